@@ -1,0 +1,72 @@
+import js from "@eslint/js";
+import { defineConfig } from "eslint/config";
+import globals from "globals";
+import typescript from "typescript-eslint";
+
+/** A folder imports only from the rows above its own. See docs/architecture.md. */
+const LAYERS = [
+  ["base"],
+  ["storage", "consensus"],
+  ["evm"],
+  ["precompiles"],
+  ["genesis"],
+  ["simulator"],
+  ["cli", "plugin"],
+];
+const FRONTS = LAYERS.at(-1);
+const UNSHIPPED = ["test", "tools", "bench", "examples"];
+const PURE = ["storage", "consensus"];
+
+const layering = LAYERS.flatMap((row, depth) =>
+  row.map((folder) => {
+    const closed = [...LAYERS.slice(depth).flat(), ...UNSHIPPED, "index"].filter((name) => name !== folder);
+    const rules = [
+      [`^(\\.\\./)+(${closed.join("|")})(/|$)`, `${folder}/ may import only from the layers above it.`],
+    ];
+    if (folder !== "plugin")
+      rules.push(["^hardhat(/|$)", "Hardhat is optional: only plugin/ may import it."]);
+    if (PURE.includes(folder)) rules.push(["^node:(fs|net|http|child_process)", `${folder}/ does no I/O.`]);
+
+    // A selector, because no-restricted-imports does not see import() and require().
+    const importOf = (pattern) => {
+      const value = `/${pattern.replaceAll("/", "\\u002F")}/`;
+      return `:matches([source.value=${value}], CallExpression[callee.name="require"][arguments.0.value=${value}])`;
+    };
+    return {
+      files: [`${folder}/**/*.ts`],
+      rules: {
+        "no-restricted-syntax": [
+          "error",
+          ...rules.map(([from, message]) => ({ selector: importOf(from), message })),
+        ],
+        "no-console": FRONTS.includes(folder) ? "off" : "error",
+      },
+    };
+  }),
+);
+
+export default defineConfig(
+  { ignores: ["artifacts", "cache", "compiled", "dist", "out", "typechain-types"] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ["**/*.ts"],
+    ignores: ["test/**", "examples/**"],
+    extends: [typescript.configs.strictTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    rules: {
+      "@typescript-eslint/consistent-type-imports": "error",
+      "@typescript-eslint/explicit-function-return-type": ["error", { allowExpressions: true }],
+      "@typescript-eslint/no-confusing-void-expression": ["error", { ignoreArrowShorthand: true }],
+      "@typescript-eslint/no-unnecessary-condition": ["error", { allowConstantLoopConditions: true }],
+      "@typescript-eslint/restrict-template-expressions": ["error", { allowNumber: true }],
+    },
+  },
+  {
+    files: ["test/**/*.ts", "examples/**/*.ts"],
+    extends: [typescript.configs.recommended],
+    // Tests poke at JSON-RPC answers and vectors, which have no types.
+    rules: { "@typescript-eslint/no-explicit-any": "off" },
+  },
+  layering,
+);
