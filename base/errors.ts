@@ -1,0 +1,35 @@
+/**
+ * Anything that quorate refuses or reports as failed. `code` is stable across releases; the message is for
+ * people, and names the place, the cause and the way out. The command exits with 1: the answer is no.
+ */
+export class QuorateError extends Error {
+  override readonly name: string = "QuorateError";
+  readonly code: string;
+
+  constructor(code: string, message: string, options?: ErrorOptions) {
+    super(message, options);
+    this.code = code;
+  }
+}
+
+/** A file, flag or argument that cannot be used as given. The command exits with 2. */
+export class InputError extends QuorateError {
+  override readonly name: string = "InputError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Users' text as it appears in a message: in quotes, cut short, and unable to drive the terminal. */
+export function quote(text: string, maxLength = 80): string {
+  return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;
+}
+
+/** Spells out control and invisible characters. */
+export function printable(text: string): string {
+  return text.replace(
+    /[\p{Cc}\p{Cf}]/gu,
+    (character) => `\\u{${(character.codePointAt(0) ?? 0).toString(16)}}`,
+  );
+}

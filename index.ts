@@ -1,0 +1,2 @@
+export { InputError, QuorateError } from "./base/errors";
+export type { Finding } from "./base/findings";
