@@ -1,0 +1,27 @@
+import type { Command } from "commander";
+
+import type { Output } from "./output";
+
+/**
+ * What a file in `cli/commands/` exports as `command`. Every one of them loads for `--help`, so `run` imports the
+ * library when it is called.
+ */
+export interface CommandDefinition<Options = never> {
+  /** The words that call it: `["genesis", "create"]`. */
+  readonly path: readonly [group: Group, name: string];
+  readonly summary: string;
+  /** Whole command lines, shown at the foot of `--help`. */
+  readonly examples: readonly string[];
+  /** Declares arguments and flags. Every command gets `--json` and `--debug` without asking. */
+  configure(command: Command): void;
+  /** Resolves to the exit status: 0, or 1 if the answer is no. Bad input is thrown as an `InputError`. */
+  run(positionals: readonly string[], options: Options, output: Output): Promise<0 | 1>;
+}
+
+export const GROUPS = {
+  genesis: "Create, explain, check and change a Besu genesis file",
+  storage: "Turn named values into a contract's storage slots, and back",
+  "extra-data": "Encode and decode the extraData of BFT headers",
+} as const;
+
+export type Group = keyof typeof GROUPS;

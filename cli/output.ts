@@ -1,0 +1,65 @@
+import pc from "picocolors";
+
+import { type Finding, formatFinding } from "../base/findings";
+import type { OnProgress } from "../base/progress";
+
+const SEVERITY_COLOURS = { error: "red", warning: "yellow", note: "cyan" } as const;
+const QUIET_MILLISECONDS = 500;
+const BAR_WIDTH = 24;
+
+/** Where a command speaks. Its result goes to standard output; everything else goes to standard error. */
+export class Output {
+  /** Colours for the result. They do nothing unless a terminal shows it. */
+  readonly colours = coloursFor(process.stdout);
+  readonly isJson: boolean;
+
+  constructor(isJson: boolean) {
+    this.isJson = isJson;
+  }
+
+  /** Prints `value` under `--json`, with any bigint as a decimal string, and otherwise the lines for people. */
+  result(value: unknown, lines: () => readonly string[]): void {
+    const text = this.isJson ? JSON.stringify(value, spellBigInt, 2) : lines().join("\n");
+    process.stdout.write(`${text}\n`);
+  }
+
+  /** Prints findings that accompany a result, such as warnings about the input. */
+  report(findings: readonly Finding[]): void {
+    const colours = coloursFor(process.stderr);
+    for (const finding of findings) {
+      const label = colours[SEVERITY_COLOURS[finding.severity]](`${finding.severity}:`);
+      process.stderr.write(`${label} ${formatFinding(finding)}\n`);
+    }
+  }
+
+  /** A bar that shows once the work has proved slow. Without a terminal it prints a line now and then. */
+  progress(label: string): OnProgress {
+    const { isTTY } = process.stderr;
+    let due = performance.now() + QUIET_MILLISECONDS;
+    let isShown = false;
+    return (done, total) => {
+      const isFinished = done >= total;
+      if (isFinished ? !isShown : performance.now() < due) return;
+      due = performance.now() + (isTTY ? 100 : 2000);
+      isShown = !isFinished;
+      const share = isFinished ? 1 : done / total;
+      const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "-");
+      const line = `${label} [${bar}] ${Math.floor(share * 100)}%`;
+      process.stderr.write(isTTY ? `\r\x1b[K${isFinished ? "" : line}` : `${line}\n`);
+    };
+  }
+}
+
+/** Label and value pairs as aligned lines. An empty label continues the one above. */
+export function formatFields(fields: readonly (readonly [label: string, value: string])[]): string[] {
+  const width = fields.reduce((widest, [label]) => Math.max(widest, label.length), 0);
+  return fields.map(([label, value]) => `${label.padEnd(width)}  ${value}`.trimEnd());
+}
+
+function coloursFor(stream: NodeJS.WriteStream): ReturnType<typeof pc.createColors> {
+  return pc.createColors(stream.isTTY && stream.hasColors());
+}
+
+function spellBigInt(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? value.toString() : value;
+}

@@ -1,0 +1,93 @@
+import { readdirSync } from "node:fs";
+import path from "node:path";
+
+import { Command, CommanderError } from "commander";
+
+import { InputError, messageOf, QuorateError } from "../base/errors";
+import { packageVersion } from "../base/package";
+import { type CommandDefinition, GROUPS } from "./command";
+import { Output } from "./output";
+
+const BAD_INPUT = 2;
+
+/** Runs one command line, without the program's name, and resolves to its exit status. */
+export async function runCommandLine(words: readonly string[]): Promise<number> {
+  let status = 0;
+  const program = buildProgram(await loadCommands(), (result) => (status = result));
+  try {
+    await program.parseAsync(words, { from: "user" });
+    return status;
+  } catch (error) {
+    return reportFailure(error, words);
+  }
+}
+
+async function loadCommands(): Promise<CommandDefinition[]> {
+  const folder = path.join(__dirname, "commands");
+  const files = readdirSync(folder).filter((name) => /^[a-z-]+\.[jt]s$/.test(name));
+  const modules = files.sort().map((name) => import(path.join(folder, name)));
+  return ((await Promise.all(modules)) as { command: CommandDefinition }[]).map(({ command }) => command);
+}
+
+function buildProgram(
+  definitions: readonly CommandDefinition[],
+  onStatus: (status: number) => void,
+): Command {
+  const program = new Command("quorate")
+    .description("The validator-set toolkit for permissioned EVM chains.")
+    .version(packageVersion())
+    .exitOverride()
+    .showHelpAfterError("Add --help to see the usage.")
+    .addHelpText("after", formatExamples(["quorate genesis create validators.txt --out genesis.json"]));
+
+  for (const [groupName, summary] of Object.entries(GROUPS)) {
+    const members = definitions.filter(({ path: [group] }) => group === groupName);
+    if (members.length === 0) continue;
+    const group = program.command(groupName).description(summary);
+    group.addHelpText("after", formatExamples(members.flatMap(({ examples }) => examples.slice(0, 1))));
+
+    for (const definition of members) {
+      const command = group.command(definition.path[1]).description(definition.summary);
+      definition.configure(command);
+      command
+        .option("--json", "print one JSON value, and nothing else, on standard output")
+        .option("--debug", "show a stack trace with an error")
+        .addHelpText("after", formatExamples(definition.examples))
+        .action(async () => {
+          const options = command.opts();
+          onStatus(await definition.run(command.args, options as never, new Output(options.json === true)));
+        });
+    }
+  }
+  return program;
+}
+
+function formatExamples(examples: readonly string[]): string {
+  return `\n${examples.length === 1 ? "Example" : "Examples"}:\n${examples.map((line) => `  ${line}`).join("\n")}`;
+}
+
+function reportFailure(error: unknown, words: readonly string[]): number {
+  const output = new Output(words.includes("--json"));
+  const fail = (code: string, message: string): void => {
+    if (output.isJson) output.result({ error: { code, message } }, () => []);
+  };
+
+  // Commander has already printed its help or its complaint.
+  if (error instanceof CommanderError) {
+    if (error.exitCode === 0) return 0;
+    fail("BAD_USAGE", error.message.replace(/^error: /, ""));
+    return BAD_INPUT;
+  }
+
+  const { code, message } =
+    error instanceof QuorateError
+      ? error
+      : {
+          code: "INTERNAL",
+          message: `quorate failed unexpectedly (${messageOf(error)}). Add --debug to see where.`,
+        };
+  output.report([{ severity: "error", code, path: "", message }]);
+  if (words.includes("--debug")) console.error(error);
+  fail(code, message);
+  return error instanceof InputError ? BAD_INPUT : 1;
+}
