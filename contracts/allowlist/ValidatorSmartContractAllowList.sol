@@ -167,7 +167,27 @@ contract ValidatorSmartContractAllowList is ValidatorSmartContractInterface {
 
     /// @inheritdoc ValidatorSmartContractInterface
     function getValidators() external view override returns (address[] memory) {
-        return _validators;
+        // Every node runs this for every block. `return _validators` copies the list to memory and then encodes the
+        // copy; this writes the ABI encoding (offset, length, addresses) in one pass, and ends the call.
+        // solhint-disable-next-line no-inline-assembly
+        assembly ("memory-safe") {
+            let length := sload(_validators.slot)
+            mstore(0, _validators.slot)
+            let first := keccak256(0, 32)
+
+            let output := mload(0x40)
+            mstore(output, 32)
+            mstore(add(output, 32), length)
+            for {
+                let i := 0
+            } lt(i, length) {
+                i := add(i, 1)
+            } {
+                let validator := and(sload(add(first, i)), 0xffffffffffffffffffffffffffffffffffffffff)
+                mstore(add(output, mul(add(i, 2), 32)), validator)
+            }
+            return(output, mul(add(length, 2), 32))
+        }
     }
 
     /// @notice Whether `account` is a member.
