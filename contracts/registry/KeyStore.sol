@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: MIT
+pragma solidity ^0.8.20;
+
+import {Entry} from "./Entry.sol";
+import {IConsensusRegistry} from "./IConsensusRegistry.sol";
+
+struct KeyCell {
+    IConsensusRegistry.BLS12_381PublicKey pubKey;
+    IConsensusRegistry.BLS12_381Signature proofOfPossession;
+}
+
+struct KeyClaim {
+    /// @dev The last validator owner to have the key. It outlasts `inDraft`, as a commit may still have the key.
+    address holder;
+    bool inDraft;
+}
+
+/// @dev Keys and their proofs, kept apart from the entries so that no other edit has to copy them. A record has three
+/// versions, so three cells are enough; versions with the same key share one.
+struct KeyStore {
+    mapping(uint256 cellId => KeyCell) cells;
+    mapping(bytes32 pubKeyHash => KeyClaim) claims;
+}
+
+using KeyStoreLib for KeyStore global;
+
+library KeyStoreLib {
+    /// @dev Makes `key` the draft key of `holder`, in the cell that `draft` names.
+    function put(KeyStore storage self, address holder, Entry draft, KeyCell memory key) internal {
+        self.cells[draft.cellId()] = key;
+        self.claims[hash(key.pubKey)] = KeyClaim({holder: holder, inDraft: true});
+    }
+
+    /// @dev Notes that the key of `draft` has left the draft.
+    function release(KeyStore storage self, Entry draft) internal {
+        self.claims[hashOf(self, draft)].inDraft = false;
+    }
+
+    function cellOf(KeyStore storage self, Entry entry) internal view returns (KeyCell storage) {
+        return self.cells[entry.cellId()];
+    }
+
+    function hashOf(KeyStore storage self, Entry entry) internal view returns (bytes32) {
+        return hash(cellOf(self, entry).pubKey);
+    }
+
+    function hash(IConsensusRegistry.BLS12_381PublicKey memory pubKey) internal pure returns (bytes32) {
+        return keccak256(abi.encode(pubKey));
+    }
+
+    /// @dev `draft`, naming a cell that neither older version reads: its own, if that will do.
+    function withSpareCell(Entry draft, Entry snapshot, Entry previous) internal pure returns (Entry) {
+        uint64 cell = draft.keyCell();
+        while (_reads(snapshot, cell) || _reads(previous, cell)) cell = uint64(addmod(cell, 1, 3));
+        return draft.withKeyCell(cell);
+    }
+
+    function _reads(Entry entry, uint64 cell) private pure returns (bool) {
+        return entry.exists() && entry.keyCell() == cell;
+    }
+}
