@@ -1,0 +1,227 @@
+import { type Address, parseAddress, ZERO_ADDRESS } from "../base/address";
+import { InputError, quote } from "../base/errors";
+import type { Hex } from "../base/hex";
+import { closestName } from "../base/suggest";
+import { type Fork, FORKS, formatFork, includesFork } from "../consensus/forks";
+import type { BftEngine } from "../consensus/settings";
+import { type Member, normalizeMembers, validatorsOf } from "./allowlist/members";
+
+/** Where the validator set is kept: in the allowlist contract, or in block headers and changed by votes. */
+export type ValidatorMode = "contract" | "header";
+
+/** No charge; EIP-1559's moving base fee (before London, a plain gas price); or the proposer's `min-gas-price`. */
+export type FeePolicy = "free" | "market" | "fixed";
+
+/** An entry of `alloc`, as the file spells it. */
+export interface AllocJson {
+  readonly comment?: string;
+  readonly balance: string;
+  readonly nonce?: Hex;
+  readonly code?: Hex;
+  readonly storage?: Readonly<Record<Hex, Hex>>;
+}
+
+export interface GenesisOptions {
+  readonly members: readonly Member[];
+  /** Default 1337. */
+  readonly chainId?: number | bigint;
+  /** In force from block 0: Byzantium to Osaka. Default Prague. */
+  readonly fork?: Fork;
+  /** Default QBFT. */
+  readonly engine?: BftEngine;
+  /** Default "contract". IBFT 2.0 has only "header". */
+  readonly mode?: ValidatorMode;
+  /** Default 0x…7777. */
+  readonly contractAddress?: string;
+  /** Default 2. */
+  readonly blockPeriodSeconds?: number;
+  /** Default twice the block period. */
+  readonly requestTimeoutSeconds?: number;
+  /** Default 30,000. */
+  readonly epochLength?: number;
+  /** Default 100 million. */
+  readonly gasLimit?: number | bigint;
+  /** Block 0's, in seconds since 1970. Default 0, so that the same options give the same file. */
+  readonly timestamp?: number;
+  /** Default "free", or "market" if `baseFeeWei` is given. */
+  readonly fees?: FeePolicy;
+  /** Where a market's base fee starts. Default 1 gwei. */
+  readonly baseFeeWei?: bigint;
+  /** Paid to each block's proposer. Default 0. */
+  readonly blockRewardWei?: bigint;
+  /** Address to balance in wei. */
+  readonly fundedAccounts?: Readonly<Record<string, bigint>>;
+  /** Further accounts, such as other contracts. */
+  readonly alloc?: Readonly<Record<string, AllocJson>>;
+}
+
+/** The options once they are checked, with every default filled in. */
+export interface GenesisSettings {
+  readonly members: readonly Member[];
+  readonly chainId: number;
+  readonly fork: Fork;
+  readonly engine: BftEngine;
+  /** Absent in header mode. */
+  readonly contractAddress: Address | undefined;
+  readonly blockPeriodSeconds: number;
+  readonly requestTimeoutSeconds: number;
+  readonly epochLength: number;
+  readonly gasLimit: bigint;
+  readonly timestamp: number;
+  readonly fees: FeePolicy;
+  /** Block 0's. Absent before London. */
+  readonly baseFeeWei: bigint | undefined;
+  readonly blockRewardWei: bigint;
+  readonly fundedAccounts: ReadonlyMap<Address, bigint>;
+  readonly alloc: ReadonlyMap<Address, AllocJson>;
+}
+
+const DEFAULT_CONTRACT_ADDRESS = "0x0000000000000000000000000000000000007777";
+const OFFERED_FORKS = FORKS.filter((fork) => includesFork(fork, "byzantium") && includesFork("osaka", fork));
+
+const MAX_JAVA_INT = 2n ** 31n - 1n;
+const MAX_JAVA_LONG = 2n ** 63n - 1n;
+const MAX_JSON_INTEGER = BigInt(Number.MAX_SAFE_INTEGER);
+const MAX_WEI = 2n ** 256n - 1n;
+const SECONDS_PER_DAY = 86_400n;
+/** The year 5138 in seconds, but 1973 in milliseconds, so it catches a time in the wrong unit. */
+const MAX_TIMESTAMP = 10n ** 11n;
+/** P256VERIFY, from Osaka. Forks take new precompiles from the addresses below it. */
+const LAST_PRECOMPILE = 0x100n;
+
+/** Throws an `InputError` for a value, or a combination, with which the chain could not work. */
+export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings {
+  const members = normalizeMembers(options.members);
+  const fork = oneOf("fork", options.fork ?? "prague", OFFERED_FORKS);
+  const engine = oneOf("engine", options.engine ?? "qbft", ["qbft", "ibft2"]);
+  const period = inRange("block period in seconds", options.blockPeriodSeconds ?? 2, 1n, SECONDS_PER_DAY);
+  const timeout = options.requestTimeoutSeconds ?? 2n * period;
+  const fundedAccounts = byAddress("funded account", options.fundedAccounts ?? {});
+  for (const [address, wei] of fundedAccounts) inRange(`balance of ${address} in wei`, wei, 0n, MAX_WEI);
+
+  const settings: GenesisSettings = {
+    members,
+    chainId: Number(inRange("chain id", options.chainId ?? 1337, 1n, MAX_JSON_INTEGER)),
+    fork,
+    engine,
+    contractAddress: resolveContractAddress(options, engine),
+    blockPeriodSeconds: Number(period),
+    requestTimeoutSeconds: Number(inRange("request timeout in seconds", timeout, 1n, MAX_JAVA_INT)),
+    epochLength: Number(inRange("epoch length", options.epochLength ?? 30_000, 1n, MAX_JSON_INTEGER)),
+    gasLimit: inRange("gas limit", options.gasLimit ?? 100_000_000, 21_000n, MAX_JAVA_LONG),
+    timestamp: Number(inRange("timestamp in seconds", options.timestamp ?? 0, 0n, MAX_TIMESTAMP)),
+    ...resolveFees(options, fork),
+    blockRewardWei: inRange("block reward in wei", options.blockRewardWei ?? 0n, 0n, MAX_WEI),
+    fundedAccounts,
+    alloc: byAddress("account in alloc", options.alloc ?? {}),
+  };
+  assertAddressesAreFree(settings);
+  assertGovernable(settings);
+  return settings;
+}
+
+function resolveContractAddress(options: GenesisOptions, engine: BftEngine): Address | undefined {
+  const mode = oneOf("mode", options.mode ?? (engine === "qbft" ? "contract" : "header"), [
+    "contract",
+    "header",
+  ]);
+  if (engine === "ibft2" && (mode === "contract" || options.contractAddress !== undefined)) {
+    throw conflict("IBFT 2.0 cannot take its validators from a contract. Choose QBFT, or header mode.");
+  }
+  if (mode === "header") {
+    if (options.contractAddress === undefined) return undefined;
+    throw conflict("Header mode has no validator contract. Leave out its address, or choose contract mode.");
+  }
+  const address = addressOf("contract address", options.contractAddress ?? DEFAULT_CONTRACT_ADDRESS);
+  if (BigInt(address) > LAST_PRECOMPILE) return address;
+  const kind = address === ZERO_ADDRESS ? "the zero address" : "kept for precompiles";
+  const message = `The contract address ${address} is ${kind}. Choose one above 0x…0100.`;
+  throw new InputError("BAD_OPTION", message);
+}
+
+function resolveFees(options: GenesisOptions, fork: Fork): Pick<GenesisSettings, "fees" | "baseFeeWei"> {
+  const hasBaseFee = options.baseFeeWei !== undefined;
+  const implied = options.baseFeeWei ? "market" : "free";
+  const fees = oneOf("fee policy", options.fees ?? implied, ["free", "market", "fixed"]);
+  if (!includesFork(fork, "london")) {
+    if (!hasBaseFee && fees !== "fixed") return { fees, baseFeeWei: undefined };
+    throw conflict(`${formatFork(fork)} has no base fee. Choose London or later, or do not ask for one.`);
+  }
+  if (fees === "market") {
+    return {
+      fees,
+      baseFeeWei: inRange("base fee in wei", options.baseFeeWei ?? 10n ** 9n, 1n, MAX_JAVA_LONG),
+    };
+  }
+  // Left unsaid, block 0 would have 1 gwei, and wallets would offer that for the first transaction.
+  if (!options.baseFeeWei) return { fees, baseFeeWei: 0n };
+  throw conflict(`A base fee cannot be chosen when fees are "${fees}". Leave it out, or choose "market".`);
+}
+
+function assertAddressesAreFree({ contractAddress, members, fundedAccounts, alloc }: GenesisSettings): void {
+  for (const address of fundedAccounts.keys()) {
+    if (alloc.has(address))
+      throw conflict(`${address} is both funded and in alloc. Give its balance in alloc.`);
+  }
+  if (contractAddress === undefined) return;
+  const uses = {
+    "a funded account": fundedAccounts.has(contractAddress),
+    "an account in alloc": alloc.has(contractAddress),
+    "on the list": members.some(({ account, validator }) => [account, validator].includes(contractAddress)),
+  };
+  for (const [use, isTaken] of Object.entries(uses)) {
+    if (isTaken) throw conflict(`The contract address ${contractAddress} is also ${use}. Give it its own.`);
+  }
+}
+
+function assertGovernable({ contractAddress, members, gasLimit }: GenesisSettings): void {
+  // With room to spare: the dearest transaction removes a member, and getValidators() reads a slot per validator.
+  const needed = 250_000 + 2_500 * validatorsOf(members).length;
+  if (contractAddress === undefined || gasLimit >= needed) return;
+  throw new InputError(
+    "GAS_LIMIT_TOO_LOW",
+    `A gas limit of ${gasLimit} is too low to be sure of reading this list's validators and voting on them. ` +
+      `Choose at least ${needed}.`,
+  );
+}
+
+function oneOf<Choice extends string>(subject: string, value: string, choices: readonly Choice[]): Choice {
+  const simplify = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
+  const choice = choices.find((each) => simplify(each) === simplify(value));
+  if (choice !== undefined) return choice;
+  const closest = closestName(value, choices);
+  const wayOut = closest === undefined ? `Choose one of ${choices.join(", ")}.` : `Did you mean ${closest}?`;
+  throw new InputError("BAD_OPTION", `The ${subject} cannot be ${quote(value, 20)}. ${wayOut}`);
+}
+
+function inRange(subject: string, value: number | bigint, least: bigint, most: bigint): bigint {
+  const isWhole = typeof value === "bigint" || Number.isSafeInteger(value);
+  if (isWhole && value >= least && value <= most) return BigInt(value);
+  const range = `from ${least} to ${most === MAX_WEI ? "2^256 - 1" : most}`;
+  throw new InputError("BAD_OPTION", `The ${subject} cannot be ${value}. Give a whole number ${range}.`);
+}
+
+function addressOf(subject: string, text: string): Address {
+  const address = parseAddress(text);
+  if (address !== undefined) return address;
+  // Longer than an address, it may be a private key.
+  const shown = text.length > 48 ? `of ${text.length} characters` : quote(text);
+  throw new InputError(
+    "BAD_ADDRESS",
+    `The ${subject} ${shown} is not an address. Give 0x and 40 hex digits.`,
+  );
+}
+
+function byAddress<Value>(subject: string, record: Readonly<Record<string, Value>>): Map<Address, Value> {
+  const values = new Map<Address, Value>();
+  for (const [text, value] of Object.entries(record)) {
+    const address = addressOf(subject, text);
+    if (values.has(address)) throw conflict(`The ${subject} ${address} is given twice. Give it once.`);
+    values.set(address, value);
+  }
+  return values;
+}
+
+function conflict(message: string): InputError {
+  return new InputError("CONFLICTING_OPTIONS", message);
+}
