@@ -1,16 +1,26 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
+import type { IHasher } from "hash-wasm";
 
-import { bytesToHex, type Hex } from "./hex";
+import type { Hex } from "./hex";
 
-let implementation: (data: Uint8Array) => Uint8Array = keccak_256;
+let wasm: IHasher | undefined;
 let accelerating: Promise<void> | undefined;
 
 export function keccak256(data: Uint8Array): Uint8Array {
-  return implementation(data);
+  return wasm?.init().update(data).digest("binary") ?? keccak_256(data);
 }
 
 export function keccak256Hex(data: Uint8Array): Hex {
-  return bytesToHex(implementation(data));
+  return `0x${digestDigits(data)}`;
+}
+
+/** Hashes bytes given as hex digits, and answers in the same form: no `0x` on either. */
+export function keccak256Digits(digits: string): string {
+  return digestDigits(Buffer.from(digits, "hex"));
+}
+
+function digestDigits(data: Uint8Array): string {
+  return wasm?.init().update(data).digest("hex") ?? Buffer.from(keccak_256(data)).toString("hex");
 }
 
 /**
@@ -19,8 +29,7 @@ export function keccak256Hex(data: Uint8Array): Hex {
  */
 export function accelerateKeccak(): Promise<void> {
   accelerating ??= import("hash-wasm").then(async ({ createKeccak }) => {
-    const hasher = await createKeccak(256);
-    implementation = (data) => hasher.init().update(data).digest("binary");
+    wasm = await createKeccak(256);
   });
   return accelerating;
 }

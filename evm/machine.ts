@@ -1,0 +1,175 @@
+import type { Block } from "@ethereumjs/block";
+import type { Common } from "@ethereumjs/common";
+import { EVMError, type EVMMockBlockchainInterface, type EVMResult, type Message } from "@ethereumjs/evm";
+import { Address as EvmAddress } from "@ethereumjs/util";
+import { createVM, runTx, type RunTxResult, type VM } from "@ethereumjs/vm";
+
+import { QuorateError } from "../base/errors";
+import { bytesToHex, hexToBytes } from "../base/hex";
+import type { Fork } from "../consensus/forks";
+import { createCommon, type EvmRules } from "./common";
+import type { BlockContext, Execution, Failure } from "./execution";
+import { opcodeMissingIn } from "./opcodes";
+import type { ReadSet } from "./read-set";
+import { WorldStateManager } from "./state-manager";
+import type { Transaction } from "./transaction";
+import type { WorldState } from "./world-state";
+
+export interface RunOptions {
+  /** Filled with what the code reads. The fee payments around it are left out. */
+  readonly reads?: ReadSet;
+  readonly reportAccessList?: boolean;
+}
+
+/** "console.log" in ASCII. Hardhat's console.sol calls this empty account. */
+const CONSOLE_ADDRESS = "0x000000000000000000636f6e736f6c652e6c6f67";
+const DELEGATION_MARK = 0xef;
+
+/** What is known of the transaction that is running. */
+interface Run {
+  readonly block: BlockContext;
+  readonly reads: ReadSet | undefined;
+  readonly consoleCalls: Uint8Array[];
+  openFrames: number;
+  missingOpcode: Failure["missingOpcode"];
+}
+
+/** EthereumJS set up for one chain. It keeps no state between runs, and runs one transaction at a time. */
+export class Machine {
+  private readonly stateManager = new WorldStateManager();
+  private readonly commons = new Map<Fork, Common>();
+  private readonly vms = new Map<Fork, VM>();
+  private current: Run | undefined;
+
+  constructor(private readonly rules: EvmRules) {}
+
+  /** What transactions for `fork` are built with. */
+  common(fork: Fork): Common {
+    let common = this.commons.get(fork);
+    if (common === undefined) this.commons.set(fork, (common = createCommon(this.rules, fork)));
+    return common;
+  }
+
+  /** Runs a transaction whose sender can pay for it. Its nonce and its fit in the block are the caller's to check. */
+  async run(
+    state: WorldState,
+    block: BlockContext,
+    transaction: Transaction,
+    { reads, reportAccessList }: RunOptions = {},
+  ): Promise<Execution> {
+    if (this.current !== undefined) throw new Error("A machine runs one transaction at a time.");
+    const run: Run = { block, reads, consoleCalls: [], openFrames: 0, missingOpcode: undefined };
+    this.current = run;
+    try {
+      const vm = this.vms.get(block.fork) ?? (await this.createVm(block.fork));
+      this.stateManager.begin(state);
+      if (transaction.isImpersonated && state.account(transaction.from).code.bytes[0] !== DELEGATION_MARK) {
+        this.stateManager.disguised = transaction.from;
+      }
+      // A pooled transaction may have been made before the fork that it runs under.
+      const tx = Object.assign(transaction.body, { common: vm.common });
+      const result = await runTx(vm, {
+        tx,
+        block: this.blockFor(block),
+        reportAccessList,
+        skipNonce: true,
+        skipBlockGasLimitValidation: true,
+        skipHardForkValidation: true,
+      });
+      return describe(result, tx.getIntrinsicGas(), this.stateManager.state, run);
+    } catch (error) {
+      // An exception from inside a call leaves the EVM's journal half-way.
+      this.vms.delete(block.fork);
+      throw explain(error);
+    } finally {
+      this.current = undefined;
+    }
+  }
+
+  private async createVm(fork: Fork): Promise<VM> {
+    const blockchain: EVMMockBlockchainInterface = {
+      getBlock: (number) =>
+        Promise.resolve({ hash: () => hexToBytes(this.running.block.ancestorHash(number)) }),
+      putBlock: () => Promise.resolve(),
+      shallowCopy: () => blockchain,
+    };
+    const vm = await createVM({ common: this.common(fork), stateManager: this.stateManager, blockchain });
+    vm.evm.events?.on("beforeMessage", (message) => this.enter(message));
+    vm.evm.events?.on("afterMessage", (result) => this.leave(result));
+    this.vms.set(fork, vm);
+    return vm;
+  }
+
+  private get running(): Run {
+    if (this.current === undefined) throw new Error("No transaction is running.");
+    return this.current;
+  }
+
+  private enter(message: Message): void {
+    const run = this.running;
+    if (run.openFrames++ === 0) {
+      this.stateManager.disguised = undefined;
+      this.stateManager.reads = run.reads;
+    }
+    if (message.to && bytesToHex(message.to.bytes) === CONSOLE_ADDRESS)
+      run.consoleCalls.push(message.data.slice());
+  }
+
+  private leave({ execResult: { exceptionError, runState } }: EVMResult): void {
+    const run = this.running;
+    if (--run.openFrames === 0) this.stateManager.reads = undefined;
+    if (exceptionError?.error === EVMError.errorMessages.INVALID_OPCODE && runState !== undefined) {
+      const opcode = opcodeMissingIn(run.block.fork, runState.code[runState.programCounter] ?? 0);
+      if (opcode) run.missingOpcode = { ...opcode, address: bytesToHex(runState.env.codeAddress.bytes) };
+    }
+  }
+
+  /** `runTx` uses nothing of a block but these header fields, and building a real one costs more than a transfer. */
+  private blockFor(block: BlockContext): Block {
+    const header = {
+      number: BigInt(block.number),
+      timestamp: BigInt(block.timestamp),
+      coinbase: new EvmAddress(hexToBytes(block.beneficiary)),
+      gasLimit: block.gasLimit,
+      gasUsed: 0n,
+      baseFeePerGas: block.baseFeePerGas,
+      difficulty: block.difficulty,
+      prevRandao: hexToBytes(block.prevRandao),
+      getBlobGasPrice: () => block.blobBaseFee,
+    };
+    const { stateManager } = this;
+    return {
+      get header() {
+        if (stateManager.reads) stateManager.reads.readsBlock = true;
+        return header;
+      },
+    } as unknown as Block;
+  }
+}
+
+function describe(result: RunTxResult, intrinsicGas: bigint, state: WorldState, run: Run): Execution {
+  const { exceptionError, returnValue, logs = [], executionGasUsed } = result.execResult;
+  const gasBeforeRefund = intrinsicGas + executionGasUsed;
+  return {
+    state,
+    failure: exceptionError && { reason: exceptionError.error, missingOpcode: run.missingOpcode },
+    output: bytesToHex(returnValue),
+    gasUsed: result.totalGasSpent,
+    // The calldata floor of EIP-7623 can be the larger.
+    gasBeforeRefund: gasBeforeRefund > result.totalGasSpent ? gasBeforeRefund : result.totalGasSpent,
+    logs: logs.map(([address, topics, data]) => ({
+      address: bytesToHex(address),
+      topics: topics.map(bytesToHex),
+      data: bytesToHex(data),
+    })),
+    createdAddress: result.createdAddress && bytesToHex(result.createdAddress.bytes),
+    consoleCalls: run.consoleCalls,
+    accessList: result.accessList,
+  };
+}
+
+function explain(error: unknown): unknown {
+  if (!(error instanceof Error && error.message.includes("kzg not initialized"))) return error;
+  const message = "The call reached the KZG precompile at 0x0a, which quorate does not run: it has no blobs.";
+  return new QuorateError("BLOBS_UNSUPPORTED", message, { cause: error });
+}

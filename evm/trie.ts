@@ -1,0 +1,215 @@
+/**
+ * An immutable Merkle-Patricia trie that hashes only when asked.
+ *
+ * A change copies the few nodes on its path and shares the rest, so keeping a version (a snapshot, a past block, a
+ * call frame's checkpoint) is keeping a pointer. Nodes remember their hashes, so a root costs only what has changed.
+ */
+import type { Hex } from "../base/hex";
+import { keccak256Digits } from "../base/keccak";
+import { EMPTY_TRIE_ROOT } from "../consensus/header";
+import { rlpBytes, rlpInteger, rlpList } from "./rlp";
+
+export interface TrieCodec<Key, Value> {
+  /** The key's nibbles as hex digits. No path may be the start of another. */
+  path(key: Key): string;
+  /** The bytes that the trie commits to, as hex digits. */
+  encode(value: Value): string;
+}
+
+class Leaf<Key, Value> {
+  /** How a parent refers to this leaf, which depends on how deep it hangs. */
+  reference: string | undefined = undefined;
+  referenceDepth = 0;
+
+  constructor(
+    readonly path: string,
+    readonly key: Key,
+    readonly value: Value,
+  ) {}
+}
+
+/** Holds two leaves or more. A run of branches with one child each is what Ethereum calls an extension. */
+class Branch<Key, Value> {
+  reference: string | undefined = undefined;
+
+  constructor(
+    readonly children: (Node<Key, Value> | undefined)[] = new Array<undefined>(16).fill(undefined),
+  ) {}
+}
+
+type Node<Key, Value> = Leaf<Key, Value> | Branch<Key, Value>;
+
+export class Trie<Key, Value> {
+  private knownRoot: Hex | undefined = undefined;
+
+  private constructor(
+    private readonly codec: TrieCodec<Key, Value>,
+    private readonly top: Node<Key, Value> | undefined,
+  ) {}
+
+  static from<Key, Value>(
+    codec: TrieCodec<Key, Value>,
+    entries: Iterable<readonly [Key, Value]> = [],
+  ): Trie<Key, Value> {
+    let top: Node<Key, Value> | undefined;
+    for (const [key, value] of entries) top = insert(top, new Leaf(codec.path(key), key, value), 0, true);
+    return new Trie(codec, top);
+  }
+
+  get isEmpty(): boolean {
+    return this.top === undefined;
+  }
+
+  get(key: Key): Value | undefined {
+    let node = this.top;
+    if (node === undefined) return undefined;
+    const path = this.codec.path(key);
+    for (let depth = 0; node instanceof Branch; depth++) node = node.children[nibble(path, depth)];
+    return node?.path === path ? node.value : undefined;
+  }
+
+  /** The trie with `key` set to `value`, or removed if that is `undefined`. */
+  with(key: Key, value: Value | undefined): Trie<Key, Value> {
+    const path = this.codec.path(key);
+    const top =
+      value === undefined
+        ? remove(this.top, path, 0)
+        : insert(this.top, new Leaf(path, key, value), 0, false);
+    return top === this.top ? this : new Trie(this.codec, top);
+  }
+
+  /** In the order of their paths. */
+  *entries(): Generator<[Key, Value]> {
+    const waiting = [this.top];
+    while (waiting.length > 0) {
+      const node = waiting.pop();
+      if (node instanceof Branch) waiting.push(...node.children.toReversed());
+      else if (node !== undefined) yield [node.key, node.value];
+    }
+  }
+
+  /** @param onValue Told of each value just before it is encoded, for progress. */
+  root(onValue?: (value: Value) => void): Hex {
+    if (this.top === undefined) return EMPTY_TRIE_ROOT;
+    this.knownRoot ??= `0x${keccak256Digits(new Encoder(this.codec, onValue).encode(this.top, 0))}`;
+    return this.knownRoot;
+  }
+
+  /** The EIP-1186 proof that `key` has its value, or has none: the nodes on its path, root first. */
+  prove(key: Key): Hex[] {
+    const path = this.codec.path(key);
+    const encoder = new Encoder(this.codec, undefined);
+    const proof: Hex[] = [];
+    let node = this.top;
+    let depth = 0;
+    while (node !== undefined) {
+      const encoded = encoder.encode(node, depth);
+      if (depth === 0 || encoded.length >= HASH_DIGITS) proof.push(`0x${encoded}`);
+      if (node instanceof Leaf) break;
+      const { nibbles, end } = extensionAt(node);
+      if (!path.startsWith(nibbles, depth)) break;
+      node = nibbles === "" ? node.children[nibble(path, depth)] : end;
+      depth += Math.max(1, nibbles.length);
+    }
+    return proof;
+  }
+}
+
+/** The root of a block's transactions or receipts, given their encodings as hex digits. */
+export function listRoot(encodings: readonly string[]): Hex {
+  if (encodings.length === 0) return EMPTY_TRIE_ROOT;
+  return Trie.from<number, string>(
+    { path: rlpInteger, encode: (digits) => digits },
+    encodings.entries(),
+  ).root();
+}
+
+function nibble(path: string, depth: number): number {
+  const code = path.charCodeAt(depth);
+  return code < 0x61 ? code - 0x30 : code - 0x57;
+}
+
+/** @param isPrivate Whether no other trie shares these nodes yet, so that they can be changed in place. */
+function insert<K, V>(
+  node: Node<K, V> | undefined,
+  leaf: Leaf<K, V>,
+  depth: number,
+  isPrivate: boolean,
+): Node<K, V> {
+  if (node === undefined) return leaf;
+  let branch: Branch<K, V>;
+  if (node instanceof Branch) {
+    branch = isPrivate ? node : new Branch(node.children.slice());
+  } else if (node.path === leaf.path) {
+    return leaf;
+  } else {
+    branch = new Branch();
+    branch.children[nibble(node.path, depth)] = node;
+  }
+  const index = nibble(leaf.path, depth);
+  branch.children[index] = insert(branch.children[index], leaf, depth + 1, isPrivate);
+  return branch;
+}
+
+function remove<K, V>(node: Node<K, V> | undefined, path: string, depth: number): Node<K, V> | undefined {
+  if (!(node instanceof Branch)) return node?.path === path ? undefined : node;
+  const index = nibble(path, depth);
+  const child = remove(node.children[index], path, depth + 1);
+  if (child === node.children[index]) return node;
+  const children = node.children.with(index, child);
+  const [first, second] = children.filter((other) => other !== undefined);
+  return second === undefined && first instanceof Leaf ? first : new Branch(children);
+}
+
+/** The nibbles that everything under `branch` shares, and the branch at which paths part. */
+function extensionAt<K, V>(branch: Branch<K, V>): { nibbles: string; end: Branch<K, V> } {
+  let nibbles = "";
+  let end = branch;
+  while (true) {
+    const index = end.children.findIndex(Boolean);
+    const child = end.children[index];
+    if (!(child instanceof Branch) || index !== end.children.findLastIndex(Boolean)) return { nibbles, end };
+    nibbles += index.toString(16);
+    end = child;
+  }
+}
+
+const HASH_DIGITS = 64;
+
+/** Ethereum's encoding of nodes (yellow paper, appendix D). */
+class Encoder<Key, Value> {
+  constructor(
+    private readonly codec: TrieCodec<Key, Value>,
+    private readonly onValue: ((value: Value) => void) | undefined,
+  ) {}
+
+  encode(node: Node<Key, Value>, depth: number): string {
+    if (node instanceof Leaf) {
+      this.onValue?.(node.value);
+      return rlpList(compactPath(node.path.slice(depth), true) + rlpBytes(this.codec.encode(node.value)));
+    }
+    const { nibbles, end } = extensionAt(node);
+    if (nibbles !== "") return rlpList(compactPath(nibbles, false) + this.refer(end, depth + nibbles.length));
+    let items = "";
+    for (const child of node.children) items += child === undefined ? "80" : this.refer(child, depth + 1);
+    return rlpList(`${items}80`);
+  }
+
+  /** A node shorter than a hash stands in its parent itself. */
+  private refer(node: Node<Key, Value>, depth: number): string {
+    if (node instanceof Leaf && node.referenceDepth !== depth) {
+      node.reference = undefined;
+      node.referenceDepth = depth;
+    }
+    if (node.reference === undefined) {
+      const encoded = this.encode(node, depth);
+      node.reference = encoded.length < HASH_DIGITS ? encoded : `a0${keccak256Digits(encoded)}`;
+    }
+    return node.reference;
+  }
+}
+
+function compactPath(nibbles: string, isLeaf: boolean): string {
+  if (nibbles.length % 2 === 1) return rlpBytes((isLeaf ? "3" : "1") + nibbles);
+  return rlpBytes((isLeaf ? "20" : "00") + nibbles);
+}

@@ -1,0 +1,115 @@
+import type { Address } from "../base/address";
+import { type Hex, toWord } from "../base/hex";
+import { keccak256, keccak256Digits } from "../base/keccak";
+import { rlpBytes, rlpInteger, rlpList } from "./rlp";
+import { Trie, type TrieCodec } from "./trie";
+
+export interface Code {
+  readonly bytes: Uint8Array;
+  readonly hash: Uint8Array;
+}
+
+/** A slot as a 32-byte word, to its value. Zero is not stored. */
+export type Storage = Trie<Hex, bigint>;
+
+export interface AccountState {
+  readonly nonce: bigint;
+  readonly balance: bigint;
+  readonly code: Code;
+  readonly storage: Storage;
+}
+
+const MAX_REMEMBERED_PATHS = 2 ** 16;
+const paths = new Map<Hex, string>();
+
+/** Ethereum files accounts and slots under the hash of their key, and execution asks for the same few keys. */
+function hashedPath(key: Hex): string {
+  let path = paths.get(key);
+  if (path === undefined) {
+    if (paths.size >= MAX_REMEMBERED_PATHS) paths.clear();
+    path = keccak256Digits(key.slice(2));
+    paths.set(key, path);
+  }
+  return path;
+}
+
+const STORAGE_CODEC: TrieCodec<Hex, bigint> = { path: hashedPath, encode: rlpInteger };
+
+const ACCOUNT_CODEC: TrieCodec<Address, AccountState> = {
+  path: hashedPath,
+  encode: ({ nonce, balance, storage, code }) =>
+    rlpList(
+      rlpInteger(nonce) +
+        rlpInteger(balance) +
+        rlpBytes(storage.root().slice(2)) +
+        rlpBytes(Buffer.from(code.hash).toString("hex")),
+    ),
+};
+
+const NO_BYTES = new Uint8Array(0);
+
+export const EMPTY_ACCOUNT: AccountState = {
+  nonce: 0n,
+  balance: 0n,
+  code: { bytes: NO_BYTES, hash: keccak256(NO_BYTES) },
+  storage: Trie.from(STORAGE_CODEC),
+};
+
+export function codeOf(bytes: Uint8Array): Code {
+  return bytes.length === 0 ? EMPTY_ACCOUNT.code : { bytes, hash: keccak256(bytes) };
+}
+
+export function storageOf(slots: Iterable<readonly [slot: bigint, value: bigint]>): Storage {
+  function* stored(): Generator<[Hex, bigint]> {
+    for (const [slot, value] of slots) if (value !== 0n) yield [toWord(slot), value];
+  }
+  const storage = Trie.from(STORAGE_CODEC, stored());
+  return storage.isEmpty ? EMPTY_ACCOUNT.storage : storage;
+}
+
+/** Every account at one moment. It never changes: each `with…` returns a state that shares most of this one. */
+export class WorldState {
+  private constructor(readonly accounts: Trie<Address, AccountState>) {}
+
+  static from(accounts: Iterable<readonly [Address, AccountState]> = []): WorldState {
+    return new WorldState(Trie.from(ACCOUNT_CODEC, accounts));
+  }
+
+  root(): Hex {
+    return this.accounts.root();
+  }
+
+  has(address: Address): boolean {
+    return this.accounts.get(address) !== undefined;
+  }
+
+  /** An account that does not exist reads as an empty one. */
+  account(address: Address): AccountState {
+    return this.accounts.get(address) ?? EMPTY_ACCOUNT;
+  }
+
+  storageAt(address: Address, slot: Hex): bigint {
+    return this.account(address).storage.get(slot) ?? 0n;
+  }
+
+  /** Creates the account if need be. Changing nothing returns this very state, which caches rely on. */
+  withAccount(address: Address, changes: Partial<AccountState>): WorldState {
+    const old = this.accounts.get(address);
+    const base = old ?? EMPTY_ACCOUNT;
+    const { nonce = base.nonce, balance = base.balance, code = base.code, storage = base.storage } = changes;
+    if (nonce === old?.nonce && balance === old.balance && code === old.code && storage === old.storage)
+      return this;
+    return new WorldState(this.accounts.with(address, { nonce, balance, code, storage }));
+  }
+
+  withStorage(address: Address, slot: Hex, value: bigint): WorldState {
+    const { storage } = this.account(address);
+    if ((storage.get(slot) ?? 0n) === value) return this;
+    return this.withAccount(address, { storage: storage.with(slot, value === 0n ? undefined : value) });
+  }
+
+  without(address: Address): WorldState {
+    const accounts = this.accounts.with(address, undefined);
+    return accounts === this.accounts ? this : new WorldState(accounts);
+  }
+}
