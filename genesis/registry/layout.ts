@@ -1,0 +1,52 @@
+/** The ConsensusRegistry's storage layout, and the two bit packings inside it that the compiler does not describe. */
+import { compiledContract } from "../../base/compiled";
+import { parseStorageLayout, type StorageLayout } from "../../storage/layout";
+
+/** Seats to a word of the member bitmap, as in SeatSet.sol. */
+export const SEATS_PER_WORD = 64;
+
+/** One version of a record, as in Entry.sol. */
+export interface Entry {
+  readonly id: number;
+  /** Which of the record's three cells holds its key. */
+  readonly keyCell: number;
+  readonly active: boolean;
+  readonly removed: boolean;
+  readonly leader: boolean;
+  readonly weight: number;
+}
+
+const SHIFTS = { active: 32n, removed: 33n, leader: 34n, keyCell: 38n, id: 40n };
+
+export function registryLayout(): StorageLayout {
+  return parseStorageLayout(compiledContract("ConsensusRegistry").storageLayout);
+}
+
+export function encodeEntry(entry: Entry): bigint {
+  const field = (name: keyof typeof SHIFTS): bigint => BigInt(entry[name]) << SHIFTS[name];
+  return (
+    field("id") |
+    field("keyCell") |
+    field("leader") |
+    field("removed") |
+    field("active") |
+    BigInt(entry.weight)
+  );
+}
+
+export function decodeEntry(bits: bigint): Entry {
+  const field = (shift: bigint, width: number): number => Number(BigInt.asUintN(width, bits >> shift));
+  return {
+    id: field(SHIFTS.id, 24),
+    keyCell: field(SHIFTS.keyCell, 2),
+    active: field(SHIFTS.active, 1) === 1,
+    removed: field(SHIFTS.removed, 1) === 1,
+    leader: field(SHIFTS.leader, 1) === 1,
+    weight: field(0n, 32),
+  };
+}
+
+/** Where `_keys.cells` has the entry's key. */
+export function cellIdOf({ id, keyCell }: Entry): number {
+  return 4 * id + keyCell;
+}

@@ -1,0 +1,72 @@
+import { type Hex, hexToBytes } from "../../base/hex";
+import { keccak256Hex } from "../../base/keccak";
+import type { OnProgress } from "../../base/progress";
+import { DEFAULT_LEADER_SELECTION } from "../../consensus/committee";
+import { encodeStorage } from "../../storage/encode";
+import { cellIdOf, encodeEntry, type Entry, registryLayout, SEATS_PER_WORD } from "./layout";
+import { assertRegistrySetup, type RegistrySetup, type RegistryValidator } from "./setup";
+
+/**
+ * The slots of a ConsensusRegistry whose first committee is current from block 0. They are what `initialize`, an `add`
+ * for each validator, `updateLeaderSelection`, `commitValidatorCommittee` and `setCommitteeActivationDelay` would leave
+ * if they ran in that order in block 0. Throws an `InputError` for a setup that the contract or nodes would refuse.
+ * @param onProgress Told of each proof of possession that has been verified.
+ */
+export function registryStorage(setup: RegistrySetup, onProgress?: OnProgress): Map<bigint, bigint> {
+  assertRegistrySetup(setup, onProgress);
+  const { owner, validators, leaderSelection = DEFAULT_LEADER_SELECTION, activationDelay = 0 } = setup;
+  const unchanged = DEFAULT_LEADER_SELECTION.frequency;
+  return encodeStorage(registryLayout(), {
+    _initializedVersion: 1,
+    _owner: owner,
+    _commits: 1,
+    _commitBlock: 0,
+    _activationDelay: activationDelay,
+    _frequencies: { latest: leaderSelection.frequency, snapshot: unchanged, previousSnapshot: unchanged },
+    _weightedFlags: { latest: leaderSelection.weighted ? 1 : 0 },
+    _roster: rosterOf(validators),
+    _keys: keyStoreOf(validators),
+  });
+}
+
+function rosterOf(validators: readonly RegistryValidator[]): object {
+  const { length } = validators;
+  const words = Array.from({ length: Math.ceil(length / SEATS_PER_WORD) }, (_, index) => {
+    const taken = Math.min(SEATS_PER_WORD, length - index * SEATS_PER_WORD);
+    return { latest: (1n << BigInt(taken)) - 1n };
+  });
+  return {
+    length,
+    leaders: validators.filter(({ leader }) => leader).length,
+    nextId: length + 1,
+    seatNumbers: new Map(validators.map(({ owner }, seat) => [owner, seat + 1])),
+    owners: new Map(validators.map(({ owner }, seat) => [seat, owner])),
+    entries: new Map(
+      validators.map((validator, seat) => [seat, { latest: encodeEntry(entryOf(validator, seat)) }]),
+    ),
+    members: { size: { latest: length }, words: new Map(words.entries()) },
+  };
+}
+
+function keyStoreOf(validators: readonly RegistryValidator[]): object {
+  const cells = new Map<number, object>();
+  const claims = new Map<Hex, object>();
+  for (const [seat, validator] of validators.entries()) {
+    const { owner, publicKey, proofOfPossession: proof } = validator;
+    cells.set(cellIdOf(entryOf(validator, seat)), {
+      pubKey: { a: wordAt(publicKey, 0), b: wordAt(publicKey, 1), c: wordAt(publicKey, 2) },
+      proofOfPossession: { a: wordAt(proof, 0), b: wordAt(proof, 1) },
+    });
+    claims.set(keccak256Hex(hexToBytes(publicKey)), { holder: owner, inDraft: true });
+  }
+  return { cells, claims };
+}
+
+function entryOf({ leader, weight }: RegistryValidator, seat: number): Entry {
+  return { id: seat + 1, keyCell: 0, active: true, removed: false, leader, weight };
+}
+
+/** 32 bytes, or as many as are left. */
+function wordAt(bytes: Hex, index: number): Hex {
+  return `0x${bytes.slice(2 + 64 * index, 2 + 64 * (index + 1))}`;
+}
