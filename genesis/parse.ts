@@ -1,0 +1,31 @@
+import { InputError } from "../base/errors";
+import { formatJsonPath, type JsonValue } from "../base/json";
+import type { Genesis } from "./model";
+import { CATALOGUE, type FindingKind } from "./read/catalogue";
+import { describeFault, type Fault } from "./read/faults";
+import { type GenesisReading, readGenesis } from "./read/genesis";
+
+/**
+ * Reads a genesis as Besu does, and throws an {@link InputError} at the first value that Besu refuses. What leaves
+ * the hash well defined is let through: any engine or none, extraData that does not decode, GoQuorum's settings.
+ * @param source The name that messages give the genesis.
+ */
+export function parseGenesis(json: unknown, source = "The genesis"): Genesis {
+  const reading = readGenesis(json as JsonValue);
+  const fault = firstUnreadable(reading);
+  if (fault === undefined) return reading.genesis;
+  const place = fault.path.length === 0 ? source : `${source}, at ${formatJsonPath(fault.path)}`;
+  throw new InputError("GENESIS_INVALID", `${place}: ${describeFault(fault)}`);
+}
+
+function firstUnreadable({ faults, config, engines }: GenesisReading): Fault | undefined {
+  // GoQuorum's engine settings have forms of their own, such as 0 for the default.
+  const isGoQuorum = faults.some(
+    ({ code, path }) => code === "TRANSITIONS_ARRAY" || (code === "KEY_GOQUORUM" && path.length === 2),
+  );
+  const excused = isGoQuorum ? engines.map(({ bft }) => config.pathOf(bft.engine)) : [];
+  return faults.find(({ code, path }) => {
+    const kind: FindingKind = CATALOGUE[code];
+    return kind.isUnreadable && !excused.some((start) => start.every((step, depth) => path[depth] === step));
+  });
+}

@@ -1,0 +1,92 @@
+/** `config.qbft` and `config.ibft2`. */
+import type { BftConfig, BftEngine, BftSettings } from "../../consensus/settings";
+import * as forms from "./forms";
+import type { Section } from "./section";
+import {
+  CHANGEABLE_KEYS,
+  MISSING_X,
+  readChanges,
+  readTransitions,
+  type TransitionEntry,
+} from "./transitions";
+import { reportUnknownKeys, type Vocabulary } from "./unknown-keys";
+
+export interface BftReading {
+  readonly bft: BftConfig;
+  readonly section: Section;
+  /** In the order of `bft.transitions`. */
+  readonly entries: readonly TransitionEntry[];
+}
+
+const DEFAULTS: BftSettings = {
+  blockPeriodSeconds: 1,
+  emptyBlockPeriodSeconds: 0,
+  blockPeriodMilliseconds: 0,
+  blockRewardWei: 0n,
+  miningBeneficiary: undefined,
+  validatorContract: undefined,
+};
+
+const TUNING_KEYS = [
+  "messagequeuelimit",
+  "gossipedhistorylimit",
+  "duplicatemessagelimit",
+  "futuremessageslimit",
+  "futuremessagesmaxdistance",
+];
+const COMMON_KEYS = ["epochlength", "requesttimeoutseconds", ...TUNING_KEYS];
+const GOQUORUM_KEYS = [
+  "policy",
+  "ceil2Nby3Block",
+  "validators",
+  "validatorselectionmode",
+  "beneficiaryMode",
+  "beneficiaryList",
+  "maxRequestTimeoutSeconds",
+  "testQBFTBlock",
+];
+
+const QBFT_ONLY = {
+  code: "KEY_UNKNOWN",
+  problem: "Only QBFT has this setting",
+  fix: "Remove it, or use QBFT",
+} as const;
+
+const VOCABULARIES: Record<BftEngine, Vocabulary> = {
+  qbft: {
+    known: [...CHANGEABLE_KEYS.qbft, ...COMMON_KEYS, "validatorcontractaddress", "startblock"],
+    goQuorum: GOQUORUM_KEYS,
+    mistaken: new Map([MISSING_X]),
+  },
+  ibft2: {
+    known: [...CHANGEABLE_KEYS.ibft2, ...COMMON_KEYS],
+    goQuorum: GOQUORUM_KEYS,
+    mistaken: new Map(
+      ["validatorcontractaddress", "startblock", "xemptyblockperiodseconds", "emptyblockperiodseconds"].map(
+        (key) => [key, QBFT_ONLY],
+      ),
+    ),
+  },
+};
+
+export function readBft(engine: BftEngine, section: Section, transitions: Section | undefined): BftReading {
+  reportUnknownKeys(section, VOCABULARIES[engine]);
+  for (const key of TUNING_KEYS) section.read(key, forms.int);
+  const validatorContract =
+    engine === "qbft" ? section.read("validatorcontractaddress", forms.address) : undefined;
+  const initial = { ...DEFAULTS, ...readChanges(engine, section), validatorContract };
+  const epochLength = section.read("epochlength", forms.positiveCount) ?? 30_000;
+  const requestTimeoutSeconds = section.read("requesttimeoutseconds", forms.int) ?? 1;
+  const entries = transitions ? readTransitions(engine, transitions) : [];
+  return {
+    bft: {
+      engine,
+      epochLength,
+      requestTimeoutSeconds,
+      initial,
+      transitions: entries.map(({ transition }) => transition),
+    },
+    section,
+    entries,
+  };
+}

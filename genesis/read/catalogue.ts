@@ -1,0 +1,84 @@
+/** Every finding about a genesis. Codes are stable, and a test holds docs/genesis-check.md to this table. */
+import type { Severity } from "../../base/findings";
+
+export interface FindingKind {
+  readonly severity: Severity;
+  /** What Besu does, as a clause. */
+  readonly besu: string;
+  /** The file has no meaning while this stands, so it cannot be loaded or hashed either. */
+  readonly isUnreadable?: true;
+}
+
+const refused = { severity: "error", besu: "Besu refuses to start" } as const;
+const unreadable = { ...refused, isUnreadable: true } as const;
+const halts = { severity: "error", besu: "Besu makes no block" } as const;
+const ignored = { severity: "warning", besu: "Besu ignores it" } as const;
+const error = (besu: string): FindingKind => ({ severity: "error", besu });
+const warning = (besu: string): FindingKind => ({ severity: "warning", besu });
+
+export const CATALOGUE = {
+  JSON_INVALID: refused,
+  FILE_ENCODING: refused,
+  KEY_MISSING: unreadable,
+  VALUE_INVALID: unreadable,
+  VALUE_MISREAD: warning("Besu may use another value than was meant"),
+  KEY_UNKNOWN: ignored,
+  KEY_GOQUORUM: ignored,
+  KEY_REPEATED: warning("Besu keeps only the last"),
+
+  ENGINE_MISSING: refused,
+  ENGINE_UNSUPPORTED: refused,
+  ENGINE_CONFLICT: refused,
+  ENGINE_OVERRIDDEN: error("Besu runs, or hands over to, another engine"),
+  ENGINE_NOT_BFT: { severity: "note", besu: "Besu runs it without validators" },
+  FORK_ORDER: unreadable,
+  FORK_REPEATED: unreadable,
+  FORK_TOO_OLD: error("Besu includes no transaction"),
+  FORK_UNKNOWN_TO_RELEASE: ignored,
+  LONDON_MISSING: warning("Besu's fees are not what the file suggests"),
+  SYSTEM_CONTRACT_MISSING: error("Besu before 26.1.0 makes no block under that fork"),
+  CHAIN_ID_MISSING: warning("Besu uses Ethereum's id, 1, and transactions can be replayed between the two"),
+  CHAIN_ID_PUBLIC: warning("transactions can be replayed between the two chains"),
+  CONTRACT_SIZE_LIMIT_LOW: warning("Besu rejects the deployment of ordinary contracts"),
+
+  EXTRA_DATA_INVALID: refused,
+  TIMESTAMP_IN_FUTURE: error("Besu makes no block until then"),
+  TIMESTAMP_AHEAD: warning("Besu waits until then to make block 1"),
+  GAS_LIMIT_INVALID: halts,
+  GAS_LIMIT_BELOW_TRANSFER: error("Besu includes no transaction"),
+  GAS_LIMIT_LOW: warning("Besu rejects the deployment of ordinary contracts"),
+  REQUEST_TIMEOUT_INVALID: halts,
+  HEADER_NOT_BFT: warning("Besu runs, but other clients and tools may not"),
+
+  SLOT_REPEATED: unreadable,
+  ACCOUNT_REPEATED: warning("Besu keeps only the last"),
+  ADDRESS_SHORT: warning("Besu pads it with zeros on the left"),
+  PRIVATE_KEY_PUBLISHED: warning("Besu ignores it, and all who get the file have the key"),
+  KEY_PUBLIC: warning("anyone can act as this account"),
+  CODE_IS_CREATION_CODE: warning("Besu runs the constructor on every call, never the contract"),
+  CODE_NEEDS_LATER_FORK: warning("Besu fails each call that reaches it"),
+  PRECOMPILE_MARKER: error("Besu, which has no such precompile, fails every call to it"),
+
+  VALIDATORS_NONE: halts,
+  VALIDATORS_FEW: warning("Besu runs, but one faulty validator can stop the chain"),
+  VALIDATOR_REPEATED: warning("Besu runs with less fault tolerance than the list suggests"),
+  VALIDATOR_ZERO: warning("Besu counts a validator that is always offline"),
+  VALIDATORS_NO_QUORUM: halts,
+  VALIDATORS_IGNORED: warning("Besu ignores the list"),
+  CONTRACT_NO_CODE: halts,
+  CONTRACT_CREATION_CODE: halts,
+  CONTRACT_NEEDS_LATER_FORK: halts,
+  CONTRACT_CALL_FAILS: halts,
+  CONTRACT_NOT_IN_GENESIS: warning("Besu halts there unless the chain has set it up by then"),
+  ALLOWLIST_INCONSISTENT: error("Besu makes blocks, but the contract's votes and changes go wrong"),
+
+  TRANSITIONS_ARRAY: refused,
+  TRANSITION_BLOCK_INVALID: unreadable,
+  TRANSITION_INCOMPLETE: unreadable,
+  TRANSITION_IGNORED: ignored,
+  TRANSITION_SWITCH_BY_TIME: error("Besu switches at block 1, or halts at the switch"),
+  TRANSITION_READ_AS_TIME: warning("Besu applies it from the start"),
+  TRANSITION_OVERTAKEN: warning("Besu applies it early if the fork comes first"),
+} as const satisfies Record<string, FindingKind>;
+
+export type FindingCode = keyof typeof CATALOGUE;

@@ -1,0 +1,21 @@
+import type { JsonPath, JsonValue } from "../../base/json";
+import { CATALOGUE, type FindingCode } from "./catalogue";
+
+/** The one right answer to a fault: a new value or a new key for the member at its path, or its removal. */
+export type Repair = { readonly value: JsonValue } | { readonly key: string } | "remove";
+
+/** A finding before it is put into words and given a line. */
+export interface Fault {
+  readonly code: FindingCode;
+  /** With keys as the file spells them. */
+  readonly path: JsonPath;
+  /** What is wrong, as a sentence without its full stop. */
+  readonly problem: string;
+  /** The way out, likewise. */
+  readonly fix: string;
+  readonly repair?: Repair | undefined;
+}
+
+export function describeFault({ code, problem, fix }: Fault): string {
+  return `${problem}, so ${CATALOGUE[code].besu}. ${fix}.`;
+}

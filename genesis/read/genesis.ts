@@ -1,0 +1,32 @@
+/** The one reader of genesis files. It notes every fault and reads on, with defaults in place of what is broken. */
+import type { JsonObject, JsonValue } from "../../base/json";
+import type { Genesis } from "../model";
+import { type AllocReading, readAlloc } from "./alloc";
+import { type ConfigReading, readConfig } from "./config";
+import type { Fault } from "./faults";
+import { DEFAULT_BASE_FEE_WEI, HEADER_KEYS, readHeader } from "./header";
+import { CURRENT_RELEASE, type Release } from "./release";
+import { object, readValue, Section } from "./section";
+import { reportUnknownKeys } from "./unknown-keys";
+
+export interface GenesisReading extends Pick<ConfigReading, "engines">, Pick<AllocReading, "accountKeys"> {
+  readonly genesis: Genesis;
+  readonly faults: Fault[];
+  readonly root: Section;
+  readonly config: Section;
+  readonly release: Release;
+}
+
+export function readGenesis(json: JsonValue, release = CURRENT_RELEASE): GenesisReading {
+  const faults: Fault[] = [];
+  const members: JsonObject = readValue(json, object, [], faults) ?? {};
+  const root = new Section(members, [], faults);
+  reportUnknownKeys(root, { known: ["config", "alloc", ...HEADER_KEYS] });
+  const configSection = root.child("config") ?? new Section({}, root.pathOf("config"), faults);
+  const { config, engines } = readConfig(configSection, release);
+  const header = readHeader(root, config.forks);
+  const { alloc, accountKeys } = readAlloc(members, faults);
+  const initialBaseFeeWei = header.baseFeePerGas ?? DEFAULT_BASE_FEE_WEI;
+  const genesis = { config: { ...config, initialBaseFeeWei }, header, alloc };
+  return { genesis, faults, root, config: configSection, engines, accountKeys, release };
+}

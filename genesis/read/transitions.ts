@@ -1,0 +1,156 @@
+import type { Address } from "../../base/address";
+import { quote } from "../../base/errors";
+import type { BftEngine, BftSettings, Transition } from "../../consensus/settings";
+import type { Fault } from "./faults";
+import * as forms from "./forms";
+import { readValue, type Section, sectionOf } from "./section";
+import { reportUnknownKeys, type Vocabulary } from "./unknown-keys";
+
+export interface TransitionEntry {
+  readonly transition: Transition;
+  readonly section: Section;
+  /** As written: in the file's order, with any repeats. */
+  readonly listedValidators: readonly Address[] | undefined;
+}
+
+const SHARED_KEYS = ["blockperiodseconds", "blockreward", "miningbeneficiary", "xblockperiodmilliseconds"];
+
+/** What both an engine's section and its transitions may set. */
+export const CHANGEABLE_KEYS = { qbft: [...SHARED_KEYS, "xemptyblockperiodseconds"], ibft2: SHARED_KEYS };
+
+export const MISSING_X: [string, Omit<Fault, "path">] = [
+  "emptyblockperiodseconds",
+  {
+    code: "KEY_UNKNOWN",
+    problem: "This key needs an x in front",
+    fix: 'Write "xemptyblockperiodseconds"',
+    repair: { key: "xemptyblockperiodseconds" },
+  },
+];
+
+function ignoredKeys(keys: readonly string[], problem: string): [string, Omit<Fault, "path">][] {
+  return keys.map((key) => [key, { code: "TRANSITION_IGNORED", problem, fix: "Remove it" }]);
+}
+
+const MODE_KEYS = ["validatorselectionmode", "validatorcontractaddress"];
+const FIXED_KEYS = ignoredKeys(
+  ["epochlength", "requesttimeoutseconds"],
+  "No transition can change this setting",
+);
+const GOQUORUM_KEYS = [
+  "algorithm",
+  "contractsizelimit",
+  "transactionSizeLimit",
+  "2FPlus1Enabled",
+  "beneficiaryMode",
+];
+
+const VOCABULARIES: Record<BftEngine, Vocabulary> = {
+  qbft: {
+    known: ["block", "validators", ...CHANGEABLE_KEYS.qbft, ...MODE_KEYS],
+    goQuorum: GOQUORUM_KEYS,
+    mistaken: new Map([...FIXED_KEYS, MISSING_X]),
+  },
+  ibft2: {
+    known: ["block", "validators", ...CHANGEABLE_KEYS.ibft2],
+    goQuorum: GOQUORUM_KEYS,
+    mistaken: new Map([
+      ...FIXED_KEYS,
+      ...ignoredKeys([...MODE_KEYS, "xemptyblockperiodseconds"], "Only QBFT has this setting"),
+    ]),
+  },
+};
+
+export function readChanges(engine: BftEngine, section: Section): Partial<BftSettings> {
+  const period = section.read("blockperiodseconds", forms.positiveInteger);
+  const reward = section.read("blockreward", forms.wei);
+  const beneficiary =
+    section.raw("miningbeneficiary") === null ? null : section.read("miningbeneficiary", forms.beneficiary);
+  const emptyPeriod = engine === "qbft" ? section.read("xemptyblockperiodseconds", forms.int) : undefined;
+  const milliseconds = section.read("xblockperiodmilliseconds", forms.count);
+  return {
+    ...(period !== undefined && { blockPeriodSeconds: period }),
+    ...(reward !== undefined && { blockRewardWei: reward }),
+    ...(beneficiary !== undefined && { miningBeneficiary: beneficiary ?? undefined }),
+    ...(emptyPeriod !== undefined && { emptyBlockPeriodSeconds: Math.max(0, emptyPeriod) }),
+    ...(milliseconds !== undefined && { blockPeriodMilliseconds: milliseconds }),
+  };
+}
+
+/** One engine's list in `config.transitions`, ascending. */
+export function readTransitions(engine: BftEngine, transitions: Section): TransitionEntry[] {
+  const entries = new Map<number, TransitionEntry>();
+  for (const [index, value] of (transitions.list(engine) ?? []).entries()) {
+    const section = sectionOf(value, [...transitions.pathOf(engine), index], transitions.faults);
+    if (section === undefined) continue;
+    reportUnknownKeys(section, VOCABULARIES[engine]);
+    const block = section.read("block", forms.count);
+    const listedValidators = readValidators(section);
+    const changes = { ...readChanges(engine, section), ...(engine === "qbft" && readMode(section)) };
+
+    const refuse = (problem: string, fix: string): void =>
+      section.report("block", { code: "TRANSITION_BLOCK_INVALID", problem, fix });
+    if (!section.has("block")) refuse("The transition has no block", "Add the block from which it applies");
+    else if (block === 0)
+      refuse("A transition cannot be at block 0", `Put these settings in config.${engine}`);
+    else if (block === undefined) continue;
+    else if (entries.has(block)) refuse(`Another transition is also at ${block}`, "Merge the two");
+    else {
+      const validators = listedValidators && [...new Set(listedValidators)].sort();
+      entries.set(block, { transition: { block, changes, validators }, section, listedValidators });
+    }
+  }
+  return [...entries.values()].sort((a, b) => a.transition.block - b.transition.block);
+}
+
+function readValidators(section: Section): Address[] | undefined {
+  const path = section.pathOf("validators");
+  const addresses = section
+    .list("validators")
+    ?.map((value, index) => readValue(value, forms.address, [...path, index], section.faults));
+  return addresses?.every((address) => address !== undefined) ? addresses : undefined;
+}
+
+function readMode(section: Section): Partial<BftSettings> {
+  const written = section.read("validatorselectionmode", forms.text);
+  const mode = written?.toLowerCase();
+  if (mode === "contract") {
+    if (!section.has("validatorcontractaddress")) {
+      section.report("validatorcontractaddress", {
+        code: "TRANSITION_INCOMPLETE",
+        problem: "The switch to contract mode names no contract",
+        fix: "Add validatorcontractaddress to the same entry",
+      });
+    }
+    const validatorContract = section.read("validatorcontractaddress", forms.address);
+    return validatorContract === undefined ? {} : { validatorContract };
+  }
+
+  if (section.has("validatorcontractaddress")) {
+    section.report("validatorcontractaddress", {
+      code: "TRANSITION_IGNORED",
+      problem: "The same entry does not select contract mode",
+      fix: 'Add "validatorselectionmode": "contract", or remove the address',
+    });
+  }
+  if (mode === "blockheader") {
+    const validators = section.raw("validators") ?? [];
+    if (Array.isArray(validators) && validators.length === 0) {
+      section.report("validators", {
+        code: "TRANSITION_INCOMPLETE",
+        problem: "The switch to header mode lists no validators",
+        fix: "List them in the same entry",
+      });
+    }
+    return { validatorContract: undefined };
+  }
+  if (written !== undefined) {
+    const problem = `${quote(written, 40)} is not a mode`;
+    section.report("validatorselectionmode", {
+      code: "TRANSITION_IGNORED",
+      problem,
+      fix: 'Write "contract" or "blockheader"',
+    });
+  }
+  return {};
+}

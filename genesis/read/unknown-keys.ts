@@ -1,0 +1,53 @@
+/** Besu passes over keys that it does not know without a word, so a slip of the finger means a default. */
+import { distance } from "fastest-levenshtein";
+
+import { quote } from "../../base/errors";
+import { closestName } from "../../base/suggest";
+import type { Fault } from "./faults";
+import type { Section } from "./section";
+
+/** Keys that people add for other people. */
+const REMARK = /^([_$#/]|(comments?|description|label|name|notes?|contractname)$)/i;
+
+export interface Vocabulary {
+  readonly known: readonly string[];
+  /** Keys that only GoQuorum reads. */
+  readonly goQuorum?: readonly string[];
+  /** Keys, in lower case, whose mistake is known. */
+  readonly mistaken?: ReadonlyMap<string, Omit<Fault, "path">>;
+}
+
+export function reportUnknownKeys(section: Section, { known, goQuorum = [], mistaken }: Vocabulary): void {
+  for (const key of section.keys) {
+    const isKey = (name: string): boolean => name.toLowerCase() === key.toLowerCase();
+    if (known.some(isKey) || REMARK.test(key) || !section.has(key)) continue;
+    const fault =
+      mistaken?.get(key.toLowerCase()) ??
+      (goQuorum.some(isKey)
+        ? { code: "KEY_GOQUORUM", problem: "Only GoQuorum reads this key", fix: "Remove it" }
+        : unknownKey(key, known));
+    const wouldCollide =
+      typeof fault.repair === "object" &&
+      "key" in fault.repair &&
+      section.raw(fault.repair.key) !== undefined;
+    section.report(key, wouldCollide ? { ...fault, repair: undefined } : fault);
+  }
+}
+
+function unknownKey(key: string, known: readonly string[]): Omit<Fault, "path"> {
+  const problem = `${quote(key, 40)} is not a key that belongs here`;
+  const bare = key.toLowerCase().replace(/[\s_-]/g, "");
+  // Forks up to the merge are scheduled by block, later ones by time.
+  const otherScale = bare.endsWith("block") ? bare.replace(/block$/, "time") : bare.replace(/time$/, "block");
+  const meant = known.find((name) => name.toLowerCase() === otherScale) ?? closestName(bare, known);
+  if (meant === undefined) return { code: "KEY_UNKNOWN", problem, fix: "Remove it, or correct its name" };
+  // eip160Block is one edit from eip150Block, and is not a slip.
+  const digitsOf = (name: string): string => name.replace(/\D/g, "");
+  const isSlip = distance(bare, meant.toLowerCase()) <= 2 && digitsOf(bare) === digitsOf(meant);
+  return {
+    code: "KEY_UNKNOWN",
+    problem,
+    fix: `Write "${meant}" if that is meant`,
+    repair: isSlip ? { key: meant } : undefined,
+  };
+}
