@@ -77,6 +77,7 @@ export interface GenesisSettings {
 }
 
 const DEFAULT_CONTRACT_ADDRESS = "0x0000000000000000000000000000000000007777";
+const ENGINES: readonly BftEngine[] = ["qbft", "ibft2"];
 const OFFERED_FORKS = FORKS.filter((fork) => includesFork(fork, "byzantium") && includesFork("osaka", fork));
 
 const MAX_JAVA_INT = 2n ** 31n - 1n;
@@ -93,7 +94,6 @@ const LAST_PRECOMPILE = 0x100n;
 export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings {
   const members = normalizeMembers(options.members);
   const fork = oneOf("fork", options.fork ?? "prague", OFFERED_FORKS);
-  const engine = oneOf("engine", options.engine ?? "qbft", ["qbft", "ibft2"]);
   const period = inRange("block period in seconds", options.blockPeriodSeconds ?? 2, 1n, SECONDS_PER_DAY);
   const timeout = options.requestTimeoutSeconds ?? 2n * period;
   const fundedAccounts = byAddress("funded account", options.fundedAccounts ?? {});
@@ -103,8 +103,8 @@ export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings 
     members,
     chainId: Number(inRange("chain id", options.chainId ?? 1337, 1n, MAX_JSON_INTEGER)),
     fork,
-    engine,
-    contractAddress: resolveContractAddress(options, engine),
+    engine: oneOf("engine", options.engine ?? "qbft", ENGINES),
+    contractAddress: resolveContractAddress(options),
     blockPeriodSeconds: Number(period),
     requestTimeoutSeconds: Number(inRange("request timeout in seconds", timeout, 1n, MAX_JAVA_INT)),
     epochLength: Number(inRange("epoch length", options.epochLength ?? 30_000, 1n, MAX_JSON_INTEGER)),
@@ -120,15 +120,18 @@ export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings 
   return settings;
 }
 
-function resolveContractAddress(options: GenesisOptions, engine: BftEngine): Address | undefined {
-  const mode = oneOf("mode", options.mode ?? (engine === "qbft" ? "contract" : "header"), [
-    "contract",
-    "header",
-  ]);
-  if (engine === "ibft2" && (mode === "contract" || options.contractAddress !== undefined)) {
-    throw conflict("IBFT 2.0 cannot take its validators from a contract. Choose QBFT, or header mode.");
-  }
-  if (mode === "header") {
+/** The mode that was asked for, or else the engine's own. */
+export function resolveMode(
+  options: Pick<GenesisOptions, "engine" | "mode" | "contractAddress">,
+): ValidatorMode {
+  const isQbft = oneOf("engine", options.engine ?? "qbft", ENGINES) === "qbft";
+  const mode = oneOf("mode", options.mode ?? (isQbft ? "contract" : "header"), ["contract", "header"]);
+  if (isQbft || (mode === "header" && options.contractAddress === undefined)) return mode;
+  throw conflict("IBFT 2.0 cannot take its validators from a contract. Choose QBFT, or header mode.");
+}
+
+function resolveContractAddress(options: GenesisOptions): Address | undefined {
+  if (resolveMode(options) === "header") {
     if (options.contractAddress === undefined) return undefined;
     throw conflict("Header mode has no validator contract. Leave out its address, or choose contract mode.");
   }

@@ -1,0 +1,64 @@
+import { InputError } from "../errors";
+import { readText } from "../read-text";
+import { type Cells, type Delimiter, splitCells } from "./cells";
+import { splitLines } from "./lines";
+import { isValue, resemblesValue } from "./values";
+
+export interface Row extends Cells {
+  /** Counted from 1, as an editor does. */
+  readonly line: number;
+}
+
+/** A list of addresses or keys, without its blank lines and rulers. What the columns mean is left to the caller. */
+export interface Table {
+  /** The titles and the header: the rows above the first that holds an address or a key, whole or damaged. */
+  readonly headings: readonly Row[];
+  /** The comment lines among them, split like rows, because people put a header behind a `#`. */
+  readonly comments: readonly Row[];
+  /** That first row and all below it, whatever they hold. */
+  readonly rows: readonly Row[];
+}
+
+const MAX_FILE_BYTES = 16 * 2 ** 20;
+const MAX_LINE_LENGTH = 10_000;
+const RULER = /^[\s,;|:"=+_*-]*$/;
+/** Excel's note of the delimiter. */
+const DELIMITER_HINT = /^"?sep=.?"?[\s,;]*$/i;
+
+/** Reads a list as people save it: in any encoding, with any line ends, delimiter, quotes and comments. */
+export async function readTable(file: string): Promise<Table> {
+  return parseTable((await readText(file, MAX_FILE_BYTES)).text, file);
+}
+
+/** @param source The name that messages give the text. */
+export function parseTable(text: string, source: string): Table {
+  if (text.split(/[\r\n\u0085\u2028\u2029]/).some((line) => line.length > MAX_LINE_LENGTH)) {
+    const message = `${source} has a line of over ${MAX_LINE_LENGTH} characters. Give a list with one entry on each line.`;
+    throw new InputError("LINE_TOO_LONG", message);
+  }
+  const lines = splitLines(text);
+  const filled = lines.filter(({ content }) => !RULER.test(content) && !DELIMITER_HINT.test(content));
+  const usual = usualDelimiter(filled.map(({ content }) => splitCells(content)));
+  const toRow = (line: number, content: string): Row => ({ line, ...splitCells(content, usual) });
+
+  const all = filled.map(({ number, content }) => toRow(number, content));
+  const first = all.find(({ cells }) => cells.some(resemblesValue))?.line ?? Infinity;
+  return {
+    headings: all.filter(({ line }) => line < first),
+    comments: lines.flatMap(({ number, content, comment }) =>
+      number < first && comment !== undefined && content.trim() === "" ? toRow(number, comment) : [],
+    ),
+    rows: all.filter(({ line }) => line >= first),
+  };
+}
+
+/** The delimiter of most rows that have an address and something beside it. */
+function usualDelimiter(rows: readonly Cells[]): Delimiter | undefined {
+  const counts = new Map<Delimiter | undefined, number>();
+  for (const { cells, delimiter } of rows) {
+    if (cells.filter(Boolean).length < 2 || !cells.some(isValue)) continue;
+    counts.set(delimiter, (counts.get(delimiter) ?? 0) + 1);
+  }
+  if (counts.size === 0) return rows.find(({ cells }) => cells.some(isValue))?.delimiter;
+  return [...counts].sort(([, one], [, other]) => other - one)[0]?.[0];
+}

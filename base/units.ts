@@ -1,0 +1,69 @@
+import { InputError, quote } from "./errors";
+
+const WEI_DECIMALS = new Map(Object.entries({ "": 0, wei: 0, gwei: 9, eth: 18, ether: 18 }));
+const SECONDS = new Map(Object.entries({ "": 1n, s: 1n, m: 60n, min: 60n, h: 3600n }));
+/** Not 64 digits: that is more likely a private key than an amount. */
+const HEX_NUMBER = /^0x[0-9a-f]{1,63}$/i;
+
+/**
+ * An amount in wei, exactly. With no unit it is wei.
+ * @param subject What the amount is for, to begin a message with: "--base-fee".
+ * @example parseWei("1.5 gwei", "--base-fee") // 1500000000n
+ */
+export function parseWei(text: string, subject: string): bigint {
+  if (HEX_NUMBER.test(text.trim())) return BigInt(text);
+  const [number, unit] = splitUnit(text);
+  const decimals = WEI_DECIMALS.get(unit);
+  const wei = decimals === undefined ? undefined : scale(number, decimals);
+  if (wei !== undefined) return wei;
+  throw refusal(subject, text, 'a whole number of wei. Write it like 100ether, "1.5 gwei" or 7wei');
+}
+
+/** A count, in decimal or as `0x` hex. `_` may group its digits. */
+export function parseWholeNumber(text: string, subject: string): bigint {
+  const value = HEX_NUMBER.test(text.trim()) ? BigInt(text) : scale(text.trim(), 0);
+  if (value !== undefined) return value;
+  throw refusal(subject, text, "a whole number. Write it like 30000, 30_000 or 0x7530");
+}
+
+/** A length of time in seconds. With no unit it is seconds. */
+export function parseSeconds(text: string, subject: string): bigint {
+  const [number, unit] = splitUnit(text);
+  const factor = SECONDS.get(unit);
+  const count = scale(number, 0);
+  if (factor !== undefined && count !== undefined) return count * factor;
+  throw refusal(subject, text, "a whole number of seconds. Write it like 5, 5s or 2m");
+}
+
+/** An amount in the largest unit that suits it, without rounding. */
+export function formatWei(wei: bigint): string {
+  const [unit, decimals] = wei >= 10n ** 15n ? ["ether", 18] : wei >= 10n ** 6n ? ["gwei", 9] : ["wei", 0];
+  const one = 10n ** BigInt(decimals);
+  const fraction = (wei % one).toString().padStart(decimals, "0").replace(/0+$/, "");
+  return `${(wei / one).toLocaleString("en-US")}${fraction && `.${fraction}`} ${unit}`;
+}
+
+function splitUnit(text: string): [number: string, unit: string] {
+  const spelling = text.trim().toLowerCase();
+  const unit = /[a-z]*$/.exec(spelling)?.[0] ?? "";
+  return [spelling.slice(0, spelling.length - unit.length).trimEnd(), unit];
+}
+
+/** `number` times 10^`decimals`, if that is whole. A comma is not read: it groups digits or starts a fraction. */
+function scale(number: string, decimals: number): bigint | undefined {
+  const match = /^(?=\.?\d)(\d+(?:_\d+)*)?(?:\.(\d+))?(?:e\+?(\d{1,2}))?$/i.exec(number);
+  if (match === null) return undefined;
+  const [, whole = "", fraction = "", exponent = "0"] = match;
+  const shift = decimals + Number(exponent);
+  // In much of the world 30.000 is thirty thousand.
+  if (shift === 0 && fraction !== "") return undefined;
+  const scaled = BigInt(whole.replaceAll("_", "") + fraction) * 10n ** BigInt(shift);
+  const divisor = 10n ** BigInt(fraction.length);
+  return scaled % divisor === 0n ? scaled / divisor : undefined;
+}
+
+function refusal(subject: string, text: string, expected: string): InputError {
+  // Not shown if long, in case a key was pasted in the wrong place.
+  const shown = text.length > 40 ? "this value" : quote(text);
+  return new InputError("BAD_NUMBER", `${subject}: ${shown} is not ${expected}.`);
+}
