@@ -1,5 +1,5 @@
 import type { AccountFields, StateManagerInterface } from "@ethereumjs/common";
-import { Account, type Address as EvmAddress, KECCAK256_RLP } from "@ethereumjs/util";
+import { type Account, type Address as EvmAddress, createAccount, KECCAK256_RLP } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
 import { bigIntToBytes, bytesToBigInt, bytesToHex, hexToBytes } from "../base/hex";
@@ -40,7 +40,8 @@ export class WorldStateManager implements StateManagerInterface {
     if (account === EMPTY_ACCOUNT) return Promise.resolve(undefined);
     const { code } = address === this.disguised ? EMPTY_ACCOUNT : account;
     const storageRoot = account.storage.isEmpty ? KECCAK256_RLP : SOME_STORAGE;
-    return Promise.resolve(new Account(account.nonce, account.balance, storageRoot, code.hash));
+    const { nonce, balance } = account;
+    return Promise.resolve(createAccount({ nonce, balance, storageRoot, codeHash: code.hash }));
   }
 
   putAccount(address: EvmAddress, account?: Account): Promise<void> {
