@@ -1,0 +1,81 @@
+import type { Address } from "../base/address";
+import type { Hex } from "../base/hex";
+import type { Fork } from "../consensus/forks";
+import type { WorldState } from "../evm/world-state";
+import type { Receipt } from "./receipt";
+
+/** The validators of one block. */
+export interface ValidatorSet {
+  /** Ascending. A contract's answer may hold repeats and the zero address. */
+  readonly members: readonly Address[];
+  /** Whether a contract named them, in which case the header does not. */
+  readonly isFromContract: boolean;
+}
+
+/** What is settled about a block before anything in it runs. */
+export interface BlockPlan {
+  readonly number: number;
+  readonly timestamp: number;
+  readonly fork: Fork;
+  readonly validators: ValidatorSet;
+  readonly coinbase: Address;
+  readonly round: number;
+  readonly beneficiary: Address;
+  readonly gasLimit: bigint;
+  readonly baseFeePerGas: bigint | undefined;
+  readonly prevRandao: Hex;
+}
+
+/** A block without its header, which `Headers` works out when somebody asks. */
+export interface Block extends BlockPlan {
+  readonly parent: Block | undefined;
+  readonly receipts: readonly Receipt[];
+  /** The state that the header commits to. */
+  readonly sealedState: WorldState;
+  /** The state that queries see and the next block builds on. `hardhat_setBalance` and the like change it. */
+  state: WorldState;
+  /** Filled in on first use. Read it through `Headers.hash`. */
+  knownHash: Hex | undefined;
+}
+
+export function createBlock(
+  plan: BlockPlan,
+  parent: Block | undefined,
+  receipts: readonly Receipt[],
+  state: WorldState,
+): Block {
+  // Spelt out, because an object made by spreading takes far more memory and chains grow to millions of these.
+  const {
+    number,
+    timestamp,
+    fork,
+    validators,
+    coinbase,
+    round,
+    beneficiary,
+    gasLimit,
+    baseFeePerGas,
+    prevRandao,
+  } = plan;
+  return {
+    number,
+    timestamp,
+    fork,
+    validators,
+    coinbase,
+    round,
+    beneficiary,
+    gasLimit,
+    baseFeePerGas,
+    prevRandao,
+    parent,
+    receipts,
+    sealedState: state,
+    state,
+    knownHash: undefined,
+  };
+}
+
+export function gasUsedIn({ receipts }: Pick<Block, "receipts">): bigint {
+  return receipts.at(-1)?.cumulativeGasUsed ?? 0n;
+}

@@ -1,0 +1,88 @@
+import type { Address } from "../base/address";
+import { type Hex, ZERO_WORD } from "../base/hex";
+import type { BlockContext } from "../evm/execution";
+import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
+import type { ChainConfig, Genesis } from "../genesis/model";
+import { type Block, type BlockPlan, createBlock } from "./block";
+import { Headers } from "./headers";
+import type { Receipt } from "./receipt";
+
+export interface MinedTransaction {
+  readonly block: Block;
+  readonly receipt: Receipt;
+}
+
+/** The blocks so far, and ways to find them. */
+export class Chain {
+  readonly config: ChainConfig;
+  readonly headers: Headers;
+  readonly genesis: Block;
+  private readonly blocks: Block[];
+  private readonly transactions = new Map<Hex, MinedTransaction>();
+  /** Covers the first `byHash.size` blocks. It grows only on a look-up, because it needs every hash. */
+  private readonly byHash = new Map<Hex, Block>();
+
+  constructor(genesis: Genesis, { header, state }: GenesisBlock, keys: ReadonlyMap<Address, Uint8Array>) {
+    this.config = genesis.config;
+    this.headers = new Headers(header, genesis.config.bft?.engine ?? "qbft", keys);
+    const validators = { members: [], isFromContract: false };
+    const plan = { ...genesisContext(genesis), coinbase: header.coinbase, round: 0, validators };
+    this.genesis = createBlock(plan, undefined, [], state);
+    this.blocks = [this.genesis];
+  }
+
+  get head(): Block {
+    return this.blocks.at(-1) ?? this.genesis;
+  }
+
+  blockAt(number: number): Block | undefined {
+    return this.blocks[number];
+  }
+
+  /** Those that exist from `first` to `last`, both included. */
+  blocksBetween(first: number, last: number): readonly Block[] {
+    return this.blocks.slice(first, last + 1);
+  }
+
+  blockWithHash(hash: Hex): Block | undefined {
+    for (const block of this.blocks.slice(this.byHash.size)) this.byHash.set(this.headers.hash(block), block);
+    return this.byHash.get(hash);
+  }
+
+  transaction(hash: Hex): MinedTransaction | undefined {
+    return this.transactions.get(hash);
+  }
+
+  append(block: Block): void {
+    this.blocks.push(block);
+    for (const receipt of block.receipts) this.transactions.set(receipt.transaction.hash, { block, receipt });
+  }
+
+  /** Forgets every block after `number`. */
+  truncate(number: number): void {
+    for (const { knownHash, receipts } of this.blocks.splice(number + 1)) {
+      if (knownHash !== undefined) this.byHash.delete(knownHash);
+      for (const { transaction } of receipts) this.transactions.delete(transaction.hash);
+    }
+  }
+
+  /** A block of this chain, or the one that would follow its head, as the EVM sees it. */
+  contextOf(block: BlockPlan): BlockContext {
+    const { fork, number, timestamp, beneficiary, gasLimit, baseFeePerGas, prevRandao } = block;
+    return {
+      fork,
+      number,
+      timestamp,
+      beneficiary,
+      gasLimit,
+      baseFeePerGas,
+      prevRandao,
+      blobBaseFee: blobBaseFeeOf(this.config),
+      difficulty: number === 0 ? this.headers.header(this.genesis).difficulty : 1n,
+      ancestorHash: (ancestorNumber) => {
+        const ancestor = this.blockAt(ancestorNumber);
+        return ancestor ? this.headers.hash(ancestor) : ZERO_WORD;
+      },
+    };
+  }
+}

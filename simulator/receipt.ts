@@ -1,0 +1,73 @@
+import type { Address } from "../base/address";
+import { bytesToHex, type Hex } from "../base/hex";
+import { keccak256Digits, keccak256Hex } from "../base/keccak";
+import { EMPTY_BLOOM } from "../consensus/header";
+import type { Execution, Log } from "../evm/execution";
+import { rlpBytes, rlpInteger, rlpList } from "../evm/rlp";
+import type { Transaction } from "../evm/transaction";
+
+/** A transaction that has been signed, or impersonated, and so has a hash. */
+export interface SentTransaction extends Transaction {
+  readonly hash: Hex;
+  readonly raw: Uint8Array;
+}
+
+export interface Receipt {
+  readonly transaction: SentTransaction;
+  readonly index: number;
+  readonly isSuccess: boolean;
+  readonly gasUsed: bigint;
+  readonly cumulativeGasUsed: bigint;
+  readonly logs: readonly Log[];
+  /** The position in the block of this receipt's first log. */
+  readonly firstLogIndex: number;
+  readonly contractAddress: Address | undefined;
+}
+
+export function withHash(transaction: Transaction): SentTransaction {
+  const raw = transaction.body.serialize();
+  return { ...transaction, raw, hash: keccak256Hex(raw) };
+}
+
+export function receiptAfter(
+  previous: Receipt | undefined,
+  transaction: SentTransaction,
+  run: Execution,
+): Receipt {
+  return {
+    transaction,
+    index: previous ? previous.index + 1 : 0,
+    isSuccess: run.failure === undefined,
+    gasUsed: run.gasUsed,
+    cumulativeGasUsed: (previous?.cumulativeGasUsed ?? 0n) + run.gasUsed,
+    logs: run.logs,
+    firstLogIndex: previous ? previous.firstLogIndex + previous.logs.length : 0,
+    contractAddress: run.createdAddress,
+  };
+}
+
+/** Three of 2048 bits for each address and topic. */
+export function bloomOf(logs: readonly Log[]): Hex {
+  if (logs.length === 0) return EMPTY_BLOOM;
+  const bloom = Buffer.alloc(256);
+  for (const item of new Set(logs.flatMap(({ address, topics }) => [address, ...topics]))) {
+    const hash = keccak256Digits(item.slice(2));
+    for (const start of [0, 4, 8]) {
+      const bit = Number.parseInt(hash.slice(start, start + 4), 16) % 2048;
+      const byte = 255 - (bit >> 3);
+      bloom.writeUInt8(bloom.readUInt8(byte) | (1 << (bit % 8)), byte);
+    }
+  }
+  return bytesToHex(bloom);
+}
+
+/** A receipt as the receipts trie holds it (EIP-2718), in hex digits. */
+export function encodeReceipt({ transaction, isSuccess, cumulativeGasUsed, logs }: Receipt): string {
+  const bytes = (hex: Hex): string => rlpBytes(hex.slice(2));
+  const entries = logs.map(({ address, topics, data }) =>
+    rlpList(bytes(address) + rlpList(topics.map(bytes).join("")) + bytes(data)),
+  );
+  const fields = rlpInteger(Number(isSuccess)) + rlpInteger(cumulativeGasUsed) + bytes(bloomOf(logs));
+  const type: number = transaction.body.type;
+  return (type === 0 ? "" : rlpInteger(type)) + rlpList(fields + rlpList(entries.join("")));
+}

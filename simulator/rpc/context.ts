@@ -1,0 +1,42 @@
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import type { Fork } from "../../consensus/forks";
+import type { Execution } from "../../evm/execution";
+import { describeFailure, isCustomError } from "../../evm/failure";
+import type { CustomErrors } from "../custom-errors";
+import type { SimulatorNode } from "../node";
+import { RPC_CODES, RpcError } from "./errors";
+
+/** JSON-RPC methods by name. Each takes the request's positional parameters, unchecked. */
+export type Methods = Readonly<Record<string, (...params: unknown[]) => unknown>>;
+
+/** What the methods work with. */
+export interface RpcContext {
+  readonly node: SimulatorNode;
+  /** The accounts that the simulator signs for, with their keys. */
+  readonly accounts: ReadonlyMap<Address, Uint8Array>;
+  readonly customErrors: CustomErrors;
+  /** Passes on what the contracts logged with `console.log`. */
+  printConsole(execution: Execution): void;
+  /** Sends an `eth_subscribe` notification. */
+  notify(subscription: Hex, result: unknown): void;
+  /** Mines a block every so many milliseconds. 0 stops. */
+  mineEvery(milliseconds: number): void;
+}
+
+/** Throws the error that clients expect if `execution` failed. */
+export async function assertSuccess(
+  { customErrors }: RpcContext,
+  { failure, output }: Execution,
+  fork: Fork,
+  transactionHash?: Hex,
+): Promise<void> {
+  if (failure === undefined) return;
+  const isRevert = failure.reason === "revert";
+  const customError = isRevert && isCustomError(output) ? await customErrors.describe(output) : undefined;
+  throw new RpcError(
+    isRevert ? RPC_CODES.reverted : RPC_CODES.refused,
+    `VM Exception while processing transaction: ${describeFailure(failure, output, fork, customError)}`,
+    { data: isRevert ? output : "0x", transactionHash },
+  );
+}

@@ -1,0 +1,108 @@
+/** Following the chain: filters that a client polls, and subscriptions that push to it. */
+import { type Hex, toQuantity } from "../../base/hex";
+import type { Block } from "../block";
+import { readBlockNumber } from "./block-tags";
+import type { Methods, RpcContext } from "./context";
+import { RPC_CODES, RpcError } from "./errors";
+import { formatHeader } from "./format";
+import { matchingLogs, queryLogs, readLogPattern } from "./logs";
+import { expected, readObject, readQuantity } from "./params";
+
+/** What a filter or subscription reports. One without `select` reports the hashes of new transactions. */
+interface Watch {
+  readonly select?: (blocks: readonly Block[]) => unknown[];
+  /** The `eth_newFilter` object, for `eth_getFilterLogs`. */
+  readonly query?: unknown;
+}
+
+interface Filter extends Watch {
+  /** Blocks are looked at when the client polls, so that a forgotten filter costs nothing. */
+  seenUpTo: number;
+  readonly transactionHashes: Hex[];
+}
+
+export function filterMethods(context: RpcContext): Methods {
+  const { node } = context;
+  const { chain } = node;
+  const filters = new Map<Hex, Filter>();
+  const subscriptions = new Map<Hex, Watch>();
+  let lastId = 0;
+
+  node.events.on("block", ({ block }) => {
+    for (const [id, { select }] of subscriptions)
+      for (const item of select?.([block]) ?? []) context.notify(id, item);
+  });
+  node.events.on("transaction", ({ hash }) => {
+    for (const [id, { select }] of subscriptions) if (!select) context.notify(id, hash);
+    for (const { select, transactionHashes } of filters.values()) if (!select) transactionHashes.push(hash);
+  });
+  node.events.on("rewind", (head) => {
+    for (const filter of filters.values()) filter.seenUpTo = Math.min(filter.seenUpTo, head.number);
+  });
+
+  const readId = (value: unknown): Hex => toQuantity(readQuantity(value, "id"));
+
+  function install(watch: Watch): Hex {
+    const id = toQuantity(++lastId);
+    filters.set(id, { ...watch, seenUpTo: chain.head.number, transactionHashes: [] });
+    return id;
+  }
+
+  function filterWith(id: unknown): Filter {
+    const filter = filters.get(readId(id));
+    if (filter === undefined) throw new RpcError(RPC_CODES.refused, "Filter not found");
+    return filter;
+  }
+
+  function watchLogs(query: unknown): Watch {
+    const pattern = readLogPattern(query);
+    const { fromBlock, toBlock } = readObject(query ?? {}, "filter");
+    // A tag moves with the chain, so only a number bounds the blocks to come.
+    const bound = (value: unknown, name: string): number | undefined => {
+      const number = readBlockNumber(node, value, name);
+      return (typeof value === "string" ? /^\d/.test(value) : typeof value === "number") ? number : undefined;
+    };
+    const [first = 0, last = Infinity] = [
+      bound(fromBlock, "filter.fromBlock"),
+      bound(toBlock, "filter.toBlock"),
+    ];
+    const isInRange = ({ number }: Block): boolean => number >= first && number <= last;
+    return { query: query ?? {}, select: (blocks) => matchingLogs(chain, blocks.filter(isInRange), pattern) };
+  }
+
+  function watchFor(kind: unknown, query: unknown): Watch {
+    if (kind === "newHeads") return { select: (blocks) => blocks.map((block) => formatHeader(chain, block)) };
+    if (kind === "logs") return watchLogs(query);
+    if (kind === "newPendingTransactions") return {};
+    throw expected('"newHeads", "logs" or "newPendingTransactions"', kind, "subscription");
+  }
+
+  return {
+    eth_getLogs: (query) => queryLogs(node, query),
+    eth_newFilter: (query) => install(watchLogs(query)),
+    eth_newBlockFilter: () =>
+      install({ select: (blocks) => blocks.map((block) => chain.headers.hash(block)) }),
+    eth_newPendingTransactionFilter: () => install({}),
+    eth_uninstallFilter: (id) => filters.delete(readId(id)),
+
+    eth_getFilterChanges(id) {
+      const filter = filterWith(id);
+      const unseen = chain.blocksBetween(filter.seenUpTo + 1, chain.head.number);
+      filter.seenUpTo = chain.head.number;
+      return filter.select?.(unseen) ?? filter.transactionHashes.splice(0);
+    },
+
+    eth_getFilterLogs(id) {
+      const { query } = filterWith(id);
+      if (query === undefined) throw new RpcError(RPC_CODES.refused, "Logs filter not found");
+      return queryLogs(node, query);
+    },
+
+    eth_subscribe(kind, query) {
+      const id = toQuantity(++lastId);
+      subscriptions.set(id, watchFor(kind, query));
+      return id;
+    },
+    eth_unsubscribe: (id) => subscriptions.delete(readId(id)),
+  };
+}

@@ -1,0 +1,66 @@
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import type { Log } from "../../evm/execution";
+import type { Block } from "../block";
+import type { Chain } from "../chain";
+import type { SimulatorNode } from "../node";
+import { readBlockNumber, requireBlock } from "./block-tags";
+import { invalidParams } from "./errors";
+import { formatLog, type Json } from "./format";
+import { isAbsent, listOf, optional, readAddress, type Reader, readHash, readObject } from "./params";
+
+/** An empty list of choices matches anything. */
+export interface LogPattern {
+  readonly addresses: readonly Address[];
+  readonly topics: readonly (readonly Hex[])[];
+}
+
+export function readLogPattern(value: unknown): LogPattern {
+  const { address, topics } = readObject(value ?? {}, "filter");
+  return {
+    addresses: choicesOf(readAddress)(address, "filter.address"),
+    topics: optional(listOf(choicesOf(readHash)), topics, "filter.topics") ?? [],
+  };
+}
+
+/** The answer to `eth_getLogs`. */
+export async function queryLogs(node: SimulatorNode, filter: unknown): Promise<Json[]> {
+  const pattern = readLogPattern(filter);
+  const { blockHash, fromBlock, toBlock } = readObject(filter ?? {}, "filter");
+  if (isAbsent(blockHash)) {
+    const first = readBlockNumber(node, fromBlock, "filter.fromBlock");
+    const last = readBlockNumber(node, toBlock, "filter.toBlock");
+    return matchingLogs(node.chain, node.chain.blocksBetween(first, last), pattern);
+  }
+  if (!isAbsent(fromBlock ?? toBlock))
+    throw invalidParams("The filter has both a blockHash and a range. Give one.");
+  return matchingLogs(node.chain, [await requireBlock(node, { blockHash })], pattern);
+}
+
+export function matchingLogs(chain: Chain, blocks: readonly Block[], pattern: LogPattern): Json[] {
+  const found: Json[] = [];
+  for (const block of blocks) {
+    for (const receipt of block.receipts) {
+      for (const [index, log] of receipt.logs.entries()) {
+        if (matches(pattern, log)) found.push(formatLog(chain, { block, receipt }, log, index));
+      }
+    }
+  }
+  return found;
+}
+
+function matches({ addresses, topics }: LogPattern, log: Log): boolean {
+  const allows = (choices: readonly Hex[], actual: Hex | undefined): boolean =>
+    actual !== undefined && (choices.length === 0 || choices.includes(actual));
+  return (
+    allows(addresses, log.address) && topics.every((choices, index) => allows(choices, log.topics[index]))
+  );
+}
+
+/** One value, a list of them, or null for any. A null among the choices also means any. */
+function choicesOf<Value>(read: Reader<Value>): Reader<Value[]> {
+  return (value, name) => {
+    if (!Array.isArray(value)) return isAbsent(value) ? [] : [read(value, name)];
+    return value.some(isAbsent) ? [] : listOf(read)(value, name);
+  };
+}

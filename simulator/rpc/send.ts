@@ -1,0 +1,121 @@
+import type { Address } from "../../base/address";
+import { bytesToHex, type Hex } from "../../base/hex";
+import {
+  decodeTransaction,
+  impersonatedTransaction,
+  signedTransaction,
+  type TransactionFields,
+} from "../../evm/transaction";
+import { transactionGasCap } from "../../evm/validator-contract";
+import { refusal } from "../admission";
+import type { BlockPlan } from "../block";
+import { suggestedTip } from "../fees";
+import { type SentTransaction, withHash } from "../receipt";
+import { estimateGas } from "./call";
+import { assertSuccess, type Methods, type RpcContext } from "./context";
+import { RpcError } from "./errors";
+import { expected, readBytes } from "./params";
+import { keyOf } from "./sign";
+import {
+  assertTypeRuns,
+  completeRequest,
+  readTransactionRequest,
+  type TransactionRequest,
+  wellFormed,
+} from "./transaction-request";
+
+/** EIP-2718: a first byte below this is a type, and any other starts a legacy transaction's RLP. */
+const FIRST_RLP_BYTE = 0x80;
+
+export function sendMethods(context: RpcContext): Methods {
+  const { node, accounts } = context;
+  const { chain, machine } = node;
+
+  async function fill(request: TransactionRequest, next: BlockPlan): Promise<TransactionFields> {
+    const [firstAccount] = accounts.keys();
+    const from = request.from ?? firstAccount;
+    if (from === undefined) throw expected("the sender's address", undefined, "transaction.from");
+    if (request.chainId !== undefined && request.chainId !== chain.config.chainId) {
+      throw refusal(
+        `Wrong chainId: the transaction has ${request.chainId}, and the chain ${chain.config.chainId}.`,
+      );
+    }
+    const defaults = {
+      from,
+      nonce: node.pool.nextNonce(from, chain.head.state),
+      gasLimit: request.gasLimit ?? (await defaultGasLimit({ ...request, from }, next)),
+      baseFeePerGas: next.baseFeePerGas ?? 0n,
+      tip: suggestedTip(chain.config, next.baseFeePerGas),
+    };
+    const fields = completeRequest(request, defaults, next.fork);
+    return request.gasLimit === undefined
+      ? withAffordableGas(fields, chain.head.state.account(from).balance)
+      : fields;
+  }
+
+  /** All there is when the transaction gets a block to itself. Otherwise twice its need, so that others fit too. */
+  async function defaultGasLimit(request: TransactionRequest, next: BlockPlan): Promise<bigint> {
+    const cap = transactionGasCap(next);
+    if (node.isAutomining) return cap;
+    try {
+      const ample = 2n * (await estimateGas(context, request, await node.pendingBlock()));
+      return ample < cap ? ample : cap;
+    } catch (error) {
+      // One that fails now is still sent, and fails in its block.
+      if (error instanceof RpcError && error.data !== undefined) return cap;
+      throw error;
+    }
+  }
+
+  function sign(fields: TransactionFields, next: BlockPlan): SentTransaction {
+    const key = keyOf(context, fields.from);
+    return withHash(wellFormed(() => signedTransaction(fields, key, machine.common(next.fork))));
+  }
+
+  async function submit(transaction: SentTransaction, next: BlockPlan): Promise<Hex> {
+    if (chain.config.ecCurve !== "secp256k1") {
+      throw refusal(
+        `The genesis selects ${chain.config.ecCurve}, and the simulator takes only secp256k1 signatures.`,
+      );
+    }
+    const execution = await node.submit(transaction, next);
+    if (execution) await assertSuccess(context, execution, next.fork, transaction.hash);
+    return transaction.hash;
+  }
+
+  const isImpersonated = (address: Address): boolean =>
+    node.impersonated.has(address) && !accounts.has(address);
+
+  return {
+    async eth_sendTransaction(object) {
+      const request = readTransactionRequest(object);
+      const next = await node.planNext();
+      const fields = await fill(request, next);
+      if (!isImpersonated(fields.from)) return submit(sign(fields, next), next);
+      return submit(
+        withHash(wellFormed(() => impersonatedTransaction(fields, machine.common(next.fork)))),
+        next,
+      );
+    },
+
+    async eth_sendRawTransaction(data) {
+      const raw = readBytes(data, "transaction");
+      const next = await node.planNext();
+      const [firstByte = FIRST_RLP_BYTE] = raw;
+      if (firstByte < FIRST_RLP_BYTE) assertTypeRuns(firstByte, next.fork);
+      return submit(withHash(wellFormed(() => decodeTransaction(raw, machine.common(next.fork)))), next);
+    },
+
+    async eth_signTransaction(object) {
+      const next = await node.nextOrHead();
+      return bytesToHex(sign(await fill(readTransactionRequest(object), next), next).raw);
+    },
+  };
+}
+
+/** A default limit must not make a transaction too dear for a sender who could pay for what it uses. */
+function withAffordableGas(fields: TransactionFields, balance: bigint): TransactionFields {
+  const affordable =
+    fields.maxFeePerGas > 0n ? (balance - fields.value) / fields.maxFeePerGas : fields.gasLimit;
+  return affordable >= 21_000n && affordable < fields.gasLimit ? { ...fields, gasLimit: affordable } : fields;
+}

@@ -1,0 +1,77 @@
+import type { Address } from "../base/address";
+import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
+import { InputError } from "../base/errors";
+import { hexToBytes } from "../base/hex";
+import { accelerateKeccak } from "../base/keccak";
+import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
+import { Machine } from "../evm/machine";
+import { bootGenesis } from "../genesis/boot";
+import { loadGenesis } from "../genesis/load";
+import { Chain } from "./chain";
+import { ChainClock } from "./clock";
+import { type AbiLoader, CustomErrors } from "./custom-errors";
+import { defaultGenesis, defaultValidatorKeys } from "./default-genesis";
+import { SimulatorNode } from "./node";
+import { Provider, type Simulator } from "./provider";
+
+export interface SimulatorOptions {
+  /** A Besu genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
+  readonly genesis?: string | object;
+  /** Private keys that `eth_sendTransaction` signs with. Default: Hardhat's twenty development accounts. */
+  readonly accounts?: readonly string[];
+  /** Private keys of validators. Blocks carry the seals of those given; their hashes are the same either way. */
+  readonly validatorKeys?: readonly string[];
+  /** Milliseconds since the Unix epoch. Default: `Date.now`. With `() => 0`, blocks are exactly a period apart. */
+  readonly clock?: () => number;
+  /** Receives each line that a contract logs with `console.log`. Default: they are printed. */
+  readonly onConsoleLog?: (line: string) => void;
+  /** Gives ABI entries whose custom errors should be named in messages. It is called at the first such error. */
+  readonly loadAbis?: AbiLoader;
+}
+
+/**
+ * Starts a Besu-like chain in this process.
+ * @example
+ * const simulator = await createSimulator({ genesis: "out/genesis.json" });
+ * await simulator.request({ method: "eth_blockNumber", params: [] }); // "0x0"
+ */
+export async function createSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  const { clock = Date.now, onConsoleLog = printLine } = options;
+  await accelerateKeccak();
+  const accounts = byAddress(readKeys(options.accounts ?? DEV_PRIVATE_KEYS, "accounts"));
+  const validatorKeys = [
+    ...defaultValidatorKeys(),
+    ...readKeys(options.validatorKeys ?? [], "validatorKeys"),
+  ];
+
+  const timestamp = Math.floor(clock() / 1000);
+  const genesis = await loadGenesis(options.genesis ?? defaultGenesis([...accounts.keys()], { timestamp }));
+  const chain = new Chain(
+    genesis,
+    await bootGenesis(genesis),
+    new Map([...accounts, ...byAddress(validatorKeys)]),
+  );
+  const node = new SimulatorNode(chain, new Machine(genesis.config), new ChainClock(clock));
+  return new Provider({ node, accounts, customErrors: new CustomErrors(options.loadAbis), onConsoleLog });
+}
+
+function readKeys(keys: readonly string[], option: string): Uint8Array[] {
+  return keys.map((text, index) => {
+    const digits = /^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1];
+    const key = hexToBytes(`0x${digits ?? ""}`);
+    if (isPrivateKey(key)) return key;
+    throw new InputError(
+      "BAD_PRIVATE_KEY",
+      `${option}[${index}] is not a private key. Give its 64 hex digits.`,
+    );
+  });
+}
+
+function byAddress(keys: readonly Uint8Array[]): Map<Address, Uint8Array> {
+  return new Map(keys.map((key) => [privateKeyToAddress(key), key]));
+}
+
+function printLine(line: string): void {
+  // eslint-disable-next-line no-console -- A contract's console.log is its author asking for a print.
+  console.log(line);
+}
