@@ -2,6 +2,7 @@ import "@nomicfoundation/hardhat-toolbox";
 import type { HardhatUserConfig } from "hardhat/config";
 import type { SolcUserConfig } from "hardhat/types";
 
+import "./plugin/hardhat";
 import { SOLC_VERSION } from "./tools/compile";
 
 function solcFor(evmVersion: string): SolcUserConfig {

@@ -1,0 +1,63 @@
+import path from "node:path";
+
+import { HardhatPluginError } from "hardhat/plugins";
+import type { HardhatUserConfig } from "hardhat/types";
+
+/** The `quorate` section of a Hardhat config. */
+export interface QuorateUserConfig {
+  /** `false` leaves Hardhat Network in place. `QUORATE_SIMULATOR=on` or `off` overrides this. Default: `true`. */
+  readonly enabled?: boolean;
+  /** A Besu genesis, or its path from the project's root. Default: one made from `networks.hardhat`. */
+  readonly genesis?: string | object;
+  /** Whether signers that `genesis` leaves without ether get their usual balance. Default: `true`. */
+  readonly fundSigners?: boolean;
+  /** Private keys of validators, whose seals the blocks then carry. */
+  readonly validatorKeys?: readonly string[];
+}
+
+export interface QuorateConfig extends QuorateUserConfig {
+  readonly enabled: boolean;
+  readonly fundSigners: boolean;
+}
+
+const SWITCH = "QUORATE_SIMULATOR";
+
+const EXPECTATIONS: Readonly<
+  Record<keyof QuorateUserConfig, readonly [string, (value: unknown) => boolean]>
+> = {
+  enabled: ["true or false", (value) => typeof value === "boolean"],
+  genesis: ["a path or a genesis object", (value) => ["string", "object"].includes(typeof value)],
+  fundSigners: ["true or false", (value) => typeof value === "boolean"],
+  validatorKeys: ["a list of private keys", Array.isArray],
+};
+
+export function pluginError(message: string, cause?: Error): HardhatPluginError {
+  return new HardhatPluginError("quorate", message, cause);
+}
+
+export function resolveConfig({ quorate = {} }: HardhatUserConfig, projectRoot: string): QuorateConfig {
+  for (const [key, value] of Object.entries(quorate)) {
+    if (!Object.hasOwn(EXPECTATIONS, key)) {
+      throw pluginError(
+        `quorate.${key} is not a setting. The settings are ${Object.keys(EXPECTATIONS).join(", ")}.`,
+      );
+    }
+    const [expected, isValid] = EXPECTATIONS[key as keyof QuorateUserConfig];
+    if (value !== undefined && !isValid(value)) throw pluginError(`quorate.${key} must be ${expected}.`);
+  }
+  const { enabled = true, fundSigners = true, genesis } = quorate;
+  return {
+    ...quorate,
+    enabled: readSwitch() ?? enabled,
+    fundSigners,
+    genesis: typeof genesis === "string" ? path.resolve(projectRoot, genesis) : genesis,
+  };
+}
+
+function readSwitch(): boolean | undefined {
+  const value = process.env[SWITCH]?.toLowerCase();
+  if (value === undefined || value === "") return undefined;
+  if (["on", "true", "1"].includes(value)) return true;
+  if (["off", "false", "0"].includes(value)) return false;
+  throw pluginError(`${SWITCH} must be "on" or "off".`);
+}

@@ -1,0 +1,37 @@
+/** `import "quorate/hardhat"` puts the simulator in the place of Hardhat 2's in-process network. */
+import { extendConfig, extendEnvironment } from "hardhat/config";
+import { HardhatContext } from "hardhat/internal/context";
+import { BackwardsCompatibilityProviderAdapter } from "hardhat/internal/core/providers/backwards-compatibility";
+import { LazyInitializationProviderAdapter } from "hardhat/internal/core/providers/lazy-initialization";
+import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
+
+import { type QuorateConfig, type QuorateUserConfig, resolveConfig } from "./config";
+
+export type { QuorateConfig, QuorateUserConfig } from "./config";
+
+declare module "hardhat/types/config" {
+  interface HardhatUserConfig {
+    quorate?: QuorateUserConfig;
+  }
+  interface HardhatConfig {
+    quorate: QuorateConfig;
+  }
+}
+
+extendConfig((config, userConfig) => {
+  config.quorate = resolveConfig(userConfig, config.paths.root);
+});
+
+// Not extendProvider: Hardhat would start its own network first only for us to drop it, and would put a fee
+// estimator in front that offers at least 1 wei, which accounts on a free network may not have.
+extendEnvironment((hre) => {
+  if (!hre.config.quorate.enabled || hre.network.name !== HARDHAT_NETWORK_NAME) return;
+  hre.network.provider = new LazyInitializationProviderAdapter(async () => {
+    const { connect } = await import("./network");
+    let provider = await connect(hre);
+    for (const extend of HardhatContext.getHardhatContext().providerExtenders) {
+      provider = await extend(provider, hre.config, hre.network.name);
+    }
+    return new BackwardsCompatibilityProviderAdapter(provider);
+  });
+});
