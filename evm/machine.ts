@@ -120,7 +120,9 @@ export class Machine {
     if (--run.openFrames === 0) this.stateManager.reads = undefined;
     if (exceptionError?.error === EVMError.errorMessages.INVALID_OPCODE && runState !== undefined) {
       const opcode = opcodeMissingIn(run.block.fork, runState.code[runState.programCounter] ?? 0);
-      if (opcode) run.missingOpcode = { ...opcode, address: bytesToHex(runState.env.codeAddress.bytes) };
+      const { isCreate, address, codeAddress } = runState.env;
+      if (opcode)
+        run.missingOpcode = { ...opcode, address: bytesToHex((isCreate ? address : codeAddress).bytes) };
     }
   }
 
