@@ -1,0 +1,47 @@
+import { InputError, quote } from "./errors";
+import { type JsonPath, JsonSyntaxError, type JsonValue, locateJsonPaths, parseJsonDocument } from "./json";
+import { type DecodedText, readText } from "./read-text";
+
+export interface ParsedData {
+  /** No number is rounded (see {@link JsonValue}). In YAML, keys, `0x…` and digits with a leading zero stay text. */
+  readonly value: JsonValue;
+  /** The line of the member at `path`, or of its nearest parent. It scans the text, so keep it for messages. */
+  readonly lineOf: (path: JsonPath) => number;
+}
+
+export interface DataFile extends ParsedData {
+  readonly encoding: DecodedText["encoding"];
+}
+
+/** Reads the JSON or YAML that people write. JSON may have comments and trailing commas; no key may repeat. */
+export async function readData(file: string): Promise<DataFile> {
+  const { text, encoding } = await readText(file);
+  return { ...(await parseData(text, file)), encoding };
+}
+
+/** @param source The name that messages give the text. Its extension, if it has one, tells the format. */
+export async function parseData(text: string, source: string): Promise<ParsedData> {
+  if (text.trim() === "") {
+    throw new InputError("DATA_EMPTY", `${source} is empty. Check that it is the right file.`);
+  }
+  const asYaml = async (): Promise<ParsedData> => (await import("./yaml")).parseYaml(text, source);
+  const isNamedJson = /\.jsonc?$/i.test(source);
+  if (!isNamedJson && !/^\s*([{[]|\/[/*])/.test(text)) return asYaml();
+  try {
+    return parseJsonData(text, source);
+  } catch (error) {
+    // YAML's flow style starts as JSON does.
+    if (isNamedJson || !(error instanceof JsonSyntaxError) || /^\s*\//.test(text)) throw error;
+    return asYaml();
+  }
+}
+
+function parseJsonData(text: string, source: string): ParsedData {
+  const { value, duplicates } = parseJsonDocument(text, { source, lenient: true });
+  if (duplicates[0] !== undefined) {
+    const { line, column, path } = duplicates[0];
+    const fault = `the key ${quote(String(path.at(-1)))} is repeated. Keep one of the two.`;
+    throw new InputError("DUPLICATE_KEY", `${source}, line ${line}, column ${column}: ${fault}`);
+  }
+  return { value, lineOf: (path) => locateJsonPaths(text, [path])[0]?.line ?? 1 };
+}

@@ -1,0 +1,186 @@
+/** YAML read into the values that JSON has, with none of YAML's guesses about what a number means. */
+import {
+  Composer,
+  type CST,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  Lexer,
+  LineCounter,
+  type ParsedNode,
+  Parser,
+  type Scalar,
+  type YAMLMap,
+} from "yaml";
+
+import { InputError, printable, quote } from "./errors";
+import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "./json";
+import type { ParsedData } from "./read-data";
+
+const MAX_DEPTH = 200;
+/** How many values aliases may add to those that are written out. */
+const MAX_ALIASED_VALUES = 1_000_000;
+const TEXT_TAG = "tag:yaml.org,2002:str";
+
+type Fail = (offset: number, fault: string, code?: string) => InputError;
+
+export function parseYaml(rawText: string, source: string): ParsedData {
+  const text = rawText.replace(/\r\n?/g, "\n");
+  const lines = new LineCounter();
+  const fail: Fail = (offset, fault, code = "YAML_INVALID") => {
+    const { line, col } = lines.linePos(offset);
+    return new InputError(code, `${source}, line ${line}, column ${col}: ${fault}`);
+  };
+
+  // The library's own check for repeated keys takes quadratic time.
+  const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
+  const documents = [...composer.compose(tokenize(text, lines, fail), true, text.length)];
+  const [error] = documents.flatMap(({ errors }) => errors);
+  if (error !== undefined) {
+    throw fail(
+      error.pos[0],
+      `this is not valid YAML (${printable(error.message.slice(0, 120))}). Correct it there.`,
+    );
+  }
+  const [root, extra] = documents.flatMap(({ contents }) =>
+    contents === null || isBlank(contents) ? [] : [contents],
+  );
+  if (root === undefined)
+    throw new InputError("DATA_EMPTY", `${source} holds no data. Check that it is the right file.`);
+  if (extra !== undefined)
+    throw fail(extra.range[0], "a second YAML document starts here. Keep one in each file.");
+
+  return {
+    value: new Converter(fail).convert(root),
+    lineOf: (path) => lines.linePos(offsetOf(root, path)).line,
+  };
+}
+
+/** Feeds the parser piece by piece, to stop at absurd nesting before anything recurses over it. */
+function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.Token> {
+  const parser = new Parser(lines.addNewLine);
+  lines.addNewLine(0);
+  for (const lexeme of new Lexer().lex(text)) {
+    yield* parser.next(lexeme);
+    if (parser.stack.length > MAX_DEPTH) {
+      throw fail(
+        parser.offset,
+        `the nesting is over ${MAX_DEPTH} levels deep. Check that it is the right file.`,
+      );
+    }
+  }
+  yield* parser.end();
+}
+
+class Converter {
+  private readonly anchors = new Map<string, { value: JsonValue; size: number }>();
+  private size = 0;
+  private aliasedSize = 0;
+
+  constructor(private readonly fail: Fail) {}
+
+  convert(node: ParsedNode | null): JsonValue {
+    if (node === null) return null;
+    if (isAlias(node)) return this.resolve(node.source, node.range[0]);
+    if (node.tag !== undefined && !/^tag:yaml.org,2002:(str|int|float|bool|null|map|seq)$/.test(node.tag)) {
+      throw this.fail(
+        node.range[0],
+        `the tag ${quote(node.tag)} means nothing here. Remove it, or quote the text.`,
+      );
+    }
+    const sizeBefore = this.size++;
+    let value: JsonValue;
+    if (isMap(node)) value = this.convertMap(node);
+    else if (isSeq(node)) value = node.items.map((item) => this.convert(item));
+    else value = convertScalar(node);
+    // Recorded only now, so that an alias inside its own anchor cannot make a cycle.
+    if (node.anchor !== undefined) this.anchors.set(node.anchor, { value, size: this.size - sizeBefore });
+    return value;
+  }
+
+  private resolve(name: string, offset: number): JsonValue {
+    const anchor = this.anchors.get(name);
+    if (anchor === undefined) {
+      throw this.fail(
+        offset,
+        `the alias ${quote(name)} follows no complete anchor of that name. Define it first.`,
+      );
+    }
+    this.size += anchor.size;
+    this.aliasedSize += anchor.size;
+    if (this.aliasedSize > MAX_ALIASED_VALUES) {
+      throw this.fail(
+        offset,
+        "the aliases expand to over a million values. Write the data out, or use fewer.",
+      );
+    }
+    return anchor.value;
+  }
+
+  private convertMap(map: YAMLMap.Parsed): JsonObject {
+    const members = new Map<string, JsonValue>();
+    const merged: JsonObject[] = [];
+    for (const { key, value } of map.items) {
+      const name = this.keyText(key);
+      if (isScalar(key) && key.type === "PLAIN" && name === "<<") {
+        const sources = [this.convert(value)].flat();
+        if (!sources.every(isJsonObject))
+          throw this.fail(key.range[0], "<< merges only mappings. Give it one.");
+        merged.push(...sources);
+      } else if (members.has(name)) {
+        throw this.fail(
+          key.range[0],
+          `the key ${quote(name)} is repeated. Keep one of the two.`,
+          "DUPLICATE_KEY",
+        );
+      } else {
+        members.set(name, this.convert(value));
+      }
+    }
+    for (const [name, value] of merged.flatMap((object) => Object.entries(object))) {
+      if (!members.has(name)) members.set(name, value);
+    }
+    return Object.fromEntries(members);
+  }
+
+  private keyText(key: ParsedNode): string {
+    const value = this.convert(key);
+    if (isScalar(key)) return key.source;
+    if (typeof value !== "object") return String(value);
+    throw this.fail(key.range[0], "a key must be text or a number. Put it in quotes.");
+  }
+}
+
+function convertScalar({ source, type, tag }: Scalar.Parsed): JsonValue {
+  if (type !== "PLAIN" || tag === TEXT_TAG) return source;
+  if (/^(|~|null|Null|NULL)$/.test(source)) return null;
+  if (/^(true|True|TRUE)$/.test(source)) return true;
+  if (/^(false|False|FALSE)$/.test(source)) return false;
+  // Only what JSON calls a number is one, which leaves out hex, octal, leading zeros and infinity.
+  if (/^-?(0|[1-9]\d{0,999})$/.test(source))
+    return Number.isSafeInteger(Number(source)) ? Number(source) : BigInt(source);
+  return /^-?(0|[1-9]\d*)(?=[.e])(\.\d+)?(e[+-]?\d+)?$/i.test(source) ? new JsonDecimal(source) : source;
+}
+
+function isBlank(node: ParsedNode): boolean {
+  return isScalar(node) && node.type === "PLAIN" && node.source === "";
+}
+
+function offsetOf(root: ParsedNode, path: JsonPath): number {
+  let node: ParsedNode | null | undefined = root;
+  let offset = root.range[0];
+  for (const step of path) {
+    if (isMap(node)) {
+      const pair: YAMLMap.Parsed["items"][number] | undefined = node.items.find(
+        ({ key }) => isScalar(key) && key.source === String(step),
+      );
+      offset = pair?.key.range[0] ?? offset;
+      node = pair?.value;
+    } else if (isSeq(node)) {
+      node = node.items[Number(step)];
+      offset = node?.range[0] ?? offset;
+    }
+  }
+  return offset;
+}
