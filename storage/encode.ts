@@ -1,59 +1,44 @@
-import { InputError } from "../base/errors";
-import { type Hex, hexToBytes, isHex, toWord } from "../base/hex";
+import { InputError, quote } from "../base/errors";
+import type { Finding } from "../base/findings";
+import { type Hex, toWord } from "../base/hex";
+import { isJsonObject, type JsonPath } from "../base/json";
+import type { OnProgress } from "../base/progress";
 import type { StorageLayout } from "./layout";
 import { elementPlace, memberPlace } from "./places";
-import { addSlots, bytesToWords, dataSlot, mappingSlot, writeField } from "./slots";
-import { type BytesType, isValueType, type Place, type StorageField, type ValueType } from "./types";
+import { formatKey, Misfit, mismatch, parseInteger, toBytes, toKey, toStored, type Warn } from "./scalars";
+import { addSlots, bytesToWords, dataSlot, mappingSlot, readField, writeField } from "./slots";
+import {
+  type ArrayType,
+  type BytesType,
+  isValueType,
+  type MappingType,
+  type Place,
+  type StructType,
+} from "./types";
+import { findVariable, type StorageVariable, suggestName } from "./variables";
+
+export interface EncodeOptions {
+  /** Says where in a file a value stands, such as `values.yaml:12`, to start an error's message. */
+  readonly locate?: (path: JsonPath) => string;
+  /** Told of values that are stored but doubtful, such as an address with a wrong checksum. */
+  readonly onWarning?: (finding: Finding) => void;
+  /** Counts the entries and elements of the variables themselves, not those nested deeper. */
+  readonly onProgress?: OnProgress;
+}
+
+const MAX_DEPTH = 1000;
 
 /**
  * The non-zero slots of a contract whose variables hold `values`, by name. Variables come in the layout's order, an
  * array's length before its elements, and a mapping's entries (an object or a `Map`) in the order given.
  * @example encodeStorage(layout, { owner: "0x5b38…", balances: { "0xab84…": 10n ** 18n } })
  */
-export function encodeStorage(layout: StorageLayout, values: unknown): Map<bigint, bigint> {
-  const slots = new Map<bigint, bigint>();
-
-  function store(slot: bigint, word: bigint): void {
-    if (word !== 0n) slots.set(slot, word);
-  }
-
-  function writeFields(start: bigint, fields: readonly StorageField[], value: unknown, path: string): void {
-    const given = new Map(entriesOf(value, path));
-    for (const name of given.keys()) {
-      if (!fields.some((field) => field.name === name))
-        throw misfit(`${path}${String(name)}`, "a known name");
-    }
-    for (const field of fields.filter(({ name }) => given.has(name))) {
-      write(memberPlace(start, field), given.get(field.name), `${path}${field.name}`);
-    }
-  }
-
-  function write({ slot, offset, type }: Place, value: unknown, path: string): void {
-    if (isValueType(type)) {
-      store(slot, writeField(slots.get(slot) ?? 0n, offset, type.size, toInteger(type, value, path)));
-    } else if (type.kind === "struct") {
-      writeFields(slot, type.members, value, `${path}.`);
-    } else if (type.kind === "mapping") {
-      for (const [key, entry] of entriesOf(value, path)) {
-        const place = { slot: mappingSlot(slot, toKey(type.key, key, path)), offset: 0, type: type.value };
-        write(place, entry, `${path}[${String(key)}]`);
-      }
-    } else if (type.kind === "array") {
-      if (!Array.isArray(value) || value.length > (type.length ?? Infinity)) throw misfit(path, type.label);
-      if (type.length === undefined) store(slot, BigInt(value.length));
-      const start = type.length === undefined ? dataSlot(slot) : slot;
-      value.forEach((item, index) =>
-        write(elementPlace(start, type.element, BigInt(index)), item, `${path}[${index}]`),
-      );
-    } else {
-      const { head, data } = bytesToWords(toBytes(type, value, path));
-      store(slot, head);
-      data.forEach((word, index) => store(addSlots(dataSlot(slot), index), word));
-    }
-  }
-
-  writeFields(0n, layout.variables, values, "");
-  return slots;
+export function encodeStorage(
+  layout: StorageLayout,
+  values: unknown,
+  options: EncodeOptions = {},
+): Map<bigint, bigint> {
+  return new Encoder(options).encode(layout.variables, values);
 }
 
 /** Slots as a genesis file holds them: `0x`, lower case and full width. */
@@ -63,33 +48,207 @@ export function storageToJson(slots: ReadonlyMap<bigint, bigint>): Record<Hex, H
   return json;
 }
 
-function entriesOf(value: unknown, path: string): [unknown, unknown][] {
-  if (typeof value !== "object" || value === null) throw misfit(path, "an object");
-  return value instanceof Map ? [...(value as Map<unknown, unknown>)] : Object.entries(value);
+/** One step into the values: its key in the data, and how Solidity would write it. */
+type Step = readonly [key: string | number, spelling: string];
+
+class Encoder {
+  private readonly slots = new Map<bigint, bigint>();
+  private readonly trail: Step[] = [];
+  private readonly warned = new Set<string>();
+  private readonly progress = { done: 0, total: 0, depth: 0 };
+
+  constructor(private readonly options: EncodeOptions) {}
+
+  encode(variables: readonly StorageVariable[], values: unknown): Map<bigint, bigint> {
+    const given = new Map<StorageVariable, { value: unknown; steps: Step[] }>();
+    const collect = (scope: string, members: unknown): void => {
+      for (const [key, value] of this.entries(
+        members,
+        { label: "set of variables" },
+        "an object with values by name",
+      )) {
+        const name = scope + String(key);
+        const variable = findVariable(variables, name);
+        const isScope =
+          scope === "" &&
+          variables.some(({ spellings }) => spellings.some((text) => text.startsWith(`${name}.`)));
+        if (typeof variable === "string" && !isScope)
+          throw this.refuse("STORAGE_NAME_UNKNOWN", variable, [String(key), ""]);
+        this.within([String(key), scope === "" ? name : `.${String(key)}`], () => {
+          if (typeof variable === "string") {
+            collect(`${name}.`, value);
+            return;
+          }
+          if (given.has(variable))
+            throw this.refuse("STORAGE_KEY_REPEATED", `${variable.name} is given twice. Keep one.`);
+          given.set(variable, { value, steps: [...this.trail] });
+          this.progress.total += sizeOf(value);
+        });
+      }
+    };
+    collect("", values);
+
+    for (const variable of variables) {
+      const entry = given.get(variable);
+      if (entry === undefined) continue;
+      this.trail.splice(0, Infinity, ...entry.steps);
+      this.progress.depth = entry.steps.length + 1;
+      this.write(variable, entry.value);
+    }
+    this.options.onProgress?.(1, 1);
+    return this.slots;
+  }
+
+  private write({ slot, offset, type }: Place, value: unknown): void {
+    if (this.trail.length === this.progress.depth)
+      this.options.onProgress?.(this.progress.done++, this.progress.total);
+    if (this.trail.length > MAX_DEPTH)
+      throw new InputError("STORAGE_VALUE_INVALID", "The values contain themselves. Give a finite tree.");
+    if (isValueType(type)) this.store(slot, this.accept(toStored(type, value, this.warn)), offset, type.size);
+    else if (type.kind === "struct") this.writeStruct(slot, type, value);
+    else if (type.kind === "mapping") this.writeMapping(slot, type, value);
+    else if (type.kind === "array") this.writeArray(slot, type, value);
+    else this.writeBytes(slot, type, value);
+  }
+
+  private writeBytes(slot: bigint, type: BytesType, value: unknown): void {
+    const { head, data } = bytesToWords(this.accept(toBytes(type, value)));
+    this.store(slot, head);
+    const start = data.length > 0 ? dataSlot(slot) : 0n;
+    data.forEach((word, index) => this.store(addSlots(start, index), word));
+  }
+
+  private writeStruct(slot: bigint, type: StructType, value: unknown): void {
+    const names = type.members.map(({ name }) => name);
+    const given = new Map(this.entries(value, type, "an object with its members by name"));
+    for (const name of [...given.keys()].map(String).filter((key) => !names.includes(key))) {
+      const step = [name, /^[\w$]{1,40}$/.test(name) ? `.${name}` : ""] as const;
+      throw this.refuse(
+        "STORAGE_NAME_UNKNOWN",
+        `${type.label} has no member ${quote(name, 40)}. ${suggestName(name, names)}`,
+        step,
+      );
+    }
+    for (const member of type.members.filter(({ name }) => given.has(name))) {
+      this.within([member.name, `.${member.name}`], () =>
+        this.write(memberPlace(slot, member), given.get(member.name)),
+      );
+    }
+  }
+
+  private writeMapping(slot: bigint, type: MappingType, value: unknown): void {
+    const spellings = new Map<bigint, string>();
+    for (const [key, entry] of this.entries(value, type, "an object with values by key")) {
+      const hashed = toKey(type.key, key, this.warn);
+      if (hashed instanceof Misfit)
+        throw this.refuse("STORAGE_KEY_INVALID", `The key is wrong: ${hashed.explain()}`, [String(key), ""]);
+      const entrySlot = mappingSlot(slot, hashed);
+      const spelling = formatKey(type.key, key);
+      this.within([String(key), `[${spelling}]`], () => {
+        const earlier = spellings.get(entrySlot);
+        if (earlier !== undefined)
+          throw this.refuse(
+            "STORAGE_KEY_REPEATED",
+            `This is the same key as ${earlier}. Keep one of the two.`,
+          );
+        spellings.set(entrySlot, spelling);
+        this.write({ slot: entrySlot, offset: 0, type: type.value }, entry);
+      });
+    }
+  }
+
+  private writeArray(slot: bigint, type: ArrayType, value: unknown): void {
+    const isSparse = isJsonObject(value) && Object.keys(value).sort().join() === "items,length";
+    const length = isSparse
+      ? parseInteger(value.length)
+      : Array.isArray(value)
+        ? BigInt(value.length)
+        : undefined;
+    if (length === undefined || length < 0n || length >= 2n ** 256n)
+      return this.accept<never>(mismatch(type, value, "a list"));
+    if (length > (type.length ?? length)) {
+      throw this.refuse(
+        "STORAGE_VALUE_INVALID",
+        `${length.toString()} elements do not fit in ${type.label}. Give at most ${String(type.length)}.`,
+      );
+    }
+    if (type.length === undefined) this.store(slot, length);
+    const start = type.length === undefined ? dataSlot(slot) : slot;
+    if (!isSparse) {
+      for (const [index, item] of (value as unknown[]).entries()) {
+        this.within([index, `[${index}]`], () =>
+          this.write(elementPlace(start, type.element, BigInt(index)), item),
+        );
+      }
+      return;
+    }
+    this.within(["items", ""], () => {
+      for (const [key, item] of this.entries(
+        value.items,
+        type,
+        "items as an object with elements by index",
+      )) {
+        const text = String(key);
+        if (!/^(0|[1-9]\d{0,77})$/.test(text) || BigInt(text) >= length) {
+          throw this.refuse(
+            "STORAGE_KEY_INVALID",
+            `${quote(text, 40)} is not an index. Give a decimal number below ${length.toString()}.`,
+            [text, ""],
+          );
+        }
+        this.within([text, `[${text}]`], () =>
+          this.write(elementPlace(start, type.element, BigInt(text)), item),
+        );
+      }
+    });
+  }
+
+  private store(slot: bigint, value: bigint, offset = 0, size = 32): void {
+    if (value === 0n) return;
+    const word = this.slots.get(slot) ?? 0n;
+    if (readField(word, offset, size) !== 0n) {
+      throw this.refuse(
+        "STORAGE_COLLISION",
+        `Another value is already in slot ${toWord(slot)}. Check the base slot and the namespaces.`,
+      );
+    }
+    this.slots.set(slot, writeField(word, offset, size, value));
+  }
+
+  private entries(value: unknown, type: { readonly label: string }, expected: string): [unknown, unknown][] {
+    if (value instanceof Map) return [...(value as Map<unknown, unknown>)];
+    return isJsonObject(value) ? Object.entries(value) : this.accept<never>(mismatch(type, value, expected));
+  }
+
+  private within(step: Step, action: () => void): void {
+    this.trail.push(step);
+    action();
+    this.trail.pop();
+  }
+
+  private accept<Value>(result: Value | Misfit): Value {
+    if (result instanceof Misfit) throw this.refuse("STORAGE_VALUE_INVALID", result.explain());
+    return result;
+  }
+
+  private readonly warn: Warn = (code, message) => {
+    if (this.options.onWarning === undefined || this.warned.has(message)) return;
+    this.warned.add(message);
+    this.options.onWarning({ severity: "warning", code, path: spell(this.trail), message });
+  };
+
+  private refuse(code: string, message: string, ...further: Step[]): InputError {
+    const trail = [...this.trail, ...further];
+    const parts = [this.options.locate?.(trail.map(([key]) => key)), spell(trail), message];
+    return new InputError(code, parts.filter(Boolean).join(": "));
+  }
 }
 
-function toInteger(type: ValueType, value: unknown, path: string): bigint {
-  const text = typeof value === "boolean" ? String(Number(value)) : String(value);
-  if (!/^(-?\d+|0x[0-9a-f]+)$/i.test(text)) throw misfit(path, type.label);
-  const integer = BigInt(text);
-  const fitted =
-    type.kind === "int" ? BigInt.asIntN(8 * type.size, integer) : BigInt.asUintN(8 * type.size, integer);
-  if (fitted !== integer) throw misfit(path, type.label);
-  return integer;
+function spell(trail: readonly Step[]): string {
+  return trail.map(([, spelling]) => spelling).join("");
 }
 
-function toBytes(type: BytesType, value: unknown, path: string): Uint8Array {
-  if (type.kind === "string" && typeof value === "string") return Buffer.from(value);
-  if (isHex(value)) return hexToBytes(value);
-  throw misfit(path, type.label);
-}
-
-function toKey(type: ValueType | BytesType, key: unknown, path: string): bigint | Uint8Array {
-  if (!isValueType(type)) return toBytes(type, key, path);
-  const integer = toInteger(type, key, path);
-  return type.kind === "fixedBytes" ? integer << BigInt(8 * (32 - type.size)) : BigInt.asUintN(256, integer);
-}
-
-function misfit(path: string, expected: string): InputError {
-  return new InputError("STORAGE_VALUE_INVALID", `${path} must be ${expected}.`);
+function sizeOf(value: unknown): number {
+  if (value instanceof Map) return value.size;
+  return typeof value === "object" && value !== null ? Object.keys(value).length : 0;
 }

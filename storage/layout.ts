@@ -1,99 +1,96 @@
-import { InputError, quote } from "../base/errors";
-import type { StorageField, StorageType, ValueType } from "./types";
+import { InputError, printable, quote } from "../base/errors";
+import { bytesToBigInt } from "../base/hex";
+import { isJsonObject, type JsonObject } from "../base/json";
+import { keccak256 } from "../base/keccak";
+import { addSlots, dataSlot } from "./slots";
+import { objectAt, TypeTable } from "./type-table";
+import type { StorageField } from "./types";
+import { type Declaration, nameVariables, type StorageVariable } from "./variables";
 
-/** A contract's state variables, in the compiler's order. */
+/** A contract's state variables in the compiler's order, then the members of its namespaces. */
 export interface StorageLayout {
-  readonly variables: readonly StorageField[];
+  readonly variables: readonly StorageVariable[];
 }
 
-type Json = Readonly<Record<string, unknown>>;
-
-/** Checks solc's `storageLayout` and links its types. */
-export function parseStorageLayout(json: unknown): StorageLayout {
-  const layout = objectAt(json, "the layout");
-  return {
-    variables: new TypeTable(objectAt(layout.types ?? {}, "types")).fields(layout.storage, "storage"),
-  };
+/** A location is a slot in decimal or hex, or `erc7201:` and the id of a namespace. */
+export interface LayoutOptions {
+  /** Moves the state variables so that the first is at this location, as `layout at` does. */
+  readonly baseSlot?: string | bigint;
+  /** Structs that the contract keeps at locations of its own choosing: the struct's name, by location. */
+  readonly namespaces?: Readonly<Record<string, string>>;
 }
 
-class TypeTable {
-  private readonly linked = new Map<string, StorageType>();
+const ERC_7201 = "erc7201:";
 
-  constructor(private readonly types: Json) {}
+/**
+ * Checks solc's `storageLayout` and links its types. It may also have `namespaces`, as OpenZeppelin's tools write.
+ * @example encodeStorage(parseStorageLayout(output.contracts["Token.sol"].Token.storageLayout), { supply: 1 })
+ */
+export function parseStorageLayout(
+  json: unknown,
+  { baseSlot, namespaces = {} }: LayoutOptions = {},
+): StorageLayout {
+  const layout = objectAt(json, "the top level");
+  const types = objectAt(layout.types ?? {}, "types");
+  const table = new TypeTable(types);
 
-  fields(json: unknown, path: string): StorageField[] {
-    if (!Array.isArray(json)) throw damaged(path, "is not a list");
-    return json.map((item, index) => {
-      const at = `${path}[${index}]`;
-      const field = objectAt(item, at);
-      return {
-        name: textAt(field.label, `${at}.label`),
-        slot: integerAt(field.slot, `${at}.slot`),
-        offset: Number(integerAt(field.offset, `${at}.offset`)),
-        type: this.type(textAt(field.type, `${at}.type`)),
-      };
-    });
-  }
+  const stateFields = table.link(layout.storage, "storage");
+  const shift = baseSlot === undefined ? 0n : parseLocation(String(baseSlot)) - (stateFields[0]?.slot ?? 0n);
+  const declarations = stateFields.map((field, index): Declaration => {
+    // solc names the compiled contract here, with its file. Only a bare name is the one that declares the variable.
+    const contract = (layout.storage as JsonObject[])[index]?.contract;
+    const scopes = typeof contract === "string" && !contract.includes(":") ? [printable(contract)] : [];
+    return { field: moved(field, shift), scopes, isNamespaced: false };
+  });
 
-  private type(id: string): StorageType {
-    const known = this.linked.get(id);
-    if (known !== undefined) return known;
-    // Registered before it is filled in, because a struct may lead back to itself.
-    const type = {} as StorageType;
-    this.linked.set(id, type);
-    return Object.assign(type, this.describe(id));
-  }
-
-  private describe(id: string): StorageType {
-    const at = `types[${quote(id)}]`;
-    const json = objectAt(this.types[id], at);
-    const label = textAt(json.label, `${at}.label`);
-    const size = integerAt(json.numberOfBytes, `${at}.numberOfBytes`);
-    const common = { label, slotCount: (size + 31n) / 32n };
-    const part = (name: string): StorageType => this.type(textAt(json[name], `${at}.${name}`));
-
-    if (json.encoding === "mapping") {
-      return { ...common, kind: "mapping", key: part("key") as ValueType, value: part("value") };
+  const requested = Object.entries(namespaces).map(
+    ([location, struct]) => [location, structMembers(types, struct)] as const,
+  );
+  const annotated = Object.entries(objectAt(layout.namespaces ?? {}, "namespaces")).filter(([location]) =>
+    location.startsWith(ERC_7201),
+  );
+  for (const [location, members] of new Map<string, unknown>([...annotated, ...requested])) {
+    const start = parseLocation(location);
+    const scopes = [
+      location,
+      ...(location.startsWith(ERC_7201) ? [location.slice(ERC_7201.length)] : []),
+    ].map(printable);
+    for (const field of table.link(members, `namespaces[${quote(location)}]`)) {
+      declarations.push({ field: moved(field, start), scopes, isNamespaced: true });
     }
-    if (json.encoding === "bytes") return { ...common, kind: label === "string" ? "string" : "bytes" };
-    if (json.base !== undefined) {
-      const length = /\[(\d+)\]$/.exec(label)?.[1];
-      return { ...common, kind: "array", element: part("base"), ...(length && { length: BigInt(length) }) };
-    }
-    if (json.members !== undefined) {
-      return { ...common, kind: "struct", members: this.fields(json.members, `${at}.members`) };
-    }
-    return { ...common, kind: valueKind(id), size: Number(size) };
   }
+  return { variables: nameVariables(declarations) };
 }
 
-function valueKind(id: string): ValueType["kind"] {
-  if (/^t_(address|contract)/.test(id)) return "address";
-  if (id.startsWith("t_bytes")) return "fixedBytes";
-  return (
-    (["uint", "int", "bool", "enum", "function"] as const).find((kind) => id.startsWith(`t_${kind}`)) ??
-    "opaque"
+function parseLocation(location: string): bigint {
+  if (location.startsWith(ERC_7201) && location !== ERC_7201) {
+    const idHash = bytesToBigInt(keccak256(Buffer.from(location.slice(ERC_7201.length))));
+    return dataSlot(addSlots(idHash, -1)) & ~0xffn;
+  }
+  if (/^(\d+|0x[\da-f]+)$/i.test(location) && BigInt(location) < 2n ** 256n) return BigInt(location);
+  throw new InputError(
+    "STORAGE_LOCATION_INVALID",
+    `${quote(location)} is not a place in storage. Give a slot in decimal or hex, or a namespace such as erc7201:example.main.`,
   );
 }
 
-function objectAt(json: unknown, path: string): Json {
-  if (typeof json !== "object" || json === null) throw damaged(path, "is not an object");
-  return json as Json;
+function moved(field: StorageField, slots: bigint): StorageField {
+  return { ...field, slot: addSlots(field.slot, slots) };
 }
 
-function textAt(json: unknown, path: string): string {
-  if (typeof json !== "string") throw damaged(path, "is not text");
-  return json;
-}
-
-function integerAt(json: unknown, path: string): bigint {
-  if (!/^\d+$/.test(String(json))) throw damaged(path, "is not a whole number");
-  return BigInt(String(json));
-}
-
-function damaged(path: string, fault: string): InputError {
-  return new InputError(
-    "LAYOUT_INVALID",
-    `In the storage layout, ${path} ${fault}. Use the compiler's output unchanged.`,
+function structMembers(types: JsonObject, name: string): unknown {
+  const structs = Object.values(types).flatMap((type) =>
+    isJsonObject(type) && typeof type.label === "string" && /^struct [\w$.]+$/.test(type.label)
+      ? [{ fullName: type.label.slice("struct ".length), members: type.members }]
+      : [],
+  );
+  const exact = structs.filter(({ fullName }) => fullName === name);
+  const matches = exact.length > 0 ? exact : structs.filter(({ fullName }) => fullName.endsWith(`.${name}`));
+  if (matches.length === 1) return matches[0]?.members;
+  throw new InputError(
+    "STORAGE_STRUCT_UNKNOWN",
+    matches.length === 0
+      ? `The layout has no struct ${quote(name)}. Check the name, or use a build-info, which also has the structs that no variable uses.`
+      : `Several structs are called ${quote(name)}. Choose one of ${matches.map(({ fullName }) => fullName).join(", ")}.`,
   );
 }

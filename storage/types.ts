@@ -9,8 +9,11 @@ interface Sized {
 
 /** A type that fits in a word and is packed with its neighbours. */
 export interface ValueType extends Sized {
-  /** `opaque` is a user-defined value type whose underlying type is unknown. */
-  readonly kind: "uint" | "int" | "bool" | "address" | "fixedBytes" | "enum" | "function" | "opaque";
+  /**
+   * `raw` has no spelling but its bytes: a function pointer or a fixed-point number. `opaque` is a user-defined
+   * value type whose underlying type is unknown.
+   */
+  readonly kind: "uint" | "int" | "bool" | "address" | "fixedBytes" | "enum" | "raw" | "opaque";
   /** In bytes. */
   readonly size: number;
   /** An enum's members, if they are known. */
@@ -53,8 +56,6 @@ export interface Place {
 /** A state variable or a member of a struct. */
 export interface StorageField extends Place {
   readonly name: string;
-  /** Other names that lead to it. */
-  readonly aliases?: readonly string[];
 }
 
 export function isValueType(type: StorageType): type is ValueType {

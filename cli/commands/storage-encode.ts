@@ -1,0 +1,39 @@
+import type { Finding } from "../../base/findings";
+import type { CommandDefinition } from "../command";
+import { addLayoutFlags, type LayoutFlags, loadLayout } from "../layout-flags";
+
+export const command: CommandDefinition<LayoutFlags & { readonly values: string }> = {
+  path: ["storage", "encode"],
+  summary: "Turn values by variable name into the slots for a genesis file",
+  examples: [
+    "quorate storage encode --layout artifacts/contracts/Token.sol/Token.json --values values.yaml",
+    "quorate storage encode --layout output.json --contract Token --values values.json --json",
+  ],
+  configure(command) {
+    addLayoutFlags(command).requiredOption("--values <file>", "values by variable name, in JSON or YAML");
+  },
+  async run(_positionals, options, output) {
+    const { accelerateKeccak } = await import("../../base/keccak");
+    const { readData } = await import("../../base/read-data");
+    const { encodeStorage, storageToJson } = await import("../../storage/encode");
+    const layout = await loadLayout(options);
+    const { value, lineOf, encoding } = await readData(options.values);
+    await accelerateKeccak();
+
+    const findings: Finding[] = [];
+    if (encoding === "windows-1252") {
+      const message =
+        "The file is not UTF-8, so its letters were read as Windows-1252. If strings in it use another code page, save it as UTF-8.";
+      findings.push({ severity: "warning", code: "ENCODING_ASSUMED", path: options.values, message });
+    }
+    const slots = encodeStorage(layout, value, {
+      locate: (path) => `${options.values}:${lineOf(path)}`,
+      onWarning: (finding) => findings.push(finding),
+      onProgress: output.progress("Encoding"),
+    });
+    const storage = storageToJson(slots);
+    output.report(findings);
+    output.result({ storage, findings }, () => [JSON.stringify(storage, null, 2)]);
+    return 0;
+  },
+};

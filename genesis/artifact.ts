@@ -1,0 +1,234 @@
+/** Finds one contract in whatever a Solidity build leaves behind. */
+import { existsSync } from "node:fs";
+import { readdir } from "node:fs/promises";
+import path from "node:path";
+
+import { InputError, printable, quote } from "../base/errors";
+import { isJsonObject, type JsonObject, type JsonValue } from "../base/json";
+import { parseData } from "../base/read-data";
+import { readText } from "../base/read-text";
+import { annotateLayout, type Compilation } from "../storage/ast";
+import { type LayoutOptions, parseStorageLayout, type StorageLayout } from "../storage/layout";
+import { listNames, suggestName } from "../storage/variables";
+
+/** What a file, and the build-info that it leads to, say of one contract. Any part may be missing. */
+interface Artifact extends Compilation {
+  /** The creation code as the compiler gave it, without `0x`. */
+  readonly bytecode?: string;
+  readonly storageLayout?: JsonObject;
+}
+
+export interface ReadLayoutOptions extends LayoutOptions {
+  /** Which contract, if the file has several: `Token` or `contracts/Token.sol:Token`. */
+  readonly contract?: string;
+}
+
+/**
+ * Reads a storage layout: bare, or from an artifact of Hardhat 2 or 3 or Foundry, a build-info, solc's standard or
+ * combined JSON, or OpenZeppelin's manifest. Where a syntax tree is at hand it adds enum names and namespaces.
+ */
+export async function readStorageLayout(
+  file: string,
+  { contract, ...options }: ReadLayoutOptions = {},
+): Promise<StorageLayout> {
+  const artifact = await readArtifact(file, contract);
+  if (artifact.storageLayout === undefined) {
+    throw new InputError(
+      "LAYOUT_MISSING",
+      `${file} has no storageLayout, and leads to no build-info with one. Compile again with it: in Hardhat's solidity settings add ` +
+        `outputSelection: { "*": { "*": ["storageLayout"] } }, or run forge build --extra-output storageLayout.`,
+    );
+  }
+  try {
+    return parseStorageLayout(annotateLayout(artifact.storageLayout, artifact), options);
+  } catch (cause) {
+    if (cause instanceof InputError && cause.code !== "LAYOUT_INVALID") throw cause;
+    // The syntax tree is trusted to be solc's. One that is not fails somewhere inside it.
+    const fault = cause instanceof InputError ? cause.message : "The syntax tree is damaged. Compile again.";
+    throw new InputError("LAYOUT_INVALID", `${file}: ${fault}`, { cause });
+  }
+}
+
+async function readArtifact(file: string, contract: string | undefined): Promise<Artifact> {
+  const json = await readBuildFile(file);
+  // Each of these files has a twin that says more.
+  if (typeof json.buildInfo === "string" && file.endsWith(".dbg.json"))
+    return readArtifact(file.replace(/\.dbg\.json$/, ".json"), contract);
+  if (json._format === "hh3-sol-build-info-1" && /(?<!\.output)\.json$/.test(file)) {
+    return readArtifact(file.replace(/\.json$/, ".output.json"), contract);
+  }
+
+  const listed = contractsIn(json);
+  if (listed !== undefined) return choose(listed, contract, file);
+  const own = describeSingle(json, file);
+  if (contract !== undefined && own.contractName !== undefined) choose([own], contract, file);
+  for (const buildInfo of await buildInfosOf(file, json)) {
+    const twin = contractsIn(await readBuildFile(buildInfo))?.find((other) => isSameContract(own, other));
+    if (twin?.storageLayout !== undefined) return twin;
+  }
+  return own;
+}
+
+async function readBuildFile(file: string): Promise<JsonObject> {
+  const { text } = await readText(file);
+  let json: unknown;
+  try {
+    // Compilers write slots as text, and syntax trees both larger and deeper than the careful parser allows for.
+    json = JSON.parse(text);
+  } catch {
+    json = (await parseData(text, file)).value;
+  }
+  if (!isJsonObject(json)) throw notAnArtifact(file);
+  return json;
+}
+
+/** The contracts of a file that can hold several. */
+function contractsIn(json: JsonObject): Artifact[] | undefined {
+  if (isJsonObject(json.impls)) {
+    return objectsIn(json.impls).map(([id, { address, layout }]) => ({
+      contractName: textOf(address) ?? id,
+      storageLayout: layoutOf(layout),
+      asts: [],
+    }));
+  }
+  const output = isJsonObject(json.output) ? json.output : json;
+  if (!isJsonObject(output.contracts)) return undefined;
+  const asts = objectsIn(output.sources)
+    .map(([, source]) => source.ast ?? source.AST)
+    .filter(isJsonObject);
+  return objectsIn(output.contracts).flatMap(([key, entry]) => {
+    const [, sourceName, contractName] = /^(.*):([\w$]+)$/.exec(key) ?? [];
+    const isCombinedJson =
+      contractName !== undefined && ["storage-layout", "abi", "bin"].some((name) => name in entry);
+    if (isCombinedJson) return [{ ...describe(entry), sourceName, contractName, asts }];
+    return objectsIn(entry).map(([name, contract]) => ({
+      ...describe(contract),
+      sourceName: key,
+      contractName: name,
+      asts,
+    }));
+  });
+}
+
+function describeSingle(json: JsonObject, file: string): Artifact {
+  if (Array.isArray(json.storage)) return { storageLayout: json, asts: [] };
+  const parts = describe(json);
+  if (Object.values<unknown>(parts).every((part) => part === undefined)) throw notAnArtifact(file);
+  const [target] = Object.entries(objectOf(objectOf(objectOf(json.metadata).settings).compilationTarget));
+  return {
+    ...parts,
+    contractName:
+      textOf(json.contractName ?? target?.[1]) ??
+      (isJsonObject(json.ast) ? path.basename(file).split(".")[0] : undefined),
+    sourceName: textOf(json.inputSourceName ?? json.sourceName ?? target?.[0]),
+    asts: [json.ast].filter(isJsonObject),
+  };
+}
+
+function describe(json: JsonObject): Pick<Artifact, "abi" | "bytecode" | "storageLayout"> {
+  const code = json.bytecode ?? objectOf(json.evm).bytecode ?? json.bin;
+  return {
+    abi: json.abi,
+    bytecode: textOf(isJsonObject(code) ? code.object : code)?.replace(/^0x/, ""),
+    storageLayout: layoutOf(json.storageLayout ?? json["storage-layout"] ?? json.layout),
+  };
+}
+
+/** The build-info files that may have produced an artifact. */
+async function buildInfosOf(file: string, json: JsonObject): Promise<string[]> {
+  const debugFile = file.replace(/(\.json)?$/, ".dbg.json");
+  if (existsSync(debugFile)) {
+    const relative = textOf((await readBuildFile(debugFile)).buildInfo)?.replaceAll("\\", "/");
+    return relative === undefined ? [] : [path.resolve(path.dirname(file), relative)].filter(existsSync);
+  }
+  const id = textOf(json.buildInfoId);
+  // Foundry's artifacts, whose code is an object, do not name their build-info.
+  if (id === undefined && !isJsonObject(json.bytecode)) return [];
+  for (let folder = path.resolve(file); folder !== (folder = path.dirname(folder));) {
+    const buildInfos = path.join(folder, "build-info");
+    const names = await readdir(buildInfos).catch(() => undefined);
+    if (names === undefined) continue;
+    return names
+      .filter((name) => (id === undefined ? name.endsWith(".json") : name === `${id}.output.json`))
+      .sort()
+      .map((name) => path.join(buildInfos, name));
+  }
+  return [];
+}
+
+/** Names alone would also match a stale build, whose layout may differ. */
+function isSameContract(own: Artifact, other: Artifact): boolean {
+  const isSameLayout =
+    own.storageLayout === undefined ||
+    JSON.stringify(own.storageLayout.storage, ["label", "slot", "offset"]) ===
+      JSON.stringify(other.storageLayout?.storage, ["label", "slot", "offset"]);
+  return (
+    own.contractName === other.contractName &&
+    own.sourceName === other.sourceName &&
+    own.bytecode === other.bytecode &&
+    isSameLayout
+  );
+}
+
+function choose(contracts: readonly Artifact[], wanted: string | undefined, file: string): Artifact {
+  // A file's interfaces and libraries need not be told apart from its one contract with state.
+  const stateful = contracts.filter(
+    ({ storageLayout }) => Array.isArray(storageLayout?.storage) && storageLayout.storage.length > 0,
+  );
+  const hasNoLayouts = contracts.every(({ storageLayout }) => storageLayout === undefined);
+  const matches =
+    wanted === undefined
+      ? stateful.length > 0
+        ? stateful
+        : contracts.slice(0, hasNoLayouts ? 1 : undefined)
+      : contracts.filter(
+          (contract) => contract.contractName === wanted || `/${fullName(contract)}`.endsWith(`/${wanted}`),
+        );
+  const exact = matches.find((contract) => fullName(contract) === wanted);
+  const [first, second] = exact === undefined ? matches : [exact];
+  if (first !== undefined && second === undefined) return first;
+  if (first !== undefined) {
+    const names = listNames(matches.map((contract) => printable(fullName(contract))));
+    throw new InputError(
+      "CONTRACT_AMBIGUOUS",
+      `${file} holds several contracts. Choose one with --contract: ${names}.`,
+    );
+  }
+  if (wanted === undefined || contracts.length === 0) throw notAnArtifact(file);
+  const wayOut = suggestName(
+    wanted,
+    contracts.map((contract) =>
+      printable(wanted.includes(":") ? fullName(contract) : (contract.contractName ?? "")),
+    ),
+  );
+  throw new InputError("CONTRACT_UNKNOWN", `${file} holds no contract ${quote(wanted)}. ${wayOut}`);
+}
+
+function fullName({ sourceName, contractName }: Artifact): string {
+  return [sourceName, contractName].filter(Boolean).join(":");
+}
+
+function layoutOf(json: JsonValue | undefined): JsonObject | undefined {
+  return isJsonObject(json) ? json : undefined;
+}
+
+function objectOf(json: JsonValue | undefined): JsonObject {
+  return isJsonObject(json) ? json : {};
+}
+
+function objectsIn(json: JsonValue | undefined): [string, JsonObject][] {
+  return Object.entries(objectOf(json)).filter((entry): entry is [string, JsonObject] =>
+    isJsonObject(entry[1]),
+  );
+}
+
+function textOf(json: JsonValue | undefined): string | undefined {
+  return typeof json === "string" ? json : undefined;
+}
+
+function notAnArtifact(file: string): InputError {
+  return new InputError(
+    "ARTIFACT_INVALID",
+    `${file} holds no compiled contract. Give solc's storageLayout as JSON, a Hardhat or Foundry artifact, a build-info or solc's output.`,
+  );
+}

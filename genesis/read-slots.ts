@@ -1,0 +1,88 @@
+import { type Address, parseAddress } from "../base/address";
+import { InputError, quote } from "../base/errors";
+import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../base/json";
+import { readData } from "../base/read-data";
+import { listNames } from "../storage/variables";
+
+export interface SlotsFile {
+  readonly slots: Map<bigint, bigint>;
+  /** The accounts of a genesis file, which are likely keys of its contracts' mappings. */
+  readonly addresses: readonly Address[];
+}
+
+/**
+ * Reads one contract's slots from an object of slots, an object with `storage`, or a genesis file.
+ * @param address Which account of a genesis; needed if several have storage.
+ */
+export async function readSlots(file: string, address?: string): Promise<SlotsFile> {
+  const { value, lineOf } = await readData(file);
+  const refuse = (path: JsonPath, fault: string): InputError =>
+    new InputError("SLOTS_INVALID", `${file}:${lineOf(path)}: ${fault}`);
+  const notSlots =
+    "This is not an object of slots. Give words by slot, the JSON of storage encode, or a genesis file.";
+  if (!isJsonObject(value)) throw refuse([], notSlots);
+
+  const alloc = isJsonObject(value.alloc) ? value.alloc : undefined;
+  if (alloc === undefined && address !== undefined) {
+    throw new InputError(
+      "SLOTS_INVALID",
+      `${file} has no alloc to find an account in. Give a genesis file, or leave out --address.`,
+    );
+  }
+  const path = alloc
+    ? ["alloc", chooseAccount(alloc, address, file), "storage"]
+    : "storage" in value
+      ? ["storage"]
+      : [];
+  const storage = path.reduce<JsonValue>(
+    (parent, key) => (isJsonObject(parent) ? parent[key] : undefined) ?? {},
+    value,
+  );
+  if (!isJsonObject(storage)) throw refuse(path, notSlots);
+
+  const slots = new Map<bigint, bigint>();
+  for (const [key, text] of Object.entries(storage)) {
+    const [slot, word] = [key, text].map((part) => parseWord(part, alloc !== undefined));
+    const wayOut = "Write 0x and up to 64 hex digits, in quotes.";
+    if (slot === undefined) throw refuse([...path, key], `${quote(key, 20)} is not a slot. ${wayOut}`);
+    if (word === undefined) throw refuse([...path, key], `The value of slot ${key} is not a word. ${wayOut}`);
+    if (slots.has(slot))
+      throw refuse([...path, key], `Slot ${key} is given twice, in different spellings. Keep one.`);
+    slots.set(slot, word);
+  }
+  return { slots, addresses: Object.keys(alloc ?? {}).flatMap((key) => parseAddress(key) ?? []) };
+}
+
+/** Without `0x`, a genesis file means hex. Elsewhere "10" could be either, unless it is a full word. */
+function parseWord(value: JsonValue, isGenesis: boolean): bigint | undefined {
+  const text = typeof value === "object" ? "" : String(value).trim();
+  const [, prefix, digits] = /^(0x)?([\da-f]{0,64})$/i.exec(text) ?? [];
+  if (digits === undefined || text === "") return undefined;
+  const isHex =
+    prefix !== undefined ||
+    digits.length === 1 ||
+    digits.length === 64 ||
+    (isGenesis && typeof value === "string");
+  return isHex ? BigInt(`0x0${digits}`) : undefined;
+}
+
+function chooseAccount(alloc: JsonObject, address: string | undefined, file: string): string {
+  const keys = Object.keys(alloc).filter((key) => parseAddress(key) !== undefined);
+  const withStorage = keys.filter(
+    (key) => isJsonObject(alloc[key]) && Object.keys(alloc[key].storage ?? {}).length > 0,
+  );
+  const choices = `The accounts with storage are: ${listNames(withStorage.map((key) => parseAddress(key) ?? key))}.`;
+  if (address === undefined) {
+    if (withStorage[0] !== undefined && withStorage.length === 1) return withStorage[0];
+    throw new InputError("ACCOUNT_AMBIGUOUS", `Choose an account of ${file} with --address. ${choices}`);
+  }
+  const wanted = parseAddress(address.trim());
+  if (wanted === undefined)
+    throw new InputError("ACCOUNT_UNKNOWN", `--address is not 0x and 40 hex digits. ${choices}`);
+  const [key, repeat] = keys.filter((candidate) => parseAddress(candidate) === wanted);
+  if (key === undefined)
+    throw new InputError("ACCOUNT_UNKNOWN", `${file} has no account ${wanted}. ${choices}`);
+  if (repeat !== undefined)
+    throw new InputError("ACCOUNT_AMBIGUOUS", `${file} lists ${wanted} twice. Keep one of the two.`);
+  return key;
+}

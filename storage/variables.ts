@@ -1,0 +1,63 @@
+/** What state variables are called. Two bases, or two namespaces, may each have one of the same name. */
+import { quote } from "../base/errors";
+import { closestName } from "../base/suggest";
+import type { StorageField } from "./types";
+
+export interface StorageVariable extends StorageField {
+  /** Every way to spell it: `owner`, `Ownable.owner`, `owner#2`. Unlike `name`, some may fit another variable too. */
+  readonly spellings: readonly string[];
+}
+
+export interface Declaration {
+  readonly field: StorageField;
+  /** Names of the contract or the namespace that declares it, the fullest first. */
+  readonly scopes: readonly string[];
+  readonly isNamespaced: boolean;
+}
+
+/** Gives each variable the plainest name that is its alone. */
+export function nameVariables(declarations: readonly Declaration[]): StorageVariable[] {
+  const namesakes = new Map<string, Declaration[]>();
+  for (const declaration of declarations) {
+    namesakes.set(declaration.field.name, [...(namesakes.get(declaration.field.name) ?? []), declaration]);
+  }
+  return declarations.map((declaration) => {
+    const { field, scopes, isNamespaced } = declaration;
+    const group = namesakes.get(field.name) ?? [];
+    const qualified = scopes.map((scope) => `${scope}.${field.name}`);
+    const numbered = `${field.name}#${group.indexOf(declaration) + 1}`;
+    // A state variable keeps its plain name against members of namespaces, which only some files reveal.
+    const rivals = group.filter((other) => other !== declaration && (isNamespaced || !other.isNamespaced));
+    const isScopeShared = rivals.some((other) => other.scopes[0] === scopes[0]);
+    const name = rivals.length === 0 ? field.name : isScopeShared ? numbered : (qualified[0] ?? numbered);
+    return { ...field, name, spellings: [field.name, ...qualified, numbered] };
+  });
+}
+
+/** The variable that `name` means, or else a sentence or two on why it means none. */
+export function findVariable(variables: readonly StorageVariable[], name: string): StorageVariable | string {
+  const exact = variables.find((variable) => variable.name === name);
+  if (exact !== undefined) return exact;
+  const [first, ...others] = variables.filter(({ spellings }) => spellings.includes(name));
+  if (first === undefined) {
+    const absent =
+      "Constants and immutables are not in storage, and namespaces need a build-info or --namespace.";
+    const names = variables.map((variable) => variable.name);
+    const near = closestName(name, [...names, ...variables.flatMap(({ spellings }) => spellings)]);
+    return `The contract stores no variable ${quote(name)}${near === undefined ? `; it has ${listNames(names)}. ${absent}` : `. Did you mean ${near}?`}`;
+  }
+  if (others.length === 0) return first;
+  const choices = [first, ...others].map((variable) => `${variable.name} (slot ${variable.slot.toString()})`);
+  return `Several variables are called ${quote(name)}. Write ${choices.join(" or ")}.`;
+}
+
+/** The way out for a name that is none of `names`. */
+export function suggestName(name: string, names: readonly string[]): string {
+  const near = closestName(name, names);
+  return near === undefined ? `Choose from ${listNames(names)}.` : `Did you mean ${near}?`;
+}
+
+export function listNames(names: readonly string[]): string {
+  const shown = names.slice(0, 12).join(", ") || "none";
+  return names.length > 12 ? `${shown} and ${names.length - 12} more` : shown;
+}
