@@ -9,7 +9,7 @@ export interface Row extends Cells {
   readonly line: number;
 }
 
-/** A list of addresses or keys, without its blank lines and rulers. What the columns mean is left to the caller. */
+/** A list of addresses or keys, without its blank lines and underlines. What the columns mean is left to the caller. */
 export interface Table {
   /** The titles and the header: the rows above the first that holds an address or a key, whole or damaged. */
   readonly headings: readonly Row[];
@@ -21,7 +21,8 @@ export interface Table {
 
 const MAX_FILE_BYTES = 16 * 2 ** 20;
 const MAX_LINE_LENGTH = 10_000;
-const RULER = /^[\s,;|:"=+_*-]*$/;
+/** Blank, an underline, the bracket of a JSON array or a Markdown fence. */
+const DECORATION = /^(?:[\s,;|:"=+_*[\]-]*|```\w*)$/;
 /** Excel's note of the delimiter. */
 const DELIMITER_HINT = /^"?sep=.?"?[\s,;]*$/i;
 
@@ -37,7 +38,7 @@ export function parseTable(text: string, source: string): Table {
     throw new InputError("LINE_TOO_LONG", message);
   }
   const lines = splitLines(text);
-  const filled = lines.filter(({ content }) => !RULER.test(content) && !DELIMITER_HINT.test(content));
+  const filled = lines.filter(({ content }) => !DECORATION.test(content) && !DELIMITER_HINT.test(content));
   const usual = usualDelimiter(filled.map(({ content }) => splitCells(content)));
   const toRow = (line: number, content: string): Row => ({ line, ...splitCells(content, usual) });
 

@@ -107,7 +107,7 @@ function byOrder(header: Row, rows: readonly Row[], report: Report): Columns {
     const isNamed = header.cells.every(isPlain) && mentions.length > 0 && !mentions.includes("account");
     const areNodes = rows.every(({ cells }) => cells.filter(isValue).every(namesNode));
     if (isNamed || areNodes) return { ...columns, order: ["validator"] };
-  } else if (mentions[0] === "validator" && mentions.includes("account")) {
+  } else if (mentions.includes("account") ? mentions[0] === "validator" : isAsWide(header, rows)) {
     const message = `This line is read as a title, so each row's first address is the account. ${NAME_THE_COLUMNS}`;
     report("doubt", header.line, "COLUMNS_ASSUMED", message);
   }
@@ -127,7 +127,7 @@ function rolesIn({ cells }: Row): Role[] {
   return [...new Set(cells.map(roleOf).filter(isRole).reverse())].reverse();
 }
 
-function roleOf(heading: string): Role | "name" | undefined {
+export function roleOf(heading: string): Role | "name" | undefined {
   return columnNamedBy(heading, VOCABULARY) ?? (PUBLIC_KEY_HEADING.test(heading) ? "validator" : undefined);
 }
 
@@ -141,4 +141,9 @@ function isPlain(heading: string): boolean {
 
 function haveOneValue(rows: readonly Row[]): boolean {
   return rows.every(({ cells }) => cells.filter(isValue).length <= 1);
+}
+
+/** Whether a line has a cell for each of the first row's, as a header in another language would. */
+function isAsWide({ cells }: Row, [first]: readonly Row[]): boolean {
+  return cells.length > 1 && cells.length === first?.cells.length;
 }

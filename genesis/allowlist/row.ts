@@ -1,7 +1,7 @@
 import type { Row } from "../../base/table/table";
 import { isValue, resemblesValue } from "../../base/table/values";
 import { isBlank, LineFault, readAddressCell } from "./cell";
-import type { Columns, Role } from "./columns";
+import { type Columns, type Role, roleOf } from "./columns";
 
 /** A row's cells by what they stand for. A role has several if the list gives, say, an address and an enode. */
 export type RowCells = Readonly<Record<Role | "name", readonly string[]>>;
@@ -48,6 +48,11 @@ function assignByOrder(row: Row, order: readonly Role[], model: Row | undefined)
       `This line has ${values.length} addresses, and a member has one account and at most one validator. ` +
         'Give each member a line, or name the columns in a header row, such as "account,validator".',
     );
+  }
+  const labels = row.cells.filter((_, at) => isValue(row.cells[at + 1] ?? "")).map(roleOf);
+  if (labels.length === 2 && labels.join() === order.toReversed().join()) {
+    const message = `This line labels its addresses as ${labels.join(", then ")}, but only a header row can change the order. Add one, or swap them.`;
+    throw new LineFault("MISPLACED_ADDRESS", message);
   }
   const places =
     values.length < order.length && standsSecond(row, order, model) ? [undefined, ...values] : values;

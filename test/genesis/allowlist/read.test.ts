@@ -89,6 +89,7 @@ describe("reading a list of accounts and validators", () => {
     "names and spaces": `Acme Corp ${A} ${V}\nBeta ${B}\nCafe de Paris ${C} ${W}`,
     "a cell of several lines": `account,validator,notes\n${A},${V},"one\n# two"\n${B},,5" disk\n${C},${W},"say ""hi"""`,
     "a Markdown table": `| validator | account |\n|---|---|\n| ${V} | ${A} |\n| | ${B} |\n| ${W} | ${C} |`,
+    "a Markdown fence": "```csv\n" + CLEAN + "```",
     "public keys": `${A},0x${PUBLIC_V}\n${B}\n${C},04${PUBLIC_W}`,
     enodes: `${A} ${ENODE_V}\n${B}\n${C} ${ENODE_W}`,
     "an address and an enode that agree": `account,validator,enode\n${A},${V},${ENODE_V}\n${B}\n${C},,${ENODE_W}`,
@@ -138,6 +139,10 @@ describe("reading a list of accounts and validators", () => {
     for (const [what, [text, warning]] of Object.entries({
       "a wrong checksum": [CLEAN.replace(A, miscased), "list:1 WRONG_CHECKSUM"],
       "half a header": [`валидатор,account\n${V},${A}\n,${B}\n${W},${C}`, "list:1 COLUMNS_ASSUMED"],
+      "an unknown header between spaces": [
+        `账户 验证者\n${CLEAN.replaceAll(",", " ")}`,
+        "list:1 COLUMNS_ASSUMED",
+      ],
       "a title that could be a header": [
         `Validator accounts\n${CLEAN.replaceAll(",", " ")}`,
         "list:1 COLUMNS_ASSUMED",
@@ -237,6 +242,7 @@ describe("reading a list of accounts and validators", () => {
       "an address in a remark": [`${A},${V}\n${B},,replaces ${X}`, "list:2 BAD_ADDRESS"],
       "a row shifted left": [`name,account,validator\n${A},${V}`, "list:2 MISPLACED_ADDRESS"],
       "a row shifted right": [`account,validator,notes\n${A},${V}\n${B},,${W}`, "list:3 MISPLACED_ADDRESS"],
+      "labels in the other order": [`validator: ${V}, account: ${A}`, "list:1 MISPLACED_ADDRESS"],
       "an enode for an account": [`${ENODE_V},${A}`, "list:1 MISSING_ACCOUNT"],
       "an enode that is not the validator's": [
         `account,validator,enode\n${A},${V},${ENODE_W}`,

@@ -1,21 +1,23 @@
 import { createEVM } from "@ethereumjs/evm";
 import { expect } from "chai";
-import { AbiCoder, concat, getBytes } from "ethers";
+import { AbiCoder, concat, getBytes, hexlify, zeroPadValue } from "ethers";
 
 import { compiledContract } from "../../../base/compiled";
-import { toWord, ZERO_WORD } from "../../../base/hex";
+import { ZERO_WORD } from "../../../base/hex";
 import { type Member, validatorsOf } from "../../../genesis/allowlist/members";
 import { ALLOWLIST_CONTRACT, allowlistStorage, formatStorageTxt } from "../../../genesis/allowlist/storage";
 import { addressFor, someMembers } from "../../support/members";
 import { ownVector } from "../../support/vectors";
 
-/** Every non-zero slot that the constructor leaves, seen by watching its SSTOREs in a plain EVM. */
+/** Every non-zero slot that the constructor leaves, in a plain EVM. */
 async function constructorStorage(members: readonly Member[]) {
   const evm = await createEVM();
   const written = new Map<string, string>();
-  evm.events.on("step", ({ opcode, stack }) => {
-    if (opcode.name === "SSTORE") written.set(toWord(stack.at(-1)!), toWord(stack.at(-2)!));
-  });
+  const putStorage = evm.stateManager.putStorage.bind(evm.stateManager);
+  evm.stateManager.putStorage = (address, slot, value) => {
+    written.set(hexlify(slot), zeroPadValue(value, 32));
+    return putStorage(address, slot, value);
+  };
   const lists = [members.map(({ account }) => account), validatorsOf(members)];
   const data = concat([
     compiledContract(ALLOWLIST_CONTRACT).bytecode,

@@ -1,0 +1,75 @@
+import type { Finding } from "../base/findings";
+import { type Fork, includesFork } from "../consensus/forks";
+import type { GenesisSettings } from "./build-options";
+
+/** What a new chain asks of its nodes and of the contracts that are compiled for it. */
+export interface Requirements {
+  /** The oldest suitable release, going by Besu's changelog and source. */
+  readonly besuVersion: string;
+  /** The newest `evmVersion` that solc may be given. */
+  readonly evmVersion: string;
+  /** Lines that every node's `config.toml` needs. */
+  readonly besuOptions: readonly string[];
+}
+
+/** Each release, with the first fork that needs it. */
+const BESU_RELEASES: readonly (readonly [Fork, string])[] = [
+  // BFT chains no longer call the system contracts, which this genesis does not have.
+  ["cancun", "26.1.0"],
+  // 24.3.0 made Shanghai blocks with wrong withdrawals.
+  ["shanghai", "24.5.1"],
+  // Mended BFT blocks under zeroBaseFee, and the validator contract under a base fee.
+  ["london", "23.4.0"],
+];
+/** The release that declared QBFT ready for production. */
+const OLDEST_RELEASE = "22.1.1";
+const FIXED_BASE_FEE_RELEASE = "24.5.1";
+
+/** These forks changed nothing in the EVM, so solc has no name for them. */
+const SAME_EVM: Partial<Record<Fork, Fork>> = {
+  muirGlacier: "istanbul",
+  arrowGlacier: "london",
+  grayGlacier: "london",
+};
+
+export function requirementsOf({ fork, fees }: GenesisSettings): Requirements {
+  const forFork = BESU_RELEASES.find(([first]) => includesFork(fork, first))?.[1] ?? OLDEST_RELEASE;
+  return {
+    besuVersion: fees === "fixed" && !includesFork(fork, "shanghai") ? FIXED_BASE_FEE_RELEASE : forFork,
+    evmVersion: SAME_EVM[fork] ?? fork,
+    besuOptions: fees === "free" ? ["min-gas-price=0"] : [],
+  };
+}
+
+/** Choices with which the chain makes blocks, but that nobody is likely to mean. */
+export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Finding[] {
+  const { members, fees, fundedAccounts, alloc, contractAddress, blockRewardWei, timestamp } = settings;
+  const findings: Finding[] = [];
+  const warn = (code: string, path: string, message: string): void => {
+    findings.push({ severity: "warning", code, path, message });
+  };
+
+  if (fees !== "free" && blockRewardWei === 0n) {
+    const hasFunds = [...fundedAccounts.values()].some((wei) => wei > 0n) || alloc.size > 0;
+    if (!hasFunds) {
+      warn(
+        "NO_FUNDS",
+        "alloc",
+        "Gas has a price, but no account has ether and none is ever made, so nobody can send a transaction. Fund some accounts.",
+      );
+    } else if (contractAddress !== undefined) {
+      const unfunded = members.filter(({ account }) => !fundedAccounts.get(account) && !alloc.has(account));
+      const message = `Gas has a price, and ${unfunded.length} of ${members.length} members cannot pay to vote until somebody sends them ether. Fund the members.`;
+      if (unfunded.length > 0) warn("UNFUNDED_MEMBERS", "alloc", message);
+    }
+  }
+  if (timestamp > nowSeconds) {
+    const start = new Date(timestamp * 1000).toISOString();
+    warn(
+      "FUTURE_START",
+      "timestamp",
+      `No block will be made before ${start}. Choose an earlier time to start at once.`,
+    );
+  }
+  return findings;
+}

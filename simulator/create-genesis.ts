@@ -1,0 +1,62 @@
+import type { Finding } from "../base/findings";
+import type { OnProgress } from "../base/progress";
+import { writeFileSafely, type WriteOutcome } from "../base/write-file";
+import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
+import { validatorsOf } from "../genesis/allowlist/members";
+import { genesisFor, type GenesisJson } from "../genesis/build";
+import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build-options";
+import { doubtsAbout, type Requirements, requirementsOf } from "../genesis/requirements";
+import { type GenesisProof, proveGenesis } from "./prove-genesis";
+
+export interface CreateGenesisOptions extends GenesisOptions {
+  /** The file to write once the proof has passed. Without it nothing is written. */
+  readonly out?: string;
+  /** Replace `out` even if it has other content. */
+  readonly overwrite?: boolean;
+  readonly onProgress?: OnProgress;
+}
+
+export interface CreatedGenesis extends GenesisProof {
+  readonly genesis: GenesisJson;
+  readonly settings: GenesisSettings;
+  /** How many validators must sign each block. */
+  readonly quorum: number;
+  /** How many may be offline. */
+  readonly offlineTolerance: number;
+  /** How many may lie. */
+  readonly byzantineTolerance: number;
+  readonly requirements: Requirements;
+  /** Warnings about the options. */
+  readonly findings: readonly Finding[];
+  /** What became of `out`. */
+  readonly written: WriteOutcome | undefined;
+}
+
+/**
+ * Builds a genesis, runs it until every validator has proposed a block, and only then writes it.
+ * Throws a `QuorateError` with the code `PROOF_FAILED` if the chain does not have exactly the listed validators.
+ * @example await createGenesis({ members: (await readAllowlist("list.txt")).members, out: "genesis.json" })
+ */
+export async function createGenesis(options: CreateGenesisOptions): Promise<CreatedGenesis> {
+  const settings = resolveGenesisOptions(options);
+  const genesis = genesisFor(settings);
+  const text = `${JSON.stringify(genesis, null, 2)}\n`;
+  const proof = await proveGenesis(
+    text,
+    { ...settings, validators: validatorsOf(settings.members) },
+    options.onProgress,
+  );
+
+  const count = proof.validators.length;
+  return {
+    ...proof,
+    genesis,
+    settings,
+    quorum: quorumSize(count),
+    offlineTolerance: offlineTolerance(count),
+    byzantineTolerance: byzantineTolerance(count),
+    requirements: requirementsOf(settings),
+    findings: doubtsAbout(settings, Date.now() / 1000),
+    written: options.out === undefined ? undefined : await writeFileSafely(options.out, text, options),
+  };
+}
