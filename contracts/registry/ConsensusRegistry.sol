@@ -26,9 +26,8 @@ contract ConsensusRegistry is RegistryState {
         _markInitialized(1);
         if (_initialOwner == address(0)) revert InvalidInputValidatorOwnerAddress();
 
-        _frequencies.latest = 1;
-        _frequencies.snapshot = 1;
-        _frequencies.previousSnapshot = 1;
+        _frequencies.start(1);
+        _selectionModes.start(ROUND_ROBIN);
         _roster.nextId = 1;
         _setOwner(_initialOwner);
         emit Initialized(1);
@@ -106,11 +105,13 @@ contract ConsensusRegistry is RegistryState {
 
         // An edit that changes nothing takes the snapshot, if one is due. Only then is it known which cell is spare.
         _edit(seat, draft, draft);
-        (Entry snapshot, Entry previous) = _roster.snapshotsAt(seat);
-        Entry rekeyed = KeyStoreLib.withSpareCell(draft, snapshot, previous);
-        _edit(seat, draft, rekeyed);
-        _keys.release(draft);
-        _keys.put(_validatorOwner, rekeyed, key);
+        if (!_keys.holds(draft, key)) {
+            (Entry snapshot, Entry previous) = _roster.snapshotsAt(seat);
+            Entry rekeyed = KeyStoreLib.withSpareCell(draft, snapshot, previous);
+            _edit(seat, draft, rekeyed);
+            _keys.release(draft);
+            _keys.put(_validatorOwner, rekeyed, key);
+        }
         emit ValidatorKeyChanged(_validatorOwner, _pubKey, _pop);
     }
 
@@ -135,7 +136,7 @@ contract ConsensusRegistry is RegistryState {
     /// @inheritdoc IConsensusRegistry
     function updateLeaderSelection(uint64 _frequency, bool _weighted) external onlyOwner {
         _frequencies.write(_frequency, _commits);
-        _weightedFlags.write(_weighted ? 1 : 0, _commits);
+        _selectionModes.write(_weighted ? WEIGHTED : ROUND_ROBIN, _commits);
         emit LeaderSelectionChanged(LeaderSelectionAttr({frequency: _frequency, weighted: _weighted}));
     }
 

@@ -40,6 +40,15 @@ library KeyStoreLib {
         return self.cells[entry.cellId()];
     }
 
+    /// @dev Whether `entry` already has this key and this proof.
+    function holds(KeyStore storage self, Entry entry, KeyCell memory key) internal view returns (bool) {
+        IConsensusRegistry.BLS12_381Signature storage proof = cellOf(self, entry).proofOfPossession;
+        return
+            proof.a == key.proofOfPossession.a &&
+            proof.b == key.proofOfPossession.b &&
+            hashOf(self, entry) == hash(key.pubKey);
+    }
+
     function hashOf(KeyStore storage self, Entry entry) internal view returns (bytes32) {
         return hash(cellOf(self, entry).pubKey);
     }

@@ -14,6 +14,9 @@ import {Versioned} from "./Versioned.sol";
 abstract contract RegistryState is IConsensusRegistry, InitializedOnce, TwoStepOwnable {
     /// @dev Under twelve days of one-second blocks.
     uint256 public constant MAX_COMMITTEE_ACTIVATION_DELAY = 1_000_000;
+    /// @dev The selection modes. Neither is zero, so that no update has to pay for filling an empty slot.
+    uint64 internal constant ROUND_ROBIN = 1;
+    uint64 internal constant WEIGHTED = 2;
 
     uint32 internal _commits;
     /// @dev Nodes read it as 64 bits.
@@ -21,7 +24,7 @@ abstract contract RegistryState is IConsensusRegistry, InitializedOnce, TwoStepO
     uint256 internal _activationDelay;
     /// @dev Always written together, so their snapshot numbers agree.
     Versioned internal _frequencies;
-    Versioned internal _weightedFlags;
+    Versioned internal _selectionModes;
     Roster internal _roster;
     KeyStore internal _keys;
 
@@ -115,9 +118,9 @@ abstract contract RegistryState is IConsensusRegistry, InitializedOnce, TwoStepO
         return (
             _frequencies.lastSnapshotCommit,
             _frequencies.previousSnapshotCommit,
-            _selection(_frequencies.latest, _weightedFlags.latest),
-            _selection(_frequencies.snapshot, _weightedFlags.snapshot),
-            _selection(_frequencies.previousSnapshot, _weightedFlags.previousSnapshot)
+            _selection(_frequencies.latest, _selectionModes.latest),
+            _selection(_frequencies.snapshot, _selectionModes.snapshot),
+            _selection(_frequencies.previousSnapshot, _selectionModes.previousSnapshot)
         );
     }
 
@@ -142,7 +145,7 @@ abstract contract RegistryState is IConsensusRegistry, InitializedOnce, TwoStepO
             member.weight = entry.weight();
             _readKey(entry, member.pubKey, member.proofOfPossession);
         }
-        selection = _selection(_frequencies.valueIn(commit), _weightedFlags.valueIn(commit));
+        selection = _selection(_frequencies.valueIn(commit), _selectionModes.valueIn(commit));
     }
 
     function _unpack(Entry entry, ValidatorAttr memory into) private view {
@@ -164,7 +167,7 @@ abstract contract RegistryState is IConsensusRegistry, InitializedOnce, TwoStepO
         proof.b = cell.proofOfPossession.b;
     }
 
-    function _selection(uint64 frequency, uint64 weightedFlag) private pure returns (LeaderSelectionAttr memory) {
-        return LeaderSelectionAttr({frequency: frequency, weighted: weightedFlag != 0});
+    function _selection(uint64 frequency, uint64 mode) private pure returns (LeaderSelectionAttr memory) {
+        return LeaderSelectionAttr({frequency: frequency, weighted: mode == WEIGHTED});
     }
 }

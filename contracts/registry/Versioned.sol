@@ -14,6 +14,13 @@ struct Versioned {
 using VersionedLib for Versioned global;
 
 library VersionedLib {
+    /// @dev Gives an unused slot `value` in the draft, and in commit 0.
+    function start(Versioned storage self, uint64 value) internal {
+        self.latest = value;
+        self.snapshot = value;
+        self.previousSnapshot = value;
+    }
+
     /// @dev Sets the draft's value.
     /// @param commits How many commits have been made.
     function write(Versioned storage self, uint64 value, uint32 commits) internal {

@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { LeaderSelection } from "../../consensus/committee";
-import { cellIdOf, decodeEntry, type Entry, SEATS_PER_WORD } from "./layout";
+import { cellIdOf, decodeEntry, type Entry, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
 import type { RegistryValidator } from "./setup";
 import { StorageCursor } from "./storage-cursor";
 
@@ -55,7 +55,7 @@ export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber
     }),
     leaderSelection: {
       frequency: valueIn(storage.at("_frequencies"), commit),
-      weighted: valueIn(storage.at("_weightedFlags"), commit) !== 0n,
+      weighted: valueIn(storage.at("_selectionModes"), commit) === SELECTION_MODES.weighted,
     },
   });
 

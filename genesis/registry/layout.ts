@@ -1,9 +1,12 @@
-/** The ConsensusRegistry's storage layout, and the two bit packings inside it that the compiler does not describe. */
+/** The ConsensusRegistry's storage layout, and the encodings inside it that the compiler does not describe. */
 import { compiledContract } from "../../base/compiled";
 import { parseStorageLayout, type StorageLayout } from "../../storage/layout";
 
 /** Seats to a word of the member bitmap, as in SeatSet.sol. */
 export const SEATS_PER_WORD = 64;
+
+/** The values of `_selectionModes`, as in RegistryState.sol. */
+export const SELECTION_MODES = { roundRobin: 1n, weighted: 2n };
 
 /** One version of a record, as in Entry.sol. */
 export interface Entry {

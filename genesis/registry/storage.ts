@@ -3,7 +3,7 @@ import { keccak256Hex } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { DEFAULT_LEADER_SELECTION } from "../../consensus/committee";
 import { encodeStorage } from "../../storage/encode";
-import { cellIdOf, encodeEntry, type Entry, registryLayout, SEATS_PER_WORD } from "./layout";
+import { cellIdOf, encodeEntry, type Entry, registryLayout, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
 import { assertRegistrySetup, type RegistrySetup, type RegistryValidator } from "./setup";
 
 /**
@@ -15,18 +15,22 @@ import { assertRegistrySetup, type RegistrySetup, type RegistryValidator } from 
 export function registryStorage(setup: RegistrySetup, onProgress?: OnProgress): Map<bigint, bigint> {
   assertRegistrySetup(setup, onProgress);
   const { owner, validators, leaderSelection = DEFAULT_LEADER_SELECTION, activationDelay = 0 } = setup;
-  const unchanged = DEFAULT_LEADER_SELECTION.frequency;
+  const { roundRobin, weighted } = SELECTION_MODES;
   return encodeStorage(registryLayout(), {
     _initializedVersion: 1,
     _owner: owner,
     _commits: 1,
     _commitBlock: 0,
     _activationDelay: activationDelay,
-    _frequencies: { latest: leaderSelection.frequency, snapshot: unchanged, previousSnapshot: unchanged },
-    _weightedFlags: { latest: leaderSelection.weighted ? 1 : 0 },
+    _frequencies: versions(leaderSelection.frequency, DEFAULT_LEADER_SELECTION.frequency),
+    _selectionModes: versions(leaderSelection.weighted ? weighted : roundRobin, roundRobin),
     _roster: rosterOf(validators),
     _keys: keyStoreOf(validators),
   });
+}
+
+function versions(latest: bigint, initial: bigint): object {
+  return { latest, snapshot: initial, previousSnapshot: initial };
 }
 
 function rosterOf(validators: readonly RegistryValidator[]): object {

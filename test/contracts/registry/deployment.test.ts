@@ -79,6 +79,25 @@ describe("registry: deployment", () => {
     }
   });
 
+  it("keeps the storage layout that genesis files and proxies were written with", () => {
+    const { storage, types } = REGISTRY.storageLayout as any;
+    const places = (fields: any[]) =>
+      fields.map(({ label, slot, offset }) => `${label}@${slot}.${offset}`).join(" ");
+    const structs = Object.values<any>(types).filter((type) => type.members);
+    expect([places(storage), ...structs.map((type) => places(type.members))]).to.have.members([
+      "_initializedVersion@0.0 _pendingOwner@1.0 _owner@2.0 _commits@2.20 _commitBlock@2.24 _activationDelay@3.0 " +
+        "_frequencies@4.0 _selectionModes@5.0 _roster@6.0 _keys@12.0",
+      "lastSnapshotCommit@0.0 previousSnapshotCommit@0.4 latest@0.8 snapshot@0.16 previousSnapshot@0.24",
+      "length@0.0 leaders@0.4 nextId@0.8 seatNumbers@1.0 owners@2.0 entries@3.0 members@4.0",
+      "size@0.0 words@1.0",
+      "cells@0.0 claims@1.0",
+      "pubKey@0.0 proofOfPossession@3.0",
+      "a@0.0 b@1.0 c@2.0",
+      "a@0.0 b@1.0",
+      "holder@0.0 inDraft@0.20",
+    ]);
+  });
+
   it("declares its whole ABI in IConsensusRegistry, with the original's selectors", () => {
     const published = new Interface(JSON.stringify(compiledContract("IConsensusRegistry").abi));
     expect(REGISTRY_ABI.format()).to.have.members([...published.format(), "constructor()"]);

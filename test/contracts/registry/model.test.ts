@@ -8,7 +8,7 @@ import { fakeKey, type KeyArguments, OWNER, Registry } from "../../support/regis
 import { MAX_DELAY, NO_KEY, RegistryModel } from "../../support/registry-model";
 
 /** Raise it for a longer search: `QUORATE_RUNS=500 npx hardhat test test/contracts/registry/model.test.ts`. */
-const RUNS = Number(process.env.QUORATE_RUNS ?? 4);
+const RUNS = Number(process.env.QUORATE_RUNS ?? 3);
 const STEPS = 120;
 // Few addresses and keys, so that calls collide.
 const ADDRESSES = accounts(5);

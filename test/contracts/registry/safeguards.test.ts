@@ -4,7 +4,7 @@ import { concat, keccak256, MaxUint256 } from "ethers";
 import { network } from "hardhat";
 
 import { account, accounts } from "../../support/allowlist";
-import { eventsOf, fakeKey, OWNER, Registry } from "../../support/registry";
+import { eventsOf, fakeKey, type KeyArguments, OWNER, Registry } from "../../support/registry";
 import { MAX_DELAY, NO_KEY } from "../../support/registry-model";
 
 const COMMIT = "commitValidatorCommittee";
@@ -97,6 +97,24 @@ describe("registry: safeguards", () => {
       expect(await takeKey(b, 0)).to.deep.equal(KEY_TAKEN);
       await registry.mine(1);
       expect(await takeKey(b, 0)).to.have.property("events");
+    });
+
+    it("stays in its commit, with its proof, however often the draft's key changes", async () => {
+      await registry.send("setCommitteeActivationDelay", 100);
+      const firstKeyOf = async (view: string) => (await registry.read(view))[0][0].slice(2);
+      let current = fakeKey(0);
+      for (let round = 1; round <= 4; round++) {
+        const pending: KeyArguments = [fakeKey(10 * round)[0], fakeKey(1)[1]];
+        await takeKey(a, 10 * round);
+        await registry.send("changeValidatorKey", a, ...pending);
+        await registry.send(COMMIT);
+        await takeKey(a, 10 * round + 1);
+        await takeKey(a, 10 * round + 2);
+        expect(await firstKeyOf("getValidatorCommittee")).to.deep.equal(current);
+        expect(await firstKeyOf("getNextValidatorCommittee")).to.deep.equal(pending);
+        await registry.mine(100);
+        current = pending;
+      }
     });
 
     it("is reserved by a pending commit, and not by the draft alone", async () => {
