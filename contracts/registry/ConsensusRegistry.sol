@@ -106,8 +106,8 @@ contract ConsensusRegistry is RegistryState {
         // An edit that changes nothing takes the snapshot, if one is due. Only then is it known which cell is spare.
         _edit(seat, draft, draft);
         if (!_keys.holds(draft, key)) {
-            (Entry snapshot, Entry previous) = _roster.snapshotsAt(seat);
-            Entry rekeyed = KeyStoreLib.withSpareCell(draft, snapshot, previous);
+            (Entry snapshot, ) = _roster.snapshotsAt(seat);
+            Entry rekeyed = KeyStoreLib.withSpareCell(draft, snapshot);
             _edit(seat, draft, rekeyed);
             _keys.release(draft);
             _keys.put(_validatorOwner, rekeyed, key);

@@ -57,14 +57,10 @@ library KeyStoreLib {
         return keccak256(abi.encode(pubKey));
     }
 
-    /// @dev `draft`, naming a cell that neither older version reads: its own, if that will do.
-    function withSpareCell(Entry draft, Entry snapshot, Entry previous) internal pure returns (Entry) {
-        uint64 cell = draft.keyCell();
-        while (_reads(snapshot, cell) || _reads(previous, cell)) cell = uint64(addmod(cell, 1, 3));
-        return draft.withKeyCell(cell);
-    }
-
-    function _reads(Entry entry, uint64 cell) private pure returns (bool) {
-        return entry.exists() && entry.keyCell() == cell;
+    /// @dev `draft`, naming a cell that no older version reads: its own, unless it shares that with `snapshot`. Cells
+    /// are taken in rotation, at most one between two snapshots, so the next is never that of the snapshot before.
+    function withSpareCell(Entry draft, Entry snapshot) internal pure returns (Entry) {
+        if (draft.cellId() != snapshot.cellId()) return draft;
+        return draft.withKeyCell(uint64(addmod(draft.keyCell(), 1, 3)));
     }
 }
