@@ -2,9 +2,10 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { LeaderSelection } from "../../consensus/committee";
-import { cellIdOf, decodeEntry, type Entry, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
+import { locateStorage } from "../../storage/locate";
+import { readField } from "../../storage/slots";
+import { cellIdOf, decodeEntry, type Entry, registryLayout, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
 import type { RegistryValidator } from "./setup";
-import { StorageCursor } from "./storage-cursor";
 
 export interface RegistryCommittee {
   /** In the contract's order. Keys and proofs are as stored: `buildSchedule` tells what nodes make of them. */
@@ -32,67 +33,78 @@ export interface RegistryDescription extends RegistryCommittee {
 
 /** Named values from a ConsensusRegistry's slots. Throws an `InputError` if they contradict each other. */
 export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber = 0): RegistryDescription {
-  const storage = StorageCursor.ofRegistry(slots);
-  const roster = storage.at("_roster");
+  const read = readerOf(slots);
   // Every record that was ever added has slots of its own, which bounds each loop over seats.
   const seatLimit = slots.size;
-  const length = roster.at("length").number();
+  const length = Number(read("_roster.length"));
   if (length > seatLimit) throw damaged(`It counts ${length} records, but has only ${slots.size} slots`);
 
   const drafts = Array.from({ length }, (_, seat) => {
-    const entry = decodeEntry(roster.at("entries", seat, "latest").integer());
+    const entry = decodeEntry(read(`_roster.entries[${seat}].latest`));
     if (entry.id === 0) throw damaged(`It counts ${length} records, but record ${seat} is missing`);
-    return { entry, owner: roster.at("owners", seat).hex() };
+    return { entry, owner: toHex(read(`_roster.owners[${seat}]`), 20) };
   });
   const ownersById = new Map(drafts.map(({ entry, owner }) => [entry.id, owner]));
 
   const committeeIn = (commit: number): RegistryCommittee => ({
-    members: seatsIn(roster.at("members"), commit, seatLimit).map((seat) => {
-      const entry = decodeEntry(valueIn(roster.at("entries", seat), commit));
+    members: membersIn(read, commit, seatLimit).map((seat) => {
+      const entry = decodeEntry(valueIn(read, `_roster.entries[${seat}]`, commit));
       const owner = ownersById.get(entry.id);
       if (owner === undefined) throw damaged(`The member at position ${seat} has no record`);
-      return validatorOf(storage, owner, entry);
+      return validatorOf(read, owner, entry);
     }),
     leaderSelection: {
-      frequency: valueIn(storage.at("_frequencies"), commit),
-      weighted: valueIn(storage.at("_selectionModes"), commit) === SELECTION_MODES.weighted,
+      frequency: valueIn(read, "_frequencies", commit),
+      weighted: valueIn(read, "_selectionModes", commit) === SELECTION_MODES.weighted,
     },
   });
 
-  const commit = storage.at("_commits").number();
-  const commitBlock = storage.at("_commitBlock").number();
+  const commit = Number(read("_commits"));
+  const commitBlock = Number(read("_commitBlock"));
   const isPending = blockNumber < commitBlock;
   if (isPending && commit === 0) throw damaged("It has a commit block, but no commit");
   return {
-    initialized: storage.at("_initializedVersion").integer() !== 0n,
-    owner: storage.at("_owner").hex(),
-    pendingOwner: storage.at("_pendingOwner").hex(),
-    activationDelay: storage.at("_activationDelay").number(),
+    initialized: read("_initializedVersion") !== 0n,
+    owner: toHex(read("_owner"), 20),
+    pendingOwner: toHex(read("_pendingOwner"), 20),
+    activationDelay: Number(read("_activationDelay")),
     commit,
     commitBlock,
     ...committeeIn(isPending ? commit - 1 : commit),
     ...(isPending && { pending: committeeIn(commit) }),
     records: drafts.map(({ entry, owner }) => ({
-      ...validatorOf(storage, owner, entry),
+      ...validatorOf(read, owner, entry),
       active: entry.active,
       removed: entry.removed,
     })),
   };
 }
 
-/** As in Versioned.sol. */
-function valueIn(versioned: StorageCursor, commit: number): bigint {
-  if (commit > versioned.at("lastSnapshotCommit").number()) return versioned.at("latest").integer();
-  const isRecent = commit > versioned.at("previousSnapshotCommit").number();
-  return versioned.at(isRecent ? "snapshot" : "previousSnapshot").integer();
+/** The value at a path such as `_roster.owners[3]`. */
+type Read = (path: string) => bigint;
+
+function readerOf(slots: ReadonlyMap<bigint, bigint>): Read {
+  const layout = registryLayout();
+  return (path) => {
+    const { slot, offset, size } = locateStorage(layout, path);
+    return readField(slots.get(slot) ?? 0n, offset, Number(size));
+  };
 }
 
-/** As in SeatSet.sol. */
-function seatsIn(set: StorageCursor, commit: number, seatLimit: number): number[] {
-  const size = Number(valueIn(set.at("size"), commit));
+/** As in Versioned.sol. */
+function valueIn(read: Read, path: string, commit: number): bigint {
+  if (commit > read(`${path}.lastSnapshotCommit`)) return read(`${path}.latest`);
+  return read(
+    commit > read(`${path}.previousSnapshotCommit`) ? `${path}.snapshot` : `${path}.previousSnapshot`,
+  );
+}
+
+/** The members' seats, as in SeatSet.sol. */
+function membersIn(read: Read, commit: number, seatLimit: number): number[] {
+  const size = Number(valueIn(read, "_roster.members.size", commit));
   const seats: number[] = [];
   for (let index = 0; seats.length < size && index * SEATS_PER_WORD < seatLimit; index++) {
-    const word = valueIn(set.at("words", index), commit);
+    const word = valueIn(read, `_roster.members.words[${index}]`, commit);
     for (let bit = 0; bit < SEATS_PER_WORD; bit++) {
       if ((word >> BigInt(bit)) & 1n) seats.push(index * SEATS_PER_WORD + bit);
     }
@@ -102,16 +114,16 @@ function seatsIn(set: StorageCursor, commit: number, seatLimit: number): number[
   return seats;
 }
 
-function validatorOf(storage: StorageCursor, owner: Address, entry: Entry): RegistryValidator {
-  const joined = (struct: string, ...members: string[]): Hex => {
-    const parts = members.map((member) =>
-      storage.at("_keys", "cells", cellIdOf(entry), struct, member).hex(),
-    );
-    return `0x${parts.map((part) => part.slice(2)).join("")}`;
-  };
-  const publicKey = joined("pubKey", "a", "b", "c");
-  const proofOfPossession = joined("proofOfPossession", "a", "b");
-  return { owner, weight: entry.weight, leader: entry.leader, publicKey, proofOfPossession };
+function validatorOf(read: Read, owner: Address, entry: Entry): RegistryValidator {
+  const part = (name: string): bigint => read(`_keys.cells[${cellIdOf(entry)}].${name}`);
+  const key = (part("pubKey.a") << 512n) | (part("pubKey.b") << 256n) | part("pubKey.c");
+  const proof = (part("proofOfPossession.a") << 128n) | part("proofOfPossession.b");
+  const { weight, leader } = entry;
+  return { owner, weight, leader, publicKey: toHex(key, 96), proofOfPossession: toHex(proof, 48) };
+}
+
+function toHex(value: bigint, bytes: number): Hex {
+  return `0x${value.toString(16).padStart(2 * bytes, "0")}`;
 }
 
 function damaged(cause: string): InputError {
