@@ -2,6 +2,7 @@
 import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 
 import { InputError, quote } from "./errors";
+import { descend, outlineJson } from "./json-outline";
 
 /** An integer is a `number` while that is exact, and a `bigint` beyond. */
 export type JsonValue = null | boolean | string | number | bigint | JsonDecimal | JsonValue[] | JsonObject;
@@ -213,46 +214,12 @@ export function formatJsonPath(path: JsonPath): string {
     .join("");
 }
 
-interface PathNode {
-  readonly children: Map<string | number, PathNode>;
-  position?: TextPosition;
-}
-
-/** Where each path stands in valid or lenient JSON, in one pass. An absent member gets its nearest parent's place. */
+/** Where each path stands. An absent member gets the place of its nearest parent. */
 export function locateJsonPaths(text: string, paths: readonly JsonPath[]): TextPosition[] {
-  const root: PathNode = { children: new Map() };
-  const trails = paths.map((path) => {
-    let node = root;
-    return path.map((step) => {
-      const child: PathNode = node.children.get(step) ?? { children: new Map() };
-      node.children.set(step, child);
-      return (node = child);
-    });
+  if (paths.length === 0) return [];
+  const root = outlineJson(text, paths);
+  return paths.map((path) => {
+    const { line, column } = descend(root, path).found;
+    return { line, column };
   });
-
-  // `index` is the place of the next element, in arrays only.
-  const open: { node: PathNode | undefined; index: number | undefined }[] = [];
-  let current: PathNode | undefined = root;
-  const enter = (step: string | number, line: number, column: number): void => {
-    current = open.at(-1)?.node?.children.get(step);
-    if (current) current.position = { line: line + 1, column: column + 1 };
-  };
-  const beginValue = (line: number, column: number): void => {
-    const parent = open.at(-1);
-    if (parent?.index !== undefined) enter(parent.index++, line, column);
-  };
-  const begin =
-    (index: 0 | undefined) => (_offset: number, _length: number, line: number, column: number) => {
-      beginValue(line, column);
-      open.push({ node: current, index });
-    };
-  visit(text, {
-    onObjectBegin: begin(undefined),
-    onArrayBegin: begin(0),
-    onObjectEnd: () => open.pop(),
-    onArrayEnd: () => open.pop(),
-    onObjectProperty: (name, _offset, _length, line, column) => enter(name, line, column),
-    onLiteralValue: (_value, _offset, _length, line, column) => beginValue(line, column),
-  });
-  return trails.map((trail) => trail.findLast((node) => node.position)?.position ?? { line: 1, column: 1 });
 }
