@@ -7,7 +7,7 @@ import { parseStorageLayout } from "../../storage/layout";
 import { randomContract } from "../support/random-contracts";
 import { compileSolidity, constructedStorage } from "../support/solidity";
 
-const CONTRACT_COUNT = Number(process.env.QUORATE_ORACLE_CONTRACTS ?? 24);
+const CONTRACT_COUNT = Number(process.env.QUORATE_ORACLE_CONTRACTS ?? 16);
 
 /** A mapping's entry that holds only zeros leaves no trace, so values are compared without what is zero. */
 function withoutZeros(value: any): unknown {

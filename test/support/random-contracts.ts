@@ -149,7 +149,9 @@ export function randomContract(seed: number): RandomContract {
   function mapping(depth: number): Type {
     const [key, value] = [pick(scalars)(), type(depth - 1)];
     function assign(target: string, path: string) {
-      const keys = new Map(times(below(3), () => key.draw()).map((drawn) => [String(drawn.value), drawn.literal]));
+      const keys = new Map(
+        times(below(3), () => key.draw()).map((drawn) => [String(drawn.value), drawn.literal]),
+      );
       const entries = [...keys].map(([text, literal]) => {
         const entryPath = `${path}[${JSON.stringify(text)}]`;
         entryPaths.push(entryPath);
