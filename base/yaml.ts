@@ -11,6 +11,7 @@ import {
   type ParsedNode,
   Parser,
   type Scalar,
+  type YAMLError,
   type YAMLMap,
 } from "yaml";
 
@@ -37,12 +38,7 @@ export function parseYaml(rawText: string, source: string): ParsedData {
   const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
   const documents = [...composer.compose(tokenize(text, lines, fail), true, text.length)];
   const [error] = documents.flatMap(({ errors }) => errors);
-  if (error !== undefined) {
-    throw fail(
-      error.pos[0],
-      `this is not valid YAML (${printable(error.message.slice(0, 120))}). Correct it there.`,
-    );
-  }
+  if (error !== undefined) throw fail(error.pos[0], describeFault(error, text));
   const [root, extra] = documents.flatMap(({ contents }) =>
     contents === null || isBlank(contents) ? [] : [contents],
   );
@@ -55,6 +51,14 @@ export function parseYaml(rawText: string, source: string): ParsedData {
     value: new Converter(fail).convert(root),
     lineOf: (path) => lines.linePos(offsetOf(root, path)).line,
   };
+}
+
+function describeFault({ message, pos: [offset] }: YAMLError, text: string): string {
+  // Two marks of text copied from a web page, which the parser can only report by their effects.
+  const [line = ""] = text.slice(text.lastIndexOf("\n", offset) + 1).split("\n", 1);
+  if (line.includes("\u00a0")) return "this line has a no-break space. Replace it with an ordinary one.";
+  if (line.startsWith("```")) return "this line is a Markdown fence. Remove it, and the one that closes it.";
+  return `this is not valid YAML (${printable(message.slice(0, 120))}). Correct it there.`;
 }
 
 /** Feeds the parser piece by piece, to stop at absurd nesting before anything recurses over it. */

@@ -50,8 +50,8 @@ interface Search {
   readonly depth: number;
   /** Makes the entries that enclose this mapping part of the result; they may have been only a guess. */
   readonly confirm: () => void;
-  /** Its rank among the mappings of its type, from 1. */
-  readonly ordinal: number;
+  /** What one key costs it of a round's reach: its rank among the mappings of its type, or nothing. */
+  readonly weight: number;
   /** The keys that whole paths gave it. */
   readonly named: ReadonlyMap<string, Key> | undefined;
   keysTried: number;
@@ -148,8 +148,10 @@ class Decoder {
         ) {
           if (this.reader.unclaimed.size === 0) return true;
           if (this.effort() - start > budget) return false;
-          hasKeysLeft = (search.keysTried + 1) * search.ordinal > reach || hasKeysLeft;
-          if ((search.keysTried + 1) * search.ordinal > reach) break;
+          if ((search.keysTried + 1) * search.weight > reach) {
+            hasKeysLeft = true;
+            break;
+          }
           onShare((this.effort() - start) / budget);
           if (search.named?.has(key.name) !== true) this.probe(search, key);
         }
@@ -190,13 +192,15 @@ class Decoder {
       onMapping: (slot, type, entries, depth) => {
         const ordinal = (this.searchCounts.get(type) ?? 0) + 1;
         this.searchCounts.set(type, ordinal);
+        // A variable that is a flat mapping takes one pass over the keys, and need not wait for its turn.
+        const weight = depth === 1 && !holdsMapping(type.value) ? 0 : ordinal;
         this.searches.push({
           slot,
           type,
           entries,
           depth,
           confirm,
-          ordinal,
+          weight,
           named: this.keysByMapping.get(slot),
           keysTried: 0,
         });

@@ -15,7 +15,7 @@ import {
   type Place,
   type StructType,
 } from "./types";
-import { findVariable, type StorageVariable, suggestName } from "./variables";
+import { findVariable, type StorageVariable, suggestName, withoutSecrets } from "./variables";
 
 export interface EncodeOptions {
   /** Says where in a file a value stands, such as `values.yaml:12`, to start an error's message. */
@@ -125,7 +125,7 @@ class Encoder {
       const step = [name, /^[\w$]{1,40}$/.test(name) ? `.${name}` : ""] as const;
       throw this.refuse(
         "STORAGE_NAME_UNKNOWN",
-        `${type.label} has no member ${quote(name, 40)}. ${suggestName(name, names)}`,
+        `${type.label} has no member ${quote(withoutSecrets(name))}. ${suggestName(name, names)}`,
         step,
       );
     }

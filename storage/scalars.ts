@@ -5,7 +5,7 @@ import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
 import { isJsonObject, JsonDecimal } from "../base/json";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
-import { suggestName } from "./variables";
+import { suggestName, withoutSecrets } from "./variables";
 
 /** Why a value cannot be stored. Returned and not thrown, because the decoder tries keys by the thousand. */
 export class Misfit {
@@ -178,11 +178,7 @@ export function mismatch({ label }: { readonly label: string }, value: unknown, 
 function show(value: unknown): string {
   if (!isScalar(value))
     return Array.isArray(value) ? "A list" : (value ?? null) === null ? "An empty value" : "An object";
-  // What is as long as a private key may be one.
-  const text = String(value).replace(
-    /[\da-f]{48,}/gi,
-    (digits) => `${digits.slice(0, 4)}… (${digits.length} digits)`,
-  );
+  const text = withoutSecrets(String(value));
   return typeof value === "string" ? quote(text) : text;
 }
 

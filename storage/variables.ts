@@ -44,7 +44,7 @@ export function findVariable(variables: readonly StorageVariable[], name: string
       "Constants and immutables are not in storage, and namespaces need a build-info or --namespace.";
     const names = variables.map((variable) => variable.name);
     const near = closestName(name, [...names, ...variables.flatMap(({ spellings }) => spellings)]);
-    return `The contract stores no variable ${quote(name)}${near === undefined ? `; it has ${listNames(names)}. ${absent}` : `. Did you mean ${near}?`}`;
+    return `The contract stores no variable ${quote(withoutSecrets(name))}${near === undefined ? `; it has ${listNames(names)}. ${absent}` : `. Did you mean ${near}?`}`;
   }
   if (others.length === 0) return first;
   const choices = [first, ...others].map((variable) => `${variable.name} (slot ${variable.slot.toString()})`);
@@ -60,4 +60,9 @@ export function suggestName(name: string, names: readonly string[]): string {
 export function listNames(names: readonly string[]): string {
   const shown = names.slice(0, 12).join(", ") || "none";
   return names.length > 12 ? `${shown} and ${names.length - 12} more` : shown;
+}
+
+/** Text for a message. What is as long as a private key may be one, even where none belongs. */
+export function withoutSecrets(text: string): string {
+  return text.replace(/[\da-f]{48,}/gi, (digits) => `${digits.slice(0, 4)}… (${digits.length} digits)`);
 }

@@ -23,8 +23,8 @@ export const command: CommandDefinition<Options> = {
       .option("--address <address>", "which account of a genesis file, if several have storage")
       .option(
         "--key <key>",
-        "a key to try in every mapping, or a whole path such as 'allowed[0x…][7]'; may be repeated",
-        (key, earlier?: string[]) => [...(earlier ?? []), key],
+        "a key to try in every mapping, or a whole path such as 'allowed[0x…][7]'; repeat it, or use commas",
+        addKeys,
       );
   },
   async run(positionals, options, output) {
@@ -55,3 +55,8 @@ export const command: CommandDefinition<Options> = {
     return 0;
   },
 };
+
+/** A string key may have a comma in it, so the whole text is tried as well as its parts. */
+function addKeys(text: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, text, ...(text.includes("[") ? [] : text.split(",").map((part) => part.trim()))];
+}

@@ -70,6 +70,8 @@ describe("readData", () => {
     ["a repeated YAML key", "a.yaml", '1: x\n"1": y', "DUPLICATE_KEY", "line 2, column 1"],
     ["truncated JSON", "a.json", '{"a": [1,\n', "JSON_INVALID", "line 2"],
     ["a tab as indent", "a.yaml", "a:\n\tb: 1", "YAML_INVALID", "line 2, column 1"],
+    ["a no-break space", "a.yaml", "a:\u00a01\nb: 2", "YAML_INVALID", "no-break space"],
+    ["a Markdown fence", "a.yaml", "```yaml\na: 1\n```", "YAML_INVALID", "Markdown"],
     ["a second document", "a.yaml", "a: 1\n---\na: 2", "YAML_INVALID", "line 3"],
     ["an unknown tag", "a.yaml", "a: !env HOME", "YAML_INVALID", "line 1"],
     ["a list as a key", "a.yaml", "? [a]\n: 1", "YAML_INVALID", "line 1"],

@@ -57,6 +57,21 @@ describe("quorate storage", () => {
     expect(storage("decode", genesis)).to.include({ status: 2 }).and.property("stderr").contains("--address");
   });
 
+  it("takes keys with commas between or inside them", () => {
+    const slots = storage("encode", "--values", save("v.json", { scores: { a: 1, b: 2, "c,d": 3 } })).stdout;
+    const { stdout } = storage(
+      "decode",
+      "--storage",
+      save("s.json", slots),
+      "--key",
+      "a,b",
+      "--key",
+      "c,d",
+      "--json",
+    );
+    expect(JSON.parse(stdout).values.scores).to.deep.equal({ a: "1", b: "2", "c,d": "3" });
+  });
+
   it("names the line of a bad value and of a bad slot", () => {
     expect(
       storage("encode", "--values", save("v.yaml", "supply: 1\nlimits:\n  - 1\n  - 70000\n")),

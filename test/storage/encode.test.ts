@@ -74,7 +74,12 @@ describe("encodeStorage", () => {
 
   it("does not repeat a private key that stands in place of an address", () => {
     const key = "ab12".repeat(16);
-    for (const values of [{ owner: `0x${key}` }, { deposits: { [key]: {} } }]) {
+    for (const values of [
+      { owner: `0x${key}` },
+      { deposits: { [key]: {} } },
+      { [key]: 1 },
+      { tree: { [key]: 1 } },
+    ]) {
       expect(() => encode(values))
         .to.throw(InputError)
         .with.property("message")
