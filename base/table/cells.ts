@@ -60,10 +60,15 @@ function splitAtSpaces(line: string): Cells {
 }
 
 function tidy(raw: readonly string[]): string[] {
-  // Also the ="…" and the leading apostrophe with which people stop a spreadsheet from reading a number.
-  const cells = raw.map((cell) => cell.trim().replace(/^=?["'‘`]+ *|(?<![ "'’`]) *["'’`]+$/g, ""));
+  const cells = raw.map((cell) => unquote(cell.trim()));
   while (cells.at(-1) === "") cells.pop();
   return cells;
+}
+
+/** Also takes off the ="…" and the leading apostrophe with which people stop a spreadsheet from reading a number. */
+function unquote(cell: string): string {
+  const bare = cell.replace(/^=?["'‘`]+|["'’`]+$/g, "").trim();
+  return bare.includes('"') ? cell : bare;
 }
 
 function countValues({ cells }: Cells): number {

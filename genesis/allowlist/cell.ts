@@ -79,9 +79,9 @@ function causeAndWayOut(cell: string, digits: string): string {
     return 'it has other text around one. Give each address a column of its own, and put remarks after "# "';
   }
   const stray = /[^0-9a-f]/iu.exec(digits)?.[0];
-  if (stray === undefined) return `it has ${digits.length} hex digits, not 40. Copy it again from its source`;
-  if (!/\d/.test(cell))
-    return "that is 0x and 40 hex digits. Fill it in, or move a name to a column of its own";
+  if (stray === undefined)
+    return `it has ${digits.length} hex ${digits.length === 1 ? "digit" : "digits"}, not 40. Copy it again from its source`;
+  if (!/\d/.test(cell)) return "one has 40 hex digits. Fill it in, or move a name to a column of its own";
   if (stray === " ") return "it has a space in it. Copy it again from its source";
   const codePoint = (stray.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0");
   const shown = stray > "~" ? `${quote(stray)} (U+${codePoint})` : quote(stray);

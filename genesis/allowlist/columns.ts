@@ -27,7 +27,9 @@ const VOCABULARY = {
 const PUBLIC_KEY_HEADING = /pub(?:lic)?[ _-]?key/i;
 /** Words that may stand in a header without saying which column is which. */
 const NEUTRAL =
-  /^(?:address|addresses|addr|allowed|initial|optional|public|key|pubkey|url|id|no|nr|index|notes?)$/;
+  /^(?:add?resse?s?|addr|d[eu]|of|the|allowed|initial|optional|public|key|pubkey|url|id|no|nr|index|notes?)$/;
+
+const TITLE_WORD = /\b(?:\d{4}|list|set|network|chain|consortium)\b/i;
 
 const DEFAULT_ORDER: readonly Role[] = ["account", "validator"];
 const NAME_THE_COLUMNS = 'Name the columns "account" and "validator" in a header row.';
@@ -43,17 +45,23 @@ export function findColumns({ headings, comments, rows }: Table, report: Report)
     }
   }
   if (header === undefined) {
-    const areNodes = rows.every(({ cells }) => cells.filter(isValue).every(namesNode)) && haveOneValue(rows);
-    return { header, byPosition: undefined, order: areNodes ? ["validator"] : DEFAULT_ORDER };
+    return { header, byPosition: undefined, order: areNodesAlone(rows) ? ["validator"] : DEFAULT_ORDER };
   }
 
-  const columns = linesUp(header, rows) ? byPosition(header, rows, report) : byOrder(header, rows, report);
+  const isHeader = linesUp(header, rows) && !isTitle(header, rows);
+  const columns = isHeader ? byPosition(header, rows, report) : byOrder(header, rows, report);
   if (columns.order[0] === "validator" && columns.order.length > 1) {
     const unsure = header.cells.find((cell) => roleOf(cell) === "validator" && !isPlain(cell));
     const message = `This line is read as a header that puts validators (${quote(unsure ?? "")}) before accounts. If it is a title, start it with #.`;
     if (unsure !== undefined) report("doubt", header.line, "COLUMNS_ASSUMED", message);
   }
   return columns;
+}
+
+/** A title with a comma in it can line up by chance: "Validator list, March 2026". */
+function isTitle(row: Row, rows: readonly Row[]): boolean {
+  const isOverAddresses = (at: number): boolean => rows.some(({ cells }) => isValue(cells[at] ?? ""));
+  return !namesBothRoles(row) && row.cells.some((cell, at) => TITLE_WORD.test(cell) && isOverAddresses(at));
 }
 
 /** Whether every address in the header's delimiter stands under a heading. */
@@ -75,20 +83,33 @@ function byPosition(header: Row, rows: readonly Row[], report: Report): Columns 
 
   const missing = DEFAULT_ORDER.filter((role) => !roles.includes(role));
   const unnamed = roles.flatMap((role, at) => (role === "other" ? at : []));
-  if (unnamed.length > missing.length && missing.length > 0) {
-    const message = `It is not clear which of the columns with addresses is the ${missing.join(" and which the ")}. ${NAME_THE_COLUMNS}`;
-    report("error", header.line, "COLUMNS_UNCLEAR", message);
-  }
-  unnamed.forEach((at, rank) => {
-    const heading = header.cells[at] ?? "";
-    const role = missing[rank];
-    if (role !== undefined) roles[at] = role;
-    // "Address" beside "validator" leaves no doubt.
-    if (role !== undefined && unnamed.length === 1 && isPlain(heading)) return;
-    const reading = role === undefined ? "is not used" : `is read as the ${role}s`;
-    const wayOut = role === undefined ? "Remove it if that is right." : NAME_THE_COLUMNS;
-    report("doubt", header.line, "COLUMNS_ASSUMED", `The column ${quote(heading)} ${reading}. ${wayOut}`);
+  missing.forEach((role, rank) => {
+    const at = unnamed[rank];
+    if (at !== undefined) roles[at] = role;
   });
+
+  // "Address" beside "validator" leaves no doubt.
+  const guessed = unnamed.filter(
+    (at) => unnamed.length > 1 || roles[at] === "other" || !saysAddress(header.cells[at] ?? ""),
+  );
+  const isReversed = roles.includes("account") && roles.find(isRole) === "validator";
+  if (missing.length > 0 && (unnamed.length > missing.length || (guessed.length > 0 && isReversed))) {
+    const message = `It is not clear which column holds the ${missing.join("s and which the ")}s. ${NAME_THE_COLUMNS} If this line is a title, start it with #.`;
+    report("error", header.line, "COLUMNS_UNCLEAR", message);
+  } else {
+    for (const at of guessed) {
+      const role = roles[at];
+      const reading = isRole(role)
+        ? `is read as the ${role}s. ${NAME_THE_COLUMNS}`
+        : "is not used. Remove it if that is right.";
+      report(
+        "doubt",
+        header.line,
+        "COLUMNS_ASSUMED",
+        `The column ${quote(header.cells[at] ?? "")} ${reading}`,
+      );
+    }
+  }
 
   // A column for accounts that nobody filled in is not a list of validators alone.
   if (!roles.includes("account") && named.includes("account")) roles[named.indexOf("account")] = "account";
@@ -105,8 +126,7 @@ function byOrder(header: Row, rows: readonly Row[], report: Report): Columns {
   const mentions = header.cells.flatMap(wordsOf).map(roleOf).filter(isRole);
   if (haveOneValue(rows)) {
     const isNamed = header.cells.every(isPlain) && mentions.length > 0 && !mentions.includes("account");
-    const areNodes = rows.every(({ cells }) => cells.filter(isValue).every(namesNode));
-    if (isNamed || areNodes) return { ...columns, order: ["validator"] };
+    if (isNamed || areNodesAlone(rows)) return { ...columns, order: ["validator"] };
   } else if (mentions.includes("account") ? mentions[0] === "validator" : isAsWide(header, rows)) {
     const message = `This line is read as a title, so each row's first address is the account. ${NAME_THE_COLUMNS}`;
     report("doubt", header.line, "COLUMNS_ASSUMED", message);
@@ -139,6 +159,10 @@ function isPlain(heading: string): boolean {
   return wordsOf(heading).every((word) => NEUTRAL.test(word) || roleOf(word) !== undefined);
 }
 
+function saysAddress(heading: string): boolean {
+  return isPlain(heading) && /addr|adress/i.test(heading);
+}
+
 function haveOneValue(rows: readonly Row[]): boolean {
   return rows.every(({ cells }) => cells.filter(isValue).length <= 1);
 }
@@ -146,4 +170,8 @@ function haveOneValue(rows: readonly Row[]): boolean {
 /** Whether a line has a cell for each of the first row's, as a header in another language would. */
 function isAsWide({ cells }: Row, [first]: readonly Row[]): boolean {
   return cells.length > 1 && cells.length === first?.cells.length;
+}
+
+function areNodesAlone(rows: readonly Row[]): boolean {
+  return haveOneValue(rows) && rows.every(({ cells }) => cells.filter(isValue).every(namesNode));
 }

@@ -12,7 +12,7 @@ export interface Member {
 }
 
 /** The contract keeps a validator's position in one byte. */
-export const MAX_VALIDATORS = 256;
+const MAX_VALIDATORS = 256;
 
 const MAX_ERRORS_SHOWN = 20;
 

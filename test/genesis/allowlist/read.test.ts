@@ -75,8 +75,8 @@ describe("reading a list of accounts and validators", () => {
     "a header that begins with #": `#,validator,account\n1,${V},${A}\n2,,${B}\n3,${W},${C}`,
     "a header with a # in it": `Node #;validator;account\n1;${V};${A}\n2;-;${B}\n3;${W};${C}`,
     "a header of synonyms": `nodeAddress\tvalidator's owner\n${V}\t${A}\n\t${B}\n${W}\t${C}`,
-    "a header in French": `Validateur;Compte\n${V};${A}\n;${B}\n${W};${C}`,
-    "a header that only says address": `validator,address\n${V},${A}\n,${B}\n${W},${C}`,
+    "a header in French": `Adresse du validateur;Adresse du compte\n${V};${A}\n;${B}\n${W};${C}`,
+    "a header that only says address": `validator,address,network\n${V},${A},test\n,${B}\n${W},${C}`,
     "a header aligned with tabs": `account\t\t\t\tvalidator\n${CLEAN.replaceAll(",", "\t")}`,
     "a header aligned with spaces": `validator address    account address\n${V} ${A}\n${GAP} ${B}\n${W} ${C}`,
     "a header repeated by joining files": `account,validator\n${A},${V}\naccount,validator\n${B}\n${C},${W}`,
@@ -138,7 +138,9 @@ describe("reading a list of accounts and validators", () => {
     const miscased = getAddress(A).replace(/[A-F]/, (letter) => letter.toLowerCase());
     for (const [what, [text, warning]] of Object.entries({
       "a wrong checksum": [CLEAN.replace(A, miscased), "list:1 WRONG_CHECKSUM"],
-      "half a header": [`валидатор,account\n${V},${A}\n,${B}\n${W},${C}`, "list:1 COLUMNS_ASSUMED"],
+      "half a header": [`account,валидатор\n${CLEAN}`, "list:1 COLUMNS_ASSUMED"],
+      "a title with a comma": [`Validator list, pilot\n${CLEAN}`, "list:1 COLUMNS_ASSUMED"],
+      "a title with a year": [`Validators, 2026\n${CLEAN}`, "list:1 COLUMNS_ASSUMED"],
       "an unknown header between spaces": [
         `账户 验证者\n${CLEAN.replaceAll(",", " ")}`,
         "list:1 COLUMNS_ASSUMED",
@@ -243,6 +245,7 @@ describe("reading a list of accounts and validators", () => {
       "a row shifted left": [`name,account,validator\n${A},${V}`, "list:2 MISPLACED_ADDRESS"],
       "a row shifted right": [`account,validator,notes\n${A},${V}\n${B},,${W}`, "list:3 MISPLACED_ADDRESS"],
       "labels in the other order": [`validator: ${V}, account: ${A}`, "list:1 MISPLACED_ADDRESS"],
+      "half a header that would swap the columns": [`Validators, pilot\n${A},${V}`, "list:1 COLUMNS_UNCLEAR"],
       "an enode for an account": [`${ENODE_V},${A}`, "list:1 MISSING_ACCOUNT"],
       "an enode that is not the validator's": [
         `account,validator,enode\n${A},${V},${ENODE_W}`,
