@@ -68,5 +68,14 @@ export default defineConfig(
     // Tests poke at JSON-RPC answers and vectors, which have no types.
     rules: { "@typescript-eslint/no-explicit-any": "off" },
   },
+  {
+    files: ["examples/**/test/*.js"],
+    languageOptions: { globals: globals.mocha },
+  },
+  {
+    // Hardhat's own provider adapters are emitters by shape only.
+    files: ["plugin/hardhat.ts"],
+    rules: { "@typescript-eslint/no-unsafe-class-instance-assignment": "off" },
+  },
   layering,
 );
