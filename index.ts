@@ -3,3 +3,8 @@ export type { Finding } from "./base/findings";
 export type { Simulator } from "./simulator/provider";
 export { RpcError } from "./simulator/rpc/errors";
 export { createSimulator, type SimulatorOptions } from "./simulator/simulator";
+export { type ReadLayoutOptions, readStorageLayout } from "./genesis/artifact";
+export { type DecodedStorage, type DecodeOptions, decodeStorage } from "./storage/decode";
+export { type EncodeOptions, encodeStorage, storageToJson } from "./storage/encode";
+export { type LayoutOptions, parseStorageLayout, type StorageLayout } from "./storage/layout";
+export { locateStorage, type StorageLocation } from "./storage/locate";

@@ -1,4 +1,6 @@
 /** Blocks, transactions, receipts and logs in their JSON-RPC shape. */
+import { TransactionType } from "@ethereumjs/tx";
+
 import { bytesToHex, type Hex, toQuantity } from "../../base/hex";
 import { encodeHeader, type Header } from "../../consensus/header";
 import type { Log } from "../../evm/execution";
@@ -123,7 +125,7 @@ function formatAuthorization({ address, ...numbers }: { address: Hex }): Json {
 function sizeOf(header: Header, { receipts }: Block): number {
   const transactions = receipts.map(({ transaction: { raw, body } }) => {
     const digits = bytesToHex(raw).slice(2);
-    return Number(body.type) === 0 ? digits : rlpBytes(digits);
+    return body.type === TransactionType.Legacy ? digits : rlpBytes(digits);
   });
   const emptyLists = header.withdrawalsRoot === undefined ? "c0" : "c0c0";
   return (
