@@ -8,3 +8,9 @@ export { type DecodedStorage, type DecodeOptions, decodeStorage } from "./storag
 export { type EncodeOptions, encodeStorage, storageToJson } from "./storage/encode";
 export { type LayoutOptions, parseStorageLayout, type StorageLayout } from "./storage/layout";
 export { locateStorage, type StorageLocation } from "./storage/locate";
+export { AllowlistError, type Member } from "./genesis/allowlist/members";
+export { type Allowlist, type AllowlistOptions, readAllowlist } from "./genesis/allowlist/read";
+export { allowlistStorage } from "./genesis/allowlist/storage";
+export { buildGenesis, type GenesisJson } from "./genesis/build";
+export type { GenesisOptions } from "./genesis/build-options";
+export { type CreatedGenesis, createGenesis, type CreateGenesisOptions } from "./simulator/create-genesis";
