@@ -1,0 +1,153 @@
+/** What the two extra-data commands take: the flags and input of `besu rlp`, and a little more. */
+import { buffer } from "node:stream/consumers";
+
+import type { Address } from "../base/address";
+import { InputError, quote } from "../base/errors";
+import type { Finding } from "../base/findings";
+import { type Hex, ZERO_WORD } from "../base/hex";
+import { formatJsonPath, isJsonObject, type JsonValue, parseJson } from "../base/json";
+import { decodeText, readText } from "../base/read-text";
+import type { ExtraDataFormat } from "../consensus/extra-data";
+import type { AnyExtraData } from "../consensus/extra-data-formats";
+import type { Fault } from "../genesis/read/faults";
+import * as forms from "../genesis/read/forms";
+import { readValue, Section } from "../genesis/read/section";
+
+export interface ExtraDataInput {
+  readonly text: string;
+  /** The name that messages give it. */
+  readonly source: string;
+}
+
+const TYPES = new Map<string, ExtraDataFormat>([
+  ["qbft", "qbft"],
+  ["qbft_extra_data", "qbft"],
+  ["ibft2", "ibft2"],
+  ["ibft_extra_data", "ibft2"],
+  ["ibft1", "ibft1"],
+]);
+const MAX_ROUND = 2 ** 31 - 1;
+
+export function parseType(text: string): ExtraDataFormat {
+  const format = TYPES.get(text.toLowerCase());
+  if (format) return format;
+  throw new InputError(
+    "BAD_USAGE",
+    `--type cannot be ${quote(text, 40)}. Choose qbft (QBFT_EXTRA_DATA), ibft2 (IBFT_EXTRA_DATA) or ibft1.`,
+  );
+}
+
+/** The arguments, else the `--from` file, else standard input. */
+export async function readInput(words: readonly string[], from: string | undefined): Promise<ExtraDataInput> {
+  if (words.length > 0 && from !== undefined)
+    throw new InputError("BAD_USAGE", "There are both arguments and --from. Give one of them.");
+  if (words.length > 0) return { text: words.join(" "), source: "The argument" };
+  if (from !== undefined && from !== "-") return { text: (await readText(from)).text, source: from };
+  if (process.stdin.isTTY)
+    throw new InputError(
+      "BAD_USAGE",
+      "There is no input. Give it as an argument, with --from, or through a pipe.",
+    );
+  const source = "Standard input";
+  return { text: (await decodeText(await buffer(process.stdin), source)).text, source };
+}
+
+/** A line of hex, or a genesis or header in JSON. */
+export function parseExtraDataHex(input: ExtraDataInput): Hex {
+  const faults: Fault[] = [];
+  const json = parseIfJson(input);
+  const value = isJsonObject(json)
+    ? new Section(json, [], []).raw("extraData")
+    : (json ?? input.text.replace(/\s/g, ""));
+  if (value === undefined)
+    throw new InputError(
+      "EXTRA_DATA_INVALID",
+      `${input.source} has no "extraData" key. Give a genesis, a header or the hex itself.`,
+    );
+  return readValue(value, forms.bytes, [], faults) ?? fail(input, faults);
+}
+
+/** A JSON array of addresses, bare addresses, or the object that `decode --json` prints. */
+export function parseExtraDataFields(
+  input: ExtraDataInput,
+  type: ExtraDataFormat | undefined,
+): { data: AnyExtraData; findings: Finding[] } {
+  const json = parseIfJson(input) ?? input.text.split(/[\s,;]+/).filter((word) => word !== "");
+  const faults: Fault[] = [];
+  const fields = new Section(isJsonObject(json) ? json : { validators: json }, [], faults);
+  if (!fields.has("validators"))
+    throw new InputError(
+      "EXTRA_DATA_INVALID",
+      `${input.source} lists no validators. Give a JSON array of addresses, or [] for none.`,
+    );
+  const each = <T>(name: string, form: forms.Form<T>): T[] =>
+    (fields.list(name) ?? []).flatMap((value, index) => readValue(value, form, [name, index], faults) ?? []);
+
+  const named = type ?? fields.read("format", forms.oneOf("qbft", "ibft2", "ibft1"));
+  const format = named ?? "ibft2";
+  const common = {
+    vanity: fields.read("vanity", forms.bytes) ?? ZERO_WORD,
+    validators: each("validators", forms.address),
+    seals: each("seals", forms.bytes),
+  };
+  const data: AnyExtraData =
+    format === "ibft1"
+      ? { format, ...common, proposerSeal: fields.read("proposerSeal", forms.bytes) ?? "0x" }
+      : { format, ...common, vote: readVote(fields.child("vote")), round: fields.read("round", ROUND) ?? 0 };
+  const refused = faults.filter(({ code, repair }) => code === "VALUE_INVALID" && repair === undefined);
+  if (refused.length > 0) fail(input, refused);
+
+  const doubts = faults.filter(({ code }) => code !== "VALUE_INVALID");
+  const findings = doubts.map(({ code, path, problem, fix }): Finding => ({
+    severity: "warning",
+    code,
+    path: formatJsonPath(path),
+    message: `${problem}. ${fix}.`,
+  }));
+  if (new Set(data.validators).size < data.validators.length) {
+    findings.push({
+      severity: "warning",
+      code: "VALIDATOR_REPEATED",
+      path: "",
+      message: "A validator is listed twice, and Besu counts it once. Check the list.",
+    });
+  }
+  if (named === undefined) {
+    findings.push({
+      severity: "note",
+      code: "DEFAULT_TYPE",
+      path: "",
+      message: "This is for IBFT 2.0, as with Besu's own command. For QBFT, add --type qbft.",
+    });
+  }
+  return { data, findings };
+}
+
+const ROUND: forms.Form<number> = {
+  expected: `a whole number from 0 to ${MAX_ROUND}`,
+  parse: (value) => (typeof value === "number" && value >= 0 && value <= MAX_ROUND ? value : undefined),
+};
+
+function readVote(vote: Section | undefined): { address: Address; add: boolean } | undefined {
+  if (vote === undefined) return undefined;
+  const address = readValue(vote.raw("address") ?? null, forms.address, vote.pathOf("address"), vote.faults);
+  const add = readValue(vote.raw("add") ?? null, forms.boolean, vote.pathOf("add"), vote.faults);
+  return address === undefined || add === undefined ? undefined : { address, add };
+}
+
+function parseIfJson({ text, source }: ExtraDataInput): JsonValue | undefined {
+  if (text.trim() === "")
+    throw new InputError(
+      "EXTRA_DATA_INVALID",
+      `${source} is empty. Give the input as an argument, with --from, or through a pipe.`,
+    );
+  // What `besu rlp decode` prints is a list without quotes.
+  const bareList = /^\s*\[(\s*0x[\w\s,]*)\]\s*$/.exec(text)?.[1];
+  if (bareList !== undefined) return bareList.split(/[\s,]+/).filter((word) => word !== "");
+  return /^\s*[[{"/]/.test(text) ? parseJson(text, { source, lenient: true }) : undefined;
+}
+
+function fail({ source }: ExtraDataInput, [fault]: readonly Fault[]): never {
+  const place = fault?.path.length ? `${source}, at ${formatJsonPath(fault.path)}` : source;
+  throw new InputError("EXTRA_DATA_INVALID", `${place}: ${fault?.problem ?? ""}. ${fault?.fix ?? ""}.`);
+}

@@ -1,0 +1,32 @@
+import { expect } from "chai";
+
+import { quorate } from "../support/cli";
+import { ownVector } from "../support/vectors";
+
+describe("quorate extra-data", () => {
+  const vanity = "00".repeat(32);
+  const validator = "ab".repeat(20);
+
+  it("takes the input and the default type of besu rlp encode", () => {
+    const input = `["${validator.toUpperCase()}"]`;
+    expect(quorate(["extra-data", "encode"], { input }).stdout).to.equal(
+      `0xf83ea0${vanity}d594${validator}808400000000c0\n`,
+    );
+    expect(quorate(["extra-data", "encode", "--type=QBFT_EXTRA_DATA"], { input }).stdout).to.equal(
+      `0xf83aa0${vanity}d594${validator}c080c0\n`,
+    );
+  });
+
+  it("detects the layout, and encodes what it decoded", () => {
+    const [{ extraData, format, decoded }] = ownVector("besu/extradata.json").valid;
+    const { stdout } = quorate(["extra-data", "decode", extraData, "--json"]);
+    expect(JSON.parse(stdout)).to.deep.include({ format, ...decoded });
+    expect(quorate(["extra-data", "encode"], { input: stdout }).stdout).to.equal(`${extraData}\n`);
+  });
+
+  it("names the entry that is no address", () => {
+    const { status, stderr } = quorate(["extra-data", "encode"], { input: `["${validator}", "0xzz"]` });
+    expect(status).to.equal(2);
+    expect(stderr).to.include("validators[1]");
+  });
+});
