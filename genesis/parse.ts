@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors";
 import { formatJsonPath, type JsonValue } from "../base/json";
 import type { Genesis } from "./model";
-import { CATALOGUE, type FindingKind } from "./read/catalogue";
+import { CATALOGUE } from "./read/catalogue";
 import { describeFault, type Fault } from "./read/faults";
 import { type GenesisReading, readGenesis } from "./read/genesis";
 
@@ -11,7 +11,11 @@ import { type GenesisReading, readGenesis } from "./read/genesis";
  * @param source The name that messages give the genesis.
  */
 export function parseGenesis(json: unknown, source = "The genesis"): Genesis {
-  const reading = readGenesis(json as JsonValue);
+  return genesisOf(readGenesis(json as JsonValue), source);
+}
+
+/** The genesis that was read, unless a fault leaves it without a meaning. */
+export function genesisOf(reading: GenesisReading, source: string): Genesis {
   const fault = firstUnreadable(reading);
   if (fault === undefined) return reading.genesis;
   const place = fault.path.length === 0 ? source : `${source}, at ${formatJsonPath(fault.path)}`;
@@ -25,7 +29,9 @@ function firstUnreadable({ faults, config, engines }: GenesisReading): Fault | u
   );
   const excused = isGoQuorum ? engines.map(({ bft }) => config.pathOf(bft.engine)) : [];
   return faults.find(({ code, path }) => {
-    const kind: FindingKind = CATALOGUE[code];
-    return kind.isUnreadable && !excused.some((start) => start.every((step, depth) => path[depth] === step));
+    return (
+      CATALOGUE[code].isUnreadable &&
+      !excused.some((start) => start.every((step, depth) => path[depth] === step))
+    );
   });
 }

@@ -30,7 +30,7 @@ export function readAlloc(root: JsonObject, faults: Fault[]): AllocReading {
       path: [key],
       problem: "This one key must be in lower case for its accounts to exist",
       fix: 'Write "alloc"',
-      repair: root.alloc === undefined ? { key: "alloc" } : undefined,
+      repair: { key: "alloc" },
     });
   }
 

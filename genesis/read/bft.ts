@@ -14,6 +14,8 @@ import { reportUnknownKeys, type Vocabulary } from "./unknown-keys";
 export interface BftReading {
   readonly bft: BftConfig;
   readonly section: Section;
+  /** The first QBFT block of a migration; otherwise 0. */
+  readonly startBlock: number;
   /** In the order of `bft.transitions`. */
   readonly entries: readonly TransitionEntry[];
 }
@@ -87,6 +89,7 @@ export function readBft(engine: BftEngine, section: Section, transitions: Sectio
       transitions: entries.map(({ transition }) => transition),
     },
     section,
+    startBlock: engine === "qbft" ? (section.read("startblock", forms.count) ?? 0) : 0,
     entries,
   };
 }

@@ -7,18 +7,21 @@ export interface FindingKind {
   readonly besu: string;
   /** The file has no meaning while this stands, so it cannot be loaded or hashed either. */
   readonly isUnreadable?: true;
+  /** Besu does not start while this stands, so no chain depends on the file's hash. */
+  readonly isRefused?: true;
 }
 
-const refused = { severity: "error", besu: "Besu refuses to start" } as const;
+const refused = { severity: "error", besu: "Besu refuses to start", isRefused: true } as const;
 const unreadable = { ...refused, isUnreadable: true } as const;
 const halts = { severity: "error", besu: "Besu makes no block" } as const;
 const ignored = { severity: "warning", besu: "Besu ignores it" } as const;
 const error = (besu: string): FindingKind => ({ severity: "error", besu });
 const warning = (besu: string): FindingKind => ({ severity: "warning", besu });
+const note = (besu: string): FindingKind => ({ severity: "note", besu });
 
-export const CATALOGUE = {
+const KINDS = {
   JSON_INVALID: refused,
-  FILE_ENCODING: refused,
+  FILE_ENCODING: warning("Besu reads it, but older releases and many tools do not"),
   KEY_MISSING: unreadable,
   VALUE_INVALID: unreadable,
   VALUE_MISREAD: warning("Besu may use another value than was meant"),
@@ -30,11 +33,10 @@ export const CATALOGUE = {
   ENGINE_UNSUPPORTED: refused,
   ENGINE_CONFLICT: refused,
   ENGINE_OVERRIDDEN: error("Besu runs, or hands over to, another engine"),
-  ENGINE_NOT_BFT: { severity: "note", besu: "Besu runs it without validators" },
+  ENGINE_NOT_BFT: note("Besu runs it without validators"),
   FORK_ORDER: unreadable,
   FORK_REPEATED: unreadable,
   FORK_TOO_OLD: error("Besu includes no transaction"),
-  FORK_UNKNOWN_TO_RELEASE: ignored,
   LONDON_MISSING: warning("Besu's fees are not what the file suggests"),
   SYSTEM_CONTRACT_MISSING: error("Besu before 26.1.0 makes no block under that fork"),
   CHAIN_ID_MISSING: warning("Besu uses Ethereum's id, 1, and transactions can be replayed between the two"),
@@ -57,18 +59,21 @@ export const CATALOGUE = {
   KEY_PUBLIC: warning("anyone can act as this account"),
   CODE_IS_CREATION_CODE: warning("Besu runs the constructor on every call, never the contract"),
   CODE_NEEDS_LATER_FORK: warning("Besu fails each call that reaches it"),
-  PRECOMPILE_MARKER: error("Besu, which has no such precompile, fails every call to it"),
+  PRECOMPILE_MARKER: warning("Besu fails every call to it"),
 
   VALIDATORS_NONE: halts,
   VALIDATORS_FEW: warning("Besu runs, but one faulty validator can stop the chain"),
   VALIDATOR_REPEATED: warning("Besu runs with less fault tolerance than the list suggests"),
   VALIDATOR_ZERO: warning("Besu counts a validator that is always offline"),
+  VALIDATOR_KEY_PUBLIC: note("anyone can seal blocks in its name"),
   VALIDATORS_NO_QUORUM: halts,
   VALIDATORS_IGNORED: warning("Besu ignores the list"),
   CONTRACT_NO_CODE: halts,
   CONTRACT_CREATION_CODE: halts,
   CONTRACT_NEEDS_LATER_FORK: halts,
+  CONTRACT_IS_PRECOMPILE: halts,
   CONTRACT_CALL_FAILS: halts,
+  CONTRACT_NOT_RUN: note("what Besu gets from it is not known"),
   CONTRACT_NOT_IN_GENESIS: warning("Besu halts there unless the chain has set it up by then"),
   ALLOWLIST_INCONSISTENT: error("Besu makes blocks, but the contract's votes and changes go wrong"),
 
@@ -79,6 +84,9 @@ export const CATALOGUE = {
   TRANSITION_SWITCH_BY_TIME: error("Besu switches at block 1, or halts at the switch"),
   TRANSITION_READ_AS_TIME: warning("Besu applies it from the start"),
   TRANSITION_OVERTAKEN: warning("Besu applies it early if the fork comes first"),
+  TRANSITION_TIMER_UNCHANGED: warning("Besu before 26.3.0 keeps the old block timer and validator source"),
 } as const satisfies Record<string, FindingKind>;
 
-export type FindingCode = keyof typeof CATALOGUE;
+export type FindingCode = keyof typeof KINDS;
+
+export const CATALOGUE: Readonly<Record<FindingCode, FindingKind>> = KINDS;

@@ -54,10 +54,14 @@ export function readConfig(config: Section, release: Release): ConfigReading {
   const chainId = config.read("chainId", forms.chainId) ?? 1n;
   const forks = readForks(config);
   const sections = { ibft2: config.child("ibft2"), qbft: config.child("qbft") };
-  const engine = chooseEngine(config, sections.qbft, release);
   const transitions = readTransitionLists(config);
   const engines = BFT_ENGINES.flatMap((name) =>
     sections[name] ? [readBft(name, sections[name], transitions)] : [],
+  );
+  const engine = chooseEngine(
+    config,
+    engines.find(({ bft }) => bft.engine === "qbft"),
+    release,
   );
   for (const key of ["ethash", "clique", "ibft", "discovery", "blobSchedule"]) config.child(key);
 

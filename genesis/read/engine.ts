@@ -1,6 +1,6 @@
 import { isJsonObject } from "../../base/json";
 import type { ChainConfig } from "../model";
-import * as forms from "./forms";
+import type { BftReading } from "./bft";
 import { isBefore, type Release } from "./release";
 import type { Section } from "./section";
 
@@ -9,17 +9,16 @@ const USE_QBFT = 'Use a "qbft" section, as "quorate genesis create" writes';
 /** The engine that Besu starts: the first that matches, in its order. */
 export function chooseEngine(
   config: Section,
-  qbft: Section | undefined,
+  qbft: BftReading | undefined,
   release: Release,
 ): ChainConfig["engine"] {
   const has = (name: string): boolean => isJsonObject(config.raw(name));
   const isGeths = config.keys.includes("mergeNetsplitBlock") && !isBefore(release, "26.1.0");
   if (has("qbft") || has("ibft2")) reportRivals(config, isGeths);
 
-  const startBlock = qbft?.read("startblock", forms.count) ?? 0;
   if (qbft && (has("ibft2") || has("ibft"))) {
-    if (startBlock === 0) {
-      qbft.report("startblock", {
+    if (qbft.startBlock === 0) {
+      qbft.section.report("startblock", {
         code: "ENGINE_CONFLICT",
         problem: `"qbft" beside "${has("ibft2") ? "ibft2" : "ibft"}" is a migration, and it has no startblock above 0`,
         fix: "Remove one section, or set startblock to the first QBFT block",
@@ -38,7 +37,7 @@ export function chooseEngine(
     return "ibft1";
   }
   if (has("clique")) {
-    if (!config.has("terminalTotalDifficulty") && !isBefore(release, "26.2.0")) {
+    if (!config.has("terminalTotalDifficulty") && !isBefore(release, "26.1.0")) {
       config.report("clique", {
         code: "ENGINE_UNSUPPORTED",
         problem: "Clique no longer makes blocks",

@@ -7,6 +7,7 @@ import * as forms from "./forms";
 import type { Section } from "./section";
 
 export const DEFAULT_BASE_FEE_WEI = 1_000_000_000n;
+const USUAL_GAS_LIMIT = 30_000_000n;
 
 export const HEADER_KEYS = [
   ...["gasLimit", "gasTarget", "difficulty", "timestamp", "nonce", "extraData", "mixHash", "parentHash"],
@@ -15,13 +16,17 @@ export const HEADER_KEYS = [
   ...["number", "gasUsed", "stateRoot"],
 ];
 
+export function gasLimitKey(root: Section): string {
+  return root.has("gasTarget") && !root.has("gasLimit") ? "gasTarget" : "gasLimit";
+}
+
 export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"] {
-  const gasKey = root.has("gasTarget") && !root.has("gasLimit") ? "gasTarget" : "gasLimit";
+  const gasKey = gasLimitKey(root);
   if (!root.has(gasKey)) {
     root.report(gasKey, {
       code: "KEY_MISSING",
       problem: "There is no gas limit",
-      fix: 'Add "gasLimit": "30000000", for example',
+      fix: `Add "gasLimit": "${USUAL_GAS_LIMIT}", for example`,
     });
   }
   if (!root.has("difficulty")) {
@@ -49,7 +54,7 @@ export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"
     logsBloom: EMPTY_BLOOM,
     difficulty: root.read("difficulty", forms.hexWord) ?? 1n,
     number: 0,
-    gasLimit: root.read(gasKey, forms.long) ?? 0n,
+    gasLimit: root.read(gasKey, forms.long) ?? USUAL_GAS_LIMIT,
     gasUsed: 0n,
     timestamp,
     extraData: root.read("extraData", forms.bytes) ?? "0x",

@@ -10,6 +10,7 @@ export class Section {
   readonly #object: JsonObject;
   /** From lower case to the file's spelling. */
   readonly #spellings = new Map<string, string>();
+  #unread: Set<string> | undefined;
 
   constructor(object: JsonObject, path: JsonPath, faults: Fault[]) {
     this.path = path;
@@ -50,7 +51,15 @@ export class Section {
 
   read<T>(name: string, form: Form<T>): T | undefined {
     const value = this.raw(name) ?? undefined;
-    return value === undefined ? undefined : readValue(value, form, this.pathOf(name), this.faults);
+    if (value === undefined) return undefined;
+    const parsed = readValue(value, form, this.pathOf(name), this.faults);
+    if (parsed === undefined) (this.#unread ??= new Set()).add(name);
+    return parsed;
+  }
+
+  /** Whether `read` made no sense of a key. To judge the default that took its place would only mislead. */
+  isUnread(name: string): boolean {
+    return this.#unread?.has(name) ?? false;
   }
 
   child(name: string): Section | undefined {

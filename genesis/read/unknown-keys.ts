@@ -26,11 +26,7 @@ export function reportUnknownKeys(section: Section, { known, goQuorum = [], mist
       (goQuorum.some(isKey)
         ? { code: "KEY_GOQUORUM", problem: "Only GoQuorum reads this key", fix: "Remove it" }
         : unknownKey(key, known));
-    const wouldCollide =
-      typeof fault.repair === "object" &&
-      "key" in fault.repair &&
-      section.raw(fault.repair.key) !== undefined;
-    section.report(key, wouldCollide ? { ...fault, repair: undefined } : fault);
+    section.report(key, fault);
   }
 }
 

@@ -1,0 +1,55 @@
+import { InputError } from "../../base/errors";
+import { isError } from "../../base/findings";
+import type { CommandDefinition } from "../command";
+
+interface Options {
+  readonly besuVersion?: string;
+  readonly strict?: boolean;
+  readonly fix?: boolean;
+  readonly out?: string;
+  readonly force?: boolean;
+  readonly dryRun?: boolean;
+}
+
+export const command: CommandDefinition<Options> = {
+  path: ["genesis", "check"],
+  summary: "Run a genesis, and report everything that Besu would refuse, halt on or ignore",
+  examples: [
+    "quorate genesis check genesis.json",
+    "quorate genesis check genesis.json --besu-version 25.8.0 --json",
+    "quorate genesis check genesis.json --fix",
+  ],
+
+  configure(command) {
+    command
+      .argument("<file>", "a Besu genesis")
+      .option("--besu-version <version>", "judge it by the rules of this release (default: 26.3.0)")
+      .option("--strict", "exit with 1 for a warning too")
+      .option("--fix", "mend what has one right answer, in place; a working genesis keeps its hash")
+      .option("-o, --out <file>", "with --fix: write here, and leave the original")
+      .option("--force", "replace the --out file even if it has other content")
+      .option("--dry-run", "with --fix: show the changes, and write nothing");
+  },
+
+  async run([file = ""], options, output) {
+    const { besuVersion, fix, out, dryRun, force, strict } = options;
+    if (!fix && (out !== undefined || dryRun))
+      throw new InputError("BAD_USAGE", "--out and --dry-run belong to --fix. Add it, or leave them out.");
+    const { formatFixes, formatReport } = await import("../format/genesis-report");
+    const checkOptions = { besuVersion, onProgress: output.progress("Hashing the state") };
+
+    const { checkGenesis } = await import("../../genesis/check/check");
+    const { fixGenesis } = await import("../../genesis/check/fix");
+    const { writeEdited } = await import("../edited-file");
+    const fixed = fix ? await fixGenesis(file, checkOptions) : undefined;
+    const hasOutput = fixed && (fixed.fixes.length > 0 || out !== undefined);
+    const written = hasOutput ? await writeEdited(file, fixed.text, { out, force, dryRun }) : undefined;
+
+    const { findings, hash, validators } = fixed ?? (await checkGenesis(file, checkOptions));
+    output.result({ findings, hash, validators, fixes: fixed?.fixes, written }, () => [
+      ...(fixed ? formatFixes(fixed.fixes, written, output.colours) : []),
+      ...formatReport({ findings, hash, validators }, written ?? file, output.colours),
+    ]);
+    return findings.some((finding) => isError(finding) || (strict && finding.severity === "warning")) ? 1 : 0;
+  },
+};

@@ -1,0 +1,130 @@
+import type { Address } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import {
+  formatJsonPath,
+  type JsonDocument,
+  JsonSyntaxError,
+  type JsonValue,
+  locateJsonPaths,
+  parseJsonDocument,
+  type TextPosition,
+} from "../../base/json";
+import { type DecodedText, readText } from "../../base/read-text";
+import { CATALOGUE, type FindingCode } from "../read/catalogue";
+import { describeFault, type Fault } from "../read/faults";
+import { CURRENT_RELEASE, parseRelease } from "../read/release";
+import { repeatedKey } from "../read/section";
+import { type CheckOptions, examine, subjectOf } from "./examine";
+
+/** `message` says it all in two sentences. A file's findings also have a line and a column. */
+export interface GenesisFinding extends Finding, Partial<TextPosition> {
+  readonly code: FindingCode;
+  /** What Besu does about it. */
+  readonly besu: string;
+  readonly fix: string;
+}
+
+export interface GenesisReport {
+  /** Errors, then warnings, then notes; within each, in the order of the file. */
+  readonly findings: readonly GenesisFinding[];
+  /** Absent if a value could not be read. */
+  readonly hash?: Hex | undefined;
+  /** Those of block 1, ascending. Absent if they cannot be told. */
+  readonly validators?: readonly Address[] | undefined;
+}
+
+const SEVERITY_ORDER = ["error", "warning", "note"];
+
+/**
+ * Everything wrong with a genesis, judged as Besu would read it. It throws only for a file that cannot be opened.
+ * @example (await checkGenesis("genesis.json")).findings.filter(({ severity }) => severity === "error")
+ */
+export async function checkGenesis(
+  pathOrObject: string | object,
+  options: CheckOptions = {},
+): Promise<GenesisReport> {
+  if (typeof pathOrObject === "string") return checkGenesisText(await readText(pathOrObject), options);
+  const { faults, ...rest } = await examine(
+    subjectOf(pathOrObject as JsonValue, options),
+    options.onProgress,
+  );
+  return { ...rest, findings: sorted(faults.map((fault) => findingOf(fault))) };
+}
+
+export async function checkGenesisText(file: DecodedText, options: CheckOptions): Promise<GenesisReport> {
+  parseRelease(options.besuVersion ?? CURRENT_RELEASE);
+  const document = tryParse(file.text);
+  if (document instanceof JsonSyntaxError) {
+    const [, cause = "", fix = ""] = /^(.*)\. ([^.]*)\.$/s.exec(document.reason) ?? [];
+    const { line, column } = document.position;
+    const problem = `At line ${line}, column ${column}, ${cause}`;
+    return { findings: [findingOf({ code: "JSON_INVALID", path: [], problem, fix }, document.position)] };
+  }
+
+  const { faults, ...rest } = await examine(subjectOf(document.value, options), options.onProgress);
+  const positions = locateJsonPaths(
+    file.text,
+    faults.map(({ path }) => path),
+  );
+  const findings = faults.map((fault, index) => findingOf(fault, positions[index]));
+  return { ...rest, findings: sorted([...textFindings(file, document), ...findings]) };
+}
+
+export function tryParse(text: string): JsonDocument | JsonSyntaxError {
+  try {
+    return parseJsonDocument(text, { lenient: true });
+  } catch (error) {
+    if (error instanceof JsonSyntaxError) return error;
+    throw error;
+  }
+}
+
+export function isPlainUtf8({ encoding, hasByteOrderMark }: DecodedText): boolean {
+  return encoding === "utf-8" && !hasByteOrderMark;
+}
+
+function textFindings(file: DecodedText, { liberties, duplicates }: JsonDocument): GenesisFinding[] {
+  const form = file.encoding === "utf-8" ? "starts with a byte order mark" : `is saved as ${file.encoding}`;
+  const encoding: Fault = {
+    code: "FILE_ENCODING",
+    path: [],
+    problem: `The file ${form}`,
+    fix: "Save it as UTF-8 without a mark",
+  };
+  return [
+    ...(isPlainUtf8(file) ? [] : [findingOf(encoding, { line: 1, column: 1 })]),
+    ...liberties.map(({ kind, line, column }) => {
+      const problem = `At line ${line}, column ${column}, there is a ${kind}, which JSON does not allow`;
+      return findingOf({ code: "JSON_INVALID", path: [], problem, fix: "Remove it" }, { line, column });
+    }),
+    ...duplicates.map(({ path, line, column }) => {
+      const fault = repeatedKey(path, String(path.at(-1)));
+      const isAccount = path.length === 2 && path[0] === "alloc";
+      return findingOf(isAccount ? { ...fault, code: "ACCOUNT_REPEATED" } : fault, { line, column });
+    }),
+  ];
+}
+
+export function findingOf(fault: Fault, position?: TextPosition): GenesisFinding {
+  const { code, path, fix } = fault;
+  const { severity, besu } = CATALOGUE[code];
+  return {
+    severity,
+    code,
+    path: formatJsonPath(path),
+    message: describeFault(fault),
+    besu,
+    fix,
+    ...position,
+  };
+}
+
+function sorted(findings: GenesisFinding[]): GenesisFinding[] {
+  const rank = ({ severity }: Finding): number => SEVERITY_ORDER.indexOf(severity);
+  // A contract that several transitions name would otherwise be reported for each.
+  const distinct = new Map(
+    findings.map((finding) => [`${finding.line ?? 0} ${finding.path} ${finding.message}`, finding]),
+  );
+  return [...distinct.values()].sort((a, b) => rank(a) - rank(b) || (a.line ?? 0) - (b.line ?? 0));
+}

@@ -1,0 +1,38 @@
+/** What is said of an account's code, whether or not it is the validator contract. */
+import type { Address } from "../../base/address";
+import { type Fork, formatFork, includesFork } from "../../consensus/forks";
+import { evmVersionFor } from "../../evm/opcodes";
+import type { Fault } from "../read/faults";
+import { type CodeScan, missingOpcodes } from "./bytecode";
+
+type Words = Pick<Fault, "problem" | "fix">;
+
+const PRECOMPILE_ADDRESS = /^0xc{8}0{31}[01]$/;
+const MARKER = 0xef;
+
+export const CREATION_CODE: Words = {
+  problem: "This is creation code, and no constructor runs in a genesis",
+  fix: 'Use the runtime code (solc\'s "deployedBytecode"), with the storage that the constructor would write',
+};
+
+export const PRECOMPILE_MARKER: Words = {
+  problem: "The code 0xef only marks the Validator Config precompile, which stock Besu does not have",
+  fix: 'Predeploy its Solidity twin: "quorate genesis create --validator-config LIST --validator-config-as twin"',
+};
+
+export function isPrecompileMarker(address: Address, code: Uint8Array): boolean {
+  return code.length === 1 && code[0] === MARKER && PRECOMPILE_ADDRESS.test(address);
+}
+
+export function describeMissingOpcodes(scan: CodeScan, fork: Fork): Words | undefined {
+  const missing = missingOpcodes(scan, fork);
+  if (missing.length === 0) return undefined;
+  const needed = missing.reduce(
+    (newest, opcode) => (includesFork(newest, opcode.fork) ? newest : opcode.fork),
+    fork,
+  );
+  return {
+    problem: `The code uses ${missing.map(({ name }) => name).join(", ")}, which ${formatFork(fork)} lacks`,
+    fix: `Compile it with evmVersion "${evmVersionFor(fork)}", or enable ${formatFork(needed)}`,
+  };
+}

@@ -1,0 +1,152 @@
+/** Runs the validator contracts on the genesis state, and looks over every other account. */
+import type { Address } from "../../base/address";
+import { QuorateError } from "../../base/errors";
+import type { JsonPath } from "../../base/json";
+import { type BlockPosition, forkAt } from "../../consensus/forks";
+import type { Machine } from "../../evm/machine";
+import { askValidatorContract, type ValidatorAnswer } from "../../evm/validator-contract";
+import type { WorldState } from "../../evm/world-state";
+import { genesisContext } from "../boot";
+import type { Fault } from "../read/faults";
+import { allowlistContradictions, hasAllowlistInterface } from "./allowlist";
+import { actsAsConstructor, isSolcCreationCode, scanCode } from "./bytecode";
+import { CREATION_CODE, describeMissingOpcodes, isPrecompileMarker, PRECOMPILE_MARKER } from "./code";
+import { publicKeyOrigin } from "./public-keys";
+import { accountPath, startingFork, type Subject } from "./subject";
+import { validatorSetFaults } from "./validators";
+
+/** A point from which a contract names the validators. */
+export interface ContractUse {
+  readonly address: Address;
+  /** Where the file names it. */
+  readonly path: JsonPath;
+  /** The block on whose state it is first asked. */
+  readonly parent: BlockPosition;
+}
+
+export class ContractChecker {
+  readonly #subject: Subject;
+  readonly #state: WorldState;
+  /** Accounts whose code has had its finding. */
+  readonly #condemned = new Set<Address>();
+  #machine: Machine | undefined;
+
+  constructor(subject: Subject, state: WorldState) {
+    this.#subject = subject;
+    this.#state = state;
+  }
+
+  /** Resolves to the contract's answer, if it gives one. */
+  async checkUse({ address, path, parent }: ContractUse): Promise<readonly Address[] | undefined> {
+    const { faults, genesis } = this.#subject;
+    const code = genesis.alloc.get(address)?.code;
+    if (!code?.length) {
+      if (!this.#isUnreadable(address)) faults.push({ ...missingCode(address, parent), path });
+      return undefined;
+    }
+    const answer = await this.ask(address, parent);
+    if (answer instanceof QuorateError) {
+      const problem = `The contract could not be run here (${answer.message})`;
+      faults.push({ code: "CONTRACT_NOT_RUN", path, problem, fix: "Try it on a Besu node" });
+      return undefined;
+    }
+    if (answer.validators) {
+      faults.push(...validatorSetFaults(answer.validators, "contract", path));
+      return answer.validators;
+    }
+
+    const scan = scanCode(code);
+    const lacking = answer.problem.includes("evmVersion")
+      ? describeMissingOpcodes(scan, forkAt(genesis.config.forks, parent))
+      : undefined;
+    const codePath = [...accountPath(this.#subject, address), "code"];
+    this.#condemned.add(address);
+    if (isPrecompileMarker(address, code))
+      faults.push({ code: "CONTRACT_IS_PRECOMPILE", path: codePath, ...PRECOMPILE_MARKER });
+    else if (actsAsConstructor(scan))
+      faults.push({ code: "CONTRACT_CREATION_CODE", path: codePath, ...CREATION_CODE });
+    else if (lacking) faults.push({ code: "CONTRACT_NEEDS_LATER_FORK", path: codePath, ...lacking });
+    else {
+      const fix = "Check the contract's code and storage, and the gas limit";
+      faults.push({ code: "CONTRACT_CALL_FAILS", path, problem: answer.problem.replace(/\.$/, ""), fix });
+    }
+    return undefined;
+  }
+
+  /** Call this after every use has been checked, so that no code is reported twice. */
+  async checkAccounts(): Promise<void> {
+    const { faults, genesis } = this.#subject;
+    const fork = startingFork(this.#subject);
+    for (const [address, { balance, code, storage }] of genesis.alloc) {
+      const report = (member: JsonPath, fault: Omit<Fault, "path">): void => {
+        faults.push({ ...fault, path: [...accountPath(this.#subject, address), ...member] });
+      };
+      const origin = balance > 0n ? publicKeyOrigin(address) : undefined;
+      if (origin)
+        report([], {
+          code: "KEY_PUBLIC",
+          problem: `This is ${origin}, and it is funded`,
+          fix: "Fund a new account instead, outside tests",
+        });
+      if (code.length === 0 || this.#condemned.has(address)) continue;
+
+      const scan = scanCode(code);
+      const lacking = describeMissingOpcodes(scan, fork);
+      if (isPrecompileMarker(address, code))
+        report(["code"], { code: "PRECOMPILE_MARKER", ...PRECOMPILE_MARKER });
+      if (isSolcCreationCode(scan)) report(["code"], { code: "CODE_IS_CREATION_CODE", ...CREATION_CODE });
+      if (lacking) report(["code"], { code: "CODE_NEEDS_LATER_FORK", ...lacking });
+      if (!hasAllowlistInterface(scan) || this.#isUnreadable(address)) continue;
+
+      const answer = await this.ask(address, genesis.header);
+      if (answer instanceof QuorateError || answer.validators === undefined) continue;
+      for (const problem of allowlistContradictions(storage, answer.validators)) {
+        report(["storage"], {
+          code: "ALLOWLIST_INCONSISTENT",
+          problem,
+          fix: 'Generate the storage with "quorate genesis storage"',
+        });
+      }
+    }
+  }
+
+  async ask(address: Address, { number, timestamp }: BlockPosition): Promise<ValidatorAnswer | QuorateError> {
+    const { genesis } = this.#subject;
+    // The EVM takes longer to load than a header-mode genesis takes to check.
+    this.#machine ??= new (await import("../../evm/machine")).Machine(genesis.config);
+    const block = {
+      ...genesisContext(genesis),
+      number,
+      timestamp,
+      fork: forkAt(genesis.config.forks, { number, timestamp }),
+    };
+    try {
+      return await askValidatorContract(this.#machine, this.#state, block, address);
+    } catch (error) {
+      if (error instanceof QuorateError) return error;
+      throw error;
+    }
+  }
+
+  #isUnreadable(address: Address): boolean {
+    const [, key] = accountPath(this.#subject, address);
+    return this.#subject.faults.some(
+      ({ code, path, repair }) => code === "VALUE_INVALID" && !repair && path[1] === key,
+    );
+  }
+}
+
+function missingCode(address: Address, parent: BlockPosition): Omit<Fault, "path"> {
+  const problem = `alloc has no code at ${address}`;
+  return parent.number === 0
+    ? {
+        code: "CONTRACT_NO_CODE",
+        problem,
+        fix: "Add the contract's runtime code there, or correct the address",
+      }
+    : {
+        code: "CONTRACT_NOT_IN_GENESIS",
+        problem,
+        fix: "Deploy it, and see that getValidators() answers, before the transition",
+      };
+}

@@ -1,0 +1,179 @@
+/** Who validates at the start and after each transition, and whether each transition happens when it seems to. */
+import type { Address } from "../../base/address";
+import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
+import type { BftSettings } from "../../consensus/settings";
+import { readsAsTimestamp, settingsAfter, stagesOf, validatorOverride } from "../../consensus/transitions";
+import type { BftReading } from "../read/bft";
+import { isBefore } from "../read/release";
+import type { TransitionEntry } from "../read/transitions";
+import type { ContractChecker, ContractUse } from "./contracts";
+import { checkExtraData } from "./extra-data";
+import { startTime, type Subject } from "./subject";
+import { validatorSetFaults } from "./validators";
+
+/** As a time this is in 2001, and as a block number it is decades away. */
+export const SMALLEST_LIKELY_TIMESTAMP = 1_000_000_000;
+
+/** Resolves to the validators of block 1, ascending, if they can be told. */
+export async function checkSchedule(
+  subject: Subject,
+  contracts: ContractChecker,
+): Promise<Address[] | undefined> {
+  const listed = checkExtraData(subject);
+  let first: readonly Address[] | undefined;
+  for (const [order, engine] of subject.engines.entries()) {
+    const startBlock =
+      subject.genesis.config.engine === "migration" && engine.bft.engine === "qbft" ? engine.startBlock : 0;
+    const uses = contractUses(subject, engine, startBlock);
+    for (const use of uses) {
+      const answer = await contracts.checkUse(use);
+      if (use.parent.number === 0) first = answer;
+    }
+    if (order === 0 && !uses.some(({ parent }) => parent.number === 0))
+      first = checkFirstList(subject, engine, listed);
+    else if (order === 0 && listed?.length && engine.bft.initial.validatorContract !== undefined) {
+      subject.root.report("extraData", {
+        code: "VALIDATORS_IGNORED",
+        problem: "extraData lists validators, but the contract names them",
+        fix: "Before the chain starts, encode an empty list, or remove validatorcontractaddress",
+      });
+    }
+    checkTransitions(subject, engine);
+  }
+  return first?.toSorted();
+}
+
+function checkFirstList(
+  subject: Subject,
+  { bft, section }: BftReading,
+  listed: readonly Address[] | undefined,
+): readonly Address[] | undefined {
+  const override = validatorOverride(bft, 1);
+  if (override) return override;
+  if (listed === undefined || section.isUnread("validatorcontractaddress")) return undefined;
+  subject.faults.push(...validatorSetFaults(listed, "header", subject.root.pathOf("extraData")));
+  return [...new Set(listed)];
+}
+
+function contractUses(
+  subject: Subject,
+  { bft, section, entries }: BftReading,
+  startBlock: number,
+): ContractUse[] {
+  const { header, config } = subject.genesis;
+  const parentOf = (block: number): BlockPosition => {
+    if (!readsAsTimestamp(config.forks, block)) {
+      return block <= 1
+        ? header
+        : { number: block - 1, timestamp: startTime(subject) + (block - 1) * bft.initial.blockPeriodSeconds };
+    }
+    // Block 1 is dated now, so a time that has passed is reached after it at the latest.
+    return block <= header.timestamp ? header : { number: 1, timestamp: Math.max(block, subject.now) };
+  };
+  const named = [
+    { address: bft.initial.validatorContract, section, block: startBlock },
+    ...entries.map(({ transition, section: entry }) => ({
+      address: transition.changes.validatorContract,
+      section: entry,
+      block: transition.block,
+    })),
+  ];
+  const forBlockOne = settingsAfter({ forks: config.forks, bft }, header).validatorContract;
+  return named.flatMap(({ address, section: holder, block }) => {
+    const parent = block === 0 ? header : parentOf(block);
+    const isSuperseded = parent.number === 0 && address !== forBlockOne;
+    return address === undefined || isSuperseded
+      ? []
+      : [{ address, parent, path: holder.pathOf("validatorcontractaddress") }];
+  });
+}
+
+function checkTransitions(subject: Subject, { bft, entries }: BftReading): void {
+  const settings = [bft.initial, ...stagesOf(bft).map((stage) => stage.settings)];
+  for (const [index, entry] of entries.entries()) {
+    const [before = bft.initial, after = before] = settings.slice(index, index + 2);
+    checkOverride(subject, entry, after);
+    checkTiming(subject, entry, before, after);
+  }
+}
+
+function checkOverride(
+  { faults, genesis }: Subject,
+  { section, listedValidators, transition }: TransitionEntry,
+  after: BftSettings,
+): void {
+  const isRefused =
+    "validatorContract" in transition.changes &&
+    after.validatorContract === undefined &&
+    listedValidators?.length === 0;
+  if (listedValidators === undefined || isRefused) return;
+  const { block, changes } = transition;
+  if (after.validatorContract !== undefined) {
+    section.report("validators", {
+      code: "VALIDATORS_IGNORED",
+      problem: "A contract names the validators at this point",
+      fix: 'Add "validatorselectionmode": "blockheader", or remove the list',
+    });
+    return;
+  }
+  faults.push(...validatorSetFaults(listedValidators, "header", section.pathOf("validators")));
+  if (
+    block >= SMALLEST_LIKELY_TIMESTAMP &&
+    readsAsTimestamp(genesis.config.forks, block) &&
+    !("validatorContract" in changes)
+  ) {
+    section.report("validators", {
+      code: "TRANSITION_IGNORED",
+      problem: `A list of validators applies at a block number, and ${block} looks like a time`,
+      fix: "Move it to an entry of its own, with the block's number",
+    });
+  }
+}
+
+function checkTiming(
+  subject: Subject,
+  { section, transition }: TransitionEntry,
+  before: BftSettings,
+  after: BftSettings,
+): void {
+  const { block, changes } = transition;
+  const { forks } = subject.genesis.config;
+  const timeFork = forks.find(({ fork }) => isTimeFork(fork));
+  if (timeFork === undefined || Object.keys(changes).length === 0) return;
+  const fork = `${FORK_KEYS[timeFork.fork] ?? timeFork.fork} is ${timeFork.at}`;
+
+  if (!readsAsTimestamp(forks, block)) {
+    if (startTime(subject) + block * before.blockPeriodSeconds <= timeFork.at) return;
+    section.report("block", {
+      code: "TRANSITION_OVERTAKEN",
+      problem: `${fork}, which a chain that starts now reaches before block ${block}`,
+      fix: "See that the chain passes this block before that time, or move the fork later",
+    });
+    return;
+  }
+
+  const problem = `${block} is read as a timestamp because ${fork}`;
+  if ((before.validatorContract === undefined) !== (after.validatorContract === undefined)) {
+    const fix = "Start the chain in the mode that it is to keep, or schedule the time forks after the switch";
+    section.report("block", {
+      code: "TRANSITION_SWITCH_BY_TIME",
+      problem: `This switches modes, and ${problem}`,
+      fix,
+    });
+  } else if (block < SMALLEST_LIKELY_TIMESTAMP) {
+    section.report("block", {
+      code: "TRANSITION_READ_AS_TIME",
+      problem,
+      fix: "Write the time of the change, in seconds since 1970",
+    });
+  } else if (
+    isBefore(subject.release, "26.3.0") &&
+    Object.keys(changes).some((name) => name !== "blockRewardWei" && name !== "miningBeneficiary")
+  ) {
+    section.report("block", {
+      code: "TRANSITION_TIMER_UNCHANGED",
+      problem,
+      fix: "Upgrade every node before that time",
+    });
+  }
+}

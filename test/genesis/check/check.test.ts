@@ -1,0 +1,120 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+
+import { expect } from "chai";
+
+import { ZERO_ADDRESS } from "../../../base/address";
+import { checkGenesis } from "../../../genesis/check/check";
+import { CATALOGUE } from "../../../genesis/read/catalogue";
+import { ROOT } from "../../support/cli";
+import { ALLOWLIST, genesisFile, NOW, soundGenesis, VALIDATORS } from "../../support/genesis-files";
+import {
+  A,
+  account,
+  all,
+  answering,
+  B,
+  CASES,
+  config,
+  HARMLESS,
+  OTHER,
+  type Spoil,
+} from "../../support/genesis-mistakes";
+import { ownVector, ownVectorNames } from "../../support/vectors";
+
+async function findingsAfter(spoil: Spoil, besuVersion?: string) {
+  const genesis = soundGenesis();
+  const result = spoil(genesis);
+  return (
+    await checkGenesis(genesisFile(Buffer.isBuffer(result) ? result : genesis), { now: NOW, besuVersion })
+  ).findings;
+}
+
+describe("checkGenesis", () => {
+  for (const [code, place, spoil, besuVersion] of CASES) {
+    it(`reports ${code} at "${place}", and nothing else`, async () => {
+      const findings = await findingsAfter(spoil, besuVersion);
+      expect(findings.map((finding) => [finding.code, finding.path])).to.deep.equal([[code, place]]);
+    });
+  }
+
+  for (const [title, spoil, besuVersion] of HARMLESS) {
+    it(`passes ${title}`, async () => expect(await findingsAfter(spoil, besuVersion)).to.deep.equal([]));
+  }
+
+  it("passes what buildGenesis writes", async () => {
+    for (const options of [
+      { fork: undefined },
+      { fork: "byzantium" },
+      { fork: "osaka" },
+      { mode: "header" },
+      { engine: "ibft2" },
+    ] as const) {
+      expect(await checkGenesis(soundGenesis(options))).to.deep.include({
+        findings: [],
+        validators: VALIDATORS,
+      });
+    }
+  });
+
+  it("finds no contradiction in the storage that the original allowlist's traces leave", async () => {
+    const traces = ownVectorNames("allowlist")
+      .map(ownVector)
+      .filter((trace) => trace.storage);
+    expect(traces.length).to.be.above(0);
+    for (const { storage } of traces) {
+      const findings = await findingsAfter(account(ALLOWLIST, { storage }));
+      expect(findings.filter(({ severity }) => severity === "error")).to.deep.equal([]);
+    }
+  });
+
+  it("sees that repeats and the zero address can leave no quorum", async () => {
+    const findings = await findingsAfter(answering(A, A, B, ZERO_ADDRESS));
+    expect(findings.map(({ code }) => code)).to.deep.equal([
+      "VALIDATORS_NO_QUORUM",
+      "VALIDATOR_REPEATED",
+      "VALIDATOR_ZERO",
+    ]);
+  });
+
+  it("reports all at once, errors first, with lines, and never a secret", async () => {
+    const secret = "ab".repeat(31);
+    const findings = await findingsAfter(
+      all(
+        config({ chainId: "0x1" }),
+        account(ALLOWLIST, { storage: {} }),
+        account(OTHER, { privateKey: secret }),
+      ),
+    );
+    expect(findings.map(({ code }) => code)).to.deep.equal([
+      "VALUE_INVALID",
+      "VALIDATORS_NONE",
+      "VALUE_INVALID",
+      "CHAIN_ID_PUBLIC",
+      "PRIVATE_KEY_PUBLISHED",
+    ]);
+    expect(findings[0]).to.include({
+      line: 3,
+      column: 5,
+      message: 'The value cannot be "0x1", so Besu refuses to start. Write an integer in decimal.',
+    });
+    expect(JSON.stringify(findings)).to.not.include("abab");
+  });
+
+  it("has a case above for every code", () => {
+    expect(Object.keys(CATALOGUE)).to.have.members([
+      ...new Set(CASES.map(([code]) => code)),
+      "VALIDATORS_NO_QUORUM",
+    ]);
+  });
+
+  it("is documented code by code", () => {
+    const page = readFileSync(path.join(ROOT, "docs", "genesis-check.md"), "utf8");
+    const rows = [...page.matchAll(/^\| `([A-Z_]+)` +\| (\w+) +\|[^|]+\| (.+?) +\|$/gm)].map((row) =>
+      row.slice(1),
+    );
+    expect(rows).to.deep.equal(
+      Object.entries(CATALOGUE).map(([code, { severity, besu }]) => [code, severity, besu]),
+    );
+  });
+});

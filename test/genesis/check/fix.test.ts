@@ -1,0 +1,66 @@
+import { expect } from "chai";
+
+import { genesisExtraData } from "../../../consensus/extra-data-formats";
+import { checkGenesis } from "../../../genesis/check/check";
+import { fixGenesis } from "../../../genesis/check/fix";
+import { addressNamed, genesisFile, soundGenesis, VALIDATORS } from "../../support/genesis-files";
+
+describe("fixGenesis", () => {
+  const account = addressNamed("funded");
+  const sound = JSON.stringify(
+    soundGenesis({
+      mode: "header",
+      fundedAccounts: {},
+      alloc: { [account]: { balance: "100000000000000000000001" as any } },
+    }),
+    null,
+    "\t",
+  ).replaceAll("\n", "\r\n");
+  const spoilt = (...changes: (readonly [string, string])[]) =>
+    changes.reduce((text, [from, to]) => {
+      expect(text).to.include(from);
+      return text.replace(from, to);
+    }, sound);
+
+  it("gives back the sound file, byte for byte", async () => {
+    const text = spoilt(
+      ['"chainId": 1337,', '"chainId": "0x539", // ours\r\n\t\t"ethash": {},'],
+      ['"londonBlock": 0', '"londonBlock": "0"'],
+      ['"zeroBaseFee": true', '"zeroBaseFee": "true"'],
+      ['"epochlength": 30000', '"epochlenght": "30000",'],
+      ['"difficulty"', '"dificulty"'],
+      ['"100000000000000000000001"', "100000000000000000000001"],
+      [genesisExtraData("qbft", VALIDATORS), genesisExtraData("ibft2", VALIDATORS)],
+    );
+    const fixed = await fixGenesis(genesisFile(`\ufeff${text}`));
+    expect(fixed).to.deep.include({ text: sound, findings: [] });
+    expect(fixed.fixes).to.deep.include({
+      code: "VALUE_INVALID",
+      path: "config.chainId",
+      before: '"0x539"',
+      after: "1337",
+    });
+  });
+
+  it("keeps the hash of a file that Besu accepts, and mends the rest", async () => {
+    const changesHash = [
+      ['"balance"', '"balanse"'],
+      ['"mixHash"', '"mixHsh"'],
+      ['"zeroBaseFee"', '"shanghaiTme": 0, "zeroBaseFee"'],
+    ] as const;
+    const file = genesisFile(spoilt(...changesHash, ['"epochlength"', '"epoch_length"']));
+    const fixed = await fixGenesis(file);
+    expect(fixed.text).to.equal(spoilt(...changesHash));
+    expect(fixed.hash)
+      .to.be.a("string")
+      .and.equal((await checkGenesis(file)).hash);
+  });
+
+  it("does not guess", async () => {
+    const text = spoilt([
+      '"blockperiodseconds": 2',
+      '"blockperiodseconds": 0.5, "blockreward": "1.000", "epochlenght": 5',
+    ]);
+    expect(await fixGenesis(genesisFile(text))).to.deep.include({ text, fixes: [] });
+  });
+});
