@@ -1,0 +1,83 @@
+import { Option } from "commander";
+
+import type { CommandDefinition } from "../command";
+import type { TransitionFlags } from "../transition-flags";
+
+interface Options extends TransitionFlags {
+  readonly besuVersion?: string;
+  readonly out?: string;
+  readonly force?: boolean;
+  readonly dryRun?: boolean;
+}
+
+export const command: CommandDefinition<Options> = {
+  path: ["genesis", "transition"],
+  summary: "Schedule a change of validators, mode, block period or reward in a genesis",
+  examples: [
+    "quorate genesis transition genesis.json --block 5000 --contract-address 0x0000000000000000000000000000000000007777",
+    "quorate genesis transition genesis.json --time 2030-01-01T00:00Z --block-period 5 --out next.json",
+  ],
+
+  configure(command) {
+    command
+      .argument("<file>", "a Besu genesis; it is changed in place unless --out is given")
+      .optionsGroup("When:")
+      .option("--block <number>", "the first block under the new settings")
+      .option(
+        "--time <time>",
+        "for a chain with time forks: seconds since 1970, or a date such as 2030-01-01T00:00Z",
+      )
+      .option(
+        "--head <number@time>",
+        "a recent block and its time, from which --block is converted if it has to be",
+      )
+      .optionsGroup("What:")
+      .addOption(
+        new Option("--mode <mode>", "where the validators are kept from then on").choices([
+          "contract",
+          "header",
+        ]),
+      )
+      .option("--contract-address <address>", "the validator contract; implies --mode contract")
+      .option(
+        "--validators <addresses>",
+        "the whole new set, with commas between; implies --mode header",
+        (list, earlier?: string) => `${earlier ?? ""},${list}`,
+      )
+      .option("--block-period <seconds>", "between blocks")
+      .option("--empty-block-period <seconds>", "between empty blocks; 0 is off (QBFT)")
+      .option("--block-reward <amount>", "such as 2ether or 0")
+      .option("--beneficiary <address>", 'who gets rewards and fees, or "proposer"')
+      .optionsGroup("Options:")
+      .option("--replace", "change what an entry at the same block already says")
+      .option("--besu-version <version>", "judge the result by the rules of this release (default: 26.3.0)")
+      .option("-o, --out <file>", "write here, and leave the original")
+      .option("--force", "replace the --out file even if it has other content")
+      .option("--dry-run", "show the entry, and write nothing");
+  },
+
+  async run([file = ""], options, output) {
+    const { encodeText } = await import("../../base/encode-text");
+    const { addTransition } = await import("../../genesis/transition");
+    const { writeEdited } = await import("../edited-file");
+    const { checksumFindings, transitionRequestFrom } = await import("../transition-flags");
+
+    const request = transitionRequestFrom(options);
+    const added = await addTransition(file, request, {
+      besuVersion: options.besuVersion,
+      onProgress: output.progress("Hashing the state"),
+    });
+    const written = await writeEdited(file, await encodeText(added.file), options);
+    const { path, transitions } = added;
+    const findings = [...checksumFindings(request), ...added.findings];
+    output.report(findings);
+    output.result({ path, transitions, findings, written }, () => [
+      `In ${path}:`,
+      ...transitions.map((entry) => JSON.stringify(entry, null, 2)),
+      written === undefined
+        ? "This was a dry run: nothing was written."
+        : `Wrote ${written}. The genesis hash is the same. Restart every node with this file before the transition.`,
+    ]);
+    return 0;
+  },
+};

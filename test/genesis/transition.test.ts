@@ -1,0 +1,122 @@
+import { expect } from "chai";
+
+import { InputError } from "../../base/errors";
+import { checkGenesis } from "../../genesis/check/check";
+import { addTransition, type TransitionRequest } from "../../genesis/transition";
+import {
+  addressNamed,
+  ALLOWLIST,
+  genesisFile,
+  NOW,
+  soundGenesis,
+  VALIDATORS,
+} from "../support/genesis-files";
+
+const add = (genesis: object | string, request: TransitionRequest) =>
+  addTransition(genesisFile(genesis), request, { now: NOW });
+
+describe("addTransition", () => {
+  const prague = soundGenesis({ fork: "prague" });
+
+  it("goes to header mode and back, filling in the validators and the contract", async () => {
+    const there = await add(soundGenesis(), { block: 10, mode: "header" });
+    const back = await add(there.file.text, { block: 20, mode: "contract" });
+    const expected = soundGenesis();
+    expected.config.transitions = {
+      qbft: [
+        { block: 10, validatorselectionmode: "blockheader", validators: VALIDATORS },
+        { block: 20, validatorselectionmode: "contract", validatorcontractaddress: ALLOWLIST },
+      ],
+    };
+    expect(back.file.text).to.equal(JSON.stringify(expected, null, 2));
+    expect(await checkGenesis(expected)).to.deep.include({
+      findings: [],
+      hash: (await checkGenesis(soundGenesis())).hash,
+    });
+  });
+
+  it("joins an entry at the same block, in the file's own spelling", async () => {
+    const genesis = soundGenesis();
+    genesis.config.Transitions = { QBFT: [{ Block: 10, BlockReward: "1" }] };
+    const { file } = await add(genesis, {
+      block: 10,
+      blockPeriodSeconds: 5,
+      blockRewardWei: 2n,
+      replace: true,
+    });
+    expect(JSON.parse(file.text).config.Transitions).to.deep.equal({
+      QBFT: [{ Block: 10, BlockReward: "2", blockperiodseconds: 5 }],
+    });
+    await expect(add(genesis, { block: 10, blockRewardWei: 2n })).to.be.rejectedWith(InputError, "--replace");
+  });
+
+  it("converts a block to a time through scheduled periods, and keeps a list at its number", async () => {
+    const slower = await add(soundGenesis({ fork: "prague", mode: "header" }), {
+      time: NOW + 100,
+      blockPeriodSeconds: 10,
+    });
+    const head = { number: 500, timestamp: NOW };
+    const { transitions } = await add(slower.file.text, {
+      block: 600,
+      head,
+      blockRewardWei: 1n,
+      validators: VALIDATORS,
+    });
+    // Fifty blocks of two seconds, then fifty of ten.
+    expect(transitions).to.deep.equal([
+      { block: 600, validators: VALIDATORS },
+      { block: NOW + 600, blockreward: "1" },
+    ]);
+  });
+
+  it("warns of a contract that the chain has yet to deploy", async () => {
+    const { findings } = await add(soundGenesis({ mode: "header" }), {
+      block: 9,
+      contractAddress: addressNamed("later"),
+    });
+    expect(findings.map(({ code }) => code)).to.deep.equal(["CONTRACT_NOT_IN_GENESIS"]);
+  });
+
+  for (const [title, code, genesis, request] of [
+    [
+      "a number that reads as a time",
+      "TRANSITION_READ_AS_TIME",
+      prague,
+      { block: 1000, blockPeriodSeconds: 5 },
+    ],
+    [
+      "a switch of mode by time",
+      "TRANSITION_SWITCH_BY_TIME",
+      prague,
+      { time: NOW + 9, validators: VALIDATORS },
+    ],
+    [
+      "a time that reads as a number",
+      "TRANSITION_INVALID",
+      soundGenesis(),
+      { time: NOW, blockPeriodSeconds: 5 },
+    ],
+    ["block 0", "TRANSITION_INVALID", soundGenesis(), { block: 0, blockPeriodSeconds: 5 }],
+    [
+      "a block that has passed",
+      "TRANSITION_INVALID",
+      soundGenesis(),
+      { block: 5, head: { number: 5, timestamp: NOW }, blockRewardWei: 1n },
+    ],
+    ["no change", "TRANSITION_INVALID", soundGenesis(), { block: 5 }],
+    [
+      "a contract for IBFT 2.0",
+      "TRANSITION_INVALID",
+      soundGenesis({ engine: "ibft2" }),
+      { block: 5, contractAddress: ALLOWLIST },
+    ],
+    ["a period of 0", "VALUE_INVALID", soundGenesis(), { block: 5, blockPeriodSeconds: 0 }],
+    ["an empty list", "VALIDATORS_NONE", soundGenesis({ mode: "header" }), { block: 5, validators: [] }],
+  ] as const) {
+    it(`refuses ${title}`, async () => {
+      expect(await add(genesis, request).catch((error) => error))
+        .to.be.instanceOf(InputError)
+        .and.include({ code });
+    });
+  }
+});
