@@ -1,6 +1,12 @@
 import type { Block } from "@ethereumjs/block";
 import type { Common } from "@ethereumjs/common";
-import { EVMError, type EVMMockBlockchainInterface, type EVMResult, type Message } from "@ethereumjs/evm";
+import {
+  type EVM,
+  EVMError,
+  type EVMMockBlockchainInterface,
+  type EVMResult,
+  type Message,
+} from "@ethereumjs/evm";
 import { Address as EvmAddress } from "@ethereumjs/util";
 import { createVM, runTx, type RunTxResult, type VM } from "@ethereumjs/vm";
 
@@ -10,10 +16,18 @@ import type { Fork } from "../consensus/forks";
 import { createCommon, type EvmRules } from "./common";
 import type { BlockContext, Execution, Failure } from "./execution";
 import { opcodeMissingIn } from "./opcodes";
+import type { HostedCode } from "./precompile/frame";
+import { hostPrecompiles } from "./precompile/host";
 import type { ReadSet } from "./read-set";
 import { WorldStateManager } from "./state-manager";
 import type { Transaction } from "./transaction";
 import type { WorldState } from "./world-state";
+
+export interface MachineOptions {
+  readonly precompiles?: readonly HostedCode[];
+  /** Told of a transaction that could not be run to any end, before the error is thrown. */
+  readonly onFault?: (transaction: Transaction) => void;
+}
 
 export interface RunOptions {
   /** Filled with what the code reads. The fee payments around it are left out. */
@@ -41,7 +55,10 @@ export class Machine {
   private readonly vms = new Map<Fork, VM>();
   private current: Run | undefined;
 
-  constructor(private readonly rules: EvmRules) {}
+  constructor(
+    private readonly rules: EvmRules,
+    private readonly options: MachineOptions = {},
+  ) {}
 
   /** What transactions for `fork` are built with. */
   common(fork: Fork): Common {
@@ -80,6 +97,7 @@ export class Machine {
     } catch (error) {
       // An exception from inside a call leaves the EVM's journal half-way.
       this.vms.delete(block.fork);
+      this.options.onFault?.(transaction);
       throw explain(error);
     } finally {
       this.current = undefined;
@@ -96,6 +114,7 @@ export class Machine {
     const vm = await createVM({ common: this.common(fork), stateManager: this.stateManager, blockchain });
     vm.evm.events?.on("beforeMessage", (message) => this.enter(message));
     vm.evm.events?.on("afterMessage", (result) => this.leave(result));
+    hostPrecompiles(vm.evm as EVM, this.options.precompiles ?? [], () => this.readBlock());
     this.vms.set(fork, vm);
     return vm;
   }
@@ -103,6 +122,11 @@ export class Machine {
   private get running(): Run {
     if (this.current === undefined) throw new Error("No transaction is running.");
     return this.current;
+  }
+
+  private readBlock(): BlockContext {
+    if (this.stateManager.reads) this.stateManager.reads.readsBlock = true;
+    return this.running.block;
   }
 
   private enter(message: Message): void {
@@ -139,10 +163,10 @@ export class Machine {
       prevRandao: hexToBytes(block.prevRandao),
       getBlobGasPrice: () => block.blobBaseFee,
     };
-    const { stateManager } = this;
+    const noteRead = (): unknown => this.readBlock();
     return {
       get header() {
-        if (stateManager.reads) stateManager.reads.readsBlock = true;
+        noteRead();
         return header;
       },
     } as unknown as Block;
