@@ -3,6 +3,9 @@ import path from "node:path";
 import { HardhatPluginError } from "hardhat/plugins";
 import type { HardhatUserConfig } from "hardhat/types";
 
+import type { Precompile } from "../evm/precompile/define";
+import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
+
 /** The `quorate` section of a Hardhat config. */
 export interface QuorateUserConfig {
   /** `false` leaves Hardhat Network in place. `QUORATE_SIMULATOR=on` or `off` overrides this. Default: `true`. */
@@ -13,6 +16,10 @@ export interface QuorateUserConfig {
   readonly fundSigners?: boolean;
   /** Private keys of validators, whose seals the blocks then carry. */
   readonly validatorKeys?: readonly string[];
+  /** Adds the Validator Config precompiles to `genesis`, and sets them up. Without `genesis` they are always there. */
+  readonly validatorConfig?: ValidatorConfigOptions;
+  /** Your own, from `definePrecompile`. */
+  readonly precompiles?: readonly Precompile[];
 }
 
 export interface QuorateConfig extends QuorateUserConfig {
@@ -29,6 +36,8 @@ const EXPECTATIONS: Readonly<
   genesis: ["a path or a genesis object", (value) => ["string", "object"].includes(typeof value)],
   fundSigners: ["true or false", (value) => typeof value === "boolean"],
   validatorKeys: ["a list of private keys", Array.isArray],
+  validatorConfig: ["an object", (value) => typeof value === "object" && value !== null],
+  precompiles: ["a list of what definePrecompile returns", Array.isArray],
 };
 
 export function pluginError(message: string, cause?: Error): HardhatPluginError {

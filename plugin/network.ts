@@ -40,13 +40,16 @@ export async function connect(hre: HardhatRuntimeEnvironment): Promise<EIP1193Pr
       "The simulator does not fork another chain. Remove forking, or set QUORATE_SIMULATOR=off.",
     );
   }
+  const { genesis, validatorKeys, precompiles, validatorConfig } = hre.config.quorate;
   const signers = signersOf(hre);
   const shift = Date.parse(initialDate) - Date.now();
   try {
     const simulator = await createSimulator({
-      genesis: hre.config.quorate.genesis ?? genesisFromNetwork(hre, signers),
+      genesis: genesis ?? genesisFromNetwork(hre, signers),
       accounts: signers.map(({ privateKey }) => privateKey),
-      validatorKeys: hre.config.quorate.validatorKeys,
+      validatorKeys,
+      precompiles,
+      validatorConfig: validatorConfig ?? (genesis === undefined ? {} : undefined),
       clock:
         hre.userConfig.networks?.hardhat?.initialDate === undefined ? Date.now : () => Date.now() + shift,
       loadAbis: () => projectAbis(hre),

@@ -1,17 +1,20 @@
-import type { Address } from "../base/address";
+import { type Address, ZERO_ADDRESS } from "../base/address";
 import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { InputError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
 import { accelerateKeccak } from "../base/keccak";
 import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
 import { Machine } from "../evm/machine";
+import type { Precompile } from "../evm/precompile/define";
 import { bootGenesis } from "../genesis/boot";
 import { loadGenesis } from "../genesis/load";
+import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
 import { ChainClock } from "./clock";
 import { type AbiLoader, CustomErrors } from "./custom-errors";
 import { defaultGenesis, defaultValidatorKeys } from "./default-genesis";
 import { SimulatorNode } from "./node";
+import { installPrecompiles } from "./precompiles";
 import { Provider, type Simulator } from "./provider";
 
 export interface SimulatorOptions {
@@ -21,6 +24,10 @@ export interface SimulatorOptions {
   readonly accounts?: readonly string[];
   /** Private keys of validators. Blocks carry the seals of those given; their hashes are the same either way. */
   readonly validatorKeys?: readonly string[];
+  /** Adds the Validator Config precompiles to `genesis`, and sets them up. The default chain always has them. */
+  readonly validatorConfig?: ValidatorConfigOptions;
+  /** Your own, from `definePrecompile`. Their accounts are added to the genesis. */
+  readonly precompiles?: readonly Precompile[];
   /** Milliseconds since the Unix epoch. Default: `Date.now`. With `() => 0`, blocks are exactly a period apart. */
   readonly clock?: () => number;
   /** Receives each line that a contract logs with `console.log`. Default: they are printed. */
@@ -45,14 +52,30 @@ export async function createSimulator(options: SimulatorOptions = {}): Promise<S
   ];
 
   const timestamp = Math.floor(clock() / 1000);
-  const genesis = await loadGenesis(options.genesis ?? defaultGenesis([...accounts.keys()], { timestamp }));
+  const addresses = [...accounts.keys()];
+  const { precompiles = [], validatorConfig = options.genesis === undefined ? {} : undefined } = options;
+  const { genesis, hosted } = installPrecompiles(
+    await loadGenesis(options.genesis ?? defaultGenesis(addresses, { timestamp })),
+    { precompiles, validatorConfig, defaultOwner: addresses[0] ?? ZERO_ADDRESS },
+  );
   const chain = new Chain(
     genesis,
     await bootGenesis(genesis),
     new Map([...accounts, ...byAddress(validatorKeys)]),
   );
-  const node = new SimulatorNode(chain, new Machine(genesis.config), new ChainClock(clock));
-  return new Provider({ node, accounts, customErrors: new CustomErrors(options.loadAbis), onConsoleLog });
+  const machine = new Machine(genesis.config, {
+    precompiles: hosted,
+    // Left waiting, it would break off every later block too.
+    onFault: (transaction) => {
+      for (const waiting of node.pool.all()) if (waiting === transaction) node.pool.remove(waiting);
+    },
+  });
+  const node = new SimulatorNode(chain, machine, new ChainClock(clock));
+  const customErrors = new CustomErrors(async () => [
+    ...precompiles.flatMap(({ abi }) => abi),
+    ...((await options.loadAbis?.()) ?? []),
+  ]);
+  return new Provider({ node, accounts, customErrors, onConsoleLog });
 }
 
 function readKeys(keys: readonly string[], option: string): Uint8Array[] {
