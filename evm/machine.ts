@@ -1,7 +1,7 @@
 import type { Block } from "@ethereumjs/block";
 import type { Common } from "@ethereumjs/common";
 import {
-  type EVM,
+  createEVM,
   EVMError,
   type EVMMockBlockchainInterface,
   type EVMResult,
@@ -111,10 +111,12 @@ export class Machine {
       putBlock: () => Promise.resolve(),
       shallowCopy: () => blockchain,
     };
-    const vm = await createVM({ common: this.common(fork), stateManager: this.stateManager, blockchain });
-    vm.evm.events?.on("beforeMessage", (message) => this.enter(message));
-    vm.evm.events?.on("afterMessage", (result) => this.leave(result));
-    hostPrecompiles(vm.evm as EVM, this.options.precompiles ?? [], () => this.readBlock());
+    const parts = { common: this.common(fork), stateManager: this.stateManager, blockchain };
+    const evm = await createEVM(parts);
+    const vm = await createVM({ ...parts, evm });
+    evm.events.on("beforeMessage", (message) => this.enter(message));
+    evm.events.on("afterMessage", (result) => this.leave(result));
+    hostPrecompiles(evm, this.options.precompiles ?? [], () => this.readBlock());
     this.vms.set(fork, vm);
     return vm;
   }

@@ -1,3 +1,4 @@
+/* eslint-disable @typescript-eslint/no-deprecated -- abitype points to ox, a far larger package, for the same parser. */
 import { type Abi, parseAbi } from "abitype";
 
 import { parseAddress } from "../../base/address";

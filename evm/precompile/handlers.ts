@@ -1,4 +1,5 @@
 /** The types that an ABI gives to a precompile's handlers. */
+/* eslint-disable @typescript-eslint/no-deprecated -- abitype points to ox, a far larger package, for the same parser. */
 import type { Abi, AbiFunction, AbiParameter, AbiParametersToPrimitiveTypes, ParseAbi } from "abitype";
 
 import type { Address } from "../../base/address";
