@@ -26,9 +26,12 @@ export function migrationHandlers(
       const { validatorAddress, publicKey } = validator;
 
       const index = await copy(call, session, validator);
-      if (index !== undefined) return call.emit("ValidatorMigrated", index, validatorAddress, publicKey);
-      call.emit("SkippedValidatorMigration", v1Index, validatorAddress, publicKey);
-      await session.addSkipped(config);
+      if (index === undefined) {
+        call.emit("SkippedValidatorMigration", v1Index, validatorAddress, publicKey);
+        await session.addSkipped(config);
+      } else {
+        call.emit("ValidatorMigrated", index, validatorAddress, publicKey);
+      }
     },
 
     async initializeIfMigrated(call) {

@@ -95,7 +95,7 @@ function readAddress(value: unknown, field: string): Address {
 
 function refusal(field: string, expected: string, value: unknown): InputError {
   // It could be a private key in the wrong field.
-  const shown =
-    /[\da-f]{64}/i.test(String(value)) || typeof value === "object" ? "" : `, not ${quote(String(value))}`;
+  const text = String(value);
+  const shown = /[\da-f]{64}/i.test(text) || value instanceof Uint8Array ? "" : `, not ${quote(text)}`;
   return new InputError("BAD_VALIDATOR_CLAIM", `${field} must be ${expected}${shown}.`);
 }

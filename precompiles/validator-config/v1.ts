@@ -125,5 +125,5 @@ async function exists({ storage }: Call, address: Address): Promise<boolean> {
 
 function haltOrRevert({ halt, revert }: Call, data: Hex): never {
   if (data.length < SELECTOR_LENGTH) return halt("the calldata has no selector");
-  return revert("UnknownFunctionSelector", data.slice(0, SELECTOR_LENGTH) as Hex);
+  return revert("UnknownFunctionSelector", `0x${data.slice(2, SELECTOR_LENGTH)}`);
 }
