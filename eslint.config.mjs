@@ -11,6 +11,8 @@ const LAYERS = [
   ["precompiles"],
   ["genesis"],
   ["simulator"],
+  ["rehearsal"],
+  ["live"],
   ["cli", "plugin"],
 ];
 const FRONTS = LAYERS.at(-1);

@@ -20,3 +20,12 @@ export type { PrecompileCall, PrecompileView } from "./evm/precompile/handlers";
 export { VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS } from "./precompiles/validator-config/layout";
 export type { ValidatorConfigOptions } from "./precompiles/validator-config/settings";
 export { signAddValidator, signRotateValidator } from "./precompiles/validator-config/sign";
+export {
+  type ProposerPolicy,
+  type ProposerTurn,
+  randomProposer,
+  roundRobinProposer,
+  stickyProposer,
+} from "./consensus/proposer";
+export type { ChainHealth } from "./simulator/faults";
+export { validatorControls, type ValidatorControls } from "./simulator/validator-controls";

@@ -5,6 +5,7 @@ import { BackwardsCompatibilityProviderAdapter } from "hardhat/internal/core/pro
 import { LazyInitializationProviderAdapter } from "hardhat/internal/core/providers/lazy-initialization";
 import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
 
+import { validatorControls, type ValidatorControls } from "../simulator/validator-controls";
 import { type QuorateConfig, type QuorateUserConfig, resolveConfig } from "./config";
 
 export type { QuorateConfig, QuorateUserConfig } from "./config";
@@ -18,6 +19,13 @@ declare module "hardhat/types/config" {
   }
 }
 
+declare module "hardhat/types/runtime" {
+  interface HardhatRuntimeEnvironment {
+    /** Takes the simulator's validators offline and back, and tells whether the chain lives. */
+    validators: ValidatorControls;
+  }
+}
+
 extendConfig((config, userConfig) => {
   config.quorate = resolveConfig(userConfig, config.paths.root);
 });
@@ -25,6 +33,7 @@ extendConfig((config, userConfig) => {
 // Not extendProvider: Hardhat would start its own network first only for us to drop it, and would put a fee
 // estimator in front that offers at least 1 wei, which accounts on a free network may not have.
 extendEnvironment((hre) => {
+  hre.validators = validatorControls({ request: (request) => hre.network.provider.request(request) });
   if (!hre.config.quorate.enabled || hre.network.name !== HARDHAT_NETWORK_NAME) return;
   hre.network.provider = new LazyInitializationProviderAdapter(async () => {
     const { connect } = await import("./network");

@@ -1,13 +1,12 @@
 import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
 import type { Fork } from "../consensus/forks";
+import type { Tally, Vote } from "../consensus/voting";
 import type { WorldState } from "../evm/world-state";
 import type { Receipt } from "./receipt";
 
-/** The validators of one block. */
-export interface ValidatorSet {
-  /** Ascending. A contract's answer may hold repeats and the zero address. */
-  readonly members: readonly Address[];
+/** The validators of one block. A contract's answer may hold repeats and the zero address. */
+export interface ValidatorSet extends Tally {
   /** Whether a contract named them, in which case the header does not. */
   readonly isFromContract: boolean;
 }
@@ -20,6 +19,9 @@ export interface BlockPlan {
   readonly validators: ValidatorSet;
   readonly coinbase: Address;
   readonly round: number;
+  /** Whose commit seals it has. */
+  readonly signers: readonly Address[];
+  readonly vote: Vote | undefined;
   readonly beneficiary: Address;
   readonly gasLimit: bigint;
   readonly baseFeePerGas: bigint | undefined;
@@ -45,29 +47,19 @@ export function createBlock(
   state: WorldState,
 ): Block {
   // Spelt out, because an object made by spreading takes far more memory and chains grow to millions of these.
-  const {
-    number,
-    timestamp,
-    fork,
-    validators,
-    coinbase,
-    round,
-    beneficiary,
-    gasLimit,
-    baseFeePerGas,
-    prevRandao,
-  } = plan;
   return {
-    number,
-    timestamp,
-    fork,
-    validators,
-    coinbase,
-    round,
-    beneficiary,
-    gasLimit,
-    baseFeePerGas,
-    prevRandao,
+    number: plan.number,
+    timestamp: plan.timestamp,
+    fork: plan.fork,
+    validators: plan.validators,
+    coinbase: plan.coinbase,
+    round: plan.round,
+    signers: plan.signers,
+    vote: plan.vote,
+    beneficiary: plan.beneficiary,
+    gasLimit: plan.gasLimit,
+    baseFeePerGas: plan.baseFeePerGas,
+    prevRandao: plan.prevRandao,
     parent,
     receipts,
     sealedState: state,

@@ -25,8 +25,15 @@ export class Chain {
   constructor(genesis: Genesis, { header, state }: GenesisBlock, keys: ReadonlyMap<Address, Uint8Array>) {
     this.config = genesis.config;
     this.headers = new Headers(header, genesis.config.bft?.engine ?? "qbft", keys);
-    const validators = { members: [], isFromContract: false };
-    const plan = { ...genesisContext(genesis), coinbase: header.coinbase, round: 0, validators };
+    const validators = { members: [], openVotes: [], isFromContract: false };
+    const plan = {
+      ...genesisContext(genesis),
+      coinbase: header.coinbase,
+      round: 0,
+      validators,
+      signers: [],
+      vote: undefined,
+    };
     this.genesis = createBlock(plan, undefined, [], state);
     this.blocks = [this.genesis];
   }

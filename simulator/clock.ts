@@ -22,8 +22,4 @@ export class ChainClock {
   catchUpTo(timestamp: number): void {
     if (timestamp > this.nowSeconds) this.nowSeconds = timestamp;
   }
-
-  reset(): void {
-    this.offsetSeconds = 0;
-  }
 }

@@ -20,11 +20,15 @@ import {
 import type { BftEngine } from "../consensus/settings";
 import { listRoot } from "../evm/trie";
 import { type Block, gasUsedIn } from "./block";
+import { isQuiet, QuietBlockTemplate } from "./quiet-blocks";
 import { bloomOf, encodeReceipt } from "./receipt";
+
+const HASH_SPACING = 256;
 
 /** Works out roots, hashes and seals on demand. Most blocks of a test run are never asked for any of them. */
 export class Headers {
   private readonly sealed = new WeakMap<Block, Header>();
+  private template: QuietBlockTemplate | undefined;
 
   constructor(
     private readonly genesisHeader: Header,
@@ -38,19 +42,29 @@ export class Headers {
     const ancestors: Block[] = [];
     for (let next = block.parent; next && next.knownHash === undefined; next = next.parent)
       ancestors.push(next);
-    for (const ancestor of ancestors.reverse()) ancestor.knownHash = this.computeHash(ancestor);
-    return (block.knownHash = this.computeHash(block));
+    let hash = (ancestors.at(-1) ?? block).parent?.knownHash ?? ZERO_WORD;
+    for (const ancestor of ancestors.reverse()) {
+      hash = this.computeHash(ancestor, hash);
+      // Hashes would be a third of a long chain's memory, and any of them is quickly had again from a near one.
+      if (ancestor.number % HASH_SPACING === 0 || block.number - ancestor.number < HASH_SPACING)
+        ancestor.knownHash = hash;
+    }
+    return (block.knownHash = this.computeHash(block, hash));
   }
 
-  /** The whole header, with a commit seal from each validator whose key is known. */
+  /** The whole header, with a commit seal from each signer whose key is known. */
   header(block: Block): Header {
     if (block.parent === undefined) return this.genesisHeader;
     let header = this.sealed.get(block);
     if (header === undefined) {
       const extra = extraDataOf(block);
-      const unsealed = this.assemble(block, block.parent, extraDataForSealHash(this.engine, extra));
+      const unsealed = this.assemble(
+        block,
+        this.hash(block.parent),
+        extraDataForSealHash(this.engine, extra),
+      );
       const sealHash = hexToBytes(hashHeader(unsealed));
-      const keys = [...new Set(block.validators.members)].flatMap((member) => this.keys.get(member) ?? []);
+      const keys = block.signers.flatMap((signer) => this.keys.get(signer) ?? []);
       const seals = keys.map((key) => bytesToHex(signHash(sealHash, key)));
       header = { ...unsealed, extraData: encodeExtraData(this.engine, { ...extra, seals }) };
       this.sealed.set(block, header);
@@ -58,18 +72,21 @@ export class Headers {
     return header;
   }
 
-  private computeHash(block: Block): Hex {
+  private computeHash(block: Block, parentHash: Hex): Hex {
     if (block.parent === undefined) return hashHeader(this.genesisHeader);
-    return hashHeader(
-      this.assemble(block, block.parent, extraDataForBlockHash(this.engine, extraDataOf(block))),
-    );
+    const quickly = this.template?.hash(block, parentHash);
+    if (quickly !== undefined) return quickly;
+    const header = this.assemble(block, parentHash, extraDataForBlockHash(this.engine, extraDataOf(block)));
+    if (isQuiet(block) && block.sealedState === block.parent.sealedState)
+      this.template = new QuietBlockTemplate(block, header);
+    return hashHeader(header);
   }
 
-  private assemble(block: Block, parent: Block, extraData: Hex): Header {
+  private assemble(block: Block, parentHash: Hex, extraData: Hex): Header {
     const { fork, receipts } = block;
     const isCancun = includesFork(fork, "cancun");
     return {
-      parentHash: this.hash(parent),
+      parentHash,
       ommersHash: EMPTY_OMMERS_HASH,
       coinbase: block.coinbase,
       stateRoot: block.sealedState.root(),
@@ -94,7 +111,7 @@ export class Headers {
   }
 }
 
-function extraDataOf({ validators, round }: Block): BftExtraData {
+function extraDataOf({ validators, round, vote }: Block): BftExtraData {
   const listed = validators.isFromContract ? [] : validators.members;
-  return { vanity: ZERO_WORD, validators: listed, vote: undefined, round, seals: [] };
+  return { vanity: ZERO_WORD, validators: listed, vote, round, seals: [] };
 }

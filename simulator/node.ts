@@ -10,7 +10,9 @@ import type { Block, BlockPlan } from "./block";
 import { buildBlock, type BuiltBlock } from "./builder";
 import type { Chain } from "./chain";
 import type { ChainClock } from "./clock";
-import { type BlockOverrides, Planner } from "./planner";
+import { type Network, networkAfterBlock, networkAt } from "./consensus/network";
+import { Proposals } from "./consensus/proposals";
+import { type BlockOverrides, type ConsensusOptions, type NextBlock, Planner } from "./planner";
 import { Pool } from "./pool";
 import type { SentTransaction } from "./receipt";
 
@@ -19,6 +21,8 @@ interface Snapshot {
   readonly state: WorldState;
   readonly waiting: readonly SentTransaction[];
   readonly overrides: BlockOverrides;
+  readonly network: Network;
+  readonly proposals: Proposals;
   readonly nowSeconds: number;
 }
 
@@ -35,10 +39,13 @@ export class SimulatorNode {
   readonly impersonated = new Set<Address>();
   pool = new Pool();
   overrides: BlockOverrides = {};
+  network: Network;
+  proposals = new Proposals();
   /** Whether each transaction gets a block at once. */
   isAutomining = true;
 
   private readonly snapshots = new Map<number, Snapshot>();
+  private readonly start: Snapshot;
   private lastSnapshotId = 0;
   private knownPlanner: Planner | undefined;
 
@@ -46,37 +53,53 @@ export class SimulatorNode {
     readonly chain: Chain,
     readonly machine: Machine,
     readonly clock: ChainClock,
+    private readonly consensus: ConsensusOptions = {},
   ) {
     clock.catchUpTo(chain.head.timestamp);
+    this.network = networkAt(clock.nowSeconds);
+    this.start = this.capture();
   }
 
-  /** Made on first use, so that a genesis for another engine still boots and answers for block 0. */
+  /** Made on first use, so that a genesis for another engine still boots and answers for its first block. */
   get planner(): Planner {
-    return (this.knownPlanner ??= new Planner(this.chain, this.machine));
+    return (this.knownPlanner ??= new Planner(this.chain, this.machine, this.consensus));
   }
 
-  planNext(nowSeconds = this.clock.nowSeconds): Promise<BlockPlan> {
-    return this.planner.plan(this.chain.head, nowSeconds, this.overrides);
+  /**
+   * The block that would be made now. Throws `ChainHaltedError` if none ever will be.
+   * @param hasTransactions Whether it has any. An empty-block period holds back a block without.
+   */
+  async planNext(
+    hasTransactions = this.pool.size > 0,
+    nowSeconds = this.clock.nowSeconds,
+  ): Promise<NextBlock> {
+    const { planner, network, proposals, overrides } = this;
+    const { head } = this.chain;
+    const validators = await planner.validators.setAfter(head);
+    return planner.plan(head, validators, { nowSeconds, hasTransactions, network, proposals, overrides });
   }
 
-  /** The next block's terms, or the head's if there will be no next block: a halted chain still answers questions. */
+  /** The terms that a transaction would get, or the head's on a halted chain, which still answers questions. */
   nextOrHead(): Promise<BlockPlan> {
-    return this.orHead(() => this.planNext());
+    return this.orHead(() => this.planNext(true));
   }
 
-  /** The block that would be made now, or the head if none can be. */
+  /** The block that a transaction sent now would join, or the head if none can be made. */
   pendingBlock(): Promise<Block> {
-    return this.orHead(async () => (await this.build(await this.planNext())).block);
+    return this.orHead(async () => (await this.build(await this.planNext(true))).block);
   }
 
   /** @param plan From {@link planNext}, if the caller has already relied on it. */
-  async mine(plan?: BlockPlan): Promise<BuiltBlock> {
-    const built = await this.build(plan ?? (await this.planNext()));
+  async mine(plan?: NextBlock): Promise<BuiltBlock> {
+    const next = plan ?? (await this.planNext());
+    const built = await this.build(next);
     const { block } = built;
     this.chain.append(block);
     this.pool.removeStale(block.state);
+    this.network = networkAfterBlock(this.network, next.decision, block.validators.members);
+    if (block.vote) this.proposals = this.proposals.afterVoteBy(block.coinbase);
     if (this.overrides.timestamp !== undefined) this.clock.nowSeconds = block.timestamp;
-    this.clock.catchUpTo(block.timestamp);
+    this.clock.catchUpTo(Math.floor(next.decision.finalAt));
     // The gas limit needs no override to last: each block takes its parent's.
     this.overrides = { beneficiary: this.overrides.beneficiary };
     this.events.emit("block", built);
@@ -84,7 +107,7 @@ export class SimulatorNode {
   }
 
   /** Takes a transaction. When automining, it also mines it and returns how it ran. */
-  async submit(transaction: SentTransaction, next: BlockPlan): Promise<Execution | undefined> {
+  async submit(transaction: SentTransaction, next: BlockPlan | NextBlock): Promise<Execution | undefined> {
     const { chain, pool, isAutomining } = this;
     assertAdmissible(transaction, { state: chain.head.state, next, pool, mustBeNext: isAutomining });
     pool.add(transaction);
@@ -93,7 +116,8 @@ export class SimulatorNode {
 
     try {
       // Transactions left from before automining may fill some blocks first.
-      for (let built = await this.mine(next); built.executions.length > 0; built = await this.mine()) {
+      let built = await this.mine("decision" in next ? next : undefined);
+      for (; built.executions.length > 0; built = await this.mine()) {
         const index = built.block.receipts.findIndex((receipt) => receipt.transaction === transaction);
         if (index >= 0) return built.executions[index];
       }
@@ -113,17 +137,8 @@ export class SimulatorNode {
   }
 
   snapshot(): number {
-    const { head } = this.chain;
-    const { overrides, pool, clock } = this;
-    const id = ++this.lastSnapshotId;
-    this.snapshots.set(id, {
-      head,
-      state: head.state,
-      waiting: pool.all(),
-      overrides,
-      nowSeconds: clock.nowSeconds,
-    });
-    return id;
+    this.snapshots.set(++this.lastSnapshotId, this.capture());
+    return this.lastSnapshotId;
   }
 
   /** Goes back to a snapshot, which uses up that one and all later ones. */
@@ -136,19 +151,32 @@ export class SimulatorNode {
   }
 
   reset(): void {
-    const { genesis } = this.chain;
     this.snapshots.clear();
     this.impersonated.clear();
-    this.clock.reset();
-    const nowSeconds = Math.max(this.clock.nowSeconds, genesis.timestamp);
-    this.restore({ head: genesis, state: genesis.sealedState, waiting: [], overrides: {}, nowSeconds });
+    this.restore(this.start);
   }
 
-  private restore({ head, state, waiting, overrides, nowSeconds }: Snapshot): void {
+  private capture(): Snapshot {
+    const { overrides, network, proposals } = this;
+    const { head } = this.chain;
+    return {
+      head,
+      state: head.state,
+      waiting: this.pool.all(),
+      overrides,
+      network,
+      proposals,
+      nowSeconds: this.clock.nowSeconds,
+    };
+  }
+
+  private restore({ head, state, waiting, overrides, network, proposals, nowSeconds }: Snapshot): void {
     this.chain.truncate(head.number);
     head.state = state;
     this.pool = new Pool(waiting);
     this.overrides = overrides;
+    this.network = network;
+    this.proposals = proposals;
     this.clock.nowSeconds = nowSeconds;
     this.events.emit("rewind", head);
   }
@@ -161,9 +189,8 @@ export class SimulatorNode {
     try {
       return await next();
     } catch (error) {
-      if (error instanceof QuorateError && ["CHAIN_HALTED", "ENGINE_UNSUPPORTED"].includes(error.code)) {
+      if (error instanceof QuorateError && ["CHAIN_HALTED", "ENGINE_UNSUPPORTED"].includes(error.code))
         return this.chain.head;
-      }
       throw error;
     }
   }

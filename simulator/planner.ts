@@ -1,16 +1,28 @@
 import type { Address } from "../base/address";
-import { QuorateError } from "../base/errors";
+import { InputError, QuorateError } from "../base/errors";
 import type { Hex } from "../base/hex";
 import { forkAt } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
+import { type ProposerPolicy, roundRobinProposer } from "../consensus/proposer";
+import { quorumSize } from "../consensus/quorum";
 import type { BftSchedule, BftSettings } from "../consensus/settings";
 import { settingsAfter, settingsForBlock } from "../consensus/transitions";
 import type { Machine } from "../evm/machine";
-import type { Block, BlockPlan } from "./block";
+import type { Block, BlockPlan, ValidatorSet } from "./block";
 import type { Chain } from "./chain";
+import type { Decision, HeightRules, Timeline } from "./consensus/height";
+import { currentConditions, decide, type Network } from "./consensus/network";
+import type { Proposals } from "./consensus/proposals";
 import { baseFeeAfter, gasLimitAfter } from "./fees";
-import { takeTurn } from "./turn";
-import { chainHalted, ValidatorSource } from "./validator-source";
+import { ChainHaltedError, explainStall } from "./halt";
+import { ValidatorSource } from "./validator-source";
+
+export interface ConsensusOptions {
+  /** Decides the small differences in how long slow validators' messages take. Default: 0. */
+  readonly seed?: number;
+  /** Chooses each round's proposer. Default: the client's own rule. */
+  readonly proposerPolicy?: ProposerPolicy;
+}
 
 /** What a test has dictated about the next block. */
 export interface BlockOverrides {
@@ -19,6 +31,19 @@ export interface BlockOverrides {
   readonly prevRandao?: Hex;
   readonly gasLimit?: bigint;
   readonly beneficiary?: Address;
+}
+
+/** What the next block depends on, besides the chain so far. */
+export interface Circumstances {
+  readonly nowSeconds: number;
+  readonly hasTransactions: boolean;
+  readonly network: Network;
+  readonly proposals: Proposals;
+  readonly overrides: BlockOverrides;
+}
+
+export interface NextBlock extends BlockPlan {
+  readonly decision: Decision;
 }
 
 /** Decides everything about the next block but its transactions, by Besu's rules. */
@@ -30,6 +55,7 @@ export class Planner {
   constructor(
     private readonly chain: Chain,
     machine: Machine,
+    private readonly options: ConsensusOptions,
   ) {
     const { forks, bft, engine } = chain.config;
     if (bft === undefined) {
@@ -46,39 +72,72 @@ export class Planner {
     return periodSeconds(settingsAfter(this.schedule, parent));
   }
 
-  /** Throws CHAIN_HALTED if no block can follow `parent`. */
-  async plan(parent: Block, nowSeconds: number, overrides: BlockOverrides): Promise<BlockPlan> {
+  /**
+   * What the validators of the block after `parent` go by.
+   * @param transactionsAt When the proposer first has something to put in it. `Infinity` for never.
+   */
+  rulesAfter(parent: Block, { members }: ValidatorSet, transactionsAt: number): HeightRules {
+    const { requestTimeoutSeconds } = this.schedule.bft;
+    const { emptyBlockPeriodSeconds } = settingsAfter(this.schedule, parent);
+    const until = Math.min(parent.timestamp + emptyBlockPeriodSeconds, transactionsAt);
+    return {
+      members,
+      quorum: quorumSize(members.length),
+      proposerOf: (round) => this.proposerAfter(parent, members, round),
+      roundSeconds: (round) => requestTimeoutSeconds * 2 ** round,
+      holdBack:
+        emptyBlockPeriodSeconds > 0 ? { until, lookEverySeconds: this.periodAfter(parent) } : undefined,
+    };
+  }
+
+  /** When round 0 of the block after `parent` starts, and what befalls the validators from then on. */
+  timelineAfter(
+    parent: Block,
+    { conditions, incidents, openedAt, since }: Network,
+    nowSeconds: number,
+  ): Timeline {
+    const period = this.periodAfter(parent);
+    // Timestamps are whole seconds, so a shorter period counts from when the parent came.
+    const due = (Number.isInteger(period) ? parent.timestamp : since) + period;
+    return { opensAt: openedAt ?? Math.max(due, since, nowSeconds), conditions, incidents };
+  }
+
+  seedAfter(parent: Block): number {
+    return Math.imul(this.options.seed ?? 0, 1_000_003) + parent.number;
+  }
+
+  /** Throws {@link ChainHaltedError} if no block can follow `parent`. */
+  plan(parent: Block, validators: ValidatorSet, circumstances: Circumstances): NextBlock {
     const { schedule } = this;
     const { config } = this.chain;
-    const validators = await this.validators.setAfter(parent);
-    const { proposer, round, delaySeconds } = takeTurn(
-      validators,
-      parent,
-      schedule.bft.requestTimeoutSeconds,
-    );
+    const { overrides, proposals } = circumstances;
+    const decision = this.agree(parent, validators, circumstances);
 
     const number = parent.number + 1;
-    const timestamp =
-      overrides.timestamp ?? Math.max(nowSeconds, parent.timestamp + this.periodAfter(parent) + delaySeconds);
+    const timestamp = Math.max(decision.timestamp, overrides.timestamp ?? 0);
     const fork = forkAt(schedule.forks, { number, timestamp });
     const settings = settingsForBlock(schedule, { number, timestamp });
     if ((settings.validatorContract !== undefined) !== validators.isFromContract) {
-      throw chainHalted(
-        parent,
+      throw new ChainHaltedError(
+        parent.number,
         "A transition that Besu reads as a timestamp switches the validator mode here, " +
           "so the block is built in the old mode and checked in the new one.",
       );
     }
 
     const baseFeePerGas = baseFeeAfter(config, parent, fork);
+    const coinbase = decision.builder;
     return {
+      decision,
       number,
       timestamp,
       fork,
       validators,
-      coinbase: proposer,
-      round,
-      beneficiary: overrides.beneficiary ?? settings.miningBeneficiary ?? proposer,
+      coinbase,
+      round: decision.round,
+      signers: decision.signers,
+      vote: validators.isFromContract ? undefined : proposals.voteOf(coinbase, validators),
+      beneficiary: overrides.beneficiary ?? settings.miningBeneficiary ?? coinbase,
       gasLimit: overrides.gasLimit ?? gasLimitAfter(config, parent),
       baseFeePerGas: baseFeePerGas === undefined ? undefined : (overrides.baseFeePerGas ?? baseFeePerGas),
       prevRandao: overrides.prevRandao ?? BFT_MIX_HASH,
@@ -88,8 +147,51 @@ export class Planner {
   rewardFor(block: BlockPlan): bigint {
     return settingsForBlock(this.schedule, block).blockRewardWei;
   }
+
+  private agree(parent: Block, validators: ValidatorSet, circumstances: Circumstances): Decision {
+    const { members, isFromContract } = validators;
+    if (members.length === 0) {
+      throw new ChainHaltedError(
+        parent.number,
+        `${isFromContract ? "getValidators() returns" : "The headers list"} no validators.`,
+      );
+    }
+    if (this.schedule.bft.requestTimeoutSeconds <= 0) {
+      throw new ChainHaltedError(
+        parent.number,
+        "requesttimeoutseconds is not positive, so every round ends as it starts.",
+      );
+    }
+    const { network, hasTransactions, overrides, nowSeconds } = circumstances;
+    const now = overrides.timestamp ?? nowSeconds;
+    const rules = this.rulesAfter(parent, validators, hasTransactions ? now : Infinity);
+    // A dictated timestamp may lie before the clock's time.
+    const timeline = this.timelineAfter(
+      parent,
+      overrides.timestamp === undefined ? network : { ...network, since: parent.timestamp },
+      now,
+    );
+    const decision = decide(rules, timeline, this.seedAfter(parent));
+    if (decision) return decision;
+    throw new ChainHaltedError(parent.number, explainStall(rules, currentConditions(network, members)));
+  }
+
+  private proposerAfter(parent: Block, validators: readonly Address[], round: number): Address {
+    const { proposerPolicy = roundRobinProposer } = this.options;
+    const proposer = proposerPolicy({
+      validators,
+      previousProposer: parent.coinbase,
+      blockNumber: parent.number + 1,
+      round,
+    });
+    if (proposerPolicy === roundRobinProposer || validators.includes(proposer)) return proposer;
+    throw new InputError(
+      "BAD_PROPOSER",
+      `proposerPolicy chose ${proposer}. It must return one of the validators that it is given.`,
+    );
+  }
 }
 
 function periodSeconds({ blockPeriodSeconds, blockPeriodMilliseconds }: BftSettings): number {
-  return blockPeriodMilliseconds > 0 ? Math.floor(blockPeriodMilliseconds / 1000) : blockPeriodSeconds;
+  return blockPeriodMilliseconds > 0 ? blockPeriodMilliseconds / 1000 : blockPeriodSeconds;
 }

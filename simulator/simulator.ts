@@ -14,10 +14,11 @@ import { ChainClock } from "./clock";
 import { type AbiLoader, CustomErrors } from "./custom-errors";
 import { defaultGenesis, defaultValidatorKeys } from "./default-genesis";
 import { SimulatorNode } from "./node";
+import type { ConsensusOptions } from "./planner";
 import { installPrecompiles } from "./precompiles";
-import { Provider, type Simulator } from "./provider";
+import { Provider, type ProviderParts, type Simulator } from "./provider";
 
-export interface SimulatorOptions {
+export interface SimulatorOptions extends ConsensusOptions {
   /** A Besu genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
   readonly genesis?: string | object;
   /** Private keys that `eth_sendTransaction` signs with. Default: Hardhat's twenty development accounts. */
@@ -43,6 +44,11 @@ export interface SimulatorOptions {
  * await simulator.request({ method: "eth_blockNumber", params: [] }); // "0x0"
  */
 export async function createSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
+  return new Provider(await createParts(options));
+}
+
+/** The simulator before it is wrapped as a provider, for code that drives its node directly. */
+export async function createParts(options: SimulatorOptions): Promise<ProviderParts> {
   const { clock = Date.now, onConsoleLog = printLine } = options;
   await accelerateKeccak();
   const accounts = byAddress(readKeys(options.accounts ?? DEV_PRIVATE_KEYS, "accounts"));
@@ -70,12 +76,12 @@ export async function createSimulator(options: SimulatorOptions = {}): Promise<S
       for (const waiting of node.pool.all()) if (waiting === transaction) node.pool.remove(waiting);
     },
   });
-  const node = new SimulatorNode(chain, machine, new ChainClock(clock));
+  const node = new SimulatorNode(chain, machine, new ChainClock(clock), options);
   const customErrors = new CustomErrors(async () => [
     ...precompiles.flatMap(({ abi }) => abi),
     ...((await options.loadAbis?.()) ?? []),
   ]);
-  return new Provider({ node, accounts, customErrors, onConsoleLog });
+  return { node, accounts, customErrors, onConsoleLog };
 }
 
 function readKeys(keys: readonly string[], option: string): Uint8Array[] {

@@ -1,19 +1,16 @@
 import type { Address } from "../base/address";
-import { messageOf, QuorateError } from "../base/errors";
+import { messageOf } from "../base/errors";
 import { decodeExtraData } from "../consensus/extra-data";
 import type { BftSchedule } from "../consensus/settings";
 import { settingsAfter, validatorOverride } from "../consensus/transitions";
+import { type Tally, tallyAfter, tallyOf } from "../consensus/voting";
 import type { Machine } from "../evm/machine";
 import { ReadSet } from "../evm/read-set";
 import { askValidatorContract } from "../evm/validator-contract";
 import type { WorldState } from "../evm/world-state";
 import type { Block, ValidatorSet } from "./block";
 import type { Chain } from "./chain";
-
-/** No block can follow `head`, however long the validators try. */
-export function chainHalted(head: Block, cause: string): QuorateError {
-  return new QuorateError("CHAIN_HALTED", `The chain makes no block after block ${head.number}. ${cause}`);
-}
+import { ChainHaltedError } from "./halt";
 
 interface RememberedAnswer {
   readonly contract: Address;
@@ -34,14 +31,21 @@ export class ValidatorSource {
     private readonly schedule: BftSchedule,
   ) {}
 
-  /** The set for the block after `parent`. Throws CHAIN_HALTED if there is none. */
-  async setAfter(parent: Block): Promise<ValidatorSet> {
+  /** The set for the block after `parent`, at once unless the contract must run. Throws if there is none. */
+  setAfter(parent: Block): ValidatorSet | Promise<ValidatorSet> {
+    const { bft } = this.schedule;
     const { validatorContract } = settingsAfter(this.schedule, parent);
     if (validatorContract !== undefined) return this.contractSet(validatorContract, parent);
-    const override = validatorOverride(this.schedule.bft, parent.number + 1);
-    if (override !== undefined) return headerSet(override);
-    if (parent.number > 0 && !parent.validators.isFromContract) return parent.validators;
-    return headerSet(this.listedIn(parent));
+
+    const override = validatorOverride(bft, parent.number + 1);
+    const continues = override === undefined && parent.number > 0 && !parent.validators.isFromContract;
+    // The parent's vote is counted even against an overriding list.
+    const tally = tallyAfter(
+      continues ? parent.validators : tallyOf(override ?? this.listedIn(parent)),
+      parent,
+      bft.epochLength,
+    );
+    return tally === parent.validators ? parent.validators : headerSet(tally);
   }
 
   /** The validators in a block's extraData, in the order written. */
@@ -50,20 +54,21 @@ export class ValidatorSource {
     try {
       return decodeExtraData(this.schedule.bft.engine, this.chain.headers.header(block).extraData).validators;
     } catch (error) {
-      throw chainHalted(block, `Besu refuses the genesis extraData. ${messageOf(error)}`);
+      throw new ChainHaltedError(0, `Besu refuses the genesis extraData. ${messageOf(error)}`);
     }
   }
 
   /** What `contract` answers on the state after `block`. It runs again only if something that it read has changed. */
-  async contractSet(contract: Address, block: Block): Promise<ValidatorSet> {
+  contractSet(contract: Address, block: Block): ValidatorSet | Promise<ValidatorSet> {
     const { remembered } = this;
-    if (remembered?.contract === contract && stillHolds(remembered, block)) {
-      remembered.state = block.state;
-      return remembered.set;
-    }
+    if (remembered?.contract !== contract || !stillHolds(remembered, block)) return this.ask(contract, block);
+    remembered.state = block.state;
+    return remembered.set;
+  }
 
+  private async ask(contract: Address, block: Block): Promise<ValidatorSet> {
     // Besu decodes the genesis extraData at start-up, even where it goes on to ignore the list.
-    if (remembered === undefined) this.listedIn(this.chain.genesis);
+    if (this.remembered === undefined) this.listedIn(this.chain.genesis);
     const reads = new ReadSet();
     const context = this.chain.contextOf(block);
     const { validators, problem } = await askValidatorContract(
@@ -73,8 +78,13 @@ export class ValidatorSource {
       contract,
       reads,
     );
-    if (validators === undefined) throw chainHalted(block, problem);
-    const set = { members: validators.toSorted(), isFromContract: true };
+    if (validators === undefined) throw new ChainHaltedError(block.number, problem);
+
+    const members = validators.toSorted();
+    const earlier = this.remembered?.set;
+    // Blocks share one object for as long as the set is the same.
+    const set =
+      earlier?.members.join() === members.join() ? earlier : { members, openVotes: [], isFromContract: true };
     this.remembered = { contract, askedAt: block, reads, set, state: block.state };
     return set;
   }
@@ -87,6 +97,6 @@ function stillHolds({ askedAt, reads, state }: RememberedAnswer, block: Block): 
   return isSameCall && reads.isSameIn(state, block.state);
 }
 
-function headerSet(listed: readonly Address[]): ValidatorSet {
-  return { members: [...new Set(listed)].sort(), isFromContract: false };
+function headerSet({ members, openVotes }: Tally): ValidatorSet {
+  return { members, openVotes, isFromContract: false };
 }

@@ -1,39 +1,172 @@
-/** Besu's `qbft_` and `ibft_` methods. */
-import type { Address } from "../../base/address";
-import { isHex } from "../../base/hex";
+/** Besu's `qbft_` and `ibft_` methods, with its results and its error texts. */
+import { type Address, parseAddress } from "../../base/address";
+import { type Hex, isHex, toQuantity } from "../../base/hex";
 import { settingsForBlock } from "../../consensus/transitions";
+import { tallyAfter, tallyOf } from "../../consensus/voting";
 import type { Block } from "../block";
-import { readBlockNumber } from "./block-tags";
+import { ChainHaltedError } from "../halt";
+import type { SimulatorNode } from "../node";
 import type { Methods, RpcContext } from "./context";
 import { invalidParams, RPC_CODES, RpcError } from "./errors";
-import { readHash } from "./params";
+import { isAbsent } from "./params";
+
+const NAMESPACES = { qbft: "qbft", ibft2: "ibft" } as const;
+const DEFAULT_METRICS_BLOCKS = 100;
 
 export function bftMethods({ node }: RpcContext): Methods {
+  const running = node.chain.config.bft?.engine;
+  const methods = { ...validatorMethods(node), ...voteMethods(node) };
+  const qbftOnly: Methods = {
+    getRequestTimeoutSeconds: () => node.planner.schedule.bft.requestTimeoutSeconds,
+  };
+  return Object.fromEntries(
+    Object.entries(NAMESPACES).flatMap(([engine, namespace]) =>
+      Object.entries(engine === "qbft" ? { ...methods, ...qbftOnly } : methods).map(([name, method]) => [
+        `${namespace}_${name}`,
+        engine === running ? withBesuFailures(method) : notEnabled,
+      ]),
+    ),
+  );
+}
+
+function validatorMethods(node: SimulatorNode): Methods {
   const { chain } = node;
-  const engine = chain.config.bft?.engine;
-  if (engine === undefined) return {};
-  const { validators, schedule } = node.planner;
+  const isQbft = chain.config.bft?.engine === "qbft";
 
   /** In contract mode Besu asks the contract after the block, and so names the validators of the next one. */
   async function validatorsOf(block: Block | undefined): Promise<Address[] | null> {
     if (block === undefined) return null;
+    const { validators, schedule } = node.planner;
     const { validatorContract } = settingsForBlock(schedule, block);
     if (validatorContract !== undefined)
       return [...(await validators.contractSet(validatorContract, block)).members];
-    const listed = validators.listedIn(block);
-    return engine === "qbft" ? [...new Set(listed)].sort() : [...listed];
+    return isQbft ? validators.listedIn(block).toSorted() : [...validators.listedIn(block)];
   }
 
-  const namespace = engine === "qbft" ? "qbft" : "ibft";
+  /** The tally behind "pending" starts at the epoch's block and does not know of transitions' lists. */
+  async function pendingValidators(): Promise<Address[]> {
+    const { validators, schedule } = node.planner;
+    const { epochLength, transitions } = schedule.bft;
+    const { head } = chain;
+    const set = await validators.setAfter(head);
+    const epochStart = head.number - (head.number % epochLength);
+    const isOverridden = transitions.some(
+      ({ block, validators: list }) => list && block > epochStart && block <= head.number + 1,
+    );
+    const [first, ...rest] =
+      isOverridden && !set.isFromContract ? chain.blocksBetween(epochStart, head.number) : [];
+    if (first === undefined) return [...set.members];
+    return [
+      ...rest.reduce(
+        (tally, block) => tallyAfter(tally, block, epochLength),
+        tallyOf(validators.listedIn(first)),
+      ).members,
+    ];
+  }
+
+  function readBlock(value: unknown, complaint: string): number {
+    const text =
+      typeof value === "number" ? String(value) : typeof value === "string" ? value.toLowerCase() : "";
+    if (text === "safe" || text === "finalized") throw new RpcError(RPC_CODES.unknownBlock, "Unknown block");
+    if (text === "latest" || text === "pending") return chain.head.number;
+    if (text === "earliest") return 0;
+    if (!/^(0x[0-9a-f]{1,16}|\d{1,19})$/.test(text)) throw invalidParams(complaint);
+    return Number(text);
+  }
+
   return {
-    async [`${namespace}_getValidatorsByBlockNumber`](tag: unknown) {
-      if (tag === "safe" || tag === "finalized") throw new RpcError(RPC_CODES.unknownBlock, "Unknown block");
-      if (tag === "pending" && engine === "qbft") return [...(await validators.setAfter(chain.head)).members];
-      return validatorsOf(chain.blockAt(readBlockNumber(node, tag, "block")));
-    },
-    [`${namespace}_getValidatorsByBlockHash`](hash: unknown) {
+    getValidatorsByBlockNumber: (tag) =>
+      tag === "pending" && isQbft
+        ? pendingValidators()
+        : validatorsOf(chain.blockAt(readBlock(tag, "Invalid block param (block not found)"))),
+
+    getValidatorsByBlockHash(hash) {
       if (!isHex(hash, 32)) throw invalidParams("Invalid block hash params");
-      return validatorsOf(chain.blockWithHash(readHash(hash, "blockHash")));
+      return validatorsOf(chain.blockWithHash(hash.toLowerCase() as Hex));
     },
+
+    async getSignerMetrics(fromTag, toTag) {
+      const complaint = "Invalid block number params";
+      const head = chain.head.number;
+      const from = isAbsent(fromTag)
+        ? Math.max(0, head - DEFAULT_METRICS_BLOCKS)
+        : readBlock(fromTag, complaint);
+      const to = isAbsent(toTag) ? head : Math.min(head, readBlock(toTag, complaint));
+      const blocks = chain.blocksBetween(from, to - 1);
+      const last = blocks.at(-1);
+      if (last === undefined) throw invalidParams(complaint);
+
+      const { members } = await node.planner.validators.setAfter(last);
+      const proposed = new Map(members.map((member) => [member, { count: 0, newest: 0 }]));
+      for (const { coinbase, number } of blocks) {
+        proposed.set(coinbase, { count: (proposed.get(coinbase)?.count ?? 0) + 1, newest: number });
+      }
+      return [...proposed].map(([address, { count, newest }]) => ({
+        address,
+        proposedBlockCount: toQuantity(count),
+        lastProposedBlockNumber: toQuantity(newest),
+      }));
+    },
+  };
+}
+
+/** A real endpoint is one node. This one speaks for every validator's, unless a last parameter names one. */
+function voteMethods(node: SimulatorNode): Methods {
+  function assertHeaderMode(): void {
+    if (settingsForBlock(node.planner.schedule, node.chain.head).validatorContract !== undefined)
+      notEnabled();
+  }
+
+  async function propose(subject: Address, add: boolean | undefined, voter: unknown): Promise<true> {
+    const voters = isAbsent(voter)
+      ? [...(await node.planner.validators.setAfter(node.chain.head)).members, ...node.proposals.nodes]
+      : [readBesuAddress(voter)];
+    node.proposals = node.proposals.with(voters, subject, add);
+    return true;
+  }
+
+  return {
+    proposeValidatorVote(address, add, voter) {
+      assertHeaderMode();
+      const subject = readBesuAddress(address);
+      // Besu's JSON reader takes the two words as well.
+      if (![true, false, "true", "false"].includes(add as string))
+        throw invalidParams("Invalid vote type params");
+      return propose(subject, String(add) === "true", voter);
+    },
+    discardValidatorVote(address, voter) {
+      assertHeaderMode();
+      return propose(readBesuAddress(address), undefined, voter);
+    },
+    getPendingVotes(voter) {
+      assertHeaderMode();
+      const voters = isAbsent(voter) ? node.proposals.nodes : [readBesuAddress(voter)];
+      return Object.fromEntries(voters.flatMap((one) => [...node.proposals.of(one)]));
+    },
+  };
+}
+
+/** Besu pads a short address with zeros. */
+function readBesuAddress(value: unknown): Address {
+  const digits = typeof value === "string" ? value.replace(/^0x/i, "") : "";
+  const address = digits === "" ? undefined : parseAddress(digits.padStart(40, "0"));
+  if (address === undefined) throw invalidParams("Invalid address params");
+  return address;
+}
+
+function notEnabled(): never {
+  throw new RpcError(RPC_CODES.methodNotEnabled, "Method not enabled");
+}
+
+/** A validator contract that fails is an uncaught exception to Besu. The reason is kept as the cause. */
+function withBesuFailures(method: Methods[string]): Methods[string] {
+  return async (...params) => {
+    try {
+      return await method(...params);
+    } catch (cause) {
+      throw cause instanceof ChainHaltedError
+        ? new RpcError(RPC_CODES.internal, "Internal error", { cause })
+        : cause;
+    }
   };
 }

@@ -3,6 +3,7 @@ import { blockMethods } from "./blocks";
 import { callMethods } from "./call";
 import { cheatMethods } from "./cheats";
 import type { Methods, RpcContext } from "./context";
+import { faultMethods } from "./faults";
 import { feeMethods } from "./fees";
 import { filterMethods } from "./filters";
 import { identityMethods } from "./identity";
@@ -23,6 +24,7 @@ const GROUPS = [
   miningMethods,
   cheatMethods,
   bftMethods,
+  faultMethods,
 ];
 
 export function createMethods(context: RpcContext): ReadonlyMap<string, Methods[string]> {

@@ -15,8 +15,8 @@ import {
   readQuantity,
 } from "./params";
 
-/** Every block is kept, at about 250 bytes. */
-const MAX_BLOCKS_AT_ONCE = 5_000_000;
+/** Every block is kept, at about 170 bytes. */
+export const MAX_BLOCKS_AT_ONCE = 5_000_000;
 const MIN_GAS_LIMIT = 5000n;
 
 export function miningMethods(context: RpcContext): Methods {
@@ -31,7 +31,7 @@ export function miningMethods(context: RpcContext): Methods {
   function setNextTimestamp(value: unknown): number {
     const timestamp = readCount(value, "timestamp");
     const { head } = chain;
-    const period = node.planner.periodAfter(head);
+    const period = Math.floor(node.planner.periodAfter(head));
     if (timestamp < head.timestamp + period) {
       throw invalidParams(
         `Timestamp ${timestamp} is too early: the previous block's timestamp is ${head.timestamp} and the block ` +
@@ -59,7 +59,7 @@ export function miningMethods(context: RpcContext): Methods {
       }
       for (let made = 0; made < count; made++) {
         if (made === 0) await node.mine();
-        else await node.mine(await node.planNext(chain.head.timestamp + intervalSeconds));
+        else await node.mine(await node.planNext(undefined, chain.head.timestamp + intervalSeconds));
       }
       return true;
     },

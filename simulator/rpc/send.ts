@@ -89,7 +89,7 @@ export function sendMethods(context: RpcContext): Methods {
   return {
     async eth_sendTransaction(object) {
       const request = readTransactionRequest(object);
-      const next = await node.planNext();
+      const next = await node.nextOrHead();
       const fields = await fill(request, next);
       if (!isImpersonated(fields.from)) return submit(sign(fields, next), next);
       return submit(
@@ -100,7 +100,7 @@ export function sendMethods(context: RpcContext): Methods {
 
     async eth_sendRawTransaction(data) {
       const raw = readBytes(data, "transaction");
-      const next = await node.planNext();
+      const next = await node.nextOrHead();
       const [firstByte = FIRST_RLP_BYTE] = raw;
       if (firstByte < FIRST_RLP_BYTE) assertTypeRuns(firstByte, next.fork);
       return submit(withHash(wellFormed(() => decodeTransaction(raw, machine.common(next.fork)))), next);

@@ -44,7 +44,7 @@ describe("a project that imports quorate/hardhat", () => {
     const list = path.join(ROOT, "examples/allowedAccountsAndValidators.txt");
     expect(quorate(["genesis", "create", list, "--out", "genesis.json"], { cwd: folder }).status).to.equal(0);
     const { status, stdout, stderr } = hardhat(["test"]);
-    expect(stdout, stderr).to.include("2 passing");
+    expect(stdout, stderr).to.include("3 passing");
     expect(status).to.equal(0);
   });
 

@@ -1,6 +1,6 @@
 const { mine } = require("@nomicfoundation/hardhat-network-helpers");
 const { expect } = require("chai");
-const { ethers } = require("hardhat");
+const { ethers, validators } = require("hardhat");
 const { abi } = require("quorate/compiled/ValidatorSmartContractAllowList.json");
 
 const ALLOWLIST = "0x0000000000000000000000000000000000007777";
@@ -21,6 +21,19 @@ describe("our chain", () => {
     }
     expect(proposers).to.have.members([...(await allowlist.getValidators())]);
     expect(proposers).to.include(replacement);
+  });
+
+  it("outlives one validator, and not two", async () => {
+    const [first, second] = (await validators.health()).validators;
+
+    await validators.offline(first);
+    expect(await validators.wait(60)).to.be.above(0);
+
+    await validators.offline(second);
+    expect(await validators.health()).to.include({ isLive: false, margin: -1 });
+    await expect(mine()).to.be.rejectedWith("only 2 are online");
+
+    await validators.online(first, second);
   });
 
   it("takes no orders from strangers", async () => {

@@ -1,0 +1,51 @@
+/** The contest for one block: what the validators go by, and what comes of it. Times are Unix seconds. */
+import type { Address } from "../../base/address";
+import type { Conditions, Incident } from "./conditions";
+
+export interface HeightRules {
+  /** May hold repeats and the zero address. */
+  readonly members: readonly Address[];
+  readonly quorum: number;
+  proposerOf(round: number): Address;
+  roundSeconds(round: number): number;
+  /** Set while empty blocks are held back: round 0's proposer then waits until this time. */
+  readonly holdBack?: { readonly until: number; readonly lookEverySeconds: number };
+  /** If set, this many announcements of later rounds pull a validator forward, as they do in GoQuorum. */
+  readonly catchUpCount?: number;
+}
+
+/** What happens to the network while a height is open. */
+export interface Timeline {
+  /** When round 0 starts. */
+  readonly opensAt: number;
+  readonly conditions: Conditions;
+  /** Oldest first. */
+  readonly incidents: readonly TimedIncident[];
+}
+
+export interface TimedIncident {
+  readonly at: number;
+  readonly incident: Incident;
+}
+
+/** A proposed block. A later round can propose it again, and it then keeps its builder and its time. */
+export interface Candidate {
+  readonly builder: Address;
+  readonly timestamp: number;
+}
+
+export interface Decision extends Candidate {
+  readonly round: number;
+  /** When the first validator had a quorum of commit seals. */
+  readonly finalAt: number;
+  /** Those on that validator's side whose seals had arrived by then, in the set's order. */
+  readonly signers: readonly Address[];
+}
+
+/** A wait this long is a halt to anyone who runs a chain. */
+export const LONGEST_WAIT_SECONDS = 100 * 365 * 86_400;
+
+/** Besu rounds its clock in round 0, and truncates it later. */
+export function timestampAt(time: number, round: number): number {
+  return round === 0 ? Math.round(time) : Math.floor(time);
+}

@@ -1,0 +1,119 @@
+/** Putting a simulated chain through outages, and asking how it is doing. */
+import type { Address } from "../base/address";
+import type { OnProgress } from "../base/progress";
+import type { ValidatorSet } from "./block";
+import { type Incident, largestTeam } from "./consensus/conditions";
+import { Contest } from "./consensus/contest";
+import { currentConditions, networkAfterIncident } from "./consensus/network";
+import { ChainHaltedError } from "./halt";
+import type { SimulatorNode } from "./node";
+import type { NextBlock } from "./planner";
+
+export interface ChainHealth {
+  /** Whether another block will come if nothing more changes. */
+  readonly isLive: boolean;
+  /** Why not. */
+  readonly haltReason: string | undefined;
+  /** The set for the next block, ascending. Empty if the validator contract gives none. */
+  readonly validators: readonly Address[];
+  readonly quorum: number;
+  /** The most validators that are online and in touch with each other. */
+  readonly available: readonly Address[];
+  /** How many more of them may fail. Below zero, how many must come back. */
+  readonly margin: number;
+  /** The round that each running validator is in. */
+  readonly rounds: Readonly<Record<Address, number>>;
+  readonly nextBlock:
+    { readonly timestamp: number; readonly round: number; readonly proposer: Address } | undefined;
+}
+
+const NO_SET: ValidatorSet = { members: [], openVotes: [], isFromContract: true };
+const BLOCKS_PER_REPORT = 4096;
+
+/** Lets something happen to validators, now. */
+export async function suffer(node: SimulatorNode, incident: Incident): Promise<void> {
+  const { members } = await nextSet(node);
+  if (!(await nextIfLive(node))) openHeight(node);
+  const at = Math.max(node.clock.nowSeconds, node.network.since);
+  node.network = networkAfterIncident(node.network, { at, incident }, members);
+  if (incident.kind === "offline" || incident.kind === "restart") {
+    node.proposals = node.proposals.forgottenBy(incident.validators);
+  }
+}
+
+/** Lets the validators work for a while: they make every block that falls due, or their timers run on in vain. */
+export async function passTime(node: SimulatorNode, seconds: number, onProgress?: OnProgress): Promise<void> {
+  const { clock } = node;
+  const start = clock.nowSeconds;
+  const end = start + seconds;
+  // From the start, not from the clock, which runs on while we work.
+  for (
+    let next = await nextIfLive(node, start);
+    next && next.decision.finalAt <= end;
+    next = await nextIfLive(node, start)
+  ) {
+    await node.mine(next);
+    if (next.number % BLOCKS_PER_REPORT === 0) onProgress?.(next.timestamp - start, seconds + 1);
+  }
+  clock.nowSeconds = end;
+  openHeight(node, (await nextIfLive(node, start)) ? start : undefined);
+  onProgress?.(seconds, seconds);
+}
+
+export async function healthOf(node: SimulatorNode): Promise<ChainHealth> {
+  const { planner, network, chain, clock, pool } = node;
+  const next = await node.planNext().catch(halt);
+  const set = await nextSet(node);
+  const rules = planner.rulesAfter(chain.head, set, pool.size > 0 ? clock.nowSeconds : Infinity);
+  const available = largestTeam(currentConditions(network, set.members), set.members);
+  const isHalted = next instanceof ChainHaltedError;
+
+  const timeline = planner.timelineAfter(chain.head, network, isHalted ? 0 : clock.nowSeconds);
+  const contest = new Contest(rules, timeline, planner.seedAfter(chain.head));
+  // A block that is due this instant has not been asked for, so its round 0 has not begun.
+  if (set.members.length > 0)
+    contest.play(network.openedAt === undefined && !isHalted ? -Infinity : clock.nowSeconds).next();
+  return {
+    isLive: !isHalted,
+    haltReason: isHalted ? next.reason : undefined,
+    validators: [...set.members],
+    quorum: rules.quorum,
+    available,
+    margin: available.length - rules.quorum,
+    rounds: Object.fromEntries(contest.rounds),
+    nextBlock: isHalted
+      ? undefined
+      : { timestamp: next.timestamp, round: next.round, proposer: next.coinbase },
+  };
+}
+
+/** The block that would be made now, unless the chain has halted. */
+export async function nextIfLive(node: SimulatorNode, nowSeconds?: number): Promise<NextBlock | undefined> {
+  try {
+    return await node.planNext(undefined, nowSeconds);
+  } catch (error) {
+    halt(error);
+    return undefined;
+  }
+}
+
+/** Fixes when round 0 of the next block began, if it has by now: by default, as soon as it could. */
+function openHeight(node: SimulatorNode, notBefore = 0): void {
+  const { opensAt } = node.planner.timelineAfter(node.chain.head, node.network, notBefore);
+  if (opensAt <= node.clock.nowSeconds) node.network = { ...node.network, openedAt: opensAt };
+}
+
+async function nextSet({ planner, chain }: SimulatorNode): Promise<ValidatorSet> {
+  try {
+    return await planner.validators.setAfter(chain.head);
+  } catch (error) {
+    halt(error);
+    return NO_SET;
+  }
+}
+
+/** Lets a halt through as a value, and throws anything else on. */
+function halt(error: unknown): ChainHaltedError {
+  if (error instanceof ChainHaltedError) return error;
+  throw error;
+}

@@ -1,0 +1,42 @@
+import { type Address, ZERO_ADDRESS } from "../base/address";
+import { QuorateError } from "../base/errors";
+import { type Conditions, isWorking, largestTeam } from "./consensus/conditions";
+import type { HeightRules } from "./consensus/height";
+
+/** No block can follow the head, however long the validators try. */
+export class ChainHaltedError extends QuorateError {
+  override readonly name = "ChainHaltedError";
+
+  /** @param reason Why, as one or two sentences. */
+  constructor(
+    readonly afterBlock: number,
+    readonly reason: string,
+  ) {
+    super("CHAIN_HALTED", `The chain makes no block after block ${afterBlock}. ${reason}`);
+  }
+}
+
+/** Why validators that have a set to work with still agree on nothing. */
+export function explainStall({ members, quorum }: HeightRules, conditions: Conditions): string {
+  const distinct = [...new Set(members)].filter((member) => member !== ZERO_ADDRESS);
+  const need = `A set of ${members.length} needs ${quorum} ${quorum === 1 ? "seal" : "seals"}`;
+  if (distinct.length < quorum) {
+    return `${need}, and only ${distinct.length} can be had: a repeated validator seals once, and the zero address never does.`;
+  }
+  const offline = distinct.filter((member) => conditions.offline.has(member));
+  const online = distinct.length - offline.length;
+  if (online < quorum)
+    return `${need}, and only ${online} ${online === 1 ? "is" : "are"} online. Offline: ${listOf(offline)}.`;
+  const together = largestTeam(conditions, members).length;
+  if (together < quorum)
+    return `${need}, and the partition leaves at most ${together} in touch with each other.`;
+  const absent = distinct.filter((member) => !isWorking(conditions, member)).length;
+  return `A quorum is online, but no round that it can reach in a lifetime has a proposer among it: ${absent} are absent.`;
+}
+
+function listOf(addresses: readonly Address[]): string {
+  const shown = addresses.slice(0, 4);
+  return (
+    shown.join(", ") + (addresses.length > shown.length ? ` and ${addresses.length - shown.length} more` : "")
+  );
+}
