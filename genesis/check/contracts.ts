@@ -56,6 +56,7 @@ export class ContractChecker {
     }
 
     const scan = scanCode(code);
+    // The code may hold a late opcode that the call never met. The answer advises an evmVersion only if it did.
     const lacking = answer.problem.includes("evmVersion")
       ? describeMissingOpcodes(scan, forkAt(genesis.config.forks, parent))
       : undefined;

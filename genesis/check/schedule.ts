@@ -137,12 +137,31 @@ function checkTiming(
   after: BftSettings,
 ): void {
   const { block, changes } = transition;
-  const { forks } = subject.genesis.config;
+  const {
+    header,
+    config: { forks },
+  } = subject.genesis;
   const timeFork = forks.find(({ fork }) => isTimeFork(fork));
   if (timeFork === undefined || Object.keys(changes).length === 0) return;
   const fork = `${FORK_KEYS[timeFork.fork] ?? timeFork.fork} is ${timeFork.at}`;
 
+  const switchesMode = (before.validatorContract === undefined) !== (after.validatorContract === undefined);
+  const refuseSwitch = (problem: string): void => {
+    const fix = "Start the chain in the mode that it is to keep, or schedule the time forks after the switch";
+    section.report("block", {
+      code: "TRANSITION_SWITCH_BY_TIME",
+      problem: `This switches modes, and ${problem}`,
+      fix,
+    });
+  };
+
   if (!readsAsTimestamp(forks, block)) {
+    // Even at a block a second from block 0, the fork would come first.
+    const isBoundToLose = block > 1 && header.timestamp + block > timeFork.at;
+    if (switchesMode && isBoundToLose) {
+      refuseSwitch(`${fork}, which comes before block ${block} can`);
+      return;
+    }
     if (startTime(subject) + block * before.blockPeriodSeconds <= timeFork.at) return;
     section.report("block", {
       code: "TRANSITION_OVERTAKEN",
@@ -153,13 +172,8 @@ function checkTiming(
   }
 
   const problem = `${block} is read as a timestamp because ${fork}`;
-  if ((before.validatorContract === undefined) !== (after.validatorContract === undefined)) {
-    const fix = "Start the chain in the mode that it is to keep, or schedule the time forks after the switch";
-    section.report("block", {
-      code: "TRANSITION_SWITCH_BY_TIME",
-      problem: `This switches modes, and ${problem}`,
-      fix,
-    });
+  if (switchesMode) {
+    refuseSwitch(problem);
   } else if (block < SMALLEST_LIKELY_TIMESTAMP) {
     section.report("block", {
       code: "TRANSITION_READ_AS_TIME",

@@ -237,6 +237,16 @@ export const CASES: readonly Case[] = [
     all(header(), config({ shanghaiTime: 0 }), transitions({ block: 1000, ...toContract })),
   ],
   [
+    "TRANSITION_SWITCH_BY_TIME",
+    `${ENTRY}.block`,
+    all(
+      header(),
+      top({ timestamp: NOW }),
+      config({ shanghaiTime: NOW }),
+      transitions({ block: 1000, ...toContract }),
+    ),
+  ],
+  [
     "TRANSITION_READ_AS_TIME",
     `${ENTRY}.block`,
     all(config({ shanghaiTime: 0 }), transitions({ block: 1000, blockreward: "1" })),
