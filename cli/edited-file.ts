@@ -1,6 +1,6 @@
 import { writeFileSafely } from "../base/write-file";
 
-interface Destination {
+export interface Destination {
   readonly out?: string | undefined;
   readonly force?: boolean | undefined;
   readonly dryRun?: boolean | undefined;

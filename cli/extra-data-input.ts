@@ -13,6 +13,13 @@ import type { Fault } from "../genesis/read/faults";
 import * as forms from "../genesis/read/forms";
 import { readValue, Section } from "../genesis/read/section";
 
+export interface ExtraDataFlags {
+  readonly from?: string;
+  readonly to?: string;
+  readonly type?: string;
+  readonly force?: boolean;
+}
+
 export interface ExtraDataInput {
   readonly text: string;
   /** The name that messages give it. */
@@ -72,7 +79,7 @@ export function parseExtraDataFields(
   input: ExtraDataInput,
   type: ExtraDataFormat | undefined,
 ): { data: AnyExtraData; findings: Finding[] } {
-  const json = parseIfJson(input) ?? input.text.split(/[\s,;]+/).filter((word) => word !== "");
+  const json = parseIfJson(input) ?? bareAddresses(input);
   const faults: Fault[] = [];
   const fields = new Section(isJsonObject(json) ? json : { validators: json }, [], faults);
   if (!fields.has("validators"))
@@ -121,6 +128,19 @@ export function parseExtraDataFields(
     });
   }
   return { data, findings };
+}
+
+function bareAddresses({ text, source }: ExtraDataInput): string[] {
+  const rows = text.split(/\r\n?|\n/).map((line) => line.replace(/#.*/, "").match(/[^\s,;]+/g) ?? []);
+  const wide = rows.findIndex((row) => row.length > 1);
+  // In a list of accounts and validators, the accounts would pass for validators too.
+  if (wide >= 0 && rows.filter((row) => row.length > 0).length > 1) {
+    throw new InputError(
+      "EXTRA_DATA_INVALID",
+      `${source}, line ${wide + 1}: there is more than one column. Give only the validators, one on each line or as a JSON array.`,
+    );
+  }
+  return rows.flat();
 }
 
 const ROUND: forms.Form<number> = {

@@ -1,15 +1,9 @@
 import type { AnyExtraData } from "../../consensus/extra-data-formats";
 import type { CommandDefinition } from "../command";
+import type { ExtraDataFlags } from "../extra-data-input";
 import { formatFields } from "../output";
 
-interface Options {
-  readonly from?: string;
-  readonly to?: string;
-  readonly type?: string;
-  readonly force?: boolean;
-}
-
-export const command: CommandDefinition<Options> = {
+export const command: CommandDefinition<ExtraDataFlags> = {
   path: ["extra-data", "decode"],
   summary: "Show the layout, validators, vote, round and seals in extraData",
   examples: [

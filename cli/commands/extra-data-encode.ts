@@ -1,13 +1,7 @@
 import type { CommandDefinition } from "../command";
+import type { ExtraDataFlags } from "../extra-data-input";
 
-interface Options {
-  readonly from?: string;
-  readonly to?: string;
-  readonly type?: string;
-  readonly force?: boolean;
-}
-
-export const command: CommandDefinition<Options> = {
+export const command: CommandDefinition<ExtraDataFlags> = {
   path: ["extra-data", "encode"],
   summary: "Turn a list of validators into the extraData of a genesis",
   examples: [

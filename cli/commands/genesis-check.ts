@@ -1,14 +1,12 @@
 import { InputError } from "../../base/errors";
 import { isError } from "../../base/findings";
 import type { CommandDefinition } from "../command";
+import type { Destination } from "../edited-file";
 
-interface Options {
+interface Options extends Destination {
   readonly besuVersion?: string;
   readonly strict?: boolean;
   readonly fix?: boolean;
-  readonly out?: string;
-  readonly force?: boolean;
-  readonly dryRun?: boolean;
 }
 
 export const command: CommandDefinition<Options> = {

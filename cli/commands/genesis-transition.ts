@@ -1,13 +1,11 @@
 import { Option } from "commander";
 
 import type { CommandDefinition } from "../command";
+import type { Destination } from "../edited-file";
 import type { TransitionFlags } from "../transition-flags";
 
-interface Options extends TransitionFlags {
+interface Options extends TransitionFlags, Destination {
   readonly besuVersion?: string;
-  readonly out?: string;
-  readonly force?: boolean;
-  readonly dryRun?: boolean;
 }
 
 export const command: CommandDefinition<Options> = {

@@ -24,6 +24,14 @@ describe("quorate extra-data", () => {
     expect(quorate(["extra-data", "encode"], { input: stdout }).stdout).to.equal(`${extraData}\n`);
   });
 
+  it("does not take a list of accounts and validators for validators alone", () => {
+    const { status, stderr } = quorate(["extra-data", "encode"], {
+      input: `${validator}\n${validator},${validator}`,
+    });
+    expect(status).to.equal(2);
+    expect(stderr).to.include("line 2: there is more than one column");
+  });
+
   it("names the entry that is no address", () => {
     const { status, stderr } = quorate(["extra-data", "encode"], { input: `["${validator}", "0xzz"]` });
     expect(status).to.equal(2);
