@@ -7,8 +7,8 @@ import type { Output } from "./output";
  * library when it is called.
  */
 export interface CommandDefinition<Options = never> {
-  /** The words that call it: `["genesis", "create"]`. */
-  readonly path: readonly [group: Group, name: string];
+  /** The words that call it: `["genesis", "create"]`, or `["rehearse"]`. */
+  readonly path: readonly [group: Group, name: string] | readonly [name: string];
   readonly summary: string;
   /** Whole command lines, shown at the foot of `--help`. */
   readonly examples: readonly string[];

@@ -4,6 +4,7 @@ import path from "node:path";
 import { Command, CommanderError } from "commander";
 
 import { InputError, messageOf, QuorateError } from "../base/errors";
+import { type Finding, FindingsError, firstErrors } from "../base/findings";
 import { packageVersion } from "../base/package";
 import { type CommandDefinition, GROUPS } from "./command";
 import { Output } from "./output";
@@ -40,25 +41,28 @@ function buildProgram(
     .showHelpAfterError("Add --help to see the usage.")
     .addHelpText("after", formatExamples(["quorate genesis create validators.txt --out genesis.json"]));
 
+  const add = (parent: Command, definition: CommandDefinition): void => {
+    const [first, name = first] = definition.path;
+    const command = parent.command(name).description(definition.summary);
+    definition.configure(command);
+    command
+      .option("--json", "print one JSON value, and nothing else, on standard output")
+      .option("--debug", "show a stack trace with an error")
+      .addHelpText("after", formatExamples(definition.examples))
+      .action(async () => {
+        const options = command.opts();
+        onStatus(await definition.run(command.args, options as never, new Output(options.json === true)));
+      });
+  };
+
   for (const [groupName, summary] of Object.entries(GROUPS)) {
-    const members = definitions.filter(({ path: [group] }) => group === groupName);
+    const members = definitions.filter(({ path: words }) => words.length === 2 && words[0] === groupName);
     if (members.length === 0) continue;
     const group = program.command(groupName).description(summary);
     group.addHelpText("after", formatExamples(members.flatMap(({ examples }) => examples.slice(0, 1))));
-
-    for (const definition of members) {
-      const command = group.command(definition.path[1]).description(definition.summary);
-      definition.configure(command);
-      command
-        .option("--json", "print one JSON value, and nothing else, on standard output")
-        .option("--debug", "show a stack trace with an error")
-        .addHelpText("after", formatExamples(definition.examples))
-        .action(async () => {
-          const options = command.opts();
-          onStatus(await definition.run(command.args, options as never, new Output(options.json === true)));
-        });
-    }
+    for (const definition of members) add(group, definition);
   }
+  for (const definition of definitions) if (definition.path.length === 1) add(program, definition);
   return program;
 }
 
@@ -68,8 +72,8 @@ function formatExamples(examples: readonly string[]): string {
 
 function reportFailure(error: unknown, words: readonly string[]): number {
   const output = new Output(words.includes("--json"));
-  const fail = (code: string, message: string): void => {
-    if (output.isJson) output.result({ error: { code, message } }, () => []);
+  const fail = (code: string, message: string, findings?: readonly Finding[]): void => {
+    if (output.isJson) output.result({ error: { code, message, findings } }, () => []);
   };
 
   // Commander has already printed its help or its complaint.
@@ -86,8 +90,9 @@ function reportFailure(error: unknown, words: readonly string[]): number {
           code: "INTERNAL",
           message: `quorate failed unexpectedly (${messageOf(error)}). Add --debug to see where.`,
         };
-  output.report([{ severity: "error", code, path: "", message }]);
+  const findings = error instanceof FindingsError ? error.findings : undefined;
+  output.report(findings ? firstErrors(findings) : [{ severity: "error", code, path: "", message }]);
   if (words.includes("--debug")) console.error(error);
-  fail(code, message);
+  fail(code, message, findings);
   return error instanceof InputError ? BAD_INPUT : 1;
 }

@@ -1,6 +1,6 @@
 import { type Address, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { type Finding, formatFinding, isError } from "../../base/findings";
+import { type Finding, FindingsError, isError } from "../../base/findings";
 import { byzantineTolerance, offlineTolerance } from "../../consensus/quorum";
 
 /** An account that votes on who belongs, and the validator that it runs, if any. */
@@ -14,20 +14,9 @@ export interface Member {
 /** The contract keeps a validator's position in one byte. */
 const MAX_VALIDATORS = 256;
 
-const MAX_ERRORS_SHOWN = 20;
-
 /** A list that cannot be used. It has the code of its first error, and a line of its message for each. */
-export class AllowlistError extends InputError {
+export class AllowlistError extends FindingsError {
   override readonly name = "AllowlistError";
-  readonly findings: readonly Finding[];
-
-  constructor(findings: readonly Finding[]) {
-    const errors = findings.filter(isError);
-    const lines = errors.slice(0, MAX_ERRORS_SHOWN).map(formatFinding);
-    if (errors.length > lines.length) lines.push(`There are ${errors.length - lines.length} more errors.`);
-    super(errors[0]?.code ?? "LIST_INVALID", lines.join("\n"));
-    this.findings = findings;
-  }
 }
 
 export function validatorsOf(members: readonly Member[]): Address[] {
