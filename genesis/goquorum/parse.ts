@@ -1,20 +1,19 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { hexToBytes, ZERO_WORD } from "../../base/hex";
-import { formatJsonPath, type JsonObject } from "../../base/json";
+import { formatJsonPath } from "../../base/json";
 import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consensus/forks";
 import { type GoQuorumConfig, goQuorumSettingsAt, type GoQuorumSettings } from "../../consensus/goquorum";
 import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_TRIE_ROOT } from "../../consensus/header";
 import type { BftConfig, BftSettings } from "../../consensus/settings";
 import type { ChainConfig, Genesis, GenesisAccount } from "../model";
 import { CATALOGUE } from "../read/catalogue";
-import type { Fault } from "../read/faults";
 import { bytes, chainId, count, hexWord, word } from "../read/forms";
-import { object, readValue, Section, sectionOf } from "../read/section";
+import { object, readValue, type Section, sectionOf } from "../read/section";
 import * as forms from "./forms";
 import { readStages } from "./stages";
 
-export interface GoQuorumGenesis {
+interface GoQuorumGenesis {
   /** Its `config.bft` is the nearest that Besu's settings come to a chain that starts with QBFT. */
   readonly genesis: Genesis;
   /** The exact settings. Those of consensus mean nothing unless the engine is "qbft" or "ibft1". */
@@ -28,14 +27,11 @@ const DEFAULT_DIFFICULTY = 131_072n;
  * Reads a genesis as GoQuorum does, and throws an {@link InputError} at the first value that has no meaning there.
  * @param source The name that messages give the genesis.
  */
-export function parseGoQuorumGenesis(json: JsonObject, source: string): GoQuorumGenesis {
-  const faults: Fault[] = [];
-  const root = new Section(json, [], faults);
-  const section = root.child("config") ?? new Section({}, ["config"], faults);
-  const goQuorum = readStages(section);
-  const genesis = { config: readConfig(section, goQuorum), header: readHeader(root), alloc: readAlloc(root) };
+export function parseGoQuorumGenesis(root: Section, config: Section, source: string): GoQuorumGenesis {
+  const goQuorum = readStages(config);
+  const genesis = { config: readConfig(config, goQuorum), header: readHeader(root), alloc: readAlloc(root) };
 
-  const fault = faults.find(({ code }) => "isUnreadable" in CATALOGUE[code]);
+  const fault = root.faults.find(({ code }) => CATALOGUE[code].isUnreadable);
   if (fault === undefined) return { genesis, goQuorum };
   throw new InputError(
     "GENESIS_INVALID",

@@ -7,7 +7,8 @@ const GOQUORUM_KEYS = [
   ...["enableGasPriceBlock", "qip714Block", "privacyEnhancementsBlock", "privacyPrecompileBlock"],
 ];
 
-const BESU_KEYS = [
+/** Keys of `config` that only Besu reads. */
+export const BESU_KEYS = [
   ...FORKS.flatMap((fork) => (includesFork(fork, "london") ? (FORK_KEYS[fork] ?? []) : [])),
   ...["zeroBaseFee", "fixedBaseFee", "contractSizeLimit", "evmStackSize", "ecCurve", "discovery"],
 ];

@@ -1,0 +1,127 @@
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import type { OnProgress } from "../../base/progress";
+import { type Fork, isTimeFork } from "../../consensus/forks";
+import type { Member } from "../allowlist/members";
+import type { Allowlist } from "../allowlist/read";
+import { bootGenesis } from "../boot";
+import { type AnyGenesis, loadAnyGenesis } from "../goquorum/load";
+import type { Genesis } from "../model";
+import { Caller } from "./caller";
+import { findContracts, type KnownContract } from "./contracts";
+import { compareAllowlist, compareValidators, type ListDifference } from "./list";
+import { caveatsOf, progressBetween, READING_SHARE } from "./open";
+import { explainTransitions, type Range, rangesOf } from "./ranges";
+import {
+  type Milestone,
+  type Rules,
+  rulesAtBlock,
+  type ValidatorOverride,
+  validatorOverridesOf,
+} from "./rules";
+import { firstValidators, type FirstValidators } from "./validators";
+
+export interface InspectOptions {
+  /** The file of accounts and validators that the genesis is supposed to have been made from. */
+  readonly list?: string | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+export interface GenesisInspection extends FirstValidators {
+  readonly hash: Hex;
+  readonly stateRoot: Hex;
+  /** Whose rules the file was read by. */
+  readonly client: "besu" | "goquorum";
+  /** A `number` while that is exact. */
+  readonly chainId: number | bigint;
+  /** What makes block 1. */
+  readonly engine: Rules["engine"];
+  readonly timestamp: number;
+  readonly gasLimit: bigint;
+  readonly baseFeePerGas: bigint | null;
+  /** Those that the file names. */
+  readonly forks: readonly ({ readonly fork: Fork } & Milestone)[];
+  readonly ranges: readonly Range[];
+  readonly validatorOverrides: readonly ValidatorOverride[];
+  readonly alloc: {
+    readonly accounts: number;
+    readonly contracts: number;
+    readonly slots: number;
+    readonly balanceWei: bigint;
+  };
+  readonly contracts: readonly KnownContract[];
+  /** `null` if no list was given. */
+  readonly listDifferences: readonly ListDifference[] | null;
+  /** What qualifies the above. It is no full check: `checkGenesis` is. */
+  readonly findings: readonly Finding[];
+}
+
+/**
+ * What a Besu or GoQuorum genesis means. A file that could make no block is explained, not refused.
+ * @example (await inspectGenesis("genesis.json")).validators
+ */
+export async function inspectGenesis(
+  pathOrObject: string | object,
+  options: InspectOptions = {},
+): Promise<GenesisInspection> {
+  const { onProgress } = options;
+  const file = await loadAnyGenesis(pathOrObject, progressBetween(onProgress, 0, READING_SHARE));
+  const list = options.list === undefined ? undefined : await readList(options.list, file);
+  const { genesis } = file;
+  const { state, header, hash } = await bootGenesis(genesis, progressBetween(onProgress, READING_SHARE, 1));
+
+  const caller = new Caller(genesis, state);
+  const first = await firstValidators(file, caller);
+  const listed = list?.members.flatMap(({ account, validator }) => [account, validator ?? account]) ?? [];
+  const contracts = await findContracts(genesis, caller, listed);
+  const { chainId, forks } = genesis.config;
+  return {
+    hash,
+    stateRoot: header.stateRoot,
+    ...first,
+    client: file.goQuorum ? "goquorum" : "besu",
+    chainId: chainId <= Number.MAX_SAFE_INTEGER ? Number(chainId) : chainId,
+    engine: rulesAtBlock(file, 1).engine,
+    timestamp: header.timestamp,
+    gasLimit: header.gasLimit,
+    baseFeePerGas: header.baseFeePerGas ?? null,
+    forks: forks.map(({ fork, at }) => (isTimeFork(fork) ? { fork, timestamp: at } : { fork, block: at })),
+    ranges: rangesOf(file),
+    validatorOverrides: validatorOverridesOf(file),
+    alloc: summarise(genesis.alloc),
+    contracts,
+    listDifferences: list ? compareList(list.members, file, first, contracts) : null,
+    findings: [...(list?.findings ?? []), ...caveatsOf(file), ...explainTransitions(file)],
+  };
+}
+
+async function readList(list: string, file: AnyGenesis): Promise<Allowlist> {
+  const { readAllowlist } = await import("../allowlist/read");
+  return readAllowlist(list, { mode: rulesAtBlock(file, 1).validatorContract ? "contract" : "header" });
+}
+
+function compareList(
+  members: readonly Member[],
+  file: AnyGenesis,
+  { validators }: FirstValidators,
+  contracts: readonly KnownContract[],
+): ListDifference[] {
+  const differences = compareValidators(members, validators);
+  // A chain that starts in header mode may hold the allowlist for a later transition.
+  const inCharge = rangesOf(file).find(({ rules }) => rules.validatorContract)?.rules.validatorContract;
+  const contract = contracts.find(({ address }) => address === inCharge);
+  const account = contract && file.genesis.alloc.get(contract.address);
+  if (contract?.kind !== "allowlist" || contract.storage === null || account === undefined)
+    return differences;
+  return [...differences, ...compareAllowlist(members, contract.storage, account.storage)];
+}
+
+function summarise(alloc: Genesis["alloc"]): GenesisInspection["alloc"] {
+  const totals = { accounts: alloc.size, contracts: 0, slots: 0, balanceWei: 0n };
+  for (const { balance, code, storage } of alloc.values()) {
+    if (code.length > 0) totals.contracts++;
+    totals.slots += storage.size;
+    totals.balanceWei += balance;
+  }
+  return totals;
+}
