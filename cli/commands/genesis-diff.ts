@@ -1,0 +1,21 @@
+import type { CommandDefinition } from "../command";
+
+export const command: CommandDefinition = {
+  path: ["genesis", "diff"],
+  summary: "Say whether two genesis files give the same chain, and from which block they part",
+  examples: ["quorate genesis diff ours.json theirs.json"],
+
+  configure(command) {
+    command.argument("<a>", "a genesis").argument("<b>", "another; the exit status is 1 if they differ");
+  },
+
+  async run([a = "", b = ""], _options, output) {
+    const { diffGenesis } = await import("../../genesis/diff");
+    const { formatGenesisDiff } = await import("../format/genesis-diff");
+
+    const diff = await diffGenesis(a, b, { onProgress: output.progress("Comparing") });
+    output.report(diff.findings);
+    output.result(diff, () => formatGenesisDiff(diff, { a, b }, output.colours));
+    return diff.same ? 0 : 1;
+  },
+};

@@ -1,0 +1,87 @@
+import type { Finding } from "../base/findings";
+import type { Hex } from "../base/hex";
+import type { OnProgress } from "../base/progress";
+import { hashHeader } from "../consensus/header";
+import { bootGenesis } from "./boot";
+import { diffSettings, type SettingDifference } from "./diff-rules";
+import {
+  type AccountDifference,
+  diffAllocs,
+  diffHeaders,
+  type HeaderDifference,
+  type Pair,
+} from "./diff-state";
+import { type AnyGenesis, loadAnyGenesis } from "./goquorum/load";
+import { caveatsOf, progressBetween, READING_SHARE } from "./inspect/open";
+
+export interface GenesisDiff {
+  /** Nothing differs that a node obeys. */
+  readonly same: boolean;
+  /**
+   * The first block, and the first time, from which nodes with one file may refuse the blocks of nodes with the
+   * other. If both are given, whichever comes first counts. `null` if they never part: then only timing can differ.
+   */
+  readonly partsAt: { readonly block: number | null; readonly timestamp: number | null } | null;
+  /** Whose rules each file was read by. */
+  readonly client: Pair<"besu" | "goquorum">;
+  readonly hash: Pair<Hex>;
+  readonly stateRoot: Pair<Hex>;
+  /** The fields of block 0 that differ, apart from the state root. */
+  readonly header: readonly HeaderDifference[];
+  readonly accounts: readonly AccountDifference[];
+  readonly settings: readonly SettingDifference[];
+  /** What qualifies the above, such as a file that Besu refuses. */
+  readonly findings: readonly Finding[];
+}
+
+/**
+ * Whether two genesis files give the same chain, and if not, where they part. Spelling plays no part.
+ * @example (await diffGenesis("ours.json", "theirs.json")).partsAt // { block: 1000, timestamp: null }
+ */
+export async function diffGenesis(
+  first: string | object,
+  second: string | object,
+  { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
+): Promise<GenesisDiff> {
+  const a = await loadAnyGenesis(first, progressBetween(onProgress, 0, READING_SHARE / 2));
+  const b = await loadAnyGenesis(second, progressBetween(onProgress, READING_SHARE / 2, READING_SHARE));
+  const accounts = diffAllocs(a.genesis.alloc, b.genesis.alloc);
+
+  const rootOf = async ({ genesis }: AnyGenesis, start: number, end: number): Promise<Hex> =>
+    (await bootGenesis(genesis, progressBetween(onProgress, start, end))).header.stateRoot;
+  // The same accounts have the same root, so they are hashed once.
+  const midway = accounts.length === 0 ? 1 : (1 + READING_SHARE) / 2;
+  const root = await rootOf(a, READING_SHARE, midway);
+  const stateRoot = { a: root, b: accounts.length === 0 ? root : await rootOf(b, midway, 1) };
+  const hash = {
+    a: hashHeader({ ...a.genesis.header, stateRoot: stateRoot.a }),
+    b: hashHeader({ ...b.genesis.header, stateRoot: stateRoot.b }),
+  };
+
+  const settings = diffSettings(a, b);
+  return {
+    same: hash.a === hash.b && settings.length === 0,
+    partsAt: hash.a === hash.b ? partingOf(settings) : { block: 0, timestamp: null },
+    client: { a: a.goQuorum ? "goquorum" : "besu", b: b.goQuorum ? "goquorum" : "besu" },
+    hash,
+    stateRoot,
+    header: diffHeaders(a.genesis.header, b.genesis.header),
+    accounts,
+    settings,
+    findings: [...caveatsIn(a, first, "a"), ...caveatsIn(b, second, "b")],
+  };
+}
+
+function partingOf(settings: readonly SettingDifference[]): GenesisDiff["partsAt"] {
+  const starts = settings.flatMap(({ from, isTimingOnly }) => (isTimingOnly ? [] : from));
+  if (starts.length === 0) return null;
+  const block = starts[0]?.block ?? null;
+  const timestamp = starts.find((start) => start.timestamp !== undefined)?.timestamp ?? null;
+  // Nothing can come before block 1.
+  return { block, timestamp: block === 1 ? null : timestamp };
+}
+
+function caveatsIn(file: AnyGenesis, given: string | object, side: "a" | "b"): Finding[] {
+  const name = typeof given === "string" ? given : side;
+  return caveatsOf(file).map((finding) => ({ ...finding, path: `${name}, at ${finding.path}` }));
+}
