@@ -4,6 +4,7 @@ import { cliqueSigners, detectExtraData, tryDecodeExtraData } from "../../consen
 import { goQuorumQuorumSize, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { byzantineTolerance } from "../../consensus/quorum";
 import type { ValidatorAnswer } from "../../evm/validator-contract";
+import { actsAsConstructor, scanCode } from "../check/bytecode";
 import type { AnyGenesis } from "../goquorum/load";
 import type { Caller } from "./caller";
 import { rulesAtBlock, validatorOverridesOf } from "./rules";
@@ -50,13 +51,20 @@ async function find(file: AnyGenesis, caller: Caller): Promise<Found> {
     const raft = file.goQuorum ? " GoQuorum runs such a file with Raft, whose members are not in it." : "";
     return { source: null, problem: `The file names no consensus engine.${raft}` };
   }
-  if (validatorContract) return { source: "contract", ...(await caller.validators(validatorContract)) };
+  if (validatorContract) return { source: "contract", ...(await ask(file, validatorContract, caller)) };
   const [override] = validatorOverridesOf(file);
   if (override?.block === 1) return { source: "config", validators: [...new Set(override.validators)] };
   // Block 0 has the layout of its own engine, even where QBFT takes over at block 1.
   const format =
     file.goQuorum && engine !== "clique" ? goQuorumSettingsAt(file.goQuorum, 0).algorithm : engine;
   return { source: "extraData", ...listedIn(file, format) };
+}
+
+async function ask({ genesis }: AnyGenesis, contract: Address, caller: Caller): Promise<ValidatorAnswer> {
+  const answer = await caller.validators(contract);
+  const code = genesis.alloc.get(contract)?.code;
+  if (answer.validators || code === undefined || !actsAsConstructor(scanCode(code))) return answer;
+  return { problem: `${answer.problem} Its code is creation code, where runtime code belongs.` };
 }
 
 function listedIn({ genesis }: AnyGenesis, format: ExtraDataFormat | "clique"): ValidatorAnswer {

@@ -1,8 +1,10 @@
 import { expect } from "chai";
 
 import { ZERO_ADDRESS } from "../../../base/address";
+import { compiledContract } from "../../../base/compiled";
 import { toWord } from "../../../base/hex";
 import { genesisExtraData } from "../../../consensus/extra-data-formats";
+import { ALLOWLIST_CONTRACT } from "../../../genesis/allowlist/storage";
 import { inspectGenesis } from "../../../genesis/inspect/inspect";
 import type { Rules } from "../../../genesis/inspect/rules";
 import { dataSlot } from "../../../storage/slots";
@@ -85,6 +87,7 @@ describe("inspectGenesis", () => {
         [inContractMode({ code: "0x60006000fd" }), /revert/],
         [inContractMode({ code: "0x5f" }), /PUSH0/],
         [inContractMode({ code: "0x00" }), /no data/],
+        [inContractMode({ code: compiledContract(ALLOWLIST_CONTRACT).bytecode }), /creation code/],
         [inContractMode(listContract([])), /empty/],
         [smallGenesis({ ethash: {} }), /proof of work/],
         [smallGenesis({ qbft: null }), /no consensus engine/],
