@@ -29,3 +29,5 @@ export {
 } from "./consensus/proposer";
 export type { ChainHealth } from "./simulator/faults";
 export { validatorControls, type ValidatorControls } from "./simulator/validator-controls";
+export { diffGenesis, type GenesisDiff } from "./genesis/diff";
+export { type GenesisInspection, inspectGenesis, type InspectOptions } from "./genesis/inspect/inspect";
