@@ -98,7 +98,7 @@ export class Machine {
       // An exception from inside a call leaves the EVM's journal half-way.
       this.vms.delete(block.fork);
       this.options.onFault?.(transaction);
-      throw explain(error);
+      throw explainException(error);
     } finally {
       this.current = undefined;
     }
@@ -141,15 +141,10 @@ export class Machine {
       run.consoleCalls.push(message.data.slice());
   }
 
-  private leave({ execResult: { exceptionError, runState } }: EVMResult): void {
+  private leave(result: EVMResult): void {
     const run = this.running;
     if (--run.openFrames === 0) this.stateManager.reads = undefined;
-    if (exceptionError?.error === EVMError.errorMessages.INVALID_OPCODE && runState !== undefined) {
-      const opcode = opcodeMissingIn(run.block.fork, runState.code[runState.programCounter] ?? 0);
-      const { isCreate, address, codeAddress } = runState.env;
-      if (opcode)
-        run.missingOpcode = { ...opcode, address: bytesToHex((isCreate ? address : codeAddress).bytes) };
-    }
+    run.missingOpcode = missingOpcodeOf(result, run.block.fork) ?? run.missingOpcode;
   }
 
   /** `runTx` uses nothing of a block but these header fields, and building a real one costs more than a transfer. */
@@ -196,7 +191,17 @@ function describe(result: RunTxResult, intrinsicGas: bigint, state: WorldState, 
   };
 }
 
-function explain(error: unknown): unknown {
+/** The opcode of a later fork that a frame halted on, if it did. */
+export function missingOpcodeOf({ execResult }: EVMResult, fork: Fork): Failure["missingOpcode"] {
+  const { exceptionError, runState } = execResult;
+  if (exceptionError?.error !== EVMError.errorMessages.INVALID_OPCODE || runState === undefined)
+    return undefined;
+  const opcode = opcodeMissingIn(fork, runState.code[runState.programCounter] ?? 0);
+  const { isCreate, address, codeAddress } = runState.env;
+  return opcode && { ...opcode, address: bytesToHex((isCreate ? address : codeAddress).bytes) };
+}
+
+export function explainException(error: unknown): unknown {
   if (!(error instanceof Error && error.message.includes("kzg not initialized"))) return error;
   const message = "The call reached the KZG precompile at 0x0a, which quorate does not run: it has no blobs.";
   return new QuorateError("BLOBS_UNSUPPORTED", message, { cause: error });
