@@ -12,9 +12,11 @@ import { type LayoutOptions, parseStorageLayout, type StorageLayout } from "../s
 import { listNames, suggestName } from "../storage/variables";
 
 /** What a file, and the build-info that it leads to, say of one contract. Any part may be missing. */
-interface Artifact extends Compilation {
+export interface Artifact extends Compilation {
   /** The creation code as the compiler gave it, without `0x`. */
   readonly bytecode?: string;
+  /** Where library addresses belong in it: source, then library, then positions. */
+  readonly linkReferences?: JsonObject;
   readonly storageLayout?: JsonObject;
 }
 
@@ -49,19 +51,28 @@ export async function readStorageLayout(
   }
 }
 
-async function readArtifact(file: string, contract: string | undefined): Promise<Artifact> {
-  const json = await readBuildFile(file);
-  // Each of these files has a twin that says more.
-  if (typeof json.buildInfo === "string" && file.endsWith(".dbg.json"))
-    return readArtifact(file.replace(/\.dbg\.json$/, ".json"), contract);
-  if (json._format === "hh3-sol-build-info-1" && /(?<!\.output)\.json$/.test(file)) {
-    return readArtifact(file.replace(/\.json$/, ".output.json"), contract);
-  }
+/** Every contract that a file itself holds. */
+export async function readContracts(given: string): Promise<Artifact[]> {
+  const { file, json } = await readFullest(given);
+  return contractsIn(json) ?? [describeSingle(json, file)];
+}
 
+/** Two kinds of file have a twin that says more. */
+async function readFullest(file: string): Promise<{ file: string; json: JsonObject }> {
+  const json = await readBuildFile(file);
+  if (typeof json.buildInfo === "string" && file.endsWith(".dbg.json"))
+    return readFullest(file.replace(/\.dbg\.json$/, ".json"));
+  if (json._format === "hh3-sol-build-info-1" && /(?<!\.output)\.json$/.test(file))
+    return readFullest(file.replace(/\.json$/, ".output.json"));
+  return { file, json };
+}
+
+async function readArtifact(given: string, contract: string | undefined): Promise<Artifact> {
+  const { file, json } = await readFullest(given);
   const listed = contractsIn(json);
-  if (listed !== undefined) return choose(listed, contract, file);
+  if (listed !== undefined) return chooseContract(listed, contract, file, likelyToStore(listed));
   const own = describeSingle(json, file);
-  if (contract !== undefined && own.contractName !== undefined) choose([own], contract, file);
+  if (contract !== undefined && own.contractName !== undefined) chooseContract([own], contract, file, [own]);
   for (const buildInfo of await buildInfosOf(file, json)) {
     const twin = contractsIn(await readBuildFile(buildInfo))?.find((other) => isSameContract(own, other));
     if (twin?.storageLayout !== undefined) return twin;
@@ -78,16 +89,17 @@ async function readBuildFile(file: string): Promise<JsonObject> {
   } catch {
     json = (await parseData(text, file)).value;
   }
+  if (Array.isArray(json) && isJsonObject(json[0]) && "inputs" in json[0]) return { abi: json as JsonValue };
   if (!isJsonObject(json)) throw notAnArtifact(file);
   return json;
 }
 
 /** The contracts of a file that can hold several. */
-function contractsIn(json: JsonObject): Artifact[] | undefined {
+export function contractsIn(json: JsonObject): Artifact[] | undefined {
   if (isJsonObject(json.impls)) {
     return objectsIn(json.impls).map(([id, { address, layout }]) => ({
       contractName: textOf(address) ?? id,
-      storageLayout: layoutOf(layout),
+      storageLayout: optionalObject(layout),
       asts: [],
     }));
   }
@@ -125,12 +137,13 @@ function describeSingle(json: JsonObject, file: string): Artifact {
   };
 }
 
-function describe(json: JsonObject): Pick<Artifact, "abi" | "bytecode" | "storageLayout"> {
-  const code = json.bytecode ?? objectOf(json.evm).bytecode ?? json.bin;
+function describe(json: JsonObject): Pick<Artifact, "abi" | "bytecode" | "linkReferences" | "storageLayout"> {
+  const code = json.bytecode ?? objectOf(json.evm).bytecode ?? objectOf(json.data).bytecode ?? json.bin;
   return {
     abi: json.abi,
     bytecode: textOf(isJsonObject(code) ? code.object : code)?.replace(/^0x/, ""),
-    storageLayout: layoutOf(json.storageLayout ?? json["storage-layout"] ?? json.layout),
+    linkReferences: optionalObject(json.linkReferences ?? objectOf(code).linkReferences),
+    storageLayout: optionalObject(json.storageLayout ?? json["storage-layout"] ?? json.layout),
   };
 }
 
@@ -170,17 +183,25 @@ function isSameContract(own: Artifact, other: Artifact): boolean {
   );
 }
 
-function choose(contracts: readonly Artifact[], wanted: string | undefined, file: string): Artifact {
-  // A file's interfaces and libraries need not be told apart from its one contract with state.
+/** A file's interfaces and libraries need not be told apart from its one contract with state. */
+function likelyToStore(contracts: readonly Artifact[]): Artifact[] {
   const stateful = contracts.filter(
     ({ storageLayout }) => Array.isArray(storageLayout?.storage) && storageLayout.storage.length > 0,
   );
   const hasNoLayouts = contracts.every(({ storageLayout }) => storageLayout === undefined);
+  return stateful.length > 0 ? stateful : contracts.slice(0, hasNoLayouts ? 1 : undefined);
+}
+
+/** @param likely Those that may be meant if no name is given. */
+export function chooseContract(
+  contracts: readonly Artifact[],
+  wanted: string | undefined,
+  file: string,
+  likely: readonly Artifact[],
+): Artifact {
   const matches =
     wanted === undefined
-      ? stateful.length > 0
-        ? stateful
-        : contracts.slice(0, hasNoLayouts ? 1 : undefined)
+      ? likely
       : contracts.filter(
           (contract) => contract.contractName === wanted || `/${fullName(contract)}`.endsWith(`/${wanted}`),
         );
@@ -204,11 +225,11 @@ function choose(contracts: readonly Artifact[], wanted: string | undefined, file
   throw new InputError("CONTRACT_UNKNOWN", `${file} holds no contract ${quote(wanted)}. ${wayOut}`);
 }
 
-function fullName({ sourceName, contractName }: Artifact): string {
+export function fullName({ sourceName, contractName }: Artifact): string {
   return [sourceName, contractName].filter(Boolean).join(":");
 }
 
-function layoutOf(json: JsonValue | undefined): JsonObject | undefined {
+function optionalObject(json: JsonValue | undefined): JsonObject | undefined {
   return isJsonObject(json) ? json : undefined;
 }
 
@@ -229,6 +250,6 @@ function textOf(json: JsonValue | undefined): string | undefined {
 function notAnArtifact(file: string): InputError {
   return new InputError(
     "ARTIFACT_INVALID",
-    `${file} holds no compiled contract. Give solc's storageLayout as JSON, a Hardhat or Foundry artifact, a build-info or solc's output.`,
+    `${file} holds no compiled contract. Give a Hardhat or Foundry artifact, a build-info or solc's JSON output.`,
   );
 }
