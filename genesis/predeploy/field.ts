@@ -1,0 +1,97 @@
+import type { Address } from "../../base/address";
+import { InputError, quote } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { formatJsonPath, isJsonObject, type JsonPath } from "../../base/json";
+import { parseWei } from "../../base/units";
+import { Misfit, toStored } from "../../storage/scalars";
+import type { ValueType } from "../../storage/types";
+import { suggestName, withoutSecrets } from "../../storage/variables";
+
+const ADDRESS: ValueType = { kind: "address", label: "address", size: 20, slotCount: 1n };
+const UINT256: ValueType = { kind: "uint", label: "uint256", size: 32, slotCount: 1n };
+const AMOUNT = /^([+-]?)([\d.].*(?:wei|eth|ether))$/i;
+
+/** The file that values came from, if any, and where doubts about them go. */
+export interface Origin {
+  readonly findings: Finding[];
+  readonly locate?: (path: JsonPath) => string;
+}
+
+/** A value that the user gave, unchecked, with its place for messages. */
+export class Field {
+  constructor(
+    readonly value: unknown,
+    private readonly origin: Origin,
+    private readonly path: JsonPath = [],
+    /** The path with parameters' names in place of their positions. */
+    private readonly namedPath: JsonPath = path,
+  ) {}
+
+  get isGiven(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  get place(): string {
+    const path = withoutSecrets(formatJsonPath(this.namedPath));
+    return [this.origin.locate?.(this.path), path].filter(Boolean).join(", at ");
+  }
+
+  /** The same place, holding what its text was read as. */
+  holding(value: unknown): Field {
+    return new Field(value, this.origin, this.path, this.namedPath);
+  }
+
+  child(step: string | number, name: string | number = step): Field {
+    const parent = Object(this.value) as Record<string | number, unknown>;
+    const value = Object.hasOwn(parent, step) ? parent[step] : undefined;
+    return new Field(value, this.origin, [...this.path, step], [...this.namedPath, name]);
+  }
+
+  refuse(reason: string, code = "ARGUMENT_INVALID"): InputError {
+    return new InputError(code, `${this.place}: ${reason}`);
+  }
+
+  warn(code: string, message: string): void {
+    this.origin.findings.push({ severity: "warning", code, path: this.place, message });
+  }
+
+  /** Checks that it is an object with no other keys than these. */
+  assertKeys(known: readonly string[]): void {
+    if (!isJsonObject(this.value)) throw this.refuse(`Give an object with some of ${known.join(", ")}.`);
+    const stray = Object.keys(this.value).find((key) => !known.includes(key));
+    if (stray === undefined) return;
+    throw this.child(stray).refuse(
+      `${quote(withoutSecrets(stray))} is not known here. ${suggestName(stray, known)}`,
+    );
+  }
+
+  /** The elements of a list. One that was left out has none. */
+  elements(): Field[] {
+    if (!this.isGiven) return [];
+    if (!Array.isArray(this.value)) throw this.refuse("This is not a list. Put it in square brackets.");
+    return this.value.map((_, index) => this.child(index));
+  }
+
+  /** The integer that stands for it. A number may have a unit of ether. */
+  scalar(type: ValueType): bigint {
+    const isNumber = type.kind === "uint" || type.kind === "int";
+    const [, sign, amount] =
+      (isNumber && typeof this.value === "string" && AMOUNT.exec(this.value.trim())) || [];
+    const value =
+      amount === undefined ? this.value : (sign === "-" ? -1n : 1n) * parseWei(amount, this.place);
+    return this.fitted(toStored(type, value, (code, message) => this.warn(code, message)));
+  }
+
+  address(): Address {
+    return `0x${this.scalar(ADDRESS).toString(16).padStart(40, "0")}`;
+  }
+
+  amount(): bigint {
+    return this.scalar(UINT256);
+  }
+
+  fitted<Value>(value: Value | Misfit): Value {
+    if (value instanceof Misfit) throw this.refuse(value.explain());
+    return value;
+  }
+}
