@@ -31,3 +31,5 @@ export type { ChainHealth } from "./simulator/faults";
 export { validatorControls, type ValidatorControls } from "./simulator/validator-controls";
 export { diffGenesis, type GenesisDiff } from "./genesis/diff";
 export { type GenesisInspection, inspectGenesis, type InspectOptions } from "./genesis/inspect/inspect";
+export { predeployContract, type Predeployment } from "./genesis/predeploy/predeploy";
+export type { PredeployOptions } from "./genesis/predeploy/request";
