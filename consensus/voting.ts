@@ -8,6 +8,7 @@ export interface Vote {
 
 export interface CastVote extends Vote {
   readonly voter: Address;
+  readonly blockNumber: number;
 }
 
 /** The set for a block, and the votes that have not yet carried. */
@@ -41,7 +42,7 @@ export function tallyAfter(
   const { address, add } = block.vote;
   const voter = block.coinbase;
   const others = openVotes.filter((vote) => vote.address !== address || vote.voter !== voter);
-  const votes = [...others, { voter, address, add }];
+  const votes = [...others, { voter, blockNumber: block.number, address, add }];
 
   // Only this subject is judged, but both ways: a set that has shrunk can leave old votes enough.
   const hasCarried = (way: boolean): boolean =>

@@ -1,11 +1,14 @@
-import type { Address } from "../base/address";
 import { type Hex, ZERO_WORD } from "../base/hex";
+import type { GoQuorumConfig } from "../consensus/goquorum";
 import type { BlockContext } from "../evm/execution";
 import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
-import type { ChainConfig, Genesis } from "../genesis/model";
+import type { AnyGenesis } from "../genesis/goquorum/load";
+import type { ChainConfig } from "../genesis/model";
 import { type Block, type BlockPlan, createBlock } from "./block";
+import { besuDialect, type DialectAt, goQuorumDialect } from "./dialect";
 import { Headers } from "./headers";
 import type { Receipt } from "./receipt";
+import type { Keys } from "./sealing";
 
 export interface MinedTransaction {
   readonly block: Block;
@@ -15,6 +18,9 @@ export interface MinedTransaction {
 /** The blocks so far, and ways to find them. */
 export class Chain {
   readonly config: ChainConfig;
+  /** Present if the genesis is GoQuorum's. */
+  readonly goQuorum: GoQuorumConfig | undefined;
+  readonly dialectAt: DialectAt;
   readonly headers: Headers;
   readonly genesis: Block;
   private readonly blocks: Block[];
@@ -22,9 +28,11 @@ export class Chain {
   /** Covers the first `byHash.size` blocks. It grows only on a look-up, because it needs every hash. */
   private readonly byHash = new Map<Hex, Block>();
 
-  constructor(genesis: Genesis, { header, state }: GenesisBlock, keys: ReadonlyMap<Address, Uint8Array>) {
+  constructor({ genesis, goQuorum }: AnyGenesis, { header, state }: GenesisBlock, keys: Keys) {
     this.config = genesis.config;
-    this.headers = new Headers(header, genesis.config.bft?.engine ?? "qbft", keys);
+    this.goQuorum = goQuorum;
+    this.dialectAt = goQuorum ? goQuorumDialect(goQuorum) : besuDialect(genesis.config.bft);
+    this.headers = new Headers(header, this.dialectAt, keys);
     const validators = { members: [], openVotes: [], isFromContract: false };
     const plan = {
       ...genesisContext(genesis),

@@ -1,12 +1,4 @@
-import type { Address } from "../base/address";
-import { bytesToHex, type Hex, hexToBytes, ZERO_WORD } from "../base/hex";
-import { signHash } from "../base/secp256k1";
-import {
-  type BftExtraData,
-  encodeExtraData,
-  extraDataForBlockHash,
-  extraDataForSealHash,
-} from "../consensus/extra-data";
+import { bytesToHex, type Hex, ZERO_WORD } from "../base/hex";
 import { includesFork } from "../consensus/forks";
 import {
   BFT_MIX_HASH,
@@ -17,11 +9,12 @@ import {
   type Header,
   ZERO_NONCE,
 } from "../consensus/header";
-import type { BftEngine } from "../consensus/settings";
 import { listRoot } from "../evm/trie";
 import { type Block, gasUsedIn } from "./block";
+import type { DialectAt } from "./dialect";
 import { isQuiet, QuietBlockTemplate } from "./quiet-blocks";
 import { bloomOf, encodeReceipt } from "./receipt";
+import { type BareHeader, headerForHash, type Keys, sealedHeader } from "./sealing";
 
 const HASH_SPACING = 256;
 
@@ -32,8 +25,8 @@ export class Headers {
 
   constructor(
     private readonly genesisHeader: Header,
-    private readonly engine: BftEngine,
-    private readonly keys: ReadonlyMap<Address, Uint8Array>,
+    private readonly dialectAt: DialectAt,
+    private readonly keys: Keys,
   ) {}
 
   hash(block: Block): Hex {
@@ -57,16 +50,8 @@ export class Headers {
     if (block.parent === undefined) return this.genesisHeader;
     let header = this.sealed.get(block);
     if (header === undefined) {
-      const extra = extraDataOf(block);
-      const unsealed = this.assemble(
-        block,
-        this.hash(block.parent),
-        extraDataForSealHash(this.engine, extra),
-      );
-      const sealHash = hexToBytes(hashHeader(unsealed));
-      const keys = block.signers.flatMap((signer) => this.keys.get(signer) ?? []);
-      const seals = keys.map((key) => bytesToHex(signHash(sealHash, key)));
-      header = { ...unsealed, extraData: encodeExtraData(this.engine, { ...extra, seals }) };
+      const bare = bareHeader(block, this.hash(block.parent));
+      header = sealedHeader(this.dialectAt(block.number).format, block, bare, this.keys);
       this.sealed.set(block, header);
     }
     return header;
@@ -74,44 +59,41 @@ export class Headers {
 
   private computeHash(block: Block, parentHash: Hex): Hex {
     if (block.parent === undefined) return hashHeader(this.genesisHeader);
-    const quickly = this.template?.hash(block, parentHash);
+    const { format } = this.dialectAt(block.number);
+    // IBFT 1 hashes a signature, which no template can fill in.
+    const quickly = format === "ibft1" ? undefined : this.template?.hash(block, parentHash);
     if (quickly !== undefined) return quickly;
-    const header = this.assemble(block, parentHash, extraDataForBlockHash(this.engine, extraDataOf(block)));
-    if (isQuiet(block) && block.sealedState === block.parent.sealedState)
+    const header = headerForHash(format, block, bareHeader(block, parentHash), this.keys);
+    if (format !== "ibft1" && isQuiet(block) && block.sealedState === block.parent.sealedState) {
       this.template = new QuietBlockTemplate(block, header);
+    }
     return hashHeader(header);
-  }
-
-  private assemble(block: Block, parentHash: Hex, extraData: Hex): Header {
-    const { fork, receipts } = block;
-    const isCancun = includesFork(fork, "cancun");
-    return {
-      parentHash,
-      ommersHash: EMPTY_OMMERS_HASH,
-      coinbase: block.coinbase,
-      stateRoot: block.sealedState.root(),
-      transactionsRoot: listRoot(receipts.map(({ transaction }) => bytesToHex(transaction.raw).slice(2))),
-      receiptsRoot: listRoot(receipts.map(encodeReceipt)),
-      logsBloom: bloomOf(receipts.flatMap(({ logs }) => logs)),
-      difficulty: 1n,
-      number: block.number,
-      gasLimit: block.gasLimit,
-      gasUsed: gasUsedIn(block),
-      timestamp: block.timestamp,
-      extraData,
-      mixHash: BFT_MIX_HASH,
-      nonce: ZERO_NONCE,
-      baseFeePerGas: block.baseFeePerGas,
-      withdrawalsRoot: includesFork(fork, "shanghai") ? EMPTY_TRIE_ROOT : undefined,
-      blobGasUsed: isCancun ? 0n : undefined,
-      excessBlobGas: isCancun ? 0n : undefined,
-      parentBeaconBlockRoot: isCancun ? ZERO_WORD : undefined,
-      requestsHash: includesFork(fork, "prague") ? EMPTY_REQUESTS_HASH : undefined,
-    };
   }
 }
 
-function extraDataOf({ validators, round, vote }: Block): BftExtraData {
-  const listed = validators.isFromContract ? [] : validators.members;
-  return { vanity: ZERO_WORD, validators: listed, vote, round, seals: [] };
+function bareHeader(block: Block, parentHash: Hex): BareHeader {
+  const { fork, receipts } = block;
+  const isCancun = includesFork(fork, "cancun");
+  return {
+    parentHash,
+    ommersHash: EMPTY_OMMERS_HASH,
+    coinbase: block.coinbase,
+    stateRoot: block.sealedState.root(),
+    transactionsRoot: listRoot(receipts.map(({ transaction }) => bytesToHex(transaction.raw).slice(2))),
+    receiptsRoot: listRoot(receipts.map(encodeReceipt)),
+    logsBloom: bloomOf(receipts.flatMap(({ logs }) => logs)),
+    difficulty: 1n,
+    number: block.number,
+    gasLimit: block.gasLimit,
+    gasUsed: gasUsedIn(block),
+    timestamp: block.timestamp,
+    mixHash: BFT_MIX_HASH,
+    nonce: ZERO_NONCE,
+    baseFeePerGas: block.baseFeePerGas,
+    withdrawalsRoot: includesFork(fork, "shanghai") ? EMPTY_TRIE_ROOT : undefined,
+    blobGasUsed: isCancun ? 0n : undefined,
+    excessBlobGas: isCancun ? 0n : undefined,
+    parentBeaconBlockRoot: isCancun ? ZERO_WORD : undefined,
+    requestsHash: includesFork(fork, "prague") ? EMPTY_REQUESTS_HASH : undefined,
+  };
 }

@@ -3,11 +3,11 @@ import { InputError, QuorateError } from "../base/errors";
 import type { Hex } from "../base/hex";
 import { forkAt } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
-import { type ProposerPolicy, roundRobinProposer } from "../consensus/proposer";
-import { quorumSize } from "../consensus/quorum";
+import type { ProposerPolicy } from "../consensus/proposer";
 import type { BftSchedule, BftSettings } from "../consensus/settings";
 import { settingsAfter, settingsForBlock } from "../consensus/transitions";
 import type { Machine } from "../evm/machine";
+import { nearestBftConfig } from "../genesis/goquorum/parse";
 import type { Block, BlockPlan, ValidatorSet } from "./block";
 import type { Chain } from "./chain";
 import type { Decision, HeightRules, Timeline } from "./consensus/height";
@@ -46,7 +46,7 @@ export interface NextBlock extends BlockPlan {
   readonly decision: Decision;
 }
 
-/** Decides everything about the next block but its transactions, by Besu's rules. */
+/** Decides everything about the next block but its transactions, by its client's rules. */
 export class Planner {
   readonly schedule: BftSchedule;
   readonly validators: ValidatorSource;
@@ -57,7 +57,8 @@ export class Planner {
     machine: Machine,
     private readonly options: ConsensusOptions,
   ) {
-    const { forks, bft, engine } = chain.config;
+    const { forks, engine } = chain.config;
+    const bft = engine === "ibft1" && chain.goQuorum ? nearestBftConfig(chain.goQuorum) : chain.config.bft;
     if (bft === undefined) {
       const found = engine === "none" ? "names no consensus engine" : `selects ${engine}`;
       const message = `The genesis ${found}, and the simulator makes blocks only for config.qbft or config.ibft2.`;
@@ -77,16 +78,19 @@ export class Planner {
    * @param transactionsAt When the proposer first has something to put in it. `Infinity` for never.
    */
   rulesAfter(parent: Block, { members }: ValidatorSet, transactionsAt: number): HeightRules {
-    const { requestTimeoutSeconds } = this.schedule.bft;
+    const dialect = this.chain.dialectAt(parent.number + 1);
     const { emptyBlockPeriodSeconds } = settingsAfter(this.schedule, parent);
     const until = Math.min(parent.timestamp + emptyBlockPeriodSeconds, transactionsAt);
     return {
       members,
-      quorum: quorumSize(members.length),
-      proposerOf: (round) => this.proposerAfter(parent, members, round),
-      roundSeconds: (round) => requestTimeoutSeconds * 2 ** round,
+      quorum: dialect.quorumOf(members.length),
+      catchUpCount: dialect.catchUpCountOf(members.length),
+      proposerOf: (round) => this.proposerAfter(parent, members, round, dialect.proposerPolicy),
+      roundSeconds: (round) => dialect.roundSeconds(round),
       holdBack:
-        emptyBlockPeriodSeconds > 0 ? { until, lookEverySeconds: this.periodAfter(parent) } : undefined,
+        emptyBlockPeriodSeconds > 0
+          ? { until, lookEverySeconds: this.periodAfter(parent), isByAll: dialect.doAllHoldBack }
+          : undefined,
     };
   }
 
@@ -176,15 +180,20 @@ export class Planner {
     throw new ChainHaltedError(parent.number, explainStall(rules, currentConditions(network, members)));
   }
 
-  private proposerAfter(parent: Block, validators: readonly Address[], round: number): Address {
-    const { proposerPolicy = roundRobinProposer } = this.options;
+  private proposerAfter(
+    parent: Block,
+    validators: readonly Address[],
+    round: number,
+    usual: ProposerPolicy,
+  ): Address {
+    const { proposerPolicy = usual } = this.options;
     const proposer = proposerPolicy({
       validators,
       previousProposer: parent.coinbase,
       blockNumber: parent.number + 1,
       round,
     });
-    if (proposerPolicy === roundRobinProposer || validators.includes(proposer)) return proposer;
+    if (proposerPolicy === usual || validators.includes(proposer)) return proposer;
     throw new InputError(
       "BAD_PROPOSER",
       `proposerPolicy chose ${proposer}. It must return one of the validators that it is given.`,

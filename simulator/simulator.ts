@@ -7,7 +7,7 @@ import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
 import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
 import { bootGenesis } from "../genesis/boot";
-import { loadGenesis } from "../genesis/load";
+import { loadAnyGenesis } from "../genesis/goquorum/load";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
 import { ChainClock } from "./clock";
@@ -19,7 +19,7 @@ import { installPrecompiles } from "./precompiles";
 import { Provider, type ProviderParts, type Simulator } from "./provider";
 
 export interface SimulatorOptions extends ConsensusOptions {
-  /** A Besu genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
+  /** A Besu or GoQuorum genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
   readonly genesis?: string | object;
   /** Private keys that `eth_sendTransaction` signs with. Default: Hardhat's twenty development accounts. */
   readonly accounts?: readonly string[];
@@ -60,12 +60,14 @@ export async function createParts(options: SimulatorOptions): Promise<ProviderPa
   const timestamp = Math.floor(clock() / 1000);
   const addresses = [...accounts.keys()];
   const { precompiles = [], validatorConfig = options.genesis === undefined ? {} : undefined } = options;
-  const { genesis, hosted } = installPrecompiles(
-    await loadGenesis(options.genesis ?? defaultGenesis(addresses, { timestamp })),
-    { precompiles, validatorConfig, defaultOwner: addresses[0] ?? ZERO_ADDRESS },
-  );
+  const loaded = await loadAnyGenesis(options.genesis ?? defaultGenesis(addresses, { timestamp }));
+  const { genesis, hosted } = installPrecompiles(loaded.genesis, {
+    precompiles,
+    validatorConfig,
+    defaultOwner: addresses[0] ?? ZERO_ADDRESS,
+  });
   const chain = new Chain(
-    genesis,
+    { ...loaded, genesis },
     await bootGenesis(genesis),
     new Map([...accounts, ...byAddress(validatorKeys)]),
   );

@@ -1,6 +1,6 @@
 import type { Address } from "../base/address";
 import { messageOf } from "../base/errors";
-import { decodeExtraData } from "../consensus/extra-data";
+import { decodeAnyExtraData } from "../consensus/extra-data-formats";
 import type { BftSchedule } from "../consensus/settings";
 import { settingsAfter, validatorOverride } from "../consensus/transitions";
 import { type Tally, tallyAfter, tallyOf } from "../consensus/voting";
@@ -43,7 +43,7 @@ export class ValidatorSource {
     const tally = tallyAfter(
       continues ? parent.validators : tallyOf(override ?? this.listedIn(parent)),
       parent,
-      bft.epochLength,
+      this.chain.dialectAt(parent.number).epochLength,
     );
     return tally === parent.validators ? parent.validators : headerSet(tally);
   }
@@ -52,9 +52,10 @@ export class ValidatorSource {
   listedIn(block: Block): readonly Address[] {
     if (block.number > 0) return block.validators.isFromContract ? [] : block.validators.members;
     try {
-      return decodeExtraData(this.schedule.bft.engine, this.chain.headers.header(block).extraData).validators;
+      return decodeAnyExtraData(this.chain.headers.header(block).extraData, this.chain.dialectAt(0).format)
+        .validators;
     } catch (error) {
-      throw new ChainHaltedError(0, `Besu refuses the genesis extraData. ${messageOf(error)}`);
+      throw new ChainHaltedError(0, `Nodes refuse the genesis extraData. ${messageOf(error)}`);
     }
   }
 

@@ -74,7 +74,8 @@ function readForks(config: Section): ForkSchedule {
   });
 }
 
-function nearestBftConfig(goQuorum: GoQuorumConfig): BftConfig {
+/** Periods, rewards, contracts and lists of validators, in the form that Besu's schedule has them. */
+export function nearestBftConfig(goQuorum: GoQuorumConfig): BftConfig {
   const [start, ...later] = goQuorum.stages;
   const { epochLength, requestTimeoutSeconds } = goQuorumSettingsAt(goQuorum, 1);
   const shared = (settings: GoQuorumSettings): BftSettings => ({

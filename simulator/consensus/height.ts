@@ -8,8 +8,12 @@ export interface HeightRules {
   readonly quorum: number;
   proposerOf(round: number): Address;
   roundSeconds(round: number): number;
-  /** Set while empty blocks are held back: round 0's proposer then waits until this time. */
-  readonly holdBack?: { readonly until: number; readonly lookEverySeconds: number };
+  /** Set while empty blocks are held back: round 0's proposer, or every validator, then waits until this time. */
+  readonly holdBack?: {
+    readonly until: number;
+    readonly lookEverySeconds: number;
+    readonly isByAll: boolean;
+  };
   /** If set, this many announcements of later rounds pull a validator forward, as they do in GoQuorum. */
   readonly catchUpCount?: number;
 }

@@ -1,12 +1,6 @@
 /** The validators' nodes between one block and the next. It is a value, so a snapshot just keeps it. */
 import type { Address } from "../../base/address";
-import {
-  ALL_WELL,
-  type Conditions,
-  conditionsAfter,
-  conditionsAfterBlock,
-  type Incident,
-} from "./conditions";
+import { ALL_WELL, type Conditions, conditionsAfter, conditionsAfterBlock } from "./conditions";
 import { Contest } from "./contest";
 import type { Decision, HeightRules, TimedIncident, Timeline } from "./height";
 import { decideInStep, keepsStep } from "./short-cut";

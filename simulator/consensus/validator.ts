@@ -58,8 +58,8 @@ export class Validator {
   start(): void {
     const { holdBack } = this.rules;
     const isProposer = this.rules.proposerOf(0) === this.address;
-    if (isProposer && holdBack !== undefined && this.world.now() < holdBack.until) {
-      // Its round timer does not run meanwhile. The others' do.
+    if (holdBack !== undefined && (isProposer || holdBack.isByAll) && this.world.now() < holdBack.until) {
+      // Its round timer does not run meanwhile. In Besu the others' do.
       const looks = Math.ceil((holdBack.until - this.world.now()) / holdBack.lookEverySeconds);
       this.world.setTimer(
         Math.max(holdBack.until, this.world.now() + looks * holdBack.lookEverySeconds),
@@ -113,7 +113,10 @@ export class Validator {
 
   private followAnnouncements(round: number): void {
     const { announced } = this.messagesOf(round);
-    if (announced.size < this.rules.quorum) return this.catchUp();
+    if (announced.size < this.rules.quorum) {
+      this.catchUp();
+      return;
+    }
     if (round > this.round) this.enter(round);
     if (this.hasProposed || this.rules.proposerOf(round) !== this.address) return;
     // The prepared-block rule: of all the blocks that this quorum has prepared, the latest must be proposed again.

@@ -8,12 +8,14 @@ import { ChainHaltedError } from "../halt";
 import type { SimulatorNode } from "../node";
 import type { Methods, RpcContext } from "./context";
 import { invalidParams, RPC_CODES, RpcError } from "./errors";
-import { isAbsent } from "./params";
+import { isAbsent, optional } from "./params";
+import { pendingVotes, proposeVote } from "./votes";
 
 const NAMESPACES = { qbft: "qbft", ibft2: "ibft" } as const;
 const DEFAULT_METRICS_BLOCKS = 100;
 
 export function bftMethods({ node }: RpcContext): Methods {
+  if (node.chain.goQuorum) return {};
   const running = node.chain.config.bft?.engine;
   const methods = { ...validatorMethods(node), ...voteMethods(node) };
   const qbftOnly: Methods = {
@@ -110,7 +112,6 @@ function validatorMethods(node: SimulatorNode): Methods {
   };
 }
 
-/** A real endpoint is one node. This one speaks for every validator's, unless a last parameter names one. */
 function voteMethods(node: SimulatorNode): Methods {
   function assertHeaderMode(): void {
     if (settingsForBlock(node.planner.schedule, node.chain.head).validatorContract !== undefined)
@@ -118,10 +119,7 @@ function voteMethods(node: SimulatorNode): Methods {
   }
 
   async function propose(subject: Address, add: boolean | undefined, voter: unknown): Promise<true> {
-    const voters = isAbsent(voter)
-      ? [...(await node.planner.validators.setAfter(node.chain.head)).members, ...node.proposals.nodes]
-      : [readBesuAddress(voter)];
-    node.proposals = node.proposals.with(voters, subject, add);
+    await proposeVote(node, subject, add, optional(readBesuAddress, voter, "voter"));
     return true;
   }
 
@@ -140,8 +138,7 @@ function voteMethods(node: SimulatorNode): Methods {
     },
     getPendingVotes(voter) {
       assertHeaderMode();
-      const voters = isAbsent(voter) ? node.proposals.nodes : [readBesuAddress(voter)];
-      return Object.fromEntries(voters.flatMap((one) => [...node.proposals.of(one)]));
+      return pendingVotes(node, optional(readBesuAddress, voter, "voter"));
     },
   };
 }

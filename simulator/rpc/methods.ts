@@ -7,6 +7,7 @@ import { faultMethods } from "./faults";
 import { feeMethods } from "./fees";
 import { filterMethods } from "./filters";
 import { identityMethods } from "./identity";
+import { istanbulMethods } from "./istanbul";
 import { miningMethods } from "./mining";
 import { sendMethods } from "./send";
 import { signMethods } from "./sign";
@@ -24,6 +25,7 @@ const GROUPS = [
   miningMethods,
   cheatMethods,
   bftMethods,
+  istanbulMethods,
   faultMethods,
 ];
 

@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { bytesToHex, type Hex } from "../../base/hex";
 import {
   decodeTransaction,
+  feeCapOf,
   impersonatedTransaction,
   signedTransaction,
   type TransactionFields,
@@ -77,6 +78,9 @@ export function sendMethods(context: RpcContext): Methods {
       throw refusal(
         `The genesis selects ${chain.config.ecCurve}, and the simulator takes only secp256k1 signatures.`,
       );
+    }
+    if (feeCapOf(transaction) > 0n && !chain.dialectAt(next.number).allowsGasPrice) {
+      throw refusal("Gas price not 0: GoQuorum takes none until the genesis's enableGasPriceBlock.");
     }
     const execution = await node.submit(transaction, next);
     if (execution) await assertSuccess(context, execution, next.fork, transaction.hash);

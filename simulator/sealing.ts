@@ -1,0 +1,66 @@
+/** The part of a header that consensus writes, in each engine's layout. */
+import { type Address, ZERO_ADDRESS } from "../base/address";
+import { bytesToHex, type Hex, ZERO_WORD } from "../base/hex";
+import { keccak256 } from "../base/keccak";
+import { signHash } from "../base/secp256k1";
+import {
+  type BftExtraData,
+  encodeExtraData,
+  type ExtraDataFormat,
+  extraDataForBlockHash,
+  extraDataForSealHash,
+} from "../consensus/extra-data";
+import { encodeAnyExtraData } from "../consensus/extra-data-formats";
+import { encodeHeader, type Header } from "../consensus/header";
+import type { Block } from "./block";
+
+/** A header before consensus has written to it. */
+export type BareHeader = Omit<Header, "extraData">;
+
+export type Keys = ReadonlyMap<Address, Uint8Array>;
+
+const IBFT1_ADD_NONCE = "0xffffffffffffffff";
+const IBFT1_COMMIT_CODE = 2;
+
+/** The form whose hash is the block's. */
+export function headerForHash(format: ExtraDataFormat, block: Block, bare: BareHeader, keys: Keys): Header {
+  if (format === "ibft1") return ibft1Header(block, bare, keys, []);
+  return { ...bare, extraData: extraDataForBlockHash(format, extraDataOf(block)) };
+}
+
+/** The form that nodes serve, with a commit seal from each signer whose key is known. */
+export function sealedHeader(format: ExtraDataFormat, block: Block, bare: BareHeader, keys: Keys): Header {
+  const seal = (hash: Uint8Array): Hex[] =>
+    block.signers.flatMap((signer) => keys.get(signer) ?? []).map((key) => bytesToHex(signHash(hash, key)));
+  if (format === "ibft1") {
+    const hash = keccak256(encodeHeader(ibft1Header(block, bare, keys, [])));
+    return ibft1Header(block, bare, keys, seal(keccak256(Uint8Array.of(...hash, IBFT1_COMMIT_CODE))));
+  }
+  const extra = extraDataOf(block);
+  const seals = seal(keccak256(encodeHeader({ ...bare, extraData: extraDataForSealHash(format, extra) })));
+  return { ...bare, extraData: encodeExtraData(format, { ...extra, seals }) };
+}
+
+function extraDataOf({ validators, round, vote }: Block): BftExtraData {
+  const listed = validators.isFromContract ? [] : validators.members;
+  return { vanity: ZERO_WORD, validators: listed, vote, round, seals: [] };
+}
+
+/** The vote is in the coinbase and the nonce. The hash covers the proposer's own seal, so it needs that key to be real. */
+function ibft1Header(block: Block, bare: BareHeader, keys: Keys, seals: readonly Hex[]): Header {
+  const { vanity, validators, vote } = extraDataOf(block);
+  const voted = {
+    ...bare,
+    coinbase: vote?.address ?? ZERO_ADDRESS,
+    nonce: vote?.add ? IBFT1_ADD_NONCE : bare.nonce,
+  } as const;
+  const withSeals = (proposerSeal: Hex, commitSeals: readonly Hex[]): Header => ({
+    ...voted,
+    extraData: encodeAnyExtraData({ format: "ibft1", vanity, validators, proposerSeal, seals: commitSeals }),
+  });
+  const key = keys.get(block.coinbase);
+  const proposerSeal = key
+    ? bytesToHex(signHash(keccak256(keccak256(encodeHeader(withSeals("0x", [])))), key))
+    : "0x";
+  return withSeals(proposerSeal, seals);
+}
