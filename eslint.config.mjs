@@ -13,6 +13,7 @@ const LAYERS = [
   ["simulator"],
   ["rehearsal"],
   ["live"],
+  ["server"],
   ["cli", "plugin"],
 ];
 const FRONTS = LAYERS.at(-1);

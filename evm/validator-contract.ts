@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { type Hex, hexToBytes } from "../base/hex";
 import { type Fork, includesFork } from "../consensus/forks";
-import type { BlockContext } from "./execution";
+import type { BlockContext, Failure } from "./execution";
 import { describeFailure, wordAt } from "./failure";
 import type { Machine } from "./machine";
 import type { ReadSet } from "./read-set";
@@ -17,8 +17,8 @@ const OSAKA_TRANSACTION_GAS_CAP = 2n ** 24n;
 export type ValidatorAnswer =
   /** In the contract's order. Besu sorts them, and keeps repeats and the zero address. */
   | { readonly validators: readonly Address[]; readonly problem?: undefined }
-  /** Why Besu gets no set, as a sentence. */
-  | { readonly validators?: undefined; readonly problem: string };
+  /** Why Besu gets no set, as a sentence, and how the call failed if it did. */
+  | { readonly validators?: undefined; readonly problem: string; readonly failure?: Failure };
 
 /** The most gas that one transaction can have in a block. */
 export function transactionGasCap({
@@ -68,7 +68,10 @@ export async function askValidatorContract(
 
   const { failure, output } = await machine.run(state, withoutBaseFee(block), call, { reads });
   if (failure)
-    return { problem: `${subject} ${describeFailure(failure, output, block.fork).replace(/\.?$/, ".")}` };
+    return {
+      failure,
+      problem: `${subject} ${describeFailure(failure, output, block.fork).replace(/\.?$/, ".")}`,
+    };
   const validators = decodeAddresses(output);
   if (validators) return { validators };
   return { problem: `${subject} returned ${output === "0x" ? "no data" : "data that is not an address[]"}.` };

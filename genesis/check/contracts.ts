@@ -56,8 +56,8 @@ export class ContractChecker {
     }
 
     const scan = scanCode(code);
-    // The code may hold a late opcode that the call never met. The answer advises an evmVersion only if it did.
-    const lacking = answer.problem.includes("evmVersion")
+    // The code may hold a late opcode that the call never met.
+    const lacking = answer.failure?.missingOpcode
       ? describeMissingOpcodes(scan, forkAt(genesis.config.forks, parent))
       : undefined;
     const codePath = [...accountPath(this.#subject, address), "code"];
