@@ -38,6 +38,14 @@ describe("predeploy and the genesis file", () => {
     expect(text).to.equal(lines("", '"_predeploy": "…"', '"nonce": "0x1"', '"code": "…"'));
   });
 
+  it("keeps the bytes of a legacy code page, or else refuses", async () => {
+    const withNote = (note: string) =>
+      saved(Buffer.from(JSON.stringify({ note, ...genesisWith() }), "latin1"));
+    const options = { source: (await subject("Tally")).file, address: A };
+    expect((await predeploy(withNote("caf\xe9"), options)).content.toString("latin1")).to.include("caf\xe9");
+    await refusal(predeploy(withNote("\x81\x41"), options), "FILE_NOT_TEXT");
+  });
+
   it("changes another account's slots under the keys that the file has", async () => {
     const file = saved(genesisWith());
     await predeploy(file, { source: (await subject("Directory")).file, address: A });
