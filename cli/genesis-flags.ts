@@ -4,6 +4,7 @@ import type { Finding } from "../base/findings";
 import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
 import type { Member } from "../genesis/allowlist/members";
 import type { GenesisOptions } from "../genesis/build-options";
+import type { PredeployFlags } from "./predeploy-flags";
 
 type Choices = Pick<GenesisOptions, "fork" | "engine" | "mode" | "fees" | "contractAddress">;
 
@@ -52,11 +53,14 @@ export function genesisOptionsFrom(flags: GenesisFlags, members: readonly Member
 
 /** Warns of a wrong checksum in a flag as the list's reader does of one in the list. Under `strict` it throws. */
 export function checkFlagChecksums(
-  { contractAddress = "", fund = [] }: GenesisFlags,
+  { contractAddress = "", fund = [], ...flags }: GenesisFlags & PredeployFlags,
   strict = false,
 ): Finding[] {
   const given = [
     ["--contract-address", contractAddress],
+    ["--registry-owner", flags.registryOwner],
+    ["--registry-address", flags.registryAddress],
+    ["--validator-config-owner", flags.validatorConfigOwner],
     ...fund.map((text) => ["--fund", splitFund(text)[0]]),
   ];
   return given.flatMap(([path = "", text = ""]) => {

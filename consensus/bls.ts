@@ -30,6 +30,10 @@ const GROUP_ORDER = bls12_381.fields.Fr.ORDER;
 const SEED_BYTES = 48;
 const scheme = bls12_381.shortSignatures;
 
+/** Keys with their proofs, already found valid. A pairing is slow, and a list is checked when read and when used. */
+const verified = new Set<string>();
+const MAX_REMEMBERED = 10_000;
+
 /** @param random Returns that many random bytes. Pass your own only to get the same key again, as in a test. */
 export function generateBlsKey(random: (length: number) => Uint8Array = randomBytes): BlsKey {
   const seed = random(SEED_BYTES);
@@ -58,7 +62,14 @@ export function blsKeyFromSecret(secretKey: Hex): BlsKey {
 }
 
 /** Why nodes would skip a validator with this key and proof, if they would. The message repeats neither. */
-export function findBlsFault({ publicKey, proofOfPossession }: BlsIdentity): BlsFault | undefined {
+export function findBlsFault(identity: BlsIdentity): BlsFault | undefined {
+  const pair = `${identity.publicKey} ${identity.proofOfPossession}`;
+  const fault = verified.has(pair) ? undefined : verify(identity);
+  if (fault === undefined && verified.size < MAX_REMEMBERED) verified.add(pair);
+  return fault;
+}
+
+function verify({ publicKey, proofOfPossession }: BlsIdentity): BlsFault | undefined {
   const key = decodePoint(bls12_381.G2.Point, publicKey, BLS_BYTES.public);
   if (key === undefined || key.is0()) {
     return {

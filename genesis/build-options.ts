@@ -1,10 +1,11 @@
-import { type Address, parseAddress, ZERO_ADDRESS } from "../base/address";
-import { InputError, quote } from "../base/errors";
+import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
-import { closestName } from "../base/suggest";
 import { type Fork, FORKS, formatFork, includesFork } from "../consensus/forks";
 import type { BftEngine } from "../consensus/settings";
-import { type Member, normalizeMembers, validatorsOf } from "./allowlist/members";
+import { type Member, normalizeMembers } from "./allowlist/members";
+import { addressOf, conflict, contractAddressOf, inRange, MAX_WEI, oneOf } from "./build-checks";
+import { assertContractsFit } from "./build-fit";
+import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./build-predeploys";
 
 /** Where the validator set is kept: in the allowlist contract, or in block headers and changed by votes. */
 export type ValidatorMode = "contract" | "header";
@@ -21,7 +22,7 @@ export interface AllocJson {
   readonly storage?: Readonly<Record<Hex, Hex>>;
 }
 
-export interface GenesisOptions {
+export interface GenesisOptions extends PredeployedSets {
   readonly members: readonly Member[];
   /** Default 1337. */
   readonly chainId?: number | bigint;
@@ -56,7 +57,7 @@ export interface GenesisOptions {
 }
 
 /** The options once they are checked, with every default filled in. */
-export interface GenesisSettings {
+export interface GenesisSettings extends PredeploySettings {
   readonly members: readonly Member[];
   readonly chainId: number;
   readonly fork: Fork;
@@ -83,12 +84,9 @@ const OFFERED_FORKS = FORKS.filter((fork) => includesFork(fork, "byzantium") && 
 const MAX_JAVA_INT = 2n ** 31n - 1n;
 const MAX_JAVA_LONG = 2n ** 63n - 1n;
 const MAX_JSON_INTEGER = BigInt(Number.MAX_SAFE_INTEGER);
-const MAX_WEI = 2n ** 256n - 1n;
 const SECONDS_PER_DAY = 86_400n;
 /** The year 5138 in seconds, but 1973 in milliseconds, so it catches a time in the wrong unit. */
 const MAX_TIMESTAMP = 10n ** 11n;
-/** P256VERIFY, from Osaka. Forks take new precompiles from the addresses below it. */
-const LAST_PRECOMPILE = 0x100n;
 
 /** Throws an `InputError` for a value, or a combination, with which the chain could not work. */
 export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings {
@@ -114,9 +112,9 @@ export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings 
     blockRewardWei: inRange("block reward in wei", options.blockRewardWei ?? 0n, 0n, MAX_WEI),
     fundedAccounts,
     alloc: byAddress("account in alloc", options.alloc ?? {}),
+    ...resolvePredeploys(options),
   };
-  assertAddressesAreFree(settings);
-  assertGovernable(settings);
+  assertContractsFit(settings);
   return settings;
 }
 
@@ -135,11 +133,7 @@ function resolveContractAddress(options: GenesisOptions): Address | undefined {
     if (options.contractAddress === undefined) return undefined;
     throw conflict("Header mode has no validator contract. Leave out its address, or choose contract mode.");
   }
-  const address = addressOf("contract address", options.contractAddress ?? DEFAULT_CONTRACT_ADDRESS);
-  if (BigInt(address) > LAST_PRECOMPILE) return address;
-  const kind = address === ZERO_ADDRESS ? "the zero address" : "kept for precompiles";
-  const message = `The contract address ${address} is ${kind}. Choose one above 0x…0100.`;
-  throw new InputError("BAD_OPTION", message);
+  return contractAddressOf("contract address", options.contractAddress ?? DEFAULT_CONTRACT_ADDRESS);
 }
 
 function resolveFees(options: GenesisOptions, fork: Fork): Pick<GenesisSettings, "fees" | "baseFeeWei"> {
@@ -161,60 +155,6 @@ function resolveFees(options: GenesisOptions, fork: Fork): Pick<GenesisSettings,
   throw conflict(`A base fee cannot be chosen when fees are "${fees}". Leave it out, or choose "market".`);
 }
 
-function assertAddressesAreFree({ contractAddress, members, fundedAccounts, alloc }: GenesisSettings): void {
-  for (const address of fundedAccounts.keys()) {
-    if (alloc.has(address))
-      throw conflict(`${address} is both funded and in alloc. Give its balance in alloc.`);
-  }
-  if (contractAddress === undefined) return;
-  const uses = {
-    "a funded account": fundedAccounts.has(contractAddress),
-    "an account in alloc": alloc.has(contractAddress),
-    "on the list": members.some(({ account, validator }) => [account, validator].includes(contractAddress)),
-  };
-  for (const [use, isTaken] of Object.entries(uses)) {
-    if (isTaken) throw conflict(`The contract address ${contractAddress} is also ${use}. Give it its own.`);
-  }
-}
-
-function assertGovernable({ contractAddress, members, gasLimit }: GenesisSettings): void {
-  // With room to spare: the dearest transaction removes a member, and getValidators() reads a slot per validator.
-  const needed = 250_000 + 2_500 * validatorsOf(members).length;
-  if (contractAddress === undefined || gasLimit >= needed) return;
-  throw new InputError(
-    "GAS_LIMIT_TOO_LOW",
-    `A gas limit of ${gasLimit} is too low to be sure of reading this list's validators and voting on them. ` +
-      `Choose at least ${needed}.`,
-  );
-}
-
-function oneOf<Choice extends string>(subject: string, value: string, choices: readonly Choice[]): Choice {
-  const simplify = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
-  const choice = choices.find((each) => simplify(each) === simplify(value));
-  if (choice !== undefined) return choice;
-  const closest = closestName(value, choices);
-  const wayOut = closest === undefined ? `Choose one of ${choices.join(", ")}.` : `Did you mean ${closest}?`;
-  throw new InputError("BAD_OPTION", `The ${subject} cannot be ${quote(value, 20)}. ${wayOut}`);
-}
-
-function inRange(subject: string, value: number | bigint, least: bigint, most: bigint): bigint {
-  const isWhole = typeof value === "bigint" || Number.isSafeInteger(value);
-  if (isWhole && value >= least && value <= most) return BigInt(value);
-  const range = `from ${least} to ${most === MAX_WEI ? "2^256 - 1" : most}`;
-  throw new InputError("BAD_OPTION", `The ${subject} cannot be ${value}. Give a whole number ${range}.`);
-}
-
-function addressOf(subject: string, text: string): Address {
-  const address = parseAddress(text);
-  if (address !== undefined) return address;
-  // Longer than an address, it may be a private key.
-  const shown = text.length > 48 ? `of ${text.length} characters` : quote(text);
-  throw new InputError(
-    "BAD_ADDRESS",
-    `The ${subject} ${shown} is not an address. Give 0x and 40 hex digits.`,
-  );
-}
-
 function byAddress<Value>(subject: string, record: Readonly<Record<string, Value>>): Map<Address, Value> {
   const values = new Map<Address, Value>();
   for (const [text, value] of Object.entries(record)) {
@@ -223,8 +163,4 @@ function byAddress<Value>(subject: string, record: Readonly<Record<string, Value
     values.set(address, value);
   }
   return values;
-}
-
-function conflict(message: string): InputError {
-  return new InputError("CONFLICTING_OPTIONS", message);
 }

@@ -86,8 +86,9 @@ function allocFor({
   contractAddress,
   fundedAccounts,
   alloc,
+  predeploys,
 }: GenesisSettings): GenesisJson["alloc"] {
-  const accounts = new Map(alloc);
+  const accounts = new Map([...alloc, ...predeploys.flatMap((predeploy) => [...predeploy.accounts])]);
   for (const [address, wei] of fundedAccounts) accounts.set(address, { balance: toQuantity(wei) });
   if (contractAddress !== undefined) {
     accounts.set(contractAddress, {

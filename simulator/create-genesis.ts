@@ -5,6 +5,7 @@ import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/q
 import { validatorsOf } from "../genesis/allowlist/members";
 import { genesisFor, type GenesisJson } from "../genesis/build";
 import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build-options";
+import { doubtsAboutPredeploys } from "../genesis/build-predeploys";
 import { doubtsAbout, type Requirements, requirementsOf } from "../genesis/requirements";
 import { type GenesisProof, proveGenesis } from "./prove-genesis";
 
@@ -34,7 +35,8 @@ export interface CreatedGenesis extends GenesisProof {
 
 /**
  * Builds a genesis, runs it until every validator has proposed a block, and only then writes it.
- * Throws a `QuorateError` with the code `PROOF_FAILED` if the chain does not have exactly the listed validators.
+ * Throws a `QuorateError` with the code `PROOF_FAILED` if the chain does not have exactly the listed validators,
+ * or if a predeployed registry or Validator Config does not answer with its owner and list.
  * @example await createGenesis({ members: (await readAllowlist("list.txt")).members, out: "genesis.json" })
  */
 export async function createGenesis(options: CreateGenesisOptions): Promise<CreatedGenesis> {
@@ -56,7 +58,7 @@ export async function createGenesis(options: CreateGenesisOptions): Promise<Crea
     offlineTolerance: offlineTolerance(count),
     byzantineTolerance: byzantineTolerance(count),
     requirements: requirementsOf(settings),
-    findings: doubtsAbout(settings, Date.now() / 1000),
+    findings: [...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings)],
     written: options.out === undefined ? undefined : await writeFileSafely(options.out, text, options),
   };
 }

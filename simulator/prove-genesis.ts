@@ -4,10 +4,11 @@ import { type Hex, toQuantity } from "../base/hex";
 import type { OnProgress } from "../base/progress";
 import type { BftEngine } from "../consensus/settings";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
+import type { PredeployClaim } from "./prove-predeploys";
 import { createSimulator } from "./simulator";
 
 /** What a genesis is meant to start. */
-export interface GenesisClaim {
+export interface GenesisClaim extends PredeployClaim {
   readonly engine: BftEngine;
   /** Absent in header mode. */
   readonly contractAddress: Address | undefined;
@@ -75,6 +76,10 @@ async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): 
     const answer = await ask<Hex>("eth_call", { to: claim.contractAddress, data: GET_VALIDATORS }, "latest");
     validators = decodeAddresses(answer) ?? [];
     assertSame("the answers of getValidators()", validators, claim.validators);
+  }
+  if (claim.registry ?? claim.validatorConfig) {
+    // Only now, because it loads ethers.
+    await (await import("./prove-predeploys")).provePredeploys(simulator, claim);
   }
   return { hash, stateRoot, validators, blocks };
 }

@@ -1,10 +1,10 @@
 import type { CommandDefinition } from "../command";
 import type { GenesisFlags } from "../genesis-flags";
+import { addPredeployFlags, type PredeployFlags, readPredeploys } from "../predeploy-flags";
 
-interface Options extends GenesisFlags {
+interface Options extends GenesisFlags, PredeployFlags {
   readonly out?: string;
   readonly force?: boolean;
-  readonly strict?: boolean;
 }
 
 export const command: CommandDefinition<Options> = {
@@ -14,6 +14,7 @@ export const command: CommandDefinition<Options> = {
     "quorate genesis create validators.txt --out genesis.json",
     "quorate genesis create validators.csv --out genesis.json --chain-id 2026 --fork london --block-period 5",
     "quorate genesis create validators.txt --out genesis.json --base-fee 1gwei --fund-members 100ether",
+    "quorate genesis create validators.txt --out genesis.json --registry committee.yaml --validator-config nodes.json",
   ],
 
   configure(command) {
@@ -49,8 +50,9 @@ export const command: CommandDefinition<Options> = {
       )
       .option("--block-reward <amount>", "paid to each block's proposer (default: 0)")
       .option("--fund <address=amount>", "give an account a balance; may be repeated", collect)
-      .option("--fund-members <amount>", "give each account on the list a balance")
-      .optionsGroup("Options:");
+      .option("--fund-members <amount>", "give each account on the list a balance");
+    addPredeployFlags(command);
+    command.optionsGroup("Options:");
   },
 
   async run([list = ""], options, output) {
@@ -60,15 +62,20 @@ export const command: CommandDefinition<Options> = {
     const { assertNotTheList } = await import("../list-output");
 
     const { out, strict } = options;
-    await assertNotTheList(out, list);
+    for (const file of [list, options.registry, options.validatorConfig]) {
+      if (file !== undefined) await assertNotTheList(out, file);
+    }
     const { members, findings } = await readAllowlist(list, { strict, mode: resolveMode(options) });
-    const inputFindings = [...findings, ...checkFlagChecksums(options, strict)];
+    const predeploys = await readPredeploys(options, output);
+    const inputFindings = [...findings, ...predeploys.findings, ...checkFlagChecksums(options, strict)];
     output.report(inputFindings);
 
     const { createGenesis } = await import("../../simulator/create-genesis");
     const { createdGenesisJson, formatCreatedGenesis } = await import("../format/created-genesis");
     const created = await createGenesis({
       ...genesisOptionsFrom(options, members),
+      registry: predeploys.registry,
+      validatorConfig: predeploys.validatorConfig,
       out,
       overwrite: options.force,
       onProgress: output.progress("Making blocks"),

@@ -5,6 +5,7 @@ import { formatFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
 import { formatFields, type Output } from "../output";
+import { describePredeploys } from "./predeploys";
 
 const MAX_VALIDATORS_SHOWN = 24;
 const SHOWN_OF_MANY = 10;
@@ -13,7 +14,7 @@ const MAX_NAME_LENGTH = 40;
 export function createdGenesisJson(created: CreatedGenesis, out: string | undefined): object {
   const { hash, stateRoot, validators, blocks, quorum, offlineTolerance, byzantineTolerance, requirements } =
     created;
-  const { chainId, fork, engine, contractAddress, members } = created.settings;
+  const { chainId, fork, engine, contractAddress, members, registry, validatorConfig } = created.settings;
   return {
     hash,
     stateRoot,
@@ -28,6 +29,8 @@ export function createdGenesisJson(created: CreatedGenesis, out: string | undefi
     engine,
     mode: contractAddress === undefined ? "header" : "contract",
     contractAddress: contractAddress ?? null,
+    registry: registry ?? null,
+    validatorConfig: validatorConfig ?? null,
     requirements,
     file: out ?? null,
     ...(out === undefined && { genesis: created.genesis }),
@@ -65,6 +68,7 @@ export function formatCreatedGenesis(
             "Allowlist",
             `at ${contractAddress}, with ${members.length} ${members.length === 1 ? "member" : "members"}`,
           ],
+      ...describePredeploys(settings),
       ["Besu", `${requirements.besuVersion} or later${nodeOptions}`],
       ["solc", `evmVersion "${requirements.evmVersion}" or earlier`],
     ]),

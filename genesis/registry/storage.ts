@@ -4,12 +4,13 @@ import type { OnProgress } from "../../base/progress";
 import { DEFAULT_LEADER_SELECTION } from "../../consensus/committee";
 import { encodeStorage } from "../../storage/encode";
 import { cellIdOf, encodeEntry, type Entry, registryLayout, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
-import { assertRegistrySetup, type RegistrySetup, type RegistryValidator } from "./setup";
+import { assertRegistrySetup, committeeOf, type RegistrySetup, type RegistryValidator } from "./setup";
 
 /**
  * The slots of a ConsensusRegistry whose first committee is current from block 0. They are what `initialize`, an `add`
- * for each validator, `updateLeaderSelection`, `commitValidatorCommittee` and `setCommitteeActivationDelay` would leave
- * if they ran in that order in block 0. Throws an `InputError` for a setup that the contract or nodes would refuse.
+ * for each validator, `changeValidatorActive` for each inactive one, `updateLeaderSelection`, `commitValidatorCommittee`
+ * and `setCommitteeActivationDelay` would leave if they ran in that order in block 0. Throws a `ListError` for a setup
+ * that the contract or nodes would refuse.
  * @param onProgress Told of each proof of possession that has been verified.
  */
 export function registryStorage(setup: RegistrySetup, onProgress?: OnProgress): Map<bigint, bigint> {
@@ -36,19 +37,20 @@ function versions(latest: bigint, initial: bigint): object {
 function rosterOf(validators: readonly RegistryValidator[]): object {
   const { length } = validators;
   const words = Array.from({ length: Math.ceil(length / SEATS_PER_WORD) }, (_, index) => {
-    const taken = Math.min(SEATS_PER_WORD, length - index * SEATS_PER_WORD);
-    return { latest: (1n << BigInt(taken)) - 1n };
+    const seated = validators.slice(index * SEATS_PER_WORD, (index + 1) * SEATS_PER_WORD);
+    return { latest: seated.reduceRight((bits, { active = true }) => (bits << 1n) | BigInt(active), 0n) };
   });
+  const members = committeeOf(validators);
   return {
     length,
-    leaders: validators.filter(({ leader }) => leader).length,
+    leaders: members.filter(({ leader }) => leader).length,
     nextId: length + 1,
     seatNumbers: new Map(validators.map(({ owner }, seat) => [owner, seat + 1])),
     owners: new Map(validators.map(({ owner }, seat) => [seat, owner])),
     entries: new Map(
       validators.map((validator, seat) => [seat, { latest: encodeEntry(entryOf(validator, seat)) }]),
     ),
-    members: { size: { latest: length }, words: new Map(words.entries()) },
+    members: { size: { latest: members.length }, words: new Map(words.entries()) },
   };
 }
 
@@ -66,8 +68,8 @@ function keyStoreOf(validators: readonly RegistryValidator[]): object {
   return { cells, claims };
 }
 
-function entryOf({ leader, weight }: RegistryValidator, seat: number): Entry {
-  return { id: seat + 1, keyCell: 0, active: true, removed: false, leader, weight };
+function entryOf({ leader, weight, active = true }: RegistryValidator, seat: number): Entry {
+  return { id: seat + 1, keyCell: 0, active, removed: false, leader, weight };
 }
 
 /** 32 bytes, or as many as are left. */

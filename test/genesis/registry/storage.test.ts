@@ -23,6 +23,9 @@ async function writtenByCalls({ validators, leaderSelection, activationDelay }: 
       ...keyArguments(validator),
     );
   }
+  for (const { owner } of validators.filter(({ active }) => active === false)) {
+    await registry.send("changeValidatorActive", owner, false);
+  }
   if (leaderSelection)
     await registry.send("updateLeaderSelection", leaderSelection.frequency, leaderSelection.weighted);
   const { blockNumber } = await registry.send(COMMIT);
@@ -39,6 +42,10 @@ describe("registryStorage", () => {
       validators: registryValidators(3).map((validator) => ({ ...validator, weight: 2 ** 32 - 1 })),
       leaderSelection: { frequency: 2n ** 64n - 1n, weighted: true },
       activationDelay: 1_000_000,
+    }),
+    "inactive validators, a leader among them": () => ({
+      owner: OWNER,
+      validators: registryValidators(5).map((validator, index) => ({ ...validator, active: index > 1 })),
     }),
     "more validators than one word of the bitmap holds": () => ({
       owner: OWNER,
@@ -80,7 +87,7 @@ describe("registryStorage", () => {
       const run = () => registryStorage({ owner: OWNER, validators: registryValidators(1), ...change });
       return expect(run).to.throw(InputError);
     }
-    function withSecond(change: Partial<RegistryValidator> & { place?: string }) {
+    function withSecond(change: Partial<RegistryValidator>) {
       const [first, second] = registryValidators(2);
       return { validators: [first!, { ...second!, ...change }] };
     }
@@ -109,12 +116,12 @@ describe("registryStorage", () => {
     ];
     for (const [what, code, change] of cases) it(what, () => void refusal(change()).that.includes({ code }));
 
-    it("another key's proof, naming the place that it was given", () => {
+    it("another key's proof, naming its place", () => {
       const { proofOfPossession } = blsIdentity(0);
-      refusal(withSecond({ proofOfPossession, place: "validators.csv:3" })).that.includes({
+      refusal(withSecond({ proofOfPossession })).that.includes({
         code: "BLS_PROOF_MISMATCH",
         message:
-          "validators.csv:3: The proof of possession does not belong to this public key. Use the one that was made with it.",
+          "registry.validators[1].proofOfPossession: The proof of possession does not belong to this public key. Use the one that was made with it.",
       });
     });
   });

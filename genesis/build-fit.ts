@@ -1,0 +1,74 @@
+import type { Address } from "../base/address";
+import { InputError } from "../base/errors";
+import { formatFork, includesFork } from "../consensus/forks";
+import { validatorsOf } from "./allowlist/members";
+import { conflict } from "./build-checks";
+import type { GenesisSettings } from "./build-options";
+
+/** Throws an `InputError` unless each contract of a new genesis has its own address, a fork to run on, and gas. */
+export function assertContractsFit(settings: GenesisSettings): void {
+  assertForkIsNewEnough(settings);
+  assertAddressesAreFree(settings);
+  assertGovernable(settings);
+}
+
+function assertForkIsNewEnough({ fork, predeploys }: GenesisSettings): void {
+  if (predeploys.length === 0 || includesFork(fork, "berlin")) return;
+  const names = predeploys.map(({ name }) => name).join(" and ");
+  throw new InputError(
+    "FORK_TOO_OLD",
+    `${formatFork(fork)} is too old for ${names}. Choose Berlin or later.`,
+  );
+}
+
+function assertAddressesAreFree(settings: GenesisSettings): void {
+  const { contractAddress, members, fundedAccounts, alloc, predeploys } = settings;
+  const uses = new Map<Address | undefined, string>();
+  const note = (addresses: Iterable<Address | undefined>, use: string): void => {
+    for (const address of addresses) uses.set(address, use);
+  };
+  const claim = (address: Address, subject: string, use: string): void => {
+    const other = uses.get(address);
+    if (other !== undefined) throw conflict(`${subject} ${address} is also ${other}. Give it its own.`);
+    uses.set(address, use);
+  };
+
+  for (const address of fundedAccounts.keys()) {
+    if (alloc.has(address))
+      throw conflict(`${address} is both funded and in alloc. Give its balance in alloc.`);
+  }
+  // None of these contracts makes calls, so one that owned another, or a record, could never act.
+  for (const { name, owner, validators } of predeploys) {
+    note(validators, `a validator of ${name}`);
+    note([owner], `the owner of ${name}`);
+  }
+  note(
+    members.flatMap(({ account, validator }) => [account, validator]),
+    "on the list",
+  );
+  note(alloc.keys(), "an account in alloc");
+  note(fundedAccounts.keys(), "a funded account");
+
+  if (contractAddress !== undefined) claim(contractAddress, "The contract address", "the allowlist's");
+  for (const { name, accounts } of predeploys) {
+    for (const address of accounts.keys()) claim(address, `For ${name}, the address`, `that of ${name}`);
+  }
+}
+
+function assertGovernable({ contractAddress, members, gasLimit, predeploys }: GenesisSettings): void {
+  const needs = predeploys.map(({ name, gasNeeded }) => ({
+    task: `reading and changing ${name}`,
+    gas: gasNeeded,
+  }));
+  if (contractAddress !== undefined) {
+    // With room to spare: the dearest transaction removes a member, and getValidators() reads a slot per validator.
+    const gas = 250_000 + 2_500 * validatorsOf(members).length;
+    needs.push({ task: "reading this list's validators and voting on them", gas });
+  }
+  const [most] = needs.sort((one, other) => other.gas - one.gas);
+  if (most === undefined || gasLimit >= most.gas) return;
+  throw new InputError(
+    "GAS_LIMIT_TOO_LOW",
+    `A gas limit of ${gasLimit} is too low to be sure of ${most.task}. Choose at least ${most.gas}.`,
+  );
+}

@@ -1,0 +1,64 @@
+/** The validator sets that a genesis can hold beside its own. */
+import type { Address } from "../base/address";
+import type { Finding } from "../base/findings";
+import type { AllocJson, GenesisSettings } from "./build-options";
+import type * as Registry from "./registry/predeploy";
+import type * as ValidatorConfig from "./validator-config/predeploy";
+
+export interface PredeployedSets {
+  /** A ConsensusRegistry whose first committee is current from block 0. */
+  readonly registry?: Registry.RegistryOptions;
+  /** Validator Config V1, as the precompile or as its Solidity twin. */
+  readonly validatorConfig?: ValidatorConfig.ValidatorConfigPredeployOptions;
+}
+
+export interface PredeploySettings {
+  readonly registry: Registry.RegistrySettings | undefined;
+  readonly validatorConfig: ValidatorConfig.ValidatorConfigSettings | undefined;
+  readonly predeploys: readonly Predeploy[];
+}
+
+/** What the rest of a genesis has to know of such a set. */
+export interface Predeploy {
+  /** As a sentence has it: "the registry". */
+  readonly name: string;
+  readonly accounts: ReadonlyMap<Address, AllocJson>;
+  readonly owner: Address;
+  /** The validators' own addresses. */
+  readonly validators: readonly Address[];
+  /** Enough, with room to spare, to read the whole set or to add to it. */
+  readonly gasNeeded: number;
+  /** Warnings. */
+  readonly findings: readonly Finding[];
+}
+
+/** Each set's own warnings, and one for an owner who could not pay for a change. */
+export function doubtsAboutPredeploys({
+  predeploys,
+  fees,
+  fundedAccounts,
+  alloc,
+}: GenesisSettings): Finding[] {
+  return predeploys.flatMap(({ name, owner, findings }): readonly Finding[] => {
+    if (fees === "free" || fundedAccounts.get(owner) || alloc.has(owner)) return findings;
+    const message = `Gas has a price, and the owner of ${name} has no ether to pay for a change. Fund ${owner}.`;
+    return [...findings, { severity: "warning", code: "UNFUNDED_OWNER", path: "alloc", message }];
+  });
+}
+
+/* eslint-disable @typescript-eslint/no-require-imports -- Their curves take long to load, and most chains have neither. */
+export function resolvePredeploys(options: PredeployedSets): PredeploySettings {
+  const registry =
+    options.registry &&
+    (require("./registry/predeploy") as typeof Registry).resolveRegistry(options.registry);
+  const config =
+    options.validatorConfig &&
+    (require("./validator-config/predeploy") as typeof ValidatorConfig).resolveValidatorConfig(
+      options.validatorConfig,
+    );
+  return {
+    registry: registry?.settings,
+    validatorConfig: config?.settings,
+    predeploys: [registry, config].flatMap((each) => each?.predeploy ?? []),
+  };
+}
