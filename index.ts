@@ -39,3 +39,21 @@ export { checkGenesis, type GenesisFinding, type GenesisReport } from "./genesis
 export type { CheckOptions } from "./genesis/check/examine";
 export { fixGenesis } from "./genesis/check/fix";
 export { type AddedTransition, addTransition, type TransitionRequest } from "./genesis/transition";
+export { type BlsKey, blsKeyFromSecret, findBlsFault, generateBlsKey } from "./consensus/bls";
+export { formatBls, parseBls } from "./consensus/bls-text";
+export { buildSchedule, type CommitteeMember, type Schedule, weightThresholds } from "./consensus/committee";
+export {
+  activeKeysV1,
+  activeKeysV2,
+  type Epoch,
+  epochOf,
+  type EpochReading,
+  firstEpoch,
+  nextEpoch,
+  readingBlockOf,
+} from "./consensus/epochs";
+export { leaderOf } from "./consensus/leader";
+export { describeRegistry } from "./genesis/registry/describe";
+export { readRegistryList } from "./genesis/registry/read";
+export { registryStorage } from "./genesis/registry/storage";
+export { readValidatorConfigList } from "./genesis/validator-config/read";
