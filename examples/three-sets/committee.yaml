@@ -1,0 +1,22 @@
+owner: 0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266
+activationDelay: 2
+leaderSelection: { frequency: 1, weighted: true }
+validators:
+  - name: Alder
+    owner: 0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266
+    weight: 30
+    leader: true
+    publicKey: validator:public:bls12_381:87b2e1e95f63e10cda63dcc70166276e14c0793b6ec4e7bdf877be350801cc308a6bbb2d73604c79778f49c852671d9e0467b591025fca994baf081dbe59b5533143a01854c7d9fd6abe6bc8597dee08b9b53bf1961d4063869996135f70da88
+    proof: validator:pop:bls12_381:a46e429cdb0a505596084f96976596a83f3eefb08b5825dcaa5527a81e29c2b952e18a49663b191d66958446d2f1603c
+  - name: Birch
+    owner: 0x70997970C51812dc3A010C7d01b50e0d17dc79C8
+    weight: 20
+    leader: true
+    publicKey: validator:public:bls12_381:9601e457895a94b4df6fdf5de318b30086231997f67eae0e152e20888212dcf192723ad452af632dc5291cda557e456f092630c0d0de14dc9d96f6e7ff7df805d63c5ea7c813b960de83157d66ae2288f9f6fcf9fa09f0e367d4ba336a4201c8
+    proof: validator:pop:bls12_381:84919833a69db824282ffd37875081a26d6787ad792b61b8b573dab7a14e030e3941cc7c9d8f1c021d9f6acd4c2c4c4c
+  - name: Cedar
+    owner: 0x3C44CdDdB6a900fa2b585dd299e03d12FA4293BC
+    weight: 10
+    leader: false
+    publicKey: validator:public:bls12_381:b961b20f4b3b3b010f1eae53331c4d716f9c2bc7755ff3090796f7844198648377ff1b9acc69d9c2cd13f960ba83ab2712221d7365843f4c73d792296654fec3ce2e13fb9cdc2f2524eb82a5abd8ab52db97318a4a3edafd12401cc36765a907
+    proof: validator:pop:bls12_381:837060bc9806ca4b5d6233150a8da581ad4429d10f8c68205e1ba5dcfbdf71c724dd1534a81511bf6eb832c3504e2db6
