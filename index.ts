@@ -57,3 +57,10 @@ export { describeRegistry } from "./genesis/registry/describe";
 export { readRegistryList } from "./genesis/registry/read";
 export { registryStorage } from "./genesis/registry/storage";
 export { readValidatorConfigList } from "./genesis/validator-config/read";
+export { type BftHeader, readBftHeader, recoverSigners } from "./consensus/seals";
+export {
+  checkSignatures,
+  createValidatorSet,
+  type SignatureCheck,
+  type ValidatorSet,
+} from "./consensus/validator-set";
