@@ -1,0 +1,188 @@
+/** One HTTP exchange with a node. A URL's user part, path and query may be secrets, so messages never have them. */
+import { unescape } from "node:querystring";
+
+import { InputError } from "../base/errors";
+import { describeFileError } from "../base/file-error";
+import { readText } from "../base/read-text";
+
+export interface EndpointOptions {
+  /** A JWT, for a node with `rpc-http-authentication-enabled`. */
+  readonly jwt?: string;
+  /** A file that holds one. It is read again when the node refuses the token, as Besu's last five minutes. */
+  readonly jwtFile?: string;
+  /** For each exchange. Default: 20. */
+  readonly timeoutSeconds?: number;
+}
+
+/** The node gave no usable answer. Like other unusable input it exits with 2, so it never reads as a verdict. */
+export class NodeError extends InputError {
+  override readonly name: string = "NodeError";
+
+  /** @param isPassing Whether asking again may help. */
+  constructor(
+    code: string,
+    message: string,
+    readonly isPassing = false,
+  ) {
+    super(code, message);
+  }
+}
+
+const DEFAULT_TIMEOUT_SECONDS = 20;
+const MAX_TOKEN_FILE_BYTES = 2 ** 20;
+const SHORTEST_SECRET = 4;
+const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
+
+const NETWORK_FAULTS: Readonly<Record<string, string>> = {
+  ECONNREFUSED: "nothing listens there. Check the port, and that the node has rpc-http-enabled",
+  ENOTFOUND: "the host name is unknown. Check its spelling",
+  ECONNRESET: "the connection was cut. Check that the node is still running",
+  UND_ERR_SOCKET: "the connection was cut. Check that the node is still running",
+  ERR_SSL_WRONG_VERSION_NUMBER: "it does not speak TLS. Try http://",
+};
+
+export class Endpoint {
+  /** The scheme, host and port. */
+  readonly name: string;
+  // Truly private, so that logging the object shows none of them.
+  readonly #url: URL;
+  readonly #login: string | undefined;
+  readonly #secrets: string[];
+  readonly #options: EndpointOptions;
+  #token: Promise<string> | undefined;
+
+  constructor(text: string, options: EndpointOptions) {
+    const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
+    if (url === undefined || !["http:", "https:"].includes(url.protocol)) {
+      const message =
+        "The node's URL must start with http:// or https://, and name a host and its JSON-RPC port.";
+      throw new InputError("RPC_URL_INVALID", message);
+    }
+    const { username, password, pathname, search, searchParams } = url;
+    const login = username || password ? `${unescape(username)}:${unescape(password)}` : undefined;
+    this.name = url.origin;
+    this.#login = login && Buffer.from(login).toString("base64");
+    this.#options = options;
+    const parts = [username, password, search.slice(1), ...pathname.split("/"), ...searchParams.values()];
+    this.#secrets = [this.#login ?? "", ...parts, ...parts.map(unescape)];
+    url.username = url.password = "";
+    this.#url = url;
+  }
+
+  /** Posts JSON, and resolves to the JSON that comes back. Rejects with a {@link NodeError}. */
+  async post(body: unknown): Promise<unknown> {
+    let { status, text } = await this.exchange(body);
+    if (status === 401 && (await this.renewToken())) ({ status, text } = await this.exchange(body));
+    const json = tryJson(text);
+    // Besu sends some JSON-RPC errors with status 400.
+    const isAnswer = typeof json === "object" && json !== null && (status === 200 || status === 400);
+    if (isAnswer) return json;
+    throw this.explainStatus(status);
+  }
+
+  /** The node's words, without any secret that it has echoed. */
+  redact(text: string): string {
+    return this.#secrets
+      .filter((secret) => secret.length >= SHORTEST_SECRET)
+      .sort((a, b) => b.length - a.length)
+      .reduce((safe, secret) => safe.replaceAll(secret, "***"), text);
+  }
+
+  private async exchange(body: unknown): Promise<{ status: number; text: string }> {
+    const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = this.#options;
+    const token = await (this.#token ??= this.readToken());
+    const authorization = token ? `Bearer ${token}` : this.#login && `Basic ${this.#login}`;
+    try {
+      const response = await fetch(this.#url, {
+        method: "POST",
+        headers: { "content-type": "application/json", ...(authorization && { authorization }) },
+        body: JSON.stringify(body),
+        // Following one would send the request to a host that the user never named.
+        redirect: "manual",
+        signal: AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000)),
+      });
+      return { status: response.status, text: await response.text() };
+    } catch (error) {
+      // The error is not kept as the cause, because --debug would print the URL in it.
+      if ((error as Error).name !== "TimeoutError") throw this.explainFault(error as Error);
+      const message = `${this.name} did not answer within ${timeoutSeconds} s. Check the node, or allow more with --rpc-timeout.`;
+      throw new NodeError("RPC_TIMEOUT", message, true);
+    }
+  }
+
+  private async readToken(): Promise<string> {
+    const { jwt, jwtFile } = this.#options;
+    const text = jwtFile === undefined ? jwt : await readTokenFile(jwtFile);
+    if (text === undefined) return "";
+    // Bare, as a header's value, or as Besu's /login answers.
+    const token = /(?<![\w.-])[\w-]+\.[\w-]+\.[\w-]+(?![\w.-])/.exec(text)?.[0];
+    if (token === undefined) {
+      const subject = jwtFile === undefined ? "The token is not a" : "The token's file holds no";
+      throw new InputError("JWT_INVALID", `${subject} JWT. Give the three dotted parts that /login returns.`);
+    }
+    this.#secrets.push(token, ...token.split("."));
+    return token;
+  }
+
+  /** Whether the file now holds another token. */
+  private async renewToken(): Promise<boolean> {
+    const old = await this.#token;
+    const fresh = await this.readToken().catch(() => old);
+    this.#token = Promise.resolve(fresh ?? "");
+    return fresh !== old;
+  }
+
+  private explainFault({ cause }: Error): NodeError {
+    const { code = "", message: reason } = (cause ?? {}) as { code?: string; message?: string };
+    const fault = /CERT|SIGNATURE/.test(code)
+      ? `its certificate is not trusted (${code}). Name your authority's file in NODE_EXTRA_CA_CERTS`
+      : reason === "bad port"
+        ? "HTTP clients refuse that port, which belongs to another protocol. Check the port"
+        : (NETWORK_FAULTS[code] ??
+          `the connection failed${code && ` (${code})`}. Check the host and the port`);
+    const isPassing =
+      code.startsWith("UND_ERR") || ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN"].includes(code);
+    return new NodeError("RPC_UNREACHABLE", `Cannot reach ${this.name}: ${fault}.`, isPassing);
+  }
+
+  private explainStatus(status: number): NodeError {
+    const refusal = (code: string, advice: string): NodeError =>
+      new NodeError(
+        code,
+        `${this.name} answered HTTP ${status}${advice}.`,
+        PASSING_STATUSES.includes(status),
+      );
+    if (status === 401) {
+      const advice = ". Give a JWT that has not expired and permits eth:*, in --jwt-file or QUORATE_JWT";
+      return refusal("RPC_UNAUTHORIZED", advice);
+    }
+    if (status === 403) return refusal("RPC_FORBIDDEN", ". Add this host name to the node's host-allowlist");
+    if (status >= 300 && status < 400)
+      return refusal("RPC_BAD_ANSWER", ", a redirect. Give the URL that it leads to");
+    if (PASSING_STATUSES.includes(status))
+      return refusal("RPC_UNAVAILABLE", ". Try again when it is less busy");
+    return refusal(
+      "RPC_BAD_ANSWER",
+      " without JSON-RPC. Check that the URL is that of its HTTP JSON-RPC service",
+    );
+  }
+}
+
+async function readTokenFile(file: string): Promise<string> {
+  try {
+    return (await readText(file, MAX_TOKEN_FILE_BYTES)).text;
+  } catch (error) {
+    // Not named, since the token itself may have been given in its place.
+    const { cause } = error as Error;
+    const reason = cause ? describeFileError(cause).replaceAll(file, "***") : "it is not a small text file.";
+    throw new InputError("FILE_UNREADABLE", `Cannot read the token's file: ${reason}`);
+  }
+}
+
+function tryJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}

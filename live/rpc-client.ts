@@ -1,0 +1,149 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { quote } from "../base/errors";
+import { Endpoint, type EndpointOptions, NodeError } from "./endpoint";
+
+export interface RpcClientOptions extends EndpointOptions {
+  /** Before the first of three further tries of a read. Each wait is twice the last. Default: 250. */
+  readonly retryDelayMilliseconds?: number;
+}
+
+/** The node understood a call and answered it with an error. */
+export class RpcRefusal extends NodeError {
+  override readonly name = "RpcRefusal";
+  readonly rpcCode: number;
+  /** The node's own words, in quotes. */
+  readonly reason: string;
+
+  constructor(node: string, method: string, rpcCode: number, reason: string) {
+    super("RPC_REFUSED", `${node} refused ${method} with ${reason} (${rpcCode}).`);
+    this.rpcCode = rpcCode;
+    this.reason = reason;
+  }
+}
+
+interface Call {
+  readonly request: { jsonrpc: "2.0"; id: number; method: string; params: readonly unknown[] };
+  readonly resolve: (result: unknown) => void;
+  readonly reject: (error: unknown) => void;
+}
+
+interface Answer {
+  readonly id?: unknown;
+  readonly result?: unknown;
+  readonly error?: { readonly code?: unknown; readonly message?: unknown } | null;
+}
+
+/** Besu takes 1024 by default. Smaller batches keep each answer well within the time-out. */
+const BATCH_SIZE = 128;
+const MAX_EXCHANGES = 4;
+const RETRIES = 3;
+const READS = /^(eth_(call|chainId|blockNumber|get(?!Filter)\w+)|web3_\w+|(qbft|ibft|istanbul)_get\w+)$/;
+
+/**
+ * JSON-RPC over HTTP. Reads that are asked for together go in batches, a few at a time, and are tried again after
+ * a passing fault. Anything else is sent alone and only once.
+ */
+export class RpcClient {
+  private readonly endpoint: Endpoint;
+  private readonly retryDelayMilliseconds: number;
+  private waiting: Call[] = [];
+  private batchSize = BATCH_SIZE;
+  private exchanges = 0;
+  private lastId = 0;
+
+  constructor(url: string, options: RpcClientOptions = {}) {
+    this.endpoint = new Endpoint(url, options);
+    this.retryDelayMilliseconds = options.retryDelayMilliseconds ?? 250;
+  }
+
+  /** The node as messages may name it. */
+  get name(): string {
+    return this.endpoint.name;
+  }
+
+  /** Rejects with an {@link RpcRefusal} if the node answers with an error, and otherwise with a `NodeError`. */
+  call(method: string, ...params: unknown[]): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      const request = { jsonrpc: "2.0", id: ++this.lastId, method, params } as const;
+      if (this.waiting.push({ request, resolve, reject }) === 1) setImmediate(() => this.dispatch());
+    });
+  }
+
+  /** {@link call} for what a node may well refuse, such as a method whose API is off. */
+  async tryCall(method: string, ...params: unknown[]): Promise<unknown> {
+    try {
+      return await this.call(method, ...params);
+    } catch (error) {
+      // A token may permit some methods only.
+      const isRefusal = error instanceof RpcRefusal || (error as NodeError).code === "RPC_UNAUTHORIZED";
+      if (isRefusal) return undefined;
+      throw error;
+    }
+  }
+
+  private dispatch(): void {
+    while (this.exchanges < MAX_EXCHANGES && this.waiting.length > 0) {
+      const firstWrite = this.waiting.slice(0, this.batchSize).findIndex((call) => !isRead(call));
+      const calls = this.waiting.splice(0, firstWrite < 0 ? this.batchSize : Math.max(1, firstWrite));
+      this.exchanges++;
+      void this.send(calls)
+        .catch((error: unknown) => {
+          // A node that has gone would keep each waiting batch for its own time-outs.
+          const isGone = ["RPC_UNREACHABLE", "RPC_TIMEOUT"].includes((error as NodeError).code);
+          for (const { reject } of [...calls, ...(isGone ? this.waiting.splice(0) : [])]) reject(error);
+        })
+        .finally(() => {
+          this.exchanges--;
+          this.dispatch();
+        });
+    }
+  }
+
+  private async send(calls: readonly Call[]): Promise<void> {
+    const requests = calls.map(({ request }) => request);
+    const isBatch = calls.length > 1;
+    const body = await this.post(isBatch ? requests : requests[0], calls.every(isRead) ? RETRIES : 0);
+    if (isBatch && !Array.isArray(body)) {
+      // One error for the whole batch: the node has a lower limit, or takes no batches.
+      this.batchSize = Math.min(this.batchSize, Math.floor(calls.length / 2));
+      this.waiting = [...calls, ...this.waiting];
+      return;
+    }
+    const answers = new Map([body].flat().map((answer) => [(answer as Answer | null)?.id, answer as Answer]));
+    for (const call of calls) this.settle(call, isBatch ? answers.get(call.request.id) : (body as Answer));
+  }
+
+  private async post(body: unknown, retries: number): Promise<unknown> {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await this.endpoint.post(body);
+      } catch (error) {
+        if (attempt === retries || !(error instanceof NodeError && error.isPassing)) throw error;
+        await sleep(this.retryDelayMilliseconds * 2 ** attempt);
+      }
+    }
+  }
+
+  private settle({ request: { method }, resolve, reject }: Call, answer: Answer | undefined): void {
+    if (answer?.error) {
+      const { code, message } = answer.error;
+      const reason = quote(this.endpoint.redact(typeof message === "string" ? message : ""), 160);
+      reject(new RpcRefusal(this.name, method, Number(code), reason));
+    } else if (answer?.result !== undefined) {
+      resolve(answer.result);
+    } else {
+      reject(this.badAnswer(method));
+    }
+  }
+
+  /** The error for an answer that is not of the form that `method` has. */
+  badAnswer(method: string): NodeError {
+    const message = `${this.name} gave no proper answer to ${method}. Check that the URL is that of an Ethereum node.`;
+    return new NodeError("RPC_BAD_ANSWER", message);
+  }
+}
+
+function isRead({ request }: Call): boolean {
+  return READS.test(request.method);
+}
