@@ -1,0 +1,67 @@
+import { ENGINE_NAMES } from "../../consensus/extra-data";
+import type { Verification, VerifiedBlock } from "../../live/verify/report";
+import { formatFields, type Output } from "../output";
+
+export function formatVerification(
+  verification: Verification,
+  blocks: readonly VerifiedBlock[] | undefined,
+  colours: Output["colours"],
+): string[] {
+  const { from, to, engines, rounds, findings } = verification;
+  const paint = { error: colours.red, warning: colours.yellow, note: colours.cyan };
+  const range = from === to ? `${from}` : `${from} to ${to}`;
+  const roundCounts = Object.entries(rounds).map(([round, count]) => `${count} in round ${round}`);
+  return [
+    ...formatBlocks(blocks ?? []),
+    ...formatShares(verification),
+    ...findings.flatMap(({ severity, code, path, message }) => [
+      `${paint[severity](`${severity} ${code}`)}  ${path}`.trimEnd(),
+      `  ${message}`,
+      "",
+    ]),
+    ...formatFields([
+      ["Blocks", [range, ...engines.map((engine) => ENGINE_NAMES[engine])].join(", ")],
+      ...(roundCounts.length > 0 ? [["Rounds", roundCounts.join(", ")] as const] : []),
+      ["Result", formatResult(verification, colours)],
+    ]),
+  ];
+}
+
+function formatResult(verification: Verification, colours: Output["colours"]): string {
+  const { headerCount, invalidCount, isComplete } = verification;
+  const headers = `${headerCount} ${headerCount === 1 ? "header" : "headers"}`;
+  if (invalidCount > 0) return colours.red(`${invalidCount} of ${headers} broken`);
+  if (isComplete) return colours.green(`${headers} valid by every rule`);
+  return colours.yellow(`${headers} valid as far as could be checked: see the warnings`);
+}
+
+function formatBlocks(blocks: readonly VerifiedBlock[]): string[] {
+  const short = (address: string): string => address.slice(0, 8);
+  const rows = blocks.map(({ number, round, proposer, signers, validators, isValid }) => [
+    `${number}`,
+    `${round ?? "-"}`,
+    short(proposer),
+    `${signers.length} of ${validators?.length ?? "?"}`,
+    `${signers.toSorted().map(short).join(" ")}${isValid ? "" : "  BROKEN"}`,
+  ]);
+  return formatTable(["Block", "Round", "Proposer", "Seals", "Signers"], rows);
+}
+
+function formatShares({ validators }: Verification): string[] {
+  const percent = (share: number): string => `${Math.round(share * 100)}%`;
+  const rows = validators.map(({ address, blocks, proposed, proposedShare, sealed, sealedShare }) => [
+    address,
+    `${proposed} (${percent(proposedShare)})`,
+    `${sealed} of ${blocks} (${percent(sealedShare)})`,
+  ]);
+  return formatTable(["Validator", "Proposed", "Sealed"], rows);
+}
+
+function formatTable(heading: readonly string[], rows: readonly (readonly string[])[]): string[] {
+  if (rows.length === 0) return [];
+  const widths = heading.map((title, column) =>
+    rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), title.length),
+  );
+  const lines = [heading, ...rows].map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)));
+  return [...lines.map((cells) => cells.join("  ").trimEnd()), ""];
+}

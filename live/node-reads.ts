@@ -1,0 +1,88 @@
+/** What quorate asks a node about its blocks and validators. Every answer is checked here, at the edge. */
+import { type Address, parseAddress } from "../base/address";
+import { InputError } from "../base/errors";
+import { isHex, toQuantity } from "../base/hex";
+import { parseHeader, readQuantity, type StatedHeader } from "../consensus/header-json";
+import type { HeaderTerms } from "../consensus/header-rules";
+import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
+import { NodeError } from "./endpoint";
+import type { RpcClient } from "./rpc-client";
+
+const PAGE_BLOCKS = 512;
+
+export async function fetchQuantity(rpc: RpcClient, method: string, ...params: unknown[]): Promise<bigint> {
+  const value = readQuantity(await rpc.call(method, ...params));
+  if (value === undefined) throw rpc.badAnswer(method);
+  return value;
+}
+
+export async function fetchHeadNumber(rpc: RpcClient): Promise<number> {
+  return Number(await fetchQuantity(rpc, "eth_blockNumber"));
+}
+
+/** Throws unless the node has come as far as the block that a flag names. */
+export function assertReached(rpc: RpcClient, head: number, number: number, flag: string): void {
+  if (number <= head) return;
+  const message = `${flag} is ${number}, but the newest block of ${rpc.name} is ${head}. Name one that exists.`;
+  throw new InputError("BLOCK_UNKNOWN", message);
+}
+
+export async function fetchHeader(rpc: RpcClient, number: number): Promise<StatedHeader> {
+  const json = await rpc.call("eth_getBlockByNumber", toQuantity(number), false);
+  if (json === null) {
+    const message = `${rpc.name} does not have block ${number}. Use a node that is in sync and keeps its history.`;
+    throw new NodeError("BLOCK_UNKNOWN", message);
+  }
+  const stated = parseHeader(json, `Block ${number} from ${rpc.name}`);
+  if (stated.header.number !== number) throw rpc.badAnswer("eth_getBlockByNumber");
+  return stated;
+}
+
+/** The headers from `first` to `last`, some hundreds at a time. The next page is on its way while one is used. */
+export async function* fetchHeaderPages(
+  rpc: RpcClient,
+  first: number,
+  last: number,
+): AsyncGenerator<StatedHeader[]> {
+  const fetchPage = (start: number): Promise<StatedHeader[]> => {
+    const length = Math.min(PAGE_BLOCKS, last + 1 - start);
+    const page = Promise.all(Array.from({ length }, (_, index) => fetchHeader(rpc, start + index)));
+    // It may fail before anybody waits for it.
+    page.catch(() => undefined);
+    return page;
+  };
+  let coming = fetchPage(first);
+  for (let start = first; start <= last; start += PAGE_BLOCKS) {
+    const page = await coming;
+    coming = fetchPage(start + PAGE_BLOCKS);
+    yield page;
+  }
+}
+
+/** What `getValidators()` answers on the state after a block, ascending. Nothing if it fails or the state is gone. */
+export async function callValidatorContract(
+  rpc: RpcClient,
+  contract: Address,
+  number: number,
+): Promise<Address[] | undefined> {
+  const output = await rpc.tryCall("eth_call", { to: contract, data: GET_VALIDATORS }, toQuantity(number));
+  return isHex(output) ? decodeAddresses(output)?.sort() : undefined;
+}
+
+/** Besu's own word on the set after a block in contract mode, if its QBFT API is on. */
+export async function fetchContractValidators(
+  rpc: RpcClient,
+  number: number,
+): Promise<Address[] | undefined> {
+  const answer = await rpc.tryCall("qbft_getValidatorsByBlockNumber", toQuantity(number));
+  if (!Array.isArray(answer)) return undefined;
+  const validators = answer.flatMap((one) => parseAddress(String(one)) ?? []);
+  return validators.length === answer.length ? validators.sort() : undefined;
+}
+
+/** Whose rules the node follows. Any that does not call itself GoQuorum is taken for Besu. */
+export async function fetchClient(rpc: RpcClient): Promise<HeaderTerms["client"]> {
+  const version = await rpc.tryCall("web3_clientVersion");
+  // "Geth/node1/v1.10.3-stable(quorum-v24.4.1)/linux-amd64/go1.21"
+  return typeof version === "string" && /\(quorum-v/i.test(version) ? "goquorum" : "besu";
+}

@@ -1,0 +1,111 @@
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { accelerateKeccak } from "../../base/keccak";
+import type { OnProgress } from "../../base/progress";
+import { assertSameChain, loadKnownChain } from "../known-chain";
+import { assertReached, fetchClient, fetchHeader, fetchHeaderPages, fetchHeadNumber } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+import { fetchVoteCount } from "../vote-count";
+import { readHeaderFile } from "./header-file";
+import type { Verification, VerifiedBlock } from "./report";
+import { Verifier, type VerifierOptions } from "./verifier";
+
+export interface VerifyOptions {
+  /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
+  readonly genesis?: string | object;
+  /** Default: a file's first header, or on a node the 999th block before `to`. */
+  readonly from?: number;
+  /** Default: the last there is. */
+  readonly to?: number;
+  /** The set for blocks in contract mode, and for the first block in header mode. */
+  readonly validators?: readonly Address[];
+  /** The validator contract, where there is no genesis to name it. */
+  readonly contractAddress?: Address;
+  /** Told of each block after block 0 as it is judged. */
+  readonly onBlock?: (block: VerifiedBlock) => void;
+  readonly onProgress?: OnProgress;
+}
+
+const DEFAULT_BLOCKS = 1000;
+const FILE_PAGE_HEADERS = 512;
+
+/** Checks a range of a node's headers. It only reads. */
+export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): Promise<Verification> {
+  await accelerateKeccak();
+  const known = options.genesis === undefined ? undefined : await loadKnownChain(options.genesis);
+  const head = await fetchHeadNumber(rpc);
+  const { to = head, from = Math.min(to, Math.max(1, to + 1 - DEFAULT_BLOCKS)), onProgress } = options;
+  assertReached(rpc, head, to, "--to");
+  assertReached(rpc, head, from, "--from");
+  assertOrdered(from, to);
+  if (known) await assertSameChain(rpc, known);
+
+  const client = await fetchClient(rpc);
+  const verifier = new Verifier({ ...common(options), known, rpc, client, from, to, isRun: true });
+  let lead = 0;
+  if (from > 0) {
+    const parent = await fetchHeader(rpc, from - 1);
+    await verifier.add([parent]);
+    const rules = known?.rulesAt(parent.header);
+    if (known && rules?.isContractMode === false) {
+      // Votes from before the range can carry inside it.
+      lead = (from - 1) % rules.epochLength;
+      const onCounted: OnProgress = (done) => onProgress?.(Math.min(done, lead), lead + to + 1 - from);
+      verifier.count = await fetchVoteCount(rpc, from - 1, known.rulesAt, rules.epochLength, onCounted);
+    }
+  }
+  let done = lead;
+  for await (const page of fetchHeaderPages(rpc, from, to)) {
+    await verifier.add(page);
+    onProgress?.((done += page.length), lead + to + 1 - from);
+  }
+  return verifier.report.finish();
+}
+
+/** Checks the headers in a file. A genesis in the file is used unless another is given. */
+export async function verifyFile(file: string, options: VerifyOptions = {}): Promise<Verification> {
+  await accelerateKeccak();
+  const { headers: all, genesis: enclosed } = await readHeaderFile(file);
+  const { genesis = enclosed, onProgress } = options;
+  const known = genesis === undefined ? undefined : await loadKnownChain(genesis);
+  const numbers = all.map(({ header }) => header.number);
+  const [first = 0, last = 0] = [numbers[0], numbers.at(-1)];
+  const { from = first, to = last } = options;
+  if (options.from !== undefined && options.to !== undefined) assertOrdered(from, to);
+  const absent = [from, to].find((number) => !numbers.includes(number));
+  if (absent !== undefined) {
+    const message = `${file} has no block ${absent}: its headers run from ${first} to ${last}. Change --from or --to.`;
+    throw new InputError("BLOCK_UNKNOWN", message);
+  }
+
+  // Where no two headers are neighbours, they are samples, and the gaps between them are no fault.
+  const isRun = numbers.some((number, index) => numbers[index + 1] === number + 1);
+  const verifier = new Verifier({
+    ...common(options),
+    known,
+    rpc: undefined,
+    client: "besu",
+    from,
+    to,
+    isRun,
+  });
+  const headers = all.filter(({ header }) => header.number <= to);
+  for (let start = 0; start < headers.length; start += FILE_PAGE_HEADERS) {
+    await verifier.add(headers.slice(start, start + FILE_PAGE_HEADERS));
+    onProgress?.(start + FILE_PAGE_HEADERS, headers.length);
+  }
+  return verifier.report.finish();
+}
+
+function common({
+  validators,
+  contractAddress,
+  onBlock,
+}: VerifyOptions): Pick<VerifierOptions, "validators" | "contractAddress" | "onBlock" | "nowSeconds"> {
+  return { validators, contractAddress, onBlock, nowSeconds: Math.floor(Date.now() / 1000) };
+}
+
+function assertOrdered(from: number, to: number): void {
+  if (from > to)
+    throw new InputError("BAD_USAGE", `--from is ${from}, which is after --to, ${to}. Swap them.`);
+}
