@@ -64,3 +64,4 @@ export {
   type SignatureCheck,
   type ValidatorSet,
 } from "./consensus/validator-set";
+export { mappingSlot } from "./storage/slots";
