@@ -6,8 +6,10 @@ import { Machine } from "../evm/machine";
 import { PRECOMPILE_MARKER } from "../evm/precompile/marker";
 import { intrinsicGasOf, unsignedTransaction } from "../evm/transaction";
 import { codeOf, storageOf, WorldState } from "../evm/world-state";
-import { validatorConfigPrecompiles } from "../precompiles/validator-config/hosted";
-import { readValidatorConfig } from "../precompiles/validator-config/settings";
+import type { InboundPolicy } from "../precompiles/validator-config/endpoints";
+import type { HardforkRules } from "../precompiles/validator-config/hardforks";
+import { defineV1 } from "../precompiles/validator-config/v1";
+import { defineV2 } from "../precompiles/validator-config/v2";
 
 export interface Message {
   readonly from: Address;
@@ -54,11 +56,12 @@ export class BareChain {
 
   /** @param storage The first slots of V1 and of V2, by address. */
   constructor(
-    settings: object,
+    rules: HardforkRules,
+    policy: InboundPolicy,
     chainId: bigint,
     storage: Readonly<Record<Address, Readonly<Record<Hex, Hex>>>>,
   ) {
-    const precompiles = validatorConfigPrecompiles(readValidatorConfig(settings, ZERO_ADDRESS));
+    const precompiles = [defineV1(rules, policy), defineV2(rules)];
     this.machine = new Machine({ chainId, contractSizeLimitBytes: 0 }, { precompiles });
     for (const { address } of precompiles) {
       const slots = Object.entries(storage[address] ?? {}).map(
@@ -90,6 +93,10 @@ export class BareChain {
       gas: isHalt ? undefined : Number(gasBeforeRefund - intrinsicGasOf(transaction)),
       refund: Number(gasBeforeRefund - gasUsed),
     };
+  }
+
+  slot(address: Address, slot: bigint): bigint {
+    return this.state.storageAt(address, toWord(slot));
   }
 
   /** Every slot that is not zero. */

@@ -2,6 +2,7 @@ import { expect } from "chai";
 
 import { ZERO_WORD } from "../../base/hex";
 import { v1GenesisStorage, v2GenesisStorage } from "../../precompiles/validator-config/genesis-storage";
+import { rulesAt } from "../../precompiles/validator-config/hardforks";
 import {
   VALIDATOR_CONFIG_ADDRESS as V1,
   VALIDATOR_CONFIG_V2_ADDRESS as V2,
@@ -11,9 +12,13 @@ import { ownVector, ownVectorNames } from "../support/vectors";
 
 const NAMES = ownVectorNames("validator-config").filter((name) => /\/v\d-/.test(name));
 
-async function replay(trace: any, settings: object, { comparesGas }: { comparesGas: boolean }) {
+async function replay(
+  trace: any,
+  { hardfork, inboundPolicy = "ip-or-hostname" }: any,
+  { comparesGas }: { comparesGas: boolean },
+) {
   const { owner, chainId, storage, v1Storage, initialized } = trace.setup;
-  const chain = new BareChain({ owner, ...settings }, BigInt(chainId), {
+  const chain = new BareChain(rulesAt(hardfork), inboundPolicy, BigInt(chainId), {
     [V1]: storage ?? v1Storage ?? v1GenesisStorage(owner),
     [V2]: initialized ? v2GenesisStorage(owner) : {},
   });
