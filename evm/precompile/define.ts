@@ -112,7 +112,9 @@ function readHandlers(given: unknown, abi: Abi): Definition["handlers"] {
   const handlers = (given ?? {}) as Definition["handlers"];
   const names = abi.flatMap((entry) => (entry.type === "function" ? [entry.name] : []));
   assertKnown(handlers, names, "a function in the ABI");
-  const missing = names.find((name) => typeof handlers[name] !== "function");
+  const missing = names.find(
+    (name) => !Object.hasOwn(handlers, name) || typeof handlers[name] !== "function",
+  );
   if (missing !== undefined)
     throw refusal(`the ABI's function ${quote(missing)} has no handler. Add one to handlers.`);
   return handlers;
