@@ -94,9 +94,9 @@ function readAbi(source: unknown): Abi {
     try {
       abi = (source as string[]).length === 0 ? [] : parseAbi(source as string[]);
     } catch (cause) {
-      // The library's message goes on to give its version and links.
-      const [summary, details] = [/.*/, /(?<=^Details: ).*/m].map((part) => part.exec(messageOf(cause))?.[0]);
-      throw refusal(`abi cannot be read. ${summary ?? ""} ${details ?? ""}`.trim(), cause);
+      const lines = messageOf(cause).split("\n");
+      const explanation = lines.filter((line) => !/^(?:$|Docs:|Version:)/.test(line)).join(" ");
+      throw refusal(`abi cannot be read. ${explanation}`, cause);
     }
   } else if (!isListOf((entry) => typeof entry === "object" && entry !== null && "type" in entry)) {
     throw refusal(

@@ -252,7 +252,7 @@ describe("definePrecompile", () => {
   const valid = { address: ADDRESS, abi: ["function spend()"], handlers: { spend() {} } };
   const MISTAKES: Record<string, object> = {
     "address must be 0x and 40 hex digits": { address: "0x1000" },
-    "abi cannot be read": { abi: ["function spend(uint7)"] },
+    'abi cannot be read. Unknown type. Type "uint7"': { abi: ["function spend(uint7)"] },
     "abi must be a list": { abi: { abi: [] } },
     '"spend" has no handler': { handlers: {} },
     '"toString" has no handler': { abi: ["function toString()"], handlers: {} },
