@@ -23,6 +23,8 @@ import {
 
 const ACCOUNTS = 100_000;
 const SLOTS = 1_000_000;
+/** At full size the peer outgrows the heap that Node gives by default. */
+const PEER_HEAP = "--max-old-space-size=12288";
 
 type Alloc = Record<Hex, { balance: Hex; code?: Hex; storage?: Record<Hex, Hex> }>;
 
@@ -60,7 +62,11 @@ function compare(scale: number, file: string, flags: readonly string[]): void {
     console.log(`${accounts} accounts, ${slots} slots, ${(text.length / 2 ** 20).toFixed(0)} MiB of JSON`);
   };
   const run = (side: "quorate" | "EthereumJS"): Measurement<Hex> => {
-    const measurement = measureApart<Hex>(__filename, ["--side", side, ...flags, file]);
+    const measurement = measureApart<Hex>(
+      __filename,
+      ["--side", side, ...flags, file],
+      side === "quorate" ? [] : [PEER_HEAP],
+    );
     console.log(`  ${side.padEnd(10)} ${formatMeasurement(measurement)}  ${measurement.result}`);
     return measurement;
   };

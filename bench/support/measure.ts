@@ -24,9 +24,13 @@ export async function measure<Result>(work: () => Promise<Result>): Promise<Meas
 }
 
 /** Runs a script that prints one measurement as JSON in a new process, so that its peak memory is its own. */
-export function measureApart<Result>(script: string, words: readonly string[]): Measurement<Result> {
+export function measureApart<Result>(
+  script: string,
+  words: readonly string[],
+  nodeFlags: readonly string[] = [],
+): Measurement<Result> {
   const loader = ["--require", "ts-node/register/transpile-only"];
-  const printed = execFileSync(process.execPath, [...loader, script, ...words], {
+  const printed = execFileSync(process.execPath, [...nodeFlags, ...loader, script, ...words], {
     encoding: "utf8",
     stdio: ["ignore", "pipe", "inherit"],
   });
