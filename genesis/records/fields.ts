@@ -24,8 +24,12 @@ export type Fields<Values> = { readonly [Name in keyof Values]-?: Field<NonNulla
 
 export type AnyFields = Readonly<Record<string, Field<unknown>>>;
 
-const REMARK =
-  /\b(?:(?:name|label|alia|org|organi[sz]ation|note|comment|remark|contact)s?|company|description|e?mail|country|region)\b|^(?:id|no|nr|index|number|row|schema)?$/;
+const REMARK = /\b(?:name|label|note|comment|remark|description|e?mail)s?\b|\balias/;
+/** These give way to a field's own words, as in "company stake". */
+const WEAK_REMARK =
+  /\b(?:org|organi[sz]ation|company|contact|country|region)\b|^(?:id|no|nr|index|number|row|schema)?$/;
+/** "Not a leader" must not be read as "leader". */
+const NEGATION = /\b(?:not|non|never)\b/;
 const SECRET = /\b(?:secrets?|mnemonic|seed|password|sk)\b|priv(?:ate)? ?key|secretkey/;
 
 const YES = /^(?:y(?:es)?|t(?:rue)?|1(?:[.,]0+)?|on|[x✓✔]|ja|oui|s[ií]m?|wahr|vrai|verdadero)$/i;
@@ -36,7 +40,9 @@ export function meaningOf(heading: string, fields: AnyFields): string | undefine
   const words = wordsOf(heading).join(" ");
   if (SECRET.test(words)) return "secret";
   if (REMARK.test(words)) return "remark";
-  return Object.entries(fields).find(([, field]) => field.heading.test(words))?.[0];
+  if (NEGATION.test(words)) return undefined;
+  const key = Object.entries(fields).find(([, field]) => field.heading.test(words))?.[0];
+  return key ?? (WEAK_REMARK.test(words) ? "remark" : undefined);
 }
 
 export function addressField(name: string, heading: RegExp): Field<Address> {
@@ -88,8 +94,12 @@ export function numberField(name: string, heading: RegExp): Field<bigint> {
     heading,
     form: /^\d[\d.,_' ]{0,25}$/,
     read(cell) {
-      // A spreadsheet's 10.00, 1 000 and 1,000,000. Not 1,000 or 1.000: either may be one, or a thousand.
-      const whole = cell.replace(/[.,]00?$/, "");
+      // As spreadsheets write them: 10.00, 1 000 and 1,000,000.
+      const whole = cell.normalize("NFKC").replace(/[.,]00?$/, "");
+      if (/^\d{1,3}[.,]\d{3}$/.test(whole)) {
+        const message = `The ${name} ${whole} may be in thousands, or have a fraction. Write it as digits alone.`;
+        throw new InputError("BAD_NUMBER", message);
+      }
       const isGrouped = /^\d{1,3}(?:(?:[ '’]\d{3})+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$/.test(whole);
       return parseWholeNumber(isGrouped ? whole.replace(/\D/g, "") : whole, `The ${name}`);
     },

@@ -106,6 +106,6 @@ function identify(endpoint: string): string {
 }
 
 /** Not what may be a key, or a URL with a password. */
-function shown(endpoint: string): string {
-  return /[0-9a-z+/]{24}|@/i.test(endpoint) ? "" : ` ${quote(endpoint)}`;
+function shown(endpoint: unknown): string {
+  return typeof endpoint !== "string" || /[0-9a-z+/]{24}|@/i.test(endpoint) ? "" : ` ${quote(endpoint)}`;
 }

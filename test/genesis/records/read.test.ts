@@ -55,6 +55,11 @@ describe("readRegistryList", () => {
   const spellings: Record<string, string | Buffer | unknown[][]> = {
     "plain.csv": [HEADER, row(0), row(1)],
     "commented-header.txt": [[`# ${HEADER}`], row(0), [], row(1)],
+    "long-headings.csv": [
+      ["Org account", "Company key", "Key proof", "Company stake", "Proposer"],
+      row(0),
+      row(1),
+    ],
     "spaces.txt": [HEADER, row(0), row(1)].map((cells) => cells.join("  ")).join("\n"),
     "spreadsheet.csv": Buffer.from(
       `\ufeffCommittee, March\r\nValidator;Is leader?;Voting power;Proof of possession;BLS public key;Owner address;Notes\r\n` +
@@ -125,6 +130,11 @@ describe("readRegistryList", () => {
     expect(await faultsOf(readRegistryList(file, { strict: true }))).to.deep.equal(["1 COLUMNS_ASSUMED"]);
   });
 
+  it("does not read a negated heading as its opposite", async () => {
+    const list = await readRegistryList(save("negated.csv", [HEADER.with(4, "non-leader"), row(1)]));
+    expect(summarize(list.findings)).to.deep.equal(["2 UNKNOWN_COLUMN"]);
+  });
+
   it("names every bad line at once", async () => {
     const file = save("bad.csv", [
       HEADER,
@@ -154,6 +164,7 @@ describe("readRegistryList", () => {
     "no-leader.csv": [[HEADER, row(1)], "all REGISTRY_NO_LEADER"],
     "empty.csv": ["", "all REGISTRY_NO_LEADER"],
     "misspelt.csv": [[HEADER.with(3, "wieght"), row(0)], "2 UNKNOWN_COLUMN"],
+    "thousands.csv": [[HEADER, row(0, { weight: "1.000" })], "2 BAD_NUMBER"],
     "no-proofs.csv": [[HEADER, row(0), row(1)].map((cells) => cells.toSpliced(2, 1)), "2 MISSING_COLUMN"],
     "two-weights.csv": [
       [
