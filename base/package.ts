@@ -10,5 +10,14 @@ export function packagePath(...segments: readonly string[]): string {
 }
 
 export function packageVersion(): string {
-  return (JSON.parse(readFileSync(manifest, "utf8")) as { version: string }).version;
+  return readManifest().version;
+}
+
+/** The commit that the package was published from, where npm recorded one. */
+export function packageCommit(): string {
+  return readManifest().gitHead ?? "development build";
+}
+
+function readManifest(): { version: string; gitHead?: string } {
+  return JSON.parse(readFileSync(manifest, "utf8")) as { version: string; gitHead?: string };
 }

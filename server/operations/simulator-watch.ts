@@ -1,0 +1,57 @@
+import { messageOf } from "../../base/errors";
+import type { Block } from "../../simulator/block";
+import type { ChainHealth } from "../../simulator/faults";
+import type { SimulatorNode } from "../../simulator/node";
+import { type BlockTurns, type ChainReading, watchChain } from "./chain-watch";
+import type { Operations } from "./service";
+
+/**
+ * Reports on a simulated chain. One that waits for a transaction is healthy, however old its head.
+ * @param health Must wait its turn among requests, as `validatorControls(provider).health` does.
+ */
+export function watchSimulator(
+  operations: Pick<Operations, "metrics" | "health">,
+  node: SimulatorNode,
+  health: () => Promise<ChainHealth>,
+): void {
+  const watch = watchChain(operations, () =>
+    health().then(
+      (answer) => readingOf(node, answer),
+      (error: unknown) => ({ state: undefined, faults: { rpc: messageOf(error) } }),
+    ),
+  );
+  node.events.on("block", ({ block }) => {
+    if (block.parent) watch.countBlock(turnsOf(node, block, block.parent));
+  });
+}
+
+function readingOf({ chain, clock }: SimulatorNode, health: ChainHealth): ChainReading {
+  const { number, timestamp, round } = chain.head;
+  const { validators, available, quorum, isLive, haltReason } = health;
+  const absent = validators.filter((validator) => !available.includes(validator));
+  const head = { number, round, ageSeconds: Math.max(0, clock.nowSeconds - timestamp) };
+  return {
+    state: { head, validators, available, quorum, isStalled: !isLive },
+    faults: {
+      blocks: haltReason && `No block can follow block ${number}. ${haltReason}`,
+      quorum:
+        available.length < quorum
+          ? `${available.length} of ${validators.length} validators take part, and a block needs ${quorum}. Missing: ${absent.join(", ")}.`
+          : undefined,
+      validators: validators.length === 0 ? `There are no validators after block ${number}.` : undefined,
+    },
+  };
+}
+
+function turnsOf({ planner }: SimulatorNode, block: Block, parent: Block): BlockTurns {
+  const { members } = block.validators;
+  const before = parent.validators.members;
+  const proposerOf = (round: number): BlockTurns["proposer"] =>
+    planner.rulesAfter(parent, block.validators, Infinity).proposerOf(round);
+  return {
+    proposer: block.coinbase,
+    missed: Array.from({ length: block.round }, (_, round) => proposerOf(round)),
+    // The genesis block has no set of its own to compare with.
+    changesSet: parent.number > 0 && members !== before && members.join() !== before.join(),
+  };
+}
