@@ -12,6 +12,8 @@ export interface DecodedText {
   readonly text: string;
   readonly encoding: "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" | "windows-1252";
   readonly hasByteOrderMark: boolean;
+  /** Set if some bytes mean nothing in that encoding, so that writing the text back would change them. */
+  readonly isLossy?: boolean;
 }
 
 /** Reads a text file as people save it. Every file that users write for us comes in through here. */
@@ -46,7 +48,14 @@ export async function decodeText(bytes: Buffer, source: string): Promise<Decoded
     throw new InputError("FILE_NOT_TEXT", `${source} is ${kind} and try again.`);
   }
   const hasByteOrderMark = decoded.startsWith("\ufeff");
-  return { text: hasByteOrderMark ? decoded.replace(/^\ufeff+/, "") : decoded, encoding, hasByteOrderMark };
+  const isLossy =
+    encoding === "utf-8" ? !isUtf8(bytes) : encoding === "windows-1252" && decoded.includes("\ufffd");
+  return {
+    text: hasByteOrderMark ? decoded.replace(/^\ufeff+/, "") : decoded,
+    encoding,
+    hasByteOrderMark,
+    isLossy,
+  };
 }
 
 function detectEncoding(bytes: Buffer): DecodedText["encoding"] {

@@ -5,7 +5,7 @@ import { closestName } from "../base/suggest";
 
 export const MAX_WEI = 2n ** 256n - 1n;
 /** P256VERIFY, from Osaka. Forks take new precompiles from the addresses below it. */
-const LAST_PRECOMPILE = 0x100n;
+export const LAST_PRECOMPILE = 0x100n;
 
 export function oneOf<Choice extends string>(
   subject: string,

@@ -1,5 +1,3 @@
-import { readFile } from "node:fs/promises";
-
 import type { Address } from "../../base/address";
 import { encodeText } from "../../base/encode-text";
 import { InputError, QuorateError } from "../../base/errors";
@@ -8,7 +6,7 @@ import { bytesToHex, type Hex } from "../../base/hex";
 import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../base/json";
 import { editJson, type JsonEdit } from "../../base/json-edit";
 import { keccak256Hex } from "../../base/keccak";
-import { type DecodedText, readText } from "../../base/read-text";
+import { readText } from "../../base/read-text";
 import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
 import type { Genesis } from "../model";
@@ -24,9 +22,8 @@ import {
   editsFor,
   isRemoval,
 } from "./changes";
-import { type PredeployOptions, readRequest, type Request } from "./request";
+import type { PredeployOptions, Request } from "./request";
 import { reviewCode, reviewRun, reviewValidators } from "./review";
-import { isTaken, runRequest } from "./run";
 
 export interface PredeployedAccount {
   readonly address: Address;
@@ -68,7 +65,12 @@ const STAMP_KEY = "_predeploy";
  * const { content } = await predeployContract("genesis.json", { source: "Token.sol", address, args: ["1ether"] });
  */
 export async function predeployContract(file: string, options: PredeployOptions): Promise<Predeployment> {
-  const saved = await readWithoutLoss(file);
+  // These load ethers, which nobody who only imports the package should wait for.
+  const [{ readRequest }, { isTaken, runRequest }] = await Promise.all([
+    import("./request"),
+    import("./run"),
+  ]);
+  const saved = await readText(file);
   const { genesis, entries, keyOf } = readGenesisText(saved.text, file);
   const findings: Finding[] = [];
   const request = await readRequest(options, genesisContext(genesis).fork, findings);
@@ -119,14 +121,6 @@ export async function predeployContract(file: string, options: PredeployOptions)
     stateRoot: after.header.stateRoot,
     findings,
   };
-}
-
-/** Bytes that could not be decoded would be written back as others. */
-async function readWithoutLoss(file: string): Promise<DecodedText> {
-  const saved = await readText(file);
-  if (!saved.text.includes("\ufffd") || (await encodeText(saved)).equals(await readFile(file))) return saved;
-  const message = `${file} has characters in an unknown encoding, which editing it would damage. Save it as UTF-8.`;
-  throw new InputError("FILE_NOT_TEXT", message);
 }
 
 function readGenesisText(text: string, file: string): GenesisText {

@@ -8,6 +8,7 @@ import type { OnProgress } from "../../base/progress";
 import { readData } from "../../base/read-data";
 import type { Fork } from "../../consensus/forks";
 import type { SetUpMessage } from "../../evm/set-up";
+import { LAST_PRECOMPILE } from "../build-checks";
 import { type Contract, loadAbi, loadContract } from "./contract";
 import { Encoder } from "./encode";
 import { parseCall } from "./expression";
@@ -74,8 +75,6 @@ export interface Request {
 const SETUP_KEYS = ["args", "calls", "from", "value", "links"];
 const CALL_KEYS = ["function", "args", "to", "from", "value"];
 const DEFAULT_GAS_LIMIT = 100_000_000n;
-/** P256VERIFY. Forks take new precompiles from the addresses below it. */
-const PRECOMPILES_END = 0x100n;
 
 export async function readRequest(
   options: PredeployOptions,
@@ -151,7 +150,7 @@ async function readSetup(file: string, findings: Finding[]): Promise<Field> {
 
 function readAddress(field: Field): Address {
   const address = field.address();
-  if (BigInt(address) > PRECOMPILES_END) return address;
+  if (BigInt(address) > LAST_PRECOMPILE) return address;
   const reason =
     "Addresses up to 0x…0100 are zero or kept for precompiles, which run in place of any code. Choose a higher one.";
   throw field.refuse(reason, "ADDRESS_RESERVED");

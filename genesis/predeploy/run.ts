@@ -1,11 +1,9 @@
 /** Runs a request on the genesis state. */
-import { ErrorFragment, Interface } from "ethers/abi";
-
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
-import type { Hex } from "../../base/hex";
+import { errorNamerFor } from "../../evm/custom-error";
 import type { Failure } from "../../evm/execution";
-import { describeFailure, isCustomError } from "../../evm/failure";
+import { describeFailure } from "../../evm/failure";
 import { type Circumstance, creationAddress, runSetUp, type SetUpResult } from "../../evm/set-up";
 import { type AccountState, EMPTY_ACCOUNT, type WorldState } from "../../evm/world-state";
 import { genesisContext } from "../boot";
@@ -57,7 +55,7 @@ export async function runRequest(
         result.failure,
         result.output,
         block.fork,
-        nameError(result.output, request),
+        errorNamerFor(request.errorAbi())(result.output),
       );
       const message = `${step.subject} ${outcome.replace(/\.$/, "")}. ${hintFor(step, result.failure, result)}Nothing was written.`;
       throw new QuorateError(
@@ -102,21 +100,4 @@ function hintFor({ message, isSenderAssumed }: Step, failure: Failure, result: S
   if (isSenderAssumed && result.circumstancesRead.has("msg.sender"))
     return "It read msg.sender, which is the zero address without --from. ";
   return "";
-}
-
-function nameError(output: Hex, { errorAbi }: Request): string | undefined {
-  if (!isCustomError(output)) return undefined;
-  try {
-    const error = new Interface(errorAbi().filter((entry) => ErrorFragment.isFragment(entry))).parseError(
-      output,
-    );
-    return error ? `${error.name}(${error.args.toArray().map(formatValue).join(", ")})` : undefined;
-  } catch {
-    // The data does not fit the error that its selector names, and is shown as it is.
-    return undefined;
-  }
-}
-
-function formatValue(value: unknown): string {
-  return Array.isArray(value) ? `[${Array.from(value, formatValue).join(", ")}]` : String(value);
 }

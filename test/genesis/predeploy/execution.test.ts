@@ -140,7 +140,7 @@ describe("predeployContract", () => {
       const attempt = () =>
         predeploy(file, { source: proxy("ERC1967Proxy"), address: B, args, abis: [vault] });
       expect(await refusal(attempt(), "PREDEPLOY_FAILED")).to.include(
-        `ERC1967InvalidImplementation(${getAddress(A)})`,
+        `ERC1967InvalidImplementation("${getAddress(A)}")`,
       );
       await predeploy(file, { source: vault, address: A });
       expect(await refusal(attempt(), "PREDEPLOY_FAILED")).to.include("'NoOwner(8)'");
@@ -258,7 +258,7 @@ describe("predeployContract", () => {
         "PREDEPLOY_FAILED",
       );
       expect(message).to.match(
-        /^Call 2, close\(\), reverted with custom error 'Closed\(0x0{40}, \[0, 0\]\)'.*--from/,
+        /^Call 2, close\(\), reverted with custom error 'Closed\("0x0{40}", \[0, 0\]\)'.*--from/,
       );
     });
 
