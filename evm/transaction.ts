@@ -86,6 +86,16 @@ export function decodeTransaction(raw: Uint8Array, common: Common): Transaction 
   return withSender(body, bytesToHex(body.getSenderAddress().bytes), false);
 }
 
+/** A transaction that was accepted before, and whose sender is therefore known. */
+export function restoreTransaction(
+  raw: Uint8Array,
+  from: Address,
+  isImpersonated: boolean,
+  common: Common,
+): Transaction {
+  return withSender(createTxFromRLP(raw, { common, ...OPTIONS }), from, isImpersonated);
+}
+
 /** The least gas limit with which it can be included at all. */
 export function intrinsicGasOf({ body }: Transaction): bigint {
   return getMinimumGasLimit(body);

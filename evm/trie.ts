@@ -80,12 +80,12 @@ export class Trie<Key, Value> {
 
   /** In the order of their paths. */
   *entries(): Generator<[Key, Value]> {
-    const waiting = [this.top];
-    while (waiting.length > 0) {
-      const node = waiting.pop();
-      if (node instanceof Branch) waiting.push(...node.children.toReversed());
-      else if (node !== undefined) yield [node.key, node.value];
-    }
+    for (const { key, value } of leavesUnder(this.top)) yield [key, value];
+  }
+
+  /** The entries that differ from those of `older`, with `undefined` for one that is gone. Shared nodes are skipped. */
+  changesSince(older: Trie<Key, Value>): Generator<[Key, Value | undefined]> {
+    return changes(older.top, this.top);
   }
 
   /** @param onValue Told of each value just before it is encoded, for progress. */
@@ -159,6 +159,32 @@ function remove<K, V>(node: Node<K, V> | undefined, path: string, depth: number)
   const children = node.children.with(index, child);
   const [first, second] = children.filter((other) => other !== undefined);
   return second === undefined && first instanceof Leaf ? first : new Branch(children);
+}
+
+function* leavesUnder<K, V>(top: Node<K, V> | undefined): Generator<Leaf<K, V>> {
+  const waiting = [top];
+  while (waiting.length > 0) {
+    const node = waiting.pop();
+    if (node instanceof Branch) waiting.push(...node.children.toReversed());
+    else if (node !== undefined) yield node;
+  }
+}
+
+function* changes<K, V>(
+  before: Node<K, V> | undefined,
+  after: Node<K, V> | undefined,
+): Generator<[K, V | undefined]> {
+  if (before === after) return;
+  if (before instanceof Branch && after instanceof Branch) {
+    for (const [index, child] of after.children.entries()) yield* changes(before.children[index], child);
+    return;
+  }
+  const old = new Map(Array.from(leavesUnder(before), (leaf) => [leaf.path, leaf]));
+  for (const { path, key, value } of leavesUnder(after)) {
+    if (old.get(path)?.value !== value) yield [key, value];
+    old.delete(path);
+  }
+  for (const { key } of old.values()) yield [key, undefined];
 }
 
 /** The nibbles that everything under `branch` shares, and the branch at which paths part. */

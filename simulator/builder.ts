@@ -5,7 +5,7 @@ import { problemStarting } from "./admission";
 import { type Block, type BlockPlan, createBlock, gasUsedIn } from "./block";
 import type { Chain } from "./chain";
 import type { Pool } from "./pool";
-import { type Receipt, receiptAfter } from "./receipt";
+import { outcomeOf, type Receipt, receiptAfter } from "./receipt";
 
 export interface BuiltBlock {
   readonly block: Block;
@@ -34,7 +34,7 @@ export async function buildBlock(
       const execution = await machine.run(state, context, transaction);
       state = execution.state;
       executions.push(execution);
-      receipts.push(receiptAfter(receipts.at(-1), transaction, execution));
+      receipts.push(receiptAfter(receipts.at(-1), transaction, outcomeOf(execution)));
     }
   }
 

@@ -29,20 +29,28 @@ export function withHash(transaction: Transaction): SentTransaction {
   return { ...transaction, raw, hash: keccak256Hex(raw) };
 }
 
+/** How a transaction ran, wherever in its block it stands. */
+export type Outcome = Pick<Receipt, "isSuccess" | "gasUsed" | "logs" | "contractAddress">;
+
+export function outcomeOf({ failure, gasUsed, logs, createdAddress }: Execution): Outcome {
+  return { isSuccess: failure === undefined, gasUsed, logs, contractAddress: createdAddress };
+}
+
 export function receiptAfter(
   previous: Receipt | undefined,
   transaction: SentTransaction,
-  run: Execution,
+  outcome: Outcome,
 ): Receipt {
+  const { isSuccess, gasUsed, logs, contractAddress } = outcome;
   return {
     transaction,
     index: previous ? previous.index + 1 : 0,
-    isSuccess: run.failure === undefined,
-    gasUsed: run.gasUsed,
-    cumulativeGasUsed: (previous?.cumulativeGasUsed ?? 0n) + run.gasUsed,
-    logs: run.logs,
+    isSuccess,
+    gasUsed,
+    cumulativeGasUsed: (previous?.cumulativeGasUsed ?? 0n) + gasUsed,
+    logs,
     firstLogIndex: previous ? previous.firstLogIndex + previous.logs.length : 0,
-    contractAddress: run.createdAddress,
+    contractAddress,
   };
 }
 

@@ -1,0 +1,46 @@
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import type { Hex } from "../../base/hex";
+import { isJsonObject, parseJson } from "../../base/json";
+import { readText } from "../../base/read-text";
+import { writeFileSafely } from "../../base/write-file";
+
+const FILE_NAME = "quorate-state.json";
+const VERSION = 1;
+
+/** Marks `folder` as this chain's, or throws if it is another chain's or of a format that we don't know. */
+export async function claimFolder(folder: string, genesisHash: Hex, chainId: bigint): Promise<void> {
+  const file = path.join(folder, FILE_NAME);
+  const own = { version: VERSION, genesisHash, chainId: chainId.toString() };
+  if (!existsSync(file)) {
+    await writeFileSafely(file, `${JSON.stringify(own, null, 2)}\n`);
+    return;
+  }
+
+  const stored = parseJson((await readText(file)).text, { source: file });
+  const field = (name: keyof typeof own): string => {
+    const value = isJsonObject(stored) ? stored[name] : undefined;
+    if (typeof value === "string" || typeof value === "number") return String(value);
+    throw new InputError(
+      "STATE_DAMAGED",
+      `${file} has no ${name}. Restore the folder from a copy, or use a new one.`,
+    );
+  };
+  if (field("version") !== String(VERSION)) {
+    const message = `${folder} is in format ${field("version")}, and this quorate reads ${VERSION}. Upgrade quorate.`;
+    throw new InputError("STATE_TOO_NEW", message);
+  }
+  for (const [name, noun] of [
+    ["genesisHash", "genesis"],
+    ["chainId", "chain id"],
+  ] as const) {
+    if (field(name) === own[name]) continue;
+    throw new InputError(
+      "STATE_OF_OTHER_CHAIN",
+      `${folder} holds the chain with ${noun} ${field(name)}, and this node's is ${own[name]}. ` +
+        "Start it with the genesis and flags that made the folder, or use another folder.",
+    );
+  }
+}
