@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
-import type { Finding } from "../base/findings";
+import { type Finding, FindingsError } from "../base/findings";
 import { parseWholeNumber } from "../base/units";
 import type { PredeployedSets } from "../genesis/build-predeploys";
 import type { ValidatorConfigPredeployOptions } from "../genesis/validator-config/predeploy";
@@ -61,12 +61,11 @@ export async function readPredeploys(
     const findings = [registry, config].flatMap(({ value }) => value?.findings ?? []);
     return { registry: registry.value, validatorConfig: config.value, findings };
   }
-  const { ListError } = await import("../genesis/records/list-error");
   const errors = [registry, config].flatMap((each): unknown =>
     each.status === "rejected" ? each.reason : [],
   );
-  if (!errors.every((error) => error instanceof ListError)) throw errors[0];
-  throw new ListError(errors.flatMap(({ findings }) => findings));
+  if (!errors.every((error) => error instanceof FindingsError)) throw errors[0];
+  throw new FindingsError(errors.flatMap(({ findings }) => findings));
 }
 
 async function readRegistry(

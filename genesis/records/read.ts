@@ -9,8 +9,8 @@ import type { Report } from "../allowlist/columns";
 import { assignFields } from "./columns";
 import { sheetFromData } from "./data-sheet";
 import type { AnyFields, Fields } from "./fields";
-import { assertNoErrors, type PlaceOf } from "./list-error";
-import { reportLabelledSecrets, withholdSecret } from "./secrets";
+import { assertNoErrors, type PlaceOf } from "./entry-checker";
+import { reportLabelledSecrets, withholdSecret, withoutSecrets } from "./secrets";
 import type { Cell, Sheet, SheetRecord } from "./sheet";
 import { sheetFromTable } from "./table-sheet";
 
@@ -35,7 +35,7 @@ type Values = Map<string, { readonly cell: Cell; readonly value: unknown }>;
 const MAX_FILE_BYTES = 16 * 2 ** 20;
 const LOOKS_LIKE_DATA = /^\s*(?:\[\s*)?\{|^\s*-\s+\{?\s*"?[\w ]+"?:\s|^validators:/im;
 
-/** Throws a `ListError` that names every bad line. The findings that it returns are warnings. */
+/** Throws a `FindingsError` that names every bad line. The findings that it returns are warnings. */
 export async function readRecords<Entry, Settings>(
   file: string,
   format: ListFormat<Entry, Settings>,
@@ -50,9 +50,8 @@ export async function readRecords<Entry, Settings>(
   const { text } = await readText(file, MAX_FILE_BYTES);
   reportLabelledSecrets(text, report);
   const sheet = await sheetFrom(text, file, fields, report).catch((error: unknown) => {
-    // A syntax error may quote the text around it.
     assertNoErrors(findings);
-    throw error;
+    throw withoutSecrets(error);
   });
 
   const [settings] = readValues([sheet.settings], format.settings, report);

@@ -1,4 +1,5 @@
 /** Finds secret keys in a list, wherever they stand. Only their line is ever reported. */
+import { InputError } from "../../base/errors";
 import { isBlank } from "../allowlist/cell";
 import type { Report } from "../allowlist/columns";
 import { type Field, meaningOf } from "./fields";
@@ -32,4 +33,11 @@ export function withholdSecret(cell: Cell, field: Field<unknown> | undefined, re
     `A value of 64 hex digits may be a secret key. ${WAY_OUT}`,
   );
   return true;
+}
+
+/** A syntax error quotes the text at which it stopped, and that may be a secret. */
+export function withoutSecrets(error: unknown): unknown {
+  if (!(error instanceof InputError)) return error;
+  const message = error.message.replace(/"[^" ]*[0-9a-f]{8}[^" ]*"/gi, "this hex value");
+  return message === error.message ? error : new InputError(error.code, message);
 }

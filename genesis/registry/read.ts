@@ -56,7 +56,7 @@ const SETTINGS: Fields<{ activationDelay: bigint; frequency: bigint; weighted: b
 
 /**
  * Reads a ConsensusRegistry's first validators from CSV, JSON or YAML, and verifies every proof of possession. Throws a
- * `ListError` that names every bad line.
+ * `FindingsError` that names every bad line.
  */
 export async function readRegistryList(
   file: string,

@@ -4,7 +4,7 @@ import { isHex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
 import { findBlsFault } from "../../consensus/bls";
 import type { CommitteeMember, LeaderSelection } from "../../consensus/committee";
-import { assertNoErrors, EntryChecker, type PlaceOf } from "../records/list-error";
+import { assertNoErrors, EntryChecker, type PlaceOf } from "../records/entry-checker";
 
 export interface RegistryValidator extends CommitteeMember {
   /** The address that the record is kept under. It may deactivate the validator and change its key. */
@@ -29,7 +29,7 @@ const MAX_WEIGHT = 2 ** 32 - 1;
 const MAX_FREQUENCY = 2n ** 64n - 1n;
 const OWNER_RULE = "The owner must be an address other than zero: 0x and 40 hex digits.";
 
-/** Throws a `ListError` with all that the contract would have refused, or that would make nodes skip a validator. */
+/** Throws a `FindingsError` with all that the contract would have refused, or that would make nodes skip a validator. */
 export function assertRegistrySetup(setup: RegistrySetup, onProgress?: OnProgress): void {
   const { owner, validators, leaderSelection, activationDelay = 0 } = setup;
   const findings: Finding[] = [];

@@ -9,7 +9,7 @@ import { assertRegistrySetup, committeeOf, type RegistrySetup, type RegistryVali
 /**
  * The slots of a ConsensusRegistry whose first committee is current from block 0. They are what `initialize`, an `add`
  * for each validator, `changeValidatorActive` for each inactive one, `updateLeaderSelection`, `commitValidatorCommittee`
- * and `setCommitteeActivationDelay` would leave if they ran in that order in block 0. Throws a `ListError` for a setup
+ * and `setCommitteeActivationDelay` would leave if they ran in that order in block 0. Throws a `FindingsError` for a setup
  * that the contract or nodes would refuse.
  * @param onProgress Told of each proof of possession that has been verified.
  */

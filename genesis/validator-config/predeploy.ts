@@ -15,7 +15,7 @@ import {
 import { conflict, oneOf, ownerOf } from "../build-checks";
 import type { AllocJson } from "../build-options";
 import type { Predeploy } from "../build-predeploys";
-import { assertNoErrors } from "../records/list-error";
+import { assertNoErrors } from "../records/entry-checker";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,

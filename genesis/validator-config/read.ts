@@ -49,7 +49,7 @@ const FIELDS: Fields<ValidatorConfigValidator> = {
   ),
 };
 
-/** Reads Validator Config's first validators from CSV, JSON or YAML. Throws a `ListError` that names every bad line. */
+/** Reads Validator Config's first validators from CSV, JSON or YAML. Throws a `FindingsError` that names every bad line. */
 export async function readValidatorConfigList(
   file: string,
   options: ListOptions & { readonly inboundPolicy?: InboundPolicy } = {},

@@ -10,7 +10,7 @@ import {
   isInboundAddress,
   parseIpPort,
 } from "../../precompiles/validator-config/endpoints";
-import { EntryChecker, type PlaceOf } from "../records/list-error";
+import { EntryChecker, type PlaceOf } from "../records/entry-checker";
 
 export interface ValidatorConfigValidator {
   readonly validatorAddress: Address;

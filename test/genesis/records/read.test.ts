@@ -135,6 +135,16 @@ describe("readRegistryList", () => {
     expect(summarize(list.findings)).to.deep.equal(["2 UNKNOWN_COLUMN"]);
   });
 
+  it("keeps what may be a secret out of a syntax error", async () => {
+    for (const file of [
+      save("bare.json", `[{ "key": 0x${SECRET} }]`),
+      save("alias.yaml", `- key: *${SECRET}`),
+    ]) {
+      const { message } = await rejectionOf(readRegistryList(file));
+      expect(message).to.include("line 1").and.not.include(SECRET.slice(0, 6));
+    }
+  });
+
   it("names every bad line at once", async () => {
     const file = save("bad.csv", [
       HEADER,

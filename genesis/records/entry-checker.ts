@@ -1,24 +1,7 @@
-import { InputError } from "../../base/errors";
-import { type Finding, formatFinding, isError } from "../../base/findings";
-
-const MAX_ERRORS_SHOWN = 20;
-
-/** A list that cannot be used. It has the code of its first error, and a line of its message for each. */
-export class ListError extends InputError {
-  override readonly name: string = "ListError";
-  readonly findings: readonly Finding[];
-
-  constructor(findings: readonly Finding[]) {
-    const errors = findings.filter(isError);
-    const lines = errors.slice(0, MAX_ERRORS_SHOWN).map(formatFinding);
-    if (errors.length > lines.length) lines.push(`There are ${errors.length - lines.length} more errors.`);
-    super(errors[0]?.code ?? "LIST_INVALID", lines.join("\n"));
-    this.findings = findings;
-  }
-}
+import { type Finding, FindingsError, isError } from "../../base/findings";
 
 export function assertNoErrors(findings: readonly Finding[]): void {
-  if (findings.some(isError)) throw new ListError(findings);
+  if (findings.some(isError)) throw new FindingsError(findings);
 }
 
 /** Collects the errors of a list's entries. No message repeats a key, in case it is a misplaced secret. */
