@@ -25,6 +25,12 @@ export function isGoQuorumGenesis(json: unknown): boolean {
 
   // GoQuorum cannot run these, and a file that was migrated to Besu keeps the keys that it was born with.
   if (has("ibft2") || isJsonObject(transitions) || config.child("qbft")?.has("startblock")) return false;
-  if (config.raw("isQuorum") === true || has("istanbul") || (has("ibft") && !has("qbft"))) return true;
-  return (Array.isArray(transitions) || GOQUORUM_KEYS.some(has)) && !BESU_KEYS.some(has);
+  if (!has("qbft") && (has("istanbul") || has("ibft"))) return true;
+  // Besu ignores isQuorum like any unknown key, so a fork that only Besu has outweighs it.
+  const hasSign =
+    config.raw("isQuorum") === true ||
+    has("istanbul") ||
+    Array.isArray(transitions) ||
+    GOQUORUM_KEYS.some(has);
+  return hasSign && !(has("qbft") && BESU_KEYS.some(has));
 }

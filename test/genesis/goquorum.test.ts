@@ -16,7 +16,7 @@ async function load(config: object, rest: object = {}) {
 describe("a GoQuorum genesis", () => {
   it("is recognised by any sure sign", () => {
     for (const config of [
-      { ISQUORUM: true, qbft: {}, londonBlock: 0 },
+      { ISQUORUM: true, qbft: {} },
       { istanbul: {} },
       { ibft: {} },
       { qbft: {}, transitions: [] },
@@ -34,6 +34,7 @@ describe("a GoQuorum genesis", () => {
       { qbft: {}, transitions: { qbft: [] }, txnSizeLimit: 64 },
       { qbft: {}, transitions: [], londonBlock: 0 },
       { qbft: {}, isQuorum: false },
+      { qbft: {}, isQuorum: true, londonBlock: 0 },
     ]) {
       expect(isGoQuorumGenesis({ config }), JSON.stringify(config)).to.equal(false);
     }
@@ -57,7 +58,7 @@ describe("a GoQuorum genesis", () => {
 
   it("reads numbers as geth does, and has no field of a fork after Berlin", async () => {
     const { header, alloc, config } = await load(
-      { qbft: {}, constantinopleBlock: 0, londonBlock: 0, shanghaiTime: 0 },
+      { ibft: {}, constantinopleBlock: 0, londonBlock: 0, shanghaiTime: 0 },
       {
         ...{ difficulty: "10", gasLimit: "017", nonce: "66", gasUsed: "0x5", baseFeePerGas: "0x1" },
         Alloc: { [A.slice(2)]: { balance: "0X10", nonce: "10", storage: { "0x01": "0x10", "02": "00" } } },

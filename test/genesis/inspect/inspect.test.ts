@@ -185,7 +185,7 @@ describe("inspectGenesis", () => {
   });
 
   it("warns that a file for GoQuorum has keys that only Besu reads", async () => {
-    const inspection = await inspectGenesis(smallGenesis({ isQuorum: true, londonBlock: 0 }));
+    const inspection = await inspectGenesis(smallGenesis({ qbft: undefined, ibft: {}, londonBlock: 0 }));
     expect(inspection).to.include({ client: "goquorum", baseFeePerGas: null });
     expect(inspection.findings[0]?.message).to.contain("ignores londonBlock");
   });
