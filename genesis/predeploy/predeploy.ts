@@ -24,6 +24,7 @@ import {
 } from "./changes";
 import type { PredeployOptions, Request } from "./request";
 import { reviewCode, reviewRun, reviewValidators } from "./review";
+import { isTaken, runRequest } from "./run";
 
 export interface PredeployedAccount {
   readonly address: Address;
@@ -65,11 +66,8 @@ const STAMP_KEY = "_predeploy";
  * const { content } = await predeployContract("genesis.json", { source: "Token.sol", address, args: ["1ether"] });
  */
 export async function predeployContract(file: string, options: PredeployOptions): Promise<Predeployment> {
-  // These load ethers, which nobody who only imports the package should wait for.
-  const [{ readRequest }, { isTaken, runRequest }] = await Promise.all([
-    import("./request"),
-    import("./run"),
-  ]);
+  // It loads ethers, which nobody who only imports the package should wait for.
+  const { readRequest } = await import("./request");
   const saved = await readText(file);
   const { genesis, entries, keyOf } = readGenesisText(saved.text, file);
   const findings: Finding[] = [];

@@ -1,7 +1,6 @@
 /** Runs a request on the genesis state. */
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
-import { errorNamerFor } from "../../evm/custom-error";
 import type { Failure } from "../../evm/execution";
 import { describeFailure } from "../../evm/failure";
 import { type Circumstance, creationAddress, runSetUp, type SetUpResult } from "../../evm/set-up";
@@ -55,7 +54,7 @@ export async function runRequest(
         result.failure,
         result.output,
         block.fork,
-        errorNamerFor(request.errorAbi())(result.output),
+        (await import("../../evm/custom-error")).errorNamerFor(request.errorAbi())(result.output),
       );
       const message = `${step.subject} ${outcome.replace(/\.$/, "")}. ${hintFor(step, result.failure, result)}Nothing was written.`;
       throw new QuorateError(
