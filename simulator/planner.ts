@@ -4,7 +4,7 @@ import type { Hex } from "../base/hex";
 import { forkAt } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
 import type { ProposerPolicy } from "../consensus/proposer";
-import type { BftSchedule, BftSettings } from "../consensus/settings";
+import type { BftConfig, BftSchedule, BftSettings } from "../consensus/settings";
 import { settingsAfter, settingsForBlock } from "../consensus/transitions";
 import type { Machine } from "../evm/machine";
 import { nearestBftConfig } from "../genesis/goquorum/parse";
@@ -48,8 +48,9 @@ export interface NextBlock extends BlockPlan {
 
 /** Decides everything about the next block but its transactions, by its client's rules. */
 export class Planner {
-  readonly schedule: BftSchedule;
   readonly validators: ValidatorSource;
+  /** One object, which `validators` holds too. */
+  private readonly current: { readonly forks: BftSchedule["forks"]; bft: BftConfig };
 
   /** Throws ENGINE_UNSUPPORTED unless the genesis is for QBFT or IBFT 2.0. */
   constructor(
@@ -64,8 +65,17 @@ export class Planner {
       const message = `The genesis ${found}, and the simulator makes blocks only for config.qbft or config.ibft2.`;
       throw new QuorateError("ENGINE_UNSUPPORTED", message);
     }
-    this.schedule = { forks, bft };
-    this.validators = new ValidatorSource(chain, machine, this.schedule);
+    this.current = { forks, bft };
+    this.validators = new ValidatorSource(chain, machine, this.current);
+  }
+
+  get schedule(): BftSchedule {
+    return this.current;
+  }
+
+  /** Goes on under other transitions, as nodes do when they restart with an edited genesis. */
+  replaceTransitions(transitions: BftConfig["transitions"]): void {
+    this.current.bft = { ...this.current.bft, transitions };
   }
 
   /** The least time from `parent` to the next block. */
