@@ -4,6 +4,8 @@ const WEI_DECIMALS = new Map(Object.entries({ "": 0, wei: 0, gwei: 9, eth: 18, e
 const SECONDS = new Map(Object.entries({ "": 1n, s: 1n, m: 60n, min: 60n, h: 3600n }));
 /** Not 64 digits: that is more likely a private key than an amount. */
 const HEX_NUMBER = /^0x[0-9a-f]{1,63}$/i;
+/** The year 5138 in seconds, and 1973 in milliseconds. */
+const LATEST_TIME = 1e11;
 
 /**
  * An amount in wei, exactly. With no unit it is wei.
@@ -33,6 +35,18 @@ export function parseSeconds(text: string, subject: string): bigint {
   const count = scale(number, 0);
   if (factor !== undefined && count !== undefined) return count * factor;
   throw refusal(subject, text, "a whole number of seconds. Write it like 5, 5s or 2m");
+}
+
+/** A moment in seconds since 1970, from that number or from a date. */
+export function parseTime(text: string, flag: string): number {
+  // A date without a zone would mean another moment on each operator's machine.
+  const [, day] = /^(\d{4}-\d\d-\d\d)(?:T[\d:]+(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  // Date.parse takes 30 February for a day in March.
+  const isDate = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2));
+  const time = isDate ? Date.parse(text) / 1000 : /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
+  if (time <= LATEST_TIME) return time;
+  const message = `${flag} cannot be ${quote(text, 40)}. Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z.`;
+  throw new InputError("BAD_USAGE", message);
 }
 
 /** An amount in the largest unit that suits it, without rounding. */

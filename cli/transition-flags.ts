@@ -1,7 +1,7 @@
 import { hasWrongChecksum, parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import type { Finding } from "../base/findings";
-import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
+import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../base/units";
 import type { BlockPosition } from "../consensus/forks";
 import type { TransitionRequest } from "../genesis/transition";
 
@@ -17,9 +17,6 @@ export interface TransitionFlags extends Pick<
   readonly emptyBlockPeriod?: string;
   readonly blockReward?: string;
 }
-
-/** The year 5138 in seconds, and 1973 in milliseconds. */
-const LATEST_TIME = 1e11;
 
 export function transitionRequestFrom(flags: TransitionFlags): TransitionRequest {
   const { mode, contractAddress, beneficiary, replace } = flags;
@@ -53,17 +50,6 @@ export function checksumFindings({
     const message = `The capitals in ${text} do not match its checksum. Look for a typing error.`;
     return [{ severity: "warning", code: "WRONG_CHECKSUM", path: "", message }];
   });
-}
-
-function parseTime(text: string, flag: string): number {
-  // A date without a zone would mean another moment on each operator's machine.
-  const [, day] = /^(\d{4}-\d\d-\d\d)(?:T[\d:]+(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
-  // Date.parse takes 30 February for a day in March.
-  const isDate = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2));
-  const time = isDate ? Date.parse(text) / 1000 : /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
-  if (time <= LATEST_TIME) return time;
-  const message = `${flag} cannot be ${quote(text, 40)}. Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z.`;
-  throw new InputError("BAD_USAGE", message);
 }
 
 function parseHead(text: string): BlockPosition {
