@@ -1,0 +1,74 @@
+import { printable } from "../../base/errors";
+import type { RehearsedBlock } from "../../rehearsal/history";
+import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
+import { countOf, formatDuration, formatNumber } from "../../rehearsal/words";
+import type { Output } from "../output";
+import { formatLanes, shorten } from "./rehearsal-lanes";
+
+const VERDICT_COLOURS = { safe: "green", degraded: "yellow", halts: "red" } as const;
+const LINE_WIDTH = 100;
+const ACTION_WIDTH = 52;
+/** Of a longer plan, this many are shown from each end, and as many of those between that went wrong. */
+const STEPS_AT_EACH_END = 15;
+
+export function formatRehearsal(rehearsal: Rehearsal, colours: Output["colours"]): string[] {
+  const { verdict, reason, title } = rehearsal;
+  const sections = [
+    [colours.bold(colours[VERDICT_COLOURS[verdict]](`Verdict: ${verdict}`)), reason],
+    [...(title === undefined ? [] : [printable(title).slice(0, LINE_WIDTH)]), ...formatSteps(rehearsal)],
+    formatLanes(rehearsal),
+  ];
+  return sections
+    .filter((lines) => lines.length > 0)
+    .flatMap((lines, index) => (index === 0 ? lines : ["", ...lines]));
+}
+
+export function formatBlock(block: RehearsedBlock, labels: Rehearsal["labels"]): string {
+  const { number, hash, timestamp, round, proposer, validators } = block;
+  const by = printable(labels[proposer] ?? proposer);
+  return `${number}  ${hash}  time ${timestamp}  round ${round}  ${countOf(validators.length, "validator")}  by ${by}`;
+}
+
+function formatSteps({ steps, causeStep }: Rehearsal): string[] {
+  if (steps.length === 0) return [];
+  const isAtAnEnd = ({ number }: StepOutcome): boolean =>
+    number <= STEPS_AT_EACH_END || number > steps.length - STEPS_AT_EACH_END;
+  const failed = new Set(
+    steps.filter((step) => step.status === "failed" && !isAtAnEnd(step)).slice(0, STEPS_AT_EACH_END),
+  );
+  const shown = steps.filter((step) => isAtAnEnd(step) || failed.has(step) || step.number === causeStep);
+
+  const rows = [["Step", "", "Blocks", "Time", "Signing", "Margin", ""]];
+  for (const [index, step] of shown.entries()) {
+    const skipped = step.number - 1 - (shown[index - 1]?.number ?? 0);
+    if (skipped > 0) rows.push(["", `… ${countOf(skipped, "step")}`]);
+    rows.push(cellsOf(step));
+  }
+  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+function cellsOf(step: StepOutcome): string[] {
+  const { firstBlock, blockCount, highestRound, quorum, validatorCount, margin } = step;
+  const last = blockCount > 1 ? `-${formatNumber(firstBlock + blockCount - 1)}` : "";
+  const seconds = step.endedAt - step.startedAt;
+  const remarks = [
+    step.status === "failed" && "FAILED",
+    step.isHalted && "halted",
+    highestRound > 0 && `${blockCount > 1 ? "up to " : ""}round ${highestRound}`,
+  ];
+  return [
+    String(step.number),
+    shorten(step.action, ACTION_WIDTH),
+    blockCount === 0 ? "" : formatNumber(firstBlock) + last,
+    seconds === 0 ? "" : formatDuration(seconds),
+    `${quorum} of ${validatorCount}`,
+    String(margin),
+    remarks.filter(Boolean).join(", "),
+  ];
+}

@@ -1,0 +1,26 @@
+import { parseTime, parseWholeNumber } from "../base/units";
+import { readAllowlist } from "../genesis/allowlist/read";
+import type { RunOptions } from "../rehearsal/rehearse";
+import type { Output } from "./output";
+
+export interface RehearsalFlags {
+  readonly list?: string;
+  readonly startTime?: string;
+  readonly seed?: string;
+}
+
+export async function rehearsalOptionsFrom(
+  { list, startTime, seed = "0" }: RehearsalFlags,
+  output: Output,
+): Promise<RunOptions & { seed: number }> {
+  const time = startTime === "now" ? String(Math.floor(Date.now() / 1000)) : startTime;
+  const listed = list === undefined ? undefined : await readAllowlist(list);
+  // How many validators there are is for the rehearsal to judge, on the chain itself.
+  output.report(listed?.findings.filter(({ code }) => code !== "FEW_VALIDATORS") ?? []);
+  return {
+    members: listed?.members,
+    startTime: time === undefined ? undefined : parseTime(time, "--start-time"),
+    seed: Number(BigInt.asUintN(32, parseWholeNumber(seed, "--seed"))),
+    onProgress: output.progress("Rehearsing"),
+  };
+}

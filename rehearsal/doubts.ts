@@ -1,0 +1,54 @@
+/** What may make a rehearsal answer another question than the one that was meant. */
+import type { Address } from "../base/address";
+import { isTimeFork } from "../consensus/forks";
+import { readsAsTimestamp } from "../consensus/transitions";
+import { nodesNamedIn } from "./incidents";
+import type { Plan } from "./plan/plan";
+import type { Stage } from "./stage";
+import { formatNumber } from "./words";
+
+/** September 2001. No node's clock reads less. */
+const EARLIEST_REAL_TIME = 1e9;
+
+/** A genesis dated 1970 starts the rehearsal's clock there, but a real node's clock is past every early time. */
+export function doubtClock({ node, journal }: Stage): void {
+  const { nowSeconds } = node.clock;
+  const { forks, bft } = node.planner.schedule;
+  const times = [
+    ...forks.flatMap(({ fork, at }) => (isTimeFork(fork) ? at : [])),
+    ...bft.transitions.flatMap(({ block, changes }) =>
+      readsAsTimestamp(forks, block) && Object.keys(changes).length > 0 ? block : [],
+    ),
+  ];
+  const next = Math.min(...times.filter((time) => time > nowSeconds));
+  if (nowSeconds >= EARLIEST_REAL_TIME || next === Infinity) return;
+  const assumption = `The clock starts at the genesis timestamp, ${nowSeconds}, and a fork or transition is timed for ${next}.`;
+  const message = `${assumption} Real nodes go by today's date: give a start time to rehearse that.`;
+  journal.report("warning", "START_TIME_ASSUMED", undefined, message);
+}
+
+/** A mistyped address goes offline without harm, and the plan then looks safer than it is. */
+export function doubtNames({ journal }: Stage, plan: Plan, validators: ReadonlySet<Address>): void {
+  const known = new Set(validators);
+  for (const step of plan.steps) {
+    const strangers = nodesNamedIn(step).filter((node) => !known.has(node));
+    if (strangers.length === 0) continue;
+    for (const stranger of strangers) known.add(stranger);
+    const fact = `Step ${step.number} names ${journal.names.list(strangers)}, never a validator in this plan.`;
+    journal.report("warning", "NOT_A_VALIDATOR", step.number, `${fact} Check that it is the node's address.`);
+  }
+}
+
+/** The verdict is on the chain as the plan leaves it, and says nothing of a change that is still to come. */
+export function doubtEnding({ node, journal, head, chronicle }: Stage): void {
+  const { forks, bft } = node.planner.schedule;
+  const ahead = bft.transitions.find(({ block, changes, validators }) => {
+    const isModeAhead = block > (readsAsTimestamp(forks, block) ? head.timestamp : head.number + 1);
+    return (
+      (validators !== undefined && block > head.number + 1) || ("validatorContract" in changes && isModeAhead)
+    );
+  });
+  if (ahead === undefined || chronicle.isHalted) return;
+  const fact = `The plan ends before the transition at ${formatNumber(ahead.block)}, which changes who validates.`;
+  journal.report("note", "TRANSITION_AHEAD", undefined, `${fact} Mine past it to have it judged.`);
+}

@@ -1,0 +1,59 @@
+/** The steps that happen to nodes. */
+import type { Address } from "../base/address";
+import type { Incident } from "../simulator/consensus/conditions";
+import { suffer } from "../simulator/faults";
+import type { Step, StepOf } from "./plan/plan";
+import type { Stage } from "./stage";
+
+export type IncidentStep = StepOf<"offline" | "online" | "restart" | "slow" | "partition" | "heal">;
+
+export async function runIncident(stage: Stage, step: IncidentStep): Promise<void> {
+  const incident = incidentOf(stage, step);
+  const cause = {
+    step: step.number,
+    sentence: `Step ${step.number} ${describeIncident(stage, step, incident)}.`,
+  };
+  await suffer(stage.node, incident);
+  const isRelief =
+    ["online", "restart", "heal"].includes(step.kind) || (step.kind === "slow" && step.delaySeconds === 0);
+  if (!isRelief)
+    stage.chronicle.noteIncident(
+      cause,
+      incident.kind === "partition" ? incident.groups.flat() : incident.validators,
+    );
+  await stage.look(cause);
+}
+
+/** The nodes that a step calls by name or address. */
+export function nodesNamedIn(step: Step): readonly Address[] {
+  if (step.kind === "partition") return step.groups.flat();
+  return "validators" in step && step.validators !== "all" ? step.validators : [];
+}
+
+function incidentOf(stage: Stage, step: IncidentStep): Incident {
+  if (step.kind === "heal") return { kind: "partition", groups: [] };
+  if (step.kind === "partition") return { kind: "partition", groups: step.groups };
+  const all = step.kind === "online" ? [...stage.conditions.offline] : stage.running;
+  const validators = step.validators === "all" ? all : step.validators;
+  return step.kind === "slow"
+    ? { kind: "slow", validators, delaySeconds: step.delaySeconds }
+    : { kind: step.kind, validators };
+}
+
+function describeIncident({ journal }: Stage, step: IncidentStep, incident: Incident): string {
+  if (incident.kind === "partition")
+    return step.kind === "heal" ? "heals the partition" : "splits the network";
+  const who = journal.names.list(incident.validators);
+  switch (incident.kind) {
+    case "offline":
+      return `takes ${who} offline`;
+    case "online":
+      return `brings ${who} online`;
+    case "restart":
+      return `restarts ${who}`;
+    case "slow":
+      return incident.delaySeconds === 0
+        ? `ends the delay of ${who}`
+        : `delays the messages of ${who} by ${incident.delaySeconds} s`;
+  }
+}

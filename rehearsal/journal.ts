@@ -1,0 +1,42 @@
+import type { Finding, Severity } from "../base/findings";
+import type { Plan } from "./plan/plan";
+import type { StepOutcome } from "./result";
+import { Names } from "./words";
+
+type Mark = Pick<StepOutcome, "status" | "detail">;
+
+/** Where the parts of a rehearsal put what they notice. */
+export class Journal {
+  readonly findings: Finding[];
+  readonly names: Names;
+  private readonly marks = new Map<number, Mark>();
+
+  constructor(
+    private readonly plan: Plan,
+    assumptions: readonly Finding[],
+  ) {
+    this.findings = [...assumptions, ...plan.findings];
+    this.names = new Names(plan.labels);
+  }
+
+  /** @param step The one that it is about, if any. */
+  report(severity: Severity, code: string, step: number | undefined, message: string): void {
+    this.findings.push({ severity, code, path: step ? this.plan.placeOf(step) : "", message });
+  }
+
+  /** @param fault What follows "Step 3": "expects 5 validators, and there are 4." */
+  fail(step: number, code: string, fault: string): void {
+    this.report("error", code, step, `Step ${step} ${fault}`);
+    const { status, detail } = this.markOf(step);
+    this.mark(step, "failed", status === "failed" ? `${detail ?? ""} It ${fault}` : `It ${fault}`);
+  }
+
+  /** A call's mark can change after its step, because it may wait for a block. */
+  mark(step: number, status: Mark["status"], detail?: string): void {
+    this.marks.set(step, { status, detail });
+  }
+
+  markOf(step: number): Mark {
+    return this.marks.get(step) ?? { status: "done", detail: undefined };
+  }
+}

@@ -1,0 +1,146 @@
+import {
+  type Address,
+  checksumAddress,
+  hasWrongChecksum,
+  parseAddress,
+  ZERO_ADDRESS,
+} from "../../base/address";
+import { quote } from "../../base/errors";
+import { isJsonObject } from "../../base/json";
+import { closestName } from "../../base/suggest";
+import { LineFault, readAddressCell } from "../../genesis/allowlist/cell";
+import type { Member } from "../../genesis/allowlist/members";
+import type { Field } from "./field";
+import type { Nodes } from "./plan";
+
+const ROLES = ["account", "validator"] as const;
+export type Role = (typeof ROLES)[number];
+
+/** One address, or a member's two. */
+type Labelled = Readonly<Partial<Record<Role, Address>>>;
+
+const MAX_LABEL_LENGTH = 80;
+
+/** The names by which a plan calls validators and accounts. */
+export class Labels {
+  /** `undefined` for a name that a list gives to several members. */
+  private readonly byName = new Map<string, Labelled | undefined>();
+  private readonly broken = new Set<string>();
+
+  /** The plan's own labels win over the list's names. */
+  constructor(written: Field, members: readonly Member[]) {
+    for (const { name, account, validator } of members) {
+      const key = name?.normalize();
+      if (key) this.byName.set(key, this.byName.has(key) ? undefined : { account, validator });
+    }
+    if (!written.isGiven || written.value === null) return;
+    for (const [key, field] of written.entries('a name and an address on each line, as in "North: 0x…"')) {
+      // Either way round says the same.
+      const isReversed = parseAddress(key) !== undefined && field.scalar !== undefined;
+      const [name, target] = isReversed ? [field, field.with(key)] : [field.with(key), field];
+      this.define(name, target);
+    }
+  }
+
+  /** What to call each address. One with several labels goes by the last. */
+  get names(): Map<Address, string> {
+    const names = new Map<Address, string>();
+    for (const role of ROLES) {
+      for (const [name, labelled] of this.byName) if (labelled?.[role]) names.set(labelled[role], name);
+    }
+    return names;
+  }
+
+  has(name: string): boolean {
+    return this.byName.has(name);
+  }
+
+  /** @param role Which of a member's addresses is meant, unless the name ends in `.account` or `.validator`. */
+  address(field: Field, role: Role | undefined): Address {
+    const text = field.text("an address or a label").normalize();
+    const suffix = this.has(text) ? undefined : ROLES.find((each) => text.endsWith(`.${each}`));
+    const name = suffix ? text.slice(0, -suffix.length - 1) : text;
+    if (this.has(name)) return this.resolve(field, name, suffix ?? role) ?? ZERO_ADDRESS;
+    if (/^(0x|enode:)|[0-9a-f]{30}/i.test(text)) return readAddress(field);
+
+    const meant = closestName(name, this.byName.keys());
+    const wayOut = meant
+      ? `Did you mean ${quote(meant)}?`
+      : "Add it to labels, or give a list that names it.";
+    field.refuse("LABEL_UNKNOWN", `${field.shown} is neither an address nor a label. ${wayOut}`);
+    return ZERO_ADDRESS;
+  }
+
+  /** One validator or several, each once. */
+  validators(field: Field): Address[] {
+    const seen = new Set<Address>();
+    for (const item of field.oneOrMore("at least one validator")) {
+      const address = this.address(item, "validator");
+      if (seen.has(address)) item.refuse("PLAN_VALUE_INVALID", `${item.shown} is a repeat. List each once.`);
+      if (!item.isRefused) seen.add(address);
+    }
+    return [...seen];
+  }
+
+  nodes(field: Field): Nodes {
+    return field.value === "all" && !this.has("all") ? "all" : this.validators(field);
+  }
+
+  private define(nameField: Field, target: Field): void {
+    const name = nameField.text("a name").normalize();
+    if (name.length > MAX_LABEL_LENGTH || /[0-9a-f]{40}/i.test(name)) {
+      const rule = `A label has at most ${MAX_LABEL_LENGTH} characters, and no address or key in it.`;
+      nameField.refuse("LABEL_INVALID", `${rule} Choose another.`);
+    } else if (isJsonObject(target.value)) {
+      const { account, validator } = target.members(ROLES);
+      const read = (field: Field): Address | undefined => (field.isGiven ? readAddress(field) : undefined);
+      this.byName.set(name, { account: read(account), validator: read(validator) });
+    } else {
+      const address = readAddress(target);
+      this.byName.set(name, { account: address, validator: address });
+      if (target.isRefused) this.broken.add(name);
+    }
+  }
+
+  private resolve(field: Field, name: string, role: Role | undefined): Address | undefined {
+    const labelled = this.byName.get(name);
+    // Its fault has been reported where it is defined.
+    if (this.broken.has(name)) field.isRefused = true;
+    if (labelled === undefined) {
+      field.refuse(
+        "LABEL_AMBIGUOUS",
+        `The list has several members named ${quote(name)}. Rename all but one.`,
+      );
+      return undefined;
+    }
+    const { account, validator } = labelled;
+    if (role === undefined && account && validator && account !== validator) {
+      const choices = ROLES.map((each) => quote(`${name}.${each}`)).join(" or ");
+      field.refuse("LABEL_AMBIGUOUS", `${quote(name)} has two addresses. Write ${choices}.`);
+    }
+    const address = role === undefined ? (account ?? validator) : labelled[role];
+    if (address === undefined) {
+      field.refuse("LABEL_UNKNOWN", `${quote(name)} has no ${role ?? "address"}. Give it one under labels.`);
+    }
+    return address;
+  }
+}
+
+/** An address, or the public key or enode of a node. */
+function readAddress(field: Field): Address {
+  const text = field.text("an address");
+  try {
+    const { address, isNode } = readAddressCell(text);
+    if (!isNode && hasWrongChecksum(text, address)) {
+      const doubt = `${text} has a wrong checksum, so it may be mistyped.`;
+      field.warn("WRONG_CHECKSUM", `${doubt} If it is right, write ${checksumAddress(address)}.`);
+    }
+    return address;
+  } catch (error) {
+    if (!(error instanceof LineFault)) throw error;
+    // The list reader's advice is about columns, which a plan does not have.
+    if (error.code !== "BAD_ADDRESS" || /^0x\w*$/i.test(text)) field.refuse(error.code, error.message);
+    else field.refuse(error.code, `${field.shown} is not an address. Give 0x and 40 hex digits.`);
+    return ZERO_ADDRESS;
+  }
+}

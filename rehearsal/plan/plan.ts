@@ -1,0 +1,84 @@
+/** A plan that has been read: every name is an address, every call is calldata, and nothing in it is malformed. */
+import type { Address } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import type { Transition } from "../../consensus/settings";
+
+export const VERDICTS = ["safe", "degraded", "halts"] as const;
+export type Verdict = (typeof VERDICTS)[number];
+
+/** Who "all" are is known only when the step runs. */
+export type Nodes = readonly Address[] | "all";
+
+export interface Plan {
+  readonly title: string | undefined;
+  readonly startTime: number | undefined;
+  readonly steps: readonly Step[];
+  /** What to call an address. */
+  readonly labels: ReadonlyMap<Address, string>;
+  readonly contracts: Contracts;
+  /** The validator sets besides QBFT's that the plan sets up, calls or asks about. */
+  readonly mentioned: ReadonlySet<"registry" | "validator-config">;
+  readonly epochLength: number;
+  /** Warnings. Errors are thrown. */
+  readonly findings: readonly Finding[];
+  /** Where a step is written, as a finding's path. */
+  placeOf(stepNumber: number): string;
+}
+
+/** Where the chain has them. */
+export interface Contracts {
+  readonly registry: Address | undefined;
+  readonly "validator-config": Address | undefined;
+  readonly "validator-config-v2": Address | undefined;
+}
+
+/** `number` counts from 1. */
+export type Step = Action & { readonly number: number; readonly note: string | undefined };
+
+export type Action =
+  | { readonly kind: "offline" | "online" | "restart"; readonly validators: Nodes }
+  | { readonly kind: "slow"; readonly validators: Nodes; readonly delaySeconds: number }
+  | { readonly kind: "partition"; readonly groups: readonly (readonly Address[])[] }
+  | { readonly kind: "heal" }
+  | ({ readonly kind: "call" } & Call)
+  /** Without `add`, the proposal is discarded. */
+  | {
+      readonly kind: "vote";
+      readonly by: Nodes;
+      readonly subject: Address;
+      readonly add: boolean | undefined;
+    }
+  | { readonly kind: "transition"; readonly transitions: readonly PlannedTransition[] }
+  | { readonly kind: "mine"; readonly blocks: number }
+  | { readonly kind: "wait"; readonly seconds: number }
+  | { readonly kind: "expect"; readonly expectations: readonly Expectation[] };
+
+export type StepOf<Kind extends Step["kind"]> = Step & { readonly kind: Kind };
+
+export interface Call {
+  readonly from: Address;
+  /** With none, the validator contract of the moment. */
+  readonly to: Address | undefined;
+  readonly data: Hex;
+  readonly valueWei: bigint;
+  /** For people: `activate(North)`. */
+  readonly description: string;
+}
+
+/** With no `block`, it is for the next one. */
+export type PlannedTransition = Omit<Transition, "block"> & { readonly block: number | undefined };
+
+export type Expectation =
+  | { readonly kind: "validators" | "signers" | "players"; readonly addresses: readonly Address[] }
+  | { readonly kind: "verdict"; readonly verdict: Verdict }
+  | { readonly kind: "halted"; readonly isHalted: boolean }
+  | { readonly kind: "revert"; readonly callStep: number; readonly reverts: boolean; readonly reason: string }
+  /** A weight of `undefined` matches any. */
+  | {
+      readonly kind: "committee" | "pendingCommittee";
+      readonly weights: ReadonlyMap<Address, number | undefined>;
+    }
+  | { readonly kind: "leader"; readonly address: Address; readonly view: number | undefined }
+  | { readonly kind: "epoch"; readonly epoch: number }
+  | { readonly kind: "ceremony"; readonly ceremony: "reshare" | "full" };

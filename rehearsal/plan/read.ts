@@ -1,0 +1,132 @@
+import type { Address } from "../../base/address";
+import { type Finding, FindingsError, isError } from "../../base/findings";
+import type { BlockPosition } from "../../consensus/forks";
+import { isJsonObject, type JsonPath } from "../../base/json";
+import { readData } from "../../base/read-data";
+import { parseTime } from "../../base/units";
+import type { BftSchedule } from "../../consensus/settings";
+import type { Member } from "../../genesis/allowlist/members";
+import type { PlanDocument } from "./document";
+import { describePlace, Field, type PlanFault } from "./field";
+import { Labels } from "./labels";
+import { ModeForecast } from "./modes";
+import type { Contracts, Plan } from "./plan";
+import { Scope } from "./scope";
+import { readSteps } from "./steps";
+
+/** A plan that is well-formed YAML or JSON, and may be nothing more. */
+export interface PlanSource {
+  readonly value: unknown;
+  /** A finding's path for a part of it. */
+  readonly placeOf: (path: JsonPath) => string;
+}
+
+/** What a plan is to run on. */
+export interface PlanContext {
+  readonly schedule: BftSchedule;
+  readonly head: BlockPosition;
+  readonly contracts: Contracts;
+  /** Their names serve as labels. */
+  readonly members: readonly Member[];
+}
+
+/** That of Tempo's public networks. */
+const DEFAULT_EPOCH_LENGTH = 21_600;
+/** Finding a line in JSON scans the text, so a hopeless file must not ask for thousands. */
+const MAX_FAULTS = 200;
+
+export async function loadPlan(plan: string | PlanDocument): Promise<PlanSource> {
+  if (typeof plan !== "string") return { value: plan, placeOf: () => "" };
+  const { value, lineOf } = await readData(plan);
+  return { value, placeOf: (path) => `${plan}:${lineOf(path)}` };
+}
+
+/** Throws a {@link FindingsError} with every fault of the plan. */
+export function readPlan({ value, placeOf }: PlanSource, context: PlanContext): Plan {
+  const faults: PlanFault[] = [];
+  const root = new Field(value, [], faults);
+  const findings = (): Finding[] =>
+    [
+      ...faults.filter(({ severity }) => severity === "error"),
+      ...faults.filter(({ severity }) => severity !== "error"),
+    ]
+      .slice(0, MAX_FAULTS)
+      .map(({ severity, code, path, message }) => ({
+        severity,
+        code,
+        path: placeOf(path),
+        message: `${describePlace(path)}: ${message}`,
+      }))
+      .sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+
+  const isBareList = Array.isArray(value);
+  const top = readTop(isBareList ? root.with({}) : root);
+  // What else is wrong with a later format or another kind of file would mislead.
+  if (root.isRefused) throw new FindingsError(findings());
+
+  const labels = new Labels(top.labels, context.members);
+  const registry = settingsOf(top.registry).members(["address"]);
+  const config = settingsOf(top.validatorConfig).members(["address", "epochLength"]);
+  const addressOf = ({ address }: { address: Field }): Address | undefined =>
+    address.isGiven ? labels.address(address, "account") : undefined;
+  const contracts: Contracts = {
+    ...context.contracts,
+    registry: addressOf(registry) ?? context.contracts.registry,
+    "validator-config": addressOf(config) ?? context.contracts["validator-config"],
+  };
+  const scope = new Scope(labels, new ModeForecast(context.schedule, context.head), contracts, faults);
+  if (top.registry.isGiven) scope.use("registry", top.registry);
+  if (top.validatorConfig.isGiven) scope.use("validator-config", top.validatorConfig);
+
+  const { epochLength } = config;
+  const stepList = isBareList ? root : top.steps;
+  const plan: Plan = {
+    title: top.title.isGiven ? top.title.text() : undefined,
+    startTime: top.start.isGiven ? readStart(top.start, context.head) : undefined,
+    epochLength: epochLength.isGiven ? epochLength.count(2, Number.MAX_SAFE_INTEGER) : DEFAULT_EPOCH_LENGTH,
+    steps: readSteps(stepList, scope),
+    labels: scope.names,
+    contracts,
+    mentioned: scope.mentioned,
+    findings: findings(),
+    placeOf: (stepNumber) => placeOf([...stepList.path, stepNumber - 1]),
+  };
+  if (plan.findings.some(isError)) throw new FindingsError(plan.findings);
+  return plan;
+}
+
+function readTop(root: Field): Record<keyof PlanDocument, Field> {
+  const { value } = root;
+  if (!isJsonObject(value)) root.expected('a mapping with "steps:" and a list below it');
+  else if ("config" in value && !("steps" in value)) {
+    root.refuse(
+      "PLAN_VALUE_INVALID",
+      "This is a genesis. Give the plan first, and the genesis after --genesis.",
+    );
+  }
+  const version = root.child("version", isJsonObject(value) ? value.version : undefined);
+  if (version.isGiven && !/^1(\.0)?$/.test(version.scalar ?? "")) {
+    const fault = `This is ${version.shown}, and this release reads version 1.`;
+    version.refuse("PLAN_VERSION_UNSUPPORTED", `${fault} Upgrade quorate, or correct the version.`);
+    root.isRefused = true;
+  }
+  return root.members(["version", "title", "start", "labels", "registry", "validatorConfig", "steps"]);
+}
+
+/** A section may be absent or empty, or be just its address. */
+function settingsOf(field: Field): Field {
+  const { value } = field;
+  return field.with(typeof value === "string" ? { address: value } : value === true ? {} : (value ?? {}));
+}
+
+function readStart(field: Field, head: BlockPosition): number | undefined {
+  const wanted = "seconds since 1970, or a date with its zone, such as 2030-01-01T00:00Z";
+  const start = field.parsed((text) => parseTime(text, "start"), wanted);
+  if (start !== undefined && start < head.timestamp) {
+    field.refuse(
+      "PLAN_VALUE_INVALID",
+      `This is before block ${head.number}. Give ${head.timestamp} or later.`,
+    );
+  }
+  return start;
+}

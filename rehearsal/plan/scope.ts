@@ -1,0 +1,42 @@
+/** What a plan's steps are read against: its labels, and what is known of the chain before anything runs. */
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { Field, PlanFault } from "./field";
+import type { Labels } from "./labels";
+import type { ModeForecast } from "./modes";
+import type { Contracts } from "./plan";
+
+export class Scope {
+  readonly mentioned = new Set<"registry" | "validator-config">();
+  readonly names: ReadonlyMap<Address, string>;
+  /** The number of the last call step so far. */
+  lastCall: number | undefined;
+
+  constructor(
+    readonly labels: Labels,
+    readonly modes: ModeForecast,
+    readonly contracts: Contracts,
+    private readonly faults: readonly PlanFault[],
+  ) {
+    this.names = labels.names;
+  }
+
+  /** Returns a way to ask whether anything has been refused since now. */
+  watchForErrors(): () => boolean {
+    const known = this.faults.length;
+    return () => this.faults.slice(known).some(({ severity }) => severity === "error");
+  }
+
+  /** The address of a contract that `field` relies on. From here on its validators are judged too. */
+  use(name: keyof Contracts, field: Field): Address {
+    this.mentioned.add(name === "registry" ? name : "validator-config");
+    const address = this.contracts[name];
+    if (address !== undefined) return address;
+    const setting = name === "registry" ? name : "validatorConfig";
+    const wayOut =
+      name === "validator-config-v2"
+        ? "Use a genesis that has that precompile."
+        : `If it has one, give its address at the top of the plan: "${setting}: { address: 0x… }".`;
+    field.refuse("CONTRACT_NOT_FOUND", `No ${name} contract was found on this chain. ${wayOut}`);
+    return ZERO_ADDRESS;
+  }
+}

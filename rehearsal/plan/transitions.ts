@@ -1,0 +1,43 @@
+import type { JsonObject, JsonValue } from "../../base/json";
+import type { Fault } from "../../genesis/read/faults";
+import { Section } from "../../genesis/read/section";
+import { readTransitions } from "../../genesis/read/transitions";
+import type { Field } from "./field";
+import type { PlannedTransition } from "./plan";
+import type { Scope } from "./scope";
+
+/** Entries as a genesis has them, read by the genesis reader, but with labels and with `block` optional. */
+export function readPlannedTransitions(field: Field, scope: Scope): PlannedTransition[] {
+  return field.oneOrMore("a transition").flatMap((entry) => readEntry(entry, scope) ?? []);
+}
+
+function readEntry(entry: Field, scope: Scope): PlannedTransition | undefined {
+  const members = new Map(entry.entries("an entry as in config.transitions, such as { validators: [0x…] }"));
+  const keys = [...members.keys()].map((key) => key.toLowerCase());
+  if (keys.every((key) => key === "block")) {
+    entry.refuse("PLAN_VALUE_MISSING", "This changes nothing. Give validators, or a setting.");
+    return undefined;
+  }
+
+  const hasBlock = keys.includes("block");
+  const json: JsonObject = hasBlock ? {} : { block: 1 };
+  for (const [key, member] of members) {
+    Object.defineProperty(json, key, { value: withAddresses(key, member, scope), enumerable: true });
+  }
+  const faults: Fault[] = [];
+  const { engine } = scope.modes.schedule.bft;
+  const [read] = readTransitions(engine, new Section({ [engine]: [json] }, [], faults));
+  // What Besu would pass over in silence is a mistake in a plan too.
+  for (const { code, path, problem, fix } of faults) {
+    (members.get(String(path[2])) ?? entry).refuse(code, `${problem}. ${fix}.`);
+  }
+  return read && { ...read.transition, block: hasBlock ? read.transition.block : undefined };
+}
+
+function withAddresses(key: string, member: Field, { labels }: Scope): JsonValue {
+  const name = key.toLowerCase();
+  if (name === "validators") return labels.validators(member);
+  const isAddress =
+    name === "validatorcontractaddress" || (name === "miningbeneficiary" && Boolean(member.value));
+  return isAddress ? labels.address(member, "account") : (member.value as JsonValue);
+}

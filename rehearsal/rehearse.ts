@@ -1,0 +1,113 @@
+import { InputError } from "../base/errors";
+import { type Finding, isError } from "../base/findings";
+import type { OnProgress } from "../base/progress";
+import type { Member } from "../genesis/allowlist/members";
+import type { SimulatorNode } from "../simulator/node";
+import type { ConsensusOptions } from "../simulator/planner";
+import type { ProviderParts } from "../simulator/provider";
+import { createParts } from "../simulator/simulator";
+import { findContracts } from "./contracts";
+import { doubtClock, doubtEnding, doubtNames } from "./doubts";
+import { historyOf } from "./history";
+import { Journal } from "./journal";
+import type { PlanDocument } from "./plan/document";
+import { loadPlan, readPlan } from "./plan/read";
+import type { Checkpoint, Rehearsal } from "./result";
+import { Run } from "./run";
+import { Stage } from "./stage";
+import { judge, reportEnding } from "./verdict";
+
+export interface RunOptions {
+  /** From `readAllowlist`. The plan can call them by their names. */
+  readonly members?: readonly Member[] | undefined;
+  /** The chain's time when the plan begins, in Unix seconds. Default: the plan's `start`, or else the head's time. */
+  readonly startTime?: number | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+export interface RehearseOptions extends RunOptions, ConsensusOptions {
+  /** A genesis, or the path of its file. */
+  readonly genesis: string | object;
+}
+
+/**
+ * Runs a plan on a new simulated chain. The same input gives the same result.
+ * A plan with faults is refused before any step runs, by an `InputError` whose `findings` name them all.
+ * @param plan A plan, or the path of its YAML or JSON file.
+ * @example
+ * const { verdict, reason } = await rehearse({ steps: [{ offline: [validator] }, { mine: 10 }] }, { genesis });
+ */
+export async function rehearse(plan: string | PlanDocument, options: RehearseOptions): Promise<Rehearsal> {
+  const parts = await createParts({
+    ...options,
+    accounts: [],
+    clock: () => 0,
+    onConsoleLog: () => undefined,
+  });
+  return rehearseOn(parts, plan, options);
+}
+
+/**
+ * Runs a plan on a chain that has been started, and uses it up. Its clock must stand still.
+ * @param options `assumptions` are findings about how the chain was set up. They lead the result's.
+ */
+export async function rehearseOn(
+  parts: ProviderParts,
+  written: string | PlanDocument,
+  options: RunOptions & { readonly assumptions?: readonly Finding[] } = {},
+): Promise<Rehearsal> {
+  const { node } = parts;
+  const { chain } = node;
+  const plan = readPlan(await loadPlan(written), {
+    schedule: node.planner.schedule,
+    head: chain.head,
+    contracts: findContracts(chain.head),
+    members: options.members ?? [],
+  });
+
+  const journal = new Journal(plan, options.assumptions ?? []);
+  const stage = new Stage(parts, plan, journal);
+  const startTime = options.startTime ?? plan.startTime;
+  if (startTime === undefined) doubtClock(stage);
+  else startAt(node, startTime);
+  const start = checkpointOf(node);
+  await stage.look();
+  const steps = await new Run(stage, plan, options.onProgress).all();
+
+  const history = historyOf(chain, stage.chronicle);
+  stage.calls.reportUnmined();
+  stage.votes.reportUncarried(stage.set);
+  doubtNames(stage, plan, new Set(history.validators));
+  doubtEnding(stage);
+  reportEnding(stage);
+  const { quorum = 0, margin = 0 } = history.periods.at(-1) ?? {};
+  return {
+    ...judge(stage),
+    passed: !journal.findings.some(isError),
+    findings: journal.findings,
+    title: plan.title,
+    labels: Object.fromEntries(plan.labels),
+    steps,
+    start,
+    end: checkpointOf(node),
+    validators: stage.set.members,
+    quorum,
+    margin,
+    history,
+  };
+}
+
+function startAt(node: SimulatorNode, time: number): void {
+  const { number, timestamp } = node.chain.head;
+  if (!Number.isSafeInteger(time) || time < timestamp) {
+    const message = `The start time cannot be ${time}. Give whole seconds since 1970, from block ${number}'s time, ${timestamp}.`;
+    throw new InputError("BAD_START_TIME", message);
+  }
+  node.clock.catchUpTo(time);
+  // The nodes come up then. A copied chain whose round timers already run keeps them.
+  if (node.network.openedAt === undefined) node.network = { ...node.network, since: node.clock.nowSeconds };
+}
+
+function checkpointOf({ chain, clock }: SimulatorNode): Checkpoint {
+  return { number: chain.head.number, hash: chain.headers.hash(chain.head), time: clock.nowSeconds };
+}

@@ -1,0 +1,64 @@
+/** What comes of a rehearsal. Times are Unix seconds, and steps count from 1. */
+import type { Address } from "../base/address";
+import type { Finding } from "../base/findings";
+import type { Hex } from "../base/hex";
+import type { History } from "./history";
+import type { Step, Verdict } from "./plan/plan";
+
+export interface Rehearsal {
+  /**
+   * "halts" if no further block can be made when the plan ends. "degraded" if one can, but a block needed a round
+   * above 0 or one more failure would stop the chain. Otherwise "safe".
+   */
+  readonly verdict: Verdict;
+  /** Why, in an operator's words. */
+  readonly reason: string;
+  /** The step that `reason` names first. */
+  readonly causeStep: number | undefined;
+  /** Whether no finding is an error: the chain goes on, and every call and expectation came out as planned. */
+  readonly passed: boolean;
+  readonly findings: readonly Finding[];
+  readonly title: string | undefined;
+  /** What to call an address. They are the user's text: escape them for wherever they are shown. */
+  readonly labels: Readonly<Record<Address, string>>;
+  readonly steps: readonly StepOutcome[];
+  /** The head before the plan, and the time at which the plan began. */
+  readonly start: Checkpoint;
+  /** The head after the plan, and the time at which the plan ended. */
+  readonly end: Checkpoint;
+  /** The set for the next block, ascending. */
+  readonly validators: readonly Address[];
+  readonly quorum: number;
+  /** How many more of `validators` may fail. Below zero, how many must come back. */
+  readonly margin: number;
+  readonly history: History;
+}
+
+export interface Checkpoint {
+  readonly number: number;
+  readonly hash: Hex;
+  readonly time: number;
+}
+
+export interface StepOutcome {
+  readonly number: number;
+  readonly kind: Step["kind"];
+  /** What the step says: "offline North and East". */
+  readonly action: string;
+  readonly note: string | undefined;
+  /** "stalled" is a `mine` or `wait` that ended on a halted chain, or a call that no block took. */
+  readonly status: "done" | "stalled" | "failed";
+  /** Why it failed or stalled, or what else there is to know. */
+  readonly detail: string | undefined;
+  /** The first block that was made during it, or that would have been. */
+  readonly firstBlock: number;
+  readonly blockCount: number;
+  readonly highestRound: number;
+  readonly startedAt: number;
+  readonly endedAt: number;
+  /** These are as they stood after it. */
+  readonly validatorCount: number;
+  readonly quorum: number;
+  readonly margin: number;
+  readonly isHalted: boolean;
+}

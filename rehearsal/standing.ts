@@ -1,0 +1,120 @@
+/** How a validator set stands towards its quorum, and what brought it there. */
+import { type Address, ZERO_ADDRESS } from "../base/address";
+import type { Block, ValidatorSet } from "../simulator/block";
+import { type Conditions, largestTeam } from "../simulator/consensus/conditions";
+import type { ChainHaltedError } from "../simulator/halt";
+import type { Period } from "./history";
+import { anOrdinal, countOf, formatNumber, isOrAre, type Names } from "./words";
+
+/** The words are whole sentences, or empty. */
+export interface Standing {
+  /** How many more members may fail, if the worst do. */
+  readonly margin: number;
+  readonly isHalted: boolean;
+  /** "3 of the 4 validators must sign." */
+  readonly need: string;
+  /** "Only 2 are online." */
+  readonly supply: string;
+  /** What would end the halt. */
+  readonly remedy: string;
+  /** Whether members that are offline or cut off are part of it. */
+  readonly hasAbsentees: boolean;
+}
+
+export interface Cause {
+  readonly step: number | undefined;
+  /** "Step 3 takes North offline." */
+  readonly sentence: string;
+  /** Present if it changed who must sign: the `need` that `sentence` has already stated. */
+  readonly statedNeed?: string;
+}
+
+export interface SetStanding
+  extends Standing, Pick<Period, "validators" | "quorum" | "offline" | "slow" | "cutOff"> {}
+
+export interface SetFacts {
+  readonly head: Block;
+  readonly set: ValidatorSet;
+  readonly quorum: number;
+  readonly conditions: Conditions;
+  readonly halt: ChainHaltedError | undefined;
+}
+
+export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts, names: Names): SetStanding {
+  const { members } = set;
+  const distinct = [...new Set(members)].filter((member) => member !== ZERO_ADDRESS);
+  const team = new Set(largestTeam(conditions, members));
+  const offline = distinct.filter((member) => conditions.offline.has(member));
+  const running = distinct.filter((member) => !conditions.offline.has(member));
+  const cutOff = running.filter((member) => !team.has(member));
+  const margin = team.size - quorum;
+
+  const isBeyondRepair = members.length === 0 || distinct.length < quorum;
+  const hasAbsentees = !isBeyondRepair && team.size < distinct.length;
+  const isShortHanded = hasAbsentees && margin < 0;
+  const transition = `Only a transition at block ${formatNumber(head.number + 1)} in every node's genesis can restart it.`;
+  return {
+    validators: members,
+    quorum,
+    margin,
+    offline,
+    cutOff,
+    slow: running.filter((member) => conditions.delays.has(member)),
+    isHalted: halt !== undefined,
+    hasAbsentees,
+    need: members.length === 0 ? "" : describeNeed(quorum, members.length, "validator"),
+    supply:
+      halt && !isShortHanded
+        ? halt.reason
+        : describeSupply(team.size, quorum, distinct.length, cutOff.length),
+    remedy: hasAbsentees
+      ? describeRemedy(quorum - running.length, offline, cutOff.length > 0, names)
+      : transition,
+  };
+}
+
+export function describeNeed(quorum: number, size: number, noun: string): string {
+  if (size === 1) return `The only ${noun} must sign.`;
+  if (quorum === size) return size === 2 ? `Both ${noun}s must sign.` : `All ${size} ${noun}s must sign.`;
+  return `${quorum} of the ${size} ${noun}s must sign.`;
+}
+
+export function describeSupply(present: number, quorum: number, size: number, cutOff: number): string {
+  const state = cutOff > 0 ? "online and in touch with each other" : "online";
+  if (present === 0) return "None is online.";
+  if (present < quorum) return `Only ${isOrAre(present)} ${state}.`;
+  if (present === size)
+    return size === 1 ? "It is online." : size === 2 ? "Both are online." : `All ${size} are online.`;
+  return `${isOrAre(present)} ${state}.`;
+}
+
+/** @param missing How many more it takes than are running. */
+export function describeRemedy(
+  missing: number,
+  offline: readonly Address[],
+  isPartitioned: boolean,
+  names: Names,
+): string {
+  if (missing <= 0 && isPartitioned) return "Heal the partition.";
+  const who =
+    missing > 0 && missing < offline.length ? `${missing} of ${names.list(offline)}` : names.list(offline);
+  return `Bring ${who} online${isPartitioned ? ", and heal the partition" : ""}.`;
+}
+
+/** What was done to a set, to follow a subject: "adds a fifth validator, so 4 must sign". */
+export function describeSetChange(before: readonly Address[], after: SetStanding, names: Names): string {
+  const { validators, quorum } = after;
+  if (validators.length === 0) return "leaves the chain without validators";
+  const [old, current] = [new Set(before), new Set(validators)];
+  const added = validators.filter((validator) => !old.has(validator));
+  const removed = before.filter((validator) => !current.has(validator));
+  const growth = validators.length - before.length;
+
+  if (growth === 1 && removed.length === 0)
+    return `adds ${anOrdinal(validators.length)} validator, so ${quorum} must sign`;
+  const need = `so ${quorum} of ${validators.length} must sign`;
+  if (added.length === 0 && removed.length > 0) return `removes ${names.list(removed)}, ${need}`;
+  if (growth === 0 && added.length > 0)
+    return `replaces ${names.list(removed)} with ${names.list(added)}, ${need}`;
+  return `changes the set to ${countOf(validators.length, "validator")}, so ${quorum} must sign`;
+}

@@ -1,0 +1,40 @@
+import { readsAsTimestamp } from "../consensus/transitions";
+import { networkAt } from "../simulator/consensus/network";
+import { Proposals } from "../simulator/consensus/proposals";
+import { withTransitions } from "./plan/modes";
+import type { StepOf } from "./plan/plan";
+import type { Stage } from "./stage";
+import { formatNumber } from "./words";
+
+/** Every node gets the edited genesis. Those that are running restart, and those that are offline stay so. */
+export async function runTransition(
+  stage: Stage,
+  { number, transitions }: StepOf<"transition">,
+): Promise<void> {
+  const { node, head, journal } = stage;
+  const { forks, bft } = node.planner.schedule;
+  for (const { block = head.number + 1, changes, validators } of transitions) {
+    const isTime = readsAsTimestamp(forks, block);
+    if (block <= head.number && (validators !== undefined || !isTime)) {
+      const fault = `puts a transition at block ${formatNumber(block)}, which the chain already has.`;
+      journal.fail(number, "TRANSITION_IN_PAST", `${fault} Use ${formatNumber(head.number + 1)} or later.`);
+      return;
+    }
+    if (isTime && block <= head.timestamp && Object.keys(changes).length > 0) {
+      const fact = `Because of a time fork, Besu reads the ${block} of step ${number} as a time that has passed.`;
+      const risk =
+        "The settings apply at once, and a node that syncs from block 0 may reject earlier blocks.";
+      journal.report("warning", "TRANSITION_READ_AS_TIME", number, `${fact} ${risk}`);
+    }
+  }
+
+  node.planner.replaceTransitions(withTransitions(bft, transitions, head.number + 1).transitions);
+  // Not a restart within the open height: that would replay its past with a set that nobody had then.
+  node.network = {
+    ...networkAt(Math.max(node.clock.nowSeconds, node.network.since)),
+    conditions: stage.conditions,
+  };
+  node.proposals = new Proposals();
+  stage.lastTransitionStep = number;
+  await stage.look({ step: number, sentence: `Step ${number} restarts the nodes with a transition.` });
+}

@@ -1,0 +1,66 @@
+/** Numbers, times and names as an operator would say them. */
+import type { Address } from "../base/address";
+import { printable } from "../base/errors";
+
+const ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split(" ");
+const UNITS = [
+  ["d", 86_400],
+  ["h", 3600],
+  ["min", 60],
+  ["s", 1],
+] as const;
+const MOST_NAMED = 4;
+
+export function formatNumber(count: number | bigint): string {
+  return count.toLocaleString("en-US");
+}
+
+/** @example countOf(1204, "block") // "1,204 blocks" */
+export function countOf(count: number | bigint, noun: string): string {
+  return `${formatNumber(count)} ${noun}${Number(count) === 1 ? "" : "s"}`;
+}
+
+/** @example isOrAre(3) // "3 are" */
+export function isOrAre(count: number): string {
+  return `${formatNumber(count)} ${count === 1 ? "is" : "are"}`;
+}
+
+/** @example anOrdinal(5) // "a fifth" */
+export function anOrdinal(position: number): string {
+  const isTeen = position % 100 >= 11 && position % 100 <= 13;
+  const suffix = isTeen ? "th" : (["th", "st", "nd", "rd"][position % 10] ?? "th");
+  const word = ORDINALS[position - 1] ?? `${position}${suffix}`;
+  return `${/^(e|8|1[18]th)/.test(word) ? "an" : "a"} ${word}`;
+}
+
+/** In its two largest units. @example formatDuration(4094) // "1 h 8 min" */
+export function formatDuration(seconds: number): string {
+  const whole = Math.round(seconds);
+  const largest = UNITS.findIndex(([, size]) => whole >= size);
+  const [major, minor] = largest < 0 ? [] : UNITS.slice(largest);
+  if (major === undefined) return "0 s";
+  const rest = minor ? Math.floor((whole % major[1]) / minor[1]) : 0;
+  return `${formatNumber(Math.floor(whole / major[1]))} ${major[0]}${minor && rest > 0 ? ` ${rest} ${minor[0]}` : ""}`;
+}
+
+/** Joins those that are there. */
+export function sentences(...parts: readonly (string | false | undefined)[]): string {
+  return parts.filter(Boolean).join(" ");
+}
+
+/** Calls addresses by their labels. */
+export class Names {
+  constructor(private readonly labels: ReadonlyMap<Address, string>) {}
+
+  of(address: Address): string {
+    return printable(this.labels.get(address) ?? address);
+  }
+
+  /** @example names.list(addresses) // "North, East, South and 12 more" */
+  list(addresses: readonly Address[]): string {
+    const isCut = addresses.length > MOST_NAMED;
+    const shown = addresses.slice(0, isCut ? MOST_NAMED - 1 : MOST_NAMED).map((address) => this.of(address));
+    const last = isCut ? `${formatNumber(addresses.length - shown.length)} more` : (shown.pop() ?? "nobody");
+    return shown.length === 0 ? last : `${shown.join(", ")} and ${last}`;
+  }
+}
