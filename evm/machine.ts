@@ -72,9 +72,24 @@ export class Machine {
     state: WorldState,
     block: BlockContext,
     transaction: Transaction,
-    { reads, reportAccessList }: RunOptions = {},
+    options: RunOptions = {},
   ): Promise<Execution> {
     if (this.current !== undefined) throw new Error("A machine runs one transaction at a time.");
+    const attempt = (): Promise<Execution> => this.attempt(state, block, transaction, options);
+    try {
+      return await (state.remote?.complete(attempt) ?? attempt());
+    } catch (error) {
+      this.options.onFault?.(transaction);
+      throw explainException(error);
+    }
+  }
+
+  private async attempt(
+    state: WorldState,
+    block: BlockContext,
+    transaction: Transaction,
+    { reads, reportAccessList }: RunOptions,
+  ): Promise<Execution> {
     const run: Run = { block, reads, consoleCalls: [], openFrames: 0, missingOpcode: undefined };
     this.current = run;
     try {
@@ -97,8 +112,7 @@ export class Machine {
     } catch (error) {
       // An exception from inside a call leaves the EVM's journal half-way.
       this.vms.delete(block.fork);
-      this.options.onFault?.(transaction);
-      throw explainException(error);
+      throw error;
     } finally {
       this.current = undefined;
     }

@@ -1,6 +1,7 @@
 import type { Address } from "../base/address";
 import { type Hex, toWord } from "../base/hex";
 import { keccak256, keccak256Digits } from "../base/keccak";
+import type { RemoteState } from "./remote-state";
 import { rlpBytes, rlpInteger, rlpList } from "./rlp";
 import { Trie, type TrieCodec } from "./trie";
 
@@ -10,7 +11,10 @@ export interface Code {
 }
 
 /** A slot as a 32-byte word, to its value. Zero is not stored. */
-export type Storage = Trie<Hex, bigint>;
+export interface Storage extends Pick<Trie<Hex, bigint>, "isEmpty" | "get" | "entries" | "root" | "prove"> {
+  with(slot: Hex, value: bigint | undefined): Storage;
+  changesSince(older: Storage): Iterable<[Hex, bigint | undefined]>;
+}
 
 export interface AccountState {
   readonly nonce: bigint;
@@ -69,10 +73,19 @@ export function storageOf(slots: Iterable<readonly [slot: bigint, value: bigint]
 
 /** Every account at one moment. It never changes: each `with…` returns a state that shares most of this one. */
 export class WorldState {
-  private constructor(readonly accounts: Trie<Address, AccountState>) {}
+  /** @param remote Where the accounts are that have not changed since a live chain was copied. */
+  private constructor(
+    readonly accounts: Trie<Address, AccountState>,
+    readonly remote?: RemoteState,
+  ) {}
 
   static from(accounts: Iterable<readonly [Address, AccountState]> = []): WorldState {
     return new WorldState(Trie.from(ACCOUNT_CODEC, accounts));
+  }
+
+  /** A state that starts as another chain's. Its root covers only what has changed since, so it is not a real one. */
+  static over(remote: RemoteState): WorldState {
+    return new WorldState(Trie.from(ACCOUNT_CODEC), remote);
   }
 
   root(): Hex {
@@ -80,12 +93,12 @@ export class WorldState {
   }
 
   has(address: Address): boolean {
-    return this.accounts.get(address) !== undefined;
+    return this.account(address) !== EMPTY_ACCOUNT;
   }
 
   /** An account that does not exist reads as an empty one. */
   account(address: Address): AccountState {
-    return this.accounts.get(address) ?? EMPTY_ACCOUNT;
+    return this.accounts.get(address) ?? this.remote?.account(address) ?? EMPTY_ACCOUNT;
   }
 
   storageAt(address: Address, slot: Hex): bigint {
@@ -94,12 +107,12 @@ export class WorldState {
 
   /** Creates the account if need be. Changing nothing returns this very state, which caches rely on. */
   withAccount(address: Address, changes: Partial<AccountState>): WorldState {
-    const old = this.accounts.get(address);
+    const old = this.accounts.get(address) ?? this.remote?.account(address);
     const base = old ?? EMPTY_ACCOUNT;
     const { nonce = base.nonce, balance = base.balance, code = base.code, storage = base.storage } = changes;
     if (nonce === old?.nonce && balance === old.balance && code === old.code && storage === old.storage)
       return this;
-    return new WorldState(this.accounts.with(address, { nonce, balance, code, storage }));
+    return new WorldState(this.accounts.with(address, { nonce, balance, code, storage }), this.remote);
   }
 
   withStorage(address: Address, slot: Hex, value: bigint): WorldState {
@@ -109,7 +122,8 @@ export class WorldState {
   }
 
   without(address: Address): WorldState {
-    const accounts = this.accounts.with(address, undefined);
-    return accounts === this.accounts ? this : new WorldState(accounts);
+    // Over a remote state the gap must be marked, or the original would show through again.
+    const accounts = this.accounts.with(address, this.remote && EMPTY_ACCOUNT);
+    return accounts === this.accounts ? this : new WorldState(accounts, this.remote);
   }
 }

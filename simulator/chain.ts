@@ -15,6 +15,14 @@ export interface MinedTransaction {
   readonly receipt: Receipt;
 }
 
+/** Where a chain starts: block 0, or the block at which a live chain was copied. */
+export interface FirstBlock extends GenesisBlock {
+  /** Default: that of block 0. */
+  readonly plan?: BlockPlan;
+  /** By number, for BLOCKHASH. */
+  readonly earlierHashes?: ReadonlyMap<number, Hex>;
+}
+
 /** The blocks so far, and ways to find them. */
 export class Chain {
   readonly config: ChainConfig;
@@ -22,19 +30,22 @@ export class Chain {
   readonly goQuorum: GoQuorumConfig | undefined;
   readonly dialectAt: DialectAt;
   readonly headers: Headers;
+  /** Block 0, or in a copy of a live chain the block that it starts from. There are none before it. */
   readonly genesis: Block;
+  private readonly earlierHashes: FirstBlock["earlierHashes"];
   private readonly blocks: Block[];
   private readonly transactions = new Map<Hex, MinedTransaction>();
   /** Covers the first `byHash.size` blocks. It grows only on a look-up, because it needs every hash. */
   private readonly byHash = new Map<Hex, Block>();
 
-  constructor({ genesis, goQuorum }: AnyGenesis, { header, state }: GenesisBlock, keys: Keys) {
+  constructor({ genesis, goQuorum }: AnyGenesis, first: FirstBlock, keys: Keys) {
+    const { header, state } = first;
     this.config = genesis.config;
     this.goQuorum = goQuorum;
     this.dialectAt = goQuorum ? goQuorumDialect(goQuorum) : besuDialect(genesis.config.bft);
     this.headers = new Headers(header, this.dialectAt, keys);
     const validators = { members: [], openVotes: [], isFromContract: false };
-    const plan = {
+    const plan = first.plan ?? {
       ...genesisContext(genesis),
       coinbase: header.coinbase,
       round: 0,
@@ -43,6 +54,8 @@ export class Chain {
       vote: undefined,
     };
     this.genesis = createBlock(plan, undefined, [], state);
+    this.genesis.knownHash = first.hash;
+    this.earlierHashes = first.earlierHashes;
     this.blocks = [this.genesis];
   }
 
@@ -51,12 +64,13 @@ export class Chain {
   }
 
   blockAt(number: number): Block | undefined {
-    return this.blocks[number];
+    return this.blocks[number - this.genesis.number];
   }
 
   /** Those that exist from `first` to `last`, both included. */
   blocksBetween(first: number, last: number): readonly Block[] {
-    return this.blocks.slice(first, last + 1);
+    const indexOf = (number: number): number => Math.max(0, number - this.genesis.number);
+    return this.blocks.slice(indexOf(first), indexOf(last + 1));
   }
 
   blockWithHash(hash: Hex): Block | undefined {
@@ -75,7 +89,7 @@ export class Chain {
 
   /** Forgets every block after `number`. */
   truncate(number: number): void {
-    for (const { knownHash, receipts } of this.blocks.splice(number + 1)) {
+    for (const { knownHash, receipts } of this.blocks.splice(number + 1 - this.genesis.number)) {
       if (knownHash !== undefined) this.byHash.delete(knownHash);
       for (const { transaction } of receipts) this.transactions.delete(transaction.hash);
     }
@@ -96,7 +110,9 @@ export class Chain {
       difficulty: number === 0 ? this.headers.header(this.genesis).difficulty : 1n,
       ancestorHash: (ancestorNumber) => {
         const ancestor = this.blockAt(ancestorNumber);
-        return ancestor ? this.headers.hash(ancestor) : ZERO_WORD;
+        return ancestor
+          ? this.headers.hash(ancestor)
+          : (this.earlierHashes?.get(ancestorNumber) ?? ZERO_WORD);
       },
     };
   }

@@ -6,6 +6,7 @@ import { accelerateKeccak } from "../base/keccak";
 import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
 import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
+import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
 import { loadAnyGenesis } from "../genesis/goquorum/load";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
@@ -49,7 +50,7 @@ export async function createSimulator(options: SimulatorOptions = {}): Promise<S
 
 /** The simulator before it is wrapped as a provider, for code that drives its node directly. */
 export async function createParts(options: SimulatorOptions): Promise<ProviderParts> {
-  const { clock = Date.now, onConsoleLog = printLine } = options;
+  const { clock = Date.now } = options;
   await accelerateKeccak();
   const accounts = byAddress(readKeys(options.accounts ?? DEV_PRIVATE_KEYS, "accounts"));
   const validatorKeys = [
@@ -71,14 +72,30 @@ export async function createParts(options: SimulatorOptions): Promise<ProviderPa
     await bootGenesis(genesis),
     new Map([...accounts, ...byAddress(validatorKeys)]),
   );
-  const machine = new Machine(genesis.config, {
+  return assembleParts(chain, { hosted, accounts }, options);
+}
+
+interface Fittings {
+  readonly hosted: readonly HostedCode[];
+  readonly accounts: ProviderParts["accounts"];
+  readonly Node?: typeof SimulatorNode;
+}
+
+/** Puts a machine and a node around a chain, wherever that starts. */
+export function assembleParts(
+  chain: Chain,
+  { hosted, accounts, Node = SimulatorNode }: Fittings,
+  options: SimulatorOptions,
+): ProviderParts {
+  const { clock = Date.now, onConsoleLog = printLine, precompiles = [] } = options;
+  const machine = new Machine(chain.config, {
     precompiles: hosted,
     // Left waiting, it would break off every later block too.
     onFault: (transaction) => {
       for (const waiting of node.pool.all()) if (waiting === transaction) node.pool.remove(waiting);
     },
   });
-  const node = new SimulatorNode(chain, machine, new ChainClock(clock), options);
+  const node = new Node(chain, machine, new ChainClock(clock), options);
   const customErrors = new CustomErrors(async () => [
     ...precompiles.flatMap(({ abi }) => abi),
     ...((await options.loadAbis?.()) ?? []),

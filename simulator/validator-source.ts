@@ -70,6 +70,7 @@ export class ValidatorSource {
   private async ask(contract: Address, block: Block): Promise<ValidatorSet> {
     // Besu decodes the genesis extraData at start-up, even where it goes on to ignore the list.
     if (this.remembered === undefined) this.listedIn(this.chain.genesis);
+    await block.state.remote?.load(contract);
     const reads = new ReadSet();
     const context = this.chain.contextOf(block);
     const { validators, problem } = await askValidatorContract(
