@@ -8,19 +8,20 @@ export const USUAL_CONTRACT_ADDRESSES = ["7777", "8888", "9999"].map(
 );
 
 /**
- * The usual addresses that answer `getValidators()` after a block, with a set that can be the real one.
+ * The candidates that answer `getValidators()` after a block, with a set that can be the real one.
  * @param signers Who sealed the next block, if that is known. A contract that lacks one of them is not the one.
  */
 export async function findValidatorContracts(
   rpc: RpcClient,
+  candidates: readonly Address[],
   number: number,
   signers: readonly Address[] = [],
 ): Promise<Address[]> {
   const [stated, ...answers] = await Promise.all([
     fetchContractValidators(rpc, number),
-    ...USUAL_CONTRACT_ADDRESSES.map((address) => callValidatorContract(rpc, address, number)),
+    ...candidates.map((address) => callValidatorContract(rpc, address, number)),
   ]);
-  return USUAL_CONTRACT_ADDRESSES.filter((_, index) => {
+  return candidates.filter((_, index) => {
     const answer = answers[index];
     if (!answer?.some((member) => member !== ZERO_ADDRESS)) return false;
     return stated ? stated.join() === answer.join() : signers.every((signer) => answer.includes(signer));

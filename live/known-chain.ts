@@ -10,7 +10,7 @@ import type { HeaderTerms } from "../consensus/header-rules";
 import type { BftSchedule } from "../consensus/settings";
 import { settingsForBlock, validatorOverride } from "../consensus/transitions";
 import { bootGenesis, type GenesisBlock } from "../genesis/boot";
-import { loadAnyGenesis } from "../genesis/goquorum/load";
+import { type AnyGenesis, loadAnyGenesis } from "../genesis/goquorum/load";
 import type { Genesis } from "../genesis/model";
 import { fetchHeader, fetchQuantity } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
@@ -31,20 +31,21 @@ export interface KnownChain {
   readonly genesis: Genesis;
   readonly block: GenesisBlock;
   readonly rulesAt: RulesAt;
+  /** The genesis as the engine that runs at a block sees it. Only in a migration does that depend on the block. */
+  readonly engineAt: (blockNumber: number) => AnyGenesis;
 }
+
+type Reading = Pick<KnownChain, "genesis" | "rulesAt" | "engineAt">;
 
 /** Reads and boots a genesis. Throws unless it is for a BFT engine. */
 export async function loadKnownChain(pathOrObject: string | object): Promise<KnownChain> {
   const source = typeof pathOrObject === "string" ? pathOrObject : "The genesis";
-  const { genesis, rulesAt } = await readRules(pathOrObject, source);
-  return { source, genesis, block: await bootGenesis(genesis), rulesAt };
+  const reading = await readRules(pathOrObject, source);
+  return { ...reading, source, block: await bootGenesis(reading.genesis) };
 }
 
 /** Throws unless the node runs the chain that starts with this genesis. */
-export async function assertSameChain(
-  rpc: RpcClient,
-  { source, genesis, block }: Omit<KnownChain, "rulesAt">,
-): Promise<void> {
+export async function assertSameChain(rpc: RpcClient, { source, genesis, block }: KnownChain): Promise<void> {
   const [chainId, { statedHash }] = await Promise.all([
     fetchQuantity(rpc, "eth_chainId"),
     fetchHeader(rpc, 0),
@@ -60,16 +61,16 @@ export async function assertSameChain(
   );
 }
 
-async function readRules(
-  pathOrObject: string | object,
-  source: string,
-): Promise<{ genesis: Genesis; rulesAt: RulesAt }> {
-  const { genesis, goQuorum } = await loadAnyGenesis(pathOrObject);
+/** Like {@link loadKnownChain}, without the work of hashing the state. */
+export async function readRules(pathOrObject: string | object, source: string): Promise<Reading> {
+  const loaded = await loadAnyGenesis(pathOrObject);
+  const { genesis, goQuorum } = loaded;
   const { engine, forks, bft } = genesis.config;
+  const engineAt = (): AnyGenesis => loaded;
   if (goQuorum && (engine === "qbft" || engine === "ibft1"))
-    return { genesis, rulesAt: goQuorumRules(goQuorum) };
-  if (bft) return { genesis, rulesAt: besuRules({ forks, bft }) };
-  if (engine === "migration") return { genesis, rulesAt: await migrationRules(pathOrObject, source) };
+    return { genesis, engineAt, rulesAt: goQuorumRules(goQuorum) };
+  if (bft) return { genesis, engineAt, rulesAt: besuRules({ forks, bft }) };
+  if (engine === "migration") return { genesis, ...(await migrationRules(pathOrObject, source)) };
   const found = engine === "none" ? "names no consensus engine" : `selects ${engine}`;
   throw new InputError("ENGINE_UNSUPPORTED", `${source} ${found}. Give the genesis of a QBFT or IBFT chain.`);
 }
@@ -116,7 +117,10 @@ function goQuorumRules(config: GoQuorumConfig): RulesAt {
 }
 
 /** A migration is two chains in one file: the old engine's up to `startblock`, and QBFT's from there. */
-async function migrationRules(pathOrObject: string | object, source: string): Promise<RulesAt> {
+async function migrationRules(
+  pathOrObject: string | object,
+  source: string,
+): Promise<Omit<Reading, "genesis">> {
   const json = (
     typeof pathOrObject === "string"
       ? parseJson((await readText(pathOrObject)).text, { lenient: true })
@@ -124,12 +128,16 @@ async function migrationRules(pathOrObject: string | object, source: string): Pr
   ) as JsonObject;
   const config = lowerCased(lowerCased(json).config);
   const { qbft, ibft, ibft2, transitions, ...common } = config;
-  const partWith = async (keys: object): Promise<RulesAt> =>
-    (await readRules({ ...lowerCased(json), config: { ...common, ...keys }, alloc: {} }, source)).rulesAt;
+  const partWith = (keys: object): Promise<Reading> =>
+    readRules({ ...lowerCased(json), config: { ...common, ...keys }, alloc: {} }, source);
   const before = await partWith(ibft2 ? { ibft2, transitions } : { ibft });
   const after = await partWith({ qbft, transitions });
   const startBlock = Number(lowerCased(qbft).startblock ?? 0);
-  return (block) => (block.number < startBlock ? before : after)(block);
+  const partAt = (number: number): Reading => (number < startBlock ? before : after);
+  return {
+    rulesAt: (block) => partAt(block.number).rulesAt(block),
+    engineAt: (number) => partAt(number).engineAt(number),
+  };
 }
 
 function lowerCased(value: unknown): JsonObject {

@@ -8,7 +8,7 @@ import { type BftHeader, recoverSigners, tryBftHeader } from "../../consensus/se
 import { tallyOf } from "../../consensus/voting";
 import type { BlockRules } from "../known-chain";
 import { countAfter, countFrom, countIfCarried, type VoteCount } from "../vote-count";
-import { ContractSets, type FoundSet, type SetSources } from "./contract-sets";
+import { ContractSets, type FoundSet, type SetSources } from "../contract-sets";
 import { type Caveat, Report, type VerifiedBlock } from "./report";
 
 export interface VerifierOptions extends SetSources {

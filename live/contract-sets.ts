@@ -1,14 +1,14 @@
-import type { Address } from "../../base/address";
-import { forkAt } from "../../consensus/forks";
-import type { BftHeader } from "../../consensus/seals";
-import { Machine } from "../../evm/machine";
-import { ReadSet } from "../../evm/read-set";
-import { askValidatorContract } from "../../evm/validator-contract";
-import { genesisContext } from "../../genesis/boot";
-import { findValidatorContracts } from "../find-contract";
-import type { KnownChain } from "../known-chain";
-import { callValidatorContract, fetchContractValidators } from "../node-reads";
-import type { RpcClient } from "../rpc-client";
+import type { Address } from "../base/address";
+import { forkAt } from "../consensus/forks";
+import type { BftHeader } from "../consensus/seals";
+import { Machine } from "../evm/machine";
+import { ReadSet } from "../evm/read-set";
+import { askValidatorContract } from "../evm/validator-contract";
+import { genesisContext } from "../genesis/boot";
+import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "./find-contract";
+import type { KnownChain } from "./known-chain";
+import { callValidatorContract, fetchContractValidators } from "./node-reads";
+import type { RpcClient } from "./rpc-client";
 
 export interface SetSources {
   readonly known: KnownChain | undefined;
@@ -90,8 +90,8 @@ export class ContractSets {
     // For a parent in header mode, the API would answer with that header's list.
     const stated = parent?.validators.length === 0 && (await fetchContractValidators(rpc, number - 1));
     if (stated) return stated;
-    this.usualContract ??= findValidatorContracts(rpc, this.lastNumber).then((found) =>
-      found.length === 1 ? found[0] : undefined,
+    this.usualContract ??= findValidatorContracts(rpc, USUAL_CONTRACT_ADDRESSES, this.lastNumber).then(
+      (found) => (found.length === 1 ? found[0] : undefined),
     );
     const usual = await this.usualContract;
     return usual && callValidatorContract(rpc, usual, number - 1);

@@ -1,0 +1,98 @@
+/** Puts the copy's validators in the condition that the real ones seem to be in. */
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import { settingsAfter } from "../../consensus/transitions";
+import { ALL_WELL } from "../../simulator/consensus/conditions";
+import { nextIfLive } from "../../simulator/faults";
+import type { SimulatorNode } from "../../simulator/node";
+import { warning } from "./findings";
+import type { Presence } from "./presence";
+
+/** On top of two more rounds, for clocks that differ and blocks that are slow to spread. */
+const STALL_MARGIN_SECONDS = 30;
+
+/**
+ * @param nowSeconds The real time, if no block has followed the pinned one although it should.
+ * @returns Whether the chain has stalled, and what was assumed.
+ */
+export async function imposeConditions(
+  node: SimulatorNode,
+  presence: readonly Presence[],
+  nowSeconds: number | undefined,
+): Promise<{ isStalled: boolean; findings: Finding[] }> {
+  const withStatus = (wanted: Presence["status"]): Address[] =>
+    presence.filter(({ status }) => status === wanted).map(({ address }) => address);
+  const setOffline = (validators: readonly Address[]): void => {
+    node.network = { ...node.network, conditions: { ...ALL_WELL, offline: new Set(validators) } };
+  };
+  const offline = withStatus("offline");
+  setOffline(offline);
+  const findings = presence.flatMap(({ address, status, block = 0 }) =>
+    status === "offline"
+      ? warning(
+          "VALIDATOR_OFFLINE",
+          `${address} is taken to be offline: it missed its turn in block ${block}, and has sealed nothing since.`,
+        )
+      : [],
+  );
+
+  if (nowSeconds === undefined || nowSeconds <= (await latestLikelyTime(node))) {
+    return { isStalled: false, findings: [...findings, ...describeUnknown(withStatus("unknown"))] };
+  }
+
+  // The stall proves that there is no quorum. The suspects are those that have been silent for longest.
+  const suspects = presence
+    .filter(({ status }) => status !== "offline")
+    .sort((a, b) => (a.block ?? -1) - (b.block ?? -1));
+  const guessed: Address[] = [];
+  for (const { address } of suspects) {
+    if (!(await nextIfLive(node))) break;
+    guessed.push(address);
+    setOffline([...offline, ...guessed]);
+  }
+  const { head } = node.chain;
+  // A genesis timestamp says nothing about when the nodes were started.
+  const openedAt = head.number === 0 ? nowSeconds : head.timestamp + node.planner.periodAfter(head);
+  node.network = { ...node.network, openedAt };
+  node.clock.nowSeconds = nowSeconds;
+  const age =
+    head.number === 0
+      ? "has no block after block 0"
+      : `has made no block for ${nowSeconds - head.timestamp} s`;
+  findings.push(
+    warning(
+      "CHAIN_STALLED",
+      `The chain ${age}, so it is taken to be stalled, with its round timers running. If this node is only cut off or still syncing, use another.`,
+    ),
+  );
+  if (guessed.length > 0) {
+    const message = `No block shows who has failed since. ${formatList(guessed)}, silent for longest, ${guessed.length === 1 ? "is" : "are"} taken to be offline. If you know better, start the plan with offline and online steps.`;
+    findings.push(warning("OFFLINE_GUESSED", message));
+  }
+  const unknown = withStatus("unknown").filter((address) => !guessed.includes(address));
+  return { isStalled: true, findings: [...findings, ...describeUnknown(unknown)] };
+}
+
+/** When the next block is overdue beyond doubt, allowing for the turns of those known to be offline. */
+async function latestLikelyTime(node: SimulatorNode): Promise<number> {
+  const { chain, planner } = node;
+  const { head } = chain;
+  const { round = 0, timestamp = head.timestamp + planner.periodAfter(head) } =
+    (await nextIfLive(node)) ?? {};
+  const quietUntil = head.timestamp + settingsAfter(planner.schedule, head).emptyBlockPeriodSeconds;
+  const dialect = chain.dialectAt(head.number + 1);
+  return (
+    Math.max(timestamp, quietUntil) +
+    dialect.roundSeconds(round) +
+    dialect.roundSeconds(round + 1) +
+    STALL_MARGIN_SECONDS
+  );
+}
+
+function describeUnknown(validators: readonly Address[]): Finding[] {
+  const unknown = validators.filter((address) => address !== ZERO_ADDRESS);
+  if (unknown.length === 0) return [];
+  const message = `Nothing shows whether ${formatList(unknown)} ${unknown.length === 1 ? "is" : "are"} up: no turn has come yet, and no seal. The copy assumes so; add an offline step to see the other case.`;
+  return [warning("VALIDATOR_UNKNOWN", message)];
+}

@@ -1,0 +1,191 @@
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import { accelerateKeccak } from "../../base/keccak";
+import type { OnProgress } from "../../base/progress";
+import { nextMarketBaseFee } from "../../consensus/base-fee";
+import { forkAt } from "../../consensus/forks";
+import type { BftHeader } from "../../consensus/seals";
+import { settingsAfter, settingsForBlock } from "../../consensus/transitions";
+import { WorldState } from "../../evm/world-state";
+import type { ChainConfig } from "../../genesis/model";
+import type { BlockPlan, ValidatorSet } from "../../simulator/block";
+import { Chain } from "../../simulator/chain";
+import { healthOf } from "../../simulator/faults";
+import type { SimulatorNode } from "../../simulator/node";
+import { installPrecompiles } from "../../simulator/precompiles";
+import type { ProviderParts } from "../../simulator/provider";
+import { assembleParts, type SimulatorOptions } from "../../simulator/simulator";
+import { ContractSets } from "../contract-sets";
+import { assertSameChain, loadKnownChain, type RulesAt } from "../known-chain";
+import { assertReached, fetchHeadNumber } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+import { fetchVoteCount } from "../vote-count";
+import { imposeConditions } from "./conditions";
+import { CopiedNode } from "./copied-node";
+import { note } from "./findings";
+import { stateAt } from "./node-state";
+import { judgePresence, type Presence, type SealedStep } from "./presence";
+import { fetchRecentBlocks, type RecentBlocks, type Step } from "./recent-blocks";
+import { settingsFor } from "./settings";
+
+export interface CopyOptions extends Pick<SimulatorOptions, "seed" | "onConsoleLog"> {
+  /** The block to start from. Default: the newest. */
+  readonly block?: number;
+  /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
+  readonly genesis?: string | object;
+  /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
+  readonly contractAddress?: Address;
+  /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
+  readonly now?: () => number;
+  /** Told of the epoch's headers as they are read. */
+  readonly onProgress?: OnProgress;
+}
+
+export interface LiveCopy extends ProviderParts {
+  /** The block that the copy starts from. No hash or root after it is the real chain's. */
+  readonly pinned: { readonly number: number; readonly hash: Hex; readonly timestamp: number };
+  readonly isStalled: boolean;
+  /** What recent blocks show of each validator of the next. */
+  readonly presence: readonly Presence[];
+  readonly findings: readonly Finding[];
+}
+
+/** Each validator has a turn in any run of blocks as long as the set. */
+const LEAST_BLOCKS_WATCHED = 16;
+
+/**
+ * Starts a simulator at a block of a running chain, with a clock that stands still. It only ever reads from the node,
+ * and goes on reading state from it for as long as the copy is used.
+ */
+export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): Promise<LiveCopy> {
+  await accelerateKeccak();
+  const known = options.genesis === undefined ? undefined : await loadKnownChain(options.genesis);
+  const head = await fetchHeadNumber(rpc);
+  const { block: number = head, now = Date.now } = options;
+  // Taken now, since reading an epoch's headers can outlast the patience with a head block.
+  const nowSeconds = Math.floor(now() / 1000);
+  assertReached(rpc, head, number, "--block");
+  if (known) await assertSameChain(rpc, known);
+
+  // Lost state is told at once, before it can look like a missing contract.
+  const remote = stateAt(rpc, number);
+  const [recent] = await Promise.all([fetchRecentBlocks(rpc, number), remote.load(ZERO_ADDRESS)]);
+  const { pinned, hashes } = recent;
+  const { engineAt, rulesAt, findings } = await settingsFor(rpc, recent, known, options.contractAddress);
+
+  const loaded = engineAt(number + 1);
+  const validators = await validatorsOf(rpc, pinned, rulesAt, options.onProgress);
+  const plan = planOf(pinned, validators, loaded.genesis.config);
+  const hash = hashes.get(number) ?? pinned.hash;
+  const first = { header: pinned, hash, state: WorldState.over(remote), plan, earlierHashes: hashes };
+  const choice = { precompiles: [], validatorConfig: undefined, defaultOwner: ZERO_ADDRESS };
+  const parts = assembleParts(
+    new Chain(loaded, first, new Map()),
+    { hosted: installPrecompiles(loaded.genesis, choice).hosted, accounts: new Map(), Node: CopiedNode },
+    { seed: options.seed, onConsoleLog: options.onConsoleLog, clock: () => 0 },
+  );
+  const { node } = parts;
+  node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
+
+  const presence = await probe(rpc, node, recent, rulesAt);
+  const mayHaveStalled = number === head && !(await isRestingSimulator(rpc));
+  const conditions = await imposeConditions(node, presence, mayHaveStalled ? nowSeconds : undefined);
+  const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes.`;
+  return {
+    ...parts,
+    pinned: { number, hash, timestamp: pinned.timestamp },
+    isStalled: conditions.isStalled,
+    presence,
+    findings: [
+      note("LIVE_COPY", aboutCopy),
+      ...findings,
+      ...(await describeVotes(node)),
+      ...conditions.findings,
+    ],
+  };
+}
+
+async function validatorsOf(
+  rpc: RpcClient,
+  pinned: BftHeader,
+  rulesAt: RulesAt,
+  onProgress: OnProgress | undefined,
+): Promise<ValidatorSet> {
+  const { isContractMode, epochLength } = rulesAt(pinned);
+  // A contract's set for the pinned block has no bearing on any later one.
+  const count = isContractMode
+    ? undefined
+    : await fetchVoteCount(rpc, pinned.number, rulesAt, epochLength, onProgress);
+  return { members: count?.members ?? [], openVotes: count?.openVotes ?? [], isFromContract: isContractMode };
+}
+
+function planOf(pinned: BftHeader, validators: ValidatorSet, { forks, bft }: ChainConfig): BlockPlan {
+  const { number, timestamp, proposer, round = 0, vote, gasLimit, baseFeePerGas, mixHash } = pinned;
+  return {
+    ...{ number, timestamp, validators, round, vote, gasLimit, baseFeePerGas },
+    fork: forkAt(forks, pinned),
+    coinbase: proposer,
+    signers: [],
+    beneficiary: (bft && settingsForBlock({ forks, bft }, pinned).miningBeneficiary) ?? proposer,
+    prevRandao: mixHash,
+  };
+}
+
+/** The copy has no receipts of the pinned block, so it cannot work this out from the gas that they used. */
+function baseFeeAfter(pinned: BftHeader, { baseFee }: ChainConfig): bigint | undefined {
+  const { baseFeePerGas, gasUsed, gasLimit } = pinned;
+  if (baseFee !== "market" || baseFeePerGas === undefined || gasUsed === 0n) return undefined;
+  return nextMarketBaseFee({ baseFeePerGas, gasUsed, gasLimit });
+}
+
+async function probe(
+  rpc: RpcClient,
+  node: SimulatorNode,
+  { pinned, steps }: RecentBlocks,
+  rulesAt: RulesAt,
+): Promise<Presence[]> {
+  const { validators: members } = await healthOf(node);
+  const sources = { rpc, known: undefined, validators: undefined, contractAddress: undefined };
+  const contractSets = new ContractSets(sources, pinned.number);
+  const sealed = await Promise.all(
+    steps
+      .slice(0, Math.max(LEAST_BLOCKS_WATCHED, 2 * members.length))
+      .map(async (step): Promise<SealedStep> => {
+        const { header, parent } = step;
+        const { validatorContract } = rulesAt(header);
+        if (validatorContract === undefined) return { ...step, validators: header.validators.toSorted() };
+        return {
+          ...step,
+          validators: (await contractSets.setFor(header, parent, validatorContract))?.members,
+        };
+      }),
+  );
+  const { dialectAt } = node.chain;
+  const mayHoldBack = ({ header, parent }: Step): boolean =>
+    !dialectAt(header.number).doAllHoldBack &&
+    header.timestamp <
+      parent.timestamp + settingsAfter(node.planner.schedule, parent).emptyBlockPeriodSeconds;
+  return judgePresence(members, sealed, dialectAt, mayHoldBack);
+}
+
+/** quorate's own node makes a block only when one is wanted, so an old head is no stall there. */
+async function isRestingSimulator(rpc: RpcClient): Promise<boolean> {
+  const version = await rpc.tryCall("web3_clientVersion");
+  if (typeof version !== "string" || !version.includes("quorate/")) return false;
+  return ((await rpc.tryCall("quorate_health")) as { isLive?: unknown } | null | undefined)?.isLive === true;
+}
+
+async function describeVotes({ chain, planner }: SimulatorNode): Promise<Finding[]> {
+  if (settingsAfter(planner.schedule, chain.head).validatorContract !== undefined) return [];
+  const { openVotes } = await planner.validators.setAfter(chain.head);
+  const motions = openVotes.map(({ address, add }) => `${add ? "add" : "drop"} ${address}`);
+  return [...new Set(motions)].map((motion) => {
+    const count = motions.filter((other) => other === motion).length;
+    const votes = count === 1 ? "1 vote" : `${count} votes`;
+    return note(
+      "OPEN_VOTES",
+      `The epoch's headers hold ${votes} to ${motion}, which the copy counts. It does not know of votes that nodes have yet to cast.`,
+    );
+  });
+}

@@ -1,0 +1,181 @@
+/** A stand-in for the genesis of a chain that is known only through a node. Each assumption is a finding. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { nextMarketBaseFee } from "../../consensus/base-fee";
+import { ENGINE_NAMES } from "../../consensus/extra-data";
+import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/forks";
+import { readQuantity } from "../../consensus/header-json";
+import { type BftHeader, recoverSigners } from "../../consensus/seals";
+import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contract";
+import { fetchClient, fetchQuantity } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+import { note, warning } from "./findings";
+import type { RecentBlocks, Step } from "./recent-blocks";
+
+/** A value, and the finding that says how it was come by. */
+type Assumed<Value> = readonly [value: Value, finding: Finding];
+
+const DEFAULT_EPOCH_LENGTH = 30_000;
+/** Few, so that a period that a transition has changed is soon the only one seen. */
+const PERIOD_SAMPLES = 8;
+/** A longer wait for block 1 is the time until the nodes were started. */
+const LONGEST_FIRST_PERIOD_SECONDS = 60;
+
+export async function inferGenesis(
+  rpc: RpcClient,
+  recent: RecentBlocks,
+  contractAddress: Address | undefined,
+): Promise<{ genesis: object; findings: Finding[] }> {
+  const { pinned, steps } = recent;
+  const { format } = pinned;
+  const [period, aboutPeriod] = inferPeriod(steps);
+  const [fork, aboutFork] = inferFork(pinned);
+  const [fees, aboutFees] = inferFees(recent);
+  const [chainId, client, [timeout, aboutTimeout], [contract, aboutMode]] = await Promise.all([
+    fetchQuantity(rpc, "eth_chainId"),
+    fetchClient(rpc),
+    inferTimeout(rpc, steps, period),
+    inferContract(rpc, pinned, contractAddress),
+  ]);
+
+  const isGoQuorum = client === "goquorum" || format === "ibft1";
+  const section = {
+    blockperiodseconds: period,
+    requesttimeoutseconds: timeout,
+    epochlength: DEFAULT_EPOCH_LENGTH,
+    ...(contract && { validatorcontractaddress: contract }),
+    ...(contract && isGoQuorum && { validatorselectionmode: "contract" }),
+  };
+  const config = {
+    chainId: `${chainId}`,
+    ...(includesFork(fork, "london") ? { londonBlock: 0 } : { berlinBlock: 0 }),
+    [FORK_KEYS[fork]]: 0,
+    ...fees,
+    ...(isGoQuorum && { isQuorum: true }),
+    [format === "ibft1" ? "ibft" : format]: section,
+  };
+  const runner = isGoQuorum ? "GoQuorum, with round-robin proposers and a quorum of two thirds" : "Besu";
+  const findings = [
+    note(
+      "ASSUMED_ENGINE",
+      `The engine is taken to be ${ENGINE_NAMES[format]}, from extraData, as run by ${runner}.`,
+    ),
+    ...[aboutMode, aboutPeriod, aboutTimeout, aboutFork, aboutFees],
+    warning(
+      "ASSUMED_NO_TRANSITIONS",
+      "No header shows transitions to come, an empty-block period or a block reward, so the copy has none. Give --genesis for the real settings.",
+    ),
+  ];
+  return { genesis: { config, gasLimit: `${pinned.gasLimit}`, difficulty: "0x1" }, findings };
+}
+
+function inferPeriod(steps: readonly Step[]): Assumed<number> {
+  const prompt = steps.filter(
+    (step) => !step.header.round && (step.parent.number > 0 || gapOf(step) <= LONGEST_FIRST_PERIOD_SECONDS),
+  );
+  const gaps = prompt.slice(0, PERIOD_SAMPLES).map(gapOf);
+  const seconds = gaps.length === 0 ? 1 : Math.max(1, Math.min(...gaps));
+  const start = `The block period is taken to be ${seconds} s`;
+  return gaps.length === 0
+    ? [seconds, warning("ASSUMED_BLOCK_PERIOD", `${start}, Besu's default: no block shows it.`)]
+    : [seconds, note("ASSUMED_BLOCK_PERIOD", `${start}, the shortest time between recent blocks.`)];
+}
+
+async function inferTimeout(
+  rpc: RpcClient,
+  steps: readonly Step[],
+  period: number,
+): Promise<Assumed<number>> {
+  const code = "ASSUMED_REQUEST_TIMEOUT";
+  const stated = Number(readQuantity(await rpc.tryCall("qbft_getRequestTimeoutSeconds")) ?? 0);
+  if (stated > 0) return [stated, note(code, `The request timeout is ${stated} s, as the node says.`)];
+
+  // Rounds double, so reaching round r takes 2^r - 1 timeouts. An outage can only add to that.
+  const estimates = steps.flatMap((step) => {
+    const { round, number } = step.header;
+    return round && number > 1 ? (gapOf(step) - period) / (2 ** round - 1) : [];
+  });
+  const seconds = estimates.length === 0 ? 2 * period : Math.max(1, Math.round(Math.min(...estimates)));
+  const start = `The request timeout is taken to be ${seconds} s`;
+  return estimates.length === 0
+    ? [seconds, warning(code, `${start}, twice the period: neither the node nor any block shows it.`)]
+    : [seconds, note(code, `${start}, from the blocks that needed a later round.`)];
+}
+
+function inferFork(header: BftHeader): Assumed<Exclude<Fork, "frontier">> {
+  const marks = [
+    ["prague", header.requestsHash],
+    ["cancun", header.blobGasUsed],
+    ["shanghai", header.withdrawalsRoot],
+    ["london", header.baseFeePerGas],
+  ] as const;
+  const fork = marks.find(([, field]) => field !== undefined)?.[0] ?? "berlin";
+  const doubt =
+    fork === "berlin"
+      ? " Earlier forks have the same ones."
+      : fork === "prague"
+        ? " Osaka has the same ones."
+        : "";
+  return [
+    fork,
+    note("ASSUMED_FORK", `The fork is taken to be ${formatFork(fork)}, from the header's fields.${doubt}`),
+  ];
+}
+
+function inferFees({ pinned: { baseFeePerGas }, steps: [step] }: RecentBlocks): Assumed<object> {
+  const assume = (keys: object, words: string): Assumed<object> => [keys, note("ASSUMED_FEES", words)];
+  if (baseFeePerGas === undefined)
+    return assume({}, "The chain is taken to have no base fee, as its headers have none.");
+  if (baseFeePerGas === 0n) return assume({ zeroBaseFee: true }, "The base fee is taken to stay at zero.");
+  const before = step?.parent.baseFeePerGas;
+  const isMarket =
+    !step ||
+    before === undefined ||
+    nextMarketBaseFee({ ...step.parent, baseFeePerGas: before }) === baseFeePerGas;
+  return isMarket
+    ? assume({}, "The base fee is taken to follow EIP-1559.")
+    : assume({ fixedBaseFee: true }, "The base fee is taken to be fixed, as it does not follow EIP-1559.");
+}
+
+async function inferContract(
+  rpc: RpcClient,
+  pinned: BftHeader,
+  given: Address | undefined,
+): Promise<Assumed<Address | undefined>> {
+  const { number, format, validators } = pinned;
+  const assume = (words: string): Finding => note("ASSUMED_MODE", words);
+  // Besu ignores a list in the genesis of a chain in contract mode.
+  if (format !== "qbft" || (validators.length > 0 && !(given && number === 0))) {
+    if (given === undefined) {
+      const words = `The headers list the validators, so votes are taken to change them, in epochs of ${DEFAULT_EPOCH_LENGTH} blocks.`;
+      return [undefined, assume(words)];
+    }
+    const message = `Block ${number} lists its validators, so no contract names them. Leave out --contract-address.`;
+    throw new InputError("CONTRACT_MISMATCH", message);
+  }
+
+  // The set before the pinned block has seals to confirm it, and is there even if that block broke the contract.
+  const signers = recoverSigners(pinned).filter((signer) => signer !== undefined);
+  const candidates = given ? [given] : USUAL_CONTRACT_ADDRESSES;
+  const confirmed = number > 0 ? await findValidatorContracts(rpc, candidates, number - 1, signers) : [];
+  const [contract, rival] =
+    confirmed.length > 0 ? confirmed : await findValidatorContracts(rpc, candidates, number);
+  if (contract && !rival) {
+    return [
+      contract,
+      assume(`The validators are taken to come from ${contract}, which answers getValidators().`),
+    ];
+  }
+  const problem = given
+    ? `getValidators() at ${given} does not give the validators of block ${number}`
+    : `A contract names the validators, and ${rival ? "more than one" : "none"} of the usual addresses answers with them`;
+  throw new InputError(
+    given ? "CONTRACT_MISMATCH" : "CONTRACT_UNKNOWN",
+    `${problem}. Give the right --contract-address, or --genesis.`,
+  );
+}
+
+function gapOf({ header, parent }: Step): number {
+  return header.timestamp - parent.timestamp;
+}

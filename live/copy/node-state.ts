@@ -1,0 +1,45 @@
+import { hexToBytes, isHex, toQuantity } from "../../base/hex";
+import { readQuantity } from "../../consensus/header-json";
+import { RemoteState } from "../../evm/remote-state";
+import { NodeError } from "../endpoint";
+import { type RpcClient, RpcRefusal } from "../rpc-client";
+
+/** How Besu and geth say that a block's state is gone. Older Besu answers with null. */
+const PRUNED = /world ?state|trie node|pruned|historical state|state.*not available/i;
+
+/** A node's state after one block. */
+export function stateAt(rpc: RpcClient, number: number): RemoteState {
+  const unavailable = (): NodeError =>
+    new NodeError(
+      "STATE_UNAVAILABLE",
+      `${rpc.name} no longer has the state of block ${number}; Besu's Bonsai storage keeps that of the last 512 blocks. ` +
+        "Choose a newer block, or a node that keeps all state.",
+    );
+
+  async function read(method: string, ...params: unknown[]): Promise<unknown> {
+    const answer = await rpc.call(method, ...params, toQuantity(number)).catch((error: unknown) => {
+      throw error instanceof RpcRefusal && PRUNED.test(error.reason) ? unavailable() : error;
+    });
+    if (answer === null) throw unavailable();
+    return answer;
+  }
+
+  async function readNumber(method: string, ...params: unknown[]): Promise<bigint> {
+    const value = readQuantity(await read(method, ...params));
+    if (value === undefined) throw rpc.badAnswer(method);
+    return value;
+  }
+
+  return new RemoteState({
+    async account(address) {
+      const [nonce, balance, code] = await Promise.all([
+        readNumber("eth_getTransactionCount", address),
+        readNumber("eth_getBalance", address),
+        read("eth_getCode", address),
+      ]);
+      if (!isHex(code)) throw rpc.badAnswer("eth_getCode");
+      return { nonce, balance, code: hexToBytes(code) };
+    },
+    slot: (address, slot) => readNumber("eth_getStorageAt", address, slot),
+  });
+}

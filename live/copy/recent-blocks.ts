@@ -1,0 +1,41 @@
+import { InputError } from "../../base/errors";
+import type { Hex } from "../../base/hex";
+import { ExtraDataError } from "../../consensus/extra-data";
+import { type BftHeader, tryBftHeader } from "../../consensus/seals";
+import { fetchHeaderPages } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+
+/** A block with the one before it. */
+export interface Step {
+  readonly header: BftHeader;
+  readonly parent: BftHeader;
+}
+
+export interface RecentBlocks {
+  readonly pinned: BftHeader;
+  /** Newest first, from the pinned block. None if that is block 0. */
+  readonly steps: readonly Step[];
+  /** By number: all that BLOCKHASH can reach from the pinned block on. */
+  readonly hashes: ReadonlyMap<number, Hex>;
+}
+
+const BLOCKHASH_REACH = 256;
+
+export async function fetchRecentBlocks(rpc: RpcClient, number: number): Promise<RecentBlocks> {
+  const hashes = new Map<number, Hex>();
+  const steps: Step[] = [];
+  let last: BftHeader | undefined;
+  for await (const page of fetchHeaderPages(rpc, Math.max(0, number - BLOCKHASH_REACH), number)) {
+    for (const stated of page) {
+      const decoded = tryBftHeader(stated.header);
+      const header = decoded instanceof ExtraDataError ? undefined : decoded;
+      const hash = stated.statedHash ?? header?.hash;
+      if (hash) hashes.set(stated.header.number, hash);
+      if (header && last) steps.unshift({ header, parent: last });
+      last = header;
+    }
+  }
+  if (last) return { pinned: last, steps, hashes };
+  const message = `Block ${number} of ${rpc.name} is not a QBFT or IBFT block. Check that it is the right node.`;
+  throw new InputError("ENGINE_UNSUPPORTED", message);
+}

@@ -1,0 +1,56 @@
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { ENGINE_NAMES } from "../../consensus/extra-data";
+import { type KnownChain, readRules } from "../known-chain";
+import type { RpcClient } from "../rpc-client";
+import { warning } from "./findings";
+import { inferGenesis } from "./infer-genesis";
+import type { RecentBlocks } from "./recent-blocks";
+
+type Settings = Pick<KnownChain, "engineAt" | "rulesAt"> & { readonly findings: readonly Finding[] };
+
+/** The settings that a copy runs by: those of the genesis if there is one, and otherwise what the node shows. */
+export async function settingsFor(
+  rpc: RpcClient,
+  recent: RecentBlocks,
+  known: KnownChain | undefined,
+  contractAddress: Address | undefined,
+): Promise<Settings> {
+  if (known) return { ...known, findings: compare(known, recent, contractAddress) };
+  const { genesis, findings } = await inferGenesis(rpc, recent, contractAddress);
+  return { ...(await readRules(genesis, "The assumed genesis")), findings };
+}
+
+/** `config` is not hashed, so a file that lacks a later transition still has the chain's hash. The newest block tells. */
+function compare(
+  { source, rulesAt }: KnownChain,
+  { pinned, steps: [step] }: RecentBlocks,
+  contractAddress: Address | undefined,
+): Finding[] {
+  const { number, timestamp, format, validators } = pinned;
+  const rules = rulesAt(pinned);
+  if (contractAddress !== undefined && contractAddress !== rules.validatorContract) {
+    const message = `${source} does not name ${contractAddress} as the validator contract of block ${number}. Leave out --contract-address.`;
+    throw new InputError("CONTRACT_MISMATCH", message);
+  }
+  if (step === undefined) return [];
+
+  const wayOut = "Give the file that the nodes have now, with all its transitions.";
+  const describe = (engine: keyof typeof ENGINE_NAMES, isContractMode: boolean): string =>
+    `${ENGINE_NAMES[engine]} in ${isContractMode ? "contract" : "header"} mode`;
+  const [expected, found] = [
+    describe(rules.format, rules.isContractMode),
+    describe(format, validators.length === 0),
+  ];
+  if (expected !== found) {
+    throw new InputError(
+      "GENESIS_MISMATCH",
+      `${source} calls for ${expected} at block ${number}, but that block is ${found}. ${wayOut}`,
+    );
+  }
+  const gap = timestamp - step.parent.timestamp;
+  if (gap >= rules.blockPeriodSeconds) return [];
+  const message = `${source} has a block period of ${rules.blockPeriodSeconds} s, but block ${number} came after ${gap} s. ${wayOut}`;
+  return [warning("GENESIS_OUTDATED", message)];
+}
