@@ -1,12 +1,12 @@
 /** Fills V2 from V1, one validator a call, from V1's last index down. */
 import { ZERO_ADDRESS } from "../../base/address";
+import { isEd25519Key } from "../../consensus/epochs";
 import type { PrecompileHandlers } from "../../evm/precompile/handlers";
 import type { V2_ABI } from "./abi";
 import { readAddress, readUint64 } from "./cells";
 import { formatIp, parseIpPort } from "./endpoints";
 import type { HardforkRules } from "./hardforks";
 import { V1_LAYOUT, V2_LAYOUT, type V1Validator, VALIDATOR_CONFIG_ADDRESS } from "./layout";
-import { isCurvePoint } from "./proof";
 import { readV1Record } from "./v1-records";
 import { type V2Call, V2Session } from "./v2-session";
 import type { V2Config } from "./v2-store";
@@ -68,7 +68,7 @@ async function progress(call: V2Call, session: V2Session): Promise<{ config: V2C
 async function copy(call: V2Call, session: V2Session, validator: V1Validator): Promise<bigint | undefined> {
   const { publicKey, validatorAddress, active, inboundAddress } = validator;
   const outbound = parseIpPort(validator.outboundAddress);
-  if (!isCurvePoint(publicKey) || outbound === undefined) return undefined;
+  if (!isEd25519Key(publicKey) || outbound === undefined) return undefined;
   if ((await session.indexOfKey(publicKey)) !== undefined) return undefined;
   if (await session.hasActiveRecord(validatorAddress)) call.revert("AddressAlreadyHasValidator");
   const ingress = session.parseIngress(inboundAddress);

@@ -44,10 +44,6 @@ export function verifyClaim(publicKey: Hex, signature: Uint8Array, claim: Claim)
   return ed25519.verify(signature, claimMessage(claim), hexToBytes(publicKey), { zip215: true });
 }
 
-export function isCurvePoint(publicKey: Hex): boolean {
-  return ed25519.utils.isValidPublicKey(hexToBytes(publicKey), true);
-}
-
 function withLength(text: string): Uint8Array {
   const bytes = Buffer.from(text);
   return Buffer.concat([Uint8Array.of(bytes.length), bytes]);

@@ -1,10 +1,11 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { type Hex, hexToBytes, ZERO_WORD } from "../../base/hex";
+import { isEd25519Key } from "../../consensus/epochs";
 import type { PrecompileCall } from "../../evm/precompile/handlers";
 import type { V2_ABI } from "./abi";
 import { type IpPort, parseIp, parseIpPort } from "./endpoints";
 import type { HardforkRules } from "./hardforks";
-import { type Claim, isCurvePoint, MAX_SIGNED_TEXT_BYTES, verifyClaim } from "./proof";
+import { type Claim, MAX_SIGNED_TEXT_BYTES, verifyClaim } from "./proof";
 import { markSlot, type V2Config, type V2Record, V2Store } from "./v2-store";
 
 export type V2Call = PrecompileCall<typeof V2_ABI>;
@@ -82,7 +83,7 @@ export class V2Session extends V2Store {
     if (bytes.length !== SIGNATURE_BYTES) revert("InvalidSignatureFormat");
     // Tempo defines no result for this. Only leading zeros can make a valid ingress so long.
     if (claim.ingress.length > MAX_SIGNED_TEXT_BYTES) halt("the ingress is too long to sign");
-    if (!isCurvePoint(publicKey)) revert("InvalidPublicKey");
+    if (!isEd25519Key(publicKey)) revert("InvalidPublicKey");
     if (!verifyClaim(publicKey, bytes, { ...claim, chainId })) revert("InvalidSignature");
   }
 }
