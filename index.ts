@@ -65,3 +65,4 @@ export {
   type ValidatorSet,
 } from "./consensus/validator-set";
 export { mappingSlot } from "./storage/slots";
+export { rehearsalPage } from "./rehearsal/report/page";

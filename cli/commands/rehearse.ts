@@ -6,6 +6,8 @@ interface Options {
   readonly startTime?: string;
   readonly seed?: string;
   readonly allBlocks?: boolean;
+  readonly html?: string;
+  readonly force?: boolean;
 }
 
 export const command: CommandDefinition<Options> = {
@@ -26,7 +28,9 @@ export const command: CommandDefinition<Options> = {
         'seconds since 1970, a date such as 2030-01-01T00:00Z, or "now" (default: the head\'s)',
       )
       .option("--seed <number>", "decides the small differences in slow validators' delays (default: 0)")
-      .option("--all-blocks", "list every block");
+      .option("--all-blocks", "list every block")
+      .option("--html <file>", "also write the rehearsal as one page, to attach to a change request")
+      .option("--force", "replace that page even if it has other content");
   },
 
   async run([plan = ""], options, output) {
@@ -38,6 +42,11 @@ export const command: CommandDefinition<Options> = {
       ...(await rehearsalOptionsFrom(options, output)),
       genesis: options.genesis,
     });
+    if (options.html !== undefined) {
+      const { rehearsalPage } = await import("../../rehearsal/report/page");
+      const { writeFileSafely } = await import("../../base/write-file");
+      await writeFileSafely(options.html, rehearsalPage(rehearsal), { overwrite: options.force });
+    }
     await printRehearsal(rehearsal, output, options);
     return rehearsal.passed ? 0 : 1;
   },
