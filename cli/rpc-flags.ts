@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
 import { parseSeconds, parseWholeNumber } from "../base/units";
+import type { CopyOptions } from "../live/copy/copy-chain";
 import type { RpcClient } from "../live/rpc-client";
 
 export interface RpcFlags {
@@ -84,4 +85,33 @@ export async function parseAddressFlag(text: string, flag: string): Promise<Addr
 export function assertNotUrl(file: string | undefined): void {
   if (file === undefined || !/^\s*[a-z]{2,5}:\/\//i.test(file)) return;
   throw new InputError("BAD_USAGE", "A URL stands where a file is expected. Give a node's URL with --rpc.");
+}
+
+export interface CopyFlags extends RpcFlags {
+  readonly genesis?: string;
+  readonly block?: string;
+}
+
+/** For a command that works on a genesis, or on a copy of a running chain. It declares `--genesis` itself. */
+export function addCopyFlags(command: Command): Command {
+  return addRpcFlags(command).option(
+    "--block <number>",
+    "the block to copy the chain at (default: the newest)",
+  );
+}
+
+/** The node and what `copyLiveChain` needs, if `--rpc` was given. */
+export async function copySourceFrom(
+  flags: CopyFlags,
+): Promise<{ rpc: RpcClient; options: CopyOptions } | undefined> {
+  const { genesis, block } = flags;
+  assertNotUrl(genesis);
+  const rpc = await connect(flags, { "--block": block });
+  if (rpc === undefined) return undefined;
+  const contractAddress = await contractAddressFrom(flags);
+  return { rpc, options: { genesis, block: parseBlockFlag(block, "--block"), contractAddress } };
+}
+
+export async function contractAddressFrom({ contractAddress }: RpcFlags): Promise<Address | undefined> {
+  return contractAddress === undefined ? undefined : parseAddressFlag(contractAddress, "--contract-address");
 }

@@ -83,9 +83,13 @@ export class WorldState {
     return new WorldState(Trie.from(ACCOUNT_CODEC, accounts));
   }
 
-  /** A state that starts as another chain's. Its root covers only what has changed since, so it is not a real one. */
-  static over(remote: RemoteState): WorldState {
-    return new WorldState(Trie.from(ACCOUNT_CODEC), remote);
+  /**
+   * A state that starts as another chain's. Its root covers only what has changed since, so it is not a real one.
+   * @param listed Accounts that have been fetched, for a walk through `accounts` to meet.
+   */
+  static over(remote: RemoteState, listed: readonly Address[] = []): WorldState {
+    const accounts = listed.map((address) => [address, remote.account(address)] as const);
+    return new WorldState(Trie.from(ACCOUNT_CODEC, accounts), remote);
   }
 
   root(): Hex {

@@ -5,6 +5,7 @@ import {
   addRpcFlags,
   assertNotUrl,
   connect,
+  contractAddressFrom,
   parseAddressFlag,
   parseBlockFlag,
   type RpcFlags,
@@ -55,16 +56,12 @@ export const command: CommandDefinition<Options> = {
     const isListed = (): boolean => options.allBlocks === true || blocks.length <= SHORT_RANGE_BLOCKS;
     const words = options.validators?.match(/[^\s,;"'[\]]+/g) ?? [options.validators ?? []].flat();
     const validators = await Promise.all(words.map((word) => parseAddressFlag(word, "--validators")));
-    const { genesis, contractAddress } = options;
     const settings = {
-      genesis,
+      genesis: options.genesis,
       from: parseBlockFlag(options.from, "--from"),
       to: parseBlockFlag(options.to, "--to"),
       validators: validators.length > 0 ? validators : undefined,
-      contractAddress:
-        contractAddress === undefined
-          ? undefined
-          : await parseAddressFlag(contractAddress, "--contract-address"),
+      contractAddress: await contractAddressFrom(options),
       onBlock: (block: VerifiedBlock) => isListed() && blocks.push(block),
       onProgress: output.progress("Verifying"),
     };

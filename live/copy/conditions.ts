@@ -13,13 +13,15 @@ import type { Presence } from "./presence";
 const STALL_MARGIN_SECONDS = 30;
 
 /**
- * @param nowSeconds The real time, if no block has followed the pinned one although it should.
+ * @param nowSeconds The real time, if no block has followed the pinned one.
+ * @param usualPauseSeconds How long the chain is known to go without a block when all is well.
  * @returns Whether the chain has stalled, and what was assumed.
  */
 export async function imposeConditions(
   node: SimulatorNode,
   presence: readonly Presence[],
   nowSeconds: number | undefined,
+  usualPauseSeconds: number,
 ): Promise<{ isStalled: boolean; findings: Finding[] }> {
   const withStatus = (wanted: Presence["status"]): Address[] =>
     presence.filter(({ status }) => status === wanted).map(({ address }) => address);
@@ -37,7 +39,7 @@ export async function imposeConditions(
       : [],
   );
 
-  if (nowSeconds === undefined || nowSeconds <= (await latestLikelyTime(node))) {
+  if (nowSeconds === undefined || nowSeconds <= (await latestLikelyTime(node, usualPauseSeconds))) {
     return { isStalled: false, findings: [...findings, ...describeUnknown(withStatus("unknown"))] };
   }
 
@@ -75,12 +77,14 @@ export async function imposeConditions(
 }
 
 /** When the next block is overdue beyond doubt, allowing for the turns of those known to be offline. */
-async function latestLikelyTime(node: SimulatorNode): Promise<number> {
+async function latestLikelyTime(node: SimulatorNode, usualPauseSeconds: number): Promise<number> {
   const { chain, planner } = node;
   const { head } = chain;
   const { round = 0, timestamp = head.timestamp + planner.periodAfter(head) } =
     (await nextIfLive(node)) ?? {};
-  const quietUntil = head.timestamp + settingsAfter(planner.schedule, head).emptyBlockPeriodSeconds;
+  const quietUntil =
+    head.timestamp +
+    Math.max(usualPauseSeconds, settingsAfter(planner.schedule, head).emptyBlockPeriodSeconds);
   const dialect = chain.dialectAt(head.number + 1);
   return (
     Math.max(timestamp, quietUntil) +

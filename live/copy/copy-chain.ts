@@ -24,7 +24,8 @@ import { fetchVoteCount } from "../vote-count";
 import { imposeConditions } from "./conditions";
 import { CopiedNode } from "./copied-node";
 import { note } from "./findings";
-import { stateAt } from "./node-state";
+import { usualPauseOf } from "./infer-genesis";
+import { contractsToList, stateAt } from "./node-state";
 import { judgePresence, type Presence, type SealedStep } from "./presence";
 import { fetchRecentBlocks, type RecentBlocks, type Step } from "./recent-blocks";
 import { settingsFor } from "./settings";
@@ -70,7 +71,8 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
 
   // Lost state is told at once, before it can look like a missing contract.
   const remote = stateAt(rpc, number);
-  const [recent] = await Promise.all([fetchRecentBlocks(rpc, number), remote.load(ZERO_ADDRESS)]);
+  const listed = contractsToList(known);
+  const [recent] = await Promise.all([fetchRecentBlocks(rpc, number), remote.load(...listed)]);
   const { pinned, hashes } = recent;
   const { engineAt, rulesAt, findings } = await settingsFor(rpc, recent, known, options.contractAddress);
 
@@ -78,7 +80,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   const validators = await validatorsOf(rpc, pinned, rulesAt, options.onProgress);
   const plan = planOf(pinned, validators, loaded.genesis.config);
   const hash = hashes.get(number) ?? pinned.hash;
-  const first = { header: pinned, hash, state: WorldState.over(remote), plan, earlierHashes: hashes };
+  const first = { header: pinned, hash, state: WorldState.over(remote, listed), plan, earlierHashes: hashes };
   const choice = { precompiles: [], validatorConfig: undefined, defaultOwner: ZERO_ADDRESS };
   const parts = assembleParts(
     new Chain(loaded, first, new Map()),
@@ -90,8 +92,13 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
 
   const presence = await probe(rpc, node, recent, rulesAt);
   const mayHaveStalled = number === head && !(await isRestingSimulator(rpc));
-  const conditions = await imposeConditions(node, presence, mayHaveStalled ? nowSeconds : undefined);
-  const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes.`;
+  const conditions = await imposeConditions(
+    node,
+    presence,
+    mayHaveStalled ? nowSeconds : undefined,
+    known ? 0 : usualPauseOf(recent),
+  );
+  const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes, and none is shown.`;
   return {
     ...parts,
     pinned: { number, hash, timestamp: pinned.timestamp },

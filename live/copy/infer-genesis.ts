@@ -19,6 +19,7 @@ type Assumed<Value> = readonly [value: Value, finding: Finding];
 const DEFAULT_EPOCH_LENGTH = 30_000;
 /** Few, so that a period that a transition has changed is soon the only one seen. */
 const PERIOD_SAMPLES = 8;
+const RECURRENCES = 4;
 /** A longer wait for block 1 is the time until the nodes were started. */
 const LONGEST_FIRST_PERIOD_SECONDS = 60;
 
@@ -68,6 +69,12 @@ export async function inferGenesis(
     ),
   ];
   return { genesis: { config, gasLimit: `${pinned.gasLimit}`, difficulty: "0x1" }, findings };
+}
+
+/** The longest wait for a block of round 0 that keeps coming back, as an empty-block period's does and an outage's does not. */
+export function usualPauseOf({ steps }: RecentBlocks): number {
+  const gaps = steps.filter(({ header }) => !header.round).map(gapOf);
+  return gaps.sort((a, b) => b - a)[RECURRENCES - 1] ?? 0;
 }
 
 function inferPeriod(steps: readonly Step[]): Assumed<number> {

@@ -1,11 +1,28 @@
+import type { Address } from "../../base/address";
 import { hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import { RemoteState } from "../../evm/remote-state";
+import {
+  VALIDATOR_CONFIG_ADDRESS,
+  VALIDATOR_CONFIG_V2_ADDRESS,
+} from "../../precompiles/validator-config/layout";
+import { findContracts } from "../../rehearsal/contracts";
+import type { Block } from "../../simulator/block";
 import { NodeError } from "../endpoint";
+import type { KnownChain } from "../known-chain";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
 
 /** How Besu and geth say that a block's state is gone. Older Besu answers with null. */
 const PRUNED = /world ?state|trie node|pruned|historical state|state.*not available/i;
+
+/** Where `genesis create` puts the registry unless it is told otherwise. */
+const USUAL_REGISTRY_ADDRESS: Address = "0x0000000000000000000000000000000000007778";
+
+/** Where the other validator sets may be. A rehearsal looks for them, and a node's accounts cannot be searched. */
+export function contractsToList(known: KnownChain | undefined): Address[] {
+  const registry = known && findContracts({ state: known.block.state } as Block).registry;
+  return [registry ?? USUAL_REGISTRY_ADDRESS, VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS];
+}
 
 /** A node's state after one block. */
 export function stateAt(rpc: RpcClient, number: number): RemoteState {

@@ -280,6 +280,15 @@ describe("a copy of a live chain", () => {
     });
   });
 
+  it("does not take a chain that often pauses for a stalled one", async () => {
+    const { real, copy } = await start(LONG_EPOCH);
+    let time = Number(LONG_EPOCH.timestamp);
+    for (const gap of [2, 600, 600, 2, 600, 600, 2]) await real("evm_mine", (time += gap));
+    const isStalledAfter = async (seconds: number) =>
+      (await copy({ now: () => 1000 * (time + seconds) })).isStalled;
+    expect([await isStalledAfter(590), await isStalledAfter(900)]).to.deep.equal([false, true]);
+  });
+
   describe("is refused", () => {
     const codeOf = async (promise: Promise<unknown>) => (await rejectionOf(promise)).code;
 
