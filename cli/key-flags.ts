@@ -1,0 +1,97 @@
+/** Where a command gets its key. */
+import type { Command } from "commander";
+
+import { InputError } from "../base/errors";
+import type { Signer } from "../live/write/signer";
+import type { Output } from "./output";
+import { parseAddressFlag } from "./rpc-flags";
+
+export interface KeyFlags {
+  readonly keyFile?: string;
+  readonly keystore?: string;
+  readonly passwordFile?: string;
+  readonly signerUrl?: string;
+  readonly from?: string;
+  /** Not declared here, since a process list shows it. It is for commands that must take an older tool's flags. */
+  readonly privateKey?: string;
+}
+
+/** Long enough for a signer that asks a person. */
+const SIGNER_TIMEOUT_SECONDS = 120;
+
+export function addKeyFlags(command: Command): Command {
+  return command
+    .option(
+      "--key-file <file>",
+      "a file with the sender's private key (default: the variable QUORATE_PRIVATE_KEY)",
+    )
+    .option("--keystore <file>", "the sender's encrypted keystore")
+    .option("--password-file <file>", "its password (default: QUORATE_KEYSTORE_PASSWORD, or else a prompt)")
+    .option("--signer-url <url>", "a Web3Signer that holds the sender's key")
+    .option("--from <address>", "the sender: chooses among a signer's keys, or stands in for a key");
+}
+
+export async function openSigner(flags: KeyFlags, output: Output): Promise<Signer> {
+  const signer = await findSigner(flags, output);
+  if (signer) return signer;
+  throw new InputError(
+    "KEY_MISSING",
+    "No key was given. Give --key-file, --keystore or --signer-url, or set QUORATE_PRIVATE_KEY. Without a key, use --from with --dry-run or --unsigned.",
+  );
+}
+
+/** The signer that the flags or the environment name, if they name one. */
+export async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | undefined> {
+  const { keyFile, keystore, passwordFile, signerUrl, privateKey } = flags;
+  const sources = {
+    "--key-file": keyFile,
+    "--keystore": keystore,
+    "--signer-url": signerUrl,
+    "--privateKey": privateKey,
+  };
+  const given = Object.entries(sources).flatMap(([flag, value]) => (value === undefined ? [] : flag));
+  if (given.length > 1)
+    throw new InputError("BAD_USAGE", `${given.join(" and ")} each name a key. Give one.`);
+  if (passwordFile !== undefined && keystore === undefined)
+    throw new InputError("BAD_USAGE", "--password-file belongs to --keystore. Add that, or leave it out.");
+  const from = flags.from === undefined ? undefined : await parseAddressFlag(flags.from, "--from");
+
+  if (signerUrl !== undefined) {
+    if (!/^\s*https?:\/\//i.test(signerUrl))
+      throw new InputError("BAD_USAGE", "--signer-url must start with http:// or https://.");
+    const { RpcClient } = await import("../live/rpc-client");
+    const { remoteSigner } = await import("../live/write/remote-signer");
+    return remoteSigner(new RpcClient(signerUrl, { timeoutSeconds: SIGNER_TIMEOUT_SECONDS }), from);
+  }
+  const signer = await openLocalKey(flags, output);
+  if (signer === undefined || from === undefined || signer.address === from) return signer;
+  throw new InputError(
+    "KEY_MISMATCH",
+    `The key is that of ${signer.address}, but --from says ${from}. Give that account's key.`,
+  );
+}
+
+async function openLocalKey(flags: KeyFlags, output: Output): Promise<Signer | undefined> {
+  const { keyFile, keystore, passwordFile, privateKey } = flags;
+  const keys = await import("../live/write/keys");
+  if (keyFile !== undefined) return keys.signerFromKeyFile(keyFile);
+  if (privateKey !== undefined) return keys.signerFromText(privateKey, "--privateKey");
+  if (keystore !== undefined) {
+    const password = (): Promise<string> =>
+      passwordFile === undefined ? askPassword(keystore) : keys.readPasswordFile(passwordFile);
+    return keys.signerFromKeystore(keystore, password, output.progress("Opening the keystore"));
+  }
+  const variable = process.env.QUORATE_PRIVATE_KEY;
+  return variable ? keys.signerFromText(variable, "QUORATE_PRIVATE_KEY") : undefined;
+}
+
+async function askPassword(keystore: string): Promise<string> {
+  const variable = process.env.QUORATE_KEYSTORE_PASSWORD;
+  if (variable !== undefined) return variable;
+  const { askSecret, hasTerminal } = await import("./prompt");
+  if (hasTerminal()) return askSecret(`Password for ${keystore}: `);
+  throw new InputError(
+    "PASSWORD_MISSING",
+    `There is no terminal to ask for the password of ${keystore}. Give --password-file, or set QUORATE_KEYSTORE_PASSWORD.`,
+  );
+}

@@ -1,0 +1,75 @@
+/** Finding out whose node a URL leads to, and whether it is ready to validate. */
+import { type Address, parseAddress, publicKeyToAddress } from "../../base/address";
+import { hexToBytes, toQuantity } from "../../base/hex";
+import { NodeError } from "../endpoint";
+import { fetchHeadNumber, fetchQuantity } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+
+/** Either the validator that the node is ready to be, or a sentence on why it is not. */
+export type Probe = { readonly validator: Address } | { readonly fault: string };
+
+/** Blocks come while the two nodes are asked. */
+const MOST_BLOCKS_BEHIND = 2;
+
+/** The address of a node's key, from the first method that it offers. */
+export async function identifyNode(node: RpcClient): Promise<Address | undefined> {
+  // Not `id`, which is the public key on Besu and its hash on GoQuorum.
+  const info = (await node.tryCall("admin_nodeInfo")) as { enode?: unknown } | null | undefined;
+  return (
+    addressOfEnode(info?.enode) ??
+    addressOfEnode(await node.tryCall("net_enode")) ??
+    parseAddress(String(await node.tryCall("istanbul_nodeAddress"))) ??
+    parseAddress(String(await node.tryCall("eth_coinbase")))
+  );
+}
+
+/** @param rpc A node that is known to be on the chain. */
+export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe> {
+  const head = await fetchHeadNumber(rpc);
+  try {
+    const fault = await findFault(rpc, node, head);
+    if (fault !== undefined) return { fault: `${node.name} ${fault}.` };
+    const validator = await identifyNode(node);
+    return validator
+      ? { validator }
+      : { fault: `${node.name} does not say whose node it is. Enable its NET API.` };
+  } catch (error) {
+    if (error instanceof NodeError) return { fault: error.message };
+    throw error;
+  }
+}
+
+async function findFault(rpc: RpcClient, node: RpcClient, head: number): Promise<string | undefined> {
+  const agreeOn = async (number: number): Promise<boolean> => {
+    const [ours, theirs] = await Promise.all([hashOf(rpc, number), hashOf(node, number)]);
+    return ours === theirs;
+  };
+  const [chainId, theirChainId, theirHead, syncing] = await Promise.all([
+    fetchQuantity(rpc, "eth_chainId"),
+    fetchQuantity(node, "eth_chainId"),
+    fetchHeadNumber(node),
+    node.tryCall("eth_syncing"),
+  ]);
+  // The chain id is no part of block 0's hash.
+  if (chainId !== theirChainId || !(await agreeOn(0)))
+    return "has another genesis. Start it with this chain's file";
+  if (syncing || head - theirHead > MOST_BLOCKS_BEHIND)
+    return `is not in sync: it is at block ${theirHead}, and the chain at ${head}. Let it catch up`;
+  const common = Math.min(head, theirHead);
+  return (await agreeOn(common))
+    ? undefined
+    : `has another block ${common}, so it is on a chain of its own. Check its peers`;
+}
+
+async function hashOf(rpc: RpcClient, number: number): Promise<string> {
+  const block = (await rpc.call("eth_getBlockByNumber", toQuantity(number), false)) as {
+    hash?: unknown;
+  } | null;
+  if (typeof block?.hash !== "string") throw rpc.badAnswer("eth_getBlockByNumber");
+  return block.hash.toLowerCase();
+}
+
+function addressOfEnode(enode: unknown): Address | undefined {
+  const digits = typeof enode === "string" ? /^enode:\/\/([0-9a-f]{128})@/i.exec(enode)?.[1] : undefined;
+  return digits === undefined ? undefined : publicKeyToAddress(hexToBytes(`0x${digits}`));
+}

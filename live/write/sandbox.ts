@@ -1,0 +1,159 @@
+import type { Address } from "../../base/address";
+import { QuorateError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { hexToBytes } from "../../base/hex";
+import { settingsAfter } from "../../consensus/transitions";
+import type { Log } from "../../evm/execution";
+import { unsignedTransaction } from "../../evm/transaction";
+import { transactionGasCap } from "../../evm/validator-contract";
+import type { WorldState } from "../../evm/world-state";
+import { findContracts } from "../../rehearsal/contracts";
+import type { PlanDocument } from "../../rehearsal/plan/document";
+import type { Plan } from "../../rehearsal/plan/plan";
+import { loadPlan, readPlan } from "../../rehearsal/plan/read";
+import { rehearseOn, type RunOptions } from "../../rehearsal/rehearse";
+import type { Rehearsal } from "../../rehearsal/result";
+import type { Block } from "../../simulator/block";
+import { healthOf, suffer } from "../../simulator/faults";
+import { copyLiveChain, type CopyOptions, type LiveCopy } from "../copy/copy-chain";
+import { fetchValidators } from "./validators";
+import type { RpcClient } from "../rpc-client";
+import type { Message } from "./prepare";
+
+export type SandboxOptions = Pick<CopyOptions, "genesis" | "contractAddress" | "onProgress">;
+
+/** How one try differs from the copy. */
+export interface Premises extends Pick<RunOptions, "members"> {
+  readonly offline?: readonly Address[];
+  readonly online?: readonly Address[];
+  readonly edit?: (state: WorldState) => WorldState | Promise<WorldState>;
+}
+
+export interface Trial extends Rehearsal {
+  readonly logs: readonly Log[];
+}
+
+/** One copy of a running chain, on which any number of plans are tried, each from the same block. */
+export class Sandbox {
+  private constructor(
+    private readonly rpc: RpcClient,
+    readonly copy: LiveCopy,
+    /** The set for the next block. */
+    readonly validators: readonly Address[],
+  ) {}
+
+  /**
+   * Resolves to nothing if the chain is not QBFT or IBFT.
+   * @param likelyContract Tried as the validator contract if nothing else names one.
+   */
+  static async open(
+    rpc: RpcClient,
+    options: SandboxOptions,
+    likelyContract?: Address,
+  ): Promise<Sandbox | undefined> {
+    const { genesis, onProgress } = options;
+    const copyWith = (contractAddress: Address | undefined): Promise<LiveCopy> =>
+      copyLiveChain(rpc, { genesis, contractAddress, onProgress, onConsoleLog: () => undefined });
+    let copy: LiveCopy;
+    try {
+      copy = await copyWith(options.contractAddress);
+    } catch (error) {
+      if (hasCode(error, "ENGINE_UNSUPPORTED")) return undefined;
+      if (!hasCode(error, "CONTRACT_UNKNOWN") || likelyContract === undefined) throw error;
+      copy = await copyWith(likelyContract).catch((other: unknown) => {
+        throw hasCode(other, "CONTRACT_MISMATCH") ? error : other;
+      });
+    }
+    return new Sandbox(rpc, copy, (await healthOf(copy.node)).validators);
+  }
+
+  get validatorContract(): Address | undefined {
+    const { planner, chain } = this.copy.node;
+    return settingsAfter(planner.schedule, chain.head).validatorContract;
+  }
+
+  /** What the copy had to assume. */
+  get findings(): readonly Finding[] {
+    return this.copy.findings;
+  }
+
+  /** Validators that joined so lately that no block shows whether their nodes run. */
+  async unproven(): Promise<Address[]> {
+    const { presence, pinned } = this.copy;
+    const unknown = presence.filter(({ status }) => status === "unknown").map(({ address }) => address);
+    if (unknown.length === 0) return [];
+    const roundAgo = Math.max(0, pinned.number - 2 * this.validators.length);
+    const earlier = await fetchValidators(this.rpc, roundAgo, this.validatorContract);
+    return unknown.filter((address) => earlier?.includes(address) === false);
+  }
+
+  /** The fewest validators that would get a stalled chain going again, the likeliest to be back first. */
+  async neededBack(): Promise<Address[]> {
+    const { available, margin } = await healthOf(this.copy.node);
+    return this.copy.presence
+      .filter(({ address }) => !available.includes(address))
+      .sort((a, b) => Number(a.status === "offline") - Number(b.status === "offline"))
+      .slice(0, Math.max(0, -margin))
+      .map(({ address }) => address);
+  }
+
+  async try(
+    plan: string | PlanDocument,
+    { offline = [], online = [], edit, members }: Premises = {},
+  ): Promise<Trial> {
+    const { node } = this.copy;
+    const start = node.chain.head;
+    const snapshot = node.snapshot();
+    try {
+      if (offline.length > 0) await suffer(node, { kind: "offline", validators: offline });
+      if (online.length > 0) await suffer(node, { kind: "online", validators: online });
+      await this.fetchAccountsOf(await this.read(plan, members));
+      const state = await edit?.(start.state);
+      if (state) node.editState(() => state);
+      const rehearsal = await rehearseOn(this.copy, plan, { members });
+      const logs: Log[] = [];
+      for (let block: Block | undefined = node.chain.head; block && block !== start; block = block.parent)
+        logs.unshift(...block.receipts.flatMap((receipt) => receipt.logs));
+      return { ...rehearsal, logs };
+    } finally {
+      node.revert(snapshot);
+    }
+  }
+
+  /** Throws a `FindingsError` with every fault of the plan. */
+  async read(plan: string | PlanDocument, members: RunOptions["members"] = []): Promise<Plan> {
+    const { planner, chain } = this.copy.node;
+    const { head } = chain;
+    return readPlan(await loadPlan(plan), {
+      schedule: planner.schedule,
+      head,
+      contracts: findContracts(head),
+      members,
+    });
+  }
+
+  /** The state after a contract's creation, for which plans have no step. */
+  async afterCreating(state: WorldState, { from, data, valueWei = 0n }: Message): Promise<WorldState> {
+    const { chain, machine } = this.copy.node;
+    await state.remote?.load(from);
+    const block = chain.contextOf(chain.head);
+    const free = { maxFeePerGas: 0n, maxPriorityFeePerGas: 0n };
+    const fields = { from, to: undefined, nonce: state.account(from).nonce, data: hexToBytes(data), ...free };
+    const transaction = unsignedTransaction(
+      { ...fields, type: 0, value: valueWei, gasLimit: transactionGasCap(block) },
+      machine.common(block.fork),
+    );
+    return (await machine.run(state, { ...block, baseFeePerGas: block.baseFeePerGas && 0n }, transaction))
+      .state;
+  }
+
+  private async fetchAccountsOf({ steps, contracts }: Plan): Promise<void> {
+    const callers = steps.flatMap((step) => (step.kind === "call" ? [step.from, step.to] : []));
+    const named = [...callers, contracts.registry, contracts["validator-config"], this.validatorContract];
+    await this.copy.node.chain.head.state.remote?.load(...named.filter((address) => address !== undefined));
+  }
+}
+
+function hasCode(error: unknown, code: string): boolean {
+  return error instanceof QuorateError && error.code === code;
+}

@@ -1,0 +1,96 @@
+/** A chain on loopback that answers as Besu does, for commands that write. Call `stopChains` in `afterEach`. */
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+
+import { SigningKey, Wallet } from "ethers";
+
+import type { Address } from "../../base/address";
+import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
+import { buildGenesis, createSimulator, type GenesisOptions, type SimulatorOptions } from "../../index";
+import { scratchFolder } from "./cli";
+import { quorateAsync, serve, stopServing } from "./served-chain";
+import { rpcOf } from "./simulator";
+
+export const ALLOWLIST_ADDRESS: Address = `0x${"7777".padStart(40, "0")}`;
+
+const addressOf = (key: string) => new Wallet(key).address.toLowerCase() as Address;
+
+/** Organisations, each with an account and a node. The first few are the chain's members. */
+export const ORGS = DEV_PRIVATE_KEYS.slice(0, 7).map((key, index) => {
+  const nodeKey = DEV_PRIVATE_KEYS[10 + index]!;
+  return { key, account: addressOf(key), nodeKey, validator: addressOf(nodeKey) };
+});
+
+export interface ChainOptions extends Partial<GenesisOptions> {
+  /** How many of {@link ORGS} validate. Default: 4. */
+  validatorCount?: number;
+  /** How many are members. Default: as many as validate. */
+  memberCount?: number;
+  /** Used in place of a genesis made from the other options. */
+  genesis?: object;
+  simulator?: SimulatorOptions;
+}
+
+export type RunningChain = Awaited<ReturnType<typeof startChain>>;
+
+const NOT_IN_BESU = /^(evm|hardhat|anvil)_|^eth_(sendTransaction|sign)/;
+const stoppers: (() => unknown)[] = [];
+
+export async function stopChains() {
+  await Promise.all(stoppers.splice(0).map((stop) => stop()));
+  stopServing();
+}
+
+/** Each transaction gets a block at once, and every validator has had a turn. Gas is free unless `fees` is set. */
+export async function startChain(options: ChainOptions = {}) {
+  const { validatorCount = 4, memberCount = validatorCount } = options;
+  const members = ORGS.slice(0, memberCount).map(({ account, validator }, index) =>
+    index < validatorCount ? { account, validator } : { account },
+  );
+  const genesis = options.genesis ?? buildGenesis({ members, blockPeriodSeconds: 1, ...options });
+  const folder = scratchFolder();
+  const write = (name: string, content: string) => {
+    writeFileSync(path.join(folder, name), content);
+    return path.join(folder, name);
+  };
+  const validatorKeys = ORGS.map(({ nodeKey }) => nodeKey);
+  const simulator = await createSimulator({ genesis, validatorKeys, ...options.simulator });
+  const control = rpcOf(simulator);
+  for (let block = 0; block < validatorCount; block++) await control("evm_mine");
+  const served = Object.assign(await serve(simulator), { hidden: NOT_IN_BESU });
+  stoppers.push(() => control("evm_setIntervalMining", 0));
+
+  return {
+    url: served.url,
+    /** Sees every call, and can answer in the chain's place. */
+    served,
+    /** The simulator itself, with the methods that Besu lacks: `control("quorate_setOffline", [validator])`. */
+    control,
+    folder,
+    /** Writes a file in `folder`, and returns its path. */
+    write,
+    genesisFile: write("genesis.json", JSON.stringify(genesis)),
+    keyFile: (org: number) => write(`org-${org}.key`, `${ORGS[org]!.key}\n`),
+
+    /** An organisation's own node: it says who it is, and its votes are its validator's alone. */
+    async nodeOf(org: number) {
+      const { nodeKey, validator } = ORGS[org]!;
+      const enode = `enode://${SigningKey.computePublicKey(nodeKey).slice(4)}@127.0.0.1:30303`;
+      const node = await serve({
+        async request({ method, params }) {
+          if (method === "net_enode") return enode;
+          if (method === "eth_coinbase" || method === "istanbul_nodeAddress") return validator;
+          const isVote = /ValidatorVote$|PendingVotes$|^istanbul_(propose|discard|candidates)$/.test(method);
+          return simulator.request({ method, params: isVote ? [...params, validator] : params });
+        },
+      });
+      return Object.assign(node, { hidden: NOT_IN_BESU });
+    },
+
+    /** Runs the built command with `--rpc`. With `--json` among the words, `json` is what it printed. */
+    async quorate(words: string[], env: Record<string, string> = {}) {
+      const result = await quorateAsync([...words, "--rpc", served.url], { QUORATE_PRIVATE_KEY: "", ...env });
+      return { ...result, json: words.includes("--json") ? JSON.parse(result.stdout) : undefined };
+    },
+  };
+}
