@@ -1,3 +1,4 @@
+import type { OnProgress } from "../base/progress";
 import { parseTime, parseWholeNumber } from "../base/units";
 import { readAllowlist } from "../genesis/allowlist/read";
 import type { RunOptions } from "../rehearsal/rehearse";
@@ -17,10 +18,12 @@ export async function rehearsalOptionsFrom(
   const listed = list === undefined ? undefined : await readAllowlist(list);
   // How many validators there are is for the rehearsal to judge, on the chain itself.
   output.report(listed?.findings.filter(({ code }) => code !== "FEW_VALIDATORS") ?? []);
+  let bar: OnProgress | undefined;
   return {
     members: listed?.members,
     startTime: time === undefined ? undefined : parseTime(time, "--start-time"),
     seed: Number(BigInt.asUintN(32, parseWholeNumber(seed, "--seed"))),
-    onProgress: output.progress("Rehearsing"),
+    // Made on first use, so that the time spent reading the genesis does not bring up a bar for a short plan.
+    onProgress: (done, total) => (bar ??= output.progress("Rehearsing"))(done, total),
   };
 }

@@ -56,6 +56,11 @@ export class Chronicle {
     return stall?.healedAt !== undefined && stall.resumedAt === undefined ? stall : undefined;
   }
 
+  /** What keeps a validator from its turn. */
+  troubleOf(validator: Address): Cause | undefined {
+    return this.troubles.get(validator) ?? this.lastIncident;
+  }
+
   noteIncident(cause: Cause, troubled: readonly Address[]): void {
     this.lastIncident = cause;
     for (const validator of troubled) this.troubles.set(validator, cause);
@@ -89,7 +94,7 @@ export class Chronicle {
       this.missed.proposers.push(proposerOf(round));
     }
     this.highestRound = Math.max(this.highestRound, block.round);
-    const cause = endsStall ? this.stallCause : (this.troubles.get(proposerOf(0)) ?? this.lastIncident);
+    const cause = endsStall ? this.stallCause : this.troubleOf(proposerOf(0));
     this.late ??= { count: 0, highest: block, cause };
     this.late.count++;
     if (block.round > this.late.highest.round) this.late.highest = block;

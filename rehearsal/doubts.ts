@@ -2,8 +2,7 @@
 import type { Address } from "../base/address";
 import { isTimeFork } from "../consensus/forks";
 import { readsAsTimestamp } from "../consensus/transitions";
-import { nodesNamedIn } from "./incidents";
-import type { Plan } from "./plan/plan";
+import { nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
 import { formatNumber } from "./words";
 
@@ -28,10 +27,16 @@ export function doubtClock({ node, journal }: Stage): void {
 }
 
 /** A mistyped address goes offline without harm, and the plan then looks safer than it is. */
-export function doubtNames({ journal }: Stage, plan: Plan, validators: ReadonlySet<Address>): void {
-  const known = new Set(validators);
+export function doubtNames(
+  { journal, allFollowers }: Stage,
+  plan: Plan,
+  validators: readonly Address[],
+): void {
+  const known = new Set([...validators, ...allFollowers.flatMap(({ seen }) => [...seen])]);
   for (const step of plan.steps) {
-    const strangers = nodesNamedIn(step).filter((node) => !known.has(node));
+    const strangers = nodesNamedIn(step).filter(
+      (node) => !known.has(node) && !known.has(plan.accounts.get(node) ?? node),
+    );
     if (strangers.length === 0) continue;
     for (const stranger of strangers) known.add(stranger);
     const fact = `Step ${step.number} names ${journal.names.list(strangers)}, never a validator in this plan.`;

@@ -1,8 +1,7 @@
 /** The steps that happen to nodes. */
-import type { Address } from "../base/address";
 import type { Incident } from "../simulator/consensus/conditions";
 import { suffer } from "../simulator/faults";
-import type { Step, StepOf } from "./plan/plan";
+import type { StepOf } from "./plan/plan";
 import type { Stage } from "./stage";
 
 export type IncidentStep = StepOf<"offline" | "online" | "restart" | "slow" | "partition" | "heal">;
@@ -22,12 +21,6 @@ export async function runIncident(stage: Stage, step: IncidentStep): Promise<voi
       incident.kind === "partition" ? incident.groups.flat() : incident.validators,
     );
   await stage.look(cause);
-}
-
-/** The nodes that a step calls by name or address. */
-export function nodesNamedIn(step: Step): readonly Address[] {
-  if (step.kind === "partition") return step.groups.flat();
-  return "validators" in step && step.validators !== "all" ? step.validators : [];
 }
 
 function incidentOf(stage: Stage, step: IncidentStep): Incident {

@@ -8,6 +8,8 @@ import type { ProviderParts } from "../simulator/provider";
 import { createParts } from "../simulator/simulator";
 import { findContracts } from "./contracts";
 import { doubtClock, doubtEnding, doubtNames } from "./doubts";
+import { reportEnding } from "./ending";
+import { chooseFollowers } from "./followers/choose";
 import { historyOf } from "./history";
 import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
@@ -15,7 +17,7 @@ import { loadPlan, readPlan } from "./plan/read";
 import type { Checkpoint, Rehearsal } from "./result";
 import { Run } from "./run";
 import { Stage } from "./stage";
-import { judge, reportEnding } from "./verdict";
+import { judge } from "./verdict";
 
 export interface RunOptions {
   /** From `readAllowlist`. The plan can call them by their names. */
@@ -66,7 +68,7 @@ export async function rehearseOn(
   });
 
   const journal = new Journal(plan, options.assumptions ?? []);
-  const stage = new Stage(parts, plan, journal);
+  const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal));
   const startTime = options.startTime ?? plan.startTime;
   if (startTime === undefined) doubtClock(stage);
   else startAt(node, startTime);
@@ -75,9 +77,7 @@ export async function rehearseOn(
   const steps = await new Run(stage, plan, options.onProgress).all();
 
   const history = historyOf(chain, stage.chronicle);
-  stage.calls.reportUnmined();
-  stage.votes.reportUncarried(stage.set);
-  doubtNames(stage, plan, new Set(history.validators));
+  doubtNames(stage, plan, history.validators);
   doubtEnding(stage);
   reportEnding(stage);
   const { quorum = 0, margin = 0 } = history.periods.at(-1) ?? {};
@@ -93,6 +93,8 @@ export async function rehearseOn(
     validators: stage.set.members,
     quorum,
     margin,
+    registry: stage.followers.registry?.outcome,
+    validatorConfig: stage.followers.epochs?.outcome,
     history,
   };
 }

@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
 import type { Hex } from "../base/hex";
+import type { Epoch, ValidatorConfigVersion } from "../consensus/epochs";
 import type { History } from "./history";
 import type { Step, Verdict } from "./plan/plan";
 
@@ -31,6 +32,9 @@ export interface Rehearsal {
   readonly quorum: number;
   /** How many more of `validators` may fail. Below zero, how many must come back. */
   readonly margin: number;
+  /** These two are there if they were judged. */
+  readonly registry: RegistryOutcome | undefined;
+  readonly validatorConfig: ValidatorConfigOutcome | undefined;
   readonly history: History;
 }
 
@@ -61,4 +65,38 @@ export interface StepOutcome {
   readonly quorum: number;
   readonly margin: number;
   readonly isHalted: boolean;
+}
+
+/** A ConsensusRegistry when the plan ends. A validator goes by its owner's address. */
+export interface RegistryOutcome {
+  readonly address: Address;
+  /** As the contract returns it, with any members that nodes skip. */
+  readonly committee: readonly RegistrySeat[];
+  readonly pending: { readonly committee: readonly RegistrySeat[]; readonly fromBlock: number } | undefined;
+  /** Of the members that nodes accept. */
+  readonly totalWeight: number;
+  readonly quorumWeight: number;
+  /** How many more members may fail, if the heaviest or the last leaders do. */
+  readonly margin: number;
+  /** The next view. Nodes that reject the committee have no leader for it. */
+  readonly view: number;
+  readonly leader: Address | undefined;
+}
+
+export interface RegistrySeat {
+  readonly address: Address;
+  readonly weight: number;
+  readonly leader: boolean;
+  readonly publicKey: Hex;
+}
+
+/** Validator Config's epoch for the next block. */
+export interface ValidatorConfigOutcome extends Pick<Epoch, "ceremony" | "networkKeySince"> {
+  readonly version: ValidatorConfigVersion;
+  readonly epochLength: number;
+  readonly epoch: number;
+  readonly signers: readonly Address[];
+  readonly players: readonly Address[];
+  readonly quorum: number;
+  readonly margin: number;
 }

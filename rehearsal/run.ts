@@ -2,6 +2,7 @@ import { getHeapStatistics } from "node:v8";
 
 import { FindingsError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
+import { settingsAfter } from "../consensus/transitions";
 import { passTime } from "../simulator/faults";
 import type { NextBlock } from "../simulator/planner";
 import { MAX_BLOCKS_AT_ONCE } from "../simulator/rpc/mining";
@@ -17,6 +18,8 @@ import { countOf, formatNumber } from "./words";
 
 /** The chain keeps the last few hundred hashes of each batch, so smaller batches would cost memory. */
 const BLOCKS_PER_BATCH = 8192;
+/** With slow validators each block is played out message by message, and even these take a while. */
+const BLOCKS_PER_REPORT = 32;
 const MOST_OF_THE_HEAP = 0.8;
 
 /** Runs a plan's steps in order. */
@@ -79,7 +82,10 @@ export class Run {
         await stage.look();
         return this.makeBlocks(() => stage.calls.waiting.length > 0);
       case "vote":
-        stage.votes.propose(step, step.by === "all" ? stage.running : step.by, stage.conditions.offline);
+        stage.votes.propose(step, step.by === "all" ? stage.running : step.by, {
+          ...stage.set,
+          ...stage.conditions,
+        });
         return stage.look();
       case "transition":
         return runTransition(stage, step);
@@ -112,8 +118,13 @@ export class Run {
     const { stage } = this;
     const { node } = stage;
     const end = node.clock.nowSeconds + seconds;
+    const { emptyBlockPeriodSeconds } = settingsAfter(node.planner.schedule, stage.head);
+    const spacing = Math.max(node.planner.periodAfter(stage.head), emptyBlockPeriodSeconds);
+    if (stage.next) this.assertRoomFor((end - stage.next.timestamp) / spacing);
     await this.makeBlocks((next) => next.decision.finalAt <= end);
-    await passTime(node, end - node.clock.nowSeconds);
+    // No block is left to make, but round timers run on. QBFT must not go ahead while another set withholds blocks.
+    if (stage.isQbftLive && stage.chronicle.isHalted) node.clock.nowSeconds = end;
+    else await passTime(node, end - node.clock.nowSeconds);
     await stage.look();
     if (stage.chronicle.isHalted) stage.journal.mark(number, "stalled", "The chain is halted.");
   }
@@ -127,21 +138,27 @@ export class Run {
     }
     while (stage.next && isWanted(stage.next)) {
       await stage.makeBlock(stage.next);
-      if (stage.head.number % BLOCKS_PER_BATCH === 0) this.closeBatch();
+      if (stage.head.number % BLOCKS_PER_REPORT === 0) this.report();
     }
   }
 
-  private closeBatch(): void {
+  private report(): void {
     const { stage, work } = this;
+    work.done = Math.min(work.done + BLOCKS_PER_REPORT, work.limit);
+    this.onProgress?.(work.done, work.total);
+    if (stage.head.number % BLOCKS_PER_BATCH > 0) return;
     // Now, so that the time which hashing takes is part of the progress shown.
     stage.node.chain.headers.hash(stage.head);
-    work.done = Math.min(work.done + BLOCKS_PER_BATCH, work.limit);
-    this.onProgress?.(work.done, work.total);
+    this.assertRoomFor(0);
+  }
 
-    const made = stage.head.number + 1 - this.firstBlock;
+  /** Every block is kept, and one that pays a reward has a state of its own. */
+  private assertRoomFor(moreBlocks: number): void {
+    const { stage } = this;
+    const total = stage.head.number + 1 - this.firstBlock + Math.floor(moreBlocks);
     const heap = getHeapStatistics();
-    if (made <= MAX_BLOCKS_AT_ONCE && heap.used_heap_size < MOST_OF_THE_HEAP * heap.heap_size_limit) return;
-    const message = `Step ${stage.step} takes the plan past ${countOf(made, "block")}, and there is no room to keep more. Shorten it.`;
+    if (total <= MAX_BLOCKS_AT_ONCE && heap.used_heap_size < MOST_OF_THE_HEAP * heap.heap_size_limit) return;
+    const message = `Step ${stage.step} takes the plan to ${countOf(total, "block")}, more than there is room to keep. Shorten it.`;
     throw new FindingsError([
       { severity: "error", code: "PLAN_TOO_LONG", path: this.plan.placeOf(stage.step), message },
     ]);

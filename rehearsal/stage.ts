@@ -1,21 +1,23 @@
 import type { Address } from "../base/address";
 import { settingsAfter, validatorOverride } from "../consensus/transitions";
-import type { Block, ValidatorSet } from "../simulator/block";
+import { type Tally, tallyOf } from "../consensus/voting";
+import type { Block } from "../simulator/block";
 import type { Conditions } from "../simulator/consensus/conditions";
 import { currentConditions } from "../simulator/consensus/network";
+import { nextSet } from "../simulator/faults";
 import { ChainHaltedError } from "../simulator/halt";
 import type { SimulatorNode } from "../simulator/node";
 import type { NextBlock } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { Calls } from "./calls";
 import { Chronicle, type Sighting } from "./chronicle";
+import type { Followers } from "./followers/choose";
+import { conditionsByAccount, type Follower } from "./followers/follower";
 import type { Journal } from "./journal";
 import type { Plan } from "./plan/plan";
 import { type Cause, describeSetChange, type SetStanding, standingOfSet } from "./standing";
 import { Votes } from "./votes";
 import { formatNumber } from "./words";
-
-const NO_SET: ValidatorSet = { members: [], openVotes: [], isFromContract: true };
 
 /** The chain under rehearsal. It makes blocks one at a time, and looks closer only when something has changed. */
 export class Stage {
@@ -29,14 +31,18 @@ export class Stage {
   lastTransitionStep: number | undefined;
   /** The block that would be made now. There is none while the chain is halted. */
   next: NextBlock | undefined;
-  set = NO_SET;
+  set: Tally = tallyOf([]);
+  readonly allFollowers: readonly Follower[];
   private seen: { readonly standing: SetStanding; readonly conditions: Conditions } | undefined;
 
   constructor(
     parts: ProviderParts,
-    plan: Plan,
+    private readonly plan: Plan,
     readonly journal: Journal,
+    /** The validator sets besides QBFT's that are judged. */
+    readonly followers: Followers,
   ) {
+    this.allFollowers = [followers.registry, followers.epochs].filter((one) => one !== undefined);
     this.node = parts.node;
     this.calls = new Calls(parts, journal, plan.steps);
     this.votes = new Votes(parts.node, journal);
@@ -56,22 +62,35 @@ export class Stage {
     return [...new Set(this.set.members)].filter((member) => !offline.has(member));
   }
 
+  /** Whether QBFT could make a block, whatever the other sets say. */
+  get isQbftLive(): boolean {
+    return this.seen?.standing.isHalted === false;
+  }
+
   /** Takes stock. @param incident What has just been done to the nodes. */
   async look(incident?: Cause): Promise<void> {
     const { node, head, chronicle, journal } = this;
     const before = this.seen?.standing.validators;
     const next = await this.planNext();
     const halt = next instanceof ChainHaltedError ? next : undefined;
-    this.set = next instanceof ChainHaltedError ? await this.setIfAny() : next.validators;
-    this.votes.noteSet(this.set.members);
+    const set = next instanceof ChainHaltedError ? await nextSet(node) : next.validators;
+    this.set = set;
+    this.votes.noteSet(set.members);
 
-    const { set, conditions } = this;
+    const { conditions } = this;
     const { quorum } = node.planner.rulesAfter(head, set, Infinity);
     const standing = standingOfSet({ head, set, quorum, conditions, halt }, journal.names);
     const isNewSet = before !== undefined && before.join() !== set.members.join();
     const sightings: Sighting[] = [
       { source: this, standing, cause: isNewSet ? this.causeOfChange(before, standing) : incident },
     ];
+    for (const follower of this.allFollowers) {
+      const account = await follower.look(
+        conditionsByAccount(conditions, this.plan.accounts),
+        this.calls.lastMined,
+      );
+      if (account) sightings.push({ ...account, source: follower, cause: account.cause ?? incident });
+    }
     chronicle.noteStandings({ head, time: node.clock.nowSeconds, step: this.step }, standing, sightings);
     this.seen = { standing, conditions: node.network.conditions };
     this.next = next instanceof ChainHaltedError || chronicle.isHalted ? undefined : next;
@@ -86,12 +105,16 @@ export class Stage {
     const rules = next.round > 0 ? node.planner.rulesAfter(parent, next.validators, Infinity) : undefined;
     this.chronicle.noteBlock(this.head, rules && ((round) => rules.proposerOf(round)));
 
+    let isEventful = false;
+    for (const follower of this.allFollowers) isEventful = follower.noteBlock(this.head) || isEventful;
     const following = await this.planNext();
     if (
+      isEventful ||
       following instanceof ChainHaltedError ||
       following.validators.members !== next.validators.members ||
-      following.signers.length !== next.signers.length ||
-      node.network.conditions !== this.seen?.conditions
+      node.network.conditions !== this.seen?.conditions ||
+      node.chain.dialectAt(following.number).quorumOf(next.validators.members.length) !==
+        this.seen.standing.quorum
     ) {
       return this.look();
     }
@@ -108,15 +131,6 @@ export class Stage {
     }
   }
 
-  private async setIfAny(): Promise<ValidatorSet> {
-    try {
-      return await this.node.planner.validators.setAfter(this.head);
-    } catch (error) {
-      if (error instanceof ChainHaltedError) return NO_SET;
-      throw error;
-    }
-  }
-
   private causeOfChange(before: readonly Address[], standing: SetStanding): Cause {
     const { head, calls, votes, lastTransitionStep } = this;
     const { schedule } = this.node.planner;
@@ -127,7 +141,7 @@ export class Stage {
       contractAfter(head) !== contractAfter(head.parent ?? head) ||
       lastTransitionStep === this.step;
 
-    const ordinary = head.vote ? votes.stepAbout(head.vote.address) : calls.lastMined;
+    const ordinary = head.vote ? votes.stepBehind(head.vote) : calls.lastMined;
     const step = isTransition ? lastTransitionStep : ordinary;
     const other = isTransition ? `The transition at block ${formatNumber(head.number + 1)}` : "The chain";
     const change = describeSetChange(before, standing, this.journal.names);

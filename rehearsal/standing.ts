@@ -97,7 +97,9 @@ export function describeRemedy(
 ): string {
   if (missing <= 0 && isPartitioned) return "Heal the partition.";
   const who =
-    missing > 0 && missing < offline.length ? `${missing} of ${names.list(offline)}` : names.list(offline);
+    missing > 0 && missing < offline.length
+      ? `any ${missing} of ${names.list(offline)}`
+      : names.list(offline);
   return `Bring ${who} online${isPartitioned ? ", and heal the partition" : ""}.`;
 }
 

@@ -1,6 +1,6 @@
 import type { Address } from "../base/address";
 import { settingsForBlock } from "../consensus/transitions";
-import { type Tally, votesToChange } from "../consensus/voting";
+import { type Tally, type Vote, votesToChange } from "../consensus/voting";
 import type { SimulatorNode } from "../simulator/node";
 import type { Journal } from "./journal";
 import type { StepOf } from "./plan/plan";
@@ -18,23 +18,23 @@ interface Motion {
 /** A plan's header votes, followed until they carry. */
 export class Votes {
   private readonly open = new Map<string, Motion>();
-  private readonly lastSteps = new Map<Address, number>();
+  private readonly lastSteps = new Map<string, number>();
 
   constructor(
     private readonly node: SimulatorNode,
     private readonly journal: Journal,
   ) {}
 
-  /** The last step that voted on `subject`. */
-  stepAbout(subject: Address): number | undefined {
-    return this.lastSteps.get(subject);
+  /** The last step that asked for this vote. A node repeats a proposal for as long as it would change the set. */
+  stepBehind(vote: Vote): number | undefined {
+    return this.lastSteps.get(keyOf(vote));
   }
 
   /** A proposal takes effect when its node next makes a block. */
   propose(
     { number, subject, add }: StepOf<"vote">,
     voters: readonly Address[],
-    offline: ReadonlySet<Address>,
+    { members, offline }: { readonly members: readonly Address[]; readonly offline: ReadonlySet<Address> },
   ): void {
     const { node, journal } = this;
     if (settingsForBlock(node.planner.schedule, node.chain.head).validatorContract !== undefined) {
@@ -56,10 +56,14 @@ export class Votes {
       if (motion.voters.size === 0) this.open.delete(key);
     }
     if (add === undefined) return;
-    const key = `${subject} ${String(add)}`;
+    const key = keyOf({ address: subject, add });
+    if (members.includes(subject) === add && !this.lastSteps.has(key)) {
+      const fact = `Step ${number} votes on ${journal.names.of(subject)}, which is ${add ? "already" : "not"} a validator.`;
+      journal.report("warning", "VOTE_CHANGES_NOTHING", number, `${fact} Check the address.`);
+    }
     const asked = new Set([...(this.open.get(key)?.voters ?? []), ...voters]);
     this.open.set(key, { subject, add, voters: asked, lastStep: number });
-    this.lastSteps.set(subject, number);
+    this.lastSteps.set(key, number);
   }
 
   /** Closes the motions that `members` fulfil. */
@@ -99,4 +103,8 @@ export class Votes {
     }
     return "Each is cast when its validator makes a block, and an epoch's end clears them all. Mine more blocks.";
   }
+}
+
+function keyOf({ address, add }: Vote): string {
+  return `${add ? "+" : "-"}${address}`;
 }

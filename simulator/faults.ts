@@ -103,7 +103,8 @@ function openHeight(node: SimulatorNode, notBefore = 0): void {
   if (opensAt <= node.clock.nowSeconds) node.network = { ...node.network, openedAt: opensAt };
 }
 
-async function nextSet({ planner, chain }: SimulatorNode): Promise<ValidatorSet> {
+/** The set for the next block. It is empty if the validator contract gives none. */
+export async function nextSet({ planner, chain }: SimulatorNode): Promise<ValidatorSet> {
   try {
     return await planner.validators.setAfter(chain.head);
   } catch (error) {

@@ -2,7 +2,7 @@ import { printable } from "../../base/errors";
 import type { RehearsedBlock } from "../../rehearsal/history";
 import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
 import { countOf, formatDuration, formatNumber } from "../../rehearsal/words";
-import type { Output } from "../output";
+import { formatFields, type Output } from "../output";
 import { formatLanes, shorten } from "./rehearsal-lanes";
 
 const VERDICT_COLOURS = { safe: "green", degraded: "yellow", halts: "red" } as const;
@@ -17,6 +17,7 @@ export function formatRehearsal(rehearsal: Rehearsal, colours: Output["colours"]
     [colours.bold(colours[VERDICT_COLOURS[verdict]](`Verdict: ${verdict}`)), reason],
     [...(title === undefined ? [] : [printable(title).slice(0, LINE_WIDTH)]), ...formatSteps(rehearsal)],
     formatLanes(rehearsal),
+    formatOtherSets(rehearsal),
   ];
   return sections
     .filter((lines) => lines.length > 0)
@@ -27,6 +28,33 @@ export function formatBlock(block: RehearsedBlock, labels: Rehearsal["labels"]):
   const { number, hash, timestamp, round, proposer, validators } = block;
   const by = printable(labels[proposer] ?? proposer);
   return `${number}  ${hash}  time ${timestamp}  round ${round}  ${countOf(validators.length, "validator")}  by ${by}`;
+}
+
+function formatOtherSets({ registry, validatorConfig, labels }: Rehearsal): string[] {
+  const fields: [string, string][] = [];
+  if (registry) {
+    const { committee, pending, quorumWeight, totalWeight, margin, view, leader } = registry;
+    const quorum = `a weight of ${formatNumber(quorumWeight)} of ${formatNumber(totalWeight)} must sign, margin ${margin}`;
+    const lead = leader && `${printable(labels[leader] ?? leader)} leads view ${formatNumber(view)}`;
+    fields.push([
+      "Registry",
+      `${countOf(committee.length, "member")}; ${lead ? `${quorum}; ${lead}` : "nodes cannot use them"}`,
+    ]);
+    if (pending)
+      fields.push([
+        "",
+        `${countOf(pending.committee.length, "member")} pending until block ${formatNumber(pending.fromBlock)}`,
+      ]);
+  }
+  if (validatorConfig) {
+    const { epoch, signers, players, quorum, margin, ceremony } = validatorConfig;
+    const signing = `${quorum} of ${signers.length} must sign, margin ${margin}`;
+    fields.push([
+      "Validator Config",
+      `epoch ${formatNumber(epoch)}; ${signing}; ${ceremony} ceremony for ${countOf(players.length, "player")}`,
+    ]);
+  }
+  return formatFields(fields);
 }
 
 function formatSteps({ steps, causeStep }: Rehearsal): string[] {

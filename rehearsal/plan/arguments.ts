@@ -1,6 +1,7 @@
 /** A call's arguments, from values as people write them to what the ABI coder takes. */
 import type { ParamType } from "ethers/abi";
 
+import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { isJsonObject } from "../../base/json";
@@ -10,7 +11,9 @@ import { elementaryType } from "../../storage/type-table";
 import { isValueType } from "../../storage/types";
 import { countOf } from "../words";
 import type { Field } from "./field";
-import type { Labels, Role } from "./labels";
+
+/** @param parameter Its name in the ABI, which may be empty. */
+type AddressReader = (field: Field, parameter: string) => Address;
 
 /** The registry splits a key and a proof into words. People have them whole. */
 const BLS_TUPLES: Readonly<Partial<Record<string, BlsKind>>> = {
@@ -19,10 +22,10 @@ const BLS_TUPLES: Readonly<Partial<Record<string, BlsKind>>> = {
 };
 
 /** A function's arguments or a struct's members: in order, or by name. */
-export function readValues(field: Field, types: readonly ParamType[], labels: Labels): unknown[] {
+export function readValues(field: Field, types: readonly ParamType[], readAddress: AddressReader): unknown[] {
   if (isJsonObject(field.value) && types.length > 0 && types.every(({ name }) => name !== "")) {
     const members = field.members(types.map(({ name }) => name));
-    return types.map((type) => readValue(members[type.name] ?? field, type, labels));
+    return types.map((type) => readValue(members[type.name] ?? field, type, readAddress));
   }
   const isNone = (field.value ?? null) === null;
   const items = isNone ? [] : Array.isArray(field.value) ? field.items("a list") : [field];
@@ -32,24 +35,24 @@ export function readValues(field: Field, types: readonly ParamType[], labels: La
     field.refuse("BAD_ARGUMENT", `This has ${countOf(items.length, "value")}. Give ${wanted}.`);
     return [];
   }
-  return types.map((type, index) => readValue(items[index] ?? field, type, labels));
+  return types.map((type, index) => readValue(items[index] ?? field, type, readAddress));
 }
 
-function readValue(field: Field, type: ParamType, labels: Labels): unknown {
+function readValue(field: Field, type: ParamType, readAddress: AddressReader): unknown {
   if (type.isArray()) {
     const items = field.items(`a list of ${type.arrayChildren.format()}`);
     if (type.arrayLength >= 0 && items.length !== type.arrayLength) {
       field.refuse("BAD_ARGUMENT", `This has ${countOf(items.length, "value")}. Give ${type.arrayLength}.`);
     }
-    return items.map((item) => readValue(item, type.arrayChildren, labels));
+    return items.map((item) => readValue(item, type.arrayChildren, readAddress));
   }
   if (type.isTuple()) {
     const kind = BLS_TUPLES[type.format()];
     return kind && typeof field.value === "string"
       ? readBlsWords(field, kind)
-      : readValues(field, type.components, labels);
+      : readValues(field, type.components, readAddress);
   }
-  return type.type === "address" ? labels.address(field, roleOf(type)) : readScalar(field, type.type);
+  return type.type === "address" ? readAddress(field, type.name) : readScalar(field, type.type);
 }
 
 function readScalar(field: Field, typeName: string): unknown {
@@ -79,11 +82,4 @@ function readBlsWords(field: Field, kind: BlsKind): Hex[] {
     field.refuse(error.code, error.message);
     return [];
   }
-}
-
-/** Which of a member's two addresses a parameter asks for, going by its name. */
-function roleOf({ name }: ParamType): Role | undefined {
-  // The registry knows a validator by the address that owns it.
-  if (/validator/i.test(name)) return "validator";
-  return /account|owner/i.test(name) ? "account" : undefined;
 }

@@ -7,6 +7,7 @@ import { parseWei } from "../../base/units";
 import { readValues } from "./arguments";
 import type { Field } from "./field";
 import { type ContractKind, functionsOf, readFunction } from "./functions";
+import type { Role } from "./labels";
 import type { Call, Contracts } from "./plan";
 import type { Scope } from "./scope";
 
@@ -72,7 +73,9 @@ function encodeCall(fields: CallFields, kind: ContractKind | undefined, scope: S
   }
   const fragment = readFunction(name, kind);
   const hasErrors = scope.watchForErrors();
-  const values = fragment ? readValues(args, fragment.inputs, scope.labels) : [];
+  const readAddress = (field: Field, parameter: string): Address =>
+    scope.labels.address(field, roleOf(parameter, kind));
+  const values = fragment ? readValues(args, fragment.inputs, readAddress) : [];
   if (fragment === undefined || args.isRefused || hasErrors()) {
     return { data: "0x", description: "" };
   }
@@ -82,6 +85,12 @@ function encodeCall(fields: CallFields, kind: ContractKind | undefined, scope: S
     data: `${fragment.selector as Hex}${encoded.slice(2)}`,
     description: `${fragment.name}(${shown.join(", ")})`,
   };
+}
+
+/** Which of a member's two addresses a parameter asks for. Only QBFT knows a validator by its node's address. */
+function roleOf(parameter: string, kind: ContractKind | undefined): Role | undefined {
+  if ((kind !== undefined && kind !== "allowlist") || /account|owner/i.test(parameter)) return "account";
+  return /validator/i.test(parameter) ? "validator" : undefined;
 }
 
 function describeArgument(value: unknown, names: ReadonlyMap<Address, string>): string {

@@ -1,6 +1,7 @@
 import type { Address } from "../../base/address";
 import { isJsonObject } from "../../base/json";
 import type { Field } from "./field";
+import type { Role } from "./labels";
 import { type Expectation, VERDICTS } from "./plan";
 import type { Scope } from "./scope";
 
@@ -37,7 +38,10 @@ function readExpectation(kind: Expectation["kind"], members: Record<Key, Field>,
     case "validators":
     case "signers":
     case "players":
-      return { kind, addresses: readAddresses(field, scope) };
+      return {
+        kind,
+        addresses: readAddresses(field, scope, kind === "validators" ? "validator" : "account"),
+      };
     case "verdict":
       return { kind, verdict: field.choice(VERDICTS) };
     case "halted":
@@ -59,7 +63,7 @@ function readExpectation(kind: Expectation["kind"], members: Record<Key, Field>,
     case "leader":
       return {
         kind,
-        address: scope.labels.address(field, "validator"),
+        address: scope.labels.address(field, "account"),
         view: view.isGiven ? view.count(0, Number.MAX_SAFE_INTEGER) : undefined,
       };
     case "epoch":
@@ -70,18 +74,19 @@ function readExpectation(kind: Expectation["kind"], members: Record<Key, Field>,
 }
 
 /** The list may be empty, and may repeat a validator as a faulty contract does. */
-function readAddresses(field: Field, { labels }: Scope): Address[] {
+function readAddresses(field: Field, { labels }: Scope, role: Role): Address[] {
   const items = Array.isArray(field.value) ? field.items("a list") : [field];
-  return items.map((item) => labels.address(item, "validator"));
+  return items.map((item) => labels.address(item, role));
 }
 
 function readWeights(field: Field, scope: Scope): Map<Address, number | undefined> {
-  if (!isJsonObject(field.value)) return new Map(readAddresses(field, scope).map((one) => [one, undefined]));
+  if (!isJsonObject(field.value))
+    return new Map(readAddresses(field, scope, "account").map((one) => [one, undefined]));
   return new Map(
     field
       .entries("weights")
       .map(([name, weight]) => [
-        scope.labels.address(weight.with(name), "validator"),
+        scope.labels.address(weight.with(name), "account"),
         weight.count(0, MAX_WEIGHT),
       ]),
   );

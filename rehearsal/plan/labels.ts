@@ -51,6 +51,14 @@ export class Labels {
     return names;
   }
 
+  /** The account of each validator whose label has both. */
+  get accounts(): Map<Address, Address> {
+    const pairs = [...this.byName.values()].flatMap(({ account, validator } = {}) =>
+      account && validator && account !== validator ? [[validator, account] as const] : [],
+    );
+    return new Map(pairs);
+  }
+
   has(name: string): boolean {
     return this.byName.has(name);
   }

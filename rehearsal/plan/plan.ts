@@ -16,6 +16,8 @@ export interface Plan {
   readonly steps: readonly Step[];
   /** What to call an address. */
   readonly labels: ReadonlyMap<Address, string>;
+  /** By validator. The registry and Validator Config know a member by its account. */
+  readonly accounts: ReadonlyMap<Address, Address>;
   readonly contracts: Contracts;
   /** The validator sets besides QBFT's that the plan sets up, calls or asks about. */
   readonly mentioned: ReadonlySet<"registry" | "validator-config">;
@@ -82,3 +84,9 @@ export type Expectation =
   | { readonly kind: "leader"; readonly address: Address; readonly view: number | undefined }
   | { readonly kind: "epoch"; readonly epoch: number }
   | { readonly kind: "ceremony"; readonly ceremony: "reshare" | "full" };
+
+/** The nodes that a step calls by name or address. */
+export function nodesNamedIn(step: Step): readonly Address[] {
+  if (step.kind === "partition") return step.groups.flat();
+  return "validators" in step && step.validators !== "all" ? step.validators : [];
+}

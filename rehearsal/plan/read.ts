@@ -86,6 +86,7 @@ export function readPlan({ value, placeOf }: PlanSource, context: PlanContext): 
     epochLength: epochLength.isGiven ? epochLength.count(2, Number.MAX_SAFE_INTEGER) : DEFAULT_EPOCH_LENGTH,
     steps: readSteps(stepList, scope),
     labels: scope.names,
+    accounts: labels.accounts,
     contracts,
     mentioned: scope.mentioned,
     findings: findings(),

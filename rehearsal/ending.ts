@@ -1,0 +1,60 @@
+/** The findings that can be made only once the last step has run. */
+import { byzantineTolerance } from "../consensus/quorum";
+import type { Stage } from "./stage";
+import { ONE_MORE_FAILURE } from "./verdict";
+import { countOf, formatDuration, formatNumber } from "./words";
+
+export function reportEnding(stage: Stage): void {
+  const { chronicle, journal, head, set } = stage;
+  stage.calls.reportUnmined();
+  stage.votes.reportUncarried(set);
+  for (const follower of stage.allFollowers) follower.reportEnding();
+  for (const { afterBlock, step, reason, startedAt, healedBy, healedAt } of chronicle.stalls) {
+    if (healedAt === undefined) continue;
+    const length = healedAt > startedAt ? `, ${formatDuration(healedAt - startedAt)} later` : "";
+    const stop = `The chain stops after block ${formatNumber(afterBlock)} until step ${healedBy ?? 0}${length}.`;
+    journal.report("warning", "HALT_HEALED", step, `${reason} ${stop}`);
+  }
+  for (const { standing, cause } of chronicle.accounts) {
+    if (standing.isHalted) {
+      const stop = `The chain makes no block after block ${formatNumber(head.number)}.`;
+      journal.report("error", "CHAIN_HALTS", cause?.step, `${stop} ${standing.remedy}`);
+    } else if (standing.margin <= 0 && !chronicle.isHalted) {
+      const wayOut = standing.hasAbsentees ? standing.remedy : "Widen the margin before any node is stopped.";
+      journal.report("warning", "NO_MARGIN", cause?.step, `${ONE_MORE_FAILURE} ${wayOut}`);
+    }
+  }
+  reportNarrowPassage(stage);
+  reportAbsentees(stage);
+
+  const count = new Set(set.members).size;
+  if (count > 0 && byzantineTolerance(count) === 0) {
+    const risk = `The plan ends with ${countOf(count, "validator")}, too few to outvote a faulty one.`;
+    journal.report("warning", "FEW_VALIDATORS", undefined, `${risk} Run at least four.`);
+  }
+}
+
+/** A plan can end well and still have passed through a time when nothing could go wrong. */
+function reportNarrowPassage({ chronicle, journal }: Stage): void {
+  if ((chronicle.periods.at(-1)?.margin ?? 0) <= 0) return;
+  const narrow = chronicle.periods.filter(({ margin, blockCount }) => margin === 0 && blockCount > 0);
+  const [first] = narrow;
+  if (first === undefined) return;
+  const blocks = narrow.reduce((sum, { blockCount }) => sum + blockCount, 0);
+  const when = `For ${countOf(blocks, "block")}, starting with block ${formatNumber(first.firstBlock)}`;
+  journal.report(
+    "warning",
+    "MARGIN_EXHAUSTED",
+    first.step,
+    `${when}, one more failure would have stopped the chain.`,
+  );
+}
+
+function reportAbsentees({ chronicle, journal }: Stage): void {
+  const last = chronicle.periods.at(-1);
+  if (last === undefined || last.isHalted) return;
+  const absent = [...last.offline, ...last.cutOff];
+  if (absent.length === 0) return;
+  const message = `The plan ends without ${journal.names.list(absent)}. Each turn of an absent validator costs a round.`;
+  journal.report("warning", "VALIDATORS_ABSENT", undefined, message);
+}

@@ -1,0 +1,43 @@
+import type { Address } from "../../base/address";
+import { ALL_WELL } from "../../simulator/consensus/conditions";
+import { nextSet } from "../../simulator/faults";
+import type { SimulatorNode } from "../../simulator/node";
+import { Journal } from "../journal";
+import { nodesNamedIn, type Plan } from "../plan/plan";
+import { EpochFollower } from "./epochs";
+import type { Follower } from "./follower";
+import { RegistryFollower } from "./registry";
+
+export interface Followers {
+  readonly registry?: RegistryFollower | undefined;
+  readonly epochs?: EpochFollower | undefined;
+}
+
+/**
+ * A chain can hold these contracts without being run by them. So one is followed only if the plan mentions it, or
+ * does something to a node that is a member there and no QBFT validator.
+ */
+export async function chooseFollowers(node: SimulatorNode, plan: Plan, journal: Journal): Promise<Followers> {
+  const { members } = await nextSet(node);
+  const strangers = plan.steps.flatMap(nodesNamedIn).filter((named) => !members.includes(named));
+
+  async function choose<One extends Follower>(
+    name: "registry" | "validator-config",
+    create: (notes: Journal, address: Address) => One,
+  ): Promise<One | undefined> {
+    const address =
+      plan.contracts[name] ?? (name === "registry" ? undefined : plan.contracts["validator-config-v2"]);
+    if (address === undefined) return undefined;
+    if (plan.mentioned.has(name)) return create(journal, address);
+    if (strangers.length === 0) return undefined;
+    const scout = create(new Journal(plan, []), address);
+    await scout.look(ALL_WELL, undefined);
+    return strangers.some((stranger) => scout.seen.has(plan.accounts.get(stranger) ?? stranger))
+      ? create(journal, address)
+      : undefined;
+  }
+  return {
+    registry: await choose("registry", (notes, address) => new RegistryFollower(node, address, notes)),
+    epochs: await choose("validator-config", (notes) => new EpochFollower(node, plan, notes)),
+  };
+}

@@ -1,0 +1,168 @@
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import { buildSchedule, totalWeight } from "../../consensus/committee";
+import { leaderOf } from "../../consensus/leader";
+import type { Block } from "../../simulator/block";
+import { ALL_WELL, type Conditions } from "../../simulator/consensus/conditions";
+import type { SimulatorNode } from "../../simulator/node";
+import type { Account } from "../chronicle";
+import type { Journal } from "../journal";
+import type { RegistryOutcome } from "../result";
+import { formatNumber, sentences } from "../words";
+import { type CommitteeStanding, standingOfCommittee } from "./committee-standing";
+import { ContractView } from "./contract-view";
+import { causeOf, type Follower } from "./follower";
+import { type Committee, isSameCommittee, readRegistry, type RegistryState } from "./registry-state";
+
+/** A weighted draw can pass over a very light leader for ever. */
+const MOST_TURNS_SKIPPED = 10_000;
+
+/** Follows a ConsensusRegistry. Each block takes one view, and an absent leader's views are lost. */
+export class RegistryFollower implements Follower {
+  readonly seen = new Set<Address>();
+  /** That of the next block, if its leader is there. */
+  view: number;
+  /** How many blocks waited for an absent leader's turn to pass, and who was the first such. */
+  late: { count: number; readonly leader: Address } | undefined;
+
+  private readonly contract: ContractView;
+  private readonly owners = new Map<Hex, Address>();
+  private readonly reported = new Set<string>();
+  private state: RegistryState | undefined;
+  private standing: CommitteeStanding | undefined;
+  private conditions = ALL_WELL;
+  private isStale = true;
+  private commitStep: number | undefined;
+
+  constructor(
+    private readonly node: SimulatorNode,
+    address: Address,
+    private readonly journal: Journal,
+  ) {
+    this.contract = new ContractView(node, "registry", address);
+    this.view = node.chain.head.number + 1;
+  }
+
+  get outcome(): RegistryOutcome {
+    const { state, standing, view } = this;
+    const seatsOf = (committee: Committee | undefined): RegistryOutcome["committee"] =>
+      (committee?.seats ?? []).map(({ address, weight, leader, publicKey }) => ({
+        address,
+        weight,
+        leader,
+        publicKey,
+      }));
+    return {
+      address: this.contract.address,
+      committee: seatsOf(state?.current),
+      pending: state?.pending && { committee: seatsOf(state.pending), fromBlock: state.commitBlock },
+      totalWeight: totalWeight(standing?.schedule?.members ?? []),
+      quorumWeight: standing?.quorumWeight ?? 0,
+      margin: standing?.margin ?? 0,
+      view,
+      leader: this.leaderOf(view),
+    };
+  }
+
+  leaderOf(view: number): Address | undefined {
+    const schedule = this.standing?.schedule;
+    return schedule && leaderOf(schedule, view).address;
+  }
+
+  noteBlock(block: Block): boolean {
+    this.passAbsentLeaders();
+    this.view++;
+    return (this.isStale ||= block.number === this.state?.commitBlock || this.contract.isChangedBy(block));
+  }
+
+  async look(conditions: Conditions, lastCall: number | undefined): Promise<Account | undefined> {
+    const before = this.state;
+    const state = before && !this.isStale ? before : await this.read(before, lastCall);
+    this.conditions = conditions;
+    if (this.standing === undefined && state.current.seats.length === 0) return undefined;
+
+    this.standing = standingOfCommittee(state.current, this.view, conditions, this.journal.names);
+    const isNew = before !== undefined && !isSameCommittee(before.current, state.current);
+    const deed = `commits a committee that takes over after block ${formatNumber(this.node.chain.head.number)}`;
+    return { standing: this.standing, cause: isNew ? causeOf(this.commitStep, deed) : undefined };
+  }
+
+  reportEnding(): void {
+    const { state, journal, commitStep } = this;
+    if (state === undefined) return;
+    if (state.pending) {
+      const { isHalted, need, supply, remedy } = standingOfCommittee(
+        state.pending,
+        this.view,
+        this.conditions,
+        journal.names,
+      );
+      const fact = `The plan ends before the pending committee takes over, after block ${formatNumber(state.commitBlock)}.`;
+      if (isHalted) {
+        journal.report(
+          "error",
+          "PENDING_COMMITTEE_HALTS",
+          commitStep,
+          sentences(fact, "The chain stops there.", need, supply, remedy),
+        );
+      } else {
+        journal.report("note", "COMMITTEE_PENDING", commitStep, `${fact} Mine past it to have it judged.`);
+      }
+    }
+    if (!isSameCommittee(state.draft, state.pending ?? state.current)) {
+      const message =
+        "The registry has changes that are not committed. Nodes see them only after commitValidatorCommittee().";
+      journal.report("warning", "COMMITTEE_UNCOMMITTED", undefined, message);
+      this.reportFaults(state.draft, undefined, true);
+    }
+  }
+
+  private async read(
+    before: RegistryState | undefined,
+    lastCall: number | undefined,
+  ): Promise<RegistryState> {
+    const state = await readRegistry(this.contract, this.node.chain.head.number, this.owners);
+    if (before && before.commitBlock !== state.commitBlock) this.commitStep = lastCall;
+    for (const committee of [state.current, state.pending]) {
+      if (committee?.seats.length) this.reportFaults(committee, this.commitStep, true);
+    }
+    this.reportFaults(state.draft, lastCall, false);
+    for (const owner of this.owners.values()) this.seen.add(owner);
+    this.isStale = false;
+    return (this.state = state);
+  }
+
+  /** Each once. @param isWhole A draft is edited call by call, and need not be a sound committee in between. */
+  private reportFaults(
+    { seats, leaderSelection }: Committee,
+    step: number | undefined,
+    isWhole: boolean,
+  ): void {
+    for (const { severity, code, path, message } of buildSchedule(seats, leaderSelection).findings) {
+      const seat = seats[Number(/\[(\d+)\]/.exec(path)?.[1])];
+      const key = `${code} ${seat?.publicKey ?? ""} ${seat?.proofOfPossession ?? ""}`;
+      if ((severity === "error" && !isWhole) || this.reported.has(key)) continue;
+      this.reported.add(key);
+      const subject = seat ? `${this.journal.names.of(seat.address)} in the registry` : "The registry";
+      this.journal.report(
+        "warning",
+        code,
+        step,
+        `${subject}${step ? `, after step ${step}` : ""}: ${message}`,
+      );
+    }
+  }
+
+  private passAbsentLeaders(): void {
+    const { schedule, present, hasAbsentees } = this.standing ?? {};
+    if (!schedule || !present || !hasAbsentees) return;
+    const frequency = Number(schedule.leaderSelection.frequency);
+    const due = leaderOf(schedule, this.view);
+    if (present.has(due)) return;
+    this.late ??= { count: 0, leader: due.address };
+    this.late.count++;
+    for (let turns = 0; turns < MOST_TURNS_SKIPPED && !present.has(leaderOf(schedule, this.view)); turns++) {
+      this.view += frequency - (this.view % frequency);
+    }
+  }
+}
