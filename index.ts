@@ -66,3 +66,6 @@ export {
 } from "./consensus/validator-set";
 export { mappingSlot } from "./storage/slots";
 export { rehearsalPage } from "./rehearsal/report/page";
+export type { PlanDocument } from "./rehearsal/plan/document";
+export { rehearse, type RehearseOptions } from "./rehearsal/rehearse";
+export type { Rehearsal } from "./rehearsal/result";
