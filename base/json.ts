@@ -3,6 +3,7 @@ import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 
 import { InputError, quote } from "./errors";
 import { descend, outlineJson } from "./json-outline";
+import type { OnProgress } from "./progress";
 
 /** An integer is a `number` while that is exact, and a `bigint` beyond. */
 export type JsonValue = null | boolean | string | number | bigint | JsonDecimal | JsonValue[] | JsonObject;
@@ -54,6 +55,7 @@ export interface JsonOptions {
   readonly source?: string;
   /** Accept comments and trailing commas. */
   readonly lenient?: boolean;
+  readonly onProgress?: OnProgress | undefined;
 }
 
 export class JsonSyntaxError extends InputError {
@@ -71,6 +73,8 @@ export class JsonSyntaxError extends InputError {
 // Besu's JSON library has the same two limits.
 const MAX_DEPTH = 1000;
 const MAX_NUMBER_LENGTH = 1000;
+
+const CHARACTERS_PER_REPORT = 2 ** 18;
 
 const EXPECTATIONS: Readonly<Partial<Record<ReturnType<typeof printParseErrorCode>, string>>> = {
   PropertyNameExpected: "a key in double quotes",
@@ -90,7 +94,7 @@ export function parseJson(text: string, options?: JsonOptions): JsonValue {
 /** {@link parseJson} for callers who must also know what was odd about the text. */
 export function parseJsonDocument(
   text: string,
-  { source = "The JSON", lenient = false }: JsonOptions = {},
+  { source = "The JSON", lenient = false, onProgress }: JsonOptions = {},
 ): JsonDocument {
   const duplicates: JsonDocument["duplicates"][number][] = [];
   const liberties: JsonDocument["liberties"][number][] = [];
@@ -98,6 +102,7 @@ export function parseJsonDocument(
   const parents: (JsonObject | JsonValue[])[] = [];
   let container: JsonObject | JsonValue[] = top;
   let key = "";
+  let reportAt = CHARACTERS_PER_REPORT;
   const comma = { offset: -1, line: 0, column: 0 };
 
   const fail = (line: number, column: number, reason: string): never => {
@@ -154,6 +159,10 @@ export function parseJsonDocument(
       add(typeof value === "number" ? exactNumber(value, offset, length, line, column) : value);
     },
     onSeparator(separator, offset, _length, line, column) {
+      if (offset >= reportAt) {
+        reportAt = offset + CHARACTERS_PER_REPORT;
+        onProgress?.(offset, text.length);
+      }
       if (separator !== ",") return;
       comma.offset = offset;
       comma.line = line;
@@ -165,6 +174,7 @@ export function parseJsonDocument(
     },
   };
   visit(text, visitor, { allowTrailingComma: true });
+  onProgress?.(1, 1);
   return { value: top[0] ?? null, duplicates, liberties };
 }
 

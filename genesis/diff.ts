@@ -1,6 +1,6 @@
 import type { Finding } from "../base/findings";
 import type { Hex } from "../base/hex";
-import type { OnProgress } from "../base/progress";
+import { type OnProgress, splitProgress } from "../base/progress";
 import { hashHeader } from "../consensus/header";
 import { bootGenesis } from "./boot";
 import { diffSettings, type SettingDifference } from "./diff-rules";
@@ -11,8 +11,9 @@ import {
   type HeaderDifference,
   type Pair,
 } from "./diff-state";
+import { HASHING, LOADING } from "./effort";
 import { type AnyGenesis, loadAnyGenesis } from "./goquorum/load";
-import { caveatsOf, progressBetween, READING_SHARE } from "./inspect/open";
+import { caveatsOf } from "./inspect/open";
 
 export interface GenesisDiff {
   /** Nothing differs that a node obeys. */
@@ -43,16 +44,17 @@ export async function diffGenesis(
   second: string | object,
   { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
 ): Promise<GenesisDiff> {
-  const a = await loadAnyGenesis(first, progressBetween(onProgress, 0, READING_SHARE / 2));
-  const b = await loadAnyGenesis(second, progressBetween(onProgress, READING_SHARE / 2, READING_SHARE));
+  const [onFirst, onSecond, onHashing] = splitProgress(onProgress, LOADING, LOADING, HASHING);
+  const a = await loadAnyGenesis(first, onFirst);
+  const b = await loadAnyGenesis(second, onSecond);
   const accounts = diffAllocs(a.genesis.alloc, b.genesis.alloc);
 
-  const rootOf = async ({ genesis }: AnyGenesis, start: number, end: number): Promise<Hex> =>
-    (await bootGenesis(genesis, progressBetween(onProgress, start, end))).header.stateRoot;
+  const rootOf = async ({ genesis }: AnyGenesis, onStep: OnProgress): Promise<Hex> =>
+    (await bootGenesis(genesis, onStep)).header.stateRoot;
   // The same accounts have the same root, so they are hashed once.
-  const midway = accounts.length === 0 ? 1 : (1 + READING_SHARE) / 2;
-  const root = await rootOf(a, READING_SHARE, midway);
-  const stateRoot = { a: root, b: accounts.length === 0 ? root : await rootOf(b, midway, 1) };
+  const [onFirstRoot, onSecondRoot] = splitProgress(onHashing, 1, accounts.length === 0 ? 0 : 1);
+  const root = await rootOf(a, onFirstRoot);
+  const stateRoot = { a: root, b: accounts.length === 0 ? root : await rootOf(b, onSecondRoot) };
   const hash = {
     a: hashHeader({ ...a.genesis.header, stateRoot: stateRoot.a }),
     b: hashHeader({ ...b.genesis.header, stateRoot: stateRoot.b }),

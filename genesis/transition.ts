@@ -6,16 +6,18 @@ import { quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { formatJsonPath, type JsonObject, parseJson } from "../base/json";
 import { editJson, type JsonEdit } from "../base/json-edit";
+import { type OnProgress, splitProgress } from "../base/progress";
 import { type DecodedText, readText } from "../base/read-text";
 import { ENGINE_NAMES } from "../consensus/extra-data";
 import { stagesOf } from "../consensus/transitions";
 import { GET_VALIDATORS } from "../evm/validator-contract";
-import { bootGenesis } from "./boot";
+import { bootGenesis, type GenesisBlock } from "./boot";
 import { scanCode } from "./check/bytecode";
 import { findingOf } from "./check/check";
 import { ContractChecker } from "./check/contracts";
 import { type CheckOptions, examine, subjectOf } from "./check/examine";
 import type { Subject } from "./check/subject";
+import { HASHING, LOADING, PARSING, READING } from "./effort";
 import { genesisOf } from "./parse";
 import type { BftReading } from "./read/bft";
 import type { Fault } from "./read/faults";
@@ -63,9 +65,16 @@ export async function addTransition(
   options: CheckOptions = {},
 ): Promise<AddedTransition> {
   const file = await readText(path);
-  const read = (text: string): Subject =>
-    subjectOf(parseJson(text, { source: path, lenient: true }), options);
-  const subject = read(file.text);
+  const read = (text: string, onProgress: OnProgress): Subject => {
+    const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
+    return subjectOf(
+      parseJson(text, { source: path, lenient: true, onProgress: onParsing }),
+      options,
+      onReading,
+    );
+  };
+  const [onLoading, onHashing, onReloading] = splitProgress(options.onProgress, LOADING, HASHING, LOADING);
+  const subject = read(file.text, onLoading);
   const { forks } = genesisOf(subject, path).config;
   const engine =
     subject.engines.at(-1) ??
@@ -76,8 +85,10 @@ export async function addTransition(
     );
   }
 
+  // Transitions are no part of block 0, so this serves for the file before and after the change.
+  const block = await bootGenesis(subject.genesis, onHashing);
   const findings: Finding[] = [];
-  const content = await contentOf(subject, engine, request, findings);
+  const content = await contentOf(subject, block, engine, request, findings);
   const transitions = entriesFor({ forks, bft: engine.bft }, request, content, findings);
   const listPath = subject.config.child("transitions")?.pathOf(engine.bft.engine) ?? [
     ...subject.config.pathOf("transitions"),
@@ -91,9 +102,9 @@ export async function addTransition(
 
   const identify = ({ code, path: place, problem }: Fault): string =>
     `${code} ${formatJsonPath(place)} ${problem}`;
-  const { faults: earlier } = await examine(subject, options.onProgress);
+  const { faults: earlier } = await examine(subject, block);
   const known = new Set(earlier.map(identify));
-  const { faults } = await examine(read(text), options.onProgress);
+  const { faults } = await examine(read(text, onReloading), block);
   const brought = faults.filter((fault) => !known.has(identify(fault))).map((fault) => findingOf(fault));
   const error = brought.find(({ severity }) => severity === "error");
   if (error) refuseTransition(`The transition was not added. At ${error.path}: ${error.message}`, error.code);
@@ -121,6 +132,7 @@ export async function addTransition(
 
 async function contentOf(
   subject: Subject,
+  block: GenesisBlock,
   { bft }: BftReading,
   request: TransitionRequest,
   findings: Finding[],
@@ -152,7 +164,7 @@ async function contentOf(
         : addressOf("contract address", request.contractAddress);
   } else if (mode === "header" && current !== undefined) {
     settings.validatorselectionmode = "blockheader";
-    validators ??= await inferValidators(subject, current, findings);
+    validators ??= await inferValidators(subject, block, current, findings);
   }
   if (blockPeriodSeconds !== undefined) settings.blockperiodseconds = blockPeriodSeconds;
   if (emptyBlockPeriodSeconds !== undefined) settings.xemptyblockperiodseconds = emptyBlockPeriodSeconds;
@@ -202,8 +214,12 @@ function inferContract({ genesis }: Subject, former: Address | undefined, findin
   return address;
 }
 
-async function inferValidators(subject: Subject, contract: Address, findings: Finding[]): Promise<Address[]> {
-  const { state, header } = await bootGenesis(subject.genesis);
+async function inferValidators(
+  subject: Subject,
+  { state, header }: GenesisBlock,
+  contract: Address,
+  findings: Finding[],
+): Promise<Address[]> {
   const answer = await new ContractChecker(subject, state).ask(contract, header);
   const listed = "validators" in answer ? (answer.validators ?? []) : [];
   const validators = [...new Set(listed)].filter((validator) => validator !== ZERO_ADDRESS).sort();

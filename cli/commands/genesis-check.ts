@@ -34,7 +34,7 @@ export const command: CommandDefinition<Options> = {
     if (!fix && (out !== undefined || dryRun))
       throw new InputError("BAD_USAGE", "--out and --dry-run belong to --fix. Add it, or leave them out.");
     const { formatFixes, formatReport } = await import("../format/genesis-report");
-    const checkOptions = { besuVersion, onProgress: output.progress("Hashing the state") };
+    const checkOptions = { besuVersion, onProgress: output.progress("Reading and hashing") };
 
     const { checkGenesis } = await import("../../genesis/check/check");
     const { fixGenesis } = await import("../../genesis/check/fix");

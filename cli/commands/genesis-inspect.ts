@@ -21,7 +21,10 @@ export const command: CommandDefinition<{ readonly list?: string }> = {
     const { inspectGenesis } = await import("../../genesis/inspect/inspect");
     const { formatInspection } = await import("../format/inspection");
 
-    const inspection = await inspectGenesis(file, { list, onProgress: output.progress("Hashing") });
+    const inspection = await inspectGenesis(file, {
+      list,
+      onProgress: output.progress("Reading and hashing"),
+    });
     output.report(inspection.findings);
     output.result(inspection, () => formatInspection(inspection, output.colours));
     return inspection.listDifferences?.length ? 1 : 0;

@@ -66,7 +66,7 @@ export const command: CommandDefinition<Options> = {
       links: options.link && linksFrom(options.link),
       abis: options.abi,
       replace: options.force,
-      onProgress: output.progress("Hashing the state"),
+      onProgress: output.progress("Reading and hashing"),
     });
     const written = await writeEdited(file, content, options);
     output.report(result.findings);

@@ -63,7 +63,7 @@ export const command: CommandDefinition<Options> = {
     const request = transitionRequestFrom(options);
     const added = await addTransition(file, request, {
       besuVersion: options.besuVersion,
-      onProgress: output.progress("Hashing the state"),
+      onProgress: output.progress("Reading and hashing"),
     });
     const written = await writeEdited(file, await encodeText(added.file), options);
     const { path, transitions } = added;

@@ -10,12 +10,15 @@ import {
   parseJsonDocument,
   type TextPosition,
 } from "../../base/json";
+import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../base/read-text";
+import { bootGenesis } from "../boot";
+import { HASHING, PARSING, READING } from "../effort";
 import { CATALOGUE, type FindingCode } from "../read/catalogue";
 import { describeFault, type Fault } from "../read/faults";
 import { CURRENT_RELEASE, parseRelease } from "../read/release";
 import { repeatedKey } from "../read/section";
-import { type CheckOptions, examine, subjectOf } from "./examine";
+import { type CheckOptions, type Examination, examine, subjectOf } from "./examine";
 
 /** `message` says it all in two sentences. A file's findings also have a line and a column. */
 export interface GenesisFinding extends Finding, Partial<TextPosition> {
@@ -45,24 +48,23 @@ export async function checkGenesis(
   options: CheckOptions = {},
 ): Promise<GenesisReport> {
   if (typeof pathOrObject === "string") return checkGenesisText(await readText(pathOrObject), options);
-  const { faults, ...rest } = await examine(
-    subjectOf(pathOrObject as JsonValue, options),
-    options.onProgress,
-  );
+  const { faults, ...rest } = await examineJson(pathOrObject as JsonValue, options);
   return { ...rest, findings: sorted(faults.map((fault) => findingOf(fault))) };
 }
 
 export async function checkGenesisText(file: DecodedText, options: CheckOptions): Promise<GenesisReport> {
   parseRelease(options.besuVersion ?? CURRENT_RELEASE);
-  const document = tryParse(file.text);
+  const [onParsing, onProgress] = splitProgress(options.onProgress, PARSING, READING + HASHING);
+  const document = tryParse(file.text, onParsing);
   if (document instanceof JsonSyntaxError) {
+    onProgress(1, 1);
     const [, cause = "", fix = ""] = /^(.*)\. ([^.]*)\.$/s.exec(document.reason) ?? [];
     const { line, column } = document.position;
     const problem = `At line ${line}, column ${column}, ${cause}`;
     return { findings: [findingOf({ code: "JSON_INVALID", path: [], problem, fix }, document.position)] };
   }
 
-  const { faults, ...rest } = await examine(subjectOf(document.value, options), options.onProgress);
+  const { faults, ...rest } = await examineJson(document.value, { ...options, onProgress });
   const positions = locateJsonPaths(
     file.text,
     faults.map(({ path }) => path),
@@ -71,9 +73,15 @@ export async function checkGenesisText(file: DecodedText, options: CheckOptions)
   return { ...rest, findings: sorted([...textFindings(file, document), ...findings]) };
 }
 
-export function tryParse(text: string): JsonDocument | JsonSyntaxError {
+async function examineJson(json: JsonValue, options: CheckOptions): Promise<Examination> {
+  const [onReading, onHashing] = splitProgress(options.onProgress, READING, HASHING);
+  const subject = subjectOf(json, options, onReading);
+  return examine(subject, await bootGenesis(subject.genesis, onHashing));
+}
+
+export function tryParse(text: string, onProgress: OnProgress): JsonDocument | JsonSyntaxError {
   try {
-    return parseJsonDocument(text, { lenient: true });
+    return parseJsonDocument(text, { lenient: true, onProgress });
   } catch (error) {
     if (error instanceof JsonSyntaxError) return error;
     throw error;

@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { JsonValue } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
-import { bootGenesis } from "../boot";
+import type { GenesisBlock } from "../boot";
 import { CATALOGUE } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { readGenesis } from "../read/genesis";
@@ -28,19 +28,25 @@ export interface Examination {
   readonly validators?: readonly Address[] | undefined;
 }
 
-export function subjectOf(json: JsonValue, { besuVersion = CURRENT_RELEASE, now }: CheckOptions): Subject {
-  return { ...readGenesis(json, parseRelease(besuVersion)), now: now ?? Math.floor(Date.now() / 1000) };
+export function subjectOf(
+  json: JsonValue,
+  { besuVersion = CURRENT_RELEASE, now }: CheckOptions,
+  onReading?: OnProgress,
+): Subject {
+  return {
+    ...readGenesis(json, parseRelease(besuVersion), onReading),
+    now: now ?? Math.floor(Date.now() / 1000),
+  };
 }
 
-/** Boots a genesis that has been read, and adds every fault that reading alone does not show. */
-export async function examine(subject: Subject, onProgress?: OnProgress): Promise<Examination> {
-  const { faults, genesis } = subject;
+/** Given a genesis that has been read and booted, adds every fault that reading alone does not show. */
+export async function examine(subject: Subject, { state, hash }: GenesisBlock): Promise<Examination> {
+  const { faults } = subject;
   const notAnObject = faults.find(({ path, code }) => path.length === 0 && code === "VALUE_INVALID");
   if (notAnObject) return { faults: [notAnObject] };
 
   const isReadable = !faults.some(({ code }) => CATALOGUE[code].isUnreadable);
   checkChain(subject);
-  const { state, hash } = await bootGenesis(genesis, onProgress);
   const contracts = new ContractChecker(subject, state);
   const validators = await checkSchedule(subject, contracts);
   await contracts.checkAccounts();

@@ -11,9 +11,11 @@ import {
   parseJson,
 } from "../../base/json";
 import { applySplices, cutWithSpace, editJson, formatJsonLine, type JsonEdit } from "../../base/json-edit";
+import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../base/read-text";
 import { encodeHeader } from "../../consensus/header";
 import { ZERO_WORD } from "../../base/hex";
+import { HASHING, LOADING, PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { CATALOGUE, type FindingCode } from "../read/catalogue";
 import type { Fault, Repair } from "../read/faults";
@@ -44,13 +46,20 @@ const MAX_PASSES = 8;
 /** Returns the mended text without writing it. The hash of a genesis that Besu accepts is never changed. */
 export async function fixGenesis(path: string, options: CheckOptions = {}): Promise<FixedGenesis> {
   const file = await readText(path);
-  const document = tryParse(file.text);
-  if (document instanceof JsonSyntaxError)
-    return { ...(await checkGenesisText(file, options)), text: file.text, fixes: [] };
+  const [onParsing, onReading, onProgress] = splitProgress(
+    options.onProgress,
+    PARSING,
+    READING,
+    LOADING + HASHING,
+  );
+  const check = (mended: DecodedText): Promise<GenesisReport> =>
+    checkGenesisText(mended, { ...options, onProgress });
+  const document = tryParse(file.text, onParsing);
+  if (document instanceof JsonSyntaxError) return { ...(await check(file)), text: file.text, fixes: [] };
 
   let { text, fixes } = mendText(file, document);
   let json = document.value;
-  let subject = read(json, options);
+  let subject = read(json, options, onReading);
   // A chain may be running on a file that Besu accepts, or on one that only gained a comment since.
   const pinned = subject.faults.some(({ code }) => CATALOGUE[code].isRefused) ? undefined : subject.genesis;
   const keepsHash = (faults: readonly Mendable[]): boolean =>
@@ -67,14 +76,14 @@ export async function fixGenesis(path: string, options: CheckOptions = {}): Prom
     subject = read(json, options);
   }
   return {
-    ...(await checkGenesisText({ text, encoding: "utf-8", hasByteOrderMark: false }, options)),
+    ...(await check({ text, encoding: "utf-8", hasByteOrderMark: false })),
     text,
     fixes,
   };
 }
 
-function read(json: JsonValue, options: CheckOptions): Subject {
-  const subject = subjectOf(json, options);
+function read(json: JsonValue, options: CheckOptions, onProgress?: OnProgress): Subject {
+  const subject = subjectOf(json, options, onProgress);
   checkExtraData(subject);
   return subject;
 }

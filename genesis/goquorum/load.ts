@@ -1,10 +1,12 @@
 import { type JsonObject, type JsonValue, parseJson } from "../../base/json";
-import type { OnProgress } from "../../base/progress";
+import { type OnProgress, splitProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
+import { PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
 import { type GenesisReading, readGenesis } from "../read/genesis";
+import { CURRENT_RELEASE } from "../read/release";
 import { Section } from "../read/section";
 import { parseGoQuorumGenesis } from "./parse";
 import { isGoQuorumGenesis } from "./recognise";
@@ -23,14 +25,16 @@ export async function loadAnyGenesis(
 ): Promise<AnyGenesis> {
   const isFile = typeof pathOrObject === "string";
   const source = isFile ? pathOrObject : "The genesis";
-  const json = isFile ? parseJson((await readText(source)).text, { source, lenient: true }) : pathOrObject;
-  onProgress?.(1, 2);
+  const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
+  const json = isFile
+    ? parseJson((await readText(source)).text, { source, lenient: true, onProgress: onParsing })
+    : pathOrObject;
   if (isGoQuorumGenesis(json)) {
     const root = new Section(json as JsonObject, [], []);
     const config = root.child("config") ?? root;
-    return { ...parseGoQuorumGenesis(root, config, source), config, engines: [], faults: [] };
+    return { ...parseGoQuorumGenesis(root, config, source, onReading), config, engines: [], faults: [] };
   }
-  const reading = readGenesis(json as JsonValue);
+  const reading = readGenesis(json as JsonValue, CURRENT_RELEASE, onReading);
   const { config, engines, faults } = reading;
   return { genesis: genesisOf(reading, source), goQuorum: undefined, config, engines, faults };
 }

@@ -2,6 +2,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { hexToBytes, ZERO_WORD } from "../../base/hex";
 import { formatJsonPath } from "../../base/json";
+import type { OnProgress } from "../../base/progress";
 import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consensus/forks";
 import { type GoQuorumConfig, goQuorumSettingsAt, type GoQuorumSettings } from "../../consensus/goquorum";
 import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_TRIE_ROOT } from "../../consensus/header";
@@ -27,9 +28,18 @@ const DEFAULT_DIFFICULTY = 131_072n;
  * Reads a genesis as GoQuorum does, and throws an {@link InputError} at the first value that has no meaning there.
  * @param source The name that messages give the genesis.
  */
-export function parseGoQuorumGenesis(root: Section, config: Section, source: string): GoQuorumGenesis {
+export function parseGoQuorumGenesis(
+  root: Section,
+  config: Section,
+  source: string,
+  onProgress?: OnProgress,
+): GoQuorumGenesis {
   const goQuorum = readStages(config);
-  const genesis = { config: readConfig(config, goQuorum), header: readHeader(root), alloc: readAlloc(root) };
+  const genesis = {
+    config: readConfig(config, goQuorum),
+    header: readHeader(root),
+    alloc: readAlloc(root, onProgress),
+  };
 
   const fault = root.faults.find(({ code }) => CATALOGUE[code].isUnreadable);
   if (fault === undefined) return { genesis, goQuorum };
@@ -131,9 +141,11 @@ function readHeader(root: Section): Genesis["header"] {
   };
 }
 
-function readAlloc(root: Section): Genesis["alloc"] {
+function readAlloc(root: Section, onProgress?: OnProgress): Genesis["alloc"] {
   const alloc = new Map<Address, GenesisAccount>();
-  for (const [key, value] of Object.entries(root.read("alloc", object) ?? {})) {
+  const accounts = Object.entries(root.read("alloc", object) ?? {});
+  for (const [index, [key, value]] of accounts.entries()) {
+    onProgress?.(index, accounts.length);
     const path = [...root.pathOf("alloc"), key];
     const address = readValue(key, forms.address, path, root.faults, "key");
     const account = sectionOf(value, path, root.faults);

@@ -1,16 +1,17 @@
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
-import type { OnProgress } from "../../base/progress";
+import { type OnProgress, splitProgress } from "../../base/progress";
 import { type Fork, isTimeFork } from "../../consensus/forks";
 import type { Member } from "../allowlist/members";
 import type { Allowlist } from "../allowlist/read";
 import { bootGenesis } from "../boot";
+import { HASHING, LOADING } from "../effort";
 import { type AnyGenesis, loadAnyGenesis } from "../goquorum/load";
 import type { Genesis } from "../model";
 import { Caller } from "./caller";
 import { findContracts, type KnownContract } from "./contracts";
 import { compareAllowlist, compareValidators, type ListDifference } from "./list";
-import { caveatsOf, progressBetween, READING_SHARE } from "./open";
+import { caveatsOf } from "./open";
 import { explainTransitions, type Range, rangesOf } from "./ranges";
 import {
   type Milestone,
@@ -64,11 +65,11 @@ export async function inspectGenesis(
   pathOrObject: string | object,
   options: InspectOptions = {},
 ): Promise<GenesisInspection> {
-  const { onProgress } = options;
-  const file = await loadAnyGenesis(pathOrObject, progressBetween(onProgress, 0, READING_SHARE));
+  const [onLoading, onHashing] = splitProgress(options.onProgress, LOADING, HASHING);
+  const file = await loadAnyGenesis(pathOrObject, onLoading);
   const list = options.list === undefined ? undefined : await readList(options.list, file);
   const { genesis } = file;
-  const { state, header, hash } = await bootGenesis(genesis, progressBetween(onProgress, READING_SHARE, 1));
+  const { state, header, hash } = await bootGenesis(genesis, onHashing);
 
   const caller = new Caller(genesis, state);
   const first = await firstValidators(file, caller);

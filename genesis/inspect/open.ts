@@ -1,21 +1,12 @@
 /** What `inspect` and `diff` both do first with a file. */
 import type { Finding } from "../../base/findings";
 import { formatJsonPath } from "../../base/json";
-import type { OnProgress } from "../../base/progress";
 import { includesFork } from "../../consensus/forks";
 import { genesisContext } from "../boot";
 import type { AnyGenesis } from "../goquorum/load";
 import { BESU_KEYS } from "../goquorum/recognise";
 import { CATALOGUE } from "../read/catalogue";
 import { describeFault } from "../read/faults";
-
-/** Reading a large file takes about this share of the time, and hashing it the rest. */
-export const READING_SHARE = 0.3;
-
-/** Reports one step of longer work as the stretch from `start` to `end` of a whole of 1. */
-export function progressBetween(onProgress: OnProgress | undefined, start: number, end: number): OnProgress {
-  return (done, total) => onProgress?.(done >= total ? end : start + ((end - start) * done) / total, 1);
-}
 
 /** What the reader must know before trusting an account of the file: that Besu refuses it, above all. */
 export function caveatsOf({ genesis, goQuorum, config, faults }: AnyGenesis): Finding[] {

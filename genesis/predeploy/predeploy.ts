@@ -6,13 +6,16 @@ import { bytesToHex, type Hex } from "../../base/hex";
 import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../base/json";
 import { editJson, type JsonEdit } from "../../base/json-edit";
 import { keccak256Hex } from "../../base/keccak";
+import { type OnProgress, splitProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
 import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
+import { HASHING, LOADING, PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
 import { describeFault } from "../read/faults";
 import { readGenesis } from "../read/genesis";
+import { CURRENT_RELEASE } from "../read/release";
 import {
   type AccountChange,
   applyChanges,
@@ -68,12 +71,19 @@ const STAMP_KEY = "_predeploy";
 export async function predeployContract(file: string, options: PredeployOptions): Promise<Predeployment> {
   // It loads ethers, which nobody who only imports the package should wait for.
   const { readRequest } = await import("./request");
+  const [onLoading, onHashing, onReloading, onRehashing] = splitProgress(
+    options.onProgress,
+    LOADING,
+    HASHING,
+    LOADING,
+    HASHING,
+  );
   const saved = await readText(file);
-  const { genesis, entries, keyOf } = readGenesisText(saved.text, file);
+  const { genesis, entries, keyOf } = readGenesisText(saved.text, file, onLoading);
   const findings: Finding[] = [];
   const request = await readRequest(options, genesisContext(genesis).fork, findings);
   const { address, contract } = request;
-  const before = await bootGenesis(genesis, options.onProgress);
+  const before = await bootGenesis(genesis, onHashing);
 
   const entry = entries[keyOf(address)];
   const isRepeat = isJsonObject(entry) && entry[STAMP_KEY] === stampOf(genesis, request, before.state);
@@ -102,7 +112,10 @@ export async function predeployContract(file: string, options: PredeployOptions)
   const text = changes.length === 0 && isRepeat ? saved.text : editJson(saved.text, [stamp, ...edits]);
 
   const after =
-    text === saved.text ? before : await bootGenesis(readGenesisText(text, file).genesis, options.onProgress);
+    text === saved.text
+      ? before
+      : await bootGenesis(readGenesisText(text, file, onReloading).genesis, onRehashing);
+  onRehashing(1, 1);
   if (after.header.stateRoot !== state.root()) {
     const message = `The edited ${file} does not give the state that was run, so nothing was written. Please report this.`;
     throw new QuorateError("PROOF_FAILED", message);
@@ -121,9 +134,10 @@ export async function predeployContract(file: string, options: PredeployOptions)
   };
 }
 
-function readGenesisText(text: string, file: string): GenesisText {
-  const json = parseJson(text, { source: file, lenient: true });
-  const reading = readGenesis(json);
+function readGenesisText(text: string, file: string, onProgress: OnProgress): GenesisText {
+  const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
+  const json = parseJson(text, { source: file, lenient: true, onProgress: onParsing });
+  const reading = readGenesis(json, CURRENT_RELEASE, onReading);
   const genesis = genesisOf(reading, file);
   // With an account listed twice, or an "Alloc" that Besu passes over, there is no one right place to write.
   const doubt = reading.faults.find(

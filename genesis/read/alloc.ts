@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import type { JsonObject, JsonPath } from "../../base/json";
+import type { OnProgress } from "../../base/progress";
 import type { GenesisAccount } from "../model";
 import type { Fault } from "./faults";
 import * as forms from "./forms";
@@ -15,13 +16,14 @@ export interface AllocReading {
 }
 
 const ACCOUNT_KEYS = { known: ["balance", "nonce", "code", "storage", "privateKey"] };
+const ENTRIES_PER_REPORT = 4096;
 const NO_CODE = new Uint8Array(0);
 const NO_STORAGE: ReadonlyMap<bigint, bigint> = new Map();
 
 /** Storage is hex by everybody's habit, so a missing 0x raises no doubt. */
 const storageWord: forms.Form<bigint> = { ...forms.hexWord, doubt: undefined };
 
-export function readAlloc(root: JsonObject, faults: Fault[]): AllocReading {
+export function readAlloc(root: JsonObject, faults: Fault[], onProgress?: OnProgress): AllocReading {
   const alloc = new Map<Address, GenesisAccount>();
   const accountKeys = new Map<Address, string>();
   for (const key of Object.keys(root).filter((name) => name !== "alloc" && name.toLowerCase() === "alloc")) {
@@ -37,11 +39,17 @@ export function readAlloc(root: JsonObject, faults: Fault[]): AllocReading {
   const form = { ...object, respell: (value: unknown) => (value === null ? {} : undefined) };
   const accounts =
     (root.alloc === undefined ? undefined : readValue(root.alloc, form, ["alloc"], faults)) ?? {};
-  for (const key of Object.keys(accounts)) {
+  const keys = Object.keys(accounts);
+  let entries = 0;
+  for (const [index, key] of keys.entries()) {
+    const onEntry: OnProgress = (done, total) => {
+      if (++entries % ENTRIES_PER_REPORT === 0) onProgress?.(index + done / total, keys.length);
+    };
+    onEntry(0, 1);
     const path = ["alloc", key];
     const address = readValue(key, forms.address, path, faults, "key");
     const section = sectionOf(accounts[key] ?? null, path, faults);
-    const account = section && readAccount(section);
+    const account = section && readAccount(section, onEntry);
     if (address === undefined || account === undefined) continue;
     const earlier = accountKeys.get(address);
     if (earlier !== undefined) {
@@ -51,10 +59,11 @@ export function readAlloc(root: JsonObject, faults: Fault[]): AllocReading {
     alloc.set(address, account);
     accountKeys.set(address, key);
   }
+  onProgress?.(1, 1);
   return { alloc, accountKeys };
 }
 
-function readAccount(account: Section): GenesisAccount {
+function readAccount(account: Section, onSlot: OnProgress): GenesisAccount {
   reportUnknownKeys(account, ACCOUNT_KEYS);
   if (account.has("privateKey")) checkPrivateKey(account);
   const code = account.read("code", forms.bytes);
@@ -63,7 +72,7 @@ function readAccount(account: Section): GenesisAccount {
     balance: account.read("balance", forms.wei) ?? 0n,
     nonce: account.read("nonce", forms.hexLong) ?? 0n,
     code: code === undefined ? NO_CODE : hexToBytes(code),
-    storage: slots ? readStorage(slots, account.pathOf("storage"), account.faults) : NO_STORAGE,
+    storage: slots ? readStorage(slots, account.pathOf("storage"), account.faults, onSlot) : NO_STORAGE,
   };
 }
 
@@ -80,11 +89,17 @@ function checkPrivateKey(account: Section): void {
   });
 }
 
-function readStorage(slots: JsonObject, path: JsonPath, faults: Fault[]): ReadonlyMap<bigint, bigint> {
+function readStorage(
+  slots: JsonObject,
+  path: JsonPath,
+  faults: Fault[],
+  onSlot: OnProgress,
+): ReadonlyMap<bigint, bigint> {
   const storage = new Map<bigint, bigint>();
   const keys = Object.keys(slots);
   let firstKeys: Map<bigint | undefined, string> | undefined;
   for (const key of keys) {
+    onSlot(storage.size, keys.length);
     // There may be a million, so a path is built only for a fault.
     const raw = slots[key] ?? null;
     const slot = storageWord.parse(key) ?? readValue(key, storageWord, [...path, key], faults, "key");

@@ -1,5 +1,6 @@
 /** The one reader of genesis files. It notes every fault and reads on, with defaults in place of what is broken. */
 import type { JsonObject, JsonValue } from "../../base/json";
+import type { OnProgress } from "../../base/progress";
 import type { Genesis } from "../model";
 import { type AllocReading, readAlloc } from "./alloc";
 import { type ConfigReading, readConfig } from "./config";
@@ -17,7 +18,11 @@ export interface GenesisReading extends Pick<ConfigReading, "engines">, Pick<All
   readonly release: Release;
 }
 
-export function readGenesis(json: JsonValue, release = CURRENT_RELEASE): GenesisReading {
+export function readGenesis(
+  json: JsonValue,
+  release = CURRENT_RELEASE,
+  onProgress?: OnProgress,
+): GenesisReading {
   const faults: Fault[] = [];
   const members: JsonObject = readValue(json, object, [], faults) ?? {};
   const root = new Section(members, [], faults);
@@ -25,7 +30,7 @@ export function readGenesis(json: JsonValue, release = CURRENT_RELEASE): Genesis
   const configSection = root.child("config") ?? new Section({}, root.pathOf("config"), faults);
   const { config, engines } = readConfig(configSection, release);
   const header = readHeader(root, config.forks);
-  const { alloc, accountKeys } = readAlloc(members, faults);
+  const { alloc, accountKeys } = readAlloc(members, faults, onProgress);
   const initialBaseFeeWei = header.baseFeePerGas ?? DEFAULT_BASE_FEE_WEI;
   const genesis = { config: { ...config, initialBaseFeeWei }, header, alloc };
   return { genesis, faults, root, config: configSection, engines, accountKeys, release };
