@@ -22,6 +22,12 @@ const NO_STORAGE: ReadonlyMap<bigint, bigint> = new Map();
 
 /** Storage is hex by everybody's habit, so a missing 0x raises no doubt. */
 const storageWord: forms.Form<bigint> = { ...forms.hexWord, doubt: undefined };
+/** Besu lowers the case of a slot as of any key, so "0X" is good here, though not in a value or an address. */
+const storageKey: forms.Form<bigint> = {
+  ...storageWord,
+  parse: (key) =>
+    storageWord.parse(typeof key === "string" && key.startsWith("0X") ? key.toLowerCase() : key),
+};
 
 export function readAlloc(root: JsonObject, faults: Fault[], onProgress?: OnProgress): AllocReading {
   const alloc = new Map<Address, GenesisAccount>();
@@ -102,12 +108,12 @@ function readStorage(
     onSlot(storage.size, keys.length);
     // There may be a million, so a path is built only for a fault.
     const raw = slots[key] ?? null;
-    const slot = storageWord.parse(key) ?? readValue(key, storageWord, [...path, key], faults, "key");
+    const slot = storageKey.parse(key) ?? readValue(key, storageKey, [...path, key], faults, "key");
     const value = storageWord.parse(raw) ?? readValue(raw, storageWord, [...path, key], faults) ?? 0n;
     if (slot === undefined) continue;
     const earlierValue = storage.get(slot);
     if (earlierValue !== undefined) {
-      firstKeys ??= new Map(keys.toReversed().map((name) => [storageWord.parse(name), name]));
+      firstKeys ??= new Map(keys.toReversed().map((name) => [storageKey.parse(name), name]));
       faults.push(repeatedSlot(path, key, firstKeys.get(slot) ?? key, earlierValue === value));
     }
     storage.set(slot, value);

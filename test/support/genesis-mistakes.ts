@@ -269,6 +269,7 @@ export const HARMLESS: readonly (readonly [title: string, spoil: Spoil, besuVers
     "keys in any case",
     (g) => Buffer.from(JSON.stringify(g).replace(/"(?!alloc)[a-z]\w+":/g, (key) => key.toUpperCase())),
   ],
+  ["a slot in capitals", account(OTHER, { storage: { "0XAB": "0x1" } })],
   [
     "unsorted validators and vanity",
     all(header(), top({ extraData: genesisExtraData("qbft", VALIDATORS.toReversed(), toWord(7)) })),
