@@ -55,7 +55,8 @@ export async function fixGenesis(path: string, options: CheckOptions = {}): Prom
   const check = (mended: DecodedText): Promise<GenesisReport> =>
     checkGenesisText(mended, { ...options, onProgress });
   const document = tryParse(file.text, onParsing);
-  if (document instanceof JsonSyntaxError) return { ...(await check(file)), text: file.text, fixes: [] };
+  if (document instanceof JsonSyntaxError || !resemblesGenesis(document.value))
+    return { ...(await check(file)), text: file.text, fixes: [] };
 
   let { text, fixes } = mendText(file, document);
   let json = document.value;
@@ -80,6 +81,14 @@ export async function fixGenesis(path: string, options: CheckOptions = {}): Prom
     text,
     fixes,
   };
+}
+
+/** A file that was named by mistake, such as package.json, must not be mended towards a genesis. */
+function resemblesGenesis(json: JsonValue): boolean {
+  return (
+    isJsonObject(json) &&
+    Object.keys(json).some((key) => /^(alloc|gasLimit|extraData|difficulty)$/i.test(key))
+  );
 }
 
 function read(json: JsonValue, options: CheckOptions, onProgress?: OnProgress): Subject {

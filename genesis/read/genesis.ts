@@ -26,6 +26,14 @@ export function readGenesis(
   const faults: Fault[] = [];
   const members: JsonObject = readValue(json, object, [], faults) ?? {};
   const root = new Section(members, [], faults);
+  if (root.has("genesis") && !root.has("config")) {
+    root.report("genesis", {
+      code: "KEY_MISSING",
+      problem:
+        'The settings are one level down, as in the input of "besu operator generate-blockchain-config"',
+      fix: "Use the genesis.json that it writes",
+    });
+  }
   reportUnknownKeys(root, { known: ["config", "alloc", ...HEADER_KEYS] });
   const configSection = root.child("config") ?? new Section({}, root.pathOf("config"), faults);
   const { config, engines } = readConfig(configSection, release);

@@ -63,4 +63,15 @@ describe("fixGenesis", () => {
     ]);
     expect(await fixGenesis(genesisFile(text))).to.deep.include({ text, fixes: [] });
   });
+
+  it("leaves alone a file that is no genesis", async () => {
+    const text = '{ // a comment\n "name": "app", "config": { "port": 1 } }';
+    expect(await fixGenesis(genesisFile(text))).to.deep.include({ text, fixes: [] });
+  });
+
+  it("says so when it is given the input of Besu's generator", async () => {
+    const { findings, fixes } = await fixGenesis(genesisFile({ genesis: soundGenesis(), blockchain: {} }));
+    expect(fixes).to.deep.equal([]);
+    expect(findings.find(({ path }) => path === "genesis")?.message).to.include("generate-blockchain-config");
+  });
 });
