@@ -1,5 +1,6 @@
 import { InputError, quote } from "./errors";
 import { type JsonPath, JsonSyntaxError, type JsonValue, locateJsonPaths, parseJsonDocument } from "./json";
+import type { OnProgress } from "./progress";
 import { type DecodedText, readText } from "./read-text";
 
 export interface ParsedData {
@@ -14,13 +15,13 @@ export interface DataFile extends ParsedData {
 }
 
 /** Reads the JSON or YAML that people write. JSON may have comments and trailing commas; no key may repeat. */
-export async function readData(file: string): Promise<DataFile> {
+export async function readData(file: string, onProgress?: OnProgress): Promise<DataFile> {
   const { text, encoding } = await readText(file);
-  return { ...(await parseData(text, file)), encoding };
+  return { ...(await parseData(text, file, onProgress)), encoding };
 }
 
 /** @param source The name that messages give the text. Its extension, if it has one, tells the format. */
-export async function parseData(text: string, source: string): Promise<ParsedData> {
+export async function parseData(text: string, source: string, onProgress?: OnProgress): Promise<ParsedData> {
   if (text.trim() === "") {
     throw new InputError("DATA_EMPTY", `${source} is empty. Check that it is the right file.`);
   }
@@ -28,7 +29,7 @@ export async function parseData(text: string, source: string): Promise<ParsedDat
   const isNamedJson = /\.jsonc?$/i.test(source);
   if (!isNamedJson && !/^\s*([{[]|\/[/*])/.test(text)) return asYaml();
   try {
-    return parseJsonData(text, source);
+    return parseJsonData(text, source, onProgress);
   } catch (error) {
     // YAML's flow style starts as JSON does.
     if (isNamedJson || !(error instanceof JsonSyntaxError) || /^\s*\//.test(text)) throw error;
@@ -36,8 +37,8 @@ export async function parseData(text: string, source: string): Promise<ParsedDat
   }
 }
 
-function parseJsonData(text: string, source: string): ParsedData {
-  const { value, duplicates } = parseJsonDocument(text, { source, lenient: true });
+function parseJsonData(text: string, source: string, onProgress?: OnProgress): ParsedData {
+  const { value, duplicates } = parseJsonDocument(text, { source, lenient: true, onProgress });
   if (duplicates[0] !== undefined) {
     const { line, column, path } = duplicates[0];
     const fault = `the key ${quote(String(path.at(-1)))} is repeated. Keep one of the two.`;

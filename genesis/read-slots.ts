@@ -1,8 +1,10 @@
 import { type Address, parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../base/json";
+import type { OnProgress } from "../base/progress";
 import { readData } from "../base/read-data";
 import { listNames } from "../storage/variables";
+import * as forms from "./read/forms";
 
 export interface SlotsFile {
   readonly slots: Map<bigint, bigint>;
@@ -14,8 +16,8 @@ export interface SlotsFile {
  * Reads one contract's slots from an object of slots, an object with `storage`, or a genesis file.
  * @param address Which account of a genesis; needed if several have storage.
  */
-export async function readSlots(file: string, address?: string): Promise<SlotsFile> {
-  const { value, lineOf } = await readData(file);
+export async function readSlots(file: string, address?: string, onProgress?: OnProgress): Promise<SlotsFile> {
+  const { value, lineOf } = await readData(file, onProgress);
   const refuse = (path: JsonPath, fault: string): InputError =>
     new InputError("SLOTS_INVALID", `${file}:${lineOf(path)}: ${fault}`);
   const notSlots =
@@ -29,11 +31,10 @@ export async function readSlots(file: string, address?: string): Promise<SlotsFi
       `${file} has no alloc to find an account in. Give a genesis file, or leave out --address.`,
     );
   }
-  const path = alloc
-    ? ["alloc", chooseAccount(alloc, address, file), "storage"]
-    : "storage" in value
-      ? ["storage"]
-      : [];
+  const account = alloc && chooseAccount(alloc, address, file);
+  const path = account === undefined ? [] : ["alloc", account];
+  const storageKey = storageKeyOf(account === undefined ? value : alloc?.[account]);
+  if (storageKey !== undefined || account !== undefined) path.push(storageKey ?? "storage");
   const storage = path.reduce<JsonValue>(
     (parent, key) => (isJsonObject(parent) ? parent[key] : undefined) ?? {},
     value,
@@ -50,7 +51,14 @@ export async function readSlots(file: string, address?: string): Promise<SlotsFi
       throw refuse([...path, key], `Slot ${key} is given twice, in different spellings. Keep one.`);
     slots.set(slot, word);
   }
-  return { slots, addresses: Object.keys(alloc ?? {}).flatMap((key) => parseAddress(key) ?? []) };
+  return { slots, addresses: Object.keys(alloc ?? {}).flatMap((key) => forms.address.parse(key) ?? []) };
+}
+
+/** Besu takes the key in any letter case. */
+function storageKeyOf(account: JsonValue | undefined): string | undefined {
+  return isJsonObject(account)
+    ? Object.keys(account).findLast((key) => key.toLowerCase() === "storage")
+    : undefined;
 }
 
 /** Without `0x`, a genesis file means hex. Elsewhere "10" could be either, unless it is a full word. */
@@ -58,20 +66,19 @@ function parseWord(value: JsonValue, isGenesis: boolean): bigint | undefined {
   const text = typeof value === "object" ? "" : String(value).trim();
   const [, prefix, digits] = /^(0x)?([\da-f]{0,64})$/i.exec(text) ?? [];
   if (digits === undefined || text === "") return undefined;
-  const isHex =
-    prefix !== undefined ||
-    digits.length === 1 ||
-    digits.length === 64 ||
-    (isGenesis && typeof value === "string");
+  const isHex = prefix !== undefined || digits.length === 1 || digits.length === 64 || isGenesis;
   return isHex ? BigInt(`0x0${digits}`) : undefined;
 }
 
 function chooseAccount(alloc: JsonObject, address: string | undefined, file: string): string {
-  const keys = Object.keys(alloc).filter((key) => parseAddress(key) !== undefined);
+  const addressOf = (key: string): Address | undefined => parseAddress(key) ?? forms.address.parse(key);
+  const keys = Object.keys(alloc).filter((key) => addressOf(key) !== undefined);
   const withStorage = keys.filter(
-    (key) => isJsonObject(alloc[key]) && Object.keys(alloc[key].storage ?? {}).length > 0,
+    (key) =>
+      isJsonObject(alloc[key]) &&
+      Object.keys(alloc[key][storageKeyOf(alloc[key]) ?? "storage"] ?? {}).length > 0,
   );
-  const choices = `The accounts with storage are: ${listNames(withStorage.map((key) => parseAddress(key) ?? key))}.`;
+  const choices = `The accounts with storage are: ${listNames(withStorage.map((key) => addressOf(key) ?? key))}.`;
   if (address === undefined) {
     if (withStorage[0] !== undefined && withStorage.length === 1) return withStorage[0];
     throw new InputError("ACCOUNT_AMBIGUOUS", `Choose an account of ${file} with --address. ${choices}`);
@@ -79,7 +86,7 @@ function chooseAccount(alloc: JsonObject, address: string | undefined, file: str
   const wanted = parseAddress(address.trim());
   if (wanted === undefined)
     throw new InputError("ACCOUNT_UNKNOWN", `--address is not 0x and 40 hex digits. ${choices}`);
-  const [key, repeat] = keys.filter((candidate) => parseAddress(candidate) === wanted);
+  const [key, repeat] = keys.filter((candidate) => addressOf(candidate) === wanted);
   if (key === undefined)
     throw new InputError("ACCOUNT_UNKNOWN", `${file} has no account ${wanted}. ${choices}`);
   if (repeat !== undefined)

@@ -41,7 +41,7 @@ export const command: CommandDefinition<Options> = {
     const { storageToJson } = await import("../../storage/encode");
     const { formatDecodedStorage } = await import("../format/storage");
     const layout = await loadLayout(options);
-    const { slots, addresses } = await readSlots(file, options.address);
+    const { slots, addresses } = await readSlots(file, options.address, output.progress("Reading"));
     await accelerateKeccak();
 
     const decoded = decodeStorage(layout, slots, {

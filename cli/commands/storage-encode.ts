@@ -17,7 +17,7 @@ export const command: CommandDefinition<LayoutFlags & { readonly values: string 
     const { readData } = await import("../../base/read-data");
     const { encodeStorage, storageToJson } = await import("../../storage/encode");
     const layout = await loadLayout(options);
-    const { value, lineOf, encoding } = await readData(options.values);
+    const { value, lineOf, encoding } = await readData(options.values, output.progress("Reading"));
     await accelerateKeccak();
 
     const findings: Finding[] = [];

@@ -89,4 +89,10 @@ describe("quorate storage", () => {
     const { stdout } = storage("slot", "amount", "--namespace", "0x20=Deposit", "--json");
     expect(JSON.parse(stdout)).to.include({ slot: toWord(32), offset: 1, size: 8, type: "uint64" });
   });
+
+  it("reads a genesis in every spelling that Besu reads", () => {
+    const genesis = save("odd.json", { alloc: { "0x7777": { Storage: { 2: 10 } } } });
+    for (const flags of [[], ["--address", `0x${"7777".padStart(40, "0")}`]])
+      expect(JSON.parse(storage("decode", genesis, ...flags, "--json").stdout).values.supply).to.equal("16");
+  });
 });
