@@ -13,12 +13,16 @@ const LATEST_TIME = 1e11;
  * @example parseWei("1.5 gwei", "--base-fee") // 1500000000n
  */
 export function parseWei(text: string, subject: string): bigint {
+  const wei = tryParseWei(text);
+  if (wei !== undefined) return wei;
+  throw refusal(subject, text, 'a whole number of wei. Write it like 100ether, "1.5 gwei" or 7wei');
+}
+
+export function tryParseWei(text: string): bigint | undefined {
   if (HEX_NUMBER.test(text.trim())) return BigInt(text);
   const [number, unit] = splitUnit(text);
   const decimals = WEI_DECIMALS.get(unit);
-  const wei = decimals === undefined ? undefined : scale(number, decimals);
-  if (wei !== undefined) return wei;
-  throw refusal(subject, text, 'a whole number of wei. Write it like 100ether, "1.5 gwei" or 7wei');
+  return decimals === undefined ? undefined : scale(number, decimals);
 }
 
 /** A count, in decimal or as `0x` hex. `_` may group its digits. */
@@ -71,8 +75,17 @@ function scale(number: string, decimals: number): bigint | undefined {
   const shift = decimals + Number(exponent);
   // In much of the world 30.000 is thirty thousand.
   if (shift === 0 && fraction !== "") return undefined;
-  const scaled = BigInt(whole.replaceAll("_", "") + fraction) * 10n ** BigInt(shift);
-  const divisor = 10n ** BigInt(fraction.length);
+  return exactInteger(whole.replaceAll("_", ""), fraction, shift);
+}
+
+/**
+ * The number with these digits around its point, times 10^`exponent`, if that is whole.
+ * @example exactInteger("1", "5", 3) // 1500n
+ */
+export function exactInteger(whole: string, fraction: string, exponent: number): bigint | undefined {
+  const shift = exponent - fraction.length;
+  const scaled = BigInt(whole + fraction) * 10n ** BigInt(Math.max(shift, 0));
+  const divisor = 10n ** BigInt(Math.max(-shift, 0));
   return scaled % divisor === 0n ? scaled / divisor : undefined;
 }
 

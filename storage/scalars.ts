@@ -3,9 +3,12 @@ import { checksumAddress, hasWrongChecksum, parseAddress } from "../base/address
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
 import { isJsonObject, JsonDecimal } from "../base/json";
+import { exactInteger, tryParseWei } from "../base/units";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
 import { suggestName, withoutSecrets } from "./variables";
+
+const AMOUNT = /^([+-]?)([\d.].{0,999}(?:wei|eth|ether))$/i;
 
 /** Why a value cannot be stored. Returned and not thrown, because the decoder tries keys by the thousand. */
 export class Misfit {
@@ -98,7 +101,7 @@ function toInteger(type: ValueType, value: unknown): bigint | Misfit {
   if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
     return new Misfit(() => `${value} may already be rounded. Give it as a bigint or a string.`);
   }
-  const integer = parseInteger(value);
+  const integer = parseInteger(value) ?? parseAmount(value);
   if (integer === undefined) return mismatch(type, value, "a whole number in decimal or hex");
   const bits = 8 * type.size;
   const isSigned = type.kind === "int";
@@ -124,11 +127,17 @@ export function parseInteger(value: unknown): bigint | undefined {
   const digits = hex ?? whole;
   // "1.000" is a thousand in half of the world.
   if (digits === undefined || (exponent === undefined && fraction.length > 2)) return undefined;
-  const scale = Number(exponent ?? 0) - fraction.length;
-  const scaled = BigInt(digits + fraction) * 10n ** BigInt(Math.max(scale, 0));
-  const divisor = 10n ** BigInt(Math.max(-scale, 0));
-  if (scaled % divisor !== 0n) return undefined;
-  return (sign === "-" ? -scaled : scaled) / divisor;
+  return signed(sign, exactInteger(digits, fraction, Number(exponent ?? 0)));
+}
+
+/** A number with a unit of ether, in wei: `1.5 ether`. */
+function parseAmount(value: unknown): bigint | undefined {
+  const [, sign, amount] = (typeof value === "string" && AMOUNT.exec(value.trim())) || [];
+  return amount === undefined ? undefined : signed(sign, tryParseWei(amount));
+}
+
+function signed(sign: string | undefined, size: bigint | undefined): bigint | undefined {
+  return sign === "-" && size !== undefined ? -size : size;
 }
 
 function toAddress(type: ValueType, value: unknown, warn?: Warn): bigint | Misfit {

@@ -2,14 +2,12 @@ import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { formatJsonPath, isJsonObject, type JsonPath } from "../../base/json";
-import { parseWei } from "../../base/units";
 import { Misfit, toStored } from "../../storage/scalars";
 import type { ValueType } from "../../storage/types";
 import { suggestName, withoutSecrets } from "../../storage/variables";
 
 const ADDRESS: ValueType = { kind: "address", label: "address", size: 20, slotCount: 1n };
 const UINT256: ValueType = { kind: "uint", label: "uint256", size: 32, slotCount: 1n };
-const AMOUNT = /^([+-]?)([\d.].*(?:wei|eth|ether))$/i;
 
 /** The file that values came from, if any, and where doubts about them go. */
 export interface Origin {
@@ -74,12 +72,7 @@ export class Field {
 
   /** The integer that stands for it. A number may have a unit of ether. */
   scalar(type: ValueType): bigint {
-    const isNumber = type.kind === "uint" || type.kind === "int";
-    const [, sign, amount] =
-      (isNumber && typeof this.value === "string" && AMOUNT.exec(this.value.trim())) || [];
-    const value =
-      amount === undefined ? this.value : (sign === "-" ? -1n : 1n) * parseWei(amount, this.place);
-    return this.fitted(toStored(type, value, (code, message) => this.warn(code, message)));
+    return this.fitted(toStored(type, this.value, (code, message) => this.warn(code, message)));
   }
 
   address(): Address {

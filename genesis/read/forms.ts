@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import { JsonDecimal, type JsonValue } from "../../base/json";
+import { exactInteger } from "../../base/units";
 import type { Fault } from "./faults";
 
 export interface Form<T> {
@@ -46,11 +47,9 @@ function meantInteger(value: JsonValue): bigint | undefined {
   const [, whole, fraction = "", exponent = "0"] =
     /^(0|[1-9]\d*)(?:\.(\d+))?(?:e\+?(\d\d?))?$/i.exec(text) ?? [];
   if (whole === undefined || text.length > 200) return undefined;
-  const scaled = BigInt(whole + fraction) * 10n ** BigInt(exponent);
-  const scale = 10n ** BigInt(fraction.length);
   // "1.000" is a thousand in much of the world.
   if (typeof value === "string" && fraction !== "" && exponent === "0") return undefined;
-  return scaled % scale === 0n ? scaled / scale : undefined;
+  return exactInteger(whole, fraction, Number(exponent));
 }
 
 const asDecimalString = (value: JsonValue): string | undefined => meantInteger(value)?.toString();

@@ -95,4 +95,10 @@ describe("quorate storage", () => {
     for (const flags of [[], ["--address", `0x${"7777".padStart(40, "0")}`]])
       expect(JSON.parse(storage("decode", genesis, ...flags, "--json").stdout).values.supply).to.equal("16");
   });
+
+  it("takes an amount with a unit of ether, unless it is not whole", () => {
+    const { stdout } = storage("encode", "--values", save("v.yaml", "supply: 1.5 ether"));
+    expect(Object.values(JSON.parse(stdout))).to.deep.equal([toWord(1_500_000_000_000_000_000n)]);
+    expect(storage("encode", "--values", save("v.yaml", "supply: 0.5 wei")).status).to.equal(2);
+  });
 });
