@@ -44,10 +44,11 @@ export function parseType(text: string): ExtraDataFormat {
   );
 }
 
-/** The arguments, else the `--from` file, else standard input. */
+/** The arguments or the one file that they name, else the `--from` file, else standard input. */
 export async function readInput(words: readonly string[], from: string | undefined): Promise<ExtraDataInput> {
   if (words.length > 0 && from !== undefined)
     throw new InputError("BAD_USAGE", "There are both arguments and --from. Give one of them.");
+  if (words.length === 1 && words.every(isFileName)) return readInput([], words[0]);
   if (words.length > 0) return { text: words.join(" "), source: "The argument" };
   if (from !== undefined && from !== "-") return { text: (await readText(from)).text, source: from };
   if (process.stdin.isTTY)
@@ -57,6 +58,11 @@ export async function readInput(words: readonly string[], from: string | undefin
     );
   const source = "Standard input";
   return { text: (await decodeText(await buffer(process.stdin), source)).text, source };
+}
+
+/** Neither hex nor JSON begins as a name does and holds a dot or a slash. */
+function isFileName(word: string): boolean {
+  return word === "-" || (/^(?!0x|\s*[[{"])/i.test(word) && /[./\\]/.test(word));
 }
 
 /** A line of hex, or a genesis or header in JSON. */

@@ -7,13 +7,13 @@ export const command: CommandDefinition<ExtraDataFlags> = {
   path: ["extra-data", "decode"],
   summary: "Show the layout, validators, vote, round and seals in extraData",
   examples: [
-    "quorate extra-data decode --from genesis.json",
+    "quorate extra-data decode genesis.json",
     `quorate extra-data decode 0xe5a0${"00".repeat(32)}c0c080c0`,
   ],
 
   configure(command) {
     command
-      .argument("[hex]", "the extraData (default: --from, or standard input)")
+      .argument("[hex]", "the extraData, or a file with it (default: --from, or standard input)")
       .option("--from <file>", "a line of hex, or a genesis or header in JSON")
       .option("--to <file>", 'write the validators here, as "besu rlp decode" does')
       .option(

@@ -12,7 +12,10 @@ export const command: CommandDefinition<ExtraDataFlags> = {
 
   configure(command) {
     command
-      .argument("[validators...]", "addresses, kept in this order (default: --from, or standard input)")
+      .argument(
+        "[validators...]",
+        "addresses, kept in this order, or a file of them (default: --from, or standard input)",
+      )
       .option("--from <file>", 'a JSON array of addresses, or what "decode --json" prints')
       .option("--to <file>", "write the hex here")
       .option(

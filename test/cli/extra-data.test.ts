@@ -1,6 +1,7 @@
 import { expect } from "chai";
 
 import { quorate } from "../support/cli";
+import { genesisFile, soundGenesis, VALIDATORS } from "../support/genesis-files";
 import { ownVector } from "../support/vectors";
 
 describe("quorate extra-data", () => {
@@ -36,5 +37,13 @@ describe("quorate extra-data", () => {
     const { status, stderr } = quorate(["extra-data", "encode"], { input: `["${validator}", "0xzz"]` });
     expect(status).to.equal(2);
     expect(stderr).to.include("validators[1]");
+  });
+
+  it("takes a file as its argument, as the other commands do", () => {
+    const genesis = soundGenesis({ mode: "header" });
+    const decoded = quorate(["extra-data", "decode", genesisFile(genesis), "--json"]);
+    expect(JSON.parse(decoded.stdout).validators).to.deep.equal(VALIDATORS);
+    const encoded = quorate(["extra-data", "encode", genesisFile(VALIDATORS), "--type", "qbft"]);
+    expect(encoded.stdout).to.equal(`${genesis.extraData}\n`);
   });
 });
