@@ -1,6 +1,11 @@
 import type { Finding } from "../base/findings";
+import { formatJsonPath, type JsonPath } from "../base/json";
 import { type Fork, includesFork } from "../consensus/forks";
 import type { GenesisSettings } from "./build-options";
+import { gasLimitFault, publicChainFault } from "./check/chain";
+import { publicFundsFault } from "./check/public-keys";
+import { describeFault, type Fault } from "./read/faults";
+import { wei as weiForm } from "./read/forms";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {
@@ -48,6 +53,18 @@ export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Find
   const warn = (code: string, path: string, message: string): void => {
     findings.push({ severity: "warning", code, path, message });
   };
+
+  // The checker's own rules, without the second boot that running it would take.
+  const passOn = (path: JsonPath, fault: Omit<Fault, "path"> | undefined): void => {
+    if (fault) warn(fault.code, formatJsonPath(path), describeFault({ ...fault, path }));
+  };
+  passOn(["config", "chainId"], publicChainFault(BigInt(settings.chainId)));
+  passOn(["gasLimit"], gasLimitFault(settings.gasLimit));
+  const balances = new Map(
+    [...alloc].map(([address, { balance }]) => [address, weiForm.parse(balance) ?? 0n]),
+  );
+  for (const [address, wei] of new Map([...balances, ...fundedAccounts]))
+    passOn(["alloc", address], publicFundsFault(address, wei));
 
   if (fees !== "free" && blockRewardWei === 0n) {
     const hasFunds = [...fundedAccounts.values()].some((wei) => wei > 0n) || alloc.size > 0;

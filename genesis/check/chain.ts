@@ -13,6 +13,7 @@ const TRANSFER_GAS = 21_000n;
 const ORDINARY_DEPLOYMENT_GAS = 2_000_000n;
 const SECONDS_PER_YEAR = 365 * 86_400;
 const CLOCK_SLACK_SECONDS = 60;
+const OWN_ID = "Give the chain an id of its own before it starts";
 
 const PUBLIC_CHAINS: Readonly<Record<string, string>> = {
   1: "Ethereum",
@@ -64,17 +65,16 @@ export function checkChain(subject: Subject): void {
 }
 
 function checkChainId({ config, genesis }: Subject): void {
-  const fix = "Give the chain an id of its own before it starts";
-  const network = PUBLIC_CHAINS[genesis.config.chainId.toString()];
+  const fault = publicChainFault(genesis.config.chainId);
   if (!config.has("chainId"))
-    config.report("chainId", { code: "CHAIN_ID_MISSING", problem: "There is no chain id", fix });
-  else if (network !== undefined && !config.isUnread("chainId")) {
-    config.report("chainId", {
-      code: "CHAIN_ID_PUBLIC",
-      problem: `${genesis.config.chainId} is the id of ${network}`,
-      fix,
-    });
-  }
+    config.report("chainId", { code: "CHAIN_ID_MISSING", problem: "There is no chain id", fix: OWN_ID });
+  else if (fault && !config.isUnread("chainId")) config.report("chainId", fault);
+}
+
+export function publicChainFault(chainId: bigint): Omit<Fault, "path"> | undefined {
+  const network = PUBLIC_CHAINS[chainId.toString()];
+  if (network === undefined) return undefined;
+  return { code: "CHAIN_ID_PUBLIC", problem: `${chainId} is the id of ${network}`, fix: OWN_ID };
 }
 
 function checkForks(subject: Subject): void {
@@ -132,20 +132,23 @@ function checkLimits({ config, root, genesis }: Subject): void {
     });
   }
 
-  const key = gasLimitKey(root);
-  const { gasLimit } = genesis.header;
-  if (gasLimit >= ORDINARY_DEPLOYMENT_GAS) return;
+  const fault = gasLimitFault(genesis.header.gasLimit);
+  if (fault) root.report(gasLimitKey(root), fault);
+}
+
+export function gasLimitFault(gasLimit: bigint): Omit<Fault, "path"> | undefined {
+  if (gasLimit >= ORDINARY_DEPLOYMENT_GAS) return undefined;
   const [code, floor] =
     gasLimit < MIN_GAS_LIMIT
       ? (["GAS_LIMIT_INVALID", `the ${MIN_GAS_LIMIT} that every block must have`] as const)
       : gasLimit < TRANSFER_GAS
         ? (["GAS_LIMIT_BELOW_TRANSFER", `the ${TRANSFER_GAS} that a plain transfer needs`] as const)
         : (["GAS_LIMIT_LOW", `the ${ORDINARY_DEPLOYMENT_GAS} that a contract of 9 KB needs`] as const);
-  root.report(key, {
+  return {
     code,
     problem: `A gas limit of ${gasLimit} is below ${floor}`,
     fix: "Raise it, to 30000000 for example",
-  });
+  };
 }
 
 function checkTimestamp({ root, genesis, now }: Subject): void {

@@ -11,7 +11,7 @@ import type { Fault } from "../read/faults";
 import { allowlistContradictions, hasAllowlistInterface } from "./allowlist";
 import { actsAsConstructor, isSolcCreationCode, scanCode } from "./bytecode";
 import { CREATION_CODE, describeMissingOpcodes, isPrecompileMarker, PRECOMPILE_MARKER } from "./code";
-import { publicKeyOrigin } from "./public-keys";
+import { publicFundsFault } from "./public-keys";
 import { accountPath, startingFork, type Subject } from "./subject";
 import { validatorSetFaults } from "./validators";
 
@@ -82,13 +82,8 @@ export class ContractChecker {
       const report = (member: JsonPath, fault: Omit<Fault, "path">): void => {
         faults.push({ ...fault, path: [...accountPath(this.#subject, address), ...member] });
       };
-      const origin = balance > 0n ? publicKeyOrigin(address) : undefined;
-      if (origin)
-        report([], {
-          code: "KEY_PUBLIC",
-          problem: `This is ${origin}, and it is funded`,
-          fix: "Fund a new account instead, outside tests",
-        });
+      const exposed = publicFundsFault(address, balance);
+      if (exposed) report([], exposed);
       if (code.length === 0 || this.#condemned.has(address)) continue;
 
       const scan = scanCode(code);

@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
 import { type Hex, hexToBytes, toWord } from "../../base/hex";
 import { privateKeyToAddress } from "../../base/secp256k1";
+import type { Fault } from "../read/faults";
 
 const LARGEST_TINY_KEY = 256;
 
@@ -82,6 +83,16 @@ export function publicKeyOrigin(address: Address): string | undefined {
     ),
   ]);
   return origins.get(address);
+}
+
+export function publicFundsFault(address: Address, balanceWei: bigint): Omit<Fault, "path"> | undefined {
+  const origin = balanceWei > 0n ? publicKeyOrigin(address) : undefined;
+  if (origin === undefined) return undefined;
+  return {
+    code: "KEY_PUBLIC",
+    problem: `This is ${origin}, and it is funded`,
+    fix: "Fund a new account instead, outside tests",
+  };
 }
 
 function addressOf(privateKey: Hex): Address {
