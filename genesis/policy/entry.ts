@@ -1,0 +1,127 @@
+import { InputError, quote } from "../../base/errors";
+import { isJsonObject, JsonDecimal, type JsonPath, type JsonValue } from "../../base/json";
+import { closestName } from "../../base/suggest";
+import type { Report } from "../allowlist/columns";
+
+interface Source {
+  readonly lineOf: (path: JsonPath) => number;
+  readonly report: Report;
+}
+
+const OTHER_SPELLINGS = new Map(
+  Object.entries({ organizations: "organisations", address: "account", role: "roles" }),
+);
+
+/** One value of a data file, not yet checked. Its faults are reported with their line, and reading goes on. */
+export class Entry {
+  constructor(
+    readonly value: JsonValue | undefined,
+    private readonly path: JsonPath,
+    private readonly source: Source,
+    /** Nothing more is said about a refused value, or about what is inside it. */
+    private isRefused = false,
+  ) {}
+
+  get isGiven(): boolean {
+    return this.value !== undefined && this.value !== null;
+  }
+
+  get line(): number {
+    return this.source.lineOf(this.path);
+  }
+
+  refuse(code: string, message: string): void {
+    if (!this.isRefused) this.source.report("error", this.line, code, message);
+    this.isRefused = true;
+  }
+
+  /** @param wanted What belongs here: "a list of members". */
+  expected(wanted: string): void {
+    const { value, path } = this;
+    const key = path.filter((each) => typeof each === "string").at(-1);
+    const subject = key === undefined ? "The file" : quote(key, 32);
+    if (value === undefined || value === null) {
+      this.refuse("VALUE_MISSING", `${subject} is missing or empty. Give ${wanted}.`);
+    } else {
+      const shown = typeof value === "string" && value.length <= 42 ? quote(value) : "this value";
+      this.refuse("BAD_VALUE", `${subject} cannot have ${shown}. Give ${wanted}.`);
+    }
+  }
+
+  child(key: string | number): Entry {
+    const { value } = this;
+    const member = Array.isArray(value) ? value[Number(key)] : isJsonObject(value) ? value[key] : undefined;
+    return new Entry(member, [...this.path, key], this.source, this.isRefused);
+  }
+
+  items(wanted: string): Entry[] {
+    if (Array.isArray(this.value)) return this.value.map((_, index) => this.child(index));
+    this.expected(wanted);
+    return [];
+  }
+
+  entries(wanted: string): [key: string, entry: Entry][] {
+    if (isJsonObject(this.value)) return Object.keys(this.value).map((key) => [key.trim(), this.child(key)]);
+    this.expected(wanted);
+    return [];
+  }
+
+  /** Entries under their names, or a list of entries that each have a `name`. */
+  named(wanted: string): [name: string, entry: Entry][] {
+    if (!Array.isArray(this.value)) return this.entries(wanted);
+    return this.items(wanted).map((item) => {
+      const name = item.entries(wanted).find(([key]) => key.toLowerCase() === "name")?.[1];
+      return [(name ?? item.child("name")).text("a name") ?? "", item];
+    });
+  }
+
+  /** An entry for each of `names`, given or not, in any letter case. Any other key is refused. */
+  keys<Name extends string>(names: readonly Name[]): Record<Name, Entry> {
+    const given = this.entries(`the keys ${names.join(", ")}`);
+    const found = new Map<string, Entry>(names.map((name) => [name, this.absent(name)]));
+    for (const [key, entry] of given) {
+      const name = OTHER_SPELLINGS.get(key.toLowerCase()) ?? key.toLowerCase();
+      if (found.get(name)?.value !== undefined) {
+        entry.refuse("DUPLICATE_KEY", `${quote(key, 32)} is given twice. Keep one.`);
+      } else if (found.has(name)) {
+        found.set(name, entry);
+      } else {
+        const meant = closestName(name, names);
+        const wayOut = meant === undefined ? `Choose from ${names.join(", ")}.` : `Did you mean ${meant}?`;
+        entry.refuse("KEY_UNKNOWN", `There is no key ${quote(key, 20)} here. ${wayOut}`);
+        const missed = found.get(meant ?? "");
+        if (missed?.isGiven === false) missed.isRefused = true;
+      }
+    }
+    return Object.fromEntries(found) as Record<Name, Entry>;
+  }
+
+  text(wanted: string): string | undefined {
+    const { value } = this;
+    const isScalar = typeof value === "string" || typeof value === "number" || typeof value === "bigint";
+    const text = isScalar || value instanceof JsonDecimal ? value.toString().trim() : "";
+    if (text !== "") return text;
+    this.expected(wanted);
+    return undefined;
+  }
+
+  /** What `parse` makes of the text. An `InputError` that it throws is reported, and so are its doubts. */
+  parsed<Value>(
+    wanted: string,
+    parse: (text: string, doubt: (code: string, message: string) => void) => Value,
+  ): Value | undefined {
+    const text = this.text(wanted);
+    if (text === undefined) return undefined;
+    try {
+      return parse(text, (code, message) => this.source.report("doubt", this.line, code, message));
+    } catch (fault) {
+      if (!(fault instanceof InputError)) throw fault;
+      this.refuse(fault.code, fault.message);
+      return undefined;
+    }
+  }
+
+  private absent(key: string): Entry {
+    return new Entry(undefined, [...this.path, key], this.source, this.isRefused);
+  }
+}
