@@ -1,0 +1,54 @@
+import { expect } from "chai";
+import { network } from "hardhat";
+
+import { parsePolicy } from "../../../consensus/policy/text";
+import { Allowlist, ALLOWLIST_ABI, validator } from "../../support/allowlist";
+import { ABC, accountsOf, under } from "../../support/policies";
+import { Owner } from "../../support/policy-owner";
+import { fakeKey, Registry, REGISTRY_ABI } from "../../support/registry";
+import { ed25519Key, OWNER, V1, V1_ABI } from "../../support/twin";
+
+const [a, b, c, heir] = accountsOf("a b c heir") as [string, string, string, string];
+const majority = under("MAJORITY Admins", ABC);
+const CONSORTIUM = { ...majority, rules: { ...majority.rules, policies: parsePolicy("ALL Admins") } };
+
+describe("policy owner: what it can own", () => {
+  const { provider } = network;
+
+  it("takes over a registry in two steps, runs it, and hands it on only under the rule for policies", async () => {
+    const owner = await Owner.deploy(provider, CONSORTIUM);
+    const registry = await Registry.create(provider);
+    const run = (signers: string[], name: string, ...args: unknown[]) =>
+      owner.run(registry.address, REGISTRY_ABI.encodeFunctionData(name, args), signers);
+
+    await registry.send("transferOwnership", owner.address);
+    expect(await run([a, b], "commitValidatorCommittee")).to.equal("Ownable: caller is not the owner");
+    expect(await run([a, b], "acceptOwnership")).to.equal("ok");
+    expect(await run([b, c], "add", validator(0), true, 1, ...fakeKey(0))).to.equal("ok");
+    expect(await registry.read("numValidators")).to.equal(1);
+    expect(await run([a, b], "transferOwnership", heir)).to.equal("PolicyNotMet");
+    expect(await run([a, b, c], "transferOwnership", heir)).to.equal("ok");
+    expect(await registry.read("pendingOwner")).to.equal(heir);
+  });
+
+  it("owns the Validator Config precompile", async () => {
+    const config = await V1.precompile();
+    const owner = await Owner.deploy(config.provider, CONSORTIUM);
+    await config.send(OWNER, "changeOwner", owner.address);
+    const run = (name: string, ...args: unknown[]) =>
+      owner.run(config.address, V1_ABI.encodeFunctionData(name, args), [a, c]);
+    expect(await run("addValidator", validator(0), ed25519Key(0), true, "10.0.0.1:1", "10.0.0.1:2")).to.equal(
+      "ok",
+    );
+    expect(await config.read("validatorCount")).to.equal(1n);
+    expect(await run("changeOwner", heir)).to.equal("PolicyNotMet");
+  });
+
+  it("is a member of an allowlist", async () => {
+    const owner = await Owner.deploy(provider, CONSORTIUM);
+    const list = await Allowlist.deploy(provider, [heir, owner.address], [validator(0)]);
+    const activate = ALLOWLIST_ABI.encodeFunctionData("activate", [validator(1)]);
+    expect(await owner.run(list.address, activate, [a, b])).to.equal("ok");
+    expect(await list.read("getValidators")).to.deep.equal([validator(0), validator(1)]);
+  });
+});
