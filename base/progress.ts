@@ -14,6 +14,10 @@ export function splitProgress<const Weights extends readonly number[]>(
   const whole = sum(weights);
   return weights.map((weight, step): OnProgress => {
     const start = sum(weights.slice(0, step));
-    return (done, total) => onProgress?.(start + weight * (done >= total ? 1 : done / total), whole);
+    return (done, total) => {
+      if (done < total) onProgress?.(start + (weight * done) / total, whole);
+      // The end of a step is not news, or a busy machine would draw a bar for the smallest input.
+      else if (start + weight === whole) onProgress?.(whole, whole);
+    };
   }) as { [Step in keyof Weights]: OnProgress };
 }

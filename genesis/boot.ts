@@ -7,6 +7,7 @@ import { hashHeader, type Header } from "../consensus/header";
 import { settingsForBlock } from "../consensus/transitions";
 import type { BlockContext } from "../evm/execution";
 import { type AccountState, codeOf, storageOf, WorldState } from "../evm/world-state";
+import { ENTRIES_PER_REPORT } from "./effort";
 import type { ChainConfig, Genesis } from "./model";
 
 /** Block 0 as a node has it after starting. */
@@ -15,8 +16,6 @@ export interface GenesisBlock {
   readonly header: Header;
   readonly hash: Hex;
 }
-
-const ENTRIES_PER_REPORT = 4096;
 
 export async function bootGenesis(
   { alloc, header }: Genesis,

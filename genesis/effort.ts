@@ -3,3 +3,6 @@ export const PARSING = 17;
 export const READING = 13;
 export const LOADING = PARSING + READING;
 export const HASHING = 70;
+
+/** How many accounts and slots pass between two reports of progress. */
+export const ENTRIES_PER_REPORT = 4096;

@@ -7,6 +7,7 @@ import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consens
 import { type GoQuorumConfig, goQuorumSettingsAt, type GoQuorumSettings } from "../../consensus/goquorum";
 import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_TRIE_ROOT } from "../../consensus/header";
 import type { BftConfig, BftSettings } from "../../consensus/settings";
+import { ENTRIES_PER_REPORT } from "../effort";
 import type { ChainConfig, Genesis, GenesisAccount } from "../model";
 import { CATALOGUE } from "../read/catalogue";
 import { bytes, chainId, count, hexWord, word } from "../read/forms";
@@ -145,7 +146,7 @@ function readAlloc(root: Section, onProgress?: OnProgress): Genesis["alloc"] {
   const alloc = new Map<Address, GenesisAccount>();
   const accounts = Object.entries(root.read("alloc", object) ?? {});
   for (const [index, [key, value]] of accounts.entries()) {
-    onProgress?.(index, accounts.length);
+    if ((index + 1) % ENTRIES_PER_REPORT === 0) onProgress?.(index, accounts.length);
     const path = [...root.pathOf("alloc"), key];
     const address = readValue(key, forms.address, path, root.faults, "key");
     const account = sectionOf(value, path, root.faults);

@@ -3,6 +3,7 @@ import { quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import type { JsonObject, JsonPath } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
+import { ENTRIES_PER_REPORT } from "../effort";
 import type { GenesisAccount } from "../model";
 import type { Fault } from "./faults";
 import * as forms from "./forms";
@@ -16,7 +17,6 @@ export interface AllocReading {
 }
 
 const ACCOUNT_KEYS = { known: ["balance", "nonce", "code", "storage", "privateKey"] };
-const ENTRIES_PER_REPORT = 4096;
 const NO_CODE = new Uint8Array(0);
 const NO_STORAGE: ReadonlyMap<bigint, bigint> = new Map();
 

@@ -48,5 +48,10 @@ describe("progress through a large genesis", () => {
       expect(shares).to.deep.equal(shares.toSorted((a, b) => a - b));
       expect(shares.at(-1)).to.equal(1);
     });
+
+    it(`reports only the end of ${name} for a small file`, async () => {
+      const small = genesisFile(soundGenesis({ mode: "header" }));
+      expect(await sharesOf((onProgress) => job(small, onProgress))).to.deep.equal([1]);
+    });
   }
 });
