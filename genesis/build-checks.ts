@@ -15,9 +15,15 @@ export function oneOf<Choice extends string>(
   const simplify = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
   const choice = choices.find((each) => simplify(each) === simplify(value));
   if (choice !== undefined) return choice;
-  const closest = closestName(value, choices);
+  // Among a few choices a guess saves no reading, and "ibft" is as near to qbft as to ibft2.
+  const closest = choices.length > 3 ? closestName(value, choices) : undefined;
   const wayOut = closest === undefined ? `Choose one of ${choices.join(", ")}.` : `Did you mean ${closest}?`;
   throw new InputError("BAD_OPTION", `The ${subject} cannot be ${quote(value, 20)}. ${wayOut}`);
+}
+
+/** Header mode may also go by Besu's name for it. */
+export function validatorModeOf(value: string): "contract" | "header" {
+  return oneOf("mode", value.replace(/^block[\s_-]?(?=header$)/i, ""), ["contract", "header"]);
 }
 
 export function inRange(subject: string, value: number | bigint, least: bigint, most: bigint): bigint {

@@ -3,7 +3,15 @@ import type { Hex } from "../base/hex";
 import { type Fork, FORKS, formatFork, includesFork } from "../consensus/forks";
 import type { BftEngine } from "../consensus/settings";
 import { type Member, normalizeMembers } from "./allowlist/members";
-import { addressOf, conflict, contractAddressOf, inRange, MAX_WEI, oneOf } from "./build-checks";
+import {
+  addressOf,
+  conflict,
+  contractAddressOf,
+  inRange,
+  MAX_WEI,
+  oneOf,
+  validatorModeOf,
+} from "./build-checks";
 import { assertContractsFit } from "./build-fit";
 import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./build-predeploys";
 
@@ -123,7 +131,7 @@ export function resolveMode(
   options: Pick<GenesisOptions, "engine" | "mode" | "contractAddress">,
 ): ValidatorMode {
   const isQbft = oneOf("engine", options.engine ?? "qbft", ENGINES) === "qbft";
-  const mode = oneOf("mode", options.mode ?? (isQbft ? "contract" : "header"), ["contract", "header"]);
+  const mode = validatorModeOf(options.mode ?? (isQbft ? "contract" : "header"));
   if (isQbft || (mode === "header" && options.contractAddress === undefined)) return mode;
   throw conflict("IBFT 2.0 cannot take its validators from a contract. Choose QBFT, or header mode.");
 }

@@ -12,6 +12,7 @@ import { ENGINE_NAMES } from "../consensus/extra-data";
 import { stagesOf } from "../consensus/transitions";
 import { GET_VALIDATORS } from "../evm/validator-contract";
 import { bootGenesis, type GenesisBlock } from "./boot";
+import { validatorModeOf } from "./build-checks";
 import { scanCode } from "./check/bytecode";
 import { findingOf } from "./check/check";
 import { ContractChecker } from "./check/contracts";
@@ -186,7 +187,8 @@ async function contentOf(
   return { settings, validators, switchesMode: mode === (current === undefined ? "contract" : "header") };
 }
 
-function modeOf({ mode, contractAddress, validators }: TransitionRequest): TransitionRequest["mode"] {
+function modeOf({ mode: given, contractAddress, validators }: TransitionRequest): TransitionRequest["mode"] {
+  const mode = given === undefined ? undefined : validatorModeOf(given);
   const wantsContract = mode === "contract" || contractAddress !== undefined;
   const wantsHeader = mode === "header" || validators !== undefined;
   if (wantsContract && wantsHeader)

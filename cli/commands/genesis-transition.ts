@@ -1,5 +1,3 @@
-import { Option } from "commander";
-
 import type { CommandDefinition } from "../command";
 import type { Destination } from "../edited-file";
 import type { TransitionFlags } from "../transition-flags";
@@ -30,12 +28,7 @@ export const command: CommandDefinition<Options> = {
         "a recent block and its time, from which --block is converted if it has to be",
       )
       .optionsGroup("What:")
-      .addOption(
-        new Option("--mode <mode>", "where the validators are kept from then on").choices([
-          "contract",
-          "header",
-        ]),
-      )
+      .option("--mode <mode>", "where the validators are kept from then on: contract or header")
       .option("--contract-address <address>", "the validator contract; implies --mode contract")
       .option(
         "--validators <addresses>",
