@@ -1,0 +1,113 @@
+/** Turns an order of changes into what people must do for each: votes in headers, or transactions to the allowlist. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { votesToChange } from "../../consensus/voting";
+import type { SimulatorNode } from "../../simulator/node";
+import type { StepDocument } from "../plan/document";
+import { countOf, formatNumber } from "../words";
+import type { MemberChange } from "./changes";
+import { campaignFor } from "./header-votes";
+import type { Labelling } from "./labelling";
+import type { SetChange } from "./order";
+import { type Roster, voteFunction } from "./roster";
+
+export interface Move extends SetChange {
+  /** In the allowlist: the member concerned, and whether it is voted in or out. */
+  readonly account?: Address;
+  readonly election?: MemberChange["election"];
+  /** 0 if the member's own transaction is enough. */
+  readonly votesNeeded: number;
+  /** Validators in header mode, and accounts in the allowlist. Votes that already stand are not asked for again. */
+  readonly voters: readonly Address[];
+  readonly steps: readonly StepDocument[];
+}
+
+/** Resolves to why a vote cannot be carried, if one cannot. It leaves `node` at the end of the moves. */
+export async function headerMoves(
+  node: SimulatorNode,
+  order: readonly SetChange[],
+  offline: ReadonlySet<Address>,
+  { refer }: Labelling,
+): Promise<Move[] | string> {
+  const moves: Move[] = [];
+  for (const change of order) {
+    const address = change.add ?? change.remove;
+    if (address === undefined) continue;
+    const campaign = await campaignFor(node, { address, add: address === change.add }, offline);
+    if (typeof campaign === "string") return campaign;
+    const { votesNeeded, voters, blocks, epochBlock } = campaign;
+    const [by, subject] = [voters.map(refer), refer(address)];
+    const wipe =
+      epochBlock && `Block ${formatNumber(epochBlock)} starts an epoch and wipes the votes before it.`;
+    const steps: StepDocument[] = [
+      { vote: change.add ? { by, add: subject } : { by, drop: subject } },
+      { mine: blocks, ...(wipe && { note: wipe }) },
+      { vote: { by, discard: subject } },
+    ];
+    moves.push({ ...change, votesNeeded, voters, steps });
+  }
+  return moves;
+}
+
+export async function allowlistMoves(
+  roster: Roster,
+  order: readonly MemberChange[],
+  offline: ReadonlySet<Address>,
+  { refer }: Labelling,
+): Promise<Move[]> {
+  const validatorOf = new Map(roster.members.map(({ account, validator }) => [account, validator]));
+  const expelled = order.filter(({ election }) => election === "expel").map(({ account }) => account);
+  let { memberCount } = roster;
+  const call = (from: Address, signature: string, argument?: Address): StepDocument => ({
+    call: { from: refer(from), function: signature, ...(argument && { args: [refer(argument)] }) },
+  });
+  /** A member whose node is down may be out of reach altogether, and one on its way out may not care to help. */
+  const reluctanceOf = (voter: Address, subject: Address): number => {
+    const validator = validatorOf.get(voter);
+    const isDown = validator !== undefined && offline.has(validator);
+    return (
+      8 * Number(isDown) +
+      4 * Number(voter === subject) +
+      2 * Number(expelled.includes(voter)) +
+      Number(!validator)
+    );
+  };
+
+  const moves: Move[] = [];
+  for (const change of order) {
+    const { account, election, add, remove } = change;
+    const steps: StepDocument[] = [];
+    const votesNeeded = election ? votesToChange(memberCount) : 0;
+    let voters: Address[] = [];
+    if (election) {
+      const able = [...validatorOf.keys()].sort(
+        (a, b) => reluctanceOf(a, account) - reluctanceOf(b, account),
+      );
+      const [counter] = able;
+      if (counter === undefined || able.length < votesNeeded) refuseUnnamed(votesNeeded, able.length);
+      const standing = (await roster.votersOn(account)).filter((voter) => validatorOf.has(voter));
+      voters = able
+        .filter((voter) => !standing.includes(voter))
+        .slice(0, Math.max(0, votesNeeded - standing.length));
+      steps.push(
+        ...voters.map((voter) => call(voter, voteFunction(election === "admit"), account)),
+        call(counter, "countVotes(address)", account),
+      );
+      memberCount += election === "admit" ? 1 : -1;
+    }
+    if (add) steps.push(call(account, "activate(address)", add));
+    else if (remove && !election) steps.push(call(account, "deactivate()"));
+
+    if (election === "expel") validatorOf.delete(account);
+    else validatorOf.set(account, add);
+    // A block under the new set shows that it works before the next change relies on it.
+    if (add ?? remove) steps.push({ mine: 1 });
+    moves.push({ ...change, votesNeeded, voters, steps });
+  }
+  return moves;
+}
+
+function refuseUnnamed(votesNeeded: number, named: number): never {
+  const message = `An election takes ${countOf(votesNeeded, "vote")}, and the contract's storage names only ${countOf(named, "member")}. Give the others' accounts in a list, with --list.`;
+  throw new InputError("MEMBERS_UNKNOWN", message);
+}

@@ -1,0 +1,180 @@
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { type Finding, isError } from "../../base/findings";
+import type { OnProgress } from "../../base/progress";
+import { parseYaml } from "../../base/yaml";
+import { quorumSize } from "../../consensus/quorum";
+import { settingsAfter } from "../../consensus/transitions";
+import { currentConditions } from "../../simulator/consensus/network";
+import { healthOf, suffer } from "../../simulator/faults";
+import type { PlanDocument } from "../plan/document";
+import { rehearseOn } from "../rehearse";
+import type { Rehearsal } from "../result";
+import { countOf, Names, sentences } from "../words";
+import { addressesOf, allowlistChanges, goalOf, headerChanges, type Wishes } from "./changes";
+import { labelling } from "./labelling";
+import { allowlistMoves, headerMoves, type Move } from "./moves";
+import { fewestToStart, headcountOf, marginOf, safestOrder, setAfter, type SetChange } from "./order";
+import { draftPlan, type PlannedChange } from "./plan-text";
+import { readRoster } from "./roster";
+import { type ChainCopy, type ChainOptions, openChain } from "./start";
+
+export interface PlanChangesOptions extends ChainOptions, Wishes {
+  /** Validators whose nodes are not running, present or new. */
+  readonly offline?: readonly string[] | undefined;
+  /** In place of `offline`: all whose nodes are running. */
+  readonly online?: readonly string[] | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+export interface ChangePlan {
+  /** Whether there is an order that was rehearsed to its end. */
+  readonly found: boolean;
+  /** How safe the order is, or why there is none. */
+  readonly reason: string;
+  readonly mode: "header" | "contract";
+  readonly current: readonly Address[];
+  readonly wanted: readonly Address[];
+  readonly offline: readonly Address[];
+  /** The fewest validators that must come online first. Others may do as well. */
+  readonly bringOnline: readonly Address[];
+  readonly changes: readonly PlannedChange[];
+  /** The user's names for addresses. */
+  readonly labels: Readonly<Record<Address, string>>;
+  /** The plan as YAML with comments, for `rehearse`. Present exactly when `found`. */
+  readonly text: string | undefined;
+  readonly rehearsal: Rehearsal | undefined;
+  readonly findings: readonly Finding[];
+}
+
+/** The allowlist keeps a validator's position in one byte. */
+const MOST_IN_ALLOWLIST = 256;
+
+/**
+ * Finds the order of single changes that keeps the most margin, with the votes for each, and rehearses it.
+ * @example const { found, text } = await planChanges({ genesis, add: [newNode], remove: [oldNode], offline: [oldNode] });
+ */
+export function planChanges(options: PlanChangesOptions): Promise<ChangePlan> {
+  return planChangesOn(undefined, options);
+}
+
+export async function planChangesOn(
+  copy: ChainCopy | undefined,
+  options: PlanChangesOptions,
+): Promise<ChangePlan> {
+  const goal = goalOf(options);
+  const { parts, known, guesses, findings } = await openChain(copy, options);
+  const { node } = parts;
+  const { validators: current, haltReason } = await healthOf(node);
+  if (current.length === 0)
+    throw new InputError(
+      "NO_VALIDATORS",
+      `The chain has no validators. ${haltReason ?? ""} Run "quorate recover".`,
+    );
+
+  const contract = settingsAfter(node.planner.schedule, node.chain.head).validatorContract;
+  const entries = [...(goal.wanted ?? goal.add), ...known];
+  const accounts = [...entries.flatMap(({ account }) => account ?? []), ...goal.remove, ...guesses];
+  const roster = contract && (await readRoster(parts, contract, current, accounts));
+  const memberChanges = roster ? allowlistChanges(roster.members, goal) : [];
+  const changes = roster ? memberChanges : headerChanges(current, goal);
+  const wanted = changes.reduce<Address[]>(setAfter, [...current]);
+  assertSize(wanted.length, roster ? MOST_IN_ALLOWLIST : Infinity);
+  if (roster && goal.wanted && roster.members.length < roster.memberCount) {
+    const message = `${countOf(roster.memberCount - roster.members.length, "member")} without a validator cannot be named from the contract's storage. The plan leaves them in; list them with --list to change that.`;
+    findings.push({ severity: "warning", code: "MEMBERS_UNKNOWN", path: "", message });
+  }
+
+  const everyone = [...new Set([...current, ...wanted])].sort();
+  const probed = currentConditions(node.network, current).offline;
+  const offline = offlineAmong(everyone, probed, options);
+  const revived = [...probed].filter((one) => !offline.has(one));
+  const naming = labelling(goal.wanted ?? goal.add, known);
+  const names = new Names(naming.labels);
+  const answer = {
+    ...{ mode: roster ? ("contract" as const) : ("header" as const), current, wanted, offline: [...offline] },
+    ...{ bringOnline: [], changes: [], labels: Object.fromEntries(naming.labels) },
+    ...{ text: undefined, rehearsal: undefined, findings },
+  };
+  const bringOnline = fewestToStart(current, wanted, offline);
+  if (bringOnline.length > 0) {
+    const reason = sentences(
+      describeShortfall("present", current, offline),
+      describeShortfall("wanted", wanted, offline),
+      `No order is safe until ${countOf(bringOnline.length, "more validator")} ${bringOnline.length === 1 ? "is" : "are"} online: ${bringOnline.length < offline.size ? "for example " : ""}${names.list(bringOnline)}.`,
+      marginOf(headcountOf(current, offline)) < 0 && 'If that cannot be, see "quorate recover".',
+    );
+    return { ...answer, found: false, reason, bringOnline };
+  }
+
+  let moves: Move[] | string;
+  if (roster) {
+    const order = safestOrder(current, memberChanges, offline, MOST_IN_ALLOWLIST);
+    moves = await allowlistMoves(roster, order, offline, naming);
+  } else {
+    const start = node.snapshot();
+    await suffer(node, { kind: "online", validators: revived });
+    await suffer(node, { kind: "offline", validators: [...offline] });
+    moves = await headerMoves(node, safestOrder<SetChange>(current, changes, offline), offline, naming);
+    node.revert(start);
+  }
+  if (typeof moves === "string") return { ...answer, found: false, reason: moves };
+
+  // A rehearsal reads the senders' accounts outside the EVM, where a copy fetches nothing by itself.
+  await node.chain.head.state.remote?.load(...memberChanges.map(({ account }) => account));
+  const draft = draftPlan({ current, offline, revived, moves, naming });
+  // The very text that the user gets is what is rehearsed.
+  const written = parseYaml(draft.text, "The plan").value as unknown as PlanDocument;
+  const rehearsal = await rehearseOn(parts, written, {
+    assumptions: findings,
+    onProgress: options.onProgress,
+  });
+  const rehearsed = { ...answer, changes: draft.changes, rehearsal, findings: rehearsal.findings };
+  const failure = rehearsal.findings.find(isError);
+  return failure
+    ? { ...rehearsed, found: false, reason: `The safest order fails in rehearsal. ${failure.message}` }
+    : { ...rehearsed, found: true, reason: draft.summary, text: draft.text };
+}
+
+function offlineAmong(
+  everyone: readonly Address[],
+  probed: ReadonlySet<Address>,
+  { offline = [], online }: PlanChangesOptions,
+): Set<Address> {
+  if (online && offline.length > 0)
+    throw new InputError(
+      "BAD_USAGE",
+      "--online names all that are running, so --offline has nothing to add. Give one.",
+    );
+  const named = online ? addressesOf(online, "online") : addressesOf(offline, "offline");
+  const stranger = named.find((one) => !everyone.includes(one));
+  if (stranger) {
+    const message = `${stranger} is neither a present nor a wanted validator. Give the node's address, not its member's account.`;
+    throw new InputError("NOT_A_VALIDATOR", message);
+  }
+  return new Set(
+    everyone.filter((one) => (online ? !named.includes(one) : named.includes(one) || probed.has(one))),
+  );
+}
+
+function assertSize(size: number, most: number): void {
+  if (size === 0)
+    throw new InputError("NO_VALIDATORS", "No validator would be left to make blocks. Keep at least one.");
+  if (size > most)
+    throw new InputError(
+      "TOO_MANY_VALIDATORS",
+      `The allowlist holds ${most} validators. Leave out ${size - most}.`,
+    );
+}
+
+function describeShortfall(
+  which: string,
+  set: readonly Address[],
+  offline: ReadonlySet<Address>,
+): string | false {
+  const count = headcountOf(set, offline);
+  return (
+    marginOf(count) < 0 &&
+    `The ${which} set of ${count.size} needs ${quorumSize(count.size)} online, and has ${count.online}.`
+  );
+}

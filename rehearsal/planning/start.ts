@@ -1,0 +1,96 @@
+/** The chain that a change of validators starts from. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import type { Member } from "../../genesis/allowlist/members";
+import { buildGenesis } from "../../genesis/build";
+import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import type { ProviderParts } from "../../simulator/provider";
+import { createParts } from "../../simulator/simulator";
+import { type Candidate, entriesOf, type Entry } from "./changes";
+
+/** A copy of a running chain, which is used up. */
+export type ChainCopy = ProviderParts & { readonly findings: readonly Finding[] };
+
+/** Give `genesis` or `current`. */
+export interface ChainOptions {
+  /** A genesis, or the path of its file. */
+  readonly genesis?: string | object | undefined;
+  /** The present set alone: in the allowlist if its entries have accounts, and otherwise in header mode. */
+  readonly current?: readonly Candidate[] | undefined;
+  /** From `readAllowlist`: names for the plan, and members whom the contract's storage does not name. */
+  readonly members?: readonly Member[] | undefined;
+}
+
+export interface OpenedChain {
+  readonly parts: ProviderParts;
+  readonly known: readonly Entry[];
+  /** Accounts that might be members. */
+  readonly guesses: readonly Address[];
+  readonly findings: Finding[];
+}
+
+/** A funded account is often a member, but a large `alloc` is not worth a look-up for each. */
+const MOST_GUESSES = 1000;
+
+/** A chain at block 0 whose clock stands still. */
+export function startChain(genesis: string | object): Promise<ProviderParts> {
+  return createParts({ genesis, accounts: [], clock: () => 0, onConsoleLog: () => undefined });
+}
+
+export async function openChain(
+  copy: ChainCopy | undefined,
+  { genesis, current, members = [] }: ChainOptions,
+): Promise<OpenedChain> {
+  if ((current === undefined) === ((genesis ?? copy) === undefined)) {
+    throw new InputError(
+      "BAD_USAGE",
+      "Give the present set in one way: with --genesis, with --rpc, or with --from.",
+    );
+  }
+  const listed = entriesOf(current ?? [], "present");
+  const parts = copy ?? (await startChain(genesis ?? genesisFor(listed)));
+  const funded = genesis === undefined ? [] : [...(await loadAnyGenesis(genesis)).genesis.alloc.keys()];
+
+  const findings = withFlagAdvice(copy?.findings ?? [], "--offline or --online");
+  const assume = (code: string, message: string): void =>
+    void findings.push({ severity: "note", code, path: "", message });
+  if (current) {
+    const mode = listed.some(({ account }) => account) ? "the allowlist" : "header mode";
+    assume(
+      "GENESIS_ASSUMED",
+      `The chain is taken to be QBFT in ${mode}, with the defaults of "quorate genesis create". Give --genesis to plan on your own.`,
+    );
+  }
+  if (parts.node.chain.dialectAt(parts.node.chain.head.number + 1).quorumOf(3) < 2) {
+    assume(
+      "QUORUM_ASSUMED",
+      "This chain needs 2F + 1 seals. The order is planned for two thirds, which is never fewer.",
+    );
+  }
+  return { parts, known: [...members, ...listed], guesses: funded.slice(0, MOST_GUESSES), findings };
+}
+
+/** A copy's findings tell the author of a plan how to correct its guesses. Here there are flags for that. */
+export function withFlagAdvice(findings: readonly Finding[], flags: string): Finding[] {
+  return findings.map((finding) => ({
+    ...finding,
+    message: finding.message.replace(
+      /start the plan with offline and online steps|add an offline step/,
+      `give ${flags}`,
+    ),
+  }));
+}
+
+function genesisFor(entries: readonly Entry[]): object {
+  const hasAccounts = entries.some(({ account }) => account);
+  const members = entries.flatMap(({ account, validator }): Member[] => {
+    if (hasAccounts && account === undefined) {
+      const message = `The present validator ${validator ?? ""} has no account, and others have. Give each one, or none for header mode.`;
+      throw new InputError("MISSING_ACCOUNT", message);
+    }
+    const holder = account ?? validator;
+    return holder ? [{ account: holder, validator }] : [];
+  });
+  return buildGenesis({ members, mode: hasAccounts ? "contract" : "header" });
+}
