@@ -1,0 +1,135 @@
+/** A halt that the operator describes, where there is no node to ask. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { hexToBytes, toWord } from "../../base/hex";
+import { forkAt } from "../../consensus/forks";
+import { settingsForBlock } from "../../consensus/transitions";
+import { tallyOf } from "../../consensus/voting";
+import { codeOf } from "../../evm/world-state";
+import { createBlock } from "../../simulator/block";
+import { ALL_WELL } from "../../simulator/consensus/conditions";
+import { healthOf, nextIfLive, suffer } from "../../simulator/faults";
+import { ChainHaltedError } from "../../simulator/halt";
+import type { SimulatorNode } from "../../simulator/node";
+import { addressesOf } from "../planning/changes";
+
+export interface HeadDescription {
+  /** The last block that was made. Default: block 0. */
+  readonly head?: { readonly number: number; readonly timestamp?: number | undefined } | undefined;
+  /** The set that the chain waits for, if it has changed since the genesis. */
+  readonly current?: readonly string[] | undefined;
+  /** Whether the validator contract has stopped answering since the genesis. */
+  readonly isContractBroken?: boolean | undefined;
+}
+
+/** Puts the described block on block 0, with the state of the genesis. The blocks between them do not exist. */
+export async function moveToHead(
+  node: SimulatorNode,
+  { head: given = { number: 0 }, current, isContractBroken }: HeadDescription,
+  findings: Finding[],
+): Promise<void> {
+  const { genesis } = node.chain;
+  const { schedule } = node.planner;
+  const { number, timestamp = genesis.timestamp + Math.ceil(number * node.planner.periodAfter(genesis)) } =
+    given;
+  const isPossible =
+    number === 0 ? timestamp === genesis.timestamp : number > 0 && timestamp >= genesis.timestamp;
+  if (!Number.isSafeInteger(number) || !Number.isSafeInteger(timestamp) || !isPossible) {
+    const message = `Block ${number} cannot have the time ${timestamp}, since block 0 has ${genesis.timestamp}. Check --head.`;
+    throw new InputError("BAD_USAGE", message);
+  }
+  const contract = settingsForBlock(schedule, { number, timestamp }).validatorContract;
+  if (isContractBroken && contract === undefined)
+    throw new InputError(
+      "BAD_USAGE",
+      `No contract names the validators at block ${number}. Leave out --broken-contract.`,
+    );
+  if (number === 0) {
+    if (current ?? isContractBroken)
+      throw new InputError(
+        "BAD_USAGE",
+        "At block 0 the genesis says it all. Give the last block with --head.",
+      );
+    return;
+  }
+
+  const overridden = schedule.bft.transitions.findLast(
+    ({ block, validators }) => validators && block <= number,
+  );
+  const members =
+    (current && addressesOf(current, "current")) ??
+    (contract === undefined ? overridden?.validators : undefined) ??
+    (await firstValidators(node, contract));
+  if (current === undefined) {
+    const message = `The validators after block ${number} are taken to be those that the genesis names. If they have changed, give --current or --rpc.`;
+    findings.push({ severity: "note", code: "VALIDATORS_ASSUMED", path: "", message });
+  }
+
+  let { state } = genesis;
+  if (contract && isContractBroken) state = state.withAccount(contract, { code: codeOf(REVERT) });
+  else if (contract && current) state = state.withAccount(contract, { code: codeOf(codeReturning(members)) });
+  const validators = { ...tallyOf(members), isFromContract: contract !== undefined };
+  const plan = {
+    ...genesis,
+    number,
+    timestamp,
+    fork: forkAt(schedule.forks, { number, timestamp }),
+    validators,
+  };
+  node.chain.append(createBlock(plan, genesis, [], state));
+}
+
+/**
+ * Has `offline` fail right after the head, and the others' timers run for `seconds`. If that leaves a quorum, and the
+ * next block is overdue all the same, the last of them are taken to have come back just now, which is the worst case.
+ * Resolves to whether it is overdue.
+ */
+export async function stall(node: SimulatorNode, offline: readonly Address[], seconds = 0): Promise<boolean> {
+  const { head } = node.chain;
+  const failAfterHead = (validators: readonly Address[]): void => {
+    const conditions = { ...ALL_WELL, offline: new Set(validators) };
+    const openedAt = head.timestamp + node.planner.periodAfter(head);
+    node.network = { conditions, since: head.timestamp, openedAt, incidents: [] };
+  };
+  node.clock.nowSeconds = head.timestamp;
+  failAfterHead(offline);
+  const next = await nextIfLive(node);
+  const now = head.timestamp + seconds;
+  if (next && now <= next.decision.finalAt + node.chain.dialectAt(next.number).roundSeconds(next.round))
+    return false;
+
+  const { available, quorum } = await healthOf(node);
+  const late = next ? available.slice(quorum - 1) : [];
+  failAfterHead([...offline, ...late]);
+  node.clock.nowSeconds = now;
+  if (late.length > 0) await suffer(node, { kind: "online", validators: late });
+  return true;
+}
+
+async function firstValidators(
+  { chain, planner }: SimulatorNode,
+  contract: Address | undefined,
+): Promise<readonly Address[]> {
+  if (contract === undefined) return planner.validators.listedIn(chain.genesis);
+  try {
+    return (await planner.validators.contractSet(contract, chain.genesis)).members;
+  } catch (error) {
+    if (!(error instanceof ChainHaltedError)) throw error;
+    const message = `The genesis does not show who validates. ${error.reason} Give --current, or --rpc.`;
+    throw new InputError("VALIDATORS_NEEDED", message);
+  }
+}
+
+/** PUSH1 0, DUP1, REVERT. */
+const REVERT = hexToBytes("0x600080fd");
+
+/** A stand-in for the validator contract that answers every call with `validators`. */
+function codeReturning(validators: readonly Address[]): Uint8Array {
+  const answer = [32n, BigInt(validators.length), ...validators.map(BigInt)]
+    .map((word) => toWord(word).slice(2))
+    .join("");
+  const size = (answer.length / 2).toString(16).padStart(6, "0");
+  // PUSH3 size, DUP1, PUSH1 13, PUSH1 0, CODECOPY, PUSH1 0, RETURN: 13 bytes, and then the answer.
+  return hexToBytes(`0x62${size}80600d6000396000f3${answer}`);
+}

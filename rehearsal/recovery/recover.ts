@@ -1,0 +1,170 @@
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import type { OnProgress } from "../../base/progress";
+import type { Member } from "../../genesis/allowlist/members";
+import { currentConditions } from "../../simulator/consensus/network";
+import { healthOf, suffer } from "../../simulator/faults";
+import type { SimulatorNode } from "../../simulator/node";
+import type { PlanDocument } from "../plan/document";
+import { addressesOf } from "../planning/changes";
+import { labelling } from "../planning/labelling";
+import { type ChainCopy, startChain, withFlagAdvice } from "../planning/start";
+import { rehearseOn } from "../rehearse";
+import { Names } from "../words";
+import { type HeadDescription, moveToHead, stall } from "./described";
+import type { Recovery } from "./recovery";
+import { remedyFor } from "./remedies";
+
+/** The halt is the one that `plan` ends in, or else the one that the options describe. */
+export interface RecoverOptions extends HeadDescription {
+  /** The path of the nodes' genesis file. */
+  readonly genesis?: string | undefined;
+  /** A plan, or the path of its file. */
+  readonly plan?: string | PlanDocument | undefined;
+  /** Validators that are down and can come back. */
+  readonly offline?: readonly string[] | undefined;
+  /** Validators that are gone for good, keys and all. */
+  readonly lost?: readonly string[] | undefined;
+  /** How long ago the last block was made. */
+  readonly stalledSeconds?: number | undefined;
+  /** The set to impose. Default: those that are not lost, and only if nothing milder works. */
+  readonly newValidators?: readonly string[] | undefined;
+  /** A validator contract that is already deployed, to move to. */
+  readonly newContract?: string | undefined;
+  /** From `readAllowlist`. Their names are used. */
+  readonly members?: readonly Member[] | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+type HaltedCopy = ChainCopy & {
+  readonly isStalled: boolean;
+  readonly presence: readonly { readonly address: Address; readonly status: string }[];
+  /** The validators of the head. */
+  readonly fetchLastSet: () => Promise<readonly Address[]>;
+};
+
+const LONGEST_STALL_SECONDS = 10 * 365 * 86_400;
+
+/**
+ * Says why a chain has halted and what restarts it, and rehearses that. It writes nothing.
+ * @example const { remedy, steps, genesis } = await recoverChain({ genesis: "genesis.json", head: { number: 1204 }, lost });
+ */
+export function recoverChain(options: RecoverOptions): Promise<Recovery> {
+  return recoverChainOn(undefined, options);
+}
+
+export async function recoverChainOn(
+  copy: HaltedCopy | undefined,
+  options: RecoverOptions,
+): Promise<Recovery> {
+  const { genesis, plan, head, stalledSeconds, members = [], onProgress } = options;
+  assertConsistent(copy, options);
+  const lost = addressesOf(options.lost ?? [], "lost");
+  const down = [...addressesOf(options.offline ?? [], "offline"), ...lost];
+  const newValidators = options.newValidators && addressesOf(options.newValidators, "new validators'");
+  const [newContract] = addressesOf(
+    options.newContract === undefined ? [] : [options.newContract],
+    "new contract's",
+  );
+
+  const parts = copy ?? (await startChain(genesis ?? {}));
+  const labels = new Map(labelling(members).labels);
+  const findings = withFlagAdvice(copy?.findings ?? [], "--offline and --lost");
+  const { node } = parts;
+  let isStalled = copy?.isStalled ?? false;
+  if (plan !== undefined) {
+    const rehearsal = await rehearseOn(parts, plan, { members, onProgress });
+    for (const [address, label] of Object.entries(rehearsal.labels)) labels.set(address as Address, label);
+    findings.push(
+      note(
+        "HALT_REHEARSED",
+        "This is the halt that the plan leads to. For a real one, run this again with --rpc: its block and time will differ.",
+      ),
+    );
+  } else if (copy === undefined) {
+    await moveToHead(node, options, findings);
+  }
+  await assertValidators(node, down, newValidators ?? []);
+
+  if (copy === undefined && plan === undefined) {
+    isStalled = await stall(node, down, stalledSeconds);
+  } else if (copy && isStalled && down.length > 0) {
+    // What the operator knows replaces the copy's guess at who has failed since the last block.
+    const seenDown = copy.presence.filter(({ status }) => status === "offline").map(({ address }) => address);
+    const { number, timestamp } = node.chain.head;
+    // The time of block 0 says nothing about when the nodes were started.
+    await stall(node, [...down, ...seenDown], number === 0 ? 0 : node.clock.nowSeconds - timestamp);
+  } else {
+    const { offline } = currentConditions(node.network, []);
+    const validators = down.filter((one) => !offline.has(one));
+    const wasLive = (await healthOf(node)).isLive;
+    if (validators.length > 0) await suffer(node, { kind: "offline", validators });
+    if (copy && wasLive && !(await healthOf(node)).isLive) {
+      const message = `The node's next block is not yet overdue, so the halt rests on --offline and --lost alone. Check that block ${node.chain.head.number} is still the last.`;
+      findings.push({ severity: "warning", code: "HALT_UNCONFIRMED", path: "", message });
+    }
+  }
+
+  const isHeadTimeExact = head === undefined || head.timestamp !== undefined;
+  const { members: lastSet } = node.chain.head.validators;
+  const fetchLastSet = copy && lastSet.length === 0 ? copy.fetchLastSet : () => Promise.resolve(lastSet);
+  const names = new Names(labels);
+  const recovery = await remedyFor({
+    node,
+    isStalled,
+    lost,
+    genesisFile: genesis,
+    isHeadTimeExact,
+    newValidators,
+    newContract,
+    names,
+    fetchLastSet,
+  });
+  if (recovery.remedy === "bring-back" && (copy ?? plan ?? stalledSeconds) === undefined)
+    findings.push(
+      note(
+        "STALL_ASSUMED",
+        "The chain is taken to have only just stopped. Give --stalled-for to see what a restart saves.",
+      ),
+    );
+  const relevant = findings.filter(({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0);
+  return { ...recovery, findings: [...relevant, ...recovery.findings] };
+}
+
+function assertConsistent(copy: HaltedCopy | undefined, options: RecoverOptions): void {
+  const { genesis, plan, head, stalledSeconds, current, isContractBroken, newValidators, newContract } =
+    options;
+  const refuse = (message: string): never => {
+    throw new InputError("BAD_USAGE", message);
+  };
+  if ((genesis ?? copy) === undefined) refuse("Say which chain has halted, with --rpc or --genesis.");
+  if (copy && plan !== undefined) refuse("The halt is either that of --rpc or that of --plan. Give one.");
+  if ((copy ?? plan) !== undefined && (head ?? stalledSeconds ?? current ?? isContractBroken) !== undefined)
+    refuse(
+      "--head, --stalled-for, --current and --broken-contract describe a halt by hand. Leave them out with --rpc or --plan.",
+    );
+  if (stalledSeconds !== undefined && !(stalledSeconds >= 0 && stalledSeconds <= LONGEST_STALL_SECONDS))
+    refuse("--stalled-for must be from nothing to ten years. Give it like 90s, 20m or 3h.");
+  if (newValidators && newContract !== undefined)
+    refuse("Give --new-validators or --new-contract, not both.");
+  if (newValidators?.length === 0) refuse("--new-validators names nobody. Give the whole new set.");
+}
+
+/** A mistyped address would leave the real one counted as online. */
+async function assertValidators(
+  node: SimulatorNode,
+  down: readonly Address[],
+  newcomers: readonly Address[],
+): Promise<void> {
+  const { validators } = await healthOf(node);
+  const known = [...validators, ...node.chain.head.validators.members, ...newcomers];
+  const stranger = validators.length > 0 && down.find((one) => !known.includes(one));
+  if (!stranger) return;
+  const message = `${stranger} is not a validator after block ${node.chain.head.number}. Check it; if the set has changed since the genesis, give --current or --rpc.`;
+  throw new InputError("NOT_A_VALIDATOR", message);
+}
+
+function note(code: string, message: string): Finding {
+  return { severity: "note", code, path: "", message };
+}

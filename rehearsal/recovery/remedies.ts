@@ -1,0 +1,264 @@
+/** Tries the remedies for a halt, the mildest first, and rehearses the one that makes a block. */
+import { isDeepStrictEqual } from "node:util";
+
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { settingsAfter } from "../../consensus/transitions";
+import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { ALL_WELL } from "../../simulator/consensus/conditions";
+import { currentConditions, networkAt } from "../../simulator/consensus/network";
+import { Proposals } from "../../simulator/consensus/proposals";
+import { type ChainHealth, healthOf, nextIfLive } from "../../simulator/faults";
+import type { SimulatorNode } from "../../simulator/node";
+import { countOf, formatNumber, type Names, sentences } from "../words";
+import { reconnectStep, restartStep, returnStep } from "./advice";
+import {
+  type Amendment,
+  contractSwitch,
+  goesByTime,
+  type HaltedGenesis,
+  override,
+  transitionsIn,
+  withdrawal,
+} from "./amendments";
+import type { Recovery, RehearsedRemedy, Remedy } from "./recovery";
+import { savingOf, tryReturn, waitOf } from "./timers";
+
+export interface Halt {
+  /** At the head, with its nodes as they are now. Those that are lost are offline. */
+  readonly node: SimulatorNode;
+  /** Whether the next block is overdue, whatever the simulator makes of it. */
+  readonly isStalled: boolean;
+  readonly lost: readonly Address[];
+  readonly genesisFile: string | undefined;
+  /** False if the head's time is only an estimate. */
+  readonly isHeadTimeExact: boolean;
+  readonly newValidators: readonly Address[] | undefined;
+  readonly newContract: Address | undefined;
+  /** The validators of the head, if they can be told. */
+  readonly fetchLastSet: () => Promise<readonly Address[]>;
+  readonly names: Names;
+}
+
+/** If it has a wait with a restart, the node has been left as the remedy leaves it. */
+type Outcome = Pick<Recovery, "remedy" | "steps"> & Partial<Omit<Recovery, "rehearsal">>;
+
+/** A halt, with what the simulator says of it before anything is tried. */
+interface Case extends Halt {
+  readonly health: ChainHealth;
+  readonly offline: ReadonlySet<Address>;
+  readonly isPartitioned: boolean;
+}
+
+const LEAST_BLOCKS_REHEARSED = 8;
+
+export async function remedyFor(halt: Halt): Promise<Recovery> {
+  const { node } = halt;
+  const { number, timestamp } = node.chain.head;
+  const health = await healthOf(node);
+  const { offline, sides } = currentConditions(node.network, health.validators);
+  const found: Case = { ...halt, health, offline, isPartitioned: sides.size > 0 };
+  const isSetChosen = halt.newValidators !== undefined || halt.newContract !== undefined;
+
+  let outcome: Outcome | undefined;
+  if (health.isLive) outcome = await whileQuorumHolds(found);
+  else if (!isSetChosen) outcome = await byReturn(found);
+  outcome ??= await byAmendment(found, isSetChosen);
+  const rehearsal = outcome.waitSeconds?.withRestart === undefined ? undefined : await rehearsed(node);
+  const { haltReason } = await healthOf(node);
+  const relapse =
+    rehearsal &&
+    haltReason &&
+    `The chain halts again after block ${formatNumber(node.chain.head.number)}. ${haltReason}`;
+  return {
+    diagnosis: sentences(`The chain has halted after block ${formatNumber(number)}.`, health.haltReason),
+    head: { number, timestamp },
+    validators: health.validators,
+    bringBack: undefined,
+    waitSeconds: { withoutRestart: undefined, withRestart: undefined },
+    genesis: undefined,
+    ...outcome,
+    rehearsal,
+    findings: [
+      ...(outcome.findings ?? []),
+      ...(relapse ? [{ severity: "error", code: "HALTS_AGAIN", path: "", message: relapse } as const] : []),
+    ],
+  };
+}
+
+async function whileQuorumHolds({ node, health, isStalled, isPartitioned }: Case): Promise<Outcome> {
+  const { available, validators, quorum, margin } = health;
+  const count = `${available.length} of ${countOf(validators.length, "validator")} can sign, and ${quorum} must.`;
+  const wait = await waitOf(node);
+  // A healthy chain rests between blocks, and has no timers that a restart could reset.
+  const waits = node.network.openedAt !== undefined && !isPartitioned ? await tryReturn(node, []) : undefined;
+  if (waits === undefined || (!isStalled && savingOf(waits) === 0)) {
+    const spare = margin === 0 ? "One more failure would stop it." : `${margin} more may fail.`;
+    return {
+      remedy: "not-halted",
+      diagnosis: `The chain has not halted. ${count} ${spare}`,
+      steps: [],
+      waitSeconds: { withoutRestart: wait, withRestart: undefined },
+    };
+  }
+  return {
+    remedy: "restart",
+    diagnosis: `The chain is stalled after block ${formatNumber(node.chain.head.number)}, although ${count} That happens after an outage: nodes that come back start at round 0, and the others are many rounds ahead.`,
+    steps: [restartStep(waits)],
+    waitSeconds: waits,
+  };
+}
+
+async function byReturn({
+  node,
+  health,
+  offline,
+  lost,
+  isPartitioned,
+  names,
+}: Case): Promise<Outcome | undefined> {
+  const members = sealersOf(health.validators);
+  const from = members.filter((one) => offline.has(one) && !lost.includes(one));
+  const running = members.filter((one) => !offline.has(one)).length;
+  for (let needed = Math.max(0, health.quorum - running); needed <= from.length; needed++) {
+    const waits = await tryReturn(node, from.slice(0, needed));
+    if (waits.withRestart === undefined) continue;
+    return {
+      remedy: needed > 0 ? "bring-back" : isPartitioned ? "reconnect" : "restart",
+      steps: [...reconnectStep(isPartitioned), ...returnStep(needed, from, names), restartStep(waits)],
+      bringBack: needed > 0 ? { needed, from } : undefined,
+      waitSeconds: waits,
+    };
+  }
+  return undefined;
+}
+
+async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> {
+  const { node, genesisFile: source, newContract, isHeadTimeExact } = found;
+  const { head, goQuorum } = node.chain;
+  // A copy, since each attempt replaces the transitions in the planner's own.
+  const schedule = { ...node.planner.schedule };
+  const onlyGenesis = "Only a change to every node's genesis can restart it";
+  if (goQuorum) {
+    const refusal = `${onlyGenesis}, and quorate writes none for GoQuorum, whose rules for a transition at the head differ from Besu's.`;
+    return { remedy: "none", steps: [refusal] };
+  }
+  if (source === undefined)
+    return { remedy: "override", steps: [`${onlyGenesis}. Run this again with --genesis.`] };
+
+  const loaded = await loadAnyGenesis(source);
+  if (!isDeepStrictEqual(loaded.engines.at(-1)?.bft.transitions, schedule.bft.transitions)) {
+    const message = `The plan has transitions that ${source} lacks. Add them with "quorate genesis transition", and leave them out of the plan.`;
+    throw new InputError("GENESIS_MISMATCH", message);
+  }
+  const halted: HaltedGenesis = { source, loaded, schedule, head };
+  const withdrawn = isSetChosen ? undefined : await withdrawal(halted, node.clock.nowSeconds);
+  const cure = withdrawn && (await tryAmendment(found, "withdraw-transition", withdrawn));
+  if (cure?.genesis) return cure;
+
+  const changesSource =
+    newContract !== undefined || settingsAfter(schedule, head).validatorContract !== undefined;
+  if (changesSource && goesByTime(schedule, head)) {
+    if (head.number === 0) {
+      const advice =
+        "No transition can come before block 1 in a genesis with a time fork. The chain has no blocks to lose: correct the genesis, or create another, and start every node with empty data.";
+      return { remedy: "none", steps: [advice] };
+    }
+    if (!isHeadTimeExact) {
+      const message = `${source} has a time fork, so the transition must name the exact timestamp of block ${head.number}. Give --head ${head.number}@TIME, or --rpc.`;
+      throw new InputError("HEAD_TIME_NEEDED", message);
+    }
+  }
+  return newContract
+    ? tryAmendment(found, "switch-contract", await contractSwitch(halted, newContract))
+    : tryAmendment(
+        found,
+        "override",
+        await override(halted, found.newValidators ?? (await survivorsOf(found))),
+      );
+}
+
+async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): Promise<Outcome> {
+  const { node, lost, names, offline } = found;
+  const { findings, ...genesis } = amendment;
+  const { head } = node.chain;
+  node.planner.replaceTransitions(await transitionsIn(amendment));
+  // Every node starts afresh, so nothing is left of the open height.
+  node.network = { ...networkAt(node.clock.nowSeconds), conditions: { ...ALL_WELL, offline } };
+  node.proposals = new Proposals();
+  const health = await healthOf(node);
+  const members = sealersOf(health.validators);
+  const from = members.filter((one) => offline.has(one) && !lost.includes(one));
+  const needed = Math.max(0, -health.margin);
+  const { withRestart } = await tryReturn(node, from.slice(0, needed));
+  if (withRestart === undefined) {
+    const { haltReason } = await healthOf(node);
+    return {
+      remedy: "none",
+      steps: [sentences("The transition that was tried does not restart it.", haltReason)],
+    };
+  }
+
+  const next = formatNumber(head.number + 1);
+  const effect =
+    remedy === "withdraw-transition"
+      ? "It leaves out the transition that stopped the chain."
+      : `From block ${next} the validators are ${names.list(members)}${remedy === "override" ? ", in header mode" : ""}.`;
+  return {
+    remedy,
+    steps: [
+      `Stop every node, validator or not, and check that each has block ${formatNumber(head.number)} and none has ${next}.`,
+      `Give each the new genesis, and keep its data. ${effect}`,
+      ...reconnectStep(found.isPartitioned),
+      ...returnStep(needed, from, names),
+      "Start them together.",
+    ],
+    bringBack: needed > 0 ? { needed, from } : undefined,
+    waitSeconds: { withoutRestart: undefined, withRestart },
+    genesis,
+    findings: [...findings, ...(remedy === "override" ? droppedWarning(found, members) : [])],
+  };
+}
+
+/** Blocks until every validator has had a turn, or until the chain halts again. */
+async function rehearsed(node: SimulatorNode): Promise<RehearsedRemedy> {
+  const count = Math.max(LEAST_BLOCKS_REHEARSED, (await healthOf(node)).validators.length);
+  const blocks = [];
+  while (blocks.length < count) {
+    const next = await nextIfLive(node);
+    if (next === undefined) break;
+    await node.mine(next);
+    blocks.push({
+      number: next.number,
+      timestamp: next.timestamp,
+      round: next.round,
+      proposer: next.coinbase,
+    });
+  }
+  const { validators, margin } = await healthOf(node);
+  return { blocks, validators, margin };
+}
+
+/** The set that the chain waits for, or else that of its last block, without those that are lost. */
+async function survivorsOf({ health, lost, fetchLastSet }: Case): Promise<Address[]> {
+  const remainderOf = (set: readonly Address[]): Address[] =>
+    sealersOf(set).filter((one) => !lost.includes(one));
+  const awaited = remainderOf(health.validators);
+  const survivors = awaited.length > 0 ? awaited : remainderOf(await fetchLastSet());
+  if (survivors.length > 0) return survivors;
+  const message = `${health.haltReason ?? ""} The set must be overridden, and no validator is known to be left: name the new ones with --new-validators.`;
+  throw new InputError("VALIDATORS_NEEDED", message);
+}
+
+/** Two sets that each have a quorum can each make the next block. */
+function droppedWarning({ health, names }: Case, kept: readonly Address[]): Finding[] {
+  const dropped = sealersOf(health.validators).filter((one) => !kept.includes(one));
+  if (dropped.length === 0) return [];
+  const message = `Make sure that ${names.list(dropped)} never ${dropped.length === 1 ? "runs" : "run"} again with the old genesis, and had no later block: the chain could split.`;
+  return [{ severity: "warning", code: "DROPPED_VALIDATORS", path: "", message }];
+}
+
+function sealersOf(validators: readonly Address[]): Address[] {
+  return [...new Set(validators)].filter((one) => one !== ZERO_ADDRESS);
+}
