@@ -69,3 +69,6 @@ export { rehearsalPage } from "./rehearsal/report/page";
 export type { PlanDocument } from "./rehearsal/plan/document";
 export { rehearse, type RehearseOptions } from "./rehearsal/rehearse";
 export type { Rehearsal } from "./rehearsal/result";
+export { type ChangePlan, planChanges, type PlanChangesOptions } from "./rehearsal/planning/plan-changes";
+export { recoverChain, type RecoverOptions } from "./rehearsal/recovery/recover";
+export type { Recovery } from "./rehearsal/recovery/recovery";
