@@ -1,0 +1,46 @@
+import type { Recovery } from "../../rehearsal/recovery/recovery";
+import { countOf, formatNumber } from "../../rehearsal/words";
+
+export function recoveryJson({ genesis, ...recovery }: Recovery, written: string | undefined): object {
+  const transitions = genesis && { path: genesis.path, added: genesis.added, removed: genesis.removed };
+  return { ...recovery, transitions, written };
+}
+
+export function formatRecovery(
+  { diagnosis, steps, genesis, rehearsal }: Recovery,
+  written: string | undefined,
+): string[] {
+  const paragraphs = [
+    [diagnosis],
+    steps.map((step, index) => (steps.length > 1 ? `${index + 1}. ${step}` : step)),
+  ];
+  if (genesis) {
+    const { path, added, removed } = genesis;
+    paragraphs.push([
+      `${added.length > 0 ? "Added to" : "Removed from"} ${path}:`,
+      ...[...added, ...removed].map((entry) =>
+        JSON.stringify(
+          entry,
+          (_key, value: unknown) => (typeof value === "bigint" ? String(value) : value),
+          2,
+        ),
+      ),
+      written === undefined
+        ? "Nothing was written. Add --out FILE for the new genesis."
+        : `Wrote ${written}. The genesis hash is the same.`,
+    ]);
+  }
+  const [first, last] = [rehearsal?.blocks[0], rehearsal?.blocks.at(-1)];
+  if (rehearsal && first && last) {
+    const { validators, margin } = rehearsal;
+    paragraphs.push([
+      `Rehearsed: blocks ${formatNumber(first.number)} to ${formatNumber(last.number)} follow.` +
+        (margin < 0
+          ? ""
+          : ` Of ${countOf(validators.length, "validator")}, ${margin === 0 ? "none" : margin} may then fail.`),
+    ]);
+  }
+  return paragraphs
+    .filter((lines) => lines.length > 0)
+    .flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}

@@ -1,0 +1,63 @@
+/** Flags that name validators, directly or through a list. */
+import { InputError } from "../base/errors";
+import type { Member } from "../genesis/allowlist/members";
+import { readAllowlist } from "../genesis/allowlist/read";
+import type { Candidate } from "../rehearsal/planning/changes";
+import type { Output } from "./output";
+import { assertNotUrl } from "./rpc-flags";
+
+/** What a list is judged for here is the business of the plan, not of a new chain. */
+const BESIDE_THE_POINT = ["FEW_VALIDATORS", "VALIDATORS_AS_ACCOUNTS"];
+
+/** The words of a flag that may be repeated, or hold several addresses, or a JSON array of them. */
+export function wordsOf(values: readonly string[] | undefined, flag: string): string[] | undefined {
+  if (values === undefined) return undefined;
+  const words = values.flatMap((value) => value.split(/[\s,;"'[\]]+/)).filter((word) => word !== "");
+  if (words.length === 0)
+    throw new InputError("BAD_USAGE", `${flag} names nobody. Give addresses, or leave it out.`);
+  return words;
+}
+
+/** Whether a value is meant as a file. Digits that are no address must not be echoed as a file's name: they may be a key. */
+function isFile(value: string): boolean {
+  return /[./\\]/.test(value) || !/^[\s"'[]*(0x|[0-9a-f]{16}|\]?$)/i.test(value);
+}
+
+/** Each value is a list file, or addresses with commas between, each alone or as `ACCOUNT=VALIDATOR`. */
+export async function candidatesFrom(
+  values: readonly string[] | undefined,
+  flag: string,
+  output: Output,
+): Promise<Candidate[] | undefined> {
+  if (values === undefined) return undefined;
+  const candidates: Candidate[] = [];
+  for (const value of values) {
+    if (isFile(value)) {
+      const { members, hasAccounts } = await readList(value, output);
+      candidates.push(...members.map((member) => (hasAccounts ? member : { ...member, account: undefined })));
+      continue;
+    }
+    for (const word of wordsOf([value.replace(/\s*=\s*/g, "=")], flag) ?? []) {
+      const at = word.indexOf("=");
+      candidates.push(at < 0 ? word : { account: word.slice(0, at), validator: word.slice(at + 1) });
+    }
+  }
+  return candidates;
+}
+
+export async function membersFrom(
+  file: string | undefined,
+  output: Output,
+): Promise<readonly Member[] | undefined> {
+  return file === undefined ? undefined : (await readList(file, output)).members;
+}
+
+async function readList(
+  file: string,
+  output: Output,
+): Promise<{ members: readonly Member[]; hasAccounts: boolean }> {
+  assertNotUrl(file);
+  const { members, findings } = await readAllowlist(file);
+  output.report(findings.filter(({ code }) => !BESIDE_THE_POINT.includes(code)));
+  return { members, hasAccounts: !findings.some(({ code }) => code === "VALIDATORS_AS_ACCOUNTS") };
+}
