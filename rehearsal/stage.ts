@@ -4,7 +4,7 @@ import { type Tally, tallyOf } from "../consensus/voting";
 import type { Block } from "../simulator/block";
 import type { Conditions } from "../simulator/consensus/conditions";
 import { currentConditions } from "../simulator/consensus/network";
-import { nextSet } from "../simulator/faults";
+import { halt, nextSet } from "../simulator/faults";
 import { ChainHaltedError } from "../simulator/halt";
 import type { SimulatorNode } from "../simulator/node";
 import type { NextBlock } from "../simulator/planner";
@@ -72,14 +72,14 @@ export class Stage {
     const { node, head, chronicle, journal } = this;
     const before = this.seen?.standing.validators;
     const next = await this.planNext();
-    const halt = next instanceof ChainHaltedError ? next : undefined;
+    const stop = next instanceof ChainHaltedError ? next : undefined;
     const set = next instanceof ChainHaltedError ? await nextSet(node) : next.validators;
     this.set = set;
     this.votes.noteSet(set.members);
 
     const { conditions } = this;
     const { quorum } = node.planner.rulesAfter(head, set, Infinity);
-    const standing = standingOfSet({ head, set, quorum, conditions, halt }, journal.names);
+    const standing = standingOfSet({ head, set, quorum, conditions, halt: stop }, journal.names);
     const isNewSet = before !== undefined && before.join() !== set.members.join();
     const sightings: Sighting[] = [
       { source: this, standing, cause: isNewSet ? this.causeOfChange(before, standing) : incident },
@@ -122,13 +122,8 @@ export class Stage {
     this.set = following.validators;
   }
 
-  async planNext(): Promise<NextBlock | ChainHaltedError> {
-    try {
-      return await this.node.planNext(this.calls.waiting.length > 0);
-    } catch (error) {
-      if (error instanceof ChainHaltedError) return error;
-      throw error;
-    }
+  planNext(): Promise<NextBlock | ChainHaltedError> {
+    return this.node.planNext(this.calls.waiting.length > 0).catch(halt);
   }
 
   private causeOfChange(before: readonly Address[], standing: SetStanding): Cause {

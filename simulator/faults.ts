@@ -114,7 +114,7 @@ export async function nextSet({ planner, chain }: SimulatorNode): Promise<Valida
 }
 
 /** Lets a halt through as a value, and throws anything else on. */
-function halt(error: unknown): ChainHaltedError {
+export function halt(error: unknown): ChainHaltedError {
   if (error instanceof ChainHaltedError) return error;
   throw error;
 }

@@ -1,4 +1,4 @@
-import { bytesToHex, type Hex, ZERO_WORD } from "../base/hex";
+import { bytesToHex, type Hex, hexToBytes, ZERO_WORD } from "../base/hex";
 import { includesFork } from "../consensus/forks";
 import {
   BFT_MIX_HASH,
@@ -35,14 +35,15 @@ export class Headers {
     const ancestors: Block[] = [];
     for (let next = block.parent; next && next.knownHash === undefined; next = next.parent)
       ancestors.push(next);
-    let hash = (ancestors.at(-1) ?? block).parent?.knownHash ?? ZERO_WORD;
+    // As bytes, since spelling each hash out and reading it back would take a quarter of the time.
+    let hash = hexToBytes((ancestors.at(-1) ?? block).parent?.knownHash ?? ZERO_WORD);
     for (const ancestor of ancestors.reverse()) {
       hash = this.computeHash(ancestor, hash);
       // Hashes would be a third of a long chain's memory, and any of them is quickly had again from a near one.
       if (ancestor.number % HASH_SPACING === 0 || block.number - ancestor.number < HASH_SPACING)
-        ancestor.knownHash = hash;
+        ancestor.knownHash = bytesToHex(hash);
     }
-    return (block.knownHash = this.computeHash(block, hash));
+    return (block.knownHash = bytesToHex(this.computeHash(block, hash)));
   }
 
   /** The whole header, with a commit seal from each signer whose key is known. */
@@ -57,17 +58,17 @@ export class Headers {
     return header;
   }
 
-  private computeHash(block: Block, parentHash: Hex): Hex {
-    if (block.parent === undefined) return hashHeader(this.genesisHeader);
+  private computeHash(block: Block, parentHash: Uint8Array): Uint8Array {
+    if (block.parent === undefined) return hexToBytes(hashHeader(this.genesisHeader));
     const { format } = this.dialectAt(block.number);
     // IBFT 1 hashes a signature, which no template can fill in.
     const quickly = format === "ibft1" ? undefined : this.template?.hash(block, parentHash);
     if (quickly !== undefined) return quickly;
-    const header = headerForHash(format, block, bareHeader(block, parentHash), this.keys);
+    const header = headerForHash(format, block, bareHeader(block, bytesToHex(parentHash)), this.keys);
     if (format !== "ibft1" && isQuiet(block) && block.sealedState === block.parent.sealedState) {
       this.template = new QuietBlockTemplate(block, header);
     }
-    return hashHeader(header);
+    return hexToBytes(hashHeader(header));
   }
 }
 

@@ -75,7 +75,9 @@ export class SimulatorNode {
   ): Promise<NextBlock> {
     const { planner, network, proposals, overrides } = this;
     const { head } = this.chain;
-    const validators = await planner.validators.setAfter(head);
+    const answer = planner.validators.setAfter(head);
+    // Awaiting a set that is already known would cost as much as planning the block.
+    const validators = answer instanceof Promise ? await answer : answer;
     return planner.plan(head, validators, { nowSeconds, hasTransactions, network, proposals, overrides });
   }
 

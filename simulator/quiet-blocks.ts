@@ -1,5 +1,6 @@
-import type { Hex } from "../base/hex";
-import { keccak256Hex } from "../base/keccak";
+import type { Address } from "../base/address";
+import { hexToBytes } from "../base/hex";
+import { keccak256 } from "../base/keccak";
 import { encodeHeader, type Header } from "../consensus/header";
 import type { Block } from "./block";
 
@@ -16,6 +17,7 @@ const NUMBER_AT = 450;
  */
 export class QuietBlockTemplate {
   private readonly bytes: Buffer;
+  private readonly coinbases = new Map<Address, Uint8Array>();
   private readonly numberWidth: number;
   private readonly timestampWidth: number;
   private readonly timestampAt: number;
@@ -34,14 +36,16 @@ export class QuietBlockTemplate {
   }
 
   /** The hash of `block`, if it is like the model. */
-  hash(block: Block, parentHash: Hex): Hex | undefined {
+  hash(block: Block, parentHash: Uint8Array): Uint8Array | undefined {
     if (!this.fits(block)) return undefined;
     const { bytes } = this;
-    bytes.write(parentHash.slice(2), PARENT_HASH_AT, "hex");
-    bytes.write(block.coinbase.slice(2), COINBASE_AT, "hex");
+    let coinbase = this.coinbases.get(block.coinbase);
+    if (coinbase === undefined) this.coinbases.set(block.coinbase, (coinbase = hexToBytes(block.coinbase)));
+    bytes.set(parentHash, PARENT_HASH_AT);
+    bytes.set(coinbase, COINBASE_AT);
     bytes.writeUIntBE(block.number, NUMBER_AT, this.numberWidth);
     bytes.writeUIntBE(block.timestamp, this.timestampAt, this.timestampWidth);
-    return keccak256Hex(bytes);
+    return keccak256(bytes);
   }
 
   private fits(block: Block): boolean {

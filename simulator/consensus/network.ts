@@ -50,6 +50,15 @@ export function networkAfterBlock(
   { finalAt, signers, builder }: Decision,
   members: readonly Address[],
 ): Network {
+  // Nearly every block. Nothing happened during it, and no partition can have kept it from anyone.
+  if (network.incidents.length === 0 && network.conditions.sides.size === 0) {
+    return {
+      conditions: network.conditions,
+      since: finalAt,
+      openedAt: undefined,
+      incidents: network.incidents,
+    };
+  }
   const before = { ...network, incidents: network.incidents.filter(({ at }) => at < finalAt) };
   const atFinality = conditionsAfterBlock(currentConditions(before, members), signers[0] ?? builder, members);
   // A test can move the clock past a block that it has not yet asked for. What it did then comes before the next.
