@@ -3,7 +3,7 @@ import type { Command } from "commander";
 import type { Output } from "./output";
 
 /**
- * What a file in `cli/commands/` exports as `command`. Every one of them loads for `--help`, so `run` imports the
+ * What a file in `cli/commands/` exports as `command`, alone or as a list of its kin. Every one of them loads for `--help`, so `run` imports the
  * library when it is called.
  */
 export interface CommandDefinition<Options = never> {
@@ -22,6 +22,10 @@ export const GROUPS = {
   genesis: "Create, explain, check and change a Besu genesis file",
   storage: "Turn named values into a contract's storage slots, and back",
   "extra-data": "Encode and decode the extraData of BFT headers",
+  allowlist: "Read and govern the validator allowlist of a running chain",
+  registry: "Read and govern a ConsensusRegistry",
+  "validator-config": "Read and govern Validator Config V1 and V2",
+  vote: "Add and drop validators by header vote",
 } as const;
 
 export type Group = keyof typeof GROUPS;

@@ -27,7 +27,10 @@ async function loadCommands(): Promise<CommandDefinition[]> {
   const folder = path.join(__dirname, "commands");
   const files = readdirSync(folder).filter((name) => /^[a-z-]+\.[jt]s$/.test(name));
   const modules = files.sort().map((name) => import(path.join(folder, name)));
-  return ((await Promise.all(modules)) as { command: CommandDefinition }[]).map(({ command }) => command);
+  const loaded = (await Promise.all(modules)) as {
+    command: CommandDefinition | readonly CommandDefinition[];
+  }[];
+  return loaded.flatMap(({ command }) => command);
 }
 
 function buildProgram(
