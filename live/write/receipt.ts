@@ -1,7 +1,8 @@
 import { type Address, parseAddress } from "../../base/address";
-import { type Hex, isHex } from "../../base/hex";
+import type { Hex } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import type { Log } from "../../evm/execution";
+import { readLogs } from "../logs";
 import type { RpcClient } from "../rpc-client";
 
 export interface Receipt {
@@ -33,15 +34,4 @@ export async function fetchReceipt(rpc: RpcClient, transactionHash: Hex): Promis
     contractAddress: parseAddress(String(json.contractAddress)),
     logs,
   };
-}
-
-function readLogs(json: unknown): Log[] | undefined {
-  if (!Array.isArray(json)) return undefined;
-  const logs = (json as (Record<string, unknown> | null)[]).flatMap((log) => {
-    const { topics, data } = log ?? {};
-    const address = parseAddress(String(log?.address));
-    const isLog = address && isHex(data) && Array.isArray(topics) && topics.every((one) => isHex(one, 32));
-    return isLog ? { address, topics, data } : [];
-  });
-  return logs.length === json.length ? logs : undefined;
 }

@@ -5,11 +5,11 @@ import { expect } from "chai";
 import { Transaction, Wallet } from "ethers";
 
 import type { Hex } from "../../../base/hex";
-import { RpcClient } from "../../../live/rpc-client";
 import { guard, headerVote } from "../../../live/write/guard";
 import { signerFromText } from "../../../live/write/keys";
 import { Writer, type WriterOptions } from "../../../live/write/writer";
 import { ALLOWLIST_ABI, deployment, VOTE_TO_REMOVE } from "../../support/allowlist";
+import { clientOf, offeredTo } from "../../support/applying";
 import {
   ALLOWLIST_ADDRESS,
   ORGS,
@@ -21,7 +21,6 @@ import { rejectionOf } from "../../support/simulator";
 
 const [NORTH, EAST, , WEST, FIFTH, SIXTH] = ORGS as any[];
 
-const clientOf = ({ url }: { url: string }) => new RpcClient(url, { retryDelayMilliseconds: 1 });
 const writerOf = (chain: RunningChain, org: number, options: Partial<WriterOptions> = {}) =>
   new Writer(clientOf(chain), { sender: signerFromText(ORGS[org]!.key, "The key"), ...options });
 const call = (name: string, ...args: string[]) => ({
@@ -31,8 +30,6 @@ const call = (name: string, ...args: string[]) => ({
 });
 const ADMIT = call("voteToAddAccountToAllowList", SIXTH.account);
 const JOIN = call("activate", FIFTH.validator);
-const sentTo = ({ served }: RunningChain) =>
-  served.calls.filter(({ method }) => method === "eth_sendRawTransaction").map(({ params }) => params[0]);
 const codesOf = ({ findings }: any) => findings.map(({ code }: any) => code);
 
 async function takeOffline(chain: RunningChain, validator: string) {
@@ -53,7 +50,7 @@ describe("a write", () => {
       it(name, async () => {
         const chain = await startChain(options);
         const { receipt } = await writerOf(chain, 0).send(ADMIT);
-        const sent = Transaction.from(sentTo(chain)[0]);
+        const sent = Transaction.from(offeredTo(chain)[0]);
         for (const [key, value] of Object.entries({
           ...expected,
           chainId: 1337n,
@@ -72,7 +69,7 @@ describe("a write", () => {
         description: "a list",
       };
       const dry = await writerOf(chain, 0, { sender: NORTH.account, dryRun: true }).send(write);
-      expect(sentTo(chain)).to.have.length(0);
+      expect(offeredTo(chain)).to.have.length(0);
       const { receipt } = await writerOf(chain, 0).send(write);
       expect(receipt!.contractAddress).to.equal(dry.contractAddress).and.match(/^0x/);
     });
@@ -81,7 +78,7 @@ describe("a write", () => {
       const chain = await startChain();
       const unsignedFile = path.join(chain.folder, "tx.json");
       await writerOf(chain, 0, { sender: NORTH.account, unsignedFile }).send(ADMIT);
-      expect(sentTo(chain)).to.have.length(0);
+      expect(offeredTo(chain)).to.have.length(0);
       const { transaction, serialized } = JSON.parse(readFileSync(unsignedFile, "utf8"));
       const raw = await new Wallet(NORTH.key).signTransaction({ ...transaction, gasLimit: transaction.gas });
       expect(Transaction.from(raw).unsignedSerialized).to.equal(serialized);
@@ -103,7 +100,7 @@ describe("a write", () => {
       const error = await rejectionOf(send());
       expect([error.code, error.message.includes(words)], error.message).to.deep.equal([code, true]);
     }
-    expect(sentTo(chain)).to.have.length(0);
+    expect(offeredTo(chain)).to.have.length(0);
   });
 
   describe("is guarded", () => {
@@ -115,7 +112,7 @@ describe("a write", () => {
       expect(assessment.reason).to.match(/^This change adds a fifth validator, so 4 must sign/);
       expect(codesOf(assessment)).to.include("CANDIDATE_UNPROVEN");
       const declined = await rejectionOf(writerOf(chain, 4, { confirm: async () => false }).send(JOIN));
-      expect([declined.code, sentTo(chain)]).to.deep.equal(["DECLINED", []]);
+      expect([declined.code, offeredTo(chain)]).to.deep.equal(["DECLINED", []]);
       expect((await writerOf(chain, 4, { confirm: async () => true }).send(JOIN)).status).to.equal(
         "confirmed",
       );
@@ -205,7 +202,7 @@ describe("a write", () => {
         return "cut";
       };
       expect((await writerOf(chain, 0).send(ADMIT)).status).to.equal("confirmed");
-      expect(sentTo(chain)).to.have.length(1);
+      expect(offeredTo(chain)).to.have.length(1);
     });
 
     it("is offered again, byte for byte, if it never arrived", async () => {
@@ -214,7 +211,7 @@ describe("a write", () => {
       chain.served.intercept = (_, { method, params }) =>
         method === "eth_sendRawTransaction" && lost.length === 0 && lost.push(params[0]) ? "cut" : undefined;
       await writerOf(chain, 0).send(ADMIT);
-      expect(sentTo(chain)).to.deep.equal(lost);
+      expect(offeredTo(chain)).to.deep.equal(lost);
     });
 
     it("says where it waits when time is up, and a second run does not double it", async () => {
@@ -223,7 +220,7 @@ describe("a write", () => {
       const { code, message } = await rejectionOf(writerOf(chain, 0, { waitSeconds: 0 }).send(ADMIT));
       expect(code).to.equal("TRANSACTION_UNCONFIRMED");
       expect(message)
-        .to.include(Transaction.from(sentTo(chain)[0]).hash)
+        .to.include(Transaction.from(offeredTo(chain)[0]).hash)
         .and.include("waits in the pool");
       const again = writerOf(chain, 0).send(call("voteToAddAccountToAllowList", FIFTH.account));
       expect((await rejectionOf(again)).code).to.equal("SENDER_BUSY");
