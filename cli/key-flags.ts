@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
+import type { RpcClient } from "../live/rpc-client";
 import type { Signer } from "../live/write/signer";
 import type { Output } from "./output";
 import { parseAddressFlag } from "./rpc-flags";
@@ -14,6 +15,11 @@ export interface KeyFlags {
   readonly from?: string;
   /** Not declared here, since a process list shows it. It is for commands that must take an older tool's flags. */
   readonly privateKey?: string;
+}
+
+export interface ManyKeyFlags extends Omit<KeyFlags, "keyFile" | "keystore" | "privateKey"> {
+  readonly keyFile?: readonly string[];
+  readonly keystore?: readonly string[];
 }
 
 /** Long enough for a signer that asks a person. */
@@ -41,7 +47,7 @@ export async function openSigner(flags: KeyFlags, output: Output): Promise<Signe
 }
 
 /** The signer that the flags or the environment name, if they name one. */
-export async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | undefined> {
+async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | undefined> {
   const { keyFile, keystore, passwordFile, signerUrl, privateKey } = flags;
   const sources = {
     "--key-file": keyFile,
@@ -57,11 +63,8 @@ export async function findSigner(flags: KeyFlags, output: Output): Promise<Signe
   const from = flags.from === undefined ? undefined : await parseAddressFlag(flags.from, "--from");
 
   if (signerUrl !== undefined) {
-    if (!/^\s*https?:\/\//i.test(signerUrl))
-      throw new InputError("BAD_USAGE", "--signer-url must start with http:// or https://.");
-    const { RpcClient } = await import("../live/rpc-client");
     const { remoteSigner } = await import("../live/write/remote-signer");
-    return remoteSigner(new RpcClient(signerUrl, { timeoutSeconds: SIGNER_TIMEOUT_SECONDS }), from);
+    return remoteSigner(await connectToSigner(signerUrl), from);
   }
   const signer = await openLocalKey(flags, output);
   if (signer === undefined || from === undefined || signer.address === from) return signer;
@@ -69,6 +72,32 @@ export async function findSigner(flags: KeyFlags, output: Output): Promise<Signe
     "KEY_MISMATCH",
     `The key is that of ${signer.address}, but --from says ${from}. Give that account's key.`,
   );
+}
+
+/** For a command that acts for several accounts, or for none: every key that the flags name. */
+export async function findSigners(flags: ManyKeyFlags, output: Output): Promise<Signer[]> {
+  const { keyFile = [], keystore = [], passwordFile, signerUrl, from } = flags;
+  const sources: KeyFlags[] = [
+    ...keyFile.map((file) => ({ keyFile: file })),
+    ...keystore.map((file) => ({ keystore: file, passwordFile })),
+  ];
+  if (sources.length === 0 && signerUrl === undefined) sources.push({ passwordFile });
+  const signers: Signer[] = [];
+  // One at a time, as each may ask for a password.
+  for (const source of sources) signers.push(...[(await findSigner(source, output)) ?? []].flat());
+  if (signerUrl !== undefined) {
+    const { remoteSigners } = await import("../live/write/remote-signer");
+    signers.push(...(await remoteSigners(await connectToSigner(signerUrl))));
+  }
+  const only = from === undefined ? undefined : await parseAddressFlag(from, "--from");
+  return signers.filter(({ address }) => only === undefined || address === only);
+}
+
+async function connectToSigner(url: string): Promise<RpcClient> {
+  if (!/^\s*https?:\/\//i.test(url))
+    throw new InputError("BAD_USAGE", "--signer-url must start with http:// or https://.");
+  const { RpcClient } = await import("../live/rpc-client");
+  return new RpcClient(url, { timeoutSeconds: SIGNER_TIMEOUT_SECONDS });
 }
 
 async function openLocalKey(flags: KeyFlags, output: Output): Promise<Signer | undefined> {

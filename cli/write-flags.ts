@@ -108,7 +108,7 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
 
 /** All that a writer needs but its sender. */
 export async function writerOptionsFrom(
-  flags: WriteFlags,
+  flags: Omit<WriteFlags, keyof KeyFlags>,
   output: Output,
 ): Promise<Omit<WriterOptions, "sender">> {
   const wholeNumber = (text: string | undefined, flag: string): bigint | undefined =>

@@ -91,7 +91,7 @@ export async function deliver(
       head > seen.firstHead
         ? `It waits in the pool of ${rpc.name} while blocks pass it by, so its fee or its nonce may not suit the validators`
         : `It waits in the pool of ${rpc.name}, and no block has followed block ${head}`;
-    return undefined;
+    return fetchReceipt(rpc, hash);
   }
 
   const receipt = await poll(waitSeconds, () =>

@@ -98,7 +98,7 @@ export function transactionJson(transaction: UnsignedTransaction): Record<string
 }
 
 /** A transaction that still waits may be this very one from an earlier run, and no rehearsal has seen it. */
-async function nextNonce(rpc: RpcClient, from: Address): Promise<number> {
+export async function nextNonce(rpc: RpcClient, from: Address): Promise<number> {
   const pending = await fetchQuantity(rpc, "eth_getTransactionCount", from, "pending");
   const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");
   if (pending <= mined) return Number(mined);

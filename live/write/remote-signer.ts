@@ -13,7 +13,15 @@ import { encodable, type Signer } from "./signer";
 
 /** @param account Needed if the service has several. */
 export async function remoteSigner(service: RpcClient, account?: Address): Promise<Signer> {
-  const address = await chooseAccount(service, account);
+  return signerFor(service, await chooseAccount(service, account));
+}
+
+/** One for each of the service's accounts. */
+export async function remoteSigners(service: RpcClient): Promise<Signer[]> {
+  return (await accountsOf(service)).map((address) => signerFor(service, address));
+}
+
+function signerFor(service: RpcClient, address: Address): Signer {
   const mismatch = (fault: string): InputError =>
     new InputError("SIGNER_MISMATCH", `The signer at ${service.name} ${fault}. Nothing was sent.`);
 
@@ -48,10 +56,14 @@ export async function remoteSigner(service: RpcClient, account?: Address): Promi
   };
 }
 
-async function chooseAccount(service: RpcClient, wanted: Address | undefined): Promise<Address> {
+async function accountsOf(service: RpcClient): Promise<Address[]> {
   const answer = await service.call("eth_accounts");
   if (!Array.isArray(answer)) throw service.badAnswer("eth_accounts");
-  const accounts = answer.flatMap((one) => parseAddress(String(one)) ?? []);
+  return answer.flatMap((one) => parseAddress(String(one)) ?? []);
+}
+
+async function chooseAccount(service: RpcClient, wanted: Address | undefined): Promise<Address> {
+  const accounts = await accountsOf(service);
   const chosen = wanted ?? (accounts.length === 1 ? accounts[0] : undefined);
   if (chosen !== undefined && accounts.includes(chosen)) return chosen;
   const fault =

@@ -10,7 +10,7 @@ import type { WorldState } from "../../evm/world-state";
 import { findContracts } from "../../rehearsal/contracts";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import type { Plan } from "../../rehearsal/plan/plan";
-import { loadPlan, readPlan } from "../../rehearsal/plan/read";
+import { loadPlan, type PlanSource, readPlan } from "../../rehearsal/plan/read";
 import { rehearseOn, type RunOptions } from "../../rehearsal/rehearse";
 import type { Rehearsal } from "../../rehearsal/result";
 import type { Block } from "../../simulator/block";
@@ -97,17 +97,14 @@ export class Sandbox {
       .map(({ address }) => address);
   }
 
-  async try(
-    plan: string | PlanDocument,
-    { offline = [], online = [], edit, members }: Premises = {},
-  ): Promise<Trial> {
+  async try(plan: PlanDocument, { offline = [], online = [], edit, members }: Premises = {}): Promise<Trial> {
     const { node } = this.copy;
     const start = node.chain.head;
     const snapshot = node.snapshot();
     try {
       if (offline.length > 0) await suffer(node, { kind: "offline", validators: offline });
       if (online.length > 0) await suffer(node, { kind: "online", validators: online });
-      await this.fetchAccountsOf(await this.read(plan, members));
+      await this.fetchAccountsOf(this.read(await loadPlan(plan), members));
       const state = await edit?.(start.state);
       if (state) node.editState(() => state);
       const rehearsal = await rehearseOn(this.copy, plan, { members });
@@ -121,10 +118,10 @@ export class Sandbox {
   }
 
   /** Throws a `FindingsError` with every fault of the plan. */
-  async read(plan: string | PlanDocument, members: RunOptions["members"] = []): Promise<Plan> {
+  read(source: PlanSource, members: RunOptions["members"] = []): Plan {
     const { planner, chain } = this.copy.node;
     const { head } = chain;
-    return readPlan(await loadPlan(plan), {
+    return readPlan(source, {
       schedule: planner.schedule,
       head,
       contracts: findContracts(head),

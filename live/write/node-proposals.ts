@@ -1,0 +1,63 @@
+import { type Address, parseAddress } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { NodeError } from "../endpoint";
+import type { RpcClient } from "../rpc-client";
+
+interface VoteMethods {
+  readonly list: string;
+  readonly propose: string;
+  readonly discard: string;
+}
+
+const DIALECTS: readonly VoteMethods[] = [
+  ...["qbft", "ibft"].map((api) => ({
+    list: `${api}_getPendingVotes`,
+    propose: `${api}_proposeValidatorVote`,
+    discard: `${api}_discardValidatorVote`,
+  })),
+  { list: "istanbul_candidates", propose: "istanbul_propose", discard: "istanbul_discard" },
+];
+const TRIES = 3;
+
+/** The header votes that one node casts whenever it proposes a block. They last until discarded, or until it stops. */
+export class NodeProposals {
+  private constructor(
+    private readonly node: RpcClient,
+    private readonly methods: VoteMethods,
+  ) {}
+
+  static async of(node: RpcClient): Promise<NodeProposals> {
+    for (const methods of DIALECTS)
+      if (await node.tryCall(methods.list)) return new NodeProposals(node, methods);
+    const wayOut = "Enable its QBFT, IBFT or ISTANBUL API, and permit that in any token.";
+    throw new InputError("VOTING_UNAVAILABLE", `${node.name} takes no header votes. ${wayOut}`);
+  }
+
+  /** Whether it votes to add `subject` or to drop it, if either. */
+  async about(subject: Address): Promise<boolean | undefined> {
+    const answer = await this.node.call(this.methods.list);
+    if (typeof answer !== "object") throw this.node.badAnswer(this.methods.list);
+    const entry = Object.entries(answer ?? {}).find(([key]) => parseAddress(key) === subject);
+    return entry && entry[1] === true;
+  }
+
+  /**
+   * Asks only if it is not so already, and reads it back, which also settles a lost reply.
+   * @param add With `undefined`, the proposal is discarded.
+   */
+  async set(subject: Address, add: boolean | undefined): Promise<void> {
+    const { node, methods } = this;
+    for (let tries = 0; (await this.about(subject)) !== add; tries++) {
+      if (tries === TRIES)
+        throw new NodeError(
+          "VOTE_NOT_TAKEN",
+          `${node.name} does not take the vote on ${subject}. Check its log.`,
+        );
+      const request =
+        add === undefined ? node.call(methods.discard, subject) : node.call(methods.propose, subject, add);
+      await request.catch((error: unknown) => {
+        if (!(error instanceof NodeError && error.isPassing)) throw error;
+      });
+    }
+  }
+}
