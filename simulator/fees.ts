@@ -3,13 +3,23 @@ import { type Fork, includesFork } from "../consensus/forks";
 import type { ChainConfig } from "../genesis/model";
 import { type Block, gasUsedIn } from "./block";
 
-/** With `fixedBaseFee` the base fee is the proposer's `min-gas-price`. This is that option's default. */
-const FIXED_BASE_FEE_WEI = 1000n;
+/** The default of Besu's `min-gas-price`. */
+export const BESU_MIN_GAS_PRICE_WEI = 1000n;
 const SUGGESTED_TIP_WEI = 10n ** 9n;
 
-export function baseFeeAfter(config: ChainConfig, parent: Block, fork: Fork): bigint | undefined {
+/** A chain's rules, with the one node option that bears on its fees. */
+export interface FeeRules extends ChainConfig {
+  readonly minGasPriceWei?: bigint;
+}
+
+export function minGasPrice({ minGasPriceWei = 0n }: FeeRules): bigint {
+  return minGasPriceWei;
+}
+
+export function baseFeeAfter(config: FeeRules, parent: Block, fork: Fork): bigint | undefined {
   if (!includesFork(fork, "london")) return undefined;
-  if (config.baseFee !== "market") return config.baseFee === "zero" ? 0n : FIXED_BASE_FEE_WEI;
+  if (config.baseFee === "zero") return 0n;
+  if (config.baseFee === "fixed") return config.minGasPriceWei ?? BESU_MIN_GAS_PRICE_WEI;
   if (isLastBeforeLondon(config, parent)) return config.initialBaseFeeWei;
   const { baseFeePerGas = 0n, gasLimit } = parent;
   return nextMarketBaseFee({ baseFeePerGas, gasLimit, gasUsed: gasUsedIn(parent) });
@@ -20,9 +30,11 @@ export function gasLimitAfter(config: ChainConfig, parent: Block): bigint {
   return isLastBeforeLondon(config, parent) ? 2n * parent.gasLimit : parent.gasLimit;
 }
 
-/** Nothing unless the chain has a fee market, so that accounts with no balance can send on a free one. */
-export function suggestedTip(config: ChainConfig, baseFeePerGas: bigint | undefined): bigint {
-  return config.baseFee === "market" && baseFeePerGas ? SUGGESTED_TIP_WEI : 0n;
+/** Nothing unless the chain has a fee market or a least price, so that accounts with no balance can send on a free one. */
+export function suggestedTip(config: FeeRules, baseFeePerGas = 0n): bigint {
+  const usual = config.baseFee === "market" && baseFeePerGas > 0n ? SUGGESTED_TIP_WEI : 0n;
+  const shortfall = minGasPrice(config) - baseFeePerGas;
+  return shortfall > usual ? shortfall : usual;
 }
 
 function isLastBeforeLondon({ forks }: ChainConfig, block: Block): boolean {

@@ -1,14 +1,16 @@
 import { EventEmitter } from "node:events";
 
 import type { Address } from "../base/address";
-import { messageOf, QuorateError, quote } from "../base/errors";
-import { closestName } from "../base/suggest";
 import { formatConsoleCall } from "./console-log";
 import type { CustomErrors } from "./custom-errors";
+import { type Host, NO_LIMITS } from "./hosting";
 import type { SimulatorNode } from "./node";
+import { assertPlugin, type Plugin, type PluginMethod, registerPlugins, runPluginMethod } from "./plugins";
+import { RequestQueue } from "./queue";
 import type { RpcContext } from "./rpc/context";
-import { RPC_CODES, RpcError } from "./rpc/errors";
-import { createMethods } from "./rpc/methods";
+import { asRpcError, invalidParams, methodNotFound, RPC_CODES, RpcError } from "./rpc/errors";
+import { faultPlugin } from "./rpc/faults";
+import { createMethods, isRead } from "./rpc/methods";
 
 export interface RequestArguments {
   readonly method: string;
@@ -37,40 +39,73 @@ export interface ProviderParts {
   readonly accounts: ReadonlyMap<Address, Uint8Array>;
   readonly customErrors: CustomErrors;
   readonly onConsoleLog: (line: string) => void;
+  readonly plugins: readonly Plugin[];
 }
+
+/** Plugin methods may call each other this deep. */
+const MAX_PLUGIN_DEPTH = 16;
 
 export class Provider extends EventEmitter implements Simulator {
   private readonly methods: ReturnType<typeof createMethods>;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly pluginMethods: ReadonlyMap<string, PluginMethod>;
+  private readonly queue = new RequestQueue(() => this.endTurn());
+  private readonly notifications: SubscriptionMessage[] = [];
   private consoleCalls: Uint8Array[] = [];
   private miningTimer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly parts: ProviderParts) {
+  constructor(
+    private readonly parts: ProviderParts,
+    private readonly host?: Host,
+  ) {
     super();
+    const stepAside = (): Promise<void> => this.queue.stepAside();
     const context: RpcContext = {
       ...parts,
+      limits: host?.limits ?? NO_LIMITS,
       printConsole: ({ consoleCalls }) => {
         for (const call of consoleCalls) this.consoleCalls.push(call);
       },
-      // Later, so that a listener that throws cannot break off the block that it was told of.
       notify: (subscription, result) =>
-        queueMicrotask(() =>
-          this.emit("message", { type: "eth_subscription", data: { subscription, result } }),
-        ),
+        this.notifications.push({ type: "eth_subscription", data: { subscription, result } }),
       mineEvery: (milliseconds) => this.mineEvery(milliseconds),
+      share: host && (() => (host.isTurnOver() ? stepAside() : undefined)),
+      runCall: (run, mayStepAside) =>
+        host ? host.runCall(run, mayStepAside ? stepAside : undefined) : parts.node.machine.run(...run),
     };
     parts.node.events.on("block", ({ executions }) => executions.forEach((run) => context.printConsole(run)));
     this.methods = createMethods(context);
+
+    parts.plugins.forEach((plugin, index) => assertPlugin(plugin, `plugins[${index}]`));
+    const faults = faultPlugin(context, (work) => this.exclusively(work));
+    this.pluginMethods = registerPlugins([faults, ...parts.plugins], this.methods.keys());
   }
 
   // A property, because viem takes it off the provider.
-  readonly request = (request: RequestArguments): Promise<unknown> => {
-    const answer = this.queue.then(() => this.serve(request));
-    this.queue = answer.catch(() => undefined);
-    return answer;
-  };
+  readonly request = (request: RequestArguments): Promise<unknown> => this.serve(request, 0);
 
-  private async serve(request: unknown): Promise<unknown> {
+  get methodNames(): string[] {
+    return [...this.methods.keys(), ...this.pluginMethods.keys()];
+  }
+
+  isPluginMethod(name: string): boolean {
+    return this.pluginMethods.has(name);
+  }
+
+  /** Runs `work` on the node in its turn, as a request is run. It fails with an `RpcError`. */
+  async exclusively<Result>(work: () => Result | Promise<Result>, onlyReads = false): Promise<Result> {
+    try {
+      return await this.queue.run(work, onlyReads);
+    } catch (error) {
+      throw asRpcError(error);
+    }
+  }
+
+  /** For a host, while the node's EVM is paused in a long transaction: answers what needs only the chain so far. */
+  serveReads(): Promise<void> {
+    return this.queue.lendToReads();
+  }
+
+  private async serve(request: unknown, depth: number): Promise<unknown> {
     const { method: name, params } = (request ?? {}) as Partial<RequestArguments>;
     if (typeof name !== "string") {
       throw new RpcError(
@@ -78,30 +113,25 @@ export class Provider extends EventEmitter implements Simulator {
         'A request needs a method, as in { method: "eth_blockNumber" }.',
       );
     }
-    const method = this.methods.get(name);
-    if (method === undefined) {
-      const meant = closestName(name, this.methods.keys());
-      throw new RpcError(
-        RPC_CODES.methodNotFound,
-        `Method not found: ${quote(name)}.${meant ? ` Did you mean ${meant}?` : ""}`,
-      );
-    }
-    const values = params ?? [];
-    if (!Array.isArray(values))
-      throw new RpcError(RPC_CODES.invalidParams, `The params of ${name} must be an array.`);
+    const method = this.methods.get(name) ?? this.pluginMethods.get(name);
+    if (method === undefined) throw methodNotFound(name, this.methodNames);
+    if (!Array.isArray(params ?? [])) throw invalidParams(`The params of ${name} must be an array.`);
+    const values = (params ?? []) as unknown[];
 
-    try {
-      return await method(...(values as unknown[]));
-    } catch (cause) {
-      if (cause instanceof RpcError) throw cause;
-      throw new RpcError(
-        cause instanceof QuorateError ? RPC_CODES.refused : RPC_CODES.internal,
-        messageOf(cause),
-        { cause },
-      );
-    } finally {
-      if (this.consoleCalls.length > 0) await this.flushConsole();
+    if (typeof method === "function") return this.exclusively(() => method(...values), isRead(name, values));
+    if (depth >= MAX_PLUGIN_DEPTH) {
+      const message = `Plugin methods call each other more than ${MAX_PLUGIN_DEPTH} deep, at ${name}.`;
+      throw new RpcError(RPC_CODES.internal, message, { reason: "FAULT" });
     }
+    return runPluginMethod(method, values, { request: (inner) => this.serve(inner, depth + 1) });
+  }
+
+  private async endTurn(): Promise<void> {
+    const notifications = this.notifications.splice(0);
+    if (this.host) await this.host.endOfTurn();
+    // Each apart, so that a listener that throws breaks off nothing else.
+    for (const message of notifications) queueMicrotask(() => this.emit("message", message));
+    if (this.consoleCalls.length > 0) await this.flushConsole();
   }
 
   private async flushConsole(): Promise<void> {
@@ -111,8 +141,10 @@ export class Provider extends EventEmitter implements Simulator {
     }
   }
 
-  private mineEvery(milliseconds: number): void {
+  /** Mines a block every so many milliseconds. 0 stops. It is announced as an "interval" event. */
+  mineEvery(milliseconds: number): void {
     clearInterval(this.miningTimer);
+    this.emit("interval");
     if (milliseconds === 0) return;
     // Nobody waits for these blocks. A halted chain makes none, and says why to the next transaction.
     const mine = (): void => void this.request({ method: "evm_mine" }).catch(() => undefined);

@@ -9,13 +9,16 @@ import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
 import { loadAnyGenesis } from "../genesis/goquorum/load";
+import type { Genesis } from "../genesis/model";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
 import { ChainClock } from "./clock";
 import { type AbiLoader, CustomErrors } from "./custom-errors";
 import { defaultGenesis, defaultValidatorKeys } from "./default-genesis";
+import type { FeeRules } from "./fees";
 import { SimulatorNode } from "./node";
 import type { ConsensusOptions } from "./planner";
+import type { Plugin } from "./plugins";
 import { installPrecompiles } from "./precompiles";
 import { Provider, type ProviderParts, type Simulator } from "./provider";
 
@@ -36,6 +39,16 @@ export interface SimulatorOptions extends ConsensusOptions {
   readonly onConsoleLog?: (line: string) => void;
   /** Gives ABI entries whose custom errors should be named in messages. It is called at the first such error. */
   readonly loadAbis?: AbiLoader;
+  /** JSON-RPC methods of your own. */
+  readonly plugins?: readonly Plugin[];
+  /** Besu's `min-gas-price`: cheaper transactions are refused, and a `fixedBaseFee` equals it. Default: none. */
+  readonly minGasPriceWei?: bigint;
+}
+
+export interface SimulatorParts extends ProviderParts {
+  readonly genesis: Genesis;
+  /** Another EVM with the same rules, which can run while the node's is busy. */
+  readonly spareMachine: () => Machine;
 }
 
 /**
@@ -49,8 +62,8 @@ export async function createSimulator(options: SimulatorOptions = {}): Promise<S
 }
 
 /** The simulator before it is wrapped as a provider, for code that drives its node directly. */
-export async function createParts(options: SimulatorOptions): Promise<ProviderParts> {
-  const { clock = Date.now } = options;
+export async function createParts(options: SimulatorOptions): Promise<SimulatorParts> {
+  const { clock = Date.now, minGasPriceWei } = options;
   await accelerateKeccak();
   const accounts = byAddress(readKeys(options.accounts ?? DEV_PRIVATE_KEYS, "accounts"));
   const validatorKeys = [
@@ -67,12 +80,14 @@ export async function createParts(options: SimulatorOptions): Promise<ProviderPa
     validatorConfig,
     defaultOwner: addresses[0] ?? ZERO_ADDRESS,
   });
+  const config: FeeRules = { ...genesis.config, minGasPriceWei };
   const chain = new Chain(
-    { ...loaded, genesis },
+    { ...loaded, genesis: { ...genesis, config } },
     await bootGenesis(genesis),
     new Map([...accounts, ...byAddress(validatorKeys)]),
   );
-  return assembleParts(chain, { hosted, accounts }, options);
+  const spareMachine = (): Machine => new Machine(config, { precompiles: hosted });
+  return { ...assembleParts(chain, { hosted, accounts }, options), genesis, spareMachine };
 }
 
 interface Fittings {
@@ -87,7 +102,7 @@ export function assembleParts(
   { hosted, accounts, Node = SimulatorNode }: Fittings,
   options: SimulatorOptions,
 ): ProviderParts {
-  const { clock = Date.now, onConsoleLog = printLine, precompiles = [] } = options;
+  const { clock = Date.now, onConsoleLog = printLine, precompiles = [], plugins = [] } = options;
   const machine = new Machine(chain.config, {
     precompiles: hosted,
     // Left waiting, it would break off every later block too.
@@ -100,10 +115,10 @@ export function assembleParts(
     ...precompiles.flatMap(({ abi }) => abi),
     ...((await options.loadAbis?.()) ?? []),
   ]);
-  return { node, accounts, customErrors, onConsoleLog };
+  return { node, accounts, customErrors, plugins, onConsoleLog };
 }
 
-function readKeys(keys: readonly string[], option: string): Uint8Array[] {
+export function readKeys(keys: readonly string[], option: string): Uint8Array[] {
   return keys.map((text, index) => {
     const digits = /^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1];
     const key = hexToBytes(`0x${digits ?? ""}`);

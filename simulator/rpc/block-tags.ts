@@ -37,5 +37,6 @@ export async function requireBlock(node: SimulatorNode, value: unknown): Promise
   throw new RpcError(
     RPC_CODES.refused,
     `Block ${asked} is not known. The newest is ${node.chain.head.number}.`,
+    { reason: "BLOCK_UNKNOWN" },
   );
 }

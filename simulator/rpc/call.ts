@@ -1,12 +1,11 @@
 import { ZERO_ADDRESS } from "../../base/address";
 import { toQuantity } from "../../base/hex";
-import { includesFork } from "../../consensus/forks";
 import type { Execution } from "../../evm/execution";
 import type { RunOptions } from "../../evm/machine";
 import { unsignedTransaction } from "../../evm/transaction";
 import { transactionGasCap, withoutBaseFee } from "../../evm/validator-contract";
 import { codeOf, EMPTY_ACCOUNT, type WorldState } from "../../evm/world-state";
-import { problemStarting, refusal } from "../admission";
+import { problemStarting } from "../admission";
 import type { Block, BlockPlan } from "../block";
 import { requireBlock } from "./block-tags";
 import { assertSuccess, type Methods, type RpcContext } from "./context";
@@ -19,7 +18,11 @@ import {
 } from "./transaction-request";
 
 /** Where a call runs. */
-type Scene = BlockPlan & Pick<Block, "state">;
+type Scene = BlockPlan &
+  Pick<Block, "state"> & {
+    /** Set if nothing that follows relies on the chain being as it was. */
+    readonly mayStepAside?: boolean;
+  };
 
 /** A frame needs this much left over to write storage (EIP-2200). */
 const STIPEND = 2300n;
@@ -30,7 +33,7 @@ export function callMethods(context: RpcContext): Methods {
   async function sceneAt(tag: unknown, overrides?: unknown): Promise<Scene> {
     const block = await requireBlock(context.node, tag);
     const changes = optional(readObject, overrides, "stateOverrides");
-    return changes ? { ...block, state: withOverrides(block.state, changes) } : block;
+    return { ...block, state: withOverrides(block.state, changes ?? {}), mayStepAside: true };
   }
 
   return {
@@ -72,7 +75,7 @@ export async function estimateGas(
   if (ample.failure) context.printConsole(ample);
   await assertSuccess(context, ample, scene.fork);
 
-  let enough = request.gasLimit ?? transactionGasCap(scene);
+  let enough = gasFor(context, request, scene);
   let tooLittle = ample.gasBeforeRefund - 1n;
   // Most calls need exactly what they used, or that plus what each nested call holds back (EIP-150).
   const guesses = [ample.gasBeforeRefund, ((ample.gasBeforeRefund + STIPEND) * 64n) / 63n];
@@ -87,33 +90,35 @@ export async function estimateGas(
 }
 
 function simulate(
-  { node }: RpcContext,
+  context: RpcContext,
   request: TransactionRequest,
   scene: Scene,
   options?: RunOptions,
 ): Promise<Execution> {
-  const { state, fork } = scene;
+  const { node } = context;
+  const { state, fork, mayStepAside = false } = scene;
   const from = request.from ?? ZERO_ADDRESS;
   const defaults = {
     from,
     nonce: state.account(from).nonce,
-    gasLimit: transactionGasCap(scene),
+    gasLimit: gasFor(context, request, scene),
     baseFeePerGas: 0n,
     tip: 0n,
   };
-  // Before Osaka a call may have more gas than a block holds.
-  const gasLimit =
-    request.gasLimit && includesFork(fork, "osaka")
-      ? transactionGasCap({ fork, gasLimit: request.gasLimit })
-      : request.gasLimit;
-  const fields = completeRequest({ ...request, gasLimit }, defaults, fork);
+  const fields = completeRequest({ ...request, gasLimit: undefined }, defaults, fork);
   const transaction = wellFormed(() => unsignedTransaction(fields, node.machine.common(fork)));
 
   const offered = node.chain.contextOf(scene);
   const block = fields.maxFeePerGas === 0n ? withoutBaseFee(offered) : offered;
   const problem = problemStarting(transaction, state, block.baseFeePerGas);
-  if (problem !== undefined) throw refusal(problem);
-  return node.machine.run(state, block, transaction, options);
+  if (problem !== undefined) throw problem;
+  return context.runCall([state, block, transaction, options], mayStepAside);
+}
+
+/** Before Osaka a call may ask for more gas than a block holds. */
+function gasFor({ limits }: RpcContext, request: TransactionRequest, scene: Scene): bigint {
+  const gas = transactionGasCap({ fork: scene.fork, gasLimit: request.gasLimit ?? scene.gasLimit });
+  return gas > limits.callGas ? BigInt(limits.callGas) : gas;
 }
 
 /** Geth's third parameter of `eth_call`: balances, nonces, code and storage to assume. */

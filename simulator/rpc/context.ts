@@ -3,7 +3,9 @@ import type { Hex } from "../../base/hex";
 import type { Fork } from "../../consensus/forks";
 import type { Execution } from "../../evm/execution";
 import { describeFailure, isCustomError } from "../../evm/failure";
+import type { Machine } from "../../evm/machine";
 import type { CustomErrors } from "../custom-errors";
+import type { MethodLimits } from "../hosting";
 import type { SimulatorNode } from "../node";
 import { RPC_CODES, RpcError } from "./errors";
 
@@ -16,6 +18,11 @@ export interface RpcContext {
   /** The accounts that the simulator signs for, with their keys. */
   readonly accounts: ReadonlyMap<Address, Uint8Array>;
   readonly customErrors: CustomErrors;
+  readonly limits: MethodLimits;
+  /** On a server, long work calls this between its steps, to let other requests go first now and then. */
+  readonly share: (() => Promise<void> | undefined) | undefined;
+  /** Runs code that changes nothing. With `mayStepAside`, a server may let the chain move on meanwhile. */
+  runCall(run: Parameters<Machine["run"]>, mayStepAside: boolean): Promise<Execution>;
   /** Passes on what the contracts logged with `console.log`. */
   printConsole(execution: Execution): void;
   /** Sends an `eth_subscribe` notification. */
@@ -37,6 +44,6 @@ export async function assertSuccess(
   throw new RpcError(
     isRevert ? RPC_CODES.reverted : RPC_CODES.refused,
     `VM Exception while processing transaction: ${describeFailure(failure, output, fork, customError)}`,
-    { data: isRevert ? output : "0x", transactionHash },
+    { data: isRevert ? output : "0x", transactionHash, failure },
   );
 }

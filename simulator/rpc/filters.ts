@@ -3,7 +3,7 @@ import { type Hex, toQuantity } from "../../base/hex";
 import type { Block } from "../block";
 import { readBlockNumber } from "./block-tags";
 import type { Methods, RpcContext } from "./context";
-import { RPC_CODES, RpcError } from "./errors";
+import { limitExceeded, RPC_CODES, RpcError } from "./errors";
 import { formatHeader } from "./format";
 import { matchingLogs, queryLogs, readLogPattern } from "./logs";
 import { expected, readObject, readQuantity } from "./params";
@@ -18,11 +18,13 @@ interface Watch {
 interface Filter extends Watch {
   /** Blocks are looked at when the client polls, so that a forgotten filter costs nothing. */
   seenUpTo: number;
+  /** On the clock of `performance.now`. */
+  polledAt: number;
   readonly transactionHashes: Hex[];
 }
 
 export function filterMethods(context: RpcContext): Methods {
-  const { node } = context;
+  const { node, limits } = context;
   const { chain } = node;
   const filters = new Map<Hex, Filter>();
   const subscriptions = new Map<Hex, Watch>();
@@ -33,6 +35,7 @@ export function filterMethods(context: RpcContext): Methods {
       for (const item of select?.([block]) ?? []) context.notify(id, item);
   });
   node.events.on("transaction", ({ hash }) => {
+    dropIdleFilters();
     for (const [id, { select }] of subscriptions) if (!select) context.notify(id, hash);
     for (const { select, transactionHashes } of filters.values()) if (!select) transactionHashes.push(hash);
   });
@@ -42,15 +45,31 @@ export function filterMethods(context: RpcContext): Methods {
 
   const readId = (value: unknown): Hex => toQuantity(readQuantity(value, "id"));
 
+  function dropIdleFilters(): void {
+    const oldest = performance.now() - limits.filterIdleSeconds * 1000;
+    for (const [id, { polledAt }] of filters) if (polledAt < oldest) filters.delete(id);
+  }
+
   function install(watch: Watch): Hex {
+    dropIdleFilters();
+    if (filters.size >= limits.filters) {
+      const message = `The node has its limit of ${limits.filters} filters. Free some with eth_uninstallFilter.`;
+      throw limitExceeded(message, "FILTER_LIMIT");
+    }
     const id = toQuantity(++lastId);
-    filters.set(id, { ...watch, seenUpTo: chain.head.number, transactionHashes: [] });
+    filters.set(id, {
+      ...watch,
+      seenUpTo: chain.head.number,
+      polledAt: performance.now(),
+      transactionHashes: [],
+    });
     return id;
   }
 
   function filterWith(id: unknown): Filter {
     const filter = filters.get(readId(id));
     if (filter === undefined) throw new RpcError(RPC_CODES.refused, "Filter not found");
+    filter.polledAt = performance.now();
     return filter;
   }
 
@@ -67,7 +86,10 @@ export function filterMethods(context: RpcContext): Methods {
       bound(toBlock, "filter.toBlock"),
     ];
     const isInRange = ({ number }: Block): boolean => number >= first && number <= last;
-    return { query: query ?? {}, select: (blocks) => matchingLogs(chain, blocks.filter(isInRange), pattern) };
+    return {
+      query: query ?? {},
+      select: (blocks) => matchingLogs(context, blocks.filter(isInRange), pattern),
+    };
   }
 
   function watchFor(kind: unknown, query: unknown): Watch {
@@ -78,7 +100,7 @@ export function filterMethods(context: RpcContext): Methods {
   }
 
   return {
-    eth_getLogs: (query) => queryLogs(node, query),
+    eth_getLogs: (query) => queryLogs(context, query),
     eth_newFilter: (query) => install(watchLogs(query)),
     eth_newBlockFilter: () =>
       install({ select: (blocks) => blocks.map((block) => chain.headers.hash(block)) }),
@@ -87,15 +109,17 @@ export function filterMethods(context: RpcContext): Methods {
 
     eth_getFilterChanges(id) {
       const filter = filterWith(id);
-      const unseen = chain.blocksBetween(filter.seenUpTo + 1, chain.head.number);
-      filter.seenUpTo = chain.head.number;
+      // What lies past the range limit comes with the next poll.
+      const last = Math.min(chain.head.number, filter.seenUpTo + limits.logRangeBlocks);
+      const unseen = chain.blocksBetween(filter.seenUpTo + 1, last);
+      filter.seenUpTo = last;
       return filter.select?.(unseen) ?? filter.transactionHashes.splice(0);
     },
 
     eth_getFilterLogs(id) {
       const { query } = filterWith(id);
       if (query === undefined) throw new RpcError(RPC_CODES.refused, "Logs filter not found");
-      return queryLogs(node, query);
+      return queryLogs(context, query);
     },
 
     eth_subscribe(kind, query) {

@@ -2,10 +2,9 @@ import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { Log } from "../../evm/execution";
 import type { Block } from "../block";
-import type { Chain } from "../chain";
-import type { SimulatorNode } from "../node";
 import { readBlockNumber, requireBlock } from "./block-tags";
-import { invalidParams } from "./errors";
+import type { RpcContext } from "./context";
+import { invalidParams, limitExceeded } from "./errors";
 import { formatLog, type Json } from "./format";
 import { isAbsent, listOf, optional, readAddress, type Reader, readHash, readObject } from "./params";
 
@@ -24,20 +23,31 @@ export function readLogPattern(value: unknown): LogPattern {
 }
 
 /** The answer to `eth_getLogs`. */
-export async function queryLogs(node: SimulatorNode, filter: unknown): Promise<Json[]> {
+export async function queryLogs(context: RpcContext, filter: unknown): Promise<Json[]> {
+  const { node, limits } = context;
   const pattern = readLogPattern(filter);
   const { blockHash, fromBlock, toBlock } = readObject(filter ?? {}, "filter");
   if (isAbsent(blockHash)) {
     const first = readBlockNumber(node, fromBlock, "filter.fromBlock");
     const last = readBlockNumber(node, toBlock, "filter.toBlock");
-    return matchingLogs(node.chain, node.chain.blocksBetween(first, last), pattern);
+    if (Math.min(last, node.chain.head.number) - first > limits.logRangeBlocks) {
+      throw limitExceeded(
+        `The range of blocks is above the limit of ${limits.logRangeBlocks}. Ask for it in parts.`,
+        "LOG_RANGE_LIMIT",
+      );
+    }
+    return matchingLogs(context, node.chain.blocksBetween(first, last), pattern);
   }
   if (!isAbsent(fromBlock ?? toBlock))
     throw invalidParams("The filter has both a blockHash and a range. Give one.");
-  return matchingLogs(node.chain, [await requireBlock(node, { blockHash })], pattern);
+  return matchingLogs(context, [await requireBlock(node, { blockHash })], pattern);
 }
 
-export function matchingLogs(chain: Chain, blocks: readonly Block[], pattern: LogPattern): Json[] {
+export function matchingLogs(
+  { node: { chain }, limits }: RpcContext,
+  blocks: readonly Block[],
+  pattern: LogPattern,
+): Json[] {
   const found: Json[] = [];
   for (const block of blocks) {
     for (const receipt of block.receipts) {
@@ -45,6 +55,9 @@ export function matchingLogs(chain: Chain, blocks: readonly Block[], pattern: Lo
         if (matches(pattern, log)) found.push(formatLog(chain, { block, receipt }, log, index));
       }
     }
+    // One block is always answered for, since no smaller question can be asked.
+    if (found.length > limits.logsPerReply && blocks.length > 1)
+      throw limitExceeded(`More than ${limits.logsPerReply} logs match. Ask for fewer blocks at a time.`);
   }
   return found;
 }

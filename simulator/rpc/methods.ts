@@ -3,7 +3,6 @@ import { blockMethods } from "./blocks";
 import { callMethods } from "./call";
 import { cheatMethods } from "./cheats";
 import type { Methods, RpcContext } from "./context";
-import { faultMethods } from "./faults";
 import { feeMethods } from "./fees";
 import { filterMethods } from "./filters";
 import { identityMethods } from "./identity";
@@ -26,9 +25,15 @@ const GROUPS = [
   cheatMethods,
   bftMethods,
   istanbulMethods,
-  faultMethods,
 ];
 
 export function createMethods(context: RpcContext): ReadonlyMap<string, Methods[string]> {
   return new Map(GROUPS.flatMap((group) => Object.entries(group(context))));
+}
+
+const READS = /^(net_|web3_|eth_(accounts|blockNumber|call|chainId|syncing|get(?!Filter)\w+)$)/;
+
+/** Whether a request changes nothing and leaves the node's own EVM alone, which the pending block would need. */
+export function isRead(method: string, params: readonly unknown[]): boolean {
+  return READS.test(method) && !params.includes("pending");
 }

@@ -60,6 +60,7 @@ export function miningMethods(context: RpcContext): Methods {
       for (let made = 0; made < count; made++) {
         if (made === 0) await node.mine();
         else await node.mine(await node.planNext(undefined, chain.head.timestamp + intervalSeconds));
+        if (context.share) await context.share();
       }
       return true;
     },

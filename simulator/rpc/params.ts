@@ -10,14 +10,14 @@ export type Reader<Value> = (value: unknown, name: string) => Value;
 const MAX_SHOWN = 70;
 
 export function expected(what: string, value: unknown, name: string): RpcError {
-  if (isAbsent(value)) return invalidParams(`${name} is missing: expected ${what}.`);
+  if (isAbsent(value)) return invalidParams(`${name} is missing: expected ${what}.`, name);
   const shown = inspect(value, {
     depth: 0,
     maxStringLength: MAX_SHOWN,
     maxArrayLength: 3,
     breakLength: Infinity,
   });
-  return invalidParams(`${name} is ${shown}: expected ${what}.`);
+  return invalidParams(`${name} is ${shown}: expected ${what}.`, name);
 }
 
 export function isAbsent(value: unknown): value is null | undefined {

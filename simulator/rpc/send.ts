@@ -1,5 +1,7 @@
+import { RLP } from "@ethereumjs/rlp";
+
 import type { Address } from "../../base/address";
-import { bytesToHex, type Hex } from "../../base/hex";
+import { bytesToBigInt, bytesToHex, type Hex } from "../../base/hex";
 import {
   decodeTransaction,
   feeCapOf,
@@ -8,9 +10,9 @@ import {
   type TransactionFields,
 } from "../../evm/transaction";
 import { transactionGasCap } from "../../evm/validator-contract";
-import { refusal } from "../admission";
+import { assertRoomToWait, refusal } from "../admission";
 import type { BlockPlan } from "../block";
-import { suggestedTip } from "../fees";
+import { minGasPrice, suggestedTip } from "../fees";
 import { type SentTransaction, withHash } from "../receipt";
 import { estimateGas } from "./call";
 import { assertSuccess, type Methods, type RpcContext } from "./context";
@@ -29,18 +31,22 @@ import {
 const FIRST_RLP_BYTE = 0x80;
 
 export function sendMethods(context: RpcContext): Methods {
-  const { node, accounts } = context;
+  const { node, accounts, limits } = context;
   const { chain, machine } = node;
+
+  function assertChainId(chainId: bigint | undefined): void {
+    if (chainId === undefined || chainId === chain.config.chainId) return;
+    throw refusal(
+      `Wrong chainId: the transaction has ${chainId}, and the chain ${chain.config.chainId}.`,
+      "WRONG_CHAIN_ID",
+    );
+  }
 
   async function fill(request: TransactionRequest, next: BlockPlan): Promise<TransactionFields> {
     const [firstAccount] = accounts.keys();
     const from = request.from ?? firstAccount;
     if (from === undefined) throw expected("the sender's address", undefined, "transaction.from");
-    if (request.chainId !== undefined && request.chainId !== chain.config.chainId) {
-      throw refusal(
-        `Wrong chainId: the transaction has ${request.chainId}, and the chain ${chain.config.chainId}.`,
-      );
-    }
+    assertChainId(request.chainId);
     const defaults = {
       from,
       nonce: node.pool.nextNonce(from, chain.head.state),
@@ -82,6 +88,15 @@ export function sendMethods(context: RpcContext): Methods {
     if (feeCapOf(transaction) > 0n && !chain.dialectAt(next.number).allowsGasPrice) {
       throw refusal("Gas price not 0: GoQuorum takes none until the genesis's enableGasPriceBlock.");
     }
+    const leastWei = minGasPrice(chain.config);
+    if (feeCapOf(transaction) < leastWei) {
+      throw refusal(
+        `Gas price below configured minimum gas price: ${feeCapOf(transaction)} wei is offered, and the node takes ${leastWei}.`,
+        "BELOW_MIN_GAS_PRICE",
+      );
+    }
+    if (!node.isAutomining)
+      assertRoomToWait(transaction, { state: chain.head.state, pool: node.pool, limits });
     const execution = await node.submit(transaction, next);
     if (execution) await assertSuccess(context, execution, next.fork, transaction.hash);
     return transaction.hash;
@@ -107,6 +122,7 @@ export function sendMethods(context: RpcContext): Methods {
       const next = await node.nextOrHead();
       const [firstByte = FIRST_RLP_BYTE] = raw;
       if (firstByte < FIRST_RLP_BYTE) assertTypeRuns(firstByte, next.fork);
+      assertChainId(wellFormed(() => chainIdIn(raw)));
       return submit(withHash(wellFormed(() => decodeTransaction(raw, machine.common(next.fork)))), next);
     },
 
@@ -115,6 +131,15 @@ export function sendMethods(context: RpcContext): Methods {
       return bytesToHex(sign(await fill(readTransactionRequest(object), next), next).raw);
     },
   };
+}
+
+/** The chain that a signed transaction is for, if it names one. A legacy one does so in its `v` (EIP-155). */
+function chainIdIn(raw: Uint8Array): bigint | undefined {
+  const isTyped = (raw[0] ?? FIRST_RLP_BYTE) < FIRST_RLP_BYTE;
+  const field = RLP.decode(isTyped ? raw.subarray(1) : raw)[isTyped ? 0 : 6];
+  if (!(field instanceof Uint8Array)) return undefined;
+  const value = bytesToBigInt(field);
+  return isTyped ? value : value >= 37n ? (value - 35n) / 2n : undefined;
 }
 
 /** A default limit must not make a transaction too dear for a sender who could pay for what it uses. */

@@ -121,6 +121,7 @@ export function assertTypeRuns(type: number, fork: Fork): void {
   throw refusal(
     `A type ${type} transaction needs ${formatFork(needed)}, and the chain runs ${formatFork(fork)}. ` +
       `Send one with just a gasPrice, or enable ${formatFork(needed)} in the genesis.`,
+    "TYPE_UNSUPPORTED",
   );
 }
 
@@ -130,7 +131,7 @@ export function wellFormed<Built>(construct: () => Built): Built {
     return construct();
   } catch (error) {
     if (error instanceof QuorateError) throw error;
-    throw refusal(`Invalid transaction: ${messageOf(error).replace(/ \(tx type=.*/s, "")}`);
+    throw refusal(`Invalid transaction: ${messageOf(error).replace(/ \(tx type=.*/s, "")}`, "MALFORMED");
   }
 }
 
@@ -138,6 +139,7 @@ function asTransactionType(type: number): TransactionType {
   if (type in FORK_BY_TYPE) return type as TransactionType;
   throw refusal(
     `${type === 3 ? "Blob" : `Type ${type}`} transactions are not supported. Use type 0, 1, 2 or 4.`,
+    "TYPE_UNSUPPORTED",
   );
 }
 
