@@ -1,0 +1,69 @@
+import type { Logger } from "../../base/logging/logging";
+import type { RunningNode } from "../../server/node/node";
+import type { CommandDefinition } from "../command";
+import { addNodeFlags, gatherNodeFlags } from "../node-flags";
+import { addOperationsFlags, type OperationsFlags, startOperationsFrom } from "../operations-flags";
+
+const SIGNALS = ["SIGINT", "SIGTERM"] as const;
+const EXIT_WITHIN_MILLISECONDS = 200;
+
+export const command: CommandDefinition<OperationsFlags> = {
+  path: ["node"],
+  summary: "Serve a simulated chain over HTTP and WebSocket",
+  examples: [
+    "quorate node",
+    "quorate node --genesis network/ --mining period --state chain/",
+    "quorate node --besu --genesis genesis.json --rpc-http-api ETH,NET,WEB3,QBFT --min-gas-price 0",
+  ],
+
+  configure(command) {
+    command.argument("[genesis]", "the same as --genesis");
+    addNodeFlags(command);
+    addOperationsFlags(command);
+  },
+
+  async run(positionals, given, output) {
+    const { startNode } = await import("../../server/node/node");
+    const { nodeOptionsFrom } = await import("../node-options");
+    const { formatNode } = await import("../format/node");
+
+    const flags = new Map(gatherNodeFlags(given));
+    if (positionals.length > 0) flags.set("--genesis", [...positionals, ...(flags.get("--genesis") ?? [])]);
+    const { logging, operations } = await startOperationsFrom(given);
+    const isSilent = flags.has("--silent");
+    if (isSilent && logging.spec === "info") logging.spec = "warn";
+    try {
+      const options = await nodeOptionsFrom(flags, process.env);
+      const onProgress = output.progress("Loading the chain");
+      const node = await startNode({ ...options, logging, operations, onProgress });
+      if (flags.has("--plugin")) containPlugins(logging.logger("node.plugin"));
+      closeOnSignals(node);
+      const { url, wsUrl, port, chainId, genesisHash, blockNumber, mining, accounts } = node;
+      const summary = { url, wsUrl, port, chainId: Number(chainId), genesisHash, blockNumber, mining };
+      if (output.isJson || !isSilent)
+        output.result({ ...summary, operationsUrl: operations.url, accounts }, () =>
+          formatNode(node, operations.url),
+        );
+      await node.closed;
+      return 0;
+    } finally {
+      await operations.close();
+      // A plugin may have left a timer or a socket open.
+      setTimeout(() => process.exit(), EXIT_WITHIN_MILLISECONDS).unref();
+    }
+  },
+};
+
+/** A second signal finds no listener, and ends the process at once. */
+function closeOnSignals(node: RunningNode): void {
+  const close = (): void => {
+    for (const signal of SIGNALS) process.off(signal, close);
+    void node.close();
+  };
+  for (const signal of SIGNALS) process.on(signal, close);
+}
+
+/** What a plugin throws from a timer or a promise of its own comes back through no request. */
+function containPlugins(log: Logger): void {
+  process.on("uncaughtException", (error) => log.error("An error was thrown outside any request", { error }));
+}

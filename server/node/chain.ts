@@ -1,0 +1,77 @@
+import type { Address } from "../../base/address";
+import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
+import { InputError } from "../../base/errors";
+import { bytesToHex, type Hex } from "../../base/hex";
+import { privateKeyToAddress } from "../../base/secp256k1";
+import { defaultGenesis } from "../../simulator/default-genesis";
+import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
+import { createParts, readKeys, type SimulatorParts } from "../../simulator/simulator";
+import { locateNetwork } from "./network-folder";
+import type { NodeOptions } from "./options";
+
+export interface NodeAccount {
+  readonly address: Address;
+  readonly balanceWei: bigint;
+  /** Whether `eth_sendTransaction` signs for it. */
+  readonly isUnlocked: boolean;
+  /** Only for the development accounts, whose keys everybody knows. */
+  readonly privateKey: Hex | undefined;
+}
+
+const MAX_OTHER_ACCOUNTS = 20;
+
+/** The simulator that `options` ask for, at block 0. */
+export async function bootChain(options: NodeOptions): Promise<SimulatorParts> {
+  const { genesis, besu, minGasPriceWei = besu ? BESU_MIN_GAS_PRICE_WEI : undefined } = options;
+  if (genesis !== undefined && options.chain !== undefined)
+    throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
+  const found = typeof genesis === "string" ? await locateNetwork(genesis) : undefined;
+  const parts = await createParts({
+    ...options,
+    minGasPriceWei,
+    genesis: found?.genesis ?? genesis ?? defaultChain(options),
+    validatorKeys: [...(options.validatorKeys ?? []), ...(found?.validatorKeys ?? [])],
+    validatorConfig: options.validatorConfig ?? (genesis === undefined ? {} : undefined),
+  });
+  if (besu && parts.node.chain.goQuorum) {
+    const message = "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu.";
+    throw new InputError("CONFLICTING_OPTIONS", message);
+  }
+  return parts;
+}
+
+function defaultChain({ accounts = DEV_PRIVATE_KEYS, chain = {}, stateFolder }: NodeOptions): object {
+  const addresses = readKeys(accounts, "accounts").map(privateKeyToAddress);
+  const { balanceWei, blockPeriodSeconds = 1, ...shape } = chain;
+  return defaultGenesis(addresses, {
+    ...shape,
+    blockPeriodSeconds,
+    // A chain that is kept needs the same block 0 at every start.
+    timestamp: stateFolder === undefined ? Math.floor(Date.now() / 1000) : 0,
+    ...(balanceWei !== undefined && {
+      fundedAccounts: Object.fromEntries(addresses.map((address) => [address, balanceWei])),
+    }),
+  });
+}
+
+/** The node's own accounts that have ether, or all of them if none has; then the first that the genesis funds. */
+export function listAccounts({ node, accounts, genesis }: SimulatorParts, isBesu: boolean): NodeAccount[] {
+  const { state } = node.chain.head;
+  const isFunded = (address: Address): boolean =>
+    state.account(address).balance > 0n && state.account(address).code.bytes.length === 0;
+  const own = [...accounts.keys()];
+  const others: Address[] = [];
+  for (const address of genesis.alloc.keys()) {
+    if (others.length === MAX_OTHER_ACCOUNTS) break;
+    if (!accounts.has(address) && isFunded(address)) others.push(address);
+  }
+  return [...(own.some(isFunded) ? own.filter(isFunded) : own), ...others].map((address) => {
+    const key = accounts.get(address);
+    return {
+      address,
+      balanceWei: state.account(address).balance,
+      isUnlocked: key !== undefined && !isBesu,
+      privateKey: key && DEV_PRIVATE_KEYS.find((known) => known === bytesToHex(key)),
+    };
+  });
+}

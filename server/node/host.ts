@@ -1,0 +1,111 @@
+import { setImmediate } from "node:timers/promises";
+
+import { QuorateError } from "../../base/errors";
+import { ZERO_WORD } from "../../base/hex";
+import type { Execution } from "../../evm/execution";
+import type { Machine } from "../../evm/machine";
+import { type Checkpoint, paceMachine } from "../../evm/pacing";
+import type { Host } from "../../simulator/hosting";
+import { limitExceeded } from "../../simulator/rpc/errors";
+import type { SimulatorParts } from "../../simulator/simulator";
+import type { NodeLimits } from "./limits";
+
+const SLICE_MILLISECONDS = 10;
+/** Until a transaction has run this long, every request keeps its place behind it. */
+const PATIENCE_MILLISECONDS = 250;
+
+/** An EVM for calls, and what the one that it runs does when its slice is used up. */
+interface Runner {
+  readonly machine: Machine;
+  pause: () => Promise<void>;
+}
+
+/** Shares one process among clients, and lets none of them hear of a block that is not yet saved. */
+export class SharedHost implements Host {
+  /** The provider's, which is made after its host. */
+  serveReads: (() => Promise<void>) | undefined;
+  private readonly idleRunners: Runner[] = [];
+  private runningCalls = 0;
+  private breathedAt = performance.now();
+  private isStopped = false;
+
+  constructor(
+    private readonly parts: SimulatorParts,
+    readonly limits: NodeLimits,
+    private readonly save: () => Promise<void>,
+  ) {
+    paceMachine(parts.node.machine, () =>
+      this.checkpoint("The transaction", (spentMilliseconds) => this.pauseTransaction(spentMilliseconds)),
+    );
+  }
+
+  /** Makes long work end at its next pause. */
+  stop(): void {
+    this.isStopped = true;
+  }
+
+  isTurnOver(): boolean {
+    return performance.now() - this.breathedAt > SLICE_MILLISECONDS;
+  }
+
+  async endOfTurn(): Promise<void> {
+    // Indexes the new blocks now. Left to the first look-up, a million of them would stall everybody.
+    this.parts.node.chain.blockWithHash(ZERO_WORD);
+    await this.save();
+    if (this.isStopped || this.isTurnOver()) await this.breathe();
+  }
+
+  async runCall(run: Parameters<Machine["run"]>, stepAside?: () => Promise<void>): Promise<Execution> {
+    const runner = this.idleRunners.pop() ?? this.newRunner();
+    runner.pause = () => {
+      if (this.runningCalls <= this.limits.longCalls) return this.breathe().then(stepAside);
+      throw limitExceeded(`${this.limits.longCalls} long calls are running already. Try again later.`);
+    };
+    this.runningCalls++;
+    try {
+      return await runner.machine.run(...run);
+    } finally {
+      this.runningCalls--;
+      this.idleRunners.push(runner);
+    }
+  }
+
+  private async pauseTransaction(spentMilliseconds: number): Promise<void> {
+    await this.breathe();
+    if (spentMilliseconds < PATIENCE_MILLISECONDS) return;
+    // The same request may have made blocks before this one.
+    await this.save();
+    await this.serveReads?.();
+  }
+
+  private newRunner(): Runner {
+    const runner: Runner = { machine: this.parts.spareMachine(), pause: () => this.breathe() };
+    paceMachine(runner.machine, () => this.checkpoint("The call", () => runner.pause()));
+    return runner;
+  }
+
+  private checkpoint(subject: string, pause: (spentMilliseconds: number) => Promise<void>): Checkpoint {
+    const { evmSeconds } = this.limits;
+    let spentMilliseconds = 0;
+    let resumedAt = performance.now();
+    return () => {
+      const slice = performance.now() - resumedAt;
+      if (slice < SLICE_MILLISECONDS) return undefined;
+      spentMilliseconds += slice;
+      if (spentMilliseconds > evmSeconds * 1000) {
+        const wayOut = "Look for an endless loop, or raise --evm-timeout.";
+        throw limitExceeded(`${subject} ran for over ${evmSeconds} s and was dropped. ${wayOut}`, "TIMEOUT");
+      }
+      return pause(spentMilliseconds).then(() => {
+        resumedAt = performance.now();
+      });
+    };
+  }
+
+  /** Lets the event loop run, so that sockets, timers and signals are seen to. */
+  private async breathe(): Promise<void> {
+    await setImmediate();
+    this.breathedAt = performance.now();
+    if (this.isStopped) throw new QuorateError("NODE_STOPPED", "The node is shutting down.");
+  }
+}

@@ -1,0 +1,66 @@
+import { InputError, quote } from "../../base/errors";
+import type { MethodLimits } from "../../simulator/hosting";
+
+/** What keeps one client from holding up the others. */
+export interface NodeLimits extends MethodLimits {
+  /** An HTTP body or a WebSocket message. */
+  readonly requestBytes: number;
+  readonly batchRequests: number;
+  readonly jsonDepth: number;
+  /** Of addresses, topics, storage keys, percentiles or validators in one parameter. */
+  readonly listItems: number;
+  /** A batch ends once its replies are this large. */
+  readonly replyBytes: number;
+  readonly connections: number;
+  /** Unanswered requests on one connection. */
+  readonly pendingRequests: number;
+  /** On one connection. */
+  readonly subscriptions: number;
+  /** What may pile up for a WebSocket client that does not read. */
+  readonly unreadBytes: number;
+  /** For one call or one transaction, not counting pauses. */
+  readonly evmSeconds: number;
+  /** Calls that take turns because each is too long for one. */
+  readonly longCalls: number;
+}
+
+const MEBIBYTE = 2 ** 20;
+
+const DEFAULT_LIMITS: NodeLimits = {
+  requestBytes: 5 * MEBIBYTE,
+  batchRequests: 1024,
+  jsonDepth: 64,
+  listItems: 1024,
+  replyBytes: 32 * MEBIBYTE,
+  connections: 512,
+  pendingRequests: 256,
+  subscriptions: 1024,
+  unreadBytes: 32 * MEBIBYTE,
+  evmSeconds: 10,
+  longCalls: 64,
+  callGas: 100_000_000,
+  logRangeBlocks: 100_000,
+  logsPerReply: 50_000,
+  filters: 4096,
+  filterIdleSeconds: 600,
+  poolTransactions: 8192,
+  poolBytes: 32 * MEBIBYTE,
+  nonceGap: 4096,
+};
+
+/** Where Besu's defaults are tighter. */
+const BESU_LIMITS: Partial<NodeLimits> = { logRangeBlocks: 5000, nonceGap: 200 };
+
+export function resolveLimits(given: Partial<NodeLimits>, isBesu: boolean): NodeLimits {
+  const chosen = Object.entries<number | undefined>(given).filter(([, value]) => value !== undefined);
+  for (const [name, value = 0] of chosen) {
+    if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
+      const names = Object.keys(DEFAULT_LIMITS).join(", ");
+      throw new InputError("BAD_OPTION", `There is no limit named ${quote(name)}. Choose from ${names}.`);
+    }
+    const isWhole = Number.isInteger(value) || value === Infinity || name.endsWith("Seconds");
+    if (!(value > 0 && isWhole))
+      throw new InputError("BAD_OPTION", `limits.${name} must be a whole number above 0, or Infinity.`);
+  }
+  return { ...DEFAULT_LIMITS, ...(isBesu && BESU_LIMITS), ...Object.fromEntries(chosen) };
+}

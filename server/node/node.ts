@@ -1,0 +1,188 @@
+import { InputError } from "../../base/errors";
+import type { Hex } from "../../base/hex";
+import { type Logger, Logging } from "../../base/logging/logging";
+import type { SimulatorNode } from "../../simulator/node";
+import { Provider, type Simulator } from "../../simulator/provider";
+import type { SimulatorParts } from "../../simulator/simulator";
+import { validatorControls } from "../../simulator/validator-controls";
+import { besuDialect } from "../besu/dialect";
+import { rpcMetrics } from "../operations/rpc-metrics";
+import { watchSimulator } from "../operations/simulator-watch";
+import { Access } from "../rpc/access";
+import { developmentDialect } from "../rpc/dialect";
+import { Dispatcher } from "../rpc/dispatcher";
+import { listen, type Listener } from "../rpc/listener";
+import type { Store } from "../store/store";
+import { bootChain, listAccounts, type NodeAccount } from "./chain";
+import { SharedHost } from "./host";
+import { resolveLimits } from "./limits";
+import type { NodeOptions } from "./options";
+import { Producer } from "./producer";
+
+export interface RunningNode {
+  readonly url: string;
+  readonly wsUrl: string;
+  readonly port: number;
+  readonly chainId: bigint;
+  readonly genesisHash: Hex;
+  /** The head when the node started: 0, unless it has a `stateFolder`. */
+  readonly blockNumber: number;
+  readonly mining: Mining;
+  readonly accounts: readonly NodeAccount[];
+  /** The same chain in this process, with every method and no authentication. */
+  readonly simulator: Simulator;
+  /** Settles once the node has stopped. It rejects if the node stopped itself, because it could not save. */
+  readonly closed: Promise<void>;
+  close(): Promise<void>;
+}
+
+type Mining = NonNullable<NodeOptions["mining"]>;
+
+/**
+ * Serves a simulated chain over HTTP and WebSocket.
+ * @example
+ * const node = await startNode({ genesis: "out/genesis.json", port: 0 });
+ * await new JsonRpcProvider(node.url).getBlockNumber(); // 0
+ * await node.close();
+ */
+export async function startNode(options: NodeOptions = {}): Promise<RunningNode> {
+  const { logging = new Logging({ write: () => undefined }), stateFolder } = options;
+  const contractLog = logging.logger("node.console");
+  const parts = await bootChain({ onConsoleLog: (line) => contractLog.info(line), ...options });
+  const store =
+    stateFolder === undefined
+      ? undefined
+      : await (await import("../store/store")).openStore(stateFolder, parts.node, options.onProgress);
+  try {
+    return await serve(parts, store, { ...options, logging });
+  } catch (error) {
+    await store?.close();
+    throw error;
+  }
+}
+
+async function serve(
+  parts: SimulatorParts,
+  store: Store | undefined,
+  options: NodeOptions & { logging: Logging },
+): Promise<RunningNode> {
+  const { node } = parts;
+  const { logging, operations, besu = false, mining = besu ? "period" : "auto" } = options;
+  const isBesu = besu !== false;
+  const log = logging.logger("node");
+  const limits = resolveLimits(options.limits ?? {}, isBesu);
+  assertMining(mining, isBesu);
+
+  const stopping = settler();
+  let failure: Error | undefined;
+  const host = new SharedHost(parts, limits, async () => {
+    // After one failure nothing is acknowledged, since the chain in memory is ahead of the one on disk.
+    if (failure === undefined) await store?.save().catch((error: unknown) => (failure = error as Error));
+    if (failure === undefined) return;
+    stopping.resolve();
+    throw failure;
+  });
+  const provider = new Provider(parts, host);
+  host.serveReads = () => provider.serveReads();
+
+  const apis = { http: options.httpApis, ws: options.wsApis ?? options.httpApis };
+  const dialect = isBesu
+    ? await besuDialect({ provider, node, apis, limits }, besu === true ? {} : besu)
+    : developmentDialect(provider, apis);
+  const authenticator =
+    options.authentication &&
+    (await (await import("../rpc/authentication")).loadAuthenticator(options.authentication));
+  const dispatcher = new Dispatcher({
+    provider,
+    dialect,
+    limits,
+    openMethods: options.authentication?.openMethods ?? [],
+    log: logging.logger("node.rpc"),
+    record: operations && rpcMetrics(operations.metrics),
+  });
+  if (operations) watchSimulator(operations, node, () => validatorControls(provider).health());
+  logBlocks(node, logging.logger("node.chain"));
+
+  const endpoint = { host: options.host ?? "127.0.0.1", port: options.port ?? 8545 };
+  const access = new Access({ ...options, host: endpoint.host, isBesu });
+  const listener = await listen(endpoint, { dispatcher, access, authenticator, limits, log });
+  const stopMining = startMining(node, provider, mining, isBesu, logging.logger("node.chain"));
+
+  const closed = stopping.promise.then(async () => {
+    stopMining();
+    await shutDown(listener, provider, host);
+    await store?.close();
+    if (failure) throw failure;
+  });
+  // Whoever does not wait for it still hears of it.
+  closed.catch((error: unknown) => log.error("The node has stopped", { error }));
+  const { chain } = node;
+  return {
+    url: `http://${listener.authority}`,
+    wsUrl: `ws://${listener.authority}`,
+    port: listener.port,
+    chainId: chain.config.chainId,
+    genesisHash: chain.headers.hash(chain.genesis),
+    blockNumber: chain.head.number,
+    mining,
+    accounts: listAccounts(parts, isBesu),
+    simulator: provider,
+    closed,
+    close() {
+      stopping.resolve();
+      return closed;
+    },
+  };
+}
+
+function assertMining(mining: unknown, isBesu: boolean): void {
+  if (mining === "manual" && isBesu) {
+    const message =
+      "Besu has no evm_mine, so with manual mining no block could be made. Choose auto or period.";
+    throw new InputError("CONFLICTING_OPTIONS", message);
+  }
+  if (typeof mining === "number" ? mining > 0 : ["auto", "period", "manual"].includes(mining as string))
+    return;
+  throw new InputError("BAD_OPTION", "mining must be auto, period, manual, or a number of seconds above 0.");
+}
+
+/** Gives the means to stop it again. */
+function startMining(
+  node: SimulatorNode,
+  provider: Provider,
+  mining: Mining,
+  isBesu: boolean,
+  log: Logger,
+): () => void {
+  // Besu answers with the hash whatever becomes of a transaction, so there it goes through the pool.
+  node.isAutomining = mining === "auto" && !isBesu;
+  const pace = mining === "period" ? "period" : mining === "auto" && isBesu ? "demand" : undefined;
+  const producer = pace && new Producer(node, provider, pace, log);
+  producer?.start();
+  if (typeof mining === "number") provider.mineEvery(Math.ceil(mining * 1000));
+  // As on anvil, any new interval, 0 too, takes the place of the pace that the node started with.
+  provider.on("interval", () => producer?.stop());
+  return () => provider.mineEvery(0);
+}
+
+/** Answers what has been asked, if that is quick, and breaks off the rest. */
+async function shutDown(listener: Listener, provider: Provider, host: SharedHost): Promise<void> {
+  await listener.close(() => host.stop());
+  await provider.exclusively(() => undefined).catch(() => undefined);
+  provider.mineEvery(0);
+}
+
+function logBlocks({ events, chain }: SimulatorNode, log: Logger): void {
+  events.on("block", ({ block }) => {
+    const { number, round, coinbase, receipts } = block;
+    const fields = { number, round, proposer: coinbase, transactions: receipts.length };
+    if (receipts.length === 0) log.debug("Made a block", fields);
+    else log.info("Made a block", { ...fields, hash: chain.headers.hash(block) });
+  });
+}
+
+function settler(): { promise: Promise<void>; resolve: () => void } {
+  let resolve = (): void => undefined;
+  const promise = new Promise<void>((settle) => (resolve = settle));
+  return { promise, resolve };
+}

@@ -1,0 +1,123 @@
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Socket } from "node:net";
+
+import { limitExceeded } from "../../simulator/rpc/errors";
+import type { Authenticator } from "./authentication";
+import type { Reply } from "./dispatcher";
+import type { Service } from "./listener";
+
+const MAX_LOGIN_BYTES = 4096;
+/** bcrypt is slow on purpose, and runs on the one thread. */
+const MAX_LOGINS_AT_ONCE = 8;
+const UNREAD_REPLY_MILLISECONDS = 60_000;
+
+const json = (status: number, body: object): Reply => ({ status, text: JSON.stringify(body) });
+
+export function httpHandler(
+  service: Service,
+): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
+  const { dispatcher, access, authenticator, limits } = service;
+  const pending = new WeakMap<Socket, number>();
+  let waitingLogins = 0;
+  let lastLogin: Promise<unknown> = Promise.resolve();
+
+  /** In turn, so that a crowd at the door slows the others no more than one does. */
+  async function logIn(request: IncomingMessage, login: Authenticator["login"]): Promise<Reply> {
+    if (login === undefined) return json(400, { message: "Authentication not enabled" });
+    const { username, password } = parseObject((await readBody(request, MAX_LOGIN_BYTES)) ?? "");
+    if (typeof username !== "string" || typeof password !== "string")
+      return json(400, { message: "Authentication failed: username and password are required." });
+    if (waitingLogins >= MAX_LOGINS_AT_ONCE) return json(429, { message: "Too many logins. Try again." });
+    waitingLogins++;
+    const attempt = lastLogin.then(() => login(username, password)).finally(() => waitingLogins--);
+    lastLogin = attempt.catch(() => undefined);
+    const token = await attempt;
+    if (token !== undefined) return json(200, { token });
+    service.log.warn("Refused a login");
+    return json(401, { message: "Authentication failed: the username or password is incorrect." });
+  }
+
+  async function route(request: IncomingMessage, response: ServerResponse): Promise<Reply> {
+    const { headers, method, socket } = request;
+    const message = access.objection(headers);
+    if (message !== undefined) {
+      service.log.warn(message, { host: headers.host, origin: headers.origin });
+      return json(403, { message });
+    }
+    allowOrigin(request, response);
+    const path = request.url?.split("?")[0];
+    if (method === "OPTIONS") return { status: 204, text: "" };
+    if (method === "GET" || method === "HEAD") {
+      if (path === "/liveness" || path === "/readiness") return json(200, { status: "UP" });
+      if (path === "/") return json(200, { message: "Send JSON-RPC here, with POST or over a WebSocket." });
+    }
+    if (path !== "/" && path !== "/login") return json(404, { message: "JSON-RPC is served at /." });
+    if (method !== "POST") {
+      response.setHeader("Allow", "POST, OPTIONS");
+      return json(405, { message: "Use POST." });
+    }
+    if (path === "/login") return logIn(request, authenticator?.login);
+
+    const body = await readBody(request, limits.requestBytes);
+    if (body === undefined) {
+      const error = limitExceeded(
+        `The request is above the limit of ${limits.requestBytes} bytes. Send less.`,
+      );
+      return { ...dispatcher.refusal(error), status: 413 };
+    }
+    const permit = await authenticator?.permitFor(headers.authorization);
+    return dispatcher.answer(body, { permit, isGone: () => socket.destroyed });
+  }
+
+  return async (request, response) => {
+    const { socket } = request;
+    const count = (change: number): void => void pending.set(socket, (pending.get(socket) ?? 0) + change);
+    // Only a client that pipelines has more than one.
+    if ((pending.get(socket) ?? 0) >= limits.pendingRequests) return void socket.destroy();
+    count(1);
+    response.once("close", () => count(-1));
+    const { status, text } = await route(request, response);
+    response.statusCode = status;
+    if (text !== "") response.setHeader("Content-Type", "application/json");
+    response.setTimeout(UNREAD_REPLY_MILLISECONDS).end(text);
+  };
+}
+
+function allowOrigin({ headers, method }: IncomingMessage, response: ServerResponse): void {
+  response.setHeader("Vary", "Origin");
+  if (headers.origin === undefined) return;
+  response.setHeader("Access-Control-Allow-Origin", headers.origin);
+  if (method !== "OPTIONS") return;
+  response.setHeader("Access-Control-Allow-Methods", "GET, POST, OPTIONS");
+  response.setHeader(
+    "Access-Control-Allow-Headers",
+    headers["access-control-request-headers"] ?? "Content-Type",
+  );
+  // Chrome asks for this before it lets a public page, such as Remix, reach loopback.
+  response.setHeader("Access-Control-Allow-Private-Network", "true");
+}
+
+/** Nothing if it is too long. The rest is then read and dropped, so that the client gets to see the refusal. */
+function readBody(request: IncomingMessage, maxBytes: number): Promise<string | undefined> {
+  if (Number(request.headers["content-length"]) > maxBytes) return Promise.resolve(undefined);
+  return new Promise((resolve, reject) => {
+    const chunks: Buffer[] = [];
+    let bytes = 0;
+    request.on("data", (chunk: Buffer) => {
+      bytes += chunk.length;
+      if (bytes <= maxBytes) return void chunks.push(chunk);
+      chunks.length = 0;
+      resolve(undefined);
+    });
+    request.on("end", () => resolve(Buffer.concat(chunks).toString()));
+    request.on("error", reject);
+  });
+}
+
+function parseObject(text: string): Readonly<Record<string, unknown>> {
+  try {
+    return (JSON.parse(text) ?? {}) as Record<string, unknown>;
+  } catch {
+    return {};
+  }
+}
