@@ -18,8 +18,8 @@ const CLIENTS = 50;
 const MAX_ROUNDS = 100;
 const MAX_SECONDS = 30;
 const REPLY_TIMEOUT_MILLISECONDS = 20_000;
-/** Creation code that returns the 32 bytes that follow it. */
-const ECHO = "0x6020600c60003960206000f3";
+/** Creation code that returns a zero byte, since code may not start with 0xef, and the 32 bytes that follow it. */
+const ECHO = "0x6020600c60013960216000f3";
 
 interface Call {
   readonly method: string;
@@ -109,8 +109,9 @@ async function work(client: Client, from: string, deadline: number): Promise<num
       client.ask({ method: "eth_sendTransaction", params: [{ from, to: from, data: mark }] }),
     ]);
     const [mined] = await client.ask({ method: "eth_getTransactionByHash", params: [hash] });
-    for (const answer of [digest, echo, (mined as { input?: string } | null | undefined)?.input])
-      check(answer, mark);
+    check(digest, mark);
+    check(echo, `0x00${mark.slice(2)}`);
+    check((mined as { input?: string } | null | undefined)?.input, mark);
   }
   return round;
 }
