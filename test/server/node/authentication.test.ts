@@ -126,6 +126,7 @@ describe("the node's authentication", () => {
       [{ publicKeyFile: saved(privatePem) }, "BAD_PUBLIC_KEY", "private key"],
       [{ credentialsFile: saved(`[Users.ada]\npassword = "${PASSWORD}"`) }, "BAD_CREDENTIALS", '"ada"'],
       [{ credentialsFile: saved(`[Users.ada]\npassword = ${PASSWORD}`) }, "BAD_TOML", "file:2:"],
+      [{ credentialsFile: saved(USERS.replace(" = ", " =\u00a0")) }, "BAD_TOML", "no-break space"],
     ];
     for (const [authentication, code, words] of cases) {
       const error = await rejectionOf(start({ authentication }));
