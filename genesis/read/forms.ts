@@ -197,6 +197,13 @@ function padded(length: number): Form<Hex> {
 
 export const word = padded(32);
 
+/** The beacon root is padded too, but only from whole bytes. */
+export const wholeBytesWord: Form<Hex> = {
+  expected: "a string with an even number of hex digits, up to 64",
+  parse: (value) => bytes.parse(value) && word.parse(value),
+  respell: (value) => word.parse(tidyHex(value) ?? null),
+};
+
 export const address: Form<Address> = {
   ...padded(20),
   expected: "an address of 40 hex digits",

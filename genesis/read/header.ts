@@ -65,7 +65,7 @@ export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"
     ...(has("cancun") && {
       blobGasUsed: root.read("blobGasUsed", forms.hexLong) ?? 0n,
       excessBlobGas: root.read("excessBlobGas", forms.hexLong) ?? 0n,
-      parentBeaconBlockRoot: root.read("parentBeaconBlockRoot", forms.word) ?? ZERO_WORD,
+      parentBeaconBlockRoot: root.read("parentBeaconBlockRoot", forms.wholeBytesWord) ?? ZERO_WORD,
     }),
     ...(has("prague") && { requestsHash: EMPTY_REQUESTS_HASH }),
   };

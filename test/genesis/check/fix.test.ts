@@ -74,4 +74,16 @@ describe("fixGenesis", () => {
     expect(fixes).to.deep.equal([]);
     expect(findings.find(({ path }) => path === "genesis")?.message).to.include("generate-blockchain-config");
   });
+
+  it("writes out a beacon root of half a byte, which Besu refuses", async () => {
+    const file = genesisFile({ ...soundGenesis({ fork: "cancun" }), parentBeaconBlockRoot: "0x0" });
+    expect((await fixGenesis(file)).fixes).to.deep.equal([
+      {
+        code: "VALUE_INVALID",
+        path: "parentBeaconBlockRoot",
+        before: '"0x0"',
+        after: `"0x${"0".repeat(64)}"`,
+      },
+    ]);
+  });
 });
