@@ -26,6 +26,13 @@ export function hasWrongChecksum(text: string, address: Address): boolean {
   return isMixed && digits !== checksumAddress(address).slice(2);
 }
 
+/** What to say if `text` is an address with a wrong checksum. The right one is not offered: it would hide a wrong digit. */
+export function checksumDoubt(text: string): string | undefined {
+  const address = parseAddress(text);
+  if (address === undefined || !hasWrongChecksum(text, address)) return undefined;
+  return `The capitals in ${text} do not match its checksum, so a digit may be wrong. Compare it with its source.`;
+}
+
 /** @param publicKey 64 bytes, x then y, as Besu writes a node's key. */
 export function publicKeyToAddress(publicKey: Uint8Array): Address {
   return `0x${keccak256Hex(publicKey).slice(-40)}`;

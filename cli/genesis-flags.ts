@@ -1,4 +1,4 @@
-import { hasWrongChecksum, parseAddress } from "../base/address";
+import { checksumDoubt, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
@@ -64,9 +64,8 @@ export function checkFlagChecksums(
     ...fund.map((text) => ["--fund", splitFund(text)[0]]),
   ];
   return given.flatMap(([path = "", text = ""]) => {
-    const address = parseAddress(text);
-    if (address === undefined || !hasWrongChecksum(text, address)) return [];
-    const message = `The capitals in ${text} do not match its checksum. Compare it with its source.`;
+    const message = checksumDoubt(text);
+    if (message === undefined) return [];
     if (strict) throw new InputError("WRONG_CHECKSUM", `${path}: ${message}`);
     return { severity: "warning", code: "WRONG_CHECKSUM", path, message };
   });

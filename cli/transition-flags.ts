@@ -1,4 +1,4 @@
-import { hasWrongChecksum, parseAddress } from "../base/address";
+import { checksumDoubt } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../base/units";
@@ -45,9 +45,8 @@ export function checksumFindings({
   validators = [],
 }: TransitionRequest): Finding[] {
   return [contractAddress ?? "", beneficiary ?? "", ...validators].flatMap((text): Finding[] => {
-    const address = parseAddress(text);
-    if (address === undefined || !hasWrongChecksum(text, address)) return [];
-    const message = `The capitals in ${text} do not match its checksum. Look for a typing error.`;
+    const message = checksumDoubt(text);
+    if (message === undefined) return [];
     return [{ severity: "warning", code: "WRONG_CHECKSUM", path: "", message }];
   });
 }

@@ -1,5 +1,5 @@
 /** From values as people write them to the integers and bytes that are stored. */
-import { checksumAddress, hasWrongChecksum, parseAddress } from "../base/address";
+import { checksumDoubt, parseAddress } from "../base/address";
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
 import { isJsonObject, JsonDecimal } from "../base/json";
@@ -144,12 +144,8 @@ function toAddress(type: ValueType, value: unknown, warn?: Warn): bigint | Misfi
   const text = typeof value === "string" ? value.trim() : "";
   const address = parseAddress(text);
   if (address === undefined) return mismatch(type, value, "0x and 40 hex digits");
-  if (warn !== undefined && hasWrongChecksum(text, address)) {
-    warn(
-      "WRONG_CHECKSUM",
-      `${text} has a wrong checksum, so it may be mistyped. If it is right, write ${checksumAddress(address)}.`,
-    );
-  }
+  const doubt = warn && checksumDoubt(text);
+  if (doubt) warn("WRONG_CHECKSUM", doubt);
   return BigInt(address);
 }
 

@@ -1,4 +1,4 @@
-import { type Address, hasWrongChecksum } from "../../base/address";
+import { type Address, checksumDoubt } from "../../base/address";
 import { type Finding, isError } from "../../base/findings";
 import { readTable, type Row, type Table } from "../../base/table/table";
 import { isValue } from "../../base/table/values";
@@ -77,10 +77,8 @@ function readEntries(table: Table, columns: Columns, report: Report): { line: nu
       const cells = assignCells(row, columns, model);
       const member = memberFrom(cells, columns);
       for (const cell of [...cells.account, ...cells.validator]) {
-        const { address, isNode } = readAddressCell(cell);
-        // The right spelling is not offered: pasting it would hide a wrong digit.
-        const message = `The capitals in ${cell} do not match its checksum, so a digit may be wrong. Compare it with its source.`;
-        if (!isNode && hasWrongChecksum(cell, address)) report("doubt", row.line, "WRONG_CHECKSUM", message);
+        const doubt = checksumDoubt(cell);
+        if (doubt) report("doubt", row.line, "WRONG_CHECKSUM", doubt);
       }
       return { line: row.line, member };
     } catch (fault) {

@@ -1,5 +1,5 @@
 /** The columns of a list of records: what each is called, and how its cells are read. */
-import { type Address, hasWrongChecksum } from "../../base/address";
+import { type Address, checksumDoubt } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { wordsOf } from "../../base/table/heading";
 import { describeCell } from "../../base/table/values";
@@ -58,10 +58,8 @@ export function addressField(name: string, heading: RegExp): Field<Address> {
           `A node's key stands where the ${name} belongs. Give an account.`,
         );
       }
-      if (hasWrongChecksum(cell, address)) {
-        const message = `The capitals in ${cell} do not match its checksum, so a digit may be wrong. Compare it with its source.`;
-        doubt("WRONG_CHECKSUM", message);
-      }
+      const message = checksumDoubt(cell);
+      if (message) doubt("WRONG_CHECKSUM", message);
       return address;
     },
   };
