@@ -11,7 +11,7 @@ import { parseArgs } from "node:util";
 import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
 import { accelerateKeccak, keccak256 } from "../base/keccak";
 import { bootGenesis } from "../genesis/boot";
-import { loadGenesis } from "../genesis/load";
+import { loadAnyGenesis } from "../genesis/goquorum/load";
 import { largeGenesis } from "./support/large-genesis";
 import {
   describeMachine,
@@ -29,7 +29,7 @@ const PEER_HEAP = "--max-old-space-size=12288";
 type Alloc = Record<Hex, { balance: Hex; code?: Hex; storage?: Record<Hex, Hex> }>;
 
 function withQuorate(file: string): Promise<Measurement<Hex>> {
-  return measure(async () => (await bootGenesis(await loadGenesis(file))).header.stateRoot);
+  return measure(async () => (await bootGenesis((await loadAnyGenesis(file)).genesis)).header.stateRoot);
 }
 
 /** The peer gets the same fast keccak, and a parser that checks nothing. Its caches slow it down on this work. */

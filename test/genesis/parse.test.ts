@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { InputError } from "../../base/errors";
-import { loadGenesis } from "../../genesis/load";
+import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import { parseGenesis } from "../../genesis/parse";
 import { ALLOWLIST, genesisFile, soundGenesis } from "../support/genesis-files";
 
@@ -50,8 +50,8 @@ describe("parseGenesis", () => {
   it("loads a file the same however it was saved", async () => {
     const json = soundGenesis();
     const text = `\ufeff// ours\r\n${JSON.stringify(json, null, "\t").replaceAll("\n", "\r\n")}`;
-    expect(await loadGenesis(genesisFile(Buffer.from(text, "utf16le")))).to.deep.equal(
-      await loadGenesis(json),
+    expect((await loadAnyGenesis(genesisFile(Buffer.from(text, "utf16le")))).genesis).to.deep.equal(
+      parseGenesis(json),
     );
   });
 });
