@@ -5,6 +5,8 @@ import type { StorageValue } from "../../storage/reader";
 import type { Place } from "../../storage/types";
 import { formatFields } from "../output";
 
+const MAX_ITEMS_ON_A_LINE = 64;
+
 /** YAML that `storage encode` reads back, with the unexplained slots as comments. */
 export function formatDecodedStorage({ values, unexplained, isSearchCutShort }: DecodedStorage): string[] {
   const lines = hasParts(values) ? formatParts(values) : ["{}"];
@@ -27,11 +29,19 @@ function formatParts(container: Extract<StorageValue, object>): string[] {
   return Object.entries(container).flatMap(([key, value]) => {
     const lead = Array.isArray(container) ? "-" : formatKey(key);
     if (!hasParts(value)) return `${lead} ${formatLeaf(value)}`;
+    if (isShortList(value)) return `${lead} [${value.map(formatLeaf).join(", ")}]`;
     const lines = formatParts(value).map((line) => `  ${line}`);
     return lead === "-"
       ? lines.map((line, index) => (index === 0 ? `-${line.slice(1)}` : line))
       : [lead, ...lines];
   });
+}
+
+/** Such as the fifty zeros of a storage gap, which would otherwise fill a screen. */
+function isShortList(value: StorageValue): value is StorageValue[] {
+  const isSmall = (item: StorageValue): boolean =>
+    typeof item !== "object" && typeof item !== "string" && String(item).length <= 6;
+  return Array.isArray(value) && value.length <= MAX_ITEMS_ON_A_LINE && value.every(isSmall);
 }
 
 function formatKey(key: string): string {

@@ -29,12 +29,14 @@ describe("quorate storage", () => {
       status: "Open",
       delta: -3,
       holders: [ALICE],
+      limits: [1, 2],
       "example.main": { owner: BOB },
       tree: { list: [{ leaf: 1 }] },
     };
     const encoded = storage("encode", "--values", save("v.json", values), "--json").stdout;
     expect(JSON.parse(encoded).storage[toWord(MAIN_SLOT)]).to.equal(toWord(BigInt(BOB)));
     const decoded = storage("decode", save("slots.json", encoded)).stdout;
+    expect(decoded).to.contain("limits: [1, 2");
     expect(decoded).to.contain('status: "Open"').and.not.contain("\u001b").and.not.contain("\u202e");
     expect(storage("encode", "--values", save("v.yaml", decoded), "--json").stdout).to.equal(encoded);
   });
