@@ -88,7 +88,13 @@ export async function override(halted: HaltedGenesis, validators: readonly Addre
   const { schedule, head } = halted;
   const leavesContract = settingsAfter(schedule, head).validatorContract !== undefined;
   if (leavesContract && goesByTime(schedule, head)) return leaveContractByTime(halted, validators);
-  return added(halted, { block: head.number + 1, validators });
+  const block = head.number + 1;
+  // After an earlier recovery of that kind, the number sorts among the contract's entries, and would pass for a switch.
+  const hasLeftByTime =
+    !leavesContract && settingsAfter(schedule, { number: head.number, timestamp: block }).validatorContract;
+  return hasLeftByTime
+    ? addedUnchecked(halted, [{ block, validators: [...validators] }])
+    : added(halted, { block, validators });
 }
 
 export async function contractSwitch(halted: HaltedGenesis, contractAddress: Address): Promise<Amendment> {
@@ -118,15 +124,6 @@ async function leaveContractByTime(halted: HaltedGenesis, set: readonly Address[
     ...(timestamp === number + 1 ? [] : [{ block: number + 1, validators }]),
     { block: timestamp, validatorselectionmode: "blockheader", validators },
   ];
-  const existing = entriesOf(halted);
-  const edits = entries.flatMap((entry, index): JsonEdit[] => {
-    const section = existing.find(({ transition }) => transition.block === entry.block)?.section;
-    if (section === undefined)
-      return [{ path: [...listPath(halted), existing.length + index], value: entry }];
-    return Object.entries(entry).map(([key, value]) => ({ path: section.pathOf(key), value }));
-  });
-
-  const file = await readText(halted.source);
   const history: Finding = {
     severity: "warning",
     code: "SYNC_NEEDS_OLD_GENESIS",
@@ -140,14 +137,28 @@ async function leaveContractByTime(halted: HaltedGenesis, set: readonly Address[
     code: "CONTRACT_LEFT",
     path: "",
     message:
-      'The chain stays in header mode, and "quorate genesis check" reports the switch as an error. If another validator contract is already deployed, --new-contract has neither drawback.',
+      'The chain stays in header mode, and "quorate genesis check" objects to both entries: keep them. If another validator contract is already deployed, --new-contract has neither drawback.',
   };
+  return { ...(await addedUnchecked(halted, entries)), findings: [history, NEEDS_RECENT_BESU, alternative] };
+}
+
+/** For entries that the checker, which knows of no halt, would refuse. The rehearsal judges them in its place. */
+async function addedUnchecked(halted: HaltedGenesis, entries: readonly TransitionJson[]): Promise<Amendment> {
+  const existing = entriesOf(halted);
+  const edits = entries.flatMap((entry, index): JsonEdit[] => {
+    const section = existing.find(({ transition }) => transition.block === entry.block)?.section;
+    if (section === undefined)
+      return [{ path: [...listPath(halted), existing.length + index], value: entry }];
+    return Object.entries(entry).map(([key, value]) => ({ path: section.pathOf(key), value }));
+  });
+
+  const file = await readText(halted.source);
   return {
     file: { ...file, text: editJson(file.text, edits) },
     path: formatJsonPath(listPath(halted)),
     added: entries,
     removed: [],
-    findings: [history, NEEDS_RECENT_BESU, alternative],
+    findings: [],
   };
 }
 

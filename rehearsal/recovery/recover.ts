@@ -1,6 +1,6 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import type { Severity } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import type { Member } from "../../genesis/allowlist/members";
 import { currentConditions } from "../../simulator/consensus/network";
@@ -46,6 +46,19 @@ type HaltedCopy = ChainCopy & {
 
 const LONGEST_STALL_SECONDS = 10 * 365 * 86_400;
 
+const CAVEATS = {
+  STALL_ASSUMED:
+    "The chain is taken to have only just stopped. Give --stalled-for to see what a restart saves.",
+  HALT_REHEARSED:
+    "This is the halt that the plan leads to. For a real one, run this again with --rpc: its block and time will differ.",
+  HALT_ELSEWHERE:
+    "The plan halts the registry's or the Validator Config's set, which is not judged here. See \"quorate rehearse\".",
+  STALL_TOO_YOUNG:
+    "A halt shows only once a block is overdue. If the chain has only just stopped, ask again in a minute.",
+  HALT_UNCONFIRMED:
+    "The node's next block is not yet overdue, so the halt rests on --offline and --lost alone. Check that no block has come since.",
+} as const;
+
 /**
  * Says why a chain has halted and what restarts it, and rehearses that. It writes nothing.
  * @example const { remedy, steps, genesis } = await recoverChain({ genesis: "genesis.json", head: { number: 1204 }, lost });
@@ -69,67 +82,58 @@ export async function recoverChainOn(
   );
 
   const parts = copy ?? (await startChain(genesis ?? {}));
-  const labels = new Map(labelling(members).labels);
-  const findings = withFlagAdvice(copy?.findings ?? [], "--offline and --lost");
   const { node } = parts;
-  let isStalled = copy?.isStalled ?? false;
-  if (plan !== undefined) {
-    const rehearsal = await rehearseOn(parts, plan, { members, onProgress });
-    for (const [address, label] of Object.entries(rehearsal.labels)) labels.set(address as Address, label);
-    findings.push(
-      note(
-        "HALT_REHEARSED",
-        "This is the halt that the plan leads to. For a real one, run this again with --rpc: its block and time will differ.",
-      ),
-    );
-  } else if (copy === undefined) {
-    await moveToHead(node, options, findings);
-  }
+  const findings = withFlagAdvice(copy?.findings ?? [], "--offline and --lost").filter(
+    ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
+  );
+  const rehearsal = plan === undefined ? undefined : await rehearseOn(parts, plan, { members, onProgress });
+  const isDescribed = (copy ?? rehearsal) === undefined;
+  if (isDescribed) await moveToHead(node, options, findings);
   await assertValidators(node, down, newValidators ?? []);
 
-  if (copy === undefined && plan === undefined) {
-    isStalled = await stall(node, down, stalledSeconds);
-  } else if (copy && isStalled && down.length > 0) {
-    // What the operator knows replaces the copy's guess at who has failed since the last block.
+  const wasLive = (await healthOf(node)).isLive;
+  let isStalled = copy?.isStalled ?? false;
+  if (isDescribed) isStalled = await stall(node, down, stalledSeconds);
+  else await takeDown(node, down, copy);
+
+  const { members: lastSet } = node.chain.head.validators;
+  const planLabels = Object.entries(rehearsal?.labels ?? {}) as [Address, string][];
+  const recovery = await remedyFor({
+    ...{ node, isStalled, lost, newValidators, newContract, genesisFile: genesis },
+    isHeadTimeExact: head === undefined || head.timestamp !== undefined,
+    fetchLastSet: copy && lastSet.length === 0 ? copy.fetchLastSet : () => Promise.resolve(lastSet),
+    names: new Names(new Map([...labelling(members).labels, ...planLabels])),
+  });
+
+  const isHalted = recovery.remedy !== "not-halted";
+  const report = (severity: Severity, code: keyof typeof CAVEATS): void =>
+    void findings.push({ severity, code, path: "", message: CAVEATS[code] });
+  if (isDescribed && recovery.remedy === "bring-back" && stalledSeconds === undefined)
+    report("note", "STALL_ASSUMED");
+  if (rehearsal && isHalted) report("note", "HALT_REHEARSED");
+  if (rehearsal?.verdict === "halts" && !isHalted) report("warning", "HALT_ELSEWHERE");
+  if (copy && !isHalted) report("note", "STALL_TOO_YOUNG");
+  if (copy && isHalted && wasLive && !isStalled) report("warning", "HALT_UNCONFIRMED");
+  return { ...recovery, findings: [...findings, ...recovery.findings] };
+}
+
+/** Adds what the operator knows to what a plan or a node has shown. */
+async function takeDown(
+  node: SimulatorNode,
+  down: readonly Address[],
+  copy: HaltedCopy | undefined,
+): Promise<void> {
+  if (copy?.isStalled && down.length > 0) {
+    // It replaces the copy's guess at who has failed since the last block.
     const seenDown = copy.presence.filter(({ status }) => status === "offline").map(({ address }) => address);
     const { number, timestamp } = node.chain.head;
     // The time of block 0 says nothing about when the nodes were started.
     await stall(node, [...down, ...seenDown], number === 0 ? 0 : node.clock.nowSeconds - timestamp);
-  } else {
-    const { offline } = currentConditions(node.network, []);
-    const validators = down.filter((one) => !offline.has(one));
-    const wasLive = (await healthOf(node)).isLive;
-    if (validators.length > 0) await suffer(node, { kind: "offline", validators });
-    if (copy && wasLive && !(await healthOf(node)).isLive) {
-      const message = `The node's next block is not yet overdue, so the halt rests on --offline and --lost alone. Check that block ${node.chain.head.number} is still the last.`;
-      findings.push({ severity: "warning", code: "HALT_UNCONFIRMED", path: "", message });
-    }
+    return;
   }
-
-  const isHeadTimeExact = head === undefined || head.timestamp !== undefined;
-  const { members: lastSet } = node.chain.head.validators;
-  const fetchLastSet = copy && lastSet.length === 0 ? copy.fetchLastSet : () => Promise.resolve(lastSet);
-  const names = new Names(labels);
-  const recovery = await remedyFor({
-    node,
-    isStalled,
-    lost,
-    genesisFile: genesis,
-    isHeadTimeExact,
-    newValidators,
-    newContract,
-    names,
-    fetchLastSet,
-  });
-  if (recovery.remedy === "bring-back" && (copy ?? plan ?? stalledSeconds) === undefined)
-    findings.push(
-      note(
-        "STALL_ASSUMED",
-        "The chain is taken to have only just stopped. Give --stalled-for to see what a restart saves.",
-      ),
-    );
-  const relevant = findings.filter(({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0);
-  return { ...recovery, findings: [...relevant, ...recovery.findings] };
+  const { offline } = currentConditions(node.network, []);
+  const validators = down.filter((one) => !offline.has(one));
+  if (validators.length > 0) await suffer(node, { kind: "offline", validators });
 }
 
 function assertConsistent(copy: HaltedCopy | undefined, options: RecoverOptions): void {
@@ -163,8 +167,4 @@ async function assertValidators(
   if (!stranger) return;
   const message = `${stranger} is not a validator after block ${node.chain.head.number}. Check it; if the set has changed since the genesis, give --current or --rpc.`;
   throw new InputError("NOT_A_VALIDATOR", message);
-}
-
-function note(code: string, message: string): Finding {
-  return { severity: "note", code, path: "", message };
 }

@@ -134,6 +134,13 @@ describe("recovering a chain", () => {
       expect(await replayed(recovery)).to.equal(9);
     });
 
+    it("overrides the set once more at a later halt", async () => {
+      const { genesis } = await recover(genesisWith(), { head: HEAD, lost: [C, D] });
+      const again = await recover(JSON.parse(genesis!.file.text), { head: { number: 50 }, lost: [B] });
+      expect(again.genesis!.added).to.deep.equal([{ block: 51, validators: [A] }]);
+      expect(again.rehearsal!.validators).to.deep.equal([A]);
+    });
+
     it("moves to another contract, and the whole chain stays valid", async () => {
       const genesis = genesisWith();
       genesis.alloc[SPARE] = { ...genesis.alloc[ALLOWLIST], storage: allowlistStorage(MEMBERS.slice(0, 2)) };
