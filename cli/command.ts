@@ -26,6 +26,7 @@ export const GROUPS = {
   registry: "Read and govern a ConsensusRegistry",
   "validator-config": "Read and govern Validator Config V1 and V2",
   vote: "Add and drop validators by header vote",
+  proposal: "Propose, approve and execute what a policy owner does for a consortium",
 } as const;
 
 export type Group = keyof typeof GROUPS;
