@@ -61,6 +61,7 @@ export function checkFlagChecksums(
     ["--registry-owner", flags.registryOwner],
     ["--registry-address", flags.registryAddress],
     ["--validator-config-owner", flags.validatorConfigOwner],
+    ["--policy-owner-address", flags.policyOwnerAddress],
     ...fund.map((text) => ["--fund", splitFund(text)[0]]),
   ];
   return given.flatMap(([path = "", text = ""]) => {

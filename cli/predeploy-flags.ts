@@ -1,4 +1,4 @@
-/** The flags of `genesis create` that add a ConsensusRegistry or Validator Config. Their code loads only if used. */
+/** The flags of `genesis create` that add a ConsensusRegistry, Validator Config or PolicyOwner. Their code loads only if used. */
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
@@ -21,6 +21,8 @@ export interface PredeployFlags {
   readonly validatorConfigAs?: ValidatorConfigPredeployOptions["as"];
   readonly validatorConfigInbound?: ValidatorConfigPredeployOptions["inboundPolicy"];
   readonly validatorConfigV2?: boolean;
+  readonly policyOwner?: string;
+  readonly policyOwnerAddress?: string;
 }
 
 type Read<Options> = (Options & { readonly findings: readonly Finding[] }) | undefined;
@@ -45,27 +47,53 @@ export function addPredeployFlags(command: Command): void {
       "twin, or precompile, which stock Besu cannot run (default: twin)",
     )
     .option("--validator-config-inbound <policy>", "ip-or-hostname or ip-only (default: ip-or-hostname)")
-    .option("--validator-config-v2", "place the V2 precompile as well");
+    .option("--validator-config-v2", "place the V2 precompile as well")
+    .optionsGroup(
+      'PolicyOwner (give its address, or "policy-owner", as an owner; or put its address on the list):',
+    )
+    .option("--policy-owner <file>", "predeploy it, from a consortium's YAML or JSON file")
+    .option("--policy-owner-address <address>", "(default: 0x…7779)");
 }
 
-/** Reads the lists, and throws the errors of both together. A flag overrides the same setting in a file. */
+/** Reads the files, and throws the errors of all together. A flag overrides the same setting in a file. */
 export async function readPredeploys(
-  flags: PredeployFlags,
+  given: PredeployFlags,
   output: Output,
 ): Promise<PredeployedSets & { findings: Finding[] }> {
-  const [registry, config] = await Promise.allSettled([
+  const flags = await withPolicyOwnerNamed(given);
+  const results = await Promise.allSettled([
     readRegistry(flags, output),
     readValidatorConfig(flags),
+    readPolicyOwner(flags),
   ]);
-  if (registry.status === "fulfilled" && config.status === "fulfilled") {
-    const findings = [registry, config].flatMap(({ value }) => value?.findings ?? []);
-    return { registry: registry.value, validatorConfig: config.value, findings };
+  const [registry, config, owner] = results;
+  if (registry.status === "fulfilled" && config.status === "fulfilled" && owner.status === "fulfilled") {
+    const findings = [registry, config, owner].flatMap(({ value }) => value?.findings ?? []);
+    return { registry: registry.value, validatorConfig: config.value, policyOwner: owner.value, findings };
   }
-  const errors = [registry, config].flatMap((each): unknown =>
-    each.status === "rejected" ? each.reason : [],
-  );
+  const errors = results.flatMap((each): unknown => (each.status === "rejected" ? each.reason : []));
   if (!errors.every((error) => error instanceof FindingsError)) throw errors[0];
   throw new FindingsError(errors.flatMap(({ findings }) => findings));
+}
+
+async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFlags> {
+  const { registryOwner, validatorConfigOwner, policyOwner, policyOwnerAddress } = flags;
+  if (policyOwner === undefined) {
+    if (policyOwnerAddress === undefined && ![registryOwner, validatorConfigOwner].includes("policy-owner"))
+      return flags;
+    throw new InputError("BAD_USAGE", "A policy owner needs its consortium. Add --policy-owner FILE.");
+  }
+  const address =
+    policyOwnerAddress ?? (await import("../genesis/policy/predeploy")).DEFAULT_POLICY_OWNER_ADDRESS;
+  const named = (owner: string | undefined): string | undefined =>
+    owner === "policy-owner" ? address : owner;
+  return { ...flags, registryOwner: named(registryOwner), validatorConfigOwner: named(validatorConfigOwner) };
+}
+
+async function readPolicyOwner(flags: PredeployFlags): Promise<Read<PredeployedSets["policyOwner"]>> {
+  if (flags.policyOwner === undefined) return;
+  const { readConsortium } = await import("../genesis/policy/read");
+  return { ...(await readConsortium(flags.policyOwner, flags)), address: flags.policyOwnerAddress };
 }
 
 async function readRegistry(

@@ -22,7 +22,7 @@ function assertForkIsNewEnough({ fork, predeploys }: GenesisSettings): void {
 }
 
 function assertAddressesAreFree(settings: GenesisSettings): void {
-  const { contractAddress, members, fundedAccounts, alloc, predeploys } = settings;
+  const { contractAddress, members, fundedAccounts, alloc, predeploys, policyOwner } = settings;
   const uses = new Map<Address | undefined, string>();
   const note = (addresses: Iterable<Address | undefined>, use: string): void => {
     for (const address of addresses) uses.set(address, use);
@@ -37,7 +37,7 @@ function assertAddressesAreFree(settings: GenesisSettings): void {
     if (alloc.has(address))
       throw conflict(`${address} is both funded and in alloc. Give its balance in alloc.`);
   }
-  // None of these contracts makes calls, so one that owned another, or a record, could never act.
+  // Only the policy owner makes calls, so another of these contracts that owned another, or a record, could never act.
   for (const { name, owner, validators } of predeploys) {
     note(validators, `a validator of ${name}`);
     note([owner], `the owner of ${name}`);
@@ -46,8 +46,12 @@ function assertAddressesAreFree(settings: GenesisSettings): void {
     members.flatMap(({ account, validator }) => [account, validator]),
     "on the list",
   );
-  note(alloc.keys(), "an account in alloc");
   note(fundedAccounts.keys(), "a funded account");
+  // It can do all that an account can, except seal blocks and approve its own actions.
+  uses.delete(policyOwner?.address);
+  note(validatorsOf(members), "on the list");
+  note(policyOwner?.consortium.members.map(({ account }) => account) ?? [], "a member of the consortium");
+  note(alloc.keys(), "an account in alloc");
 
   if (contractAddress !== undefined) claim(contractAddress, "The contract address", "the allowlist's");
   for (const { name, accounts } of predeploys) {

@@ -1,7 +1,8 @@
-/** The validator sets that a genesis can hold beside its own. */
+/** The validator sets that a genesis can hold beside its own, and the contract that can own them. */
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
 import type { AllocJson, GenesisSettings } from "./build-options";
+import type * as PolicyOwner from "./policy/predeploy";
 import type * as Registry from "./registry/predeploy";
 import type * as ValidatorConfig from "./validator-config/predeploy";
 
@@ -10,11 +11,14 @@ export interface PredeployedSets {
   readonly registry?: Registry.RegistryOptions;
   /** Validator Config V1, as the precompile or as its Solidity twin. */
   readonly validatorConfig?: ValidatorConfig.ValidatorConfigPredeployOptions;
+  /** A PolicyOwner. Its address may be the owner of either, or a member's account. */
+  readonly policyOwner?: PolicyOwner.PolicyOwnerOptions;
 }
 
 export interface PredeploySettings {
   readonly registry: Registry.RegistrySettings | undefined;
   readonly validatorConfig: ValidatorConfig.ValidatorConfigSettings | undefined;
+  readonly policyOwner: PolicyOwner.PolicyOwnerSettings | undefined;
   readonly predeploys: readonly Predeploy[];
 }
 
@@ -23,7 +27,8 @@ export interface Predeploy {
   /** As a sentence has it: "the registry". */
   readonly name: string;
   readonly accounts: ReadonlyMap<Address, AllocJson>;
-  readonly owner: Address;
+  /** The policy owner has none. */
+  readonly owner?: Address;
   /** The validators' own addresses. */
   readonly validators: readonly Address[];
   /** Enough, with room to spare, to read the whole set or to add to it. */
@@ -38,8 +43,11 @@ export function doubtsAboutPredeploys({
   fees,
   fundedAccounts,
   alloc,
+  policyOwner,
 }: GenesisSettings): Finding[] {
   return predeploys.flatMap(({ name, owner, findings }): readonly Finding[] => {
+    // Whoever executes a proposal pays for it.
+    if (owner === undefined || owner === policyOwner?.address) return findings;
     if (fees === "free" || fundedAccounts.get(owner) || alloc.has(owner)) return findings;
     const message = `Gas has a price, and the owner of ${name} has no ether to pay for a change. Fund ${owner}.`;
     return [...findings, { severity: "warning", code: "UNFUNDED_OWNER", path: "alloc", message }];
@@ -56,9 +64,13 @@ export function resolvePredeploys(options: PredeployedSets): PredeploySettings {
     (require("./validator-config/predeploy") as typeof ValidatorConfig).resolveValidatorConfig(
       options.validatorConfig,
     );
+  const policyOwner =
+    options.policyOwner &&
+    (require("./policy/predeploy") as typeof PolicyOwner).resolvePolicyOwner(options.policyOwner);
   return {
+    policyOwner: policyOwner?.settings,
     registry: registry?.settings,
     validatorConfig: config?.settings,
-    predeploys: [registry, config].flatMap((each) => each?.predeploy ?? []),
+    predeploys: [registry, config, policyOwner].flatMap((each) => each?.predeploy ?? []),
   };
 }

@@ -89,7 +89,9 @@ function allocFor({
   predeploys,
 }: GenesisSettings): GenesisJson["alloc"] {
   const accounts = new Map([...alloc, ...predeploys.flatMap((predeploy) => [...predeploy.accounts])]);
-  for (const [address, wei] of fundedAccounts) accounts.set(address, { balance: toQuantity(wei) });
+  for (const [address, wei] of fundedAccounts) {
+    accounts.set(address, { ...accounts.get(address), balance: toQuantity(wei) });
+  }
   if (contractAddress !== undefined) {
     accounts.set(contractAddress, {
       comment: ALLOWLIST_CONTRACT,

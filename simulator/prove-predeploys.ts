@@ -5,17 +5,20 @@ import type { Address } from "../base/address";
 import { compiledContract } from "../base/compiled";
 import { type Hex, hexToBytes } from "../base/hex";
 import type { PredeploySettings } from "../genesis/build-predeploys";
+import type { PolicyOwnerSettings } from "../genesis/policy/predeploy";
+import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../genesis/policy/setup";
 import type { RegistrySettings } from "../genesis/registry/predeploy";
 import { committeeOf } from "../genesis/registry/setup";
 import type { ValidatorConfigSettings } from "../genesis/validator-config/predeploy";
 import type { Simulator } from "./provider";
 
-export type PredeployClaim = Partial<Pick<PredeploySettings, "registry" | "validatorConfig">>;
+export type PredeployClaim = Partial<Pick<PredeploySettings, "registry" | "validatorConfig" | "policyOwner">>;
 
 /** Throws at the first answer that differs from `claim`. */
 export async function provePredeploys(simulator: Simulator, claim: PredeployClaim): Promise<void> {
   if (claim.registry !== undefined) await proveRegistry(simulator, claim.registry);
   if (claim.validatorConfig !== undefined) await proveValidatorConfig(simulator, claim.validatorConfig);
+  if (claim.policyOwner !== undefined) await provePolicyOwner(simulator, claim.policyOwner);
 }
 
 async function proveRegistry(simulator: Simulator, registry: RegistrySettings): Promise<void> {
@@ -48,6 +51,17 @@ async function proveValidatorConfig(simulator: Simulator, config: ValidatorConfi
   const expectOfV2 = viewsOf(simulator, "IValidatorConfigV2", v2.address);
   await expectOfV2("isInitialized", [v2.initialized]);
   if (v2.initialized) await expectOfV2("owner", [owner]);
+}
+
+async function provePolicyOwner(
+  simulator: Simulator,
+  { address, consortium }: PolicyOwnerSettings,
+): Promise<void> {
+  const [organisations, members, rules] = policyOwnerArguments(consortium);
+  const expectAnswer = viewsOf(simulator, POLICY_OWNER_CONTRACT, address);
+  await expectAnswer("organisations", [organisations]);
+  await expectAnswer("members", [members]);
+  for (const [kind, rule] of rules.entries()) await expectAnswer("ruleFor", [rule], [kind]);
 }
 
 function viewsOf(simulator: Simulator, contract: string, to: Address) {

@@ -62,7 +62,7 @@ export const command: CommandDefinition<Options> = {
     const { assertNotTheList } = await import("../list-output");
 
     const { out, strict } = options;
-    for (const file of [list, options.registry, options.validatorConfig]) {
+    for (const file of [list, options.registry, options.validatorConfig, options.policyOwner]) {
       if (file !== undefined) await assertNotTheList(out, file);
     }
     const { members, findings } = await readAllowlist(list, { strict, mode: resolveMode(options) });
@@ -76,6 +76,7 @@ export const command: CommandDefinition<Options> = {
       ...genesisOptionsFrom(options, members),
       registry: predeploys.registry,
       validatorConfig: predeploys.validatorConfig,
+      policyOwner: predeploys.policyOwner,
       out,
       overwrite: options.force,
       onProgress: output.progress("Making blocks"),

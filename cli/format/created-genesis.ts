@@ -5,6 +5,7 @@ import { formatFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
 import { formatFields, type Output } from "../output";
+import { consortiumJson } from "./consortium";
 import { describePredeploys } from "./predeploys";
 
 const MAX_VALIDATORS_SHOWN = 24;
@@ -14,7 +15,8 @@ const MAX_NAME_LENGTH = 40;
 export function createdGenesisJson(created: CreatedGenesis, out: string | undefined): object {
   const { hash, stateRoot, validators, blocks, quorum, offlineTolerance, byzantineTolerance, requirements } =
     created;
-  const { chainId, fork, engine, contractAddress, members, registry, validatorConfig } = created.settings;
+  const { chainId, fork, engine, contractAddress, members, registry, validatorConfig, policyOwner } =
+    created.settings;
   return {
     hash,
     stateRoot,
@@ -31,6 +33,9 @@ export function createdGenesisJson(created: CreatedGenesis, out: string | undefi
     contractAddress: contractAddress ?? null,
     registry: registry ?? null,
     validatorConfig: validatorConfig ?? null,
+    policyOwner: policyOwner
+      ? { address: policyOwner.address, ...consortiumJson(policyOwner.consortium) }
+      : null,
     requirements,
     file: out ?? null,
     ...(out === undefined && { genesis: created.genesis }),

@@ -1,13 +1,27 @@
 import type { PredeploySettings } from "../../genesis/build-predeploys";
+import type { PolicyOwnerSettings } from "../../genesis/policy/predeploy";
 import type { RegistrySettings } from "../../genesis/registry/predeploy";
 import type { ValidatorConfigSettings } from "../../genesis/validator-config/predeploy";
+import { describeRules } from "./consortium";
 
 type Fields = [label: string, value: string][];
 
-export function describePredeploys({ registry, validatorConfig }: PredeploySettings): Fields {
+export function describePredeploys({ registry, validatorConfig, policyOwner }: PredeploySettings): Fields {
   return [
     ...(registry ? describeRegistry(registry) : []),
     ...(validatorConfig ? describeValidatorConfig(validatorConfig) : []),
+    ...(policyOwner ? describePolicyOwner(policyOwner) : []),
+  ];
+}
+
+function describePolicyOwner({ address, consortium }: PolicyOwnerSettings): Fields {
+  const { organisations, members } = consortium;
+  return [
+    [
+      "Policy owner",
+      `at ${address}; ${counted(members.length, "member")} in ${counted(organisations.length, "organisation")}`,
+    ],
+    ...describeRules(consortium).map((line): Fields[number] => ["", line]),
   ];
 }
 
