@@ -51,7 +51,7 @@ export type KnownContract = Decoded & {
   readonly isPrecompile: boolean;
 };
 
-const IMPLEMENTATION_SLOT = 0x360894a13ba1a3210667c828492db98dca3e2076cc3735a920a3ca505d382bbcn;
+export const IMPLEMENTATION_SLOT = 0x360894a13ba1a3210667c828492db98dca3e2076cc3735a920a3ca505d382bbcn;
 
 const PRECOMPILES = new Map<Address, Kind>([
   [VALIDATOR_CONFIG_ADDRESS, "validator-config"],

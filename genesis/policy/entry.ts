@@ -54,6 +54,14 @@ export class Entry {
     return new Entry(member, [...this.path, key], this.source, this.isRefused);
   }
 
+  /** Of a file's top: whether its format's `version`, if it gives one, is 1. */
+  checkVersion(): boolean {
+    const version = this.child("version");
+    if (version.value === undefined || /^1(?:\.0)?$/.test(version.text("a number") ?? "")) return true;
+    version.refuse("VERSION_UNKNOWN", "This release reads only version 1 of the format. Upgrade quorate.");
+    return false;
+  }
+
   items(wanted: string): Entry[] {
     if (Array.isArray(this.value)) return this.value.map((_, index) => this.child(index));
     this.expected(wanted);
@@ -80,7 +88,8 @@ export class Entry {
     const given = this.entries(`the keys ${names.join(", ")}`);
     const found = new Map<string, Entry>(names.map((name) => [name, this.absent(name)]));
     for (const [key, entry] of given) {
-      const name = OTHER_SPELLINGS.get(key.toLowerCase()) ?? key.toLowerCase();
+      const spelling = OTHER_SPELLINGS.get(key.toLowerCase()) ?? key.toLowerCase();
+      const name = names.find((each) => each.toLowerCase() === spelling) ?? key;
       if (found.get(name)?.value !== undefined) {
         entry.refuse("DUPLICATE_KEY", `${quote(key, 32)} is given twice. Keep one.`);
       } else if (found.has(name)) {

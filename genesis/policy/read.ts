@@ -79,14 +79,7 @@ class ConsortiumReader {
   readonly #members: ConsortiumMember[] = [];
 
   read(top: Entry): Consortium {
-    const version = top.child("version");
-    if (version.value !== undefined && !/^1(?:\.0)?$/.test(version.text("a number") ?? "1")) {
-      version.refuse(
-        "VERSION_UNKNOWN",
-        "This release reads version 1 of the format. Upgrade quorate, or write 1.",
-      );
-      return { organisations: [], members: [], rules: byKind(() => DEFAULT_RULE) };
-    }
+    if (!top.checkVersion()) return { organisations: [], members: [], rules: byKind(() => DEFAULT_RULE) };
     const keys = top.keys(["version", "organisations", "rules"]);
     this.places.set("organisations", keys.organisations);
     const organisations = keys.organisations

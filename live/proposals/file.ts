@@ -1,0 +1,108 @@
+/** The file in which a proposal and its signatures travel between members. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { type Hex, isHex } from "../../base/hex";
+import { readData } from "../../base/read-data";
+import { parseWholeNumber } from "../../base/units";
+import { writeFileSafely } from "../../base/write-file";
+import { Entry } from "../../genesis/policy/entry";
+import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { addressField } from "../../genesis/records/fields";
+import { withoutSecrets } from "../../genesis/records/secrets";
+import { type Proposal, proposalId } from "./proposal";
+
+const FORMAT = "quorate-proposal";
+const ADDRESS = addressField("address", /address/);
+/** The last second that a `Date` can show. */
+const LATEST_EXPIRY = 8_640_000_000_000n;
+
+export async function writeProposal(
+  file: string,
+  { chainId, owner, action, signatures }: Proposal,
+  options?: { readonly overwrite?: boolean },
+): Promise<void> {
+  const content = { format: FORMAT, version: 1, chainId, owner, action, signatures };
+  const text = JSON.stringify(
+    content,
+    (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value),
+    2,
+  );
+  await writeFileSafely(file, `${text}\n`, options);
+}
+
+/** Reads one file, or several copies of the same proposal, whose signatures it joins. */
+export async function readProposal(file: string, ...copies: readonly string[]): Promise<Proposal> {
+  const proposal = await readOne(file);
+  const signatures = [...proposal.signatures];
+  for (const name of copies) {
+    const copy = await readOne(name);
+    if (proposalId(copy) !== proposalId(proposal)) {
+      throw new InputError(
+        "PROPOSALS_DIFFER",
+        `${name} holds another proposal than ${file}. Give copies of one.`,
+      );
+    }
+    signatures.push(...copy.signatures);
+  }
+  return { ...proposal, signatures };
+}
+
+async function readOne(file: string): Promise<Proposal> {
+  const { value, lineOf } = await readData(file).catch((error: unknown) => {
+    throw withoutSecrets(error);
+  });
+  const findings: Finding[] = [];
+  const top = new Entry(value, [], {
+    lineOf,
+    report: (_, line, code, message) =>
+      findings.push({ severity: "error", code, path: `${file}:${line}`, message }),
+  });
+  if (top.child("format").value !== FORMAT) {
+    throw new InputError(
+      "NOT_A_PROPOSAL",
+      `${file} is not a proposal. Give a file from quorate proposal create.`,
+    );
+  }
+  top.checkVersion();
+  assertNoErrors(findings);
+
+  const keys = top.keys(["format", "version", "chainId", "owner", "action", "signatures"]);
+  const action = keys.action.keys(["target", "value", "data", "nonce", "expiry", "policyVersion"]);
+  const signatures = keys.signatures.isGiven ? keys.signatures.items("a list of signatures") : [];
+  const proposal = {
+    chainId: numberIn(keys.chainId),
+    owner: addressIn(keys.owner),
+    action: {
+      target: addressIn(action.target),
+      value: numberIn(action.value),
+      data: bytesIn(action.data),
+      nonce: numberIn(action.nonce),
+      expiry: Number(numberIn(action.expiry, LATEST_EXPIRY)),
+      policyVersion: Number(numberIn(action.policyVersion, BigInt(Number.MAX_SAFE_INTEGER))),
+    },
+    signatures: signatures
+      .map((entry) => entry.keys(["account", "signature"]))
+      .map(({ account, signature }) => ({ account: addressIn(account), signature: bytesIn(signature) })),
+  };
+  assertNoErrors(findings);
+  return proposal;
+}
+
+function addressIn(entry: Entry): Address {
+  return entry.parsed("an address", ADDRESS.read) ?? "0x";
+}
+
+function numberIn(entry: Entry, most = 2n ** 256n - 1n): bigint {
+  const number = entry.parsed("a whole number", (text) => parseWholeNumber(text, "The number")) ?? 0n;
+  if (number > most) entry.expected("a smaller number");
+  return number;
+}
+
+function bytesIn(entry: Entry): Hex {
+  const wanted = "0x and pairs of hex digits";
+  const text = entry.text(wanted)?.toLowerCase();
+  if (isHex(text)) return text;
+  entry.expected(wanted);
+  return "0x";
+}

@@ -1,0 +1,159 @@
+/** What an action does, worked out from its target's code and its calldata alone. */
+import { AbiCoder, type FunctionFragment, type ParamType, type Result } from "ethers/abi";
+
+import type { Address } from "../../base/address";
+import { compiledContract } from "../../base/compiled";
+import { QuorateError, quote } from "../../base/errors";
+import { type Hex, isHex } from "../../base/hex";
+import { formatWei } from "../../base/units";
+import type { BlsIdentity } from "../../consensus/bls";
+import { type ChangeCall, type ConsortiumChange, decodeChange } from "../../consensus/policy/change";
+import type { ConsortiumMember } from "../../consensus/policy/policy";
+import { formatPolicy } from "../../consensus/policy/text";
+import { IMPLEMENTATION_SLOT } from "../../genesis/inspect/contracts";
+import {
+  VALIDATOR_CONFIG_ADDRESS,
+  VALIDATOR_CONFIG_V2_ADDRESS,
+} from "../../precompiles/validator-config/layout";
+import { type ContractKind, functionsOf } from "../../rehearsal/plan/functions";
+import type { RpcClient } from "../rpc-client";
+import { OWNER_ABI } from "./owner";
+import type { Proposal } from "./proposal";
+
+export interface Meaning {
+  /** Which of quorate's contracts the target is, if it is one. */
+  readonly contract: ContractKind | "policy-owner" | undefined;
+  /** Whose function is called. A contract that quorate does not know may still have that interface. */
+  readonly interfaceOf: ContractKind | undefined;
+  /** For people, a line for each effect. */
+  readonly lines: readonly string[];
+  /** Whether `lines` account for every byte of the calldata. */
+  readonly isDecoded: boolean;
+  readonly change?: ConsortiumChange;
+  /** The key that a call gives to the registry, which cannot verify its proof. */
+  readonly blsIdentity?: BlsIdentity | undefined;
+}
+
+const CODES: readonly (readonly [name: string, ContractKind])[] = [
+  ["ValidatorSmartContractAllowList", "allowlist"],
+  ["ConsensusRegistry", "registry"],
+  ["ValidatorConfig", "validator-config"],
+  ["ValidatorConfigIpOnly", "validator-config"],
+];
+const KINDS: readonly ContractKind[] = ["allowlist", "registry", "validator-config", "validator-config-v2"];
+const BLS_TUPLES = ["(bytes32,bytes32,bytes32)", "(bytes32,bytes16)"];
+
+/** @param others Functions that the reader vouches for, for a contract that is not one of quorate's. */
+export async function explainAction(
+  rpc: RpcClient,
+  { owner, action: { target, data, value } }: Proposal,
+  others: readonly FunctionFragment[] = [],
+): Promise<Meaning> {
+  const payment = value > 0n || data === "0x" ? [`pay ${formatWei(value)}`] : [];
+  if (target === owner) {
+    const change = changeIn(data);
+    const lines = [...describeChange(change), ...payment];
+    return { contract: "policy-owner", interfaceOf: undefined, lines, isDecoded: true, change };
+  }
+
+  const contract = await identify(rpc, target);
+  const kinds = contract === undefined ? KINDS : [contract];
+  const fragment = [...others, ...kinds.flatMap(functionsOf)].find(({ selector }) =>
+    data.startsWith(selector),
+  );
+  const args = fragment && argumentsOf(fragment, data);
+  if (fragment === undefined || args === undefined) {
+    const lines = data === "0x" ? payment : [`a call that cannot be decoded: ${data}`, ...payment];
+    return { contract, interfaceOf: contract, lines, isDecoded: data === "0x" };
+  }
+  const [only, rival] = kinds.filter((kind) =>
+    functionsOf(kind).some(({ selector }) => selector === fragment.selector),
+  );
+  const interfaceOf = contract ?? (rival === undefined ? only : undefined);
+  const shown = fragment.inputs.map((type, index) => describeValue(type, args[index]));
+  const [publicKey, proofOfPossession] = shown.slice(-2).filter((text) => isHex(text));
+  const hasKey = interfaceOf === "registry" && fragment.inputs.at(-1)?.format() === BLS_TUPLES[1];
+  const named = fragment.inputs.map(
+    ({ name }, index) => `${name && `${name.replace(/^_/, "")}: `}${shown[index] ?? ""}`,
+  );
+  return {
+    contract,
+    interfaceOf,
+    lines: [`${fragment.name}(${named.join(", ")})`, ...payment],
+    isDecoded: true,
+    blsIdentity: hasKey && publicKey && proofOfPossession ? { publicKey, proofOfPossession } : undefined,
+  };
+}
+
+/** By its code, or by that of its ERC-1967 implementation. */
+export async function identify(rpc: RpcClient, target: Address): Promise<ContractKind | undefined> {
+  if (target === VALIDATOR_CONFIG_ADDRESS) return "validator-config";
+  if (target === VALIDATOR_CONFIG_V2_ADDRESS) return "validator-config-v2";
+  const slot = await rpc.call("eth_getStorageAt", target, `0x${IMPLEMENTATION_SLOT.toString(16)}`, "latest");
+  const isProxy = isHex(slot, 32) && BigInt(slot) !== 0n;
+  const code = await rpc.call("eth_getCode", isProxy ? `0x${slot.slice(-40)}` : target, "latest");
+  return CODES.find(([name]) => compiledContract(name).deployedBytecode === code)?.[1];
+}
+
+/** Only if they encode back to `data`: otherwise the target might read something else from it. */
+function argumentsOf({ inputs, selector }: FunctionFragment, data: Hex): Result | undefined {
+  const coder = AbiCoder.defaultAbiCoder();
+  try {
+    const args = coder.decode(inputs, `0x${data.slice(10)}`);
+    return selector + coder.encode(inputs, args).slice(2) === data ? args : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function changeIn(data: Hex): ConsortiumChange {
+  for (const name of ["changeMembership", "changePolicies"] as const) {
+    const fragment = OWNER_ABI.getFunction(name);
+    const args: unknown = fragment && argumentsOf(fragment, data);
+    if (args) return decodeChange({ name, args } as ChangeCall);
+  }
+  throw new QuorateError(
+    "ACTION_UNREADABLE",
+    "The action calls the policy owner itself, but is no well-formed change of its membership or policies. Do not approve it.",
+  );
+}
+
+function describeChange(change: ConsortiumChange): string[] {
+  if (change.kind === "policies") {
+    return [
+      ...change.rules.map(({ kind, rule }) => `set the rule for ${kind} to ${formatPolicy(rule)}`),
+      ...change.policies.map(({ organisation, name, rule }) =>
+        rule ? `set ${organisation}/${name} to ${formatPolicy(rule)}` : `delete ${organisation}/${name}`,
+      ),
+      "void every other open proposal",
+    ];
+  }
+  return [
+    ...change.addedOrganisations.flatMap(({ name, policies }) => [
+      `admit the organisation ${name}`,
+      ...policies.map((policy) => `set ${name}/${policy.name} to ${formatPolicy(policy.rule)}`),
+    ]),
+    ...change.removedMembers.map((account) => `remove the member ${account}`),
+    ...change.changedMembers.map((member) => `make ${member.account} ${describeRoles(member)}`),
+    ...change.removedOrganisations.map((name) => `retire the organisation ${name}`),
+  ];
+}
+
+/** As `--add-member` takes them: "North.admin+peer". */
+export function describeRoles({ organisation, roles }: ConsortiumMember): string {
+  return `${organisation}.${roles.join("+") || "member"}`;
+}
+
+/** In full: an approver must see all that is signed. */
+function describeValue(type: ParamType, value: unknown): string {
+  if (!Array.isArray(value)) {
+    return type.type === "string"
+      ? quote(String(value).replace(/["\\]/g, "\\$&"), Infinity)
+      : String(value).toLowerCase();
+  }
+  const parts = Array.from(value, (part, index) =>
+    describeValue(type.arrayChildren ?? type.components?.[index] ?? type, part),
+  );
+  if (BLS_TUPLES.includes(type.format())) return `0x${parts.map((word) => word.slice(2)).join("")}`;
+  return type.isArray() ? `[${parts.join(", ")}]` : `(${parts.join(", ")})`;
+}

@@ -1,0 +1,61 @@
+import { TypedDataEncoder } from "ethers/hash";
+
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import type { TypedData } from "../write/signer";
+
+/** One call by a PolicyOwner, as the contract's `Action`. */
+export interface Action {
+  readonly target: Address;
+  /** In wei. */
+  readonly value: bigint;
+  readonly data: Hex;
+  readonly nonce: bigint;
+  /** The last second in which it may run, since 1970. */
+  readonly expiry: number;
+  readonly policyVersion: number;
+}
+
+export interface SignedApproval {
+  readonly account: Address;
+  readonly signature: Hex;
+}
+
+/** It has no description, on purpose: what an action does is decoded from what is signed. */
+export interface Proposal {
+  readonly chainId: bigint;
+  /** The PolicyOwner's address. */
+  readonly owner: Address;
+  readonly action: Action;
+  readonly signatures: readonly SignedApproval[];
+}
+
+const ACTION_FIELDS = [
+  { name: "target", type: "address" },
+  { name: "value", type: "uint256" },
+  { name: "data", type: "bytes" },
+  { name: "nonce", type: "uint256" },
+  { name: "expiry", type: "uint64" },
+  { name: "policyVersion", type: "uint64" },
+];
+
+/** What a member signs. */
+export function typedDataOf({ chainId, owner, action }: Proposal): TypedData {
+  return {
+    domain: { name: "PolicyOwner", version: "1", chainId, verifyingContract: owner },
+    types: { Action: ACTION_FIELDS },
+    message: { ...action },
+  };
+}
+
+export function proposalId(proposal: Proposal): Hex {
+  const { domain, types, message } = typedDataOf(proposal);
+  return TypedDataEncoder.hash(domain, types, message) as Hex;
+}
+
+/** `proposal` with `approval` in place of any earlier one by that account. */
+export function withSignature(proposal: Proposal, approval: SignedApproval): Proposal {
+  const others = proposal.signatures.filter(({ account }) => account !== approval.account);
+  const signatures = [...others, approval].sort((one, other) => (one.account < other.account ? -1 : 1));
+  return { ...proposal, signatures };
+}

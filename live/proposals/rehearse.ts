@@ -1,0 +1,104 @@
+/** Tries a proposal's action before it has its approvals, by making the call in the policy owner's name. */
+import { QuorateError } from "../../base/errors";
+import { type Finding, isError } from "../../base/findings";
+import { formatWei } from "../../base/units";
+import { applyChange, type ConsortiumChange, encodeChange } from "../../consensus/policy/change";
+import { checkConsortium } from "../../consensus/policy/check";
+import type { Consortium } from "../../consensus/policy/policy";
+import { fetchQuantity } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+import type { Change } from "../write/assess";
+import type { Message } from "../write/prepare";
+import { simulateCall } from "../write/revert";
+import type { ProposalReview } from "./review";
+
+/** The action as `guard` takes it. */
+export function changeOf({
+  proposal: { owner, action },
+  meaning,
+}: ProposalReview): Change & { message: Message } {
+  const { target: address, data, value } = action;
+  const sets = new Map<unknown, Change["sets"]>([
+    ["registry", { registry: { address } }],
+    ["validator-config", { validatorConfig: { address } }],
+    ["validator-config-v2", { validatorConfig: { address } }],
+  ]);
+  return {
+    description: meaning.change ? `${encodeChange(meaning.change).name}(…)` : meaning.lines.join(" and "),
+    message: { from: owner, to: address, data, valueWei: value },
+    sets: sets.get(meaning.interfaceOf),
+  };
+}
+
+/** Throws unless the proposal is open and its action would succeed now. Resolves to what an approver should know. */
+export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise<Finding[]> {
+  assertOpen(review);
+  const { proposal, meaning, consortium, kind } = review;
+  const { target, data, value } = proposal.action;
+  const findings = meaning.change ? checkChange(consortium, meaning.change) : [];
+  const warn = (code: string, message: string): unknown =>
+    findings.push({ severity: "warning", code, path: "", message });
+
+  if (data !== "0x" && (await rpc.call("eth_getCode", target, "latest")) === "0x") {
+    throw new QuorateError(
+      "TARGET_HAS_NO_CODE",
+      `There is no contract at ${target} for the action to call. Check the address.`,
+    );
+  }
+  const balance = value > 0n ? await fetchQuantity(rpc, "eth_getBalance", proposal.owner, "latest") : 0n;
+  if (balance < value) {
+    const fact = `The action pays ${formatWei(value)}, and the policy owner has ${formatWei(balance)}.`;
+    throw new QuorateError("BALANCE_TOO_LOW", `${fact} Fund ${proposal.owner}.`);
+  }
+  const fault =
+    meaning.blsIdentity && (await import("../../consensus/bls")).findBlsFault(meaning.blsIdentity);
+  if (fault) throw new QuorateError(fault.code, fault.message);
+  const change = changeOf(review);
+  await simulateCall(rpc, change.message, change);
+
+  if (data !== "0x" && meaning.contract === undefined) {
+    warn(
+      "TARGET_UNKNOWN",
+      `The code at ${target} is not quorate's, so a function's name is no proof of what it does. Check the address.`,
+    );
+  }
+  if (kind === "policies" && !meaning.change) {
+    warn(
+      "HANDS_OVER",
+      "This hands over or upgrades a contract. Afterwards the consortium's rules may no longer govern it.",
+    );
+  }
+  return findings;
+}
+
+export function assertOpen({ state, proposal }: ProposalReview): void {
+  if (state === "pending" || state === "ready") return;
+  const reasons = {
+    executed: "has been executed. It runs only once.",
+    expired: `expired at ${formatTime(proposal.action.expiry)}. Create it again.`,
+    void: "is void, because it was not made under the rules and policies now in force. Create it again.",
+  };
+  throw new QuorateError(`PROPOSAL_${state.toUpperCase()}`, `The proposal ${reasons[state]}`);
+}
+
+export function formatTime(seconds: number): string {
+  return new Date(seconds * 1000).toISOString().replace(".000", "");
+}
+
+function checkChange(consortium: Consortium, change: ConsortiumChange): Finding[] {
+  const after = applyChange(consortium, change);
+  // As in the contract, a named policy that no rule counts cannot stand in the way of a change.
+  const counted = Object.values(after.rules).flatMap((rule) =>
+    rule.type === "implicitMeta" ? rule.name : [],
+  );
+  const organisations = after.organisations.map(({ name, policies }) => ({
+    name,
+    policies: policies.filter((policy) => counted.includes(policy.name)),
+  }));
+  const findings = checkConsortium({ ...after, organisations }, ([part, key]) =>
+    part === "rules" ? `The rule for ${String(key)}, after this change` : "After this change",
+  );
+  const [first] = findings.filter(isError);
+  if (first) throw new QuorateError(first.code, `${first.path}: ${first.message}`);
+  return findings;
+}

@@ -1,0 +1,193 @@
+import { readFileSync, writeFileSync } from "node:fs";
+import path from "node:path";
+
+import { expect } from "chai";
+import { Wallet } from "ethers";
+
+import { runCommandLine } from "../../cli/program";
+import { DEFAULT_POLICY_OWNER_ADDRESS as OWNER } from "../../genesis/policy/predeploy";
+import { blsIdentity } from "../support/bls";
+import { addressFor } from "../support/members";
+import { organisation, under } from "../support/policies";
+import { registryValidators } from "../support/registry-genesis";
+import { ORGS, type RunningChain, startChain, stopChains } from "../support/running-chain";
+
+const [A, B, C, D] = ORGS.map(({ account }) => account) as any[];
+const consortium = under("OutOf(2, 'A.admin', 'B.admin', 'C.admin')", {
+  organisations: ["A", "B", "C"].map(organisation),
+  members: [A, B, C].map((account, index) => ({ account, organisation: "ABC"[index]!, roles: ["admin"] })),
+});
+
+describe("quorate proposal", () => {
+  let chain: RunningChain;
+  const file = (name: string) => path.join(chain.folder, name);
+
+  /** In this process, which is many times quicker. `@0` stands for the first organisation's key. */
+  async function proposal(line: string, ...more: string[]) {
+    const words = line.split(" ").flatMap((word) => {
+      if (word.startsWith("@")) return ["--key-file", chain.keyFile(Number(word.slice(1)))];
+      return word.endsWith(".json") ? file(word) : word;
+    });
+    const writes = [process.stdout.write, process.stderr.write] as const;
+    let [stdout, stderr] = ["", ""];
+    process.stdout.write = (text) => Boolean((stdout += text));
+    process.stderr.write = (text) => Boolean((stderr += text));
+    const status = await runCommandLine([
+      "proposal",
+      ...words,
+      ...more,
+      "--rpc",
+      chain.url,
+      "--json",
+    ]).finally(() => ([process.stdout.write, process.stderr.write] = writes));
+    const json = JSON.parse(stdout);
+    return { ...json, exit: status, stderr, code: json.error?.code };
+  }
+
+  async function pass(name: string, ...flags: string[]) {
+    for (const org of [0, 1])
+      expect((await proposal(`approve ${name} @${org}`, ...flags)).error).to.equal(undefined);
+    const executed = await proposal(`execute ${name} @5`, ...flags);
+    expect(executed.state, executed.error?.message).to.equal("executed");
+    return executed;
+  }
+
+  function edit(name: string, change: (json: any) => unknown) {
+    const json = JSON.parse(readFileSync(file(name), "utf8"));
+    change(json);
+    writeFileSync(file(name), JSON.stringify(json, null, 2));
+  }
+
+  const listed = ORGS.slice(0, 4).map(({ account, validator }) => ({ account, validator }));
+  beforeEach(async () => {
+    chain = await startChain({
+      members: [...listed, { account: OWNER }],
+      policyOwner: { consortium },
+      registry: { owner: OWNER, validators: registryValidators(1) },
+    });
+  });
+  afterEach(stopChains);
+
+  it("adds a validator on one signature and one approval on chain, saying at each step who is missing", async () => {
+    const { validator } = ORGS[4]!;
+    const created = await proposal(`create --to allowlist activate ${validator} --out p.json`);
+    expect(created.effects).to.deep.equal([`activate(newValidator: ${validator})`]);
+    expect(created.rehearsal).to.deep.include({ risk: "no-margin" });
+    expect((await proposal("approve p.json @0")).code).to.equal("CONFIRMATION_NEEDED");
+    expect((await proposal("approve p.json @3 --assume-online")).code).to.equal("NOT_A_MEMBER");
+    await proposal("approve p.json @0 --assume-online");
+    expect((await proposal("execute p.json @0")).code).to.equal("APPROVALS_MISSING");
+
+    const { stdout } = await chain.quorate(["proposal", "show", file("p.json"), "--assume-online"]);
+    expect(stdout).to.include("pending: 2 of 3 needed; have A.admin; still need B.admin or C.admin");
+    expect(stdout).to.match(new RegExp(`Joins +${validator}[^]*Could approve +${B} \\(B.admin\\)\n +${C}`));
+
+    expect((await proposal("approve p.json @2 --on-chain")).code).to.equal("CONFIRMATION_NEEDED");
+    expect((await proposal("approve p.json @2 --on-chain --assume-online")).state).to.equal("ready");
+    expect((await proposal("execute p.json @5 --assume-online")).status).to.equal("confirmed");
+    expect(await chain.control("qbft_getValidatorsByBlockNumber", "latest")).to.include(validator);
+    expect((await proposal("execute p.json @5")).code).to.equal("PROPOSAL_EXECUTED");
+  });
+
+  it("refuses to execute an approved action that would by now halt the chain", async () => {
+    await proposal(`create --to allowlist activate ${ORGS[4]!.validator} --out p.json`);
+    for (const org of [0, 1]) await proposal(`approve p.json @${org} --assume-online`);
+    await chain.control("quorate_setOffline", [ORGS[3]!.validator]);
+    for (let block = 0; block < 16; block++) await chain.control("evm_mine");
+    expect((await proposal("execute p.json @0 --yes")).code).to.equal("WOULD_HALT");
+  });
+
+  it("admits an organisation, changes a rule and retires another, but never locks itself", async () => {
+    expect((await proposal("create --remove-organisation C --dry-run")).code).to.equal(
+      "ORGANISATION_UNKNOWN",
+    );
+    expect((await proposal(`create --remove-member ${B} --remove-member ${C} --dry-run`)).code).to.equal(
+      "POLICY_WOULD_LOCK",
+    );
+    expect((await proposal("create --dry-run --rule policies=OutOf(0,'A.admin')")).code).to.equal(
+      "POLICY_WOULD_OPEN",
+    );
+
+    await proposal(`create --add-organisation D --add-member D.admin+peer=${D} --out admit.json`);
+    await proposal(`create --remove-member ${C} --out stale.json`);
+    expect((await pass("admit.json")).effects).to.deep.equal([
+      "admit the organisation D",
+      "set D/Admins to OR('D.admin')",
+      `make ${D} D.admin+peer`,
+    ]);
+    const rules = ["validators", "membership", "policies"].flatMap((kind) => [
+      "--rule",
+      `${kind}=ANY Admins`,
+    ]);
+    await proposal("create --out rule.json", ...rules);
+    await pass("rule.json");
+    expect(await proposal("show stale.json")).to.include({ state: "void", exit: 1 });
+
+    await proposal("create --remove-organisation A --out retire.json");
+    await proposal("approve retire.json @3");
+    await proposal("execute retire.json @3");
+    const { organisations } = await proposal("show");
+    expect(organisations.map(({ name }: any) => name)).to.deep.equal(["B", "C", "D"]);
+  });
+
+  it("joins copies, takes a wallet's signature, and honours a withdrawal and the expiry", async () => {
+    await proposal("create --to registry setCommitteeActivationDelay 5 --expires 1h --out p.json");
+    await proposal("approve p.json @0 --out a.json");
+    const { domain, types, message } = (await proposal("show p.json")).typedData;
+    const signature = await new Wallet(ORGS[1]!.key).signTypedData(domain, { Action: types.Action }, message);
+    expect((await proposal(`approve p.json --signature ${signature} --from ${C}`)).code).to.equal(
+      "SIGNATURE_INVALID",
+    );
+    await proposal(`approve p.json --signature ${signature} --from ${B}`);
+    expect((await proposal("execute p.json a.json @0 --dry-run")).state).to.equal("ready");
+
+    await proposal("withdraw p.json @1");
+    expect((await proposal("execute p.json a.json @0")).code).to.equal("APPROVALS_MISSING");
+    expect((await proposal("approve p.json @1")).code).to.equal("APPROVAL_WITHDRAWN");
+    await chain.control("evm_increaseTime", 4000);
+    await chain.control("evm_mine");
+    expect((await proposal("approve p.json @2")).code).to.equal("PROPOSAL_EXPIRED");
+  });
+
+  it("shows what an altered file really does, and believes nothing else in it", async () => {
+    await proposal("create --to registry setCommitteeActivationDelay 5 --out p.json");
+    await proposal("approve p.json @0");
+    const thief = addressFor("thief");
+    edit("p.json", ({ action }) => (action.data = `0xf2fde38b${thief.slice(2).padStart(64, "0")}`));
+    const shown = await proposal("show p.json");
+    expect(shown).to.deep.include({
+      effects: [`transferOwnership(newOwner: ${thief})`],
+      kind: "policies",
+      exit: 1,
+    });
+    expect(shown.stderr).to.include("hands over");
+    expect((await proposal("execute p.json @0")).error.message).to.include(`signature given for ${A}`);
+
+    edit("p.json", ({ action }) => (action.data += "00"));
+    expect((await proposal("approve p.json @1")).code).to.equal("ACTION_UNDECODED");
+    edit("p.json", (json) => (json.chainId = 1));
+    expect((await proposal("show p.json")).code).to.equal("CHAIN_ID_MISMATCH");
+    edit("p.json", (json) => (json.description = "Only a small delay"));
+    expect((await proposal("show p.json")).code).to.equal("KEY_UNKNOWN");
+    edit("p.json", (json) => (json.version = 2));
+    expect((await proposal("show p.json")).code).to.equal("VERSION_UNKNOWN");
+  });
+
+  it("writes no proposal that could not run", async () => {
+    const [one, other] = [1, 2].map(blsIdentity);
+    const refusals = {
+      [`--to registry add ${D} true 1 ${one!.publicKey} ${other!.proofOfPossession}`]: "BLS_PROOF_MISMATCH",
+      "--to allowlist deactivate": "WOULD_REVERT",
+      "--to allowlist activat": "FUNCTION_UNKNOWN",
+      [`--to ${D} --data 0x1234`]: "TARGET_HAS_NO_CODE",
+      [`--to ${D} --value 1ether`]: "BALANCE_TOO_LOW",
+      [`--remove-member ${C} --rule policies=OR('A.admin')`]: "BAD_USAGE",
+      [`--add-member B.admin=${A}`]: "DUPLICATE_MEMBER",
+      [`--owner ${D} --remove-member ${C}`]: "CONTRACT_NOT_FOUND",
+    };
+    for (const [flags, code] of Object.entries(refusals)) {
+      expect((await proposal(`create ${flags} --out p.json`)).code, flags).to.equal(code);
+    }
+    expect((await proposal("show p.json")).exit).to.equal(2);
+  });
+});
