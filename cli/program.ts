@@ -14,13 +14,26 @@ const BAD_INPUT = 2;
 /** Runs one command line, without the program's name, and resolves to its exit status. */
 export async function runCommandLine(words: readonly string[]): Promise<number> {
   let status = 0;
-  const program = buildProgram(await loadCommands(), (result) => (status = result));
+  const definitions = await loadCommands();
+  const program = buildProgram(definitions, (result) => (status = result));
   try {
-    await program.parseAsync(words, { from: "user" });
+    await program.parseAsync(withCommandFirst(words, definitions), { from: "user" });
     return status;
   } catch (error) {
     return reportFailure(error, words);
   }
+}
+
+/** Lets flags stand between a group and its command, as in `allowlist --url URL getValidators`. */
+function withCommandFirst(
+  words: readonly string[],
+  definitions: readonly CommandDefinition[],
+): readonly string[] {
+  const [group = "", ...rest] = words;
+  const at = rest.findIndex((word) =>
+    definitions.some(({ path: [first, name] }) => first === group && name === word),
+  );
+  return at > 0 && rest[0]?.startsWith("-") ? [group, ...rest.splice(at, 1), ...rest] : words;
 }
 
 async function loadCommands(): Promise<CommandDefinition[]> {

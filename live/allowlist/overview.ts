@@ -1,0 +1,78 @@
+import type { Address } from "../../base/address";
+import type { OnProgress } from "../../base/progress";
+import { votesToChange } from "../../consensus/voting";
+import { fetchLogs } from "../logs";
+import { fetchHeadNumber } from "../node-reads";
+import { type LiveAllowlist, lower } from "./contract";
+
+export interface AllowlistOverview {
+  readonly members: readonly { readonly account: Address; readonly validator: Address | null }[];
+  /** Members that the chain cannot name: they were there from the start, have no validator, and never acted. */
+  readonly unnamedMemberCount: number;
+  readonly votesNeeded: number;
+  readonly ballots: readonly {
+    readonly subject: Address;
+    readonly add: boolean;
+    readonly voters: readonly Address[];
+  }[];
+}
+
+/**
+ * Who the members are and what they are voting on. A mapping cannot be listed, so accounts are found through the
+ * validators and the events, and each is then confirmed in storage.
+ * @param suspects More accounts to look for.
+ */
+export async function overviewOf(
+  list: LiveAllowlist,
+  suspects: readonly Address[],
+  onProgress?: OnProgress,
+): Promise<AllowlistOverview> {
+  const { rpc, address, validators } = list;
+  const validatorOf = new Map(
+    await Promise.all(validators.map(async (one) => [await list.accountOf(one), one] as const)),
+  );
+  const seen = new Set([...validatorOf.keys(), ...suspects]);
+  const ballots = new Map<Address, Set<Address>>();
+  const revivesVotes = await list.revivesVotes();
+
+  const logs = await fetchLogs(
+    rpc,
+    { address, fromBlock: 0, toBlock: await fetchHeadNumber(rpc) },
+    onProgress,
+  );
+  for (const { name, args } of list.eventsIn(logs)) {
+    const subject = lower(args[0]);
+    if (name === "AllowedAccount") {
+      seen.add(subject);
+      ballots.delete(subject);
+      if (args.added === false && !revivesVotes)
+        for (const voters of ballots.values()) voters.delete(subject);
+      continue;
+    }
+    const actor = lower(args[1]);
+    seen.add(actor);
+    if (name !== "Vote") continue;
+    seen.add(subject);
+    const voters = ballots.get(subject) ?? new Set();
+    if (args.voteRemoved === true) voters.delete(actor);
+    else ballots.set(subject, voters.add(actor));
+  }
+
+  const confirmed = await Promise.all(
+    [...seen].map(async (account) => ((await list.isMember(account)) ? [account] : [])),
+  );
+  const members = new Set(confirmed.flat());
+  const memberCount = await list.memberCount();
+  return {
+    members: [...members].map((account) => ({ account, validator: validatorOf.get(account) ?? null })),
+    unnamedMemberCount: Math.max(0, memberCount - members.size),
+    votesNeeded: votesToChange(memberCount),
+    ballots: [...ballots]
+      .map(([subject, voters]) => ({
+        subject,
+        add: !members.has(subject),
+        voters: [...voters].filter((one) => members.has(one)),
+      }))
+      .filter(({ voters }) => voters.length > 0),
+  };
+}
