@@ -41,6 +41,7 @@ const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
   ],
   "As Besu:": [
     ["--besu", "answer as Besu does, and no more"],
+    ["--rpc-http-enabled", "accepted, and always so", "--rpc-ws-enabled"],
     ["--revert-reason-enabled [boolean]", "put revertReason in receipts"],
     ["--permissions-accounts-config-file <file>", "take transactions only from its accounts-allowlist"],
   ],
@@ -61,6 +62,7 @@ const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     ["--rpc-http-max-active-connections <count>", "(default: 512)"],
     ["--rpc-max-logs-range <blocks>", "(default: 100000; with --besu, 5000)"],
     ["--rpc-gas-cap <gas>", "for a call or an estimate (default: 100000000)"],
+    ["--precompile-gas-cap <gas>", "for one call to a slow precompile (default: 3000000)"],
     ["--evm-timeout <seconds>", "for one call or transaction (default: 10)"],
   ],
 };

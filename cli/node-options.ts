@@ -106,6 +106,7 @@ export async function nodeOptionsFrom(
       connections: flags.limit("--rpc-http-max-active-connections"),
       logRangeBlocks: flags.limit("--rpc-max-logs-range"),
       callGas: flags.limit("--rpc-gas-cap"),
+      precompileGas: flags.limit("--precompile-gas-cap"),
       evmSeconds: flags.limit("--evm-timeout", readSeconds),
     },
     plugins: (await Promise.all(flags.all("--plugin").map(loadPlugins))).flat(),

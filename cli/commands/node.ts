@@ -44,8 +44,11 @@ export const command: CommandDefinition<OperationsFlags> = {
         output.result({ ...summary, operationsUrl: operations.url, accounts }, () =>
           formatNode(node, operations.url),
         );
-      await node.closed;
-      return 0;
+      // It has logged why, and standard output has had its one value.
+      return await node.closed.then(
+        () => 0 as const,
+        () => 1 as const,
+      );
     } finally {
       await operations.close();
       // A plugin may have left a timer or a socket open.

@@ -14,6 +14,8 @@ const SLICE_MILLISECONDS = 10;
 /** Until a transaction has run this long, every request keeps its place behind it. */
 const PATIENCE_MILLISECONDS = 250;
 
+type Pause = (spentMilliseconds: number) => Promise<void>;
+
 /** An EVM for calls, and what the one that it runs does when its slice is used up. */
 interface Runner {
   readonly machine: Machine;
@@ -34,9 +36,7 @@ export class SharedHost implements Host {
     readonly limits: NodeLimits,
     private readonly save: () => Promise<void>,
   ) {
-    paceMachine(parts.node.machine, () =>
-      this.checkpoint("The transaction", (spentMilliseconds) => this.pauseTransaction(spentMilliseconds)),
-    );
+    this.pace(parts.node.machine, "The transaction", (spent) => this.pauseTransaction(spent));
   }
 
   /** Makes long work end at its next pause. */
@@ -80,11 +80,21 @@ export class SharedHost implements Host {
 
   private newRunner(): Runner {
     const runner: Runner = { machine: this.parts.spareMachine(), pause: () => this.breathe() };
-    paceMachine(runner.machine, () => this.checkpoint("The call", () => runner.pause()));
+    this.pace(runner.machine, "The call", () => runner.pause());
     return runner;
   }
 
-  private checkpoint(subject: string, pause: (spentMilliseconds: number) => Promise<void>): Checkpoint {
+  private pace(machine: Machine, subject: string, pause: Pause): void {
+    const { precompileGas } = this.limits;
+    const tooDear = `${subject} asks one precompile for over ${precompileGas} gas of work, and was dropped.`;
+    paceMachine(machine, {
+      begin: () => this.checkpoint(subject, pause),
+      precompileGas,
+      tooDear: () => limitExceeded(`${tooDear} Split the work, or raise --precompile-gas-cap.`),
+    });
+  }
+
+  private checkpoint(subject: string, pause: Pause): Checkpoint {
     const { evmSeconds } = this.limits;
     let spentMilliseconds = 0;
     let resumedAt = performance.now();

@@ -20,6 +20,8 @@ export interface NodeLimits extends MethodLimits {
   readonly unreadBytes: number;
   /** For one call or one transaction, not counting pauses. */
   readonly evmSeconds: number;
+  /** For one call to MODEXP, BLAKE2 or a curve operation, which cannot be paused. */
+  readonly precompileGas: number;
   /** Calls that take turns because each is too long for one. */
   readonly longCalls: number;
 }
@@ -37,6 +39,7 @@ const DEFAULT_LIMITS: NodeLimits = {
   subscriptions: 1024,
   unreadBytes: 32 * MEBIBYTE,
   evmSeconds: 10,
+  precompileGas: 3_000_000,
   longCalls: 64,
   callGas: 100_000_000,
   logRangeBlocks: 100_000,

@@ -109,11 +109,16 @@ export function filterMethods(context: RpcContext): Methods {
 
     eth_getFilterChanges(id) {
       const filter = filterWith(id);
-      // What lies past the range limit comes with the next poll.
+      if (filter.select === undefined) return filter.transactionHashes.splice(0);
+      // What lies past a limit comes with the next poll.
       const last = Math.min(chain.head.number, filter.seenUpTo + limits.logRangeBlocks);
-      const unseen = chain.blocksBetween(filter.seenUpTo + 1, last);
-      filter.seenUpTo = last;
-      return filter.select?.(unseen) ?? filter.transactionHashes.splice(0);
+      const changes: unknown[] = [];
+      for (const block of chain.blocksBetween(filter.seenUpTo + 1, last)) {
+        if (changes.length >= limits.logsPerReply) break;
+        for (const change of filter.select([block])) changes.push(change);
+        filter.seenUpTo = block.number;
+      }
+      return changes;
     },
 
     eth_getFilterLogs(id) {

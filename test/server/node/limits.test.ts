@@ -4,7 +4,7 @@ import { expect } from "chai";
 
 import { Logging } from "../../../base/logging/logging";
 import { connect, ENDLESS_LOOP, eventually, message, nodes, post } from "../../support/node";
-import { ALICE, BOB, genesisWith, rejectionOf, STRANGER } from "../../support/simulator";
+import { ALICE, BOB, genesisWith, rejectionOf, type Rpc, startRpc, STRANGER } from "../../support/simulator";
 
 const LIMIT_EXCEEDED = -32005;
 
@@ -73,6 +73,37 @@ describe("the node's limits", () => {
     const first = await rpc("eth_newBlockFilter");
     await eventually(() => rpc("eth_newBlockFilter").catch(() => undefined));
     expect((await rejectionOf(rpc("eth_getFilterChanges", first))).message).to.equal("Filter not found");
+  });
+
+  it("hands a filter more logs than a reply holds over several polls", async () => {
+    const { rpc } = await start({ limits: { logsPerReply: 2 } });
+    const filter = await rpc("eth_newFilter", {});
+    // Creation code that runs LOG0.
+    for (let sent = 0; sent < 3; sent++)
+      await rpc("eth_sendTransaction", { from: ALICE, data: "0x600080a0" });
+    expect(await codeOf(rpc("eth_getLogs", { fromBlock: "0x0" }))).to.equal(LIMIT_EXCEEDED);
+    expect(await rpc("eth_getFilterChanges", filter)).to.have.length(2);
+    expect(await rpc("eth_getFilterChanges", filter)).to.have.length(1);
+  });
+
+  it("refuses minutes of BLAKE2 at once, and charges other calls to it as the simulator does", async () => {
+    const { rpc } = await start();
+    const blake2 = (rounds: string, lastByte = "01") => ({
+      from: ALICE,
+      to: `0x${"9".padStart(40, "0")}`,
+      data: `0x${rounds}${"00".repeat(208)}${lastByte}`,
+      gas: 90_000_000,
+    });
+    expect(await codeOf(rpc("eth_call", blake2("05000000")))).to.equal(LIMIT_EXCEEDED);
+    const gasUsedOn = async (chain: Rpc) => {
+      const used = [];
+      for (const transaction of [blake2("0000000c"), blake2("0000000c", "02")]) {
+        await chain("eth_sendTransaction", transaction).catch(() => undefined);
+        used.push((await chain("eth_getBlockReceipts", "latest"))[0].gasUsed);
+      }
+      return used;
+    };
+    expect(await gasUsedOn(rpc)).to.deep.equal(await gasUsedOn(await startRpc()));
   });
 
   it("gives a call no more gas than the cap", async () => {
