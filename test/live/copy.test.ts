@@ -164,6 +164,15 @@ describe("a copy of a live chain", () => {
     expect(outcome.hashes.map((hash) => BigInt(hash) > 0n)).to.deep.equal([false, true, true]);
   });
 
+  it("finds the validator contract of a chain that its last block has broken", async () => {
+    const { real, copy, mine } = await start(contractGenesis());
+    await mine(3);
+    await real("hardhat_setCode", CONTRACT, "0x60006000fd");
+    const { isLive, haltReason } = await (await copy()).validators.health();
+    expect(isLive).to.equal(false);
+    expect(haltReason).to.include(`getValidators() at ${CONTRACT}`);
+  });
+
   it("works out the next base fee from the gas that the pinned block used", async () => {
     const { real, copy } = await start(genesisWith({ londonBlock: 0 }));
     await real("eth_sendTransaction", { from: ALICE, to: BOB });
@@ -256,6 +265,19 @@ describe("a copy of a live chain", () => {
       const grown = await presenceAt(4);
       expect(statusOf(grown)).to.include({ [C]: "online", [NEWCOMER]: "unknown" });
       expect(codesOf(grown)).to.deep.equal(["LIVE_COPY", "VALIDATOR_UNKNOWN"]);
+    });
+
+    it("and does not hold it against a proposer that it sat out an empty-block period", async () => {
+      // The simulator's headers have no seals from these validators, as it lacks their keys.
+      const genesis = genesisWith({ berlinBlock: 0, qbft: { xemptyblockperiodseconds: 60 } });
+      const { real, copy } = await start(genesis);
+      expect((await nextBlocks(real, 4)).map(({ round }) => round)).to.deep.equal([1, 1, 1, 1]);
+      expect(Object.values(statusOf(await copy({ genesis })))).to.deep.equal([
+        "unknown",
+        "online",
+        "unknown",
+        "online",
+      ]);
     });
 
     it("and knows a stall by the age of the head, with the timers running", async () => {

@@ -128,6 +128,40 @@ describe("verifying a file", () => {
     expect(codesOf(verification)).to.deep.equal(["HEADER_VALIDATORS", "HEADER_VOTE"]);
   });
 
+  it("fails a seal that no key can have made", async () => {
+    const { header } = voting.blocks[0];
+    const extra = decodeRlp(header.extraData) as any[];
+    // No point of the curve has 5 for its x.
+    extra[4].push(`${toBeHex(5, 32)}${toBeHex(1, 32).slice(2)}00`);
+    const verification = await verify(
+      { ...header, extraData: encodeRlp(extra) },
+      { genesis: voting.genesis },
+    );
+    expect(codesOf(verification)).to.deep.equal(["SEAL_UNREADABLE"]);
+  });
+
+  itWithVector(
+    "fails an IBFT 1 header whose nonce is no vote",
+    "besu/chain-goquorum-ibft1.json",
+    async ({ genesis, blocks }) => {
+      const verification = await verify({ ...blocks[0].header, nonce: "0x1" }, { genesis });
+      expect(codesOf(verification)).to.include.members(["HEADER_NONCE", "HEADER_PROPOSER"]);
+    },
+  );
+
+  it("follows a migration from IBFT 2.0 to QBFT", async () => {
+    const ibft2 = ownVector("besu/chain-ibft2-voting.json");
+    const { config } = ibft2.genesis;
+    const genesis = { ...ibft2.genesis, config: { ...config, QBFT: { ...config.ibft2, startBlock: 13 } } };
+    const headers = headersOf(ibft2);
+    expect(codesOf(await verify(headers, { genesis }))).to.deep.equal(["HEADER_EXTRA_DATA"]);
+    const last = resealed(headers[12], {}, keysOf(ibft2, 12), (extra) => extra.splice(2, 2, [], "0x"));
+    expect(await verify(headers.with(12, last), { genesis })).to.deep.include({
+      engines: ["ibft2", "qbft"],
+      findings: [],
+    });
+  });
+
   it("wants the gas limit doubled where London starts", async () => {
     const ibft2 = ownVector("besu/chain-ibft2-voting.json");
     const genesis = { ...ibft2.genesis, config: { ...ibft2.genesis.config, londonBlock: 1 } };
