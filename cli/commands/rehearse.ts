@@ -1,7 +1,10 @@
+import { InputError } from "../../base/errors";
+import type { Rehearsal } from "../../rehearsal/result";
 import type { CommandDefinition } from "../command";
+import type { Output } from "../output";
+import { addCopyFlags, assertNotUrl, type CopyFlags, copySourceFrom } from "../rpc-flags";
 
-interface Options {
-  readonly genesis: string;
+interface Options extends CopyFlags {
   readonly list?: string;
   readonly startTime?: string;
   readonly seed?: string;
@@ -16,12 +19,13 @@ export const command: CommandDefinition<Options> = {
   examples: [
     "quorate rehearse plan.yaml --genesis genesis.json",
     "quorate rehearse plan.yaml --genesis genesis.json --list validators.txt --json --all-blocks",
+    "quorate rehearse plan.yaml --rpc http://127.0.0.1:8545 --genesis genesis.json",
   ],
 
   configure(command) {
     command
       .argument("<plan>", "the steps, in YAML or JSON")
-      .requiredOption("--genesis <file>", "the chain's genesis")
+      .option("--genesis <file>", "the chain's genesis; with --rpc, only its settings are used")
       .option("--list <file>", "a list of members, whose names the plan can use")
       .option(
         "--start-time <time>",
@@ -31,17 +35,12 @@ export const command: CommandDefinition<Options> = {
       .option("--all-blocks", "list every block")
       .option("--html <file>", "also write the rehearsal as one page, to attach to a change request")
       .option("--force", "replace that page even if it has other content");
+    addCopyFlags(command);
   },
 
   async run([plan = ""], options, output) {
-    const { rehearse } = await import("../../rehearsal/rehearse");
-    const { rehearsalOptionsFrom } = await import("../rehearsal-flags");
     const { printRehearsal } = await import("../rehearsal-output");
-
-    const rehearsal = await rehearse(plan, {
-      ...(await rehearsalOptionsFrom(options, output)),
-      genesis: options.genesis,
-    });
+    const rehearsal = await rehearseFrom(plan, options, output);
     if (options.html !== undefined) {
       const { rehearsalPage } = await import("../../rehearsal/report/page");
       const { writeFileSafely } = await import("../../base/write-file");
@@ -51,3 +50,20 @@ export const command: CommandDefinition<Options> = {
     return rehearsal.passed ? 0 : 1;
   },
 };
+
+async function rehearseFrom(plan: string, options: Options, output: Output): Promise<Rehearsal> {
+  assertNotUrl(plan);
+  const source = await copySourceFrom(options);
+  const { rehearsalOptionsFrom } = await import("../rehearsal-flags");
+  const settings = await rehearsalOptionsFrom(options, output);
+  if (source) {
+    const { rehearseLive } = await import("../../live/rehearse-live");
+    const onCopyProgress = output.progress("Counting the epoch's votes");
+    return rehearseLive(source.rpc, plan, { ...settings, ...source.options, onCopyProgress });
+  }
+  if (options.genesis === undefined) {
+    throw new InputError("BAD_USAGE", "Name the chain: give --genesis with its file, or --rpc with a node's URL.");
+  }
+  const { rehearse } = await import("../../rehearsal/rehearse");
+  return rehearse(plan, { ...settings, genesis: options.genesis });
+}

@@ -98,7 +98,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
     mayHaveStalled ? nowSeconds : undefined,
     known ? 0 : usualPauseOf(recent),
   );
-  const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes, and none is shown.`;
+  const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes: zeros stand in their place.`;
   return {
     ...parts,
     pinned: { number, hash, timestamp: pinned.timestamp },

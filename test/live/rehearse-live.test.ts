@@ -1,3 +1,6 @@
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+
 import { expect } from "chai";
 import { toBeHex, ZeroHash } from "ethers";
 
@@ -8,7 +11,10 @@ import type { Rehearsal } from "../../rehearsal/result";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { Provider } from "../../simulator/provider";
 import { createParts } from "../../simulator/simulator";
-import { serve, stopServing } from "../support/served-chain";
+import { blsIdentity } from "../support/bls";
+import { scratchFolder } from "../support/cli";
+import { chainOf } from "../support/rehearsal";
+import { quorateAsync, serve, stopServing } from "../support/served-chain";
 import { ACCOUNTS, ALICE, BOB, rpcOf, STRANGER } from "../support/simulator";
 import { ownVector } from "../support/vectors";
 
@@ -41,7 +47,11 @@ describe("a rehearsal on a live chain", () => {
   afterEach(stopServing);
 
   const activate = { from: BOB, function: "activate(address)", args: [NEWCOMER] };
+  const seats = [0, 1].map((index) => ({ owner: ACCOUNTS[index], weight: 5, leader: true, ...blsIdentity(index) }));
+  const withRegistry = chainOf(4, { registry: { owner: ALICE, validators: seats, activationDelay: 2 } } as any).genesis;
+  const toRegistry = (name: string, ...args: unknown[]) => ({ call: { from: ALICE, to: "registry", function: name, args } });
   const cases: [string, object, string, any[]][] = [
+    ["a new committee", withRegistry, "degraded", [toRegistry("changeValidatorWeight", BOB, 9), toRegistry("commitValidatorCommittee"), { mine: 4 }]],
     [
       "a call",
       contractGenesis,
@@ -77,9 +87,32 @@ describe("a rehearsal on a live chain", () => {
         verdict,
         reason: itself.reason,
         start: itself.start,
-        steps: itself.steps,
+        steps: itself.steps, registry: itself.registry,
       });
       expect([copied.end, ...copied.history.blocks()].every(({ hash }) => hash === ZeroHash)).to.equal(true);
     });
   }
+
+  it("runs as a command, at a pinned block and with no genesis", async () => {
+    const { parts, real, served } = await startChain(contractGenesis);
+    served.hidden = /^qbft_/;
+    const steps = [{ call: activate }, { mine: 6 }];
+    const plan = path.join(scratchFolder(), "plan.json");
+    writeFileSync(plan, JSON.stringify({ steps }));
+    const { hash } = await real("eth_getBlockByNumber", "latest", false);
+    const itself = await rehearseOn(parts, { steps });
+
+    const flags = ["--block", "12", "--contract-address", toBeHex(0x7777, 20), "--json", "--all-blocks"];
+    const { status, stdout } = await quorateAsync(["rehearse", plan, "--rpc", served.url, ...flags]);
+    const { verdict, start, blocks, findings } = JSON.parse(stdout);
+    expect([status, verdict, start.hash]).to.deep.equal([0, "degraded", hash]);
+    expect(blocks).to.deep.equal(blocksOf(itself).map((block) => ({ ...block, hash: ZeroHash })));
+    expect(findings.map(({ code }: any) => code)).to.include.members(["LIVE_COPY", "ASSUMED_BLOCK_PERIOD", "VALIDATOR_OFFLINE"]);
+    for (const { method } of served.calls) expect(method).to.match(/^(eth_(get|call|chainId|blockNumber)|qbft_get|web3_client)/);
+
+    for (const words of [[], ["--genesis", plan, "--block", "3"]]) {
+      const refused = await quorateAsync(["rehearse", plan, "--json", ...words]);
+      expect([refused.status, JSON.parse(refused.stdout).error.code]).to.deep.equal([2, "BAD_USAGE"]);
+    }
+  });
 });
