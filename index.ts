@@ -89,3 +89,6 @@ export { explainShortfall } from "./consensus/policy/shortfall";
 export { formatPolicy, parsePolicy } from "./consensus/policy/text";
 export { readConsortium } from "./genesis/policy/read";
 export { policyOwnerArguments } from "./genesis/policy/setup";
+export { rehearseLive } from "./live/rehearse-live";
+export type { Verification } from "./live/verify/report";
+export { verifyFile, verifyNode } from "./live/verify/verify";

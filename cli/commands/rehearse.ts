@@ -62,7 +62,10 @@ async function rehearseFrom(plan: string, options: Options, output: Output): Pro
     return rehearseLive(source.rpc, plan, { ...settings, ...source.options, onCopyProgress });
   }
   if (options.genesis === undefined) {
-    throw new InputError("BAD_USAGE", "Name the chain: give --genesis with its file, or --rpc with a node's URL.");
+    throw new InputError(
+      "BAD_USAGE",
+      "Name the chain: give --genesis with its file, or --rpc with a node's URL.",
+    );
   }
   const { rehearse } = await import("../../rehearsal/rehearse");
   return rehearse(plan, { ...settings, genesis: options.genesis });

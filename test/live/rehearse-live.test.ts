@@ -47,11 +47,25 @@ describe("a rehearsal on a live chain", () => {
   afterEach(stopServing);
 
   const activate = { from: BOB, function: "activate(address)", args: [NEWCOMER] };
-  const seats = [0, 1].map((index) => ({ owner: ACCOUNTS[index], weight: 5, leader: true, ...blsIdentity(index) }));
-  const withRegistry = chainOf(4, { registry: { owner: ALICE, validators: seats, activationDelay: 2 } } as any).genesis;
-  const toRegistry = (name: string, ...args: unknown[]) => ({ call: { from: ALICE, to: "registry", function: name, args } });
+  const seats = [0, 1].map((index) => ({
+    owner: ACCOUNTS[index],
+    weight: 5,
+    leader: true,
+    ...blsIdentity(index),
+  }));
+  const withRegistry = chainOf(4, {
+    registry: { owner: ALICE, validators: seats, activationDelay: 2 },
+  } as any).genesis;
+  const toRegistry = (name: string, ...args: unknown[]) => ({
+    call: { from: ALICE, to: "registry", function: name, args },
+  });
   const cases: [string, object, string, any[]][] = [
-    ["a new committee", withRegistry, "degraded", [toRegistry("changeValidatorWeight", BOB, 9), toRegistry("commitValidatorCommittee"), { mine: 4 }]],
+    [
+      "a new committee",
+      withRegistry,
+      "degraded",
+      [toRegistry("changeValidatorWeight", BOB, 9), toRegistry("commitValidatorCommittee"), { mine: 4 }],
+    ],
     [
       "a call",
       contractGenesis,
@@ -87,7 +101,8 @@ describe("a rehearsal on a live chain", () => {
         verdict,
         reason: itself.reason,
         start: itself.start,
-        steps: itself.steps, registry: itself.registry,
+        steps: itself.steps,
+        registry: itself.registry,
       });
       expect([copied.end, ...copied.history.blocks()].every(({ hash }) => hash === ZeroHash)).to.equal(true);
     });
@@ -107,8 +122,13 @@ describe("a rehearsal on a live chain", () => {
     const { verdict, start, blocks, findings } = JSON.parse(stdout);
     expect([status, verdict, start.hash]).to.deep.equal([0, "degraded", hash]);
     expect(blocks).to.deep.equal(blocksOf(itself).map((block) => ({ ...block, hash: ZeroHash })));
-    expect(findings.map(({ code }: any) => code)).to.include.members(["LIVE_COPY", "ASSUMED_BLOCK_PERIOD", "VALIDATOR_OFFLINE"]);
-    for (const { method } of served.calls) expect(method).to.match(/^(eth_(get|call|chainId|blockNumber)|qbft_get|web3_client)/);
+    expect(findings.map(({ code }: any) => code)).to.include.members([
+      "LIVE_COPY",
+      "ASSUMED_BLOCK_PERIOD",
+      "VALIDATOR_OFFLINE",
+    ]);
+    for (const { method } of served.calls)
+      expect(method).to.match(/^(eth_(get|call|chainId|blockNumber)|qbft_get|web3_client)/);
 
     for (const words of [[], ["--genesis", plan, "--block", "3"]]) {
       const refused = await quorateAsync(["rehearse", plan, "--json", ...words]);
