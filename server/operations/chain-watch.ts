@@ -2,7 +2,6 @@
 import type { Gauge } from "prom-client";
 
 import type { Address } from "../../base/address";
-import { quorumSize } from "../../consensus/quorum";
 import type { Operations } from "./service";
 
 const COMPONENTS = ["rpc", "blocks", "quorum", "validators"] as const;
@@ -11,10 +10,12 @@ export interface ChainState {
   readonly head: { readonly number: number; readonly ageSeconds: number; readonly round: number };
   /** The set for the next block. */
   readonly validators: readonly Address[];
-  /** Where the engine does not take two thirds, rounded up. */
-  readonly quorum?: number;
-  /** Those of the set that take part, as far as can be told. */
-  readonly available: readonly Address[];
+  /** With repeats, and with any whose address is not known. */
+  readonly validatorCount: number;
+  readonly quorum: number;
+  /** Those that are known to take no part. */
+  readonly offline: readonly Address[];
+  readonly failuresTolerated: number;
   readonly isStalled: boolean;
 }
 
@@ -48,11 +49,11 @@ export function watchChain(
     [gauge("head_number", "Number of the newest block."), ({ head }) => head.number],
     [gauge("head_age_seconds", "Time since the newest block."), ({ head }) => head.ageSeconds],
     [gauge("head_round", "Round in which the newest block was made."), ({ head }) => head.round],
-    [gauge("validators", "Validators in the set."), ({ validators }) => validators.length],
-    [gauge("quorum", "Validators that must sign a block."), quorumOf],
+    [gauge("validators", "Validators in the set."), ({ validatorCount }) => validatorCount],
+    [gauge("quorum", "Validators that must sign a block."), ({ quorum }) => quorum],
     [
       gauge("failures_tolerated", "How many more validators may fail. Below 0, how many must return."),
-      (state) => state.available.length - quorumOf(state),
+      ({ failuresTolerated }) => failuresTolerated,
     ],
     [gauge("stalled", "1 while the chain has stopped making blocks."), ({ isStalled }) => Number(isStalled)],
   ];
@@ -101,7 +102,7 @@ export function watchChain(
       counted.delete(validator);
     }
     for (const validator of state.validators) {
-      up.set({ validator }, Number(state.available.includes(validator)));
+      up.set({ validator }, Number(!state.offline.includes(validator)));
       // From zero, or Prometheus would not see the first increase.
       for (const counter of [proposed, missed]) counter.inc({ validator }, 0);
       counted.add(validator);
@@ -116,8 +117,4 @@ export function watchChain(
       if (block.changesSet) setChanges.inc();
     },
   };
-}
-
-function quorumOf({ quorum, validators }: ChainState): number {
-  return quorum ?? quorumSize(validators.length);
 }

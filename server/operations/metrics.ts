@@ -29,7 +29,7 @@ export interface Sample {
 export class Metrics {
   readonly #registry = new Registry();
   readonly #scalars: (readonly [Sample["kind"], MetricDefinition, Counter | Gauge])[] = [];
-  readonly #refreshers: (() => Promise<void>)[] = [];
+  readonly #refreshers: (() => void | Promise<void>)[] = [];
   #timings: Sample[] = [];
 
   counter<Label extends string = never>(definition: MetricDefinition<Label>): Counter<Label> {
@@ -58,7 +58,7 @@ export class Metrics {
   }
 
   /** `refresh` runs before each scrape and each write to StatsD. */
-  beforeReading(refresh: () => Promise<void>): void {
+  beforeReading(refresh: () => void | Promise<void>): void {
     this.#refreshers.push(refresh);
   }
 
@@ -80,7 +80,7 @@ export class Metrics {
   }
 
   async #refresh(): Promise<void> {
-    await Promise.all(this.#refreshers.map((refresh) => refresh()));
+    await Promise.all(this.#refreshers.map(async (refresh) => refresh()));
   }
 
   #configure<Label extends string>(

@@ -27,11 +27,19 @@ export function watchSimulator(
 
 function readingOf({ chain, clock }: SimulatorNode, health: ChainHealth): ChainReading {
   const { number, timestamp, round } = chain.head;
-  const { validators, available, quorum, isLive, haltReason } = health;
+  const { validators, available, quorum, margin, isLive, haltReason } = health;
   const absent = validators.filter((validator) => !available.includes(validator));
   const head = { number, round, ageSeconds: Math.max(0, clock.nowSeconds - timestamp) };
   return {
-    state: { head, validators, available, quorum, isStalled: !isLive },
+    state: {
+      head,
+      validators,
+      validatorCount: validators.length,
+      quorum,
+      offline: absent,
+      failuresTolerated: margin,
+      isStalled: !isLive,
+    },
     faults: {
       blocks: haltReason && `No block can follow block ${number}. ${haltReason}`,
       quorum:
