@@ -1,0 +1,172 @@
+/** A judgement in words: each finding gives the numbers, and what to do. */
+import type { Finding, Severity } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import { countOf, formatDuration } from "../../rehearsal/words";
+import { isEmpty } from "./chain-rules";
+import type { Evidence, Judgement } from "./judge";
+import type { ChainSummary, Stall } from "./report";
+import { RESTART_SECONDS } from "./stall";
+
+/** Besu refuses a block that is stamped more than a second ahead of its clock. */
+const MOST_SKEW_SECONDS = 5;
+
+export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
+  const { chain, stall, isLate, verdict } = judgement;
+  const { head, nowSeconds, isSimulatorLive } = evidence;
+  const since = `No block has followed block ${head.number} for ${formatDuration(chain.head.ageSeconds)}.`;
+  const findings: Finding[] = [];
+  const add = (severity: Severity, code: string, message: string): number =>
+    findings.push({ severity, code, path: "", message });
+
+  if (stall?.cause === "validator-set")
+    add("error", "VALIDATOR_SET_UNUSABLE", describeUnusableSet(evidence, chain));
+  else if (stall?.cause === "never-started") {
+    const message = `There is no block after the genesis. Check that ${describeQuorum(chain)} run with this genesis, and are each other's peers.`;
+    add("error", "CHAIN_NOT_STARTED", message);
+  } else if (stall) {
+    const suspects = stall.suspects.length > 0 ? ` Look first at ${formatList(stall.suspects)}.` : "";
+    add(
+      "error",
+      "CHAIN_STALLED",
+      `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round.${suspects}`,
+    );
+    add("note", "STALL_ADVICE", advise(stall, evidence.rules.isTimeoutGuessed));
+  } else if (verdict === "unknown") {
+    add(
+      "warning",
+      "NO_CURRENT_NODE",
+      "The nodes that answer lack the newest blocks, so they cannot tell whether the chain goes on. Add one that is in sync.",
+    );
+  } else if (isLate) {
+    add(
+      "warning",
+      "BLOCK_LATE",
+      `${since} At least one round has run out. If that goes on, the chain has stalled.`,
+    );
+  } else if (chain.failuresTolerated <= 0) {
+    add(
+      "warning",
+      "NO_MARGIN",
+      `One more failure stops the chain: a block needs ${describeQuorum(chain)}. Restart none, and add none that is not running.`,
+    );
+  }
+  if (isSimulatorLive === undefined && head.timestamp > nowSeconds + MOST_SKEW_SECONDS) {
+    const message = `Block ${head.number} is stamped ${formatDuration(head.timestamp - nowSeconds)} ahead of this machine's clock, so a stall would be noticed that much later. Check the clocks.`;
+    add("warning", "CLOCK_SKEW", message);
+  }
+  return [
+    ...findings,
+    ...describePace(judgement),
+    ...describeValidators(judgement),
+    ...evidence.rules.findings,
+    ...describeDoubts(evidence, judgement),
+  ];
+}
+
+function describeQuorum({ quorum, validatorCount }: ChainSummary): string {
+  return `${quorum} of ${countOf(validatorCount, "validator")}`;
+}
+
+function describeUnusableSet({ set, head }: Evidence, chain: ChainSummary): string {
+  const fault = set.brokenContract
+    ? `getValidators() at ${set.brokenContract} fails`
+    : set.members.length === 0
+      ? "there are no validators"
+      : `a block needs ${describeQuorum(chain)}, but too many of them are repeats or the zero address`;
+  const remedy =
+    head.number === 0
+      ? "run quorate genesis check, and start again from the mended file"
+      : `every node needs a genesis transition at block ${head.number + 1}`;
+  return `After block ${head.number} ${fault}. No restart helps: ${remedy}.`;
+}
+
+function advise(
+  { round = 0, roundEndsInSeconds = 0, waitSeconds, isRestartQuicker }: Stall,
+  isGuess: boolean,
+): string {
+  const position = `Validators that have kept running are ${isGuess ? "perhaps" : "likely"} in round ${round}, which ends in ${formatDuration(roundEndsInSeconds)}.`;
+  const outcome =
+    waitSeconds === undefined
+      ? "they never reach that round"
+      : `the next block comes in about ${formatDuration(waitSeconds)}`;
+  const advice = isRestartQuicker
+    ? "It is quicker to restart all validators together, which takes them back to round 0."
+    : `Restarting the rest, at some ${RESTART_SECONDS} s, would be no quicker.`;
+  return `${position} If the missing ones start now, ${outcome}. ${advice}`;
+}
+
+function describePace({ pace, chain }: Judgement): Finding[] {
+  if (pace === undefined) return [];
+  const [code, message] =
+    pace === "retried"
+      ? [
+          "TIMEOUT_TOO_SHORT",
+          `Most recent blocks were proposed, but not agreed on within the ${chain.requestTimeoutSeconds} s of round 0. Check the validators' load and links, or raise requesttimeoutseconds on all of them.`,
+        ]
+      : [
+          "BLOCKS_SLOW",
+          `Most recent blocks took well over the period of ${chain.blockPeriodSeconds} s, though no round ran out. Check the validators' load, clocks and links.`,
+        ];
+  return [{ severity: "warning", code, path: "", message }];
+}
+
+function describeValidators({ validators, slow, chain }: Judgement): Finding[] {
+  return validators.flatMap(({ address, status, turnsMissed, secondsLost }): Finding[] => {
+    const cost = `${countOf(turnsMissed, "turn")} in the last ${countOf(chain.blocksWatched, "block")}, which cost ${formatDuration(secondsLost)}`;
+    if (status === "offline") {
+      const message = `It has stopped proposing: it missed ${cost}. Check that its node runs, is in sync and has peers.`;
+      return [{ severity: "warning", code: "VALIDATOR_OFFLINE", path: address, message }];
+    }
+    if (!slow.includes(address)) return [];
+    const message = `It seals blocks, but its last turn gave none: it missed ${cost}. Unless it has just come back, check its load, its clock and its links.`;
+    return [{ severity: "warning", code: "VALIDATOR_SLOW", path: address, message }];
+  });
+}
+
+/** What had to be guessed, where it bears on the answer. */
+function describeDoubts(
+  { set, rules, steps }: Evidence,
+  { stall, isLate, pace, validators }: Judgement,
+): Finding[] {
+  const doubts: [Severity, string, string][] = [];
+  if (set.isGuessed) {
+    const unseen = set.unseenCount > 0 ? `, and ${set.unseenCount} more whose turns go by unused` : "";
+    doubts.push([
+      "warning",
+      "VALIDATORS_GUESSED",
+      `The validator contract cannot be read, so the set is taken to be those that made or sealed recent blocks${unseen}. Give --contract-address or --genesis.`,
+    ]);
+  }
+  const unknown = validators.filter(({ status }) => status === "unknown").map(({ address }) => address);
+  if (unknown.length > 0 && steps.length > 0)
+    doubts.push([
+      "note",
+      "VALIDATOR_UNKNOWN",
+      `Nothing shows yet whether these are up, and they are counted as if they were: ${formatList(unknown)}.`,
+    ]);
+  if (rules.isFromGenesis) return doubts.map(toFinding);
+
+  if (!pace && steps[0] && rules.mayHoldBack(steps[0]))
+    doubts.push([
+      "note",
+      "EMPTY_PERIOD_ASSUMED",
+      "Every empty block takes a second round, which is taken for an empty-block period. Proposals that always come too late look the same; --genesis settles it.",
+    ]);
+  if ((stall?.cause === "no-quorum" || isLate) && !steps.some(isEmpty))
+    doubts.push([
+      "note",
+      "MAY_BE_IDLE",
+      "No recent block is empty. If the chain has an empty-block period it may only be idle; --genesis settles it.",
+    ]);
+  if (stall?.cause === "no-quorum" && rules.isTimeoutGuessed)
+    doubts.push([
+      "note",
+      "TIMEOUT_GUESSED",
+      "Nothing shows the request timeout, so the round and the wait rest on twice the block period. Give --genesis.",
+    ]);
+  return doubts.map(toFinding);
+}
+
+function toFinding([severity, code, message]: [Severity, string, string]): Finding {
+  return { severity, code, path: "", message };
+}

@@ -1,0 +1,147 @@
+/** How a chain is doing, from its recent blocks and the time. It does no I/O. */
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { BftHeader } from "../../consensus/seals";
+import { judgePresence, type Presence, type SealedStep } from "../copy/presence";
+import { type ChainRules, gapOf } from "./chain-rules";
+import type { NextSet } from "./next-set";
+import type { ChainStatus, ChainSummary, Stall, ValidatorStatus } from "./report";
+import { deadlinesOf, forecast, type OpenHeight, openHeightAfter } from "./stall";
+import { describeValidator, missedLastTurn, type Turns, turnsOf } from "./turns";
+import type { Sighting } from "./watched-node";
+
+export interface Evidence {
+  readonly leader: Sighting;
+  readonly head: BftHeader;
+  /** Newest first. */
+  readonly steps: readonly SealedStep[];
+  readonly set: NextSet;
+  readonly rules: ChainRules;
+  readonly nowSeconds: number;
+  /** Whether newer blocks are known to exist than any node that answers has. */
+  readonly isOutOfDate: boolean;
+  /** What quorate's own node says of itself. It makes a block only when one is wanted, so age says nothing there. */
+  readonly isSimulatorLive: boolean | undefined;
+  /** For the validators whose nodes are among those given: whether each answers. */
+  readonly answering: ReadonlyMap<Address, boolean>;
+}
+
+export interface Judgement {
+  readonly verdict: ChainStatus["verdict"];
+  readonly chain: ChainSummary;
+  readonly validators: readonly ValidatorStatus[];
+  /** Those that seal blocks, but let their last turn pass. */
+  readonly slow: readonly Address[];
+  /** What is wrong with most of the newest blocks, if anything: they need further rounds, or take long without. */
+  readonly pace: "retried" | "dragging" | undefined;
+  readonly isLate: boolean;
+  readonly stall: Stall | undefined;
+}
+
+const PACE_SAMPLES = 8;
+/** Timestamps are whole seconds, so a gap is long only from half as much again as the period, and a second more. */
+const DRAGGING_FACTOR = 1.5;
+
+export function judge(evidence: Evidence): Judgement {
+  const { leader, head, steps, set, rules, nowSeconds, isOutOfDate, isSimulatorLive } = evidence;
+  const presence = judgePresence(set.members, steps, rules.dialectAt, rules.mayHoldBack).map(
+    (one): Presence => (one.address === ZERO_ADDRESS ? { ...one, status: "offline" } : one),
+  );
+  const turns = steps.map((step) => turnsOf(step, rules));
+  const offline = presence.filter(({ status }) => status === "offline").map(({ address }) => address);
+  const slow = presence.flatMap(({ address, status }) =>
+    status === "online" && missedLastTurn(address, turns) ? [address] : [],
+  );
+
+  const dialect = rules.dialectAt(head.number + 1);
+  const validatorCount = set.members.length + set.unseenCount;
+  const quorum = dialect.quorumOf(validatorCount);
+  const margin = presence.length - offline.length - quorum;
+  const height = openHeightAfter(head, set.members, rules);
+  const { lateAt, overdueAt } = deadlinesOf(
+    height,
+    [...offline, ...slow],
+    head.timestamp + rules.restSeconds,
+  );
+  const isOverdue = isSimulatorLive === undefined ? nowSeconds > overdueAt : !isSimulatorLive;
+  const isLate = isSimulatorLive === undefined && nowSeconds > lateAt;
+  const signers = presence.filter(({ address }) => address !== ZERO_ADDRESS);
+  const isSetUnusable =
+    set.brokenContract !== undefined || (!set.isGuessed && signers.length < Math.max(1, quorum));
+
+  let stall: Stall | undefined;
+  if (isSetUnusable && !isOutOfDate) stall = { cause: "validator-set", suspects: [] };
+  else if (isOverdue && !isOutOfDate) stall = explainStall(evidence, height, signers, quorum);
+
+  const ageSeconds = Math.max(0, nowSeconds - head.timestamp);
+  const timed = steps.filter(({ parent }) => parent.number > 0);
+  const pace = paceOf(evidence, turns);
+  const isImpaired = isLate || pace !== undefined || offline.length + slow.length + set.unseenCount > 0;
+  const mayRest = isSimulatorLive === true || rules.restSeconds > rules.periodSeconds;
+  const { client, validatorContract } = rules.rulesAt({ number: head.number + 1, timestamp: head.timestamp });
+  return {
+    verdict: stall ? "stalled" : isOutOfDate && isLate ? "unknown" : isImpaired ? "degraded" : "healthy",
+    chain: {
+      chainId: Number(leader.chainId),
+      client,
+      engine: dialect.format,
+      mode: validatorContract !== undefined || rules.isContractUnknown ? "contract" : "header",
+      head: { ...leader.head, round: turns[0]?.round ?? 0, ageSeconds },
+      isIdle: !stall && !isLate && !pace && mayRest && ageSeconds > rules.periodSeconds,
+      validatorCount,
+      quorum,
+      failuresTolerated: stall ? Math.min(margin, -1) : margin,
+      settingsFrom: rules.isFromGenesis ? "genesis" : "headers",
+      blockPeriodSeconds: rules.periodSeconds,
+      requestTimeoutSeconds: dialect.roundSeconds(0),
+      emptyBlockPeriodSeconds: rules.emptyPeriodSeconds,
+      blocksWatched: steps.length,
+      averageBlockSeconds:
+        timed.length > 0
+          ? Number((timed.reduce((sum, step) => sum + gapOf(step), 0) / timed.length).toFixed(2))
+          : undefined,
+    },
+    validators: presence.map((one) => describeValidator(one, turns)),
+    slow,
+    pace,
+    isLate,
+    stall,
+  };
+}
+
+function paceOf({ steps, rules, isSimulatorLive }: Evidence, turns: readonly Turns[]): Judgement["pace"] {
+  const newest = steps.slice(0, PACE_SAMPLES);
+  const isUsual = (count: number): boolean => count > 1 && 2 * count > newest.length;
+  if (isUsual(turns.slice(0, PACE_SAMPLES).filter(({ wasRetried }) => wasRetried).length)) return "retried";
+  if (isSimulatorLive !== undefined) return undefined;
+  const longest = DRAGGING_FACTOR * rules.restSeconds + 1;
+  const long = newest.filter((step, index) => turns[index]?.round === 0 && gapOf(step) >= longest);
+  return isUsual(long.length) ? "dragging" : undefined;
+}
+
+function explainStall(
+  { head, set, nowSeconds, answering }: Evidence,
+  height: OpenHeight,
+  presence: readonly Presence[],
+  quorum: number,
+): Stall {
+  // A genesis timestamp says nothing about when the nodes were started, so no round can be told from it.
+  if (head.number === 0) return { cause: "never-started", suspects: [] };
+
+  const rank = ({ address, status }: Presence): number => {
+    const answers = answering.get(address);
+    return answers === false ? 0 : status === "offline" ? 1 : answers ? 3 : 2;
+  };
+  const ranked = presence.toSorted((a, b) => rank(a) - rank(b) || (a.block ?? -1) - (b.block ?? -1));
+  const count = Math.max(presence.length - quorum + 1, ranked.filter((one) => rank(one) < 2).length);
+  const suspects = ranked.slice(0, count).map(({ address }) => address);
+  // Validators that no block names cannot be played, but they raise the quorum.
+  const played =
+    set.unseenCount > 0
+      ? { ...height, rules: { ...height.rules, quorum: Math.min(quorum, presence.length) } }
+      : height;
+  return {
+    cause: "no-quorum",
+    suspects,
+    ...forecast(played, suspects, Math.max(nowSeconds, height.opensAt)),
+  };
+}

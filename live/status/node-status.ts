@@ -1,0 +1,60 @@
+import type { Finding } from "../../base/findings";
+import { countOf } from "../../rehearsal/words";
+import type { NodeError } from "../endpoint";
+import type { NodeStatus } from "./report";
+import type { Sighting, WatchedNode } from "./watched-node";
+
+export interface NodeReport {
+  readonly status: NodeStatus;
+  readonly findings: readonly Finding[];
+}
+
+/** The chain that most nodes are on. */
+export interface Reference {
+  readonly leader: Sighting;
+  readonly validatorCount: number;
+  /** Whether its head is so old that every node should have it. */
+  readonly isSettled: boolean;
+}
+
+/** Nodes are not asked in the same instant, and blocks take time to spread. */
+const BLOCKS_IN_FLIGHT = 2;
+
+export function describeLostNode({ name, address }: WatchedNode, error: NodeError): NodeReport {
+  // The finding's path names it already.
+  const message = error.message.replace(name, error.message.startsWith(name) ? "It" : "it");
+  return {
+    status: { name, state: "unreachable", address },
+    findings: [{ severity: "warning", code: "NODE_UNREACHABLE", path: name, message }],
+  };
+}
+
+export function describeNode(
+  { node: { name, address }, client, head, peers, isSyncing }: Sighting,
+  { leader, validatorCount, isSettled }: Reference,
+  disagreements: readonly Finding[],
+): NodeReport {
+  const findings = [...disagreements];
+  const warn = (code: string, message: string): number =>
+    findings.push({ severity: "warning", code, path: name, message });
+  const lag = leader.head.number - head.number;
+  const isBehind = isSyncing || lag > (isSettled ? 0 : BLOCKS_IN_FLIGHT);
+  if (isBehind && disagreements.length === 0) {
+    const distance = lag > 0 ? `, ${countOf(lag, "block")} behind ${leader.node.name}` : "";
+    const advice = isSyncing
+      ? "It is syncing."
+      : "If it stays there, check its peers, and its log for a block that it refuses.";
+    warn("NODE_BEHIND", `It is at block ${head.number}${distance}. ${advice}`);
+  }
+  if (peers === 0 && validatorCount > 1 && !isSimulator(client))
+    warn(
+      "NODE_ISOLATED",
+      "It has no peers, so it hears of no new block. Check its bootnodes, its permissions and the firewall.",
+    );
+  const state = disagreements.length > 0 ? "disagrees" : isBehind ? "behind" : "in-sync";
+  return { status: { name, state, client, address, head, peers, isSyncing }, findings };
+}
+
+export function isSimulator(client: string | undefined): boolean {
+  return client?.includes("quorate/") === true;
+}

@@ -1,0 +1,83 @@
+/** What `quorate status --json` prints, and the monitor learns from each poll. */
+import type { Address } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import type { ExtraDataFormat } from "../../consensus/extra-data";
+
+export interface ChainStatus {
+  /** "unknown" if no node that answers is up to date. */
+  readonly verdict: "healthy" | "degraded" | "stalled" | "unknown";
+  /** False if they are on different chains, or name different validators. To lag is not to disagree. */
+  readonly nodesAgree: boolean;
+  readonly nodes: readonly NodeStatus[];
+  /** Absent if no node answers. */
+  readonly chain?: ChainSummary | undefined;
+  /** Those of the next block, ascending. */
+  readonly validators: readonly ValidatorStatus[];
+  readonly stall?: Stall | undefined;
+  readonly findings: readonly Finding[];
+}
+
+export interface NodeStatus {
+  /** The scheme, host and port: the rest of a URL may be secret. */
+  readonly name: string;
+  readonly state: "in-sync" | "behind" | "disagrees" | "unreachable";
+  readonly client?: string | undefined;
+  /** The address of its node key, if it has told. */
+  readonly address?: Address | undefined;
+  readonly head?: { readonly number: number; readonly hash: Hex; readonly timestamp: number } | undefined;
+  readonly peers?: number | undefined;
+  readonly isSyncing?: boolean | undefined;
+}
+
+export interface ChainSummary {
+  readonly chainId: number;
+  readonly client: "besu" | "goquorum";
+  readonly engine: ExtraDataFormat;
+  readonly mode: "contract" | "header";
+  readonly head: {
+    readonly number: number;
+    readonly hash: Hex;
+    readonly timestamp: number;
+    readonly round: number;
+    readonly ageSeconds: number;
+  };
+  /** Whether it is waiting out an empty-block period. */
+  readonly isIdle: boolean;
+  readonly validatorCount: number;
+  readonly quorum: number;
+  /** How many more validators may fail. Below zero, how many at least must come back. */
+  readonly failuresTolerated: number;
+  readonly settingsFrom: "genesis" | "headers";
+  readonly blockPeriodSeconds: number;
+  readonly requestTimeoutSeconds: number;
+  /** 0 is off, or not known. */
+  readonly emptyBlockPeriodSeconds: number;
+  /** How many of the newest blocks the figures below, and each validator's, are taken from. */
+  readonly blocksWatched: number;
+  readonly averageBlockSeconds?: number | undefined;
+}
+
+export interface ValidatorStatus {
+  readonly address: Address;
+  /** By its newest sign: a proposal or a seal, or a missed turn. A missing seal is no sign. */
+  readonly status: "online" | "offline" | "unknown";
+  readonly blocksProposed: number;
+  readonly lastProposedBlock?: number | undefined;
+  readonly turnsMissed: number;
+  /** How long the chain waited for those turns to run out. */
+  readonly secondsLost: number;
+}
+
+export interface Stall {
+  /** "no-quorum" also covers validators that are up but cut off, or in different rounds. */
+  readonly cause: "no-quorum" | "validator-set" | "never-started";
+  /** The fewest validators whose absence explains it, the likeliest first. No block shows who failed last. */
+  readonly suspects: readonly Address[];
+  /** The round that validators which ran throughout have reached. This and the rest are for "no-quorum" alone. */
+  readonly round?: number;
+  readonly roundEndsInSeconds?: number;
+  /** Until the next block, if the suspects are started now and the rest run on. Absent if it would never come. */
+  readonly waitSeconds?: number | undefined;
+  readonly isRestartQuicker?: boolean;
+}

@@ -1,0 +1,96 @@
+/** When the next block is due, and what follows if it never came. The simulator's own validators play it out. */
+import type { Address } from "../../base/address";
+import type { BftHeader } from "../../consensus/seals";
+import { ALL_WELL } from "../../simulator/consensus/conditions";
+import { Contest } from "../../simulator/consensus/contest";
+import type { HeightRules } from "../../simulator/consensus/height";
+import { decideInStep } from "../../simulator/consensus/short-cut";
+import type { ChainRules } from "./chain-rules";
+import type { Stall } from "./report";
+
+/** The block after the head, as its validators see it. */
+export interface OpenHeight {
+  readonly rules: HeightRules;
+  /** When round 0 began. */
+  readonly opensAt: number;
+}
+
+/** What a restart is taken to cost. */
+export const RESTART_SECONDS = 60;
+/** For clocks that differ, and blocks that are slow to spread. */
+const MARGIN_SECONDS = 30;
+/** With doubling timers, a validator that starts afresh catches up within twice the time that it has missed. */
+const HORIZON_FACTOR = 8;
+
+export function openHeightAfter(head: BftHeader, members: readonly Address[], chain: ChainRules): OpenHeight {
+  const { periodSeconds, emptyPeriodSeconds } = chain;
+  const blockNumber = head.number + 1;
+  const dialect = chain.dialectAt(blockNumber);
+  const rules: HeightRules = {
+    members,
+    quorum: dialect.quorumOf(members.length),
+    catchUpCount: dialect.catchUpCountOf(members.length),
+    roundSeconds: (round) => dialect.roundSeconds(round),
+    proposerOf: (round) =>
+      dialect.proposerPolicy({ validators: members, previousProposer: head.proposer, blockNumber, round }),
+  };
+  if (dialect.doAllHoldBack) {
+    const looks = Math.max(1, Math.ceil(emptyPeriodSeconds / periodSeconds));
+    return { rules, opensAt: head.timestamp + looks * periodSeconds };
+  }
+  const until = head.timestamp + emptyPeriodSeconds;
+  const holdBack = { until, lookEverySeconds: periodSeconds, isByAll: false };
+  return { rules: { ...rules, holdBack }, opensAt: head.timestamp + periodSeconds };
+}
+
+/**
+ * When the block is late, and when it is overdue beyond doubt: after the turns of those known to be offline, and two
+ * more rounds.
+ */
+export function deadlinesOf(
+  { rules, opensAt }: OpenHeight,
+  offline: readonly Address[],
+  restsUntil: number,
+): { lateAt: number; overdueAt: number } {
+  const conditions = { ...ALL_WELL, offline: new Set(offline) };
+  const decision =
+    rules.members.length > 0 ? decideInStep(rules, { opensAt, conditions, incidents: [] }) : undefined;
+  const { round = 0, finalAt = opensAt } = decision ?? {};
+  // After a rest, the turns of those that are offline are still to come.
+  const dueAt = finalAt + Math.max(0, restsUntil - opensAt);
+  const lateAt = dueAt + rules.roundSeconds(round);
+  return { lateAt, overdueAt: lateAt + rules.roundSeconds(round + 1) + MARGIN_SECONDS };
+}
+
+/** @param absent Enough validators to leave no quorum. They are taken to have been down since the head. */
+export function forecast(
+  { rules, opensAt }: OpenHeight,
+  absent: readonly Address[],
+  nowSeconds: number,
+): Pick<Stall, "round" | "roundEndsInSeconds" | "waitSeconds" | "isRestartQuicker"> {
+  let round = 0;
+  let endsAt = opensAt + rules.roundSeconds(0);
+  while (endsAt <= nowSeconds && rules.roundSeconds(round + 1) > rules.roundSeconds(round))
+    endsAt += rules.roundSeconds(++round);
+  // Once a cap has stopped the doubling all rounds are alike, and whole cycles of them need not be played.
+  const length = rules.roundSeconds(round);
+  const cappedRounds = endsAt > nowSeconds ? 0 : Math.floor((nowSeconds - endsAt) / length) + 1;
+  const cycle = rules.members.length;
+  const skippedSeconds = Math.max(0, Math.floor(cappedRounds / cycle) - 1) * cycle * length;
+
+  const now = nowSeconds - skippedSeconds;
+  const timeline = {
+    opensAt,
+    conditions: { ...ALL_WELL, offline: new Set(absent) },
+    incidents: [{ at: now, incident: { kind: "online", validators: absent } as const }],
+  };
+  const horizon = Math.max(rules.holdBack?.until ?? 0, now) + HORIZON_FACTOR * (now - opensAt + length);
+  const finalAt = new Contest(rules, timeline, 0).play(horizon).next().value?.decision.finalAt;
+  const waitSeconds = finalAt === undefined ? undefined : finalAt - now;
+  return {
+    round: round + cappedRounds,
+    roundEndsInSeconds: endsAt + cappedRounds * length - nowSeconds,
+    waitSeconds,
+    isRestartQuicker: (waitSeconds ?? Infinity) > RESTART_SECONDS,
+  };
+}

@@ -1,0 +1,54 @@
+/** Whose turns went by before each block, and what that cost. */
+import type { Address } from "../../base/address";
+import type { Presence, SealedStep } from "../copy/presence";
+import type { ChainRules } from "./chain-rules";
+import type { ValidatorStatus } from "./report";
+
+export interface Turns {
+  readonly number: number;
+  readonly proposer: Address;
+  readonly round: number;
+  /** Whether a proposal was made in vain, or every validator's turn went by: no one validator's absence does that. */
+  readonly wasRetried: boolean;
+  /** Without a proposer that held an empty block back, as it may. */
+  readonly missed: readonly { readonly validator: Address; readonly seconds: number }[];
+}
+
+export function turnsOf(step: SealedStep, { dialectAt, mayHoldBack }: ChainRules): Turns {
+  const { header, parent, validators = [] } = step;
+  const { number, proposer } = header;
+  const dialect = dialectAt(number);
+  const turn = { validators, previousProposer: parent.proposer, blockNumber: number };
+  const order = validators.map((_, round) => dialect.proposerPolicy({ ...turn, round }));
+  // A block that is proposed again in a later round keeps its first proposer.
+  const builtIn = order.indexOf(proposer);
+  const round = header.round ?? Math.max(0, builtIn);
+  // More rounds than validators mean that the quorum was lost, which is nobody's turn in particular.
+  const passed = round < order.length ? order.slice(0, builtIn < 0 ? round : Math.min(round, builtIn)) : [];
+  const missed = passed
+    .map((validator, inRound) => ({ validator, seconds: dialect.roundSeconds(inRound) }))
+    .slice(mayHoldBack(step) ? 1 : 0);
+  return { number, proposer, round, wasRetried: builtIn >= 0 && builtIn < round, missed };
+}
+
+/** @param turns Newest first. */
+export function describeValidator({ address, status }: Presence, turns: readonly Turns[]): ValidatorStatus {
+  const proposed = turns.filter(({ proposer }) => proposer === address);
+  const missed = turns.flatMap((turn) => turn.missed).filter(({ validator }) => validator === address);
+  return {
+    address,
+    status,
+    blocksProposed: proposed.length,
+    lastProposedBlock: proposed[0]?.number,
+    turnsMissed: missed.length,
+    secondsLost: missed.reduce((sum, { seconds }) => sum + seconds, 0),
+  };
+}
+
+/** Whether its newest turn gave no block. */
+export function missedLastTurn(address: Address, turns: readonly Turns[]): boolean {
+  const newest = turns.find(
+    ({ proposer, missed }) => proposer === address || missed.some(({ validator }) => validator === address),
+  );
+  return newest !== undefined && newest.proposer !== address;
+}

@@ -1,0 +1,217 @@
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { type Finding, isError } from "../../base/findings";
+import { accelerateKeccak } from "../../base/keccak";
+import type { SealedStep } from "../copy/presence";
+import type { RecentBlocks } from "../copy/recent-blocks";
+import { NodeError } from "../endpoint";
+import { assertSameChain, type KnownChain, loadKnownChain } from "../known-chain";
+import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
+import { type ChainRules, chainRulesOf } from "./chain-rules";
+import { explain } from "./explain";
+import { followChain } from "./history";
+import { type Evidence, judge } from "./judge";
+import { ValidatorSets } from "./next-set";
+import { describeLostNode, describeNode, isSimulator, type NodeReport } from "./node-status";
+import type { ChainStatus } from "./report";
+import { type Turns, turnsOf } from "./turns";
+import { type Sighting, WatchedNode, type WatchedNodeOptions } from "./watched-node";
+
+export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
+  /** The chain's genesis, or the path of its file. Without it, the settings are worked out from recent headers. */
+  readonly genesis?: string | object | undefined;
+  /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
+  readonly contractAddress?: Address | undefined;
+  /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
+  readonly now?: () => number;
+}
+
+export interface WatcherOptions extends StatusOptions, Pick<WatchedNodeOptions, "onRequest"> {
+  /** Told once of each block that comes after the first poll, oldest first. */
+  readonly onBlock?: (turns: Turns, changesSet: boolean) => void;
+}
+
+/** Enough for each validator to have had some turns. */
+const LEAST_BLOCKS_WATCHED = 32;
+
+/**
+ * Says whether a running QBFT or IBFT chain is healthy, and if not, why. It only reads, and needs no consensus API.
+ * Throws if no node answers.
+ * @example
+ * const { verdict, findings } = await chainStatus(["http://127.0.0.1:8545", "http://127.0.0.1:8555"]);
+ */
+export async function chainStatus(
+  urls: string | readonly string[],
+  options: StatusOptions = {},
+): Promise<ChainStatus> {
+  const watcher = await ChainWatcher.create([urls].flat(), options);
+  const status = await watcher.poll();
+  const [first] = watcher.lost.values();
+  if (status.chain !== undefined || first === undefined) return status;
+  throw status.nodes.length === 1
+    ? first
+    : new NodeError(first.code, `None of the ${status.nodes.length} nodes answers. ${first.message}`);
+}
+
+/** Looks at a chain again and again, and fetches only what is new. One poll at a time. */
+export class ChainWatcher {
+  /** The nodes that failed in the last poll. */
+  readonly lost = new Map<WatchedNode, NodeError>();
+  private readonly sets = new ValidatorSets();
+  private last: { recent: RecentBlocks; rules: ChainRules } | undefined;
+  /** The newest blocks that any node has shown. */
+  private furthest: RecentBlocks | undefined;
+
+  private constructor(
+    private readonly nodes: readonly WatchedNode[],
+    private readonly known: KnownChain | undefined,
+    private readonly options: WatcherOptions,
+  ) {}
+
+  static async create(urls: readonly string[], options: WatcherOptions): Promise<ChainWatcher> {
+    if (urls.length === 0)
+      throw new InputError("BAD_USAGE", "There is no node to ask. Give the URL of at least one.");
+    const nodes = [...new Set(urls)].map((url) => new WatchedNode(url, options));
+    const names = nodes.map(({ name }) => name);
+    nodes.forEach((node, index) => {
+      if (names.filter((name) => name === node.name).length > 1) node.suffix = `#${index + 1}`;
+    });
+    await accelerateKeccak();
+    const known = options.genesis === undefined ? undefined : await loadKnownChain(options.genesis);
+    return new ChainWatcher(nodes, known, options);
+  }
+
+  /** A node that fails is part of the answer. It throws only if the chain is not one that it can judge. */
+  async poll(): Promise<ChainStatus> {
+    this.lost.clear();
+    // Before asking, so that a node which keeps us waiting does not age the others' heads.
+    const nowSeconds = Math.floor((this.options.now ?? Date.now)() / 1000);
+    const answers = this.nodes.map((node) =>
+      node.sight().catch((error: unknown) => {
+        const isNodesFault = error instanceof NodeError || (error as InputError).code === "HEADER_UNREADABLE";
+        if (!isNodesFault) throw error;
+        this.lost.set(node, error as NodeError);
+        return [];
+      }),
+    );
+    const sightings = (await Promise.all(answers)).flat();
+    for (;;) {
+      try {
+        return await this.assess(
+          sightings.filter(({ node }) => !this.lost.has(node)),
+          nowSeconds,
+        );
+      } catch (error) {
+        if (!(error instanceof NodeLost)) throw error;
+        this.lost.set(error.node, error.reason);
+      }
+    }
+  }
+
+  private async assess(sightings: readonly Sighting[], nowSeconds: number): Promise<ChainStatus> {
+    const [camp, ...rivals] = await sortIntoCamps(sightings);
+    if (camp === undefined) return { verdict: "unknown", ...this.summarise([]), validators: [] };
+    const [leader] = camp;
+    const evidence = await from(leader.node, this.gather(leader, nowSeconds));
+    const judgement = judge(evidence);
+    const { verdict, chain, validators, stall, isLate } = judgement;
+
+    const reference = { leader, validatorCount: chain.validatorCount, isSettled: isLate };
+    const reports = await Promise.all(
+      sightings.map(async (sighting) => {
+        const isRival = rivals.some((rival) => rival.includes(sighting));
+        const expected = isRival ? undefined : statedSetAt(sighting.head.number, evidence);
+        const disagreements = isRival
+          ? [await describeRival(sighting, leader)]
+          : expected && (await compareValidators(sighting, expected));
+        return describeNode(sighting, reference, disagreements ?? []);
+      }),
+    );
+    const { nodesAgree, nodes, findings } = this.summarise(reports);
+    const all = [...explain(evidence, judgement), ...findings];
+    const ordered = (["error", "warning", "note"] as const).flatMap((wanted) =>
+      all.filter(({ severity }) => severity === wanted),
+    );
+    return { verdict, nodesAgree, nodes, chain, validators, stall, findings: ordered };
+  }
+
+  private summarise(reports: readonly NodeReport[]): {
+    nodesAgree: boolean;
+    nodes: ChainStatus["nodes"];
+    findings: Finding[];
+  } {
+    const ordered = this.nodes.flatMap((node) => {
+      const error = this.lost.get(node);
+      return error
+        ? describeLostNode(node, error)
+        : reports.filter(({ status }) => status.name === node.name);
+    });
+    const findings = ordered.flatMap((report) => report.findings);
+    return { nodesAgree: !findings.some(isError), nodes: ordered.map(({ status }) => status), findings };
+  }
+
+  private async gather(leader: Sighting, nowSeconds: number): Promise<Evidence> {
+    const { node, head, client, isSyncing } = leader;
+    const { last, furthest, known } = this;
+    const recent = await followChain(leader, last?.recent);
+    const isNew = recent !== last?.recent;
+    if (known && isNew && !(last && continues(recent, last.recent))) await assertSameChain(node, known);
+    const rules = isNew ? await chainRulesOf(node, recent, known, this.options.contractAddress) : last.rules;
+    const set = await this.sets.after(
+      node,
+      recent,
+      rules,
+      nowSeconds > head.timestamp + rules.restSeconds + 1,
+    );
+
+    const watched = Math.max(LEAST_BLOCKS_WATCHED, 2 * set.members.length);
+    const isSameChain = furthest !== undefined && continues(recent, furthest);
+    const unseen = isSameChain && this.options.onBlock ? head.number - furthest.pinned.number : 0;
+    const steps = await Promise.all(
+      recent.steps.slice(0, Math.max(watched, unseen + 1)).map(async (step): Promise<SealedStep> => ({
+        ...step,
+        validators: await this.sets.of(node, step, rules),
+      })),
+    );
+    const health = isSimulator(client) ? await node.tryCall("quorate_health") : undefined;
+    const { isLive } = (health ?? {}) as { isLive?: unknown };
+
+    // Nothing can fail from here on, so no block is counted twice.
+    this.last = { recent, rules };
+    const isBehind = furthest !== undefined && head.number < furthest.pinned.number && this.lost.size > 0;
+    if (!isBehind) this.furthest = recent;
+    for (const [index, step] of [...steps.slice(0, unseen).entries()].reverse()) {
+      const [now, before] = [step.validators, steps[index + 1]?.validators];
+      this.options.onBlock?.(
+        turnsOf(step, rules),
+        now !== undefined && before !== undefined && now.join() !== before.join(),
+      );
+    }
+    return {
+      ...{ leader, set, rules, nowSeconds },
+      head: recent.pinned,
+      steps: steps.slice(0, watched),
+      isOutOfDate: isSyncing || isBehind,
+      isSimulatorLive: typeof isLive === "boolean" ? isLive : undefined,
+      answering: new Map(
+        this.nodes.flatMap((one) => (one.address ? [[one.address, !this.lost.has(one)] as const] : [])),
+      ),
+    };
+  }
+}
+
+/** Whether `recent` leads on from `earlier`, or has left it too far behind to tell. */
+function continues(recent: RecentBlocks, { pinned: { number }, hashes }: RecentBlocks): boolean {
+  const hash = recent.hashes.get(number);
+  return hash === undefined ? recent.pinned.number > number : hash === hashes.get(number);
+}
+
+/** What a node's QBFT API should say of a block: the header's list, or the contract's answer after it. */
+function statedSetAt(number: number, { head, set, steps }: Evidence): readonly Address[] | undefined {
+  const index = head.number - number;
+  const listed = steps[index]?.header.validators;
+  if (listed === undefined) return undefined;
+  if (listed.length > 0) return listed.toSorted();
+  if (index > 0) return steps[index - 1]?.validators;
+  return set.isGuessed || set.brokenContract ? undefined : set.members;
+}
