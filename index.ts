@@ -92,3 +92,5 @@ export { policyOwnerArguments } from "./genesis/policy/setup";
 export { rehearseLive } from "./live/rehearse-live";
 export type { Verification } from "./live/verify/report";
 export { verifyFile, verifyNode } from "./live/verify/verify";
+export type { ChainStatus } from "./live/status/report";
+export { chainStatus, type StatusOptions } from "./live/status/watcher";
