@@ -7,7 +7,7 @@ import { countOf, formatDuration, formatNumber } from "./words";
 export function reportEnding(stage: Stage): void {
   const { chronicle, journal, head, set } = stage;
   stage.calls.reportUnmined();
-  stage.votes.reportUncarried(set);
+  stage.votes.reportUncarried(set, chronicle.isHalted);
   for (const follower of stage.allFollowers) follower.reportEnding();
   for (const { afterBlock, step, reason, startedAt, healedBy, healedAt } of chronicle.stalls) {
     if (healedAt === undefined) continue;

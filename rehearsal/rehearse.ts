@@ -1,6 +1,7 @@
-import { InputError } from "../base/errors";
+import { InputError, QuorateError } from "../base/errors";
 import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
+import type { BftSchedule } from "../consensus/settings";
 import type { Member } from "../genesis/allowlist/members";
 import type { SimulatorNode } from "../simulator/node";
 import type { ConsensusOptions } from "../simulator/planner";
@@ -61,7 +62,7 @@ export async function rehearseOn(
   const { node } = parts;
   const { chain } = node;
   const plan = readPlan(await loadPlan(written), {
-    schedule: node.planner.schedule,
+    schedule: scheduleOf(node),
     head: chain.head,
     contracts: findContracts(chain.head),
     members: options.members ?? [],
@@ -97,6 +98,15 @@ export async function rehearseOn(
     validatorConfig: stage.followers.epochs?.outcome,
     history,
   };
+}
+
+/** A genesis for another engine is the wrong input, and not a chain that halts. */
+function scheduleOf(node: SimulatorNode): BftSchedule {
+  try {
+    return node.planner.schedule;
+  } catch (error) {
+    throw error instanceof QuorateError ? new InputError(error.code, error.message, { cause: error }) : error;
+  }
 }
 
 function startAt(node: SimulatorNode, time: number): void {

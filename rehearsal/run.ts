@@ -20,7 +20,8 @@ import { countOf, formatNumber } from "./words";
 const BLOCKS_PER_BATCH = 8192;
 /** With slow validators each block is played out message by message, and even these take a while. */
 const BLOCKS_PER_REPORT = 32;
-const MOST_OF_THE_HEAP = 0.8;
+/** The limit counts the young generation too, which kept blocks cannot use. */
+const MOST_OF_THE_HEAP = 0.7;
 
 /** Runs a plan's steps in order. */
 export class Run {

@@ -52,7 +52,10 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
   const isBeyondRepair = members.length === 0 || distinct.length < quorum;
   const hasAbsentees = !isBeyondRepair && team.size < distinct.length;
   const isShortHanded = hasAbsentees && margin < 0;
-  const transition = `Only a transition at block ${formatNumber(head.number + 1)} in every node's genesis can restart it.`;
+  const repair =
+    head.number === 0
+      ? "Correct the genesis."
+      : `Only a transition at block ${formatNumber(head.number + 1)} in every node's genesis can restart it.`;
   return {
     validators: members,
     quorum,
@@ -69,7 +72,7 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
         : describeSupply(team.size, quorum, distinct.length, cutOff.length),
     remedy: hasAbsentees
       ? describeRemedy(quorum - running.length, offline, cutOff.length > 0, names)
-      : transition,
+      : repair,
   };
 }
 

@@ -72,7 +72,7 @@ export class Votes {
       if (members.includes(subject) === add) this.open.delete(key);
   }
 
-  reportUncarried(tally: Tally): void {
+  reportUncarried(tally: Tally, isHalted: boolean): void {
     const { names } = this.journal;
     for (const motion of this.open.values()) {
       const { subject, add, lastStep } = motion;
@@ -81,7 +81,7 @@ export class Votes {
       const message = sentences(
         `The vote to ${add ? "add" : "drop"} ${names.of(subject)} never carried.`,
         `It takes ${countOf(needed, "vote")}, and ${isOrAre(cast)} in blocks.`,
-        this.explain(motion, tally.members, needed),
+        isHalted ? "The chain has halted, so no more can come." : this.explain(motion, tally.members, needed),
       );
       this.journal.report("warning", "VOTE_NOT_CARRIED", lastStep, message);
     }

@@ -62,7 +62,7 @@ function readData({ data, function: name, args }: CallFields, kind: ContractKind
   const known = kind && functionsOf(kind).find(({ selector }) => hex.startsWith(selector));
   return {
     data: hex,
-    description: known ? `${known.name}(…)` : hex.length > 10 ? `${hex.slice(0, 10)}…` : hex,
+    description: known ? `${known.name}(…)` : hex === "0x" ? "no function" : `${hex.slice(0, 10)}…`,
   };
 }
 

@@ -86,7 +86,7 @@ export class Field {
     for (const [key, field] of given) {
       if (members.has(key)) continue;
       const meant = closestName(key, keys);
-      const wayOut = meant === undefined ? `Choose from ${keys.join(", ")}.` : `Did you mean ${meant}?`;
+      const wayOut = meant === undefined ? `The keys here are ${keys.join(", ")}.` : `Did you mean ${meant}?`;
       field.refuse("PLAN_KEY_UNKNOWN", `There is no such key. ${wayOut}`);
       const missed = members.get(meant ?? "");
       if (missed?.isGiven === false) missed.isRefused = true;
@@ -110,6 +110,11 @@ export class Field {
   text(wanted = "text"): string {
     if (!this.scalar) this.expected(wanted);
     return this.scalar ?? "";
+  }
+
+  /** Words for people, which may be left out or left empty. */
+  remark(): string | undefined {
+    return (this.value ?? "") === "" ? undefined : this.text();
   }
 
   flag(): boolean {

@@ -17,6 +17,7 @@ import { readSteps } from "./steps";
 /** A plan that is well-formed YAML or JSON, and may be nothing more. */
 export interface PlanSource {
   readonly value: unknown;
+  readonly isEncodingGuessed?: boolean;
   /** A finding's path for a part of it. */
   readonly placeOf: (path: JsonPath) => string;
 }
@@ -37,12 +38,16 @@ const MAX_FAULTS = 200;
 
 export async function loadPlan(plan: string | PlanDocument): Promise<PlanSource> {
   if (typeof plan !== "string") return { value: plan, placeOf: () => "" };
-  const { value, lineOf } = await readData(plan);
-  return { value, placeOf: (path) => `${plan}:${lineOf(path)}` };
+  const { value, lineOf, encoding } = await readData(plan);
+  return {
+    value,
+    isEncodingGuessed: encoding === "windows-1252",
+    placeOf: (path) => `${plan}:${lineOf(path)}`,
+  };
 }
 
 /** Throws a {@link FindingsError} with every fault of the plan. */
-export function readPlan({ value, placeOf }: PlanSource, context: PlanContext): Plan {
+export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, context: PlanContext): Plan {
   const faults: PlanFault[] = [];
   const root = new Field(value, [], faults);
   const findings = (): Finding[] =>
@@ -58,6 +63,13 @@ export function readPlan({ value, placeOf }: PlanSource, context: PlanContext): 
         message: `${describePlace(path)}: ${message}`,
       }))
       .sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+
+  if (isEncodingGuessed) {
+    root.warn(
+      "ENCODING_ASSUMED",
+      "This is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.",
+    );
+  }
 
   const isBareList = Array.isArray(value);
   const top = readTop(isBareList ? root.with({}) : root);
@@ -81,7 +93,7 @@ export function readPlan({ value, placeOf }: PlanSource, context: PlanContext): 
   const { epochLength } = config;
   const stepList = isBareList ? root : top.steps;
   const plan: Plan = {
-    title: top.title.isGiven ? top.title.text() : undefined,
+    title: top.title.remark(),
     startTime: top.start.isGiven ? readStart(top.start, context.head) : undefined,
     epochLength: epochLength.isGiven ? epochLength.count(2, Number.MAX_SAFE_INTEGER) : DEFAULT_EPOCH_LENGTH,
     steps: readSteps(stepList, scope),

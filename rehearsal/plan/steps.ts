@@ -2,6 +2,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { isJsonObject } from "../../base/json";
 import { parseSeconds } from "../../base/units";
 import { MAX_BLOCKS_AT_ONCE } from "../../simulator/rpc/mining";
+import { parseInteger } from "../../storage/scalars";
 import { formatNumber } from "../words";
 import { readCall } from "./call";
 import { readExpectations } from "./expectations";
@@ -61,7 +62,7 @@ function readStep(item: Field, number: number, scope: Scope): Step | undefined {
   if (second !== undefined) {
     item.refuse("PLAN_VALUE_INVALID", `It has both ${kind} and ${second}. Start a step for each with "- ".`);
   }
-  const note = members.note.isGiven ? members.note.text() : undefined;
+  const note = members.note.remark();
   return { ...readAction(kind, members[kind], scope), number, note };
 }
 
@@ -96,7 +97,9 @@ function readAction(kind: Action["kind"], field: Field, scope: Scope): Action {
       return { kind, blocks: field.count(0, MAX_BLOCKS_AT_ONCE) };
     case "wait": {
       const read = (text: string): number | undefined =>
-        [Number(parseSeconds(text, "wait"))].find((seconds) => seconds <= MAX_WAIT_SECONDS);
+        [Number(parseInteger(text) ?? parseSeconds(text, "wait"))].find(
+          (seconds) => seconds >= 0 && seconds <= MAX_WAIT_SECONDS,
+        );
       return {
         kind,
         seconds: field.parsed(read, "whole seconds, or a time such as 5m or 1h, up to ten years") ?? 0,

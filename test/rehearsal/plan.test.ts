@@ -22,7 +22,7 @@ function fileWith(text: string | Buffer, name = "plan.yaml"): string {
 describe("a wrong plan", () => {
   const call = (fields: object) => ({ call: { from: "v0", function: "activate", args: ["v4"], ...fields } });
   const cases: [step: unknown, code: string, words: string, chain?: typeof header][] = [
-    [{ mien: 3 }, "PLAN_KEY_UNKNOWN", "Choose from"],
+    [{ mien: 3 }, "PLAN_KEY_UNKNOWN", "The keys here are"],
     [{ ofline: "v0" }, "PLAN_KEY_UNKNOWN", "Did you mean offline?"],
     [{ mine: 1, wait: 1 }, "PLAN_VALUE_INVALID", "both mine and wait"],
     [{}, "PLAN_VALUE_MISSING", "no action"],
@@ -189,6 +189,14 @@ describe("a plan as people write it", () => {
     // Three blocks and a missed turn take ten seconds.
     expect(ends[0]!.number).to.equal(18);
     for (const end of ends) expect(end).to.deep.equal(ends[0]);
+  });
+
+  it("may have an empty title and a count with a point, and is warned of an old code page", async () => {
+    const text = `title:\nlabels: { Zürich: ${validator(0)} }\nsteps:\n- wait: 4.0`;
+    const rehearsal = await rehearse(fileWith(Buffer.from(text, "latin1")), contract);
+    expect(rehearsal.labels[validator(0)]).to.equal("Zürich");
+    expect(rehearsal.end.number).to.equal(2);
+    expect(codesOf(rehearsal)).to.deep.equal(["ENCODING_ASSUMED"]);
   });
 
   it("is warned of a wrong checksum", async () => {

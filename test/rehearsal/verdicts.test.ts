@@ -91,6 +91,12 @@ describe("a rehearsal's verdict", () => {
     expect(rehearsal.reason).to.include("There is no code at").and.include("never makes a block");
   });
 
+  it("is not given on a genesis for another engine", async () => {
+    const chain = chainOf(4, { mode: "header" });
+    chain.genesis.config = { chainId: 1, clique: {} };
+    expect(await rejectionOf(chain.run([]))).to.include({ name: "InputError", code: "ENGINE_UNSUPPORTED" });
+  });
+
   it("finds the halt that a long run of absent proposers brings, with a quorum online", async () => {
     const offline = Array.from({ length: 32 }, (_, index) => `v${index + 3}`);
     const rehearsal = await chainOf(100, { mode: "header" }).run([{ offline }, { mine: 10 }]);
