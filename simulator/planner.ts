@@ -128,7 +128,7 @@ export class Planner {
     const decision = this.agree(parent, validators, circumstances);
 
     const number = parent.number + 1;
-    const timestamp = Math.max(decision.timestamp, overrides.timestamp ?? 0);
+    const timestamp = overrides.timestamp ?? decision.timestamp;
     const fork = forkAt(schedule.forks, { number, timestamp });
     const settings = settingsForBlock(schedule, { number, timestamp });
     if ((settings.validatorContract !== undefined) !== validators.isFromContract) {

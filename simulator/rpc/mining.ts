@@ -30,12 +30,11 @@ export function miningMethods(context: RpcContext): Methods {
 
   function setNextTimestamp(value: unknown): number {
     const timestamp = readCount(value, "timestamp");
-    const { head } = chain;
-    const period = Math.floor(node.planner.periodAfter(head));
-    if (timestamp < head.timestamp + period) {
+    // Like the other overrides, it may give a block that Besu would reject: here, one inside the block period.
+    const previous = chain.head.timestamp;
+    if (timestamp <= previous) {
       throw invalidParams(
-        `Timestamp ${timestamp} is too early: the previous block's timestamp is ${head.timestamp} and the block ` +
-          `period is ${period} s, so the earliest is ${head.timestamp + period}.`,
+        `Timestamp ${timestamp} is not after the previous block's timestamp, ${previous}. Give a later one.`,
       );
     }
     override({ timestamp });

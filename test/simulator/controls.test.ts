@@ -76,13 +76,13 @@ describe("simulator controls", () => {
       expect(await nextTimestamp(rpc)).to.equal(1162);
     });
 
-    it("can be set for the next block, but not inside the period", async () => {
+    it("can be set for the next block, even inside the period, but not backwards", async () => {
       const rpc = await startRpc({ genesis: genesisWith({ berlinBlock: 0 }) });
       await rpc("evm_setNextBlockTimestamp", "0x1f4");
       expect([await nextTimestamp(rpc), await nextTimestamp(rpc)]).to.deep.equal([500, 502]);
-      expect((await rejectionOf(rpc("evm_setNextBlockTimestamp", 503))).message).to.include(
-        "the earliest is 504",
-      );
+      await rpc("evm_setNextBlockTimestamp", 503);
+      expect([await nextTimestamp(rpc), await nextTimestamp(rpc)]).to.deep.equal([503, 505]);
+      expect((await rejectionOf(rpc("evm_setNextBlockTimestamp", 505))).message).to.include("is not after");
     });
 
     it("spaces the blocks of hardhat_mine, which all link up", async () => {
@@ -203,6 +203,16 @@ describe("simulator controls", () => {
       code: -32601,
       message: 'Method not found: "eth_blocknumber". Did you mean eth_blockNumber?',
     });
+  });
+
+  it("refuses options that would otherwise be ignored", async () => {
+    expect((await rejectionOf(createSimulator("genesis.json" as any))).message).to.include(
+      '{ genesis: "genesis.json" }',
+    );
+    expect((await rejectionOf(createSimulator({ genisis: {} } as any))).message).to.include(
+      "Did you mean genesis?",
+    );
+    expect((await rejectionOf(createSimulator(genesisWith({}) as any))).code).to.equal("BAD_OPTION");
   });
 
   it("refuses a bad key without showing it", async () => {
