@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
-import { mkdir, open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
+import { existsSync } from "node:fs";
+import { link, mkdir, open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
 import path from "node:path";
 
 import { InputError } from "./errors";
@@ -43,10 +44,31 @@ export async function writeFileSafely(
   }
 }
 
-async function replace(file: string, content: string | Uint8Array, mode?: number): Promise<void> {
+/** Writes a new file that only its owner can read. One that exists is never replaced, whatever it holds. */
+export async function writeSecretFile(file: string, content: string): Promise<void> {
+  try {
+    await mkdir(path.dirname(file), { recursive: true });
+    // A link, unlike a rename, fails if the name is taken.
+    await replace(file, content, 0o600, link);
+  } catch (cause) {
+    if (existsSync(file))
+      throw new InputError(
+        "FILE_EXISTS",
+        `${file} already exists, and a key is never replaced. Choose another name.`,
+      );
+    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
+  }
+}
+
+async function replace(
+  file: string,
+  content: string | Uint8Array,
+  mode?: number,
+  publish = rename,
+): Promise<void> {
   const draft = path.join(path.dirname(file), `.quorate-${randomUUID()}.tmp`);
   try {
-    const handle = await open(draft, "wx");
+    const handle = await open(draft, "wx", mode);
     try {
       if (mode !== undefined) await handle.chmod(mode);
       await handle.writeFile(content);
@@ -54,7 +76,7 @@ async function replace(file: string, content: string | Uint8Array, mode?: number
     } finally {
       await handle.close();
     }
-    await rename(draft, file);
+    await publish(draft, file);
   } finally {
     await rm(draft, { force: true });
   }

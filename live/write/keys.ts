@@ -18,6 +18,20 @@ const HEX_RUN = /(?<![0-9a-z])(?:0x)?([0-9a-f]{32,})(?![0-9a-z])/g;
  * @param subject What messages call the text.
  */
 export function signerFromText(text: string, subject: string): Signer {
+  const key = findKey(text, subject);
+  if (isPrivateKey(key)) return localSigner(key);
+  throw new InputError(
+    "KEY_INVALID",
+    `${subject} holds a number that is no secp256k1 key. Copy the key again.`,
+  );
+}
+
+/** The 32 secret bytes in a key file, for whatever curve. */
+export async function readKeyFile(file: string): Promise<Uint8Array> {
+  return findKey(await readSecretFile(file, "key file"), `The key file ${file}`);
+}
+
+function findKey(text: string, subject: string): Uint8Array {
   const refuse = (fault: string): InputError => new InputError("KEY_INVALID", `${subject} ${fault}.`);
   if (/"ciphertext"/i.test(text)) throw refuse("is an encrypted keystore. Give it with --keystore");
   const live = text.replace(/\p{Cf}/gu, "").replace(/(^|\s)(#|\/\/).*/g, "");
@@ -25,9 +39,7 @@ export function signerFromText(text: string, subject: string): Signer {
   const [digits, rival] = runs.filter(({ length }) => length === KEY_DIGITS);
   if (rival !== undefined) throw refuse("holds more than one key. Keep only the sender's");
   if (digits === undefined) throw refuse(describeNonKey(live, runs));
-  const key = hexToBytes(`0x${digits}`);
-  if (!isPrivateKey(key)) throw refuse("holds a number that is no secp256k1 key. Copy the key again");
-  return localSigner(key);
+  return hexToBytes(`0x${digits}`);
 }
 
 function describeNonKey(text: string, runs: readonly string[]): string {

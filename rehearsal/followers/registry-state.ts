@@ -33,7 +33,7 @@ type Versions<Value> = [latest: Value, snapshot: Value, previousSnapshot: Value]
 
 /** @param owners By public key. It is added to, because a committee can outlive the record of one of its keys. */
 export async function readRegistry(
-  view: ContractView,
+  view: Pick<ContractView, "ask">,
   headNumber: number,
   owners: Map<Hex, Address>,
 ): Promise<RegistryState> {
@@ -82,6 +82,7 @@ export function isSameCommittee(one: Committee, other: Committee): boolean {
   return spell(one) === spell(other);
 }
 
-function joined(words: readonly Hex[]): Hex {
+/** A key or a proof, which the registry holds in pieces. */
+export function joined(words: readonly Hex[]): Hex {
   return `0x${Array.from(words, (word) => word.slice(2)).join("")}`;
 }

@@ -1,0 +1,38 @@
+import { totalWeight, weightThresholds } from "../../consensus/committee";
+import type { Committee, RegistryState } from "../../rehearsal/followers/registry-state";
+
+/** The current, pending and draft committees side by side, a row for each validator. */
+export function formatCommittees({ current, pending, draft, commitBlock }: RegistryState): string[] {
+  const committees = [current, ...(pending ? [pending] : []), draft];
+  const owners = new Set(committees.flatMap(({ seats }) => seats.map(({ address }) => address)));
+  const row = (label: string, cellOf: (committee: Committee) => string): string[] => [
+    label,
+    ...committees.map(cellOf),
+  ];
+  const rows = [
+    ["Owner", "Current", ...(pending ? [`Pending, from block ${commitBlock}`] : []), "Draft"],
+    ...[...owners].map((owner) =>
+      row(owner, ({ seats }) => {
+        const seat = seats.find(({ address }) => address === owner);
+        return seat
+          ? `${seat.weight}${seat.leader ? ", leader" : ""}, key ${seat.publicKey.slice(2, 10)}`
+          : "-";
+      }),
+    ),
+    row("Quorum by weight", ({ seats }) =>
+      seats.length > 0 ? `${weightThresholds(totalWeight(seats)).quorum} of ${totalWeight(seats)}` : "-",
+    ),
+    row(
+      "Leaders",
+      ({ leaderSelection: { weighted, frequency } }) =>
+        `${weighted ? "weighted" : "in turn"}, every ${frequency}`,
+    ),
+  ];
+  const widthOf = (column: number): number => Math.max(...rows.map((cells) => cells[column]?.length ?? 0));
+  return rows.map((cells) =>
+    cells
+      .map((cell, column) => cell.padEnd(widthOf(column)))
+      .join("  ")
+      .trimEnd(),
+  );
+}

@@ -1,0 +1,43 @@
+/** Moving Validator Config's validators from V1 to V2. */
+import { QuorateError, quote } from "../base/errors";
+import { toWord } from "../base/hex";
+import { parseIpPort } from "../precompiles/validator-config/endpoints";
+import {
+  V2_LAYOUT,
+  VALIDATOR_CONFIG_ADDRESS,
+  VALIDATOR_CONFIG_V2_ADDRESS,
+} from "../precompiles/validator-config/layout";
+import { readField } from "../storage/slots";
+import { LiveContract } from "./contract";
+import { fetchQuantity } from "./node-reads";
+import type { RpcClient } from "./rpc-client";
+import type { Write } from "./write/writer";
+
+/** What is left to send, in order. It is read from the chain, so a migration that was broken off goes on from there. */
+export async function migrationSteps(rpc: RpcClient): Promise<Write[]> {
+  const v2 = await LiveContract.at(rpc, "validator-config-v2", VALIDATOR_CONFIG_V2_ADDRESS);
+  if ((await v2.ask<[boolean]>("isInitialized"))[0]) return [];
+  const v1 = await LiveContract.at(rpc, "validator-config", VALIDATOR_CONFIG_ADDRESS);
+  const [records] = await v1.ask<[{ validatorAddress: string; inboundAddress: string }[]]>("getValidators");
+
+  // No function tells how many were skipped, or how many V1 had when the migration began.
+  const config = await fetchQuantity(rpc, "eth_getStorageAt", v2.address, toWord(0), "latest");
+  const total = Number(readField(config, ...V2_LAYOUT.configFields.v1Count)) || records.length;
+  const done = Number(
+    (await v2.ask<[bigint]>("validatorCount"))[0] + readField(config, ...V2_LAYOUT.configFields.skippedCount),
+  );
+  const left = Array.from(records).slice(0, total - done);
+
+  const blocker = left.find(({ inboundAddress }) => parseIpPort(inboundAddress) === undefined);
+  if (blocker) {
+    const fact = `V2 takes no host names, and ${blocker.validatorAddress} has the inbound address ${quote(blocker.inboundAddress)}.`;
+    throw new QuorateError(
+      "MIGRATION_BLOCKED",
+      `${fact} Have it run updateValidator with an IP address first. Nothing was sent.`,
+    );
+  }
+  return [
+    ...left.map((_, index) => v2.write("migrateValidator", [index], `migrateValidator(${index})`)).reverse(),
+    v2.write("initializeIfMigrated", [], "initializeIfMigrated()"),
+  ];
+}
