@@ -85,7 +85,8 @@ class ConsortiumReader {
     const organisations = keys.organisations
       .named("the organisations, each under its name")
       .map(([name, entry], index) => this.#organisation(name, entry, index));
-    const given = keys.rules.isGiven ? keys.rules.keys(ACTION_KINDS) : undefined;
+    // Only an absent key gets a default. An empty one may have lost its lines, and the default may be weaker.
+    const given = keys.rules.value === undefined ? undefined : keys.rules.keys(ACTION_KINDS);
     const rules = byKind((kind) => {
       const entry = given?.[kind] ?? keys.rules;
       this.places.set(`rules,${kind}`, entry);
@@ -106,7 +107,7 @@ class ConsortiumReader {
     for (const member of keys.members.items("a list of members, each with an account and roles")) {
       this.#member(name, member);
     }
-    if (!keys.policies.isGiven) {
+    if (keys.policies.value === undefined) {
       this.places.set(`organisations,${index},policies,0`, entry);
       return { name, policies: defaultPolicies(name) };
     }

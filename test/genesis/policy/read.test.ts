@@ -85,6 +85,11 @@ describe("consortium file", () => {
     ]);
   });
 
+  it("takes no default for a key that has lost its lines", async () => {
+    const text = TEXT.replace(/ +Admins: .*\n/, "").replace(/rules:[^]*/, "rules:\n");
+    expect(await faultsOf(text)).to.deep.equal(["14 VALUE_MISSING", "15 VALUE_MISSING"]);
+  });
+
   it("refuses a later version, and under strict a wrong checksum", async () => {
     expect(await faultsOf("version: 2\nnovelty: 1")).to.deep.equal(["1 VERSION_UNKNOWN"]);
     expect(await faultsOf(TEXT.replace("0xf39F", "0xf39f"), true)).to.deep.equal(["6 WRONG_CHECKSUM"]);
