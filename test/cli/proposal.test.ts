@@ -2,10 +2,13 @@ import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
-import { Wallet } from "ethers";
+import { getBytes, Wallet } from "ethers";
 
 import { runCommandLine } from "../../cli/program";
 import { DEFAULT_POLICY_OWNER_ADDRESS as OWNER } from "../../genesis/policy/predeploy";
+import { readProposal, writeProposal } from "../../live/proposals/file";
+import { typedDataOf, withSignature } from "../../live/proposals/proposal";
+import { localSigner } from "../../live/write/signer";
 import { blsIdentity } from "../support/bls";
 import { addressFor } from "../support/members";
 import { organisation, under } from "../support/policies";
@@ -44,10 +47,19 @@ describe("quorate proposal", () => {
     return { ...json, exit: status, stderr, code: json.error?.code };
   }
 
-  async function pass(name: string, ...flags: string[]) {
-    for (const org of [0, 1])
-      expect((await proposal(`approve ${name} @${org}`, ...flags)).error).to.equal(undefined);
-    const executed = await proposal(`execute ${name} @5`, ...flags);
+  /** Signs as `approve` does, without the time that its rehearsal takes. */
+  async function sign(name: string, ...orgs: number[]) {
+    let signed = await readProposal(file(name));
+    for (const { key, account } of orgs.map((org) => ORGS[org]!)) {
+      const signature = await localSigner(getBytes(key)).signTypedData(typedDataOf(signed));
+      signed = withSignature(signed, { account, signature });
+    }
+    await writeProposal(file(name), signed, { overwrite: true });
+  }
+
+  async function pass(name: string, ...orgs: number[]) {
+    await sign(name, ...orgs);
+    const executed = await proposal(`execute ${name} @5`);
     expect(executed.state, executed.error?.message).to.equal("executed");
     return executed;
   }
@@ -91,10 +103,18 @@ describe("quorate proposal", () => {
 
   it("refuses to execute an approved action that would by now halt the chain", async () => {
     await proposal(`create --to allowlist activate ${ORGS[4]!.validator} --out p.json`);
-    for (const org of [0, 1]) await proposal(`approve p.json @${org} --assume-online`);
+    await sign("p.json", 0, 1);
     await chain.control("quorate_setOffline", [ORGS[3]!.validator]);
     for (let block = 0; block < 16; block++) await chain.control("evm_mine");
     expect((await proposal("execute p.json @0 --yes")).code).to.equal("WOULD_HALT");
+  });
+
+  it("judges a registry's commit by the committee that it would bring", async () => {
+    const { publicKey, proofOfPossession } = blsIdentity(1);
+    await proposal(`create --to registry add ${D} true 100 ${publicKey} ${proofOfPossession} --out add.json`);
+    await pass("add.json", 0, 1);
+    const { rehearsal } = await proposal("create --to registry commitValidatorCommittee --dry-run");
+    expect(rehearsal.reason).to.include("needs a weight of 81 out of 101");
   });
 
   it("admits an organisation, changes a rule and retires another, but never locks itself", async () => {
@@ -109,8 +129,7 @@ describe("quorate proposal", () => {
     );
 
     await proposal(`create --add-organisation D --add-member D.admin+peer=${D} --out admit.json`);
-    await proposal(`create --remove-member ${C} --out stale.json`);
-    expect((await pass("admit.json")).effects).to.deep.equal([
+    expect((await pass("admit.json", 0, 1)).effects).to.deep.equal([
       "admit the organisation D",
       "set D/Admins to OR('D.admin')",
       `make ${D} D.admin+peer`,
@@ -120,12 +139,13 @@ describe("quorate proposal", () => {
       `${kind}=ANY Admins`,
     ]);
     await proposal("create --out rule.json", ...rules);
-    await pass("rule.json");
+    writeFileSync(file("stale.json"), readFileSync(file("rule.json")));
+    edit("stale.json", ({ action }) => (action.nonce = 1));
+    await pass("rule.json", 1, 2);
     expect(await proposal("show stale.json")).to.include({ state: "void", exit: 1 });
 
     await proposal("create --remove-organisation A --out retire.json");
-    await proposal("approve retire.json @3");
-    await proposal("execute retire.json @3");
+    await pass("retire.json", 3);
     const { organisations } = await proposal("show");
     expect(organisations.map(({ name }: any) => name)).to.deep.equal(["B", "C", "D"]);
   });
@@ -151,7 +171,7 @@ describe("quorate proposal", () => {
 
   it("shows what an altered file really does, and believes nothing else in it", async () => {
     await proposal("create --to registry setCommitteeActivationDelay 5 --out p.json");
-    await proposal("approve p.json @0");
+    await sign("p.json", 0);
     const thief = addressFor("thief");
     edit("p.json", ({ action }) => (action.data = `0xf2fde38b${thief.slice(2).padStart(64, "0")}`));
     const shown = await proposal("show p.json");
