@@ -65,6 +65,8 @@ export async function send(provider: Provider, message: Message): Promise<Receip
 
 /** Throws `error` again unless it reports a revert. */
 function revertData(error: any): string {
-  if (typeof error?.data !== "string") throw error;
-  return error.data;
+  // Hardhat Network nests the data when it cannot work out a stack trace.
+  const data = error?.data?.data ?? error?.data;
+  if (typeof data !== "string") throw error;
+  return data;
 }
