@@ -15,6 +15,7 @@ import { bootGenesis, type GenesisBlock } from "./boot";
 import { validatorModeOf } from "./build-checks";
 import { scanCode } from "./check/bytecode";
 import { findingOf } from "./check/check";
+import { contractExitOf, followsExit } from "./check/contract-exit";
 import { ContractChecker } from "./check/contracts";
 import { type CheckOptions, examine, subjectOf } from "./check/examine";
 import type { Subject } from "./check/subject";
@@ -146,7 +147,14 @@ async function contentOf(
       .filter(({ from }) => from < value)
       .map((stage) => stage.settings),
   ];
-  const current = history.at(-1)?.validatorContract;
+  const exit = contractExitOf({ forks: subject.genesis.config.forks, bft });
+  if (exit && request.block !== undefined && value <= exit.block) {
+    refuseTransition(
+      `The chain was restarted at block ${exit.block}, and a transition at ${value} would change its past. Choose a later block.`,
+    );
+  }
+  const hasLeftContract = request.block !== undefined && followsExit(exit, value);
+  const current = hasLeftContract ? undefined : history.at(-1)?.validatorContract;
   const mode = modeOf(request);
   if (bft.engine !== "qbft" && (mode === "contract" || emptyBlockPeriodSeconds !== undefined)) {
     refuseTransition(

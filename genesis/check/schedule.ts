@@ -6,6 +6,7 @@ import { readsAsTimestamp, settingsAfter, stagesOf, validatorOverride } from "..
 import type { BftReading } from "../read/bft";
 import { isBefore } from "../read/release";
 import type { TransitionEntry } from "../read/transitions";
+import { type ContractExit, contractExitOf, followsExit } from "./contract-exit";
 import type { ContractChecker, ContractUse } from "./contracts";
 import { checkExtraData } from "./extra-data";
 import { startTime, type Subject } from "./subject";
@@ -90,25 +91,37 @@ function contractUses(
 
 function checkTransitions(subject: Subject, { bft, entries }: BftReading): void {
   const settings = [bft.initial, ...stagesOf(bft).map((stage) => stage.settings)];
+  const found = contractExitOf({ forks: subject.genesis.config.forks, bft });
+  // Only a block that exists can date such a switch. One that is still to come halts the chain.
+  const exit = found && found.time <= subject.now ? found : undefined;
   for (const [index, entry] of entries.entries()) {
+    const { block } = entry.transition;
     const [before = bft.initial, after = before] = settings.slice(index, index + 2);
-    checkOverride(subject, entry, after);
-    checkTiming(subject, entry, before, after);
+    checkOverride(subject, entry, after.validatorContract === undefined || followsExit(exit, block));
+    if (block === exit?.time) reportExit(entry, exit);
+    else checkTiming(subject, entry, before, after);
   }
+}
+
+function reportExit({ section }: TransitionEntry, { block, time }: ContractExit): void {
+  const head = block - 1;
+  section.report("block", {
+    code: "SYNC_NEEDS_OLD_GENESIS",
+    problem: `This and the list at block ${block} restart a chain that halted after block ${head}, if that block's timestamp is ${time}`,
+    fix: `Keep both entries, and sync a new node to block ${head} with the genesis from before the halt, then restart it with this one`,
+  });
 }
 
 function checkOverride(
   { faults, genesis }: Subject,
   { section, listedValidators, transition }: TransitionEntry,
-  after: BftSettings,
+  isHeaderMode: boolean,
 ): void {
   const isRefused =
-    "validatorContract" in transition.changes &&
-    after.validatorContract === undefined &&
-    listedValidators?.length === 0;
+    "validatorContract" in transition.changes && isHeaderMode && listedValidators?.length === 0;
   if (listedValidators === undefined || isRefused) return;
   const { block, changes } = transition;
-  if (after.validatorContract !== undefined) {
+  if (!isHeaderMode) {
     section.report("validators", {
       code: "VALIDATORS_IGNORED",
       problem: "A contract names the validators at this point",

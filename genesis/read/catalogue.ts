@@ -82,6 +82,7 @@ const KINDS = {
   TRANSITION_INCOMPLETE: unreadable,
   TRANSITION_IGNORED: ignored,
   TRANSITION_SWITCH_BY_TIME: error("Besu switches at block 1, or halts at the switch"),
+  SYNC_NEEDS_OLD_GENESIS: warning("Besu rejects the last block before the halt unless it already holds it"),
   TRANSITION_READ_AS_TIME: warning("Besu applies it from the start"),
   TRANSITION_OVERTAKEN: warning("Besu applies it early if the fork comes first"),
   TRANSITION_TIMER_UNCHANGED: warning("Besu before 26.3.0 keeps the old block timer and validator source"),

@@ -7,6 +7,7 @@ import { type DecodedText, readText } from "../../base/read-text";
 import { type BlockPosition, isTimeFork } from "../../consensus/forks";
 import type { BftSchedule, Transition } from "../../consensus/settings";
 import { readsAsTimestamp, settingsAfter } from "../../consensus/transitions";
+import { contractExitOf } from "../../genesis/check/contract-exit";
 import { type AnyGenesis, loadAnyGenesis } from "../../genesis/goquorum/load";
 import type { TransitionEntry } from "../../genesis/read/transitions";
 import { addTransition, type TransitionRequest } from "../../genesis/transition";
@@ -87,14 +88,11 @@ export async function withdrawal(halted: HaltedGenesis, nowSeconds: number): Pro
 export async function override(halted: HaltedGenesis, validators: readonly Address[]): Promise<Amendment> {
   const { schedule, head } = halted;
   const leavesContract = settingsAfter(schedule, head).validatorContract !== undefined;
-  if (leavesContract && goesByTime(schedule, head)) return leaveContractByTime(halted, validators);
   const block = head.number + 1;
-  // After an earlier recovery of that kind, the number sorts among the contract's entries, and would pass for a switch.
-  const hasLeftByTime =
-    !leavesContract && settingsAfter(schedule, { number: head.number, timestamp: block }).validatorContract;
-  return hasLeftByTime
-    ? addedUnchecked(halted, [{ block, validators: [...validators] }])
-    : added(halted, { block, validators });
+  // If such a recovery made no block, both of its entries take the new list.
+  if ((leavesContract && goesByTime(schedule, head)) || contractExitOf(schedule)?.block === block)
+    return leaveContractByTime(halted, validators);
+  return added(halted, { block, validators });
 }
 
 export async function contractSwitch(halted: HaltedGenesis, contractAddress: Address): Promise<Amendment> {
@@ -137,12 +135,12 @@ async function leaveContractByTime(halted: HaltedGenesis, set: readonly Address[
     code: "CONTRACT_LEFT",
     path: "",
     message:
-      'The chain stays in header mode, and "quorate genesis check" objects to both entries: keep them. If another validator contract is already deployed, --new-contract has neither drawback.',
+      "The chain stays in header mode. If another validator contract is already deployed, --new-contract keeps contract mode, and needs no old file.",
   };
   return { ...(await addedUnchecked(halted, entries)), findings: [history, NEEDS_RECENT_BESU, alternative] };
 }
 
-/** For entries that the checker, which knows of no halt, would refuse. The rehearsal judges them in its place. */
+/** For entries that `addTransition`, which knows of no halt, would refuse. The rehearsal judges them in its place. */
 async function addedUnchecked(halted: HaltedGenesis, entries: readonly TransitionJson[]): Promise<Amendment> {
   const existing = entriesOf(halted);
   const edits = entries.flatMap((entry, index): JsonEdit[] => {

@@ -11,6 +11,7 @@ import {
   soundGenesis,
   VALIDATORS,
 } from "../support/genesis-files";
+import { recovered } from "../support/genesis-mistakes";
 
 const add = (genesis: object | string, request: TransitionRequest) =>
   addTransition(genesisFile(genesis), request, { now: NOW });
@@ -33,6 +34,17 @@ describe("addTransition", () => {
       findings: [],
       hash: (await checkGenesis(soundGenesis())).hash,
     });
+  });
+
+  it("treats a chain that was recovered from its contract as in header mode", async () => {
+    const genesis = soundGenesis();
+    recovered(NOW - 60)(genesis);
+    const validators = VALIDATORS.toReversed();
+    const { transitions, findings } = await add(genesis, { block: 2000, validators });
+    expect(transitions).to.deep.equal([{ block: 2000, validators }]);
+    expect(findings).to.deep.equal([]);
+    await expect(add(genesis, { block: 1205, validators })).to.be.rejectedWith(InputError, "its past");
+    await expect(add(genesis, { block: 2000, mode: "contract" })).to.be.rejectedWith(InputError, "halts");
   });
 
   it("joins an entry at the same block, in the file's own spelling", async () => {

@@ -19,6 +19,7 @@ const STORAGE = `alloc.${ALLOWLIST}.storage`;
 const ENTRY = "config.transitions.qbft[0]";
 export const [A, B, C] = VALIDATORS as [Address, Address, Address];
 const toContract = { validatorselectionmode: "contract", validatorcontractaddress: ALLOWLIST };
+const toHeader = { validatorselectionmode: "blockheader", validators: VALIDATORS };
 
 const top =
   (members: object): Spoil =>
@@ -49,6 +50,12 @@ const header = (validators = VALIDATORS) =>
   all(
     qbft({ validatorcontractaddress: undefined }),
     top({ extraData: genesisExtraData("qbft", validators) }),
+  );
+/** What `recover` writes for a chain that halted after block 1204, at this time. */
+export const recovered = (time: number) =>
+  all(
+    config({ shanghaiTime: 0 }),
+    transitions({ block: 1205, validators: VALIDATORS }, { block: time, ...toHeader }),
   );
 const recordOf = (validator: Address) => mappingSlot(1n, BigInt(addressNamed(validator)));
 
@@ -245,6 +252,12 @@ export const CASES: readonly Case[] = [
       config({ shanghaiTime: NOW }),
       transitions({ block: 1000, ...toContract }),
     ),
+  ],
+  ["SYNC_NEEDS_OLD_GENESIS", "config.transitions.qbft[1].block", recovered(NOW - 60)],
+  [
+    "TRANSITION_SWITCH_BY_TIME",
+    `${ENTRY}.block`,
+    all(config({ shanghaiTime: 0 }), transitions({ block: NOW - 60, ...toHeader })),
   ],
   [
     "TRANSITION_READ_AS_TIME",

@@ -18,6 +18,7 @@ import {
   config,
   HARMLESS,
   OTHER,
+  recovered,
   type Spoil,
 } from "../../support/genesis-mistakes";
 import { ownVector, ownVectorNames } from "../../support/vectors";
@@ -41,6 +42,11 @@ describe("checkGenesis", () => {
   for (const [title, spoil, besuVersion] of HARMLESS) {
     it(`passes ${title}`, async () => expect(await findingsAfter(spoil, besuVersion)).to.deep.equal([]));
   }
+
+  it("takes no switch of mode that is still to come for a recovery", async () => {
+    const findings = await findingsAfter(recovered(NOW + 60));
+    expect(findings.map(({ code }) => code)).to.include("TRANSITION_SWITCH_BY_TIME");
+  });
 
   it("passes what buildGenesis writes", async () => {
     for (const options of [

@@ -141,6 +141,17 @@ describe("recovering a chain", () => {
       expect(again.rehearsal!.validators).to.deep.equal([A]);
     });
 
+    it("changes both entries if the first override made no block", async () => {
+      const { genesis } = await recover(genesisWith(), { head: HEAD, lost: [C, D] });
+      const again = await recover(JSON.parse(genesis!.file.text), {
+        head: HEAD,
+        lost: [B],
+        newValidators: [A],
+      });
+      expect(again.genesis!.added.map(({ validators }) => validators)).to.deep.equal([[A], [A]]);
+      expect(again.rehearsal!.validators).to.deep.equal([A]);
+    });
+
     it("moves to another contract, and the whole chain stays valid", async () => {
       const genesis = genesisWith();
       genesis.alloc[SPARE] = { ...genesis.alloc[ALLOWLIST], storage: allowlistStorage(MEMBERS.slice(0, 2)) };
