@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
 import { quote } from "../base/errors";
+import { type Hex, isHex } from "../base/hex";
 import { Endpoint, type EndpointOptions, NodeError } from "./endpoint";
 
 export interface RpcClientOptions extends EndpointOptions {
@@ -14,11 +15,14 @@ export class RpcRefusal extends NodeError {
   readonly rpcCode: number;
   /** The node's own words, in quotes. */
   readonly reason: string;
+  /** What a call reverted with. */
+  readonly revertData: Hex | undefined;
 
-  constructor(node: string, method: string, rpcCode: number, reason: string) {
+  constructor(node: string, method: string, rpcCode: number, reason: string, revertData?: Hex) {
     super("RPC_REFUSED", `${node} refused ${method} with ${reason} (${rpcCode}).`);
     this.rpcCode = rpcCode;
     this.reason = reason;
+    this.revertData = revertData;
   }
 }
 
@@ -31,14 +35,18 @@ interface Call {
 interface Answer {
   readonly id?: unknown;
   readonly result?: unknown;
-  readonly error?: { readonly code?: unknown; readonly message?: unknown } | null;
+  readonly error?: { readonly code?: unknown; readonly message?: unknown; readonly data?: unknown } | null;
 }
 
 /** Besu takes 1024 by default. Smaller batches keep each answer well within the time-out. */
 const BATCH_SIZE = 128;
 const MAX_EXCHANGES = 4;
 const RETRIES = 3;
-const READS = /^(eth_(call|chainId|blockNumber|get(?!Filter)\w+)|web3_\w+|(qbft|ibft|istanbul)_get\w+)$/;
+const READS = [
+  /^eth_(accounts|blockNumber|call|chainId|coinbase|estimateGas|gasPrice|syncing|get(?!Filter)\w+)$/,
+  /^((qbft|ibft|istanbul)_get\w+|istanbul_(candidates|nodeAddress))$/,
+  /^((web3|net)_\w+|admin_nodeInfo|quorate_health)$/,
+];
 
 /**
  * JSON-RPC over HTTP. Reads that are asked for together go in batches, a few at a time, and are tried again after
@@ -127,9 +135,13 @@ export class RpcClient {
 
   private settle({ request: { method }, resolve, reject }: Call, answer: Answer | undefined): void {
     if (answer?.error) {
-      const { code, message } = answer.error;
+      const { code, message, data } = answer.error;
       const reason = quote(this.endpoint.redact(typeof message === "string" ? message : ""), 160);
-      reject(new RpcRefusal(this.name, method, Number(code), reason));
+      // Hardhat wraps it in an object.
+      const revertData = [data, (data as { data?: unknown } | null | undefined)?.data].find((one) =>
+        isHex(one),
+      );
+      reject(new RpcRefusal(this.name, method, Number(code), reason, revertData));
     } else if (answer?.result !== undefined) {
       resolve(answer.result);
     } else {
@@ -145,5 +157,5 @@ export class RpcClient {
 }
 
 function isRead({ request }: Call): boolean {
-  return READS.test(request.method);
+  return READS.some((pattern) => pattern.test(request.method));
 }

@@ -1,5 +1,7 @@
 import { QuorateError } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
+import { describeFailure, isCustomError } from "../../evm/failure";
+import { CustomErrors } from "../../simulator/custom-errors";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
 import { type Message, messageJson } from "./prepare";
 
@@ -23,7 +25,7 @@ export class RevertError extends QuorateError {
 export async function simulateCall(
   rpc: RpcClient,
   message: Message,
-  { description }: { readonly description: string; readonly abi?: readonly object[] | undefined },
+  { description, abi = [] }: { readonly description: string; readonly abi?: readonly object[] | undefined },
   block = "pending",
 ): Promise<Hex> {
   try {
@@ -31,7 +33,18 @@ export async function simulateCall(
     if (!isHex(output)) throw rpc.badAnswer("eth_call");
     return output;
   } catch (error) {
-    if (!(error instanceof RpcRefusal) || !EVM_FAILURE.test(error.reason)) throw error;
-    throw new RevertError(description, `failed with ${error.reason}`);
+    if (!(error instanceof RpcRefusal)) throw error;
+    const { revertData, reason } = error;
+    if (revertData === undefined && !EVM_FAILURE.test(reason)) throw error;
+    // Hardhat gives empty data for any halt too, so there the node's own words say more.
+    if (revertData === undefined || revertData === "0x")
+      throw new RevertError(description, `failed with ${reason}`);
+    const errors = new CustomErrors(() => Promise.resolve(abi));
+    const named = isCustomError(revertData) ? await errors.describe(revertData) : undefined;
+    // The fork only serves to explain a missing opcode, of which a node says nothing.
+    throw new RevertError(
+      description,
+      describeFailure({ reason: "revert", missingOpcode: undefined }, revertData, "frontier", named),
+    );
   }
 }

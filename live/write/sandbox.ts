@@ -84,7 +84,9 @@ export class Sandbox {
     if (unknown.length === 0) return [];
     const roundAgo = Math.max(0, pinned.number - 2 * this.validators.length);
     const earlier = await fetchValidators(this.rpc, roundAgo, this.validatorContract);
-    return unknown.filter((address) => earlier?.includes(address) === false);
+    // No change takes effect without a quorum, so as many as that needs are taken to be up.
+    const { margin } = await healthOf(this.copy.node);
+    return unknown.filter((address) => earlier?.includes(address) === false).slice(0, Math.max(0, margin));
   }
 
   /** The fewest validators that would get a stalled chain going again, the likeliest to be back first. */
@@ -145,8 +147,15 @@ export class Sandbox {
   }
 
   private async fetchAccountsOf({ steps, contracts }: Plan): Promise<void> {
-    const callers = steps.flatMap((step) => (step.kind === "call" ? [step.from, step.to] : []));
-    const named = [...callers, contracts.registry, contracts["validator-config"], this.validatorContract];
+    const inSteps = steps.flatMap((step) => (step.kind === "call" ? [step.from, step.to] : []));
+    const transitions = [
+      ...this.copy.node.planner.schedule.bft.transitions,
+      ...steps.flatMap((step) => (step.kind === "transition" ? step.transitions : [])),
+    ];
+    const named = [
+      ...[...inSteps, contracts.registry, contracts["validator-config"], this.validatorContract],
+      ...transitions.map(({ changes }) => changes.validatorContract),
+    ];
     await this.copy.node.chain.head.state.remote?.load(...named.filter((address) => address !== undefined));
   }
 }

@@ -4,6 +4,7 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
+import { readText } from "../../base/read-text";
 import { writeFileSafely } from "../../base/write-file";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
@@ -148,9 +149,16 @@ export class Writer {
     serialized?: string,
   ): Promise<WriteResult> {
     const content = { version: 1, description: rehearsed.description, transaction, serialized };
-    await writeFileSafely(file, `${JSON.stringify(content, null, 2)}\n`, {
-      overwrite: this.options.overwrite,
-    });
+    const { overwrite } = this.options;
+    const old = overwrite ? await readText(file).catch(() => undefined) : undefined;
+    // A slip of the finger could name a key, a plan or a journal.
+    if (old && old.text.trim() !== "" && !/"description":[^]*"transaction":/.test(old.text)) {
+      throw new InputError(
+        "FILE_EXISTS",
+        `${file} holds something other than a transaction, and is never replaced. Choose another name.`,
+      );
+    }
+    await writeFileSafely(file, `${JSON.stringify(content, null, 2)}\n`, { overwrite });
     return { ...rehearsed, status: "unsigned", file };
   }
 
