@@ -1,3 +1,4 @@
+import type { Address } from "../../base/address";
 import type { Logger } from "../../base/logging/logging";
 import type { Provider, SubscriptionMessage } from "../../simulator/provider";
 import { asRpcError, invalidParams, limitExceeded, RPC_CODES, RpcError } from "../../simulator/rpc/errors";
@@ -7,12 +8,15 @@ import type { Permit } from "./authentication";
 import type { Dialect } from "./dialect";
 import { assertShortLists, type Call, type Id, idOf, parseMessage, readCall } from "./envelope";
 import { Subscriptions } from "./subscriptions";
+import { asNodeOf } from "./validator-node";
 
 export interface Client {
   /** Absent if the node asks for no token. */
   readonly permit: Permit | undefined;
   /** Present exactly on a WebSocket. */
   readonly subscriptions?: Subscriptions;
+  /** Whose own node the client has asked for, if any one's. */
+  readonly validator?: Address | undefined;
   isGone(): boolean;
 }
 
@@ -84,7 +88,8 @@ export class Dispatcher {
   }
 
   private async answerOne(request: unknown, client: Client, isBatchFull = false): Promise<Reply | undefined> {
-    const { dialect, limits } = this.parts;
+    const { limits } = this.parts;
+    const dialect = this.dialectFor(client);
     let call: Call;
     try {
       call = readCall(request);
@@ -102,7 +107,7 @@ export class Dispatcher {
       knownName = method;
       if (isBatchFull)
         throw limitExceeded(`Not run: the batch's replies are above ${limits.replyBytes} bytes. Split it.`);
-      const result = (await this.run(call, client)) ?? null;
+      const result = (await this.run(call, client, dialect)) ?? null;
       this.note(knownName, start);
       return id === undefined
         ? undefined
@@ -114,8 +119,13 @@ export class Dispatcher {
     }
   }
 
-  private run(call: Call, { permit, subscriptions }: Client): unknown {
-    const { dialect, limits, openMethods } = this.parts;
+  private dialectFor({ validator }: Client): Dialect {
+    const { dialect, provider } = this.parts;
+    return validator ? asNodeOf(validator, dialect, provider) : dialect;
+  }
+
+  private run(call: Call, { permit, subscriptions }: Client, dialect: Dialect): unknown {
+    const { limits, openMethods } = this.parts;
     const { method } = call;
     if (permit && !permit.allows(method) && !openMethods.includes(method)) throw unauthorized();
     const params = call.params ?? [];

@@ -5,6 +5,7 @@ import { limitExceeded } from "../../simulator/rpc/errors";
 import type { Authenticator } from "./authentication";
 import type { Reply } from "./dispatcher";
 import type { Service } from "./listener";
+import { validatorAt } from "./validator-node";
 
 const MAX_LOGIN_BYTES = 4096;
 /** bcrypt is slow on purpose, and runs on the one thread. */
@@ -51,7 +52,9 @@ export function httpHandler(
       if (path === "/liveness" || path === "/readiness") return json(200, { status: "UP" });
       if (path === "/") return json(200, { message: "Send JSON-RPC here, with POST or over a WebSocket." });
     }
-    if (path !== "/" && path !== "/login") return json(404, { message: "JSON-RPC is served at /." });
+    const validator = validatorAt(path);
+    if (path !== "/" && path !== "/login" && !validator)
+      return json(404, { message: "JSON-RPC is served at /." });
     if (method !== "POST") {
       response.setHeader("Allow", "POST, OPTIONS");
       return json(405, { message: "Use POST." });
@@ -66,7 +69,7 @@ export function httpHandler(
       return { ...dispatcher.refusal(error), status: 413 };
     }
     const permit = await authenticator?.permitFor(headers.authorization);
-    return dispatcher.answer(body, { permit, isGone: () => socket.destroyed });
+    return dispatcher.answer(body, { permit, validator, isGone: () => socket.destroyed });
   }
 
   return async (request, response) => {
