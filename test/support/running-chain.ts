@@ -1,12 +1,13 @@
-/** A chain on loopback that answers as Besu does, for commands that write. Call `stopChains` in `afterEach`. */
+/** `quorate node --besu` behind a proxy on loopback, for commands that write. Call `stopChains` in `afterEach`. */
 import { writeFileSync } from "node:fs";
 import path from "node:path";
+import { setImmediate } from "node:timers/promises";
 
 import { SigningKey, Wallet } from "ethers";
 
 import type { Address } from "../../base/address";
 import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
-import { buildGenesis, createSimulator, type GenesisOptions, type SimulatorOptions } from "../../index";
+import { buildGenesis, startNode, type GenesisOptions, type SimulatorOptions } from "../../index";
 import { scratchFolder } from "./cli";
 import { quorateAsync, serve, stopServing } from "./served-chain";
 import { rpcOf } from "./simulator";
@@ -33,12 +34,31 @@ export interface ChainOptions extends Partial<GenesisOptions> {
 
 export type RunningChain = Awaited<ReturnType<typeof startChain>>;
 
-const NOT_IN_BESU = /^(evm|hardhat|anvil)_|^eth_(sendTransaction|sign)/;
 const stoppers: (() => unknown)[] = [];
 
 export async function stopChains() {
-  await Promise.all(stoppers.splice(0).map((stop) => stop()));
   stopServing();
+  await Promise.all(stoppers.splice(0).map((stop) => stop()));
+}
+
+/** A provider that passes its calls on over HTTP, those of one moment in one batch. */
+function forwardingTo(url: string) {
+  let waiting: { calls: object[]; replies: Promise<any> } | undefined;
+  async function send(calls: object[]) {
+    await setImmediate();
+    waiting = undefined;
+    return (await fetch(url, { method: "POST", body: JSON.stringify(calls) })).json();
+  }
+  return {
+    async request(call: object) {
+      const calls = waiting?.calls ?? [];
+      const { replies } = (waiting ??= { calls, replies: send(calls) });
+      const index = calls.push({ jsonrpc: "2.0", id: calls.length, ...call }) - 1;
+      const { result, error } = (await replies)[index];
+      if (error) throw error;
+      return result;
+    },
+  };
 }
 
 /** Each transaction gets a block at once, and every validator has had a turn. Gas is free unless `fees` is set. */
@@ -54,11 +74,17 @@ export async function startChain(options: ChainOptions = {}) {
     return path.join(folder, name);
   };
   const validatorKeys = ORGS.map(({ nodeKey }) => nodeKey);
-  const simulator = await createSimulator({ genesis, validatorKeys, ...options.simulator });
+  const httpApis = ["ETH", "NET", "WEB3", "QBFT", "IBFT"];
+  const minGasPriceWei = (options.fees ?? "free") === "free" ? 0n : undefined;
+  const settings = { genesis, validatorKeys, httpApis, minGasPriceWei, ...options.simulator };
+  const node = await startNode({ ...settings, besu: true, mining: "auto", port: 0 });
+  stoppers.push(node.close);
+  const { simulator } = node;
   const control = rpcOf(simulator);
+  // Ahead of the clock, so that a chain which rests during a slow test does not look stalled.
+  await control("evm_increaseTime", 600);
   for (let block = 0; block < validatorCount; block++) await control("evm_mine");
-  const served = Object.assign(await serve(simulator), { hidden: NOT_IN_BESU });
-  stoppers.push(() => control("evm_setIntervalMining", 0));
+  const served = await serve(forwardingTo(node.url));
 
   return {
     url: served.url,
@@ -76,15 +102,8 @@ export async function startChain(options: ChainOptions = {}) {
     async nodeOf(org: number) {
       const { nodeKey, validator } = ORGS[org]!;
       const enode = `enode://${SigningKey.computePublicKey(nodeKey).slice(4)}@127.0.0.1:30303`;
-      const node = await serve({
-        async request({ method, params }) {
-          if (method === "net_enode") return enode;
-          if (method === "eth_coinbase" || method === "istanbul_nodeAddress") return validator;
-          const isVote = /ValidatorVote$|PendingVotes$|^istanbul_(propose|discard|candidates)$/.test(method);
-          return simulator.request({ method, params: isVote ? [...params, validator] : params });
-        },
-      });
-      return Object.assign(node, { hidden: NOT_IN_BESU });
+      const own = forwardingTo(`${node.url}/validators/${validator}`);
+      return serve({ request: async (call) => (call.method === "net_enode" ? enode : own.request(call)) });
     },
 
     /** Runs the built command with `--rpc`. With `--json` among the words, `json` is what it printed. */

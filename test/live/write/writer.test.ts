@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
-import { Transaction, Wallet } from "ethers";
+import { Fragment, id, Transaction, Wallet } from "ethers";
 
 import type { Hex } from "../../../base/hex";
 import { guard, headerVote } from "../../../live/write/guard";
@@ -10,6 +10,7 @@ import { signerFromText } from "../../../live/write/keys";
 import { Writer, type WriterOptions } from "../../../live/write/writer";
 import { ALLOWLIST_ABI, deployment, VOTE_TO_REMOVE } from "../../support/allowlist";
 import { clientOf, offeredTo } from "../../support/applying";
+import { hardhatNetworkAt } from "../../support/hardhat-fork";
 import {
   ALLOWLIST_ADDRESS,
   ORGS,
@@ -17,6 +18,7 @@ import {
   startChain,
   stopChains,
 } from "../../support/running-chain";
+import { serve } from "../../support/served-chain";
 import { rejectionOf } from "../../support/simulator";
 
 const [NORTH, EAST, , WEST, FIFTH, SIXTH] = ORGS as any[];
@@ -79,12 +81,28 @@ describe("a write", () => {
       const unsignedFile = path.join(chain.folder, "tx.json");
       await writerOf(chain, 0, { sender: NORTH.account, unsignedFile }).send(ADMIT);
       expect(offeredTo(chain)).to.have.length(0);
+      const overKey = { sender: NORTH.account, unsignedFile: chain.keyFile(0), overwrite: true };
+      expect((await rejectionOf(writerOf(chain, 0, overKey).send(ADMIT))).code).to.equal("FILE_EXISTS");
       const { transaction, serialized } = JSON.parse(readFileSync(unsignedFile, "utf8"));
       const raw = await new Wallet(NORTH.key).signTransaction({ ...transaction, gasLimit: transaction.gas });
       expect(Transaction.from(raw).unsignedSerialized).to.equal(serialized);
       const hash = await chain.control("eth_sendRawTransaction", raw);
       expect((await chain.control("eth_getTransactionReceipt", hash)).status).to.equal("0x1");
     });
+  });
+
+  it("names a custom error, and on a chain that is not BFT says what was not rehearsed", async () => {
+    const hardhat = await hardhatNetworkAt("london");
+    const writer = new Writer(clientOf(await serve(hardhat)), {
+      sender: signerFromText(NORTH.key, "The key"),
+    });
+    const abi = ["error Closed(uint256 until)"].map((entry) => Fragment.from(entry));
+    // Creation code that reverts with Closed(7).
+    const data = `0x63${id("Closed(uint256)").slice(2, 10)}60005260076020526024601cfd` as Hex;
+    const { code, message } = await rejectionOf(writer.send({ data, abi, description: "It" }));
+    expect([code, message.includes("'Closed(7)'")], message).to.deep.equal(["WOULD_REVERT", true]);
+    const { status, rehearsal } = await writer.send({ data: "0x00", description: "Nothing" });
+    expect([status, rehearsal.verdict]).to.deep.equal(["confirmed", "unknown"]);
   });
 
   it("is not sent if it cannot succeed", async () => {
@@ -149,6 +167,9 @@ describe("a write", () => {
       for (const node of [await chain.nodeOf(5), await other.nodeOf(4), behind])
         expect(await riskWith({ candidates: [clientOf(node)] })).to.equal("no-margin");
       expect(await riskWith({ candidates: [clientOf(await chain.nodeOf(4))] })).to.equal("none");
+      // With no enode to go by, eth_coinbase says whose node it is.
+      const bare = Object.assign(await chain.nodeOf(4), { hidden: /^net_/ });
+      expect(await riskWith({ candidates: [clientOf(bare)] })).to.equal("none");
       expect(await riskWith({ assumeOnline: true })).to.equal("none");
     });
 
@@ -216,7 +237,7 @@ describe("a write", () => {
 
     it("says where it waits when time is up, and a second run does not double it", async () => {
       const chain = await startChain();
-      await chain.control("evm_setAutomine", false);
+      await chain.control("evm_setIntervalMining", 0);
       const { code, message } = await rejectionOf(writerOf(chain, 0, { waitSeconds: 0 }).send(ADMIT));
       expect(code).to.equal("TRANSACTION_UNCONFIRMED");
       expect(message)
