@@ -1,0 +1,63 @@
+/** Steps that happen to nodes. quorate starts and stops none: it checks the chain, or asks the operator. */
+import type { Address } from "../../base/address";
+import { QuorateError } from "../../base/errors";
+import { describeStep } from "../../rehearsal/describe-step";
+import type { IncidentStep } from "../../rehearsal/incidents";
+import { nodesNamedIn, type StepOf } from "../../rehearsal/plan/plan";
+import { probeNode } from "../write/candidate";
+import type { Session, StepEnd } from "./session";
+
+export async function performOutage(
+  session: Session,
+  step: IncidentStep | StepOf<"transition">,
+): Promise<StepEnd> {
+  await session.catchUpTo(session.blockBefore(step.number));
+  const { names, options, plan, head } = session;
+  const isPreamble = plan.steps.every(
+    ({ number, kind }) => number > step.number || kind === "offline" || kind === "online",
+  );
+  const unseen = await unseenOf(session, step);
+  if (unseen?.length === 0 || (unseen && isPreamble && step.kind === "offline")) {
+    const detail =
+      unseen.length === 0
+        ? "It is so."
+        : `Only an assumption: no block shows ${names.list(unseen)} to be down.`;
+    await session.finish(step, { block: head, detail });
+    return undefined;
+  }
+
+  const { steps } = await session.rehearseRest();
+  if (steps[step.number - 1]?.isHalted && !options.allowHalt && !session.sandbox.copy.isStalled) {
+    const fact = `Step ${step.number}, ${describeStep(step, names)}, would halt the chain until a later step.`;
+    throw new QuorateError("WOULD_HALT", `${fact} If you mean to stop the chain, add --allow-halt.`);
+  }
+  const who = unseen ?? nodesNamedIn(step);
+  const instructions: Partial<Record<typeof step.kind, string>> = {
+    offline: `Stop the node of ${names.list(who)}.`,
+    online: `Start the node of ${names.list(who)}, and let it sync. Give its URL with --candidate-rpc to have it checked.`,
+  };
+  const message =
+    instructions[step.kind] ?? `This is for the nodes' operators: ${describeStep(step, names)}.`;
+  return { needs: "operator", who, message };
+}
+
+/** The nodes that are not known to be as the step wants, or nothing for a step that leaves no sign. */
+async function unseenOf(
+  session: Session,
+  step: IncidentStep | StepOf<"transition">,
+): Promise<Address[] | undefined> {
+  if (step.kind !== "offline" && step.kind !== "online") return undefined;
+  const { rpc, options, sandbox } = session;
+  const { presence } = sandbox.copy;
+  const named = step.validators === "all" ? sandbox.validators : step.validators;
+  const statusOf = (node: Address): string | undefined =>
+    presence.find(({ address }) => address === node)?.status;
+  // A node that has left the set may stop whenever it likes.
+  if (step.kind === "offline") return named.filter((node) => (statusOf(node) ?? "offline") !== "offline");
+
+  const probes = await Promise.all((options.candidates ?? []).map((node) => probeNode(rpc, node)));
+  const ready = probes.flatMap((probe) => ("validator" in probe ? probe.validator : []));
+  const isVouchedFor = (node: Address): boolean =>
+    options.assumeOnline === true && statusOf(node) !== "offline";
+  return named.filter((node) => statusOf(node) !== "online" && !ready.includes(node) && !isVouchedFor(node));
+}

@@ -1,0 +1,221 @@
+import type { Address } from "../../base/address";
+import { InputError, QuorateError } from "../../base/errors";
+import { type Finding, isError } from "../../base/findings";
+import type { OnProgress } from "../../base/progress";
+import { settingsAfter } from "../../consensus/transitions";
+import type { Member } from "../../genesis/allowlist/members";
+import { describeStep } from "../../rehearsal/describe-step";
+import type { Plan, Step } from "../../rehearsal/plan/plan";
+import { Names, sentences } from "../../rehearsal/words";
+import type { RpcClient } from "../rpc-client";
+import { DEFAULT_WAIT_SECONDS } from "../write/deliver";
+import { Sandbox, type Trial } from "../write/sandbox";
+import type { Signer } from "../write/signer";
+import { fetchValidators } from "../write/validators";
+import { checkChainId, type WriterOptions } from "../write/writer";
+import { assertBound, bindingOf, type DoneStep, type Journal, readJournal, writeJournal } from "./journal";
+import { Script } from "./script";
+import { Watch } from "./watch";
+
+export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "gasLimit"> {
+  /** The keys at hand. The plan pauses at a call from anybody else. */
+  readonly signers?: readonly Signer[] | undefined;
+  /** The validators' own nodes, for header votes. */
+  readonly voters?: readonly RpcClient[] | undefined;
+  /** From `readAllowlist`. The plan can call them by their names. */
+  readonly members?: readonly Member[] | undefined;
+  /** Default: the plan's path and `.journal.json`. */
+  readonly journalFile?: string | undefined;
+  /** For a plan that somebody else has begun: the block before its first step. */
+  readonly sinceBlock?: number | undefined;
+  /** The step at which the plan has paused, if the operator says that it has been done. */
+  readonly doneStep?: number | undefined;
+  readonly onStepDone?: ((step: DoneStep) => void) | undefined;
+  readonly onFinding?: ((finding: Finding) => void) | undefined;
+  readonly onSearchProgress?: OnProgress | undefined;
+  readonly onWaitProgress?: OnProgress | undefined;
+}
+
+/** Somebody else must act before the plan can go on. */
+export interface Pause {
+  /** A member with a key, validators through their nodes, or whoever runs a node. */
+  readonly needs: "key" | "votes" | "operator";
+  readonly who: readonly Address[];
+  readonly message: string;
+}
+
+/** Nothing once the step is done, or is to be looked at afresh. */
+export type StepEnd = Pause | "dry-run" | undefined;
+
+const FRESH_MILLISECONDS = 2000;
+const HALTS = ["CHAIN_HALTS", "PENDING_COMMITTEE_HALTS"];
+
+/** One run of a plan on a real chain: the plan, its journal, and the latest copy of the chain. */
+export class Session {
+  readonly names: Names;
+  readonly watch: Watch;
+  /** The latest rehearsal of the steps that remain. */
+  rehearsal: Trial | undefined;
+  private copiedAt = performance.now();
+
+  private constructor(
+    readonly rpc: RpcClient,
+    readonly options: ApplyOptions & { readonly journalFile: string },
+    private readonly script: Script,
+    readonly plan: Plan,
+    readonly journal: Journal,
+    public sandbox: Sandbox,
+    /** Whether nothing says where the plan began. */
+    readonly isFresh: boolean,
+  ) {
+    this.names = new Names(plan.labels);
+    const { planner, chain } = sandbox.copy.node;
+    const { emptyBlockPeriodSeconds } = settingsAfter(planner.schedule, chain.head);
+    this.watch = new Watch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyBlockPeriodSeconds);
+  }
+
+  static async open(rpc: RpcClient, planFile: string, options: ApplyOptions): Promise<Session> {
+    const { members = [], journalFile = `${planFile}.journal.json`, sinceBlock } = options;
+    const script = await Script.load(planFile);
+    const saved = await readJournal(journalFile);
+    await checkChainId(rpc, options.chainId);
+    const binding = await bindingOf(rpc, script.hash(members));
+    if (saved) await assertBound(rpc, journalFile, saved, binding);
+
+    const sandbox = await openSandbox(rpc, options);
+    const { number, hash } = sandbox.copy.pinned;
+    const unreadable = script.lastTransitionAmong([
+      ...(saved?.done ?? []).map(({ step }) => step),
+      options.doneStep ?? 0,
+    ]);
+    const plan = sandbox.read(
+      script.only((step) => step > unreadable),
+      members,
+    );
+    const journal = saved ?? {
+      ...{ version: 1 as const, ...binding, startBlock: number, anchor: { number, hash } },
+      ...{ proven: [...sandbox.validators], done: [] },
+    };
+    const isFresh = saved === undefined && sinceBlock === undefined;
+    const session = new Session(rpc, { ...options, journalFile }, script, plan, journal, sandbox, isFresh);
+    if (sinceBlock !== undefined && sinceBlock < journal.startBlock) await session.beginAfter(sinceBlock);
+    return session;
+  }
+
+  /** The newest block of the latest copy. */
+  get head(): number {
+    return this.sandbox.copy.pinned.number;
+  }
+
+  get remaining(): Step[] {
+    return this.plan.steps.filter(({ number }) => !this.isDone(number));
+  }
+
+  isDone(number: number): boolean {
+    return this.journal.done.some(({ step }) => step === number);
+  }
+
+  /** The block by which all the steps before this one were done. */
+  blockBefore(number: number): number {
+    const { done, startBlock } = this.journal;
+    return done.reduce((last, { step, block }) => (step < number ? Math.max(last, block) : last), startBlock);
+  }
+
+  /** Those whom the steps done so far have left offline. */
+  get leftOffline(): Address[] {
+    let offline: Address[] = [];
+    for (const step of this.plan.steps.filter(({ number }) => this.isDone(number))) {
+      if (step.kind !== "offline" && step.kind !== "online" && step.kind !== "restart") continue;
+      const named = step.validators === "all" ? [...this.sandbox.validators, ...offline] : step.validators;
+      offline = [...offline.filter((one) => !named.includes(one)), ...(step.kind === "offline" ? named : [])];
+    }
+    return offline;
+  }
+
+  async beginAfter(block: number): Promise<void> {
+    const { journal, sandbox } = this;
+    journal.startBlock = block;
+    journal.proven = (await fetchValidators(this.rpc, block, sandbox.validatorContract)) ?? journal.proven;
+  }
+
+  async refresh(): Promise<void> {
+    this.sandbox = await openSandbox(this.rpc, this.options);
+    this.copiedAt = performance.now();
+  }
+
+  /** Makes a new copy, unless the latest has this block and has only just been made. */
+  async catchUpTo(block: number): Promise<void> {
+    if (this.head < block || performance.now() - this.copiedAt > FRESH_MILLISECONDS) await this.refresh();
+  }
+
+  async save(): Promise<void> {
+    const { number, hash } = this.sandbox.copy.pinned;
+    this.journal.anchor = { number, hash };
+    if (!this.options.dryRun) await writeJournal(this.options.journalFile, this.journal);
+  }
+
+  async finish(step: Step, outcome: Omit<DoneStep, "step" | "action">): Promise<void> {
+    const { journal } = this;
+    // A transition that has been made is blank in `plan`.
+    const isTransition = this.script.lastTransitionAmong([step.number]) > 0;
+    const action = isTransition ? "restart with a transition" : describeStep(step, this.names);
+    const done = { step: step.number, action, ...outcome };
+    journal.done.push(done);
+    if (journal.sending?.step === step.number) journal.sending = undefined;
+    await this.save();
+    this.options.onStepDone?.(done);
+  }
+
+  /** Some of the steps on the latest copy. Validators who are to join count as online, unless the plan says not. */
+  try(keeps: (number: number) => boolean): Promise<Trial> {
+    const { sandbox, options } = this;
+    const seen = sandbox.copy.presence
+      .filter(({ status }) => status === "online")
+      .map(({ address }) => address);
+    const offline = this.leftOffline.filter((one) => !seen.includes(one));
+    return sandbox.try(this.script.only(keeps).value, { offline, members: options.members });
+  }
+
+  /** Throws unless all that remains would go through. */
+  async rehearseRest(): Promise<Trial> {
+    const standing = this.standingVotes();
+    const rehearsal = (this.rehearsal = await this.try(
+      (number) => !this.isDone(number) || standing.includes(number),
+    ));
+    const errors = rehearsal.findings.filter(isError);
+    const halt = errors.find(({ code }) => HALTS.includes(code));
+    if (halt && !this.options.allowHalt) {
+      const why = rehearsal.verdict === "halts" ? rehearsal.reason : halt.message;
+      const wayOut = "Nothing more was sent. If you mean to stop the chain, add --allow-halt.";
+      throw new QuorateError("WOULD_HALT", `The rest of the plan would halt the chain. ${why} ${wayOut}`);
+    }
+    const fault = errors.find(({ code }) => !HALTS.includes(code));
+    if (fault === undefined) return rehearsal;
+    const since = `If a member sent it by block ${this.journal.startBlock}, give --since with an earlier block.`;
+    throw new QuorateError(
+      "PLAN_WOULD_FAIL",
+      `The rest of the plan fails in rehearsal, so nothing more was sent. ${sentences(fault.message, fault.code === "CALL_REVERTED" && since)}`,
+    );
+  }
+
+  /** Vote steps that are done, and that nodes have yet to carry. A copy does not know of their proposals. */
+  private standingVotes(): number[] {
+    const votes = this.plan.steps.flatMap((step) =>
+      step.kind === "vote" && this.isDone(step.number) ? step : [],
+    );
+    return votes
+      .filter(({ subject, add }) => add === !this.sandbox.validators.includes(subject))
+      .filter(
+        ({ subject, add, number }) =>
+          !votes.some((one) => one.number > number && one.subject === subject && one.add !== add),
+      )
+      .map(({ number }) => number);
+  }
+}
+
+async function openSandbox(rpc: RpcClient, options: ApplyOptions): Promise<Sandbox> {
+  const sandbox = await Sandbox.open(rpc, options);
+  if (sandbox) return sandbox;
+  const message = `${rpc.name} does not run QBFT or IBFT, so a plan cannot be rehearsed on it. Check the URL.`;
+  throw new InputError("ENGINE_UNSUPPORTED", message);
+}
