@@ -94,3 +94,5 @@ export type { Verification } from "./live/verify/report";
 export { verifyFile, verifyNode } from "./live/verify/verify";
 export type { ChainStatus } from "./live/status/report";
 export { chainStatus, type StatusOptions } from "./live/status/watcher";
+export { type Applied, applyPlan } from "./live/apply/apply";
+export type { ApplyOptions } from "./live/apply/session";
