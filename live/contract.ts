@@ -53,15 +53,18 @@ export class LiveContract {
     const { kind, address } = this;
     const { selector, inputs } = this.fragmentOf(name);
     const data = `${selector}${AbiCoder.defaultAbiCoder().encode(inputs, args).slice(2)}` as Hex;
-    const sets =
-      kind === "registry"
-        ? { registry: { address } }
-        : { validatorConfig: kind === "validator-config" ? { address } : {} };
-    return { to: address, data, description, sets };
+    return { to: address, data, description, sets: setsKeptBy(kind, address) };
   }
 
   private notFound(fault: string): InputError {
     const message = `${this.address} ${fault} on ${this.rpc.name}, so it is not a ${this.kind} contract.`;
     return new InputError("CONTRACT_NOT_FOUND", `${message} Give its address with --address.`);
   }
+}
+
+/** Has a rehearsal judge the validators that a contract keeps. The allowlist's are the chain's own. */
+export function setsKeptBy(kind: ContractKind, address: Address): Write["sets"] {
+  if (kind === "allowlist") return undefined;
+  if (kind === "registry") return { registry: { address } };
+  return { validatorConfig: kind === "validator-config" ? { address } : {} };
 }

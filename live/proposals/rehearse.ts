@@ -5,6 +5,7 @@ import { formatWei } from "../../base/units";
 import { applyChange, type ConsortiumChange, encodeChange } from "../../consensus/policy/change";
 import { checkConsortium } from "../../consensus/policy/check";
 import type { Consortium } from "../../consensus/policy/policy";
+import { setsKeptBy } from "../contract";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import type { Change } from "../write/assess";
@@ -18,15 +19,10 @@ export function changeOf({
   meaning,
 }: ProposalReview): Change & { message: Message } {
   const { target: address, data, value } = action;
-  const sets = new Map<unknown, Change["sets"]>([
-    ["registry", { registry: { address } }],
-    ["validator-config", { validatorConfig: { address } }],
-    ["validator-config-v2", { validatorConfig: { address } }],
-  ]);
   return {
     description: meaning.change ? `${encodeChange(meaning.change).name}(…)` : meaning.lines.join(" and "),
     message: { from: owner, to: address, data, valueWei: value },
-    sets: sets.get(meaning.interfaceOf),
+    sets: meaning.interfaceOf && setsKeptBy(meaning.interfaceOf, address),
   };
 }
 
