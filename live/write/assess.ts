@@ -10,6 +10,7 @@ import { warning } from "../copy/findings";
 import type { RpcClient } from "../rpc-client";
 import { countingStep, removalVotesIn, withMajorityOfOne } from "./ballots";
 import { probeNode } from "./candidate";
+import { joinersByCommit } from "./committee";
 import type { Message } from "./prepare";
 import type { Sandbox, Trial } from "./sandbox";
 
@@ -86,7 +87,7 @@ export async function assess(
   const newcomers = scout.history.validators.filter((one) => !before.includes(one));
   const { ready, absent, findings } = await vouch(
     rpc,
-    [...newcomers, ...(await sandbox.unproven())],
+    [...newcomers, ...(await joinersByCommit(sandbox, scout.logs)), ...(await sandbox.unproven())],
     before,
     vouching,
   );

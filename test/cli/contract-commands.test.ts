@@ -94,6 +94,23 @@ describe("the commands for a contract's functions", () => {
       });
     });
 
+    it("takes a heavy newcomer for offline until it is vouched for", async () => {
+      const chain = await startRegistry();
+      const { publicKey, proofOfPossession } = blsKeyFromSecret(toBeHex(2, 32) as any);
+      const data = abiOf("ConsensusRegistry").encodeFunctionData("add", [
+        second,
+        true,
+        5,
+        words(publicKey),
+        words(proofOfPossession),
+      ]);
+      await chain.control("eth_sendTransaction", { from: owner, to: REGISTRY, data });
+      const commit = (...flags: string[]) =>
+        run(chain, "registry", "commitValidatorCommittee", "--dry-run", ...flags);
+      const [unproven, vouched] = await Promise.all([commit(), commit("--assume-online")]);
+      expect([unproven.json.error?.code, vouched.json.status]).to.deep.equal(["WOULD_HALT", "dry-run"]);
+    });
+
     it("refuses to commit a key that reached the draft unverified", async () => {
       const chain = await startRegistry();
       const data = abiOf("ConsensusRegistry").encodeFunctionData("add", [
