@@ -106,7 +106,7 @@ describe("which precompiles a chain has", () => {
     const { hardhat } = hardhatProject({
       "hardhat.config.js": `
         require("quorate/hardhat");
-        const own = require("quorate").definePrecompile({ address: "${STRANGER}", abi: ["function owner() view returns (uint8)"], handlers: { owner: () => 7 } });
+        const own = require("./node_modules/quorate/dist/evm/precompile/define").definePrecompile({ address: "${STRANGER}", abi: ["function owner() view returns (uint8)"], handlers: { owner: () => 7 } });
         module.exports = { quorate: { validatorConfig: { owner: "${BOB}" }, precompiles: [own] } };`,
       "report.js": `
         const { provider } = require("hardhat").network;
