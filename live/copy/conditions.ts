@@ -14,14 +14,15 @@ const STALL_MARGIN_SECONDS = 30;
 
 /**
  * @param nowSeconds The real time, if no block has followed the pinned one.
- * @param usualPauseSeconds How long the chain is known to go without a block when all is well.
+ * @param usualPauseSeconds How long the chain is known to go without a block when all is well. None, if the
+ * node has itself said that the chain is halted.
  * @returns Whether the chain has stalled, and what was assumed.
  */
 export async function imposeConditions(
   node: SimulatorNode,
   presence: readonly Presence[],
   nowSeconds: number | undefined,
-  usualPauseSeconds: number,
+  usualPauseSeconds: number | undefined,
 ): Promise<{ isStalled: boolean; findings: Finding[] }> {
   const withStatus = (wanted: Presence["status"]): Address[] =>
     presence.filter(({ status }) => status === wanted).map(({ address }) => address);
@@ -39,7 +40,9 @@ export async function imposeConditions(
       : [],
   );
 
-  if (nowSeconds === undefined || nowSeconds <= (await latestLikelyTime(node, usualPauseSeconds))) {
+  const deadline =
+    usualPauseSeconds === undefined ? -Infinity : await latestLikelyTime(node, usualPauseSeconds);
+  if (nowSeconds === undefined || nowSeconds <= deadline) {
     return { isStalled: false, findings: [...findings, ...describeUnknown(withStatus("unknown"))] };
   }
 

@@ -20,6 +20,7 @@ import { ContractSets } from "../contract-sets";
 import { assertSameChain, loadKnownChain, type RulesAt } from "../known-chain";
 import { assertReached, fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
+import { isSimulator } from "../status/node-status";
 import { fetchVoteCount } from "../vote-count";
 import { imposeConditions } from "./conditions";
 import { CopiedNode } from "./copied-node";
@@ -91,12 +92,12 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
 
   const presence = await probe(rpc, node, recent, rulesAt);
-  const mayHaveStalled = number === head && !(await isRestingSimulator(rpc));
+  const isLive = number === head ? await askSimulatorIfLive(rpc) : true;
   const conditions = await imposeConditions(
     node,
     presence,
-    mayHaveStalled ? nowSeconds : undefined,
-    known ? 0 : usualPauseOf(recent),
+    isLive === true ? undefined : Math.max(nowSeconds, pinned.timestamp),
+    isLive === false ? undefined : known ? 0 : usualPauseOf(recent),
   );
   const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes: zeros stand in their place.`;
   return {
@@ -176,11 +177,12 @@ async function probe(
   return judgePresence(members, sealed, dialectAt, mayHoldBack);
 }
 
-/** quorate's own node makes a block only when one is wanted, so an old head is no stall there. */
-async function isRestingSimulator(rpc: RpcClient): Promise<boolean> {
+/** quorate's own node makes a block only when one is wanted, so the head's age says nothing there. */
+async function askSimulatorIfLive(rpc: RpcClient): Promise<boolean | undefined> {
   const version = await rpc.tryCall("web3_clientVersion");
-  if (typeof version !== "string" || !version.includes("quorate/")) return false;
-  return ((await rpc.tryCall("quorate_health")) as { isLive?: unknown } | null | undefined)?.isLive === true;
+  if (typeof version !== "string" || !isSimulator(version)) return undefined;
+  const { isLive } = ((await rpc.tryCall("quorate_health")) ?? {}) as { isLive?: unknown };
+  return typeof isLive === "boolean" ? isLive : undefined;
 }
 
 async function describeVotes({ chain, planner }: SimulatorNode): Promise<Finding[]> {

@@ -280,6 +280,16 @@ describe("a copy of a live chain", () => {
       ]);
     });
 
+    it("and believes at once a simulator that says that it has halted", async () => {
+      const { served, validators, copy, mine } = await start(LONG_EPOCH);
+      served.hidden = undefined;
+      await mine(4);
+      await validators.offline(A, B);
+      const halted = await copy({ now: () => 0 });
+      expect(halted.isStalled).to.equal(true);
+      expect(await halted.validators.health()).to.include({ isLive: false });
+    });
+
     it("and knows a stall by the age of the head, with the timers running", async () => {
       const { served, real, copy, validators, mine } = await start(LONG_EPOCH);
       await validators.offline(A);
