@@ -1,3 +1,4 @@
+import type { Finding } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import type { Verification, VerifiedBlock } from "../../live/verify/report";
 import { formatFields, type Output } from "../output";
@@ -14,7 +15,7 @@ export function formatVerification(
   return [
     ...formatBlocks(blocks ?? []),
     ...formatShares(verification),
-    ...findings.flatMap(({ severity, code, path, message }) => [
+    ...withoutRepeats(findings).flatMap(({ severity, code, path, message }) => [
       `${paint[severity](`${severity} ${code}`)}  ${path}`.trimEnd(),
       `  ${message}`,
       "",
@@ -25,6 +26,19 @@ export function formatVerification(
       ["Result", formatResult(verification, colours)],
     ]),
   ];
+}
+
+/** One fault in a run of blocks is told once. */
+function withoutRepeats(findings: readonly Finding[]): Finding[] {
+  const runs = new Map<string, { first: Finding; last: Finding; count: number }>();
+  for (const finding of findings) {
+    const key = `${finding.code} ${finding.message}`;
+    const run = runs.get(key);
+    runs.set(key, { first: run?.first ?? finding, last: finding, count: (run?.count ?? 0) + 1 });
+  }
+  return [...runs.values()].map(({ first, last, count }) =>
+    count === 1 ? first : { ...first, path: `${count} times, from ${first.path} to ${last.path}` },
+  );
 }
 
 function formatResult(verification: Verification, colours: Output["colours"]): string {

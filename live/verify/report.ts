@@ -76,6 +76,10 @@ const CAVEATS = {
   ],
   VALIDATORS_FROM_NODE: ["note", "The validators are the node's word: no header proves them."],
   VALIDATORS_GIVEN: ["note", "The validators are those of --validators."],
+  SIMULATED_WITHOUT_KEYS: [
+    "note",
+    "The node is quorate's simulator, which seals only with the keys that it was given. Start it on a network folder that has them.",
+  ],
   GENESIS_UNCHECKED: ["note", "No header rule applies to block 0."],
 } as const;
 

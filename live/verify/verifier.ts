@@ -20,6 +20,8 @@ export interface VerifierOptions extends SetSources {
   /** Whether the headers are meant to be one unbroken run, and not samples. */
   readonly isRun: boolean;
   readonly nowSeconds: number;
+  /** Whether the node is quorate's own, which has a clock of its own and may lack the validators' keys. */
+  readonly isSimulated?: boolean;
   readonly onBlock: ((block: VerifiedBlock) => void) | undefined;
 }
 
@@ -119,7 +121,9 @@ export class Verifier {
     if (options.known === undefined) report.addCaveat("SETTINGS_ASSUMED", number);
     if (parent === undefined) report.addCaveat("PARENT_UNCHECKED", number);
     if (caveat) report.addCaveat(caveat, number);
-    const context = { ...rules, parent, validators, signers, nowSeconds: options.nowSeconds };
+    if (options.isSimulated && signers.length === 0) report.addCaveat("SIMULATED_WITHOUT_KEYS", number);
+    const nowSeconds = options.isSimulated ? Infinity : options.nowSeconds;
+    const context = { ...rules, parent, validators, signers, nowSeconds };
     const broken = [...checkHeader(header, context), ...entry.broken].map((rule) =>
       options.known === undefined && RESTS_ON_SETTINGS.includes(rule.code)
         ? { ...rule, message: `${rule.message} If the chain's settings allow that, give --genesis.` }

@@ -41,7 +41,18 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
   if (known) await assertSameChain(rpc, known);
 
   const client = await fetchClient(rpc);
-  const verifier = new Verifier({ ...common(options), known, rpc, client, from, to, isRun: true });
+  const version = await rpc.tryCall("web3_clientVersion");
+  const isSimulated = typeof version === "string" && /\/quorate[/-]/.test(version);
+  const verifier = new Verifier({
+    ...common(options),
+    known,
+    rpc,
+    client,
+    isSimulated,
+    from,
+    to,
+    isRun: true,
+  });
   let lead = 0;
   if (from > 0) {
     const parent = await fetchHeader(rpc, from - 1);

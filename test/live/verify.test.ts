@@ -316,6 +316,20 @@ describe("verifying a node", () => {
     expect(codesOf(await verifyNode(rpc, { to: 3 }))).to.include("VALIDATORS_UNKNOWN");
   });
 
+  it("allows for the simulator's own clock, and says when it lacks the keys to seal", async () => {
+    const { local, rpc } = await start();
+    await local("evm_mine", Math.floor(Date.now() / 1000) + 3600);
+    expect(await verifyNode(rpc)).to.include({ isValid: true });
+
+    const keyless = await createSimulator({ genesis: voting.genesis });
+    await rpcOf(keyless)("hardhat_mine", "0x3");
+    const { stdout, status } = await quorateAsync(["verify", "--rpc", (await serve(keyless)).url]);
+    expect(status).to.equal(1);
+    expect(stdout)
+      .to.include("SEALS_TOO_FEW  3 times, from block 1 to block 3")
+      .and.include("SIMULATED_WITHOUT_KEYS");
+  });
+
   it("refuses another chain's genesis, and blocks that do not exist", async () => {
     const { rpc } = await start(voting);
     const otherId = { ...voting.genesis, config: { ...voting.genesis.config, chainId: 5 } };
