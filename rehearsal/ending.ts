@@ -1,4 +1,5 @@
 /** The findings that can be made only once the last step has run. */
+import { ZERO_ADDRESS } from "../base/address";
 import { byzantineTolerance } from "../consensus/quorum";
 import type { Stage } from "./stage";
 import { ONE_MORE_FAILURE } from "./verdict";
@@ -26,6 +27,7 @@ export function reportEnding(stage: Stage): void {
   }
   reportNarrowPassage(stage);
   reportAbsentees(stage);
+  reportEmptySeats(stage);
 
   const count = new Set(set.members).size;
   if (count > 0 && byzantineTolerance(count) === 0) {
@@ -48,6 +50,22 @@ function reportNarrowPassage({ chronicle, journal }: Stage): void {
     first.step,
     `${when}, one more failure would have stopped the chain.`,
   );
+}
+
+/** Besu takes a contract's list as it is, so these count towards the quorum and add no seal. */
+function reportEmptySeats({ set: { members }, journal }: Stage): void {
+  const repeated = members.filter(
+    (member, index) => member !== ZERO_ADDRESS && members.indexOf(member) < index,
+  );
+  if (repeated.length > 0) {
+    const message = `The set names ${journal.names.list([...new Set(repeated)])} more than once. A repeat raises the quorum but seals once, and once it has proposed it takes every turn. List each validator once.`;
+    journal.report("warning", "VALIDATOR_REPEATED", undefined, message);
+  }
+  if (members.includes(ZERO_ADDRESS)) {
+    const message =
+      "The set names the zero address, which counts as a validator that is always offline. Remove it.";
+    journal.report("warning", "VALIDATOR_ZERO", undefined, message);
+  }
 }
 
 function reportAbsentees({ chronicle, journal }: Stage): void {

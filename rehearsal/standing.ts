@@ -4,7 +4,7 @@ import type { Block, ValidatorSet } from "../simulator/block";
 import { type Conditions, largestTeam } from "../simulator/consensus/conditions";
 import type { ChainHaltedError } from "../simulator/halt";
 import type { Period } from "./history";
-import { anOrdinal, countOf, formatNumber, isOrAre, type Names } from "./words";
+import { anOrdinal, countOf, formatNumber, isOrAre, type Names, sentences } from "./words";
 
 /** The words are whole sentences, or empty. */
 export interface Standing {
@@ -69,11 +69,21 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
     supply:
       halt && !isShortHanded
         ? halt.reason
-        : describeSupply(team.size, quorum, distinct.length, cutOff.length),
+        : sentences(
+            describeEmptySeats(members.length - distinct.length),
+            describeSupply(team.size, quorum, members.length, cutOff.length),
+          ),
     remedy: hasAbsentees
       ? describeRemedy(quorum - running.length, offline, cutOff.length > 0, names)
       : repair,
   };
+}
+
+function describeEmptySeats(count: number): string {
+  if (count === 0) return "";
+  return count === 1
+    ? "One entry is a repeat or zero, and adds no seal."
+    : `${count} entries are repeats or zero, and add no seal.`;
 }
 
 export function describeNeed(quorum: number, size: number, noun: string): string {

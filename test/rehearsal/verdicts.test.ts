@@ -1,7 +1,10 @@
 import { expect } from "chai";
 import fc from "fast-check";
 
+import { ZERO_ADDRESS } from "../../base/address";
 import { rehearse, validatorControls, createSimulator } from "../../index";
+import { soundGenesis, VALIDATORS } from "../support/genesis-files";
+import { answering } from "../support/genesis-mistakes";
 import { chainOf, codesOf, messageOf, validator } from "../support/rehearsal";
 import { rejectionOf, rpcOf } from "../support/simulator";
 
@@ -50,6 +53,21 @@ describe("a rehearsal's verdict", () => {
     expect(rehearsal).to.include({ verdict: "degraded", margin: 1, causeStep: 1 });
     expect(rehearsal.reason).to.include("Block 2 needed round 1 and took 6 s.");
     expect(codesOf(rehearsal)).to.deep.equal(["MARGIN_EXHAUSTED"]);
+  });
+
+  it("says why a repeat or the zero address in a contract's answer leaves no margin", async () => {
+    for (const [last, code] of [
+      [VALIDATORS[0]!, "VALIDATOR_REPEATED"],
+      [ZERO_ADDRESS, "VALIDATOR_ZERO"],
+    ] as const) {
+      const genesis = soundGenesis();
+      answering(...VALIDATORS, last)(genesis);
+      const rehearsal = await rehearse({ steps: [{ mine: 1 }] }, { genesis });
+      expect(rehearsal.reason).to.include(
+        "4 of the 5 validators must sign. One entry is a repeat or zero, and adds no seal. 4 are online.",
+      );
+      expect(codesOf(rehearsal)).to.deep.equal(["NO_MARGIN", code]);
+    }
   });
 
   it("tells a partition that leaves a quorum from one that does not", async () => {
