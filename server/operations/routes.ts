@@ -89,10 +89,9 @@ async function logSpec(request: IncomingMessage, logging: Logging): Promise<Repl
     const { body, headers } = json(413, { error: `the body is larger than ${MAX_BODY_BYTES} bytes` });
     return { status: 413, body, headers: { ...headers, Connection: "close" } };
   }
+  const spec = specIn(text);
+  if (typeof spec !== "string") return json(400, { error: 'the body must be JSON like {"spec":"info"}' });
   try {
-    const body = parseJson(text, { source: "The body" });
-    const spec = isJsonObject(body) ? (body.spec ?? "") : undefined;
-    if (typeof spec !== "string") return json(400, { error: 'the body must be like {"spec":"info"}' });
     logging.spec = spec;
   } catch (error) {
     if (error instanceof InputError) return json(400, { error: redact(error.message) });
@@ -103,6 +102,16 @@ async function logSpec(request: IncomingMessage, logging: Logging): Promise<Repl
 }
 
 /** Nothing, if it is too large. */
+function specIn(text: string): unknown {
+  try {
+    const body = parseJson(text);
+    return isJsonObject(body) ? (body.spec ?? "") : undefined;
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
+
 function readBody(request: IncomingMessage): Promise<string | undefined> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
