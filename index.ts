@@ -96,3 +96,6 @@ export type { ChainStatus } from "./live/status/report";
 export { chainStatus, type StatusOptions } from "./live/status/watcher";
 export { type Applied, applyPlan } from "./live/apply/apply";
 export type { ApplyOptions } from "./live/apply/session";
+export { Logging } from "./base/logging/logging";
+export { createMonitor, type MonitorOptions } from "./server/monitor";
+export { type OperationsOptions, startOperations } from "./server/operations/service";

@@ -5,7 +5,7 @@ import path from "node:path";
 import { expect } from "chai";
 import { parse, stringify } from "yaml";
 
-import { createMonitor, type MonitorOptions } from "../../server/monitor";
+import { createMonitor, type MonitorOptions } from "../../index";
 import { ROOT, scratchFolder } from "../support/cli";
 import { describeWith, startService, stopOperations, until } from "../support/operations";
 import { stopServing } from "../support/served-chain";
