@@ -107,7 +107,7 @@ function reportExit({ section }: TransitionEntry, { block, time }: ContractExit)
   const head = block - 1;
   section.report("block", {
     code: "SYNC_NEEDS_OLD_GENESIS",
-    problem: `This and the list at block ${block} restart a chain that halted after block ${head}, if that block's timestamp is ${time}`,
+    problem: `With the list at block ${block}, this suits only a chain that halted after block ${head} at time ${time}. It changes that block's rules`,
     fix: `Keep both entries, and sync a new node to block ${head} with the genesis from before the halt, then restart it with this one`,
   });
 }
