@@ -6,11 +6,9 @@ import { settingsAfter } from "../../consensus/transitions";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { nextIfLive } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
+import { deadlinesFor } from "../deadlines";
 import { warning } from "./findings";
 import type { Presence } from "./presence";
-
-/** On top of two more rounds, for clocks that differ and blocks that are slow to spread. */
-const STALL_MARGIN_SECONDS = 30;
 
 /**
  * @param nowSeconds The real time, if no block has followed the pinned one.
@@ -88,13 +86,7 @@ async function latestLikelyTime(node: SimulatorNode, usualPauseSeconds: number):
   const quietUntil =
     head.timestamp +
     Math.max(usualPauseSeconds, settingsAfter(planner.schedule, head).emptyBlockPeriodSeconds);
-  const dialect = chain.dialectAt(head.number + 1);
-  return (
-    Math.max(timestamp, quietUntil) +
-    dialect.roundSeconds(round) +
-    dialect.roundSeconds(round + 1) +
-    STALL_MARGIN_SECONDS
-  );
+  return deadlinesFor(Math.max(timestamp, quietUntil), round, chain.dialectAt(head.number + 1)).overdueAt;
 }
 
 function describeUnknown(validators: readonly Address[]): Finding[] {

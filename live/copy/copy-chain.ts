@@ -19,8 +19,8 @@ import { assembleParts, type SimulatorOptions } from "../../simulator/simulator"
 import { ContractSets } from "../contract-sets";
 import { assertSameChain, loadKnownChain, type RulesAt } from "../known-chain";
 import { assertReached, fetchHeadNumber } from "../node-reads";
+import { fetchSimulatorLiveness } from "../own-node";
 import type { RpcClient } from "../rpc-client";
-import { isSimulator } from "../status/node-status";
 import { fetchVoteCount } from "../vote-count";
 import { imposeConditions } from "./conditions";
 import { CopiedNode } from "./copied-node";
@@ -92,7 +92,8 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
 
   const presence = await probe(rpc, node, recent, rulesAt);
-  const isLive = number === head ? await askSimulatorIfLive(rpc) : true;
+  const isLive =
+    number === head ? await fetchSimulatorLiveness(rpc, await rpc.tryCall("web3_clientVersion")) : true;
   const conditions = await imposeConditions(
     node,
     presence,
@@ -175,14 +176,6 @@ async function probe(
     header.timestamp <
       parent.timestamp + settingsAfter(node.planner.schedule, parent).emptyBlockPeriodSeconds;
   return judgePresence(members, sealed, dialectAt, mayHoldBack);
-}
-
-/** quorate's own node makes a block only when one is wanted, so the head's age says nothing there. */
-async function askSimulatorIfLive(rpc: RpcClient): Promise<boolean | undefined> {
-  const version = await rpc.tryCall("web3_clientVersion");
-  if (typeof version !== "string" || !isSimulator(version)) return undefined;
-  const { isLive } = ((await rpc.tryCall("quorate_health")) ?? {}) as { isLive?: unknown };
-  return typeof isLive === "boolean" ? isLive : undefined;
 }
 
 async function describeVotes({ chain, planner }: SimulatorNode): Promise<Finding[]> {

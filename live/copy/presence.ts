@@ -42,7 +42,7 @@ export function judgePresence(
     for (const address of undecided) if (validators?.includes(address) === false) decide(address, "unknown");
     for (const address of [header.proposer, ...recoverSigners(header)])
       decide(address, "online", header.number);
-    const missed = passedOver(step, dialectAt).slice(mayHoldBack(step) ? 1 : 0);
+    const missed = roundsOf(step, dialectAt).passedOver.slice(mayHoldBack(step) ? 1 : 0);
     for (const address of missed) decide(address, "offline", header.number);
   }
   return [...new Set(members)].map(
@@ -50,16 +50,24 @@ export function judgePresence(
   );
 }
 
-/** The proposers of the rounds before the one that built the block. */
-function passedOver({ header, parent, validators }: SealedStep, dialectAt: DialectAt): Address[] {
-  if (!validators?.length) return [];
+interface Rounds {
+  /** The round that made the block final. */
+  readonly round: number;
+  /** The first round that was its proposer's turn, or -1. A block that is proposed again keeps its first proposer. */
+  readonly builtIn: number;
+  /** The proposers of the rounds before `round`. */
+  readonly passedOver: readonly Address[];
+}
+
+export function roundsOf({ header, parent, validators = [] }: SealedStep, dialectAt: DialectAt): Rounds {
   const { number: blockNumber, proposer } = header;
   const { proposerPolicy } = dialectAt(blockNumber);
-  const turns = validators.map((_, round) =>
+  const order = validators.map((_, round) =>
     proposerPolicy({ validators, previousProposer: parent.proposer, blockNumber, round }),
   );
+  const builtIn = order.indexOf(proposer);
   // IBFT 1 records no round, but its proposer's place in the order gives it away.
-  const round = header.round ?? turns.indexOf(proposer);
+  const round = header.round ?? Math.max(0, builtIn);
   // Rounds that went all the way round were lost for want of a quorum, and single nobody out.
-  return round < validators.length ? turns.slice(0, Math.max(0, round)) : [];
+  return { round, builtIn, passedOver: round < order.length ? order.slice(0, round) : [] };
 }

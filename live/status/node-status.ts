@@ -1,6 +1,7 @@
 import type { Finding } from "../../base/findings";
 import { countOf } from "../../rehearsal/words";
 import type { NodeError } from "../endpoint";
+import { isSimulator } from "../own-node";
 import type { NodeStatus } from "./report";
 import type { Sighting, WatchedNode } from "./watched-node";
 
@@ -53,8 +54,4 @@ export function describeNode(
     );
   const state = disagreements.length > 0 ? "disagrees" : isBehind ? "behind" : "in-sync";
   return { status: { name, state, client, address, head, peers, isSyncing }, findings };
-}
-
-export function isSimulator(client: string | undefined): boolean {
-  return client?.includes("quorate/") === true;
 }

@@ -5,6 +5,7 @@ import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { Contest } from "../../simulator/consensus/contest";
 import type { HeightRules } from "../../simulator/consensus/height";
 import { decideInStep } from "../../simulator/consensus/short-cut";
+import { type Deadlines, deadlinesFor } from "../deadlines";
 import type { ChainRules } from "./chain-rules";
 import type { Stall } from "./report";
 
@@ -17,8 +18,6 @@ export interface OpenHeight {
 
 /** What a restart is taken to cost. */
 export const RESTART_SECONDS = 60;
-/** For clocks that differ, and blocks that are slow to spread. */
-const MARGIN_SECONDS = 30;
 /** With doubling timers, a validator that starts afresh catches up within twice the time that it has missed. */
 const HORIZON_FACTOR = 8;
 
@@ -43,23 +42,19 @@ export function openHeightAfter(head: BftHeader, members: readonly Address[], ch
   return { rules: { ...rules, holdBack }, opensAt: head.timestamp + periodSeconds };
 }
 
-/**
- * When the block is late, and when it is overdue beyond doubt: after the turns of those known to be offline, and two
- * more rounds.
- */
+/** When the block is late and when it is overdue, allowing for the turns of those known to be offline. */
 export function deadlinesOf(
   { rules, opensAt }: OpenHeight,
   offline: readonly Address[],
   restsUntil: number,
-): { lateAt: number; overdueAt: number } {
+): Deadlines {
   const conditions = { ...ALL_WELL, offline: new Set(offline) };
   const decision =
     rules.members.length > 0 ? decideInStep(rules, { opensAt, conditions, incidents: [] }) : undefined;
   const { round = 0, finalAt = opensAt } = decision ?? {};
   // After a rest, the turns of those that are offline are still to come.
   const dueAt = finalAt + Math.max(0, restsUntil - opensAt);
-  const lateAt = dueAt + rules.roundSeconds(round);
-  return { lateAt, overdueAt: lateAt + rules.roundSeconds(round + 1) + MARGIN_SECONDS };
+  return deadlinesFor(dueAt, round, rules);
 }
 
 /** @param absent Enough validators to leave no quorum. They are taken to have been down since the head. */

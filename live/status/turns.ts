@@ -1,6 +1,6 @@
 /** Whose turns went by before each block, and what that cost. */
 import type { Address } from "../../base/address";
-import type { Presence, SealedStep } from "../copy/presence";
+import { type Presence, roundsOf, type SealedStep } from "../copy/presence";
 import type { ChainRules } from "./chain-rules";
 import type { ValidatorStatus } from "./report";
 
@@ -15,17 +15,10 @@ export interface Turns {
 }
 
 export function turnsOf(step: SealedStep, { dialectAt, mayHoldBack }: ChainRules): Turns {
-  const { header, parent, validators = [] } = step;
-  const { number, proposer } = header;
+  const { number, proposer } = step.header;
   const dialect = dialectAt(number);
-  const turn = { validators, previousProposer: parent.proposer, blockNumber: number };
-  const order = validators.map((_, round) => dialect.proposerPolicy({ ...turn, round }));
-  // A block that is proposed again in a later round keeps its first proposer.
-  const builtIn = order.indexOf(proposer);
-  const round = header.round ?? Math.max(0, builtIn);
-  // More rounds than validators mean that the quorum was lost, which is nobody's turn in particular.
-  const passed = round < order.length ? order.slice(0, builtIn < 0 ? round : Math.min(round, builtIn)) : [];
-  const missed = passed
+  const { round, builtIn, passedOver } = roundsOf(step, dialectAt);
+  const missed = (builtIn < 0 ? passedOver : passedOver.slice(0, builtIn))
     .map((validator, inRound) => ({ validator, seconds: dialect.roundSeconds(inRound) }))
     .slice(mayHoldBack(step) ? 1 : 0);
   return { number, proposer, round, wasRetried: builtIn >= 0 && builtIn < round, missed };

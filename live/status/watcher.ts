@@ -6,13 +6,14 @@ import type { SealedStep } from "../copy/presence";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import { NodeError } from "../endpoint";
 import { assertSameChain, type KnownChain, loadKnownChain } from "../known-chain";
+import { fetchSimulatorLiveness } from "../own-node";
 import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
 import { explain } from "./explain";
 import { followChain } from "./history";
 import { type Evidence, judge } from "./judge";
 import { ValidatorSets } from "./next-set";
-import { describeLostNode, describeNode, isSimulator, type NodeReport } from "./node-status";
+import { describeLostNode, describeNode, type NodeReport } from "./node-status";
 import type { ChainStatus } from "./report";
 import { type Turns, turnsOf } from "./turns";
 import { type Sighting, WatchedNode, type WatchedNodeOptions } from "./watched-node";
@@ -173,8 +174,7 @@ export class ChainWatcher {
         validators: await this.sets.of(node, step, rules),
       })),
     );
-    const health = isSimulator(client) ? await node.tryCall("quorate_health") : undefined;
-    const { isLive } = (health ?? {}) as { isLive?: unknown };
+    const isSimulatorLive = await fetchSimulatorLiveness(node, client);
 
     // Nothing can fail from here on, so no block is counted twice.
     this.last = { recent, rules };
@@ -192,7 +192,7 @@ export class ChainWatcher {
       head: recent.pinned,
       steps: steps.slice(0, watched),
       isOutOfDate: isSyncing || isBehind,
-      isSimulatorLive: typeof isLive === "boolean" ? isLive : undefined,
+      isSimulatorLive,
       answering: new Map(
         this.nodes.flatMap((one) => (one.address ? [[one.address, !this.lost.has(one)] as const] : [])),
       ),

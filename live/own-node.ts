@@ -1,0 +1,17 @@
+/** quorate's own node makes a block only when one is wanted, so the head's age says nothing there. */
+import type { RpcClient } from "./rpc-client";
+
+/** @param client The answer to `web3_clientVersion`. */
+export function isSimulator(client: unknown): boolean {
+  return typeof client === "string" && client.includes("quorate/");
+}
+
+/** Whether quorate's own node could make a block now. `undefined` for any other client, or if it does not say. */
+export async function fetchSimulatorLiveness(
+  node: Pick<RpcClient, "tryCall">,
+  client: unknown,
+): Promise<boolean | undefined> {
+  const health = isSimulator(client) ? await node.tryCall("quorate_health") : undefined;
+  const { isLive } = (health ?? {}) as { isLive?: unknown };
+  return typeof isLive === "boolean" ? isLive : undefined;
+}
