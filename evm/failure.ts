@@ -54,7 +54,8 @@ function describeRevert(output: Hex, customError: string | undefined): string {
   return `reverted with an unrecognized custom error (return data: ${output})`;
 }
 
-function decodeReason(output: Hex): string | undefined {
+/** The text of `Error(string)`, if that is what the revert data holds. */
+export function decodeReason(output: Hex): string | undefined {
   if (!output.startsWith(ERROR_SELECTOR)) return undefined;
   const data = Buffer.from(output.slice(10), "hex");
   const start = wordAt(data, 0) + 32;

@@ -1,5 +1,6 @@
-import { type Address, ZERO_ADDRESS } from "../base/address";
+import { ZERO_ADDRESS } from "../base/address";
 import { QuorateError } from "../base/errors";
+import { formatList } from "../base/format-list";
 import { type Conditions, isWorking, largestTeam } from "./consensus/conditions";
 import type { HeightRules } from "./consensus/height";
 
@@ -26,17 +27,10 @@ export function explainStall({ members, quorum }: HeightRules, conditions: Condi
   const offline = distinct.filter((member) => conditions.offline.has(member));
   const online = distinct.length - offline.length;
   if (online < quorum)
-    return `${need}, and only ${online} ${online === 1 ? "is" : "are"} online. Offline: ${listOf(offline)}.`;
+    return `${need}, and only ${online} ${online === 1 ? "is" : "are"} online. Offline: ${formatList(offline)}.`;
   const together = largestTeam(conditions, members).length;
   if (together < quorum)
     return `${need}, and the partition leaves at most ${together} in touch with each other.`;
   const absent = distinct.filter((member) => !isWorking(conditions, member)).length;
   return `A quorum is online, but no round that it can reach in a lifetime has a proposer among it: ${absent} are absent.`;
-}
-
-function listOf(addresses: readonly Address[]): string {
-  const shown = addresses.slice(0, 4);
-  return (
-    shown.join(", ") + (addresses.length > shown.length ? ` and ${addresses.length - shown.length} more` : "")
-  );
 }

@@ -4,6 +4,7 @@ import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
 import { countOf, formatDuration, formatNumber } from "../../rehearsal/words";
 import { formatFields, type Output } from "../output";
 import { formatLanes, shorten } from "./rehearsal-lanes";
+import { alignColumns } from "./table";
 
 const VERDICT_COLOURS = { safe: "green", degraded: "yellow", halts: "red" } as const;
 const LINE_WIDTH = 100;
@@ -58,7 +59,6 @@ function formatOtherSets({ registry, validatorConfig, labels }: Rehearsal): stri
 }
 
 function formatSteps({ steps, causeStep }: Rehearsal): string[] {
-  if (steps.length === 0) return [];
   const isAtAnEnd = ({ number }: StepOutcome): boolean =>
     number <= STEPS_AT_EACH_END || number > steps.length - STEPS_AT_EACH_END;
   const failed = new Set(
@@ -66,19 +66,13 @@ function formatSteps({ steps, causeStep }: Rehearsal): string[] {
   );
   const shown = steps.filter((step) => isAtAnEnd(step) || failed.has(step) || step.number === causeStep);
 
-  const rows = [["Step", "", "Blocks", "Time", "Signing", "Margin", ""]];
+  const rows: string[][] = [];
   for (const [index, step] of shown.entries()) {
     const skipped = step.number - 1 - (shown[index - 1]?.number ?? 0);
     if (skipped > 0) rows.push(["", `… ${countOf(skipped, "step")}`]);
     rows.push(cellsOf(step));
   }
-  const widths = rows[0]?.map((_, column) => Math.max(...rows.map((row) => row[column]?.length ?? 0))) ?? [];
-  return rows.map((row) =>
-    row
-      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-      .join("  ")
-      .trimEnd(),
-  );
+  return alignColumns(["Step", "", "Blocks", "Time", "Signing", "Margin", ""], rows);
 }
 
 function cellsOf(step: StepOutcome): string[] {

@@ -2,6 +2,7 @@ import type { Finding } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import type { Verification, VerifiedBlock } from "../../live/verify/report";
 import { formatFields, type Output } from "../output";
+import { formatTable } from "./table";
 
 export function formatVerification(
   verification: Verification,
@@ -69,13 +70,4 @@ function formatShares({ validators }: Verification): string[] {
     `${sealed} of ${blocks} (${percent(sealedShare)})`,
   ]);
   return formatTable(["Validator", "Proposed", "Sealed"], rows);
-}
-
-function formatTable(heading: readonly string[], rows: readonly (readonly string[])[]): string[] {
-  if (rows.length === 0) return [];
-  const widths = heading.map((title, column) =>
-    rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), title.length),
-  );
-  const lines = [heading, ...rows].map((row) => row.map((cell, column) => cell.padEnd(widths[column] ?? 0)));
-  return [...lines.map((cells) => cells.join("  ").trimEnd()), ""];
 }

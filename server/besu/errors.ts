@@ -1,6 +1,6 @@
 /** The simulator's errors in Besu's codes and words. */
 import type { Hex } from "../../base/hex";
-import { wordAt } from "../../evm/failure";
+import { decodeReason } from "../../evm/failure";
 import { type ErrorReason, RPC_CODES, type RpcError } from "../../simulator/rpc/errors";
 import type { ErrorJson } from "../rpc/dialect";
 
@@ -69,8 +69,6 @@ const HALTS = new Map(
   }),
 );
 
-const ERROR_SELECTOR = "0x08c379a0";
-
 /** @param isWorded Whether the method words its own complaints, as `qbft_` methods and plugins do. */
 export function besuError(error: RpcError, method: string | undefined, isWorded: boolean): ErrorJson {
   const { code, message, data, reason, failure, parameter } = error;
@@ -90,9 +88,6 @@ export function besuError(error: RpcError, method: string | undefined, isWorded:
 }
 
 function revertMessage(output: Hex): string {
-  const data = Buffer.from(output.slice(ERROR_SELECTOR.length), "hex");
-  const start = wordAt(data, 0) + 32;
-  const end = start + wordAt(data, start - 32);
-  const hasReason = output.startsWith(ERROR_SELECTOR) && end <= data.length;
-  return hasReason ? `Execution reverted (${data.toString("utf8", start, end)})` : "Execution reverted";
+  const reason = decodeReason(output);
+  return reason === undefined ? "Execution reverted" : `Execution reverted (${reason})`;
 }
