@@ -2,6 +2,7 @@ import type { Block } from "@ethereumjs/block";
 import type { Common } from "@ethereumjs/common";
 import {
   createEVM,
+  type EVM,
   EVMError,
   type EVMMockBlockchainInterface,
   type EVMResult,
@@ -54,6 +55,7 @@ export class Machine {
   private readonly commons = new Map<Fork, Common>();
   private readonly vms = new Map<Fork, VM>();
   private current: Run | undefined;
+  private adjustEvm: ((evm: EVM) => void) | undefined;
 
   constructor(
     private readonly rules: EvmRules,
@@ -65,6 +67,12 @@ export class Machine {
     let common = this.commons.get(fork);
     if (common === undefined) this.commons.set(fork, (common = createCommon(this.rules, fork)));
     return common;
+  }
+
+  /** Has `adjust` change each EVM before it first runs. Those that were made already are dropped. */
+  adjustEvms(adjust: (evm: EVM) => void): void {
+    this.adjustEvm = adjust;
+    this.vms.clear();
   }
 
   /** Runs a transaction whose sender can pay for it. Its nonce and its fit in the block are the caller's to check. */
@@ -131,6 +139,7 @@ export class Machine {
     evm.events.on("beforeMessage", (message) => this.enter(message));
     evm.events.on("afterMessage", (result) => this.leave(result));
     hostPrecompiles(evm, this.options.precompiles ?? [], () => this.readBlock());
+    this.adjustEvm?.(evm);
     this.vms.set(fork, vm);
     return vm;
   }

@@ -1,5 +1,5 @@
 /** Lets long-running code be paused or given up on. Left alone, EthereumJS never returns to the event loop. */
-import { EVM, EVMError } from "@ethereumjs/evm";
+import { type EVM, EVMError } from "@ethereumjs/evm";
 
 import type { Machine } from "./machine";
 
@@ -22,16 +22,10 @@ export interface Pace {
 }
 
 export function paceMachine(machine: Machine, pace: Pace): void {
-  const createVm = machine["createVm"].bind(machine);
-  machine["vms"].clear();
-  machine["createVm"] = async (fork) => {
-    const vm = await createVm(fork);
-    if (vm.evm instanceof EVM) {
-      paceOpcodes(vm.evm, pace);
-      boundPrecompiles(vm.evm, pace);
-    }
-    return vm;
-  };
+  machine.adjustEvms((evm) => {
+    paceOpcodes(evm, pace);
+    boundPrecompiles(evm, pace);
+  });
 }
 
 /** Wraps a few opcodes, because a listener for every step would slow all the others down. */
