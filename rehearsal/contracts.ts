@@ -8,7 +8,7 @@ import { functionsOf } from "./plan/functions";
 import type { Contracts } from "./plan/plan";
 
 /** Where a chain keeps the registry and Validator Config, if it has them. */
-export function findContracts({ state }: Block): Contracts {
+export function findContracts({ state }: Pick<Block, "state">): Contracts {
   const ifPresent = (address: Address): Address | undefined =>
     state.account(address).code.bytes.length > 0 ? address : undefined;
   // By what it answers to, so that another build of it is found too.

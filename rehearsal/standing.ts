@@ -1,6 +1,6 @@
 /** How a validator set stands towards its quorum, and what brought it there. */
 import { type Address, ZERO_ADDRESS } from "../base/address";
-import type { Block, ValidatorSet } from "../simulator/block";
+import type { Block, BlockValidators } from "../simulator/block";
 import { type Conditions, largestTeam } from "../simulator/consensus/conditions";
 import type { ChainHaltedError } from "../simulator/halt";
 import type { Period } from "./history";
@@ -34,7 +34,7 @@ export interface SetStanding
 
 export interface SetFacts {
   readonly head: Block;
-  readonly set: ValidatorSet;
+  readonly set: BlockValidators;
   readonly quorum: number;
   readonly conditions: Conditions;
   readonly halt: ChainHaltedError | undefined;

@@ -6,7 +6,7 @@ import type { WorldState } from "../evm/world-state";
 import type { Receipt } from "./receipt";
 
 /** The validators of one block. A contract's answer may hold repeats and the zero address. */
-export interface ValidatorSet extends Tally {
+export interface BlockValidators extends Tally {
   /** Whether a contract named them, in which case the header does not. */
   readonly isFromContract: boolean;
 }
@@ -16,7 +16,7 @@ export interface BlockPlan {
   readonly number: number;
   readonly timestamp: number;
   readonly fork: Fork;
-  readonly validators: ValidatorSet;
+  readonly validators: BlockValidators;
   readonly coinbase: Address;
   readonly round: number;
   /** Whose commit seals it has. */

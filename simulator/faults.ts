@@ -1,7 +1,7 @@
 /** Putting a simulated chain through outages, and asking how it is doing. */
 import type { Address } from "../base/address";
 import type { OnProgress } from "../base/progress";
-import type { ValidatorSet } from "./block";
+import type { BlockValidators } from "./block";
 import { type Incident, largestTeam } from "./consensus/conditions";
 import { Contest } from "./consensus/contest";
 import { currentConditions, networkAfterIncident } from "./consensus/network";
@@ -27,7 +27,7 @@ export interface ChainHealth {
     { readonly timestamp: number; readonly round: number; readonly proposer: Address } | undefined;
 }
 
-const NO_SET: ValidatorSet = { members: [], openVotes: [], isFromContract: true };
+const NO_SET: BlockValidators = { members: [], openVotes: [], isFromContract: true };
 const BLOCKS_PER_REPORT = 4096;
 
 /** Lets something happen to validators, now. */
@@ -104,7 +104,7 @@ function openHeight(node: SimulatorNode, notBefore = 0): void {
 }
 
 /** The set for the next block. It is empty if the validator contract gives none. */
-export async function nextSet({ planner, chain }: SimulatorNode): Promise<ValidatorSet> {
+export async function nextSet({ planner, chain }: SimulatorNode): Promise<BlockValidators> {
   try {
     return await planner.validators.setAfter(chain.head);
   } catch (error) {

@@ -8,7 +8,7 @@ import type { BftConfig, BftSchedule, BftSettings } from "../consensus/settings"
 import { settingsAfter, settingsForBlock } from "../consensus/transitions";
 import type { Machine } from "../evm/machine";
 import { nearestBftConfig } from "../genesis/goquorum/parse";
-import type { Block, BlockPlan, ValidatorSet } from "./block";
+import type { Block, BlockPlan, BlockValidators } from "./block";
 import type { Chain } from "./chain";
 import type { Decision, HeightRules, Timeline } from "./consensus/height";
 import { currentConditions, decide, type Network } from "./consensus/network";
@@ -87,7 +87,7 @@ export class Planner {
    * What the validators of the block after `parent` go by.
    * @param transactionsAt When the proposer first has something to put in it. `Infinity` for never.
    */
-  rulesAfter(parent: Block, { members }: ValidatorSet, transactionsAt: number): HeightRules {
+  rulesAfter(parent: Block, { members }: BlockValidators, transactionsAt: number): HeightRules {
     const dialect = this.chain.dialectAt(parent.number + 1);
     const { emptyBlockPeriodSeconds } = settingsAfter(this.schedule, parent);
     const until = Math.min(parent.timestamp + emptyBlockPeriodSeconds, transactionsAt);
@@ -121,7 +121,7 @@ export class Planner {
   }
 
   /** Throws {@link ChainHaltedError} if no block can follow `parent`. */
-  plan(parent: Block, validators: ValidatorSet, circumstances: Circumstances): NextBlock {
+  plan(parent: Block, validators: BlockValidators, circumstances: Circumstances): NextBlock {
     const { schedule } = this;
     const { config } = this.chain;
     const { overrides, proposals } = circumstances;
@@ -162,7 +162,7 @@ export class Planner {
     return settingsForBlock(this.schedule, block).blockRewardWei;
   }
 
-  private agree(parent: Block, validators: ValidatorSet, circumstances: Circumstances): Decision {
+  private agree(parent: Block, validators: BlockValidators, circumstances: Circumstances): Decision {
     const { members, isFromContract } = validators;
     if (members.length === 0) {
       throw new ChainHaltedError(

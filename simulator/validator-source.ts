@@ -8,7 +8,7 @@ import type { Machine } from "../evm/machine";
 import { ReadSet } from "../evm/read-set";
 import { askValidatorContract } from "../evm/validator-contract";
 import type { WorldState } from "../evm/world-state";
-import type { Block, ValidatorSet } from "./block";
+import type { Block, BlockValidators } from "./block";
 import type { Chain } from "./chain";
 import { ChainHaltedError } from "./halt";
 
@@ -16,7 +16,7 @@ interface RememberedAnswer {
   readonly contract: Address;
   readonly askedAt: Block;
   readonly reads: ReadSet;
-  readonly set: ValidatorSet;
+  readonly set: BlockValidators;
   /** The newest state on which the answer is known to hold. */
   state: WorldState;
 }
@@ -32,7 +32,7 @@ export class ValidatorSource {
   ) {}
 
   /** The set for the block after `parent`, at once unless the contract must run. Throws if there is none. */
-  setAfter(parent: Block): ValidatorSet | Promise<ValidatorSet> {
+  setAfter(parent: Block): BlockValidators | Promise<BlockValidators> {
     const { bft } = this.schedule;
     const { validatorContract } = settingsAfter(this.schedule, parent);
     if (validatorContract !== undefined) return this.contractSet(validatorContract, parent);
@@ -60,14 +60,14 @@ export class ValidatorSource {
   }
 
   /** What `contract` answers on the state after `block`. It runs again only if something that it read has changed. */
-  contractSet(contract: Address, block: Block): ValidatorSet | Promise<ValidatorSet> {
+  contractSet(contract: Address, block: Block): BlockValidators | Promise<BlockValidators> {
     const { remembered } = this;
     if (remembered?.contract !== contract || !stillHolds(remembered, block)) return this.ask(contract, block);
     remembered.state = block.state;
     return remembered.set;
   }
 
-  private async ask(contract: Address, block: Block): Promise<ValidatorSet> {
+  private async ask(contract: Address, block: Block): Promise<BlockValidators> {
     // Besu decodes the genesis extraData at start-up, even where it goes on to ignore the list.
     if (this.remembered === undefined) this.listedIn(this.chain.genesis);
     await block.state.remote?.load(contract);
@@ -99,6 +99,6 @@ function stillHolds({ askedAt, reads, state }: RememberedAnswer, block: Block): 
   return isSameCall && reads.isSameIn(state, block.state);
 }
 
-function headerSet({ members, openVotes }: Tally): ValidatorSet {
+function headerSet({ members, openVotes }: Tally): BlockValidators {
   return { members, openVotes, isFromContract: false };
 }

@@ -9,7 +9,7 @@ import type { BftHeader } from "../../consensus/seals";
 import { settingsAfter, settingsForBlock } from "../../consensus/transitions";
 import { WorldState } from "../../evm/world-state";
 import type { ChainConfig } from "../../genesis/model";
-import type { BlockPlan, ValidatorSet } from "../../simulator/block";
+import type { BlockPlan, BlockValidators } from "../../simulator/block";
 import { Chain } from "../../simulator/chain";
 import { healthOf } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -120,7 +120,7 @@ async function validatorsOf(
   pinned: BftHeader,
   rulesAt: RulesAt,
   onProgress: OnProgress | undefined,
-): Promise<ValidatorSet> {
+): Promise<BlockValidators> {
   const { isContractMode, epochLength } = rulesAt(pinned);
   // A contract's set for the pinned block has no bearing on any later one.
   const count = isContractMode
@@ -129,7 +129,7 @@ async function validatorsOf(
   return { members: count?.members ?? [], openVotes: count?.openVotes ?? [], isFromContract: isContractMode };
 }
 
-function planOf(pinned: BftHeader, validators: ValidatorSet, { forks, bft }: ChainConfig): BlockPlan {
+function planOf(pinned: BftHeader, validators: BlockValidators, { forks, bft }: ChainConfig): BlockPlan {
   const { number, timestamp, proposer, round = 0, vote, gasLimit, baseFeePerGas, mixHash } = pinned;
   return {
     ...{ number, timestamp, validators, round, vote, gasLimit, baseFeePerGas },

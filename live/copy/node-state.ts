@@ -7,7 +7,6 @@ import {
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
 import { findContracts } from "../../rehearsal/contracts";
-import type { Block } from "../../simulator/block";
 import { NodeError } from "../endpoint";
 import type { KnownChain } from "../known-chain";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
@@ -20,7 +19,7 @@ const USUAL_REGISTRY_ADDRESS: Address = "0x0000000000000000000000000000000000007
 
 /** Where the other validator sets may be. A rehearsal looks for them, and a node's accounts cannot be searched. */
 export function contractsToList(known: KnownChain | undefined): Address[] {
-  const registry = known && findContracts({ state: known.block.state } as Block).registry;
+  const registry = known && findContracts(known.block).registry;
   return [registry ?? USUAL_REGISTRY_ADDRESS, VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS];
 }
 

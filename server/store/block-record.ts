@@ -5,7 +5,7 @@ import type { Fork } from "../../consensus/forks";
 import type { Vote } from "../../consensus/voting";
 import type { Log } from "../../evm/execution";
 import { restoreTransaction } from "../../evm/transaction";
-import { type Block, createBlock, type ValidatorSet } from "../../simulator/block";
+import { type Block, createBlock, type BlockValidators } from "../../simulator/block";
 import type { SimulatorNode } from "../../simulator/node";
 import { type Receipt, receiptAfter, withHash } from "../../simulator/receipt";
 import { changesBetween, type StateChanges, withChanges } from "./state-changes";
@@ -34,7 +34,7 @@ export interface BlockRecord {
   readonly prevRandao: Hex;
   readonly vote?: Vote;
   /** Absent if it is the parent's, as is `signers`. */
-  readonly validators?: ValidatorSet;
+  readonly validators?: BlockValidators;
   readonly signers?: readonly Address[];
   readonly transactions: readonly TransactionRecord[];
   readonly changes: StateChanges;
