@@ -2,6 +2,7 @@
 import { type Command, Option } from "commander";
 
 import { InputError } from "../base/errors";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../genesis/default-addresses";
 import type { WriteFlags } from "./write-flags";
 
 export interface AllowlistFlags extends WriteFlags {
@@ -9,7 +10,6 @@ export interface AllowlistFlags extends WriteFlags {
 }
 
 const DEFAULT_URL = "http://localhost:8545";
-const DEFAULT_CONTRACT = "0x0000000000000000000000000000000000007777";
 const PREFIX = "ALLOWLIST_";
 
 /** Reads take the key and the chain id too, and ignore them, since scripts pass the same flags to every command. */
@@ -42,7 +42,7 @@ export function resolveAllowlistFlags(
   return {
     ...flags,
     rpc: flags.rpc ?? flags.url ?? variable("url", "u") ?? DEFAULT_URL,
-    contractAddress: flags.contractAddress ?? variable("contractaddress", "a") ?? DEFAULT_CONTRACT,
+    contractAddress: flags.contractAddress ?? variable("contractaddress", "a") ?? DEFAULT_ALLOWLIST_ADDRESS,
     chainId: flags.chainId ?? variable("chainid", "i"),
     privateKey: flags.privateKey ?? (hasOtherKey ? undefined : variable("privatekey", "p")),
   };

@@ -8,6 +8,7 @@ import { parseData } from "../base/read-data";
 import { parseSeconds, parseTime, parseWei } from "../base/units";
 import type { Consortium } from "../consensus/policy/policy";
 import { MAX_WEI, inRange } from "../genesis/build-checks";
+import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../genesis/default-addresses";
 import { identify } from "../live/proposals/meaning";
 import type { ProposalRequest } from "../live/proposals/operations";
 import type { RpcClient } from "../live/rpc-client";
@@ -31,8 +32,8 @@ export interface ActionFlags extends ChangeFlags {
 
 /** Where `genesis create` puts them. */
 const USUAL_ADDRESSES = new Map<string, string>([
-  ["allowlist", "0x0000000000000000000000000000000000007777"],
-  ["registry", "0x0000000000000000000000000000000000007778"],
+  ["allowlist", DEFAULT_ALLOWLIST_ADDRESS],
+  ["registry", DEFAULT_REGISTRY_ADDRESS],
   ["validator-config", VALIDATOR_CONFIG_ADDRESS],
   ["validator-config-v2", VALIDATOR_CONFIG_V2_ADDRESS],
 ]);

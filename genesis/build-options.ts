@@ -14,6 +14,7 @@ import {
 } from "./build-checks";
 import { assertContractsFit } from "./build-fit";
 import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./build-predeploys";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "./default-addresses";
 
 /** Where the validator set is kept: in the allowlist contract, or in block headers and changed by votes. */
 export type ValidatorMode = "contract" | "header";
@@ -85,7 +86,6 @@ export interface GenesisSettings extends PredeploySettings {
   readonly alloc: ReadonlyMap<Address, AllocJson>;
 }
 
-const DEFAULT_CONTRACT_ADDRESS = "0x0000000000000000000000000000000000007777";
 const ENGINES: readonly BftEngine[] = ["qbft", "ibft2"];
 const OFFERED_FORKS = FORKS.filter((fork) => includesFork(fork, "byzantium") && includesFork("osaka", fork));
 
@@ -141,7 +141,7 @@ function resolveContractAddress(options: GenesisOptions): Address | undefined {
     if (options.contractAddress === undefined) return undefined;
     throw conflict("Header mode has no validator contract. Leave out its address, or choose contract mode.");
   }
-  return contractAddressOf("contract address", options.contractAddress ?? DEFAULT_CONTRACT_ADDRESS);
+  return contractAddressOf("contract address", options.contractAddress ?? DEFAULT_ALLOWLIST_ADDRESS);
 }
 
 function resolveFees(options: GenesisOptions, fork: Fork): Pick<GenesisSettings, "fees" | "baseFeeWei"> {

@@ -1,11 +1,13 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../genesis/default-addresses";
 import { callValidatorContract, fetchContractValidators } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 
 /** quorate's default, then the addresses of the clients' tutorials. */
-export const USUAL_CONTRACT_ADDRESSES = ["7777", "8888", "9999"].map(
-  (tail): Address => `0x${tail.padStart(40, "0")}`,
-);
+export const USUAL_CONTRACT_ADDRESSES = [
+  DEFAULT_ALLOWLIST_ADDRESS,
+  ...["8888", "9999"].map((tail): Address => `0x${tail.padStart(40, "0")}`),
+];
 
 /**
  * The candidates that answer `getValidators()` after a block, with a set that can be the real one.

@@ -5,6 +5,7 @@ import { checkLeaderSelection, DEFAULT_LEADER_SELECTION } from "../../consensus/
 import { storageToJson } from "../../storage/encode";
 import { contractAddressOf, ownerOf } from "../build-checks";
 import type { Predeploy } from "../build-predeploys";
+import { DEFAULT_REGISTRY_ADDRESS } from "../default-addresses";
 import { committeeOf, type RegistrySetup, type RegistryValidator } from "./setup";
 import { registryStorage } from "./storage";
 
@@ -21,14 +22,13 @@ export interface RegistrySettings extends Required<RegistrySetup> {
 }
 
 const CONTRACT = "ConsensusRegistry";
-const DEFAULT_ADDRESS = "0x0000000000000000000000000000000000007778";
 
 export function resolveRegistry(options: RegistryOptions): {
   settings: RegistrySettings;
   predeploy: Predeploy;
 } {
   const { leaderSelection = DEFAULT_LEADER_SELECTION, activationDelay = 0 } = options;
-  const address = contractAddressOf("registry's address", options.address ?? DEFAULT_ADDRESS);
+  const address = contractAddressOf("registry's address", options.address ?? DEFAULT_REGISTRY_ADDRESS);
   const owner = ownerOf("the registry", options.owner);
   const storage = storageToJson(registryStorage({ ...options, owner }));
   const validators = options.validators.map(normalize);

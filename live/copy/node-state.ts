@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import { RemoteState } from "../../evm/remote-state";
+import { DEFAULT_REGISTRY_ADDRESS } from "../../genesis/default-addresses";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
@@ -14,13 +15,10 @@ import { type RpcClient, RpcRefusal } from "../rpc-client";
 /** How Besu and geth say that a block's state is gone. Older Besu answers with null. */
 const PRUNED = /world ?state|trie node|pruned|historical state|state.*not available/i;
 
-/** Where `genesis create` puts the registry unless it is told otherwise. */
-const USUAL_REGISTRY_ADDRESS: Address = "0x0000000000000000000000000000000000007778";
-
 /** Where the other validator sets may be. A rehearsal looks for them, and a node's accounts cannot be searched. */
 export function contractsToList(known: KnownChain | undefined): Address[] {
   const registry = known && findContracts(known.block).registry;
-  return [registry ?? USUAL_REGISTRY_ADDRESS, VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS];
+  return [registry ?? DEFAULT_REGISTRY_ADDRESS, VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS];
 }
 
 /** A node's state after one block. */
