@@ -65,7 +65,7 @@ export function parseBlockFlag(text: string | undefined, flag: string): number |
 }
 
 export async function parseAddressFlag(text: string, flag: string): Promise<Address> {
-  const { hasWrongChecksum, parseAddress } = await import("../base/address");
+  const { checksumDoubt, parseAddress } = await import("../base/address");
   const address = parseAddress(text.trim());
   // Not shown, in case it is a key.
   if (address === undefined) {
@@ -74,11 +74,9 @@ export async function parseAddressFlag(text: string, flag: string): Promise<Addr
       `${flag} has a value of ${text.length} characters that is not an address. Give 0x and 40 hex digits.`,
     );
   }
-  if (!hasWrongChecksum(text.trim(), address)) return address;
-  throw new InputError(
-    "WRONG_CHECKSUM",
-    `${flag}: the capitals in ${text.trim()} do not match its checksum. Look for a typing error.`,
-  );
+  const doubt = checksumDoubt(text.trim());
+  if (doubt) throw new InputError("WRONG_CHECKSUM", `${flag}: ${doubt}`);
+  return address;
 }
 
 /** A URL where a file belongs would be echoed by "Cannot read", password and all. */

@@ -1,10 +1,4 @@
-import {
-  type Address,
-  checksumAddress,
-  hasWrongChecksum,
-  parseAddress,
-  ZERO_ADDRESS,
-} from "../../base/address";
+import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
 import { isJsonObject } from "../../base/json";
 import { closestName } from "../../base/suggest";
@@ -138,11 +132,9 @@ export class Labels {
 function readAddress(field: Field): Address {
   const text = field.text("an address");
   try {
-    const { address, isNode } = readAddressCell(text);
-    if (!isNode && hasWrongChecksum(text, address)) {
-      const doubt = `${text} has a wrong checksum, so it may be mistyped.`;
-      field.warn("WRONG_CHECKSUM", `${doubt} If it is right, write ${checksumAddress(address)}.`);
-    }
+    const { address } = readAddressCell(text);
+    const doubt = checksumDoubt(text);
+    if (doubt) field.warn("WRONG_CHECKSUM", doubt);
     return address;
   } catch (error) {
     if (!(error instanceof LineFault)) throw error;

@@ -1,5 +1,5 @@
 /** What must change for the set that there is to become the set that is wanted. */
-import { type Address, hasWrongChecksum, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import type { Member } from "../../genesis/allowlist/members";
@@ -157,11 +157,8 @@ function addressAt(text: string, index: number, role: string): Address {
   if (address === undefined) refuse("BAD_ADDRESS", `${place} is not an address. Give 0x and 40 hex digits.`);
   if (address === ZERO_ADDRESS)
     refuse("ZERO_ADDRESS", `${place} is zero, whose key nobody has. Give the real one.`);
-  if (hasWrongChecksum(text.trim(), address))
-    refuse(
-      "WRONG_CHECKSUM",
-      `The capitals in ${text.trim()} do not match its checksum. Look for a typing error.`,
-    );
+  const doubt = checksumDoubt(text.trim());
+  if (doubt) refuse("WRONG_CHECKSUM", doubt);
   return address;
 }
 
