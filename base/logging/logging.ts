@@ -1,5 +1,5 @@
 import { type Caller, type Format, parseFormat } from "./format";
-import { type Fields, Redactor } from "./redact";
+import { type Fields, redact, redactFields } from "./redact";
 import { formatLogSpec, type Level, levelFor, LEVELS, type LogSpec, parseLogSpec } from "./spec";
 
 export interface LoggingOptions {
@@ -35,7 +35,6 @@ export class Logging {
   readonly #write: (line: string) => void;
   readonly #format: Format;
   readonly #clock: () => number;
-  readonly #redactor = new Redactor();
   #spec: LogSpec;
   #lastId = 0;
 
@@ -55,11 +54,6 @@ export class Logging {
     this.#spec = parseLogSpec(text);
   }
 
-  /** Keeps a secret that has no telltale shape, such as a password, out of every later entry. */
-  conceal(secret: string): void {
-    this.#redactor.conceal(secret);
-  }
-
   /** @param name Dotted, from the general to the particular: `monitor.poll`. */
   logger(name: string): Logger {
     const at = (level: Level): Log => {
@@ -73,8 +67,8 @@ export class Logging {
             timeMilliseconds: this.#clock(),
             level,
             logger: name,
-            message: this.#redactor.text(message),
-            fields: this.#redactor.fields(fields),
+            message: redact(message),
+            fields: redactFields(fields),
             caller: () => callerOf(log),
           }),
         );

@@ -148,12 +148,11 @@ describe("secrets in logs", () => {
     }
   });
 
-  it("are known by a field's name, or by having been declared", () => {
-    const { lines, logging, log } = start({ format: "%{message}" });
-    logging.conceal("hunter2");
-    log.info("it is hunter2", { jwt: "a", nodeKey: "b", user: { Password: 5 }, bytes: Buffer.from("abc") });
+  it("are known by a field's name", () => {
+    const { lines, log } = start({ format: "%{message}" });
+    log.info("Started", { jwt: "a", nodeKey: "b", user: { Password: 5 }, bytes: Buffer.from("abc") });
     expect(lines).to.deep.equal([
-      'it is [redacted] jwt=[redacted] nodeKey=[redacted] user="{\\"Password\\":\\"[redacted]\\"}" bytes="[3 bytes]"',
+      'Started jwt=[redacted] nodeKey=[redacted] user="{\\"Password\\":\\"[redacted]\\"}" bytes="[3 bytes]"',
     ]);
   });
 
