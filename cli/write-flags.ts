@@ -102,7 +102,7 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
     candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),
     confirm: hasTerminal() ? confirm : undefined,
     onAssessed: ({ findings }) => output.report(findings),
-    onProgress: output.progress("Reading the epoch's votes"),
+    onProgress: output.progress("Copying the chain"),
   };
 }
 

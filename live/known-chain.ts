@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
 import { isJsonObject, type JsonObject, parseJson } from "../base/json";
+import { type OnProgress, splitProgress } from "../base/progress";
 import { readText } from "../base/read-text";
 import type { ExtraDataFormat } from "../consensus/extra-data";
 import { type BlockPosition, forkAt, includesFork } from "../consensus/forks";
@@ -10,6 +11,7 @@ import type { HeaderTerms } from "../consensus/header-rules";
 import type { BftSchedule } from "../consensus/settings";
 import { settingsForBlock, validatorOverride } from "../consensus/transitions";
 import { bootGenesis, type GenesisBlock } from "../genesis/boot";
+import { HASHING, LOADING } from "../genesis/effort";
 import { type AnyGenesis, loadAnyGenesis } from "../genesis/goquorum/load";
 import type { Genesis } from "../genesis/model";
 import { fetchHeader, fetchQuantity } from "./node-reads";
@@ -38,10 +40,14 @@ export interface KnownChain {
 type Reading = Pick<KnownChain, "genesis" | "rulesAt" | "engineAt">;
 
 /** Reads and boots a genesis. Throws unless it is for a BFT engine. */
-export async function loadKnownChain(pathOrObject: string | object): Promise<KnownChain> {
+export async function loadKnownChain(
+  pathOrObject: string | object,
+  onProgress?: OnProgress,
+): Promise<KnownChain> {
   const source = typeof pathOrObject === "string" ? pathOrObject : "The genesis";
-  const reading = await readRules(pathOrObject, source);
-  return { ...reading, source, block: await bootGenesis(reading.genesis) };
+  const [onLoading, onHashing] = splitProgress(onProgress, LOADING, HASHING);
+  const reading = await readRules(pathOrObject, source, onLoading);
+  return { ...reading, source, block: await bootGenesis(reading.genesis, onHashing) };
 }
 
 /** Throws unless the node runs the chain that starts with this genesis. */
@@ -62,8 +68,12 @@ export async function assertSameChain(rpc: RpcClient, { source, genesis, block }
 }
 
 /** Like {@link loadKnownChain}, without the work of hashing the state. */
-export async function readRules(pathOrObject: string | object, source: string): Promise<Reading> {
-  const loaded = await loadAnyGenesis(pathOrObject);
+export async function readRules(
+  pathOrObject: string | object,
+  source: string,
+  onProgress?: OnProgress,
+): Promise<Reading> {
+  const loaded = await loadAnyGenesis(pathOrObject, onProgress);
   const { genesis, goQuorum } = loaded;
   const { engine, forks, bft } = genesis.config;
   const engineAt = (): AnyGenesis => loaded;

@@ -67,7 +67,7 @@ export const command: CommandDefinition<Options> = {
           await import("../../live/changes")
         ).planLiveChanges(
           source.rpc,
-          { ...source.options, onProgress: output.progress("Reading headers") },
+          { ...source.options, onProgress: output.progress("Copying the chain") },
           request,
         )
       : await planChanges(request);

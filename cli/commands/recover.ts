@@ -88,7 +88,7 @@ export const command: CommandDefinition<Options> = {
           await import("../../live/changes")
         ).recoverLiveChain(
           source.rpc,
-          { ...source.options, onProgress: output.progress("Reading headers") },
+          { ...source.options, onProgress: output.progress("Copying the chain") },
           request,
         )
       : await recoverChain(request);

@@ -58,7 +58,7 @@ async function rehearseFrom(plan: string, options: Options, output: Output): Pro
   const settings = await rehearsalOptionsFrom(options, output);
   if (source) {
     const { rehearseLive } = await import("../../live/rehearse-live");
-    const onCopyProgress = output.progress("Counting the epoch's votes");
+    const onCopyProgress = output.progress("Copying the chain");
     return rehearseLive(source.rpc, plan, { ...settings, ...source.options, onCopyProgress });
   }
   if (options.genesis === undefined) {

@@ -40,7 +40,7 @@ export interface CopyOptions extends Pick<SimulatorOptions, "seed" | "onConsoleL
   readonly contractAddress?: Address;
   /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
   readonly now?: () => number;
-  /** Told of the epoch's headers as they are read. */
+  /** Runs to its end for the genesis, then again for the epoch's headers. */
   readonly onProgress?: OnProgress;
 }
 
@@ -62,7 +62,8 @@ const LEAST_BLOCKS_WATCHED = 16;
  */
 export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): Promise<LiveCopy> {
   await accelerateKeccak();
-  const known = options.genesis === undefined ? undefined : await loadKnownChain(options.genesis);
+  const known =
+    options.genesis === undefined ? undefined : await loadKnownChain(options.genesis, options.onProgress);
   const head = await fetchHeadNumber(rpc);
   const { block: number = head, now = Date.now } = options;
   // Taken now, since reading an epoch's headers can outlast the patience with a head block.

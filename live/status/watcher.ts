@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import { accelerateKeccak } from "../../base/keccak";
+import type { OnProgress } from "../../base/progress";
 import type { SealedStep } from "../copy/presence";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import { NodeError } from "../endpoint";
@@ -25,6 +26,8 @@ export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile
   readonly contractAddress?: Address | undefined;
   /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
   readonly now?: () => number;
+  /** Told of the genesis as it is read and hashed. */
+  readonly onProgress?: OnProgress;
 }
 
 export interface WatcherOptions extends StatusOptions, Pick<WatchedNodeOptions, "onRequest"> {
@@ -78,7 +81,8 @@ export class ChainWatcher {
       if (names.filter((name) => name === node.name).length > 1) node.suffix = `#${index + 1}`;
     });
     await accelerateKeccak();
-    const known = options.genesis === undefined ? undefined : await loadKnownChain(options.genesis);
+    const known =
+      options.genesis === undefined ? undefined : await loadKnownChain(options.genesis, options.onProgress);
     return new ChainWatcher(nodes, known, options);
   }
 

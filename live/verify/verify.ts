@@ -23,6 +23,7 @@ export interface VerifyOptions {
   readonly contractAddress?: Address;
   /** Told of each block after block 0 as it is judged. */
   readonly onBlock?: (block: VerifiedBlock) => void;
+  /** Runs to its end for the genesis, then again for the headers. */
   readonly onProgress?: OnProgress;
 }
 
@@ -32,7 +33,8 @@ const FILE_PAGE_HEADERS = 512;
 /** Checks a range of a node's headers. It only reads. */
 export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): Promise<Verification> {
   await accelerateKeccak();
-  const known = options.genesis === undefined ? undefined : await loadKnownChain(options.genesis);
+  const known =
+    options.genesis === undefined ? undefined : await loadKnownChain(options.genesis, options.onProgress);
   const head = await fetchHeadNumber(rpc);
   const { to = head, from = Math.min(to, Math.max(1, to + 1 - DEFAULT_BLOCKS)), onProgress } = options;
   assertReached(rpc, head, to, "--to");
@@ -78,7 +80,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
   await accelerateKeccak();
   const { headers: all, genesis: enclosed } = await readHeaderFile(file);
   const { genesis = enclosed, onProgress } = options;
-  const known = genesis === undefined ? undefined : await loadKnownChain(genesis);
+  const known = genesis === undefined ? undefined : await loadKnownChain(genesis, onProgress);
   const numbers = all.map(({ header }) => header.number);
   const [first = 0, last = 0] = [numbers[0], numbers.at(-1)];
   const { from = first, to = last } = options;
