@@ -2,7 +2,7 @@
  * Fifty clients at once against a `quorate node` that this script starts on loopback, half over HTTP and half over
  * WebSocket. It fails if a reply or a notification is lost, comes twice, or belongs to another request.
  *
- *   npm run build && npx ts-node -T bench/load.ts [flags for the node, such as --state /tmp/chain]
+ *   npm run build && npx ts-node -T bench/load.ts [flags for the node, such as --state chain]
  */
 import { spawn } from "node:child_process";
 import { once } from "node:events";

@@ -39,7 +39,7 @@ export async function reviewFiles(
   return reviewProposal(rpc, await readProposal(file, ...copies), await functionsFrom(flags));
 }
 
-export async function functionsFrom(flags: DecodeFlags): Promise<FunctionFragment[]> {
+async function functionsFrom(flags: DecodeFlags): Promise<FunctionFragment[]> {
   const { FunctionFragment } = await import("ethers/abi");
   try {
     return (flags.function ?? []).map((signature) => FunctionFragment.from(signature));

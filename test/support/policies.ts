@@ -79,7 +79,7 @@ const principal = fc.record({
   role: fc.constantFrom<Role>("member", "member", "admin", "admin", "peer"),
 });
 
-export function randomGate(depth: number, width = 3): fc.Arbitrary<Gate> {
+function randomGate(depth: number, width = 3): fc.Arbitrary<Gate> {
   const term = depth === 1 ? principal : fc.oneof(principal, randomGate(depth - 1, width));
   return fc
     .tuple(
