@@ -16,7 +16,8 @@ export const command: CommandDefinition<StatusFlags> = {
     const { chainStatus } = await import("../../live/status/watcher");
     const { formatStatus } = await import("../format/status");
 
-    const status = await chainStatus(urls, options).finally(abandonRequests);
+    const onProgress = output.progress("Reading the genesis");
+    const status = await chainStatus(urls, { ...options, onProgress }).finally(abandonRequests);
     output.result(status, () => formatStatus(status, output.colours));
     return status.verdict === "stalled" || !status.nodesAgree ? 1 : 0;
   },
