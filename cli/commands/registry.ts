@@ -1,3 +1,4 @@
+import { DEFAULT_REGISTRY_ADDRESS } from "../../genesis/default-addresses";
 import type { CommandDefinition } from "../command";
 import {
   addAddressFlag,
@@ -12,7 +13,7 @@ import { addRpcFlags } from "../rpc-flags";
 const REGISTRY: ContractTarget = {
   group: "registry",
   kind: "registry",
-  defaultAddress: "0x0000000000000000000000000000000000007778",
+  defaultAddress: DEFAULT_REGISTRY_ADDRESS,
 };
 
 const committees: CommandDefinition<ContractFlags> = {

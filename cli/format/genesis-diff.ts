@@ -7,8 +7,9 @@ import type { GenesisDiff } from "../../genesis/diff";
 import type { SettingDifference } from "../../genesis/diff-rules";
 import type { AccountDifference, HeaderDifference, Pair } from "../../genesis/diff-state";
 import type { Rules } from "../../genesis/inspect/rules";
+import { countOf } from "../../rehearsal/words";
 import type { Output } from "../output";
-import { countOf, formatMilestone, formatRule, formatSome, isRule } from "./rules";
+import { formatMilestone, formatRule, formatSome, isRule } from "./rules";
 
 const MAX_ACCOUNTS_SHOWN = 10;
 const MAX_SLOTS_SHOWN = 5;

@@ -3,9 +3,10 @@ import { formatFork } from "../../consensus/forks";
 import type { GenesisInspection } from "../../genesis/inspect/inspect";
 import type { Range } from "../../genesis/inspect/ranges";
 import type { Rules } from "../../genesis/inspect/rules";
+import { countOf } from "../../rehearsal/words";
 import { formatFields, type Output } from "../output";
 import { formatKnownContract } from "./known-contract";
-import { countOf, formatMilestone, formatRule, formatSome, formatTime } from "./rules";
+import { formatMilestone, formatRule, formatSome, formatTime } from "./rules";
 
 const MAX_CONTRACTS_SHOWN = 8;
 

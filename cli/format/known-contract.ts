@@ -3,7 +3,8 @@ import { quote } from "../../base/errors";
 import type { AllowlistDescription } from "../../genesis/inspect/allowlist";
 import type { KnownContract } from "../../genesis/inspect/contracts";
 import type { RegistryDescription } from "../../genesis/registry/describe";
-import { countOf, formatSome } from "./rules";
+import { countOf } from "../../rehearsal/words";
+import { formatSome } from "./rules";
 
 const NAMES = {
   allowlist: "Allowlist",

@@ -3,6 +3,7 @@ import { formatWei } from "../../base/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import type { Milestone, Rules } from "../../genesis/inspect/rules";
+import { countOf } from "../../rehearsal/words";
 
 /** Beyond the year 9999 a date tells nothing. */
 const LAST_DATED_TIME = 253_402_300_799;
@@ -68,10 +69,6 @@ export function formatMilestone({ block, timestamp }: Milestone): string {
 export function formatTime(timestamp: number): string {
   if (timestamp > LAST_DATED_TIME) return String(timestamp);
   return `${timestamp} (${new Date(1000 * timestamp).toISOString().slice(0, 19).replace("T", " ")} UTC)`;
-}
-
-export function countOf(count: number | bigint, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${Number(count) === 1 ? "" : "s"}`;
 }
 
 /** The lines of the first few items, indented, and a count of the rest. */

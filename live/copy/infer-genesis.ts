@@ -11,7 +11,7 @@ import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contra
 import { fetchClient, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { note, warning } from "./findings";
-import type { RecentBlocks, Step } from "./recent-blocks";
+import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
 
 /** A value, and the finding that says how it was come by. */
 type Assumed<Value> = readonly [value: Value, finding: Finding];
@@ -181,8 +181,4 @@ async function inferContract(
     given ? "CONTRACT_MISMATCH" : "CONTRACT_UNKNOWN",
     `${problem}. Give the right --contract-address, or --genesis.`,
   );
-}
-
-function gapOf({ header, parent }: Step): number {
-  return header.timestamp - parent.timestamp;
 }

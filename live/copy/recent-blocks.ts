@@ -39,3 +39,8 @@ export async function fetchRecentBlocks(rpc: RpcClient, number: number): Promise
   const message = `Block ${number} of ${rpc.name} is not a QBFT or IBFT block. Check that it is the right node.`;
   throw new InputError("ENGINE_UNSUPPORTED", message);
 }
+
+/** The seconds between a block and its parent. */
+export function gapOf({ header, parent }: Step): number {
+  return header.timestamp - parent.timestamp;
+}

@@ -8,7 +8,7 @@ import { settingsAfter } from "../../consensus/transitions";
 import { nearestBftConfig } from "../../genesis/goquorum/parse";
 import { besuDialect, type DialectAt, goQuorumDialect } from "../../simulator/dialect";
 import { inferGenesis } from "../copy/infer-genesis";
-import type { RecentBlocks, Step } from "../copy/recent-blocks";
+import { gapOf, type RecentBlocks, type Step } from "../copy/recent-blocks";
 import { settingsFor } from "../copy/settings";
 import { type KnownChain, readRules, type RulesAt } from "../known-chain";
 import type { RpcClient } from "../rpc-client";
@@ -86,10 +86,6 @@ export async function chainRulesOf(
       !dialect.doAllHoldBack &&
       (known ? gapOf(step) < timingAfter(reading, step.parent).emptyBlockPeriodSeconds : isPassedOn),
   };
-}
-
-export function gapOf({ header, parent }: Step): number {
-  return header.timestamp - parent.timestamp;
 }
 
 export function isEmpty({ header }: Step): boolean {

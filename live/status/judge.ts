@@ -2,7 +2,8 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { BftHeader } from "../../consensus/seals";
 import { judgePresence, type Presence, type SealedStep } from "../copy/presence";
-import { type ChainRules, gapOf } from "./chain-rules";
+import { gapOf } from "../copy/recent-blocks";
+import type { ChainRules } from "./chain-rules";
 import type { NextSet } from "./next-set";
 import type { ChainStatus, ChainSummary, Stall, ValidatorStatus } from "./report";
 import { deadlinesOf, forecast, type OpenHeight, openHeightAfter } from "./stall";
