@@ -20,7 +20,7 @@ export function checksumAddress(address: Address): string {
 }
 
 /** Whether `text`, a spelling of `address`, mixes letter case in a way that EIP-55 does not. */
-export function hasWrongChecksum(text: string, address: Address): boolean {
+function hasWrongChecksum(text: string, address: Address): boolean {
   const digits = text.slice(-40);
   const isMixed = digits !== digits.toLowerCase() && digits !== digits.toUpperCase();
   return isMixed && digits !== checksumAddress(address).slice(2);

@@ -30,7 +30,7 @@ export async function printRehearsal(
 }
 
 /** Everything but the arrays that have an element for each block. */
-export function rehearsalJson({ history, ...rest }: Rehearsal): object {
+function rehearsalJson({ history, ...rest }: Rehearsal): object {
   return { ...rest, periods: history.periods, stalls: history.stalls };
 }
 

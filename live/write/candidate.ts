@@ -12,7 +12,7 @@ export type Probe = { readonly validator: Address } | { readonly fault: string }
 const MOST_BLOCKS_BEHIND = 2;
 
 /** The address of a node's key, from the first method that it offers. */
-export async function identifyNode(node: RpcClient): Promise<Address | undefined> {
+async function identifyNode(node: RpcClient): Promise<Address | undefined> {
   // Not `id`, which is the public key on Besu and its hash on GoQuorum.
   const info = (await node.tryCall("admin_nodeInfo")) as { enode?: unknown } | null | undefined;
   return (
