@@ -1,5 +1,6 @@
 import { totalWeight, weightThresholds } from "../../consensus/committee";
 import type { Committee, RegistryState } from "../../rehearsal/followers/registry-state";
+import { alignColumns } from "./table";
 
 /** The current, pending and draft committees side by side, a row for each validator. */
 export function formatCommittees({ current, pending, draft, commitBlock }: RegistryState): string[] {
@@ -9,8 +10,8 @@ export function formatCommittees({ current, pending, draft, commitBlock }: Regis
     label,
     ...committees.map(cellOf),
   ];
+  const heading = ["Owner", "Current", ...(pending ? [`Pending, from block ${commitBlock}`] : []), "Draft"];
   const rows = [
-    ["Owner", "Current", ...(pending ? [`Pending, from block ${commitBlock}`] : []), "Draft"],
     ...[...owners].map((owner) =>
       row(owner, ({ seats }) => {
         const seat = seats.find(({ address }) => address === owner);
@@ -28,11 +29,5 @@ export function formatCommittees({ current, pending, draft, commitBlock }: Regis
         `${weighted ? "weighted" : "in turn"}, every ${frequency}`,
     ),
   ];
-  const widthOf = (column: number): number => Math.max(...rows.map((cells) => cells[column]?.length ?? 0));
-  return rows.map((cells) =>
-    cells
-      .map((cell, column) => cell.padEnd(widthOf(column)))
-      .join("  ")
-      .trimEnd(),
-  );
+  return alignColumns(heading, rows);
 }
