@@ -10,6 +10,7 @@
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
+import type { OnProgress } from "../base/progress";
 import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
 import type { RpcClient } from "../live/rpc-client";
 import type { Assessment } from "../live/write/assess";
@@ -94,6 +95,7 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
   const { genesis, contractAddress, candidateRpc = [], assumeOnline, allowHalt, yes, dryRun } = flags;
   const { askYesOrNo, hasTerminal } = await import("./prompt");
   assertNotUrl(genesis);
+  const told = new Set<string>();
   const confirm = ({ reason }: Assessment, description: string): Promise<boolean> =>
     askYesOrNo(`${reason}\nGo on with ${description}?`);
   return {
@@ -101,8 +103,11 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
     contractAddress: await ifGiven(contractAddress, (text) => parseAddressFlag(text, "--contract-address")),
     candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),
     confirm: hasTerminal() ? confirm : undefined,
-    onAssessed: ({ findings }) => output.report(findings),
-    onProgress: output.progress("Copying the chain"),
+    onAssessed({ findings }) {
+      output.report(findings.filter(({ message }) => !told.has(message)));
+      for (const { message } of findings) told.add(message);
+    },
+    onProgress: barForEach("Copying the chain", output),
   };
 }
 
@@ -192,6 +197,15 @@ export function assessmentFields({ verdict, reason, set }: Assessment): (readonl
     ...(set?.added ?? []).map((validator) => ["Joins", validator] as const),
     ...(set?.removed ?? []).map((validator) => ["Leaves", validator] as const),
   ];
+}
+
+/** For work that comes up again and again. Each time, the bar shows only once that has proved slow. */
+export function barForEach(label: string, output: Output): OnProgress {
+  let bar: OnProgress | undefined;
+  return (done, total) => {
+    (bar ??= output.progress(label))(done, total);
+    if (done >= total) bar = undefined;
+  };
 }
 
 function ifGiven<Given, Value>(given: Given | undefined, read: (given: Given) => Value): Value | undefined {

@@ -1,11 +1,10 @@
-import type { OnProgress } from "../../base/progress";
 import { parseWholeNumber } from "../../base/units";
 import type { CommandDefinition } from "../command";
 import { findSigners, type ManyKeyFlags } from "../key-flags";
-import type { Output } from "../output";
 import { assertNotUrl, parseBlockFlag } from "../rpc-flags";
 import {
   addSendFlags,
+  barForEach,
   collect,
   connectElsewhere,
   requireRpc,
@@ -75,12 +74,3 @@ export const command: CommandDefinition<Options> = {
     return applied.status === "paused" ? 1 : 0;
   },
 };
-
-/** For work that comes up again and again. Each time, the bar shows only once that has proved slow. */
-function barForEach(label: string, output: Output): OnProgress {
-  let bar: OnProgress | undefined;
-  return (done, total) => {
-    (bar ??= output.progress(label))(done, total);
-    if (done >= total) bar = undefined;
-  };
-}

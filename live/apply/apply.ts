@@ -10,7 +10,7 @@ import { Calls } from "./calls";
 import type { DoneStep } from "./journal";
 import { performOutage } from "./outages";
 import { type ApplyOptions, type Pause, Session, type StepEnd } from "./session";
-import { performVote } from "./votes";
+import { hasNextVoteCarried, performVote } from "./votes";
 
 export interface Applied {
   readonly status: "done" | "paused" | "dry-run";
@@ -150,12 +150,16 @@ async function check(session: Session, step: StepOf<"expect">): Promise<StepEnd>
   await session.catchUpTo(session.blockBefore(step.number));
   const { findings } = await session.try((number) => number === step.number);
   const fault = findings.find((finding) => isError(finding) && finding.code === "EXPECTATION_FAILED");
-  if (fault)
-    throw new QuorateError(fault.code, `${fault.message} The plan goes no further until that is so.`);
-  await session.finish(step, {
-    block: session.blockBefore(step.number),
-    detail: `It holds at block ${session.head}.`,
-  });
+  if (fault && !(await hasNextVoteCarried(session, step.number))) {
+    const wayOut = session.isFresh
+      ? "If another member has begun the plan, give --since."
+      : "The plan goes no further until that is so.";
+    throw new QuorateError(fault.code, `${fault.message} ${wayOut}`);
+  }
+  const detail = fault
+    ? "Overtaken: the next vote has carried already."
+    : `It holds at block ${session.head}.`;
+  await session.finish(step, { block: session.blockBefore(step.number), detail });
   return undefined;
 }
 

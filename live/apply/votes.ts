@@ -9,6 +9,7 @@ import type { RpcClient } from "../rpc-client";
 import { probeNode } from "../write/candidate";
 import { guard, headerVote } from "../write/guard";
 import { NodeProposals } from "../write/node-proposals";
+import { fetchValidators } from "../write/validators";
 import type { Session, StepEnd } from "./session";
 
 type VoteStep = StepOf<"vote">;
@@ -51,6 +52,22 @@ export async function performVote(session: Session, step: VoteStep): Promise<Ste
     detail: "Every voter's node has the proposal.",
   });
   return undefined;
+}
+
+/** Whether the plan's next vote after step `number` has changed the set since the vote before it did. */
+export async function hasNextVoteCarried(session: Session, number: number): Promise<boolean> {
+  const { rpc, plan, journal, watch, sandbox, head } = session;
+  const votes = plan.steps.flatMap((step) => (step.kind === "vote" && step.add !== undefined ? step : []));
+  const next = votes.find((vote) => vote.number > number);
+  if (next === undefined) return false;
+  const previous = votes.findLast((vote) => vote.number < number);
+  const since = journal.done.find(({ step }) => step === previous?.number)?.block ?? journal.startBlock;
+  const isAsWanted = (validators: readonly Address[]): boolean =>
+    validators.includes(next.subject) === next.add;
+  const before = await fetchValidators(rpc, since, undefined);
+  if (before === undefined || isAsWanted(before)) return false;
+  const header = await watch.find(since + 1, head, ({ validators }) => isAsWanted(validators));
+  return header !== undefined || isAsWanted(sandbox.validators);
 }
 
 async function discard(session: Session, step: VoteStep): Promise<StepEnd> {

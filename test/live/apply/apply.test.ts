@@ -73,6 +73,25 @@ describe("applying a plan", () => {
     expect([(await run()).status, sendersTo(chain)]).to.deep.equal(["done", [4, 3]]);
   });
 
+  it("writes a multisig's call to a file, and knows it once the multisig has made it", async () => {
+    const multisig = `0x${"cd".repeat(20)}` as const;
+    // It passes whatever it is given on to the allowlist.
+    const code = "0x3660006000376000600036600060006177775af100";
+    const members = [
+      ...ORGS.slice(0, 4).map(({ account, validator }) => ({ account, validator })),
+      { account: multisig },
+    ];
+    const chain = await startMovingChain({ members, alloc: { [multisig]: { balance: "0", code } } });
+    const steps = [{ call: { from: multisig, function: VOTE_TO_ADD, args: [FIFTH.account] } }];
+    const unsignedFile = path.join(chain.folder, "tx.json");
+    expect((await apply(chain, steps, { unsignedFile })).status).to.equal("paused");
+    const { transaction } = JSON.parse(readFileSync(unsignedFile, "utf8"));
+    expect(transaction).to.have.keys("from", "to", "data", "value", "chainId");
+    const relayed = { from: NORTH.account, to: multisig, data: transaction.data, gas: "0x50000" };
+    await chain.control("eth_sendTransaction", relayed);
+    expect((await apply(chain, steps)).status).to.equal("done");
+  });
+
   it("stops when blocks stop coming", async () => {
     const chain = await startChain();
     const { code } = await rejectionOf(apply(chain, ADMISSION, { ...keysOf(0, 1), waitSeconds: 0 }));
@@ -93,6 +112,7 @@ describe("applying a plan", () => {
     const chain = await startMovingChain({ mode: "header" });
     const by = [NORTH, EAST, SOUTH].map(({ validator }) => validator);
     const steps = [
+      { expect: { validators: [...by, WEST.validator] } },
       { vote: { by, add: FIFTH.validator } },
       { mine: 4 },
       { vote: { by, discard: FIFTH.validator } },
@@ -105,7 +125,11 @@ describe("applying a plan", () => {
       needs: "votes",
       who: [SOUTH.validator],
     });
-    expect((await run(...nodes)).validators).to.have.length(5);
+    const { validators, startBlock } = await run(...nodes);
+    expect(validators).to.have.length(5);
+    // A member who comes late finds the first expectation untrue, and is let past it only with the plan's start.
+    expect((await rejectionOf(apply(chain, steps, {}, "late.json"))).message).to.include("--since");
+    expect((await apply(chain, steps, { sinceBlock: startBlock }, "late.json")).status).to.equal("done");
     expect(await chain.control("qbft_getPendingVotes")).to.deep.equal({});
     for (const { calls } of nodes)
       expect(calls.filter(({ method }) => /propose/.test(method))).to.have.length(1);
