@@ -14,7 +14,7 @@ const LAYERS = [
   ["rehearsal"],
   ["live"],
   ["server"],
-  ["cli", "plugin"],
+  ["cli", "plugin", "scripts"],
 ];
 const FRONTS = LAYERS.at(-1);
 const UNSHIPPED = ["test", "tools", "bench", "examples"];
@@ -26,8 +26,8 @@ const layering = LAYERS.flatMap((row, depth) =>
     const rules = [
       [`^(\\.\\./)+(${closed.join("|")})(/|$)`, `${folder}/ may import only from the layers above it.`],
     ];
-    if (folder !== "plugin")
-      rules.push(["^hardhat(/|$)", "Hardhat is optional: only plugin/ may import it."]);
+    if (!["plugin", "scripts"].includes(folder))
+      rules.push(["^hardhat(/|$)", "Hardhat is optional: only plugin/ and scripts/ may import it."]);
     if (PURE.includes(folder)) rules.push(["^node:(fs|net|http|child_process)", `${folder}/ does no I/O.`]);
 
     // A selector, because no-restricted-imports does not see import() and require().

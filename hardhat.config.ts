@@ -3,6 +3,7 @@ import type { HardhatUserConfig } from "hardhat/config";
 import type { SolcUserConfig } from "hardhat/types";
 
 import "./plugin/hardhat";
+import { besuNetwork } from "./tools/besu-network";
 import { SOLC_VERSION } from "./tools/compile";
 
 function solcFor(evmVersion: string): SolcUserConfig {
@@ -25,7 +26,7 @@ const config: HardhatUserConfig = {
     compilers: [solcFor("berlin")],
     overrides: { "contracts/allowlist/ValidatorSmartContractAllowList.sol": solcFor("byzantium") },
   },
-  networks: { hardhat: { hardfork: "prague", blockGasLimit: 100_000_000 } },
+  networks: { hardhat: { hardfork: "prague", blockGasLimit: 100_000_000 }, besu: besuNetwork },
   mocha: { timeout: 120_000 },
 };
 

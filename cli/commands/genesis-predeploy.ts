@@ -1,5 +1,5 @@
-import { InputError } from "../../base/errors";
 import type { CommandDefinition } from "../command";
+import { linksFrom } from "../link-flags";
 
 interface Options {
   readonly address: string;
@@ -74,14 +74,3 @@ export const command: CommandDefinition<Options> = {
     return 0;
   },
 };
-
-function linksFrom(flags: readonly string[]): Record<string, string> {
-  const links = new Map<string, string>();
-  for (const flag of flags) {
-    const [, name, address] = /^(.+)[=:]([^=:]*)$/.exec(flag) ?? [];
-    if (name === undefined || address === undefined || links.has(name))
-      throw new InputError("BAD_USAGE", "Give --link once for each library, like --link Math=0x….");
-    links.set(name, address);
-  }
-  return Object.fromEntries(links);
-}

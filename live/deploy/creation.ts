@@ -1,0 +1,84 @@
+/** What a creating transaction carries, for one of our contracts or for anybody's artifact. */
+import { AbiCoder, ConstructorFragment, Interface, type ParamType } from "ethers/abi";
+
+import { compiledContract } from "../../base/compiled";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import type { Fork } from "../../consensus/forks";
+import { loadAbi, loadContract } from "../../genesis/predeploy/contract";
+import { Encoder } from "../../genesis/predeploy/encode";
+import { Field } from "../../genesis/predeploy/field";
+import { linkCode } from "../../genesis/predeploy/link";
+
+export interface Creation {
+  readonly contract: string;
+  /** Linked, and without the arguments. */
+  readonly code: Hex;
+  readonly arguments: readonly unknown[];
+  readonly encodedArguments: Hex;
+  readonly valueWei: bigint;
+  readonly abi: readonly object[];
+}
+
+export interface ArtifactRequest {
+  /** An artifact, a `.sol` file, or the name of one of quorate's contracts. */
+  readonly source: string;
+  /** Which contract, if the file has several. */
+  readonly contract?: string | undefined;
+  /** Integers may be bigints, or text such as "1.5ether". */
+  readonly args?: readonly unknown[] | undefined;
+  readonly value?: bigint | string | undefined;
+  /** The address of each library, by its name. */
+  readonly links?: Readonly<Record<string, string>> | undefined;
+  /** More sources whose functions may be named in `args`, such as a proxy's implementation. */
+  readonly abis?: readonly string[] | undefined;
+}
+
+export function ownCreation(contract: string, args: readonly unknown[]): Creation {
+  const { abi, bytecode: code } = compiledContract(contract);
+  const { inputs } = new Interface(JSON.stringify(abi)).deploy;
+  const encodedArguments = AbiCoder.defaultAbiCoder().encode(inputs, args) as Hex;
+  return { contract, code, abi, valueWei: 0n, encodedArguments, arguments: plain(inputs, encodedArguments) };
+}
+
+/** @param fork What a `.sol` file is compiled for. */
+export async function artifactCreation(
+  request: ArtifactRequest,
+  fork: Fork,
+  findings: Finding[],
+): Promise<Creation> {
+  const given = new Field(request, { findings });
+  const links = Object.keys(request.links ?? {}).map((name) => {
+    const field = given.child("links").child(name);
+    return { name, field, address: field.address() };
+  });
+  const contract = await loadContract(request.source, request.contract, fork);
+  const abi = [...contract.abi];
+  for (const source of request.abis ?? []) abi.push(...(await loadAbi(source, fork)));
+
+  const constructor = contract.abi.find((entry) => ConstructorFragment.isFragment(entry));
+  const inputs = constructor?.inputs ?? [];
+  const encodedArguments = new Encoder(abi).encodeArguments(contract.name, inputs, given.child("args"));
+  const value = given.child("value");
+  const valueWei = value.isGiven ? value.amount() : 0n;
+  if (valueWei > 0n && contract.abi.length > 0 && !constructor?.payable)
+    throw value.refuse(`The constructor of ${contract.name} is not payable. Leave the value out.`);
+  const code = linkCode(contract, links);
+  return {
+    contract: contract.name,
+    code,
+    abi,
+    valueWei,
+    encodedArguments,
+    arguments: plain(inputs, encodedArguments),
+  };
+}
+
+/** The arguments as the constructor will see them, in values that JSON can hold. */
+function plain(inputs: readonly ParamType[], encoded: Hex): unknown[] {
+  const spell = (value: unknown): unknown => {
+    if (Array.isArray(value)) return Array.from(value, spell);
+    return typeof value === "bigint" ? value.toString() : value;
+  };
+  return Array.from(AbiCoder.defaultAbiCoder().decode(inputs, encoded), spell);
+}

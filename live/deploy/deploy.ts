@@ -1,0 +1,143 @@
+/** What can be deployed, and in which transactions. */
+import { getCreateAddress } from "ethers/address";
+
+import { type Address, hasWrongChecksum, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { validatorsOf } from "../../genesis/allowlist/members";
+import { readAllowlist } from "../../genesis/allowlist/read";
+import { oneOf } from "../../genesis/build-checks";
+import { readConsortium } from "../../genesis/policy/read";
+import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../../genesis/policy/setup";
+import { note } from "../copy/findings";
+import type { Writer } from "../write/writer";
+import { type ArtifactRequest, artifactCreation, ownCreation } from "./creation";
+import { type DeployedContract, Deployer, type DeployOptions } from "./deployer";
+import { type Handover, planHandover } from "./handover";
+import type { ChainIdentity } from "./records";
+
+interface Owned {
+  /** An address, or the name of an earlier deployment. Default: the deployer. */
+  readonly owner?: string | undefined;
+}
+
+export type DeployRequest = {
+  /** What the record is called. Default: the kind, or an artifact's contract name. */
+  readonly name?: string | undefined;
+} & (
+  | { readonly kind: "allowlist"; readonly list: string }
+  | ({ readonly kind: "registry" } & Owned)
+  | ({ readonly kind: "validator-config"; readonly inbound?: string | undefined } & Owned)
+  | { readonly kind: "policy-owner"; readonly consortium: string }
+  | ({ readonly kind: "artifact" } & ArtifactRequest)
+);
+
+export interface Deployment extends ChainIdentity {
+  readonly file: string;
+  /** In the order of their transactions. Once all are deployed, the last is the one to use. */
+  readonly contracts: readonly DeployedContract[];
+  /** The contract through which the registry's proxy is upgraded. */
+  readonly proxyAdmin?: Address;
+  readonly handover?: Handover;
+}
+
+const NAME = /^[\w$][\w$.-]{0,59}$/;
+
+/**
+ * Deploys what the record does not have yet.
+ * @example const { contracts } = await deploy(writer, { kind: "registry" });
+ */
+export async function deploy(
+  writer: Writer,
+  request: DeployRequest,
+  options: DeployOptions = {},
+): Promise<Deployment> {
+  if (request.name !== undefined && !NAME.test(request.name))
+    throw new InputError(
+      "BAD_OPTION",
+      "--name takes up to 60 letters, digits, dots, dashes and underscores.",
+    );
+  const report = (findings: readonly Finding[]): void =>
+    findings.forEach((each) => options.onFinding?.(each));
+  const deployer = await Deployer.open(writer, options);
+  const place = { ...deployer.chain, file: deployer.records.file };
+  const name = request.name ?? request.kind;
+
+  switch (request.kind) {
+    case "allowlist": {
+      const { members, findings } = await readAllowlist(request.list);
+      report(findings);
+      // The constructor pairs its two lists by position, so members without a validator come last.
+      const paired = members.toSorted((a, b) => Number(!a.validator) - Number(!b.validator));
+      const args = [paired.map(({ account }) => account), validatorsOf(paired)];
+      const allowlist = await deployer.deploy(name, ownCreation("ValidatorSmartContractAllowList", args));
+      if (!("blockNumber" in allowlist)) return { ...place, contracts: [allowlist] };
+      const handover = await planHandover(writer.rpc, allowlist.address, writer.options);
+      return { ...place, contracts: [allowlist], handover };
+    }
+    case "registry": {
+      const owner = await resolveOwner(deployer, request.owner ?? writer.from);
+      const logic = await deployer.deploy(`${name}-implementation`, ownCreation("ConsensusRegistry", []));
+      if (!("blockNumber" in logic)) {
+        report([
+          note("PROXY_NOT_TRIED", "The proxy follows in a second transaction, which needs this one mined."),
+        ]);
+        return { ...place, contracts: [logic] };
+      }
+      const proxy = await deployer.deploy(
+        name,
+        ownCreation("ConsensusRegistryProxy", [logic.address, owner]),
+      );
+      const contracts = [logic, proxy];
+      if (!("blockNumber" in proxy)) return { ...place, contracts };
+      // It is the first and only contract that the proxy creates.
+      const proxyAdmin = getCreateAddress({ from: proxy.address, nonce: 1 }).toLowerCase() as Address;
+      return { ...place, contracts, proxyAdmin };
+    }
+    case "validator-config": {
+      const inbound = oneOf("inbound policy", request.inbound ?? "ip-or-hostname", [
+        "ip-or-hostname",
+        "ip-only",
+      ]);
+      const owner = await resolveOwner(deployer, request.owner ?? writer.from);
+      const twin = ownCreation(inbound === "ip-only" ? "ValidatorConfigIpOnly" : "ValidatorConfig", [owner]);
+      return { ...place, contracts: [await deployer.deploy(name, twin)] };
+    }
+    case "policy-owner": {
+      const { consortium, findings } = await readConsortium(request.consortium);
+      report(findings);
+      const creation = ownCreation(POLICY_OWNER_CONTRACT, policyOwnerArguments(consortium));
+      return { ...place, contracts: [await deployer.deploy(name, creation)] };
+    }
+    case "artifact": {
+      const findings: Finding[] = [];
+      const creation = await artifactCreation(request, deployer.rules.fork, findings);
+      report(findings);
+      return { ...place, contracts: [await deployer.deploy(request.name ?? creation.contract, creation)] };
+    }
+  }
+}
+
+async function resolveOwner(deployer: Deployer, given: string): Promise<Address> {
+  const text = given.trim();
+  const address = parseAddress(text);
+  if (address === ZERO_ADDRESS)
+    throw new InputError(
+      "BAD_ADDRESS",
+      "--owner is the zero address, for which nobody can act. Give another.",
+    );
+  if (address !== undefined) {
+    if (!hasWrongChecksum(text, address)) return address;
+    const fault = `--owner: the capitals in ${text} do not match its checksum.`;
+    throw new InputError("WRONG_CHECKSUM", `${fault} Look for a typing error.`);
+  }
+  const record = await deployer.records.find(text);
+  if (record === undefined) {
+    // Not shown, in case it is a key.
+    const fault = `--owner is neither an address nor a name that ${deployer.records.file} has for this chain.`;
+    throw new InputError("BAD_ADDRESS", `${fault} Give 0x and 40 hex digits, or deploy the owner first.`);
+  }
+  const absence = await deployer.findAbsence(text, record);
+  if (absence) throw absence;
+  return record.address;
+}

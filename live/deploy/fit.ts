@@ -1,0 +1,134 @@
+/** Whether code suits a chain's fork and size limits, and whether what arrived is what was sent. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { hexToBytes } from "../../base/hex";
+import { type Fork, forkAt, includesFork } from "../../consensus/forks";
+import { scanCode } from "../../genesis/check/bytecode";
+import { describeMissingOpcodes } from "../../genesis/check/code";
+import { assertSameChain, loadKnownChain } from "../known-chain";
+import { fetchHeader, fetchHeadNumber } from "../node-reads";
+import { type RpcClient, RpcRefusal } from "../rpc-client";
+import { assertAffordable, type Message } from "../write/prepare";
+import { RevertError, simulateCall } from "../write/revert";
+
+export interface CodeRules {
+  /** Without a genesis, the newest fork whose opcodes the node runs. */
+  readonly fork: Fork;
+  /** Only a genesis tells. Without one, the node's own refusal counts. */
+  readonly sizeLimitBytes?: number;
+}
+
+/** EIP-3860, from Shanghai on. `contractSizeLimit` does not move it. */
+const CREATION_LIMIT_BYTES = 49_152;
+const TOO_LARGE = /code (is )?too large|code size/i;
+const PUSH1 = 0x60;
+const PUSH20 = 0x73;
+const PUSH32 = 0x7f;
+
+/** For each fork that brought opcodes, one that runs on two zeros: RETURNDATASIZE, SHL, CHAINID and so on. */
+const PROBES: readonly (readonly [Fork, opcode: string])[] = [
+  ["byzantium", "3d"],
+  ["constantinople", "1b"],
+  ["istanbul", "46"],
+  ["london", "48"],
+  ["shanghai", "5f"],
+  ["cancun", "5c"],
+  ["osaka", "1e"],
+];
+
+export async function fetchCodeRules(
+  rpc: RpcClient,
+  from: Address,
+  genesis: string | object | undefined,
+): Promise<CodeRules> {
+  if (genesis === undefined) return { fork: await probeFork(rpc, from) };
+  const known = await loadKnownChain(genesis);
+  await assertSameChain(rpc, known);
+  const { number, timestamp } = (await fetchHeader(rpc, await fetchHeadNumber(rpc))).header;
+  const { forks, contractSizeLimitBytes } = known.genesis.config;
+  return { fork: forkAt(forks, { number, timestamp }), sizeLimitBytes: contractSizeLimitBytes };
+}
+
+async function probeFork(rpc: RpcClient, from: Address): Promise<Fork> {
+  const runs = await Promise.all(
+    PROBES.map(async ([fork, opcode]) => {
+      try {
+        await simulateCall(rpc, { from, data: `0x60006000${opcode}00` }, { description: fork });
+        return true;
+      } catch (error) {
+        if (error instanceof RevertError) return false;
+        throw error;
+      }
+    }),
+  );
+  return PROBES.findLast((_, index) => runs[index])?.[0] ?? "homestead";
+}
+
+/** Tries a creation on the node, and resolves to the code that it would leave. Throws if the chain cannot take it. */
+export async function tryCreation(
+  rpc: RpcClient,
+  { fork, sizeLimitBytes }: CodeRules,
+  message: Message,
+  write: { readonly contract: string; readonly description: string; readonly abi: readonly object[] },
+): Promise<Uint8Array> {
+  const { contract } = write;
+  const assertOpcodes = (code: Uint8Array): void => {
+    const words = describeMissingOpcodes(scanCode(code), fork);
+    if (words === undefined) return;
+    throw new InputError(
+      "FORK_TOO_OLD",
+      `${contract} cannot run on this chain. ${words.problem}. ${words.fix}.`,
+    );
+  };
+
+  const creation = hexToBytes(message.data);
+  assertOpcodes(creation);
+  if (includesFork(fork, "shanghai") && creation.length > CREATION_LIMIT_BYTES) {
+    throw new InputError(
+      "CODE_TOO_LARGE",
+      `${contract} and its arguments take ${creation.length} bytes, and from Shanghai on a creation may have ${CREATION_LIMIT_BYTES}. Split the contract, or put it in the genesis.`,
+    );
+  }
+  if (message.valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
+
+  const output = await simulateCall(rpc, message, write).catch((error: unknown) => {
+    const isRefusal = error instanceof RevertError || error instanceof RpcRefusal;
+    if (!isRefusal || !TOO_LARGE.test(error.message)) throw error;
+    const limit = sizeLimitBytes === undefined ? "" : ` of ${sizeLimitBytes} bytes`;
+    throw new InputError(
+      "CODE_TOO_LARGE",
+      `The code of ${contract} is over the chain's size limit${limit}. Make it smaller, or raise contractSizeLimit in every node's genesis.`,
+      { cause: error },
+    );
+  });
+  const code = hexToBytes(output);
+  if (code.length === 0) {
+    const fault = `The constructor of ${contract} leaves no code.`;
+    throw new InputError("CONTRACT_NOT_DEPLOYABLE", `${fault} Check that the artifact holds creation code.`);
+  }
+  // A constructor can get by without an opcode that the contract needs later.
+  assertOpcodes(code);
+  return code;
+}
+
+/** Whether `code` stands in the creation code, apart from what solc leaves blank: immutables, and a library's address. */
+export function isCopiedFrom(creation: Uint8Array, code: Uint8Array): boolean {
+  for (let start = 0; start + code.length <= creation.length; start++) {
+    if (fills(creation.subarray(start, start + code.length), code)) return true;
+  }
+  return false;
+}
+
+function fills(template: Uint8Array, code: Uint8Array): boolean {
+  for (let at = 0; at < code.length;) {
+    const opcode = template[at] ?? 0;
+    if (opcode !== code[at]) return false;
+    const end = at + 1 + (opcode >= PUSH1 && opcode <= PUSH32 ? opcode - PUSH1 + 1 : 0);
+    const operand = template.subarray(at + 1, end);
+    const mayBeBlank = opcode === PUSH32 || (opcode === PUSH20 && at === 0);
+    const isBlank = mayBeBlank && operand.every((byte) => byte === 0);
+    if (!isBlank && Buffer.compare(operand, code.subarray(at + 1, end)) !== 0) return false;
+    at = end;
+  }
+  return true;
+}

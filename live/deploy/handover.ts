@@ -1,0 +1,93 @@
+/** The transition that would put a deployed allowlist in charge of the validators, and whether Besu would survive it. */
+import type { Address } from "../../base/address";
+import { QuorateError } from "../../base/errors";
+import { formatList } from "../../base/format-list";
+import { isTimeFork } from "../../consensus/forks";
+import { settingsAfter } from "../../consensus/transitions";
+import type { TransitionJson } from "../../genesis/transition-entries";
+import { callValidatorContract, fetchClient, fetchHeadNumber } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
+import { Sandbox, type SandboxOptions } from "../write/sandbox";
+
+export interface Handover {
+  /** "possible" speaks of the schedule alone: the list's validators must be running as well. */
+  readonly verdict: "possible" | "unsafe" | "unsupported" | "unknown" | "in-charge";
+  readonly reason: string;
+  /** For `config.transitions.qbft`. */
+  readonly transition?: TransitionJson;
+  /** Writes it into a genesis file. Only if it is possible. */
+  readonly command?: string;
+}
+
+/** Time for every member to restart its node with the new genesis. */
+const NOTICE_SECONDS = 86_400;
+
+export async function planHandover(
+  rpc: RpcClient,
+  address: Address,
+  options: SandboxOptions,
+): Promise<Handover> {
+  const entryAt = (block: number): TransitionJson => ({
+    block,
+    validatorselectionmode: "contract",
+    validatorcontractaddress: address,
+  });
+  const head = await fetchHeadNumber(rpc);
+  const sandbox = await Sandbox.open(rpc, options).catch((error: unknown) => {
+    // The contract is deployed, and that must be reported whatever becomes of the advice.
+    if (error instanceof QuorateError) return error;
+    throw error;
+  });
+  if (!(sandbox instanceof Sandbox)) {
+    const cause = sandbox?.message ?? "This chain is not QBFT.";
+    const reason = `${cause} So this transition shows only the form, and was not checked.`;
+    return { verdict: "unknown", reason, transition: entryAt(head + NOTICE_SECONDS) };
+  }
+
+  const { planner, chain } = sandbox.copy.node;
+  const { schedule } = planner;
+  const current = sandbox.validatorContract;
+  if (current === address)
+    return { verdict: "in-charge", reason: "This allowlist already names the validators." };
+  if ((await fetchClient(rpc)) === "goquorum")
+    return {
+      verdict: "unsupported",
+      reason: "GoQuorum has transitions of its own, which quorate does not write.",
+    };
+  if (schedule.bft.engine !== "qbft")
+    return {
+      verdict: "unsupported",
+      reason: "IBFT 2.0 cannot take its validators from a contract. Only QBFT can.",
+    };
+
+  const time = Math.max(chain.head.timestamp, Math.floor(Date.now() / 1000)) + NOTICE_SECONDS;
+  const block =
+    head + Math.ceil(NOTICE_SECONDS / Math.max(1, settingsAfter(schedule, chain.head).blockPeriodSeconds));
+  const goesByTime = schedule.forks.some(({ fork, at }) => isTimeFork(fork) && at <= time);
+  if (goesByTime && current === undefined) {
+    return {
+      verdict: "unsafe",
+      reason:
+        "Do not add this transition: it would halt the chain. A time fork (Shanghai or later) is in force by then, so Besu goes by timestamps, and it cannot switch from header votes to a contract by time. Stay with header votes, or start a chain with the allowlist in its genesis.",
+      transition: entryAt(block),
+    };
+  }
+
+  const listed = (await callValidatorContract(rpc, address, head)) ?? [];
+  const newcomers = listed.filter((validator) => !sandbox.validators.includes(validator));
+  const reason = [
+    `This transition puts the allowlist in charge in about a day${goesByTime ? '; with a time fork in force, its "block" is a timestamp' : ""}.`,
+    "Every node must restart with it before then.",
+    newcomers.length > 0 &&
+      `It brings in ${formatList(newcomers)}: the chain halts unless two thirds of the list's validators are running.`,
+    options.genesis === undefined &&
+      "Forks and transitions still to come were not seen: give --genesis for those.",
+  ];
+  const moment = goesByTime ? `--time ${time}` : `--block ${block}`;
+  return {
+    verdict: "possible",
+    reason: reason.filter(Boolean).join(" "),
+    transition: entryAt(goesByTime ? time : block),
+    command: `quorate genesis transition genesis.json ${moment} --contract-address ${address}`,
+  };
+}

@@ -1,0 +1,163 @@
+/** `deployments.json`: what was deployed on each chain, and what was signed but is not yet known to be mined. */
+import { existsSync } from "node:fs";
+
+import { type Address, parseAddress } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { type Hex, isHex } from "../../base/hex";
+import { isJsonObject, parseJson } from "../../base/json";
+import { readText } from "../../base/read-text";
+import { writeFileSafely } from "../../base/write-file";
+
+const VERSION = 1;
+
+interface Signed {
+  readonly contract: string;
+  readonly address: Address;
+  readonly transactionHash: Hex;
+  readonly deployer: Address;
+  /** For people. Integers are decimal text. */
+  readonly arguments: readonly unknown[];
+  readonly encodedArguments: Hex;
+  readonly valueWei: string;
+  /** Of the creation code, linked and without the arguments. */
+  readonly creationCodeHash: Hex;
+  /** Of the code at the address. While pending, of the code that the constructor returned when it was tried. */
+  readonly codeHash: Hex;
+  readonly codeSizeBytes: number;
+}
+
+export interface DeploymentRecord extends Signed {
+  readonly blockNumber: number;
+}
+
+export interface PendingRecord extends Signed {
+  readonly name: string;
+  readonly signedTransaction: Hex;
+}
+
+export interface ChainIdentity {
+  readonly chainId: string;
+  readonly genesisHash: Hex;
+}
+
+export interface ChainRecords {
+  readonly contracts: Readonly<Record<string, DeploymentRecord>>;
+  /** Oldest first. A name has several if a transaction was sent again at a higher price. */
+  readonly pending: readonly PendingRecord[];
+  /** Records that made way for others. Their contracts may still be in use. */
+  readonly replaced: readonly (DeploymentRecord & { readonly name: string })[];
+}
+
+type Chain = ChainIdentity & ChainRecords;
+
+/** One chain's part of the file. It is read afresh for every question and change, since others may write to it too. */
+export class Records {
+  constructor(
+    readonly file: string,
+    private readonly identity: ChainIdentity,
+  ) {}
+
+  async find(name: string): Promise<DeploymentRecord | undefined> {
+    const { contracts } = this.ownOf(await this.readChains());
+    return Object.hasOwn(contracts, name) ? contracts[name] : undefined;
+  }
+
+  async pending(name: string): Promise<PendingRecord[]> {
+    return this.ownOf(await this.readChains()).pending.filter((each) => each.name === name);
+  }
+
+  /** The hash of another genesis with this chain id, on whose chain the name was deployed. */
+  async otherGenesisWith(name: string): Promise<Hex | undefined> {
+    const { chainId, genesisHash } = this.identity;
+    return (await this.readChains()).findLast(
+      (chain) =>
+        chain.chainId === chainId &&
+        chain.genesisHash !== genesisHash &&
+        Object.hasOwn(chain.contracts, name),
+    )?.genesisHash;
+  }
+
+  addPending(record: PendingRecord): Promise<void> {
+    return this.update((own) => ({ pending: [...without(own.pending, [record.transactionHash]), record] }));
+  }
+
+  dropPending(hashes: readonly Hex[]): Promise<void> {
+    return this.update(({ pending }) => ({ pending: without(pending, hashes) }));
+  }
+
+  confirm(name: string, record: DeploymentRecord): Promise<void> {
+    return this.update(({ contracts, pending, replaced }) => {
+      const former = Object.hasOwn(contracts, name) ? contracts[name] : undefined;
+      const isReplaced = former !== undefined && former.transactionHash !== record.transactionHash;
+      return {
+        contracts: { ...contracts, [name]: record },
+        pending: pending.filter((each) => each.name !== name),
+        replaced: isReplaced ? [...replaced, { name, ...former }] : replaced,
+      };
+    });
+  }
+
+  private async update(change: (own: ChainRecords) => Partial<ChainRecords>): Promise<void> {
+    const earlier = await this.readChains();
+    const own = this.ownOf(earlier);
+    const changed = { ...own, ...change(own) };
+    const chains = earlier.includes(own)
+      ? earlier.with(earlier.indexOf(own), changed)
+      : [...earlier, changed];
+    const text = JSON.stringify({ version: VERSION, chains }, null, 2);
+    await writeFileSafely(this.file, `${text}\n`, { overwrite: true });
+  }
+
+  private ownOf(chains: readonly Chain[]): Chain {
+    const { chainId, genesisHash } = this.identity;
+    const own = chains.find((chain) => chain.chainId === chainId && chain.genesisHash === genesisHash);
+    return own ?? { chainId, genesisHash, contracts: {}, pending: [], replaced: [] };
+  }
+
+  private async readChains(): Promise<Chain[]> {
+    const { file } = this;
+    const text = existsSync(file) ? (await readText(file)).text : "";
+    if (text.trim() === "") return [];
+    const json = parseJson(text, { source: file, lenient: true });
+    const { version, chains }: Record<string, unknown> = isJsonObject(json) ? json : {};
+    const refuse = (fault: string): InputError => new InputError("DEPLOYMENTS_INVALID", `${file} ${fault}.`);
+    if (typeof version === "number" && version > VERSION)
+      throw refuse(`has version ${version}, and this quorate reads version ${VERSION}. Upgrade quorate`);
+    if (version !== VERSION || !Array.isArray(chains))
+      throw refuse("is not quorate's record of deployments. Name another file with --deployments");
+    const damaged = chains.findIndex((chain) => !isChain(chain));
+    if (damaged >= 0) throw refuse(`is damaged in chains[${damaged}]. Restore it from version control`);
+    return chains as Chain[];
+  }
+}
+
+function without(pending: readonly PendingRecord[], hashes: readonly Hex[]): PendingRecord[] {
+  return pending.filter(({ transactionHash }) => !hashes.includes(transactionHash));
+}
+
+function isChain(chain: unknown): boolean {
+  if (!isJsonObject(chain)) return false;
+  const { chainId, genesisHash, contracts, pending, replaced } = chain;
+  return (
+    typeof chainId === "string" &&
+    isHex(genesisHash) &&
+    isJsonObject(contracts) &&
+    Object.values(contracts).every((each) => isSigned(each) && Number.isSafeInteger(each.blockNumber)) &&
+    Array.isArray(pending) &&
+    pending.every(
+      (each) => isSigned(each) && typeof each.name === "string" && isHex(each.signedTransaction),
+    ) &&
+    Array.isArray(replaced)
+  );
+}
+
+function isSigned<Value>(record: Value): record is Value & Record<string, unknown> {
+  if (!isJsonObject(record)) return false;
+  const { address, deployer, transactionHash, creationCodeHash, codeHash, encodedArguments } = record;
+  return (
+    [address, deployer].every((each) => typeof each === "string" && parseAddress(each) !== undefined) &&
+    [transactionHash, creationCodeHash, codeHash, encodedArguments].every((each) => isHex(each)) &&
+    [record.contract, record.valueWei].every((each) => typeof each === "string") &&
+    Number.isSafeInteger(record.codeSizeBytes)
+  );
+}

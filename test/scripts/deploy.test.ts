@@ -1,0 +1,88 @@
+import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { readFileSync } from "node:fs";
+import path from "node:path";
+
+import { expect } from "chai";
+
+import { RpcClient, type RunningNode, startNode } from "../../index";
+import { ROOT, scratchFolder } from "../support/cli";
+import { ORGS } from "../support/running-chain";
+
+const HARDHAT = require.resolve("hardhat/internal/cli/bootstrap.js");
+const { key, account } = ORGS[0]!;
+const INHERITED = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(BESU|DEPLOY|HARDHAT)_/.test(name)),
+);
+
+function hardhatRun(script: string, variables: Record<string, string>) {
+  const words = [HARDHAT, "run", "--no-compile", `scripts/deploy-${script}.ts`, "--network", "besu"];
+  return new Promise<{ status: number; output: string }>((resolve) => {
+    execFile(
+      process.execPath,
+      words,
+      { cwd: ROOT, env: { ...INHERITED, ...variables } },
+      (error, stdout, stderr) => resolve({ status: Number(error?.code ?? 0), output: stdout + stderr }),
+    );
+  });
+}
+
+async function deployWith(script: string, url: string, chainId: bigint) {
+  const file = path.join(scratchFolder(), "deployments.json");
+  const variables = { BESU_RPC_URL: url, BESU_PRIVATE_KEY: key, BESU_CHAIN_ID: `${chainId}` };
+  const { status, output } = await hardhatRun(script, { ...variables, DEPLOY_DEPLOYMENTS: file });
+  expect(status, output).to.equal(0);
+  expect(output).not.to.contain(key.slice(2));
+  return { output, contracts: JSON.parse(readFileSync(file, "utf8")).chains[0].contracts };
+}
+
+describe("the deploy scripts", function () {
+  this.timeout(300_000);
+  let besu: RunningNode;
+  let hardhatNode: ChildProcess;
+  let hardhatUrl: Promise<string>;
+
+  before(async () => {
+    hardhatNode = spawn(process.execPath, [HARDHAT, "node", "--hostname", "127.0.0.1", "--port", "0"], {
+      cwd: ROOT,
+      env: { ...INHERITED, QUORATE_SIMULATOR: "off" },
+      stdio: ["ignore", "pipe", "inherit"],
+    });
+    hardhatUrl = new Promise((resolve) => {
+      hardhatNode.stdout!.on("data", (chunk) => {
+        const [url] = /http:\/\/127\.0\.0\.1:\d+/.exec(String(chunk)) ?? [];
+        if (url) resolve(url);
+      });
+    });
+    besu = await startNode({ besu: true, mining: "auto", port: 0, minGasPriceWei: 0n });
+  });
+
+  after(async () => {
+    hardhatNode.kill();
+    await besu.close();
+  });
+
+  it("deploy an allowlist to a node that answers as Besu does, and print its transition", async () => {
+    const { output, contracts } = await deployWith("allowlist", besu.url, besu.chainId);
+    expect(output).to.contain(`"validatorcontractaddress": "${contracts.allowlist.address}"`);
+    expect(output).to.contain("DEPLOY_LIST is not set");
+  });
+
+  it("deploy the registry to hardhat node, owned by the deployer", async () => {
+    const url = await hardhatUrl;
+    const { contracts } = await deployWith("registry", url, 31337n);
+    const call = { to: contracts.registry.address, data: "0x8da5cb5b" };
+    expect(await new RpcClient(url).call("eth_call", call, "latest")).to.contain(account.slice(2));
+  });
+
+  it("explain each variable that is missing or wrong, without showing a key", async () => {
+    const { status, output } = await hardhatRun("registry", {
+      BESU_PRIVATE_KEY: key.slice(0, -1),
+      BESU_CHAIN_ID: key,
+    });
+    expect(status).to.equal(1);
+    expect(output).to.match(
+      /BESU_RPC_URL is not set.*\nBESU_PRIVATE_KEY cannot be used.*\nBESU_CHAIN_ID cannot be/,
+    );
+    expect(output).not.to.contain(key.slice(2, 30));
+  });
+});
