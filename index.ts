@@ -99,3 +99,4 @@ export type { ApplyOptions } from "./live/apply/session";
 export { Logging } from "./base/logging/logging";
 export { createMonitor, type MonitorOptions } from "./server/monitor";
 export { type OperationsOptions, startOperations } from "./server/operations/service";
+export { deploy, type Deployment, type DeployRequest } from "./live/deploy/deploy";
