@@ -1,7 +1,7 @@
 /** What can be deployed, and in which transactions. */
 import { getCreateAddress } from "ethers/address";
 
-import { type Address, hasWrongChecksum, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { validatorsOf } from "../../genesis/allowlist/members";
@@ -127,9 +127,9 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
       "--owner is the zero address, for which nobody can act. Give another.",
     );
   if (address !== undefined) {
-    if (!hasWrongChecksum(text, address)) return address;
-    const fault = `--owner: the capitals in ${text} do not match its checksum.`;
-    throw new InputError("WRONG_CHECKSUM", `${fault} Look for a typing error.`);
+    const doubt = checksumDoubt(text);
+    if (doubt) throw new InputError("WRONG_CHECKSUM", `--owner: ${doubt}`);
+    return address;
   }
   const record = await deployer.records.find(text);
   if (record === undefined) {
