@@ -97,6 +97,10 @@ export class Planner {
       catchUpCount: dialect.catchUpCountOf(members.length),
       proposerOf: (round) => this.proposerAfter(parent, members, round, dialect.proposerPolicy),
       roundSeconds: (round) => dialect.roundSeconds(round),
+      isTooEarly:
+        this.schedule.bft.transitions.length > 0
+          ? (timestamp) => this.isTooEarly(parent, timestamp)
+          : undefined,
       holdBack:
         emptyBlockPeriodSeconds > 0
           ? { until, lookEverySeconds: this.periodAfter(parent), isByAll: dialect.doAllHoldBack }
@@ -188,6 +192,12 @@ export class Planner {
     const decision = decide(rules, timeline, this.seedAfter(parent));
     if (decision) return decision;
     throw new ChainHaltedError(parent.number, explainStall(rules, currentConditions(network, members)));
+  }
+
+  /** A transition that is read as a timestamp can lengthen the period for the header rule before it does for the timer. */
+  private isTooEarly(parent: Block, timestamp: number): boolean {
+    const period = periodSeconds(settingsForBlock(this.schedule, { number: parent.number + 1, timestamp }));
+    return timestamp < parent.timestamp + Math.floor(period);
   }
 
   private proposerAfter(

@@ -8,6 +8,8 @@ export interface HeightRules {
   readonly quorum: number;
   proposerOf(round: number): Address;
   roundSeconds(round: number): number;
+  /** Set where header rules can refuse a timestamp that the block timer allowed. Such a proposal costs its round. */
+  readonly isTooEarly?: (timestamp: number) => boolean;
   /** Set while empty blocks are held back: round 0's proposer, or every validator, then waits until this time. */
   readonly holdBack?: {
     readonly until: number;

@@ -28,8 +28,9 @@ export function decideInStep(rules: HeightRules, { opensAt, conditions }: Timeli
   let time = opensAt;
   for (let round = 0; round < MAX_ROUNDS && time <= opensAt + LONGEST_WAIT_SECONDS; round++) {
     const builder = rules.proposerOf(round);
-    if (isPresent.has(builder))
-      return { builder, timestamp: timestampAt(time, round), round, finalAt: time, signers };
+    const timestamp = timestampAt(time, round);
+    if (isPresent.has(builder) && !rules.isTooEarly?.(timestamp))
+      return { builder, timestamp, round, finalAt: time, signers };
     time += rules.roundSeconds(round);
   }
   return undefined;

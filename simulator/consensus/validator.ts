@@ -90,7 +90,7 @@ export class Validator {
     } else if (message.kind === "proposal") {
       // A proposal for a later round carries the announcements that justify it.
       if (round > this.round) this.enter(round);
-      if (this.accepted !== undefined) return;
+      if (this.accepted !== undefined || this.rules.isTooEarly?.(message.candidate.timestamp)) return;
       this.accepted = message.candidate;
       this.send("prepare", message.candidate);
     }

@@ -88,6 +88,17 @@ describe("outages in the simulator", () => {
     expect(await validators.health()).to.deep.include({ isLive: true, margin: 0, available: [A, C, D] });
   });
 
+  it("include rounds lost to a longer period that the header rule knows of before the timer", async () => {
+    const transitions = { qbft: [{ block: 7, blockperiodseconds: 7 }] };
+    const { mine } = await start({ londonBlock: 0, shanghaiTime: 0, transitions });
+    // Block 4 is proposed at 8 s and at 12 s, and must not be dated before 6 + 7 s.
+    expect((await mine(5)).slice(2)).to.deep.equal([
+      [C, 0, 6],
+      [B, 2, 20],
+      [C, 0, 27],
+    ]);
+  });
+
   it("stop the chain at once when the quorum is lost", async () => {
     const { rpc, validators } = await start();
     await validators.offline(B, D);
