@@ -113,7 +113,9 @@ describe("quorate proposal", () => {
     const { publicKey, proofOfPossession } = blsIdentity(1);
     await proposal(`create --to registry add ${D} true 100 ${publicKey} ${proofOfPossession} --out add.json`);
     await pass("add.json", 0, 1);
-    const { rehearsal } = await proposal("create --to registry commitValidatorCommittee --dry-run");
+    const { rehearsal } = await proposal(
+      "create --to registry commitValidatorCommittee --dry-run --assume-online",
+    );
     expect(rehearsal.reason).to.include("needs a weight of 81 out of 101");
   });
 
