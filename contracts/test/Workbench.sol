@@ -63,7 +63,7 @@ contract Workbench {
         emit Outcome(made != address(0), abi.encode(made, made.code.length, made.balance));
     }
 
-    function talk(bool thenFail) external view {
+    function talk(bool thenFail) external pure {
         console.log("%s has %d wei", "alice", uint256(7));
         console.log(uint256(42), true, address(0xabc));
         console.logInt(-1);
