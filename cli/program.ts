@@ -54,6 +54,7 @@ function buildProgram(
     .description("The validator-set toolkit for permissioned EVM chains.")
     .version(packageVersion())
     .exitOverride()
+    .configureOutput({ outputError: (text, write) => write(withoutValues(text)) })
     .showHelpAfterError("Add --help to see the usage.")
     .addHelpText("after", formatExamples(["quorate genesis create validators.txt --out genesis.json"]));
 
@@ -82,6 +83,11 @@ function buildProgram(
   return program;
 }
 
+/** Commander repeats a word that it does not know, and a misspelt flag may have a key or a password attached. */
+function withoutValues(complaint: string): string {
+  return complaint.replace(/('--?[\w-]+=).*'/, "$1…'").replace(/[0-9a-f]{64,}/gi, "…");
+}
+
 function formatExamples(examples: readonly string[]): string {
   return `\n${examples.length === 1 ? "Example" : "Examples"}:\n${examples.map((line) => `  ${line}`).join("\n")}`;
 }
@@ -95,7 +101,7 @@ function reportFailure(error: unknown, words: readonly string[]): number {
   // Commander has already printed its help or its complaint.
   if (error instanceof CommanderError) {
     if (error.exitCode === 0) return 0;
-    fail("BAD_USAGE", error.message.replace(/^error: /, ""));
+    fail("BAD_USAGE", withoutValues(error.message).replace(/^error: /, ""));
     return BAD_INPUT;
   }
 
