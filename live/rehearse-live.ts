@@ -49,7 +49,7 @@ export async function rehearseLive(
 }
 
 /** The accounts that a rehearsal looks at outside the EVM. */
-function accountsNamedIn({ steps, contracts }: Plan): Address[] {
+export function accountsNamedIn({ steps, contracts }: Plan): Address[] {
   const named = steps.flatMap((step) => {
     if (step.kind === "call") return [step.from, step.to];
     return step.kind === "transition" ? step.transitions.map(({ changes }) => changes.validatorContract) : [];

@@ -16,6 +16,7 @@ import type { Rehearsal } from "../../rehearsal/result";
 import type { Block } from "../../simulator/block";
 import { healthOf, suffer } from "../../simulator/faults";
 import { copyLiveChain, type CopyOptions, type LiveCopy } from "../copy/copy-chain";
+import { accountsNamedIn } from "../rehearse-live";
 import { fetchValidators } from "./validators";
 import type { RpcClient } from "../rpc-client";
 import type { Message } from "./prepare";
@@ -146,17 +147,11 @@ export class Sandbox {
       .state;
   }
 
-  private async fetchAccountsOf({ steps, contracts }: Plan): Promise<void> {
-    const inSteps = steps.flatMap((step) => (step.kind === "call" ? [step.from, step.to] : []));
-    const transitions = [
-      ...this.copy.node.planner.schedule.bft.transitions,
-      ...steps.flatMap((step) => (step.kind === "transition" ? step.transitions : [])),
-    ];
-    const named = [
-      ...[...inSteps, contracts.registry, contracts["validator-config"], this.validatorContract],
-      ...transitions.map(({ changes }) => changes.validatorContract),
-    ];
-    await this.copy.node.chain.head.state.remote?.load(...named.filter((address) => address !== undefined));
+  private async fetchAccountsOf(plan: Plan): Promise<void> {
+    const { planner, chain } = this.copy.node;
+    const scheduled = planner.schedule.bft.transitions.map(({ changes }) => changes.validatorContract);
+    const contracts = [this.validatorContract, ...scheduled].filter((address) => address !== undefined);
+    await chain.head.state.remote?.load(...contracts, ...accountsNamedIn(plan));
   }
 }
 
