@@ -116,11 +116,14 @@ export class Records {
 
   private async readChains(): Promise<Chain[]> {
     const { file } = this;
-    const text = existsSync(file) ? (await readText(file)).text : "";
-    if (text.trim() === "") return [];
+    if (!existsSync(file)) return [];
+    const refuse = (fault: string): InputError => new InputError("DEPLOYMENTS_INVALID", `${file} ${fault}.`);
+    const { text } = await readText(file);
+    // An emptied record taken for a new one would have everything deployed a second time.
+    if (text.trim() === "")
+      throw refuse("is empty. Restore it from version control, or delete it to start a new record");
     const json = parseJson(text, { source: file, lenient: true });
     const { version, chains }: Record<string, unknown> = isJsonObject(json) ? json : {};
-    const refuse = (fault: string): InputError => new InputError("DEPLOYMENTS_INVALID", `${file} ${fault}.`);
     if (typeof version === "number" && version > VERSION)
       throw refuse(`has version ${version}, and this quorate reads version ${VERSION}. Upgrade quorate`);
     if (version !== VERSION || !Array.isArray(chains))

@@ -259,7 +259,7 @@ describe("deploy", () => {
     expect(Transaction.from(pending!.signedTransaction).hash).to.equal(pending!.transactionHash);
 
     const chain = await besu();
-    for (const text of ['{"version":2,"chains":[]}', '{"Token":"0x1"}', '{"version":1,"chains":[{}]}']) {
+    for (const text of ["", '{"version":2,"chains":[]}', '{"Token":"0x1"}', '{"version":1,"chains":[{}]}']) {
       writeFileSync(chain.file, text);
       expect(await refusal(chain.run({ kind: "registry" }))).to.match(/^DEPLOYMENTS_INVALID/);
       expect(readFileSync(chain.file, "utf8")).to.equal(text);
