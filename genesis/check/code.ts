@@ -2,13 +2,13 @@
 import type { Address } from "../../base/address";
 import { type Fork, formatFork, includesFork } from "../../consensus/forks";
 import { evmVersionFor } from "../../evm/opcodes";
+import { isPrecompileMarker } from "../../evm/precompile/marker";
 import type { Fault } from "../read/faults";
 import { type CodeScan, missingOpcodes } from "./bytecode";
 
 type Words = Pick<Fault, "problem" | "fix">;
 
 const PRECOMPILE_ADDRESS = /^0xc{8}0{31}[01]$/;
-const MARKER = 0xef;
 
 export const CREATION_CODE: Words = {
   problem: "This is creation code, and no constructor runs in a genesis",
@@ -20,8 +20,8 @@ export const PRECOMPILE_MARKER: Words = {
   fix: 'Predeploy its Solidity twin: "quorate genesis create --validator-config LIST --validator-config-as twin"',
 };
 
-export function isPrecompileMarker(address: Address, code: Uint8Array): boolean {
-  return code.length === 1 && code[0] === MARKER && PRECOMPILE_ADDRESS.test(address);
+export function marksValidatorConfig(address: Address, code: Uint8Array): boolean {
+  return isPrecompileMarker(code) && PRECOMPILE_ADDRESS.test(address);
 }
 
 export function describeMissingOpcodes(scan: CodeScan, fork: Fork): Words | undefined {

@@ -10,7 +10,7 @@ import { genesisContext } from "../boot";
 import type { Fault } from "../read/faults";
 import { allowlistContradictions, hasAllowlistInterface } from "./allowlist";
 import { actsAsConstructor, isSolcCreationCode, scanCode } from "./bytecode";
-import { CREATION_CODE, describeMissingOpcodes, isPrecompileMarker, PRECOMPILE_MARKER } from "./code";
+import { CREATION_CODE, describeMissingOpcodes, marksValidatorConfig, PRECOMPILE_MARKER } from "./code";
 import { publicFundsFault } from "./public-keys";
 import { accountPath, startingFork, type Subject } from "./subject";
 import { validatorSetFaults } from "./validators";
@@ -62,7 +62,7 @@ export class ContractChecker {
       : undefined;
     const codePath = [...accountPath(this.#subject, address), "code"];
     this.#condemned.add(address);
-    if (isPrecompileMarker(address, code))
+    if (marksValidatorConfig(address, code))
       faults.push({ code: "CONTRACT_IS_PRECOMPILE", path: codePath, ...PRECOMPILE_MARKER });
     else if (actsAsConstructor(scan))
       faults.push({ code: "CONTRACT_CREATION_CODE", path: codePath, ...CREATION_CODE });
@@ -88,7 +88,7 @@ export class ContractChecker {
 
       const scan = scanCode(code);
       const lacking = describeMissingOpcodes(scan, fork);
-      if (isPrecompileMarker(address, code))
+      if (marksValidatorConfig(address, code))
         report(["code"], { code: "PRECOMPILE_MARKER", ...PRECOMPILE_MARKER });
       if (isSolcCreationCode(scan)) report(["code"], { code: "CODE_IS_CREATION_CODE", ...CREATION_CODE });
       if (lacking) report(["code"], { code: "CODE_NEEDS_LATER_FORK", ...lacking });
