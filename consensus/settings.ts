@@ -1,6 +1,9 @@
 import type { Address } from "../base/address";
 import type { ForkSchedule } from "./forks";
 
+/** Besu's, for a genesis that gives no `epochlength`. */
+export const DEFAULT_EPOCH_LENGTH = 30_000;
+
 export type BftEngine = "qbft" | "ibft2";
 
 /** The settings that a transition can change. */

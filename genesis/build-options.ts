@@ -1,7 +1,7 @@
 import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
 import { type Fork, FORKS, formatFork, includesFork } from "../consensus/forks";
-import type { BftEngine } from "../consensus/settings";
+import { type BftEngine, DEFAULT_EPOCH_LENGTH } from "../consensus/settings";
 import { type Member, normalizeMembers } from "./allowlist/members";
 import {
   addressOf,
@@ -113,7 +113,9 @@ export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings 
     contractAddress: resolveContractAddress(options),
     blockPeriodSeconds: Number(period),
     requestTimeoutSeconds: Number(inRange("request timeout in seconds", timeout, 1n, MAX_JAVA_INT)),
-    epochLength: Number(inRange("epoch length", options.epochLength ?? 30_000, 1n, MAX_JSON_INTEGER)),
+    epochLength: Number(
+      inRange("epoch length", options.epochLength ?? DEFAULT_EPOCH_LENGTH, 1n, MAX_JSON_INTEGER),
+    ),
     gasLimit: inRange("gas limit", options.gasLimit ?? 100_000_000, 21_000n, MAX_JAVA_LONG),
     timestamp: Number(inRange("timestamp in seconds", options.timestamp ?? 0, 0n, MAX_TIMESTAMP)),
     ...resolveFees(options, fork),

@@ -1,5 +1,10 @@
 /** `config.qbft` and `config.ibft2`. */
-import type { BftConfig, BftEngine, BftSettings } from "../../consensus/settings";
+import {
+  type BftConfig,
+  type BftEngine,
+  type BftSettings,
+  DEFAULT_EPOCH_LENGTH,
+} from "../../consensus/settings";
 import * as forms from "./forms";
 import type { Section } from "./section";
 import {
@@ -77,7 +82,7 @@ export function readBft(engine: BftEngine, section: Section, transitions: Sectio
   const validatorContract =
     engine === "qbft" ? section.read("validatorcontractaddress", forms.address) : undefined;
   const initial = { ...DEFAULTS, ...readChanges(engine, section), validatorContract };
-  const epochLength = section.read("epochlength", forms.positiveCount) ?? 30_000;
+  const epochLength = section.read("epochlength", forms.positiveCount) ?? DEFAULT_EPOCH_LENGTH;
   const requestTimeoutSeconds = section.read("requesttimeoutseconds", forms.int) ?? 1;
   const entries = transitions ? readTransitions(engine, transitions) : [];
   return {

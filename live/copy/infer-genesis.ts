@@ -7,6 +7,7 @@ import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/forks";
 import { readQuantity } from "../../consensus/header-json";
 import { type BftHeader, recoverSigners } from "../../consensus/seals";
+import { DEFAULT_EPOCH_LENGTH } from "../../consensus/settings";
 import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contract";
 import { fetchClient, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
@@ -16,7 +17,6 @@ import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
 /** A value, and the finding that says how it was come by. */
 type Assumed<Value> = readonly [value: Value, finding: Finding];
 
-const DEFAULT_EPOCH_LENGTH = 30_000;
 /** Few, so that a period that a transition has changed is soon the only one seen. */
 const PERIOD_SAMPLES = 8;
 const RECURRENCES = 4;
