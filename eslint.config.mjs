@@ -11,7 +11,7 @@ const LAYERS = [
   ["precompiles"],
   ["genesis"],
   ["simulator"],
-  ["rehearsal"],
+  ["rehearsal", "network"],
   ["live"],
   ["server"],
   ["cli", "plugin", "scripts"],
