@@ -9,6 +9,10 @@ const EXPLANATIONS: Readonly<Record<string, string>> = {
   EPERM: "permission was denied. Check the rights on the file and its folder.",
   EROFS: "the disk is read-only. Choose another place.",
   ENOSPC: "the disk is full. Free some space.",
+  EDQUOT: "your disk quota is used up. Free some space.",
+  EFBIG: "it would be larger than this disk or account allows. Choose another place.",
+  ELOOP: "its links go round in a circle. Check the path.",
+  EIO: "the disk reported a fault. Check the disk.",
   ENAMETOOLONG: "the name is too long. Check the path.",
 };
 

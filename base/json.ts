@@ -3,6 +3,7 @@ import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 
 import { InputError, quote } from "./errors";
 import { descend, outlineJson } from "./json-outline";
+import { INPUT_LIMITS } from "./limits";
 import type { OnProgress } from "./progress";
 
 /** An integer is a `number` while that is exact, and a `bigint` beyond. */
@@ -70,10 +71,6 @@ export class JsonSyntaxError extends InputError {
   }
 }
 
-// Besu's JSON library has the same two limits.
-const MAX_DEPTH = 1000;
-const MAX_NUMBER_LENGTH = 1000;
-
 const CHARACTERS_PER_REPORT = 2 ** 18;
 
 const EXPECTATIONS: Readonly<Partial<Record<ReturnType<typeof printParseErrorCode>, string>>> = {
@@ -102,24 +99,36 @@ export function parseJsonDocument(
   const parents: (JsonObject | JsonValue[])[] = [];
   let container: JsonObject | JsonValue[] = top;
   let key = "";
+  let size = 0;
   let reportAt = CHARACTERS_PER_REPORT;
   const comma = { offset: -1, line: 0, column: 0 };
 
   const fail = (line: number, column: number, reason: string): never => {
     throw new JsonSyntaxError(source, { line: line + 1, column: column + 1 }, reason);
   };
+  // Whatever is kept counts, so that comments and repeated keys cannot fill the memory either.
+  const grow = (values: number): void => {
+    size += values;
+    if (size > INPUT_LIMITS.jsonValues) throw tooManyValues(source);
+  };
   const tolerate = (kind: "comment" | "trailing comma", { line, column, ...span }: TextSpan): void => {
     if (!lenient) fail(line, column, `JSON does not allow a ${kind}. Remove it.`);
+    grow(1);
     liberties.push({ kind, ...span, line: line + 1, column: column + 1 });
   };
   const add = (value: JsonValue): void => {
+    grow(1);
     comma.offset = -1;
     if (Array.isArray(container)) container.push(value);
     else setMember(container, key, value);
   };
   const open = (child: typeof container, line: number, column: number): void => {
-    if (parents.length === MAX_DEPTH) {
-      fail(line, column, `the nesting is over ${MAX_DEPTH} levels deep. Check that it is the right file.`);
+    if (parents.length === INPUT_LIMITS.jsonDepth) {
+      fail(
+        line,
+        column,
+        `the nesting is over ${INPUT_LIMITS.jsonDepth} levels deep. Check that it is the right file.`,
+      );
     }
     add(child);
     parents.push(container);
@@ -138,7 +147,8 @@ export function parseJsonDocument(
     line: number,
     column: number,
   ): JsonValue => {
-    if (length > MAX_NUMBER_LENGTH) fail(line, column, `a number is ${length} digits long. Correct it.`);
+    if (length > INPUT_LIMITS.jsonNumberLength)
+      fail(line, column, `a number is ${length} digits long. Correct it.`);
     const literal = text.slice(offset, offset + length);
     if (/[.e]/i.test(literal)) return new JsonDecimal(literal);
     return Number.isSafeInteger(value) ? value : BigInt(literal);
@@ -153,6 +163,7 @@ export function parseJsonDocument(
       key = name;
       if (!Object.hasOwn(container, name)) return;
       const earlier = (container as JsonObject)[name] ?? null;
+      grow(parents.length);
       duplicates.push({ path: [...pathOf(), name], earlier, line: line + 1, column: column + 1 });
     },
     onLiteralValue(value: JsonValue, offset, length, line, column) {
@@ -176,6 +187,14 @@ export function parseJsonDocument(
   visit(text, visitor, { allowTrailingComma: true });
   onProgress?.(1, 1);
   return { value: top[0] ?? null, duplicates, liberties };
+}
+
+function tooManyValues(source: string): InputError {
+  const limit = INPUT_LIMITS.jsonValues.toLocaleString("en-US");
+  return new InputError(
+    "FILE_TOO_LARGE",
+    `${source} has over ${limit} values. Check that it is the right file.`,
+  );
 }
 
 function describeFault(

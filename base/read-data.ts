@@ -1,5 +1,6 @@
 import { InputError, quote } from "./errors";
 import { type JsonPath, JsonSyntaxError, type JsonValue, locateJsonPaths, parseJsonDocument } from "./json";
+import { INPUT_LIMITS } from "./limits";
 import type { OnProgress } from "./progress";
 import { type DecodedText, readText } from "./read-text";
 
@@ -14,9 +15,16 @@ export interface DataFile extends ParsedData {
   readonly encoding: DecodedText["encoding"];
 }
 
-/** Reads the JSON or YAML that people write. JSON may have comments and trailing commas; no key may repeat. */
-export async function readData(file: string, onProgress?: OnProgress): Promise<DataFile> {
-  const { text, encoding } = await readText(file);
+/**
+ * Reads the JSON or YAML that people write. JSON may have comments and trailing commas; no key may repeat.
+ * @param maxBytes One of {@link INPUT_LIMITS}.
+ */
+export async function readData(
+  file: string,
+  onProgress?: OnProgress,
+  maxBytes: number = INPUT_LIMITS.listBytes,
+): Promise<DataFile> {
+  const { text, encoding } = await readText(file, maxBytes);
   return { ...(await parseData(text, file, onProgress)), encoding };
 }
 

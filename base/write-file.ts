@@ -1,16 +1,19 @@
 import { randomUUID } from "node:crypto";
-import { existsSync } from "node:fs";
-import { link, mkdir, open, readFile, realpath, rename, rm, stat } from "node:fs/promises";
+import { existsSync, type Stats } from "node:fs";
+import { link, mkdir, open, readFile, realpath, rename, rm, rmdir, stat } from "node:fs/promises";
 import path from "node:path";
 
-import { InputError } from "./errors";
+import { InputError, QuorateError } from "./errors";
 import { describeFileError, fileErrorCode } from "./file-error";
+import { holdingSignals } from "./interruption";
 
 export type WriteOutcome = "created" | "replaced" | "unchanged";
 
+type Rights = Partial<Pick<Stats, "mode" | "uid" | "gid">>;
+
 /**
  * Writes a whole file or nothing, creating its folder. A file with other content is refused unless `overwrite` is
- * set; it then keeps its permissions, and a link to it stays a link.
+ * set; it then keeps its permissions and owner, and a link to it stays a link.
  */
 export async function writeFileSafely(
   file: string,
@@ -22,8 +25,7 @@ export async function writeFileSafely(
       if (fileErrorCode(error) !== "ENOENT") throw error;
     });
     if (existing === undefined) {
-      await mkdir(path.dirname(file), { recursive: true });
-      await replace(file, content);
+      await publish(file, content);
       return "created";
     }
     // Renaming over a device or a pipe would destroy it.
@@ -31,15 +33,16 @@ export async function writeFileSafely(
       const kind = existing.isDirectory() ? "a folder" : "not an ordinary file";
       throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it is ${kind}. Name a file.`);
     }
-    if ((await readFile(file)).equals(Buffer.from(content))) return "unchanged";
+    const isSameSize = existing.size === Buffer.byteLength(content);
+    if (isSameSize && (await readFile(file)).equals(Buffer.from(content))) return "unchanged";
     if (!overwrite) {
       const message = `${file} already exists with other content. Add --force to replace it, or choose another name.`;
       throw new InputError("FILE_EXISTS", message);
     }
-    await replace(await realpath(file), content, existing.mode);
+    await publish(await realpath(file), content, existing);
     return "replaced";
   } catch (cause) {
-    if (cause instanceof InputError) throw cause;
+    if (cause instanceof QuorateError) throw cause;
     throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
   }
 }
@@ -47,10 +50,10 @@ export async function writeFileSafely(
 /** Writes a new file that only its owner can read. One that exists is never replaced, whatever it holds. */
 export async function writeSecretFile(file: string, content: string): Promise<void> {
   try {
-    await mkdir(path.dirname(file), { recursive: true });
     // A link, unlike a rename, fails if the name is taken.
-    await replace(file, content, 0o600, link);
+    await publish(file, content, { mode: 0o600 }, link);
   } catch (cause) {
+    if (cause instanceof QuorateError) throw cause;
     if (existsSync(file))
       throw new InputError(
         "FILE_EXISTS",
@@ -60,24 +63,61 @@ export async function writeSecretFile(file: string, content: string): Promise<vo
   }
 }
 
-async function replace(
+/** Writes a draft beside `file` and then gives it that name. If that fails, no draft and no new folder is left. */
+async function publish(
   file: string,
   content: string | Uint8Array,
-  mode?: number,
-  publish = rename,
+  rights: Rights = {},
+  giveName = rename,
 ): Promise<void> {
-  const draft = path.join(path.dirname(file), `.quorate-${randomUUID()}.tmp`);
-  try {
-    const handle = await open(draft, "wx", mode);
+  const folder = path.dirname(path.resolve(file));
+  const draft = path.join(folder, `.quorate-${randomUUID()}.tmp`);
+  await holdingSignals(async (stopIfInterrupted) => {
+    const firstNewFolder = await mkdir(folder, { recursive: true });
     try {
-      if (mode !== undefined) await handle.chmod(mode);
-      await handle.writeFile(content);
-      await handle.sync();
+      await writeDraft(draft, content, rights);
+      stopIfInterrupted();
+      await giveName(draft, file);
     } finally {
-      await handle.close();
+      await rm(draft, { force: true });
+      if (firstNewFolder !== undefined) await removeIfEmpty(folder, firstNewFolder);
     }
-    await publish(draft, file);
+  });
+  await syncFolder(folder);
+}
+
+async function writeDraft(
+  draft: string,
+  content: string | Uint8Array,
+  { mode, uid, gid }: Rights,
+): Promise<void> {
+  const handle = await open(draft, "wx", mode);
+  try {
+    // After an edit under sudo, the node's own user must still be able to read its genesis. Only root may do this.
+    if (uid !== undefined && gid !== undefined) await handle.chown(uid, gid).catch(() => undefined);
+    if (mode !== undefined) await handle.chmod(mode);
+    await handle.writeFile(content);
+    await handle.sync();
   } finally {
-    await rm(draft, { force: true });
+    await handle.close();
+  }
+}
+
+/** From `folder` up to `outermost`, for as long as they hold nothing. */
+async function removeIfEmpty(folder: string, outermost: string): Promise<void> {
+  try {
+    for (let each = folder; each.length >= outermost.length; each = path.dirname(each)) await rmdir(each);
+  } catch {
+    // It holds the new file, or somebody else's.
+  }
+}
+
+/** Makes the new name outlast a power cut. */
+async function syncFolder(folder: string): Promise<void> {
+  try {
+    const handle = await open(folder);
+    await handle.sync().finally(() => handle.close());
+  } catch {
+    // Windows and some network disks cannot, and the file is whole all the same.
   }
 }

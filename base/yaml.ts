@@ -17,12 +17,16 @@ import {
 
 import { InputError, printable, quote } from "./errors";
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "./json";
+import { INPUT_LIMITS } from "./limits";
 import type { ParsedData } from "./read-data";
 
-const MAX_DEPTH = 200;
-/** How many values aliases may add to those that are written out. */
-const MAX_ALIASED_VALUES = 1_000_000;
 const TEXT_TAG = "tag:yaml.org,2002:str";
+
+/** How much data there is once aliases are written out. */
+interface Size {
+  values: number;
+  characters: number;
+}
 
 type Fail = (offset: number, fault: string, code?: string) => InputError;
 
@@ -61,16 +65,19 @@ function describeFault({ message, pos: [offset] }: YAMLError, text: string): str
   return `this is not valid YAML (${printable(message.slice(0, 120))}). Correct it there.`;
 }
 
-/** Feeds the parser piece by piece, to stop at absurd nesting before anything recurses over it. */
+/** Feeds the parser piece by piece, to stop at absurd size or nesting before anything recurses over it. */
 function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine);
   lines.addNewLine(0);
+  let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
+    if (++count > INPUT_LIMITS.yamlTokens)
+      throw fail(parser.offset, "this is too much YAML. Give so large a file as JSON.", "FILE_TOO_LARGE");
     yield* parser.next(lexeme);
-    if (parser.stack.length > MAX_DEPTH) {
+    if (parser.stack.length > INPUT_LIMITS.yamlDepth) {
       throw fail(
         parser.offset,
-        `the nesting is over ${MAX_DEPTH} levels deep. Check that it is the right file.`,
+        `the nesting is over ${INPUT_LIMITS.yamlDepth} levels deep. Check that it is the right file.`,
       );
     }
   }
@@ -78,9 +85,9 @@ function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.
 }
 
 class Converter {
-  private readonly anchors = new Map<string, { value: JsonValue; size: number }>();
-  private size = 0;
-  private aliasedSize = 0;
+  private readonly anchors = new Map<string, { value: JsonValue; size: Size }>();
+  private readonly size: Size = { values: 0, characters: 0 };
+  private readonly aliased: Size = { values: 0, characters: 0 };
 
   constructor(private readonly fail: Fail) {}
 
@@ -93,13 +100,18 @@ class Converter {
         `the tag ${quote(node.tag)} means nothing here. Remove it, or quote the text.`,
       );
     }
-    const sizeBefore = this.size++;
+    const { values, characters } = this.size;
+    this.size.values++;
+    if (isScalar(node)) this.size.characters += node.source.length;
     let value: JsonValue;
     if (isMap(node)) value = this.convertMap(node);
     else if (isSeq(node)) value = node.items.map((item) => this.convert(item));
     else value = convertScalar(node);
     // Recorded only now, so that an alias inside its own anchor cannot make a cycle.
-    if (node.anchor !== undefined) this.anchors.set(node.anchor, { value, size: this.size - sizeBefore });
+    if (node.anchor !== undefined) {
+      const size = { values: this.size.values - values, characters: this.size.characters - characters };
+      this.anchors.set(node.anchor, { value, size });
+    }
     return value;
   }
 
@@ -111,9 +123,13 @@ class Converter {
         `the alias ${quote(name)} follows no complete anchor of that name. Define it first.`,
       );
     }
-    this.size += anchor.size;
-    this.aliasedSize += anchor.size;
-    if (this.aliasedSize > MAX_ALIASED_VALUES) {
+    for (const size of [this.size, this.aliased]) {
+      size.values += anchor.size.values;
+      size.characters += anchor.size.characters;
+    }
+    if (this.aliased.characters > INPUT_LIMITS.yamlAliasedCharacters)
+      throw this.fail(offset, "the aliases expand to too much text. Use fewer, or give the data as JSON.");
+    if (this.aliased.values > INPUT_LIMITS.yamlAliasedValues) {
       throw this.fail(
         offset,
         "the aliases expand to over a million values. Write the data out, or use fewer.",
@@ -131,7 +147,7 @@ class Converter {
         const sources = [this.convert(value)].flat();
         if (!sources.every(isJsonObject))
           throw this.fail(key.range[0], "<< merges only mappings. Give it one.");
-        merged.push(...sources);
+        for (const source of sources) merged.push(source);
       } else if (members.has(name)) {
         throw this.fail(
           key.range[0],

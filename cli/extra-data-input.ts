@@ -1,12 +1,10 @@
 /** What the two extra-data commands take: the flags and input of `besu rlp`, and a little more. */
-import { buffer } from "node:stream/consumers";
-
 import type { Address } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import { formatJsonPath, isJsonObject, type JsonValue, parseJson } from "../base/json";
-import { decodeText, readText } from "../base/read-text";
+import { readStandardInput, readText } from "../base/read-text";
 import type { ExtraDataFormat } from "../consensus/extra-data";
 import type { AnyExtraData } from "../consensus/extra-data-formats";
 import type { Fault } from "../genesis/read/faults";
@@ -57,7 +55,7 @@ export async function readInput(words: readonly string[], from: string | undefin
       "There is no input. Give it as an argument, with --from, or through a pipe.",
     );
   const source = "Standard input";
-  return { text: (await decodeText(await buffer(process.stdin), source)).text, source };
+  return { text: (await readStandardInput(source)).text, source };
 }
 
 /** Neither hex nor JSON begins as a name does and holds a dot or a slash. */

@@ -1,6 +1,7 @@
 import { type Address, parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../base/json";
+import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import { readData } from "../base/read-data";
 import { listNames } from "../storage/variables";
@@ -17,7 +18,7 @@ export interface SlotsFile {
  * @param address Which account of a genesis; needed if several have storage.
  */
 export async function readSlots(file: string, address?: string, onProgress?: OnProgress): Promise<SlotsFile> {
-  const { value, lineOf } = await readData(file, onProgress);
+  const { value, lineOf } = await readData(file, onProgress, INPUT_LIMITS.fileBytes);
   const refuse = (path: JsonPath, fault: string): InputError =>
     new InputError("SLOTS_INVALID", `${file}:${lineOf(path)}: ${fault}`);
   const notSlots =

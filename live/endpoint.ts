@@ -3,6 +3,7 @@ import { unescape } from "node:querystring";
 
 import { InputError } from "../base/errors";
 import { describeFileError } from "../base/file-error";
+import { INPUT_LIMITS } from "../base/limits";
 import { readText } from "../base/read-text";
 
 export interface EndpointOptions {
@@ -29,7 +30,6 @@ export class NodeError extends InputError {
 }
 
 const DEFAULT_TIMEOUT_SECONDS = 20;
-const MAX_TOKEN_FILE_BYTES = 2 ** 20;
 const SHORTEST_SECRET = 4;
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 
@@ -170,7 +170,7 @@ export class Endpoint {
 
 async function readTokenFile(file: string): Promise<string> {
   try {
-    return (await readText(file, MAX_TOKEN_FILE_BYTES)).text;
+    return (await readText(file, INPUT_LIMITS.smallFileBytes)).text;
   } catch (error) {
     // Not named, since the token itself may have been given in its place.
     const { cause } = error as Error;

@@ -2,6 +2,7 @@ import { InputError, quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { type Hex, toWord } from "../base/hex";
 import { isJsonObject, type JsonPath } from "../base/json";
+import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import type { StorageLayout } from "./layout";
 import { elementPlace, memberPlace } from "./places";
@@ -25,8 +26,6 @@ export interface EncodeOptions {
   /** Counts the entries and elements of the variables themselves, not those nested deeper. */
   readonly onProgress?: OnProgress;
 }
-
-const MAX_DEPTH = 1000;
 
 /**
  * The non-zero slots of a contract whose variables hold `values`, by name. Variables come in the layout's order, an
@@ -102,7 +101,7 @@ class Encoder {
   private write({ slot, offset, type }: Place, value: unknown): void {
     if (this.trail.length === this.progress.depth)
       this.options.onProgress?.(this.progress.done++, this.progress.total);
-    if (this.trail.length > MAX_DEPTH)
+    if (this.trail.length > INPUT_LIMITS.jsonDepth)
       throw new InputError("STORAGE_VALUE_INVALID", "The values contain themselves. Give a finite tree.");
     if (isValueType(type)) this.store(slot, this.accept(toStored(type, value, this.warn)), offset, type.size);
     else if (type.kind === "struct") this.writeStruct(slot, type, value);

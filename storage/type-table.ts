@@ -1,9 +1,8 @@
 import { InputError, printable, quote } from "../base/errors";
 import { isJsonObject, type JsonObject } from "../base/json";
+import { INPUT_LIMITS } from "../base/limits";
 import { arraySlotCount } from "./places";
 import { isValueType, type StorageField, type StorageType, type ValueType } from "./types";
-
-const MAX_NESTING = 200;
 
 /**
  * Links the `types` of a layout. It also reads OpenZeppelin's dialect, which leaves a type's parts to its id, may
@@ -45,7 +44,7 @@ export class TypeTable {
   private type(id: string): StorageType {
     let type = this.linked.get(id);
     if (type === undefined) {
-      if (this.open.has(id) || this.open.size > MAX_NESTING)
+      if (this.open.has(id) || this.open.size > INPUT_LIMITS.storageTypeDepth)
         throw damaged(pathOf(id), "is nested without end");
       this.open.add(id);
       type = this.describe(id);

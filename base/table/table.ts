@@ -1,4 +1,5 @@
 import { InputError } from "../errors";
+import { INPUT_LIMITS } from "../limits";
 import { readText } from "../read-text";
 import { type Cells, type Delimiter, splitCells } from "./cells";
 import { splitLines } from "./lines";
@@ -19,8 +20,6 @@ export interface Table {
   readonly rows: readonly Row[];
 }
 
-const MAX_FILE_BYTES = 16 * 2 ** 20;
-const MAX_LINE_LENGTH = 10_000;
 /** Blank, an underline, the bracket of a JSON array or a Markdown fence. */
 const DECORATION = /^(?:[\s,;|:"=+_*[\]-]*|```\w*)$/;
 /** Excel's note of the delimiter. */
@@ -28,15 +27,12 @@ const DELIMITER_HINT = /^"?sep=.?"?[\s,;]*$/i;
 
 /** Reads a list as people save it: in any encoding, with any line ends, delimiter, quotes and comments. */
 export async function readTable(file: string): Promise<Table> {
-  return parseTable((await readText(file, MAX_FILE_BYTES)).text, file);
+  return parseTable((await readText(file, INPUT_LIMITS.listBytes)).text, file);
 }
 
 /** @param source The name that messages give the text. */
 export function parseTable(text: string, source: string): Table {
-  if (text.split(/[\r\n\u0085\u2028\u2029]/).some((line) => line.length > MAX_LINE_LENGTH)) {
-    const message = `${source} has a line of over ${MAX_LINE_LENGTH} characters. Give a list with one entry on each line.`;
-    throw new InputError("LINE_TOO_LONG", message);
-  }
+  assertWithinLimits(text, source);
   const lines = splitLines(text);
   const filled = lines.filter(({ content }) => !DECORATION.test(content) && !DELIMITER_HINT.test(content));
   const usual = usualDelimiter(filled.map(({ content }) => splitCells(content)));
@@ -51,6 +47,19 @@ export function parseTable(text: string, source: string): Table {
     ),
     rows: all.filter(({ line }) => line >= first),
   };
+}
+
+function assertWithinLimits(text: string, source: string): void {
+  const { listLines, listLineLength } = INPUT_LIMITS;
+  const lines = text.split(/\r\n|[\r\n\v\f\u0085\u2028\u2029]/, listLines + 2);
+  if (lines.length > listLines + 1) {
+    const message = `${source} has over ${listLines.toLocaleString("en-US")} lines. Check that it is the right file.`;
+    throw new InputError("FILE_TOO_LARGE", message);
+  }
+  if (lines.some((line) => line.length > listLineLength)) {
+    const message = `${source} has a line of over ${listLineLength} characters. Give a list with one entry on each line.`;
+    throw new InputError("LINE_TOO_LONG", message);
+  }
 }
 
 /** The delimiter of most rows that have an address and something beside it. */

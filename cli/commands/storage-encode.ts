@@ -1,4 +1,5 @@
 import type { Finding } from "../../base/findings";
+import { INPUT_LIMITS } from "../../base/limits";
 import type { CommandDefinition } from "../command";
 import { addLayoutFlags, type LayoutFlags, loadLayout } from "../layout-flags";
 
@@ -17,7 +18,11 @@ export const command: CommandDefinition<LayoutFlags & { readonly values: string 
     const { readData } = await import("../../base/read-data");
     const { encodeStorage, storageToJson } = await import("../../storage/encode");
     const layout = await loadLayout(options);
-    const { value, lineOf, encoding } = await readData(options.values, output.progress("Reading"));
+    const { value, lineOf, encoding } = await readData(
+      options.values,
+      output.progress("Reading"),
+      INPUT_LIMITS.fileBytes,
+    );
     await accelerateKeccak();
 
     const findings: Finding[] = [];

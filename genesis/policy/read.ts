@@ -1,6 +1,7 @@
 /** Reads a consortium file: organisations, their members and named policies, and the rule for each kind of action. */
 import { type Finding, isError } from "../../base/findings";
 import { isJsonObject } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
 import { parseData } from "../../base/read-data";
 import { readText } from "../../base/read-text";
 import { checkConsortium } from "../../consensus/policy/check";
@@ -29,7 +30,6 @@ export interface ConsortiumFile {
   readonly findings: readonly Finding[];
 }
 
-const MAX_FILE_BYTES = 2 ** 20;
 const DEFAULT_RULE = parsePolicy("MAJORITY Admins");
 const ACCOUNT = addressField("account", /account/);
 
@@ -46,7 +46,7 @@ export async function readConsortium(
   const report: Report = (kind, line, code, message) => {
     findings.push({ severity: kind === "error" ? kind : "warning", code, path: `${file}:${line}`, message });
   };
-  const { text } = await readText(file, MAX_FILE_BYTES);
+  const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   reportLabelledSecrets(text, report);
   reportPossibleKeys(text, report);
   assertNoErrors(findings);

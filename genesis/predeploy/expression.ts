@@ -1,9 +1,9 @@
 /** Lists and calls as they are typed on a command line: `[1, 2]`, `mint(0x…, 1ether)`, `f(uint8,bool)(1, true)`. */
 import { quote } from "../../base/errors";
+import { INPUT_LIMITS } from "../../base/limits";
 import { withoutSecrets } from "../../storage/variables";
 import type { Field } from "./field";
 
-const MAX_DEPTH = 64;
 const CLOSERS: Readonly<Record<string, string>> = { "(": ")", "[": "]", "{": "}" };
 const QUOTED = /^(?:"(?:[^"\\]|\\.)*"|'[^']*')/s;
 const CALL_START = /^\s*([a-z_$][\w$]*)\s*(?=\()/i;
@@ -56,7 +56,8 @@ function splitGroup(field: Field, text: string): { items: string[]; rest: string
       if (quoted === undefined) throw field.refuse(`A quote is not closed in ${show(text)}. Close it.`);
       at += quoted.length - 1;
     } else if (closer !== undefined) {
-      if (expected.push(closer) > MAX_DEPTH) throw field.refuse("The brackets are nested too deeply.");
+      if (expected.push(closer) > INPUT_LIMITS.expressionDepth)
+        throw field.refuse("The brackets are nested too deeply.");
     } else if (")]}".includes(character) && expected.pop() !== character) break;
 
     if (expected.length === 0 || (expected.length === 1 && character === ",")) {

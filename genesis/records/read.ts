@@ -1,6 +1,7 @@
 /** Reads a list of records from CSV, JSON or YAML, as people save them. */
 import { InputError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
+import { INPUT_LIMITS } from "../../base/limits";
 import { parseData } from "../../base/read-data";
 import { readText } from "../../base/read-text";
 import { parseTable } from "../../base/table/table";
@@ -32,7 +33,6 @@ export interface ListFormat<Entry, Settings> {
 /** A field's value, and the cell that gave it. A cell that was refused has no value. */
 type Values = Map<string, { readonly cell: Cell; readonly value: unknown }>;
 
-const MAX_FILE_BYTES = 16 * 2 ** 20;
 const LOOKS_LIKE_DATA = /^\s*(?:\[\s*)?\{|^\s*-\s+\{?\s*"?[\w ]+"?:\s|^validators:/im;
 
 /** Throws a `FindingsError` that names every bad line. The findings that it returns are warnings. */
@@ -47,7 +47,7 @@ export async function readRecords<Entry, Settings>(
     findings.push({ severity, code, path: `${file}:${line}`, message });
   };
   const fields = format.fields as AnyFields;
-  const { text } = await readText(file, MAX_FILE_BYTES);
+  const { text } = await readText(file, INPUT_LIMITS.listBytes);
   reportLabelledSecrets(text, report);
   const sheet = await sheetFrom(text, file, fields, report).catch((error: unknown) => {
     assertNoErrors(findings);

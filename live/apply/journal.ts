@@ -3,6 +3,7 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { fileErrorCode } from "../../base/file-error";
 import { type Hex, isHex } from "../../base/hex";
+import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 import { writeFileSafely } from "../../base/write-file";
 import { fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
@@ -49,7 +50,7 @@ export async function writeJournal(file: string, journal: Journal): Promise<void
 export async function readJournal(file: string): Promise<Journal | undefined> {
   let json: Partial<Record<keyof Journal, unknown>> | null;
   try {
-    json = JSON.parse((await readText(file)).text) as typeof json;
+    json = JSON.parse((await readText(file, INPUT_LIMITS.listBytes)).text) as typeof json;
   } catch (error) {
     if (fileErrorCode((error as Error).cause) === "ENOENT") return undefined;
     if (!(error instanceof SyntaxError)) throw error;

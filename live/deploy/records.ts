@@ -5,6 +5,7 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
 import { isJsonObject, parseJson } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 import { writeFileSafely } from "../../base/write-file";
 
@@ -118,7 +119,7 @@ export class Records {
     const { file } = this;
     if (!existsSync(file)) return [];
     const refuse = (fault: string): InputError => new InputError("DEPLOYMENTS_INVALID", `${file} ${fault}.`);
-    const { text } = await readText(file);
+    const { text } = await readText(file, INPUT_LIMITS.listBytes);
     // An emptied record taken for a new one would have everything deployed a second time.
     if (text.trim() === "")
       throw refuse("is empty. Restore it from version control, or delete it to start a new record");

@@ -2,12 +2,12 @@
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { type Hex, hexToBytes } from "../../base/hex";
+import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
 import { isPrivateKey } from "../../base/secp256k1";
 import { localSigner, type Signer } from "./signer";
 
-const MAX_SECRET_FILE_BYTES = 2 ** 20;
 const KEY_DIGITS = 64;
 const PUBLIC_KEY_DIGITS = [66, 128, 130];
 /** Anything shorter is taken for a word or a number. */
@@ -95,7 +95,7 @@ export async function readPasswordFile(file: string): Promise<string> {
 
 async function readSecretFile(file: string, kind: string): Promise<string> {
   try {
-    return (await readText(file, MAX_SECRET_FILE_BYTES)).text;
+    return (await readText(file, INPUT_LIMITS.smallFileBytes)).text;
   } catch (error) {
     const { cause } = error as Error;
     const reason = cause

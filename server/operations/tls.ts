@@ -5,6 +5,7 @@ import type { Socket } from "node:net";
 import { TLSSocket } from "node:tls";
 
 import { InputError, messageOf } from "../../base/errors";
+import { INPUT_LIMITS } from "../../base/limits";
 import type { Logger } from "../../base/logging/logging";
 import { readText } from "../../base/read-text";
 
@@ -80,7 +81,7 @@ function readCertificates(file: string): Promise<X509Certificate[]> {
 }
 
 async function readPem<T>(file: string, expected: string, parse: (pem: string) => T): Promise<T> {
-  const { text } = await readText(file);
+  const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   const lines = text.split(/[\r\n]+/).map((line) => line.trim());
   try {
     return parse(lines.filter(Boolean).join("\n"));

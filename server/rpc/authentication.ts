@@ -5,6 +5,7 @@ import { promisify } from "node:util";
 import { type JWTPayload, jwtVerify, SignJWT } from "jose";
 
 import { InputError } from "../../base/errors";
+import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 import { checkPassword, readUsers, type Users } from "./credentials";
 
@@ -121,7 +122,7 @@ async function createIssuer(users: Users): Promise<{ verifier: Verifier; login: 
 
 async function readPublicKey(file: string, algorithm: string): Promise<Verifier> {
   const refuse = (problem: string): InputError => new InputError("BAD_PUBLIC_KEY", `${file} ${problem}`);
-  const { text } = await readText(file);
+  const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   if (text.includes("PRIVATE KEY"))
     throw refuse(
       "holds a private key, which the node must not have. Write its public half with openssl pkey -pubout.",

@@ -1,11 +1,14 @@
 import { parse, TomlError } from "smol-toml";
 
 import { InputError } from "../../base/errors";
+import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 
 export async function readToml(file: string): Promise<Readonly<Record<string, unknown>>> {
   // DOS tools end a file with Ctrl-Z, and the old Mac a line with a bare return.
-  const text = (await readText(file)).text.replace(/\r\n?/g, "\n").replace(/\cZ\s*$/, "");
+  const text = (await readText(file, INPUT_LIMITS.smallFileBytes)).text
+    .replace(/\r\n?/g, "\n")
+    .replace(/\cZ\s*$/, "");
   try {
     return parse(text);
   } catch (error) {

@@ -4,6 +4,7 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import { isJsonObject, parseJson } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 import { writeFileSafely } from "../../base/write-file";
 
@@ -19,7 +20,7 @@ export async function claimFolder(folder: string, genesisHash: Hex, chainId: big
     return;
   }
 
-  const stored = parseJson((await readText(file)).text, { source: file });
+  const stored = parseJson((await readText(file, INPUT_LIMITS.smallFileBytes)).text, { source: file });
   const field = (name: keyof typeof own): string => {
     const value = isJsonObject(stored) ? stored[name] : undefined;
     if (typeof value === "string" || typeof value === "number") return String(value);
