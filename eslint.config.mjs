@@ -20,6 +20,11 @@ const FRONTS = LAYERS.at(-1);
 const UNSHIPPED = ["test", "tools", "bench", "examples"];
 const PURE = ["storage", "consensus"];
 
+const LATE_READER = {
+  selector: `:matches(ImportExpression, CallExpression[callee.name="require"]) > Literal[value=/^(node:)?fs\\b|^(csv-parse|iconv-lite)/]`,
+  message: "Import it at the top, where the rule on reading and writing files can see it.",
+};
+
 const layering = LAYERS.flatMap((row, depth) =>
   row.map((folder) => {
     const closed = [...LAYERS.slice(depth).flat(), ...UNSHIPPED, "index"].filter((name) => name !== folder);
@@ -41,12 +46,73 @@ const layering = LAYERS.flatMap((row, depth) =>
         "no-restricted-syntax": [
           "error",
           ...rules.map(([from, message]) => ({ selector: importOf(from), message })),
+          ...(folder === "base" ? [] : [LATE_READER]),
         ],
         "no-console": FRONTS.includes(folder) ? "off" : "error",
       },
     };
   }),
 );
+
+/** Files are read, parsed and written in base/ alone, so that all get the same care. See docs/input.md. */
+const READ = "Read it with readText, readData, readTable or readToml from base/.";
+const FILE_ACCESS = [
+  "default",
+  "promises",
+  "open",
+  "openAsBlob",
+  "createReadStream",
+  "createWriteStream",
+].concat([
+  "openSync",
+  "readFile",
+  "readFileSync",
+  "writeFile",
+  "writeFileSync",
+  "appendFile",
+  "appendFileSync",
+]);
+const oneReader = [
+  {
+    files: LAYERS.flat().map((folder) => `${folder}/**/*.ts`),
+    ignores: ["base/**"],
+    rules: {
+      "no-restricted-imports": [
+        "error",
+        {
+          patterns: [
+            {
+              regex: "^(node:)?fs(/promises)?$",
+              importNames: FILE_ACCESS,
+              message: `${READ} Write it with base/write-file.`,
+            },
+            {
+              regex: "^(yaml|smol-toml|jsonc-parser)$",
+              importNamePattern: "^(parse|default)",
+              message: READ,
+            },
+            { regex: "^(csv-parse|iconv-lite)(/|$)", message: READ },
+          ],
+        },
+      ],
+      "no-restricted-properties": [
+        "error",
+        { object: "JSON", property: "parse", message: "It rounds numbers and names no line. Use base/json." },
+      ],
+    },
+  },
+  {
+    // JSON that no person writes: messages on the wire, a compiler's output, our own records, one quoted string.
+    files: [
+      "genesis/{artifact,predeploy/compile,predeploy/expression}.ts",
+      "live/{endpoint,apply/journal}.ts",
+      "server/{rpc/envelope,rpc/http,store/store}.ts",
+      "simulator/{plugins,prove-genesis,rpc/sign}.ts",
+      "storage/locate.ts",
+    ],
+    rules: { "no-restricted-properties": "off" },
+  },
+];
 
 export default defineConfig(
   { ignores: ["artifacts", "cache", "compiled", "dist", "out", "typechain-types"] },
@@ -81,4 +147,5 @@ export default defineConfig(
     rules: { "@typescript-eslint/no-unsafe-class-instance-assignment": "off" },
   },
   layering,
+  oneReader,
 );

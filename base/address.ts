@@ -1,5 +1,6 @@
 import type { Hex } from "./hex";
 import { keccak256Hex } from "./keccak";
+import { spreadsheetDamage } from "./spreadsheet";
 
 /** `0x` and 40 lower-case digits, so that `===` compares addresses and `sort()` orders them by bytes. */
 export type Address = Hex;
@@ -10,6 +11,14 @@ export const ZERO_ADDRESS: Address = `0x${"0".repeat(40)}`;
 export function parseAddress(text: string): Address | undefined {
   const digits = /^(?:0x)?([0-9a-f]{40})$/.exec(text.toLowerCase())?.[1];
   return digits === undefined ? undefined : `0x${digits}`;
+}
+
+/**
+ * What to say after "… is not an address." It does not repeat `given`, which may be a misplaced key.
+ * @example `--owner is not an address. ${addressAdvice(text)}`
+ */
+export function addressAdvice(given: unknown): string {
+  return `${spreadsheetDamage(given) ?? "Give 0x and 40 hex digits"}.`;
 }
 
 /** The EIP-55 spelling. */

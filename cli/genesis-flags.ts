@@ -1,6 +1,7 @@
 import { checksumDoubt, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import type { Finding } from "../base/findings";
+import { spreadsheetDamage } from "../base/spreadsheet";
 import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
 import type { Member } from "../genesis/allowlist/members";
 import type { GenesisOptions } from "../genesis/build-options";
@@ -81,7 +82,10 @@ function parseFunds(texts: readonly string[]): Map<string, bigint> {
       const flag = texts.length > 1 ? `--fund number ${index + 1}` : "--fund";
       const fault =
         address === undefined ? "does not begin with an address of 40 hex digits" : "has no amount";
-      throw new InputError("BAD_OPTION", `${flag} ${fault}. Write it as --fund 0x…=100ether.`);
+      throw new InputError(
+        "BAD_OPTION",
+        `${flag} ${fault}. ${spreadsheetDamage(account) ?? "Write it as --fund 0x…=100ether"}.`,
+      );
     }
     if (funds.has(address))
       throw new InputError("CONFLICTING_OPTIONS", `--fund names ${address} twice. Give it one balance.`);

@@ -5,6 +5,7 @@ import { type Address, ZERO_ADDRESS } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
 import { parseData } from "../base/read-data";
+import { spreadsheetDamage } from "../base/spreadsheet";
 import { parseSeconds, parseTime, parseWei } from "../base/units";
 import type { Consortium } from "../consensus/policy/policy";
 import { MAX_WEI, inRange } from "../genesis/build-checks";
@@ -112,6 +113,8 @@ async function encodeCall(
 }
 
 function readAddress(field: Field): Address {
+  const damage = spreadsheetDamage(field.scalar);
+  if (damage) field.refuse("BAD_ADDRESS", `${field.shown} is not an address. ${damage}.`);
   const read = (text: string): Address => ADDRESS.read(text, (code, message) => field.refuse(code, message));
   return field.parsed(read, "an address: 0x and 40 hex digits") ?? ZERO_ADDRESS;
 }

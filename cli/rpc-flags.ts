@@ -65,13 +65,13 @@ export function parseBlockFlag(text: string | undefined, flag: string): number |
 }
 
 export async function parseAddressFlag(text: string, flag: string): Promise<Address> {
-  const { checksumDoubt, parseAddress } = await import("../base/address");
+  const { addressAdvice, checksumDoubt, parseAddress } = await import("../base/address");
   const address = parseAddress(text.trim());
   // Not shown, in case it is a key.
   if (address === undefined) {
     throw new InputError(
       "BAD_ADDRESS",
-      `${flag} has a value of ${text.length} characters that is not an address. Give 0x and 40 hex digits.`,
+      `${flag} has a value of ${text.length} characters that is not an address. ${addressAdvice(text)}`,
     );
   }
   const doubt = checksumDoubt(text.trim());

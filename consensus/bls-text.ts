@@ -1,6 +1,7 @@
 /** BLS values as nodes write them in their configuration: `validator:public:bls12_381:<hex>`. */
 import { InputError } from "../base/errors";
 import type { Hex } from "../base/hex";
+import { spreadsheetDamage } from "../base/spreadsheet";
 
 export type BlsKind = "public" | "pop" | "secret";
 
@@ -37,8 +38,8 @@ export function parseBls(kind: BlsKind, text: string): Hex {
   let found = "text of another form";
   if (label !== kind) found = `a ${NAMES[label as BlsKind]}`;
   else if (digits !== undefined) found = `${digits.length} digits`;
-  throw new InputError(
-    "BLS_TEXT_INVALID",
-    `Expected a BLS ${NAMES[kind]}, but found ${found}. Write ${length} hex digits, alone or after "${formatBls(kind, "0x")}".`,
-  );
+  const wayOut =
+    spreadsheetDamage(text, NAMES[kind]) ??
+    `Write ${length} hex digits, alone or after "${formatBls(kind, "0x")}"`;
+  throw new InputError("BLS_TEXT_INVALID", `Expected a BLS ${NAMES[kind]}, but found ${found}. ${wayOut}.`);
 }

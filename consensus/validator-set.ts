@@ -1,4 +1,4 @@
-import { type Address, parseAddress } from "../base/address";
+import { type Address, addressAdvice, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Hex, hexToBytes, isHex } from "../base/hex";
 import { recoverAddress } from "../base/secp256k1";
@@ -37,7 +37,7 @@ export function createValidatorSet(addresses: readonly string[]): ValidatorSet {
   const members = addresses.map((text, index) => {
     const address = parseAddress(text);
     if (address !== undefined) return address;
-    throw new InputError("BAD_ADDRESS", `Validator ${index + 1} is not an address. Give its 40 hex digits.`);
+    throw new InputError("BAD_ADDRESS", `Validator ${index + 1} is not an address. ${addressAdvice(text)}`);
   });
   return {
     members: members.sort(),

@@ -1,5 +1,5 @@
 /** Checks of a single option of a new genesis. Each returns the value, or throws an `InputError` that names `subject`. */
-import { type Address, parseAddress, ZERO_ADDRESS } from "../base/address";
+import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import { closestName } from "../base/suggest";
 
@@ -38,10 +38,7 @@ export function addressOf(subject: string, text: string): Address {
   if (address !== undefined) return address;
   // Longer than an address, it may be a private key.
   const shown = text.length > 48 ? `of ${text.length} characters` : quote(text);
-  throw new InputError(
-    "BAD_ADDRESS",
-    `The ${subject} ${shown} is not an address. Give 0x and 40 hex digits.`,
-  );
+  throw new InputError("BAD_ADDRESS", `The ${subject} ${shown} is not an address. ${addressAdvice(text)}`);
 }
 
 export function conflict(message: string): InputError {

@@ -4,6 +4,7 @@ import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "..
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import { readData } from "../base/read-data";
+import { spreadsheetDamage } from "../base/spreadsheet";
 import { listNames } from "../storage/variables";
 import * as forms from "./read/forms";
 
@@ -85,8 +86,12 @@ function chooseAccount(alloc: JsonObject, address: string | undefined, file: str
     throw new InputError("ACCOUNT_AMBIGUOUS", `Choose an account of ${file} with --address. ${choices}`);
   }
   const wanted = parseAddress(address.trim());
+  const damage = spreadsheetDamage(address);
   if (wanted === undefined)
-    throw new InputError("ACCOUNT_UNKNOWN", `--address is not 0x and 40 hex digits. ${choices}`);
+    throw new InputError(
+      "ACCOUNT_UNKNOWN",
+      `--address is not 0x and 40 hex digits. ${damage ? `${damage}.` : choices}`,
+    );
   const [key, repeat] = keys.filter((candidate) => addressOf(candidate) === wanted);
   if (key === undefined)
     throw new InputError("ACCOUNT_UNKNOWN", `${file} has no account ${wanted}. ${choices}`);

@@ -1,7 +1,7 @@
 /** Adds a transition to a genesis file, and proves with the checker that it brings no error. */
 import { isDeepStrictEqual } from "node:util";
 
-import { type Address, parseAddress, ZERO_ADDRESS } from "../base/address";
+import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../base/address";
 import { quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { formatJsonPath, type JsonObject, parseJson } from "../base/json";
@@ -264,7 +264,7 @@ function mergeInto({ entries }: BftReading, entry: TransitionJson, replace = fal
 function addressOf(role: string, text: string): Address {
   const address =
     parseAddress(text.trim()) ??
-    refuseTransition(`The ${role} ${quote(text, 44)} is not an address. Write 0x and 40 hex digits.`);
+    refuseTransition(`The ${role} ${quote(text, 44)} is not an address. ${addressAdvice(text)}`);
   return address === ZERO_ADDRESS && role !== "beneficiary"
     ? refuseTransition(`The ${role} cannot be the zero address. Check it.`)
     : address;

@@ -1,5 +1,5 @@
 /** From values as people write them to the integers and bytes that are stored. */
-import { checksumDoubt, parseAddress } from "../base/address";
+import { addressAdvice, checksumDoubt, parseAddress } from "../base/address";
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
 import { isJsonObject, JsonDecimal } from "../base/json";
@@ -143,7 +143,8 @@ function signed(sign: string | undefined, size: bigint | undefined): bigint | un
 function toAddress(type: ValueType, value: unknown, warn?: Warn): bigint | Misfit {
   const text = typeof value === "string" ? value.trim() : "";
   const address = parseAddress(text);
-  if (address === undefined) return mismatch(type, value, "0x and 40 hex digits");
+  if (address === undefined)
+    return new Misfit(() => `${show(value)} is not a valid ${type.label}. ${addressAdvice(value)}`);
   const doubt = warn && checksumDoubt(text);
   if (doubt) warn("WRONG_CHECKSUM", doubt);
   return BigInt(address);

@@ -1,4 +1,5 @@
-import { resemblesValue, SPREADSHEET_ERROR } from "./values";
+import { SPREADSHEET_ERROR } from "../spreadsheet";
+import { resemblesValue } from "./values";
 
 export interface Line {
   /** Counted from 1, as an editor does. */

@@ -1,17 +1,12 @@
 /** What tells a list's data from its titles and names: addresses and keys, whole or damaged. */
 import { quote } from "../errors";
+import { ROUNDED_NUMBER, SPREADSHEET_ERROR } from "../spreadsheet";
 
 const HEX_VALUE = /^(?:(?:0x)?[0-9a-f]{40,}|enode:\/\/[0-9a-f]+(?:@[\w.:%[\]-]+(?:\?discport=\d+)?)?)$/i;
 
-/** What a spreadsheet shows for a formula that failed. */
-export const SPREADSHEET_ERROR = /^#(?:N\/A|NAME\?|DIV\/0!|[A-Z]{3,5}!)/;
-
-/** What a spreadsheet makes of an address that it takes for a number. */
-export const SCIENTIFIC_NUMBER = /^\d+(?:[.,]\d+)?e\+\d+$/i;
-
 const DAMAGE = [
   SPREADSHEET_ERROR,
-  SCIENTIFIC_NUMBER,
+  ROUNDED_NUMBER,
   // The prefix, or a look-alike of it, whatever follows.
   /^(?:0[xх×]|[oо][xх]\d)(?!-prefix|\s\p{L}*[g-z])/iu,
   /0x(?:[0-9a-f]{4}|\w{12})|\b(?:enode|enr):\S/i,

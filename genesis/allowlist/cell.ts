@@ -2,7 +2,8 @@ import { type Address, parseAddress, publicKeyToAddress } from "../../base/addre
 import { quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import { isPublicKey } from "../../base/secp256k1";
-import { describeCell, isValue, SCIENTIFIC_NUMBER, SPREADSHEET_ERROR } from "../../base/table/values";
+import { spreadsheetDamage } from "../../base/spreadsheet";
+import { describeCell, isValue } from "../../base/table/values";
 
 /** Why one line of a list cannot be read. */
 export class LineFault extends Error {
@@ -71,10 +72,8 @@ function diagnose(cell: string): LineFault {
 }
 
 function causeAndWayOut(cell: string, digits: string): string {
-  if (SCIENTIFIC_NUMBER.test(cell)) {
-    return "a spreadsheet has rounded it to a number. Format the column as text and paste the address again";
-  }
-  if (SPREADSHEET_ERROR.test(cell)) return "a spreadsheet's formula has failed. Put the address in its place";
+  const damage = spreadsheetDamage(cell);
+  if (damage) return damage.replace(/^A/, "a");
   if (/(?:^|[^0-9a-z])(?:0x)?[0-9a-f]{40}(?![0-9a-z])/i.test(cell)) {
     return 'it has other text around one. Give each address a column of its own, and put remarks after "# "';
   }

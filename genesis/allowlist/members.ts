@@ -1,4 +1,4 @@
-import { type Address, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError, isError } from "../../base/findings";
 import { byzantineTolerance, offlineTolerance } from "../../consensus/quorum";
@@ -31,7 +31,7 @@ export function normalizeMembers(members: readonly Member[]): Member[] {
       const text: unknown = member[role];
       const address = typeof text === "string" ? parseAddress(text) : undefined;
       if (address !== undefined) return address;
-      const message = `${pathOf(index)}.${role} is not an address. Give 0x and 40 hex digits.`;
+      const message = `${pathOf(index)}.${role} is not an address. ${addressAdvice(text)}`;
       throw new InputError("BAD_ADDRESS", message);
     };
     const account = addressOf("account");

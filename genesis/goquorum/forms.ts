@@ -21,6 +21,7 @@ export const uint256 = integer(256);
 /** geth does not pad an address. */
 export const address: besu.Form<Address> = {
   expected: besu.address.expected,
+  explain: (value) => besu.address.explain?.(value),
   parse: (value) =>
     typeof value === "string" && /^(0x)?[0-9a-f]{40}$/i.test(value) ? besu.address.parse(value) : undefined,
 };

@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import { JsonDecimal, type JsonValue } from "../../base/json";
+import { spreadsheetDamage } from "../../base/spreadsheet";
 import { exactInteger } from "../../base/units";
 import type { Fault } from "./faults";
 
@@ -12,6 +13,8 @@ export interface Form<T> {
   parse(value: JsonValue): T | undefined;
   /** Another spelling of a refused value, where there is no doubt of what it means. */
   respell?(value: JsonValue): JsonValue | undefined;
+  /** The cause of a refusal and its way out, where more can be said than what is expected. */
+  explain?(value: JsonValue): string | undefined;
   /** A warning about a value that is accepted. */
   doubt?(value: JsonValue, parsed: T): Omit<Fault, "path"> | undefined;
 }
@@ -207,6 +210,7 @@ export const wholeBytesWord: Form<Hex> = {
 export const address: Form<Address> = {
   ...padded(20),
   expected: "an address of 40 hex digits",
+  explain: (value) => spreadsheetDamage(value),
   doubt(value, parsed) {
     const length = hexDigits(value, 40)?.length ?? 40;
     if (length === 40) return undefined;
@@ -221,6 +225,7 @@ export const address: Form<Address> = {
 /** `null` stands for the empty string, which means the proposer. */
 export const beneficiary: Form<Address | null> = {
   expected: 'an address of exactly 40 hex digits, or "" for the proposer',
+  explain: (value) => spreadsheetDamage(value),
   parse(value) {
     if (typeof value !== "string") return undefined;
     if (value.trim() === "") return null;

@@ -106,7 +106,12 @@ export function readValue<T>(
   const respelt = form.respell?.(value);
   const meant = respelt === undefined ? undefined : form.parse(respelt);
   const problem = `The ${role} cannot be ${describeValue(value)}`;
-  const fault: Fault = { code: "VALUE_INVALID", path, problem, fix: `Write ${form.expected}` };
+  const fault: Fault = {
+    code: "VALUE_INVALID",
+    path,
+    problem,
+    fix: form.explain?.(value) ?? `Write ${form.expected}`,
+  };
   if (respelt === undefined || meant === undefined) faults.push(fault);
   else faults.push({ ...fault, repair: role === "key" ? { key: respelt as string } : { value: respelt } });
   return meant;

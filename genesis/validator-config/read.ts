@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
+import { spreadsheetDamage } from "../../base/spreadsheet";
 import type { InboundPolicy } from "../../precompiles/validator-config/endpoints";
 import { ACTIVE_FIELD, addressField, type Fields } from "../records/fields";
 import { type ListOptions, readRecords } from "../records/read";
@@ -71,6 +72,7 @@ export async function readValidatorConfigList(
 function readKey(cell: string): Hex {
   const digits = KEY.exec(cell)?.[1];
   if (digits !== undefined) return `0x${digits.toLowerCase()}`;
-  const message = `A value of ${cell.length} characters is not an Ed25519 public key. Write its 64 hex digits, with or without 0x.`;
+  const wayOut = spreadsheetDamage(cell, "key") ?? "Write its 64 hex digits, with or without 0x";
+  const message = `A value of ${cell.length} characters is not an Ed25519 public key. ${wayOut}.`;
   throw new InputError("BAD_PUBLIC_KEY", message);
 }

@@ -4,6 +4,7 @@ import { getCreateAddress } from "ethers/address";
 import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
+import { spreadsheetDamage } from "../../base/spreadsheet";
 import { validatorsOf } from "../../genesis/allowlist/members";
 import { readAllowlist } from "../../genesis/allowlist/read";
 import { oneOf } from "../../genesis/build-checks";
@@ -135,7 +136,8 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
   if (record === undefined) {
     // Not shown, in case it is a key.
     const fault = `--owner is neither an address nor a name that ${deployer.records.file} has for this chain.`;
-    throw new InputError("BAD_ADDRESS", `${fault} Give 0x and 40 hex digits, or deploy the owner first.`);
+    const wayOut = spreadsheetDamage(text) ?? "Give 0x and 40 hex digits, or deploy the owner first";
+    throw new InputError("BAD_ADDRESS", `${fault} ${wayOut}.`);
   }
   const absence = await deployer.findAbsence(text, record);
   if (absence) throw absence;

@@ -1,4 +1,4 @@
-import { type Address, checksumDoubt, parseAddress } from "../../base/address";
+import { type Address, addressAdvice, checksumDoubt, parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
 import { INBOUND_POLICIES, type InboundPolicy } from "./endpoints";
@@ -48,7 +48,7 @@ function readOwner(value: unknown): Address {
   const text = typeof value === "string" ? value.trim() : "";
   const owner = parseAddress(text);
   // The value is not repeated, because it could be the owner's private key.
-  if (owner === undefined) throw refusal("validatorConfig.owner must be an address: 0x and 40 hex digits.");
+  if (owner === undefined) throw refusal(`validatorConfig.owner must be an address. ${addressAdvice(value)}`);
   const doubt = checksumDoubt(text);
   if (doubt) throw refusal(`validatorConfig.owner fails its checksum. ${doubt}`);
   return owner;

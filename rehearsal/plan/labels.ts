@@ -1,6 +1,7 @@
-import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
 import { isJsonObject } from "../../base/json";
+import { spreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
 import { LineFault, readAddressCell } from "../../genesis/allowlist/cell";
 import type { Member } from "../../genesis/allowlist/members";
@@ -63,7 +64,7 @@ export class Labels {
     const suffix = this.has(text) ? undefined : ROLES.find((each) => text.endsWith(`.${each}`));
     const name = suffix ? text.slice(0, -suffix.length - 1) : text;
     if (this.has(name)) return this.resolve(field, name, suffix ?? role) ?? ZERO_ADDRESS;
-    if (/^(0x|enode:)|[0-9a-f]{30}/i.test(text)) return readAddress(field);
+    if (/^(0x|enode:)|[0-9a-f]{30}/i.test(text) || spreadsheetDamage(text)) return readAddress(field);
 
     const meant = closestName(name, this.byName.keys());
     const wayOut = meant
@@ -140,7 +141,7 @@ function readAddress(field: Field): Address {
     if (!(error instanceof LineFault)) throw error;
     // The list reader's advice is about columns, which a plan does not have.
     if (error.code !== "BAD_ADDRESS" || /^0x\w*$/i.test(text)) field.refuse(error.code, error.message);
-    else field.refuse(error.code, `${field.shown} is not an address. Give 0x and 40 hex digits.`);
+    else field.refuse(error.code, `${field.shown} is not an address. ${addressAdvice(text)}`);
     return ZERO_ADDRESS;
   }
 }

@@ -1,5 +1,5 @@
 /** What must change for the set that there is to become the set that is wanted. */
-import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import type { Member } from "../../genesis/allowlist/members";
@@ -154,7 +154,7 @@ function addressAt(text: string, index: number, role: string): Address {
   const address = parseAddress(text.trim());
   // The text is not shown, in case it is a key.
   const place = `Number ${index + 1} of the ${role} addresses`;
-  if (address === undefined) refuse("BAD_ADDRESS", `${place} is not an address. Give 0x and 40 hex digits.`);
+  if (address === undefined) refuse("BAD_ADDRESS", `${place} is not an address. ${addressAdvice(text)}`);
   if (address === ZERO_ADDRESS)
     refuse("ZERO_ADDRESS", `${place} is zero, whose key nobody has. Give the real one.`);
   const doubt = checksumDoubt(text.trim());

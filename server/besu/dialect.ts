@@ -3,6 +3,8 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { packageVersion } from "../../base/package";
+import { readToml } from "../../base/read-toml";
+import { spreadsheetDamage } from "../../base/spreadsheet";
 import { decodeTransaction } from "../../evm/transaction";
 import { minGasPrice } from "../../simulator/fees";
 import type { SimulatorNode } from "../../simulator/node";
@@ -18,7 +20,6 @@ import {
   SUBSCRIPTION_METHODS,
   type Transport,
 } from "../rpc/dialect";
-import { readToml } from "../rpc/toml";
 import { besuError, SENDER_NOT_AUTHORIZED } from "./errors";
 import { BESU_APIS, DEFAULT_APIS, isInBesu, isOnlyInBesu } from "./methods";
 
@@ -186,13 +187,14 @@ function allowlistAdapters(
 
 async function readAccountsAllowlist(file: string): Promise<Set<Address>> {
   const list = (await readToml(file))["accounts-allowlist"];
-  const refuse = (problem: string): InputError =>
-    new InputError("BAD_PERMISSIONS", `${file} ${problem}. Write it like accounts-allowlist = ["0x…"].`);
+  const refuse = (problem: string, wayOut = 'Write it like accounts-allowlist = ["0x…"]'): InputError =>
+    new InputError("BAD_PERMISSIONS", `${file} ${problem}. ${wayOut}.`);
   if (!Array.isArray(list)) throw refuse("has no accounts-allowlist");
   return new Set(
     list.map((entry, index) => {
       const address = typeof entry === "string" ? parseAddress(entry.trim()) : undefined;
-      if (address === undefined) throw refuse(`has no address as entry ${index + 1} of accounts-allowlist`);
+      if (address === undefined)
+        throw refuse(`has no address as entry ${index + 1} of accounts-allowlist`, spreadsheetDamage(entry));
       return address;
     }),
   );

@@ -2,7 +2,7 @@
 import { compare } from "bcryptjs";
 
 import { InputError, quote } from "../../base/errors";
-import { readToml } from "./toml";
+import { readToml } from "../../base/read-toml";
 
 interface User {
   readonly passwordHash: string;

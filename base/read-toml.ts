@@ -1,8 +1,8 @@
 import { parse, TomlError } from "smol-toml";
 
-import { InputError } from "../../base/errors";
-import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../base/read-text";
+import { InputError } from "./errors";
+import { INPUT_LIMITS } from "./limits";
+import { readText } from "./read-text";
 
 export async function readToml(file: string): Promise<Readonly<Record<string, unknown>>> {
   // DOS tools end a file with Ctrl-Z, and the old Mac a line with a bare return.
