@@ -5,12 +5,14 @@ import { INPUT_LIMITS } from "./limits";
 import { readText } from "./read-text";
 
 export async function readToml(file: string): Promise<Readonly<Record<string, unknown>>> {
+  return parseToml((await readText(file, INPUT_LIMITS.smallFileBytes)).text, file);
+}
+
+export function parseToml(rawText: string, file: string): Readonly<Record<string, unknown>> {
   // DOS tools end a file with Ctrl-Z, and the old Mac a line with a bare return.
-  const text = (await readText(file, INPUT_LIMITS.smallFileBytes)).text
-    .replace(/\r\n?/g, "\n")
-    .replace(/\cZ\s*$/, "");
+  const text = rawText.replace(/\r\n?/g, "\n").replace(/\cZ\s*$/, "");
   try {
-    return parse(text);
+    return parse(text, { integersAsBigInt: "asNeeded" });
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     // Without the cause, which quotes lines that may hold a password.

@@ -1,5 +1,6 @@
 /** YAML read into the values that JSON has, with none of YAML's guesses about what a number means. */
 import {
+  type Alias,
   Composer,
   type CST,
   isAlias,
@@ -51,9 +52,10 @@ export function parseYaml(rawText: string, source: string): ParsedData {
   if (extra !== undefined)
     throw fail(extra.range[0], "a second YAML document starts here. Keep one in each file.");
 
+  const converter = new Converter(fail);
   return {
-    value: new Converter(fail).convert(root),
-    lineOf: (path) => lines.linePos(offsetOf(root, path)).line,
+    value: converter.convert(root),
+    lineOf: (path) => lines.linePos(offsetOf(root, path, converter)).line,
   };
 }
 
@@ -85,7 +87,9 @@ function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.
 }
 
 class Converter {
-  private readonly anchors = new Map<string, { value: JsonValue; size: Size }>();
+  /** The node that each alias stands for. */
+  readonly targets = new Map<ParsedNode, ParsedNode>();
+  private readonly anchors = new Map<string, { node: ParsedNode; value: JsonValue; size: Size }>();
   private readonly size: Size = { values: 0, characters: 0 };
   private readonly aliased: Size = { values: 0, characters: 0 };
 
@@ -93,7 +97,7 @@ class Converter {
 
   convert(node: ParsedNode | null): JsonValue {
     if (node === null) return null;
-    if (isAlias(node)) return this.resolve(node.source, node.range[0]);
+    if (isAlias(node)) return this.resolve(node);
     if (node.tag !== undefined && !/^tag:yaml.org,2002:(str|int|float|bool|null|map|seq)$/.test(node.tag)) {
       throw this.fail(
         node.range[0],
@@ -110,12 +114,14 @@ class Converter {
     // Recorded only now, so that an alias inside its own anchor cannot make a cycle.
     if (node.anchor !== undefined) {
       const size = { values: this.size.values - values, characters: this.size.characters - characters };
-      this.anchors.set(node.anchor, { value, size });
+      this.anchors.set(node.anchor, { node, value, size });
     }
     return value;
   }
 
-  private resolve(name: string, offset: number): JsonValue {
+  private resolve(alias: Alias.Parsed): JsonValue {
+    const { source: name } = alias;
+    const [offset] = alias.range;
     const anchor = this.anchors.get(name);
     if (anchor === undefined) {
       throw this.fail(
@@ -135,6 +141,7 @@ class Converter {
         "the aliases expand to over a million values. Write the data out, or use fewer.",
       );
     }
+    this.targets.set(alias, anchor.node);
     return anchor.value;
   }
 
@@ -187,19 +194,35 @@ function isBlank(node: ParsedNode): boolean {
   return isScalar(node) && node.type === "PLAIN" && node.source === "";
 }
 
-function offsetOf(root: ParsedNode, path: JsonPath): number {
-  let node: ParsedNode | null | undefined = root;
+/** A member that comes through an alias or a merge is found where it is written. */
+function offsetOf(root: ParsedNode, path: JsonPath, { targets }: Converter): number {
+  const follow = (node: ParsedNode | null | undefined): ParsedNode | undefined =>
+    node ? (targets.get(node) ?? node) : undefined;
+  const pairOf = (start: ParsedNode, name: string): YAMLMap.Parsed["items"][number] | undefined => {
+    const maps = new Set([start]);
+    for (const map of maps) {
+      for (const pair of isMap(map) ? map.items : []) {
+        const key = isScalar(pair.key) ? pair.key.source : undefined;
+        if (key === name) return pair;
+        const merged = key === "<<" ? follow(pair.value) : undefined;
+        for (const source of isSeq(merged) ? merged.items.map(follow) : [merged])
+          if (source) maps.add(source);
+      }
+    }
+    return undefined;
+  };
+
+  let node = follow(root);
   let offset = root.range[0];
   for (const step of path) {
     if (isMap(node)) {
-      const pair: YAMLMap.Parsed["items"][number] | undefined = node.items.find(
-        ({ key }) => isScalar(key) && key.source === String(step),
-      );
+      const pair = pairOf(node, String(step));
       offset = pair?.key.range[0] ?? offset;
-      node = pair?.value;
+      node = follow(pair?.value);
     } else if (isSeq(node)) {
-      node = node.items[Number(step)];
-      offset = node?.range[0] ?? offset;
+      const item = node.items[Number(step)];
+      offset = item?.range[0] ?? offset;
+      node = follow(item);
     }
   }
   return offset;
