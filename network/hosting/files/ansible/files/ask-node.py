@@ -1,0 +1,143 @@
+"""Answers one of the playbook's questions from a node's own JSON-RPC. Exits with 1, and says why, if the answer is no.
+
+Only blocks made from now on count as evidence: an older one shows that its proposer was up, not that it still is.
+"""
+
+import argparse
+import collections
+import http.client
+import json
+import sys
+import time
+import urllib.request
+
+POLL_SECONDS = 0.25
+OVERRIDE = "To go on though the chain may stop, add -e besu_allow_halt=true."
+
+
+class NoAnswer(Exception):
+    pass
+
+
+class Node:
+    def __init__(self, settings):
+        self.settings = settings
+        # A proxy in the environment would not reach this machine's loopback.
+        self.opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def call(self, method, *params):
+        body = json.dumps({"jsonrpc": "2.0", "id": 1, "method": method, "params": params}).encode()
+        request = urllib.request.Request(self.settings.url, body, {"Content-Type": "application/json"})
+        try:
+            with self.opener.open(request, timeout=10) as response:
+                reply = json.load(response)
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            raise NoAnswer(f"{method}: {error}") from error
+        if reply.get("result") is None:
+            raise NoAnswer(f"{method}: {reply.get('error', {}).get('message', 'no result')}")
+        return reply["result"]
+
+    def validators(self):
+        """Those of the next block, which may no longer be the inventory's."""
+        return set(self.call(f"{self.settings.api}_getValidatorsByBlockNumber", "pending"))
+
+    def new_proposers(self, turns):
+        """Yields the proposer of each block made from now on, for as long as that many turns can take."""
+        deadline = time.monotonic() + self.settings.patience_seconds + turns * self.settings.turn_seconds
+        started = int(time.time())
+        seen = int(self.call("eth_blockNumber"), 16)
+        while time.monotonic() < deadline:
+            time.sleep(POLL_SECONDS)
+            for seen in range(seen + 1, int(self.call("eth_blockNumber"), 16) + 1):
+                block = self.call("eth_getBlockByNumber", hex(seen), False)
+                # A node that is catching up imports old blocks.
+                if int(block["timestamp"], 16) >= started:
+                    yield block["miner"]
+
+
+def is_up(node, settings):
+    deadline = time.monotonic() + settings.patience_seconds
+    while True:
+        try:
+            genesis_hash = node.call("eth_getBlockByNumber", "0x0", False)["hash"]
+            break
+        except NoAnswer:
+            if time.monotonic() >= deadline:
+                raise
+            time.sleep(POLL_SECONDS)
+    if genesis_hash != settings.genesis_hash:
+        sys.exit(f"The node runs another chain, with the genesis {genesis_hash}. Check that this is its folder.")
+    try:
+        enode = node.call("net_enode")
+    except NoAnswer:
+        return  # It has none until its peer-to-peer service is up, or if that is off.
+    if settings.public_key[2:] not in enode:
+        sys.exit(f"The node runs with another key, as {enode}. Put its own key in its data folder.")
+
+
+def has_new_blocks(node, settings):
+    if not any(node.new_proposers(turns=len(node.validators()))):
+        sys.exit(
+            "The node has seen no new block. Check that enough validators run, that their P2P ports are open to each"
+            " other, and this machine's clock. quorate status says more."
+        )
+
+
+def can_spare(node, settings):
+    """Holds once a quorum of the validators that will stay have each proposed within one rotation."""
+    is_up(node, settings)
+    validators = node.validators()
+    staying = validators - set(settings.leaving)
+    if staying == validators:
+        return
+    quorum = -(-2 * len(validators) // 3)
+    if len(staying) < quorum:
+        sys.exit(f"A block needs {quorum} of the {len(validators)} validators, and {len(staying)} would be left. {OVERRIDE}")
+
+    rotation = collections.deque(maxlen=len(validators))
+    for count, proposer in enumerate(node.new_proposers(turns=2 * len(validators)), start=1):
+        rotation.append(proposer)
+        if len(staying & set(rotation)) >= quorum:
+            if node.validators() != validators:
+                sys.exit("The validator set changed during the check. Run it again.")
+            return
+        if count == 2 * len(validators):
+            break
+    silent = sorted(staying - set(rotation))
+    sys.exit(
+        f"A block needs {quorum} of the {len(validators)} validators, and only {len(staying) - len(silent)} of those that"
+        f" stay are proposing. Bring these back first: {', '.join(silent)}. {OVERRIDE}"
+    )
+
+
+def has_rejoined(node, settings):
+    is_up(node, settings)
+    # Only once it has caught up does it know who validates.
+    has_new_blocks(node, settings)
+    validators = node.validators()
+    if settings.address in validators and settings.address not in node.new_proposers(turns=2 * len(validators)):
+        sys.exit("The node follows the chain, but has proposed no block. Read its log before you update another.")
+
+
+QUESTIONS = {"is-up": is_up, "has-new-blocks": has_new_blocks, "can-spare": can_spare, "has-rejoined": has_rejoined}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("question", choices=QUESTIONS)
+    parser.add_argument("--url", required=True)
+    parser.add_argument("--api", required=True, choices=["qbft", "ibft"])
+    for name in ["--genesis-hash", "--address", "--public-key"]:
+        parser.add_argument(name, required=True, type=str.lower)
+    parser.add_argument("--turn-seconds", required=True, type=float, help="the block period and the request timeout")
+    parser.add_argument("--patience-seconds", required=True, type=float, help="added to every wait")
+    parser.add_argument("--leaving", nargs="*", default=[], type=str.lower, help="addresses about to go down")
+    settings = parser.parse_args()
+    try:
+        QUESTIONS[settings.question](Node(settings), settings)
+    except NoAnswer as error:
+        sys.exit(f"The node at {settings.url} does not answer ({error}). Read its log with journalctl.")
+
+
+if __name__ == "__main__":
+    main()

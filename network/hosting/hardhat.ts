@@ -1,0 +1,55 @@
+import type { Network, NetworkFile } from "../model";
+import { clientNode, rpcUrl } from "./endpoints";
+import { GENERATED_NOTICE, unusedName } from "./text-files";
+
+/** CommonJS by its name, so that it loads in a project of either kind. */
+export const HARDHAT_FILE = "hardhat.network.cjs";
+/** Hardhat's own, in version 2 and version 3. */
+const BUILT_IN_NETWORKS = new Set(["hardhat", "localhost", "default", "node"]);
+
+export function hardhatNetworkName({ name }: Network): string {
+  return unusedName(name, "-besu", BUILT_IN_NETWORKS);
+}
+
+export function hardhatFiles(network: Network): NetworkFile[] {
+  const keyFiles = network.accounts.filter(({ isEncrypted }) => !isEncrypted).map(({ file }) => file);
+  const content = `// ${GENERATED_NOTICE} README.md shows how to use it in a Hardhat project.
+const { existsSync, readFileSync } = require("node:fs");
+const path = require("node:path");
+
+// The keys are not in git, so a copy of this folder may lack them.
+const keyFiles = ${JSON.stringify(keyFiles)}.map((file) => path.join(__dirname, file));
+const keys = process.env.BESU_PRIVATE_KEY
+  ? [process.env.BESU_PRIVATE_KEY]
+  : keyFiles.filter((file) => existsSync(file)).map((file) => readFileSync(file, "utf8"));
+
+module.exports = {
+  // Code that is compiled for a later EVM may use opcodes that this chain does not have.
+  evmVersion: ${JSON.stringify(network.requirements.evmVersion)},
+  networks: {
+    ${JSON.stringify(hardhatNetworkName(network))}: {
+      type: "http",
+      url: process.env.BESU_RPC_URL || ${JSON.stringify(rpcUrl(clientNode(network)))},
+      chainId: ${network.chain.chainId},
+      ${gasPriceLines(network).join("\n      ")}
+      accounts: keys.map((key) => key.trim().replace(/^(0x)?/, "0x")),
+    },
+  },
+};
+`;
+  return [{ path: HARDHAT_FILE, content }];
+}
+
+function gasPriceLines({ chain }: Network): string[] {
+  switch (chain.fees) {
+    case "free":
+      return [
+        "// Left to itself, Hardhat offers at least 1 wei, which an account may not have.",
+        "gasPrice: 0,",
+      ];
+    case "fixed":
+      return ["// Every node's min-gas-price.", `gasPrice: ${chain.minGasPriceWei},`];
+    case "market":
+      return ["// The price moves, so Hardhat asks the node.", 'gasPrice: "auto",'];
+  }
+}

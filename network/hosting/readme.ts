@@ -1,0 +1,145 @@
+/** The folder's own README: what to run next. */
+import { offlineTolerance, quorumSize } from "../../consensus/quorum";
+import { GENESIS_FILE, nodePaths } from "../layout";
+import type { Network, NetworkFile } from "../model";
+import { clientNode, rpcUrl } from "./endpoints";
+import { HARDHAT_FILE, hardhatNetworkName } from "./hardhat";
+import { packageArchive } from "./monitoring";
+import { BESU } from "./releases";
+import { GENERATED_NOTICE } from "./text-files";
+
+/** The first to know every `evmVersion` that a network can have. */
+const SOLC_VERSION = "0.8.30";
+
+export function readmeFiles(network: Network): NetworkFile[] {
+  const isOneMachine = network.hosts.length === 0;
+  const paragraphs = [
+    ...summary(network),
+    "## Start it",
+    ...missingKeys(network),
+    ...(isOneMachine ? withCompose(network) : withAnsible(network)),
+    ...withoutBesu(network),
+    ...deploying(network),
+    ...watching(network, isOneMachine),
+    ...nodeTable(network),
+  ];
+  return [{ path: "README.md", content: `${paragraphs.join("\n\n")}\n` }];
+}
+
+function summary({ name, chain, genesisHash, genesisValidators }: Network): string[] {
+  const engine = chain.consensus === "qbft" ? "QBFT" : "IBFT 2.0";
+  const count = genesisValidators.length;
+  const tolerance = offlineTolerance(count) || "none";
+  return [
+    `# ${code(name)}`,
+    `A Besu ${engine} network with the chain id ${chain.chainId}. At the start, a block needs ${quorumSize(count)} of ${count} validators, so ${tolerance} may be offline.
+Its genesis hash is ${code(genesisHash)}.`,
+    `${GENERATED_NOTICE} The private keys in this folder are not in git and cannot be made again, so back them up.`,
+  ];
+}
+
+function missingKeys({ nodes }: Network): string[] {
+  const files = nodes.filter(({ hasKey }) => !hasKey).map(({ name }) => `- ${code(nodePaths(name).key)}`);
+  if (files.length === 0) return [];
+  return [
+    "These keys are with their owners. Each must be in place, at mode 0600, before its node starts:",
+    files.join("\n"),
+  ];
+}
+
+function withCompose(network: Network): string[] {
+  return [
+    shell("docker compose up --detach --wait", statusCommand(network)),
+    "`docker compose down` stops it and keeps the chain. With `--volumes` it deletes the chain, and keeps the keys.",
+  ];
+}
+
+function withAnsible(network: Network): string[] {
+  const { host, name, ports } = clientNode(network);
+  const machine = network.hosts.find((candidate) => candidate.name === host);
+  const login = [machine?.user, machine?.address].filter(Boolean).join("@");
+  const playbook = "ansible-playbook -i ansible/inventory.yml ansible/playbook.yml";
+  return [
+    `Each machine needs systemd, Python 3, SSH with sudo, and its P2P ports open to the others, for TCP and UDP. The playbook
+installs Java ${BESU.javaVersion} and Besu ${BESU.version}. Add \`--limit\` with a node or an organisation's group to run only those.`,
+    shell(
+      `${playbook}                # install and start`,
+      `${playbook} --tags update  # restart one at a time, while quorum holds`,
+      `${playbook} --tags stop -e besu_allow_halt=true  # stop the chain`,
+    ),
+    `RPC listens only on each machine's loopback. To reach ${code(name)} from here, keep a tunnel open:`,
+    shell(`ssh -N -L ${ports.rpc}:127.0.0.1:${ports.rpc} ${shellWord(login)} &`, statusCommand(network)),
+  ];
+}
+
+function withoutBesu(network: Network): string[] {
+  const { consensus, minGasPriceWei } = network.chain;
+  const apis = `ETH,NET,WEB3,${consensus === "qbft" ? "QBFT" : "IBFT"}`;
+  const port = clientNode(network).ports.rpc;
+  return [
+    "Or try it without Besu, in quorate's simulator:",
+    shell(`quorate node . --besu --port ${port} --rpc-http-api ${apis} --min-gas-price ${minGasPriceWei}`),
+  ];
+}
+
+function deploying(network: Network): string[] {
+  const signer = network.accounts.find(({ isEncrypted }) => !isEncrypted);
+  const sender =
+    signer === undefined
+      ? "Set `BESU_PRIVATE_KEY` to the sender's key."
+      : `The sender is ${code(signer.name)}, unless \`BESU_PRIVATE_KEY\` is set.`;
+  return [
+    "## Deploy to it",
+    "In `hardhat.config.js`, with your path to this folder:",
+    `\`\`\`js
+const { evmVersion, networks } = require("./network/${HARDHAT_FILE}");
+
+module.exports = { solidity: { version: "${SOLC_VERSION}", settings: { evmVersion } }, networks };
+\`\`\``,
+    `Then add ${code(`--network ${hardhatNetworkName(network)}`)} to Hardhat's commands. ${sender}`,
+  ];
+}
+
+function watching(network: Network, isOneMachine: boolean): string[] {
+  const { grafana, prometheus } = network.servicePorts;
+  const where = isOneMachine ? "" : ` On ${code(clientNode(network).host ?? "")}, which needs Docker:`;
+  return [
+    "## Watch it",
+    `quorate is not on npm. Run \`npm pack\` in its source folder, and move the archive to \`monitoring/${packageArchive()}\`. Then:`,
+    shell(
+      isOneMachine
+        ? "docker compose --profile monitoring up --detach --build"
+        : "ansible-playbook -i ansible/inventory.yml ansible/playbook.yml --tags monitoring",
+    ),
+    `${where} Grafana is at http://127.0.0.1:${grafana}, and the alerts are at http://127.0.0.1:${prometheus}/alerts.`.trim(),
+  ];
+}
+
+function nodeTable({ nodes, genesisValidators }: Network): string[] {
+  const admitted = new Set(genesisValidators.map(({ address }) => address));
+  const rows = nodes.map((node) => {
+    const role =
+      node.role === "validator" && !admitted.has(node.address) ? "validator, not in the genesis" : node.role;
+    const { p2p, rpc, ws, metrics } = node.ports;
+    return [code(node.name), role, code(node.p2pHost), p2p, rpc, node.role === "rpc" ? ws : "", metrics];
+  });
+  const head = ["Node", "Role", "Address", "P2P", "RPC", "WebSocket", "Metrics"];
+  const lines = [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`);
+  return ["## Nodes", lines.join("\n")];
+}
+
+function statusCommand(network: Network): string {
+  return `quorate status --rpc ${rpcUrl(clientNode(network))} --genesis ${GENESIS_FILE}`;
+}
+
+function code(text: string): string {
+  return `\`${text}\``;
+}
+
+function shell(...commands: readonly string[]): string {
+  return ["```sh", ...commands, "```"].join("\n");
+}
+
+function shellWord(text: string): string {
+  return /^[\w@.:-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
+}

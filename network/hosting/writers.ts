@@ -1,0 +1,15 @@
+import type { NetworkWriter } from "../model";
+import { ansibleFiles } from "./ansible";
+import { composeFiles } from "./compose";
+import { hardhatFiles } from "./hardhat";
+import { monitoringFiles } from "./monitoring";
+import { readmeFiles } from "./readme";
+
+/** Everything that runs a network or connects to it. */
+export const HOSTING_WRITERS: readonly NetworkWriter[] = [
+  composeFiles,
+  ansibleFiles,
+  monitoringFiles,
+  hardhatFiles,
+  readmeFiles,
+];
