@@ -17,6 +17,14 @@ export class InputError extends QuorateError {
   override readonly name: string = "InputError";
 }
 
+/** Whether `error` is one of ours, with one of these codes. */
+export function hasCode<Code extends string>(
+  error: unknown,
+  ...codes: readonly Code[]
+): error is QuorateError & { readonly code: Code } {
+  return error instanceof QuorateError && codes.some((code) => code === error.code);
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -1,10 +1,10 @@
 /** What the `allowlist` commands do. Lines that the original tool printed are kept to the letter, for scripts. */
 import { type Address, checksumAddress, ZERO_ADDRESS } from "../base/address";
+import { countOf } from "../base/count";
 import { InputError, printable } from "../base/errors";
 import { readAllowlist } from "../genesis/allowlist/read";
 import { LiveAllowlist } from "../live/allowlist/contract";
 import { overviewOf } from "../live/allowlist/overview";
-import { countOf } from "../rehearsal/words";
 import { type AllowlistFlags, resolveAllowlistFlags } from "./allowlist-flags";
 import { formatFields, type Output } from "./output";
 import { parseAddressFlag } from "./rpc-flags";

@@ -1,5 +1,6 @@
 import type { Address } from "../base/address";
-import { QuorateError } from "../base/errors";
+import { formatNumber } from "../base/count";
+import { hasCode, QuorateError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
 import { formatWei } from "../base/units";
 import type { Execution } from "../evm/execution";
@@ -12,7 +13,6 @@ import { withHash } from "../simulator/receipt";
 import type { Journal } from "./journal";
 import { validatorContractFrom } from "./plan/modes";
 import type { Step, StepOf } from "./plan/plan";
-import { formatNumber } from "./words";
 
 type CallStep = StepOf<"call">;
 
@@ -50,11 +50,11 @@ export class Calls {
     try {
       if (to === undefined)
         throw new QuorateError("TRANSACTION_REFUSED", "The chain has no validator contract now.");
-      const hasCode = node.chain.head.state.account(to).code.bytes.length > 0;
+      const isContract = node.chain.head.state.account(to).code.bytes.length > 0;
       const execution = await this.submit(call, to, next);
       this.lastMined = call.number;
       await this.judge(call, execution, next);
-      if (!hasCode && call.data !== "0x") {
+      if (!isContract && call.data !== "0x") {
         this.journal.fail(
           call.number,
           "CALL_NO_CODE",
@@ -63,7 +63,7 @@ export class Calls {
       }
       return true;
     } catch (error) {
-      if (!(error instanceof QuorateError && error.code === "TRANSACTION_REFUSED")) throw error;
+      if (!hasCode(error, "TRANSACTION_REFUSED")) throw error;
       this.journal.fail(call.number, "CALL_REFUSED", `cannot be sent. ${error.message}`);
       return false;
     }

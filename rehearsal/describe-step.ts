@@ -1,5 +1,6 @@
+import { countOf, formatNumber } from "../base/count";
 import type { Nodes, Step } from "./plan/plan";
-import { countOf, formatDuration, formatNumber, type Names } from "./words";
+import { formatDuration, type Names } from "./words";
 
 /** A step in one short line. */
 export function describeStep(step: Step, names: Names): string {

@@ -1,10 +1,10 @@
 /** What may make a rehearsal answer another question than the one that was meant. */
 import type { Address } from "../base/address";
+import { formatNumber } from "../base/count";
 import { isTimeFork } from "../consensus/forks";
 import { readsAsTimestamp } from "../consensus/transitions";
 import { nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
-import { formatNumber } from "./words";
 
 /** September 2001. No node's clock reads less. */
 const EARLIEST_REAL_TIME = 1e9;

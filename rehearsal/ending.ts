@@ -1,9 +1,10 @@
 /** The findings that can be made only once the last step has run. */
 import { ZERO_ADDRESS } from "../base/address";
+import { countOf, formatNumber } from "../base/count";
 import { byzantineTolerance } from "../consensus/quorum";
 import type { Stage } from "./stage";
 import { ONE_MORE_FAILURE } from "./verdict";
-import { countOf, formatDuration, formatNumber } from "./words";
+import { formatDuration } from "./words";
 
 export function reportEnding(stage: Stage): void {
   const { chronicle, journal, head, set } = stage;

@@ -1,10 +1,11 @@
 import type { Address } from "../base/address";
+import { countOf, formatNumber } from "../base/count";
 import { quote } from "../base/errors";
 import type { Expectation, StepOf } from "./plan/plan";
 import type { RegistrySeat } from "./result";
 import type { Stage } from "./stage";
 import { judge } from "./verdict";
-import { countOf, formatNumber, type Names } from "./words";
+import { type Names } from "./words";
 
 export function checkExpectations(stage: Stage, { number, expectations }: StepOf<"expect">): void {
   for (const expectation of expectations) {

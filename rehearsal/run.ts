@@ -1,5 +1,6 @@
 import { getHeapStatistics } from "node:v8";
 
+import { countOf, formatNumber } from "../base/count";
 import { FindingsError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import { settingsAfter } from "../consensus/transitions";
@@ -14,7 +15,6 @@ import { reportSlowRecovery } from "./recovery";
 import type { StepOutcome } from "./result";
 import type { Stage } from "./stage";
 import { runTransition } from "./transition";
-import { countOf, formatNumber } from "./words";
 
 /** The chain keeps the last few hundred hashes of each batch, so smaller batches would cost memory. */
 const BLOCKS_PER_BATCH = 8192;

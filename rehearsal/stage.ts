@@ -1,4 +1,5 @@
 import type { Address } from "../base/address";
+import { formatNumber } from "../base/count";
 import { settingsAfter, validatorOverride } from "../consensus/transitions";
 import { type Tally, tallyOf } from "../consensus/voting";
 import type { Block } from "../simulator/block";
@@ -17,7 +18,6 @@ import type { Journal } from "./journal";
 import type { Plan } from "./plan/plan";
 import { type Cause, describeSetChange, type SetStanding, standingOfSet } from "./standing";
 import { Votes } from "./votes";
-import { formatNumber } from "./words";
 
 /** The chain under rehearsal. It makes blocks one at a time, and looks closer only when something has changed. */
 export class Stage {

@@ -1,10 +1,11 @@
 /** How a validator set stands towards its quorum, and what brought it there. */
 import { type Address, ZERO_ADDRESS } from "../base/address";
+import { countOf, formatNumber } from "../base/count";
 import type { Block, BlockValidators } from "../simulator/block";
 import { type Conditions, largestTeam } from "../simulator/consensus/conditions";
 import type { ChainHaltedError } from "../simulator/halt";
 import type { Period } from "./history";
-import { anOrdinal, countOf, formatNumber, isOrAre, type Names, sentences } from "./words";
+import { anOrdinal, isOrAre, type Names, sentences } from "./words";
 
 /** The words are whole sentences, or empty. */
 export interface Standing {

@@ -1,10 +1,10 @@
+import { formatNumber } from "../base/count";
 import { readsAsTimestamp } from "../consensus/transitions";
 import { networkAt } from "../simulator/consensus/network";
 import { Proposals } from "../simulator/consensus/proposals";
 import { withTransitions } from "./plan/modes";
 import type { StepOf } from "./plan/plan";
 import type { Stage } from "./stage";
-import { formatNumber } from "./words";
 
 /** Every node gets the edited genesis. Those that are running restart, and those that are offline stay so. */
 export async function runTransition(

@@ -1,9 +1,10 @@
 /** The verdict on a chain as it stands, and the reason for it. */
+import { countOf, formatNumber } from "../base/count";
 import { type Account, describeAccount } from "./chronicle";
 import type { Rehearsal } from "./result";
 import type { Stage } from "./stage";
 import type { Cause } from "./standing";
-import { countOf, formatDuration, formatNumber, sentences } from "./words";
+import { formatDuration, sentences } from "./words";
 
 type Judgement = Pick<Rehearsal, "verdict" | "reason" | "causeStep">;
 

@@ -1,11 +1,12 @@
 import type { Address } from "../base/address";
+import { countOf } from "../base/count";
 import { settingsForBlock } from "../consensus/transitions";
 import { type Tally, type Vote, votesToChange } from "../consensus/voting";
 import type { SimulatorNode } from "../simulator/node";
 import type { Journal } from "./journal";
 import type { StepOf } from "./plan/plan";
 import { NO_VOTES_IN_CONTRACT_MODE } from "./plan/steps";
-import { countOf, isOrAre, sentences } from "./words";
+import { isOrAre, sentences } from "./words";
 
 /** A change that some nodes have been asked to vote for. */
 interface Motion {

@@ -1,5 +1,6 @@
 /** Numbers, times and names as an operator would say them. */
 import type { Address } from "../base/address";
+import { formatNumber } from "../base/count";
 import { printable } from "../base/errors";
 
 const ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split(" ");
@@ -10,15 +11,6 @@ const UNITS = [
   ["s", 1],
 ] as const;
 const MOST_NAMED = 4;
-
-export function formatNumber(count: number | bigint): string {
-  return count.toLocaleString("en-US");
-}
-
-/** @example countOf(1204, "block") // "1,204 blocks" */
-export function countOf(count: number | bigint, noun: string): string {
-  return `${formatNumber(count)} ${noun}${Number(count) === 1 ? "" : "s"}`;
-}
 
 /** @example isOrAre(3) // "3 are" */
 export function isOrAre(count: number): string {

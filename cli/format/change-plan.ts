@@ -1,6 +1,7 @@
 import type { Address } from "../../base/address";
+import { countOf } from "../../base/count";
 import type { ChangePlan } from "../../rehearsal/planning/plan-changes";
-import { countOf, Names, sentences } from "../../rehearsal/words";
+import { Names, sentences } from "../../rehearsal/words";
 
 export function changePlanJson({ rehearsal, ...plan }: ChangePlan, written: string | undefined): object {
   return { ...plan, verdict: rehearsal?.verdict, written };

@@ -1,3 +1,4 @@
+import { countOf } from "../../base/count";
 import { printable } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
 import { formatWei } from "../../base/units";
@@ -7,7 +8,6 @@ import type { GenesisDiff } from "../../genesis/diff";
 import type { SettingDifference } from "../../genesis/diff-rules";
 import type { AccountDifference, HeaderDifference, Pair } from "../../genesis/diff-state";
 import type { Rules } from "../../genesis/inspect/rules";
-import { countOf } from "../../rehearsal/words";
 import type { Output } from "../output";
 import { formatMilestone, formatRule, formatSome, isRule } from "./rules";
 

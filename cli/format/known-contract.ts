@@ -1,9 +1,9 @@
 import { ZERO_ADDRESS } from "../../base/address";
+import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { AllowlistDescription } from "../../genesis/inspect/allowlist";
 import type { KnownContract } from "../../genesis/inspect/contracts";
 import type { RegistryDescription } from "../../genesis/registry/describe";
-import { countOf } from "../../rehearsal/words";
 import { formatSome } from "./rules";
 
 const NAMES = {

@@ -1,5 +1,5 @@
+import { countOf, formatNumber } from "../../base/count";
 import type { Recovery } from "../../rehearsal/recovery/recovery";
-import { countOf, formatNumber } from "../../rehearsal/words";
 
 export function recoveryJson({ genesis, ...recovery }: Recovery, written: string | undefined): object {
   const transitions = genesis && { path: genesis.path, added: genesis.added, removed: genesis.removed };

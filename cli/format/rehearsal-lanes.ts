@@ -1,9 +1,9 @@
 /** A lane for each validator, of the same width whether the plan made ten blocks or a million. */
 import type { Address } from "../../base/address";
+import { countOf, formatNumber } from "../../base/count";
 import { printable } from "../../base/errors";
 import type { History, Period } from "../../rehearsal/history";
 import type { Rehearsal } from "../../rehearsal/result";
-import { countOf, formatNumber } from "../../rehearsal/words";
 
 const MAX_COLUMNS = 60;
 const MAX_LANES = 12;

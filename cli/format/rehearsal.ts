@@ -1,7 +1,8 @@
+import { countOf, formatNumber } from "../../base/count";
 import { printable } from "../../base/errors";
 import type { RehearsedBlock } from "../../rehearsal/history";
 import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
-import { countOf, formatDuration, formatNumber } from "../../rehearsal/words";
+import { formatDuration } from "../../rehearsal/words";
 import { formatFields, type Output } from "../output";
 import { formatLanes, shorten } from "./rehearsal-lanes";
 import { alignColumns } from "./table";

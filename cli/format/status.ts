@@ -1,7 +1,8 @@
+import { countOf } from "../../base/count";
 import { formatFinding } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import type { ChainStatus, ChainSummary } from "../../live/status/report";
-import { countOf, formatDuration } from "../../rehearsal/words";
+import { formatDuration } from "../../rehearsal/words";
 import { formatFields, type Output } from "../output";
 import { formatTable } from "./table";
 

@@ -1,6 +1,7 @@
 /** ABI encoding of values as people write them. Each is checked here, where its place is known. */
 import { AbiCoder, type Fragment, FunctionFragment, type ParamType } from "ethers/abi";
 
+import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import { isJsonObject } from "../../base/json";
@@ -82,7 +83,9 @@ export class Encoder {
     if (isNamed) field.assertKeys(names);
     const count = isNamed ? Object.keys(field.value).length : field.elements().length;
     if (count !== types.length)
-      throw field.refuse(`${label} takes ${countOf(types.length)}, not ${count}. Give one for each.`);
+      throw field.refuse(
+        `${label} takes ${countOf(types.length, "value")}, not ${count}. Give one for each.`,
+      );
     return types.map((type, at) => this.value(type, field.child(isNamed ? type.name : at, type.name || at)));
   }
 
@@ -93,7 +96,7 @@ export class Encoder {
       const elements = (typeof field.value === "string" ? parseList(field, field.value) : field).elements();
       if (type.arrayLength >= 0 && elements.length !== type.arrayLength)
         throw field.refuse(
-          `${type.format()} takes ${countOf(type.arrayLength)}, not ${elements.length}. Give one for each.`,
+          `${type.format()} takes ${countOf(type.arrayLength, "value")}, not ${elements.length}. Give one for each.`,
         );
       return elements.map((element) => this.value(type.arrayChildren, element));
     }
@@ -121,8 +124,4 @@ export class Encoder {
     call.assertKeys(["function", "args"]);
     return this.encodeCall(call).data;
   }
-}
-
-function countOf(count: number): string {
-  return count === 1 ? "1 value" : `${count} values`;
 }

@@ -1,4 +1,4 @@
-import { QuorateError } from "../../base/errors";
+import { hasCode } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import type { StepOf } from "../../rehearsal/plan/plan";
@@ -107,7 +107,7 @@ export class Calls {
       return undefined;
     } catch (error) {
       // What took its nonce may be this call, as an earlier run signed it.
-      if (error instanceof QuorateError && error.code === "TRANSACTION_REPLACED") return this.lookAgain();
+      if (hasCode(error, "TRANSACTION_REPLACED")) return this.lookAgain();
       throw error;
     }
   }

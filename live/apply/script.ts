@@ -30,7 +30,7 @@ export class Script {
   }
 
   /** The plan with only the steps that `keeps` chooses, by their numbers. */
-  only(keeps: (number: number) => boolean): PlanSource & { readonly value: PlanDocument } {
+  excerpt(keeps: (number: number) => boolean): PlanSource & { readonly value: PlanDocument } {
     const { value, placeOf } = this.source;
     const { steps } = this;
     // Reading will say what is wrong with it.

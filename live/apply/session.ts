@@ -89,7 +89,7 @@ export class Session {
       options.doneStep ?? 0,
     ]);
     const plan = sandbox.read(
-      script.only((step) => step > unreadable),
+      script.excerpt((step) => step > unreadable),
       members,
     );
     const journal = saved ?? {
@@ -173,7 +173,7 @@ export class Session {
       .filter(({ status }) => status === "online")
       .map(({ address }) => address);
     const offline = this.leftOffline.filter((one) => !seen.includes(one));
-    return sandbox.try(this.script.only(keeps).value, { offline, members: options.members });
+    return sandbox.try(this.script.excerpt(keeps).value, { offline, members: options.members });
   }
 
   /** Throws unless all that remains would go through. */

@@ -3,7 +3,7 @@ import { getCreateAddress } from "ethers/address";
 import { Transaction } from "ethers/transaction";
 
 import type { Address } from "../../base/address";
-import { InputError, QuorateError, quote } from "../../base/errors";
+import { hasCode, InputError, QuorateError, quote } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
@@ -35,7 +35,7 @@ export type DeployedContract = { readonly name: string } & (
 );
 
 /** After these, the transaction has created nothing and waits in no pool of the node. */
-const DEAD_ENDS = ["TRANSACTION_REFUSED", "TRANSACTION_REPLACED", "TRANSACTION_REVERTED"];
+const DEAD_ENDS = ["TRANSACTION_REFUSED", "TRANSACTION_REPLACED", "TRANSACTION_REVERTED"] as const;
 
 export class Deployer {
   private constructor(
@@ -136,7 +136,8 @@ export class Deployer {
       signed.push(pending);
     };
     const result = await writer.send(write, { beforeSending }).catch(async (error: unknown) => {
-      if (isDeadEnd(error)) await records.dropPending(signed.map(({ transactionHash }) => transactionHash));
+      if (hasCode(error, ...DEAD_ENDS))
+        await records.dropPending(signed.map(({ transactionHash }) => transactionHash));
       throw error;
     });
 
@@ -190,7 +191,7 @@ export class Deployer {
       if (nonce <= (await fetchQuantity(rpc, "eth_getTransactionCount", newest.deployer, "pending"))) {
         this.options.onFinding?.(note("DEPLOYMENT_RESUMED", `${subject} is taken up again.`));
         await deliver(rpc, newest.signedTransaction, options.waitSeconds).catch((error: unknown) => {
-          if (!isDeadEnd(error)) throw error;
+          if (!hasCode(error, ...DEAD_ENDS)) throw error;
         });
         mined = await findMined();
       } else if (!this.options.replace) {
@@ -266,8 +267,4 @@ function withPatience({ rpc, options }: Writer, { onFinding }: DeployOptions): W
     throw new GuardError("CONFIRMATION_NEEDED", message, assessment);
   };
   return new Writer(rpc, { ...options, confirm });
-}
-
-function isDeadEnd(error: unknown): boolean {
-  return error instanceof QuorateError && DEAD_ENDS.includes(error.code);
 }

@@ -1,6 +1,6 @@
 /** The settings that a chain is judged by: those of its genesis, or what its headers show. */
 import type { Address } from "../../base/address";
-import { InputError } from "../../base/errors";
+import { hasCode, InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { BlockPosition } from "../../consensus/forks";
 import type { BftSettings } from "../../consensus/settings";
@@ -111,7 +111,7 @@ async function infer(
 ): Promise<Reading & Pick<ChainRules, "isTimeoutGuessed" | "isContractUnknown" | "findings">> {
   let isContractUnknown = false;
   const { genesis, findings } = await inferGenesis(rpc, recent, contractAddress).catch((error: unknown) => {
-    if (!(error instanceof InputError && error.code === "CONTRACT_UNKNOWN")) throw error;
+    if (!hasCode(error, "CONTRACT_UNKNOWN")) throw error;
     // The timers can be told all the same, from a head that passes for one in header mode.
     isContractUnknown = true;
     return inferGenesis(

@@ -1,7 +1,8 @@
 /** A judgement in words: each finding gives the numbers, and what to do. */
+import { countOf } from "../../base/count";
 import type { Finding, Severity } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { countOf, formatDuration } from "../../rehearsal/words";
+import { formatDuration } from "../../rehearsal/words";
 import { isEmpty } from "./chain-rules";
 import type { Evidence, Judgement } from "./judge";
 import type { ChainSummary, Stall } from "./report";

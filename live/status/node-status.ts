@@ -1,5 +1,5 @@
+import { countOf } from "../../base/count";
 import type { Finding } from "../../base/findings";
-import { countOf } from "../../rehearsal/words";
 import type { NodeError } from "../endpoint";
 import { isSimulator } from "../own-node";
 import type { NodeStatus } from "./report";

@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import { InputError } from "../../base/errors";
+import { hasCode, InputError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
@@ -93,7 +93,7 @@ export class ChainWatcher {
     const nowSeconds = Math.floor((this.options.now ?? Date.now)() / 1000);
     const answers = this.nodes.map((node) =>
       node.sight().catch((error: unknown) => {
-        const isNodesFault = error instanceof NodeError || (error as InputError).code === "HEADER_UNREADABLE";
+        const isNodesFault = error instanceof NodeError || hasCode(error, "HEADER_UNREADABLE");
         if (!isNodesFault) throw error;
         this.lost.set(node, error as NodeError);
         return [];

@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import { QuorateError } from "../../base/errors";
+import { hasCode } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { hexToBytes } from "../../base/hex";
 import { settingsAfter } from "../../consensus/transitions";
@@ -153,8 +153,4 @@ export class Sandbox {
     const contracts = [this.validatorContract, ...scheduled].filter((address) => address !== undefined);
     await chain.head.state.remote?.load(...contracts, ...accountsNamedIn(plan));
   }
-}
-
-function hasCode(error: unknown, code: string): boolean {
-  return error instanceof QuorateError && error.code === code;
 }

@@ -1,10 +1,11 @@
 /** A registry's committee, judged as its nodes judge it: by weight, and by whether a leader is there to propose. */
+import { formatNumber } from "../../base/count";
 import { isError } from "../../base/findings";
 import { buildSchedule, type Schedule, totalWeight, weightThresholds } from "../../consensus/committee";
 import { leaderOf } from "../../consensus/leader";
 import type { Conditions } from "../../simulator/consensus/conditions";
 import { describeRemedy, type Standing } from "../standing";
-import { formatNumber, type Names, sentences } from "../words";
+import { type Names, sentences } from "../words";
 import { attendanceOf } from "./follower";
 import type { Committee, Seat } from "./registry-state";
 

@@ -1,4 +1,5 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { countOf, formatNumber } from "../../base/count";
 import type { Hex } from "../../base/hex";
 import {
   type Epoch,
@@ -17,7 +18,7 @@ import type { Journal } from "../journal";
 import type { Plan } from "../plan/plan";
 import type { ValidatorConfigOutcome } from "../result";
 import { type Cause, describeNeed, describeRemedy, describeSupply, type Standing } from "../standing";
-import { countOf, formatNumber, sentences } from "../words";
+import { sentences } from "../words";
 import { type ConfigState, readValidatorConfig } from "./config-state";
 import { ContractView } from "./contract-view";
 import { attendanceOf, causeOf, type Follower } from "./follower";

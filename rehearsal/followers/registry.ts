@@ -1,4 +1,5 @@
 import type { Address } from "../../base/address";
+import { formatNumber } from "../../base/count";
 import type { Hex } from "../../base/hex";
 import { buildSchedule, totalWeight } from "../../consensus/committee";
 import { leaderOf } from "../../consensus/leader";
@@ -8,7 +9,7 @@ import type { SimulatorNode } from "../../simulator/node";
 import type { Account } from "../chronicle";
 import type { Journal } from "../journal";
 import type { RegistryOutcome } from "../result";
-import { formatNumber, sentences } from "../words";
+import { sentences } from "../words";
 import { type CommitteeStanding, standingOfCommittee } from "./committee-standing";
 import { ContractView } from "./contract-view";
 import { causeOf, type Follower } from "./follower";

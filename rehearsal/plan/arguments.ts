@@ -2,6 +2,7 @@
 import type { ParamType } from "ethers/abi";
 
 import type { Address } from "../../base/address";
+import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { isJsonObject } from "../../base/json";
@@ -9,7 +10,6 @@ import { type BlsKind, parseBls } from "../../consensus/bls-text";
 import { Misfit, toBytes, toStored } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";
 import { isValueType } from "../../storage/types";
-import { countOf } from "../words";
 import type { Field } from "./field";
 
 /** @param parameter Its name in the ABI, which may be empty. */

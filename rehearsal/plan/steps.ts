@@ -1,9 +1,9 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { formatNumber } from "../../base/count";
 import { isJsonObject } from "../../base/json";
 import { parseSeconds } from "../../base/units";
 import { MAX_BLOCKS_AT_ONCE } from "../../simulator/rpc/mining";
 import { parseInteger } from "../../storage/scalars";
-import { formatNumber } from "../words";
 import { readCall } from "./call";
 import { readExpectations } from "./expectations";
 import type { Field } from "./field";

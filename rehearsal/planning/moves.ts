@@ -1,10 +1,10 @@
 /** Turns an order of changes into what people must do for each: votes in headers, or transactions to the allowlist. */
 import type { Address } from "../../base/address";
+import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { votesToChange } from "../../consensus/voting";
 import type { SimulatorNode } from "../../simulator/node";
 import type { StepDocument } from "../plan/document";
-import { countOf, formatNumber } from "../words";
 import type { MemberChange } from "./changes";
 import { campaignFor } from "./header-votes";
 import type { Labelling } from "./labelling";

@@ -1,4 +1,5 @@
 import type { Address } from "../../base/address";
+import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
@@ -10,7 +11,7 @@ import { healthOf, suffer } from "../../simulator/faults";
 import type { PlanDocument } from "../plan/document";
 import { rehearseOn } from "../rehearse";
 import type { Rehearsal } from "../result";
-import { countOf, Names, sentences } from "../words";
+import { Names, sentences } from "../words";
 import { addressesOf, allowlistChanges, goalOf, headerChanges, type Wishes } from "./changes";
 import { labelling } from "./labelling";
 import { allowlistMoves, headerMoves, type Move } from "./moves";

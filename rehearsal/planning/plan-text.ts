@@ -2,9 +2,10 @@
 import { Document, isMap, isSeq, visit } from "yaml";
 
 import type { Address } from "../../base/address";
+import { countOf } from "../../base/count";
 import { quorumSize } from "../../consensus/quorum";
 import type { StepDocument } from "../plan/document";
-import { countOf, isOrAre, Names, sentences } from "../words";
+import { isOrAre, Names, sentences } from "../words";
 import type { Labelling } from "./labelling";
 import type { Move } from "./moves";
 import { headcountOf, marginOf, setAfter } from "./order";

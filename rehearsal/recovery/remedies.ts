@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { settingsAfter } from "../../consensus/transitions";
@@ -11,7 +12,7 @@ import { currentConditions, networkAt } from "../../simulator/consensus/network"
 import { Proposals } from "../../simulator/consensus/proposals";
 import { type ChainHealth, healthOf, nextIfLive } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
-import { countOf, formatNumber, type Names, sentences } from "../words";
+import { type Names, sentences } from "../words";
 import { reconnectStep, restartStep, returnStep } from "./advice";
 import {
   type Amendment,

@@ -1,8 +1,9 @@
 /** The timeline as SVG: the margin, block times and rounds above, and a lane for each validator below. */
 import type { Address } from "../../base/address";
+import { formatNumber } from "../../base/count";
 import type { Period } from "../history";
 import type { Rehearsal } from "../result";
-import { formatDuration, formatNumber } from "../words";
+import { formatDuration } from "../words";
 import { PLOT_WIDTH, positionOfStep, type Stretch, stretchesOf } from "./axis";
 import { type Column, columnsOf } from "./columns";
 import { type Markup, markup } from "./markup";

@@ -1,6 +1,7 @@
+import { formatNumber } from "../../base/count";
 import { packageVersion } from "../../base/package";
 import type { Rehearsal, StepOutcome } from "../result";
-import { formatDuration, formatNumber } from "../words";
+import { formatDuration } from "../words";
 import { chartOf } from "./chart";
 import { type Markup, markup } from "./markup";
 import { STYLE } from "./style";
