@@ -99,4 +99,7 @@ export type { ApplyOptions } from "./live/apply/session";
 export { Logging } from "./base/logging/logging";
 export { createMonitor, type MonitorOptions } from "./server/monitor";
 export { type OperationsOptions, startOperations } from "./server/operations/service";
+export { type CreatedNetwork, createNetwork, type CreateNetworkOptions } from "./network/create/create";
+export type { NetworkDescription } from "./network/description";
+export type { Network } from "./network/model";
 export { deploy, type Deployment, type DeployRequest } from "./live/deploy/deploy";

@@ -84,7 +84,7 @@ async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFla
     throw new InputError("BAD_USAGE", "A policy owner needs its consortium. Add --policy-owner FILE.");
   }
   const address =
-    policyOwnerAddress ?? (await import("../genesis/policy/predeploy")).DEFAULT_POLICY_OWNER_ADDRESS;
+    policyOwnerAddress ?? (await import("../genesis/default-addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
   const named = (owner: string | undefined): string | undefined =>
     owner === "policy-owner" ? address : owner;
   return { ...flags, registryOwner: named(registryOwner), validatorConfigOwner: named(validatorConfigOwner) };

@@ -87,7 +87,9 @@ export interface GenesisSettings extends PredeploySettings {
 }
 
 const ENGINES: readonly BftEngine[] = ["qbft", "ibft2"];
-const OFFERED_FORKS = FORKS.filter((fork) => includesFork(fork, "byzantium") && includesFork("osaka", fork));
+export const OFFERED_FORKS = FORKS.filter(
+  (fork) => includesFork(fork, "byzantium") && includesFork("osaka", fork),
+);
 
 const MAX_JAVA_INT = 2n ** 31n - 1n;
 const MAX_JAVA_LONG = 2n ** 63n - 1n;

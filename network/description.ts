@@ -106,6 +106,8 @@ export interface OrganisationDescription {
   readonly members?: readonly { readonly account: string; readonly roles?: readonly Role[] }[];
   /** Each rule under its name: `{ Admins: "OR('North.admin')" }`. */
   readonly policies?: Readonly<Record<string, string>>;
+  /** Leaves it out of the genesis's PolicyOwner, to be admitted by a proposal. */
+  readonly joinsLater?: boolean;
 }
 
 /** A node's ports start at `base + band × bandSize + slot × slotSize`. Slots are counted on each host. */

@@ -4,6 +4,8 @@ export const GENESIS_FILE = "genesis.json";
 export const LOCK_FILE = "network.lock.json";
 /** Written when the network was not described in a file of the user's own. */
 export const DESCRIPTION_FILE = "network.yaml";
+/** The schema of that file, for editors. The package has it under the same name. */
+export const SCHEMA_FILE = "network.schema.json";
 
 type NodeFile = "folder" | "config" | "data" | "key" | "publicKey" | "staticNodes" | "permissions";
 

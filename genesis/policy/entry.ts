@@ -9,7 +9,12 @@ interface Source {
 }
 
 const OTHER_SPELLINGS = new Map(
-  Object.entries({ organizations: "organisations", address: "account", role: "roles" }),
+  Object.entries({
+    organizations: "organisations",
+    organization: "organisation",
+    address: "account",
+    role: "roles",
+  }),
 );
 
 /** One value of a data file, not yet checked. Its faults are reported with their line, and reading goes on. */
@@ -54,6 +59,11 @@ export class Entry {
     return new Entry(member, [...this.path, key], this.source, this.isRefused);
   }
 
+  /** The same place, holding another value, such as its key. */
+  holding(value: JsonValue): Entry {
+    return new Entry(value, this.path, this.source, this.isRefused);
+  }
+
   /** Of a file's top: whether its format's `version`, if it gives one, is 1. */
   checkVersion(): boolean {
     const version = this.child("version");
@@ -88,8 +98,9 @@ export class Entry {
     const given = this.entries(`the keys ${names.join(", ")}`);
     const found = new Map<string, Entry>(names.map((name) => [name, this.absent(name)]));
     for (const [key, entry] of given) {
-      const spelling = OTHER_SPELLINGS.get(key.toLowerCase()) ?? key.toLowerCase();
-      const name = names.find((each) => each.toLowerCase() === spelling) ?? key;
+      const spelt = (spelling?: string): Name | undefined =>
+        names.find((each) => each.toLowerCase() === spelling);
+      const name = spelt(key.toLowerCase()) ?? spelt(OTHER_SPELLINGS.get(key.toLowerCase())) ?? key;
       if (found.get(name)?.value !== undefined) {
         entry.refuse("DUPLICATE_KEY", `${quote(key, 32)} is given twice. Keep one.`);
       } else if (found.has(name)) {
@@ -121,8 +132,15 @@ export class Entry {
   ): Value | undefined {
     const text = this.text(wanted);
     if (text === undefined) return undefined;
+    return this.checked(() =>
+      parse(text, (code, message) => this.source.report("doubt", this.line, code, message)),
+    );
+  }
+
+  /** What `work` gives. An `InputError` that it throws is reported here. */
+  checked<Value>(work: () => Value): Value | undefined {
     try {
-      return parse(text, (code, message) => this.source.report("doubt", this.line, code, message));
+      return work();
     } catch (fault) {
       if (!(fault instanceof InputError)) throw fault;
       this.refuse(fault.code, fault.message);

@@ -4,6 +4,7 @@ import { type Consortium, namedPolicyOf, type Policy, termsOf } from "../../cons
 import { storageToJson } from "../../storage/encode";
 import { contractAddressOf } from "../build-checks";
 import type { Predeploy } from "../build-predeploys";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../default-addresses";
 import { POLICY_OWNER_CONTRACT, policyOwnerStorage } from "./setup";
 
 export interface PolicyOwnerOptions {
@@ -15,8 +16,6 @@ export interface PolicyOwnerOptions {
 export interface PolicyOwnerSettings extends PolicyOwnerOptions {
   readonly address: Address;
 }
-
-export const DEFAULT_POLICY_OWNER_ADDRESS: Address = "0x0000000000000000000000000000000000007779";
 
 export function resolvePolicyOwner(options: PolicyOwnerOptions): {
   settings: PolicyOwnerSettings;

@@ -134,7 +134,7 @@ class ConsortiumReader {
   }
 }
 
-function readRoles(entry: Entry): Role[] {
+export function readRoles(entry: Entry): Role[] {
   const wanted = `roles from ${ROLES.join(", ")}`;
   const given = (Array.isArray(entry.value) ? entry.items(wanted) : [entry]).flatMap((item) => {
     const words =
@@ -150,7 +150,7 @@ function readRoles(entry: Entry): Role[] {
 }
 
 /** A rule's text, or Fabric's `{ Type, Rule }`. */
-function readRule(entry: Entry): Policy | undefined {
+export function readRule(entry: Entry): Policy | undefined {
   const keys = isJsonObject(entry.value) ? entry.keys(["type", "rule"]) : undefined;
   const rule = (keys?.rule ?? entry).parsed("a rule such as MAJORITY Admins or OR('A.admin')", parsePolicy);
   const type = rule?.type === "gate" ? "Signature" : "ImplicitMeta";

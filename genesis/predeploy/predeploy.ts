@@ -7,7 +7,7 @@ import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson
 import { editJson, type JsonEdit } from "../../base/json-edit";
 import { keccak256Hex } from "../../base/keccak";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { readText } from "../../base/read-text";
+import { type DecodedText, readText } from "../../base/read-text";
 import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
@@ -69,6 +69,15 @@ const STAMP_KEY = "_predeploy";
  * const { content } = await predeployContract("genesis.json", { source: "Token.sol", address, args: ["1ether"] });
  */
 export async function predeployContract(file: string, options: PredeployOptions): Promise<Predeployment> {
+  return predeployInText(await readText(file), file, options);
+}
+
+/** @param file The name that messages give the text. */
+export async function predeployInText(
+  saved: DecodedText,
+  file: string,
+  options: PredeployOptions,
+): Promise<Predeployment> {
   // It loads ethers, which nobody who only imports the package should wait for.
   const { readRequest } = await import("./request");
   const [onLoading, onHashing, onReloading, onRehashing] = splitProgress(
@@ -78,7 +87,6 @@ export async function predeployContract(file: string, options: PredeployOptions)
     LOADING,
     HASHING,
   );
-  const saved = await readText(file);
   const { genesis, entries, keyOf } = readGenesisText(saved.text, file, onLoading);
   const findings: Finding[] = [];
   const request = await readRequest(options, genesisContext(genesis).fork, findings);

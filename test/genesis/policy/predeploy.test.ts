@@ -4,7 +4,7 @@ import { expect } from "chai";
 
 import { byKind } from "../../../consensus/policy/policy";
 import { parsePolicy } from "../../../consensus/policy/text";
-import { DEFAULT_POLICY_OWNER_ADDRESS as ADDRESS } from "../../../genesis/policy/predeploy";
+import { DEFAULT_POLICY_OWNER_ADDRESS as ADDRESS } from "../../../genesis/default-addresses";
 import { policyOwnerArguments } from "../../../genesis/policy/setup";
 import { buildGenesis } from "../../../index";
 import { quorate, ROOT } from "../../support/cli";

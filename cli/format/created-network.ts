@@ -1,0 +1,76 @@
+import path from "node:path";
+
+import { countOf } from "../../base/count";
+import { formatList } from "../../base/format-list";
+import { ENGINE_NAMES } from "../../consensus/extra-data";
+import { formatFork } from "../../consensus/forks";
+import { offlineTolerance, quorumSize } from "../../consensus/quorum";
+import type { CreatedNetwork } from "../../network/create/create";
+import type { Network } from "../../network/model";
+import { formatFields, type Output } from "../output";
+import { formatSome } from "./rules";
+import { alignColumns } from "./table";
+
+export function createdNetworkJson({ network, ...rest }: CreatedNetwork, out: string): object {
+  const validators = network.genesisValidators.map(({ address }) => address);
+  return { folder: out, hash: network.genesisHash, validators, ...rest, network };
+}
+
+export function formatCreatedNetwork(
+  created: CreatedNetwork,
+  out: string,
+  colours: Output["colours"],
+): string[] {
+  const { network, provenBlocks } = created;
+  const { chain, genesisValidators } = network;
+  const count = genesisValidators.length;
+  const proof = `it booted in the simulator and made ${countOf(provenBlocks, "block")}, one from each validator.`;
+  return [
+    provenBlocks > 0 ? `${colours.green("The genesis works:")} ${proof}` : "The genesis is kept.",
+    "",
+    ...formatNodes(network),
+    "",
+    ...formatFields([
+      [
+        "Quorum",
+        `${quorumSize(count)} of ${count} at the start; ${offlineTolerance(count) || "none"} may be offline`,
+      ],
+      ["Genesis hash", network.genesisHash],
+      [
+        "Chain",
+        `id ${chain.chainId}, ${ENGINE_NAMES[chain.consensus]}, ${formatFork(chain.fork)}, a block every ${chain.blockPeriodSeconds} s, ${chain.fees === "free" ? "free gas" : `${chain.fees} fees`}`,
+      ],
+      ...(chain.policyOwnerAddress ? [["Policy owner", `at ${chain.policyOwnerAddress}`] as const] : []),
+      ...(network.accounts.length > 0
+        ? [["Accounts", formatList(network.accounts.map(({ name }) => name))] as const]
+        : []),
+    ]),
+    "",
+    describeFiles(created, out),
+  ];
+}
+
+function formatNodes({ nodes, organisations }: Network): string[] {
+  const heading = [
+    "Node",
+    "Address",
+    "Peers reach it at",
+    "RPC port",
+    organisations.length > 0 ? "Organisation" : "",
+  ];
+  const rows = nodes.map(({ name, address, enode, ports, organisation = "" }) => [
+    name,
+    address,
+    enode.replace(/.*@/, ""),
+    String(ports.rpc),
+    organisation,
+  ]);
+  const [first = "", ...rest] = alignColumns(heading, rows);
+  return [`  ${first}`, ...formatSome(rest, (line) => line)];
+}
+
+function describeFiles({ written, removed }: CreatedNetwork, out: string): string {
+  if (written.length + removed.length === 0) return `${out} is up to date.`;
+  const gone = removed.length > 0 ? `, and removed ${removed.length}` : "";
+  return `Wrote ${countOf(written.length, "file")} in ${out}${gone}. ${path.join(out, "README.md")} says what to run next.`;
+}

@@ -1,0 +1,99 @@
+/** Puts what has been decided together as a `Network`. */
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import type { GenesisSettings } from "../../genesis/build-options";
+import { type Requirements, requirementsOf } from "../../genesis/requirements";
+import type { NetworkDescription } from "../description";
+import { formatEnode } from "../keys";
+import type { GenesisValidator, Network, NetworkAccount, NetworkNode } from "../model";
+import type { IdentifiedNode } from "./identities";
+import type { Placements } from "./ports";
+import type { Roster } from "./roster";
+
+export interface Decisions {
+  readonly description: NetworkDescription;
+  readonly roster: Roster;
+  readonly placements: Placements;
+  readonly nodes: readonly IdentifiedNode[];
+  readonly accounts: readonly NetworkAccount[];
+  readonly genesisValidators: readonly GenesisValidator[];
+  readonly settings: GenesisSettings;
+  readonly genesisHash: Hex;
+}
+
+/** It knows every option that a node's `config.toml` has. */
+const OLDEST_BESU = "26.1.0";
+/** Besu's default. */
+const MIN_GAS_PRICE_WEI = 1000;
+
+export function assembleNetwork(decisions: Decisions): Network {
+  const { description, roster, placements, settings } = decisions;
+  return {
+    name: description.name ?? "besu",
+    chain: {
+      chainId: settings.chainId,
+      consensus: settings.engine,
+      fork: settings.fork,
+      contractAddress: settings.contractAddress,
+      policyOwnerAddress: settings.policyOwner?.address,
+      blockPeriodSeconds: settings.blockPeriodSeconds,
+      requestTimeoutSeconds: settings.requestTimeoutSeconds,
+      epochLength: settings.epochLength,
+      gasLimit: settings.gasLimit.toString(),
+      fees: settings.fees,
+      minGasPriceWei: settings.fees === "free" ? 0 : MIN_GAS_PRICE_WEI,
+    },
+    genesisHash: decisions.genesisHash,
+    requirements: folderRequirements(settings),
+    genesisValidators: decisions.genesisValidators,
+    organisations: roster.organisations.map(({ name }) => name),
+    hosts: roster.hosts.map(({ name, address, user, organisation }) => ({
+      name,
+      address,
+      user,
+      organisation,
+    })),
+    subnet: placements.subnet,
+    servicePorts: placements.servicePorts,
+    nodes: decisions.nodes.flatMap((node) => nodeOf(node, placements) ?? []),
+    accounts: decisions.accounts,
+    permissions: { nodes: description.permissions?.nodes ?? false, accounts: allowedAccounts(decisions) },
+  };
+}
+
+function folderRequirements(settings: GenesisSettings): Requirements {
+  const requirements = requirementsOf(settings);
+  const isOlder = requirements.besuVersion.localeCompare(OLDEST_BESU, "en", { numeric: true }) < 0;
+  return isOlder ? { ...requirements, besuVersion: OLDEST_BESU } : requirements;
+}
+
+function nodeOf(node: IdentifiedNode, placements: Placements): NetworkNode | undefined {
+  const { name, role, organisation, host, address, account, identity } = node;
+  const placement = placements.nodes.get(name);
+  if (identity === undefined || placement === undefined) return undefined;
+  const { p2pHost, ports } = placement;
+  const { publicKey, hasKey } = identity;
+  const enode = formatEnode(publicKey, p2pHost, ports.p2p);
+  return { name, role, organisation, host, p2pHost, ports, address, publicKey, enode, hasKey, account };
+}
+
+function allowedAccounts({
+  description,
+  roster,
+  nodes,
+  accounts,
+  settings,
+}: Decisions): Address[] | undefined {
+  const given = description.permissions?.accounts ?? false;
+  if (given === false) return undefined;
+  const named = [
+    ...accounts.map(({ address }) => address),
+    ...nodes.map(({ account }) => account),
+    ...roster.organisations.flatMap(({ members = [] }) => members.map(({ account }) => account as Address)),
+    ...settings.fundedAccounts.keys(),
+    ...[...settings.alloc].flatMap(([address, { code = "0x" }]) => (code === "0x" ? address : [])),
+    ...settings.predeploys.map(({ owner }) => owner),
+    ...(given === true ? [] : (given as Address[])),
+  ];
+  return [...new Set(named.flatMap((address) => address ?? []))].sort();
+}

@@ -1,0 +1,67 @@
+/** Organisations and their policies, as the PolicyOwner of a genesis. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import type { JsonPath } from "../../base/json";
+import { checkConsortium } from "../../consensus/policy/check";
+import {
+  byKind,
+  type Consortium,
+  type ConsortiumMember,
+  defaultPolicies,
+  type Organisation,
+} from "../../consensus/policy/policy";
+import { parsePolicy } from "../../consensus/policy/text";
+import { assertNoErrors } from "../../genesis/records/entry-checker";
+import type { OrganisationDescription } from "../description";
+import type { CheckedDescription } from "../describe/read";
+import { adminOf } from "./identities";
+import type { Keyring } from "./keyring";
+
+export async function resolveConsortium(
+  { description, placeOf }: CheckedDescription,
+  founders: readonly OrganisationDescription[],
+  keyring: Keyring,
+): Promise<{ consortium: Consortium; findings: Finding[] }> {
+  const members: ConsortiumMember[] = [];
+  for (const { name, members: given } of founders) {
+    const own = given ?? [{ account: await keyring.account(adminOf(name)), roles: ["admin"] as const }];
+    members.push(
+      ...own.map(({ account, roles = [] }) => ({ account: account as Address, organisation: name, roles })),
+    );
+  }
+  const placeOfOrganisation = (name: string | undefined): string => {
+    const at = description.organisations?.findIndex(
+      (each) => (typeof each === "string" ? each : each.name) === name,
+    );
+    return placeOf(["organisations", at ?? 0]);
+  };
+  const consortium: Consortium = {
+    organisations: founders.map((founder) => organisationOf(founder, placeOfOrganisation)),
+    members,
+    rules: byKind((kind) => parsePolicy(description.rules?.[kind] ?? "MAJORITY Admins")),
+  };
+  const findings = checkConsortium(consortium, (path: JsonPath) => {
+    const [part, index] = path;
+    if (typeof index !== "number") return placeOf(path);
+    return placeOfOrganisation(part === "members" ? members[index]?.organisation : founders[index]?.name);
+  });
+  assertNoErrors(findings);
+  return { consortium, findings };
+}
+
+function organisationOf(
+  { name, policies }: OrganisationDescription,
+  placeOf: (name: string) => string,
+): Organisation {
+  if (policies === undefined) return { name, policies: defaultPolicies(name) };
+  return {
+    name,
+    policies: Object.entries(policies).map(([key, text]) => {
+      const rule = parsePolicy(text);
+      if (rule.type === "gate") return { name: key, rule };
+      const message = `An organisation's own policy must name principals: OR('${name}.admin').`;
+      throw new InputError("POLICY_NESTED", `${placeOf(name)}: ${message}`);
+    }),
+  };
+}

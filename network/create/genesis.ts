@@ -1,0 +1,201 @@
+/** A network's genesis, from its description and its first validators. */
+import { type Address, parseAddress } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { type Finding, FindingsError } from "../../base/findings";
+import type { JsonPath } from "../../base/json";
+import { parseWei } from "../../base/units";
+import { checkValidatorCount } from "../../genesis/allowlist/members";
+import { genesisFor } from "../../genesis/build";
+import {
+  type GenesisOptions,
+  type GenesisSettings,
+  resolveGenesisOptions,
+} from "../../genesis/build-options";
+import { doubtsAboutPredeploys, type PredeployedSets } from "../../genesis/build-predeploys";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
+import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { doubtsAbout } from "../../genesis/requirements";
+import type { Amount, NetworkDescription, OrganisationDescription } from "../description";
+import { GENESIS_FILE } from "../layout";
+import type { NetworkLock } from "../lock";
+import type { GenesisValidator } from "../model";
+import type { CheckedDescription } from "../describe/read";
+import { POLICY_OWNER } from "../describe/values";
+import type { IdentifiedNode } from "./identities";
+import type { Keyring } from "./keyring";
+import type { Roster } from "./roster";
+
+export interface Founding {
+  readonly validators: readonly GenesisValidator[];
+  readonly organisations: readonly OrganisationDescription[];
+  /** Whether to make an account to deploy with, if the description names no accounts. */
+  readonly wantsDeployer: boolean;
+}
+
+export interface BuiltGenesis {
+  readonly text: string;
+  readonly settings: GenesisSettings;
+  readonly findings: readonly Finding[];
+}
+
+const DEPLOYER = "deployer";
+const ETHER = 10n ** 18n;
+const DEPLOYER_WEI = 1_000_000n * ETHER;
+/** Where gas has a price, so that those who govern the chain can. */
+const MEMBER_WEI = 1000n * ETHER;
+
+/** Who the chain starts with. Once there is a genesis they are its own, whoever has come or gone since. */
+export function foundingOf(roster: Roster, nodes: readonly IdentifiedNode[], kept?: NetworkLock): Founding {
+  const validators = nodes.filter(({ role }) => role === "validator");
+  const entryOf = ({ name, address, organisation, account }: IdentifiedNode): GenesisValidator => ({
+    name,
+    address,
+    organisation,
+    account,
+  });
+  if (kept) {
+    return {
+      validators: kept.network.genesisValidators.map((first) => {
+        const node = validators.find(({ address }) => address === first.address);
+        return node ? entryOf(node) : first;
+      }),
+      organisations: kept.founders.flatMap(
+        (name) => roster.organisations.find((each) => each.name === name) ?? [],
+      ),
+      wantsDeployer: kept.network.accounts.some(({ name }) => name === DEPLOYER),
+    };
+  }
+  const first = validators.filter(({ joinsLater }) => joinsLater !== true);
+  return {
+    validators: first.map(entryOf),
+    organisations: roster.organisations.filter(({ joinsLater }) => joinsLater !== true),
+    // A new key would make the genesis one that nobody else could build again.
+    wantsDeployer: first.every(
+      ({ identity, keyFile, publicKey }) => identity && (keyFile ?? publicKey) === undefined,
+    ),
+  };
+}
+
+export async function buildNetworkGenesis(
+  checked: CheckedDescription,
+  founding: Founding,
+  keyring: Keyring,
+): Promise<BuiltGenesis> {
+  const { description, placeOf } = checked;
+  const members = founding.validators.map(({ name, address, account }) => ({
+    name,
+    validator: address,
+    account: account ?? address,
+  }));
+  const findings = checkValidatorCount(members, placeOf(["validators"]));
+  assertNoErrors(findings);
+  const sets = await readSets(checked, founding, keyring, findings);
+
+  const fundedAccounts: Record<string, bigint> = {};
+  if ((description.fees ?? (weiOf(description.baseFee) ? "market" : "free")) !== "free") {
+    const governors = [...founding.validators, ...(sets.policyOwner?.consortium.members ?? [])];
+    for (const { account } of governors) {
+      if (account && account !== DEFAULT_POLICY_OWNER_ADDRESS && !description.alloc?.[account])
+        fundedAccounts[account] = MEMBER_WEI;
+    }
+  }
+  const accounts = description.accounts ?? (founding.wantsDeployer ? { [DEPLOYER]: DEPLOYER_WEI } : {});
+  for (const [key, amount] of Object.entries(accounts))
+    fundedAccounts[parseAddress(key) ?? (await keyring.account(key))] = weiOf(amount) ?? 0n;
+
+  const settings = await placed(placeOf, [], () =>
+    resolveGenesisOptions({ ...chainOptionsOf(description), ...sets, members, fundedAccounts }),
+  );
+  findings.push(...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings));
+
+  let text = `${JSON.stringify(genesisFor(settings), null, 2)}\n`;
+  for (const [index, options] of (description.predeploys ?? []).entries()) {
+    const { predeployInText } = await import("../../genesis/predeploy/predeploy");
+    const saved = { text, encoding: "utf-8", hasByteOrderMark: false } as const;
+    const result = await placed(placeOf, ["predeploys", index], () =>
+      predeployInText(saved, GENESIS_FILE, options),
+    );
+    text = result.content.toString();
+    findings.push(
+      ...result.findings.map((finding) => ({ ...finding, path: placeOf(["predeploys", index]) })),
+    );
+  }
+  return { text, settings, findings };
+}
+
+export function chainOptionsOf(description: NetworkDescription): Omit<GenesisOptions, "members"> {
+  const { chainId, fork, mode, contractAddress, epochLength, gasLimit, timestamp, fees, alloc } = description;
+  return {
+    ...{ chainId, fork, mode, contractAddress, epochLength, gasLimit, timestamp, fees, alloc },
+    engine: description.consensus,
+    blockPeriodSeconds: description.blockPeriod,
+    requestTimeoutSeconds: description.requestTimeout,
+    baseFeeWei: weiOf(description.baseFee),
+    blockRewardWei: weiOf(description.blockReward),
+  };
+}
+
+function weiOf(amount: Amount | undefined): bigint | undefined {
+  return typeof amount === "string" ? parseWei(amount, "The amount") : amount;
+}
+
+/** The contracts of our own that the description asks for. Their code loads only then. */
+async function readSets(
+  checked: CheckedDescription,
+  { organisations, validators }: Founding,
+  keyring: Keyring,
+  findings: Finding[],
+): Promise<PredeployedSets> {
+  const { description, placeOf } = checked;
+  const { registry, validatorConfig, rules } = description;
+  const hasPolicyOwner =
+    rules !== undefined || organisations.some(({ members, policies }) => members ?? policies);
+  const isNamed =
+    [registry?.owner, validatorConfig?.owner].includes(POLICY_OWNER) ||
+    validators.some(({ account }) => account === DEFAULT_POLICY_OWNER_ADDRESS);
+  if (isNamed && !hasPolicyOwner) {
+    const message = `"${POLICY_OWNER}" is named, but there is none. Give the organisations members, or give rules.`;
+    throw new InputError("CONFLICTING_OPTIONS", `${placeOf(["organisations"])}: ${message}`);
+  }
+  const ownerOf = (given: string | undefined, listed?: Address): string | undefined =>
+    given === POLICY_OWNER ? DEFAULT_POLICY_OWNER_ADDRESS : (given ?? listed);
+  const noted = <Read extends { findings: readonly Finding[] }>(read: Read): Read => {
+    findings.push(...read.findings);
+    return read;
+  };
+
+  const sets: { -readonly [Key in keyof PredeployedSets]: PredeployedSets[Key] } = {};
+  if (hasPolicyOwner) {
+    const { resolveConsortium } = await import("./consortium");
+    sets.policyOwner = noted(await resolveConsortium(checked, organisations, keyring));
+  }
+  if (registry) {
+    const { readRegistryList } = await import("../../genesis/registry/read");
+    const list = noted(await readRegistryList(registry.list));
+    sets.registry = { ...list, owner: ownerOf(registry.owner, list.owner), address: registry.address };
+  }
+  if (validatorConfig) {
+    const { readValidatorConfigList } = await import("../../genesis/validator-config/read");
+    const file = validatorConfig.list;
+    const list = file === undefined ? undefined : noted(await readValidatorConfigList(file));
+    sets.validatorConfig = { ...list, owner: ownerOf(validatorConfig.owner, list?.owner) };
+  }
+  return sets;
+}
+
+/** Puts the place in the description before the message of a refusal that knows nothing of the file. */
+export async function placed<Result>(
+  placeOf: CheckedDescription["placeOf"],
+  path: JsonPath,
+  work: () => Result | Promise<Result>,
+): Promise<Result> {
+  try {
+    return await work();
+  } catch (cause) {
+    if (!(cause instanceof InputError) || cause instanceof FindingsError) throw cause;
+    // The line of the whole file would point at nothing.
+    const place = path.length === 0 ? placeOf(path).replace(/:\d+$/, "") : placeOf(path);
+    const message = cause.message.replace(/, or add --force to replace it; .*/, ".");
+    throw new InputError(cause.code, [place, message].filter(Boolean).join(": "), { cause });
+  }
+}

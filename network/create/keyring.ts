@@ -1,0 +1,149 @@
+/** The keys of a folder. One that exists, or that the lock remembers, is never replaced; the rest are made. */
+import { existsSync, statSync } from "node:fs";
+import path from "node:path";
+
+import { type Address, parseAddress } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import type { OnProgress } from "../../base/progress";
+import { readText } from "../../base/read-text";
+import { SECRET_MODE } from "../../base/write-folder";
+import { publicKeyOrigin } from "../../genesis/check/public-keys";
+import { generateKeyPair, type KeyPair, parsePublicKey, type PublicIdentity, readKeyPair } from "../keys";
+import { encryptKeys } from "../keystore";
+import { accountPath, nodePaths } from "../layout";
+import type { Network, NetworkAccount, NetworkFile } from "../model";
+import type { RosterNode } from "./roster";
+
+export interface NodeIdentity extends PublicIdentity {
+  readonly hasKey: boolean;
+}
+
+export class Keyring {
+  readonly #folder: string;
+  readonly #previous: Network | undefined;
+  readonly #password: string | undefined;
+  /** By name in lower case. */
+  readonly #accounts: Map<string, NetworkAccount>;
+  readonly #newKeys = new Map<string, KeyPair>();
+  readonly #newKeystores = new Map<string, KeyPair>();
+  readonly #missing: string[] = [];
+  readonly #readable: string[] = [];
+  readonly #wellKnown: Finding[] = [];
+
+  /** @param password Encrypts the accounts that are made. Besu cannot read an encrypted node key. */
+  constructor(folder: string, previous: Network | undefined, password: string | undefined) {
+    this.#folder = folder;
+    this.#previous = previous;
+    this.#password = password;
+    this.#accounts = new Map(previous?.accounts.map((account) => [account.name.toLowerCase(), account]));
+  }
+
+  get accounts(): NetworkAccount[] {
+    return [...this.#accounts.values()];
+  }
+
+  async node(node: RosterNode): Promise<NodeIdentity> {
+    const file = nodePaths(node.name).key;
+    const held = await this.#read(file);
+    const imported = node.keyFile === undefined ? undefined : await readKeyPair(node.keyFile);
+    const given = imported ?? (node.publicKey === undefined ? undefined : parsePublicKey(node.publicKey));
+    const remembered = this.#previous?.nodes.find(({ name }) => name === node.name);
+    const identity = remembered ?? given ?? held ?? generateKeyPair();
+    const { publicKey, address } = identity;
+
+    if (given && given.address !== address) {
+      const message = `${node.name} is ${address}, and a key is never replaced. Add the new key as a node with another name.`;
+      throw new InputError("KEY_CHANGED", `${node.place()}: ${message}`);
+    }
+    if (held && held.address !== address) {
+      const message = `${path.join(this.#folder, file)} is the key of ${held.address}, but ${node.name} is ${address}. Put the right key there, or move this one away.`;
+      throw new InputError("KEY_MISMATCH", message);
+    }
+    const secret = imported ?? ("privateKey" in identity ? (identity as KeyPair) : undefined);
+    if (!held && secret) this.#newKeys.set(file, secret);
+    if (!held && !secret && node.publicKey === undefined) this.#missing.push(node.name);
+    const origin = given && publicKeyOrigin(address);
+    if (origin) {
+      const message = `Everybody knows the key of ${node.name}: it is ${origin}. Leave it out, and one is made.`;
+      this.#wellKnown.push({ severity: "warning", code: "KEY_WELL_KNOWN", path: node.place(), message });
+    }
+    return { publicKey, address, hasKey: (held ?? secret) !== undefined };
+  }
+
+  async account(name: string): Promise<Address> {
+    const account = this.#accounts.get(name.toLowerCase()) ?? (await this.#found(name)) ?? this.#make(name);
+    this.#accounts.set(name.toLowerCase(), account);
+    return account.address;
+  }
+
+  /** The secrets that are not yet in the folder. */
+  async newFiles(onProgress?: OnProgress): Promise<NetworkFile[]> {
+    const keystores = await encryptKeys([...this.#newKeystores.values()], this.#password ?? "", onProgress);
+    return [
+      ...[...this.#newKeys].map(([file, { privateKey }]) => ({ path: file, content: privateKey })),
+      ...[...this.#newKeystores.keys()].map((file, index) => ({
+        path: file,
+        content: keystores[index] ?? "",
+      })),
+    ].map((file) => ({ ...file, mode: SECRET_MODE }));
+  }
+
+  findings(): Finding[] {
+    const warn = (code: string, names: readonly string[], say: (list: string) => string): Finding[] =>
+      names.length === 0
+        ? []
+        : [{ severity: "warning", code, path: this.#folder, message: say(formatList(names)) }];
+    const plain = this.#password === undefined ? [] : this.accounts.filter(({ isEncrypted }) => !isEncrypted);
+    return [
+      ...this.#wellKnown,
+      ...warn(
+        "KEY_MISSING",
+        this.#missing,
+        (list) =>
+          `There is no key here for ${list}, and none was made, since it would be another node's. Restore nodes/NAME/data/key before starting the node.`,
+      ),
+      ...warn("KEY_READABLE", this.#readable, (list) => `Other users can read ${list}. Set the mode to 600.`),
+      ...warn(
+        "KEY_NOT_ENCRYPTED",
+        plain.map(({ name }) => name),
+        (list) => `Keys are never rewritten, so what was made without a password is still plain: ${list}.`,
+      ),
+    ];
+  }
+
+  async #read(name: string): Promise<KeyPair | undefined> {
+    const file = path.join(this.#folder, name);
+    if (!existsSync(file)) return undefined;
+    if (process.platform !== "win32" && (statSync(file).mode & 0o004) !== 0) this.#readable.push(name);
+    return readKeyPair(file);
+  }
+
+  /** An account's file that no lock tells of. */
+  async #found(name: string): Promise<NetworkAccount | undefined> {
+    const plain = await this.#read(accountPath(name, false));
+    if (plain) return accountOf(name, plain.address, false);
+    const file = path.join(this.#folder, accountPath(name, true));
+    if (!existsSync(file)) return undefined;
+    const address = parseAddress(/"address"\s*:\s*"(\w+)"/.exec((await readText(file)).text)?.[1] ?? "");
+    if (address !== undefined) return accountOf(name, address, true);
+    throw new InputError("KEYSTORE_INVALID", `${file} is not a keystore with an address. Move it away.`);
+  }
+
+  #make(name: string): NetworkAccount {
+    const isEncrypted = this.#password !== undefined;
+    if (!isEncrypted && this.#previous?.accounts.some((account) => account.isEncrypted)) {
+      const message = `The accounts in ${this.#folder} are encrypted, and ${name} needs a new one. Add --keystores.`;
+      throw new InputError("PASSWORD_MISSING", message);
+    }
+    const key = generateKeyPair();
+    const account = accountOf(name, key.address, isEncrypted);
+    (isEncrypted ? this.#newKeystores : this.#newKeys).set(account.file, key);
+    return account;
+  }
+}
+
+function accountOf(name: string, address: Address, isEncrypted: boolean): NetworkAccount {
+  return { name, address, file: accountPath(name, isEncrypted), isEncrypted };
+}

@@ -1,0 +1,102 @@
+/**
+ * What a genesis was made from, setting by setting. Comparing these, and not the file, names the setting that changed,
+ * and lets a later release, whose contracts may differ, still add a node to the folder.
+ */
+import { createHash } from "node:crypto";
+
+import { InputError } from "../../base/errors";
+import { formatList } from "../../base/format-list";
+import { parseJson } from "../../base/json";
+import { genesisFor, type GenesisJson } from "../../genesis/build";
+import type { NetworkLock } from "../lock";
+import type { BuiltGenesis } from "./genesis";
+
+type Recipe = NetworkLock["recipe"];
+
+const DIGESTED = "sha256_";
+
+export function digestOf(text: string): string {
+  return createHash("sha256").update(text).digest("hex").slice(0, 32);
+}
+
+export function recipeOf({ settings, text }: BuiltGenesis, hasPredeploys: boolean): Recipe {
+  const sorted = <Value>(map: ReadonlyMap<string, Value>): [string, Value][] =>
+    [...map].sort(([one], [other]) => (one < other ? -1 : 1));
+  const values = {
+    consensus: settings.engine,
+    mode: settings.contractAddress === undefined ? "header" : "contract",
+    contractAddress: settings.contractAddress,
+    chainId: settings.chainId,
+    fork: settings.fork,
+    blockPeriod: settings.blockPeriodSeconds,
+    requestTimeout: settings.requestTimeoutSeconds,
+    epochLength: settings.epochLength,
+    gasLimit: settings.gasLimit,
+    timestamp: settings.timestamp,
+    fees: settings.fees,
+    baseFee: settings.baseFeeWei,
+    blockReward: settings.blockRewardWei,
+  };
+  const digested = {
+    validators: settings.members.map(({ account, validator }) => [account, validator]),
+    accounts: sorted(settings.fundedAccounts),
+    alloc: sorted(settings.alloc),
+    organisations: settings.policyOwner && [
+      settings.policyOwner.consortium.organisations,
+      settings.policyOwner.consortium.members,
+    ],
+    rules: settings.policyOwner?.consortium.rules,
+    registry: settings.registry,
+    validatorConfig: settings.validatorConfig,
+    predeploys: hasPredeploys
+      ? accountsChanged(genesisFor(settings), parseJson(text) as unknown as GenesisJson)
+      : undefined,
+  };
+  const spell = (_key: string, value: unknown): unknown =>
+    typeof value === "bigint" ? value.toString() : value;
+  return Object.fromEntries([
+    ...Object.entries(values).flatMap(([key, value]) =>
+      value === undefined ? [] : [[key, String(value)] as const],
+    ),
+    ...Object.entries(digested).flatMap(([key, value]) =>
+      value === undefined ? [] : [[key, DIGESTED + digestOf(JSON.stringify(value, spell))] as const],
+    ),
+  ]);
+}
+
+function accountsChanged(before: GenesisJson, after: GenesisJson): unknown[] {
+  const earlier = new Map(Object.entries(before.alloc));
+  return Object.entries(after.alloc).filter(
+    ([address, account]) => JSON.stringify(account) !== JSON.stringify(earlier.get(address)),
+  );
+}
+
+/** These follow from another setting unless they are given, so they are named only if it has not changed. */
+const FOLLOWS: Readonly<Record<string, readonly string[]>> = {
+  mode: ["consensus"],
+  contractAddress: ["mode"],
+  requestTimeout: ["blockPeriod"],
+  baseFee: ["fees", "fork"],
+  validators: ["mode"],
+  accounts: ["fees", "mode", "validators", "organisations"],
+  predeploys: ["chainId", "fork", "timestamp"],
+};
+const BY_TRANSITION = ["mode", "blockPeriod", "blockReward"];
+
+export function assertSameRecipe(folder: string, before: Recipe, after: Recipe): void {
+  const changed = Object.keys({ ...before, ...after }).filter((key) => before[key] !== after[key]);
+  const causes = changed.filter((key) => !FOLLOWS[key]?.some((other) => changed.includes(other)));
+  if (causes.length === 0) return;
+  const changes = causes.map((key) => {
+    const [was = "none", now = "none"] = [before[key], after[key]];
+    if (![was, now].some((value) => value.startsWith(DIGESTED))) return `${key} from ${was} to ${now}`;
+    return key === "validators" ? "a first validator's account" : `the ${key}`;
+  });
+  const transition = causes.every((key) => BY_TRANSITION.includes(key))
+    ? ' and change the running chain with "quorate genesis transition"'
+    : "";
+  throw new InputError(
+    "GENESIS_WOULD_CHANGE",
+    `Changing ${formatList(changes)} would alter the genesis in ${folder}, so nothing was written. Put it back${transition}, or add --new-genesis to start a new chain with the same keys.`,
+  );
+}

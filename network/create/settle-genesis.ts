@@ -1,0 +1,63 @@
+/** Whether a folder gets a genesis, or keeps the one that it has. */
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import { parseJson } from "../../base/json";
+import type { OnProgress } from "../../base/progress";
+import { readText } from "../../base/read-text";
+import { validatorsOf } from "../../genesis/allowlist/members";
+import { bootGenesis } from "../../genesis/boot";
+import { parseGenesis } from "../../genesis/parse";
+import { GENESIS_FILE, nodePaths } from "../layout";
+import type { NetworkLock } from "../lock";
+import type { BuiltGenesis } from "./genesis";
+
+export interface SettledGenesis {
+  readonly hash: Hex;
+  /** Absent if the folder keeps its file, with any transitions that were added to it. */
+  readonly text?: string;
+  /** How many blocks it made in the simulator in this run. */
+  readonly provenBlocks: number;
+  readonly findings: readonly Finding[];
+}
+
+/** @param kept The lock, if the chain is to stay the same. */
+export async function settleGenesis(
+  folder: string,
+  { text, settings }: BuiltGenesis,
+  kept: NetworkLock | undefined,
+  onProgress?: OnProgress,
+): Promise<SettledGenesis> {
+  const file = path.join(folder, GENESIS_FILE);
+  if (kept && existsSync(file)) {
+    const json = parseJson((await readText(file)).text, { source: file, lenient: true });
+    const { hash } = await bootGenesis(parseGenesis(json, file));
+    const message = `An edit has changed its hash from ${kept.network.genesisHash} to ${hash}. A node that has run the old one refuses it.`;
+    const changed: Finding = { severity: "warning", code: "GENESIS_EDITED", path: file, message };
+    return { hash, provenBlocks: 0, findings: hash === kept.network.genesisHash ? [] : [changed] };
+  }
+
+  const { proveGenesis } = await import("../../simulator/prove-genesis");
+  const proof = await proveGenesis(
+    text,
+    { ...settings, validators: validatorsOf(settings.members) },
+    onProgress,
+  );
+  if (kept && proof.hash !== kept.network.genesisHash) {
+    const message = `${file} is missing, and cannot be made again with the hash ${kept.network.genesisHash}. Copy it from a node, or add --new-genesis to start a new chain.`;
+    throw new InputError("GENESIS_MISSING", message);
+  }
+  return { hash: proof.hash, text, provenBlocks: proof.blocks.length, findings: [] };
+}
+
+/** Besu refuses a database that was made from another genesis. */
+export function assertNoChainData(folder: string, { network }: NetworkLock): void {
+  const databases = network.nodes.map(({ name }) => path.join(folder, nodePaths(name).data, "database"));
+  const found = databases.find((database) => existsSync(database));
+  if (found === undefined) return;
+  const message = `${found} holds the old chain, which cannot go on from a new genesis. Move each node's database away, or choose another folder.`;
+  throw new InputError("CHAIN_DATA_EXISTS", message);
+}

@@ -1,0 +1,123 @@
+/** Checks each value of a description, from a file or from a caller's code. How they fit together is checked later. */
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import { parseData } from "../../base/read-data";
+import { readText } from "../../base/read-text";
+import { parseWholeNumber } from "../../base/units";
+import { validatorModeOf } from "../../genesis/build-checks";
+import { OFFERED_FORKS } from "../../genesis/build-options";
+import { Entry } from "../../genesis/policy/entry";
+import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { withoutSecrets } from "../../genesis/records/secrets";
+import type { NetworkDescription, PortBands } from "../description";
+import { isSubnet } from "../subnet";
+import * as parts from "./parts";
+import * as read from "./values";
+import { type Reader, type Readers, readFields } from "./values";
+
+export interface CheckedDescription {
+  /** Addresses are in lower case, amounts are bigints, and paths start from the working directory. */
+  readonly description: NetworkDescription;
+  /** How a finding names a part of it: `network.yaml:12`, or `validators[2].host`. */
+  readonly placeOf: (path: JsonPath) => string;
+  /** Warnings. Errors are thrown. */
+  readonly findings: readonly Finding[];
+}
+
+type Part<Key extends keyof NetworkDescription> = NonNullable<NetworkDescription[Key]>;
+type FileKeys = NetworkDescription & { readonly version?: never; readonly $schema?: never };
+
+const MAX_FILE_BYTES = 64 * 2 ** 20;
+const PORTS_OF_A_NODE = 4;
+
+/** Reads YAML or JSON. Throws a `FindingsError` with the line of every mistake. Its paths start from its own folder. */
+export async function readNetworkDescription(file: string): Promise<CheckedDescription> {
+  const { text } = await readText(file, MAX_FILE_BYTES);
+  const { value, lineOf } = await parseData(text, file).catch((error: unknown) => {
+    throw withoutSecrets(error);
+  });
+  if (isJsonObject(value) && value.genesis !== undefined && value.blockchain !== undefined) {
+    const message = `${file} is an input of Besu's generate-blockchain-config. Give it with --config-file.`;
+    throw new InputError("BAD_USAGE", message);
+  }
+  return checkNetworkDescription(value, (at) => `${file}:${lineOf(at)}`, path.dirname(file));
+}
+
+export function checkNetworkDescription(
+  value: unknown,
+  placeOf: (path: JsonPath) => string = formatJsonPath,
+  folder = ".",
+): CheckedDescription {
+  const findings: Finding[] = [];
+  // An entry reports by line, and a value from code has none, so each "line" is a place in this list.
+  const places: JsonPath[] = [];
+  const top = new Entry(value as JsonValue, [], {
+    lineOf: (at) => places.push(at) - 1,
+    report: (kind, line, code, message) => {
+      const severity = kind === "error" ? kind : "warning";
+      findings.push({ severity, code, path: placeOf(places[line] ?? []), message });
+    },
+  });
+  const file: Reader<string> = (entry) =>
+    entry.parsed("a file's path", (text) =>
+      path.isAbsolute(read.assertNotAKey(text)) ? text : path.join(folder, text),
+    );
+  const description = top.checkVersion() ? readFields(top, readersOf(file)) : {};
+  assertNoErrors(findings);
+  return { description, placeOf, findings };
+}
+
+function readersOf(file: Reader<string>): Readers<FileKeys> {
+  return {
+    $schema: () => undefined,
+    version: () => undefined,
+    name: read.name,
+    consensus: read.choice(["qbft", "ibft2"]),
+    mode: (entry) => entry.parsed("contract or header", validatorModeOf),
+    chainId: read.whole(1),
+    fork: read.choice(OFFERED_FORKS),
+    blockPeriod: read.seconds(86_400),
+    requestTimeout: read.seconds(2 ** 31 - 1),
+    epochLength: read.whole(1),
+    gasLimit: (entry, key) => entry.parsed("a whole number", (text) => parseWholeNumber(text, key)),
+    timestamp: read.whole(0, 1e11),
+    fees: read.choice(["free", "market", "fixed"]),
+    baseFee: read.amount,
+    blockReward: read.amount,
+    contractAddress: read.address,
+    accounts: parts.accounts,
+    alloc: parts.alloc,
+    predeploys: read.listOf("a list of contracts, each with a source and an address", parts.predeploy(file)),
+    registry: (entry) =>
+      readFields<Part<"registry">>(
+        entry,
+        { list: file, owner: read.addressOrPolicyOwner, address: read.address },
+        ["list"],
+      ),
+    validatorConfig: (entry) =>
+      readFields<Part<"validatorConfig">>(entry, { list: file, owner: read.addressOrPolicyOwner }),
+    permissions: (entry) =>
+      readFields<Part<"permissions">>(entry, {
+        nodes: read.flag,
+        accounts: (accounts, key) =>
+          (Array.isArray(accounts.value) ? read.listOf("addresses", read.address) : read.flag)(accounts, key),
+      }),
+    ports: (entry) =>
+      readFields<Partial<PortBands>>(entry, {
+        base: read.whole(1024, 65_535),
+        band: read.whole(0, 255),
+        bandSize: read.whole(2 * PORTS_OF_A_NODE, 65_535),
+        slotSize: read.whole(PORTS_OF_A_NODE, 65_535),
+      }),
+    subnet: read.textThat(isSubnet, "an IPv4 range from /8 to /28, by its first address: 10.213.0.0/24"),
+    hosts: parts.hosts,
+    organisations: parts.organisations(file),
+    rules: parts.rules,
+    validators: parts.nodeList(file, 1),
+    rpcNodes: parts.nodeList(file, 0),
+    bootnodes: parts.nodeList(file, 0),
+  };
+}

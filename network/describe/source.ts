@@ -1,0 +1,93 @@
+/** Which description a run follows: the caller's, a file's, or the one that the folder keeps. */
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import { readText } from "../../base/read-text";
+import type { NetworkDescription } from "../description";
+import { DESCRIPTION_FILE, LOCK_FILE, SCHEMA_FILE } from "../layout";
+import type { NetworkFile } from "../model";
+import { type CheckedDescription, checkNetworkDescription, readNetworkDescription } from "./read";
+
+type Setting = "name" | "consensus" | "mode" | "chainId" | "fork" | "fees";
+type Quantity = "blockPeriod" | "requestTimeout" | "epochLength" | "gasLimit";
+type Count = "validators" | "rpcNodes" | "bootnodes";
+
+/** The settings that fit in a flag, each as a value or as text. `band` stands for `ports.band`. */
+export type NetworkOverrides = Readonly<
+  Partial<Record<Setting | Quantity | Count | "band", string | number | bigint | undefined>>
+>;
+
+export interface DescriptionSource {
+  /** A network file, in YAML or JSON. */
+  readonly file?: string | undefined;
+  /** In place of a file. Its paths start from the working directory. */
+  readonly description?: NetworkDescription | undefined;
+  /** These win over either. With neither, the folder's own `network.yaml` is followed, and these are saved in it. */
+  readonly overrides?: NetworkOverrides | undefined;
+}
+
+export interface LoadedDescription extends CheckedDescription {
+  /** The folder's own description, if it has to be written. */
+  readonly ownFile?: NetworkFile;
+}
+
+const FIRST_DESCRIPTION = `# yaml-language-server: $schema=${SCHEMA_FILE}
+# Edit this, and run "quorate network create" again. Adding a node keeps the genesis, the keys and the ports.
+version: 1
+validators: 4
+rpcNodes: 1
+`;
+
+export async function loadDescription(source: DescriptionSource, folder: string): Promise<LoadedDescription> {
+  const { file, description, overrides: { band, ...settings } = {} } = source;
+  if (file !== undefined && description !== undefined)
+    throw new InputError("BAD_USAGE", "Both a file and a description were given. Give one.");
+  const given = { ...settings, ...(band !== undefined && { ports: { band } }) };
+  const overrides = checkNetworkDescription(given, () => "").description;
+  if (description !== undefined) return overridden(checkNetworkDescription(description), overrides);
+  if (file !== undefined) return overridden(await readNetworkDescription(file), overrides);
+
+  const own = path.join(folder, DESCRIPTION_FILE);
+  const exists = existsSync(own);
+  if (!exists && existsSync(path.join(folder, LOCK_FILE))) {
+    const message = `${folder} was made from a network file that is kept elsewhere. Name that file, or choose another folder with --out.`;
+    throw new InputError("DESCRIPTION_MISSING", message);
+  }
+  const base = exists ? await readNetworkDescription(own) : checkNetworkDescription({}, () => "");
+  const text = exists ? (await readText(own)).text : FIRST_DESCRIPTION;
+  const content = await withSettings(text, base.description, overrides);
+  const isSaved = exists && content === text;
+  return {
+    ...overridden(base, overrides),
+    ...(!isSaved && { ownFile: { path: DESCRIPTION_FILE, content } }),
+  };
+}
+
+function overridden(base: CheckedDescription, overrides: NetworkDescription): CheckedDescription {
+  for (const key of ["validators", "rpcNodes", "bootnodes"] as const) {
+    if (overrides[key] === undefined || !Array.isArray(base.description[key])) continue;
+    const message = `The ${key} are listed by name, so a count cannot stand for them. Change the list.`;
+    throw new InputError("CONFLICTING_OPTIONS", `${base.placeOf([key])}: ${message}`);
+  }
+  const ports = { ...base.description.ports, ...overrides.ports };
+  return { ...base, description: { ...base.description, ...overrides, ports } };
+}
+
+async function withSettings(
+  text: string,
+  present: NetworkDescription,
+  overrides: NetworkDescription,
+): Promise<string> {
+  const { ports, ...settings } = overrides;
+  const changed = Object.entries(settings as Record<string, string | number | bigint>).filter(
+    ([key, value]) => value !== present[key as keyof typeof settings],
+  );
+  const edits = changed.map(([key, value]) => ({
+    path: [key],
+    value: String(value),
+  }));
+  if (ports?.band !== undefined && ports.band !== present.ports?.band)
+    edits.push({ path: ["ports", "band"], value: String(ports.band) });
+  return edits.length === 0 ? text : (await import("../../base/yaml-edit")).editYaml(text, edits);
+}

@@ -1,0 +1,169 @@
+/** `network.lock.json`: what one run decided, for the next run and for every command that reads the folder. */
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { InputError } from "../base/errors";
+import { formatJsonPath, isJsonObject, type JsonPath, parseJson } from "../base/json";
+import { readText } from "../base/read-text";
+import { FORKS } from "../consensus/forks";
+import { LOCK_FILE } from "./layout";
+import type { Network } from "./model";
+import { isHostAddress, isName, isUserName } from "./names";
+import { isSubnet } from "./subnet";
+
+export interface NetworkLock {
+  readonly network: Network;
+  /** Each node's place in its host's band of ports. */
+  readonly slots: Readonly<Record<string, number>>;
+  /** The organisations that the genesis was made with. */
+  readonly founders: readonly string[];
+  /** Each setting that went into the genesis, or its digest. */
+  readonly recipe: Readonly<Record<string, string>>;
+  /** The digest of each file as it was generated, by which an edit is told. Keys are not among them. */
+  readonly files: Readonly<Record<string, string>>;
+}
+
+const VERSION = 1;
+
+export function formatNetworkLock(lock: NetworkLock): string {
+  return `${JSON.stringify({ version: VERSION, ...lock }, null, 2)}\n`;
+}
+
+/** Resolves to nothing for a folder that `network create` did not write. */
+export async function readNetworkLock(folder: string): Promise<NetworkLock | undefined> {
+  const file = path.join(folder, LOCK_FILE);
+  if (!existsSync(file)) return undefined;
+  const damaged = (fault: string, cause?: unknown): InputError =>
+    new InputError(
+      "LOCK_DAMAGED",
+      `${file} is damaged: ${fault}. Restore it from version control or a backup.`,
+      {
+        cause,
+      },
+    );
+  const { text } = await readText(file);
+  let json: unknown;
+  try {
+    json = parseJson(text, { source: file, lenient: true });
+  } catch (cause) {
+    throw damaged("it is not JSON", cause);
+  }
+  if (isJsonObject(json) && typeof json.version === "number" && json.version > VERSION) {
+    const message = `${file} has version ${json.version} of the format, and this release reads only ${VERSION}. Upgrade quorate.`;
+    throw new InputError("VERSION_UNKNOWN", message);
+  }
+  const misfit = LOCK(json);
+  if (misfit) throw damaged(`${formatJsonPath(misfit) || "its content"} is missing or wrong`);
+  const { network, slots, founders, recipe, files } = json as NetworkLock;
+  return { network, slots, founders, recipe, files };
+}
+
+/** Gives the path of the first part of a value that does not fit. What passes goes into paths and commands. */
+type Shape = (value: unknown) => JsonPath | undefined;
+
+const where =
+  (fits: (value: unknown) => boolean): Shape =>
+  (value) =>
+    fits(value) ? undefined : [];
+const text = (fits: (text: string) => boolean): Shape =>
+  where((value) => typeof value === "string" && fits(value));
+const matching = (pattern: RegExp): Shape => text((value) => pattern.test(value));
+const oneOf = (...choices: readonly unknown[]): Shape => where((value) => choices.includes(value));
+const optional =
+  (shape: Shape): Shape =>
+  (value) =>
+    value === undefined ? undefined : shape(value);
+const whole = (least: number, most = Number.MAX_SAFE_INTEGER): Shape =>
+  where((value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most);
+
+function firstMisfit(
+  parts: readonly (readonly [string | number, JsonPath | undefined])[],
+): JsonPath | undefined {
+  const [step, inner] = parts.find(([, misfit]) => misfit) ?? [];
+  return step === undefined || inner === undefined ? undefined : [step, ...inner];
+}
+const listOf =
+  (shape: Shape): Shape =>
+  (value) =>
+    Array.isArray(value) ? firstMisfit(value.map((item, index) => [index, shape(item)])) : [];
+const recordOf =
+  (isKey: (key: string) => boolean, shape: Shape): Shape =>
+  (value) =>
+    isJsonObject(value)
+      ? firstMisfit(Object.entries(value).map(([key, item]) => [key, isKey(key) ? shape(item) : []]))
+      : [];
+const fields =
+  (shapes: Readonly<Record<string, Shape>>): Shape =>
+  (value) =>
+    isJsonObject(value)
+      ? firstMisfit(Object.entries(shapes).map(([key, shape]) => [key, shape(value[key])]))
+      : [];
+
+const isInnerPath = (name: string): boolean => name.split("/").every((part) => /^\.?\w[\w.-]*$/.test(part));
+const NAME = text(isName);
+const ADDRESS = matching(/^0x[0-9a-f]{40}$/);
+const FLAG = oneOf(true, false);
+const PORT = whole(1, 65_535);
+
+const LOCK = fields({
+  version: oneOf(VERSION),
+  network: fields({
+    name: NAME,
+    chain: fields({
+      chainId: whole(1),
+      consensus: oneOf("qbft", "ibft2"),
+      fork: oneOf(...FORKS),
+      contractAddress: optional(ADDRESS),
+      policyOwnerAddress: optional(ADDRESS),
+      blockPeriodSeconds: whole(1),
+      requestTimeoutSeconds: whole(1),
+      epochLength: whole(1),
+      gasLimit: matching(/^\d+$/),
+      fees: oneOf("free", "market", "fixed"),
+      minGasPriceWei: whole(0),
+    }),
+    genesisHash: matching(/^0x[0-9a-f]{64}$/),
+    requirements: fields({
+      besuVersion: matching(/^[\d.]+$/),
+      evmVersion: matching(/^\w+$/),
+      besuOptions: listOf(matching(/^[\w-]+=\w+$/)),
+    }),
+    genesisValidators: listOf(
+      fields({ name: NAME, address: ADDRESS, organisation: optional(NAME), account: optional(ADDRESS) }),
+    ),
+    organisations: listOf(NAME),
+    hosts: listOf(
+      fields({
+        name: NAME,
+        address: text(isHostAddress),
+        user: optional(text(isUserName)),
+        organisation: optional(NAME),
+      }),
+    ),
+    subnet: optional(text(isSubnet)),
+    servicePorts: fields({ prometheus: PORT, grafana: PORT, monitor: PORT }),
+    nodes: listOf(
+      fields({
+        name: NAME,
+        role: oneOf("validator", "rpc", "bootnode"),
+        organisation: optional(NAME),
+        host: optional(NAME),
+        p2pHost: text(isHostAddress),
+        ports: fields({ p2p: PORT, rpc: PORT, ws: PORT, metrics: PORT }),
+        address: ADDRESS,
+        publicKey: matching(/^0x[0-9a-f]{128}$/),
+        enode: matching(/^enode:\/\/[0-9a-f]{128}@[\w.:[\]-]+$/),
+        hasKey: FLAG,
+        account: optional(ADDRESS),
+      }),
+    ),
+    accounts: listOf(
+      fields({ name: matching(/^\w[\w.-]*$/), address: ADDRESS, file: text(isInnerPath), isEncrypted: FLAG }),
+    ),
+    permissions: fields({ nodes: FLAG, accounts: optional(listOf(ADDRESS)) }),
+  }),
+  slots: recordOf(isName, whole(0)),
+  founders: listOf(NAME),
+  recipe: recordOf(isName, matching(/^\w+$/)),
+  files: recordOf(isInnerPath, matching(/^[0-9a-f]+$/)),
+});

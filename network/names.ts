@@ -1,0 +1,26 @@
+/** The forms of users' text that goes into paths, configuration and commands. None of them needs escaping there. */
+import { isIP } from "node:net";
+
+const MAX_NAME_LENGTH = 63;
+
+export const NAME_RULE = `up to ${MAX_NAME_LENGTH} letters, digits, ".", "_" and "-", with a letter or a digit at each end`;
+
+export function isName(text: string): boolean {
+  return text.length <= MAX_NAME_LENGTH && /^[A-Za-z0-9](?:[\w.-]*[A-Za-z0-9])?$/.test(text);
+}
+
+/** An IP address, or a DNS name. A name's last label is not all digits, so a mistyped address is not taken for one. */
+export function isHostAddress(text: string): boolean {
+  if (isIP(text) !== 0) return !text.includes("%");
+  const labels = text.split(".");
+  const isLabel = (label: string): boolean => /^[a-z0-9](?:[a-z0-9-]{0,61}[a-z0-9])?$/i.test(label);
+  return text.length <= 253 && labels.every(isLabel) && !/^\d+$/.test(labels.at(-1) ?? "");
+}
+
+export function isUserName(text: string): boolean {
+  return /^\w[\w.@-]{0,63}$/.test(text);
+}
+
+export function isLoopback(host: string): boolean {
+  return /^(?:127(?:\.\d+){3}|::1|localhost)$/i.test(host);
+}

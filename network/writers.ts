@@ -1,0 +1,22 @@
+import { HOSTING_WRITERS } from "./hosting/writers";
+import type { Network, NetworkFile, NetworkWriter } from "./model";
+import { nodeFiles } from "./node-files";
+
+const GITIGNORE = `# Private keys, and the chain data that Besu keeps beside them.
+/accounts/
+/nodes/*/data/*
+!/nodes/*/data/key.pub
+!/nodes/*/data/static-nodes.json
+!/nodes/*/data/permissions_config.toml
+`;
+
+const WRITERS: readonly NetworkWriter[] = [
+  () => [{ path: ".gitignore", content: GITIGNORE }],
+  nodeFiles,
+  ...HOSTING_WRITERS,
+];
+
+/** Every file of a folder but its genesis, its lock and its secrets. */
+export function filesOf(network: Network): NetworkFile[] {
+  return WRITERS.flatMap((write) => write(network));
+}
