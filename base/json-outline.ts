@@ -106,3 +106,23 @@ export function descend(
   }
   return { found, parent, missing: [] };
 }
+
+/**
+ * Finds the line of a member, or of its nearest parent. What one search has outlined is not scanned again, so a
+ * file with thousands of faults takes little longer than a file with one.
+ */
+export function createLineFinder(text: string): (path: JsonPath) => number {
+  const inner = new Map<Outline, (path: JsonPath) => number>();
+  let root: Outline | undefined;
+  return (path) => {
+    // With a step, so that the members are outlined whatever is asked first.
+    root ??= outlineJson(text, [path, [0]]);
+    const { found, missing } = descend(root, path);
+    if (missing.length === 0 || found.children !== undefined || found === root) return found.line;
+
+    const lineWithin = inner.get(found) ?? createLineFinder(text.slice(found.valueStart, found.end));
+    inner.set(found, lineWithin);
+    const breaksAfterKey = text.slice(found.start, found.valueStart).match(/\r\n?|\n/g)?.length ?? 0;
+    return found.line + breaksAfterKey + lineWithin(missing) - 1;
+  };
+}

@@ -4,6 +4,7 @@ import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 import { InputError, quote } from "./errors";
 import { descend, outlineJson } from "./json-outline";
 import { INPUT_LIMITS } from "./limits";
+import { pastingFault } from "./pasted-text";
 import type { OnProgress } from "./progress";
 
 /** An integer is a `number` while that is exact, and a `bigint` beyond. */
@@ -208,6 +209,10 @@ function describeFault(
   if (isCutOff || offset >= text.length) {
     return "it ends before the JSON does. Copy the whole file again, or close what is left open.";
   }
+  const pasted = pastingFault(
+    text.slice(offset, offset + Math.min(Math.max(length, 8), 80)).replace(/".*/s, ""),
+  );
+  if (pasted !== undefined) return pasted;
   // A secret may stand at the fault, so long runs of digits are not repeated.
   const token = quote(text.slice(offset, offset + Math.min(length, 13)), 12);
   const expected = EXPECTATIONS[fault];

@@ -1,5 +1,7 @@
 import { InputError, quote } from "./errors";
-import { type JsonPath, JsonSyntaxError, type JsonValue, locateJsonPaths, parseJsonDocument } from "./json";
+import type { Finding } from "./findings";
+import { type JsonPath, JsonSyntaxError, type JsonValue, parseJsonDocument } from "./json";
+import { createLineFinder } from "./json-outline";
 import { INPUT_LIMITS } from "./limits";
 import type { OnProgress } from "./progress";
 import { type DecodedText, readText } from "./read-text";
@@ -7,7 +9,7 @@ import { type DecodedText, readText } from "./read-text";
 export interface ParsedData {
   /** No number is rounded (see {@link JsonValue}). In YAML, keys, `0x…` and digits with a leading zero stay text. */
   readonly value: JsonValue;
-  /** The line of the member at `path`, or of its nearest parent. It scans the text, so keep it for messages. */
+  /** The line of the member at `path`, or of its nearest parent. The first call scans the text. */
   readonly lineOf: (path: JsonPath) => number;
 }
 
@@ -26,6 +28,14 @@ export async function readData(
 ): Promise<DataFile> {
   const { text, encoding } = await readText(file, maxBytes);
   return { ...(await parseData(text, file, onProgress)), encoding };
+}
+
+/** A warning if the encoding was guessed, for a file whose text is to be stored on a chain. */
+export function encodingDoubts(file: string, encoding: DataFile["encoding"]): Finding[] {
+  if (encoding !== "windows-1252") return [];
+  const message =
+    "The file is not UTF-8, so its letters were read as Windows-1252. If strings in it use another code page, save it as UTF-8.";
+  return [{ severity: "warning", code: "ENCODING_ASSUMED", path: file, message }];
 }
 
 /** @param source The name that messages give the text. Its extension, if it has one, tells the format. */
@@ -52,5 +62,5 @@ function parseJsonData(text: string, source: string, onProgress?: OnProgress): P
     const fault = `the key ${quote(String(path.at(-1)))} is repeated. Keep one of the two.`;
     throw new InputError("DUPLICATE_KEY", `${source}, line ${line}, column ${column}: ${fault}`);
   }
-  return { value, lineOf: (path) => locateJsonPaths(text, [path])[0]?.line ?? 1 };
+  return { value, lineOf: createLineFinder(text) };
 }

@@ -2,6 +2,7 @@ import { parse, TomlError } from "smol-toml";
 
 import { InputError } from "./errors";
 import { INPUT_LIMITS } from "./limits";
+import { pastingFault } from "./pasted-text";
 import { readText } from "./read-text";
 
 export async function readToml(file: string): Promise<Readonly<Record<string, unknown>>> {
@@ -16,16 +17,9 @@ export function parseToml(rawText: string, file: string): Readonly<Record<string
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     // Without the cause, which quotes lines that may hold a password.
-    const wayOut = wayOutOf(text.split("\n")[error.line - 1] ?? "");
-    throw new InputError("BAD_TOML", `${file}:${error.line}:${error.column} is not valid TOML. ${wayOut}`);
+    const fault =
+      pastingFault(text.split("\n")[error.line - 1] ?? "") ??
+      "this is not valid TOML. Check the quotes and brackets there.";
+    throw new InputError("BAD_TOML", `${file}:${error.line}:${error.column}: ${fault}`);
   }
-}
-
-/** Besu would refuse these too, so they are named and not forgiven. */
-function wayOutOf(line: string): string {
-  if (line.startsWith("```")) return "Remove the Markdown fence.";
-  if (/[\u2018\u2019\u201c\u201d]/.test(line)) return "Replace the line's curly quotes with straight ones.";
-  if (/[^\S \t]|\p{Cf}/u.test(line))
-    return "The line has a no-break space or an invisible character: retype it.";
-  return "Check the quotes and brackets there.";
 }

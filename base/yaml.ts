@@ -19,6 +19,7 @@ import {
 import { InputError, printable, quote } from "./errors";
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "./json";
 import { INPUT_LIMITS } from "./limits";
+import { pastingFault } from "./pasted-text";
 import type { ParsedData } from "./read-data";
 
 const TEXT_TAG = "tag:yaml.org,2002:str";
@@ -28,6 +29,8 @@ interface Size {
   values: number;
   characters: number;
 }
+
+type Pair = YAMLMap.Parsed["items"][number];
 
 type Fail = (offset: number, fault: string, code?: string) => InputError;
 
@@ -60,11 +63,10 @@ export function parseYaml(rawText: string, source: string): ParsedData {
 }
 
 function describeFault({ message, pos: [offset] }: YAMLError, text: string): string {
-  // Two marks of text copied from a web page, which the parser can only report by their effects.
   const [line = ""] = text.slice(text.lastIndexOf("\n", offset) + 1).split("\n", 1);
-  if (line.includes("\u00a0")) return "this line has a no-break space. Replace it with an ordinary one.";
-  if (line.startsWith("```")) return "this line is a Markdown fence. Remove it, and the one that closes it.";
-  return `this is not valid YAML (${printable(message.slice(0, 120))}). Correct it there.`;
+  return (
+    pastingFault(line) ?? `this is not valid YAML (${printable(message.slice(0, 120))}). Correct it there.`
+  );
 }
 
 /** Feeds the parser piece by piece, to stop at absurd size or nesting before anything recurses over it. */
@@ -194,20 +196,28 @@ function isBlank(node: ParsedNode): boolean {
   return isScalar(node) && node.type === "PLAIN" && node.source === "";
 }
 
+/** Kept, so that a mapping with thousands of faults is not searched once for each. */
+const pairsByKey = new WeakMap<YAMLMap.Parsed, Map<string | undefined, Pair>>();
+
+function pairsOf(map: YAMLMap.Parsed): Map<string | undefined, Pair> {
+  const pairs =
+    pairsByKey.get(map) ??
+    new Map(map.items.map((pair) => [isScalar(pair.key) ? pair.key.source : undefined, pair]));
+  pairsByKey.set(map, pairs);
+  return pairs;
+}
+
 /** A member that comes through an alias or a merge is found where it is written. */
 function offsetOf(root: ParsedNode, path: JsonPath, { targets }: Converter): number {
   const follow = (node: ParsedNode | null | undefined): ParsedNode | undefined =>
     node ? (targets.get(node) ?? node) : undefined;
-  const pairOf = (start: ParsedNode, name: string): YAMLMap.Parsed["items"][number] | undefined => {
+  const pairOf = (start: ParsedNode, name: string): Pair | undefined => {
     const maps = new Set([start]);
     for (const map of maps) {
-      for (const pair of isMap(map) ? map.items : []) {
-        const key = isScalar(pair.key) ? pair.key.source : undefined;
-        if (key === name) return pair;
-        const merged = key === "<<" ? follow(pair.value) : undefined;
-        for (const source of isSeq(merged) ? merged.items.map(follow) : [merged])
-          if (source) maps.add(source);
-      }
+      const pairs = isMap(map) ? pairsOf(map) : undefined;
+      if (pairs?.has(name)) return pairs.get(name);
+      const merged = follow(pairs?.get("<<")?.value);
+      for (const source of isSeq(merged) ? merged.items.map(follow) : [merged]) if (source) maps.add(source);
     }
     return undefined;
   };

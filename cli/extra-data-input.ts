@@ -168,7 +168,7 @@ function parseIfJson({ text, source }: ExtraDataInput): JsonValue | undefined {
   // What `besu rlp decode` prints is a list without quotes.
   const bareList = /^\s*\[(\s*0x[\w\s,]*)\]\s*$/.exec(text)?.[1];
   if (bareList !== undefined) return bareList.split(/[\s,]+/).filter((word) => word !== "");
-  return /^\s*[[{"/]/.test(text) ? parseJson(text, { source, lenient: true }) : undefined;
+  return /^\s*[[{"/`]/.test(text) ? parseJson(text, { source, lenient: true }) : undefined;
 }
 
 function fail({ source }: ExtraDataInput, [fault]: readonly Fault[]): never {

@@ -111,7 +111,7 @@ class Encoder {
   }
 
   private writeBytes(slot: bigint, type: BytesType, value: unknown): void {
-    const { head, data } = bytesToWords(this.accept(toBytes(type, value)));
+    const { head, data } = bytesToWords(this.accept(toBytes(type, value, this.warn)));
     this.store(slot, head);
     const start = data.length > 0 ? dataSlot(slot) : 0n;
     data.forEach((word, index) => this.store(addSlots(start, index), word));

@@ -3,6 +3,7 @@ import { addressAdvice, checksumDoubt, parseAddress } from "../base/address";
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
 import { isJsonObject, JsonDecimal } from "../base/json";
+import { textDoubt } from "../base/pasted-text";
 import { exactInteger, tryParseWei } from "../base/units";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
@@ -50,11 +51,13 @@ export function toStored(type: ValueType, value: unknown, warn?: Warn): bigint |
 }
 
 /** A string is text, or `{ hex }` for one that is not UTF-8. */
-export function toBytes(type: BytesType, value: unknown): Uint8Array | Misfit {
+export function toBytes(type: BytesType, value: unknown, warn?: Warn): Uint8Array | Misfit {
   if (value instanceof Uint8Array) return value;
   if (type.kind === "bytes")
     return readHex(value === "" ? "0x" : value) ?? mismatch(type, value, "0x and pairs of hex digits");
   if (typeof value === "string") {
+    const doubt = warn && textDoubt(value);
+    if (doubt) warn("TEXT_DOUBTFUL", doubt);
     return /\p{Surrogate}/u.test(value)
       ? mismatch(type, value, "whole Unicode characters")
       : Buffer.from(value);
@@ -65,7 +68,7 @@ export function toBytes(type: BytesType, value: unknown): Uint8Array | Misfit {
 
 /** A mapping's key as it is hashed. */
 export function toKey(type: ValueType | BytesType, key: unknown, warn?: Warn): bigint | Uint8Array | Misfit {
-  if (!isValueType(type)) return toBytes(type, key);
+  if (!isValueType(type)) return toBytes(type, key, warn);
   if (type.kind === "opaque") return toOpaqueKey(type, key, warn);
   const stored = toStored(type, key, warn);
   if (stored instanceof Misfit) return stored;
@@ -190,10 +193,12 @@ function show(value: unknown): string {
 
 /** A valid key as it stands in a path such as `names["Ada"]`. */
 export function formatKey(type: ValueType | BytesType, key: unknown): string {
-  const text = isScalar(key) ? String(key).trim() : "…";
-  return type.kind === "string"
-    ? quote(isScalar(key) ? String(key) : text)
-    : text.length > 80
-      ? `${text.slice(0, 80)}…`
-      : text;
+  const whole = isScalar(key) ? String(key) : "…";
+  const text = type.kind === "string" ? whole : whole.trim();
+  const cut = text.length > 80 ? `${text.slice(0, 80)}…` : text;
+  if (type.kind !== "string") return cut;
+  // Escaped as JSON, so that the path can be pasted back.
+  return JSON.stringify(cut).replace(/[\p{Cc}\p{Cf}]/gu, (character) =>
+    character.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`),
+  );
 }

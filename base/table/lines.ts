@@ -1,3 +1,4 @@
+import { INVISIBLE } from "../pasted-text";
 import { SPREADSHEET_ERROR } from "../spreadsheet";
 import { resemblesValue } from "./values";
 
@@ -34,7 +35,7 @@ export function splitLines(text: string): Line[] {
 /** Undoes what word processors, web pages and East Asian keyboards do to text. */
 function plainPunctuation(line: string): string {
   return line
-    .replace(/\p{Cf}/gu, "")
+    .replace(INVISIBLE, "")
     .replaceAll("\x1a", "")
     .replace(/\p{Zs}/gu, " ")
     .replace(/[“”„]/g, '"')

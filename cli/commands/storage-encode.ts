@@ -1,4 +1,3 @@
-import type { Finding } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { CommandDefinition } from "../command";
 import { addLayoutFlags, type LayoutFlags, loadLayout } from "../layout-flags";
@@ -15,7 +14,7 @@ export const command: CommandDefinition<LayoutFlags & { readonly values: string 
   },
   async run(_positionals, options, output) {
     const { accelerateKeccak } = await import("../../base/keccak");
-    const { readData } = await import("../../base/read-data");
+    const { encodingDoubts, readData } = await import("../../base/read-data");
     const { encodeStorage, storageToJson } = await import("../../storage/encode");
     const layout = await loadLayout(options);
     const { value, lineOf, encoding } = await readData(
@@ -25,12 +24,7 @@ export const command: CommandDefinition<LayoutFlags & { readonly values: string 
     );
     await accelerateKeccak();
 
-    const findings: Finding[] = [];
-    if (encoding === "windows-1252") {
-      const message =
-        "The file is not UTF-8, so its letters were read as Windows-1252. If strings in it use another code page, save it as UTF-8.";
-      findings.push({ severity: "warning", code: "ENCODING_ASSUMED", path: options.values, message });
-    }
+    const findings = encodingDoubts(options.values, encoding);
     const slots = encodeStorage(layout, value, {
       locate: (path) => `${options.values}:${lineOf(path)}`,
       onWarning: (finding) => findings.push(finding),

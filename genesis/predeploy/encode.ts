@@ -105,7 +105,9 @@ export class Encoder {
     if (elementary?.kind === "string") {
       const text =
         typeof field.value === "string" ? field.value : mismatch(elementary, field.value, "text in quotes");
-      return Buffer.from(field.fitted(toBytes(elementary, field.fitted(text)))).toString();
+      return Buffer.from(
+        field.fitted(toBytes(elementary, field.fitted(text), field.warn.bind(field))),
+      ).toString();
     }
     if (elementary?.kind === "bytes")
       return this.nestedCall(field) ?? field.fitted(toBytes(elementary, field.value));

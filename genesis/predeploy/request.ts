@@ -5,7 +5,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import { isJsonObject } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
-import { readData } from "../../base/read-data";
+import { encodingDoubts, readData } from "../../base/read-data";
 import type { Fork } from "../../consensus/forks";
 import type { SetUpMessage } from "../../evm/set-up";
 import { LAST_PRECOMPILE } from "../build-checks";
@@ -142,7 +142,8 @@ export async function readRequest(
 }
 
 async function readSetup(file: string, findings: Finding[]): Promise<Field> {
-  const { value, lineOf } = await readData(file);
+  const { value, lineOf, encoding } = await readData(file);
+  findings.push(...encodingDoubts(file, encoding));
   const setup = new Field(value, { findings, locate: (path) => `${file}, line ${lineOf(path)}` });
   setup.assertKeys(SETUP_KEYS);
   return setup;

@@ -61,7 +61,8 @@ function readScalar(field: Field, typeName: string): unknown {
     () => `A ${typeName} cannot be written here. Give data.`,
   );
   if (type !== undefined && isValueType(type)) value = toStored(type, field.value);
-  else if (type?.kind === "string" || type?.kind === "bytes") value = toBytes(type, field.value);
+  else if (type?.kind === "string" || type?.kind === "bytes")
+    value = toBytes(type, field.value, field.warn.bind(field));
 
   if (value instanceof Misfit) field.refuse("BAD_ARGUMENT", value.explain());
   else if (typeof value !== "bigint")

@@ -33,7 +33,7 @@ export interface PlanContext {
 
 /** That of Tempo's public networks. */
 const DEFAULT_EPOCH_LENGTH = 21_600;
-/** Finding a line in JSON scans the text, so a hopeless file must not ask for thousands. */
+/** A hopeless file has thousands, and the first few tell why. */
 const MAX_FAULTS = 200;
 
 export async function loadPlan(plan: string | PlanDocument): Promise<PlanSource> {

@@ -66,6 +66,12 @@ describe("encodeStorage", () => {
     expect(warningsOf({ marks: { [ALICE]: 1, [BOB]: 1 } })).to.deep.equal(["marks STORAGE_KEY_TYPE_ASSUMED"]);
   });
 
+  it("warns of text that is not what it looks like, and of no other", () => {
+    for (const key of ["a\u00a0b", "a\u200bb", "a ", "e\u0301"])
+      expect(warningsOf({ scores: { [key]: 1 } }).join()).to.match(/^scores.* TEXT_DOUBTFUL$/);
+    expect(warningsOf({ scores: { "a b": 1, "\u00e9": 1, "👩\u200d💻": 1 } })).to.deep.equal([]);
+  });
+
   it("warns of a wrong checksum", () => {
     expect(warningsOf({ holders: [BOB, ALICE.replace("b", "B")] })).to.deep.equal([
       "holders[1] WRONG_CHECKSUM",
