@@ -33,4 +33,6 @@ export const INPUT_LIMITS = {
   expressionDepth: 64,
   /** Arrays, mappings and structs within each other in a storage layout. */
   storageTypeDepth: 200,
+  /** PBKDF2's count, or scrypt's N × r × p. geth uses 2^21. */
+  keystoreRounds: 2 ** 26,
 } as const;

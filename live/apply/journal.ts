@@ -3,6 +3,7 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { fileErrorCode } from "../../base/file-error";
 import { type Hex, isHex } from "../../base/hex";
+import { JsonSyntaxError, parseJson } from "../../base/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 import { writeFileSafely } from "../../base/write-file";
@@ -50,10 +51,11 @@ export async function writeJournal(file: string, journal: Journal): Promise<void
 export async function readJournal(file: string): Promise<Journal | undefined> {
   let json: Partial<Record<keyof Journal, unknown>> | null;
   try {
-    json = JSON.parse((await readText(file, INPUT_LIMITS.listBytes)).text) as typeof json;
+    const { text } = await readText(file, INPUT_LIMITS.listBytes);
+    json = parseJson(text, { lenient: true }) as typeof json;
   } catch (error) {
     if (fileErrorCode((error as Error).cause) === "ENOENT") return undefined;
-    if (!(error instanceof SyntaxError)) throw error;
+    if (!(error instanceof JsonSyntaxError)) throw error;
     json = null;
   }
   if (typeof json?.version === "number" && json.version > 1) {

@@ -71,6 +71,10 @@ export async function signerFromKeystore(
     const message = `${file} is not a whole version 3 keystore. If it holds a bare key, give it with --key-file.`;
     throw new InputError("KEYSTORE_INVALID", message);
   }
+  if (isTooCostly(json)) {
+    const message = `The keystore ${file} asks for far more rounds than any wallet uses. Restore it from a backup.`;
+    throw new InputError("KEYSTORE_INVALID", message);
+  }
   const password = await askPassword();
   // geth takes a password's bytes as they are, and ethers normalises them.
   for (const spelling of new Set([password, password.normalize("NFKC")])) {
@@ -85,7 +89,24 @@ export async function signerFromKeystore(
       throw new InputError("KEYSTORE_INVALID", `The keystore ${file} is damaged. Restore it from a backup.`);
     }
   }
-  throw new InputError("PASSWORD_WRONG", `That password does not open ${file}. Check both.`);
+  throw new InputError("PASSWORD_WRONG", `That password does not open ${file}. ${passwordAdvice(password)}.`);
+}
+
+/** A password is taken as it stands, so what its owner cannot see in it is worth a word. */
+function passwordAdvice(password: string): string {
+  if (password === "") return "It is empty: put it on the first line of its file, or type it";
+  return password === password.trim()
+    ? "Check both"
+    : "It begins or ends with a space: check that this belongs to it";
+}
+
+/** A damaged count of rounds could keep a core busy for years. */
+function isTooCostly(json: string): boolean {
+  const parameter = (name: string): number =>
+    Number(new RegExp(`"${name}"\\s*:\\s*"?([\\w.+]+)`, "i").exec(json)?.[1] ?? 1);
+  return (
+    Math.max(parameter("c"), parameter("n") * parameter("r") * parameter("p")) > INPUT_LIMITS.keystoreRounds
+  );
 }
 
 /** The first line, with any spaces in it. */

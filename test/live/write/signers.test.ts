@@ -91,6 +91,7 @@ describe("a keystore", () => {
       [json, "PASSWORD_WRONG"],
       [json.slice(0, -9), "KEYSTORE_INVALID"],
       [json.replace("scrypt", "other"), "KEYSTORE_INVALID"],
+      [json.replace('"p":1', '"p":100000000'), "KEYSTORE_INVALID"],
     ]) {
       const error = await rejectionOf(signerFromKeystore(fileWith(content!), async () => "hunter2"));
       expect([error.code, inspect(error).includes("hunter2")]).to.deep.equal([code, false]);
