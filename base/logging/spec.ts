@@ -1,5 +1,5 @@
 /** Hyperledger Fabric's logging specification: `rpc,monitor.poll=debug:warn`. */
-import { InputError } from "../errors";
+import { InputError, quote } from "../errors";
 
 /** Lowest first. Nothing here logs above `error`, so the last three only silence a logger. */
 export const LEVELS = ["payload", "debug", "info", "warn", "error", "dpanic", "panic", "fatal"] as const;
@@ -22,27 +22,31 @@ const LOGGER_NAME = /^[\w#-]+(\.[\w#-]+)*\.?$/;
 /** The messages are Fabric's, because scripts match on them. Unlike Fabric, a level may be in mixed case. */
 export function parseLogSpec(text: string): LogSpec {
   const fail = (fault: string): never => {
-    throw new InputError("LOG_SPEC_INVALID", `invalid logging specification '${text}': ${fault}`);
+    throw new InputError("LOG_SPEC_INVALID", `invalid logging specification ${shown(text)}: ${fault}`);
   };
   let defaultLevel: Level = "info";
   const levels = new Map<string, Level>();
   for (const segment of text.split(":")) {
     const levelOf = (name: string): Level =>
-      LEVEL_NAMES.get(name.toLowerCase()) ?? fail(`bad segment '${segment}'`);
+      LEVEL_NAMES.get(name.toLowerCase()) ?? fail(`bad segment ${shown(segment)}`);
     const [names = "", levelName, ...rest] = segment.split("=");
     if (levelName === undefined) {
       defaultLevel = levelOf(segment || "info");
       continue;
     }
-    if (rest.length > 0) fail(`bad segment '${segment}'`);
-    if (names === "") fail(`no logger specified in segment '${segment}'`);
+    if (rest.length > 0) fail(`bad segment ${shown(segment)}`);
+    if (names === "") fail(`no logger specified in segment ${shown(segment)}`);
     const level = levelOf(levelName);
     for (const name of names.split(",")) {
-      if (!LOGGER_NAME.test(name)) fail(`bad logger name '${name}'`);
+      if (!LOGGER_NAME.test(name)) fail(`bad logger name ${shown(name)}`);
       levels.set(name, level);
     }
   }
   return { defaultLevel, levels };
+}
+
+function shown(text: string): string {
+  return `'${quote(text, 120).slice(1, -1)}'`;
 }
 
 export function formatLogSpec({ defaultLevel, levels }: LogSpec): string {

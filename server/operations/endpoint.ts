@@ -10,6 +10,7 @@ export interface Endpoint {
 export function parseEndpoint(text: string): Endpoint | undefined {
   const [, bracketed, host = bracketed ?? "127.0.0.1", port] =
     /^(?:(?:\[([\da-f:.]+)\]|([\w.-]*)):)?(\d{1,5})$/i.exec(text.trim()) ?? [];
+  if (bracketed !== undefined && !isIPv6(bracketed)) return undefined;
   return Number(port) <= 65535 ? { host, port: Number(port) } : undefined;
 }
 
