@@ -4,7 +4,7 @@ import { bytesToHex, toWord } from "../base/hex";
 import type { StorageLayout } from "./layout";
 import { elementPlace, elementsPerSlot, memberPlace } from "./places";
 import { formatKey, Misfit, parseInteger, toKey, type Warn } from "./scalars";
-import { dataSlot, mappingSlot } from "./slots";
+import { dataSlot, mappingSlot, readField } from "./slots";
 import { type ArrayType, isValueType, type MappingType, type Place, type StorageType } from "./types";
 import { findVariable, suggestName } from "./variables";
 
@@ -145,4 +145,14 @@ function unquote(from: StorageStep, json: string): string {
 
 function invalid({ path }: StorageStep, message: string): InputError {
   return new InputError("STORAGE_PATH_INVALID", `${path}: ${message}`);
+}
+
+/** Gives the number at a path such as `_roster.owners[3]`. */
+export type PathReader = (path: string) => bigint;
+
+export function pathReader(layout: StorageLayout, slots: ReadonlyMap<bigint, bigint>): PathReader {
+  return (path) => {
+    const { slot, offset, size } = locateStorage(layout, path);
+    return readField(slots.get(slot) ?? 0n, offset, Number(size));
+  };
 }

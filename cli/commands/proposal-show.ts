@@ -43,10 +43,10 @@ export const command: CommandDefinition<Options> = {
     const owner = await ownerFrom(flags.owner);
     if (files.length === 0) {
       const { OwnerView } = await import("../../live/proposals/owner");
-      const { consortiumJson } = await import("../format/consortium");
+      const { describeConsortium } = await import("../../genesis/policy/describe");
       const view = await OwnerView.open(rpc, owner);
       const [consortium, policyVersion] = await Promise.all([view.consortium(), view.policyVersion()]);
-      output.result({ owner, policyVersion, ...consortiumJson(consortium) }, () =>
+      output.result({ owner, policyVersion, ...describeConsortium(consortium) }, () =>
         formatConsortium(owner, consortium),
       );
       return 0;

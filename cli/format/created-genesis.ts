@@ -3,9 +3,9 @@ import { formatWei } from "../../base/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
+import { describeConsortium } from "../../genesis/policy/describe";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
 import { formatFields, type Output } from "../output";
-import { consortiumJson } from "./consortium";
 import { describePredeploys } from "./predeploys";
 
 const MAX_VALIDATORS_SHOWN = 24;
@@ -34,7 +34,7 @@ export function createdGenesisJson(created: CreatedGenesis, out: string | undefi
     registry: registry ?? null,
     validatorConfig: validatorConfig ?? null,
     policyOwner: policyOwner
-      ? { address: policyOwner.address, ...consortiumJson(policyOwner.consortium) }
+      ? { address: policyOwner.address, ...describeConsortium(policyOwner.consortium) }
       : null,
     requirements,
     file: out ?? null,

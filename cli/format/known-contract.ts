@@ -3,6 +3,7 @@ import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { AllowlistDescription } from "../../genesis/inspect/allowlist";
 import type { KnownContract } from "../../genesis/inspect/contracts";
+import type { PolicyOwnerDescription } from "../../genesis/policy/describe";
 import type { RegistryDescription } from "../../genesis/registry/describe";
 import { formatSome } from "./rules";
 
@@ -11,6 +12,7 @@ const NAMES = {
   registry: "ConsensusRegistry",
   "validator-config": "Validator Config V1",
   "validator-config-v2": "Validator Config V2",
+  "policy-owner": "PolicyOwner",
 };
 
 export function formatKnownContract(contract: KnownContract): string[] {
@@ -30,6 +32,7 @@ function formatStorage({ kind, storage }: KnownContract): string[] {
   if (storage === null) return [];
   if (kind === "allowlist") return formatAllowlist(storage);
   if (kind === "registry") return formatRegistry(storage);
+  if (kind === "policy-owner") return formatPolicyOwner(storage);
   const uninitialised = "initialized" in storage && !storage.initialized ? ", not initialised" : "";
   return [
     `Owner ${storage.owner}${uninitialised}; ${countOf(storage.validators.length, "validator")}`,
@@ -69,6 +72,17 @@ function formatRegistry(registry: RegistryDescription): string[] {
     ...(pending
       ? [`From block ${registry.commitBlock} it has ${countOf(pending.members.length, "member")}`]
       : []),
+  ];
+}
+
+function formatPolicyOwner({ organisations, rules }: PolicyOwnerDescription): string[] {
+  const members = organisations.flatMap(({ name, members }) =>
+    members.map(({ account, roles }) => `${account}  ${name} ${roles.join(", ") || "member"}`),
+  );
+  return [
+    `${countOf(organisations.length, "organisation")} with ${countOf(members.length, "member")}`,
+    ...formatSome(members, String),
+    ...Object.entries(rules).map(([kind, rule]) => `Rule for ${kind}: ${rule}`),
   ];
 }
 

@@ -1,5 +1,5 @@
 /**
- * Finds our three kinds of contract in `alloc`. The selectors in an account's code make it a candidate. Its storage is
+ * Finds our own contracts in `alloc`. The selectors in an account's code make it a candidate. Its storage is
  * then decoded, and believed only if the contract's own getters say the same.
  */
 import { isDeepStrictEqual } from "node:util";
@@ -15,6 +15,7 @@ import {
 import { allowlistContradictions, hasAllowlistInterface } from "../check/allowlist";
 import { scanCode } from "../check/bytecode";
 import type { Genesis, GenesisAccount } from "../model";
+import { describePolicyOwner, type PolicyOwnerDescription } from "../policy/describe";
 import { describeRegistry, type RegistryDescription } from "../registry/describe";
 import { type AllowlistDescription, describeAllowlist } from "./allowlist";
 import { type Caller, selectorOf } from "./caller";
@@ -30,6 +31,7 @@ interface Descriptions {
   readonly registry: RegistryDescription;
   readonly "validator-config": ValidatorConfigV1Description;
   readonly "validator-config-v2": ValidatorConfigV2Description;
+  readonly "policy-owner": PolicyOwnerDescription;
 }
 
 type Kind = keyof Descriptions;
@@ -61,6 +63,7 @@ const PRECOMPILES = new Map<Address, Kind>([
 const SIGNATURES = [
   ["registry", ["getValidatorCommittee()", "commitValidatorCommittee()", "validatorsCommit()"]],
   ["validator-config", ["validatorsArray(uint256)", "validatorCount()", "changeOwner(address)"]],
+  ["policy-owner", ["policyVersion()", "ruleFor(uint8)", "withdrawApproval(bytes32)"]],
 ] as const;
 
 /** One selector of each kind. */
@@ -155,6 +158,10 @@ async function decode(
         kind,
         ...(await confirm(v1, { "owner()": v1.owner, "validatorCount()": v1.validators.length })),
       };
+    }
+    if (kind === "policy-owner") {
+      const owner = describePolicyOwner(slots);
+      return { kind, ...(await confirm(owner, { "policyVersion()": owner.policyVersion })) };
     }
     const registry = describeRegistry(slots);
     const { owner, commit, records } = registry;

@@ -2,8 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { LeaderSelection } from "../../consensus/committee";
-import { locateStorage } from "../../storage/locate";
-import { readField } from "../../storage/slots";
+import { type PathReader, pathReader } from "../../storage/locate";
 import { cellIdOf, decodeEntry, type Entry, registryLayout, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
 import type { RegistryValidator } from "./setup";
 
@@ -33,7 +32,7 @@ export interface RegistryDescription extends RegistryCommittee {
 
 /** Named values from a ConsensusRegistry's slots. Throws an `InputError` if they contradict each other. */
 export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber = 0): RegistryDescription {
-  const read = readerOf(slots);
+  const read = pathReader(registryLayout(), slots);
   // Every record that was ever added has slots of its own, which bounds each loop over seats.
   const seatLimit = slots.size;
   const length = Number(read("_roster.length"));
@@ -80,19 +79,8 @@ export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber
   };
 }
 
-/** The value at a path such as `_roster.owners[3]`. */
-type Read = (path: string) => bigint;
-
-function readerOf(slots: ReadonlyMap<bigint, bigint>): Read {
-  const layout = registryLayout();
-  return (path) => {
-    const { slot, offset, size } = locateStorage(layout, path);
-    return readField(slots.get(slot) ?? 0n, offset, Number(size));
-  };
-}
-
 /** As in Versioned.sol. */
-function valueIn(read: Read, path: string, commit: number): bigint {
+function valueIn(read: PathReader, path: string, commit: number): bigint {
   if (commit > read(`${path}.lastSnapshotCommit`)) return read(`${path}.latest`);
   return read(
     commit > read(`${path}.previousSnapshotCommit`) ? `${path}.snapshot` : `${path}.previousSnapshot`,
@@ -100,7 +88,7 @@ function valueIn(read: Read, path: string, commit: number): bigint {
 }
 
 /** The members' seats, as in SeatSet.sol. */
-function membersIn(read: Read, commit: number, seatLimit: number): number[] {
+function membersIn(read: PathReader, commit: number, seatLimit: number): number[] {
   const size = Number(valueIn(read, "_roster.members.size", commit));
   const seats: number[] = [];
   for (let index = 0; seats.length < size && index * SEATS_PER_WORD < seatLimit; index++) {
@@ -114,7 +102,7 @@ function membersIn(read: Read, commit: number, seatLimit: number): number[] {
   return seats;
 }
 
-function validatorOf(read: Read, owner: Address, entry: Entry): RegistryValidator {
+function validatorOf(read: PathReader, owner: Address, entry: Entry): RegistryValidator {
   const part = (name: string): bigint => read(`_keys.cells[${cellIdOf(entry)}].${name}`);
   const key = (part("pubKey.a") << 512n) | (part("pubKey.b") << 256n) | part("pubKey.c");
   const proof = (part("proofOfPossession.a") << 128n) | part("proofOfPossession.b");

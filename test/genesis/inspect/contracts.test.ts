@@ -11,9 +11,10 @@ import { toWord } from "../../../base/hex";
 import type { Member } from "../../../genesis/allowlist/members";
 import { buildGenesis } from "../../../genesis/build";
 import { inspectGenesis } from "../../../genesis/inspect/inspect";
+import { readConsortium } from "../../../genesis/policy/read";
 import { registryStorage } from "../../../genesis/registry/storage";
 import { storageToJson } from "../../../storage/encode";
-import { scratchFolder } from "../../support/cli";
+import { ROOT, scratchFolder } from "../../support/cli";
 import { addressFor, someMembers } from "../../support/members";
 import { registryValidators } from "../../support/registry-genesis";
 import { smallGenesis } from "../../support/small-genesis";
@@ -34,6 +35,41 @@ function runtimeOf(body: string): string {
 }
 
 describe("the contracts that inspectGenesis decodes", () => {
+  describe("a policy owner", () => {
+    async function predeployed() {
+      const { consortium } = await readConsortium(path.join(ROOT, "examples/consortium/consortium.yaml"));
+      const { alloc } = buildGenesis({ members: someMembers(4), policyOwner: { consortium, address: HERE } });
+      return alloc[HERE]!;
+    }
+
+    it("gives the organisations and rules of the file that it was made from", async () => {
+      const [{ kind, problems, storage }] = await contractsIn({ [HERE]: await predeployed() });
+      expect([kind, problems, storage.policyVersion]).to.deep.equal(["policy-owner", [], 0]);
+      expect(storage.rules).to.deep.equal({
+        validators: "OutOf(2, 'North.admin', 'South.admin', 'East.admin')",
+        membership: "MAJORITY Admins",
+        policies: "ALL Admins",
+      });
+      expect(storage.organisations.map(({ name }: any) => name)).to.deep.equal(["North", "South", "East"]);
+      expect(storage.organisations[2]).to.deep.include({
+        members: [
+          { account: "0x3c44cdddb6a900fa2b585dd299e03d12fa4293bc", roles: ["admin"] },
+          { account: "0x90f79bf6eb2c4f870365e785982e1f101e93b906", roles: ["client"] },
+        ],
+        policies: { Admins: "AND('East.admin', 'East.member')" },
+      });
+    });
+
+    it("says what is wrong with storage that is missing, or counts more than it has", async () => {
+      const account = await predeployed();
+      for (const storage of [{}, { ...account.storage, [toWord(0n)]: toWord(2n ** 200n) }]) {
+        const [found] = await contractsIn({ [HERE]: { ...account, storage } });
+        expect(found.storage).to.equal(null);
+        expect(found.problems[0]).to.include("storage is damaged");
+      }
+    });
+  });
+
   describe("an allowlist", () => {
     const observer = { account: addressFor("observer") };
     const members: Member[] = [...someMembers(4), observer];
