@@ -37,7 +37,7 @@ export function linkCode(contract: Contract, links: readonly Link[]): Hex {
   const unlinked = [...libraries].filter(([mark]) => !addresses.has(mark)).map(([, name]) => printable(name));
   if (unlinked.length > 0) {
     const flags = unlinked.map((name) => `--link ${name}=0x…`).join(" ");
-    const message = `${contract.name} calls libraries whose addresses are not known. Predeploy each, then add ${flags}.`;
+    const message = `${contract.name} calls libraries whose addresses are not known. Put each on the chain first, then add ${flags}.`;
     throw new InputError("LIBRARY_UNLINKED", message);
   }
   const code = `0x${contract.bytecode.replace(PLACEHOLDER, (mark) => addresses.get(mark)?.slice(2) ?? mark)}`;

@@ -107,7 +107,7 @@ export class Calls {
       return undefined;
     } catch (error) {
       // What took its nonce may be this call, as an earlier run signed it.
-      if (hasCode(error, "TRANSACTION_REPLACED")) return this.lookAgain();
+      if (hasCode(error, "TRANSACTION_REPLACED", "NONCE_USED")) return this.lookAgain();
       throw error;
     }
   }

@@ -1,6 +1,7 @@
 /** What a creating transaction carries, for one of our contracts or for anybody's artifact. */
 import { AbiCoder, ConstructorFragment, Interface, type ParamType } from "ethers/abi";
 
+import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
@@ -18,6 +19,8 @@ export interface Creation {
   readonly encodedArguments: Hex;
   readonly valueWei: bigint;
   readonly abi: readonly object[];
+  /** Those that `code` calls. */
+  readonly libraries?: readonly { readonly name: string; readonly address: Address }[];
 }
 
 export interface ArtifactRequest {
@@ -67,6 +70,7 @@ export async function artifactCreation(
   return {
     contract: contract.name,
     code,
+    libraries: links,
     abi,
     valueWei,
     encodedArguments,

@@ -119,20 +119,20 @@ export class Deployer {
     const { contract, encodedArguments, valueWei, abi } = creation;
     const data: Hex = `${creation.code}${encodedArguments.slice(2)}`;
     const write = { data, valueWei, abi, contract, description: `deploying ${contract}` };
+    await this.assertLinked(creation);
     const code = await tryCreation(writer.rpc, this.rules, { from: writer.from, data, valueWei }, write);
 
     const signed: PendingRecord[] = [];
     const beforeSending = async ({ hash, raw }: SignedTransaction): Promise<void> => {
       const { nonce } = Transaction.from(raw);
       const address = getCreateAddress({ from: writer.from, nonce }).toLowerCase() as Address;
-      await this.assertNoRival(name, address, former);
       const pending = {
         ...{ name, contract, address, transactionHash: hash, deployer: writer.from },
         ...{ arguments: creation.arguments, encodedArguments, valueWei: valueWei.toString() },
         creationCodeHash: keccak256Hex(hexToBytes(creation.code)),
         ...{ codeHash: keccak256Hex(code), codeSizeBytes: code.length, signedTransaction: raw },
       };
-      await records.addPending(pending);
+      await records.addPending(pending, former);
       signed.push(pending);
     };
     const result = await writer.send(write, { beforeSending }).catch(async (error: unknown) => {
@@ -149,20 +149,13 @@ export class Deployer {
     return { name, status: "deployed", ...(await this.finish(pending, result.receipt)) };
   }
 
-  /** Another run may have got there while this one rehearsed. Two transactions for one address exclude each other. */
-  private async assertNoRival(
-    name: string,
-    address: Address,
-    former: DeploymentRecord | undefined,
-  ): Promise<void> {
-    const [record, pending] = await Promise.all([this.records.find(name), this.records.pending(name)]);
-    if (
-      record?.transactionHash === former?.transactionHash &&
-      pending.every((each) => each.address === address)
-    )
-      return;
-    const fault = `Another deployment of ${quote(name)} is under way, so nothing was sent.`;
-    throw new InputError("DEPLOYMENT_PENDING", `${fault} Let it finish, and run this again.`);
+  /** A link is part of the code, so a wrong one can never be mended. */
+  private async assertLinked({ libraries = [] }: Creation): Promise<void> {
+    for (const { name, address } of libraries) {
+      if ((await this.fetchCode(address)).length > 0) continue;
+      const fault = `The library ${quote(name)} is linked to ${address}, where ${this.writer.rpc.name} has no code.`;
+      throw new InputError("LIBRARY_NO_CODE", `${fault} Deploy it first, or check the address.`);
+    }
   }
 
   /** Sees an earlier run's transaction to its end. Resolves to the record, if it created the contract. */

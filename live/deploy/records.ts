@@ -2,7 +2,8 @@
 import { existsSync } from "node:fs";
 
 import { type Address, parseAddress } from "../../base/address";
-import { InputError } from "../../base/errors";
+import { InputError, quote } from "../../base/errors";
+import { withFileLock } from "../../base/file-lock";
 import { type Hex, isHex } from "../../base/hex";
 import { isJsonObject, parseJson } from "../../base/json";
 import { INPUT_LIMITS } from "../../base/limits";
@@ -59,8 +60,7 @@ export class Records {
   ) {}
 
   async find(name: string): Promise<DeploymentRecord | undefined> {
-    const { contracts } = this.ownOf(await this.readChains());
-    return Object.hasOwn(contracts, name) ? contracts[name] : undefined;
+    return recordIn(this.ownOf(await this.readChains()), name);
   }
 
   async pending(name: string): Promise<PendingRecord[]> {
@@ -78,8 +78,20 @@ export class Records {
     )?.genesisHash;
   }
 
-  addPending(record: PendingRecord): Promise<void> {
-    return this.update((own) => ({ pending: [...without(own.pending, [record.transactionHash]), record] }));
+  /**
+   * Throws if another run got there while this one rehearsed. Two transactions for one address exclude each other.
+   * @param former What this run found under the name.
+   */
+  addPending(record: PendingRecord, former: DeploymentRecord | undefined): Promise<void> {
+    const { name, address, transactionHash } = record;
+    return this.update((own) => {
+      const hasRival =
+        recordIn(own, name)?.transactionHash !== former?.transactionHash ||
+        own.pending.some((each) => each.name === name && each.address !== address);
+      if (!hasRival) return { pending: [...without(own.pending, [transactionHash]), record] };
+      const fault = `Another deployment of ${quote(name)} is under way, so nothing was sent.`;
+      throw new InputError("DEPLOYMENT_PENDING", `${fault} Let it finish, and run this again.`);
+    });
   }
 
   dropPending(hashes: readonly Hex[]): Promise<void> {
@@ -87,8 +99,9 @@ export class Records {
   }
 
   confirm(name: string, record: DeploymentRecord): Promise<void> {
-    return this.update(({ contracts, pending, replaced }) => {
-      const former = Object.hasOwn(contracts, name) ? contracts[name] : undefined;
+    return this.update((own) => {
+      const { contracts, pending, replaced } = own;
+      const former = recordIn(own, name);
       const isReplaced = former !== undefined && former.transactionHash !== record.transactionHash;
       return {
         contracts: { ...contracts, [name]: record },
@@ -98,15 +111,17 @@ export class Records {
     });
   }
 
-  private async update(change: (own: ChainRecords) => Partial<ChainRecords>): Promise<void> {
-    const earlier = await this.readChains();
-    const own = this.ownOf(earlier);
-    const changed = { ...own, ...change(own) };
-    const chains = earlier.includes(own)
-      ? earlier.with(earlier.indexOf(own), changed)
-      : [...earlier, changed];
-    const text = JSON.stringify({ version: VERSION, chains }, null, 2);
-    await writeFileSafely(this.file, `${text}\n`, { overwrite: true });
+  private update(change: (own: ChainRecords) => Partial<ChainRecords>): Promise<void> {
+    return withFileLock(this.file, async () => {
+      const earlier = await this.readChains();
+      const own = this.ownOf(earlier);
+      const changed = { ...own, ...change(own) };
+      const chains = earlier.includes(own)
+        ? earlier.with(earlier.indexOf(own), changed)
+        : [...earlier, changed];
+      const text = JSON.stringify({ version: VERSION, chains }, null, 2);
+      await writeFileSafely(this.file, `${text}\n`, { overwrite: true });
+    });
   }
 
   private ownOf(chains: readonly Chain[]): Chain {
@@ -133,6 +148,10 @@ export class Records {
     if (damaged >= 0) throw refuse(`is damaged in chains[${damaged}]. Restore it from version control`);
     return chains as Chain[];
   }
+}
+
+function recordIn({ contracts }: ChainRecords, name: string): DeploymentRecord | undefined {
+  return Object.hasOwn(contracts, name) ? contracts[name] : undefined;
 }
 
 function without(pending: readonly PendingRecord[], hashes: readonly Hex[]): PendingRecord[] {

@@ -48,7 +48,7 @@ export async function prepareTransaction(
     fetchQuantity(rpc, "eth_chainId"),
     rpc.call("eth_getBlockByNumber", "latest", false) as Promise<Record<string, unknown> | null>,
     fetchQuantity(rpc, "eth_estimateGas", messageJson(message)),
-    overrides.nonce ?? nextNonce(rpc, message.from),
+    overrides.nonce === undefined ? nextNonce(rpc, message.from) : unused(rpc, message.from, overrides.nonce),
   ]);
   const blockGasLimit = readQuantity(head?.gasLimit);
   if (blockGasLimit === undefined) throw rpc.badAnswer("eth_getBlockByNumber");
@@ -105,6 +105,16 @@ export async function nextNonce(rpc: RpcClient, from: Address): Promise<number> 
   throw new InputError(
     "SENDER_BUSY",
     `An earlier transaction of ${from} still waits for a block at ${rpc.name}. Let it be mined first, or replace it with --nonce ${mined} and a higher --gas-price.`,
+  );
+}
+
+/** Signing is deterministic, so a used nonce could give the bytes of an old transaction, whose receipt would pass for ours. */
+async function unused(rpc: RpcClient, from: Address, nonce: number): Promise<number> {
+  const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");
+  if (nonce >= mined) return nonce;
+  throw new InputError(
+    "NONCE_USED",
+    `A transaction of ${from} with nonce ${nonce} is mined already, and the next is ${mined}. See what it did, and leave --nonce out if this one is still wanted.`,
   );
 }
 

@@ -1,8 +1,10 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { copyFileSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
-import { Contract, getCreateAddress, Interface, type InterfaceAbi, Transaction } from "ethers";
+import { Contract, getCreateAddress, id, Interface, type InterfaceAbi, Transaction, Wallet } from "ethers";
 
 import { compiledContract } from "../../../base/compiled";
 import type { Finding } from "../../../base/findings";
@@ -147,6 +149,126 @@ describe("deploy", () => {
     const { contracts } = await chain.run(chain.artifact(returning("00")));
     expect(contracts[0]!.address).to.equal(getCreateAddress({ from: account, nonce: 1 }).toLowerCase());
     expect(chain.findings.map(({ code }) => code)).to.include("DEPLOYMENT_ABANDONED");
+  });
+
+  it("finishes a registry whose process is killed at each of its two transactions", async () => {
+    const chain = await startChain();
+    const file = path.join(chain.folder, "deployments.json");
+    const words = ["deploy", "registry", "--key-file", chain.keyFile(0), "--deployments", file];
+    for (const fatalNonce of [0, 1]) {
+      const main = path.join(ROOT, "dist", "cli", "main.js");
+      const child = spawn(process.execPath, [main, ...words, "--rpc", chain.url], { stdio: "ignore" });
+      chain.served.intercept = async (_, { method, params }) => {
+        if (method !== "eth_sendRawTransaction" || Transaction.from(params[0]).nonce !== fatalNonce)
+          return undefined;
+        // The first never arrives, and the second is mined unbeknown to its sender.
+        if (fatalNonce === 1) await chain.control(method, ...params);
+        child.kill("SIGKILL");
+        return { status: 502 };
+      };
+      expect((await once(child, "exit"))[1]).to.equal("SIGKILL");
+    }
+    chain.served.intercept = undefined;
+    const { json } = await chain.quorate([...words, "--json"]);
+    expect(json.contracts.map(({ status, address }: any) => [status, address])).to.deep.equal([
+      ["unchanged", getCreateAddress({ from: account, nonce: 0 }).toLowerCase()],
+      ["deployed", getCreateAddress({ from: account, nonce: 1 }).toLowerCase()],
+    ]);
+    expect(await chain.control("eth_getTransactionCount", account, "pending")).to.equal("0x2");
+    expect(JSON.parse(readFileSync(file, "utf8")).chains[0].pending).to.deep.equal([]);
+  });
+
+  it("keeps every record of runs that overlap, and deploys a name once", async () => {
+    const chain = await besu();
+    const thing = chain.artifact(returning("00"));
+    const outcomes = await Promise.allSettled(
+      ["shared", "shared", "second", "third"].map((name, org) =>
+        chain.run({ ...thing, name }, { sender: localSigner(hexToBytes(ORGS[org]!.key)) }),
+      ),
+    );
+    const refusals = outcomes.flatMap((outcome) => ("reason" in outcome ? outcome.reason.code : []));
+    expect(refusals.join()).to.be.oneOf(["", "DEPLOYMENT_PENDING"]);
+    expect(chain.recorded().contracts).to.have.keys("shared", "second", "third");
+    expect(chain.recorded()).to.deep.include({ pending: [], replaced: [] });
+    const nonces = [account, OTHER].map((one) => chain.rpc.call("eth_getTransactionCount", one, "latest"));
+    expect(await Promise.all(nonces)).to.have.members(["0x0", "0x1"]);
+  });
+
+  it("replaces a stuck transaction given its nonce, and uses that nonce for the first of two only", async () => {
+    const chain = await besu({ fees: "market", fundedAccounts: { [account]: 10n ** 19n } });
+    await refusal(chain.run({ kind: "registry" }, { onSending: killed }));
+    const [stuck] = chain.recorded().pending;
+    const { contracts } = await chain.run({ kind: "registry" }, { nonce: 0, gasPriceWei: 10n ** 11n });
+    const sent = contracts.map(({ transactionHash }: any) =>
+      chain.rpc.call("eth_getTransactionByHash", transactionHash),
+    );
+    expect((await Promise.all(sent)).map(({ nonce }: any) => nonce)).to.deep.equal(["0x0", "0x1"]);
+    expect(contracts[0]).to.include({ address: stuck.address });
+    expect(contracts[0]).to.not.include({ transactionHash: stuck.transactionHash });
+    expect(chain.recorded().pending).to.deep.equal([]);
+  });
+
+  it("refuses a nonce that is used up, and leaves nothing pending", async () => {
+    const chain = await besu();
+    const thing = chain.artifact(returning("00"));
+    await chain.run(thing);
+    expect(await refusal(chain.run({ ...thing, name: "other" }, { nonce: 0 }))).to.match(/^NONCE_USED/);
+    expect([chain.recorded().pending, await chain.sent()]).to.deep.equal([[], 1]);
+  });
+
+  it("writes a creation for a wallet, which lands where it said", async () => {
+    const chain = await besu();
+    const unsignedFile = chain.write("creation.json", "");
+    const options = { sender: account, unsignedFile, overwrite: true };
+    const [planned] = (await chain.run(chain.artifact(returning("6001")), options)).contracts;
+    expect([planned!.status, existsSync(chain.file), await chain.sent()]).to.deep.equal([
+      "unsigned",
+      false,
+      0,
+    ]);
+
+    const { serialized } = JSON.parse(readFileSync(unsignedFile, "utf8"));
+    await chain.rpc.call(
+      "eth_sendRawTransaction",
+      await new Wallet(key).signTransaction(Transaction.from(serialized)),
+    );
+    expect(await chain.rpc.call("eth_getCode", planned!.address, "latest")).to.equal("0x6001");
+  });
+
+  it("links libraries and pays a constructor, from the command line", async () => {
+    const chain = await besu({ fundedAccounts: { [account]: 10n ** 19n } });
+    const placeholder = `__$${id("Sums.sol:Sums").slice(2, 36)}$__`;
+    const artifact = {
+      contractName: "Fund",
+      abi: [{ type: "constructor", inputs: [], stateMutability: "payable" }],
+      bytecode: returning(`73${placeholder}`),
+      linkReferences: { "Sums.sol": { Sums: [{ start: 13, length: 20 }] } },
+    };
+    const source = chain.write("Fund.json", JSON.stringify(artifact));
+    const library = (await chain.run(chain.artifact(returning("00")))).contracts[0]!.address!;
+    const { stdout } = await quorateAsync(
+      ["deploy", source, "--link", `Sums=${library}`, "--value", "1.5ether", "--nonce", "1", "--json"].concat(
+        ["--rpc", chain.url, "--deployments", chain.file],
+      ),
+      { QUORATE_PRIVATE_KEY: key },
+    );
+    const [{ address }] = JSON.parse(stdout).contracts;
+    expect(await chain.rpc.call("eth_getCode", address, "latest")).to.equal(`0x73${library.slice(2)}`);
+    expect(Number(await chain.rpc.call("eth_getBalance", address, "latest"))).to.equal(1.5e18);
+
+    const request = { kind: "artifact", source, links: { Sums: library }, value: "1.5 ether" } as const;
+    expect((await chain.run(request)).contracts[0]).to.include({ status: "unchanged" });
+    expect(await refusal(chain.run({ ...request, value: 1n }))).to.include("another value");
+    expect(await refusal(chain.run({ ...request, links: {}, name: "bare" }))).to.include("Sums");
+    expect(await refusal(chain.run({ ...request, value: "9 ether", name: "rich" }))).to.match(
+      /^BALANCE_TOO_LOW/,
+    );
+    const misled = { ...request, links: { Sums: OTHER }, name: "misled" };
+    expect(await refusal(chain.run(misled))).to.match(/^LIBRARY_NO_CODE: .*Sums/);
+    expect(await refusal(chain.run({ kind: "artifact", source: "ConsensusRegistry", value: 1n }))).to.include(
+      "not payable",
+    );
+    expect(await chain.sent()).to.equal(2);
   });
 
   it("refuses other code or arguments under a name, and keeps what --replace replaces", async () => {
