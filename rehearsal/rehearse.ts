@@ -11,6 +11,7 @@ import { findContracts } from "./contracts";
 import { doubtClock, doubtEnding, doubtNames } from "./doubts";
 import { reportEnding } from "./ending";
 import { chooseFollowers } from "./followers/choose";
+import type { StateAfter } from "./followers/past-epochs";
 import { historyOf } from "./history";
 import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
@@ -55,7 +56,7 @@ export async function rehearse(plan: string | PlanDocument, options: RehearseOpt
  * @param options `assumptions` are findings about how the chain was set up. They lead the result's.
  */
 export async function rehearseOn(
-  parts: ProviderParts,
+  parts: ProviderParts & { readonly stateAfter?: StateAfter },
   written: string | PlanDocument,
   options: RunOptions & { readonly assumptions?: readonly Finding[] } = {},
 ): Promise<Rehearsal> {
@@ -69,7 +70,7 @@ export async function rehearseOn(
   });
 
   const journal = new Journal(plan, options.assumptions ?? []);
-  const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal));
+  const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal, parts.stateAfter));
   const startTime = options.startTime ?? plan.startTime;
   if (startTime === undefined) doubtClock(stage);
   else startAt(node, startTime);

@@ -1,16 +1,16 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
-import { isError } from "../../base/findings";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Step, StepOf } from "../../rehearsal/plan/plan";
 import type { Rehearsal } from "../../rehearsal/result";
 import { fetchHeader } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { Calls } from "./calls";
+import { checkExpectation } from "./expectations";
 import type { DoneStep } from "./journal";
 import { performOutage } from "./outages";
 import { type ApplyOptions, type Pause, Session, type StepEnd } from "./session";
-import { hasNextVoteCarried, performVote } from "./votes";
+import { performVote } from "./votes";
 
 export interface Applied {
   readonly status: "done" | "paused" | "dry-run";
@@ -81,7 +81,7 @@ async function perform(session: Session, calls: Calls, step: Step): Promise<Step
     case "wait":
       return letPass(session, step);
     case "expect":
-      return check(session, step);
+      return checkExpectation(session, step);
     case "call":
       await proveChain(session, step.number);
       return calls.perform(step);
@@ -144,23 +144,6 @@ async function letPass(session: Session, step: StepOf<"mine"> | StepOf<"wait">):
     }
     if (options.dryRun) return "dry-run";
   }
-}
-
-async function check(session: Session, step: StepOf<"expect">): Promise<StepEnd> {
-  await session.catchUpTo(session.blockBefore(step.number));
-  const { findings } = await session.try((number) => number === step.number);
-  const fault = findings.find((finding) => isError(finding) && finding.code === "EXPECTATION_FAILED");
-  if (fault && !(await hasNextVoteCarried(session, step.number))) {
-    const wayOut = session.isFresh
-      ? "If another member has begun the plan, give --since."
-      : "The plan goes no further until that is so.";
-    throw new QuorateError(fault.code, `${fault.message} ${wayOut}`);
-  }
-  const detail = fault
-    ? "Overtaken: the next vote has carried already."
-    : `It holds at block ${session.head}.`;
-  await session.finish(step, { block: session.blockBefore(step.number), detail });
-  return undefined;
 }
 
 /** Only for the next step, so that a slip of the finger cannot skip one further on. */

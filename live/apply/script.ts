@@ -7,6 +7,17 @@ import { loadPlan, type PlanSource } from "../../rehearsal/plan/read";
 
 /** On a copy, which has no partition, this does nothing. It keeps the numbers of the steps after it. */
 const BLANK = "heal";
+/** Expectations that turn untrue as blocks pass, with nobody doing anything. */
+const FLEETING = [
+  "committee",
+  "pendingCommittee",
+  "leader",
+  "view",
+  "epoch",
+  "signers",
+  "players",
+  "ceremony",
+];
 
 /** A plan as it is written, from which the part that remains is cut for each rehearsal. */
 export class Script {
@@ -53,6 +64,24 @@ export class Script {
     return { value: document as unknown as PlanDocument, placeOf };
   }
 
+  /** One `expect` step as two plans, if any of it is fleeting. */
+  splitExpectation(number: number): Record<"fleeting" | "lasting", PlanDocument> | undefined {
+    const whole = this.excerpt((one) => one === number).value as unknown as JsonObject | JsonValue[];
+    const steps = (Array.isArray(whole) ? whole : whole.steps) as JsonValue[];
+    const step = steps[number - 1];
+    if (!isStep(step, "expect") || !isJsonObject(step.expect)) return undefined;
+    const lasting = without(step.expect, FLEETING);
+    const fleeting = without(step.expect, Object.keys(lasting));
+    const planOf = (expect: JsonObject): PlanDocument =>
+      ({
+        ...(!Array.isArray(whole) && whole),
+        steps: steps.with(number - 1, stepExpecting(expect)),
+      }) as unknown as PlanDocument;
+    return Object.keys(fleeting).length === 0
+      ? undefined
+      : { fleeting: planOf(fleeting), lasting: planOf(lasting) };
+  }
+
   private get steps(): JsonValue[] | undefined {
     const { value } = this.source;
     const steps: unknown = isJsonObject(value) ? value.steps : value;
@@ -66,7 +95,11 @@ function stillCheckable(expect: JsonObject, hasCall: boolean): JsonValue {
     ...(hasCall ? [] : ["revert"]),
     ...(expect.verdict === "degraded" ? ["verdict"] : []),
   ]);
-  return Object.keys(left).length === 0 ? BLANK : { expect: left };
+  return stepExpecting(left);
+}
+
+function stepExpecting(expect: JsonObject): JsonValue {
+  return Object.keys(expect).length === 0 ? BLANK : { expect };
 }
 
 function isStep(step: JsonValue | undefined, kind: string): step is JsonObject {

@@ -15,6 +15,7 @@ import { fetchValidators } from "../write/validators";
 import { checkChainId, type WriterOptions } from "../write/writer";
 import { assertBound, bindingOf, type DoneStep, type Journal, readJournal, writeJournal } from "./journal";
 import { Script } from "./script";
+import { assertTransitionsKnown } from "./transitions";
 import { Watch } from "./watch";
 
 export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "gasLimit"> {
@@ -61,7 +62,7 @@ export class Session {
   private constructor(
     readonly rpc: RpcClient,
     readonly options: ApplyOptions & { readonly journalFile: string },
-    private readonly script: Script,
+    readonly script: Script,
     readonly plan: Plan,
     readonly journal: Journal,
     public sandbox: Sandbox,
@@ -84,10 +85,12 @@ export class Session {
 
     const sandbox = await openSandbox(rpc, options);
     const { number, hash } = sandbox.copy.pinned;
-    const unreadable = script.lastTransitionAmong([
-      ...(saved?.done ?? []).map(({ step }) => step),
-      options.doneStep ?? 0,
-    ]);
+    const done = [...(saved?.done ?? []).map(({ step }) => step), options.doneStep ?? 0];
+    const unreadable = script.lastTransitionAmong(done);
+    if (unreadable > 0) {
+      const made = script.excerpt((step) => done.includes(step) && script.lastTransitionAmong([step]) > 0);
+      assertTransitionsKnown(sandbox.read(made, members).steps, sandbox, options.genesis !== undefined);
+    }
     const plan = sandbox.read(
       script.excerpt((step) => step > unreadable),
       members,

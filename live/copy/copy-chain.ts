@@ -9,6 +9,7 @@ import type { BftHeader } from "../../consensus/seals";
 import { settingsAfter, settingsForBlock } from "../../consensus/transitions";
 import { WorldState } from "../../evm/world-state";
 import type { ChainConfig } from "../../genesis/model";
+import type { StateAfter } from "../../rehearsal/followers/past-epochs";
 import type { BlockPlan, BlockValidators } from "../../simulator/block";
 import { Chain } from "../../simulator/chain";
 import { healthOf } from "../../simulator/faults";
@@ -26,7 +27,7 @@ import { imposeConditions } from "./conditions";
 import { CopiedNode } from "./copied-node";
 import { note } from "./findings";
 import { usualPauseOf } from "./infer-genesis";
-import { contractsToList, stateAt } from "./node-state";
+import { contractsToList, pastStates, stateAt } from "./node-state";
 import { judgePresence, type Presence, type SealedStep } from "./presence";
 import { fetchRecentBlocks, type RecentBlocks, type Step } from "./recent-blocks";
 import { settingsFor } from "./settings";
@@ -51,6 +52,7 @@ export interface LiveCopy extends ProviderParts {
   /** What recent blocks show of each validator of the next. */
   readonly presence: readonly Presence[];
   readonly findings: readonly Finding[];
+  readonly stateAfter: StateAfter;
 }
 
 /** Each validator has a turn in any run of blocks as long as the set. */
@@ -107,6 +109,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
     pinned: { number, hash, timestamp: pinned.timestamp },
     isStalled: conditions.isStalled,
     presence,
+    stateAfter: pastStates(rpc, listed),
     findings: [
       note("LIVE_COPY", aboutCopy),
       ...findings,

@@ -2,12 +2,14 @@ import type { Address } from "../../base/address";
 import { hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import { RemoteState } from "../../evm/remote-state";
+import { WorldState } from "../../evm/world-state";
 import { DEFAULT_REGISTRY_ADDRESS } from "../../genesis/default-addresses";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
 import { findContracts } from "../../rehearsal/contracts";
+import type { StateAfter } from "../../rehearsal/followers/past-epochs";
 import { NodeError } from "../endpoint";
 import type { KnownChain } from "../known-chain";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
@@ -19,6 +21,17 @@ const PRUNED = /world ?state|trie node|pruned|historical state|state.*not availa
 export function contractsToList(known: KnownChain | undefined): Address[] {
   const registry = known && findContracts(known.block).registry;
   return [registry ?? DEFAULT_REGISTRY_ADDRESS, VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS];
+}
+
+/** What has been read of each is kept, since many plans may be tried on one copy. */
+export function pastStates(rpc: RpcClient, listed: readonly Address[]): StateAfter {
+  const states = new Map<number, RemoteState>();
+  return async (block) => {
+    const remote = states.get(block) ?? stateAt(rpc, block);
+    states.set(block, remote);
+    await remote.load(...listed);
+    return WorldState.over(remote, listed);
+  };
 }
 
 /** A node's state after one block. */

@@ -49,12 +49,12 @@ export class Sandbox {
    */
   static async open(
     rpc: RpcClient,
-    options: SandboxOptions,
+    options: SandboxOptions & Pick<CopyOptions, "block">,
     likelyContract?: Address,
   ): Promise<Sandbox | undefined> {
-    const { genesis, onProgress } = options;
+    const { genesis, block, onProgress } = options;
     const copyWith = (contractAddress: Address | undefined): Promise<LiveCopy> =>
-      copyLiveChain(rpc, { genesis, contractAddress, onProgress, onConsoleLog: () => undefined });
+      copyLiveChain(rpc, { genesis, block, contractAddress, onProgress, onConsoleLog: () => undefined });
     let copy: LiveCopy;
     try {
       copy = await copyWith(options.contractAddress);

@@ -6,6 +6,7 @@ import { Journal } from "../journal";
 import { nodesNamedIn, type Plan } from "../plan/plan";
 import { EpochFollower } from "./epochs";
 import type { Follower } from "./follower";
+import type { StateAfter } from "./past-epochs";
 import { RegistryFollower } from "./registry";
 
 export interface Followers {
@@ -17,7 +18,12 @@ export interface Followers {
  * A chain can hold these contracts without being run by them. So one is followed only if the plan mentions it, or
  * does something to a node that is a member there and no QBFT validator.
  */
-export async function chooseFollowers(node: SimulatorNode, plan: Plan, journal: Journal): Promise<Followers> {
+export async function chooseFollowers(
+  node: SimulatorNode,
+  plan: Plan,
+  journal: Journal,
+  stateAfter?: StateAfter,
+): Promise<Followers> {
   const { members } = await nextSet(node);
   const strangers = plan.steps.flatMap(nodesNamedIn).filter((named) => !members.includes(named));
 
@@ -38,6 +44,6 @@ export async function chooseFollowers(node: SimulatorNode, plan: Plan, journal: 
   }
   return {
     registry: await choose("registry", (notes, address) => new RegistryFollower(node, address, notes)),
-    epochs: await choose("validator-config", (notes) => new EpochFollower(node, plan, notes)),
+    epochs: await choose("validator-config", (notes) => new EpochFollower(node, plan, notes, stateAfter)),
   };
 }

@@ -5,7 +5,7 @@ import { InputError } from "../../base/errors";
 import { type Hex, hexToBytes } from "../../base/hex";
 import { unsignedTransaction } from "../../evm/transaction";
 import { transactionGasCap, withoutBaseFee } from "../../evm/validator-contract";
-import type { Storage } from "../../evm/world-state";
+import type { Storage, WorldState } from "../../evm/world-state";
 import type { Block } from "../../simulator/block";
 import type { SimulatorNode } from "../../simulator/node";
 import { type ContractKind, functionsOf } from "../plan/functions";
@@ -18,7 +18,13 @@ export class ContractView {
     private readonly node: SimulatorNode,
     private readonly kind: ContractKind,
     readonly address: Address,
+    private readonly fixedState?: WorldState,
   ) {}
+
+  /** The same contract, asked on another state than the head's. */
+  on(state: WorldState): ContractView {
+    return new ContractView(this.node, this.kind, this.address, state);
+  }
 
   /** Whether `block` wrote to the contract since it was last asked. */
   isChangedBy({ receipts, state }: Block): boolean {
@@ -29,6 +35,7 @@ export class ContractView {
   async ask<Outputs extends readonly unknown[]>(name: string, ...args: unknown[]): Promise<Outputs> {
     const { chain, machine } = this.node;
     const { head } = chain;
+    const state = this.fixedState ?? head.state;
     const fragment = functionsOf(this.kind).find((one) => one.name === name);
     if (fragment === undefined) throw new Error(`The ${this.kind} contract has no function ${name}.`);
     const coder = AbiCoder.defaultAbiCoder();
@@ -36,8 +43,8 @@ export class ContractView {
     const free = { type: 0, nonce: 0n, value: 0n, maxFeePerGas: 0n, maxPriorityFeePerGas: 0n } as const;
     const fields = { ...free, from: ZERO_ADDRESS, to: this.address, gasLimit: transactionGasCap(head), data };
     const call = unsignedTransaction(fields, machine.common(head.fork));
-    const { failure, output } = await machine.run(head.state, withoutBaseFee(chain.contextOf(head)), call);
-    this.askedOn = head.state.account(this.address).storage;
+    const { failure, output } = await machine.run(state, withoutBaseFee(chain.contextOf(head)), call);
+    this.askedOn = state.account(this.address).storage;
 
     const outputs = failure ? undefined : tryDecode(() => coder.decode(fragment.outputs, output));
     if (outputs !== undefined) return outputs as unknown as Outputs;

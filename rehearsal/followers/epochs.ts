@@ -22,6 +22,7 @@ import { sentences } from "../words";
 import { type ConfigState, readValidatorConfig } from "./config-state";
 import { ContractView } from "./contract-view";
 import { attendanceOf, causeOf, type Follower } from "./follower";
+import { replayEpochs, type StateAfter } from "./past-epochs";
 
 /** Follows Validator Config through its epochs. All but a tolerated third must sign a block, or finish a ceremony. */
 export class EpochFollower implements Follower {
@@ -44,6 +45,7 @@ export class EpochFollower implements Follower {
     private readonly node: SimulatorNode,
     private readonly plan: Pick<Plan, "contracts" | "epochLength">,
     private readonly journal: Journal,
+    private readonly stateAfter: StateAfter | undefined,
   ) {
     [this.v1, this.v2] = (["validator-config", "validator-config-v2"] as const).map((kind) => {
       const address = plan.contracts[kind];
@@ -98,23 +100,34 @@ export class EpochFollower implements Follower {
     this.known = { state, since: number, earlier: earlier ?? state };
     this.isStale = false;
     this.lastEdit = lastCall;
-    for (const { publicKey, address } of state.entries) {
+    if (earlier === undefined) await this.begin(state, number);
+    this.learnNames(state);
+    this.reportIgnored(state);
+    if (earlier) this.reportKeyChanges(earlier, state);
+  }
+
+  private learnNames({ entries }: ConfigState): void {
+    for (const { publicKey, address } of entries) {
       this.addresses.set(publicKey, address);
       this.seen.add(address);
     }
-    this.reportIgnored(state);
-    if (earlier) this.reportKeyChanges(earlier, state);
-    else this.begin(state, number);
   }
 
-  private begin(state: ConfigState, number: number): void {
-    this.epoch = {
-      ...firstEpoch(state.activeKeys, state.version),
-      number: epochOf(number + 1, this.plan.epochLength),
-    };
-    if (number === 0) return;
-    const message =
-      "Only Validator Config's nodes know who signs now. The rehearsal takes its active validators for that.";
+  private async begin(state: ConfigState, block: number): Promise<void> {
+    const { v1, v2, stateAfter, plan } = this;
+    const number = epochOf(block + 1, plan.epochLength);
+    this.epoch = { ...firstEpoch(state.activeKeys, state.version), number };
+    if (block === 0 || stateAfter === undefined) return;
+    const past = await replayEpochs({ number, length: plan.epochLength }, state, async (earlier) => {
+      const then = await stateAfter(earlier);
+      return readValidatorConfig(v1?.on(then), v2?.on(then));
+    });
+    this.epoch = past.epoch;
+    for (const reading of past.readings) this.learnNames(reading);
+    const premise = past.isComplete
+      ? "The rehearsal works that out from the last three epochs, as if each key ceremony had succeeded."
+      : "The node lacks its state from the last three epochs, so the rehearsal takes it that nothing changed in them.";
+    const message = `Only Validator Config's nodes know who signs now. ${premise}`;
     this.journal.report("note", "SIGNERS_ASSUMED", undefined, message);
   }
 

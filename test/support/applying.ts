@@ -1,9 +1,19 @@
 import { Transaction } from "ethers";
 
+import { applyPlan, type ApplyOptions } from "../../index";
 import { RpcClient } from "../../live/rpc-client";
+import { signerFromText } from "../../live/write/keys";
 import { type ChainOptions, ORGS, type RunningChain, startChain } from "./running-chain";
 
 export const clientOf = ({ url }: { url: string }) => new RpcClient(url, { retryDelayMilliseconds: 1 });
+
+export const keysOf = (...orgs: number[]) => ({
+  signers: orgs.map((org) => signerFromText(ORGS[org]!.key, "The key")),
+});
+
+/** @param plan Its steps, or the whole document. */
+export const apply = (chain: RunningChain, plan: object, options: ApplyOptions = {}, name = "plan.json") =>
+  applyPlan(clientOf(chain), chain.write(name, JSON.stringify(plan)), options);
 
 /** The bytes of each transaction that the chain was offered. */
 export const offeredTo = ({ served }: RunningChain): string[] =>

@@ -7,7 +7,7 @@ import { SigningKey, Wallet } from "ethers";
 
 import type { Address } from "../../base/address";
 import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
-import { buildGenesis, startNode, type GenesisOptions, type SimulatorOptions } from "../../index";
+import { buildGenesis, startNode, type GenesisOptions, type NodeOptions } from "../../index";
 import { scratchFolder } from "./cli";
 import { quorateAsync, serve, stopServing } from "./served-chain";
 import { rpcOf } from "./simulator";
@@ -29,7 +29,7 @@ export interface ChainOptions extends Partial<GenesisOptions> {
   memberCount?: number;
   /** Used in place of a genesis made from the other options. */
   genesis?: object;
-  simulator?: SimulatorOptions;
+  simulator?: NodeOptions;
 }
 
 export type RunningChain = Awaited<ReturnType<typeof startChain>>;
@@ -77,7 +77,7 @@ export async function startChain(options: ChainOptions = {}) {
   const httpApis = ["ETH", "NET", "WEB3", "QBFT", "IBFT"];
   const minGasPriceWei = (options.fees ?? "free") === "free" ? 0n : undefined;
   const settings = { genesis, validatorKeys, httpApis, minGasPriceWei, ...options.simulator };
-  const node = await startNode({ ...settings, besu: true, mining: "auto", port: 0 });
+  const node = await startNode({ besu: true, ...settings, mining: "auto", port: 0 });
   stoppers.push(node.close);
   const { simulator } = node;
   const control = rpcOf(simulator);

@@ -4,12 +4,10 @@ import path from "node:path";
 import { expect } from "chai";
 import { Wallet } from "ethers";
 
-import { applyPlan, type ApplyOptions } from "../../../index";
 import { readJournal } from "../../../live/apply/journal";
 import { Script } from "../../../live/apply/script";
-import { signerFromText } from "../../../live/write/keys";
 import { ALLOWLIST_ABI, VOTE_TO_ADD } from "../../support/allowlist";
-import { ADMISSION, clientOf, sendersTo, startMovingChain } from "../../support/applying";
+import { ADMISSION, apply, clientOf, keysOf, sendersTo, startMovingChain } from "../../support/applying";
 import { ROOT } from "../../support/cli";
 import {
   ALLOWLIST_ADDRESS,
@@ -21,12 +19,6 @@ import {
 import { rejectionOf } from "../../support/simulator";
 
 const [NORTH, EAST, SOUTH, WEST, FIFTH] = ORGS as any[];
-
-const keysOf = (...orgs: number[]) => ({
-  signers: orgs.map((org) => signerFromText(ORGS[org]!.key, "The key")),
-});
-const apply = (chain: RunningChain, steps: unknown[], options: ApplyOptions = {}, name = "plan.json") =>
-  applyPlan(clientOf(chain), chain.write(name, JSON.stringify({ steps })), options);
 
 async function sendByHand(chain: RunningChain, { key, account }: any, name: string, ...args: string[]) {
   const nonce = await chain.control("eth_getTransactionCount", account, "latest");
