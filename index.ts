@@ -102,4 +102,10 @@ export { type OperationsOptions, startOperations } from "./server/operations/ser
 export { type CreatedNetwork, createNetwork, type CreateNetworkOptions } from "./network/create/create";
 export type { NetworkDescription } from "./network/description";
 export type { Network } from "./network/model";
+export { type CreatedOrganisation, createOrganisation } from "./network/org/create";
+export { createListedOrganisations } from "./network/org/create-listed";
+export { installOrganisation } from "./network/org/install";
+export type { PublicOrganisation } from "./network/org/organisation";
+export { readOrganisation } from "./network/org/public-file";
+export type { OrganisationOptions } from "./network/org/request";
 export { deploy, type Deployment, type DeployRequest } from "./live/deploy/deploy";

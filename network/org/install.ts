@@ -1,0 +1,118 @@
+/** Puts an organisation's node keys into its own copy of a network's folder, once that has proved to be the right one. */
+import { existsSync } from "node:fs";
+import path from "node:path";
+
+import { InputError, QuorateError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { type Hex, isHex } from "../../base/hex";
+import { type FolderFile, recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
+import { inspectGenesis } from "../../genesis/inspect/inspect";
+import { GENESIS_FILE, LOCK_FILE, nodePaths } from "../layout";
+import { readNetworkLock } from "../lock";
+import { ownerAround, ownerOf, readListedKey } from "./folder";
+import { ORGANISATION_PATHS, type OrganisationNode } from "./organisation";
+import { readOrganisation } from "./public-file";
+
+export interface InstallOptions {
+  /** The folder that `createOrganisation` wrote. */
+  readonly organisation: string;
+  /** The folder that `createNetwork` wrote. */
+  readonly network: string;
+  /** The hash that the others have. With another, nothing is written. */
+  readonly genesisHash?: string | undefined;
+}
+
+export interface InstalledOrganisation {
+  readonly name: string;
+  /** Of the genesis file as it is now. */
+  readonly genesisHash: Hex;
+  /** Its nodes that have their key in the network's folder. */
+  readonly nodes: readonly string[];
+  /** What this run wrote, from the network's folder. */
+  readonly written: readonly string[];
+  readonly findings: readonly Finding[];
+}
+
+/**
+ * Copies an organisation's node keys to where Besu looks for them. Its accounts and TLS keys stay where they are.
+ * @example await installOrganisation({ organisation: "North", network: "network", genesisHash })
+ */
+export async function installOrganisation(options: InstallOptions): Promise<InstalledOrganisation> {
+  const { organisation: home, network: folder } = options;
+  const name = await ownerOf(home);
+  if (name === undefined) {
+    const message = `${home} is not an organisation's folder. Give the one that "quorate org create" wrote.`;
+    throw new InputError("NOT_AN_ORGANISATION", message);
+  }
+  const host = (await ownerOf(folder)) ?? (await ownerAround(folder)) ?? name;
+  if (host !== name) {
+    const message = `${folder} is in the folder of ${host}, where no key of ${name} belongs. Build the network in a folder of your own.`;
+    throw new InputError("FOLDER_TAKEN", message);
+  }
+  recoverFolder(folder);
+  const lock = await readNetworkLock(folder);
+  if (lock === undefined) {
+    const message = `${folder} has no ${LOCK_FILE}. Give the folder that "quorate network create" wrote.`;
+    throw new InputError("NOT_A_NETWORK", message);
+  }
+  const { hash, validators } = await inspectGenesis(path.join(folder, GENESIS_FILE));
+  assertAgreed(folder, hash, options.genesisHash);
+
+  const findings: Finding[] = [];
+  const warn = (code: string, message: string): void => {
+    findings.push({ severity: "warning", code, path: folder, message });
+  };
+  const { nodes } = await readOrganisation(path.join(home, ORGANISATION_PATHS.publicFile(name)));
+  const files: FolderFile[] = [];
+  const installed: string[] = [];
+  for (const node of nodes) {
+    const listed = lock.network.nodes.find((each) => each.name === node.name);
+    if (listed === undefined) {
+      warn(
+        "NODE_NOT_IN_NETWORK",
+        `It has no node ${node.name}. Build it from the newest public file of ${name}.`,
+      );
+      continue;
+    }
+    if (listed.address !== node.address) throw misrepresented(folder, node, "key", listed.address);
+    if (listed.account !== undefined && listed.account !== node.account)
+      throw misrepresented(folder, node, "account", listed.account);
+    if (node.role === "validator" && !node.joinsLater && !validators.includes(node.address))
+      warn(
+        "VALIDATOR_NOT_ADMITTED",
+        `${node.name} is not a validator of its genesis, and has to be admitted.`,
+      );
+
+    const target = nodePaths(node.name).key;
+    const source = path.join(home, ORGANISATION_PATHS.nodeKey(node.name));
+    const isThere = existsSync(path.join(folder, target));
+    const { privateKey } = await readListedKey(isThere ? path.join(folder, target) : source, node.address);
+    if (!isThere) files.push({ path: target, content: privateKey, mode: SECRET_MODE });
+    installed.push(node.name);
+  }
+  if (installed.length === 0 && nodes.length > 0) {
+    const message = `${folder} has no node of ${name}. List its public file under "organisations", and build the network again.`;
+    throw new QuorateError("NODE_NOT_IN_NETWORK", message);
+  }
+  await writeFolder(folder, files);
+  return { name, genesisHash: hash, nodes: installed, written: files.map((file) => file.path), findings };
+}
+
+function assertAgreed(folder: string, hash: Hex, expected: string | undefined): void {
+  const given = expected?.trim().toLowerCase() ?? hash;
+  if (!isHex(given, 32))
+    throw new InputError("BAD_USAGE", "A genesis hash is 0x and 64 hex digits. Copy it again.");
+  if (given === hash) return;
+  const message = `The genesis in ${folder} has the hash ${hash}, which is not the one given. Get the coordinator's genesis, and see why with "quorate genesis diff".`;
+  throw new QuorateError("GENESIS_DIFFERS", message);
+}
+
+function misrepresented(
+  folder: string,
+  { name }: OrganisationNode,
+  part: string,
+  address: string,
+): QuorateError {
+  const message = `In ${folder}, ${name} has the ${part} ${address}, which is not the one in your public file. Build the network from your own copy of that file.`;
+  return new QuorateError("KEY_MISMATCH", message);
+}
