@@ -14,6 +14,8 @@ export const INPUT_LIMITS = {
 
   listLines: 200_000,
   listLineLength: 10_000,
+  /** Lines above the first address, without blank ones and comments. */
+  listTitleLines: 1000,
 
   /** A genesis of 140 MiB has 1.3 million. */
   jsonValues: 8_000_000,

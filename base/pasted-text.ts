@@ -4,6 +4,7 @@
 export const INVISIBLE = /(?![\u200c\u200d])\p{Cf}|(?<![^\0-\x7f])\p{Cf}|\p{Cf}(?![^\0-\x7f])/gu;
 
 const ODD_SPACE = /(?! )\p{Zs}/u;
+export const NO_BREAK_SPACE = "this line has a no-break space. Replace it with an ordinary one.";
 
 /**
  * Why a parser stopped in `line`, and the way out, if one of those marks is the likely cause. A parser can only report
@@ -12,7 +13,7 @@ const ODD_SPACE = /(?! )\p{Zs}/u;
 export function pastingFault(line: string): string | undefined {
   if (line.startsWith("```")) return "this line is a Markdown fence. Remove it, and the one that closes it.";
   if (/^(?:<{7}|={7}|>{7})/.test(line)) return "this line marks a merge conflict. Finish the merge.";
-  if (ODD_SPACE.test(line)) return "this line has a no-break space. Replace it with an ordinary one.";
+  if (ODD_SPACE.test(line)) return NO_BREAK_SPACE;
   if (line.search(INVISIBLE) >= 0) return "this line has an invisible character. Type the line again.";
   if (/(?<![\p{L}\d])[‘’“”„]/u.test(line))
     return "this line has curly quotes. Replace them with straight ones.";
@@ -24,8 +25,9 @@ export function textDoubt(text: string): string | undefined {
   if (/^(?! )[ -~]*(?<! )$/.test(text)) return undefined;
   const oddity =
     (ODD_SPACE.test(text) && "has a no-break or wide space") ||
-    (text.search(INVISIBLE) >= 0 && "has an invisible character") ||
+    ((text.search(INVISIBLE) >= 0 || /(?![\t\n\r])\p{Cc}/u.test(text)) && "has an invisible character") ||
     (/^ | $/.test(text) && "begins or ends with a space") ||
+    (/^[‘“„].*[’”“]$/.test(text) && "stands in curly quotes") ||
     (text !== text.normalize() && "has accents apart from their letters (NFD)");
   return oddity
     ? `The text ${oddity}, and is stored just so. If that is not meant, type it again.`

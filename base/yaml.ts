@@ -17,20 +17,21 @@ import {
 } from "yaml";
 
 import { InputError, printable, quote } from "./errors";
-import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "./json";
+import { isJsonObject, JsonDecimal, type JsonObject, type JsonValue } from "./json";
 import { INPUT_LIMITS } from "./limits";
-import { pastingFault } from "./pasted-text";
+import { NO_BREAK_SPACE, pastingFault } from "./pasted-text";
 import type { ParsedData } from "./read-data";
+import { offsetOf } from "./yaml-places";
 
 const TEXT_TAG = "tag:yaml.org,2002:str";
+const TOO_DEEP = `the nesting is over ${INPUT_LIMITS.yamlDepth} levels deep. Check that it is the right file.`;
+const ODD_SPACE_AS_SYNTAX = /(?:^-?|:)(?! )\p{Zs}/u;
 
 /** How much data there is once aliases are written out. */
 interface Size {
   values: number;
   characters: number;
 }
-
-type Pair = YAMLMap.Parsed["items"][number];
 
 type Fail = (offset: number, fault: string, code?: string) => InputError;
 
@@ -42,24 +43,38 @@ export function parseYaml(rawText: string, source: string): ParsedData {
     return new InputError(code, `${source}, line ${line}, column ${col}: ${fault}`);
   };
 
-  // The library's own check for repeated keys takes quadratic time.
-  const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
-  const documents = [...composer.compose(tokenize(text, lines, fail), true, text.length)];
-  const [error] = documents.flatMap(({ errors }) => errors);
-  if (error !== undefined) throw fail(error.pos[0], describeFault(error, text));
-  const [root, extra] = documents.flatMap(({ contents }) =>
-    contents === null || isBlank(contents) ? [] : [contents],
-  );
+  const root = composeOne(text, lines, fail);
   if (root === undefined)
     throw new InputError("DATA_EMPTY", `${source} holds no data. Check that it is the right file.`);
-  if (extra !== undefined)
-    throw fail(extra.range[0], "a second YAML document starts here. Keep one in each file.");
 
   const converter = new Converter(fail);
   return {
     value: converter.convert(root),
-    lineOf: (path) => lines.linePos(offsetOf(root, path, converter)).line,
+    lineOf: (path) => lines.linePos(offsetOf(root, path, converter.targets)).line,
   };
+}
+
+/** The one document that has content. */
+function composeOne(text: string, lines: LineCounter, fail: Fail): ParsedNode | undefined {
+  // The library's own check for repeated keys takes quadratic time.
+  const composer = new Composer({ schema: "failsafe", uniqueKeys: false });
+  let root: ParsedNode | undefined;
+  // It makes an Error of every fault, and a million stack traces would fill the memory.
+  const { stackTraceLimit } = Error;
+  Error.stackTraceLimit = 0;
+  try {
+    for (const { errors, contents } of composer.compose(tokenize(text, lines, fail), true, text.length)) {
+      const [error] = errors;
+      if (error !== undefined) throw fail(error.pos[0], describeFault(error, text));
+      if (contents === null || isBlank(contents)) continue;
+      if (root !== undefined)
+        throw fail(contents.range[0], "a second YAML document starts here. Keep one in each file.");
+      root = contents;
+    }
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
+  return root;
 }
 
 function describeFault({ message, pos: [offset] }: YAMLError, text: string): string {
@@ -77,13 +92,12 @@ function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.
   for (const lexeme of new Lexer().lex(text)) {
     if (++count > INPUT_LIMITS.yamlTokens)
       throw fail(parser.offset, "this is too much YAML. Give so large a file as JSON.", "FILE_TOO_LARGE");
-    yield* parser.next(lexeme);
-    if (parser.stack.length > INPUT_LIMITS.yamlDepth) {
-      throw fail(
-        parser.offset,
-        `the nesting is over ${INPUT_LIMITS.yamlDepth} levels deep. Check that it is the right file.`,
-      );
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      // Only the first fault is told, and each takes the library long to record.
+      if (token.type === "error") return;
     }
+    if (parser.stack.length > INPUT_LIMITS.yamlDepth) throw fail(parser.offset, TOO_DEEP);
   }
   yield* parser.end();
 }
@@ -91,9 +105,15 @@ function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.
 class Converter {
   /** The node that each alias stands for. */
   readonly targets = new Map<ParsedNode, ParsedNode>();
-  private readonly anchors = new Map<string, { node: ParsedNode; value: JsonValue; size: Size }>();
+  private readonly anchors = new Map<
+    string,
+    { node: ParsedNode; value: JsonValue; size: Size; height: number }
+  >();
   private readonly size: Size = { values: 0, characters: 0 };
   private readonly aliased: Size = { values: 0, characters: 0 };
+  private depth = 0;
+  /** The deepest level reached within the node that is being converted. */
+  private deepest = 0;
 
   constructor(private readonly fail: Fail) {}
 
@@ -106,17 +126,24 @@ class Converter {
         `the tag ${quote(node.tag)} means nothing here. Remove it, or quote the text.`,
       );
     }
+    // Valid YAML, but it would be read as part of the text, and change what belongs to what.
+    if (isScalar(node) && node.type === "PLAIN" && ODD_SPACE_AS_SYNTAX.test(node.source))
+      throw this.fail(node.range[0], NO_BREAK_SPACE);
     const { values, characters } = this.size;
     this.size.values++;
     if (isScalar(node)) this.size.characters += node.source.length;
+    const deepestBefore = this.deepest;
+    this.deepest = ++this.depth;
     let value: JsonValue;
     if (isMap(node)) value = this.convertMap(node);
     else if (isSeq(node)) value = node.items.map((item) => this.convert(item));
     else value = convertScalar(node);
+    const height = this.deepest - --this.depth;
+    this.deepest = Math.max(this.deepest, deepestBefore);
     // Recorded only now, so that an alias inside its own anchor cannot make a cycle.
     if (node.anchor !== undefined) {
       const size = { values: this.size.values - values, characters: this.size.characters - characters };
-      this.anchors.set(node.anchor, { node, value, size });
+      this.anchors.set(node.anchor, { node, value, size, height });
     }
     return value;
   }
@@ -131,6 +158,8 @@ class Converter {
         `the alias ${quote(name)} follows no complete anchor of that name. Define it first.`,
       );
     }
+    this.deepest = Math.max(this.deepest, this.depth + anchor.height);
+    if (this.deepest > INPUT_LIMITS.yamlDepth) throw this.fail(offset, TOO_DEEP);
     for (const size of [this.size, this.aliased]) {
       size.values += anchor.size.values;
       size.characters += anchor.size.characters;
@@ -194,46 +223,4 @@ function convertScalar({ source, type, tag }: Scalar.Parsed): JsonValue {
 
 function isBlank(node: ParsedNode): boolean {
   return isScalar(node) && node.type === "PLAIN" && node.source === "";
-}
-
-/** Kept, so that a mapping with thousands of faults is not searched once for each. */
-const pairsByKey = new WeakMap<YAMLMap.Parsed, Map<string | undefined, Pair>>();
-
-function pairsOf(map: YAMLMap.Parsed): Map<string | undefined, Pair> {
-  const pairs =
-    pairsByKey.get(map) ??
-    new Map(map.items.map((pair) => [isScalar(pair.key) ? pair.key.source : undefined, pair]));
-  pairsByKey.set(map, pairs);
-  return pairs;
-}
-
-/** A member that comes through an alias or a merge is found where it is written. */
-function offsetOf(root: ParsedNode, path: JsonPath, { targets }: Converter): number {
-  const follow = (node: ParsedNode | null | undefined): ParsedNode | undefined =>
-    node ? (targets.get(node) ?? node) : undefined;
-  const pairOf = (start: ParsedNode, name: string): Pair | undefined => {
-    const maps = new Set([start]);
-    for (const map of maps) {
-      const pairs = isMap(map) ? pairsOf(map) : undefined;
-      if (pairs?.has(name)) return pairs.get(name);
-      const merged = follow(pairs?.get("<<")?.value);
-      for (const source of isSeq(merged) ? merged.items.map(follow) : [merged]) if (source) maps.add(source);
-    }
-    return undefined;
-  };
-
-  let node = follow(root);
-  let offset = root.range[0];
-  for (const step of path) {
-    if (isMap(node)) {
-      const pair = pairOf(node, String(step));
-      offset = pair?.key.range[0] ?? offset;
-      node = follow(pair?.value);
-    } else if (isSeq(node)) {
-      const item = node.items[Number(step)];
-      offset = item?.range[0] ?? offset;
-      node = follow(item);
-    }
-  }
-  return offset;
 }

@@ -45,7 +45,8 @@ function splitAt(line: string, delimiter: Delimiter): Cells {
 }
 
 function parseQuoted(line: string, delimiter: Delimiter): string[] | undefined {
-  if (!line.includes('"')) return undefined;
+  // The library is slow to start, and slower to fail.
+  if (line.indexOf('"') === line.lastIndexOf('"')) return undefined;
   try {
     return parse(line, { delimiter, relax_quotes: true, trim: true })[0];
   } catch {
@@ -67,7 +68,7 @@ function tidy(raw: readonly string[]): string[] {
 
 /** Also takes off the ="…" and the leading apostrophe with which people stop a spreadsheet from reading a number. */
 function unquote(cell: string): string {
-  const bare = cell.replace(/^=?["'‘`]+|["'’`]+$/g, "").trim();
+  const bare = cell.replace(/^=?["'‘`]+|(?<!["'’`])["'’`]+$/g, "").trim();
   return bare.includes('"') ? cell : bare;
 }
 

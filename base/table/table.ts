@@ -2,7 +2,7 @@ import { InputError } from "../errors";
 import { INPUT_LIMITS } from "../limits";
 import { readText } from "../read-text";
 import { type Cells, type Delimiter, splitCells } from "./cells";
-import { splitLines } from "./lines";
+import { type Line, splitLines } from "./lines";
 import { isValue, resemblesValue } from "./values";
 
 export interface Row extends Cells {
@@ -35,6 +35,7 @@ export function parseTable(text: string, source: string): Table {
   assertWithinLimits(text, source);
   const lines = splitLines(text);
   const filled = lines.filter(({ content }) => !DECORATION.test(content) && !DELIMITER_HINT.test(content));
+  assertStartsSoon(filled, source);
   const usual = usualDelimiter(filled.map(({ content }) => splitCells(content)));
   const toRow = (line: number, content: string): Row => ({ line, ...splitCells(content, usual) });
 
@@ -60,6 +61,16 @@ function assertWithinLimits(text: string, source: string): void {
     const message = `${source} has a line of over ${listLineLength} characters. Give a list with one entry on each line.`;
     throw new InputError("LINE_TOO_LONG", message);
   }
+}
+
+/** A large table of something else is refused without splitting it all. */
+function assertStartsSoon(filled: readonly Line[], source: string): void {
+  const { listTitleLines } = INPUT_LIMITS;
+  if (filled.length <= listTitleLines) return;
+  const start = filled.slice(0, listTitleLines);
+  if (start.some(({ content }) => splitCells(content).cells.some(resemblesValue))) return;
+  const message = `${source} has no address or key in its first ${listTitleLines} lines. Check that it is the right file.`;
+  throw new InputError("NO_ADDRESS", message);
 }
 
 /** The delimiter of most rows that have an address and something beside it. */

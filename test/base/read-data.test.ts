@@ -62,6 +62,7 @@ describe("readData", () => {
     }
   });
 
+  const deep = (inner: string): string => "[".repeat(150) + inner + "]".repeat(150);
   const bomb = Array.from({ length: 30 }, (_, n) => `a${n + 1}: &a${n + 1} [*a${n}, *a${n}, *a${n}]`).join(
     "\n",
   );
@@ -71,6 +72,14 @@ describe("readData", () => {
     ["truncated JSON", "a.json", '{"a": [1,\n', "JSON_INVALID", "line 2"],
     ["a tab as indent", "a.yaml", "a:\n\tb: 1", "YAML_INVALID", "line 2, column 1"],
     ["a no-break space", "a.yaml", "a:\u00a01\nb: 2", "YAML_INVALID", "no-break space"],
+    [
+      "no-break spaces as indent",
+      "a.yaml",
+      "a:\n\u00a0\u00a0b: 2",
+      "YAML_INVALID",
+      "line 2, column 1: this line has a no-",
+    ],
+    ["a no-break space in a list", "a.yaml", "- a: 1\n- b:\u00a02", "YAML_INVALID", "no-break space"],
     ["a Markdown fence", "a.yaml", "```yaml\na: 1\n```", "YAML_INVALID", "Markdown"],
     ["curly quotes", "a.json", "{\u201ca\u201d: 1}", "JSON_INVALID", "curly quotes"],
     ["an invisible character", "a.json", '{"a":\u200b1}', "JSON_INVALID", "invisible"],
@@ -83,6 +92,13 @@ describe("readData", () => {
     ["absurd JSON nesting", "a.json", "[".repeat(1e6), "JSON_INVALID", "levels deep"],
     ["absurd flow nesting", "a.yaml", `a: ${"[".repeat(1e6)}`, "YAML_INVALID", "levels deep"],
     ["absurd block nesting", "a.yaml", "- ".repeat(1e6), "YAML_INVALID", "levels deep"],
+    [
+      "absurd nesting through aliases",
+      "a.yaml",
+      `a: &a ${deep("x")}\nb: ${deep("*a")}`,
+      "YAML_INVALID",
+      "levels deep",
+    ],
     ["an empty file", "a.json", " \n", "DATA_EMPTY", "a.json"],
     ["a file of comments", "a.yaml", "# to do\n", "DATA_EMPTY", "a.yaml"],
   ] as const) {

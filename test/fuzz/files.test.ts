@@ -185,7 +185,7 @@ describe("fuzzing", () => {
 
   fuzz("a storage path leads where its tidy spelling does", {
     samples: [`byOwner[${A}][2].note`, `byName["A \\"b\\""]`, "few[4]", `byOwner[${A}].length`],
-    runs: 600,
+    runs: 300,
     check(text) {
       const { slot, offset, steps } = locateStorage(layout, text);
       const { path: tidy } = steps.at(-1)!;

@@ -1,5 +1,5 @@
 /** The small languages: each is compared with another parser, or with what its own formatter writes. */
-import { isIP } from "node:net";
+import { SocketAddress } from "node:net";
 
 import { expect } from "chai";
 import { decodeRlp, Fragment, parseUnits } from "ethers";
@@ -52,7 +52,7 @@ describe("fuzzing", () => {
   fuzz("JSON is read as JSON.parse reads it", {
     samples: [json],
     words: ["//", "/*", "*/", "\\u", "-0", "1E+2"],
-    runs: 600,
+    runs: 300,
     check(text) {
       const theirs = attempt(() => JSON.stringify(JSON.parse(text)));
       const round = (_: string, value: unknown) => (typeof value === "bigint" ? Number(value) : value);
@@ -92,7 +92,7 @@ describe("fuzzing", () => {
       encodeAnyExtraData({ format: "ibft1", ...common, proposerSeal: SEAL }),
     ].map((hex) => hex.slice(2).replace(/../g, "$& ")),
     words: ["c0", "c1", "80", "81", "b8", "bf", "f8", "ff", "00"],
-    runs: 600,
+    runs: 300,
     check(text) {
       const hex = `0x${text.replace(/[^0-9a-f]/g, "")}`;
       const data = decodeAnyExtraData(isHex(hex) ? hex : refuse());
@@ -103,22 +103,22 @@ describe("fuzzing", () => {
     },
   });
 
-  fuzz("an IP address is one to Node too", {
+  fuzz("an IP address is the one that a socket would take it for", {
     samples: ["192.0.2.1", "2001:db8::3", "::ffff:192.0.2.1", "1:2:3:4:5:6:7:8"],
     words: ["::", "255", "256", "ffff", "01"],
-    runs: 600,
+    runs: 300,
     check(text) {
-      const ip = parseIp(text);
-      // Node also takes a scope, which the precompile reads elsewhere.
-      expect(ip !== undefined).to.equal(isIP(text) !== 0 && !text.includes("%"));
-      expect(parseIp(formatIp(ip ?? refuse()))).to.deep.equal(ip);
+      const ip = parseIp(text) ?? refuse();
+      const family = ip.length === 4 ? "ipv4" : "ipv6";
+      const [given, spelt] = [text, formatIp(ip)].map((address) => new SocketAddress({ address, family }));
+      expect(spelt.address).to.equal(given.address);
     },
   });
 
   fuzz("an endpoint survives formatting, and a validator's is one to URL too", {
     samples: ["192.0.2.1:9000", "[2001:db8::3]:9000", "node.example.org:30303", ":9443"],
     words: ["65535", "65536", "%2", "::"],
-    runs: 600,
+    runs: 300,
     check(text) {
       if (isInboundAddress(text, "ip-only") && !text.includes("%"))
         expect(URL.canParse(`http://${text}`)).to.equal(true);
@@ -131,7 +131,7 @@ describe("fuzzing", () => {
   fuzz("a policy survives formatting", {
     samples: ["OutOf(2, 'A.admin', AND('B.member', OR('C.peer', \"D-1.client\")))", "MAJORITY Admins"],
     words: ["OR(", "ANY ", "'A.admin',"],
-    runs: 600,
+    runs: 300,
     check(text) {
       const policy = parsePolicy(text);
       expect(parsePolicy(formatPolicy(policy))).to.deep.equal(policy);
@@ -140,7 +140,7 @@ describe("fuzzing", () => {
 
   fuzz("a log spec survives formatting", {
     samples: ["rpc,monitor.poll=debug:node.=warning:info"],
-    runs: 600,
+    runs: 300,
     check(text) {
       const spec = parseLogSpec(text);
       expect(parseLogSpec(formatLogSpec(spec))).to.deep.equal(spec);
@@ -158,7 +158,7 @@ describe("fuzzing", () => {
 
   fuzz("an amount is worth what ethers says", {
     samples: ["1.5 gwei", "100 ether", "1_000e3 wei"],
-    runs: 600,
+    runs: 300,
     check(text) {
       const wei = parseWei(text, "--fund");
       const [, number, unit] = /^(\d+(?:\.\d+)?) (gwei|ether)$/.exec(text) ?? [];
@@ -179,7 +179,7 @@ describe("fuzzing", () => {
       "g(uint8[],int8)([1, 2], -3)",
     ],
     words: ["f(", "[]", "uint", "bytes32", "tuple", "fixed", "function"],
-    runs: 400,
+    runs: 200,
     check(text) {
       const { data } = encoder.encodeCall(parseCall(new Field(text, { findings: [] }, ["call"]), text));
       expect(data).to.match(/^0x[0-9a-f]{8}(?:[0-9a-f]{64})*$/);

@@ -1,0 +1,91 @@
+import { readFileSync, truncateSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { gzipSync } from "node:zlib";
+
+import { expect } from "chai";
+
+import { InputError } from "../../base/errors";
+import { INPUT_LIMITS } from "../../base/limits";
+import { readStreamBytes } from "../../base/read-bytes";
+import { parseData, readData } from "../../base/read-data";
+import { readText } from "../../base/read-text";
+import { readToml } from "../../base/read-toml";
+import { parseTable, readTable } from "../../base/table/table";
+import { ROOT, scratchFolder } from "../support/cli";
+
+async function expectRefusal(read: () => unknown, code: string, words: string): Promise<void> {
+  const error = await (async () => read())().catch((thrown) => thrown);
+  expect(error).to.be.instanceOf(InputError).and.include({ code });
+  expect(error.message).to.contain(words);
+}
+
+describe("the limits on input", () => {
+  const file = path.join(scratchFolder(), "file");
+
+  it("are those that the manual states", () => {
+    const manual = readFileSync(path.join(ROOT, "docs/input.md"), "utf8");
+    for (const [name, limit] of Object.entries(INPUT_LIMITS)) {
+      const spelling = /Bytes|Characters/.test(name)
+        ? `${limit / 2 ** 20} MiB`
+        : limit.toLocaleString("en-US");
+      expect(manual, name).to.match(new RegExp(` ${spelling}(?![\\d,]\\d)\\b`));
+    }
+  });
+
+  it("refuse a file by its size, before any of it is read", async () => {
+    for (const [read, mebibytes] of [
+      [readText, 500],
+      [readData, 16],
+      [readTable, 16],
+      [readToml, 1],
+    ] as const) {
+      // It holds only zeros, for which reading it would give another complaint.
+      writeFileSync(file, "");
+      truncateSync(file, mebibytes * 2 ** 20 + 1);
+      await expectRefusal(() => read(file), "FILE_TOO_LARGE", `larger than ${mebibytes} MiB`);
+    }
+  });
+
+  it("end a stream that has no end", async () => {
+    async function* endless() {
+      for (;;) yield Buffer.alloc(2 ** 16, "y\n");
+    }
+    const options = { maxBytes: 2 ** 21, vet: async () => undefined };
+    await expectRefusal(() => readStreamBytes(endless(), "The pipe", options), "FILE_TOO_LARGE", "2 MiB");
+    if (process.platform !== "win32")
+      await expectRefusal(() => readText("/dev/zero"), "FILE_NOT_TEXT", "not text");
+  });
+
+  it("refuse too many lines, and a table of something else", async () => {
+    await expectRefusal(() => parseTable("\n".repeat(200_001), "list"), "FILE_TOO_LARGE", "200,000 lines");
+    await expectRefusal(() => parseTable("pear,3\n".repeat(1001), "list"), "NO_ADDRESS", "first 1000 lines");
+  });
+
+  it("refuse aliases that repeat a long text, or that merge without end", async () => {
+    const long = `a: &a ${"x".repeat(2 ** 20)}\nb: [${"*a, ".repeat(65)}]`;
+    await expectRefusal(() => parseData(long, "a.yaml"), "YAML_INVALID", "too much text");
+    const merges = Array.from({ length: 40 }, (_, n) => `a${n + 1}: &a${n + 1} { <<: [*a${n}, *a${n}] }\n`);
+    await expectRefusal(
+      () => parseData(`a0: &a0 { x: 1 }\n${merges.join("")}`, "a.yaml"),
+      "YAML_INVALID",
+      "a million",
+    );
+  });
+});
+
+describe("a file that is not plain text", () => {
+  for (const [what, content] of [
+    ["a spreadsheet", "PK\x03\x04"],
+    ["gzip", gzipSync("{}")],
+    ["a PDF", "%PDF-1.7"],
+    ["RTF", "{\\rtf1\\ansi"],
+    ["a web page", "\n<!DOCTYPE html>"],
+    ["Git LFS", "version https://git-lfs.github.com/spec/v1\n"],
+  ] as const) {
+    it(`is named as ${what}`, async () => {
+      const file = path.join(scratchFolder(), "list.csv");
+      writeFileSync(file, content);
+      await expectRefusal(() => readText(file), "FILE_NOT_TEXT", what);
+    });
+  }
+});
