@@ -2,6 +2,7 @@
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { type Hex, hexToBytes } from "../../base/hex";
+import { isJsonObject, JsonSyntaxError, type JsonValue, parseJson } from "../../base/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
@@ -65,19 +66,12 @@ export async function signerFromKeystore(
   askPassword: () => Promise<string>,
   onProgress?: OnProgress,
 ): Promise<Signer> {
-  const json = (await readSecretFile(file, "keystore")).trim();
-  const { decryptKeystoreJson, isKeystoreJson } = await import("ethers/wallet");
-  if (!isKeystoreJson(json)) {
-    const message = `${file} is not a whole version 3 keystore. If it holds a bare key, give it with --key-file.`;
-    throw new InputError("KEYSTORE_INVALID", message);
-  }
-  if (isTooCostly(json)) {
-    const message = `The keystore ${file} asks for far more rounds than any wallet uses. Restore it from a backup.`;
-    throw new InputError("KEYSTORE_INVALID", message);
-  }
+  const json = await readKeystore(file);
+  const { decryptKeystoreJson } = await import("ethers/wallet");
   const password = await askPassword();
-  // geth takes a password's bytes as they are, and ethers normalises them.
-  for (const spelling of new Set([password, password.normalize("NFKC")])) {
+  // geth takes a password's bytes as they are, and ethers normalises them. An editor may have added a space.
+  const spellings = [password, password.trim()].flatMap((each) => [each, each.normalize("NFKC")]);
+  for (const spelling of new Set(spellings)) {
     try {
       const { privateKey } = await decryptKeystoreJson(json, Buffer.from(spelling), (share) =>
         onProgress?.(share, 1),
@@ -89,24 +83,37 @@ export async function signerFromKeystore(
       throw new InputError("KEYSTORE_INVALID", `The keystore ${file} is damaged. Restore it from a backup.`);
     }
   }
-  throw new InputError("PASSWORD_WRONG", `That password does not open ${file}. ${passwordAdvice(password)}.`);
+  const wayOut =
+    password === "" ? "It is empty: put it on the first line of its file, or type it" : "Check both";
+  throw new InputError("PASSWORD_WRONG", `That password does not open ${file}. ${wayOut}.`);
 }
 
-/** A password is taken as it stands, so what its owner cannot see in it is worth a word. */
-function passwordAdvice(password: string): string {
-  if (password === "") return "It is empty: put it on the first line of its file, or type it";
-  return password === password.trim()
-    ? "Check both"
-    : "It begins or ends with a space: check that this belongs to it";
+/** As strict JSON, for ethers. */
+async function readKeystore(file: string): Promise<string> {
+  const text = await readSecretFile(file, "keystore");
+  const refuse = (fault: string): InputError => new InputError("KEYSTORE_INVALID", `${file} ${fault}.`);
+  let keystore: JsonValue = null;
+  try {
+    keystore = parseJson(text, { lenient: true });
+  } catch (error) {
+    // Only the place, since the reason quotes what stands there.
+    if (error instanceof JsonSyntaxError && text.includes("{"))
+      throw refuse(`is not valid JSON at line ${error.position.line}. Restore it from a backup`);
+  }
+  if (numberAt(keystore, "version") !== 3)
+    throw refuse("is not a whole version 3 keystore. If it holds a bare key, give it with --key-file");
+  // A damaged count could keep a core busy for years.
+  const cost = (name: string): number => numberAt(keystore, "crypto", "kdfparams", name) || 1;
+  if (Math.max(cost("c"), cost("n") * cost("r") * cost("p")) > INPUT_LIMITS.keystoreRounds)
+    throw refuse("asks for far more rounds than any wallet uses. Restore it from a backup");
+  return JSON.stringify(keystore, (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value));
 }
 
-/** A damaged count of rounds could keep a core busy for years. */
-function isTooCostly(json: string): boolean {
-  const parameter = (name: string): number =>
-    Number(new RegExp(`"${name}"\\s*:\\s*"?([\\w.+]+)`, "i").exec(json)?.[1] ?? 1);
-  return (
-    Math.max(parameter("c"), parameter("n") * parameter("r") * parameter("p")) > INPUT_LIMITS.keystoreRounds
-  );
+/** Wallets differ in the letter case of their keys. */
+function numberAt(value: JsonValue | undefined, ...[key, ...rest]: string[]): number {
+  if (key === undefined) return Number(value);
+  const members = isJsonObject(value) ? Object.entries(value) : [];
+  return numberAt(members.find(([name]) => name.toLowerCase() === key)?.[1], ...rest);
 }
 
 /** The first line, with any spaces in it. */

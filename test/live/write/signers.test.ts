@@ -86,6 +86,14 @@ describe("a keystore", () => {
     expect((await signerFromKeystore(fileWith(`\ufeff${json}`), password)).address).to.equal(ACCOUNT);
   });
 
+  it("opens after an editor has added a comment to it, and a space to its password", async () => {
+    const plain = encryptKeystoreJsonSync({ address: ACCOUNT, privateKey: KEY }, "word", {
+      scrypt: { N: 2 },
+    });
+    const signer = await signerFromKeystore(fileWith(`// North\n${plain}`), async () => "word ");
+    expect(signer.address).to.equal(ACCOUNT);
+  });
+
   it("is refused without showing the password", async () => {
     for (const [content, code] of [
       [json, "PASSWORD_WRONG"],
