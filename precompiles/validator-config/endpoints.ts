@@ -1,4 +1,7 @@
 /** The network addresses that validators register. Nothing is trimmed or looked up: the whole text must fit. */
+import { isIPv4, isIPv6 } from "node:net";
+
+import { hexToBytes } from "../../base/hex";
 
 /** What V1 takes as an inbound address. Tempo's own nodes are "ip-only". */
 export const INBOUND_POLICIES = ["ip-or-hostname", "ip-only"] as const;
@@ -42,15 +45,7 @@ export function formatIp(ip: Uint8Array): string {
   if (ip.length < IPV6_BYTES) return ip.join(".");
   const bytes = Buffer.from(ip);
   if (bytes.subarray(0, 12).equals(IPV4_MAPPED_PREFIX)) return `::ffff:${formatIp(ip.subarray(12))}`;
-
-  const groups = Array.from({ length: 8 }, (_, index) => bytes.readUInt16BE(2 * index).toString(16));
-  for (let length = groups.length; length >= 2; length--) {
-    for (let start = 0; start + length <= groups.length; start++) {
-      if (groups.slice(start, start + length).some((group) => group !== "0")) continue;
-      return `${groups.slice(0, start).join(":")}::${groups.slice(start + length).join(":")}`;
-    }
-  }
-  return groups.join(":");
+  return shortestIpv6(bytes.toString("hex").replace(/.{4}(?=.)/g, "$&:"));
 }
 
 function isHostnamePort(text: string): boolean {
@@ -62,25 +57,18 @@ function isHostnamePort(text: string): boolean {
 }
 
 function parseIpv4(text: string): Uint8Array | undefined {
-  const parts = text.split(".");
-  const isOctet = (part: string): boolean => /^(?:0|[1-9]\d{0,2})$/.test(part) && Number(part) <= 0xff;
-  return parts.length === 4 && parts.every(isOctet) ? Uint8Array.from(parts, Number) : undefined;
+  return isIPv4(text) ? Uint8Array.from(text.split("."), Number) : undefined;
 }
 
 function parseIpv6(text: string): Uint8Array | undefined {
-  const [before = "", after, ...surplus] = text.split("::");
-  const head = parseGroups(before, { mayEndInIpv4: after === undefined });
-  const tail = parseGroups(after ?? "", { mayEndInIpv4: true });
-  if (head === undefined || tail === undefined || surplus.length > 0) return undefined;
-  const gap = IPV6_BYTES - head.length - tail.length;
-  const fits = after === undefined ? gap === 0 : gap > 0;
-  return fits ? Uint8Array.from([...head, ...new Uint8Array(gap), ...tail]) : undefined;
+  if (!isIPv6(text) || text.includes("%")) return undefined;
+  const [head = "", tail = ""] = shortestIpv6(text)
+    .split("::")
+    .map((half) => half.replace(/(\w+):?/g, (_, group: string) => group.padStart(4, "0")));
+  return hexToBytes(`0x${head.padEnd(2 * IPV6_BYTES - tail.length, "0")}${tail}`);
 }
 
-function parseGroups(text: string, { mayEndInIpv4 }: { mayEndInIpv4: boolean }): number[] | undefined {
-  const groups = text === "" ? [] : text.split(":");
-  const ipv4 = mayEndInIpv4 ? parseIpv4(groups.at(-1) ?? "") : undefined;
-  if (ipv4) groups.pop();
-  if (!groups.every((group) => /^[\da-fA-F]{1,4}$/.test(group))) return undefined;
-  return [...groups.flatMap((group) => [...Buffer.from(group.padStart(4, "0"), "hex")]), ...(ipv4 ?? [])];
+/** In hex groups alone, with the longest run of zeros left out. */
+function shortestIpv6(text: string): string {
+  return new URL(`http://[${text}]`).hostname.slice(1, -1);
 }

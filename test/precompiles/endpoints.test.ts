@@ -1,4 +1,5 @@
 import { expect } from "chai";
+import { getBytes } from "ethers";
 import fc from "fast-check";
 
 import {
@@ -30,17 +31,22 @@ describe("validator endpoints", () => {
     }
   });
 
-  it("spells IPv6 as a URL does, and reads that back", () => {
+  it("reads the bytes of IPv6, in full and as it spells them", () => {
     const groups = fc.array(fc.constantFrom("0", "0", "0", "1", "00aB", "db80"), {
       minLength: 8,
       maxLength: 8,
     });
     const property = fc.property(groups, (each) => {
       const ip = parseIp(each.join(":"))!;
-      expect(`[${formatIp(ip)}]`).to.equal(new URL(`http://[${each.join(":")}]`).hostname);
+      expect(ip).to.deep.equal(getBytes(`0x${each.map((group) => group.padStart(4, "0")).join("")}`));
       expect(parseIp(formatIp(ip))).to.deep.equal(ip);
     });
     fc.assert(property, { seed: 1, numRuns: 500 });
+  });
+
+  it("leaves out the first of the longest runs of zeros, and never a single one", () => {
+    expect(formatIp(parseIp("2001:DB8:0:0:1:0:0:1")!)).to.equal("2001:db8::1:0:0:1");
+    expect(formatIp(parseIp("2001:db8::1:1:1:1:1")!)).to.equal("2001:db8:0:1:1:1:1:1");
   });
 
   it("gives a dotted tail only to an IPv4-mapped address", () => {
