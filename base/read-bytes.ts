@@ -3,6 +3,7 @@ import { open } from "node:fs/promises";
 
 import { InputError } from "./errors";
 import { describeFileError } from "./file-error";
+import { spreadsheetDamage } from "./spreadsheet";
 
 const CHUNK_BYTES = 2 ** 20;
 
@@ -24,7 +25,10 @@ export async function readFileBytes(file: string, options: ReadOptions): Promise
     }
   } catch (cause) {
     if (cause instanceof InputError) throw cause;
-    throw new InputError("FILE_UNREADABLE", `Cannot read ${file}: ${describeFileError(cause)}`, { cause });
+    // Some arguments are a file or else addresses.
+    const damage = spreadsheetDamage(file);
+    const reason = damage ? `it is neither a file nor an address. ${damage}.` : describeFileError(cause);
+    throw new InputError("FILE_UNREADABLE", `Cannot read ${file}: ${reason}`, { cause });
   }
 }
 

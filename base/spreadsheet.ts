@@ -14,10 +14,17 @@ export const ROUNDED_NUMBER =
 export function spreadsheetDamage(value: unknown, noun = "address"): string | undefined {
   // From JSON and YAML it arrives as a number, or as a `JsonDecimal`.
   const spelling = typeof value === "object" && value !== null && "text" in value ? value.text : value;
-  const text = typeof spelling === "object" ? "" : String(spelling as string | number | bigint).trim();
+  const text = ["string", "number", "bigint"].includes(typeof spelling) ? String(spelling).trim() : "";
   if (ROUNDED_NUMBER.test(text))
     return `A spreadsheet has rounded it to a number. Format the column as text and paste the ${noun} again`;
   return SPREADSHEET_ERROR.test(text)
     ? `A spreadsheet's formula has failed. Put the ${noun} in its place`
+    : undefined;
+}
+
+/** What to say if a number is spelt as a spreadsheet shows one that is too long for its cell. */
+export function roundingDoubt(text: string): string | undefined {
+  return /^-?\d(?:\.\d{1,20})?E\+\d{2,3}$/.test(text)
+    ? `A spreadsheet may have rounded ${text}, which is taken as exact. Compare it with its source, and write its digits.`
     : undefined;
 }

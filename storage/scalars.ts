@@ -4,6 +4,7 @@ import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
 import { isJsonObject, JsonDecimal } from "../base/json";
 import { textDoubt } from "../base/pasted-text";
+import { roundingDoubt } from "../base/spreadsheet";
 import { exactInteger, tryParseWei } from "../base/units";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
@@ -24,7 +25,7 @@ export function toStored(type: ValueType, value: unknown, warn?: Warn): bigint |
   switch (type.kind) {
     case "uint":
     case "int":
-      return toInteger(type, value);
+      return toInteger(type, value, warn);
     case "bool":
       if (isScalar(value) && /^(true|1)$/i.test(String(value))) return 1n;
       return isScalar(value) && /^(false|0)$/i.test(String(value))
@@ -100,12 +101,15 @@ function guessUnderlying(type: ValueType, value: unknown): { type: ValueType; va
   return { type: { ...type, kind: text.startsWith("-") ? "int" : "uint" }, value };
 }
 
-function toInteger(type: ValueType, value: unknown): bigint | Misfit {
+function toInteger(type: ValueType, value: unknown, warn?: Warn): bigint | Misfit {
   if (typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER) {
     return new Misfit(() => `${value} may already be rounded. Give it as a bigint or a string.`);
   }
   const integer = parseInteger(value) ?? parseAmount(value);
   if (integer === undefined) return mismatch(type, value, "a whole number in decimal or hex");
+  const doubt =
+    typeof value === "string" || value instanceof JsonDecimal ? roundingDoubt(String(value)) : undefined;
+  if (doubt) warn?.("NUMBER_DOUBTFUL", doubt);
   const bits = 8 * type.size;
   const isSigned = type.kind === "int";
   if ((isSigned ? BigInt.asIntN(bits, integer) : BigInt.asUintN(bits, integer)) === integer) return integer;

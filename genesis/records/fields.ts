@@ -3,6 +3,7 @@ import { type Address, checksumDoubt } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { wordsOf } from "../../base/table/heading";
 import { describeCell } from "../../base/table/values";
+import { roundingDoubt } from "../../base/spreadsheet";
 import { parseWholeNumber } from "../../base/units";
 import { LineFault, readAddressCell } from "../allowlist/cell";
 
@@ -91,7 +92,9 @@ export function numberField(name: string, heading: RegExp): Field<bigint> {
     name,
     heading,
     form: /^\d[\d.,_' ]{0,25}$/,
-    read(cell) {
+    read(cell, doubt) {
+      const rounding = roundingDoubt(cell);
+      if (rounding) doubt("NUMBER_DOUBTFUL", rounding);
       // As spreadsheets write them: 10.00, 1 000 and 1,000,000.
       const whole = cell.normalize("NFKC").replace(/[.,]00?$/, "");
       if (/^\d{1,3}[.,]\d{3}$/.test(whole)) {

@@ -67,9 +67,14 @@ describe("encodeStorage", () => {
   });
 
   it("warns of text that is not what it looks like, and of no other", () => {
-    for (const key of ["a\u00a0b", "a\u200bb", "a ", "e\u0301"])
+    for (const key of ["a\u00a0b", "a\u200bb", "a ", "a\0", "“a”", "e\u0301"])
       expect(warningsOf({ scores: { [key]: 1 } }).join()).to.match(/^scores.* TEXT_DOUBTFUL$/);
     expect(warningsOf({ scores: { "a b": 1, "\u00e9": 1, "👩\u200d💻": 1 } })).to.deep.equal([]);
+  });
+
+  it("warns of a number in a spreadsheet's short form", () => {
+    expect(warningsOf({ supply: new JsonDecimal("1.23E+11") })).to.deep.equal(["supply NUMBER_DOUBTFUL"]);
+    expect(warningsOf({ supply: new JsonDecimal("1.23e11") })).to.deep.equal([]);
   });
 
   it("warns of a wrong checksum", () => {
