@@ -50,6 +50,7 @@ export function servicesAndVolumes(services: readonly ComposeService[]): object 
  * file itself, but both versions read this one.
  */
 export function projectNameFile(path: string, name: string): NetworkFile {
-  const project = name.toLowerCase().replaceAll(".", "_");
+  // It begins the name of the monitor's image too, which may have neither dots nor mixed separators.
+  const project = name.toLowerCase().replace(/[._-]{2,}|\./g, "_");
   return { path, content: `# ${GENERATED_NOTICE} It holds no secret.\nCOMPOSE_PROJECT_NAME=${project}\n` };
 }

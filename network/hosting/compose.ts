@@ -38,13 +38,7 @@ function nodeService(network: Network, node: NetworkNode): ComposeService {
   const { name, ports, p2pHost } = node;
   const paths = nodePaths(name);
   const hasPermissions = network.permissions.nodes || network.permissions.accounts !== undefined;
-  const publicFiles = [
-    START_SCRIPT,
-    GENESIS_FILE,
-    paths.config,
-    paths.staticNodes,
-    ...(hasPermissions ? [paths.permissions] : []),
-  ];
+  const mount = (file: string): string => `./${file}:${ROOT}/${file}`;
   const definition = {
     image: IMAGES.besu,
     ...serviceBasics(network, name),
@@ -58,14 +52,12 @@ function nodeService(network: Network, node: NetworkNode): ComposeService {
       BESU_RPC_HTTP_HOST: "0.0.0.0",
       BESU_RPC_WS_HOST: "0.0.0.0",
       BESU_METRICS_HOST: "0.0.0.0",
-      // The monitor and Prometheus come by its address, and other containers by its name.
-      BESU_HOST_ALLOWLIST: ["localhost", "127.0.0.1", p2pHost, name].join(","),
-      // Besu would otherwise notice Docker, and advertise an address of its own choosing.
-      BESU_NAT_METHOD: "NONE",
     },
     volumes: [
       `${volumeKey(name)}:${ROOT}/${paths.data}`,
-      ...publicFiles.map((file) => `./${file}:${ROOT}/${file}:ro`),
+      ...[START_SCRIPT, GENESIS_FILE, paths.config, paths.staticNodes].map((file) => `${mount(file)}:ro`),
+      // Besu writes its lists back as it starts, and exits if it cannot.
+      ...(hasPermissions ? [mount(paths.permissions)] : []),
       // With the short form, Docker would make a folder in the place of a key that its owner has yet to add.
       { type: "bind", source: `./${paths.key}`, target: `${ROOT}/${paths.key}`, read_only: true },
     ],

@@ -1,4 +1,5 @@
-import type { Network, NetworkFile } from "../model";
+import { includesFork } from "../../consensus/forks";
+import type { Network, NetworkAccount, NetworkFile } from "../model";
 import { clientNode, rpcUrl } from "./endpoints";
 import { GENERATED_NOTICE, unusedName } from "./text-files";
 
@@ -6,13 +7,21 @@ import { GENERATED_NOTICE, unusedName } from "./text-files";
 export const HARDHAT_FILE = "hardhat.network.cjs";
 /** Hardhat's own, in version 2 and version 3. */
 const BUILT_IN_NETWORKS = new Set(["hardhat", "localhost", "default", "node"]);
+/** Twice the default base fee of block 0. From there it rises only while blocks are over half full. */
+const MARKET_GAS_PRICE_WEI = 2_000_000_000;
 
 export function hardhatNetworkName({ name }: Network): string {
   return unusedName(name, "-besu", BUILT_IN_NETWORKS);
 }
 
+/** Hardhat deploys from the first, so the accounts that govern the chain come last. */
+export function hardhatSigners({ accounts }: Network): NetworkAccount[] {
+  const governs = ({ name }: NetworkAccount): number => Number(name.endsWith("-admin"));
+  return accounts.filter(({ isEncrypted }) => !isEncrypted).sort((a, b) => governs(a) - governs(b));
+}
+
 export function hardhatFiles(network: Network): NetworkFile[] {
-  const keyFiles = network.accounts.filter(({ isEncrypted }) => !isEncrypted).map(({ file }) => file);
+  const keyFiles = hardhatSigners(network).map(({ file }) => file);
   const content = `// ${GENERATED_NOTICE} README.md shows how to use it in a Hardhat project.
 const { existsSync, readFileSync } = require("node:fs");
 const path = require("node:path");
@@ -50,6 +59,11 @@ function gasPriceLines({ chain }: Network): string[] {
     case "fixed":
       return ["// Every node's min-gas-price.", `gasPrice: ${chain.minGasPriceWei},`];
     case "market":
-      return ["// The price moves, so Hardhat asks the node.", 'gasPrice: "auto",'];
+      if (!includesFork(chain.fork, "london")) return ["// Hardhat asks the node.", 'gasPrice: "auto",'];
+      return [
+        `// "auto" follows the base fee, which on a quiet chain sinks below the nodes' min-gas-price, and is then not mined.`,
+        "// Raise this if the chain is so busy that the base fee passes it.",
+        `gasPrice: ${MARKET_GAS_PRICE_WEI},`,
+      ];
   }
 }

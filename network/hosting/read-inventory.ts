@@ -1,157 +1,87 @@
-/** Reads the inventory that `network create` writes, or one written by hand in that form. */
-import { existsSync } from "node:fs";
+/** Reads the inventory that `network create` writes, or one of a user's own in that form. */
 import path from "node:path";
 
-import { InputError, quote } from "../../base/errors";
-import { readData } from "../../base/read-data";
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import type { ParsedData } from "../../base/read-data";
 import type { HostDescription, NetworkDescription, NodeDescription } from "../description";
-import type { NodePorts, NodeRole } from "../model";
-import { INVENTORY_VERSION, ROLE_GROUPS } from "./ansible";
-import { inventoryError, type InventoryHost, inventoryHosts } from "./inventory-hosts";
+import type { NodeRole } from "../model";
+import { ROLE_GROUPS } from "./ansible";
+import { inventoryError, inventoryHosts } from "./inventory-hosts";
+import { HostReader, withoutGaps } from "./inventory-node";
 
-/** The part of a network's description that says what runs where. */
-export interface Inventory extends NetworkDescription {
-  readonly hosts: readonly HostDescription[];
-  readonly organisations: readonly string[];
-  readonly validators: readonly NodeDescription[];
-  readonly rpcNodes: readonly NodeDescription[];
-  readonly bootnodes: readonly NodeDescription[];
+export interface Inventory {
+  /** What runs where. Its values are yet to be checked, and its paths start from the inventory's folder. */
+  readonly description: NetworkDescription;
+  /** The inventory's line for a part of the description. */
+  readonly placeOf: (path: JsonPath) => string;
+  readonly findings: readonly Finding[];
 }
 
-const ROLES = Object.keys(ROLE_GROUPS) as readonly NodeRole[];
-const PORTS: readonly (keyof NodePorts)[] = ["p2p", "rpc", "ws", "metrics"];
-const ORGANISATION_GROUP = /^org_(.+)$/;
+const NEW_CHAIN =
+  "An inventory says only what runs where, so this is a new chain and not the one that it names. To change that network, edit its network file.";
+
+/** An inventory's top-level keys are groups. */
+export function isInventory(value: JsonValue): boolean {
+  const isGroup = (group: JsonValue): boolean =>
+    isJsonObject(group) && (isJsonObject(group.hosts) || isJsonObject(group.children));
+  return isJsonObject(value) && (value.all !== undefined || Object.values(value).some(isGroup));
+}
 
 /** Only the file itself is read, and not `group_vars` or `host_vars`. Hosts that are no Besu node are passed over. */
-export async function readInventory(file: string): Promise<Inventory> {
-  const data = await readData(file);
+export function parseInventory(data: ParsedData, file: string): Inventory {
   const machines = new Map<string, HostDescription>();
   const nodes: Record<NodeRole, NodeDescription[]> = { validator: [], rpc: [], bootnode: [] };
-  let name: string | undefined;
+  /** Under each part of the description, the host that first named it. */
+  const origins = new Map<unknown, HostReader>();
 
   for (const host of inventoryHosts(data, file)) {
     const reader = new HostReader(host, (place, fault) => inventoryError(data, file, place, fault));
     reader.assertVersion();
     const role = reader.role();
     if (role === undefined) continue;
-    name ??= reader.text("besu_network");
     const machine = reader.machine(machines);
+    const node = reader.node(machine.name, path.dirname(file));
     machines.set(machine.name, machine);
-    nodes[role].push(reader.node(machine.name, path.dirname(file)));
+    nodes[role].push(node);
+    for (const part of [machine, node, node.organisation]) if (!origins.has(part)) origins.set(part, reader);
   }
 
-  if (machines.size === 0) {
-    const groups = Object.values(ROLE_GROUPS).join(", ");
-    throw new InputError(
-      "INVENTORY_INVALID",
-      `${file} has no Besu node. Put each in one of the groups ${groups}.`,
-    );
+  const first = origins.get(nodes.validator[0]);
+  if (first === undefined) {
+    const message = `${file} has no validator. Put each in the group ${ROLE_GROUPS.validator}, and other nodes in ${ROLE_GROUPS.rpc} or ${ROLE_GROUPS.bootnode}.`;
+    throw new InputError("INVENTORY_INVALID", message);
   }
   const organisations = Object.values(nodes).flatMap((list) =>
-    list.flatMap(({ organisation }) => organisation ?? []),
+    list.flatMap((node) => node.organisation ?? []),
   );
-  return withoutGaps({
-    name,
+  const lists = {
     hosts: [...machines.values()],
     organisations: [...new Set(organisations)],
     validators: nodes.validator,
     rpcNodes: nodes.rpc,
     bootnodes: nodes.bootnode,
-  });
-}
-
-class HostReader {
-  constructor(
-    private readonly host: InventoryHost,
-    private readonly errorAt: (path: readonly string[], fault: string) => InputError,
-  ) {}
-
-  assertVersion(): void {
-    const key = "quorate_inventory_version";
-    if ((this.text(key) ?? String(INVENTORY_VERSION)) !== String(INVENTORY_VERSION))
-      throw this.error(key, `is not ${INVENTORY_VERSION}, the one that this release reads. Update quorate.`);
-  }
-
-  role(): NodeRole | undefined {
-    const stated = this.text("besu_role");
-    if (stated !== undefined && !ROLES.some((role) => role === stated))
-      throw this.error("besu_role", `is ${quote(stated)}. Choose from ${ROLES.join(", ")}.`);
-    return this.onlyOne(
-      "role",
-      ROLES.filter((role) => role === stated || this.host.groups.has(ROLE_GROUPS[role])),
-    );
-  }
-
-  machine(known: ReadonlyMap<string, HostDescription>): HostDescription {
-    const address = this.text("ansible_host") ?? this.host.name;
-    const sameAddress = [...known.values()].find((machine) => machine.address === address);
-    const name = this.text("besu_machine") ?? sameAddress?.name ?? this.host.name;
-    const earlier = known.get(name);
-    if (earlier !== undefined && earlier.address !== address)
-      throw this.error(
-        "ansible_host",
-        `is ${quote(address)}, but its machine ${quote(name)} is at ${quote(earlier.address)}. Correct one.`,
-      );
-    return withoutGaps({ name, address, user: earlier?.user ?? this.text("ansible_user") });
-  }
-
-  node(machine: string, folder: string): NodeDescription {
-    const ports = PORTS.flatMap((kind) => {
-      const port = this.port(`besu_${kind}_port`);
-      return port === undefined ? [] : [[kind, port] as const];
-    });
-    const named = [...this.host.groups].flatMap((group) => ORGANISATION_GROUP.exec(group)?.[1] ?? []);
-    return withoutGaps({
-      name: this.text("besu_node") ?? this.host.name,
-      host: machine,
-      organisation: this.text("besu_organisation") ?? this.onlyOne("organisation", named),
-      ports: ports.length === 0 ? undefined : Object.fromEntries(ports),
-      ...this.key(folder),
-    });
-  }
-
-  text(key: string): string | undefined {
-    const value = this.host.values.get(key)?.value;
-    if (value === undefined || value === null) return undefined;
-    if (typeof value === "object") throw this.error(key, "must be plain text. Put it in quotes.");
-    if (/\{[{%#]/.test(String(value)))
-      throw this.error(key, "is a template, which only Ansible can fill in. Write its value.");
-    return String(value);
-  }
-
-  /** A copy of the folder has only its own organisation's key files. */
-  private key(folder: string): Pick<NodeDescription, "keyFile" | "publicKey"> {
-    const publicKey = this.text("besu_public_key");
-    const written = this.text("besu_key_file");
-    const keyFile = written === undefined ? undefined : path.resolve(folder, written);
-    return publicKey === undefined || (keyFile !== undefined && existsSync(keyFile))
-      ? { keyFile }
-      : { publicKey };
-  }
-
-  private port(key: string): number | undefined {
-    const text = this.text(key);
-    if (text === undefined) return undefined;
-    if (!/^[1-9]\d*$/.test(text) || Number(text) > 65_535)
-      throw this.error(key, `is ${quote(text)}. Give a port from 1 to 65535.`);
-    return Number(text);
-  }
-
-  private onlyOne<Value extends string>(what: string, found: readonly Value[]): Value | undefined {
-    if (found.length <= 1) return found[0];
-    const names = found.map((name) => quote(name)).join(" and ");
-    throw this.errorAt(
-      this.host.path,
-      `${quote(this.host.name)} has more than one ${what}: ${names}. Keep one.`,
-    );
-  }
-
-  private error(key: string, fault: string): InputError {
-    const place = this.host.values.get(key)?.path ?? this.host.path;
-    return this.errorAt(place, `${key} of ${quote(this.host.name)} ${fault}`);
-  }
-}
-
-function withoutGaps<Value extends object>(value: Value): Value {
-  return Object.fromEntries(Object.entries(value).filter(([, member]) => member !== undefined)) as Value;
+  };
+  const place = (at: JsonPath): string => `${file}:${data.lineOf(at)}`;
+  const consensus = first.text("besu_consensus_api") === "ibft" ? "ibft2" : undefined;
+  const namesChain = first.text("besu_genesis_hash") !== undefined;
+  return {
+    description: withoutGaps({ name: first.text("besu_network"), consensus, ...lists } as const),
+    placeOf: ([key, index]) => {
+      const list: readonly unknown[] | undefined = Object.entries(lists).find(([name]) => name === key)?.[1];
+      const origin = list && origins.get(list[Number(index)]);
+      return place(origin ? origin.host.path : key === "name" ? first.pathOf("besu_network") : []);
+    },
+    findings: namesChain
+      ? [
+          {
+            severity: "warning",
+            code: "NEW_CHAIN",
+            path: place(first.pathOf("besu_genesis_hash")),
+            message: NEW_CHAIN,
+          },
+        ]
+      : [],
+  };
 }

@@ -3,7 +3,7 @@ import { offlineTolerance, quorumSize } from "../../consensus/quorum";
 import { GENESIS_FILE, nodePaths } from "../layout";
 import type { Network, NetworkFile } from "../model";
 import { clientNode, rpcUrl } from "./endpoints";
-import { HARDHAT_FILE, hardhatNetworkName } from "./hardhat";
+import { HARDHAT_FILE, hardhatNetworkName, hardhatSigners } from "./hardhat";
 import { packageArchive } from "./monitoring";
 import { BESU } from "./releases";
 import { GENERATED_NOTICE } from "./text-files";
@@ -83,7 +83,7 @@ function withoutBesu(network: Network): string[] {
 }
 
 function deploying(network: Network): string[] {
-  const signer = network.accounts.find(({ isEncrypted }) => !isEncrypted);
+  const [signer] = hardhatSigners(network);
   const sender =
     signer === undefined
       ? "Set `BESU_PRIVATE_KEY` to the sender's key."
@@ -102,7 +102,9 @@ module.exports = { solidity: { version: "${SOLC_VERSION}", settings: { evmVersio
 
 function watching(network: Network, isOneMachine: boolean): string[] {
   const { grafana, prometheus } = network.servicePorts;
-  const where = isOneMachine ? "" : ` On ${code(clientNode(network).host ?? "")}, which needs Docker:`;
+  const where = isOneMachine
+    ? ""
+    : `They run on ${code(clientNode(network).host ?? "")}, which needs Docker. There, `;
   return [
     "## Watch it",
     `quorate is not on npm. Run \`npm pack\` in its source folder, and move the archive to \`monitoring/${packageArchive()}\`. Then:`,
@@ -111,7 +113,7 @@ function watching(network: Network, isOneMachine: boolean): string[] {
         ? "docker compose --profile monitoring up --detach --build"
         : "ansible-playbook -i ansible/inventory.yml ansible/playbook.yml --tags monitoring",
     ),
-    `${where} Grafana is at http://127.0.0.1:${grafana}, and the alerts are at http://127.0.0.1:${prometheus}/alerts.`.trim(),
+    `${where}Grafana is at http://127.0.0.1:${grafana}, and the alerts are at http://127.0.0.1:${prometheus}/alerts.`,
   ];
 }
 

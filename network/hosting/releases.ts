@@ -1,6 +1,6 @@
 /** The releases that generated networks run. Each is pinned, so that a folder starts the same way a year later. */
 
-/** Change these together. Releases before 26.9.0 let a peer that is no validator halt a QBFT chain. */
+/** Change these together. */
 export const BESU = {
   version: "26.10.2",
   imageDigest: "sha256:bc599f5ef95a3d5d03f966cd2c1f7dfd7353834c84bc5651ffb4af884860a2c7",

@@ -11,7 +11,7 @@ fi
 user=$(stat -c %u data/key)
 group=$(stat -c %g data/key)
 
-# A new volume is root's. The files that are mounted in it are read-only, so chown fails on those alone.
+# A new volume is root's. chown fails on the read-only files that are mounted in it, and on those alone.
 if [ "$(stat -c %u data)" != "$user" ]; then
   chown -Rf "$user:$group" data || chown "$user:$group" data
 fi

@@ -35,13 +35,8 @@
 
     - import_tasks: tasks/ask-node.yml
       vars:
-        besu_question: is-up
-
-    # A member that starts only its own nodes cannot expect blocks yet.
-    - import_tasks: tasks/ask-node.yml
-      vars:
-        besu_question: has-new-blocks
-      when: groups.besu_validators | difference(ansible_play_hosts) | length == 0
+        besu_question: has-started-chain
+        besu_chosen: "{{ ansible_play_hosts_all | map('extract', hostvars, 'besu_address') | list }}"
 
 # Validators come last, so that a bad release or setting shows on a node that the chain can spare.
 - name: Update the nodes one at a time
@@ -56,7 +51,7 @@
     - import_tasks: tasks/install-besu.yml
     - import_tasks: tasks/guard-quorum.yml
       vars:
-        besu_leaving: ["{{ besu_address }}"]
+        besu_chosen: ["{{ besu_address }}"]
     - import_tasks: tasks/place-files.yml
 
     - name: Restart the node, unless it was stopped on purpose
@@ -83,7 +78,7 @@
     # Asked of all the chosen nodes at once, so that a refusal comes before any is stopped.
     - import_tasks: tasks/guard-quorum.yml
       vars:
-        besu_leaving: "{{ ansible_play_hosts_all | map('extract', hostvars, 'besu_address') | list }}"
+        besu_chosen: "{{ ansible_play_hosts_all | map('extract', hostvars, 'besu_address') | list }}"
 
     - name: Stop the node, and keep it stopped after a reboot
       ansible.builtin.systemd:

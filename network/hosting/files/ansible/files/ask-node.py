@@ -7,6 +7,7 @@ import argparse
 import collections
 import http.client
 import json
+import math
 import sys
 import time
 import urllib.request
@@ -37,6 +38,9 @@ class Node:
             raise NoAnswer(f"{method}: {reply.get('error', {}).get('message', 'no result')}")
         return reply["result"]
 
+    def head(self):
+        return int(self.call("eth_blockNumber"), 16)
+
     def validators(self):
         """Those of the next block, which may no longer be the inventory's."""
         return set(self.call(f"{self.settings.api}_getValidatorsByBlockNumber", "pending"))
@@ -45,14 +49,20 @@ class Node:
         """Yields the proposer of each block made from now on, for as long as that many turns can take."""
         deadline = time.monotonic() + self.settings.patience_seconds + turns * self.settings.turn_seconds
         started = int(time.time())
-        seen = int(self.call("eth_blockNumber"), 16)
+        seen = self.head()
         while time.monotonic() < deadline:
             time.sleep(POLL_SECONDS)
-            for seen in range(seen + 1, int(self.call("eth_blockNumber"), 16) + 1):
+            head = self.head()
+            while seen < head:
+                seen += 1
                 block = self.call("eth_getBlockByNumber", hex(seen), False)
                 # A node that is catching up imports old blocks.
                 if int(block["timestamp"], 16) >= started:
                     yield block["miner"]
+
+
+def quorum_of(validators):
+    return math.ceil(2 * len(validators) / 3)
 
 
 def is_up(node, settings):
@@ -75,22 +85,31 @@ def is_up(node, settings):
         sys.exit(f"The node runs with another key, as {enode}. Put its own key in its data folder.")
 
 
-def has_new_blocks(node, settings):
+def has_new_blocks(node):
     if not any(node.new_proposers(turns=len(node.validators()))):
         sys.exit(
             "The node has seen no new block. Check that enough validators run, that their P2P ports are open to each"
-            " other, and this machine's clock. quorate status says more."
+            " other, and this machine's clock. quorate status says more. If it is still catching up, raise"
+            " besu_patience_seconds."
         )
+
+
+def has_started_chain(node, settings):
+    """A member that starts only its own few validators cannot expect blocks yet."""
+    is_up(node, settings)
+    validators = node.validators()
+    if len(validators & set(settings.chosen)) >= quorum_of(validators):
+        has_new_blocks(node)
 
 
 def can_spare(node, settings):
     """Holds once a quorum of the validators that will stay have each proposed within one rotation."""
     is_up(node, settings)
     validators = node.validators()
-    staying = validators - set(settings.leaving)
+    staying = validators - set(settings.chosen)
     if staying == validators:
         return
-    quorum = -(-2 * len(validators) // 3)
+    quorum = quorum_of(validators)
     if len(staying) < quorum:
         sys.exit(f"A block needs {quorum} of the {len(validators)} validators, and {len(staying)} would be left. {OVERRIDE}")
 
@@ -113,13 +132,13 @@ def can_spare(node, settings):
 def has_rejoined(node, settings):
     is_up(node, settings)
     # Only once it has caught up does it know who validates.
-    has_new_blocks(node, settings)
+    has_new_blocks(node)
     validators = node.validators()
     if settings.address in validators and settings.address not in node.new_proposers(turns=2 * len(validators)):
         sys.exit("The node follows the chain, but has proposed no block. Read its log before you update another.")
 
 
-QUESTIONS = {"is-up": is_up, "has-new-blocks": has_new_blocks, "can-spare": can_spare, "has-rejoined": has_rejoined}
+QUESTIONS = {"has-started-chain": has_started_chain, "can-spare": can_spare, "has-rejoined": has_rejoined}
 
 
 def main():
@@ -131,12 +150,13 @@ def main():
         parser.add_argument(name, required=True, type=str.lower)
     parser.add_argument("--turn-seconds", required=True, type=float, help="the block period and the request timeout")
     parser.add_argument("--patience-seconds", required=True, type=float, help="added to every wait")
-    parser.add_argument("--leaving", nargs="*", default=[], type=str.lower, help="addresses about to go down")
+    parser.add_argument("--chosen", nargs="*", default=[], type=str.lower, help="the addresses being started or taken down")
     settings = parser.parse_args()
     try:
         QUESTIONS[settings.question](Node(settings), settings)
     except NoAnswer as error:
-        sys.exit(f"The node at {settings.url} does not answer ({error}). Read its log with journalctl.")
+        way_out = f" {OVERRIDE}" if settings.question == "can-spare" else ""
+        sys.exit(f"The node at {settings.url} does not answer ({error}). Read its log with journalctl.{way_out}")
 
 
 if __name__ == "__main__":

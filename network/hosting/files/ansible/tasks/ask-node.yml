@@ -10,6 +10,6 @@
       --public-key {{ besu_public_key | quote }}
       --turn-seconds {{ besu_turn_seconds | quote }}
       --patience-seconds {{ besu_patience_seconds | quote }}
-      --leaving {{ besu_leaving | default([]) | map("quote") | join(" ") }}
+      --chosen {{ besu_chosen | default([]) | map("quote") | join(" ") }}
     executable: python3
   changed_when: false

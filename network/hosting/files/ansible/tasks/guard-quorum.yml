@@ -1,4 +1,4 @@
-# Fails unless the chain can do without the addresses in besu_leaving. Leaves the service's state in besu_state.
+# Fails unless the chain can do without the addresses in besu_chosen. Leaves the service's state in besu_state.
 - name: See whether the node is running
   ansible.builtin.command:
     argv: [systemctl, is-active, "{{ besu_unit }}"]

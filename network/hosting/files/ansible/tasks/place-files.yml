@@ -28,6 +28,22 @@
         quiet: true
       when: besu_key is file and besu_placed_key.stat.exists
 
+    # Genesis files may differ, by a transition. Their hashes may not: Besu would refuse its database at the next start.
+    - name: Look for another chain on the machine
+      ansible.builtin.stat:
+        path: "{{ besu_dir }}/genesis.hash"
+        checksum_algorithm: sha256
+      register: besu_placed_chain
+
+    - name: Check that the machine has no other chain
+      ansible.builtin.assert:
+        that: besu_placed_chain.stat.checksum == besu_genesis_hash | hash("sha256")
+        fail_msg: >-
+          {{ besu_dir }} on the machine holds a chain with another genesis. To give that chain up, stop its nodes and move
+          the folder away. To run both, give this network another name and port band.
+        quiet: true
+      when: besu_placed_chain.stat.exists
+
     - name: Make its folders
       ansible.builtin.file:
         path: "{{ item.path }}"
@@ -40,6 +56,13 @@
         - { path: "{{ besu_data_dir }}", mode: "0700", owner: "{{ besu_user }}" }
       loop_control:
         label: "{{ item.path }}"
+
+    - name: Record which chain it is
+      ansible.builtin.copy:
+        content: "{{ besu_genesis_hash }}"
+        dest: "{{ besu_dir }}/genesis.hash"
+        mode: "0644"
+      when: not besu_placed_chain.stat.exists
 
     - name: Copy its key
       ansible.builtin.copy:
@@ -67,10 +90,17 @@
         - { file: ../../genesis.json, folder: "{{ besu_dir }}" }
         - { file: config.toml, folder: "{{ besu_node_dir }}" }
         - { file: data/static-nodes.json, folder: "{{ besu_data_dir }}" }
-        - { file: data/permissions_config.toml, folder: "{{ besu_data_dir }}", optional: true }
       loop_control:
         label: "{{ item.file | basename }}"
-      when: item.optional is undefined or (besu_source ~ "/" ~ item.file) is file
+
+    # Besu writes its lists back as it starts, and exits if it cannot.
+    - name: Copy its permissions
+      ansible.builtin.copy:
+        src: "{{ besu_source }}/data/permissions_config.toml"
+        dest: "{{ besu_data_dir }}/"
+        owner: "{{ besu_user }}"
+        mode: "0644"
+      when: (besu_source ~ "/data/permissions_config.toml") is file
 
     - name: Write its service
       ansible.builtin.template:

@@ -1,0 +1,110 @@
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import path from "node:path";
+
+import { expect } from "chai";
+import { parse as parseToml } from "smol-toml";
+
+import { ansible, scratchMachine } from "../../support/ansible";
+import { scratchFolder } from "../../support/cli";
+import { createFrom } from "../../support/created-network";
+import { AWKWARD, HOSTS, together, whileMining } from "../../support/hosting";
+import { describeWith } from "../../support/operations";
+
+describeWith("ansible-playbook", "a network's Ansible files", function (this: Mocha.Suite) {
+  // Ansible starts Python afresh for every step.
+  this.timeout(300_000);
+  const { it, serve } = together();
+  const unit = (node: string) => `besu-No.-1-${node}.service`;
+  let created: Awaited<ReturnType<typeof createFrom>>;
+  const inventory = () => path.join(created.out, "ansible/inventory.yml");
+  before(async () => {
+    created = await createFrom(
+      { ...AWKWARD, hosts: HOSTS },
+      { out: path.join(scratchFolder(), "Zoë's network") },
+    );
+  });
+
+  async function runningChain(offline: string[] = []) {
+    const node = await serve(created, offline);
+    const machine = await scratchMachine();
+    const names = created.network.nodes.map(({ name }) => name);
+    machine.markRunning(names.filter((name) => !offline.includes(name)).map(unit));
+    const play = (...words: string[]) =>
+      whileMining(node, machine.play(created.out, words, { besu_rpc_url: node.url }));
+    return { machine, play };
+  }
+
+  it("has an inventory that Ansible reads with every name and address still text", async () => {
+    const { stdout, stderr } = await ansible("inventory", inventory(), ["--list"]);
+    expect(stderr).to.equal("");
+    const { _meta, ...groups } = JSON.parse(stdout);
+    expect(groups.network.children).to.have.members(["besu_validators", "besu_bootnodes", "besu_rpc"]);
+    expect(groups.besu_validators.hosts).to.have.members(["no", "007", "1e3", "monitor"]);
+    expect(groups.monitoring.hosts).to.deep.equal(["monitor-service"]);
+    expect(groups.org_a_b.hosts).to.have.members(["007", "all-node"]);
+    expect(groups.org_a_b_.hosts).to.have.members(["1e3", "null"]);
+    const config = parseToml(created.read("nodes/no/config.toml"));
+    expect(_meta.hostvars.no).to.include({
+      ansible_host: config["p2p-host"],
+      ansible_user: "off",
+      besu_machine: "0x10",
+      besu_organisation: "true",
+      besu_public_key: created.read("nodes/no/data/key.pub").trim(),
+      besu_rpc_port: config["rpc-http-port"],
+    });
+    expect(stdout).not.to.include(created.read("nodes/no/data/key").trim().slice(-64));
+  });
+
+  it("has a playbook that passes the syntax check", async () => {
+    const { status, stderr } = await ansible("playbook", inventory(), ["playbook.yml", "--syntax-check"]);
+    expect({ status, stderr }).to.deep.equal({ status: 0, stderr: "" });
+  });
+
+  it("updates a validator: places its files, restarts it and sees it propose", async () => {
+    const { machine, play } = await runningChain();
+    const { status, output } = await play("--tags", "update", "--limit", "007", "--diff", "-v");
+    expect(status, output).to.equal(0);
+    expect(machine.changes()).to.deep.equal([`restart ${unit("007")}`]);
+
+    const own = ["config.toml", "data/key", "data/permissions_config.toml", "data/static-nodes.json"];
+    for (const file of ["genesis.json", ...own.map((name) => `nodes/007/${name}`)])
+      expect(readFileSync(machine.at("chain", file), "utf8"), file).to.equal(created.read(file));
+    expect(readdirSync(machine.at("chain/nodes"))).to.deep.equal(["007"]);
+    expect(statSync(machine.at("chain/nodes/007/data/key")).mode & 0o777).to.equal(0o600);
+    expect(output).not.to.include(created.read("nodes/007/data/key").trim().slice(-64));
+
+    const service = readFileSync(machine.at("units", unit("007")), "utf8");
+    const paths = service.match(/(?<==)\/\S+/g)!;
+    expect(paths).to.include(machine.at("releases/besu-0/bin/besu"));
+    expect(paths.filter((each) => !existsSync(each))).to.deep.equal([]);
+  });
+
+  it("stops the nodes that the chain can spare, validators last", async () => {
+    const { machine, play } = await runningChain();
+    const { status, output } = await play("--tags", "stop", "--limit", "org_a_b");
+    expect(status, output).to.equal(0);
+    expect(machine.changes()).to.deep.equal([`stop ${unit("all")}`, `stop ${unit("007")}`]);
+  });
+
+  it("stops none of them if that would halt the chain", async () => {
+    const { machine, play } = await runningChain(["no"]);
+    const { status, output } = await play("--tags", "stop", "--limit", "org_a_b");
+    expect(status).to.equal(2);
+    expect(output).to.include(`Bring these back first: ${created.network.nodes[0]!.address}`);
+    expect(machine.changes()).to.deep.equal([]);
+  });
+
+  for (const [file, refusal] of [
+    ["nodes/no/data/key", "a key is never replaced"],
+    ["genesis.hash", "holds a chain with another genesis"],
+  ] as const)
+    it(`places nothing on a machine that has another ${path.basename(file)}`, async () => {
+      const machine = await scratchMachine();
+      mkdirSync(machine.at("chain/nodes/no/data"), { recursive: true });
+      writeFileSync(machine.at("chain", file), "another");
+      const { output } = await machine.play(created.out, ["--tags", "files", "--limit", "no"]);
+      expect(output).to.include(refusal);
+      expect(readFileSync(machine.at("chain", file), "utf8")).to.equal("another");
+      expect(existsSync(machine.at("chain/genesis.json"))).to.equal(false);
+    });
+});
