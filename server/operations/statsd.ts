@@ -1,8 +1,7 @@
-import { StatsD } from "hot-shots";
-
 import type { Logger } from "../../base/logging/logging";
 import { type Endpoint, formatEndpoint } from "./endpoint";
 import type { Metrics, Sample } from "./metrics";
+import { StatsdConnection } from "./statsd-connection";
 
 export interface StatsdSettings {
   readonly network: "udp" | "tcp";
@@ -11,9 +10,6 @@ export interface StatsdSettings {
   readonly prefix: string;
 }
 
-/** Fits an Ethernet frame. */
-const MAX_PACKET_BYTES = 1400;
-
 /** Writes the metrics once per interval. A server that is away costs a warning, and is tried again each time. */
 export class StatsdWriter {
   readonly #metrics: Metrics;
@@ -21,7 +17,7 @@ export class StatsdWriter {
   readonly #log: Logger;
   readonly #timer: NodeJS.Timeout;
   #totals = new Map<string, number>();
-  #client: StatsD | undefined;
+  #connection: StatsdConnection | undefined;
   #writing: Promise<void> | undefined;
   #isFailing = false;
 
@@ -48,47 +44,28 @@ export class StatsdWriter {
 
   async #write(): Promise<void> {
     const samples = await this.#metrics.takeSamples();
-    const client = (this.#client ??= this.#connect());
+    const { network, address, prefix } = this.#settings;
+    const lines: string[] = [];
     const totals = new Map<string, number>();
     for (const { kind, path, value } of samples) {
-      const name = nameOf(path);
-      if (kind === "timing") client.timing(name, Number(value.toFixed(3)));
+      const name = nameOf(prefix, path);
+      if (!Number.isFinite(value)) continue;
+      if (kind === "timing") lines.push(`${name}:${Number(value.toFixed(3))}|ms`);
       else if (kind === "gauge") {
         // StatsD takes a signed gauge for a change to the last value.
-        if (value < 0) client.gauge(name, 0);
-        client.gauge(name, value);
+        if (value < 0) lines.push(`${name}:0|g`);
+        lines.push(`${name}:${value}|g`);
       } else {
         const before = this.#totals.get(name) ?? 0;
-        if (value !== before) client.increment(name, value > before ? value - before : value);
+        if (value !== before) lines.push(`${name}:${value > before ? value - before : value}|c`);
         totals.set(name, value);
       }
     }
-    await flush(client);
-    if (client !== this.#client) return;
+    await (this.#connection ??= new StatsdConnection(network, address)).send(lines);
     // Only now, so that counts which did not get through go with the next write.
     this.#totals = totals;
     if (this.#isFailing) this.#log.info("StatsD takes metrics again");
     this.#isFailing = false;
-  }
-
-  #connect(): StatsD {
-    const { network, address, prefix, writeIntervalSeconds } = this.#settings;
-    const client: StatsD = new StatsD({
-      protocol: network,
-      host: address.host || "127.0.0.1",
-      port: address.port,
-      prefix: prefix === "" || prefix.endsWith(".") ? prefix : `${prefix}.`,
-      maxBufferSize: MAX_PACKET_BYTES,
-      bufferFlushInterval: writeIntervalSeconds * 1000,
-      // Plain StatsD, whatever Datadog's variables in the environment say.
-      datadog: false,
-      includeDataDogTags: false,
-      tcpGracefulErrorHandling: false,
-      errorHandler: (error) => {
-        if (client === this.#client) this.#fail(error);
-      },
-    });
-    return client;
   }
 
   #fail(error: unknown): void {
@@ -99,25 +76,12 @@ export class StatsdWriter {
   }
 
   #disconnect(): void {
-    const client = this.#client;
-    this.#client = undefined;
-    client?.close(() => undefined);
+    this.#connection?.close();
+    this.#connection = undefined;
   }
 }
 
-const FLUSH_TIMEOUT_MILLISECONDS = 2000;
-
-function flush(client: StatsD): Promise<void> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error("the write timed out")), FLUSH_TIMEOUT_MILLISECONDS);
-    client.flush((error) => {
-      clearTimeout(timer);
-      if (error) reject(error);
-      else resolve();
-    });
-  });
-}
-
-function nameOf(path: Sample["path"]): string {
-  return path.map((part) => part.replace(/[.|:\s]/g, "_")).join(".");
+function nameOf(prefix: string, path: Sample["path"]): string {
+  const name = path.map((part) => part.replace(/[.|:\s]/g, "_")).join(".");
+  return prefix === "" || prefix.endsWith(".") ? prefix + name : `${prefix}.${name}`;
 }

@@ -55,6 +55,23 @@ describe("metrics for StatsD", () => {
     expect((await fetch(`${url}/metrics`)).status).to.equal(404);
   });
 
+  it("splits a long write between lines, into datagrams that fit an Ethernet frame", async () => {
+    const packets: Buffer[] = [];
+    const socket = createSocket("udp4").on("message", (data) => packets.push(data));
+    closers.push(() => socket.close());
+    await once(socket.bind(0, host), "listening");
+    const { counter } = await start("udp", socket.address().port);
+    const nodes = Array.from({ length: 100 }, (_, index) => `nœud${index}`);
+    const counts = () =>
+      packets.flatMap((data) => String(data).split("\n")).filter((line) => /events/.test(line));
+
+    for (const node of nodes) counter.inc({ node });
+    await until(() => counts().length >= nodes.length);
+
+    expect(counts()).to.have.members(nodes.map((node) => `site.quorate.test.events_total.${node}:1|c`));
+    expect(Math.max(...packets.map(({ length }) => length))).to.be.within(1300, 1400);
+  });
+
   it("warns once while a TCP server is away, and sends what was counted meanwhile", async () => {
     const lines: string[] = [];
     const sockets: Socket[] = [];
