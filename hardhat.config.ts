@@ -5,6 +5,7 @@ import type { SolcUserConfig } from "hardhat/types";
 import "./plugin/hardhat";
 import { besuNetwork } from "./tools/besu-network";
 import { SOLC_VERSION } from "./tools/compile";
+import "./tools/test-runner";
 
 function solcFor(evmVersion: string): SolcUserConfig {
   return {
