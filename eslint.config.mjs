@@ -42,7 +42,7 @@ const layering = LAYERS.flatMap((row, depth) =>
       return `:matches([source.value=${value}], CallExpression[callee.name="require"][arguments.0.value=${value}])`;
     };
     return {
-      files: [`${folder}/**/*.ts`],
+      files: [`${folder}/**/*.{ts,mts}`],
       rules: {
         "no-restricted-syntax": [
           "error",
@@ -133,13 +133,14 @@ export default defineConfig(
     },
   },
   {
-    files: ["test/**/*.ts", "examples/**/*.ts"],
+    // The plugin for Hardhat 3 has its types only where that is installed: test/installed checks them.
+    files: ["test/**/*.ts", "examples/**/*.ts", "plugin/*.mts"],
     extends: [typescript.configs.recommended],
     // Tests poke at JSON-RPC answers and vectors, which have no types.
     rules: { "@typescript-eslint/no-explicit-any": "off" },
   },
   {
-    files: ["examples/**/test/*.js"],
+    files: ["examples/**/test/*.js", "test/fixtures/hardhat3/**/*.mjs"],
     languageOptions: { globals: globals.mocha },
   },
   {

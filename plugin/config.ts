@@ -1,16 +1,15 @@
+/** The settings that the plugins for Hardhat 2 and 3 share. */
 import path from "node:path";
 
-import { HardhatPluginError } from "hardhat/plugins";
-import type { HardhatUserConfig } from "hardhat/types";
-
+import { InputError } from "../base/errors";
 import type { Precompile } from "../evm/precompile/define";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 
 /** The `quorate` section of a Hardhat config. */
 export interface QuorateUserConfig {
-  /** `false` leaves Hardhat Network in place. `QUORATE_SIMULATOR=on` or `off` overrides this. Default: `true`. */
+  /** `false` leaves Hardhat's own network in place. `QUORATE_SIMULATOR=on` or `off` overrides this. Default: `true`. */
   readonly enabled?: boolean;
-  /** A Besu genesis, or its path from the project's root. Default: one made from `networks.hardhat`. */
+  /** A Besu genesis, or its path from the project's root. Default: one made from the network's settings. */
   readonly genesis?: string | object;
   /** Whether signers that `genesis` leaves without ether get their usual balance. Default: `true`. */
   readonly fundSigners?: boolean;
@@ -33,26 +32,25 @@ const EXPECTATIONS: Readonly<
   Record<keyof QuorateUserConfig, readonly [string, (value: unknown) => boolean]>
 > = {
   enabled: ["true or false", (value) => typeof value === "boolean"],
-  genesis: ["a path or a genesis object", (value) => ["string", "object"].includes(typeof value)],
+  genesis: ["a path or a genesis object", (value) => typeof value === "string" || isObject(value)],
   fundSigners: ["true or false", (value) => typeof value === "boolean"],
   validatorKeys: ["a list of private keys", Array.isArray],
-  validatorConfig: ["an object", (value) => typeof value === "object" && value !== null],
+  validatorConfig: ["an object", isObject],
   precompiles: ["a list of what definePrecompile returns", Array.isArray],
 };
 
-export function pluginError(message: string, cause?: Error): HardhatPluginError {
-  return new HardhatPluginError("quorate", message, cause);
-}
-
-export function resolveConfig({ quorate = {} }: HardhatUserConfig, projectRoot: string): QuorateConfig {
+export function resolveConfig(section: unknown, projectRoot: string): QuorateConfig {
+  if (section !== undefined && !isObject(section))
+    throw badSetting('quorate must be an object, as in { genesis: "genesis.json" }.');
+  const quorate: QuorateUserConfig = section ?? {};
   for (const [key, value] of Object.entries(quorate)) {
     if (!Object.hasOwn(EXPECTATIONS, key)) {
-      throw pluginError(
+      throw badSetting(
         `quorate.${key} is not a setting. The settings are ${Object.keys(EXPECTATIONS).join(", ")}.`,
       );
     }
     const [expected, isValid] = EXPECTATIONS[key as keyof QuorateUserConfig];
-    if (value !== undefined && !isValid(value)) throw pluginError(`quorate.${key} must be ${expected}.`);
+    if (value !== undefined && !isValid(value)) throw badSetting(`quorate.${key} must be ${expected}.`);
   }
   const { enabled = true, fundSigners = true, genesis } = quorate;
   return {
@@ -68,5 +66,13 @@ function readSwitch(): boolean | undefined {
   if (value === undefined || value === "") return undefined;
   if (["on", "true", "1"].includes(value)) return true;
   if (["off", "false", "0"].includes(value)) return false;
-  throw pluginError(`${SWITCH} must be "on" or "off".`);
+  throw badSetting(`${SWITCH} must be "on" or "off".`);
+}
+
+function isObject(value: unknown): value is object {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+export function badSetting(message: string): InputError {
+  return new InputError("BAD_OPTION", message);
 }

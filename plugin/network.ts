@@ -1,26 +1,43 @@
-/** The simulator as a Hardhat project expects its network to be. */
+/** The simulator as a project on Hardhat 2 or 3 expects its network to be. */
 import { EventEmitter } from "node:events";
 
-import { normalizeHardhatNetworkAccountsConfig } from "hardhat/internal/core/providers/util";
-import type {
-  EIP1193Provider,
-  HardhatNetworkAccountConfig,
-  HardhatRuntimeEnvironment,
-  RequestArguments,
-} from "hardhat/types";
-
 import type { Address } from "../base/address";
-import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
-import { QuorateError } from "../base/errors";
 import { type Hex, hexToBytes, toQuantity } from "../base/hex";
 import { privateKeyToAddress } from "../base/secp256k1";
 import type { Fork } from "../consensus/forks";
 import { defaultGenesis } from "../simulator/default-genesis";
-import type { Simulator } from "../simulator/provider";
-import { createSimulator } from "../simulator/simulator";
-import { pluginError } from "./config";
+import type { RequestArguments, Simulator } from "../simulator/provider";
+import { createSimulator, type SimulatorOptions } from "../simulator/simulator";
+import type { QuorateConfig } from "./config";
 
-interface Signer extends HardhatNetworkAccountConfig {
+export interface FundedKey {
+  readonly privateKey: string;
+  readonly balanceWei: bigint;
+}
+
+/** What the simulator takes from a network in a Hardhat config. */
+export interface NetworkSettings {
+  readonly accounts: readonly FundedKey[];
+  readonly from: string | undefined;
+  readonly gas: bigint | "auto";
+  /** Whether `gas` is Hardhat's choice, which suits its own blocks and may not fit those of a genesis. */
+  readonly isDefaultGas: boolean;
+  readonly gasPriceWei: bigint | "auto";
+  readonly mining: { readonly auto: boolean; readonly interval: number | readonly number[] };
+  /** Where the chain's clock starts. Default: now. */
+  readonly initialDate: string | Date | undefined;
+  /** For when the project names no genesis. */
+  readonly chain: {
+    readonly chainId: number;
+    readonly hardfork: string;
+    readonly blockGasLimit: number;
+    readonly baseFeeWei: bigint | undefined;
+    readonly allowUnlimitedContractSize: boolean;
+  };
+  readonly loadAbis: SimulatorOptions["loadAbis"];
+}
+
+interface Signer extends FundedKey {
   readonly address: Address;
 }
 
@@ -33,41 +50,39 @@ const FIXED_ANSWERS = new Map<string, unknown>([
 const TAKES_TRANSACTION = ["eth_sendTransaction", "eth_call", "eth_estimateGas"];
 const LARGEST_CONTRACT_SIZE_LIMIT = 2 ** 31 - 1;
 
-export async function connect(hre: HardhatRuntimeEnvironment): Promise<EIP1193Provider> {
-  const { forking, mining, initialDate } = hre.config.networks.hardhat;
-  if (forking?.enabled) {
-    throw pluginError(
-      "The simulator does not fork another chain. Remove forking, or set QUORATE_SIMULATOR=off.",
-    );
-  }
-  const { genesis, validatorKeys, precompiles, validatorConfig } = hre.config.quorate;
-  const signers = signersOf(hre);
-  const shift = Date.parse(initialDate) - Date.now();
-  try {
-    const simulator = await createSimulator({
-      genesis: genesis ?? genesisFromNetwork(hre, signers),
-      accounts: signers.map(({ privateKey }) => privateKey),
-      validatorKeys,
-      precompiles,
-      validatorConfig: validatorConfig ?? (genesis === undefined ? {} : undefined),
-      clock:
-        hre.userConfig.networks?.hardhat?.initialDate === undefined ? Date.now : () => Date.now() + shift,
-      loadAbis: () => projectAbis(hre),
-    });
-    const network = new ProjectNetwork(simulator, hre, signers);
-    await network.fundSigners();
-    await network.request({ method: "evm_setAutomine", params: [mining.auto] });
-    await network.request({ method: "evm_setIntervalMining", params: [[mining.interval].flat()[0]] });
-    return network;
-  } catch (error) {
-    throw error instanceof QuorateError ? pluginError(error.message, error) : error;
-  }
+export async function startNetwork(
+  config: QuorateConfig,
+  settings: NetworkSettings,
+): Promise<ProjectNetwork> {
+  const { genesis, validatorKeys, precompiles, validatorConfig } = config;
+  const { initialDate, mining, loadAbis } = settings;
+  const signers = settings.accounts.map((account) => ({
+    ...account,
+    address: privateKeyToAddress(hexToBytes(account.privateKey as Hex)),
+  }));
+  const now = Date.now();
+  const start = new Date(initialDate ?? now).getTime();
+  const simulator = await createSimulator({
+    genesis: genesis ?? genesisFromNetwork(settings, signers, start),
+    accounts: signers.map(({ privateKey }) => privateKey),
+    validatorKeys,
+    precompiles,
+    validatorConfig: validatorConfig ?? (genesis === undefined ? {} : undefined),
+    clock: () => Date.now() + start - now,
+    loadAbis,
+  });
+  const network = new ProjectNetwork(simulator, config, settings, signers);
+  await network.fundSigners();
+  await network.request({ method: "evm_setAutomine", params: [mining.auto] });
+  await network.request({ method: "evm_setIntervalMining", params: [[mining.interval].flat()[0]] });
+  return network;
 }
 
-class ProjectNetwork extends EventEmitter implements EIP1193Provider {
+export class ProjectNetwork extends EventEmitter {
   constructor(
     private readonly simulator: Simulator,
-    private readonly hre: HardhatRuntimeEnvironment,
+    private readonly config: QuorateConfig,
+    private readonly settings: NetworkSettings,
     private readonly signers: readonly Signer[],
   ) {
     super();
@@ -88,68 +103,53 @@ class ProjectNetwork extends EventEmitter implements EIP1193Provider {
 
   /** Outside any block, so that the genesis keeps its hash. */
   async fundSigners(): Promise<void> {
-    const { genesis, fundSigners } = this.hre.config.quorate;
+    const { genesis, fundSigners } = this.config;
     if (genesis === undefined || !fundSigners) return;
-    for (const { address, balance } of this.signers) {
+    for (const { address, balanceWei } of this.signers) {
       if ((await this.simulator.request({ method: "eth_getBalance", params: [address] })) !== "0x0") continue;
-      await this.simulator.request({ method: "hardhat_setBalance", params: [address, balance] });
+      await this.simulator.request({
+        method: "hardhat_setBalance",
+        params: [address, toQuantity(balanceWei)],
+      });
     }
   }
 
-  /** Fills in what `networks.hardhat` says about every transaction. */
+  /** Fills in what the network's settings say about every transaction. */
   private complete(method: string, [object, ...rest]: readonly unknown[]): unknown[] {
     if (typeof object !== "object" || object === null) return [object, ...rest];
-    const { config, userConfig } = this.hre;
-    const { from, gas, gasPrice } = config.networks.hardhat;
+    const { from, gas, isDefaultGas, gasPriceWei } = this.settings;
     const transaction: Record<string, unknown> = { ...object };
     transaction.from ??= from ?? this.signers[0]?.address;
 
     if (method === "eth_sendTransaction") {
       const hasFees =
         (transaction.gasPrice ?? transaction.maxFeePerGas ?? transaction.maxPriorityFeePerGas) !== undefined;
-      if (gasPrice !== "auto" && !hasFees) transaction.gasPrice = gasPrice;
+      if (gasPriceWei !== "auto" && !hasFees) transaction.gasPrice = toQuantity(gasPriceWei);
       if (gas !== "auto") transaction.gas ??= toQuantity(gas);
     }
-    // Hardhat's default suits its own blocks. A genesis has its own limit, which the simulator then goes by.
-    const isDefaultGas =
-      userConfig.networks?.hardhat?.gas === undefined &&
-      gas !== "auto" &&
-      transaction.gas === toQuantity(gas);
-    if (isDefaultGas && config.quorate.genesis !== undefined) delete transaction.gas;
+    // A genesis has its own limit, which the simulator then goes by.
+    const hasDefaultGas = isDefaultGas && gas !== "auto" && transaction.gas === toQuantity(gas);
+    if (hasDefaultGas && this.config.genesis !== undefined) delete transaction.gas;
     return [transaction, ...rest];
   }
 }
 
-function signersOf({ config, userConfig }: HardhatRuntimeEnvironment): Signer[] {
-  const { accounts } = config.networks.hardhat;
-  const isDefault = userConfig.networks?.hardhat?.accounts === undefined && !Array.isArray(accounts);
-  const listed = isDefault
-    ? DEV_PRIVATE_KEYS.map((privateKey) => ({ privateKey, balance: accounts.accountsBalance }))
-    : normalizeHardhatNetworkAccountsConfig(accounts);
-  return listed.map((account) => ({
-    ...account,
-    address: privateKeyToAddress(hexToBytes(account.privateKey as Hex)),
-  }));
-}
-
-function genesisFromNetwork({ config }: HardhatRuntimeEnvironment, signers: readonly Signer[]): object {
-  const network = config.networks.hardhat;
+function genesisFromNetwork(
+  { chain }: NetworkSettings,
+  signers: readonly Signer[],
+  startMilliseconds: number,
+): object {
   const genesis = defaultGenesis(
     signers.map(({ address }) => address),
     {
-      chainId: network.chainId,
-      fork: network.hardfork === "merge" ? "paris" : (network.hardfork as Fork),
-      gasLimit: network.blockGasLimit,
-      timestamp: Math.floor(Date.parse(network.initialDate) / 1000),
-      baseFeeWei: network.initialBaseFeePerGas ? BigInt(network.initialBaseFeePerGas) : undefined,
-      fundedAccounts: Object.fromEntries(signers.map(({ address, balance }) => [address, BigInt(balance)])),
+      chainId: chain.chainId,
+      fork: chain.hardfork === "merge" ? "paris" : (chain.hardfork as Fork),
+      gasLimit: chain.blockGasLimit,
+      timestamp: Math.floor(startMilliseconds / 1000),
+      baseFeeWei: chain.baseFeeWei === 0n ? undefined : chain.baseFeeWei,
+      fundedAccounts: Object.fromEntries(signers.map(({ address, balanceWei }) => [address, balanceWei])),
     },
   );
-  if (!network.allowUnlimitedContractSize) return genesis;
+  if (!chain.allowUnlimitedContractSize) return genesis;
   return { ...genesis, config: { ...genesis.config, contractSizeLimit: LARGEST_CONTRACT_SIZE_LIMIT } };
-}
-
-async function projectAbis({ artifacts }: HardhatRuntimeEnvironment): Promise<object[]> {
-  const names = await artifacts.getAllFullyQualifiedNames();
-  return names.flatMap((name) => artifacts.readArtifactSync(name).abi as object[]);
 }

@@ -1,5 +1,6 @@
 /* eslint-disable @typescript-eslint/no-deprecated -- abitype points to ox, a far larger package, for the same parser. */
-import { type Abi, parseAbi } from "abitype";
+import type { Abi } from "abitype" with { "resolution-mode": "import" };
+import { parseAbi } from "abitype";
 
 import { parseAddress } from "../../base/address";
 import { InputError, messageOf, quote } from "../../base/errors";

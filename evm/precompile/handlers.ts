@@ -1,6 +1,8 @@
 /** The types that an ABI gives to a precompile's handlers. */
 /* eslint-disable @typescript-eslint/no-deprecated -- abitype points to ox, a far larger package, for the same parser. */
-import type { Abi, AbiFunction, AbiParameter, AbiParametersToPrimitiveTypes, ParseAbi } from "abitype";
+import type { Abi, AbiFunction, AbiParameter, AbiParametersToPrimitiveTypes, ParseAbi } from "abitype" with {
+  "resolution-mode": "import",
+};
 
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";

@@ -1,10 +1,6 @@
-import { readFileSync } from "node:fs";
-import path from "node:path";
-
 import { expect } from "chai";
 import { Wallet } from "ethers";
 
-import { quorate, ROOT } from "../support/cli";
 import { hardhatProject } from "../support/project";
 import { ALICE, genesisWith } from "../support/simulator";
 
@@ -36,18 +32,6 @@ function report(config: object, variables = {}, files = {}) {
 }
 
 describe("a project that imports quorate/hardhat", () => {
-  it("passes the example's tests on its own genesis", () => {
-    const example = (name: string) => [name, readFileSync(path.join(ROOT, "examples/hardhat", name), "utf8")];
-    const { folder, hardhat } = hardhatProject(
-      Object.fromEntries(["hardhat.config.js", "test/validators.js"].map(example)),
-    );
-    const list = path.join(ROOT, "examples/allowedAccountsAndValidators.txt");
-    expect(quorate(["genesis", "create", list, "--out", "genesis.json"], { cwd: folder }).status).to.equal(0);
-    const { status, stdout, stderr } = hardhat(["test"]);
-    expect(stdout, stderr).to.include("3 passing");
-    expect(status).to.equal(0);
-  });
-
   it("gets a chain made from networks.hardhat, or Hardhat Network at one switch", () => {
     const { privateKey, address } = new Wallet(`0x${"11".repeat(32)}`);
     const balance = `${10n ** 20n}`;
