@@ -1,4 +1,5 @@
 import { printable } from "../../base/errors";
+import type { Finding } from "../../base/findings";
 import type { GenesisReport } from "../../genesis/check/check";
 import type { GenesisFix } from "../../genesis/check/fix";
 import { formatFields, type Output } from "../output";
@@ -14,25 +15,41 @@ export function formatReport(
   file: string,
   colours: Colours,
 ): string[] {
-  const paint = { error: colours.red, warning: colours.yellow, note: colours.cyan };
-  const lines = abridge(findings, ({ severity, code, path, message, line, column }) => [
-    `${paint[severity](`${severity} ${code}`)}  ${file}:${line ?? 1}:${column ?? 1}  ${path}`.trimEnd(),
-    `  ${message}`,
-    "",
-  ]);
-  const count = (severity: string): string => {
-    const total = findings.filter((finding) => finding.severity === severity).length;
-    return `${total === 0 ? "no" : total} ${severity}${total === 1 ? "" : "s"}`;
-  };
+  const lines = formatFindings(
+    findings,
+    ({ line, column, path }) => `${file}:${line ?? 1}:${column ?? 1}  ${path}`,
+    colours,
+  );
   const fields: [string, string][] = [
     ...(hash === undefined ? [] : [["Genesis hash", hash] as [string, string]]),
     ...(validators ?? []).map((validator, index): [string, string] => [
       index === 0 ? "Validators" : "",
       validator,
     ]),
-    ["Result", `${count("error")}, ${count("warning")}`],
+    ["Result", formatResult(findings)],
   ];
   return [...lines, ...formatFields(fields)];
+}
+
+export function formatFindings<Item extends Finding>(
+  findings: readonly Item[],
+  placeOf: (finding: Item) => string,
+  colours: Colours,
+): string[] {
+  const paint = { error: colours.red, warning: colours.yellow, note: colours.cyan };
+  return abridge(findings, (finding) => [
+    `${paint[finding.severity](`${finding.severity} ${finding.code}`)}  ${placeOf(finding)}`.trimEnd(),
+    `  ${finding.message}`,
+    "",
+  ]);
+}
+
+export function formatResult(findings: readonly Finding[]): string {
+  const count = (severity: string): string => {
+    const total = findings.filter((finding) => finding.severity === severity).length;
+    return `${total === 0 ? "no" : total} ${severity}${total === 1 ? "" : "s"}`;
+  };
+  return `${count("error")}, ${count("warning")}`;
 }
 
 export function formatFixes(

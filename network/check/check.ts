@@ -1,0 +1,101 @@
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import type { Hex } from "../../base/hex";
+import type { OnProgress } from "../../base/progress";
+import { readNetworkFolder } from "../read/folder";
+import type { NetworkFinding } from "../read/reading";
+import { checkAgreement } from "./agreement";
+import { checkChains } from "./chains";
+import { checkContainers } from "./containers";
+import { checkExposure } from "./exposure";
+import { checkKeyFiles } from "./key-files";
+import { checkNodeKeys } from "./node-keys";
+import { checkOptions } from "./options";
+import { checkPeers, checkSpareLists } from "./peers";
+import { checkPermissions, checkSparePermissions } from "./permissions";
+import { checkPorts } from "./ports";
+import { checkQuorum } from "./quorum";
+
+export interface NetworkCheckOptions {
+  /** What Compose would find in its environment, besides `.env`. Default: this process's. */
+  readonly environment?: Readonly<Record<string, string | undefined>> | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+export interface NetworkReport {
+  /** Errors, then warnings, then notes; within each, by file and line. */
+  readonly findings: readonly NetworkFinding[];
+  /** Of the genesis that most nodes have. Absent, like `validators`, if it cannot be told. */
+  readonly genesisHash?: Hex | undefined;
+  /** Those of block 1, ascending. */
+  readonly validators?: readonly Address[] | undefined;
+  readonly nodes: readonly CheckedNode[];
+}
+
+/** What cannot be told from the files is absent. */
+export interface CheckedNode {
+  readonly name: string;
+  readonly address?: Address | undefined;
+  /** Whether `address` is a validator of its genesis. */
+  readonly isValidator: boolean;
+  /** "localhost" in a network on one machine. */
+  readonly host?: string | undefined;
+  readonly organisation?: string | undefined;
+}
+
+const SEVERITY_ORDER = ["error", "warning", "note"];
+
+/**
+ * Everything that would keep a Besu network from starting as written, or leave it unsafe. It only reads files, and no
+ * finding holds a key. It throws only if `place` cannot be read, or has nothing of a network in it.
+ * @param place A folder, a Compose file, or one node's `config.toml`.
+ * @example (await checkNetwork("network")).findings.filter(({ severity }) => severity === "error")
+ */
+export async function checkNetwork(place: string, options: NetworkCheckOptions = {}): Promise<NetworkReport> {
+  const folder = await readNetworkFolder(place, options.environment ?? process.env);
+  const { reading, nodes, genesisFiles } = folder;
+  if (nodes.length + genesisFiles.length + reading.findings.length === 0) {
+    const message = `${place} has no Besu node and no genesis. Name the network's own folder, or its Compose file.`;
+    throw new InputError("NOT_A_NETWORK", message);
+  }
+  if (nodes.length === 0) {
+    const message =
+      "Nothing here starts or configures a Besu node, so no options, ports or peers were checked.";
+    reading.report("NODES_NONE", { file: reading.root }, message);
+  }
+
+  const chains = await checkChains(folder, options.onProgress);
+  const checked: CheckedNode[] = [];
+  for (const chain of chains) {
+    const { validators = [], config } = chain.genesis ?? {};
+    for (const node of chain.nodes) {
+      const { name, identity, host, organisation } = node;
+      const isValidator = identity !== undefined && validators.includes(identity.address);
+      checked.push({ name, address: identity?.address, isValidator, host, organisation });
+      checkOptions(node, reading);
+      checkExposure(node, isValidator && config?.bft?.initial.validatorContract === undefined, reading);
+    }
+    checkAgreement(chain, reading);
+    checkPeers(chain, reading);
+    checkPermissions(chain, reading);
+    checkPorts(chain, reading);
+    await checkQuorum(chain, await checkNodeKeys(chain, folder), folder);
+  }
+  checkContainers(folder);
+  await checkKeyFiles(folder);
+  await checkSpareLists(folder);
+  await checkSparePermissions(folder);
+
+  const { hash, validators } = chains[0]?.genesis ?? {};
+  return { findings: reading.findings.sort(inOrder), genesisHash: hash, validators, nodes: checked };
+}
+
+const { compare } = new Intl.Collator("en", { numeric: true });
+
+function inOrder(a: NetworkFinding, b: NetworkFinding): number {
+  return (
+    SEVERITY_ORDER.indexOf(a.severity) - SEVERITY_ORDER.indexOf(b.severity) ||
+    compare(a.file, b.file) ||
+    (a.line ?? 0) - (b.line ?? 0)
+  );
+}

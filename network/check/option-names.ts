@@ -1,0 +1,124 @@
+/** Options and values that Besu does not have, or no longer has. */
+import { quote } from "../../base/errors";
+import { closestName } from "../../base/suggest";
+import { CURRENT_RELEASE, isBefore, type Release } from "../../genesis/read/release";
+import type { FolderNode } from "../read/hosts";
+import {
+  LATER_OPTIONS,
+  LATER_REMOVED_OPTIONS,
+  NAMES_BY_VARIABLE,
+  OPTIONS,
+  REMOVED_OPTIONS,
+} from "../read/options";
+import type { Reading } from "../read/reading";
+import type { Setting } from "../read/settings";
+import { placeholderIn, type Place, shellSyntaxIn } from "../read/text";
+
+const WAYS_OUT: readonly (readonly [RegExp, string])[] = [
+  [
+    /^miner-(enabled|coinbase)$/,
+    "Delete it: validators need no switch, and miningbeneficiary in the genesis takes the fees",
+  ],
+  [/^permissions-.*-contract/, "Use permissions_config.toml or a plugin"],
+  [/^X?privacy-/, "Delete it: private transactions are gone"],
+  [/^X?pruning-/, "Delete it: BONSAI storage prunes by itself"],
+];
+const SUCCESSORS: ReadonlyMap<string, string> = new Map([
+  ["host-whitelist", "host-allowlist"],
+  ["fast-sync-min-peers", "sync-min-peers"],
+  ["tx-pool-disable-locals", "tx-pool-no-local-priority"],
+  ["bonsai-maximum-back-layers-to-load", "bonsai-historical-block-limit"],
+  ["Xmax-tracked-seen-txs-per-peer", "Xmax-tracked-seen-txs"],
+  ["Xv5-discovery-enabled", "discovery-mode"],
+]);
+
+export interface Removal {
+  /** As a message names it. */
+  readonly what: string;
+  readonly goneBy: Release;
+  readonly wayOut: string;
+  readonly place: Place;
+  /** Whether Besu passes over it in silence. */
+  readonly isIgnored?: boolean;
+}
+
+/** An error, unless the node's image is of a release that may still have it. */
+export function reportRemoval(
+  { what, goneBy, wayOut, place, isIgnored }: Removal,
+  node: FolderNode,
+  reading: Reading,
+): void {
+  const { release } = node;
+  const isStillThere = release !== undefined && isBefore(release, goneBy);
+  const outcome = isIgnored ? "ignores it" : "refuses to start";
+  const fact = isStillThere
+    ? `${what} is gone by Besu ${goneBy}. This image has ${release}, but after an upgrade Besu ${outcome}.`
+    : `${what} is gone by Besu ${goneBy}, which ${outcome}.`;
+  reading.report("OPTION_REMOVED", place, `${fact} ${wayOut}.`, {
+    node,
+    severity: isStillThere || isIgnored ? "warning" : "error",
+  });
+}
+
+export function checkOptionName(setting: Setting, node: FolderNode, reading: Reading): void {
+  const { name, written, source, place } = setting;
+  const isVariable = source === "variable";
+  const laterGoneBy =
+    node.release && !isBefore(node.release, CURRENT_RELEASE) ? LATER_REMOVED_OPTIONS.get(name) : undefined;
+  const goneBy = REMOVED_OPTIONS.get(name) ?? laterGoneBy;
+  if (goneBy !== undefined) {
+    const successor =
+      SUCCESSORS.get(name) ??
+      [name.replace(/^X/, "")].find((stable) => stable !== name && OPTIONS.has(stable));
+    const wayOut = successor
+      ? `Use ${successor}`
+      : (WAYS_OUT.find(([pattern]) => pattern.test(name))?.[1] ?? "Delete it");
+    reportRemoval({ what: written, goneBy, wayOut, place, isIgnored: isVariable }, node, reading);
+    return;
+  }
+  const mayBeLater = node.release === undefined || isBefore(CURRENT_RELEASE, node.release);
+  if (OPTIONS.has(name) || (mayBeLater && LATER_OPTIONS.has(name))) return;
+
+  if (isVariable) {
+    // Start scripts have variables of their own under the same prefix, so only a near miss is a mistake.
+    const meant = written.length > 12 ? closestName(written, NAMES_BY_VARIABLE.keys()) : undefined;
+    const message = `${quote(written)} is no option of Besu's, which ignores it. Did you mean ${meant ?? ""}?`;
+    if (meant !== undefined) reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
+  } else if (name === "") {
+    if (placeholderIn(written) ?? shellSyntaxIn(written)) return;
+    const message = `${quote(written)} belongs to no option, so Besu refuses to start. Write each as --name=value, and leave out the word besu after the image's own entry point.`;
+    reading.report(
+      "OPTION_UNKNOWN",
+      place,
+      written === "besu" ? message : message.replace(/, and leave.*/, "."),
+      { node },
+    );
+  } else {
+    reportUnknown(setting, node, reading);
+  }
+}
+
+function reportUnknown({ name, written, place }: Setting, node: FolderNode, reading: Reading): void {
+  const plain = name.replace(/^-+/, "").replaceAll("_", "-");
+  const meant = closestName(plain, OPTIONS.keys());
+  const fact = `Besu has no option ${quote(written)}`;
+  if (/^X?plugin-/.test(name) && meant === undefined) {
+    const message = `${fact} of its own, and refuses to start without the plugin that adds it. Check that it is installed.`;
+    reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
+    return;
+  }
+  // Experimental options come and go between the releases whose names are known.
+  if (
+    name.startsWith("X") &&
+    meant === undefined &&
+    node.release !== undefined &&
+    node.release !== CURRENT_RELEASE
+  ) {
+    const message = `${fact} in ${CURRENT_RELEASE}, and refuses to start if ${node.release} has none either. Look for it in besu --Xhelp.`;
+    reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
+    return;
+  }
+  const wayOut =
+    meant === undefined ? "Delete it, or look its name up in besu --help." : `Did you mean ${meant}?`;
+  reading.report("OPTION_UNKNOWN", place, `${fact}, and refuses to start. ${wayOut}`, { node });
+}

@@ -1,0 +1,121 @@
+/** Values of the wrong type or form. */
+import { isIP } from "node:net";
+
+import { quote } from "../../base/errors";
+import { closestName } from "../../base/suggest";
+import type { Release } from "../../genesis/read/release";
+import type { FolderNode } from "../read/hosts";
+import { OPTIONS, type OptionType, RPC_APIS, SYNC_MODES } from "../read/options";
+import type { Reading } from "../read/reading";
+import type { Setting } from "../read/settings";
+import { isKnown, type Text } from "../read/text";
+import { reportRemoval } from "./option-names";
+import { reportUnfilled } from "./unfilled";
+
+const REMOVED_VALUES: ReadonlyMap<string, readonly [goneBy: Release, wayOut: string]> = new Map([
+  ["EEA", ["25.7.0", "Take it out of the list"]],
+  ["PRIV", ["25.7.0", "Take it out of the list"]],
+  ["CLIQUE", ["26.3.0", "Take it out of the list"]],
+  ["FAST", ["26.2.0", "Use FULL or SNAP"]],
+  ["CHECKPOINT", ["26.2.0", "Use FULL or SNAP"]],
+  ["X_SNAP", ["24.7.1", "Use SNAP"]],
+  ["X_CHECKPOINT", ["24.7.1", "Use FULL or SNAP"]],
+] as const);
+
+const WHOLE_NUMBERS =
+  /^(min-gas-price|min-priority-fee|target-gas-limit|network-id|max-peers|sync-min-peers)$/;
+const TOML_FORMS: Readonly<Record<OptionType, string>> = {
+  boolean: "true or false, without quotes",
+  list: 'a list, as in ["a", "b"]',
+  number: "a number",
+  string: "text in quotes",
+};
+
+export function checkOptionValue(setting: Setting, node: FolderNode, reading: Reading): void {
+  const option = OPTIONS.get(setting.name);
+  const { written, text, items, place } = setting;
+  // Bootnodes are checked with the other enodes.
+  const parts = option?.type === "list" ? items : [setting];
+  const isUnfilled =
+    option?.name !== "bootnodes" &&
+    parts.map((part) => reportUnfilled(part, setting, node, reading)).includes(true);
+  if (option === undefined || isUnfilled) return;
+  if (setting.source === "file" && !fitsToml(setting.toml, option.type)) {
+    const message = `${written} must be ${TOML_FORMS[option.type]}, or Besu refuses to start. Write it so.`;
+    reading.report("OPTION_TYPE", place, message, { node });
+    return;
+  }
+  if (/^rpc-(http|ws)-api$/.test(option.name)) {
+    for (const item of items) checkChoice(item, "API", RPC_APIS, node, reading);
+    return;
+  }
+  if (!isKnown(text)) return;
+  if (option.name === "sync-mode") {
+    checkChoice({ text: text.toUpperCase(), place }, "sync mode", SYNC_MODES, node, reading);
+    return;
+  }
+
+  const wanted = wantedInstead(option.name, option.type, text);
+  if (wanted === undefined) return;
+  const value =
+    text === ""
+      ? "has no value"
+      : /password|secret|ethstats/.test(option.name)
+        ? "is wrong"
+        : `is ${quote(text)}`;
+  reading.report("OPTION_VALUE", place, `${written} ${value}, so Besu refuses to start. Give ${wanted}.`, {
+    node,
+  });
+}
+
+/** Besu takes a number from text as well, and some text options from a list. */
+function fitsToml(value: unknown, type: OptionType): boolean {
+  if (type === "boolean") return typeof value === "boolean";
+  if (type === "list") return Array.isArray(value);
+  return type === "number" || typeof value === "string" || Array.isArray(value);
+}
+
+function wantedInstead(name: string, type: OptionType, text: string): string | undefined {
+  const unless = (fits: boolean, wanted: string): string | undefined => (fits ? undefined : wanted);
+  if (type === "boolean") return unless(/^(true|false|)$/i.test(text), "true or false");
+  if (type === "number" && name.endsWith("-port"))
+    return unless(/^\d+$/.test(text) && Number(text) <= 65_535, "a port from 0 to 65535");
+  if (WHOLE_NUMBERS.test(name)) return unless(/^(\d+|0x[0-9a-f]+)$/i.test(text), "a whole number");
+  if (type === "number") return unless(/^[-+.\dP]/.test(text), "a number");
+  if (name === "p2p-interface")
+    return unless(isIP(text) !== 0 || /^[a-z][\w.-]*$/i.test(text), "an IP address");
+  if (/^(p2p|rpc-http|rpc-ws|graphql-http|metrics)-host$/.test(name))
+    return unless(isIP(text) !== 0 || /^(?=.*[a-z])[\w.-]+$/i.test(text), "an IP address alone");
+  if (name === "data-storage-format")
+    return unless(/^(forest|\w*bonsai\w*)$/i.test(text), "BONSAI or FOREST");
+  if (name === "logging")
+    return unless(/^(off|fatal|error|warn|info|debug|trace|all)$/i.test(text), "a level such as INFO");
+  return undefined;
+}
+
+function checkChoice(
+  { text, place }: Text,
+  noun: string,
+  choices: readonly string[],
+  node: FolderNode,
+  reading: Reading,
+): void {
+  if (choices.includes(text) || !isKnown(text)) return;
+  const [goneBy, wayOut = ""] = REMOVED_VALUES.get(text) ?? [];
+  if (goneBy !== undefined) {
+    reportRemoval({ what: `The ${noun} ${text}`, goneBy, wayOut, place }, node, reading);
+    return;
+  }
+  const meant = closestName(text.replace(/["'[\]]/g, ""), choices);
+  // Plugins add APIs, and Besu's own image has none of them.
+  const mayBePlugin =
+    noun === "API" &&
+    meant === undefined &&
+    node.settings.all.some(({ name }) => /^X?plugins?(-|$)/.test(name));
+  const message = `Besu has no ${noun} ${quote(text)}, and refuses to start${mayBePlugin ? " unless a plugin adds it" : ""}.`;
+  const advice = meant === undefined ? `Choose from ${choices.join(", ")}.` : `Did you mean ${meant}?`;
+  reading.report("OPTION_VALUE", place, `${message} ${advice}`, {
+    node,
+    severity: mayBePlugin ? "warning" : "error",
+  });
+}

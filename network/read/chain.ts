@@ -1,0 +1,91 @@
+/** What the simulator takes from a network folder: its genesis, its keys and its names. */
+import path from "node:path";
+
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { FindingsError, isError } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import type { Hex } from "../../base/hex";
+import { readText } from "../../base/read-text";
+import type { NodeName } from "../../simulator/node-names";
+import { isFolder } from "./disk";
+import { type NetworkFolder, readNetworkFolder } from "./folder";
+import { LOCAL_HOST } from "./hosts";
+import { isNodeKeyName, type KeyFile } from "./keys";
+import { organisationIn, ownerOf } from "./roster";
+
+export interface FolderChain {
+  readonly genesis: string;
+  readonly nodes: readonly NodeName[];
+  /** Its nodes' private keys. It throws if a node's key file holds none. */
+  readonly validatorKeys: () => Hex[];
+  /** If its nodes agree on one. */
+  readonly minGasPriceWei: bigint | undefined;
+}
+
+/** Resolves to nothing unless `place` is a folder or a Compose file. */
+export async function readFolderChain(place: unknown): Promise<FolderChain | undefined> {
+  if (typeof place !== "string" || !(isFolder(place) || /\.ya?ml$/i.test(place))) return undefined;
+  const folder = await readNetworkFolder(place, process.env);
+  const { reading, nodes, keyFiles } = folder;
+  const nodeKeys = keyFiles.filter(
+    (each) => isNodeKeyName(each.file) || nodes.some(({ keyFile }) => keyFile?.file === each.file),
+  );
+  const prices = new Set(
+    nodes
+      .filter(({ isBare }) => !isBare)
+      .map(({ settings }) => settings.get("min-gas-price") && settings.number("min-gas-price")),
+  );
+  return {
+    genesis: reading.shown(await onlyGenesis(place, folder)),
+    nodes: namesIn(folder, nodeKeys),
+    minGasPriceWei: prices.size === 1 ? [...prices][0] : undefined,
+    validatorKeys: () =>
+      nodeKeys.flatMap(({ file, key, flaw }) => {
+        if (key || flaw === undefined) return key?.privateKey ?? [];
+        const message = `${reading.shown(file)} is not a node key: it ${flaw}. It must hold one line of 64 hex digits.`;
+        throw new InputError("BAD_PRIVATE_KEY", message);
+      }),
+  };
+}
+
+async function onlyGenesis(place: string, { reading, genesisFiles }: NetworkFolder): Promise<string> {
+  const [first] = genesisFiles;
+  // Without its record, a folder of ours would lose its hosts and organisations unnoticed.
+  const obstacles = reading.findings.filter(
+    (finding) => isError(finding) && (first === undefined || finding.file.endsWith(".lock.json")),
+  );
+  if (obstacles.length > 0) throw new FindingsError(obstacles);
+  if (first === undefined)
+    throw new InputError(
+      "FILE_UNREADABLE",
+      `${place} has no genesis.json. Name the network's own folder, or a genesis file.`,
+    );
+  const texts = new Map<string, string>();
+  for (const file of genesisFiles.length > 1 ? genesisFiles : [])
+    texts.set((await readText(file)).text.replace(/\s/g, ""), file);
+  if (texts.size <= 1) return first;
+  const files = formatList([...texts.values()].map((file) => reading.shown(file)));
+  throw new InputError(
+    "GENESIS_DIFFERS",
+    `${place} has genesis files that differ: ${files}. Name one of them.`,
+  );
+}
+
+function namesIn({ lock, nodes, reading }: NetworkFolder, nodeKeys: readonly KeyFile[]): NodeName[] {
+  const names = new Map<Address, NodeName>();
+  const add = (node: NodeName): void => {
+    if (!names.has(node.address)) names.set(node.address, node);
+  };
+  for (const { name, address, account, host = LOCAL_HOST, organisation } of lock?.nodes ?? [])
+    add({ name, address, account, host, organisation });
+  for (const validator of lock?.genesisValidators ?? []) add(validator);
+  for (const { name, identity, recorded, host, organisation } of nodes)
+    if (identity && !recorded) add({ name, address: identity.address, host, organisation });
+  for (const { file, key } of lock ? [] : nodeKeys) {
+    const name = ownerOf(path.dirname(file), reading.root);
+    if (key && name !== undefined && !/^(0x)?[0-9a-f]{40}$/i.test(name))
+      add({ name, address: key.address, organisation: organisationIn(path.relative(reading.root, file)) });
+  }
+  return [...names.values()];
+}

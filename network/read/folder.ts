@@ -1,0 +1,86 @@
+/** The one reader of a Besu network's folder, ours or not. It runs nothing and connects to nothing. */
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import { readText } from "../../base/read-text";
+import { GENESIS_FILE, LOCK_FILE } from "../layout";
+import { readNetworkLock } from "../lock";
+import type { Network } from "../model";
+import { type OuterVariables, type Project, readProjects } from "./compose/project";
+import { isFile, isFolder } from "./disk";
+import { configurationLaunch, findNodes } from "./find-nodes";
+import { type FolderNode, placeNodes } from "./hosts";
+import { findKeyFiles, type KeyFile } from "./keys";
+import { readNode } from "./node";
+import { Reading } from "./reading";
+import { nameNodes } from "./roster";
+
+export interface NetworkFolder {
+  readonly reading: Reading;
+  /** What `network create` recorded, if it made the folder. */
+  readonly lock: Network | undefined;
+  readonly projects: readonly Project[];
+  readonly nodes: readonly FolderNode[];
+  /** Every file with a private key, whether or not a node uses it. */
+  readonly keyFiles: readonly KeyFile[];
+  /** The genesis files that nodes are started with, the commonest first. If none is known, the likeliest on disk. */
+  readonly genesisFiles: readonly string[];
+}
+
+/**
+ * @param place A folder, a Compose file, or one node's TOML file.
+ * @param variables What Compose would find in its environment.
+ */
+export async function readNetworkFolder(place: string, variables: OuterVariables): Promise<NetworkFolder> {
+  const only = isFolder(place) ? undefined : path.resolve(place);
+  if (only !== undefined) await assertStartFile(place);
+  const given = only === undefined ? place : path.dirname(place);
+  const reading = new Reading(path.resolve(given), given, only === undefined);
+  const lock = (await reading.parsed(path.join(reading.root, LOCK_FILE), () => readNetworkLock(given)))
+    ?.network;
+
+  const isConfiguration = only?.endsWith(".toml") === true;
+  const projects = isConfiguration ? [] : await readProjects(reading, variables, only);
+  const started = isConfiguration
+    ? [await readNode(await configurationLaunch(only, reading), reading)]
+    : await findNodes(projects, lock, reading);
+  const nodes = placeNodes(await nameNodes(started, lock, reading), reading.root);
+  const keyFiles = [...nodes.flatMap(({ keyFile }) => keyFile ?? []), ...(await findKeyFiles(reading))];
+  return {
+    reading,
+    lock,
+    projects,
+    nodes,
+    keyFiles: [...new Map(keyFiles.map((each) => [each.file, each])).values()],
+    genesisFiles: await genesisFilesOf(nodes, reading),
+  };
+}
+
+async function assertStartFile(place: string): Promise<void> {
+  if (/\.(ya?ml|toml)$/i.test(place) || !isFile(place)) await readText(place);
+  if (/\.(ya?ml|toml)$/i.test(place)) return;
+  const wayOut = /\.json$/i.test(place)
+    ? "For a genesis alone, use quorate genesis check."
+    : "Name one of those.";
+  throw new InputError("NOT_A_NETWORK", `${place} is no folder, Compose file or config.toml. ${wayOut}`);
+}
+
+async function genesisFilesOf(nodes: readonly FolderNode[], reading: Reading): Promise<string[]> {
+  const counts = new Map<string, number>();
+  for (const { file } of nodes.map(({ genesis }) => genesis))
+    if (file !== undefined) counts.set(file, (counts.get(file) ?? 0) + 1);
+  if (counts.size > 0) return [...counts].sort((a, b) => b[1] - a[1]).map(([file]) => file);
+
+  const named = reading
+    .filesNamed(/genesis.*\.json$/i)
+    .filter((file) => !/goquorum/i.test(path.basename(file)));
+  const plain = named.filter((file) => path.basename(file) === GENESIS_FILE);
+  const candidates = plain.length > 0 ? plain : named;
+  const depthOf = (file: string): number => file.split(path.sep).length;
+  const found: string[] = [];
+  for (const file of candidates.filter((each) => depthOf(each) === depthOf(candidates[0] ?? ""))) {
+    // The input of generate-blockchain-config has a genesis inside it, and is often named after it.
+    if (plain.length > 0 || !/"blockchain"\s*:/.test((await reading.text(file)) ?? "")) found.push(file);
+  }
+  return found;
+}

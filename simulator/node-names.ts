@@ -1,0 +1,31 @@
+/** What people call a network's nodes, and the hosts and organisations that they belong to. */
+import type { Address } from "../base/address";
+
+export interface NodeName {
+  readonly name: string;
+  /** Of its node key. */
+  readonly address: Address;
+  /** The allowlist member that runs it. */
+  readonly account?: Address | undefined;
+  readonly host?: string | undefined;
+  readonly organisation?: string | undefined;
+}
+
+export const GROUP_KINDS = ["host", "organisation"] as const;
+export type GroupKind = (typeof GROUP_KINDS)[number];
+
+export function groupNames(nodes: readonly NodeName[], kind: GroupKind): string[] {
+  return [...new Set(nodes.flatMap((node) => node[kind] ?? []))];
+}
+
+export function groupMembers(nodes: readonly NodeName[], kind: GroupKind, name: string): Address[] {
+  return nodes.filter((node) => node[kind] === name).map(({ address }) => address);
+}
+
+/** What a bare name may stand for: nothing, one group, or two if a host and an organisation share it and differ. */
+export function groupsCalled(nodes: readonly NodeName[], name: string): Address[][] {
+  const groups = GROUP_KINDS.map((kind) => groupMembers(nodes, kind, name)).filter(
+    ({ length }) => length > 0,
+  );
+  return [...new Map(groups.map((group) => [group.join(), group])).values()];
+}
