@@ -3,6 +3,7 @@ import { stat } from "node:fs/promises";
 import type { Address } from "../base/address";
 import { ZERO_WORD } from "../base/hex";
 import { stagesOf } from "../consensus/transitions";
+import { readFolderChain } from "../network/read/chain";
 import { findContracts } from "../rehearsal/contracts";
 import type { PlanDocument } from "../rehearsal/plan/document";
 import type { Plan } from "../rehearsal/plan/plan";
@@ -28,8 +29,11 @@ export async function rehearseLive(
   options: LiveRehearseOptions = {},
 ): Promise<Rehearsal> {
   const source = await loadPlan(plan);
+  const folder = await readFolderChain(options.genesis);
+  const nodeNames = folder?.nodes;
   const copy = await copyLiveChain(rpc, {
     ...options,
+    genesis: folder?.genesis ?? options.genesis,
     onProgress: options.onCopyProgress,
     onConsoleLog: () => undefined,
   });
@@ -37,7 +41,13 @@ export async function rehearseLive(
   const { planner, chain } = copy.node;
   const { schedule } = planner;
   const { head } = chain;
-  const context = { schedule, head, contracts: findContracts(head), members: options.members ?? [] };
+  const context = {
+    schedule,
+    head,
+    contracts: findContracts(head),
+    members: options.members ?? [],
+    nodeNames,
+  };
   const settings = [schedule.bft.initial, ...stagesOf(schedule.bft).map((stage) => stage.settings)];
   const validatorContracts = settings.flatMap(({ validatorContract }) => validatorContract ?? []);
   await head.state.remote?.load(...validatorContracts, ...accountsNamedIn(readPlan(source, context)));
@@ -45,7 +55,9 @@ export async function rehearseLive(
   // By its path, messages can name lines. A pipe cannot be read twice.
   const isFile = typeof plan === "string" && (await stat(plan)).isFile();
   const written = isFile ? plan : (source.value as PlanDocument);
-  return withoutHashes(await rehearseOn(copy, written, { ...options, assumptions: copy.findings }));
+  return withoutHashes(
+    await rehearseOn({ ...copy, nodeNames }, written, { ...options, assumptions: copy.findings }),
+  );
 }
 
 /** The accounts that a rehearsal looks at outside the EVM. */

@@ -32,7 +32,7 @@ export function doubtNames(
   plan: Plan,
   validators: readonly Address[],
 ): void {
-  const known = new Set([...validators, ...allFollowers.flatMap(({ seen }) => [...seen])]);
+  const known = new Set([...validators, ...plan.grouped, ...allFollowers.flatMap(({ seen }) => [...seen])]);
   for (const step of plan.steps) {
     const strangers = nodesNamedIn(step).filter(
       (node) => !known.has(node) && !known.has(plan.accounts.get(node) ?? node),

@@ -3,6 +3,7 @@ import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import type { BftSchedule } from "../consensus/settings";
 import type { Member } from "../genesis/allowlist/members";
+import { readFolderChain } from "../network/read/chain";
 import type { SimulatorNode } from "../simulator/node";
 import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
@@ -30,7 +31,7 @@ export interface RunOptions {
 }
 
 export interface RehearseOptions extends RunOptions, ConsensusOptions {
-  /** A genesis, or the path of its file. */
+  /** A genesis, the path of its file, or a network's folder or Compose file, whose names the plan can use. */
   readonly genesis: string | object;
 }
 
@@ -42,13 +43,17 @@ export interface RehearseOptions extends RunOptions, ConsensusOptions {
  * const { verdict, reason } = await rehearse({ steps: [{ offline: [validator] }, { mine: 10 }] }, { genesis });
  */
 export async function rehearse(plan: string | PlanDocument, options: RehearseOptions): Promise<Rehearsal> {
+  const folder = await readFolderChain(options.genesis);
   const parts = await createParts({
     ...options,
+    genesis: folder?.genesis ?? options.genesis,
+    minGasPriceWei: folder?.minGasPriceWei,
+    validatorKeys: folder?.validatorKeys(),
     accounts: [],
     clock: () => 0,
     onConsoleLog: () => undefined,
   });
-  return rehearseOn(parts, plan, options);
+  return rehearseOn({ ...parts, nodeNames: folder?.nodes }, plan, options);
 }
 
 /**
@@ -67,6 +72,7 @@ export async function rehearseOn(
     head: chain.head,
     contracts: findContracts(chain.head),
     members: options.members ?? [],
+    nodeNames: parts.nodeNames,
   });
 
   const journal = new Journal(plan, options.assumptions ?? []);

@@ -7,6 +7,7 @@ import { type Host, NO_LIMITS } from "./hosting";
 import type { SimulatorNode } from "./node";
 import { assertPlugin, type Plugin, type PluginMethod, registerPlugins, runPluginMethod } from "./plugins";
 import { RequestQueue } from "./queue";
+import type { NodeName } from "./node-names";
 import type { RpcContext } from "./rpc/context";
 import { asRpcError, invalidParams, methodNotFound, RPC_CODES, RpcError } from "./rpc/errors";
 import { faultPlugin } from "./rpc/faults";
@@ -40,6 +41,8 @@ export interface ProviderParts {
   readonly customErrors: CustomErrors;
   readonly onConsoleLog: (line: string) => void;
   readonly plugins: readonly Plugin[];
+  /** From a network folder. */
+  readonly nodeNames?: readonly NodeName[] | undefined;
 }
 
 /** Plugin methods may call each other this deep. */

@@ -38,10 +38,10 @@ export const command: CommandDefinition<OperationsFlags> = {
       const node = await startNode({ ...options, logging, operations, onProgress });
       if (flags.has("--plugin")) containPlugins(logging.logger("node.plugin"));
       closeOnSignals(node);
-      const { url, wsUrl, port, chainId, genesisHash, blockNumber, mining, accounts } = node;
+      const { url, wsUrl, port, chainId, genesisHash, blockNumber, mining, accounts, nodes } = node;
       const summary = { url, wsUrl, port, chainId: Number(chainId), genesisHash, blockNumber, mining };
       if (output.isJson || !isSilent)
-        output.result({ ...summary, operationsUrl: operations.url, accounts }, () =>
+        output.result({ ...summary, operationsUrl: operations.url, accounts, nodes }, () =>
           formatNode(node, operations.url),
         );
       // It has logged why, and standard output has had its one value.

@@ -19,13 +19,17 @@ export const command: CommandDefinition<Options> = {
   examples: [
     "quorate rehearse plan.yaml --genesis genesis.json",
     "quorate rehearse plan.yaml --genesis genesis.json --list validators.txt --json --all-blocks",
+    "quorate rehearse host-down.yaml --genesis network/",
     "quorate rehearse plan.yaml --rpc http://127.0.0.1:8545 --genesis genesis.json",
   ],
 
   configure(command) {
     command
       .argument("<plan>", "the steps, in YAML or JSON")
-      .option("--genesis <file>", "the chain's genesis; with --rpc, only its settings are used")
+      .option(
+        "--genesis <path>",
+        "the chain's genesis, or its network folder; with --rpc, only its settings and names are used",
+      )
       .option("--list <file>", "a list of members, whose names the plan can use")
       .option(
         "--start-time <time>",
@@ -64,7 +68,7 @@ async function rehearseFrom(plan: string, options: Options, output: Output): Pro
   if (options.genesis === undefined) {
     throw new InputError(
       "BAD_USAGE",
-      "Name the chain: give --genesis with its file, or --rpc with a node's URL.",
+      "Name the chain: give --genesis with its file or folder, or --rpc with a node's URL.",
     );
   }
   const { rehearse } = await import("../../rehearsal/rehearse");

@@ -1,4 +1,5 @@
 import { checksumAddress } from "../../base/address";
+import { printable } from "../../base/errors";
 import { formatWei } from "../../base/units";
 import type { RunningNode } from "../../server/node/node";
 import { formatFields } from "../output";
@@ -20,7 +21,14 @@ export function formatNode(node: RunningNode, operationsUrl: string | undefined)
   const heading = hasKeys
     ? "Accounts. Everybody knows these keys: never give them anything of value."
     : "Accounts";
+  const nodes = formatFields(
+    node.nodes.map(({ name, address, host, organisation }) => [
+      `  ${printable(name)}`,
+      printable([checksumAddress(address), host, organisation].filter(Boolean).join("  ")),
+    ]),
+  );
   return [
+    ...(nodes.length > 0 ? ["Nodes", ...nodes, ""] : []),
     ...(rows.length > 0 ? [heading, ...rows, ""] : []),
     ...formatFields([
       ["Chain id", node.chainId.toString()],

@@ -3,7 +3,9 @@
 /** An address or a label. */
 type Name = string;
 /** "all" stands for the whole set. Where only a running node can act, it leaves out those that are offline. */
-type Names = Name | readonly Name[];
+type Names = Name | Group | readonly (Name | Group)[];
+/** All the nodes of one, from a network folder. Its name alone will do, if nothing else is called so. */
+type Group = { readonly host: string } | { readonly organisation: string };
 
 export interface PlanDocument {
   /** Of the format. There is only 1. */
@@ -28,7 +30,7 @@ export type StepDocument =
       | { readonly online: Names }
       | { readonly restart: Names }
       | { readonly slow: { readonly validators: Names; readonly seconds: number } }
-      | { readonly partition: readonly (readonly Name[])[] }
+      | { readonly partition: readonly (Group | readonly (Name | Group)[])[] }
       | { readonly heal: true }
       | { readonly call: CallDocument }
       | { readonly vote: { readonly by: Names } & ({ add: Name } | { drop: Name } | { discard: Name }) }

@@ -5,7 +5,9 @@ import { spreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
 import { LineFault, readAddressCell } from "../../genesis/allowlist/cell";
 import type { Member } from "../../genesis/allowlist/members";
+import { GROUP_KINDS, groupNames, type NodeName } from "../../simulator/node-names";
 import type { Field } from "./field";
+import { readNodeGroup } from "./node-groups";
 import type { Nodes } from "./plan";
 
 const ROLES = ["account", "validator"] as const;
@@ -22,11 +24,28 @@ export class Labels {
   private readonly byName = new Map<string, Labelled | undefined>();
   private readonly broken = new Set<string>();
 
-  /** The plan's own labels win over the list's names. */
-  constructor(written: Field, members: readonly Member[]) {
-    for (const { name, account, validator } of members) {
-      const key = name?.normalize();
-      if (key) this.byName.set(key, this.byName.has(key) ? undefined : { account, validator });
+  /** The nodes that a step has named by their host or organisation. */
+  readonly grouped = new Set<Address>();
+
+  /** The plan's own labels win over the list's names, and those over a network folder's. */
+  constructor(
+    written: Field,
+    members: readonly Member[],
+    private readonly nodeNames: readonly NodeName[],
+  ) {
+    const fromFolder = nodeNames.map(({ name, address, account = address }) => ({
+      name,
+      account,
+      validator: address,
+    }));
+    for (const source of [fromFolder, members]) {
+      const seen = new Set<string>();
+      for (const { name, account, validator } of source) {
+        const key = name?.normalize();
+        if (!key) continue;
+        this.byName.set(key, seen.has(key) ? undefined : { account, validator });
+        seen.add(key);
+      }
     }
     if (!written.isGiven || written.value === null) return;
     for (const [key, field] of written.entries('a name and an address on each line, as in "North: 0x…"')) {
@@ -62,22 +81,43 @@ export class Labels {
   address(field: Field, role: Role | undefined): Address {
     const text = field.text("an address or a label").normalize();
     const suffix = this.has(text) ? undefined : ROLES.find((each) => text.endsWith(`.${each}`));
-    const name = suffix ? text.slice(0, -suffix.length - 1) : text;
+    const name = this.spellingOf(suffix ? text.slice(0, -suffix.length - 1) : text);
     if (this.has(name)) return this.resolve(field, name, suffix ?? role) ?? ZERO_ADDRESS;
     if (/^(0x|enode:)|[0-9a-f]{30}/i.test(text) || spreadsheetDamage(text)) return readAddress(field);
 
-    const meant = closestName(name, this.byName.keys());
-    const wayOut = meant
+    const groups = GROUP_KINDS.flatMap((kind) => groupNames(this.nodeNames, kind));
+    const meant = closestName(name, [...this.byName.keys(), ...groups]);
+    const advice = meant
       ? `Did you mean ${quote(meant)}?`
       : "Add it to labels, or give a list that names it.";
+    const wayOut = groups.includes(name) ? "It stands for several nodes: name one." : advice;
     field.refuse("LABEL_UNKNOWN", `${field.shown} is neither an address nor a label. ${wayOut}`);
     return ZERO_ADDRESS;
   }
 
   /** One validator or several, each once. */
   validators(field: Field): Address[] {
+    return this.eachOnce(field.oneOrMore("at least one validator"));
+  }
+
+  /** Likewise, where a host or an organisation stands for all its nodes. Those may overlap. */
+  nodeList(field: Field): Address[] {
+    const items = field.oneOrMore("at least one validator");
+    const groups = items.map((item) =>
+      this.has(item.scalar ?? "") ? undefined : readNodeGroup(item, this.nodeNames),
+    );
+    const grouped = groups.flatMap((group) => group ?? []);
+    for (const address of grouped) this.grouped.add(address);
+    return [...new Set([...this.eachOnce(items.filter((_, index) => !groups[index])), ...grouped])];
+  }
+
+  nodes(field: Field): Nodes {
+    return field.value === "all" && !this.has("all") ? "all" : this.nodeList(field);
+  }
+
+  private eachOnce(items: readonly Field[]): Address[] {
     const seen = new Set<Address>();
-    for (const item of field.oneOrMore("at least one validator")) {
+    for (const item of items) {
       const address = this.address(item, "validator");
       if (seen.has(address)) item.refuse("PLAN_VALUE_INVALID", `${item.shown} is a repeat. List each once.`);
       if (!item.isRefused) seen.add(address);
@@ -85,8 +125,12 @@ export class Labels {
     return [...seen];
   }
 
-  nodes(field: Field): Nodes {
-    return field.value === "all" && !this.has("all") ? "all" : this.validators(field);
+  /** Letter case and the kind of space do not count, unless they are all that tells two labels apart. */
+  private spellingOf(given: string): string {
+    if (this.has(given)) return given;
+    const plain = (name: string): string => name.normalize("NFKC").toLowerCase();
+    const [match = given, rival] = [...this.byName.keys()].filter((name) => plain(name) === plain(given));
+    return rival === undefined ? match : given;
   }
 
   private define(nameField: Field, target: Field): void {
@@ -112,7 +156,7 @@ export class Labels {
     if (labelled === undefined) {
       field.refuse(
         "LABEL_AMBIGUOUS",
-        `The list has several members named ${quote(name)}. Rename all but one.`,
+        `Several members or nodes are named ${quote(name)}. Rename all but one.`,
       );
       return undefined;
     }

@@ -18,6 +18,8 @@ export interface Plan {
   readonly labels: ReadonlyMap<Address, string>;
   /** By validator. The registry and Validator Config know a member by its account. */
   readonly accounts: ReadonlyMap<Address, Address>;
+  /** The nodes that it names by their host or organisation, whether or not they are validators. */
+  readonly grouped: ReadonlySet<Address>;
   readonly contracts: Contracts;
   /** The validator sets besides QBFT's that the plan sets up, calls or asks about. */
   readonly mentioned: ReadonlySet<"registry" | "validator-config">;

@@ -6,6 +6,7 @@ import { readData } from "../../base/read-data";
 import { parseTime } from "../../base/units";
 import type { BftSchedule } from "../../consensus/settings";
 import type { Member } from "../../genesis/allowlist/members";
+import type { NodeName } from "../../simulator/node-names";
 import type { PlanDocument } from "./document";
 import { describePlace, Field, type PlanFault } from "./field";
 import { Labels } from "./labels";
@@ -29,6 +30,8 @@ export interface PlanContext {
   readonly contracts: Contracts;
   /** Their names serve as labels. */
   readonly members: readonly Member[];
+  /** So do these, with their hosts and organisations. */
+  readonly nodeNames?: readonly NodeName[] | undefined;
 }
 
 /** That of Tempo's public networks. */
@@ -76,7 +79,7 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
   // What else is wrong with a later format or another kind of file would mislead.
   if (root.isRefused) throw new FindingsError(findings());
 
-  const labels = new Labels(top.labels, context.members);
+  const labels = new Labels(top.labels, context.members, context.nodeNames ?? []);
   const registry = settingsOf(top.registry).members(["address"]);
   const config = settingsOf(top.validatorConfig).members(["address", "epochLength"]);
   const addressOf = ({ address }: { address: Field }): Address | undefined =>
@@ -99,6 +102,7 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
     steps: readSteps(stepList, scope),
     labels: scope.names,
     accounts: labels.accounts,
+    grouped: labels.grouped,
     contracts,
     mentioned: scope.mentioned,
     findings: findings(),

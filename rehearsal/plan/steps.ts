@@ -116,14 +116,15 @@ function isBare(value: unknown): boolean {
 }
 
 function readGroups(field: Field, { labels }: Scope): Address[][] {
+  const isGroup = (item: unknown): boolean => Array.isArray(item) || isJsonObject(item);
   const wanted = "groups of validators, as in [[North, East], [South, West]]";
-  if (!Array.isArray(field.value) || !field.value.every(Array.isArray)) {
+  if (!Array.isArray(field.value) || !field.value.every(isGroup)) {
     field.refuse("PLAN_VALUE_INVALID", `This is not a list of lists. Give ${wanted}.`);
     return [];
   }
   const seen = new Set<Address>();
   return field.oneOrMore(wanted).map((item) => {
-    const group = labels.validators(item);
+    const group = labels.nodeList(item);
     const repeated = group.find((validator) => seen.has(validator));
     if (repeated)
       item.refuse("PLAN_VALUE_INVALID", `${repeated} is in an earlier group too. Keep it in one.`);

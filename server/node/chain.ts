@@ -3,10 +3,10 @@ import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { privateKeyToAddress } from "../../base/secp256k1";
+import { readFolderChain } from "../../network/read/chain";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
 import { createParts, readKeys, type SimulatorParts } from "../../simulator/simulator";
-import { locateNetwork } from "./network-folder";
 import type { NodeOptions } from "./options";
 
 export interface NodeAccount {
@@ -22,22 +22,23 @@ const MAX_OTHER_ACCOUNTS = 20;
 
 /** The simulator that `options` ask for, at block 0. */
 export async function bootChain(options: NodeOptions): Promise<SimulatorParts> {
-  const { genesis, besu, minGasPriceWei = besu ? BESU_MIN_GAS_PRICE_WEI : undefined } = options;
+  const { genesis, besu } = options;
   if (genesis !== undefined && options.chain !== undefined)
     throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
-  const found = typeof genesis === "string" ? await locateNetwork(genesis) : undefined;
+  const found = await readFolderChain(genesis);
   const parts = await createParts({
     ...options,
-    minGasPriceWei,
+    minGasPriceWei:
+      options.minGasPriceWei ?? found?.minGasPriceWei ?? (besu ? BESU_MIN_GAS_PRICE_WEI : undefined),
     genesis: found?.genesis ?? genesis ?? defaultChain(options),
-    validatorKeys: [...(options.validatorKeys ?? []), ...(found?.validatorKeys ?? [])],
+    validatorKeys: [...(options.validatorKeys ?? []), ...(found?.validatorKeys() ?? [])],
     validatorConfig: options.validatorConfig ?? (genesis === undefined ? {} : undefined),
   });
   if (besu && parts.node.chain.goQuorum) {
     const message = "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu.";
     throw new InputError("CONFLICTING_OPTIONS", message);
   }
-  return parts;
+  return { ...parts, nodeNames: found?.nodes };
 }
 
 function defaultChain({ accounts = DEV_PRIVATE_KEYS, chain = {}, stateFolder }: NodeOptions): object {

@@ -2,6 +2,7 @@ import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import { type Logger, Logging } from "../../base/logging/logging";
 import type { SimulatorNode } from "../../simulator/node";
+import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
 import type { SimulatorParts } from "../../simulator/simulator";
 import { validatorControls } from "../../simulator/validator-controls";
@@ -29,6 +30,8 @@ export interface RunningNode {
   readonly blockNumber: number;
   readonly mining: Mining;
   readonly accounts: readonly NodeAccount[];
+  /** Those of its network folder, if it has one. */
+  readonly nodes: readonly NodeName[];
   /** The same chain in this process, with every method and no authentication. */
   readonly simulator: Simulator;
   /** Settles once the node has stopped. It rejects if the node stopped itself, because it could not save. */
@@ -126,6 +129,7 @@ async function serve(
     blockNumber: chain.head.number,
     mining,
     accounts: listAccounts(parts, isBesu),
+    nodes: parts.nodeNames ?? [],
     simulator: provider,
     closed,
     close() {

@@ -7,7 +7,7 @@ import type { AuthenticationOptions } from "../rpc/authentication";
 import type { NodeLimits } from "./limits";
 
 export interface NodeOptions extends Omit<SimulatorOptions, "clock" | "genesis"> {
-  /** A genesis, the path of its file, or a network folder: one with a genesis.json and the validators' keys. */
+  /** A genesis, the path of its file, or a network's folder or Compose file, whose keys and names are used too. */
   readonly genesis?: string | object;
   /** Changes to the default chain. Not with `genesis`. */
   readonly chain?: Pick<

@@ -7,6 +7,7 @@ import type { Machine } from "../../evm/machine";
 import type { CustomErrors } from "../custom-errors";
 import type { MethodLimits } from "../hosting";
 import type { SimulatorNode } from "../node";
+import type { NodeName } from "../node-names";
 import { RPC_CODES, RpcError } from "./errors";
 
 /** JSON-RPC methods by name. Each takes the request's positional parameters, unchecked. */
@@ -18,6 +19,8 @@ export interface RpcContext {
   /** The accounts that the simulator signs for, with their keys. */
   readonly accounts: ReadonlyMap<Address, Uint8Array>;
   readonly customErrors: CustomErrors;
+  /** What the `quorate_` methods take in place of addresses. */
+  readonly nodeNames?: readonly NodeName[] | undefined;
   readonly limits: MethodLimits;
   /** On a server, long work calls this between its steps, to let other requests go first now and then. */
   readonly share: (() => Promise<void> | undefined) | undefined;

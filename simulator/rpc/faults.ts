@@ -1,7 +1,9 @@
 /** The `quorate_` methods, which put validators through outages. */
 import type { Address } from "../../base/address";
+import { quote } from "../../base/errors";
 import type { Incident } from "../consensus/conditions";
 import { healthOf, passTime, suffer } from "../faults";
+import { groupsCalled, type NodeName } from "../node-names";
 import type { Plugin, PluginHandler } from "../plugins";
 import type { Methods, RpcContext } from "./context";
 import { invalidParams } from "./errors";
@@ -23,7 +25,12 @@ export function faultPlugin(
   return { namespace: "quorate", methods: Object.fromEntries(handlers), timeoutSeconds: Infinity };
 }
 
-function faultMethods({ node, share }: RpcContext): Methods {
+function faultMethods({ node, share, nodeNames = [] }: RpcContext): Methods {
+  const readGroup = (value: unknown, parameter: string): Address[] =>
+    listOf((item, name) => readNodes(nodeNames, item, name))(value, parameter).flat();
+  const readValidators = (value: unknown): Address[] =>
+    Array.isArray(value) ? readGroup(value, "validators") : readNodes(nodeNames, value, "validator");
+
   async function apply(incident: Incident): Promise<true> {
     await suffer(node, incident);
     return true;
@@ -44,7 +51,7 @@ function faultMethods({ node, share }: RpcContext): Methods {
     },
 
     partition(value) {
-      const groups = listOf(listOf(readAddress))(value, "groups");
+      const groups = listOf(readGroup)(value, "groups");
       const repeated = groups.flat().find((validator, index, all) => all.indexOf(validator) < index);
       if (repeated)
         throw invalidParams(`${repeated} is named twice. A validator is on one side of a partition.`);
@@ -72,6 +79,13 @@ function faultMethods({ node, share }: RpcContext): Methods {
   };
 }
 
-function readValidators(value: unknown): Address[] {
-  return Array.isArray(value) ? listOf(readAddress)(value, "validators") : [readAddress(value, "validator")];
+/** An address, or from a network folder the name of a node, a host or an organisation. */
+function readNodes(names: readonly NodeName[], value: unknown, parameter: string): Address[] {
+  if (typeof value !== "string" || value.startsWith("0x") || names.length === 0)
+    return [readAddress(value, parameter)];
+  const named = names.filter(({ name }) => name === value).map(({ address }) => address);
+  const [group, other] = named.length > 0 ? [named] : groupsCalled(names, value);
+  if (other) throw invalidParams(`${quote(value)} is both a host and an organisation. Name its nodes.`);
+  if (group) return group;
+  throw expected("an address, or the name of a node, a host or an organisation", value, parameter);
 }
