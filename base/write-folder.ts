@@ -26,11 +26,21 @@ const READY = ".quorate-ready";
 const FILES = "files";
 const FLUSHES_AT_ONCE = 64;
 
-/** @param removals Files to delete afterwards, with any folders that this leaves empty. */
+export function assertFolderName(folder: string): void {
+  if (folder.trim() === "") throw new InputError("BAD_USAGE", "The folder's name is empty. Give one.");
+  if (fs.existsSync(folder) && !fs.statSync(folder).isDirectory())
+    throw new InputError("FILE_UNWRITABLE", `Cannot write ${folder}: it is a file. Name a folder.`);
+}
+
+/**
+ * @param removals Files to delete afterwards, with any folders that this leaves empty.
+ * @param lastCheck Runs just before anything in the folder changes, and may throw.
+ */
 export async function writeFolder(
   folder: string,
   files: readonly FolderFile[],
   removals: readonly string[] = [],
+  lastCheck?: () => void,
 ): Promise<void> {
   if (files.length + removals.length === 0) return;
   await holdingSignals(async (stopIfInterrupted) => {
@@ -41,6 +51,7 @@ export async function writeFolder(
     try {
       await writeDraft(draft, files);
       stopIfInterrupted();
+      lastCheck?.();
       if (isNew) {
         fs.renameSync(path.join(draft, FILES), folder);
       } else {

@@ -3,12 +3,15 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../base/errors";
-import { formatJsonPath, isJsonObject, type JsonPath, parseJson } from "../base/json";
+import { formatJsonPath, isJsonObject, parseJson } from "../base/json";
 import { readText } from "../base/read-text";
 import { FORKS } from "../consensus/forks";
+import { ROLES } from "../consensus/policy/policy";
+import type { OrganisationDescription } from "./description";
 import { LOCK_FILE } from "./layout";
 import type { Network } from "./model";
 import { isHostAddress, isName, isUserName } from "./names";
+import { fields, listOf, matching, oneOf, optional, recordOf, text, whole } from "./shapes";
 import { isSubnet } from "./subnet";
 
 export interface NetworkLock {
@@ -16,7 +19,9 @@ export interface NetworkLock {
   /** Each node's place in its host's band of ports. */
   readonly slots: Readonly<Record<string, number>>;
   /** The organisations that the genesis was made with. */
-  readonly founders: readonly string[];
+  readonly founders: readonly OrganisationDescription[];
+  /** Whether the genesis funds "deployer" for a description that names no accounts. */
+  readonly hasDeployer: boolean;
   /** Each setting that went into the genesis, or its digest. */
   readonly recipe: Readonly<Record<string, string>>;
   /** The digest of each file as it was generated, by which an edit is told. Keys are not among them. */
@@ -41,10 +46,10 @@ export async function readNetworkLock(folder: string): Promise<NetworkLock | und
         cause,
       },
     );
-  const { text } = await readText(file);
+  const saved = await readText(file);
   let json: unknown;
   try {
-    json = parseJson(text, { source: file, lenient: true });
+    json = parseJson(saved.text, { source: file, lenient: true });
   } catch (cause) {
     throw damaged("it is not JSON", cause);
   }
@@ -54,57 +59,18 @@ export async function readNetworkLock(folder: string): Promise<NetworkLock | und
   }
   const misfit = LOCK(json);
   if (misfit) throw damaged(`${formatJsonPath(misfit) || "its content"} is missing or wrong`);
-  const { network, slots, founders, recipe, files } = json as NetworkLock;
-  return { network, slots, founders, recipe, files };
+  const { network, slots, founders, hasDeployer, recipe, files } = json as NetworkLock;
+  return { network, slots, founders, hasDeployer, recipe, files };
 }
-
-/** Gives the path of the first part of a value that does not fit. What passes goes into paths and commands. */
-type Shape = (value: unknown) => JsonPath | undefined;
-
-const where =
-  (fits: (value: unknown) => boolean): Shape =>
-  (value) =>
-    fits(value) ? undefined : [];
-const text = (fits: (text: string) => boolean): Shape =>
-  where((value) => typeof value === "string" && fits(value));
-const matching = (pattern: RegExp): Shape => text((value) => pattern.test(value));
-const oneOf = (...choices: readonly unknown[]): Shape => where((value) => choices.includes(value));
-const optional =
-  (shape: Shape): Shape =>
-  (value) =>
-    value === undefined ? undefined : shape(value);
-const whole = (least: number, most = Number.MAX_SAFE_INTEGER): Shape =>
-  where((value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most);
-
-function firstMisfit(
-  parts: readonly (readonly [string | number, JsonPath | undefined])[],
-): JsonPath | undefined {
-  const [step, inner] = parts.find(([, misfit]) => misfit) ?? [];
-  return step === undefined || inner === undefined ? undefined : [step, ...inner];
-}
-const listOf =
-  (shape: Shape): Shape =>
-  (value) =>
-    Array.isArray(value) ? firstMisfit(value.map((item, index) => [index, shape(item)])) : [];
-const recordOf =
-  (isKey: (key: string) => boolean, shape: Shape): Shape =>
-  (value) =>
-    isJsonObject(value)
-      ? firstMisfit(Object.entries(value).map(([key, item]) => [key, isKey(key) ? shape(item) : []]))
-      : [];
-const fields =
-  (shapes: Readonly<Record<string, Shape>>): Shape =>
-  (value) =>
-    isJsonObject(value)
-      ? firstMisfit(Object.entries(shapes).map(([key, shape]) => [key, shape(value[key])]))
-      : [];
 
 const isInnerPath = (name: string): boolean => name.split("/").every((part) => /^\.?\w[\w.-]*$/.test(part));
 const NAME = text(isName);
 const ADDRESS = matching(/^0x[0-9a-f]{40}$/);
+const ACCOUNT_NAME = matching(/^\w[\w.-]*$/);
 const FLAG = oneOf(true, false);
 const PORT = whole(1, 65_535);
 
+/** What passes goes into paths and commands. */
 const LOCK = fields({
   version: oneOf(VERSION),
   network: fields({
@@ -158,12 +124,19 @@ const LOCK = fields({
       }),
     ),
     accounts: listOf(
-      fields({ name: matching(/^\w[\w.-]*$/), address: ADDRESS, file: text(isInnerPath), isEncrypted: FLAG }),
+      fields({ name: ACCOUNT_NAME, address: ADDRESS, file: text(isInnerPath), isEncrypted: FLAG }),
     ),
     permissions: fields({ nodes: FLAG, accounts: optional(listOf(ADDRESS)) }),
   }),
   slots: recordOf(isName, whole(0)),
-  founders: listOf(NAME),
+  founders: listOf(
+    fields({
+      name: NAME,
+      members: optional(listOf(fields({ account: ACCOUNT_NAME, roles: optional(listOf(oneOf(...ROLES))) }))),
+      policies: optional(recordOf(Boolean, text(Boolean))),
+    }),
+  ),
+  hasDeployer: FLAG,
   recipe: recordOf(isName, matching(/^\w+$/)),
   files: recordOf(isInnerPath, matching(/^[0-9a-f]+$/)),
 });

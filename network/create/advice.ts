@@ -5,11 +5,13 @@ import path from "node:path";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { nodePaths } from "../layout";
-import { readNetworkLock } from "../lock";
+import { type NetworkLock, readNetworkLock } from "../lock";
 import type { Network, NetworkNode } from "../model";
 import { isLoopback } from "../names";
 import { subnetsOverlap } from "../subnet";
+import { founderOf } from "./founding";
 import type { IdentifiedNode } from "./identities";
+import type { Roster } from "./roster";
 
 const note = (code: string, message: string): Finding => ({ severity: "note", code, path: "", message });
 const warning = (code: string, message: string): Finding => ({ ...note(code, message), severity: "warning" });
@@ -79,19 +81,27 @@ function howToAdmit(folder: string, network: Network, { name, address, account }
 }
 
 export function adviceOnOrganisations(
-  network: Network,
-  founders: readonly string[],
-  previous?: Network,
+  { organisations }: Roster,
+  { network, founders }: NetworkLock,
+  previous: Network | undefined,
 ): Finding[] {
-  if (network.chain.policyOwnerAddress === undefined) return [];
-  return network.organisations
-    .filter((name) => !founders.includes(name) && !previous?.organisations.includes(name))
-    .map((name) =>
-      note(
-        "ORGANISATION_NOT_ADMITTED",
-        `${name} is not in the genesis's policy owner, so it has to be admitted. Propose that with "quorate proposal create".`,
-      ),
-    );
+  const hasPolicyOwner = network.chain.policyOwnerAddress !== undefined;
+  const propose = 'Propose that with "quorate proposal create"';
+  const changed = founders.filter((founder) => {
+    const now = organisations.find(({ name }) => name === founder.name);
+    return now ? JSON.stringify(founderOf(now)) !== JSON.stringify(founder) : hasPolicyOwner;
+  });
+  const findings = changed.map(({ name }) => {
+    const wayOut = hasPolicyOwner ? `${propose}, or add` : "It has no policy owner. Add";
+    const message = `${name} has changed its members or policies, or has left, but the genesis keeps it as it was. ${wayOut} --new-genesis to start a new chain.`;
+    return warning("ORGANISATION_CHANGED", message);
+  });
+  for (const { name } of hasPolicyOwner ? organisations : []) {
+    if (founders.some((founder) => founder.name === name) || previous?.organisations.includes(name)) continue;
+    const message = `${name} is not in the genesis's policy owner, so it has to be admitted. ${propose}.`;
+    findings.push(note("ORGANISATION_NOT_ADMITTED", message));
+  }
+  return findings;
 }
 
 const MAX_NEIGHBOURS = 200;

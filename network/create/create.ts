@@ -1,25 +1,21 @@
-import { existsSync, statSync } from "node:fs";
-import path from "node:path";
-
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { parseJson } from "../../base/json";
+import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
-import { readIfPresent, recoverFolder, writeFolder } from "../../base/write-folder";
+import { assertFolderName, recoverFolder } from "../../base/write-folder";
 import { resolveMode } from "../../genesis/build-options";
-import { type DescriptionSource, loadDescription } from "../describe/source";
-import { GENESIS_FILE, LOCK_FILE } from "../layout";
-import { formatNetworkLock, type NetworkLock, readNetworkLock } from "../lock";
-import type { Network } from "../model";
-import { filesOf } from "../writers";
+import { type DescriptionSource, type LoadedDescription, loadDescription } from "../describe/source";
+import { readNetworkLock } from "../lock";
+import type { Network, NetworkFile } from "../model";
 import { adviceOnNodes, adviceOnOrganisations, clashesWithNeighbours } from "./advice";
 import { assembleNetwork } from "./assemble";
-import { buildNetworkGenesis, chainOptionsOf, foundingOf, placed } from "./genesis";
+import { FolderChange } from "./folder-change";
+import { foundingOf } from "./founding";
+import { buildNetworkGenesis, chainOptionsOf, placed } from "./genesis";
 import { identifyNodes } from "./identities";
-import { Keyring } from "./keyring";
+import { type GivenKeys, Keyring } from "./keyring";
 import { placeNodes } from "./ports";
-import { assertSameRecipe, recipeOf } from "./recipe";
-import { reconcile } from "./reconcile";
+import { compareRecipes, recipeOf } from "./recipe";
 import { resolveRoster } from "./roster";
 import { assertNoChainData, settleGenesis } from "./settle-genesis";
 
@@ -48,32 +44,50 @@ export interface CreatedNetwork {
   readonly findings: readonly Finding[];
 }
 
+/** A network that is decided and proven, and not yet on the disk. */
+export interface NetworkPlan {
+  readonly created: CreatedNetwork;
+  /** @param others The caller's own files, to go in with the same change. */
+  write(others?: readonly NetworkFile[]): Promise<void>;
+}
+
 /**
  * Writes a Besu network's folder, or brings one up to date, as one change. A new genesis is run first. An existing
  * one is kept, as are keys and ports: a description that would alter it is refused with `GENESIS_WOULD_CHANGE`.
  * @example await createNetwork({ description: { validators: 7, fees: "market" }, out: "network" })
  */
 export async function createNetwork(options: CreateNetworkOptions): Promise<CreatedNetwork> {
-  const { out, keystorePassword } = options;
   assertUsable(options);
-  recoverFolder(out);
-  const lockBefore = readIfPresent(path.join(out, LOCK_FILE))?.toString();
+  recoverFolder(options.out);
+  const plan = await planNetwork(options, { checked: await loadDescription(options, options.out) });
+  await plan.write();
+  return plan.created;
+}
+
+/** Everything but the writing. */
+export async function planNetwork(
+  options: CreateNetworkOptions,
+  { checked, keys }: { readonly checked: LoadedDescription; readonly keys?: GivenKeys },
+): Promise<NetworkPlan> {
+  const { out } = options;
+  const { description } = checked;
+  await accelerateKeccak();
+  const change = new FolderChange(out);
   const previous = await readNetworkLock(out);
   if (previous && options.newGenesis) assertNoChainData(out, previous);
   const kept = options.newGenesis ? undefined : previous;
 
-  const checked = await loadDescription(options, out);
-  const { description } = checked;
   const roster = resolveRoster(checked, previous?.network);
   const placements = placeNodes(checked, roster, previous);
-  const keyring = new Keyring(out, previous?.network, keystorePassword);
+  const keyring = new Keyring(out, previous?.network, options.keystorePassword);
+  await keyring.adopt(keys);
   const mode = await placed(checked.placeOf, [], () => resolveMode(chainOptionsOf(description)));
   const nodes = await identifyNodes(roster.nodes, keyring, mode === "contract");
 
   const founding = foundingOf(roster, nodes, kept);
   const built = await buildNetworkGenesis(checked, founding, keyring);
-  const recipe = recipeOf(built, (description.predeploys ?? []).length > 0);
-  if (kept) assertSameRecipe(out, kept.recipe, recipe);
+  const recipe = recipeOf(built, description.predeploys);
+  const drift = kept ? compareRecipes(out, kept.recipe, recipe) : [];
   const genesis = await settleGenesis(out, built, kept, options.onProgress);
 
   const network = assembleNetwork({
@@ -83,65 +97,37 @@ export async function createNetwork(options: CreateNetworkOptions): Promise<Crea
     settings: built.settings,
     genesisHash: genesis.hash,
   });
-  const secrets = await keyring.newFiles(options.onKeystoreProgress);
-  const founders = founding.organisations.map(({ name }) => name);
-  const advice = [
-    ...adviceOnNodes(out, network, nodes, kept?.network),
-    ...adviceOnOrganisations(network, founders, kept?.network),
-    ...(await clashesWithNeighbours(out, network)),
-  ];
-
-  const { [GENESIS_FILE]: genesisDigest, ...otherDigests } = previous?.files ?? {};
-  const plan =
-    genesis.text === undefined
-      ? reconcile(out, filesOf(network), otherDigests, options.force ?? false)
-      : reconcile(
-          out,
-          [{ path: GENESIS_FILE, content: genesis.text }, ...filesOf(network)],
-          previous?.files ?? {},
-          options.force ?? false,
-        );
-  const lock: NetworkLock = {
+  const { files, findings } = change.generate(network, genesis.text, previous, options.force);
+  change.add([...(await keyring.newFiles(options.onKeystoreProgress)), ...[checked.ownFile ?? []].flat()]);
+  const lock = change.lock({
     network,
     slots: Object.fromEntries([...placements.nodes].map(([name, { slot }]) => [name, slot])),
-    founders,
-    recipe,
-    files: { ...(genesisDigest !== undefined && { [GENESIS_FILE]: genesisDigest }), ...plan.digests },
-  };
-  const lockText = formatNetworkLock(lock);
-  const writes = [
-    ...plan.writes,
-    ...secrets,
-    ...(checked.ownFile ? [checked.ownFile] : []),
-    ...(lockText === lockBefore?.replaceAll("\r\n", "\n") ? [] : [{ path: LOCK_FILE, content: lockText }]),
-  ];
-  if (readIfPresent(path.join(out, LOCK_FILE))?.toString() !== lockBefore)
-    throw new InputError(
-      "FOLDER_CHANGED",
-      `Another run has just written ${out}, so this one wrote nothing. Run it again.`,
-    );
-  await writeFolder(out, writes, plan.removals);
+    founders: founding.organisations,
+    hasDeployer: founding.hasDeployer,
+    recipe: kept?.recipe ?? recipe,
+    files,
+  });
 
-  return {
-    // As the lock has it, with no keys whose value is undefined.
-    network: (parseJson(lockText) as unknown as NetworkLock).network,
-    written: writes.map((file) => file.path).sort(),
-    removed: plan.removals,
+  const created: CreatedNetwork = {
+    network: lock.network,
+    written: change.written,
+    removed: change.removed,
     provenBlocks: genesis.provenBlocks,
-    findings: [checked, built, genesis, plan]
-      .flatMap(({ findings }) => findings)
-      .concat(keyring.findings(), advice),
+    findings: [
+      ...[checked, built, genesis].flatMap((step) => step.findings),
+      ...[drift, findings, keyring.findings()].flat(),
+      ...adviceOnNodes(out, network, nodes, kept?.network),
+      ...adviceOnOrganisations(roster, lock, kept?.network),
+      ...(await clashesWithNeighbours(out, network)),
+    ],
   };
+  return { created, write: (others) => change.write(others) };
 }
 
 function assertUsable({ out, keystorePassword }: CreateNetworkOptions): void {
-  if (out.trim() === "")
-    throw new InputError("BAD_USAGE", "The folder's name is empty. Give one with --out.");
-  if (existsSync(out) && !statSync(out).isDirectory())
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${out}: it is a file. Name a folder.`);
-  if (keystorePassword === "")
-    throw new InputError(
-      "PASSWORD_MISSING",
-      "The keystores' password is empty, which would protect nothing. Give one.",
-    );
+  assertFolderName(out);
+  if (keystorePassword === "") {
+    const message = "The keystores' password is empty, which would protect nothing. Give one.";
+    throw new InputError("PASSWORD_MISSING", message);
+  }
 }

@@ -13,24 +13,13 @@ import {
 } from "../../genesis/build-options";
 import { doubtsAboutPredeploys, type PredeployedSets } from "../../genesis/build-predeploys";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
-import { assertNoErrors } from "../../genesis/records/entry-checker";
 import { doubtsAbout } from "../../genesis/requirements";
-import type { Amount, NetworkDescription, OrganisationDescription } from "../description";
+import type { Amount, NetworkDescription } from "../description";
 import { GENESIS_FILE } from "../layout";
-import type { NetworkLock } from "../lock";
-import type { GenesisValidator } from "../model";
 import type { CheckedDescription } from "../describe/read";
 import { POLICY_OWNER } from "../describe/values";
-import type { IdentifiedNode } from "./identities";
+import type { Founding } from "./founding";
 import type { Keyring } from "./keyring";
-import type { Roster } from "./roster";
-
-export interface Founding {
-  readonly validators: readonly GenesisValidator[];
-  readonly organisations: readonly OrganisationDescription[];
-  /** Whether to make an account to deploy with, if the description names no accounts. */
-  readonly wantsDeployer: boolean;
-}
 
 export interface BuiltGenesis {
   readonly text: string;
@@ -44,38 +33,6 @@ const DEPLOYER_WEI = 1_000_000n * ETHER;
 /** Where gas has a price, so that those who govern the chain can. */
 const MEMBER_WEI = 1000n * ETHER;
 
-/** Who the chain starts with. Once there is a genesis they are its own, whoever has come or gone since. */
-export function foundingOf(roster: Roster, nodes: readonly IdentifiedNode[], kept?: NetworkLock): Founding {
-  const validators = nodes.filter(({ role }) => role === "validator");
-  const entryOf = ({ name, address, organisation, account }: IdentifiedNode): GenesisValidator => ({
-    name,
-    address,
-    organisation,
-    account,
-  });
-  if (kept) {
-    return {
-      validators: kept.network.genesisValidators.map((first) => {
-        const node = validators.find(({ address }) => address === first.address);
-        return node ? entryOf(node) : first;
-      }),
-      organisations: kept.founders.flatMap(
-        (name) => roster.organisations.find((each) => each.name === name) ?? [],
-      ),
-      wantsDeployer: kept.network.accounts.some(({ name }) => name === DEPLOYER),
-    };
-  }
-  const first = validators.filter(({ joinsLater }) => joinsLater !== true);
-  return {
-    validators: first.map(entryOf),
-    organisations: roster.organisations.filter(({ joinsLater }) => joinsLater !== true),
-    // A new key would make the genesis one that nobody else could build again.
-    wantsDeployer: first.every(
-      ({ identity, keyFile, publicKey }) => identity && (keyFile ?? publicKey) === undefined,
-    ),
-  };
-}
-
 export async function buildNetworkGenesis(
   checked: CheckedDescription,
   founding: Founding,
@@ -87,8 +44,12 @@ export async function buildNetworkGenesis(
     validator: address,
     account: account ?? address,
   }));
+  if (members.length === 0) {
+    const message =
+      "No validator would be in the genesis, so no block could be made. Give one that does not join later.";
+    throw new InputError("NO_VALIDATORS", [placeOf(["validators"]), message].filter(Boolean).join(": "));
+  }
   const findings = checkValidatorCount(members, placeOf(["validators"]));
-  assertNoErrors(findings);
   const sets = await readSets(checked, founding, keyring, findings);
 
   const fundedAccounts: Record<string, bigint> = {};
@@ -99,7 +60,7 @@ export async function buildNetworkGenesis(
         fundedAccounts[account] = MEMBER_WEI;
     }
   }
-  const accounts = description.accounts ?? (founding.wantsDeployer ? { [DEPLOYER]: DEPLOYER_WEI } : {});
+  const accounts = description.accounts ?? (founding.hasDeployer ? { [DEPLOYER]: DEPLOYER_WEI } : {});
   for (const [key, amount] of Object.entries(accounts))
     fundedAccounts[parseAddress(key) ?? (await keyring.account(key))] = weiOf(amount) ?? 0n;
 
@@ -158,7 +119,9 @@ async function readSets(
     throw new InputError("CONFLICTING_OPTIONS", `${placeOf(["organisations"])}: ${message}`);
   }
   const ownerOf = (given: string | undefined, listed?: Address): string | undefined =>
-    given === POLICY_OWNER ? DEFAULT_POLICY_OWNER_ADDRESS : (given ?? listed);
+    given === POLICY_OWNER || ((given ?? listed) === undefined && hasPolicyOwner)
+      ? DEFAULT_POLICY_OWNER_ADDRESS
+      : (given ?? listed);
   const noted = <Read extends { findings: readonly Finding[] }>(read: Read): Read => {
     findings.push(...read.findings);
     return read;

@@ -20,6 +20,14 @@ export interface NodeIdentity extends PublicIdentity {
   readonly hasKey: boolean;
 }
 
+/** Private keys that the caller holds. */
+export interface GivenKeys {
+  /** Each goes to the node that has its public key. */
+  readonly nodes: readonly KeyPair[];
+  /** By name. */
+  readonly accounts: ReadonlyMap<string, KeyPair>;
+}
+
 export class Keyring {
   readonly #folder: string;
   readonly #previous: Network | undefined;
@@ -31,6 +39,7 @@ export class Keyring {
   readonly #missing: string[] = [];
   readonly #readable: string[] = [];
   readonly #wellKnown: Finding[] = [];
+  #givenNodeKeys: readonly KeyPair[] = [];
 
   /** @param password Encrypts the accounts that are made. Besu cannot read an encrypted node key. */
   constructor(folder: string, previous: Network | undefined, password: string | undefined) {
@@ -42,6 +51,16 @@ export class Keyring {
 
   get accounts(): NetworkAccount[] {
     return [...this.#accounts.values()];
+  }
+
+  async adopt(given: GivenKeys | undefined): Promise<void> {
+    this.#givenNodeKeys = given?.nodes ?? [];
+    for (const [name, key] of given?.accounts ?? []) {
+      const address = await this.account(name, key);
+      if (address === key.address) continue;
+      const message = `The account ${name} in ${this.#folder} is ${address}, and a key is never replaced. Choose another folder.`;
+      throw new InputError("KEY_CHANGED", message);
+    }
   }
 
   async node(node: RosterNode): Promise<NodeIdentity> {
@@ -61,7 +80,8 @@ export class Keyring {
       const message = `${path.join(this.#folder, file)} is the key of ${held.address}, but ${node.name} is ${address}. Put the right key there, or move this one away.`;
       throw new InputError("KEY_MISMATCH", message);
     }
-    const secret = imported ?? ("privateKey" in identity ? (identity as KeyPair) : undefined);
+    const made = "privateKey" in identity ? (identity as KeyPair) : undefined;
+    const secret = imported ?? made ?? this.#givenNodeKeys.find((key) => key.address === address);
     if (!held && secret) this.#newKeys.set(file, secret);
     if (!held && !secret && node.publicKey === undefined) this.#missing.push(node.name);
     const origin = given && publicKeyOrigin(address);
@@ -72,8 +92,10 @@ export class Keyring {
     return { publicKey, address, hasKey: (held ?? secret) !== undefined };
   }
 
-  async account(name: string): Promise<Address> {
-    const account = this.#accounts.get(name.toLowerCase()) ?? (await this.#found(name)) ?? this.#make(name);
+  /** @param key Is used if the account has to be made. */
+  async account(name: string, key?: KeyPair): Promise<Address> {
+    const account =
+      this.#accounts.get(name.toLowerCase()) ?? (await this.#found(name)) ?? this.#make(name, key);
     this.#accounts.set(name.toLowerCase(), account);
     return account.address;
   }
@@ -131,13 +153,12 @@ export class Keyring {
     throw new InputError("KEYSTORE_INVALID", `${file} is not a keystore with an address. Move it away.`);
   }
 
-  #make(name: string): NetworkAccount {
+  #make(name: string, key = generateKeyPair()): NetworkAccount {
     const isEncrypted = this.#password !== undefined;
     if (!isEncrypted && this.#previous?.accounts.some((account) => account.isEncrypted)) {
       const message = `The accounts in ${this.#folder} are encrypted, and ${name} needs a new one. Add --keystores.`;
       throw new InputError("PASSWORD_MISSING", message);
     }
-    const key = generateKeyPair();
     const account = accountOf(name, key.address, isEncrypted);
     (isEncrypted ? this.#newKeystores : this.#newKeys).set(account.file, key);
     return account;

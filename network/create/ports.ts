@@ -18,7 +18,7 @@ export interface Placements extends Pick<Network, "subnet" | "servicePorts"> {
   readonly nodes: ReadonlyMap<string, Placement>;
 }
 
-const DEFAULT_BANDS: PortBands = { base: 17_000, band: 0, bandSize: 1000, slotSize: 5 };
+export const DEFAULT_BANDS: PortBands = { base: 17_000, band: 0, bandSize: 1000, slotSize: 5 };
 const LAST_PORT = 65_535;
 const FIRST_NODE_IN_SUBNET = 11;
 

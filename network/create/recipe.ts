@@ -5,21 +5,28 @@
 import { createHash } from "node:crypto";
 
 import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { parseJson } from "../../base/json";
 import { genesisFor, type GenesisJson } from "../../genesis/build";
+import type { PredeployDescription } from "../description";
 import type { NetworkLock } from "../lock";
 import type { BuiltGenesis } from "./genesis";
 
 type Recipe = NetworkLock["recipe"];
 
 const DIGESTED = "sha256_";
+/** What the predeploys' constructors left. Their sources and compiler move on after the chain has started. */
+const OUTCOME = "predeployedState";
 
 export function digestOf(text: string): string {
   return createHash("sha256").update(text).digest("hex").slice(0, 32);
 }
 
-export function recipeOf({ settings, text }: BuiltGenesis, hasPredeploys: boolean): Recipe {
+export function recipeOf(
+  { settings, text }: BuiltGenesis,
+  predeploys: readonly PredeployDescription[] = [],
+): Recipe {
   const sorted = <Value>(map: ReadonlyMap<string, Value>): [string, Value][] =>
     [...map].sort(([one], [other]) => (one < other ? -1 : 1));
   const values = {
@@ -48,9 +55,18 @@ export function recipeOf({ settings, text }: BuiltGenesis, hasPredeploys: boolea
     rules: settings.policyOwner?.consortium.rules,
     registry: settings.registry,
     validatorConfig: settings.validatorConfig,
-    predeploys: hasPredeploys
-      ? accountsChanged(genesisFor(settings), parseJson(text) as unknown as GenesisJson)
-      : undefined,
+    ...(predeploys.length > 0 && {
+      predeploys: predeploys.map(({ address, contract, args, calls, from, value, links }) => [
+        address,
+        contract,
+        args,
+        calls,
+        from,
+        value,
+        links,
+      ]),
+      [OUTCOME]: accountsChanged(genesisFor(settings), parseJson(text) as unknown as GenesisJson),
+    }),
   };
   const spell = (_key: string, value: unknown): unknown =>
     typeof value === "bigint" ? value.toString() : value;
@@ -79,14 +95,22 @@ const FOLLOWS: Readonly<Record<string, readonly string[]>> = {
   baseFee: ["fees", "fork"],
   validators: ["mode"],
   accounts: ["fees", "mode", "validators", "organisations"],
-  predeploys: ["chainId", "fork", "timestamp"],
 };
 const BY_TRANSITION = ["mode", "blockPeriod", "blockReward"];
 
-export function assertSameRecipe(folder: string, before: Recipe, after: Recipe): void {
-  const changed = Object.keys({ ...before, ...after }).filter((key) => before[key] !== after[key]);
+/** Throws if a setting differs. */
+export function compareRecipes(folder: string, before: Recipe, after: Recipe): Finding[] {
+  const changed = Object.keys({ ...before, ...after }).filter(
+    (key) => before[key] !== after[key] && key !== OUTCOME,
+  );
   const causes = changed.filter((key) => !FOLLOWS[key]?.some((other) => changed.includes(other)));
-  if (causes.length === 0) return;
+  if (causes.length === 0) {
+    const message =
+      "A predeployed contract no longer builds as it did, and the genesis keeps the old one. To start a new chain with the new one, add --new-genesis.";
+    return before[OUTCOME] === after[OUTCOME]
+      ? []
+      : [{ severity: "warning", code: "PREDEPLOY_CHANGED", path: folder, message }];
+  }
   const changes = causes.map((key) => {
     const [was = "none", now = "none"] = [before[key], after[key]];
     if (![was, now].some((value) => value.startsWith(DIGESTED))) return `${key} from ${was} to ${now}`;

@@ -1,0 +1,73 @@
+/** What one run does to a network's folder, gathered and then written at once. */
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { parseJson } from "../../base/json";
+import { type FolderFile, readIfPresent, writeFolder } from "../../base/write-folder";
+import { GENESIS_FILE, LOCK_FILE } from "../layout";
+import { formatNetworkLock, type NetworkLock } from "../lock";
+import type { Network } from "../model";
+import { filesOf } from "../writers";
+import { reconcile } from "./reconcile";
+
+export class FolderChange {
+  readonly #folder: string;
+  readonly #lockBefore: string | undefined;
+  readonly #writes: FolderFile[] = [];
+  removed: readonly string[] = [];
+
+  /** Make it before reading the folder, so that another run's change is noticed. */
+  constructor(folder: string) {
+    this.#folder = folder;
+    this.#lockBefore = this.#lockText();
+  }
+
+  get written(): string[] {
+    return this.#writes.map((file) => file.path).sort();
+  }
+
+  /** @param genesis Absent if the folder keeps the file that it has. */
+  generate(
+    network: Network,
+    genesis: string | undefined,
+    previous: NetworkLock | undefined,
+    force = false,
+  ): { files: NetworkLock["files"]; findings: readonly Finding[] } {
+    const recorded = Object.entries(previous?.files ?? {});
+    const isKept = ([name]: readonly [string, string]): boolean =>
+      genesis === undefined && name === GENESIS_FILE;
+    const wanted = [
+      ...(genesis === undefined ? [] : [{ path: GENESIS_FILE, content: genesis }]),
+      ...filesOf(network),
+    ];
+    const before = Object.fromEntries(recorded.filter((file) => !isKept(file)));
+    const { writes, removals, digests, findings } = reconcile(this.#folder, wanted, before, force);
+    this.add(writes);
+    this.removed = removals;
+    return { files: { ...Object.fromEntries(recorded.filter(isKept)), ...digests }, findings };
+  }
+
+  add(files: readonly FolderFile[]): void {
+    this.#writes.push(...files);
+  }
+
+  /** Gives the lock as the file has it, with no keys whose value is undefined. */
+  lock(lock: NetworkLock): NetworkLock {
+    const content = formatNetworkLock(lock);
+    if (content !== this.#lockBefore) this.add([{ path: LOCK_FILE, content }]);
+    return parseJson(content) as unknown as NetworkLock;
+  }
+
+  async write(others: readonly FolderFile[] = []): Promise<void> {
+    await writeFolder(this.#folder, [...this.#writes, ...others], this.removed, () => {
+      if (this.#lockText() === this.#lockBefore) return;
+      const message = `Another run has just written ${this.#folder}, so this one wrote nothing. Run it again.`;
+      throw new InputError("FOLDER_CHANGED", message);
+    });
+  }
+
+  #lockText(): string | undefined {
+    return readIfPresent(path.join(this.#folder, LOCK_FILE))?.toString().replaceAll("\r\n", "\n");
+  }
+}
