@@ -53,13 +53,13 @@ export interface NetworkDescription {
   readonly subnet?: string;
   /** Without any, the nodes are containers on one machine. Nodes that name no host are spread over them. */
   readonly hosts?: readonly HostDescription[];
-  /** Text is a name, or the path of a public file if it ends in .json, .yaml or .yml. */
+  /** Text is a name or, if it ends in .json, .yaml or .yml, the path of a public file or of a cryptogen list. */
   readonly organisations?: readonly (string | OrganisationDescription)[];
   /** As in a consortium file. With these, or with any organisation's members or policies, a PolicyOwner is predeployed. */
   readonly rules?: Readonly<Partial<Record<ActionKind, string>>>;
-  /** Default 4. */
+  /** Default 4, or none if the organisations' files bring their own. */
   readonly validators?: NodeList;
-  /** Default 1. */
+  /** Default 1, or none beside organisations' files. */
   readonly rpcNodes?: NodeList;
   /** Default 0: every node has the others as static nodes. */
   readonly bootnodes?: NodeList;

@@ -5,6 +5,7 @@ import { publicKeyCreate } from "secp256k1";
 import { type Address, publicKeyToAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
+import { INPUT_LIMITS } from "../base/limits";
 import { readText } from "../base/read-text";
 import { isPrivateKey, isPublicKey } from "../base/secp256k1";
 
@@ -18,8 +19,6 @@ export interface KeyPair extends PublicIdentity {
   readonly privateKey: Hex;
 }
 
-const MAX_KEY_FILE_BYTES = 2 ** 20;
-
 export function generateKeyPair(): KeyPair {
   while (true) {
     const key = randomBytes(32);
@@ -29,7 +28,7 @@ export function generateKeyPair(): KeyPair {
 
 /** Reads a key file as Besu writes them. No message has any of its text. */
 export async function readKeyPair(file: string): Promise<KeyPair> {
-  const { text } = await readText(file, MAX_KEY_FILE_BYTES);
+  const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   const key = hexToBytes(`0x${/^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1] ?? ""}`);
   if (isPrivateKey(key)) return keyPairOf(key);
   throw new InputError(
@@ -61,6 +60,6 @@ function keyPairOf(key: Uint8Array): KeyPair {
   return { privateKey: bytesToHex(key), ...identityOf(publicKeyCreate(key, false).subarray(1)) };
 }
 
-function identityOf(publicKey: Uint8Array): PublicIdentity {
+export function identityOf(publicKey: Uint8Array): PublicIdentity {
   return { publicKey: bytesToHex(publicKey), address: publicKeyToAddress(publicKey) };
 }

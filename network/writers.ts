@@ -1,4 +1,6 @@
+import { shippedFile } from "./hosting/text-files";
 import { HOSTING_WRITERS } from "./hosting/writers";
+import { SCHEMA_FILE } from "./layout";
 import type { Network, NetworkFile, NetworkWriter } from "./model";
 import { nodeFiles } from "./node-files";
 
@@ -11,6 +13,7 @@ const GITIGNORE = `# Private keys, and the chain data that Besu keeps beside the
 `;
 
 const WRITERS: readonly NetworkWriter[] = [
+  () => [shippedFile(SCHEMA_FILE, ".")],
   () => [{ path: ".gitignore", content: GITIGNORE }],
   nodeFiles,
   ...HOSTING_WRITERS,

@@ -5,6 +5,7 @@ import { formatList } from "../../base/format-list";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import { offlineTolerance, quorumSize } from "../../consensus/quorum";
+import type { GeneratedBlockchainConfig } from "../../network/blockchain-config/generate";
 import type { CreatedNetwork } from "../../network/create/create";
 import type { Network } from "../../network/model";
 import { formatFields, type Output } from "../output";
@@ -47,6 +48,24 @@ export function formatCreatedNetwork(
     ]),
     "",
     describeFiles(created, out),
+  ];
+}
+
+export function formatBlockchainConfig(
+  { hash, validators, isSound, written }: GeneratedBlockchainConfig,
+  to: string,
+  colours: Output["colours"],
+): string[] {
+  return [
+    isSound
+      ? `${colours.green("The genesis boots,")} and its check found no error.`
+      : `${colours.yellow("The genesis has errors.")} It is written as Besu would write it; "quorate genesis check" says more.`,
+    "",
+    "Keys, in the order of extraData:",
+    ...formatSome(validators, (address) => address),
+    "",
+    ...(hash === undefined ? [] : [`Genesis hash  ${hash}`, ""]),
+    written.length === 0 ? `${to} is up to date.` : `Wrote ${countOf(written.length, "file")} in ${to}.`,
   ];
 }
 

@@ -1,17 +1,14 @@
 /** What the person who ran `network create` has to know or do next. */
-import { readdir } from "node:fs/promises";
 import path from "node:path";
 
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { nodePaths } from "../layout";
-import { type NetworkLock, readNetworkLock } from "../lock";
+import type { NetworkLock } from "../lock";
 import type { Network, NetworkNode } from "../model";
-import { isLoopback } from "../names";
-import { subnetsOverlap } from "../subnet";
 import { founderOf } from "./founding";
 import type { IdentifiedNode } from "./identities";
-import type { Roster } from "./roster";
+import type { Roster } from "./listing";
 
 const note = (code: string, message: string): Finding => ({ severity: "note", code, path: "", message });
 const warning = (code: string, message: string): Finding => ({ ...note(code, message), severity: "warning" });
@@ -33,6 +30,14 @@ export function adviceOnNodes(
     )
     .map((node) => note("VALIDATOR_NOT_ADMITTED", howToAdmit(folder, network, node)));
 
+  const unmarked = nodes.filter(
+    (node) => node.role === "validator" && node.publicKey && !node.joinsLater && !isFirst(node.address),
+  );
+  if (unmarked.length > 0) {
+    const message = `Whoever builds this network afresh would get another genesis, with ${formatList(unmarked.map(({ name }) => name))} in it. Mark each with joinsLater.`;
+    findings.push(warning("REBUILD_DIFFERS", message));
+  }
+
   const wasValidator = (node: NetworkNode): boolean => node.role === "validator";
   for (const node of before.values()) {
     const now = nodes.find(({ name }) => name === node.name);
@@ -52,15 +57,12 @@ export function adviceOnNodes(
     }
   }
 
-  const enodes = (each: Network): string =>
-    each.nodes
-      .map(({ enode }) => enode)
-      .sort()
-      .join();
-  if (previous && enodes(previous) !== enodes(network))
-    findings.push(
-      note("RESTART_NEEDED", "Running nodes read their lists of peers at start. Restart them one at a time."),
-    );
+  const listsOf = (each: Network): string =>
+    JSON.stringify([each.nodes.map(({ enode }) => enode).sort(), each.permissions]);
+  if (previous && listsOf(previous) !== listsOf(network)) {
+    const message = "Running nodes read their peers and permissions at start. Restart them one at a time.";
+    findings.push(note("RESTART_NEEDED", message));
+  }
   if (network.permissions.accounts?.length === 0)
     findings.push(
       warning(
@@ -104,32 +106,21 @@ export function adviceOnOrganisations(
   return findings;
 }
 
-const MAX_NEIGHBOURS = 200;
-
-/** Looks for other networks beside this one's folder that could not run at the same time. */
-export async function clashesWithNeighbours(folder: string, network: Network): Promise<Finding[]> {
-  const own = path.resolve(folder);
-  const entries = await readdir(path.dirname(own), { withFileTypes: true }).catch(() => []);
-  const neighbours = entries.filter((entry) => entry.isDirectory() && entry.name !== path.basename(own));
-  const taken = new Set(socketsOf(network));
-  const clashes: string[] = [];
-  for (const { name } of neighbours.slice(0, MAX_NEIGHBOURS)) {
-    const lock = await readNetworkLock(path.join(path.dirname(own), name)).catch(() => undefined);
-    if (lock === undefined) continue;
-    const { subnet } = lock.network;
-    const sharesSubnet = subnet && network.subnet && subnetsOverlap(subnet, network.subnet);
-    const sharesName = subnet && network.subnet && lock.network.name === network.name;
-    if (sharesSubnet || sharesName || socketsOf(lock.network).some((socket) => taken.has(socket)))
-      clashes.push(name);
+/** @param previous The folder before this run, whatever its genesis. */
+export function adviceOnHosting({ nodes }: Network, previous: Network | undefined): Finding[] {
+  const before = new Map(previous?.nodes.map((node) => [node.name, node]));
+  const whereIs = ({ p2pHost, ports }: NetworkNode): string => JSON.stringify([p2pHost, ports]);
+  const moved = nodes.filter((node) => whereIs(before.get(node.name) ?? node) !== whereIs(node));
+  const keyless = nodes.filter(({ name, hasKey }) => !hasKey && !before.has(name));
+  const namesOf = (some: readonly NetworkNode[]): string => formatList(some.map(({ name }) => name));
+  const findings: Finding[] = [];
+  if (moved.length > 0) {
+    const message = `The address or ports of ${namesOf(moved)} have changed. Update firewalls and clients to match.`;
+    findings.push(warning("NODE_MOVED", message));
   }
-  if (clashes.length === 0) return [];
-  const message = `This network shares ports, a subnet or its name with ${formatList(clashes)} beside it. To run them together, give each its own name and ports.band.`;
-  return [warning("NETWORKS_CLASH", message)];
-}
-
-function socketsOf({ nodes }: Network): string[] {
-  return nodes.flatMap(({ host, p2pHost, ports: { p2p, rpc, ws, metrics } }) => {
-    const machine = host === undefined || isLoopback(p2pHost) ? "here" : p2pHost.toLowerCase();
-    return [p2p, rpc, ws, metrics].map((port) => `${machine} ${port}`);
-  });
+  if (keyless.length > 0) {
+    const message = `The keys of ${namesOf(keyless)} are with their owners. Each puts them in its own copy of the folder, as nodes/NAME/data/key or with "quorate org install".`;
+    findings.push(note("KEYS_WITH_OWNERS", message));
+  }
+  return findings;
 }

@@ -1,5 +1,5 @@
 /** Puts what has been decided together as a `Network`. */
-import type { Address } from "../../base/address";
+import { type Address, parseAddress } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { GenesisSettings } from "../../genesis/build-options";
 import { type Requirements, requirementsOf } from "../../genesis/requirements";
@@ -8,7 +8,7 @@ import { formatEnode } from "../keys";
 import type { GenesisValidator, Network, NetworkAccount, NetworkNode } from "../model";
 import type { IdentifiedNode } from "./identities";
 import type { Placements } from "./ports";
-import type { Roster } from "./roster";
+import type { Roster } from "./listing";
 
 export interface Decisions {
   readonly description: NetworkDescription;
@@ -89,7 +89,9 @@ function allowedAccounts({
   const named = [
     ...accounts.map(({ address }) => address),
     ...nodes.map(({ account }) => account),
-    ...roster.organisations.flatMap(({ members = [] }) => members.map(({ account }) => account as Address)),
+    ...roster.organisations.flatMap(({ members = [] }) =>
+      members.map(({ account }) => parseAddress(account)),
+    ),
     ...settings.fundedAccounts.keys(),
     ...[...settings.alloc].flatMap(([address, { code = "0x" }]) => (code === "0x" ? address : [])),
     ...settings.predeploys.map(({ owner }) => owner),

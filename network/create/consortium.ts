@@ -1,5 +1,5 @@
 /** Organisations and their policies, as the PolicyOwner of a genesis. */
-import type { Address } from "../../base/address";
+import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { JsonPath } from "../../base/json";
@@ -17,25 +17,25 @@ import type { OrganisationDescription } from "../description";
 import type { CheckedDescription } from "../describe/read";
 import { adminOf } from "./identities";
 import type { Keyring } from "./keyring";
+import type { RosterOrganisation } from "./listing";
 
 export async function resolveConsortium(
   { description, placeOf }: CheckedDescription,
+  listed: readonly RosterOrganisation[],
   founders: readonly OrganisationDescription[],
   keyring: Keyring,
 ): Promise<{ consortium: Consortium; findings: Finding[] }> {
   const members: ConsortiumMember[] = [];
   for (const { name, members: given } of founders) {
-    const own = given ?? [{ account: await keyring.account(adminOf(name)), roles: ["admin"] as const }];
-    members.push(
-      ...own.map(({ account, roles = [] }) => ({ account: account as Address, organisation: name, roles })),
-    );
+    for (const { account, roles = [] } of given ?? [{ account: adminOf(name), roles: ["admin"] as const }])
+      members.push({
+        account: parseAddress(account) ?? (await keyring.account(account)),
+        organisation: name,
+        roles,
+      });
   }
-  const placeOfOrganisation = (name: string | undefined): string => {
-    const at = description.organisations?.findIndex(
-      (each) => (typeof each === "string" ? each : each.name) === name,
-    );
-    return placeOf(["organisations", at ?? 0]);
-  };
+  const placeOfOrganisation = (name: string | undefined): string =>
+    listed.find((each) => each.name === name)?.place() ?? placeOf(["organisations"]);
   const consortium: Consortium = {
     organisations: founders.map((founder) => organisationOf(founder, placeOfOrganisation)),
     members,

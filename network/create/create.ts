@@ -7,13 +7,14 @@ import { resolveMode } from "../../genesis/build-options";
 import { type DescriptionSource, type LoadedDescription, loadDescription } from "../describe/source";
 import { readNetworkLock } from "../lock";
 import type { Network, NetworkFile } from "../model";
-import { adviceOnNodes, adviceOnOrganisations, clashesWithNeighbours } from "./advice";
+import { adviceOnHosting, adviceOnNodes, adviceOnOrganisations } from "./advice";
 import { assembleNetwork } from "./assemble";
 import { FolderChange } from "./folder-change";
 import { foundingOf } from "./founding";
 import { buildNetworkGenesis, chainOptionsOf, placed } from "./genesis";
 import { identifyNodes } from "./identities";
 import { type GivenKeys, Keyring } from "./keyring";
+import { clashesWithNeighbours } from "./neighbours";
 import { placeNodes } from "./ports";
 import { compareRecipes, recipeOf } from "./recipe";
 import { resolveRoster } from "./roster";
@@ -47,6 +48,8 @@ export interface CreatedNetwork {
 /** A network that is decided and proven, and not yet on the disk. */
 export interface NetworkPlan {
   readonly created: CreatedNetwork;
+  /** The genesis as the description gives it. */
+  readonly genesisText: string;
   /** @param others The caller's own files, to go in with the same change. */
   write(others?: readonly NetworkFile[]): Promise<void>;
 }
@@ -77,7 +80,7 @@ export async function planNetwork(
   if (previous && options.newGenesis) assertNoChainData(out, previous);
   const kept = options.newGenesis ? undefined : previous;
 
-  const roster = resolveRoster(checked, previous?.network);
+  const roster = await resolveRoster(checked, previous?.network);
   const placements = placeNodes(checked, roster, previous);
   const keyring = new Keyring(out, previous?.network, options.keystorePassword);
   await keyring.adopt(keys);
@@ -85,7 +88,7 @@ export async function planNetwork(
   const nodes = await identifyNodes(roster.nodes, keyring, mode === "contract");
 
   const founding = foundingOf(roster, nodes, kept);
-  const built = await buildNetworkGenesis(checked, founding, keyring);
+  const built = await buildNetworkGenesis(checked, roster, founding, keyring);
   const recipe = recipeOf(built, description.predeploys);
   const drift = kept ? compareRecipes(out, kept.recipe, recipe) : [];
   const genesis = await settleGenesis(out, built, kept, options.onProgress);
@@ -114,14 +117,15 @@ export async function planNetwork(
     removed: change.removed,
     provenBlocks: genesis.provenBlocks,
     findings: [
-      ...[checked, built, genesis].flatMap((step) => step.findings),
+      ...[checked, roster, built, genesis].flatMap((step) => step.findings),
       ...[drift, findings, keyring.findings()].flat(),
       ...adviceOnNodes(out, network, nodes, kept?.network),
+      ...adviceOnHosting(network, previous?.network),
       ...adviceOnOrganisations(roster, lock, kept?.network),
       ...(await clashesWithNeighbours(out, network)),
     ],
   };
-  return { created, write: (others) => change.write(others) };
+  return { created, genesisText: built.text, write: (others) => change.write(others) };
 }
 
 function assertUsable({ out, keystorePassword }: CreateNetworkOptions): void {

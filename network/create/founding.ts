@@ -3,7 +3,7 @@ import type { OrganisationDescription } from "../description";
 import type { NetworkLock } from "../lock";
 import type { GenesisValidator } from "../model";
 import type { IdentifiedNode } from "./identities";
-import type { Roster } from "./roster";
+import type { Roster } from "./listing";
 
 export interface Founding {
   readonly validators: readonly GenesisValidator[];

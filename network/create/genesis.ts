@@ -1,5 +1,5 @@
 /** A network's genesis, from its description and its first validators. */
-import { type Address, parseAddress } from "../../base/address";
+import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
 import type { JsonPath } from "../../base/json";
@@ -11,15 +11,16 @@ import {
   type GenesisSettings,
   resolveGenesisOptions,
 } from "../../genesis/build-options";
-import { doubtsAboutPredeploys, type PredeployedSets } from "../../genesis/build-predeploys";
+import { doubtsAboutPredeploys } from "../../genesis/build-predeploys";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
 import { doubtsAbout } from "../../genesis/requirements";
 import type { Amount, NetworkDescription } from "../description";
 import { GENESIS_FILE } from "../layout";
 import type { CheckedDescription } from "../describe/read";
-import { POLICY_OWNER } from "../describe/values";
 import type { Founding } from "./founding";
 import type { Keyring } from "./keyring";
+import type { Roster } from "./listing";
+import { readOwnContracts } from "./own-contracts";
 
 export interface BuiltGenesis {
   readonly text: string;
@@ -35,6 +36,7 @@ const MEMBER_WEI = 1000n * ETHER;
 
 export async function buildNetworkGenesis(
   checked: CheckedDescription,
+  roster: Roster,
   founding: Founding,
   keyring: Keyring,
 ): Promise<BuiltGenesis> {
@@ -50,7 +52,7 @@ export async function buildNetworkGenesis(
     throw new InputError("NO_VALIDATORS", [placeOf(["validators"]), message].filter(Boolean).join(": "));
   }
   const findings = checkValidatorCount(members, placeOf(["validators"]));
-  const sets = await readSets(checked, founding, keyring, findings);
+  const { sets, findings: inLists } = await readOwnContracts(checked, roster, founding, keyring);
 
   const fundedAccounts: Record<string, bigint> = {};
   if ((description.fees ?? (weiOf(description.baseFee) ? "market" : "free")) !== "free") {
@@ -67,7 +69,7 @@ export async function buildNetworkGenesis(
   const settings = await placed(placeOf, [], () =>
     resolveGenesisOptions({ ...chainOptionsOf(description), ...sets, members, fundedAccounts }),
   );
-  findings.push(...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings));
+  findings.push(...inLists, ...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings));
 
   let text = `${JSON.stringify(genesisFor(settings), null, 2)}\n`;
   for (const [index, options] of (description.predeploys ?? []).entries()) {
@@ -98,52 +100,6 @@ export function chainOptionsOf(description: NetworkDescription): Omit<GenesisOpt
 
 function weiOf(amount: Amount | undefined): bigint | undefined {
   return typeof amount === "string" ? parseWei(amount, "The amount") : amount;
-}
-
-/** The contracts of our own that the description asks for. Their code loads only then. */
-async function readSets(
-  checked: CheckedDescription,
-  { organisations, validators }: Founding,
-  keyring: Keyring,
-  findings: Finding[],
-): Promise<PredeployedSets> {
-  const { description, placeOf } = checked;
-  const { registry, validatorConfig, rules } = description;
-  const hasPolicyOwner =
-    rules !== undefined || organisations.some(({ members, policies }) => members ?? policies);
-  const isNamed =
-    [registry?.owner, validatorConfig?.owner].includes(POLICY_OWNER) ||
-    validators.some(({ account }) => account === DEFAULT_POLICY_OWNER_ADDRESS);
-  if (isNamed && !hasPolicyOwner) {
-    const message = `"${POLICY_OWNER}" is named, but there is none. Give the organisations members, or give rules.`;
-    throw new InputError("CONFLICTING_OPTIONS", `${placeOf(["organisations"])}: ${message}`);
-  }
-  const ownerOf = (given: string | undefined, listed?: Address): string | undefined =>
-    given === POLICY_OWNER || ((given ?? listed) === undefined && hasPolicyOwner)
-      ? DEFAULT_POLICY_OWNER_ADDRESS
-      : (given ?? listed);
-  const noted = <Read extends { findings: readonly Finding[] }>(read: Read): Read => {
-    findings.push(...read.findings);
-    return read;
-  };
-
-  const sets: { -readonly [Key in keyof PredeployedSets]: PredeployedSets[Key] } = {};
-  if (hasPolicyOwner) {
-    const { resolveConsortium } = await import("./consortium");
-    sets.policyOwner = noted(await resolveConsortium(checked, organisations, keyring));
-  }
-  if (registry) {
-    const { readRegistryList } = await import("../../genesis/registry/read");
-    const list = noted(await readRegistryList(registry.list));
-    sets.registry = { ...list, owner: ownerOf(registry.owner, list.owner), address: registry.address };
-  }
-  if (validatorConfig) {
-    const { readValidatorConfigList } = await import("../../genesis/validator-config/read");
-    const file = validatorConfig.list;
-    const list = file === undefined ? undefined : noted(await readValidatorConfigList(file));
-    sets.validatorConfig = { ...list, owner: ownerOf(validatorConfig.owner, list?.owner) };
-  }
-  return sets;
 }
 
 /** Puts the place in the description before the message of a refusal that knows nothing of the file. */

@@ -4,7 +4,7 @@ import { InputError } from "../../base/errors";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
 import { POLICY_OWNER } from "../describe/values";
 import type { Keyring, NodeIdentity } from "./keyring";
-import type { RosterNode } from "./roster";
+import type { RosterNode } from "./listing";
 
 export interface IdentifiedNode extends Omit<RosterNode, "address" | "account"> {
   readonly address: Address;
@@ -51,6 +51,7 @@ export async function identifyNodes(
 async function accountOf(node: RosterNode, address: Address, keyring: Keyring): Promise<Address> {
   if (node.account !== undefined)
     return node.account === POLICY_OWNER ? DEFAULT_POLICY_OWNER_ADDRESS : (node.account as Address);
+  if (node.accountInContractMode !== undefined) return node.accountInContractMode as Address;
   // An account made here would give the coordinator another's vote, and each member another genesis.
   return (node.publicKey ?? node.address) === undefined ? keyring.account(adminOf(node.name)) : address;
 }

@@ -14,7 +14,7 @@ import { generateKeyPair, type KeyPair, parsePublicKey, type PublicIdentity, rea
 import { encryptKeys } from "../keystore";
 import { accountPath, nodePaths } from "../layout";
 import type { Network, NetworkAccount, NetworkFile } from "../model";
-import type { RosterNode } from "./roster";
+import type { RosterNode } from "./listing";
 
 export interface NodeIdentity extends PublicIdentity {
   readonly hasKey: boolean;

@@ -5,7 +5,7 @@ import type { NetworkLock } from "../lock";
 import type { Network, NodePorts } from "../model";
 import type { CheckedDescription } from "../describe/read";
 import { addressInSubnet } from "../subnet";
-import type { Roster, RosterNode } from "./roster";
+import type { Roster, RosterNode } from "./listing";
 
 export interface Placement {
   readonly slot: number;

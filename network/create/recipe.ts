@@ -2,8 +2,6 @@
  * What a genesis was made from, setting by setting. Comparing these, and not the file, names the setting that changed,
  * and lets a later release, whose contracts may differ, still add a node to the folder.
  */
-import { createHash } from "node:crypto";
-
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
@@ -11,6 +9,7 @@ import { parseJson } from "../../base/json";
 import { genesisFor, type GenesisJson } from "../../genesis/build";
 import type { PredeployDescription } from "../description";
 import type { NetworkLock } from "../lock";
+import { digestOf } from "./digest";
 import type { BuiltGenesis } from "./genesis";
 
 type Recipe = NetworkLock["recipe"];
@@ -18,10 +17,6 @@ type Recipe = NetworkLock["recipe"];
 const DIGESTED = "sha256_";
 /** What the predeploys' constructors left. Their sources and compiler move on after the chain has started. */
 const OUTCOME = "predeployedState";
-
-export function digestOf(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 32);
-}
 
 export function recipeOf(
   { settings, text }: BuiltGenesis,

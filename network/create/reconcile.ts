@@ -8,7 +8,7 @@ import { formatList } from "../../base/format-list";
 import { type FolderFile, readIfPresent } from "../../base/write-folder";
 import type { NetworkLock } from "../lock";
 import type { NetworkFile } from "../model";
-import { digestOf } from "./recipe";
+import { digestOf } from "./digest";
 
 export interface Reconciliation {
   readonly writes: readonly FolderFile[];

@@ -26,18 +26,15 @@ type Member = NonNullable<OrganisationDescription["members"]>[number];
 export const MAX_NODES_OF_A_KIND = 256;
 export const port = read.whole(1, 65_535);
 
-export function nodeList(file: Reader<string>, least: number): Reader<NodeList> {
+export function nodeList(file: Reader<string>): Reader<NodeList> {
   const node: Reader<string | NodeDescription> = (entry, key) =>
     isJsonObject(entry.value) ? readNode(entry, file) : read.name(entry, key);
   return (entry, key) => {
-    const wanted = `a count, or a list, of ${least} to ${MAX_NODES_OF_A_KIND} nodes`;
+    const wanted = `a count, or a list, of up to ${MAX_NODES_OF_A_KIND} nodes`;
     const { value } = entry;
     const isList = Array.isArray(value);
-    if (isList ? value.length < least || value.length > MAX_NODES_OF_A_KIND : isJsonObject(value))
-      entry.expected(wanted);
-    return isList
-      ? read.listOf(wanted, node)(entry, key)
-      : read.whole(least, MAX_NODES_OF_A_KIND)(entry, key);
+    if (isList ? value.length > MAX_NODES_OF_A_KIND : isJsonObject(value)) entry.expected(wanted);
+    return isList ? read.listOf(wanted, node)(entry, key) : read.whole(0, MAX_NODES_OF_A_KIND)(entry, key);
   };
 }
 

@@ -3,7 +3,8 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import { formatJsonPath, type JsonPath, type JsonValue } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
 import { parseData } from "../../base/read-data";
 import { readText } from "../../base/read-text";
 import { parseWholeNumber } from "../../base/units";
@@ -14,6 +15,7 @@ import { assertNoErrors } from "../../genesis/records/entry-checker";
 import { withoutSecrets } from "../../genesis/records/secrets";
 import type { NetworkDescription, PortBands } from "../description";
 import { isSubnet } from "../subnet";
+import { kindOf } from "./kind";
 import * as parts from "./parts";
 import * as read from "./values";
 import { type Reader, type Readers, readFields } from "./values";
@@ -30,19 +32,23 @@ export interface CheckedDescription {
 type Part<Key extends keyof NetworkDescription> = NonNullable<NetworkDescription[Key]>;
 type FileKeys = NetworkDescription & { readonly version?: never; readonly $schema?: never };
 
-const MAX_FILE_BYTES = 64 * 2 ** 20;
+const OTHER_KINDS = {
+  organisation: `an organisation's public file. List it under "organisations".`,
+  cryptogen: 'a list of organisations. Name it under "organisations".',
+  "blockchain-config": "an input of Besu's generate-blockchain-config. Give it with --config-file.",
+  genesis: 'a genesis, not a network file. To start from it, see "quorate template export".',
+};
 const PORTS_OF_A_NODE = 4;
 
 /** Reads YAML or JSON. Throws a `FindingsError` with the line of every mistake. Its paths start from its own folder. */
 export async function readNetworkDescription(file: string): Promise<CheckedDescription> {
-  const { text } = await readText(file, MAX_FILE_BYTES);
-  const { value, lineOf } = await parseData(text, file).catch((error: unknown) => {
+  const { text } = await readText(file, INPUT_LIMITS.listBytes);
+  const data = await parseData(text, file).catch((error: unknown) => {
     throw withoutSecrets(error);
   });
-  if (isJsonObject(value) && value.genesis !== undefined && value.blockchain !== undefined) {
-    const message = `${file} is an input of Besu's generate-blockchain-config. Give it with --config-file.`;
-    throw new InputError("BAD_USAGE", message);
-  }
+  const { value, lineOf } = data;
+  const kind = kindOf(value);
+  if (kind !== "network") throw new InputError("NOT_A_NETWORK_FILE", `${file} is ${OTHER_KINDS[kind]}`);
   return checkNetworkDescription(value, (at) => `${file}:${lineOf(at)}`, path.dirname(file));
 }
 
@@ -116,8 +122,8 @@ function readersOf(file: Reader<string>): Readers<FileKeys> {
     hosts: parts.hosts,
     organisations: parts.organisations(file),
     rules: parts.rules,
-    validators: parts.nodeList(file, 1),
-    rpcNodes: parts.nodeList(file, 0),
-    bootnodes: parts.nodeList(file, 0),
+    validators: parts.nodeList(file),
+    rpcNodes: parts.nodeList(file),
+    bootnodes: parts.nodeList(file),
   };
 }

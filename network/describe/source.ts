@@ -1,8 +1,9 @@
 /** Which description a run follows: the caller's, a file's, or the one that the folder keeps. */
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
 import { readText } from "../../base/read-text";
 import type { NetworkDescription } from "../description";
 import { DESCRIPTION_FILE, LOCK_FILE, SCHEMA_FILE } from "../layout";
@@ -23,13 +24,16 @@ export interface DescriptionSource {
   readonly file?: string | undefined;
   /** In place of a file. Its paths start from the working directory. */
   readonly description?: NetworkDescription | undefined;
-  /** These win over either. With neither, the folder's own `network.yaml` is followed, and these are saved in it. */
+  /** Public files or cryptogen lists, beside any that the description names. */
+  readonly organisationFiles?: readonly string[] | undefined;
+  /** These win over the description. With no other source, the folder's own `network.yaml` is followed, and these are saved in it. */
   readonly overrides?: NetworkOverrides | undefined;
 }
 
 export interface LoadedDescription extends CheckedDescription {
   /** The folder's own description, if it has to be written. */
   readonly ownFile?: NetworkFile;
+  readonly organisationFiles?: readonly string[];
 }
 
 const FIRST_DESCRIPTION = `# yaml-language-server: $schema=${SCHEMA_FILE}
@@ -40,18 +44,31 @@ rpcNodes: 1
 `;
 
 export async function loadDescription(source: DescriptionSource, folder: string): Promise<LoadedDescription> {
-  const { file, description, overrides: { band, ...settings } = {} } = source;
+  const { file, description, organisationFiles = [], overrides: { band, ...settings } = {} } = source;
   if (file !== undefined && description !== undefined)
     throw new InputError("BAD_USAGE", "Both a file and a description were given. Give one.");
-  const given = { ...settings, ...(band !== undefined && { ports: { band } }) };
+  const given = { ...settings, ports: { band } };
   const overrides = checkNetworkDescription(given, () => "").description;
-  if (description !== undefined) return overridden(checkNetworkDescription(description), overrides);
-  if (file !== undefined) return overridden(await readNetworkDescription(file), overrides);
-
   const own = path.join(folder, DESCRIPTION_FILE);
   const exists = existsSync(own);
+
+  if ((file ?? description ?? organisationFiles[0]) !== undefined) {
+    const checked =
+      file === undefined ? checkNetworkDescription(description ?? {}) : await readNetworkDescription(file);
+    const isPassedOver = exists && (file === undefined || !isSameFile(own, file));
+    if (isPassedOver && (file ?? description) === undefined) {
+      const message = `${folder} follows ${own}. List the organisations' files there, or choose another folder with --out.`;
+      throw new InputError("CONFLICTING_OPTIONS", message);
+    }
+    const message =
+      "This was not followed, but a run with no file would go back to it. Delete it, or bring it up to date.";
+    const stale: Finding = { severity: "warning", code: "DESCRIPTION_PASSED_OVER", path: own, message };
+    const findings = [...checked.findings, ...(isPassedOver ? [stale] : [])];
+    return { ...overridden(checked, overrides), organisationFiles, findings };
+  }
+
   if (!exists && existsSync(path.join(folder, LOCK_FILE))) {
-    const message = `${folder} was made from a network file that is kept elsewhere. Name that file, or choose another folder with --out.`;
+    const message = `${folder} was made from files that are kept elsewhere. Name them again, or choose another folder with --out.`;
     throw new InputError("DESCRIPTION_MISSING", message);
   }
   const base = exists ? await readNetworkDescription(own) : checkNetworkDescription({}, () => "");
@@ -62,6 +79,11 @@ export async function loadDescription(source: DescriptionSource, folder: string)
     ...overridden(base, overrides),
     ...(!isSaved && { ownFile: { path: DESCRIPTION_FILE, content } }),
   };
+}
+
+function isSameFile(one: string, other: string): boolean {
+  const [first, second] = [statSync(one), statSync(other)];
+  return first.dev === second.dev && first.ino === second.ino;
 }
 
 function overridden(base: CheckedDescription, overrides: NetworkDescription): CheckedDescription {

@@ -1,0 +1,101 @@
+/** The input of `besu operator generate-blockchain-config`. What Besu would pass over in silence is refused or warned of. */
+import type { Finding } from "../../base/findings";
+import { isJsonObject, type JsonObject } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
+import { readData } from "../../base/read-data";
+import type { BftEngine } from "../../consensus/settings";
+import { Entry } from "../../genesis/policy/entry";
+import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { withoutSecrets } from "../../genesis/records/secrets";
+import * as read from "../describe/values";
+import type { PublicIdentity } from "../keys";
+import { type Curve, CURVES } from "./curves";
+
+export interface BlockchainConfig {
+  readonly genesis: JsonObject;
+  /** Absent for a chain whose `extraData` Besu leaves alone. */
+  readonly engine: BftEngine | undefined;
+  readonly curve: Curve;
+  /** How many keys to make, or the public keys in their order. */
+  readonly nodes: number | readonly PublicIdentity[];
+  readonly findings: readonly Finding[];
+}
+
+/** In the order in which Besu looks for them. */
+const ENGINES = ["ibft2", "qbft"] as const;
+const MAX_NODES = 10_000;
+
+export async function readBlockchainConfig(file: string): Promise<BlockchainConfig> {
+  const { value, lineOf } = await readData(file, undefined, INPUT_LIMITS.fileBytes).catch(
+    (error: unknown) => {
+      throw withoutSecrets(error);
+    },
+  );
+  const findings: Finding[] = [];
+  const top = new Entry(value, [], {
+    lineOf,
+    report: (_kind, line, code, message) =>
+      findings.push({ severity: "error", code, path: `${file}:${line}`, message }),
+  });
+  const warn = (entry: Entry, code: string, message: string): void => {
+    findings.push({ severity: "warning", code, path: `${file}:${entry.line}`, message });
+  };
+
+  if (!isJsonObject(value)) top.expected('an object with "genesis" and "blockchain"');
+  const genesis = section(top, "genesis", "a genesis without its validators");
+  const config = section(genesis, "config", 'the chain\'s settings, with "qbft" or "ibft2"');
+  const engine = ENGINES.find((name) => member(config, name).value !== undefined);
+  if (engine === undefined)
+    warn(
+      config,
+      "NOT_BFT",
+      'There is no "qbft" or "ibft2" here, so extraData is left as it is and does not list the keys.',
+    );
+  const ecCurve = config.entries("").find(([key]) => key.toLowerCase() === "eccurve")?.[1];
+  const curve =
+    CURVES[(ecCurve && read.choice(["secp256k1", "secp256r1"])(ecCurve, "ecCurve")) ?? "secp256k1"];
+
+  const nodes = section(
+    section(top, "blockchain", 'an object with "nodes"'),
+    "nodes",
+    '"generate" and "count", or "keys"',
+  );
+  const [generate, count, keys] = [member(nodes, "generate"), member(nodes, "count"), member(nodes, "keys")];
+  const isGenerated = generate.isGiven && read.flag(generate, "generate");
+  if (isGenerated && keys.isGiven)
+    warn(keys, "KEYS_IGNORED", 'With "generate", these keys are not used. Remove one of the two.');
+  const listed = isGenerated ? (read.whole(1, MAX_NODES)(count, "count") ?? 0) : readKeys(keys, curve);
+  assertNoErrors(findings);
+  return { genesis: genesis.value as JsonObject, engine, curve, nodes: listed, findings };
+}
+
+/** Here, unlike in a genesis, Besu minds letter case. */
+function member(parent: Entry, key: string): Entry {
+  const keys = isJsonObject(parent.value) ? Object.keys(parent.value) : [];
+  const other = keys.includes(key) ? undefined : keys.find((each) => each.toLowerCase() === key);
+  if (other === undefined) return parent.child(key);
+  const misspelt = parent.child(other);
+  misspelt.refuse("KEY_UNKNOWN", `Besu would not see "${other}" here. Write it as "${key}".`);
+  return misspelt;
+}
+
+function section(parent: Entry, key: string, wanted: string): Entry {
+  const entry = member(parent, key);
+  if (!isJsonObject(entry.value)) entry.expected(wanted);
+  return entry;
+}
+
+function readKeys(entry: Entry, curve: Curve): PublicIdentity[] {
+  const wanted = 'a list of public keys, or "generate": true with a "count"';
+  const items = entry.items(wanted);
+  if (items.length === 0) entry.expected(wanted);
+  const keys = new Map<string, PublicIdentity>();
+  for (const item of items) {
+    const key = item.parsed("a public key of 128 hex digits", curve.parsePublicKey);
+    if (key === undefined) continue;
+    if (keys.has(key.address))
+      item.refuse("KEY_REPEATED", `The key of ${key.address} is listed twice. Keep one.`);
+    keys.set(key.address, key);
+  }
+  return [...keys.values()];
+}

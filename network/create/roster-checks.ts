@@ -1,0 +1,76 @@
+/** Whether the names in a roster fit together. */
+import { quote } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { closestName } from "../../base/suggest";
+import type { NodeDescription } from "../description";
+import { isLoopback } from "../names";
+import type { Placed, Roster, RosterNode } from "./listing";
+
+type Named = Placed & { readonly name: string };
+
+export function checkRoster({ organisations, hosts, nodes }: Roster): Finding[] {
+  return [
+    ...repeatedNames("organisation", organisations),
+    ...repeatedNames("host", hosts),
+    ...repeatedNames("node", nodes),
+    ...[...hosts, ...nodes].flatMap((item) =>
+      unknownName("organisation", item.organisation, organisations, item),
+    ),
+    ...nodes.flatMap((node) => unknownName("host", node.host, hosts, node)),
+    ...unreachableHosts(hosts),
+    ...nodes.flatMap(misplacedKeys),
+  ];
+}
+
+export function refusal(code: string, { place }: Placed, message: string): Finding {
+  return { severity: "error", code, path: place(), message };
+}
+
+function repeatedNames(kind: string, items: readonly Named[]): Finding[] {
+  // Some file systems, and Compose, do not tell letter case apart.
+  const seen = new Set<string>();
+  return items.flatMap((item) => {
+    const isRepeated = seen.has(item.name.toLowerCase());
+    seen.add(item.name.toLowerCase());
+    const message = `Another ${kind} is also called ${quote(item.name)}. Give each its own name.`;
+    return isRepeated ? refusal("NAME_REPEATED", item, message) : [];
+  });
+}
+
+function unknownName(
+  kind: string,
+  name: string | undefined,
+  known: readonly Named[],
+  user: Placed,
+): Finding[] {
+  if (name === undefined || known.some((item) => item.name === name)) return [];
+  const meant = closestName(
+    name,
+    known.map((item) => item.name),
+  );
+  const wayOut = meant === undefined ? `Add it under "${kind}s".` : `Did you mean ${meant}?`;
+  return [refusal("NAME_UNKNOWN", user, `There is no ${kind} ${quote(name)}. ${wayOut}`)];
+}
+
+function unreachableHosts(hosts: Roster["hosts"]): Finding[] {
+  const remote = hosts.find(({ address }) => !isLoopback(address));
+  if (remote === undefined) return [];
+  return hosts
+    .filter(({ address }) => isLoopback(address))
+    .map((host) => {
+      const message = `Nodes on ${remote.name} cannot reach ${host.name} at ${host.address}. Give its address on their network.`;
+      return refusal("HOST_LOOPBACK", host, message);
+    });
+}
+
+function misplacedKeys(node: RosterNode): Finding[] {
+  const refuse = (keys: readonly (keyof NodeDescription)[], reason: string): Finding[] => {
+    const key = keys.find((each) => node[each] !== undefined);
+    if (key === undefined) return [];
+    return [
+      refusal("CONFLICTING_OPTIONS", node, `${reason}, so ${node.name} cannot have "${key}". Leave it out.`),
+    ];
+  };
+  if (node.role !== "validator") return refuse(["address", "account", "joinsLater"], "It is not a validator");
+  return node.address === undefined ? [] : refuse(["host", "ports"], "It is known only by its address");
+}

@@ -1,0 +1,22 @@
+/** Tells apart the files that a network can be made from. */
+import { isJsonObject, type JsonValue } from "../../base/json";
+import { readData } from "../../base/read-data";
+import { withoutSecrets } from "../../genesis/records/secrets";
+
+export type FileKind = "network" | "organisation" | "cryptogen" | "blockchain-config" | "genesis";
+
+export async function kindOfFile(file: string): Promise<FileKind> {
+  const { value } = await readData(file).catch((error: unknown) => {
+    throw withoutSecrets(error);
+  });
+  return kindOf(value);
+}
+
+export function kindOf(value: JsonValue): FileKind {
+  const keys = isJsonObject(value) ? Object.keys(value).map((key) => key.toLowerCase()) : [];
+  const has = (...names: string[]): boolean => names.some((name) => keys.includes(name));
+  if (has("format", "tlsauthority")) return "organisation";
+  if (has("peerorgs", "ordererorgs")) return "cryptogen";
+  if (has("genesis", "blockchain")) return "blockchain-config";
+  return has("config", "extradata") ? "genesis" : "network";
+}
