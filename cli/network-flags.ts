@@ -18,7 +18,7 @@ export interface PasswordFlags {
 }
 
 const SETTINGS: Readonly<Record<Setting, readonly [flag: string, help: string]>> = {
-  name: ["--name <name>", "begins the names of containers and volumes (default: besu)"],
+  name: ["--name <name>", "begins the names of containers and volumes (default: besu, or besu-BAND)"],
   validators: ["--validators <count>", "(default: 4)"],
   rpcNodes: ["--rpc-nodes <count>", "(default: 1)"],
   bootnodes: ["--bootnodes <count>", "(default: 0)"],

@@ -11,7 +11,7 @@ export type Amount = bigint | string;
 
 /** With nothing given: four validators and one RPC node, on one machine. */
 export interface NetworkDescription {
-  /** Begins the names of containers and volumes. Default "besu". */
+  /** Begins the names of containers and volumes. Default "besu", or "besu-BAND" outside band 0. */
   readonly name?: string;
   /** Default "qbft". */
   readonly consensus?: BftEngine;

@@ -86,6 +86,7 @@ const LOCK = fields({
       epochLength: whole(1),
       gasLimit: matching(/^\d+$/),
       fees: oneOf("free", "market", "fixed"),
+      baseFeeWei: optional(matching(/^\d+$/)),
       minGasPriceWei: whole(0),
     }),
     genesisHash: matching(/^0x[0-9a-f]{64}$/),

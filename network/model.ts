@@ -49,6 +49,8 @@ export interface NetworkChain {
   /** In decimal. */
   readonly gasLimit: string;
   readonly fees: FeePolicy;
+  /** Of block 0, in decimal. Absent before London. */
+  readonly baseFeeWei?: string;
   /** Every node's `min-gas-price`: 0 if gas is free. */
   readonly minGasPriceWei: number;
 }

@@ -79,7 +79,8 @@ function howToAdmit(folder: string, network: Network, { name, address, account }
     return `${start} a majority of validators votes with "quorate vote add ${address}".`;
   const own = network.accounts.find((each) => each.address === account);
   const key = own ? ` --${own.isEncrypted ? "keystore" : "key-file"} ${path.join(folder, own.file)}` : "";
-  return `${start} a majority of members runs "quorate allowlist addAccount ${account}", one runs "quorate allowlist countVotes ${account}", and that account runs "quorate allowlist activate ${address}${key}".`;
+  const funds = network.chain.fees === "free" ? "" : " The account needs ether for that.";
+  return `${start} a majority of members runs "quorate allowlist addAccount ${account}", one runs "quorate allowlist countVotes ${account}", and that account runs "quorate allowlist activate ${address}${key}".${funds}`;
 }
 
 export function adviceOnOrganisations(
@@ -107,13 +108,17 @@ export function adviceOnOrganisations(
 }
 
 /** @param previous The folder before this run, whatever its genesis. */
-export function adviceOnHosting({ nodes }: Network, previous: Network | undefined): Finding[] {
+export function adviceOnHosting({ name, nodes }: Network, previous: Network | undefined): Finding[] {
   const before = new Map(previous?.nodes.map((node) => [node.name, node]));
   const whereIs = ({ p2pHost, ports }: NetworkNode): string => JSON.stringify([p2pHost, ports]);
   const moved = nodes.filter((node) => whereIs(before.get(node.name) ?? node) !== whereIs(node));
   const keyless = nodes.filter(({ name, hasKey }) => !hasKey && !before.has(name));
   const namesOf = (some: readonly NetworkNode[]): string => formatList(some.map(({ name }) => name));
   const findings: Finding[] = [];
+  if (previous && previous.name !== name) {
+    const message = `Containers, volumes and services are named after the network, so those of ${previous.name} are no longer its own. Stop them first, and move their data, or ${name} starts again from block 0.`;
+    findings.push(warning("NETWORK_RENAMED", message));
+  }
   if (moved.length > 0) {
     const message = `The address or ports of ${namesOf(moved)} have changed. Update firewalls and clients to match.`;
     findings.push(warning("NODE_MOVED", message));

@@ -19,6 +19,8 @@ export interface Decisions {
   readonly genesisValidators: readonly GenesisValidator[];
   readonly settings: GenesisSettings;
   readonly genesisHash: Hex;
+  /** The folder before this run. */
+  readonly previous: Network | undefined;
 }
 
 /** It knows every option that a node's `config.toml` has. */
@@ -29,7 +31,7 @@ const MIN_GAS_PRICE_WEI = 1000;
 export function assembleNetwork(decisions: Decisions): Network {
   const { description, roster, placements, settings } = decisions;
   return {
-    name: description.name ?? "besu",
+    name: nameOf(decisions),
     chain: {
       chainId: settings.chainId,
       consensus: settings.engine,
@@ -41,6 +43,7 @@ export function assembleNetwork(decisions: Decisions): Network {
       epochLength: settings.epochLength,
       gasLimit: settings.gasLimit.toString(),
       fees: settings.fees,
+      baseFeeWei: settings.baseFeeWei?.toString(),
       minGasPriceWei: settings.fees === "free" ? 0 : MIN_GAS_PRICE_WEI,
     },
     genesisHash: decisions.genesisHash,
@@ -59,6 +62,11 @@ export function assembleNetwork(decisions: Decisions): Network {
     accounts: decisions.accounts,
     permissions: { nodes: description.permissions?.nodes ?? false, accounts: allowedAccounts(decisions) },
   };
+}
+
+/** Volumes are named after it, so one that is not given stays as it was. Networks that share a host need one each. */
+function nameOf({ description: { name, ports }, previous }: Decisions): string {
+  return name ?? previous?.name ?? (ports?.band ? `besu-${ports.band}` : "besu");
 }
 
 function folderRequirements(settings: GenesisSettings): Requirements {

@@ -99,6 +99,7 @@ export async function planNetwork(
     genesisValidators: founding.validators,
     settings: built.settings,
     genesisHash: genesis.hash,
+    previous: previous?.network,
   });
   const { files, findings } = change.generate(network, genesis.text, previous, options.force);
   change.add([...(await keyring.newFiles(options.onKeystoreProgress)), ...[checked.ownFile ?? []].flat()]);

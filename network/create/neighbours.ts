@@ -28,7 +28,7 @@ export async function clashesWithNeighbours(folder: string, network: Network): P
       clashes.push(name);
   }
   if (clashes.length === 0) return [];
-  const message = `This network shares ports, a subnet or its name with ${formatList(clashes)} beside it. To run them together, give each its own --name and --band.`;
+  const message = `This network shares ports, a subnet or its name with ${formatList(clashes)} beside it. To run them together, give each its own --band, and its own --name if it has one.`;
   return [{ severity: "warning", code: "NETWORKS_CLASH", path: folder, message }];
 }
 

@@ -14,6 +14,7 @@ import { Entry } from "../../genesis/policy/entry";
 import { assertNoErrors } from "../../genesis/records/entry-checker";
 import { withoutSecrets } from "../../genesis/records/secrets";
 import type { NetworkDescription, PortBands } from "../description";
+import { isInventory, parseInventory } from "../hosting/read-inventory";
 import { isSubnet } from "../subnet";
 import { kindOf } from "./kind";
 import * as parts from "./parts";
@@ -47,6 +48,11 @@ export async function readNetworkDescription(file: string): Promise<CheckedDescr
     throw withoutSecrets(error);
   });
   const { value, lineOf } = data;
+  if (isInventory(value)) {
+    const { description, placeOf, findings } = parseInventory(data, file);
+    const checked = checkNetworkDescription(description, placeOf, path.dirname(file));
+    return { ...checked, findings: [...findings, ...checked.findings] };
+  }
   const kind = kindOf(value);
   if (kind !== "network") throw new InputError("NOT_A_NETWORK_FILE", `${file} is ${OTHER_KINDS[kind]}`);
   return checkNetworkDescription(value, (at) => `${file}:${lineOf(at)}`, path.dirname(file));
