@@ -15,7 +15,7 @@ import { buildNetworkGenesis, chainOptionsOf, placed } from "./genesis";
 import { identifyNodes } from "./identities";
 import { type GivenKeys, Keyring } from "./keyring";
 import { clashesWithNeighbours } from "./neighbours";
-import { placeNodes } from "./ports";
+import { placeNodes, slotsOf } from "./ports";
 import { compareRecipes, recipeOf } from "./recipe";
 import { resolveRoster } from "./roster";
 import { assertNoChainData, settleGenesis } from "./settle-genesis";
@@ -105,7 +105,7 @@ export async function planNetwork(
   change.add([...(await keyring.newFiles(options.onKeystoreProgress)), ...[checked.ownFile ?? []].flat()]);
   const lock = change.lock({
     network,
-    slots: Object.fromEntries([...placements.nodes].map(([name, { slot }]) => [name, slot])),
+    slots: slotsOf(placements),
     founders: founding.organisations,
     hasDeployer: founding.hasDeployer,
     recipe: kept?.recipe ?? recipe,

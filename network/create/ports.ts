@@ -94,6 +94,12 @@ export function placeNodes(
   return { subnet, servicePorts, nodes: placements };
 }
 
+/** Sorted by name, so that the lock does not depend on which nodes were new in this run. */
+export function slotsOf({ nodes }: Placements): NetworkLock["slots"] {
+  const sorted = [...nodes].sort(([one], [other]) => (one < other ? -1 : 1));
+  return Object.fromEntries(sorted.map(([name, { slot }]) => [name, slot]));
+}
+
 class Machine {
   readonly slots = new Set<number>();
   readonly #uses: Map<number, string>;

@@ -3,16 +3,18 @@ import { quote } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { closestName } from "../../base/suggest";
 import type { NodeDescription } from "../description";
+import type { Network } from "../model";
 import { isLoopback } from "../names";
 import type { Placed, Roster, RosterNode } from "./listing";
 
 type Named = Placed & { readonly name: string };
 
-export function checkRoster({ organisations, hosts, nodes }: Roster): Finding[] {
+export function checkRoster({ organisations, hosts, nodes }: Roster, previous?: Network): Finding[] {
   return [
     ...repeatedNames("organisation", organisations),
     ...repeatedNames("host", hosts),
     ...repeatedNames("node", nodes),
+    ...respeltNames(nodes, previous),
     ...[...hosts, ...nodes].flatMap((item) =>
       unknownName("organisation", item.organisation, organisations, item),
     ),
@@ -34,6 +36,16 @@ function repeatedNames(kind: string, items: readonly Named[]): Finding[] {
     seen.add(item.name.toLowerCase());
     const message = `Another ${kind} is also called ${quote(item.name)}. Give each its own name.`;
     return isRepeated ? refusal("NAME_REPEATED", item, message) : [];
+  });
+}
+
+/** On such a file system the new node would get the old one's folder, and lose it when the old one's files go. */
+function respeltNames(nodes: readonly Named[], previous: Network | undefined): Finding[] {
+  const earlier = new Map(previous?.nodes.map(({ name }) => [name.toLowerCase(), name]));
+  return nodes.flatMap((node) => {
+    const was = earlier.get(node.name.toLowerCase()) ?? node.name;
+    const message = `The folder has this node as ${quote(was)}. Keep that spelling, or give a new node another name.`;
+    return was === node.name ? [] : refusal("NAME_REPEATED", node, message);
   });
 }
 

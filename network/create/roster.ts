@@ -8,7 +8,7 @@ import { checkRoster, refusal } from "./roster-checks";
 /** What the description leaves open stays as it was in `previous`, and is otherwise spread evenly. */
 export async function resolveRoster(checked: LoadedDescription, previous?: Network): Promise<Roster> {
   const listed = await listEverybody(checked);
-  assertNoErrors(checkRoster(listed));
+  assertNoErrors(checkRoster(listed, previous));
   const { organisations, hosts } = listed;
   const before = new Map(previous?.nodes.map((node) => [node.name, node]));
 

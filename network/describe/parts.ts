@@ -144,8 +144,10 @@ export function organisations(file: Reader<string>): Reader<Part<"organisations"
 
 export const accounts: Reader<Part<"accounts">> = (entry) =>
   keyedOnce(entry, "each balance under an address or a name", (key, each) => [
-    // A mistyped address must not pass for a name.
-    /^0x|^[0-9a-f]{20}/i.test(key) ? read.addressKey(key, each) : read.checkedName(key, each),
+    // An address that was mistyped, or rounded by a spreadsheet, must not pass for a name.
+    /^0x|^[0-9a-f]{20}|^\d[.,]\d+e\+?\d+$/i.test(key)
+      ? read.addressKey(key, each)
+      : read.checkedName(key, each),
     read.amount(each, "The balance"),
   ]);
 

@@ -1,6 +1,8 @@
 import { readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
+import { computeAddress } from "ethers";
+
 import { createNetwork, type CreateNetworkOptions } from "../../network/create/create";
 import type { NetworkDescription } from "../../network/description";
 import { scratchFolder } from "./cli";
@@ -36,4 +38,13 @@ export async function refusalOf(work: Promise<unknown>): Promise<any> {
     () => Promise.reject(new Error("It was not refused.")),
     (error: unknown) => error,
   );
+}
+
+export function codesOf({ findings }: { readonly findings: readonly { readonly code: string }[] }): string[] {
+  return findings.map(({ code }) => code);
+}
+
+/** By ethers, from a file with one private key. */
+export function addressOfKey(file: string): string {
+  return computeAddress(readFileSync(file, "utf8")).toLowerCase();
 }
