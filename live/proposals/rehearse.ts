@@ -69,12 +69,16 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
 
 export function assertOpen({ state, proposal }: ProposalReview): void {
   if (state === "pending" || state === "ready") return;
-  const reasons = {
-    executed: "has been executed. It runs only once.",
-    expired: `expired at ${formatTime(proposal.action.expiry)}. Create it again.`,
-    void: "is void, because it was not made under the rules and policies now in force. Create it again.",
-  };
-  throw new QuorateError(`PROPOSAL_${state.toUpperCase()}`, `The proposal ${reasons[state]}`);
+  if (state === "executed")
+    throw new QuorateError("PROPOSAL_EXECUTED", "The proposal has been executed. It runs only once.");
+  if (state === "expired") {
+    const message = `The proposal expired at ${formatTime(proposal.action.expiry)}. Create it again.`;
+    throw new QuorateError("PROPOSAL_EXPIRED", message);
+  }
+  throw new QuorateError(
+    "PROPOSAL_VOID",
+    "The proposal is void, because it was not made under the rules and policies now in force. Create it again.",
+  );
 }
 
 export function formatTime(seconds: number): string {

@@ -1,0 +1,39 @@
+/** The files that are made from the product itself: the pins of what it promises, and two reference pages. */
+import { readFileSync } from "node:fs";
+
+import { format, resolveConfig } from "prettier";
+
+import { packagePath } from "../../base/package";
+import { declaredCodes } from "./codes";
+import { codesPage } from "./codes-page";
+import { commandsPage, commandsPin, declaredCommands } from "./commands";
+import { contractPins } from "./contracts";
+import { declaredExports, exportsPin } from "./exports";
+
+export const PINS = "test/pins";
+
+/** What each should hold, by its path from the root. It needs a build. */
+export async function surfaceFiles(): Promise<Map<string, string>> {
+  const [commands, codes] = [await declaredCommands(), declaredCodes()];
+  const pins: [name: string, lines: readonly string[]][] = [
+    ["commands", commandsPin(commands)],
+    ["codes", codes],
+    ["exports", [...entryPoints(), ...exportsPin(declaredExports())]],
+    ...[...contractPins()].map(([name, lines]): [string, string[]] => [`contracts/${name}`, lines]),
+  ];
+  return new Map([
+    ...pins.map(([name, lines]) => [`${PINS}/${name}.txt`, `${lines.join("\n")}\n`] as const),
+    await formatted("docs/commands.md", commandsPage(commands)),
+    await formatted("docs/codes.md", codesPage(codes)),
+  ]);
+}
+
+function entryPoints(): string[] {
+  const { exports } = JSON.parse(readFileSync(packagePath("package.json"), "utf8")) as { exports: object };
+  return Object.keys(exports).map((entry) => `import "quorate${entry.slice(1)}"`);
+}
+
+async function formatted(file: string, text: string): Promise<[string, string]> {
+  const filepath = packagePath(file);
+  return [file, await format(text, { ...(await resolveConfig(filepath)), plugins: [], filepath })];
+}
