@@ -3,8 +3,8 @@ import type { Command } from "commander";
 import type { Output } from "./output";
 
 /**
- * What a file in `cli/commands/` exports as `command`, alone or as a list of its kin. Every one of them loads for `--help`, so `run` imports the
- * library when it is called.
+ * What a file in `cli/commands/` exports as `command`, alone or as a list of its kin. The file is named after the
+ * words that call it. It loads for `--help` too, so `run` imports the library when it is called.
  */
 export interface CommandDefinition<Options = never> {
   /** The words that call it: `["genesis", "create"]`, or `["rehearse"]`. */

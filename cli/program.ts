@@ -14,7 +14,7 @@ const BAD_INPUT = 2;
 /** Runs one command line, without the program's name, and resolves to its exit status. */
 export async function runCommandLine(words: readonly string[]): Promise<number> {
   let status = 0;
-  const definitions = await loadCommands();
+  const definitions = await loadCommands(words.find((word) => word !== "help"));
   const program = buildProgram(definitions, (result) => (status = result));
   try {
     await program.parseAsync(withCommandFirst(words, definitions), { from: "user" });
@@ -36,10 +36,18 @@ function withCommandFirst(
   return at > 0 && rest[0]?.startsWith("-") ? [group, ...rest.splice(at, 1), ...rest] : words;
 }
 
-async function loadCommands(): Promise<CommandDefinition[]> {
+/**
+ * Loads only what `firstWord` can lead to, which a file's name tells: `genesis-create` belongs to `genesis`. Any other
+ * word gets the commands that are in no group, for the list in the help.
+ */
+async function loadCommands(firstWord: string | undefined): Promise<CommandDefinition[]> {
   const folder = path.join(__dirname, "commands");
-  const files = readdirSync(folder).filter((name) => /^[a-z-]+\.[jt]s$/.test(name));
-  const modules = files.sort().map((name) => import(path.join(folder, name)));
+  const names = readdirSync(folder).flatMap((file) => /^([a-z-]+)\.[jt]s$/.exec(file)?.[1] ?? []);
+  const groupOf = (name: string): string | undefined =>
+    Object.keys(GROUPS).find((group) => `${name}-`.startsWith(`${group}-`));
+  const named = names.filter((name) => (groupOf(name) ?? name) === firstWord);
+  const wanted = named.length > 0 ? named : names.filter((name) => groupOf(name) === undefined);
+  const modules = wanted.sort().map((name) => import(path.join(folder, name)));
   const loaded = (await Promise.all(modules)) as {
     command: CommandDefinition | readonly CommandDefinition[];
   }[];
@@ -74,7 +82,6 @@ function buildProgram(
 
   for (const [groupName, summary] of Object.entries(GROUPS)) {
     const members = definitions.filter(({ path: words }) => words.length === 2 && words[0] === groupName);
-    if (members.length === 0) continue;
     const group = program.command(groupName).description(summary);
     group.addHelpText("after", formatExamples(members.flatMap(({ examples }) => examples.slice(0, 1))));
     for (const definition of members) add(group, definition);
