@@ -3,13 +3,26 @@ export type Hex = `0x${string}`;
 
 export const ZERO_WORD: Hex = `0x${"0".repeat(64)}`;
 
+/**
+ * V8 keeps short arrays on its heap, and asking one for its `buffer` moves it out at many times the cost of a copy.
+ * So short ones, which most are, go through this.
+ */
+const SHORT = 64;
+const scratch = Buffer.alloc(SHORT);
+
 export function bytesToHex(bytes: Uint8Array): Hex {
-  return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength).toString("hex")}`;
+  const { length } = bytes;
+  if (length > SHORT) return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, length).toString("hex")}`;
+  scratch.set(bytes);
+  return `0x${scratch.toString("hex", 0, length)}`;
 }
 
 export function hexToBytes(hex: Hex): Uint8Array {
   // A plain array, because libraries rely on slice() copying, and a Buffer's does not.
-  return new Uint8Array(Buffer.from(hex.slice(2), "hex"));
+  if (hex.length > 2 + 2 * SHORT) return new Uint8Array(Buffer.from(hex.slice(2), "hex"));
+  const bytes = new Uint8Array(scratch.write(hex.slice(2), "hex"));
+  for (let at = 0; at < bytes.length; at++) bytes[at] = scratch[at] as number;
+  return bytes;
 }
 
 /** Whether `value` is `0x` and whole bytes in either case; `length` bytes, if that is given. */

@@ -1,26 +1,42 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import type { IHasher } from "hash-wasm";
 
-import type { Hex } from "./hex";
+import { bytesToHex, type Hex } from "./hex";
 
 let wasm: IHasher | undefined;
 let accelerating: Promise<void> | undefined;
+
+/** Room for a trie node or a header, and a view of each length, because allocating them costs more than the hash. */
+const scratch = Buffer.alloc(1024);
+const views = new Array<Uint8Array | undefined>(scratch.length + 1);
 
 export function keccak256(data: Uint8Array): Uint8Array {
   return wasm?.init().update(data).digest("binary") ?? keccak_256(data);
 }
 
 export function keccak256Hex(data: Uint8Array): Hex {
-  return `0x${digestDigits(data)}`;
+  return bytesToHex(keccak256(data));
 }
 
 /** Hashes bytes given as hex digits, and answers in the same form: no `0x` on either. */
 export function keccak256Digits(digits: string): string {
-  return digestDigits(Buffer.from(digits, "hex"));
+  const isShort = digits.length <= 2 * scratch.length;
+  if (!isShort) return keccak256Hex(Buffer.from(digits, "hex")).slice(2);
+  const length = scratch.write(digits, "hex");
+  return keccak256Hex((views[length] ??= new Uint8Array(scratch.buffer, 0, length))).slice(2);
 }
 
-function digestDigits(data: Uint8Array): string {
-  return wasm?.init().update(data).digest("hex") ?? Buffer.from(keccak_256(data)).toString("hex");
+const MAX_REMEMBERED_KEYS = 2 ** 16;
+const keyHashes = new Map<Hex, string>();
+
+/** The hash of an address, a slot or a topic, in digits. It is remembered, because the same few keep coming. */
+export function hashOfKey(key: Hex): string {
+  let hash = keyHashes.get(key);
+  if (hash === undefined) {
+    if (keyHashes.size >= MAX_REMEMBERED_KEYS) keyHashes.clear();
+    keyHashes.set(key, (hash = keccak256Digits(key.slice(2))));
+  }
+  return hash;
 }
 
 /**

@@ -1,8 +1,7 @@
-import { RLP } from "@ethereumjs/rlp";
-
 import type { Address } from "../base/address";
 import { type Hex, hexToBytes } from "../base/hex";
-import { keccak256Hex } from "../base/keccak";
+import { keccak256Digits } from "../base/keccak";
+import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 
 export interface Header {
   readonly parentHash: Hex;
@@ -64,16 +63,20 @@ const FIELDS = [
 
 /** The header's RLP. As in Besu it ends at the first absent field, even if later ones are present. */
 export function encodeHeader(header: Header): Uint8Array {
-  const items: (Uint8Array | bigint | number)[] = [];
-  for (const field of FIELDS) {
-    const value = header[field];
-    if (value === undefined) break;
-    items.push(typeof value === "string" ? hexToBytes(value) : value);
-  }
-  return RLP.encode(items);
+  return hexToBytes(`0x${headerDigits(header)}`);
 }
 
 /** The hash of a header exactly as it stands: right for block 0, whose extraData is never re-encoded. */
 export function hashHeader(header: Header): Hex {
-  return keccak256Hex(encodeHeader(header));
+  return `0x${keccak256Digits(headerDigits(header))}`;
+}
+
+function headerDigits(header: Header): string {
+  let items = "";
+  for (const field of FIELDS) {
+    const value = header[field];
+    if (value === undefined) break;
+    items += typeof value === "string" ? rlpBytes(value.slice(2)) : rlpInteger(value);
+  }
+  return rlpList(items);
 }

@@ -2,7 +2,6 @@ import { Common, type ParamsDict } from "@ethereumjs/common";
 import { paramsEVM } from "@ethereumjs/evm";
 import { paramsTx } from "@ethereumjs/tx";
 import { calculateSigRecovery, setLengthLeft } from "@ethereumjs/util";
-import { paramsVM } from "@ethereumjs/vm";
 
 import { QuorateError } from "../base/errors";
 import { keccak256 } from "../base/keccak";
@@ -16,11 +15,14 @@ export interface EvmRules {
 }
 
 const CONTRACT_SIZE_EIP = 607;
+/** The one setting that transactions need from EthereumJS's VM package, which is slow to load. */
+const REFUND_LIMITS: ParamsDict = { 1: { maxRefundQuotient: 2 }, 3529: { maxRefundQuotient: 5 } };
 
 /** EthereumJS's rules for one fork of one chain. Built once and shared, because rebuilding them is slow. */
 class FixedCommon extends Common {
   private activeEips: ReadonlySet<number> | undefined;
   private readonly values = new Map<string, bigint>();
+  private readonly includedForks = new Map<string, boolean>();
 
   constructor({ chainId, contractSizeLimitBytes }: EvmRules, hardfork: string) {
     super({
@@ -38,7 +40,7 @@ class FixedCommon extends Common {
       customCrypto: { keccak256, ecrecover },
     });
     const limits: ParamsDict = { [CONTRACT_SIZE_EIP]: { maxCodeSize: contractSizeLimitBytes } };
-    for (const params of [paramsEVM, paramsVM, paramsTx, limits]) super.updateParams(params);
+    for (const params of [paramsEVM, REFUND_LIMITS, paramsTx, limits]) super.updateParams(params);
   }
 
   override copy(): this {
@@ -53,6 +55,14 @@ class FixedCommon extends Common {
     // The interpreter asks at every step, and the inherited method scans a list.
     this.activeEips ??= new Set(this._activatedEIPsCache);
     return this.activeEips.has(eip);
+  }
+
+  override gteHardfork(hardfork: string): boolean {
+    // The constructor of the base class asks too, before this class has its fields.
+    const known = this.includedForks as Map<string, boolean> | undefined;
+    const isIncluded = known?.get(hardfork) ?? super.gteHardfork(hardfork);
+    known?.set(hardfork, isIncluded);
+    return isIncluded;
   }
 
   override param(name: string): bigint {

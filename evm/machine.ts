@@ -9,19 +9,22 @@ import {
   type Message,
 } from "@ethereumjs/evm";
 import { Address as EvmAddress } from "@ethereumjs/util";
-import { createVM, runTx, type RunTxResult, type VM } from "@ethereumjs/vm";
 
 import { QuorateError } from "../base/errors";
 import { bytesToHex, hexToBytes } from "../base/hex";
-import type { Fork } from "../consensus/forks";
+import { type Fork, includesFork } from "../consensus/forks";
 import { createCommon, type EvmRules } from "./common";
 import type { BlockContext, Execution, Failure } from "./execution";
+import { stepQuickly } from "./frames";
+import { Journal } from "./journal";
 import { opcodeMissingIn } from "./opcodes";
 import type { HostedCode } from "./precompile/frame";
 import { hostPrecompiles } from "./precompile/host";
 import type { ReadSet } from "./read-set";
+import { type Engine, settle, type Settled } from "./settlement";
 import { WorldStateManager } from "./state-manager";
-import type { Transaction } from "./transaction";
+import { gasTermsOf, type Transaction } from "./transaction";
+import { quickenWordOpcodes } from "./word-opcodes";
 import type { WorldState } from "./world-state";
 
 export interface MachineOptions {
@@ -53,7 +56,7 @@ interface Run {
 export class Machine {
   private readonly stateManager = new WorldStateManager();
   private readonly commons = new Map<Fork, Common>();
-  private readonly vms = new Map<Fork, VM>();
+  private readonly engines = new Map<Fork, Engine>();
   private current: Run | undefined;
   private adjustEvm: ((evm: EVM) => void) | undefined;
 
@@ -72,7 +75,7 @@ export class Machine {
   /** Has `adjust` change each EVM before it first runs. Those that were made already are dropped. */
   adjustEvms(adjust: (evm: EVM) => void): void {
     this.adjustEvm = adjust;
-    this.vms.clear();
+    this.engines.clear();
   }
 
   /** Runs a transaction whose sender can pay for it. Its nonce and its fit in the block are the caller's to check. */
@@ -101,47 +104,61 @@ export class Machine {
     const run: Run = { block, reads, consoleCalls: [], openFrames: 0, missingOpcode: undefined };
     this.current = run;
     try {
-      const vm = this.vms.get(block.fork) ?? (await this.createVm(block.fork));
+      const engine = this.engines.get(block.fork) ?? (await this.createEngine(block.fork));
       this.stateManager.begin(state);
-      if (transaction.isImpersonated && state.account(transaction.from).code.bytes[0] !== DELEGATION_MARK) {
-        this.stateManager.disguised = transaction.from;
-      }
       // A pooled transaction may have been made before the fork that it runs under.
-      const tx = Object.assign(transaction.body, { common: vm.common });
-      const result = await runTx(vm, {
-        tx,
-        block: this.blockFor(block),
-        reportAccessList,
-        skipNonce: true,
-        skipBlockGasLimitValidation: true,
-        skipHardForkValidation: true,
-      });
-      return describe(result, tx.getIntrinsicGas(), this.stateManager.state, run);
+      Object.assign(transaction.body, { common: engine.evm.common });
+      const result = await (reportAccessList || "authorizationList" in transaction.body
+        ? this.runOnVm(engine.evm, transaction, reportAccessList)
+        : settle(engine, transaction, block, this.blockFor(block)));
+      return describe(result, gasTermsOf(transaction).intrinsicGas, this.stateManager.state, run);
     } catch (error) {
       // An exception from inside a call leaves the EVM's journal half-way.
-      this.vms.delete(block.fork);
+      this.engines.delete(block.fork);
       throw error;
     } finally {
       this.current = undefined;
     }
   }
 
-  private async createVm(fork: Fork): Promise<VM> {
+  /** The long way, for what {@link settle} leaves out. */
+  private async runOnVm(evm: EVM, transaction: Transaction, reportAccessList?: boolean): Promise<Settled> {
+    const { createVM, runTx } = await import("@ethereumjs/vm");
+    const { from, body, isImpersonated } = transaction;
+    const { stateManager } = this;
+    if (isImpersonated && stateManager.state.account(from).code.bytes[0] !== DELEGATION_MARK)
+      stateManager.disguised = from;
+    const vm = await createVM({ common: evm.common, stateManager, blockchain: evm.blockchain, evm });
+    return runTx(vm, {
+      tx: body,
+      block: this.blockFor(this.running.block),
+      reportAccessList,
+      skipNonce: true,
+      skipBlockGasLimitValidation: true,
+      skipHardForkValidation: true,
+    });
+  }
+
+  private async createEngine(fork: Fork): Promise<Engine> {
     const blockchain: EVMMockBlockchainInterface = {
       getBlock: (number) =>
         Promise.resolve({ hash: () => hexToBytes(this.running.block.ancestorHash(number)) }),
       putBlock: () => Promise.resolve(),
       shallowCopy: () => blockchain,
     };
-    const parts = { common: this.common(fork), stateManager: this.stateManager, blockchain };
-    const evm = await createEVM(parts);
-    const vm = await createVM({ ...parts, evm });
+    const { stateManager } = this;
+    const evm = await createEVM({ common: this.common(fork), stateManager, blockchain });
+    const journal = new Journal(stateManager, evm.precompiles, includesFork(fork, "spuriousDragon"));
+    Object.assign(evm, { journal });
+    quickenWordOpcodes(evm, stateManager, journal);
     evm.events.on("beforeMessage", (message) => this.enter(message));
     evm.events.on("afterMessage", (result) => this.leave(result));
     hostPrecompiles(evm, this.options.precompiles ?? [], () => this.readBlock());
     this.adjustEvm?.(evm);
-    this.vms.set(fork, vm);
-    return vm;
+    stepQuickly(evm);
+    const engine = { evm, journal, stateManager };
+    this.engines.set(fork, engine);
+    return engine;
   }
 
   private get running(): Run {
@@ -170,7 +187,7 @@ export class Machine {
     run.missingOpcode = missingOpcodeOf(result, run.block.fork) ?? run.missingOpcode;
   }
 
-  /** `runTx` uses nothing of a block but these header fields, and building a real one costs more than a transfer. */
+  /** EthereumJS uses nothing of a block but these header fields, and building a real one costs more than a transfer. */
   private blockFor(block: BlockContext): Block {
     const header = {
       number: BigInt(block.number),
@@ -193,7 +210,7 @@ export class Machine {
   }
 }
 
-function describe(result: RunTxResult, intrinsicGas: bigint, state: WorldState, run: Run): Execution {
+function describe(result: Settled, intrinsicGas: bigint, state: WorldState, run: Run): Execution {
   const { exceptionError, returnValue, logs = [], executionGasUsed } = result.execResult;
   const gasBeforeRefund = intrinsicGas + executionGasUsed;
   return {

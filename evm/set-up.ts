@@ -7,6 +7,7 @@ import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
 import { createCommon, type EvmRules } from "./common";
 import type { BlockContext, Failure } from "./execution";
 import { explainException, missingOpcodeOf } from "./machine";
+import { withoutDestroyed } from "./settlement";
 import { WorldStateManager } from "./state-manager";
 import type { WorldState } from "./world-state";
 
@@ -86,14 +87,8 @@ export async function runSetUp(
     throw explainException(error);
   });
 
-  let after = stateManager.state;
-  for (const address of execResult.selfdestruct?.keys() ?? []) {
-    // From Cancun on, only a contract that the same transaction made is really destroyed.
-    if (!common.isActivatedEIP(6780) || execResult.createdAddresses?.has(address))
-      after = after.without(address);
-  }
   return {
-    state: after,
+    state: withoutDestroyed(stateManager.state, execResult, common),
     failure: execResult.exceptionError && { reason: execResult.exceptionError.error, missingOpcode },
     output: bytesToHex(execResult.returnValue),
     logCount: execResult.logs?.length ?? 0,

@@ -1,8 +1,8 @@
 import type { AccountFields, StateManagerInterface } from "@ethereumjs/common";
-import { type Account, type Address as EvmAddress, createAccount, KECCAK256_RLP } from "@ethereumjs/util";
+import { Account, type Address as EvmAddress, KECCAK256_RLP } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
-import { bigIntToBytes, bytesToBigInt, bytesToHex, hexToBytes } from "../base/hex";
+import { bigIntToBytes, bytesToBigInt, bytesToHex, type Hex, hexToBytes } from "../base/hex";
 import type { ReadSet } from "./read-set";
 import { type AccountState, codeOf, EMPTY_ACCOUNT, WorldState } from "./world-state";
 
@@ -17,8 +17,9 @@ export class WorldStateManager implements StateManagerInterface {
   reads: ReadSet | undefined;
   /** An account to show without its code, which gets an impersonated contract past the EIP-3607 sender check. */
   disguised: Address | undefined;
+  /** As it was when the transaction began. */
+  original = this.state;
 
-  private original = this.state;
   private checkpoints: WorldState[] = [];
 
   readonly originalStorageCache = {
@@ -34,14 +35,22 @@ export class WorldStateManager implements StateManagerInterface {
     this.reads = this.disguised = undefined;
   }
 
+  readSlot(address: Address, slot: Hex): bigint {
+    this.reads?.addSlot(address, slot);
+    return this.state.storageAt(address, slot);
+  }
+
+  writeSlot(address: Address, slot: Hex, value: bigint): void {
+    this.state = this.state.withStorage(address, slot, value);
+  }
+
   getAccount(evmAddress: EvmAddress): Promise<Account | undefined> {
     const address = bytesToHex(evmAddress.bytes);
     const account = this.read(address);
     if (account === EMPTY_ACCOUNT) return Promise.resolve(undefined);
     const { code } = address === this.disguised ? EMPTY_ACCOUNT : account;
     const storageRoot = account.storage.isEmpty ? KECCAK256_RLP : SOME_STORAGE;
-    const { nonce, balance } = account;
-    return Promise.resolve(createAccount({ nonce, balance, storageRoot, codeHash: code.hash }));
+    return Promise.resolve(new Account(account.nonce, account.balance, storageRoot, code.hash));
   }
 
   putAccount(address: EvmAddress, account?: Account): Promise<void> {
@@ -69,14 +78,12 @@ export class WorldStateManager implements StateManagerInterface {
     return this.change(address, { code: codeOf(code.slice()) });
   }
 
-  getStorage(evmAddress: EvmAddress, key: Uint8Array): Promise<Uint8Array> {
-    const [address, slot] = [bytesToHex(evmAddress.bytes), bytesToHex(key)];
-    this.reads?.addSlot(address, slot);
-    return Promise.resolve(bigIntToBytes(this.state.storageAt(address, slot)));
+  getStorage(address: EvmAddress, key: Uint8Array): Promise<Uint8Array> {
+    return Promise.resolve(bigIntToBytes(this.readSlot(bytesToHex(address.bytes), bytesToHex(key))));
   }
 
   putStorage(address: EvmAddress, key: Uint8Array, value: Uint8Array): Promise<void> {
-    this.state = this.state.withStorage(bytesToHex(address.bytes), bytesToHex(key), bytesToBigInt(value));
+    this.writeSlot(bytesToHex(address.bytes), bytesToHex(key), bytesToBigInt(value));
     return DONE;
   }
 

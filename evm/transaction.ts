@@ -2,15 +2,17 @@ import type { Common } from "@ethereumjs/common";
 import {
   createTx,
   createTxFromRLP,
-  getMinimumGasLimit,
+  getCalldataFloorGas,
   type TypedTransaction,
   type TypedTxData,
 } from "@ethereumjs/tx";
-import { Address as EvmAddress } from "@ethereumjs/util";
+import { Address as EvmAddress, SECP256K1_ORDER_DIV_2 } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
-import { bigIntToBytes, bytesToBigInt, bytesToHex, type Hex, hexToBytes } from "../base/hex";
-import { signHash } from "../base/secp256k1";
+import { bigIntToBytes, bytesToBigInt, bytesToHex, type Hex, hexToBytes, toWord } from "../base/hex";
+import { keccak256Digits } from "../base/keccak";
+import { recoverAddress, signHash } from "../base/secp256k1";
+import { encodeUnsigned, offsetOfV } from "./transaction-encoding";
 
 /** Legacy, EIP-2930, EIP-1559 and EIP-7702. Blobs have no use on a permissioned chain. */
 export type TransactionType = 0 | 1 | 2 | 4;
@@ -53,6 +55,13 @@ export interface Transaction {
   readonly isImpersonated: boolean;
 }
 
+export interface GasTerms {
+  /** Charged before any code runs. */
+  readonly intrinsicGas: bigint;
+  /** The least that is charged in the end, for its calldata (EIP-7623). */
+  readonly floorGas: bigint;
+}
+
 const OPTIONS = { freeze: false } as const;
 
 /** A transaction that is only ever simulated. It has no hash. */
@@ -66,24 +75,23 @@ export function signedTransaction(
   common: Common,
 ): Transaction {
   const body = createBody(fields, common);
-  const signature = signHash(body.getHashedMessageToSign(), privateKey);
-  const [r, s, recoveryId] = [signature.subarray(0, 32), signature.subarray(32, 64), signature.subarray(64)];
-  return withSender(body.addSignature(bytesToBigInt(recoveryId), r, s, true), fields.from, false);
+  const signature = signHash(hashToSign(body), privateKey);
+  const part = (start: number, end: number): bigint => bytesToBigInt(signature.subarray(start, end));
+  const v = offsetOfV(body) + part(64, 65);
+  return withSender(Object.assign(body, { v, r: part(0, 32), s: part(32, 64) }), fields.from, false);
 }
 
 /** Its signature holds the sender, so that two senders' like transactions get different hashes. */
 export function impersonatedTransaction(fields: TransactionFields, common: Common): Transaction {
-  return withSender(
-    createBody(fields, common).addSignature(0n, BigInt(fields.from) + 1n, 1n, true),
-    fields.from,
-    true,
-  );
+  const body = createBody(fields, common);
+  const signature = { v: offsetOfV(body), r: BigInt(fields.from) + 1n, s: 1n };
+  return withSender(Object.assign(body, signature), fields.from, true);
 }
 
 /** Throws EthereumJS's error if the bytes are not a signed transaction for this chain and fork. */
 export function decodeTransaction(raw: Uint8Array, common: Common): Transaction {
   const body = createTxFromRLP(raw, { common, ...OPTIONS });
-  return withSender(body, bytesToHex(body.getSenderAddress().bytes), false);
+  return withSender(body, senderOf(body), false);
 }
 
 /** A transaction that was accepted before, and whose sender is therefore known. */
@@ -97,8 +105,21 @@ export function restoreTransaction(
 }
 
 /** The least gas limit with which it can be included at all. */
-export function intrinsicGasOf({ body }: Transaction): bigint {
-  return getMinimumGasLimit(body);
+export function intrinsicGasOf(transaction: Transaction): bigint {
+  const { intrinsicGas, floorGas } = gasTermsOf(transaction);
+  return intrinsicGas > floorGas ? intrinsicGas : floorGas;
+}
+
+/** The last answer, because a transaction is asked about several times in a row, and each counts its calldata. */
+let priced:
+  { readonly body: TypedTransaction; readonly common: Common; readonly terms: GasTerms } | undefined;
+
+export function gasTermsOf({ body }: Transaction): GasTerms {
+  if (priced?.body !== body || priced.common !== body.common) {
+    const terms = { intrinsicGas: body.getIntrinsicGas(), floorGas: getCalldataFloorGas(body) };
+    priced = { body, common: body.common, terms };
+  }
+  return priced.terms;
 }
 
 /** The most that the sender pays for a unit of gas. */
@@ -114,9 +135,22 @@ export function effectiveGasPrice(transaction: Transaction, baseFeePerGas = 0n):
   return offer < cap ? offer : cap;
 }
 
+function hashToSign(body: TypedTransaction): Uint8Array {
+  return hexToBytes(`0x${keccak256Digits(encodeUnsigned(body))}`);
+}
+
+function senderOf(body: TypedTransaction): Address {
+  const { v = 0n, r = 0n, s = 0n } = body;
+  const signature = hexToBytes(`${toWord(r)}${toWord(s).slice(2)}00`);
+  signature[64] = Number(v - offsetOfV(body));
+  const isUsual = body.isSigned() && s <= SECP256K1_ORDER_DIV_2 && v - offsetOfV(body) <= 1n;
+  const sender = isUsual ? recoverAddress(hashToSign(body), signature) : undefined;
+  // EthereumJS knows which forks take an unusual signature, and what to say of a bad one.
+  return sender ?? bytesToHex(body.getSenderAddress().bytes);
+}
+
 function createBody(fields: TransactionFields, common: Common): TypedTransaction {
   const { type, to, nonce, gasLimit, value, data, maxFeePerGas, maxPriorityFeePerGas, accessList } = fields;
-  const fees = type < 2 ? { gasPrice: maxFeePerGas } : { maxFeePerGas, maxPriorityFeePerGas };
   const authorizationList = fields.authorizationList?.map(({ chainId, address, nonce, yParity, r, s }) => [
     bigIntToBytes(chainId),
     hexToBytes(address),
@@ -132,7 +166,9 @@ function createBody(fields: TransactionFields, common: Common): TypedTransaction
     data,
     accessList,
     authorizationList,
-    ...fees,
+    gasPrice: type < 2 ? maxFeePerGas : undefined,
+    maxFeePerGas,
+    maxPriorityFeePerGas,
   };
   return createTx(txData as TypedTxData, { common, ...OPTIONS });
 }

@@ -6,8 +6,8 @@
  */
 import type { Hex } from "../base/hex";
 import { keccak256Digits } from "../base/keccak";
+import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import { EMPTY_TRIE_ROOT } from "../consensus/header";
-import { rlpBytes, rlpInteger, rlpList } from "./rlp";
 
 export interface TrieCodec<Key, Value> {
   /** The key's nibbles as hex digits. No path may be the start of another. */

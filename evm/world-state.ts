@@ -1,8 +1,8 @@
 import type { Address } from "../base/address";
-import { type Hex, toWord } from "../base/hex";
-import { keccak256, keccak256Digits } from "../base/keccak";
+import { bytesToHex, type Hex, toWord } from "../base/hex";
+import { hashOfKey, keccak256 } from "../base/keccak";
+import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import type { RemoteState } from "./remote-state";
-import { rlpBytes, rlpInteger, rlpList } from "./rlp";
 import { Trie, type TrieCodec } from "./trie";
 
 export interface Code {
@@ -23,30 +23,16 @@ export interface AccountState {
   readonly storage: Storage;
 }
 
-const MAX_REMEMBERED_PATHS = 2 ** 16;
-const paths = new Map<Hex, string>();
-
-/** Ethereum files accounts and slots under the hash of their key, and execution asks for the same few keys. */
-function hashedPath(key: Hex): string {
-  let path = paths.get(key);
-  if (path === undefined) {
-    if (paths.size >= MAX_REMEMBERED_PATHS) paths.clear();
-    path = keccak256Digits(key.slice(2));
-    paths.set(key, path);
-  }
-  return path;
-}
-
-const STORAGE_CODEC: TrieCodec<Hex, bigint> = { path: hashedPath, encode: rlpInteger };
+const STORAGE_CODEC: TrieCodec<Hex, bigint> = { path: hashOfKey, encode: rlpInteger };
 
 const ACCOUNT_CODEC: TrieCodec<Address, AccountState> = {
-  path: hashedPath,
+  path: hashOfKey,
   encode: ({ nonce, balance, storage, code }) =>
     rlpList(
       rlpInteger(nonce) +
         rlpInteger(balance) +
         rlpBytes(storage.root().slice(2)) +
-        rlpBytes(Buffer.from(code.hash).toString("hex")),
+        rlpBytes(bytesToHex(code.hash).slice(2)),
     ),
 };
 

@@ -1,10 +1,11 @@
 import type { Address } from "../base/address";
-import { bytesToHex, type Hex } from "../base/hex";
-import { keccak256Digits, keccak256Hex } from "../base/keccak";
+import { type Hex, hexToBytes } from "../base/hex";
+import { hashOfKey, keccak256Hex } from "../base/keccak";
+import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import { EMPTY_BLOOM } from "../consensus/header";
 import type { Execution, Log } from "../evm/execution";
-import { rlpBytes, rlpInteger, rlpList } from "../evm/rlp";
 import type { Transaction } from "../evm/transaction";
+import { encodeSigned } from "../evm/transaction-encoding";
 
 /** A transaction that has been signed, or impersonated, and so has a hash. */
 export interface SentTransaction extends Transaction {
@@ -25,8 +26,9 @@ export interface Receipt {
 }
 
 export function withHash(transaction: Transaction): SentTransaction {
-  const raw = transaction.body.serialize();
-  return { ...transaction, raw, hash: keccak256Hex(raw) };
+  const { body, from, isImpersonated } = transaction;
+  const raw = hexToBytes(`0x${encodeSigned(body)}`);
+  return { body, from, isImpersonated, raw, hash: keccak256Hex(raw) };
 }
 
 /** How a transaction ran, wherever in its block it stands. */
@@ -54,19 +56,27 @@ export function receiptAfter(
   };
 }
 
+/** The last answer. A block's only receipt, its header and the answer about it all ask for the same. */
+let lastBloom: { readonly logs: readonly Log[]; readonly bloom: Hex } | undefined;
+
 /** Three of 2048 bits for each address and topic. */
 export function bloomOf(logs: readonly Log[]): Hex {
   if (logs.length === 0) return EMPTY_BLOOM;
-  const bloom = Buffer.alloc(256);
-  for (const item of new Set(logs.flatMap(({ address, topics }) => [address, ...topics]))) {
-    const hash = keccak256Digits(item.slice(2));
-    for (const start of [0, 4, 8]) {
-      const bit = Number.parseInt(hash.slice(start, start + 4), 16) % 2048;
-      const byte = 255 - (bit >> 3);
-      bloom.writeUInt8(bloom.readUInt8(byte) | (1 << (bit % 8)), byte);
+  if (lastBloom?.logs.length === logs.length && lastBloom.logs.every((log, at) => log === logs[at]))
+    return lastBloom.bloom;
+  const bloom = Buffer.allocUnsafe(256).fill(0);
+  for (const { address, topics } of logs) {
+    for (const item of [address, ...topics]) {
+      const hash = hashOfKey(item);
+      for (let start = 0; start < 12; start += 4) {
+        const bit = Number.parseInt(hash.slice(start, start + 4), 16) % 2048;
+        const byte = 255 - (bit >> 3);
+        bloom[byte] = (bloom[byte] as number) | (1 << (bit % 8));
+      }
     }
   }
-  return bytesToHex(bloom);
+  lastBloom = { logs, bloom: `0x${bloom.toString("hex")}` };
+  return lastBloom.bloom;
 }
 
 /** A receipt as the receipts trie holds it (EIP-2718), in hex digits. */

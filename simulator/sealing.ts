@@ -22,10 +22,19 @@ export type Keys = ReadonlyMap<Address, Uint8Array>;
 const IBFT1_ADD_NONCE = "0xffffffffffffffff";
 const IBFT1_COMMIT_CODE = 2;
 
-/** The form whose hash is the block's. */
+/** Blocks without a vote have the same extraData in their hash for as long as the set stays. */
+let lastHashed: { validators: Block["validators"]; format: ExtraDataFormat; extraData: Hex } | undefined;
+
+/** The form whose hash is the block's. It is made of `bare` itself, because a copy costs as much as the hash. */
 export function headerForHash(format: ExtraDataFormat, block: Block, bare: BareHeader, keys: Keys): Header {
   if (format === "ibft1") return ibft1Header(block, bare, keys, []);
-  return { ...bare, extraData: extraDataForBlockHash(format, extraDataOf(block)) };
+  const { validators, vote } = block;
+  if (vote || lastHashed?.validators !== validators || lastHashed.format !== format) {
+    const extraData = extraDataForBlockHash(format, extraDataOf(block));
+    if (vote) return Object.assign(bare, { extraData });
+    lastHashed = { validators, format, extraData };
+  }
+  return Object.assign(bare, { extraData: lastHashed.extraData });
 }
 
 /** The form that nodes serve, with a commit seal from each signer whose key is known. */

@@ -6,10 +6,11 @@ import { unsignedTransaction } from "../../evm/transaction";
 import { transactionGasCap, withoutBaseFee } from "../../evm/validator-contract";
 import { codeOf, EMPTY_ACCOUNT, type WorldState } from "../../evm/world-state";
 import { problemStarting } from "../admission";
-import type { Block, BlockPlan } from "../block";
+import type { BlockPlan } from "../block";
 import { requireBlock } from "./block-tags";
 import { assertSuccess, type Methods, type RpcContext } from "./context";
 import { optional, readAddress, readBytes, readObject, readQuantity, readSlot } from "./params";
+import { RecentCalls } from "./recent-calls";
 import {
   completeRequest,
   readTransactionRequest,
@@ -18,11 +19,12 @@ import {
 } from "./transaction-request";
 
 /** Where a call runs. */
-type Scene = BlockPlan &
-  Pick<Block, "state"> & {
-    /** Set if nothing that follows relies on the chain being as it was. */
-    readonly mayStepAside?: boolean;
-  };
+interface Scene {
+  readonly block: BlockPlan;
+  readonly state: WorldState;
+  /** Set if nothing that follows relies on the chain being as it was. */
+  readonly mayStepAside?: boolean;
+}
 
 /** A frame needs this much left over to write storage (EIP-2200). */
 const STIPEND = 2300n;
@@ -30,19 +32,21 @@ const STIPEND = 2300n;
 const ESTIMATE_PRECISION = 100n;
 
 export function callMethods(context: RpcContext): Methods {
+  const recent = new RecentCalls();
+
   async function sceneAt(tag: unknown, overrides?: unknown): Promise<Scene> {
     const block = await requireBlock(context.node, tag);
     const changes = optional(readObject, overrides, "stateOverrides");
-    return { ...block, state: withOverrides(block.state, changes ?? {}), mayStepAside: true };
+    return { block, state: changes ? withOverrides(block.state, changes) : block.state, mayStepAside: true };
   }
 
   return {
     async eth_call(object, tag, overrides) {
       const request = readTransactionRequest(object);
       const scene = await sceneAt(tag, overrides);
-      const execution = await simulate(context, request, scene);
+      const execution = await recent.answer(request, scene, () => simulate(context, request, scene));
       context.printConsole(execution);
-      await assertSuccess(context, execution, scene.fork);
+      await assertSuccess(context, execution, scene.block.fork);
       return execution.output;
     },
 
@@ -58,7 +62,7 @@ export function callMethods(context: RpcContext): Methods {
       // Run again, because the list itself changes the gas.
       const type = request.type === 0 ? 1 : request.type;
       const execution = await simulate(context, { ...request, type, accessList }, scene);
-      await assertSuccess(context, execution, scene.fork);
+      await assertSuccess(context, execution, scene.block.fork);
       return { accessList, gasUsed: toQuantity(execution.gasUsed) };
     },
   };
@@ -73,7 +77,7 @@ export async function estimateGas(
   const free = { ...request, maxFeePerGas: undefined, maxPriorityFeePerGas: undefined };
   const ample = await simulate(context, free, scene);
   if (ample.failure) context.printConsole(ample);
-  await assertSuccess(context, ample, scene.fork);
+  await assertSuccess(context, ample, scene.block.fork);
 
   let enough = gasFor(context, request, scene);
   let tooLittle = ample.gasBeforeRefund - 1n;
@@ -96,7 +100,8 @@ function simulate(
   options?: RunOptions,
 ): Promise<Execution> {
   const { node } = context;
-  const { state, fork, mayStepAside = false } = scene;
+  const { state, mayStepAside = false } = scene;
+  const { fork } = scene.block;
   const from = request.from ?? ZERO_ADDRESS;
   const defaults = {
     from,
@@ -108,7 +113,7 @@ function simulate(
   const fields = completeRequest({ ...request, gasLimit: undefined }, defaults, fork);
   const transaction = wellFormed(() => unsignedTransaction(fields, node.machine.common(fork)));
 
-  const offered = node.chain.contextOf(scene);
+  const offered = node.chain.contextOf(scene.block);
   const block = fields.maxFeePerGas === 0n ? withoutBaseFee(offered) : offered;
   const problem = problemStarting(transaction, state, block.baseFeePerGas);
   if (problem !== undefined) throw problem;
@@ -117,7 +122,10 @@ function simulate(
 
 /** Before Osaka a call may ask for more gas than a block holds. */
 function gasFor({ limits }: RpcContext, request: TransactionRequest, scene: Scene): bigint {
-  const gas = transactionGasCap({ fork: scene.fork, gasLimit: request.gasLimit ?? scene.gasLimit });
+  const gas = transactionGasCap({
+    fork: scene.block.fork,
+    gasLimit: request.gasLimit ?? scene.block.gasLimit,
+  });
   return gas > limits.callGas ? BigInt(limits.callGas) : gas;
 }
 

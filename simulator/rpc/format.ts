@@ -4,7 +4,7 @@ import { TransactionType } from "@ethereumjs/tx";
 import { bytesToHex, type Hex, toQuantity } from "../../base/hex";
 import { encodeHeader, type Header } from "../../consensus/header";
 import type { Log } from "../../evm/execution";
-import { rlpBytes, rlpList } from "../../evm/rlp";
+import { rlpBytes, rlpList } from "../../base/rlp";
 import { effectiveGasPrice, feeCapOf } from "../../evm/transaction";
 import type { Block } from "../block";
 import type { Chain, MinedTransaction } from "../chain";
@@ -71,12 +71,15 @@ export function formatTransaction(
 export function formatReceipt(chain: Chain, mined: MinedTransaction): Json {
   const { block, receipt } = mined;
   const { transaction, logs } = receipt;
+  const { blockHash, blockNumber, transactionIndex } = placeOf(chain, mined);
   return {
-    ...placeOf(chain, mined),
+    blockHash,
+    blockNumber,
+    transactionIndex,
     transactionHash: transaction.hash,
     type: toQuantity(transaction.body.type),
     from: transaction.from,
-    to: transaction.body.to?.toString() ?? null,
+    to: transaction.body.to ? bytesToHex(transaction.body.to.bytes) : null,
     status: receipt.isSuccess ? "0x1" : "0x0",
     gasUsed: toQuantity(receipt.gasUsed),
     cumulativeGasUsed: toQuantity(receipt.cumulativeGasUsed),
@@ -89,8 +92,12 @@ export function formatReceipt(chain: Chain, mined: MinedTransaction): Json {
 
 /** @param index The log's position in its receipt. */
 export function formatLog(chain: Chain, mined: MinedTransaction, log: Log, index: number): Json {
+  // Spelt out here and in a receipt, because V8 builds an object that starts with a spread far slower.
+  const { blockHash, blockNumber, transactionIndex } = placeOf(chain, mined);
   return {
-    ...placeOf(chain, mined),
+    blockHash,
+    blockNumber,
+    transactionIndex,
     transactionHash: mined.receipt.transaction.hash,
     logIndex: toQuantity(mined.receipt.firstLogIndex + index),
     address: log.address,

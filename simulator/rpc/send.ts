@@ -65,7 +65,8 @@ export function sendMethods(context: RpcContext): Methods {
     const cap = transactionGasCap(next);
     if (node.isAutomining) return cap;
     try {
-      const ample = 2n * (await estimateGas(context, request, await node.pendingBlock()));
+      const block = await node.pendingBlock();
+      const ample = 2n * (await estimateGas(context, request, { block, state: block.state }));
       return ample < cap ? ample : cap;
     } catch (error) {
       // One that fails now is still sent, and fails in its block.

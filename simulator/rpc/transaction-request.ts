@@ -104,7 +104,6 @@ export function completeRequest(
     );
   }
   return {
-    ...request,
     type,
     from: request.from ?? defaults.from,
     to: request.to,
@@ -112,6 +111,10 @@ export function completeRequest(
     gasLimit: request.gasLimit ?? defaults.gasLimit,
     maxFeePerGas,
     maxPriorityFeePerGas,
+    value: request.value,
+    data: request.data,
+    accessList: request.accessList,
+    authorizationList: request.authorizationList,
   };
 }
 

@@ -1,6 +1,6 @@
 /**
  * RLP on hex digits without `0x`. The trie splices cached encodings into their parents, which the RLP library cannot
- * do, and a string is the smallest way to cache one per node.
+ * do, and a string is the smallest way to cache one per node. It is several times quicker too.
  */
 
 export function rlpBytes(digits: string): string {
