@@ -3,8 +3,7 @@
  *
  *   npx ts-node --transpile-only bench/genesis-hash.ts [--scale 0.1] [--peer-caches] [--keep genesis.json]
  */
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { parseArgs } from "node:util";
 
@@ -20,6 +19,7 @@ import {
   measureApart,
   type Measurement,
 } from "./support/measure";
+import { scratchFolder } from "./support/process";
 
 const ACCOUNTS = 100_000;
 const SLOTS = 1_000_000;
@@ -103,13 +103,8 @@ async function main(): Promise<void> {
     return;
   }
   if (!(Number(values.scale) > 0)) throw new Error("--scale takes a number above 0, such as 0.1.");
-  const folder = mkdtempSync(path.join(tmpdir(), "quorate-bench-"));
-  try {
-    const flags = values["peer-caches"] ? ["--peer-caches"] : [];
-    compare(Number(values.scale), values.keep ?? path.join(folder, "genesis.json"), flags);
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const flags = values["peer-caches"] ? ["--peer-caches"] : [];
+  compare(Number(values.scale), values.keep ?? path.join(scratchFolder(), "genesis.json"), flags);
 }
 
 void main();

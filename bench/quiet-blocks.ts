@@ -4,15 +4,10 @@
  *
  *   npm run build && npx ts-node --transpile-only bench/quiet-blocks.ts [--blocks 1000000] [--peer-blocks 20000]
  */
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { parseArgs } from "node:util";
 
-import type { Address } from "../base/address";
-import { keccak256Hex } from "../base/keccak";
-import { packagePath } from "../base/package";
 import { buildGenesis } from "../genesis/build";
 import type { Checkpoint } from "../rehearsal/result";
 import {
@@ -22,6 +17,8 @@ import {
   measureApart,
   type Measurement,
 } from "./support/measure";
+import { membersOf } from "./support/members";
+import { measureProcess, QUORATE, scratchFolder } from "./support/process";
 
 type Head = Pick<Checkpoint, "number" | "hash">;
 
@@ -29,47 +26,16 @@ const VALIDATORS = 25;
 const LEAST_RATIO = 10;
 const MOST_BYTES = 400e6;
 const WARM_UP_BLOCKS = 500;
-/** Loaded before the command, so that the process can tell what all of it cost. */
-const REPORT_USAGE = `data:text/javascript,
-  import { writeSync } from "node:fs";
-  process.on("exit", () => writeSync(3, JSON.stringify(process.resourceUsage())));`;
 
 /** From the start of the process to its end. The head's hash rests on that of every block before it. */
-function withQuorate(blocks: number, folder: string): Measurement<Head> {
-  const addressOf = (seed: string): Address => `0x${keccak256Hex(Buffer.from(seed)).slice(-40)}`;
-  const members = Array.from({ length: VALIDATORS }, (_, index) => ({
-    account: addressOf(`account ${index}`),
-    validator: addressOf(`validator ${index}`),
-  }));
-  writeFileSync(
-    path.join(folder, "genesis.json"),
-    JSON.stringify(buildGenesis({ members, mode: "contract" })),
-  );
-  writeFileSync(path.join(folder, "plan.yaml"), `steps:\n  - mine: ${blocks}\n`);
-
-  const words = [
-    packagePath("dist", "cli", "main.js"),
-    "rehearse",
-    "plan.yaml",
-    "--genesis",
-    "genesis.json",
-    "--json",
-  ];
-  const start = performance.now();
-  const { status, output } = spawnSync(process.execPath, ["--import", REPORT_USAGE, ...words], {
-    cwd: folder,
-    encoding: "utf8",
-    stdio: ["ignore", "pipe", "inherit", "pipe"],
-  });
-  const wallSeconds = (performance.now() - start) / 1000;
-  if (status !== 0) throw new Error("The rehearsal failed.");
-  const usage = JSON.parse(output[3] ?? "") as NodeJS.ResourceUsage;
-  return {
-    result: (JSON.parse(output[1] ?? "") as { end: Head }).end,
-    wallSeconds,
-    cpuSeconds: (usage.userCPUTime + usage.systemCPUTime) / 1e6,
-    peakMebibytes: usage.maxRSS / 1024,
-  };
+function withQuorate(blocks: number): Measurement<Head> {
+  const cwd = scratchFolder();
+  const genesis = buildGenesis({ members: membersOf(VALIDATORS), mode: "contract" });
+  writeFileSync(path.join(cwd, "genesis.json"), JSON.stringify(genesis));
+  writeFileSync(path.join(cwd, "plan.yaml"), `steps:\n  - mine: ${blocks}\n`);
+  const words = [QUORATE, "rehearse", "plan.yaml", "--genesis", "genesis.json", "--json"];
+  const measurement = measureProcess(words, { cwd, showsProgress: true });
+  return { ...measurement, result: (JSON.parse(measurement.result) as { end: Head }).end };
 }
 
 /** Without its start-up, and after a warm-up. */
@@ -89,9 +55,9 @@ async function withHardhat(blocks: number): Promise<Measurement<Head>> {
   });
 }
 
-function compare(blocks: number, peerBlocks: number, folder: string): boolean {
+function compare(blocks: number, peerBlocks: number): boolean {
   console.log(describeMachine());
-  const ours = withQuorate(blocks, folder);
+  const ours = withQuorate(blocks);
   const peer = measureApart<Head>(__filename, ["--as-peer", "--peer-blocks", String(peerBlocks)]);
   const rate = (side: Measurement<Head>, time: "cpuSeconds" | "wallSeconds"): number =>
     side.result.number / side[time];
@@ -124,12 +90,7 @@ async function main(): Promise<void> {
     console.log(JSON.stringify(await withHardhat(peerBlocks)));
     return;
   }
-  const folder = mkdtempSync(path.join(tmpdir(), "quorate-bench-"));
-  try {
-    if (!compare(Number(values.blocks), peerBlocks, folder)) process.exitCode = 1;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  if (!compare(Number(values.blocks), peerBlocks)) process.exitCode = 1;
 }
 
 void main();

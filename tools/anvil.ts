@@ -1,4 +1,4 @@
-/** Foundry's anvil as a Tempo node on the loopback interface. It holds Tempo's own Validator Config. */
+/** Foundry's anvil on the loopback interface. As a Tempo node it holds Tempo's own Validator Config. */
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { createInterface } from "node:readline";
@@ -34,8 +34,8 @@ export interface AnvilAnswer extends Omit<Answer, "refund"> {
 
 const GAS_LIMIT = 16_000_000;
 // Without --prune-history it writes gigabytes.
-const FLAGS =
-  "--network tempo --host 127.0.0.1 --port 0 --auto-impersonate --base-fee 0 --gas-price 0 --prune-history";
+const FLAGS = "--host 127.0.0.1 --port 0 --prune-history";
+const TEMPO_FLAGS = "--network tempo --auto-impersonate --base-fee 0 --gas-price 0";
 
 export class Anvil {
   private constructor(
@@ -43,11 +43,14 @@ export class Anvil {
     private readonly url: string,
   ) {}
 
+  static startTempo(hardfork: string): Promise<Anvil> {
+    return Anvil.startWith(`${TEMPO_FLAGS} --hardfork ${hardfork.toLowerCase()}`);
+  }
+
   /** Runs the program that the ANVIL variable names, or else `anvil` on the PATH. */
-  static async start(hardfork: string): Promise<Anvil> {
+  static async startWith(flags: string): Promise<Anvil> {
     const program = process.env.ANVIL ?? "anvil";
-    const flags = [...FLAGS.split(" "), "--hardfork", hardfork.toLowerCase()];
-    const child = spawn(program, flags, { stdio: ["ignore", "pipe", "inherit"] });
+    const child = spawn(program, `${FLAGS} ${flags}`.split(" "), { stdio: ["ignore", "pipe", "inherit"] });
     await once(child, "spawn").catch((cause: unknown) => {
       throw new Error(`Cannot run ${program}. Put anvil on the PATH, or set ANVIL to its path.`, { cause });
     });
@@ -57,7 +60,7 @@ export class Anvil {
       lines.on("line", (line) => {
         if (line.startsWith("Listening on ")) resolve(line.slice("Listening on ".length));
       });
-      lines.on("close", () => reject(new Error(`${program} ended before it served hardfork ${hardfork}.`)));
+      lines.on("close", () => reject(new Error(`${program} ended before it served, given ${flags}.`)));
     });
     return new Anvil(child, `http://${host}`);
   }

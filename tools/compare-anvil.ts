@@ -95,7 +95,7 @@ async function main(): Promise<void> {
   for (const hardfork of values.hardforks.split(",")) {
     const tally = { succeeded: 0, failed: 0, refunded: 0, functions: new Set<string>() };
     for (let run = 0; run < Number(values.runs); run++) {
-      const anvil = await Anvil.start(hardfork);
+      const anvil = await Anvil.startTempo(hardfork);
       try {
         await compareRun(anvil, hardfork, `${values.seed}/${hardfork}/${run}`, run % 4 !== 3, tally);
       } finally {
