@@ -7,14 +7,19 @@ export const ZERO_WORD: Hex = `0x${"0".repeat(64)}`;
  * V8 keeps short arrays on its heap, and asking one for its `buffer` moves it out at many times the cost of a copy.
  * So short ones, which most are, go through this.
  */
-const SHORT = 64;
+const SHORT = 1024;
 const scratch = Buffer.alloc(SHORT);
 
 export function bytesToHex(bytes: Uint8Array): Hex {
+  return `0x${bytesToDigits(bytes)}`;
+}
+
+/** Hex without the `0x`. */
+export function bytesToDigits(bytes: Uint8Array): string {
   const { length } = bytes;
-  if (length > SHORT) return `0x${Buffer.from(bytes.buffer, bytes.byteOffset, length).toString("hex")}`;
+  if (length > SHORT) return Buffer.from(bytes.buffer, bytes.byteOffset, length).toString("hex");
   scratch.set(bytes);
-  return `0x${scratch.toString("hex", 0, length)}`;
+  return scratch.toString("hex", 0, length);
 }
 
 export function hexToBytes(hex: Hex): Uint8Array {
@@ -23,6 +28,10 @@ export function hexToBytes(hex: Hex): Uint8Array {
   const bytes = new Uint8Array(scratch.write(hex.slice(2), "hex"));
   for (let at = 0; at < bytes.length; at++) bytes[at] = scratch[at] as number;
   return bytes;
+}
+
+export function byteLengthOf(hex: Hex): number {
+  return hex.length / 2 - 1;
 }
 
 /** Whether `value` is `0x` and whole bytes in either case; `length` bytes, if that is given. */

@@ -1,7 +1,7 @@
 import { keccak_256 } from "@noble/hashes/sha3.js";
 import type { IHasher } from "hash-wasm";
 
-import { bytesToHex, type Hex } from "./hex";
+import { bytesToDigits, bytesToHex, type Hex } from "./hex";
 
 let wasm: IHasher | undefined;
 let accelerating: Promise<void> | undefined;
@@ -21,9 +21,9 @@ export function keccak256Hex(data: Uint8Array): Hex {
 /** Hashes bytes given as hex digits, and answers in the same form: no `0x` on either. */
 export function keccak256Digits(digits: string): string {
   const isShort = digits.length <= 2 * scratch.length;
-  if (!isShort) return keccak256Hex(Buffer.from(digits, "hex")).slice(2);
+  if (!isShort) return bytesToDigits(keccak256(Buffer.from(digits, "hex")));
   const length = scratch.write(digits, "hex");
-  return keccak256Hex((views[length] ??= new Uint8Array(scratch.buffer, 0, length))).slice(2);
+  return bytesToDigits(keccak256((views[length] ??= new Uint8Array(scratch.buffer, 0, length))));
 }
 
 const MAX_REMEMBERED_KEYS = 2 ** 16;

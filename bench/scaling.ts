@@ -19,7 +19,7 @@ const row =
   (name: RowName, usualSize: number): Work =>
   (size) =>
   () =>
-    measureRow<Measurement<string>>("quorate", name, size / usualSize);
+    measureRow("quorate", name, size / usualSize);
 
 const command =
   (wordsFor: (size: number) => string[]): Work =>

@@ -1,5 +1,5 @@
 import { type EVM, EVMError, type ExecResult, type Message } from "@ethereumjs/evm";
-import { Account, type Address as EvmAddress } from "@ethereumjs/util";
+import { type Address as EvmAddress, createAccount } from "@ethereumjs/util";
 
 import { Interpreter, type RunState } from "./internals";
 import { runCode, type Step, stepsOf } from "./stepping";
@@ -9,7 +9,18 @@ const NO_BYTES = new Uint8Array(0);
 /** Has `evm` run the code of each call and creation through {@link runCode}. Change its opcodes before, not after. */
 export function stepQuickly(evm: EVM): void {
   const steps = stepsOf(evm);
+  const executeCall = evm["_executeCall"].bind(evm);
   evm["runInterpreter"] = (message) => runFrame(evm, steps, message);
+
+  // A call to code that moves no value changes neither account, so it need not fetch and store both.
+  evm["_executeCall"] = async (message) => {
+    if (message.value > 0n) return executeCall(message);
+    await evm["_loadCode"](message);
+    if (message.isCompiled || message.code?.length === 0) return executeCall(message);
+    const execResult = await runFrame(evm, steps, message);
+    if (message.depth === 0) evm.transientStorage.clear();
+    return { execResult };
+  };
 }
 
 async function runFrame(evm: EVM, steps: readonly Step[], message: Message): Promise<ExecResult> {
@@ -27,7 +38,7 @@ async function runFrame(evm: EVM, steps: readonly Step[], message: Message): Pro
     gasPrice,
     origin,
     block: evm["_block"] as RunState["env"]["block"],
-    contract: (await evm.stateManager.getAccount(address)) ?? new Account(),
+    contract: (await evm.stateManager.getAccount(address)) ?? createAccount({}),
     codeAddress: message.codeAddress,
     gasRefund: message.gasRefund,
     blobVersionedHashes: [],

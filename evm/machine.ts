@@ -1,4 +1,3 @@
-import type { Block } from "@ethereumjs/block";
 import type { Common } from "@ethereumjs/common";
 import {
   createEVM,
@@ -8,11 +7,11 @@ import {
   type EVMResult,
   type Message,
 } from "@ethereumjs/evm";
-import { Address as EvmAddress } from "@ethereumjs/util";
 
 import { QuorateError } from "../base/errors";
 import { bytesToHex, hexToBytes } from "../base/hex";
 import { type Fork, includesFork } from "../consensus/forks";
+import { viewOfBlock } from "./block-view";
 import { createCommon, type EvmRules } from "./common";
 import type { BlockContext, Execution, Failure } from "./execution";
 import { stepQuickly } from "./frames";
@@ -57,6 +56,7 @@ export class Machine {
   private readonly stateManager = new WorldStateManager();
   private readonly commons = new Map<Fork, Common>();
   private readonly engines = new Map<Fork, Engine>();
+  private readonly blockView = viewOfBlock(() => this.readBlock());
   private current: Run | undefined;
   private adjustEvm: ((evm: EVM) => void) | undefined;
 
@@ -110,7 +110,7 @@ export class Machine {
       Object.assign(transaction.body, { common: engine.evm.common });
       const result = await (reportAccessList || "authorizationList" in transaction.body
         ? this.runOnVm(engine.evm, transaction, reportAccessList)
-        : settle(engine, transaction, block, this.blockFor(block)));
+        : settle(engine, transaction, block, this.blockView));
       return describe(result, gasTermsOf(transaction).intrinsicGas, this.stateManager.state, run);
     } catch (error) {
       // An exception from inside a call leaves the EVM's journal half-way.
@@ -131,7 +131,7 @@ export class Machine {
     const vm = await createVM({ common: evm.common, stateManager, blockchain: evm.blockchain, evm });
     return runTx(vm, {
       tx: body,
-      block: this.blockFor(this.running.block),
+      block: this.blockView,
       reportAccessList,
       skipNonce: true,
       skipBlockGasLimitValidation: true,
@@ -185,28 +185,6 @@ export class Machine {
     const run = this.running;
     if (--run.openFrames === 0) this.stateManager.reads = undefined;
     run.missingOpcode = missingOpcodeOf(result, run.block.fork) ?? run.missingOpcode;
-  }
-
-  /** EthereumJS uses nothing of a block but these header fields, and building a real one costs more than a transfer. */
-  private blockFor(block: BlockContext): Block {
-    const header = {
-      number: BigInt(block.number),
-      timestamp: BigInt(block.timestamp),
-      coinbase: new EvmAddress(hexToBytes(block.beneficiary)),
-      gasLimit: block.gasLimit,
-      gasUsed: 0n,
-      baseFeePerGas: block.baseFeePerGas,
-      difficulty: block.difficulty,
-      prevRandao: hexToBytes(block.prevRandao),
-      getBlobGasPrice: () => block.blobBaseFee,
-    };
-    const noteRead = (): unknown => this.readBlock();
-    return {
-      get header() {
-        noteRead();
-        return header;
-      },
-    } as unknown as Block;
   }
 }
 

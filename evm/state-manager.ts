@@ -50,6 +50,7 @@ export class WorldStateManager implements StateManagerInterface {
     if (account === EMPTY_ACCOUNT) return Promise.resolve(undefined);
     const { code } = address === this.disguised ? EMPTY_ACCOUNT : account;
     const storageRoot = account.storage.isEmpty ? KECCAK256_RLP : SOME_STORAGE;
+    // eslint-disable-next-line @typescript-eslint/no-deprecated -- createAccount would take each field through hex text.
     return Promise.resolve(new Account(account.nonce, account.balance, storageRoot, code.hash));
   }
 

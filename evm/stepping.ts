@@ -58,7 +58,7 @@ export async function runCode(state: RunState, steps: readonly Step[]): Promise<
         continue;
       }
       const { opcodeInfo, gasHandler, opHandler } = next;
-      if (opcodeInfo.isInvalid) throw new EVMError(EVMError.errorMessages.INVALID_OPCODE);
+      if (opcodeInfo.isInvalid) return new EVMError(EVMError.errorMessages.INVALID_OPCODE);
       const fee = opcodeInfo.dynamicGas
         ? gasHandler(state, opcodeInfo.feeBigInt, common)
         : opcodeInfo.feeBigInt;

@@ -1,7 +1,7 @@
 /** A transaction's bytes, in hex digits. EthereumJS's encoder is slower than recovering the sender. */
 import { Capability, type TypedTransaction } from "@ethereumjs/tx";
 
-import { bytesToHex } from "../base/hex";
+import { bytesToDigits } from "../base/hex";
 import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 
 type Nested = Uint8Array | readonly Nested[];
@@ -40,7 +40,5 @@ function envelope(body: TypedTransaction, tail: string): string {
 }
 
 function encode(item: Nested): string {
-  return item instanceof Uint8Array
-    ? rlpBytes(bytesToHex(item).slice(2))
-    : rlpList(item.map(encode).join(""));
+  return item instanceof Uint8Array ? rlpBytes(bytesToDigits(item)) : rlpList(item.map(encode).join(""));
 }

@@ -1,21 +1,26 @@
 /**
  * Quicker ways for the few opcodes that move a word between the stack and bytes. EthereumJS takes each such word
- * through hex text and back, and awaits its price.
+ * through hex text and back, and awaits its price. It also ends every frame by throwing.
  */
 import type { EVM } from "@ethereumjs/evm";
 
-import { bytesToHex, toWord } from "../base/hex";
+import type { Address } from "../base/address";
+import { bytesToHex, hexToBytes, toWord } from "../base/hex";
 import { keccak256Hex } from "../base/keccak";
 import type { OpcodeEntry, RunState } from "./internals";
 import type { Journal } from "./journal";
 import { ETHEREUM_GAS, writeCost, writeRefund } from "./precompile/gas";
 import type { WorldStateManager } from "./state-manager";
 
+const STOP = 0x00;
 const KECCAK256 = 0x20;
 const MLOAD = 0x51;
 const MSTORE = 0x52;
 const SLOAD = 0x54;
 const SSTORE = 0x55;
+const LOG0 = 0xa0;
+const MAX_TOPICS = 4;
+const RETURN = 0xf3;
 /** A frame with no more gas than this may not write (EIP-2200). */
 const STIPEND = 2300n;
 
@@ -30,11 +35,14 @@ export function quickenWordOpcodes(evm: EVM, stateManager: WorldStateManager, jo
   replace(MLOAD, (usual) => ({ gasHandler: unlessMemoryGrows(usual), opHandler: loadWord }));
   replace(MSTORE, (usual) => ({ gasHandler: unlessMemoryGrows(usual), opHandler: storeWord }));
   replace(KECCAK256, () => ({ opHandler: hashMemory }));
+  replace(STOP, () => ({ opHandler: stop }));
+  replace(RETURN, () => ({ opHandler: returnMemory }));
+  for (let topics = 0; topics <= MAX_TOPICS; topics++) replace(LOG0 + topics, () => ({ opHandler: log }));
 
   // The price names the place, and the opcode follows it at once.
   let [address, slot] = [toWord(0), toWord(0)];
   const locate = ({ stack, env }: RunState): void => {
-    address = bytesToHex(env.address.bytes);
+    address = addressOf(env);
     slot = toWord(topOf(stack));
   };
 
@@ -68,16 +76,23 @@ export function quickenWordOpcodes(evm: EVM, stateManager: WorldStateManager, jo
       return fee + BigInt(writeCost(ETHEREUM_GAS, write));
     },
     opHandler({ stack, env }: RunState): void {
-      stateManager.writeSlot(bytesToHex(env.address.bytes), toWord(stack.pop()), stack.pop());
+      stateManager.writeSlot(addressOf(env), toWord(stack.pop()), stack.pop());
     },
   }));
 }
 
+let spelt: { readonly env: RunState["env"]; readonly address: Address } | undefined;
+
+function addressOf(env: RunState["env"]): Address {
+  if (spelt?.env !== env) spelt = { env, address: bytesToHex(env.address.bytes) };
+  return spelt.address;
+}
+
 function unlessMemoryGrows({ gasHandler }: OpcodeEntry): OpcodeEntry["gasHandler"] {
   const price: typeof gasHandler = (state, fee, common) =>
-    (Number(topOf(state.stack)) + 32 <= 32 * Number(state.memoryWordCount)
+    Number(topOf(state.stack)) + 32 <= 32 * Number(state.memoryWordCount)
       ? fee
-      : gasHandler(state, fee, common)) as bigint;
+      : gasHandler(state, fee, common);
   return price;
 }
 
@@ -117,7 +132,29 @@ function storeWord(state: RunState): void {
   }
 }
 
-function hashMemory({ stack, memory }: RunState): void {
-  const [offset, size] = [Number(stack.pop()), Number(stack.pop())];
-  stack.push(BigInt(keccak256Hex(size === 0 ? new Uint8Array(0) : memory.read(offset, size, true))));
+/** The range that the top of the stack names. An empty one may start anywhere. */
+function popMemory({ stack, memory }: RunState, isBorrowed: boolean): Uint8Array {
+  const offset = Number(stack.pop());
+  const size = Number(stack.pop());
+  if (size === 0) return new Uint8Array(0);
+  return memory.read(offset, size, isBorrowed);
+}
+
+function hashMemory(state: RunState): void {
+  state.stack.push(BigInt(keccak256Hex(popMemory(state, true))));
+}
+
+function log(state: RunState): void {
+  const data = popMemory(state, false);
+  const topics = state.stack.popN(state.opCode - LOG0).map((topic) => hexToBytes(toWord(topic)));
+  state.interpreter.log(data, topics.length, topics);
+}
+
+function returnMemory(state: RunState): void {
+  state.interpreter._result.returnValue = popMemory(state, false);
+  stop(state);
+}
+
+function stop(state: RunState): void {
+  state.programCounter = state.code.length;
 }

@@ -1,5 +1,5 @@
 import type { Address } from "../base/address";
-import { bytesToHex, type Hex, toWord } from "../base/hex";
+import { bytesToDigits, type Hex, toWord } from "../base/hex";
 import { hashOfKey, keccak256 } from "../base/keccak";
 import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import type { RemoteState } from "./remote-state";
@@ -32,7 +32,7 @@ const ACCOUNT_CODEC: TrieCodec<Address, AccountState> = {
       rlpInteger(nonce) +
         rlpInteger(balance) +
         rlpBytes(storage.root().slice(2)) +
-        rlpBytes(bytesToHex(code.hash).slice(2)),
+        rlpBytes(bytesToDigits(code.hash)),
     ),
 };
 

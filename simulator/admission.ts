@@ -1,5 +1,6 @@
 /** Why a transaction cannot be taken. Clients sort these by their opening words, so those are the usual ones. */
 import { QuorateError } from "../base/errors";
+import { byteLengthOf } from "../base/hex";
 import { formatFork, includesFork } from "../consensus/forks";
 import { feeCapOf, intrinsicGasOf, type Transaction } from "../evm/transaction";
 import { transactionGasCap } from "../evm/validator-contract";
@@ -145,7 +146,7 @@ export function assertRoomToWait(
   const share = body.nonce === nonce ? 2 : 1;
   const rival = pool.withNonce(from, body.nonce);
   const others = pool.all().filter((waiting) => waiting !== rival);
-  const bytes = others.reduce((sum, waiting) => sum + waiting.raw.length, raw.length);
+  const bytes = others.reduce((sum, waiting) => sum + byteLengthOf(waiting.raw), byteLengthOf(raw));
   if (others.length >= share * limits.poolTransactions || bytes > share * limits.poolBytes) {
     throw refusal(
       `The transaction pool is full: ${others.length} are waiting. Send it again after the next block.`,

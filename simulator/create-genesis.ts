@@ -1,4 +1,5 @@
 import type { Finding } from "../base/findings";
+import { accelerateKeccak } from "../base/keccak";
 import type { OnProgress } from "../base/progress";
 import { writeFileSafely, type WriteOutcome } from "../base/write-file";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
@@ -40,6 +41,7 @@ export interface CreatedGenesis extends GenesisProof {
  * @example await createGenesis({ members: (await readAllowlist("list.txt")).members, out: "genesis.json" })
  */
 export async function createGenesis(options: CreateGenesisOptions): Promise<CreatedGenesis> {
+  await accelerateKeccak();
   const settings = resolveGenesisOptions(options);
   const genesis = genesisFor(settings);
   const text = `${JSON.stringify(genesis, null, 2)}\n`;

@@ -80,7 +80,7 @@ function bareHeader(block: Block, parentHash: Hex): BareHeader {
     ommersHash: EMPTY_OMMERS_HASH,
     coinbase: block.coinbase,
     stateRoot: block.sealedState.root(),
-    transactionsRoot: listRoot(receipts.map(({ transaction }) => bytesToHex(transaction.raw).slice(2))),
+    transactionsRoot: listRoot(receipts.map(({ transaction }) => transaction.raw.slice(2))),
     receiptsRoot: listRoot(receipts.map(encodeReceipt)),
     logsBloom: bloomOf(receipts.flatMap(({ logs }) => logs)),
     difficulty: 1n,

@@ -68,10 +68,12 @@ export class Pool {
    * earliest. A sender is passed over from the first of its transactions that leaves `state()` at the same nonce.
    */
   *offers(state: () => WorldState, baseFeePerGas: bigint | undefined): Generator<SentTransaction> {
-    const arrival = new Map(this.all().map((transaction, index) => [transaction, index]));
+    let arrival: ReadonlyMap<SentTransaction, number> | undefined;
+    const placeOf = (transaction: SentTransaction): number =>
+      (arrival ??= new Map(this.all().map((each, index) => [each, index]))).get(transaction) ?? 0;
     const worstFirst = (a: SentTransaction, b: SentTransaction): number =>
       Number(effectiveGasPrice(a, baseFeePerGas) - effectiveGasPrice(b, baseFeePerGas)) ||
-      (arrival.get(b) ?? 0) - (arrival.get(a) ?? 0);
+      placeOf(b) - placeOf(a);
     const nextOf = (sender: Address): SentTransaction | undefined =>
       this.withNonce(sender, state().account(sender).nonce);
 

@@ -1,6 +1,6 @@
 import type { Address } from "../base/address";
 import { type Hex, hexToBytes } from "../base/hex";
-import { hashOfKey, keccak256Hex } from "../base/keccak";
+import { hashOfKey, keccak256Digits } from "../base/keccak";
 import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import { EMPTY_BLOOM } from "../consensus/header";
 import type { Execution, Log } from "../evm/execution";
@@ -10,7 +10,7 @@ import { encodeSigned } from "../evm/transaction-encoding";
 /** A transaction that has been signed, or impersonated, and so has a hash. */
 export interface SentTransaction extends Transaction {
   readonly hash: Hex;
-  readonly raw: Uint8Array;
+  readonly raw: Hex;
 }
 
 export interface Receipt {
@@ -27,8 +27,8 @@ export interface Receipt {
 
 export function withHash(transaction: Transaction): SentTransaction {
   const { body, from, isImpersonated } = transaction;
-  const raw = hexToBytes(`0x${encodeSigned(body)}`);
-  return { body, from, isImpersonated, raw, hash: keccak256Hex(raw) };
+  const digits = encodeSigned(body);
+  return { body, from, isImpersonated, raw: `0x${digits}`, hash: `0x${keccak256Digits(digits)}` };
 }
 
 /** How a transaction ran, wherever in its block it stands. */
@@ -58,22 +58,25 @@ export function receiptAfter(
 
 /** The last answer. A block's only receipt, its header and the answer about it all ask for the same. */
 let lastBloom: { readonly logs: readonly Log[]; readonly bloom: Hex } | undefined;
+const bloomBytes = Buffer.alloc(256);
 
 /** Three of 2048 bits for each address and topic. */
 export function bloomOf(logs: readonly Log[]): Hex {
   if (logs.length === 0) return EMPTY_BLOOM;
   if (lastBloom?.logs.length === logs.length && lastBloom.logs.every((log, at) => log === logs[at]))
     return lastBloom.bloom;
-  const bloom = Buffer.allocUnsafe(256).fill(0);
-  for (const { address, topics } of logs) {
-    for (const item of [address, ...topics]) {
-      const hash = hashOfKey(item);
-      for (let start = 0; start < 12; start += 4) {
-        const bit = Number.parseInt(hash.slice(start, start + 4), 16) % 2048;
-        const byte = 255 - (bit >> 3);
-        bloom[byte] = (bloom[byte] as number) | (1 << (bit % 8));
-      }
+  const bloom = bloomBytes.fill(0);
+  const add = (item: Hex): void => {
+    const hash = hexToBytes(`0x${hashOfKey(item).slice(0, 12)}`);
+    for (let at = 0; at < hash.length; at += 2) {
+      const bit = (((hash[at] as number) << 8) | (hash[at + 1] as number)) % 2048;
+      const byte = 255 - (bit >> 3);
+      bloom[byte] = (bloom[byte] as number) | (1 << (bit % 8));
     }
+  };
+  for (const { address, topics } of logs) {
+    add(address);
+    topics.forEach(add);
   }
   lastBloom = { logs, bloom: `0x${bloom.toString("hex")}` };
   return lastBloom.bloom;

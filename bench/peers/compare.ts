@@ -2,6 +2,7 @@ import { readdirSync } from "node:fs";
 import path from "node:path";
 
 import { packagePath } from "../../base/package";
+import type { Measurement } from "../support/measure";
 import { timeProcess, type Timing } from "../support/process";
 import { formatRatio, formatSeconds, interleave, median, type Report } from "../support/rounds";
 import { type EngineName, installedEngines, nodeFor } from "./engines";
@@ -51,9 +52,9 @@ export function timeFirstCall(engine: EngineName): Timing {
 }
 
 /** What `row.js` measured inside its process, which leaves out starting and setting the scene. */
-export function measureRow<Measured = Timing>(engine: EngineName, row: string, scale = 1): Measured {
+export function measureRow(engine: EngineName, row: string, scale = 1): Measurement<string> {
   const words = [path.join(__dirname, "row.js"), engine, row, String(scale)];
-  return JSON.parse(timeProcess(words, { node: nodeFor(engine) }).result) as Measured;
+  return JSON.parse(timeProcess(words, { node: nodeFor(engine) }).result) as Measurement<string>;
 }
 
 function contestsOf(engines: readonly EngineName[]): Contest[] {

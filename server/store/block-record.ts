@@ -1,6 +1,6 @@
 /** A block as it is stored. docs/node-state.md describes the format, and released stores must keep opening. */
 import type { Address } from "../../base/address";
-import { bytesToHex, type Hex, hexToBytes, toQuantity } from "../../base/hex";
+import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
 import type { Fork } from "../../consensus/forks";
 import type { Vote } from "../../consensus/voting";
 import type { Log } from "../../evm/execution";
@@ -59,7 +59,7 @@ export function recordOf(block: Block, parent: Block, hash: Hex): BlockRecord {
     validators: block.validators === parent.validators ? undefined : { members, openVotes, isFromContract },
     signers: block.signers === parent.signers ? undefined : block.signers,
     transactions: block.receipts.map(({ transaction, isSuccess, gasUsed, logs, contractAddress }) => ({
-      raw: bytesToHex(transaction.raw),
+      raw: transaction.raw,
       from: transaction.from,
       isImpersonated: transaction.isImpersonated,
       isSuccess,

@@ -1,4 +1,4 @@
-import { bytesToHex, toQuantity } from "../../base/hex";
+import { toQuantity } from "../../base/hex";
 import type { Block } from "../block";
 import { findBlock } from "./block-tags";
 import type { Methods, RpcContext } from "./context";
@@ -67,7 +67,7 @@ export function blockMethods({ node }: RpcContext): Methods {
     eth_getRawTransactionByHash(value) {
       const hash = readHash(value, "transactionHash");
       const transaction = chain.transaction(hash)?.receipt.transaction ?? node.pool.withHash(hash);
-      return transaction ? bytesToHex(transaction.raw) : null;
+      return transaction?.raw ?? null;
     },
 
     eth_getTransactionReceipt(hash) {

@@ -2,9 +2,9 @@
 import { TransactionType } from "@ethereumjs/tx";
 
 import { bytesToHex, type Hex, toQuantity } from "../../base/hex";
+import { rlpBytes, rlpList } from "../../base/rlp";
 import { encodeHeader, type Header } from "../../consensus/header";
 import type { Log } from "../../evm/execution";
-import { rlpBytes, rlpList } from "../../base/rlp";
 import { effectiveGasPrice, feeCapOf } from "../../evm/transaction";
 import type { Block } from "../block";
 import type { Chain, MinedTransaction } from "../chain";
@@ -131,7 +131,7 @@ function formatAuthorization({ address, ...numbers }: { address: Hex }): Json {
 
 function sizeOf(header: Header, { receipts }: Block): number {
   const transactions = receipts.map(({ transaction: { raw, body } }) => {
-    const digits = bytesToHex(raw).slice(2);
+    const digits = raw.slice(2);
     return body.type === TransactionType.Legacy ? digits : rlpBytes(digits);
   });
   const emptyLists = header.withdrawalsRoot === undefined ? "c0" : "c0c0";

@@ -1,7 +1,7 @@
 import { RLP } from "@ethereumjs/rlp";
 
 import type { Address } from "../../base/address";
-import { bytesToBigInt, bytesToHex, type Hex } from "../../base/hex";
+import { bytesToBigInt, type Hex } from "../../base/hex";
 import {
   decodeTransaction,
   feeCapOf,
@@ -129,7 +129,7 @@ export function sendMethods(context: RpcContext): Methods {
 
     async eth_signTransaction(object) {
       const next = await node.nextOrHead();
-      return bytesToHex(sign(await fill(readTransactionRequest(object), next), next).raw);
+      return sign(await fill(readTransactionRequest(object), next), next).raw;
     },
   };
 }
