@@ -109,3 +109,6 @@ export type { PublicOrganisation } from "./network/org/organisation";
 export { readOrganisation } from "./network/org/public-file";
 export type { OrganisationOptions } from "./network/org/request";
 export { deploy, type Deployment, type DeployRequest } from "./live/deploy/deploy";
+export { type BlockchainConfigOptions, generateBlockchainConfig } from "./network/blockchain-config/generate";
+export { checkNetwork, type NetworkCheckOptions, type NetworkReport } from "./network/check/check";
+export type { NetworkFinding } from "./network/read/reading";
