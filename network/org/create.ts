@@ -21,7 +21,6 @@ import {
   requestedNodes,
   requestedPolicies,
 } from "./request";
-import { TlsFiles } from "./tls-files";
 
 export interface CreatedOrganisation extends PublicOrganisation {
   readonly folder: string;
@@ -62,6 +61,8 @@ export async function draftOrganisation(options: OrganisationOptions): Promise<D
   if (known && !options.overwrite) assertOnlyAdds(known, requests, policies);
   if ((await folder.read(".gitignore")) === undefined) folder.put(".gitignore", GIT_IGNORE);
 
+  // The X.509 library is slow to load, and nothing else needs it.
+  const { TlsFiles } = await import("./tls-files");
   const tls = await TlsFiles.open(folder, name, options.now ?? new Date());
   await tls.provideClient();
   const members: OrganisationMember[] = [];

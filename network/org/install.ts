@@ -6,11 +6,12 @@ import { InputError, QuorateError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { type Hex, isHex } from "../../base/hex";
 import { type FolderFile, recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
+import type { KnownContract } from "../../genesis/inspect/contracts";
 import { inspectGenesis } from "../../genesis/inspect/inspect";
 import { GENESIS_FILE, LOCK_FILE, nodePaths } from "../layout";
 import { readNetworkLock } from "../lock";
 import { ownerAround, ownerOf, readListedKey } from "./folder";
-import { ORGANISATION_PATHS, type OrganisationNode } from "./organisation";
+import { ORGANISATION_PATHS, type PublicOrganisation } from "./organisation";
 import { readOrganisation } from "./public-file";
 
 export interface InstallOptions {
@@ -55,14 +56,16 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
     const message = `${folder} has no ${LOCK_FILE}. Give the folder that "quorate network create" wrote.`;
     throw new InputError("NOT_A_NETWORK", message);
   }
-  const { hash, validators } = await inspectGenesis(path.join(folder, GENESIS_FILE));
+  const { hash, validators, contracts } = await inspectGenesis(path.join(folder, GENESIS_FILE));
   assertAgreed(folder, hash, options.genesisHash);
 
   const findings: Finding[] = [];
   const warn = (code: string, message: string): void => {
     findings.push({ severity: "warning", code, path: folder, message });
   };
-  const { nodes } = await readOrganisation(path.join(home, ORGANISATION_PATHS.publicFile(name)));
+  const own = await readOrganisation(path.join(home, ORGANISATION_PATHS.publicFile(name)));
+  const { nodes } = own;
+  assertRepresented(folder, own, contracts);
   const files: FolderFile[] = [];
   const installed: string[] = [];
   for (const node of nodes) {
@@ -74,9 +77,8 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
       );
       continue;
     }
-    if (listed.address !== node.address) throw misrepresented(folder, node, "key", listed.address);
-    if (listed.account !== undefined && listed.account !== node.account)
-      throw misrepresented(folder, node, "account", listed.account);
+    if (listed.address !== node.address)
+      throw misrepresented(folder, `${node.name} has the key of ${listed.address}`);
     if (node.role === "validator" && !node.joinsLater && !validators.includes(node.address))
       warn(
         "VALIDATOR_NOT_ADMITTED",
@@ -107,12 +109,30 @@ function assertAgreed(folder: string, hash: Hex, expected: string | undefined): 
   throw new QuorateError("GENESIS_DIFFERS", message);
 }
 
-function misrepresented(
+/** Goes by the genesis's own storage. Members that the organisation has added since are not in it, and need not be. */
+function assertRepresented(
   folder: string,
-  { name }: OrganisationNode,
-  part: string,
-  address: string,
-): QuorateError {
-  const message = `In ${folder}, ${name} has the ${part} ${address}, which is not the one in your public file. Build the network from your own copy of that file.`;
+  own: PublicOrganisation,
+  contracts: readonly KnownContract[],
+): void {
+  const isOwn = (account: string): boolean => own.members.some((member) => member.account === account);
+  for (const contract of contracts) {
+    if (contract.kind === "policy-owner") {
+      const listed = contract.storage?.organisations.find(({ name }) => name === own.name);
+      const stranger = listed?.members.find(({ account }) => !isOwn(account));
+      if (stranger)
+        throw misrepresented(folder, `${stranger.account} speaks for ${own.name} in the policy owner`);
+    } else if (contract.kind === "allowlist") {
+      for (const { account, validator } of contract.storage?.members ?? []) {
+        const node = own.nodes.find(({ address }) => address === validator);
+        if (node && node.account !== account)
+          throw misrepresented(folder, `${node.name} is run by ${account}`);
+      }
+    }
+  }
+}
+
+function misrepresented(folder: string, fault: string): QuorateError {
+  const message = `In ${folder}, ${fault}, which your public file does not say. Build the network from your own copy of that file.`;
   return new QuorateError("KEY_MISMATCH", message);
 }
