@@ -3,7 +3,7 @@ import { stat } from "node:fs/promises";
 import { InputError } from "../base/errors";
 
 /** Refuses to write a result over the list that it was made from, which even `--force` cannot mean. */
-export async function assertNotTheList(out: string | undefined, list: string): Promise<void> {
+export async function assertNotTheList(out: string | undefined, list: string, kind = "list"): Promise<void> {
   if (out === undefined) return;
   if (out.trim() === "" || out === "-") {
     throw new InputError(
@@ -15,6 +15,6 @@ export async function assertNotTheList(out: string | undefined, list: string): P
     [out, list].map((file) => stat(file, { bigint: true }).catch(() => undefined)),
   );
   if (one !== undefined && one.dev === other?.dev && one.ino === other.ino) {
-    throw new InputError("BAD_USAGE", `${out} is the list itself. Give --out another name.`);
+    throw new InputError("BAD_USAGE", `${out} is the ${kind} itself. Give --out another name.`);
   }
 }

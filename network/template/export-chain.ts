@@ -1,0 +1,119 @@
+/** What a genesis says, in the words of a network file. */
+import type { Address } from "../../base/address";
+import { compiledContract } from "../../base/compiled";
+import { InputError } from "../../base/errors";
+import { bytesToHex, toQuantity, toWord } from "../../base/hex";
+import type { OnProgress } from "../../base/progress";
+import { forkAt } from "../../consensus/forks";
+import type { AllocJson, FeePolicy } from "../../genesis/build-options";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
+import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import type { KnownContract } from "../../genesis/inspect/contracts";
+import { inspectGenesis } from "../../genesis/inspect/inspect";
+import type { Genesis, GenesisAccount } from "../../genesis/model";
+import type { ConsortiumDescription } from "../../genesis/policy/describe";
+import { POLICY_OWNER_CONTRACT } from "../../genesis/policy/setup";
+import type { NetworkDescription } from "../description";
+import type { NetworkChain } from "../model";
+
+export interface ExportedChain {
+  /** Those that ChainLaunch has too. */
+  readonly shared: Required<
+    Pick<NetworkDescription, "consensus" | "chainId" | "blockPeriod" | "epochLength" | "requestTimeout">
+  > & {
+    readonly gasLimit: string;
+  };
+  readonly own: NetworkDescription;
+  readonly genesisHash: string;
+  readonly validators: readonly { readonly address: Address; readonly account: Address | undefined }[];
+  readonly consortium: ConsortiumDescription | undefined;
+  /** Without the allowlist and the policy owner, which are made again from the above. */
+  readonly alloc: ReadonlyMap<Address, AllocJson>;
+}
+
+/** @param known What the folder's lock says. */
+export async function readExportedChain(
+  file: string,
+  known: NetworkChain | undefined,
+  onProgress: OnProgress,
+): Promise<ExportedChain> {
+  const { genesis, goQuorum } = await loadAnyGenesis(file);
+  const { config, header, alloc } = genesis;
+  const { bft } = config;
+  if (bft === undefined || goQuorum) {
+    const message = `${file} is not a Besu genesis for QBFT or IBFT 2.0, and a template can describe no other.`;
+    throw new InputError("NOT_A_NETWORK", message);
+  }
+  const { hash, validators, validatorProblem, contracts } = await inspectGenesis(file, { onProgress });
+  if (validatorProblem !== null)
+    throw new InputError("NO_VALIDATORS", `${file} has no validators. ${validatorProblem}`);
+
+  const { blockPeriodSeconds, blockRewardWei, validatorContract } = bft.initial;
+  const inCharge = contracts.find(({ address }) => address === validatorContract);
+  const members = inCharge?.kind === "allowlist" ? (inCharge.storage?.members ?? []) : [];
+  const consortium = consortiumOf(contracts, alloc);
+  const remade = [validatorContract, consortium && DEFAULT_POLICY_OWNER_ADDRESS];
+  const fees = feesOf(genesis, known);
+  return {
+    shared: {
+      consensus: bft.engine,
+      chainId: Number(config.chainId),
+      blockPeriod: blockPeriodSeconds,
+      epochLength: bft.epochLength,
+      requestTimeout: bft.requestTimeoutSeconds,
+      gasLimit: toQuantity(header.gasLimit),
+    },
+    own: {
+      fork: forkAt(config.forks, header),
+      mode: validatorContract ? "contract" : "header",
+      ...(validatorContract && { contractAddress: validatorContract }),
+      fees,
+      ...(fees === "market" &&
+        header.baseFeePerGas !== undefined && { baseFee: String(header.baseFeePerGas) }),
+      ...(blockRewardWei > 0n && { blockReward: String(blockRewardWei) }),
+      ...(header.timestamp > 0 && { timestamp: header.timestamp }),
+    },
+    genesisHash: hash,
+    validators: validators.map((address) => ({
+      address,
+      account: members.find(({ validator }) => validator === address)?.account,
+    })),
+    consortium,
+    alloc: new Map(
+      [...alloc].flatMap(([address, account]) =>
+        remade.includes(address) ? [] : [[address, spelt(account)]],
+      ),
+    ),
+  };
+}
+
+/** A PolicyOwner at another address, or with other code, is carried like any contract. */
+function consortiumOf(
+  contracts: readonly KnownContract[],
+  alloc: Genesis["alloc"],
+): ConsortiumDescription | undefined {
+  const owner = contracts.find(({ address }) => address === DEFAULT_POLICY_OWNER_ADDRESS);
+  const code = bytesToHex(alloc.get(DEFAULT_POLICY_OWNER_ADDRESS)?.code ?? new Uint8Array());
+  const isOurs =
+    owner?.kind === "policy-owner" && code === compiledContract(POLICY_OWNER_CONTRACT).deployedBytecode;
+  return isOurs ? (owner.storage ?? undefined) : undefined;
+}
+
+/** Before London, a genesis does not tell whether gas is free. */
+function feesOf({ config, header }: Genesis, known: NetworkChain | undefined): FeePolicy {
+  if (header.baseFeePerGas === undefined) return known?.fees ?? "free";
+  if (config.baseFee === "market") return header.baseFeePerGas > 0n ? "market" : "free";
+  return config.baseFee === "fixed" ? "fixed" : "free";
+}
+
+/** From what Besu understood of it, so a `privateKey` beside the balance is left behind. */
+function spelt({ balance, nonce, code, storage }: GenesisAccount): AllocJson {
+  return {
+    balance: toQuantity(balance),
+    ...(nonce > 0n && { nonce: toQuantity(nonce) }),
+    ...(code.length > 0 && { code: bytesToHex(code) }),
+    ...(storage.size > 0 && {
+      storage: Object.fromEntries([...storage].map(([slot, value]) => [toWord(slot), toWord(value)])),
+    }),
+  };
+}

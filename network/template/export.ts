@@ -1,0 +1,92 @@
+import { existsSync, statSync } from "node:fs";
+import path from "node:path";
+
+import { InputError } from "../../base/errors";
+import { type Finding, firstErrors, formatFinding } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import type { Hex } from "../../base/hex";
+import { type JsonObject, parseJson } from "../../base/json";
+import { type OnProgress, splitProgress } from "../../base/progress";
+import { diffGenesis, type GenesisDiff } from "../../genesis/diff";
+import { GENESIS_FILE } from "../layout";
+import { readNetworkLock } from "../lock";
+import { chaincodesIn } from "./contracts";
+import { readExportedChain } from "./export-chain";
+import { templateOf } from "./export-parts";
+import { prepareInNoFolder } from "./validate";
+
+export interface ExportedTemplate {
+  /** The file's content. The same network gives the same bytes. */
+  readonly text: string;
+  readonly genesisHash: Hex;
+  /** Whether importing it with no bindings gives that hash again. It has been tried. */
+  readonly keepsGenesisHash: boolean;
+  /** A warning for each part of the genesis that the template does not carry. */
+  readonly findings: readonly Finding[];
+}
+
+/**
+ * A network's folder, or a Besu genesis, as a template in the shape that ChainLaunch exports. No key file is opened.
+ * @example writeFileSync("template.json", (await exportTemplate("network")).text)
+ */
+export async function exportTemplate(
+  source: string,
+  { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
+): Promise<ExportedTemplate> {
+  const isFolder = existsSync(source) && statSync(source).isDirectory();
+  const file = isFolder ? path.join(source, GENESIS_FILE) : source;
+  const lock = isFolder ? await readNetworkLock(source) : undefined;
+  const [onReading, onProving, onComparing] = splitProgress(onProgress, 1, 2, 1);
+  const chain = await readExportedChain(file, lock?.network.chain, onReading);
+  const text = `${JSON.stringify(templateOf(chain, lock, isFolder ? await chaincodesIn(source) : []), null, 2)}\n`;
+
+  const { plan, problems } = await prepareInNoFolder({
+    template: parseJson(text) as JsonObject,
+    onProgress: onProving,
+  });
+  if (plan === undefined || problems.hasErrors) {
+    const faults = firstErrors(problems.findings).map(formatFinding).join("\n");
+    throw new InputError(
+      "NOT_EXPORTABLE",
+      `${source} would give a template that cannot be imported.\n${faults}`,
+    );
+  }
+  const diff = await diffGenesis(file, parseJson(plan.genesisText) as JsonObject, {
+    onProgress: onComparing,
+  });
+  return {
+    text,
+    genesisHash: diff.hash.a,
+    keepsGenesisHash: diff.hash.a === diff.hash.b,
+    findings: losses(diff).map((message) => ({
+      severity: "warning",
+      code: "NOT_CARRIED",
+      path: file,
+      message,
+    })),
+  };
+}
+
+function losses({ header, accounts, settings }: GenesisDiff): string[] {
+  const say = (parts: readonly string[], sentence: (list: string) => string): string[] =>
+    parts.length === 0 ? [] : [sentence(formatList([...new Set(parts)]))];
+  const otherHash = "so an import has another genesis hash. To join this chain, use its genesis file.";
+  return [
+    ...say(
+      header.map(({ field }) => field),
+      (list) => `The template does not carry block 0's ${list}, ${otherHash}`,
+    ),
+    ...say(
+      accounts.map(({ address }) => address),
+      (list) => `The template does not carry ${list} as it stands, ${otherHash}`,
+    ),
+    ...say(
+      settings.map(
+        ({ setting, from }) =>
+          `${setting} from ${from.block === undefined ? `time ${from.timestamp}` : `block ${from.block}`}`,
+      ),
+      (list) =>
+        `The template does not carry ${list}. Add that to the imported genesis before it joins this chain.`,
+    ),
+  ];
+}

@@ -1,0 +1,149 @@
+/** What a template says of its variables, and whether a value fits one. */
+import { runInNewContext } from "node:vm";
+
+import { checksumDoubt } from "../../base/address";
+import { InputError, quote } from "../../base/errors";
+import type { Entry } from "../../genesis/policy/entry";
+import { flag } from "../describe/values";
+import { parsePublicKey } from "../keys";
+import { isHostAddress } from "../names";
+import type { Problems } from "./problems";
+
+const SIMPLE_TYPES = {
+  string: { wanted: "some text", fits: () => true },
+  integer: { wanted: "a whole number", fits: (text) => /^-?\d{1,78}$/.test(text) },
+  hostPort: { wanted: "a host and a port, such as node.example.com:30303", fits: isHostPort },
+  publicKey: { wanted: "128 hex digits", fits: (text) => Boolean(parsePublicKey(text)) },
+  mspId: { wanted: "a name that ends in MSP", fits: (text) => /^.+MSP$/.test(text) },
+  ethereumAddress: { wanted: "0x and 40 hex digits", fits: (text) => /^0x[0-9a-fA-F]{40}$/.test(text) },
+} satisfies Record<string, { wanted: string; fits: (text: string) => boolean }>;
+
+const TYPES = [...Object.keys(SIMPLE_TYPES), "key", "node", "organization"] as VariableType[];
+const PATTERN_MILLISECONDS = 1000;
+
+export type SimpleType = keyof typeof SIMPLE_TYPES;
+export type VariableType = SimpleType | "key" | "node" | "organization";
+
+export interface Variable {
+  readonly name: string;
+  /** Absent if it is wrongly declared. */
+  readonly type: VariableType | undefined;
+  readonly isRequired: boolean;
+  readonly properties: readonly Variable[];
+  readonly declaration: Entry;
+}
+
+export function isSimple(type: VariableType): type is SimpleType {
+  return Object.hasOwn(SIMPLE_TYPES, type);
+}
+
+export function readVariables(list: Entry): Variable[] {
+  const variables = new Map<string, Variable>();
+  for (const declaration of list.isGiven ? list.items("a list of variables") : []) {
+    declaration.entries("a variable with a name and a type");
+    const [named, typed, required] = [
+      declaration.child("name"),
+      declaration.child("type"),
+      declaration.child("required"),
+    ];
+    const name = named.text("the variable's name");
+    if (name === undefined) continue;
+    if (variables.has(name)) {
+      named.refuse("NAME_REPEATED", `There is already a variable called ${quote(name, 40)}. Keep one.`);
+      continue;
+    }
+    if (!/^[A-Za-z]\w*$/.test(name))
+      named.refuse(
+        "BAD_NAME",
+        `${quote(name, 40)} cannot name a variable. Use a letter, then letters, digits and "_".`,
+      );
+    const spelt = typed
+      .text(`one of ${TYPES.join(", ")}`)
+      ?.toLowerCase()
+      .replace("organisation", "organization");
+    const type = TYPES.find((each) => each.toLowerCase() === spelt);
+    if (type === undefined)
+      typed.refuse("INVALID_VARIABLE_TYPE", `This is not a type. Choose from ${TYPES.join(", ")}.`);
+    const isRequired = required.isGiven && flag(required, "required") === true;
+    variables.set(name, {
+      name,
+      type,
+      isRequired,
+      properties: readVariables(declaration.child("properties")),
+      declaration,
+    });
+  }
+  return [...variables.values()];
+}
+
+/** The text of `given`, if it is of the type and within the variable's `validation`. */
+export function readSimpleValue(
+  variable: Variable,
+  type: SimpleType,
+  given: Entry,
+  problems: Problems,
+): string | undefined {
+  const { wanted, fits } = SIMPLE_TYPES[type];
+  if (type === "string" && (given.value === "" || typeof given.value === "boolean"))
+    return checked(String(given.value));
+  return given.parsed(wanted, (text, doubt) => {
+    if (!fits(text))
+      throw new InputError(
+        "INVALID_VARIABLE_TYPE",
+        `${variable.name} has the type ${type}, and this does not fit. Give ${wanted}.`,
+      );
+    const mistrust = checksumDoubt(text);
+    if (type === "ethereumAddress" && mistrust) doubt("WRONG_CHECKSUM", mistrust);
+    return checked(text);
+  });
+
+  function checked(text: string): string | undefined {
+    const unmet = unmetRule(variable.declaration.child("validation"), text, problems);
+    if (unmet === undefined) return text;
+    given.refuse(
+      "INVALID_VARIABLE_BINDING",
+      `The template wants ${variable.name} to ${unmet}. Give such a value.`,
+    );
+    return undefined;
+  }
+}
+
+function unmetRule(validation: Entry, text: string, problems: Problems): string | undefined {
+  const length = BigInt(Array.from(text).length);
+  const number = SIMPLE_TYPES.integer.fits(text) ? BigInt(text) : undefined;
+  const bounds = [
+    ["minLength", (bound) => length < bound && `have at least ${bound} characters`],
+    ["maxLength", (bound) => length > bound && `have at most ${bound} characters`],
+    ["minValue", (bound) => number !== undefined && number < bound && `be at least ${bound}`],
+    ["maxValue", (bound) => number !== undefined && number > bound && `be at most ${bound}`],
+  ] satisfies [string, (bound: bigint) => string | false][];
+  for (const [key, fault] of bounds) {
+    const entry = validation.child(key);
+    if (!entry.isGiven) continue;
+    const bound = entry.text("a whole number") ?? "";
+    if (!SIMPLE_TYPES.integer.fits(bound)) entry.expected("a whole number");
+    else if (fault(BigInt(bound))) return fault(BigInt(bound)) || undefined;
+  }
+  const pattern = validation.child("pattern");
+  if (typeof pattern.value !== "string") return undefined;
+  try {
+    // It was written for Go, where no pattern takes long. Here one may never finish.
+    const context = { pattern: new RegExp(pattern.value), text };
+    const matches: unknown = runInNewContext("pattern.test(text)", context, {
+      timeout: PATTERN_MILLISECONDS,
+    });
+    return matches ? undefined : `match ${quote(pattern.value)}`;
+  } catch {
+    problems.warn(
+      pattern,
+      "PATTERN_UNCHECKED",
+      "This pattern is not JavaScript's, or takes too long. Check the value yourself.",
+    );
+    return undefined;
+  }
+}
+
+function isHostPort(text: string): boolean {
+  const [, bracketed, plain, port] = /^(?:\[(.+)\]|([^:]+)):(\d{1,5})$/.exec(text) ?? [];
+  return isHostAddress(bracketed ?? plain ?? "") && Number(port) >= 1 && Number(port) <= 65_535;
+}

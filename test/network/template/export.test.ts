@@ -1,0 +1,200 @@
+import { readFileSync } from "node:fs";
+import path from "node:path";
+
+import { expect } from "chai";
+import { Wallet } from "ethers";
+
+import { describePolicyOwner } from "../../../genesis/policy/describe";
+import { parseGenesis } from "../../../genesis/parse";
+import { buildGenesis, inspectGenesis, type NetworkDescription } from "../../../index";
+import { exportTemplate } from "../../../network/template/export";
+import { importTemplate } from "../../../network/template/import";
+import { createFrom, newFolder, savedAs } from "../../support/created-network";
+import { quorateIn } from "../../support/in-process";
+import { secretsIn } from "../../support/secrets";
+import { rejectionOf } from "../../support/simulator";
+import { bindingsFor, exportedShape, KEYS, TREASURY } from "../../support/templates";
+
+const CONSORTIUM: NetworkDescription = {
+  name: "trade",
+  fees: "market",
+  baseFee: "7 gwei",
+  blockReward: "2 ether",
+  timestamp: 1_700_000_000,
+  accounts: { treasury: "5 ether", [TREASURY]: 7n },
+  organisations: ["North", { name: "South", policies: { Admins: "OR('South.member')" } }],
+  rules: { validators: "OutOf(1, 'North.admin', 'South.admin')" },
+  hosts: [
+    { name: "one", address: "203.0.113.1", user: "ops", organisation: "North" },
+    { name: "two", address: "two.example.com" },
+  ],
+  validators: [
+    "1.north",
+    "1-north",
+    { name: "third", ports: { rpc: 8545 } },
+    { name: "late", joinsLater: true },
+  ],
+  bootnodes: 1,
+  ports: { band: 3 },
+  permissions: { nodes: true, accounts: true },
+};
+
+async function reimported(source: string, generateKeys = false) {
+  const exported = await exportTemplate(source);
+  const out = newFolder();
+  const imported = await importTemplate({ template: JSON.parse(exported.text), generateKeys, out });
+  return { exported, imported, out, genesis: path.join(out, "genesis.json") };
+}
+
+describe("exporting a template", () => {
+  for (const [title, description] of Object.entries<NetworkDescription>({
+    "the default network": {},
+    "IBFT 2.0 with priced gas before London": {
+      consensus: "ibft2",
+      fork: "istanbul",
+      fees: "market",
+      rpcNodes: 0,
+    },
+    "a consortium on two hosts": CONSORTIUM,
+    "validators that are run elsewhere, and ports of its own": {
+      fees: "fixed",
+      validators: ["here", { name: "there", address: KEYS[0]!.address }],
+      ports: { base: 30000, bandSize: 200, slotSize: 10 },
+    },
+    "a contract with storage": { validators: 1, validatorConfig: { owner: TREASURY } },
+  })) {
+    it(`carries ${title} to the same genesis, nodes and ports, with no secret`, async () => {
+      const { out, network } = await createFrom(description);
+      const { exported, imported, genesis } = await reimported(out);
+      expect((await inspectGenesis(genesis)).hash).to.equal(network.genesisHash);
+      expect([exported.keepsGenesisHash, exported.findings]).to.deep.equal([true, []]);
+
+      const outline = ({
+        chain,
+        hosts,
+        nodes,
+        genesisValidators,
+        servicePorts,
+        permissions,
+      }: typeof network) => ({
+        ...{ chain, hosts, genesisValidators, servicePorts, permissions },
+        nodes: nodes.map(({ name, role, organisation, p2pHost, ports }) => [
+          name,
+          role,
+          organisation,
+          p2pHost,
+          ports,
+        ]),
+      });
+      expect(outline(imported.network)).to.deep.equal(outline(network));
+      expect(secretsIn(out)).not.to.deep.equal([]);
+      for (const secret of secretsIn(out)) expect(exported.text.toLowerCase()).not.to.include(secret);
+    });
+  }
+
+  it("gives a network of the same form with --generate-keys, in which no old key has a say", async () => {
+    const { out, network } = await createFrom(CONSORTIUM);
+    const again = await reimported(out, true);
+    const text = readFileSync(again.genesis, "utf8");
+    for (const { address } of [...network.nodes, ...network.accounts])
+      expect(text).not.to.include(address.slice(2));
+
+    const held = secretsIn(again.out).map((key) => new Wallet(key).address.toLowerCase());
+    const { storage } = parseGenesis(JSON.parse(text)).alloc.get(network.chain.policyOwnerAddress!)!;
+    const { chain, genesisValidators } = again.imported.network;
+    expect(held).to.include.members(
+      describePolicyOwner(storage).organisations.flatMap(({ members }) =>
+        members.map(({ account }) => account),
+      ),
+    );
+    expect(held).to.include.members(genesisValidators.flatMap(({ address, account }) => [address, account]));
+    expect(chain).to.deep.equal(network.chain);
+  });
+
+  it("gives the same validators in header mode, if the importer asks for that", async () => {
+    const { out, network } = await createFrom({});
+    const template = JSON.parse((await exportTemplate(out)).text);
+    const folder = newFolder();
+    await importTemplate({ template, overrides: { mode: "header" }, out: folder });
+    expect(await inspectGenesis(path.join(folder, "genesis.json"))).to.deep.include({
+      validatorSource: "extraData",
+      validators: network.genesisValidators.map(({ address }) => address),
+    });
+  });
+
+  it("warns when a contract's storage still names a key that was replaced", async () => {
+    const { address } = KEYS[0]!;
+    const { out } = await createFrom({
+      validators: [{ name: "one", account: address }],
+      validatorConfig: { owner: address },
+    });
+    expect((await reimported(out, true)).imported.findings.map(({ code }) => code)).to.include(
+      "OLD_ADDRESS_KEPT",
+    );
+  });
+
+  it("gives back ChainLaunch's own shape, contracts and all", async () => {
+    const original = exportedShape();
+    const out = newFolder();
+    await importTemplate({ template: original, bindings: bindingsFor(original), out });
+    const { network, chaincodes, version } = JSON.parse((await exportTemplate(out)).text);
+    expect([version, network.platform, network.besu, chaincodes]).to.deep.equal([
+      "2.0.0",
+      "besu",
+      original.network.besu,
+      original.chaincodes,
+    ]);
+  });
+
+  describe("from a genesis file", () => {
+    const members = KEYS.map(({ address }: any) => ({ account: address, validator: address }));
+    const saved = (change: (genesis: any) => unknown) => {
+      const genesis = buildGenesis({
+        members,
+        mode: "header",
+        fork: "london",
+        fundedAccounts: { [TREASURY]: 1n },
+      });
+      change(genesis);
+      return savedAs("genesis.json", JSON.stringify(genesis));
+    };
+
+    it("leaves a privateKey in alloc behind", async () => {
+      const { privateKey } = KEYS[0]!;
+      const file = saved(({ alloc }) => Object.assign(alloc[TREASURY], { privateKey, comment: privateKey }));
+      const { exported, imported } = await reimported(file);
+      expect(imported.network.genesisHash).to.equal((await inspectGenesis(file)).hash);
+      expect(exported.text).not.to.include(privateKey.slice(2));
+    });
+
+    it("says what it cannot carry, and the import says that its hash is another", async () => {
+      const file = saved((genesis) => {
+        genesis.coinbase = TREASURY;
+        genesis.config.transitions = { qbft: [{ block: 100, blockperiodseconds: 9 }] };
+      });
+      const { exported, imported } = await reimported(file);
+      expect(exported.keepsGenesisHash).to.equal(false);
+      expect(exported.findings.map(({ message }) => message).join()).to.match(/coinbase.*from block 100/);
+      expect(imported.findings.map(({ code }) => code)).to.include("GENESIS_DIFFERS");
+    });
+
+    it("refuses another engine's", async () => {
+      const file = savedAs(
+        "genesis.json",
+        JSON.stringify({ config: { ethash: {} }, gasLimit: "0x1", difficulty: "0x1" }),
+      );
+      expect((await rejectionOf(exportTemplate(file))).code).to.equal("NOT_A_NETWORK");
+    });
+
+    it("writes the same bytes each time, and never over other content or the genesis", async () => {
+      const folder = path.dirname(saved(() => undefined));
+      const run = (flags: string) => quorateIn(folder, `template export genesis.json ${flags}`.trim());
+      savedAs("other.json", "{}", folder);
+      const statuses = [];
+      for (const out of ["t.json", "t.json", "other.json", "genesis.json --force"])
+        statuses.push((await run(`--out ${out}`)).status);
+      expect(statuses).to.deep.equal([0, 0, 2, 2]);
+      expect((await run("")).stdout).to.equal(readFileSync(path.join(folder, "t.json"), "utf8"));
+    });
+  });
+});
