@@ -22,6 +22,10 @@ export const DEFAULT_BANDS: PortBands = { base: 17_000, band: 0, bandSize: 1000,
 const LAST_PORT = 65_535;
 const FIRST_NODE_IN_SUBNET = 11;
 
+export function subnetOfBand(band: number): string {
+  return `10.213.${band}.0/24`;
+}
+
 export function placeNodes(
   { description, placeOf }: CheckedDescription,
   { hosts, nodes }: Roster,
@@ -38,7 +42,7 @@ export function placeNodes(
     const message = "Nodes on hosts are reached at their hosts' addresses. Leave out the subnet.";
     throw new InputError("CONFLICTING_OPTIONS", `${placeOf(["subnet"])}: ${message}`);
   }
-  const subnet = hosts.length > 0 ? undefined : (description.subnet ?? `10.213.${band}.0/24`);
+  const subnet = hosts.length > 0 ? undefined : (description.subnet ?? subnetOfBand(band));
   const servicePorts = { prometheus: end - 2, grafana: end - 1, monitor: end };
   const portsOf = (node: RosterNode, slot: number): NodePorts => {
     const first = start + slot * slotSize;
