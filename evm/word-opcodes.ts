@@ -89,11 +89,12 @@ function addressOf(env: RunState["env"]): Address {
 }
 
 function unlessMemoryGrows({ gasHandler }: OpcodeEntry): OpcodeEntry["gasHandler"] {
-  const price: typeof gasHandler = (state, fee, common) =>
+  const price = (state: RunState, fee: bigint, common: EVM["common"]): bigint | Promise<bigint> =>
     Number(topOf(state.stack)) + 32 <= 32 * Number(state.memoryWordCount)
       ? fee
       : gasHandler(state, fee, common);
-  return price;
+  // EthereumJS's type wants one or the other, but its loop and ours take both.
+  return price as typeof gasHandler;
 }
 
 function topOf(stack: RunState["stack"]): bigint {
