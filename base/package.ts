@@ -9,6 +9,11 @@ export function packagePath(...segments: readonly string[]): string {
   return path.join(path.dirname(manifest), ...segments);
 }
 
+/** The text of such a file. A checkout on Windows may have changed its line ends, which a shell script does not survive. */
+export function packageText(...segments: readonly string[]): string {
+  return readFileSync(packagePath(...segments), "utf8").replaceAll("\r\n", "\n");
+}
+
 export function packageVersion(): string {
   return readManifest().version;
 }
