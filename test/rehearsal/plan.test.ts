@@ -179,6 +179,7 @@ describe("a plan as people write it", () => {
       fileWith(yaml),
       fileWith(json, "plan.json"),
       fileWith(json, "plan"),
+      fileWith(`labels: { Far East: ${first} }\n${yaml.replace(first, "FAR\u00a0EAST")}`),
       fileWith(Buffer.from(`\ufeff${yaml.replaceAll("\n", "\r\n")}`, "utf16le")),
       fileWith(`- offline: ${first.slice(2)}\n- partition:\n  - - v1\n- heal:\n- wait: 1m\n`),
       fileWith(
