@@ -2,11 +2,12 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 
+import { validatorsOf } from "../genesis/allowlist/members";
 import { measureRow } from "./peers/compare";
 import type { RowName } from "./peers/rows";
 import { largeGenesis } from "./support/large-genesis";
 import type { Measurement } from "./support/measure";
-import { genesisCreateWords } from "./support/members";
+import { genesisCreateWords, membersOf } from "./support/members";
 import { measureProcess, QUORATE, scratchFolder } from "./support/process";
 import { formatRatio, formatSeconds, interleave, median, type Report } from "./support/rounds";
 
@@ -32,7 +33,9 @@ const command =
 const WORK: readonly [unit: string, size: number, Work][] = [
   ["transactions", 5000, row("1,000 impersonated transactions", 1000)],
   ["blocks", 50_000, row("10,000 single blocks", 10_000)],
-  ["validators", 1000, command(genesisCreateWords)],
+  ["validators, rehearsed", 250, command(rehearseWords)],
+  // But the allowlist holds no more than 256.
+  ["validators, created", 25, command(genesisCreateWords)],
   ["slots", 50_000, command(genesisInspectWords)],
 ];
 
@@ -61,4 +64,14 @@ function genesisInspectWords(slots: number): string[] {
   const file = path.join(scratchFolder(), "genesis.json");
   writeFileSync(file, largeGenesis(slots / 100, slots));
   return [QUORATE, "genesis", "inspect", file, "--json"];
+}
+
+/** Ten thousand blocks in header mode, with one validator away. */
+function rehearseWords(count: number): string[] {
+  const validators = validatorsOf(membersOf(count));
+  const genesis = path.join(scratchFolder(), "genesis.json");
+  writeFileSync(genesis, largeGenesis(0, 0, validators));
+  const plan = path.join(scratchFolder(), "plan.json");
+  writeFileSync(plan, JSON.stringify({ steps: [{ offline: validators.slice(0, 1) }, { mine: 10_000 }] }));
+  return [QUORATE, "rehearse", plan, "--genesis", genesis, "--json"];
 }

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 
+import type { Address } from "../../base/address";
 import { ZERO_WORD } from "../../base/hex";
 import { encodeExtraData } from "../../consensus/extra-data";
 
@@ -9,7 +10,7 @@ const SLOTS_PER_SMALL_CONTRACT = 100;
  * The text of a genesis like a snapshot of a running chain: half of the slots are in one token, the rest in small
  * contracts, and the other accounts only hold ether. The same counts give the same text.
  */
-export function largeGenesis(accountCount: number, slotCount: number): string {
+export function largeGenesis(accountCount: number, slotCount: number, members?: readonly Address[]): string {
   let counter = 0;
   const random = (bytes: number): `0x${string}` =>
     `0x${createHash("sha256")
@@ -28,7 +29,7 @@ export function largeGenesis(accountCount: number, slotCount: number): string {
     const contract = count > 0 && { code: random(32), storage: storage(count) };
     return [random(20), { balance: random(10), ...contract }] as const;
   });
-  const validators = Array.from({ length: 4 }, () => random(20));
+  const validators = members?.toSorted() ?? Array.from({ length: 4 }, () => random(20));
   return JSON.stringify({
     config: { chainId: 2026, berlinBlock: 0, qbft: {} },
     gasLimit: "0x1c9c380",
