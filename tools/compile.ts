@@ -1,5 +1,5 @@
 /** Teaches `hardhat compile` to use the npm compiler, and to write the `compiled/` files that the package ships. */
-import { mkdir, writeFile } from "node:fs/promises";
+import { mkdir, readdir, rm, writeFile } from "node:fs/promises";
 import path from "node:path";
 
 import {
@@ -23,12 +23,16 @@ subtask(TASK_COMPILE_SOLIDITY, async (_arguments, { artifacts, config }, runSupe
   await runSuper();
   const folder = path.join(config.paths.root, "compiled");
   await mkdir(folder, { recursive: true });
+  const stale = new Set(await readdir(folder));
   for (const name of await artifacts.getAllFullyQualifiedNames()) {
     if (!name.startsWith("contracts/") || name.startsWith("contracts/test/")) continue;
     const contract = await describe(name, artifacts);
     if (contract.abi.length === 0) continue;
-    await writeFile(path.join(folder, `${contract.contractName}.json`), JSON.stringify(contract));
+    const file = `${contract.contractName}.json`;
+    stale.delete(file);
+    await writeFile(path.join(folder, file), JSON.stringify(contract));
   }
+  for (const file of stale) await rm(path.join(folder, file));
 });
 
 async function describe(name: string, artifacts: Artifacts): Promise<CompiledContract> {

@@ -1,4 +1,4 @@
-// The last step of the build: makes tsc's declarations pass a user's strict check, in CommonJS and ES modules alike.
+// Makes tsc's declarations pass a user's strict check, in CommonJS and ES modules alike.
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
