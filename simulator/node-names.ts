@@ -19,7 +19,9 @@ export function groupNames(nodes: readonly NodeName[], kind: GroupKind): string[
 }
 
 export function groupMembers(nodes: readonly NodeName[], kind: GroupKind, name: string): Address[] {
-  return nodes.filter((node) => node[kind] === name).map(({ address }) => address);
+  const exact = nodes.filter((node) => node[kind] === name);
+  const alike = nodes.filter((node) => node[kind]?.toLowerCase() === name.toLowerCase());
+  return (exact.length > 0 ? exact : alike).map(({ address }) => address);
 }
 
 /** What a bare name may stand for: nothing, one group, or two if a host and an organisation share it and differ. */

@@ -33,6 +33,7 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
       });
     }
   }
+  checkBalanceRule(nodes, reading);
   for (const { node, fact } of dissenters("network-id", nodes, chainId?.toString())) {
     const message = `${fact} Nodes refuse a peer with another: give all the same, or leave it out so that it is the chain id.`;
     reading.report("NETWORK_ID_DIFFERS", placeOf("network-id", node), message, { node });
@@ -46,6 +47,15 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
     reading.report("GAS_AGAINST_GENESIS", placeOf("min-gas-price", node), message, { node });
   }
   for (const node of nodes) checkAgainstGenesis(node, chain, reading);
+}
+
+function checkBalanceRule(nodes: readonly FolderNode[], reading: Reading): void {
+  const name = "tx-pool-enable-balance-check";
+  const lenient = nodes.filter(({ settings }) => settings.text(name)?.toLowerCase() === "false");
+  const message = `${name} is on here, but off on ${formatList(lenient.map((node) => node.name))}. They treat a sender who cannot pay differently: give all the same.`;
+  for (const node of lenient.length > 0 ? nodes : [])
+    if (node.settings.isOn(name))
+      reading.report("GAS_DIFFERS", placeOf(name, node), message, { node, severity: "warning" });
 }
 
 function checkAgainstGenesis(node: FolderNode, { genesis }: Chain, reading: Reading): void {

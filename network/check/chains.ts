@@ -14,6 +14,7 @@ import { parseGenesis } from "../../genesis/parse";
 import { isBefore } from "../../genesis/read/release";
 import type { NetworkFolder } from "../read/folder";
 import type { FolderNode } from "../read/hosts";
+import { linesOf, lineWith, type Text } from "../read/text";
 
 export interface CheckedGenesis {
   readonly file: string;
@@ -22,7 +23,8 @@ export interface CheckedGenesis {
   readonly config: ChainConfig | undefined;
   /** Those of block 1. Absent too if Besu would derive other addresses from the keys, on another curve. */
   readonly validators: readonly Address[] | undefined;
-  readonly hasBootnodes: boolean;
+  /** For the nodes that are given none of their own. */
+  readonly bootnodes: readonly Text[];
 }
 
 /** The nodes that are meant to make one network. */
@@ -110,7 +112,6 @@ async function checkGenesisFiles(
           { file, line: line ?? 1 },
         );
       const config = hash && configOf(decoded.text);
-      const hasBootnodes = /"bootnodes"\s*:\s*\[\s*"/i.test(decoded.text);
       genesis = [...byText.values()].find(
         (other) => hash !== undefined && other.hash === hash && isDeepStrictEqual(other.config, config),
       ) ?? {
@@ -118,13 +119,23 @@ async function checkGenesisFiles(
         hash,
         config,
         validators: config?.ecCurve === "secp256r1" ? undefined : validators,
-        hasBootnodes,
+        bootnodes: bootnodesIn(file, decoded.text),
       };
     }
     byText.set(id, genesis);
     byFile.set(file, genesis);
   }
   return byFile;
+}
+
+function bootnodesIn(file: string, text: string): Text[] {
+  const list = /"bootnodes"\s*:\s*\[((?:\s*"[^"]*"\s*,?)*)/i.exec(text)?.[1];
+  if (list === undefined) return [];
+  const lines = linesOf(text);
+  return [...list.matchAll(/"([^"]*)"/g)].map(([quoted, enode = ""]) => ({
+    text: enode,
+    place: { file, line: lineWith(lines, quoted) },
+  }));
 }
 
 function configOf(text: string): ChainConfig | undefined {

@@ -9,6 +9,7 @@ import type { NetworkFolder } from "../read/folder";
 import type { FolderNode } from "../read/hosts";
 import { type KeyFile, keyNamesIn, readKeyFile } from "../read/keys";
 import { areSeparate, ownerOf } from "../read/roster";
+import { isKnown } from "../read/text";
 import type { Chain } from "./chains";
 
 /** Names that say that a node makes no blocks. */
@@ -70,6 +71,8 @@ export async function checkNodeKeys(chain: Chain, folder: NetworkFolder): Promis
         reading.report("NODE_KEY_MISSING", place, message, { node, severity: recorded ? "error" : severity });
       }
       if (isMeant || isNeeded) failing.add(node);
+    } else if (key.status === "unknown") {
+      checkKeyName(node, folder);
     } else if (keyFile?.key && genesis?.validators && !validators.includes(keyFile.key.address)) {
       const place = { file: keyFile.file, line: 1 };
       const fact = `${name}'s key is that of ${keyFile.key.address}, which is no validator in the genesis`;
@@ -92,6 +95,19 @@ export async function checkNodeKeys(chain: Chain, folder: NetworkFolder): Promis
   }
   checkSharedKeys(nodes, folder);
   return failing;
+}
+
+/** Its paths are another machine's, but a key beside its configuration would be copied there under its own name. */
+function checkKeyName(node: FolderNode, { reading }: NetworkFolder): void {
+  const { isByHand, place, key, name } = node;
+  const home = path.dirname(place.file);
+  if (!isByHand || !isKnown(key.written) || home === reading.root) return;
+  const files = keyNamesIn([home, path.join(home, "data"), path.join(home, "keys")]);
+  const [file] = files;
+  if (file === undefined || files.some((each) => path.basename(each) === path.basename(key.written ?? "")))
+    return;
+  const message = `Besu looks for ${name}'s key at ${quote(key.written)}, and silently makes a new one if there is none. Give this file that name, or name it in node-private-key-file.`;
+  reading.report("NODE_KEY_MISPLACED", { file }, message, { node, severity: "warning" });
 }
 
 /** Its validators may have changed since the genesis. */

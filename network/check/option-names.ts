@@ -12,7 +12,7 @@ import {
 } from "../read/options";
 import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";
-import { placeholderIn, type Place, shellSyntaxIn } from "../read/text";
+import { isShellOperator, placeholderIn, type Place, shellSyntaxIn } from "../read/text";
 
 const WAYS_OUT: readonly (readonly [RegExp, string])[] = [
   [
@@ -85,7 +85,7 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
     const message = `${quote(written)} is no option of Besu's, which ignores it. Did you mean ${meant ?? ""}?`;
     if (meant !== undefined) reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
   } else if (name === "") {
-    if (placeholderIn(written) ?? shellSyntaxIn(written)) return;
+    if (isShellOperator(written) || (placeholderIn(written) ?? shellSyntaxIn(written))) return;
     const message = `${quote(written)} belongs to no option, so Besu refuses to start. Write each as --name=value, and leave out the word besu after the image's own entry point.`;
     reading.report(
       "OPTION_UNKNOWN",

@@ -20,12 +20,19 @@ export function checkPeers(chain: Chain, reading: Reading): void {
     for (const peer of node.peers) checkPeer(peer, node, directory, reading);
     if (nodes.length > 1 && (hasOwnNetwork(node) || isSpread)) checkOwnAddress(node, reading);
   }
+  for (const item of chain.genesis?.bootnodes ?? []) {
+    const enode = item.text.startsWith("enr:")
+      ? undefined
+      : checkEnodeForm(item, undefined, undefined, reading);
+    for (const node of nodes.filter(({ settings }) => settings.isComplete && !settings.get("bootnodes")))
+      if (enode) checkPeer({ ...enode, written: item }, node, directory, reading);
+  }
   checkLoners(chain, reading);
 
   const local = nodes
     .filter((node) => !node.recorded && !hasOwnNetwork(node) && node.host === LOCAL_HOST)
     .flatMap(({ peers }) => peers);
-  const first = local.find(({ host }) => isLoopback(host));
+  const first = local.find(({ host }) => isLoopback(host) || isAnyAddress(host));
   const message =
     "The nodes find each other on loopback, which works only while all run on one machine, outside containers. To spread them, give their own addresses.";
   if (first && !isSpread) reading.report("HOST_LOOPBACK", first.written.place, message, { severity: "note" });
@@ -49,7 +56,7 @@ function checkLoners({ nodes, genesis }: Chain, reading: Reading): void {
   const isAllSeen = nodes.every(
     (node) => node.settings.isComplete && node.staticNodes && dialledBy(node).length === node.peers.length,
   );
-  if (nodes.length < 2 || !isAllSeen || genesis?.hasBootnodes) return;
+  if (nodes.length < 2 || !isAllSeen || genesis?.bootnodes.length) return;
   // Bootnodes are only for discovery.
   const dialled = (node: FolderNode): FolderNode["peers"] =>
     node.peers.filter(
@@ -87,12 +94,12 @@ export async function checkSpareLists({ reading, nodes }: NetworkFolder): Promis
   const isInUse = nodes.some(({ staticNodes }) => (staticNodes?.length ?? 0) > 0);
   const isAllKnown =
     nodes.length > 0 && nodes.every(({ staticNodes, isBare }) => staticNodes !== undefined && !isBare);
+  const isLeftover = isAllKnown && nodes.every(({ isCertain }) => isCertain) && isInUse;
   for (const file of reading.filesNamed(/^static-nodes\.json$/)) {
     if (reading.claimed.has(file)) continue;
-    if (!isAllKnown) {
-      for (const item of (await readStaticNodes(file, reading)) ?? [])
-        checkEnodeForm(item, undefined, undefined, reading);
-    } else if (lacking.length > 0 && (!isInUse || lacking.some(({ peers }) => peers.length === 0))) {
+    for (const item of isLeftover ? [] : ((await readStaticNodes(file, reading)) ?? []))
+      checkEnodeForm(item, undefined, undefined, reading);
+    if (isAllKnown && lacking.length > 0 && (!isInUse || lacking.some(({ peers }) => peers.length === 0))) {
       const message =
         "No node reads this list: Besu looks for it in the data folder. Put it there, or name it in static-nodes-file.";
       reading.report("FILE_NOT_USED", { file }, message);

@@ -33,12 +33,10 @@ export async function checkQuorum(
     return;
   }
 
-  const holders = new Set(
-    validators.map((address) =>
-      nodes.find((node) => node.identity?.address === address && !failing.has(node)),
-    ),
+  const running = holdersAmong(
+    nodes.filter((node) => !failing.has(node)),
+    validators,
   );
-  const running = nodes.filter((node) => holders.has(node));
   const idle = validators.filter((address) => !running.some(({ identity }) => identity?.address === address));
   const quorum = quorumSize(validators.length);
   const isAllKnown = nodes.every(({ key, recorded }) => recorded !== undefined || key.status !== "unknown");
@@ -53,8 +51,15 @@ export async function checkQuorum(
       severity: isClosed || isHere ? "warning" : "note",
     });
   }
-  checkSpread("host", running, validators.length, reading, place);
-  checkSpread("organisation", running, validators.length, reading, place);
+  const meant = holdersAmong(nodes, validators);
+  checkSpread("host", meant, validators.length, reading, place);
+  checkSpread("organisation", meant, validators.length, reading, place);
+}
+
+/** One node for each validator that has any, in the nodes' order. */
+function holdersAmong(nodes: readonly FolderNode[], validators: readonly Address[]): FolderNode[] {
+  const open = new Set(validators);
+  return nodes.filter(({ identity }) => identity !== undefined && open.delete(identity.address));
 }
 
 /** Whether nodes that the folder does not describe may take part. */

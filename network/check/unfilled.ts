@@ -4,7 +4,7 @@ import { isBefore, type Release } from "../../genesis/read/release";
 import type { FolderNode } from "../read/hosts";
 import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";
-import { placeholderHost, placeholderIn, shellSyntaxIn, type Text } from "../read/text";
+import { isShellOperator, placeholderHost, placeholderIn, shellSyntaxIn, type Text } from "../read/text";
 
 /** Every image from this one on has an entry script, which hands its arguments to bash. */
 const ENTRY_SCRIPT_SINCE: Release = "24.9.0";
@@ -20,16 +20,16 @@ export function reportUnfilled(
   reading: Reading,
 ): boolean {
   if (/password$|^(identity|ethstats)/.test(setting?.name ?? "")) return false;
-  const syntax = shellSyntaxIn(text);
+  const syntax = setting?.name === "" && isShellOperator(text) ? text : shellSyntaxIn(text);
   if (syntax !== undefined) {
     const isFlag = setting?.source === "flag";
     if (isFlag && node?.hasImageEntry && !(node.release && isBefore(node.release, ENTRY_SCRIPT_SINCE))) {
-      const message = `Compose and Docker do not expand ${quote(syntax)}. Only the entry script of newer Besu images happens to: write the value, or start Besu with sh -c.`;
+      const message = `Compose and Docker do not expand ${quote(syntax)}. Only the entry script of newer Besu images happens to: do without it, or start Besu with sh -c.`;
       reading.report("SHELL_NOT_EXPANDED", place, message, { node, severity: "warning" });
     } else {
       const wayOut =
         isFlag || setting?.source === "variable"
-          ? "Write the value, or pass it as a flag inside sh -c"
+          ? "Do without it, or pass it among the flags inside sh -c"
           : "Write the value";
       reading.report(
         "SHELL_NOT_EXPANDED",

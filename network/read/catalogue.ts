@@ -9,7 +9,7 @@ export const SEVERITIES = {
   FILE_NOT_READ: "warning",
   FILE_NOT_USED: "warning",
   NODE_NOT_FOLLOWED: "note",
-  NODES_NONE: "warning",
+  NODES_NONE: "note",
 
   OPTION_UNKNOWN: "error",
   OPTION_REMOVED: "error",
@@ -60,7 +60,7 @@ export const SEVERITIES = {
   CONTAINER_NAME_CLASH: "error",
   DATA_PATH_SHARED: "error",
 
-  GAS_DIFFERS: "warning",
+  GAS_DIFFERS: "error",
   GAS_AGAINST_GENESIS: "warning",
   API_EXPOSED: "warning",
   RPC_ANY_HOST: "warning",

@@ -39,6 +39,8 @@ export interface Container {
   readonly networkMode?: string | undefined;
   readonly workingFolder?: string | undefined;
   readonly user?: Text | undefined;
+  /** From its labels. */
+  readonly organisation?: string | undefined;
   readonly profiles: readonly string[];
   readonly dependsOn: readonly string[];
 }

@@ -3,9 +3,11 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
+import { readText } from "../../base/read-text";
 
 const MAX_DEPTH = 6;
 const MAX_FOLDERS = 20_000;
+const MAX_PEEK_BYTES = 2 ** 20;
 /** Besu's own stores, other clients' files, and what package managers and compilers leave. */
 const SKIPPED = /^(\..*|node_modules|database|caches|goquorum|geth|tessera|artifacts|typechain-types|venv)$/i;
 
@@ -27,6 +29,16 @@ export function isHidden(place: string): boolean {
     return false;
   } catch (error) {
     return (error as NodeJS.ErrnoException).code === "EACCES";
+  }
+}
+
+/** The text of a file that may have nothing to do with the network, so that it is no fault if it has none. */
+export async function peek(file: string): Promise<string> {
+  try {
+    return (await readText(file, MAX_PEEK_BYTES)).text;
+  } catch (error) {
+    if (error instanceof InputError) return "";
+    throw error;
   }
 }
 

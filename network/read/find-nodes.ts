@@ -3,19 +3,23 @@ import path from "node:path";
 
 import { nodePaths } from "../layout";
 import type { Network } from "../model";
+import { readEnvFile } from "./compose/environment";
 import type { Project } from "./compose/project";
 import { foldersUpTo, isFile, isWithin } from "./disk";
 import { plainView } from "./file-view";
-import { isNodeKeyName } from "./keys";
+import { isNodeKeyName, keyNamesIn } from "./keys";
 import { containerLaunch, type Launch } from "./launch";
 import { readNode, type StartedNode } from "./node";
 import type { Reading } from "./reading";
+import { ownerOf } from "./roster";
 import { scriptLaunches } from "./script-launch";
 import { UNKNOWN } from "./text";
 
 /** Keys that no other program's TOML has. */
 const BESU_KEY =
-  /^\s*["']?(genesis-file|bootnodes|min-gas-price|node-private-key-file|static-nodes-file|p2p-host|rpc-(http|ws)-[\w-]+)["']?\s*=/m;
+  /^\s*["']?(genesis-file|bootnodes|min-gas-price|node-private-key-file|static-nodes-file|host-(allow|white)list|sync-mode|(p2p|miner|rpc-http|rpc-ws)-[\w-]+)["']?\s*=/m;
+
+const SCRIPT_NAME = /\.(sh|bash|service)$|^(start|run|launch)[\w-]*$/;
 
 /** @param lock What `network create` recorded, if it made the folder. */
 export async function findNodes(
@@ -29,7 +33,7 @@ export async function findNodes(
   };
   for (const { containers } of projects)
     for (const container of containers) await add(await containerLaunch(container, containers, reading));
-  for (const file of reading.filesNamed(/\.(sh|bash|service)$/)) {
+  for (const file of reading.filesNamed(SCRIPT_NAME)) {
     if (reading.claimed.has(file)) continue;
     for (const launch of await scriptLaunches(file, reading)) await add(launch);
   }
@@ -55,6 +59,8 @@ export async function findNodes(
     else await add(await configurationLaunch(file, reading));
   }
 
+  for (const file of nodes.length === 0 ? reading.filesNamed(/\.env$/) : [])
+    await add(await variablesLaunch(file, reading));
   for (const folder of bareDataFolders(nodes, reading)) await add(bareLaunch(folder, reading));
   return nodes;
 }
@@ -75,7 +81,8 @@ function hasOwnKey(file: string, { root, listing, claimed }: Reading): boolean {
 /** A node that is started by hand, from whichever folder lets it find its genesis. */
 export async function configurationLaunch(file: string, reading: Reading): Promise<Launch> {
   const home = path.dirname(file);
-  const genesis = /^\s*genesis-file\s*=\s*["']([^"'\n]+)/m.exec((await reading.text(file)) ?? "")?.[1] ?? "";
+  const text = (await reading.text(file)) ?? "";
+  const genesis = /^\s*genesis-file\s*=\s*["']([^"'\n]+)/m.exec(text)?.[1] ?? "";
   const findsGenesis = (folder: string): boolean => isFile(path.resolve(folder, genesis));
   const above = foldersUpTo(home, reading.root).find(findsGenesis);
   // One file may serve several nodes, each started in a folder of its own.
@@ -88,7 +95,13 @@ export async function configurationLaunch(file: string, reading: Reading): Promi
         !isWithin(home, path.dirname(path.dirname(each))) &&
         isWithin(each, home),
     );
-  return byHand(file, isShared ? UNKNOWN : (above ?? home), reading);
+  const launch = byHand(file, isShared ? UNKNOWN : (above ?? home), reading);
+  // If the file names no data folder, its user types the one beside it.
+  const data = /^\s*data-path\s*=/m.test(text)
+    ? undefined
+    : [path.join(home, "data"), home].find((folder) => keyNamesIn([folder]).length > 0);
+  if (data === undefined) return launch;
+  return { ...launch, words: [...launch.words, { text: `--data-path=${data}`, place: launch.place }] };
 }
 
 function byHand(file: string, folder: string, reading: Reading): Launch {
@@ -104,6 +117,17 @@ function byHand(file: string, folder: string, reading: Reading): Launch {
   };
 }
 
+/** A node whose options are a file of variables, which its user loads before typing besu. */
+async function variablesLaunch(file: string, reading: Reading): Promise<Launch | undefined> {
+  const environment = await readEnvFile(file, () => undefined, reading);
+  const genesis = environment.get("BESU_GENESIS_FILE")?.text;
+  if (genesis === undefined) return undefined;
+  const home = path.dirname(file);
+  const folder = foldersUpTo(home, reading.root).find((each) => isFile(path.resolve(each, genesis))) ?? home;
+  const files = plainView(folder, home, reading.root);
+  return { name: "", place: { file }, words: [], environment, files, isByHand: true };
+}
+
 function isDataFile(file: string): boolean {
   return (
     path.basename(path.dirname(file)) === "data" &&
@@ -112,7 +136,7 @@ function isDataFile(file: string): boolean {
 }
 
 /** Besu's tutorials leave only `Node-1/data/key`, and have the options typed. */
-function bareDataFolders(nodes: readonly StartedNode[], { listing, claimed }: Reading): string[] {
+function bareDataFolders(nodes: readonly StartedNode[], { listing, claimed, root }: Reading): string[] {
   const taken = nodes.flatMap(({ dataFolder, key }) => [dataFolder.file, key.file && path.dirname(key.file)]);
   const files = listing.files.filter(isDataFile);
   const used = new Set([
@@ -126,7 +150,9 @@ function bareDataFolders(nodes: readonly StartedNode[], { listing, claimed }: Re
     nodes.some(({ container }) => container)
   )
     return [];
-  return [...new Set(files.map((file) => path.dirname(file)))].filter((folder) => !used.has(folder));
+  return [...new Set(files.map((file) => path.dirname(file)))].filter(
+    (folder) => !used.has(folder) && !nodes.some(({ name }) => name === ownerOf(folder, root)),
+  );
 }
 
 function bareLaunch(folder: string, reading: Reading): Launch {

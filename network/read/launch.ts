@@ -1,8 +1,9 @@
 /** How a node is started: by a container's command, by a script, or by hand with a configuration file. */
 import { posix } from "node:path";
 
+import { readEnvFile } from "./compose/environment";
 import { type Argument, type Container, isBesuImage, isOfficialImage } from "./container";
-import { isFile, isWithin } from "./disk";
+import { isFile, isWithin, peek } from "./disk";
 import { containerView, type FileView, type Mount } from "./file-view";
 import type { Reading } from "./reading";
 import {
@@ -12,10 +13,11 @@ import {
   programIndex,
   programOf,
   type Script,
+  sourcedBy,
   startsBesu,
 } from "./shell";
 import { splitWords } from "./shell-words";
-import { isKnown, type Place, type Text, UNKNOWN } from "./text";
+import { isKnown, linesOf, type Place, type Text, UNKNOWN } from "./text";
 
 export interface Launch {
   readonly name: string;
@@ -36,6 +38,8 @@ export interface Launch {
 export const IMAGE_HOME = "/opt/besu";
 const SHELL = /^(ba|da|a|z)?sh$/;
 const MAX_SCRIPTS = 20;
+/** A blank, a comment, or an assignment of one line that runs nothing. */
+const PLAIN_LINE = /^\s*(#.*|(export\s+)?\w+=[^(`\\]*)?$/;
 
 /** @param others The containers beside it, which may prepare its files. */
 export async function containerLaunch(
@@ -129,7 +133,7 @@ function rejoined(words: readonly Argument[]): Argument[] {
   const joined: Argument[] = [];
   for (const word of words) {
     const last = joined.at(-1);
-    if (last && /^\S*\$\([^)]*$/.test(last.text))
+    if (last && /^\S*\$\([^)]*$|^[^\s`]*`[^`]*$/.test(last.text))
       joined.splice(-1, 1, { ...last, text: `${last.text} ${word.text}` });
     else joined.push(word);
   }
@@ -179,9 +183,27 @@ async function follow(
   if (script === undefined) return [command];
   budget.left--;
   const commands: Command[] = [];
-  for (const each of commandsOf(script, command))
+  for (const each of await sourcingCommands(script, command, view, reading))
     commands.push(...(await follow(each, view, reading, budget)));
   return commands;
+}
+
+/** A script's commands, with the variables of the files that it loads. */
+export async function sourcingCommands(
+  script: Script,
+  start: Pick<Command, "environment" | "folder">,
+  view: FileView,
+  reading: Reading,
+): Promise<Command[]> {
+  const commands = commandsOf(script, start);
+  const sourced = new Map<string, Environment>();
+  for (const written of commands.flatMap((command) => sourcedBy(command) ?? [])) {
+    const { file = "" } = view(written);
+    // Anything but plain assignments could set more than is seen.
+    if (isFile(file) && linesOf(await peek(file)).every((line) => PLAIN_LINE.test(line)))
+      sourced.set(written, await readEnvFile(file, (name) => start.environment.get(name)?.text, reading));
+  }
+  return sourced.size === 0 ? commands : commandsOf({ ...script, sourced }, start);
 }
 
 async function scriptOf(

@@ -4,9 +4,11 @@ import path from "node:path";
 import { nodePaths } from "../layout";
 import type { Network, NetworkNode } from "../model";
 import { mayRunTogether } from "./container";
+import { isWithin } from "./disk";
 import { type Identity, type KeyFile, readKeyFile } from "./keys";
 import type { StartedNode } from "./node";
 import type { Reading } from "./reading";
+import { known } from "./text";
 
 export interface NamedNode extends StartedNode {
   /** Its entry in `network.lock.json`. */
@@ -32,11 +34,19 @@ export async function nameNodes(
     lock?.nodes.map((node) => [path.join(reading.root, nodePaths(node.name).config), node]),
   );
   const taken = new Set<string>();
+  const plainNames = nodes.map((node) => node.name || nameFromFiles(node, reading.root));
+  /** `org1/node` and `org2/node` are told apart by their folders. */
+  const unrecordedName = (node: StartedNode): string => {
+    const name = nameFromFiles(node, reading.root);
+    const folders = path.relative(reading.root, node.key.file ?? node.place.file).split(path.sep);
+    const parent = folders[folders.lastIndexOf(name) - 1];
+    return parent && plainNames.indexOf(name) !== plainNames.lastIndexOf(name) ? `${parent}/${name}` : name;
+  };
   const named: NamedNode[] = [];
   for (const node of nodes) {
     const config = node.files(node.settings.get("config-file")?.text ?? "").file ?? "";
     const recorded = lock?.nodes.find(({ name }) => name === node.name) ?? byConfig.get(config);
-    const wanted = node.name || (recorded?.name ?? nameFromFiles(node, reading.root));
+    const wanted = node.name || (recorded?.name ?? unrecordedName(node));
     let name = wanted;
     for (let count = 2; taken.has(name); count++) name = `${wanted}-${count}`;
     taken.add(name);
@@ -47,7 +57,7 @@ export async function nameNodes(
       recorded,
       keyFile,
       identity: keyFile?.key ?? recorded,
-      organisation: recorded ? recorded.organisation : organisationIn(name),
+      organisation: recorded ? recorded.organisation : organisationOf(node, name, reading.root),
       isCertain: node.settings.isComplete && (!node.isByHand || recorded !== undefined),
     });
   }
@@ -69,9 +79,15 @@ export function ownerOf(place: string, root: string): string | undefined {
     .findLast((name) => name !== ".." && !IMPERSONAL.test(name));
 }
 
-/** `org1-validator` is of `org1`, and `node.org-acme` of `org-acme`. */
+function organisationOf({ container, key }: StartedNode, name: string, root: string): string | undefined {
+  const keyPath = key.file !== undefined && isWithin(key.file, root) ? path.relative(root, key.file) : "";
+  return known(container?.organisation) ?? organisationIn(keyPath) ?? organisationIn(name);
+}
+
+/** `org1-validator` is of `org1`, `node.org-acme` of `org-acme`, and `orgs/acme/node` of `acme`. */
 export function organisationIn(name: string): string | undefined {
-  return /(?<![a-z\d])org(?:\d+|[-_][a-z\d]+|[a-z])(?![a-z\d])/i.exec(name)?.[0];
+  const folder = /(?:^|[\\/])org(?:ani[sz]ation)?s[\\/]([^\\/]+)[\\/]/i.exec(name)?.[1];
+  return folder ?? /(?<![a-z\d])org(?:\d+|[-_][a-z\d]+|[a-z])(?![a-z\d])/i.exec(name)?.[0];
 }
 
 /** False for two ways of starting one node, such as a script beside a Compose file. */

@@ -1,22 +1,23 @@
 import path from "node:path";
 
-import { foldersUpTo, isWithin } from "./disk";
+import { foldersUpTo, isWithin, peek } from "./disk";
 import { dockerRun } from "./docker-run";
 import { plainView } from "./file-view";
-import { containerLaunch, type Launch } from "./launch";
+import { containerLaunch, type Launch, sourcingCommands } from "./launch";
 import type { Reading } from "./reading";
-import { commandsOf, type Script, startsBesu } from "./shell";
+import { type Script, startsBesu } from "./shell";
 import { UNKNOWN } from "./text";
 
 /** The nodes that a shell script or a systemd unit in the folder starts. */
 export async function scriptLaunches(file: string, reading: Reading): Promise<Launch[]> {
-  const written = (await reading.text(file)) ?? "";
-  if (!written.includes("besu")) return [];
+  const written = path.extname(file) ? ((await reading.text(file)) ?? "") : await peek(file);
+  if (!/besu/i.test(written)) return [];
   const isUnit = file.endsWith(".service");
   const text = isUnit
     ? written
         .replace(/^ExecStart=/gm, "")
         .replace(/^Environment=/gm, "export ")
+        .replace(/^EnvironmentFile=-?/gm, "source ")
         .replace(/^WorkingDirectory=/gm, "cd ")
     : written;
   const home = path.dirname(file);
@@ -29,7 +30,8 @@ export async function scriptLaunches(file: string, reading: Reading): Promise<La
 
   const launchesFrom = async (folder: string): Promise<Launch[]> => {
     const launches: Launch[] = [];
-    for (const command of commandsOf(script, { environment: new Map(), folder })) {
+    const view = plainView(folder, home, reading.root);
+    for (const command of await sourcingCommands(script, { environment: new Map(), folder }, view, reading)) {
       const [program, ...words] = command.words;
       const container = dockerRun(command, "");
       const launch = container && (await containerLaunch(container, [], reading));

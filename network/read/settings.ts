@@ -3,7 +3,7 @@ import { parseToml } from "../../base/read-toml";
 import { DEFAULTS, ENTERPRISE_DEFAULTS, NAMES_BY_VARIABLE, OPTIONS } from "./options";
 import type { Reading } from "./reading";
 import type { Environment } from "./shell";
-import { isKnown, known, linesOf, lineWith, type Text, UNKNOWN } from "./text";
+import { isKnown, isShellOperator, known, linesOf, lineWith, type Text, UNKNOWN } from "./text";
 
 export interface Setting extends Text {
   /** Without dashes. For a word that belongs to no flag, it is empty. */
@@ -89,13 +89,15 @@ export function flagSettings(words: readonly Text[]): Setting[] {
     if (written === undefined || !isKnown(written)) {
       if (word !== "")
         settings.push({ name: "", written: word, source: "flag", text: word, items: [], place });
+      // What follows was meant for another program.
+      if (isShellOperator(word)) break;
       continue;
     }
     const name = written === "-l" ? "logging" : written.replace(/^--/, "");
     const type = OPTIONS.get(name)?.type;
     const values: Text[] = inline === undefined ? [] : [{ text: inline, place }];
     for (let next = words[at + 1]; next && !next.text.startsWith("-"); next = words[++at + 1]) {
-      if (values.length > 0 && type !== "list") break;
+      if ((values.length > 0 && type !== "list") || isShellOperator(next.text)) break;
       if (type === "boolean" && !/^(true|false)$/i.test(next.text)) break;
       // An unknown word after a list may as well be more flags.
       if (values.length > 0 && next.text === UNKNOWN) break;

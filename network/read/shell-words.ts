@@ -18,6 +18,8 @@ export interface ShellScope {
 
 /** Marks where an unquoted expansion splits a word. */
 const BREAK = "\u0001";
+/** Goes before each item of an array. */
+const ITEM = "\u0002";
 const SCRIPT_FOLDER = /^(?:cd\s.*)?dirname\b.*(?:\$\{?0|BASH_SOURCE)/s;
 
 /** Gives one command at a time, so that the caller can set a variable before the next is expanded. */
@@ -50,7 +52,7 @@ export class ShellReader {
       if (separator === "\n") this.skipHereDocuments();
       if (separator) break;
       const line = this.lineHere();
-      const word = this.word(/^[A-Za-z_]\w*=/.test(this.script.slice(this.at, this.at + 100)));
+      const word = this.word(/^[A-Za-z_]\w*\+?=/.test(this.script.slice(this.at, this.at + 100)));
       const parts = word.includes(BREAK) ? word.split(BREAK).filter((part) => part !== "") : [word];
       for (const text of parts) words.push({ text, line });
     }
@@ -65,6 +67,8 @@ export class ShellReader {
       const isEnd = /\s/.test(character) || (this.scope !== undefined && /[;&|()<>]/.test(character));
       if (quote === undefined && this.isAtPlaceholder()) {
         text += this.take(PLACEHOLDER) ?? "";
+      } else if (isAssignment && quote === undefined && character === "(" && text.endsWith("=")) {
+        text += this.array();
       } else if (quote === undefined && isEnd) {
         break;
       } else if (character === quote || (quote === undefined && /["']/.test(character))) {
@@ -87,6 +91,19 @@ export class ShellReader {
     return text;
   }
 
+  /** The items of `NAME=(…)`, as one text. */
+  private array(): string {
+    const start = this.at;
+    this.at = closingOf(this.script, start);
+    const inner = this.script.slice(start + 1, this.at - 1);
+    if (inner.includes("=(")) return UNKNOWN;
+    const reader = new ShellReader(inner, this.scope);
+    let items = "";
+    for (let read = reader.next(); read; read = reader.next())
+      for (const { text } of read.words) items += ITEM + text;
+    return items;
+  }
+
   private expansion(scope: ShellScope): string {
     const { script, at } = this;
     const backticks = this.take(/`[^`]*`?/y);
@@ -98,11 +115,13 @@ export class ShellReader {
       return (isScriptFolder ? scope.scriptFolder : undefined) ?? UNKNOWN;
     }
     if (this.take(/\$[@*]|\$\{[@*]\}/y)) return BREAK + scope.parameters.join(BREAK);
+    const array = this.take(/\$\{\w+\[[@*]\]\}/y)?.slice(2, -4);
+    if (array !== undefined) return (scope.valueOf(array) ?? UNKNOWN).replaceAll(ITEM, BREAK);
     if (this.take(/\$[\d?$!#]/y)) return UNKNOWN;
     const expand = (inner: string): string => new ShellReader(`"${inner}"`, scope).word();
     const variable = expandVariable(script, at, (name) => scope.valueOf(name), expand);
     this.at = variable?.end ?? at + 1;
-    return variable?.value ?? "$";
+    return variable?.value.includes(ITEM) ? UNKNOWN : (variable?.value ?? "$");
   }
 
   private isAtPlaceholder(): boolean {

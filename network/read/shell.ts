@@ -22,6 +22,8 @@ export interface Script {
   readonly placeOf: (word: string, line: number) => Place;
   readonly parameters: readonly string[];
   readonly folder?: string | undefined;
+  /** The variables of the files that it loads with `source`, by their paths. */
+  readonly sourced?: ReadonlyMap<string, Environment>;
 }
 
 /** Words that only lead up to the program. */
@@ -37,6 +39,8 @@ export function commandsOf(script: Script, start: Pick<Command, "environment" | 
   const variables = new Map([...environment].map(([name, { text }]) => [name, text]));
   let { folder } = start;
   let depth = 0;
+  let exportsAll = false;
+  let hasUnseenVariables = false;
   const reader = new ShellReader(script.text.replace(/\r\n?/g, "\n"), {
     valueOf: (name) => (name === "PWD" ? folder : variables.get(name)),
     parameters: script.parameters,
@@ -47,7 +51,7 @@ export function commandsOf(script: Script, start: Pick<Command, "environment" | 
   for (let read = reader.next(); read !== undefined; read = reader.next()) {
     const all = read.words.map(({ text, line }) => ({ text, place: script.placeOf(text, line) }));
     const first = programIndex(all);
-    const [lead, words] = first < 0 ? [all, []] : [all.slice(0, first), all.slice(first)];
+    const [lead, words]: [Text[], Text[]] = first < 0 ? [all, []] : [all.slice(0, first), all.slice(first)];
     const assigned = lead.flatMap(({ text, place }): [string, Text][] => {
       const [, name, plus, value = ""] = ASSIGNMENT.exec(text) ?? [];
       if (name === undefined) return [];
@@ -61,7 +65,7 @@ export function commandsOf(script: Script, start: Pick<Command, "environment" | 
     if (program === undefined) {
       for (const [name, value] of assigned) {
         variables.set(name, value.text);
-        if (lead[0]?.text === "export" || environment.has(name)) environment.set(name, value);
+        if (exportsAll || lead[0]?.text === "export" || environment.has(name)) environment.set(name, value);
       }
     } else if (/^(if|for|while|until|case)$/.test(program)) {
       depth++;
@@ -72,7 +76,18 @@ export function commandsOf(script: Script, start: Pick<Command, "environment" | 
       folder = isKnown(argument) && argument !== "-" ? posix.resolve(folder, argument) : UNKNOWN;
     } else if (program === "popd") {
       folder = start.folder;
+    } else if (program === "set" && /^[-+]\w*a/.test(argument ?? "")) {
+      exportsAll = argument?.startsWith("-") === true;
     }
+    const file = sourcedBy({ words, folder });
+    const loaded = file === undefined ? new Map<string, Text>() : script.sourced?.get(file);
+    hasUnseenVariables ||= loaded === undefined;
+    for (const [name, value] of loaded ?? []) {
+      variables.set(name, value.text);
+      environment.set(name, value);
+    }
+    // Any option may have been set there.
+    if (hasUnseenVariables && words[0] && startsBesu({ words })) words.push({ ...words[0], text: UNKNOWN });
     if (program !== undefined)
       commands.push({
         words,
@@ -82,6 +97,14 @@ export function commandsOf(script: Script, start: Pick<Command, "environment" | 
       });
   }
   return commands;
+}
+
+/** The file that a command loads variables from, if it does. */
+export function sourcedBy({
+  words: [program, file],
+  folder,
+}: Pick<Command, "words" | "folder">): string | undefined {
+  return file && /^(source|\.)$/.test(program?.text ?? "") ? posix.resolve(folder, file.text) : undefined;
 }
 
 /** Where the program is among a command's words, or -1 if it only sets variables. */

@@ -38,7 +38,7 @@ export function lineWith(lines: readonly string[], needle: string, start = 1): n
 /** What a template leaves for its user to fill in: `<HOST>`, `{{ ip }}`, `YOUR_IP`. */
 export function placeholderIn(text: string): string | undefined {
   const pattern =
-    /<[^<>]{1,80}>|\{\{[^{}]{0,80}\}\}|\b(?:your[_-](?:\w+[_-])?(?:ip|host|address|key)\w*|(?:change|replace)[_-]?me|x+\.x+\.x+\.x+)\b/i;
+    /<[^<>]{1,80}>|\{\{[^{}]{0,80}\}\}|%[a-z_]{2,40}%|\b(?:your[_-](?:\w+[_-])?(?:ip|host|server|domain|address|key)\w*|(?:change|replace)[_-]?me|x+\.x+\.x+\.x+)\b/i;
   return pattern.exec(text)?.[0];
 }
 
@@ -46,8 +46,14 @@ export function placeholderIn(text: string): string | undefined {
 export function placeholderHost(host: string): string | undefined {
   return (
     placeholderIn(host) ??
+    /^(?:todo|tbd|fixme|placeholder|x{3,}|_+\w+_)$/i.exec(host)?.[0] ??
     /^(?:[A-Z\d]+[_-])*(?:IP|HOST|HOSTNAME|ADDRESS)(?:[_-]?\d+|[_-][A-Z\d_-]+)?$/.exec(host)?.[0]
   );
+}
+
+/** A word with which a shell would end the command or redirect it. */
+export function isShellOperator(word: string): boolean {
+  return /^(&&?|\|\|?|;|[12&]?>.*)$/s.test(word);
 }
 
 /** `$(…)`, backticks or a variable. */

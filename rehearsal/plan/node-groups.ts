@@ -6,12 +6,22 @@ import { isJsonObject } from "../../base/json";
 import { groupMembers, groupNames, groupsCalled, type NodeName } from "../../simulator/node-names";
 import type { Field } from "./field";
 
-const KINDS_BY_KEY = { host: "host", organisation: "organisation", organization: "organisation" } as const;
+const KINDS_BY_KEY = {
+  host: "host",
+  organisation: "organisation",
+  organization: "organisation",
+  org: "organisation",
+} as const;
 const KEYS = Object.keys(KINDS_BY_KEY) as (keyof typeof KINDS_BY_KEY)[];
 
 /** The nodes of `{ host: NAME }`, of `{ organisation: NAME }` or of a bare name. Nothing, if it is none of these. */
 export function readNodeGroup(field: Field, nodes: readonly NodeName[]): Address[] | undefined {
   if (!isJsonObject(field.value)) {
+    // Without a space after its colon, YAML leaves `host:NAME` as one word.
+    const [, key, name = ""] = /^(\w+):(.+)$/.exec(field.scalar ?? "") ?? [];
+    const prefix = KEYS.find((each) => each === key);
+    const prefixed = prefix ? groupMembers(nodes, KINDS_BY_KEY[prefix], name) : [];
+    if (prefixed.length > 0) return prefixed;
     const [group, other] = groupsCalled(nodes, field.scalar ?? "");
     const choices = `{ host: ${field.shown} } or { organisation: ${field.shown} }`;
     if (other)

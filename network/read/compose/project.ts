@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { quote } from "../../../base/errors";
 import type { Container } from "../container";
-import { isFile } from "../disk";
+import { isFile, peek } from "../disk";
 import type { Reading } from "../reading";
 import { isKnown, type Text } from "../text";
 import { readEnvFile, type Variables } from "./environment";
@@ -34,7 +34,7 @@ export async function readProjects(
   only?: string,
 ): Promise<Project[]> {
   const rank = (file: string): number => DEFAULT_NAMES.indexOf(path.basename(file)) + 1 || 5;
-  const files = only ? [only] : reading.filesNamed(/^(?!.*\.override\.).*compose.*\.ya?ml$/i);
+  const files = only ? [only] : await composeFiles(reading);
   const projects: Project[] = [];
   for (const file of files.toSorted((a, b) => rank(a) - rank(b))) {
     if (reading.claimed.has(file)) continue;
@@ -51,6 +51,18 @@ export async function readProjects(
     }
   }
   return projects;
+}
+
+/** Those that are named so, and those under any other name that have services and speak of Besu. */
+async function composeFiles(reading: Reading): Promise<string[]> {
+  const files: string[] = [];
+  for (const file of reading.filesNamed(/^(?!.*\.override\.).*\.ya?ml$/i)) {
+    const isNamed = /compose/i.test(path.basename(file));
+    const text = isNamed ? "" : await peek(file);
+    if (isNamed || (/^services:/m.test(text) && /^\s+(image|command|entrypoint):.*besu/m.test(text)))
+      files.push(file);
+  }
+  return files;
 }
 
 async function readProject(file: string, outer: OuterVariables, reading: Reading): Promise<Project> {

@@ -81,6 +81,9 @@ export async function readService(
     networkMode: last("network_mode")?.text,
     workingFolder: last("working_dir")?.text,
     user: last("user")?.placed,
+    organisation: all("labels")
+      .flatMap((labels) => environmentOf(labels, project))
+      .findLast(([key]) => /^(.*\.)?org(ani[sz]ation)?$/i.test(key))?.[1].text,
     profiles: last("profiles")?.names ?? [],
     dependsOn: all("depends_on").flatMap(({ names }) => names),
   };

@@ -1,7 +1,18 @@
 /** Networks in the layouts that tutorials, generators and people leave. */
 import { expect } from "chai";
 
-import { appending, enode, Folder, FOUR, genesisText, itFinds, KEYS, perNode, replacing } from "./folders";
+import {
+  appending,
+  enode,
+  type Fault,
+  Folder,
+  FOUR,
+  genesisText,
+  itFinds,
+  KEYS,
+  perNode,
+  replacing,
+} from "./folders";
 
 const ONE_HOST = "warning QUORUM_ON_ONE_HOST";
 const keyOf = (index: number) => KEYS[index]!.privateKey;
@@ -84,7 +95,7 @@ const machines = (addressOf = (index: number) => `10.1.0.${index + 1}`) =>
 
 describe("checking other people's networks", () => {
   describe("the output of generate-blockchain-config", () => {
-    it("is sound", async () => expect(await generatorOutput().kinds()).to.deep.equal(["warning NODES_NONE"]));
+    it("is sound", async () => expect(await generatorOutput().kinds()).to.deep.equal(["note NODES_NONE"]));
     const key = `networkFiles/keys/${KEYS[1]!.address}/key.priv`;
     itFinds(
       [
@@ -277,6 +288,16 @@ describe("checking other people's networks", () => {
           "warning SHELL_NOT_EXPANDED",
         ],
         [
+          "a command in backticks",
+          replacing(file, host, "--p2p-host=`hostname -i`"),
+          "warning SHELL_NOT_EXPANDED",
+        ],
+        [
+          "a second command",
+          replacing(file, host, "--rpc-http-api=ETH && tail -f log"),
+          "warning SHELL_NOT_EXPANDED",
+        ],
+        [
           "a form that only a shell has",
           replacing(file, host, "--identity=${TAG%.*}"),
           "error SHELL_NOT_EXPANDED",
@@ -377,6 +398,127 @@ describe("checking other people's networks", () => {
         "error OPTION_REMOVED image/run.sh:3",
       ]);
     });
+  });
+
+  describe("options, wherever they are given", () => {
+    const flags = "--data-path=Node-0/data --genesis-file=genesis.json";
+    const variables = "BESU_DATA_PATH=Node-0/data\nBESU_GENESIS_FILE=genesis.json\nBESU_SYNC_MODE=FAST\n";
+    const ways: [string, Record<string, string>, string][] = [
+      [
+        "a Compose file under any name",
+        { "chain.yml": "services:\n  a:\n    image: hyperledger/besu\n    command: --sync-mode=FAST\n" },
+        "chain.yml:4",
+      ],
+      [
+        "a TOML file that names no genesis",
+        { "Node-0/config.toml": 'sync-mode="FAST"\n' },
+        "Node-0/config.toml:1",
+      ],
+      [
+        "a script without an ending",
+        { "bin/start": `#!/bin/sh\nbesu ${flags} --sync-mode=FAST\n` },
+        "bin/start:2",
+      ],
+      [
+        "an array",
+        {
+          "up.sh": `ARGS=(${flags} # common\n  "--identity=a b")\nARGS+=(--sync-mode=FAST)\n$HOME/bin/besu "\${ARGS[@]}"\n`,
+        },
+        "up.sh:4",
+      ],
+      ["a file that a script loads", { "up.sh": "set -a\n. ./vars\nbesu\n", vars: variables }, "vars:3"],
+      [
+        "a unit's EnvironmentFile",
+        {
+          "besu.service": "[Service]\nEnvironmentFile=/etc/vars\nExecStart=/usr/bin/besu\n",
+          vars: variables,
+        },
+        "vars:3",
+      ],
+      ["a file of variables alone", { "node.env": variables }, "node.env:3"],
+    ];
+    for (const [title, files, place] of ways) {
+      it(`are read from ${title}`, async () => {
+        const folder = bareFolders();
+        for (const [file, text] of Object.entries(files)) folder.write(file, text);
+        expect((await folder.findings()).filter((each) => each.includes("OPTION"))).to.deep.equal([
+          `error OPTION_REMOVED ${place}`,
+        ]);
+      });
+    }
+
+    it("are not missed if a script loads a file that is not here", async () => {
+      const folder = bareFolders().write(
+        "up.sh",
+        "source /nowhere/besu-variables\nbesu --data-path=Node-0/data\n",
+      );
+      expect(await folder.kinds()).to.deep.equal([ONE_HOST]);
+    });
+  });
+
+  describe("a folder for each machine", () => {
+    const config = "org0-val1/config.toml";
+    const withBootnode = (endpoint: string) => (folder: Folder) =>
+      folder
+        .write("genesis.json", genesisText({ discovery: { bootnodes: [enode(0, endpoint)] } }))
+        .at("genesis.json", "enode");
+    const host = /p2p-host.*/;
+    itFinds(
+      [
+        ...["TODO", "__IP__", "%HOST%", "your-server.example.com"].map((word): Fault => [
+          `the placeholder ${word}`,
+          replacing(config, host, `p2p-host="${word}"`),
+          "error PLACEHOLDER",
+        ]),
+        [
+          "a key that would arrive under another name",
+          (folder) => (
+            folder.move("org0-val1/data/key", "org0-val1/key.priv").remove("org0-val1/data"),
+            "org0-val1/key.priv"
+          ),
+          "warning NODE_KEY_MISPLACED",
+        ],
+        ["a bad bootnode in the genesis", withBootnode("10.1.0.1"), "error ENODE_INVALID"],
+        ["one on loopback", withBootnode("127.0.0.1:30300"), "error HOST_LOOPBACK"],
+        [
+          "a bad list that is still to be copied",
+          (folder) => (
+            folder.write("static-nodes.json", `["${enode(0, "<HOST>:1")}"]`),
+            "static-nodes.json:1"
+          ),
+          "error PLACEHOLDER",
+        ],
+        [
+          "pools with different rules",
+          (folder) =>
+            appending(
+              config,
+              "tx-pool-enable-balance-check=true",
+            )(folder.append("org0-val0/config.toml", "tx-pool-enable-balance-check=false")),
+          "warning GAS_DIFFERS",
+        ],
+      ],
+      () => machines(),
+    );
+  });
+
+  it("tells organisations by their folders and by labels", async () => {
+    const keys = perNode((index) => ({
+      [`orgs/${index < 2 ? "acme" : "zenith"}/node${index % 2}/data/key`]: keyOf(index),
+    }));
+    const { nodes } = await new Folder({ "genesis.json": genesisText(), ...keys }).check();
+    expect(nodes.map(({ name, organisation }) => `${name} ${organisation}`)).to.deep.equal([
+      "acme/node0 acme",
+      "acme/node1 acme",
+      "zenith/node0 zenith",
+      "zenith/node1 zenith",
+    ]);
+    const labelled = compose().replace(
+      "docker-compose.yml",
+      "  environment:",
+      "  labels: [com.example.organization=Acme]\n  environment:",
+    );
+    expect(await labelled.kinds()).to.include("warning QUORUM_IN_ONE_ORGANISATION");
   });
 
   it("reads docker run lines", async () => {

@@ -85,6 +85,20 @@ describe("checking a generated network", () => {
   const firstId = /(?<=enode:\/\/)\w{128}/;
   const firstHost = /(?<=@)[\d.]+/;
 
+  describe("in its options", () =>
+    itFinds(
+      [
+        ["a misspelt option", appending(config, "max-peer = 3"), "error OPTION_UNKNOWN"],
+        ["an invented option", appending(config, "make-it-fast = true"), "error OPTION_UNKNOWN"],
+        ["a removed option", appending(config, "miner-enabled = true"), "error OPTION_REMOVED"],
+        ["a removed value", appending(config, 'sync-mode = "fast"'), "error OPTION_REMOVED"],
+        ["a quoted switch", appending(config, 'color-enabled = "true"'), "error OPTION_TYPE"],
+        ["network beside the genesis", appending(config, 'network = "dev"'), "error OPTION_CONFLICT"],
+        ["broken TOML", appending(config, "logging = INFO"), "error FILE_INVALID"],
+      ],
+      () => generated(SPREAD),
+    ));
+
   for (const [title, description] of [
     ["in Compose", DEFAULT],
     ["on four hosts", SPREAD],
@@ -93,13 +107,6 @@ describe("checking a generated network", () => {
     describe(title, () =>
       itFinds(
         [
-          ["a misspelt option", appending(config, "max-peer = 3"), "error OPTION_UNKNOWN"],
-          ["an invented option", appending(config, "make-it-fast = true"), "error OPTION_UNKNOWN"],
-          ["a removed option", appending(config, "miner-enabled = true"), "error OPTION_REMOVED"],
-          ["a removed value", appending(config, 'sync-mode = "fast"'), "error OPTION_REMOVED"],
-          ["a quoted switch", appending(config, 'color-enabled = "true"'), "error OPTION_TYPE"],
-          ["network beside the genesis", appending(config, 'network = "dev"'), "error OPTION_CONFLICT"],
-          ["broken TOML", appending(config, "logging = INFO"), "error FILE_INVALID"],
           ["another network id", appending(config, "network-id = 7"), "error NETWORK_ID_DIFFERS"],
           ["the other engine's API", replacing(config, '"QBFT"', '"IBFT"'), "warning API_WRONG_ENGINE"],
           [
@@ -276,12 +283,12 @@ describe("checking a generated network", () => {
         ],
         [
           "a command in a variable",
-          replacing(file, /BESU_NAT_METHOD.*/, "BESU_LOGGING: $(cat level)"),
+          replacing(file, /BESU_RPC_WS_HOST.*/, "BESU_LOGGING: $(cat level)"),
           "error SHELL_NOT_EXPANDED",
         ],
         [
           "an unset variable",
-          replacing(file, /BESU_NAT_METHOD.*/, "BESU_LOGGING: ${LEVEL}"),
+          replacing(file, /BESU_RPC_WS_HOST.*/, "BESU_LOGGING: ${LEVEL}"),
           "warning VARIABLE_UNSET",
         ],
         [
@@ -291,7 +298,7 @@ describe("checking a generated network", () => {
         ],
         [
           "an edit that a variable undoes",
-          replacing(config, /nat-method.*/, 'nat-method = "UPNP"'),
+          replacing(config, /metrics-host.*/, 'metrics-host = "10.213.0.12"'),
           "warning OPTION_OVERRIDDEN",
         ],
         [
