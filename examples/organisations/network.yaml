@@ -2,7 +2,7 @@
 version: 1
 name: trade
 chainId: 2026
-organisations: [North.org.json, South.org.json, East.org.json]
+organisations: [North.org.json, South.org.json, East.org.json, West.org.json]
 rules:
   validators: MAJORITY Admins
   membership: MAJORITY Admins

@@ -66,6 +66,7 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
   const own = await readOrganisation(path.join(home, ORGANISATION_PATHS.publicFile(name)));
   const { nodes } = own;
   assertRepresented(folder, own, contracts);
+  for (const message of changedPolicies(own, contracts)) warn("POLICY_DIFFERS", message);
   const files: FolderFile[] = [];
   const installed: string[] = [];
   for (const node of nodes) {
@@ -115,13 +116,14 @@ function assertRepresented(
   own: PublicOrganisation,
   contracts: readonly KnownContract[],
 ): void {
-  const isOwn = (account: string): boolean => own.members.some((member) => member.account === account);
   for (const contract of contracts) {
     if (contract.kind === "policy-owner") {
       const listed = contract.storage?.organisations.find(({ name }) => name === own.name);
-      const stranger = listed?.members.find(({ account }) => !isOwn(account));
-      if (stranger)
-        throw misrepresented(folder, `${stranger.account} speaks for ${own.name} in the policy owner`);
+      for (const { account, roles } of listed?.members ?? []) {
+        const member = own.members.find((each) => each.account === account);
+        const role = member ? roles.find((each) => !member.roles.includes(each)) : "member";
+        if (role) throw misrepresented(folder, `${account} is ${own.name}.${role} in the policy owner`);
+      }
     } else if (contract.kind === "allowlist") {
       for (const { account, validator } of contract.storage?.members ?? []) {
         const node = own.nodes.find(({ address }) => address === validator);
@@ -130,6 +132,21 @@ function assertRepresented(
       }
     }
   }
+}
+
+/** Only a warning, since the organisation may have changed its own since the chain began. */
+function changedPolicies(own: PublicOrganisation, contracts: readonly KnownContract[]): string[] {
+  const listed = contracts
+    .flatMap((contract) => (contract.kind === "policy-owner" ? (contract.storage?.organisations ?? []) : []))
+    .filter(({ name }) => name === own.name);
+  return listed.flatMap(({ policies }) =>
+    Object.keys({ ...own.policies, ...policies })
+      .filter((name) => policies[name] !== own.policies[name])
+      .map(
+        (name) =>
+          `The policy ${name} of ${own.name} is ${policies[name] ?? "missing"} in its genesis, and ${own.policies[name] ?? "missing"} in your public file. Unless you have changed it since, build the network from your own copy of that file.`,
+      ),
+  );
 }
 
 function misrepresented(folder: string, fault: string): QuorateError {

@@ -12,6 +12,7 @@ import type { ValidatorMode } from "../../genesis/build-options";
 import type { Entry } from "../../genesis/policy/entry";
 import { isOrganisationFile } from "../describe/parts";
 import { type CheckedDescription, checkNetworkDescription } from "../describe/read";
+import { isName } from "../names";
 import { isPath, nameFrom } from "./names";
 import type { Problems } from "./problems";
 import { type Sections, warnOfOtherKeys } from "./shapes";
@@ -66,7 +67,8 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   const named = parts.networkName ?? sections.name;
   const title = isSet(named) ? named.text("the network's name") : undefined;
   // A path is left for the network's own check to refuse.
-  if (title !== undefined) set("name", isPath(title) ? title : nameFrom(title, "besu").toLowerCase(), named);
+  if (title !== undefined)
+    set("name", isName(title) || isPath(title) ? title : nameFrom(title, "besu").toLowerCase(), named);
 
   // Whoever asks for header mode is giving up the allowlist, and with it its address and its members.
   const isDropped = (key: string): boolean =>

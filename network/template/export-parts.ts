@@ -1,7 +1,7 @@
 /** A network as a template: whatever is somebody's own, a key or a host, becomes a variable with today's value as its default. */
 import type { Address } from "../../base/address";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
-import { DEFAULT_BANDS } from "../create/ports";
+import { DEFAULT_BANDS, subnetOfBand } from "../create/ports";
 import { POLICY_OWNER } from "../describe/values";
 import type { PortBands } from "../description";
 import type { NetworkLock } from "../lock";
@@ -57,6 +57,19 @@ export function templateOf(
     const organisation = network?.organisations.find((each) => each === (node ?? first)?.organisation);
     return { name, variable, account, node, organisation };
   });
+  const bands = lock && bandsOf(lock);
+  const placeOf = (node: NetworkNode | undefined): object | undefined =>
+    node && { host: node.host, ports: ownPorts(node, lock?.slots[node.name], bands) };
+  const others = (role: NetworkNode["role"]): object[] | undefined =>
+    network?.nodes
+      .filter((node) => node.role === role)
+      .map((node) => {
+        const { name, address, publicKey, organisation } = node;
+        const variable = variables.key(name, address, `The node key of ${name}`, publicKey);
+        return { name, publicKey: `\${${variable}.publicKey}`, organisation, ...placeOf(node) };
+      });
+  const [rpcNodes, bootnodes] = [others("rpc"), others("bootnode")];
+
   for (const { name, address } of network?.accounts ?? [])
     variables.key(name, address, `The account ${name}`);
   const accountOf = (title: string, address: Address, description: string): string => {
@@ -65,13 +78,6 @@ export function templateOf(
     return variables.spell(address);
   };
 
-  const bands = lock && bandsOf(lock);
-  const placeOf = (node: NetworkNode | undefined): object | undefined =>
-    node && { host: node.host, ports: ownPorts(node, lock?.slots[node.name], bands) };
-  const others = (role: NetworkNode["role"]): object[] | undefined =>
-    network?.nodes
-      .filter((node) => node.role === role)
-      .map((node) => ({ name: node.name, organisation: node.organisation, ...placeOf(node) }));
   const parts = {
     ...organisationsOf(chain, network?.organisations ?? [], accountOf),
     hosts: network?.hosts.length
@@ -90,10 +96,10 @@ export function templateOf(
       organisation,
       ...placeOf(node),
     })),
-    rpcNodes: others("rpc"),
-    bootnodes: others("bootnode"),
+    rpcNodes,
+    bootnodes,
     ports: bands,
-    subnet: network?.subnet === `10.213.${bands?.band ?? 0}.0/24` ? undefined : network?.subnet,
+    subnet: network?.subnet === subnetOfBand(bands?.band ?? 0) ? undefined : network?.subnet,
     permissions: network && {
       nodes: network.permissions.nodes,
       accounts: network.permissions.accounts?.map((address) => variables.spell(address)),

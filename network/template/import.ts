@@ -3,13 +3,12 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
-import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { readText } from "../../base/read-text";
 import { assertFolderName, recoverFolder } from "../../base/write-folder";
 import type { CreatedNetwork } from "../create/create";
 import { DESCRIPTION_FILE, LOCK_FILE } from "../layout";
-import type { Network, NetworkFile } from "../model";
+import type { NetworkFile } from "../model";
 import { prepareTemplate, type TemplateOptions } from "./prepare";
 import { recordOf } from "./record";
 
@@ -62,7 +61,7 @@ export async function importTemplate(options: ImportTemplateOptions): Promise<Im
   return {
     ...plan.created,
     written: [...plan.created.written, ...newFiles.map((file) => file.path)].sort(),
-    findings: [...problems.findings, ...keylessNodes(network)],
+    findings: problems.findings.map(withWayToNewKeys),
     exportedHash,
   };
 }
@@ -84,9 +83,8 @@ function taken(out: string, fault: string): InputError {
   return new InputError("FOLDER_TAKEN", message);
 }
 
-function keylessNodes({ nodes }: Network): Finding[] {
-  const names = nodes.filter(({ hasKey }) => !hasKey).map(({ name }) => name);
-  if (names.length === 0) return [];
-  const message = `A template has no private keys, so ${formatList(names)} cannot start until nodes/NAME/data/key is in place. For a new chain with keys of its own, import into another folder with --generate-keys.`;
-  return [{ severity: "note", code: "KEYS_ELSEWHERE", path: "", message }];
+function withWayToNewKeys(finding: Finding): Finding {
+  if (finding.code !== "KEYS_WITH_OWNERS") return finding;
+  const wayOut = "For a new chain with keys of its own, import into another folder with --generate-keys.";
+  return { ...finding, message: `${finding.message} ${wayOut}` };
 }

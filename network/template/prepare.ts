@@ -15,7 +15,8 @@ import { type BindingSources, readBindings } from "./bindings";
 import { contractFiles } from "./contracts";
 import { describeTemplate, type TemplateOverrides } from "./describe";
 import { checkPlatform, checkVersion, readTemplateDocument } from "./document";
-import { type BoundKey, readPublicKeyBinding } from "./keys";
+import type { BoundKey } from "./keys";
+import { warnOfOldAddresses, warnOfOldHosts } from "./leftovers";
 import { nameFrom, UniqueNames } from "./names";
 import { Placeholders } from "./placeholders";
 import { Problems } from "./problems";
@@ -91,6 +92,7 @@ export async function prepareTemplate(
 
   const text = formatDescription(checked.description);
   warnOfOldAddresses(text, scope, problems);
+  warnOfOldHosts(checked.description, scope, problems);
   const files = [{ path: DESCRIPTION_FILE, content: text }, ...contracts];
   const keys = privateKeys(checked.description, placeholders);
   const plan = await problems.attempt(() =>
@@ -119,17 +121,4 @@ function privateKeys(description: NetworkDescription, { scope, used }: Placehold
     else if (used.has(name)) accounts.set(names.take(nameFrom(name, "account")), key);
   }
   return { nodes, accounts };
-}
-
-/** A contract's storage is carried as it stands, with whatever owner it names. */
-function warnOfOldAddresses(description: string, scope: Scope, problems: Problems): void {
-  const addresses = new Set([...scope.values()].map(({ value }) => value?.key?.address));
-  for (const { name, type, declaration } of scope.values()) {
-    const fallback = new Problems().entry(declaration.child("default").value);
-    const old = type === "key" && fallback.isGiven ? readPublicKeyBinding(fallback) : undefined;
-    if (typeof old !== "object" || addresses.has(old.address) || !description.includes(old.address.slice(2)))
-      continue;
-    const message = `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be. Bind ${name} to it, or change it under "alloc".`;
-    problems.warn(declaration, "OLD_ADDRESS_KEPT", message);
-  }
 }

@@ -14,13 +14,19 @@ import { rpcOf } from "../../support/simulator";
 /** The commands of docs/organisations.md. Each party has a machine of its own, which is a folder here. */
 describe("a consortium in which nobody hands over a private key", () => {
   const FLAGS = {
-    North: ["--validators", "2", "--host", "north.example.com"],
+    North: ["--host", "north.example.com"],
     South: ["--rpc-nodes", "1", "--validators", "1", "--host", "203.0.113.20"],
     East: ["--admins", "2", "--policy", "Admins=AND('East.admin', 'East.admin')", "--host", "203.0.113.30"],
+    West: ["--users", "1", "--host", "203.0.113.40"],
   };
   type Name = keyof typeof FLAGS;
   const NAMES = Object.keys(FLAGS) as Name[];
-  const machines = { North: scratchFolder(), South: scratchFolder(), East: scratchFolder() };
+  const machines = {
+    North: scratchFolder(),
+    South: scratchFolder(),
+    East: scratchFolder(),
+    West: scratchFolder(),
+  };
   const coordinator = scratchFolder();
   const on = (name: Name, ...parts: string[]) => path.join(machines[name], ...parts);
   const publicFile = (name: Name) => on(name, name, `${name}.org.json`);
@@ -39,6 +45,16 @@ describe("a consortium in which nobody hands over a private key", () => {
       path.join(folder, "network.yaml"),
     );
     for (const name of NAMES) copyFileSync(publicFile(name), path.join(folder, `${name}.org.json`));
+    return folder;
+  }
+
+  /** A folder with a network that was built from an edited copy of one public file. */
+  async function builtWith(name: Name, change: (file: any) => unknown) {
+    const folder = receivePublicFiles(scratchFolder());
+    const file = JSON.parse(readFileSync(publicFile(name), "utf8"));
+    change(file);
+    writeFileSync(path.join(folder, `${name}.org.json`), JSON.stringify(file));
+    await succeed(folder, "network create network.yaml");
     return folder;
   }
 
@@ -67,7 +83,7 @@ describe("a consortium in which nobody hands over a private key", () => {
       const seen = JSON.stringify(elsewhere.map(filesIn));
       for (const secret of secretsIn(machines[name])) expect(seen).not.to.include(secret);
     }
-    expect(statSync(on("North", "network/nodes/north-validator2/data/key")).mode & 0o777).to.equal(0o600);
+    expect(statSync(on("North", "network/nodes/north-validator1/data/key")).mode & 0o777).to.equal(0o600);
   });
 
   it("tells each node where the others' hosts are", () => {
@@ -78,21 +94,58 @@ describe("a consortium in which nobody hands over a private key", () => {
     expect(peers.join()).to.include(`enode://${publicKey.slice(2)}@203.0.113.20:`);
   });
 
+  it("gives each member a folder in which `network check` finds no fault", async () => {
+    const { findings } = await succeed(machines.South, "network check network");
+    expect(findings.filter(({ severity }: any) => severity !== "note")).to.deep.equal([]);
+  });
+
+  it("goes into a template from which a member gets the same network, and can install into it", async () => {
+    const folder = scratchFolder();
+    await succeed(folder, "template export --out template.json", path.join(coordinator, "network"));
+    expect((await succeed(folder, "template import template.json")).hash).to.equal(agreed);
+    const { nodes } = await succeed(
+      folder,
+      `org install --genesis-hash ${agreed}`,
+      on("South", "South"),
+      "network",
+    );
+    expect(nodes).to.deep.equal(["south-validator1", "south-rpc1"]);
+  });
+
+  it("takes in a newcomer's node with the same genesis", async () => {
+    const [folder, theirs] = [scratchFolder(), scratchFolder()];
+    cpSync(coordinator, folder, { recursive: true });
+    await succeed(theirs, "org create Centre --joins-later --host 203.0.113.50");
+    copyFileSync(path.join(theirs, "Centre", "Centre.org.json"), path.join(folder, "Centre.org.json"));
+    const file = path.join(folder, "network.yaml");
+    writeFileSync(file, readFileSync(file, "utf8").replace("organisations: [", "$&Centre.org.json, "));
+    await succeed(folder, "network create network.yaml");
+
+    cpSync(path.join(folder, "network"), path.join(theirs, "network"), { recursive: true });
+    const { written, findings } = await succeed(
+      theirs,
+      `org install Centre network --genesis-hash ${agreed}`,
+    );
+    expect([written, findings]).to.deep.equal([["nodes/centre-validator1/data/key"], []]);
+  });
+
+  it("warns a member whose policy is weaker in the genesis than in its own file", async () => {
+    const folder = await builtWith("East", ({ policies }) => (policies.Admins = "OR('East.admin')"));
+    const { findings } = await succeed(folder, "org install", on("East", "East"), "network");
+    expect(findings.map(({ code }: any) => code)).to.deep.equal(["POLICY_DIFFERS"]);
+  });
+
   it("changes nothing when a member installs again", async () => {
     expect((await succeed(machines.South, "org install South network")).written).to.deep.equal([]);
   });
 
   describe("does not install into a network", () => {
     async function refusal(line: string, change: (file: any) => unknown) {
-      const folder = receivePublicFiles(scratchFolder());
-      const file = JSON.parse(readFileSync(publicFile("North"), "utf8"));
-      change(file);
-      writeFileSync(path.join(folder, "North.org.json"), JSON.stringify(file));
-      await succeed(folder, "network create network.yaml");
+      const folder = await builtWith("West", change);
       const { status, json } = await quorateIn(
         folder,
         `org install --json ${line}`.trim(),
-        on("North", "North"),
+        on("West", "West"),
         "network",
       );
       expect(secretsIn(folder)).to.deep.equal([]);
@@ -107,7 +160,7 @@ describe("a consortium in which nobody hands over a private key", () => {
     });
 
     it("that gives its validator to somebody else's account", async () => {
-      expect(await refusal("", ({ nodes }) => (nodes[1].account = stranger))).to.deep.equal([
+      expect(await refusal("", ({ nodes }) => (nodes[0].account = stranger))).to.deep.equal([
         1,
         "KEY_MISMATCH",
       ]);
@@ -115,6 +168,13 @@ describe("a consortium in which nobody hands over a private key", () => {
 
     it("that gives its voice in the policy owner to somebody else", async () => {
       expect(await refusal("", ({ members }) => (members[0].account = stranger))).to.deep.equal([
+        1,
+        "KEY_MISMATCH",
+      ]);
+    });
+
+    it("that makes an admin of one of its users", async () => {
+      expect(await refusal("", ({ members }) => members[1].roles.push("admin"))).to.deep.equal([
         1,
         "KEY_MISMATCH",
       ]);
@@ -172,15 +232,16 @@ describe("a consortium in which nobody hands over a private key", () => {
       ];
       const rpc = `--rpc ${node.url}`;
       const execute = async () =>
-        (await quorateIn(folder, `proposal execute west.json ${rpc} --json`, ...keyOf("South"))).json;
-      const west = await succeed(folder, "org create West --joins-later");
-      const change = `--add-organisation West --add-member West.admin=${west.members[0].account}`;
-      await succeed(folder, `proposal create ${change} --out west.json ${rpc}`);
+        (await quorateIn(folder, `proposal execute centre.json ${rpc} --json`, ...keyOf("South"))).json;
+      const centre = await succeed(folder, "org create Centre --joins-later");
+      const change = `--add-organisation Centre --add-member Centre.admin=${centre.members[0].account}`;
+      await succeed(folder, `proposal create ${change} --out centre.json ${rpc}`);
 
-      await succeed(folder, `proposal approve west.json ${rpc}`, ...keyOf("North"));
-      await succeed(folder, `proposal approve west.json ${rpc}`, ...keyOf("East"));
+      await succeed(folder, `proposal approve centre.json ${rpc}`, ...keyOf("North"));
+      await succeed(folder, `proposal approve centre.json ${rpc}`, ...keyOf("West"));
+      await succeed(folder, `proposal approve centre.json ${rpc}`, ...keyOf("East"));
       expect((await execute()).error.code).to.equal("APPROVALS_MISSING");
-      await succeed(folder, `proposal approve west.json ${rpc}`, ...keyOf("East", "admin2"));
+      await succeed(folder, `proposal approve centre.json ${rpc}`, ...keyOf("East", "admin2"));
       expect((await execute()).state).to.equal("executed");
     });
   });

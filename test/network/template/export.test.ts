@@ -9,6 +9,7 @@ import { parseGenesis } from "../../../genesis/parse";
 import { buildGenesis, inspectGenesis, type NetworkDescription } from "../../../index";
 import { exportTemplate } from "../../../network/template/export";
 import { importTemplate } from "../../../network/template/import";
+import { validateTemplate } from "../../../network/template/validate";
 import { createFrom, newFolder, savedAs } from "../../support/created-network";
 import { quorateIn } from "../../support/in-process";
 import { secretsIn } from "../../support/secrets";
@@ -16,7 +17,7 @@ import { rejectionOf } from "../../support/simulator";
 import { bindingsFor, exportedShape, KEYS, TREASURY } from "../../support/templates";
 
 const CONSORTIUM: NetworkDescription = {
-  name: "trade",
+  name: "Trade_1",
   fees: "market",
   baseFee: "7 gwei",
   blockReward: "2 ether",
@@ -69,24 +70,9 @@ describe("exporting a template", () => {
       expect((await inspectGenesis(genesis)).hash).to.equal(network.genesisHash);
       expect([exported.keepsGenesisHash, exported.findings]).to.deep.equal([true, []]);
 
-      const outline = ({
-        chain,
-        hosts,
-        nodes,
-        genesisValidators,
-        servicePorts,
-        permissions,
-      }: typeof network) => ({
-        ...{ chain, hosts, genesisValidators, servicePorts, permissions },
-        nodes: nodes.map(({ name, role, organisation, p2pHost, ports }) => [
-          name,
-          role,
-          organisation,
-          p2pHost,
-          ports,
-        ]),
-      });
-      expect(outline(imported.network)).to.deep.equal(outline(network));
+      // The keys are all that stays behind, and so the named accounts, which are keys.
+      const nodes = network.nodes.map((node) => ({ ...node, hasKey: false }));
+      expect(imported.network).to.deep.equal({ ...network, nodes, accounts: [] });
       expect(secretsIn(out)).not.to.deep.equal([]);
       for (const secret of secretsIn(out)) expect(exported.text.toLowerCase()).not.to.include(secret);
     });
@@ -109,6 +95,21 @@ describe("exporting a template", () => {
     );
     expect(held).to.include.members(genesisValidators.flatMap(({ address, account }) => [address, account]));
     expect(chain).to.deep.equal(network.chain);
+    expect(again.imported.network.nodes.filter(({ hasKey }) => !hasKey)).to.deep.equal([]);
+  });
+
+  it("warns of a new chain on the old one's hosts, until they are bound", async () => {
+    const hosts = [{ name: "one", address: "203.0.113.1" }];
+    const template = JSON.parse(
+      (await exportTemplate((await createFrom({ hosts, validators: 1 })).out)).text,
+    );
+    const warns = async (options: object) =>
+      (await validateTemplate({ template, ...options })).warnings.some(
+        ({ code }) => code === "OLD_HOST_KEPT",
+      );
+    expect(await warns({ generateKeys: true })).to.equal(true);
+    expect(await warns({ generateKeys: true, bindings: { one_address: "203.0.113.2" } })).to.equal(false);
+    expect(await warns({})).to.equal(false);
   });
 
   it("gives the same validators in header mode, if the importer asks for that", async () => {

@@ -54,7 +54,7 @@ describe("importing a template", () => {
       abi: ABI,
       bytecode: "0x6080604052",
     });
-    expect(codes).to.include.members(["DEFAULTS_CHOSEN", "KEYS_ELSEWHERE"]);
+    expect(codes).to.include.members(["DEFAULTS_CHOSEN", "KEYS_WITH_OWNERS"]);
   });
 
   it("makes the manual's shape a chain that its new keys seal, and funds a key by its placeholder", async () => {
@@ -89,7 +89,7 @@ describe("importing a template", () => {
     const plain = await imported(template, { bindings: bindingsFor(template, "address") });
 
     expect(mixed.network.genesisHash).to.equal(plain.network.genesisHash);
-    expect(mixed.network.name).to.equal("other");
+    expect(mixed.network.name).to.equal("Other");
     expect(mixed.network.nodes.map(({ name, hasKey }) => [name, hasKey])).to.deep.equal([
       ["validator1", true],
       ["validator3", false],

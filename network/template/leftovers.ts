@@ -1,0 +1,32 @@
+/** What an import with new keys still shares with the network that was exported. */
+import { formatList } from "../../base/format-list";
+import type { NetworkDescription } from "../description";
+import { readPublicKeyBinding } from "./keys";
+import { Problems } from "./problems";
+import type { Scope } from "./scope";
+
+/** A contract's storage is carried as it stands, with whatever owner it names. */
+export function warnOfOldAddresses(description: string, scope: Scope, problems: Problems): void {
+  const addresses = new Set([...scope.values()].map(({ value }) => value?.key?.address));
+  for (const { name, type, declaration } of scope.values()) {
+    const fallback = new Problems().entry(declaration.child("default").value);
+    const old = type === "key" && fallback.isGiven ? readPublicKeyBinding(fallback) : undefined;
+    if (typeof old !== "object" || addresses.has(old.address) || !description.includes(old.address.slice(2)))
+      continue;
+    const message = `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be. Bind ${name} to it, or change it under "alloc".`;
+    problems.warn(declaration, "OLD_ADDRESS_KEPT", message);
+  }
+}
+
+/** The playbook would put the new chain on the machines of the old one, under the same name. */
+export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope, problems: Problems): void {
+  const variables = [...scope.values()];
+  const keys = variables.filter(({ type, value }) => type === "key" && value !== undefined);
+  if (keys.length === 0 || keys.some(({ value }) => value?.source === "default")) return;
+  const kept = variables
+    .filter(({ value }) => value?.source === "default" && hosts.some(({ address }) => address === value.text))
+    .map(({ name }) => name);
+  if (kept.length === 0) return;
+  const message = `The keys are yours, but the hosts are still the template's, and the playbook would install on them. Bind ${formatList(kept)} to your own.`;
+  problems.add("warning", "OLD_HOST_KEPT", "quorate.network.hosts", message);
+}
