@@ -1,17 +1,12 @@
 import type { Common } from "@ethereumjs/common";
-import {
-  createTx,
-  createTxFromRLP,
-  getCalldataFloorGas,
-  type TypedTransaction,
-  type TypedTxData,
-} from "@ethereumjs/tx";
+import { createTxFromRLP, getCalldataFloorGas, type TypedTransaction } from "@ethereumjs/tx";
 import { Address as EvmAddress, SECP256K1_ORDER_DIV_2 } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
-import { bigIntToBytes, bytesToBigInt, bytesToHex, type Hex, hexToBytes, toWord } from "../base/hex";
+import { bytesToBigInt, bytesToHex, type Hex, hexToBytes, toWord } from "../base/hex";
 import { keccak256Digits } from "../base/keccak";
 import { recoverAddress, signHash } from "../base/secp256k1";
+import { createBody } from "./transaction-body";
 import { encodeUnsigned, offsetOfV } from "./transaction-encoding";
 
 /** Legacy, EIP-2930, EIP-1559 and EIP-7702. Blobs have no use on a permissioned chain. */
@@ -147,30 +142,6 @@ function senderOf(body: TypedTransaction): Address {
   const sender = isUsual ? recoverAddress(hashToSign(body), signature) : undefined;
   // EthereumJS knows which forks take an unusual signature, and what to say of a bad one.
   return sender ?? bytesToHex(body.getSenderAddress().bytes);
-}
-
-function createBody(fields: TransactionFields, common: Common): TypedTransaction {
-  const { type, to, nonce, gasLimit, value, data, maxFeePerGas, maxPriorityFeePerGas, accessList } = fields;
-  const authorizationList = fields.authorizationList?.map(({ chainId, address, nonce, yParity, r, s }) => [
-    bigIntToBytes(chainId),
-    hexToBytes(address),
-    ...[nonce, yParity, r, s].map(bigIntToBytes),
-  ]);
-  const recipient = to && hexToBytes(to);
-  const txData = {
-    type,
-    to: recipient,
-    nonce,
-    gasLimit,
-    value,
-    data,
-    accessList,
-    authorizationList,
-    gasPrice: type < 2 ? maxFeePerGas : undefined,
-    maxFeePerGas,
-    maxPriorityFeePerGas,
-  };
-  return createTx(txData as TypedTxData, { common, ...OPTIONS });
 }
 
 function withSender(body: TypedTransaction, from: Address, isImpersonated: boolean): Transaction {

@@ -50,6 +50,30 @@ describe("simulated transactions", () => {
     });
   }
 
+  it("signs each of a run of like transactions as ethers does", async () => {
+    const rpc = await market();
+    const usual = { type: 2, to: BOB, gasLimit: 90_000, maxFeePerGas: 3e9, maxPriorityFeePerGas: 1 };
+    const legacy = { type: 0, to: BOB, gasLimit: 90_000, gasPrice: 3e9 };
+    const changes = [
+      { to: CAROL, value: 7, data: "0x1200" },
+      { gasLimit: 90_001 },
+      { maxFeePerGas: 4e9 },
+      { maxPriorityFeePerGas: 2 },
+      { accessList: [{ address: BOB, storageKeys: [] }] },
+      { to: undefined },
+    ];
+    const run = [...changes.flatMap((change) => [usual, { ...usual, ...change }]), usual, legacy, legacy];
+    for (const [nonce, fields] of run.entries()) {
+      const hash = await rpc("eth_sendTransaction", { from: ALICE, ...fields });
+      const signed = await new Wallet(DEV_PRIVATE_KEYS[0]).signTransaction({
+        chainId: 1337,
+        nonce,
+        ...fields,
+      });
+      expect(await rpc("eth_getRawTransactionByHash", hash), `nonce ${nonce}`).to.equal(signed);
+    }
+  });
+
   it("delegates an account with a type 4 transaction", async () => {
     const rpc = await startRpc();
     const { address, tx } = await deployWorkbench(rpc);
