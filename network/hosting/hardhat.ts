@@ -1,14 +1,11 @@
-import { includesFork } from "../../consensus/forks";
 import type { Network, NetworkAccount, NetworkFile } from "../model";
-import { clientNode, rpcUrl } from "./endpoints";
+import { clientUrl } from "./endpoints";
 import { GENERATED_NOTICE, unusedName } from "./text-files";
 
-/** CommonJS by its name, so that it loads in a project of either kind. */
+/** CommonJS by its name, so that it loads in a project of either kind. `import` finds only what is assigned to `exports`. */
 export const HARDHAT_FILE = "hardhat.network.cjs";
 /** Hardhat's own, in version 2 and version 3. */
 const BUILT_IN_NETWORKS = new Set(["hardhat", "localhost", "default", "node"]);
-/** Twice the default base fee of block 0. From there it rises only while blocks are over half full. */
-const MARKET_GAS_PRICE_WEI = 2_000_000_000;
 
 export function hardhatNetworkName({ name }: Network): string {
   return unusedName(name, "-besu", BUILT_IN_NETWORKS);
@@ -32,17 +29,16 @@ const keys = process.env.BESU_PRIVATE_KEY
   ? [process.env.BESU_PRIVATE_KEY]
   : keyFiles.filter((file) => existsSync(file)).map((file) => readFileSync(file, "utf8"));
 
-module.exports = {
-  // Code that is compiled for a later EVM may use opcodes that this chain does not have.
-  evmVersion: ${JSON.stringify(network.requirements.evmVersion)},
-  networks: {
-    ${JSON.stringify(hardhatNetworkName(network))}: {
-      type: "http",
-      url: process.env.BESU_RPC_URL || ${JSON.stringify(rpcUrl(clientNode(network)))},
-      chainId: ${network.chain.chainId},
-      ${gasPriceLines(network).join("\n      ")}
-      accounts: keys.map((key) => key.trim().replace(/^(0x)?/, "0x")),
-    },
+// Code that is compiled for a later EVM may use opcodes that this chain does not have.
+exports.evmVersion = ${JSON.stringify(network.requirements.evmVersion)};
+
+exports.networks = {
+  ${JSON.stringify(hardhatNetworkName(network))}: {
+    type: "http",
+    url: process.env.BESU_RPC_URL || ${JSON.stringify(clientUrl(network))},
+    chainId: ${network.chain.chainId},
+    ${gasPriceLines(network).join("\n    ")}
+    accounts: keys.map((key) => key.trim().replace(/^(0x)?/, "0x")),
   },
 };
 `;
@@ -59,11 +55,12 @@ function gasPriceLines({ chain }: Network): string[] {
     case "fixed":
       return ["// Every node's min-gas-price.", `gasPrice: ${chain.minGasPriceWei},`];
     case "market":
-      if (!includesFork(chain.fork, "london")) return ["// Hardhat asks the node.", 'gasPrice: "auto",'];
+      if (chain.baseFeeWei === undefined) return ["// Hardhat asks the node.", 'gasPrice: "auto",'];
       return [
         `// "auto" follows the base fee, which on a quiet chain sinks below the nodes' min-gas-price, and is then not mined.`,
         "// Raise this if the chain is so busy that the base fee passes it.",
-        `gasPrice: ${MARKET_GAS_PRICE_WEI},`,
+        // From that of block 0, the base fee rises only while blocks are over half full.
+        `gasPrice: ${Math.max(2 * Number(chain.baseFeeWei), chain.minGasPriceWei)},`,
       ];
   }
 }

@@ -2,7 +2,7 @@
 import { offlineTolerance, quorumSize } from "../../consensus/quorum";
 import { GENESIS_FILE, nodePaths } from "../layout";
 import type { Network, NetworkFile } from "../model";
-import { clientNode, rpcUrl } from "./endpoints";
+import { clientNode, clientPort, clientUrl } from "./endpoints";
 import { HARDHAT_FILE, hardhatNetworkName, hardhatSigners } from "./hardhat";
 import { packageArchive } from "./monitoring";
 import { BESU } from "./releases";
@@ -10,20 +10,34 @@ import { GENERATED_NOTICE } from "./text-files";
 
 /** The first to know every `evmVersion` that a network can have. */
 const SOLC_VERSION = "0.8.30";
+const PLAYBOOK = "ansible-playbook -i ansible/inventory.yml ansible/playbook.yml";
 
 export function readmeFiles(network: Network): NetworkFile[] {
+  const body = network.nodes.length === 0 ? withoutNodes(network) : withNodes(network);
+  return [{ path: "README.md", content: `${[...summary(network), ...body].join("\n\n")}\n` }];
+}
+
+function withNodes(network: Network): string[] {
   const isOneMachine = network.hosts.length === 0;
-  const paragraphs = [
-    ...summary(network),
+  return [
     "## Start it",
     ...missingKeys(network),
     ...(isOneMachine ? withCompose(network) : withAnsible(network)),
     ...withoutBesu(network),
     ...deploying(network),
+    ...changing(isOneMachine),
     ...watching(network, isOneMachine),
     ...nodeTable(network),
   ];
-  return [{ path: "README.md", content: `${paragraphs.join("\n\n")}\n` }];
+}
+
+function withoutNodes(network: Network): string[] {
+  return [
+    "## Start it",
+    `Its validators are known only by address, so this folder has no node. Give ${code(GENESIS_FILE)} to those who run them.`,
+    ...withoutBesu(network),
+    ...deploying(network),
+  ];
 }
 
 function summary({ name, chain, genesisHash, genesisValidators }: Network): string[] {
@@ -58,27 +72,23 @@ function withAnsible(network: Network): string[] {
   const { host, name, ports } = clientNode(network);
   const machine = network.hosts.find((candidate) => candidate.name === host);
   const login = [machine?.user, machine?.address].filter(Boolean).join("@");
-  const playbook = "ansible-playbook -i ansible/inventory.yml ansible/playbook.yml";
   return [
     `Each machine needs systemd, Python 3, SSH with sudo, and its P2P ports open to the others, for TCP and UDP. The playbook
 installs Java ${BESU.javaVersion} and Besu ${BESU.version}. Add \`--limit\` with a node or an organisation's group to run only those.`,
-    shell(
-      `${playbook}                # install and start`,
-      `${playbook} --tags update  # restart one at a time, while quorum holds`,
-      `${playbook} --tags stop -e besu_allow_halt=true  # stop the chain`,
-    ),
+    shell(PLAYBOOK),
+    "`--tags stop` refuses to take down more validators than the chain can spare, unless you add `-e besu_allow_halt=true`.",
     `RPC listens only on each machine's loopback. To reach ${code(name)} from here, keep a tunnel open:`,
     shell(`ssh -N -L ${ports.rpc}:127.0.0.1:${ports.rpc} ${shellWord(login)} &`, statusCommand(network)),
   ];
 }
 
 function withoutBesu(network: Network): string[] {
-  const { consensus, minGasPriceWei } = network.chain;
+  const { consensus } = network.chain;
   const apis = `ETH,NET,WEB3,${consensus === "qbft" ? "QBFT" : "IBFT"}`;
-  const port = clientNode(network).ports.rpc;
+  const port = clientPort(network);
   return [
-    "Or try it without Besu, in quorate's simulator:",
-    shell(`quorate node . --besu --port ${port} --rpc-http-api ${apis} --min-gas-price ${minGasPriceWei}`),
+    "To try it without Besu, serve it from quorate's simulator:",
+    shell(`quorate node . --besu --port ${port} --rpc-http-api ${apis}`),
   ];
 }
 
@@ -96,7 +106,26 @@ const { evmVersion, networks } = require("./network/${HARDHAT_FILE}");
 
 module.exports = { solidity: { version: "${SOLC_VERSION}", settings: { evmVersion } }, networks };
 \`\`\``,
-    `Then add ${code(`--network ${hardhatNetworkName(network)}`)} to Hardhat's commands. ${sender}`,
+    `In Hardhat 3, \`import\` the same two names and \`export default\` the same object.
+Then add ${code(`--network ${hardhatNetworkName(network)}`)} to Hardhat's commands. ${sender}`,
+  ];
+}
+
+function changing(isOneMachine: boolean): string[] {
+  const edit =
+    "Edit the network file, and run `quorate network create` again as before. `quorate network check .` finds mistakes in what\nyou edit by hand. Besu reads its files only as it starts,";
+  return [
+    "## Change it",
+    ...(isOneMachine
+      ? [
+          `${edit} and Compose knows nothing of quorum.\nSo restart one node at a time, with \`quorate status\` in between:`,
+          shell("docker compose up --detach --wait --force-recreate NODE"),
+        ]
+      : [
+          `${edit} so restart the nodes.\nThis takes one at a time, and ends where the chain could not spare the next:`,
+          shell(`${PLAYBOOK} --tags update`),
+          "Then run the playbook without tags, to start any new node.",
+        ]),
   ];
 }
 
@@ -111,7 +140,7 @@ function watching(network: Network, isOneMachine: boolean): string[] {
     shell(
       isOneMachine
         ? "docker compose --profile monitoring up --detach --build"
-        : "ansible-playbook -i ansible/inventory.yml ansible/playbook.yml --tags monitoring",
+        : `${PLAYBOOK} --tags monitoring`,
     ),
     `${where}Grafana is at http://127.0.0.1:${grafana}, and the alerts are at http://127.0.0.1:${prometheus}/alerts.`,
   ];
@@ -131,7 +160,7 @@ function nodeTable({ nodes, genesisValidators }: Network): string[] {
 }
 
 function statusCommand(network: Network): string {
-  return `quorate status --rpc ${rpcUrl(clientNode(network))} --genesis ${GENESIS_FILE}`;
+  return `quorate status --rpc ${clientUrl(network)} --genesis ${GENESIS_FILE}`;
 }
 
 function code(text: string): string {

@@ -7,9 +7,12 @@ import { readmeFiles } from "./readme";
 
 /** Everything that runs a network or connects to it. */
 export const HOSTING_WRITERS: readonly NetworkWriter[] = [
-  composeFiles,
-  ansibleFiles,
-  monitoringFiles,
+  ...[composeFiles, ansibleFiles, monitoringFiles].map(onlyWithNodes),
   hardhatFiles,
   readmeFiles,
 ];
+
+/** A network whose validators are all given by address has nothing to run. */
+function onlyWithNodes(write: NetworkWriter): NetworkWriter {
+  return (network) => (network.nodes.length === 0 ? [] : write(network));
+}

@@ -32,6 +32,8 @@ export function ansible(program: "inventory" | "playbook", inventory: string, wo
       ANSIBLE_HOME: home,
       ANSIBLE_REMOTE_TEMP: home,
       ANSIBLE_PIPELINING: "true",
+      // By default it asks for a task's result a thousand times a second.
+      ANSIBLE_INTERNAL_POLL_INTERVAL: "0.03",
       ANSIBLE_NOCOLOR: "true",
       // Should the local connection ever be lost from a command, it fails and reaches nobody.
       ANSIBLE_SSH_EXECUTABLE: "false",

@@ -60,13 +60,12 @@ export function together() {
       it(title, () => result);
     },
     async serve({ out, network }: { out: string; network: Network }, offline: readonly string[] = []) {
-      const { consensus, minGasPriceWei } = network.chain;
+      const { consensus } = network.chain;
       const node = await startNode({
         genesis: out,
         port: 0,
         besu: true,
         mining: "auto",
-        minGasPriceWei: BigInt(minGasPriceWei),
         httpApis: ["ETH", "NET", "WEB3", consensus === "qbft" ? "QBFT" : "IBFT"],
       });
       running.push(node);

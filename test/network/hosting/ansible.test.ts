@@ -6,9 +6,9 @@ import { parse as parseToml } from "smol-toml";
 
 import { ansible, scratchMachine } from "../../support/ansible";
 import { scratchFolder } from "../../support/cli";
-import { createFrom } from "../../support/created-network";
+import { createFrom, filesIn } from "../../support/created-network";
 import { AWKWARD, HOSTS, together, whileMining } from "../../support/hosting";
-import { describeWith } from "../../support/operations";
+import { describeWith, until } from "../../support/operations";
 
 describeWith("ansible-playbook", "a network's Ansible files", function (this: Mocha.Suite) {
   // Ansible starts Python afresh for every step.
@@ -31,7 +31,7 @@ describeWith("ansible-playbook", "a network's Ansible files", function (this: Mo
     machine.markRunning(names.filter((name) => !offline.includes(name)).map(unit));
     const play = (...words: string[]) =>
       whileMining(node, machine.play(created.out, words, { besu_rpc_url: node.url }));
-    return { machine, play };
+    return { machine, play, node };
   }
 
   it("has an inventory that Ansible reads with every name and address still text", async () => {
@@ -60,10 +60,15 @@ describeWith("ansible-playbook", "a network's Ansible files", function (this: Mo
     expect({ status, stderr }).to.deep.equal({ status: 0, stderr: "" });
   });
 
-  it("updates a validator: places its files, restarts it and sees it propose", async () => {
-    const { machine, play } = await runningChain();
-    const { status, output } = await play("--tags", "update", "--limit", "007", "--diff", "-v");
-    expect(status, output).to.equal(0);
+  it("updates one validator, and leaves the next alone when a third has failed meanwhile", async () => {
+    const { machine, play, node } = await runningChain();
+    const failing = created.network.nodes[0]!.address;
+    const update = play("--tags", "update", "--limit", "007,1e3", "--diff", "-v");
+    await Promise.race([update, until(() => machine.changes().length > 0)]);
+    await node.simulator.request({ method: "quorate_setOffline", params: [failing] });
+    const { status, output } = await update;
+    expect(status).to.equal(2);
+    expect(output).to.match(new RegExp(`fatal: \\[1e3\\].*Bring these back first: ${failing}`));
     expect(machine.changes()).to.deep.equal([`restart ${unit("007")}`]);
 
     const own = ["config.toml", "data/key", "data/permissions_config.toml", "data/static-nodes.json"];
@@ -94,17 +99,17 @@ describeWith("ansible-playbook", "a network's Ansible files", function (this: Mo
     expect(machine.changes()).to.deep.equal([]);
   });
 
-  for (const [file, refusal] of [
-    ["nodes/no/data/key", "a key is never replaced"],
-    ["genesis.hash", "holds a chain with another genesis"],
-  ] as const)
-    it(`places nothing on a machine that has another ${path.basename(file)}`, async () => {
-      const machine = await scratchMachine();
-      mkdirSync(machine.at("chain/nodes/no/data"), { recursive: true });
-      writeFileSync(machine.at("chain", file), "another");
-      const { output } = await machine.play(created.out, ["--tags", "files", "--limit", "no"]);
-      expect(output).to.include(refusal);
-      expect(readFileSync(machine.at("chain", file), "utf8")).to.equal("another");
-      expect(existsSync(machine.at("chain/genesis.json"))).to.equal(false);
+  it("places nothing on a machine that has another key or another chain", async () => {
+    const machine = await scratchMachine();
+    const files = ["chain/nodes/no/data/key", "chain/genesis.hash"].map((file) => machine.at(file));
+    mkdirSync(machine.at("chain/nodes/no/data"), { recursive: true });
+    for (const file of files) writeFileSync(file, "another");
+    const { output } = await machine.play(created.out, ["--tags", "files", "--limit", "no,007"]);
+    expect(output).to.match(/fatal: \[no\][^}]*a key is never replaced/);
+    expect(output).to.match(/fatal: \[007\][^}]*holds a chain with another genesis/);
+    expect(filesIn(machine.at("chain"))).to.deep.equal({
+      "genesis.hash": "another",
+      "nodes/no/data/key": "another",
     });
+  });
 });

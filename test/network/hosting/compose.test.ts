@@ -17,6 +17,8 @@ import { describeWith } from "../../support/operations";
 async function composeConfig(folder: string) {
   const { status, stdout, stderr } = await run("docker-compose", ["--profile", "monitoring", "config"], {
     cwd: folder,
+    // It needs no engine, and must find none.
+    env: { DOCKER_HOST: `unix://${folder}/no-engine`, DOCKER_CONFIG: folder },
   });
   expect({ status, stderr }).to.deep.equal({ status: 0, stderr: "" });
   return parse(stdout, { schema: "failsafe" });

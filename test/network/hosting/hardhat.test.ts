@@ -57,11 +57,20 @@ describe("a network's Hardhat entry", () => {
       ],
       ["a fixed base fee", { fees: "fixed", fork: "grayGlacier" }, 0, "london", 1000],
       ["a market that has long been idle", { fees: "market", fork: "cancun" }, 150, "cancun", 2e9],
+      ["a base fee that starts high", { baseFee: "50 gwei" }, 0, "prague", 100e9],
     ];
   for (const [title, description, idleBlocks, evmVersion, price] of cases)
     it(`deploys under ${title}`, async () => {
       expect(await deploy(description, idleBlocks)).to.deep.equal({ status: "0x1", evmVersion, price });
     });
+
+  it("gives an ES module both of its names", async () => {
+    const { out } = await createFrom({ validators: 1, fork: "berlin", fees: "market", chainId: 2026 });
+    const script = `import { evmVersion, networks } from "./hardhat.network.cjs";
+      console.log(evmVersion, networks.besu.chainId, networks.besu.gasPrice);`;
+    const { output } = await run(process.execPath, ["--input-type=module", "-e", script], { cwd: out });
+    expect(output).to.equal("berlin 2026 auto\n");
+  });
 
   it("puts the deployer's key first however it was saved, loads without keys, and holds none itself", async () => {
     const { out, read, network } = await createFrom({ validators: 1 });

@@ -1,17 +1,23 @@
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import path from "node:path";
 
 import { expect } from "chai";
 import { parse as parseToml } from "smol-toml";
 import { parse } from "yaml";
 
+import { ROOT } from "../../support/cli";
 import { createFrom } from "../../support/created-network";
 import { AWKWARD, HOSTS, run } from "../../support/hosting";
+import { eventually, nodes } from "../../support/node";
 import { describeWith } from "../../support/operations";
 
 const targetsOf = (prometheus: string, job: string): any[] =>
   parse(prometheus).scrape_configs.find(({ job_name }: any) => job_name === job).static_configs;
 
 describe("a network's monitoring", () => {
+  const { start } = nodes();
+
   it("reaches each service where it listens, by a host that the nodes allow", async () => {
     const { read } = await createFrom({ validators: ["a"], rpcNodes: ["b"], subnet: "192.0.2.128/26" });
     const { services } = parse(read("compose.yaml"));
@@ -32,6 +38,34 @@ describe("a network's monitoring", () => {
         `${address}:${config["metrics-port"]}`,
       ]);
     });
+  });
+
+  it("gives the monitor a command that it runs, and a health check that it passes", async () => {
+    const { out, read } = await createFrom({ hosts: HOSTS, validators: 1, rpcNodes: 0 });
+    const { command, healthcheck } = parse(read("monitoring/compose.yaml")).services.monitor;
+    const node = await start({ genesis: out, besu: true, httpApis: ["ETH", "NET", "WEB3", "QBFT"] });
+    const words = command.map((word: string) =>
+      word
+        .replace("/network/", `${out}/`)
+        .replace(/^http:.*/, node.url)
+        .replace(/(?<=listen-address=127\.0\.0\.1:)\d+/, "0"),
+    );
+    const monitor = spawn(process.execPath, [path.join(ROOT, "dist/cli/main.js"), ...words]);
+    try {
+      let printed = "";
+      for (const stream of [monitor.stdout, monitor.stderr]) stream.on("data", (data) => (printed += data));
+      const url = await eventually(() =>
+        printed.match(/http:\/\/[\d.:]+/g)?.find((each) => each !== node.url),
+      );
+      const [, , flag, probe] = healthcheck.test;
+      const check = () => run(process.execPath, [flag, probe.replace(/http:\/\/[\d.:]+/, url)]);
+      expect((await check()).status).to.equal(0);
+      monitor.kill();
+      await once(monitor, "close");
+      expect((await check()).status).to.equal(1);
+    } finally {
+      monitor.kill();
+    }
   });
 
   it("watches only the nodes of its own machine when there are several", async () => {

@@ -13,10 +13,13 @@
   gather_facts: false
   tags: install
   tasks:
-    - import_tasks: tasks/check-settings.yml
+    - name: Check the settings
+      ansible.builtin.import_tasks: tasks/check-settings.yml
       tags: files
-    - import_tasks: tasks/install-besu.yml
-    - import_tasks: tasks/place-files.yml
+    - name: Install Besu
+      ansible.builtin.import_tasks: tasks/install-besu.yml
+    - name: Place the files
+      ansible.builtin.import_tasks: tasks/place-files.yml
       tags: files
 
 # Not one at a time: the first block takes a quorum, so the first validator would wait for ever.
@@ -33,7 +36,8 @@
         enabled: true
         daemon_reload: true
 
-    - import_tasks: tasks/ask-node.yml
+    - name: Wait for the chain
+      ansible.builtin.import_tasks: tasks/ask-node.yml
       vars:
         besu_question: has-started-chain
         besu_chosen: "{{ ansible_play_hosts_all | map('extract', hostvars, 'besu_address') | list }}"
@@ -47,12 +51,16 @@
   any_errors_fatal: true
   tags: [never, update]
   tasks:
-    - import_tasks: tasks/check-settings.yml
-    - import_tasks: tasks/install-besu.yml
-    - import_tasks: tasks/guard-quorum.yml
+    - name: Check the settings
+      ansible.builtin.import_tasks: tasks/check-settings.yml
+    - name: Install Besu
+      ansible.builtin.import_tasks: tasks/install-besu.yml
+    - name: Check that the chain can spare the node
+      ansible.builtin.import_tasks: tasks/guard-quorum.yml
       vars:
         besu_chosen: ["{{ besu_address }}"]
-    - import_tasks: tasks/place-files.yml
+    - name: Place the files
+      ansible.builtin.import_tasks: tasks/place-files.yml
 
     - name: Restart the node, unless it was stopped on purpose
       when: besu_state.stdout != "inactive"
@@ -63,7 +71,8 @@
             state: restarted
             daemon_reload: true
 
-        - import_tasks: tasks/ask-node.yml
+        - name: Wait for it to rejoin
+          ansible.builtin.import_tasks: tasks/ask-node.yml
           vars:
             besu_question: has-rejoined
 
@@ -76,7 +85,8 @@
   tags: [never, stop]
   tasks:
     # Asked of all the chosen nodes at once, so that a refusal comes before any is stopped.
-    - import_tasks: tasks/guard-quorum.yml
+    - name: Check that the chain can spare the chosen nodes
+      ansible.builtin.import_tasks: tasks/guard-quorum.yml
       vars:
         besu_chosen: "{{ ansible_play_hosts_all | map('extract', hostvars, 'besu_address') | list }}"
 

@@ -8,7 +8,8 @@
   check_mode: false
 
 # A node that is down already, or fails at every start, takes nothing more from the chain.
-- import_tasks: ask-node.yml
+- name: Ask the node
+  ansible.builtin.import_tasks: ask-node.yml
   vars:
     besu_question: can-spare
   when: besu_state.stdout == "active" and not besu_allow_halt | bool
