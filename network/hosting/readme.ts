@@ -48,16 +48,21 @@ function summary({ name, chain, genesisHash, genesisValidators }: Network): stri
     `# ${code(name)}`,
     `A Besu ${engine} network with the chain id ${chain.chainId}. At the start, a block needs ${quorumSize(count)} of ${count} validators, so ${tolerance} may be offline.
 Its genesis hash is ${code(genesisHash)}.`,
-    `${GENERATED_NOTICE} The private keys in this folder are not in git and cannot be made again, so back them up.`,
+    `${GENERATED_NOTICE} Any private keys in this folder are not in git and cannot be made again, so back them up.`,
   ];
 }
 
 function missingKeys({ nodes }: Network): string[] {
-  const files = nodes.filter(({ hasKey }) => !hasKey).map(({ name }) => `- ${code(nodePaths(name).key)}`);
-  if (files.length === 0) return [];
+  const keyless = nodes.filter(({ hasKey }) => !hasKey);
+  if (keyless.length === 0) return [];
+  const byOrganisations = [
+    "An organisation puts those from `quorate org create` into its own copy of this folder, with the hash that the others have:",
+    shell("quorate org install ORGANISATION_FOLDER . --genesis-hash HASH"),
+  ];
   return [
     "These keys are with their owners. Each must be in place, at mode 0600, before its node starts:",
-    files.join("\n"),
+    keyless.map(({ name }) => `- ${code(nodePaths(name).key)}`).join("\n"),
+    ...(keyless.some(({ organisation }) => organisation !== undefined) ? byOrganisations : []),
   ];
 }
 

@@ -1,8 +1,6 @@
-import { readFileSync } from "node:fs";
-
 import { Document, isScalar, visit } from "yaml";
 
-import { packagePath } from "../../base/package";
+import { packageText } from "../../base/package";
 import type { NetworkFile } from "../model";
 
 export const GENERATED_NOTICE = "Written by quorate network create.";
@@ -22,7 +20,7 @@ export function yamlFile(path: string, value: object, advice = ""): NetworkFile 
 /** A file that is the same for every network, and so ships with the package as it is. */
 export function shippedFile(path: string, folder = "network/hosting/files"): NetworkFile {
   // A checkout on Windows may have changed the line ends, which a shell script does not survive.
-  return { path, content: readFileSync(packagePath(folder, path), "utf8").replaceAll("\r\n", "\n") };
+  return { path, content: packageText(folder, path) };
 }
 
 /** `wanted`, lengthened by `suffix` until it is none of `taken`. */
