@@ -112,3 +112,7 @@ export { deploy, type Deployment, type DeployRequest } from "./live/deploy/deplo
 export { type BlockchainConfigOptions, generateBlockchainConfig } from "./network/blockchain-config/generate";
 export { checkNetwork, type NetworkCheckOptions, type NetworkReport } from "./network/check/check";
 export type { NetworkFinding } from "./network/read/reading";
+export { type ExportedTemplate, exportTemplate } from "./network/template/export";
+export { type ImportedTemplate, importTemplate, type ImportTemplateOptions } from "./network/template/import";
+export type { TemplateOptions } from "./network/template/prepare";
+export { type TemplateValidation, validateTemplate } from "./network/template/validate";
