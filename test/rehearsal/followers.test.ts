@@ -50,6 +50,8 @@ describe("a plan that drives the registry", () => {
     expect(messageOf(await run([{ expect: { committee: after } }]), "EXPECTATION_FAILED")).to.include(
       "n1 to weigh 12",
     );
+    const lighter = await run([{ expect: { committee: { ...before, n1: 1 } } }]);
+    expect(messageOf(lighter, "EXPECTATION_FAILED")).to.include("n1 to weigh 1 in");
   });
 
   it("halts where a new weight leaves too little online, and makes no block after that", async () => {

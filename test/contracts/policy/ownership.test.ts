@@ -1,6 +1,8 @@
 import { expect } from "chai";
+import { id } from "ethers";
 import { network } from "hardhat";
 
+import { ACTION_KINDS } from "../../../consensus/policy/policy";
 import { parsePolicy } from "../../../consensus/policy/text";
 import { Allowlist, ALLOWLIST_ABI, validator } from "../../support/allowlist";
 import { ABC, accountsOf, under } from "../../support/policies";
@@ -29,6 +31,21 @@ describe("policy owner: what it can own", () => {
     expect(await run([a, b], "transferOwnership", heir)).to.equal("PolicyNotMet");
     expect(await run([a, b, c], "transferOwnership", heir)).to.equal("ok");
     expect(await registry.read("pendingOwner")).to.equal(heir);
+  });
+
+  it("holds every way to hand over or upgrade a contract to the rule for policies", async () => {
+    const owner = await Owner.deploy(provider, CONSORTIUM);
+    const kindOf = async (signature: string) =>
+      ACTION_KINDS[Number(await owner.read("kindOf", heir, id(signature).slice(0, 10)))];
+    for (const signature of [
+      ...["transferOwnership(address)", "renounceOwnership()", "changeOwner(address)"],
+      // OpenZeppelin's proxies and their admins, in versions 4 and 5.
+      ...["upgradeTo(address)", "upgradeToAndCall(address,bytes)", "changeAdmin(address)"],
+      ...["upgrade(address,address)", "upgradeAndCall(address,address,bytes)"],
+      "changeProxyAdmin(address,address)",
+    ])
+      expect(await kindOf(signature), signature).to.equal("policies");
+    expect(await kindOf("acceptOwnership()")).to.equal("validators");
   });
 
   it("owns the Validator Config precompile", async () => {
