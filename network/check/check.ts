@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
 import { readNetworkFolder } from "../read/folder";
-import type { NetworkFinding } from "../read/reading";
+import { type NetworkFinding, withoutKeys } from "../read/reading";
 import { checkAgreement } from "./agreement";
 import { checkChains } from "./chains";
 import { checkContainers } from "./containers";
@@ -71,7 +71,13 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
     for (const node of chain.nodes) {
       const { name, identity, host, organisation } = node;
       const isValidator = identity !== undefined && validators.includes(identity.address);
-      checked.push({ name, address: identity?.address, isValidator, host, organisation });
+      checked.push({
+        name: withoutKeys(name),
+        address: identity?.address,
+        isValidator,
+        host: host && withoutKeys(host),
+        organisation: organisation && withoutKeys(organisation),
+      });
       checkOptions(node, reading);
       checkExposure(node, isValidator && config?.bft?.initial.validatorContract === undefined, reading);
     }

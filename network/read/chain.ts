@@ -11,7 +11,7 @@ import type { NodeName } from "../../simulator/node-names";
 import { isFolder } from "./disk";
 import { type NetworkFolder, readNetworkFolder } from "./folder";
 import { LOCAL_HOST } from "./hosts";
-import { isNodeKeyName, type KeyFile } from "./keys";
+import { isInAddressFolder, isNodeKeyName, type KeyFile } from "./keys";
 import { organisationIn, ownerOf } from "./roster";
 
 export interface FolderChain {
@@ -29,7 +29,10 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
   const folder = await readNetworkFolder(place, process.env);
   const { reading, nodes, keyFiles } = folder;
   const nodeKeys = keyFiles.filter(
-    (each) => isNodeKeyName(each.file) || nodes.some(({ keyFile }) => keyFile?.file === each.file),
+    (each) =>
+      isNodeKeyName(each.file) ||
+      isInAddressFolder(each.file) ||
+      nodes.some(({ keyFile }) => keyFile?.file === each.file),
   );
   const prices = new Set(
     nodes

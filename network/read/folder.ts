@@ -7,7 +7,7 @@ import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
 import type { Network } from "../model";
 import { type OuterVariables, type Project, readProjects } from "./compose/project";
-import { isFile, isFolder } from "./disk";
+import { isFile, isFolder, peek } from "./disk";
 import { configurationLaunch, findNodes } from "./find-nodes";
 import { type FolderNode, placeNodes } from "./hosts";
 import { findKeyFiles, type KeyFile } from "./keys";
@@ -75,12 +75,22 @@ async function genesisFilesOf(nodes: readonly FolderNode[], reading: Reading): P
     .filesNamed(/genesis.*\.json$/i)
     .filter((file) => !/goquorum/i.test(path.basename(file)));
   const plain = named.filter((file) => path.basename(file) === GENESIS_FILE);
-  const candidates = plain.length > 0 ? plain : named;
+  const candidates = plain.length > 0 ? plain : named.length > 0 ? named : await unnamedGeneses(reading);
   const depthOf = (file: string): number => file.split(path.sep).length;
   const found: string[] = [];
   for (const file of candidates.filter((each) => depthOf(each) === depthOf(candidates[0] ?? ""))) {
     // The input of generate-blockchain-config has a genesis inside it, and is often named after it.
     if (plain.length > 0 || !/"blockchain"\s*:/.test((await reading.text(file)) ?? "")) found.push(file);
+  }
+  return found;
+}
+
+/** generate-blockchain-config writes it under any name that it is given. */
+async function unnamedGeneses(reading: Reading): Promise<string[]> {
+  const found: string[] = [];
+  for (const file of reading.filesNamed(/\.json$/i).filter((each) => path.dirname(each) === reading.root)) {
+    const text = await peek(file);
+    if (/"(qbft|ibft2)"\s*:\s*\{/.test(text) && /"extraData"\s*:/.test(text)) found.push(file);
   }
   return found;
 }

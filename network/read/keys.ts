@@ -31,6 +31,11 @@ export function isNodeKeyName(file: string): boolean {
   return NODE_KEY_NAMES.includes(path.basename(file).toLowerCase());
 }
 
+/** generate-blockchain-config writes a node's key to `keys/<address>/`, under any name that it is given. */
+export function isInAddressFolder(file: string): boolean {
+  return /(^|[\\/])keys[\\/]0x[0-9a-f]{40}$/i.test(path.dirname(file));
+}
+
 export function identityOf(publicKey: Uint8Array): Identity {
   return { address: publicKeyToAddress(publicKey), publicKey: bytesToHex(publicKey) };
 }
@@ -65,7 +70,10 @@ export async function findKeyFiles(reading: Reading): Promise<KeyFile[]> {
   const found: KeyFile[] = [];
   for (const file of reading.listing.files) {
     const isNodeKey = isNodeKeyName(file);
-    if (!(isNodeKey || OTHER_KEY_NAME.test(path.basename(file))) || (statOf(file)?.size ?? 0) > MAX_KEY_BYTES)
+    if (
+      !(isNodeKey || isInAddressFolder(file) || OTHER_KEY_NAME.test(path.basename(file))) ||
+      (statOf(file)?.size ?? 0) > MAX_KEY_BYTES
+    )
       continue;
     const keyFile = await readKeyFile(file, reading);
     const text = (await reading.text(file)) ?? "";

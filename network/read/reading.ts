@@ -72,7 +72,7 @@ export class Reading {
     this.add(
       { severity: severity ?? SEVERITIES[code], code, message: withoutKeys(message) },
       place,
-      node?.name,
+      node && withoutKeys(node.name),
     );
   }
 
@@ -158,7 +158,7 @@ export class Reading {
 }
 
 /** A key may have been pasted anywhere, so no run of hex digits but an address gets into a message. */
-function withoutKeys(text: string): string {
+export function withoutKeys(text: string): string {
   const hidden = text.replace(/(?:0x)?[0-9a-f]{20,}…?/gi, (run) => (/^0x\w{40}$/.test(run) ? run : "…"));
   return printable(hidden.replaceAll(UNKNOWN, "…"));
 }

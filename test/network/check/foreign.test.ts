@@ -96,6 +96,12 @@ const machines = (addressOf = (index: number) => `10.1.0.${index + 1}`) =>
 describe("checking other people's networks", () => {
   describe("the output of generate-blockchain-config", () => {
     it("is sound", async () => expect(await generatorOutput().kinds()).to.deep.equal(["note NODES_NONE"]));
+    it("is found under the names that it was given", async () => {
+      const folder = generatorOutput().move("networkFiles/genesis.json", "networkFiles/chain.json");
+      const home = `networkFiles/keys/${KEYS[0]!.address}`;
+      folder.move(`${home}/key.priv`, `${home}/secret`).chmod(`${home}/secret`, 0o644);
+      expect(await folder.kinds("networkFiles")).to.deep.equal(["warning KEY_READABLE", "note NODES_NONE"]);
+    });
     const key = `networkFiles/keys/${KEYS[1]!.address}/key.priv`;
     itFinds(
       [
@@ -579,6 +585,9 @@ describe("checking other people's networks", () => {
       `logging="${"x".repeat(60)}${secret}"`,
     ];
     for (const line of lines) folder.append("config/config.toml", line);
+    folder
+      .replace("docker-compose.yml", "  node3:", `  n${secret}:`)
+      .replace("docker-compose.yml", "  environment:", `  labels: [org=${secret}]\n  environment:`);
     const report = await folder
       .write("node1/key", `${secret}\n\n`)
       .write("other-compose.yml", `a: [${secret}`)
