@@ -73,8 +73,8 @@ function scale(number: string, decimals: number): bigint | undefined {
   if (match === null) return undefined;
   const [, whole = "", fraction = "", exponent = "0"] = match;
   const shift = decimals + Number(exponent);
-  // In much of the world 30.000 is thirty thousand.
-  if (shift === 0 && fraction !== "") return undefined;
+  // In much of the world 30.000 is thirty thousand. 30.0 and 30.00, as programs write them, are thirty everywhere.
+  if (shift === 0 && fraction.length > 2) return undefined;
   return exactInteger(whole.replaceAll("_", ""), fraction, shift);
 }
 

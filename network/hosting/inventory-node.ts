@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { type InputError, quote } from "../../base/errors";
+import { JsonDecimal } from "../../base/json";
 import type { HostDescription, NodeDescription } from "../description";
 import type { NodePorts, NodeRole } from "../model";
 import { INVENTORY_VERSION, ROLE_GROUPS } from "./ansible";
@@ -65,7 +66,8 @@ export class HostReader {
   text(key: string): string | undefined {
     const value = this.host.values.get(key)?.value;
     if (value === undefined || value === null) return undefined;
-    if (typeof value === "object") throw this.error(key, "must be plain text. Put it in quotes.");
+    if (typeof value === "object" && !(value instanceof JsonDecimal))
+      throw this.error(key, "must be plain text. Put it in quotes.");
     if (/\{[{%#]/.test(String(value)))
       throw this.error(key, "is a template, which only Ansible can fill in. Write its value.");
     return String(value);
@@ -86,7 +88,7 @@ export class HostReader {
   private port(key: string): number | undefined {
     const text = this.text(key);
     if (text === undefined) return undefined;
-    if (!/^[1-9]\d*$/.test(text) || Number(text) > 65_535)
+    if (!/^[1-9]\d*(?:\.0)?$/.test(text) || Number(text) > 65_535)
       throw this.error(key, `is ${quote(text)}. Give a port from 1 to 65535.`);
     return Number(text);
   }

@@ -48,10 +48,10 @@ describe("amounts", () => {
   });
 
   it("reads counts and times", () => {
-    for (const text of ["30000", "30_000", "0x7530", "3e4"])
+    for (const text of ["30000", "30_000", "0x7530", "3e4", "30000.0", "30000.00"])
       expect(parseWholeNumber(text, "x")).to.equal(30_000n);
     for (const text of ["120", "120s", "2 min"]) expect(parseSeconds(text, "x")).to.equal(120n);
-    for (const text of ["30.000", "30,000", "-1", "12abc"])
+    for (const text of ["30.000", "30.5", "30,000", "-1", "12abc"])
       expect(() => parseWholeNumber(text, "x"), text).to.throw();
     for (const text of ["0.5", "500ms"]) expect(() => parseSeconds(text, "x"), text).to.throw();
   });
