@@ -1,4 +1,5 @@
 /** What a spreadsheet leaves of an address or a key. Nothing can bring the digits back, so it is named as the cause. */
+import { InputError, quote } from "./errors";
 
 /** What a spreadsheet shows for a formula that failed. */
 export const SPREADSHEET_ERROR = /^#(?:N\/A|NAME\?|DIV\/0!|[A-Z]{3,5}!)/;
@@ -27,4 +28,12 @@ export function roundingDoubt(text: string): string | undefined {
   return /^-?\d(?:\.\d{1,20})?E\+\d{2,3}$/.test(text)
     ? `A spreadsheet may have rounded ${text}, which is taken as exact. Compare it with its source, and write its digits.`
     : undefined;
+}
+
+/** The refusal of `text`, with its real cause if that is a spreadsheet. A number that people type, such as 1e30, is not its work. */
+export function withSpreadsheetDamage(fault: unknown, text: string): unknown {
+  const damage = /E\+|^#/.test(text) ? spreadsheetDamage(text, "value") : undefined;
+  if (!(fault instanceof InputError) || damage === undefined || /spreadsheet/i.test(fault.message))
+    return fault;
+  return new InputError(fault.code, `${quote(text)} does not fit here. ${damage}.`, { cause: fault });
 }

@@ -1,5 +1,6 @@
 import { InputError, quote } from "../../base/errors";
 import { isJsonObject, JsonDecimal, type JsonPath, type JsonValue } from "../../base/json";
+import { withSpreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
 import type { Report } from "../allowlist/columns";
 
@@ -132,9 +133,13 @@ export class Entry {
   ): Value | undefined {
     const text = this.text(wanted);
     if (text === undefined) return undefined;
-    return this.checked(() =>
-      parse(text, (code, message) => this.source.report("doubt", this.line, code, message)),
-    );
+    return this.checked(() => {
+      try {
+        return parse(text, (code, message) => this.source.report("doubt", this.line, code, message));
+      } catch (fault) {
+        throw withSpreadsheetDamage(fault, text);
+      }
+    });
   }
 
   /** What `work` gives. An `InputError` that it throws is reported here. */

@@ -5,6 +5,7 @@ import { expect } from "chai";
 
 import { ROOT } from "../support/cli";
 import { quorateIn } from "../support/in-process";
+import { ORGANISATION, TEMPLATE } from "../support/network-files";
 import { organisation, under } from "../support/policies";
 import { registryValidators } from "../support/registry-genesis";
 import { ORGS, type RunningChain, startChain, stopChains } from "../support/running-chain";
@@ -37,6 +38,7 @@ const COMMANDS = [
     (flags) => `genesis transition chain.json --block 9 ${flags}`,
   ),
   "extra-data encode ?",
+  "template validate template.json --generate-keys --bind north=?",
   "storage slot owed[?] --layout layout.json",
   "storage decode chain.json --layout layout.json --address ?",
   ...["--add ?", "--remove ?", "--to ?", "--to members.csv --offline ?", "--to members.csv --online ?"].map(
@@ -74,6 +76,25 @@ const FILES = [
   ["key.yaml", "owed:\n  ?: 1", "storage encode --layout layout.json --values key.yaml"],
   ["s.yaml", "from: ?", `genesis predeploy chain.json ConsensusRegistry --address ${A} --setup s.yaml`],
   ...[
+    "accounts: { ?: 1 ether }",
+    "alloc: { ?: { balance: 1 } }",
+    "contractAddress: ?",
+    "permissions: { accounts: [?] }",
+    "validators: [{ name: a, account: ? }]",
+    "validators: [{ name: a, publicKey: ? }]",
+  ].map((text) => ["network.yaml", text, "network create network.yaml"]),
+  ["o.json", ORGANISATION.replace(/0x\w{40}\b/, "?"), "network create o.json"],
+  [
+    "t.json",
+    TEMPLATE.replace("${treasury.ethereumAddress}", "?"),
+    "template validate t.json --generate-keys",
+  ],
+  ...["north: ?", "north: { ethereumAddress: ? }", "north: { publicKey: ? }"].map((text) => [
+    "b.yaml",
+    text,
+    "template validate template.json --generate-keys --bindings b.yaml",
+  ]),
+  ...[
     "steps: [offline: ?]",
     "steps: [expect: { validators: [?] }]",
     `steps: [call: { from: ${A}, function: activate, args: [?] }]`,
@@ -93,6 +114,7 @@ describe("an address that a spreadsheet has rounded", () => {
       registry: { owner: A, validators: registryValidators(1) },
       validatorConfig: { owner: A, validators: [] },
     });
+    save("template.json", TEMPLATE);
     save("key", ORGS[0]!.key);
     save("layout.json", JSON.stringify(LAYOUT));
     save("chain.json", example("plans/contract-mode.json"));
