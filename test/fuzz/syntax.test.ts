@@ -4,7 +4,6 @@ import { SocketAddress } from "node:net";
 import { expect } from "chai";
 import { decodeRlp, Fragment, parseUnits } from "ethers";
 
-import { InputError } from "../../base/errors";
 import { type Hex, isHex, ZERO_WORD } from "../../base/hex";
 import { locateJsonPaths, parseJson } from "../../base/json";
 import { parseFormat } from "../../base/logging/format";
@@ -18,7 +17,7 @@ import { parseCall } from "../../genesis/predeploy/expression";
 import { Field } from "../../genesis/predeploy/field";
 import { formatIp, isInboundAddress, parseIp } from "../../precompiles/validator-config/endpoints";
 import { formatEndpoint, parseEndpoint } from "../../server/operations/endpoint";
-import { fuzz } from "../support/fuzz";
+import { fuzz, refuse } from "../support/fuzz";
 import { addressFor } from "../support/members";
 
 const [A, B] = [addressFor("a"), addressFor("b")];
@@ -30,11 +29,6 @@ function attempt<Value>(parse: () => Value): Value | undefined {
   } catch {
     return undefined;
   }
-}
-
-/** For a parser that answers with nothing where others throw. */
-function refuse(): never {
-  throw new InputError("REFUSED", "It is refused.");
 }
 
 function pathsIn(value: unknown): (string | number)[][] {

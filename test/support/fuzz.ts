@@ -2,7 +2,7 @@
 import { expect } from "chai";
 import fc from "fast-check";
 
-import { QuorateError } from "../../base/errors";
+import { InputError, QuorateError } from "../../base/errors";
 
 export interface FuzzTarget {
   /** Good inputs, which the parser must accept. */
@@ -99,6 +99,11 @@ async function outcomeOf(target: FuzzTarget, text: string): Promise<"accepted" |
     error.message.split("\n").forEach(assertPlainMessage);
     return "refused";
   }
+}
+
+/** For a parser that answers where others throw. */
+export function refuse(message = "It is refused."): never {
+  throw new InputError("REFUSED", message);
 }
 
 /** Short, unable to drive a terminal, and with no trace of a value that was missing. */
