@@ -15,7 +15,7 @@ import {
 } from "../support/installed";
 
 const PACKAGE = "node_modules/quorate";
-/** A little above what docs/install.md reports, so that a heavy new dependency is a decision. */
+/** A little above what docs/performance.md reports, so that a heavy new dependency is a decision. */
 const BUDGET = { packages: 95, megabytes: 70 };
 
 const TYPED_USE = `

@@ -158,6 +158,7 @@ export const SET_UPS: Record<string, Page> = {
   },
   "docs/hardhat.md": { except: { "": HARDHAT } },
   "docs/hosting.md": { prepare: (reader) => run(reader, "network create") },
+  "docs/install.md": { except: { "npm install /path": "test/installed runs it on the tarball" } },
   "docs/live-chains.md": {
     async prepare(reader) {
       const chain = await ownChain(reader);
