@@ -3,7 +3,6 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { parseJson } from "../../base/json";
 import { type FolderFile, readIfPresent, writeFolder } from "../../base/write-folder";
 import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import { formatNetworkLock, type NetworkLock } from "../lock";
@@ -56,7 +55,8 @@ export class FolderChange {
   lock(lock: NetworkLock): NetworkLock {
     const content = formatNetworkLock(lock);
     if (content !== this.#lockBefore) this.add([{ path: LOCK_FILE, content }]);
-    return parseJson(content) as unknown as NetworkLock;
+    // eslint-disable-next-line no-restricted-properties -- The text was made just above, and can be long.
+    return JSON.parse(content) as NetworkLock;
   }
 
   async write(others: readonly FolderFile[] = []): Promise<void> {

@@ -1,20 +1,12 @@
-import { Document, isScalar, visit } from "yaml";
-
 import { packageText } from "../../base/package";
+import { formatYaml } from "../format-yaml";
 import type { NetworkFile } from "../model";
 
 export const GENERATED_NOTICE = "Written by quorate network create.";
 
-/** Compose 1 and Ansible read YAML 1.1, so what it would take for a number or a boolean, such as `no`, is quoted too. */
 export function yamlFile(path: string, value: object, advice = ""): NetworkFile {
-  const document = new Document(value, { aliasDuplicateObjects: false, compat: "yaml-1.1" });
-  document.commentBefore = ` ${GENERATED_NOTICE} ${advice}`.trimEnd();
-  visit(document, {
-    Seq(_, list) {
-      list.flow = list.items.every((item) => isScalar(item) && /^[\w.=-]+$/.test(String(item.value)));
-    },
-  });
-  return { path, content: document.toString({ lineWidth: 0, flowCollectionPadding: false }) };
+  const heading = `# ${GENERATED_NOTICE} ${advice}`.trimEnd();
+  return { path, content: `${heading}\n\n${formatYaml(value)}` };
 }
 
 /** A file that is the same for every network, and so ships with the package as it is. */
