@@ -67,10 +67,17 @@ export async function createNetwork(options: CreateNetworkOptions): Promise<Crea
   return plan.created;
 }
 
+export interface NetworkInputs {
+  readonly checked: LoadedDescription;
+  readonly keys?: GivenKeys;
+  /** For what a description has no word for. Its result is what is proven and written. */
+  readonly amendGenesis?: ((text: string) => string) | undefined;
+}
+
 /** Everything but the writing. */
 export async function planNetwork(
   options: CreateNetworkOptions,
-  { checked, keys }: { readonly checked: LoadedDescription; readonly keys?: GivenKeys },
+  { checked, keys, amendGenesis }: NetworkInputs,
 ): Promise<NetworkPlan> {
   const { out } = options;
   const { description } = checked;
@@ -91,7 +98,8 @@ export async function planNetwork(
   const built = await buildNetworkGenesis(checked, roster, founding, keyring);
   const recipe = recipeOf(built, description.predeploys);
   const drift = kept ? compareRecipes(out, kept.recipe, recipe) : [];
-  const genesis = await settleGenesis(out, built, kept, options.onProgress);
+  const text = amendGenesis?.(built.text) ?? built.text;
+  const genesis = await settleGenesis(out, { ...built, text }, kept, options.onProgress);
 
   const network = assembleNetwork({
     ...{ description, roster, placements, nodes },
@@ -126,7 +134,7 @@ export async function planNetwork(
       ...(await clashesWithNeighbours(out, network)),
     ],
   };
-  return { created, genesisText: built.text, write: (others) => change.write(others) };
+  return { created, genesisText: text, write: (others) => change.write(others) };
 }
 
 function assertUsable({ out, keystorePassword }: CreateNetworkOptions): void {
