@@ -47,8 +47,10 @@ export async function buildNetworkGenesis(
     account: account ?? address,
   }));
   if (members.length === 0) {
-    const message =
-      "No validator would be in the genesis, so no block could be made. Give one that does not join later.";
+    const which = roster.nodes.some(({ role }) => role === "validator")
+      ? "one that does not join later"
+      : "at least one";
+    const message = `No validator would be in the genesis, so no block could be made. Give ${which}.`;
     throw new InputError("NO_VALIDATORS", [placeOf(["validators"]), message].filter(Boolean).join(": "));
   }
   const findings = checkValidatorCount(members, placeOf(["validators"]));

@@ -1,3 +1,4 @@
+import { readFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
@@ -48,6 +49,11 @@ describe("a network's genesis, booted with the folder's keys, makes validly seal
   for (const example of ["consortium.yaml", "one-machine.yaml"])
     it(`from the example ${example}`, () =>
       createAndSeal({ file: path.join(ROOT, "examples/network", example) }));
+
+  it("from the file in the manual", () => {
+    const [, text] = /```yaml\n(.*?)```/s.exec(readFileSync(path.join(ROOT, "docs/networks.md"), "utf8"))!;
+    return createAndSeal({ file: savedAs("network.yaml", text) });
+  });
 
   it("and has the balances and contracts that were asked for", async () => {
     const [holder, own, copied] = ["aa", "bb", "cc"].map((byte) => `0x${byte.repeat(20)}`);
