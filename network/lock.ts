@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../base/errors";
-import { formatJsonPath, isJsonObject, parseJson } from "../base/json";
+import { formatJsonPath, isJsonObject, JsonSyntaxError, parseJson } from "../base/json";
 import { readText } from "../base/read-text";
 import { FORKS } from "../consensus/forks";
 import { ROLES } from "../consensus/policy/policy";
@@ -51,7 +51,8 @@ export async function readNetworkLock(folder: string): Promise<NetworkLock | und
   try {
     json = parseJson(saved.text, { source: file, lenient: true });
   } catch (cause) {
-    throw damaged("it is not JSON", cause);
+    if (!(cause instanceof JsonSyntaxError)) throw cause;
+    throw damaged(`at line ${cause.position.line}, ${cause.reason.replace(/\.$/, "")}`, cause);
   }
   if (isJsonObject(json) && typeof json.version === "number" && json.version > VERSION) {
     const message = `${file} has version ${json.version} of the format, and this release reads only ${VERSION}. Upgrade quorate.`;
