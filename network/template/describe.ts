@@ -57,12 +57,6 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   for (const key of ["chainId", "blockPeriod", "epochLength", "requestTimeout", "gasLimit"] as const)
     if (isSet(chain[key])) set(key, chain[key].value ?? null, chain[key]);
   if (isSet(chain.consensus)) set("consensus", engineOf(chain.consensus), chain.consensus);
-  if (isSet(chain.difficulty) && !/^(?:0x)?0*1$/.test(chain.difficulty.text("a number") ?? "1"))
-    problems.warn(
-      chain.difficulty,
-      "FIELD_IGNORED",
-      "Block 0 gets difficulty 1, as every BFT block has. Leave it out.",
-    );
 
   const named = parts.networkName ?? sections.name;
   const title = isSet(named) ? named.text("the network's name") : undefined;

@@ -4,7 +4,7 @@ import { compiledContract } from "../../base/compiled";
 import { InputError } from "../../base/errors";
 import { bytesToHex, toQuantity, toWord } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
-import { forkAt } from "../../consensus/forks";
+import { forkAt, includesFork } from "../../consensus/forks";
 import type { AllocJson, FeePolicy } from "../../genesis/build-options";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
 import { loadAnyGenesis } from "../../genesis/goquorum/load";
@@ -15,6 +15,7 @@ import type { ConsortiumDescription } from "../../genesis/policy/describe";
 import { POLICY_OWNER_CONTRACT } from "../../genesis/policy/setup";
 import type { NetworkDescription } from "../description";
 import type { NetworkChain } from "../model";
+import { type HeaderFields, unusualFields } from "./header";
 
 export interface ExportedChain {
   /** Those that ChainLaunch has too. */
@@ -22,8 +23,10 @@ export interface ExportedChain {
     Pick<NetworkDescription, "consensus" | "chainId" | "blockPeriod" | "epochLength" | "requestTimeout">
   > & {
     readonly gasLimit: string;
+    readonly difficulty: string;
   };
   readonly own: NetworkDescription;
+  readonly header: HeaderFields;
   readonly genesisHash: string;
   readonly validators: readonly { readonly address: Address; readonly account: Address | undefined }[];
   readonly consortium: ConsortiumDescription | undefined;
@@ -53,7 +56,11 @@ export async function readExportedChain(
   const members = inCharge?.kind === "allowlist" ? (inCharge.storage?.members ?? []) : [];
   const consortium = consortiumOf(contracts, alloc);
   const remade = [validatorContract, consortium && DEFAULT_POLICY_OWNER_ADDRESS];
-  const fees = feesOf(genesis, known);
+  const fork = forkAt(config.forks, header);
+  const firstBaseFee = includesFork(fork, "london") ? (header.baseFeePerGas ?? 0n) : undefined;
+  // Before London, a genesis does not tell whether gas is free.
+  const fees = firstBaseFee === undefined ? (known?.fees ?? "free") : feesOf(config, firstBaseFee);
+  const baseFeeWei = firstBaseFee && (fees === "market" ? firstBaseFee : 0n);
   return {
     shared: {
       consensus: bft.engine,
@@ -62,17 +69,22 @@ export async function readExportedChain(
       epochLength: bft.epochLength,
       requestTimeout: bft.requestTimeoutSeconds,
       gasLimit: toQuantity(header.gasLimit),
+      difficulty: toQuantity(header.difficulty),
     },
     own: {
-      fork: forkAt(config.forks, header),
+      fork,
       mode: validatorContract ? "contract" : "header",
       ...(validatorContract && { contractAddress: validatorContract }),
       fees,
-      ...(fees === "market" &&
-        header.baseFeePerGas !== undefined && { baseFee: String(header.baseFeePerGas) }),
+      ...(Boolean(baseFeeWei) && { baseFee: String(baseFeeWei) }),
       ...(blockRewardWei > 0n && { blockReward: String(blockRewardWei) }),
       ...(header.timestamp > 0 && { timestamp: header.timestamp }),
     },
+    header: unusualFields(genesis, {
+      engine: bft.engine,
+      validators: validatorContract ? [] : validators,
+      baseFeeWei,
+    }),
     genesisHash: hash,
     validators: validators.map((address) => ({
       address,
@@ -99,11 +111,9 @@ function consortiumOf(
   return isOurs ? (owner.storage ?? undefined) : undefined;
 }
 
-/** Before London, a genesis does not tell whether gas is free. */
-function feesOf({ config, header }: Genesis, known: NetworkChain | undefined): FeePolicy {
-  if (header.baseFeePerGas === undefined) return known?.fees ?? "free";
-  if (config.baseFee === "market") return header.baseFeePerGas > 0n ? "market" : "free";
-  return config.baseFee === "fixed" ? "fixed" : "free";
+function feesOf({ baseFee }: Genesis["config"], firstBaseFee: bigint): FeePolicy {
+  if (baseFee === "market") return firstBaseFee > 0n ? "market" : "free";
+  return baseFee === "fixed" ? "fixed" : "free";
 }
 
 /** From what Besu understood of it, so a `privateKey` beside the balance is left behind. */

@@ -39,7 +39,7 @@ export function templateOf(
   chain: ExportedChain,
   lock: NetworkLock | undefined,
   chaincodes: readonly object[],
-): object {
+): Record<string, unknown> & { readonly quorate: object } {
   const { network } = lock ?? {};
   const variables = new Variables();
   const nodes = network?.nodes ?? [];
@@ -121,7 +121,6 @@ export function templateOf(
       platform: "besu",
       besu: {
         ...chain.shared,
-        difficulty: "0x1",
         validatorRefs,
         alloc: Object.fromEntries(accounts.filter(isPlain)),
       },
@@ -130,6 +129,7 @@ export function templateOf(
     quorate: {
       version: 1,
       genesisHash: chain.genesisHash,
+      ...(Object.keys(chain.header).length > 0 && { header: chain.header }),
       network: {
         ...chain.own,
         ...parts,

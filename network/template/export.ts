@@ -38,10 +38,10 @@ export async function exportTemplate(
   const lock = isFolder ? await readNetworkLock(source) : undefined;
   const [onReading, onProving, onComparing] = splitProgress(onProgress, 1, 2, 1);
   const chain = await readExportedChain(file, lock?.network.chain, onReading);
-  const text = `${JSON.stringify(templateOf(chain, lock, isFolder ? await chaincodesIn(source) : []), null, 2)}\n`;
+  const template = templateOf(chain, lock, isFolder ? await chaincodesIn(source) : []);
 
   const { plan, problems } = await prepareInNoFolder({
-    template: parseJson(text) as JsonObject,
+    template: parseJson(JSON.stringify(template)) as JsonObject,
     onProgress: onProving,
   });
   if (plan === undefined || problems.hasErrors) {
@@ -54,8 +54,11 @@ export async function exportTemplate(
   const diff = await diffGenesis(file, parseJson(plan.genesisText) as JsonObject, {
     onProgress: onComparing,
   });
+  // The hash does not cover these, so the importer has no other way to learn of them.
+  const notCarried = lostSettings(diff);
+  const quorate = { ...template.quorate, ...(notCarried.length > 0 && { notCarried }) };
   return {
-    text,
+    text: `${JSON.stringify({ ...template, quorate }, null, 2)}\n`,
     genesisHash: diff.hash.a,
     keepsGenesisHash: diff.hash.a === diff.hash.b,
     findings: losses(diff).map((message) => ({
@@ -67,7 +70,15 @@ export async function exportTemplate(
   };
 }
 
-function losses({ header, accounts, settings }: GenesisDiff): string[] {
+function lostSettings({ settings }: GenesisDiff): string[] {
+  return settings.map(
+    ({ setting, from }) =>
+      `${setting} from ${from.block === undefined ? `time ${from.timestamp}` : `block ${from.block}`}`,
+  );
+}
+
+function losses(diff: GenesisDiff): string[] {
+  const { header, accounts } = diff;
   const say = (parts: readonly string[], sentence: (list: string) => string): string[] =>
     parts.length === 0 ? [] : [sentence(formatList([...new Set(parts)]))];
   const otherHash = "so an import has another genesis hash. To join this chain, use its genesis file.";
@@ -81,10 +92,7 @@ function losses({ header, accounts, settings }: GenesisDiff): string[] {
       (list) => `The template does not carry ${list} as it stands, ${otherHash}`,
     ),
     ...say(
-      settings.map(
-        ({ setting, from }) =>
-          `${setting} from ${from.block === undefined ? `time ${from.timestamp}` : `block ${from.block}`}`,
-      ),
+      lostSettings(diff),
       (list) =>
         `The template does not carry ${list}. Add that to the imported genesis before it joins this chain.`,
     ),

@@ -1,5 +1,7 @@
-/** What an import with new keys still shares with the network that was exported. */
+/** Where an import is neither quite the network that was exported, nor free of it. */
+import { quote } from "../../base/errors";
 import { formatList } from "../../base/format-list";
+import type { Entry } from "../../genesis/policy/entry";
 import type { NetworkDescription } from "../description";
 import { readPublicKeyBinding } from "./keys";
 import { Problems } from "./problems";
@@ -29,4 +31,11 @@ export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope,
   if (kept.length === 0) return;
   const message = `The keys are yours, but the hosts are still the template's, and the playbook would install on them. Bind ${formatList(kept)} to your own.`;
   problems.add("warning", "OLD_HOST_KEPT", "quorate.network.hosts", message);
+}
+
+/** For an import with the exported hash, whose nodes would join that chain and then part from it. */
+export function warnOfLostSettings(notCarried: Entry, problems: Problems): void {
+  const lost = notCarried.items("a list of settings").map((item) => quote(item.text("a setting") ?? ""));
+  const message = `The exported chain also has ${formatList(lost)}, which its hash does not cover and this genesis lacks. To join that chain, use its own genesis file.`;
+  if (lost.length > 0) problems.warn(notCarried, "NOT_CARRIED", message);
 }

@@ -15,8 +15,9 @@ import { type BindingSources, readBindings } from "./bindings";
 import { contractFiles } from "./contracts";
 import { describeTemplate, type TemplateOverrides } from "./describe";
 import { checkPlatform, checkVersion, readTemplateDocument } from "./document";
+import { readHeader } from "./header";
 import type { BoundKey } from "./keys";
-import { warnOfOldAddresses, warnOfOldHosts } from "./leftovers";
+import { warnOfLostSettings, warnOfOldAddresses, warnOfOldHosts } from "./leftovers";
 import { nameFrom, UniqueNames } from "./names";
 import { Placeholders } from "./placeholders";
 import { Problems } from "./problems";
@@ -78,7 +79,9 @@ export async function prepareTemplate(
   const sections = readSections(problems.entry(filled), problems);
   if (sections === undefined || !sections.own.checkVersion()) return { problems, scope };
   const { shape } = sections;
-  const ownKeys = sections.own.isGiven ? sections.own.keys(["version", "genesisHash", "network"]) : undefined;
+  const ownKeys = sections.own.isGiven
+    ? sections.own.keys(["version", "genesisHash", "header", "network", "notCarried"])
+    : undefined;
   const own = ownKeys?.network ?? sections.own;
   if (own.isGiven && !isJsonObject(own.value)) own.expected("part of a network file");
   const exportedHash = isHex(ownKeys?.genesisHash.value, 32) ? ownKeys.genesisHash.value : undefined;
@@ -87,6 +90,14 @@ export async function prepareTemplate(
   const contracts = contractFiles(sections.contracts, problems);
   const parts = { sections, own, validators, networkName, overrides: options.overrides ?? {} };
   const checked = await problems.attempt(() => describeTemplate(parts, problems));
+  const amendGenesis =
+    checked &&
+    readHeader({
+      header: ownKeys?.header,
+      difficulty: sections.chain.difficulty,
+      engine: checked.description.consensus ?? "qbft",
+      keepsFork: options.overrides?.fork === undefined,
+    });
   if (checked === undefined || problems.hasGaps || errorCount() > errorsInBindings)
     return { problems, scope, shape };
 
@@ -96,8 +107,10 @@ export async function prepareTemplate(
   const files = [{ path: DESCRIPTION_FILE, content: text }, ...contracts];
   const keys = privateKeys(checked.description, placeholders);
   const plan = await problems.attempt(() =>
-    planNetwork({ out, force, onProgress: options.onProgress }, { checked, keys }),
+    planNetwork({ out, force, onProgress: options.onProgress }, { checked, keys, amendGenesis }),
   );
+  if (ownKeys?.notCarried.isGiven && plan?.created.network.genesisHash === exportedHash)
+    warnOfLostSettings(ownKeys.notCarried, problems);
   problems.addAll(plan?.created.findings ?? checked.findings);
   return { problems, scope, shape, exportedHash, plan, files };
 }

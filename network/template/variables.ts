@@ -63,7 +63,10 @@ export function readVariables(list: Entry): Variable[] {
       .replace("organisation", "organization");
     const type = TYPES.find((each) => each.toLowerCase() === spelt);
     if (type === undefined)
-      typed.refuse("INVALID_VARIABLE_TYPE", `This is not a type. Choose from ${TYPES.join(", ")}.`);
+      typed.refuse(
+        "INVALID_VARIABLE_TYPE",
+        `${quote(spelt ?? "", 24)} is not a type. Choose from ${TYPES.join(", ")}.`,
+      );
     const isRequired = required.isGiven && flag(required, "required") === true;
     variables.set(name, {
       name,

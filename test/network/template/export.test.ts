@@ -6,10 +6,15 @@ import { Wallet } from "ethers";
 
 import { describePolicyOwner } from "../../../genesis/policy/describe";
 import { parseGenesis } from "../../../genesis/parse";
-import { buildGenesis, inspectGenesis, type NetworkDescription } from "../../../index";
-import { exportTemplate } from "../../../network/template/export";
-import { importTemplate } from "../../../network/template/import";
-import { validateTemplate } from "../../../network/template/validate";
+import {
+  buildGenesis,
+  createNetwork,
+  exportTemplate,
+  importTemplate,
+  inspectGenesis,
+  type NetworkDescription,
+  validateTemplate,
+} from "../../../index";
 import { createFrom, newFolder, savedAs } from "../../support/created-network";
 import { quorateIn } from "../../support/in-process";
 import { secretsIn } from "../../support/secrets";
@@ -168,15 +173,42 @@ describe("exporting a template", () => {
       expect(exported.text).not.to.include(privateKey.slice(2));
     });
 
-    it("says what it cannot carry, and the import says that its hash is another", async () => {
+    it("keeps the hash of one whose block 0 is not as quorate would make it, and new keys still validate", async () => {
       const file = saved((genesis) => {
-        genesis.coinbase = TREASURY;
-        genesis.config.transitions = { qbft: [{ block: 100, blockperiodseconds: 9 }] };
+        // Besu then gives block 0 a base fee of 1 gwei, in spite of zeroBaseFee.
+        delete genesis.baseFeePerGas;
+        const extraData = genesis.extraData.replace(`a0${"00".repeat(32)}`, `a0${"ab".repeat(32)}`);
+        Object.assign(genesis, { extraData, nonce: "0x42", difficulty: "0x2" });
+        Object.assign(genesis, { mixHash: `0x${"11".repeat(32)}`, parentHash: `0x${"22".repeat(32)}` });
       });
+      const { exported, genesis, out } = await reimported(file);
+      expect((await inspectGenesis(genesis)).hash).to.equal((await inspectGenesis(file)).hash);
+      expect(exported.findings).to.deep.equal([]);
+      expect((await createNetwork({ out })).written).to.deep.equal([]);
+
+      const fresh = await reimported(file, true);
+      const held = secretsIn(fresh.out).map((key) => new Wallet(key).address.toLowerCase());
+      expect((await inspectGenesis(fresh.genesis)).validators).to.have.members(held);
+    });
+
+    it("says what it cannot carry, and the import says that its hash is another", async () => {
+      const file = saved((genesis) => (genesis.coinbase = TREASURY));
       const { exported, imported } = await reimported(file);
       expect(exported.keepsGenesisHash).to.equal(false);
-      expect(exported.findings.map(({ message }) => message).join()).to.match(/coinbase.*from block 100/);
+      expect(exported.findings.map(({ message }) => message).join()).to.include("coinbase");
       expect(imported.findings.map(({ code }) => code)).to.include("GENESIS_DIFFERS");
+    });
+
+    it("tells the importer too of a transition that is lost, since the hash stays the same", async () => {
+      const file = saved(
+        ({ config }) => (config.transitions = { qbft: [{ block: 100, blockperiodseconds: 9 }] }),
+      );
+      const { exported, imported } = await reimported(file);
+      expect(exported.keepsGenesisHash).to.equal(true);
+      for (const { findings } of [exported, imported])
+        expect(findings.find(({ code }) => code === "NOT_CARRIED")?.message).to.include(
+          "blockPeriodSeconds from block 100",
+        );
     });
 
     it("refuses another engine's", async () => {

@@ -4,8 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 import { decodeRlp, Wallet } from "ethers";
 
-import { createNetwork, createSimulator } from "../../../index";
-import { importTemplate, type ImportTemplateOptions } from "../../../network/template/import";
+import { createNetwork, createSimulator, importTemplate, type ImportTemplateOptions } from "../../../index";
 import { loadContract } from "../../../genesis/predeploy/contract";
 import { ROOT, scratchFolder } from "../../support/cli";
 import { filesIn, newFolder, savedAs } from "../../support/created-network";

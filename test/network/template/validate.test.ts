@@ -3,8 +3,7 @@ import path from "node:path";
 
 import { expect } from "chai";
 
-import type { TemplateOptions } from "../../../network/template/prepare";
-import { validateTemplate } from "../../../network/template/validate";
+import { type TemplateOptions, validateTemplate } from "../../../index";
 import { savedAs } from "../../support/created-network";
 import { quorateIn } from "../../support/in-process";
 import { bindingsFor, exportedShape, KEYS, TREASURY } from "../../support/templates";
@@ -137,6 +136,12 @@ describe("validating a template", () => {
       own({ predeploys: [{ source: "A.sol", address: TREASURY }] }),
     ],
     ["TEMPLATE_NAMES_FILE", "quorate.network.organisations", own({ organisations: ["North.org.json"] })],
+    ["BAD_NUMBER", "network.besu.difficulty", besu({ difficulty: "hard" })],
+    [
+      "EXTRA_DATA_INVALID",
+      "quorate.header.extraData",
+      (template) => (template.quorate = { version: 1, header: { extraData: "0x00" } }),
+    ],
     ["VERSION_UNKNOWN", "quorate.version", (template) => (template.quorate = { version: 2 })],
   ] as [string, string, Change][]) {
     it(`reports ${code} at ${field}, and nothing that only follows from it`, async () => {
@@ -168,7 +173,7 @@ describe("validating a template", () => {
       const alloc = {
         fe3b557e8fb62b89f4916b721be55ceb828dbd73: { balance: "0xad78ebc5ac6200000", privateKey: "-" },
       };
-      besu({ difficulty: "0x2", blockPeriode: 9, alloc })(template, bindings);
+      besu({ blockPeriode: 9, alloc })(template, bindings);
     });
     expect(valid).to.equal(true);
     expect(warnings.map(({ code }) => code)).to.include.members([
@@ -176,7 +181,7 @@ describe("validating a template", () => {
       "FIELD_IGNORED",
       "KEY_PUBLIC",
     ]);
-    expect(warnings.filter(({ code }) => code === "FIELD_IGNORED")).to.have.length(3);
+    expect(warnings.filter(({ code }) => code === "FIELD_IGNORED")).to.have.length(2);
     expect(warnings.map(({ suggestion }) => suggestion))
       .to.include("Did you mean blockPeriod?")
       .and.not.include("");
