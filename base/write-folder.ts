@@ -5,6 +5,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import { setTimeout } from "node:timers/promises";
+import { promisify } from "node:util";
 
 import { InputError, QuorateError } from "./errors";
 import { describeFileError, fileErrorCode } from "./file-error";
@@ -110,8 +111,9 @@ async function writeDraft(draft: string, files: readonly FolderFile[]): Promise<
 }
 
 async function flush(file: string): Promise<void> {
-  const handle = await fs.promises.open(file, "r+");
-  await handle.sync().finally(() => handle.close());
+  // Only the flush waits for the disk, so only it is worth a trip to the thread pool.
+  const descriptor = fs.openSync(file, "r+");
+  await promisify(fs.fsync)(descriptor).finally(() => fs.closeSync(descriptor));
 }
 
 /** Whatever would stop the move is found now, while nothing has changed. */
