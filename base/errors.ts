@@ -31,7 +31,10 @@ export function messageOf(error: unknown): string {
 
 /** Users' text as it appears in a message: in quotes, cut short, and unable to drive the terminal. */
 export function quote(text: string, maxLength = 80): string {
-  return `"${printable(text.length > maxLength ? `${text.slice(0, maxLength)}…` : text)}"`;
+  let length = Math.min(text.length, maxLength);
+  // A character that is spelt out takes several places.
+  while (printable(text.slice(0, length)).length > 2 * maxLength) length--;
+  return `"${printable(text.slice(0, length))}${length < text.length ? "…" : ""}"`;
 }
 
 /** Spells out control and invisible characters. */

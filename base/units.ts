@@ -63,7 +63,7 @@ export function formatWei(wei: bigint): string {
 
 function splitUnit(text: string): [number: string, unit: string] {
   const spelling = text.trim().toLowerCase();
-  const unit = /[a-z]*$/.exec(spelling)?.[0] ?? "";
+  const unit = /(?<![a-z])[a-z]*$/.exec(spelling)?.[0] ?? "";
   return [spelling.slice(0, spelling.length - unit.length).trimEnd(), unit];
 }
 

@@ -146,7 +146,10 @@ describe("fuzzing", () => {
     runs: 300,
     check(text) {
       const entry = { id: 1, timeMilliseconds: 0, level: "info", logger: "rpc", message: "Up", fields: {} };
-      expect(parseFormat(text, true)(entry as never).length).to.be.below(100 * text.length + 10_000);
+      const caller = () => ({ functionName: "start", place: "node.js:1" });
+      expect(parseFormat(text, true)({ ...entry, caller } as never).length).to.be.below(
+        100 * text.length + 10_000,
+      );
     },
   });
 
