@@ -31,6 +31,11 @@ export const INPUT_LIMITS = {
   /** How much text they may add, since one long string is only one value. */
   yamlAliasedCharacters: 64 * MIB,
 
+  /** How much text variables may put in a script, or in one value of a Compose file. */
+  expandedCharacters: 4 * MIB,
+  /** Hosts of an Ansible inventory, once its ranges are written out, and likewise its groups. */
+  inventoryEntries: 2000,
+
   /** Brackets in a call or a list on the command line. */
   expressionDepth: 64,
   /** Arrays, mappings and structs within each other in a storage layout. */

@@ -1,6 +1,7 @@
 /** An Ansible inventory in YAML, flattened as Ansible does it: each host with its groups and the values that reach it. */
 import { InputError, quote } from "../../base/errors";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
 import type { ParsedData } from "../../base/read-data";
 
 export interface InventoryValue {
@@ -56,6 +57,8 @@ export function inventoryHosts(data: ParsedData, source: string): InventoryHost[
   function add(entries: Map<string, Entry>, name: string, path: readonly string[], parent: string): Entry {
     const entry = entries.get(name) ?? { path, parents: new Set(), values: new Map() };
     entries.set(name, entry);
+    if (entries.size > INPUT_LIMITS.inventoryEntries)
+      throw fail(path, "there are too many hosts or groups. Give an inventory of this network alone.");
     if (entries === hosts || name !== "all") entry.parents.add(parent);
     return entry;
   }

@@ -1,4 +1,5 @@
 /** Splits a shell script into commands and words. Nothing is ever run. */
+import { INPUT_LIMITS } from "../../base/limits";
 import { UNKNOWN } from "./text";
 import { closingOf, expandVariable } from "./variables";
 
@@ -27,6 +28,7 @@ export class ShellReader {
   private at = 0;
   private counted = 0;
   private line = 0;
+  private expandedLength = 0;
   private hereDocuments: string[] = [];
 
   /** @param scope Without it `$`, `;` and the like are plain text, as they are when Compose splits a command. */
@@ -79,7 +81,7 @@ export class ShellReader {
         if (next !== "\n") text += quote === undefined || /["\\$`]/.test(next) ? next : `\\${next}`;
         this.at += 2;
       } else if (this.scope && quote !== "'" && /[$`]/.test(character)) {
-        const value = this.expansion(this.scope);
+        const value = this.withinLimit(this.expansion(this.scope));
         text +=
           quote === undefined && !isAssignment ? value.replace(/^$|\s+/g, (gap) => gap && BREAK) : value;
         if (text === "" && quote === undefined) text = BREAK;
@@ -122,6 +124,12 @@ export class ShellReader {
     const variable = expandVariable(script, at, (name) => scope.valueOf(name), expand);
     this.at = variable?.end ?? at + 1;
     return variable?.value.includes(ITEM) ? UNKNOWN : (variable?.value ?? "$");
+  }
+
+  private withinLimit(expansion: string): string {
+    if (this.expandedLength + expansion.length > INPUT_LIMITS.expandedCharacters) return UNKNOWN;
+    this.expandedLength += expansion.length;
+    return expansion;
   }
 
   private isAtPlaceholder(): boolean {

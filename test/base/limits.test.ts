@@ -4,13 +4,18 @@ import { gzipSync } from "node:zlib";
 
 import { expect } from "chai";
 
-import { InputError } from "../../base/errors";
+import { InputError, quote } from "../../base/errors";
+import { formatFinding } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
 import { readStreamBytes } from "../../base/read-bytes";
 import { parseData, readData } from "../../base/read-data";
 import { readText } from "../../base/read-text";
 import { readToml } from "../../base/read-toml";
 import { parseTable, readTable } from "../../base/table/table";
+import { inventoryHosts } from "../../network/hosting/inventory-hosts";
+import { interpolate } from "../../network/read/compose/environment";
+import { ShellReader } from "../../network/read/shell-words";
+import { UNKNOWN } from "../../network/read/text";
 import { ROOT, scratchFolder } from "../support/cli";
 
 async function expectRefusal(read: () => unknown, code: string, words: string): Promise<void> {
@@ -59,6 +64,33 @@ describe("the limits on input", () => {
   it("refuse too many lines, and a table of something else", async () => {
     await expectRefusal(() => parseTable("\n".repeat(200_001), "list"), "FILE_TOO_LARGE", "200,000 lines");
     await expectRefusal(() => parseTable("pear,3\n".repeat(1001), "list"), "NO_ADDRESS", "first 1000 lines");
+  });
+
+  it("refuse an inventory whose ranges or groups have no end", async () => {
+    const ranges = "all:\n  hosts:\n    a[1:1000]:\n    b[1:1000]:\n    c[1:1000]:\n";
+    const chain = Array.from({ length: 2001 }, (_, n) => `g${n + 1}: { children: { g${n}: } }\n`).join("");
+    for (const text of [ranges, chain]) {
+      const data = await parseData(text, "a.yml");
+      await expectRefusal(() => inventoryHosts(data, "a.yml"), "INVENTORY_INVALID", "too many");
+    }
+  });
+
+  it("take a variable that is repeated without end for unknown", () => {
+    const [value, text] = ["x".repeat(2 ** 20), "$A".repeat(5000)];
+    expect(interpolate(text, () => value)).to.equal(UNKNOWN);
+    const [word] = new ShellReader(text, { valueOf: () => value, parameters: [] }).next()!.words;
+    expect(word.text.slice(4 * 2 ** 20)).to.equal(UNKNOWN.repeat(4996));
+  });
+
+  it("count a character that is spelt out by its length", () => {
+    expect(quote("\t".repeat(99), 10)).to.equal(`"${"\\u{9}".repeat(4)}…"`);
+  });
+
+  it("keep an endless word from burying a finding", () => {
+    const message = `There is no file ${"x".repeat(9000)} here.`;
+    expect(formatFinding({ severity: "error", code: "A", path: "", message })).to.match(
+      /^There is no file x{400}… here\.$/,
+    );
   });
 
   it("refuse aliases that repeat a long text, or that merge without end", async () => {

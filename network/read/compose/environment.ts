@@ -1,6 +1,7 @@
 /** Compose's variables: `.env` files, and `${…}` in the Compose file. */
+import { INPUT_LIMITS } from "../../../base/limits";
 import type { Reading } from "../reading";
-import { linesOf, type Text } from "../text";
+import { linesOf, type Text, UNKNOWN } from "../text";
 import { type Expansion, expandVariable } from "../variables";
 
 export type Variables = (name: string) => string | undefined;
@@ -25,6 +26,7 @@ export function interpolate(
     );
     at = expansion?.end ?? sign + 1;
     result += expansion?.value ?? "$";
+    if (result.length > INPUT_LIMITS.expandedCharacters) return UNKNOWN;
     if (expansion?.unset !== undefined || expansion?.isShellOnly) onDoubt?.(text.slice(sign, at), expansion);
     else if (text.startsWith("$(", sign))
       onDoubt?.(/^[^)\n]{0,60}\)?/.exec(text.slice(sign))?.[0] ?? "", undefined);
