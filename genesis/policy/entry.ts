@@ -94,8 +94,14 @@ export class Entry {
     });
   }
 
-  /** An entry for each of `names`, given or not, in any letter case. Any other key is refused. */
-  keys<Name extends string>(names: readonly Name[]): Record<Name, Entry> {
+  /**
+   * An entry for each of `names`, given or not, in any letter case. Any other key is refused.
+   * @param wayOutFor What to say of a key that is more than misspelt.
+   */
+  keys<Name extends string>(
+    names: readonly Name[],
+    wayOutFor?: (key: string) => string | undefined,
+  ): Record<Name, Entry> {
     const given = this.entries(`the keys ${names.join(", ")}`);
     const found = new Map<string, Entry>(names.map((name) => [name, this.absent(name)]));
     for (const [key, entry] of given) {
@@ -109,7 +115,9 @@ export class Entry {
       } else {
         const meant = closestName(name, names);
         const wayOut = meant === undefined ? `Choose from ${names.join(", ")}.` : `Did you mean ${meant}?`;
-        entry.refuse("KEY_UNKNOWN", `There is no key ${quote(key, 20)} here. ${wayOut}`);
+        // A run of hex digits may be part of a private key.
+        const shown = quote(key, /[0-9a-f]{12}/i.test(key) ? 20 : 40);
+        entry.refuse("KEY_UNKNOWN", `There is no key ${shown} here. ${wayOutFor?.(key) ?? wayOut}`);
         const missed = found.get(meant ?? "");
         if (missed?.isGiven === false) missed.isRefused = true;
       }

@@ -4,7 +4,7 @@ import type { Finding } from "../../base/findings";
 import { closestName } from "../../base/suggest";
 import type { NodeDescription } from "../description";
 import type { Network } from "../model";
-import { isLoopback } from "../names";
+import { isHostAddress, isLoopback } from "../names";
 import type { Placed, Roster, RosterNode } from "./listing";
 
 type Named = Placed & { readonly name: string };
@@ -60,7 +60,11 @@ function unknownName(
     name,
     known.map((item) => item.name),
   );
-  const wayOut = meant === undefined ? `Add it under "${kind}s".` : `Did you mean ${meant}?`;
+  const entry =
+    kind === "host"
+      ? `hosts: { ${name}: ${isHostAddress(name) && name.includes(".") ? name : "ADDRESS"} }`
+      : `organisations: [${name}]`;
+  const wayOut = meant === undefined ? `Add it at the top: "${entry}".` : `Did you mean ${meant}?`;
   return [refusal("NAME_UNKNOWN", user, `There is no ${kind} ${quote(name)}. ${wayOut}`)];
 }
 

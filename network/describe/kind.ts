@@ -3,7 +3,8 @@ import { isJsonObject, type JsonValue } from "../../base/json";
 import { readData } from "../../base/read-data";
 import { withoutSecrets } from "../../genesis/records/secrets";
 
-export type FileKind = "network" | "organisation" | "cryptogen" | "blockchain-config" | "genesis";
+export type FileKind =
+  "network" | "organisation" | "cryptogen" | "blockchain-config" | "genesis" | "template";
 
 export async function kindOfFile(file: string): Promise<FileKind> {
   const { value } = await readData(file).catch((error: unknown) => {
@@ -17,6 +18,10 @@ export function kindOf(value: JsonValue): FileKind {
   const has = (...names: string[]): boolean => names.some((name) => keys.includes(name));
   if (has("format", "tlsauthority")) return "organisation";
   if (has("peerorgs", "ordererorgs")) return "cryptogen";
-  if (has("genesis", "blockchain")) return "blockchain-config";
+  if (has("variables", "template", "platform")) return "template";
+  if (has("blockchain")) return "blockchain-config";
+  // A network file in which somebody has guessed at a section.
+  if (has("validators", "rpcnodes", "hosts", "organisations", "organizations")) return "network";
+  if (has("genesis")) return "blockchain-config";
   return has("config", "extradata") ? "genesis" : "network";
 }

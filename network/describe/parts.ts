@@ -1,4 +1,6 @@
 /** Readers of the lists and sections of a network file. `file` reads a path. */
+import { isIP } from "node:net";
+
 import { type Hex, isHex } from "../../base/hex";
 import { isJsonObject } from "../../base/json";
 import { ACTION_KINDS, byKind } from "../../consensus/policy/policy";
@@ -17,6 +19,7 @@ import type {
 import { parsePublicKey } from "../keys";
 import type { NodePorts } from "../model";
 import { isHostAddress, isUserName } from "../names";
+import { IN_A_HOST, IN_A_NODE, IN_A_PREDEPLOY, IN_AN_ORGANISATION, NODE_ON_A_HOST } from "./guesses";
 import * as read from "./values";
 import { type Reader, readFields } from "./values";
 
@@ -28,7 +31,7 @@ export const port = read.whole(1, 65_535);
 
 export function nodeList(file: Reader<string>): Reader<NodeList> {
   const node: Reader<string | NodeDescription> = (entry, key) =>
-    isJsonObject(entry.value) ? readNode(entry, file) : read.name(entry, key);
+    isJsonObject(entry.value) ? readNode(entry, file) : bareName(entry, key);
   return (entry, key) => {
     const wanted = `a count, or a list, of up to ${MAX_NODES_OF_A_KIND} nodes`;
     const { value } = entry;
@@ -37,6 +40,19 @@ export function nodeList(file: Reader<string>): Reader<NodeList> {
     return isList ? read.listOf(wanted, node)(entry, key) : read.whole(0, MAX_NODES_OF_A_KIND)(entry, key);
   };
 }
+
+/** An address has the form of a name, and taking it for one would give a node with a new key, on another machine. */
+const bareName: Reader<string> = (entry, key) => {
+  const text = entry.text("a name") ?? "";
+  const refuse = (wayOut: string): void =>
+    entry.refuse("BAD_NAME", `Text in this list is a node's name, and a key is made for it. ${wayOut}`);
+  if (/^(?:0x)?[0-9a-f]{128,130}$|^enode:/i.test(text))
+    refuse('For a node that has one, write "{ name: north1, publicKey: 0x… }".');
+  else if (/^0x[0-9a-f]{20,42}$|^[0-9a-f]{40}$/i.test(text))
+    refuse('For a validator that is run elsewhere, write "{ name: north1, address: 0x… }".');
+  else if (isIP(text) !== 0) refuse(NODE_ON_A_HOST);
+  return read.name(entry, key);
+};
 
 function readNode(entry: Entry, file: Reader<string>): NodeDescription {
   const node = readFields<NodeDescription>(
@@ -54,6 +70,7 @@ function readNode(entry: Entry, file: Reader<string>): NodeDescription {
       joinsLater: read.flag,
     },
     ["name"],
+    IN_A_NODE,
   );
   if ([node.keyFile, node.publicKey, node.address].filter(Boolean).length > 1)
     entry.refuse(
@@ -69,7 +86,7 @@ const hostAddress = read.textThat(
 );
 
 export const hosts: Reader<HostDescription[]> = (entry) =>
-  entry.named("the hosts, each under its name").map(([name, host]) => {
+  entry.named('each host under its name: "hosts: { north: 192.0.2.1 }"').map(([name, host]) => {
     const fields = isJsonObject(host.value)
       ? readFields<HostDescription>(
           host,
@@ -80,6 +97,7 @@ export const hosts: Reader<HostDescription[]> = (entry) =>
             organisation: read.name,
           },
           ["address"],
+          IN_A_HOST,
         )
       : { address: hostAddress(host, "address") ?? "" };
     return { ...fields, name: read.checkedName(name, host) };
@@ -125,6 +143,7 @@ export function organisations(file: Reader<string>): Reader<Part<"organisations"
         joinsLater: read.flag,
       },
       required,
+      IN_AN_ORGANISATION,
     );
   const wanted = "a list of names or of public files, or each organisation under its name";
   const item: Reader<string | OrganisationDescription> = (entry, key) => {
@@ -143,13 +162,38 @@ export function organisations(file: Reader<string>): Reader<Part<"organisations"
 }
 
 export const accounts: Reader<Part<"accounts">> = (entry) =>
-  keyedOnce(entry, "each balance under an address or a name", (key, each) => [
-    // An address that was mistyped, or rounded by a spreadsheet, must not pass for a name.
-    /^0x|^[0-9a-f]{20}|^\d[.,]\d+e\+?\d+$/i.test(key)
-      ? read.addressKey(key, each)
-      : read.checkedName(key, each),
-    read.amount(each, "The balance"),
-  ]);
+  keyedOnce(
+    entry,
+    'each balance under an address or a name: "accounts: { treasury: 100 ether }"',
+    (key, each) => [
+      // An address that was mistyped, or rounded by a spreadsheet, must not pass for a name.
+      /^0x|^[0-9a-f]{20}|^\d[.,]\d+e\+?\d+$/i.test(key)
+        ? read.addressKey(key, each)
+        : read.checkedName(key, each),
+      fundedBalance(each, "The balance"),
+    ],
+  );
+
+/** An address is a number too. An amount of that length in hex is round, or all ones. */
+const fundedBalance: Reader<bigint> = (entry, key) => {
+  const { value } = entry;
+  if (typeof value === "string" && /^0x[0-9a-f]{32}(?!0{8}|f{8})[0-9a-f]{8}$/i.test(value.trim())) {
+    const message =
+      'This is an address, and a balance belongs here. Write "ADDRESS: 100 ether", or "NAME: 100 ether" to have a key made.';
+    entry.refuse("BAD_VALUE", message);
+  }
+  return read.amount(entry, key);
+};
+
+export const permissions: Reader<Part<"permissions">> = (entry) => {
+  if (!isJsonObject(entry.value))
+    entry.expected('the lists to turn on: "permissions: { nodes: true, accounts: true }"');
+  return readFields<Part<"permissions">>(entry, {
+    nodes: read.flag,
+    accounts: (list, key) =>
+      (Array.isArray(list.value) ? read.listOf("addresses", read.address) : read.flag)(list, key),
+  });
+};
 
 const hex = (pattern: RegExp, wanted: string): Reader<Hex> =>
   read.textThat((text) => pattern.test(text), wanted) as Reader<Hex>;
@@ -211,5 +255,6 @@ export function predeploy(file: Reader<string>): Reader<PredeployDescription> {
         gasLimit: (limit, key) => read.whole(1)(limit, key)?.toString(),
       },
       ["source", "address"],
+      IN_A_PREDEPLOY,
     );
 }

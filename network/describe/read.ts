@@ -8,7 +8,7 @@ import { INPUT_LIMITS } from "../../base/limits";
 import { parseData } from "../../base/read-data";
 import { readText } from "../../base/read-text";
 import { parseWholeNumber } from "../../base/units";
-import { validatorModeOf } from "../../genesis/build-checks";
+import { oneOf, validatorModeOf } from "../../genesis/build-checks";
 import { OFFERED_FORKS } from "../../genesis/build-options";
 import { Entry } from "../../genesis/policy/entry";
 import { assertNoErrors } from "../../genesis/records/entry-checker";
@@ -16,6 +16,7 @@ import { withoutSecrets } from "../../genesis/records/secrets";
 import type { NetworkDescription, PortBands } from "../description";
 import { isInventory, parseInventory } from "../hosting/read-inventory";
 import { isSubnet } from "../subnet";
+import { AT_THE_TOP } from "./guesses";
 import { kindOf } from "./kind";
 import * as parts from "./parts";
 import * as read from "./values";
@@ -35,6 +36,7 @@ type FileKeys = NetworkDescription & { readonly version?: never; readonly $schem
 
 const OTHER_KINDS = {
   organisation: `an organisation's public file. List it under "organisations".`,
+  template: 'a template. Give it to "quorate template import".',
   cryptogen: 'a list of organisations. Name it under "organisations".',
   "blockchain-config": "an input of Besu's generate-blockchain-config. Give it with --config-file.",
   genesis: 'a genesis, not a network file. To start from it, see "quorate template export".',
@@ -77,9 +79,15 @@ export function checkNetworkDescription(
     entry.parsed("a file's path", (text) =>
       path.isAbsolute(read.assertNotAKey(text)) ? text : path.join(folder, text),
     );
-  const description = top.checkVersion() ? readFields(top, readersOf(file)) : {};
-  assertNoErrors(findings);
+  const description = top.checkVersion() ? readFields(top, readersOf(file), [], AT_THE_TOP) : {};
+  assertNoErrors(findings.sort(byLine));
   return { description, placeOf, findings };
+}
+
+/** Keys are read in our order, and a person mends a file in its own. */
+function byLine(one: Finding, other: Finding): number {
+  const lineOf = ({ path }: Finding): number => Number(/:(\d+)$/.exec(path)?.[1] ?? 0);
+  return lineOf(one) - lineOf(other);
 }
 
 function readersOf(file: Reader<string>): Readers<FileKeys> {
@@ -87,7 +95,9 @@ function readersOf(file: Reader<string>): Readers<FileKeys> {
     $schema: () => undefined,
     version: () => undefined,
     name: read.name,
-    consensus: read.choice(["qbft", "ibft2"]),
+    // IBFT 2.0 is its full name.
+    consensus: (entry, key) =>
+      entry.parsed("qbft or ibft2", (text) => oneOf(key, text.replace(/(?<=2)\.0$/, ""), ["qbft", "ibft2"])),
     mode: (entry) => entry.parsed("contract or header", validatorModeOf),
     chainId: read.whole(1),
     fork: read.choice(OFFERED_FORKS),
@@ -111,12 +121,7 @@ function readersOf(file: Reader<string>): Readers<FileKeys> {
       ),
     validatorConfig: (entry) =>
       readFields<Part<"validatorConfig">>(entry, { list: file, owner: read.addressOrPolicyOwner }),
-    permissions: (entry) =>
-      readFields<Part<"permissions">>(entry, {
-        nodes: read.flag,
-        accounts: (accounts, key) =>
-          (Array.isArray(accounts.value) ? read.listOf("addresses", read.address) : read.flag)(accounts, key),
-      }),
+    permissions: parts.permissions,
     ports: (entry) =>
       readFields<Partial<PortBands>>(entry, {
         base: read.whole(1024, 65_535),

@@ -6,6 +6,7 @@ import { inRange, oneOf } from "../../genesis/build-checks";
 import type { Entry } from "../../genesis/policy/entry";
 import { addressField } from "../../genesis/records/fields";
 import { isName, NAME_RULE } from "../names";
+import type { WayOut } from "./guesses";
 
 export type Reader<Value> = (entry: Entry, key: string) => Value | undefined;
 /** A reader for each key, so that the compiler notices one that has none. */
@@ -22,9 +23,10 @@ export function readFields<Values>(
   entry: Entry,
   readers: Readers<Values>,
   required: readonly (keyof Values)[] = [],
+  wayOut?: WayOut,
 ): Values {
   const keys = Object.keys(readers) as (keyof Values & string)[];
-  const entries = entry.keys(keys);
+  const entries = entry.keys(keys, wayOut);
   const values = keys
     .filter((key) => entries[key].value !== undefined || required.includes(key))
     .map((key) => [key, readers[key](entries[key], key)])

@@ -29,7 +29,7 @@ async function refusalOfFile(text: string) {
 describe("a network file", () => {
   it("means the same however it is saved and spelt", async () => {
     const clean = `chainId: 1000\nblockPeriod: 60\nconsensus: ibft2\nrpcNodes: [edge]\naccounts:\n  "${ADDRESS}": "1500000000000000000"\n`;
-    const loose = `---\nChainID: 1_000 # ours\nblockperiod: 1m\nconsensus: IBFT2\nRPCNodes:\n  - name: edge\naccounts:\n  0x${"AB".repeat(20)}: 1.5 ether\n`;
+    const loose = `---\nChainID: 1_000 # ours\nblockperiod: 1m\nconsensus: IBFT 2.0\nRPCNodes:\n  - name: edge\naccounts:\n  0x${"AB".repeat(20)}: 1.5 ether\n`;
     const crlf = `\ufeff${clean.replaceAll("\n", "\r\n")}`;
     for (const content of [clean, loose, crlf, Buffer.from(crlf, "utf16le"), JSON.stringify(parse(clean))]) {
       const { description } = await readNetworkDescription(savedAs("network.yaml", content));
@@ -41,6 +41,14 @@ describe("a network file", () => {
         accounts: { [ADDRESS]: 15n * 10n ** 17n },
       });
     }
+  });
+
+  it("takes a round balance in hex, even at the length of an address", () => {
+    const accounts = { a: `0x1${"0".repeat(39)}`, b: `0x${"f".repeat(40)}` };
+    expect(checkNetworkDescription({ accounts }).description.accounts).to.deep.equal({
+      a: 2n ** 156n,
+      b: 2n ** 160n - 1n,
+    });
   });
 
   it("keeps as text a name that YAML would take for something else", async () => {
@@ -103,6 +111,21 @@ describe("a network file", () => {
     ["validators:\n  - { name: a, account: policy-owner }", /"policy-owner" is named, but there is none/],
     ["organisations: [North]\nrules: { validators: \"OR('South.admin')\" }", /^network.yaml:2: .*South/],
     ["version: 2", /Upgrade/],
+    [`validators: [a, ${ADDRESS}]`, /^network.yaml:1: .*address: 0x/],
+    [`validators: [${ADDRESS.slice(2)}]`, /^network.yaml:1: .*address: 0x/],
+    [`rpcNodes: [${PUBLIC_KEY}]`, /^network.yaml:1: .*publicKey: 0x/],
+    ["validators: [192.0.2.1]", /^network.yaml:1: .*hosts: /],
+    [`accounts: { alice: ${ADDRESS} }`, /^network.yaml:1: This is an address/],
+    ["freeGas: true", /fees: free/],
+    ["request_timeout_seconds: 4", /"request_timeout_seconds" here. Did you mean requestTimeout/],
+    ["nodes: [{ name: a, role: validator }]", /under validators, rpcNodes or bootnodes/],
+    ["genesis: { chainId: 5 }\nvalidators: 4", /^network.yaml:1: .*at the top of the file/],
+    ["organisations: { North: { validators: 2 } }", /organisation: North/],
+    ["validators: [{ name: a, rpcPort: 8545 }]", /ports: \{ p2p/],
+    ["validators: [{ name: a, host: 192.0.2.1 }]", /hosts: \{ 192.0.2.1: 192.0.2.1 \}/],
+    ["hosts: [{ name: a, ip: 192.0.2.1 }]", /Did you mean address/],
+    ["permissions: true", /^[^\n]*nodes: true[^\n]*$/],
+    ['{ "version": "2.0.0", "variables": [], "network": {} }', /quorate template import/],
     ['{ "config": {}, "gasLimit": "0x1" }', /is a genesis, not a network file/],
   ] as const) {
     it(`is refused, with the place and the cause, for ${JSON.stringify(text)}`, async () => {
@@ -110,8 +133,8 @@ describe("a network file", () => {
     });
   }
 
-  it("has all its mistakes named at once", async () => {
-    const { message } = await refusalOfFile("chainId: -1\nfork: dublin\nrpcNodes: [../x]");
+  it("has all its mistakes named at once, from the top down", async () => {
+    const { message } = await refusalOfFile("rpcNodes: [../x]\nfork: dublin\nchainId: -1");
     expect(message.match(/^network.yaml:\d/gm)).to.deep.equal([
       "network.yaml:1",
       "network.yaml:2",
@@ -126,6 +149,9 @@ describe("a network file", () => {
     for (const text of [
       ...inNode,
       `accounts: { "0x${SECRET}": 1 }`,
+      `accounts: { alice: 0x${SECRET} }`,
+      `validators: [0x${SECRET}]`,
+      `${SECRET}: 1`,
       `validators: ${SECRET}`,
       `hosts: { a: ${SECRET} }`,
       `a: [${SECRET}`,
