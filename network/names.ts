@@ -1,5 +1,5 @@
 /** The forms of users' text that goes into paths, configuration and commands. None of them needs escaping there. */
-import { isIP } from "node:net";
+import { isIP, isIPv6 } from "node:net";
 
 const MAX_NAME_LENGTH = 63;
 
@@ -23,4 +23,12 @@ export function isUserName(text: string): boolean {
 
 export function isLoopback(host: string): boolean {
   return /^(?:127(?:\.\d+){3}|::1|localhost)$/i.test(host);
+}
+
+/** Hosts with one address are one machine, however it is spelt, and so are all that are on loopback. */
+export function machineAt(address: string): string {
+  const plain = isIPv6(address)
+    ? new URL(`http://[${address}]`).hostname.slice(1, -1)
+    : address.toLowerCase();
+  return isLoopback(plain) ? "localhost" : plain;
 }

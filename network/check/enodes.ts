@@ -85,7 +85,8 @@ export function checkPeer(peer: Peer, node: FolderNode, directory: Directory, re
     reading.report("ENODE_MISMATCH", written.place, message, { node });
 
   if (isLoopback(host) || isAnyAddress(host)) {
-    const isApart = target?.host !== undefined && node.host !== undefined && target.host !== node.host;
+    const isApart =
+      target?.machine !== undefined && node.machine !== undefined && target.machine !== node.machine;
     if (hasOwnNetwork(node) || isApart) {
       const right = target && addressesOf(target).findLast((each) => each !== LOCAL_HOST);
       const message = `${host} is the node's own ${isApart ? "machine" : "container"}, so it never reaches ${target?.name ?? "this peer"}. Give ${right ?? "the peer's own address"}.`;

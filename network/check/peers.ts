@@ -11,7 +11,7 @@ import { checkEnodeForm, checkPeer, Directory } from "./enodes";
 export function checkPeers(chain: Chain, reading: Reading): void {
   const { nodes } = chain;
   const directory = new Directory(nodes);
-  const isSpread = new Set(nodes.flatMap(({ host }) => host ?? [])).size > 1;
+  const isSpread = new Set(nodes.flatMap(({ machine }) => machine ?? [])).size > 1;
   for (const node of nodes) {
     const { settings, staticNodes = [] } = node;
     for (const item of settings.items("bootnodes"))

@@ -37,8 +37,8 @@ export function checkPorts({ nodes }: Chain, reading: Reading): void {
 function clash(a: Listener, b: Listener): boolean {
   if (a.node === b.node) return true;
   const isOneMachine =
-    a.node.host !== undefined &&
-    a.node.host === b.node.host &&
+    a.node.machine !== undefined &&
+    a.node.machine === b.node.machine &&
     !hasOwnNetwork(a.node) &&
     !hasOwnNetwork(b.node);
   return isOneMachine && overlap(a.address, b.address) && areSeparate(a.node, b.node);

@@ -92,8 +92,10 @@ function checkSpread(
   place: Place,
 ): void {
   const tolerance = offlineTolerance(validatorCount);
-  for (const name of new Set(running.flatMap((node) => node[kind] ?? []))) {
-    const group = running.filter((node) => node[kind] === name);
+  const nameOf = (node: FolderNode): string | undefined =>
+    kind === "host" ? node.machine : node.organisation;
+  for (const name of new Set(running.flatMap((node) => nameOf(node) ?? []))) {
+    const group = running.filter((node) => nameOf(node) === name);
     // That a set is too small to lose one validator is the genesis check's to say.
     if (group.length <= Math.max(1, tolerance)) continue;
     const share =

@@ -4,6 +4,7 @@ import type { PortBands } from "../description";
 import type { NetworkLock } from "../lock";
 import type { Network, NodePorts } from "../model";
 import type { CheckedDescription } from "../describe/read";
+import { machineAt } from "../names";
 import { addressInSubnet } from "../subnet";
 import type { Roster, RosterNode } from "./listing";
 
@@ -50,12 +51,11 @@ export function placeNodes(
   };
   const slotCount = Math.floor((servicePorts.prometheus - start - 4) / slotSize) + 1;
 
-  // Two hosts with one address are one machine.
-  const machines = new Map<string | undefined, Machine>();
+  const machines = new Map<string, Machine>();
   const addressOf = (node: RosterNode): string | undefined =>
     hosts.find(({ name }) => name === node.host)?.address;
   const machineOf = (node: RosterNode): Machine => {
-    const key = addressOf(node)?.toLowerCase();
+    const key = machineAt(addressOf(node) ?? "");
     const machine = machines.get(key) ?? new Machine(servicePorts);
     machines.set(key, machine);
     return machine;

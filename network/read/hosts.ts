@@ -2,6 +2,7 @@
 import path from "node:path";
 
 import type { Hex } from "../../base/hex";
+import { machineAt } from "../names";
 import type { Container } from "./container";
 import { type Enode, isAnyAddress, isLoopback, parseEnode } from "./enode";
 import type { NamedNode } from "./roster";
@@ -10,6 +11,8 @@ import { known, placeholderHost, shellSyntaxIn, type Text } from "./text";
 export interface FolderNode extends NamedNode {
   /** A recorded name, an address, the file that starts its container, or {@link LOCAL_HOST}. Absent if it cannot be told. */
   readonly host: string | undefined;
+  /** The same as `host`, but where several recorded hosts are one machine, its address. */
+  readonly machine: string | undefined;
   /** The bootnodes and static nodes that are valid. */
   readonly peers: readonly Peer[];
 }
@@ -77,7 +80,24 @@ export function placeNodes(named: readonly NamedNode[], root: string): FolderNod
       (isOneMachine ? LOCAL_HOST : path.relative(root, machine))
     );
   };
-  return nodes.map((node) => ({ ...node, host: hostOf(node) }));
+  const shared = sharedMachines(nodes);
+  return nodes.map((node) => {
+    const host = hostOf(node);
+    return { ...node, host, machine: shared.get(node.recorded?.host) ?? host };
+  });
+}
+
+/** By the name of each recorded host that is not alone at its address. */
+function sharedMachines(nodes: readonly NamedNode[]): Map<string | undefined, string> {
+  const hosts = new Map(
+    nodes.flatMap(({ recorded }) =>
+      recorded?.host === undefined ? [] : [[recorded.host, machineAt(recorded.p2pHost)]],
+    ),
+  );
+  const machines = [...hosts.values()];
+  return new Map(
+    [...hosts].filter(([, machine]) => machines.indexOf(machine) !== machines.lastIndexOf(machine)),
+  );
 }
 
 /** What other containers reach it by. */

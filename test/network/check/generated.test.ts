@@ -29,6 +29,12 @@ describe("checking a generated network", () => {
     ["hosts with DNS names", { hosts: hostsAt((number) => `Node${number}.example.org`), fork: "berlin" }, []],
     ["hosts with IPv6", { hosts: hostsAt((number) => `fd00::${number}`), bootnodes: 1 }, []],
     ["one loopback host", { hosts: [{ name: "here", address: "127.0.0.1" }] }, [ONE_HOST]],
+    [
+      "four hosts on loopback",
+      { hosts: hostsAt((number) => `127.0.0.${Math.ceil(number / 2)}`) },
+      [ONE_HOST],
+    ],
+    ["four hosts at one address", { hosts: hostsAt(() => "192.0.2.1") }, [ONE_HOST]],
     ["two organisations", CONSORTIUM, [ONE_HOST, "warning QUORUM_IN_ONE_ORGANISATION"]],
     [
       "keys held by others, and validators elsewhere or to come",

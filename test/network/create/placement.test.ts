@@ -29,6 +29,18 @@ describe("where a network's nodes go", () => {
     ]);
   });
 
+  for (const addresses of [
+    ["127.0.0.1", "127.0.0.2", "localhost"],
+    ["2001:db8::1", "2001:DB8:0::1"],
+  ]) {
+    it(`is counted once for ${addresses.join(" and ")}, which are one machine`, async () => {
+      const { network } = await createFrom({
+        hosts: addresses.map((address, at) => ({ name: `h${at}`, address })),
+      });
+      expect(new Set(network.nodes.map(({ ports }) => ports.p2p)).size).to.equal(5);
+    });
+  }
+
   it("goes round a port that is given by number", async () => {
     const { network } = await createFrom({ rpcNodes: [{ name: "gateway", ports: { rpc: 17001 } }] });
     expect(network.nodes[4].ports.rpc).to.equal(17001);
