@@ -3,6 +3,7 @@ import path from "node:path";
 
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { quorumSize } from "../../consensus/quorum";
 import { nodePaths } from "../layout";
 import type { NetworkLock } from "../lock";
 import type { Network, NetworkNode } from "../model";
@@ -12,6 +13,8 @@ import type { Roster } from "./listing";
 
 const note = (code: string, message: string): Finding => ({ severity: "note", code, path: "", message });
 const warning = (code: string, message: string): Finding => ({ ...note(code, message), severity: "warning" });
+
+const IF_NOT_STARTED = "If the chain has not started, add --new-genesis instead.";
 
 /** @param previous The folder before this run, if it had this same genesis. */
 export function adviceOnNodes(
@@ -23,12 +26,13 @@ export function adviceOnNodes(
   const before = new Map(previous?.nodes.map((node) => [node.name, node]));
   const isFirst = (address: string): boolean =>
     network.genesisValidators.some((each) => each.address === address);
-  const findings = nodes
-    .filter(
-      ({ name, role, address }) =>
-        role === "validator" && !isFirst(address) && before.get(name)?.role !== role,
-    )
-    .map((node) => note("VALIDATOR_NOT_ADMITTED", howToAdmit(folder, network, node)));
+  const newcomers = nodes.filter(
+    ({ name, role, address }) => role === "validator" && !isFirst(address) && before.get(name)?.role !== role,
+  );
+  const findings = newcomers.map((node, index) => {
+    const instead = index === 0 && !node.joinsLater ? ` ${IF_NOT_STARTED}` : "";
+    return note("VALIDATOR_NOT_ADMITTED", howToAdmit(folder, network, node) + instead);
+  });
 
   const unmarked = nodes.filter(
     (node) => node.role === "validator" && node.publicKey && !node.joinsLater && !isFirst(node.address),
@@ -38,24 +42,7 @@ export function adviceOnNodes(
     findings.push(warning("REBUILD_DIFFERS", message));
   }
 
-  const wasValidator = (node: NetworkNode): boolean => node.role === "validator";
-  for (const node of before.values()) {
-    const now = nodes.find(({ name }) => name === node.name);
-    if (
-      wasValidator(node) &&
-      !nodes.some(({ address, role }) => address === node.address && role === "validator")
-    ) {
-      const command = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
-      const message = `${node.name} is no longer described as a validator, but the chain counts it until it is voted out. Do that before you stop it: quorate ${command}`;
-      findings.push(warning("VALIDATOR_STILL_COUNTS", message));
-    }
-    if (now === undefined) {
-      const data = path.join(folder, nodePaths(node.name).data);
-      findings.push(
-        note("NODE_REMOVED", `${node.name} is out of the network. Its key and data are left in ${data}.`),
-      );
-    }
-  }
+  if (previous) findings.push(...adviceOnLeavers(folder, nodes, previous));
 
   const listsOf = (each: Network): string =>
     JSON.stringify([each.nodes.map(({ enode }) => enode).sort(), each.permissions]);
@@ -70,6 +57,33 @@ export function adviceOnNodes(
         "No account may send a transaction. List some under permissions.accounts.",
       ),
     );
+  return findings;
+}
+
+function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previous: Network): Finding[] {
+  const isValidator = ({ address }: { readonly address: string }): boolean =>
+    nodes.some((node) => node.address === address && node.role === "validator");
+  const founders = previous.genesisValidators;
+  const isFounder = (node: NetworkNode): boolean => founders.some(({ address }) => address === node.address);
+  const leavers = previous.nodes.filter((node) => node.role === "validator" && !isValidator(node));
+  const findings = leavers.map((node) => {
+    const command = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
+    const counts = isFounder(node) ? "the chain counts it" : "if it was admitted, the chain counts it";
+    const message = `${node.name} is no longer described as a validator, but ${counts} until it is voted out. Do that before you stop it: quorate ${command}`;
+    return warning("VALIDATOR_STILL_COUNTS", message);
+  });
+
+  const [left, needed] = [founders.filter(isValidator).length, quorumSize(founders.length)];
+  if (left < needed && leavers.some(isFounder)) {
+    const message = `This leaves ${left} of the genesis's ${founders.length} validators, and a block needs ${needed}. Vote the others out before you stop them, or the chain stops too. ${IF_NOT_STARTED}`;
+    findings.unshift(warning("QUORUM_UNREACHABLE", message));
+  }
+  for (const { name } of previous.nodes.filter((node) => !nodes.some((now) => now.name === node.name))) {
+    const data = path.join(folder, nodePaths(name).data);
+    findings.push(
+      note("NODE_REMOVED", `${name} is out of the network. Its key and data are left in ${data}.`),
+    );
+  }
   return findings;
 }
 

@@ -83,13 +83,16 @@ export class Keyring {
     const made = "privateKey" in identity ? (identity as KeyPair) : undefined;
     const secret = imported ?? made ?? this.#givenNodeKeys.find((key) => key.address === address);
     if (!held && secret) this.#newKeys.set(file, secret);
-    if (!held && !secret && node.publicKey === undefined) this.#missing.push(node.name);
+    const wasHere = remembered?.hasKey === true;
+    if (!held && !secret && (wasHere || node.publicKey === undefined)) this.#missing.push(node.name);
     const origin = given && publicKeyOrigin(address);
     if (origin) {
       const message = `Everybody knows the key of ${node.name}: it is ${origin}. Leave it out, and one is made.`;
       this.#wellKnown.push({ severity: "warning", code: "KEY_WELL_KNOWN", path: node.place(), message });
     }
-    return { publicKey, address, hasKey: (held ?? secret) !== undefined };
+    // A key that was made here and is gone is lost, and not with some owner. The lock goes on saying so.
+    const belongsHere = wasHere && node.publicKey === undefined;
+    return { publicKey, address, hasKey: belongsHere || (held ?? secret) !== undefined };
   }
 
   /** @param key Is used if the account has to be made. */

@@ -4,6 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 import { Wallet } from "ethers";
 
+import { checkNetwork } from "../../../network/check/check";
 import { createNetwork, type CreateNetworkOptions } from "../../../network/create/create";
 import type { NetworkDescription } from "../../../network/description";
 import { codesOf, createFrom, filesIn, newFolder, refusalOf } from "../../support/created-network";
@@ -78,6 +79,15 @@ describe("creating a network again", () => {
     expect(filesIn(out)["compose.yaml"]).to.equal(original["compose.yaml"]);
   });
 
+  it("warns when too few validators are left for a block, and offers a new genesis either way", async () => {
+    expect((await again({ validators: 6 })).findings[0].message).to.include("--new-genesis");
+    expect((await again({ validators: 5 })).findings[0].message).to.include("if it was admitted");
+    expect(codesOf(await again({ validators: 3 }))).not.to.include("QUORUM_UNREACHABLE");
+    const [{ code, message }] = (await again({ validators: 2 })).findings;
+    expect(code).to.equal("QUORUM_UNREACHABLE");
+    expect(message).to.include("2 of the genesis's 4").and.include("needs 3").and.include("--new-genesis");
+  });
+
   for (const [description, said] of [
     [{ chainId: 5000 }, "chainId from 1337 to 5000"],
     [{ consensus: "ibft2" }, "consensus from qbft to ibft2"],
@@ -147,7 +157,8 @@ describe("creating a network again", () => {
     rmSync(key);
     const without = await again();
     expect(codesOf(without)).to.include("KEY_MISSING");
-    expect(without.written).not.to.include("nodes/validator2/data/key");
+    expect(without.written).to.deep.equal([]);
+    expect(codesOf(await checkNetwork(out))).to.include("NODE_KEY_MISSING");
 
     const stranger = Wallet.createRandom();
     writeFileSync(key, stranger.privateKey);
@@ -157,6 +168,13 @@ describe("creating a network again", () => {
     const rpcNodes = [{ name: "rpc1", publicKey: stranger.signingKey.publicKey }];
     rmSync(key);
     expect((await refusalOfAgain({ rpcNodes }, { force: true })).code).to.equal("KEY_CHANGED");
+  });
+
+  it("says once that a key is gone, if the description gives only its public key", async () => {
+    const rpcNodes = [{ name: "rpc1", publicKey: first.network.nodes[4].publicKey }];
+    rmSync(inFolder("nodes/rpc1/data/key"));
+    expect(codesOf(await again({ rpcNodes }))).to.deep.equal(["KEY_MISSING"]);
+    expect(codesOf(await again({ rpcNodes }))).to.deep.equal([]);
   });
 
   it("refuses a name that differs from an earlier one only in case, which some disks take for the same folder", async () => {
