@@ -1,5 +1,5 @@
 /** What the files on the command line of `network create` are, and where its result goes. */
-import { existsSync, statSync } from "node:fs";
+import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../base/errors";
@@ -20,6 +20,7 @@ export async function sortSources(
   const organisationFiles: string[] = [];
   const others = configFile === undefined ? [] : [{ file: configFile, isBesu: true }];
   for (const file of files) {
+    assertNotTheOutput(file);
     // A pipe can be read only once.
     const kind = existsSync(file) && statSync(file).isFile() ? await kindOfFile(file) : "network";
     if (kind === "organisation" || kind === "cryptogen") organisationFiles.push(file);
@@ -35,6 +36,21 @@ export async function sortSources(
   return first?.isBesu
     ? { file: undefined, organisationFiles, configFile: first.file }
     : { file: first?.file, organisationFiles, configFile: undefined };
+}
+
+/** Many tools take the folder to write as their argument. */
+function assertNotTheOutput(file: string): void {
+  const isFolder = existsSync(file) && statSync(file).isDirectory();
+  if (!isFolder && (existsSync(file) || path.extname(file) !== "")) return;
+  const publicFile = isFolder ? readdirSync(file).find((name) => name.endsWith(".org.json")) : undefined;
+  const wayOut =
+    publicFile === undefined
+      ? `To write the network there, give --out ${file}.`
+      : `Give the organisation's public file, ${path.join(file, publicFile)}.`;
+  throw new InputError(
+    "BAD_USAGE",
+    `${file} is ${isFolder ? "a folder, not a" : "no"} network file. ${wayOut}`,
+  );
 }
 
 /** In a network's folder, or with its own file, that folder is meant and not a new one inside it. */

@@ -26,6 +26,7 @@ export const command: CommandDefinition<Options> = {
   configure(command) {
     command
       .argument("<plan>", "the steps, in YAML or JSON")
+      .argument("[genesis]", "the same as --genesis")
       .option(
         "--genesis <path>",
         "the chain's genesis, or its network folder; with --rpc, only its settings and names are used",
@@ -42,7 +43,12 @@ export const command: CommandDefinition<Options> = {
     addCopyFlags(command);
   },
 
-  async run([plan = ""], options, output) {
+  async run([plan = "", chain], flags, output) {
+    const { eitherOf } = await import("../network-flags");
+    const options = {
+      ...flags,
+      genesis: eitherOf({ "The second argument": chain, "--genesis": flags.genesis }),
+    };
     const { printRehearsal } = await import("../rehearsal-output");
     const rehearsal = await rehearseFrom(plan, options, output);
     if (options.html !== undefined) {

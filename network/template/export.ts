@@ -35,6 +35,10 @@ export async function exportTemplate(
 ): Promise<ExportedTemplate> {
   const isFolder = existsSync(source) && statSync(source).isDirectory();
   const file = isFolder ? path.join(source, GENESIS_FILE) : source;
+  if (/\.ya?ml$/i.test(file)) {
+    const message = `A template is made from a network's folder or its genesis. Run "quorate network create ${source}", and export the folder.`;
+    throw new InputError("NOT_A_NETWORK", message);
+  }
   const lock = isFolder ? await readNetworkLock(source) : undefined;
   const [onReading, onProving, onComparing] = splitProgress(onProgress, 1, 2, 1);
   const chain = await readExportedChain(file, lock?.network.chain, onReading);

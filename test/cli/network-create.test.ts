@@ -75,6 +75,18 @@ describe("quorate network create", () => {
     expect(json.written).to.include("accounts/deployer.json").and.not.include("accounts/deployer.key");
   });
 
+  it("points to the public file in an organisation's folder", async () => {
+    await quorateIn(home, "org create North");
+    expect((await create("North")).stderr).to.include("North/North.org.json");
+  });
+
+  it("writes a folder that rehearse takes as an argument, as node does", async () => {
+    await create();
+    savedAs("plan.yaml", "steps: [{ offline: [validator1, validator2] }]", home);
+    expect((await quorateIn(home, "rehearse plan.yaml network --json")).json.verdict).to.equal("halts");
+    expect((await quorateIn(home, "rehearse plan.yaml network --genesis other.json")).status).to.equal(2);
+  });
+
   for (const [flags, said] of [
     ["--validators four", "four"],
     ["--name ../x", "cannot be a name"],
@@ -84,6 +96,8 @@ describe("quorate network create", () => {
     ["--config-file a.json --validators 5", "--validators has no effect"],
     ["--genesis-file-name g.json", "belongs to --config-file"],
     ["absent.yaml", "absent.yaml"],
+    ["testnet", "give --out testnet"],
+    [".", "is a folder, not a network file"],
     ["a.yaml b.yaml", "Give one of them"],
   ]) {
     it(`exits with 2 and writes nothing for ${flags}`, async () => {

@@ -219,6 +219,11 @@ describe("exporting a template", () => {
       expect((await rejectionOf(exportTemplate(file))).code).to.equal("NOT_A_NETWORK");
     });
 
+    it("says what to do with a network file", async () => {
+      const { message } = await rejectionOf(exportTemplate(savedAs("network.yaml", "validators: 4")));
+      expect(message).to.include("quorate network create");
+    });
+
     it("writes the same bytes each time, and never over other content or the genesis", async () => {
       const folder = path.dirname(saved(() => undefined));
       const run = (flags: string) => quorateIn(folder, `template export genesis.json ${flags}`.trim());
