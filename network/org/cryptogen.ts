@@ -11,6 +11,7 @@ import {
   checkHost,
   checkName,
   checkOrganisationName,
+  MAX_COUNT,
   NODE_ROLES,
 } from "./organisation";
 import { checkNamedPolicy } from "./public-file";
@@ -62,9 +63,12 @@ export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
       if (name === undefined || section === undefined) return [];
       if (name.toLowerCase() !== key.toLowerCase())
         entry.refuse("KEY_UNKNOWN", `There is no key ${quote(key, 20)} here. Did you mean ${name}?`);
-      return itemsOf(entry, "a list of organisations").flatMap(
-        (item) => reader.organisation(item, section) ?? [],
-      );
+      const wanted = `a list of up to ${MAX_COUNT} organisations`;
+      const items = itemsOf(entry, wanted);
+      if (items.length <= MAX_COUNT) return items.flatMap((item) => reader.organisation(item, section) ?? []);
+      entry.expected(wanted);
+      reader.hasEntries = true;
+      return [];
     });
     if (!reader.hasEntries)
       top.refuse("NO_ORGANISATIONS", "This lists no organisation. Give PeerOrgs or OrdererOrgs.");

@@ -1,5 +1,7 @@
 /** `${name}` and `${name.property}`, in keys and values alike. There is one pass, so a value is never read as a placeholder. */
+import { InputError } from "../../base/errors";
 import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import { INPUT_LIMITS } from "../../base/limits";
 import { suggestName } from "../../storage/variables";
 import type { Problems } from "./problems";
 import { howToBind, type Scope, type Value } from "./scope";
@@ -9,6 +11,7 @@ const PLACEHOLDER = /\$\{([A-Za-z]\w*)(?:\.([A-Za-z]\w*))?\}/g;
 export class Placeholders {
   /** The variables that have been asked for. */
   readonly used = new Set<string>();
+  #filledLength = 0;
 
   constructor(
     readonly scope: Scope,
@@ -51,6 +54,12 @@ export class Placeholders {
     const filled = text.replace(PLACEHOLDER, (whole, name: string, property: string | undefined) => {
       const value = this.#lookUp(name, property, formatJsonPath(path));
       if (value === undefined) unfilled.push(whole);
+      this.#filledLength += value?.length ?? 0;
+      if (this.#filledLength > INPUT_LIMITS.yamlAliasedCharacters) {
+        const message =
+          "The template's placeholders expand to too much text. Check that it is the right file.";
+        throw new InputError("FILE_TOO_LARGE", message);
+      }
       return value ?? whole;
     });
     if (unfilled.length > 0) this.problems.leaveUnknown(path);

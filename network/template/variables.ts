@@ -89,7 +89,8 @@ export function readSimpleValue(
   const { wanted, fits } = SIMPLE_TYPES[type];
   if (type === "string" && (given.value === "" || typeof given.value === "boolean"))
     return checked(String(given.value));
-  return given.parsed(wanted, (text, doubt) => {
+  return given.parsed(wanted, (written, doubt) => {
+    const text = type === "integer" ? withoutPoint(written) : written;
     if (!fits(text))
       throw new InputError(
         "INVALID_VARIABLE_TYPE",
@@ -123,7 +124,7 @@ function unmetRule(validation: Entry, text: string, problems: Problems): string 
   for (const [key, fault] of bounds) {
     const entry = validation.child(key);
     if (!entry.isGiven) continue;
-    const bound = entry.text("a whole number") ?? "";
+    const bound = withoutPoint(entry.text("a whole number") ?? "");
     if (!SIMPLE_TYPES.integer.fits(bound)) entry.expected("a whole number");
     else if (fault(BigInt(bound))) return fault(BigInt(bound)) || undefined;
   }
@@ -144,6 +145,11 @@ function unmetRule(validation: Entry, text: string, problems: Problems): string 
     );
     return undefined;
   }
+}
+
+/** A program with only floats writes 4 as 4.0. */
+function withoutPoint(number: string): string {
+  return number.replace(/\.00?$/, "");
 }
 
 function isHostPort(text: string): boolean {

@@ -13,10 +13,13 @@ import { readText } from "../../base/read-text";
 import { readToml } from "../../base/read-toml";
 import { parseTable, readTable } from "../../base/table/table";
 import { inventoryHosts } from "../../network/hosting/inventory-hosts";
+import { readCryptogen } from "../../network/org/cryptogen";
 import { interpolate } from "../../network/read/compose/environment";
 import { ShellReader } from "../../network/read/shell-words";
 import { UNKNOWN } from "../../network/read/text";
+import { validateTemplate } from "../../network/template/validate";
 import { ROOT, scratchFolder } from "../support/cli";
+import { TEMPLATE } from "../support/network-files";
 
 async function expectRefusal(read: () => unknown, code: string, words: string): Promise<void> {
   const error = await (async () => read())().catch((thrown) => thrown);
@@ -73,6 +76,19 @@ describe("the limits on input", () => {
       const data = await parseData(text, "a.yml");
       await expectRefusal(() => inventoryHosts(data, "a.yml"), "INVENTORY_INVALID", "too many");
     }
+  });
+
+  it("refuse a template that repeats a long value, and a list of too many organisations", async () => {
+    const template = JSON.parse(TEMPLATE);
+    template.variables.push({ name: "long", type: "string", default: "x".repeat(2 ** 20) });
+    template.network.name = "${long}".repeat(65);
+    await expectRefusal(
+      () => validateTemplate({ template, generateKeys: true }),
+      "FILE_TOO_LARGE",
+      "too much text",
+    );
+    writeFileSync(file, `PeerOrgs:\n${"- { Name: A, Domain: a.example }\n".repeat(257)}`);
+    await expectRefusal(() => readCryptogen(file), "BAD_VALUE", "up to 256 organisations");
   });
 
   it("take a variable that is repeated without end for unknown", () => {

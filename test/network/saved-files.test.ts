@@ -14,6 +14,7 @@ const SAVINGS: Record<string, (text: string) => string | Buffer> = {
   "Notepad, in UTF-8": (text) => `\ufeff${text.replaceAll("\n", "\r\n")}`,
   "PowerShell's >": (text) => Buffer.from(`\ufeff${text.replaceAll("\n", "\r\n")}\r\n`, "utf16le"),
   "an editor that pads": (text) => `\n${text.replaceAll("\n", " \t\n")}\n \n`,
+  "a program with only floats": (text) => text.replace(/(?<=: )\d+(?=,?$| \})/gm, "$&.0"),
 };
 
 const description = async (file: string) => (await readNetworkDescription(file)).description;
@@ -42,14 +43,4 @@ describe("the files that a network is made from", () => {
         expect(await read(savedAs(name, save(text))), saver).to.deep.equal(clean);
     });
   }
-
-  it("may have whole numbers as a program with only floats writes them", async () => {
-    for (const text of [files.NETWORK, files.INVENTORY]) {
-      const floats = text.replace(/(?<=: )\d+(?=$| \})/gm, "$&.0");
-      expect(floats).not.to.equal(text);
-      expect(await description(savedAs("a.yaml", floats))).to.deep.equal(
-        await description(savedAs("a.yaml", text)),
-      );
-    }
-  });
 });
