@@ -96,7 +96,7 @@ export class Entry {
 
   /**
    * An entry for each of `names`, given or not, in any letter case. Any other key is refused.
-   * @param wayOutFor What to say of a key that is more than misspelt.
+   * @param wayOutFor For a key that is more than misspelt: the name that was meant, or a sentence.
    */
   keys<Name extends string>(
     names: readonly Name[],
@@ -113,11 +113,13 @@ export class Entry {
       } else if (found.has(name)) {
         found.set(name, entry);
       } else {
-        const meant = closestName(name, names);
-        const wayOut = meant === undefined ? `Choose from ${names.join(", ")}.` : `Did you mean ${meant}?`;
+        const hint = wayOutFor?.(key);
+        const meant = hint === undefined ? closestName(name, names) : names.find((each) => each === hint);
+        const wayOut =
+          meant === undefined ? (hint ?? `Choose from ${names.join(", ")}.`) : `Did you mean ${meant}?`;
         // A run of hex digits may be part of a private key.
         const shown = quote(key, /[0-9a-f]{12}/i.test(key) ? 20 : 40);
-        entry.refuse("KEY_UNKNOWN", `There is no key ${shown} here. ${wayOutFor?.(key) ?? wayOut}`);
+        entry.refuse("KEY_UNKNOWN", `There is no key ${shown} here. ${wayOut}`);
         const missed = found.get(meant ?? "");
         if (missed?.isGiven === false) missed.isRefused = true;
       }

@@ -1,14 +1,12 @@
 /** Keys that people write before they have read the manual, and what a network file has in their place. */
 
-/** The way out for a key that a section does not have, if there is a better one than a list of those that it has. */
+/** For a key that a section does not have: the one that was meant, or a sentence on what to write. */
 export type WayOut = (key: string) => string | undefined;
 
 /** A pattern sees the key in lower case, with only its letters and digits. */
 function guesses(...table: readonly (readonly [keys: RegExp, wayOut: string])[]): WayOut {
   return (key) => table.find(([keys]) => keys.test(key.toLowerCase().replace(/[^a-z0-9]/g, "")))?.[1];
 }
-
-const meant = (key: string): string => `Did you mean ${key}?`;
 
 export const AT_THE_TOP = guesses(
   [/^(?:freegas|zerobasefee|(?:min)?gasprice|gas)$/, 'Write "fees: free", "fees: market" or "fees: fixed".'],
@@ -24,27 +22,27 @@ export const AT_THE_TOP = guesses(
   ],
   [/^(?:keystores?|password)$/, "Add --keystores to the command."],
   [/^(?:band|portband|baseport)$/, 'Write "ports: { base: 17000, band: 1 }".'],
-  [/^(?:blockperiod|blocktime)/, meant("blockPeriod")],
-  [/^requesttimeout/, meant("requestTimeout")],
-  [/^(?:hardfork|evmversion|milestone)$/, meant("fork")],
-  [/^(?:engine|algorithm|protocol)$/, meant("consensus")],
-  [/^validator(?:selection|mode|selectionmode)$/, meant("mode")],
-  [/^(?:validatorcount|numvalidators)$/, meant("validators")],
-  [/^(?:rpcs?|members)$/, meant("rpcNodes")],
-  [/^orgs$/, meant("organisations")],
-  [/^(?:machines|servers)$/, meant("hosts")],
-  [/^(?:pre)?fund|^balances$/, meant("accounts")],
-  [/^contracts$/, meant("predeploys")],
-  [/^permission/, meant("permissions")],
-  [/^networkname$/, meant("name")],
-  [/^networkid$/, meant("chainId")],
+  [/^(?:blockperiod|blocktime)/, "blockPeriod"],
+  [/^requesttimeout/, "requestTimeout"],
+  [/^(?:hardfork|evmversion|milestone)$/, "fork"],
+  [/^(?:engine|algorithm|protocol)$/, "consensus"],
+  [/^validator(?:selection|mode|selectionmode)$/, "mode"],
+  [/^(?:validatorcount|numvalidators)$/, "validators"],
+  [/^(?:rpcs?|members)$/, "rpcNodes"],
+  [/^orgs$/, "organisations"],
+  [/^(?:machines|servers)$/, "hosts"],
+  [/^(?:pre)?fund|^balances$/, "accounts"],
+  [/^contracts$/, "predeploys"],
+  [/^permission/, "permissions"],
+  [/^networkname$/, "name"],
+  [/^networkid$/, "chainId"],
 );
 
 export const NODE_ON_A_HOST =
   'Write "hosts: { north: 192.0.2.1 }" at the top, and "host: north" in the node.';
 
 export const IN_A_NODE = guesses(
-  [/^org$/, meant("organisation")],
+  [/^org$/, "organisation"],
   [/^(?:ip|hostname|p2phost)$/, NODE_ON_A_HOST],
   [/^(?:p2p|rpc|ws|metrics).*port$/, 'Write "ports: { p2p: 30303, rpc: 8545 }".'],
   [/^(?:key|privatekey|nodekey)$/, "Give the path of its file as keyFile, or leave it out to have one made."],
@@ -52,9 +50,9 @@ export const IN_A_NODE = guesses(
 );
 
 export const IN_A_HOST = guesses(
-  [/^(?:ip|host|hostname|ansiblehost)$/, meant("address")],
-  [/^(?:sshuser|ansibleuser|username)$/, meant("user")],
-  [/^org$/, meant("organisation")],
+  [/^(?:ip|host|hostname|ansiblehost)$/, "address"],
+  [/^(?:sshuser|ansibleuser|username)$/, "user"],
+  [/^org$/, "organisation"],
   [
     /^(?:nodes|validators|rpcnodes|bootnodes)$/,
     'Nodes are listed at the top, and name their hosts: "validators: [{ name: north1, host: north }]".',
@@ -74,5 +72,5 @@ export const IN_AN_ORGANISATION = guesses(
 
 export const IN_A_PREDEPLOY = guesses(
   [/^(?:code|bytecode|storage|balance)$/, "An account whose code and storage are known goes under alloc."],
-  [/^(?:artifact|file|path)$/, meant("source")],
+  [/^(?:artifact|file|path)$/, "source"],
 );

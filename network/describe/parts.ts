@@ -27,6 +27,9 @@ type Part<Key extends keyof NetworkDescription> = NonNullable<NetworkDescription
 type Member = NonNullable<OrganisationDescription["members"]>[number];
 
 export const MAX_NODES_OF_A_KIND = 256;
+const MAX_ORGANISATIONS = 256;
+/** Each gets a key and a file. */
+const MAX_NAMED_ACCOUNTS = 10_000;
 export const port = read.whole(1, 65_535);
 
 export function nodeList(file: Reader<string>): Reader<NodeList> {
@@ -152,27 +155,32 @@ export function organisations(file: Reader<string>): Reader<Part<"organisations"
       ? file(entry, key)
       : read.name(entry, key);
   };
-  return (entry, key) =>
-    isJsonObject(entry.value)
+  return (entry, key) => {
+    const { value } = entry;
+    if ((Array.isArray(value) || isJsonObject(value)) && Object.keys(value).length > MAX_ORGANISATIONS)
+      entry.expected(`up to ${MAX_ORGANISATIONS} organisations`);
+    return isJsonObject(value)
       ? entry.entries(wanted).map(([name, each]) => ({
           ...(each.isGiven && described(each, sameName(name), [])),
           name: read.checkedName(name, each),
         }))
       : read.listOf(wanted, item)(entry, key);
+  };
 }
 
-export const accounts: Reader<Part<"accounts">> = (entry) =>
-  keyedOnce(
-    entry,
-    'each balance under an address or a name: "accounts: { treasury: 100 ether }"',
-    (key, each) => [
-      // An address that was mistyped, or rounded by a spreadsheet, must not pass for a name.
-      /^0x|^[0-9a-f]{20}|^\d[.,]\d+e\+?\d+$/i.test(key)
-        ? read.addressKey(key, each)
-        : read.checkedName(key, each),
-      fundedBalance(each, "The balance"),
-    ],
-  );
+/** An address that was mistyped, or rounded by a spreadsheet, must not pass for a name. */
+const isMeantAsAddress = (key: string): boolean => /^0x|^[0-9a-f]{20}|^\d[.,]\d+e\+?\d+$/i.test(key);
+
+export const accounts: Reader<Part<"accounts">> = (entry) => {
+  const keys = isJsonObject(entry.value) ? Object.keys(entry.value) : [];
+  if (keys.filter((key) => !isMeantAsAddress(key.trim())).length > MAX_NAMED_ACCOUNTS)
+    entry.expected(`up to ${MAX_NAMED_ACCOUNTS} names, and any others by address`);
+  const wanted = 'each balance under an address or a name: "accounts: { treasury: 100 ether }"';
+  return keyedOnce(entry, wanted, (key, each) => [
+    isMeantAsAddress(key) ? read.addressKey(key, each) : read.checkedName(key, each),
+    fundedBalance(each, "The balance"),
+  ]);
+};
 
 /** An address is a number too. An amount of that length in hex is round, or all ones. */
 const fundedBalance: Reader<bigint> = (entry, key) => {

@@ -51,6 +51,18 @@ describe("a network file", () => {
     });
   });
 
+  it("has at most 256 organisations and 10,000 named accounts", () => {
+    const names = (length: number) => Array.from({ length }, (_, at) => `n${at}`);
+    const under = (keys: string[], value: unknown) => Object.fromEntries(keys.map((key) => [key, value]));
+    const check = (value: object) => () => checkNetworkDescription(value);
+    expect(
+      check({ organisations: names(256), accounts: under([...names(10_000), ADDRESS], 1) }),
+    ).not.to.throw();
+    expect(check({ organisations: names(257) })).to.throw("up to 256 organisations");
+    expect(check({ organisations: under(names(257), null) })).to.throw("up to 256 organisations");
+    expect(check({ accounts: under(names(10_001), 1) })).to.throw("up to 10000 names");
+  });
+
   it("keeps as text a name that YAML would take for something else", async () => {
     const file = savedAs("network.yaml", "validators: [007, 1.10, no, 0x1F]\nrpcNodes: [constructor]");
     const { network } = await createNetwork({ file, out: newFolder() });
@@ -123,7 +135,7 @@ describe("a network file", () => {
     ["organisations: { North: { validators: 2 } }", /organisation: North/],
     ["validators: [{ name: a, rpcPort: 8545 }]", /ports: \{ p2p/],
     ["validators: [{ name: a, host: 192.0.2.1 }]", /hosts: \{ 192.0.2.1: 192.0.2.1 \}/],
-    ["hosts: [{ name: a, ip: 192.0.2.1 }]", /Did you mean address/],
+    ["hosts: [{ name: a, ip: 192.0.2.1 }]", /^[^\n]*Did you mean address\?$/],
     ["permissions: true", /^[^\n]*nodes: true[^\n]*$/],
     ['{ "version": "2.0.0", "variables": [], "network": {} }', /quorate template import/],
     ['{ "config": {}, "gasLimit": "0x1" }', /is a genesis, not a network file/],
