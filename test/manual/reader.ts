@@ -9,7 +9,7 @@ import { expect } from "chai";
 import ts from "typescript";
 
 import * as library from "../../index";
-import { ROOT, scratchFolder } from "../support/cli";
+import { ROOT, scratchFolder, withoutProgress } from "../support/cli";
 import { quorateIn } from "../support/in-process";
 import { type CommandLine, quorateWords, type Sample, samplesOf } from "./samples";
 
@@ -130,7 +130,7 @@ export class Reader {
       });
     if (/ [|<>] /.test(line)) {
       const { status, stdout } = bash(`"${process.execPath}" "${MAIN}" "$@"`);
-      return { status, output: stdout };
+      return { status, output: withoutProgress(stdout) };
     }
     const { status, stdout } = bash(`printf '%s\\0' "$@"`);
     expect(status, stdout).to.equal(0);

@@ -5,6 +5,11 @@ import path from "node:path";
 
 export const ROOT = path.join(__dirname, "..", "..");
 
+/** Whether a progress bar shows depends on how busy the machine is. */
+export function withoutProgress(printed: string): string {
+  return printed.replace(/^.* \[[#-]+\] \d+%\n/gm, "");
+}
+
 /** Runs the built command, as a user does. */
 export function quorate(words: string[], options: { cwd?: string; input?: string } = {}) {
   const main = path.join(ROOT, "dist", "cli", "main.js");
@@ -13,7 +18,7 @@ export function quorate(words: string[], options: { cwd?: string; input?: string
     encoding: "utf8",
     maxBuffer: 2 ** 28,
   });
-  return { status, stdout, stderr };
+  return { status, stdout, stderr: withoutProgress(stderr) };
 }
 
 const folders: string[] = [];

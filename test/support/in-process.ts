@@ -1,4 +1,5 @@
 import { runCommandLine } from "../../cli/program";
+import { withoutProgress } from "./cli";
 
 /** Runs a command in this process, which is many times quicker than starting one. `output` has both streams, in order. */
 export async function quorateIn(folder: string, line: string, ...more: string[]) {
@@ -12,5 +13,6 @@ export async function quorateIn(folder: string, line: string, ...more: string[])
     [process.stdout.write, process.stderr.write] = writes;
     process.chdir(home);
   });
+  [stderr, output] = [withoutProgress(stderr), withoutProgress(output)];
   return { status, stdout, stderr, output, json: words.includes("--json") ? JSON.parse(stdout) : undefined };
 }

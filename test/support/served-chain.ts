@@ -4,7 +4,7 @@ import type { AddressInfo } from "node:net";
 import path from "node:path";
 import { text } from "node:stream/consumers";
 
-import { ROOT } from "./cli";
+import { ROOT, withoutProgress } from "./cli";
 
 export interface HttpAnswer {
   status?: number;
@@ -80,7 +80,8 @@ export function quorateAsync(words: string[], env: Record<string, string> = {}) 
       process.execPath,
       [main, ...words],
       { env: { ...process.env, QUORATE_JWT: "", ...env } },
-      (error, stdout, stderr) => resolve({ status: Number(error?.code ?? 0), stdout, stderr }),
+      (error, stdout, stderr) =>
+        resolve({ status: Number(error?.code ?? 0), stdout, stderr: withoutProgress(stderr) }),
     );
   });
 }
