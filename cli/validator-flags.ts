@@ -1,5 +1,7 @@
 /** Flags that name validators, directly or through a list. */
-import { InputError } from "../base/errors";
+import { parseAddress } from "../base/address";
+import { InputError, quote } from "../base/errors";
+import { formatList } from "../base/format-list";
 import type { Member } from "../genesis/allowlist/members";
 import { readAllowlist } from "../genesis/allowlist/read";
 import type { Candidate } from "../rehearsal/planning/changes";
@@ -9,13 +11,41 @@ import { assertNotUrl } from "./rpc-flags";
 /** What a list is judged for here is the business of the plan, not of a new chain. */
 const BESIDE_THE_POINT = ["FEW_VALIDATORS", "VALIDATORS_AS_ACCOUNTS"];
 
-/** The words of a flag that may be repeated, or hold several addresses, or a JSON array of them. */
-export function wordsOf(values: readonly string[] | undefined, flag: string): string[] | undefined {
+/**
+ * The words of a flag that may be repeated, or hold several addresses, or a JSON array of them.
+ * @param named Entries of lists. As in a plan, `West` stands for that validator, and `West account` for its account.
+ */
+export function wordsOf(
+  values: readonly string[] | undefined,
+  flag: string,
+  named: readonly Candidate[] = [],
+): string[] | undefined {
   if (values === undefined) return undefined;
-  const words = values.flatMap((value) => value.split(/[\s,;"'[\]]+/)).filter((word) => word !== "");
+  const words = values
+    .flatMap((value) => addressNamed(value, flag, named) ?? value.split(/[,;]/))
+    .flatMap((part) => addressNamed(part, flag, named) ?? part.split(/[\s"'[\]]+/))
+    .map((word) => addressNamed(word, flag, named) ?? word)
+    .filter((word) => word !== "");
   if (words.length === 0)
     throw new InputError("BAD_USAGE", `${flag} names nobody. Give addresses, or leave it out.`);
   return words;
+}
+
+function addressNamed(text: string, flag: string, named: readonly Candidate[]): string | undefined {
+  const wanted = text.trim().toLowerCase();
+  if (wanted === "" || parseAddress(wanted) !== undefined) return undefined;
+  const fitting = named.flatMap((entry) => {
+    if (typeof entry === "string" || entry.name === undefined) return [];
+    const name = entry.name.toLowerCase();
+    if (wanted === name) return entry.validator ?? entry.account ?? [];
+    return wanted === `${name} account` || wanted === `${name}.account` ? (entry.account ?? []) : [];
+  });
+  const addresses = [...new Set(fitting)];
+  if (addresses.length < 2) return addresses[0];
+  throw new InputError(
+    "BAD_USAGE",
+    `${flag}: the lists give the name ${quote(text.trim())} to ${formatList(addresses)}. Give the address that you mean.`,
+  );
 }
 
 /** Whether a value is meant as a file. Digits that are no address must not be echoed as a file's name: they may be a key. */

@@ -51,15 +51,20 @@ export const command: CommandDefinition<Options> = {
     const { genesis, from, to, add, list, out } = options;
     await assertNotAnInput(out, [genesis, list, from, to, add].flat());
     const source = await copySourceFrom(options);
-    const request = {
-      genesis,
+    const lists = {
       current: await candidatesFrom(from, "--from", output),
       wanted: await candidatesFrom(to, "--to", output),
       add: await candidatesFrom(add, "--add", output),
-      remove: wordsOf(options.remove, "--remove"),
-      offline: wordsOf(options.offline, "--offline"),
-      online: wordsOf(options.online, "--online"),
       members: await membersFrom(list, output),
+    };
+    const present = [lists.current ?? [], lists.members ?? []].flat();
+    const everyone = [present, lists.wanted ?? [], lists.add ?? []].flat();
+    const request = {
+      genesis,
+      ...lists,
+      remove: wordsOf(options.remove, "--remove", present),
+      offline: wordsOf(options.offline, "--offline", everyone),
+      online: wordsOf(options.online, "--online", everyone),
       onProgress: output.progress("Rehearsing"),
     };
     const plan = source

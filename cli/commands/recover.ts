@@ -62,6 +62,7 @@ export const command: CommandDefinition<Options> = {
     await assertNotAnInput(out, [genesis, plan, list]);
     const [, number, time] = /^([^@]*)(?:@(.*))?$/s.exec(options.head ?? "") ?? [];
     const source = await copySourceFrom(options);
+    const members = await membersFrom(list, output);
     const request = {
       genesis,
       plan,
@@ -74,13 +75,13 @@ export const command: CommandDefinition<Options> = {
             },
       stalledSeconds:
         stalledFor === undefined ? undefined : Number(parseSeconds(stalledFor, "--stalled-for")),
-      current: wordsOf(options.current, "--current"),
+      current: wordsOf(options.current, "--current", members),
       isContractBroken: options.brokenContract,
-      offline: wordsOf(options.offline, "--offline"),
-      lost: wordsOf(options.lost, "--lost"),
-      newValidators: wordsOf(options.newValidators, "--new-validators"),
+      offline: wordsOf(options.offline, "--offline", members),
+      lost: wordsOf(options.lost, "--lost", members),
+      newValidators: wordsOf(options.newValidators, "--new-validators", members),
       newContract: options.newContract,
-      members: await membersFrom(list, output),
+      members,
       onProgress: output.progress("Rehearsing"),
     };
     const recovery = source

@@ -35,6 +35,25 @@ describe("quorate plan", () => {
     expect([planned.status, status, JSON.parse(stdout).validators]).to.deep.equal([0, 0, [A, B, C, E]]);
   });
 
+  it("takes a list's names for addresses, as recover does, unless a name has two", () => {
+    const genesis = genesisWith();
+    const cwd = path.dirname(genesis);
+    const row = (name: string, number: number) => `${name},${member(number).account},${node(number)}\n`;
+    writeFileSync(path.join(cwd, "now.csv"), [1, 2, 3, 4].map((one) => row(`Site ${one}`, one)).join(""));
+    writeFileSync(path.join(cwd, "new.csv"), row("Site 1", 5));
+    const run = (...words: string[]) =>
+      JSON.parse(quorate([...words, "--genesis", genesis, "--list", "now.csv", "--json"], { cwd }).stdout);
+
+    const { changes } = run("plan", "--remove", "site 4 account", "--offline", "Site 4");
+    expect(changes).to.have.length(1);
+    expect(changes[0]).to.include({ remove: D, election: "expel", margin: 1 });
+    const { transitions } = run("recover", "--head", "9@1700000100", "--lost", `Site 3, ${D}`);
+    expect(transitions.added[0].validators).to.deep.equal([A, B]);
+    expect(run("plan", "--add", "new.csv", "--offline", "Site 1").error.message)
+      .to.include(A)
+      .and.include(E);
+  });
+
   it("exits with 1 and writes nothing if no order is safe", () => {
     const out = `${genesisWith()}.yaml`;
     const { status, stdout } = quorate([
