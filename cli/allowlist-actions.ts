@@ -66,7 +66,8 @@ export async function change(
   given: AllowlistFlags,
   output: Output,
 ): Promise<0 | 1> {
-  const args = argument === undefined ? [] : [await parseAddressFlag(argument, "The argument")];
+  const place = name === "activate" ? "<validator>" : "<account>";
+  const args = argument === undefined ? [] : [await parseAddressFlag(argument, place)];
   const [subject = ZERO_ADDRESS] = args;
   // The original contract would take this vote, and could then never reach a majority again.
   if (name === "voteToAddAccountToAllowList" && subject === ZERO_ADDRESS) {

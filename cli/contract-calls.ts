@@ -1,7 +1,8 @@
 /** What the commands of `functionCommands` do. */
 import { stringify } from "yaml";
 
-import { printable } from "../base/errors";
+import { ZERO_ADDRESS } from "../base/address";
+import { InputError, printable } from "../base/errors";
 import { LiveContract } from "../live/contract";
 import { checkRegistryCall, wasOnlyDeletion } from "../live/registry";
 import type { ContractFlags, ContractTarget } from "./contract-commands";
@@ -42,6 +43,12 @@ export async function send(call: TypedCall, flags: ContractFlags, output: Output
   const contract = await openContract(call.target, flags);
   const args = await argumentsOf(call, contract);
   if (contract.kind === "registry") output.report(await checkRegistryCall(contract, name, args, flags));
+  if (name === "changeOwner" && args[0] === ZERO_ADDRESS && !flags.yes) {
+    throw new InputError(
+      "ZERO_ADDRESS",
+      "<newOwner> is zero, whose key nobody has, so no validator could ever be added or deactivated again. If you mean that, add --yes.",
+    );
+  }
 
   const shown = texts.map((text) =>
     printable(text.length > LONGEST_SHOWN ? `${text.slice(0, 10)}…${text.slice(-4)}` : text),

@@ -132,6 +132,7 @@ export async function writerOptionsFrom(
     ...{ nonce, unsignedFile: flags.unsigned, overwrite: flags.force },
     onSending: ({ hash }) =>
       output.report([{ severity: "note", code: "SENDING", path: "", message: `Sending ${hash}.` }]),
+    onDelayed: (message) => output.report([{ severity: "note", code: "SENDING", path: "", message }]),
   };
 }
 

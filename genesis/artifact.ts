@@ -33,6 +33,12 @@ export async function readStorageLayout(
   file: string,
   { contract, ...options }: ReadLayoutOptions = {},
 ): Promise<StorageLayout> {
+  if (/\.sol$/i.test(file)) {
+    throw new InputError(
+      "LAYOUT_MISSING",
+      `${file} names Solidity source, and a layout comes from the compiler. Give the contract's artifact, or the output of solc --combined-json storage-layout,ast.`,
+    );
+  }
   const artifact = await readArtifact(file, contract);
   if (artifact.storageLayout === undefined) {
     throw new InputError(

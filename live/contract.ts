@@ -1,12 +1,12 @@
 import { AbiCoder, type FunctionFragment } from "ethers/abi";
 
 import { type Address, ZERO_ADDRESS } from "../base/address";
-import { InputError } from "../base/errors";
+import { InputError, QuorateError } from "../base/errors";
 import { type Hex, toQuantity } from "../base/hex";
 import { type ContractKind, functionsOf } from "../rehearsal/plan/functions";
 import { fetchHeadNumber } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
-import { simulateCall } from "./write/revert";
+import { RevertError, simulateCall } from "./write/revert";
 import type { Write } from "./write/writer";
 
 /** One of our contracts on a running chain. All its answers are from one block, so that they fit together. */
@@ -40,7 +40,12 @@ export class LiveContract {
       { ...call, from: ZERO_ADDRESS },
       call,
       toQuantity(this.blockNumber),
-    );
+    ).catch((error: unknown) => {
+      if (!(error instanceof RevertError)) throw error;
+      if (error.outcome.includes("UnknownFunctionSelector")) throw this.notFound(`does not answer ${name}()`);
+      const asked = `${name}(${args.join(", ")}) at ${this.address}`;
+      throw new QuorateError(error.code, `${asked} has no answer: it ${error.outcome}.`, { cause: error });
+    });
     try {
       return AbiCoder.defaultAbiCoder().decode(this.fragmentOf(name).outputs, output) as unknown as Outputs;
     } catch {

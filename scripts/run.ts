@@ -78,6 +78,7 @@ function openWriter(): Writer {
     assumeYes: isOn("yes"),
     onAssessed: ({ findings }) => findings.forEach(report),
     onSending: ({ hash }) => console.error(`note: Sending ${hash}.`),
+    onDelayed: (notice) => console.error(`note: ${notice}`),
   });
 }
 

@@ -1,4 +1,4 @@
-import { InputError } from "../../base/errors";
+import { InputError, quote } from "../../base/errors";
 import type { DeployRequest } from "../../live/deploy/deploy";
 import type { CommandDefinition } from "../command";
 import { linksFrom } from "../link-flags";
@@ -65,6 +65,7 @@ export const command: CommandDefinition<Options> = {
   },
 
   async run([what = "", ...args], options, output) {
+    await assertNoMisspeltKind(what);
     const request = { ...requestFrom(what, args, options), name: options.name };
     const { deploy } = await import("../../live/deploy/deploy");
     const { describeDeployment } = await import("../../live/deploy/describe");
@@ -77,6 +78,21 @@ export const command: CommandDefinition<Options> = {
     return 0;
   },
 };
+
+/** It would otherwise be taken for an artifact, and refused for the flags that the kind takes. */
+async function assertNoMisspeltKind(what: string): Promise<void> {
+  const { existsSync } = await import("node:fs");
+  const { closestName } = await import("../../base/suggest");
+  const { packagePath } = await import("../../base/package");
+  const kinds = Object.keys(OWN_FLAGS).filter((kind) => kind !== "artifact");
+  const near = closestName(what, kinds);
+  if (near === undefined || near === what || what.includes(".")) return;
+  if (existsSync(what) || existsSync(packagePath("compiled", `${what}.json`))) return;
+  throw new InputError(
+    "CONTRACT_UNKNOWN",
+    `${quote(what)} is neither a file nor one of quorate's contracts. Did you mean ${near}?`,
+  );
+}
 
 function requestFrom(what: string, args: readonly string[], options: Options): DeployRequest {
   const kind = Object.hasOwn(OWN_FLAGS, what) ? (what as keyof typeof OWN_FLAGS) : "artifact";

@@ -46,20 +46,17 @@ function motion(name: "add" | "drop"): CommandDefinition<Flags> {
 
     async run([validator = ""], flags, output) {
       const { castVote } = await import("../../live/header-vote");
-      const outcome = await castVote(
-        await requireRpc(flags),
-        await parseAddressFlag(validator, "The argument"),
-        name === "add",
-        {
-          ...(await guardOptionsFrom(flags, output)),
-          voters: await votersFrom(flags),
-          waitSeconds: flags.wait === undefined ? undefined : Number(parseSeconds(flags.wait, "--wait")),
-        },
-      );
+      const subject = await parseAddressFlag(validator, "<validator>");
+      const outcome = await castVote(await requireRpc(flags), subject, name === "add", {
+        ...(await guardOptionsFrom(flags, output)),
+        voters: await votersFrom(flags),
+        waitSeconds: flags.wait === undefined ? undefined : Number(parseSeconds(flags.wait, "--wait")),
+      });
       output.report(outcome.findings);
       const rehearsed = outcome.rehearsal ? assessmentFields(outcome.rehearsal) : [];
       output.result(outcome, () => [
-        ENDINGS[outcome.status],
+        // With no rehearsal no vote was held, and the address may be mistyped.
+        outcome.rehearsal ? ENDINGS[outcome.status] : describeNoChange(subject, name, flags),
         ...formatFields([...rehearsed, ...tallyFields(outcome)]),
       ]);
       return outcome.status === "not-carried" ? 1 : 0;
@@ -74,6 +71,11 @@ const ENDINGS: Readonly<Record<VoteOutcome["status"], string>> = {
     "Enough nodes have the proposal, but blocks have not carried it yet. Run this again to go on waiting.",
   "dry-run": "This was a dry run. No node was asked to vote.",
 };
+
+function describeNoChange(subject: string, name: "add" | "drop", { dryRun }: Flags): string {
+  const fact = `${subject} is ${name === "add" ? "a validator already" : "not a validator"}, so no node was asked to vote.`;
+  return dryRun ? fact : `${fact} Any proposals about it were discarded.`;
+}
 
 function tallyFields({ validators, votesNeeded, motions }: HeaderTally): (readonly [string, string])[] {
   return [
@@ -110,7 +112,7 @@ const discard: CommandDefinition<Flags> = {
   async run([validator = ""], flags, output) {
     const { discardWhere } = await import("../../live/header-vote");
     const nodes = [await requireRpc(flags), ...(await votersFrom(flags))];
-    const findings = await discardWhere(nodes, await parseAddressFlag(validator, "The argument"));
+    const findings = await discardWhere(nodes, await parseAddressFlag(validator, "<validator>"));
     const discardedCount = nodes.length - findings.length;
     output.report(findings);
     output.result({ discardedCount, findings }, () => [

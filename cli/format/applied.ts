@@ -1,6 +1,7 @@
 import { printable } from "../../base/errors";
 import type { Applied } from "../../live/apply/apply";
 import type { DoneStep } from "../../live/apply/journal";
+import { Names } from "../../rehearsal/words";
 
 export function formatDoneStep({ step, action, detail }: DoneStep): string {
   return printable(`Step ${step}, ${action}. ${detail}`);
@@ -46,7 +47,7 @@ export function formatApplied(applied: Applied, command: string | undefined): st
     `Paused at step ${next.step}. ${pause.message}`,
     isOwn
       ? "Then go on by adding --done to your command:"
-      : `With the same plan, ${pause.who.join(" and ")} can run:`,
+      : `With the same plan, ${new Names(new Map()).list(pause.who)} can run:`,
     `  ${command}`,
     ...(isOwn ? [] : ["Then run your command again."]),
   ];

@@ -1,3 +1,4 @@
+import { countOf } from "../../base/count";
 import { totalWeight, weightThresholds } from "../../consensus/committee";
 import type { Committee, RegistryState } from "../../rehearsal/followers/registry-state";
 import { alignColumns } from "./table";
@@ -26,7 +27,7 @@ export function formatCommittees({ current, pending, draft, commitBlock }: Regis
     row(
       "Leaders",
       ({ leaderSelection: { weighted, frequency } }) =>
-        `${weighted ? "weighted" : "in turn"}, every ${frequency}`,
+        `${weighted ? "weighted" : "in turn"}, ${countOf(frequency, "view")} each`,
     ),
   ];
   return alignColumns(heading, rows);

@@ -33,7 +33,9 @@ export class LiveAllowlist {
     const [validators = []] = ((await tryView(rpc, address, "getValidators")) ?? []) as string[][];
     if (validators.length > 0) return new LiveAllowlist(rpc, address, Array.from(validators, lower));
     const message = `${rpc.name} has no allowlist at ${address}: getValidators() gives no validators there.`;
-    throw new InputError("CONTRACT_NOT_FOUND", `${message} Check --contractAddress and the node.`);
+    const wayOut =
+      'Check --contractAddress and the node. A chain in header mode is governed by "quorate vote".';
+    throw new InputError("CONTRACT_NOT_FOUND", `${message} ${wayOut}`);
   }
 
   async memberCount(): Promise<number> {

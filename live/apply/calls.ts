@@ -33,7 +33,7 @@ export class Calls {
     if (!sending || step?.kind !== "call" || options.dryRun) return;
     const { hash, raw } = sending;
     if ((await rpc.call("eth_getTransactionByHash", hash)) === null) return;
-    const receipt = await deliver(rpc, raw, options.waitSeconds);
+    const receipt = await deliver(rpc, raw, options);
     if (receipt.succeeded) await this.finish(step, await this.past.byHash(hash), "Sent");
   }
 

@@ -188,6 +188,15 @@ export class Session {
     const errors = rehearsal.findings.filter(isError);
     const halt = errors.find(({ code }) => HALTS.includes(code));
     if (halt && !this.options.allowHalt) {
+      const { isStalled, pinned } = this.sandbox.copy;
+      // The plan is not to blame, and --allow-halt would be the wrong advice.
+      if (isStalled) {
+        const fact = `The chain has stopped after block ${pinned.number}, so the plan goes no further.`;
+        throw new QuorateError(
+          "CHAIN_NOT_ADVANCING",
+          `${fact} Ask "quorate recover" what restarts it, then run this again.`,
+        );
+      }
       const why = rehearsal.verdict === "halts" ? rehearsal.reason : halt.message;
       const wayOut = "Nothing more was sent. If you mean to stop the chain, add --allow-halt.";
       throw new QuorateError("WOULD_HALT", `The rest of the plan would halt the chain. ${why} ${wayOut}`);

@@ -183,7 +183,7 @@ export class Deployer {
       }
       if (nonce <= (await fetchQuantity(rpc, "eth_getTransactionCount", newest.deployer, "pending"))) {
         this.options.onFinding?.(note("DEPLOYMENT_RESUMED", `${subject} is taken up again.`));
-        await deliver(rpc, newest.signedTransaction, options.waitSeconds).catch((error: unknown) => {
+        await deliver(rpc, newest.signedTransaction, options).catch((error: unknown) => {
           if (!hasCode(error, ...DEAD_ENDS)) throw error;
         });
         mined = await findMined();

@@ -42,7 +42,7 @@ export class OwnerView {
     const found = code === "0x" ? "no contract" : "a contract that is not a PolicyOwner";
     throw new InputError(
       "CONTRACT_NOT_FOUND",
-      `${rpc.name} has ${found} at ${address}. Check the policy owner's address and the node.`,
+      `${rpc.name} has ${found} at ${address}. Check the node, and the policy owner's address: that of --owner, or the one in the proposal.`,
     );
   }
 

@@ -38,7 +38,7 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
   if (data !== "0x" && (await rpc.call("eth_getCode", target, "latest")) === "0x") {
     throw new QuorateError(
       "TARGET_HAS_NO_CODE",
-      `There is no contract at ${target} for the action to call. Check the address.`,
+      `There is no contract at ${target} for the action to call. Check the address: a name after --to means the contract's usual place in a genesis.`,
     );
   }
   const balance = value > 0n ? await fetchQuantity(rpc, "eth_getBalance", proposal.owner, "latest") : 0n;

@@ -4,6 +4,7 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { assertSameChain, loadKnownChain } from "../known-chain";
 import { assertReached, fetchClient, fetchHeader, fetchHeaderPages, fetchHeadNumber } from "../node-reads";
+import { isSimulator } from "../own-node";
 import type { RpcClient } from "../rpc-client";
 import { fetchVoteCount } from "../vote-count";
 import { readHeaderFile } from "./header-file";
@@ -43,8 +44,7 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
   if (known) await assertSameChain(rpc, known);
 
   const client = await fetchClient(rpc);
-  const version = await rpc.tryCall("web3_clientVersion");
-  const isSimulated = typeof version === "string" && /\/quorate[/-]/.test(version);
+  const isSimulated = isSimulator(await rpc.tryCall("web3_clientVersion"));
   const verifier = new Verifier({
     ...common(options),
     known,

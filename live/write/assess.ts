@@ -138,10 +138,12 @@ async function vouch(
   { candidates = [], assumeOnline = false }: Vouching,
 ): Promise<{ ready: Address[]; absent: Address[]; findings: Finding[] }> {
   const ready: Address[] = [];
+  const strangers: Address[] = [];
   const findings: Finding[] = [];
   for (const probe of await Promise.all(candidates.map((node) => probeNode(rpc, node)))) {
     if ("fault" in probe) findings.push(warning("CANDIDATE_NOT_READY", probe.fault));
     else if ([...newcomers, ...validators].includes(probe.validator)) ready.push(probe.validator);
+    else strangers.push(probe.validator);
   }
   const absent = assumeOnline ? [] : newcomers.filter((one) => !ready.includes(one));
   if (absent.length > 0) {
@@ -150,7 +152,8 @@ async function vouch(
       candidates.length === 0
         ? ", since nothing shows a running node. Give its URL with --candidate-rpc, or vouch for it with --assume-online."
         : ": no node given with --candidate-rpc is both ready and has that address.";
-    findings.push(warning("CANDIDATE_UNPROVEN", fact + wayOut));
+    const found = strangers.length > 0 ? ` Found instead: ${formatList(strangers)}.` : "";
+    findings.push(warning("CANDIDATE_UNPROVEN", fact + wayOut + found));
   }
   return { ready, absent, findings };
 }

@@ -3,6 +3,7 @@ import { type Address, parseAddress, publicKeyToAddress } from "../../base/addre
 import { hexToBytes, toQuantity } from "../../base/hex";
 import { NodeError } from "../endpoint";
 import { fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { isSimulator } from "../own-node";
 import type { RpcClient } from "../rpc-client";
 
 /** Either the validator that the node is ready to be, or a sentence on why it is not. */
@@ -30,9 +31,11 @@ export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe>
     const fault = await findFault(rpc, node, head);
     if (fault !== undefined) return { fault: `${node.name} ${fault}.` };
     const validator = await identifyNode(node);
-    return validator
-      ? { validator }
-      : { fault: `${node.name} does not say whose node it is. Enable its NET API.` };
+    if (validator) return { validator };
+    const wayOut = isSimulator(await node.tryCall("web3_clientVersion"))
+      ? "It is quorate's node, which speaks for all validators: add /validators/ADDRESS to its URL"
+      : "Enable its NET API";
+    return { fault: `${node.name} does not say whose node it is. ${wayOut}.` };
   } catch (error) {
     if (error instanceof NodeError) return { fault: error.message };
     throw error;

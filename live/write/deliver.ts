@@ -15,6 +15,8 @@ import { fetchReceipt, type Receipt } from "./receipt";
 
 export const DEFAULT_WAIT_SECONDS = 120;
 
+/** Longer than a block usually takes. */
+const SECONDS_BEFORE_NOTICE = 15;
 const FIRST_PAUSE_MILLISECONDS = 50;
 const LONGEST_PAUSE_MILLISECONDS = 1000;
 /** Behind a load balancer, one node may show a nonce as used before another has the receipt. */
@@ -22,11 +24,22 @@ const LOOKS_BEFORE_REPLACED = 4;
 const ALREADY_KNOWN = /known transaction|already (known|imported|exists)/i;
 
 const WAYS_OUT: readonly (readonly [RegExp, string])[] = [
+  [
+    /minimum gas price/i,
+    "Give a higher --gas-price. If gas is meant to be free, start every node with min-gas-price=0.",
+  ],
   [/underpriced|gas price|fee/i, "Give a higher --gas-price."],
   [/not authorized/i, "Have the account put on the nodes' accounts-allowlist."],
   [/nonce/i, "Another transaction of this account came first. Run the command again."],
   [/upfront cost|funds/i, "Fund the account."],
 ];
+
+export interface DeliveryOptions {
+  /** For the receipt. Default: 120. */
+  readonly waitSeconds?: number | undefined;
+  /** Told once, when a receipt is slow to come, what is known of the transaction. */
+  readonly onDelayed?: ((notice: string) => void) | undefined;
+}
 
 /** Looks again and again, less and less often, until `look` finds something or the time is up. */
 export async function poll<Found>(
@@ -49,7 +62,7 @@ export async function poll<Found>(
 export async function deliver(
   rpc: RpcClient,
   raw: Hex,
-  waitSeconds = DEFAULT_WAIT_SECONDS,
+  { waitSeconds = DEFAULT_WAIT_SECONDS, onDelayed }: DeliveryOptions = {},
 ): Promise<Receipt> {
   const { hash: statedHash, from, nonce } = Transaction.from(raw);
   const hash = statedHash as Hex;
@@ -94,15 +107,21 @@ export async function deliver(
     return fetchReceipt(rpc, hash);
   }
 
-  const receipt = await poll(waitSeconds, () =>
-    look().catch((error: unknown) => {
+  let noticeAt = performance.now() + 1000 * Math.min(SECONDS_BEFORE_NOTICE, waitSeconds / 2);
+  const receipt = await poll(waitSeconds, async () => {
+    const found = await look().catch((error: unknown) => {
       if (!(error instanceof NodeError)) throw error;
       // A token that does not permit sending will not come to permit it.
       if (error.code === "RPC_UNAUTHORIZED" && seen.state === "") throw error;
       seen.state = `${rpc.name} stopped answering (${error.code}), so it may or may not have arrived`;
       return undefined;
-    }),
-  );
+    });
+    if (found === undefined && seen.state !== "" && performance.now() >= noticeAt) {
+      noticeAt = Infinity;
+      onDelayed?.(`No receipt yet. ${seen.state}. Waiting up to ${waitSeconds} s in all.`);
+    }
+    return found;
+  });
   if (receipt) return receipt;
   throw new NodeError(
     "TRANSACTION_UNCONFIRMED",

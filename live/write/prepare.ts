@@ -108,6 +108,16 @@ export async function nextNonce(rpc: RpcClient, from: Address): Promise<number> 
   );
 }
 
+/** Past a gap a transaction waits, for days perhaps, and then runs on a chain that no rehearsal has seen. */
+export async function assertNoNonceGap(rpc: RpcClient, from: Address, nonce: number): Promise<void> {
+  const next = await fetchQuantity(rpc, "eth_getTransactionCount", from, "pending");
+  if (nonce <= next) return;
+  throw new InputError(
+    "NONCE_AHEAD",
+    `The next nonce of ${from} is ${next}, so a transaction with ${nonce} would wait, and run unrehearsed once the gap is filled. Nothing was sent. Leave --nonce out, or give that of a waiting transaction.`,
+  );
+}
+
 /** Signing is deterministic, so a used nonce could give the bytes of an old transaction, whose receipt would pass for ours. */
 async function unused(rpc: RpcClient, from: Address, nonce: number): Promise<number> {
   const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");

@@ -9,10 +9,11 @@ import { writeFileSafely } from "../../base/write-file";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import type { Assessment, Change } from "./assess";
-import { deliver } from "./deliver";
+import { deliver, type DeliveryOptions } from "./deliver";
 import { guard, type GuardOptions } from "./guard";
 import {
   assertAffordable,
+  assertNoNonceGap,
   type Message,
   messageJson,
   prepareTransaction,
@@ -35,7 +36,7 @@ export interface SignedTransaction {
   readonly raw: Hex;
 }
 
-export interface WriterOptions extends GuardOptions, TransactionOverrides {
+export interface WriterOptions extends GuardOptions, TransactionOverrides, DeliveryOptions {
   /** An address will do for `dryRun` and `unsignedFile`. */
   readonly sender: Signer | Address;
   /** Refuses a node of any other chain. */
@@ -43,8 +44,6 @@ export interface WriterOptions extends GuardOptions, TransactionOverrides {
   /** Writes the transaction there for a wallet, and sends nothing. */
   readonly unsignedFile?: string | undefined;
   readonly overwrite?: boolean | undefined;
-  /** For the receipt. Default: 120. */
-  readonly waitSeconds?: number | undefined;
   readonly onSending?: ((transaction: SignedTransaction) => void) | undefined;
 }
 
@@ -120,6 +119,9 @@ export class Writer {
     }
 
     const transaction = await prepareTransaction(rpc, message, options);
+    // A wallet may hold earlier transactions that the node has yet to see.
+    if (options.nonce !== undefined && unsignedFile === undefined)
+      await assertNoNonceGap(rpc, from, options.nonce);
     await assertAffordable(rpc, transaction);
     const created = to ? undefined : (getCreateAddress(transaction).toLowerCase() as Address);
     const prepared = { ...rehearsed, contractAddress: created };
@@ -133,7 +135,7 @@ export class Writer {
     const signed = { raw, hash: keccak256Hex(hexToBytes(raw)) };
     await beforeSending?.(signed);
     options.onSending?.(signed);
-    const receipt = await deliver(rpc, raw, options.waitSeconds);
+    const receipt = await deliver(rpc, raw, options);
     if (!receipt.succeeded) throw await this.explainFailure(message, write, receipt);
     return { ...prepared, status: "confirmed", receipt };
   }

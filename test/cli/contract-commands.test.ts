@@ -128,6 +128,18 @@ describe("the commands for a contract's functions", () => {
   });
 
   describe("quorate validator-config", () => {
+    it("explains a read with no answer, the wrong kind of contract, and an owner that nobody is", async () => {
+      const chain = await startChain({ simulator: { validatorConfig: { owner } } });
+      const errorOf = async (...given: string[]) => (await run(chain, ...given)).json.error;
+      const [unanswered, mistaken, disowned] = await Promise.all([
+        errorOf("validator-config", "validatorsArray", "99"),
+        errorOf("registry", "committees", "--address", VALIDATOR_CONFIG_ADDRESS),
+        errorOf("validator-config", "changeOwner", toBeHex(0, 20)),
+      ]);
+      expect(unanswered.message).to.include("validatorsArray(99)").and.not.include("sent");
+      expect([mistaken.code, disowned.code]).to.deep.equal(["CONTRACT_NOT_FOUND", "ZERO_ADDRESS"]);
+    });
+
     it("holds a migration back for a host name, finishes a broken-off one, and adds to V2 with a proof", async () => {
       const chain = await startChain({ simulator: { validatorConfig: { owner } } });
       await chain.control("hardhat_setStorageAt", VALIDATOR_CONFIG_V2_ADDRESS, "0x0", toBeHex(0, 32));

@@ -21,6 +21,13 @@ describe("quorate storage", () => {
 
   before(() => save("out.json", vaultOutput()));
 
+  it("says where a layout comes from when it is given source", () => {
+    const source = save("Vault.sol", "pragma solidity ^0.8.0;");
+    const { status, stderr } = quorate(["storage", "slot", "owner", "--layout", source], { cwd });
+    expect(status).to.equal(2);
+    expect(stderr).to.include("--combined-json storage-layout");
+  });
+
   it("decodes to YAML that encodes to the same slots, with hostile text kept as text", () => {
     const text = 'a\u001b[2J\u202e"\n#: b';
     const values = {

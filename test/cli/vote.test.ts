@@ -45,6 +45,17 @@ describe("quorate vote", () => {
     expect(await pending()).to.deep.equal({});
   });
 
+  it("does not call it a carried vote when the address to drop is no validator", async () => {
+    const { stdout } = await (await startChain({ mode: "header" })).quorate(["vote", "drop", NEWCOMER]);
+    expect(stdout).to.include(`${NEWCOMER} is not a validator`).and.not.include("carried");
+  });
+
+  it("says how to reach one validator's node of the simulator", async () => {
+    const { url } = await startChain({ mode: "header" });
+    const { message } = await rejectionOf(castVote(new RpcClient(url), NEWCOMER, true));
+    expect(message).to.include("/validators/ADDRESS");
+  });
+
   it("leaves a minority's proposals standing, and clears them once others have carried the vote", async () => {
     const { nodes, pending } = await headerChain("ibft2");
     const vote = (first: number, ...others: number[]) =>

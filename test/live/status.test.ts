@@ -269,6 +269,18 @@ describe("the status of a running chain", () => {
     expect(offlineIn(await chain.status())).to.deep.equal([C]);
   });
 
+  it("does not call quorate's own node isolated when it answers as Besu", async () => {
+    const chain = await startChain("qbft header");
+    await chain.wait(100);
+    const node = Object.assign(await chain.addNode(), { peers: 0 });
+    const { answer } = node;
+    node.answer = (method, params) =>
+      method === "web3_clientVersion"
+        ? { result: "besu/v26.3.0/simulated/quorate-0.1.0" }
+        : answer?.(method, params);
+    expect(codesOf(await chain.status({}, [node.url]))).to.deep.equal([]);
+  });
+
   describe("from several nodes", () => {
     it("tells a node that lags or is away from a chain that has stopped", async () => {
       const chain = await startChain("qbft header");

@@ -90,6 +90,14 @@ describe("applying a plan", () => {
     expect([code, sendersTo(chain)]).to.deep.equal(["CHAIN_NOT_ADVANCING", [0]]);
   });
 
+  it("does not blame the plan for a chain that has stopped already", async () => {
+    const chain = await startChain();
+    const now = () => Date.now() + 7_200_000;
+    const { code, message } = await rejectionOf(apply(chain, ADMISSION, { ...keysOf(0), now }));
+    expect([code, sendersTo(chain)]).to.deep.equal(["CHAIN_NOT_ADVANCING", []]);
+    expect(message).to.include("quorate recover").and.not.include("--allow-halt");
+  });
+
   it("sends nothing if a later step would fail or halt the chain, or in a dry run", async () => {
     const chain = await startMovingChain();
     const halting = [ADMISSION[0], { offline: [EAST.validator, WEST.validator] }];

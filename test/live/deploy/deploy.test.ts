@@ -271,6 +271,12 @@ describe("deploy", () => {
     expect(await chain.sent()).to.equal(2);
   });
 
+  it("suggests the kind that a misspelt one was meant to be", async () => {
+    const { status, stderr } = await quorateAsync(["deploy", "registery", "--owner", OTHER]);
+    expect(status).to.equal(2);
+    expect(stderr).to.include("Did you mean registry?");
+  });
+
   it("refuses other code or arguments under a name, and keeps what --replace replaces", async () => {
     const chain = await besu();
     const first = await chain.run({ kind: "validator-config" });

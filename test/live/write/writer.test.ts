@@ -171,6 +171,9 @@ describe("a write", () => {
       const bare = Object.assign(await chain.nodeOf(4), { hidden: /^net_/ });
       expect(await riskWith({ candidates: [clientOf(bare)] })).to.equal("none");
       expect(await riskWith({ assumeOnline: true })).to.equal("none");
+      const mistaken = { dryRun: true, candidates: [clientOf(await chain.nodeOf(5))] };
+      const { findings } = (await writerOf(chain, 4, mistaken).send(JOIN)).rehearsal;
+      expect(findings.find(({ code }) => code === "CANDIDATE_UNPROVEN")?.message).to.include(SIXTH.validator);
     });
 
     it("against a second newcomer while the first has yet to show itself", async () => {
@@ -238,13 +241,32 @@ describe("a write", () => {
     it("says where it waits when time is up, and a second run does not double it", async () => {
       const chain = await startChain();
       await chain.control("evm_setIntervalMining", 0);
-      const { code, message } = await rejectionOf(writerOf(chain, 0, { waitSeconds: 0 }).send(ADMIT));
+      const notices: string[] = [];
+      const impatient = writerOf(chain, 0, { waitSeconds: 0, onDelayed: (notice) => notices.push(notice) });
+      const { code, message } = await rejectionOf(impatient.send(ADMIT));
       expect(code).to.equal("TRANSACTION_UNCONFIRMED");
+      expect(notices).to.have.length(1);
+      expect(notices[0]).to.include("no block has followed");
       expect(message)
         .to.include(Transaction.from(offeredTo(chain)[0]).hash)
         .and.include("waits in the pool");
       const again = writerOf(chain, 0).send(call("voteToAddAccountToAllowList", FIFTH.account));
       expect((await rejectionOf(again)).code).to.equal("SENDER_BUSY");
+    });
+
+    it("refuses a nonce that leaves a gap, unless a wallet is to send it", async () => {
+      const chain = await startChain();
+      const { code } = await rejectionOf(writerOf(chain, 0, { nonce: 1, waitSeconds: 0 }).send(ADMIT));
+      expect([code, offeredTo(chain)]).to.deep.equal(["NONCE_AHEAD", []]);
+      const unsignedFile = path.join(chain.folder, "later.json");
+      expect((await writerOf(chain, 0, { nonce: 1, unsignedFile }).send(ADMIT)).status).to.equal("unsigned");
+    });
+
+    it("names the node's setting when a free transaction is below its minimum price", async () => {
+      const chain = await startChain({ simulator: { minGasPriceWei: 1000n } });
+      const { code, message } = await rejectionOf(writerOf(chain, 0, { gasPriceWei: 0n }).send(ADMIT));
+      expect(code).to.equal("TRANSACTION_REFUSED");
+      expect(message).to.include("min-gas-price=0");
     });
 
     it("tells when another transaction has taken its nonce or spoilt it", async () => {
