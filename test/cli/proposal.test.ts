@@ -166,9 +166,23 @@ describe("quorate proposal", () => {
     await proposal("withdraw p.json @1");
     expect((await proposal("execute p.json a.json @0")).code).to.equal("APPROVALS_MISSING");
     expect((await proposal("approve p.json @1")).code).to.equal("APPROVAL_WITHDRAWN");
-    await chain.control("evm_increaseTime", 4000);
-    await chain.control("evm_mine");
+    // The block that would execute it comes at least a second after the newest.
+    const { expiry } = (await readProposal(file("p.json"))).action;
+    await chain.control("evm_mine", expiry - 1);
+    expect((await proposal("show p.json")).state).to.equal("pending");
+    await chain.control("evm_mine", expiry);
     expect((await proposal("approve p.json @2")).code).to.equal("PROPOSAL_EXPIRED");
+  });
+
+  it("does not count a signature whose v is 0 or 1, which the contract would refuse", async () => {
+    await proposal("create --to registry setCommitteeActivationDelay 5 --out p.json");
+    await sign("p.json", 0, 1);
+    edit("p.json", ({ signatures }) => {
+      const second = signatures.find(({ account }) => account === B);
+      second.signature = second.signature.replace(/1b$/, "00").replace(/1c$/, "01");
+    });
+    const { state, approvals } = await proposal("show p.json");
+    expect([state, ...approvals.map(({ status }) => status)]).to.deep.equal(["pending", "signed", "invalid"]);
   });
 
   it("shows what an altered file really does, and believes nothing else in it", async () => {
