@@ -50,6 +50,7 @@ export async function writeJournal(file: string, journal: Journal): Promise<void
 /** Nothing if there is no such file. */
 export async function readJournal(file: string): Promise<Journal | undefined> {
   let json: Partial<Record<keyof Journal, unknown>> | null;
+  let fault = "";
   try {
     const { text } = await readText(file, INPUT_LIMITS.listBytes);
     json = parseJson(text, { lenient: true }) as typeof json;
@@ -57,6 +58,7 @@ export async function readJournal(file: string): Promise<Journal | undefined> {
     if (fileErrorCode((error as Error).cause) === "ENOENT") return undefined;
     if (!(error instanceof JsonSyntaxError)) throw error;
     json = null;
+    fault = ` At line ${error.position.line}, ${error.reason}`;
   }
   if (typeof json?.version === "number" && json.version > 1) {
     const message = `${file} is a journal of version ${json.version}, and this release reads version 1. Upgrade quorate.`;
@@ -64,7 +66,7 @@ export async function readJournal(file: string): Promise<Journal | undefined> {
   }
   if (json !== null && isJournal(json)) return json;
   const wayOut = "Restore it, or move it away and give --since with the block before the plan's first step.";
-  throw new InputError("JOURNAL_INVALID", `${file} is not a whole journal. ${wayOut}`);
+  throw new InputError("JOURNAL_INVALID", `${file} is not a whole journal.${fault} ${wayOut}`);
 }
 
 /** Throws unless the journal is of this plan, on the chain that the node has. */

@@ -92,6 +92,7 @@ export async function signerFromKeystore(
 async function readKeystore(file: string): Promise<string> {
   const text = await readSecretFile(file, "keystore");
   const refuse = (fault: string): InputError => new InputError("KEYSTORE_INVALID", `${file} ${fault}.`);
+  if (text.trim() === "") throw refuse("is empty. Restore it from a backup");
   let keystore: JsonValue = null;
   try {
     keystore = parseJson(text, { lenient: true });
