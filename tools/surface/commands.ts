@@ -101,8 +101,7 @@ function describeGroup(summary: string, members: readonly DeclaredCommand[]): st
   const sets = new Map<string, string[]>();
   for (const [flag, commands] of [...takers].sort(([, one], [, other]) => other.length - one.length)) {
     if (commands.length < 3) continue;
-    const names = commands.map(({ path }) => `\`${path.at(-1) ?? ""}\``).join(", ");
-    const title = commands.length === members.length ? "Flags of all these commands:" : `Flags of ${names}:`;
+    const title = `Flags of ${nameSome(commands, members)}:`;
     sets.set(title, [...(sets.get(title) ?? []), flag]);
   }
   const shared = [...sets.values()].flat();
@@ -111,6 +110,14 @@ function describeGroup(summary: string, members: readonly DeclaredCommand[]): st
     ...[...sets].flatMap(([title, flags]) => [title, flags.join("\n")]),
     ...members.flatMap((member) => [`### ${member.name}`, ...describe(member, shared)]),
   ];
+}
+
+function nameSome(some: readonly DeclaredCommand[], all: readonly DeclaredCommand[]): string {
+  const others = all.filter((one) => !some.includes(one));
+  const list = (commands: readonly DeclaredCommand[]): string =>
+    commands.map(({ path }) => `\`${path.at(-1) ?? ""}\``).join(", ");
+  if (others.length === 0) return "all these commands";
+  return others.length < some.length ? `all but ${list(others)}` : list(some);
 }
 
 function describe(declared: DeclaredCommand, sharedFlags: readonly string[]): string[] {
