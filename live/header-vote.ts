@@ -10,7 +10,7 @@ import { fetchHeadNumber } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 import type { Assessment } from "./write/assess";
 import { probeNode } from "./write/candidate";
-import { guard, type GuardOptions, headerVote } from "./write/guard";
+import { guardOn, type GuardOptions, headerVote } from "./write/guard";
 import { NodeProposals } from "./write/node-proposals";
 import { Sandbox, type SandboxOptions } from "./write/sandbox";
 import { fetchValidators } from "./write/validators";
@@ -71,7 +71,7 @@ export async function castVote(
   }
 
   const { voters, findings } = await votersAmong(rpc, options.voters ?? [], before.validators);
-  const rehearsal = await guard(rpc, headerVote(subject, add), options, sandbox);
+  const rehearsal = await guardOn(sandbox, rpc, headerVote(subject, add), options);
   if (options.dryRun) return { ...before, status: "dry-run", rehearsal, findings };
   for (const proposals of voters.values()) await proposals.set(subject, add);
 

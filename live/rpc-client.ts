@@ -149,7 +149,7 @@ export class RpcClient {
     }
   }
 
-  /** The error for an answer that is not of the form that `method` has. */
+  /** @internal The error for an answer that is not of the form that `method` has. */
   badAnswer(method: string): NodeError {
     const message = `${this.name} gave no proper answer to ${method}. Check that the URL is that of an Ethereum node.`;
     return new NodeError("RPC_BAD_ANSWER", message);

@@ -7,7 +7,7 @@ import { warning } from "../copy/findings";
 import { fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { probeNode } from "../write/candidate";
-import { guard, headerVote } from "../write/guard";
+import { guardOn, headerVote } from "../write/guard";
 import { NodeProposals } from "../write/node-proposals";
 import { fetchValidators } from "../write/validators";
 import type { Session, StepEnd } from "./session";
@@ -38,7 +38,7 @@ export async function performVote(session: Session, step: VoteStep): Promise<Ste
   const missing = voters.filter((voter) => !nodes.has(voter) && !cast.includes(voter));
 
   await session.rehearseRest();
-  if (nodes.size > 0 || options.dryRun) await guard(rpc, headerVote(subject, add), options, sandbox);
+  if (nodes.size > 0 || options.dryRun) await guardOn(sandbox, rpc, headerVote(subject, add), options);
   if (options.dryRun) return "dry-run";
   // The block from which the vote is looked for must be on record before any node can cast it.
   await session.save();

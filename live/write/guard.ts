@@ -31,15 +31,17 @@ export class GuardError extends QuorateError {
   }
 }
 
-/**
- * Rehearses a change, and throws a {@link GuardError} unless it may go ahead.
- * @param opened A copy that has only just been made.
- */
-export async function guard(
+/** Rehearses a change, and throws a {@link GuardError} unless it may go ahead. */
+export function guard(rpc: RpcClient, change: Change, options: GuardOptions): Promise<Assessment> {
+  return guardOn(undefined, rpc, change, options);
+}
+
+/** {@link guard}, starting from a copy that has only just been made. */
+export async function guardOn(
+  opened: Sandbox | undefined,
   rpc: RpcClient,
   change: Change,
   options: GuardOptions,
-  opened?: Sandbox,
 ): Promise<Assessment> {
   const { description } = change;
   let agreedTo: string | undefined;

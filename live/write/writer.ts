@@ -10,7 +10,7 @@ import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import type { Assessment, Change } from "./assess";
 import { deliver, type DeliveryOptions } from "./deliver";
-import { guard, type GuardOptions } from "./guard";
+import { guardOn, type GuardOptions } from "./guard";
 import {
   assertAffordable,
   assertNoNonceGap,
@@ -50,7 +50,7 @@ export interface WriterOptions extends GuardOptions, TransactionOverrides, Deliv
 export interface SendOptions {
   /** Awaited between signing and sending, so that a record of the transaction can outlive a crash. */
   readonly beforeSending?: (transaction: SignedTransaction) => Promise<void>;
-  /** A copy that has only just been made, to save making another. */
+  /** @internal A copy that has only just been made, to save making another. */
   readonly sandbox?: Sandbox | undefined;
 }
 
@@ -108,7 +108,7 @@ export class Writer {
     }
     if (valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
     const output = await simulateCall(rpc, message, write);
-    const rehearsal = await guard(rpc, { ...write, message }, options, sandbox);
+    const rehearsal = await guardOn(sandbox, rpc, { ...write, message }, options);
     const rehearsed = { description, from, to, output, rehearsal, contractAddress: undefined };
 
     const { dryRun, unsignedFile } = options;

@@ -3,13 +3,12 @@ import path from "node:path";
 
 import ts from "typescript";
 
-import { parseSource } from "./source";
+import { packagePath } from "../../base/package";
+import { descendantsOf, parseSource } from "./source";
 
 export interface Export {
   readonly name: string;
   readonly isType: boolean;
-  /** Its module's path from the root, with no extension. */
-  readonly module: string;
 }
 
 /** In alphabetical order. */
@@ -19,33 +18,61 @@ export function declaredExports(): Export[] {
       const { exportClause, moduleSpecifier, isTypeOnly } = statement as Partial<ts.ExportDeclaration>;
       if (!exportClause || !ts.isNamedExports(exportClause) || !moduleSpecifier)
         throw new Error(`index.ts only re-exports by name, and has: ${statement.getText()}`);
-      const module = path.posix.normalize((moduleSpecifier as ts.StringLiteral).text);
       return exportClause.elements.map((element) => ({
         name: element.name.text,
         isType: isTypeOnly === true || element.isTypeOnly,
-        module,
       }));
     })
     .sort((one, other) => (one.name < other.name ? -1 : 1));
 }
 
-/** Each export's declaration, without comments or private members. */
-export function exportsPin(exports: readonly Export[]): string[] {
-  const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
-  return exports.flatMap(({ name, module }) => {
-    const source = parseSource(`dist/${module}.d.ts`);
-    const declarations = source.statements.filter((statement) => nameOf(statement) === name);
-    if (declarations.length === 0) throw new Error(`dist/${module}.d.ts lacks ${name}. Run "npm run build".`);
-    return declarations
-      .flatMap((declaration) => printer.printNode(ts.EmitHint.Unspecified, declaration, source).split("\n"))
-      .filter((line) => !/^\s+#?private\b/.test(line))
-      .map((line) => line.replace(/^export (declare )?/, "").replace(/import\("[^"]+"\)\./g, ""));
-  });
+/**
+ * Each export's declaration, without comments or private members, and then each type that those name.
+ * A program can rely on a field of an option or a result without importing its type.
+ */
+export function exportsPin(): string[] {
+  const entry = packagePath("dist", "index.d.ts");
+  const program = ts.createProgram([entry], { noLib: true, types: [], module: ts.ModuleKind.Node16 });
+  const checker = program.getTypeChecker();
+  const source = program.getSourceFile(entry);
+  const library = source && checker.getSymbolAtLocation(source);
+  if (!library) throw new Error(`${entry} is missing. Run "npm run build".`);
+
+  const resolve = (symbol: ts.Symbol): ts.Symbol =>
+    symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+  const exported = checker.getExportsOfModule(library).map(resolve);
+  const reached = new Set(exported);
+  for (const symbol of reached) {
+    for (const node of statementsOf(symbol).flatMap((statement) => descendantsOf(statement))) {
+      const named = ts.isIdentifier(node) ? checker.getSymbolAtLocation(node) : undefined;
+      if (named && isOurs(resolve(named))) reached.add(resolve(named));
+    }
+  }
+  const implied = [...reached].filter((symbol) => !exported.includes(symbol));
+  return [...linesOf(exported), "// Named by the exports", ...linesOf(implied)];
 }
 
-function nameOf(statement: ts.Statement): string | undefined {
-  const declaration = ts.isVariableStatement(statement)
-    ? statement.declarationList.declarations[0]
-    : statement;
-  return (declaration as ts.NamedDeclaration | undefined)?.name?.getText();
+function isOurs(symbol: ts.Symbol): boolean {
+  const dist = packagePath("dist") + path.sep;
+  return statementsOf(symbol).some((node) => path.resolve(node.getSourceFile().fileName).startsWith(dist));
+}
+
+/** Its declarations at the top of a file. A parameter or a field has none. */
+function statementsOf({ declarations = [] }: ts.Symbol): ts.Node[] {
+  return declarations
+    .map((node) => (ts.isVariableDeclaration(node) ? node.parent.parent : node))
+    .filter((node) => node.parent === node.getSourceFile());
+}
+
+/** In alphabetical order, and by text where two have one name. */
+function linesOf(symbols: readonly ts.Symbol[]): string[] {
+  const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
+  const print = (node: ts.Node): string =>
+    printer.printNode(ts.EmitHint.Unspecified, node, node.getSourceFile());
+  return symbols
+    .map((symbol) => [symbol.name, ...statementsOf(symbol).map(print)].join("\n"))
+    .sort()
+    .flatMap((text) => text.split("\n").slice(1))
+    .filter((line) => !/^\s+#?private\b/.test(line))
+    .map((line) => line.replace(/^(export )?(declare )?/, "").replace(/import\("[^"]+"\)\./g, ""));
 }

@@ -8,7 +8,7 @@ import { declaredCodes } from "./codes";
 import { codesPage } from "./codes-page";
 import { commandsPage, commandsPin, declaredCommands } from "./commands";
 import { contractPins } from "./contracts";
-import { declaredExports, exportsPin } from "./exports";
+import { exportsPin } from "./exports";
 
 export const PINS = "test/pins";
 
@@ -18,7 +18,7 @@ export async function surfaceFiles(): Promise<Map<string, string>> {
   const pins: [name: string, lines: readonly string[]][] = [
     ["commands", commandsPin(commands)],
     ["codes", codes],
-    ["exports", [...entryPoints(), ...exportsPin(declaredExports())]],
+    ["exports", [...entryPoints(), ...exportsPin()]],
     ...[...contractPins()].map(([name, lines]): [string, string[]] => [`contracts/${name}`, lines]),
   ];
   return new Map([
