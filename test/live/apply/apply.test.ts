@@ -91,9 +91,9 @@ describe("applying a plan", () => {
   });
 
   it("does not blame the plan for a chain that has stopped already", async () => {
-    const chain = await startChain();
-    const now = () => Date.now() + 7_200_000;
-    const { code, message } = await rejectionOf(apply(chain, ADMISSION, { ...keysOf(0), now }));
+    const chain = await startChain({ simulator: { clock: () => 0 } });
+    await chain.control("quorate_setOffline", [EAST.validator, WEST.validator]);
+    const { code, message } = await rejectionOf(apply(chain, ADMISSION, keysOf(0)));
     expect([code, sendersTo(chain)]).to.deep.equal(["CHAIN_NOT_ADVANCING", []]);
     expect(message).to.include("quorate recover").and.not.include("--allow-halt");
   });
