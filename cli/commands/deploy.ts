@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+
 import { InputError, quote } from "../../base/errors";
 import type { DeployRequest } from "../../live/deploy/deploy";
 import type { CommandDefinition } from "../command";
@@ -81,7 +83,6 @@ export const command: CommandDefinition<Options> = {
 
 /** It would otherwise be taken for an artifact, and refused for the flags that the kind takes. */
 async function assertNoMisspeltKind(what: string): Promise<void> {
-  const { existsSync } = await import("node:fs");
   const { closestName } = await import("../../base/suggest");
   const { packagePath } = await import("../../base/package");
   const kinds = Object.keys(OWN_FLAGS).filter((kind) => kind !== "artifact");
