@@ -1,10 +1,9 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
-import { InputError, quote } from "../base/errors";
+import { InputError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
 import { accelerateKeccak } from "../base/keccak";
 import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
-import { closestName } from "../base/suggest";
 import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
@@ -59,35 +58,7 @@ export interface SimulatorParts extends ProviderParts {
  * await simulator.request({ method: "eth_blockNumber", params: [] }); // "0x0"
  */
 export async function createSimulator(options: SimulatorOptions = {}): Promise<Simulator> {
-  assertOptions(options);
   return new Provider(await createParts(options));
-}
-
-const OPTION_NAMES = Object.keys({
-  genesis: true,
-  accounts: true,
-  validatorKeys: true,
-  validatorConfig: true,
-  precompiles: true,
-  clock: true,
-  onConsoleLog: true,
-  loadAbis: true,
-  plugins: true,
-  minGasPriceWei: true,
-  seed: true,
-  proposerPolicy: true,
-} satisfies Record<keyof SimulatorOptions, true>);
-
-/** A genesis in the wrong place would otherwise give the default chain, without a word. */
-function assertOptions(options: unknown): void {
-  if (typeof options !== "object" || options === null) {
-    throw new InputError("BAD_OPTION", 'createSimulator takes an object, as in { genesis: "genesis.json" }.');
-  }
-  const unknown = Object.keys(options).find((name) => !OPTION_NAMES.includes(name));
-  if (unknown === undefined) return;
-  const meant = closestName(unknown, OPTION_NAMES);
-  const wayOut = meant ? `Did you mean ${meant}?` : `Its options are ${OPTION_NAMES.join(", ")}.`;
-  throw new InputError("BAD_OPTION", `createSimulator has no option ${quote(unknown)}. ${wayOut}`);
 }
 
 /** The simulator before it is wrapped as a provider, for code that drives its node directly. */

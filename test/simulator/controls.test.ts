@@ -205,16 +205,6 @@ describe("simulator controls", () => {
     });
   });
 
-  it("refuses options that would otherwise be ignored", async () => {
-    expect((await rejectionOf(createSimulator("genesis.json" as any))).message).to.include(
-      '{ genesis: "genesis.json" }',
-    );
-    expect((await rejectionOf(createSimulator({ genisis: {} } as any))).message).to.include(
-      "Did you mean genesis?",
-    );
-    expect((await rejectionOf(createSimulator(genesisWith({}) as any))).code).to.equal("BAD_OPTION");
-  });
-
   it("refuses a bad key without showing it", async () => {
     const error = await rejectionOf(createSimulator({ accounts: ["0xdeadbeef"] }));
     expect(error.code).to.equal("BAD_PRIVATE_KEY");
