@@ -115,12 +115,13 @@ export function parseExtraDataFields(
     path: formatJsonPath(path),
     message: `${problem}. ${fix}.`,
   }));
-  if (new Set(data.validators).size < data.validators.length) {
+  const repeated = data.validators.find((validator, index, all) => all.indexOf(validator) < index);
+  if (repeated !== undefined) {
     findings.push({
       severity: "warning",
       code: "VALIDATOR_REPEATED",
       path: "",
-      message: "A validator is listed twice, and Besu counts it once. Check the list.",
+      message: `The validator ${repeated} is listed twice, and Besu counts it once. Check the list.`,
     });
   }
   if (named === undefined) {

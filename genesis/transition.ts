@@ -13,6 +13,7 @@ import { stagesOf } from "../consensus/transitions";
 import { GET_VALIDATORS } from "../evm/validator-contract";
 import { bootGenesis, type GenesisBlock } from "./boot";
 import { validatorModeOf } from "./build-checks";
+import { hasAllowlistInterface } from "./check/allowlist";
 import { scanCode } from "./check/bytecode";
 import { findingOf } from "./check/check";
 import { contractExitOf, followsExit } from "./check/contract-exit";
@@ -20,6 +21,7 @@ import { ContractChecker } from "./check/contracts";
 import { type CheckOptions, examine, subjectOf } from "./check/examine";
 import type { Subject } from "./check/subject";
 import { HASHING, LOADING, PARSING, READING } from "./effort";
+import { describeAllowlist } from "./inspect/allowlist";
 import { genesisOf } from "./parse";
 import type { BftReading } from "./read/bft";
 import type { Fault } from "./read/faults";
@@ -190,9 +192,23 @@ async function contentOf(
         : "The transition changes nothing. Give --block-period, --block-reward, --validators, --contract-address or another setting.",
     );
   }
-  if (validators && new Set(validators).size < validators.length)
-    refuseTransition("A validator is listed twice. Check the list.");
+  const repeated = validators?.find((validator, index, all) => all.indexOf(validator) < index);
+  if (repeated !== undefined) refuseTransition(`The validator ${repeated} is listed twice. Check the list.`);
+  if (validators) findings.push(...doubtAccounts(subject, validators));
   return { settings, validators, switchesMode: mode === (current === undefined ? "contract" : "header") };
+}
+
+/** A member's account in place of its node would be a validator that never signs. */
+function doubtAccounts({ genesis }: Subject, validators: readonly Address[]): Finding[] {
+  return [...genesis.alloc.values()]
+    .filter(({ code }) => hasAllowlistInterface(scanCode(code)))
+    .map(({ storage }) => describeAllowlist(storage, validators, []))
+    .flatMap((list) => list.members.filter(({ account }) => !list.validators.includes(account)))
+    .filter(({ account }) => validators.includes(account))
+    .map(({ account, validator }) => {
+      const wayOut = validator ? `Its validator is ${validator}.` : "Check that a node has this address.";
+      return warning("NOT_A_VALIDATOR", `${account} is a member's account in the allowlist. ${wayOut}`);
+    });
 }
 
 function modeOf({ mode: given, contractAddress, validators }: TransitionRequest): TransitionRequest["mode"] {

@@ -33,13 +33,21 @@ export function doubtNames(
   validators: readonly Address[],
 ): void {
   const known = new Set([...validators, ...plan.grouped, ...allFollowers.flatMap(({ seen }) => [...seen])]);
+  const accounts = new Set(plan.accounts.values());
   for (const step of plan.steps) {
     const strangers = nodesNamedIn(step).filter(
       (node) => !known.has(node) && !known.has(plan.accounts.get(node) ?? node),
     );
-    if (strangers.length === 0) continue;
     for (const stranger of strangers) known.add(stranger);
-    const fact = `Step ${step.number} names ${journal.names.list(strangers)}, never a validator in this plan.`;
+    // No typing slip gives a member's account, so that is surely a mistake.
+    for (const [validator, account] of plan.accounts) {
+      if (!strangers.includes(account)) continue;
+      const message = `Step ${step.number} names ${account}, which is a member's account and no node. Write its validator, ${validator}.`;
+      journal.report("error", "NOT_A_VALIDATOR", step.number, message);
+    }
+    const others = strangers.filter((stranger) => !accounts.has(stranger));
+    if (others.length === 0) continue;
+    const fact = `Step ${step.number} names ${journal.names.list(others)}, never a validator in this plan.`;
     journal.report("warning", "NOT_A_VALIDATOR", step.number, `${fact} Check that it is the node's address.`);
   }
 }

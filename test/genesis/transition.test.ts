@@ -12,12 +12,27 @@ import {
   VALIDATORS,
 } from "../support/genesis-files";
 import { recovered } from "../support/genesis-mistakes";
+import { rejectionOf } from "../support/simulator";
 
 const add = (genesis: object | string, request: TransitionRequest) =>
   addTransition(genesisFile(genesis), request, { now: NOW });
 
 describe("addTransition", () => {
   const prague = soundGenesis({ fork: "prague" });
+
+  it("doubts a member's account among the validators, and names a repeated one", async () => {
+    const [first, ...rest] = VALIDATORS;
+    const { findings } = await add(soundGenesis(), {
+      block: 10,
+      validators: [addressNamed(first!), ...rest],
+    });
+    expect(findings.map(({ code }) => code)).to.deep.equal(["NOT_A_VALIDATOR"]);
+    expect(findings[0]?.message).to.include(`Its validator is ${first}.`);
+    const refusal = await rejectionOf(
+      add(soundGenesis(), { block: 10, validators: [...VALIDATORS, first!] }),
+    );
+    expect(refusal.message).to.include(`${first} is listed twice`);
+  });
 
   it("goes to header mode and back, filling in the validators and the contract", async () => {
     const there = await add(soundGenesis(), { block: 10, mode: "header" });

@@ -212,6 +212,12 @@ describe("an outage in a rehearsal", () => {
     expect((await rejectionOf(four.run([years]))).code).to.equal("PLAN_TOO_LONG");
   });
 
+  it("fails if a member's account stands for its node, and names the node", async () => {
+    const rehearsal = await four.run([{ offline: four.members[1]!.account }]);
+    expect(rehearsal.passed).to.equal(false);
+    expect(messageOf(rehearsal, "NOT_A_VALIDATOR")).to.include(`Write its validator, ${validator(1)}.`);
+  });
+
   it("doubts an address that never validates", async () => {
     const rehearsal = await four.run([{ offline: "v5" }, { restart: "v5" }]);
     expect(codesOf(rehearsal)).to.deep.equal(["NOT_A_VALIDATOR"]);
