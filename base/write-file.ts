@@ -70,6 +70,8 @@ async function publish(
   rights: Rights = {},
   giveName = rename,
 ): Promise<void> {
+  if (file.endsWith("/") || file.endsWith(path.sep))
+    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it names a folder. Name a file.`);
   const folder = path.dirname(path.resolve(file));
   const draft = path.join(folder, `.quorate-${randomUUID()}.tmp`);
   await holdingSignals(async (stopIfInterrupted) => {

@@ -75,6 +75,7 @@ function buildProgram(
       .option("--debug", "show a stack trace with an error")
       .addHelpText("after", formatExamples(definition.examples))
       .action(async () => {
+        assertValuesGiven(command);
         const options = command.opts();
         onStatus(await definition.run(command.args, options as never, new Output(options.json === true)));
       });
@@ -88,6 +89,17 @@ function buildProgram(
   }
   for (const definition of definitions) if (definition.path.length === 1) add(program, definition);
   return program;
+}
+
+/** Commander takes whatever follows a flag for its value, so `--out --force` would write a file named "--force". */
+function assertValuesGiven(command: Command): void {
+  const flags = command.options.flatMap(({ short, long }) => [short ?? [], long ?? []].flat());
+  for (const option of command.options) {
+    const values: unknown[] = [command.getOptionValue(option.attributeName())].flat();
+    const swallowed = flags.find((flag) => values.includes(flag));
+    if (swallowed !== undefined)
+      command.error(`error: option '${option.flags}' has no value before ${swallowed}`);
+  }
 }
 
 /** Commander repeats a word that it does not know, and a misspelt flag may have a key or a password attached. */

@@ -18,7 +18,12 @@ export interface Table {
   readonly comments: readonly Row[];
   /** That first row and all below it, whatever they hold. */
   readonly rows: readonly Row[];
+  /** Comment lines such as `#1 Bank,0x…`, which a spreadsheet may have saved as a row. */
+  readonly numberedComments: readonly number[];
 }
+
+export const NUMBERED_COMMENT =
+  "This line is skipped as a comment. If it is an entry, put its first cell in quotes; if not, put a space after the #.";
 
 /** Blank, an underline, the bracket of a JSON array or a Markdown fence. */
 const DECORATION = /^(?:[\s,;|:"=+_*[\]-]*|```\w*)$/;
@@ -32,6 +37,7 @@ export async function readTable(file: string): Promise<Table> {
 
 /** @param source The name that messages give the text. */
 export function parseTable(text: string, source: string): Table {
+  assertNotGenesis(text, source);
   assertWithinLimits(text, source);
   const lines = splitLines(text);
   const filled = lines.filter(({ content }) => !DECORATION.test(content) && !DELIMITER_HINT.test(content));
@@ -47,7 +53,20 @@ export function parseTable(text: string, source: string): Table {
       number < first && comment !== undefined && content.trim() === "" ? toRow(number, comment) : [],
     ),
     rows: all.filter(({ line }) => line >= first),
+    numberedComments: lines.filter(isNumberedComment).map(({ number }) => number),
   };
+}
+
+function isNumberedComment({ content, comment = "" }: Line): boolean {
+  if (content.trim() !== "" || !/^\d/.test(comment)) return false;
+  const [first = "", ...rest] = splitCells(comment).cells;
+  return !resemblesValue(first) && rest.some(isValue);
+}
+
+function assertNotGenesis(text: string, source: string): void {
+  if (!text.trimStart().startsWith("{") || !/"(?:alloc|extraData)"\s*:/.test(text)) return;
+  const message = `${source} is a genesis, where a list belongs. Give a file with one entry on each line.`;
+  throw new InputError("NO_ADDRESS", message);
 }
 
 function assertWithinLimits(text: string, source: string): void {

@@ -97,7 +97,7 @@ export const command: CommandDefinition<Options> = {
     const written = recovery.genesis && out;
     if (recovery.genesis && written !== undefined)
       await writeFileSafely(written, await encodeText(recovery.genesis.file), { overwrite: options.force });
-    output.result(recoveryJson(recovery, written), () => formatRecovery(recovery, written));
+    output.result(recoveryJson(recovery, written), () => formatRecovery(recovery, out));
     output.report(recovery.findings);
     const isCured = recovery.rehearsal !== undefined && !recovery.findings.some(isError);
     return isCured || recovery.remedy === "not-halted" ? 0 : 1;

@@ -8,7 +8,7 @@ export function recoveryJson({ genesis, ...recovery }: Recovery, written: string
 
 export function formatRecovery(
   { diagnosis, steps, genesis, rehearsal }: Recovery,
-  written: string | undefined,
+  out: string | undefined,
 ): string[] {
   const paragraphs = [
     [diagnosis],
@@ -25,11 +25,11 @@ export function formatRecovery(
           2,
         ),
       ),
-      written === undefined
+      out === undefined
         ? "Nothing was written. Add --out FILE for the new genesis."
-        : `Wrote ${written}. The genesis hash is the same.`,
+        : `Wrote ${out}. The genesis hash is the same.`,
     ]);
-  }
+  } else if (out !== undefined) paragraphs.push([`No new genesis is needed, so ${out} was not written.`]);
   const [first, last] = [rehearsal?.blocks[0], rehearsal?.blocks.at(-1)];
   if (rehearsal && first && last) {
     const { validators, margin } = rehearsal;

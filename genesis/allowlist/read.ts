@@ -1,6 +1,6 @@
 import { type Address, checksumDoubt } from "../../base/address";
 import { type Finding, isError } from "../../base/findings";
-import { readTable, type Row, type Table } from "../../base/table/table";
+import { NUMBERED_COMMENT, readTable, type Row, type Table } from "../../base/table/table";
 import { isValue } from "../../base/table/values";
 import type { ValidatorMode } from "../build-options";
 import { LineFault, readAddressCell } from "./cell";
@@ -33,8 +33,12 @@ export function allowlistFrom(table: Table, source: string, options: AllowlistOp
     const severity = kind === "error" || options.strict ? "error" : "warning";
     findings.push({ severity, code, path: `${source}:${line}`, message });
   };
+  for (const line of table.numberedComments) report("doubt", line, "ROW_COMMENTED", NUMBERED_COMMENT);
   if (table.rows.length === 0) {
-    const message = 'There is no address in this file. Write each member on a line, as "account, validator".';
+    const message =
+      findings.length > 0
+        ? "Every line with an address starts with #, and so is a comment. Remove the #, or put the first cell in quotes."
+        : 'There is no address in this file. Write each member on a line, as "account, validator".';
     throw new AllowlistError([{ severity: "error", code: "NO_VALIDATORS", path: source, message }]);
   }
 
@@ -110,7 +114,7 @@ function addressOf(role: Role, cells: RowCells): Address | undefined {
   }
   const [address, other] = new Set(readings.map((reading) => reading.address));
   if (address === undefined || other === undefined) return address;
-  const message = `Two columns give the ${role}, as ${address} and as ${other}. Correct one, or remove its column.`;
+  const message = `Two columns give the ${role}, as ${address} and as ${other}. Correct one, or head the columns "account" and "validator".`;
   throw new LineFault("TOO_MANY_ADDRESSES", message);
 }
 

@@ -4,7 +4,7 @@ import { type Finding, isError } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
 import { parseData } from "../../base/read-data";
 import { readText } from "../../base/read-text";
-import { parseTable } from "../../base/table/table";
+import { NUMBERED_COMMENT, parseTable } from "../../base/table/table";
 import { describeCell } from "../../base/table/values";
 import type { Report } from "../allowlist/columns";
 import { assignFields } from "./columns";
@@ -79,9 +79,10 @@ export async function readRecords<Entry, Settings>(
 
 async function sheetFrom(text: string, file: string, fields: AnyFields, report: Report): Promise<Sheet> {
   const isData = /\.(?:jsonc?|ya?ml)$/i.test(file) || LOOKS_LIKE_DATA.test(text);
-  return isData
-    ? sheetFromData(await parseData(text, file), report)
-    : sheetFromTable(parseTable(text, file), fields, report);
+  if (isData) return sheetFromData(await parseData(text, file), report);
+  const table = parseTable(text, file);
+  for (const line of table.numberedComments) report("doubt", line, "ROW_COMMENTED", NUMBERED_COMMENT);
+  return sheetFromTable(table, fields, report);
 }
 
 function readValues(records: readonly (readonly Cell[])[], fields: AnyFields, report: Report): Values[] {

@@ -62,7 +62,9 @@ async function onlyGenesis(place: string, { reading, genesisFiles }: NetworkFold
   if (first === undefined)
     throw new InputError(
       "FILE_UNREADABLE",
-      `${place} has no genesis.json. Name the network's own folder, or a genesis file.`,
+      isFolder(place)
+        ? `${place} has no genesis.json. Name the network's own folder, or a genesis file.`
+        : `${place} stands where the chain belongs, and is no Compose file with a genesis. Name a genesis file or a network's folder there.`,
     );
   const texts = new Map<string, string>();
   for (const file of genesisFiles.length > 1 ? genesisFiles : [])

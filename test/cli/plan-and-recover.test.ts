@@ -54,6 +54,14 @@ describe("quorate plan", () => {
       .and.include(E);
   });
 
+  it("says so if recovery needs no new genesis for --out", () => {
+    const genesis = genesisWith();
+    const out = `${genesis}.new`;
+    const { stdout } = quorate(["recover", "--genesis", genesis, "--offline", A, B, "--out", out]);
+    expect(stdout).to.include(`${out} was not written`);
+    expect(existsSync(out)).to.equal(false);
+  });
+
   it("exits with 1 and writes nothing if no order is safe", () => {
     const out = `${genesisWith()}.yaml`;
     const { status, stdout } = quorate([

@@ -101,6 +101,16 @@ describe("reading a list of accounts and validators", () => {
     });
   }
 
+  it("does not drop a row named like #1 Bank unsaid, but keeps quiet about comments", () => {
+    const text = `#1 Bank,${X},${addressFor("node")}\n${CLEAN}`;
+    expect([pairsOf(read(text)), warningsOf(read(text))]).to.deep.equal([MEMBERS, ["list:1 ROW_COMMENTED"]]);
+    expect(errorsOf(text, { strict: true })).to.deep.equal(["list:1 ROW_COMMENTED"]);
+    expect(read(text.replace("#1 Bank", '"#1 Bank"')).members[0]).to.include({ account: X, name: "#1 Bank" });
+    expect(refusalOf(`#1,${A},${V}\n#2,${C},${W}`).message).to.include("starts with #");
+    for (const comment of [`# 1 Bank,${X}`, `#${X},${V}`, "#2026 list"])
+      expect(warningsOf(read(`${comment}\n${CLEAN}`))).to.deep.equal([]);
+  });
+
   it("reads UTF-16 in either byte order, and a Windows code page", async () => {
     const text = `Société,${A},${V}\r\n`;
     const wide = Buffer.from(`\ufeff${text}`, "utf16le");
