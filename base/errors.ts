@@ -15,6 +15,24 @@ export class QuorateError extends Error {
 /** A file, flag or argument that cannot be used as given. The command exits with 2. */
 export class InputError extends QuorateError {
   override readonly name: string = "InputError";
+
+  constructor(code: string, message: string, options?: ErrorOptions) {
+    super(code, readable(message), options);
+  }
+}
+
+/** Longer than a public key, an enode or a real path. */
+const ENDLESS_WORD = /(?<!\S)(\S{400})\S+/gu;
+const MAX_LINE_LENGTH = 1000;
+
+/** A message in which text from the input neither buries the rest nor drives the terminal. */
+export function readable(message: string): string {
+  return message.replace(/[^\n]+/g, (whole) => {
+    // A compiler's excerpt of the source may be indented with tabs.
+    const line = whole.replace(/[^\t]+/g, printable).replace(ENDLESS_WORD, "$1…");
+    // The place comes first and the way out last.
+    return line.length > MAX_LINE_LENGTH ? `${line.slice(0, 600)} … ${line.slice(-300)}` : line;
+  });
 }
 
 /** Whether `error` is one of ours, with one of these codes. */

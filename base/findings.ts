@@ -1,4 +1,4 @@
-import { InputError } from "./errors";
+import { InputError, readable } from "./errors";
 
 export type Severity = "error" | "warning" | "note";
 
@@ -17,11 +17,8 @@ export function isError(finding: Finding): boolean {
   return finding.severity === "error";
 }
 
-/** Longer than a public key, an enode or a real path. It comes from the input, and would bury the message. */
-const ENDLESS_WORD = /(?<!\S)(\S{400})\S+/gu;
-
 export function formatFinding({ path, message }: Finding): string {
-  return (path === "" ? message : `${path}: ${message}`).replace(ENDLESS_WORD, "$1…");
+  return readable(path === "" ? message : `${path}: ${message}`);
 }
 
 const MAX_ERRORS_SHOWN = 20;
