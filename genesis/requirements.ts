@@ -6,6 +6,7 @@ import { gasLimitFault, publicChainFault } from "./check/chain";
 import { publicFundsFault } from "./check/public-keys";
 import { describeFault, type Fault } from "./read/faults";
 import { wei as weiForm } from "./read/forms";
+import { oldestReleaseFor } from "./read/release";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {
@@ -17,17 +18,6 @@ export interface Requirements {
   readonly besuOptions: readonly string[];
 }
 
-/** Each release, with the first fork that needs it. */
-const BESU_RELEASES: readonly (readonly [Fork, string])[] = [
-  // BFT chains no longer call the system contracts, which this genesis does not have.
-  ["cancun", "26.1.0"],
-  // 24.3.0 made Shanghai blocks with wrong withdrawals.
-  ["shanghai", "24.5.1"],
-  // Mended BFT blocks under zeroBaseFee, and the validator contract under a base fee.
-  ["london", "23.4.0"],
-];
-/** The release that declared QBFT ready for production. */
-const OLDEST_RELEASE = "22.1.1";
 const FIXED_BASE_FEE_RELEASE = "24.5.1";
 
 /** These forks changed nothing in the EVM, so solc has no name for them. */
@@ -38,7 +28,7 @@ const SAME_EVM: Partial<Record<Fork, Fork>> = {
 };
 
 export function requirementsOf({ fork, fees }: GenesisSettings): Requirements {
-  const forFork = BESU_RELEASES.find(([first]) => includesFork(fork, first))?.[1] ?? OLDEST_RELEASE;
+  const forFork = oldestReleaseFor(fork);
   return {
     besuVersion: fees === "fixed" && !includesFork(fork, "shanghai") ? FIXED_BASE_FEE_RELEASE : forFork,
     evmVersion: SAME_EVM[fork] ?? fork,

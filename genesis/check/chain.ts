@@ -4,7 +4,7 @@ import { BFT_MIX_HASH } from "../../consensus/header";
 import { DEFAULT_CONTRACT_SIZE_LIMIT_BYTES, REQUEST_CONTRACT_KEYS } from "../read/config";
 import type { Fault } from "../read/faults";
 import { gasLimitKey } from "../read/header";
-import { isBefore } from "../read/release";
+import { isBefore, oldestReleaseFor } from "../read/release";
 import { startingFork, type Subject } from "./subject";
 
 const MIN_GAS_LIMIT = 5000n;
@@ -98,7 +98,20 @@ function checkForks(subject: Subject): void {
         fix,
       });
     }
-  }
+  } else checkRelease(subject);
+}
+
+function checkRelease({ config, faults, genesis, release }: Subject): void {
+  const fork = genesis.config.forks.at(-1)?.fork ?? "frontier";
+  const oldest = oldestReleaseFor(fork);
+  if (!isBefore(release, oldest)) return;
+  const problem = `Besu ${release} is older than ${oldest}, the first release that suits a BFT chain under ${fork}`;
+  faults.push({
+    code: "BESU_OLD",
+    path: config.path,
+    problem,
+    fix: "Upgrade Besu, or choose an earlier fork",
+  });
 }
 
 function checkLondon({ config, root, genesis }: Subject): void {

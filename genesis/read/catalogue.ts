@@ -39,6 +39,7 @@ const KINDS = {
   FORK_TOO_OLD: error("Besu includes no transaction"),
   LONDON_MISSING: warning("Besu's fees are not what the file suggests"),
   SYSTEM_CONTRACT_MISSING: error("Besu before 26.1.0 makes no block under that fork"),
+  BESU_OLD: note("its blocks may differ from those of later releases"),
   CHAIN_ID_MISSING: warning("Besu uses Ethereum's id, 1, and transactions can be replayed between the two"),
   CHAIN_ID_PUBLIC: warning("transactions can be replayed between the two chains"),
   CONTRACT_SIZE_LIMIT_LOW: warning("Besu rejects the deployment of ordinary contracts"),

@@ -124,6 +124,7 @@ export const CASES: readonly Case[] = [
     config({ pragueTime: 0, withdrawalRequestContractAddress: A, consolidationRequestContractAddress: B }),
     "25.12.0",
   ],
+  ["BESU_OLD", "config", config({ shanghaiTime: 0 }), "24.3.0"],
   ["CHAIN_ID_MISSING", "config.chainId", config({ chainId: undefined })],
   ["CHAIN_ID_PUBLIC", "config.chainId", config({ chainId: 11155111 })],
   ["CONTRACT_SIZE_LIMIT_LOW", "config.contractSizeLimit", config({ contractSizeLimit: 128 })],
