@@ -1,4 +1,6 @@
 /** Damages good input at random, and holds a parser to what every parser of ours promises. */
+import assert from "node:assert/strict";
+
 import { expect } from "chai";
 import fc from "fast-check";
 
@@ -108,8 +110,9 @@ export function refuse(message = "It is refused."): never {
 
 /** Short, unable to drive a terminal, and with no trace of a value that was missing. */
 export function assertPlainMessage(message: string): void {
-  expect(message.length, message.slice(0, 200)).to.be.within(1, 1000);
-  expect(message).not.to.match(/[\p{Cc}\u202e]|\bundefined\b|\bNaN\b|\[object |\[native code/u);
+  // Not chai: on thousands of findings, its own time would pass for a slow parser's.
+  assert.ok(message.length >= 1 && message.length <= 1000, `Too short or long: ${message.slice(0, 200)}`);
+  assert.doesNotMatch(message, /[\p{Cc}\u202e]|\bundefined\b|\bNaN\b|\[object |\[native code/u);
 }
 
 function processorSeconds(): number {
