@@ -97,7 +97,8 @@ export class Writer {
    * Whatever stops it is thrown: a `RevertError`, a `GuardError`, or another `QuorateError`. Only a "confirmed"
    * result has changed the chain, so after any other a write that builds on this one cannot follow.
    */
-  async send(write: Write, { beforeSending, sandbox }: SendOptions = {}): Promise<WriteResult> {
+  async send(write: Write, sendOptions: SendOptions = {}): Promise<WriteResult> {
+    const { beforeSending, sandbox } = sendOptions;
     const { rpc, from, options } = this;
     const { to, data, valueWei, description } = write;
     const message = { from, to, data, valueWei };
