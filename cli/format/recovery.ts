@@ -29,7 +29,7 @@ export function formatRecovery(
         ? "Nothing was written. Add --out FILE for the new genesis."
         : `Wrote ${out}. The genesis hash is the same.`,
     ]);
-  } else if (out !== undefined) paragraphs.push([`No new genesis is needed, so ${out} was not written.`]);
+  } else if (out !== undefined) paragraphs.push([`There is no new genesis, so ${out} was not written.`]);
   const [first, last] = [rehearsal?.blocks[0], rehearsal?.blocks.at(-1)];
   if (rehearsal && first && last) {
     const { validators, margin } = rehearsal;
