@@ -16,6 +16,5 @@ const CHECKED =
   'require("./base/check-options").withCheckedOptions(name, $2[name], require("./options.json")[name])';
 const DEFERRED = `$1 = new Proxy({}, { get: (loaded, name) => (loaded[name] ??= ${CHECKED}) });`;
 
-const signatures = readSignatures(packagePath("dist", "index.d.ts"));
-writeFileSync(packagePath("dist", "options.json"), JSON.stringify(signatures));
+writeFileSync(packagePath("dist", "options.json"), JSON.stringify(readSignatures()));
 writeFileSync(INDEX, readFileSync(INDEX, "utf8").replace(EAGER, DEFERRED));

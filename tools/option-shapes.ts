@@ -2,6 +2,7 @@
 import ts from "typescript";
 
 import type { Kind, Shape, Signature } from "../base/check-options";
+import { openBuiltExports } from "./surface/source";
 
 /** The other parameters are data, which may hold more than its type names. */
 const OPTIONS_PARAMETER = /^(options|request|__\d+)$/;
@@ -17,16 +18,11 @@ const KINDS_BY_FLAG: readonly [ts.TypeFlags, Kind][] = [
   [ts.TypeFlags.Null, "null"],
 ];
 
-export function readSignatures(entry: string): Record<string, Signature> {
-  const settings = { strict: true, lib: ["lib.es2023.d.ts"], types: [], module: ts.ModuleKind.Node16 };
-  const program = ts.createProgram([entry], settings);
-  const checker = program.getTypeChecker();
-  const source = program.getSourceFile(entry);
-  const library = source && checker.getSymbolAtLocation(source);
-  if (!library) throw new Error(`${entry} is missing. Run "npm run build".`);
+export function readSignatures(): Record<string, Signature> {
+  const { checker, symbols } = openBuiltExports({ strict: true, lib: ["lib.es2023.d.ts"] });
 
   const signatures: Record<string, Signature> = {};
-  for (const exported of checker.getExportsOfModule(library)) {
+  for (const exported of symbols) {
     const type = checker.getTypeOfSymbol(exported);
     const [signature, overload] = [...type.getCallSignatures(), ...type.getConstructSignatures()];
     if (!signature || overload || UNCHECKED.test(exported.name)) continue;

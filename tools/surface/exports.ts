@@ -4,7 +4,7 @@ import path from "node:path";
 import ts from "typescript";
 
 import { packagePath } from "../../base/package";
-import { descendantsOf, parseSource } from "./source";
+import { descendantsOf, openBuiltExports, parseSource } from "./source";
 
 export interface Export {
   readonly name: string;
@@ -31,16 +31,11 @@ export function declaredExports(): Export[] {
  * A program can rely on a field of an option or a result without importing its type.
  */
 export function exportsPin(): string[] {
-  const entry = packagePath("dist", "index.d.ts");
-  const program = ts.createProgram([entry], { noLib: true, types: [], module: ts.ModuleKind.Node16 });
-  const checker = program.getTypeChecker();
-  const source = program.getSourceFile(entry);
-  const library = source && checker.getSymbolAtLocation(source);
-  if (!library) throw new Error(`${entry} is missing. Run "npm run build".`);
+  const { checker, symbols } = openBuiltExports({ noLib: true });
 
   const resolve = (symbol: ts.Symbol): ts.Symbol =>
     symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
-  const exported = checker.getExportsOfModule(library).map(resolve);
+  const exported = symbols.map(resolve);
   const reached = new Set(exported);
   for (const symbol of reached) {
     for (const node of statementsOf(symbol).flatMap((statement) => descendantsOf(statement))) {

@@ -9,6 +9,20 @@ export function parseSource(file: string): ts.SourceFile {
   return ts.createSourceFile(file, readFileSync(packagePath(file), "utf8"), ts.ScriptTarget.Latest, true);
 }
 
+/** What the built declarations export, and the checker that can say more of each. */
+export function openBuiltExports(settings: ts.CompilerOptions): {
+  checker: ts.TypeChecker;
+  symbols: ts.Symbol[];
+} {
+  const entry = packagePath("dist", "index.d.ts");
+  const program = ts.createProgram([entry], { ...settings, types: [], module: ts.ModuleKind.Node16 });
+  const checker = program.getTypeChecker();
+  const source = program.getSourceFile(entry);
+  const library = source && checker.getSymbolAtLocation(source);
+  if (!library) throw new Error(`${entry} is missing. Run "npm run build".`);
+  return { checker, symbols: checker.getExportsOfModule(library) };
+}
+
 export function descendantsOf(node: ts.Node, found: ts.Node[] = []): ts.Node[] {
   node.forEachChild((child) => {
     found.push(child);
