@@ -5,6 +5,7 @@ import type { Finding } from "../base/findings";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import { formatJsonPath, isJsonObject, type JsonValue, parseJson } from "../base/json";
 import { readStandardInput, readText } from "../base/read-text";
+import { repeatsIn } from "../base/repeats";
 import type { ExtraDataFormat } from "../consensus/extra-data";
 import type { AnyExtraData } from "../consensus/extra-data-formats";
 import type { Fault } from "../genesis/read/faults";
@@ -115,7 +116,7 @@ export function parseExtraDataFields(
     path: formatJsonPath(path),
     message: `${problem}. ${fix}.`,
   }));
-  const repeated = data.validators.find((validator, index, all) => all.indexOf(validator) < index);
+  const [repeated] = repeatsIn(data.validators);
   if (repeated !== undefined) {
     findings.push({
       severity: "warning",

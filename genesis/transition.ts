@@ -8,6 +8,7 @@ import { formatJsonPath, type JsonObject, parseJson } from "../base/json";
 import { editJson, type JsonEdit } from "../base/json-edit";
 import { type OnProgress, splitProgress } from "../base/progress";
 import { type DecodedText, readText } from "../base/read-text";
+import { repeatsIn } from "../base/repeats";
 import { ENGINE_NAMES } from "../consensus/extra-data";
 import { stagesOf } from "../consensus/transitions";
 import { GET_VALIDATORS } from "../evm/validator-contract";
@@ -192,7 +193,7 @@ async function contentOf(
         : "The transition changes nothing. Give --block-period, --block-reward, --validators, --contract-address or another setting.",
     );
   }
-  const repeated = validators?.find((validator, index, all) => all.indexOf(validator) < index);
+  const [repeated] = repeatsIn(validators ?? []);
   if (repeated !== undefined) refuseTransition(`The validator ${repeated} is listed twice. Check the list.`);
   if (validators) findings.push(...doubtAccounts(subject, validators));
   return { settings, validators, switchesMode: mode === (current === undefined ? "contract" : "header") };

@@ -1,6 +1,7 @@
 /** The findings that can be made only once the last step has run. */
 import { ZERO_ADDRESS } from "../base/address";
 import { countOf, formatNumber } from "../base/count";
+import { repeatsIn } from "../base/repeats";
 import { byzantineTolerance } from "../consensus/quorum";
 import type { Stage } from "./stage";
 import { ONE_MORE_FAILURE } from "./verdict";
@@ -55,9 +56,7 @@ function reportNarrowPassage({ chronicle, journal }: Stage): void {
 
 /** Besu takes a contract's list as it is, so these count towards the quorum and add no seal. */
 function reportEmptySeats({ set: { members }, journal }: Stage): void {
-  const repeated = members.filter(
-    (member, index) => member !== ZERO_ADDRESS && members.indexOf(member) < index,
-  );
+  const repeated = repeatsIn(members).filter((member) => member !== ZERO_ADDRESS);
   if (repeated.length > 0) {
     const message = `The set names ${journal.names.list([...new Set(repeated)])} more than once. A repeat raises the quorum but seals once, and once it has proposed it takes every turn. List each validator once.`;
     journal.report("warning", "VALIDATOR_REPEATED", undefined, message);

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../../base/address";
 import { toWord } from "../../base/hex";
+import { repeatsIn } from "../../base/repeats";
 import { type Member, validatorsOf } from "../allowlist/members";
 import { allowlistStorage } from "../allowlist/storage";
 import type { GenesisAccount } from "../model";
@@ -25,7 +26,7 @@ export interface ListDifference {
 /** @param actual Those who seal block 1. */
 export function compareValidators(list: readonly Member[], actual: readonly Address[]): ListDifference[] {
   const listed = validatorsOf(list);
-  const repeated = actual.filter((validator, index) => actual.indexOf(validator) < index);
+  const repeated = repeatsIn(actual);
   return [
     ...each(
       "VALIDATOR_MISSING",

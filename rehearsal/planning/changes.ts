@@ -2,6 +2,7 @@
 import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
+import { repeatsIn } from "../../base/repeats";
 import type { Member } from "../../genesis/allowlist/members";
 import type { SetChange } from "./order";
 
@@ -61,7 +62,7 @@ export function entriesOf(candidates: readonly Candidate[], role: string): Entry
   });
   for (const key of ["validator", "account"] as const) {
     const listed = entries.flatMap((entry) => entry[key] ?? []);
-    const repeat = listed.find((address, index) => listed.indexOf(address) !== index);
+    const [repeat] = repeatsIn(listed);
     if (repeat)
       refuse(`REPEATED_${key.toUpperCase()}`, `The ${role} ${key} ${repeat} is given twice. List it once.`);
   }

@@ -1,6 +1,7 @@
 /** The `quorate_` methods, which put validators through outages. */
 import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
+import { repeatsIn } from "../../base/repeats";
 import type { Incident } from "../consensus/conditions";
 import { healthOf, passTime, suffer } from "../faults";
 import { groupsCalled, type NodeName } from "../node-names";
@@ -52,7 +53,7 @@ function faultMethods({ node, share, nodeNames = [] }: RpcContext): Methods {
 
     partition(value) {
       const groups = listOf(readGroup)(value, "groups");
-      const repeated = groups.flat().find((validator, index, all) => all.indexOf(validator) < index);
+      const [repeated] = repeatsIn(groups.flat());
       if (repeated)
         throw invalidParams(`${repeated} is named twice. A validator is on one side of a partition.`);
       return apply({ kind: "partition", groups });
