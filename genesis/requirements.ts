@@ -1,12 +1,12 @@
 import type { Finding } from "../base/findings";
 import { formatJsonPath, type JsonPath } from "../base/json";
 import { type Fork, includesFork } from "../consensus/forks";
+import { oldestReleaseFor } from "../consensus/rules/releases/table";
 import type { GenesisSettings } from "./build-options";
 import { gasLimitFault, publicChainFault } from "./check/chain";
 import { publicFundsFault } from "./check/public-keys";
 import { describeFault, type Fault } from "./read/faults";
 import { wei as weiForm } from "./read/forms";
-import { oldestReleaseFor } from "./read/release";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {

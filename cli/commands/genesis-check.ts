@@ -21,7 +21,10 @@ export const command: CommandDefinition<Options> = {
   configure(command) {
     command
       .argument("<file>", "a Besu genesis")
-      .option("--besu-version <version>", "judge it by the rules of this release (default: 26.3.0)")
+      .option(
+        "--besu-version <version>",
+        "judge it by the rules of this release (default: the one that quorate pins)",
+      )
       .option("--strict", "exit with 1 for a warning too")
       .option("--fix", "mend what has one right answer, in place; a working genesis keeps its hash")
       .option("-o, --out <file>", "with --fix: write here, and leave the original")

@@ -41,7 +41,10 @@ export const command: CommandDefinition<Options> = {
       .option("--beneficiary <address>", 'who gets rewards and fees, or "proposer"')
       .optionsGroup("Options:")
       .option("--replace", "change what an entry at the same block already says")
-      .option("--besu-version <version>", "judge the result by the rules of this release (default: 26.3.0)")
+      .option(
+        "--besu-version <version>",
+        "judge the result by the rules of this release (default: the one that quorate pins)",
+      )
       .option("-o, --out <file>", "write here, and leave the original")
       .option("--force", "replace the --out file even if it has other content")
       .option("--dry-run", "show the entry, and write nothing");

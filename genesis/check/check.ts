@@ -12,11 +12,11 @@ import {
 } from "../../base/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../base/read-text";
+import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import { bootGenesis } from "../boot";
 import { HASHING, PARSING, READING } from "../effort";
 import { CATALOGUE, type FindingCode } from "../read/catalogue";
 import { describeFault, type Fault } from "../read/faults";
-import { CURRENT_RELEASE, parseRelease } from "../read/release";
 import { repeatedKey } from "../read/section";
 import { type CheckOptions, type Examination, examine, subjectOf } from "./examine";
 
@@ -53,7 +53,7 @@ export async function checkGenesis(
 }
 
 export async function checkGenesisText(file: DecodedText, options: CheckOptions): Promise<GenesisReport> {
-  parseRelease(options.besuVersion ?? CURRENT_RELEASE);
+  parseRelease(options.besuVersion ?? PINNED_RELEASE);
   const [onParsing, onProgress] = splitProgress(options.onProgress, PARSING, READING + HASHING);
   const document = tryParse(file.text, onParsing);
   if (document instanceof JsonSyntaxError) {

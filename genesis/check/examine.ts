@@ -2,18 +2,18 @@ import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { JsonValue } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
+import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import type { GenesisBlock } from "../boot";
 import { CATALOGUE } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { readGenesis } from "../read/genesis";
-import { CURRENT_RELEASE, parseRelease } from "../read/release";
 import { checkChain } from "./chain";
 import { ContractChecker } from "./contracts";
 import { checkSchedule } from "./schedule";
 import type { Subject } from "./subject";
 
 export interface CheckOptions {
-  /** The release whose rules apply, such as "25.8.0". Default: 26.3.0. */
+  /** The release whose rules apply, such as "25.8.0". Default: the pinned one. */
   readonly besuVersion?: string | undefined;
   /** The clock, in seconds since 1970. Default: this machine's. */
   readonly now?: number | undefined;
@@ -30,7 +30,7 @@ export interface Examination {
 
 export function subjectOf(
   json: JsonValue,
-  { besuVersion = CURRENT_RELEASE, now }: CheckOptions,
+  { besuVersion = PINNED_RELEASE, now }: CheckOptions,
   onReading?: OnProgress,
 ): Subject {
   return {

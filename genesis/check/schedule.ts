@@ -1,10 +1,10 @@
 /** Who validates at the start and after each transition, and whether each transition happens when it seems to. */
 import type { Address } from "../../base/address";
 import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
+import { behaves } from "../../consensus/rules/releases/table";
 import type { BftSettings } from "../../consensus/settings";
 import { readsAsTimestamp, settingsAfter, stagesOf, validatorOverride } from "../../consensus/transitions";
 import type { BftReading } from "../read/bft";
-import { isBefore } from "../read/release";
 import type { TransitionEntry } from "../read/transitions";
 import { type ContractExit, contractExitOf, followsExit } from "./contract-exit";
 import type { ContractChecker, ContractUse } from "./contracts";
@@ -194,7 +194,7 @@ function checkTiming(
       fix: "Write the time of the change, in seconds since 1970",
     });
   } else if (
-    isBefore(subject.release, "26.3.0") &&
+    !behaves(subject.release, "timersFollowTime") &&
     Object.keys(changes).some((name) => name !== "blockRewardWei" && name !== "miningBeneficiary")
   ) {
     section.report("block", {

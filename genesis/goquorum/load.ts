@@ -2,11 +2,11 @@ import { type JsonObject, type JsonValue, parseJson } from "../../base/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
+import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import { PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
 import { type GenesisReading, readGenesis } from "../read/genesis";
-import { CURRENT_RELEASE } from "../read/release";
 import { Section } from "../read/section";
 import { parseGoQuorumGenesis } from "./parse";
 import { isGoQuorumGenesis } from "./recognise";
@@ -34,7 +34,7 @@ export async function loadAnyGenesis(
     const config = root.child("config") ?? root;
     return { ...parseGoQuorumGenesis(root, config, source, onReading), config, engines: [], faults: [] };
   }
-  const reading = readGenesis(json as JsonValue, CURRENT_RELEASE, onReading);
+  const reading = readGenesis(json as JsonValue, PINNED_RELEASE, onReading);
   const { config, engines, faults } = reading;
   return { genesis: genesisOf(reading, source), goQuorum: undefined, config, engines, faults };
 }

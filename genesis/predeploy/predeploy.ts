@@ -8,6 +8,7 @@ import { editJson, type JsonEdit } from "../../base/json-edit";
 import { keccak256Hex } from "../../base/keccak";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../base/read-text";
+import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
@@ -15,7 +16,6 @@ import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
 import { describeFault } from "../read/faults";
 import { readGenesis } from "../read/genesis";
-import { CURRENT_RELEASE } from "../read/release";
 import {
   type AccountChange,
   applyChanges,
@@ -145,7 +145,7 @@ export async function predeployInText(
 function readGenesisText(text: string, file: string, onProgress: OnProgress): GenesisText {
   const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
   const json = parseJson(text, { source: file, lenient: true, onProgress: onParsing });
-  const reading = readGenesis(json, CURRENT_RELEASE, onReading);
+  const reading = readGenesis(json, PINNED_RELEASE, onReading);
   const genesis = genesisOf(reading, file);
   // With an account listed twice, or an "Alloc" that Besu passes over, there is no one right place to write.
   const doubt = reading.faults.find(

@@ -86,7 +86,7 @@ const KINDS = {
   SYNC_NEEDS_OLD_GENESIS: warning("Besu rejects the last block before the halt unless it already holds it"),
   TRANSITION_READ_AS_TIME: warning("Besu applies it from the start"),
   TRANSITION_OVERTAKEN: warning("Besu applies it early if the fork comes first"),
-  TRANSITION_TIMER_UNCHANGED: warning("Besu before 26.3.0 keeps the old block timer and validator source"),
+  TRANSITION_TIMER_UNCHANGED: warning("Besu before 26.4.0 keeps the old block timer and validator source"),
 } as const satisfies Record<string, FindingKind>;
 
 export type FindingCode = keyof typeof KINDS;

@@ -1,11 +1,11 @@
 import { FORK_KEYS } from "../../consensus/forks";
+import type { Release } from "../../consensus/rules/releases/release";
 import type { BftEngine } from "../../consensus/settings";
 import type { ChainConfig } from "../model";
 import { type BftReading, readBft } from "./bft";
 import { chooseEngine } from "./engine";
 import { readForks } from "./forks";
 import * as forms from "./forms";
-import type { Release } from "./release";
 import type { Section } from "./section";
 import { reportUnknownKeys, type Vocabulary } from "./unknown-keys";
 

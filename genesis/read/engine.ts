@@ -1,7 +1,7 @@
 import { isJsonObject } from "../../base/json";
+import { isBefore, type Release } from "../../consensus/rules/releases/release";
 import type { ChainConfig } from "../model";
 import type { BftReading } from "./bft";
-import { isBefore, type Release } from "./release";
 import type { Section } from "./section";
 
 const USE_QBFT = 'Use a "qbft" section, as "quorate genesis create" writes';

@@ -1,12 +1,12 @@
 /** The one reader of genesis files. It notes every fault and reads on, with defaults in place of what is broken. */
 import type { JsonObject, JsonValue } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
+import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import type { Genesis } from "../model";
 import { type AllocReading, readAlloc } from "./alloc";
 import { type ConfigReading, readConfig } from "./config";
 import type { Fault } from "./faults";
 import { DEFAULT_BASE_FEE_WEI, HEADER_KEYS, readHeader } from "./header";
-import { CURRENT_RELEASE, type Release } from "./release";
 import { object, readValue, Section } from "./section";
 import { reportUnknownKeys } from "./unknown-keys";
 
@@ -20,7 +20,7 @@ export interface GenesisReading extends Pick<ConfigReading, "engines">, Pick<All
 
 export function readGenesis(
   json: JsonValue,
-  release = CURRENT_RELEASE,
+  release = PINNED_RELEASE,
   onProgress?: OnProgress,
 ): GenesisReading {
   const faults: Fault[] = [];

@@ -1,15 +1,11 @@
 /** Options and values that Besu does not have, or no longer has. */
 import { quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
-import { CURRENT_RELEASE, isBefore, type Release } from "../../genesis/read/release";
+import { optionNamesOf, OPTIONS, LAST_READ_IN_SOURCE } from "../../consensus/rules/releases/options";
+import { PINNED_RELEASE, isBefore, type Release } from "../../consensus/rules/releases/release";
+import { isNewerThanTable, NEWEST_RELEASE } from "../../consensus/rules/releases/table";
 import type { FolderNode } from "../read/hosts";
-import {
-  LATER_OPTIONS,
-  LATER_REMOVED_OPTIONS,
-  NAMES_BY_VARIABLE,
-  OPTIONS,
-  REMOVED_OPTIONS,
-} from "../read/options";
+import { NAMES_BY_VARIABLE } from "../read/options";
 import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";
 import { isShellOperator, placeholderIn, type Place, shellSyntaxIn } from "../read/text";
@@ -63,9 +59,15 @@ export function reportRemoval(
 export function checkOptionName(setting: Setting, node: FolderNode, reading: Reading): void {
   const { name, written, source, place } = setting;
   const isVariable = source === "variable";
-  const laterGoneBy =
-    node.release && !isBefore(node.release, CURRENT_RELEASE) ? LATER_REMOVED_OPTIONS.get(name) : undefined;
-  const goneBy = REMOVED_OPTIONS.get(name) ?? laterGoneBy;
+  const release = node.release ?? PINNED_RELEASE;
+  const option = OPTIONS.get(name);
+  if (option?.since !== undefined && isBefore(release, option.since)) {
+    const outcome = isVariable ? "ignores it" : "refuses to start";
+    const message = `${written} came with Besu ${option.since}, so ${release} ${outcome}. Upgrade the node, or delete it.`;
+    reading.report("OPTION_UNKNOWN", place, message, { node, severity: isVariable ? "warning" : "error" });
+    return;
+  }
+  const goneBy = option?.until;
   if (goneBy !== undefined) {
     const successor =
       SUCCESSORS.get(name) ??
@@ -76,8 +78,7 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
     reportRemoval({ what: written, goneBy, wayOut, place, isIgnored: isVariable }, node, reading);
     return;
   }
-  const mayBeLater = node.release === undefined || isBefore(CURRENT_RELEASE, node.release);
-  if (OPTIONS.has(name) || (mayBeLater && LATER_OPTIONS.has(name))) return;
+  if (option !== undefined) return;
 
   if (isVariable) {
     // Start scripts have variables of their own under the same prefix, so only a near miss is a mistake.
@@ -99,22 +100,22 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
 }
 
 function reportUnknown({ name, written, place }: Setting, node: FolderNode, reading: Reading): void {
+  const release = node.release ?? PINNED_RELEASE;
   const plain = name.replace(/^-+/, "").replaceAll("_", "-");
-  const meant = closestName(plain, OPTIONS.keys());
+  const meant = closestName(plain, optionNamesOf(release));
   const fact = `Besu has no option ${quote(written)}`;
   if (/^X?plugin-/.test(name) && meant === undefined) {
     const message = `${fact} of its own, and refuses to start without the plugin that adds it. Check that it is installed.`;
     reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
     return;
   }
-  // Experimental options come and go between the releases whose names are known.
+  // The changelog does not list every experimental option.
   if (
-    name.startsWith("X") &&
     meant === undefined &&
-    node.release !== undefined &&
-    node.release !== CURRENT_RELEASE
+    (isNewerThanTable(release) ||
+      (name.startsWith("X") && node.release !== undefined && isBefore(LAST_READ_IN_SOURCE, release)))
   ) {
-    const message = `${fact} in ${CURRENT_RELEASE}, and refuses to start if ${node.release} has none either. Look for it in besu --Xhelp.`;
+    const message = `${fact} that quorate knows of up to ${NEWEST_RELEASE}, and refuses to start if ${release} has none either. Look for it in besu --help and --Xhelp.`;
     reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
     return;
   }

@@ -3,24 +3,15 @@ import { isIP } from "node:net";
 
 import { quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
-import type { Release } from "../../genesis/read/release";
+import { OPTION_VALUES } from "../../consensus/rules/releases/option-values";
+import { OPTIONS } from "../../consensus/rules/releases/options";
+import type { OptionType, Row } from "../../consensus/rules/releases/row";
 import type { FolderNode } from "../read/hosts";
-import { OPTIONS, type OptionType, RPC_APIS, SYNC_MODES } from "../read/options";
 import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";
 import { isKnown, type Text } from "../read/text";
 import { reportRemoval } from "./option-names";
 import { reportUnfilled } from "./unfilled";
-
-const REMOVED_VALUES: ReadonlyMap<string, readonly [goneBy: Release, wayOut: string]> = new Map([
-  ["EEA", ["25.7.0", "Take it out of the list"]],
-  ["PRIV", ["25.7.0", "Take it out of the list"]],
-  ["CLIQUE", ["26.3.0", "Take it out of the list"]],
-  ["FAST", ["26.2.0", "Use FULL or SNAP"]],
-  ["CHECKPOINT", ["26.2.0", "Use FULL or SNAP"]],
-  ["X_SNAP", ["24.7.1", "Use SNAP"]],
-  ["X_CHECKPOINT", ["24.7.1", "Use FULL or SNAP"]],
-] as const);
 
 const WHOLE_NUMBERS =
   /^(min-gas-price|min-priority-fee|target-gas-limit|network-id|max-peers|sync-min-peers)$/;
@@ -39,19 +30,19 @@ export function checkOptionValue(setting: Setting, node: FolderNode, reading: Re
   const isUnfilled =
     option?.name !== "bootnodes" &&
     parts.map((part) => reportUnfilled(part, setting, node, reading)).includes(true);
-  if (option === undefined || isUnfilled) return;
+  if (option?.type === undefined || isUnfilled) return;
   if (setting.source === "file" && !fitsToml(setting.toml, option.type)) {
     const message = `${written} must be ${TOML_FORMS[option.type]}, or Besu refuses to start. Write it so.`;
     reading.report("OPTION_TYPE", place, message, { node });
     return;
   }
   if (/^rpc-(http|ws)-api$/.test(option.name)) {
-    for (const item of items) checkChoice(item, "API", RPC_APIS, node, reading);
+    for (const item of items) checkChoice(item, "API", OPTION_VALUES["rpc-http-api"], node, reading);
     return;
   }
   if (!isKnown(text)) return;
   if (option.name === "sync-mode") {
-    checkChoice({ text: text.toUpperCase(), place }, "sync mode", SYNC_MODES, node, reading);
+    checkChoice({ text: text.toUpperCase(), place }, "sync mode", OPTION_VALUES["sync-mode"], node, reading);
     return;
   }
 
@@ -96,13 +87,15 @@ function wantedInstead(name: string, type: OptionType, text: string): string | u
 function checkChoice(
   { text, place }: Text,
   noun: string,
-  choices: readonly string[],
+  values: Readonly<Record<string, Row>>,
   node: FolderNode,
   reading: Reading,
 ): void {
+  const choices = Object.keys(values).filter((value) => values[value]?.until === undefined);
   if (choices.includes(text) || !isKnown(text)) return;
-  const [goneBy, wayOut = ""] = REMOVED_VALUES.get(text) ?? [];
+  const goneBy = values[text]?.until;
   if (goneBy !== undefined) {
+    const wayOut = noun === "API" ? "Take it out of the list" : `Use ${choices.join(" or ")}`;
     reportRemoval({ what: `The ${noun} ${text}`, goneBy, wayOut, place }, node, reading);
     return;
   }

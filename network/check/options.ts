@@ -1,6 +1,6 @@
 /** Each node's options: alone, and against each other. */
+import { OPTIONS } from "../../consensus/rules/releases/options";
 import type { FolderNode } from "../read/hosts";
-import { OPTIONS } from "../read/options";
 import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";
 import { checkOptionName } from "./option-names";

@@ -1,6 +1,6 @@
 /** Values that reach Besu with a gap in them: a template's placeholder, or shell syntax that no shell saw. */
 import { quote } from "../../base/errors";
-import { isBefore, type Release } from "../../genesis/read/release";
+import { isBefore, type Release } from "../../consensus/rules/releases/release";
 import type { FolderNode } from "../read/hosts";
 import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";

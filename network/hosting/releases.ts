@@ -1,8 +1,9 @@
 /** The releases that generated networks run. Each is pinned, so that a folder starts the same way a year later. */
+import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 
-/** Change these together. */
+/** The digest and the checksum are the pinned release's, and change with it. */
 export const BESU = {
-  version: "26.10.2",
+  version: PINNED_RELEASE,
   imageDigest: "sha256:bc599f5ef95a3d5d03f966cd2c1f7dfd7353834c84bc5651ffb4af884860a2c7",
   archiveSha256: "8cc633e19cb23cd38b5d6ad988b725c8533389a773aea65782fd16d37946825b",
   javaVersion: 25,

@@ -3,7 +3,7 @@ import path, { posix } from "node:path";
 
 import { quote } from "../../base/errors";
 import { locateJsonPaths, parseJson } from "../../base/json";
-import type { Release } from "../../genesis/read/release";
+import type { Release } from "../../consensus/rules/releases/release";
 import { isBesuImage } from "./container";
 import { isFile } from "./disk";
 import { type Located, mountOf, NOT_KNOWN } from "./file-view";

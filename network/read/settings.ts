@@ -1,6 +1,7 @@
 /** A node's options, from all the places where Besu takes them. */
 import { parseToml } from "../../base/read-toml";
-import { DEFAULTS, ENTERPRISE_DEFAULTS, NAMES_BY_VARIABLE, OPTIONS } from "./options";
+import { OPTIONS } from "../../consensus/rules/releases/options";
+import { DEFAULTS, ENTERPRISE_DEFAULTS, NAMES_BY_VARIABLE } from "./options";
 import type { Reading } from "./reading";
 import type { Environment } from "./shell";
 import { isKnown, isShellOperator, known, linesOf, lineWith, type Text, UNKNOWN } from "./text";

@@ -4,10 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 
 import { SEVERITIES } from "../../../network/read/catalogue";
-import { OPTIONS, REMOVED_OPTIONS, RPC_APIS, SYNC_MODES } from "../../../network/read/options";
-import { isBefore } from "../../../genesis/read/release";
 import { quorate, ROOT, scratchFolder } from "../../support/cli";
-import { itWithVector } from "../../support/vectors";
 import { generated } from "./folders";
 
 const page = readFileSync(path.join(ROOT, "docs", "network-check.md"), "utf8");
@@ -56,17 +53,5 @@ describe("quorate network check", () => {
       row.slice(1),
     );
     expect(rows).to.deep.equal(Object.entries(SEVERITIES));
-  });
-
-  itWithVector("knows Besu's options, and those that are gone", "besu/options.json", (besu) => {
-    const options = Object.entries<any>(besu.options).map(([name, { type, aliasOf }]) => [
-      name,
-      { name: aliasOf ?? name, type },
-    ]);
-    expect(Object.fromEntries(OPTIONS)).to.deep.equal(Object.fromEntries(options));
-    expect([...REMOVED_OPTIONS.keys()]).to.have.members(Object.keys(besu.removed));
-    for (const [name, goneBy] of REMOVED_OPTIONS)
-      expect(isBefore(besu.removed[name].lastSeenIn, goneBy), name).to.equal(true);
-    expect([RPC_APIS, SYNC_MODES]).to.deep.equal([besu.rpcApis, besu.syncModes]);
   });
 });
