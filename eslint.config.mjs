@@ -14,7 +14,7 @@ const LAYERS = [
   ["network"],
   ["rehearsal"],
   ["live"],
-  ["server"],
+  ["besu", "server"],
   ["cli", "plugin", "scripts"],
 ];
 const FRONTS = LAYERS.at(-1);

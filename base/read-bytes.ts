@@ -57,3 +57,20 @@ function tooLarge(source: string, maxBytes: number): InputError {
     `${source} is larger than ${limit}. Check that it is the right file.`,
   );
 }
+
+/** The end of a file that is still growing, such as a log: from byte `from`, and at most `maxBytes`. */
+export async function readFileEnd(file: string, from: number, maxBytes: number): Promise<Buffer> {
+  try {
+    const handle = await open(file);
+    try {
+      const { size } = await handle.stat();
+      const start = Math.min(size, Math.max(from, size - maxBytes));
+      const { buffer, bytesRead } = await handle.read(Buffer.alloc(size - start), 0, size - start, start);
+      return buffer.subarray(0, bytesRead);
+    } finally {
+      await handle.close();
+    }
+  } catch (cause) {
+    throw new InputError("FILE_UNREADABLE", `Cannot read ${file}: ${describeFileError(cause)}`, { cause });
+  }
+}

@@ -1,4 +1,4 @@
-/** Teaches `hardhat test` to use every core, and to leave out the tests of the installed package unless named. */
+/** Teaches `hardhat test` to use every core, and to leave out the slow suites unless their files are named. */
 import { availableParallelism } from "node:os";
 import path from "node:path";
 
@@ -9,6 +9,8 @@ import { HARDHAT_NETWORK_NAME } from "hardhat/plugins";
 /** Fewer files than this are done before the workers have started. */
 const FILES_WORTH_WORKERS = 4;
 const MAX_JOBS = 8;
+/** Those of the installed package, and those that need real Besu. */
+const SLOW_SUITES = ["installed", "on-besu"];
 
 interface TestFiles {
   readonly testFiles: readonly string[];
@@ -17,8 +19,8 @@ interface TestFiles {
 subtask(TASK_TEST_GET_TEST_FILES, async ({ testFiles }: TestFiles, { config }, runSuper) => {
   const files = (await runSuper()) as string[];
   if (testFiles.length > 0) return files;
-  const installed = path.join(config.paths.tests, "installed", path.sep);
-  return files.filter((file) => file.endsWith(".test.ts") && !file.startsWith(installed));
+  const slow = SLOW_SUITES.map((suite) => path.join(config.paths.tests, suite, path.sep));
+  return files.filter((file) => file.endsWith(".test.ts") && !slow.some((suite) => file.startsWith(suite)));
 });
 
 subtask(TASK_TEST_RUN_MOCHA_TESTS, (parameters: TestFiles, { config, network }, runSuper) => {

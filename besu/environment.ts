@@ -1,0 +1,18 @@
+/** What a Besu process on this machine inherits. */
+
+/** These tune Java. Any other `BESU_` variable sets an option, and could name a bootnode, a key or a data folder. */
+const KEPT = ["BESU_OPTS", "BESU_USING_JEMALLOC"];
+/** These send the log elsewhere, or change its form. */
+const LOGGING = /^(LOGGER|LOG4J_|SPLUNK_)/;
+
+/** A small heap lets several nodes share a machine, and the quick compiler halves the time that they take to start. */
+const JAVA_OPTIONS = "-Xmx512m -XX:TieredStopAtLevel=1";
+
+export function environmentForBesu(): NodeJS.ProcessEnv {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => KEPT.includes(name) || !(name.startsWith("BESU_") || LOGGING.test(name)),
+  );
+  // Java takes the last of an option, so the user's own win.
+  const options = [JAVA_OPTIONS, process.env.JAVA_OPTS, process.env.BESU_OPTS].filter(Boolean).join(" ");
+  return { ...Object.fromEntries(inherited), BESU_OPTS: options };
+}
