@@ -27,9 +27,13 @@ export function tryParseWei(text: string): bigint | undefined {
 
 /** A count, in decimal or as `0x` hex. `_` may group its digits. */
 export function parseWholeNumber(text: string, subject: string): bigint {
-  const value = HEX_NUMBER.test(text.trim()) ? BigInt(text) : scale(text.trim(), 0);
+  const value = tryParseWholeNumber(text);
   if (value !== undefined) return value;
   throw refusal(subject, text, "a whole number. Write it like 30000, 30_000 or 0x7530");
+}
+
+function tryParseWholeNumber(text: string): bigint | undefined {
+  return HEX_NUMBER.test(text.trim()) ? BigInt(text) : scale(text.trim(), 0);
 }
 
 /** A length of time in seconds. With no unit it is seconds. */
@@ -44,13 +48,21 @@ export function parseSeconds(text: string, subject: string): bigint {
 /** A moment in seconds since 1970, from that number or from a date. */
 export function parseTime(text: string, flag: string): number {
   // A date without a zone would mean another moment on each operator's machine.
-  const [, day] = /^(\d{4}-\d\d-\d\d)(?:T[\d:]+(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  const [, day] = /^(\d{4}-\d\d-\d\d)(?:[T ][\d:]+(?:\.0+)?(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
   // Date.parse takes 30 February for a day in March.
   const isDate = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2));
   const time = isDate ? Date.parse(text) / 1000 : /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
   if (time <= LATEST_TIME) return time;
   const message = `${flag} cannot be ${quote(text, 40)}. Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z.`;
   throw new InputError("BAD_USAGE", message);
+}
+
+/** Block 0's time in seconds since 1970, from a date or from any spelling of a whole number. */
+export function parseTimestamp(text: string, subject: string): bigint {
+  if (/^\d{4}-/.test(text.trim())) return BigInt(parseTime(text.trim(), subject));
+  const seconds = tryParseWholeNumber(text);
+  if (seconds !== undefined) return seconds;
+  throw refusal(subject, text, "a date or a whole number of seconds. Write it like 2026-01-01 or 1767225600");
 }
 
 /** An amount in the largest unit that suits it, without rounding. */

@@ -2,7 +2,7 @@ import { checksumDoubt, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { spreadsheetDamage } from "../base/spreadsheet";
-import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
+import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../base/units";
 import type { Member } from "../genesis/allowlist/members";
 import type { GenesisOptions } from "../genesis/build-options";
 import type { PredeployFlags } from "./predeploy-flags";
@@ -45,7 +45,7 @@ export function genesisOptionsFrom(flags: GenesisFlags, members: readonly Member
     requestTimeoutSeconds: small(read(flags.requestTimeout, "--request-timeout", parseSeconds)),
     epochLength: small(read(flags.epochLength, "--epoch-length", parseWholeNumber)),
     gasLimit: read(flags.gasLimit, "--gas-limit", parseWholeNumber),
-    timestamp: small(read(flags.timestamp, "--timestamp", parseWholeNumber)),
+    timestamp: small(read(flags.timestamp, "--timestamp", parseTimestamp)),
     baseFeeWei: read(flags.baseFee, "--base-fee", parseWei),
     blockRewardWei: read(flags.blockReward, "--block-reward", parseWei),
     fundedAccounts: Object.fromEntries([...memberFunds, ...parseFunds(flags.fund ?? [])]),

@@ -11,6 +11,8 @@ export type Amount = bigint | string;
 
 /** With nothing given: four validators and one RPC node, on one machine. */
 export interface NetworkDescription {
+  /** Version 2 dates block 0 by default, which gives another genesis hash. Default 1. */
+  readonly version?: 1 | 2;
   /** Begins the names of containers and volumes. Default "besu", or "besu-BAND" outside band 0. */
   readonly name?: string;
   /** Default "qbft". */
@@ -27,7 +29,7 @@ export interface NetworkDescription {
   readonly requestTimeout?: number;
   readonly epochLength?: number;
   readonly gasLimit?: number | bigint;
-  /** Of block 0, in seconds since 1970. Default 0. */
+  /** Of block 0, in seconds since 1970. A file may give a date. Default 2026-01-01 in version 2, and otherwise 0. */
   readonly timestamp?: number;
   /** The one switch for the genesis, every node and the client. Default "free". */
   readonly fees?: FeePolicy;

@@ -84,6 +84,30 @@ describe("a file of version 1", () => {
   });
 });
 
+describe("a network file of version 2", () => {
+  it("is what a run without a file writes", async () => {
+    const { quorate, read } = samples();
+    await quorate("network create --validators 1 --out new");
+    expect(read("new/network.yaml")).to.equal(read("network-2/network.yaml"));
+    expect(Number(JSON.parse(read("new/genesis.json")).timestamp)).to.equal(1_767_225_600);
+  });
+
+  it("still grows, and keeps its genesis", async () => {
+    const { quorate, read } = samples();
+    const genesis = read("network-2/genesis.json");
+    expect((await quorate("network create --rpc-nodes 2 --out network-2")).status).to.equal(0);
+    expect(read("network-2/genesis.json")).to.equal(genesis);
+  });
+
+  it("cannot take the place of version 1 in a chain's folder", async () => {
+    const { quorate, read, write } = samples();
+    write("network-1/network.yaml", read("network-2/network.yaml"));
+    const { status, output } = await quorate("network create --out network-1");
+    expect(status).to.equal(2);
+    expect(output).to.include("timestamp from 0 to 1767225600").and.include("version: 2");
+  });
+});
+
 describe("a file of a later version", () => {
   for (const [file, line] of [
     ["plan-1.yaml", REHEARSE],
@@ -102,7 +126,7 @@ describe("a file of a later version", () => {
       // It would also have keys that this release does not know, which must not be what is complained of.
       write(
         file,
-        read(file).replace(/^( *)("?)(\w*version)\2: 1(,?)$/m, "$1$2$3$2: 2$4\n$1$2novelty$2: 1$4"),
+        read(file).replace(/^( *)("?)(\w*version)\2: 1(,?)$/m, "$1$2$3$2: 3$4\n$1$2novelty$2: 1$4"),
       );
       const before = filesIn(folder);
       const { status, output } = await quorate(line);

@@ -11,7 +11,7 @@ export const command: CommandDefinition<Options> = {
   path: ["genesis", "create"],
   summary: "Turn a list of accounts and validators into a genesis, and run it before writing it",
   examples: [
-    "quorate genesis create validators.txt --out genesis.json",
+    "quorate genesis create validators.txt --timestamp 2026-01-01 --out genesis.json",
     "quorate genesis create validators.csv --out genesis.json --chain-id 2026 --fork london --block-period 5",
     "quorate genesis create validators.txt --out genesis.json --base-fee 1gwei --fund-members 100ether",
     "quorate genesis create validators.txt --out genesis.json --registry committee.yaml --validator-config nodes.json",
@@ -28,7 +28,10 @@ export const command: CommandDefinition<Options> = {
       .option("--chain-id <id>", "(default: 1337)")
       .option("--fork <name>", "byzantium to osaka (default: prague)")
       .option("--gas-limit <gas>", "of each block (default: 100000000)")
-      .option("--timestamp <seconds>", "of block 0, since 1970 (default: 0)")
+      .option(
+        "--timestamp <seconds>",
+        "of block 0: a date such as 2026-01-01, or seconds since 1970 (default: 0)",
+      )
       .optionsGroup("Consensus:")
       .option("--engine <name>", "qbft or ibft2 (default: qbft)")
       .option(

@@ -1,7 +1,7 @@
 import { printable } from "../../base/errors";
 import { formatWei } from "../../base/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
-import { formatFork } from "../../consensus/forks";
+import { formatFork, isTimeFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
 import { describeConsortium } from "../../genesis/policy/describe";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
@@ -65,6 +65,7 @@ export function formatCreatedGenesis(
       ["Quorum", `${quorum} of ${count} must sign each block; ${faults}`],
       ["Genesis hash", created.hash],
       ["Chain", describeChain(settings)],
+      ...describeMissingDate(settings),
       ["Gas", describeGas(settings)],
       ...describeFunds(settings),
       contractAddress === undefined
@@ -103,6 +104,13 @@ function describeChain({
 }: GenesisSettings): string {
   const timing = `a block every ${blockPeriodSeconds} s, request timeout ${requestTimeoutSeconds} s`;
   return `id ${chainId}, ${ENGINE_NAMES[engine]}, ${formatFork(fork)}, ${timing}`;
+}
+
+/** Without a time fork in block 0, a switch goes by number or by the time of a later fork. */
+function describeMissingDate({ timestamp, engine, fork }: GenesisSettings): [string, string][] {
+  if (timestamp > 0 || engine !== "qbft" || !isTimeFork(fork)) return [];
+  const cost = "so the chain can never switch cleanly between contract and header mode";
+  return [["Timestamp", `0, ${cost}; give --timestamp 2026-01-01`]];
 }
 
 function describeGas({ fees, baseFeeWei, gasLimit }: GenesisSettings): string {

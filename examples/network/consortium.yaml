@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../../network.schema.json
 # Four organisations, each with a machine and a validator. Every key is made in one place, which suits a test network.
-version: 1
+version: 2
 name: settlement
 chainId: 20260
 blockPeriod: 5

@@ -1,6 +1,6 @@
 # yaml-language-server: $schema=../../network.schema.json
 # IBFT 2.0 in containers, in a band of its own, so that it can run beside the default network.
-version: 1
+version: 2
 name: staging
 consensus: ibft2
 fork: london

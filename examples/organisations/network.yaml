@@ -1,5 +1,5 @@
 # The coordinator's file. Each organisation's public file goes beside it.
-version: 1
+version: 2
 name: trade
 chainId: 2026
 organisations: [North.org.json, South.org.json, East.org.json, West.org.json]

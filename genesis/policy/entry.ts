@@ -65,11 +65,14 @@ export class Entry {
     return new Entry(value, this.path, this.source, this.isRefused);
   }
 
-  /** Of a file's top: whether its format's `version`, if it gives one, is 1. */
-  checkVersion(): boolean {
+  /** Of a file's top: whether its format's `version`, if it gives one, is from 1 to `newest`. */
+  checkVersion(newest = 1): boolean {
     const version = this.child("version");
-    if (version.value === undefined || /^1(?:\.0)?$/.test(version.text("a number") ?? "")) return true;
-    version.refuse("VERSION_UNKNOWN", "This release reads only version 1 of the format. Upgrade quorate.");
+    if (version.value === undefined) return true;
+    const text = version.text("a number") ?? "";
+    if (/^[1-9](?:\.0)?$/.test(text) && Number(text) <= newest) return true;
+    const known = newest === 1 ? "version 1" : `versions 1 to ${newest}`;
+    version.refuse("VERSION_UNKNOWN", `This release reads only ${known} of the format. Upgrade quorate.`);
     return false;
   }
 

@@ -28,6 +28,8 @@ export interface BuiltGenesis {
   readonly findings: readonly Finding[];
 }
 
+/** A real date leaves the chain a clean switch of mode, and a fixed one gives everybody the same hash. */
+const VERSION_2_TIMESTAMP = Date.UTC(2026, 0, 1) / 1000;
 const DEPLOYER = "deployer";
 const ETHER = 10n ** 18n;
 const DEPLOYER_WEI = 1_000_000n * ETHER;
@@ -89,9 +91,10 @@ export async function buildNetworkGenesis(
 }
 
 export function chainOptionsOf(description: NetworkDescription): Omit<GenesisOptions, "members"> {
-  const { chainId, fork, mode, contractAddress, epochLength, gasLimit, timestamp, fees, alloc } = description;
+  const { chainId, fork, mode, contractAddress, epochLength, gasLimit, fees, alloc } = description;
   return {
-    ...{ chainId, fork, mode, contractAddress, epochLength, gasLimit, timestamp, fees, alloc },
+    ...{ chainId, fork, mode, contractAddress, epochLength, gasLimit, fees, alloc },
+    timestamp: description.timestamp ?? (description.version === 2 ? VERSION_2_TIMESTAMP : undefined),
     engine: description.consensus,
     blockPeriodSeconds: description.blockPeriod,
     requestTimeoutSeconds: description.requestTimeout,

@@ -114,8 +114,11 @@ export function compareRecipes(folder: string, before: Recipe, after: Recipe): F
   const transition = causes.every((key) => BY_TRANSITION.includes(key))
     ? ' and change the running chain with "quorate genesis transition"'
     : "";
+  const defaults = causes.includes("timestamp")
+    ? ' A file with "version: 2" has another default timestamp than one without.'
+    : "";
   throw new InputError(
     "GENESIS_WOULD_CHANGE",
-    `Changing ${formatList(changes)} would alter the genesis in ${folder}, so nothing was written. Put it back${transition}, or add --new-genesis to start a new chain with the same keys.`,
+    `Changing ${formatList(changes)} would alter the genesis in ${folder}, so nothing was written. Put it back${transition}, or add --new-genesis to start a new chain with the same keys.${defaults}`,
   );
 }

@@ -32,7 +32,7 @@ export interface CheckedDescription {
 }
 
 type Part<Key extends keyof NetworkDescription> = NonNullable<NetworkDescription[Key]>;
-type FileKeys = NetworkDescription & { readonly version?: never; readonly $schema?: never };
+type FileKeys = NetworkDescription & { readonly $schema?: never };
 
 const OTHER_KINDS = {
   organisation: `an organisation's public file. List it under "organisations".`,
@@ -41,6 +41,7 @@ const OTHER_KINDS = {
   "blockchain-config": "an input of Besu's generate-blockchain-config. Give it with --config-file.",
   genesis: 'a genesis, not a network file. To start from it, see "quorate template export".',
 };
+const NEWEST_VERSION = 2;
 const PORTS_OF_A_NODE = 4;
 
 /** Reads YAML or JSON. Throws a `FindingsError` with the line of every mistake. Its paths start from its own folder. */
@@ -79,7 +80,9 @@ export function checkNetworkDescription(
     entry.parsed("a file's path", (text) =>
       path.isAbsolute(read.assertNotAKey(text)) ? text : path.join(folder, text),
     );
-  const description = top.checkVersion() ? readFields(top, readersOf(file), [], AT_THE_TOP) : {};
+  const description = top.checkVersion(NEWEST_VERSION)
+    ? readFields(top, readersOf(file), [], AT_THE_TOP)
+    : {};
   assertNoErrors(findings.sort(byLine));
   return { description, placeOf, findings };
 }
@@ -93,7 +96,8 @@ function byLine(one: Finding, other: Finding): number {
 function readersOf(file: Reader<string>): Readers<FileKeys> {
   return {
     $schema: () => undefined,
-    version: () => undefined,
+    // Version 1 is what a description without one means.
+    version: (entry) => (Number(entry.text("a number")) === 2 ? 2 : undefined),
     name: read.name,
     // IBFT 2.0 is its full name.
     consensus: (entry, key) =>
@@ -105,7 +109,7 @@ function readersOf(file: Reader<string>): Readers<FileKeys> {
     requestTimeout: read.seconds(2 ** 31 - 1),
     epochLength: read.whole(1),
     gasLimit: (entry, key) => entry.parsed("a whole number", (text) => parseWholeNumber(text, key)),
-    timestamp: read.whole(0, 1e11),
+    timestamp: read.timestamp,
     fees: read.choice(["free", "market", "fixed"]),
     baseFee: read.amount,
     blockReward: read.amount,

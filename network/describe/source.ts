@@ -38,7 +38,7 @@ export interface LoadedDescription extends CheckedDescription {
 
 const FIRST_DESCRIPTION = `# yaml-language-server: $schema=${SCHEMA_FILE}
 # Edit this, and run "quorate network create" again. Adding a node keeps the genesis, the keys and the ports.
-version: 1
+version: 2
 validators: 4
 rpcNodes: 1
 `;
@@ -71,7 +71,7 @@ export async function loadDescription(source: DescriptionSource, folder: string)
     const message = `${folder} was made from files that are kept elsewhere. Name them again, or choose another folder with --out.`;
     throw new InputError("DESCRIPTION_MISSING", message);
   }
-  const base = exists ? await readNetworkDescription(own) : checkNetworkDescription({}, () => "");
+  const base = exists ? await readNetworkDescription(own) : checkNetworkDescription({ version: 2 }, () => "");
   const text = exists ? (await readText(own)).text : FIRST_DESCRIPTION;
   const content = await withSettings(text, base.description, overrides);
   const isSaved = exists && content === text;

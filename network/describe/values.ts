@@ -1,7 +1,7 @@
 /** Readers of the single values of a network file. Each reports a fault to its entry, and then gives nothing. */
 import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
-import { parseSeconds, parseWei, parseWholeNumber } from "../../base/units";
+import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../../base/units";
 import { inRange, oneOf } from "../../genesis/build-checks";
 import type { Entry } from "../../genesis/policy/entry";
 import { addressField } from "../../genesis/records/fields";
@@ -75,6 +75,11 @@ export function whole(
 }
 
 export const seconds = (most: number): Reader<number> => whole(1, most, parseSeconds);
+
+export const timestamp: Reader<number> = (entry, key) =>
+  entry.parsed("a date such as 2026-01-01, or seconds since 1970", (text) =>
+    Number(inRange(key, parseTimestamp(text, key), 0n, 10n ** 11n)),
+  );
 
 export const amount: Reader<bigint> = (entry, key) =>
   entry.parsed('an amount such as "100 ether"', (text) => parseWei(text, key));

@@ -119,7 +119,8 @@ export async function projectWith(source: string): Promise<UserFolder> {
 /** Runs the README's first command on the installed package, and expects what the README shows. */
 export async function expectMainJob(folder: UserFolder): Promise<void> {
   const list = "node_modules/quorate/examples/allowedAccountsAndValidators.txt";
-  const printed = await folder.npx(["quorate", "genesis", "create", list, "--out", "out/genesis.json"]);
+  const flags = ["--timestamp", "2026-01-01", "--out", "out/genesis.json"];
+  const printed = await folder.npx(["quorate", "genesis", "create", list, ...flags]);
   expect(printed).to.match(/^The genesis works/);
   expect(readFileSync(path.join(ROOT, "README.md"), "utf8")).to.include(printed);
 }

@@ -27,6 +27,22 @@ async function refusalOfFile(text: string) {
 }
 
 describe("a network file", () => {
+  it("dates block 0 by its version, unless it gives a time", async () => {
+    for (const [text, seconds] of [
+      ["", 0],
+      ["version: 1", 0],
+      ["version: 2", 1_767_225_600],
+      ["version: 2\ntimestamp: 0", 0],
+      ["timestamp: 2025-06-01", 1_748_736_000],
+      ["version: 2\ntimestamp: 2025-06-01T02:00+02:00", 1_748_736_000],
+    ] as const) {
+      const out = newFolder();
+      await createNetwork({ file: savedAs("network.yaml", `${text}\nvalidators: 1\nrpcNodes: 0`), out });
+      const { timestamp } = JSON.parse(readFileSync(path.join(out, "genesis.json"), "utf8"));
+      expect(Number(timestamp), text).to.equal(seconds);
+    }
+  });
+
   it("means the same however it is saved and spelt", async () => {
     const clean = `chainId: 1000\nblockPeriod: 60\nconsensus: ibft2\nrpcNodes: [edge]\naccounts:\n  "${ADDRESS}": "1500000000000000000"\n`;
     const loose = `---\nChainID: 1_000 # ours\nblockperiod: 1m\nconsensus: IBFT 2.0\nRPCNodes:\n  - name: edge\naccounts:\n  0x${"AB".repeat(20)}: 1.5 ether\n`;
@@ -122,7 +138,7 @@ describe("a network file", () => {
     ["accounts:\n  1.23E+45: 1", /^network.yaml:2: .*spreadsheet/],
     ["validators:\n  - { name: a, account: policy-owner }", /"policy-owner" is named, but there is none/],
     ["organisations: [North]\nrules: { validators: \"OR('South.admin')\" }", /^network.yaml:2: .*South/],
-    ["version: 2", /Upgrade/],
+    ["version: 3", /Upgrade/],
     [`validators: [a, ${ADDRESS}]`, /^network.yaml:1: .*address: 0x/],
     [`validators: [${ADDRESS.slice(2)}]`, /^network.yaml:1: .*address: 0x/],
     [`rpcNodes: [${PUBLIC_KEY}]`, /^network.yaml:1: .*publicKey: 0x/],
@@ -274,7 +290,9 @@ describe("the schema for editors", () => {
   it("refuses what the reader refuses", () => {
     const spoilt = [
       { validaters: 4 },
-      { version: 2 },
+      { version: 3 },
+      { timestamp: "yesterday" },
+      { timestamp: "2026-01-01T09:00" },
       { name: "../x" },
       { chainId: 0 },
       { chainId: 1.5 },
