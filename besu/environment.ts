@@ -1,4 +1,5 @@
 /** What a Besu process on this machine inherits. */
+import { InputError } from "../base/errors";
 
 /** These tune Java. Any other `BESU_` variable sets an option, and could name a bootnode, a key or a data folder. */
 const KEPT = ["BESU_OPTS", "BESU_USING_JEMALLOC"];
@@ -15,4 +16,11 @@ export function environmentForBesu(): NodeJS.ProcessEnv {
   // Java takes the last of an option, so the user's own win.
   const options = [JAVA_OPTIONS, process.env.JAVA_OPTS, process.env.BESU_OPTS].filter(Boolean).join(" ");
   return { ...Object.fromEntries(inherited), BESU_OPTS: options };
+}
+
+/** The processes are watched by a POSIX shell. */
+export function assertCanRunBesu(): void {
+  if (process.platform !== "win32") return;
+  const message = "quorate runs Besu on Linux and macOS only. On Windows, run this command inside WSL.";
+  throw new InputError("BESU_NOT_FOUND", message);
 }

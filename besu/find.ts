@@ -4,9 +4,10 @@ import { accessSync, constants, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError, quote } from "../base/errors";
-import { parseRelease, type Release } from "../genesis/read/release";
+import { parseRelease, type Release } from "../consensus/rules/releases/release";
 import { BESU } from "../network/hosting/releases";
-import { environmentForBesu } from "./environment";
+import { cachedProgram } from "./download";
+import { assertCanRunBesu, environmentForBesu } from "./environment";
 
 export interface Besu {
   /** An absolute path. */
@@ -16,12 +17,12 @@ export interface Besu {
 
 const VERSION_TIMEOUT_MILLISECONDS = 120_000;
 
-/** @param given The program or the folder that it was unpacked into. Default: `QUORATE_BESU`, else `besu` on the path. */
+/**
+ * @param given The program, or the folder that it was unpacked into. Default: `QUORATE_BESU`, else `besu` on the path,
+ * else the pinned release if it has been downloaded.
+ */
 export async function findBesu(given?: string): Promise<Besu> {
-  if (process.platform === "win32") {
-    const message = "quorate runs Besu on Linux and macOS only. On Windows, run this command inside WSL.";
-    throw new InputError("BESU_NOT_FOUND", message);
-  }
+  assertCanRunBesu();
   const program = locate(given);
   return { program, version: await versionOf(program) };
 }
@@ -33,15 +34,18 @@ function locate(given: string | undefined): string {
   const folders = name.includes("/") ? [] : (process.env.PATH ?? "").split(path.delimiter).filter(Boolean);
   const program = [
     ...folders.map((folder) => path.join(folder, name)),
-    ...(named === undefined ? [] : [named, path.join(named, "bin", "besu"), path.join(named, "besu")]),
+    ...(named === undefined
+      ? [cachedProgram(BESU.version)]
+      : [named, path.join(named, "bin", "besu"), path.join(named, "besu")]),
   ].find(isProgram);
   if (program !== undefined) return path.resolve(program);
 
+  const subject = given === undefined ? `QUORATE_BESU names ${quote(name, 200)}, which` : quote(name, 200);
   const problem =
     named === undefined
       ? "Besu is not on the path, and QUORATE_BESU is not set."
-      : `${given === undefined ? "QUORATE_BESU names " : ""}${quote(named, 200)}${given === undefined ? ", which" : ""} is not a program that can be run, or a folder with bin/besu in it.`;
-  const wayOut = `Unpack a release from https://github.com/besu-eth/besu/releases and set QUORATE_BESU to its bin/besu. It needs Java ${BESU.javaVersion}.`;
+      : `${subject} is not a program that can be run, or a folder with bin/besu in it.`;
+  const wayOut = `Add --download-besu to fetch Besu ${BESU.version}, or set QUORATE_BESU to a release from https://github.com/besu-eth/besu/releases. It needs Java ${BESU.javaVersion}.`;
   throw new InputError("BESU_NOT_FOUND", `${problem}\n${wayOut}`);
 }
 

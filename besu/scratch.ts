@@ -13,8 +13,9 @@ const SWEEPER = `read -r _ || { sleep 1; rm -rf -- "$1"; }`;
 export async function withScratchFolder<Result>(
   work: (folder: string) => Promise<Result>,
   onKeep?: (folder: string) => void,
+  parent = tmpdir(),
 ): Promise<Result> {
-  const folder = await mkdtemp(path.join(tmpdir(), "quorate-besu-"));
+  const folder = await mkdtemp(path.join(parent, "quorate-besu-"));
   if (onKeep) {
     onKeep(folder);
     return work(folder);
