@@ -10,7 +10,12 @@ export function compileSolidity(sources: Record<string, string>): any {
     language: "Solidity",
     sources: Object.fromEntries(Object.entries(sources).map(([name, content]) => [name, { content }])),
     settings: {
-      outputSelection: { "*": { "": ["ast"], "*": ["abi", "storageLayout", "evm.bytecode.object"] } },
+      outputSelection: {
+        "*": {
+          "": ["ast"],
+          "*": ["abi", "storageLayout", "evm.bytecode.object", "evm.deployedBytecode.object"],
+        },
+      },
     },
   };
   const output = JSON.parse(solc.compile(JSON.stringify(input)));

@@ -1,0 +1,81 @@
+/** A chain that starts as the user's does, under keys that we hold. The simulator shows that before Besu is asked. */
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { formatNumber } from "../../base/count";
+import { InputError } from "../../base/errors";
+import { type JsonObject, parseJson } from "../../base/json";
+import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { startChain } from "../../rehearsal/planning/start";
+import { nextSet } from "../../simulator/faults";
+import { type SourceGenesis, withStandIns } from "./genesis";
+import { StandIns } from "./keys";
+import { SlotOrigins } from "./slots";
+
+export interface StandInChain {
+  readonly genesis: JsonObject;
+  readonly standIns: StandIns;
+  /** Those of block 1, ascending, under the user's own addresses. */
+  readonly validators: readonly Address[];
+}
+
+export function refuseStandIns(reason: string): never {
+  throw new InputError("STAND_INS_IMPOSSIBLE", reason);
+}
+
+/** Throws STAND_INS_IMPOSSIBLE for a chain that Besu cannot run under keys of ours. */
+export async function readSourceGenesis(text: string, source: string): Promise<SourceGenesis> {
+  const json = parseJson(text, { source, lenient: true }) as JsonObject;
+  const { genesis, goQuorum } = await loadAnyGenesis(json);
+  if (goQuorum)
+    refuseStandIns(`${source} is a GoQuorum genesis, which Besu runs by other rules or not at all.`);
+  if (genesis.config.ecCurve !== "secp256k1")
+    refuseStandIns(
+      `${source} has keys on ${genesis.config.ecCurve}, and stand-in keys are made only on secp256k1.`,
+    );
+  return { json, genesis };
+}
+
+export interface StandInOptions {
+  /** Further nodes and accounts. */
+  readonly others?: Iterable<Address>;
+  /** What the contracts have been seen to hash, if more than `getValidators()` is to work. */
+  readonly origins?: SlotOrigins;
+  /** Keys from an earlier call, to use again. */
+  readonly standIns?: StandIns;
+}
+
+/**
+ * Gives a stand-in to each validator of block 1, to each that a transition lists, and to each of `others`.
+ * Throws STAND_INS_IMPOSSIBLE unless the new genesis then has just the stand-ins of those validators.
+ */
+export async function standInChain(
+  source: SourceGenesis,
+  { others = [], origins = new SlotOrigins(), standIns: given }: StandInOptions = {},
+): Promise<StandInChain> {
+  const { node } = await startChain(source.json);
+  origins.watch(node.machine);
+  const validators = (await nextSet(node)).members;
+  const listed = node.planner.schedule.bft.transitions.flatMap((transition) => transition.validators ?? []);
+  const { alloc, header } = source.genesis;
+  // Block 0's coinbase decides who proposes block 1, by its place among the validators.
+  const standIns = given ?? StandIns.for([...validators, ...listed, header.coinbase, ...others]);
+  origins.guess(
+    standIns.keys.keys(),
+    [...alloc.values()].map(({ code }) => code),
+  );
+
+  const genesis = withStandIns(source, standIns, origins);
+  const found = await firstValidatorsOf(genesis);
+  if (found.join() !== validators.map(standIns.of).join()) {
+    const kept = found.filter((one) => one !== ZERO_ADDRESS && standIns.originalOf(one) === one).length;
+    const effect =
+      kept > 0 ? `${formatNumber(kept)} of its validators still have no stand-in` : "it gives another set";
+    refuseStandIns(
+      `The validator contract cannot be given stand-in keys: with the addresses replaced in its code and storage, ${effect}.`,
+    );
+  }
+  return { genesis, standIns, validators };
+}
+
+export async function firstValidatorsOf(genesis: JsonObject): Promise<readonly Address[]> {
+  return (await nextSet((await startChain(genesis)).node)).members;
+}
