@@ -26,6 +26,8 @@ export interface Header {
   readonly excessBlobGas?: bigint;
   readonly parentBeaconBlockRoot?: Hex;
   readonly requestsHash?: Hex;
+  readonly blockAccessListHash?: Hex;
+  readonly slotNumber?: bigint;
 }
 
 /** The tail of the text "practical byzantine fault tolerance", which marks a BFT header. */
@@ -59,6 +61,8 @@ const FIELDS = [
   "excessBlobGas",
   "parentBeaconBlockRoot",
   "requestsHash",
+  "blockAccessListHash",
+  "slotNumber",
 ] as const satisfies readonly (keyof Header)[];
 
 /** The header's RLP. As in Besu it ends at the first absent field, even if later ones are present. */

@@ -18,6 +18,8 @@ export interface BftSettings {
   readonly miningBeneficiary: Address | undefined;
   /** The contract whose `getValidators()` names the set. With none, headers carry it. */
   readonly validatorContract: Address | undefined;
+  /** The most gas that one transaction, or `getValidators()`, may have. 0 lifts the fork's cap; absent leaves it. */
+  readonly perTxGasLimit?: bigint;
 }
 
 export interface Transition {

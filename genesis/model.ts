@@ -33,4 +33,12 @@ export interface ChainConfig {
   readonly contractSizeLimitBytes: number;
   readonly evmStackSize: number;
   readonly ecCurve: "secp256k1" | "secp256r1";
+  /** Present if Besu calls the system contracts in every block, from Cancun on. It takes all three addresses. */
+  readonly systemContracts?: SystemContracts;
+}
+
+export interface SystemContracts {
+  readonly deposit: Address;
+  readonly withdrawalRequest: Address;
+  readonly consolidationRequest: Address;
 }

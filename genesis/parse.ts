@@ -1,8 +1,8 @@
 import { InputError } from "../base/errors";
 import { formatJsonPath, type JsonValue } from "../base/json";
+import type { Release } from "../consensus/rules/releases/release";
 import type { Genesis } from "./model";
-import { CATALOGUE } from "./read/catalogue";
-import { describeFault, type Fault } from "./read/faults";
+import { describeFault, type Fault, kindOf } from "./read/faults";
 import { type GenesisReading, readGenesis } from "./read/genesis";
 
 /**
@@ -10,8 +10,8 @@ import { type GenesisReading, readGenesis } from "./read/genesis";
  * the hash well defined is let through: any engine or none, extraData that does not decode, GoQuorum's settings.
  * @param source The name that messages give the genesis.
  */
-export function parseGenesis(json: unknown, source = "The genesis"): Genesis {
-  return genesisOf(readGenesis(json as JsonValue), source);
+export function parseGenesis(json: unknown, source = "The genesis", release?: Release): Genesis {
+  return genesisOf(readGenesis(json as JsonValue, release), source);
 }
 
 /** The genesis that was read, unless a fault leaves it without a meaning. */
@@ -28,9 +28,10 @@ function firstUnreadable({ faults, config, engines }: GenesisReading): Fault | u
     ({ code, path }) => code === "TRANSITIONS_ARRAY" || (code === "KEY_GOQUORUM" && path.length === 2),
   );
   const excused = isGoQuorum ? engines.map(({ bft }) => config.pathOf(bft.engine)) : [];
-  return faults.find(({ code, path }) => {
+  return faults.find((fault) => {
+    const { path } = fault;
     return (
-      CATALOGUE[code].isUnreadable &&
+      kindOf(fault).isUnreadable &&
       !excused.some((start) => start.every((step, depth) => path[depth] === step))
     );
   });

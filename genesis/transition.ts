@@ -10,6 +10,7 @@ import { type OnProgress, splitProgress } from "../base/progress";
 import { type DecodedText, readText } from "../base/read-text";
 import { repeatsIn } from "../base/repeats";
 import { ENGINE_NAMES } from "../consensus/extra-data";
+import { emptyBlockPeriodKey } from "../consensus/rules/releases/table";
 import { stagesOf } from "../consensus/transitions";
 import { GET_VALIDATORS } from "../evm/validator-contract";
 import { bootGenesis, type GenesisBlock } from "./boot";
@@ -179,7 +180,8 @@ async function contentOf(
     validators ??= await inferValidators(subject, block, current, findings);
   }
   if (blockPeriodSeconds !== undefined) settings.blockperiodseconds = blockPeriodSeconds;
-  if (emptyBlockPeriodSeconds !== undefined) settings.xemptyblockperiodseconds = emptyBlockPeriodSeconds;
+  if (emptyBlockPeriodSeconds !== undefined)
+    settings[emptyBlockPeriodKey(subject.release)] = emptyBlockPeriodSeconds;
   if (blockRewardWei !== undefined) settings.blockreward = blockRewardWei.toString();
   if (beneficiary !== undefined)
     settings.miningbeneficiary = ["proposer", ""].includes(beneficiary)

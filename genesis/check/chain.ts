@@ -3,9 +3,10 @@ import { FORK_KEYS, includesFork, isTimeFork } from "../../consensus/forks";
 import { BFT_MIX_HASH } from "../../consensus/header";
 import { isBefore } from "../../consensus/rules/releases/release";
 import { oldestReleaseFor } from "../../consensus/rules/releases/table";
-import { DEFAULT_CONTRACT_SIZE_LIMIT_BYTES, REQUEST_CONTRACT_KEYS } from "../read/config";
+import { DEFAULT_CONTRACT_SIZE_LIMIT_BYTES } from "../read/config";
 import type { Fault } from "../read/faults";
 import { gasLimitKey } from "../read/header";
+import { REQUEST_CONTRACT_KEYS } from "../read/system-contracts";
 import { startingFork, type Subject } from "./subject";
 
 const MIN_GAS_LIMIT = 5000n;

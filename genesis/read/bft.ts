@@ -9,7 +9,9 @@ import * as forms from "./forms";
 import type { Section } from "./section";
 import {
   CHANGEABLE_KEYS,
-  MISSING_X,
+  EMPTY_PERIOD_KEYS,
+  MILLISECONDS_KEY,
+  readMilliseconds,
   readChanges,
   readTransitions,
   type TransitionEntry,
@@ -25,10 +27,9 @@ export interface BftReading {
   readonly entries: readonly TransitionEntry[];
 }
 
-const DEFAULTS: BftSettings = {
+const DEFAULTS: Omit<BftSettings, "blockPeriodMilliseconds"> = {
   blockPeriodSeconds: 1,
   emptyBlockPeriodSeconds: 0,
-  blockPeriodMilliseconds: 0,
   blockRewardWei: 0n,
   miningBeneficiary: undefined,
   validatorContract: undefined,
@@ -63,15 +64,12 @@ const VOCABULARIES: Record<BftEngine, Vocabulary> = {
   qbft: {
     known: [...CHANGEABLE_KEYS.qbft, ...COMMON_KEYS, "validatorcontractaddress", "startblock"],
     goQuorum: GOQUORUM_KEYS,
-    mistaken: new Map([MISSING_X]),
   },
   ibft2: {
-    known: [...CHANGEABLE_KEYS.ibft2, ...COMMON_KEYS],
+    known: [...CHANGEABLE_KEYS.ibft2, ...COMMON_KEYS, MILLISECONDS_KEY],
     goQuorum: GOQUORUM_KEYS,
     mistaken: new Map(
-      ["validatorcontractaddress", "startblock", "xemptyblockperiodseconds", "emptyblockperiodseconds"].map(
-        (key) => [key, QBFT_ONLY],
-      ),
+      ["validatorcontractaddress", "startblock", ...EMPTY_PERIOD_KEYS].map((key) => [key, QBFT_ONLY]),
     ),
   },
 };
@@ -81,7 +79,14 @@ export function readBft(engine: BftEngine, section: Section, transitions: Sectio
   for (const key of TUNING_KEYS) section.read(key, forms.int);
   const validatorContract =
     engine === "qbft" ? section.read("validatorcontractaddress", forms.address) : undefined;
-  const initial = { ...DEFAULTS, ...readChanges(engine, section), validatorContract };
+  // IBFT 2.0 has this setting too, though its transitions cannot change it.
+  const blockPeriodMilliseconds = (engine === "ibft2" ? readMilliseconds(section) : undefined) ?? 0;
+  const initial = {
+    ...DEFAULTS,
+    blockPeriodMilliseconds,
+    ...readChanges(engine, section),
+    validatorContract,
+  };
   const epochLength = section.read("epochlength", forms.positiveCount) ?? DEFAULT_EPOCH_LENGTH;
   const requestTimeoutSeconds = section.read("requesttimeoutseconds", forms.int) ?? 1;
   const entries = transitions ? readTransitions(engine, transitions) : [];

@@ -19,6 +19,9 @@ const error = (besu: string): FindingKind => ({ severity: "error", besu });
 const warning = (besu: string): FindingKind => ({ severity: "warning", besu });
 const note = (besu: string): FindingKind => ({ severity: "note", besu });
 
+/** For a malformed value that Besu never looks at in this file. */
+export const UNUSED_VALUE = warning("Besu ignores it now, and refuses to start once it is needed");
+
 const KINDS = {
   JSON_INVALID: refused,
   FILE_ENCODING: warning("Besu reads it, but older releases and many tools do not"),

@@ -4,25 +4,20 @@ import type { BftEngine } from "../../consensus/settings";
 import type { ChainConfig } from "../model";
 import { type BftReading, readBft } from "./bft";
 import { chooseEngine } from "./engine";
-import { readForks } from "./forks";
+import { DRAFT_FORK_KEYS, readForks } from "./forks";
 import * as forms from "./forms";
 import type { Section } from "./section";
+import { BUILDER_CONTRACT_KEYS, readSystemContracts, REQUEST_CONTRACT_KEYS } from "./system-contracts";
 import { reportUnknownKeys, type Vocabulary } from "./unknown-keys";
 
 export const DEFAULT_CONTRACT_SIZE_LIMIT_BYTES = 24_576;
-
-export const REQUEST_CONTRACT_KEYS = [
-  "depositContractAddress",
-  "withdrawalRequestContractAddress",
-  "consolidationRequestContractAddress",
-];
 
 const BFT_ENGINES: readonly BftEngine[] = ["ibft2", "qbft"];
 
 const CONFIG_KEYS: Vocabulary = {
   known: [
     ...Object.values(FORK_KEYS).filter((key) => key !== undefined),
-    ...["constantinopleFixBlock", "eip155Block", "daoForkBlock", "futureEipsTime", "experimentalEipsTime"],
+    ...["constantinopleFixBlock", "eip155Block", "daoForkBlock", ...DRAFT_FORK_KEYS],
     ...["chainId", "contractSizeLimit", "evmStackSize", "ecCurve", "zeroBaseFee", "fixedBaseFee"],
     ...[
       "qbft",
@@ -35,7 +30,13 @@ const CONFIG_KEYS: Vocabulary = {
       "discovery",
       "checkpoint",
     ],
-    ...["terminalTotalDifficulty", "terminalBlockNumber", "terminalBlockHash", ...REQUEST_CONTRACT_KEYS],
+    ...[
+      "terminalTotalDifficulty",
+      "terminalBlockNumber",
+      "terminalBlockHash",
+      ...REQUEST_CONTRACT_KEYS,
+      ...BUILDER_CONTRACT_KEYS,
+    ],
   ],
   goQuorum: [
     ...["isQuorum", "istanbul", "txnSizeLimit", "maxCodeSize", "maxCodeSizeConfig", "maxCodeSizeChangeBlock"],
@@ -67,6 +68,7 @@ export function readConfig(config: Section, release: Release): ConfigReading {
 
   const isZero = config.read("zeroBaseFee", forms.boolean);
   const isFixed = config.read("fixedBaseFee", forms.boolean);
+  const systemContracts = readSystemContracts(config, forks, release);
   return {
     engines,
     config: {
@@ -79,6 +81,7 @@ export function readConfig(config: Section, release: Release): ConfigReading {
         config.read("contractSizeLimit", forms.int) ?? DEFAULT_CONTRACT_SIZE_LIMIT_BYTES,
       evmStackSize: config.read("evmStackSize", forms.int) ?? 1024,
       ecCurve: config.read("ecCurve", forms.oneOf("secp256k1", "secp256r1")) ?? "secp256k1",
+      ...(systemContracts && { systemContracts }),
     },
   };
 }

@@ -1,5 +1,5 @@
 import type { JsonPath, JsonValue } from "../../base/json";
-import { CATALOGUE, type FindingCode } from "./catalogue";
+import { CATALOGUE, type FindingCode, type FindingKind } from "./catalogue";
 
 /** The one right answer to a fault: a new value or a new key for the member at its path, or its removal. */
 export type Repair = { readonly value: JsonValue } | { readonly key: string } | "remove";
@@ -14,8 +14,14 @@ export interface Fault {
   /** The way out, likewise. */
   readonly fix: string;
   readonly repair?: Repair | undefined;
+  /** Its consequence, where that is not the catalogue's. */
+  readonly kind?: FindingKind | undefined;
 }
 
-export function describeFault({ code, problem, fix }: Fault): string {
-  return `${problem}, so ${CATALOGUE[code].besu}. ${fix}.`;
+export function kindOf({ code, kind }: Fault): FindingKind {
+  return kind ?? CATALOGUE[code];
+}
+
+export function describeFault(fault: Fault): string {
+  return `${fault.problem}, so ${kindOf(fault).besu}. ${fault.fix}.`;
 }

@@ -1,6 +1,16 @@
-import { type ForkActivation, FORK_KEYS, FORKS, type ForkSchedule, isTimeFork } from "../../consensus/forks";
+import {
+  type Fork,
+  type ForkActivation,
+  FORK_KEYS,
+  FORKS,
+  type ForkSchedule,
+  isTimeFork,
+} from "../../consensus/forks";
 import * as forms from "./forms";
 import type { Section } from "./section";
+
+/** They come after the last fork that has a name, and include it. */
+export const DRAFT_FORK_KEYS = ["futureEipsTime", "experimentalEipsTime"];
 
 export function readForks(config: Section): ForkSchedule {
   if (config.has("petersburgBlock") && config.has("constantinopleFixBlock")) {
@@ -14,10 +24,14 @@ export function readForks(config: Section): ForkSchedule {
 
   const schedule: ForkActivation[] = [];
   let previous: (ForkActivation & { key: string }) | undefined;
-  for (const fork of FORKS) {
-    const usesAlias = fork === "petersburg" && !config.has("petersburgBlock");
-    const key = usesAlias ? "constantinopleFixBlock" : FORK_KEYS[fork];
-    const at = key && config.read(key, forms.count);
+  const keyOf = (fork: Fork): string | undefined =>
+    fork === "petersburg" && !config.has("petersburgBlock") ? "constantinopleFixBlock" : FORK_KEYS[fork];
+  const keyed = [
+    ...FORKS.map((fork) => [fork, keyOf(fork)] as const),
+    ...DRAFT_FORK_KEYS.map((key) => ["amsterdam", key] as const),
+  ];
+  for (const [fork, key] of keyed) {
+    const at = key === undefined ? undefined : config.read(key, forms.count);
     if (key === undefined || at === undefined) continue;
     if (previous && at < previous.at) {
       const scale =
@@ -28,7 +42,7 @@ export function readForks(config: Section): ForkSchedule {
         fix: `Raise it to at least ${previous.at}, or lower ${previous.key}`,
       });
     }
-    schedule.push({ fork, at });
+    if (previous?.fork !== fork) schedule.push({ fork, at });
     previous = { fork, at, key };
   }
   return schedule;

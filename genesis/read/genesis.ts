@@ -25,7 +25,7 @@ export function readGenesis(
 ): GenesisReading {
   const faults: Fault[] = [];
   const members: JsonObject = readValue(json, object, [], faults) ?? {};
-  const root = new Section(members, [], faults);
+  const root = new Section(members, [], faults, release);
   if (root.has("genesis") && !root.has("config")) {
     root.report("genesis", {
       code: "KEY_MISSING",

@@ -2,6 +2,8 @@ import { ZERO_ADDRESS } from "../../base/address";
 import { ZERO_WORD } from "../../base/hex";
 import { type Fork, forkAt, type ForkSchedule, includesFork } from "../../consensus/forks";
 import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_REQUESTS_HASH, EMPTY_TRIE_ROOT } from "../../consensus/header";
+import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
+import { readsGenesisKey } from "../../consensus/rules/releases/table";
 import type { Genesis } from "../model";
 import * as forms from "./forms";
 import type { Section } from "./section";
@@ -11,7 +13,7 @@ const USUAL_GAS_LIMIT = 30_000_000n;
 
 export const HEADER_KEYS = [
   ...["gasLimit", "gasTarget", "difficulty", "timestamp", "nonce", "extraData", "mixHash", "parentHash"],
-  ...["coinbase", "baseFeePerGas", "blobGasUsed", "excessBlobGas", "parentBeaconBlockRoot"],
+  ...["coinbase", "baseFeePerGas", "blobGasUsed", "excessBlobGas", "parentBeaconBlockRoot", "slotNumber"],
   // Besu ignores these, but they are in most files and mislead nobody.
   ...["number", "gasUsed", "stateRoot"],
 ];
@@ -40,7 +42,9 @@ export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"
   }
 
   const timestamp = Number(root.read("timestamp", forms.long) ?? 0);
-  const has = (fork: Fork): boolean => includesFork(forkAt(forks, { number: 0, timestamp }), fork);
+  // Here Besu passes over the forks that change only the blob schedule.
+  const named = forks.filter(({ fork }) => !fork.startsWith("bpo"));
+  const has = (fork: Fork): boolean => includesFork(forkAt(named, { number: 0, timestamp }), fork);
   // The key itself must say 0: a later fork does not imply it here.
   const startsInLondon = forks.some(({ fork, at }) => fork === "london" && at === 0);
   const baseFeePerGas =
@@ -68,5 +72,12 @@ export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"
       parentBeaconBlockRoot: root.read("parentBeaconBlockRoot", forms.wholeBytesWord) ?? ZERO_WORD,
     }),
     ...(has("prague") && { requestsHash: EMPTY_REQUESTS_HASH }),
+    ...(has("amsterdam") && {
+      // The hash of an empty list, as for the ommers.
+      blockAccessListHash: EMPTY_OMMERS_HASH,
+      ...(readsGenesisKey(root.release ?? PINNED_RELEASE, "slotNumber") && {
+        slotNumber: root.read("slotNumber", forms.hexLong) ?? 0n,
+      }),
+    }),
   };
 }

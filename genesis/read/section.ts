@@ -1,20 +1,26 @@
 import { quote } from "../../base/errors";
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../../base/json";
-import type { Fault } from "./faults";
+import type { Release } from "../../consensus/rules/releases/release";
+import { readsGenesisKey } from "../../consensus/rules/releases/table";
+import type { FindingKind } from "./catalogue";
+import { type Fault, kindOf } from "./faults";
 import type { Form } from "./forms";
 
 /** One object of a genesis as Besu sees it: keys in any letter case, and `null` as good as absent. */
 export class Section {
   readonly path: JsonPath;
   readonly faults: Fault[];
+  /** If there is one, the keys that this release does not read count as absent. */
+  readonly release: Release | undefined;
   readonly #object: JsonObject;
   /** From lower case to the file's spelling. */
   readonly #spellings = new Map<string, string>();
   #unread: Set<string> | undefined;
 
-  constructor(object: JsonObject, path: JsonPath, faults: Fault[]) {
+  constructor(object: JsonObject, path: JsonPath, faults: Fault[], release?: Release) {
     this.path = path;
     this.faults = faults;
+    this.release = release;
     this.#object = object;
     for (const key of Object.keys(object)) {
       const earlier = this.#spellings.get(key.toLowerCase());
@@ -33,6 +39,11 @@ export class Section {
 
   /** What stands at a key, even `null`. */
   raw(name: string): JsonValue | undefined {
+    return this.release && !readsGenesisKey(this.release, name) ? undefined : this.written(name);
+  }
+
+  /** Likewise, whether or not the release reads it. */
+  written(name: string): JsonValue | undefined {
     const key = this.#spellings.get(name.toLowerCase());
     return key === undefined ? undefined : this.#object[key];
   }
@@ -49,12 +60,22 @@ export class Section {
     this.faults.push({ ...fault, path: this.pathOf(name) });
   }
 
-  read<T>(name: string, form: Form<T>): T | undefined {
+  /** @param kind What follows from a malformed value, where Besu does not refuse it at the start. */
+  read<T>(name: string, form: Form<T>, kind?: FindingKind): T | undefined {
     const value = this.raw(name) ?? undefined;
     if (value === undefined) return undefined;
-    const parsed = readValue(value, form, this.pathOf(name), this.faults);
+    const parsed = this.withConsequence(kind, () => readValue(value, form, this.pathOf(name), this.faults));
     if (parsed === undefined) (this.#unread ??= new Set()).add(name);
     return parsed;
+  }
+
+  /** Runs `read`, and gives `kind` to every fault that it finds and that Besu would otherwise refuse. */
+  withConsequence<T>(kind: FindingKind | undefined, read: () => T): T {
+    const start = this.faults.length;
+    const result = read();
+    for (const fault of kind ? this.faults.splice(start) : [])
+      this.faults.push(kindOf(fault).isRefused ? { ...fault, kind } : fault);
+    return result;
   }
 
   /** Whether `read` made no sense of a key. To judge the default that took its place would only mislead. */
@@ -64,7 +85,7 @@ export class Section {
 
   child(name: string): Section | undefined {
     const value = this.raw(name) ?? undefined;
-    return value === undefined ? undefined : sectionOf(value, this.pathOf(name), this.faults);
+    return value === undefined ? undefined : sectionOf(value, this.pathOf(name), this.faults, this.release);
   }
 
   list(name: string): JsonValue[] | undefined {
@@ -80,9 +101,14 @@ export const object: Form<JsonObject> = {
   parse: (value) => (isJsonObject(value) ? value : undefined),
 };
 
-export function sectionOf(value: JsonValue, path: JsonPath, faults: Fault[]): Section | undefined {
+export function sectionOf(
+  value: JsonValue,
+  path: JsonPath,
+  faults: Fault[],
+  release?: Release,
+): Section | undefined {
   const members = readValue(value, object, path, faults);
-  return members && new Section(members, path, faults);
+  return members && new Section(members, path, faults, release);
 }
 
 /**

@@ -13,20 +13,16 @@ export interface TransitionEntry {
   readonly listedValidators: readonly Address[] | undefined;
 }
 
-const SHARED_KEYS = ["blockperiodseconds", "blockreward", "miningbeneficiary", "xblockperiodmilliseconds"];
+const SHARED_KEYS = ["blockperiodseconds", "blockreward", "miningbeneficiary", "pertxgaslimit"];
+export const MILLISECONDS_KEY = "xblockperiodmilliseconds";
+/** Where a release reads both, the first wins. */
+export const EMPTY_PERIOD_KEYS = ["emptyblockperiodseconds", "xemptyblockperiodseconds"];
 
 /** What both an engine's section and its transitions may set. */
-export const CHANGEABLE_KEYS = { qbft: [...SHARED_KEYS, "xemptyblockperiodseconds"], ibft2: SHARED_KEYS };
-
-export const MISSING_X: [string, Omit<Fault, "path">] = [
-  "emptyblockperiodseconds",
-  {
-    code: "KEY_UNKNOWN",
-    problem: "This key needs an x in front",
-    fix: 'Write "xemptyblockperiodseconds"',
-    repair: { key: "xemptyblockperiodseconds" },
-  },
-];
+export const CHANGEABLE_KEYS = {
+  qbft: [...SHARED_KEYS, MILLISECONDS_KEY, ...EMPTY_PERIOD_KEYS],
+  ibft2: SHARED_KEYS,
+};
 
 function ignoredKeys(keys: readonly string[], problem: string): [string, Omit<Fault, "path">][] {
   return keys.map((key) => [key, { code: "TRANSITION_IGNORED", problem, fix: "Remove it" }]);
@@ -49,14 +45,17 @@ const VOCABULARIES: Record<BftEngine, Vocabulary> = {
   qbft: {
     known: ["block", "validators", ...CHANGEABLE_KEYS.qbft, ...MODE_KEYS],
     goQuorum: GOQUORUM_KEYS,
-    mistaken: new Map([...FIXED_KEYS, MISSING_X]),
+    mistaken: new Map(FIXED_KEYS),
   },
   ibft2: {
     known: ["block", "validators", ...CHANGEABLE_KEYS.ibft2],
     goQuorum: GOQUORUM_KEYS,
     mistaken: new Map([
       ...FIXED_KEYS,
-      ...ignoredKeys([...MODE_KEYS, "xemptyblockperiodseconds"], "Only QBFT has this setting"),
+      ...ignoredKeys(
+        [...MODE_KEYS, MILLISECONDS_KEY, ...EMPTY_PERIOD_KEYS],
+        "Only QBFT's transitions change this setting",
+      ),
     ]),
   },
 };
@@ -66,22 +65,34 @@ export function readChanges(engine: BftEngine, section: Section): Partial<BftSet
   const reward = section.read("blockreward", forms.wei);
   const beneficiary =
     section.raw("miningbeneficiary") === null ? null : section.read("miningbeneficiary", forms.beneficiary);
-  const emptyPeriod = engine === "qbft" ? section.read("xemptyblockperiodseconds", forms.int) : undefined;
-  const milliseconds = section.read("xblockperiodmilliseconds", forms.count);
+  const emptyKey = engine === "qbft" ? EMPTY_PERIOD_KEYS.find((key) => section.has(key)) : undefined;
+  const emptyPeriod = emptyKey === undefined ? undefined : section.read(emptyKey, forms.int);
+  const milliseconds = engine === "qbft" ? readMilliseconds(section) : undefined;
+  const perTxGasLimit = section.read("pertxgaslimit", forms.long);
   return {
     ...(period !== undefined && { blockPeriodSeconds: period }),
     ...(reward !== undefined && { blockRewardWei: reward }),
     ...(beneficiary !== undefined && { miningBeneficiary: beneficiary ?? undefined }),
     ...(emptyPeriod !== undefined && { emptyBlockPeriodSeconds: Math.max(0, emptyPeriod) }),
     ...(milliseconds !== undefined && { blockPeriodMilliseconds: milliseconds }),
+    ...(perTxGasLimit !== undefined && { perTxGasLimit }),
   };
+}
+
+export function readMilliseconds(section: Section): number | undefined {
+  return section.read(MILLISECONDS_KEY, forms.count);
 }
 
 /** One engine's list in `config.transitions`, ascending. */
 export function readTransitions(engine: BftEngine, transitions: Section): TransitionEntry[] {
   const entries = new Map<number, TransitionEntry>();
   for (const [index, value] of (transitions.list(engine) ?? []).entries()) {
-    const section = sectionOf(value, [...transitions.pathOf(engine), index], transitions.faults);
+    const section = sectionOf(
+      value,
+      [...transitions.pathOf(engine), index],
+      transitions.faults,
+      transitions.release,
+    );
     if (section === undefined) continue;
     reportUnknownKeys(section, VOCABULARIES[engine]);
     const block = section.read("block", forms.count);

@@ -4,6 +4,7 @@ import { distance } from "fastest-levenshtein";
 import { quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
 import type { Fault } from "./faults";
+import { releaseFault } from "./release-keys";
 import type { Section } from "./section";
 
 /** Keys that people add for other people. */
@@ -20,7 +21,12 @@ export interface Vocabulary {
 export function reportUnknownKeys(section: Section, { known, goQuorum = [], mistaken }: Vocabulary): void {
   for (const key of section.keys) {
     const isKey = (name: string): boolean => name.toLowerCase() === key.toLowerCase();
-    if (known.some(isKey) || REMARK.test(key) || !section.has(key)) continue;
+    if (REMARK.test(key) || section.written(key) === null || section.written(key) === undefined) continue;
+    if (known.some(isKey)) {
+      const fault = releaseFault(section, key);
+      if (fault) section.report(key, fault);
+      continue;
+    }
     const fault =
       mistaken?.get(key.toLowerCase()) ??
       (goQuorum.some(isKey)

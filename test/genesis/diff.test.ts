@@ -116,7 +116,7 @@ describe("diffGenesis", () => {
   });
 
   it("tells apart what only affects timing", async () => {
-    const slow = { qbft: { requesttimeoutseconds: 9, xemptyblockperiodseconds: 60 } };
+    const slow = { qbft: { requesttimeoutseconds: 9, emptyblockperiodseconds: 60 } };
     expect(await parting({}, slow)).to.eql([null, null, "emptyBlockPeriodSeconds", "requestTimeoutSeconds"]);
   });
 

@@ -269,7 +269,7 @@ describe("a copy of a live chain", () => {
 
     it("and does not hold it against a proposer that it sat out an empty-block period", async () => {
       // The simulator's headers have no seals from these validators, as it lacks their keys.
-      const genesis = genesisWith({ berlinBlock: 0, qbft: { xemptyblockperiodseconds: 60 } });
+      const genesis = genesisWith({ berlinBlock: 0, qbft: { emptyblockperiodseconds: 60 } });
       const { real, copy } = await start(genesis);
       expect((await nextBlocks(real, 4)).map(({ round }) => round)).to.deep.equal([1, 1, 1, 1]);
       expect(Object.values(statusOf(await copy({ genesis })))).to.deep.equal([

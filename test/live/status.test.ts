@@ -219,8 +219,8 @@ describe("the status of a running chain", () => {
 
   describe("with an empty-block period", () => {
     const cases = [
-      ["qbft header", { xemptyblockperiodseconds: 300 }, 4, 60],
-      ["qbft header", { xemptyblockperiodseconds: 300 }, 1, 1000],
+      ["qbft header", { emptyblockperiodseconds: 300 }, 4, 60],
+      ["qbft header", { emptyblockperiodseconds: 300 }, 1, 1000],
       ["goquorum qbft", { emptyblockperiodseconds: 300 }, 4, 1000],
     ] as const;
     for (const [kind, section, count, seconds] of cases) {

@@ -97,7 +97,7 @@ describe("a rehearsal's verdict", () => {
 
   it("explains the rounds that an empty-block period costs", async () => {
     const chain = chainOf(4);
-    chain.genesis.config.qbft.xemptyblockperiodseconds = 60;
+    chain.genesis.config.qbft.emptyblockperiodseconds = 60;
     expect((await chain.run([{ mine: 2 }])).reason).to.include("holds an empty block back");
   });
 

@@ -83,7 +83,8 @@ export const CASES: readonly Case[] = [
   ["VALUE_INVALID", `alloc.${OTHER}.storage.0x1`, account(OTHER, { storage: { "0x1": "1".repeat(65) } })],
   ["VALUE_MISREAD", "timestamp", top({ timestamp: "017" })],
   ["VALUE_MISREAD", `alloc.${OTHER}.nonce`, account(OTHER, { nonce: 10 })],
-  ["KEY_UNKNOWN", "config.qbft.emptyblockperiodseconds", qbft({ emptyblockperiodseconds: 60 })],
+  ["KEY_UNKNOWN", "config.qbft.xemptyblockperiodseconds", qbft({ xemptyblockperiodseconds: 60 })],
+  ["KEY_UNKNOWN", "config.qbft.emptyblockperiodseconds", qbft({ emptyblockperiodseconds: 60 }), "26.4.0"],
   ["KEY_UNKNOWN", "Alloc", top({ Alloc: {} })],
   [
     "KEY_UNKNOWN",

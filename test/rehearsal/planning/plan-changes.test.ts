@@ -106,7 +106,7 @@ describe("planning a change in header mode", () => {
     };
     expect(await reasonFor(headerGenesis(4, { epochLength: 3 }))).to.include("wiped every 3 blocks");
     const sleepy = headerGenesis(4);
-    sleepy.config.qbft.xemptyblockperiodseconds = 60;
+    sleepy.config.qbft.emptyblockperiodseconds = 60;
     expect(await reasonFor(sleepy)).to.include("just 2 of the validators get turns. The empty-block period");
     const sticky = { ...headerGenesis(4), config: { chainId: 10, isQuorum: true, qbft: { policy: 1 } } };
     expect(await reasonFor(sticky)).to.include("The proposer does not rotate");

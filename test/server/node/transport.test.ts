@@ -143,7 +143,7 @@ describe("blocks on the genesis's period", () => {
   });
 
   it("holds an empty block back, but not one with a transaction", async () => {
-    const qbft = { blockperiodseconds: 1, requesttimeoutseconds: 600, xemptyblockperiodseconds: 300 };
+    const qbft = { blockperiodseconds: 1, requesttimeoutseconds: 600, emptyblockperiodseconds: 300 };
     const genesis = { ...genesisOf(qbft), timestamp: Math.floor(Date.now() / 1000) - 5 };
     const { rpc } = await start({ genesis, mining: "period" });
     expect(await rpc("eth_blockNumber")).to.equal("0x0");

@@ -187,7 +187,7 @@ describe("outages in the simulator", () => {
   });
 
   describe("with an empty-block period", () => {
-    const qbft = { xemptyblockperiodseconds: 60 };
+    const qbft = { emptyblockperiodseconds: 60 };
 
     it("still bring an empty block after period and timeout, from the next proposer", async () => {
       expect(await (await start({ qbft })).mine(2)).to.deep.equal([
