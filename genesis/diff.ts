@@ -13,6 +13,7 @@ import {
 } from "./diff-state";
 import { HASHING, LOADING } from "./effort";
 import { type AnyGenesis, loadAnyGenesis } from "./goquorum/load";
+import type { ClientOptions } from "./goquorum/recognise";
 import { caveatsOf } from "./inspect/open";
 
 export interface GenesisDiff {
@@ -42,11 +43,11 @@ export interface GenesisDiff {
 export async function diffGenesis(
   first: string | object,
   second: string | object,
-  { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
+  { onProgress, client }: ClientOptions & { readonly onProgress?: OnProgress | undefined } = {},
 ): Promise<GenesisDiff> {
   const [onFirst, onSecond, onHashing] = splitProgress(onProgress, LOADING, LOADING, HASHING);
-  const a = await loadAnyGenesis(first, onFirst);
-  const b = await loadAnyGenesis(second, onSecond);
+  const a = await loadAnyGenesis(first, onFirst, { client });
+  const b = await loadAnyGenesis(second, onSecond, { client });
   const accounts = diffAllocs(a.genesis.alloc, b.genesis.alloc);
 
   const rootOf = async ({ genesis }: AnyGenesis, onStep: OnProgress): Promise<Hex> =>

@@ -1,9 +1,11 @@
 import { InputError } from "../../base/errors";
 import { isError } from "../../base/findings";
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import type { Destination } from "../edited-file";
 
-interface Options extends Destination {
+interface Options extends Destination, ClientOptions {
   readonly besuVersion?: string;
   readonly strict?: boolean;
   readonly fix?: boolean;
@@ -11,7 +13,7 @@ interface Options extends Destination {
 
 export const command: CommandDefinition<Options> = {
   path: ["genesis", "check"],
-  summary: "Run a genesis, and report everything that Besu would refuse, halt on or ignore",
+  summary: "Run a genesis, and report everything that its client would refuse, halt on or ignore",
   examples: [
     "quorate genesis check genesis.json",
     "quorate genesis check genesis.json --besu-version 25.8.0 --json",
@@ -19,8 +21,8 @@ export const command: CommandDefinition<Options> = {
   ],
 
   configure(command) {
-    command
-      .argument("<file>", "a Besu genesis")
+    addClientFlag(command)
+      .argument("<file>", "a Besu or GoQuorum genesis")
       .option(
         "--besu-version <version>",
         "judge it by the rules of this release (default: the one that quorate pins)",
@@ -37,7 +39,11 @@ export const command: CommandDefinition<Options> = {
     if (!fix && (out !== undefined || dryRun))
       throw new InputError("BAD_USAGE", "--out and --dry-run belong to --fix. Add it, or leave them out.");
     const { formatFixes, formatReport } = await import("../format/genesis-report");
-    const checkOptions = { besuVersion, onProgress: output.progress("Reading and hashing") };
+    const checkOptions = {
+      besuVersion,
+      client: options.client,
+      onProgress: output.progress("Reading and hashing"),
+    };
 
     const { checkGenesis } = await import("../../genesis/check/check");
     const { fixGenesis } = await import("../../genesis/check/fix");
@@ -46,10 +52,10 @@ export const command: CommandDefinition<Options> = {
     const hasOutput = fixed && (fixed.fixes.length > 0 || out !== undefined);
     const written = hasOutput ? await writeEdited(file, fixed.text, { out, force, dryRun }) : undefined;
 
-    const { findings, hash, validators } = fixed ?? (await checkGenesis(file, checkOptions));
-    output.result({ findings, hash, validators, fixes: fixed?.fixes, written }, () => [
+    const { client, findings, hash, validators } = fixed ?? (await checkGenesis(file, checkOptions));
+    output.result({ client, findings, hash, validators, fixes: fixed?.fixes, written }, () => [
       ...(fixed ? formatFixes(fixed.fixes, written, output.colours) : []),
-      ...formatReport({ findings, hash, validators }, written ?? file, output.colours),
+      ...formatReport({ client, findings, hash, validators }, written ?? file, output.colours),
     ]);
     return findings.some((finding) => isError(finding) || (strict && finding.severity === "warning")) ? 1 : 0;
   },

@@ -1,6 +1,8 @@
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 
-export const command: CommandDefinition<{ readonly list?: string }> = {
+export const command: CommandDefinition<ClientOptions & { readonly list?: string }> = {
   path: ["genesis", "inspect"],
   summary: "Say what a Besu or GoQuorum genesis means: its hash, validators, contracts and settings",
   examples: [
@@ -9,7 +11,7 @@ export const command: CommandDefinition<{ readonly list?: string }> = {
   ],
 
   configure(command) {
-    command
+    addClientFlag(command)
       .argument("<file>", "the genesis")
       .option(
         "--list <file>",
@@ -17,12 +19,13 @@ export const command: CommandDefinition<{ readonly list?: string }> = {
       );
   },
 
-  async run([file = ""], { list }, output) {
+  async run([file = ""], { list, client }, output) {
     const { inspectGenesis } = await import("../../genesis/inspect/inspect");
     const { formatInspection } = await import("../format/inspection");
 
     const inspection = await inspectGenesis(file, {
       list,
+      client,
       onProgress: output.progress("Reading and hashing"),
     });
     output.report(inspection.findings);

@@ -1,7 +1,9 @@
 import { isError } from "../../base/findings";
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 
-interface Options {
+interface Options extends ClientOptions {
   readonly strict?: boolean;
 }
 
@@ -15,15 +17,15 @@ export const command: CommandDefinition<Options> = {
   ],
 
   configure(command) {
-    command
+    addClientFlag(command)
       .argument("[place]", "a folder, a Compose file, or one node's config.toml (default: this folder)")
       .option("--strict", "exit with 1 for a warning too");
   },
 
-  async run([place = "."], { strict }, output) {
+  async run([place = "."], { strict, client }, output) {
     const { checkNetwork } = await import("../../network/check/check");
     const { formatNetworkReport } = await import("../format/network-report");
-    const report = await checkNetwork(place, { onProgress: output.progress("Reading the genesis") });
+    const report = await checkNetwork(place, { client, onProgress: output.progress("Reading the genesis") });
     output.result(report, () => formatNetworkReport(report, output.colours));
     return report.findings.some((finding) => isError(finding) || (strict && finding.severity === "warning"))
       ? 1

@@ -11,7 +11,7 @@ const MOST_OF_ONE_CODE = 20;
 const LONGEST_VALUE = 400;
 
 export function formatReport(
-  { findings, hash, validators }: GenesisReport,
+  { client, findings, hash, validators }: GenesisReport,
   file: string,
   colours: Colours,
 ): string[] {
@@ -21,6 +21,7 @@ export function formatReport(
     colours,
   );
   const fields: [string, string][] = [
+    ...(client === "goquorum" ? [["Judged as", "GoQuorum 24.4.1"] as [string, string]] : []),
     ...(hash === undefined ? [] : [["Genesis hash", hash] as [string, string]]),
     ...(validators ?? []).map((validator, index): [string, string] => [
       index === 0 ? "Validators" : "",

@@ -66,7 +66,7 @@ export function checkChain(subject: Subject): void {
   checkEngine(subject);
 }
 
-function checkChainId({ config, genesis }: Subject): void {
+export function checkChainId({ config, genesis }: Subject): void {
   const fault = publicChainFault(genesis.config.chainId);
   if (!config.has("chainId"))
     config.report("chainId", { code: "CHAIN_ID_MISSING", problem: "There is no chain id", fix: OWN_ID });
@@ -166,7 +166,7 @@ export function gasLimitFault(gasLimit: bigint): Omit<Fault, "path"> | undefined
   };
 }
 
-function checkTimestamp({ root, genesis, now }: Subject): void {
+export function checkTimestamp({ root, genesis, now }: Subject): void {
   const { timestamp } = genesis.header;
   if (timestamp > now + SECONDS_PER_YEAR) {
     const problem = `${timestamp} is more than a year from now`;

@@ -15,20 +15,24 @@ import { type DecodedText, readText } from "../../base/read-text";
 import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import { bootGenesis } from "../boot";
 import { HASHING, PARSING, READING } from "../effort";
-import { CATALOGUE, type FindingCode } from "../read/catalogue";
-import { describeFault, type Fault } from "../read/faults";
+import { onGoQuorum } from "../goquorum/catalogue";
+import { type Client, clientOf } from "../goquorum/recognise";
+import type { FindingCode } from "../read/catalogue";
+import { describeFault, type Fault, kindOf } from "../read/faults";
 import { repeatedKey } from "../read/section";
 import { type CheckOptions, type Examination, examine, subjectOf } from "./examine";
 
 /** `message` says it all in two sentences. A file's findings also have a line and a column. */
 export interface GenesisFinding extends Finding, Partial<TextPosition> {
   readonly code: FindingCode;
-  /** What Besu does about it. */
+  /** What the client does about it. */
   readonly besu: string;
   readonly fix: string;
 }
 
 export interface GenesisReport {
+  /** Whose rules the file was judged by. */
+  readonly client?: Client | undefined;
   /** Errors, then warnings, then notes; within each, in the order of the file. */
   readonly findings: readonly GenesisFinding[];
   /** Absent if a value could not be read. */
@@ -40,7 +44,7 @@ export interface GenesisReport {
 const SEVERITY_ORDER = ["error", "warning", "note"];
 
 /**
- * Everything wrong with a genesis, judged as Besu would read it. It throws only for a file that cannot be opened.
+ * Everything wrong with a genesis, judged as its client would read it. It throws only for a file that cannot be opened.
  * @example (await checkGenesis("genesis.json")).findings.filter(({ severity }) => severity === "error")
  */
 export async function checkGenesis(
@@ -61,7 +65,10 @@ export async function checkGenesisText(file: DecodedText, options: CheckOptions)
     const [, cause = "", fix = ""] = /^(.*)\. ([^.]*)\.$/s.exec(document.reason) ?? [];
     const { line, column } = document.position;
     const problem = `At line ${line}, column ${column}, ${cause}`;
-    return { findings: [findingOf({ code: "JSON_INVALID", path: [], problem, fix }, document.position)] };
+    const fault: Fault = { code: "JSON_INVALID", path: [], problem, fix };
+    const isGoQuorum =
+      (options.client ?? (/"isQuorum"\s*:\s*true/i.test(file.text) && "goquorum")) === "goquorum";
+    return { findings: [findingOf(isGoQuorum ? onGoQuorum(fault) : fault, document.position)] };
   }
 
   const { faults, ...rest } = await examineJson(document.value, { ...options, onProgress });
@@ -70,13 +77,17 @@ export async function checkGenesisText(file: DecodedText, options: CheckOptions)
     faults.map(({ path }) => path),
   );
   const findings = faults.map((fault, index) => findingOf(fault, positions[index]));
-  return { ...rest, findings: sorted([...textFindings(file, document), ...findings]) };
+  return { ...rest, findings: sorted([...textFindings(file, document, rest.client), ...findings]) };
 }
 
-async function examineJson(json: JsonValue, options: CheckOptions): Promise<Examination> {
+async function examineJson(
+  json: JsonValue,
+  options: CheckOptions,
+): Promise<Examination & { client: Client }> {
   const [onReading, onHashing] = splitProgress(options.onProgress, READING, HASHING);
   const subject = subjectOf(json, options, onReading);
-  return examine(subject, await bootGenesis(subject.genesis, onHashing));
+  const client = clientOf(json, options.client);
+  return { client, ...(await examine(subject, await bootGenesis(subject.genesis, onHashing))) };
 }
 
 export function tryParse(text: string, onProgress: OnProgress): JsonDocument | JsonSyntaxError {
@@ -92,7 +103,13 @@ export function isPlainUtf8({ encoding, hasByteOrderMark }: DecodedText): boolea
   return encoding === "utf-8" && !hasByteOrderMark;
 }
 
-function textFindings(file: DecodedText, { liberties, duplicates }: JsonDocument): GenesisFinding[] {
+function textFindings(
+  file: DecodedText,
+  { liberties, duplicates }: JsonDocument,
+  client: Client,
+): GenesisFinding[] {
+  const found = (fault: Fault, position: TextPosition): GenesisFinding =>
+    findingOf(client === "goquorum" ? onGoQuorum(fault) : fault, position);
   const form = file.encoding === "utf-8" ? "starts with a byte order mark" : `is saved as ${file.encoding}`;
   const encoding: Fault = {
     code: "FILE_ENCODING",
@@ -101,22 +118,22 @@ function textFindings(file: DecodedText, { liberties, duplicates }: JsonDocument
     fix: "Save it as UTF-8 without a mark",
   };
   return [
-    ...(isPlainUtf8(file) ? [] : [findingOf(encoding, { line: 1, column: 1 })]),
+    ...(isPlainUtf8(file) ? [] : [found(encoding, { line: 1, column: 1 })]),
     ...liberties.map(({ kind, line, column }) => {
       const problem = `At line ${line}, column ${column}, there is a ${kind}, which JSON does not allow`;
-      return findingOf({ code: "JSON_INVALID", path: [], problem, fix: "Remove it" }, { line, column });
+      return found({ code: "JSON_INVALID", path: [], problem, fix: "Remove it" }, { line, column });
     }),
     ...duplicates.map(({ path, line, column }) => {
       const fault = repeatedKey(path, String(path.at(-1)));
       const isAccount = path.length === 2 && path[0] === "alloc";
-      return findingOf(isAccount ? { ...fault, code: "ACCOUNT_REPEATED" } : fault, { line, column });
+      return found(isAccount ? { ...fault, code: "ACCOUNT_REPEATED" } : fault, { line, column });
     }),
   ];
 }
 
 export function findingOf(fault: Fault, position?: TextPosition): GenesisFinding {
   const { code, path, fix } = fault;
-  const { severity, besu } = CATALOGUE[code];
+  const { severity, besu } = kindOf(fault);
   return {
     severity,
     code,

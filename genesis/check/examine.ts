@@ -4,15 +4,18 @@ import type { JsonValue } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
 import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import type { GenesisBlock } from "../boot";
-import { CATALOGUE } from "../read/catalogue";
-import type { Fault } from "../read/faults";
+import { onGoQuorum } from "../goquorum/catalogue";
+import { checkGoQuorum } from "../goquorum/check";
+import { readGoQuorumGenesis } from "../goquorum/read";
+import { type ClientOptions, clientOf } from "../goquorum/recognise";
+import { type Fault, kindOf } from "../read/faults";
 import { readGenesis } from "../read/genesis";
 import { checkChain } from "./chain";
 import { ContractChecker } from "./contracts";
 import { checkSchedule } from "./schedule";
 import type { Subject } from "./subject";
 
-export interface CheckOptions {
+export interface CheckOptions extends ClientOptions {
   /** The release whose rules apply, such as "25.8.0". Default: the pinned one. */
   readonly besuVersion?: string | undefined;
   /** The clock, in seconds since 1970. Default: this machine's. */
@@ -30,25 +33,34 @@ export interface Examination {
 
 export function subjectOf(
   json: JsonValue,
-  { besuVersion = PINNED_RELEASE, now }: CheckOptions,
+  { besuVersion = PINNED_RELEASE, client, now }: CheckOptions,
   onReading?: OnProgress,
 ): Subject {
+  const release = parseRelease(besuVersion);
   return {
-    ...readGenesis(json, parseRelease(besuVersion), onReading),
+    ...(clientOf(json, client) === "goquorum"
+      ? { ...readGoQuorumGenesis(json, onReading), release }
+      : readGenesis(json, release, onReading)),
     now: now ?? Math.floor(Date.now() / 1000),
   };
 }
 
 /** Given a genesis that has been read and booted, adds every fault that reading alone does not show. */
 export async function examine(subject: Subject, { state, hash }: GenesisBlock): Promise<Examination> {
-  const { faults } = subject;
+  const { faults, goQuorum } = subject;
   const notAnObject = faults.find(({ path, code }) => path.length === 0 && code === "VALUE_INVALID");
-  if (notAnObject) return { faults: [notAnObject] };
+  if (notAnObject) return { faults: [goQuorum ? onGoQuorum(notAnObject) : notAnObject] };
 
-  const isReadable = !faults.some(({ code }) => CATALOGUE[code].isUnreadable);
-  checkChain(subject);
+  const isReadable = !faults.some((fault) => kindOf(fault).isUnreadable);
+  if (!goQuorum) checkChain(subject);
   const contracts = new ContractChecker(subject, state);
-  const validators = await checkSchedule(subject, contracts);
+  const validators = await (goQuorum
+    ? checkGoQuorum({ ...subject, goQuorum }, contracts)
+    : checkSchedule(subject, contracts));
   await contracts.checkAccounts();
-  return { faults, hash: isReadable ? hash : undefined, validators };
+  return {
+    faults: goQuorum ? faults.map(onGoQuorum) : faults,
+    hash: isReadable ? hash : undefined,
+    validators,
+  };
 }

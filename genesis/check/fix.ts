@@ -17,8 +17,10 @@ import { encodeHeader } from "../../consensus/header";
 import { ZERO_WORD } from "../../base/hex";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
-import { CATALOGUE, type FindingCode } from "../read/catalogue";
-import type { Fault, Repair } from "../read/faults";
+import { checkContractMode } from "../goquorum/check";
+import { clientOf } from "../goquorum/recognise";
+import type { FindingCode } from "../read/catalogue";
+import { type Fault, kindOf, type Repair } from "../read/faults";
 import { checkGenesisText, type GenesisReport, isPlainUtf8, tryParse } from "./check";
 import { type CheckOptions, subjectOf } from "./examine";
 import { checkExtraData } from "./extra-data";
@@ -43,29 +45,32 @@ type Mendable = Fault & { readonly repair: Repair };
 /** One repair can uncover another, as a corrected key does its value. No chain of them is longer than this. */
 const MAX_PASSES = 8;
 
-/** Returns the mended text without writing it. The hash of a genesis that Besu accepts is never changed. */
-export async function fixGenesis(path: string, options: CheckOptions = {}): Promise<FixedGenesis> {
+/** Returns the mended text without writing it. A genesis that its client accepts keeps its hash, and stays accepted. */
+export async function fixGenesis(path: string, given: CheckOptions = {}): Promise<FixedGenesis> {
   const file = await readText(path);
   const [onParsing, onReading, onProgress] = splitProgress(
-    options.onProgress,
+    given.onProgress,
     PARSING,
     READING,
     LOADING + HASHING,
   );
-  const check = (mended: DecodedText): Promise<GenesisReport> =>
-    checkGenesisText(mended, { ...options, onProgress });
   const document = tryParse(file.text, onParsing);
   if (document instanceof JsonSyntaxError || !resemblesGenesis(document.value))
-    return { ...(await check(file)), text: file.text, fixes: [] };
+    return { ...(await checkGenesisText(file, { ...given, onProgress })), text: file.text, fixes: [] };
+  // Settled once, so that no repair can make it another client's file.
+  const options = { ...given, client: clientOf(document.value, given.client) };
 
   let { text, fixes } = mendText(file, document);
   let json = document.value;
   let subject = read(json, options, onReading);
   // A chain may be running on a file that Besu accepts, or on one that only gained a comment since.
-  const pinned = subject.faults.some(({ code }) => CATALOGUE[code].isRefused) ? undefined : subject.genesis;
-  const keepsHash = (faults: readonly Mendable[]): boolean =>
-    pinned === undefined ||
-    haveSameHash(pinned, read(parseJson(editJson(text, faults.map(editOf))), options).genesis);
+  const pinned = isRefused(subject) ? undefined : subject.genesis;
+  const keepsHash = (faults: readonly Mendable[]): boolean => {
+    if (pinned === undefined) return true;
+    const mended = read(parseJson(editJson(text, faults.map(editOf))), options);
+    // A corrected key can be one that GoQuorum refuses where it stands.
+    return haveSameHash(pinned, mended.genesis) && !(mended.goQuorum && errorsIn(mended) > errorsIn(subject));
+  };
 
   for (let pass = 0; pass < MAX_PASSES; pass++) {
     const faults = nextRepairs(subject.faults, json, keepsHash);
@@ -77,7 +82,10 @@ export async function fixGenesis(path: string, options: CheckOptions = {}): Prom
     subject = read(json, options);
   }
   return {
-    ...(await check({ text, encoding: "utf-8", hasByteOrderMark: false })),
+    ...(await checkGenesisText(
+      { text, encoding: "utf-8", hasByteOrderMark: false },
+      { ...options, onProgress },
+    )),
     text,
     fixes,
   };
@@ -93,8 +101,17 @@ function resemblesGenesis(json: JsonValue): boolean {
 
 function read(json: JsonValue, options: CheckOptions, onProgress?: OnProgress): Subject {
   const subject = subjectOf(json, options, onProgress);
-  checkExtraData(subject);
+  if (subject.goQuorum) checkContractMode({ ...subject, goQuorum: subject.goQuorum });
+  else checkExtraData(subject);
   return subject;
+}
+
+function isRefused({ faults }: Subject): boolean {
+  return faults.some((fault) => kindOf(fault).isRefused);
+}
+
+function errorsIn({ faults }: Subject): number {
+  return faults.filter((fault) => kindOf(fault).severity === "error").length;
 }
 
 function mendText(file: DecodedText, { liberties }: JsonDocument): { text: string; fixes: GenesisFix[] } {

@@ -1,12 +1,15 @@
 import type { Address } from "../../base/address";
 import type { JsonPath } from "../../base/json";
 import { type Fork, forkAt } from "../../consensus/forks";
+import type { GoQuorumConfig } from "../../consensus/goquorum";
 import type { GenesisReading } from "../read/genesis";
 
 /** A genesis under examination. Each check adds to its `faults`. */
 export interface Subject extends GenesisReading {
   /** The clock, in seconds since 1970. */
   readonly now: number;
+  /** Present exactly when the file is judged as GoQuorum's. */
+  readonly goQuorum?: GoQuorumConfig | undefined;
 }
 
 /** When block 1 would be made if the chain started now. */

@@ -8,20 +8,20 @@ const FEWEST_TO_TOLERATE_A_FAULT = 4;
 
 /**
  * What is wrong with one validator set.
- * @param source A header's list loses its repeats. A contract's answer keeps them, and they count towards the quorum.
+ * @param source A header's list loses its repeats. A contract's answer and GoQuorum's "list" keep them, and they count towards the quorum.
  */
 export function validatorSetFaults(
   listed: readonly Address[],
-  source: "header" | "contract",
+  source: "header" | "list" | "contract",
   path: JsonPath,
 ): Fault[] {
   const faults: Fault[] = [];
   const report = (code: Fault["code"], problem: string, fix: string): void =>
     void faults.push({ code, path, problem, fix });
-  const holder = source === "header" ? "The list" : "The answer of getValidators()";
+  const holder = source === "contract" ? "The answer of getValidators()" : "The list";
   if (listed.length === 0) {
     const fix =
-      source === "header"
+      source !== "contract"
         ? "List at least one"
         : "No constructor runs in a genesis: put the list in the contract's storage";
     report("VALIDATORS_NONE", `${holder} holds no validator`, fix);

@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { InputError } from "../../base/errors";
+import { quote } from "../../base/errors";
 import { hexToBytes, ZERO_WORD } from "../../base/hex";
-import { formatJsonPath } from "../../base/json";
+import type { JsonObject } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
 import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consensus/forks";
 import { type GoQuorumConfig, goQuorumSettingsAt, type GoQuorumSettings } from "../../consensus/goquorum";
@@ -9,50 +9,41 @@ import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_TRIE_ROOT } from "../../consensus
 import type { BftConfig, BftSettings } from "../../consensus/settings";
 import { ENTRIES_PER_REPORT } from "../effort";
 import type { ChainConfig, Genesis, GenesisAccount } from "../model";
+import type { AllocReading } from "../read/alloc";
 import { CATALOGUE } from "../read/catalogue";
+import type { Fault } from "../read/faults";
 import { bytes, chainId, count, hexWord, word } from "../read/forms";
-import { object, readValue, type Section, sectionOf } from "../read/section";
+import { object, readValue, Section, sectionOf } from "../read/section";
 import * as forms from "./forms";
-import { readStages } from "./stages";
+import { engineSection, readStages } from "./stages";
 
-interface GoQuorumGenesis {
+interface ParsedGenesis extends Pick<AllocReading, "accountKeys"> {
   /** Its `config.bft` is the nearest that Besu's settings come to a chain that starts with QBFT. */
   readonly genesis: Genesis;
-  /** The exact settings. Those of consensus mean nothing unless the engine is "qbft" or "ibft1". */
   readonly goQuorum: GoQuorumConfig;
+  readonly unreadable: Fault | undefined;
+  /** Accounts and slots that are listed under two spellings. */
+  readonly repeats: readonly Fault[];
 }
 
 const DEFAULT_GAS_LIMIT = 800_000_000n;
 const DEFAULT_DIFFICULTY = 131_072n;
 
-/**
- * Reads a genesis as GoQuorum does, and throws an {@link InputError} at the first value that has no meaning there.
- * @param source The name that messages give the genesis.
- */
-export function parseGoQuorumGenesis(
-  root: Section,
-  config: Section,
-  source: string,
-  onProgress?: OnProgress,
-): GoQuorumGenesis {
+/** What a genesis means to GoQuorum. A spelling that GoQuorum refuses is taken too, if it can mean only one thing. */
+export function parseGoQuorumGenesis(members: JsonObject, onProgress?: OnProgress): ParsedGenesis {
+  const root = new Section(members, [], []);
+  const config = root.child("config") ?? new Section({}, ["config"], root.faults);
   const goQuorum = readStages(config);
-  const genesis = {
-    config: readConfig(config, goQuorum),
-    header: readHeader(root),
-    alloc: readAlloc(root, onProgress),
-  };
-
-  const fault = root.faults.find(({ code }) => CATALOGUE[code].isUnreadable);
-  if (fault === undefined) return { genesis, goQuorum };
-  throw new InputError(
-    "GENESIS_INVALID",
-    `${source}, at ${formatJsonPath(fault.path)}: ${fault.problem} in a GoQuorum genesis. ${fault.fix}.`,
-  );
+  const chain = { config: readConfig(config, goQuorum), header: readHeader(root) };
+  const repeats: Fault[] = [];
+  const { alloc, accountKeys } = readAlloc(root, repeats, onProgress);
+  const unreadable = root.faults.find(({ code }) => CATALOGUE[code].isUnreadable);
+  return { genesis: { ...chain, alloc }, goQuorum, accountKeys, unreadable, repeats };
 }
 
 function readConfig(config: Section, goQuorum: GoQuorumConfig): ChainConfig {
   const first = goQuorumSettingsAt(goQuorum, 1);
-  const isBft = ["istanbul", "ibft", "qbft"].some((name) => config.has(name));
+  const isBft = engineSection(config) !== undefined;
   // Raft is chosen on the command line, and leaves no trace in the file.
   const engine = config.has("clique") ? "clique" : isBft ? first.algorithm : "none";
   return {
@@ -142,8 +133,9 @@ function readHeader(root: Section): Genesis["header"] {
   };
 }
 
-function readAlloc(root: Section, onProgress?: OnProgress): Genesis["alloc"] {
+function readAlloc(root: Section, repeats: Fault[], onProgress?: OnProgress): AllocReading {
   const alloc = new Map<Address, GenesisAccount>();
+  const accountKeys = new Map<Address, string>();
   const accounts = Object.entries(root.read("alloc", object) ?? {});
   for (const [index, [key, value]] of accounts.entries()) {
     if ((index + 1) % ENTRIES_PER_REPORT === 0) onProgress?.(index, accounts.length);
@@ -151,25 +143,35 @@ function readAlloc(root: Section, onProgress?: OnProgress): Genesis["alloc"] {
     const address = readValue(key, forms.address, path, root.faults, "key");
     const account = sectionOf(value, path, root.faults);
     if (address === undefined || account === undefined) continue;
+    const earlier = accountKeys.get(address);
+    if (earlier !== undefined) {
+      const problem = `This account is also listed as ${quote(earlier)}`;
+      repeats.push({ code: "ACCOUNT_REPEATED", path, problem, fix: "Merge the two entries" });
+    }
+    accountKeys.set(address, key);
     alloc.set(address, {
       balance: account.read("balance", forms.uint256) ?? 0n,
       nonce: account.read("nonce", forms.uint64) ?? 0n,
       code: hexToBytes(account.read("code", bytes) ?? "0x"),
-      storage: readStorage(account),
+      storage: readStorage(account, repeats),
     });
   }
-  return alloc;
+  return { alloc, accountKeys };
 }
 
-function readStorage(account: Section): GenesisAccount["storage"] {
+function readStorage(account: Section, repeats: Fault[]): GenesisAccount["storage"] {
   const storage = new Map<bigint, bigint>();
   const path = account.pathOf("storage");
   for (const [key, raw] of Object.entries(account.read("storage", object) ?? {})) {
     const slot = hexWord.parse(key) ?? readValue(key, hexWord, [...path, key], account.faults, "key");
     const value = hexWord.parse(raw) ?? readValue(raw, hexWord, [...path, key], account.faults);
     if (slot === undefined) continue;
-    if (value) storage.set(slot, value);
-    else storage.delete(slot);
+    if (storage.has(slot)) {
+      const problem = "This slot is also listed under another spelling";
+      repeats.push({ code: "SLOT_REPEATED", path: [...path, key], problem, fix: "Remove one of them" });
+    }
+    storage.set(slot, value ?? 0n);
   }
+  for (const [slot, value] of storage) if (value === 0n) storage.delete(slot);
   return storage;
 }

@@ -1,15 +1,16 @@
 /** GoQuorum spreads its settings over the engine's section, keys beside it and `transitions`. This gathers them. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { isJsonObject, type JsonValue } from "../../base/json";
 import type { GoQuorumConfig, GoQuorumSettings, GoQuorumStage } from "../../consensus/goquorum";
 import { DEFAULT_CONTRACT_SIZE_LIMIT_BYTES } from "../read/config";
-import { boolean, count } from "../read/forms";
-import { readValue, type Section, sectionOf } from "../read/section";
+import { boolean, count, text } from "../read/forms";
+import { readValue, Section, sectionOf } from "../read/section";
 import * as forms from "./forms";
 
 /** The settings, with the pairs that the file may set apart from each other still apart. */
-interface Knobs extends Omit<GoQuorumSettings, "quorumRule"> {
+interface Knobs extends Omit<GoQuorumSettings, "quorumRule" | "miningBeneficiary"> {
   readonly mode: "blockheader" | "contract";
-  readonly paysProposer: boolean;
+  readonly payee: Address | "proposer";
   readonly isPastCeil2Nby3Block: boolean;
   readonly is2FPlus1Enabled: boolean;
 }
@@ -19,9 +20,12 @@ interface Change {
   /** `undefined` leaves a setting as it was. */
   readonly knobs: { readonly [Key in keyof Knobs]?: Knobs[Key] | undefined };
   readonly validators?: readonly Address[] | undefined;
+  /** IBFT 1 takes the list of the first transition only. */
+  readonly needsQbft?: boolean;
 }
 
 const KIB = 1024;
+const ALGORITHM = forms.anyCaseOf("ibft", "qbft");
 
 const DEFAULTS: Knobs = {
   algorithm: "ibft1",
@@ -34,8 +38,7 @@ const DEFAULTS: Knobs = {
   mode: "blockheader",
   validatorContract: undefined,
   blockRewardWei: 0n,
-  paysProposer: true,
-  miningBeneficiary: undefined,
+  payee: "proposer",
   contractSizeLimitBytes: DEFAULT_CONTRACT_SIZE_LIMIT_BYTES,
   transactionSizeLimitBytes: 64 * KIB,
   isGasPriceEnabled: false,
@@ -45,23 +48,24 @@ const DEFAULTS: Knobs = {
 
 export function readStages(config: Section): GoQuorumConfig {
   // The sort is stable, so at one block a transition wins over the older keys.
-  const changes = [...readEngine(config), ...readLimits(config), ...readTransitions(config)].sort(
-    (a, b) => a.block - b.block,
-  );
+  const changes = [readEngine, readRewards, readLimits, readTransitions]
+    .flatMap((read) => read(config))
+    .sort((a, b) => a.block - b.block);
   let knobs = DEFAULTS;
   const stages: [GoQuorumStage] = [{ block: 0, settings: settingsOf(knobs), validators: undefined }];
-  for (const { block, knobs: changed, validators } of changes) {
+  for (const { block, knobs: changed, validators, needsQbft } of changes) {
     const given = Object.entries<unknown>(changed).filter(([, value]) => value !== undefined);
     knobs = { ...knobs, ...Object.fromEntries(given) };
     const sameBlock = stages.at(-1)?.block === block ? stages.pop() : undefined;
-    stages.push({ block, settings: settingsOf(knobs), validators: validators ?? sameBlock?.validators });
+    const listed = needsQbft && knobs.algorithm !== "qbft" ? undefined : validators;
+    stages.push({ block, settings: settingsOf(knobs), validators: sameBlock?.validators ?? listed });
   }
   return { stages };
 }
 
 function settingsOf({
   mode,
-  paysProposer,
+  payee,
   isPastCeil2Nby3Block,
   is2FPlus1Enabled,
   ...rest
@@ -70,7 +74,7 @@ function settingsOf({
     ...rest,
     quorumRule: isPastCeil2Nby3Block && !is2FPlus1Enabled ? "ceil(2N/3)" : "2F+1",
     validatorContract: mode === "contract" ? rest.validatorContract : undefined,
-    miningBeneficiary: paysProposer ? undefined : rest.miningBeneficiary,
+    miningBeneficiary: payee === "proposer" ? undefined : payee,
   };
 }
 
@@ -84,24 +88,55 @@ function nonZero(section: Section, key: string, unit = 1): number | undefined {
   return (section.read(key, count) ?? 0) * unit || undefined;
 }
 
+/** The key of the BFT engine that GoQuorum starts: the first that is there, in its order. */
+export function engineSection(config: Section): "istanbul" | "ibft" | "qbft" | "transitions" | undefined {
+  const named = (["istanbul", "ibft", "qbft"] as const).find((name) => config.has(name));
+  const list = config.raw("transitions");
+  const startsEngine = (entry: JsonValue): boolean => {
+    const section = isJsonObject(entry) ? new Section(entry, [], []) : undefined;
+    return section?.raw("block") === 0 && Boolean(section.read("algorithm", ALGORITHM));
+  };
+  return named ?? (Array.isArray(list) && list.some(startsEngine) ? "transitions" : undefined);
+}
+
 function readEngine(config: Section): Change[] {
-  const istanbul = config.child("istanbul");
-  const ibft = config.child("ibft");
-  const section = istanbul ?? ibft ?? config.child("qbft");
+  const name = engineSection(config);
+  if (name === "transitions") return from(0, { isPastCeil2Nby3Block: true });
+  const section = name && config.child(name);
   if (section === undefined) return [];
   const policy = section.read("policy", count) === 1 ? "sticky" : "round-robin";
-  const ceil2Nby3Block = section.read("ceil2Nby3Block", count) ?? (istanbul ? undefined : 0);
+  const ceil2Nby3Block = section.read("ceil2Nby3Block", count) ?? (name === "istanbul" ? undefined : 0);
   const common = [...from(0, { policy }), ...from(ceil2Nby3Block, { isPastCeil2Nby3Block: true })];
-  if (istanbul) {
+  if (name === "istanbul") {
     return [
       ...common,
-      ...from(0, { epochLength: nonZero(istanbul, "epoch") }),
-      ...from(istanbul.read("testQBFTBlock", count), { algorithm: "qbft" }),
+      ...from(0, { epochLength: nonZero(section, "epoch") }),
+      ...from(section.read("testQBFTBlock", count), { algorithm: "qbft" }),
     ];
   }
-  if (ibft) return [...common, ...from(0, readSharedKeys(ibft))];
-  const knobs = { algorithm: "qbft", ...readSharedKeys(section), ...readQbftKeys(section) } as const;
+  if (name === "ibft") return [...common, ...from(0, readSharedKeys(section))];
+  const knobs = {
+    algorithm: "qbft",
+    ...readSharedKeys(section),
+    // Nothing checks this word here, and any other spelling means header mode.
+    mode: section.read("validatorselectionmode", text) === "contract" ? "contract" : "blockheader",
+    maxRequestTimeoutSeconds: section.read("maxRequestTimeoutSeconds", count),
+  } as const;
   return [...common, { block: 0, knobs, validators: readValidators(section) }];
+}
+
+/** These count even where another section starts the chain. */
+function readRewards(config: Section): Change[] {
+  const qbft = config.child("qbft");
+  if (qbft === undefined) return [];
+  const named = qbft.read("miningBeneficiary", forms.address);
+  const mode = qbft.read("beneficiaryMode", text)?.toLowerCase() ?? (named ? "fixed" : "validator");
+  // A mode that GoQuorum does not know pays the zero address.
+  const fixed = (mode === "fixed" ? named : undefined) ?? ZERO_ADDRESS;
+  return from(0, {
+    blockRewardWei: qbft.read("blockReward", forms.uint256),
+    payee: mode === "validator" ? "proposer" : fixed,
+  });
 }
 
 function readSharedKeys(section: Section): Change["knobs"] {
@@ -115,18 +150,11 @@ function readSharedKeys(section: Section): Change["knobs"] {
   };
 }
 
-function readQbftKeys(section: Section): Change["knobs"] {
-  const miningBeneficiary = section.read("miningBeneficiary", forms.address);
-  const payee =
-    section.read("beneficiaryMode", forms.anyCaseOf("fixed", "validator", "validators")) ||
-    (miningBeneficiary && "fixed");
-  return {
-    mode: section.read("validatorselectionmode", forms.anyCaseOf("blockheader", "contract")) || undefined,
-    maxRequestTimeoutSeconds: section.read("maxRequestTimeoutSeconds", count),
-    blockRewardWei: section.read("blockReward", forms.uint256),
-    miningBeneficiary,
-    paysProposer: payee && payee !== "fixed",
-  };
+function readPayee(transition: Section): Knobs["payee"] | undefined {
+  const named = transition.read("miningBeneficiary", forms.address);
+  const mode = transition.read("beneficiaryMode", forms.anyCaseOf("fixed", "validator", "validators"));
+  if (mode === undefined || mode === "fixed") return named;
+  return mode === "" ? undefined : "proposer";
 }
 
 function readValidators(section: Section): Address[] | undefined {
@@ -153,19 +181,23 @@ function readLimits(config: Section): Change[] {
 }
 
 function readTransitions(config: Section): Change[] {
-  return entriesOf(config, "transitions").map(({ block, section }) => ({
+  return entriesOf(config, "transitions").map(({ block, section }, index) => ({
     block,
     knobs: {
       ...readSharedKeys(section),
-      ...readQbftKeys(section),
+      mode: section.read("validatorselectionmode", forms.anyCaseOf("blockheader", "contract")) || undefined,
+      maxRequestTimeoutSeconds: section.read("maxRequestTimeoutSeconds", count),
+      blockRewardWei: section.read("blockReward", forms.uint256),
+      payee: readPayee(section),
       // There is no way back from QBFT.
-      algorithm: section.read("algorithm", forms.anyCaseOf("ibft", "qbft")) === "qbft" ? "qbft" : undefined,
+      algorithm: section.read("algorithm", ALGORITHM) === "qbft" ? "qbft" : undefined,
       is2FPlus1Enabled: section.read("2FPlus1Enabled", boolean),
       isGasPriceEnabled: section.read("gasPriceEnabled", boolean),
       contractSizeLimitBytes: nonZero(section, "contractsizelimit", KIB),
       transactionSizeLimitBytes: nonZero(section, "transactionSizeLimit", KIB),
     },
     validators: readValidators(section),
+    needsQbft: index > 0,
   }));
 }
 

@@ -7,6 +7,7 @@ import type { Allowlist } from "../allowlist/read";
 import { bootGenesis } from "../boot";
 import { HASHING, LOADING } from "../effort";
 import { type AnyGenesis, loadAnyGenesis } from "../goquorum/load";
+import type { ClientOptions } from "../goquorum/recognise";
 import type { Genesis } from "../model";
 import { Caller } from "./caller";
 import { findContracts, type KnownContract } from "./contracts";
@@ -22,7 +23,7 @@ import {
 } from "./rules";
 import { firstValidators, type FirstValidators } from "./validators";
 
-export interface InspectOptions {
+export interface InspectOptions extends ClientOptions {
   /** The file of accounts and validators that the genesis is supposed to have been made from. */
   readonly list?: string | undefined;
   readonly onProgress?: OnProgress | undefined;
@@ -66,7 +67,7 @@ export async function inspectGenesis(
   options: InspectOptions = {},
 ): Promise<GenesisInspection> {
   const [onLoading, onHashing] = splitProgress(options.onProgress, LOADING, HASHING);
-  const file = await loadAnyGenesis(pathOrObject, onLoading);
+  const file = await loadAnyGenesis(pathOrObject, onLoading, options);
   const list = options.list === undefined ? undefined : await readList(options.list, file);
   const { genesis } = file;
   const { state, header, hash } = await bootGenesis(genesis, onHashing);

@@ -5,22 +5,21 @@ import { includesFork } from "../../consensus/forks";
 import { genesisContext } from "../boot";
 import type { AnyGenesis } from "../goquorum/load";
 import { BESU_KEYS } from "../goquorum/recognise";
-import { CATALOGUE } from "../read/catalogue";
-import { describeFault } from "../read/faults";
+import { describeFault, kindOf } from "../read/faults";
 
-/** What the reader must know before trusting an account of the file: that Besu refuses it, above all. */
+/** What the reader must know before trusting an account of the file: that its client refuses it, above all. */
 export function caveatsOf({ genesis, goQuorum, config, faults }: AnyGenesis): Finding[] {
   const ignored = goQuorum ? BESU_KEYS.filter((key) => config.has(key)) : [];
-  if (ignored.length > 0) {
-    const message = `The file is read as GoQuorum's, which ignores ${ignored.join(", ")}. If it is for Besu, "quorate genesis check" names the keys to remove.`;
-    return [{ severity: "warning", code: "KEY_BESU", path: "config", message }];
-  }
   const caveats = faults
-    .filter(({ code }) => CATALOGUE[code].severity === "error")
+    .filter((fault) => kindOf(fault).severity === "error")
     .map((fault): Finding => {
       const { code, path } = fault;
       return { severity: "warning", code, path: formatJsonPath(path), message: describeFault(fault) };
     });
+  if (ignored.length > 0) {
+    const message = `The file is read as GoQuorum's, which ignores ${ignored.join(", ")}. Besu reads it otherwise: if it is for Besu, name that client.`;
+    caveats.unshift({ severity: "warning", code: "KEY_BESU", path: "config", message });
+  }
   if (!includesFork(genesisContext(genesis).fork, "amsterdam")) return caveats;
   const message =
     "Amsterdam adds header fields that quorate does not know, so Besu's genesis hash is another.";

@@ -8,14 +8,12 @@ import { editJson, type JsonEdit } from "../../base/json-edit";
 import { keccak256Hex } from "../../base/keccak";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../base/read-text";
-import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
+import { readAnyGenesis } from "../goquorum/load";
 import type { Genesis } from "../model";
-import { genesisOf } from "../parse";
 import { describeFault } from "../read/faults";
-import { readGenesis } from "../read/genesis";
 import {
   type AccountChange,
   applyChanges,
@@ -145,8 +143,8 @@ export async function predeployInText(
 function readGenesisText(text: string, file: string, onProgress: OnProgress): GenesisText {
   const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
   const json = parseJson(text, { source: file, lenient: true, onProgress: onParsing });
-  const reading = readGenesis(json, PINNED_RELEASE, onReading);
-  const genesis = genesisOf(reading, file);
+  const reading = readAnyGenesis(json, file, {}, onReading);
+  const { genesis } = reading;
   // With an account listed twice, or an "Alloc" that Besu passes over, there is no one right place to write.
   const doubt = reading.faults.find(
     ({ code, path }) =>

@@ -30,6 +30,7 @@ const KINDS = {
   VALUE_MISREAD: warning("Besu may use another value than was meant"),
   KEY_UNKNOWN: ignored,
   KEY_GOQUORUM: ignored,
+  KEY_BESU: warning("GoQuorum ignores it"),
   KEY_REPEATED: warning("Besu keeps only the last"),
 
   ENGINE_MISSING: refused,
@@ -85,6 +86,7 @@ const KINDS = {
   TRANSITION_BLOCK_INVALID: unreadable,
   TRANSITION_INCOMPLETE: unreadable,
   TRANSITION_IGNORED: ignored,
+  RESTART_UNSAFE: warning("a GoQuorum node that restarts before then loses the chain"),
   TRANSITION_SWITCH_BY_TIME: error("Besu switches at block 1, or halts at the switch"),
   SYNC_NEEDS_OLD_GENESIS: warning("Besu rejects the last block before the halt unless it already holds it"),
   TRANSITION_READ_AS_TIME: warning("Besu applies it from the start"),

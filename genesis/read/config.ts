@@ -1,6 +1,8 @@
 import { FORK_KEYS } from "../../consensus/forks";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { BftEngine } from "../../consensus/settings";
+import { isGoQuorumConfig } from "../goquorum/recognise";
+import { transitionsForBesu } from "../goquorum/to-besu";
 import type { ChainConfig } from "../model";
 import { type BftReading, readBft } from "./bft";
 import { chooseEngine } from "./engine";
@@ -91,11 +93,12 @@ function readTransitionLists(config: Section): Section | undefined {
   const [engine = "qbft"] = running;
   const list = config.raw("transitions");
   if (Array.isArray(list)) {
+    const entries = isGoQuorumConfig(config) ? transitionsForBesu(list) : list;
     config.report("transitions", {
       code: "TRANSITIONS_ARRAY",
       problem: "A bare list of transitions is GoQuorum's form",
       fix: `Write {"${engine}": […]}`,
-      repair: running.length === 1 ? { value: { [engine]: list } } : undefined,
+      repair: running.length === 1 ? { value: { [engine]: entries } } : undefined,
     });
     return undefined;
   }

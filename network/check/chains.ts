@@ -10,8 +10,9 @@ import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { isBefore } from "../../consensus/rules/releases/release";
 import { checkGenesisText } from "../../genesis/check/check";
+import { readAnyGenesis } from "../../genesis/goquorum/load";
+import type { Client } from "../../genesis/goquorum/recognise";
 import type { ChainConfig } from "../../genesis/model";
-import { parseGenesis } from "../../genesis/parse";
 import type { NetworkFolder } from "../read/folder";
 import type { FolderNode } from "../read/hosts";
 import { linesOf, lineWith, type Text } from "../read/text";
@@ -34,9 +35,13 @@ export interface Chain {
   readonly nodes: readonly FolderNode[];
 }
 
-export async function checkChains(folder: NetworkFolder, onProgress?: OnProgress): Promise<Chain[]> {
+export async function checkChains(
+  folder: NetworkFolder,
+  onProgress?: OnProgress,
+  client?: Client,
+): Promise<Chain[]> {
   const { nodes, reading, lock } = folder;
-  const geneses = await checkGenesisFiles(folder, onProgress);
+  const geneses = await checkGenesisFiles(folder, onProgress, client);
   const genesisOf = (node: FolderNode): CheckedGenesis | undefined => geneses.get(node.genesis.file ?? "");
   const usersOf = (genesis: CheckedGenesis): FolderNode[] =>
     nodes.filter((node) => genesisOf(node) === genesis);
@@ -92,6 +97,7 @@ function belongsTo(node: FolderNode, { genesis, nodes }: Chain): boolean {
 async function checkGenesisFiles(
   { genesisFiles, nodes, reading }: NetworkFolder,
   onProgress?: OnProgress,
+  asked?: Client,
 ): Promise<Map<string, CheckedGenesis>> {
   const byFile = new Map<string, CheckedGenesis>();
   const byText = new Map<string, CheckedGenesis>();
@@ -105,13 +111,16 @@ async function checkGenesisFiles(
         own === file && release ? release : [],
       );
       const [besuVersion] = releases.sort((a, b) => (isBefore(a, b) ? -1 : 1));
-      const { findings, hash, validators } = await checkGenesisText(decoded, { besuVersion, onProgress });
+      // Whomever a file was written for, the Besu nodes that are started with it read it as Besu does.
+      const isGivenToBesu = nodes.some(({ genesis: { file: own } }) => own === file);
+      const options = { besuVersion, client: asked ?? (isGivenToBesu ? "besu" : undefined), onProgress };
+      const { client, findings, hash, validators } = await checkGenesisText(decoded, options);
       for (const { path, line, ...finding } of findings)
         reading.add(
           { ...finding, message: path === "" ? finding.message : `${path}: ${finding.message}` },
           { file, line: line ?? 1 },
         );
-      const config = hash && configOf(decoded.text);
+      const config = hash && configOf(decoded.text, client);
       genesis = [...byText.values()].find(
         (other) => hash !== undefined && other.hash === hash && isDeepStrictEqual(other.config, config),
       ) ?? {
@@ -138,9 +147,9 @@ function bootnodesIn(file: string, text: string): Text[] {
   }));
 }
 
-function configOf(text: string): ChainConfig | undefined {
+function configOf(text: string, client: Client | undefined): ChainConfig | undefined {
   try {
-    return parseGenesis(parseJson(text, { lenient: true })).config;
+    return readAnyGenesis(parseJson(text, { lenient: true }), "The genesis", { client }).genesis.config;
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

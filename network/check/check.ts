@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { readNetworkFolder } from "../read/folder";
 import { type NetworkFinding, withoutKeys } from "../read/reading";
 import { checkAgreement } from "./agreement";
@@ -16,7 +17,7 @@ import { checkPermissions, checkSparePermissions } from "./permissions";
 import { checkPorts } from "./ports";
 import { checkQuorum } from "./quorum";
 
-export interface NetworkCheckOptions {
+export interface NetworkCheckOptions extends ClientOptions {
   /** What Compose would find in its environment, besides `.env`. Default: this process's. */
   readonly environment?: Readonly<Record<string, string | undefined>> | undefined;
   readonly onProgress?: OnProgress | undefined;
@@ -64,7 +65,7 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
     reading.report("NODES_NONE", { file: reading.root }, message);
   }
 
-  const chains = await checkChains(folder, options.onProgress);
+  const chains = await checkChains(folder, options.onProgress, options.client);
   const checked: CheckedNode[] = [];
   for (const chain of chains) {
     const { validators = [], config } = chain.genesis ?? {};

@@ -71,9 +71,10 @@ async function genesisFilesOf(nodes: readonly FolderNode[], reading: Reading): P
     if (file !== undefined) counts.set(file, (counts.get(file) ?? 0) + 1);
   if (counts.size > 0) return [...counts].sort((a, b) => b[1] - a[1]).map(([file]) => file);
 
-  const named = reading
-    .filesNamed(/genesis.*\.json$/i)
-    .filter((file) => !/goquorum/i.test(path.basename(file)));
+  const all = reading.filesNamed(/genesis.*\.json$/i);
+  // Generators write one for each client side by side.
+  const forBesu = all.filter((file) => !/goquorum/i.test(path.basename(file)));
+  const named = forBesu.length > 0 ? forBesu : all;
   const plain = named.filter((file) => path.basename(file) === GENESIS_FILE);
   const candidates = plain.length > 0 ? plain : named.length > 0 ? named : await unnamedGeneses(reading);
   const depthOf = (file: string): number => file.split(path.sep).length;

@@ -111,6 +111,8 @@ describe("checkGenesis", () => {
     expect(Object.keys(CATALOGUE)).to.have.members([
       ...new Set(CASES.map(([code]) => code)),
       "VALIDATORS_NO_QUORUM",
+      // GoQuorum's own, in test/genesis/goquorum/check.test.ts.
+      ...["KEY_BESU", "RESTART_UNSAFE"],
     ]);
   });
 

@@ -1,10 +1,10 @@
 import { expect } from "chai";
 
-import { goQuorumSettingsAt, goQuorumValidatorOverride } from "../../consensus/goquorum";
-import { bootGenesis } from "../../genesis/boot";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
-import { isGoQuorumGenesis } from "../../genesis/goquorum/recognise";
-import { itWithVector, ownVector } from "../support/vectors";
+import { goQuorumSettingsAt, goQuorumValidatorOverride } from "../../../consensus/goquorum";
+import { bootGenesis } from "../../../genesis/boot";
+import { loadAnyGenesis } from "../../../genesis/goquorum/load";
+import { isGoQuorumGenesis } from "../../../genesis/goquorum/recognise";
+import { itWithVector, ownVector } from "../../support/vectors";
 
 const [A, B] = [`0x${"aa".repeat(20)}`, `0x${"bb".repeat(20)}`] as const;
 
@@ -21,6 +21,10 @@ describe("a GoQuorum genesis", () => {
       { ibft: {} },
       { qbft: {}, transitions: [] },
       { qbft: {}, txnSizeLimit: 64 },
+      { qbft: {}, isQuorum: true, londonBlock: 0 },
+      { qbft: {}, isQuorum: true, homesteadBlock: 0, londonBlock: 0, zeroBaseFee: true },
+      { qbft: {}, transitions: [], eip155Block: 0, londonBlock: 0 },
+      { qbft: { validatorselectionmode: "contract" }, eip155Block: 0 },
     ]) {
       expect(isGoQuorumGenesis({ config }), JSON.stringify(config)).to.equal(true);
     }
@@ -34,7 +38,8 @@ describe("a GoQuorum genesis", () => {
       { qbft: {}, transitions: { qbft: [] }, txnSizeLimit: 64 },
       { qbft: {}, transitions: [], londonBlock: 0 },
       { qbft: {}, isQuorum: false },
-      { qbft: {}, isQuorum: true, londonBlock: 0 },
+      { qbft: {}, isQuorum: true, londonBlock: 0, zeroBaseFee: true },
+      { istanbul: {}, londonBlock: 0, zeroBaseFee: true },
     ]) {
       expect(isGoQuorumGenesis({ config }), JSON.stringify(config)).to.equal(false);
     }
@@ -117,7 +122,11 @@ describe("a GoQuorum genesis", () => {
   it("is refused, with the place, where a value has no meaning", async () => {
     for (const [config, rest, place] of [
       [{ transitions: [{ block: 9 }, { block: 3 }] }, {}, "config.transitions[1].block"],
-      [{ qbft: { validatorselectionmode: "votes" } }, {}, "config.qbft.validatorselectionmode"],
+      [
+        { transitions: [{ block: 1, validatorselectionmode: "votes" }] },
+        {},
+        "config.transitions[0].validatorselectionmode",
+      ],
       [{ byzantiumBlock: 5, berlinBlock: 0 }, {}, "config.berlinBlock"],
       [{}, { difficulty: "ff" }, "difficulty"],
       [{}, { alloc: { "0x1": {} } }, "alloc.0x1"],

@@ -1,0 +1,65 @@
+/** What GoQuorum does about each fault. The codes are those of Besu's findings. */
+import type { FindingCode, FindingKind } from "../read/catalogue";
+import { type Fault, kindOf } from "../read/faults";
+
+const error = (besu: string): FindingKind => ({ severity: "error", besu });
+const warning = (besu: string): FindingKind => ({ severity: "warning", besu });
+
+export const REFUSED: FindingKind = { ...error("GoQuorum refuses the file"), isRefused: true };
+export const HALTS = error("GoQuorum makes no block");
+export const IGNORED = warning("GoQuorum ignores it");
+const UNREADABLE: FindingKind = { ...REFUSED, isUnreadable: true };
+
+/** A code that is not here names no client. */
+export const GOQUORUM_CATALOGUE: Readonly<Partial<Record<FindingCode, FindingKind>>> = {
+  JSON_INVALID: REFUSED,
+  FILE_ENCODING: REFUSED,
+  KEY_MISSING: UNREADABLE,
+  VALUE_INVALID: UNREADABLE,
+  VALUE_MISREAD: warning("GoQuorum may use another value than was meant"),
+  KEY_UNKNOWN: IGNORED,
+  KEY_REPEATED: warning("GoQuorum lets the last one win"),
+
+  ENGINE_CONFLICT: IGNORED,
+  ENGINE_OVERRIDDEN: error("GoQuorum runs another engine"),
+  ENGINE_NOT_BFT: { severity: "note", besu: "GoQuorum runs it without validators" },
+  FORK_ORDER: UNREADABLE,
+  CHAIN_ID_MISSING: warning("GoQuorum cannot protect transactions from replay on other chains"),
+
+  EXTRA_DATA_INVALID: HALTS,
+  TIMESTAMP_IN_FUTURE: error("GoQuorum makes no block until then"),
+  TIMESTAMP_AHEAD: warning("GoQuorum makes no block until then"),
+  REQUEST_TIMEOUT_INVALID: warning("GoQuorum needs more than one round for every block"),
+  HEADER_NOT_BFT: HALTS,
+
+  SLOT_REPEATED: warning("GoQuorum lets the last one win"),
+  ACCOUNT_REPEATED: warning("GoQuorum keeps only the last"),
+  PRIVATE_KEY_PUBLISHED: warning("GoQuorum ignores it, and all who get the file have the key"),
+  CODE_IS_CREATION_CODE: warning("GoQuorum runs the constructor on every call, never the contract"),
+  CODE_NEEDS_LATER_FORK: warning("GoQuorum fails each call that reaches it"),
+  PRECOMPILE_MARKER: warning("GoQuorum fails every call to it"),
+
+  VALIDATORS_NONE: HALTS,
+  VALIDATORS_FEW: warning("GoQuorum runs, but one faulty validator can stop the chain"),
+  VALIDATOR_REPEATED: warning("GoQuorum runs with less fault tolerance than the list suggests"),
+  VALIDATOR_ZERO: warning("GoQuorum counts a validator that is always offline"),
+  VALIDATORS_NO_QUORUM: HALTS,
+  VALIDATORS_IGNORED: IGNORED,
+  CONTRACT_NO_CODE: HALTS,
+  CONTRACT_CREATION_CODE: HALTS,
+  CONTRACT_NEEDS_LATER_FORK: HALTS,
+  CONTRACT_IS_PRECOMPILE: HALTS,
+  CONTRACT_CALL_FAILS: HALTS,
+  CONTRACT_NOT_RUN: { severity: "note", besu: "what GoQuorum gets from it is not known" },
+  CONTRACT_NOT_IN_GENESIS: warning("GoQuorum halts there unless the chain has set it up by then"),
+  ALLOWLIST_INCONSISTENT: error("GoQuorum makes blocks, but the contract's votes and changes go wrong"),
+
+  TRANSITION_BLOCK_INVALID: UNREADABLE,
+  TRANSITION_INCOMPLETE: REFUSED,
+  TRANSITION_IGNORED: IGNORED,
+};
+
+/** The fault with GoQuorum's consequence, unless it has been given one already. */
+export function onGoQuorum(fault: Fault): Fault {
+  return { ...fault, kind: fault.kind ?? GOQUORUM_CATALOGUE[fault.code] ?? kindOf(fault) };
+}
