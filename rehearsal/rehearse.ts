@@ -16,11 +16,14 @@ import type { StateAfter } from "./followers/past-epochs";
 import { historyOf } from "./history";
 import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
+import type { Plan } from "./plan/plan";
 import { loadPlan, readPlan } from "./plan/read";
 import type { Checkpoint, Rehearsal } from "./result";
-import { Run } from "./run";
+import { type AfterStep, Run } from "./run";
 import { Stage } from "./stage";
 import { judge } from "./verdict";
+
+export type RehearsalParts = ProviderParts & { readonly stateAfter?: StateAfter };
 
 export interface RunOptions {
   /** From `readAllowlist`. The plan can call them by their names. */
@@ -43,6 +46,11 @@ export interface RehearseOptions extends RunOptions, ConsensusOptions {
  * const { verdict, reason } = await rehearse({ steps: [{ offline: [validator] }, { mine: 10 }] }, { genesis });
  */
 export async function rehearse(plan: string | PlanDocument, options: RehearseOptions): Promise<Rehearsal> {
+  return rehearseOn(await chainToRehearse(options), plan, options);
+}
+
+/** A new chain at block 0, whose clock stands still. */
+export async function chainToRehearse(options: RehearseOptions): Promise<RehearsalParts> {
   const folder = await readFolderChain(options.genesis);
   const parts = await createParts({
     ...options,
@@ -53,7 +61,7 @@ export async function rehearse(plan: string | PlanDocument, options: RehearseOpt
     clock: () => 0,
     onConsoleLog: () => undefined,
   });
-  return rehearseOn({ ...parts, nodeNames: folder?.nodes }, plan, options);
+  return { ...parts, nodeNames: folder?.nodes };
 }
 
 /**
@@ -61,20 +69,32 @@ export async function rehearse(plan: string | PlanDocument, options: RehearseOpt
  * @param options `assumptions` are findings about how the chain was set up. They lead the result's.
  */
 export async function rehearseOn(
-  parts: ProviderParts & { readonly stateAfter?: StateAfter },
+  parts: RehearsalParts,
   written: string | PlanDocument,
   options: RunOptions & { readonly assumptions?: readonly Finding[] } = {},
 ): Promise<Rehearsal> {
+  return runPlan(parts, await planFor(parts, written, options.members), options);
+}
+
+/** Reads a plan against the chain that it is to run on. */
+export async function planFor(
+  { node, nodeNames }: RehearsalParts,
+  written: string | PlanDocument,
+  members: readonly Member[] = [],
+): Promise<Plan> {
+  const { head } = node.chain;
+  const chain = { schedule: scheduleOf(node), head, contracts: findContracts(head), members, nodeNames };
+  return readPlan(await loadPlan(written), chain);
+}
+
+/** {@link rehearseOn} for a plan that has been read. */
+export async function runPlan(
+  parts: RehearsalParts,
+  plan: Plan,
+  options: RunOptions & { readonly assumptions?: readonly Finding[]; readonly afterStep?: AfterStep } = {},
+): Promise<Rehearsal> {
   const { node } = parts;
   const { chain } = node;
-  const plan = readPlan(await loadPlan(written), {
-    schedule: scheduleOf(node),
-    head: chain.head,
-    contracts: findContracts(chain.head),
-    members: options.members ?? [],
-    nodeNames: parts.nodeNames,
-  });
-
   const journal = new Journal(plan, options.assumptions ?? []);
   const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal, parts.stateAfter));
   const startTime = options.startTime ?? plan.startTime;
@@ -82,7 +102,7 @@ export async function rehearseOn(
   else startAt(node, startTime);
   const start = checkpointOf(node);
   await stage.look();
-  const steps = await new Run(stage, plan, options.onProgress).all();
+  const steps = await new Run(stage, plan, options.onProgress).all(options.afterStep);
 
   const history = historyOf(chain, stage.chronicle);
   doubtNames(stage, plan, history.validators);

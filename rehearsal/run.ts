@@ -23,6 +23,9 @@ const BLOCKS_PER_REPORT = 32;
 /** The limit counts the young generation too, which kept blocks cannot use. */
 const MOST_OF_THE_HEAP = 0.7;
 
+/** Sees the chain as a step has left it. */
+export type AfterStep = (step: Step, stage: Stage) => void;
+
 /** Runs a plan's steps in order. */
 export class Run {
   /** Progress is counted in blocks, and a wait as the blocks that it would take. */
@@ -42,12 +45,13 @@ export class Run {
     this.work = { done: 0, limit: 0, total };
   }
 
-  async all(): Promise<StepOutcome[]> {
+  async all(afterStep?: AfterStep): Promise<StepOutcome[]> {
     const { stage, work } = this;
     const outcomes: Omit<StepOutcome, "status" | "detail">[] = [];
     for (const step of this.plan.steps) {
       work.limit += this.workOf(step);
       outcomes.push(await this.measure(step));
+      afterStep?.(step, stage);
       this.onProgress?.((work.done = work.limit), work.total);
     }
     // A call that waited out a halt is still in the nodes' pools, and can itself decide the verdict.
