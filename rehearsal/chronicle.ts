@@ -1,5 +1,6 @@
 import type { Address } from "../base/address";
 import type { Block } from "../simulator/block";
+import type { SecondsRange } from "../simulator/consensus/wait-range";
 import type { MissedTurns, Period, Stall } from "./history";
 import type { Cause, SetStanding, Standing } from "./standing";
 import { sentences } from "./words";
@@ -66,6 +67,12 @@ export class Chronicle {
     for (const validator of troubled) this.troubles.set(validator, cause);
   }
 
+  /** For the stall that has just healed. */
+  noteWait(range: SecondsRange | undefined): void {
+    const stall = this.stalls.at(-1);
+    if (stall && range) stall.waitRangeSeconds = range;
+  }
+
   noteStandings(moment: Moment, set: SetStanding, sightings: readonly Sighting[]): void {
     for (const { source, standing, cause } of sightings) {
       const known = this.bySource.get(source);
@@ -110,6 +117,7 @@ export class Chronicle {
     // With no block in between, it is still the same stall.
     if (last?.afterBlock === head.number) {
       Object.assign(last, open);
+      delete last.waitRangeSeconds;
     } else {
       this.stallCause = halted.cause;
       const reason = describeAccount(halted);

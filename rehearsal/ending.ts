@@ -5,18 +5,20 @@ import { repeatsIn } from "../base/repeats";
 import { byzantineTolerance } from "../consensus/quorum";
 import type { Stage } from "./stage";
 import { ONE_MORE_FAILURE } from "./verdict";
-import { formatDuration } from "./words";
+import { formatDuration, formatWait, sentences } from "./words";
 
 export function reportEnding(stage: Stage): void {
   const { chronicle, journal, head, set } = stage;
   stage.calls.reportUnmined();
   stage.votes.reportUncarried(set, chronicle.isHalted);
   for (const follower of stage.allFollowers) follower.reportEnding();
-  for (const { afterBlock, step, reason, startedAt, healedBy, healedAt } of chronicle.stalls) {
+  for (const stall of chronicle.stalls) {
+    const { afterBlock, step, reason, startedAt, healedBy, healedAt, waitRangeSeconds } = stall;
     if (healedAt === undefined) continue;
     const length = healedAt > startedAt ? `, ${formatDuration(healedAt - startedAt)} later` : "";
     const stop = `The chain stops after block ${formatNumber(afterBlock)} until step ${healedBy ?? 0}${length}.`;
-    journal.report("warning", "HALT_HEALED", step, `${reason} ${stop}`);
+    const wait = waitRangeSeconds && `Real nodes then make the next block ${formatWait(waitRangeSeconds)}.`;
+    journal.report("warning", "HALT_HEALED", step, sentences(reason, stop, wait));
   }
   for (const { standing, cause } of chronicle.accounts) {
     if (standing.isHalted) {

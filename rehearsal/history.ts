@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
 import type { Chain } from "../simulator/chain";
+import type { SecondsRange } from "../simulator/consensus/wait-range";
 
 export interface History {
   /** The number of the plan's first block. Element `i` of each array below is about block `firstBlock + i`. */
@@ -54,6 +55,8 @@ export interface Stall {
   readonly healedAt: number | undefined;
   /** When the next block came. Round timers can put that long after `healedAt`. */
   readonly resumedAt: number | undefined;
+  /** From `healedAt` to the next block on real nodes, which take a while to start. */
+  readonly waitRangeSeconds?: SecondsRange;
 }
 
 export interface RehearsedBlock {

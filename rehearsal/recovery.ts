@@ -1,37 +1,40 @@
-import { networkAfterIncident } from "../simulator/consensus/network";
-import { ChainHaltedError } from "../simulator/halt";
+import type { Address } from "../base/address";
+import { isRestartQuicker, waitRangeOf } from "./recovery/timers";
 import type { Stage } from "./stage";
-import { formatDuration } from "./words";
+import { formatDuration, formatWait } from "./words";
 
 /** A first block that comes sooner than this is nothing to warn of. */
 const PATIENCE_SECONDS = 60;
 
 /**
  * Round timers double all through an outage, so validators that come back must work their way up to the others' round.
- * This says how long that takes from now, and what restarting them all would save.
+ * This records how long that takes real nodes from now, and says what restarting them all would save.
  */
 export async function reportSlowRecovery(stage: Stage): Promise<void> {
   const { node, next, chronicle, journal } = stage;
   const stall = chronicle.recovering;
-  if (stall === undefined || next === undefined || next.round === 0) return;
-  const { nowSeconds } = node.clock;
-  const seconds = next.decision.finalAt - nowSeconds;
-  if (seconds < PATIENCE_SECONDS) return;
+  if (stall === undefined || next === undefined) return;
+  const isByTransition = stall.healedBy === stage.lastTransitionStep;
+  const withoutRestart = await waitRangeOf(node, isByTransition ? stage.running : justStarted(stage));
+  chronicle.noteWait(withoutRestart);
+  const seconds = next.decision.finalAt - node.clock.nowSeconds;
+  if (next.round === 0 || seconds < PATIENCE_SECONDS) return;
 
-  const { network } = node;
-  const restart = {
-    at: Math.max(nowSeconds, network.since),
-    incident: { kind: "restart", validators: stage.running },
-  } as const;
-  node.network = networkAfterIncident(network, restart, stage.set.members);
-  const restarted = await stage.planNext().finally(() => (node.network = network));
-  const afterRestart =
-    restarted instanceof ChainHaltedError ? Infinity : restarted.decision.finalAt - nowSeconds;
-
+  const withRestart = await waitRangeOf(node, stage.running);
   const wait = `Step ${stall.healedBy ?? 0} restores the quorum, but the next block takes another ${formatDuration(seconds)} and comes in round ${next.round}.`;
-  const advice =
-    afterRestart < seconds
-      ? `Restarting all running validators is quicker: it brings a block ${afterRestart < 1 ? "at once" : `in ${formatDuration(afterRestart)}`}.`
-      : "Restarting all running validators would be no quicker.";
-  journal.report("warning", "SLOW_RECOVERY", stall.healedBy, `${wait} ${advice}`);
+  const real = `On real nodes it comes ${formatWait(withoutRestart)}.`;
+  const advice = isRestartQuicker({ withoutRestart, withRestart })
+    ? `Restarting all running validators is quicker: it brings a block ${formatWait(withRestart)}.`
+    : "Restarting all running validators would be no quicker.";
+  journal.report("warning", "SLOW_RECOVERY", stall.healedBy, `${wait} ${real} ${advice}`);
+}
+
+/** The running validators that the plan has started since time last passed. */
+function justStarted({ node, running }: Stage): Address[] {
+  const started = node.network.incidents.flatMap(({ at, incident }) =>
+    at >= node.clock.nowSeconds && (incident.kind === "online" || incident.kind === "restart")
+      ? incident.validators
+      : [],
+  );
+  return running.filter((one) => started.includes(one));
 }

@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { printable } from "../base/errors";
+import type { SecondsRange } from "../simulator/consensus/wait-range";
 
 const ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split(" ");
 const UNITS = [
@@ -33,6 +34,14 @@ export function formatDuration(seconds: number): string {
   if (major === undefined) return "0 s";
   const rest = minor ? Math.floor((whole % major[1]) / minor[1]) : 0;
   return `${formatNumber(Math.floor(whole / major[1]))} ${major[0]}${minor && rest > 0 ? ` ${rest} ${minor[0]}` : ""}`;
+}
+
+/** @example formatWait({ least: 15, most: 224 }) // "in 15 s to 3 min 44 s" */
+export function formatWait(range: SecondsRange | undefined): string {
+  if (range === undefined) return "never";
+  if (range.most === 0) return "at once";
+  const [least, most] = [formatDuration(range.least), formatDuration(range.most)];
+  return least === most ? `in about ${most}` : `in ${least} to ${most}`;
 }
 
 /** Joins those that are there. */

@@ -2,11 +2,10 @@
 import { countOf } from "../../base/count";
 import type { Finding, Severity } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { formatDuration } from "../../rehearsal/words";
+import { formatDuration, formatWait } from "../../rehearsal/words";
 import { isEmpty } from "./chain-rules";
 import type { Evidence, Judgement } from "./judge";
 import type { ChainSummary, Stall } from "./report";
-import { RESTART_SECONDS } from "./stall";
 
 /** Besu refuses a block that is stamped more than a second ahead of its clock. */
 const MOST_SKEW_SECONDS = 5;
@@ -82,17 +81,17 @@ function describeUnusableSet({ set, head }: Evidence, chain: ChainSummary): stri
 }
 
 function advise(
-  { round = 0, roundEndsInSeconds = 0, waitSeconds, isRestartQuicker }: Stall,
+  { round = 0, roundEndsInSeconds = 0, waitRangeSeconds, isRestartQuicker }: Stall,
   isGuess: boolean,
 ): string {
   const position = `Validators that have kept running are ${isGuess ? "perhaps" : "likely"} in round ${round}, which ends in ${formatDuration(roundEndsInSeconds)}.`;
-  const outcome =
-    waitSeconds === undefined
-      ? "they never reach that round"
-      : `the next block comes in about ${formatDuration(waitSeconds)}`;
+  const { withoutRestart, withRestart } = waitRangeSeconds ?? {};
+  const outcome = withoutRestart
+    ? `the next block comes ${formatWait(withoutRestart)}`
+    : "they never reach that round";
   const advice = isRestartQuicker
-    ? "It is quicker to restart all validators together, which takes them back to round 0."
-    : `Restarting the rest, at some ${RESTART_SECONDS} s, would be no quicker.`;
+    ? `It is quicker to restart all validators together, which takes them back to round 0 and brings it ${formatWait(withRestart)}.`
+    : `Restarting the rest too would bring it ${formatWait(withRestart)}.`;
   return `${position} If the missing ones start now, ${outcome}. ${advice}`;
 }
 

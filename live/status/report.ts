@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { ExtraDataFormat } from "../../consensus/extra-data";
+import type { SecondsRange } from "../../simulator/consensus/wait-range";
 
 export interface ChainStatus {
   /** "unknown" if no node that answers is up to date. */
@@ -77,7 +78,12 @@ export interface Stall {
   /** The round that validators which ran throughout have reached. This and the rest are for "no-quorum" alone. */
   readonly round?: number;
   readonly roundEndsInSeconds?: number;
-  /** Until the next block, if the suspects are started now and the rest run on. Absent if it would never come. */
+  /** Until the next block, if the suspects took part from now and the rest ran on. Absent if it would never come. */
   readonly waitSeconds?: number | undefined;
+  /** The same if they are started now, which takes a while, and if all validators are restarted with them. */
+  readonly waitRangeSeconds?: {
+    readonly withoutRestart: SecondsRange | undefined;
+    readonly withRestart: SecondsRange | undefined;
+  };
   readonly isRestartQuicker?: boolean;
 }

@@ -5,6 +5,7 @@ import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { Contest } from "../../simulator/consensus/contest";
 import type { HeightRules } from "../../simulator/consensus/height";
 import { decideInStep } from "../../simulator/consensus/short-cut";
+import { type SecondsRange, START_SECONDS, waitRange } from "../../simulator/consensus/wait-range";
 import { type Deadlines, deadlinesFor } from "../deadlines";
 import type { ChainRules } from "./chain-rules";
 import type { Stall } from "./report";
@@ -17,7 +18,7 @@ export interface OpenHeight {
 }
 
 /** What a restart is taken to cost. */
-export const RESTART_SECONDS = 60;
+const RESTART_SECONDS = 60;
 /** With doubling timers, a validator that starts afresh catches up within twice the time that it has missed. */
 const HORIZON_FACTOR = 8;
 
@@ -62,7 +63,7 @@ export function forecast(
   { rules, opensAt }: OpenHeight,
   absent: readonly Address[],
   nowSeconds: number,
-): Pick<Stall, "round" | "roundEndsInSeconds" | "waitSeconds" | "isRestartQuicker"> {
+): Omit<Stall, "cause" | "suspects"> {
   let round = 0;
   let endsAt = opensAt + rules.roundSeconds(0);
   while (endsAt <= nowSeconds && rules.roundSeconds(round + 1) > rules.roundSeconds(round))
@@ -82,10 +83,20 @@ export function forecast(
   const horizon = Math.max(rules.holdBack?.until ?? 0, now) + HORIZON_FACTOR * (now - opensAt + length);
   const finalAt = new Contest(rules, timeline, 0).play(horizon).next().value?.decision.finalAt;
   const waitSeconds = finalAt === undefined ? undefined : finalAt - now;
+  // Only GoQuorum catches up.
+  const takesSeconds = START_SECONDS[rules.catchUpCount === undefined ? "besu" : "goquorum"];
+  const rangeIfStarted = (validators: readonly Address[]): SecondsRange | undefined =>
+    waitRange(
+      rules,
+      timeline,
+      { validators, at: now, takesSeconds },
+      horizon + HORIZON_FACTOR * takesSeconds.most,
+    );
   return {
     round: round + cappedRounds,
     roundEndsInSeconds: endsAt + cappedRounds * length - nowSeconds,
     waitSeconds,
+    waitRangeSeconds: { withoutRestart: rangeIfStarted(absent), withRestart: rangeIfStarted(rules.members) },
     isRestartQuicker: (waitSeconds ?? Infinity) > RESTART_SECONDS,
   };
 }

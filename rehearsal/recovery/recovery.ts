@@ -1,6 +1,7 @@
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { BlockPosition } from "../../consensus/forks";
+import type { SecondsRange } from "../../simulator/consensus/wait-range";
 import type { Amendment } from "./amendments";
 
 /** From the mildest to the most drastic. The last three before "none" change the genesis. */
@@ -25,10 +26,15 @@ export interface Recovery {
   readonly validators: readonly Address[];
   /** Validators that are offline, of which `needed` must run again. */
   readonly bringBack: { readonly needed: number; readonly from: readonly Address[] } | undefined;
-  /** Seconds from now to the next block, if the nodes come back now. Absent where it never comes. */
+  /** Seconds from now to the next block, if nodes that come back now took part at once. Absent where it never comes. */
   readonly waitSeconds: {
     readonly withoutRestart: number | undefined;
     readonly withRestart: number | undefined;
+  };
+  /** The same for real nodes, which take a while to start. Expect this one. */
+  readonly waitRangeSeconds: {
+    readonly withoutRestart: SecondsRange | undefined;
+    readonly withRestart: SecondsRange | undefined;
   };
   /** The genesis to restart with, if the remedy needs one and it can be made. Nothing has been written. */
   readonly genesis: Omit<Amendment, "findings"> | undefined;

@@ -12,7 +12,7 @@ import { currentConditions, networkAt } from "../../simulator/consensus/network"
 import { Proposals } from "../../simulator/consensus/proposals";
 import { type ChainHealth, healthOf, nextIfLive } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
-import { type Names, sentences } from "../words";
+import { formatWait, type Names, sentences } from "../words";
 import { reconnectStep, restartStep, returnStep } from "./advice";
 import {
   type Amendment,
@@ -78,6 +78,7 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
     validators: health.validators,
     bringBack: undefined,
     waitSeconds: { withoutRestart: undefined, withRestart: undefined },
+    waitRangeSeconds: { withoutRestart: undefined, withRestart: undefined },
     genesis: undefined,
     ...outcome,
     rehearsal,
@@ -94,20 +95,24 @@ async function whileQuorumHolds({ node, health, isStalled, isPartitioned }: Case
   const wait = await waitOf(node);
   // A healthy chain rests between blocks, and has no timers that a restart could reset.
   const waits = node.network.openedAt !== undefined && !isPartitioned ? await tryReturn(node, []) : undefined;
-  if (waits === undefined || (!isStalled && savingOf(waits) === 0)) {
+  if (waits === undefined || (!isStalled && savingOf(waits.waitSeconds) === 0)) {
     const spare = margin === 0 ? "One more failure would stop it." : `${margin} more may fail.`;
     return {
       remedy: "not-halted",
       diagnosis: `The chain has not halted. ${count} ${spare}`,
       steps: [],
       waitSeconds: { withoutRestart: wait, withRestart: undefined },
+      waitRangeSeconds: {
+        withoutRestart: wait === undefined ? undefined : { least: wait, most: wait },
+        withRestart: undefined,
+      },
     };
   }
   return {
     remedy: "restart",
     diagnosis: `The chain is stalled after block ${formatNumber(node.chain.head.number)}, although ${count} That happens after an outage: nodes that come back start at round 0, and the others are many rounds ahead.`,
-    steps: [restartStep(waits)],
-    waitSeconds: waits,
+    steps: [restartStep(waits.waitRangeSeconds)],
+    ...waits,
   };
 }
 
@@ -124,12 +129,16 @@ async function byReturn({
   const running = members.filter((one) => !offline.has(one)).length;
   for (let needed = Math.max(0, health.quorum - running); needed <= from.length; needed++) {
     const waits = await tryReturn(node, from.slice(0, needed));
-    if (waits.withRestart === undefined) continue;
+    if (waits.waitSeconds.withRestart === undefined) continue;
     return {
       remedy: needed > 0 ? "bring-back" : isPartitioned ? "reconnect" : "restart",
-      steps: [...reconnectStep(isPartitioned), ...returnStep(needed, from, names), restartStep(waits)],
+      steps: [
+        ...reconnectStep(isPartitioned),
+        ...returnStep(needed, from, names),
+        restartStep(waits.waitRangeSeconds),
+      ],
       bringBack: needed > 0 ? { needed, from } : undefined,
-      waitSeconds: waits,
+      ...waits,
     };
   }
   return undefined;
@@ -192,7 +201,8 @@ async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): 
   const members = sealersOf(health.validators);
   const from = members.filter((one) => offline.has(one) && !lost.includes(one));
   const needed = Math.max(0, -health.margin);
-  const { withRestart } = await tryReturn(node, from.slice(0, needed));
+  const { waitSeconds, waitRangeSeconds } = await tryReturn(node, from.slice(0, needed));
+  const { withRestart } = waitSeconds;
   if (withRestart === undefined) {
     const { haltReason } = await healthOf(node);
     return {
@@ -213,10 +223,11 @@ async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): 
       `Give each the new genesis, and keep its data. ${effect}`,
       ...reconnectStep(found.isPartitioned),
       ...returnStep(needed, from, names),
-      "Start them together.",
+      `Start them together. Block ${next} then comes ${formatWait(waitRangeSeconds.withRestart)}.`,
     ],
     bringBack: needed > 0 ? { needed, from } : undefined,
     waitSeconds: { withoutRestart: undefined, withRestart },
+    waitRangeSeconds: { ...waitRangeSeconds, withoutRestart: undefined },
     genesis,
     findings: [...findings, ...(remedy === "override" ? droppedWarning(found, members) : [])],
   };

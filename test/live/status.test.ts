@@ -142,6 +142,9 @@ describe("the status of a running chain", () => {
           await chain.online(...absent);
           const wait = (await chain.health()).nextBlock!.timestamp - chain.now() / 1000;
           expect(stall).to.include({ waitSeconds: wait, isRestartQuicker: wait > 60 });
+          if (!kind.startsWith("goquorum"))
+            expect(stall!.waitRangeSeconds!.withoutRestart!.least).to.be.at.least(wait);
+          expect(stall!.waitRangeSeconds!.withRestart!.least).to.be.at.most(15);
           await chain.restart(...VALIDATORS);
           expect((await chain.health()).nextBlock).to.include({ round: 0, timestamp: chain.now() / 1000 });
           await chain.rpc("evm_revert", snapshot);
