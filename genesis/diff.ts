@@ -13,7 +13,7 @@ import {
 } from "./diff-state";
 import { HASHING, LOADING } from "./effort";
 import { type AnyGenesis, loadAnyGenesis } from "./goquorum/load";
-import type { ClientOptions } from "./goquorum/recognise";
+import type { Client, ClientOptions } from "./goquorum/recognise";
 import { caveatsOf } from "./inspect/open";
 
 export interface GenesisDiff {
@@ -40,6 +40,11 @@ export interface GenesisDiff {
  * Whether two genesis files give the same chain, and if not, where they part. Spelling plays no part.
  * @example (await diffGenesis("ours.json", "theirs.json")).partsAt // { block: 1000, timestamp: null }
  */
+export function diffGenesis(
+  first: string | object,
+  second: string | object,
+  { onProgress }?: { readonly onProgress?: OnProgress | undefined; readonly client?: Client | undefined },
+): Promise<GenesisDiff>;
 export async function diffGenesis(
   first: string | object,
   second: string | object,

@@ -7,7 +7,7 @@ import type { GenesisBlock } from "../boot";
 import { onGoQuorum } from "../goquorum/catalogue";
 import { checkGoQuorum } from "../goquorum/check";
 import { readGoQuorumGenesis } from "../goquorum/read";
-import { type ClientOptions, clientOf } from "../goquorum/recognise";
+import { type Client, clientOf } from "../goquorum/recognise";
 import { type Fault, kindOf } from "../read/faults";
 import { readGenesis } from "../read/genesis";
 import { checkChain } from "./chain";
@@ -15,7 +15,9 @@ import { ContractChecker } from "./contracts";
 import { checkSchedule } from "./schedule";
 import type { Subject } from "./subject";
 
-export interface CheckOptions extends ClientOptions {
+export interface CheckOptions {
+  /** Whose rules the genesis is read by. Default: those that it is written for. */
+  readonly client?: Client | undefined;
   /** The release whose rules apply, such as "25.8.0". Default: the pinned one. */
   readonly besuVersion?: string | undefined;
   /** The clock, in seconds since 1970. Default: this machine's. */

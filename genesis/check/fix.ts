@@ -46,28 +46,28 @@ type Mendable = Fault & { readonly repair: Repair };
 const MAX_PASSES = 8;
 
 /** Returns the mended text without writing it. A genesis that its client accepts keeps its hash, and stays accepted. */
-export async function fixGenesis(path: string, given: CheckOptions = {}): Promise<FixedGenesis> {
+export async function fixGenesis(path: string, options: CheckOptions = {}): Promise<FixedGenesis> {
   const file = await readText(path);
   const [onParsing, onReading, onProgress] = splitProgress(
-    given.onProgress,
+    options.onProgress,
     PARSING,
     READING,
     LOADING + HASHING,
   );
   const document = tryParse(file.text, onParsing);
   if (document instanceof JsonSyntaxError || !resemblesGenesis(document.value))
-    return { ...(await checkGenesisText(file, { ...given, onProgress })), text: file.text, fixes: [] };
+    return { ...(await checkGenesisText(file, { ...options, onProgress })), text: file.text, fixes: [] };
   // Settled once, so that no repair can make it another client's file.
-  const options = { ...given, client: clientOf(document.value, given.client) };
+  const settled = { ...options, client: clientOf(document.value, options.client) };
 
   let { text, fixes } = mendText(file, document);
   let json = document.value;
-  let subject = read(json, options, onReading);
+  let subject = read(json, settled, onReading);
   // A chain may be running on a file that Besu accepts, or on one that only gained a comment since.
   const pinned = isRefused(subject) ? undefined : subject.genesis;
   const keepsHash = (faults: readonly Mendable[]): boolean => {
     if (pinned === undefined) return true;
-    const mended = read(parseJson(editJson(text, faults.map(editOf))), options);
+    const mended = read(parseJson(editJson(text, faults.map(editOf))), settled);
     // A corrected key can be one that GoQuorum refuses where it stands.
     return haveSameHash(pinned, mended.genesis) && !(mended.goQuorum && errorsIn(mended) > errorsIn(subject));
   };
@@ -79,12 +79,12 @@ export async function fixGenesis(path: string, given: CheckOptions = {}): Promis
     fixes = fixes.concat(faults.map((fault) => describeRepair(fault, current)));
     text = editJson(text, faults.map(editOf));
     json = parseJson(text);
-    subject = read(json, options);
+    subject = read(json, settled);
   }
   return {
     ...(await checkGenesisText(
       { text, encoding: "utf-8", hasByteOrderMark: false },
-      { ...options, onProgress },
+      { ...settled, onProgress },
     )),
     text,
     fixes,

@@ -7,7 +7,7 @@ import type { Allowlist } from "../allowlist/read";
 import { bootGenesis } from "../boot";
 import { HASHING, LOADING } from "../effort";
 import { type AnyGenesis, loadAnyGenesis } from "../goquorum/load";
-import type { ClientOptions } from "../goquorum/recognise";
+import type { Client } from "../goquorum/recognise";
 import type { Genesis } from "../model";
 import { Caller } from "./caller";
 import { findContracts, type KnownContract } from "./contracts";
@@ -23,7 +23,9 @@ import {
 } from "./rules";
 import { firstValidators, type FirstValidators } from "./validators";
 
-export interface InspectOptions extends ClientOptions {
+export interface InspectOptions {
+  /** Whose rules the genesis is read by. Default: those that it is written for. */
+  readonly client?: Client | undefined;
   /** The file of accounts and validators that the genesis is supposed to have been made from. */
   readonly list?: string | undefined;
   readonly onProgress?: OnProgress | undefined;

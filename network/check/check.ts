@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import type { Client } from "../../genesis/goquorum/recognise";
 import { readNetworkFolder } from "../read/folder";
 import { type NetworkFinding, withoutKeys } from "../read/reading";
 import { checkAgreement } from "./agreement";
@@ -17,7 +17,9 @@ import { checkPermissions, checkSparePermissions } from "./permissions";
 import { checkPorts } from "./ports";
 import { checkQuorum } from "./quorum";
 
-export interface NetworkCheckOptions extends ClientOptions {
+export interface NetworkCheckOptions {
+  /** Whose rules a genesis is read by. Default: Besu's if a Besu node is started with it, else those that it is written for. */
+  readonly client?: Client | undefined;
   /** What Compose would find in its environment, besides `.env`. Default: this process's. */
   readonly environment?: Readonly<Record<string, string | undefined>> | undefined;
   readonly onProgress?: OnProgress | undefined;
