@@ -4,12 +4,15 @@
  */
 import type { Address } from "../base/address";
 import { type BlockPosition, type ForkSchedule, isTimeFork } from "./forks";
-import type { BftConfig, BftSchedule, BftSettings } from "./settings";
+import type { BftConfig, BftSchedule, BftSettings, Transition } from "./settings";
 
 interface Stage {
   readonly from: number;
   readonly settings: BftSettings;
 }
+
+/** September 2001. No chain has this many blocks, and no node's clock reads less. */
+export const SMALLEST_LIKELY_TIMESTAMP = 1_000_000_000;
 
 const stagesByConfig = new WeakMap<BftConfig, readonly Stage[]>();
 
@@ -62,4 +65,23 @@ export function stagesOf(bft: BftConfig): readonly Stage[] {
     stagesByConfig.set(bft, stages);
   }
   return stages;
+}
+
+/** Ascending. An added entry at the block of an earlier one is merged into it. */
+export function mergeTransitions(earlier: readonly Transition[], added: readonly Transition[]): Transition[] {
+  const byBlock = new Map(earlier.map((one) => [one.block, one]));
+  for (const { block, changes, validators } of added) {
+    const same = byBlock.get(block);
+    byBlock.set(block, {
+      block,
+      changes: { ...same?.changes, ...changes },
+      validators: validators ?? same?.validators,
+    });
+  }
+  return [...byBlock.values()].sort((a, b) => a.block - b.block);
+}
+
+/** The block whose engine a new transition is meant for. One that is given as a date is for the engine that runs now. */
+export function blockOfTransition(block: number, nextBlock: number): number {
+  return block >= SMALLEST_LIKELY_TIMESTAMP ? nextBlock : block;
 }

@@ -18,6 +18,28 @@ export interface Tally {
   readonly openVotes: readonly CastVote[];
 }
 
+/** Where clients and engines count votes differently. */
+export interface VotingRules {
+  readonly epochLength: number;
+  /** Where epochs count from: block 0, or the last block before a migration. */
+  readonly firstEpochBlock: number;
+  /** An epoch block clears the open votes. GoQuorum then counts the block's own vote, and Besu does not. */
+  readonly countsEpochVote: boolean;
+  /** Besu counts the parent's vote even against a list that the genesis imposes. */
+  readonly countsVoteBeforeOverride: boolean;
+}
+
+export interface VotingBlock {
+  readonly number: number;
+  readonly coinbase: Address;
+  readonly vote: Vote | undefined;
+}
+
+/** The last block up to `blockNumber` that cleared the open votes. */
+export function lastEpochBlock({ epochLength, firstEpochBlock }: VotingRules, blockNumber: number): number {
+  return blockNumber - ((blockNumber - firstEpochBlock) % epochLength);
+}
+
 /** Votes that it takes to change a set: more than half. */
 export function votesToChange(validatorCount: number): number {
   return Math.floor(validatorCount / 2) + 1;
@@ -28,15 +50,26 @@ export function tallyOf(listed: readonly Address[]): Tally {
   return { members: [...new Set(listed)].sort(), openVotes: [] };
 }
 
-/** The tally for the block after `block`. It is the very same object if nothing changed. */
+/**
+ * The tally for the block after `block`. It is the very same object if nothing changed.
+ * @param rules Those of the block after.
+ * @param override The set that the genesis imposes on the block after.
+ */
 export function tallyAfter(
   tally: Tally,
-  block: { readonly number: number; readonly coinbase: Address; readonly vote: Vote | undefined },
-  epochLength: number,
+  block: VotingBlock,
+  rules: VotingRules,
+  override?: readonly Address[],
 ): Tally {
+  if (override && !rules.countsVoteBeforeOverride) return tallyOf(override);
+  const before = override ? tallyOf(override) : tally;
+  if (lastEpochBlock(rules, block.number) !== block.number) return withVoteOf(before, block);
+  const cleared = before.openVotes.length === 0 ? before : { members: before.members, openVotes: [] };
+  return rules.countsEpochVote ? withVoteOf(cleared, block) : cleared;
+}
+
+function withVoteOf(tally: Tally, block: VotingBlock): Tally {
   const { members, openVotes } = tally;
-  // An epoch block's own vote is ignored too.
-  if (block.number % epochLength === 0) return openVotes.length === 0 ? tally : { members, openVotes: [] };
   if (block.vote === undefined) return tally;
 
   const { address, add } = block.vote;

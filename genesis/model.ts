@@ -24,7 +24,7 @@ export interface ChainConfig {
   readonly forks: ForkSchedule;
   /** What makes block 1. "migration" is an IBFT chain that hands over to QBFT at `startblock`. */
   readonly engine: "qbft" | "ibft2" | "migration" | "ethash" | "clique" | "ibft1" | "none";
-  /** Present exactly when `engine` is "qbft" or "ibft2". */
+  /** Present exactly when the file is Besu's and `engine` is "qbft" or "ibft2". */
   readonly bft: BftConfig | undefined;
   /** From `zeroBaseFee` and `fixedBaseFee`; otherwise EIP-1559 moves it. */
   readonly baseFee: "market" | "zero" | "fixed";

@@ -5,8 +5,7 @@ import type { Finding } from "../base/findings";
 import type { JsonObject } from "../base/json";
 import { type BlockPosition, FORK_KEYS, isTimeFork } from "../consensus/forks";
 import type { BftSchedule } from "../consensus/settings";
-import { readsAsTimestamp, settingsAfter } from "../consensus/transitions";
-import { SMALLEST_LIKELY_TIMESTAMP } from "./check/schedule";
+import { readsAsTimestamp, settingsAfter, SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
 
 /** When a change is to happen. Give `block` or `time`. */
 export interface TransitionMoment {

@@ -4,6 +4,7 @@ import { InputError } from "../base/errors";
 import { isHex, toQuantity } from "../base/hex";
 import { parseHeader, readQuantity, type StatedHeader } from "../consensus/header-json";
 import type { HeaderTerms } from "../consensus/header-rules";
+import { type Release, releaseOfClient } from "../consensus/rules/releases/release";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
 import { NodeError } from "./endpoint";
 import type { RpcClient } from "./rpc-client";
@@ -85,4 +86,10 @@ export async function fetchClient(rpc: RpcClient): Promise<HeaderTerms["client"]
   const version = await rpc.tryCall("web3_clientVersion");
   // "Geth/node1/v1.10.3-stable(quorum-v24.4.1)/linux-amd64/go1.21"
   return typeof version === "string" && /\(quorum-v/i.test(version) ? "goquorum" : "besu";
+}
+
+/** The release of Besu that the node runs, if it says. */
+export async function fetchRelease(rpc: RpcClient): Promise<Release | undefined> {
+  const version = await rpc.tryCall("web3_clientVersion");
+  return typeof version === "string" ? releaseOfClient(version) : undefined;
 }

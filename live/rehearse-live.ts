@@ -2,7 +2,8 @@ import { stat } from "node:fs/promises";
 
 import type { Address } from "../base/address";
 import { ZERO_WORD } from "../base/hex";
-import { stagesOf } from "../consensus/transitions";
+import { chooseRelease } from "../consensus/rules/releases/choose";
+import { validatorContractsOf } from "../consensus/rules/rulebook";
 import { readFolderChain } from "../network/read/chain";
 import { findContracts } from "../rehearsal/contracts";
 import type { PlanDocument } from "../rehearsal/plan/document";
@@ -33,24 +34,27 @@ export async function rehearseLive(
   const nodeNames = folder?.nodes;
   const copy = await copyLiveChain(rpc, {
     ...options,
+    // For a node that does not say, its folder does.
+    besuVersion: folder?.releases.some(Boolean)
+      ? chooseRelease({}, folder.releases).release
+      : options.besuVersion,
     genesis: folder?.genesis ?? options.genesis,
     onProgress: options.onCopyProgress,
     onConsoleLog: () => undefined,
   });
 
-  const { planner, chain } = copy.node;
-  const { schedule } = planner;
-  const { head } = chain;
+  const { head, rules } = copy.node.chain;
   const context = {
-    schedule,
+    rules,
     head,
     contracts: findContracts(head),
     members: options.members ?? [],
     nodeNames,
   };
-  const settings = [schedule.bft.initial, ...stagesOf(schedule.bft).map((stage) => stage.settings)];
-  const validatorContracts = settings.flatMap(({ validatorContract }) => validatorContract ?? []);
-  await head.state.remote?.load(...validatorContracts, ...accountsNamedIn(readPlan(source, context)));
+  await head.state.remote?.load(
+    ...validatorContractsOf(rules),
+    ...accountsNamedIn(readPlan(source, context)),
+  );
 
   // By its path, messages can name lines. A pipe cannot be read twice.
   const isFile = typeof plan === "string" && (await stat(plan)).isFile();

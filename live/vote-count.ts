@@ -2,9 +2,9 @@
 import type { Address } from "../base/address";
 import type { OnProgress } from "../base/progress";
 import { ExtraDataError } from "../consensus/extra-data";
+import type { Rulebook } from "../consensus/rules/rulebook";
 import { type BftHeader, tryBftHeader } from "../consensus/seals";
-import { type Tally, tallyAfter, tallyOf } from "../consensus/voting";
-import type { BlockRules } from "./known-chain";
+import { lastEpochBlock, type Tally, tallyAfter, tallyOf } from "../consensus/voting";
 import { fetchHeaderPages } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 
@@ -14,24 +14,23 @@ export interface VoteCount extends Tally {
   readonly isExact: boolean;
 }
 
-export type VotingRules = Pick<BlockRules, "client" | "epochLength" | "override">;
-
 /** The count for a block with nothing known before it: its own list, on trust. */
 export function countFrom({ number, validators }: BftHeader): VoteCount {
   return { ...tallyOf(validators), isExact: number === 0 };
 }
 
-/**
- * The count for the block after `parent`.
- * @param rules Those of that block.
- */
-export function countAfter(count: VoteCount, parent: BftHeader, rules: VotingRules): VoteCount {
-  const { client, epochLength, override } = rules;
-  if (override && client === "goquorum") return { ...tallyOf(override), isExact: true };
+/** The count for the block after `parent`. */
+export function countAfter(count: VoteCount, parent: BftHeader, rules: Rulebook): VoteCount {
   const { number, proposer: coinbase, vote } = parent;
-  // Besu counts the parent's vote even against an overriding list.
-  const tally = tallyAfter(override ? tallyOf(override) : count, { number, coinbase, vote }, epochLength);
-  return { ...tally, isExact: count.isExact || override !== undefined || number % epochLength === 0 };
+  const { voting } = rules.engineAt(number + 1);
+  const { override } = rules.toBuild(parent);
+  const isExact = count.isExact || override !== undefined || lastEpochBlock(voting, number) === number;
+  return { ...tallyAfter(count, { number, coinbase, vote }, voting, override), isExact };
+}
+
+/** The first header that bears on the count for block `number`. */
+export function firstCounted(rules: Rulebook, number: number): number {
+  return number === 0 ? 0 : lastEpochBlock(rules.engineAt(number).voting, number - 1);
 }
 
 /** The count if unseen votes made the parent's vote carry, and so gave the set that the next header lists. */
@@ -52,11 +51,10 @@ export function countIfCarried(
 export async function fetchVoteCount(
   rpc: RpcClient,
   number: number,
-  rulesOf: (header: BftHeader) => VotingRules,
-  epochLength: number,
+  rules: Rulebook,
   onProgress?: OnProgress,
 ): Promise<VoteCount | undefined> {
-  const first = number === 0 ? 0 : number - 1 - ((number - 1) % epochLength);
+  const first = firstCounted(rules, number);
   let last: { header: BftHeader; count: VoteCount } | undefined;
   for await (const page of fetchHeaderPages(rpc, first, number)) {
     for (const stated of page) {
@@ -65,7 +63,7 @@ export async function fetchVoteCount(
       else
         last = {
           header,
-          count: last ? follow(last.count, last.header, header, rulesOf(header)) : countFrom(header),
+          count: last ? follow(last.count, last.header, header, rules) : countFrom(header),
         };
       onProgress?.(stated.header.number - first, number - first);
     }
@@ -74,7 +72,7 @@ export async function fetchVoteCount(
 }
 
 /** What the header lists prevails. A change that no vote explains is a transition's, which drops the open votes. */
-function follow(before: VoteCount, parent: BftHeader, header: BftHeader, rules: VotingRules): VoteCount {
+function follow(before: VoteCount, parent: BftHeader, header: BftHeader, rules: Rulebook): VoteCount {
   const count = countAfter(before, parent, rules);
   const listed = tallyOf(header.validators);
   if (count.members.join() === listed.members.join()) return count;

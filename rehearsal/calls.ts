@@ -46,7 +46,7 @@ export class Calls {
     const call = this.waiting.shift();
     if (call === undefined) return false;
     const { node } = this.parts;
-    const to = call.to ?? validatorContractFrom(node.planner.schedule, next);
+    const to = call.to ?? validatorContractFrom(node.chain.rules, next);
     try {
       if (to === undefined)
         throw new QuorateError("TRANSACTION_REFUSED", "The chain has no validator contract now.");

@@ -2,25 +2,21 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { isTimeFork } from "../consensus/forks";
-import { readsAsTimestamp } from "../consensus/transitions";
+import { stagesAfter } from "../consensus/rules/rulebook";
+import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
 import { nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
-
-/** September 2001. No node's clock reads less. */
-const EARLIEST_REAL_TIME = 1e9;
 
 /** A genesis dated 1970 starts the rehearsal's clock there, but a real node's clock is past every early time. */
 export function doubtClock({ node, journal }: Stage): void {
   const { nowSeconds } = node.clock;
-  const { forks, bft } = node.planner.schedule;
+  const { forks, stages } = node.chain.rules;
   const times = [
     ...forks.flatMap(({ fork, at }) => (isTimeFork(fork) ? at : [])),
-    ...bft.transitions.flatMap(({ block, changes }) =>
-      readsAsTimestamp(forks, block) && Object.keys(changes).length > 0 ? block : [],
-    ),
+    ...stages.flatMap(({ from, isTime }) => (isTime ? from : [])),
   ];
   const next = Math.min(...times.filter((time) => time > nowSeconds));
-  if (nowSeconds >= EARLIEST_REAL_TIME || next === Infinity) return;
+  if (nowSeconds >= SMALLEST_LIKELY_TIMESTAMP || next === Infinity) return;
   const assumption = `The clock starts at the genesis timestamp, ${nowSeconds}, and a fork or transition is timed for ${next}.`;
   const message = `${assumption} Real nodes go by today's date: give a start time to rehearse that.`;
   journal.report("warning", "START_TIME_ASSUMED", undefined, message);
@@ -54,14 +50,16 @@ export function doubtNames(
 
 /** The verdict is on the chain as the plan leaves it, and says nothing of a change that is still to come. */
 export function doubtEnding({ node, journal, head, chronicle }: Stage): void {
-  const { forks, bft } = node.planner.schedule;
-  const ahead = bft.transitions.find(({ block, changes, validators }) => {
-    const isModeAhead = block > (readsAsTimestamp(forks, block) ? head.timestamp : head.number + 1);
-    return (
-      (validators !== undefined && block > head.number + 1) || ("validatorContract" in changes && isModeAhead)
-    );
-  });
-  if (ahead === undefined || chronicle.isHalted) return;
-  const fact = `The plan ends before the transition at ${formatNumber(ahead.block)}, which changes who validates.`;
+  const { rules } = node.chain;
+  const next = { number: head.number + 1, timestamp: head.timestamp };
+  const ahead = Math.min(
+    ...stagesAfter(rules, next).flatMap(({ from, setsSource }) => (setsSource ? from : [])),
+    ...rules.overrides.flatMap(({ block }) => (block > next.number ? block : [])),
+  );
+  if (ahead === Infinity || chronicle.isHalted) return;
+  const fact =
+    ahead === rules.migrationBlock
+      ? `The plan ends before block ${formatNumber(ahead)}, where QBFT takes over.`
+      : `The plan ends before the transition at ${formatNumber(ahead)}, which changes who validates.`;
   journal.report("note", "TRANSITION_AHEAD", undefined, `${fact} Mine past it to have it judged.`);
 }

@@ -1,8 +1,10 @@
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
-import type { BftSchedule } from "../consensus/settings";
+import { chooseRelease } from "../consensus/rules/releases/choose";
+import type { Rulebook } from "../consensus/rules/rulebook";
 import type { Member } from "../genesis/allowlist/members";
+import type { RulesOptions } from "../genesis/goquorum/load";
 import { readFolderChain } from "../network/read/chain";
 import type { SimulatorNode } from "../simulator/node";
 import type { ConsensusOptions } from "../simulator/planner";
@@ -23,7 +25,11 @@ import { type AfterStep, Run } from "./run";
 import { Stage } from "./stage";
 import { judge } from "./verdict";
 
-export type RehearsalParts = ProviderParts & { readonly stateAfter?: StateAfter };
+export type RehearsalParts = ProviderParts & {
+  readonly stateAfter?: StateAfter;
+  /** Findings about how the chain was set up. */
+  readonly assumptions?: readonly Finding[];
+};
 
 export interface RunOptions {
   /** From `readAllowlist`. The plan can call them by their names. */
@@ -33,7 +39,7 @@ export interface RunOptions {
   readonly onProgress?: OnProgress | undefined;
 }
 
-export interface RehearseOptions extends RunOptions, ConsensusOptions {
+export interface RehearseOptions extends RunOptions, ConsensusOptions, RulesOptions {
   /** A genesis, the path of its file, or a network's folder or Compose file, whose names the plan can use. */
   readonly genesis: string | object;
 }
@@ -52,8 +58,10 @@ export async function rehearse(plan: string | PlanDocument, options: RehearseOpt
 /** A new chain at block 0, whose clock stands still. */
 export async function chainToRehearse(options: RehearseOptions): Promise<RehearsalParts> {
   const folder = await readFolderChain(options.genesis);
+  const { release, findings } = chooseRelease(options, folder?.releases);
   const parts = await createParts({
     ...options,
+    besuVersion: release,
     genesis: folder?.genesis ?? options.genesis,
     minGasPriceWei: folder?.minGasPriceWei,
     validatorKeys: folder?.validatorKeys(),
@@ -61,7 +69,7 @@ export async function chainToRehearse(options: RehearseOptions): Promise<Rehears
     clock: () => 0,
     onConsoleLog: () => undefined,
   });
-  return { ...parts, nodeNames: folder?.nodes };
+  return { ...parts, nodeNames: folder?.nodes, assumptions: findings };
 }
 
 /**
@@ -83,7 +91,7 @@ export async function planFor(
   members: readonly Member[] = [],
 ): Promise<Plan> {
   const { head } = node.chain;
-  const chain = { schedule: scheduleOf(node), head, contracts: findContracts(head), members, nodeNames };
+  const chain = { rules: rulesOf(node), head, contracts: findContracts(head), members, nodeNames };
   return readPlan(await loadPlan(written), chain);
 }
 
@@ -95,7 +103,7 @@ export async function runPlan(
 ): Promise<Rehearsal> {
   const { node } = parts;
   const { chain } = node;
-  const journal = new Journal(plan, options.assumptions ?? []);
+  const journal = new Journal(plan, options.assumptions ?? parts.assumptions ?? []);
   const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal, parts.stateAfter));
   const startTime = options.startTime ?? plan.startTime;
   if (startTime === undefined) doubtClock(stage);
@@ -128,9 +136,9 @@ export async function runPlan(
 }
 
 /** A genesis for another engine is the wrong input, and not a chain that halts. */
-function scheduleOf(node: SimulatorNode): BftSchedule {
+function rulesOf(node: SimulatorNode): Rulebook {
   try {
-    return node.planner.schedule;
+    return node.chain.rules;
   } catch (error) {
     throw error instanceof QuorateError ? new InputError(error.code, error.message, { cause: error }) : error;
   }

@@ -3,7 +3,6 @@ import { getHeapStatistics } from "node:v8";
 import { countOf, formatNumber } from "../base/count";
 import { FindingsError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
-import { settingsAfter } from "../consensus/transitions";
 import { passTime } from "../simulator/faults";
 import type { NextBlock } from "../simulator/planner";
 import { MAX_BLOCKS_AT_ONCE } from "../simulator/rpc/mining";
@@ -123,8 +122,8 @@ export class Run {
     const { stage } = this;
     const { node } = stage;
     const end = node.clock.nowSeconds + seconds;
-    const { emptyBlockPeriodSeconds } = settingsAfter(node.planner.schedule, stage.head);
-    const spacing = Math.max(node.planner.periodAfter(stage.head), emptyBlockPeriodSeconds);
+    const { periodSeconds, emptyPeriodSeconds } = node.chain.rules.toBuild(stage.head);
+    const spacing = Math.max(periodSeconds, emptyPeriodSeconds);
     if (stage.next) this.assertRoomFor((end - stage.next.timestamp) / spacing);
     await this.makeBlocks((next) => next.decision.finalAt <= end);
     // No block is left to make, but round timers run on. QBFT must not go ahead while another set withholds blocks.

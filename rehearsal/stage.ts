@@ -1,6 +1,5 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
-import { settingsAfter, validatorOverride } from "../consensus/transitions";
 import { type Tally, tallyOf } from "../consensus/voting";
 import type { Block } from "../simulator/block";
 import type { Conditions } from "../simulator/consensus/conditions";
@@ -78,7 +77,7 @@ export class Stage {
     this.votes.noteSet(set.members);
 
     const { conditions } = this;
-    const { quorum } = node.planner.rulesAfter(head, set, Infinity);
+    const { quorum } = node.planner.rulesAfter(head, set);
     const standing = standingOfSet({ head, set, quorum, conditions, halt: stop }, journal.names);
     const isNewSet = before !== undefined && before.join() !== set.members.join();
     const sightings: Sighting[] = [
@@ -102,7 +101,7 @@ export class Stage {
     if (calls.waiting.length === 0) await node.mine(next);
     else if (!(await calls.mineOldest(next))) return this.look();
 
-    const rules = next.round > 0 ? node.planner.rulesAfter(parent, next.validators, Infinity) : undefined;
+    const rules = next.round > 0 ? node.planner.rulesAfter(parent, next.validators) : undefined;
     this.chronicle.noteBlock(this.head, rules && ((round) => rules.proposerOf(round)));
 
     let isEventful = false;
@@ -113,7 +112,7 @@ export class Stage {
       following instanceof ChainHaltedError ||
       following.validators.members !== next.validators.members ||
       node.network.conditions !== this.seen?.conditions ||
-      node.chain.dialectAt(following.number).quorumOf(next.validators.members.length) !==
+      node.chain.rules.engineAt(following.number).quorumOf(next.validators.members.length) !==
         this.seen.standing.quorum
     ) {
       return this.look();
@@ -128,11 +127,10 @@ export class Stage {
 
   private causeOfChange(before: readonly Address[], standing: SetStanding): Cause {
     const { head, calls, votes, lastTransitionStep } = this;
-    const { schedule } = this.node.planner;
-    const contractAfter = (block: Block): Address | undefined =>
-      settingsAfter(schedule, block).validatorContract;
+    const { rules } = this.node.chain;
+    const contractAfter = (block: Block): Address | undefined => rules.toBuild(block).validatorContract;
     const isTransition =
-      validatorOverride(schedule.bft, head.number + 1) !== undefined ||
+      rules.toBuild(head).override !== undefined ||
       contractAfter(head) !== contractAfter(head.parent ?? head) ||
       lastTransitionStep === this.step;
 

@@ -2,7 +2,7 @@ import { formatNumber } from "../base/count";
 import { readsAsTimestamp } from "../consensus/transitions";
 import { networkAt } from "../simulator/consensus/network";
 import { Proposals } from "../simulator/consensus/proposals";
-import { withTransitions } from "./plan/modes";
+import { withPlanned } from "./plan/modes";
 import type { StepOf } from "./plan/plan";
 import type { Stage } from "./stage";
 
@@ -12,9 +12,9 @@ export async function runTransition(
   { number, transitions }: StepOf<"transition">,
 ): Promise<void> {
   const { node, head, journal } = stage;
-  const { forks, bft } = node.planner.schedule;
+  const { rules } = node.chain;
   for (const { block = head.number + 1, changes, validators } of transitions) {
-    const isTime = readsAsTimestamp(forks, block);
+    const isTime = readsAsTimestamp(rules.forks, block);
     if (block <= head.number && (validators !== undefined || !isTime)) {
       const fault = `puts a transition at block ${formatNumber(block)}, which the chain already has.`;
       journal.fail(number, "TRANSITION_IN_PAST", `${fault} Use ${formatNumber(head.number + 1)} or later.`);
@@ -28,7 +28,7 @@ export async function runTransition(
     }
   }
 
-  node.planner.replaceTransitions(withTransitions(bft, transitions, head.number + 1).transitions);
+  node.chain.rules = withPlanned(rules, transitions, head.number + 1);
   // Not a restart within the open height: that would replay its past with a set that nobody had then.
   node.network = {
     ...networkAt(Math.max(node.clock.nowSeconds, node.network.since)),

@@ -1,5 +1,7 @@
 /** The verdict on a chain as it stands, and the reason for it. */
 import { countOf, formatNumber } from "../base/count";
+import { isOutrun, objectionTo, type Rulebook } from "../consensus/rules/rulebook";
+import type { Block } from "../simulator/block";
 import { type Account, describeAccount } from "./chronicle";
 import type { Rehearsal } from "./result";
 import type { Stage } from "./stage";
@@ -61,18 +63,27 @@ function describeLateBlocks(stage: Stage): Delay | undefined {
   const { number, round, timestamp, parent } = late.highest;
   const block = `lock ${formatNumber(number)} needed round ${round} and took ${formatDuration(timestamp - (parent?.timestamp ?? 0))}.`;
   const share = `${formatNumber(late.count)} of ${countOf(blocksMade(stage), "block")} needed a round above 0.`;
-  const { holdBack } = stage.node.planner.rulesAfter(
-    parent ?? late.highest,
-    late.highest.validators,
-    Infinity,
-  );
   const effect = sentences(
-    late.cause === undefined &&
-      holdBack &&
-      "While a proposer holds an empty block back, the others' round timers run out.",
+    explainWastedRounds(stage.node.chain.rules, parent ?? late.highest, late.cause !== undefined),
     late.count === 1 ? `B${block}` : `${share} At worst, b${block}`,
   );
   return { cause: late.cause, effect };
+}
+
+/** Why the rules themselves cost the block after `parent` its first round, if they do. */
+function explainWastedRounds(rules: Rulebook, parent: Block, hasOtherCause: boolean): string | false {
+  const { periodSeconds, emptyPeriodSeconds } = rules.toBuild(parent);
+  const { requestTimeoutSeconds, emptyBlockWait } = rules.engineAt(parent.number + 1);
+  if (isOutrun(rules, parent))
+    return `IBFT 2.0 counts the block period of ${periodSeconds} s as part of round 0, which ends after ${requestTimeoutSeconds} s. Raise requesttimeoutseconds above the period.`;
+  if (objectionTo(rules, parent, parent.timestamp + periodSeconds) === "mode")
+    return "The validators refuse each other's blocks until the switch of mode has reached its time.";
+  return (
+    !hasOtherCause &&
+    emptyPeriodSeconds > 0 &&
+    emptyBlockWait.others === "do-not-wait" &&
+    "While a proposer holds an empty block back, the others' round timers run out."
+  );
 }
 
 function describeLostViews({ followers, chronicle }: Stage): Delay | undefined {

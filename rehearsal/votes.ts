@@ -1,6 +1,5 @@
 import type { Address } from "../base/address";
 import { countOf } from "../base/count";
-import { settingsForBlock } from "../consensus/transitions";
 import { type Tally, type Vote, votesToChange } from "../consensus/voting";
 import type { SimulatorNode } from "../simulator/node";
 import type { Journal } from "./journal";
@@ -38,7 +37,7 @@ export class Votes {
     { members, offline }: { readonly members: readonly Address[]; readonly offline: ReadonlySet<Address> },
   ): void {
     const { node, journal } = this;
-    if (settingsForBlock(node.planner.schedule, node.chain.head).validatorContract !== undefined) {
+    if (node.chain.rules.toJudge(node.chain.head).isContractMode) {
       journal.fail(number, "VOTE_IN_CONTRACT_MODE", `cannot vote. ${NO_VOTES_IN_CONTRACT_MODE}`);
       return;
     }

@@ -1,11 +1,12 @@
+import { QuorateError } from "../base/errors";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import type { GoQuorumConfig } from "../consensus/goquorum";
+import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockContext } from "../evm/execution";
 import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
 import type { AnyGenesis } from "../genesis/goquorum/load";
 import type { ChainConfig } from "../genesis/model";
 import { type Block, type BlockPlan, createBlock } from "./block";
-import { besuDialect, type DialectAt, goQuorumDialect } from "./dialect";
 import { Headers } from "./headers";
 import type { Receipt } from "./receipt";
 import type { Keys } from "./sealing";
@@ -28,22 +29,22 @@ export class Chain {
   readonly config: ChainConfig;
   /** Present if the genesis is GoQuorum's. */
   readonly goQuorum: GoQuorumConfig | undefined;
-  readonly dialectAt: DialectAt;
   readonly headers: Headers;
   /** Block 0, or in a copy of a live chain the block that it starts from. There are none before it. */
   readonly genesis: Block;
+  private rulebook: Rulebook | undefined;
   private readonly earlierHashes: FirstBlock["earlierHashes"];
   private readonly blocks: Block[];
   private readonly transactions = new Map<Hex, MinedTransaction>();
   /** Covers the first `byHash.size` blocks. It grows only on a look-up, because it needs every hash. */
   private readonly byHash = new Map<Hex, Block>();
 
-  constructor({ genesis, goQuorum }: AnyGenesis, first: FirstBlock, keys: Keys) {
+  constructor({ genesis, goQuorum, rules }: AnyGenesis, first: FirstBlock, keys: Keys) {
     const { header, state } = first;
     this.config = genesis.config;
     this.goQuorum = goQuorum;
-    this.dialectAt = goQuorum ? goQuorumDialect(goQuorum) : besuDialect(genesis.config.bft);
-    this.headers = new Headers(header, this.dialectAt, keys);
+    this.rulebook = rules;
+    this.headers = new Headers(header, (number) => this.rules.engineAt(number).format, keys);
     const validators = { members: [], openVotes: [], isFromContract: false };
     const plan = first.plan ?? {
       ...genesisContext(genesis),
@@ -57,6 +58,25 @@ export class Chain {
     this.genesis.knownHash = first.hash;
     this.earlierHashes = first.earlierHashes;
     this.blocks = [this.genesis];
+  }
+
+  /** Whether its engine is one that the simulator runs. Any other still boots, and answers for its first block. */
+  get makesBlocks(): boolean {
+    return this.rulebook !== undefined;
+  }
+
+  /** Throws ENGINE_UNSUPPORTED unless it {@link makesBlocks}. */
+  get rules(): Rulebook {
+    if (this.rulebook) return this.rulebook;
+    const { engine } = this.config;
+    const found = engine === "none" ? "names no consensus engine" : `selects ${engine}`;
+    const message = `The genesis ${found}, and the simulator makes blocks only for config.qbft or config.ibft2.`;
+    throw new QuorateError("ENGINE_UNSUPPORTED", message);
+  }
+
+  /** Goes on under other rules, as nodes do when they restart with an edited genesis. */
+  set rules(rules: Rulebook) {
+    this.rulebook = rules;
   }
 
   get head(): Block {

@@ -7,7 +7,7 @@ import { Contest } from "./consensus/contest";
 import { currentConditions, networkAfterIncident } from "./consensus/network";
 import { ChainHaltedError } from "./halt";
 import type { SimulatorNode } from "./node";
-import type { NextBlock } from "./planner";
+import { type NextBlock, workloadOf } from "./planner";
 
 export interface ChainHealth {
   /** Whether another block will come if nothing more changes. */
@@ -64,7 +64,8 @@ export async function healthOf(node: SimulatorNode): Promise<ChainHealth> {
   const { planner, network, chain, clock, pool } = node;
   const next = await node.planNext().catch(halt);
   const set = await nextSet(node);
-  const rules = planner.rulesAfter(chain.head, set, pool.size > 0 ? clock.nowSeconds : Infinity);
+  const workload = workloadOf(set, node.proposals, pool.size > 0 ? clock.nowSeconds : Infinity);
+  const rules = planner.rulesAfter(chain.head, set, workload);
   const available = largestTeam(currentConditions(network, set.members), set.members);
   const isHalted = next instanceof ChainHaltedError;
 

@@ -1,6 +1,7 @@
 import { ZERO_ADDRESS } from "../base/address";
 import { QuorateError } from "../base/errors";
 import { formatList } from "../base/format-list";
+import type { Objection } from "../consensus/rules/rulebook";
 import { type Conditions, isWorking, largestTeam } from "./consensus/conditions";
 import type { HeightRules } from "./consensus/height";
 
@@ -15,6 +16,15 @@ export class ChainHaltedError extends QuorateError {
   ) {
     super("CHAIN_HALTED", `The chain makes no block after block ${afterBlock}. ${reason}`);
   }
+}
+
+/** Why validators refuse their own proposals, unless waiting mends it. */
+export function explainRefusal(objection: Objection | undefined): string | undefined {
+  if (objection === "mode")
+    return "A transition that Besu reads as a timestamp switches the validator mode here, so the block is built in the old mode and checked in the new one.";
+  if (objection === "engine")
+    return "A time fork, or a QBFT transition that Besu reads as a timestamp, has come before startblock, so the block is built by the old engine and checked by QBFT.";
+  return undefined;
 }
 
 /** Why validators that have a set to work with still agree on nothing. */

@@ -1,4 +1,5 @@
 import { bytesToHex, type Hex, hexToBytes, ZERO_WORD } from "../base/hex";
+import type { ExtraDataFormat } from "../consensus/extra-data";
 import { includesFork } from "../consensus/forks";
 import {
   BFT_MIX_HASH,
@@ -11,7 +12,6 @@ import {
 } from "../consensus/header";
 import { listRoot } from "../evm/trie";
 import { type Block, gasUsedIn } from "./block";
-import type { DialectAt } from "./dialect";
 import { isQuiet, QuietBlockTemplate } from "./quiet-blocks";
 import { bloomOf, encodeReceipt } from "./receipt";
 import { type BareHeader, headerForHash, type Keys, sealedHeader } from "./sealing";
@@ -25,7 +25,7 @@ export class Headers {
 
   constructor(
     private readonly genesisHeader: Header,
-    private readonly dialectAt: DialectAt,
+    private readonly formatAt: (blockNumber: number) => ExtraDataFormat,
     private readonly keys: Keys,
   ) {}
 
@@ -52,7 +52,7 @@ export class Headers {
     let header = this.sealed.get(block);
     if (header === undefined) {
       const bare = bareHeader(block, this.hash(block.parent));
-      header = sealedHeader(this.dialectAt(block.number).format, block, bare, this.keys);
+      header = sealedHeader(this.formatAt(block.number), block, bare, this.keys);
       this.sealed.set(block, header);
     }
     return header;
@@ -60,13 +60,13 @@ export class Headers {
 
   private computeHash(block: Block, parentHash: Uint8Array): Uint8Array {
     if (block.parent === undefined) return hexToBytes(hashHeader(this.genesisHeader));
-    const { format } = this.dialectAt(block.number);
+    const format = this.formatAt(block.number);
     // IBFT 1 hashes a signature, which no template can fill in.
-    const quickly = format === "ibft1" ? undefined : this.template?.hash(block, parentHash);
+    const quickly = format === "ibft1" ? undefined : this.template?.hash(block, format, parentHash);
     if (quickly !== undefined) return quickly;
     const header = headerForHash(format, block, bareHeader(block, bytesToHex(parentHash)), this.keys);
     if (format !== "ibft1" && isQuiet(block) && block.sealedState === block.parent.sealedState) {
-      this.template = new QuietBlockTemplate(block, header);
+      this.template = new QuietBlockTemplate(block, format, header);
     }
     return hexToBytes(hashHeader(header));
   }

@@ -36,6 +36,7 @@ interface NodeEvents {
 /** One chain and the means to grow it and to take it back. Callers finish one operation before starting the next. */
 export class SimulatorNode {
   readonly events = new EventEmitter<NodeEvents>();
+  readonly planner: Planner;
   readonly impersonated = new Set<Address>();
   pool = new Pool();
   overrides: BlockOverrides = {};
@@ -47,22 +48,17 @@ export class SimulatorNode {
   private readonly snapshots = new Map<number, Snapshot>();
   private readonly start: Snapshot;
   private lastSnapshotId = 0;
-  private knownPlanner: Planner | undefined;
 
   constructor(
     readonly chain: Chain,
     readonly machine: Machine,
     readonly clock: ChainClock,
-    private readonly consensus: ConsensusOptions = {},
+    consensus: ConsensusOptions = {},
   ) {
+    this.planner = new Planner(chain, machine, consensus);
     clock.catchUpTo(chain.head.timestamp);
     this.network = networkAt(clock.nowSeconds);
     this.start = this.capture();
-  }
-
-  /** Made on first use, so that a genesis for another engine still boots and answers for its first block. */
-  get planner(): Planner {
-    return (this.knownPlanner ??= new Planner(this.chain, this.machine, this.consensus));
   }
 
   /**
@@ -100,6 +96,8 @@ export class SimulatorNode {
     this.pool.removeStale(block.state);
     this.network = networkAfterBlock(this.network, next.decision, block.validators.members);
     if (block.vote) this.proposals = this.proposals.afterVoteBy(block.coinbase);
+    // Each of Besu's engines has its own proposals.
+    if (block.number + 1 === this.chain.rules.migrationBlock) this.proposals = new Proposals();
     if (this.overrides.timestamp !== undefined) this.clock.nowSeconds = block.timestamp;
     this.clock.catchUpTo(Math.floor(next.decision.finalAt));
     // The gas limit needs no override to last: each block takes its parent's.

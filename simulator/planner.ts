@@ -4,17 +4,18 @@ import type { Hex } from "../base/hex";
 import { forkAt } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
 import type { ProposerPolicy } from "../consensus/proposer";
-import type { BftConfig, BftSchedule, BftSettings } from "../consensus/settings";
-import { settingsAfter, settingsForBlock } from "../consensus/transitions";
+import { objectionTo } from "../consensus/rules/rulebook";
+import type { BftSchedule } from "../consensus/settings";
 import type { Machine } from "../evm/machine";
-import { nearestBftConfig } from "../genesis/goquorum/parse";
 import type { Block, BlockPlan, BlockValidators } from "./block";
 import type { Chain } from "./chain";
-import type { Decision, HeightRules, Timeline } from "./consensus/height";
+import { largestTeam } from "./consensus/conditions";
+import { type Decision, type HeightRules, LONGEST_WAIT_SECONDS, type Timeline } from "./consensus/height";
+import { heightRulesAfter, NO_WORK, timersAfter, type Workload } from "./consensus/height-rules";
 import { currentConditions, decide, type Network } from "./consensus/network";
 import type { Proposals } from "./consensus/proposals";
 import { baseFeeAfter, gasLimitAfter } from "./fees";
-import { ChainHaltedError, explainStall } from "./halt";
+import { ChainHaltedError, explainRefusal, explainStall } from "./halt";
 import { ValidatorSource } from "./validator-source";
 
 export interface ConsensusOptions {
@@ -49,63 +50,41 @@ export interface NextBlock extends BlockPlan {
 /** Decides everything about the next block but its transactions, by its client's rules. */
 export class Planner {
   readonly validators: ValidatorSource;
-  /** One object, which `validators` holds too. */
-  private readonly current: { readonly forks: BftSchedule["forks"]; bft: BftConfig };
+  private readonly proposerPolicy: ProposerPolicy | undefined;
 
-  /** Throws ENGINE_UNSUPPORTED unless the genesis is for QBFT or IBFT 2.0. */
   constructor(
     private readonly chain: Chain,
     machine: Machine,
     private readonly options: ConsensusOptions,
   ) {
-    const { forks, engine } = chain.config;
-    const bft = engine === "ibft1" && chain.goQuorum ? nearestBftConfig(chain.goQuorum) : chain.config.bft;
-    if (bft === undefined) {
-      const found = engine === "none" ? "names no consensus engine" : `selects ${engine}`;
-      const message = `The genesis ${found}, and the simulator makes blocks only for config.qbft or config.ibft2.`;
-      throw new QuorateError("ENGINE_UNSUPPORTED", message);
-    }
-    this.current = { forks, bft };
-    this.validators = new ValidatorSource(chain, machine, this.current);
+    this.validators = new ValidatorSource(chain, machine);
+    this.proposerPolicy = options.proposerPolicy && checked(options.proposerPolicy);
   }
 
+  /** The section of Besu's genesis that builds the next block, for code that edits it. Others ask `chain.rules`. */
   get schedule(): BftSchedule {
-    return this.current;
-  }
-
-  /** Goes on under other transitions, as nodes do when they restart with an edited genesis. */
-  replaceTransitions(transitions: BftConfig["transitions"]): void {
-    this.current.bft = { ...this.current.bft, transitions };
+    const { rules, head } = this.chain;
+    const schedule = rules.scheduleAt(head.number + 1);
+    if (schedule) return schedule;
+    throw new QuorateError(
+      "ENGINE_UNSUPPORTED",
+      `Block ${head.number + 1} is made by GoQuorum, not by Besu.`,
+    );
   }
 
   /** The least time from `parent` to the next block. */
   periodAfter(parent: Block): number {
-    return periodSeconds(settingsAfter(this.schedule, parent));
+    return this.chain.rules.toBuild(parent).periodSeconds;
   }
 
-  /**
-   * What the validators of the block after `parent` go by.
-   * @param transactionsAt When the proposer first has something to put in it. `Infinity` for never.
-   */
-  rulesAfter(parent: Block, { members }: BlockValidators, transactionsAt: number): HeightRules {
-    const dialect = this.chain.dialectAt(parent.number + 1);
-    const { emptyBlockPeriodSeconds } = settingsAfter(this.schedule, parent);
-    const until = Math.min(parent.timestamp + emptyBlockPeriodSeconds, transactionsAt);
-    return {
-      members,
-      quorum: dialect.quorumOf(members.length),
-      catchUpCount: dialect.catchUpCountOf(members.length),
-      proposerOf: (round) => this.proposerAfter(parent, members, round, dialect.proposerPolicy),
-      roundSeconds: (round) => dialect.roundSeconds(round),
-      isTooEarly:
-        this.schedule.bft.transitions.length > 0
-          ? (timestamp) => this.isTooEarly(parent, timestamp)
-          : undefined,
-      holdBack:
-        emptyBlockPeriodSeconds > 0
-          ? { until, lookEverySeconds: this.periodAfter(parent), isByAll: dialect.doAllHoldBack }
-          : undefined,
-    };
+  /** When round 0 of the block after `parent` starts, on a chain that has not rested since. */
+  opensAfter(parent: Block): number {
+    return timersAfter(this.chain.rules, parent).opensAt;
+  }
+
+  /** What the validators of the block after `parent` go by. */
+  rulesAfter(parent: Block, { members }: BlockValidators, workload = NO_WORK): HeightRules {
+    return heightRulesAfter(this.chain.rules, parent, members, workload, this.proposerPolicy);
   }
 
   /** When round 0 of the block after `parent` starts, and what befalls the validators from then on. */
@@ -114,10 +93,8 @@ export class Planner {
     { conditions, incidents, openedAt, since }: Network,
     nowSeconds: number,
   ): Timeline {
-    const period = this.periodAfter(parent);
-    // Timestamps are whole seconds, so a shorter period counts from when the parent came.
-    const due = (Number.isInteger(period) ? parent.timestamp : since) + period;
-    return { opensAt: openedAt ?? Math.max(due, since, nowSeconds), conditions, incidents };
+    const { opensAt, proposesAt } = timersAfter(this.chain.rules, parent, since, nowSeconds);
+    return { opensAt: openedAt ?? opensAt, proposesAt, conditions, incidents };
   }
 
   seedAfter(parent: Block): number {
@@ -126,22 +103,17 @@ export class Planner {
 
   /** Throws {@link ChainHaltedError} if no block can follow `parent`. */
   plan(parent: Block, validators: BlockValidators, circumstances: Circumstances): NextBlock {
-    const { schedule } = this;
-    const { config } = this.chain;
+    const { config, rules } = this.chain;
     const { overrides, proposals } = circumstances;
     const decision = this.agree(parent, validators, circumstances);
 
     const number = parent.number + 1;
     const timestamp = overrides.timestamp ?? decision.timestamp;
-    const fork = forkAt(schedule.forks, { number, timestamp });
-    const settings = settingsForBlock(schedule, { number, timestamp });
-    if ((settings.validatorContract !== undefined) !== validators.isFromContract) {
-      throw new ChainHaltedError(
-        parent.number,
-        "A transition that Besu reads as a timestamp switches the validator mode here, " +
-          "so the block is built in the old mode and checked in the new one.",
-      );
-    }
+    const fork = forkAt(rules.forks, { number, timestamp });
+    // The validators have not been asked about a dictated timestamp.
+    const refusal = timestamp !== decision.timestamp && explainRefusal(objectionTo(rules, parent, timestamp));
+    if (refusal) throw new ChainHaltedError(parent.number, refusal);
+    const { miningBeneficiary } = rules.toJudge({ number, timestamp });
 
     const baseFeePerGas = baseFeeAfter(config, parent, fork);
     const coinbase = decision.builder;
@@ -155,7 +127,7 @@ export class Planner {
       round: decision.round,
       signers: decision.signers,
       vote: validators.isFromContract ? undefined : proposals.voteOf(coinbase, validators),
-      beneficiary: overrides.beneficiary ?? settings.miningBeneficiary ?? coinbase,
+      beneficiary: overrides.beneficiary ?? miningBeneficiary ?? coinbase,
       gasLimit: overrides.gasLimit ?? gasLimitAfter(config, parent),
       baseFeePerGas: baseFeePerGas === undefined ? undefined : (overrides.baseFeePerGas ?? baseFeePerGas),
       prevRandao: overrides.prevRandao ?? BFT_MIX_HASH,
@@ -163,7 +135,7 @@ export class Planner {
   }
 
   rewardFor(block: BlockPlan): bigint {
-    return settingsForBlock(this.schedule, block).blockRewardWei;
+    return this.chain.rules.toJudge(block).blockRewardWei;
   }
 
   private agree(parent: Block, validators: BlockValidators, circumstances: Circumstances): Decision {
@@ -174,15 +146,19 @@ export class Planner {
         `${isFromContract ? "getValidators() returns" : "The headers list"} no validators.`,
       );
     }
-    if (this.schedule.bft.requestTimeoutSeconds <= 0) {
+    if (this.chain.rules.engineAt(parent.number + 1).requestTimeoutSeconds <= 0) {
       throw new ChainHaltedError(
         parent.number,
         "requesttimeoutseconds is not positive, so every round ends as it starts.",
       );
     }
-    const { network, hasTransactions, overrides, nowSeconds } = circumstances;
+    const { network, hasTransactions, proposals, overrides, nowSeconds } = circumstances;
     const now = overrides.timestamp ?? nowSeconds;
-    const rules = this.rulesAfter(parent, validators, hasTransactions ? now : Infinity);
+    const rules = this.rulesAfter(
+      parent,
+      validators,
+      workloadOf(validators, proposals, hasTransactions ? now : Infinity),
+    );
     // A dictated timestamp may lie before the clock's time.
     const timeline = this.timelineAfter(
       parent,
@@ -191,36 +167,29 @@ export class Planner {
     );
     const decision = decide(rules, timeline, this.seedAfter(parent));
     if (decision) return decision;
-    throw new ChainHaltedError(parent.number, explainStall(rules, currentConditions(network, members)));
+    const inTheEnd = objectionTo(this.chain.rules, parent, timeline.opensAt + LONGEST_WAIT_SECONDS);
+    const conditions = currentConditions(network, members);
+    const hasQuorum = largestTeam(conditions, members).length >= rules.quorum;
+    const reason = (hasQuorum ? explainRefusal(inTheEnd) : undefined) ?? explainStall(rules, conditions);
+    throw new ChainHaltedError(parent.number, reason);
   }
+}
 
-  /** A transition that is read as a timestamp can lengthen the period for the header rule before it does for the timer. */
-  private isTooEarly(parent: Block, timestamp: number): boolean {
-    const period = periodSeconds(settingsForBlock(this.schedule, { number: parent.number + 1, timestamp }));
-    return timestamp < parent.timestamp + Math.floor(period);
-  }
+/** @param transactionsAt When the validators first have a transaction. `Infinity` for never. */
+export function workloadOf(set: BlockValidators, proposals: Proposals, transactionsAt: number): Workload {
+  return {
+    transactionsAt,
+    hasVote: (validator) => !set.isFromContract && proposals.voteOf(validator, set) !== undefined,
+  };
+}
 
-  private proposerAfter(
-    parent: Block,
-    validators: readonly Address[],
-    round: number,
-    usual: ProposerPolicy,
-  ): Address {
-    const { proposerPolicy = usual } = this.options;
-    const proposer = proposerPolicy({
-      validators,
-      previousProposer: parent.coinbase,
-      blockNumber: parent.number + 1,
-      round,
-    });
-    if (proposerPolicy === usual || validators.includes(proposer)) return proposer;
+function checked(policy: ProposerPolicy): ProposerPolicy {
+  return (turn) => {
+    const proposer = policy(turn);
+    if (turn.validators.includes(proposer)) return proposer;
     throw new InputError(
       "BAD_PROPOSER",
       `proposerPolicy chose ${proposer}. It must return one of the validators that it is given.`,
     );
-  }
-}
-
-function periodSeconds({ blockPeriodSeconds, blockPeriodMilliseconds }: BftSettings): number {
-  return blockPeriodMilliseconds > 0 ? blockPeriodMilliseconds / 1000 : blockPeriodSeconds;
+  };
 }

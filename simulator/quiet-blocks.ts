@@ -1,6 +1,7 @@
 import type { Address } from "../base/address";
 import { hexToBytes } from "../base/hex";
 import { keccak256 } from "../base/keccak";
+import type { ExtraDataFormat } from "../consensus/extra-data";
 import { encodeHeader, type Header } from "../consensus/header";
 import type { Block } from "./block";
 
@@ -25,6 +26,7 @@ export class QuietBlockTemplate {
   /** @param header The block's header in the form that is hashed. */
   constructor(
     private readonly model: Block,
+    private readonly format: ExtraDataFormat,
     header: Header,
   ) {
     this.bytes = Buffer.from(encodeHeader(header));
@@ -36,8 +38,8 @@ export class QuietBlockTemplate {
   }
 
   /** The hash of `block`, if it is like the model. */
-  hash(block: Block, parentHash: Uint8Array): Uint8Array | undefined {
-    if (!this.fits(block)) return undefined;
+  hash(block: Block, format: ExtraDataFormat, parentHash: Uint8Array): Uint8Array | undefined {
+    if (format !== this.format || !this.fits(block)) return undefined;
     const { bytes } = this;
     let coinbase = this.coinbases.get(block.coinbase);
     if (coinbase === undefined) this.coinbases.set(block.coinbase, (coinbase = hexToBytes(block.coinbase)));

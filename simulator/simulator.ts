@@ -4,11 +4,12 @@ import { InputError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
 import { accelerateKeccak } from "../base/keccak";
 import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
+import { chooseRelease } from "../consensus/rules/releases/choose";
 import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
-import { loadAnyGenesis } from "../genesis/goquorum/load";
+import { loadAnyGenesis, type RulesOptions } from "../genesis/goquorum/load";
 import type { Genesis } from "../genesis/model";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
@@ -22,7 +23,7 @@ import type { Plugin } from "./plugins";
 import { installPrecompiles } from "./precompiles";
 import { Provider, type ProviderParts, type Simulator } from "./provider";
 
-export interface SimulatorOptions extends ConsensusOptions {
+export interface SimulatorOptions extends ConsensusOptions, RulesOptions {
   /** A Besu or GoQuorum genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
   readonly genesis?: string | object;
   /** Private keys that `eth_sendTransaction` signs with. Default: Hardhat's twenty development accounts. */
@@ -74,7 +75,9 @@ export async function createParts(options: SimulatorOptions): Promise<SimulatorP
   const timestamp = Math.floor(clock() / 1000);
   const addresses = [...accounts.keys()];
   const { precompiles = [], validatorConfig = options.genesis === undefined ? {} : undefined } = options;
-  const loaded = await loadAnyGenesis(options.genesis ?? defaultGenesis(addresses, { timestamp }));
+  const { release } = chooseRelease(options);
+  const source = options.genesis ?? defaultGenesis(addresses, { timestamp });
+  const loaded = await loadAnyGenesis(source, undefined, { client: options.client, release });
   const { genesis, hosted } = installPrecompiles(loaded.genesis, {
     precompiles,
     validatorConfig,

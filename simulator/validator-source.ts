@@ -1,8 +1,6 @@
 import type { Address } from "../base/address";
 import { messageOf } from "../base/errors";
 import { decodeAnyExtraData } from "../consensus/extra-data-formats";
-import type { BftSchedule } from "../consensus/settings";
-import { settingsAfter, validatorOverride } from "../consensus/transitions";
 import { type Tally, tallyAfter, tallyOf } from "../consensus/voting";
 import type { Machine } from "../evm/machine";
 import { ReadSet } from "../evm/read-set";
@@ -21,39 +19,33 @@ interface RememberedAnswer {
   state: WorldState;
 }
 
-/** Says who validates, from the headers or from the contract, as Besu finds it out. */
+/** Says who validates, from the headers or from the contract, as a node finds it out. */
 export class ValidatorSource {
   private remembered: RememberedAnswer | undefined;
 
   constructor(
     private readonly chain: Chain,
     private readonly machine: Machine,
-    private readonly schedule: BftSchedule,
   ) {}
 
   /** The set for the block after `parent`, at once unless the contract must run. Throws if there is none. */
   setAfter(parent: Block): BlockValidators | Promise<BlockValidators> {
-    const { bft } = this.schedule;
-    const { validatorContract } = settingsAfter(this.schedule, parent);
+    const { rules } = this.chain;
+    const { validatorContract, override } = rules.toBuild(parent);
     if (validatorContract !== undefined) return this.contractSet(validatorContract, parent);
 
-    const override = validatorOverride(bft, parent.number + 1);
-    const continues = override === undefined && parent.number > 0 && !parent.validators.isFromContract;
-    // The parent's vote is counted even against an overriding list.
-    const tally = tallyAfter(
-      continues ? parent.validators : tallyOf(override ?? this.listedIn(parent)),
-      parent,
-      this.chain.dialectAt(parent.number).epochLength,
-    );
+    const continues = parent.number > 0 && !parent.validators.isFromContract;
+    const before = continues ? parent.validators : tallyOf(override ?? this.listedIn(parent));
+    const tally = tallyAfter(before, parent, rules.engineAt(parent.number + 1).voting, override);
     return tally === parent.validators ? parent.validators : headerSet(tally);
   }
 
   /** The validators in a block's extraData, in the order written. */
   listedIn(block: Block): readonly Address[] {
     if (block.number > 0) return block.validators.isFromContract ? [] : block.validators.members;
+    const { format } = this.chain.rules.engineAt(0);
     try {
-      return decodeAnyExtraData(this.chain.headers.header(block).extraData, this.chain.dialectAt(0).format)
-        .validators;
+      return decodeAnyExtraData(this.chain.headers.header(block).extraData, format).validators;
     } catch (error) {
       throw new ChainHaltedError(0, `Nodes refuse the genesis extraData. ${messageOf(error)}`);
     }

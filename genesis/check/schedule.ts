@@ -3,7 +3,13 @@ import type { Address } from "../../base/address";
 import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
 import { behaves } from "../../consensus/rules/releases/table";
 import type { BftSettings } from "../../consensus/settings";
-import { readsAsTimestamp, settingsAfter, stagesOf, validatorOverride } from "../../consensus/transitions";
+import {
+  readsAsTimestamp,
+  settingsAfter,
+  SMALLEST_LIKELY_TIMESTAMP,
+  stagesOf,
+  validatorOverride,
+} from "../../consensus/transitions";
 import type { BftReading } from "../read/bft";
 import type { TransitionEntry } from "../read/transitions";
 import { type ContractExit, contractExitOf, followsExit } from "./contract-exit";
@@ -11,9 +17,6 @@ import type { ContractChecker, ContractUse } from "./contracts";
 import { checkExtraData } from "./extra-data";
 import { startTime, type Subject } from "./subject";
 import { validatorSetFaults } from "./validators";
-
-/** As a time this is in 2001, and as a block number it is decades away. */
-export const SMALLEST_LIKELY_TIMESTAMP = 1_000_000_000;
 
 /** Resolves to the validators of block 1, ascending, if they can be told. */
 export async function checkSchedule(

@@ -3,11 +3,17 @@ import { formatJsonPath, type JsonValue, parseJson } from "../../base/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
-import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
+import { goQuorumRulebook } from "../../consensus/rules/goquorum";
+import type { ReleaseOptions } from "../../consensus/rules/releases/choose";
+import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import { PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
+import { readConfig } from "../read/config";
 import { type GenesisReading, readGenesis } from "../read/genesis";
+import { Section } from "../read/section";
+import { rulebookOf } from "../rulebook";
 import { onGoQuorum } from "./catalogue";
 import { readGoQuorumGenesis } from "./read";
 import { clientOf, type ClientOptions } from "./recognise";
@@ -17,13 +23,23 @@ export interface AnyGenesis extends Pick<GenesisReading, "config" | "engines" | 
   readonly genesis: Genesis;
   /** Present exactly when the file is GoQuorum's. */
   readonly goQuorum: GoQuorumConfig | undefined;
+  /** How its blocks are built and judged. Absent unless its engine is a BFT one. */
+  readonly rules: Rulebook | undefined;
+}
+
+/** Whose rules apply to a chain, where neither its genesis nor its nodes settle it. */
+export interface RulesOptions extends ClientOptions, ReleaseOptions {}
+
+export interface LoadOptions extends ClientOptions {
+  /** The release of Besu that reads it. Default: the pinned one. */
+  readonly release?: Release | undefined;
 }
 
 /** Reads a genesis from a file or an object as the client that it was written for does: Besu or GoQuorum. */
 export async function loadAnyGenesis(
   pathOrObject: string | object,
   onProgress?: OnProgress,
-  options: ClientOptions = {},
+  options: LoadOptions = {},
 ): Promise<AnyGenesis> {
   const isFile = typeof pathOrObject === "string";
   const source = isFile ? pathOrObject : "The genesis";
@@ -41,21 +57,42 @@ export async function loadAnyGenesis(
 export function readAnyGenesis(
   json: JsonValue,
   source: string,
-  options: ClientOptions = {},
+  options: LoadOptions = {},
   onProgress?: OnProgress,
 ): AnyGenesis {
+  const { release = PINNED_RELEASE } = options;
   if (clientOf(json, options.client) === "besu") {
-    const reading = readGenesis(json, PINNED_RELEASE, onProgress);
+    const reading = readGenesis(json, release, onProgress);
     const { config, engines, faults, accountKeys } = reading;
-    return { genesis: genesisOf(reading, source), goQuorum: undefined, config, engines, faults, accountKeys };
+    const genesis = genesisOf(reading, source);
+    const rules = rulebookOf({ config: genesis.config, engines }, config, release);
+    return { genesis, goQuorum: undefined, rules, config, engines, faults, accountKeys };
   }
   const { genesis, goQuorum, config, faults, accountKeys, unreadable } = readGoQuorumGenesis(
     json,
     onProgress,
   );
-  if (unreadable === undefined)
-    return { genesis, goQuorum, config, engines: [], faults: faults.map(onGoQuorum), accountKeys };
+  if (unreadable === undefined) {
+    const { engine, forks } = genesis.config;
+    const isBft = engine === "qbft" || engine === "ibft1";
+    const rules = isBft ? goQuorumRulebook(goQuorum, forks, release) : undefined;
+    return { genesis, goQuorum, rules, config, engines: [], faults: faults.map(onGoQuorum), accountKeys };
+  }
   const { path, problem, fix } = unreadable;
   const place = path.length === 0 ? source : `${source}, at ${formatJsonPath(path)}`;
   throw new InputError("GENESIS_INVALID", `${place}: ${problem} in a GoQuorum genesis. ${fix}.`);
+}
+
+/** The same genesis as another release of Besu reads it. Only `config` is read again. */
+export function underRelease(loaded: AnyGenesis, release: Release): AnyGenesis {
+  const { genesis, goQuorum, config: section } = loaded;
+  if (goQuorum || loaded.rules?.release === release) return loaded;
+  const members = Object.fromEntries(section.keys.map((key) => [key, section.raw(key) ?? null]));
+  const reading = readConfig(new Section(members, section.path, []), release);
+  return {
+    ...loaded,
+    genesis: { ...genesis, config: { ...genesis.config, ...reading.config } },
+    engines: reading.engines,
+    rules: rulebookOf(reading, section, release),
+  };
 }

@@ -4,9 +4,8 @@ import { hexToBytes, ZERO_WORD } from "../../base/hex";
 import type { JsonObject } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
 import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consensus/forks";
-import { type GoQuorumConfig, goQuorumSettingsAt, type GoQuorumSettings } from "../../consensus/goquorum";
+import { type GoQuorumConfig, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_TRIE_ROOT } from "../../consensus/header";
-import type { BftConfig, BftSettings } from "../../consensus/settings";
 import { ENTRIES_PER_REPORT } from "../effort";
 import type { ChainConfig, Genesis, GenesisAccount } from "../model";
 import type { AllocReading } from "../read/alloc";
@@ -18,7 +17,6 @@ import * as forms from "./forms";
 import { engineSection, readStages } from "./stages";
 
 interface ParsedGenesis extends Pick<AllocReading, "accountKeys"> {
-  /** Its `config.bft` is the nearest that Besu's settings come to a chain that starts with QBFT. */
   readonly genesis: Genesis;
   readonly goQuorum: GoQuorumConfig;
   readonly unreadable: Fault | undefined;
@@ -50,7 +48,7 @@ function readConfig(config: Section, goQuorum: GoQuorumConfig): ChainConfig {
     chainId: config.read("chainId", chainId) ?? 0n,
     forks: readForks(config),
     engine,
-    bft: engine === "qbft" ? nearestBftConfig(goQuorum) : undefined,
+    bft: undefined,
     baseFee: "market",
     initialBaseFeeWei: 0n,
     contractSizeLimitBytes: first.contractSizeLimitBytes,
@@ -74,39 +72,6 @@ function readForks(config: Section): ForkSchedule {
     previous = at;
     return { fork, at };
   });
-}
-
-/** Periods, rewards, contracts and lists of validators, in the form that Besu's schedule has them. */
-export function nearestBftConfig(goQuorum: GoQuorumConfig): BftConfig {
-  const [start, ...later] = goQuorum.stages;
-  const { epochLength, requestTimeoutSeconds } = goQuorumSettingsAt(goQuorum, 1);
-  const shared = (settings: GoQuorumSettings): BftSettings => ({
-    blockPeriodSeconds: settings.blockPeriodSeconds,
-    emptyBlockPeriodSeconds: settings.emptyBlockPeriodSeconds,
-    blockPeriodMilliseconds: 0,
-    blockRewardWei: settings.blockRewardWei,
-    miningBeneficiary: settings.miningBeneficiary,
-    validatorContract: settings.validatorContract,
-  });
-  const overrides = new Map(
-    goQuorum.stages.flatMap(({ block, validators }) =>
-      validators ? [[block + 1, validators] as const] : [],
-    ),
-  );
-  const blocks = new Set([...later.map(({ block }) => block), ...overrides.keys()]);
-  return {
-    engine: "qbft",
-    epochLength,
-    requestTimeoutSeconds,
-    initial: shared(start.settings),
-    transitions: [...blocks]
-      .sort((a, b) => a - b)
-      .map((block) => ({
-        block,
-        changes: shared(goQuorumSettingsAt(goQuorum, block)),
-        validators: overrides.get(block)?.toSorted(),
-      })),
-  };
 }
 
 /** Always the 15 fields of Berlin. */

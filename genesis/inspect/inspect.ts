@@ -2,6 +2,7 @@ import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { type Fork, isTimeFork } from "../../consensus/forks";
+import type { ValidatorOverride } from "../../consensus/rules/rulebook";
 import type { Member } from "../allowlist/members";
 import type { Allowlist } from "../allowlist/read";
 import { bootGenesis } from "../boot";
@@ -14,13 +15,7 @@ import { findContracts, type KnownContract } from "./contracts";
 import { compareAllowlist, compareValidators, type ListDifference } from "./list";
 import { caveatsOf } from "./open";
 import { explainTransitions, type Range, rangesOf } from "./ranges";
-import {
-  type Milestone,
-  type Rules,
-  rulesAtBlock,
-  type ValidatorOverride,
-  validatorOverridesOf,
-} from "./rules";
+import { type Milestone, type Rules, rulesAtBlock, validatorOverridesOf } from "./rules";
 import { firstValidators, type FirstValidators } from "./validators";
 
 export interface InspectOptions {

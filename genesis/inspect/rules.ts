@@ -1,14 +1,14 @@
-/** The rules that a block is made and judged by, in one form for both clients. `inspect` lists them; `diff` compares them. */
+/** The rulebook's answers as one flat record of settings. `inspect` lists them; `diff` compares them. */
 import type { Address } from "../../base/address";
 import { type BlockPosition, type Fork, forkAt, includesFork, isTimeFork } from "../../consensus/forks";
+import { goQuorumSettingsAt } from "../../consensus/goquorum";
 import {
-  goQuorumSettingsAt,
-  type GoQuorumSettings,
-  goQuorumValidatorOverride,
-} from "../../consensus/goquorum";
-import type { BftConfig, BftSettings } from "../../consensus/settings";
-import { readsAsTimestamp, settingsAfter, settingsForBlock } from "../../consensus/transitions";
-import { SMALLEST_LIKELY_TIMESTAMP } from "../check/schedule";
+  type EngineRules,
+  objectionTo,
+  type Rulebook,
+  type ValidatorOverride,
+} from "../../consensus/rules/rulebook";
+import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { AnyGenesis } from "../goquorum/load";
 import type { ChainConfig } from "../model";
 
@@ -18,7 +18,7 @@ export interface Rules {
   readonly engine: Exclude<ChainConfig["engine"], "migration">;
   /** With none, headers carry the set. */
   readonly validatorContract: Address | null;
-  /** Besu builds this block in one validator mode and checks it in the other, so it is never made. */
+  /** Besu builds this block in one validator mode, or with one engine, and checks it by the other, so it is never made. */
   readonly halts: boolean;
   /** The least time between headers that nodes accept. */
   readonly blockPeriodSeconds: number | null;
@@ -28,8 +28,8 @@ export interface Rules {
   readonly requestTimeoutSeconds: number | null;
   readonly maxRequestTimeoutSeconds: number | null;
   readonly epochLength: number | null;
-  readonly proposerPolicy: GoQuorumSettings["policy"] | null;
-  readonly quorumRule: GoQuorumSettings["quorumRule"] | null;
+  readonly proposerPolicy: EngineRules["policy"] | null;
+  readonly quorumRule: EngineRules["quorumRule"] | null;
   readonly blockRewardWei: bigint | null;
   /** With none, the proposer is paid. */
   readonly miningBeneficiary: Address | null;
@@ -45,12 +45,6 @@ export interface Rules {
 export type Milestone =
   | { readonly block: number; readonly timestamp?: undefined }
   | { readonly block?: undefined; readonly timestamp: number };
-
-export interface ValidatorOverride {
-  /** The first block that these validators seal. */
-  readonly block: number;
-  readonly validators: readonly Address[];
-}
 
 const NO_CONSENSUS_RULES = {
   validatorContract: null,
@@ -82,14 +76,11 @@ export function milestonesOf(
   // Block 1 has a parent from long ago, so block 2 can differ from it.
   const blocks = [1, 2];
   const times: number[] = [];
-  for (const { genesis, goQuorum, engines } of files) {
-    const { forks } = genesis.config;
-    for (const { fork, at } of forks) (isTimeFork(fork) ? times : blocks).push(at);
+  for (const { genesis, goQuorum, rules } of files) {
+    for (const { fork, at } of genesis.config.forks) (isTimeFork(fork) ? times : blocks).push(at);
+    for (const { from, isTime } of rules?.stages ?? []) (isTime ? times : blocks).push(from);
+    // Its limits can change under any engine.
     for (const { block } of goQuorum?.stages ?? []) blocks.push(block);
-    for (const { bft, startBlock } of engines) {
-      blocks.push(startBlock);
-      for (const { block } of bft.transitions) (readsAsTimestamp(forks, block) ? times : blocks).push(block);
-    }
   }
   const above = (floor: number, values: number[]): number[] =>
     [...new Set(values)].filter((value) => value > floor).sort((a, b) => a - b);
@@ -109,15 +100,8 @@ export function rulesAtTime(file: AnyGenesis, position: BlockPosition): Rules {
 
 /** The sets that the file imposes, ascending by block. Lists that a contract's answer overrules are left out. */
 export function validatorOverridesOf(file: AnyGenesis): ValidatorOverride[] {
-  const { goQuorum, engines } = file;
-  const listed = goQuorum
-    ? goQuorum.stages.map(({ block }) => ({
-        block: block + 1,
-        validators: goQuorumValidatorOverride(goQuorum, block + 1),
-      }))
-    : engines.flatMap(({ bft }) => bft.transitions.filter(({ block }) => bftAt(file, block) === bft));
-  return listed.flatMap(({ block, validators }) =>
-    validators && rulesAtBlock(file, block).validatorContract === null ? { block, validators } : [],
+  return (file.rules?.overrides ?? []).filter(
+    ({ block }) => rulesAtBlock(file, block).validatorContract === null,
   );
 }
 
@@ -130,11 +114,12 @@ interface Clocks {
 function rulesAt(file: AnyGenesis, position: BlockPosition, clocks: Clocks): Rules {
   const { config } = file.genesis;
   const fork = forkAt(config.forks, position);
+  const engine = config.engine === "migration" ? "none" : config.engine;
   const goQuorum = file.goQuorum && goQuorumSettingsAt(file.goQuorum, position.number);
   const plainFees = goQuorum?.isGasPriceEnabled === false ? "free" : "gas-price";
   return {
     fork,
-    ...(goQuorum ? goQuorumRules(config, goQuorum) : besuRules(file, position, clocks)),
+    ...(file.rules ? consensusRules(file.rules, position, clocks) : { ...NO_CONSENSUS_RULES, engine }),
     fees: includesFork(fork, "london") ? config.baseFee : plainFees,
     contractSizeLimitBytes: (goQuorum ?? config).contractSizeLimitBytes,
     transactionSizeLimitBytes: goQuorum?.transactionSizeLimitBytes ?? null,
@@ -143,58 +128,25 @@ function rulesAt(file: AnyGenesis, position: BlockPosition, clocks: Clocks): Rul
   };
 }
 
-function goQuorumRules({ engine }: ChainConfig, settings: GoQuorumSettings): ConsensusRules {
-  if (engine === "clique" || engine === "none") return { engine, ...NO_CONSENSUS_RULES };
+function consensusRules(rules: Rulebook, position: BlockPosition, clocks: Clocks): ConsensusRules {
+  const parentAt = (timestamp: number): BlockPosition => ({ number: position.number - 1, timestamp });
+  const engine = rules.engineAt(position.number);
+  const { blockPeriodSeconds, blockRewardWei, miningBeneficiary } = rules.toJudge(position);
+  const { periodSeconds, emptyPeriodSeconds } = rules.toBuild(parentAt(position.timestamp));
+  const objection = objectionTo(rules, parentAt(clocks.parentTime), position.timestamp);
   return {
-    engine: settings.algorithm,
-    ...NO_CONSENSUS_RULES,
-    validatorContract: settings.validatorContract ?? null,
-    blockPeriodSeconds: settings.blockPeriodSeconds,
-    emptyBlockPeriodSeconds: settings.emptyBlockPeriodSeconds || null,
-    requestTimeoutSeconds: settings.requestTimeoutSeconds,
-    maxRequestTimeoutSeconds: settings.maxRequestTimeoutSeconds || null,
-    epochLength: settings.epochLength,
-    proposerPolicy: settings.policy,
-    quorumRule: settings.quorumRule,
-    blockRewardWei: settings.blockRewardWei,
-    miningBeneficiary: settings.miningBeneficiary ?? null,
-  };
-}
-
-function besuRules(file: AnyGenesis, position: BlockPosition, clocks: Clocks): ConsensusRules {
-  const { engine, forks } = file.genesis.config;
-  const bft = bftAt(file, position.number);
-  if (bft === undefined) return { engine: engine === "migration" ? "ibft1" : engine, ...NO_CONSENSUS_RULES };
-
-  const after = (timestamp: number): BftSettings =>
-    settingsAfter({ forks, bft }, { number: position.number - 1, timestamp });
-  const judged = settingsForBlock({ forks, bft }, position);
-  const timer = after(position.timestamp);
-  const hasContract = ({ validatorContract }: BftSettings): boolean => validatorContract !== undefined;
-  const blockPeriodSeconds = Math.floor(periodOf(judged));
-  return {
-    engine: bft.engine,
-    validatorContract: after(clocks.sourceTime).validatorContract ?? null,
-    halts: hasContract(judged) !== hasContract(after(clocks.parentTime)),
+    engine: engine.format,
+    validatorContract: rules.toBuild(parentAt(clocks.sourceTime)).validatorContract ?? null,
+    halts: objection === "mode" || objection === "engine",
     blockPeriodSeconds,
-    blockTimerSeconds: periodOf(timer) === blockPeriodSeconds ? null : periodOf(timer),
-    emptyBlockPeriodSeconds: timer.emptyBlockPeriodSeconds || null,
-    requestTimeoutSeconds: bft.requestTimeoutSeconds,
-    maxRequestTimeoutSeconds: null,
-    epochLength: bft.epochLength,
-    proposerPolicy: "round-robin",
-    quorumRule: "ceil(2N/3)",
-    blockRewardWei: judged.blockRewardWei,
-    miningBeneficiary: judged.miningBeneficiary ?? null,
+    blockTimerSeconds: periodSeconds === blockPeriodSeconds ? null : periodSeconds,
+    emptyBlockPeriodSeconds: emptyPeriodSeconds || null,
+    requestTimeoutSeconds: engine.requestTimeoutSeconds,
+    maxRequestTimeoutSeconds: engine.maxRequestTimeoutSeconds || null,
+    epochLength: engine.voting.epochLength,
+    proposerPolicy: engine.policy,
+    quorumRule: engine.quorumRule,
+    blockRewardWei,
+    miningBeneficiary: miningBeneficiary ?? null,
   };
-}
-
-function periodOf({ blockPeriodMilliseconds, blockPeriodSeconds }: BftSettings): number {
-  return blockPeriodMilliseconds / 1000 || blockPeriodSeconds;
-}
-
-/** The section that Besu runs at a block. Before a migration from IBFT 1 there is none. */
-function bftAt({ genesis, engines }: AnyGenesis, number: number): BftConfig | undefined {
-  if (genesis.config.engine !== "migration") return genesis.config.bft;
-  return engines.findLast(({ startBlock }) => startBlock <= number)?.bft;
 }

@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { ENGINE_NAMES, ExtraDataError, type ExtraDataFormat } from "../../consensus/extra-data";
 import { cliqueSigners, detectExtraData, tryDecodeExtraData } from "../../consensus/extra-data-formats";
-import { goQuorumQuorumSize, goQuorumSettingsAt } from "../../consensus/goquorum";
+import { goQuorumQuorumSize } from "../../consensus/goquorum";
 import { byzantineTolerance } from "../../consensus/quorum";
 import type { ValidatorAnswer } from "../../evm/validator-contract";
 import { actsAsConstructor, scanCode } from "../check/bytecode";
@@ -55,8 +55,7 @@ async function find(file: AnyGenesis, caller: Caller): Promise<Found> {
   const [override] = validatorOverridesOf(file);
   if (override?.block === 1) return { source: "config", validators: [...new Set(override.validators)] };
   // Block 0 has the layout of its own engine, even where QBFT takes over at block 1.
-  const format =
-    file.goQuorum && engine !== "clique" ? goQuorumSettingsAt(file.goQuorum, 0).algorithm : engine;
+  const format = file.rules?.engineAt(0).format ?? engine;
   return { source: "extraData", ...listedIn(file, format) };
 }
 

@@ -2,7 +2,6 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
-import { settingsAfter } from "../../consensus/transitions";
 import type { Member } from "../../genesis/allowlist/members";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Plan, Step } from "../../rehearsal/plan/plan";
@@ -70,9 +69,9 @@ export class Session {
     readonly isFresh: boolean,
   ) {
     this.names = new Names(plan.labels);
-    const { planner, chain } = sandbox.copy.node;
-    const { emptyBlockPeriodSeconds } = settingsAfter(planner.schedule, chain.head);
-    this.watch = new Watch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyBlockPeriodSeconds);
+    const { rules, head } = sandbox.copy.node.chain;
+    const { emptyPeriodSeconds } = rules.toBuild(head);
+    this.watch = new Watch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyPeriodSeconds);
   }
 
   static async open(rpc: RpcClient, planFile: string, options: ApplyOptions): Promise<Session> {

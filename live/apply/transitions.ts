@@ -1,7 +1,5 @@
-import { isDeepStrictEqual } from "node:util";
-
 import { InputError } from "../../base/errors";
-import type { BftSettings, Transition } from "../../consensus/settings";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import { readsAsTimestamp } from "../../consensus/transitions";
 import type { PlannedTransition, Step } from "../../rehearsal/plan/plan";
 import type { Sandbox } from "../write/sandbox";
@@ -11,12 +9,12 @@ import type { Sandbox } from "../write/sandbox";
  * tells of one: the copy knows it from the genesis, or from the blocks once it is in force.
  */
 export function assertTransitionsKnown(steps: readonly Step[], { copy }: Sandbox, hasGenesis: boolean): void {
-  const { forks, bft } = copy.node.planner.schedule;
+  const { rules } = copy.node.chain;
   const { number, timestamp } = copy.pinned;
   const isKnown = (planned: PlannedTransition): boolean => {
-    if (hasGenesis) return bft.transitions.some((actual) => fulfils(actual, planned));
+    if (hasGenesis) return hasTransition(rules, planned, number + 1);
     const { block = 0 } = planned;
-    return block <= number || (readsAsTimestamp(forks, block) && block <= timestamp);
+    return block <= number || (readsAsTimestamp(rules.forks, block) && block <= timestamp);
   };
   const unknown = steps.find((step) => step.kind === "transition" && !step.transitions.every(isKnown));
   if (unknown === undefined) return;
@@ -29,15 +27,11 @@ export function assertTransitionsKnown(steps: readonly Step[], { copy }: Sandbox
   );
 }
 
-function fulfils(
-  actual: Transition,
-  { block = actual.block, changes, validators }: PlannedTransition,
-): boolean {
-  return (
-    block === actual.block &&
-    (validators === undefined || isDeepStrictEqual(validators.toSorted(), actual.validators?.toSorted())) &&
-    Object.entries(changes).every(([key, value]) =>
-      isDeepStrictEqual(actual.changes[key as keyof BftSettings], value),
-    )
-  );
+/** An entry that names no block may stand at any. */
+function hasTransition(rules: Rulebook, planned: PlannedTransition, nextBlock: number): boolean {
+  const blocks =
+    planned.block === undefined
+      ? [...rules.stages.map(({ from }) => from), ...rules.overrides.map(({ block }) => block)]
+      : [planned.block];
+  return blocks.some((block) => rules.withTransitions([{ ...planned, block }], nextBlock) === rules);
 }

@@ -2,7 +2,6 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { settingsAfter } from "../../consensus/transitions";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { nextIfLive } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -56,7 +55,7 @@ export async function imposeConditions(
   }
   const { head } = node.chain;
   // A genesis timestamp says nothing about when the nodes were started.
-  const openedAt = head.number === 0 ? nowSeconds : head.timestamp + node.planner.periodAfter(head);
+  const openedAt = head.number === 0 ? nowSeconds : node.planner.opensAfter(head);
   node.network = { ...node.network, openedAt };
   node.clock.nowSeconds = nowSeconds;
   const age =
@@ -84,9 +83,9 @@ async function latestLikelyTime(node: SimulatorNode, usualPauseSeconds: number):
   const { round = 0, timestamp = head.timestamp + planner.periodAfter(head) } =
     (await nextIfLive(node)) ?? {};
   const quietUntil =
-    head.timestamp +
-    Math.max(usualPauseSeconds, settingsAfter(planner.schedule, head).emptyBlockPeriodSeconds);
-  return deadlinesFor(Math.max(timestamp, quietUntil), round, chain.dialectAt(head.number + 1)).overdueAt;
+    head.timestamp + Math.max(usualPauseSeconds, chain.rules.toBuild(head).emptyPeriodSeconds);
+  return deadlinesFor(Math.max(timestamp, quietUntil), round, chain.rules.engineAt(head.number + 1))
+    .overdueAt;
 }
 
 function describeUnknown(validators: readonly Address[]): Finding[] {

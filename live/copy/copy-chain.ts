@@ -5,8 +5,9 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { forkAt } from "../../consensus/forks";
+import { chooseRelease } from "../../consensus/rules/releases/choose";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
-import { settingsAfter, settingsForBlock } from "../../consensus/transitions";
 import { WorldState } from "../../evm/world-state";
 import type { ChainConfig } from "../../genesis/model";
 import type { StateAfter } from "../../rehearsal/followers/past-epochs";
@@ -18,8 +19,8 @@ import { installPrecompiles } from "../../simulator/precompiles";
 import type { ProviderParts } from "../../simulator/provider";
 import { assembleParts, type SimulatorOptions } from "../../simulator/simulator";
 import { ContractSets } from "../contract-sets";
-import { assertSameChain, loadKnownChain, type RulesAt } from "../known-chain";
-import { assertReached, fetchHeadNumber } from "../node-reads";
+import { assertSameChain, knownUnder, loadGivenChain } from "../known-chain";
+import { assertReached, fetchHeadNumber, fetchRelease } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
 import type { RpcClient } from "../rpc-client";
 import { fetchVoteCount } from "../vote-count";
@@ -28,11 +29,15 @@ import { CopiedNode } from "./copied-node";
 import { note } from "./findings";
 import { usualPauseOf } from "./infer-genesis";
 import { contractsToList, pastStates, stateAt } from "./node-state";
-import { judgePresence, type Presence, type SealedStep } from "./presence";
-import { fetchRecentBlocks, type RecentBlocks, type Step } from "./recent-blocks";
+import { judgePresence, type Presence } from "./presence";
+import { fetchRecentBlocks, type RecentBlocks } from "./recent-blocks";
+import type { SealedStep } from "./rounds";
 import { settingsFor } from "./settings";
 
-export interface CopyOptions extends Pick<SimulatorOptions, "seed" | "onConsoleLog"> {
+export interface CopyOptions extends Pick<
+  SimulatorOptions,
+  "seed" | "onConsoleLog" | "besuVersion" | "client"
+> {
   /** The block to start from. Default: the newest. */
   readonly block?: number;
   /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
@@ -64,9 +69,10 @@ const LEAST_BLOCKS_WATCHED = 16;
  */
 export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): Promise<LiveCopy> {
   await accelerateKeccak();
-  const known =
-    options.genesis === undefined ? undefined : await loadKnownChain(options.genesis, options.onProgress);
-  const head = await fetchHeadNumber(rpc);
+  const given = await loadGivenChain(options);
+  const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
+  const { release, findings: aboutRelease } = chooseRelease(options, [ownRelease]);
+  const known = given && knownUnder(given, release);
   const { block: number = head, now = Date.now } = options;
   // Taken now, since reading an epoch's headers can outlast the patience with a head block.
   const nowSeconds = Math.floor(now() / 1000);
@@ -78,11 +84,11 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   const listed = contractsToList(known);
   const [recent] = await Promise.all([fetchRecentBlocks(rpc, number), remote.load(...listed)]);
   const { pinned, hashes } = recent;
-  const { engineAt, rulesAt, findings } = await settingsFor(rpc, recent, known, options.contractAddress);
+  const loaded = await settingsFor(rpc, recent, known, options.contractAddress, release);
+  const { rules, findings } = loaded;
 
-  const loaded = engineAt(number + 1);
-  const validators = await validatorsOf(rpc, pinned, rulesAt, options.onProgress);
-  const plan = planOf(pinned, validators, loaded.genesis.config);
+  const validators = await validatorsOf(rpc, pinned, rules, options.onProgress);
+  const plan = planOf(pinned, validators, rules);
   const hash = hashes.get(number) ?? pinned.hash;
   const first = { header: pinned, hash, state: WorldState.over(remote, listed), plan, earlierHashes: hashes };
   const choice = { precompiles: [], validatorConfig: undefined, defaultOwner: ZERO_ADDRESS };
@@ -94,7 +100,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   const { node } = parts;
   node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
 
-  const presence = await probe(rpc, node, recent, rulesAt);
+  const presence = await probe(rpc, node, recent);
   const isLive =
     number === head ? await fetchSimulatorLiveness(rpc, await rpc.tryCall("web3_clientVersion")) : true;
   const conditions = await imposeConditions(
@@ -112,6 +118,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
     stateAfter: pastStates(rpc, listed),
     findings: [
       note("LIVE_COPY", aboutCopy),
+      ...aboutRelease,
       ...findings,
       ...(await describeVotes(node)),
       ...conditions.findings,
@@ -122,25 +129,23 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
 async function validatorsOf(
   rpc: RpcClient,
   pinned: BftHeader,
-  rulesAt: RulesAt,
+  rules: Rulebook,
   onProgress: OnProgress | undefined,
 ): Promise<BlockValidators> {
-  const { isContractMode, epochLength } = rulesAt(pinned);
+  const { isContractMode } = rules.toJudge(pinned);
   // A contract's set for the pinned block has no bearing on any later one.
-  const count = isContractMode
-    ? undefined
-    : await fetchVoteCount(rpc, pinned.number, rulesAt, epochLength, onProgress);
+  const count = isContractMode ? undefined : await fetchVoteCount(rpc, pinned.number, rules, onProgress);
   return { members: count?.members ?? [], openVotes: count?.openVotes ?? [], isFromContract: isContractMode };
 }
 
-function planOf(pinned: BftHeader, validators: BlockValidators, { forks, bft }: ChainConfig): BlockPlan {
+function planOf(pinned: BftHeader, validators: BlockValidators, rules: Rulebook): BlockPlan {
   const { number, timestamp, proposer, round = 0, vote, gasLimit, baseFeePerGas, mixHash } = pinned;
   return {
     ...{ number, timestamp, validators, round, vote, gasLimit, baseFeePerGas },
-    fork: forkAt(forks, pinned),
+    fork: forkAt(rules.forks, pinned),
     coinbase: proposer,
     signers: [],
-    beneficiary: (bft && settingsForBlock({ forks, bft }, pinned).miningBeneficiary) ?? proposer,
+    beneficiary: rules.toJudge(pinned).miningBeneficiary ?? proposer,
     prevRandao: mixHash,
   };
 }
@@ -156,8 +161,8 @@ async function probe(
   rpc: RpcClient,
   node: SimulatorNode,
   { pinned, steps }: RecentBlocks,
-  rulesAt: RulesAt,
 ): Promise<Presence[]> {
+  const { rules } = node.chain;
   const { validators: members } = await healthOf(node);
   const sources = { rpc, known: undefined, validators: undefined, contractAddress: undefined };
   const contractSets = new ContractSets(sources, pinned.number);
@@ -166,7 +171,7 @@ async function probe(
       .slice(0, Math.max(LEAST_BLOCKS_WATCHED, 2 * members.length))
       .map(async (step): Promise<SealedStep> => {
         const { header, parent } = step;
-        const { validatorContract } = rulesAt(header);
+        const { validatorContract } = rules.toBuild(parent);
         if (validatorContract === undefined) return { ...step, validators: header.validators.toSorted() };
         return {
           ...step,
@@ -174,16 +179,11 @@ async function probe(
         };
       }),
   );
-  const { dialectAt } = node.chain;
-  const mayHoldBack = ({ header, parent }: Step): boolean =>
-    !dialectAt(header.number).doAllHoldBack &&
-    header.timestamp <
-      parent.timestamp + settingsAfter(node.planner.schedule, parent).emptyBlockPeriodSeconds;
-  return judgePresence(members, sealed, dialectAt, mayHoldBack);
+  return judgePresence(members, sealed, rules);
 }
 
 async function describeVotes({ chain, planner }: SimulatorNode): Promise<Finding[]> {
-  if (settingsAfter(planner.schedule, chain.head).validatorContract !== undefined) return [];
+  if (chain.rules.toBuild(chain.head).validatorContract !== undefined) return [];
   const { openVotes } = await planner.validators.setAfter(chain.head);
   const motions = openVotes.map(({ address, add }) => `${add ? "add" : "drop"} ${address}`);
   return [...new Set(motions)].map((motion) => {

@@ -17,6 +17,13 @@ import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
 /** A value, and the finding that says how it was come by. */
 type Assumed<Value> = readonly [value: Value, finding: Finding];
 
+interface AssumedGenesis {
+  readonly genesis: object;
+  /** The engine's section within it, for a caller that can tell more. */
+  readonly section: Record<string, unknown> & { blockperiodseconds: number; requesttimeoutseconds: number };
+  readonly findings: Finding[];
+}
+
 /** Few, so that a period that a transition has changed is soon the only one seen. */
 const PERIOD_SAMPLES = 8;
 const RECURRENCES = 4;
@@ -27,7 +34,7 @@ export async function inferGenesis(
   rpc: RpcClient,
   recent: RecentBlocks,
   contractAddress: Address | undefined,
-): Promise<{ genesis: object; findings: Finding[] }> {
+): Promise<AssumedGenesis> {
   const { pinned, steps } = recent;
   const { format } = pinned;
   const [period, aboutPeriod] = inferPeriod(steps);
@@ -68,7 +75,7 @@ export async function inferGenesis(
       "No header shows transitions to come, an empty-block period or a block reward, so the copy has none. Give --genesis for the real settings.",
     ),
   ];
-  return { genesis: { config, gasLimit: `${pinned.gasLimit}`, difficulty: "0x1" }, findings };
+  return { genesis: { config, gasLimit: `${pinned.gasLimit}`, difficulty: "0x1" }, section, findings };
 }
 
 /** The longest wait for a block of round 0 that keeps coming back, as an empty-block period's does and an outage's does not. */
@@ -78,8 +85,14 @@ export function usualPauseOf({ steps }: RecentBlocks): number {
 }
 
 function inferPeriod(steps: readonly Step[]): Assumed<number> {
+  // IBFT 2.0 has no block in round 0 if the timeout is below the period. The first round that is allowed stands in.
+  const newest = steps.slice(0, PERIOD_SAMPLES).filter(({ parent }) => parent.number > 0);
+  const isOutrun =
+    newest.length > 1 && newest.every(({ header }) => header.format === "ibft2" && header.round);
   const prompt = steps.filter(
-    (step) => !step.header.round && (step.parent.number > 0 || gapOf(step) <= LONGEST_FIRST_PERIOD_SECONDS),
+    (step) =>
+      (isOutrun ? step.parent.number > 0 : !step.header.round) &&
+      (step.parent.number > 0 || gapOf(step) <= LONGEST_FIRST_PERIOD_SECONDS),
   );
   const gaps = prompt.slice(0, PERIOD_SAMPLES).map(gapOf);
   const seconds = gaps.length === 0 ? 1 : Math.max(1, Math.min(...gaps));
@@ -100,8 +113,10 @@ async function inferTimeout(
 
   // Rounds double, so reaching round r takes 2^r - 1 timeouts. An outage can only add to that.
   const estimates = steps.flatMap((step) => {
-    const { round, number } = step.header;
-    return round && number > 1 ? (gapOf(step) - period) / (2 ** round - 1) : [];
+    const { round, number, format } = step.header;
+    // The rounds of IBFT 2.0 start with the parent, and not a period after it.
+    const lead = format === "ibft2" ? 0 : period;
+    return round && number > 1 ? (gapOf(step) - lead) / (2 ** round - 1) : [];
   });
   const seconds = estimates.length === 0 ? 2 * period : Math.max(1, Math.round(Math.min(...estimates)));
   const start = `The request timeout is taken to be ${seconds} s`;

@@ -1,8 +1,9 @@
 /** Who is online, as far as recent blocks show. */
 import type { Address } from "../../base/address";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import { recoverSigners } from "../../consensus/seals";
-import type { DialectAt } from "../../simulator/dialect";
 import type { Step } from "./recent-blocks";
+import { roundsOf, type SealedStep, wastedRoundsOf } from "./rounds";
 
 export interface Presence {
   readonly address: Address;
@@ -12,22 +13,17 @@ export interface Presence {
   readonly block: number | undefined;
 }
 
-export interface SealedStep extends Step {
-  /** The set for the block, ascending, if it is known. */
-  readonly validators: readonly Address[] | undefined;
-}
-
 /**
  * The newest sign decides. A proposal or a seal shows a validator up, and a missed turn shows it down. A missing
  * seal shows nothing, since a node stops collecting them once it has a quorum.
  * @param steps Newest first.
- * @param mayHoldBack Whether round 0's proposer was free to let its turn pass, as with an empty-block period.
+ * @param wastedRounds How many of a block's first rounds were no proposer's fault.
  */
 export function judgePresence(
   members: readonly Address[],
   steps: readonly SealedStep[],
-  dialectAt: DialectAt,
-  mayHoldBack: (step: Step) => boolean,
+  rules: Rulebook,
+  wastedRounds = (step: Step): number => wastedRoundsOf(step, rules),
 ): Presence[] {
   const undecided = new Set(members);
   const decided = new Map<Address, Presence>();
@@ -42,32 +38,10 @@ export function judgePresence(
     for (const address of undecided) if (validators?.includes(address) === false) decide(address, "unknown");
     for (const address of [header.proposer, ...recoverSigners(header)])
       decide(address, "online", header.number);
-    const missed = roundsOf(step, dialectAt).passedOver.slice(mayHoldBack(step) ? 1 : 0);
-    for (const address of missed) decide(address, "offline", header.number);
+    for (const { validator } of roundsOf(step, rules, wastedRounds(step)).passedOver)
+      decide(validator, "offline", header.number);
   }
   return [...new Set(members)].map(
     (address) => decided.get(address) ?? { address, status: "unknown", block: undefined },
   );
-}
-
-interface Rounds {
-  /** The round that made the block final. */
-  readonly round: number;
-  /** The first round that was its proposer's turn, or -1. A block that is proposed again keeps its first proposer. */
-  readonly builtIn: number;
-  /** The proposers of the rounds before `round`. */
-  readonly passedOver: readonly Address[];
-}
-
-export function roundsOf({ header, parent, validators = [] }: SealedStep, dialectAt: DialectAt): Rounds {
-  const { number: blockNumber, proposer } = header;
-  const { proposerPolicy } = dialectAt(blockNumber);
-  const order = validators.map((_, round) =>
-    proposerPolicy({ validators, previousProposer: parent.proposer, blockNumber, round }),
-  );
-  const builtIn = order.indexOf(proposer);
-  // IBFT 1 records no round, but its proposer's place in the order gives it away.
-  const round = header.round ?? Math.max(0, builtIn);
-  // Rounds that went all the way round were lost for want of a quorum, and single nobody out.
-  return { round, builtIn, passedOver: round < order.length ? order.slice(0, round) : [] };
 }

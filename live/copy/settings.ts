@@ -2,13 +2,15 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
-import { type KnownChain, readRules } from "../known-chain";
+import type { Release } from "../../consensus/rules/releases/release";
+import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { asBftGenesis, type BftGenesis, type KnownChain } from "../known-chain";
 import type { RpcClient } from "../rpc-client";
 import { warning } from "./findings";
 import { inferGenesis } from "./infer-genesis";
 import type { RecentBlocks } from "./recent-blocks";
 
-type Settings = Pick<KnownChain, "engineAt" | "rulesAt"> & { readonly findings: readonly Finding[] };
+type Settings = BftGenesis & { readonly findings: readonly Finding[] };
 
 /** The settings that a copy runs by: those of the genesis if there is one, and otherwise what the node shows. */
 export async function settingsFor(
@@ -16,20 +18,25 @@ export async function settingsFor(
   recent: RecentBlocks,
   known: KnownChain | undefined,
   contractAddress: Address | undefined,
+  release: Release,
 ): Promise<Settings> {
-  if (known) return { ...known, findings: compare(known, recent, contractAddress) };
+  if (known) return { ...known, findings: compareWithGenesis(known, recent, contractAddress) };
   const { genesis, findings } = await inferGenesis(rpc, recent, contractAddress);
-  return { ...(await readRules(genesis, "The assumed genesis")), findings };
+  return { ...(await loadAssumed(genesis, release)), findings };
+}
+
+export async function loadAssumed(genesis: object, release: Release): Promise<BftGenesis> {
+  return asBftGenesis(await loadAnyGenesis(genesis, undefined, { release }), "The assumed genesis");
 }
 
 /** `config` is not hashed, so a file that lacks a later transition still has the chain's hash. The newest block tells. */
-function compare(
-  { source, rulesAt }: KnownChain,
+export function compareWithGenesis(
+  { source, rules: rulebook }: KnownChain,
   { pinned, steps: [step] }: RecentBlocks,
   contractAddress: Address | undefined,
 ): Finding[] {
   const { number, timestamp, format, validators } = pinned;
-  const rules = rulesAt(pinned);
+  const rules = rulebook.toJudge(pinned);
   if (contractAddress !== undefined && contractAddress !== rules.validatorContract) {
     const message = `${source} does not name ${contractAddress} as the validator contract of block ${number}. Leave out --contract-address.`;
     throw new InputError("CONTRACT_MISMATCH", message);

@@ -3,7 +3,6 @@ import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { isTimeFork } from "../../consensus/forks";
-import { settingsAfter } from "../../consensus/transitions";
 import type { TransitionJson } from "../../genesis/transition-entries";
 import { callValidatorContract, fetchClient, fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
@@ -44,8 +43,8 @@ export async function planHandover(
     return { verdict: "unknown", reason, transition: entryAt(head + NOTICE_SECONDS) };
   }
 
-  const { planner, chain } = sandbox.copy.node;
-  const { schedule } = planner;
+  const { chain } = sandbox.copy.node;
+  const { rules } = chain;
   const current = sandbox.validatorContract;
   if (current === address)
     return { verdict: "in-charge", reason: "This allowlist already names the validators." };
@@ -54,16 +53,15 @@ export async function planHandover(
       verdict: "unsupported",
       reason: "GoQuorum has transitions of its own, which quorate does not write.",
     };
-  if (schedule.bft.engine !== "qbft")
+  if (rules.engineAt(head + 1).format !== "qbft")
     return {
       verdict: "unsupported",
       reason: "IBFT 2.0 cannot take its validators from a contract. Only QBFT can.",
     };
 
   const time = Math.max(chain.head.timestamp, Math.floor(Date.now() / 1000)) + NOTICE_SECONDS;
-  const block =
-    head + Math.ceil(NOTICE_SECONDS / Math.max(1, settingsAfter(schedule, chain.head).blockPeriodSeconds));
-  const goesByTime = schedule.forks.some(({ fork, at }) => isTimeFork(fork) && at <= time);
+  const block = head + Math.ceil(NOTICE_SECONDS / Math.max(1, rules.toBuild(chain.head).periodSeconds));
+  const goesByTime = rules.forks.some(({ fork, at }) => isTimeFork(fork) && at <= time);
   if (goesByTime && current === undefined) {
     return {
       verdict: "unsafe",

@@ -1,90 +1,70 @@
 /** The settings that a chain is judged by: those of its genesis, or what its headers show. */
 import type { Address } from "../../base/address";
-import { hasCode, InputError } from "../../base/errors";
+import { hasCode } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import type { BlockPosition } from "../../consensus/forks";
-import type { BftSettings } from "../../consensus/settings";
-import { settingsAfter } from "../../consensus/transitions";
-import { nearestBftConfig } from "../../genesis/goquorum/parse";
-import { besuDialect, type DialectAt, goQuorumDialect } from "../../simulator/dialect";
+import type { Release } from "../../consensus/rules/releases/release";
+import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import { inferGenesis } from "../copy/infer-genesis";
 import { gapOf, type RecentBlocks, type Step } from "../copy/recent-blocks";
-import { settingsFor } from "../copy/settings";
-import { type KnownChain, readRules, type RulesAt } from "../known-chain";
+import { promptBlockAfter, wastedRoundsOf } from "../copy/rounds";
+import { compareWithGenesis, loadAssumed } from "../copy/settings";
+import type { KnownChain } from "../known-chain";
 import type { RpcClient } from "../rpc-client";
 
 export interface ChainRules {
+  readonly rulebook: Rulebook;
   readonly isFromGenesis: boolean;
   /** Whether neither the genesis, the node nor any block shows the request timeout. */
   readonly isTimeoutGuessed: boolean;
   /** Whether a contract names the validators, at an address that could not be found. */
   readonly isContractUnknown: boolean;
-  readonly rulesAt: RulesAt;
-  readonly dialectAt: DialectAt;
-  readonly periodSeconds: number;
-  /** 0 is off, or not known. */
-  readonly emptyPeriodSeconds: number;
-  /** How long after the head the chain may rest. */
+  /** Whether empty blocks that all take a second round are put down to an empty-block period of unknown length. */
+  readonly isHoldBackGuessed: boolean;
+  /** How long after the head the next block comes when all is well and there is nothing to put in it. */
   readonly restSeconds: number;
-  /** Whether round 0's proposer was free to let its turn pass. */
-  readonly mayHoldBack: (step: Step) => boolean;
+  /** How many of a block's first rounds were no proposer's fault. */
+  readonly wastedRounds: (step: Step) => number;
   readonly findings: readonly Finding[];
 }
 
-type Reading = Pick<KnownChain, "engineAt" | "rulesAt">;
+type Reading = Omit<ChainRules, "restSeconds" | "wastedRounds">;
 
 const EMPTY_SAMPLES = 8;
 /** With a quorum up, validators that are down cannot cost this many blocks in a row their first round. */
 const LEAST_PASSED_ON = 3;
 
+/** @param known As `release` reads it. */
 export async function chainRulesOf(
   rpc: RpcClient,
   recent: RecentBlocks,
   known: KnownChain | undefined,
   contractAddress: Address | undefined,
+  release: Release,
 ): Promise<ChainRules> {
-  const { pinned } = recent;
-  // The wait for block 1 is the time until the nodes were started.
-  const steps = recent.steps.filter(({ parent }) => parent.number > 0);
-  const reading = known
+  const reading: Reading = known
     ? {
-        ...(await settingsFor(rpc, recent, known, contractAddress)),
-        isTimeoutGuessed: false,
-        isContractUnknown: false,
+        ...{
+          rulebook: known.rules,
+          isFromGenesis: true,
+          findings: compareWithGenesis(known, recent, contractAddress),
+        },
+        ...{ isTimeoutGuessed: false, isContractUnknown: false, isHoldBackGuessed: false },
       }
-    : await infer(rpc, recent, contractAddress);
-  const dialectAt: DialectAt = (number) => {
-    const { genesis, goQuorum } = reading.engineAt(number);
-    return (goQuorum ? goQuorumDialect(goQuorum) : besuDialect(genesis.config.bft))(number);
-  };
-  const dialect = dialectAt(pinned.number + 1);
-  const settings = timingAfter(reading, pinned);
-  const empties = steps.filter(isEmpty).slice(0, EMPTY_SAMPLES);
-  const busy = steps.filter((step) => !isEmpty(step)).slice(0, EMPTY_SAMPLES);
-  // In Besu only round 0's proposer holds an empty block back, so the next one makes it a timeout later.
-  const isPassedOn =
-    !dialect.doAllHoldBack &&
-    (known ? settings.emptyBlockPeriodSeconds > 0 : !allTookLonger(busy)) &&
-    allTookLonger(empties);
-
-  let periodSeconds = settings.blockPeriodMilliseconds / 1000 || settings.blockPeriodSeconds;
-  if (!known && isPassedOn && steps.every(({ header }) => header.round))
-    periodSeconds = Math.max(1, Math.min(...steps.map(gapOf)) - dialect.roundSeconds(0));
-  const emptyPeriodSeconds = known
-    ? settings.emptyBlockPeriodSeconds
-    : inferEmptyPeriod(steps, empties, periodSeconds, dialect.roundSeconds(0));
+    : await infer(rpc, recent, contractAddress, release);
+  const { rulebook, isHoldBackGuessed } = reading;
+  const { pinned } = recent;
+  const { periodSeconds } = rulebook.toBuild(pinned);
+  const engine = rulebook.engineAt(pinned.number + 1);
+  // Where only round 0's proposer holds an empty block back, the next one makes it a timeout later.
+  const isPassedOn = isHoldBackGuessed || (known !== undefined && isPassedOnUnder(rulebook, recent));
+  const promptAt = promptBlockAfter(rulebook, pinned, [pinned.proposer])?.finalAt;
   return {
     ...reading,
-    isFromGenesis: known !== undefined,
-    dialectAt,
-    periodSeconds,
-    emptyPeriodSeconds,
     restSeconds: isPassedOn
-      ? periodSeconds + dialect.roundSeconds(0)
-      : Math.max(periodSeconds, emptyPeriodSeconds),
-    mayHoldBack: (step) =>
-      !dialect.doAllHoldBack &&
-      (known ? gapOf(step) < timingAfter(reading, step.parent).emptyBlockPeriodSeconds : isPassedOn),
+      ? periodSeconds + engine.roundSeconds(0)
+      : (promptAt ?? pinned.timestamp + periodSeconds) - pinned.timestamp,
+    wastedRounds: (step) => (isHoldBackGuessed ? 1 : wastedRoundsOf(step, rulebook)),
   };
 }
 
@@ -96,21 +76,37 @@ function allTookLonger(steps: readonly Step[]): boolean {
   return steps.length >= LEAST_PASSED_ON && steps.every(({ header }) => header.round);
 }
 
-function timingAfter({ engineAt }: Reading, parent: BlockPosition): BftSettings {
-  const { genesis, goQuorum } = engineAt(parent.number + 1);
-  const bft = goQuorum ? nearestBftConfig(goQuorum) : genesis.config.bft;
-  if (bft === undefined)
-    throw new InputError("ENGINE_UNSUPPORTED", "The genesis is not that of a QBFT or IBFT chain.");
-  return settingsAfter({ forks: genesis.config.forks, bft }, parent);
+/** The wait for block 1 is the time until the nodes were started, so it is left out. */
+function samplesOf({ steps: all }: RecentBlocks): Record<"steps" | "empties" | "busy", Step[]> {
+  const steps = all.filter(({ parent }) => parent.number > 0);
+  return {
+    steps,
+    empties: steps.filter(isEmpty).slice(0, EMPTY_SAMPLES),
+    busy: steps.filter((step) => !isEmpty(step)).slice(0, EMPTY_SAMPLES),
+  };
+}
+
+function onlyProposerWaits(rulebook: Rulebook, { pinned }: RecentBlocks): boolean {
+  const { format, emptyBlockWait } = rulebook.engineAt(pinned.number + 1);
+  return format === "qbft" && emptyBlockWait.others === "do-not-wait";
+}
+
+function isPassedOnUnder(rulebook: Rulebook, recent: RecentBlocks): boolean {
+  return (
+    onlyProposerWaits(rulebook, recent) &&
+    rulebook.toBuild(recent.pinned).emptyPeriodSeconds > 0 &&
+    allTookLonger(samplesOf(recent).empties)
+  );
 }
 
 async function infer(
   rpc: RpcClient,
   recent: RecentBlocks,
   contractAddress: Address | undefined,
-): Promise<Reading & Pick<ChainRules, "isTimeoutGuessed" | "isContractUnknown" | "findings">> {
+  release: Release,
+): Promise<Reading> {
   let isContractUnknown = false;
-  const { genesis, findings } = await inferGenesis(rpc, recent, contractAddress).catch((error: unknown) => {
+  const assumed = await inferGenesis(rpc, recent, contractAddress).catch((error: unknown) => {
     if (!hasCode(error, "CONTRACT_UNKNOWN")) throw error;
     // The timers can be told all the same, from a head that passes for one in header mode.
     isContractUnknown = true;
@@ -120,13 +116,25 @@ async function infer(
       undefined,
     );
   });
-  const { config } = genesis as { config: { isQuorum?: boolean; qbft?: object; ibft?: object } };
-  if (config.isQuorum && isSticky(recent.steps))
-    Object.assign(config.qbft ?? config.ibft ?? {}, { policy: 1 });
+  const { rules } = await loadAssumed(assumed.genesis, release);
+  const { steps, empties, busy } = samplesOf(recent);
+  const isHoldBackGuessed =
+    onlyProposerWaits(rules, recent) && !allTookLonger(busy) && allTookLonger(empties);
+
+  const { section } = assumed;
+  const timeout = section.requesttimeoutseconds;
+  if (isHoldBackGuessed && steps.every(({ header }) => header.round))
+    section.blockperiodseconds = Math.max(1, Math.min(...steps.map(gapOf)) - timeout);
+  const isGoQuorum = rules.client === "goquorum";
+  const emptyKey = isGoQuorum ? "emptyblockperiodseconds" : emptyBlockPeriodKey(release);
+  section[emptyKey] = inferEmptyPeriod(steps, empties, section.blockperiodseconds, timeout);
+  if (isGoQuorum && isSticky(recent.steps)) section.policy = 1;
   return {
-    ...(await readRules(genesis, "The assumed genesis")),
+    rulebook: (await loadAssumed(assumed.genesis, release)).rules,
+    isFromGenesis: false,
     isContractUnknown,
-    isTimeoutGuessed: findings.some(
+    isHoldBackGuessed,
+    isTimeoutGuessed: assumed.findings.some(
       ({ code, severity }) => code === "ASSUMED_REQUEST_TIMEOUT" && severity === "warning",
     ),
     findings: [],

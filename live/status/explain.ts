@@ -97,6 +97,10 @@ function advise(
 
 function describePace({ pace, chain }: Judgement): Finding[] {
   if (pace === undefined) return [];
+  if (pace === "outrun") {
+    const message = `IBFT 2.0 counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over before a block is due. So blocks come late, and some validators may never get a turn. Raise requesttimeoutseconds above blockperiodseconds on all validators.`;
+    return [{ severity: "warning", code: "TIMEOUT_TOO_SHORT", path: "", message }];
+  }
   const [code, message] =
     pace === "retried"
       ? [
@@ -146,7 +150,7 @@ function describeDoubts(
     ]);
   if (rules.isFromGenesis) return doubts.map(toFinding);
 
-  if (!pace && steps[0] && rules.mayHoldBack(steps[0]))
+  if (!pace && rules.isHoldBackGuessed)
     doubts.push([
       "note",
       "EMPTY_PERIOD_ASSUMED",

@@ -1,8 +1,10 @@
 /** How a chain is doing, from its recent blocks and the time. It does no I/O. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { isOutrun } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
-import { judgePresence, type Presence, type SealedStep } from "../copy/presence";
+import { judgePresence, type Presence } from "../copy/presence";
 import { gapOf } from "../copy/recent-blocks";
+import type { SealedStep } from "../copy/rounds";
 import type { ChainRules } from "./chain-rules";
 import type { NextSet } from "./next-set";
 import type { ChainStatus, ChainSummary, Stall, ValidatorStatus } from "./report";
@@ -32,8 +34,8 @@ export interface Judgement {
   readonly validators: readonly ValidatorStatus[];
   /** Those that seal blocks, but let their last turn pass. */
   readonly slow: readonly Address[];
-  /** What is wrong with most of the newest blocks, if anything: they need further rounds, or take long without. */
-  readonly pace: "retried" | "dragging" | undefined;
+  /** What is wrong with most of the newest blocks, if anything: they need further rounds, round 0 is over before a block is allowed, or they take long without. */
+  readonly pace: "retried" | "outrun" | "dragging" | undefined;
   readonly isLate: boolean;
   readonly stall: Stall | undefined;
 }
@@ -44,7 +46,7 @@ const DRAGGING_FACTOR = 1.5;
 
 export function judge(evidence: Evidence): Judgement {
   const { leader, head, steps, set, rules, nowSeconds, isOutOfDate, isSimulatorLive } = evidence;
-  const presence = judgePresence(set.members, steps, rules.dialectAt, rules.mayHoldBack).map(
+  const presence = judgePresence(set.members, steps, rules.rulebook, rules.wastedRounds).map(
     (one): Presence => (one.address === ZERO_ADDRESS ? { ...one, status: "offline" } : one),
   );
   const turns = steps.map((step) => turnsOf(step, rules));
@@ -53,9 +55,10 @@ export function judge(evidence: Evidence): Judgement {
     status === "online" && missedLastTurn(address, turns) ? [address] : [],
   );
 
-  const dialect = rules.dialectAt(head.number + 1);
+  const engine = rules.rulebook.engineAt(head.number + 1);
+  const { periodSeconds, emptyPeriodSeconds, validatorContract } = rules.rulebook.toBuild(head);
   const validatorCount = set.members.length + set.unseenCount;
-  const quorum = dialect.quorumOf(validatorCount);
+  const quorum = engine.quorumOf(validatorCount);
   const margin = presence.length - offline.length - quorum;
   const height = openHeightAfter(head, set.members, rules);
   const { lateAt, overdueAt } = deadlinesOf(
@@ -77,24 +80,23 @@ export function judge(evidence: Evidence): Judgement {
   const timed = steps.filter(({ parent }) => parent.number > 0);
   const pace = paceOf(evidence, turns);
   const isImpaired = isLate || pace !== undefined || offline.length + slow.length + set.unseenCount > 0;
-  const mayRest = isSimulatorLive === true || rules.restSeconds > rules.periodSeconds;
-  const { client, validatorContract } = rules.rulesAt({ number: head.number + 1, timestamp: head.timestamp });
+  const mayRest = isSimulatorLive === true || rules.restSeconds > periodSeconds;
   return {
     verdict: stall ? "stalled" : isOutOfDate && isLate ? "unknown" : isImpaired ? "degraded" : "healthy",
     chain: {
       chainId: Number(leader.chainId),
-      client,
-      engine: dialect.format,
+      client: engine.client,
+      engine: engine.format,
       mode: validatorContract !== undefined || rules.isContractUnknown ? "contract" : "header",
       head: { ...leader.head, round: turns[0]?.round ?? 0, ageSeconds },
-      isIdle: !stall && !isLate && !pace && mayRest && ageSeconds > rules.periodSeconds,
+      isIdle: !stall && !isLate && !pace && mayRest && ageSeconds > periodSeconds,
       validatorCount,
       quorum,
       failuresTolerated: stall ? Math.min(margin, -1) : margin,
       settingsFrom: rules.isFromGenesis ? "genesis" : "headers",
-      blockPeriodSeconds: rules.periodSeconds,
-      requestTimeoutSeconds: dialect.roundSeconds(0),
-      emptyBlockPeriodSeconds: rules.emptyPeriodSeconds,
+      blockPeriodSeconds: periodSeconds,
+      requestTimeoutSeconds: engine.roundSeconds(0),
+      emptyBlockPeriodSeconds: emptyPeriodSeconds,
       blocksWatched: steps.length,
       averageBlockSeconds:
         timed.length > 0
@@ -109,7 +111,11 @@ export function judge(evidence: Evidence): Judgement {
   };
 }
 
-function paceOf({ steps, rules, isSimulatorLive }: Evidence, turns: readonly Turns[]): Judgement["pace"] {
+function paceOf(
+  { head, steps, rules, isSimulatorLive }: Evidence,
+  turns: readonly Turns[],
+): Judgement["pace"] {
+  if (isOutrun(rules.rulebook, head)) return "outrun";
   const newest = steps.slice(0, PACE_SAMPLES);
   const isUsual = (count: number): boolean => count > 1 && 2 * count > newest.length;
   if (isUsual(turns.slice(0, PACE_SAMPLES).filter(({ wasRetried }) => wasRetried).length)) return "retried";

@@ -5,7 +5,7 @@ import { type BftHeader, recoverSigners } from "../../consensus/seals";
 import type { RecentBlocks, Step } from "../copy/recent-blocks";
 import { callValidatorContract, fetchContractValidators } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
-import { countAfter, fetchVoteCount } from "../vote-count";
+import { countAfter, fetchVoteCount, firstCounted } from "../vote-count";
 import type { ChainRules } from "./chain-rules";
 
 export interface NextSet {
@@ -36,15 +36,14 @@ export class ValidatorSets {
     rules: ChainRules,
   ): Promise<readonly Address[] | undefined> {
     if (header.validators.length > 0) return header.validators.toSorted();
-    return this.contractAnswer(rpc, parent, rules.rulesAt(header).validatorContract);
+    return this.contractAnswer(rpc, parent, rules.rulebook.toBuild(parent).validatorContract);
   }
 
   /** @param isLate Whether the next block should have come by now. */
   async after(rpc: RpcClient, recent: RecentBlocks, rules: ChainRules, isLate: boolean): Promise<NextSet> {
     const { pinned, steps } = recent;
     const exactly = (members: readonly Address[]): NextSet => ({ members, isGuessed: false, unseenCount: 0 });
-    const next = rules.rulesAt({ number: pinned.number + 1, timestamp: pinned.timestamp });
-    const { validatorContract: contract, override } = next;
+    const { validatorContract: contract, override } = rules.rulebook.toBuild(pinned);
     if (contract === undefined && !rules.isContractUnknown)
       return exactly(override?.toSorted() ?? (await this.afterVote(rpc, pinned, rules, isLate)));
 
@@ -76,15 +75,15 @@ export class ValidatorSets {
   private async afterVote(
     rpc: RpcClient,
     head: BftHeader,
-    { rulesAt }: ChainRules,
+    { rulebook }: ChainRules,
     isLate: boolean,
   ): Promise<readonly Address[]> {
     const { number, validators, vote } = head;
-    const next = rulesAt({ number: number + 1, timestamp: head.timestamp });
+    const isQuick = number - firstCounted(rulebook, number) <= QUICK_COUNT_BLOCKS;
     const mayChange = vote !== undefined && validators.includes(vote.address) !== vote.add;
-    if (mayChange && !this.counted.has(head) && (isLate || number % next.epochLength <= QUICK_COUNT_BLOCKS)) {
-      const count = await fetchVoteCount(rpc, number, rulesAt, next.epochLength);
-      if (count) this.counted.set(head, countAfter(count, head, next).members);
+    if (mayChange && !this.counted.has(head) && (isLate || isQuick)) {
+      const count = await fetchVoteCount(rpc, number, rulebook);
+      if (count) this.counted.set(head, countAfter(count, head, rulebook).members);
     }
     return this.counted.get(head) ?? validators.toSorted();
   }

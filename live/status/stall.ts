@@ -3,7 +3,8 @@ import type { Address } from "../../base/address";
 import type { BftHeader } from "../../consensus/seals";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { Contest } from "../../simulator/consensus/contest";
-import type { HeightRules } from "../../simulator/consensus/height";
+import { type Decision, type HeightRules, waitEndsAt } from "../../simulator/consensus/height";
+import { heightRulesAfter, NO_WORK, timersAfter } from "../../simulator/consensus/height-rules";
 import { decideInStep } from "../../simulator/consensus/short-cut";
 import { type SecondsRange, START_SECONDS, waitRange } from "../../simulator/consensus/wait-range";
 import { type Deadlines, deadlinesFor } from "../deadlines";
@@ -15,6 +16,7 @@ export interface OpenHeight {
   readonly rules: HeightRules;
   /** When round 0 began. */
   readonly opensAt: number;
+  readonly proposesAt?: number | undefined;
 }
 
 /** What a restart is taken to cost. */
@@ -22,39 +24,35 @@ const RESTART_SECONDS = 60;
 /** With doubling timers, a validator that starts afresh catches up within twice the time that it has missed. */
 const HORIZON_FACTOR = 8;
 
-export function openHeightAfter(head: BftHeader, members: readonly Address[], chain: ChainRules): OpenHeight {
-  const { periodSeconds, emptyPeriodSeconds } = chain;
-  const blockNumber = head.number + 1;
-  const dialect = chain.dialectAt(blockNumber);
-  const rules: HeightRules = {
-    members,
-    quorum: dialect.quorumOf(members.length),
-    catchUpCount: dialect.catchUpCountOf(members.length),
-    roundSeconds: (round) => dialect.roundSeconds(round),
-    proposerOf: (round) =>
-      dialect.proposerPolicy({ validators: members, previousProposer: head.proposer, blockNumber, round }),
-  };
-  if (dialect.doAllHoldBack) {
-    const looks = Math.max(1, Math.ceil(emptyPeriodSeconds / periodSeconds));
-    return { rules, opensAt: head.timestamp + looks * periodSeconds };
-  }
-  const until = head.timestamp + emptyPeriodSeconds;
-  const holdBack = { until, lookEverySeconds: periodSeconds, isByAll: false };
-  return { rules: { ...rules, holdBack }, opensAt: head.timestamp + periodSeconds };
+export function openHeightAfter(
+  head: BftHeader,
+  members: readonly Address[],
+  { rulebook }: ChainRules,
+): OpenHeight {
+  const { number, timestamp, proposer: coinbase } = head;
+  const rules = heightRulesAfter(rulebook, { number, timestamp, coinbase }, members, NO_WORK);
+  const timers = timersAfter(rulebook, head);
+  if (rulebook.engineAt(number + 1).emptyBlockWait.others === "do-not-wait") return { rules, ...timers };
+  // Nobody's round timer runs before the empty-block period is over.
+  const opensAt = members[0] ? waitEndsAt(rules, members[0], timers.opensAt) : timers.opensAt;
+  return { rules: { ...rules, holdBack: undefined }, ...timers, opensAt };
 }
 
 /** When the block is late and when it is overdue, allowing for the turns of those known to be offline. */
 export function deadlinesOf(
-  { rules, opensAt }: OpenHeight,
+  { rules, ...timers }: OpenHeight,
   offline: readonly Address[],
   restsUntil: number,
 ): Deadlines {
-  const conditions = { ...ALL_WELL, offline: new Set(offline) };
-  const decision =
-    rules.members.length > 0 ? decideInStep(rules, { opensAt, conditions, incidents: [] }) : undefined;
-  const { round = 0, finalAt = opensAt } = decision ?? {};
+  const decideWithout = (absent: readonly Address[]): Decision | undefined =>
+    decideInStep(
+      { ...rules, holdBack: undefined },
+      { ...timers, conditions: { ...ALL_WELL, offline: new Set(absent) }, incidents: [] },
+    );
+  const prompt = decideWithout([]);
+  const { round = 0, finalAt = timers.opensAt } = decideWithout(offline) ?? prompt ?? {};
   // After a rest, the turns of those that are offline are still to come.
-  const dueAt = finalAt + Math.max(0, restsUntil - opensAt);
+  const dueAt = finalAt + Math.max(0, restsUntil - (prompt?.finalAt ?? timers.opensAt));
   return deadlinesFor(dueAt, round, rules);
 }
 

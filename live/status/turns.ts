@@ -1,6 +1,7 @@
 /** Whose turns went by before each block, and what that cost. */
 import type { Address } from "../../base/address";
-import { type Presence, roundsOf, type SealedStep } from "../copy/presence";
+import type { Presence } from "../copy/presence";
+import { roundsOf, type SealedStep } from "../copy/rounds";
 import type { ChainRules } from "./chain-rules";
 import type { ValidatorStatus } from "./report";
 
@@ -10,18 +11,18 @@ export interface Turns {
   readonly round: number;
   /** Whether a proposal was made in vain, or every validator's turn went by: no one validator's absence does that. */
   readonly wasRetried: boolean;
-  /** Without a proposer that held an empty block back, as it may. */
+  /** Without the rounds that the rules themselves wasted. */
   readonly missed: readonly { readonly validator: Address; readonly seconds: number }[];
 }
 
-export function turnsOf(step: SealedStep, { dialectAt, mayHoldBack }: ChainRules): Turns {
+export function turnsOf(step: SealedStep, { rulebook, wastedRounds }: ChainRules): Turns {
   const { number, proposer } = step.header;
-  const dialect = dialectAt(number);
-  const { round, builtIn, passedOver } = roundsOf(step, dialectAt);
-  const missed = (builtIn < 0 ? passedOver : passedOver.slice(0, builtIn))
-    .map((validator, inRound) => ({ validator, seconds: dialect.roundSeconds(inRound) }))
-    .slice(mayHoldBack(step) ? 1 : 0);
-  return { number, proposer, round, wasRetried: builtIn >= 0 && builtIn < round, missed };
+  const engine = rulebook.engineAt(number);
+  const { round, builtIn = round, passedOver } = roundsOf(step, rulebook, wastedRounds(step));
+  const missed = passedOver
+    .filter((turn) => turn.round < builtIn)
+    .map((turn) => ({ validator: turn.validator, seconds: engine.roundSeconds(turn.round) }));
+  return { number, proposer, round, wasRetried: builtIn < round, missed };
 }
 
 /** @param turns Newest first. */

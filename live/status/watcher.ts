@@ -3,10 +3,13 @@ import { hasCode, InputError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
-import type { SealedStep } from "../copy/presence";
+import { chooseRelease, type ReleaseChoice } from "../../consensus/rules/releases/choose";
+import { releaseOfClient } from "../../consensus/rules/releases/release";
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { RecentBlocks } from "../copy/recent-blocks";
+import type { SealedStep } from "../copy/rounds";
 import { NodeError } from "../endpoint";
-import { assertSameChain, type KnownChain, loadKnownChain } from "../known-chain";
+import { assertSameChain, type KnownChain, knownUnder, loadGivenChain } from "../known-chain";
 import { fetchSimulatorLiveness } from "../own-node";
 import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
@@ -19,7 +22,8 @@ import type { ChainStatus } from "./report";
 import { type Turns, turnsOf } from "./turns";
 import { type Sighting, WatchedNode, type WatchedNodeOptions } from "./watched-node";
 
-export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
+export interface StatusOptions
+  extends RulesOptions, Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
   /** The chain's genesis, or the path of its file. Without it, the settings are worked out from recent headers. */
   readonly genesis?: string | object | undefined;
   /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
@@ -81,9 +85,7 @@ export class ChainWatcher {
       if (names.filter((name) => name === node.name).length > 1) node.suffix = `#${index + 1}`;
     });
     await accelerateKeccak();
-    const known =
-      options.genesis === undefined ? undefined : await loadKnownChain(options.genesis, options.onProgress);
-    return new ChainWatcher(nodes, known, options);
+    return new ChainWatcher(nodes, await loadGivenChain(options), options);
   }
 
   /** A node that fails is part of the answer. It throws only if the chain is not one that it can judge. */
@@ -117,7 +119,11 @@ export class ChainWatcher {
     const [camp, ...rivals] = await sortIntoCamps(sightings);
     if (camp === undefined) return { verdict: "unknown", ...this.summarise([]), validators: [] };
     const [leader] = camp;
-    const evidence = await from(leader.node, this.gather(leader, nowSeconds));
+    const choice = chooseRelease(
+      this.options,
+      camp.map(({ client }) => releaseOfClient(client ?? "")),
+    );
+    const evidence = await from(leader.node, this.gather(leader, nowSeconds, choice));
     const judgement = judge(evidence);
     const { verdict, chain, validators, stall, isLate } = judgement;
 
@@ -133,7 +139,7 @@ export class ChainWatcher {
       }),
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
-    const all = [...explain(evidence, judgement), ...findings];
+    const all = [...explain(evidence, judgement), ...findings, ...choice.findings];
     const ordered = (["error", "warning", "note"] as const).flatMap((wanted) =>
       all.filter(({ severity }) => severity === wanted),
     );
@@ -155,13 +161,23 @@ export class ChainWatcher {
     return { nodesAgree: !findings.some(isError), nodes: ordered.map(({ status }) => status), findings };
   }
 
-  private async gather(leader: Sighting, nowSeconds: number): Promise<Evidence> {
+  private async gather(leader: Sighting, nowSeconds: number, { release }: ReleaseChoice): Promise<Evidence> {
     const { node, head, client, isSyncing } = leader;
     const { last, furthest, known } = this;
     const recent = await followChain(leader, last?.recent);
     const isNew = recent !== last?.recent;
     if (known && isNew && !(last && continues(recent, last.recent))) await assertSameChain(node, known);
-    const rules = isNew ? await chainRulesOf(node, recent, known, this.options.contractAddress) : last.rules;
+    // Nodes can be upgraded while they are watched.
+    const rules =
+      isNew || last.rules.rulebook.release !== release
+        ? await chainRulesOf(
+            node,
+            recent,
+            known && knownUnder(known, release),
+            this.options.contractAddress,
+            release,
+          )
+        : last.rules;
     const set = await this.sets.after(
       node,
       recent,

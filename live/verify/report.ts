@@ -123,7 +123,8 @@ export class Report {
     }
   }
 
-  finish(): Verification {
+  /** @param notes What else the reader should know. */
+  finish(notes: readonly Finding[]): Verification {
     const { first = 0, last = 0, count = 0 } = this.range ?? {};
     const total = [...this.counts.values()].reduce((sum, { proposed }) => sum + proposed, 0);
     const caveats = [...this.caveats].map(([code, span]): Finding => {
@@ -151,7 +152,7 @@ export class Report {
           proposedShare: counts.proposed / total,
           sealedShare: counts.sealed / counts.blocks,
         })),
-      findings: [...this.errors, ...overflow, ...caveats],
+      findings: [...this.errors, ...overflow, ...caveats, ...notes],
     };
   }
 }

@@ -4,9 +4,9 @@ import { ENGINE_NAMES, ExtraDataError } from "../../consensus/extra-data";
 import type { StatedHeader } from "../../consensus/header-json";
 import { type BrokenRule, checkHeader, type HeaderTerms } from "../../consensus/header-rules";
 import { byzantineTolerance } from "../../consensus/quorum";
+import { buildRulesOf } from "../../consensus/rules/rulebook";
 import { type BftHeader, recoverSigners, tryBftHeader } from "../../consensus/seals";
 import { tallyOf } from "../../consensus/voting";
-import type { BlockRules } from "../known-chain";
 import { countAfter, countFrom, countIfCarried, type VoteCount } from "../vote-count";
 import { ContractSets, type FoundSet, type SetSources } from "../contract-sets";
 import { type Caveat, Report, type VerifiedBlock } from "./report";
@@ -29,7 +29,7 @@ export interface VerifierOptions extends SetSources {
 interface Linked {
   readonly header: BftHeader;
   readonly parent: BftHeader | undefined;
-  readonly rules: BlockRules;
+  readonly rules: HeaderTerms;
   readonly contractSet: FoundSet | undefined;
   readonly broken: readonly BrokenRule[];
 }
@@ -66,7 +66,7 @@ export class Verifier {
     const { known, isRun, from } = this.options;
     const { previous, previousNumber, genesis } = this;
     const { number, parentHash } = fields;
-    const knownRules = known?.rulesAt(fields);
+    const knownRules = known?.rules.toJudge(fields);
     const header = tryBftHeader(fields, number === 0 ? undefined : knownRules?.format);
     this.previousNumber = number;
     this.previous = header instanceof ExtraDataError ? undefined : header;
@@ -91,8 +91,14 @@ export class Verifier {
 
     const rules = knownRules ?? assumeRules(header, parent, this.options.client);
     const needsSet = rules.isContractMode && number >= Math.max(1, from);
+    // A change of contract that goes by time follows the parent's, a block behind the header rules.
+    const built = known && buildRulesOf(known.rules, header, parent);
     const contractSet = needsSet
-      ? await this.contractSets.setFor(header, parent, rules.validatorContract)
+      ? await this.contractSets.setFor(
+          header,
+          parent,
+          built?.validatorContract ?? knownRules?.validatorContract,
+        )
       : undefined;
     return { header, parent, rules, contractSet, broken };
   }
@@ -154,16 +160,17 @@ export class Verifier {
   }
 
   private countFor(
-    { header, parent, rules }: Linked,
+    { header, parent }: Linked,
     signers: readonly (Address | undefined)[],
   ): [VoteCount, Caveat?] {
     const { known, validators: given, from } = this.options;
     const before =
       parent?.number === 0 && parent.validators.length > 0 ? countFrom(parent) : parent && this.count;
-    if (parent && rules.override) return [countAfter(before ?? countFrom(parent), parent, rules)];
+    if (parent && known?.rules.toBuild(parent).override)
+      return [countAfter(before ?? countFrom(parent), parent, known.rules)];
     // Without the epoch's length, no count can be relied on.
     const count =
-      parent && before && (known ? countAfter(before, parent, rules) : { ...before, isExact: false });
+      parent && before && (known ? countAfter(before, parent, known.rules) : { ...before, isExact: false });
     const stated = given && header.number === from ? tallyOf(given) : undefined;
     if (stated && stated.members.join() !== count?.members.join())
       return [{ ...stated, isExact: false }, "VALIDATORS_GIVEN"];
@@ -193,20 +200,16 @@ function assumeRules(
   header: BftHeader,
   parent: BftHeader | undefined,
   client: HeaderTerms["client"],
-): BlockRules {
+): HeaderTerms {
   const { format, baseFeePerGas, gasLimit, validators } = header;
   // A genesis header may have a base fee before London.
   const mayStartLondon = parent && (parent.baseFeePerGas === undefined || parent.number === 0);
   const startsLondon = mayStartLondon && 2n * gasLimit > 3n * parent.gasLimit;
   return {
     client: format === "ibft1" ? "goquorum" : client,
-    format,
-    epochLength: Infinity,
     blockPeriodSeconds: 1,
     london: baseFeePerGas === undefined ? "before" : startsLondon ? "first" : "after",
     isContractMode: format === "qbft" && validators.length === 0,
-    validatorContract: undefined,
-    override: undefined,
   };
 }
 

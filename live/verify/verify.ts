@@ -2,16 +2,25 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
-import { assertSameChain, loadKnownChain } from "../known-chain";
-import { assertReached, fetchClient, fetchHeader, fetchHeaderPages, fetchHeadNumber } from "../node-reads";
+import { chooseRelease } from "../../consensus/rules/releases/choose";
+import type { RulesOptions } from "../../genesis/goquorum/load";
+import { assertSameChain, knownUnder, loadGivenChain } from "../known-chain";
+import {
+  assertReached,
+  fetchClient,
+  fetchHeader,
+  fetchHeaderPages,
+  fetchHeadNumber,
+  fetchRelease,
+} from "../node-reads";
 import { isSimulator } from "../own-node";
 import type { RpcClient } from "../rpc-client";
-import { fetchVoteCount } from "../vote-count";
+import { fetchVoteCount, firstCounted } from "../vote-count";
 import { readHeaderFile } from "./header-file";
 import type { Verification, VerifiedBlock } from "./report";
 import { Verifier, type VerifierOptions } from "./verifier";
 
-export interface VerifyOptions {
+export interface VerifyOptions extends RulesOptions {
   /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
   readonly genesis?: string | object;
   /** Default: a file's first header, or on a node the 999th block before `to`. */
@@ -34,9 +43,10 @@ const FILE_PAGE_HEADERS = 512;
 /** Checks a range of a node's headers. It only reads. */
 export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): Promise<Verification> {
   await accelerateKeccak();
-  const known =
-    options.genesis === undefined ? undefined : await loadKnownChain(options.genesis, options.onProgress);
-  const head = await fetchHeadNumber(rpc);
+  const given = await loadGivenChain(options);
+  const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
+  const { release, findings } = chooseRelease(options, [ownRelease]);
+  const known = given && knownUnder(given, release);
   const { to = head, from = Math.min(to, Math.max(1, to + 1 - DEFAULT_BLOCKS)), onProgress } = options;
   assertReached(rpc, head, to, "--to");
   assertReached(rpc, head, from, "--from");
@@ -59,12 +69,11 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
   if (from > 0) {
     const parent = await fetchHeader(rpc, from - 1);
     await verifier.add([parent]);
-    const rules = known?.rulesAt(parent.header);
-    if (known && rules?.isContractMode === false) {
+    if (known?.rules.toJudge(parent.header).isContractMode === false) {
       // Votes from before the range can carry inside it.
-      lead = (from - 1) % rules.epochLength;
+      lead = from - 1 - firstCounted(known.rules, from - 1);
       const onCounted: OnProgress = (done) => onProgress?.(Math.min(done, lead), lead + to + 1 - from);
-      verifier.count = await fetchVoteCount(rpc, from - 1, known.rulesAt, rules.epochLength, onCounted);
+      verifier.count = await fetchVoteCount(rpc, from - 1, known.rules, onCounted);
     }
   }
   let done = lead;
@@ -72,7 +81,7 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
     await verifier.add(page);
     onProgress?.((done += page.length), lead + to + 1 - from);
   }
-  return verifier.report.finish();
+  return verifier.report.finish(findings);
 }
 
 /** Checks the headers in a file. A genesis in the file is used unless another is given. */
@@ -80,7 +89,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
   await accelerateKeccak();
   const { headers: all, genesis: enclosed } = await readHeaderFile(file);
   const { genesis = enclosed, onProgress } = options;
-  const known = genesis === undefined ? undefined : await loadKnownChain(genesis, onProgress);
+  const known = await loadGivenChain({ ...options, genesis });
   const numbers = all.map(({ header }) => header.number);
   const [first = 0, last = 0] = [numbers[0], numbers.at(-1)];
   const { from = first, to = last } = options;
@@ -107,7 +116,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
     await verifier.add(headers.slice(start, start + FILE_PAGE_HEADERS));
     onProgress?.(start + FILE_PAGE_HEADERS, headers.length);
   }
-  return verifier.report.finish();
+  return verifier.report.finish(chooseRelease(options).findings);
 }
 
 function common({

@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import { hasCode } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { hexToBytes } from "../../base/hex";
-import { settingsAfter } from "../../consensus/transitions";
+import { validatorContractsOf } from "../../consensus/rules/rulebook";
 import type { Log } from "../../evm/execution";
 import { unsignedTransaction } from "../../evm/transaction";
 import { transactionGasCap } from "../../evm/validator-contract";
@@ -21,7 +21,10 @@ import { fetchValidators } from "./validators";
 import type { RpcClient } from "../rpc-client";
 import type { Message } from "./prepare";
 
-export type SandboxOptions = Pick<CopyOptions, "genesis" | "contractAddress" | "onProgress">;
+export type SandboxOptions = Pick<
+  CopyOptions,
+  "genesis" | "contractAddress" | "besuVersion" | "client" | "onProgress"
+>;
 
 /** How one try differs from the copy. */
 export interface Premises extends Pick<RunOptions, "members"> {
@@ -52,9 +55,17 @@ export class Sandbox {
     options: SandboxOptions & Pick<CopyOptions, "block">,
     likelyContract?: Address,
   ): Promise<Sandbox | undefined> {
-    const { genesis, block, onProgress } = options;
+    const { genesis, block, besuVersion, client, onProgress } = options;
     const copyWith = (contractAddress: Address | undefined): Promise<LiveCopy> =>
-      copyLiveChain(rpc, { genesis, block, contractAddress, onProgress, onConsoleLog: () => undefined });
+      copyLiveChain(rpc, {
+        genesis,
+        block,
+        contractAddress,
+        besuVersion,
+        client,
+        onProgress,
+        onConsoleLog: () => undefined,
+      });
     let copy: LiveCopy;
     try {
       copy = await copyWith(options.contractAddress);
@@ -69,8 +80,8 @@ export class Sandbox {
   }
 
   get validatorContract(): Address | undefined {
-    const { planner, chain } = this.copy.node;
-    return settingsAfter(planner.schedule, chain.head).validatorContract;
+    const { rules, head } = this.copy.node.chain;
+    return rules.toBuild(head).validatorContract;
   }
 
   /** What the copy had to assume. */
@@ -122,10 +133,9 @@ export class Sandbox {
 
   /** Throws a `FindingsError` with every fault of the plan. */
   read(source: PlanSource, members: RunOptions["members"] = []): Plan {
-    const { planner, chain } = this.copy.node;
-    const { head } = chain;
+    const { rules, head } = this.copy.node.chain;
     return readPlan(source, {
-      schedule: planner.schedule,
+      rules,
       head,
       contracts: findContracts(head),
       members,
@@ -148,9 +158,7 @@ export class Sandbox {
   }
 
   private async fetchAccountsOf(plan: Plan): Promise<void> {
-    const { planner, chain } = this.copy.node;
-    const scheduled = planner.schedule.bft.transitions.map(({ changes }) => changes.validatorContract);
-    const contracts = [this.validatorContract, ...scheduled].filter((address) => address !== undefined);
-    await chain.head.state.remote?.load(...contracts, ...accountsNamedIn(plan));
+    const { rules, head } = this.copy.node.chain;
+    await head.state.remote?.load(...validatorContractsOf(rules), ...accountsNamedIn(plan));
   }
 }

@@ -7,6 +7,7 @@ import { FindingsError, isError } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { readText } from "../../base/read-text";
+import type { Release } from "../../consensus/rules/releases/release";
 import type { NodeName } from "../../simulator/node-names";
 import { isFolder } from "./disk";
 import { type NetworkFolder, readNetworkFolder } from "./folder";
@@ -19,6 +20,8 @@ export interface FolderChain {
   readonly nodes: readonly NodeName[];
   /** Its nodes' private keys. It throws if a node's key file holds none. */
   readonly validatorKeys: () => Hex[];
+  /** Of each node, where its image names one. */
+  readonly releases: readonly (Release | undefined)[];
   /** If its nodes agree on one. */
   readonly minGasPriceWei: bigint | undefined;
 }
@@ -42,6 +45,7 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
   return {
     genesis: reading.shown(await onlyGenesis(place, folder)),
     nodes: namesIn(folder, nodeKeys),
+    releases: nodes.map(({ release }) => release),
     minGasPriceWei: prices.size === 1 ? [...prices][0] : undefined,
     validatorKeys: () =>
       nodeKeys.flatMap(({ file, key, flaw }) => {

@@ -1,7 +1,8 @@
 import type { Address } from "../../base/address";
 import type { BlockPosition } from "../../consensus/forks";
-import type { BftConfig, BftSchedule, BftSettings, Transition } from "../../consensus/settings";
-import { readsAsTimestamp, settingsForBlock, stagesOf } from "../../consensus/transitions";
+import { type Rulebook, stagesAfter } from "../../consensus/rules/rulebook";
+import type { BftEngine } from "../../consensus/settings";
+import { blockOfTransition } from "../../consensus/transitions";
 import type { Action, PlannedTransition } from "./plan";
 
 /** Where the chain can keep its validators at the step being read, as far as that is known without running any. */
@@ -11,28 +12,29 @@ export class ModeForecast {
   private mayHaveStalled = false;
 
   constructor(
-    public schedule: BftSchedule,
+    public rules: Rulebook,
     head: BlockPosition,
   ) {
     this.reached = { number: head.number, timestamp: head.timestamp };
   }
 
   get mayUseHeaders(): boolean {
-    return settingsFrom(this.schedule, this.reached).some((one) => one.validatorContract === undefined);
+    return sourcesFrom(this.rules, this.reached).includes(undefined);
   }
 
   get validatorContract(): Address | undefined {
-    return validatorContractFrom(this.schedule, this.reached);
+    return validatorContractFrom(this.rules, this.reached);
+  }
+
+  /** The engine that an entry of a transition step is for. */
+  engineFor(block: number | undefined): BftEngine {
+    const next = this.reached.number + 1;
+    return this.rules.engineAt(blockOfTransition(block ?? next, next)).format === "ibft2" ? "ibft2" : "qbft";
   }
 
   pass(action: Action): void {
-    const { schedule, reached } = this;
-    if (action.kind === "transition") {
-      this.schedule = {
-        ...schedule,
-        bft: withTransitions(schedule.bft, action.transitions, reached.number + 1),
-      };
-    }
+    const { rules, reached } = this;
+    if (action.kind === "transition") this.rules = withPlanned(rules, action.transitions, reached.number + 1);
     if (action.kind === "mine" && !this.mayHaveStalled) {
       this.reached = { ...reached, number: reached.number + action.blocks };
     }
@@ -41,32 +43,25 @@ export class ModeForecast {
 }
 
 /** The validator contract that is in force at `block`, or else the first that a transition will bring. */
-export function validatorContractFrom(schedule: BftSchedule, block: BlockPosition): Address | undefined {
-  return settingsFrom(schedule, block).find((one) => one.validatorContract)?.validatorContract;
+export function validatorContractFrom(rules: Rulebook, block: BlockPosition): Address | undefined {
+  return sourcesFrom(rules, block).find((contract) => contract !== undefined);
 }
 
-/** An entry at the block of an earlier one is merged into it. */
-export function withTransitions(
-  bft: BftConfig,
+/** An entry without a block is for the next one. */
+export function withPlanned(
+  rules: Rulebook,
   planned: readonly PlannedTransition[],
   nextBlock: number,
-): BftConfig {
-  const byBlock = new Map<number, Transition>(bft.transitions.map((one) => [one.block, one]));
-  for (const { block = nextBlock, changes, validators } of planned) {
-    const earlier = byBlock.get(block);
-    byBlock.set(block, {
-      block,
-      changes: { ...earlier?.changes, ...changes },
-      validators: validators ?? earlier?.validators,
-    });
-  }
-  return { ...bft, transitions: [...byBlock.values()].sort((a, b) => a.block - b.block) };
+): Rulebook {
+  return rules.withTransitions(
+    planned.map(({ block = nextBlock, changes, validators }) => ({ block, changes, validators })),
+    nextBlock,
+  );
 }
 
-/** The settings in force at `block`, and then all that are still to come. */
-function settingsFrom(schedule: BftSchedule, block: BlockPosition): BftSettings[] {
-  const later = stagesOf(schedule.bft).filter(
-    ({ from }) => from > (readsAsTimestamp(schedule.forks, from) ? block.timestamp : block.number),
+/** The contract that is in force at `block`, and then all that are still to come. `undefined` is header mode. */
+function sourcesFrom(rules: Rulebook, block: BlockPosition): (Address | undefined)[] {
+  return [rules.toJudge(block), ...stagesAfter(rules, block)].map(
+    ({ validatorContract }) => validatorContract,
   );
-  return [settingsForBlock(schedule, block), ...later.map(({ settings }) => settings)];
 }

@@ -4,7 +4,7 @@ import type { BlockPosition } from "../../consensus/forks";
 import { isJsonObject, type JsonPath } from "../../base/json";
 import { readData } from "../../base/read-data";
 import { parseTime } from "../../base/units";
-import type { BftSchedule } from "../../consensus/settings";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { Member } from "../../genesis/allowlist/members";
 import type { NodeName } from "../../simulator/node-names";
 import type { PlanDocument } from "./document";
@@ -25,7 +25,7 @@ export interface PlanSource {
 
 /** What a plan is to run on. */
 export interface PlanContext {
-  readonly schedule: BftSchedule;
+  readonly rules: Rulebook;
   readonly head: BlockPosition;
   readonly contracts: Contracts;
   /** Their names serve as labels. */
@@ -89,7 +89,7 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
     registry: addressOf(registry) ?? context.contracts.registry,
     "validator-config": addressOf(config) ?? context.contracts["validator-config"],
   };
-  const scope = new Scope(labels, new ModeForecast(context.schedule, context.head), contracts, faults);
+  const scope = new Scope(labels, new ModeForecast(context.rules, context.head), contracts, faults);
   if (top.registry.isGiven) scope.use("registry", top.registry);
   if (top.validatorConfig.isGiven) scope.use("validator-config", top.validatorConfig);
 

@@ -1,5 +1,6 @@
 import type { JsonObject, JsonValue } from "../../base/json";
 import type { Fault } from "../../genesis/read/faults";
+import { count } from "../../genesis/read/forms";
 import { Section } from "../../genesis/read/section";
 import { readTransitions } from "../../genesis/read/transitions";
 import type { Field } from "./field";
@@ -25,7 +26,8 @@ function readEntry(entry: Field, scope: Scope): PlannedTransition | undefined {
     Object.defineProperty(json, key, { value: withAddresses(key, member, scope), enumerable: true });
   }
   const faults: Fault[] = [];
-  const { engine } = scope.modes.schedule.bft;
+  const block = hasBlock ? new Section(json, [], []).read("block", count) : undefined;
+  const engine = scope.modes.engineFor(block);
   const [read] = readTransitions(engine, new Section({ [engine]: [json] }, [], faults));
   // What Besu would pass over in silence is a mistake in a plan too.
   for (const { code, path, problem, fix } of faults) {

@@ -1,6 +1,8 @@
 /** Who must vote for a change in header mode, and for how long. Only proposers vote, so the chain is run to see. */
 import type { Address } from "../../base/address";
-import { type Vote, votesToChange } from "../../consensus/voting";
+import { isOutrun } from "../../consensus/rules/rulebook";
+import { lastEpochBlock, type Vote, votesToChange } from "../../consensus/voting";
+import type { Chain } from "../../simulator/chain";
 import type { SimulatorNode } from "../../simulator/node";
 
 export interface Campaign {
@@ -21,7 +23,8 @@ export async function campaignFor(
   const { chain, planner } = node;
   const start = chain.head.number;
   const { members } = await planner.validators.setAfter(chain.head);
-  const { epochLength } = chain.dialectAt(start + 1);
+  const { voting } = chain.rules.engineAt(start + 1);
+  const { epochLength } = voting;
   const votesNeeded = votesToChange(members.length);
   if (epochLength <= votesNeeded) {
     return `It takes ${votesNeeded} votes, one to a block, and votes are wiped every ${epochLength} blocks. Replace the set with "quorate genesis transition --validators".`;
@@ -41,7 +44,7 @@ export async function campaignFor(
     }
     while (chain.head.number < start + online.length) await node.mine();
     node.proposals = node.proposals.with(asked, vote.address, undefined);
-    const epochBlock = (Math.floor(start / epochLength) + 1) * epochLength;
+    const epochBlock = lastEpochBlock(voting, start) + epochLength;
     return {
       votesNeeded,
       // Where epochs are short, a bare majority might never get all its turns within one.
@@ -51,15 +54,16 @@ export async function campaignFor(
     };
   }
 
-  const { holdBack } = planner.rulesAfter(
-    chain.head,
-    await planner.validators.setAfter(chain.head),
-    Infinity,
-  );
-  const wayOut = holdBack
-    ? "The empty-block period takes turns away: set it to 0 with a transition first"
+  return `It takes ${votesNeeded} votes, only a block's proposer can vote, and just ${proposers.size} of the validators get turns. ${wayToRotate(chain)}.`;
+}
+
+function wayToRotate({ rules, head }: Chain): string {
+  if (isOutrun(rules, head))
+    return "IBFT 2.0 loses the rounds that end before the block period does: raise requesttimeoutseconds above it on every node first";
+  const { others } = rules.engineAt(head.number + 1).emptyBlockWait;
+  return others === "do-not-wait" && rules.toBuild(head).emptyPeriodSeconds > 0
+    ? "The empty-block period takes turns away: set it to 0 with a transition first, or upgrade Besu"
     : "The proposer does not rotate: propose the vote on every node, and restart each proposer once it has voted";
-  return `It takes ${votesNeeded} votes, only a block's proposer can vote, and just ${proposers.size} of the validators get turns. ${wayOut}.`;
 }
 
 /** Resolves to those whose votes carried it. */

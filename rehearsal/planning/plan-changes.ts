@@ -5,7 +5,6 @@ import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import { parseYaml } from "../../base/yaml";
 import { quorumSize } from "../../consensus/quorum";
-import { settingsAfter } from "../../consensus/transitions";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { PlanDocument } from "../plan/document";
@@ -73,7 +72,7 @@ export async function planChangesOn(
       `The chain has no validators. ${haltReason ?? ""} Run "quorate recover".`,
     );
 
-  const contract = settingsAfter(node.planner.schedule, node.chain.head).validatorContract;
+  const contract = node.chain.rules.toBuild(node.chain.head).validatorContract;
   const entries = [...(goal.wanted ?? goal.add), ...known];
   const accounts = [...entries.flatMap(({ account }) => account ?? []), ...goal.remove, ...guesses];
   const roster = contract && (await readRoster(parts, contract, current, accounts));

@@ -2,9 +2,10 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
+import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Member } from "../../genesis/allowlist/members";
 import { buildGenesis } from "../../genesis/build";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
 import type { ProviderParts } from "../../simulator/provider";
 import { createParts } from "../../simulator/simulator";
 import { type Candidate, entriesOf, type Entry } from "./changes";
@@ -13,7 +14,7 @@ import { type Candidate, entriesOf, type Entry } from "./changes";
 export type ChainCopy = ProviderParts & { readonly findings: readonly Finding[] };
 
 /** Give `genesis` or `current`. */
-export interface ChainOptions {
+export interface ChainOptions extends RulesOptions {
   /** A genesis, or the path of its file. */
   readonly genesis?: string | object | undefined;
   /** The present set alone: in the allowlist if its entries have accounts, and otherwise in header mode. */
@@ -34,14 +35,23 @@ export interface OpenedChain {
 const MOST_GUESSES = 1000;
 
 /** A chain at block 0 whose clock stands still. */
-export function startChain(genesis: string | object): Promise<ProviderParts> {
-  return createParts({ genesis, accounts: [], clock: () => 0, onConsoleLog: () => undefined });
+export async function startChain(
+  genesis: string | object,
+  { besuVersion, client }: RulesOptions = {},
+): Promise<ChainCopy> {
+  const parts = await createParts({
+    genesis,
+    besuVersion,
+    client,
+    accounts: [],
+    clock: () => 0,
+    onConsoleLog: () => undefined,
+  });
+  return { ...parts, findings: chooseRelease({ besuVersion }).findings };
 }
 
-export async function openChain(
-  copy: ChainCopy | undefined,
-  { genesis, current, members = [] }: ChainOptions,
-): Promise<OpenedChain> {
+export async function openChain(copy: ChainCopy | undefined, options: ChainOptions): Promise<OpenedChain> {
+  const { genesis, current, members = [], client } = options;
   if ((current === undefined) === ((genesis ?? copy) === undefined)) {
     throw new InputError(
       "BAD_USAGE",
@@ -49,10 +59,13 @@ export async function openChain(
     );
   }
   const listed = entriesOf(current ?? [], "present");
-  const parts = copy ?? (await startChain(genesis ?? genesisFor(listed)));
-  const funded = genesis === undefined ? [] : [...(await loadAnyGenesis(genesis)).genesis.alloc.keys()];
+  const parts = copy ?? (await startChain(genesis ?? genesisFor(listed), options));
+  const funded =
+    genesis === undefined
+      ? []
+      : [...(await loadAnyGenesis(genesis, undefined, { client })).genesis.alloc.keys()];
 
-  const findings = withFlagAdvice(copy?.findings ?? [], "--offline or --online");
+  const findings = withFlagAdvice(parts.findings, "--offline or --online");
   const assume = (code: string, message: string): void =>
     void findings.push({ severity: "note", code, path: "", message });
   if (current) {
@@ -62,7 +75,7 @@ export async function openChain(
       `The chain is taken to be QBFT in ${mode}, with the defaults of "quorate genesis create". Give --genesis to plan on your own.`,
     );
   }
-  if (parts.node.chain.dialectAt(parts.node.chain.head.number + 1).quorumOf(3) < 2) {
+  if (parts.node.chain.rules.engineAt(parts.node.chain.head.number + 1).quorumOf(3) < 2) {
     assume(
       "QUORUM_ASSUMED",
       "This chain needs 2F + 1 seals. The order is planned for two thirds, which is never fewer.",

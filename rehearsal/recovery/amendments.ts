@@ -5,6 +5,8 @@ import { formatJsonPath, type JsonObject, type JsonPath, parseJson } from "../..
 import { editJson, type JsonEdit } from "../../base/json-edit";
 import { type DecodedText, readText } from "../../base/read-text";
 import { type BlockPosition, isTimeFork } from "../../consensus/forks";
+import type { Release } from "../../consensus/rules/releases/release";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftSchedule, Transition } from "../../consensus/settings";
 import { readsAsTimestamp, settingsAfter } from "../../consensus/transitions";
 import { contractExitOf } from "../../genesis/check/contract-exit";
@@ -42,10 +44,10 @@ const NEEDS_RECENT_BESU: Finding = {
     "Only from 26.3.0 on does Besu choose the source of validators by time. Upgrade older nodes first.",
 };
 
-/** The transitions that nodes will read from the amended file. */
-export async function transitionsIn({ file }: Amendment): Promise<readonly Transition[]> {
-  const { engines } = await loadAnyGenesis(parseJson(file.text, { lenient: true }) as JsonObject);
-  return engines.at(-1)?.bft.transitions ?? [];
+/** The rules that nodes will read from the amended file. */
+export async function rulesIn({ file }: Amendment, release: Release): Promise<Rulebook | undefined> {
+  const json = parseJson(file.text, { lenient: true }) as JsonObject;
+  return (await loadAnyGenesis(json, undefined, { release })).rules;
 }
 
 /**

@@ -4,7 +4,6 @@ import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { hexToBytes, toWord } from "../../base/hex";
 import { forkAt } from "../../consensus/forks";
-import { settingsForBlock } from "../../consensus/transitions";
 import { tallyOf } from "../../consensus/voting";
 import { codeOf } from "../../evm/world-state";
 import { createBlock } from "../../simulator/block";
@@ -29,8 +28,7 @@ export async function moveToHead(
   { head: given = { number: 0 }, current, isContractBroken }: HeadDescription,
   findings: Finding[],
 ): Promise<void> {
-  const { genesis } = node.chain;
-  const { schedule } = node.planner;
+  const { genesis, rules } = node.chain;
   const { number, timestamp = genesis.timestamp + Math.ceil(number * node.planner.periodAfter(genesis)) } =
     given;
   const isPossible =
@@ -39,7 +37,7 @@ export async function moveToHead(
     const message = `Block ${number} cannot have the time ${timestamp}, since block 0 has ${genesis.timestamp}. Check --head.`;
     throw new InputError("BAD_USAGE", message);
   }
-  const contract = settingsForBlock(schedule, { number, timestamp }).validatorContract;
+  const contract = rules.toJudge({ number, timestamp }).validatorContract;
   if (isContractBroken && contract === undefined)
     throw new InputError(
       "BAD_USAGE",
@@ -54,9 +52,7 @@ export async function moveToHead(
     return;
   }
 
-  const overridden = schedule.bft.transitions.findLast(
-    ({ block, validators }) => validators && block <= number,
-  );
+  const overridden = rules.overrides.findLast(({ block }) => block <= number);
   const members =
     (current && addressesOf(current, "current")) ??
     (contract === undefined ? overridden?.validators : undefined) ??
@@ -74,7 +70,7 @@ export async function moveToHead(
     ...genesis,
     number,
     timestamp,
-    fork: forkAt(schedule.forks, { number, timestamp }),
+    fork: forkAt(rules.forks, { number, timestamp }),
     validators,
   };
   node.chain.append(createBlock(plan, genesis, [], state));
@@ -89,14 +85,14 @@ export async function stall(node: SimulatorNode, offline: readonly Address[], se
   const { head } = node.chain;
   const failAfterHead = (validators: readonly Address[]): void => {
     const conditions = { ...ALL_WELL, offline: new Set(validators) };
-    const openedAt = head.timestamp + node.planner.periodAfter(head);
+    const openedAt = node.planner.opensAfter(head);
     node.network = { conditions, since: head.timestamp, openedAt, incidents: [] };
   };
   node.clock.nowSeconds = head.timestamp;
   failAfterHead(offline);
   const next = await nextIfLive(node);
   const now = head.timestamp + seconds;
-  if (next && now <= next.decision.finalAt + node.chain.dialectAt(next.number).roundSeconds(next.round))
+  if (next && now <= next.decision.finalAt + node.chain.rules.engineAt(next.number).roundSeconds(next.round))
     return false;
 
   const { available, quorum } = await healthOf(node);

@@ -3,6 +3,7 @@ import { InputError } from "../../base/errors";
 import type { Severity } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import type { Member } from "../../genesis/allowlist/members";
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -17,7 +18,7 @@ import type { Recovery } from "./recovery";
 import { remedyFor } from "./remedies";
 
 /** The halt is the one that `plan` ends in, or else the one that the options describe. */
-export interface RecoverOptions extends HeadDescription {
+export interface RecoverOptions extends HeadDescription, RulesOptions {
   /** The path of the nodes' genesis file. */
   readonly genesis?: string | undefined;
   /** A plan, or the path of its file. */
@@ -81,9 +82,9 @@ export async function recoverChainOn(
     "new contract's",
   );
 
-  const parts = copy ?? (await startChain(genesis ?? {}));
+  const parts = copy ?? (await startChain(genesis ?? {}, options));
   const { node } = parts;
-  const findings = withFlagAdvice(copy?.findings ?? [], "--offline and --lost").filter(
+  const findings = withFlagAdvice(parts.findings, "--offline and --lost").filter(
     ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
   );
   const rehearsal = plan === undefined ? undefined : await rehearseOn(parts, plan, { members, onProgress });

@@ -20,7 +20,7 @@ import {
   goesByTime,
   type HaltedGenesis,
   override,
-  transitionsIn,
+  rulesIn,
   withdrawal,
 } from "./amendments";
 import type { Recovery, RehearsedRemedy, Remedy } from "./recovery";
@@ -146,19 +146,20 @@ async function byReturn({
 
 async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> {
   const { node, genesisFile: source, newContract, isHeadTimeExact } = found;
-  const { head, goQuorum } = node.chain;
-  // A copy, since each attempt replaces the transitions in the planner's own.
-  const schedule = { ...node.planner.schedule };
+  const { head, rules } = node.chain;
+  const schedule = rules.scheduleAt(head.number + 1);
   const onlyGenesis = "Only a change to every node's genesis can restart it";
-  if (goQuorum) {
+  if (schedule === undefined) {
     const refusal = `${onlyGenesis}, and quorate writes none for GoQuorum, whose rules for a transition at the head differ from Besu's.`;
     return { remedy: "none", steps: [refusal] };
   }
   if (source === undefined)
     return { remedy: "override", steps: [`${onlyGenesis}. Run this again with --genesis.`] };
 
-  const loaded = await loadAnyGenesis(source);
-  if (!isDeepStrictEqual(loaded.engines.at(-1)?.bft.transitions, schedule.bft.transitions)) {
+  const loaded = await loadAnyGenesis(source, undefined, { release: rules.release });
+  if (
+    !isDeepStrictEqual(loaded.rules?.scheduleAt(head.number + 1)?.bft.transitions, schedule.bft.transitions)
+  ) {
     const message = `The plan has transitions that ${source} lacks. Add them with "quorate genesis transition", and leave them out of the plan.`;
     throw new InputError("GENESIS_MISMATCH", message);
   }
@@ -192,8 +193,8 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
 async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): Promise<Outcome> {
   const { node, lost, names, offline } = found;
   const { findings, ...genesis } = amendment;
-  const { head } = node.chain;
-  node.planner.replaceTransitions(await transitionsIn(amendment));
+  const { head, rules } = node.chain;
+  node.chain.rules = (await rulesIn(amendment, rules.release)) ?? rules;
   // Every node starts afresh, so nothing is left of the open height.
   node.network = { ...networkAt(node.clock.nowSeconds), conditions: { ...ALL_WELL, offline } };
   node.proposals = new Proposals();

@@ -56,7 +56,9 @@ export async function waitRangeOf(
 ): Promise<SecondsRange | undefined> {
   const { planner, chain, network, clock, pool } = node;
   const at = Math.max(clock.nowSeconds, network.since);
-  const rules = planner.rulesAfter(chain.head, await nextSet(node), pool.size > 0 ? at : Infinity);
+  const rules = planner.rulesAfter(chain.head, await nextSet(node), {
+    transactionsAt: pool.size > 0 ? at : Infinity,
+  });
   const takesSeconds = START_SECONDS[chain.goQuorum ? "goquorum" : "besu"];
   const timeline = planner.timelineAfter(chain.head, network, at);
   // A head that was only described has block 0's proposer, so it could be anybody's turn.

@@ -3,6 +3,7 @@ import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { privateKeyToAddress } from "../../base/secp256k1";
+import { chooseRelease } from "../../consensus/rules/releases/choose";
 import { readFolderChain } from "../../network/read/chain";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
@@ -28,6 +29,7 @@ export async function bootChain(options: NodeOptions): Promise<SimulatorParts> {
   const found = await readFolderChain(genesis);
   const parts = await createParts({
     ...options,
+    besuVersion: chooseRelease(options, found?.releases).release,
     minGasPriceWei:
       options.minGasPriceWei ?? found?.minGasPriceWei ?? (besu ? BESU_MIN_GAS_PRICE_WEI : undefined),
     genesis: found?.genesis ?? genesis ?? defaultChain(options),

@@ -55,7 +55,7 @@ function turnsOf({ planner }: SimulatorNode, block: Block, parent: Block): Block
   const { members } = block.validators;
   const before = parent.validators.members;
   const proposerOf = (round: number): BlockTurns["proposer"] =>
-    planner.rulesAfter(parent, block.validators, Infinity).proposerOf(round);
+    planner.rulesAfter(parent, block.validators).proposerOf(round);
   return {
     proposer: block.coinbase,
     missed: Array.from({ length: block.round }, (_, round) => proposerOf(round)),

@@ -127,7 +127,7 @@ export class Contest {
     this.messagesInFlight++;
     agenda.add(agenda.now, () => {
       this.messagesInFlight--;
-      if (isAlive()) validator.start();
+      if (isAlive()) validator.start(this.timeline.proposesAt);
     });
   }
 

@@ -8,22 +8,31 @@ export interface HeightRules {
   readonly quorum: number;
   proposerOf(round: number): Address;
   roundSeconds(round: number): number;
-  /** Set where header rules can refuse a timestamp that the block timer allowed. Such a proposal costs its round. */
-  readonly isTooEarly?: (timestamp: number) => boolean;
-  /** Set while empty blocks are held back: round 0's proposer, or every validator, then waits until this time. */
-  readonly holdBack?: {
-    readonly until: number;
-    readonly lookEverySeconds: number;
-    readonly isByAll: boolean;
-  };
+  /** Set where header rules can refuse a proposal for its timestamp. Such a proposal costs its round. */
+  readonly isRefused?: (timestamp: number) => boolean;
+  /** Set while empty blocks are held back. */
+  readonly holdBack?: HoldBack;
   /** If set, this many announcements of later rounds pull a validator forward, as they do in GoQuorum. */
   readonly catchUpCount?: number;
+}
+
+/** A validator that waits for something to put in the block starts no round timer meanwhile. */
+export interface HoldBack {
+  /** When the empty-block period is over. */
+  readonly until: number;
+  readonly lookEverySeconds: number;
+  /** Whether the last look, too, comes a whole interval after the one before. */
+  readonly isInWholeLooks: boolean;
+  /** From when this validator has no reason to wait. `Infinity` if it waits to the end. */
+  reasonAt(validator: Address): number;
 }
 
 /** What happens to the network while a height is open. */
 export interface Timeline {
   /** When round 0 starts. */
   readonly opensAt: number;
+  /** When its proposer acts, where that is later. In IBFT 2.0 the round can be over by then. */
+  readonly proposesAt?: number | undefined;
   readonly conditions: Conditions;
   /** Oldest first. */
   readonly incidents: readonly TimedIncident[];
@@ -54,4 +63,14 @@ export const LONGEST_WAIT_SECONDS = 100 * 365 * 86_400;
 /** Besu rounds its clock in round 0, and truncates it later. */
 export function timestampAt(time: number, round: number): number {
   return round === 0 ? Math.round(time) : Math.floor(time);
+}
+
+/** When a validator that is ready at `time` starts round 0. */
+export function waitEndsAt({ holdBack }: HeightRules, validator: Address, time: number): number {
+  if (holdBack === undefined) return time;
+  const { until, lookEverySeconds, isInWholeLooks } = holdBack;
+  const end = Math.min(until, holdBack.reasonAt(validator));
+  if (end <= time) return time;
+  const look = time + Math.ceil((end - time) / lookEverySeconds) * lookEverySeconds;
+  return isInWholeLooks ? look : Math.min(look, until);
 }

@@ -1,7 +1,14 @@
 /** What a {@link Contest} would decide, worked out directly for the heights in which all validators keep step. */
 import type { Address } from "../../base/address";
 import { type Conditions, largestTeam } from "./conditions";
-import { type Decision, type HeightRules, LONGEST_WAIT_SECONDS, type Timeline, timestampAt } from "./height";
+import {
+  type Decision,
+  type HeightRules,
+  LONGEST_WAIT_SECONDS,
+  type Timeline,
+  timestampAt,
+  waitEndsAt,
+} from "./height";
 
 interface Team {
   readonly conditions: Conditions;
@@ -12,26 +19,28 @@ interface Team {
 const MAX_ROUNDS = 100_000;
 const teams = new WeakMap<readonly Address[], Team>();
 
-/** Whether messages take no time, nothing changes, and nobody holds a block back. */
-export function keepsStep({ holdBack }: HeightRules, { opensAt, conditions, incidents }: Timeline): boolean {
-  return (
-    incidents.length === 0 &&
-    conditions.delays.size === 0 &&
-    (holdBack === undefined || holdBack.until <= opensAt)
-  );
+/** Whether messages take no time, nothing changes, and all validators start round 0 together. */
+export function keepsStep(rules: HeightRules, { opensAt, conditions, incidents }: Timeline): boolean {
+  if (incidents.length > 0 || conditions.delays.size > 0) return false;
+  if (rules.holdBack === undefined) return true;
+  return new Set(rules.members.map((member) => waitEndsAt(rules, member, opensAt))).size === 1;
 }
 
-/** The first round whose proposer is in touch with a quorum makes the block. */
-export function decideInStep(rules: HeightRules, { opensAt, conditions }: Timeline): Decision | undefined {
+/** The first round whose proposer is in touch with a quorum, and whose proposal is taken, makes the block. */
+export function decideInStep(rules: HeightRules, timeline: Timeline): Decision | undefined {
+  const { opensAt, proposesAt = opensAt, conditions } = timeline;
   const { signers, isPresent } = teamOf(rules.members, conditions);
-  if (signers.length < rules.quorum) return undefined;
-  let time = opensAt;
-  for (let round = 0; round < MAX_ROUNDS && time <= opensAt + LONGEST_WAIT_SECONDS; round++) {
+  const [first] = signers;
+  if (first === undefined || signers.length < rules.quorum) return undefined;
+  let startsAt = waitEndsAt(rules, first, opensAt);
+  for (let round = 0; round < MAX_ROUNDS && startsAt <= opensAt + LONGEST_WAIT_SECONDS; round++) {
     const builder = rules.proposerOf(round);
-    const timestamp = timestampAt(time, round);
-    if (isPresent.has(builder) && !rules.isTooEarly?.(timestamp))
-      return { builder, timestamp, round, finalAt: time, signers };
-    time += rules.roundSeconds(round);
+    const endsAt = startsAt + rules.roundSeconds(round);
+    const finalAt = round === 0 ? Math.max(startsAt, proposesAt) : startsAt;
+    const timestamp = timestampAt(finalAt, round);
+    if (finalAt < endsAt && isPresent.has(builder) && !rules.isRefused?.(timestamp))
+      return { builder, timestamp, round, finalAt, signers };
+    startsAt = endsAt;
   }
   return undefined;
 }

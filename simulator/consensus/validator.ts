@@ -1,6 +1,6 @@
 /** One validator's part in QBFT and IBFT 2.0, for one height. Validators can be absent or late, but never lie. */
 import type { Address } from "../../base/address";
-import { type Candidate, type HeightRules, timestampAt } from "./height";
+import { type Candidate, type HeightRules, timestampAt, waitEndsAt } from "./height";
 
 /** The block that a quorum had prepared, and in which round. */
 interface Prepared {
@@ -44,6 +44,8 @@ export class Validator {
   /** This round's proposal, once it has come. */
   private accepted: Candidate | undefined;
   private hasProposed = false;
+  /** Until it starts a round, it has no round timer. */
+  private isIdle = true;
   /** Outlasts round changes. It is what stops a later round from replacing a block that may be final. */
   private prepared: Prepared | undefined;
   private isFinished = false;
@@ -54,21 +56,15 @@ export class Validator {
     private readonly world: Surroundings,
   ) {}
 
-  /** Begins at round 0, as a node does after a new block and after a restart. */
-  start(): void {
-    const { holdBack } = this.rules;
-    const isProposer = this.rules.proposerOf(0) === this.address;
-    if (holdBack !== undefined && (isProposer || holdBack.isByAll) && this.world.now() < holdBack.until) {
-      // Its round timer does not run meanwhile. In Besu the others' do.
-      const looks = Math.ceil((holdBack.until - this.world.now()) / holdBack.lookEverySeconds);
-      this.world.setTimer(
-        Math.max(holdBack.until, this.world.now() + looks * holdBack.lookEverySeconds),
-        () => this.start(),
-      );
-      return;
-    }
-    this.enter(0);
-    if (isProposer) this.propose(undefined);
+  /**
+   * Begins at round 0, as a node does after a new block and after a restart.
+   * @param proposesAt When round 0's proposer acts, if that is not as soon as the round starts.
+   */
+  start(proposesAt = -Infinity): void {
+    const now = this.world.now();
+    const startsAt = waitEndsAt(this.rules, this.address, now);
+    if (startsAt > now) this.world.setTimer(startsAt, () => this.enterFirstRound(proposesAt));
+    else this.enterFirstRound(proposesAt);
   }
 
   /** Whose seals it holds for a block. */
@@ -89,12 +85,26 @@ export class Validator {
       this.followAnnouncements(round);
     } else if (message.kind === "proposal") {
       // A proposal for a later round carries the announcements that justify it.
-      if (round > this.round) this.enter(round);
-      if (this.accepted !== undefined || this.rules.isTooEarly?.(message.candidate.timestamp)) return;
+      if (round > this.round || this.isIdle) this.enter(round);
+      if (this.accepted !== undefined || this.rules.isRefused?.(message.candidate.timestamp)) return;
       this.accepted = message.candidate;
       this.send("prepare", message.candidate);
     }
     this.advance();
+  }
+
+  private enterFirstRound(proposesAt: number): void {
+    const { rules, world } = this;
+    this.enter(0);
+    if (rules.proposerOf(0) !== this.address) return;
+    const endsAt = world.now() + rules.roundSeconds(0);
+    if (proposesAt <= world.now()) this.propose(undefined);
+    else if (proposesAt < endsAt) {
+      world.setTimer(proposesAt, () => {
+        this.expireAt(endsAt);
+        this.propose(undefined);
+      });
+    }
   }
 
   private advance(): void {
@@ -144,8 +154,13 @@ export class Validator {
     this.round = round;
     this.accepted = undefined;
     this.hasProposed = false;
-    this.world.setTimer(this.world.now() + this.rules.roundSeconds(round), () => {
-      if (!this.isFinished) this.announce(round + 1);
+    this.isIdle = false;
+    this.expireAt(this.world.now() + this.rules.roundSeconds(round));
+  }
+
+  private expireAt(time: number): void {
+    this.world.setTimer(time, () => {
+      if (!this.isFinished) this.announce(this.round + 1);
     });
   }
 

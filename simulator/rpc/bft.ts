@@ -1,8 +1,7 @@
 /** Besu's `qbft_` and `ibft_` methods, with its results and its error texts. */
 import { type Address, parseAddress } from "../../base/address";
 import { type Hex, isHex, toQuantity } from "../../base/hex";
-import { settingsForBlock } from "../../consensus/transitions";
-import { tallyAfter, tallyOf } from "../../consensus/voting";
+import { lastEpochBlock, tallyAfter, tallyOf } from "../../consensus/voting";
 import type { Block } from "../block";
 import { ChainHaltedError } from "../halt";
 import type { SimulatorNode } from "../node";
@@ -16,30 +15,36 @@ const DEFAULT_METRICS_BLOCKS = 100;
 
 export function bftMethods({ node }: RpcContext): Methods {
   if (node.chain.goQuorum) return {};
-  const running = node.chain.config.bft?.engine;
-  const methods = { ...validatorMethods(node), ...voteMethods(node) };
-  const qbftOnly: Methods = {
-    getRequestTimeoutSeconds: () => node.planner.schedule.bft.requestTimeoutSeconds,
-  };
+  const { chain } = node;
+  // A chain that migrates serves both sets of methods throughout.
+  const running: readonly string[] = chain.makesBlocks
+    ? [0, Infinity].map((number) => chain.rules.engineAt(number).format)
+    : [];
+  const methodsOf = (engine: string): Methods => ({
+    ...validatorMethods(node, engine === "qbft"),
+    ...voteMethods(node),
+    ...(engine === "qbft" && {
+      getRequestTimeoutSeconds: () => chain.rules.engineAt(Infinity).requestTimeoutSeconds,
+    }),
+  });
   return Object.fromEntries(
     Object.entries(NAMESPACES).flatMap(([engine, namespace]) =>
-      Object.entries(engine === "qbft" ? { ...methods, ...qbftOnly } : methods).map(([name, method]) => [
+      Object.entries(methodsOf(engine)).map(([name, method]) => [
         `${namespace}_${name}`,
-        engine === running ? withBesuFailures(method) : notEnabled,
+        running.includes(engine) ? withBesuFailures(method) : notEnabled,
       ]),
     ),
   );
 }
 
-function validatorMethods(node: SimulatorNode): Methods {
+function validatorMethods(node: SimulatorNode, isQbft: boolean): Methods {
   const { chain } = node;
-  const isQbft = chain.config.bft?.engine === "qbft";
 
   /** In contract mode Besu asks the contract after the block, and so names the validators of the next one. */
   async function validatorsOf(block: Block | undefined): Promise<Address[] | null> {
     if (block === undefined) return null;
-    const { validators, schedule } = node.planner;
-    const { validatorContract } = settingsForBlock(schedule, block);
+    const { validators } = node.planner;
+    const { validatorContract } = chain.rules.toJudge(block);
     if (validatorContract !== undefined)
       return [...(await validators.contractSet(validatorContract, block)).members];
     return isQbft ? validators.listedIn(block).toSorted() : [...validators.listedIn(block)];
@@ -47,22 +52,18 @@ function validatorMethods(node: SimulatorNode): Methods {
 
   /** The tally behind "pending" starts at the epoch's block and does not know of transitions' lists. */
   async function pendingValidators(): Promise<Address[]> {
-    const { validators, schedule } = node.planner;
-    const { epochLength, transitions } = schedule.bft;
-    const { head } = chain;
+    const { validators } = node.planner;
+    const { head, rules } = chain;
+    const { voting } = rules.engineAt(head.number + 1);
     const set = await validators.setAfter(head);
-    const epochStart = head.number - (head.number % epochLength);
-    const isOverridden = transitions.some(
-      ({ block, validators: list }) => list && block > epochStart && block <= head.number + 1,
-    );
+    const epochStart = lastEpochBlock(voting, head.number);
+    const isOverridden = rules.overrides.some(({ block }) => block > epochStart && block <= head.number + 1);
     const [first, ...rest] =
       isOverridden && !set.isFromContract ? chain.blocksBetween(epochStart, head.number) : [];
     if (first === undefined) return [...set.members];
     return [
-      ...rest.reduce(
-        (tally, block) => tallyAfter(tally, block, epochLength),
-        tallyOf(validators.listedIn(first)),
-      ).members,
+      ...rest.reduce((tally, block) => tallyAfter(tally, block, voting), tallyOf(validators.listedIn(first)))
+        .members,
     ];
   }
 
@@ -114,8 +115,7 @@ function validatorMethods(node: SimulatorNode): Methods {
 
 function voteMethods(node: SimulatorNode): Methods {
   function assertHeaderMode(): void {
-    if (settingsForBlock(node.planner.schedule, node.chain.head).validatorContract !== undefined)
-      notEnabled();
+    if (node.chain.rules.toJudge(node.chain.head).isContractMode) notEnabled();
   }
 
   async function propose(subject: Address, add: boolean | undefined, voter: unknown): Promise<true> {

@@ -86,7 +86,11 @@ export function sendMethods(context: RpcContext): Methods {
         `The genesis selects ${chain.config.ecCurve}, and the simulator takes only secp256k1 signatures.`,
       );
     }
-    if (feeCapOf(transaction) > 0n && !chain.dialectAt(next.number).allowsGasPrice) {
+    if (
+      feeCapOf(transaction) > 0n &&
+      chain.makesBlocks &&
+      !chain.rules.engineAt(next.number).allowsGasPrice
+    ) {
       throw refusal("Gas price not 0: GoQuorum takes none until the genesis's enableGasPriceBlock.");
     }
     const leastWei = minGasPrice(chain.config);

@@ -98,7 +98,7 @@ describe("fuzzing", () => {
     const { head } = node.chain;
     const list = allowlistFrom(parseTable(members, "list"), "list");
     context = {
-      schedule: node.planner.schedule,
+      rules: node.chain.rules,
       head,
       contracts: findContracts(head),
       members: list.members,

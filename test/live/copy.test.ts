@@ -270,9 +270,10 @@ describe("a copy of a live chain", () => {
     it("and does not hold it against a proposer that it sat out an empty-block period", async () => {
       // The simulator's headers have no seals from these validators, as it lacks their keys.
       const genesis = genesisWith({ berlinBlock: 0, qbft: { emptyblockperiodseconds: 60 } });
-      const { real, copy } = await start(genesis);
+      const besuVersion = "26.5.0";
+      const { real, copy } = await start(genesis, { besuVersion });
       expect((await nextBlocks(real, 4)).map(({ round }) => round)).to.deep.equal([1, 1, 1, 1]);
-      expect(Object.values(statusOf(await copy({ genesis })))).to.deep.equal([
+      expect(Object.values(statusOf(await copy({ genesis, besuVersion })))).to.deep.equal([
         "unknown",
         "online",
         "unknown",

@@ -36,9 +36,9 @@ describe("the status of a running chain", () => {
         [A, B, C, D].map((address) => [address, 2]),
       );
 
-      // Three turns of the ring: three periods and one timeout each.
+      // Three turns of the ring: three periods and one timeout each. In IBFT 2.0 the timeout includes a period.
       await chain.offline(B);
-      expect(await chain.wait(30)).to.equal(9);
+      expect(await chain.wait(kind === "ibft2" ? 24 : 30)).to.equal(9);
       status = await chain.status();
       expect(status.verdict).to.equal("degraded");
       expect(offlineIn(status)).to.deep.equal([B]);
@@ -222,13 +222,19 @@ describe("the status of a running chain", () => {
 
   describe("with an empty-block period", () => {
     const cases = [
-      ["qbft header", { emptyblockperiodseconds: 300 }, 4, 60],
-      ["qbft header", { emptyblockperiodseconds: 300 }, 1, 1000],
-      ["goquorum qbft", { emptyblockperiodseconds: 300 }, 4, 1000],
+      ["qbft header", "26.5.0", 4, 60],
+      ["qbft header", "26.5.0", 1, 1000],
+      ["qbft header", "26.8.0", 4, 1000],
+      ["qbft contract", "26.10.2", 4, 1000],
+      ["goquorum qbft", undefined, 4, 1000],
     ] as const;
-    for (const [kind, section, count, seconds] of cases) {
-      it(`finds ${count} idle validators of ${kind} healthy, until they stop`, async () => {
-        const chain = await startChain(kind, { section, count });
+    for (const [kind, besuVersion, count, seconds] of cases) {
+      it(`finds ${count} idle validators of ${kind} ${besuVersion ?? ""} healthy, until they stop`, async () => {
+        const chain = await startChain(kind, {
+          section: { emptyblockperiodseconds: 300 },
+          count,
+          besuVersion,
+        });
         const both = () => Promise.all([chain.status(), chain.status({ genesis: chain.genesis })]);
         await chain.wait(seconds);
         await chain.transact();

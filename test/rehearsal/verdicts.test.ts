@@ -98,7 +98,16 @@ describe("a rehearsal's verdict", () => {
   it("explains the rounds that an empty-block period costs", async () => {
     const chain = chainOf(4);
     chain.genesis.config.qbft.emptyblockperiodseconds = 60;
-    expect((await chain.run([{ mine: 2 }])).reason).to.include("holds an empty block back");
+    expect((await chain.run([{ mine: 2 }], {}, "26.5.0")).reason).to.include("holds an empty block back");
+    expect((await chain.run([{ mine: 2 }])).verdict).to.equal("safe");
+  });
+
+  it("explains the rounds that IBFT 2.0 loses to a timeout below its period", async () => {
+    const chain = chainOf(4, { engine: "ibft2", mode: "header" });
+    Object.assign(chain.genesis.config.ibft2, { blockperiodseconds: 8, requesttimeoutseconds: 2 });
+    const { verdict, reason } = await chain.run([{ mine: 4 }]);
+    expect(verdict).to.equal("degraded");
+    expect(reason).to.include("Raise requesttimeoutseconds").and.include("needed round 3 and took 14 s");
   });
 
   it("halts on a genesis whose contract gives no validators", async () => {

@@ -23,8 +23,8 @@ export function chainOf(count: number, options: Partial<GenesisOptions> = {}) {
     genesis,
     members,
     /** Takes any value as a step, so that tests can give wrong ones. */
-    run: (steps: readonly unknown[], rest: object = {}): Promise<Rehearsal> =>
-      rehearse({ ...rest, steps } as PlanDocument, { genesis, members }),
+    run: (steps: readonly unknown[], rest: object = {}, besuVersion?: string): Promise<Rehearsal> =>
+      rehearse({ ...rest, steps } as PlanDocument, { genesis, members, besuVersion }),
   };
 }
 

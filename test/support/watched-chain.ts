@@ -21,6 +21,8 @@ export interface ChainSettings {
   section?: object;
   contractAddress?: string;
   chainId?: number;
+  /** What the nodes run, and say that they run. */
+  besuVersion?: string;
 }
 
 function genesisOf(kind: Kind, { count = 4, section, contractAddress, chainId = 1337 }: ChainSettings): any {
@@ -52,7 +54,8 @@ function genesisOf(kind: Kind, { count = 4, section, contractAddress, chainId = 
 export async function startChain(kind: Kind, settings: ChainSettings = {}) {
   const genesis = genesisOf(kind, settings);
   const validatorKeys = WALLETS.map(({ privateKey }) => privateKey);
-  const simulator = await createSimulator({ genesis, validatorKeys, clock: () => 0 });
+  const { besuVersion = "26.8.0" } = settings;
+  const simulator = await createSimulator({ genesis, besuVersion, validatorKeys, clock: () => 0 });
   const controls = validatorControls(simulator);
   const rpc = rpcOf(simulator);
   const head = async () => {
@@ -79,7 +82,7 @@ export async function startChain(kind: Kind, settings: ChainSettings = {}) {
         return { result: `enode://${wallet.signingKey.publicKey.slice(4)}@127.0.0.1:30303` };
       if (method !== "web3_clientVersion") return undefined;
       return {
-        result: kind.startsWith("goquorum") ? "Geth/v1.10.3-stable(quorum-v24.4.1)" : "besu/v25.12.0",
+        result: kind.startsWith("goquorum") ? "Geth/v1.10.3-stable(quorum-v24.4.1)" : `besu/v${besuVersion}`,
       };
     };
     return node;

@@ -2,6 +2,8 @@
 import type { Row } from "./row";
 
 export const BEHAVIOUR = {
+  /** After a migration, QBFT's epochs count from the last block of the old engine, and not from block 0. */
+  epochsCountFromMigration: { since: "25.3.0", source: "#8262", evidence: "read" },
   /** A validator cannot put transactions in a block under rules older than Byzantium. */
   needsByzantium: { since: "25.8.0", source: "BlockTransactionSelector", evidence: "run" },
   /** From Cancun on every block calls the system contracts, and from Prague on the genesis must name three. */

@@ -99,15 +99,20 @@ describe("planning a change in header mode", () => {
   });
 
   it("says when no vote can carry", async () => {
-    const reasonFor = async (genesis: object) => {
-      const { found, text, reason } = await planChanges({ genesis, add: [node(5)] });
+    const reasonFor = async (genesis: object, besuVersion?: string) => {
+      const { found, text, reason } = await planChanges({ genesis, besuVersion, add: [node(5)] });
       expect([found, text]).to.deep.equal([false, undefined]);
       return reason;
     };
     expect(await reasonFor(headerGenesis(4, { epochLength: 3 }))).to.include("wiped every 3 blocks");
     const sleepy = headerGenesis(4);
     sleepy.config.qbft.emptyblockperiodseconds = 60;
-    expect(await reasonFor(sleepy)).to.include("just 2 of the validators get turns. The empty-block period");
+    expect(await reasonFor(sleepy, "26.5.0")).to.include(
+      "just 2 of the validators get turns. The empty-block period",
+    );
+    const hasty = headerGenesis(4, { engine: "ibft2" });
+    Object.assign(hasty.config.ibft2, { blockperiodseconds: 8, requesttimeoutseconds: 2 });
+    expect(await reasonFor(hasty)).to.include("just 1 of the validators get turns. IBFT 2.0 loses");
     const sticky = { ...headerGenesis(4), config: { chainId: 10, isQuorum: true, qbft: { policy: 1 } } };
     expect(await reasonFor(sticky)).to.include("The proposer does not rotate");
   });

@@ -51,8 +51,8 @@ describe("the contest for a height", () => {
         fc.nat(9),
         fc.nat(99),
         (set, down, apart, first, timeout, tenths) => {
-          const isTooEarly = (timestamp: number) => timestamp < 995 + first;
-          const rules = { ...rulesFor(set.toSorted(), first, timeout + 1), isTooEarly };
+          const isRefused = (timestamp: number) => timestamp < 995 + first;
+          const rules = { ...rulesFor(set.toSorted(), first, timeout + 1), isRefused };
           const conditions = [offline(...down), partition(apart)].reduce(
             (now, one) => conditionsAfter(now, one, set),
             ALL_WELL,

@@ -57,9 +57,11 @@ describe("outages in the simulator", () => {
         // Only the proposers are away, and only for their own rounds: two at once would be too many.
         for (const [missed, proposer] of absent.entries()) {
           await validators.partition([proposer]);
-          await validators.wait(missed === 0 ? 2 + 3 : 8);
+          await validators.wait(missed > 0 ? 8 : format === "qbft" ? 2 + 3 : 3);
         }
         await validators.heal();
+        // These headers are dated as by QBFT's timers, which start a period later than IBFT 2.0's.
+        if (format === "ibft2") await rpc("evm_setNextBlockTimestamp", header.timestamp);
         await rpc("evm_mine");
         if (vote) await rpc(`${namespace}_discardValidatorVote`, vote.address);
 
@@ -88,14 +90,14 @@ describe("outages in the simulator", () => {
     expect(await validators.health()).to.deep.include({ isLive: true, margin: 0, available: [A, C, D] });
   });
 
-  it("include rounds lost to a longer period that the header rule knows of before the timer", async () => {
+  it("include rounds lost to a longer period that only the header rule knows of, before Besu 26.4.0", async () => {
     const transitions = { qbft: [{ block: 7, blockperiodseconds: 7 }] };
-    const { mine } = await start({ londonBlock: 0, shanghaiTime: 0, transitions });
+    const { mine } = await start({ londonBlock: 0, shanghaiTime: 0, transitions }, { besuVersion: "26.2.0" });
     // Block 4 is proposed at 8 s and at 12 s, and must not be dated before 6 + 7 s.
     expect((await mine(5)).slice(2)).to.deep.equal([
       [C, 0, 6],
       [B, 2, 20],
-      [C, 0, 27],
+      [A, 2, 34],
     ]);
   });
 
@@ -189,8 +191,8 @@ describe("outages in the simulator", () => {
   describe("with an empty-block period", () => {
     const qbft = { emptyblockperiodseconds: 60 };
 
-    it("still bring an empty block after period and timeout, from the next proposer", async () => {
-      expect(await (await start({ qbft })).mine(2)).to.deep.equal([
+    it("still bring an empty block after period and timeout, from the next proposer, before Besu 26.6.0", async () => {
+      expect(await (await start({ qbft }, { besuVersion: "26.5.0" })).mine(2)).to.deep.equal([
         [B, 1, 6],
         [D, 1, 12],
       ]);

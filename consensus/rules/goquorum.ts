@@ -1,0 +1,150 @@
+/** GoQuorum's rules, for QBFT, for IBFT 1 and for a change from the one to the other. */
+import { isDeepStrictEqual } from "node:util";
+
+import { ZERO_ADDRESS } from "../../base/address";
+import type { ForkSchedule } from "../forks";
+import {
+  type GoQuorumConfig,
+  goQuorumProposerOf,
+  goQuorumQuorumSize,
+  goQuorumSealsToImport,
+  goQuorumSettingsAt,
+  type GoQuorumSettings,
+  type GoQuorumStage,
+  goQuorumValidatorOverride,
+  sortGoQuorumValidators,
+} from "../goquorum";
+import type { Transition } from "../settings";
+import type { Release } from "./releases/release";
+import type { EngineRules, Rulebook, Stage } from "./rulebook";
+
+export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, release: Release): Rulebook {
+  const engines = new WeakMap<GoQuorumSettings, EngineRules>();
+  const settingsAt = (blockNumber: number): GoQuorumSettings => goQuorumSettingsAt(config, blockNumber);
+
+  const rules: Rulebook = {
+    client: "goquorum",
+    release,
+    forks,
+    stages: stagesIn(config),
+    overrides: config.stages.flatMap(({ block }) => {
+      const validators = goQuorumValidatorOverride(config, block + 1);
+      return validators ? { block: block + 1, validators } : [];
+    }),
+
+    engineAt(blockNumber) {
+      const settings = settingsAt(blockNumber);
+      const engine = engines.get(settings) ?? engineOf(settings);
+      engines.set(settings, engine);
+      return engine;
+    },
+
+    toBuild({ number }) {
+      const { algorithm, blockPeriodSeconds, emptyBlockPeriodSeconds } = settingsAt(number + 1);
+      return {
+        periodSeconds: blockPeriodSeconds,
+        emptyPeriodSeconds: algorithm === "qbft" ? emptyBlockPeriodSeconds : 0,
+        // Where the validators come from is looked up for the parent.
+        validatorContract: settingsAt(number).validatorContract,
+        override: goQuorumValidatorOverride(config, number + 1),
+      };
+    },
+
+    toJudge({ number }) {
+      const { algorithm, blockPeriodSeconds, blockRewardWei, miningBeneficiary } = settingsAt(number);
+      const { validatorContract } = settingsAt(Math.max(0, number - 1));
+      return {
+        client: "goquorum",
+        format: algorithm,
+        blockPeriodSeconds,
+        london: "before",
+        isContractMode: validatorContract !== undefined,
+        validatorContract,
+        blockRewardWei,
+        miningBeneficiary,
+      };
+    },
+
+    scheduleAt: () => undefined,
+    withTransitions(added) {
+      const changed = added.reduce(withTransition, config);
+      return isDeepStrictEqual(changed, config) ? rules : goQuorumRulebook(changed, forks, release);
+    },
+  };
+  return rules;
+}
+
+function engineOf(settings: GoQuorumSettings): EngineRules {
+  const { algorithm, epochLength, policy, quorumRule, requestTimeoutSeconds, maxRequestTimeoutSeconds } =
+    settings;
+  return {
+    client: "goquorum",
+    format: algorithm,
+    voting: { epochLength, firstEpochBlock: 0, countsEpochVote: true, countsVoteBeforeOverride: false },
+    policy,
+    proposerPolicy: ({ validators, previousProposer, blockNumber, round }) => {
+      const previous = blockNumber === 1 ? ZERO_ADDRESS : previousProposer;
+      return goQuorumProposerOf(settings, sortGoQuorumValidators(algorithm, validators), previous, round);
+    },
+    quorumRule,
+    requestTimeoutSeconds,
+    maxRequestTimeoutSeconds,
+    startsRoundAtParent: false,
+    emptyBlockWait: { others: "wait-while-empty", endsOnVote: false, isInWholePeriods: true },
+    allowsGasPrice: settings.isGasPriceEnabled,
+    quorumOf: (count) => goQuorumQuorumSize(settings, count),
+    roundSeconds(round) {
+      // IBFT 1 adds a doubling number of seconds to the timeout, where QBFT doubles the timeout.
+      if (algorithm === "ibft1") return requestTimeoutSeconds + (round > 0 ? 2 ** round : 0);
+      return Math.min(
+        requestTimeoutSeconds * 2 ** round,
+        round > 0 ? maxRequestTimeoutSeconds || Infinity : Infinity,
+      );
+    },
+    // F + 1, of whom at least one is honest.
+    catchUpCountOf: goQuorumSealsToImport,
+  };
+}
+
+/** A change of the validators' source shows a block after its stage has begun. */
+function stagesIn({ stages }: GoQuorumConfig): Stage[] {
+  return stages.flatMap(({ block, settings: { validatorContract, algorithm } }, index) => {
+    const before = stages[index - 1]?.settings ?? { validatorContract, algorithm: undefined };
+    const begun = {
+      from: block,
+      isTime: false,
+      validatorContract: before.validatorContract,
+      setsSource: before.algorithm !== algorithm,
+    };
+    return before.validatorContract === validatorContract
+      ? begun
+      : [begun, { from: block + 1, isTime: false, validatorContract, setsSource: true }];
+  });
+}
+
+/** A setting lasts until a later stage changes that same setting. */
+function withTransition(config: GoQuorumConfig, { block, changes, validators }: Transition): GoQuorumConfig {
+  const inherited = goQuorumSettingsAt(config, block);
+  const existing = config.stages.find((stage) => stage.block === block);
+  let lasting = Object.entries(changes).filter(([key]) => key in inherited);
+  const amend = (stage: GoQuorumStage): GoQuorumStage => {
+    lasting = lasting.filter(
+      ([key]) => stage.settings[key as keyof GoQuorumSettings] === inherited[key as keyof GoQuorumSettings],
+    );
+    return { ...stage, settings: { ...stage.settings, ...Object.fromEntries(lasting) } };
+  };
+  const [first, ...rest] = config.stages;
+  const stages = [
+    ...rest.filter((stage) => stage.block < block),
+    amend({ block, settings: inherited, validators: keepOrder(existing?.validators, validators) }),
+    ...rest.filter((stage) => stage.block > block).map(amend),
+  ];
+  return { ...config, stages: [first, ...stages] };
+}
+
+function keepOrder(
+  listed: GoQuorumStage["validators"],
+  added: GoQuorumStage["validators"],
+): GoQuorumStage["validators"] {
+  return added === undefined || isDeepStrictEqual(listed?.toSorted(), added.toSorted()) ? listed : added;
+}
