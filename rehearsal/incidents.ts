@@ -2,6 +2,7 @@
 import type { Incident } from "../simulator/consensus/conditions";
 import { suffer } from "../simulator/faults";
 import type { StepOf } from "./plan/plan";
+import { reportRestart } from "./restarts";
 import type { Stage } from "./stage";
 
 export type IncidentStep = StepOf<"offline" | "online" | "restart" | "slow" | "partition" | "heal">;
@@ -12,9 +13,13 @@ export async function runIncident(stage: Stage, step: IncidentStep): Promise<voi
     step: step.number,
     sentence: `Step ${step.number} ${describeIncident(stage, step, incident)}.`,
   };
+  if (incident.kind === "offline" || incident.kind === "restart")
+    await reportRestart(stage, step.number, incident.validators);
+  const strandedCount = stage.conditions.stranded.size;
   await suffer(stage.node, incident);
+  const isHarmless = step.kind === "restart" && stage.conditions.stranded.size === strandedCount;
   const isRelief =
-    ["online", "restart", "heal"].includes(step.kind) || (step.kind === "slow" && step.delaySeconds === 0);
+    isHarmless || ["online", "heal"].includes(step.kind) || (step.kind === "slow" && step.delaySeconds === 0);
   if (!isRelief)
     stage.chronicle.noteIncident(
       cause,

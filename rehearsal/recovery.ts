@@ -1,5 +1,6 @@
 import type { Address } from "../base/address";
 import { isRestartQuicker, waitRangeOf } from "./recovery/timers";
+import { restartRiskNow } from "./restarts";
 import type { Stage } from "./stage";
 import { formatDuration, formatWait } from "./words";
 
@@ -23,9 +24,11 @@ export async function reportSlowRecovery(stage: Stage): Promise<void> {
   const withRestart = await waitRangeOf(node, stage.running);
   const wait = `Step ${stall.healedBy ?? 0} restores the quorum, but the next block takes another ${formatDuration(seconds)} and comes in round ${next.round}.`;
   const real = `On real nodes it comes ${formatWait(withoutRestart)}.`;
-  const advice = isRestartQuicker({ withoutRestart, withRestart })
-    ? `Restarting all running validators is quicker: it brings a block ${formatWait(withRestart)}.`
-    : "Restarting all running validators would be no quicker.";
+  const advice = (await restartRiskNow(node))
+    ? "Wait for it: GoQuorum's nodes cannot be restarted safely so soon after a change of validators."
+    : isRestartQuicker({ withoutRestart, withRestart })
+      ? `Restarting all running validators is quicker: it brings a block ${formatWait(withRestart)}.`
+      : "Restarting all running validators would be no quicker.";
   journal.report("warning", "SLOW_RECOVERY", stall.healedBy, `${wait} ${real} ${advice}`);
 }
 

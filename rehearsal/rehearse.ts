@@ -20,6 +20,7 @@ import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
 import type { Plan } from "./plan/plan";
 import { loadPlan, readPlan } from "./plan/read";
+import { reportRestartRisk } from "./restarts";
 import type { Checkpoint, Rehearsal } from "./result";
 import { type AfterStep, Run } from "./run";
 import { Stage } from "./stage";
@@ -116,6 +117,7 @@ export async function runPlan(
   doubtNames(stage, plan, history.validators);
   doubtEnding(stage);
   reportEnding(stage);
+  await reportRestartRisk(stage);
   const { quorum = 0, margin = 0 } = history.periods.at(-1) ?? {};
   return {
     ...judge(stage),

@@ -1,6 +1,7 @@
 /** How a validator set stands towards its quorum, and what brought it there. */
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { countOf, formatNumber } from "../base/count";
+import { describeStranded } from "../consensus/restart";
 import type { Block, BlockValidators } from "../simulator/block";
 import { type Conditions, largestTeam } from "../simulator/consensus/conditions";
 import type { ChainHaltedError } from "../simulator/halt";
@@ -20,6 +21,8 @@ export interface Standing {
   readonly remedy: string;
   /** Whether members that are offline or cut off are part of it. */
   readonly hasAbsentees: boolean;
+  /** Whether too many of them are GoQuorum nodes that can never come back. */
+  readonly isStranded?: boolean;
 }
 
 export interface Cause {
@@ -50,6 +53,9 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
   const cutOff = running.filter((member) => !team.has(member));
   const margin = team.size - quorum;
 
+  const stranded = offline.filter((member) => conditions.stranded.has(member));
+  const returnable = offline.filter((member) => !stranded.includes(member));
+  const mayReturn = returnable.length + cutOff.length > 0 && distinct.length - stranded.length >= quorum;
   const isBeyondRepair = members.length === 0 || distinct.length < quorum;
   const hasAbsentees = !isBeyondRepair && team.size < distinct.length;
   const isShortHanded = hasAbsentees && margin < 0;
@@ -66,6 +72,7 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
     slow: running.filter((member) => conditions.delays.has(member)),
     isHalted: halt !== undefined,
     hasAbsentees,
+    isStranded: stranded.length > 0 && !mayReturn,
     need: members.length === 0 ? "" : describeNeed(quorum, members.length, "validator"),
     supply:
       halt && !isShortHanded
@@ -75,7 +82,10 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
             describeSupply(team.size, quorum, members.length, cutOff.length),
           ),
     remedy: hasAbsentees
-      ? describeRemedy(quorum - running.length, offline, cutOff.length > 0, names)
+      ? sentences(
+          mayReturn && describeRemedy(quorum - running.length, returnable, cutOff.length > 0, names),
+          stranded.length > 0 && describeStranded(names.list(stranded)),
+        )
       : repair,
   };
 }

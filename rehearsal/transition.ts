@@ -1,9 +1,13 @@
 import { formatNumber } from "../base/count";
 import { readsAsTimestamp } from "../consensus/transitions";
+import { conditionsAfter } from "../simulator/consensus/conditions";
 import { networkAt } from "../simulator/consensus/network";
 import { Proposals } from "../simulator/consensus/proposals";
+import { nextSet } from "../simulator/faults";
+import { withAftermath } from "../simulator/restart";
 import { withPlanned } from "./plan/modes";
 import type { StepOf } from "./plan/plan";
+import { reportRestart } from "./restarts";
 import type { Stage } from "./stage";
 
 /** Every node gets the edited genesis. Those that are running restart, and those that are offline stay so. */
@@ -28,11 +32,15 @@ export async function runTransition(
     }
   }
 
+  await reportRestart(stage, number, stage.running);
+  const restart = { kind: "restart", validators: stage.running } as const;
+  const incident = withAftermath(node.chain, await nextSet(node), stage.conditions, restart);
+  const conditions = conditionsAfter(stage.conditions, incident, stage.set.members);
   node.chain.rules = withPlanned(rules, transitions, head.number + 1);
   // Not a restart within the open height: that would replay its past with a set that nobody had then.
   node.network = {
     ...networkAt(Math.max(node.clock.nowSeconds, node.network.since)),
-    conditions: stage.conditions,
+    conditions,
   };
   node.proposals = new Proposals();
   stage.lastTransitionStep = number;

@@ -51,6 +51,7 @@ function describeStop({ standing, cause }: Account, headNumber: number): string 
     headNumber === 0
       ? "The chain never makes a block"
       : `The chain stops after block ${formatNumber(headNumber)}`;
+  if (standing.isStranded) return `${stop}, and no restart brings it back.`;
   const isLasting = cause?.statedNeed !== undefined || !standing.hasAbsentees;
   return isLasting
     ? `${stop}, and no transaction can undo it.`

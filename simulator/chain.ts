@@ -2,6 +2,7 @@ import { QuorateError } from "../base/errors";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import type { GoQuorumConfig } from "../consensus/goquorum";
 import type { Rulebook } from "../consensus/rules/rulebook";
+import type { Replay } from "../consensus/restart";
 import type { BlockContext } from "../evm/execution";
 import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
 import type { AnyGenesis } from "../genesis/goquorum/load";
@@ -33,6 +34,8 @@ export class Chain {
   /** Block 0, or in a copy of a live chain the block that it starts from. There are none before it. */
   readonly genesis: Block;
   private rulebook: Rulebook | undefined;
+  /** For a GoQuorum chain whose earlier blocks are not here: how far a node that restarted would get through them. */
+  earlierReplay: Replay | undefined;
   private readonly earlierHashes: FirstBlock["earlierHashes"];
   private readonly blocks: Block[];
   private readonly transactions = new Map<Hex, MinedTransaction>();

@@ -8,6 +8,7 @@ import { currentConditions, networkAfterIncident } from "./consensus/network";
 import { ChainHaltedError } from "./halt";
 import type { SimulatorNode } from "./node";
 import { type NextBlock, workloadOf } from "./planner";
+import { withAftermath } from "./restart";
 
 export interface ChainHealth {
   /** Whether another block will come if nothing more changes. */
@@ -31,8 +32,10 @@ const NO_SET: BlockValidators = { members: [], openVotes: [], isFromContract: tr
 const BLOCKS_PER_REPORT = 4096;
 
 /** Lets something happen to validators, now. */
-export async function suffer(node: SimulatorNode, incident: Incident): Promise<void> {
-  const { members } = await nextSet(node);
+export async function suffer(node: SimulatorNode, given: Incident): Promise<void> {
+  const set = await nextSet(node);
+  const { members } = set;
+  const incident = withAftermath(node.chain, set, currentConditions(node.network, members), given);
   if (!(await nextIfLive(node))) openHeight(node);
   const at = Math.max(node.clock.nowSeconds, node.network.since);
   node.network = networkAfterIncident(node.network, { at, incident }, members);

@@ -2,6 +2,7 @@ import { ZERO_ADDRESS } from "../base/address";
 import { QuorateError } from "../base/errors";
 import { formatList } from "../base/format-list";
 import type { Objection } from "../consensus/rules/rulebook";
+import { describeStranded } from "../consensus/restart";
 import { type Conditions, isWorking, largestTeam } from "./consensus/conditions";
 import type { HeightRules } from "./consensus/height";
 
@@ -36,8 +37,11 @@ export function explainStall({ members, quorum }: HeightRules, conditions: Condi
   }
   const offline = distinct.filter((member) => conditions.offline.has(member));
   const online = distinct.length - offline.length;
-  if (online < quorum)
-    return `${need}, and only ${online} ${online === 1 ? "is" : "are"} online. Offline: ${formatList(offline)}.`;
+  const stranded = offline.filter((member) => conditions.stranded.has(member));
+  if (online < quorum) {
+    const shortage = `${need}, and only ${online} ${online === 1 ? "is" : "are"} online. Offline: ${formatList(offline)}.`;
+    return stranded.length > 0 ? `${shortage} ${describeStranded(formatList(stranded))}` : shortage;
+  }
   const together = largestTeam(conditions, members).length;
   if (together < quorum)
     return `${need}, and the partition leaves at most ${together} in touch with each other.`;

@@ -1,9 +1,10 @@
 /** GoQuorum's rules, for QBFT, for IBFT 1 and for a change from the one to the other. */
 import { isDeepStrictEqual } from "node:util";
 
-import { ZERO_ADDRESS } from "../../base/address";
+import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { ForkSchedule } from "../forks";
 import {
+  type GoQuorumAlgorithm,
   type GoQuorumConfig,
   goQuorumProposerOf,
   goQuorumQuorumSize,
@@ -14,6 +15,7 @@ import {
   goQuorumValidatorOverride,
   sortGoQuorumValidators,
 } from "../goquorum";
+import type { ProposerPolicy } from "../proposer";
 import type { Transition } from "../settings";
 import type { Release } from "./releases/release";
 import type { EngineRules, Rulebook, Stage } from "./rulebook";
@@ -21,6 +23,8 @@ import type { EngineRules, Rulebook, Stage } from "./rulebook";
 export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, release: Release): Rulebook {
   const engines = new WeakMap<GoQuorumSettings, EngineRules>();
   const settingsAt = (blockNumber: number): GoQuorumSettings => goQuorumSettingsAt(config, blockNumber);
+  // Running nodes pass over a transition of this.
+  const { epochLength } = settingsAt(0);
 
   const rules: Rulebook = {
     client: "goquorum",
@@ -34,7 +38,7 @@ export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, re
 
     engineAt(blockNumber) {
       const settings = settingsAt(blockNumber);
-      const engine = engines.get(settings) ?? engineOf(settings);
+      const engine = engines.get(settings) ?? engineOf({ ...settings, epochLength });
       engines.set(settings, engine);
       return engine;
     },
@@ -60,7 +64,7 @@ export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, re
         london: "before",
         isContractMode: validatorContract !== undefined,
         validatorContract,
-        blockRewardWei,
+        blockRewardWei: algorithm === "qbft" ? blockRewardWei : 0n,
         miningBeneficiary,
       };
     },
@@ -77,15 +81,22 @@ export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, re
 function engineOf(settings: GoQuorumSettings): EngineRules {
   const { algorithm, epochLength, policy, quorumRule, requestTimeoutSeconds, maxRequestTimeoutSeconds } =
     settings;
+  const inOrderOf = (order: GoQuorumAlgorithm): ProposerPolicy => {
+    const sorted = new WeakMap<readonly Address[], Address[]>();
+    return ({ validators, previousProposer, blockNumber, round }) => {
+      const turns = sorted.get(validators) ?? sortGoQuorumValidators(order, validators);
+      sorted.set(validators, turns);
+      return goQuorumProposerOf(settings, turns, blockNumber === 1 ? ZERO_ADDRESS : previousProposer, round);
+    };
+  };
   return {
     client: "goquorum",
     format: algorithm,
     voting: { epochLength, firstEpochBlock: 0, countsEpochVote: true, countsVoteBeforeOverride: false },
     policy,
-    proposerPolicy: ({ validators, previousProposer, blockNumber, round }) => {
-      const previous = blockNumber === 1 ? ZERO_ADDRESS : previousProposer;
-      return goQuorumProposerOf(settings, sortGoQuorumValidators(algorithm, validators), previous, round);
-    },
+    proposerPolicy: inOrderOf(algorithm),
+    // A set that is read from disk is sorted as in IBFT 1, and stays so.
+    restartedProposerPolicy: algorithm === "qbft" ? inOrderOf("ibft1") : undefined,
     quorumRule,
     requestTimeoutSeconds,
     maxRequestTimeoutSeconds,

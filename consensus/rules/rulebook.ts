@@ -64,6 +64,8 @@ export interface EngineRules {
   readonly voting: VotingRules;
   readonly policy: "round-robin" | "sticky";
   readonly proposerPolicy: ProposerPolicy;
+  /** In GoQuorum's QBFT, the policy of a node that has read the set of header mode from its disk after a restart. */
+  readonly restartedProposerPolicy?: ProposerPolicy | undefined;
   readonly quorumRule: "ceil(2N/3)" | "2F+1";
   readonly requestTimeoutSeconds: number;
   /** Where the doubling of the timeout stops. 0 is never. */

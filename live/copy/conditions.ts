@@ -2,9 +2,9 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { ALL_WELL } from "../../simulator/consensus/conditions";
-import { nextIfLive } from "../../simulator/faults";
+import { nextIfLive, nextSet } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
+import { strandedAmong } from "../../simulator/restart";
 import { deadlinesFor } from "../deadlines";
 import { warning } from "./findings";
 import type { Presence } from "./presence";
@@ -23,10 +23,13 @@ export async function imposeConditions(
 ): Promise<{ isStalled: boolean; findings: Finding[] }> {
   const withStatus = (wanted: Presence["status"]): Address[] =>
     presence.filter(({ status }) => status === wanted).map(({ address }) => address);
-  const setOffline = (validators: readonly Address[]): void => {
-    node.network = { ...node.network, conditions: { ...ALL_WELL, offline: new Set(validators) } };
-  };
   const offline = withStatus("offline");
+  const set = await nextSet(node);
+  const setOffline = (validators: readonly Address[]): void => {
+    const stranded = new Set(strandedAmong(node.chain, set, validators, (one) => !offline.includes(one)));
+    const conditions = { ...node.network.conditions, offline: new Set(validators), stranded };
+    node.network = { ...node.network, conditions };
+  };
   setOffline(offline);
   const findings = presence.flatMap(({ address, status, block = 0 }) =>
     status === "offline"

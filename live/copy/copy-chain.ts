@@ -13,7 +13,7 @@ import type { ChainConfig } from "../../genesis/model";
 import type { StateAfter } from "../../rehearsal/followers/past-epochs";
 import type { BlockPlan, BlockValidators } from "../../simulator/block";
 import { Chain } from "../../simulator/chain";
-import { healthOf } from "../../simulator/faults";
+import { healthOf, nextSet } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import { installPrecompiles } from "../../simulator/precompiles";
 import type { ProviderParts } from "../../simulator/provider";
@@ -22,6 +22,7 @@ import { ContractSets } from "../contract-sets";
 import { assertSameChain, knownUnder, loadGivenChain } from "../known-chain";
 import { assertReached, fetchHeadNumber, fetchRelease } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
+import { fetchReplay } from "../restart-replay";
 import type { RpcClient } from "../rpc-client";
 import { fetchVoteCount } from "../vote-count";
 import { imposeConditions } from "./conditions";
@@ -99,6 +100,11 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   );
   const { node } = parts;
   node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
+
+  if (loaded.goQuorum) {
+    const { members: nextMembers } = await nextSet(node);
+    node.chain.earlierReplay = await fetchReplay({ rpc, recent, rules, nextMembers });
+  }
 
   const presence = await probe(rpc, node, recent);
   const isLive =

@@ -2,6 +2,7 @@
 import { countOf } from "../../base/count";
 import type { Finding, Severity } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { describeRestartRisk } from "../../consensus/restart";
 import { formatDuration, formatWait } from "../../rehearsal/words";
 import { isEmpty } from "./chain-rules";
 import type { Evidence, Judgement } from "./judge";
@@ -30,7 +31,7 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
       "CHAIN_STALLED",
       `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round.${suspects}`,
     );
-    add("note", "STALL_ADVICE", advise(stall, evidence.rules.isTimeoutGuessed));
+    add("note", "STALL_ADVICE", advise(stall, evidence));
   } else if (verdict === "unknown") {
     add(
       "warning",
@@ -50,6 +51,7 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
       `One more failure stops the chain: a block needs ${describeQuorum(chain)}. Restart none, and add none that is not running.`,
     );
   }
+  if (evidence.restartRisk) add("warning", "RESTART_UNSAFE", describeRestartRisk(evidence.restartRisk));
   if (isSimulatorLive === undefined && head.timestamp > nowSeconds + MOST_SKEW_SECONDS) {
     const message = `Block ${head.number} is stamped ${formatDuration(head.timestamp - nowSeconds)} ahead of this machine's clock, so a stall would be noticed that much later. Check the clocks.`;
     add("warning", "CLOCK_SKEW", message);
@@ -82,16 +84,20 @@ function describeUnusableSet({ set, head }: Evidence, chain: ChainSummary): stri
 
 function advise(
   { round = 0, roundEndsInSeconds = 0, waitRangeSeconds, isRestartQuicker }: Stall,
-  isGuess: boolean,
+  { rules: { isTimeoutGuessed: isGuess }, restartRisk }: Evidence,
 ): string {
   const position = `Validators that have kept running are ${isGuess ? "perhaps" : "likely"} in round ${round}, which ends in ${formatDuration(roundEndsInSeconds)}.`;
   const { withoutRestart, withRestart } = waitRangeSeconds ?? {};
   const outcome = withoutRestart
     ? `the next block comes ${formatWait(withoutRestart)}`
     : "they never reach that round";
-  const advice = isRestartQuicker
-    ? `It is quicker to restart all validators together, which takes them back to round 0 and brings it ${formatWait(withRestart)}.`
-    : `Restarting the rest too would bring it ${formatWait(withRestart)}.`;
+  if (restartRisk?.kind === "fatal")
+    return `${position} Validators that are only cut off can join them again, but one that has stopped cannot. Leave those that run as they are.`;
+  const advice = restartRisk
+    ? "Leave those that run as they are."
+    : isRestartQuicker
+      ? `It is quicker to restart all validators together, which takes them back to round 0 and brings it ${formatWait(withRestart)}.`
+      : `Restarting the rest too would bring it ${formatWait(withRestart)}.`;
   return `${position} If the missing ones start now, ${outcome}. ${advice}`;
 }
 

@@ -1,6 +1,7 @@
 /** How a chain is doing, from its recent blocks and the time. It does no I/O. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { isOutrun } from "../../consensus/rules/rulebook";
+import type { RestartRisk } from "../../consensus/restart";
 import type { BftHeader } from "../../consensus/seals";
 import { judgePresence, type Presence } from "../copy/presence";
 import { gapOf } from "../copy/recent-blocks";
@@ -26,6 +27,8 @@ export interface Evidence {
   readonly isSimulatorLive: boolean | undefined;
   /** For the validators whose nodes are among those given: whether each answers. */
   readonly answering: ReadonlyMap<Address, boolean>;
+  /** Why no GoQuorum node should be restarted now. */
+  readonly restartRisk?: RestartRisk | undefined;
 }
 
 export interface Judgement {
@@ -126,7 +129,7 @@ function paceOf(
 }
 
 function explainStall(
-  { head, set, nowSeconds, answering }: Evidence,
+  { head, set, nowSeconds, answering, restartRisk }: Evidence,
   height: OpenHeight,
   presence: readonly Presence[],
   quorum: number,
@@ -150,5 +153,6 @@ function explainStall(
     cause: "no-quorum",
     suspects,
     ...forecast(played, suspects, Math.max(nowSeconds, height.opensAt)),
+    ...(restartRisk && { isRestartQuicker: false }),
   };
 }

@@ -23,7 +23,7 @@ export interface Sighting {
 
 export const DEFAULT_TIMEOUT_SECONDS = 10;
 const MAX_CLIENT_LENGTH = 80;
-const OPTIONAL = /^(qbft_|net_|web3_|quorate_|eth_syncing$|eth_call$)/;
+const OPTIONAL = /^(qbft_|istanbul_|net_|web3_|quorate_|eth_syncing$|eth_call$)/;
 
 /** A client that gives each call one time-out in all, so that a node which hangs delays the rest only once. */
 export class WatchedNode extends RpcClient {

@@ -19,6 +19,7 @@ import { type Evidence, judge } from "./judge";
 import { ValidatorSets } from "./next-set";
 import { describeLostNode, describeNode, type NodeReport } from "./node-status";
 import type { ChainStatus } from "./report";
+import { RestartWatch, strandedFinding } from "./restart";
 import { type Turns, turnsOf } from "./turns";
 import { type Sighting, WatchedNode, type WatchedNodeOptions } from "./watched-node";
 
@@ -66,6 +67,7 @@ export class ChainWatcher {
   /** The nodes that failed in the last poll. */
   readonly lost = new Map<WatchedNode, NodeError>();
   private readonly sets = new ValidatorSets();
+  private readonly restarts = new RestartWatch();
   private last: { recent: RecentBlocks; rules: ChainRules } | undefined;
   /** The newest blocks that any node has shown. */
   private furthest: RecentBlocks | undefined;
@@ -135,7 +137,8 @@ export class ChainWatcher {
         const disagreements = isRival
           ? [await describeRival(sighting, leader)]
           : expected && (await compareValidators(sighting, expected));
-        return describeNode(sighting, reference, disagreements ?? []);
+        const stranded = chain.client === "goquorum" ? await strandedFinding(sighting.node) : undefined;
+        return describeNode(sighting, reference, stranded ? [stranded] : (disagreements ?? []));
       }),
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
@@ -196,6 +199,9 @@ export class ChainWatcher {
     );
     const isSimulatorLive = await fetchSimulatorLiveness(node, client);
 
+    const isContinued = last !== undefined && continues(recent, last.recent);
+    const restartRisk = await this.restarts.riskAfter(node, recent, rules, set, isContinued);
+
     // Nothing can fail from here on, so no block is counted twice.
     this.last = { recent, rules };
     const isBehind = furthest !== undefined && head.number < furthest.pinned.number && this.lost.size > 0;
@@ -208,7 +214,7 @@ export class ChainWatcher {
       );
     }
     return {
-      ...{ leader, set, rules, nowSeconds },
+      ...{ leader, set, rules, nowSeconds, restartRisk },
       head: recent.pinned,
       steps: steps.slice(0, watched),
       isOutOfDate: isSyncing || isBehind,

@@ -1,5 +1,7 @@
 /** The steps of a remedy, in an operator's words. */
 import type { Address } from "../../base/address";
+import { formatNumber } from "../../base/count";
+import type { RestartRisk } from "../../consensus/restart";
 import type { SecondsRange } from "../../simulator/consensus/wait-range";
 import { formatWait, type Names } from "../words";
 import { isRestartQuicker, type Waits } from "./timers";
@@ -13,8 +15,11 @@ export function returnStep(needed: number, from: readonly Address[], names: Name
   return [`Bring back ${needed < from.length ? `at least ${needed} of ` : ""}${names.list(from)}.`];
 }
 
-export function restartStep(waits: Waits<SecondsRange>): string {
+export function restartStep(waits: Waits<SecondsRange>, risk: RestartRisk | undefined): string {
   const { withoutRestart, withRestart } = waits;
+  if (risk) {
+    return `Wait for the next block, which comes ${formatWait(withoutRestart)}. Leave the running validators as they are until the chain is past block ${formatNumber(risk.safeAfterBlock)}.`;
+  }
   if (withRestart === undefined || (withoutRestart && !isRestartQuicker(waits)))
     return `The next block then comes ${formatWait(withoutRestart)}. If it does not, restart every validator, which resets the round timers.`;
   const otherwise = withoutRestart ? `and ${formatWait(withoutRestart)} without` : "and never without";

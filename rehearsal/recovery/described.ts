@@ -8,9 +8,10 @@ import { tallyOf } from "../../consensus/voting";
 import { codeOf } from "../../evm/world-state";
 import { createBlock } from "../../simulator/block";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
-import { healthOf, nextIfLive, suffer } from "../../simulator/faults";
+import { healthOf, nextIfLive, nextSet, suffer } from "../../simulator/faults";
 import { ChainHaltedError } from "../../simulator/halt";
 import type { SimulatorNode } from "../../simulator/node";
+import { assumeEarlierBlocks, strandedAmong } from "../../simulator/restart";
 import { addressesOf } from "../planning/changes";
 
 export interface HeadDescription {
@@ -73,18 +74,35 @@ export async function moveToHead(
     fork: forkAt(rules.forks, { number, timestamp }),
     validators,
   };
+  const firstSet = (await nextSet(node)).members;
   node.chain.append(createBlock(plan, genesis, [], state));
+  assumeEarlierBlocks(node.chain, firstSet);
 }
 
 /**
  * Has `offline` fail right after the head, and the others' timers run for `seconds`. If that leaves a quorum, and the
  * next block is overdue all the same, the last of them are taken to have come back just now, which is the worst case.
  * Resolves to whether it is overdue.
+ * @param seenDown Those of `offline` that had failed earlier.
  */
-export async function stall(node: SimulatorNode, offline: readonly Address[], seconds = 0): Promise<boolean> {
+export async function stall(
+  node: SimulatorNode,
+  offline: readonly Address[],
+  seconds = 0,
+  seenDown: readonly Address[] = [],
+): Promise<boolean> {
   const { head } = node.chain;
+  const { stoppedAt, stranded: known } = node.network.conditions;
+  const stranded = new Set(
+    strandedAmong(
+      node.chain,
+      await nextSet(node),
+      offline,
+      (one) => known.has(one) || !seenDown.includes(one),
+    ),
+  );
   const failAfterHead = (validators: readonly Address[]): void => {
-    const conditions = { ...ALL_WELL, offline: new Set(validators) };
+    const conditions = { ...ALL_WELL, offline: new Set(validators), stranded, stoppedAt };
     const openedAt = node.planner.opensAfter(head);
     node.network = { conditions, since: head.timestamp, openedAt, incidents: [] };
   };

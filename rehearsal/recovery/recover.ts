@@ -129,7 +129,7 @@ async function takeDown(
     const seenDown = copy.presence.filter(({ status }) => status === "offline").map(({ address }) => address);
     const { number, timestamp } = node.chain.head;
     // The time of block 0 says nothing about when the nodes were started.
-    await stall(node, [...down, ...seenDown], number === 0 ? 0 : node.clock.nowSeconds - timestamp);
+    await stall(node, [...down, ...seenDown], number === 0 ? 0 : node.clock.nowSeconds - timestamp, seenDown);
     return;
   }
   const { offline } = currentConditions(node.network, []);

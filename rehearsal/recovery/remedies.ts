@@ -5,6 +5,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
+import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";
 import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
@@ -12,6 +13,7 @@ import { currentConditions, networkAt } from "../../simulator/consensus/network"
 import { Proposals } from "../../simulator/consensus/proposals";
 import { type ChainHealth, healthOf, nextIfLive } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
+import { restartRiskNow, restartWarning, strandedSteps } from "../restarts";
 import { formatWait, type Names, sentences } from "../words";
 import { reconnectStep, restartStep, returnStep } from "./advice";
 import {
@@ -24,7 +26,7 @@ import {
   withdrawal,
 } from "./amendments";
 import type { Recovery, RehearsedRemedy, Remedy } from "./recovery";
-import { savingOf, tryReturn, waitOf } from "./timers";
+import { savingOf, tryReturn, waitOf, type Waits } from "./timers";
 
 export interface Halt {
   /** At the head, with its nodes as they are now. Those that are lost are offline. */
@@ -50,6 +52,8 @@ interface Case extends Halt {
   readonly health: ChainHealth;
   readonly offline: ReadonlySet<Address>;
   readonly isPartitioned: boolean;
+  readonly stranded: ReadonlySet<Address>;
+  readonly risk: RestartRisk | undefined;
 }
 
 const LEAST_BLOCKS_REHEARSED = 8;
@@ -58,15 +62,17 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
   const { node } = halt;
   const { number, timestamp } = node.chain.head;
   const health = await healthOf(node);
-  const { offline, sides } = currentConditions(node.network, health.validators);
-  const found: Case = { ...halt, health, offline, isPartitioned: sides.size > 0 };
+  const { offline, sides, stranded } = currentConditions(node.network, health.validators);
+  const risk = await restartRiskNow(node);
+  const found: Case = { ...halt, health, offline, stranded, risk, isPartitioned: sides.size > 0 };
   const isSetChosen = halt.newValidators !== undefined || halt.newContract !== undefined;
 
   let outcome: Outcome | undefined;
   if (health.isLive) outcome = await whileQuorumHolds(found);
   else if (!isSetChosen) outcome = await byReturn(found);
   outcome ??= await byAmendment(found, isSetChosen);
-  const rehearsal = outcome.waitSeconds?.withRestart === undefined ? undefined : await rehearsed(node);
+  const isCured = outcome.remedy !== "not-halted" && outcome.waitSeconds && bringsBlock(outcome.waitSeconds);
+  const rehearsal = isCured ? await rehearsed(node) : undefined;
   const { haltReason } = await healthOf(node);
   const relapse =
     rehearsal &&
@@ -84,12 +90,17 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
     rehearsal,
     findings: [
       ...(outcome.findings ?? []),
+      ...(risk ? [restartWarning(risk, halt.names)] : []),
       ...(relapse ? [{ severity: "error", code: "HALTS_AGAIN", path: "", message: relapse } as const] : []),
     ],
   };
 }
 
-async function whileQuorumHolds({ node, health, isStalled, isPartitioned }: Case): Promise<Outcome> {
+function bringsBlock({ withRestart, withoutRestart }: Waits): boolean {
+  return (withRestart ?? withoutRestart) !== undefined;
+}
+
+async function whileQuorumHolds({ node, health, isStalled, isPartitioned, risk }: Case): Promise<Outcome> {
   const { available, validators, quorum, margin } = health;
   const count = `${available.length} of ${countOf(validators.length, "validator")} can sign, and ${quorum} must.`;
   const wait = await waitOf(node);
@@ -109,9 +120,9 @@ async function whileQuorumHolds({ node, health, isStalled, isPartitioned }: Case
     };
   }
   return {
-    remedy: "restart",
+    remedy: risk ? "none" : "restart",
     diagnosis: `The chain is stalled after block ${formatNumber(node.chain.head.number)}, although ${count} That happens after an outage: nodes that come back start at round 0, and the others are many rounds ahead.`,
-    steps: [restartStep(waits.waitRangeSeconds)],
+    steps: [restartStep(waits.waitRangeSeconds, risk)],
     ...waits,
   };
 }
@@ -123,19 +134,21 @@ async function byReturn({
   lost,
   isPartitioned,
   names,
+  stranded,
+  risk,
 }: Case): Promise<Outcome | undefined> {
   const members = sealersOf(health.validators);
-  const from = members.filter((one) => offline.has(one) && !lost.includes(one));
+  const from = members.filter((one) => offline.has(one) && !lost.includes(one) && !stranded.has(one));
   const running = members.filter((one) => !offline.has(one)).length;
   for (let needed = Math.max(0, health.quorum - running); needed <= from.length; needed++) {
     const waits = await tryReturn(node, from.slice(0, needed));
-    if (waits.waitSeconds.withRestart === undefined) continue;
+    if (!bringsBlock(waits.waitSeconds)) continue;
     return {
       remedy: needed > 0 ? "bring-back" : isPartitioned ? "reconnect" : "restart",
       steps: [
         ...reconnectStep(isPartitioned),
         ...returnStep(needed, from, names),
-        restartStep(waits.waitRangeSeconds),
+        restartStep(waits.waitRangeSeconds, risk),
       ],
       bringBack: needed > 0 ? { needed, from } : undefined,
       ...waits,
@@ -149,6 +162,7 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
   const { head, rules } = node.chain;
   const schedule = rules.scheduleAt(head.number + 1);
   const onlyGenesis = "Only a change to every node's genesis can restart it";
+  if (found.stranded.size > 0) return { remedy: "none", steps: strandedSteps(found.risk) };
   if (schedule === undefined) {
     const refusal = `${onlyGenesis}, and quorate writes none for GoQuorum, whose rules for a transition at the head differ from Besu's.`;
     return { remedy: "none", steps: [refusal] };

@@ -4,6 +4,7 @@ import { currentConditions } from "../../simulator/consensus/network";
 import { type SecondsRange, START_SECONDS, waitRange } from "../../simulator/consensus/wait-range";
 import { healthOf, nextIfLive, nextSet, suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
+import { restartRiskNow } from "../restarts";
 
 /** The time until the next block, or nothing if it never comes. */
 export interface Waits<Time = number> {
@@ -21,7 +22,10 @@ export interface Forecast {
 /** Each is played message by message. */
 const MOST_TURNS_TRIED = 16;
 
-/** Brings `returning` online and ends any partition. It leaves the nodes as they were, unless that restarts the chain. */
+/**
+ * Brings `returning` online and ends any partition. It leaves the nodes as they were, unless that restarts the chain.
+ * Where a restart of GoQuorum's nodes is unsafe, none is tried.
+ */
 export async function tryReturn(node: SimulatorNode, returning: readonly Address[]): Promise<Forecast> {
   const { network, proposals } = node;
   const { validators } = await healthOf(node);
@@ -31,6 +35,13 @@ export async function tryReturn(node: SimulatorNode, returning: readonly Address
   const withoutRestart = await waitOf(node);
   const rangeWithout = withoutRestart === undefined ? undefined : await waitRangeOf(node, returning);
 
+  if (await restartRiskNow(node)) {
+    if (withoutRestart === undefined) Object.assign(node, { network, proposals });
+    return {
+      waitSeconds: { withoutRestart, withRestart: undefined },
+      waitRangeSeconds: { withoutRestart: rangeWithout, withRestart: undefined },
+    };
+  }
   const running = validators.filter(
     (one) => one !== ZERO_ADDRESS && (!offline.has(one) || returning.includes(one)),
   );

@@ -9,11 +9,26 @@ export interface Conditions {
   readonly sides: ReadonlyMap<Address, number>;
   /** Those that a partition has kept from the newest block. They cannot work on the next until they get it. */
   readonly behind: ReadonlySet<Address>;
+  /** In GoQuorum, those that stopped when a restart was fatal. They stay among the offline for good. */
+  readonly stranded: ReadonlySet<Address>;
+  /** In GoQuorum, the head at which each was last stopped. One that has restarted takes turns in another order. */
+  readonly stoppedAt: ReadonlyMap<Address, number>;
+}
+
+/** What stopping does to GoQuorum's nodes for good. */
+export interface Aftermath {
+  readonly stopped: readonly Address[];
+  readonly atBlock: number;
+  readonly isFatal: boolean;
 }
 
 /** Something that happens to validators. */
 export type Incident =
-  | { readonly kind: "offline" | "online" | "restart"; readonly validators: readonly Address[] }
+  | {
+      readonly kind: "offline" | "online" | "restart";
+      readonly validators: readonly Address[];
+      readonly aftermath?: Aftermath;
+    }
   /** A delay of 0 ends it. */
   | { readonly kind: "slow"; readonly validators: readonly Address[]; readonly delaySeconds: number }
   /** No groups heals it. */
@@ -24,6 +39,8 @@ export const ALL_WELL: Conditions = {
   delays: new Map(),
   sides: new Map(),
   behind: new Set(),
+  stranded: new Set(),
+  stoppedAt: new Map(),
 };
 
 const UNNAMED_SIDE = -1;
@@ -57,13 +74,17 @@ export function conditionsAfter(
 ): Conditions {
   switch (incident.kind) {
     case "offline":
-      return { ...conditions, offline: new Set([...conditions.offline, ...incident.validators]) };
+      return conditionsAfterStop(
+        { ...conditions, offline: new Set([...conditions.offline, ...incident.validators]) },
+        incident.aftermath,
+      );
     case "online":
-    case "restart":
-      return {
-        ...conditions,
-        offline: new Set([...conditions.offline].filter((one) => !incident.validators.includes(one))),
-      };
+    case "restart": {
+      const staysDown = (one: Address): boolean =>
+        !incident.validators.includes(one) || conditions.stranded.has(one);
+      const offline = new Set([...conditions.offline].filter(staysDown));
+      return conditionsAfterStop({ ...conditions, offline }, incident.aftermath);
+    }
     case "slow": {
       const delays = new Map(conditions.delays);
       for (const validator of incident.validators) delays.set(validator, incident.delaySeconds);
@@ -83,6 +104,20 @@ export function conditionsAfter(
       return { ...parted, behind: new Set(behind) };
     }
   }
+}
+
+function conditionsAfterStop(conditions: Conditions, aftermath: Aftermath | undefined): Conditions {
+  if (aftermath === undefined) return conditions;
+  const { stopped, atBlock, isFatal } = aftermath;
+  const stoppedAt = new Map([...conditions.stoppedAt, ...stopped.map((one) => [one, atBlock] as const)]);
+  if (!isFatal) return { ...conditions, stoppedAt };
+  const withStopped = (set: ReadonlySet<Address>): Set<Address> => new Set([...set, ...stopped]);
+  return {
+    ...conditions,
+    stoppedAt,
+    offline: withStopped(conditions.offline),
+    stranded: withStopped(conditions.stranded),
+  };
 }
 
 /** The conditions once a block has become final on `finaliser`'s side. */

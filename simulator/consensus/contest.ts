@@ -15,6 +15,7 @@ import {
   type Decision,
   type HeightRules,
   LONGEST_WAIT_SECONDS,
+  proposerFor,
   type Timeline,
 } from "./height";
 import { type Message, Validator } from "./validator";
@@ -115,6 +116,7 @@ export class Contest {
     let timers = 0;
     const validator: Validator = new Validator(address, this.rules, {
       now: () => agenda.now,
+      proposerOf: (round) => proposerFor(this.rules, this.conditions, address, round),
       broadcast: (message) => this.broadcast(message),
       finalise: (candidate, round) => this.finished.push({ validator, candidate, round }),
       setTimer(at, onExpiry) {

@@ -35,9 +35,12 @@ export function heightRulesAfter(
   const blockNumber = parent.number + 1;
   const engine = rules.engineAt(blockNumber);
   const build = rules.toBuild(parent);
-  const choose = policy ?? engine.proposerPolicy;
-  const proposerOf = (round: number): Address =>
-    choose({ validators: members, previousProposer: parent.coinbase, blockNumber, round });
+  const turnsBy =
+    (choose: ProposerPolicy) =>
+    (round: number): Address =>
+      choose({ validators: members, previousProposer: parent.coinbase, blockNumber, round });
+  const proposerOf = turnsBy(policy ?? engine.proposerPolicy);
+  const restarted = (policy ?? build.validatorContract) ? undefined : engine.restartedProposerPolicy;
   // With one stage, only a round that comes before the block timer can break a header rule.
   const mayRefuse = rules.stages.length > 1 || engine.startsRoundAtParent;
   return {
@@ -45,6 +48,11 @@ export function heightRulesAfter(
     quorum: engine.quorumOf(members.length),
     catchUpCount: engine.catchUpCountOf(members.length),
     proposerOf,
+    afterRestart: restarted && {
+      // A list in the genesis is sorted afresh.
+      since: (rules.overrides.findLast(({ block }) => block <= blockNumber)?.block ?? 0) - 1,
+      proposerOf: turnsBy(restarted),
+    },
     roundSeconds: (round) => engine.roundSeconds(round),
     isRefused: mayRefuse ? (timestamp) => objectionTo(rules, parent, timestamp) !== undefined : undefined,
     holdBack:

@@ -14,6 +14,20 @@ export interface HeightRules {
   readonly holdBack?: HoldBack;
   /** If set, this many announcements of later rounds pull a validator forward, as they do in GoQuorum. */
   readonly catchUpCount?: number;
+  /** Set where a node that was last stopped after block `since` has another order of turns than those that ran on. */
+  readonly afterRestart?: { readonly since: number; proposerOf(round: number): Address } | undefined;
+}
+
+/** Who a validator takes for the proposer of a round. It accepts a proposal from nobody else. */
+export function proposerFor(
+  rules: HeightRules,
+  { stoppedAt }: Conditions,
+  validator: Address,
+  round: number,
+): Address {
+  const { afterRestart } = rules;
+  const hasRestarted = afterRestart !== undefined && (stoppedAt.get(validator) ?? -1) > afterRestart.since;
+  return (hasRestarted ? afterRestart : rules).proposerOf(round);
 }
 
 /** A validator that waits for something to put in the block starts no round timer meanwhile. */

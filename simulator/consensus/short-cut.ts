@@ -1,10 +1,11 @@
 /** What a {@link Contest} would decide, worked out directly for the heights in which all validators keep step. */
-import type { Address } from "../../base/address";
+import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { type Conditions, largestTeam } from "./conditions";
 import {
   type Decision,
   type HeightRules,
   LONGEST_WAIT_SECONDS,
+  proposerFor,
   type Timeline,
   timestampAt,
   waitEndsAt,
@@ -32,17 +33,35 @@ export function decideInStep(rules: HeightRules, timeline: Timeline): Decision |
   const { signers, isPresent } = teamOf(rules.members, conditions);
   const [first] = signers;
   if (first === undefined || signers.length < rules.quorum) return undefined;
+  const isDivided = rules.afterRestart !== undefined && conditions.stoppedAt.size > 0;
   let startsAt = waitEndsAt(rules, first, opensAt);
   for (let round = 0; round < MAX_ROUNDS && startsAt <= opensAt + LONGEST_WAIT_SECONDS; round++) {
-    const builder = rules.proposerOf(round);
+    const [builder, backers] = isDivided
+      ? largestCamp(signers, (one) => proposerFor(rules, conditions, one, round))
+      : [rules.proposerOf(round), signers];
     const endsAt = startsAt + rules.roundSeconds(round);
     const finalAt = round === 0 ? Math.max(startsAt, proposesAt) : startsAt;
     const timestamp = timestampAt(finalAt, round);
-    if (finalAt < endsAt && isPresent.has(builder) && !rules.isRefused?.(timestamp))
-      return { builder, timestamp, round, finalAt, signers };
+    const isBacked = isPresent.has(builder) && backers.length >= rules.quorum;
+    if (finalAt < endsAt && isBacked && !rules.isRefused?.(timestamp))
+      return { builder, timestamp, round, finalAt, signers: backers };
     startsAt = endsAt;
   }
   return undefined;
+}
+
+/** The proposer that most of the validators wait for, and those that do. Nobody, unless that one is among them. */
+function largestCamp(
+  validators: readonly Address[],
+  proposerOf: (validator: Address) => Address,
+): [Address, readonly Address[]] {
+  const camps = new Map<Address, Address[]>();
+  for (const validator of validators) {
+    const proposer = proposerOf(validator);
+    camps.set(proposer, [...(camps.get(proposer) ?? []), validator]);
+  }
+  const led = [...camps].filter(([proposer, camp]) => camp.includes(proposer));
+  return led.sort(([, a], [, b]) => b.length - a.length)[0] ?? [ZERO_ADDRESS, []];
 }
 
 /** Remembered, so that a long run of blocks shares one list of signers. */

@@ -16,6 +16,8 @@ export type Message = { readonly from: Address; readonly round: number } & (
 /** The world around a validator. */
 export interface Surroundings {
   now(): number;
+  /** As this validator sees it. */
+  proposerOf(round: number): Address;
   /** Sends to every validator in reach, the sender included. */
   broadcast(message: Message): void;
   /** Replaces the validator's one timer. */
@@ -84,6 +86,7 @@ export class Validator {
       this.messagesOf(round).announced.set(message.from, message.prepared);
       this.followAnnouncements(round);
     } else if (message.kind === "proposal") {
+      if (this.rules.afterRestart && message.from !== this.world.proposerOf(round)) return;
       // A proposal for a later round carries the announcements that justify it.
       if (round > this.round || this.isIdle) this.enter(round);
       if (this.accepted !== undefined || this.rules.isRefused?.(message.candidate.timestamp)) return;
@@ -96,7 +99,7 @@ export class Validator {
   private enterFirstRound(proposesAt: number): void {
     const { rules, world } = this;
     this.enter(0);
-    if (rules.proposerOf(0) !== this.address) return;
+    if (world.proposerOf(0) !== this.address) return;
     const endsAt = world.now() + rules.roundSeconds(0);
     if (proposesAt <= world.now()) this.propose(undefined);
     else if (proposesAt < endsAt) {
@@ -128,7 +131,7 @@ export class Validator {
       return;
     }
     if (round > this.round) this.enter(round);
-    if (this.hasProposed || this.rules.proposerOf(round) !== this.address) return;
+    if (this.hasProposed || this.world.proposerOf(round) !== this.address) return;
     // The prepared-block rule: of all the blocks that this quorum has prepared, the latest must be proposed again.
     const certificates = [...announced.values()].filter((prepared) => prepared !== undefined);
     this.propose(certificates.sort((a, b) => b.round - a.round)[0]?.candidate);

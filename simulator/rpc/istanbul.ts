@@ -2,6 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { goQuorumSettingsAt } from "../../consensus/goquorum";
 import type { Block } from "../block";
+import { currentConditions } from "../consensus/network";
 import { readBlockNumber } from "./block-tags";
 import type { Methods, RpcContext } from "./context";
 import { RPC_CODES, RpcError } from "./errors";
@@ -30,7 +31,7 @@ export function istanbulMethods({ node }: RpcContext): Methods {
 
   const snapshotOf = async (block: Block): Promise<Json> => {
     const { members, openVotes } = await node.planner.validators.setAfter(block);
-    const { epochLength, policy } = goQuorumSettingsAt(goQuorum, block.number);
+    const { epochLength, policy } = goQuorumSettingsAt(goQuorum, 0);
     const tally: Record<Address, { authorize: boolean; votes: number }> = {};
     for (const { address, add } of openVotes) (tally[address] ??= { authorize: add, votes: 0 }).votes++;
     return {
@@ -57,7 +58,13 @@ export function istanbulMethods({ node }: RpcContext): Methods {
   });
 
   return {
-    istanbul_getValidators: (tag) => validatorsAfter(byNumber(tag)),
+    async istanbul_getValidators(tag) {
+      const validators = await validatorsAfter(byNumber(tag));
+      // A node that was restarted at the wrong time cannot replay its own headers.
+      const { stranded } = currentConditions(node.network, validators);
+      if (stranded.size > 0 && stranded.has(await nodeAddress())) throw refusal("unauthorized");
+      return validators;
+    },
     istanbul_getValidatorsAtHash: (hash) => validatorsAfter(byHash(hash)),
     istanbul_getSnapshot: (tag) => snapshotOf(byNumber(tag)),
     istanbul_getSnapshotAtHash: (hash) => snapshotOf(byHash(hash)),
