@@ -1,6 +1,8 @@
 /** The flags of `quorate node`, under the names that anvil, Hardhat and Besu give them. */
 import { type Command, Option } from "commander";
 
+import { PINNED_RELEASE } from "../consensus/rules/releases/release";
+
 type Flag = readonly [flags: string, description: string, ...aliases: string[]];
 
 const HTTP_AUTH = "--rpc-http-authentication";
@@ -41,6 +43,7 @@ const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
   ],
   "As Besu:": [
     ["--besu", "answer as Besu does, and no more"],
+    ["--besu-version <version>", `follow the rules of this release (default: ${PINNED_RELEASE})`],
     ["--rpc-http-enabled", "accepted, and always so", "--rpc-ws-enabled"],
     ["--revert-reason-enabled [boolean]", "put revertReason in receipts"],
     ["--permissions-accounts-config-file <file>", "take transactions only from its accounts-allowlist"],
@@ -57,7 +60,7 @@ const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     ["--rpc-http-api-methods-no-auth <methods>", "those that need no token", "--rpc-ws-api-methods-no-auth"],
   ],
   "Limits (0 lifts one):": [
-    ["--rpc-http-max-request-content-length <bytes>", "(default: 5242880)"],
+    ["--rpc-http-max-request-content-length <bytes>", "(default: 5242880; with --besu, 134217728)"],
     ["--rpc-http-max-batch-size <requests>", "(default: 1024)"],
     ["--rpc-http-max-active-connections <count>", "(default: 512)"],
     ["--rpc-max-logs-range <blocks>", "(default: 100000; with --besu, 5000)"],

@@ -4,6 +4,7 @@ import { formatList } from "../base/format-list";
 import { goQuorumSealsToImport } from "./goquorum";
 import { BFT_MIX_HASH, EMPTY_OMMERS_HASH, ZERO_NONCE } from "./header";
 import { quorumSize } from "./quorum";
+import { gasLimitBound, MIN_GAS_LIMIT } from "./rules/gas-limit";
 import { type BftHeader, IBFT1_ADD_NONCE } from "./seals";
 import { checkSigners } from "./validator-set";
 
@@ -35,8 +36,6 @@ export interface BrokenRule {
 /** Answers with what is wrong, or with something false. */
 type Rule = (header: BftHeader, context: HeaderContext) => string | false | undefined;
 
-const MIN_GAS_LIMIT = 5000n;
-const GAS_LIMIT_STEP_DIVISOR = 1024n;
 const CLOCK_DRIFT_SECONDS = 1;
 
 const FIELD_RULES: Readonly<Record<string, Rule>> = {
@@ -57,7 +56,7 @@ const FIELD_RULES: Readonly<Record<string, Rule>> = {
     if (parent === undefined) return false;
     const base = london === "first" ? 2n * parent.gasLimit : parent.gasLimit;
     const step = gasLimit > base ? gasLimit - base : base - gasLimit;
-    const bound = base / GAS_LIMIT_STEP_DIVISOR;
+    const bound = gasLimitBound(base);
     return (
       step >= bound && `Its gas limit is ${step} away from ${base}, and must move by less than ${bound}.`
     );

@@ -15,6 +15,7 @@ export interface EvmRules {
 }
 
 const CONTRACT_SIZE_EIP = 607;
+const GAS_CAP_EIP = 7825;
 /** The one setting that transactions need from EthereumJS's VM package, which is slow to load. */
 const REFUND_LIMITS: ParamsDict = { 1: { maxRefundQuotient: 2 }, 3529: { maxRefundQuotient: 5 } };
 
@@ -39,7 +40,11 @@ class FixedCommon extends Common {
       },
       customCrypto: { keccak256, ecrecover },
     });
-    const limits: ParamsDict = { [CONTRACT_SIZE_EIP]: { maxCodeSize: contractSizeLimitBytes } };
+    const limits: ParamsDict = {
+      [CONTRACT_SIZE_EIP]: { maxCodeSize: contractSizeLimitBytes },
+      // The cap on a transaction's gas can change from block to block, so whoever builds a block applies it.
+      [GAS_CAP_EIP]: { maxTransactionGasLimit: (2n ** 64n).toString() },
+    };
     for (const params of [paramsEVM, REFUND_LIMITS, paramsTx, limits]) super.updateParams(params);
   }
 

@@ -14,6 +14,8 @@ export interface BlockContext {
   /** Receives the fees. Besu's COINBASE answers with this too, not with the header's coinbase. */
   readonly beneficiary: Address;
   readonly gasLimit: bigint;
+  /** The genesis's `pertxgaslimit`, if it has one. */
+  readonly perTxGasLimit?: bigint | undefined;
   readonly baseFeePerGas: bigint | undefined;
   readonly blobBaseFee: bigint;
   readonly difficulty: bigint;
@@ -39,6 +41,8 @@ export interface Execution {
   /** The state afterwards, with fees paid, whether or not the transaction failed. */
   readonly state: WorldState;
   readonly failure: Failure | undefined;
+  /** The opcode that it halted on, if that is why it failed. */
+  readonly invalidOpcode?: number | undefined;
   /** Return data, revert data, or the code that a creation left. */
   readonly output: Hex;
   readonly gasUsed: bigint;

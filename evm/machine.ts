@@ -20,7 +20,7 @@ import { opcodeMissingIn } from "./opcodes";
 import type { HostedCode } from "./precompile/frame";
 import { hostPrecompiles } from "./precompile/host";
 import type { ReadSet } from "./read-set";
-import { type Engine, settle, type Settled } from "./settlement";
+import { type Engine, settle, type Settled, settleSystemCall, type SystemCall } from "./settlement";
 import { WorldStateManager } from "./state-manager";
 import { gasTermsOf, type Transaction } from "./transaction";
 import { quickenWordOpcodes } from "./word-opcodes";
@@ -41,6 +41,8 @@ export interface RunOptions {
 /** "console.log" in ASCII. Hardhat's console.sol calls this empty account. */
 const CONSOLE_ADDRESS = "0x000000000000000000636f6e736f6c652e6c6f67";
 const DELEGATION_MARK = 0xef;
+
+type Outcome = readonly [result: Settled, intrinsicGas: bigint];
 
 /** What is known of the transaction that is running. */
 interface Run {
@@ -86,7 +88,10 @@ export class Machine {
     options: RunOptions = {},
   ): Promise<Execution> {
     if (this.current !== undefined) throw new Error("A machine runs one transaction at a time.");
-    const attempt = (): Promise<Execution> => this.attempt(state, block, transaction, options);
+    const attempt = (): Promise<Execution> =>
+      this.attempt(state, block, options.reads, (engine) =>
+        this.runTransaction(engine, transaction, options),
+      );
     try {
       return await (state.remote?.complete(attempt) ?? attempt());
     } catch (error) {
@@ -95,23 +100,42 @@ export class Machine {
     }
   }
 
+  /** Runs a call that the protocol makes: it has no nonce, pays nothing and counts towards no block. */
+  runSystemCall(state: WorldState, block: BlockContext, call: SystemCall): Promise<Execution> {
+    const attempt = (): Promise<Execution> =>
+      this.attempt(state, block, undefined, async (engine) => [
+        await settleSystemCall(engine, call, this.blockView),
+        0n,
+      ]);
+    return state.remote?.complete(attempt) ?? attempt();
+  }
+
+  private async runTransaction(
+    engine: Engine,
+    transaction: Transaction,
+    { reportAccessList }: RunOptions,
+  ): Promise<Outcome> {
+    // A pooled transaction may have been made before the fork that it runs under.
+    Object.assign(transaction.body, { common: engine.evm.common });
+    const result = await (reportAccessList || "authorizationList" in transaction.body
+      ? this.runOnVm(engine.evm, transaction, reportAccessList)
+      : settle(engine, transaction, this.running.block, this.blockView));
+    return [result, gasTermsOf(transaction).intrinsicGas];
+  }
+
   private async attempt(
     state: WorldState,
     block: BlockContext,
-    transaction: Transaction,
-    { reads, reportAccessList }: RunOptions,
+    reads: ReadSet | undefined,
+    work: (engine: Engine) => Promise<Outcome>,
   ): Promise<Execution> {
     const run: Run = { block, reads, consoleCalls: [], openFrames: 0, missingOpcode: undefined };
     this.current = run;
     try {
       const engine = this.engines.get(block.fork) ?? (await this.createEngine(block.fork));
       this.stateManager.begin(state);
-      // A pooled transaction may have been made before the fork that it runs under.
-      Object.assign(transaction.body, { common: engine.evm.common });
-      const result = await (reportAccessList || "authorizationList" in transaction.body
-        ? this.runOnVm(engine.evm, transaction, reportAccessList)
-        : settle(engine, transaction, block, this.blockView));
-      return describe(result, gasTermsOf(transaction).intrinsicGas, this.stateManager.state, run);
+      const [result, intrinsicGas] = await work(engine);
+      return describe(result, intrinsicGas, this.stateManager.state, run);
     } catch (error) {
       // An exception from inside a call leaves the EVM's journal half-way.
       this.engines.delete(block.fork);
@@ -194,6 +218,7 @@ function describe(result: Settled, intrinsicGas: bigint, state: WorldState, run:
   return {
     state,
     failure: exceptionError && { reason: exceptionError.error, missingOpcode: run.missingOpcode },
+    invalidOpcode: invalidOpcodeOf(result),
     output: bytesToHex(returnValue),
     gasUsed: result.totalGasSpent,
     // The calldata floor of EIP-7623 can be the larger.
@@ -210,13 +235,18 @@ function describe(result: Settled, intrinsicGas: bigint, state: WorldState, run:
 }
 
 /** The opcode of a later fork that a frame halted on, if it did. */
-export function missingOpcodeOf({ execResult }: EVMResult, fork: Fork): Failure["missingOpcode"] {
-  const { exceptionError, runState } = execResult;
-  if (exceptionError?.error !== EVMError.errorMessages.INVALID_OPCODE || runState === undefined)
-    return undefined;
-  const opcode = opcodeMissingIn(fork, runState.code[runState.programCounter] ?? 0);
+export function missingOpcodeOf(result: EVMResult, fork: Fork): Failure["missingOpcode"] {
+  const { runState } = result.execResult;
+  const invalid = invalidOpcodeOf(result);
+  if (invalid === undefined || runState === undefined) return undefined;
+  const opcode = opcodeMissingIn(fork, invalid);
   const { isCreate, address, codeAddress } = runState.env;
   return opcode && { ...opcode, address: bytesToHex((isCreate ? address : codeAddress).bytes) };
+}
+
+function invalidOpcodeOf({ execResult: { exceptionError, runState } }: EVMResult): number | undefined {
+  if (exceptionError?.error !== EVMError.errorMessages.INVALID_OPCODE) return undefined;
+  return runState?.code[runState.programCounter];
 }
 
 export function explainException(error: unknown): unknown {

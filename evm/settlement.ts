@@ -4,6 +4,7 @@
  */
 import type { Common } from "@ethereumjs/common";
 import type { EVM, EVMResult, EVMRunCallOpts, ExecResult } from "@ethereumjs/evm";
+import { createAddressFromString } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
 import { bytesToHex } from "../base/hex";
@@ -22,6 +23,13 @@ export interface Engine {
   readonly evm: EVM;
   readonly journal: Journal;
   readonly stateManager: WorldStateManager;
+}
+
+export interface SystemCall {
+  readonly from: Address;
+  readonly to: Address;
+  readonly data: Uint8Array;
+  readonly gasLimit: bigint;
 }
 
 /** Runs a transaction without authorizations, whose sender can pay for it. */
@@ -78,6 +86,24 @@ export async function settle(
   stateManager.state = withoutDestroyed(stateManager.state, execResult, common);
   journal.sweep();
   return { createdAddress, execResult, totalGasSpent };
+}
+
+export async function settleSystemCall(
+  { evm, journal }: Engine,
+  { from, to, data, gasLimit }: SystemCall,
+  block: EVMRunCallOpts["block"],
+): Promise<Settled> {
+  const [caller, callee] = [from, to].map(createAddressFromString);
+  const { execResult } = await evm.runCall({
+    block,
+    caller,
+    to: callee,
+    data,
+    gasLimit,
+    skipNonceIncrement: true,
+  });
+  journal.sweep();
+  return { execResult, totalGasSpent: execResult.executionGasUsed };
 }
 
 export function withoutDestroyed(

@@ -1,6 +1,6 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { type Hex, hexToBytes } from "../base/hex";
-import { type Fork, includesFork } from "../consensus/forks";
+import { transactionGasCap } from "../consensus/rules/gas-limit";
 import type { BlockContext, Failure } from "./execution";
 import { describeFailure, wordAt } from "./failure";
 import type { Machine } from "./machine";
@@ -12,26 +12,12 @@ export const GET_VALIDATORS: Hex = "0xb7ab4db5";
 
 /** The default of Besu's `rpc-gas-cap`, which bounds its own calls too. */
 const RPC_GAS_CAP = 100_000_000n;
-const OSAKA_TRANSACTION_GAS_CAP = 2n ** 24n;
 
 export type ValidatorAnswer =
   /** In the contract's order. Besu sorts them, and keeps repeats and the zero address. */
-  | { readonly validators: readonly Address[]; readonly problem?: undefined }
+  | { readonly validators: readonly Address[]; readonly gasUsed?: bigint; readonly problem?: undefined }
   /** Why Besu gets no set, as a sentence, and how the call failed if it did. */
   | { readonly validators?: undefined; readonly problem: string; readonly failure?: Failure };
-
-/** The most gas that one transaction can have in a block. */
-export function transactionGasCap({
-  fork,
-  gasLimit,
-}: {
-  readonly fork: Fork;
-  readonly gasLimit: bigint;
-}): bigint {
-  return includesFork(fork, "osaka") && gasLimit > OSAKA_TRANSACTION_GAS_CAP
-    ? OSAKA_TRANSACTION_GAS_CAP
-    : gasLimit;
-}
 
 /** Calls `getValidators()` as Besu does to learn who seals the block after `block`, on the state that it left. */
 export async function askValidatorContract(
@@ -66,14 +52,25 @@ export async function askValidatorContract(
   if (gasLimit < intrinsicGasOf(call))
     return { problem: `${subject} cannot start with a gas limit of ${gasLimit}.` };
 
-  const { failure, output } = await machine.run(state, withoutBaseFee(block), call, { reads });
+  const { failure, output, gasBeforeRefund } = await machine.run(state, withoutBaseFee(block), call, {
+    reads,
+  });
+  if (failure?.reason === "out of gas") {
+    const limit =
+      gasLimit === block.perTxGasLimit
+        ? "pertxgaslimit"
+        : gasLimit === block.gasLimit
+          ? "the block's gas limit"
+          : "the cap on a call";
+    return { failure, problem: `${subject} ran out of gas: it gets ${gasLimit}, which is ${limit}.` };
+  }
   if (failure)
     return {
       failure,
       problem: `${subject} ${describeFailure(failure, output, block.fork).replace(/\.?$/, ".")}`,
     };
   const validators = decodeAddresses(output);
-  if (validators) return { validators };
+  if (validators) return { validators, gasUsed: gasBeforeRefund };
   return { problem: `${subject} returned ${output === "0x" ? "no data" : "data that is not an address[]"}.` };
 }
 

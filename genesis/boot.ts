@@ -53,12 +53,14 @@ export async function bootGenesis(
 /** Block 0 as a call on it sees it. */
 export function genesisContext({ config, header }: Genesis): BlockContext {
   const { forks, bft } = config;
+  const settings = bft && settingsForBlock({ forks, bft }, header);
   return {
     fork: forkAt(forks, header),
     number: 0,
     timestamp: header.timestamp,
-    beneficiary: (bft && settingsForBlock({ forks, bft }, header).miningBeneficiary) ?? header.coinbase,
+    beneficiary: settings?.miningBeneficiary ?? header.coinbase,
     gasLimit: header.gasLimit,
+    perTxGasLimit: settings?.perTxGasLimit,
     baseFeePerGas: header.baseFeePerGas ?? 0n,
     blobBaseFee: blobBaseFeeOf(config),
     difficulty: header.difficulty,

@@ -3,6 +3,7 @@ import type { Address } from "../base/address";
 import type { ForkSchedule } from "../consensus/forks";
 import type { Header } from "../consensus/header";
 import type { BftConfig } from "../consensus/settings";
+import type { SystemContracts } from "../evm/system-calls";
 
 export interface Genesis {
   readonly config: ChainConfig;
@@ -35,10 +36,4 @@ export interface ChainConfig {
   readonly ecCurve: "secp256k1" | "secp256r1";
   /** Present if Besu calls the system contracts in every block, from Cancun on. It takes all three addresses. */
   readonly systemContracts?: SystemContracts;
-}
-
-export interface SystemContracts {
-  readonly deposit: Address;
-  readonly withdrawalRequest: Address;
-  readonly consolidationRequest: Address;
 }

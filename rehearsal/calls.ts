@@ -6,7 +6,6 @@ import { formatWei } from "../base/units";
 import type { Execution } from "../evm/execution";
 import { describeFailure, isCustomError } from "../evm/failure";
 import { impersonatedTransaction } from "../evm/transaction";
-import { transactionGasCap } from "../evm/validator-contract";
 import type { NextBlock } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { withHash } from "../simulator/receipt";
@@ -88,7 +87,7 @@ export class Calls {
       );
     }
     const price = next.baseFeePerGas ?? 0n;
-    const gasLimit = transactionGasCap(next);
+    const gasLimit = node.chain.transactionGasCap(next);
     const fees = { maxFeePerGas: price, maxPriorityFeePerGas: price };
     const fields = {
       type: 0,

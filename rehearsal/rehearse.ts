@@ -65,6 +65,7 @@ export async function chainToRehearse(options: RehearseOptions): Promise<Rehears
     besuVersion: release,
     genesis: folder?.genesis ?? options.genesis,
     minGasPriceWei: folder?.minGasPriceWei,
+    targetGasLimits: options.targetGasLimits ?? folder?.targetGasLimits,
     validatorKeys: folder?.validatorKeys(),
     accounts: [],
     clock: () => 0,

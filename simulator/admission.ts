@@ -1,11 +1,11 @@
 /** Why a transaction cannot be taken. Clients sort these by their opening words, so those are the usual ones. */
 import { QuorateError } from "../base/errors";
 import { byteLengthOf } from "../base/hex";
-import { formatFork, includesFork } from "../consensus/forks";
+import { type Fork, formatFork, includesFork } from "../consensus/forks";
 import { feeCapOf, intrinsicGasOf, type Transaction } from "../evm/transaction";
-import { transactionGasCap } from "../evm/validator-contract";
-import type { WorldState } from "../evm/world-state";
+import type { AccountState, WorldState } from "../evm/world-state";
 import type { BlockPlan } from "./block";
+import type { Chain } from "./chain";
 import type { MethodLimits } from "./hosting";
 import type { Pool } from "./pool";
 import type { SentTransaction } from "./receipt";
@@ -63,7 +63,8 @@ export function problemStarting(
       "BELOW_BASE_FEE",
     );
   }
-  const { balance, code } = state.account(from);
+  const sender = state.account(from);
+  const { balance } = sender;
   const cost = body.gasLimit * feeCap + body.value;
   if (balance < cost) {
     return refusal(
@@ -72,7 +73,7 @@ export function problemStarting(
       "INSUFFICIENT_FUNDS",
     );
   }
-  if (!transaction.isImpersonated && code.bytes.length > 0 && code.bytes[0] !== 0xef) {
+  if (!transaction.isImpersonated && isContract(sender)) {
     return refusal(
       `Sender not an EOA: ${from} has code, so it cannot sign transactions. Impersonate it instead.`,
       "SENDER_HAS_CODE",
@@ -81,20 +82,29 @@ export function problemStarting(
   return undefined;
 }
 
+/** An account that has only delegated to code (EIP-7702) still signs for itself. */
+export function isContract({ code }: AccountState): boolean {
+  return code.bytes.length > 0 && code.bytes[0] !== 0xef;
+}
+
+export function assertTakesTransactions(fork: Fork): void {
+  if (includesFork(fork, "byzantium")) return;
+  throw refusal(
+    `Besu puts no transaction in a ${formatFork(fork)} block. Set byzantiumBlock or a later fork.`,
+  );
+}
+
 /**
  * Throws unless the pool can take the transaction.
  * @param mustBeNext Whether it has to fit the very next block, as when each transaction is mined at once.
  */
 export function assertAdmissible(
   transaction: SentTransaction,
-  { state, next, pool, mustBeNext }: { state: WorldState; next: BlockPlan; pool: Pool; mustBeNext: boolean },
+  { chain, next, pool, mustBeNext }: { chain: Chain; next: BlockPlan; pool: Pool; mustBeNext: boolean },
 ): void {
   const { from, hash, body } = transaction;
-  if (!includesFork(next.fork, "byzantium")) {
-    throw refusal(
-      `Besu puts no transaction in a ${formatFork(next.fork)} block. Set byzantiumBlock or a later fork.`,
-    );
-  }
+  const { state } = chain.head;
+  assertTakesTransactions(next.fork);
   if (pool.withHash(hash))
     throw refusal(`Known transaction: ${hash} is already waiting for a block.`, "ALREADY_KNOWN");
 
@@ -109,10 +119,11 @@ export function assertAdmissible(
     );
   }
 
-  const cap = transactionGasCap(next);
+  const cap = chain.transactionGasCap(next);
   if (body.gasLimit > cap) {
+    const limit = cap < next.gasLimit ? "the cap for one transaction" : "block gas limit";
     throw refusal(
-      `Transaction gas limit is ${body.gasLimit} and exceeds block gas limit of ${cap}.`,
+      `Transaction gas limit is ${body.gasLimit} and exceeds ${limit} of ${cap}.`,
       "GAS_ABOVE_LIMIT",
     );
   }

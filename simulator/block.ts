@@ -1,6 +1,7 @@
 import type { Address } from "../base/address";
-import type { Hex } from "../base/hex";
+import { type Hex, ZERO_WORD } from "../base/hex";
 import type { Fork } from "../consensus/forks";
+import { EMPTY_REQUESTS_HASH } from "../consensus/header";
 import type { Tally, Vote } from "../consensus/voting";
 import type { WorldState } from "../evm/world-state";
 import type { Receipt } from "./receipt";
@@ -28,10 +29,26 @@ export interface BlockPlan {
   readonly prevRandao: Hex;
 }
 
+/** What a header holds beyond the block's plan and results. Blocks share one of these for as long as it stays. */
+export interface HeaderExtras {
+  /** 32 bytes. */
+  readonly vanity: Hex;
+  /** Whether it lacks the fields of Cancun and later forks. */
+  readonly endsAtWithdrawals: boolean;
+  readonly requestsHash: Hex;
+}
+
+export const PLAIN_EXTRAS: HeaderExtras = {
+  vanity: ZERO_WORD,
+  endsAtWithdrawals: false,
+  requestsHash: EMPTY_REQUESTS_HASH,
+};
+
 /** A block without its header, which `Headers` works out when somebody asks. */
 export interface Block extends BlockPlan {
   readonly parent: Block | undefined;
   readonly receipts: readonly Receipt[];
+  readonly extras: HeaderExtras;
   /** The state that the header commits to. */
   readonly sealedState: WorldState;
   /** The state that queries see and the next block builds on. `hardhat_setBalance` and the like change it. */
@@ -45,6 +62,7 @@ export function createBlock(
   parent: Block | undefined,
   receipts: readonly Receipt[],
   state: WorldState,
+  extras = PLAIN_EXTRAS,
 ): Block {
   // Spelt out, because an object made by spreading takes far more memory and chains grow to millions of these.
   return {
@@ -62,10 +80,19 @@ export function createBlock(
     prevRandao: plan.prevRandao,
     parent,
     receipts,
+    extras: parent && isSame(extras, parent.extras) ? parent.extras : extras,
     sealedState: state,
     state,
     knownHash: undefined,
   };
+}
+
+function isSame(one: HeaderExtras, other: HeaderExtras): boolean {
+  return (
+    one.vanity === other.vanity &&
+    one.endsAtWithdrawals === other.endsAtWithdrawals &&
+    one.requestsHash === other.requestsHash
+  );
 }
 
 export function gasUsedIn({ receipts }: Pick<Block, "receipts">): bigint {

@@ -1,9 +1,12 @@
+import { EMPTY_REQUESTS_HASH } from "../consensus/header";
+import { endsAtWithdrawals } from "../consensus/rules/header-fields";
 import type { Execution } from "../evm/execution";
 import type { Machine } from "../evm/machine";
-import { transactionGasCap } from "../evm/validator-contract";
+import { SystemCallError, SystemCalls } from "../evm/system-calls";
 import { problemStarting } from "./admission";
 import { type Block, type BlockPlan, createBlock, gasUsedIn } from "./block";
 import type { Chain } from "./chain";
+import { ChainHaltedError } from "./halt";
 import type { Pool } from "./pool";
 import { outcomeOf, type Receipt, receiptAfter } from "./receipt";
 
@@ -15,21 +18,49 @@ export interface BuiltBlock {
 
 const NO_RECEIPTS: readonly Receipt[] = [];
 
-/** Runs what fits from the pool on top of the head and pays the reward. It changes neither the chain nor the pool. */
+interface Workshop {
+  readonly chain: Chain;
+  readonly machine: Machine;
+  readonly pool: Pool;
+}
+
+/**
+ * Runs what fits from the pool on top of the head, between the system calls, and pays the reward. It changes neither
+ * the chain nor the pool. Throws {@link ChainHaltedError} if a system call fails.
+ */
 export async function buildBlock(
-  { chain, machine, pool }: { readonly chain: Chain; readonly machine: Machine; readonly pool: Pool },
+  { chain, machine, pool }: Workshop,
   plan: BlockPlan,
   rewardWei: bigint,
 ): Promise<BuiltBlock> {
-  let { state } = chain.head;
+  const { head } = chain;
+  const { systemContracts } = chain.config;
+  const halt = (error: unknown): never => {
+    throw error instanceof SystemCallError ? new ChainHaltedError(head.number, error.message) : error;
+  };
+  const system = systemContracts && new SystemCalls(machine, systemContracts, chain.contextOf(plan));
+  let state = system ? await system.before(head.state).catch(halt) : head.state;
+  const isCutShort = endsAtWithdrawals(chain.config, plan.fork, chain.rules.release);
+  if (
+    isCutShort &&
+    plan.validators.members.length > 1 &&
+    state !== head.state &&
+    state.root() !== head.state.root()
+  ) {
+    const reason =
+      "The proposer calls the beacon roots contract. Under fixedBaseFee its header has no beacon root, " +
+      "so the other validators do not, and they refuse the block's state root.";
+    throw new ChainHaltedError(head.number, reason);
+  }
   const receipts: Receipt[] = [];
   const executions: Execution[] = [];
 
   if (pool.size > 0) {
     const context = chain.contextOf(plan);
+    const cap = chain.transactionGasCap(plan);
     for (const transaction of pool.offers(() => state, plan.baseFeePerGas)) {
       const { gasLimit } = transaction.body;
-      const fits = gasLimit <= plan.gasLimit - gasUsedIn({ receipts }) && gasLimit <= transactionGasCap(plan);
+      const fits = gasLimit <= plan.gasLimit - gasUsedIn({ receipts }) && gasLimit <= cap;
       if (!fits || problemStarting(transaction, state, plan.baseFeePerGas) !== undefined) continue;
       const execution = await machine.run(state, context, transaction);
       state = execution.state;
@@ -38,14 +69,21 @@ export async function buildBlock(
     }
   }
 
+  let requestsHash = EMPTY_REQUESTS_HASH;
+  if (system) {
+    const logs = receipts.flatMap((receipt) => receipt.logs);
+    ({ state, requestsHash } = await system.after(state, logs).catch(halt));
+  }
+
   // A reward of zero does not create the beneficiary's account.
   if (rewardWei > 0n) {
     state = state.withAccount(plan.beneficiary, {
       balance: state.account(plan.beneficiary).balance + rewardWei,
     });
   }
+  const extras = { vanity: chain.vanity, endsAtWithdrawals: isCutShort, requestsHash };
   return {
-    block: createBlock(plan, chain.head, receipts.length > 0 ? receipts : NO_RECEIPTS, state),
+    block: createBlock(plan, head, receipts.length > 0 ? receipts : NO_RECEIPTS, state, extras),
     executions,
   };
 }

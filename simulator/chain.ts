@@ -1,6 +1,7 @@
 import { QuorateError } from "../base/errors";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import type { GoQuorumConfig } from "../consensus/goquorum";
+import { perTransactionGasLimit, transactionGasCap } from "../consensus/rules/gas-limit";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import type { Replay } from "../consensus/restart";
 import type { BlockContext } from "../evm/execution";
@@ -31,6 +32,8 @@ export class Chain {
   /** Present if the genesis is GoQuorum's. */
   readonly goQuorum: GoQuorumConfig | undefined;
   readonly headers: Headers;
+  /** What the validators write at the start of each new block's extraData: 32 bytes. */
+  vanity: Hex = ZERO_WORD;
   /** Block 0, or in a copy of a live chain the block that it starts from. There are none before it. */
   readonly genesis: Block;
   private rulebook: Rulebook | undefined;
@@ -118,6 +121,21 @@ export class Chain {
     }
   }
 
+  /** What the fork or the genesis allows one transaction in `block`, if either sets a limit. */
+  perTransactionGasLimit(block: BlockPlan): bigint | undefined {
+    return perTransactionGasLimit({ fork: block.fork, perTxGasLimit: this.perTxGasLimitAt(block) });
+  }
+
+  /** The most gas that one transaction can have in `block`. */
+  transactionGasCap(block: BlockPlan): bigint {
+    const { fork, gasLimit } = block;
+    return transactionGasCap({ fork, gasLimit, perTxGasLimit: this.perTxGasLimitAt(block) });
+  }
+
+  private perTxGasLimitAt(block: BlockPlan): bigint | undefined {
+    return this.rulebook?.toJudge(block).perTxGasLimit;
+  }
+
   /** A block of this chain, or the one that would follow its head, as the EVM sees it. */
   contextOf(block: BlockPlan): BlockContext {
     const { fork, number, timestamp, beneficiary, gasLimit, baseFeePerGas, prevRandao } = block;
@@ -127,6 +145,7 @@ export class Chain {
       timestamp,
       beneficiary,
       gasLimit,
+      perTxGasLimit: this.perTxGasLimitAt(block),
       baseFeePerGas,
       prevRandao,
       blobBaseFee: blobBaseFeeOf(this.config),

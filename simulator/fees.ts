@@ -1,5 +1,6 @@
 import { nextMarketBaseFee } from "../consensus/base-fee";
 import { type Fork, includesFork } from "../consensus/forks";
+import { gasLimitTowards } from "../consensus/rules/gas-limit";
 import type { ChainConfig } from "../genesis/model";
 import { type Block, gasUsedIn } from "./block";
 
@@ -26,8 +27,9 @@ export function baseFeeAfter(config: FeeRules, parent: Block, fork: Fork): bigin
 }
 
 /** London's first block doubles the limit, so that the old limit becomes the target. */
-export function gasLimitAfter(config: ChainConfig, parent: Block): bigint {
-  return isLastBeforeLondon(config, parent) ? 2n * parent.gasLimit : parent.gasLimit;
+export function gasLimitAfter(config: ChainConfig, parent: Block, target: bigint | undefined): bigint {
+  const gasLimit = target === undefined ? parent.gasLimit : gasLimitTowards(parent.gasLimit, target);
+  return isLastBeforeLondon(config, parent) ? 2n * gasLimit : gasLimit;
 }
 
 /** Nothing unless the chain has a fee market or a least price, so that accounts with no balance can send on a free one. */

@@ -28,6 +28,13 @@ export function explainRefusal(objection: Objection | undefined): string | undef
   return undefined;
 }
 
+export function explainMissingRequestsHash(baseFee: string): string {
+  return (
+    `Under ${baseFee}BaseFee this Besu builds headers without the requests hash that Prague needs, ` +
+    "so the validators refuse each other's proposals."
+  );
+}
+
 /** Why validators that have a set to work with still agree on nothing. */
 export function explainStall({ members, quorum }: HeightRules, conditions: Conditions): string {
   const distinct = [...new Set(members)].filter((member) => member !== ZERO_ADDRESS);

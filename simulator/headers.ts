@@ -4,7 +4,6 @@ import { includesFork } from "../consensus/forks";
 import {
   BFT_MIX_HASH,
   EMPTY_OMMERS_HASH,
-  EMPTY_REQUESTS_HASH,
   EMPTY_TRIE_ROOT,
   hashHeader,
   type Header,
@@ -73,8 +72,8 @@ export class Headers {
 }
 
 function bareHeader(block: Block, parentHash: Hex): BareHeader {
-  const { fork, receipts } = block;
-  const isCancun = includesFork(fork, "cancun");
+  const { fork, receipts, extras } = block;
+  const isCancun = includesFork(fork, "cancun") && !extras.endsAtWithdrawals;
   return {
     parentHash,
     ommersHash: EMPTY_OMMERS_HASH,
@@ -95,6 +94,6 @@ function bareHeader(block: Block, parentHash: Hex): BareHeader {
     blobGasUsed: isCancun ? 0n : undefined,
     excessBlobGas: isCancun ? 0n : undefined,
     parentBeaconBlockRoot: isCancun ? ZERO_WORD : undefined,
-    requestsHash: includesFork(fork, "prague") ? EMPTY_REQUESTS_HASH : undefined,
+    requestsHash: isCancun && includesFork(fork, "prague") ? extras.requestsHash : undefined,
   };
 }

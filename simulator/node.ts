@@ -28,7 +28,7 @@ interface Snapshot {
 
 interface NodeEvents {
   block: [built: BuiltBlock];
-  transaction: [transaction: SentTransaction];
+  transaction: [transaction: SentTransaction, replaced: SentTransaction | undefined];
   /** The chain went back to this head. */
   rewind: [head: Block];
 }
@@ -74,7 +74,15 @@ export class SimulatorNode {
     const answer = planner.validators.setAfter(head);
     // Awaiting a set that is already known would cost as much as planning the block.
     const validators = answer instanceof Promise ? await answer : answer;
-    return planner.plan(head, validators, { nowSeconds, hasTransactions, network, proposals, overrides });
+    const next = planner.plan(head, validators, {
+      nowSeconds,
+      hasTransactions,
+      network,
+      proposals,
+      overrides,
+    });
+    if (this.chain.config.systemContracts) await this.trySystemCalls(next);
+    return next;
   }
 
   /** The terms that a transaction would get, or the head's on a halted chain, which still answers questions. */
@@ -106,12 +114,18 @@ export class SimulatorNode {
     return built;
   }
 
+  /** Puts a transaction in the pool, unchecked. */
+  enqueue(transaction: SentTransaction): void {
+    const replaced = this.pool.withNonce(transaction.from, transaction.body.nonce);
+    this.pool.add(transaction);
+    this.events.emit("transaction", transaction, replaced);
+  }
+
   /** Takes a transaction. When automining, it also mines it and returns how it ran. */
   async submit(transaction: SentTransaction, next: BlockPlan | NextBlock): Promise<Execution | undefined> {
     const { chain, pool, isAutomining } = this;
-    assertAdmissible(transaction, { state: chain.head.state, next, pool, mustBeNext: isAutomining });
-    pool.add(transaction);
-    this.events.emit("transaction", transaction);
+    assertAdmissible(transaction, { chain, next, pool, mustBeNext: isAutomining });
+    this.enqueue(transaction);
     if (!isAutomining) return undefined;
 
     try {
@@ -179,6 +193,15 @@ export class SimulatorNode {
     this.proposals = proposals;
     this.clock.nowSeconds = nowSeconds;
     this.events.emit("rewind", head);
+  }
+
+  /** Throws if they fail, unless a waiting transaction mends that, as by deploying a contract that is missing. */
+  private async trySystemCalls(plan: BlockPlan): Promise<void> {
+    const { chain, machine, pool } = this;
+    await buildBlock({ chain, machine, pool: new Pool() }, plan, 0n).catch((error: unknown) => {
+      if (pool.size === 0) throw error;
+      return this.build(plan);
+    });
   }
 
   private build(plan: BlockPlan): Promise<BuiltBlock> {

@@ -4,6 +4,7 @@ import type { Hex } from "../base/hex";
 import { forkAt } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
 import type { ProposerPolicy } from "../consensus/proposer";
+import { isRefusedByPeers } from "../consensus/rules/header-fields";
 import { objectionTo } from "../consensus/rules/rulebook";
 import type { BftSchedule } from "../consensus/settings";
 import type { Machine } from "../evm/machine";
@@ -15,7 +16,8 @@ import { heightRulesAfter, NO_WORK, timersAfter, type Workload } from "./consens
 import { currentConditions, decide, type Network } from "./consensus/network";
 import type { Proposals } from "./consensus/proposals";
 import { baseFeeAfter, gasLimitAfter } from "./fees";
-import { ChainHaltedError, explainRefusal, explainStall } from "./halt";
+import { readGasTargets } from "./gas-targets";
+import { ChainHaltedError, explainMissingRequestsHash, explainRefusal, explainStall } from "./halt";
 import { ValidatorSource } from "./validator-source";
 
 export interface ConsensusOptions {
@@ -23,6 +25,8 @@ export interface ConsensusOptions {
   readonly seed?: number;
   /** Chooses each round's proposer. Default: the client's own rule. */
   readonly proposerPolicy?: ProposerPolicy;
+  /** Besu's `target-gas-limit`, by the address of each validator that has one. Its blocks move the limit that way. */
+  readonly targetGasLimits?: Readonly<Record<string, bigint | number>>;
 }
 
 /** What a test has dictated about the next block. */
@@ -50,6 +54,8 @@ export interface NextBlock extends BlockPlan {
 /** Decides everything about the next block but its transactions, by its client's rules. */
 export class Planner {
   readonly validators: ValidatorSource;
+  /** Each validator's `target-gas-limit`. */
+  gasTargets: ReadonlyMap<Address, bigint>;
   private readonly proposerPolicy: ProposerPolicy | undefined;
 
   constructor(
@@ -58,6 +64,7 @@ export class Planner {
     private readonly options: ConsensusOptions,
   ) {
     this.validators = new ValidatorSource(chain, machine);
+    this.gasTargets = readGasTargets(options.targetGasLimits);
     this.proposerPolicy = options.proposerPolicy && checked(options.proposerPolicy);
   }
 
@@ -113,6 +120,8 @@ export class Planner {
     // The validators have not been asked about a dictated timestamp.
     const refusal = timestamp !== decision.timestamp && explainRefusal(objectionTo(rules, parent, timestamp));
     if (refusal) throw new ChainHaltedError(parent.number, refusal);
+    if (validators.members.length > 1 && isRefusedByPeers(config, fork, rules.release))
+      throw new ChainHaltedError(parent.number, explainMissingRequestsHash(config.baseFee));
     const { miningBeneficiary } = rules.toJudge({ number, timestamp });
 
     const baseFeePerGas = baseFeeAfter(config, parent, fork);
@@ -128,7 +137,7 @@ export class Planner {
       signers: decision.signers,
       vote: validators.isFromContract ? undefined : proposals.voteOf(coinbase, validators),
       beneficiary: overrides.beneficiary ?? miningBeneficiary ?? coinbase,
-      gasLimit: overrides.gasLimit ?? gasLimitAfter(config, parent),
+      gasLimit: overrides.gasLimit ?? gasLimitAfter(config, parent, this.gasTargets.get(coinbase)),
       baseFeePerGas: baseFeePerGas === undefined ? undefined : (overrides.baseFeePerGas ?? baseFeePerGas),
       prevRandao: overrides.prevRandao ?? BFT_MIX_HASH,
     };

@@ -49,7 +49,9 @@ export interface ProviderParts {
 const MAX_PLUGIN_DEPTH = 16;
 
 export class Provider extends EventEmitter implements Simulator {
-  private readonly methods: ReturnType<typeof createMethods>;
+  /** For a server that words some methods otherwise. Use both only inside {@link exclusively}. */
+  readonly context: RpcContext;
+  readonly methods: ReturnType<typeof createMethods>;
   private readonly pluginMethods: ReadonlyMap<string, PluginMethod>;
   private readonly queue = new RequestQueue(() => this.endTurn());
   private readonly notifications: SubscriptionMessage[] = [];
@@ -76,6 +78,7 @@ export class Provider extends EventEmitter implements Simulator {
         host ? host.runCall(run, mayStepAside ? stepAside : undefined) : parts.node.machine.run(...run),
     };
     parts.node.events.on("block", ({ executions }) => executions.forEach((run) => context.printConsole(run)));
+    this.context = context;
     this.methods = createMethods(context);
 
     parts.plugins.forEach((plugin, index) => assertPlugin(plugin, `plugins[${index}]`));

@@ -59,6 +59,7 @@ export class QuietBlockTemplate {
       block.vote === undefined &&
       block.sealedState === model.sealedState &&
       block.validators === model.validators &&
+      block.extras === model.extras &&
       block.fork === model.fork &&
       block.gasLimit === model.gasLimit &&
       block.baseFeePerGas === model.baseFeePerGas &&

@@ -1,6 +1,6 @@
 /** The part of a header that consensus writes, in each engine's layout. */
 import { type Address, ZERO_ADDRESS } from "../base/address";
-import { bytesToHex, type Hex, ZERO_WORD } from "../base/hex";
+import { bytesToHex, type Hex } from "../base/hex";
 import { keccak256 } from "../base/keccak";
 import { signHash } from "../base/secp256k1";
 import {
@@ -23,16 +23,22 @@ const IBFT1_ADD_NONCE = "0xffffffffffffffff";
 const IBFT1_COMMIT_CODE = 2;
 
 /** Blocks without a vote have the same extraData in their hash for as long as the set stays. */
-let lastHashed: { validators: Block["validators"]; format: ExtraDataFormat; extraData: Hex } | undefined;
+let lastHashed:
+  (Pick<Block, "validators" | "extras"> & { format: ExtraDataFormat; extraData: Hex }) | undefined;
 
 /** The form whose hash is the block's. It is made of `bare` itself, because a copy costs as much as the hash. */
 export function headerForHash(format: ExtraDataFormat, block: Block, bare: BareHeader, keys: Keys): Header {
   if (format === "ibft1") return ibft1Header(block, bare, keys, []);
-  const { validators, vote } = block;
-  if (vote || lastHashed?.validators !== validators || lastHashed.format !== format) {
+  const { validators, extras, vote } = block;
+  if (
+    vote ||
+    lastHashed?.validators !== validators ||
+    lastHashed.extras !== extras ||
+    lastHashed.format !== format
+  ) {
     const extraData = extraDataForBlockHash(format, extraDataOf(block));
     if (vote) return Object.assign(bare, { extraData });
-    lastHashed = { validators, format, extraData };
+    lastHashed = { validators, extras, format, extraData };
   }
   return Object.assign(bare, { extraData: lastHashed.extraData });
 }
@@ -50,9 +56,9 @@ export function sealedHeader(format: ExtraDataFormat, block: Block, bare: BareHe
   return { ...bare, extraData: encodeExtraData(format, { ...extra, seals }) };
 }
 
-function extraDataOf({ validators, round, vote }: Block): BftExtraData {
+function extraDataOf({ validators, round, vote, extras }: Block): BftExtraData {
   const listed = validators.isFromContract ? [] : validators.members;
-  return { vanity: ZERO_WORD, validators: listed, vote, round, seals: [] };
+  return { vanity: extras.vanity, validators: listed, vote, round, seals: [] };
 }
 
 /** The vote is in the coinbase and the nonce. The hash covers the proposer's own seal, so it needs that key to be real. */

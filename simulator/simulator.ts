@@ -22,6 +22,7 @@ import type { ConsensusOptions } from "./planner";
 import type { Plugin } from "./plugins";
 import { installPrecompiles } from "./precompiles";
 import { Provider, type ProviderParts, type Simulator } from "./provider";
+import { readVanity } from "./vanity";
 
 export interface SimulatorOptions extends ConsensusOptions, RulesOptions {
   /** A Besu or GoQuorum genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
@@ -44,6 +45,11 @@ export interface SimulatorOptions extends ConsensusOptions, RulesOptions {
   readonly plugins?: readonly Plugin[];
   /** Besu's `min-gas-price`: cheaper transactions are refused, and a `fixedBaseFee` equals it. Default: none. */
   readonly minGasPriceWei?: bigint;
+  /**
+   * What validators write at the start of extraData, which is part of a block's hash: up to 32 bytes in hex, as
+   * Besu's `miner-extra-data`, or "besu" for the default of that option. Default: zeros.
+   */
+  readonly vanity?: string;
 }
 
 export interface SimulatorParts extends ProviderParts {
@@ -106,6 +112,10 @@ export function assembleParts(
   options: SimulatorOptions,
 ): ProviderParts {
   const { clock = Date.now, onConsoleLog = printLine, precompiles = [], plugins = [] } = options;
+  chain.vanity = readVanity(
+    options.vanity,
+    chain.makesBlocks ? chain.rules.release : chooseRelease(options).release,
+  );
   const machine = new Machine(chain.config, {
     precompiles: hosted,
     // Left waiting, it would break off every later block too.

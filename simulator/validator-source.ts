@@ -15,9 +15,14 @@ interface RememberedAnswer {
   readonly askedAt: Block;
   readonly reads: ReadSet;
   readonly set: BlockValidators;
+  /** What the call had, and what it used. */
+  readonly gasCap: bigint;
+  readonly gasUsed: bigint;
   /** The newest state on which the answer is known to hold. */
   state: WorldState;
 }
+
+const AMPLE_FACTOR = 2n;
 
 /** Says who validates, from the headers or from the contract, as a node finds it out. */
 export class ValidatorSource {
@@ -40,6 +45,11 @@ export class ValidatorSource {
     return tally === parent.validators ? parent.validators : headerSet(tally);
   }
 
+  /** The gas that `getValidators()` took when it last ran. */
+  get contractGas(): bigint | undefined {
+    return this.remembered?.gasUsed;
+  }
+
   /** The validators in a block's extraData, in the order written. */
   listedIn(block: Block): readonly Address[] {
     if (block.number > 0) return block.validators.isFromContract ? [] : block.validators.members;
@@ -54,7 +64,8 @@ export class ValidatorSource {
   /** What `contract` answers on the state after `block`. It runs again only if something that it read has changed. */
   contractSet(contract: Address, block: Block): BlockValidators | Promise<BlockValidators> {
     const { remembered } = this;
-    if (remembered?.contract !== contract || !stillHolds(remembered, block)) return this.ask(contract, block);
+    if (remembered?.contract !== contract || !this.stillHolds(remembered, block))
+      return this.ask(contract, block);
     remembered.state = block.state;
     return remembered.set;
   }
@@ -65,30 +76,26 @@ export class ValidatorSource {
     await block.state.remote?.load(contract);
     const reads = new ReadSet();
     const context = this.chain.contextOf(block);
-    const { validators, problem } = await askValidatorContract(
-      this.machine,
-      block.state,
-      context,
-      contract,
-      reads,
-    );
-    if (validators === undefined) throw new ChainHaltedError(block.number, problem);
+    const answer = await askValidatorContract(this.machine, block.state, context, contract, reads);
+    if (answer.validators === undefined) throw new ChainHaltedError(block.number, answer.problem);
 
-    const members = validators.toSorted();
+    const members = answer.validators.toSorted();
     const earlier = this.remembered?.set;
     // Blocks share one object for as long as the set is the same.
     const set =
       earlier?.members.join() === members.join() ? earlier : { members, openVotes: [], isFromContract: true };
-    this.remembered = { contract, askedAt: block, reads, set, state: block.state };
+    const gas = { gasCap: this.chain.transactionGasCap(block), gasUsed: answer.gasUsed ?? 0n };
+    this.remembered = { contract, askedAt: block, reads, set, ...gas, state: block.state };
     return set;
   }
-}
 
-function stillHolds({ askedAt, reads, state }: RememberedAnswer, block: Block): boolean {
-  const isSameCall = reads.readsBlock
-    ? askedAt === block
-    : askedAt.fork === block.fork && askedAt.gasLimit === block.gasLimit;
-  return isSameCall && reads.isSameIn(state, block.state);
+  private stillHolds({ askedAt, reads, gasCap, gasUsed, state }: RememberedAnswer, block: Block): boolean {
+    const cap = this.chain.transactionGasCap(block);
+    // A drifting limit differs in every block. That changes nothing while the call has gas to spare.
+    const isGasAlike = cap === gasCap || (cap > AMPLE_FACTOR * gasUsed && gasCap > AMPLE_FACTOR * gasUsed);
+    const isSameCall = reads.readsBlock ? askedAt === block : askedAt.fork === block.fork && isGasAlike;
+    return isSameCall && reads.isSameIn(state, block.state);
+  }
 }
 
 function headerSet({ members, openVotes }: Tally): BlockValidators {

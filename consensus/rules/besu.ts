@@ -46,6 +46,7 @@ export function besuRulebook(schedule: BftSchedule, release: Release, startBlock
         validatorContract: settings.validatorContract,
         blockRewardWei: settings.blockRewardWei,
         miningBeneficiary: settings.miningBeneficiary,
+        perTxGasLimit: settings.perTxGasLimit,
       };
     },
 

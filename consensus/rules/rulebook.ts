@@ -108,6 +108,8 @@ export interface BlockRules extends HeaderTerms {
   readonly blockRewardWei: bigint;
   /** Who receives rewards and fees. With none it is the proposer. */
   readonly miningBeneficiary: Address | undefined;
+  /** The genesis's own cap on the gas of a transaction, if it has one. */
+  readonly perTxGasLimit?: bigint | undefined;
 }
 
 export type Objection = "too-early" | "mode" | "engine";

@@ -2,7 +2,7 @@
 import { type ForkSchedule, includesFork } from "../../consensus/forks";
 import type { Release } from "../../consensus/rules/releases/release";
 import { behaves } from "../../consensus/rules/releases/table";
-import type { SystemContracts } from "../model";
+import type { SystemContracts } from "../../evm/system-calls";
 import { UNUSED_VALUE } from "./catalogue";
 import * as forms from "./forms";
 import type { Section } from "./section";

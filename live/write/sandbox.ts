@@ -5,7 +5,6 @@ import { hexToBytes } from "../../base/hex";
 import { validatorContractsOf } from "../../consensus/rules/rulebook";
 import type { Log } from "../../evm/execution";
 import { unsignedTransaction } from "../../evm/transaction";
-import { transactionGasCap } from "../../evm/validator-contract";
 import type { WorldState } from "../../evm/world-state";
 import { findContracts } from "../../rehearsal/contracts";
 import type { PlanDocument } from "../../rehearsal/plan/document";
@@ -150,7 +149,7 @@ export class Sandbox {
     const free = { maxFeePerGas: 0n, maxPriorityFeePerGas: 0n };
     const fields = { from, to: undefined, nonce: state.account(from).nonce, data: hexToBytes(data), ...free };
     const transaction = unsignedTransaction(
-      { ...fields, type: 0, value: valueWei, gasLimit: transactionGasCap(block) },
+      { ...fields, type: 0, value: valueWei, gasLimit: chain.transactionGasCap(chain.head) },
       machine.common(block.fork),
     );
     return (await machine.run(state, { ...block, baseFeePerGas: block.baseFeePerGas && 0n }, transaction))

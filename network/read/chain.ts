@@ -24,6 +24,10 @@ export interface FolderChain {
   readonly releases: readonly (Release | undefined)[];
   /** If its nodes agree on one. */
   readonly minGasPriceWei: bigint | undefined;
+  /** By the address of each node that has one. */
+  readonly targetGasLimits: Readonly<Record<Address, bigint>>;
+  /** Whether its nodes all store their data as Forest, which keeps the state of every block. */
+  readonly keepsAllStates: boolean;
 }
 
 /** Resolves to nothing unless `place` is a folder or a Compose file. */
@@ -47,6 +51,15 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
     nodes: namesIn(folder, nodeKeys),
     releases: nodes.map(({ release }) => release),
     minGasPriceWei: prices.size === 1 ? [...prices][0] : undefined,
+    targetGasLimits: Object.fromEntries(
+      nodes.flatMap(({ identity, settings }) => {
+        const target = settings.get("target-gas-limit") && settings.number("target-gas-limit");
+        return identity && target ? [[identity.address, target]] : [];
+      }),
+    ),
+    keepsAllStates:
+      nodes.length > 0 &&
+      nodes.every(({ settings }) => /^forest$/i.test(settings.text("data-storage-format") ?? "")),
     validatorKeys: () =>
       nodeKeys.flatMap(({ file, key, flaw }) => {
         if (key || flaw === undefined) return key?.privateKey ?? [];

@@ -4,7 +4,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, hexToBytes } from "../../base/hex";
 import { unsignedTransaction } from "../../evm/transaction";
-import { transactionGasCap, withoutBaseFee } from "../../evm/validator-contract";
+import { withoutBaseFee } from "../../evm/validator-contract";
 import type { Storage, WorldState } from "../../evm/world-state";
 import type { Block } from "../../simulator/block";
 import type { SimulatorNode } from "../../simulator/node";
@@ -41,7 +41,13 @@ export class ContractView {
     const coder = AbiCoder.defaultAbiCoder();
     const data = hexToBytes(`${fragment.selector as Hex}${coder.encode(fragment.inputs, args).slice(2)}`);
     const free = { type: 0, nonce: 0n, value: 0n, maxFeePerGas: 0n, maxPriorityFeePerGas: 0n } as const;
-    const fields = { ...free, from: ZERO_ADDRESS, to: this.address, gasLimit: transactionGasCap(head), data };
+    const fields = {
+      ...free,
+      from: ZERO_ADDRESS,
+      to: this.address,
+      gasLimit: chain.transactionGasCap(head),
+      data,
+    };
     const call = unsignedTransaction(fields, machine.common(head.fork));
     const { failure, output } = await machine.run(state, withoutBaseFee(chain.contextOf(head)), call);
     this.askedOn = state.account(this.address).storage;

@@ -1,27 +1,37 @@
 /** Answers as Besu does and no more, so that a script that works here works there. */
 import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
-import { packageVersion } from "../../base/package";
+import type { Hex } from "../../base/hex";
+import type { Logger } from "../../base/logging/logging";
 import { readToml } from "../../base/read-toml";
 import { spreadsheetDamage } from "../../base/spreadsheet";
-import { decodeTransaction } from "../../evm/transaction";
-import { minGasPrice } from "../../simulator/fees";
+import type { Release } from "../../consensus/rules/releases/release";
+import type { Chain } from "../../simulator/chain";
 import type { SimulatorNode } from "../../simulator/node";
 import type { Provider } from "../../simulator/provider";
-import { readBlockNumber } from "../../simulator/rpc/block-tags";
-import { limitExceeded, RPC_CODES, RpcError } from "../../simulator/rpc/errors";
-import type { NodeLimits } from "../node/limits";
+import type { Methods } from "../../simulator/rpc/context";
+import { RPC_CODES, RpcError } from "../../simulator/rpc/errors";
+import { isRead } from "../../simulator/rpc/methods";
 import {
   type Apis,
   type Dialect,
   enabledNamespaces,
   namespaceOf,
   SUBSCRIPTION_METHODS,
-  type Transport,
 } from "../rpc/dialect";
-import { besuError, SENDER_NOT_AUTHORIZED } from "./errors";
-import { BESU_APIS, DEFAULT_APIS, isInBesu, isOnlyInBesu } from "./methods";
+import { aboutMethods } from "./about";
+import { bftMethods } from "./bft";
+import { blockMethods } from "./blocks";
+import { callMethods } from "./calls";
+import type { BesuContext } from "./context";
+import { besuError } from "./errors";
+import { feeMethods } from "./fees";
+import { logMethods } from "./logs";
+import { ALIKE, BESU_APIS, DEFAULT_APIS, NOT_SIMULATED, RETIRED } from "./methods";
+import { BESU_PAGES } from "./pages";
+import { poolMethods } from "./pool";
+import { stateMethods } from "./state";
+import { subscriptionMethods } from "./subscriptions";
 
 export interface BesuOptions {
   /** Whether receipts carry `revertReason`. */
@@ -32,119 +42,91 @@ export interface BesuOptions {
 
 interface BesuParts {
   readonly provider: Provider;
-  readonly node: SimulatorNode;
   readonly apis: Apis;
-  readonly limits: NodeLimits;
+  readonly release: Release;
+  /** Whether the node keeps every block's state, as Besu's Forest storage does. */
+  readonly keepsAllStates: boolean;
+  readonly log: Logger;
 }
 
-type Forward = (params: readonly unknown[]) => Promise<unknown>;
-type Adapter = (params: readonly unknown[], forward: Forward, transport: Transport) => unknown;
+/** The default of `bonsai-historical-block-limit`. */
+const BONSAI_STATE_BLOCKS = 512;
 
-/** The release whose source the answers follow. */
-const BESU_VERSION = "26.3.0";
-const NO_SIGNER =
-  "The method eth_sendTransaction is not supported. Use eth_sendRawTransaction to send a signed transaction to Besu.";
-/** Asked about a block that is not there, these answer null. */
-const ACCOUNT_METHODS = ["eth_getBalance", "eth_getCode", "eth_getStorageAt", "eth_getTransactionCount"];
-/** The simulator's take one more, which names a voter. */
-const VOTE_PARAMETER_COUNTS = { proposeValidatorVote: 2, discardValidatorVote: 1, getPendingVotes: 0 };
+const GROUPS: readonly ((context: BesuContext) => Methods)[] = [
+  aboutMethods,
+  blockMethods,
+  stateMethods,
+  callMethods,
+  feeMethods,
+  logMethods,
+  subscriptionMethods,
+  poolMethods,
+  (context) => bftMethods(context, "qbft"),
+  (context) => bftMethods(context, "ibft"),
+];
 
 export async function besuDialect(parts: BesuParts, options: BesuOptions): Promise<Dialect> {
   const { provider, apis } = parts;
-  const served = new Set(
-    provider.methodNames.filter((name) => provider.isPluginMethod(name) || isInBesu(name)),
-  );
-  const known = new Set([...BESU_APIS, ...[...served].map(namespaceOf)]);
+  const context = await contextFor(parts, options);
+  const own = new Map(GROUPS.flatMap((group) => Object.entries(group(context))));
+  const pluginMethods = provider.methodNames.filter((name) => provider.isPluginMethod(name));
+  const served = new Set([...own.keys(), ...ALIKE, ...pluginMethods]);
+  const known = new Set([...BESU_APIS, ...pluginMethods.map(namespaceOf)]);
   const enabled = {
     http: enabledNamespaces(apis.http ?? DEFAULT_APIS, known),
     ws: enabledNamespaces(apis.ws ?? DEFAULT_APIS, known),
   };
-  const modules: Adapter = (_params, _forward, transport) =>
-    Object.fromEntries([...enabled[transport]].map((namespace) => [namespace, "1.0"]));
-  const adapters = new Map(
-    Object.entries({
-      rpc_modules: modules,
-      ...standardAdapters(parts),
-      ...(options.revertReasonEnabled && revertReasonAdapters(parts.node)),
-      ...(options.accountsAllowlistFile !== undefined &&
-        allowlistAdapters(parts.node, await readAccountsAllowlist(options.accountsAllowlistFile))),
-    }),
-  );
+  const idle = idleNamespaces(context.node.chain);
 
   return {
     isBesu: true,
+    pages: BESU_PAGES,
     assertServed(method, transport) {
       if (method === "rpc_modules") return;
+      const namespace = namespaceOf(method);
       const isOn = SUBSCRIPTION_METHODS.includes(method)
         ? transport === "ws"
-        : enabled[transport].has(namespaceOf(method));
+        : enabled[transport].has(namespace) && !idle.includes(namespace) && !RETIRED.has(method);
       if (isOn && served.has(method)) return;
       // Besu does not know of a plugin's method until its namespace is enabled.
-      const isBuiltIn = isOnlyInBesu(method) || (served.has(method) && !provider.isPluginMethod(method));
-      if (!isBuiltIn) throw new RpcError(RPC_CODES.methodNotFound, "Method not found");
+      if (![own, ALIKE, NOT_SIMULATED, RETIRED].some((names) => names.has(method)))
+        throw new RpcError(RPC_CODES.methodNotFound, "Method not found");
       if (!isOn) throw new RpcError(RPC_CODES.methodNotEnabled, "Method not enabled");
       throw new RpcError(RPC_CODES.methodNotFound, `Besu has ${method}, but quorate does not simulate it.`);
     },
     async call(method, params, transport) {
-      if (!provider.isPluginMethod(method) && params.some(namesFinality))
-        throw new RpcError(RPC_CODES.unknownBlock, "Unknown block");
-      const forward: Forward = (values) => provider.request({ method, params: values });
-      const adapter = adapters.get(method);
-      return await (adapter ? adapter(params, forward, transport) : forward(params));
+      if (method === "rpc_modules")
+        return Object.fromEntries([...enabled[transport]].map((namespace) => [namespace, "1.0"]));
+      // A plugin may stand in for a method that Besu has.
+      const run = provider.isPluginMethod(method) ? undefined : own.get(method);
+      if (run === undefined) return provider.request({ method, params });
+      return provider.exclusively(() => run(...params), isRead(method, params));
     },
-    describe: (error, method) =>
-      besuError(
-        error,
-        method,
-        method !== undefined && (/^[qi]bft_/.test(method) || provider.isPluginMethod(method)),
-      ),
+    describe: besuError,
   };
 }
 
-/** Only proof of stake marks blocks as safe or finalized. */
-function namesFinality(value: unknown): boolean {
-  const { fromBlock, toBlock, blockNumber } = (value ?? {}) as Record<string, unknown>;
-  return [value, fromBlock, toBlock, blockNumber].some((tag) => tag === "safe" || tag === "finalized");
+/** Those of the engines that the chain never runs. One that migrates serves both throughout. */
+function idleNamespaces(chain: Chain): string[] {
+  const running = chain.makesBlocks ? [0, Infinity].map((number) => chain.rules.engineAt(number).format) : [];
+  return [...(running.includes("qbft") ? [] : ["qbft"]), ...(running.includes("ibft2") ? [] : ["ibft"])];
 }
 
-function standardAdapters({ provider, node, limits }: BesuParts): Record<string, Adapter> {
-  const clientVersion = `besu/v${BESU_VERSION}/simulated/quorate-${packageVersion()}`;
-  const orNull: Adapter = (params, forward) =>
-    forward(params).catch((error: unknown) => {
-      if (error instanceof RpcError && error.reason === "BLOCK_UNKNOWN") return null;
-      throw error;
-    });
-  const votes = Object.entries(VOTE_PARAMETER_COUNTS).flatMap(([name, count]) =>
-    ["qbft", "ibft"].map((namespace): [string, Adapter] => [
-      `${namespace}_${name}`,
-      (params, forward) => forward(params.slice(0, count)),
-    ]),
-  );
+async function contextFor(parts: BesuParts, options: BesuOptions): Promise<BesuContext> {
+  const { provider, release, keepsAllStates, log } = parts;
+  const { revertReasonEnabled, accountsAllowlistFile: file } = options;
   return {
-    ...Object.fromEntries([...votes, ...ACCOUNT_METHODS.map((name) => [name, orNull] as const)]),
-    web3_clientVersion: () => clientVersion,
-    eth_accounts: () => [],
-    eth_sendTransaction() {
-      throw new RpcError(RPC_CODES.methodNotEnabled, NO_SIGNER);
-    },
-    eth_gasPrice: () =>
-      provider.exclusively(async () => {
-        const { baseFeePerGas = 0n } = await node.nextOrHead();
-        const least = minGasPrice(node.chain.config);
-        return toQuantity(baseFeePerGas > least ? baseFeePerGas : least);
-      }),
-    // The range counts as it is asked for, even where it runs past the head.
-    eth_getLogs(params, forward) {
-      const { fromBlock, toBlock } = (params[0] ?? {}) as Record<string, unknown>;
-      const first = readBlockNumber(node, fromBlock, "filter.fromBlock");
-      if (readBlockNumber(node, toBlock, "filter.toBlock") - first <= limits.logRangeBlocks)
-        return forward(params);
-      throw limitExceeded("The range of blocks is above the limit.", "LOG_RANGE_LIMIT");
-    },
+    ...provider.context,
+    simulated: (method, ...params) => provider.methods.get(method)?.(...params),
+    release,
+    stateBlocks: keepsAllStates ? Infinity : BONSAI_STATE_BLOCKS,
+    revertReasons: revertReasonEnabled ? keepRevertReasons(provider.context.node) : undefined,
+    allowedSenders: file === undefined ? undefined : await readAccountsAllowlist(file),
+    log,
   };
 }
 
-function revertReasonAdapters({ events }: SimulatorNode): Record<string, Adapter> {
+function keepRevertReasons({ events }: SimulatorNode): ReadonlyMap<Hex, Hex> {
   const reasons = new Map<Hex, Hex>();
   events.on("block", ({ block, executions }) => {
     for (const { transaction, index } of block.receipts) {
@@ -152,37 +134,7 @@ function revertReasonAdapters({ events }: SimulatorNode): Record<string, Adapter
       if (execution?.failure?.reason === "revert") reasons.set(transaction.hash, execution.output);
     }
   });
-  type Receipt = { readonly transactionHash: Hex } | null;
-  const withReason = (receipt: Receipt): object | null =>
-    receipt && { ...receipt, revertReason: reasons.get(receipt.transactionHash) };
-  return {
-    eth_getTransactionReceipt: async (params, forward) => withReason((await forward(params)) as Receipt),
-    eth_getBlockReceipts: async (params, forward) =>
-      ((await forward(params)) as Receipt[] | null)?.map(withReason),
-  };
-}
-
-function allowlistAdapters(
-  { machine, chain }: SimulatorNode,
-  allowed: ReadonlySet<Address>,
-): Record<string, Adapter> {
-  // Under the newest fork that the chain will reach, so that no type of transaction slips past at a fork.
-  const fork = chain.config.forks.at(-1)?.fork ?? chain.head.fork;
-  const senderOf = (raw: unknown): Address | undefined => {
-    try {
-      return isHex(raw) ? decodeTransaction(hexToBytes(raw), machine.common(fork)).from : undefined;
-    } catch {
-      // The simulator goes on to say what is wrong with it.
-      return undefined;
-    }
-  };
-  return {
-    eth_sendRawTransaction(params, forward) {
-      const sender = senderOf(params[0]);
-      if (sender !== undefined && !allowed.has(sender)) throw new RpcError(...SENDER_NOT_AUTHORIZED);
-      return forward(params);
-    },
-  };
+  return reasons;
 }
 
 async function readAccountsAllowlist(file: string): Promise<Set<Address>> {

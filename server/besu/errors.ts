@@ -1,10 +1,14 @@
-/** The simulator's errors in Besu's codes and words. */
+/** Besu's errors, and the simulator's in Besu's codes and words. */
+import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
+import type { Execution } from "../../evm/execution";
 import { decodeReason } from "../../evm/failure";
-import { type ErrorReason, RPC_CODES, type RpcError } from "../../simulator/rpc/errors";
+import { type ErrorReason, RPC_CODES, RpcError } from "../../simulator/rpc/errors";
 import type { ErrorJson } from "../rpc/dialect";
 
-const BY_REASON: Readonly<Record<ErrorReason, readonly [code: number, message: string]>> = {
+type Wording = readonly [code: number, message: string];
+
+const BY_REASON: Readonly<Record<ErrorReason, Wording>> = {
   ALREADY_KNOWN: [-32000, "Known transaction"],
   BATCH_LIMIT: [-32005, "Number of requests exceeds max batch size"],
   BELOW_BASE_FEE: [-32009, "Gas price below current base fee"],
@@ -30,37 +34,55 @@ const BY_REASON: Readonly<Record<ErrorReason, readonly [code: number, message: s
   WRONG_CHAIN_ID: [-32000, "Wrong chainId"],
 };
 
-export const SENDER_NOT_AUTHORIZED = BY_REASON.SENDER_HAS_CODE;
+const WORDINGS = {
+  ...BY_REASON,
+  FEE_ABOVE_CAP: [-32000, "Transaction fee cap exceeded"],
+  FILTER_UNKNOWN: [-32000, "Filter not found"],
+  GAS_ABOVE_CAP: [-32005, "Transaction gas limit cap exceeded"],
+  HALTED: [-32000, "Transaction processing could not be completed due to an exception"],
+  LOG_FILTER_UNKNOWN: [-32000, "Logs filter not found"],
+  NO_FINALITY: [-39001, "Unknown block"],
+  NOT_A_REQUEST: [-32600, "Invalid Request"],
+  SENDER_NOT_ALLOWED: BY_REASON.SENDER_HAS_CODE,
+  STATE_GONE: [-32000, "World state unavailable"],
+  // In words of our own: no release with this limit was at hand.
+  TOO_LARGE: [-32000, "Transaction is larger than tx-pool-max-tx-bytes"],
+  TIP_ABOVE_FEE: [-32000, "Max priority fee per gas exceeds max fee per gas"],
+} as const satisfies Record<string, Wording>;
 
-/** By the first word of the parameter's name. */
-const BY_PARAMETER = new Map(
-  Object.entries({
-    address: "Invalid address params",
-    block: "Invalid block param (block not found)",
-    blockCount: "Invalid block count params",
-    blockHash: "Invalid block hash params",
-    data: "Invalid data params",
-    filter: "Invalid filter params",
-    fullTransactions: "Invalid return complete transaction params",
-    id: "Invalid filter params",
-    index: "Invalid transaction index params",
-    rewardPercentiles: "Invalid reward percentiles params",
-    slot: "Invalid position params",
-    storageKeys: "Invalid storage keys params",
-    subscription: "Invalid subscription params",
-    transaction: "Invalid call params",
-    transactionHash: "Invalid transaction hash params",
-  }),
-);
+const COMPLAINTS = {
+  address: "Invalid address params",
+  block: "Invalid block param (block not found)",
+  blockCount: "Invalid block count params",
+  blockHash: "Invalid block hash params",
+  blockIndex: "Invalid block index params",
+  blockNumber: "Invalid block number params",
+  call: "Invalid call params",
+  count: "Invalid number of params",
+  data: "Invalid data params",
+  filter: "Invalid filter params",
+  fullTransactions: "Invalid return complete transaction params",
+  nonce: "Invalid nonce params",
+  other: "Invalid params",
+  percentiles: "Invalid reward percentiles params",
+  slot: "Invalid position params",
+  storageKeys: "Invalid storage keys params",
+  transaction: "Invalid transaction params (missing or incorrect)",
+  transactionHash: "Invalid transaction hash params",
+  transactionId: "Invalid transaction id params",
+  transactionIndex: "Invalid transaction index params",
+  transactionLimit: "Invalid transaction limit params",
+};
 
-/** By EthereumJS's name for the halt. */
+export type Complaint = keyof typeof COMPLAINTS;
+
+/** By how EthereumJS's name for the halt begins. */
 const HALTS = new Map(
   Object.entries({
     "code size to deposit exceeds maximum code size": "Code is too large",
     "code store out of gas": "Out of gas",
     "invalid bytecode deployed": "Code is invalid",
     "invalid JUMP": "Bad jump destination",
-    "invalid opcode": "Bad instruction",
     "out of gas": "Out of gas",
     "stack overflow": "Out of stack",
     "stack underflow": "Stack underflow",
@@ -69,19 +91,37 @@ const HALTS = new Map(
   }),
 );
 
-/** @param isWorded Whether the method words its own complaints, as `qbft_` methods and plugins do. */
-export function besuError(error: RpcError, method: string | undefined, isWorded: boolean): ErrorJson {
-  const { code, message, data, reason, failure, parameter } = error;
+/** @param detail Follows in brackets, as Besu has it for a call but not for a transaction that is sent. */
+export function refuse(problem: keyof typeof WORDINGS, detail?: string): RpcError {
+  const [code, message] = WORDINGS[problem];
+  return new RpcError(code, detail === undefined ? message : `${message} (${detail})`);
+}
+
+export function invalid(complaint: Complaint): RpcError {
+  return new RpcError(RPC_CODES.invalidParams, COMPLAINTS[complaint]);
+}
+
+/** Throws what Besu answers to a call to `to` that reverted or halted. */
+export function assertCallSucceeded(
+  { failure, output, invalidOpcode, state }: Execution,
+  to?: Address,
+): void {
+  if (failure === undefined) return;
+  // Without code only one of Ethereum's precompiles can fail.
+  if (to && state.account(to).code.bytes.length === 0 && failure.reason !== "out of gas")
+    throw refuse("HALTED", "Precompile error");
+  if (failure.reason === "revert")
+    throw new RpcError(RPC_CODES.reverted, revertMessage(output), { data: output });
+  const halt = [...HALTS].find(([name]) => failure.reason.startsWith(name))?.[1];
+  if (invalidOpcode === undefined) throw refuse("HALTED", halt ?? failure.reason);
+  throw refuse("HALTED", `Invalid opcode: 0x${invalidOpcode.toString(16).padStart(2, "0")}`);
+}
+
+/** @param method Absent if the request got no further than its framing. */
+export function besuError(error: RpcError, method: string | undefined): ErrorJson {
+  const { code, message, data, reason, failure } = error;
   if (reason !== undefined) return { code: BY_REASON[reason][0], message: BY_REASON[reason][1] };
   if (failure?.reason === "revert") return { code, message: revertMessage(data as Hex), data };
-  if (failure) {
-    const detail = HALTS.get(failure.reason) ?? failure.reason;
-    return { code, message: `Transaction processing could not be completed due to an exception (${detail})` };
-  }
-  if (code === RPC_CODES.invalidParams && (parameter !== undefined || !isWorded)) {
-    if (method === "eth_sendRawTransaction") return { code, message: "Invalid params" };
-    return { code, message: BY_PARAMETER.get(/^\w+/.exec(parameter ?? "")?.[0] ?? "") ?? "Invalid params" };
-  }
   if (method === undefined && code === RPC_CODES.parse) return { code, message: "Parse error" };
   if (method === undefined && code === RPC_CODES.invalidRequest) return { code, message: "Invalid Request" };
   return { code, message, data };

@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { privateKeyToAddress } from "../../base/secp256k1";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
+import type { Release } from "../../consensus/rules/releases/release";
 import { readFolderChain } from "../../network/read/chain";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
@@ -19,19 +20,28 @@ export interface NodeAccount {
   readonly privateKey: Hex | undefined;
 }
 
+export interface BootedChain extends SimulatorParts {
+  readonly release: Release;
+  /** Whether its network folder's nodes all keep the state of every block. */
+  readonly keepsAllStates: boolean;
+}
+
 const MAX_OTHER_ACCOUNTS = 20;
 
 /** The simulator that `options` ask for, at block 0. */
-export async function bootChain(options: NodeOptions): Promise<SimulatorParts> {
+export async function bootChain(options: NodeOptions): Promise<BootedChain> {
   const { genesis, besu } = options;
   if (genesis !== undefined && options.chain !== undefined)
     throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
   const found = await readFolderChain(genesis);
+  const { release } = chooseRelease(options, found?.releases);
   const parts = await createParts({
     ...options,
-    besuVersion: chooseRelease(options, found?.releases).release,
+    besuVersion: release,
     minGasPriceWei:
       options.minGasPriceWei ?? found?.minGasPriceWei ?? (besu ? BESU_MIN_GAS_PRICE_WEI : undefined),
+    targetGasLimits: options.targetGasLimits ?? found?.targetGasLimits,
+    vanity: options.vanity ?? (besu ? "besu" : undefined),
     genesis: found?.genesis ?? genesis ?? defaultChain(options),
     validatorKeys: [...(options.validatorKeys ?? []), ...(found?.validatorKeys() ?? [])],
     validatorConfig: options.validatorConfig ?? (genesis === undefined ? {} : undefined),
@@ -40,7 +50,7 @@ export async function bootChain(options: NodeOptions): Promise<SimulatorParts> {
     const message = "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu.";
     throw new InputError("CONFLICTING_OPTIONS", message);
   }
-  return { ...parts, nodeNames: found?.nodes };
+  return { ...parts, nodeNames: found?.nodes, release, keepsAllStates: found?.keepsAllStates ?? false };
 }
 
 function defaultChain({ accounts = DEV_PRIVATE_KEYS, chain = {}, stateFolder }: NodeOptions): object {

@@ -51,8 +51,14 @@ const DEFAULT_LIMITS: NodeLimits = {
   nonceGap: 4096,
 };
 
-/** Where Besu's defaults are tighter. */
-const BESU_LIMITS: Partial<NodeLimits> = { logRangeBlocks: 5000, nonceGap: 200 };
+/** Where Besu's defaults differ. */
+const BESU_LIMITS: Partial<NodeLimits> = {
+  requestBytes: 128 * MEBIBYTE,
+  logRangeBlocks: 5000,
+  filters: 1000,
+  filterIdleSeconds: 120,
+  nonceGap: 200,
+};
 
 export function resolveLimits(given: Partial<NodeLimits>, isBesu: boolean): NodeLimits {
   const chosen = Object.entries<number | undefined>(given).filter(([, value]) => value !== undefined);

@@ -4,7 +4,6 @@ import { type Logger, Logging } from "../../base/logging/logging";
 import type { SimulatorNode } from "../../simulator/node";
 import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
-import type { SimulatorParts } from "../../simulator/simulator";
 import { validatorControls } from "../../simulator/validator-controls";
 import { besuDialect } from "../besu/dialect";
 import { rpcMetrics } from "../operations/rpc-metrics";
@@ -14,7 +13,7 @@ import { developmentDialect } from "../rpc/dialect";
 import { Dispatcher } from "../rpc/dispatcher";
 import { listen, type Listener } from "../rpc/listener";
 import type { Store } from "../store/store";
-import { bootChain, listAccounts, type NodeAccount } from "./chain";
+import { bootChain, type BootedChain, listAccounts, type NodeAccount } from "./chain";
 import { SharedHost } from "./host";
 import { resolveLimits } from "./limits";
 import type { NodeOptions } from "./options";
@@ -65,11 +64,11 @@ export async function startNode(options: NodeOptions = {}): Promise<RunningNode>
 }
 
 async function serve(
-  parts: SimulatorParts,
+  parts: BootedChain,
   store: Store | undefined,
   options: NodeOptions & { logging: Logging },
 ): Promise<RunningNode> {
-  const { node } = parts;
+  const { node, release, keepsAllStates } = parts;
   const { logging, operations, besu = false, mining = besu ? "period" : "auto" } = options;
   const isBesu = besu !== false;
   const log = logging.logger("node");
@@ -90,7 +89,7 @@ async function serve(
 
   const apis = { http: options.httpApis, ws: options.wsApis ?? options.httpApis };
   const dialect = isBesu
-    ? await besuDialect({ provider, node, apis, limits }, besu === true ? {} : besu)
+    ? await besuDialect({ provider, apis, release, keepsAllStates, log }, besu === true ? {} : besu)
     : developmentDialect(provider, apis);
   const authenticator =
     options.authentication &&
@@ -108,7 +107,14 @@ async function serve(
 
   const endpoint = { host: options.host ?? "127.0.0.1", port: options.port ?? 8545 };
   const access = new Access({ ...options, host: endpoint.host, isBesu });
-  const listener = await listen(endpoint, { dispatcher, access, authenticator, limits, log });
+  const listener = await listen(endpoint, {
+    dispatcher,
+    pages: dialect.pages,
+    access,
+    authenticator,
+    limits,
+    log,
+  });
   const stopMining = startMining(node, provider, mining, isBesu, logging.logger("node.chain"));
 
   const closed = stopping.promise.then(async () => {

@@ -17,6 +17,11 @@ interface AccessOptions {
   readonly corsOrigins?: readonly string[];
 }
 
+interface Objection {
+  readonly header: "host" | "origin";
+  readonly message: string;
+}
+
 const REMIX = "https://remix.ethereum.org";
 /** Wallets. The user has installed them, and a page cannot claim such an origin. */
 const EXTENSION = /^(chrome|moz|safari-web)-extension:\/\//;
@@ -34,14 +39,18 @@ export class Access {
   }
 
   /** Why the request is turned away, if it is. */
-  objection({ host, origin }: IncomingHttpHeaders): string | undefined {
+  objection({ host, origin }: IncomingHttpHeaders): Objection | undefined {
     const { isBesu } = this.options;
     if (!this.allowsHost(hostName(host ?? "")))
-      return `Host not authorized.${isBesu ? "" : " Add its name to --host-allowlist."}`;
+      return {
+        header: "host",
+        message: `Host not authorized.${isBesu ? "" : " Add its name to --host-allowlist."}`,
+      };
     // Some WebSocket libraries give the node's own address as their origin.
     if (origin === undefined || origin === `http://${host ?? ""}` || this.allowsOrigin(origin.toLowerCase()))
       return undefined;
-    return `Origin not authorized. Add it to ${isBesu ? "--rpc-http-cors-origins" : "--allow-origin"}.`;
+    const flag = isBesu ? "--rpc-http-cors-origins" : "--allow-origin";
+    return { header: "origin", message: `Origin not authorized. Add it to ${flag}.` };
   }
 
   private allowsHost(name: string | undefined): boolean {

@@ -1,6 +1,7 @@
 import { InputError, quote } from "../../base/errors";
 import type { Provider } from "../../simulator/provider";
 import { methodNotFound, RPC_CODES, RpcError } from "../../simulator/rpc/errors";
+import { DEVELOPMENT_PAGES, type Pages } from "./pages";
 
 export type Transport = "http" | "ws";
 
@@ -17,6 +18,7 @@ export interface ErrorJson {
 /** Which methods a node has, and how it words its answers. */
 export interface Dialect {
   readonly isBesu: boolean;
+  readonly pages: Pages;
   /** Throws unless the method exists and is enabled. */
   assertServed(method: string, transport: Transport): void;
   call(method: string, params: readonly unknown[], transport: Transport): Promise<unknown>;
@@ -47,6 +49,7 @@ export function developmentDialect(provider: Provider, apis: Apis): Dialect {
   };
   return {
     isBesu: false,
+    pages: DEVELOPMENT_PAGES,
     assertServed(method, transport) {
       if (!methods.has(method)) throw methodNotFound(method, methods);
       const namespace = namespaceOf(method);

@@ -24,6 +24,8 @@ export interface Reply {
   readonly status: number;
   /** Empty if there were only notifications. */
   readonly text: string;
+  /** Its media type. Default: JSON. */
+  readonly type?: string;
 }
 
 interface DispatcherParts {
@@ -53,7 +55,7 @@ export class Dispatcher {
   }
 
   subscriptionsFor(send: (text: string) => void): Subscriptions {
-    return new Subscriptions(this.parts.provider, this.routes, send, this.parts.limits.subscriptions);
+    return new Subscriptions(this.parts.dialect, this.routes, send, this.parts.limits.subscriptions);
   }
 
   async answer(text: string, client: Client): Promise<Reply> {
@@ -62,9 +64,12 @@ export class Dispatcher {
       return this.refusal(unauthorized());
     let message: unknown;
     try {
-      message = parseMessage(text, limits);
-    } catch (error) {
-      return this.refusal(asRpcError(error));
+      message = parseMessage(text, limits, dialect.isBesu);
+    } catch (cause) {
+      const error = asRpcError(cause);
+      // Besu's WebSocket service has no parse error.
+      const isFault = dialect.isBesu && client.subscriptions && error.code === RPC_CODES.parse;
+      return this.refusal(isFault ? new RpcError(RPC_CODES.internal, "Internal error") : error);
     }
     const silence = { status: dialect.isBesu ? 200 : 204, text: "" };
     if (!Array.isArray(message)) return (await this.answerOne(message, client)) ?? silence;
@@ -78,7 +83,9 @@ export class Dispatcher {
       if (reply) replies.push(reply.text);
       bytes += reply?.text.length ?? 0;
     }
-    return replies.length === 0 ? silence : { status: 200, text: `[${replies.join(",")}]` };
+    return replies.length === 0 && !dialect.isBesu
+      ? silence
+      : { status: 200, text: `[${replies.join(",")}]` };
   }
 
   refusal(error: RpcError, id: Id = null, method?: string): Reply {
@@ -92,7 +99,7 @@ export class Dispatcher {
     const dialect = this.dialectFor(client);
     let call: Call;
     try {
-      call = readCall(request);
+      call = readCall(request, dialect.isBesu);
     } catch (error) {
       return this.refusal(asRpcError(error), idOf(request));
     }
@@ -135,6 +142,8 @@ export class Dispatcher {
     if (subscriptions === undefined) return dialect.call(method, params, "http");
     if (method === "eth_subscribe") return subscriptions.open(() => dialect.call(method, params, "ws"));
     if (method !== "eth_unsubscribe") return dialect.call(method, params, "ws");
+    if (dialect.isBesu && !/^(0x)?[\da-f]+$/i.test(String(params[0])))
+      throw new RpcError(RPC_CODES.invalidRequest, "Invalid Request");
     const wasOpen = subscriptions.end(params[0]);
     if (!wasOpen && dialect.isBesu) throw new RpcError(RPC_CODES.refused, "Subscription not found");
     return wasOpen;

@@ -15,7 +15,11 @@ export interface Call {
 const TAKES_LISTS = /^(eth_(getLogs|newFilter|subscribe|getProof|feeHistory)|quorate_.*)$/;
 
 /** One request, or a batch of them. */
-export function parseMessage(text: string, { jsonDepth, batchRequests }: NodeLimits): unknown {
+export function parseMessage(
+  text: string,
+  { jsonDepth, batchRequests }: NodeLimits,
+  isBesu: boolean,
+): unknown {
   if (isDeeperThan(jsonDepth, text)) throw invalidRequest(`it is nested over ${jsonDepth} deep`);
   let message: unknown;
   try {
@@ -24,6 +28,8 @@ export function parseMessage(text: string, { jsonDepth, batchRequests }: NodeLim
     // The parser's own complaint quotes the text, which may hold a secret.
     throw new RpcError(RPC_CODES.parse, "Parse error: the request is not JSON.");
   }
+  if (isBesu && (typeof message !== "object" || message === null))
+    throw new RpcError(RPC_CODES.parse, "Parse error: the request is not an object or a list.");
   if (!Array.isArray(message)) return message;
   if (message.length === 0) throw invalidRequest("the batch is empty");
   if (message.length <= batchRequests) return message;
@@ -35,10 +41,11 @@ export function idOf(request: unknown): Id {
   return typeof id === "string" || typeof id === "number" ? id : null;
 }
 
-export function readCall(request: unknown): Call {
+export function readCall(request: unknown, isBesu: boolean): Call {
   const { id, method, params } = (request ?? {}) as Record<string, unknown>;
   if (typeof method !== "string") throw invalidRequest('it needs a method, as in {"method":"eth_chainId"}');
   if (id !== undefined && id !== idOf(request)) throw invalidRequest("its id must be a string or a number");
+  if (isBesu && !Array.isArray(params ?? [])) throw invalidRequest("its params must be an array");
   return { id: id as Id | undefined, method, params };
 }
 

@@ -5,6 +5,7 @@ import { limitExceeded } from "../../simulator/rpc/errors";
 import type { Authenticator } from "./authentication";
 import type { Reply } from "./dispatcher";
 import type { Service } from "./listener";
+import { INCOMPLETE_LOGIN, jsonReply } from "./pages";
 import { validatorAt } from "./validator-node";
 
 const MAX_LOGIN_BYTES = 4096;
@@ -12,52 +13,53 @@ const MAX_LOGIN_BYTES = 4096;
 const MAX_LOGINS_AT_ONCE = 8;
 const UNREAD_REPLY_MILLISECONDS = 60_000;
 
-const json = (status: number, body: object): Reply => ({ status, text: JSON.stringify(body) });
-
 export function httpHandler(
   service: Service,
 ): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
-  const { dispatcher, access, authenticator, limits } = service;
+  const { dispatcher, pages, access, authenticator, limits } = service;
   const pending = new WeakMap<Socket, number>();
   let waitingLogins = 0;
   let lastLogin: Promise<unknown> = Promise.resolve();
 
   /** In turn, so that a crowd at the door slows the others no more than one does. */
   async function logIn(request: IncomingMessage, login: Authenticator["login"]): Promise<Reply> {
-    if (login === undefined) return json(400, { message: "Authentication not enabled" });
-    const { username, password } = parseObject((await readBody(request, MAX_LOGIN_BYTES)) ?? "");
+    if (login === undefined) return pages.noLogin;
+    const body = parseObject((await readBody(request, MAX_LOGIN_BYTES)) ?? "");
+    if (body === undefined) return pages.unreadableLogin;
+    const { username, password } = body;
     if (typeof username !== "string" || typeof password !== "string")
-      return json(400, { message: "Authentication failed: username and password are required." });
-    if (waitingLogins >= MAX_LOGINS_AT_ONCE) return json(429, { message: "Too many logins. Try again." });
+      return pages.loginFailed(400, INCOMPLETE_LOGIN);
+    if (waitingLogins >= MAX_LOGINS_AT_ONCE) return pages.loginFailed(429, "Too many logins. Try again.");
     waitingLogins++;
     const attempt = lastLogin.then(() => login(username, password)).finally(() => waitingLogins--);
     lastLogin = attempt.catch(() => undefined);
     const token = await attempt;
-    if (token !== undefined) return json(200, { token });
+    if (token !== undefined) return jsonReply(200, { token });
     service.log.warn("Refused a login");
-    return json(401, { message: "Authentication failed: the username or password is incorrect." });
+    return pages.loginFailed(401, "Authentication failed: the username or password is incorrect.");
   }
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<Reply> {
     const { headers, method, socket } = request;
-    const message = access.objection(headers);
-    if (message !== undefined) {
+    const objection = access.objection(headers);
+    if (objection !== undefined) {
+      const { header, message } = objection;
       service.log.warn(message, { host: headers.host, origin: headers.origin });
-      return json(403, { message });
+      return header === "origin" ? pages.wrongOrigin(message) : jsonReply(403, { message });
     }
     allowOrigin(request, response);
-    const path = request.url?.split("?")[0];
-    if (method === "OPTIONS") return { status: 204, text: "" };
+    const [path, query] = request.url?.split("?") ?? [];
+    if (method === "OPTIONS") return headers.origin ? { status: 204, text: "" } : pages.plainOptions;
     if (method === "GET" || method === "HEAD") {
-      if (path === "/liveness" || path === "/readiness") return json(200, { status: "UP" });
-      if (path === "/") return json(200, { message: "Send JSON-RPC here, with POST or over a WebSocket." });
+      if (path === "/liveness") return jsonReply(200, { status: "UP" });
+      if (path === "/readiness") return pages.readiness(new URLSearchParams(query));
+      if (path === "/") return pages.home;
     }
     const validator = validatorAt(path);
-    if (path !== "/" && path !== "/login" && !validator)
-      return json(404, { message: "JSON-RPC is served at /." });
+    if (path !== "/" && path !== "/login" && !validator) return pages.notFound;
     if (method !== "POST") {
       response.setHeader("Allow", "POST, OPTIONS");
-      return json(405, { message: "Use POST." });
+      return pages.notPost;
     }
     if (path === "/login") return logIn(request, authenticator?.login);
 
@@ -79,9 +81,9 @@ export function httpHandler(
     if ((pending.get(socket) ?? 0) >= limits.pendingRequests) return void socket.destroy();
     count(1);
     response.once("close", () => count(-1));
-    const { status, text } = await route(request, response);
+    const { status, text, type = "application/json" } = await route(request, response);
     response.statusCode = status;
-    if (text !== "") response.setHeader("Content-Type", "application/json");
+    if (text !== "") response.setHeader("Content-Type", type);
     response.setTimeout(UNREAD_REPLY_MILLISECONDS).end(text);
   };
 }
@@ -117,10 +119,10 @@ function readBody(request: IncomingMessage, maxBytes: number): Promise<string | 
   });
 }
 
-function parseObject(text: string): Readonly<Record<string, unknown>> {
+function parseObject(text: string): Readonly<Record<string, unknown>> | undefined {
   try {
     return (JSON.parse(text) ?? {}) as Record<string, unknown>;
   } catch {
-    return {};
+    return undefined;
   }
 }

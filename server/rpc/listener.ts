@@ -17,10 +17,12 @@ import type { Access } from "./access";
 import type { Authenticator } from "./authentication";
 import type { Dispatcher } from "./dispatcher";
 import { httpHandler } from "./http";
+import type { Pages } from "./pages";
 import { serveWebSocket } from "./websocket";
 
 export interface Service {
   readonly dispatcher: Dispatcher;
+  readonly pages: Pages;
   readonly access: Access;
   readonly authenticator: Authenticator | undefined;
   readonly limits: NodeLimits;
@@ -96,7 +98,7 @@ export async function listen(endpoint: Endpoint, service: Service): Promise<List
       return;
     }
     const { host, origin, authorization } = request.headers;
-    const message = access.objection(request.headers);
+    const message = access.objection(request.headers)?.message;
     if (message !== undefined) {
       log.warn(message, { host, origin });
       turnAway(socket, 403, JSON.stringify({ message }));

@@ -1,5 +1,5 @@
-import type { Provider } from "../../simulator/provider";
 import { limitExceeded } from "../../simulator/rpc/errors";
+import type { Dialect } from "./dialect";
 
 /** The subscriptions of one connection. Nobody else hears them or can end them, and they end with it. */
 export class Subscriptions {
@@ -9,7 +9,7 @@ export class Subscriptions {
 
   /** @param routes Shared by all connections: where each subscription's notifications go. */
   constructor(
-    private readonly provider: Provider,
+    private readonly dialect: Dialect,
     private readonly routes: Map<string, (text: string) => void>,
     private readonly send: (text: string) => void,
     private readonly limit: number,
@@ -33,7 +33,7 @@ export class Subscriptions {
     if (typeof id !== "string" || !this.ids.delete(id)) return false;
     this.routes.delete(id);
     // It fails only once the node is stopping.
-    this.provider.request({ method: "eth_unsubscribe", params: [id] }).catch(() => undefined);
+    this.dialect.call("eth_unsubscribe", [id], "ws").catch(() => undefined);
     return true;
   }
 

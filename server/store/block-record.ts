@@ -5,7 +5,7 @@ import type { Fork } from "../../consensus/forks";
 import type { Vote } from "../../consensus/voting";
 import type { Log } from "../../evm/execution";
 import { restoreTransaction } from "../../evm/transaction";
-import { type Block, createBlock, type BlockValidators } from "../../simulator/block";
+import { type Block, createBlock, type BlockValidators, type HeaderExtras } from "../../simulator/block";
 import type { SimulatorNode } from "../../simulator/node";
 import { type Receipt, receiptAfter, withHash } from "../../simulator/receipt";
 import { changesBetween, type StateChanges, withChanges } from "./state-changes";
@@ -36,6 +36,8 @@ export interface BlockRecord {
   /** Absent if it is the parent's, as is `signers`. */
   readonly validators?: BlockValidators;
   readonly signers?: readonly Address[];
+  /** Absent if they are the parent's. Block 0 has the plain ones, which are all that the first stores knew. */
+  readonly extras?: HeaderExtras;
   readonly transactions: readonly TransactionRecord[];
   readonly changes: StateChanges;
 }
@@ -58,6 +60,7 @@ export function recordOf(block: Block, parent: Block, hash: Hex): BlockRecord {
     vote,
     validators: block.validators === parent.validators ? undefined : { members, openVotes, isFromContract },
     signers: block.signers === parent.signers ? undefined : block.signers,
+    extras: block.extras === parent.extras ? undefined : block.extras,
     transactions: block.receipts.map(({ transaction, isSuccess, gasUsed, logs, contractAddress }) => ({
       raw: transaction.raw,
       from: transaction.from,
@@ -104,7 +107,8 @@ export function blockFrom(record: BlockRecord, { chain, machine }: SimulatorNode
     validators: record.validators ?? parent.validators,
     signers: record.signers ?? parent.signers,
   };
-  const block = createBlock(plan, parent, receipts, withChanges(parent.state, record.changes));
+  const state = withChanges(parent.state, record.changes);
+  const block = createBlock(plan, parent, receipts, state, record.extras ?? parent.extras);
   block.knownHash = record.hash;
   return block;
 }

@@ -3,7 +3,7 @@ import { toQuantity } from "../../base/hex";
 import type { Execution } from "../../evm/execution";
 import type { RunOptions } from "../../evm/machine";
 import { unsignedTransaction } from "../../evm/transaction";
-import { transactionGasCap, withoutBaseFee } from "../../evm/validator-contract";
+import { withoutBaseFee } from "../../evm/validator-contract";
 import { codeOf, EMPTY_ACCOUNT, type WorldState } from "../../evm/world-state";
 import { problemStarting } from "../admission";
 import type { BlockPlan } from "../block";
@@ -120,17 +120,20 @@ function simulate(
   return context.runCall([state, block, transaction, options], mayStepAside);
 }
 
-/** Before Osaka a call may ask for more gas than a block holds. */
-function gasFor({ limits }: RpcContext, request: TransactionRequest, scene: Scene): bigint {
-  const gas = transactionGasCap({
-    fork: scene.block.fork,
+/** Unless transactions are capped, a call may ask for more gas than a block holds. */
+function gasFor({ node, limits }: RpcContext, request: TransactionRequest, scene: Scene): bigint {
+  const gas = node.chain.transactionGasCap({
+    ...scene.block,
     gasLimit: request.gasLimit ?? scene.block.gasLimit,
   });
   return gas > limits.callGas ? BigInt(limits.callGas) : gas;
 }
 
 /** Geth's third parameter of `eth_call`: balances, nonces, code and storage to assume. */
-function withOverrides(original: WorldState, overrides: Readonly<Record<string, unknown>>): WorldState {
+export function withOverrides(
+  original: WorldState,
+  overrides: Readonly<Record<string, unknown>>,
+): WorldState {
   let state = original;
   for (const [key, value] of Object.entries(overrides)) {
     const name = `stateOverrides.${key}`;

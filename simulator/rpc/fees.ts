@@ -38,7 +38,7 @@ export function feeMethods({ node }: RpcContext): Methods {
 }
 
 /** For each percentile, the tip paid by that unit of the block's gas, counting from the cheapest. */
-function tipsAt(percentiles: readonly number[], block: Block): bigint[] {
+export function tipsAt(percentiles: readonly number[], block: Block): bigint[] {
   const { baseFeePerGas = 0n } = block;
   const paid = block.receipts
     .map(({ transaction, gasUsed }) => ({

@@ -1,6 +1,7 @@
 /** The `evm_` and `hardhat_` methods that make blocks, dictate the next one, or travel in time. */
 import { toQuantity } from "../../base/hex";
 import { formatFork } from "../../consensus/forks";
+import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { BlockOverrides } from "../planner";
 import type { Methods, RpcContext } from "./context";
 import { invalidParams } from "./errors";
@@ -17,7 +18,6 @@ import {
 
 /** Every block is kept, at about 170 bytes. */
 export const MAX_BLOCKS_AT_ONCE = 5_000_000;
-const MIN_GAS_LIMIT = 5000n;
 
 export function miningMethods(context: RpcContext): Methods {
   const { node } = context;

@@ -2,6 +2,7 @@ import { RLP } from "@ethereumjs/rlp";
 
 import type { Address } from "../../base/address";
 import { bytesToBigInt, type Hex } from "../../base/hex";
+import type { Fork } from "../../consensus/forks";
 import {
   decodeTransaction,
   feeCapOf,
@@ -9,10 +10,11 @@ import {
   signedTransaction,
   type TransactionFields,
 } from "../../evm/transaction";
-import { transactionGasCap } from "../../evm/validator-contract";
 import { assertRoomToWait, refusal } from "../admission";
 import type { BlockPlan } from "../block";
+import type { Chain } from "../chain";
 import { minGasPrice, suggestedTip } from "../fees";
+import type { SimulatorNode } from "../node";
 import { type SentTransaction, withHash } from "../receipt";
 import { estimateGas } from "./call";
 import { assertSuccess, type Methods, type RpcContext } from "./context";
@@ -34,19 +36,11 @@ export function sendMethods(context: RpcContext): Methods {
   const { node, accounts, limits } = context;
   const { chain, machine } = node;
 
-  function assertChainId(chainId: bigint | undefined): void {
-    if (chainId === undefined || chainId === chain.config.chainId) return;
-    throw refusal(
-      `Wrong chainId: the transaction has ${chainId}, and the chain ${chain.config.chainId}.`,
-      "WRONG_CHAIN_ID",
-    );
-  }
-
   async function fill(request: TransactionRequest, next: BlockPlan): Promise<TransactionFields> {
     const [firstAccount] = accounts.keys();
     const from = request.from ?? firstAccount;
     if (from === undefined) throw expected("the sender's address", undefined, "transaction.from");
-    assertChainId(request.chainId);
+    assertChainId(chain, request.chainId);
     const defaults = {
       from,
       nonce: node.pool.nextNonce(from, chain.head.state),
@@ -62,7 +56,7 @@ export function sendMethods(context: RpcContext): Methods {
 
   /** All there is when the transaction gets a block to itself. Otherwise twice its need, so that others fit too. */
   async function defaultGasLimit(request: TransactionRequest, next: BlockPlan): Promise<bigint> {
-    const cap = transactionGasCap(next);
+    const cap = chain.transactionGasCap(next);
     if (node.isAutomining) return cap;
     try {
       const block = await node.pendingBlock();
@@ -81,11 +75,7 @@ export function sendMethods(context: RpcContext): Methods {
   }
 
   async function submit(transaction: SentTransaction, next: BlockPlan): Promise<Hex> {
-    if (chain.config.ecCurve !== "secp256k1") {
-      throw refusal(
-        `The genesis selects ${chain.config.ecCurve}, and the simulator takes only secp256k1 signatures.`,
-      );
-    }
+    assertCurve(chain);
     if (
       feeCapOf(transaction) > 0n &&
       chain.makesBlocks &&
@@ -125,10 +115,7 @@ export function sendMethods(context: RpcContext): Methods {
     async eth_sendRawTransaction(data) {
       const raw = readBytes(data, "transaction");
       const next = await node.nextOrHead();
-      const [firstByte = FIRST_RLP_BYTE] = raw;
-      if (firstByte < FIRST_RLP_BYTE) assertTypeRuns(firstByte, next.fork);
-      assertChainId(wellFormed(() => chainIdIn(raw)));
-      return submit(withHash(wellFormed(() => decodeTransaction(raw, machine.common(next.fork)))), next);
+      return submit(decodeRaw(node, raw, next.fork), next);
     },
 
     async eth_signTransaction(object) {
@@ -136,6 +123,31 @@ export function sendMethods(context: RpcContext): Methods {
       return sign(await fill(readTransactionRequest(object), next), next).raw;
     },
   };
+}
+
+/** Throws a refusal unless the bytes are a signed transaction for this chain and fork. */
+export function decodeRaw({ chain, machine }: SimulatorNode, raw: Uint8Array, fork: Fork): SentTransaction {
+  const [firstByte = FIRST_RLP_BYTE] = raw;
+  if (firstByte < FIRST_RLP_BYTE) assertTypeRuns(firstByte, fork);
+  assertChainId(
+    chain,
+    wellFormed(() => chainIdIn(raw)),
+  );
+  assertCurve(chain);
+  return withHash(wellFormed(() => decodeTransaction(raw, machine.common(fork))));
+}
+
+function assertChainId({ config }: Chain, chainId: bigint | undefined): void {
+  if (chainId === undefined || chainId === config.chainId) return;
+  throw refusal(
+    `Wrong chainId: the transaction has ${chainId}, and the chain ${config.chainId}.`,
+    "WRONG_CHAIN_ID",
+  );
+}
+
+function assertCurve({ config: { ecCurve } }: Chain): void {
+  if (ecCurve === "secp256k1") return;
+  throw refusal(`The genesis selects ${ecCurve}, and the simulator takes only secp256k1 signatures.`);
 }
 
 /** The chain that a signed transaction is for, if it names one. A legacy one does so in its `v` (EIP-155). */

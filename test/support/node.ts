@@ -32,7 +32,7 @@ export async function post(url: string, body: unknown, headers: Headers = {}, me
   return {
     status: response.statusCode,
     headers: response.headers,
-    json: text === "" ? undefined : JSON.parse(text),
+    json: /^[[{]/.test(text) ? JSON.parse(text) : undefined,
   };
 }
 

@@ -10,6 +10,8 @@ export const BEHAVIOUR = {
   alwaysCallsSystemContracts: { until: "26.1.0", source: "the changelog", evidence: "read" },
   /** The system contracts run if, and only if, the genesis names all three request contracts. */
   callsNamedSystemContracts: { since: "26.4.0", source: "#10196", evidence: "run" },
+  /** Under `zeroBaseFee`, headers have Cancun's fields. Before, they ended as they still do under `fixedBaseFee`. */
+  freeGasHasBlobFields: { since: "25.11.0", source: "ZeroBlobFeeMarket", evidence: "run" },
   /** The exact spelling `mergeNetsplitBlock` marks a genesis as geth's, which selects Ethash. */
   readsGethGenesis: { since: "26.1.0", source: "GenesisConfig and BesuCommand", evidence: "run" },
   /** A `miningbeneficiary` of the zero address is paid. Before, the proposer was paid instead. */

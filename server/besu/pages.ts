@@ -1,0 +1,21 @@
+/** Besu's answers over HTTP to everything that is not a JSON-RPC request. */
+import type { Reply } from "../rpc/dispatcher";
+import { jsonReply, type Pages } from "../rpc/pages";
+
+const text = (status: number, body = "", type = "text/plain"): Reply => ({ status, text: body, type });
+
+export const BESU_PAGES: Pages = {
+  home: text(201),
+  // Besu is ready once it has a peer, and the simulator never has one.
+  readiness: (query) =>
+    Number(query.get("minPeers") || 1) === 0
+      ? jsonReply(200, { status: "UP" })
+      : jsonReply(503, { status: "DOWN" }),
+  plainOptions: text(405),
+  notFound: text(404, "<html><body><h1>Resource not found</h1></body></html>", "text/html"),
+  notPost: text(405),
+  wrongOrigin: () => text(403, "Exception thrown handling RPC"),
+  noLogin: text(400),
+  unreadableLogin: text(500, "Internal Server Error"),
+  loginFailed: (status, message) => text(status, message),
+};
