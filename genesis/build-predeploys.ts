@@ -2,7 +2,9 @@
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
 import type { AllocJson, GenesisSettings } from "./build-options";
+import { unfundedOwnerFault } from "./check/fees";
 import type * as PolicyOwner from "./policy/predeploy";
+import { warningOf } from "./read/faults";
 import type * as Registry from "./registry/predeploy";
 import type * as ValidatorConfig from "./validator-config/predeploy";
 
@@ -49,8 +51,7 @@ export function doubtsAboutPredeploys({
     // Whoever executes a proposal pays for it.
     if (owner === undefined || owner === policyOwner?.address) return findings;
     if (fees === "free" || fundedAccounts.get(owner) || alloc.has(owner)) return findings;
-    const message = `Gas has a price, and the owner of ${name} has no ether to pay for a change. Fund ${owner}.`;
-    return [...findings, { severity: "warning", code: "UNFUNDED_OWNER", path: "alloc", message }];
+    return [...findings, warningOf({ ...unfundedOwnerFault(name, owner), path: ["alloc"] })];
   });
 }
 

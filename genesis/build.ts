@@ -31,7 +31,8 @@ export interface GenesisJson {
 const MINING_FORKS: readonly Fork[] = ["muirGlacier", "arrowGlacier", "grayGlacier", "paris"];
 
 /**
- * A complete Besu genesis for a new chain. The same options give the same result. It is not run: `createGenesis` does that.
+ * A complete Besu genesis for a new chain. The same options give the same result. It is neither run nor judged:
+ * `createGenesis` does both.
  * @example buildGenesis({ members: [{ account, validator }], chainId: 2026 })
  */
 export function buildGenesis(options: GenesisOptions): GenesisJson {

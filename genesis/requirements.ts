@@ -1,16 +1,21 @@
+import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
-import { formatJsonPath, type JsonPath } from "../base/json";
-import { type Fork, includesFork } from "../consensus/forks";
-import { oldestReleaseFor } from "../consensus/rules/releases/table";
+import type { JsonPath } from "../base/json";
+import { type Fork, formatFork, includesFork } from "../consensus/forks";
+import { PINNED_RELEASE } from "../consensus/rules/releases/release";
+import { conflict } from "./build-checks";
 import type { GenesisSettings } from "./build-options";
-import { gasLimitFault, publicChainFault } from "./check/chain";
+import { publicChainFault } from "./check/chain";
+import { ibftTimeoutFault } from "./check/engine";
+import { NO_FUNDS, unfundedMembersFault } from "./check/fees";
+import { gasLimitFault } from "./check/gas";
 import { publicFundsFault } from "./check/public-keys";
-import { describeFault, type Fault } from "./read/faults";
+import { type Fault, warningOf } from "./read/faults";
 import { wei as weiForm } from "./read/forms";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {
-  /** The oldest suitable release, going by Besu's changelog and source. */
+  /** The release to run: the one that quorate pins. Earlier ones have known defects. */
   readonly besuVersion: string;
   /** The newest `evmVersion` that solc may be given. */
   readonly evmVersion: string;
@@ -18,7 +23,8 @@ export interface Requirements {
   readonly besuOptions: readonly string[];
 }
 
-const FIXED_BASE_FEE_RELEASE = "24.5.1";
+/** Besu's default. */
+export const MIN_GAS_PRICE_WEI = 1000;
 
 /** These forks changed nothing in the EVM, so solc has no name for them. */
 const SAME_EVM: Partial<Record<Fork, Fork>> = {
@@ -27,56 +33,64 @@ const SAME_EVM: Partial<Record<Fork, Fork>> = {
   grayGlacier: "london",
 };
 
-export function requirementsOf({ fork, fees }: GenesisSettings): Requirements {
-  const forFork = oldestReleaseFor(fork);
+export function requirementsOf({ fork, fees, gasLimit }: GenesisSettings): Requirements {
+  const forFees = {
+    // With the balance check, some releases never mine a transaction from an account that has no ether.
+    free: ["min-gas-price=0", "tx-pool-enable-balance-check=false"],
+    // It is the base fee, so it has to be the same everywhere.
+    fixed: [`min-gas-price=${MIN_GAS_PRICE_WEI}`],
+    market: [],
+  }[fees];
   return {
-    besuVersion: fees === "fixed" && !includesFork(fork, "shanghai") ? FIXED_BASE_FEE_RELEASE : forFork,
+    besuVersion: PINNED_RELEASE,
     evmVersion: SAME_EVM[fork] ?? fork,
-    besuOptions: fees === "free" ? ["min-gas-price=0"] : [],
+    // A validator without a target leaves the limit wherever another has dragged it.
+    besuOptions: [...forFees, `target-gas-limit=${gasLimit}`],
   };
+}
+
+/** Throws an `InputError` for settings that make a valid genesis on which Besu's nodes cannot agree. */
+export function assertBesuCanRun({ fees, fork }: GenesisSettings): void {
+  if (fees !== "fixed" || !includesFork(fork, "prague")) return;
+  throw conflict(
+    `With fixed fees under ${formatFork(fork)}, Besu's nodes reject each other's blocks, and the chain never starts. Choose the fork cancun, or the fees "free" or "market".`,
+  );
 }
 
 /** Choices with which the chain makes blocks, but that nobody is likely to mean. */
 export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Finding[] {
   const { members, fees, fundedAccounts, alloc, contractAddress, blockRewardWei, timestamp } = settings;
   const findings: Finding[] = [];
-  const warn = (code: string, path: string, message: string): void => {
-    findings.push({ severity: "warning", code, path, message });
-  };
 
   // The checker's own rules, without the second boot that running it would take.
   const passOn = (path: JsonPath, fault: Omit<Fault, "path"> | undefined): void => {
-    if (fault) warn(fault.code, formatJsonPath(path), describeFault({ ...fault, path }));
+    if (fault) findings.push(warningOf({ ...fault, path }));
   };
   passOn(["config", "chainId"], publicChainFault(BigInt(settings.chainId)));
   passOn(["gasLimit"], gasLimitFault(settings.gasLimit));
-  const balances = new Map(
-    [...alloc].map(([address, { balance }]) => [address, weiForm.parse(balance) ?? 0n]),
-  );
-  for (const [address, wei] of new Map([...balances, ...fundedAccounts]))
+  const balances = new Map([
+    ...[...alloc].map(([address, { balance }]) => [address, weiForm.parse(balance) ?? 0n] as const),
+    ...fundedAccounts,
+  ]);
+  for (const [address, wei] of balances)
     passOn(["alloc", address], publicFundsFault(address, wei));
 
+  if (settings.engine === "ibft2") {
+    const fault = ibftTimeoutFault(settings.requestTimeoutSeconds, settings.blockPeriodSeconds);
+    passOn(["config", "ibft2", "requesttimeoutseconds"], fault);
+  }
+
   if (fees !== "free" && blockRewardWei === 0n) {
-    const hasFunds = [...fundedAccounts.values()].some((wei) => wei > 0n) || alloc.size > 0;
-    if (!hasFunds) {
-      warn(
-        "NO_FUNDS",
-        "alloc",
-        "Gas has a price, but no account has ether and none is ever made, so nobody can send a transaction. Fund some accounts.",
-      );
-    } else if (contractAddress !== undefined) {
-      const unfunded = members.filter(({ account }) => !fundedAccounts.get(account) && !alloc.has(account));
-      const message = `Gas has a price, and ${unfunded.length} of ${members.length} members cannot pay to vote until somebody sends them ether. Fund the members.`;
-      if (unfunded.length > 0) warn("UNFUNDED_MEMBERS", "alloc", message);
-    }
+    // Whoever calls a contract pays for what it does.
+    const canPay = (account: Address): boolean =>
+      Boolean(balances.get(account)) || account === settings.policyOwner?.address || (alloc.get(account)?.code ?? "0x") !== "0x";
+    const unfunded = members.filter(({ account }) => !canPay(account));
+    if (![...balances.values()].some((wei) => wei > 0n)) passOn(["alloc"], NO_FUNDS);
+    else if (contractAddress !== undefined) passOn(["alloc"], unfundedMembersFault(unfunded.length, members.length));
   }
   if (timestamp > nowSeconds) {
-    const start = new Date(timestamp * 1000).toISOString();
-    warn(
-      "FUTURE_START",
-      "timestamp",
-      `No block will be made before ${start}. Choose an earlier time to start at once.`,
-    );
+    const message = `No block will be made before ${new Date(timestamp * 1000).toISOString()}. Choose an earlier time to start at once.`;
+    findings.push({ severity: "warning", code: "FUTURE_START", path: "timestamp", message });
   }
   return findings;
 }

@@ -4,7 +4,7 @@ import { isIP } from "node:net";
 import { GENESIS_FILE, nodePaths } from "./layout";
 import type { Network, NetworkFile, NetworkNode } from "./model";
 
-type Options = Readonly<Record<string, string | number | boolean | readonly string[] | undefined>>;
+type Options = Readonly<Record<string, string | number | bigint | boolean | readonly string[] | undefined>>;
 
 const LOOPBACK = "127.0.0.1";
 
@@ -88,6 +88,10 @@ function configOf(network: Network, node: NetworkNode): string {
       },
     ],
     [
+      "Each proposer moves the gas limit towards its own target. Keep it the same on every node.",
+      { "target-gas-limit": BigInt(chain.gasLimit) },
+    ],
+    [
       "The lists are in data/permissions_config.toml.",
       {
         "permissions-nodes-config-file-enabled": permissions.nodes || undefined,
@@ -118,6 +122,7 @@ function permissionsOf({ permissions, nodes }: Network): string {
 function formatOptions(options: Options): string {
   const lines = Object.entries(options).flatMap(([key, value]) => {
     if (value === undefined) return [];
+    if (typeof value === "bigint") return `${key} = ${value}\n`;
     const line = JSON.stringify(value).replaceAll('","', '", "');
     return `${key} = ${line.length > 80 ? JSON.stringify(value, null, 2) : line}\n`;
   });

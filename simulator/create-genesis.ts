@@ -7,7 +7,7 @@ import { validatorsOf } from "../genesis/allowlist/members";
 import { genesisFor, type GenesisJson } from "../genesis/build";
 import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build-options";
 import { doubtsAboutPredeploys } from "../genesis/build-predeploys";
-import { doubtsAbout, type Requirements, requirementsOf } from "../genesis/requirements";
+import { assertBesuCanRun, doubtsAbout, type Requirements, requirementsOf } from "../genesis/requirements";
 import { type GenesisProof, proveGenesis } from "./prove-genesis";
 
 export interface CreateGenesisOptions extends GenesisOptions {
@@ -43,6 +43,7 @@ export interface CreatedGenesis extends GenesisProof {
 export async function createGenesis(options: CreateGenesisOptions): Promise<CreatedGenesis> {
   await accelerateKeccak();
   const settings = resolveGenesisOptions(options);
+  assertBesuCanRun(settings);
   const genesis = genesisFor(settings);
   const text = `${JSON.stringify(genesis, null, 2)}\n`;
   const proof = await proveGenesis(

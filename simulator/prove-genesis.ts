@@ -77,7 +77,7 @@ async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): 
     validators = decodeAddresses(answer) ?? [];
     assertSame("the answers of getValidators()", validators, claim.validators);
   }
-  if (claim.registry ?? claim.validatorConfig) {
+  if (claim.registry ?? claim.validatorConfig ?? claim.policyOwner) {
     // Only now, because it loads ethers.
     await (await import("./prove-predeploys")).provePredeploys(simulator, claim);
   }

@@ -46,7 +46,7 @@ export const command: CommandDefinition<Options> = {
       )
       .option("--epoch-length <blocks>", "after which open header votes lapse (default: 30000)")
       .optionsGroup("Ether (amounts such as 100ether, 1.5gwei or 7wei):")
-      .option("--fees <policy>", "free, market or fixed (default: free)")
+      .option("--fees <policy>", "free, market, or up to Cancun fixed (default: free)")
       .option(
         "--base-fee <amount>",
         "where the base fee starts; implies --fees market (default there: 1gwei)",

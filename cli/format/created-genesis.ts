@@ -54,7 +54,6 @@ export function formatCreatedGenesis(
     contractAddress === undefined ? "as the block headers list them" : "as getValidators() returned them";
   const made = count === 1 ? "made a block" : `made ${count} blocks, one from each validator`;
   const faults = `${offlineTolerance || "none"} may be offline, ${byzantineTolerance || "none"} may misbehave`;
-  const nodeOptions = requirements.besuOptions.map((option) => `, with ${option} on every node`).join("");
   return [
     `${colours.green("The genesis works:")} it booted in the simulator and ${made}.`,
     "",
@@ -75,7 +74,8 @@ export function formatCreatedGenesis(
             `at ${contractAddress}, with ${members.length} ${members.length === 1 ? "member" : "members"}`,
           ],
       ...describePredeploys(settings),
-      ["Besu", `${requirements.besuVersion} or later${nodeOptions}`],
+      ["Besu", `${requirements.besuVersion}, with these options on every node:`],
+      ...requirements.besuOptions.map((option): [string, string] => ["", option]),
       ["solc", `evmVersion "${requirements.evmVersion}" or earlier`],
     ]),
     "",

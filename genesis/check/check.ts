@@ -20,7 +20,7 @@ import { type Client, clientOf } from "../goquorum/recognise";
 import type { FindingCode } from "../read/catalogue";
 import { describeFault, type Fault, kindOf } from "../read/faults";
 import { repeatedKey } from "../read/section";
-import { type CheckOptions, type Examination, examine, subjectOf } from "./examine";
+import { type CheckOptions, type Examination, examine, type NetworkedCheckOptions, subjectOf } from "./examine";
 
 /** `message` says it all in two sentences. A file's findings also have a line and a column. */
 export interface GenesisFinding extends Finding, Partial<TextPosition> {
@@ -56,11 +56,23 @@ export async function checkGenesis(
   return { ...rest, findings: sorted(faults.map((fault) => findingOf(fault))) };
 }
 
-export async function checkGenesisText(file: DecodedText, options: CheckOptions): Promise<GenesisReport> {
+export async function checkGenesisText(file: DecodedText, options: NetworkedCheckOptions): Promise<GenesisReport> {
   parseRelease(options.besuVersion ?? PINNED_RELEASE);
   const [onParsing, onProgress] = splitProgress(options.onProgress, PARSING, READING + HASHING);
   const document = tryParse(file.text, onParsing);
   if (document instanceof JsonSyntaxError) {
+    const start = withoutTail(file.text, document.position);
+    if (start !== undefined) {
+      const report = await checkGenesisText({ ...file, text: start }, options);
+      const tail: Fault = {
+        code: "JSON_INVALID",
+        path: [],
+        problem: "There is more text after the closing bracket of the genesis",
+        fix: "Remove it, or a closing bracket that comes too early",
+        kind: { severity: "warning", besu: `${report.client === "goquorum" ? "GoQuorum" : "Besu"} ignores the rest` },
+      };
+      return { ...report, findings: sorted([findingOf(tail, document.position), ...report.findings]) };
+    }
     onProgress(1, 1);
     const [, cause = "", fix = ""] = /^(.*)\. ([^.]*)\.$/s.exec(document.reason) ?? [];
     const { line, column } = document.position;
@@ -97,6 +109,14 @@ export function tryParse(text: string, onProgress: OnProgress): JsonDocument | J
     if (error instanceof JsonSyntaxError) return error;
     throw error;
   }
+}
+
+/** The text before `position`, if that is a whole object. A client reads that far and no further. */
+function withoutTail(text: string, { line, column }: TextPosition): string | undefined {
+  const lineStart = text.split(/(?<=\r\n|\r(?!\n)|\n)/, line - 1).join("").length;
+  const start = text.slice(0, lineStart + column - 1);
+  const isWhole = start.length < text.length && start.trimEnd().endsWith("}") && !(tryParse(start, () => undefined) instanceof JsonSyntaxError);
+  return isWhole ? start : undefined;
 }
 
 export function isPlainUtf8({ encoding, hasByteOrderMark }: DecodedText): boolean {

@@ -3,10 +3,12 @@ import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import type { JsonPath } from "../../base/json";
 import { type BlockPosition, forkAt } from "../../consensus/forks";
+import { settingsForBlock } from "../../consensus/transitions";
 import type { Machine } from "../../evm/machine";
 import { askValidatorContract, type ValidatorAnswer } from "../../evm/validator-contract";
 import type { WorldState } from "../../evm/world-state";
 import { genesisContext } from "../boot";
+import { HALTS_LATER, REFUSED } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { allowlistContradictions, hasAllowlistInterface } from "./allowlist";
 import { actsAsConstructor, isSolcCreationCode, scanCode } from "./bytecode";
@@ -29,6 +31,7 @@ export class ContractChecker {
   readonly #state: WorldState;
   /** Accounts whose code has had its finding. */
   readonly #condemned = new Set<Address>();
+  readonly #answered = new Set<Address>();
   #machine: Machine | undefined;
 
   constructor(subject: Subject, state: WorldState) {
@@ -40,8 +43,12 @@ export class ContractChecker {
   async checkUse({ address, path, parent }: ContractUse): Promise<readonly Address[] | undefined> {
     const { faults, genesis } = this.#subject;
     const code = genesis.alloc.get(address)?.code;
+    // Besu asks for the validators of its next block as it starts, and exits if it gets none.
+    const onBesu = parent.number === 0 ? REFUSED : HALTS_LATER;
+    const kind = this.#subject.goQuorum ? undefined : onBesu;
     if (!code?.length) {
-      if (!this.#isUnreadable(address)) faults.push({ ...missingCode(address, parent), path });
+      if (!this.#isUnreadable(address))
+        faults.push({ ...missingCode(address, parent), path, ...(parent.number === 0 && { kind }) });
       return undefined;
     }
     const answer = await this.ask(address, parent);
@@ -51,6 +58,7 @@ export class ContractChecker {
       return undefined;
     }
     if (answer.validators) {
+      this.#answered.add(address);
       faults.push(...validatorSetFaults(answer.validators, "contract", path));
       return answer.validators;
     }
@@ -63,15 +71,26 @@ export class ContractChecker {
     const codePath = [...accountPath(this.#subject, address), "code"];
     this.#condemned.add(address);
     if (marksValidatorConfig(address, code))
-      faults.push({ code: "CONTRACT_IS_PRECOMPILE", path: codePath, ...PRECOMPILE_MARKER });
+      faults.push({ code: "CONTRACT_IS_PRECOMPILE", path: codePath, ...PRECOMPILE_MARKER, kind });
     else if (actsAsConstructor(scan))
-      faults.push({ code: "CONTRACT_CREATION_CODE", path: codePath, ...CREATION_CODE });
-    else if (lacking) faults.push({ code: "CONTRACT_NEEDS_LATER_FORK", path: codePath, ...lacking });
+      faults.push({ code: "CONTRACT_CREATION_CODE", path: codePath, ...CREATION_CODE, kind });
+    else if (lacking) faults.push({ code: "CONTRACT_NEEDS_LATER_FORK", path: codePath, ...lacking, kind });
     else {
       const fix = "Check the contract's code and storage, and the gas limit";
-      faults.push({ code: "CONTRACT_CALL_FAILS", path, problem: answer.problem.replace(/\.$/, ""), fix });
+      faults.push({
+        code: "CONTRACT_CALL_FAILS",
+        path,
+        problem: answer.problem.replace(/\.$/, ""),
+        fix,
+        kind,
+      });
     }
     return undefined;
+  }
+
+  /** Whether a use of this contract was checked, and it gave a list. */
+  hasAnswered(address: Address): boolean {
+    return this.#answered.has(address);
   }
 
   /** Call this after every use has been checked, so that no code is reported twice. */
@@ -107,14 +126,20 @@ export class ContractChecker {
   }
 
   async ask(address: Address, { number, timestamp }: BlockPosition): Promise<ValidatorAnswer | QuorateError> {
-    const { genesis } = this.#subject;
+    const { engines, genesis } = this.#subject;
     // The EVM takes longer to load than a header-mode genesis takes to check.
     this.#machine ??= new (await import("../../evm/machine")).Machine(genesis.config);
+    const { forks } = genesis.config;
+    const bft = engines.at(-1)?.bft;
+    const fork = forkAt(forks, { number, timestamp });
+    const cap = bft && settingsForBlock({ forks, bft }, { number, timestamp }).perTxGasLimit;
     const block = {
       ...genesisContext(genesis),
       number,
       timestamp,
-      fork: forkAt(genesis.config.forks, { number, timestamp }),
+      // Amsterdam's prices are not known here, but code that fails without it fails with it.
+      fork: fork === "amsterdam" ? "osaka" : fork,
+      ...(cap && cap < genesis.header.gasLimit ? { gasLimit: cap } : {}),
     };
     try {
       return await askValidatorContract(this.#machine, this.#state, block, address);

@@ -12,6 +12,9 @@ import { type Fault, kindOf } from "../read/faults";
 import { readGenesis } from "../read/genesis";
 import { checkChain } from "./chain";
 import { ContractChecker } from "./contracts";
+import { checkEngine } from "./engine";
+import { isGasPriced } from "./fees";
+import { checkLaterGasCaps } from "./gas";
 import { checkSchedule } from "./schedule";
 import type { Subject } from "./subject";
 
@@ -25,6 +28,9 @@ export interface CheckOptions {
   readonly onProgress?: OnProgress | undefined;
 }
 
+/** With what a network's folder tells and a genesis cannot. */
+export type NetworkedCheckOptions = CheckOptions & Pick<Subject, "nodesCharge">;
+
 export interface Examination {
   readonly faults: readonly Fault[];
   /** Absent if a value could not be read. */
@@ -35,7 +41,7 @@ export interface Examination {
 
 export function subjectOf(
   json: JsonValue,
-  { besuVersion = PINNED_RELEASE, client, now }: CheckOptions,
+  { besuVersion = PINNED_RELEASE, client, now, nodesCharge }: NetworkedCheckOptions,
   onReading?: OnProgress,
 ): Subject {
   const release = parseRelease(besuVersion);
@@ -43,6 +49,7 @@ export function subjectOf(
     ...(clientOf(json, client) === "goquorum"
       ? { ...readGoQuorumGenesis(json, onReading), release }
       : readGenesis(json, release, onReading)),
+    nodesCharge,
     now: now ?? Math.floor(Date.now() / 1000),
   };
 }
@@ -50,16 +57,27 @@ export function subjectOf(
 /** Given a genesis that has been read and booted, adds every fault that reading alone does not show. */
 export async function examine(subject: Subject, { state, hash }: GenesisBlock): Promise<Examination> {
   const { faults, goQuorum } = subject;
-  const notAnObject = faults.find(({ path, code }) => path.length === 0 && code === "VALUE_INVALID");
-  if (notAnObject) return { faults: [goQuorum ? onGoQuorum(notAnObject) : notAnObject] };
+  const notAGenesis = faults.find(
+    ({ path, code }) => (path.length === 0 && code === "VALUE_INVALID") || (path.length === 1 && code === "KEY_MISSING" && /^genesis$/i.test(String(path[0]))),
+  );
+  if (notAGenesis) return { faults: [goQuorum ? onGoQuorum(notAGenesis) : notAGenesis] };
 
-  const isReadable = !faults.some((fault) => kindOf(fault).isUnreadable);
+  // A node that starts has a hash, and the config is no part of it.
+  const isReadable = !faults.some((fault) => kindOf(fault).isUnreadable && (kindOf(fault).isRefused ?? String(fault.path[0]).toLowerCase() !== "config"));
   if (!goQuorum) checkChain(subject);
   const contracts = new ContractChecker(subject, state);
   const validators = await (goQuorum
     ? checkGoQuorum({ ...subject, goQuorum }, contracts)
     : checkSchedule(subject, contracts));
+  if (!goQuorum) {
+    checkEngine(subject, validators?.length);
+    await checkLaterGasCaps(subject, contracts);
+  }
   await contracts.checkAccounts();
+  // Their decoders take long to load, and most chains have only a free validator contract.
+  const withCode = [...subject.genesis.alloc].filter(([, { code }]) => code.length > 0);
+  if (withCode.some(([address]) => isGasPriced(subject) || !contracts.hasAnswered(address)))
+    await (await import("./own-contracts")).checkOwnContracts(subject, state);
   return {
     faults: goQuorum ? faults.map(onGoQuorum) : faults,
     hash: isReadable ? hash : undefined,

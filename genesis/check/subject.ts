@@ -8,6 +8,8 @@ import type { GenesisReading } from "../read/genesis";
 export interface Subject extends GenesisReading {
   /** The clock, in seconds since 1970. */
   readonly now: number;
+  /** Whether the nodes are known to have a `min-gas-price` above 0. */
+  readonly nodesCharge?: boolean | undefined;
   /** Present exactly when the file is judged as GoQuorum's. */
   readonly goQuorum?: GoQuorumConfig | undefined;
 }

@@ -11,7 +11,7 @@ import {
 } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
 import { parseStorageLayout } from "../../storage/layout";
-import { pathReader } from "../../storage/locate";
+import { type PathReader, pathReader } from "../../storage/locate";
 import { POLICY_OWNER_CONTRACT } from "./setup";
 
 /** In the form of a consortium file. */
@@ -44,7 +44,16 @@ export function describeConsortium({ organisations, members, rules }: Consortium
 
 /** Named values from a PolicyOwner's slots. Throws an `InputError` if they are not such as it would have written. */
 export function describePolicyOwner(slots: ReadonlyMap<bigint, bigint>): PolicyOwnerDescription {
-  const read = pathReader(parseStorageLayout(compiledContract(POLICY_OWNER_CONTRACT).storageLayout), slots);
+  return { ...describeConsortium(consortiumIn(slots)), policyVersion: Number(readerOf(slots)("_policyVersion")) };
+}
+
+function readerOf(slots: ReadonlyMap<bigint, bigint>): PathReader {
+  return pathReader(parseStorageLayout(compiledContract(POLICY_OWNER_CONTRACT).storageLayout), slots);
+}
+
+/** Throws like {@link describePolicyOwner}. */
+export function consortiumIn(slots: ReadonlyMap<bigint, bigint>): Consortium {
+  const read = readerOf(slots);
   const itemsOf = (list: string): string[] => {
     const length = read(`${list}.length`);
     if (length > slots.size) throw damaged(`${list} counts ${length} items, in only ${slots.size} slots`);
@@ -74,10 +83,7 @@ export function describePolicyOwner(slots: ReadonlyMap<bigint, bigint>): PolicyO
     return decodeMember({ account, organisation: toWord(field("organisation")), roles: field("roles") });
   });
   const rules = byKind((_, kind) => decodeRule(nodesOf(`_rules[${kind}]`)));
-  return {
-    ...describeConsortium({ organisations, members, rules }),
-    policyVersion: Number(read("_policyVersion")),
-  };
+  return { organisations, members, rules };
 }
 
 function damaged(cause: string): InputError {

@@ -8,7 +8,7 @@ import type { GenesisAccount } from "../model";
 import type { Fault } from "./faults";
 import * as forms from "./forms";
 import { object, readValue, repeatedKey, type Section, sectionOf } from "./section";
-import { reportUnknownKeys } from "./unknown-keys";
+import { PUBLISHED_SECRET, reportUnknownKeys } from "./unknown-keys";
 
 export interface AllocReading {
   readonly alloc: ReadonlyMap<Address, GenesisAccount>;
@@ -88,11 +88,7 @@ function checkPrivateKey(account: Section): void {
     const problem = "A private key here must be 64 hex digits";
     account.report("privateKey", { code: "VALUE_INVALID", problem, fix: "Remove it: it has no effect" });
   }
-  account.report("privateKey", {
-    code: "PRIVATE_KEY_PUBLISHED",
-    problem: "A private key does not belong in a genesis",
-    fix: "Remove it, and use another account if the file has been shared",
-  });
+  account.report("privateKey", PUBLISHED_SECRET);
 }
 
 function readStorage(

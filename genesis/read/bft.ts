@@ -5,6 +5,7 @@ import {
   type BftSettings,
   DEFAULT_EPOCH_LENGTH,
 } from "../../consensus/settings";
+import { HALTS_ON_VALUE } from "./catalogue";
 import * as forms from "./forms";
 import type { Section } from "./section";
 import {
@@ -16,7 +17,7 @@ import {
   readTransitions,
   type TransitionEntry,
 } from "./transitions";
-import { reportUnknownKeys, type Vocabulary } from "./unknown-keys";
+import { misplaced, reportUnknownKeys, type Vocabulary } from "./unknown-keys";
 
 export interface BftReading {
   readonly bft: BftConfig;
@@ -54,6 +55,8 @@ const GOQUORUM_KEYS = [
   "testQBFTBlock",
 ];
 
+export const ENGINE_KEYS = [...CHANGEABLE_KEYS.qbft, ...COMMON_KEYS, "validatorcontractaddress", "startblock"];
+
 const QBFT_ONLY = {
   code: "KEY_UNKNOWN",
   problem: "Only QBFT has this setting",
@@ -62,7 +65,7 @@ const QBFT_ONLY = {
 
 const VOCABULARIES: Record<BftEngine, Vocabulary> = {
   qbft: {
-    known: [...CHANGEABLE_KEYS.qbft, ...COMMON_KEYS, "validatorcontractaddress", "startblock"],
+    known: ENGINE_KEYS,
     goQuorum: GOQUORUM_KEYS,
   },
   ibft2: {
@@ -74,17 +77,25 @@ const VOCABULARIES: Record<BftEngine, Vocabulary> = {
   },
 };
 
-export function readBft(engine: BftEngine, section: Section, transitions: Section | undefined): BftReading {
-  reportUnknownKeys(section, VOCABULARIES[engine]);
+/** @param configKeys Those that belong one level up. */
+export function readBft(engine: BftEngine, section: Section, transitions: Section | undefined, configKeys: readonly string[]): BftReading {
+  const { mistaken = [], ...vocabulary } = VOCABULARIES[engine];
+  reportUnknownKeys(section, { ...vocabulary, mistaken: new Map([...misplaced(configKeys, "Move it up into config"), ...mistaken]) });
   for (const key of TUNING_KEYS) section.read(key, forms.int);
+  // IBFT 2.0 shares QBFT's block timer, which reads the value and then makes no use of it.
+  const emptyKey = engine === "ibft2" ? EMPTY_PERIOD_KEYS.find((key) => section.has(key)) : undefined;
+  if (emptyKey !== undefined) section.read(emptyKey, forms.int);
   const validatorContract =
     engine === "qbft" ? section.read("validatorcontractaddress", forms.address) : undefined;
   // IBFT 2.0 has this setting too, though its transitions cannot change it.
   const blockPeriodMilliseconds = (engine === "ibft2" ? readMilliseconds(section) : undefined) ?? 0;
+  // Besu copies every setting for a transition. Without one, it first looks at the beneficiary in block 1.
+  const list = transitions?.raw(engine);
+  const changes = readChanges(engine, section, Array.isArray(list) && list.length > 0 ? undefined : HALTS_ON_VALUE);
   const initial = {
     ...DEFAULTS,
     blockPeriodMilliseconds,
-    ...readChanges(engine, section),
+    ...changes,
     validatorContract,
   };
   const epochLength = section.read("epochlength", forms.positiveCount) ?? DEFAULT_EPOCH_LENGTH;

@@ -1,4 +1,5 @@
-import type { JsonPath, JsonValue } from "../../base/json";
+import type { Finding } from "../../base/findings";
+import { formatJsonPath, type JsonPath, type JsonValue } from "../../base/json";
 import { CATALOGUE, type FindingCode, type FindingKind } from "./catalogue";
 
 /** The one right answer to a fault: a new value or a new key for the member at its path, or its removal. */
@@ -16,6 +17,8 @@ export interface Fault {
   readonly repair?: Repair | undefined;
   /** Its consequence, where that is not the catalogue's. */
   readonly kind?: FindingKind | undefined;
+  /** The whole message, where another checker has worded it. */
+  readonly message?: string;
 }
 
 export function kindOf({ code, kind }: Fault): FindingKind {
@@ -23,5 +26,10 @@ export function kindOf({ code, kind }: Fault): FindingKind {
 }
 
 export function describeFault(fault: Fault): string {
-  return `${fault.problem}, so ${kindOf(fault).besu}. ${fault.fix}.`;
+  return fault.message ?? `${fault.problem}, so ${kindOf(fault).besu}. ${fault.fix}.`;
+}
+
+/** A fault as a warning, for a command that goes on all the same. */
+export function warningOf(fault: Fault): Finding {
+  return { severity: "warning", code: fault.code, path: formatJsonPath(fault.path), message: describeFault(fault) };
 }

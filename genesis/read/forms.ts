@@ -80,6 +80,10 @@ export const long: Form<bigint> = {
   },
 };
 
+export function isNegative(value: JsonValue | undefined): boolean {
+  return /^-[1-9]\d{0,17}$/.test(textOf(value ?? null) ?? "");
+}
+
 export const longString: Form<bigint> = {
   ...long,
   expected: 'a string that holds an integer below 2^63, such as "0x0"',
@@ -154,6 +158,7 @@ function jsonNumber(expected: string, min: number, max: bigint): Form<number> {
 
 export const int = jsonNumber("a 32-bit whole number", -(2 ** 31), MAX_INT);
 export const count = jsonNumber("a whole number from 0 up", 0, MAX_LONG);
+export const anyLong = jsonNumber("a whole number", -(2 ** 63), MAX_LONG);
 export const positiveCount = jsonNumber("a whole number from 1 up", 1, MAX_LONG);
 
 export const boolean: Form<boolean> = {

@@ -4,11 +4,11 @@ import type { OnProgress } from "../../base/progress";
 import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import type { Genesis } from "../model";
 import { type AllocReading, readAlloc } from "./alloc";
-import { type ConfigReading, readConfig } from "./config";
+import { CONFIG_KEYS, type ConfigReading, readConfig } from "./config";
 import type { Fault } from "./faults";
 import { DEFAULT_BASE_FEE_WEI, HEADER_KEYS, readHeader } from "./header";
 import { object, readValue, Section } from "./section";
-import { reportUnknownKeys } from "./unknown-keys";
+import { misplaced, reportUnknownKeys } from "./unknown-keys";
 
 export interface GenesisReading extends Pick<ConfigReading, "engines">, Pick<AllocReading, "accountKeys"> {
   readonly genesis: Genesis;
@@ -34,7 +34,7 @@ export function readGenesis(
       fix: "Use the genesis.json that it writes",
     });
   }
-  reportUnknownKeys(root, { known: ["config", "alloc", ...HEADER_KEYS] });
+  reportUnknownKeys(root, { known: ["config", "alloc", ...HEADER_KEYS], mistaken: new Map(misplaced(CONFIG_KEYS.known, "Move it into config")) });
   const configSection = root.child("config") ?? new Section({}, root.pathOf("config"), faults);
   const { config, engines } = readConfig(configSection, release);
   const header = readHeader(root, config.forks);

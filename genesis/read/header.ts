@@ -5,6 +5,7 @@ import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_REQUESTS_HASH, EMPTY_TRIE_ROOT } 
 import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import { readsGenesisKey } from "../../consensus/rules/releases/table";
 import type { Genesis } from "../model";
+import { NEGATIVE_VALUE } from "./catalogue";
 import * as forms from "./forms";
 import type { Section } from "./section";
 
@@ -19,7 +20,7 @@ export const HEADER_KEYS = [
 ];
 
 export function gasLimitKey(root: Section): string {
-  return root.has("gasTarget") && !root.has("gasLimit") ? "gasTarget" : "gasLimit";
+  return root.has("gasTarget") && root.raw("gasLimit") === undefined ? "gasTarget" : "gasLimit";
 }
 
 export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"] {
@@ -41,7 +42,7 @@ export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"
     });
   }
 
-  const timestamp = Number(root.read("timestamp", forms.long) ?? 0);
+  const timestamp = Number(root.read("timestamp", forms.long, forms.isNegative(root.raw("timestamp")) ? NEGATIVE_VALUE : undefined) ?? 0);
   // Here Besu passes over the forks that change only the blob schedule.
   const named = forks.filter(({ fork }) => !fork.startsWith("bpo"));
   const has = (fork: Fork): boolean => includesFork(forkAt(named, { number: 0, timestamp }), fork);

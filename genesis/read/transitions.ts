@@ -1,6 +1,7 @@
 import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
 import type { BftEngine, BftSettings, Transition } from "../../consensus/settings";
+import { type FindingKind, HALTS_LATER } from "./catalogue";
 import type { Fault } from "./faults";
 import * as forms from "./forms";
 import { readValue, type Section, sectionOf } from "./section";
@@ -60,11 +61,12 @@ const VOCABULARIES: Record<BftEngine, Vocabulary> = {
   },
 };
 
-export function readChanges(engine: BftEngine, section: Section): Partial<BftSettings> {
+/** @param ofBeneficiary What follows from a malformed beneficiary, if Besu starts all the same. */
+export function readChanges(engine: BftEngine, section: Section, ofBeneficiary?: FindingKind): Partial<BftSettings> {
   const period = section.read("blockperiodseconds", forms.positiveInteger);
   const reward = section.read("blockreward", forms.wei);
   const beneficiary =
-    section.raw("miningbeneficiary") === null ? null : section.read("miningbeneficiary", forms.beneficiary);
+    section.raw("miningbeneficiary") === null ? null : section.read("miningbeneficiary", forms.beneficiary, ofBeneficiary);
   const emptyKey = engine === "qbft" ? EMPTY_PERIOD_KEYS.find((key) => section.has(key)) : undefined;
   const emptyPeriod = emptyKey === undefined ? undefined : section.read(emptyKey, forms.int);
   const milliseconds = engine === "qbft" ? readMilliseconds(section) : undefined;
@@ -80,7 +82,8 @@ export function readChanges(engine: BftEngine, section: Section): Partial<BftSet
 }
 
 export function readMilliseconds(section: Section): number | undefined {
-  return section.read(MILLISECONDS_KEY, forms.count);
+  const milliseconds = section.read(MILLISECONDS_KEY, forms.anyLong);
+  return milliseconds && Math.max(0, milliseconds);
 }
 
 /** One engine's list in `config.transitions`, ascending. */
@@ -97,7 +100,7 @@ export function readTransitions(engine: BftEngine, transitions: Section): Transi
     reportUnknownKeys(section, VOCABULARIES[engine]);
     const block = section.read("block", forms.count);
     const listedValidators = readValidators(section);
-    const changes = { ...readChanges(engine, section), ...(engine === "qbft" && readMode(section)) };
+    const changes = { ...readChanges(engine, section), ...(engine === "qbft" && readMode(section, block)) };
 
     const refuse = (problem: string, fix: string): void =>
       section.report("block", { code: "TRANSITION_BLOCK_INVALID", problem, fix });
@@ -122,7 +125,7 @@ function readValidators(section: Section): Address[] | undefined {
   return addresses?.every((address) => address !== undefined) ? addresses : undefined;
 }
 
-function readMode(section: Section): Partial<BftSettings> {
+function readMode(section: Section, block: number | undefined): Partial<BftSettings> {
   const written = section.read("validatorselectionmode", forms.text);
   const mode = written?.toLowerCase();
   if (mode === "contract") {
@@ -133,7 +136,10 @@ function readMode(section: Section): Partial<BftSettings> {
         fix: "Add validatorcontractaddress to the same entry",
       });
     }
-    const validatorContract = section.read("validatorcontractaddress", forms.address);
+    // Besu looks at the digits only when it first calls the contract.
+    const isLookedAtLater = typeof section.raw("validatorcontractaddress") === "string" && (block ?? 0) > 1;
+    const kind = isLookedAtLater ? { ...HALTS_LATER, isUnreadable: true as const } : undefined;
+    const validatorContract = section.read("validatorcontractaddress", forms.address, kind);
     return validatorContract === undefined ? {} : { validatorContract };
   }
 

@@ -10,6 +10,14 @@ import type { Section } from "./section";
 /** Keys that people add for other people. */
 const REMARK = /^([_$#/]|(comments?|description|label|name|notes?|contractname)$)/i;
 
+const SECRET = /mnemonic|seed|passphrase|password|secret|priv(ate)?[\s_-]?key/i;
+
+export const PUBLISHED_SECRET = {
+  code: "PRIVATE_KEY_PUBLISHED",
+  problem: "A private key or another secret does not belong in a genesis",
+  fix: "Remove it, and use another account if the file has been shared",
+} as const;
+
 export interface Vocabulary {
   readonly known: readonly string[];
   /** Keys that only GoQuorum reads. */
@@ -18,15 +26,22 @@ export interface Vocabulary {
   readonly mistaken?: ReadonlyMap<string, Omit<Fault, "path">>;
 }
 
+/** For `mistaken`: keys that Besu reads, but only at another level of the file. */
+export function misplaced(keys: readonly string[], fix: string): [string, Omit<Fault, "path">][] {
+  return keys.map((key) => [key.toLowerCase(), { code: "KEY_UNKNOWN", problem: `"${key}" is at the wrong level`, fix }]);
+}
+
 export function reportUnknownKeys(section: Section, { known, goQuorum = [], mistaken }: Vocabulary): void {
   for (const key of section.keys) {
     const isKey = (name: string): boolean => name.toLowerCase() === key.toLowerCase();
-    if (REMARK.test(key) || section.written(key) === null || section.written(key) === undefined) continue;
+    if ((section.written(key) ?? null) === null) continue;
     if (known.some(isKey)) {
       const fault = releaseFault(section, key);
       if (fault) section.report(key, fault);
       continue;
     }
+    if (SECRET.test(key)) section.report(key, PUBLISHED_SECRET);
+    if (SECRET.test(key) || REMARK.test(key)) continue;
     const fault =
       mistaken?.get(key.toLowerCase()) ??
       (goQuorum.some(isKey)

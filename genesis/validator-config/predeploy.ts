@@ -5,7 +5,6 @@ import { PRECOMPILE_MARKER } from "../../evm/precompile/marker";
 import {
   INBOUND_POLICIES,
   type InboundPolicy,
-  parseIpPort,
 } from "../../precompiles/validator-config/endpoints";
 import { v1GenesisStorage, v2GenesisStorage } from "../../precompiles/validator-config/genesis-storage";
 import {
@@ -16,6 +15,7 @@ import { conflict, oneOf, ownerOf } from "../build-checks";
 import type { AllocJson } from "../build-options";
 import type { Predeploy } from "../build-predeploys";
 import { assertNoErrors } from "../records/entry-checker";
+import { checkHostnames } from "./hostnames";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,
@@ -140,15 +140,5 @@ function doubtsAbout({ address, as, v2, validators }: ValidatorConfigSettings): 
       message,
     });
   }
-  const named = validators.filter(({ inboundAddress }) => parseIpPort(inboundAddress) === undefined);
-  if (v2 !== undefined && named.length > 0) {
-    const message = `V2 takes no hostnames, so the migration waits for the validators that have one (${named.length}). Give them IP addresses.`;
-    findings.push({
-      severity: "warning",
-      code: "HOSTNAME_BLOCKS_MIGRATION",
-      path: `alloc.${v2.address}`,
-      message,
-    });
-  }
-  return findings;
+  return v2 === undefined ? findings : [...findings, ...checkHostnames(validators, v2.address)];
 }

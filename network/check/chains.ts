@@ -9,7 +9,7 @@ import { parseJson } from "../../base/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { isBefore } from "../../consensus/rules/releases/release";
-import { checkGenesisText } from "../../genesis/check/check";
+import { checkGenesisText, type GenesisFinding } from "../../genesis/check/check";
 import { readAnyGenesis } from "../../genesis/goquorum/load";
 import type { Client } from "../../genesis/goquorum/recognise";
 import type { ChainConfig } from "../../genesis/model";
@@ -115,7 +115,9 @@ async function checkGenesisFiles(
       const isGivenToBesu = nodes.some(({ genesis: { file: own } }) => own === file);
       const options = { besuVersion, client: asked ?? (isGivenToBesu ? "besu" : undefined), onProgress };
       const { client, findings, hash, validators } = await checkGenesisText(decoded, options);
-      for (const { path, line, ...finding } of findings)
+      for (const { path, line, ...finding } of findings.filter(
+        (each) => !isGivenToBesu || !isJudgedByNode(each),
+      ))
         reading.add(
           { ...finding, message: path === "" ? finding.message : `${path}: ${finding.message}` },
           { file, line: line ?? 1 },
@@ -135,6 +137,11 @@ async function checkGenesisFiles(
     byFile.set(file, genesis);
   }
   return byFile;
+}
+
+/** What follows from these depends on each node's own options, so they are checked with the nodes. */
+function isJudgedByNode({ code, path }: GenesisFinding): boolean {
+  return code === "BESU_DEFECT" || code === "BESU_NEWER" || /^config\.discovery\.bootnodes\[/i.test(path);
 }
 
 function bootnodesIn(file: string, text: string): Text[] {

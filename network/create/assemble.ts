@@ -2,7 +2,7 @@
 import { type Address, parseAddress } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { GenesisSettings } from "../../genesis/build-options";
-import { type Requirements, requirementsOf } from "../../genesis/requirements";
+import { MIN_GAS_PRICE_WEI, requirementsOf } from "../../genesis/requirements";
 import type { NetworkDescription } from "../description";
 import { formatEnode } from "../keys";
 import type { GenesisValidator, Network, NetworkAccount, NetworkNode } from "../model";
@@ -23,11 +23,6 @@ export interface Decisions {
   readonly previous: Network | undefined;
 }
 
-/** It knows every option that a node's `config.toml` has. */
-const OLDEST_BESU = "26.1.0";
-/** Besu's default. */
-const MIN_GAS_PRICE_WEI = 1000;
-
 export function assembleNetwork(decisions: Decisions): Network {
   const { description, roster, placements, settings } = decisions;
   return {
@@ -47,7 +42,7 @@ export function assembleNetwork(decisions: Decisions): Network {
       minGasPriceWei: settings.fees === "free" ? 0 : MIN_GAS_PRICE_WEI,
     },
     genesisHash: decisions.genesisHash,
-    requirements: folderRequirements(settings),
+    requirements: requirementsOf(settings),
     genesisValidators: decisions.genesisValidators,
     organisations: roster.organisations.map(({ name }) => name),
     hosts: roster.hosts.map(({ name, address, user, organisation }) => ({
@@ -67,12 +62,6 @@ export function assembleNetwork(decisions: Decisions): Network {
 /** Volumes are named after it, so one that is not given stays as it was. Networks that share a host need one each. */
 function nameOf({ description: { name, ports }, previous }: Decisions): string {
   return name ?? previous?.name ?? (ports?.band ? `besu-${ports.band}` : "besu");
-}
-
-function folderRequirements(settings: GenesisSettings): Requirements {
-  const requirements = requirementsOf(settings);
-  const isOlder = requirements.besuVersion.localeCompare(OLDEST_BESU, "en", { numeric: true }) < 0;
-  return isOlder ? { ...requirements, besuVersion: OLDEST_BESU } : requirements;
 }
 
 function nodeOf(node: IdentifiedNode, placements: Placements): NetworkNode | undefined {

@@ -13,7 +13,7 @@ import {
 } from "../../genesis/build-options";
 import { doubtsAboutPredeploys } from "../../genesis/build-predeploys";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
-import { doubtsAbout } from "../../genesis/requirements";
+import { assertBesuCanRun, doubtsAbout } from "../../genesis/requirements";
 import type { Amount, NetworkDescription } from "../description";
 import { GENESIS_FILE } from "../layout";
 import type { CheckedDescription } from "../describe/read";
@@ -73,6 +73,7 @@ export async function buildNetworkGenesis(
   const settings = await placed(placeOf, [], () =>
     resolveGenesisOptions({ ...chainOptionsOf(description), ...sets, members, fundedAccounts }),
   );
+  await placed(placeOf, ["fees"], () => assertBesuCanRun(settings));
   findings.push(...inLists, ...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings));
 
   let text = `${JSON.stringify(genesisFor(settings), null, 2)}\n`;

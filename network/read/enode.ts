@@ -1,6 +1,4 @@
-import { isIP, isIPv6 } from "node:net";
-
-import { quote } from "../../base/errors";
+import { splitEnode } from "../../base/enode";
 import { hexToBytes } from "../../base/hex";
 import { isPublicKey } from "../../base/secp256k1";
 import { type Identity, identityOf } from "./keys";
@@ -24,34 +22,13 @@ function identityFor(digits: string): Identity | undefined {
   return identities.get(digits);
 }
 
-/** The enode, or what is wrong with it, to follow "This enode". The id is never shown: it may be a private key. */
+/** The enode, or what is wrong with it, to follow "This enode". */
 export function parseEnode(text: string): Enode | string {
-  if (!text.startsWith("enode://")) return "does not start with enode://";
-  const [, id, endpoint = "", query] = /^enode:\/\/([^@]*)@([^?]*)(?:\?(.*))?$/s.exec(text) ?? [];
-  if (id === undefined) return "has no @ and address";
-  if (/^0x/i.test(id)) return "has 0x before its id";
-  if (/[^0-9a-f]/i.test(id)) return "has an id that is not hex digits";
-  if (id.length === 64) return "has an id of 64 digits, which may be a private key";
-  if (id.length === 130 && id.startsWith("04")) return "has 04 before its id";
-  if (id.length !== 128) return `has an id of ${id.length} digits`;
-  const identity = identityFor(id.toLowerCase());
+  const parts = splitEnode(text);
+  if (typeof parts === "string") return parts;
+  const identity = identityFor(parts.id);
   if (identity === undefined) return "has an id that is no public key, so a digit is wrong";
-
-  const [, bracketed, plain, port] = /^(?:\[([^\]]*)\]|([^:]*)):(\d+)$/.exec(endpoint) ?? [];
-  if (port === undefined)
-    return endpoint.split(":").length > 2 ? "has an IPv6 address without brackets" : "has no port";
-  const host = bracketed ?? plain ?? "";
-  if (bracketed === undefined ? !isHost(host) : !isIPv6(host))
-    return `has the host ${quote(host)}, which is no IP address or DNS name`;
-  const discoveryPort = /(?:^|&)discport=([^&]*)/.exec(query ?? "")?.[1] ?? "0";
-  if (![port, discoveryPort].every((each) => /^\d+$/.test(each) && Number(each) <= 65_535))
-    return "has a port that is not from 0 to 65535";
-  return { ...identity, host: host.toLowerCase(), port: Number(port) };
-}
-
-/** Java's URI class takes no underscore in a host. */
-function isHost(host: string): boolean {
-  return isIP(host) !== 0 || (/^[a-z0-9][a-z0-9.-]*$/i.test(host) && /[a-z]/i.test(host));
+  return { ...identity, host: parts.host, port: parts.port };
 }
 
 export function isLoopback(host: string): boolean {

@@ -120,10 +120,18 @@ describe("what a new chain needs", () => {
   it("names the Besu release, solc's target and the node option", () => {
     const needs = (options: object) =>
       Object.values(requirementsOf(resolveGenesisOptions({ members, ...options })));
-    expect(needs({})).to.deep.equal(["26.1.0", "prague", ["min-gas-price=0"]]);
-    expect(needs({ fork: "Muir Glacier", fees: "market" })).to.deep.equal(["22.1.1", "istanbul", []]);
-    expect(needs({ fork: "london", fees: "market" })).to.deep.equal(["23.4.0", "london", []]);
-    expect(needs({ fork: "london", fees: "fixed" })).to.deep.equal(["24.5.1", "london", []]);
+    const target = "target-gas-limit=100000000";
+    expect(needs({})).to.deep.equal([
+      "26.10.2",
+      "prague",
+      ["min-gas-price=0", "tx-pool-enable-balance-check=false", target],
+    ]);
+    expect(needs({ fork: "Muir Glacier", fees: "market" })).to.deep.equal(["26.10.2", "istanbul", [target]]);
+    expect(needs({ fork: "london", fees: "fixed", gasLimit: 9e6 })).to.deep.equal([
+      "26.10.2",
+      "london",
+      ["min-gas-price=1000", "target-gas-limit=9000000"],
+    ]);
   });
 
   it("warns when nobody can pay for gas, or the chain starts later", () => {

@@ -14,6 +14,7 @@ import { proveGenesis } from "../../simulator/prove-genesis";
 import { createSimulator } from "../../simulator/simulator";
 import { scratchFolder } from "../support/cli";
 import { addressFor, someMembers } from "../support/members";
+import { under } from "../support/policies";
 
 const members = someMembers(4);
 const validators = members.map(({ validator }) => validator);
@@ -51,13 +52,34 @@ describe("createGenesis", () => {
     { engine: "ibft2" },
     { engine: "ibft2", fork: "berlin" },
     { fees: "market" },
-    { fees: "fixed", blockRewardWei: 1n },
+    { fees: "fixed", fork: "cancun", blockRewardWei: 1n },
     { contractAddress: addressFor("elsewhere"), timestamp: 4_000_000_000, epochLength: 1 },
   ] as any[]) {
     it(`proves a chain with ${Object.entries(options).flat().join(" ")}`, async () => {
       expect((await createGenesis({ members, ...options })).validators).to.have.members(validators);
     });
   }
+
+  for (const fork of [undefined, "osaka"] as const) {
+    it(`refuses fixed fees under ${fork ?? "the default fork"}, with the way out`, async () => {
+      const error = await createGenesis({ members, fees: "fixed", fork }).catch((thrown) => thrown);
+      expect(error.code).to.equal("CONFLICTING_OPTIONS");
+      expect(error.message).to.include("Choose the fork cancun");
+    });
+  }
+
+  it("proves a policy owner that is the only predeploy", async () => {
+    const contract: any = compiledContract("PolicyOwner");
+    const { deployedBytecode } = contract;
+    const options = { members, policyOwner: { consortium: under("MAJORITY Admins") } };
+    await createGenesis(options);
+    contract.deployedBytecode = "0x60006000fd";
+    try {
+      await expectFailedProof(createGenesis(options));
+    } finally {
+      contract.deployedBytecode = deployedBytecode;
+    }
+  });
 
   it("proves 256 validators under the lowest gas limit that it accepts", async () => {
     const { blocks } = await createGenesis({ members: someMembers(256), gasLimit: 890_000 });

@@ -57,6 +57,13 @@ export const recovered = (time: number) =>
     config({ shanghaiTime: 0 }),
     transitions({ block: 1205, validators: VALIDATORS }, { block: time, ...toHeader }),
   );
+const fixedFees = all(
+  header(),
+  config({ zeroBaseFee: undefined, fixedBaseFee: true }),
+  account(OTHER, { balance: "1" }),
+);
+const ibft2 = (section: object) =>
+  all(config({ qbft: undefined, ibft2: section }), top({ extraData: genesisExtraData("ibft2", VALIDATORS) }));
 const recordOf = (validator: Address) => mappingSlot(1n, BigInt(addressNamed(validator)));
 
 /** Code that copies a fixed `address[]` from its own tail, as a constructor does its contract. */
@@ -84,7 +91,7 @@ export const CASES: readonly Case[] = [
   ["VALUE_MISREAD", "timestamp", top({ timestamp: "017" })],
   ["VALUE_MISREAD", `alloc.${OTHER}.nonce`, account(OTHER, { nonce: 10 })],
   ["KEY_UNKNOWN", "config.qbft.xemptyblockperiodseconds", qbft({ xemptyblockperiodseconds: 60 })],
-  ["KEY_UNKNOWN", "config.qbft.emptyblockperiodseconds", qbft({ emptyblockperiodseconds: 60 }), "26.4.0"],
+  ["KEY_UNKNOWN", "config.qbft.emptyblockperiodseconds", qbft({ emptyblockperiodseconds: 60 }), "26.2.0"],
   ["KEY_UNKNOWN", "Alloc", top({ Alloc: {} })],
   [
     "KEY_UNKNOWN",
@@ -104,7 +111,41 @@ export const CASES: readonly Case[] = [
   ["ENGINE_OVERRIDDEN", "config.ethash", config({ ethash: {} })],
   ["ENGINE_OVERRIDDEN", "config.mergeNetsplitBlock", config({ mergeNetsplitBlock: 0 })],
   ["ENGINE_OVERRIDDEN", "config.terminalTotalDifficulty", config({ terminalTotalDifficulty: 0 })],
-  ["ENGINE_NOT_BFT", "config.ethash", config({ qbft: undefined, ethash: {} })],
+  ["ENGINE_NOT_BFT", "config.ethash", config({ qbft: undefined, ethash: {} }), "26.6.1"],
+  ["ENGINE_UNSUPPORTED", "config.ethash", config({ qbft: undefined, ethash: {} })],
+  ["FIXED_FEES_HALT", "config.fixedBaseFee", all(fixedFees, config({ pragueTime: 0 }))],
+  ["FIXED_FEES_HALT", "config.fixedBaseFee", all(fixedFees, config({ osakaTime: NOW + 86_400 }))],
+  ["BESU_NEWER", "config", all(), "27.1.0"],
+  ["BESU_DEFECT", "config", all(), "26.7.0"],
+  ["KEY_UNKNOWN", "config.qbft.xemptyblockperiodseconds", qbft({ xemptyblockperiodseconds: 60 }), "26.8.0"],
+  ["KEY_UNKNOWN", `${ENTRY}.pertxgaslimit`, transitions({ block: 5, pertxgaslimit: 0 }), "26.7.1"],
+  ["VALUE_INVALID", "config.qbft.pertxgaslimit", qbft({ pertxgaslimit: 100_000_001 })],
+  ["GAS_LIMIT_LOW", `${ENTRY}.pertxgaslimit`, transitions({ block: 5, pertxgaslimit: "0x100000" })],
+  ["PRIVATE_KEY_PUBLISHED", `alloc.${OTHER}.mnemonic`, account(OTHER, { mnemonic: "some words" })],
+  [
+    "SYSTEM_CONTRACT_MISSING",
+    "config.withdrawalRequestContractAddress",
+    config({ pragueTime: 0, depositContractAddress: A }),
+  ],
+  [
+    "REQUEST_TIMEOUT_INVALID",
+    "config.ibft2.requesttimeoutseconds",
+    ibft2({ blockperiodseconds: 8, requesttimeoutseconds: 2 }),
+  ],
+  [
+    "REQUEST_TIMEOUT_INVALID",
+    "config.ibft2.requesttimeoutseconds",
+    ibft2({ blockperiodseconds: 5, requesttimeoutseconds: 5 }),
+  ],
+  ["REQUEST_TIMEOUT_INVALID", "config.ibft2.requesttimeoutseconds", ibft2({ blockperiodseconds: 2 })],
+  [
+    "REQUEST_TIMEOUT_INVALID",
+    "config.transitions.ibft2[0].blockperiodseconds",
+    all(
+      ibft2({ requesttimeoutseconds: 4 }),
+      config({ transitions: { ibft2: [{ block: 9, blockperiodseconds: 4 }] } }),
+    ),
+  ],
   ["FORK_ORDER", "config.shanghaiTime", config({ londonBlock: 100, shanghaiTime: 0 })],
   ["FORK_REPEATED", "config.constantinopleFixBlock", config({ constantinopleFixBlock: 0 })],
   [
@@ -298,6 +339,19 @@ export const HARMLESS: readonly (readonly [title: string, spoil: Spoil, besuVers
     "short storage words, a decimal gas limit and a comment",
     all(account(OTHER, { comment: "x", storage: { 10: 10, a: "0xb" } }), top({ gasLimit: "30000000" })),
   ],
+  ["fixed fees up to Cancun", all(fixedFees, config({ cancunTime: 0 }))],
+  ["an IBFT 2.0 timeout just above the period", ibft2({ blockperiodseconds: 5, requesttimeoutseconds: 6 })],
+  ["the empty-block period", qbft({ emptyblockperiodseconds: 600 })],
+  [
+    "the empty-block period under both names",
+    qbft({ emptyblockperiodseconds: 9, xemptyblockperiodseconds: 9 }),
+  ],
+  [
+    "the old name of the empty-block period where it is the only one",
+    qbft({ xemptyblockperiodseconds: 9 }),
+    "26.2.0",
+  ],
+  ["pertxgaslimit lifting Osaka's cap", all(config({ osakaTime: 0 }), qbft({ pertxgaslimit: 0 }))],
   ["a timeout below the period", qbft({ blockperiodseconds: 10, requesttimeoutseconds: 1 })],
   [
     "late opcodes as push data and after the code",

@@ -107,10 +107,37 @@ describe("checkGenesis", () => {
     expect(JSON.stringify(findings)).to.not.include("abab");
   });
 
+  it("says where a misplaced key belongs", async () => {
+    const fixes = async (spoil: Spoil) => (await findingsAfter(spoil)).map(({ fix }) => fix);
+    expect(await fixes((g) => void (g.contractSizeLimit = 1e6))).to.deep.equal(["Move it into config"]);
+    expect(await fixes(config({ blockperiodseconds: 5 }))).to.deep.equal(["Move it into config.qbft"]);
+    expect(await fixes(config({ gasLimit: "0x1" }))).to.deep.equal([
+      "Move it out of config, to the top level",
+    ]);
+    expect(await fixes((g) => void (g.config.qbft.zeroBaseFee = true))).to.deep.equal([
+      "Move it up into config",
+    ]);
+  });
+
+  it("says that Clique cannot become QBFT by a transition", async () => {
+    const findings = await findingsAfter(
+      config({ qbft: undefined, clique: {}, transitions: { qbft: [{ block: 9 }] } }),
+    );
+    expect(findings.at(-1)?.message).to.match(/^Clique cannot become QBFT .* Start a new BFT chain/);
+  });
+
+  it("gives only the one hint for the input of generate-blockchain-config", async () => {
+    const { findings } = await checkGenesis({ genesis: soundGenesis(), blockchain: { nodes: { count: 4 } } });
+    expect(findings.map(({ fix }) => fix)).to.deep.equal(["Use the genesis.json that it writes"]);
+  });
+
   it("has a case above for every code", () => {
     expect(Object.keys(CATALOGUE)).to.have.members([
       ...new Set(CASES.map(([code]) => code)),
       "VALIDATORS_NO_QUORUM",
+      // In test/genesis/requirements.test.ts.
+      ...["NO_FUNDS", "UNFUNDED_MEMBERS", "UNFUNDED_OWNER", "LEADER_FREQUENCY_ZERO", "HOSTNAME_BLOCKS_MIGRATION"],
+      ...["POLICY_NAMES_OTHER_ORGANISATION", "NAMED_POLICY_UNREACHABLE", "NAMED_POLICY_MISSING"],
       // GoQuorum's own, in test/genesis/goquorum/check.test.ts.
       ...["KEY_BESU", "RESTART_UNSAFE"],
     ]);

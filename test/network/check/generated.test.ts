@@ -12,6 +12,7 @@ const hostsAt = (address: (number: number) => string) =>
 const SPREAD: NetworkDescription = {
   mode: "header",
   fees: "fixed",
+  fork: "cancun",
   hosts: hostsAt((number) => `10.0.0.${number}`),
   bootnodes: 1,
   permissions: { nodes: true, accounts: true },

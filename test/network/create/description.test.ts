@@ -134,6 +134,7 @@ describe("a network file", () => {
     ["consensus: ibft2\nmode: contract", /^network.yaml: .*IBFT 2.0/],
     ["consensus: clique", /^network.yaml:1: .*qbft/],
     ["fork: berlin\nfees: fixed", /^network.yaml: .*London/],
+    ["fees: fixed", /^network.yaml:1.*fixed fees under Prague.*Choose the fork cancun/],
     [`accounts:\n  ${ADDRESS.slice(0, -1)}: 1`, /^network.yaml:2: .*39/],
     ["accounts:\n  1.23E+45: 1", /^network.yaml:2: .*spreadsheet/],
     ["validators:\n  - { name: a, account: policy-owner }", /"policy-owner" is named, but there is none/],

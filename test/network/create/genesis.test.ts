@@ -3,6 +3,7 @@ import path from "node:path";
 
 import { expect } from "chai";
 import { Interface } from "ethers";
+import { type Fork, includesFork } from "../../../consensus/forks";
 
 import { OFFERED_FORKS } from "../../../genesis/build-options";
 import { checkGenesis } from "../../../index";
@@ -29,17 +30,18 @@ async function createAndSeal(source: Omit<CreateNetworkOptions, "out">) {
 describe("a network's genesis, booted with the folder's keys, makes validly sealed blocks", () => {
   const KINDS: NetworkDescription[] = [{ mode: "contract" }, { mode: "header" }, { consensus: "ibft2" }];
   const FEES = ["free", "market", "fixed"] as const;
-  const hasBaseFee = (fork: string) =>
-    OFFERED_FORKS.indexOf(fork as "london") >= OFFERED_FORKS.indexOf("london");
+  const mayFixFees = (fork: Fork) => includesFork(fork, "london") && !includesFork(fork, "prague");
 
   // Every fork, and every pair of a kind and a fee policy.
   const descriptions = [
     ...OFFERED_FORKS.map((fork, at) => ({
       ...KINDS[at % 3],
       fork,
-      fees: FEES[at % (hasBaseFee(fork) ? 3 : 2)],
+      fees: FEES[at % (mayFixFees(fork) ? 3 : 2)],
     })),
-    ...KINDS.flatMap((kind) => FEES.map((fees) => ({ ...kind, fees }))),
+    ...KINDS.flatMap((kind) =>
+      FEES.map((fees) => ({ ...kind, fees, ...(fees === "fixed" && { fork: "cancun" as const }) })),
+    ),
     { validators: 1, rpcNodes: 0 },
     { validators: 7, blockPeriod: 60, blockReward: "1 ether", timestamp: 1_700_000_000 },
   ];

@@ -64,6 +64,7 @@ describe("exporting a template", () => {
     "a consortium on two hosts": CONSORTIUM,
     "validators that are run elsewhere, and ports of its own": {
       fees: "fixed",
+      fork: "cancun",
       validators: ["here", { name: "there", address: KEYS[0]!.address }],
       ports: { base: 30000, bandSize: 200, slotSize: 10 },
     },
