@@ -21,30 +21,51 @@ export async function writeFileSafely(
   { overwrite = false }: { readonly overwrite?: boolean } = {},
 ): Promise<WriteOutcome> {
   try {
-    const existing = await stat(file).catch((error: unknown) => {
-      if (fileErrorCode(error) !== "ENOENT") throw error;
-    });
-    if (existing === undefined) {
-      await publish(file, content);
-      return "created";
-    }
-    // Renaming over a device or a pipe would destroy it.
-    if (!existing.isFile()) {
-      const kind = existing.isDirectory() ? "a folder" : "not an ordinary file";
-      throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it is ${kind}. Name a file.`);
-    }
-    const isSameSize = existing.size === Buffer.byteLength(content);
-    if (isSameSize && (await readFile(file)).equals(Buffer.from(content))) return "unchanged";
-    if (!overwrite) {
-      const message = `${file} already exists with other content. Add --force to replace it, or choose another name.`;
-      throw new InputError("FILE_EXISTS", message);
-    }
-    await publish(await realpath(file), content, existing);
-    return "replaced";
+    const existing = await fileToReplace(file, content, overwrite);
+    if (existing === "unchanged") return existing;
+    await (existing ? publish(await realpath(file), content, existing) : publish(file, content));
+    return existing ? "replaced" : "created";
   } catch (cause) {
-    if (cause instanceof QuorateError) throw cause;
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
+    throw unwritable(file, cause);
   }
+}
+
+/** Refuses now what {@link writeFileSafely} would refuse after long work. Without `content`, any file is in the way. */
+export async function assertMayWrite(
+  file: string,
+  { overwrite = false, content }: { readonly overwrite?: boolean; readonly content?: string },
+): Promise<void> {
+  try {
+    await fileToReplace(file, content, overwrite);
+  } catch (cause) {
+    throw unwritable(file, cause);
+  }
+}
+
+async function fileToReplace(
+  file: string,
+  content: string | Uint8Array | undefined,
+  overwrite: boolean,
+): Promise<Stats | "unchanged" | undefined> {
+  const existing = await stat(file).catch((error: unknown) => {
+    if (fileErrorCode(error) !== "ENOENT") throw error;
+  });
+  if (existing === undefined) return undefined;
+  // Renaming over a device or a pipe would destroy it.
+  if (!existing.isFile()) {
+    const kind = existing.isDirectory() ? "a folder" : "not an ordinary file";
+    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it is ${kind}. Name a file.`);
+  }
+  const isSameSize = content !== undefined && existing.size === Buffer.byteLength(content);
+  if (isSameSize && (await readFile(file)).equals(Buffer.from(content))) return "unchanged";
+  if (overwrite) return existing;
+  const message = `${file} already exists with other content. Add --force to replace it, or choose another name.`;
+  throw new InputError("FILE_EXISTS", message);
+}
+
+function unwritable(file: string, cause: unknown): QuorateError {
+  if (cause instanceof QuorateError) return cause;
+  return new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
 }
 
 /** Writes a new file that only its owner can read. One that exists is never replaced, whatever it holds. */

@@ -8,6 +8,7 @@ import type { Output } from "./output";
 export interface BesuFlags {
   readonly onBesu?: string | boolean;
   readonly downloadBesu?: boolean;
+  readonly record?: string;
 }
 
 /** @param purpose What `--on-besu` does for this command. */
@@ -17,9 +18,21 @@ export function addOnBesuFlags(command: Command, purpose = "run it on real Besu 
     .option("--download-besu", "like --on-besu, with the pinned release, which is downloaded if need be");
 }
 
+export function addRecordFlag(command: Command): Command {
+  return command.option(
+    "--record <file>",
+    "with --on-besu: write down all that the nodes did, for a bug report",
+  );
+}
+
 /** The Besu that the flags ask for, if they ask for one. */
 export async function besuFrom(flags: BesuFlags, output: Output): Promise<Besu | undefined> {
-  return flags.onBesu === undefined && !flags.downloadBesu ? undefined : requiredBesuFrom(flags, output);
+  if (flags.onBesu !== undefined || flags.downloadBesu) return requiredBesuFrom(flags, output);
+  if (flags.record === undefined) return undefined;
+  throw new InputError(
+    "BAD_USAGE",
+    "--record writes down what real Besu did. Add --on-besu, or leave it out.",
+  );
 }
 
 /** For a command that always runs Besu. */

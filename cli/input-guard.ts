@@ -6,12 +6,13 @@ import { assertNotUrl } from "./rpc-flags";
 export async function assertNotAnInput(
   out: string | undefined,
   inputs: readonly (string | undefined)[],
+  flag = "--out",
 ): Promise<void> {
   await assertNotTheList(out, "");
   for (const input of inputs.filter((one) => one !== undefined)) {
     assertNotUrl(input);
     await assertNotTheList(out, input).catch((cause: unknown) => {
-      const message = `--out names ${input}, which this command reads and never replaces. Give another name.`;
+      const message = `${flag} names ${input}, which this command reads and never replaces. Give another name.`;
       throw new InputError("BAD_USAGE", message, { cause });
     });
   }

@@ -33,18 +33,18 @@ export class Output {
   }
 
   /** A bar that shows once the work has proved slow. Without a terminal it prints a line now and then. */
-  progress(label: string): OnProgress {
+  progress(label: string | (() => string), secondsBetweenLines = 2): OnProgress {
     const { isTTY } = process.stderr;
     let due = performance.now() + QUIET_MILLISECONDS;
     let isShown = false;
     return (done, total) => {
       const isFinished = done >= total;
       if (isFinished ? !isShown : performance.now() < due) return;
-      due = performance.now() + (isTTY ? 100 : 2000);
+      due = performance.now() + (isTTY ? 100 : secondsBetweenLines * 1000);
       isShown = !isFinished;
       const share = isFinished ? 1 : done / total;
       const bar = "#".repeat(Math.round(share * BAR_WIDTH)).padEnd(BAR_WIDTH, "-");
-      const line = `${label} [${bar}] ${Math.floor(share * 100)}%`;
+      const line = `${typeof label === "string" ? label : label()} [${bar}] ${Math.floor(share * 100)}%`;
       process.stderr.write(isTTY ? `\r\x1b[K${isFinished ? "" : line}` : `${line}\n`);
     };
   }

@@ -9,18 +9,20 @@ export async function printRehearsal(
   rehearsal: Rehearsal,
   output: Output,
   { allBlocks = false }: { readonly allBlocks?: boolean } = {},
+  real?: { readonly besu: object; readonly lines: readonly string[] },
 ): Promise<void> {
   const { history } = rehearsal;
+  const json = { ...rehearsalJson(rehearsal), besu: real?.besu };
   if (allBlocks && output.isJson) {
     // A million blocks are more than one string can hold.
-    const opening = JSON.stringify(rehearsalJson(rehearsal), null, 2).replace(/\n}$/, ',\n  "blocks": [');
+    const opening = JSON.stringify(json, null, 2).replace(/\n}$/, ',\n  "blocks": [');
     const entryOf = (block: RehearsedBlock): string =>
       `${block.number === history.firstBlock ? "" : ","}\n    ${JSON.stringify(block)}`;
     await write(opening);
     await writeBlocks(history, entryOf, output);
     await write("\n  ]\n}\n");
   } else {
-    output.result(rehearsalJson(rehearsal), () => formatRehearsal(rehearsal, output.colours));
+    output.result(json, () => [...formatRehearsal(rehearsal, output.colours), ...(real?.lines ?? [])]);
     if (allBlocks && (await write("\n"))) {
       await writeBlocks(history, (block) => `${formatBlock(block, rehearsal.labels)}\n`, output);
     }

@@ -45,7 +45,7 @@ export async function createGenesis(options: CreateGenesisOptions): Promise<Crea
   const settings = resolveGenesisOptions(options);
   assertBesuCanRun(settings);
   const genesis = genesisFor(settings);
-  const text = `${JSON.stringify(genesis, null, 2)}\n`;
+  const text = genesisText(genesis);
   const proof = await proveGenesis(
     text,
     { ...settings, validators: validatorsOf(settings.members) },
@@ -64,4 +64,9 @@ export async function createGenesis(options: CreateGenesisOptions): Promise<Crea
     findings: [...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings)],
     written: options.out === undefined ? undefined : await writeFileSafely(options.out, text, options),
   };
+}
+
+/** As the file has it. */
+export function genesisText(genesis: GenesisJson): string {
+  return `${JSON.stringify(genesis, null, 2)}\n`;
 }

@@ -3,7 +3,8 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { type JsonObject, parseJson } from "../../base/json";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { releaseOrPinned } from "../../consensus/rules/releases/release";
+import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
 import { startChain } from "../../rehearsal/planning/start";
 import { nextSet } from "../../simulator/faults";
 import { type SourceGenesis, withStandIns } from "./genesis";
@@ -22,16 +23,23 @@ export function refuseStandIns(reason: string): never {
 }
 
 /** Throws STAND_INS_IMPOSSIBLE for a chain that Besu cannot run under keys of ours. */
-export async function readSourceGenesis(text: string, source: string): Promise<SourceGenesis> {
+export async function readSourceGenesis(
+  text: string,
+  source: string,
+  { besuVersion, client }: RulesOptions = {},
+): Promise<SourceGenesis> {
   const json = parseJson(text, { source, lenient: true }) as JsonObject;
-  const { genesis, goQuorum } = await loadAnyGenesis(json);
+  const { genesis, goQuorum } = await loadAnyGenesis(json, undefined, {
+    release: releaseOrPinned(besuVersion),
+    client,
+  });
   if (goQuorum)
     refuseStandIns(`${source} is a GoQuorum genesis, which Besu runs by other rules or not at all.`);
   if (genesis.config.ecCurve !== "secp256k1")
     refuseStandIns(
       `${source} has keys on ${genesis.config.ecCurve}, and stand-in keys are made only on secp256k1.`,
     );
-  return { json, genesis };
+  return { json, genesis, options: { besuVersion, client } };
 }
 
 export interface StandInOptions {
@@ -51,10 +59,10 @@ export async function standInChain(
   source: SourceGenesis,
   { others = [], origins = new SlotOrigins(), standIns: given }: StandInOptions = {},
 ): Promise<StandInChain> {
-  const { node } = await startChain(source.json);
+  const { node } = await startChain(source.json, source.options);
   origins.watch(node.machine);
   const validators = (await nextSet(node)).members;
-  const listed = node.planner.schedule.bft.transitions.flatMap((transition) => transition.validators ?? []);
+  const listed = node.chain.rules.overrides.flatMap((override) => override.validators);
   const { alloc, header } = source.genesis;
   // Block 0's coinbase decides who proposes block 1, by its place among the validators.
   const standIns = given ?? StandIns.for([...validators, ...listed, header.coinbase, ...others]);
@@ -64,7 +72,7 @@ export async function standInChain(
   );
 
   const genesis = withStandIns(source, standIns, origins);
-  const found = await firstValidatorsOf(genesis);
+  const found = await firstValidatorsOf(genesis, source.options);
   if (found.join() !== validators.map(standIns.of).join()) {
     const kept = found.filter((one) => one !== ZERO_ADDRESS && standIns.originalOf(one) === one).length;
     const effect =
@@ -76,6 +84,9 @@ export async function standInChain(
   return { genesis, standIns, validators };
 }
 
-export async function firstValidatorsOf(genesis: JsonObject): Promise<readonly Address[]> {
-  return (await nextSet((await startChain(genesis)).node)).members;
+export async function firstValidatorsOf(
+  genesis: JsonObject,
+  options: RulesOptions,
+): Promise<readonly Address[]> {
+  return (await nextSet((await startChain(genesis, options)).node)).members;
 }

@@ -3,6 +3,7 @@ import { type Address, parseAddress } from "../../base/address";
 import { bytesToHex, type Hex, toQuantity, toWord } from "../../base/hex";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../base/json";
 import { decodeExtraData, encodeExtraData, ExtraDataError } from "../../consensus/extra-data";
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { Genesis, GenesisAccount } from "../../genesis/model";
 import type { StandIns } from "./keys";
 import { FIRST_HASHED_SLOT, type SlotOrigins } from "./slots";
@@ -11,6 +12,8 @@ import { FIRST_HASHED_SLOT, type SlotOrigins } from "./slots";
 export interface SourceGenesis {
   readonly json: JsonObject;
   readonly genesis: Genesis;
+  /** Whose rules it was read by. */
+  readonly options: RulesOptions;
 }
 
 /** Accounts are written out anew, so comments and private keys among them are left behind. */

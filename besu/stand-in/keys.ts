@@ -80,7 +80,7 @@ function looksLikeNumber(address: Address): boolean {
   return BigInt(address) < 2n ** 64n;
 }
 
-function randomKey(): StandInKey {
+export function randomKey(): StandInKey {
   const privateKey = randomBytes(32);
   if (!isPrivateKey(privateKey)) return randomKey();
   const publicKey = publicKeyCreate(privateKey, false).subarray(1);

@@ -1,14 +1,16 @@
 import { InputError } from "../../base/errors";
 import { isError } from "../../base/findings";
 import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import { addOnBesuFlags, besuFrom, type BesuFlags } from "../besu-flags";
 import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import type { Destination } from "../edited-file";
 
-interface Options extends Destination, ClientOptions {
+interface Options extends BesuFlags, Destination, ClientOptions {
   readonly besuVersion?: string;
   readonly strict?: boolean;
   readonly fix?: boolean;
+  readonly debug?: boolean;
 }
 
 export const command: CommandDefinition<Options> = {
@@ -17,11 +19,12 @@ export const command: CommandDefinition<Options> = {
   examples: [
     "quorate genesis check genesis.json",
     "quorate genesis check genesis.json --besu-version 25.8.0 --json",
+    "quorate genesis check genesis.json --on-besu",
     "quorate genesis check genesis.json --fix",
   ],
 
   configure(command) {
-    addClientFlag(command)
+    addOnBesuFlags(addClientFlag(command), "start real Besu on it too, and have it make blocks")
       .argument("<file>", "a Besu or GoQuorum genesis")
       .option(
         "--besu-version <version>",
@@ -35,12 +38,18 @@ export const command: CommandDefinition<Options> = {
   },
 
   async run([file = ""], options, output) {
-    const { besuVersion, fix, out, dryRun, force, strict } = options;
+    const { fix, out, dryRun, force, strict } = options;
     if (!fix && (out !== undefined || dryRun))
       throw new InputError("BAD_USAGE", "--out and --dry-run belong to --fix. Add it, or leave them out.");
     const { formatFixes, formatReport } = await import("../format/genesis-report");
+    const besu = await besuFrom(options, output);
+    if (besu && options.client === "goquorum")
+      throw new InputError(
+        "BAD_USAGE",
+        "--on-besu judges the file as Besu's. Leave it out, or leave out --client.",
+      );
     const checkOptions = {
-      besuVersion,
+      besuVersion: options.besuVersion ?? besu?.version,
       client: options.client,
       onProgress: output.progress("Reading and hashing"),
     };
@@ -52,11 +61,23 @@ export const command: CommandDefinition<Options> = {
     const hasOutput = fixed && (fixed.fixes.length > 0 || out !== undefined);
     const written = hasOutput ? await writeEdited(file, fixed.text, { out, force, dryRun }) : undefined;
 
-    const { client, findings, hash, validators } = fixed ?? (await checkGenesis(file, checkOptions));
-    output.result({ client, findings, hash, validators, fixes: fixed?.fixes, written }, () => [
-      ...(fixed ? formatFixes(fixed.fixes, written, output.colours) : []),
-      ...formatReport({ client, findings, hash, validators }, written ?? file, output.colours),
-    ]);
-    return findings.some((finding) => isError(finding) || (strict && finding.severity === "warning")) ? 1 : 0;
+    const onBesu = { ...checkOptions, client: "besu", debug: options.debug } as const;
+    const real =
+      besu && (await (await import("../genesis-on-besu")).checkOnBesu(fixed ?? file, besu, onBesu, output));
+
+    const { client, findings, hash, validators } =
+      real?.report ?? fixed ?? (await checkGenesis(file, checkOptions));
+    output.result(
+      { client, findings, hash, validators, fixes: fixed?.fixes, written, besu: real?.besu },
+      () => [
+        ...(fixed ? formatFixes(fixed.fixes, written, output.colours) : []),
+        ...formatReport({ client, findings, hash, validators }, written ?? file, output.colours),
+        ...(real?.lines ?? []),
+      ],
+    );
+    const isFaulty = findings.some(
+      (finding) => isError(finding) || (strict && finding.severity === "warning"),
+    );
+    return isFaulty || real?.isSound === false ? 1 : 0;
   },
 };

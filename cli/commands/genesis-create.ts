@@ -1,8 +1,9 @@
+import { addOnBesuFlags, besuFrom, type BesuFlags } from "../besu-flags";
 import type { CommandDefinition } from "../command";
 import type { GenesisFlags } from "../genesis-flags";
 import { addPredeployFlags, type PredeployFlags, readPredeploys } from "../predeploy-flags";
 
-interface Options extends GenesisFlags, PredeployFlags {
+interface Options extends BesuFlags, GenesisFlags, PredeployFlags {
   readonly out?: string;
   readonly force?: boolean;
 }
@@ -12,6 +13,7 @@ export const command: CommandDefinition<Options> = {
   summary: "Turn a list of accounts and validators into a genesis, and run it before writing it",
   examples: [
     "quorate genesis create validators.txt --timestamp 2026-01-01 --out genesis.json",
+    "quorate genesis create validators.txt --out genesis.json --on-besu",
     "quorate genesis create validators.csv --out genesis.json --chain-id 2026 --fork london --block-period 5",
     "quorate genesis create validators.txt --out genesis.json --base-fee 1gwei --fund-members 100ether",
     "quorate genesis create validators.txt --out genesis.json --registry committee.yaml --validator-config nodes.json",
@@ -19,7 +21,7 @@ export const command: CommandDefinition<Options> = {
 
   configure(command) {
     const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-    command
+    addOnBesuFlags(command, "run it on real Besu too, and write it only if that works")
       .argument("<list>", 'a file with one "account, validator" on each line')
       .option("-o, --out <file>", "where to write the genesis; without it, this is a dry run")
       .option("--force", "replace the file even if it has other content")
@@ -72,23 +74,30 @@ export const command: CommandDefinition<Options> = {
     const predeploys = await readPredeploys(options, output);
     const inputFindings = [...findings, ...predeploys.findings, ...checkFlagChecksums(options, strict)];
     output.report(inputFindings);
+    const besu = await besuFrom(options, output);
 
     const { createGenesis } = await import("../../simulator/create-genesis");
     const { createdGenesisJson, formatCreatedGenesis } = await import("../format/created-genesis");
-    const created = await createGenesis({
+    const simulated = await createGenesis({
       ...genesisOptionsFrom(options, members),
       registry: predeploys.registry,
       validatorConfig: predeploys.validatorConfig,
       policyOwner: predeploys.policyOwner,
-      out,
+      out: besu ? undefined : out,
       overwrite: options.force,
       onProgress: output.progress("Making blocks"),
     });
-    output.report(created.findings);
-    output.result(
-      { ...createdGenesisJson(created, out), findings: [...inputFindings, ...created.findings] },
-      () => formatCreatedGenesis(created, out, output.colours),
+    output.report(simulated.findings);
+    const real =
+      besu && (await (await import("../genesis-on-besu")).proveCreated(simulated, besu, options, output));
+    const created = real ? { ...simulated, written: real.written } : simulated;
+    const isSound = real?.isSound !== false;
+    const json = createdGenesisJson(created, isSound ? out : undefined);
+    output.result({ ...json, findings: [...inputFindings, ...created.findings], besu: real?.besu }, () =>
+      isSound
+        ? formatCreatedGenesis(created, out, output.colours, real?.lines)
+        : [output.colours.red("The genesis fails on Besu, so nothing was written."), ...real.lines],
     );
-    return 0;
+    return isSound ? 0 : 1;
   },
 };

@@ -1,7 +1,8 @@
+import { addOnBesuFlags, addRecordFlag, besuFrom, type BesuFlags } from "../besu-flags";
 import type { CommandDefinition } from "../command";
 import { addRpcFlags, copySourceFrom, type RpcFlags } from "../rpc-flags";
 
-interface Options extends RpcFlags {
+interface Options extends BesuFlags, RpcFlags {
   readonly genesis?: string;
   readonly plan?: string;
   readonly head?: string;
@@ -45,7 +46,10 @@ export const command: CommandDefinition<Options> = {
       .optionsGroup("Options:")
       .option("--list <file>", "a list of members, whose names are then used")
       .option("-o, --out <file>", "where to write the new genesis, if one is needed; never the original")
-      .option("--force", "replace that file even if it has other content");
+      .option("--force", "replace that file or the recording even if it has other content");
+    addRecordFlag(
+      addOnBesuFlags(command, "bring the halt about on real Besu, and carry out the remedy there"),
+    );
   },
 
   async run(_positionals, options, output) {
@@ -61,6 +65,7 @@ export const command: CommandDefinition<Options> = {
     const { genesis, plan, list, out, stalledFor } = options;
     await assertNotAnInput(out, [genesis, plan, list]);
     const [, number, time] = /^([^@]*)(?:@(.*))?$/s.exec(options.head ?? "") ?? [];
+    const besu = await besuFrom(options, output);
     const source = await copySourceFrom(options);
     const members = await membersFrom(list, output);
     const request = {
@@ -94,12 +99,19 @@ export const command: CommandDefinition<Options> = {
         )
       : await recoverChain(request);
 
-    const written = recovery.genesis && out;
+    const real =
+      besu &&
+      (await (await import("../plan-on-besu")).recoverOnBoth(recovery, request, besu, options, output));
+    const isConfirmed = real?.besu.agrees !== false;
+    const written = isConfirmed ? recovery.genesis && out : undefined;
     if (recovery.genesis && written !== undefined)
       await writeFileSafely(written, await encodeText(recovery.genesis.file), { overwrite: options.force });
-    output.result(recoveryJson(recovery, written), () => formatRecovery(recovery, out));
+    output.result({ ...recoveryJson(recovery, written), besu: real?.besu }, () => [
+      ...formatRecovery(recovery, isConfirmed ? out : undefined),
+      ...(real?.lines ?? []),
+    ]);
     output.report(recovery.findings);
     const isCured = recovery.rehearsal !== undefined && !recovery.findings.some(isError);
-    return isCured || recovery.remedy === "not-halted" ? 0 : 1;
+    return isConfirmed && (isCured || recovery.remedy === "not-halted") ? 0 : 1;
   },
 };

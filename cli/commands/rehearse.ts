@@ -1,10 +1,11 @@
 import { InputError } from "../../base/errors";
 import type { Rehearsal } from "../../rehearsal/result";
+import { addOnBesuFlags, addRecordFlag, besuFrom, type BesuFlags } from "../besu-flags";
 import type { CommandDefinition } from "../command";
 import type { Output } from "../output";
 import { addCopyFlags, assertNotUrl, type CopyFlags, copySourceFrom } from "../rpc-flags";
 
-interface Options extends CopyFlags {
+interface Options extends BesuFlags, CopyFlags {
   readonly list?: string;
   readonly startTime?: string;
   readonly seed?: string;
@@ -19,6 +20,7 @@ export const command: CommandDefinition<Options> = {
   examples: [
     "quorate rehearse plan.yaml --genesis genesis.json",
     "quorate rehearse plan.yaml --genesis genesis.json --list validators.txt --json --all-blocks",
+    "quorate rehearse plan.yaml --genesis genesis.json --on-besu --record run.json",
     "quorate rehearse host-down.yaml --genesis network/",
     "quorate rehearse plan.yaml --rpc http://127.0.0.1:8545 --genesis genesis.json",
   ],
@@ -39,7 +41,8 @@ export const command: CommandDefinition<Options> = {
       .option("--seed <number>", "decides the small differences in slow validators' delays (default: 0)")
       .option("--all-blocks", "list every block")
       .option("--html <file>", "also write the rehearsal as one page, to attach to a change request")
-      .option("--force", "replace that page even if it has other content");
+      .option("--force", "replace that page or the recording even if it has other content");
+    addRecordFlag(addOnBesuFlags(command, "run the plan on real Besu too, with a process for each node"));
     addCopyFlags(command);
   },
 
@@ -49,6 +52,8 @@ export const command: CommandDefinition<Options> = {
       ...flags,
       genesis: eitherOf({ "The second argument": chain, "--genesis": flags.genesis }),
     };
+    const besu = await besuFrom(options, output);
+    if (besu) return (await import("../plan-on-besu")).rehearseOnBoth(plan, besu, options, output);
     const { printRehearsal } = await import("../rehearsal-output");
     const rehearsal = await rehearseFrom(plan, options, output);
     if (options.html !== undefined) {

@@ -46,6 +46,7 @@ export function formatCreatedGenesis(
   created: CreatedGenesis,
   out: string | undefined,
   colours: Output["colours"],
+  onBesu: readonly string[] = [],
 ): string[] {
   const { settings, requirements, validators, quorum, offlineTolerance, byzantineTolerance } = created;
   const { contractAddress, members } = settings;
@@ -78,6 +79,7 @@ export function formatCreatedGenesis(
       ...requirements.besuOptions.map((option): [string, string] => ["", option]),
       ["solc", `evmVersion "${requirements.evmVersion}" or earlier`],
     ]),
+    ...onBesu,
     "",
     describeFile(created, out),
   ];

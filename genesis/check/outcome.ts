@@ -13,3 +13,8 @@ export function expectedOutcome(findings: readonly Pick<GenesisFinding, "besu">[
     findings.some(({ besu }) => starts.some((start) => besu.startsWith(start)));
   return says(REFUSALS) ? "refuses" : says(HALTS) ? "halts" : "runs";
 }
+
+/** Whether that chain, if it runs, would mine a plain transfer. */
+export function expectsTransactions(findings: readonly Pick<GenesisFinding, "besu">[]): boolean {
+  return !findings.some(({ besu }) => besu.startsWith("Besu includes no transaction"));
+}

@@ -16,6 +16,20 @@ const BANDS = {
 
 /** A rehearsal as one HTML page, to attach to a change request. It loads nothing and runs no script. */
 export function rehearsalPage(rehearsal: Rehearsal): string {
+  return pageWith(rehearsal, { verdict: rehearsal.verdict });
+}
+
+/** What a second engine's run adds to the page. */
+export interface Additions {
+  /** For the page's title. */
+  readonly verdict: string;
+  /** Before and after the simulator's verdict, and at the foot. */
+  readonly before?: Markup | false;
+  readonly after?: Markup;
+  readonly last?: Markup;
+}
+
+export function pageWith(rehearsal: Rehearsal, additions: Additions): string {
   const { verdict, reason, title = "Rehearsal", start, end } = rehearsal;
   return markup`<!doctype html>
 <html lang="en">
@@ -23,12 +37,12 @@ export function rehearsalPage(rehearsal: Rehearsal): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>${title}: ${verdict}</title>
+<title>${title}: ${additions.verdict}</title>
 <style>${STYLE}</style>
 </head>
 <body>
 <h1>${title}</h1>
-<section class="verdict ${verdict}"><strong>${verdict}</strong><p>${reason}</p></section>
+${additions.before}<section class="verdict ${verdict}"><strong>${verdict}</strong><p>${reason}</p></section>${additions.after}
 ${figuresOf(rehearsal)}
 <h2>Timeline</h2>
 ${legend()}
@@ -36,7 +50,7 @@ ${legend()}
 <small>The time axis is uneven: it gives every change room, however long the quiet between. A mark can stand for many blocks.</small>
 ${findingsOf(rehearsal)}
 ${table("Steps", ["Step", "Action", "Blocks", "Time", "Set", "Quorum", "Margin"], rehearsal.steps.map(stepRow), 2)}
-${table("Validators", ["Name", "Address", "At the end", "Proposed", "Missed turns"], validatorRows(rehearsal), 3)}
+${table("Validators", ["Name", "Address", "At the end", "Proposed", "Missed turns"], validatorRows(rehearsal), 3)}${additions.last}
 <footer>Simulated by quorate ${packageVersion()}, from block ${formatNumber(start.number)} (<code>${start.hash}</code>)
 to block ${formatNumber(end.number)}. Nothing was sent to any chain.</footer>
 </body>
@@ -114,7 +128,7 @@ function numberCells(values: readonly (string | number)[]): Markup[] {
 }
 
 /** @param firstNumber The first of the columns that hold numbers. */
-function table(
+export function table(
   title: string,
   headings: readonly string[],
   rows: readonly Markup[],

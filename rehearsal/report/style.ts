@@ -26,6 +26,7 @@ footer { margin-top: 32px; }
 .degraded, .warning, .stalled { color: var(--degraded); }
 .halts, .error, .failed { color: var(--halts); }
 .verdict { padding: 2px 16px; border-left: 5px solid; }
+.verdict + .verdict { margin-top: 16px; }
 .verdict strong { font-size: 20px; text-transform: capitalize; }
 .verdict p { margin: 2px 0; color: var(--ink); font-size: 17px; }
 dl { display: flex; flex-wrap: wrap; gap: 8px 40px; margin: 20px 0; }

@@ -1,0 +1,223 @@
+/** Does a plan's steps to real nodes. */
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import { RpcRefusal } from "../../live/rpc-client";
+import type { Nodes, StepOf } from "../../rehearsal/plan/plan";
+import { type Cluster, nowSeconds } from "../cluster/cluster";
+import type { ScratchNode } from "../cluster/node";
+import { signMessage } from "../cluster/transaction";
+import { startingSeconds } from "../pace";
+import type { Calendar } from "./calendar";
+import type { Script, ScriptStep } from "./script";
+import type { Vigil } from "./vigil";
+
+/** What a step came to on Besu. */
+export interface RealStep {
+  readonly number: number;
+  readonly firstBlock: number;
+  readonly blockCount: number;
+  /** Why every node refused its call. */
+  readonly refusal?: string | undefined;
+}
+
+/** Steps that only say how the nodes are, if they come before any has to run. */
+const SETTING_UP = ["offline", "online", "restart", "slow", "partition", "heal", "transition", "expect"];
+
+/** A block is seen this long after its timestamp at the most. */
+const SEEING_SECONDS = 0.7;
+
+export class Driver {
+  /** The nodes that are meant to be down. */
+  offline: ReadonlySet<Address> = new Set();
+  private isLaunched = false;
+  private readonly nonces = new Map<Address, number>();
+  /** Signed bytes by their hash. */
+  private readonly sent = new Map<Hex, Hex>();
+
+  constructor(
+    private readonly script: Script,
+    private readonly cluster: Cluster,
+    private readonly vigil: Vigil,
+    private readonly calendar: Calendar,
+  ) {}
+
+  /** Whether the nodes have yet to be started for it. */
+  launchesFor({ step }: ScriptStep): boolean {
+    return !this.isLaunched && !SETTING_UP.includes(step.kind);
+  }
+
+  /** A node that the plan begins without is never started, as one that is not yet installed. */
+  async launch(): Promise<void> {
+    if (this.isLaunched) return;
+    this.isLaunched = true;
+    await this.startMissing();
+    const { opensAt = 0 } = this.calendar;
+    await this.cluster.watch(
+      () => false,
+      () => opensAt,
+    );
+  }
+
+  /** @param firstBlock The first that counts as the step's own. */
+  async perform(each: ScriptStep, firstBlock: number): Promise<RealStep> {
+    const refusal = await this.act(each, firstBlock);
+    return {
+      number: each.step.number,
+      firstBlock,
+      blockCount: this.cluster.chain.head + 1 - firstBlock,
+      refusal,
+    };
+  }
+
+  /** A call that waited out a halt is still in the nodes' pools. */
+  async mineWaitingCalls(): Promise<void> {
+    await this.vigil.until(() => this.waiting.length === 0);
+  }
+
+  async startAllBut(offline: ReadonlySet<Address>): Promise<void> {
+    this.offline = offline;
+    await this.startMissing();
+  }
+
+  private async act(each: ScriptStep, firstBlock: number): Promise<string | undefined> {
+    const { cluster, vigil } = this;
+    const { step } = each;
+    const named = (nodes: Nodes): ScratchNode[] => cluster.nodesAt(nodes === "all" ? each.running : nodes);
+    this.offline = each.offline;
+    switch (step.kind) {
+      case "offline":
+        await cluster.stop(cluster.nodesAt([...each.offline]));
+        break;
+      case "online":
+      case "restart":
+        if (step.kind === "restart") await cluster.stop(named(step.validators));
+        await this.startMissing();
+        break;
+      case "slow":
+        await cluster.slow(named(step.validators), step.delaySeconds);
+        break;
+      case "partition":
+      case "heal":
+        await cluster.partition(step.kind === "heal" ? [] : step.groups.map(named));
+        break;
+      case "call":
+        return this.call(step, each);
+      case "vote":
+        await Promise.all(named(step.by).map((node) => this.vote(node, step)));
+        break;
+      case "transition":
+        await this.transition(each);
+        break;
+      case "mine":
+        await vigil.until(() => cluster.chain.head >= firstBlock - 1 + step.blocks);
+        break;
+      case "wait":
+        await this.wait(step.seconds);
+        break;
+      case "expect":
+    }
+    return undefined;
+  }
+
+  private async startMissing(): Promise<void> {
+    const { cluster } = this;
+    const missing = cluster.nodes.filter((node) => !this.offline.has(node.key.address) && !node.isRunning);
+    if (!this.isLaunched || missing.length === 0) return;
+    await cluster.start(missing);
+    // Besu's pool does not outlast a restart, and the plan's calls do.
+    for (const raw of this.waiting) await cluster.send(raw);
+  }
+
+  private get waiting(): Hex[] {
+    const mined = new Set(
+      this.cluster.chain.blocks.flatMap((block) => block.transactions.map(({ hash }) => hash)),
+    );
+    return [...this.sent].filter(([hash]) => !mined.has(hash)).map(([, raw]) => raw);
+  }
+
+  private async call(step: StepOf<"call">, { to, gasLimit }: ScriptStep): Promise<string | undefined> {
+    const { script, cluster } = this;
+    const { from, data, valueWei } = step;
+    const original = script.standIns.originalOf(from);
+    const key = script.standIns.keys.get(original);
+    if (key === undefined || to === undefined)
+      throw new Error(`Step ${step.number} should have been refused.`);
+    const nonce = this.nonces.get(from) ?? Number(script.model.alloc.get(original)?.nonce ?? 0);
+    const { gasPrice } = script.prices;
+    const { raw, hash } = await signMessage(key, script.model, {
+      to,
+      data,
+      valueWei,
+      nonce,
+      gasLimit,
+      gasPrice,
+    });
+
+    const refusal = await cluster.send(raw);
+    if (refusal !== undefined) return refusal;
+    const sender =
+      cluster.nodes.find((node) => script.members.get(node.key.address)?.address === from)?.name ?? from;
+    cluster.note({
+      action: "transaction",
+      from: sender,
+      call: step.description.replace(/\(.*/s, ""),
+      hash,
+      raw,
+    });
+    this.nonces.set(from, nonce + 1);
+    this.sent.set(hash, raw);
+    // A whole turn of proposers has then left it out, however their pools may differ.
+    const last = cluster.chain.head + this.waiting.length + 2 * cluster.nodes.length + 2;
+    await this.vigil.until(() => this.waiting.length === 0 || cluster.chain.head >= last);
+    if (cluster.chain.head < last || !this.waiting.includes(raw)) return undefined;
+    this.sent.delete(hash);
+    return "the nodes took it, and no block did";
+  }
+
+  private async vote({ name, rpc }: ScratchNode, { subject, add }: StepOf<"vote">): Promise<void> {
+    if (rpc === undefined) return;
+    const request =
+      add === undefined
+        ? (["discardValidatorVote", subject] as const)
+        : (["proposeValidatorVote", subject, add] as const);
+    const [method, ...params] = request;
+    // A chain that changes its engine answers under both names, and the one in charge is the one that counts.
+    const answers = await Promise.all(
+      ["qbft", "ibft"].map((api) =>
+        rpc.call(`${api}_${method}`, ...params).catch((error: unknown) => {
+          if (!(error instanceof RpcRefusal)) throw error;
+        }),
+      ),
+    );
+    const kind = add === undefined ? "discard" : add ? "add" : "drop";
+    this.cluster.note({ action: "vote", node: name, kind, subject, result: answers.includes(true) });
+  }
+
+  private async transition({ rules, outcome }: ScriptStep): Promise<void> {
+    const { cluster } = this;
+    // Just after a block, or the nodes could make the transition's own block under the old file as they are stopped.
+    if (this.isLaunched && this.sinceHeadSeconds > SEEING_SECONDS && (await this.vigil.isExpectingBlocks()))
+      await this.vigil.nextBlock();
+    await cluster.stop(cluster.running);
+    const simulated = { number: outcome.firstBlock - 1, timestamp: outcome.startedAt };
+    const readyAt = Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length);
+    await cluster.useGenesis(
+      this.calendar.genesisFor(rules, simulated, { number: cluster.chain.head, timestamp: readyAt }),
+    );
+    await this.startMissing();
+  }
+
+  private get sinceHeadSeconds(): number {
+    return nowSeconds() - Number(this.cluster.chain.blocks.at(-1)?.timestamp ?? 0);
+  }
+
+  /** The simulator counts from the last block's timestamp, and takes in a block that falls due in the last second. */
+  private async wait(seconds: number): Promise<void> {
+    const elapsed = this.sinceHeadSeconds;
+    const end = nowSeconds() - (Math.abs(elapsed) <= SEEING_SECONDS ? elapsed : 0) + seconds + 0.5;
+    await this.cluster.watch(
+      () => false,
+      () => end,
+    );
+  }
+}

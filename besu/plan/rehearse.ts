@@ -1,0 +1,51 @@
+/** A plan on both engines. */
+import path from "node:path";
+
+import type { PlanDocument } from "../../rehearsal/plan/document";
+import type { Rehearsal } from "../../rehearsal/result";
+import { isReal } from "../difference";
+import type { BesuOptions } from "../options";
+import type { Recording } from "../recording";
+import { compareRuns, realSets, type Tenure } from "./compare";
+import { Performance, type RealRun } from "./run";
+import { type ScriptOptions, scriptFor } from "./script";
+
+export interface BesuRehearsal extends RealRun {
+  readonly version: string;
+  /** Whether no difference is a real one. */
+  readonly agrees: boolean;
+  /** The last block, if the chain halted. */
+  readonly haltedAfter: number | undefined;
+  readonly sets: readonly Tenure[];
+  readonly nodeCount: number;
+}
+
+export interface BothRuns {
+  readonly rehearsal: Rehearsal;
+  readonly besu: BesuRehearsal;
+  readonly recording: Recording;
+}
+
+/** Runs a plan in the simulator, by the rules of this Besu's release, and then on one Besu process for each node. */
+export async function rehearseOnBesu(
+  plan: string | PlanDocument,
+  options: ScriptOptions & BesuOptions,
+): Promise<BothRuns> {
+  const { version } = options.besu;
+  const script = await scriptFor(plan, { ...options, besuVersion: options.besuVersion ?? version });
+  const { rehearsal } = script;
+  return Performance.stage(script, options, 0, async (performance) => {
+    const real = await performance.run();
+    const differences = compareRuns(rehearsal, real);
+    const besu = {
+      ...{ version, agrees: !differences.some(isReal), nodeCount: script.nodes.length },
+      ...{ ...real, differences, sets: realSets(real) },
+      haltedAfter: real.verdict === "halts" ? real.blocks.length : undefined,
+    };
+    return { rehearsal, besu, recording: await performance.recording(recordingNameOf(plan)) };
+  });
+}
+
+export function recordingNameOf(plan: string | PlanDocument | undefined): string {
+  return typeof plan === "string" ? path.parse(plan).name : "plan";
+}

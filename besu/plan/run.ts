@@ -1,0 +1,162 @@
+/** Runs a script on real nodes, from their start to the proof that the chain goes on or does not. */
+import type { Address } from "../../base/address";
+import { countOf } from "../../base/count";
+import type { RehearsedBlock } from "../../rehearsal/history";
+import type { Verdict } from "../../rehearsal/plan/plan";
+import { healthOf } from "../../simulator/faults";
+import { type Cluster, nowSeconds, withCluster } from "../cluster/cluster";
+import { clusterFlags } from "../cluster/flags";
+import type { Difference } from "../difference";
+import type { BesuOptions } from "../options";
+import { Pace, startingSeconds } from "../pace";
+import type { Recording } from "../recording";
+import { Replay } from "../replay/replay";
+import { Calendar } from "./calendar";
+import { Driver, type RealStep } from "./driver";
+import type { Script, ScriptStep } from "./script";
+import { haltWatchSeconds, timersOf, Vigil } from "./vigil";
+
+/** What Besu made of a plan, under the user's own addresses. */
+export interface RealRun {
+  /** Rounds that only starting nodes lost do not make it "degraded". */
+  readonly verdict: Verdict;
+  /** The plan's blocks, without the one that was waited for afterwards to show that the chain goes on. */
+  readonly blocks: readonly RehearsedBlock[];
+  /** The set for the next block. */
+  readonly validators: readonly Address[];
+  readonly steps: readonly RealStep[];
+  /** Those found block by block. */
+  readonly differences: readonly Difference[];
+  /** Besu's own lines on why a node ended or a block was refused. */
+  readonly log: readonly { readonly node: string; readonly line: string }[];
+}
+
+/** Real nodes that a script is run on, and that can be used further when it has ended. */
+export class Performance {
+  private constructor(
+    readonly script: Script,
+    readonly cluster: Cluster,
+    readonly vigil: Vigil,
+    readonly driver: Driver,
+    readonly pace: Pace,
+  ) {}
+
+  /** @param sequelSeconds How long what `work` does after the script will take. With any, block 0 keeps its date. */
+  static stage<Result>(
+    script: Script,
+    options: BesuOptions,
+    sequelSeconds: number,
+    work: (performance: Performance) => Promise<Result>,
+  ): Promise<Result> {
+    const { besu, onKeep } = options;
+    const flags = clusterFlags(besu, script.nodes.length, script.prices.minGasPriceWei);
+    return withCluster({ besu, keys: script.nodes, flags, onKeep }, async (cluster) => {
+      const starting = startingSeconds(script.nodes.length);
+      const calendar = new Calendar(script, Math.ceil(nowSeconds()) + starting, sequelSeconds === 0);
+      await cluster.useGenesis(calendar.genesis);
+      const nodes = new Map(cluster.nodes.map(({ name, key }) => [name, key.address]));
+      const { names } = script;
+      const replay = await Replay.start({
+        genesis: calendar.genesis,
+        nodes,
+        flags,
+        besuVersion: besu.version,
+        names,
+      });
+      const vigil = new Vigil(cluster, replay);
+      const estimates = [starting, ...estimatesOf(script), sequelSeconds];
+      const pace = new Pace(estimates, options.onBesuProgress);
+      cluster.onLook = pace.report;
+      try {
+        return await work(
+          new Performance(script, cluster, vigil, new Driver(script, cluster, vigil, calendar), pace),
+        );
+      } finally {
+        pace.end();
+      }
+    });
+  }
+
+  async run(): Promise<RealRun> {
+    const { script, cluster, vigil, driver, pace } = this;
+    const estimates = estimatesOf(script);
+    const launch = async (): Promise<void> => {
+      pace.begin(`starting ${countOf(script.nodes.length, "node")}`, startingSeconds(script.nodes.length));
+      await driver.launch();
+    };
+    const steps: RealStep[] = [];
+    for (const [index, each] of script.steps.entries()) {
+      // Blocks that came while the first nodes were starting count towards the first `mine`.
+      const firstBlock = cluster.chain.head + 1;
+      if (driver.launchesFor(each)) await launch();
+      pace.begin(`step ${index + 1} of ${script.steps.length}`, estimates[index] ?? 0);
+      steps.push(await driver.perform(each, firstBlock));
+    }
+
+    await driver.launch();
+    pace.begin("seeing whether the chain goes on", estimates.at(-1) ?? 0);
+    await driver.mineWaitingCalls();
+    const lastBlock = cluster.chain.head;
+    await vigil.catchUp();
+    const { margin, validators } = await healthOf(vigil.replay.parts.node);
+    const isLive = await vigil.nextBlock();
+    await vigil.catchUp();
+
+    const { blocks, lateBlocks, differences, isLost } = vigil.replay;
+    const isDegraded = (!isLost && margin <= 0) || lateBlocks.some((number) => number <= lastBlock);
+    const set = (blocks[lastBlock] ?? (isLost ? blocks.at(-1) : undefined))?.validators ?? validators;
+    return {
+      verdict: isLive ? (isDegraded ? "degraded" : "safe") : "halts",
+      blocks: this.ownBlocks(blocks.slice(0, lastBlock)),
+      validators: set.map(script.standIns.originalOf),
+      steps,
+      differences,
+      log: await this.log(),
+    };
+  }
+
+  /** Under the user's addresses. */
+  ownBlocks(blocks: readonly RehearsedBlock[]): RehearsedBlock[] {
+    const { originalOf } = this.script.standIns;
+    return blocks.map(({ number, hash, timestamp, round, proposer, validators }) => ({
+      ...{ number, hash, timestamp, round },
+      proposer: originalOf(proposer),
+      validators: validators.map(originalOf),
+    }));
+  }
+
+  async log(): Promise<RealRun["log"]> {
+    const { cluster, script } = this;
+    return (await cluster.tellingLines()).map(({ node, line }) => ({
+      node: script.names.list(
+        cluster.nodes.filter(({ name }) => name === node).map(({ key }) => key.address),
+      ),
+      line: script.standIns.restoreIn(line),
+    }));
+  }
+
+  recording(name: string): Promise<Recording> {
+    const { cluster, script, vigil } = this;
+    const description = script.rehearsal.title ?? `A plan of ${countOf(script.steps.length, "step")}.`;
+    return cluster.recording({ name, description }, vigil.isHalted ? "halted" : "lived", script.members);
+  }
+}
+
+/** In seconds: one for each step, and one for the look at the end. */
+function estimatesOf({ steps, rules, model, nodes }: Script): number[] {
+  const timers = timersOf(rules, model.header);
+  const estimateOf = ({ step, outcome }: ScriptStep, index: number): number => {
+    const seconds = outcome.endedAt - outcome.startedAt;
+    if (step.kind === "transition" || step.kind === "restart") return startingSeconds(nodes.length);
+    if (step.kind === "online") return startingSeconds(1);
+    const isNewHalt = outcome.status === "stalled" && steps[index - 1]?.outcome.status !== "stalled";
+    return step.kind !== "wait" && isNewHalt ? seconds + haltWatchSeconds(timers) : seconds;
+  };
+  const last = steps.at(-1)?.outcome;
+  const ending = last?.isHalted
+    ? last.status === "stalled"
+      ? 0
+      : haltWatchSeconds(timers)
+    : timers.periodSeconds;
+  return [...steps.map(estimateOf), ending];
+}

@@ -1,0 +1,187 @@
+/** A plan made ready for real nodes: tried in the simulator, given stand-in keys, and shown to do the same with those. */
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { readText } from "../../base/read-text";
+import type { Rulebook } from "../../consensus/rules/rulebook";
+import { transactionGasCap } from "../../consensus/rules/gas-limit";
+import type { Genesis } from "../../genesis/model";
+import { readFolderChain } from "../../network/read/chain";
+import type { PlanDocument } from "../../rehearsal/plan/document";
+import { validatorContractFrom } from "../../rehearsal/plan/modes";
+import type { Plan, Step } from "../../rehearsal/plan/plan";
+import { chainToRehearse, planFor, type RehearseOptions, runPlan } from "../../rehearsal/rehearse";
+import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
+import type { Stage } from "../../rehearsal/stage";
+import { Names } from "../../rehearsal/words";
+import { nowSeconds } from "../cluster/cluster";
+import { type Prices, pricesOn, withFunds } from "../cluster/transaction";
+import { assertRoomFor } from "../memory";
+import { readSourceGenesis, refuseStandIns, standInChain } from "../stand-in/chain";
+import type { StandInKey, StandIns } from "../stand-in/keys";
+import { planWithStandIns } from "../stand-in/plan";
+import { SlotOrigins } from "../stand-in/slots";
+import type { Outset } from "./calendar";
+
+/** Addresses are the stand-ins', but for those of `rehearsal`. */
+export interface Script extends Outset {
+  /** What the simulator made of the user's own genesis and plan. */
+  readonly rehearsal: Rehearsal;
+  readonly standIns: StandIns;
+  /** Calls a stand-in by the user's name or address for it. */
+  readonly names: Names;
+  readonly nodes: readonly StandInKey[];
+  /** The key of each node's member. */
+  readonly members: ReadonlyMap<Address, StandInKey>;
+  readonly prices: Prices;
+  readonly steps: readonly ScriptStep[];
+}
+
+/** A step, and the simulated chain as it left it. */
+export interface ScriptStep {
+  readonly step: Step;
+  readonly outcome: StepOutcome;
+  readonly offline: ReadonlySet<Address>;
+  /** Those of the set that are not offline: whom a step means by "all". */
+  readonly running: readonly Address[];
+  readonly rules: Rulebook;
+  /** Where a call goes, and with how much gas. */
+  readonly to: Address | undefined;
+  readonly gasLimit: bigint;
+}
+
+export interface ScriptOptions extends RehearseOptions {
+  readonly genesis: string;
+  /** Nodes that the plan does not need, and what follows it may. */
+  readonly spareNodes?: readonly Address[] | undefined;
+  /** Nodes to take offline after the plan's own steps. */
+  readonly offlineAtEnd?: readonly Address[];
+}
+
+/** Throws, before any node has been started, if the plan cannot be run for real. */
+export async function scriptFor(written: string | PlanDocument, options: ScriptOptions): Promise<Script> {
+  const folder = await readFolderChain(options.genesis);
+  const file = folder?.genesis ?? options.genesis;
+  const parts = await chainToRehearse(options);
+  const source = await readSourceGenesis((await readText(file)).text, file, options);
+  const plan = withOutage(await planFor(parts, written, options.members), options.offlineAtEnd ?? []);
+  // Real nodes go by today's date.
+  const startTime =
+    options.startTime ??
+    plan.startTime ??
+    Math.max(Math.floor(nowSeconds()), source.genesis.header.timestamp);
+  const origins = new SlotOrigins();
+  origins.watch(parts.node.machine);
+  const rehearsal = await runPlan(parts, plan, { ...options, startTime });
+  assertRunnable(plan, rehearsal, source.genesis);
+
+  const nodes = [...new Set([...nodesOf(plan, rehearsal), ...(options.spareNodes ?? [])])];
+  assertRoomFor(nodes.length);
+  const calls = plan.steps.filter((step) => step.kind === "call");
+  const accounts = [
+    ...calls.map(({ from }) => from),
+    ...nodes.flatMap((node) => plan.accounts.get(node) ?? []),
+  ];
+  const isKeyed = (account: Address): boolean => !source.genesis.alloc.get(account)?.code.length;
+  const { genesis, standIns } = await standInChain(source, {
+    others: [...nodes, ...accounts.filter(isKeyed)],
+    origins,
+  });
+
+  const twinParts = await chainToRehearse({ ...options, genesis });
+  const { rules } = twinParts.node.chain;
+  const states: Omit<ScriptStep, "outcome">[] = [];
+  const twin = await runPlan(twinParts, planWithStandIns(plan, standIns), {
+    startTime,
+    afterStep: (step, stage) => states.push(stateAfter(step, stage)),
+  });
+  assertSameRun(plan, rehearsal, twin, standIns);
+
+  const prices = pricesOn(source.genesis, folder?.minGasPriceWei);
+  // The simulator lends a sender its gas money.
+  const funds = new Map<Address, bigint>();
+  for (const { step, gasLimit } of states)
+    if (step.kind === "call") funds.set(step.from, (funds.get(step.from) ?? 0n) + gasLimit * prices.gasPrice);
+  const keyOf = (original: Address | undefined): StandInKey[] =>
+    [(original && standIns.keys.get(original)) ?? []].flat();
+  return {
+    ...{ rehearsal, standIns, rules, prices, startTime, model: source.genesis },
+    names: new Names(
+      new Map([...standIns.keys].map(([own, { address }]) => [address, plan.labels.get(own) ?? own])),
+    ),
+    genesis: withFunds(genesis, funds),
+    nodes: nodes.flatMap(keyOf),
+    members: new Map(
+      nodes.flatMap((node) => keyOf(plan.accounts.get(node)).map((key) => [standIns.of(node), key])),
+    ),
+    steps: states.map((state, index) => ({ ...state, outcome: twin.steps[index] as StepOutcome })),
+  };
+}
+
+function withOutage(plan: Plan, validators: readonly Address[]): Plan {
+  const step = { kind: "offline", validators, number: plan.steps.length + 1, note: undefined } as const;
+  return validators.length === 0 ? plan : { ...plan, steps: [...plan.steps, step] };
+}
+
+function stateAfter(
+  step: Step,
+  { conditions, running, node, head, next }: Stage,
+): Omit<ScriptStep, "outcome"> {
+  const { rules } = node.chain;
+  const to = step.kind === "call" ? (step.to ?? validatorContractFrom(rules, head)) : undefined;
+  const gasLimit = transactionGasCap(node.chain.contextOf(head.receipts.length > 0 ? head : (next ?? head)));
+  return { step, offline: conditions.offline, running, rules, to, gasLimit };
+}
+
+/** All who validate at some time, or could if a vote were quicker on Besu, and all who are asked to vote. */
+function nodesOf({ steps }: Plan, { history }: Rehearsal): Address[] {
+  const voting = steps.flatMap((step) =>
+    step.kind === "vote" ? [...(step.by === "all" ? [] : step.by), ...(step.add ? [step.subject] : [])] : [],
+  );
+  return [...history.validators, ...voting].filter((node) => node !== ZERO_ADDRESS);
+}
+
+function assertRunnable(plan: Plan, rehearsal: Rehearsal, { alloc }: Genesis): void {
+  const refuse = (place: string, reason: string): never => {
+    throw new InputError("PLAN_NOT_FOR_BESU", `${place}${place && ": "}${reason}`);
+  };
+  if (rehearsal.registry ?? rehearsal.validatorConfig) {
+    const set = rehearsal.registry ? "the registry's committee" : "Validator Config's signers";
+    refuse(
+      "",
+      `The plan has ${set} judged, and Besu is not run by that set. Rehearse it in the simulator alone.`,
+    );
+  }
+  for (const step of plan.steps) {
+    const place = plan.placeOf(step.number);
+    if (step.kind === "call" && (step.from === ZERO_ADDRESS || alloc.get(step.from)?.code.length)) {
+      const reason = `Step ${step.number} sends from ${step.from}, which no key can sign for.`;
+      refuse(place, `${reason} Send it from an account, or rehearse it in the simulator alone.`);
+    }
+    const { status, detail = "", blockCount } = rehearsal.steps[step.number - 1] as StepOutcome;
+    // A call that reverts is mined all the same, and an expectation asks nothing of the nodes.
+    const isMined = step.kind === "call" && (blockCount > 0 || !isRefused(rehearsal, place));
+    if (status === "failed" && step.kind !== "expect" && !isMined)
+      refuse(place, `Step ${step.number} fails in the simulator already, so Besu was not started. ${detail}`);
+  }
+}
+
+function isRefused({ findings }: Rehearsal, place: string): boolean {
+  return findings.some(({ code, path }) => code === "CALL_REFUSED" && path === place);
+}
+
+/** A signature among a call's arguments, or an address that a contract keeps only as a hash, cannot be replaced. */
+function assertSameRun(plan: Plan, own: Rehearsal, twin: Rehearsal, standIns: StandIns): void {
+  const traceOf = ({ steps, history }: Rehearsal, rename: (address: Address) => Address): string[] =>
+    steps.map(({ number, kind, status, firstBlock, blockCount, isHalted }) => {
+      const sets = history.periods
+        .filter(({ step }) => step === number)
+        .map(({ validators }) => validators.map(rename));
+      return JSON.stringify([kind === "expect" || status, firstBlock, blockCount, isHalted, sets]);
+    });
+  const expected = traceOf(own, standIns.of);
+  const at = traceOf(twin, (address) => address).findIndex((trace, index) => trace !== expected[index]);
+  if (at < 0) return;
+  refuseStandIns(
+    `${plan.placeOf(at + 1)}: Step ${at + 1} comes out otherwise under stand-in keys, and real keys are never used. It may rest on a signature, or on an address that a contract keeps in another form. Rehearse it in the simulator alone, or leave it out.`,
+  );
+}

@@ -1,0 +1,243 @@
+/**
+ * The simulator in step with a real chain. Before each real block it says what it expects from the same parent and the
+ * same outages, and then it takes the real block for its own. A round that a starting node lost therefore shows once,
+ * and does not put every later proposer out of turn.
+ */
+import type { Address } from "../../base/address";
+import { type Hex, hexToBytes } from "../../base/hex";
+import type { JsonObject } from "../../base/json";
+import { decodeTransaction } from "../../evm/transaction";
+import { Names } from "../../rehearsal/words";
+import type { Incident } from "../../simulator/consensus/conditions";
+import { halt, suffer } from "../../simulator/faults";
+import { ChainHaltedError } from "../../simulator/halt";
+import type { NextBlock } from "../../simulator/planner";
+import { Pool } from "../../simulator/pool";
+import type { ProviderParts } from "../../simulator/provider";
+import { withHash } from "../../simulator/receipt";
+import { createParts } from "../../simulator/simulator";
+import { minGasPriceIn } from "../cluster/flags";
+import type { Difference } from "../difference";
+import type { RecordedEvent, Recording } from "../recording";
+import { membersOf, type RealBlock, realBlockOf } from "./blocks";
+import { BlockJudge } from "./judge";
+
+/** As much of a run as has happened. */
+export type RunSoFar = Pick<Recording, "events" | "blocks" | "validators" | "laterGeneses">;
+
+export interface ReplaySetup {
+  readonly genesis: JsonObject;
+  /** The nodes' addresses, by their names in the events. */
+  readonly nodes: ReadonlyMap<string, Address>;
+  readonly flags: readonly string[];
+  readonly besuVersion: string;
+  /** What to call an address in a message. */
+  readonly names: Names;
+}
+
+/** A node takes part within about this long of being connected: it looks for newer blocks every few seconds. */
+const SETTLING_SECONDS = 10;
+/** Timestamps are whole seconds, so a block this close to an event may have been built before it. */
+const RACE_SECONDS = 1;
+
+/** The simulator at the end of a recorded run, with the differences that it found on the way. */
+export async function replayRecording(recording: Recording, names?: Names): Promise<Replay> {
+  const nodes = new Map(Object.entries(recording.keys).map(([name, { address }]) => [name, address]));
+  const start = recording.events.find((event) => event.action === "start");
+  const replay = await Replay.start({
+    genesis: recording.genesis,
+    nodes,
+    flags: start?.flags ?? [],
+    besuVersion: recording.besu,
+    names: names ?? new Names(new Map([...nodes].map(([name, address]) => [address, name]))),
+  });
+  await replay.catchUp(recording);
+  return replay;
+}
+
+export class Replay {
+  /** From block 1. */
+  readonly blocks: RealBlock[] = [];
+  /** The blocks that came in a round above 0, as the simulator expected them to. */
+  readonly lateBlocks: number[] = [];
+  /** Whether Besu has made a block that the simulator cannot follow. It then expects nothing more. */
+  isLost = false;
+  private readonly judge: BlockJudge;
+  /** Signed transactions that no block has taken, by their hash. */
+  private readonly waiting = new Map<Hex, Hex>();
+  private eventCount = 0;
+  private genesisVersion = 0;
+  /** A block whose parent is older than this may have been upset by what was last done to the nodes. */
+  private unsettledUntil = 0;
+  /** What would have come next, had nothing been done since the last block, and when something first was. */
+  private undisturbed: { readonly next: NextBlock | ChainHaltedError; readonly at: number } | undefined;
+
+  private constructor(
+    readonly parts: ProviderParts,
+    private readonly setup: ReplaySetup,
+  ) {
+    this.judge = new BlockJudge(setup.names);
+  }
+
+  static async start(setup: ReplaySetup): Promise<Replay> {
+    const parts = await partsFor(setup.genesis, setup);
+    await suffer(parts.node, { kind: "offline", validators: [...setup.nodes.values()] });
+    return new Replay(parts, setup);
+  }
+
+  get differences(): Difference[] {
+    return this.judge.differences;
+  }
+
+  /** The block that the simulator expects now, or why it expects none. */
+  next(): Promise<NextBlock | ChainHaltedError> {
+    return this.parts.node.planNext(this.waiting.size > 0).catch(halt);
+  }
+
+  async catchUp(run: RunSoFar): Promise<void> {
+    for (let number = this.blocks.length + 1; ; number++) {
+      const isLast = number >= run.blocks.length;
+      for (const event of run.events.slice(this.eventCount)) {
+        if (!isLast && event.head >= number) break;
+        this.eventCount++;
+        if (!this.isLost) await this.apply(event, run);
+      }
+      if (isLast) return;
+      const real = realBlockOf(run, number);
+      this.blocks.push(this.isLost ? real : await this.follow(real, run));
+    }
+  }
+
+  private async apply(event: RecordedEvent, { laterGeneses }: RunSoFar): Promise<void> {
+    const { node } = this.parts;
+    const at = (...names: readonly string[]): Address[] =>
+      names.flatMap((name) => this.setup.nodes.get(name) ?? []);
+    const unsettle = (seconds: number): void => {
+      this.unsettledUntil = Math.max(this.unsettledUntil, event.time + seconds);
+    };
+    const befall = (incident: Incident, settlingSeconds = RACE_SECONDS): Promise<void> => {
+      unsettle(settlingSeconds);
+      return suffer(node, incident);
+    };
+    if (event.action === "no-block") return this.judge.silence(await this.next(), event.seconds);
+    this.undisturbed ??= { next: await this.next(), at: event.time };
+    node.clock.catchUpTo(Math.floor(event.time));
+
+    switch (event.action) {
+      case "start": {
+        const later = laterGeneses.find(({ version }) => version === event.genesis);
+        if (later && later.version > this.genesisVersion)
+          node.chain.rules = (await partsFor(later.genesis, this.setup)).node.chain.rules;
+        this.genesisVersion = event.genesis;
+        return;
+      }
+      case "ready":
+        return befall({ kind: "online", validators: at(event.node) }, SETTLING_SECONDS);
+      case "connected":
+        return unsettle(SETTLING_SECONDS);
+      case "exited":
+        if (await this.hasSet()) this.judge.exit(at(event.node), node.chain.head.number);
+        return befall({ kind: "offline", validators: at(event.node) });
+      case "stop":
+        return befall({ kind: "offline", validators: at(event.node) });
+      case "partition":
+        return befall(
+          { kind: "partition", groups: event.groups.map((group) => at(...group)) },
+          SETTLING_SECONDS,
+        );
+      case "slow":
+        return befall({ kind: "slow", validators: at(event.node), delaySeconds: event.seconds });
+      case "transaction":
+        this.waiting.set(event.hash, event.raw);
+        return unsettle(RACE_SECONDS);
+      case "vote": {
+        const add = event.kind === "discard" ? undefined : event.kind === "add";
+        if (event.result === true) node.proposals = node.proposals.with(at(event.node), event.subject, add);
+        return unsettle(RACE_SECONDS);
+      }
+    }
+  }
+
+  /** Besu does not start while its validator contract fails. */
+  private async hasSet(): Promise<boolean> {
+    const { planner, chain } = this.parts.node;
+    try {
+      await planner.validators.setAfter(chain.head);
+      return true;
+    } catch (error) {
+      halt(error);
+      return false;
+    }
+  }
+
+  private async follow(real: RealBlock, run: RunSoFar): Promise<RealBlock> {
+    const { node } = this.parts;
+    const { undisturbed } = this;
+    const parent = node.chain.head;
+    let expected = await this.next();
+    const wasUnderWay = undisturbed !== undefined && real.timestamp <= undisturbed.at + RACE_SECONDS;
+    if (expected instanceof ChainHaltedError && wasUnderWay) expected = undisturbed.next;
+    this.undisturbed = undefined;
+    if (expected instanceof ChainHaltedError) {
+      this.judge.impossible(real, expected);
+      this.isLost = true;
+      return real;
+    }
+
+    const { validators } = expected;
+    // Besu answers for a block from the source that sealed it. So only a new contract's first block shows its set.
+    const { rules } = node.chain;
+    const contract = rules.toBuild(parent).validatorContract;
+    const isNewSource = contract !== undefined && contract !== rules.toJudge(parent).validatorContract;
+    const isChanged = isNewSource && (run.blocks[real.number]?.transactions.length ?? 0) > 0;
+    const first = isChanged ? validators.members : membersOf(run.validators[real.number]);
+    const block = isNewSource ? { ...real, validators: first ?? [] } : real;
+
+    const height = node.planner.rulesAfter(parent, validators);
+    this.judge.block(block, expected, {
+      proposerOf: (round) => height.proposerOf(round),
+      isSettled: parent.timestamp >= this.unsettledUntil,
+      vote: validators.isFromContract ? undefined : node.proposals.voteOf(real.proposer, validators),
+    });
+    if (real.round > 0 && expected.round > 0) this.lateBlocks.push(real.number);
+    if (block.validators.join() === validators.members.join()) await this.make(block, expected, run);
+    else this.isLost = true;
+    return block;
+  }
+
+  private async make(real: RealBlock, expected: NextBlock, run: RunSoFar): Promise<void> {
+    const { node } = this.parts;
+    const { number, timestamp, round, proposer, vote } = real;
+    // The time decides the fork and the fees.
+    node.overrides = { timestamp };
+    const timed = await this.next();
+    const plan = timed instanceof ChainHaltedError ? expected : timed;
+    node.overrides = {};
+
+    const recorded = run.blocks[number];
+    const transactions = (recorded?.transactions ?? []).flatMap(({ hash }) => {
+      const raw = this.waiting.get(hash);
+      this.waiting.delete(hash);
+      return raw ? withHash(decodeTransaction(hexToBytes(raw), node.machine.common(plan.fork))) : [];
+    });
+    node.pool = new Pool(transactions);
+    const { decision } = expected;
+    const finalAt = timestamp + Math.max(0, decision.finalAt - decision.timestamp);
+    const { block } = await node.mine({
+      ...{ ...plan, timestamp, round, vote, coinbase: proposer },
+      beneficiary: node.chain.rules.toJudge(real).miningBeneficiary ?? proposer,
+      decision: { ...decision, builder: proposer, timestamp, round, finalAt },
+    });
+    node.pool = new Pool();
+    if (node.chain.headers.hash(block) === real.hash) return;
+    this.judge.content(real, block.state.accounts.root() === recorded?.stateRoot ? "header" : "state");
+    this.isLost = true;
+  }
+}
+
+function partsFor(genesis: JsonObject, { flags, besuVersion }: ReplaySetup): Promise<ProviderParts> {
+  return createParts({
+    ...{ genesis, besuVersion, client: "besu", minGasPriceWei: minGasPriceIn(flags) },
+    ...{ accounts: [], clock: () => 0, onConsoleLog: () => undefined },
+  });
+}
