@@ -7,6 +7,8 @@ export type GoQuorumAlgorithm = "qbft" | "ibft1";
 export interface GoQuorumSettings {
   readonly algorithm: GoQuorumAlgorithm;
   readonly blockPeriodSeconds: number;
+  /** Under an `istanbul` section each node's flags set it, until a transition does. */
+  readonly isPeriodFromFlags: boolean;
   /** 0 is off. */
   readonly emptyBlockPeriodSeconds: number;
   readonly requestTimeoutSeconds: number;

@@ -13,7 +13,9 @@ import {
   type RulesOptions,
   underRelease,
 } from "../genesis/goquorum/load";
+import { clientNamedBy } from "../genesis/goquorum/recognise";
 import { fetchHeader, fetchQuantity } from "./node-reads";
+import { isSimulator } from "./own-node";
 import type { RpcClient } from "./rpc-client";
 
 /** The genesis of a BFT chain. */
@@ -39,16 +41,31 @@ export async function loadKnownChain(
   return { ...loaded, block: await bootGenesis(loaded.genesis, onHashing) };
 }
 
+interface GivenGenesis extends RulesOptions {
+  readonly genesis?: string | object | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
 /** The genesis among a command's options, if there is one. Its faults are told before any node is asked. */
-export async function loadGivenChain(
-  options: RulesOptions & {
-    readonly genesis?: string | object | undefined;
-    readonly onProgress?: OnProgress | undefined;
-  },
-): Promise<KnownChain | undefined> {
+export async function loadGivenChain(options: GivenGenesis): Promise<KnownChain | undefined> {
   const { genesis, client, onProgress } = options;
   const { release } = chooseRelease(options);
   return genesis === undefined ? undefined : loadKnownChain(genesis, onProgress, { client, release });
+}
+
+/**
+ * The chain as a node's own client reads the genesis, unless the options name a client.
+ * @param version The node's answer to `web3_clientVersion`.
+ */
+export async function knownTo(
+  version: unknown,
+  known: KnownChain,
+  options: GivenGenesis,
+): Promise<KnownChain> {
+  // quorate's own node can call itself Besu, and still reads a file by what it is written for.
+  const client = options.client ?? (isSimulator(version) ? undefined : clientNamedBy(version));
+  if (client === undefined || client === known.rules.client) return known;
+  return (await loadGivenChain({ ...options, client })) ?? known;
 }
 
 /** The chain as nodes of this release run it. */

@@ -3,9 +3,9 @@ import { type Address, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { isHex, toQuantity } from "../base/hex";
 import { parseHeader, readQuantity, type StatedHeader } from "../consensus/header-json";
-import type { HeaderTerms } from "../consensus/header-rules";
 import { type Release, releaseOfClient } from "../consensus/rules/releases/release";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
+import { type Client, clientNamedBy } from "../genesis/goquorum/recognise";
 import { NodeError } from "./endpoint";
 import type { RpcClient } from "./rpc-client";
 
@@ -82,10 +82,8 @@ export async function fetchContractValidators(
 }
 
 /** Whose rules the node follows. Any that does not call itself GoQuorum is taken for Besu. */
-export async function fetchClient(rpc: RpcClient): Promise<HeaderTerms["client"]> {
-  const version = await rpc.tryCall("web3_clientVersion");
-  // "Geth/node1/v1.10.3-stable(quorum-v24.4.1)/linux-amd64/go1.21"
-  return typeof version === "string" && /\(quorum-v/i.test(version) ? "goquorum" : "besu";
+export async function fetchClient(rpc: RpcClient): Promise<Client> {
+  return clientNamedBy(await rpc.tryCall("web3_clientVersion")) ?? "besu";
 }
 
 /** The release of Besu that the node runs, if it says. */

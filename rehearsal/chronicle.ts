@@ -87,13 +87,16 @@ export class Chronicle {
     this.notePeriod(moment, set, worst?.standing.isHalted === true);
   }
 
-  /** @param proposerOf For the rounds of this block. */
-  noteBlock(block: Block, proposerOf: ((round: number) => Address) | undefined): void {
+  /**
+   * @param finalAt When it came, which in GoQuorum can be long after its timestamp.
+   * @param proposerOf For the rounds of this block.
+   */
+  noteBlock(block: Block, finalAt: number, proposerOf: ((round: number) => Address) | undefined): void {
     const period = this.periods.at(-1);
     if (period) period.blockCount++;
     const stall = this.stalls.at(-1);
     const endsStall = stall !== undefined && stall.resumedAt === undefined;
-    if (endsStall) stall.resumedAt = Math.max(block.timestamp, stall.healedAt ?? 0);
+    if (endsStall) stall.resumedAt = Math.max(block.timestamp, Math.floor(finalAt), stall.healedAt ?? 0);
     if (proposerOf === undefined) return;
 
     for (let round = 0; round < block.round; round++) {

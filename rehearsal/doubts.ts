@@ -22,6 +22,14 @@ export function doubtClock({ node, journal }: Stage): void {
   journal.report("warning", "START_TIME_ASSUMED", undefined, message);
 }
 
+/** Under an `istanbul` section, GoQuorum's timers are set by flags that no genesis shows. */
+export function doubtPeriod({ node: { chain }, journal }: Stage): void {
+  const { isPeriodAssumed, periodSeconds } = chain.rules.toBuild(chain.head);
+  if (!isPeriodAssumed) return;
+  const message = `Under an istanbul section each node's flags set the timers. The block period is taken to be ${periodSeconds} s, so times may differ. Sets and halts do not.`;
+  journal.report("note", "ASSUMED_BLOCK_PERIOD", undefined, message);
+}
+
 /** A mistyped address goes offline without harm, and the plan then looks safer than it is. */
 export function doubtNames(
   { journal, allFollowers }: Stage,

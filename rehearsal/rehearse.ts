@@ -11,7 +11,7 @@ import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { createParts } from "../simulator/simulator";
 import { findContracts } from "./contracts";
-import { doubtClock, doubtEnding, doubtNames } from "./doubts";
+import { doubtClock, doubtEnding, doubtNames, doubtPeriod } from "./doubts";
 import { reportEnding } from "./ending";
 import { chooseFollowers } from "./followers/choose";
 import type { StateAfter } from "./followers/past-epochs";
@@ -110,6 +110,7 @@ export async function runPlan(
   const startTime = options.startTime ?? plan.startTime;
   if (startTime === undefined) doubtClock(stage);
   else startAt(node, startTime);
+  doubtPeriod(stage);
   const start = checkpointOf(node);
   await stage.look();
   const steps = await new Run(stage, plan, options.onProgress).all(options.afterStep);

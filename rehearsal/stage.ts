@@ -102,7 +102,7 @@ export class Stage {
     else if (!(await calls.mineOldest(next))) return this.look();
 
     const rules = next.round > 0 ? node.planner.rulesAfter(parent, next.validators) : undefined;
-    this.chronicle.noteBlock(this.head, rules && ((round) => rules.proposerOf(round)));
+    this.chronicle.noteBlock(this.head, next.decision.finalAt, rules && ((round) => rules.proposerOf(round)));
 
     let isEventful = false;
     for (const follower of this.allFollowers) isEventful = follower.noteBlock(this.head) || isEventful;

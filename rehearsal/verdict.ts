@@ -1,5 +1,6 @@
 /** The verdict on a chain as it stands, and the reason for it. */
 import { countOf, formatNumber } from "../base/count";
+import { ENGINE_NAMES } from "../consensus/extra-data";
 import { isOutrun, objectionTo, type Rulebook } from "../consensus/rules/rulebook";
 import type { Block } from "../simulator/block";
 import { type Account, describeAccount } from "./chronicle";
@@ -62,7 +63,12 @@ function describeLateBlocks(stage: Stage): Delay | undefined {
   const { late } = stage.chronicle;
   if (late === undefined) return undefined;
   const { number, round, timestamp, parent } = late.highest;
-  const block = `lock ${formatNumber(number)} needed round ${round} and took ${formatDuration(timestamp - (parent?.timestamp ?? 0))}.`;
+  const { chain, clock } = stage.node;
+  // In GoQuorum it keeps the timestamp at which it was first built, and the next is built once it is final.
+  const finalAt = chain.rules.engineAt(number).keepsFirstTimestamp
+    ? (chain.blockAt(number + 1)?.timestamp ?? clock.nowSeconds)
+    : timestamp;
+  const block = `lock ${formatNumber(number)} needed round ${round} and took ${formatDuration(finalAt - (parent?.timestamp ?? 0))}.`;
   const share = `${formatNumber(late.count)} of ${countOf(blocksMade(stage), "block")} needed a round above 0.`;
   const effect = sentences(
     explainWastedRounds(stage.node.chain.rules, parent ?? late.highest, late.cause !== undefined),
@@ -74,9 +80,9 @@ function describeLateBlocks(stage: Stage): Delay | undefined {
 /** Why the rules themselves cost the block after `parent` its first round, if they do. */
 function explainWastedRounds(rules: Rulebook, parent: Block, hasOtherCause: boolean): string | false {
   const { periodSeconds, emptyPeriodSeconds } = rules.toBuild(parent);
-  const { requestTimeoutSeconds, emptyBlockWait } = rules.engineAt(parent.number + 1);
+  const { format, requestTimeoutSeconds, emptyBlockWait } = rules.engineAt(parent.number + 1);
   if (isOutrun(rules, parent))
-    return `IBFT 2.0 counts the block period of ${periodSeconds} s as part of round 0, which ends after ${requestTimeoutSeconds} s. Raise requesttimeoutseconds above the period.`;
+    return `${ENGINE_NAMES[format]} counts the block period of ${periodSeconds} s as part of round 0, which ends after ${requestTimeoutSeconds} s. Raise requesttimeoutseconds above the period.`;
   if (objectionTo(rules, parent, parent.timestamp + periodSeconds) === "mode")
     return "The validators refuse each other's blocks until the switch of mode has reached its time.";
   return (

@@ -44,9 +44,12 @@ export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, re
     },
 
     toBuild({ number }) {
-      const { algorithm, blockPeriodSeconds, emptyBlockPeriodSeconds } = settingsAt(number + 1);
+      const { algorithm, blockPeriodSeconds, isPeriodFromFlags, emptyBlockPeriodSeconds } = settingsAt(
+        number + 1,
+      );
       return {
         periodSeconds: blockPeriodSeconds,
+        isPeriodAssumed: isPeriodFromFlags,
         emptyPeriodSeconds: algorithm === "qbft" ? emptyBlockPeriodSeconds : 0,
         // Where the validators come from is looked up for the parent.
         validatorContract: settingsAt(number).validatorContract,
@@ -55,12 +58,13 @@ export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, re
     },
 
     toJudge({ number }) {
-      const { algorithm, blockPeriodSeconds, blockRewardWei, miningBeneficiary } = settingsAt(number);
+      const { algorithm, blockPeriodSeconds, isPeriodFromFlags, blockRewardWei, miningBeneficiary } =
+        settingsAt(number);
       const { validatorContract } = settingsAt(Math.max(0, number - 1));
       return {
         client: "goquorum",
         format: algorithm,
-        blockPeriodSeconds,
+        blockPeriodSeconds: isPeriodFromFlags ? 0 : blockPeriodSeconds,
         london: "before",
         isContractMode: validatorContract !== undefined,
         validatorContract,
@@ -100,8 +104,9 @@ function engineOf(settings: GoQuorumSettings): EngineRules {
     quorumRule,
     requestTimeoutSeconds,
     maxRequestTimeoutSeconds,
-    startsRoundAtParent: false,
-    emptyBlockWait: { others: "wait-while-empty", endsOnVote: false, isInWholePeriods: true },
+    startsRoundAtParent: algorithm === "ibft1",
+    keepsFirstTimestamp: true,
+    emptyBlockWait: { others: "wait-while-empty", endsOnVote: false, isInWholePeriods: false },
     allowsGasPrice: settings.isGasPriceEnabled,
     quorumOf: (count) => goQuorumQuorumSize(settings, count),
     roundSeconds(round) {

@@ -72,6 +72,8 @@ export interface EngineRules {
   readonly maxRequestTimeoutSeconds: number;
   /** IBFT 2.0 starts round 0 as soon as it has the parent, so its timeout has to cover the block period as well. */
   readonly startsRoundAtParent: boolean;
+  /** Whether a block of a later round has the timestamp at which it was first built, so that the next shows the loss. */
+  readonly keepsFirstTimestamp?: boolean;
   readonly emptyBlockWait: EmptyBlockWait;
   readonly allowsGasPrice: boolean;
   quorumOf(validatorCount: number): number;
@@ -93,6 +95,8 @@ export interface EmptyBlockWait {
 export interface BuildRules {
   /** How long after the parent the block is due. It can be a fraction. */
   readonly periodSeconds: number;
+  /** Whether the nodes' own flags set the period, so that `periodSeconds` is only their default. */
+  readonly isPeriodAssumed?: boolean;
   /** How long after the parent an empty block is due. 0 is off. */
   readonly emptyPeriodSeconds: number;
   /** The contract whose `getValidators()`, on the parent's state, names the set. With none, headers carry it. */

@@ -38,9 +38,11 @@ export function clientOf(json: unknown, asked?: Client): Client {
 }
 
 /** The client that an answer to `web3_clientVersion` names, if it is one of the two. */
-export function clientNamedBy(version: string): Client | undefined {
+export function clientNamedBy(version: unknown): Client | undefined {
+  if (typeof version !== "string") return undefined;
   if (/^besu\//i.test(version)) return "besu";
-  return /^geth\/.*quorum/i.test(version) ? "goquorum" : undefined;
+  // "Geth/node1/v1.10.3-stable(quorum-v24.4.1)/linux-amd64/go1.21"
+  return /\(quorum-v/i.test(version) ? "goquorum" : undefined;
 }
 
 /**

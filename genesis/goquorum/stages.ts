@@ -30,6 +30,7 @@ const ALGORITHM = forms.anyCaseOf("ibft", "qbft");
 const DEFAULTS: Knobs = {
   algorithm: "ibft1",
   blockPeriodSeconds: 5,
+  isPeriodFromFlags: false,
   emptyBlockPeriodSeconds: 0,
   requestTimeoutSeconds: 10,
   maxRequestTimeoutSeconds: 0,
@@ -110,7 +111,7 @@ function readEngine(config: Section): Change[] {
   if (name === "istanbul") {
     return [
       ...common,
-      ...from(0, { epochLength: nonZero(section, "epoch") }),
+      ...from(0, { epochLength: nonZero(section, "epoch"), isPeriodFromFlags: true }),
       ...from(section.read("testQBFTBlock", count), { algorithm: "qbft" }),
     ];
   }
@@ -140,10 +141,12 @@ function readRewards(config: Section): Change[] {
 }
 
 function readSharedKeys(section: Section): Change["knobs"] {
+  const blockPeriodSeconds = nonZero(section, "blockperiodseconds");
   const contract = section.read("validatorcontractaddress", forms.address);
   return {
     epochLength: nonZero(section, "epochlength"),
-    blockPeriodSeconds: nonZero(section, "blockperiodseconds"),
+    blockPeriodSeconds,
+    isPeriodFromFlags: blockPeriodSeconds === undefined ? undefined : false,
     emptyBlockPeriodSeconds: section.read("emptyblockperiodseconds", count),
     requestTimeoutSeconds: nonZero(section, "requesttimeoutseconds"),
     validatorContract: contract === ZERO_ADDRESS ? undefined : contract,

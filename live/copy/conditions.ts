@@ -83,12 +83,11 @@ export async function imposeConditions(
 async function latestLikelyTime(node: SimulatorNode, usualPauseSeconds: number): Promise<number> {
   const { chain, planner } = node;
   const { head } = chain;
-  const { round = 0, timestamp = head.timestamp + planner.periodAfter(head) } =
-    (await nextIfLive(node)) ?? {};
+  const { round = 0, finalAt = head.timestamp + planner.periodAfter(head) } =
+    (await nextIfLive(node))?.decision ?? {};
   const quietUntil =
     head.timestamp + Math.max(usualPauseSeconds, chain.rules.toBuild(head).emptyPeriodSeconds);
-  return deadlinesFor(Math.max(timestamp, quietUntil), round, chain.rules.engineAt(head.number + 1))
-    .overdueAt;
+  return deadlinesFor(Math.max(finalAt, quietUntil), round, chain.rules.engineAt(head.number + 1)).overdueAt;
 }
 
 function describeUnknown(validators: readonly Address[]): Finding[] {

@@ -19,7 +19,7 @@ import { installPrecompiles } from "../../simulator/precompiles";
 import type { ProviderParts } from "../../simulator/provider";
 import { assembleParts, type SimulatorOptions } from "../../simulator/simulator";
 import { ContractSets } from "../contract-sets";
-import { assertSameChain, knownUnder, loadGivenChain } from "../known-chain";
+import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { assertReached, fetchHeadNumber, fetchRelease } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
 import { fetchReplay } from "../restart-replay";
@@ -28,6 +28,7 @@ import { fetchVoteCount } from "../vote-count";
 import { imposeConditions } from "./conditions";
 import { CopiedNode } from "./copied-node";
 import { note } from "./findings";
+import { finalTimeOf, isInRestartedOrder, withOrderSeenIn } from "./goquorum";
 import { usualPauseOf } from "./infer-genesis";
 import { contractsToList, pastStates, stateAt } from "./node-state";
 import { judgePresence, type Presence } from "./presence";
@@ -73,7 +74,8 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   const given = await loadGivenChain(options);
   const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
   const { release, findings: aboutRelease } = chooseRelease(options, [ownRelease]);
-  const known = given && knownUnder(given, release);
+  const version = await rpc.tryCall("web3_clientVersion");
+  const known = given && knownUnder(await knownTo(version, given, options), release);
   const { block: number = head, now = Date.now } = options;
   // Taken now, since reading an epoch's headers can outlast the patience with a head block.
   const nowSeconds = Math.floor(now() / 1000);
@@ -85,7 +87,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   const listed = contractsToList(known);
   const [recent] = await Promise.all([fetchRecentBlocks(rpc, number), remote.load(...listed)]);
   const { pinned, hashes } = recent;
-  const loaded = await settingsFor(rpc, recent, known, options.contractAddress, release);
+  const loaded = await settingsFor(rpc, recent, known, options, release);
   const { rules, findings } = loaded;
 
   const validators = await validatorsOf(rpc, pinned, rules, options.onProgress);
@@ -104,11 +106,14 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   if (loaded.goQuorum) {
     const { members: nextMembers } = await nextSet(node);
     node.chain.earlierReplay = await fetchReplay({ rpc, recent, rules, nextMembers });
+    const restarted = isInRestartedOrder(rules, recent) ? nextMembers : [];
+    const stoppedAt = new Map(restarted.map((one) => [one, number]));
+    const since = finalTimeOf(pinned, rules, nextMembers.length);
+    node.network = { ...node.network, since, conditions: { ...node.network.conditions, stoppedAt } };
   }
 
   const presence = await probe(rpc, node, recent);
-  const isLive =
-    number === head ? await fetchSimulatorLiveness(rpc, await rpc.tryCall("web3_clientVersion")) : true;
+  const isLive = number === head ? await fetchSimulatorLiveness(rpc, version) : true;
   const conditions = await imposeConditions(
     node,
     presence,
@@ -163,12 +168,9 @@ function baseFeeAfter(pinned: BftHeader, { baseFee }: ChainConfig): bigint | und
   return nextMarketBaseFee({ baseFeePerGas, gasUsed, gasLimit });
 }
 
-async function probe(
-  rpc: RpcClient,
-  node: SimulatorNode,
-  { pinned, steps }: RecentBlocks,
-): Promise<Presence[]> {
-  const { rules } = node.chain;
+async function probe(rpc: RpcClient, node: SimulatorNode, recent: RecentBlocks): Promise<Presence[]> {
+  const { pinned, steps } = recent;
+  const rules = withOrderSeenIn(node.chain.rules, recent);
   const { validators: members } = await healthOf(node);
   const sources = { rpc, known: undefined, validators: undefined, contractAddress: undefined };
   const contractSets = new ContractSets(sources, pinned.number);

@@ -8,10 +8,12 @@ import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/
 import { readQuantity } from "../../consensus/header-json";
 import { type BftHeader, recoverSigners } from "../../consensus/seals";
 import { DEFAULT_EPOCH_LENGTH } from "../../consensus/settings";
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contract";
 import { fetchClient, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { note, warning } from "./findings";
+import { hasSmallQuorum, isSticky } from "./goquorum";
 import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
 
 /** A value, and the finding that says how it was come by. */
@@ -30,30 +32,36 @@ const RECURRENCES = 4;
 /** A longer wait for block 1 is the time until the nodes were started. */
 const LONGEST_FIRST_PERIOD_SECONDS = 60;
 
+/** What the operator says of a chain without its genesis. */
+export interface Hints extends ClientOptions {
+  readonly contractAddress?: Address | undefined;
+}
+
 export async function inferGenesis(
   rpc: RpcClient,
   recent: RecentBlocks,
-  contractAddress: Address | undefined,
+  { contractAddress, client: asked }: Hints,
 ): Promise<AssumedGenesis> {
   const { pinned, steps } = recent;
   const { format } = pinned;
   const [period, aboutPeriod] = inferPeriod(steps);
   const [fork, aboutFork] = inferFork(pinned);
   const [fees, aboutFees] = inferFees(recent);
-  const [chainId, client, [timeout, aboutTimeout], [contract, aboutMode]] = await Promise.all([
+  const isGoQuorum = format === "ibft1" || (asked ?? (await fetchClient(rpc))) === "goquorum";
+  const [chainId, [timeout, aboutTimeout], [contract, aboutMode]] = await Promise.all([
     fetchQuantity(rpc, "eth_chainId"),
-    fetchClient(rpc),
-    inferTimeout(rpc, steps, period),
+    inferTimeout(rpc, steps, period, isGoQuorum),
     inferContract(rpc, pinned, contractAddress),
   ]);
 
-  const isGoQuorum = client === "goquorum" || format === "ibft1";
+  const [sticky, isSmall] = [isSticky(steps), hasSmallQuorum(steps)];
   const section = {
     blockperiodseconds: period,
     requesttimeoutseconds: timeout,
     epochlength: DEFAULT_EPOCH_LENGTH,
     ...(contract && { validatorcontractaddress: contract }),
     ...(contract && isGoQuorum && { validatorselectionmode: "contract" }),
+    ...(isGoQuorum && { policy: Number(sticky), ceil2Nby3Block: isSmall ? Number.MAX_SAFE_INTEGER : 0 }),
   };
   const config = {
     chainId: `${chainId}`,
@@ -63,7 +71,9 @@ export async function inferGenesis(
     ...(isGoQuorum && { isQuorum: true }),
     [format === "ibft1" ? "ibft" : format]: section,
   };
-  const runner = isGoQuorum ? "GoQuorum, with round-robin proposers and a quorum of two thirds" : "Besu";
+  const runner = isGoQuorum
+    ? `GoQuorum, with ${sticky ? "sticky" : "round-robin"} proposers and a quorum of ${isSmall ? "2F + 1" : "two thirds"}`
+    : "Besu";
   const findings = [
     note(
       "ASSUMED_ENGINE",
@@ -106,6 +116,7 @@ async function inferTimeout(
   rpc: RpcClient,
   steps: readonly Step[],
   period: number,
+  isGoQuorum: boolean,
 ): Promise<Assumed<number>> {
   const code = "ASSUMED_REQUEST_TIMEOUT";
   const stated = Number(readQuantity(await rpc.tryCall("qbft_getRequestTimeoutSeconds")) ?? 0);
@@ -113,9 +124,10 @@ async function inferTimeout(
 
   // Rounds double, so reaching round r takes 2^r - 1 timeouts. An outage can only add to that.
   const estimates = steps.flatMap((step) => {
-    const { round, number, format } = step.header;
+    // GoQuorum's lost rounds show in the next block, which is built as soon as they are over.
+    const { round, number, format } = isGoQuorum ? step.parent : step.header;
     // The rounds of IBFT 2.0 start with the parent, and not a period after it.
-    const lead = format === "ibft2" ? 0 : period;
+    const lead = format === "ibft2" || isGoQuorum ? 0 : period;
     return round && number > 1 ? (gapOf(step) - lead) / (2 ** round - 1) : [];
   });
   const seconds = estimates.length === 0 ? 2 * period : Math.max(1, Math.round(Math.min(...estimates)));

@@ -7,7 +7,8 @@ import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import { asBftGenesis, type BftGenesis, type KnownChain } from "../known-chain";
 import type { RpcClient } from "../rpc-client";
 import { warning } from "./findings";
-import { inferGenesis } from "./infer-genesis";
+import { withPeriodSeenIn } from "./goquorum";
+import { type Hints, inferGenesis } from "./infer-genesis";
 import type { RecentBlocks } from "./recent-blocks";
 
 type Settings = BftGenesis & { readonly findings: readonly Finding[] };
@@ -17,11 +18,14 @@ export async function settingsFor(
   rpc: RpcClient,
   recent: RecentBlocks,
   known: KnownChain | undefined,
-  contractAddress: Address | undefined,
+  hints: Hints,
   release: Release,
 ): Promise<Settings> {
-  if (known) return { ...known, findings: compareWithGenesis(known, recent, contractAddress) };
-  const { genesis, findings } = await inferGenesis(rpc, recent, contractAddress);
+  if (known) {
+    const findings = compareWithGenesis(known, recent, hints.contractAddress);
+    return { ...known, rules: withPeriodSeenIn(known.rules, recent), findings };
+  }
+  const { genesis, findings } = await inferGenesis(rpc, recent, hints);
   return { ...(await loadAssumed(genesis, release)), findings };
 }
 

@@ -5,7 +5,7 @@ import { hexToBytes } from "../../base/hex";
 import { type Fork, forkAt, includesFork } from "../../consensus/forks";
 import { scanCode } from "../../genesis/check/bytecode";
 import { describeMissingOpcodes } from "../../genesis/check/code";
-import { assertSameChain, loadKnownChain } from "../known-chain";
+import { assertSameChain, knownTo, loadKnownChain } from "../known-chain";
 import { fetchHeader, fetchHeadNumber } from "../node-reads";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
 import { assertAffordable, type Message } from "../write/prepare";
@@ -42,7 +42,9 @@ export async function fetchCodeRules(
   genesis: string | object | undefined,
 ): Promise<CodeRules> {
   if (genesis === undefined) return { fork: await probeFork(rpc, from) };
-  const known = await loadKnownChain(genesis);
+  const known = await knownTo(await rpc.tryCall("web3_clientVersion"), await loadKnownChain(genesis), {
+    genesis,
+  });
   await assertSameChain(rpc, known);
   const { number, timestamp } = (await fetchHeader(rpc, await fetchHeadNumber(rpc))).header;
   const { forks, contractSizeLimitBytes } = known.genesis.config;

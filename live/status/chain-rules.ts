@@ -1,11 +1,11 @@
 /** The settings that a chain is judged by: those of its genesis, or what its headers show. */
-import type { Address } from "../../base/address";
 import { hasCode } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { Release } from "../../consensus/rules/releases/release";
 import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import { inferGenesis } from "../copy/infer-genesis";
+import { withOrderSeenIn, withPeriodSeenIn } from "../copy/goquorum";
+import { type Hints, inferGenesis } from "../copy/infer-genesis";
 import { gapOf, type RecentBlocks, type Step } from "../copy/recent-blocks";
 import { promptBlockAfter, wastedRoundsOf } from "../copy/rounds";
 import { compareWithGenesis, loadAssumed } from "../copy/settings";
@@ -39,20 +39,21 @@ export async function chainRulesOf(
   rpc: RpcClient,
   recent: RecentBlocks,
   known: KnownChain | undefined,
-  contractAddress: Address | undefined,
+  hints: Hints,
   release: Release,
 ): Promise<ChainRules> {
   const reading: Reading = known
     ? {
         ...{
-          rulebook: known.rules,
+          rulebook: withPeriodSeenIn(known.rules, recent),
           isFromGenesis: true,
-          findings: compareWithGenesis(known, recent, contractAddress),
+          findings: compareWithGenesis(known, recent, hints.contractAddress),
         },
         ...{ isTimeoutGuessed: false, isContractUnknown: false, isHoldBackGuessed: false },
       }
-    : await infer(rpc, recent, contractAddress, release);
-  const { rulebook, isHoldBackGuessed } = reading;
+    : await infer(rpc, recent, hints, release);
+  const { isHoldBackGuessed } = reading;
+  const rulebook = withOrderSeenIn(reading.rulebook, recent);
   const { pinned } = recent;
   const { periodSeconds } = rulebook.toBuild(pinned);
   const engine = rulebook.engineAt(pinned.number + 1);
@@ -61,6 +62,7 @@ export async function chainRulesOf(
   const promptAt = promptBlockAfter(rulebook, pinned, [pinned.proposer])?.finalAt;
   return {
     ...reading,
+    rulebook,
     restSeconds: isPassedOn
       ? periodSeconds + engine.roundSeconds(0)
       : (promptAt ?? pinned.timestamp + periodSeconds) - pinned.timestamp,
@@ -99,21 +101,16 @@ function isPassedOnUnder(rulebook: Rulebook, recent: RecentBlocks): boolean {
   );
 }
 
-async function infer(
-  rpc: RpcClient,
-  recent: RecentBlocks,
-  contractAddress: Address | undefined,
-  release: Release,
-): Promise<Reading> {
+async function infer(rpc: RpcClient, recent: RecentBlocks, hints: Hints, release: Release): Promise<Reading> {
   let isContractUnknown = false;
-  const assumed = await inferGenesis(rpc, recent, contractAddress).catch((error: unknown) => {
+  const assumed = await inferGenesis(rpc, recent, hints).catch((error: unknown) => {
     if (!hasCode(error, "CONTRACT_UNKNOWN")) throw error;
     // The timers can be told all the same, from a head that passes for one in header mode.
     isContractUnknown = true;
     return inferGenesis(
       rpc,
       { ...recent, pinned: { ...recent.pinned, validators: [recent.pinned.proposer] } },
-      undefined,
+      { client: hints.client },
     );
   });
   const { rules } = await loadAssumed(assumed.genesis, release);
@@ -128,7 +125,6 @@ async function infer(
   const isGoQuorum = rules.client === "goquorum";
   const emptyKey = isGoQuorum ? "emptyblockperiodseconds" : emptyBlockPeriodKey(release);
   section[emptyKey] = inferEmptyPeriod(steps, empties, section.blockperiodseconds, timeout);
-  if (isGoQuorum && isSticky(recent.steps)) section.policy = 1;
   return {
     rulebook: (await loadAssumed(assumed.genesis, release)).rules,
     isFromGenesis: false,
@@ -139,11 +135,6 @@ async function infer(
     ),
     findings: [],
   };
-}
-
-/** In turn, nobody makes two blocks in a row unless the rounds have gone all the way round. */
-function isSticky(steps: readonly Step[]): boolean {
-  return 2 * steps.filter(({ header, parent }) => header.proposer === parent.proposer).length > steps.length;
 }
 
 function inferEmptyPeriod(

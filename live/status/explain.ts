@@ -2,6 +2,7 @@
 import { countOf } from "../../base/count";
 import type { Finding, Severity } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { describeRestartRisk } from "../../consensus/restart";
 import { formatDuration, formatWait } from "../../rehearsal/words";
 import { isEmpty } from "./chain-rules";
@@ -104,7 +105,7 @@ function advise(
 function describePace({ pace, chain }: Judgement): Finding[] {
   if (pace === undefined) return [];
   if (pace === "outrun") {
-    const message = `IBFT 2.0 counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over before a block is due. So blocks come late, and some validators may never get a turn. Raise requesttimeoutseconds above blockperiodseconds on all validators.`;
+    const message = `${ENGINE_NAMES[chain.engine]} counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over before a block is due. So blocks come late, and some validators may never get a turn. Raise requesttimeoutseconds above blockperiodseconds on all validators.`;
     return [{ severity: "warning", code: "TIMEOUT_TOO_SHORT", path: "", message }];
   }
   const [code, message] =

@@ -124,7 +124,9 @@ function paceOf(
   if (isUsual(turns.slice(0, PACE_SAMPLES).filter(({ wasRetried }) => wasRetried).length)) return "retried";
   if (isSimulatorLive !== undefined) return undefined;
   const longest = DRAGGING_FACTOR * rules.restSeconds + 1;
-  const long = newest.filter((step, index) => turns[index]?.round === 0 && gapOf(step) >= longest);
+  // In GoQuorum the rounds that a block has lost show in the next one's gap.
+  const blamed = rules.rulebook.engineAt(head.number).keepsFirstTimestamp ? 1 : 0;
+  const long = newest.filter((step, index) => turns[index + blamed]?.round === 0 && gapOf(step) >= longest);
   return isUsual(long.length) ? "dragging" : undefined;
 }
 

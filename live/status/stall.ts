@@ -7,6 +7,7 @@ import { type Decision, type HeightRules, waitEndsAt } from "../../simulator/con
 import { heightRulesAfter, NO_WORK, timersAfter } from "../../simulator/consensus/height-rules";
 import { decideInStep } from "../../simulator/consensus/short-cut";
 import { type SecondsRange, START_SECONDS, waitRange } from "../../simulator/consensus/wait-range";
+import { finalTimeOf } from "../copy/goquorum";
 import { type Deadlines, deadlinesFor } from "../deadlines";
 import type { ChainRules } from "./chain-rules";
 import type { Stall } from "./report";
@@ -31,7 +32,7 @@ export function openHeightAfter(
 ): OpenHeight {
   const { number, timestamp, proposer: coinbase } = head;
   const rules = heightRulesAfter(rulebook, { number, timestamp, coinbase }, members, NO_WORK);
-  const timers = timersAfter(rulebook, head);
+  const timers = timersAfter(rulebook, head, finalTimeOf(head, rulebook, members.length));
   if (rulebook.engineAt(number + 1).emptyBlockWait.others === "do-not-wait") return { rules, ...timers };
   // Nobody's round timer runs before the empty-block period is over.
   const opensAt = members[0] ? waitEndsAt(rules, members[0], timers.opensAt) : timers.opensAt;

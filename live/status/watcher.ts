@@ -9,7 +9,7 @@ import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import type { SealedStep } from "../copy/rounds";
 import { NodeError } from "../endpoint";
-import { assertSameChain, type KnownChain, knownUnder, loadGivenChain } from "../known-chain";
+import { assertSameChain, type KnownChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { fetchSimulatorLiveness } from "../own-node";
 import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
@@ -74,7 +74,7 @@ export class ChainWatcher {
 
   private constructor(
     private readonly nodes: readonly WatchedNode[],
-    private readonly known: KnownChain | undefined,
+    private known: KnownChain | undefined,
     private readonly options: WatcherOptions,
   ) {}
 
@@ -166,6 +166,7 @@ export class ChainWatcher {
 
   private async gather(leader: Sighting, nowSeconds: number, { release }: ReleaseChoice): Promise<Evidence> {
     const { node, head, client, isSyncing } = leader;
+    this.known &&= await knownTo(client, this.known, this.options);
     const { last, furthest, known } = this;
     const recent = await followChain(leader, last?.recent);
     const isNew = recent !== last?.recent;
@@ -173,13 +174,7 @@ export class ChainWatcher {
     // Nodes can be upgraded while they are watched.
     const rules =
       isNew || last.rules.rulebook.release !== release
-        ? await chainRulesOf(
-            node,
-            recent,
-            known && knownUnder(known, release),
-            this.options.contractAddress,
-            release,
-          )
+        ? await chainRulesOf(node, recent, known && knownUnder(known, release), this.options, release)
         : last.rules;
     const set = await this.sets.after(
       node,

@@ -5,12 +5,15 @@ import { InputError } from "../../base/errors";
 import { isJsonObject, type JsonObject, JsonSyntaxError, parseJson } from "../../base/json";
 import { readText } from "../../base/read-text";
 import { parseHeader, type StatedHeader } from "../../consensus/header-json";
+import { type Client, clientNamedBy } from "../../genesis/goquorum/recognise";
 
 export interface HeaderFile {
   /** Ascending, and each once. */
   readonly headers: readonly StatedHeader[];
   /** The genesis, if the file has one beside its blocks. */
   readonly genesis: JsonObject | undefined;
+  /** Whose they are, if the file has the node's `web3_clientVersion` beside them as `client`. */
+  readonly client: Client | undefined;
 }
 
 /** The members under which a header, or a list of them, may be wrapped. */
@@ -21,6 +24,7 @@ export async function readHeaderFile(file: string): Promise<HeaderFile> {
   const { text } = await readText(file);
   const found = new Map<string, StatedHeader>();
   let genesis: JsonObject | undefined;
+  let client: Client | undefined;
 
   function collect(value: unknown, place: string, path: string): void {
     const here = path === "" ? place : `${place}, at ${path.replace(/^\./, "")}`;
@@ -30,6 +34,7 @@ export async function readHeaderFile(file: string): Promise<HeaderFile> {
     }
     if (isJsonObject(value) && !("parentHash" in value)) {
       if (isJsonObject(value.genesis)) genesis ??= value.genesis;
+      client ??= clientNamedBy(value.client);
       if (value.result === null || "error" in value) {
         const message = `${here}: the node's answer holds no block. Fetch that block again, or remove the answer.`;
         throw new InputError("HEADER_UNREADABLE", message);
@@ -53,7 +58,7 @@ export async function readHeaderFile(file: string): Promise<HeaderFile> {
   }
   if (found.size === 0)
     throw new InputError("NO_HEADERS", `${file} holds no headers. Check that it is the right file.`);
-  return { headers: [...found.values()].sort((a, b) => a.header.number - b.header.number), genesis };
+  return { headers: [...found.values()].sort((a, b) => a.header.number - b.header.number), genesis, client };
 }
 
 /** Cuts the text after each outermost closing bracket. What is left over stays, for the parser to complain of. */

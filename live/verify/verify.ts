@@ -4,15 +4,9 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { RulesOptions } from "../../genesis/goquorum/load";
-import { assertSameChain, knownUnder, loadGivenChain } from "../known-chain";
-import {
-  assertReached,
-  fetchClient,
-  fetchHeader,
-  fetchHeaderPages,
-  fetchHeadNumber,
-  fetchRelease,
-} from "../node-reads";
+import { clientNamedBy } from "../../genesis/goquorum/recognise";
+import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
+import { assertReached, fetchHeader, fetchHeaderPages, fetchHeadNumber, fetchRelease } from "../node-reads";
 import { isSimulator } from "../own-node";
 import type { RpcClient } from "../rpc-client";
 import { fetchVoteCount, firstCounted } from "../vote-count";
@@ -46,15 +40,16 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
   const given = await loadGivenChain(options);
   const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
   const { release, findings } = chooseRelease(options, [ownRelease]);
-  const known = given && knownUnder(given, release);
+  const version = await rpc.tryCall("web3_clientVersion");
+  const known = given && knownUnder(await knownTo(version, given, options), release);
   const { to = head, from = Math.min(to, Math.max(1, to + 1 - DEFAULT_BLOCKS)), onProgress } = options;
   assertReached(rpc, head, to, "--to");
   assertReached(rpc, head, from, "--from");
   assertOrdered(from, to);
   if (known) await assertSameChain(rpc, known);
 
-  const client = await fetchClient(rpc);
-  const isSimulated = isSimulator(await rpc.tryCall("web3_clientVersion"));
+  const client = options.client ?? clientNamedBy(version) ?? "besu";
+  const isSimulated = isSimulator(version);
   const verifier = new Verifier({
     ...common(options),
     known,
@@ -87,9 +82,9 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
 /** Checks the headers in a file. A genesis in the file is used unless another is given. */
 export async function verifyFile(file: string, options: VerifyOptions = {}): Promise<Verification> {
   await accelerateKeccak();
-  const { headers: all, genesis: enclosed } = await readHeaderFile(file);
-  const { genesis = enclosed, onProgress } = options;
-  const known = await loadGivenChain({ ...options, genesis });
+  const { headers: all, genesis: enclosed, client: named } = await readHeaderFile(file);
+  const { genesis = enclosed, client = named, onProgress } = options;
+  const known = await loadGivenChain({ ...options, genesis, client });
   const numbers = all.map(({ header }) => header.number);
   const [first = 0, last = 0] = [numbers[0], numbers.at(-1)];
   const { from = first, to = last } = options;
@@ -106,7 +101,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
     ...common(options),
     known,
     rpc: undefined,
-    client: "besu",
+    client: client ?? "besu",
     from,
     to,
     isRun,

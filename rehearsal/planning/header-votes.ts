@@ -59,7 +59,7 @@ export async function campaignFor(
 
 function wayToRotate({ rules, head }: Chain): string {
   if (isOutrun(rules, head))
-    return "IBFT 2.0 loses the rounds that end before the block period does: raise requesttimeoutseconds above it on every node first";
+    return "IBFT loses the rounds that end before the block period does: raise requesttimeoutseconds above it on every node first";
   const { others } = rules.engineAt(head.number + 1).emptyBlockWait;
   return others === "do-not-wait" && rules.toBuild(head).emptyPeriodSeconds > 0
     ? "The empty-block period takes turns away: set it to 0 with a transition first, or upgrade Besu"

@@ -48,6 +48,7 @@ export function heightRulesAfter(
     quorum: engine.quorumOf(members.length),
     catchUpCount: engine.catchUpCountOf(members.length),
     proposerOf,
+    rebuildsAt: engine.keepsFirstTimestamp ? workload.transactionsAt : undefined,
     afterRestart: restarted && {
       // A list in the genesis is sorted afresh.
       since: (rules.overrides.findLast(({ block }) => block <= blockNumber)?.block ?? 0) - 1,

@@ -14,6 +14,8 @@ export interface HeightRules {
   readonly holdBack?: HoldBack;
   /** If set, this many announcements of later rounds pull a validator forward, as they do in GoQuorum. */
   readonly catchUpCount?: number;
+  /** Set where a validator builds its block when round 0 starts, and again only for a transaction that comes at this time. */
+  readonly rebuildsAt?: number | undefined;
   /** Set where a node that was last stopped after block `since` has another order of turns than those that ran on. */
   readonly afterRestart?: { readonly since: number; proposerOf(round: number): Address } | undefined;
 }
@@ -77,6 +79,17 @@ export const LONGEST_WAIT_SECONDS = 100 * 365 * 86_400;
 /** Besu rounds its clock in round 0, and truncates it later. */
 export function timestampAt(time: number, round: number): number {
   return round === 0 ? Math.round(time) : Math.floor(time);
+}
+
+/** The timestamp of a block that is proposed at `time`, by a validator for which round 0's block was due at `dueAt`. */
+export function timestampOfProposal(
+  { rebuildsAt }: HeightRules,
+  dueAt: number,
+  time: number,
+  round: number,
+): number {
+  if (rebuildsAt === undefined) return timestampAt(time, round);
+  return timestampAt(rebuildsAt <= time ? Math.max(dueAt, rebuildsAt) : dueAt, 0);
 }
 
 /** When a validator that is ready at `time` starts round 0. */

@@ -7,7 +7,7 @@ import {
   LONGEST_WAIT_SECONDS,
   proposerFor,
   type Timeline,
-  timestampAt,
+  timestampOfProposal,
   waitEndsAt,
 } from "./height";
 
@@ -35,13 +35,14 @@ export function decideInStep(rules: HeightRules, timeline: Timeline): Decision |
   if (first === undefined || signers.length < rules.quorum) return undefined;
   const isDivided = rules.afterRestart !== undefined && conditions.stoppedAt.size > 0;
   let startsAt = waitEndsAt(rules, first, opensAt);
+  const dueAt = Math.max(startsAt, proposesAt);
   for (let round = 0; round < MAX_ROUNDS && startsAt <= opensAt + LONGEST_WAIT_SECONDS; round++) {
     const [builder, backers] = isDivided
       ? largestCamp(signers, (one) => proposerFor(rules, conditions, one, round))
       : [rules.proposerOf(round), signers];
     const endsAt = startsAt + rules.roundSeconds(round);
-    const finalAt = round === 0 ? Math.max(startsAt, proposesAt) : startsAt;
-    const timestamp = timestampAt(finalAt, round);
+    const finalAt = round === 0 || rules.rebuildsAt !== undefined ? Math.max(startsAt, dueAt) : startsAt;
+    const timestamp = timestampOfProposal(rules, dueAt, finalAt, round);
     const isBacked = isPresent.has(builder) && backers.length >= rules.quorum;
     if (finalAt < endsAt && isBacked && !rules.isRefused?.(timestamp))
       return { builder, timestamp, round, finalAt, signers: backers };

@@ -1,6 +1,6 @@
 /** One validator's part in QBFT and IBFT 2.0, for one height. Validators can be absent or late, but never lie. */
 import type { Address } from "../../base/address";
-import { type Candidate, type HeightRules, timestampAt, waitEndsAt } from "./height";
+import { type Candidate, type HeightRules, timestampOfProposal, waitEndsAt } from "./height";
 
 /** The block that a quorum had prepared, and in which round. */
 interface Prepared {
@@ -48,6 +48,8 @@ export class Validator {
   private hasProposed = false;
   /** Until it starts a round, it has no round timer. */
   private isIdle = true;
+  /** When it has a block for round 0. */
+  private dueAt = -Infinity;
   /** Outlasts round changes. It is what stops a later round from replacing a block that may be final. */
   private prepared: Prepared | undefined;
   private isFinished = false;
@@ -65,6 +67,7 @@ export class Validator {
   start(proposesAt = -Infinity): void {
     const now = this.world.now();
     const startsAt = waitEndsAt(this.rules, this.address, now);
+    this.dueAt = Math.max(startsAt, proposesAt);
     if (startsAt > now) this.world.setTimer(startsAt, () => this.enterFirstRound(proposesAt));
     else this.enterFirstRound(proposesAt);
   }
@@ -171,7 +174,10 @@ export class Validator {
     this.hasProposed = true;
     this.send(
       "proposal",
-      prepared ?? { builder: this.address, timestamp: timestampAt(this.world.now(), this.round) },
+      prepared ?? {
+        builder: this.address,
+        timestamp: timestampOfProposal(this.rules, this.dueAt, this.world.now(), this.round),
+      },
     );
   }
 

@@ -43,9 +43,10 @@ describe("a GoQuorum genesis in the simulator", () => {
       [A, 4],
     ]);
     await rpc("quorate_setOffline", A);
+    // B's first block keeps the time at which it was built, and the lost round shows in the next.
     expect(await mine(rpc, 2)).to.deep.equal([
+      [B, 6],
       [B, 10],
-      [B, 12],
     ]);
   });
 
@@ -67,7 +68,10 @@ describe("a GoQuorum genesis in the simulator", () => {
     // Rounds of 4 and 8 s, then of 10 s from 14 s on.
     expect((await rpc("quorate_health")).rounds).to.deep.equal({ [A!]: 100, [B!]: 100 });
     await rpc("quorate_setOnline", [C, D]);
-    expect(await mine(rpc, 1)).to.deep.equal([[B, 1004]]);
+    expect(await mine(rpc, 2)).to.deep.equal([
+      [B, 2],
+      [C, 1004],
+    ]);
   });
 
   it("makes no empty block until the empty-block period is over", async () => {
