@@ -13,8 +13,7 @@ export async function runIncident(stage: Stage, step: IncidentStep): Promise<voi
     step: step.number,
     sentence: `Step ${step.number} ${describeIncident(stage, step, incident)}.`,
   };
-  if (incident.kind === "offline" || incident.kind === "restart")
-    await reportRestart(stage, step.number, incident.validators);
+  await reportRestart(stage, step.number, incident);
   const strandedCount = stage.conditions.stranded.size;
   await suffer(stage.node, incident);
   const isHarmless = step.kind === "restart" && stage.conditions.stranded.size === strandedCount;

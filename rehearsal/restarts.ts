@@ -2,7 +2,8 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import type { Finding } from "../base/findings";
-import { describeRestartRisk, type RestartRisk } from "../consensus/restart";
+import { describeRestartRisk, describeStranded, type RestartRisk } from "../consensus/restart";
+import type { Incident } from "../simulator/consensus/conditions";
 import { nextSet } from "../simulator/faults";
 import type { SimulatorNode } from "../simulator/node";
 import { restartRiskOn } from "../simulator/restart";
@@ -32,15 +33,25 @@ export function strandedSteps(risk: RestartRisk | undefined): string[] {
   ];
 }
 
-/** For a step that is about to stop or restart nodes. */
-export async function reportRestart(stage: Stage, step: number, nodes: readonly Address[]): Promise<void> {
+/** For an incident that is about to happen. A node that only stops has not yet failed to come back. */
+export async function reportRestart(stage: Stage, step: number, incident: Incident): Promise<void> {
+  if (incident.kind === "partition" || incident.kind === "slow") return;
   const { journal, conditions, set } = stage;
-  const stopped = nodes.filter((one) => !conditions.offline.has(one) && set.members.includes(one));
+  const { kind, validators } = incident;
+  const stranded = kind === "offline" ? [] : validators.filter((one) => conditions.stranded.has(one));
+  if (stranded.length > 0) {
+    const message = `Step ${step} starts nodes that stopped too soon after a change of validators. ${describeStranded(journal.names.list(stranded))}`;
+    journal.report("error", "RESTART_UNSAFE", step, message);
+  }
+
+  const isAffected = (one: Address): boolean =>
+    kind === "restart" || (kind === "offline" && set.members.includes(one));
+  const stopped = validators.filter((one) => !conditions.offline.has(one) && isAffected(one));
   const risk = stopped.length > 0 ? await restartRiskNow(stage.node) : undefined;
   if (risk === undefined) return;
-  const fact = `Step ${step} stops ${journal.names.list(stopped)} too soon after a change of validators.`;
-  const why = restartWarning(risk, journal.names).message;
-  journal.report(risk.kind === "fatal" ? "error" : "warning", "RESTART_UNSAFE", step, `${fact} ${why}`);
+  const fact = `Step ${step} ${kind === "restart" ? "restarts" : "stops"} ${journal.names.list(stopped)} too soon after a change of validators.`;
+  const severity = risk.kind === "fatal" && kind === "restart" ? "error" : "warning";
+  journal.report(severity, "RESTART_UNSAFE", step, `${fact} ${restartWarning(risk, journal.names).message}`);
 }
 
 /** A plan can end well and leave a chain that the next restart halts. */

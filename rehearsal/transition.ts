@@ -32,8 +32,8 @@ export async function runTransition(
     }
   }
 
-  await reportRestart(stage, number, stage.running);
   const restart = { kind: "restart", validators: stage.running } as const;
+  await reportRestart(stage, number, restart);
   const incident = withAftermath(node.chain, await nextSet(node), stage.conditions, restart);
   const conditions = conditionsAfter(stage.conditions, incident, stage.set.members);
   node.chain.rules = withPlanned(rules, transitions, head.number + 1);

@@ -1,6 +1,7 @@
 /** Putting a simulated chain through outages, and asking how it is doing. */
 import type { Address } from "../base/address";
 import type { OnProgress } from "../base/progress";
+import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockValidators } from "./block";
 import { type Incident, largestTeam } from "./consensus/conditions";
 import { Contest } from "./consensus/contest";
@@ -24,6 +25,7 @@ export interface ChainHealth {
   readonly margin: number;
   /** The round that each running validator is in. */
   readonly rounds: Readonly<Record<Address, number>>;
+  /** `timestamp` is when it comes. In GoQuorum a block of a later round bears an earlier one. */
   readonly nextBlock:
     { readonly timestamp: number; readonly round: number; readonly proposer: Address } | undefined;
 }
@@ -87,8 +89,14 @@ export async function healthOf(node: SimulatorNode): Promise<ChainHealth> {
     rounds: Object.fromEntries(contest.rounds),
     nextBlock: isHalted
       ? undefined
-      : { timestamp: next.timestamp, round: next.round, proposer: next.coinbase },
+      : { timestamp: timeOf(next, chain.rules), round: next.round, proposer: next.coinbase },
   };
+}
+
+function timeOf({ number, timestamp, decision }: NextBlock, rules: Rulebook): number {
+  return rules.engineAt(number).keepsFirstTimestamp
+    ? Math.max(timestamp, Math.floor(decision.finalAt))
+    : timestamp;
 }
 
 /** The block that would be made now, unless the chain has halted. */

@@ -59,7 +59,7 @@ export function deadlinesOf(
 
 /** @param absent Enough validators to leave no quorum. They are taken to have been down since the head. */
 export function forecast(
-  { rules, opensAt }: OpenHeight,
+  { rules, opensAt, proposesAt }: OpenHeight,
   absent: readonly Address[],
   nowSeconds: number,
 ): Omit<Stall, "cause" | "suspects"> {
@@ -76,6 +76,7 @@ export function forecast(
   const now = nowSeconds - skippedSeconds;
   const timeline = {
     opensAt,
+    proposesAt,
     conditions: { ...ALL_WELL, offline: new Set(absent) },
     incidents: [{ at: now, incident: { kind: "online", validators: absent } as const }],
   };

@@ -1,9 +1,12 @@
 /** Who must vote for a change in header mode, and for how long. Only proposers vote, so the chain is run to see. */
 import type { Address } from "../../base/address";
+import { ENGINE_NAMES } from "../../consensus/extra-data";
+import { describeRestartRisk } from "../../consensus/restart";
 import { isOutrun } from "../../consensus/rules/rulebook";
 import { lastEpochBlock, type Vote, votesToChange } from "../../consensus/voting";
 import type { Chain } from "../../simulator/chain";
 import type { SimulatorNode } from "../../simulator/node";
+import { restartRiskNow } from "../restarts";
 
 export interface Campaign {
   readonly votesNeeded: number;
@@ -54,14 +57,18 @@ export async function campaignFor(
     };
   }
 
-  return `It takes ${votesNeeded} votes, only a block's proposer can vote, and just ${proposers.size} of the validators get turns. ${wayToRotate(chain)}.`;
+  const risk = await restartRiskNow(node);
+  const wayOut = risk
+    ? `Taking the turn from a proposer needs a restart, which must wait. ${describeRestartRisk(risk)}`
+    : `${wayToRotate(chain)}.`;
+  return `It takes ${votesNeeded} votes, only a block's proposer can vote, and just ${proposers.size} of the validators get turns. ${wayOut}`;
 }
 
 function wayToRotate({ rules, head }: Chain): string {
+  const { format, emptyBlockWait } = rules.engineAt(head.number + 1);
   if (isOutrun(rules, head))
-    return "IBFT loses the rounds that end before the block period does: raise requesttimeoutseconds above it on every node first";
-  const { others } = rules.engineAt(head.number + 1).emptyBlockWait;
-  return others === "do-not-wait" && rules.toBuild(head).emptyPeriodSeconds > 0
+    return `${ENGINE_NAMES[format]} loses the rounds that end before the block period does: raise requesttimeoutseconds above it on every node first`;
+  return emptyBlockWait.others === "do-not-wait" && rules.toBuild(head).emptyPeriodSeconds > 0
     ? "The empty-block period takes turns away: set it to 0 with a transition first, or upgrade Besu"
     : "The proposer does not rotate: propose the vote on every node, and restart each proposer once it has voted";
 }

@@ -79,7 +79,7 @@ function withStart(timeline: Timeline, { validators, at }: NodeStart, seconds: n
     kind === "online" || kind === "restart";
   const offline = opensAt < at ? conditions.offline : new Set([...conditions.offline, ...validators]);
   return {
-    opensAt,
+    ...timeline,
     conditions: { ...conditions, offline },
     incidents: [
       ...incidents.filter((timed) => timed.at < at),

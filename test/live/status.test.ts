@@ -37,8 +37,10 @@ describe("the status of a running chain", () => {
       );
 
       // Three turns of the ring: three periods and one timeout each. In IBFT 2.0 the timeout includes a period.
+      // GoQuorum makes up a period with the next block, and in IBFT 1 does both.
       await chain.offline(B);
-      expect(await chain.wait(kind === "ibft2" ? 24 : 30)).to.equal(9);
+      const ring = { ibft2: 8, "goquorum qbft": 8, "goquorum ibft1": 6 }[kind] ?? 10;
+      expect(await chain.wait(3 * ring)).to.equal(9);
       status = await chain.status();
       expect(status.verdict).to.equal("degraded");
       expect(offlineIn(status)).to.deep.equal([B]);
