@@ -86,6 +86,7 @@ export async function nodeOptionsFrom(
     genesis,
     chain: genesis === undefined ? { ...chainFrom(flags), blockPeriodSeconds: period } : undefined,
     mining: period === undefined ? mining : "period",
+    besuVersion: flags.text("--besu-version"),
     stateFolder: flags.text("--state"),
     minGasPriceWei: flags.parsed("--min-gas-price", parseWei),
     accounts: await accountsFrom(flags, environment.QUORATE_MNEMONIC || undefined),

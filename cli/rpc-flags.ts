@@ -4,8 +4,10 @@ import type { Command } from "commander";
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
 import { parseSeconds, parseWholeNumber } from "../base/units";
+import type { RulesOptions } from "../genesis/goquorum/load";
 import type { CopyOptions } from "../live/copy/copy-chain";
 import type { RpcClient } from "../live/rpc-client";
+import { addRulesFlags, rulesOptionsFrom } from "./rules-flags";
 
 export interface RpcFlags {
   readonly rpc?: string;
@@ -85,17 +87,15 @@ export function assertNotUrl(file: string | undefined): void {
   throw new InputError("BAD_USAGE", "A URL stands where a file is expected. Give a node's URL with --rpc.");
 }
 
-export interface CopyFlags extends RpcFlags {
+export interface CopyFlags extends RpcFlags, RulesOptions {
   readonly genesis?: string;
   readonly block?: string;
 }
 
 /** For a command that works on a genesis, or on a copy of a running chain. It declares `--genesis` itself. */
 export function addCopyFlags(command: Command): Command {
-  return addRpcFlags(command).option(
-    "--block <number>",
-    "the block to copy the chain at (default: the newest)",
-  );
+  addRpcFlags(command).option("--block <number>", "the block to copy the chain at (default: the newest)");
+  return addRulesFlags(command);
 }
 
 /** The node and what `copyLiveChain` needs, if `--rpc` was given. */
@@ -107,7 +107,15 @@ export async function copySourceFrom(
   const rpc = await connect(flags, { "--block": block });
   if (rpc === undefined) return undefined;
   const contractAddress = await contractAddressFrom(flags);
-  return { rpc, options: { genesis, block: parseBlockFlag(block, "--block"), contractAddress } };
+  return {
+    rpc,
+    options: {
+      ...rulesOptionsFrom(flags),
+      genesis,
+      block: parseBlockFlag(block, "--block"),
+      contractAddress,
+    },
+  };
 }
 
 export async function contractAddressFrom({ contractAddress }: RpcFlags): Promise<Address | undefined> {

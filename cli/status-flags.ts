@@ -2,11 +2,13 @@
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
+import type { RulesOptions } from "../genesis/goquorum/load";
 import type { StatusOptions } from "../live/status/watcher";
 import { DURATION, parseDuration } from "./duration";
 import { assertNotUrl, parseAddressFlag, type RpcFlags } from "./rpc-flags";
+import { addRulesFlags, rulesOptionsFrom } from "./rules-flags";
 
-export interface StatusFlags extends Omit<RpcFlags, "rpc"> {
+export interface StatusFlags extends Omit<RpcFlags, "rpc">, RulesOptions {
   readonly rpc: readonly string[];
   readonly genesis?: string;
 }
@@ -14,7 +16,7 @@ export interface StatusFlags extends Omit<RpcFlags, "rpc"> {
 const LINGER_MILLISECONDS = 250;
 
 export function addStatusFlags(command: Command): Command {
-  return command
+  command
     .requiredOption(
       "--rpc <urls...>",
       "the HTTP JSON-RPC service of one node or more; they are only read from",
@@ -23,6 +25,7 @@ export function addStatusFlags(command: Command): Command {
     .option("--contract-address <address>", "the validator contract, if there is no genesis to name it")
     .option("--jwt-file <file>", "a file with the nodes' JWT (default: the variable QUORATE_JWT)")
     .option("--rpc-timeout <seconds>", "how long to wait for each answer (default: 10)");
+  return addRulesFlags(command);
 }
 
 export async function statusOptionsFrom(
@@ -37,6 +40,7 @@ export async function statusOptionsFrom(
     // Only before a scheme, because a password or a query may hold a comma.
     urls: rpc.flatMap((text) => text.split(/[,\s]+(?=https?:\/\/)/i)),
     options: {
+      ...rulesOptionsFrom(flags),
       jwt: process.env.QUORATE_JWT?.trim() || undefined,
       jwtFile,
       timeoutSeconds,

@@ -12,6 +12,7 @@ import type { Command } from "commander";
 import { InputError } from "../base/errors";
 import type { OnProgress } from "../base/progress";
 import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
+import type { RulesOptions } from "../genesis/goquorum/load";
 import type { RpcClient } from "../live/rpc-client";
 import type { Assessment } from "../live/write/assess";
 import type { GuardOptions } from "../live/write/guard";
@@ -19,8 +20,9 @@ import type { Writer, WriteResult, WriterOptions } from "../live/write/writer";
 import { addKeyFlags, type KeyFlags, openSigner } from "./key-flags";
 import { formatFields, type Output } from "./output";
 import { addRpcFlags, assertNotUrl, connect, parseAddressFlag, type RpcFlags } from "./rpc-flags";
+import { addRulesFlags, rulesOptionsFrom } from "./rules-flags";
 
-export interface GuardFlags extends RpcFlags {
+export interface GuardFlags extends RpcFlags, RulesOptions {
   readonly genesis?: string;
   readonly candidateRpc?: readonly string[];
   readonly assumeOnline?: boolean;
@@ -52,7 +54,7 @@ export function addGuardFlags(command: Command): Command {
   addRpcFlags(command);
   const rpcFlag = command.options.find(({ long }) => long === "--rpc");
   if (rpcFlag) rpcFlag.description = "a node's HTTP JSON-RPC service";
-  return command
+  return addRulesFlags(command)
     .option("--genesis <file>", "the chain's genesis, for a rehearsal with its real settings")
     .option("--candidate-rpc <url>", "a new validator's node, to be probed; may be repeated", collect)
     .option("--assume-online", "vouch that each new validator's node is running and in sync")
@@ -99,6 +101,7 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
   const confirm = ({ reason }: Assessment, description: string): Promise<boolean> =>
     askYesOrNo(`${reason}\nGo on with ${description}?`);
   return {
+    ...rulesOptionsFrom(flags),
     ...{ genesis, assumeOnline, allowHalt, assumeYes: yes, dryRun },
     contractAddress: await ifGiven(contractAddress, (text) => parseAddressFlag(text, "--contract-address")),
     candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),

@@ -2,7 +2,6 @@ import { stat } from "node:fs/promises";
 
 import type { Address } from "../base/address";
 import { ZERO_WORD } from "../base/hex";
-import { chooseRelease } from "../consensus/rules/releases/choose";
 import { validatorContractsOf } from "../consensus/rules/rulebook";
 import { readFolderChain } from "../network/read/chain";
 import { findContracts } from "../rehearsal/contracts";
@@ -14,7 +13,8 @@ import type { Rehearsal } from "../rehearsal/result";
 import { copyLiveChain, type CopyOptions } from "./copy/copy-chain";
 import type { RpcClient } from "./rpc-client";
 
-export interface LiveRehearseOptions extends RunOptions, Omit<CopyOptions, "onProgress" | "onConsoleLog"> {
+export interface LiveRehearseOptions
+  extends RunOptions, Omit<CopyOptions, "onProgress" | "onConsoleLog" | "folderReleases"> {
   /** Told of the epoch's headers as they are read. */
   readonly onCopyProgress?: CopyOptions["onProgress"];
 }
@@ -34,10 +34,7 @@ export async function rehearseLive(
   const nodeNames = folder?.nodes;
   const copy = await copyLiveChain(rpc, {
     ...options,
-    // For a node that does not say, its folder does.
-    besuVersion: folder?.releases.some(Boolean)
-      ? chooseRelease({}, folder.releases).release
-      : options.besuVersion,
+    folderReleases: folder?.releases,
     genesis: folder?.genesis ?? options.genesis,
     onProgress: options.onCopyProgress,
     onConsoleLog: () => undefined,

@@ -1,5 +1,6 @@
 import type { CommandDefinition } from "../command";
 import { addCopyFlags, type CopyFlags, copySourceFrom } from "../rpc-flags";
+import { rulesOptionsFrom } from "../rules-flags";
 
 interface Options extends CopyFlags {
   readonly from?: string[];
@@ -60,6 +61,7 @@ export const command: CommandDefinition<Options> = {
     const present = [lists.current ?? [], lists.members ?? []].flat();
     const everyone = [present, lists.wanted ?? [], lists.add ?? []].flat();
     const request = {
+      ...rulesOptionsFrom(options),
       genesis,
       ...lists,
       remove: wordsOf(options.remove, "--remove", present),

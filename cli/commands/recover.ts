@@ -1,8 +1,10 @@
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import { addOnBesuFlags, addRecordFlag, besuFrom, type BesuFlags } from "../besu-flags";
 import type { CommandDefinition } from "../command";
 import { addRpcFlags, copySourceFrom, type RpcFlags } from "../rpc-flags";
+import { addRulesFlags, rulesOptionsFrom } from "../rules-flags";
 
-interface Options extends BesuFlags, RpcFlags {
+interface Options extends BesuFlags, RpcFlags, RulesOptions {
   readonly genesis?: string;
   readonly plan?: string;
   readonly head?: string;
@@ -32,7 +34,7 @@ export const command: CommandDefinition<Options> = {
       .optionsGroup("The chain:")
       .option("--genesis <file>", "the file that its nodes run with")
       .option("--plan <file>", "a plan that ends in the halt");
-    addRpcFlags(command)
+    addRulesFlags(addRpcFlags(command))
       .optionsGroup("The halt, where there is neither a node nor a plan to show it:")
       .option("--head <number[@time]>", "the last block, and its timestamp (default: block 0)")
       .option("--stalled-for <time>", "since that block, such as 90s, 20m or 3h")
@@ -69,6 +71,7 @@ export const command: CommandDefinition<Options> = {
     const source = await copySourceFrom(options);
     const members = await membersFrom(list, output);
     const request = {
+      ...rulesOptionsFrom(options),
       genesis,
       plan,
       head:

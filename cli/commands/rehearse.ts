@@ -4,6 +4,7 @@ import { addOnBesuFlags, addRecordFlag, besuFrom, type BesuFlags } from "../besu
 import type { CommandDefinition } from "../command";
 import type { Output } from "../output";
 import { addCopyFlags, assertNotUrl, type CopyFlags, copySourceFrom } from "../rpc-flags";
+import { rulesOptionsFrom } from "../rules-flags";
 
 interface Options extends BesuFlags, CopyFlags {
   readonly list?: string;
@@ -83,5 +84,5 @@ async function rehearseFrom(plan: string, options: Options, output: Output): Pro
     );
   }
   const { rehearse } = await import("../../rehearsal/rehearse");
-  return rehearse(plan, { ...settings, genesis: options.genesis });
+  return rehearse(plan, { ...settings, ...rulesOptionsFrom(options), genesis: options.genesis });
 }

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors";
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { VerifiedBlock } from "../../live/verify/report";
 import type { CommandDefinition } from "../command";
 import {
@@ -10,8 +11,9 @@ import {
   parseBlockFlag,
   type RpcFlags,
 } from "../rpc-flags";
+import { addRulesFlags, rulesOptionsFrom } from "../rules-flags";
 
-interface Options extends RpcFlags {
+interface Options extends RpcFlags, RulesOptions {
   readonly genesis?: string;
   readonly from?: string;
   readonly to?: string;
@@ -40,7 +42,7 @@ export const command: CommandDefinition<Options> = {
       .option("--validators <addresses>", "the set in contract mode, or of the first block in header mode")
       .option("--all-blocks", "list each block with its round, proposer and signers")
       .option("--strict", "exit with 1 also if a rule could not be checked");
-    addRpcFlags(command);
+    addRulesFlags(addRpcFlags(command));
   },
 
   async run([file], options, output) {
@@ -57,6 +59,7 @@ export const command: CommandDefinition<Options> = {
     const words = options.validators?.match(/[^\s,;"'[\]]+/g) ?? [options.validators ?? []].flat();
     const validators = await Promise.all(words.map((word) => parseAddressFlag(word, "--validators")));
     const settings = {
+      ...rulesOptionsFrom(options),
       genesis: options.genesis,
       from: parseBlockFlag(options.from, "--from"),
       to: parseBlockFlag(options.to, "--to"),

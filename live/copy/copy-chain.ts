@@ -6,6 +6,7 @@ import type { OnProgress } from "../../base/progress";
 import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { forkAt } from "../../consensus/forks";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
+import type { Release } from "../../consensus/rules/releases/release";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
 import { WorldState } from "../../evm/world-state";
@@ -46,6 +47,8 @@ export interface CopyOptions extends Pick<
   readonly genesis?: string | object;
   /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
   readonly contractAddress?: Address;
+  /** Those of the network's folder, which count if the node does not tell its own. */
+  readonly folderReleases?: readonly (Release | undefined)[];
   /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
   readonly now?: () => number;
   /** Runs to its end for the genesis, then again for the epoch's headers. */
@@ -73,7 +76,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   await accelerateKeccak();
   const given = await loadGivenChain(options);
   const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
-  const { release, findings: aboutRelease } = chooseRelease(options, [ownRelease]);
+  const { release, findings: aboutRelease } = chooseRelease(options, ownRelease ? [ownRelease] : options.folderReleases);
   const version = await rpc.tryCall("web3_clientVersion");
   const known = given && knownUnder(await knownTo(version, given, options), release);
   const { block: number = head, now = Date.now } = options;

@@ -60,7 +60,13 @@ const UNSAID = [
   ...["SENDER_UNFUNDED", "COMMITTEE_UNCOMMITTED", "START_TIME_ASSUMED"],
 ];
 /** Of the copy's assumptions, those that can change a verdict. */
-const WEIGHTY = ["VALIDATOR_OFFLINE", "ASSUMED_NO_TRANSITIONS", "GENESIS_OUTDATED"];
+const WEIGHTY = [
+  "VALIDATOR_OFFLINE",
+  "ASSUMED_NO_TRANSITIONS",
+  "GENESIS_OUTDATED",
+  "BESU_NEWER",
+  "BESU_VERSION_UNUSED",
+];
 
 export async function assess(
   rpc: RpcClient,

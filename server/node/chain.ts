@@ -34,7 +34,8 @@ export async function bootChain(options: NodeOptions): Promise<BootedChain> {
   if (genesis !== undefined && options.chain !== undefined)
     throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
   const found = await readFolderChain(genesis);
-  const { release } = chooseRelease(options, found?.releases);
+  const { release, findings } = chooseRelease(options, found?.releases);
+  for (const { code, message } of findings) options.logging?.logger("node").warn(message, { code });
   const parts = await createParts({
     ...options,
     besuVersion: release,
