@@ -2,6 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { type Hex, hexToBytes } from "../base/hex";
 import { keccak256Hex } from "../base/keccak";
+import type { Curve } from "./curves";
 import {
   ExtraDataError,
   extraDataForBlockHash,
@@ -52,9 +53,25 @@ export function readBftHeader(json: unknown): BftHeader {
   return header;
 }
 
-/** Who made each commit seal, in their order. A seal that no key could have made gives `undefined`. */
-export function recoverSigners({ sealHash, seals }: BftHeader): (Address | undefined)[] {
-  return recoverEach(sealHash, seals);
+/**
+ * Who made each commit seal, in their order. A seal that no key could have made gives `undefined`. The curve is
+ * secp256k1, unless only secp256r1 gives the proposer or a listed validator.
+ */
+export function recoverSigners(header: BftHeader): (Address | undefined)[] {
+  return recoverOnEitherCurve(header, header.validators).signers;
+}
+
+/** For a chain whose genesis is not at hand. On the wrong curve, seals give addresses that nobody has. */
+export function recoverOnEitherCurve(
+  { sealHash, seals, proposer }: BftHeader,
+  members: readonly Address[],
+): { curve: Curve; signers: (Address | undefined)[] } {
+  const isKnown = (signer: Address | undefined): boolean =>
+    signer !== undefined && (signer === proposer || members.includes(signer));
+  const signers = recoverEach(sealHash, seals);
+  if (signers.some(isKnown)) return { curve: "secp256k1", signers };
+  const others = recoverEach(sealHash, seals, "secp256r1");
+  return others.some(isKnown) ? { curve: "secp256r1", signers: others } : { curve: "secp256k1", signers };
 }
 
 /** Decodes extraData in the given layout, or in whichever it has, or returns why that fails. */

@@ -1,7 +1,7 @@
 import { type Address, addressAdvice, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Hex, hexToBytes, isHex } from "../base/hex";
-import { recoverAddress } from "../base/secp256k1";
+import { type Curve, ECDSA } from "./curves";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "./quorum";
 
 /** Who validates, and what their number allows. */
@@ -62,7 +62,12 @@ export function checkSignatures(
 }
 
 /** The address behind each signature, where it has one. */
-export function recoverEach(hash: Hex, signatures: readonly string[]): (Address | undefined)[] {
+export function recoverEach(
+  hash: Hex,
+  signatures: readonly string[],
+  curve: Curve = "secp256k1",
+): (Address | undefined)[] {
+  const { recoverAddress } = ECDSA[curve];
   const digest = hexToBytes(hash);
   return signatures.map((one) => (isHex(one) ? recoverAddress(digest, hexToBytes(one)) : undefined));
 }

@@ -2,7 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { bytesToHex, type Hex } from "../base/hex";
 import { keccak256 } from "../base/keccak";
-import { signHash } from "../base/secp256k1";
+import { type Curve, ECDSA } from "../consensus/curves";
 import {
   type BftExtraData,
   encodeExtraData,
@@ -17,7 +17,8 @@ import type { Block } from "./block";
 /** A header before consensus has written to it. */
 export type BareHeader = Omit<Header, "extraData">;
 
-export type Keys = ReadonlyMap<Address, Uint8Array>;
+/** For each validator whose key is known, what signs a hash with it. */
+export type Keys = ReadonlyMap<Address, (hash: Uint8Array) => Uint8Array>;
 
 const IBFT1_ADD_NONCE = "0xffffffffffffffff";
 const IBFT1_COMMIT_CODE = 2;
@@ -25,6 +26,16 @@ const IBFT1_COMMIT_CODE = 2;
 /** Blocks without a vote have the same extraData in their hash for as long as the set stays. */
 let lastHashed:
   (Pick<Block, "validators" | "extras"> & { format: ExtraDataFormat; extraData: Hex }) | undefined;
+
+export function keysOn(curve: Curve, privateKeys: readonly Uint8Array[]): Keys {
+  const { privateKeyToAddress, signHash } = ECDSA[curve];
+  return new Map(
+    privateKeys.flatMap((key) => {
+      const address = privateKeyToAddress(key);
+      return address ? [[address, (hash: Uint8Array) => signHash(hash, key)] as const] : [];
+    }),
+  );
+}
 
 /** The form whose hash is the block's. It is made of `bare` itself, because a copy costs as much as the hash. */
 export function headerForHash(format: ExtraDataFormat, block: Block, bare: BareHeader, keys: Keys): Header {
@@ -46,7 +57,7 @@ export function headerForHash(format: ExtraDataFormat, block: Block, bare: BareH
 /** The form that nodes serve, with a commit seal from each signer whose key is known. */
 export function sealedHeader(format: ExtraDataFormat, block: Block, bare: BareHeader, keys: Keys): Header {
   const seal = (hash: Uint8Array): Hex[] =>
-    block.signers.flatMap((signer) => keys.get(signer) ?? []).map((key) => bytesToHex(signHash(hash, key)));
+    block.signers.flatMap((signer) => keys.get(signer) ?? []).map((sign) => bytesToHex(sign(hash)));
   if (format === "ibft1") {
     const hash = keccak256(encodeHeader(ibft1Header(block, bare, keys, [])));
     return ibft1Header(block, bare, keys, seal(keccak256(Uint8Array.of(...hash, IBFT1_COMMIT_CODE))));
@@ -73,9 +84,9 @@ function ibft1Header(block: Block, bare: BareHeader, keys: Keys, seals: readonly
     ...voted,
     extraData: encodeAnyExtraData({ format: "ibft1", vanity, validators, proposerSeal, seals: commitSeals }),
   });
-  const key = keys.get(block.coinbase);
-  const proposerSeal = key
-    ? bytesToHex(signHash(keccak256(keccak256(encodeHeader(withSeals("0x", [])))), key))
+  const sign = keys.get(block.coinbase);
+  const proposerSeal = sign
+    ? bytesToHex(sign(keccak256(keccak256(encodeHeader(withSeals("0x", []))))))
     : "0x";
   return withSeals(proposerSeal, seals);
 }

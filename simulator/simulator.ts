@@ -22,6 +22,7 @@ import type { ConsensusOptions } from "./planner";
 import type { Plugin } from "./plugins";
 import { installPrecompiles } from "./precompiles";
 import { Provider, type ProviderParts, type Simulator } from "./provider";
+import { keysOn } from "./sealing";
 import { readVanity } from "./vanity";
 
 export interface SimulatorOptions extends ConsensusOptions, RulesOptions {
@@ -93,7 +94,7 @@ export async function createParts(options: SimulatorOptions): Promise<SimulatorP
   const chain = new Chain(
     { ...loaded, genesis: { ...genesis, config } },
     await bootGenesis(genesis),
-    new Map([...accounts, ...byAddress(validatorKeys)]),
+    keysOn(config.ecCurve, [...accounts.values(), ...validatorKeys]),
   );
   const spareMachine = (): Machine => new Machine(config, { precompiles: hosted });
   return { ...assembleParts(chain, { hosted, accounts }, options), genesis, spareMachine };

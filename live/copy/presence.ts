@@ -1,7 +1,7 @@
 /** Who is online, as far as recent blocks show. */
 import type { Address } from "../../base/address";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import { recoverSigners } from "../../consensus/seals";
+import { recoverOnEitherCurve } from "../../consensus/seals";
 import type { Step } from "./recent-blocks";
 import { roundsOf, type SealedStep, wastedRoundsOf } from "./rounds";
 
@@ -36,7 +36,7 @@ export function judgePresence(
     const { header, validators } = step;
     // What it did before it last joined says nothing about today.
     for (const address of undecided) if (validators?.includes(address) === false) decide(address, "unknown");
-    for (const address of [header.proposer, ...recoverSigners(header)])
+    for (const address of [header.proposer, ...recoverOnEitherCurve(header, validators ?? members).signers])
       decide(address, "online", header.number);
     for (const { validator } of roundsOf(step, rules, wastedRounds(step)).passedOver)
       decide(validator, "offline", header.number);

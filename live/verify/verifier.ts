@@ -1,11 +1,13 @@
 /** Walks headers in order, keeps track of who should have sealed each, and holds each to the rules. */
 import type { Address } from "../../base/address";
+import type { Curve } from "../../consensus/curves";
 import { ENGINE_NAMES, ExtraDataError } from "../../consensus/extra-data";
 import type { StatedHeader } from "../../consensus/header-json";
 import { type BrokenRule, checkHeader, type HeaderTerms } from "../../consensus/header-rules";
 import { byzantineTolerance } from "../../consensus/quorum";
 import { buildRulesOf } from "../../consensus/rules/rulebook";
-import { type BftHeader, recoverSigners, tryBftHeader } from "../../consensus/seals";
+import { type BftHeader, recoverOnEitherCurve, tryBftHeader } from "../../consensus/seals";
+import { recoverEach } from "../../consensus/validator-set";
 import { tallyOf } from "../../consensus/voting";
 import { countAfter, countFrom, countIfCarried, type VoteCount } from "../vote-count";
 import { ContractSets, type FoundSet, type SetSources } from "../contract-sets";
@@ -47,6 +49,8 @@ export class Verifier {
   private readonly genesis: BftHeader | undefined;
   private previous: BftHeader | undefined;
   private previousNumber: number | undefined;
+  /** Without a genesis, the one that seals have shown. */
+  private curve: Curve | undefined;
 
   constructor(private readonly options: VerifierOptions) {
     this.contractSets = new ContractSets(options, options.to);
@@ -108,7 +112,7 @@ export class Verifier {
     const { header, parent, rules } = entry;
     const { number, hash, timestamp, round = null, proposer, format } = header;
     const isReported = number >= options.from;
-    const signers = isReported && number > 0 ? recoverSigners(header) : [];
+    const signers = isReported && number > 0 ? this.signersOf(entry) : [];
     const [validators, caveat] = rules.isContractMode
       ? this.contractSet(entry)
       : this.headerSet(entry, signers);
@@ -144,6 +148,15 @@ export class Verifier {
     report.addHeader(number, broken, format);
     if (block.isValid) report.addShares(block);
     options.onBlock?.(block);
+  }
+
+  private signersOf({ header, contractSet }: Linked): (Address | undefined)[] {
+    const curve = this.options.known?.genesis.config.ecCurve ?? this.curve;
+    if (curve) return recoverEach(header.sealHash, header.seals, curve);
+    const members = [header.proposer, ...(contractSet?.members ?? header.validators)];
+    const found = recoverOnEitherCurve(header, members);
+    if (found.signers.some((signer) => signer && members.includes(signer))) this.curve = found.curve;
+    return found.signers;
   }
 
   private contractSet({ contractSet }: Linked): Judgement {

@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
@@ -45,6 +45,23 @@ function resealed(header: any, changes: object, keys: string[], edit: (extra: an
 }
 const keysOf = (chain: any, index: number, count?: number): string[] =>
   chain.blocks[index].signers.slice(0, count).map((signer: string) => chain.privateKeys[signer]);
+
+describe("verifying a chain on secp256r1", () => {
+  const recorded = (name: string) => path.join(__dirname, "../recordings/besu/secp256r1", name);
+  const [headers, genesis] = [recorded("headers.json"), recorded("genesis.json")];
+
+  it("takes the curve from the genesis, or without one from the seals", async () => {
+    expect(await verifyFile(headers, { genesis })).to.include({ isValid: true, isComplete: true });
+    const { isValid, validators } = await verifyFile(headers);
+    expect([isValid, validators.map(({ sealedShare }) => sealedShare)]).to.deep.equal([true, [1]]);
+  });
+
+  it("rejects those seals under a genesis for secp256k1", async () => {
+    const json = JSON.parse(readFileSync(genesis, "utf8"));
+    delete json.config.ecCurve;
+    expect(errorsOf(await verifyFile(headers, { genesis: json }))).to.include("SEALS_TOO_FEW");
+  });
+});
 
 describe("verifying a file", () => {
   async function expectValid(chain: any) {
