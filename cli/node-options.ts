@@ -100,7 +100,6 @@ export async function nodeOptionsFrom(
       revertReasonEnabled: flags.boolean("--revert-reason-enabled"),
       accountsAllowlistFile: flags.text("--permissions-accounts-config-file"),
     },
-    besuVersion: flags.text("--besu-version"),
     authentication: authenticationFrom(flags),
     limits: {
       requestBytes: flags.limit("--rpc-http-max-request-content-length"),

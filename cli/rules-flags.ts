@@ -5,7 +5,7 @@ import { PINNED_RELEASE } from "../consensus/rules/releases/release";
 import type { RulesOptions } from "../genesis/goquorum/load";
 import { addClientFlag } from "./client-flag";
 
-export const BESU_VERSION_HELP = `the release whose rules apply, if the nodes do not show their own (default: ${PINNED_RELEASE})`;
+const BESU_VERSION_HELP = `the release whose rules apply, if the nodes do not show their own (default: ${PINNED_RELEASE})`;
 
 export function addRulesFlags(command: Command): Command {
   return addClientFlag(command).option("--besu-version <version>", BESU_VERSION_HELP);

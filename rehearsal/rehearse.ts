@@ -4,7 +4,6 @@ import type { OnProgress } from "../base/progress";
 import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import type { Member } from "../genesis/allowlist/members";
-import type { RulesOptions } from "../genesis/goquorum/load";
 import { readFolderChain } from "../network/read/chain";
 import type { SimulatorNode } from "../simulator/node";
 import type { ConsensusOptions } from "../simulator/planner";
@@ -40,7 +39,7 @@ export interface RunOptions {
   readonly onProgress?: OnProgress | undefined;
 }
 
-export interface RehearseOptions extends RunOptions, ConsensusOptions, RulesOptions {
+export interface RehearseOptions extends RunOptions, ConsensusOptions {
   /** A genesis, the path of its file, or a network's folder or Compose file, whose names the plan can use. */
   readonly genesis: string | object;
 }

@@ -5,7 +5,7 @@ import { forkAt } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
 import type { ProposerPolicy } from "../consensus/proposer";
 import { isRefusedByPeers } from "../consensus/rules/header-fields";
-import { objectionTo } from "../consensus/rules/rulebook";
+import { type Client, objectionTo } from "../consensus/rules/rulebook";
 import type { BftSchedule } from "../consensus/settings";
 import type { Machine } from "../evm/machine";
 import type { Block, BlockPlan, BlockValidators } from "./block";
@@ -21,6 +21,10 @@ import { ChainHaltedError, explainMissingRequestsHash, explainRefusal, explainSt
 import { ValidatorSource } from "./validator-source";
 
 export interface ConsensusOptions {
+  /** The release of Besu whose rules apply, such as "26.8.0", unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  /** Whose rules apply, if neither the genesis nor a node should decide it. */
+  readonly client?: Client | undefined;
   /** Decides the small differences in how long slow validators' messages take. Default: 0. */
   readonly seed?: number;
   /** Chooses each round's proposer. Default: the client's own rule. */

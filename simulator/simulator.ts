@@ -9,7 +9,7 @@ import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
-import { loadAnyGenesis, type RulesOptions } from "../genesis/goquorum/load";
+import { loadAnyGenesis } from "../genesis/goquorum/load";
 import type { Genesis } from "../genesis/model";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
@@ -25,7 +25,7 @@ import { Provider, type ProviderParts, type Simulator } from "./provider";
 import { keysOn } from "./sealing";
 import { readVanity } from "./vanity";
 
-export interface SimulatorOptions extends ConsensusOptions, RulesOptions {
+export interface SimulatorOptions extends ConsensusOptions {
   /** A Besu or GoQuorum genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
   readonly genesis?: string | object;
   /** Private keys that `eth_sendTransaction` signs with. Default: Hardhat's twenty development accounts. */

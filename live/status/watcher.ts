@@ -5,7 +5,7 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { chooseRelease, type ReleaseChoice } from "../../consensus/rules/releases/choose";
 import { releaseOfClient } from "../../consensus/rules/releases/release";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { Client } from "../../consensus/rules/rulebook";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import type { SealedStep } from "../copy/rounds";
 import { NodeError } from "../endpoint";
@@ -23,8 +23,11 @@ import { RestartWatch, strandedFinding } from "./restart";
 import { type Turns, turnsOf } from "./turns";
 import { type Sighting, WatchedNode, type WatchedNodeOptions } from "./watched-node";
 
-export interface StatusOptions
-  extends RulesOptions, Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
+export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
+  /** The release of Besu whose rules apply, such as "26.8.0", unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  /** Whose rules apply, if neither the genesis nor a node should decide it. */
+  readonly client?: Client | undefined;
   /** The chain's genesis, or the path of its file. Without it, the settings are worked out from recent headers. */
   readonly genesis?: string | object | undefined;
   /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */

@@ -2,8 +2,8 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Severity } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
+import type { Client } from "../../consensus/rules/rulebook";
 import type { Member } from "../../genesis/allowlist/members";
-import type { RulesOptions } from "../../genesis/goquorum/load";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -18,7 +18,11 @@ import type { Recovery } from "./recovery";
 import { remedyFor } from "./remedies";
 
 /** The halt is the one that `plan` ends in, or else the one that the options describe. */
-export interface RecoverOptions extends HeadDescription, RulesOptions {
+export interface RecoverOptions extends HeadDescription {
+  /** The release of Besu whose rules apply, such as "26.8.0", unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  /** Whose rules apply, if neither the genesis nor a node should decide it. */
+  readonly client?: Client | undefined;
   /** The path of the nodes' genesis file. */
   readonly genesis?: string | undefined;
   /** A plan, or the path of its file. */
