@@ -36,6 +36,7 @@ export async function rehearseLive(
     ...options,
     folderReleases: folder?.releases,
     genesis: folder?.genesis ?? options.genesis,
+    targetGasLimits: options.targetGasLimits ?? folder?.targetGasLimits,
     onProgress: options.onCopyProgress,
     onConsoleLog: () => undefined,
   });

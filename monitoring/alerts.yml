@@ -11,6 +11,16 @@ groups:
           summary: The chain has stopped making blocks
           description: Run quorate status. It names the likely culprits, and says whether a restart is quicker than waiting.
 
+      - alert: GasLimitFalling
+        # The series is there only while the limit falls.
+        expr: quorate_chain_gas_limit_time_left_seconds >= 0
+        for: 5m
+        labels:
+          severity: critical
+        annotations:
+          summary: Validator {{ $labels.validator }} lowers the gas limit, which leaves {{ $value | humanizeDuration }}
+          description: By then getValidators(), or any transaction, no longer fits. Check target-gas-limit on its node. If it is meant, this ends at that target.
+
       - alert: ChainHasNoMargin
         expr: quorate_chain_failures_tolerated == 0
         for: 5m

@@ -14,6 +14,7 @@ import { doubtClock, doubtEnding, doubtNames, doubtPeriod } from "./doubts";
 import { reportEnding } from "./ending";
 import { chooseFollowers } from "./followers/choose";
 import type { StateAfter } from "./followers/past-epochs";
+import { reportGasDrift } from "./gas-drift";
 import { historyOf } from "./history";
 import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
@@ -42,6 +43,8 @@ export interface RunOptions {
 export interface RehearseOptions extends RunOptions, ConsensusOptions {
   /** A genesis, the path of its file, or a network's folder or Compose file, whose names the plan can use. */
   readonly genesis: string | object;
+  /** As for the simulator. It changes nothing but the blocks' hashes. */
+  readonly vanity?: string;
 }
 
 /**
@@ -118,6 +121,7 @@ export async function runPlan(
   doubtNames(stage, plan, history.validators);
   doubtEnding(stage);
   reportEnding(stage);
+  reportGasDrift(stage);
   await reportRestartRisk(stage);
   const { quorum = 0, margin = 0 } = history.periods.at(-1) ?? {};
   return {

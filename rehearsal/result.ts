@@ -40,6 +40,7 @@ export interface Rehearsal {
 
 export interface Checkpoint {
   readonly number: number;
+  /** The simulator's own. Only the one that a rehearsal starts from is sure to be a real chain's too. */
   readonly hash: Hex;
   readonly time: number;
 }

@@ -4,6 +4,7 @@ import { ENGINE_NAMES } from "../consensus/extra-data";
 import { isOutrun, objectionTo, type Rulebook } from "../consensus/rules/rulebook";
 import type { Block } from "../simulator/block";
 import { type Account, describeAccount } from "./chronicle";
+import { forecastGasDrift } from "./gas-drift";
 import type { Rehearsal } from "./result";
 import type { Stage } from "./stage";
 import type { Cause } from "./standing";
@@ -39,6 +40,15 @@ export function judge(stage: Stage): Judgement {
   if (delay) {
     const reason = sentences(delay.cause?.sentence, delay.effect, "The chain goes on.", need, supply, slack);
     return { verdict: "degraded", reason, causeStep: delay.cause?.step };
+  }
+  if (forecastGasDrift(stage) !== undefined) {
+    const reason = sentences(
+      "The gas limit is falling towards where the chain stops working.",
+      need,
+      supply,
+      slack,
+    );
+    return { verdict: "degraded", reason, causeStep: undefined };
   }
   const made = blocksMade(stage);
   const rounds =

@@ -52,6 +52,7 @@ export async function createMonitor(urls: readonly string[], options: MonitorOpt
 
   const watch = watchChain(operations, () => readingOf(current()));
   exportNodes(operations.metrics, current);
+  exportGasLimit(operations.metrics, current);
   const recordRequest = rpcMetrics(operations.metrics);
   const watcher = await ChainWatcher.create(urls, {
     ...options,
@@ -148,6 +149,28 @@ function exportNodes(metrics: Metrics, current: () => ChainStatus | string): voi
       head.set(labels, node.head.number);
       if (node.peers !== undefined) peers.set(labels, node.peers);
     }
+  });
+}
+
+function exportGasLimit(metrics: Metrics, current: () => ChainStatus | string): void {
+  const limit = metrics.gauge({
+    subsystem: "chain",
+    name: "gas_limit",
+    help: "Gas limit of the newest block.",
+  });
+  const left = metrics.gauge({
+    subsystem: "chain",
+    name: "gas_limit_time_left_seconds",
+    help: "Until the gas limit is too low for the chain to work, while this validator lowers it.",
+    labels: ["validator"],
+  });
+  metrics.beforeReading(() => {
+    const status = current();
+    const { chain, gasDrift } = typeof status === "string" ? {} : status;
+    if (chain) limit.set(chain.gasLimit);
+    else limit.remove();
+    left.reset();
+    for (const validator of gasDrift?.validators ?? []) left.set({ validator }, gasDrift?.secondsLeft ?? 0);
   });
 }
 

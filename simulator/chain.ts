@@ -1,3 +1,4 @@
+import type { Address } from "../base/address";
 import { QuorateError } from "../base/errors";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import type { GoQuorumConfig } from "../consensus/goquorum";
@@ -34,6 +35,8 @@ export class Chain {
   readonly headers: Headers;
   /** What the validators write at the start of each new block's extraData: 32 bytes. */
   vanity: Hex = ZERO_WORD;
+  /** The `target-gas-limit` of each validator that has one. */
+  gasTargets: ReadonlyMap<Address, bigint> = new Map();
   /** Block 0, or in a copy of a live chain the block that it starts from. There are none before it. */
   readonly genesis: Block;
   private rulebook: Rulebook | undefined;

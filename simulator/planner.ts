@@ -16,7 +16,6 @@ import { heightRulesAfter, NO_WORK, timersAfter, type Workload } from "./consens
 import { currentConditions, decide, type Network } from "./consensus/network";
 import type { Proposals } from "./consensus/proposals";
 import { baseFeeAfter, gasLimitAfter } from "./fees";
-import { readGasTargets } from "./gas-targets";
 import { ChainHaltedError, explainMissingRequestsHash, explainRefusal, explainStall } from "./halt";
 import { ValidatorSource } from "./validator-source";
 
@@ -58,8 +57,6 @@ export interface NextBlock extends BlockPlan {
 /** Decides everything about the next block but its transactions, by its client's rules. */
 export class Planner {
   readonly validators: ValidatorSource;
-  /** Each validator's `target-gas-limit`. */
-  gasTargets: ReadonlyMap<Address, bigint>;
   private readonly proposerPolicy: ProposerPolicy | undefined;
 
   constructor(
@@ -68,7 +65,6 @@ export class Planner {
     private readonly options: ConsensusOptions,
   ) {
     this.validators = new ValidatorSource(chain, machine);
-    this.gasTargets = readGasTargets(options.targetGasLimits);
     this.proposerPolicy = options.proposerPolicy && checked(options.proposerPolicy);
   }
 
@@ -141,7 +137,7 @@ export class Planner {
       signers: decision.signers,
       vote: validators.isFromContract ? undefined : proposals.voteOf(coinbase, validators),
       beneficiary: overrides.beneficiary ?? miningBeneficiary ?? coinbase,
-      gasLimit: overrides.gasLimit ?? gasLimitAfter(config, parent, this.gasTargets.get(coinbase)),
+      gasLimit: overrides.gasLimit ?? gasLimitAfter(config, parent, this.chain.gasTargets.get(coinbase)),
       baseFeePerGas: baseFeePerGas === undefined ? undefined : (overrides.baseFeePerGas ?? baseFeePerGas),
       prevRandao: overrides.prevRandao ?? BFT_MIX_HASH,
     };

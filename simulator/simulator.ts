@@ -17,6 +17,7 @@ import { ChainClock } from "./clock";
 import { type AbiLoader, CustomErrors } from "./custom-errors";
 import { defaultGenesis, defaultValidatorKeys } from "./default-genesis";
 import type { FeeRules } from "./fees";
+import { readGasTargets } from "./gas-targets";
 import { SimulatorNode } from "./node";
 import type { ConsensusOptions } from "./planner";
 import type { Plugin } from "./plugins";
@@ -113,6 +114,7 @@ export function assembleParts(
   options: SimulatorOptions,
 ): ProviderParts {
   const { clock = Date.now, onConsoleLog = printLine, precompiles = [], plugins = [] } = options;
+  chain.gasTargets = readGasTargets(options.targetGasLimits);
   chain.vanity = readVanity(
     options.vanity,
     chain.makesBlocks ? chain.rules.release : chooseRelease(options).release,

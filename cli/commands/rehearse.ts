@@ -40,7 +40,7 @@ export const command: CommandDefinition<Options> = {
         'seconds since 1970, a date such as 2030-01-01T00:00Z, or "now" (default: the head\'s)',
       )
       .option("--seed <number>", "decides the small differences in slow validators' delays (default: 0)")
-      .option("--all-blocks", "list every block")
+      .option("--all-blocks", "list every block; the hashes are the simulator's, not a real chain's")
       .option("--html <file>", "also write the rehearsal as one page, to attach to a change request")
       .option("--force", "replace that page or the recording even if it has other content");
     addRecordFlag(addOnBesuFlags(command, "run the plan on real Besu too, with a process for each node"));

@@ -15,6 +15,7 @@ import type { StateAfter } from "../../rehearsal/followers/past-epochs";
 import type { BlockPlan, BlockValidators } from "../../simulator/block";
 import { Chain } from "../../simulator/chain";
 import { healthOf, nextSet } from "../../simulator/faults";
+import { readGasTargets } from "../../simulator/gas-targets";
 import type { SimulatorNode } from "../../simulator/node";
 import { installPrecompiles } from "../../simulator/precompiles";
 import type { ProviderParts } from "../../simulator/provider";
@@ -32,6 +33,7 @@ import { note } from "./findings";
 import { finalTimeOf, isInRestartedOrder, withOrderSeenIn } from "./goquorum";
 import { usualPauseOf } from "./infer-genesis";
 import { contractsToList, pastStates, stateAt } from "./node-state";
+import { describeGuessedTargets, gasTargetsIn } from "./gas-targets";
 import { judgePresence, type Presence } from "./presence";
 import { fetchRecentBlocks, type RecentBlocks } from "./recent-blocks";
 import type { SealedStep } from "./rounds";
@@ -49,6 +51,8 @@ export interface CopyOptions extends Pick<
   readonly contractAddress?: Address;
   /** Those of the network's folder, which count if the node does not tell its own. */
   readonly folderReleases?: readonly (Release | undefined)[];
+  /** As for the simulator. The headers outrank it, and stand in for what it lacks. */
+  readonly targetGasLimits?: SimulatorOptions["targetGasLimits"];
   /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
   readonly now?: () => number;
   /** Runs to its end for the genesis, then again for the epoch's headers. */
@@ -76,7 +80,10 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
   await accelerateKeccak();
   const given = await loadGivenChain(options);
   const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
-  const { release, findings: aboutRelease } = chooseRelease(options, ownRelease ? [ownRelease] : options.folderReleases);
+  const { release, findings: aboutRelease } = chooseRelease(
+    options,
+    ownRelease ? [ownRelease] : options.folderReleases,
+  );
   const version = await rpc.tryCall("web3_clientVersion");
   const known = given && knownUnder(await knownTo(version, given, options), release);
   const { block: number = head, now = Date.now } = options;
@@ -104,6 +111,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
     { seed: options.seed, onConsoleLog: options.onConsoleLog, clock: () => 0 },
   );
   const { node } = parts;
+  node.chain.gasTargets = gasTargetsIn(recent.steps, rules, readGasTargets(options.targetGasLimits));
   node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
 
   if (loaded.goQuorum) {
@@ -134,6 +142,7 @@ export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): 
       note("LIVE_COPY", aboutCopy),
       ...aboutRelease,
       ...findings,
+      ...describeGuessedTargets(node.chain.gasTargets),
       ...(await describeVotes(node)),
       ...conditions.findings,
     ],

@@ -92,6 +92,7 @@ export function judge(evidence: Evidence): Judgement {
       engine: engine.format,
       mode: validatorContract !== undefined || rules.isContractUnknown ? "contract" : "header",
       head: { ...leader.head, round: turns[0]?.round ?? 0, ageSeconds },
+      gasLimit: Number(head.gasLimit),
       isIdle: !stall && !isLate && !pace && mayRest && ageSeconds > periodSeconds,
       validatorCount,
       quorum,

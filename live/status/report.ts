@@ -4,6 +4,7 @@ import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { ExtraDataFormat } from "../../consensus/extra-data";
 import type { SecondsRange } from "../../simulator/consensus/wait-range";
+import type { GasDrift } from "../../rehearsal/gas-drift";
 
 export interface ChainStatus {
   /** "unknown" if no node that answers is up to date. */
@@ -16,6 +17,8 @@ export interface ChainStatus {
   /** Those of the next block, ascending. */
   readonly validators: readonly ValidatorStatus[];
   readonly stall?: Stall | undefined;
+  /** Present while the gas limit is falling towards where the chain stops working. */
+  readonly gasDrift?: GasDrift | undefined;
   readonly findings: readonly Finding[];
 }
 
@@ -43,6 +46,8 @@ export interface ChainSummary {
     readonly round: number;
     readonly ageSeconds: number;
   };
+  /** Of the head. */
+  readonly gasLimit: number;
   /** Whether it is waiting out an empty-block period. */
   readonly isIdle: boolean;
   readonly validatorCount: number;

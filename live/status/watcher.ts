@@ -14,6 +14,7 @@ import { fetchSimulatorLiveness } from "../own-node";
 import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
 import { explain } from "./explain";
+import { watchGasLimit } from "./gas-limit";
 import { followChain } from "./history";
 import { type Evidence, judge } from "./judge";
 import { ValidatorSets } from "./next-set";
@@ -130,7 +131,9 @@ export class ChainWatcher {
     );
     const evidence = await from(leader.node, this.gather(leader, nowSeconds, choice));
     const judgement = judge(evidence);
-    const { verdict, chain, validators, stall, isLate } = judgement;
+    const { chain, validators, stall, isLate } = judgement;
+    const gas = await from(leader.node, watchGasLimit(leader.node, evidence, judgement));
+    const verdict = gas.drift && judgement.verdict === "healthy" ? "degraded" : judgement.verdict;
 
     const reference = { leader, validatorCount: chain.validatorCount, isSettled: isLate };
     const reports = await Promise.all(
@@ -145,11 +148,11 @@ export class ChainWatcher {
       }),
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
-    const all = [...explain(evidence, judgement), ...findings, ...choice.findings];
+    const all = [...explain(evidence, judgement), ...gas.findings, ...findings, ...choice.findings];
     const ordered = (["error", "warning", "note"] as const).flatMap((wanted) =>
       all.filter(({ severity }) => severity === wanted),
     );
-    return { verdict, nodesAgree, nodes, chain, validators, stall, findings: ordered };
+    return { verdict, nodesAgree, nodes, chain, validators, stall, gasDrift: gas.drift, findings: ordered };
   }
 
   private summarise(reports: readonly NodeReport[]): {

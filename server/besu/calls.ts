@@ -1,6 +1,7 @@
 /** `eth_call`, `eth_estimateGas` and `eth_createAccessList`, with Besu's defaults and its search for the gas. */
 import { toQuantity } from "../../base/hex";
 import { includesFork } from "../../consensus/forks";
+import { TRANSFER_GAS } from "../../consensus/gas-drift";
 import { transactionGasCap } from "../../consensus/rules/gas-limit";
 import type { Execution } from "../../evm/execution";
 import type { AccessListItem } from "../../evm/transaction";
@@ -12,7 +13,6 @@ import { assertCallSucceeded, refuse } from "./errors";
 import { asBlockName, asBlockNameOrHash, optional, required } from "./params";
 import { simulate, type Simulation } from "./simulation";
 
-const TRANSFER_GAS = 21_000n;
 /** What a frame needs left over to write storage (EIP-2200). */
 const STIPEND = 2300n;
 /** The default of `estimate-gas-tolerance-ratio`. */

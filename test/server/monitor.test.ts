@@ -9,18 +9,23 @@ import { createMonitor, type MonitorOptions } from "../../index";
 import { ROOT, scratchFolder } from "../support/cli";
 import { describeWith, startService, stopOperations, until } from "../support/operations";
 import { stopServing } from "../support/served-chain";
-import { type Kind, startChain, VALIDATORS, WALLETS } from "../support/watched-chain";
+import { type ChainSettings, type Kind, startChain, VALIDATORS, WALLETS } from "../support/watched-chain";
 
 const [A, B, C, D] = VALIDATORS as [any, any, any, any];
 const ALERTS = path.join(ROOT, "monitoring", "alerts.yml");
+const DRIFTING = { targetGasLimits: { [B]: 5000n } };
 const shipped = (name: string) => readFileSync(path.join(ROOT, name), "utf8");
 const dashboardQueries = (): string[] =>
   JSON.parse(shipped("monitoring/dashboard.json")).panels.flatMap(({ targets }: any) =>
     targets.map(({ expr }: any) => expr),
   );
 
-async function start(kind: Kind = "qbft header", options: Partial<MonitorOptions> = {}) {
-  const chain = await startChain(kind);
+async function start(
+  kind: Kind = "qbft header",
+  options: Partial<MonitorOptions> = {},
+  settings: ChainSettings = {},
+) {
+  const chain = await startChain(kind, settings);
   await chain.wait(8);
   const nodes = [await chain.addNode(WALLETS[0]), await chain.addNode(WALLETS[2])] as const;
   const service = await startService();
@@ -165,8 +170,25 @@ describe("the monitor", () => {
     expect(entries.filter(({ level }) => level === "error")).to.have.length(1);
   });
 
+  it("counts down the time that a falling gas limit leaves, and names who lowers it", async () => {
+    const { chain, pollAfter, scrape } = await start("qbft contract", {}, DRIFTING);
+    const name = `quorate_chain_gas_limit_time_left_seconds{validator="${B}"}`;
+    await pollAfter(0);
+    const before = await scrape();
+    await pollAfter(80);
+    const after = await scrape();
+    expect(before[name]! - after[name]!).to.equal(80);
+    expect(after.quorate_chain_gas_limit).to.equal(
+      Number((await chain.rpc("eth_getBlockByNumber", "latest")).gasLimit),
+    );
+    expect(Object.keys(after).filter((series) => series.includes("time_left"))).to.deep.equal([name]);
+    await chain.offline(B);
+    await pollAfter(20);
+    expect(await scrape()).to.not.have.property(name);
+  });
+
   it("exports every metric that the alerts, the dashboard and the manual name", async () => {
-    const { pollAfter, scrape } = await start();
+    const { pollAfter, scrape } = await start("qbft header", {}, DRIFTING);
     await pollAfter(0);
     const exported = new Set(Object.keys(await scrape()).map((series) => series.split("{")[0]!));
     const namesIn = (text: string) => [...new Set(text.match(/\bquorate_\w+/g))];
@@ -193,7 +215,7 @@ describeWith("promtool", "the monitor under promtool", () => {
   }
 
   it("has metrics that pass its checks", async () => {
-    const { pollAfter, scrapeText } = await start();
+    const { pollAfter, scrapeText } = await start("qbft header", {}, DRIFTING);
     await pollAfter(0);
     promtool(["check", "metrics"], await scrapeText());
   });
@@ -246,11 +268,12 @@ describeWith("promtool", "the monitor under promtool", () => {
       quorate_chain_set_changes_total: "0 0 1x28",
       'quorate_node_agrees{node="a"}': "0 0 0 0 1x26",
       'quorate_node_in_sync{node="a"}': "0x30",
+      'quorate_chain_gas_limit_time_left_seconds{validator="a"}': "64800-60x30",
       quorate_version: "1x10",
     }).map(([name, values]) => ({ series: name, values }));
     testRules(series, [
       [3, ["NodesDisagree", "ValidatorSetChanged"]],
-      [25, ["MonitorDown", "NodeBehind", "ValidatorMissesTurns"]],
+      [25, ["GasLimitFalling", "MonitorDown", "NodeBehind", "ValidatorMissesTurns"]],
     ]);
   });
 

@@ -24,8 +24,8 @@ import {
 const GENESIS = genesisWith({ londonBlock: 0 });
 const SAMPLE = path.join(__dirname, "..", "fixtures", "node-state-1");
 
-async function open(folder: string, genesis: object = GENESIS) {
-  const parts = await createParts({ genesis, clock: () => 0 });
+async function open(folder: string, genesis: object = GENESIS, vanity?: string) {
+  const parts = await createParts({ genesis, vanity, clock: () => 0 });
   const store = await openStore(folder, parts.node);
   return { store, rpc: rpcOf(new Provider(parts)) };
 }
@@ -48,6 +48,32 @@ async function everything(rpc: Rpc) {
 }
 
 describe("the node's store", () => {
+  it("keeps the headers of a chain from before fixed fees cut them short, and goes on under today's rules", async () => {
+    const { genesis, manifest, entries, blocks } = JSON.parse(
+      readFileSync(`${SAMPLE}-fixed-fee.json`, "utf8"),
+    );
+    const folder = scratchFolder();
+    writeFileSync(path.join(folder, "quorate-state.json"), JSON.stringify(manifest));
+    const database = new ClassicLevel(path.join(folder, "blocks"));
+    await database.batch(entries.map(([key, value]: string[]) => ({ type: "put", key, value })));
+    await database.close();
+    const served = (rpc: Rpc) =>
+      Promise.all([1, 2, 3].map((number) => rpc("eth_getBlockByNumber", number, true)));
+
+    const first = await open(folder, genesis, "besu");
+    await first.rpc("evm_mine");
+    const made = await served(first.rpc);
+    expect(made.slice(0, 2)).to.deep.equal(blocks);
+    expect(made.map((block) => "blobGasUsed" in block)).to.deep.equal([true, true, false]);
+    expect(made[2].extraData).to.include(Buffer.from("besu ").toString("hex"));
+    await first.store.save();
+    await first.store.close();
+
+    const second = await open(folder, genesis);
+    expect(await served(second.rpc)).to.deep.equal(made);
+    await second.store.close();
+  });
+
   it("gives back all that was saved, and the same next block", () => {
     const some = fc.nat(2);
     const kinds = [

@@ -23,6 +23,8 @@ export interface ChainSettings {
   chainId?: number;
   /** What the nodes run, and say that they run. */
   besuVersion?: string;
+  gasLimit?: bigint;
+  targetGasLimits?: Record<string, bigint>;
 }
 
 function genesisOf(kind: Kind, { count = 4, section, contractAddress, chainId = 1337 }: ChainSettings): any {
@@ -53,9 +55,16 @@ function genesisOf(kind: Kind, { count = 4, section, contractAddress, chainId = 
 /** A simulated chain that passes for a real one: it has a clock that only `wait` moves, and no API but the standard. */
 export async function startChain(kind: Kind, settings: ChainSettings = {}) {
   const genesis = genesisOf(kind, settings);
+  if (settings.gasLimit) genesis.gasLimit = `${settings.gasLimit}`;
   const validatorKeys = WALLETS.map(({ privateKey }) => privateKey);
-  const { besuVersion = "26.8.0" } = settings;
-  const simulator = await createSimulator({ genesis, besuVersion, validatorKeys, clock: () => 0 });
+  const { besuVersion = "26.8.0", targetGasLimits } = settings;
+  const simulator = await createSimulator({
+    genesis,
+    besuVersion,
+    validatorKeys,
+    targetGasLimits,
+    clock: () => 0,
+  });
   const controls = validatorControls(simulator);
   const rpc = rpcOf(simulator);
   const head = async () => {
