@@ -12,6 +12,7 @@ const WS_AUTH = "--rpc-ws-authentication";
 const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
   "The chain:": [
     ["--genesis <path>", "a genesis file or a network folder", "--genesis-file", "--init"],
+    ["--client <name>", "read the genesis as besu or goquorum does (default: the file's own)"],
     ["--state <folder>", "keep the chain here, and go on from it at the next start", "--data-path"],
     ["--mining <mode>", "auto, period or manual (default: auto; with --besu, period)"],
     ["-b, --block-time <seconds>", "make a block this often, from the transaction pool"],

@@ -3,6 +3,7 @@ import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { InputError } from "../base/errors";
 import { parseWei, parseWholeNumber } from "../base/units";
 import type { Fork } from "../consensus/forks";
+import { parseClient } from "../genesis/goquorum/recognise";
 import type { NodeOptions } from "../server/node/options";
 import { loadPlugins } from "../server/node/plugin-modules";
 import { DURATION, parseDuration } from "./duration";
@@ -87,6 +88,7 @@ export async function nodeOptionsFrom(
     chain: genesis === undefined ? { ...chainFrom(flags), blockPeriodSeconds: period } : undefined,
     mining: period === undefined ? mining : "period",
     besuVersion: flags.text("--besu-version"),
+    client: flags.parsed("--client", parseClient),
     stateFolder: flags.text("--state"),
     minGasPriceWei: flags.parsed("--min-gas-price", parseWei),
     accounts: await accountsFrom(flags, environment.QUORATE_MNEMONIC || undefined),

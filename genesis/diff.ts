@@ -13,7 +13,7 @@ import {
 } from "./diff-state";
 import { HASHING, LOADING } from "./effort";
 import { type AnyGenesis, loadAnyGenesis } from "./goquorum/load";
-import type { Client, ClientOptions } from "./goquorum/recognise";
+import type { ClientOptions } from "./goquorum/recognise";
 import { caveatsOf } from "./inspect/open";
 
 export interface GenesisDiff {
@@ -43,12 +43,16 @@ export interface GenesisDiff {
 export function diffGenesis(
   first: string | object,
   second: string | object,
-  { onProgress }?: { readonly onProgress?: OnProgress | undefined; readonly client?: Client | undefined },
-): Promise<GenesisDiff>;
-export async function diffGenesis(
+  { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
+): Promise<GenesisDiff> {
+  return diffGenesisAs(first, second, { onProgress });
+}
+
+/** {@link diffGenesis}, which can read both files as one client does. */
+export async function diffGenesisAs(
   first: string | object,
   second: string | object,
-  { onProgress, client }: ClientOptions & { readonly onProgress?: OnProgress | undefined } = {},
+  { onProgress, client }: ClientOptions & { readonly onProgress?: OnProgress | undefined },
 ): Promise<GenesisDiff> {
   const [onFirst, onSecond, onHashing] = splitProgress(onProgress, LOADING, LOADING, HASHING);
   const a = await loadAnyGenesis(first, onFirst, { client });

@@ -41,7 +41,7 @@ export async function loadKnownChain(
   return { ...loaded, block: await bootGenesis(loaded.genesis, onHashing) };
 }
 
-interface GivenGenesis extends RulesOptions {
+export interface GivenGenesis extends RulesOptions {
   readonly genesis?: string | object | undefined;
   readonly onProgress?: OnProgress | undefined;
 }

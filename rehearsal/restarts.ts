@@ -50,7 +50,12 @@ export async function reportRestart(stage: Stage, step: number, incident: Incide
   const risk = stopped.length > 0 ? await restartRiskNow(stage.node) : undefined;
   if (risk === undefined) return;
   const fact = `Step ${step} ${kind === "restart" ? "restarts" : "stops"} ${journal.names.list(stopped)} too soon after a change of validators.`;
-  const severity = risk.kind === "fatal" && kind === "restart" ? "error" : "warning";
+  // On a chain that goes on, a newcomer proposes sooner than real nodes can be restarted.
+  const isImminent =
+    risk.kind === "coming" &&
+    stage.next !== undefined &&
+    risk.validators.some((one) => !conditions.offline.has(one));
+  const severity = kind === "restart" && (risk.kind === "fatal" || isImminent) ? "error" : "warning";
   journal.report(severity, "RESTART_UNSAFE", step, `${fact} ${restartWarning(risk, journal.names).message}`);
 }
 

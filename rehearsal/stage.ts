@@ -78,7 +78,8 @@ export class Stage {
 
     const { conditions } = this;
     const { quorum } = node.planner.rulesAfter(head, set);
-    const standing = standingOfSet({ head, set, quorum, conditions, halt: stop }, journal.names);
+    const isGoQuorum = node.chain.goQuorum !== undefined;
+    const standing = standingOfSet({ head, set, quorum, conditions, halt: stop, isGoQuorum }, journal.names);
     const isNewSet = before !== undefined && before.join() !== set.members.join();
     const sightings: Sighting[] = [
       { source: this, standing, cause: isNewSet ? this.causeOfChange(before, standing) : incident },

@@ -42,9 +42,13 @@ export interface SetFacts {
   readonly quorum: number;
   readonly conditions: Conditions;
   readonly halt: ChainHaltedError | undefined;
+  readonly isGoQuorum: boolean;
 }
 
-export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts, names: Names): SetStanding {
+export function standingOfSet(
+  { head, set, quorum, conditions, halt, isGoQuorum }: SetFacts,
+  names: Names,
+): SetStanding {
   const { members } = set;
   const distinct = [...new Set(members)].filter((member) => member !== ZERO_ADDRESS);
   const team = new Set(largestTeam(conditions, members));
@@ -62,7 +66,9 @@ export function standingOfSet({ head, set, quorum, conditions, halt }: SetFacts,
   const repair =
     head.number === 0
       ? "Correct the genesis."
-      : `Only a transition at block ${formatNumber(head.number + 1)} in every node's genesis can restart it.`;
+      : isGoQuorum
+        ? `GoQuorum's transitions change the validators a block after their own, so none at block ${formatNumber(head.number + 1)} can restart it.`
+        : `Only a transition at block ${formatNumber(head.number + 1)} in every node's genesis can restart it.`;
   return {
     validators: members,
     quorum,

@@ -14,10 +14,10 @@ export const command: CommandDefinition<ClientOptions> = {
   },
 
   async run([a = "", b = ""], { client }, output) {
-    const { diffGenesis } = await import("../../genesis/diff");
+    const { diffGenesisAs } = await import("../../genesis/diff");
     const { formatGenesisDiff } = await import("../format/genesis-diff");
 
-    const diff = await diffGenesis(a, b, { client, onProgress: output.progress("Comparing") });
+    const diff = await diffGenesisAs(a, b, { client, onProgress: output.progress("Comparing") });
     output.report(diff.findings);
     output.result(diff, () => formatGenesisDiff(diff, { a, b }, output.colours));
     return diff.same ? 0 : 1;

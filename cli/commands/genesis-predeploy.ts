@@ -1,7 +1,9 @@
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import { linksFrom } from "../link-flags";
 
-interface Options {
+interface Options extends ClientOptions {
   readonly address: string;
   readonly contract?: string;
   readonly call?: string[];
@@ -27,7 +29,7 @@ export const command: CommandDefinition<Options> = {
 
   configure(command) {
     const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-    command
+    addClientFlag(command)
       .argument("<file>", "a genesis; it is changed in place unless --out is given")
       .argument("<source>", "an artifact, a .sol file, or the name of one of quorate's contracts")
       .argument("[arguments...]", "for the constructor: 1.5ether, [1,2], (0x…,true), or a call for bytes")
@@ -54,11 +56,12 @@ export const command: CommandDefinition<Options> = {
   },
 
   async run([file = "", source = "", ...args], options, output) {
-    const { predeployContract } = await import("../../genesis/predeploy/predeploy");
+    const { readText } = await import("../../base/read-text");
+    const { predeployInText } = await import("../../genesis/predeploy/predeploy");
     const { formatPredeployment } = await import("../format/predeployment");
     const { writeEdited } = await import("../edited-file");
 
-    const { content, ...result } = await predeployContract(file, {
+    const { content, ...result } = await predeployInText(await readText(file), file, {
       ...options,
       source,
       args: args.length > 0 ? args : undefined,

@@ -12,6 +12,7 @@ import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { readAnyGenesis } from "../goquorum/load";
+import type { ClientOptions } from "../goquorum/recognise";
 import type { Genesis } from "../model";
 import { describeFault } from "../read/faults";
 import {
@@ -74,7 +75,7 @@ export async function predeployContract(file: string, options: PredeployOptions)
 export async function predeployInText(
   saved: DecodedText,
   file: string,
-  options: PredeployOptions,
+  options: PredeployOptions & ClientOptions,
 ): Promise<Predeployment> {
   // It loads ethers, which nobody who only imports the package should wait for.
   const { readRequest } = await import("./request");
@@ -85,7 +86,7 @@ export async function predeployInText(
     LOADING,
     HASHING,
   );
-  const { genesis, entries, keyOf } = readGenesisText(saved.text, file, onLoading);
+  const { genesis, entries, keyOf } = readGenesisText(saved.text, file, options, onLoading);
   const findings: Finding[] = [];
   const request = await readRequest(options, genesisContext(genesis).fork, findings);
   const { address, contract } = request;
@@ -120,7 +121,7 @@ export async function predeployInText(
   const after =
     text === saved.text
       ? before
-      : await bootGenesis(readGenesisText(text, file, onReloading).genesis, onRehashing);
+      : await bootGenesis(readGenesisText(text, file, options, onReloading).genesis, onRehashing);
   onRehashing(1, 1);
   if (after.header.stateRoot !== state.root()) {
     const message = `The edited ${file} does not give the state that was run, so nothing was written. Please report this.`;
@@ -140,10 +141,15 @@ export async function predeployInText(
   };
 }
 
-function readGenesisText(text: string, file: string, onProgress: OnProgress): GenesisText {
+function readGenesisText(
+  text: string,
+  file: string,
+  { client }: ClientOptions,
+  onProgress: OnProgress,
+): GenesisText {
   const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
   const json = parseJson(text, { source: file, lenient: true, onProgress: onParsing });
-  const reading = readAnyGenesis(json, file, {}, onReading);
+  const reading = readAnyGenesis(json, file, { client }, onReading);
   const { genesis } = reading;
   // With an account listed twice, or an "Alloc" that Besu passes over, there is no one right place to write.
   const doubt = reading.faults.find(

@@ -53,7 +53,7 @@ export class Deployer {
     const genesisHash = first?.hash;
     if (!isHex(genesisHash)) throw rpc.badAnswer("eth_getBlockByNumber");
     const chain = { chainId: chainId.toString(), genesisHash };
-    const rules = await fetchCodeRules(rpc, from, writer.options.genesis);
+    const rules = await fetchCodeRules(rpc, from, writer.options);
     return new Deployer(
       withPatience(writer, options),
       chain,

@@ -5,7 +5,7 @@ import { hexToBytes } from "../../base/hex";
 import { type Fork, forkAt, includesFork } from "../../consensus/forks";
 import { scanCode } from "../../genesis/check/bytecode";
 import { describeMissingOpcodes } from "../../genesis/check/code";
-import { assertSameChain, knownTo, loadKnownChain } from "../known-chain";
+import { assertSameChain, type GivenGenesis, knownTo, loadGivenChain } from "../known-chain";
 import { fetchHeader, fetchHeadNumber } from "../node-reads";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
 import { assertAffordable, type Message } from "../write/prepare";
@@ -39,12 +39,11 @@ const PROBES: readonly (readonly [Fork, opcode: string])[] = [
 export async function fetchCodeRules(
   rpc: RpcClient,
   from: Address,
-  genesis: string | object | undefined,
+  { genesis, client }: GivenGenesis,
 ): Promise<CodeRules> {
-  if (genesis === undefined) return { fork: await probeFork(rpc, from) };
-  const known = await knownTo(await rpc.tryCall("web3_clientVersion"), await loadKnownChain(genesis), {
-    genesis,
-  });
+  const given = await loadGivenChain({ genesis, client });
+  if (given === undefined) return { fork: await probeFork(rpc, from) };
+  const known = await knownTo(await rpc.tryCall("web3_clientVersion"), given, { genesis, client });
   await assertSameChain(rpc, known);
   const { number, timestamp } = (await fetchHeader(rpc, await fetchHeadNumber(rpc))).header;
   const { forks, contractSizeLimitBytes } = known.genesis.config;

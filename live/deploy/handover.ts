@@ -51,7 +51,7 @@ export async function planHandover(
   if ((await fetchClient(rpc)) === "goquorum")
     return {
       verdict: "unsupported",
-      reason: "GoQuorum has transitions of its own, which quorate does not write.",
+      reason: `GoQuorum has transitions of its own form. "quorate genesis transition genesis.json --block N --contract-address ${address}" writes one, and says when a restart is unsafe.`,
     };
   if (rules.engineAt(head + 1).format !== "qbft")
     return {

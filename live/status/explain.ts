@@ -79,7 +79,9 @@ function describeUnusableSet({ set, head }: Evidence, chain: ChainSummary): stri
   const remedy =
     head.number === 0
       ? "run quorate genesis check, and start again from the mended file"
-      : `every node needs a genesis transition at block ${head.number + 1}`;
+      : chain.client === "goquorum"
+        ? `every node needs another genesis, and in GoQuorum a transition at block ${head.number + 1} comes a block too late`
+        : `every node needs a genesis transition at block ${head.number + 1}`;
   return `After block ${head.number} ${fault}. No restart helps: ${remedy}.`;
 }
 

@@ -75,7 +75,7 @@ export async function generateBlockchainConfig(
     : earlierKeys(to, config, names);
   const text = genesisText(config, keys);
   const saved = { text, encoding: "utf-8", hasByteOrderMark: false } as const;
-  const report = await checkGenesisText(saved, { onProgress: options.onProgress });
+  const report = await checkGenesisText(saved, { client: "besu", onProgress: options.onProgress });
   const files = isEmpty ? [{ path: names.genesis, content: text }, ...keyFiles(keys, names)] : [];
   await writeFolder(to, files, [], () => {
     if (existsSync(path.join(to, KEYS))) throw notEmpty(to);

@@ -8,6 +8,7 @@ import { forkAt, includesFork } from "../../consensus/forks";
 import type { AllocJson, FeePolicy } from "../../genesis/build-options";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
 import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import type { Client } from "../../genesis/goquorum/recognise";
 import type { KnownContract } from "../../genesis/inspect/contracts";
 import { inspectGenesis } from "../../genesis/inspect/inspect";
 import type { Genesis, GenesisAccount } from "../../genesis/model";
@@ -39,15 +40,19 @@ export async function readExportedChain(
   file: string,
   known: NetworkChain | undefined,
   onProgress: OnProgress,
+  client?: Client,
 ): Promise<ExportedChain> {
-  const { genesis, goQuorum } = await loadAnyGenesis(file);
+  const { genesis, goQuorum } = await loadAnyGenesis(file, undefined, { client });
   const { config, header, alloc } = genesis;
   const { bft } = config;
   if (bft === undefined || goQuorum) {
     const message = `${file} is not a Besu genesis for QBFT or IBFT 2.0, and a template can describe no other.`;
     throw new InputError("NOT_A_NETWORK", message);
   }
-  const { hash, validators, validatorProblem, contracts } = await inspectGenesis(file, { onProgress });
+  const { hash, validators, validatorProblem, contracts } = await inspectGenesis(file, {
+    client,
+    onProgress,
+  });
   if (validatorProblem !== null)
     throw new InputError("NO_VALIDATORS", `${file} has no validators. ${validatorProblem}`);
 

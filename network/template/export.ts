@@ -7,6 +7,7 @@ import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { type JsonObject, parseJson } from "../../base/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { diffGenesis, type GenesisDiff } from "../../genesis/diff";
 import { GENESIS_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
@@ -29,9 +30,17 @@ export interface ExportedTemplate {
  * A network's folder, or a Besu genesis, as a template in the shape that ChainLaunch exports. No key file is opened.
  * @example writeFileSync("template.json", (await exportTemplate("network")).text)
  */
-export async function exportTemplate(
+export function exportTemplate(
   source: string,
   { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
+): Promise<ExportedTemplate> {
+  return exportTemplateAs(source, { onProgress });
+}
+
+/** {@link exportTemplate}, which can take a file with GoQuorum's keys for Besu's. */
+export async function exportTemplateAs(
+  source: string,
+  { onProgress, client }: ClientOptions & { readonly onProgress?: OnProgress | undefined },
 ): Promise<ExportedTemplate> {
   const isFolder = existsSync(source) && statSync(source).isDirectory();
   const file = isFolder ? path.join(source, GENESIS_FILE) : source;
@@ -41,7 +50,7 @@ export async function exportTemplate(
   }
   const lock = isFolder ? await readNetworkLock(source) : undefined;
   const [onReading, onProving, onComparing] = splitProgress(onProgress, 1, 2, 1);
-  const chain = await readExportedChain(file, lock?.network.chain, onReading);
+  const chain = await readExportedChain(file, lock?.network.chain, onReading, client);
   const template = templateOf(chain, lock, isFolder ? await chaincodesIn(source) : []);
 
   const { plan, problems } = await prepareInNoFolder({

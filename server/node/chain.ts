@@ -9,6 +9,7 @@ import { readFolderChain } from "../../network/read/chain";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
 import { createParts, readKeys, type SimulatorParts } from "../../simulator/simulator";
+import { storedGenesisHash } from "../store/manifest";
 import type { NodeOptions } from "./options";
 
 export interface NodeAccount {
@@ -30,6 +31,18 @@ const MAX_OTHER_ACCOUNTS = 20;
 
 /** The simulator that `options` ask for, at block 0. */
 export async function bootChain(options: NodeOptions): Promise<BootedChain> {
+  const { client, genesis, stateFolder } = options;
+  const stored = stateFolder === undefined ? undefined : await storedGenesisHash(stateFolder);
+  if (stored === undefined || genesis === undefined || client !== undefined) return bootAs(options);
+  // A chain that is kept goes on under the client that began it, which its genesis hash can show.
+  for (const other of [undefined, "besu", "goquorum"] as const) {
+    const booted = await bootAs({ ...options, client: other }).catch(() => undefined);
+    if (booted && booted.node.chain.genesis.knownHash === stored) return booted;
+  }
+  return bootAs(options);
+}
+
+async function bootAs(options: NodeOptions): Promise<BootedChain> {
   const { genesis, besu } = options;
   if (genesis !== undefined && options.chain !== undefined)
     throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
@@ -48,7 +61,8 @@ export async function bootChain(options: NodeOptions): Promise<BootedChain> {
     validatorConfig: options.validatorConfig ?? (genesis === undefined ? {} : undefined),
   });
   if (besu && parts.node.chain.goQuorum) {
-    const message = "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu.";
+    const message =
+      "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu, or add --client besu.";
     throw new InputError("CONFLICTING_OPTIONS", message);
   }
   return { ...parts, nodeNames: found?.nodes, release, keepsAllStates: found?.keepsAllStates ?? false };

@@ -3,13 +3,23 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { isJsonObject, parseJson } from "../../base/json";
+import { isJsonObject, type JsonValue, parseJson } from "../../base/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
 import { writeFileSafely } from "../../base/write-file";
 
 const FILE_NAME = "quorate-state.json";
 const VERSION = 1;
+
+/** The genesis hash of the chain that `folder` holds. Nothing if it holds none, or if `claimFolder` would refuse it. */
+export async function storedGenesisHash(folder: string): Promise<unknown> {
+  const stored = await readManifest(path.join(folder, FILE_NAME)).catch(() => undefined);
+  return isJsonObject(stored) ? stored.genesisHash : undefined;
+}
+
+async function readManifest(file: string): Promise<JsonValue> {
+  return parseJson((await readText(file, INPUT_LIMITS.smallFileBytes)).text, { source: file });
+}
 
 /** Marks `folder` as this chain's, or throws if it is another chain's or of a format that we don't know. */
 export async function claimFolder(folder: string, genesisHash: Hex, chainId: bigint): Promise<void> {
@@ -20,7 +30,7 @@ export async function claimFolder(folder: string, genesisHash: Hex, chainId: big
     return;
   }
 
-  const stored = parseJson((await readText(file, INPUT_LIMITS.smallFileBytes)).text, { source: file });
+  const stored = await readManifest(file);
   const field = (name: keyof typeof own): string => {
     const value = isJsonObject(stored) ? stored[name] : undefined;
     if (typeof value === "string" || typeof value === "number") return String(value);

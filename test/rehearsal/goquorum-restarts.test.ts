@@ -100,9 +100,12 @@ describe("restarting GoQuorum's nodes", () => {
       }
     });
 
-    it("works before the newcomer has proposed, with a warning", async () => {
+    it("works before the newcomer has proposed, but fails a plan that must win that race", async () => {
       const rehearsal = await run([ADD_D, { restart: "all" }, { mine: 8 }]);
-      expect(rehearsal).to.include({ verdict: "safe", passed: true });
+      expect([rehearsal.end.number, rehearsal.passed]).to.eql([9, false]);
+      expect(
+        (await run([{ offline: [D] }, ADD_D, { restart: "all" }, { online: [D] }, { mine: 8 }])).passed,
+      ).to.equal(true);
       expect(messageOf(rehearsal, "RESTART_UNSAFE")).to.include("Once a newcomer has proposed");
     });
 
