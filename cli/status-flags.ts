@@ -9,7 +9,7 @@ import { assertNotUrl, parseAddressFlag, type RpcFlags } from "./rpc-flags";
 import { addRulesFlags, rulesOptionsFrom } from "./rules-flags";
 
 export interface StatusFlags extends Omit<RpcFlags, "rpc">, RulesOptions {
-  readonly rpc: readonly string[];
+  readonly rpc?: readonly string[];
   readonly genesis?: string;
 }
 
@@ -31,7 +31,7 @@ export function addStatusFlags(command: Command): Command {
 export async function statusOptionsFrom(
   flags: StatusFlags,
 ): Promise<{ urls: string[]; options: StatusOptions }> {
-  const { rpc, genesis, contractAddress, jwtFile, rpcTimeout } = flags;
+  const { rpc = [], genesis, contractAddress, jwtFile, rpcTimeout } = flags;
   const timeoutSeconds = rpcTimeout === undefined ? undefined : parseDuration(rpcTimeout);
   if (rpcTimeout !== undefined && timeoutSeconds === undefined)
     throw new InputError("BAD_USAGE", `--rpc-timeout must be ${DURATION}.`);

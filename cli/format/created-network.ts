@@ -7,6 +7,8 @@ import { formatFork } from "../../consensus/forks";
 import { offlineTolerance, quorumSize } from "../../consensus/quorum";
 import type { GeneratedBlockchainConfig } from "../../network/blockchain-config/generate";
 import type { CreatedNetwork } from "../../network/create/create";
+import { otherMachinesOf } from "../../network/hosting/endpoints";
+import { shellWord } from "../../network/hosting/readme";
 import type { Network } from "../../network/model";
 import { formatFields, type Output } from "../output";
 import { formatSome } from "./rules";
@@ -48,6 +50,7 @@ export function formatCreatedNetwork(
     ]),
     "",
     describeFiles(created, out),
+    describeStart(network, out),
   ];
 }
 
@@ -92,4 +95,11 @@ function describeFiles({ written, removed }: CreatedNetwork, out: string): strin
   if (written.length + removed.length === 0) return `${out} is up to date.`;
   const gone = removed.length > 0 ? `, and removed ${removed.length}` : "";
   return `Wrote ${countOf(written.length, "file")} in ${out}${gone}. ${path.join(out, "README.md")} says what to run next.`;
+}
+
+function describeStart(network: Network, out: string): string {
+  const command = `quorate network up ${shellWord(out)}`;
+  return network.nodes.length > 0 && otherMachinesOf(network).length === 0
+    ? `To run it on this machine: ${command}`
+    : `To try it on this machine, under stand-in keys: ${command} --trial`;
 }

@@ -1,5 +1,6 @@
 import { countOf } from "../../base/count";
 import { formatFinding } from "../../base/findings";
+import type { NamedStatus } from "../../besu/local/named-status";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import type { ChainStatus, ChainSummary } from "../../live/status/report";
 import { formatDuration } from "../../rehearsal/words";
@@ -9,14 +10,21 @@ import { formatTable } from "./table";
 const COLOURS = { error: "red", warning: "yellow", note: "cyan" } as const;
 const CLIENTS = { besu: "Besu", goquorum: "GoQuorum" } as const;
 
-export function formatStatus(status: ChainStatus, colours: Output["colours"]): string[] {
+export function formatStatus(status: NamedStatus, colours: Output["colours"]): string[] {
   const { chain, nodes, validators, findings } = status;
-  const nodeRows = nodes.map(({ name, state, head, peers, client }) =>
-    [name, state, head?.number ?? "-", peers ?? "-", client ?? ""].map(String),
+  const nodeRows = nodes.map(({ name, rpcUrl, state, head, peers, client }) =>
+    [
+      name,
+      ...(rpcUrl === undefined ? [] : [rpcUrl]),
+      state,
+      head?.number ?? "-",
+      peers ?? "-",
+      client ?? "",
+    ].map(String),
   );
   const validatorRows = validators.map((one) =>
     [
-      one.address,
+      one.name === undefined ? one.address : `${one.address}  ${one.name}`,
       one.status,
       one.blocksProposed,
       one.lastProposedBlock ?? "-",
@@ -26,9 +34,15 @@ export function formatStatus(status: ChainStatus, colours: Output["colours"]): s
   );
   const lines = [
     formatHeadline(status, colours),
+    ...(status.isTrial
+      ? ["It is a local trial. Its stand-in keys are shown under the folder's own addresses."]
+      : []),
     "",
     ...(chain ? [...formatChain(chain), ""] : []),
-    ...formatTable(["Node", "State", "Head", "Peers", "Client"], nodeRows),
+    ...formatTable(
+      ["Node", ...(nodes[0]?.rpcUrl === undefined ? [] : ["URL"]), "State", "Head", "Peers", "Client"],
+      nodeRows,
+    ),
     ...formatTable(["Validator", "Last sign", "Proposed", "Last block", "Missed", "Cost"], validatorRows),
     ...findings.map(
       (finding) => `${colours[COLOURS[finding.severity]](`${finding.severity}:`)} ${formatFinding(finding)}`,

@@ -1,4 +1,5 @@
-import type { Network, NetworkNode } from "../model";
+import type { Network, NetworkHost, NetworkNode } from "../model";
+import { machineAt } from "../names";
 
 const BESU_RPC_PORT = 8545;
 
@@ -17,4 +18,9 @@ export function clientPort(network: Network): number {
 /** As seen from that node's own machine. */
 export function clientUrl(network: Network): string {
   return `http://127.0.0.1:${clientPort(network)}`;
+}
+
+/** The hosts that are not on loopback. With none, the whole network is meant for the machine that has its folder. */
+export function otherMachinesOf({ hosts }: Network): NetworkHost[] {
+  return hosts.filter(({ address }) => machineAt(address) !== "localhost");
 }

@@ -2,7 +2,7 @@
 import { offlineTolerance, quorumSize } from "../../consensus/quorum";
 import { GENESIS_FILE, nodePaths } from "../layout";
 import type { Network, NetworkFile } from "../model";
-import { clientNode, clientPort, clientUrl } from "./endpoints";
+import { clientNode, clientPort, clientUrl, otherMachinesOf } from "./endpoints";
 import { HARDHAT_FILE, hardhatNetworkName, hardhatSigners } from "./hardhat";
 import { packageArchive } from "./monitoring";
 import { BESU } from "./releases";
@@ -18,15 +18,18 @@ export function readmeFiles(network: Network): NetworkFile[] {
 }
 
 function withNodes(network: Network): string[] {
-  const isOneMachine = network.hosts.length === 0;
+  const hasContainers = network.hosts.length === 0;
+  const isLocal = otherMachinesOf(network).length === 0;
   return [
     "## Start it",
     ...missingKeys(network),
-    ...(isOneMachine ? withCompose(network) : withAnsible(network)),
+    ...(isLocal ? asProcesses(hasContainers) : []),
+    ...(hasContainers ? withCompose(network) : withAnsible(network, isLocal)),
+    ...(isLocal ? [] : asTrial()),
     ...withoutBesu(network),
     ...deploying(network),
-    ...changing(isOneMachine),
-    ...watching(network, isOneMachine),
+    ...changing(hasContainers, isLocal),
+    ...watching(network, hasContainers),
     ...nodeTable(network),
   ];
 }
@@ -35,6 +38,7 @@ function withoutNodes(network: Network): string[] {
   return [
     "## Start it",
     `Its validators are known only by address, so this folder has no node. Give ${code(GENESIS_FILE)} to those who run them.`,
+    ...asTrial(),
     ...withoutBesu(network),
     ...deploying(network),
   ];
@@ -66,6 +70,23 @@ function missingKeys({ nodes }: Network): string[] {
   ];
 }
 
+function asProcesses(hasContainers: boolean): string[] {
+  return [
+    `This runs each node as a Besu process on this machine, and returns when blocks come. It needs Java ${BESU.javaVersion}. If you have no
+Besu, add \`--download-besu\`.`,
+    shell("quorate network up .", "quorate status --network ."),
+    "`quorate network down .` stops it and keeps the chain.",
+    `Or run the nodes ${hasContainers ? "in containers" : "as services"}. They use the same keys and ports, but keep a chain of their own.`,
+  ];
+}
+
+function asTrial(): string[] {
+  return [
+    "To try it on this machine, on real Besu, under stand-in keys and with separate data:",
+    shell("quorate network up . --trial", "quorate status --network .", "quorate network down ."),
+  ];
+}
+
 function withCompose(network: Network): string[] {
   return [
     shell("docker compose up --detach --wait", statusCommand(network)),
@@ -73,17 +94,20 @@ function withCompose(network: Network): string[] {
   ];
 }
 
-function withAnsible(network: Network): string[] {
+function withAnsible(network: Network, isLocal: boolean): string[] {
   const { host, name, ports } = clientNode(network);
   const machine = network.hosts.find((candidate) => candidate.name === host);
   const login = [machine?.user, machine?.address].filter(Boolean).join("@");
+  const tunnel = [
+    `RPC listens only on each machine's loopback. To reach ${code(name)} from here, keep a tunnel open:`,
+    shell(`ssh -N -L ${ports.rpc}:127.0.0.1:${ports.rpc} ${shellWord(login)} &`, statusCommand(network)),
+  ];
   return [
     `Each machine needs systemd, Python 3, SSH with sudo, and its P2P ports open to the others, for TCP and UDP. The playbook
 installs Java ${BESU.javaVersion} and Besu ${BESU.version}. Add \`--limit\` with a node or an organisation's group to run only those.`,
     shell(PLAYBOOK),
     "`--tags stop` refuses to take down more validators than the chain can spare, unless you add `-e besu_allow_halt=true`.",
-    `RPC listens only on each machine's loopback. To reach ${code(name)} from here, keep a tunnel open:`,
-    shell(`ssh -N -L ${ports.rpc}:127.0.0.1:${ports.rpc} ${shellWord(login)} &`, statusCommand(network)),
+    ...(isLocal ? [] : tunnel),
   ];
 }
 
@@ -116,34 +140,41 @@ Then add ${code(`--network ${hardhatNetworkName(network)}`)} to Hardhat's comman
   ];
 }
 
-function changing(isOneMachine: boolean): string[] {
-  const edit =
-    "Edit the network file, and run `quorate network create` again as before. `quorate network check .` finds mistakes in what\nyou edit by hand. Besu reads its files only as it starts,";
+function changing(hasContainers: boolean, isLocal: boolean): string[] {
+  const oneByOne = "one at a time, and ends where the chain could not spare the next:";
   return [
     "## Change it",
-    ...(isOneMachine
+    "Edit the network file, and run `quorate network create` again as before. `quorate network check .` finds mistakes in what\nyou edit by hand. Besu reads its files only as it starts, so restart the nodes.",
+    ...(isLocal
       ? [
-          `${edit} and Compose knows nothing of quorum.\nSo restart one node at a time, with \`quorate status\` in between:`,
+          `This takes the processes ${oneByOne}`,
+          shell("quorate network restart ."),
+          "Then `quorate network up .` starts any new node.",
+        ]
+      : []),
+    ...(hasContainers
+      ? [
+          "Compose knows nothing of quorum. So restart one container at a time, with `quorate status` in between:",
           shell("docker compose up --detach --wait --force-recreate NODE"),
         ]
       : [
-          `${edit} so restart the nodes.\nThis takes one at a time, and ends where the chain could not spare the next:`,
+          `This takes the services ${oneByOne}`,
           shell(`${PLAYBOOK} --tags update`),
           "Then run the playbook without tags, to start any new node.",
         ]),
   ];
 }
 
-function watching(network: Network, isOneMachine: boolean): string[] {
+function watching(network: Network, hasContainers: boolean): string[] {
   const { grafana, prometheus } = network.servicePorts;
-  const where = isOneMachine
+  const where = hasContainers
     ? ""
     : `They run on ${code(clientNode(network).host ?? "")}, which needs Docker. There, `;
   return [
     "## Watch it",
     `quorate is not on npm. Run \`npm pack\` in its source folder, and move the archive to \`monitoring/${packageArchive()}\`. Then:`,
     shell(
-      isOneMachine
+      hasContainers
         ? "docker compose --profile monitoring up --detach --build"
         : `${PLAYBOOK} --tags monitoring`,
     ),
@@ -176,6 +207,6 @@ function shell(...commands: readonly string[]): string {
   return ["```sh", ...commands, "```"].join("\n");
 }
 
-function shellWord(text: string): string {
-  return /^[\w@.:-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
+export function shellWord(text: string): string {
+  return /^[\w@.:/-]+$/.test(text) ? text : `'${text.replaceAll("'", String.raw`'\''`)}'`;
 }

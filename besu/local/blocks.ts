@@ -1,0 +1,206 @@
+/** Waits until nodes that have been started have new blocks, or says why they have none. */
+import { QuorateError } from "../../base/errors";
+import type { Finding } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import type { OnProgress } from "../../base/progress";
+import type { ChainSummary } from "../../live/status/report";
+import { formatDuration, sentences } from "../../rehearsal/words";
+import { complaintsIn } from "../log";
+import { assertAlive, readRunLog } from "./nodes";
+import { logFileOf } from "./record";
+import {
+  describeQuorum,
+  formatNames,
+  type LocalWatch,
+  type Look,
+  nowSeconds,
+  pause,
+  restSeconds,
+  roundsSeconds,
+  type SeenNode,
+} from "./watch";
+
+export interface Arrival {
+  /** The number of the chain's newest block. */
+  readonly head: number;
+  /** Why no new block was seen, if the nodes are as ready as they can be, and none is to be expected soon. */
+  readonly delay?: Finding | undefined;
+}
+
+export interface WaitOptions {
+  /** Called at each look. It may throw. */
+  readonly onLook?: (() => void) | undefined;
+  readonly onProgress?: OnProgress | undefined;
+  /** How long the chain may show no progress beyond what its timers explain. Default: 60. */
+  readonly patienceSeconds?: number | undefined;
+}
+
+/** Two nodes whose first calls failed try again only after 30 s. */
+export const PATIENCE_SECONDS = 60;
+/** A block that is further off than this is not waited for. */
+const LONGEST_REST_SECONDS = 30;
+const LONGEST_ROUNDS_SECONDS = 150;
+/** Validators that start late miss a turn. A little later they have had another, and the chain shows as healthy. */
+const SETTLING_SECONDS = 20;
+
+/** @param names The nodes that must each have a block that is made from now on. */
+export async function awaitBlocks(
+  watch: LocalWatch,
+  names: readonly string[],
+  { onLook, onProgress, patienceSeconds = PATIENCE_SECONDS }: WaitOptions,
+): Promise<Arrival> {
+  const { record } = watch;
+  const since = Math.ceil(nowSeconds());
+  const isFresh = ({ status }: SeenNode): boolean =>
+    status?.head !== undefined && status.head.number > 0 && status.head.timestamp >= since;
+  let [furthest, movedAt] = [0, since];
+  let [steps, toldAt] = [0, since];
+  let freshAt: number | undefined;
+
+  for (; ; await pause()) {
+    onLook?.();
+    const look = await watch.look();
+    await assertAlive(
+      record,
+      record.nodes.filter(({ name }) => names.includes(name)),
+    );
+    const { chain, stall, verdict, nodesAgree } = look.status;
+    const awaited = look.nodes.filter(({ name }) => names.includes(name));
+    const silent = awaited.filter(({ status }) => status === undefined);
+    const lacking = awaited.filter((node) => !isFresh(node));
+
+    // A node that has begun to answer or is catching up earns more time. The others' blocks earn it none.
+    const reach = awaited.reduce(
+      (sum, node) => sum + (node.status?.head ? node.status.head.number + 1 : 0),
+      0,
+    );
+    const isSyncing = lacking.some((node) => node.status) && !awaited.some(isFresh);
+    const step = 2 * awaited.length - silent.length - lacking.length;
+    if (step > steps || (isSyncing && reach > furthest)) movedAt = nowSeconds();
+    if (step > steps || nowSeconds() > toldAt + 10) {
+      onProgress?.(step, 2 * awaited.length + 1);
+      toldAt = nowSeconds();
+    }
+    [furthest, steps] = [Math.max(furthest, reach), Math.max(steps, step)];
+
+    if (chain === undefined || silent.length > 0) {
+      if (nowSeconds() > movedAt + patienceSeconds * (1 + names.length / 2))
+        throw await notAnswering(watch, silent);
+      continue;
+    }
+    if (stall?.cause === "validator-set" || !nodesAgree) throw await noBlocks(watch, look, chain, lacking);
+    if (lacking.length === 0) {
+      freshAt ??= nowSeconds();
+      const maySettle =
+        look.validators.length === chain.validatorCount &&
+        restSeconds(chain) * chain.validatorCount < SETTLING_SECONDS;
+      if (verdict === "healthy" || !maySettle || nowSeconds() > freshAt + SETTLING_SECONDS) {
+        if (verdict === "stalled") throw await noBlocks(watch, look, chain, lacking);
+        return { head: chain.head.number };
+      }
+      continue;
+    }
+    const isReady = awaited.every(
+      ({ status }) =>
+        status?.head?.number === chain.head.number && (status.peers !== 0 || look.nodes.length === 1),
+    );
+    const delay = isReady ? delayOf(watch, look, chain) : undefined;
+    if (delay) return { head: chain.head.number, delay };
+    const expected =
+      Math.min(LONGEST_REST_SECONDS, restSeconds(chain)) +
+      Math.min(LONGEST_ROUNDS_SECONDS, roundsToWait(look, chain));
+    if (
+      nowSeconds() >
+      Math.max(movedAt, Math.min(dueAt(chain), movedAt + LONGEST_REST_SECONDS)) + expected + patienceSeconds
+    )
+      throw await noBlocks(watch, look, chain, lacking);
+  }
+}
+
+function dueAt(chain: ChainSummary): number {
+  return chain.head.timestamp + restSeconds(chain);
+}
+
+/**
+ * How long the rounds may take. Each validator that is down may cost one. Those that have waited for a quorum are in a
+ * late round by now, and the last that it needs must sit through every round up to the next.
+ */
+function roundsToWait({ validators }: Look, chain: ChainSummary): number {
+  const starts = validators.map(({ run }) => Math.max(run.startedAt, dueAt(chain))).sort((a, b) => b - a);
+  const [newest = 0] = starts;
+  const lead = newest - (starts[chain.quorum - 1] ?? newest);
+  const lateRound = Math.floor(Math.log2(lead / chain.requestTimeoutSeconds + 1));
+  return roundsSeconds(chain, Math.max(lateRound + 1, chain.validatorCount - validators.length));
+}
+
+function delayOf(watch: LocalWatch, look: Look, chain: ChainSummary): Finding | undefined {
+  const { validators } = look;
+  const finding = (severity: Finding["severity"], code: string, message: string): Finding => ({
+    severity,
+    code,
+    path: "",
+    message,
+  });
+  if (validators.length < chain.quorum) {
+    const others = formatList(watch.others(look, validators));
+    const message = `${describeQuorum(chain)}, and ${validators.length} of them ${validators.length === 1 ? "runs" : "run"} here, so none can come. Start ${chain.quorum - validators.length} more of ${others}.`;
+    return finding("warning", "QUORUM_UNREACHABLE", message);
+  }
+  const rest = dueAt(chain) - nowSeconds();
+  if (rest > LONGEST_REST_SECONDS) {
+    const sooner =
+      chain.emptyBlockPeriodSeconds > chain.blockPeriodSeconds && chain.head.timestamp < nowSeconds();
+    const message = `The next block is due in ${formatDuration(Math.round(rest))}${sooner ? ", or with the next transaction" : ""}, and was not waited for.`;
+    return finding("note", "MAY_BE_IDLE", message);
+  }
+  const rounds = roundsToWait(look, chain);
+  if (rounds <= LONGEST_ROUNDS_SECONDS) return undefined;
+  const message = `The next block may take ${formatDuration(rounds)}: each round is twice as long as the last, and many are needed after an outage. It is quicker to take all the validators down and up together, which puts them back in round 0.`;
+  return finding("warning", "BLOCK_LATE", message);
+}
+
+async function notAnswering(watch: LocalWatch, silent: readonly SeenNode[]): Promise<QuorateError> {
+  const message = `No answer has come from ${formatNames(silent)}, whose ${silent.length === 1 ? "process runs" : "processes run"}. The machine may be too busy.`;
+  return new QuorateError("NODE_UNREACHABLE", sentences(message, await fromLogs(watch, silent)));
+}
+
+async function noBlocks(
+  watch: LocalWatch,
+  look: Look,
+  chain: ChainSummary,
+  lacking: readonly SeenNode[],
+): Promise<QuorateError> {
+  const { head } = chain;
+  const { findings, stall, nodesAgree } = look.status;
+  const isolated = look.nodes.length > 1 ? look.nodes.filter(({ status }) => status?.peers === 0) : [];
+  const behind = lacking.filter(({ status }) => (status?.head?.number ?? 0) < head.number);
+  const fault =
+    stall?.cause === "validator-set" || !nodesAgree
+      ? findings.find(({ severity }) => severity === "error")
+      : undefined;
+  const message = sentences(
+    behind.length > 0 && fault === undefined
+      ? `The chain is at block ${head.number}, which has not reached ${formatNames(behind)}.`
+      : `No block follows ${head.number === 0 ? "the genesis" : `block ${head.number}`}.`,
+    fault?.message,
+    isolated.length > 0 && `No peer has taken ${formatNames(isolated)}.`,
+    isolated.length > 0 &&
+      watch.plan.nodes.some(({ allowedNodes }) => allowedNodes) &&
+      "Check the nodes' allowlists, which each reads only as it starts.",
+    await fromLogs(watch, [...behind, ...look.validators, ...look.nodes]),
+  );
+  return new QuorateError(
+    head.number === 0 ? "CHAIN_NOT_STARTED" : "CHAIN_STALLED",
+    watch.plan.standIns.restoreIn(message),
+  );
+}
+
+/** The first complaints of the first node that has any. */
+async function fromLogs({ record }: LocalWatch, nodes: readonly SeenNode[]): Promise<string | undefined> {
+  const logOf = ({ name }: SeenNode): string => logFileOf(record.folder, record.trial, name);
+  for (const node of nodes) {
+    const complaints = complaintsIn(await readRunLog(record, node)).slice(0, 2);
+    if (complaints.length > 0) return `Besu said: "${complaints.join('" and "')}" See ${logOf(node)}.`;
+  }
+  return nodes[0] && `Besu has logged no complaint. See ${logOf(nodes[0])}.`;
+}

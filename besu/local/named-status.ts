@@ -1,0 +1,71 @@
+/** A chain's status in the terms of its folder: nodes by name, and a trial's stand-ins under the user's own addresses. */
+import type { Address } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import { NodeError } from "../../live/endpoint";
+import type { ChainStatus, NodeStatus, ValidatorStatus } from "../../live/status/report";
+import { chainStatus, type StatusOptions } from "../../live/status/watcher";
+import type { NetworkSources } from "./sources";
+
+export interface NamedStatus extends ChainStatus {
+  readonly nodes: readonly (NodeStatus & { readonly rpcUrl?: string })[];
+  readonly validators: readonly (ValidatorStatus & { readonly name?: string | undefined })[];
+  readonly isTrial?: boolean;
+}
+
+/** @param urls Default: those of `sources`. */
+export async function networkStatus(
+  sources: NetworkSources,
+  urls: readonly string[],
+  options: StatusOptions,
+): Promise<NamedStatus> {
+  const { nodes, genesis, advice, ended } = sources;
+  const asked = urls.length > 0 ? urls : nodes.map(({ rpcUrl }) => rpcUrl);
+  try {
+    return withNames(await chainStatus(asked, { ...options, genesis: options.genesis ?? genesis }), sources);
+  } catch (error) {
+    if (!(error instanceof NodeError) || error.code !== "RPC_UNREACHABLE" || urls.length > 0) throw error;
+    const [first] = ended;
+    const message = `No node answers, from ${asked[0] ?? ""} on. ${advice}${first ? `\n${first.path}: ${first.message}` : ""}`;
+    throw new NodeError(error.code, message);
+  }
+}
+
+function withNames(status: ChainStatus, sources: NetworkSources): NamedStatus {
+  const { names, standIns, ended } = sources;
+  const nameOf = (address: Address | undefined): string | undefined =>
+    address && names.get(standIns.originalOf(address));
+  const nodes = status.nodes.map((node) => ({
+    ...node,
+    // Its own word comes first: a tunnel on that port may lead to another node.
+    name:
+      nameOf(node.address) ??
+      (node.address ? undefined : sources.nodes.find(({ rpcUrl }) => rpcUrl === node.name)?.name) ??
+      node.name,
+    rpcUrl: node.name,
+    address: node.address && standIns.originalOf(node.address),
+  }));
+  const named = ({ path, message, ...rest }: Finding): Finding => {
+    const own = standIns.restoreIn(path);
+    const place = nodes.find(({ rpcUrl }) => rpcUrl === path)?.name ?? names.get(own as Address) ?? own;
+    const withName = (text: string, [address, name]: [Address, string]): string =>
+      text.replaceAll(address, `${name} (${address})`);
+    const exit = rest.code === "NODE_UNREACHABLE" ? ended.find((one) => one.path === place) : undefined;
+    return {
+      ...rest,
+      path: place,
+      message: exit?.message ?? [...names].reduce(withName, standIns.restoreIn(message)),
+    };
+  };
+  return {
+    ...status,
+    isTrial: standIns.keys.size > 0,
+    nodes,
+    validators: status.validators.map((one) => ({
+      name: nameOf(one.address),
+      ...one,
+      address: standIns.originalOf(one.address),
+    })),
+    stall: status.stall && { ...status.stall, suspects: status.stall.suspects.map(standIns.originalOf) },
+    findings: status.findings.map(named),
+  };
+}
