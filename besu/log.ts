@@ -13,9 +13,9 @@ const CAUSE = /^(?:Caused by: )?(?:[a-z]\w*\.)+[\w$]+(?:Exception|Error): (.+)$/
 /** Besu logs these below the level of an error, though each can mean that no block will come. */
 const TELLING =
   /Invalid (block|proposal|Payload|system call)|No consensus mechanism|contains no signers|validator smart contract|[Ff]ailed to (create|import|validate)|did not pass validation|No stateless transaction receipt/;
-/** What Java and the logger say of themselves, stack frames, and what every node says when a peer goes. */
+/** What Java and the logger say of themselves, stack frames, the banner, and what every node says when a peer goes. */
 const ROUTINE =
-  /^(To display full help|besu \[COMMAND\]|Did you mean|WARNING: |Picked up |\d{4}-[^|]* main ERROR |\s)|ChannelHandler|Connection reset/;
+  /^(To display full help|besu \[COMMAND\]|Did you mean|WARNING: |Picked up |\d{4}-[^|]* main ERROR |\s|#)|ChannelHandler|Connection reset/;
 
 /** @param from The length that the file had when the process started, since each start adds to it. */
 export async function readLog(file: string, from = 0): Promise<string[]> {

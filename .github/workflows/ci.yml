@@ -26,3 +26,29 @@ jobs:
         with:
           persist-credentials: false
       - run: .ci/run
+
+  besu:
+    runs-on: ubuntu-latest
+    timeout-minutes: 120
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-node@v5
+        with:
+          node-version: 20
+      - uses: actions/setup-java@v5
+        with:
+          distribution: temurin
+          java-version: 25
+      - run: npm ci --no-audit --no-fund
+      # As a user gets it, checksum and all. Without QUORATE_BESU the suite would be skipped, and pass.
+      - name: Download the pinned Besu
+        run: |
+          program=$(node -e '
+            const { downloadRelease, pinnedArchive } = require("./dist/besu/download");
+            downloadRelease(pinnedArchive()).then(console.log);
+          ')
+          "$program" --version
+          echo "QUORATE_BESU=$program" >>"$GITHUB_ENV"
+      - run: npm run test:besu

@@ -1,6 +1,7 @@
 /** A chain's status in the terms of its folder: nodes by name, and a trial's stand-ins under the user's own addresses. */
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
+import { formatList } from "../../base/format-list";
 import { NodeError } from "../../live/endpoint";
 import type { ChainStatus, NodeStatus, ValidatorStatus } from "../../live/status/report";
 import { chainStatus, type StatusOptions } from "../../live/status/watcher";
@@ -18,20 +19,21 @@ export async function networkStatus(
   urls: readonly string[],
   options: StatusOptions,
 ): Promise<NamedStatus> {
-  const { nodes, genesis, advice, ended } = sources;
+  const { nodes, genesis, advice, absences } = sources;
   const asked = urls.length > 0 ? urls : nodes.map(({ rpcUrl }) => rpcUrl);
   try {
     return withNames(await chainStatus(asked, { ...options, genesis: options.genesis ?? genesis }), sources);
   } catch (error) {
     if (!(error instanceof NodeError) || error.code !== "RPC_UNREACHABLE" || urls.length > 0) throw error;
-    const [first] = ended;
-    const message = `No node answers, from ${asked[0] ?? ""} on. ${advice}${first ? `\n${first.path}: ${first.message}` : ""}`;
+    const [first] = [...absences].map(([name, reason]) => `\n${name}: ${reason}`);
+    const places = formatList(asked);
+    const message = `No node answers at ${places}. ${advice}${first ?? ""}`;
     throw new NodeError(error.code, message);
   }
 }
 
 function withNames(status: ChainStatus, sources: NetworkSources): NamedStatus {
-  const { names, standIns, ended } = sources;
+  const { names, standIns, absences } = sources;
   const nameOf = (address: Address | undefined): string | undefined =>
     address && names.get(standIns.originalOf(address));
   const nodes = status.nodes.map((node) => ({
@@ -49,11 +51,11 @@ function withNames(status: ChainStatus, sources: NetworkSources): NamedStatus {
     const place = nodes.find(({ rpcUrl }) => rpcUrl === path)?.name ?? names.get(own as Address) ?? own;
     const withName = (text: string, [address, name]: [Address, string]): string =>
       text.replaceAll(address, `${name} (${address})`);
-    const exit = rest.code === "NODE_UNREACHABLE" ? ended.find((one) => one.path === place) : undefined;
+    const absence = rest.code === "NODE_UNREACHABLE" ? absences.get(place) : undefined;
     return {
       ...rest,
       path: place,
-      message: exit?.message ?? [...names].reduce(withName, standIns.restoreIn(message)),
+      message: absence ?? [...names].reduce(withName, standIns.restoreIn(message)),
     };
   };
   return {

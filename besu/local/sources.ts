@@ -3,7 +3,6 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
 import { clientNode } from "../../network/hosting/endpoints";
 import { GENESIS_FILE } from "../../network/layout";
 import type { Network, NetworkNode } from "../../network/model";
@@ -26,8 +25,8 @@ export interface NetworkSources {
   readonly standIns: StandIns;
   /** What to tell a user if no node answers. */
   readonly advice: string;
-  /** A warning for each node that `up` left running and that has ended, with its name as the path. */
-  readonly ended: readonly Finding[];
+  /** Why a node does not answer, where `up`'s record tells, by the node's name. */
+  readonly absences: ReadonlyMap<string, string>;
 }
 
 /**
@@ -45,6 +44,8 @@ export async function networkSources(folder: string, urls: readonly string[] = [
   const isRunHere = record.nodes.some(isUp) && urls.every(isLocal);
   const trial = isRunHere ? record.trial : undefined;
   const isElsewhere = network.nodes.some((node) => !isHere(network, node));
+  const down = isRunHere ? record.nodes.filter((node) => !isUp(node)) : [];
+  const ended = isRunHere || record.trial === undefined ? await findEnded(record, record.nodes) : [];
   return {
     nodes: isRunHere ? local : await placedNodes(folder, network, urls.length > 0),
     genesis: trial === undefined ? path.join(folder, GENESIS_FILE) : trialPath(folder, trial, GENESIS_FILE),
@@ -57,7 +58,10 @@ export async function networkSources(folder: string, urls: readonly string[] = [
       : isElsewhere
         ? `Their RPC is on each machine's loopback: open a tunnel as ${path.join(folder, "README.md")} shows.`
         : `To start them here: quorate network up ${folder}`,
-    ended: isRunHere || record.trial === undefined ? await findEnded(record, record.nodes) : [],
+    absences: new Map([
+      ...down.map(({ name }) => [name, "It is down. network up starts it."] as const),
+      ...ended.map(({ path: name, message }) => [name, message] as const),
+    ]),
   };
 }
 

@@ -75,7 +75,7 @@ export async function awaitSpare(
     if (others.length - doubtful.length >= chain.quorum) return;
 
     const longest = Math.min(LONGEST_WAIT_SECONDS, rotationSeconds + patienceSeconds);
-    const nextBlockAt = chain.head.timestamp + restSeconds(chain);
+    const nextBlockAt = Math.min(chain.head.timestamp, nowSeconds()) + restSeconds(chain);
     if (Math.max(nowSeconds(), nextBlockAt) <= since + longest) continue;
     const rest = Math.round(nextBlockAt - nowSeconds());
     throw refusal(

@@ -14,6 +14,7 @@ import { writeFileSafely } from "../../base/write-file";
 import { recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import { readKeyPair } from "../../network/keys";
 import { accountPath, GENESIS_FILE, nodePaths } from "../../network/layout";
+import { type NetworkLock, readNetworkLock } from "../../network/lock";
 import type { Network, NetworkNode } from "../../network/model";
 import { nodeFiles } from "../../network/node-files";
 import { readSourceGenesis, standInChain } from "../stand-in/chain";
@@ -114,7 +115,7 @@ async function writeChain(folder: string, network: Network, trial: string): Prom
   const home = trialPath(folder, trial);
   const file = path.join(folder, GENESIS_FILE);
   const source = await readSourceGenesis((await readText(file)).text, file);
-  const others = signersOf(network, source);
+  const others = signersOf(network, (await readNetworkLock(folder))?.founders ?? [], source);
   recoverFolder(home);
   const known = await readStandIns(folder, trial);
   const { genesis, standIns } = await standInChain(source, {
@@ -136,10 +137,16 @@ async function writeChain(folder: string, network: Network, trial: string): Prom
 }
 
 /** Every node, and every account that the folder knows and that is not a contract. */
-function signersOf({ nodes, genesisValidators, accounts }: Network, { genesis }: SourceGenesis): Address[] {
+function signersOf(
+  { nodes, genesisValidators, accounts, permissions }: Network,
+  founders: NetworkLock["founders"],
+  { genesis }: SourceGenesis,
+): Address[] {
   return [
     ...[...nodes, ...genesisValidators].flatMap(({ address, account = address }) => [address, account]),
     ...accounts.map(({ address }) => address),
+    ...(permissions.accounts ?? []),
+    ...founders.flatMap(({ members = [] }) => members.flatMap(({ account }) => parseAddress(account) ?? [])),
   ].filter((address) => !genesis.alloc.get(address)?.code.length);
 }
 

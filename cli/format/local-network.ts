@@ -1,5 +1,3 @@
-import path from "node:path";
-
 import { formatNumber } from "../../base/count";
 import type { StoppedNetwork } from "../../besu/local/down";
 import type { LocalNode } from "../../besu/local/nodes";
@@ -19,7 +17,7 @@ export function formatRunningNetwork(
   const work = besu === undefined ? "The nodes were already running" : `Besu ${besu.version} runs`;
   const trial = (home: string): string[] => [
     "This is a trial, under stand-in keys. Send it nothing that a real key has signed: that would be valid on the real chain.",
-    `The stand-ins for the folder's accounts are in ${path.join(home, "accounts")}.`,
+    `The stand-ins are in ${home}: in accounts/ by name, and in keys/ by the address that each replaces.`,
     "",
   ];
   return [

@@ -1,10 +1,10 @@
-import { type ChildProcess, spawn, spawnSync } from "node:child_process";
-import { readFileSync } from "node:fs";
+import { type ChildProcess, spawn } from "node:child_process";
 import path from "node:path";
 
 import { expect } from "chai";
 
-import { ROOT, scratchFolder } from "../support/cli";
+import { openGuide } from "../support/admit-and-retire";
+import { ROOT } from "../support/cli";
 
 const MAIN = path.join(ROOT, "dist", "cli", "main.js");
 
@@ -13,21 +13,7 @@ describe("the guide to admitting and retiring an organisation", () => {
   after(() => node?.kill());
 
   it("ends with Harbour in West's place", async () => {
-    const guide = readFileSync(path.join(ROOT, "docs", "admit-and-retire.md"), "utf8");
-    const [setUp = "", serve = "", ...rest] = Array.from(
-      guide.matchAll(/```sh\n(.*?)```/gs),
-      ([, script]) => script!,
-    );
-    const cwd = scratchFolder();
-    function shell(script: string) {
-      // Bash lets a command that is meant to fail succeed unnoticed, so say it outright.
-      const strict = script.replace(/^! (.*)$/gm, "if $1; then exit 9; fi");
-      const prelude = `quorate() { "${process.execPath}" "${MAIN}" "$@"; }`;
-      const result = spawnSync("bash", ["-ec", `${prelude}\n${strict}`], { cwd, encoding: "utf8" });
-      expect(result.status, result.stderr).to.equal(0);
-      return result;
-    }
-
+    const { setUp, serve, steps, cwd, shell } = openGuide();
     shell(setUp);
     node = spawn(process.execPath, [MAIN, ...serve.trim().split(" ").slice(1), "--port", "0", "--json"], {
       cwd,
@@ -38,7 +24,7 @@ describe("the guide to admitting and retiring an organisation", () => {
       node!.on("exit", () => reject(new Error("The node stopped.")));
     });
 
-    const { stdout, stderr } = shell(rest.join("").replace("http://127.0.0.1:8545", url));
+    const { stdout, stderr } = shell(steps.replace("http://127.0.0.1:8545", url));
     expect(stderr).to.include("leaves no margin");
     const members = stdout.slice(stdout.lastIndexOf("Member "));
     expect(members.match(/0x\d0{38}\d/g)?.sort()).to.deep.equal(

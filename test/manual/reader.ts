@@ -15,7 +15,7 @@ import { type CommandLine, quorateWords, type Sample, samplesOf } from "./sample
 
 const MAIN = path.join(ROOT, "dist", "cli", "main.js");
 const NEEDS_NO_NODE =
-  /^(genesis|storage|extra-data|rehearse|plan|recover|verify|network|org|template|registry keygen)\b/;
+  /^(genesis|storage|extra-data|rehearse|plan|recover|verify|network (?!up|down|restart)\w+|org|template|registry keygen)\b/;
 /** Where the manual's nodes listen. No test calls these: it puts its own chain in their place, or leaves the sample. */
 const NODE_URL = /http:\/\/(127\.0\.0\.1|localhost|node\d):8545/g;
 const AsyncFunction = (async () => undefined).constructor as FunctionConstructor;

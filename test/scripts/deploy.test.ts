@@ -1,4 +1,4 @@
-import { type ChildProcess, execFile, spawn } from "node:child_process";
+import { type ChildProcess, spawn } from "node:child_process";
 import { readFileSync } from "node:fs";
 import path from "node:path";
 
@@ -6,34 +6,10 @@ import { expect } from "chai";
 
 import { RpcClient, type RunningNode, startNode } from "../../index";
 import { ROOT, scratchFolder } from "../support/cli";
+import { deployWith, HARDHAT, hardhatRun, INHERITED } from "../support/deploy-scripts";
 import { ORGS } from "../support/running-chain";
 
-const HARDHAT = require.resolve("hardhat/internal/cli/bootstrap.js");
 const { key, account } = ORGS[0]!;
-const INHERITED = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(BESU|DEPLOY|HARDHAT)_/.test(name)),
-);
-
-function hardhatRun(script: string, variables: Record<string, string>) {
-  const words = [HARDHAT, "run", "--no-compile", `scripts/deploy-${script}.ts`, "--network", "besu"];
-  return new Promise<{ status: number; output: string }>((resolve) => {
-    execFile(
-      process.execPath,
-      words,
-      { cwd: ROOT, env: { ...INHERITED, ...variables } },
-      (error, stdout, stderr) => resolve({ status: Number(error?.code ?? 0), output: stdout + stderr }),
-    );
-  });
-}
-
-async function deployWith(script: string, url: string, chainId: bigint) {
-  const file = path.join(scratchFolder(), "deployments.json");
-  const variables = { BESU_RPC_URL: url, BESU_PRIVATE_KEY: key, BESU_CHAIN_ID: `${chainId}` };
-  const { status, output } = await hardhatRun(script, { ...variables, DEPLOY_DEPLOYMENTS: file });
-  expect(status, output).to.equal(0);
-  expect(output).not.to.contain(key.slice(2));
-  return { output, contracts: JSON.parse(readFileSync(file, "utf8")).chains[0].contracts };
-}
 
 describe("the deploy scripts", function () {
   this.timeout(300_000);

@@ -46,5 +46,5 @@ export function codesOf({ findings }: { readonly findings: readonly { readonly c
 
 /** By ethers, from a file with one private key. */
 export function addressOfKey(file: string): string {
-  return computeAddress(readFileSync(file, "utf8")).toLowerCase();
+  return computeAddress(readFileSync(file, "utf8").trim()).toLowerCase();
 }

@@ -27,6 +27,21 @@ describe("a network's README", () => {
     expect(report.status, report.stdout + report.stderr).to.equal(0);
   });
 
+  it("leads with network up where all hosts are local, and otherwise offers a trial", async () => {
+    const commandsFor = async (hosts?: Record<string, string>) =>
+      Array.from(
+        (await createFrom({ validators: 1, hosts })).read("README.md").matchAll(/```sh\n(.*)/g),
+        ([, line]) => line,
+      );
+    for (const hosts of [undefined, { a: "127.0.0.1", b: "localhost" }])
+      expect((await commandsFor(hosts))[0]).to.equal("quorate network up .");
+    const [first, ...rest] = await commandsFor({ b: "203.0.113.11" });
+    expect(first).to.match(/^ansible-playbook/);
+    expect(rest.filter((line) => line!.includes("network up"))).to.deep.equal([
+      "quorate network up . --trial",
+    ]);
+  });
+
   it("offers nothing to start when every validator is somebody else's", async () => {
     const address = `0x${"ab".repeat(20)}` as const;
     const { out, read } = await createFrom({ validators: [{ name: "theirs", address }], rpcNodes: 0 });
