@@ -89,7 +89,8 @@ function readProc(name: string): string {
 /** For macOS. */
 export function fromPs(): LiveProcess[] {
   const columns = ["pid=", "pgid=", "stat=", "lstart="].flatMap((column) => ["-o", column]);
-  const env = { PATH: process.env.PATH, LC_ALL: "C", TZ: "UTC" };
+  // With no locale and one zone, a start time is spelt the same by every run.
+  const env = { PATH: process.env.PATH, TZ: "UTC" };
   const lines = execFileSync("ps", ["-A", ...columns], { encoding: "utf8", env }).split("\n");
   return lines.flatMap((line) => {
     const [pid, group, state = "Z", ...birth] = line.trim().split(/\s+/);
