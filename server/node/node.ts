@@ -5,7 +5,7 @@ import type { SimulatorNode } from "../../simulator/node";
 import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
 import { validatorControls } from "../../simulator/validator-controls";
-import { besuDialect } from "../besu/dialect";
+import { besuDialect } from "../as-besu/dialect";
 import { rpcMetrics } from "../operations/rpc-metrics";
 import { watchSimulator } from "../operations/simulator-watch";
 import { Access } from "../rpc/access";

@@ -5,7 +5,7 @@ import { expect } from "chai";
 import { computeAddress } from "ethers";
 
 import { Logging } from "../../base/logging/logging";
-import { besuDialect } from "../../server/besu/dialect";
+import { besuDialect } from "../../server/as-besu/dialect";
 import { Provider } from "../../simulator/provider";
 import { createParts } from "../../simulator/simulator";
 import { ROOT } from "../support/cli";

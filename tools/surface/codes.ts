@@ -43,7 +43,7 @@ function isRpcReason(node: ts.Node): boolean {
   const { fileName } = node.getSourceFile();
   if (!/^(simulator|server)\//.test(fileName)) return false;
   return (
-    fileName.startsWith("server/besu/") ||
+    fileName.startsWith("server/as-besu/") ||
     ts.isLiteralTypeNode(node.parent) ||
     ["refusal", "limitExceeded", "reason"].includes(receiverOf(node))
   );
