@@ -1,13 +1,15 @@
 /** Turns a wish for a change into the entries that make Besu carry it out. */
 import type { Address } from "../base/address";
-import { InputError } from "../base/errors";
 import type { Finding } from "../base/findings";
 import type { JsonObject } from "../base/json";
-import { type BlockPosition, FORK_KEYS, isTimeFork } from "../consensus/forks";
+import { earliestTimeOf } from "../consensus/block-times";
+import type { BlockPosition } from "../consensus/forks";
+import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";
 import type { BftSchedule } from "../consensus/settings";
-import { readsAsTimestamp, settingsAfter, SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
+import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
+import { refuseTransition, type TransitionJson } from "./transition-list";
 
-/** When a change is to happen. Give `block` or `time`. */
+/** When a change is to happen. Give `block` or `time`; a switch of mode under a time fork can take both. */
 export interface TransitionMoment {
   readonly block?: number | undefined;
   /** In seconds since 1970. Besu can schedule by time only from the first time fork on. */
@@ -23,66 +25,77 @@ export interface TransitionContent {
   readonly switchesMode: boolean;
 }
 
-export type TransitionJson = JsonObject & { block: number };
-
-export function refuseTransition(message: string, code = "TRANSITION_INVALID"): never {
-  throw new InputError(code, message);
-}
+/** Only the builder of a block reads these, and it keeps to block numbers until a transition by time has passed. */
+const BUILDER_KEYS = /^(?:validatorselectionmode|validatorcontractaddress|x?emptyblockperiodseconds)$/;
 
 /** The value that stands for the moment on Besu's one scale, if the moment is sound. */
 export function valueOfMoment({ block, time, head }: TransitionMoment): number {
-  const value = block ?? time;
-  if (value === undefined || (block !== undefined && time !== undefined))
-    refuseTransition("Say when the change happens with either --block or --time.");
-  if (!Number.isSafeInteger(value) || value < 1)
-    refuseTransition(`A transition cannot be at ${value}. Give a whole number from 1 to 2^53 - 1.`);
-  if (head && value <= (block === undefined ? head.timestamp : head.number)) {
-    refuseTransition(
-      `The chain has passed ${value}, and a transition there would change its past. Choose a later point.`,
-    );
+  for (const [value, passed] of [
+    [block, head?.number],
+    [time, head?.timestamp],
+  ]) {
+    if (value === undefined) continue;
+    if (!Number.isSafeInteger(value) || value < 1)
+      refuseTransition(`A transition cannot be at ${value}. Give a whole number from 1 to 2^53 - 1.`);
+    if (passed !== undefined && value <= passed) {
+      refuseTransition(
+        `The chain has passed ${value}, and a transition there would change its past. Choose a later point.`,
+      );
+    }
   }
-  return value;
+  return block ?? time ?? refuseEither();
 }
 
+function refuseEither(): never {
+  refuseTransition("Say when the change happens with either --block or --time.");
+}
+
+/**
+ * For any change but a switch of mode under a time fork.
+ * @param start When block 1 would be made if the chain started now.
+ */
 export function entriesFor(
   schedule: BftSchedule,
   moment: TransitionMoment,
   content: TransitionContent,
+  start: number,
   findings: Finding[],
 ): TransitionJson[] {
   const { settings, validators, switchesMode } = content;
   const value = valueOfMoment(moment);
   const list: JsonObject = validators ? { validators: [...validators] } : {};
-  const timeFork = schedule.forks.find(({ fork }) => isTimeFork(fork));
-  const reason = timeFork
-    ? `${FORK_KEYS[timeFork.fork] ?? timeFork.fork} is ${timeFork.at}`
-    : "the genesis has no time fork";
+  const reason = describeTimeFork(schedule.forks);
   const isTime = readsAsTimestamp(schedule.forks, value);
 
-  if (moment.time !== undefined && !isTime)
-    refuseTransition(`Besu would read ${value} as a block number, because ${reason}. Use --block.`);
-  if (moment.time !== undefined && validators && !switchesMode)
-    refuseTransition("Besu applies a list of validators only at a block number. Use --block.");
-  // A list alone matches on the block number, whatever the forks are.
-  if (!isTime || Object.keys(settings).length === 0) return [{ block: value, ...settings, ...list }];
-
-  const misreading = `Besu would read ${value} as a timestamp, because ${reason}`;
-  if (switchesMode) {
-    refuseTransition(
-      `${misreading}, and a switch of mode by time halts the chain. Stay in this mode, or start a chain whose time forks come after the switch.`,
-      "TRANSITION_SWITCH_BY_TIME",
-    );
+  if (moment.time !== undefined) {
+    if (moment.block !== undefined) refuseEither();
+    if (!isTime)
+      refuseTransition(`Besu would read ${value} as a block number, because ${reason}. Use --block.`);
+    if (validators)
+      refuseTransition("Besu applies a list of validators only at a block number. Use --block.");
+    return [{ block: value, ...settings }];
   }
-  if (moment.time !== undefined) return [{ block: value, ...settings }];
+  // A list alone matches on the block number, whatever the forks are.
+  const keys = Object.keys(settings);
+  if (
+    switchesMode ||
+    keys.length === 0 ||
+    !(isTime || isOvertaken(schedule, value, moment.head, keys, start))
+  )
+    return [{ block: value, ...settings, ...list }];
+
+  const misreading = isTime
+    ? `Besu would read ${value} as a timestamp, because ${reason}`
+    : `Besu would apply this to blocks before ${value} too, because ${reason}`;
   if (moment.head === undefined) {
     const way =
       value < SMALLEST_LIKELY_TIMESTAMP
         ? "Give --time instead, or --head NUMBER@TIME to have the block converted"
         : "Give it as --time if that is meant";
-    refuseTransition(`${misreading}. ${way}.`, "TRANSITION_READ_AS_TIME");
+    refuseTransition(`${misreading}. ${way}.`, isTime ? "TRANSITION_READ_AS_TIME" : "TRANSITION_OVERTAKEN");
   }
 
-  const time = estimateTime(schedule, moment.head, value);
+  const time = earliestTimeOf(schedule, moment.head, value);
   if (!Number.isSafeInteger(time) || !readsAsTimestamp(schedule.forks, time))
     refuseTransition(`${misreading}, and the block's time cannot stand for it. Check --head.`);
   const message = `${misreading}, so the entry says ${time}: when that block is due if none is late.`;
@@ -90,17 +103,19 @@ export function entriesFor(
   return [...(validators ? [{ block: value, ...list }] : []), { block: time, ...settings }];
 }
 
-/** Counts block periods from the head, through the changes of period that are already scheduled. */
-function estimateTime(schedule: BftSchedule, head: BlockPosition, block: number): number {
-  let { number, timestamp } = head;
-  while (number < block) {
-    const period = settingsAfter(schedule, { number, timestamp }).blockPeriodSeconds;
-    const now = timestamp;
-    const nextChange =
-      schedule.bft.transitions.find((transition) => transition.block > now)?.block ?? Infinity;
-    const blocks = Math.min(block - number, Math.ceil((nextChange - timestamp) / period));
-    number += blocks;
-    timestamp += blocks * period;
-  }
-  return timestamp;
+/** Whether a time fork is sure to be in force before the block, and to bring these settings forward. */
+function isOvertaken(
+  schedule: BftSchedule,
+  block: number,
+  head: BlockPosition | undefined,
+  keys: readonly string[],
+  start: number,
+): boolean {
+  const forkTime = firstTimeFork(schedule.forks)?.at ?? Infinity;
+  const parentTime = head ? earliestTimeOf(schedule, head, block - 1) : start;
+  if (block === 1 || parentTime < forkTime) return false;
+  return (
+    !keys.every((key) => BUILDER_KEYS.test(key)) ||
+    schedule.bft.transitions.some((one) => one.block >= forkTime)
+  );
 }

@@ -1,27 +1,27 @@
 /** Adds a transition to a genesis file, and proves with the checker that it brings no error. */
-import { isDeepStrictEqual } from "node:util";
-
 import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../base/address";
 import { quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { formatJsonPath, type JsonObject, parseJson } from "../base/json";
-import { editJson, type JsonEdit } from "../base/json-edit";
+import { editJson } from "../base/json-edit";
 import { type OnProgress, splitProgress } from "../base/progress";
 import { type DecodedText, readText } from "../base/read-text";
 import { repeatsIn } from "../base/repeats";
+import { earliestTimeOf } from "../consensus/block-times";
 import { ENGINE_NAMES } from "../consensus/extra-data";
+import { cleanSwitchOf, planSwitch } from "../consensus/mode-switch";
 import { emptyBlockPeriodKey } from "../consensus/rules/releases/table";
-import { stagesOf } from "../consensus/transitions";
+import { blockOfTransition, settingsAfter, stagesOf } from "../consensus/transitions";
 import { GET_VALIDATORS } from "../evm/validator-contract";
 import { bootGenesis, type GenesisBlock } from "./boot";
 import { validatorModeOf } from "./build-checks";
 import { hasAllowlistInterface } from "./check/allowlist";
 import { scanCode } from "./check/bytecode";
 import { findingOf } from "./check/check";
-import { contractExitOf, followsExit } from "./check/contract-exit";
+import { contractExitOf } from "./check/contract-exit";
 import { ContractChecker } from "./check/contracts";
 import { type CheckOptions, examine, subjectOf } from "./check/examine";
-import type { Subject } from "./check/subject";
+import { startTime, type Subject } from "./check/subject";
 import { HASHING, LOADING, PARSING, READING } from "./effort";
 import { describeAllowlist } from "./inspect/allowlist";
 import { genesisOf } from "./parse";
@@ -29,12 +29,20 @@ import type { BftReading } from "./read/bft";
 import type { Fault } from "./read/faults";
 import {
   entriesFor,
-  refuseTransition,
   type TransitionContent,
-  type TransitionJson,
   type TransitionMoment,
   valueOfMoment,
 } from "./transition-entries";
+import {
+  editsToAdd,
+  engineOfBlock,
+  listPathOf,
+  refuseTransition,
+  type TransitionJson,
+  type TransitionList,
+} from "./transition-list";
+import { switchMomentOf } from "./transition-moment";
+import { removeSwitch, switchingChainOf, writeSwitch, type WrittenEntries } from "./transition-switch";
 
 export interface TransitionRequest extends TransitionMoment {
   /** Follows from `contractAddress` or `validators` if it is left out. */
@@ -55,8 +63,10 @@ export interface AddedTransition {
   readonly file: DecodedText;
   /** Where the entries are: `config.transitions.qbft`. */
   readonly path: string;
-  /** Two if a list of validators and settings by time had to part. */
+  /** Two if a list of validators and settings by time had to part, and three for a switch of mode under a time fork. */
   readonly transitions: readonly TransitionJson[];
+  /** The fork times that such a switch has raised to the genesis timestamp, each under its key. */
+  readonly forkTimes?: Readonly<Record<string, number>>;
   /** What was filled in, and the warnings that the change brings. */
   readonly findings: readonly Finding[];
 }
@@ -70,7 +80,20 @@ export async function addTransition(
   request: TransitionRequest,
   options: CheckOptions = {},
 ): Promise<AddedTransition> {
-  const file = await readText(path);
+  return addTransitionTo(await readText(path), path, request, options);
+}
+
+/**
+ * The same for a file that has been read.
+ * @param carried Further settings, in Besu's spelling, that the request may overrule.
+ */
+export async function addTransitionTo(
+  file: DecodedText,
+  path: string,
+  request: TransitionRequest,
+  options: CheckOptions,
+  carried: JsonObject = {},
+): Promise<AddedTransition> {
   const read = (text: string, onProgress: OnProgress): Subject => {
     const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
     return subjectOf(
@@ -82,8 +105,7 @@ export async function addTransition(
   const [onLoading, onHashing, onReloading] = splitProgress(options.onProgress, LOADING, HASHING, LOADING);
   const subject = read(file.text, onLoading);
   const { forks } = genesisOf(subject, path).config;
-  const engine =
-    subject.engines.at(-1) ??
+  if (subject.engines.length === 0)
     refuseTransition(`${path} has no "qbft" or "ibft2" section. Transitions belong to those engines.`);
   if (Array.isArray(subject.config.raw("transitions"))) {
     refuseTransition(
@@ -91,19 +113,21 @@ export async function addTransition(
     );
   }
 
-  // Transitions are no part of block 0, so this serves for the file before and after the change.
-  const block = await bootGenesis(subject.genesis, onHashing);
   const findings: Finding[] = [];
-  const content = await contentOf(subject, block, engine, request, findings);
-  const transitions = entriesFor({ forks, bft: engine.bft }, request, content, findings);
-  const listPath = subject.config.child("transitions")?.pathOf(engine.bft.engine) ?? [
-    ...subject.config.pathOf("transitions"),
-    engine.bft.engine,
-  ];
-  let length = engine.entries.length;
-  const edits = transitions.flatMap(
-    (entry) => mergeInto(engine, entry, request.replace) ?? [{ path: [...listPath, length++], value: entry }],
-  );
+  const list = { config: subject.config, engine: engineFor(subject, request, findings) };
+  const clean = cleanSwitchOf({ forks, bft: list.engine.bft });
+  if (clean && clean.block === request.block && modeOf(request) !== undefined) {
+    assertMayRewrite(subject, clean.time, request);
+    const { edits, rest } = removeSwitch(list, clean, true);
+    return addTransitionTo({ ...file, text: editJson(file.text, edits) }, path, request, options, rest);
+  }
+
+  // Neither transitions nor raised fork times are part of block 0, so this serves before and after the change.
+  const block = await bootGenesis(subject.genesis, onHashing);
+  const asked = await contentOf(subject, block, list.engine, request, findings);
+  const content = { ...asked, settings: { ...carried, ...asked.settings } };
+  const { edits, added, forkTimes, ...written } = write(subject, list, request, content, findings);
+  findings.push(...written.findings);
   const text = editJson(file.text, edits);
 
   const identify = ({ code, path: place, problem }: Fault): string =>
@@ -130,10 +154,76 @@ export async function addTransition(
   }
   return {
     file: { ...file, text },
-    path: formatJsonPath(listPath),
-    transitions,
+    path: formatJsonPath(listPathOf(list)),
+    transitions: added,
+    ...(forkTimes && { forkTimes }),
     findings: [...findings, ...brought],
   };
+}
+
+function write(
+  subject: Subject,
+  list: TransitionList,
+  request: TransitionRequest,
+  content: TransitionContent,
+  findings: Finding[],
+): WrittenEntries {
+  const chain = switchingChainOf(subject.genesis, list);
+  const moment = content.switchesMode ? switchMomentOf(chain, request, subject.now, findings) : undefined;
+  if (moment) return writeSwitch(subject.genesis, list, planSwitch(chain, moment), content, request.replace);
+
+  const added = entriesFor(chain, request, content, startTime(subject), findings);
+  if (list.engine !== subject.engines.at(-1) && added.some(({ block }) => block !== request.block)) {
+    refuseTransition(
+      `Under a time fork this change has to go by time, and before a migration Besu follows no such entry. Schedule it for after the migration.`,
+    );
+  }
+  return { edits: editsToAdd(list, added, () => request.replace === true), added, findings: [] };
+}
+
+/** Each engine of a migration has its own list, and reads no other. */
+function engineFor(
+  { engines, genesis }: Subject,
+  { block, time, head }: TransitionRequest,
+  findings: Finding[],
+): BftReading {
+  const { startBlock = 0 } = engines.at(-1) ?? {};
+  const number = blockOfTransition(valueOfMoment({ block, time, head }), startBlock);
+  const engine =
+    engineOfBlock(engines, block === undefined ? startBlock : number) ??
+    refuseTransition(
+      `Block ${number} is one of IBFT 1, which Besu only imports. Choose block ${startBlock} or later.`,
+    );
+  if (genesis.config.engine !== "migration") return engine;
+
+  const [{ bft } = engine] = engines;
+  if (
+    head &&
+    time !== undefined &&
+    earliestTimeOf({ forks: genesis.config.forks, bft }, head, startBlock - 1) >= time
+  )
+    refuseTransition(
+      `${time} comes before the migration at block ${startBlock}. Choose a later time, or use --block.`,
+    );
+  const message =
+    engine.bft.engine === "qbft"
+      ? `The entry is for QBFT, which makes the blocks from ${startBlock} on.`
+      : `IBFT 2.0 makes block ${number}, so the entry is in its list. From block ${startBlock} QBFT goes by its own settings.`;
+  findings.push({ severity: "note", code: "TRANSITION_FILLED_IN", path: "", message });
+  return engine;
+}
+
+/** A switch that is still to come can be given another time, or other validators. */
+function assertMayRewrite({ now }: Subject, time: number, { block, head, replace }: TransitionRequest): void {
+  if (!replace)
+    refuseTransition(
+      `The genesis already switches mode at block ${block}. Add --replace to write that anew.`,
+      "TRANSITION_EXISTS",
+    );
+  if (head === undefined && time <= now)
+    refuseTransition(
+      `The time of the switch at block ${block} has passed. Give --head to show that the block has not.`,
+    );
 }
 
 async function contentOf(
@@ -145,20 +235,20 @@ async function contentOf(
 ): Promise<TransitionContent> {
   const { blockPeriodSeconds, emptyBlockPeriodSeconds, blockRewardWei, beneficiary } = request;
   const value = valueOfMoment(request);
-  const history = [
-    bft.initial,
-    ...stagesOf(bft)
-      .filter(({ from }) => from < value)
-      .map((stage) => stage.settings),
-  ];
-  const exit = contractExitOf({ forks: subject.genesis.config.forks, bft });
+  const schedule = { forks: subject.genesis.config.forks, bft };
+  const exit = contractExitOf(schedule);
   if (exit && request.block !== undefined && value <= exit.block) {
     refuseTransition(
       `The chain was restarted at block ${exit.block}, and a transition at ${value} would change its past. Choose a later block.`,
     );
   }
-  const hasLeftContract = request.block !== undefined && followsExit(exit, value);
-  const current = hasLeftContract ? undefined : history.at(-1)?.validatorContract;
+  // Where the validators come from just before the change.
+  const { validatorContract: current } = settingsAfter(
+    schedule,
+    request.block === undefined
+      ? { number: Infinity, timestamp: value - 1 }
+      : { number: value - 2, timestamp: request.head?.timestamp ?? startTime(subject) },
+  );
   const mode = modeOf(request);
   if (bft.engine !== "qbft" && (mode === "contract" || emptyBlockPeriodSeconds !== undefined)) {
     refuseTransition(
@@ -169,7 +259,10 @@ async function contentOf(
   const settings: JsonObject = {};
   let validators = request.validators?.map((text) => addressOf("validator", text));
   if (mode === "contract") {
-    const former = history.findLast(({ validatorContract }) => validatorContract)?.validatorContract;
+    const earlier = stagesOf(bft).filter(({ from }) => from < value);
+    const history = [bft.initial, ...earlier.map((stage) => stage.settings)];
+    const former =
+      current ?? history.findLast(({ validatorContract }) => validatorContract)?.validatorContract;
     settings.validatorselectionmode = "contract";
     settings.validatorcontractaddress =
       request.contractAddress === undefined
@@ -263,21 +356,6 @@ async function inferValidators(
     ),
   );
   return validators;
-}
-
-/** Besu allows one entry for each block, so a second change there joins the first. */
-function mergeInto({ entries }: BftReading, entry: TransitionJson, replace = false): JsonEdit[] | undefined {
-  const section = entries.find(({ transition }) => transition.block === entry.block)?.section;
-  if (section === undefined) return undefined;
-  const changed = Object.entries(entry).filter(([key, value]) => !isDeepStrictEqual(section.raw(key), value));
-  const [clash] = changed.find(([key]) => section.has(key)) ?? [];
-  if (clash !== undefined && !replace) {
-    refuseTransition(
-      `${formatJsonPath(section.pathOf(clash))} already has another value at ${entry.block}. Add --replace, or choose another block.`,
-      "TRANSITION_EXISTS",
-    );
-  }
-  return changed.map(([key, value]) => ({ path: section.pathOf(key), value }));
 }
 
 function addressOf(role: string, text: string): Address {

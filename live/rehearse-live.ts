@@ -45,6 +45,7 @@ export async function rehearseLive(
   const context = {
     rules,
     head,
+    genesisTime: copy.node.chain.genesisTime,
     contracts: findContracts(head),
     members: options.members ?? [],
     nodeNames,

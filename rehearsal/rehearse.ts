@@ -96,7 +96,7 @@ export async function planFor(
 ): Promise<Plan> {
   const { head } = node.chain;
   const chain = { rules: rulesOf(node), head, contracts: findContracts(head), members, nodeNames };
-  return readPlan(await loadPlan(written), chain);
+  return readPlan(await loadPlan(written), { ...chain, genesisTime: node.chain.genesisTime });
 }
 
 /** {@link rehearseOn} for a plan that has been read. */

@@ -1,14 +1,16 @@
 import { formatNumber } from "../base/count";
+import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";
 import { readsAsTimestamp } from "../consensus/transitions";
 import { conditionsAfter } from "../simulator/consensus/conditions";
 import { networkAt } from "../simulator/consensus/network";
 import { Proposals } from "../simulator/consensus/proposals";
 import { nextSet } from "../simulator/faults";
 import { withAftermath } from "../simulator/restart";
-import { withPlanned } from "./plan/modes";
-import type { StepOf } from "./plan/plan";
+import type { PlannedTransition, StepOf } from "./plan/plan";
+import { type AppliedStep, applyPlanned } from "./plan/switch";
 import { reportRestart } from "./restarts";
 import type { Stage } from "./stage";
+import { sentences } from "./words";
 
 /** Every node gets the edited genesis. Those that are running restart, and those that are offline stay so. */
 export async function runTransition(
@@ -16,27 +18,31 @@ export async function runTransition(
   { number, transitions }: StepOf<"transition">,
 ): Promise<void> {
   const { node, head, journal } = stage;
-  const { rules } = node.chain;
-  for (const { block = head.number + 1, changes, validators } of transitions) {
-    const isTime = readsAsTimestamp(rules.forks, block);
-    if (block <= head.number && (validators !== undefined || !isTime)) {
+  const applied = applyPlanned(node.chain.rules, transitions, {
+    head,
+    now: Math.ceil(node.clock.nowSeconds),
+    genesisTime: node.chain.genesisTime,
+    validators: stage.set.members,
+  });
+  for (const { block = head.number + 1, validators } of transitions) {
+    if (block <= head.number && (validators !== undefined || !readsAsTimestamp(applied.rules.forks, block))) {
       const fault = `puts a transition at block ${formatNumber(block)}, which the chain already has.`;
       journal.fail(number, "TRANSITION_IN_PAST", `${fault} Use ${formatNumber(head.number + 1)} or later.`);
       return;
     }
-    if (isTime && block <= head.timestamp && Object.keys(changes).length > 0) {
-      const fact = `Because of a time fork, Besu reads the ${block} of step ${number} as a time that has passed.`;
-      const risk =
-        "The settings apply at once, and a node that syncs from block 0 may reject earlier blocks.";
-      journal.report("warning", "TRANSITION_READ_AS_TIME", number, `${fact} ${risk}`);
-    }
+  }
+  for (const transition of transitions) warnOfMisreading(stage, number, transition, applied);
+  if (applied.clean) {
+    const { block, time } = applied.clean;
+    const message = `Step ${number} switches mode at block ${formatNumber(block)}, which cannot come before the time ${time}. Under a time fork that takes three entries and raised fork times: have "quorate genesis transition" write them, from the real chain's --head.`;
+    journal.report("note", "TRANSITION_CLEAN_SWITCH", number, message);
   }
 
   const restart = { kind: "restart", validators: stage.running } as const;
   await reportRestart(stage, number, restart);
   const incident = withAftermath(node.chain, await nextSet(node), stage.conditions, restart);
   const conditions = conditionsAfter(stage.conditions, incident, stage.set.members);
-  node.chain.rules = withPlanned(rules, transitions, head.number + 1);
+  node.chain.rules = applied.rules;
   // Not a restart within the open height: that would replay its past with a set that nobody had then.
   node.network = {
     ...networkAt(Math.max(node.clock.nowSeconds, node.network.since)),
@@ -45,4 +51,25 @@ export async function runTransition(
   node.proposals = new Proposals();
   stage.lastTransitionStep = number;
   await stage.look({ step: number, sentence: `Step ${number} restarts the nodes with a transition.` });
+}
+
+function warnOfMisreading(
+  { head, journal, node }: Stage,
+  step: number,
+  { block = head.number + 1, changes }: PlannedTransition,
+  { rules, clean, obstacle }: AppliedStep,
+): void {
+  const setsSource = "validatorContract" in changes;
+  const forkTime = firstTimeFork(rules.forks)?.at ?? Infinity;
+  if (Object.keys(changes).length === 0 || (clean && setsSource)) return;
+  const risk = "The settings apply at once, and a node that syncs from block 0 may reject earlier blocks.";
+  const cause = setsSource && obstacle && `This chain cannot switch mode cleanly: ${obstacle}.`;
+  if (readsAsTimestamp(node.chain.rules.forks, block)) {
+    const fact = `Because of a time fork, Besu reads the ${block} of step ${step} as a time that has passed.`;
+    if (block <= head.timestamp)
+      journal.report("warning", "TRANSITION_READ_AS_TIME", step, sentences(fact, risk, cause));
+  } else if (block > 1 && forkTime <= head.timestamp) {
+    const fact = `Because ${describeTimeFork(rules.forks)}, Besu does not wait for the block ${block} of step ${step}.`;
+    journal.report("warning", "TRANSITION_OVERTAKEN", step, sentences(fact, risk, cause));
+  }
 }

@@ -39,6 +39,8 @@ export class Chain {
   gasTargets: ReadonlyMap<Address, bigint> = new Map();
   /** Block 0, or in a copy of a live chain the block that it starts from. There are none before it. */
   readonly genesis: Block;
+  /** The timestamp of block 0, also in a copy that starts later. */
+  readonly genesisTime: number;
   private rulebook: Rulebook | undefined;
   /** For a GoQuorum chain whose earlier blocks are not here: how far a node that restarted would get through them. */
   earlierReplay: Replay | undefined;
@@ -51,6 +53,7 @@ export class Chain {
   constructor({ genesis, goQuorum, rules }: AnyGenesis, first: FirstBlock, keys: Keys) {
     const { header, state } = first;
     this.config = genesis.config;
+    this.genesisTime = genesis.header.timestamp;
     this.goQuorum = goQuorum;
     this.rulebook = rules;
     this.headers = new Headers(header, (number) => this.rules.engineAt(number).format, keys);

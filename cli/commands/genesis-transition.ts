@@ -12,6 +12,7 @@ export const command: CommandDefinition<Options> = {
   examples: [
     "quorate genesis transition genesis.json --block 5000 --contract-address 0x0000000000000000000000000000000000007777",
     "quorate genesis transition genesis.json --time 2030-01-01T00:00Z --block-period 5 --out next.json",
+    "quorate genesis transition genesis.json --mode header --block 120100 --head 120000@1767465600",
   ],
 
   configure(command) {
@@ -25,7 +26,7 @@ export const command: CommandDefinition<Options> = {
       )
       .option(
         "--head <number@time>",
-        "a recent block and its time, from which --block is converted if it has to be",
+        "a recent block and its time, from which a block's time is worked out if it has to be",
       )
       .optionsGroup("What:")
       .option("--mode <mode>", "where the validators are kept from then on: contract or header")
@@ -54,6 +55,7 @@ export const command: CommandDefinition<Options> = {
     const { encodeText } = await import("../../base/encode-text");
     const { addTransition } = await import("../../genesis/transition");
     const { writeEdited } = await import("../edited-file");
+    const { formatForkTimes } = await import("../format/recovery");
     const { checksumFindings, transitionRequestFrom } = await import("../transition-flags");
 
     const request = transitionRequestFrom(options);
@@ -62,12 +64,13 @@ export const command: CommandDefinition<Options> = {
       onProgress: output.progress("Reading and hashing"),
     });
     const written = await writeEdited(file, await encodeText(added.file), options);
-    const { path, transitions } = added;
+    const { path, transitions, forkTimes } = added;
     const findings = [...checksumFindings(request), ...added.findings];
     output.report(findings);
-    output.result({ path, transitions, findings, written }, () => [
+    output.result({ path, transitions, forkTimes, findings, written }, () => [
       `In ${path}:`,
       ...transitions.map((entry) => JSON.stringify(entry, null, 2)),
+      ...formatForkTimes(forkTimes),
       written === undefined
         ? "This was a dry run: nothing was written."
         : `Wrote ${written}. The genesis hash is the same. Restart every node with this file before the transition.`,

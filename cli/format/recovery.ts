@@ -2,7 +2,12 @@ import { countOf, formatNumber } from "../../base/count";
 import type { Recovery } from "../../rehearsal/recovery/recovery";
 
 export function recoveryJson({ genesis, ...recovery }: Recovery, written: string | undefined): object {
-  const transitions = genesis && { path: genesis.path, added: genesis.added, removed: genesis.removed };
+  const transitions = genesis && {
+    path: genesis.path,
+    added: genesis.added,
+    removed: genesis.removed,
+    forkTimes: genesis.forkTimes,
+  };
   return { ...recovery, transitions, written };
 }
 
@@ -15,16 +20,11 @@ export function formatRecovery(
     steps.map((step, index) => (steps.length > 1 ? `${index + 1}. ${step}` : step)),
   ];
   if (genesis) {
-    const { path, added, removed } = genesis;
+    const { path, added, removed, forkTimes } = genesis;
     paragraphs.push([
-      `${added.length > 0 ? "Added to" : "Removed from"} ${path}:`,
-      ...[...added, ...removed].map((entry) =>
-        JSON.stringify(
-          entry,
-          (_key, value: unknown) => (typeof value === "bigint" ? String(value) : value),
-          2,
-        ),
-      ),
+      ...formatEntries(`Removed from ${path}:`, removed),
+      ...formatEntries(`Added to ${path}:`, added),
+      ...formatForkTimes(forkTimes),
       out === undefined
         ? "Nothing was written. Add --out FILE for the new genesis."
         : `Wrote ${out}. The genesis hash is the same.`,
@@ -43,4 +43,15 @@ export function formatRecovery(
   return paragraphs
     .filter((lines) => lines.length > 0)
     .flatMap((lines, index) => (index > 0 ? ["", ...lines] : lines));
+}
+
+export function formatForkTimes(forkTimes: Readonly<Record<string, number>> = {}): string[] {
+  const raised = Object.entries(forkTimes).map(([key, time]) => `"${key}": ${time}`);
+  return raised.length === 0 ? [] : [`In config: ${raised.join(", ")}`];
+}
+
+function formatEntries(heading: string, entries: readonly object[]): string[] {
+  const spell = (_key: string, value: unknown): unknown =>
+    typeof value === "bigint" ? String(value) : value;
+  return entries.length === 0 ? [] : [heading, ...entries.map((entry) => JSON.stringify(entry, spell, 2))];
 }

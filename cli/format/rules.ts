@@ -33,6 +33,10 @@ const WORDS: { readonly [Key in keyof Rules]: readonly [label: string, (value: R
     (halts) =>
       halts ? "yes: Besu builds this block in one validator mode, and checks it in the other" : "no",
   ],
+  pausesUntil: [
+    "Pause",
+    (time) => (time === null ? "none" : `no block before ${formatTime(time)}, for the switch of mode`),
+  ],
   blockPeriodSeconds: ["Block period", seconds],
   blockTimerSeconds: ["Block timer", (value) => (value === null ? "the block period" : seconds(value))],
   emptyBlockPeriodSeconds: ["Empty-block period", seconds],

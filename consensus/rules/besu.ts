@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 
 import { type BlockPosition, forkAt, includesFork } from "../forks";
+import { cleanSwitchOf } from "../mode-switch";
 import { roundRobinProposer } from "../proposer";
 import { quorumSize } from "../quorum";
 import type { BftSchedule, BftSettings } from "../settings";
@@ -24,13 +25,17 @@ export function besuRulebook(schedule: BftSchedule, release: Release, startBlock
   // Older releases build by block number alone, as if there were no time fork.
   const building = behaves(release, "timersFollowTime") ? schedule : { forks: [], bft };
   const londonBlock = forks.find(({ fork }) => fork === "london")?.at;
+  // No block number reaches the last two entries of a clean switch.
+  const clean = cleanSwitchOf(schedule);
 
   const rules: Rulebook = {
     client: "besu",
     release,
     forks,
-    stages: stagesIn(schedule),
-    overrides: bft.transitions.flatMap(({ block, validators }) => (validators ? { block, validators } : [])),
+    stages: stagesIn(schedule).filter(({ from }) => from !== clean?.hold),
+    overrides: bft.transitions
+      .filter(({ block }) => block !== clean?.hold && block !== clean?.time)
+      .flatMap(({ block, validators }) => (validators ? { block, validators } : [])),
     engineAt: () => engine,
     toBuild: (parent) => buildRulesAfter(building, parent),
 

@@ -1,8 +1,10 @@
 /** Who validates at the start and after each transition, and whether each transition happens when it seems to. */
 import type { Address } from "../../base/address";
-import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
+import { earliestTimeOf } from "../../consensus/block-times";
+import type { BlockPosition } from "../../consensus/forks";
+import { cleanSwitchOf, describeTimeFork, firstTimeFork, switchObstacle } from "../../consensus/mode-switch";
 import { behaves } from "../../consensus/rules/releases/table";
-import type { BftSettings } from "../../consensus/settings";
+import type { BftSchedule, BftSettings } from "../../consensus/settings";
 import {
   readsAsTimestamp,
   settingsAfter,
@@ -12,6 +14,7 @@ import {
 } from "../../consensus/transitions";
 import type { BftReading } from "../read/bft";
 import type { TransitionEntry } from "../read/transitions";
+import { checkCleanSwitch } from "./clean-switch";
 import { type ContractExit, contractExitOf, followsExit } from "./contract-exit";
 import type { ContractChecker, ContractUse } from "./contracts";
 import { checkExtraData } from "./extra-data";
@@ -74,9 +77,15 @@ function contractUses(
     // Block 1 is dated now, so a time that has passed is reached after it at the latest.
     return block <= header.timestamp ? header : { number: 1, timestamp: Math.max(block, subject.now) };
   };
+  const clean = cleanSwitchOf({ forks: config.forks, bft });
+  const switched = entries.find(({ transition }) => transition.block === clean?.block)?.transition.changes;
+  // No block is built by the second entry of a clean switch, and the third repeats the first.
+  const isUsed = ({ transition: { block, changes } }: TransitionEntry): boolean =>
+    block !== clean?.hold &&
+    !(block === clean?.time && changes.validatorContract === switched?.validatorContract);
   const named = [
     { address: bft.initial.validatorContract, section, block: startBlock },
-    ...entries.map(({ transition, section: entry }) => ({
+    ...entries.filter(isUsed).map(({ transition, section: entry }) => ({
       address: transition.changes.validatorContract,
       section: entry,
       block: transition.block,
@@ -92,17 +101,22 @@ function contractUses(
   });
 }
 
-function checkTransitions(subject: Subject, { bft, entries }: BftReading): void {
+function checkTransitions(subject: Subject, engine: BftReading): void {
+  const { bft, entries } = engine;
+  const schedule = { forks: subject.genesis.config.forks, bft };
+  const clean = cleanSwitchOf(schedule);
+  if (clean) checkCleanSwitch(subject, engine, clean);
   const settings = [bft.initial, ...stagesOf(bft).map((stage) => stage.settings)];
-  const found = contractExitOf({ forks: subject.genesis.config.forks, bft });
+  const found = contractExitOf(schedule);
   // Only a block that exists can date such a switch. One that is still to come halts the chain.
   const exit = found && found.time <= subject.now ? found : undefined;
   for (const [index, entry] of entries.entries()) {
     const { block } = entry.transition;
     const [before = bft.initial, after = before] = settings.slice(index, index + 2);
+    if (block === clean?.hold || block === clean?.time) continue;
     checkOverride(subject, entry, after.validatorContract === undefined || followsExit(exit, block));
     if (block === exit?.time) reportExit(entry, exit);
-    else checkTiming(subject, entry, before, after);
+    else if (block !== clean?.block) checkTiming(subject, schedule, entry, before, after);
   }
 }
 
@@ -148,22 +162,33 @@ function checkOverride(
 
 function checkTiming(
   subject: Subject,
+  schedule: BftSchedule,
   { section, transition }: TransitionEntry,
   before: BftSettings,
   after: BftSettings,
 ): void {
   const { block, changes } = transition;
-  const {
-    header,
-    config: { forks },
-  } = subject.genesis;
-  const timeFork = forks.find(({ fork }) => isTimeFork(fork));
+  const { header, config } = subject.genesis;
+  const { forks } = schedule;
+  const timeFork = firstTimeFork(forks);
   if (timeFork === undefined || Object.keys(changes).length === 0) return;
-  const fork = `${FORK_KEYS[timeFork.fork] ?? timeFork.fork} is ${timeFork.at}`;
+  const fork = describeTimeFork(forks);
 
   const switchesMode = (before.validatorContract === undefined) !== (after.validatorContract === undefined);
   const refuseSwitch = (problem: string): void => {
-    const fix = "Start the chain in the mode that it is to keep, or schedule the time forks after the switch";
+    const others = {
+      ...schedule.bft,
+      transitions: schedule.bft.transitions.filter((one) => one !== transition),
+    };
+    const chain = {
+      forks,
+      bft: others,
+      genesisTime: header.timestamp,
+      isMigration: config.engine === "migration",
+    };
+    const fix = switchObstacle(chain, { block: 1, time: Math.max(block, startTime(subject) + 1) })
+      ? "Start the chain in the mode that it is to keep, or schedule the time forks after the switch"
+      : 'Remove it, and have "quorate genesis transition" write the switch as the three entries that work';
     section.report("block", {
       code: "TRANSITION_SWITCH_BY_TIME",
       problem: `This switches modes, and ${problem}`,
@@ -172,8 +197,8 @@ function checkTiming(
   };
 
   if (!readsAsTimestamp(forks, block)) {
-    // Even at a block a second from block 0, the fork would come first.
-    const isBoundToLose = block > 1 && header.timestamp + block > timeFork.at;
+    if (block === 1) return;
+    const isBoundToLose = earliestTimeOf(schedule, header, block - 1) >= timeFork.at;
     if (switchesMode && isBoundToLose) {
       refuseSwitch(`${fork}, which comes before block ${block} can`);
       return;

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Finding } from "../../base/findings";
 import { formatJsonPath } from "../../base/json";
-import { FORK_KEYS, isTimeFork } from "../../consensus/forks";
+import { cleanSwitchOf, describeSwitch, describeTimeFork, firstTimeFork } from "../../consensus/mode-switch";
 import type { AnyGenesis } from "../goquorum/load";
 import { earliestTime, type Milestone, milestonesOf, type Rules, rulesAtBlock, rulesAtTime } from "./rules";
 
@@ -26,10 +26,11 @@ export function rangesOf(file: AnyGenesis): Range[] {
 
 /** A note on each of Besu's transitions that does not simply happen at the block that it names. */
 export function explainTransitions(file: AnyGenesis): Finding[] {
-  const timeFork = file.genesis.config.forks.find(({ fork }) => isTimeFork(fork));
+  const { forks } = file.genesis.config;
+  const timeFork = firstTimeFork(forks);
   if (timeFork === undefined) return [];
   const start = earliestTime(file);
-  const cause = `${FORK_KEYS[timeFork.fork] ?? timeFork.fork} is ${timeFork.at}`;
+  const cause = describeTimeFork(forks);
   const explain = (block: number): [code: string, message: string] => {
     if (block >= timeFork.at) {
       const effect = block <= start ? ", and one that has passed before block 1 is made" : "";
@@ -42,11 +43,17 @@ export function explainTransitions(file: AnyGenesis): Finding[] {
       `Because ${cause}, its reward, beneficiary and header rules apply ${when}.`,
     ];
   };
-  return file.engines
-    .flatMap(({ entries }) => entries)
-    .filter(({ transition }) => Object.keys(transition.changes).length > 0)
-    .map(({ transition, section }) => {
-      const [code, message] = explain(transition.block);
-      return { severity: "note", code, path: formatJsonPath(section.pathOf("block")), message };
+  return file.engines.flatMap(({ bft, entries }) => {
+    const clean = cleanSwitchOf({ forks, bft });
+    return entries.flatMap(({ transition: { block, changes }, section }): Finding[] => {
+      const path = formatJsonPath(section.pathOf("block"));
+      if (block === clean?.block) {
+        const message = `${describeSwitch({ forks, bft }, clean)}. Block ${block - 1} must be dated before ${clean.time}, or the chain halts.`;
+        return [{ severity: "note", code: "TRANSITION_CLEAN_SWITCH", path, message }];
+      }
+      if (Object.keys(changes).length === 0 || block === clean?.hold || block === clean?.time) return [];
+      const [code, message] = explain(block);
+      return [{ severity: "note", code, path, message }];
     });
+  });
 }

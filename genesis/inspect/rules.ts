@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { type BlockPosition, type Fork, forkAt, includesFork, isTimeFork } from "../../consensus/forks";
 import { goQuorumSettingsAt } from "../../consensus/goquorum";
+import { cleanSwitchOf } from "../../consensus/mode-switch";
 import {
   type EngineRules,
   objectionTo,
@@ -20,6 +21,8 @@ export interface Rules {
   readonly validatorContract: Address | null;
   /** Besu builds this block in one validator mode, or with one engine, and checks it by the other, so it is never made. */
   readonly halts: boolean;
+  /** In a clean switch of mode, no block is made before this time. */
+  readonly pausesUntil: number | null;
   /** The least time between headers that nodes accept. */
   readonly blockPeriodSeconds: number | null;
   /** How long a proposer waits, where that is not the block period. */
@@ -49,6 +52,7 @@ export type Milestone =
 const NO_CONSENSUS_RULES = {
   validatorContract: null,
   halts: false,
+  pausesUntil: null,
   blockPeriodSeconds: null,
   blockTimerSeconds: null,
   emptyBlockPeriodSeconds: null,
@@ -134,10 +138,17 @@ function consensusRules(rules: Rulebook, position: BlockPosition, clocks: Clocks
   const { blockPeriodSeconds, blockRewardWei, miningBeneficiary } = rules.toJudge(position);
   const { periodSeconds, emptyPeriodSeconds } = rules.toBuild(parentAt(position.timestamp));
   const objection = objectionTo(rules, parentAt(clocks.parentTime), position.timestamp);
+  const schedule = rules.scheduleAt(position.number);
+  const clean = objection === "mode" && schedule ? cleanSwitchOf(schedule) : undefined;
+  const isPause =
+    clean !== undefined &&
+    position.timestamp < clean.time &&
+    objectionTo(rules, parentAt(clean.time - 1), clean.time) !== "mode";
   return {
     engine: engine.format,
     validatorContract: rules.toBuild(parentAt(clocks.sourceTime)).validatorContract ?? null,
-    halts: objection === "mode" || objection === "engine",
+    halts: (objection === "mode" && !isPause) || objection === "engine",
+    pausesUntil: isPause ? clean.time : null,
     blockPeriodSeconds,
     blockTimerSeconds: periodSeconds === blockPeriodSeconds ? null : periodSeconds,
     emptyBlockPeriodSeconds: emptyPeriodSeconds || null,

@@ -108,6 +108,7 @@ const KINDS = {
   TRANSITION_IGNORED: ignored,
   RESTART_UNSAFE: warning("a GoQuorum node that restarts before then loses the chain"),
   TRANSITION_SWITCH_BY_TIME: error("Besu switches at block 1, or halts at the switch"),
+  TRANSITION_CLEAN_SWITCH: note("Besu makes that block in its first round after the last entry's time"),
   SYNC_NEEDS_OLD_GENESIS: warning("Besu rejects the last block before the halt unless it already holds it"),
   TRANSITION_READ_AS_TIME: warning("Besu applies it from the start"),
   TRANSITION_OVERTAKEN: warning("Besu applies it early if the fork comes first"),

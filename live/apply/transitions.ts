@@ -1,6 +1,7 @@
 import { InputError } from "../../base/errors";
+import { cleanSwitchOf } from "../../consensus/mode-switch";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import { readsAsTimestamp } from "../../consensus/transitions";
+import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { PlannedTransition, Step } from "../../rehearsal/plan/plan";
 import type { Sandbox } from "../write/sandbox";
 
@@ -14,7 +15,12 @@ export function assertTransitionsKnown(steps: readonly Step[], { copy }: Sandbox
   const isKnown = (planned: PlannedTransition): boolean => {
     if (hasGenesis) return hasTransition(rules, planned, number + 1);
     const { block = 0 } = planned;
-    return block <= number || (readsAsTimestamp(rules.forks, block) && block <= timestamp);
+    // A switch of mode waits for its block, even where other settings would be read as a time.
+    const isTime =
+      "validatorContract" in planned.changes
+        ? block >= SMALLEST_LIKELY_TIMESTAMP
+        : readsAsTimestamp(rules.forks, block);
+    return block <= (isTime ? timestamp : number);
   };
   const unknown = steps.find((step) => step.kind === "transition" && !step.transitions.every(isKnown));
   if (unknown === undefined) return;
@@ -33,5 +39,9 @@ function hasTransition(rules: Rulebook, planned: PlannedTransition, nextBlock: n
     planned.block === undefined
       ? [...rules.stages.map(({ from }) => from), ...rules.overrides.map(({ block }) => block)]
       : [planned.block];
-  return blocks.some((block) => rules.withTransitions([{ ...planned, block }], nextBlock) === rules);
+  const schedule = rules.scheduleAt(nextBlock);
+  const clean = schedule && cleanSwitchOf(schedule);
+  // The last entry of a clean switch repeats the first, and has any other settings that came with it.
+  const places = clean && blocks.includes(clean.block) ? [...blocks, clean.time] : blocks;
+  return places.some((block) => rules.withTransitions([{ ...planned, block }], nextBlock) === rules);
 }

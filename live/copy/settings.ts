@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
+import { readQuantity } from "../../consensus/header-json";
 import type { Release } from "../../consensus/rules/releases/release";
 import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import { asBftGenesis, type BftGenesis, type KnownChain } from "../known-chain";
@@ -25,8 +26,13 @@ export async function settingsFor(
     const findings = compareWithGenesis(known, recent, hints.contractAddress);
     return { ...known, rules: withPeriodSeenIn(known.rules, recent), findings };
   }
-  const { genesis, findings } = await inferGenesis(rpc, recent, hints);
-  return { ...(await loadAssumed(genesis, release)), findings };
+  const [{ genesis, findings }, first] = await Promise.all([
+    inferGenesis(rpc, recent, hints),
+    rpc.tryCall("eth_getBlockByNumber", "0x0", false),
+  ]);
+  // Whether the chain can switch mode cleanly depends on it.
+  const timestamp = String(readQuantity((first as { timestamp?: unknown } | null)?.timestamp) ?? 0);
+  return { ...(await loadAssumed({ ...genesis, timestamp }, release)), findings };
 }
 
 export async function loadAssumed(genesis: object, release: Release): Promise<BftGenesis> {

@@ -3,7 +3,8 @@ import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { isTimeFork } from "../../consensus/forks";
-import type { TransitionJson } from "../../genesis/transition-entries";
+import { switchObstacle } from "../../consensus/mode-switch";
+import type { TransitionJson } from "../../genesis/transition-list";
 import { callValidatorContract, fetchClient, fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { Sandbox, type SandboxOptions } from "../write/sandbox";
@@ -20,6 +21,7 @@ export interface Handover {
 
 /** Time for every member to restart its node with the new genesis. */
 const NOTICE_SECONDS = 86_400;
+const SWITCH_NOTICE_SECONDS = 1800;
 
 export async function planHandover(
   rpc: RpcClient,
@@ -62,11 +64,21 @@ export async function planHandover(
   const time = Math.max(chain.head.timestamp, Math.floor(Date.now() / 1000)) + NOTICE_SECONDS;
   const block = head + Math.ceil(NOTICE_SECONDS / Math.max(1, rules.toBuild(chain.head).periodSeconds));
   const goesByTime = rules.forks.some(({ fork, at }) => isTimeFork(fork) && at <= time);
-  if (goesByTime && current === undefined) {
+  const schedule = rules.scheduleAt(head + 1);
+  const switchesByTime = goesByTime && current === undefined;
+  // A clean switch pauses the chain by a share of its notice, so that is kept short.
+  const soon = head + Math.ceil(((block - head) * SWITCH_NOTICE_SECONDS) / NOTICE_SECONDS);
+  const obstacle =
+    switchesByTime &&
+    schedule &&
+    switchObstacle(
+      { ...schedule, genesisTime: chain.genesisTime, isMigration: rules.migrationBlock !== undefined },
+      { block: soon, time: time - NOTICE_SECONDS + SWITCH_NOTICE_SECONDS },
+    );
+  if (obstacle) {
     return {
       verdict: "unsafe",
-      reason:
-        "Do not add this transition: it would halt the chain. A time fork (Shanghai or later) is in force by then, so Besu goes by timestamps, and it cannot switch from header votes to a contract by time. Stay with header votes, or start a chain with the allowlist in its genesis.",
+      reason: `Do not add this transition: it would halt the chain. A time fork (Shanghai or later) is in force by then, and this chain cannot switch cleanly from header votes to a contract: ${obstacle}. Stay with header votes, or start a chain with the allowlist in its genesis.`,
       transition: entryAt(block),
     };
   }
@@ -74,18 +86,23 @@ export async function planHandover(
   const listed = (await callValidatorContract(rpc, address, head)) ?? [];
   const newcomers = listed.filter((validator) => !sandbox.validators.includes(validator));
   const reason = [
-    `This transition puts the allowlist in charge in about a day${goesByTime ? '; with a time fork in force, its "block" is a timestamp' : ""}.`,
+    switchesByTime
+      ? "Under a time fork the switch takes three entries, so do not add one by hand. The command writes them for about half an hour ahead, and the chain pauses there for some minutes."
+      : `This transition puts the allowlist in charge in about a day${goesByTime ? '; with a time fork in force, its "block" is a timestamp' : ""}.`,
     "Every node must restart with it before then.",
     newcomers.length > 0 &&
       `It brings in ${formatList(newcomers)}: the chain halts unless two thirds of the list's validators are running.`,
     options.genesis === undefined &&
       "Forks and transitions still to come were not seen: give --genesis for those.",
   ];
-  const moment = goesByTime ? `--time ${time}` : `--block ${block}`;
+  const usual = goesByTime ? `--time ${time}` : `--block ${block}`;
+  const moment = switchesByTime
+    ? `--block ${soon} --head ${chain.head.number}@${chain.head.timestamp}`
+    : usual;
   return {
     verdict: "possible",
     reason: reason.filter(Boolean).join(" "),
-    transition: entryAt(goesByTime ? time : block),
+    ...(!switchesByTime && { transition: entryAt(goesByTime ? time : block) }),
     command: `quorate genesis transition genesis.json ${moment} --contract-address ${address}`,
   };
 }

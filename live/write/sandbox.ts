@@ -132,10 +132,11 @@ export class Sandbox {
 
   /** Throws a `FindingsError` with every fault of the plan. */
   read(source: PlanSource, members: RunOptions["members"] = []): Plan {
-    const { rules, head } = this.copy.node.chain;
+    const { rules, head, genesisTime } = this.copy.node.chain;
     return readPlan(source, {
       rules,
       head,
+      genesisTime,
       contracts: findContracts(head),
       members,
     });

@@ -3,7 +3,8 @@ import type { BlockPosition } from "../../consensus/forks";
 import { type Rulebook, stagesAfter } from "../../consensus/rules/rulebook";
 import type { BftEngine } from "../../consensus/settings";
 import { blockOfTransition } from "../../consensus/transitions";
-import type { Action, PlannedTransition } from "./plan";
+import type { Action } from "./plan";
+import { applyPlanned } from "./switch";
 
 /** Where the chain can keep its validators at the step being read, as far as that is known without running any. */
 export class ModeForecast {
@@ -14,6 +15,7 @@ export class ModeForecast {
   constructor(
     public rules: Rulebook,
     head: BlockPosition,
+    private readonly genesisTime: number,
   ) {
     this.reached = { number: head.number, timestamp: head.timestamp };
   }
@@ -34,7 +36,15 @@ export class ModeForecast {
 
   pass(action: Action): void {
     const { rules, reached } = this;
-    if (action.kind === "transition") this.rules = withPlanned(rules, action.transitions, reached.number + 1);
+    if (action.kind === "transition") {
+      const restart = {
+        head: reached,
+        now: reached.timestamp,
+        genesisTime: this.genesisTime,
+        validators: [],
+      };
+      this.rules = applyPlanned(rules, action.transitions, restart).rules;
+    }
     if (action.kind === "mine" && !this.mayHaveStalled) {
       this.reached = { ...reached, number: reached.number + action.blocks };
     }
@@ -45,18 +55,6 @@ export class ModeForecast {
 /** The validator contract that is in force at `block`, or else the first that a transition will bring. */
 export function validatorContractFrom(rules: Rulebook, block: BlockPosition): Address | undefined {
   return sourcesFrom(rules, block).find((contract) => contract !== undefined);
-}
-
-/** An entry without a block is for the next one. */
-export function withPlanned(
-  rules: Rulebook,
-  planned: readonly PlannedTransition[],
-  nextBlock: number,
-): Rulebook {
-  return rules.withTransitions(
-    planned.map(({ block = nextBlock, changes, validators }) => ({ block, changes, validators })),
-    nextBlock,
-  );
 }
 
 /** The contract that is in force at `block`, and then all that are still to come. `undefined` is header mode. */

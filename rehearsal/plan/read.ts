@@ -27,6 +27,7 @@ export interface PlanSource {
 export interface PlanContext {
   readonly rules: Rulebook;
   readonly head: BlockPosition;
+  readonly genesisTime: number;
   readonly contracts: Contracts;
   /** Their names serve as labels. */
   readonly members: readonly Member[];
@@ -89,7 +90,12 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
     registry: addressOf(registry) ?? context.contracts.registry,
     "validator-config": addressOf(config) ?? context.contracts["validator-config"],
   };
-  const scope = new Scope(labels, new ModeForecast(context.rules, context.head), contracts, faults);
+  const scope = new Scope(
+    labels,
+    new ModeForecast(context.rules, context.head, context.genesisTime),
+    contracts,
+    faults,
+  );
   if (top.registry.isGiven) scope.use("registry", top.registry);
   if (top.validatorConfig.isGiven) scope.use("validator-config", top.validatorConfig);
 

@@ -1,19 +1,42 @@
 /** The changes to a genesis file that can restart a halted chain. None of them is written here. */
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
-import { formatJsonPath, type JsonObject, type JsonPath, parseJson } from "../../base/json";
+import { formatJsonPath, type JsonObject, parseJson } from "../../base/json";
 import { editJson, type JsonEdit } from "../../base/json-edit";
-import { type DecodedText, readText } from "../../base/read-text";
-import { type BlockPosition, isTimeFork } from "../../consensus/forks";
+import type { DecodedText } from "../../base/read-text";
+import type { BlockPosition } from "../../consensus/forks";
+import {
+  type CleanSwitch,
+  cleanSwitchOf,
+  firstTimeFork,
+  planSwitch,
+  switchObstacle,
+} from "../../consensus/mode-switch";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import type { BftSchedule, Transition } from "../../consensus/settings";
+import type { BftSchedule } from "../../consensus/settings";
 import { readsAsTimestamp, settingsAfter } from "../../consensus/transitions";
 import { contractExitOf } from "../../genesis/check/contract-exit";
 import { type AnyGenesis, loadAnyGenesis } from "../../genesis/goquorum/load";
-import type { TransitionEntry } from "../../genesis/read/transitions";
-import { addTransition, type TransitionRequest } from "../../genesis/transition";
-import type { TransitionJson } from "../../genesis/transition-entries";
+import type { Genesis } from "../../genesis/model";
+import { addTransitionTo, type TransitionRequest } from "../../genesis/transition";
+import {
+  editsToAdd,
+  engineOfBlock,
+  jsonOf,
+  listPathOf,
+  refuseTransition,
+  type TransitionJson,
+  type TransitionList,
+} from "../../genesis/transition-list";
+import {
+  contractMode,
+  headerMode,
+  removeSwitch,
+  switchingChainOf,
+  writeSwitch,
+} from "../../genesis/transition-switch";
+import { sentences } from "../words";
 
 export interface Amendment {
   /** The whole genesis with the change. */
@@ -22,15 +45,21 @@ export interface Amendment {
   readonly path: string;
   readonly added: readonly TransitionJson[];
   readonly removed: readonly JsonObject[];
+  /** The fork times that a switch of mode has raised to the genesis timestamp, each under its key. */
+  readonly forkTimes?: Readonly<Record<string, number>>;
   readonly findings: readonly Finding[];
 }
 
 /** A Besu genesis file, and the block after which its chain stopped. */
 export interface HaltedGenesis {
   readonly source: string;
-  readonly loaded: AnyGenesis;
-  readonly schedule: BftSchedule;
+  readonly file: DecodedText;
+  readonly release: Release;
   readonly head: BlockPosition;
+  readonly genesis: Genesis;
+  /** Of the engine that has to make the next block. */
+  readonly list: TransitionList;
+  readonly schedule: BftSchedule;
 }
 
 /** What these warn of is what a recovery sets out to do, or what its rehearsal settles. */
@@ -41,75 +70,140 @@ const NEEDS_RECENT_BESU: Finding = {
   code: "NEEDS_BESU_26_3",
   path: "",
   message:
-    "Only from 26.3.0 on does Besu choose the source of validators by time. Upgrade older nodes first.",
+    "Only from 26.4.0 on does Besu choose the source of validators by time. Upgrade older nodes first.",
 };
+
+export async function haltedGenesis(
+  given: Pick<HaltedGenesis, "source" | "file" | "release" | "head">,
+): Promise<HaltedGenesis> {
+  const { genesis, config, engines } = await load(given.file, given.release);
+  const engine =
+    engineOfBlock(engines, given.head.number + 1) ??
+    refuseTransition(
+      `${given.source} has no engine of Besu's for the next block. Check that it is the nodes' file.`,
+      "GENESIS_MISMATCH",
+    );
+  return {
+    ...given,
+    genesis,
+    list: { config, engine },
+    schedule: { forks: genesis.config.forks, bft: engine.bft },
+  };
+}
 
 /** The rules that nodes will read from the amended file. */
 export async function rulesIn({ file }: Amendment, release: Release): Promise<Rulebook | undefined> {
-  const json = parseJson(file.text, { lenient: true }) as JsonObject;
-  return (await loadAnyGenesis(json, undefined, { release })).rules;
+  return (await load(file, release)).rules;
+}
+
+function load({ text }: DecodedText, release: Release): Promise<AnyGenesis> {
+  return loadAnyGenesis(parseJson(text, { lenient: true }) as JsonObject, undefined, {
+    release,
+    client: "besu",
+  });
 }
 
 /**
- * Whether the source of validators can be changed only by time. A block number would be read as a time long past,
- * or would apply to every block since the fork.
+ * Whether one entry by number cannot change the source of validators. It would be read as a time long past, or would
+ * apply to every block since the fork.
  */
 export function goesByTime({ forks }: BftSchedule, head: BlockPosition): boolean {
-  return forks.some(({ fork, at }) => isTimeFork(fork) && at <= head.timestamp);
+  return (firstTimeFork(forks)?.at ?? Infinity) <= head.timestamp;
 }
 
 /** Takes out the changes of validators that no block has yet been made under, and that the next one would be. */
-export async function withdrawal(halted: HaltedGenesis, nowSeconds: number): Promise<Amendment | undefined> {
-  const { source, schedule, head } = halted;
+export function withdrawal(halted: HaltedGenesis, nowSeconds: number): Amendment | undefined {
+  const { schedule, head, list } = halted;
   const period = settingsAfter(schedule, head).blockPeriodSeconds;
-  const due = entriesOf(halted).filter(({ transition: { block, changes, validators } }) => {
+  const nextTime = Math.max(nowSeconds, head.timestamp + period);
+  const pending = pendingSwitchOf(halted);
+  if (pending && (pending.block === head.number + 1 || pending.time <= nextTime))
+    return withoutSwitch(halted, pending);
+
+  const clean = cleanSwitchOf(schedule);
+  const due = list.engine.entries.filter(({ transition: { block, changes, validators } }) => {
+    if (block === clean?.time) return false;
     if (!("validatorContract" in changes)) return validators !== undefined && block === head.number + 1;
     if (!readsAsTimestamp(schedule.forks, block)) return block === head.number + 1;
-    return block > head.timestamp - period && block <= Math.max(nowSeconds, head.timestamp + period);
+    return block > head.timestamp - period && block <= nextTime;
   });
   if (due.length === 0) return undefined;
+  const edits = due.map(({ section }): JsonEdit => ({ path: section.path, remove: true }));
+  return { ...amended(halted, edits), removed: due.map(({ section }) => jsonOf(section)) };
+}
 
-  const file = await readText(source);
-  const text = editJson(
-    file.text,
-    due.map(({ section }) => ({ path: section.path, remove: true })),
-  );
-  const removed = due.map(({ section }) =>
-    Object.fromEntries(section.keys.map((key) => [key, section.raw(key) ?? null])),
-  );
-  return {
-    file: { ...file, text },
-    path: formatJsonPath(listPath(halted)),
-    added: [],
-    removed,
-    findings: [],
-  };
+/** Makes an amendment after withdrawing any switch of mode that is still to come: the halt has upset its timing. */
+export async function afterPendingSwitch(
+  halted: HaltedGenesis,
+  amend: (halted: HaltedGenesis) => Promise<Amendment>,
+): Promise<Amendment> {
+  const pending = pendingSwitchOf(halted);
+  if (pending === undefined) return amend(halted);
+  const { file, removed } = withoutSwitch(halted, pending);
+  return { ...(await amend(await haltedGenesis({ ...halted, file }))), removed };
 }
 
 /** Imposes `validators` on the next block, in header mode. */
 export async function override(halted: HaltedGenesis, validators: readonly Address[]): Promise<Amendment> {
   const { schedule, head } = halted;
-  const leavesContract = settingsAfter(schedule, head).validatorContract !== undefined;
   const block = head.number + 1;
   // If such a recovery made no block, both of its entries take the new list.
-  if ((leavesContract && goesByTime(schedule, head)) || contractExitOf(schedule)?.block === block)
-    return leaveContractByTime(halted, validators);
-  return added(halted, { block, validators });
+  if (contractExitOf(schedule)?.block === block) return leaveContractByTime(halted, validators);
+  if (settingsAfter(schedule, head).validatorContract === undefined || !goesByTime(schedule, head))
+    return added(halted, { block, head, validators });
+  const clean = switchCleanly(halted, headerMode(validators));
+  return typeof clean === "string" ? leaveContractByTime(halted, validators, clean) : clean;
 }
 
 export async function contractSwitch(halted: HaltedGenesis, contractAddress: Address): Promise<Amendment> {
   const { schedule, head } = halted;
-  if (!goesByTime(schedule, head)) return added(halted, { block: head.number + 1, contractAddress });
+  if (!goesByTime(schedule, head) || schedule.bft.engine !== "qbft")
+    return added(halted, { block: head.number + 1, head, contractAddress });
+  if (settingsAfter(schedule, head).validatorContract === undefined) {
+    const clean = switchCleanly(halted, contractMode(contractAddress));
+    if (typeof clean !== "string") return clean;
+    const message = `The chain cannot switch cleanly to contract mode: ${clean}. Name the validators with --new-validators instead.`;
+    refuseTransition(message, "TRANSITION_SWITCH_BY_TIME");
+  }
   // The contract is chosen by the parent's time, so the head's own time moves the next block and no earlier one.
   const amendment = await added(halted, { time: head.timestamp, contractAddress });
   const findings = amendment.findings.filter(({ code }) => code !== "TRANSITION_TIMER_UNCHANGED");
   return { ...amendment, findings: [NEEDS_RECENT_BESU, ...findings] };
 }
 
-async function added({ source }: HaltedGenesis, request: TransitionRequest): Promise<Amendment> {
-  const { file, path, transitions, findings } = await addTransition(source, { ...request, replace: true });
+async function added(
+  { source, file, release }: HaltedGenesis,
+  request: TransitionRequest,
+): Promise<Amendment> {
+  const options = { besuVersion: release, client: "besu" } as const;
+  const { transitions, findings, ...rest } = await addTransitionTo(
+    file,
+    source,
+    { ...request, replace: true },
+    options,
+  );
   const relevant = findings.filter(({ code }) => !BESIDE_THE_POINT.includes(code));
-  return { file, path, added: transitions, removed: [], findings: relevant };
+  return { ...rest, added: transitions, removed: [], findings: relevant };
+}
+
+/** The three entries, dated just after the head so that the chain need not pause; or else what stands in their way. */
+function switchCleanly(halted: HaltedGenesis, settings: JsonObject): Amendment | string {
+  const { genesis, list, head } = halted;
+  const chain = switchingChainOf(genesis, list);
+  const moment = { block: head.number + 1, time: head.timestamp + 1 };
+  const obstacle = switchObstacle(chain, moment);
+  if (obstacle) return obstacle;
+  const { edits, ...written } = writeSwitch(
+    genesis,
+    list,
+    planSwitch(chain, moment),
+    { settings, validators: undefined },
+    true,
+  );
+  const message =
+    "The three entries keep every block valid, so a new node syncs from block 0 with the new file alone. Keep all three. A chain can switch mode in this way only once.";
+  const explanation: Finding = { severity: "note", code: "TRANSITION_CLEAN_SWITCH", path: "", message };
+  return { ...amended(halted, edits), ...written, findings: [explanation, ...written.findings] };
 }
 
 /**
@@ -117,20 +211,25 @@ async function added({ source }: HaltedGenesis, request: TransitionRequest): Pro
  * always spoils one block. `addTransition` refuses it for that reason. Dated to the head, it spoils only a block that
  * the nodes already hold and do not judge again. The list needs an entry of its own, since it goes by number.
  */
-async function leaveContractByTime(halted: HaltedGenesis, set: readonly Address[]): Promise<Amendment> {
+function leaveContractByTime(
+  halted: HaltedGenesis,
+  validators: readonly Address[],
+  obstacle?: string,
+): Amendment {
   const { number, timestamp } = halted.head;
-  const validators = [...set];
   const entries: TransitionJson[] = [
-    ...(timestamp === number + 1 ? [] : [{ block: number + 1, validators }]),
-    { block: timestamp, validatorselectionmode: "blockheader", validators },
+    ...(timestamp === number + 1 ? [] : [{ block: number + 1, validators: [...validators] }]),
+    { block: timestamp, ...headerMode(validators) },
   ];
   const history: Finding = {
     severity: "warning",
     code: "SYNC_NEEDS_OLD_GENESIS",
     path: "",
-    message:
-      `Under the new file block ${number} is invalid, so a node that lacks it, or syncs from block 0, stops before it. ` +
+    message: sentences(
+      obstacle && `The chain cannot switch mode cleanly: ${obstacle}.`,
+      `Under the new file block ${number} is invalid, so a node that lacks it, or syncs from block 0, stops before it.`,
       `Keep the old file for good: such a node syncs to block ${number} with it, and then restarts with the new one.`,
+    ),
   };
   const alternative: Finding = {
     severity: "note",
@@ -139,33 +238,22 @@ async function leaveContractByTime(halted: HaltedGenesis, set: readonly Address[
     message:
       "The chain stays in header mode. If another validator contract is already deployed, --new-contract keeps contract mode, and needs no old file.",
   };
-  return { ...(await addedUnchecked(halted, entries)), findings: [history, NEEDS_RECENT_BESU, alternative] };
+  const edits = editsToAdd(halted.list, entries, () => true);
+  return { ...amended(halted, edits), added: entries, findings: [history, NEEDS_RECENT_BESU, alternative] };
 }
 
-/** For entries that `addTransition`, which knows of no halt, would refuse. The rehearsal judges them in its place. */
-async function addedUnchecked(halted: HaltedGenesis, entries: readonly TransitionJson[]): Promise<Amendment> {
-  const existing = entriesOf(halted);
-  const edits = entries.flatMap((entry, index): JsonEdit[] => {
-    const section = existing.find(({ transition }) => transition.block === entry.block)?.section;
-    if (section === undefined)
-      return [{ path: [...listPath(halted), existing.length + index], value: entry }];
-    return Object.entries(entry).map(([key, value]) => ({ path: section.pathOf(key), value }));
-  });
-
-  const file = await readText(halted.source);
-  return {
-    file: { ...file, text: editJson(file.text, edits) },
-    path: formatJsonPath(listPath(halted)),
-    added: entries,
-    removed: [],
-    findings: [],
-  };
+function pendingSwitchOf({ schedule, head }: HaltedGenesis): CleanSwitch | undefined {
+  const clean = cleanSwitchOf(schedule);
+  return clean && clean.block > head.number ? clean : undefined;
 }
 
-function entriesOf({ loaded }: HaltedGenesis): readonly TransitionEntry[] {
-  return loaded.engines.at(-1)?.entries ?? [];
+function withoutSwitch(halted: HaltedGenesis, clean: CleanSwitch): Amendment {
+  const { edits, removed } = removeSwitch(halted.list, clean);
+  return { ...amended(halted, edits), removed };
 }
 
-function listPath({ loaded: { config }, schedule: { bft } }: HaltedGenesis): JsonPath {
-  return config.child("transitions")?.pathOf(bft.engine) ?? [...config.pathOf("transitions"), bft.engine];
+/** Without the checker, which knows of no halt. The rehearsal judges these edits in its place. */
+function amended({ file, list }: HaltedGenesis, edits: readonly JsonEdit[]): Amendment {
+  const path = formatJsonPath(listPathOf(list));
+  return { file: { ...file, text: editJson(file.text, edits) }, path, added: [], removed: [], findings: [] };
 }

@@ -5,9 +5,10 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
+import { readText } from "../../base/read-text";
+import { cleanSwitchOf, firstTimeFork, isSwitchTooEarly } from "../../consensus/mode-switch";
 import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { currentConditions, networkAt } from "../../simulator/consensus/network";
 import { Proposals } from "../../simulator/consensus/proposals";
@@ -17,10 +18,11 @@ import { restartRiskNow, restartWarning, strandedSteps } from "../restarts";
 import { formatWait, type Names, sentences } from "../words";
 import { reconnectStep, restartStep, returnStep } from "./advice";
 import {
+  afterPendingSwitch,
   type Amendment,
   contractSwitch,
   goesByTime,
-  type HaltedGenesis,
+  haltedGenesis,
   override,
   rulesIn,
   withdrawal,
@@ -76,8 +78,9 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
   const { haltReason } = await healthOf(node);
   const relapse =
     rehearsal &&
-    haltReason &&
-    `The chain halts again after block ${formatNumber(node.chain.head.number)}. ${haltReason}`;
+    (haltReason
+      ? `The chain halts again after block ${formatNumber(node.chain.head.number)}. ${haltReason}`
+      : overdueSwitchOf(node));
   return {
     diagnosis: sentences(`The chain has halted after block ${formatNumber(number)}.`, health.haltReason),
     head: { number, timestamp },
@@ -98,6 +101,14 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
 
 function bringsBlock({ withRestart, withoutRestart }: Waits): boolean {
   return (withRestart ?? withoutRestart) !== undefined;
+}
+
+/** A halt delays every later block, and a switch of mode has a time by which its block must have come. */
+function overdueSwitchOf({ chain: { rules, head } }: SimulatorNode): string | undefined {
+  const schedule = rules.scheduleAt(head.number + 1);
+  const clean = schedule && cleanSwitchOf(schedule);
+  if (!clean || clean.block <= head.number + 1 || !isSwitchTooEarly(schedule, head, clean)) return undefined;
+  return `The chain halts again at the time ${clean.time}, since it can no longer reach the switch of mode at block ${formatNumber(clean.block)} by then. Give that a later time with "quorate genesis transition --replace".`;
 }
 
 async function whileQuorumHolds({ node, health, isStalled, isPartitioned, risk }: Case): Promise<Outcome> {
@@ -170,38 +181,35 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
   if (source === undefined)
     return { remedy: "override", steps: [`${onlyGenesis}. Run this again with --genesis.`] };
 
-  const loaded = await loadAnyGenesis(source, undefined, { release: rules.release });
-  if (
-    !isDeepStrictEqual(loaded.rules?.scheduleAt(head.number + 1)?.bft.transitions, schedule.bft.transitions)
-  ) {
+  const halted = await haltedGenesis({ source, file: await readText(source), release: rules.release, head });
+  if (!isDeepStrictEqual(halted.schedule.bft.transitions, schedule.bft.transitions)) {
     const message = `The plan has transitions that ${source} lacks. Add them with "quorate genesis transition", and leave them out of the plan.`;
     throw new InputError("GENESIS_MISMATCH", message);
   }
-  const halted: HaltedGenesis = { source, loaded, schedule, head };
-  const withdrawn = isSetChosen ? undefined : await withdrawal(halted, node.clock.nowSeconds);
+  const withdrawn = isSetChosen ? undefined : withdrawal(halted, node.clock.nowSeconds);
   const cure = withdrawn && (await tryAmendment(found, "withdraw-transition", withdrawn));
   if (cure?.genesis) return cure;
 
   const changesSource =
     newContract !== undefined || settingsAfter(schedule, head).validatorContract !== undefined;
-  if (changesSource && goesByTime(schedule, head)) {
-    if (head.number === 0) {
-      const advice =
-        "No transition can come before block 1 in a genesis with a time fork. The chain has no blocks to lose: correct the genesis, or create another, and start every node with empty data.";
-      return { remedy: "none", steps: [advice] };
-    }
-    if (!isHeadTimeExact) {
-      const message = `${source} has a time fork, so the transition must name the exact timestamp of block ${head.number}. Give --head ${head.number}@TIME, or --rpc.`;
+  if (changesSource && head.number === 0 && goesByTime(schedule, head)) {
+    const advice =
+      "No transition can come before block 1 in a genesis with a time fork. The chain has no blocks to lose: correct the genesis, or create another, and start every node with empty data.";
+    return { remedy: "none", steps: [advice] };
+  }
+  const amendment = await afterPendingSwitch(halted, async (current) => {
+    const usesContract =
+      (newContract ?? settingsAfter(current.schedule, head).validatorContract) !== undefined;
+    // An estimate cannot even tell whether the fork has come.
+    if (usesContract && head.number > 0 && !isHeadTimeExact && firstTimeFork(schedule.forks)) {
+      const message = `${source} has a time fork, so the transition depends on the exact timestamp of block ${head.number}. Give --head ${head.number}@TIME, or --rpc.`;
       throw new InputError("HEAD_TIME_NEEDED", message);
     }
-  }
-  return newContract
-    ? tryAmendment(found, "switch-contract", await contractSwitch(halted, newContract))
-    : tryAmendment(
-        found,
-        "override",
-        await override(halted, found.newValidators ?? (await survivorsOf(found))),
-      );
+    return newContract
+      ? contractSwitch(current, newContract)
+      : override(current, found.newValidators ?? (await survivorsOf(found)));
+  });
+  return tryAmendment(found, newContract ? "switch-contract" : "override", amendment);
 }
 
 async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): Promise<Outcome> {

@@ -72,8 +72,8 @@ export async function waitRangeOf(
   });
   const takesSeconds = START_SECONDS[chain.goQuorum ? "goquorum" : "besu"];
   const timeline = planner.timelineAfter(chain.head, network, at);
-  // A head that was only described has block 0's proposer, so it could be anybody's turn.
-  const isTurnKnown = chain.head.number === 0 || chain.head.coinbase !== chain.genesis.coinbase;
+  // A head that was only described has no seals and no proposer of its own, so it could be anybody's turn.
+  const isTurnKnown = chain.head === chain.genesis || chain.head.signers.length > 0;
   const turns = isTurnKnown || rules.members.length > MOST_TURNS_TRIED ? 1 : rules.members.length;
   const ranges = Array.from({ length: turns }, (_, turn) =>
     waitRange({ ...rules, proposerOf: (round) => rules.proposerOf(round + turn) }, timeline, {

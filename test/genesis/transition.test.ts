@@ -96,6 +96,34 @@ describe("addTransition", () => {
     ]);
   });
 
+  it("writes the empty-block key that the release reads", async () => {
+    const request = { block: 100, emptyBlockPeriodSeconds: 600 };
+    const entryFor = async (besuVersion?: string) =>
+      (await addTransition(genesisFile(soundGenesis()), request, { besuVersion })).transitions[0];
+    expect(await entryFor()).to.deep.equal({ block: 100, emptyblockperiodseconds: 600 });
+    expect(await entryFor("26.4.0")).to.deep.equal({ block: 100, xemptyblockperiodseconds: 600 });
+  });
+
+  it("puts an entry of a migrating chain under the engine that makes its block", async () => {
+    const genesis = soundGenesis({ engine: "ibft2" });
+    genesis.config.qbft = { ...genesis.config.ibft2, startblock: 10 };
+    for (const [block, engine] of [
+      [5, "ibft2"],
+      [9, "ibft2"],
+      [10, "qbft"],
+    ] as const) {
+      const { path, file } = await add(genesis, { block, blockPeriodSeconds: 1 });
+      expect(path).to.equal(`config.transitions.${engine}`);
+      expect(JSON.parse(file.text).config.transitions).to.deep.equal({
+        [engine]: [{ block, blockperiodseconds: 1 }],
+      });
+    }
+    await expect(add(genesis, { block: 5, contractAddress: ALLOWLIST })).to.be.rejectedWith(
+      InputError,
+      "Only QBFT",
+    );
+  });
+
   it("warns of a contract that the chain has yet to deploy", async () => {
     const { findings } = await add(soundGenesis({ mode: "header" }), {
       block: 9,

@@ -296,6 +296,18 @@ export const CASES: readonly Case[] = [
       transitions({ block: 1000, ...toContract }),
     ),
   ],
+  [
+    "TRANSITION_CLEAN_SWITCH",
+    `${ENTRY}.block`,
+    all(
+      config({ shanghaiTime: NOW - 600 }),
+      transitions(
+        { block: 9, ...toHeader },
+        { block: NOW - 601, ...toContract },
+        { block: NOW, ...toHeader },
+      ),
+    ),
+  ],
   ["SYNC_NEEDS_OLD_GENESIS", "config.transitions.qbft[1].block", recovered(NOW - 60)],
   [
     "TRANSITION_SWITCH_BY_TIME",

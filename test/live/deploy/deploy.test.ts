@@ -374,6 +374,21 @@ describe("deploy", () => {
     });
   }
 
+  it("hands a dated chain in header mode over by a clean switch", async () => {
+    const chain = await besu({ fork: "prague", mode: "header", timestamp: 1_700_000_000 });
+    const { contracts, handover } = await chain.run({ kind: "allowlist", list: chain.list() });
+    expect([handover!.verdict, handover!.transition]).to.deep.equal(["possible", undefined]);
+    const [block, number, timestamp] = /--block (\d+) --head (\d+)@(\d+)/
+      .exec(handover!.command!)!
+      .slice(1)
+      .map(Number);
+    const { transitions } = await addTransition(chain.write("genesis.json", JSON.stringify(chain.genesis)), {
+      ...{ block, head: { number: number!, timestamp: timestamp! } },
+      contractAddress: contracts[0]!.address,
+    });
+    expect(transitions).to.have.length(3);
+  });
+
   it("reads a record of version 1, and leaves alone a file that it cannot read", async () => {
     const sample = path.join(ROOT, "test", "fixtures", "deployments-1.json");
     const [identity] = JSON.parse(readFileSync(sample, "utf8")).chains;

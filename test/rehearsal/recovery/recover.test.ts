@@ -5,6 +5,7 @@ import type { Address } from "../../../base/address";
 import {
   allowlistStorage,
   buildGenesis,
+  checkGenesis,
   type GenesisOptions,
   recoverChain,
   type RecoverOptions,
@@ -123,15 +124,80 @@ describe("recovering a chain", () => {
   });
 
   describe("in contract mode with a time fork", () => {
-    it("leaves the contract at the head's time, and warns that a new node stops before the head", async () => {
+    const TO_HEADER = { validatorselectionmode: "blockheader", validators: [A, B] };
+    const TO_CONTRACT = { validatorselectionmode: "contract", validatorcontractaddress: ALLOWLIST };
+    /** An entry by time that has passed rules out a clean switch. */
+    const timed = () => genesisWith({}, [{ block: START + 5, blockreward: "1" }]);
+
+    it("leaves the contract cleanly, and the whole chain stays valid", async () => {
       const recovery = await recover(genesisWith(), { head: HEAD, lost: [C, D] });
       expect(recovery.genesis!.added).to.deep.equal([
+        { block: 11, ...TO_HEADER },
+        { block: START - 1, ...TO_CONTRACT },
+        { block: HEAD.timestamp + 1, ...TO_HEADER },
+      ]);
+      expect(recovery.genesis!.forkTimes).to.include({ shanghaiTime: START });
+      expect(recovery.rehearsal!.blocks[0]).to.include({ number: 11, round: 0 });
+      expect(await replayed(recovery)).to.equal(15);
+    });
+
+    it("otherwise leaves it at the head's time, and warns that a new node stops before the head", async () => {
+      const recovery = await recover(timed(), { head: HEAD, lost: [C, D] });
+      expect(recovery.genesis!.added).to.deep.equal([
         { block: 11, validators: [A, B] },
-        { block: HEAD.timestamp, validatorselectionmode: "blockheader", validators: [A, B] },
+        { block: HEAD.timestamp, ...TO_HEADER },
       ]);
       expect(recovery.rehearsal!.blocks[0]!.number).to.equal(11);
       expect(recovery.findings.map(({ code }) => code)).to.include("SYNC_NEEDS_OLD_GENESIS");
       expect(await replayed(recovery)).to.equal(9);
+    });
+
+    describe("and a planned switch", () => {
+      const switching = (block: number, time: number, mode: "header" | "contract" = "contract") => {
+        const [old, wanted] = mode === "contract" ? [TO_CONTRACT, TO_HEADER] : [TO_HEADER, TO_CONTRACT];
+        const entries = [
+          { block, ...wanted },
+          { block: START - 1, ...old },
+          { block: time, ...wanted },
+        ];
+        const genesis = { ...genesisWith({ mode, fork: "shanghai" }, entries), alloc: genesisWith().alloc };
+        genesis.config.shanghaiTime = START;
+        return genesis;
+      };
+
+      it("withdraws all three entries if their time came before their block", async () => {
+        const plan = { steps: [{ offline: [D] }, { mine: 20 }] };
+        const { remedy, genesis } = await recover(switching(12, START + 23), { plan });
+        expect(remedy).to.equal("withdraw-transition");
+        expect(JSON.parse(genesis!.file.text).config.transitions.qbft).to.deep.equal([]);
+      });
+
+      it("puts the override in its place", async () => {
+        const recovery = await recover(switching(500, START + 2000), { head: HEAD, lost: [C, D] });
+        expect(recovery.genesis!.removed.map(({ block }) => block)).to.deep.equal([
+          500,
+          START - 1,
+          START + 2000,
+        ]);
+        expect(await replayed(recovery)).to.equal(15);
+      });
+
+      it("warns if the halt has made it too late", async () => {
+        const options = { head: HEAD, offline: [C, D], stalledSeconds: 1500 };
+        const { remedy, findings } = await recover(switching(500, START + 2000), options);
+        expect(remedy).to.equal("bring-back");
+        expect(findings.find(({ code }) => code === "HALTS_AGAIN")!.message).to.include("block 500");
+      });
+
+      it("leaves the contract by time once that one switch is spent", async () => {
+        const recovery = await recover(switching(5, START + 9, "header"), { head: HEAD, lost: [C, D] });
+        expect(recovery.findings.find(({ code }) => code === "SYNC_NEEDS_OLD_GENESIS")!.message).to.include(
+          "only once",
+        );
+        expect(recovery.rehearsal!.validators).to.deep.equal([A, B]);
+        const { findings } = await checkGenesis(JSON.parse(recovery.genesis!.file.text));
+        expect(findings.filter(({ severity }) => severity === "error")).to.deep.equal([]);
+      });
     });
 
     it("overrides the set once more at a later halt", async () => {
@@ -141,15 +207,29 @@ describe("recovering a chain", () => {
       expect(again.rehearsal!.validators).to.deep.equal([A]);
     });
 
-    it("changes both entries if the first override made no block", async () => {
-      const { genesis } = await recover(genesisWith(), { head: HEAD, lost: [C, D] });
-      const again = await recover(JSON.parse(genesis!.file.text), {
-        head: HEAD,
-        lost: [B],
-        newValidators: [A],
-      });
-      expect(again.genesis!.added.map(({ validators }) => validators)).to.deep.equal([[A], [A]]);
-      expect(again.rehearsal!.validators).to.deep.equal([A]);
+    it("changes every list if the first override made no block", async () => {
+      for (const first of [genesisWith(), timed()]) {
+        const { genesis } = await recover(first, { head: HEAD, lost: [C, D] });
+        const again = await recover(JSON.parse(genesis!.file.text), {
+          head: HEAD,
+          lost: [B],
+          newValidators: [A],
+        });
+        const { qbft } = JSON.parse(again.genesis!.file.text).config.transitions;
+        expect(qbft.flatMap(({ validators }) => (validators ? [validators] : []))).to.deep.equal([[A], [A]]);
+        expect(again.rehearsal!.validators).to.deep.equal([A]);
+      }
+    });
+
+    it("comes to a contract from header mode", async () => {
+      const genesis = genesisWith({ mode: "header" });
+      genesis.alloc[SPARE] = {
+        ...genesisWith().alloc[ALLOWLIST],
+        storage: allowlistStorage(MEMBERS.slice(0, 2)),
+      };
+      expect(
+        await replayed(await recover(genesis, { head: HEAD, lost: [C, D], newContract: SPARE })),
+      ).to.equal(15);
     });
 
     it("moves to another contract, and the whole chain stays valid", async () => {
@@ -170,8 +250,12 @@ describe("recovering a chain", () => {
     });
 
     it("does not guess the head's time", async () => {
-      const { code } = await rejectionOf(recover(genesisWith(), { head: { number: 10 }, lost: [C, D] }));
-      expect(code).to.equal("HEAD_TIME_NEEDED");
+      const forkedLater = genesisWith({ fork: "london" });
+      forkedLater.config.shanghaiTime = START + 9000;
+      for (const genesis of [genesisWith(), forkedLater]) {
+        const { code } = await rejectionOf(recover(genesis, { head: { number: 10 }, lost: [C, D] }));
+        expect(code).to.equal("HEAD_TIME_NEEDED");
+      }
     });
   });
 
@@ -187,6 +271,22 @@ describe("recovering a chain", () => {
       expect(recovery).to.deep.include({ remedy: "withdraw-transition", head: HEAD });
       expect(recovery.genesis!.removed).to.deep.equal([entry]);
       expect(JSON.parse(recovery.genesis!.file.text).config.transitions.qbft).to.deep.equal([]);
+    });
+  }
+
+  for (const [number, engine] of [
+    [4, "ibft2"],
+    [10, "qbft"],
+  ] as const) {
+    it(`overrides the set of a migrating chain in the list of ${engine}, which makes block ${number + 1}`, async () => {
+      const genesis = genesisWith({ engine: "ibft2", fork: "london" });
+      genesis.config.qbft = { ...genesis.config.ibft2, startblock: 8 };
+      const recovery = await recover(genesis, { head: { number }, lost: [C, D] });
+      expect(JSON.parse(recovery.genesis!.file.text).config.transitions).to.deep.equal({
+        [engine]: [{ block: number + 1, validators: [A, B] }],
+      });
+      expect(recovery.rehearsal!.blocks).to.have.length(8);
+      expect(recovery.rehearsal!.validators).to.deep.equal([A, B]);
     });
   }
 
