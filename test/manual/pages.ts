@@ -276,11 +276,11 @@ export const SET_UPS: Record<string, Page> = {
     },
   },
   "docs/transitions.md": {
-    prepare: (reader) =>
-      run(
-        reader,
-        "genesis create examples/allowedAccountsAndValidators.txt --fork london --out genesis.json",
-      ),
+    async prepare(reader) {
+      const create = "genesis create examples/allowedAccountsAndValidators.txt";
+      await run(reader, `${create} --fork london --out genesis.json`);
+      await run(reader, `${create} --timestamp 2026-01-01 --out dated.json`);
+    },
   },
   "docs/validator-config.md": {
     async prepare({ given }) {
