@@ -7,6 +7,7 @@ import { describeRestartRisk } from "../../consensus/restart";
 import { formatDuration, formatWait } from "../../rehearsal/words";
 import { isEmpty } from "./chain-rules";
 import type { Evidence, Judgement } from "./judge";
+import { describePendingSwitch, isHaltedBySwitch } from "./mode-switch";
 import type { ChainSummary, Stall } from "./report";
 
 /** Besu refuses a block that is stamped more than a second ahead of its clock. */
@@ -59,6 +60,7 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
   }
   return [
     ...findings,
+    ...describePendingSwitch(evidence.rules.rulebook, head, nowSeconds),
     ...describePace(judgement),
     ...describeValidators(judgement),
     ...evidence.rules.findings,
@@ -70,7 +72,9 @@ function describeQuorum({ quorum, validatorCount }: ChainSummary): string {
   return `${quorum} of ${countOf(validatorCount, "validator")}`;
 }
 
-function describeUnusableSet({ set, head }: Evidence, chain: ChainSummary): string {
+function describeUnusableSet({ set, head, rules, nowSeconds }: Evidence, chain: ChainSummary): string {
+  if (isHaltedBySwitch(rules.rulebook, head, nowSeconds))
+    return `After block ${head.number} a transition switches the validator mode, so Besu builds each block in one mode and refuses it in the other. No restart helps: quorate recover writes the genesis without that transition.`;
   const fault = set.brokenContract
     ? `getValidators() at ${set.brokenContract} fails`
     : set.members.length === 0

@@ -7,6 +7,7 @@ import { judgePresence, type Presence } from "../copy/presence";
 import { gapOf } from "../copy/recent-blocks";
 import type { SealedStep } from "../copy/rounds";
 import type { ChainRules } from "./chain-rules";
+import { isHaltedBySwitch } from "./mode-switch";
 import type { NextSet } from "./next-set";
 import type { ChainStatus, ChainSummary, Stall, ValidatorStatus } from "./report";
 import { deadlinesOf, forecast, type OpenHeight, openHeightAfter } from "./stall";
@@ -76,7 +77,8 @@ export function judge(evidence: Evidence): Judgement {
     set.brokenContract !== undefined || (!set.isGuessed && signers.length < Math.max(1, quorum));
 
   let stall: Stall | undefined;
-  if (isSetUnusable && !isOutOfDate) stall = { cause: "validator-set", suspects: [] };
+  const isSwitchStuck = isOverdue && isHaltedBySwitch(rules.rulebook, head, nowSeconds);
+  if ((isSetUnusable || isSwitchStuck) && !isOutOfDate) stall = { cause: "validator-set", suspects: [] };
   else if (isOverdue && !isOutOfDate) stall = explainStall(evidence, height, signers, quorum);
 
   const ageSeconds = Math.max(0, nowSeconds - head.timestamp);
@@ -132,7 +134,7 @@ function paceOf(
 }
 
 function explainStall(
-  { head, set, nowSeconds, answering, restartRisk }: Evidence,
+  { head, set, rules, nowSeconds, answering, restartRisk }: Evidence,
   height: OpenHeight,
   presence: readonly Presence[],
   quorum: number,
@@ -155,7 +157,7 @@ function explainStall(
   return {
     cause: "no-quorum",
     suspects,
-    ...forecast(played, suspects, Math.max(nowSeconds, height.opensAt)),
+    ...forecast(played, suspects, Math.max(nowSeconds, height.opensAt), rules.rulebook.client),
     ...(restartRisk && { isRestartQuicker: false }),
   };
 }

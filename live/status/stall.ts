@@ -1,5 +1,6 @@
 /** When the next block is due, and what follows if it never came. The simulator's own validators play it out. */
 import type { Address } from "../../base/address";
+import type { Client } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { Contest } from "../../simulator/consensus/contest";
@@ -62,6 +63,7 @@ export function forecast(
   { rules, opensAt, proposesAt }: OpenHeight,
   absent: readonly Address[],
   nowSeconds: number,
+  client: Client,
 ): Omit<Stall, "cause" | "suspects"> {
   let round = 0;
   let endsAt = opensAt + rules.roundSeconds(0);
@@ -83,8 +85,7 @@ export function forecast(
   const horizon = Math.max(rules.holdBack?.until ?? 0, now) + HORIZON_FACTOR * (now - opensAt + length);
   const finalAt = new Contest(rules, timeline, 0).play(horizon).next().value?.decision.finalAt;
   const waitSeconds = finalAt === undefined ? undefined : finalAt - now;
-  // Only GoQuorum catches up.
-  const takesSeconds = START_SECONDS[rules.catchUpCount === undefined ? "besu" : "goquorum"];
+  const takesSeconds = START_SECONDS[client];
   const rangeIfStarted = (validators: readonly Address[]): SecondsRange | undefined =>
     waitRange(
       rules,

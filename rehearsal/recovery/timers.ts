@@ -70,7 +70,7 @@ export async function waitRangeOf(
   const rules = planner.rulesAfter(chain.head, await nextSet(node), {
     transactionsAt: pool.size > 0 ? at : Infinity,
   });
-  const takesSeconds = START_SECONDS[chain.goQuorum ? "goquorum" : "besu"];
+  const takesSeconds = START_SECONDS[chain.rules.client];
   const timeline = planner.timelineAfter(chain.head, network, at);
   // A head that was only described has no seals and no proposer of its own, so it could be anybody's turn.
   const isTurnKnown = chain.head === chain.genesis || chain.head.signers.length > 0;

@@ -19,6 +19,8 @@ export interface ChainSettings {
   count?: number;
   /** Further keys of the engine's section. The period is 2 s and the timeout 4 s. */
   section?: object;
+  /** Further keys of `config`. */
+  config?: object;
   contractAddress?: string;
   chainId?: number;
   /** What the nodes run, and say that they run. */
@@ -55,6 +57,7 @@ function genesisOf(kind: Kind, { count = 4, section, contractAddress, chainId = 
 /** A simulated chain that passes for a real one: it has a clock that only `wait` moves, and no API but the standard. */
 export async function startChain(kind: Kind, settings: ChainSettings = {}) {
   const genesis = genesisOf(kind, settings);
+  Object.assign(genesis.config, settings.config);
   if (settings.gasLimit) genesis.gasLimit = `${settings.gasLimit}`;
   const validatorKeys = WALLETS.map(({ privateKey }) => privateKey);
   const { besuVersion = "26.8.0", targetGasLimits } = settings;
