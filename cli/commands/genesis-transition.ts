@@ -1,8 +1,10 @@
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import type { Destination } from "../edited-file";
 import type { TransitionFlags } from "../transition-flags";
 
-interface Options extends TransitionFlags, Destination {
+interface Options extends TransitionFlags, Destination, ClientOptions {
   readonly besuVersion?: string;
 }
 
@@ -17,7 +19,7 @@ export const command: CommandDefinition<Options> = {
 
   configure(command) {
     command
-      .argument("<file>", "a Besu genesis; it is changed in place unless --out is given")
+      .argument("<file>", "a genesis; it is changed in place unless --out is given")
       .optionsGroup("When:")
       .option("--block <number>", "the first block under the new settings")
       .option(
@@ -49,6 +51,7 @@ export const command: CommandDefinition<Options> = {
       .option("-o, --out <file>", "write here, and leave the original")
       .option("--force", "replace the --out file even if it has other content")
       .option("--dry-run", "show the entry, and write nothing");
+    addClientFlag(command);
   },
 
   async run([file = ""], options, output) {
@@ -61,6 +64,7 @@ export const command: CommandDefinition<Options> = {
     const request = transitionRequestFrom(options);
     const added = await addTransition(file, request, {
       besuVersion: options.besuVersion,
+      client: options.client,
       onProgress: output.progress("Reading and hashing"),
     });
     const written = await writeEdited(file, await encodeText(added.file), options);
@@ -73,7 +77,7 @@ export const command: CommandDefinition<Options> = {
       ...formatForkTimes(forkTimes),
       written === undefined
         ? "This was a dry run: nothing was written."
-        : `Wrote ${written}. The genesis hash is the same. Restart every node with this file before the transition.`,
+        : `Wrote ${written}. The genesis hash is the same. ${added.client ? 'Run "geth init" with this file on every node, and restart it,' : "Restart every node with this file"} before the transition.`,
     ]);
     return 0;
   },
