@@ -53,12 +53,9 @@ export function readBftHeader(json: unknown): BftHeader {
   return header;
 }
 
-/**
- * Who made each commit seal, in their order. A seal that no key could have made gives `undefined`. The curve is
- * secp256k1, unless only secp256r1 gives the proposer or a listed validator.
- */
-export function recoverSigners(header: BftHeader): (Address | undefined)[] {
-  return recoverOnEitherCurve(header, header.validators).signers;
+/** Who made each commit seal on secp256k1, in their order. A seal that no key could have made gives `undefined`. */
+export function recoverSigners({ sealHash, seals }: BftHeader): (Address | undefined)[] {
+  return recoverEach(sealHash, seals);
 }
 
 /** For a chain whose genesis is not at hand. On the wrong curve, seals give addresses that nobody has. */

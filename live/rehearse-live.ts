@@ -13,8 +13,7 @@ import type { Rehearsal } from "../rehearsal/result";
 import { copyLiveChain, type CopyOptions } from "./copy/copy-chain";
 import type { RpcClient } from "./rpc-client";
 
-export interface LiveRehearseOptions
-  extends RunOptions, Omit<CopyOptions, "onProgress" | "onConsoleLog" | "folderReleases"> {
+export interface LiveRehearseOptions extends RunOptions, Omit<CopyOptions, "onProgress" | "onConsoleLog"> {
   /** Told of the epoch's headers as they are read. */
   readonly onCopyProgress?: CopyOptions["onProgress"];
 }
@@ -32,14 +31,17 @@ export async function rehearseLive(
   const source = await loadPlan(plan);
   const folder = await readFolderChain(options.genesis);
   const nodeNames = folder?.nodes;
-  const copy = await copyLiveChain(rpc, {
-    ...options,
-    folderReleases: folder?.releases,
-    genesis: folder?.genesis ?? options.genesis,
-    targetGasLimits: options.targetGasLimits ?? folder?.targetGasLimits,
-    onProgress: options.onCopyProgress,
-    onConsoleLog: () => undefined,
-  });
+  const copy = await copyLiveChain(
+    rpc,
+    {
+      ...options,
+      genesis: folder?.genesis ?? options.genesis,
+      targetGasLimits: options.targetGasLimits ?? folder?.targetGasLimits,
+      onProgress: options.onCopyProgress,
+      onConsoleLog: () => undefined,
+    },
+    folder?.releases,
+  );
 
   const { head, rules } = copy.node.chain;
   const context = {

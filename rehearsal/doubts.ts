@@ -2,8 +2,10 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { isTimeFork } from "../consensus/forks";
-import { stagesAfter } from "../consensus/rules/rulebook";
+import { defectsOf } from "../consensus/rules/releases/table";
+import { isOutrun, stagesAfter } from "../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
+import { traitsOf, wayOutOf } from "../genesis/check/release";
 import { nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
 
@@ -28,6 +30,21 @@ export function doubtPeriod({ node: { chain }, journal }: Stage): void {
   if (!isPeriodAssumed) return;
   const message = `Under an istanbul section each node's flags set the timers. The block period is taken to be ${periodSeconds} s, so times may differ. Sets and halts do not.`;
   journal.report("note", "ASSUMED_BLOCK_PERIOD", undefined, message);
+}
+
+/** What real nodes suffer from, and simulated ones do not. */
+export function doubtNodes({ node, journal, head }: Stage): void {
+  const { rules, config } = node.chain;
+  const { requestTimeoutSeconds } = rules.engineAt(head.number + 1);
+  if (isOutrun(rules, head) && requestTimeoutSeconds === rules.toBuild(head).periodSeconds) {
+    const message = `IBFT 2.0 counts the block period as part of round 0, and both are ${requestTimeoutSeconds} s. Real blocks will lose that race now and then. Raise requesttimeoutseconds.`;
+    journal.report("warning", "TIMEOUT_TOO_SHORT", undefined, message);
+  }
+  const defects = rules.client === "besu" ? defectsOf(rules.release, traitsOf(config)) : [];
+  for (const defect of defects.filter(({ trigger }) => trigger === "use")) {
+    const message = `On Besu ${rules.release} ${defect.effect}. That is not rehearsed. ${wayOutOf(defect)}.`;
+    journal.report("warning", "BESU_DEFECT", undefined, message);
+  }
 }
 
 /** A mistyped address goes offline without harm, and the plan then looks safer than it is. */

@@ -10,7 +10,7 @@ import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { createParts } from "../simulator/simulator";
 import { findContracts } from "./contracts";
-import { doubtClock, doubtEnding, doubtNames, doubtPeriod } from "./doubts";
+import { doubtClock, doubtEnding, doubtNames, doubtNodes, doubtPeriod } from "./doubts";
 import { reportEnding } from "./ending";
 import { chooseFollowers } from "./followers/choose";
 import type { StateAfter } from "./followers/past-epochs";
@@ -119,6 +119,7 @@ export async function runPlan(
 
   const history = historyOf(chain, stage.chronicle);
   doubtNames(stage, plan, history.validators);
+  doubtNodes(stage);
   doubtEnding(stage);
   reportEnding(stage);
   reportGasDrift(stage);

@@ -101,6 +101,10 @@ export class Votes {
     if (entitled.length - forgetful.length < needed) {
       return `A node forgets its proposals when it stops. Have ${names.list(forgetful)} vote again.`;
     }
+    const unheard = entitled.filter((voter) => !this.node.proposals.isHeard(voter));
+    if (entitled.length - unheard.length < needed) {
+      return `A node that has run since before the migration to QBFT casts no vote. Restart ${names.list(unheard)}, and vote again.`;
+    }
     return "Each is cast when its validator makes a block, and an epoch's end clears them all. Mine more blocks.";
   }
 }

@@ -24,7 +24,7 @@ export function explainRefusal(objection: Objection | undefined): string | undef
   if (objection === "mode")
     return "A transition that Besu reads as a timestamp switches the validator mode here, so the block is built in the old mode and checked in the new one.";
   if (objection === "engine")
-    return "A time fork, or a QBFT transition that Besu reads as a timestamp, has come before startblock, so the block is built by the old engine and checked by QBFT.";
+    return "A time fork, or a QBFT transition that Besu reads as a timestamp, has come before startblock, so nodes take the old engine's blocks for QBFT's, and cannot read them. Move it to after the migration.";
   return undefined;
 }
 

@@ -104,8 +104,8 @@ export class SimulatorNode {
     this.pool.removeStale(block.state);
     this.network = networkAfterBlock(this.network, next.decision, block.validators.members);
     if (block.vote) this.proposals = this.proposals.afterVoteBy(block.coinbase);
-    // Each of Besu's engines has its own proposals.
-    if (block.number + 1 === this.chain.rules.migrationBlock) this.proposals = new Proposals();
+    if (block.number + 1 === this.chain.rules.migrationBlock)
+      this.proposals = this.proposals.afterMigration();
     if (this.overrides.timestamp !== undefined) this.clock.nowSeconds = block.timestamp;
     this.clock.catchUpTo(Math.floor(next.decision.finalAt));
     // The gas limit needs no override to last: each block takes its parent's.

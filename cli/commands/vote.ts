@@ -68,7 +68,7 @@ const ENDINGS: Readonly<Record<VoteOutcome["status"], string>> = {
   carried: "The vote has carried, so its proposals are no longer needed and were discarded.",
   waiting: "Other validators must vote too. Once they have, run this again to discard the proposals.",
   "not-carried":
-    "Enough nodes have the proposal, but blocks have not carried it yet. Run this again to go on waiting.",
+    "Enough nodes have the proposal, but blocks have not carried it yet. Run this again to go on waiting. If the chain has migrated to QBFT since the nodes were started, restart them first.",
   "dry-run": "This was a dry run. No node was asked to vote.",
 };
 

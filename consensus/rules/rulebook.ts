@@ -134,7 +134,7 @@ export function objectionTo(
   return timestamp < parent.timestamp + blockPeriodSeconds ? "too-early" : undefined;
 }
 
-/** Whether round 0 of the block after `parent` is over before the block is due, as IBFT 2.0's is with a short timeout. */
+/** Whether round 0 of the block after `parent` is over when the block is due, as IBFT 2.0's is with a short timeout. */
 export function isOutrun(rules: Rulebook, parent: BlockPosition): boolean {
   const { startsRoundAtParent, requestTimeoutSeconds } = rules.engineAt(parent.number + 1);
   return startsRoundAtParent && requestTimeoutSeconds <= rules.toBuild(parent).periodSeconds;

@@ -87,12 +87,14 @@ export function readAnyGenesis(
 export function underRelease(loaded: AnyGenesis, release: Release): AnyGenesis {
   const { genesis, goQuorum, config: section } = loaded;
   if (goQuorum || loaded.rules?.release === release) return loaded;
-  const members = Object.fromEntries(section.keys.map((key) => [key, section.raw(key) ?? null]));
-  const reading = readConfig(new Section(members, section.path, []), release);
+  const members = Object.fromEntries(section.keys.map((key) => [key, section.written(key) ?? null]));
+  const config = new Section(members, section.path, [], release);
+  const reading = readConfig(config, release);
   return {
     ...loaded,
+    config,
     genesis: { ...genesis, config: { ...genesis.config, ...reading.config } },
     engines: reading.engines,
-    rules: rulebookOf(reading, section, release),
+    rules: rulebookOf(reading, config, release),
   };
 }

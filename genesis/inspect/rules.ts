@@ -1,14 +1,9 @@
 /** The rulebook's answers as one flat record of settings. `inspect` lists them; `diff` compares them. */
 import type { Address } from "../../base/address";
 import { type BlockPosition, type Fork, forkAt, includesFork, isTimeFork } from "../../consensus/forks";
-import { goQuorumSettingsAt } from "../../consensus/goquorum";
+import { type GoQuorumSettings, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { cleanSwitchOf } from "../../consensus/mode-switch";
-import {
-  type EngineRules,
-  objectionTo,
-  type Rulebook,
-  type ValidatorOverride,
-} from "../../consensus/rules/rulebook";
+import { objectionTo, type Rulebook, type ValidatorOverride } from "../../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { AnyGenesis } from "../goquorum/load";
 import type { ChainConfig } from "../model";
@@ -31,8 +26,8 @@ export interface Rules {
   readonly requestTimeoutSeconds: number | null;
   readonly maxRequestTimeoutSeconds: number | null;
   readonly epochLength: number | null;
-  readonly proposerPolicy: EngineRules["policy"] | null;
-  readonly quorumRule: EngineRules["quorumRule"] | null;
+  readonly proposerPolicy: GoQuorumSettings["policy"] | null;
+  readonly quorumRule: GoQuorumSettings["quorumRule"] | null;
   readonly blockRewardWei: bigint | null;
   /** With none, the proposer is paid. */
   readonly miningBeneficiary: Address | null;

@@ -7,7 +7,7 @@ import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { forkAt } from "../../consensus/forks";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Release } from "../../consensus/rules/releases/release";
-import type { Rulebook } from "../../consensus/rules/rulebook";
+import type { Client, Rulebook } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
 import { WorldState } from "../../evm/world-state";
 import type { ChainConfig } from "../../genesis/model";
@@ -39,18 +39,16 @@ import { fetchRecentBlocks, type RecentBlocks } from "./recent-blocks";
 import type { SealedStep } from "./rounds";
 import { settingsFor } from "./settings";
 
-export interface CopyOptions extends Pick<
-  SimulatorOptions,
-  "seed" | "onConsoleLog" | "besuVersion" | "client"
-> {
+export interface CopyOptions extends Pick<SimulatorOptions, "seed" | "onConsoleLog"> {
+  /** The release of Besu whose rules apply, unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  readonly client?: Client | undefined;
   /** The block to start from. Default: the newest. */
   readonly block?: number;
   /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
   readonly genesis?: string | object;
   /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
   readonly contractAddress?: Address;
-  /** Those of the network's folder, which count if the node does not tell its own. */
-  readonly folderReleases?: readonly (Release | undefined)[];
   /** As for the simulator. The headers outrank it, and stand in for what it lacks. */
   readonly targetGasLimits?: SimulatorOptions["targetGasLimits"];
   /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
@@ -75,14 +73,19 @@ const LEAST_BLOCKS_WATCHED = 16;
 /**
  * Starts a simulator at a block of a running chain, with a clock that stands still. It only ever reads from the node,
  * and goes on reading state from it for as long as the copy is used.
+ * @param folderReleases Those of the network's folder, which count if the node does not tell its own.
  */
-export async function copyLiveChain(rpc: RpcClient, options: CopyOptions = {}): Promise<LiveCopy> {
+export async function copyLiveChain(
+  rpc: RpcClient,
+  options: CopyOptions = {},
+  folderReleases: readonly (Release | undefined)[] = [],
+): Promise<LiveCopy> {
   await accelerateKeccak();
   const given = await loadGivenChain(options);
   const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
   const { release, findings: aboutRelease } = chooseRelease(
     options,
-    ownRelease ? [ownRelease] : options.folderReleases,
+    ownRelease ? [ownRelease] : folderReleases,
   );
   const version = await rpc.tryCall("web3_clientVersion");
   const known = given && knownUnder(await knownTo(version, given, options), release);

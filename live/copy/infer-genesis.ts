@@ -6,7 +6,7 @@ import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/forks";
 import { readQuantity } from "../../consensus/header-json";
-import { type BftHeader, recoverSigners } from "../../consensus/seals";
+import { type BftHeader, recoverOnEitherCurve } from "../../consensus/seals";
 import { DEFAULT_EPOCH_LENGTH } from "../../consensus/settings";
 import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contract";
@@ -48,11 +48,14 @@ export async function inferGenesis(
   const [fork, aboutFork] = inferFork(pinned);
   const [fees, aboutFees] = inferFees(recent);
   const isGoQuorum = format === "ibft1" || (asked ?? (await fetchClient(rpc))) === "goquorum";
-  const [chainId, [timeout, aboutTimeout], [contract, aboutMode]] = await Promise.all([
+  const [chainId, stated, [contract, aboutMode]] = await Promise.all([
     fetchQuantity(rpc, "eth_chainId"),
-    inferTimeout(rpc, steps, period, isGoQuorum),
-    inferContract(rpc, pinned, contractAddress),
+    rpc.tryCall("qbft_getRequestTimeoutSeconds").then((answer) => Number(readQuantity(answer) ?? 0)),
+    inferContract(rpc, recent, contractAddress),
   ]);
+  // An IBFT 2.0 node answers for QBFT only if its genesis has a migration.
+  const willMigrate = format === "ibft2" && stated > 0;
+  const [timeout, aboutTimeout] = inferTimeout(willMigrate ? 0 : stated, steps, period, isGoQuorum);
 
   const [sticky, isSmall] = [isSticky(steps), hasSmallQuorum(steps)];
   const section = {
@@ -82,7 +85,9 @@ export async function inferGenesis(
     ...[aboutMode, aboutPeriod, aboutTimeout, aboutFork, aboutFees],
     warning(
       "ASSUMED_NO_TRANSITIONS",
-      "No header shows transitions to come, an empty-block period or a block reward, so the copy has none. Give --genesis for the real settings.",
+      willMigrate
+        ? "The node serves QBFT's methods too, so a migration is to come, at a block that no header shows. The copy does not have it. Give --genesis."
+        : "No header shows transitions to come, an empty-block period or a block reward, so the copy has none. Give --genesis for the real settings.",
     ),
   ];
   return { genesis: { config, gasLimit: `${pinned.gasLimit}`, difficulty: "0x1" }, section, findings };
@@ -99,11 +104,9 @@ function inferPeriod(steps: readonly Step[]): Assumed<number> {
   const newest = steps.slice(0, PERIOD_SAMPLES).filter(({ parent }) => parent.number > 0);
   const isOutrun =
     newest.length > 1 && newest.every(({ header }) => header.format === "ibft2" && header.round);
-  const prompt = steps.filter(
-    (step) =>
-      (isOutrun ? step.parent.number > 0 : !step.header.round) &&
-      (step.parent.number > 0 || gapOf(step) <= LONGEST_FIRST_PERIOD_SECONDS),
-  );
+  const isPrompt = (step: Step): boolean =>
+    !step.header.round && (step.parent.number > 0 || gapOf(step) <= LONGEST_FIRST_PERIOD_SECONDS);
+  const prompt = isOutrun ? newest : steps.filter(isPrompt);
   const gaps = prompt.slice(0, PERIOD_SAMPLES).map(gapOf);
   const seconds = gaps.length === 0 ? 1 : Math.max(1, Math.min(...gaps));
   const start = `The block period is taken to be ${seconds} s`;
@@ -112,14 +115,14 @@ function inferPeriod(steps: readonly Step[]): Assumed<number> {
     : [seconds, note("ASSUMED_BLOCK_PERIOD", `${start}, the shortest time between recent blocks.`)];
 }
 
-async function inferTimeout(
-  rpc: RpcClient,
+/** @param stated What the node says, or 0. */
+function inferTimeout(
+  stated: number,
   steps: readonly Step[],
   period: number,
   isGoQuorum: boolean,
-): Promise<Assumed<number>> {
+): Assumed<number> {
   const code = "ASSUMED_REQUEST_TIMEOUT";
-  const stated = Number(readQuantity(await rpc.tryCall("qbft_getRequestTimeoutSeconds")) ?? 0);
   if (stated > 0) return [stated, note(code, `The request timeout is ${stated} s, as the node says.`)];
 
   // Rounds double, so reaching round r takes 2^r - 1 timeouts. An outage can only add to that.
@@ -174,7 +177,7 @@ function inferFees({ pinned: { baseFeePerGas }, steps: [step] }: RecentBlocks): 
 
 async function inferContract(
   rpc: RpcClient,
-  pinned: BftHeader,
+  { pinned, steps }: RecentBlocks,
   given: Address | undefined,
 ): Promise<Assumed<Address | undefined>> {
   const { number, format, validators } = pinned;
@@ -189,8 +192,9 @@ async function inferContract(
     throw new InputError("CONTRACT_MISMATCH", message);
   }
 
+  const proposers = steps.map(({ header }) => header.proposer);
   // The set before the pinned block has seals to confirm it, and is there even if that block broke the contract.
-  const signers = recoverSigners(pinned).filter((signer) => signer !== undefined);
+  const signers = recoverOnEitherCurve(pinned, proposers).signers.filter((signer) => signer !== undefined);
   const candidates = given ? [given] : USUAL_CONTRACT_ADDRESSES;
   const confirmed = number > 0 ? await findValidatorContracts(rpc, candidates, number - 1, signers) : [];
   const [contract, rival] =

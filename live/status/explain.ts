@@ -111,7 +111,7 @@ function advise(
 function describePace({ pace, chain }: Judgement): Finding[] {
   if (pace === undefined) return [];
   if (pace === "outrun") {
-    const message = `${ENGINE_NAMES[chain.engine]} counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over before a block is due. So blocks come late, and some validators may never get a turn. Raise requesttimeoutseconds above blockperiodseconds on all validators.`;
+    const message = `${ENGINE_NAMES[chain.engine]} counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over by the time that a block is due. So blocks come late, and some validators may never get a turn. Raise requesttimeoutseconds above blockperiodseconds on all validators.`;
     return [{ severity: "warning", code: "TIMEOUT_TOO_SHORT", path: "", message }];
   }
   const [code, message] =

@@ -121,8 +121,9 @@ function paceOf(
   { head, steps, rules, isSimulatorLive }: Evidence,
   turns: readonly Turns[],
 ): Judgement["pace"] {
-  if (isOutrun(rules.rulebook, head)) return "outrun";
   const newest = steps.slice(0, PACE_SAMPLES);
+  const hasLostRounds = newest.some(({ header }) => header.number > 1 && header.round);
+  if (hasLostRounds && isOutrun(rules.rulebook, head)) return "outrun";
   const isUsual = (count: number): boolean => count > 1 && 2 * count > newest.length;
   if (isUsual(turns.slice(0, PACE_SAMPLES).filter(({ wasRetried }) => wasRetried).length)) return "retried";
   if (isSimulatorLive !== undefined) return undefined;

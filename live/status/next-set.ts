@@ -1,7 +1,7 @@
 /** Who validates, whether headers list them, a contract names them, or only their blocks give them away. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { toQuantity } from "../../base/hex";
-import { type BftHeader, recoverSigners } from "../../consensus/seals";
+import { type BftHeader, recoverOnEitherCurve } from "../../consensus/seals";
 import type { RecentBlocks, Step } from "../copy/recent-blocks";
 import { callValidatorContract, fetchContractValidators } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
@@ -98,7 +98,10 @@ function guessSet(allSteps: readonly Step[]): NextSet {
     proposals.set(step.header.proposer, count);
     steps.push(step);
   }
-  const seen = steps.flatMap(({ header }) => [header.proposer, ...recoverSigners(header)]);
+  const seen = steps.flatMap(({ header }) => [
+    header.proposer,
+    ...recoverOnEitherCurve(header, [...proposals.keys()]).signers,
+  ]);
   const members = [...new Set(seen)].flatMap((one) => (one && one !== ZERO_ADDRESS ? [one] : [])).sort();
 
   // A round that no validator we know of accounts for was the turn of one that we do not.

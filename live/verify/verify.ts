@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { Client } from "../../consensus/rules/rulebook";
 import { clientNamedBy } from "../../genesis/goquorum/recognise";
 import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { assertReached, fetchHeader, fetchHeaderPages, fetchHeadNumber, fetchRelease } from "../node-reads";
@@ -14,7 +14,10 @@ import { readHeaderFile } from "./header-file";
 import type { Verification, VerifiedBlock } from "./report";
 import { Verifier, type VerifierOptions } from "./verifier";
 
-export interface VerifyOptions extends RulesOptions {
+export interface VerifyOptions {
+  /** The release of Besu whose rules apply, unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  readonly client?: Client | undefined;
   /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
   readonly genesis?: string | object;
   /** Default: a file's first header, or on a node the 999th block before `to`. */

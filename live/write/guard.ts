@@ -1,11 +1,15 @@
 /** Lets a change through only if its rehearsal allows it, or the operator does. */
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
+import type { Client } from "../../consensus/rules/rulebook";
 import type { RpcClient } from "../rpc-client";
 import { assess, type Assessment, type Change, NOT_BFT, type Vouching } from "./assess";
 import { Sandbox, type SandboxOptions } from "./sandbox";
 
 export interface GuardOptions extends SandboxOptions, Vouching {
+  /** The release of Besu whose rules apply, unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  readonly client?: Client | undefined;
   /** Goes on even if the chain would halt. */
   readonly allowHalt?: boolean | undefined;
   /** Goes on where it would otherwise ask. */

@@ -20,10 +20,7 @@ import { fetchValidators } from "./validators";
 import type { RpcClient } from "../rpc-client";
 import type { Message } from "./prepare";
 
-export type SandboxOptions = Pick<
-  CopyOptions,
-  "genesis" | "contractAddress" | "besuVersion" | "client" | "onProgress"
->;
+export type SandboxOptions = Pick<CopyOptions, "genesis" | "contractAddress" | "onProgress">;
 
 /** How one try differs from the copy. */
 export interface Premises extends Pick<RunOptions, "members"> {
@@ -51,7 +48,7 @@ export class Sandbox {
    */
   static async open(
     rpc: RpcClient,
-    options: SandboxOptions & Pick<CopyOptions, "block">,
+    options: SandboxOptions & Pick<CopyOptions, "block" | "besuVersion" | "client">,
     likelyContract?: Address,
   ): Promise<Sandbox | undefined> {
     const { genesis, block, besuVersion, client, onProgress } = options;

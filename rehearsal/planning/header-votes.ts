@@ -81,6 +81,8 @@ async function mineUntilCarried(
   proposers: Set<Address>,
 ): Promise<Address[] | undefined> {
   for (let count = 0; count < mostBlocks; count++) {
+    // Open votes end with the old engine.
+    if (node.chain.head.number + 1 === node.chain.rules.migrationBlock && count > 0) return undefined;
     const { block } = await node.mine();
     proposers.add(block.coinbase);
     const { members } = await node.planner.validators.setAfter(block);

@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { votesToChange } from "../../consensus/voting";
+import { suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import type { StepDocument } from "../plan/document";
 import type { MemberChange } from "./changes";
@@ -33,13 +34,22 @@ export async function headerMoves(
   for (const change of order) {
     const address = change.add ?? change.remove;
     if (address === undefined) continue;
-    const campaign = await campaignFor(node, { address, add: address === change.add }, offline);
+    const vote = { address, add: address === change.add };
+    const start = node.snapshot();
+    let campaign = await campaignFor(node, vote, offline);
+    let lead: StepDocument[] = [];
+    if (typeof campaign === "string" && (await isMigrationInTheWay(node))) {
+      node.revert(start);
+      lead = await passMigration(node, offline, refer);
+      campaign = await campaignFor(node, vote, offline);
+    }
     if (typeof campaign === "string") return campaign;
     const { votesNeeded, voters, blocks, epochBlock } = campaign;
     const [by, subject] = [voters.map(refer), refer(address)];
     const wipe =
       epochBlock && `Block ${formatNumber(epochBlock)} starts an epoch and wipes the votes before it.`;
     const steps: StepDocument[] = [
+      ...lead,
       { vote: change.add ? { by, add: subject } : { by, drop: subject } },
       { mine: blocks, ...(wipe && { note: wipe }) },
       { vote: { by, discard: subject } },
@@ -47,6 +57,30 @@ export async function headerMoves(
     moves.push({ ...change, votesNeeded, voters, steps });
   }
   return moves;
+}
+
+/** Whether QBFT takes over before each validator has had its turn, or has taken over from nodes that still run. */
+async function isMigrationInTheWay({ chain, planner, proposals }: SimulatorNode): Promise<boolean> {
+  const { members } = await planner.validators.setAfter(chain.head);
+  const blocksLeft = (chain.rules.migrationBlock ?? 0) - chain.head.number;
+  return (
+    (blocksLeft > 0 && blocksLeft <= 2 * members.length) || !members.every((one) => proposals.isHeard(one))
+  );
+}
+
+async function passMigration(
+  node: SimulatorNode,
+  offline: ReadonlySet<Address>,
+  refer: Labelling["refer"],
+): Promise<StepDocument[]> {
+  const { chain, planner } = node;
+  const { members } = await planner.validators.setAfter(chain.head);
+  const validators = members.filter((one) => !offline.has(one));
+  const blocks = Math.max(0, (chain.rules.migrationBlock ?? 0) - 1 - chain.head.number);
+  for (let made = 0; made < blocks; made++) await node.mine();
+  await suffer(node, { kind: "restart", validators });
+  const note = "Once QBFT has taken over, a node casts votes only after a restart. Restart one at a time.";
+  return [...(blocks > 0 ? [{ mine: blocks }] : []), { restart: validators.map(refer), note }];
 }
 
 export async function allowlistMoves(

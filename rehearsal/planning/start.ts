@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
+import type { Client } from "../../consensus/rules/rulebook";
 import type { Member } from "../../genesis/allowlist/members";
 import { buildGenesis } from "../../genesis/build";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
@@ -14,7 +15,10 @@ import { type Candidate, entriesOf, type Entry } from "./changes";
 export type ChainCopy = ProviderParts & { readonly findings: readonly Finding[] };
 
 /** Give `genesis` or `current`. */
-export interface ChainOptions extends RulesOptions {
+export interface ChainOptions {
+  /** The release of Besu whose rules apply, unless the nodes show their own. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
+  readonly client?: Client | undefined;
   /** A genesis, or the path of its file. */
   readonly genesis?: string | object | undefined;
   /** The present set alone: in the allowlist if its entries have accounts, and otherwise in header mode. */

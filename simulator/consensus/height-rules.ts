@@ -22,6 +22,9 @@ export interface Workload {
   readonly hasVote?: (validator: Address) => boolean;
 }
 
+/** The parent arrives a moment after its timestamp. So a timeout that equals the period usually just suffices. */
+const IMPORT_SECONDS = 2 ** -10;
+
 export const NO_WORK: Workload = { transactionsAt: Infinity };
 
 /** @param policy In place of the client's own. */
@@ -75,9 +78,10 @@ export function timersAfter(
   const { periodSeconds } = rules.toBuild(parent);
   // Timestamps are whole seconds, so a shorter period counts from when the parent came.
   const due = (Number.isInteger(periodSeconds) ? parent.timestamp : since) + periodSeconds;
-  if (!rules.engineAt(parent.number + 1).startsRoundAtParent)
-    return { opensAt: Math.max(due, since, notBefore), proposesAt: undefined };
-  return { opensAt: notBefore < due ? since : Math.max(since, notBefore), proposesAt: due };
+  const { startsRoundAtParent, requestTimeoutSeconds } = rules.engineAt(parent.number + 1);
+  if (!startsRoundAtParent) return { opensAt: Math.max(due, since, notBefore), proposesAt: undefined };
+  if (notBefore >= due) return { opensAt: Math.max(since, notBefore), proposesAt: due };
+  return { opensAt: since + (since + requestTimeoutSeconds === due ? IMPORT_SECONDS : 0), proposesAt: due };
 }
 
 function holdBackOf(

@@ -11,7 +11,20 @@ interface NodeProposals {
 
 /** A value, so a snapshot just keeps it. */
 export class Proposals {
-  constructor(private readonly byNode: ReadonlyMap<Address, NodeProposals> = new Map()) {}
+  /** @param restarted After a migration, the nodes that have been restarted since. */
+  constructor(
+    private readonly byNode: ReadonlyMap<Address, NodeProposals> = new Map(),
+    private readonly restarted?: ReadonlySet<Address>,
+  ) {}
+
+  /** Besu hands proposals to the engine that it was started with, so until a restart they no longer reach a block. */
+  afterMigration(): Proposals {
+    return new Proposals(this.byNode, new Set());
+  }
+
+  isHeard(node: Address): boolean {
+    return this.restarted?.has(node) ?? true;
+  }
 
   of(node: Address): ReadonlyMap<Address, boolean> {
     return this.byNode.get(node)?.wishes ?? new Map();
@@ -31,17 +44,18 @@ export class Proposals {
       else wishes.set(subject, add);
       byNode.set(node, { wishes, castCount: byNode.get(node)?.castCount ?? 0 });
     }
-    return new Proposals(byNode);
+    return new Proposals(byNode, this.restarted);
   }
 
   forgottenBy(nodes: readonly Address[]): Proposals {
-    return new Proposals(new Map([...this.byNode].filter(([node]) => !nodes.includes(node))));
+    const kept = new Map([...this.byNode].filter(([node]) => !nodes.includes(node)));
+    return new Proposals(kept, this.restarted && new Set([...this.restarted, ...nodes]));
   }
 
   /** The vote that `node` would put in a block now. */
   voteOf(node: Address, tally: Tally): Vote | undefined {
     const own = this.byNode.get(node);
-    if (own === undefined) return undefined;
+    if (own === undefined || !this.isHeard(node)) return undefined;
     const votes = [...own.wishes].map(([address, add]) => ({ address, add }));
     const useful = votes.filter((vote) => isWorthCasting(tally, node, vote));
     return useful[own.castCount % useful.length];
@@ -49,6 +63,9 @@ export class Proposals {
 
   afterVoteBy(node: Address): Proposals {
     const castCount = (this.byNode.get(node)?.castCount ?? 0) + 1;
-    return new Proposals(new Map(this.byNode).set(node, { wishes: this.of(node), castCount }));
+    return new Proposals(
+      new Map(this.byNode).set(node, { wishes: this.of(node), castCount }),
+      this.restarted,
+    );
   }
 }

@@ -109,6 +109,39 @@ describe("the status of a running chain", () => {
     expect(await codesWith(0.8, { requesttimeoutseconds: 20 })).to.deep.equal(["BLOCKS_SLOW"]);
   });
 
+  it("knows that IBFT 2.0 loses rounds to a timeout below its period, and blames nobody for them", async () => {
+    const chain = await startChain("ibft2", {
+      count: 5,
+      section: { blockperiodseconds: 8, requesttimeoutseconds: 2 },
+    });
+    const both = () => Promise.all([chain.status(), chain.status({ genesis: chain.genesis })]);
+    await chain.wait(10 * 14 + 13);
+    for (const status of await both()) {
+      expect([status.verdict, codesOf(status)]).to.deep.equal(["degraded", ["TIMEOUT_TOO_SHORT"]]);
+      expect(status.chain?.isIdle).to.equal(false);
+    }
+    await chain.offline(B);
+    await chain.wait(200);
+    expect(offlineIn(await chain.status({ genesis: chain.genesis }))).to.deep.equal([B]);
+  });
+
+  it("goes by the nodes' own release, and says when that is newer than any it knows", async () => {
+    const section = { xemptyblockperiodseconds: 300 };
+    const chain = await startChain("qbft header", { section, besuVersion: "26.8.0" });
+    await chain.wait(500);
+    const statusAs = async (version: string, besuVersion?: string) => {
+      chain.node.answer = (method) => (method === "web3_clientVersion" ? { result: version } : undefined);
+      const status = await chain.status({ genesis: chain.genesis, besuVersion });
+      return [status.verdict, ...codesOf(status).filter((code) => code.startsWith("BESU_"))];
+    };
+    // Only up to 26.8.0 is that key read, and the chain idle.
+    expect(await statusAs("besu/v26.8.0")).to.deep.equal(["healthy"]);
+    expect(await statusAs("besu/v26.8.0", "26.9.0")).to.deep.equal(["healthy", "BESU_VERSION_UNUSED"]);
+    expect(await statusAs("hidden", "26.8.0")).to.deep.equal(["healthy"]);
+    expect(await statusAs("hidden")).to.deep.equal(["stalled"]);
+    expect(await statusAs("besu/v99.1.0")).to.deep.equal(["stalled", "BESU_NEWER"]);
+  });
+
   it("blames nobody under GoQuorum's sticky policy", async () => {
     const chain = await startChain("goquorum ibft1", { section: { policy: 1 } });
     await chain.wait(20);

@@ -52,12 +52,16 @@ describe("the contest for a height", () => {
         fc.nat(99),
         (set, down, apart, first, timeout, tenths) => {
           const isRefused = (timestamp: number) => timestamp < 995 + first;
-          const rules = { ...rulesFor(set.toSorted(), first, timeout + 1), isRefused };
+          const wait = { until: 1000 + down.length, lookEverySeconds: 3, isInWholeLooks: first % 2 === 0 };
+          const holdBack = tenths % 3 === 1 ? { ...wait, reasonAt: () => Infinity } : undefined;
+          const rules = { ...rulesFor(set.toSorted(), first, timeout + 1), isRefused, holdBack };
           const conditions = [offline(...down), partition(apart)].reduce(
             (now, one) => conditionsAfter(now, one, set),
             ALL_WELL,
           );
-          const timeline = { opensAt: 1000 + tenths / 10, conditions, incidents: [] };
+          // Now and then the proposer acts late in round 0, or after it, as in IBFT 2.0.
+          const proposesAt = tenths % 3 === 0 ? 1000 + first : undefined;
+          const timeline = { opensAt: 1000 + tenths / 10, proposesAt, conditions, incidents: [] };
           expect(keepsStep(rules, timeline)).to.equal(true);
           const played = new Contest(rules, timeline, 0).play().next().value?.decision;
           expect(decideInStep(rules, timeline)).to.deep.equal(played);

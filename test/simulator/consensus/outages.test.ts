@@ -198,6 +198,31 @@ describe("outages in the simulator", () => {
       ]);
     });
 
+    it("make every validator wait from 26.6.0 on, so that each has its turn", async () => {
+      expect(await (await start({ qbft }, { besuVersion: "26.6.0" })).mine(2)).to.deep.equal([
+        [A, 0, 60],
+        [B, 0, 120],
+      ]);
+    });
+
+    for (const [besuVersion, withTransaction, withVote] of [
+      ["26.8.0", 64, 60],
+      ["26.8.1", 6, 2],
+    ] as const) {
+      it(`end after ${withTransaction} s on ${besuVersion}, for a transaction on an absent proposer's turn`, async () => {
+        const { rpc, validators } = await start({ qbft }, { besuVersion });
+        await validators.offline(A);
+        await rpc("eth_sendTransaction", { from: ALICE, to: BOB });
+        expect(Number((await rpc("eth_getBlockByNumber", "latest")).timestamp)).to.equal(withTransaction);
+      });
+
+      it(`end after ${withVote} s on ${besuVersion}, for the proposer's vote`, async () => {
+        const { rpc, mine } = await start({ qbft }, { besuVersion });
+        await rpc("qbft_proposeValidatorVote", BOB, true, A);
+        expect(await mine()).to.deep.equal([[A, 0, withVote]]);
+      });
+    }
+
     it("hold back a lone validator until a transaction comes", async () => {
       const extraData = encodeRlp([ZeroHash, [A], [], "0x", []]);
       const { rpc, mine, validators } = await start(
