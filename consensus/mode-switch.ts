@@ -120,7 +120,7 @@ export function switchObstacle(chain: SwitchingChain, { block, time }: SwitchMom
   const oldForkTime = firstTimeFork(forks)?.at ?? Infinity;
   const forkTime = Math.max(oldForkTime, genesisTime);
   if (block >= forkTime - 1)
-    return `the genesis timestamp is ${genesisTime}, where it takes a real date, and that cannot be changed on a running chain`;
+    return `the genesis timestamp is ${genesisTime} and not a real date, which no running chain can change`;
   const earlier = modeSwitchesOf(chain).find((from) => from >= oldForkTime);
   if (earlier !== undefined)
     return `the genesis already switches mode at the time ${earlier}, and a chain can do that only once`;

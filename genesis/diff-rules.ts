@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../base/address";
 import { isJsonObject, type JsonValue } from "../base/json";
+import { cleanSwitchOf } from "../consensus/mode-switch";
 import type { Pair } from "./diff-state";
 import type { AnyGenesis } from "./goquorum/load";
 import {
@@ -78,9 +79,13 @@ function diffRules(a: AnyGenesis, b: AnyGenesis): SettingDifference[] {
   };
   for (const block of blocks)
     compare({ block }, rulesAtBlock(a, block, start), rulesAtBlock(b, block, start));
+  const switches = [a, b].flatMap(({ genesis, engines }) =>
+    engines.flatMap(({ bft }) => cleanSwitchOf({ forks: genesis.config.forks, bft }) ?? []),
+  );
   for (const timestamp of times) {
-    // The chain may be at any height when a time comes.
-    for (const number of blocks.toReversed()) {
+    // The chain may be at any height when a time comes, except that it meets a switch of mode at that switch's block.
+    const least = Math.max(...switches.map(({ block, time }) => (time <= timestamp ? block : 0)));
+    for (const number of blocks.filter((block) => block >= least).toReversed()) {
       compare({ timestamp }, rulesAtTime(a, { number, timestamp }), rulesAtTime(b, { number, timestamp }));
     }
   }

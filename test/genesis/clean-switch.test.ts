@@ -75,6 +75,11 @@ describe("a clean switch of mode, as Besu made it", () => {
   it("parts from the old file at its block, and so does one with another time", async () => {
     const diff = await diffGenesis(recovered.genesis, recovered.laterGeneses[0].genesis);
     expect([diff.hash.a, diff.partsAt!.block]).to.deep.equal([diff.hash.b, 4]);
+    expect(diff.settings.map(({ setting }) => setting)).to.have.members([
+      "validatorContract",
+      "pausesUntil",
+      "validators",
+    ]);
     const later = structuredClone(planned.genesis);
     later.config.transitions.qbft[2].block += 60;
     expect((await diffGenesis(planned.genesis, later)).partsAt!.block).to.equal(5);
