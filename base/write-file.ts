@@ -33,7 +33,7 @@ export async function writeFileSafely(
 /** Refuses now what {@link writeFileSafely} would refuse after long work. Without `content`, any file is in the way. */
 export async function assertMayWrite(
   file: string,
-  { overwrite = false, content }: { readonly overwrite?: boolean; readonly content?: string },
+  { overwrite = false, content }: { readonly overwrite?: boolean; readonly content?: string | Uint8Array },
 ): Promise<void> {
   try {
     await fileToReplace(file, content, overwrite);

@@ -91,6 +91,6 @@ export type Happening =
   | { readonly action: "partition"; readonly groups: readonly (readonly string[])[] }
   /** Each message to or from the node takes this long. */
   | { readonly action: "slow"; readonly node: string; readonly seconds: number }
-  /** Every link that may be up is, and every node has the blocks that it can get. */
+  /** The nodes that were started or parted have had time to connect and to catch up. */
   | { readonly action: "connected" }
   | { readonly action: "no-block"; readonly seconds: number; readonly heads: Heads };

@@ -1,4 +1,5 @@
 /** `--on-besu` for `rehearse` and `recover`. */
+import { encodeText } from "../base/encode-text";
 import { InputError } from "../base/errors";
 import type { JsonValue } from "../base/json";
 import { formatJsonLine } from "../base/json-edit";
@@ -62,6 +63,11 @@ export async function recoverOnBoth(
   if (genesis === undefined)
     throw new InputError("BAD_USAGE", "--on-besu starts new nodes from the chain's genesis. Give --genesis.");
   await assertOutputsFree(flags, [genesis, typeof plan === "string" ? plan : undefined, flags.list]);
+  if (recovery.genesis && flags.out !== undefined)
+    await assertMayWrite(flags.out, {
+      overwrite: flags.force,
+      content: await encodeText(recovery.genesis.file),
+    });
   const real = await recoverOnBesu(recovery, { ...request, genesis }, besuOptionsFor(besu, flags, output));
   if (flags.record !== undefined) await writeRecording(flags.record, real.recording, flags.force);
   return { besu: real.besu, lines: formatBesuRecovery(recovery, real.besu, real.names, output.colours) };

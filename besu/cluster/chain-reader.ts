@@ -14,6 +14,8 @@ export class ChainReader {
   heads: Heads = {};
   /** The node that gave the last block. */
   source = "";
+  /** When, in Unix seconds. */
+  seenAt = 0;
   clientVersion = "";
 
   constructor(private readonly nodes: readonly ScratchNode[]) {}
@@ -47,6 +49,7 @@ export class ChainReader {
       this.blocks[number] = block as RecordedBlock;
       this.validators[number] = set;
       this.source = name;
+      this.seenAt = Date.now() / 1000;
     }
   }
 }

@@ -19,8 +19,8 @@ import { ScratchNode } from "./node";
 
 export interface ClusterOptions extends BesuOptions {
   readonly keys: readonly StandInKey[];
-  /** For every node, beyond those that place it. */
-  readonly flags: readonly string[];
+  /** A node's options, beyond those that place it. */
+  readonly flagsOf: (node: Address) => readonly string[];
 }
 
 const LOOK_EVERY_MILLISECONDS = 100;
@@ -93,12 +93,12 @@ export class Cluster {
 
   /** Resolves when each is up or has refused to start. None is connected before all are, so that they begin together. */
   async start(nodes: readonly ScratchNode[]): Promise<void> {
-    const { flags } = this.options;
     if (this.links.length === 0) {
       for (const [index, a] of this.nodes.entries())
         for (const b of this.nodes.slice(index + 1)) this.links.push(await Link.between(a, b));
     }
     const starts = nodes.map(async (node) => {
+      const flags = this.options.flagsOf(node.key.address);
       this.note({ action: "start", node: node.name, genesis: this.geneses.length - 1, flags });
       if (await node.start(this.genesisFile, flags)) this.note({ action: "ready", node: node.name });
     });
@@ -227,13 +227,12 @@ export class Cluster {
       const lag = 1 + Math.ceil(this.delayOf(link));
       return !this.mayBeUp(link) || (link.isUp && Math.abs(a - b) <= lag);
     };
-    if (
-      await this.watch(
-        () => this.links.every(isSettled),
-        () => deadline,
-      )
-    )
-      this.note({ action: "connected" });
+    // A node that never catches up shows as a difference in the blocks that follow.
+    await this.watch(
+      () => this.links.every(isSettled),
+      () => deadline,
+    );
+    this.note({ action: "connected" });
   }
 
   /** It throws only when all have come to an end, or a node could be launched after the cluster has closed. */

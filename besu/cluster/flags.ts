@@ -16,7 +16,14 @@ export function clusterFlags({ version }: Besu, nodeCount: number, minGasPriceWe
   ].map((option) => `--${option}`);
 }
 
-export function minGasPriceIn(flags: readonly string[]): bigint | undefined {
-  const [, wei] = flags.find((flag) => flag.startsWith("--min-gas-price="))?.split("=") ?? [];
-  return wei === undefined ? undefined : BigInt(wei);
+export function targetFlags(gas: bigint | undefined): string[] {
+  return gas === undefined ? [] : [`--target-gas-limit=${gas}`];
+}
+
+export function valueIn(
+  flags: readonly string[],
+  option: "min-gas-price" | "target-gas-limit",
+): bigint | undefined {
+  const [, value] = flags.find((flag) => flag.startsWith(`--${option}=`))?.split("=") ?? [];
+  return value === undefined ? undefined : BigInt(value);
 }

@@ -65,7 +65,7 @@ export async function runTrial(
   const timers = rules ? timersOf(rules, model.header) : WITHOUT_ENGINE;
   const flags = clusterFlags(options.besu, keys.length, minGasPriceWei);
 
-  return withCluster({ ...options, keys, flags }, async (cluster) => {
+  return withCluster({ ...options, keys, flagsOf: () => flags }, async (cluster) => {
     const { chain } = cluster;
     cluster.onLook = pace.report;
     await cluster.useGenesis(genesis);

@@ -60,13 +60,14 @@ export class Driver {
 
   /** @param firstBlock The first that counts as the step's own. */
   async perform(each: ScriptStep, firstBlock: number): Promise<RealStep> {
+    const { chain, events } = this.cluster;
+    const eventCount = events.length;
     const refusal = await this.act(each, firstBlock);
-    return {
-      number: each.step.number,
-      firstBlock,
-      blockCount: this.cluster.chain.head + 1 - firstBlock,
-      refusal,
-    };
+    // If every node was started anew, the blocks that came while they connected are already the next step's.
+    const starts = events.slice(eventCount).filter(({ action }) => action === "start");
+    const lastBlock =
+      (starts.length >= this.cluster.running.length ? starts[0]?.head : undefined) ?? chain.head;
+    return { number: each.step.number, firstBlock, blockCount: lastBlock + 1 - firstBlock, refusal };
   }
 
   /** A call that waited out a halt is still in the nodes' pools. */
@@ -196,7 +197,11 @@ export class Driver {
   private async transition({ rules, outcome }: ScriptStep): Promise<void> {
     const { cluster } = this;
     // Just after a block, or the nodes could make the transition's own block under the old file as they are stopped.
-    if (this.isLaunched && this.sinceHeadSeconds > SEEING_SECONDS && (await this.vigil.isExpectingBlocks()))
+    if (
+      this.isLaunched &&
+      nowSeconds() - cluster.chain.seenAt > SEEING_SECONDS &&
+      (await this.vigil.isExpectingBlocks())
+    )
       await this.vigil.nextBlock();
     await cluster.stop(cluster.running);
     const simulated = { number: outcome.firstBlock - 1, timestamp: outcome.startedAt };
@@ -207,13 +212,9 @@ export class Driver {
     await this.startMissing();
   }
 
-  private get sinceHeadSeconds(): number {
-    return nowSeconds() - Number(this.cluster.chain.blocks.at(-1)?.timestamp ?? 0);
-  }
-
   /** The simulator counts from the last block's timestamp, and takes in a block that falls due in the last second. */
   private async wait(seconds: number): Promise<void> {
-    const elapsed = this.sinceHeadSeconds;
+    const elapsed = nowSeconds() - Number(this.cluster.chain.blocks.at(-1)?.timestamp ?? 0);
     const end = nowSeconds() - (Math.abs(elapsed) <= SEEING_SECONDS ? elapsed : 0) + seconds + 0.5;
     await this.cluster.watch(
       () => false,

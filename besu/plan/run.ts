@@ -5,7 +5,7 @@ import type { RehearsedBlock } from "../../rehearsal/history";
 import type { Verdict } from "../../rehearsal/plan/plan";
 import { healthOf } from "../../simulator/faults";
 import { type Cluster, nowSeconds, withCluster } from "../cluster/cluster";
-import { clusterFlags } from "../cluster/flags";
+import { clusterFlags, targetFlags } from "../cluster/flags";
 import type { Difference } from "../difference";
 import type { BesuOptions } from "../options";
 import { Pace, startingSeconds } from "../pace";
@@ -50,7 +50,8 @@ export class Performance {
   ): Promise<Result> {
     const { besu, onKeep } = options;
     const flags = clusterFlags(besu, script.nodes.length, script.prices.minGasPriceWei);
-    return withCluster({ besu, keys: script.nodes, flags, onKeep }, async (cluster) => {
+    const flagsOf = (node: Address): string[] => [...flags, ...targetFlags(script.gasTargets[node])];
+    return withCluster({ besu, keys: script.nodes, flagsOf, onKeep }, async (cluster) => {
       const starting = startingSeconds(script.nodes.length);
       const calendar = new Calendar(script, Math.ceil(nowSeconds()) + starting, sequelSeconds === 0);
       await cluster.useGenesis(calendar.genesis);
@@ -59,7 +60,7 @@ export class Performance {
       const replay = await Replay.start({
         genesis: calendar.genesis,
         nodes,
-        flags,
+        flagsOf,
         besuVersion: besu.version,
         names,
       });
@@ -87,10 +88,10 @@ export class Performance {
     const steps: RealStep[] = [];
     for (const [index, each] of script.steps.entries()) {
       // Blocks that came while the first nodes were starting count towards the first `mine`.
-      const firstBlock = cluster.chain.head + 1;
+      const { firstBlock: from = 1, blockCount = 0 } = steps.at(-1) ?? {};
       if (driver.launchesFor(each)) await launch();
       pace.begin(`step ${index + 1} of ${script.steps.length}`, estimates[index] ?? 0);
-      steps.push(await driver.perform(each, firstBlock));
+      steps.push(await driver.perform(each, from + blockCount));
     }
 
     await driver.launch();

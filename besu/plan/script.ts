@@ -1,6 +1,6 @@
 /** A plan made ready for real nodes: tried in the simulator, given stand-in keys, and shown to do the same with those. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { InputError } from "../../base/errors";
+import { FindingsError } from "../../base/findings";
 import { readText } from "../../base/read-text";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { transactionGasCap } from "../../consensus/rules/gas-limit";
@@ -16,7 +16,7 @@ import { Names } from "../../rehearsal/words";
 import { nowSeconds } from "../cluster/cluster";
 import { type Prices, pricesOn, withFunds } from "../cluster/transaction";
 import { assertRoomFor } from "../memory";
-import { readSourceGenesis, refuseStandIns, standInChain } from "../stand-in/chain";
+import { readSourceGenesis, standInChain } from "../stand-in/chain";
 import type { StandInKey, StandIns } from "../stand-in/keys";
 import { planWithStandIns } from "../stand-in/plan";
 import { SlotOrigins } from "../stand-in/slots";
@@ -33,6 +33,8 @@ export interface Script extends Outset {
   /** The key of each node's member. */
   readonly members: ReadonlyMap<Address, StandInKey>;
   readonly prices: Prices;
+  /** The `target-gas-limit` of each node that has one in the user's folder. */
+  readonly gasTargets: Readonly<Record<Address, bigint>>;
   readonly steps: readonly ScriptStep[];
 }
 
@@ -87,7 +89,11 @@ export async function scriptFor(written: string | PlanDocument, options: ScriptO
     origins,
   });
 
-  const twinParts = await chainToRehearse({ ...options, genesis });
+  const gasTargets = Object.fromEntries(
+    [...parts.node.chain.gasTargets].map(([node, gas]) => [standIns.of(node), gas]),
+  );
+  const besuVersion = parts.node.chain.rules.release;
+  const twinParts = await chainToRehearse({ ...options, genesis, besuVersion, targetGasLimits: gasTargets });
   const { rules } = twinParts.node.chain;
   const states: Omit<ScriptStep, "outcome">[] = [];
   const twin = await runPlan(twinParts, planWithStandIns(plan, standIns), {
@@ -104,7 +110,7 @@ export async function scriptFor(written: string | PlanDocument, options: ScriptO
   const keyOf = (original: Address | undefined): StandInKey[] =>
     [(original && standIns.keys.get(original)) ?? []].flat();
   return {
-    ...{ rehearsal, standIns, rules, prices, startTime, model: source.genesis },
+    ...{ rehearsal, standIns, rules, prices, gasTargets, startTime, model: source.genesis },
     names: new Names(
       new Map([...standIns.keys].map(([own, { address }]) => [address, plan.labels.get(own) ?? own])),
     ),
@@ -141,9 +147,7 @@ function nodesOf({ steps }: Plan, { history }: Rehearsal): Address[] {
 }
 
 function assertRunnable(plan: Plan, rehearsal: Rehearsal, { alloc }: Genesis): void {
-  const refuse = (place: string, reason: string): never => {
-    throw new InputError("PLAN_NOT_FOR_BESU", `${place}${place && ": "}${reason}`);
-  };
+  const refuse = (path: string, message: string): never => refuseAt(path, "PLAN_NOT_FOR_BESU", message);
   if (rehearsal.registry ?? rehearsal.validatorConfig) {
     const set = rehearsal.registry ? "the registry's committee" : "Validator Config's signers";
     refuse(
@@ -181,7 +185,13 @@ function assertSameRun(plan: Plan, own: Rehearsal, twin: Rehearsal, standIns: St
   const expected = traceOf(own, standIns.of);
   const at = traceOf(twin, (address) => address).findIndex((trace, index) => trace !== expected[index]);
   if (at < 0) return;
-  refuseStandIns(
-    `${plan.placeOf(at + 1)}: Step ${at + 1} comes out otherwise under stand-in keys, and real keys are never used. It may rest on a signature, or on an address that a contract keeps in another form. Rehearse it in the simulator alone, or leave it out.`,
+  refuseAt(
+    plan.placeOf(at + 1),
+    "STAND_INS_IMPOSSIBLE",
+    `Step ${at + 1} comes out otherwise under stand-in keys, and real keys are never used. It may rest on a signature, or on an address that a contract keeps in another form. Rehearse it in the simulator alone, or leave it out.`,
   );
+}
+
+function refuseAt(path: string, code: string, message: string): never {
+  throw new FindingsError([{ severity: "error", code, path, message }]);
 }

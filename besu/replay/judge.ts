@@ -48,13 +48,15 @@ export class BlockJudge {
     const { members } = expected.validators;
     if (real.validators.join() !== members.join()) {
       const sets = `${names.list(real.validators)} on Besu, and ${names.list(members)} in the simulator`;
-      return this.add("real", "validators", block, `${subject} has the validators ${sets}.`);
+      this.add("real", "validators", block, `${subject} has the validators ${sets}.`);
+      return;
     }
     // A block that was prepared in one round and committed in a later one keeps its builder.
     const entitled = Array.from({ length: round + 1 }, (_, each) => facts.proposerOf(each));
     if (!entitled.includes(proposer)) {
       const turn = `The simulator gives round ${round} to ${names.of(facts.proposerOf(round))}.`;
-      return this.add("real", "proposer", block, `${subject} is by ${names.of(proposer)} on Besu. ${turn}`);
+      this.add("real", "proposer", block, `${subject} is by ${names.of(proposer)} on Besu. ${turn}`);
+      return;
     }
     this.judgeRound(real, expected, facts);
     // A node with several proposals takes them in an order of its own.
@@ -103,7 +105,7 @@ export class BlockJudge {
     if (isSameRound && (!isSettled || (lateness >= -EARLY_SECONDS && lateness <= LATE_SECONDS))) return;
     const how = isSameRound
       ? `${formatDuration(Math.abs(lateness))} ${lateness < 0 ? "earlier" : "later"} on Besu than in the simulator`
-      : `in round ${round} on Besu, and in round ${expected.round} in the simulator`;
+      : `in round ${round} on Besu, where the simulator has round ${expected.round} after the same parent`;
     const message = `Block ${formatNumber(block)} came ${how}.`;
     if (isSettled) this.unexplained.push({ subject: "round", block, message });
     else this.add("timing", "round", block, `${message} Nodes had just been started, stopped or connected.`);

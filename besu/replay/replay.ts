@@ -10,13 +10,14 @@ import { decodeTransaction } from "../../evm/transaction";
 import { Names } from "../../rehearsal/words";
 import type { Incident } from "../../simulator/consensus/conditions";
 import { halt, suffer } from "../../simulator/faults";
+import { gasLimitAfter } from "../../simulator/fees";
 import { ChainHaltedError } from "../../simulator/halt";
 import type { NextBlock } from "../../simulator/planner";
 import { Pool } from "../../simulator/pool";
 import type { ProviderParts } from "../../simulator/provider";
 import { withHash } from "../../simulator/receipt";
 import { createParts } from "../../simulator/simulator";
-import { minGasPriceIn } from "../cluster/flags";
+import { valueIn } from "../cluster/flags";
 import type { Difference } from "../difference";
 import type { RecordedEvent, Recording } from "../recording";
 import { membersOf, type RealBlock, realBlockOf } from "./blocks";
@@ -29,7 +30,7 @@ export interface ReplaySetup {
   readonly genesis: JsonObject;
   /** The nodes' addresses, by their names in the events. */
   readonly nodes: ReadonlyMap<string, Address>;
-  readonly flags: readonly string[];
+  readonly flagsOf: (node: Address) => readonly string[];
   readonly besuVersion: string;
   /** What to call an address in a message. */
   readonly names: Names;
@@ -43,11 +44,11 @@ const RACE_SECONDS = 1;
 /** The simulator at the end of a recorded run, with the differences that it found on the way. */
 export async function replayRecording(recording: Recording, names?: Names): Promise<Replay> {
   const nodes = new Map(Object.entries(recording.keys).map(([name, { address }]) => [name, address]));
-  const start = recording.events.find((event) => event.action === "start");
+  const starts = recording.events.filter((event) => event.action === "start");
   const replay = await Replay.start({
     genesis: recording.genesis,
     nodes,
-    flags: start?.flags ?? [],
+    flagsOf: (address) => starts.find(({ node }) => nodes.get(node) === address)?.flags ?? [],
     besuVersion: recording.besu,
     names: names ?? new Names(new Map([...nodes].map(([name, address]) => [address, name]))),
   });
@@ -69,6 +70,7 @@ export class Replay {
   private genesisVersion = 0;
   /** A block whose parent is older than this may have been upset by what was last done to the nodes. */
   private unsettledUntil = 0;
+  private isConnecting = false;
   /** What would have come next, had nothing been done since the last block, and when something first was. */
   private undisturbed: { readonly next: NextBlock | ChainHaltedError; readonly at: number } | undefined;
 
@@ -115,11 +117,10 @@ export class Replay {
     const unsettle = (seconds: number): void => {
       this.unsettledUntil = Math.max(this.unsettledUntil, event.time + seconds);
     };
-    const befall = (incident: Incident, settlingSeconds = RACE_SECONDS): Promise<void> => {
-      unsettle(settlingSeconds);
+    const befall = (incident: Incident): Promise<void> => {
+      unsettle(RACE_SECONDS);
       return suffer(node, incident);
     };
-    if (event.action === "no-block") return this.judge.silence(await this.next(), event.seconds);
     this.undisturbed ??= { next: await this.next(), at: event.time };
     node.clock.catchUpTo(Math.floor(event.time));
 
@@ -129,31 +130,38 @@ export class Replay {
         if (later && later.version > this.genesisVersion)
           node.chain.rules = (await partsFor(later.genesis, this.setup)).node.chain.rules;
         this.genesisVersion = event.genesis;
-        return;
+        // At once, as in a plan. What the real start costs beyond that is a difference of timing.
+        this.isConnecting = true;
+        return befall({ kind: "online", validators: at(event.node) });
       }
       case "ready":
-        return befall({ kind: "online", validators: at(event.node) }, SETTLING_SECONDS);
+        return;
+      case "no-block":
+        this.judge.silence(await this.next(), event.seconds);
+        return;
       case "connected":
-        return unsettle(SETTLING_SECONDS);
+        this.isConnecting = false;
+        unsettle(SETTLING_SECONDS);
+        return;
       case "exited":
         if (await this.hasSet()) this.judge.exit(at(event.node), node.chain.head.number);
         return befall({ kind: "offline", validators: at(event.node) });
       case "stop":
         return befall({ kind: "offline", validators: at(event.node) });
       case "partition":
-        return befall(
-          { kind: "partition", groups: event.groups.map((group) => at(...group)) },
-          SETTLING_SECONDS,
-        );
+        this.isConnecting = true;
+        return befall({ kind: "partition", groups: event.groups.map((group) => at(...group)) });
       case "slow":
         return befall({ kind: "slow", validators: at(event.node), delaySeconds: event.seconds });
       case "transaction":
         this.waiting.set(event.hash, event.raw);
-        return unsettle(RACE_SECONDS);
+        unsettle(RACE_SECONDS);
+        return;
       case "vote": {
         const add = event.kind === "discard" ? undefined : event.kind === "add";
         if (event.result === true) node.proposals = node.proposals.with(at(event.node), event.subject, add);
-        return unsettle(RACE_SECONDS);
+        unsettle(RACE_SECONDS);
+        return;
       }
     }
   }
@@ -196,7 +204,7 @@ export class Replay {
     const height = node.planner.rulesAfter(parent, validators);
     this.judge.block(block, expected, {
       proposerOf: (round) => height.proposerOf(round),
-      isSettled: parent.timestamp >= this.unsettledUntil,
+      isSettled: !this.isConnecting && parent.timestamp >= this.unsettledUntil,
       vote: validators.isFromContract ? undefined : node.proposals.voteOf(real.proposer, validators),
     });
     if (real.round > 0 && expected.round > 0) this.lateBlocks.push(real.number);
@@ -225,6 +233,7 @@ export class Replay {
     const finalAt = timestamp + Math.max(0, decision.finalAt - decision.timestamp);
     const { block } = await node.mine({
       ...{ ...plan, timestamp, round, vote, coinbase: proposer },
+      gasLimit: gasLimitAfter(node.chain.config, node.chain.head, node.chain.gasTargets.get(proposer)),
       beneficiary: node.chain.rules.toJudge(real).miningBeneficiary ?? proposer,
       decision: { ...decision, builder: proposer, timestamp, round, finalAt },
     });
@@ -235,9 +244,22 @@ export class Replay {
   }
 }
 
-function partsFor(genesis: JsonObject, { flags, besuVersion }: ReplaySetup): Promise<ProviderParts> {
+function partsFor(genesis: JsonObject, { nodes, flagsOf, besuVersion }: ReplaySetup): Promise<ProviderParts> {
+  const addresses = [...nodes.values()];
+  const targets = addresses.map(
+    (address) => [address, valueIn(flagsOf(address), "target-gas-limit")] as const,
+  );
   return createParts({
-    ...{ genesis, besuVersion, client: "besu", minGasPriceWei: minGasPriceIn(flags) },
+    ...{
+      genesis,
+      besuVersion,
+      client: "besu",
+      minGasPriceWei: valueIn(addresses.flatMap(flagsOf), "min-gas-price"),
+    },
+    targetGasLimits: Object.fromEntries(targets.filter(([, gas]) => gas !== undefined)) as Record<
+      Address,
+      bigint
+    >,
     ...{ accounts: [], clock: () => 0, onConsoleLog: () => undefined },
   });
 }

@@ -27,7 +27,7 @@ export function withStandIns(
     accountJson(account, standIns, origins),
   ]);
   // A genesis can name bootnodes, and a server that lists more.
-  const config = withMembers(replaceAddresses(memberOf(json, "config") ?? {}, standIns) as JsonObject, {
+  const config = withMembers(replaceAddresses(memberOf(json, "config") ?? {}, standIns), {
     discovery: undefined,
   });
   const replaced = withMembers(json, {
@@ -93,9 +93,12 @@ function accountJson(
   standIns: StandIns,
   origins: SlotOrigins,
 ): JsonObject {
+  // A small number is taken for an address only where one is likely: 1 is mostly a flag, and a plain slot a count.
+  const mayBeAddress = (slot: bigint, value: bigint): boolean =>
+    value === 1n ? origins.isInArray(slot) : slot >= FIRST_HASHED_SLOT;
   const slots = [...storage].map(([slot, value]): [Hex, Hex] => [
     toWord(origins.move(slot, standIns)),
-    slot < FIRST_HASHED_SLOT ? standIns.replaceIn(toWord(value)) : standIns.replaceWord(toWord(value)),
+    mayBeAddress(slot, value) ? standIns.replaceWord(toWord(value)) : standIns.replaceIn(toWord(value)),
   ]);
   return {
     balance: toQuantity(balance),

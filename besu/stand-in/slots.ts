@@ -3,7 +3,7 @@
  * the slot must be moved, and that takes knowing what was hashed.
  */
 import type { Address } from "../../base/address";
-import { bytesToHex, type Hex, hexToBytes, toWord } from "../../base/hex";
+import { bytesToHex, type Hex, hexToBytes, toWord, ZERO_WORD } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
 import type { OpcodeEntry } from "../../evm/internals";
 import type { Machine } from "../../evm/machine";
@@ -18,9 +18,14 @@ const SLOTS_IN_A_NAMESPACE = 8;
 /** A slot below this was numbered by the compiler. */
 export const FIRST_HASHED_SLOT = 2n ** 64n;
 
+interface Origin {
+  readonly hash: bigint;
+  readonly input: Hex;
+}
+
 export class SlotOrigins {
   /** By the hash without its lowest bits. */
-  private readonly known = new Map<bigint, { readonly hash: bigint; readonly input: Hex }>();
+  private readonly known = new Map<bigint, Origin>();
 
   /** Notes whatever contracts hash on this machine from now on. That covers every slot that a run of them touches. */
   watch(machine: Machine): void {
@@ -36,20 +41,19 @@ export class SlotOrigins {
     });
   }
 
-  /** Notes the entries that these addresses would have in a mapping among a contract's own variables. */
+  /** Notes where each of a contract's own variables would keep its elements, or its entries for these addresses. */
   guess(addresses: Iterable<Address>, codes: Iterable<Uint8Array>): void {
-    const mappings = Array.from({ length: PLAIN_SLOTS }, (_, slot) => BigInt(slot));
+    const variables = Array.from({ length: PLAIN_SLOTS }, (_, slot) => BigInt(slot));
     for (const namespace of new Set([...codes].flatMap(namespacesIn)))
-      for (let slot = 0; slot < SLOTS_IN_A_NAMESPACE; slot++) mappings.push(namespace + BigInt(slot));
+      for (let slot = 0; slot < SLOTS_IN_A_NAMESPACE; slot++) variables.push(namespace + BigInt(slot));
+    for (const slot of variables) this.note(toWord(slot));
     for (const address of addresses)
-      for (const slot of mappings) this.note(`${toWord(BigInt(address))}${toWord(slot).slice(2)}`);
+      for (const slot of variables) this.note(`${toWord(BigInt(address))}${toWord(slot).slice(2)}`);
   }
 
   /** Where a slot's value belongs once the stand-ins have replaced the addresses. */
   move(slot: bigint, standIns: StandIns): bigint {
-    const origin = [slot >> OFFSET_BITS, (slot >> OFFSET_BITS) - 1n]
-      .map((near) => this.known.get(near))
-      .find((one) => one !== undefined && one.hash <= slot);
+    const origin = this.originOf(slot);
     if (origin === undefined) return slot;
     const words = origin.input.slice(2).match(/.{1,64}/g) ?? [];
     const moved = words.map((digits, index) => {
@@ -59,6 +63,16 @@ export class SlotOrigins {
       return (index < words.length - 1 ? standIns.replaceWord(word) : word).slice(2);
     });
     return hashOf(standIns.replaceIn(`0x${moved.join("")}`)) + (slot - origin.hash);
+  }
+
+  isInArray(slot: bigint): boolean {
+    return this.originOf(slot)?.input.length === ZERO_WORD.length;
+  }
+
+  private originOf(slot: bigint): Origin | undefined {
+    return [slot >> OFFSET_BITS, (slot >> OFFSET_BITS) - 1n]
+      .map((near) => this.known.get(near))
+      .find((one) => one !== undefined && one.hash <= slot);
   }
 
   private note(input: Hex): void {
