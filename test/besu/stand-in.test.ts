@@ -49,7 +49,7 @@ describe("stand-in keys", () => {
 
   for (const [kind, members] of Object.entries({
     ordinary: MEMBERS,
-    small: [2, 3, 4, 5].map((n) => ({ account: toBeHex(160 + n, 20), validator: toBeHex(n, 20) })) as any[],
+    small: [1, 2, 3, 4].map((n) => ({ account: toBeHex(160 + n, 20), validator: toBeHex(n, 20) })) as any[],
   })) {
     it(`leave the allowlist's storage as its constructor would for them, with ${kind} addresses`, async () => {
       const { genesis, standIns } = await replaced(

@@ -112,6 +112,7 @@ export class Reader {
   }
 
   private canAnswer(words: string[]): boolean {
+    if (words.includes("--on-besu") || words.includes("--download-besu")) return false;
     const urls = words.filter((word) => /^(\w+:\/\/|URL$|\$NODE$)/.test(word));
     if (urls.length === 0) return NEEDS_NO_NODE.test(words.join(" "));
     const isOurs = (url: string) => url === "$NODE" || url.replace(NODE_URL, "") === "";
