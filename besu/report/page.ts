@@ -19,7 +19,7 @@ export function pageOfBothRuns(rehearsal: Rehearsal, besu: BesuRehearsal): strin
     <strong>On Besu: ${verdict}</strong><p>${describeAgreement(besu)}</p></section>`;
   return pageWith(rehearsal, {
     verdict: agrees ? rehearsal.verdict : `${verdict} on Besu, which disagrees`,
-    before: !agrees && markup`${banner}<h2>In the simulator</h2>`,
+    before: !agrees && markup`${banner}<h2>What the simulator said</h2>`,
     after: markup`${agrees && banner}
       ${listed("Comparison", ["", "Simulator", `Besu ${version}`], summaryRows(rehearsal, besu).map(cells))}
       ${listed("Differences", ["Kind", "Difference"], kinds)}
@@ -27,8 +27,9 @@ export function pageOfBothRuns(rehearsal: Rehearsal, besu: BesuRehearsal): strin
         "Log",
         ["Node", "What Besu said"],
         log.map(({ node, line }) => cells([node, line])),
-      )}`,
+      )}
+      <h2>The simulator's run</h2>`,
     last: markup`${listed("Blocks", ["Block", "Simulator", `Besu ${version}`, ""], blockRows(rehearsal, besu).map(cells))}
-      <p><small>Besu ran as ${countOf(nodeCount, "node")} on one machine, under stand-in keys. The timeline, the steps and the validators above are the simulator's.</small></p>`,
+      <p><small>Besu ran as ${countOf(nodeCount, "node")} on one machine, under stand-in keys.</small></p>`,
   });
 }
