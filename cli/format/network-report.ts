@@ -12,7 +12,7 @@ export function formatNetworkReport(
   const named = (isValidator: boolean): string =>
     names(nodes.filter((node) => node.isValidator === isValidator).map(({ name }) => name));
   const fields: [string, string][] = [
-    ["Genesis hash", genesisHash ?? ""],
+    ["Genesis hash", genesisHash ?? "not known: no genesis could be read"],
     [
       "Validators",
       validators === undefined

@@ -11,7 +11,7 @@ import type { ContractChecker } from "./contracts";
 import { startTime, type Subject } from "./subject";
 
 const MIN_GAS_LIMIT = 5000n;
-const TRANSFER_GAS = 21_000n;
+export const TRANSFER_GAS = 21_000n;
 /** About what it costs to deploy a contract of 9 KB. */
 const ORDINARY_DEPLOYMENT_GAS = 2_000_000n;
 const PER_TRANSACTION = "pertxgaslimit";
@@ -31,12 +31,20 @@ export function checkGasLimits({ root, genesis, engines }: Subject): void {
       });
     } else if (limit > 0n) {
       const low = lowGasFault("A transaction's gas limit", limit);
-      if (low) section.report(PER_TRANSACTION, { ...low, fix: "Raise it, or write 0 to let a transaction fill a block" });
+      if (low)
+        section.report(PER_TRANSACTION, {
+          ...low,
+          fix: "Raise it, or write 0 to let a transaction fill a block",
+        });
     }
   }
 }
 
-function transactionLimitsOf({ bft, section, entries }: BftReading): { section: Section; limit: bigint; block: number }[] {
+function transactionLimitsOf({
+  bft,
+  section,
+  entries,
+}: BftReading): { section: Section; limit: bigint; block: number }[] {
   return [{ section, transition: { block: 0, changes: bft.initial } }, ...entries].flatMap(
     ({ section: holder, transition: { block, changes } }) =>
       changes.perTxGasLimit === undefined ? [] : { section: holder, limit: changes.perTxGasLimit, block },
@@ -56,7 +64,11 @@ function lowGasFault(subject: string, limit: bigint): Omit<Fault, "path"> | unde
     limit < TRANSFER_GAS
       ? (["GAS_LIMIT_BELOW_TRANSFER", `the ${TRANSFER_GAS} that a plain transfer needs`] as const)
       : (["GAS_LIMIT_LOW", `the ${ORDINARY_DEPLOYMENT_GAS} that a contract of 9 KB needs`] as const);
-  return { code, problem: `${subject} of ${limit} is below ${floor}`, fix: "Raise it, to 30000000 for example" };
+  return {
+    code,
+    problem: `${subject} of ${limit} is below ${floor}`,
+    fix: "Raise it, to 30000000 for example",
+  };
 }
 
 /** A contract that answers at first is asked again wherever a transaction's gas is capped anew. */
@@ -66,7 +78,9 @@ export async function checkLaterGasCaps(subject: Subject, contracts: ContractChe
   const qbft = engines.find(({ bft }) => bft.engine === "qbft");
   if (qbft === undefined) return;
   const positionOf = (block: number): BlockPosition =>
-    readsAsTimestamp(forks, block) ? { number: 1, timestamp: block } : { number: block, timestamp: startTime(subject) };
+    readsAsTimestamp(forks, block)
+      ? { number: 1, timestamp: block }
+      : { number: block, timestamp: startTime(subject) };
   const osaka = forks.find(({ fork }) => includesFork(fork, "osaka"));
   const changes = [
     ...transactionLimitsOf(qbft).map(({ section, block }) => ({ section, key: PER_TRANSACTION, block })),

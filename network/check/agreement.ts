@@ -4,13 +4,15 @@ import type { FolderNode } from "../read/hosts";
 import type { Reading } from "../read/reading";
 import type { Place } from "../read/text";
 import type { Chain } from "./chains";
+import { mayValidate } from "./roles";
 
 /** With what follows if they differ. */
 const GAS_OPTIONS = {
   "min-gas-price": "A transaction that one node takes is refused or left waiting by another",
   "min-priority-fee": "A transaction that one validator would mine is passed over by another",
   "tx-pool-min-gas-price": "A transaction that one node takes is dropped by another",
-  "target-gas-limit": "The validators pull the block gas limit different ways",
+  "target-gas-limit":
+    "Each proposer moves the block gas limit towards its own target, and one without a target never brings it back",
 } as const;
 
 export function checkAgreement(chain: Chain, reading: Reading): void {
@@ -21,10 +23,7 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
     // Under fixedBaseFee, min-gas-price is the base fee, which every node checks in every block.
     const isFatal = name === "min-gas-price" && baseFee === "fixed";
     const meant = name === "min-gas-price" && baseFee === "zero" ? "0" : undefined;
-    const concerned =
-      name === "target-gas-limit"
-        ? nodes.filter(({ identity }) => genesis?.validators?.some((each) => each === identity?.address))
-        : nodes;
+    const concerned = name === "target-gas-limit" ? nodes.filter((node) => mayValidate(node, chain)) : nodes;
     for (const { node, fact } of dissenters(name, concerned, undefined, meant)) {
       const message = `${fact} ${isFatal ? "With fixedBaseFee it is the base fee, so they refuse each other's blocks" : outcome}: give all the same.`;
       reading.report("GAS_DIFFERS", placeOf(name, node), message, {

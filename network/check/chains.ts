@@ -1,32 +1,8 @@
 /** The genesis of each node, and which nodes make one network. */
-import { isDeepStrictEqual } from "node:util";
-
-import type { Address } from "../../base/address";
-import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
-import type { Hex } from "../../base/hex";
-import { parseJson } from "../../base/json";
-import { INPUT_LIMITS } from "../../base/limits";
-import type { OnProgress } from "../../base/progress";
-import { isBefore } from "../../consensus/rules/releases/release";
-import { checkGenesisText, type GenesisFinding } from "../../genesis/check/check";
-import { readAnyGenesis } from "../../genesis/goquorum/load";
-import type { Client } from "../../genesis/goquorum/recognise";
-import type { ChainConfig } from "../../genesis/model";
 import type { NetworkFolder } from "../read/folder";
 import type { FolderNode } from "../read/hosts";
-import { linesOf, lineWith, type Text } from "../read/text";
-
-export interface CheckedGenesis {
-  readonly file: string;
-  /** These three are absent if the file is too broken to tell. */
-  readonly hash: Hex | undefined;
-  readonly config: ChainConfig | undefined;
-  /** Those of block 1. Absent too if Besu would derive other addresses from the keys, on another curve. */
-  readonly validators: readonly Address[] | undefined;
-  /** For the nodes that are given none of their own. */
-  readonly bootnodes: readonly Text[];
-}
+import { type CheckedGenesis, checkGenesisFiles, type GenesisFileOptions } from "./genesis-files";
 
 /** The nodes that are meant to make one network. */
 export interface Chain {
@@ -35,13 +11,9 @@ export interface Chain {
   readonly nodes: readonly FolderNode[];
 }
 
-export async function checkChains(
-  folder: NetworkFolder,
-  onProgress?: OnProgress,
-  client?: Client,
-): Promise<Chain[]> {
+export async function checkChains(folder: NetworkFolder, options: GenesisFileOptions): Promise<Chain[]> {
   const { nodes, reading, lock } = folder;
-  const geneses = await checkGenesisFiles(folder, onProgress, client);
+  const geneses = await checkGenesisFiles(folder, options);
   const genesisOf = (node: FolderNode): CheckedGenesis | undefined => geneses.get(node.genesis.file ?? "");
   const usersOf = (genesis: CheckedGenesis): FolderNode[] =>
     nodes.filter((node) => genesisOf(node) === genesis);
@@ -75,7 +47,7 @@ export async function checkChains(
       "The genesis has another hash than network.lock.json records, so nodes that started with that one refuse it. Restore it, or create the network anew.";
     reading.report("GENESIS_CHANGED", { file: main.file }, message);
   }
-  return chains;
+  return chains.flatMap(splitByVolume);
 }
 
 function belongsTo(node: FolderNode, { genesis, nodes }: Chain): boolean {
@@ -93,72 +65,20 @@ function belongsTo(node: FolderNode, { genesis, nodes }: Chain): boolean {
   );
 }
 
-/** Files that say the same get one object, and their findings are reported once. */
-async function checkGenesisFiles(
-  { genesisFiles, nodes, reading }: NetworkFolder,
-  onProgress?: OnProgress,
-  asked?: Client,
-): Promise<Map<string, CheckedGenesis>> {
-  const byFile = new Map<string, CheckedGenesis>();
-  const byText = new Map<string, CheckedGenesis>();
-  for (const file of genesisFiles) {
-    const decoded = await reading.decoded(file, INPUT_LIMITS.fileBytes);
-    if (decoded === undefined) continue;
-    const id = `${decoded.encoding} ${String(decoded.hasByteOrderMark)} ${decoded.text}`;
-    let genesis = byText.get(id);
-    if (genesis === undefined) {
-      const releases = nodes.flatMap(({ genesis: { file: own }, release }) =>
-        own === file && release ? release : [],
-      );
-      const [besuVersion] = releases.sort((a, b) => (isBefore(a, b) ? -1 : 1));
-      // Whomever a file was written for, the Besu nodes that are started with it read it as Besu does.
-      const isGivenToBesu = nodes.some(({ genesis: { file: own } }) => own === file);
-      const options = { besuVersion, client: asked ?? (isGivenToBesu ? "besu" : undefined), onProgress };
-      const { client, findings, hash, validators } = await checkGenesisText(decoded, options);
-      for (const { path, line, ...finding } of findings.filter(
-        (each) => !isGivenToBesu || !isJudgedByNode(each),
-      ))
-        reading.add(
-          { ...finding, message: path === "" ? finding.message : `${path}: ${finding.message}` },
-          { file, line: line ?? 1 },
-        );
-      const config = hash && configOf(decoded.text, client);
-      genesis = [...byText.values()].find(
-        (other) => hash !== undefined && other.hash === hash && isDeepStrictEqual(other.config, config),
-      ) ?? {
-        file,
-        hash,
-        config,
-        validators: config?.ecCurve === "secp256r1" ? undefined : validators,
-        bootnodes: bootnodesIn(file, decoded.text),
-      };
-    }
-    byText.set(id, genesis);
-    byFile.set(file, genesis);
-  }
-  return byFile;
-}
-
-/** What follows from these depends on each node's own options, so they are checked with the nodes. */
-function isJudgedByNode({ code, path }: GenesisFinding): boolean {
-  return code === "BESU_DEFECT" || code === "BESU_NEWER" || /^config\.discovery\.bootnodes\[/i.test(path);
-}
-
-function bootnodesIn(file: string, text: string): Text[] {
-  const list = /"bootnodes"\s*:\s*\[((?:\s*"[^"]*"\s*,?)*)/i.exec(text)?.[1];
-  if (list === undefined) return [];
-  const lines = linesOf(text);
-  return [...list.matchAll(/"([^"]*)"/g)].map(([quoted, enode = ""]) => ({
-    text: enode,
-    place: { file, line: lineWith(lines, quoted) },
+/**
+ * Nodes whose genesis is made in a volume at the start, grouped by that volume if none of them names a peer. Nothing
+ * else tells that two are on one chain.
+ */
+function splitByVolume(chain: Chain): Chain[] {
+  const { nodes } = chain;
+  const isApart = ({ genesis, genesisStore, settings, staticNodes = [] }: FolderNode): boolean =>
+    genesis.status === "unknown" &&
+    genesisStore !== undefined &&
+    settings.isComplete &&
+    settings.items("bootnodes").length + staticNodes.length === 0;
+  if (chain.genesis !== undefined || nodes.length === 0 || !nodes.every(isApart)) return [chain];
+  return [...new Set(nodes.map(({ genesisStore }) => genesisStore))].map((store) => ({
+    genesis: undefined,
+    nodes: nodes.filter(({ genesisStore }) => genesisStore === store),
   }));
-}
-
-function configOf(text: string, client: Client | undefined): ChainConfig | undefined {
-  try {
-    return readAnyGenesis(parseJson(text, { lenient: true }), "The genesis", { client }).genesis.config;
-  } catch (error) {
-    if (error instanceof InputError) return undefined;
-    throw error;
-  }
 }

@@ -1,7 +1,9 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
+import { isError } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
+import { parseRelease } from "../../consensus/rules/releases/release";
 import type { Client } from "../../genesis/goquorum/recognise";
 import { readNetworkFolder } from "../read/folder";
 import { type NetworkFinding, withoutKeys } from "../read/reading";
@@ -9,6 +11,7 @@ import { checkAgreement } from "./agreement";
 import { checkChains } from "./chains";
 import { checkContainers } from "./containers";
 import { checkExposure } from "./exposure";
+import { checkGasTargets } from "./gas-targets";
 import { checkKeyFiles } from "./key-files";
 import { checkNodeKeys } from "./node-keys";
 import { checkOptions } from "./options";
@@ -16,10 +19,13 @@ import { checkPeers, checkSpareLists } from "./peers";
 import { checkPermissions, checkSparePermissions } from "./permissions";
 import { checkPorts } from "./ports";
 import { checkQuorum } from "./quorum";
+import { checkReleases } from "./releases";
 
 export interface NetworkCheckOptions {
   /** Whose rules a genesis is read by. Default: Besu's if a Besu node is started with it, else those that it is written for. */
   readonly client?: Client | undefined;
+  /** The release of the nodes whose image does not name one, such as "24.12.2". Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
   /** What Compose would find in its environment, besides `.env`. Default: this process's. */
   readonly environment?: Readonly<Record<string, string | undefined>> | undefined;
   readonly onProgress?: OnProgress | undefined;
@@ -55,7 +61,8 @@ const SEVERITY_ORDER = ["error", "warning", "note"];
  * @example (await checkNetwork("network")).findings.filter(({ severity }) => severity === "error")
  */
 export async function checkNetwork(place: string, options: NetworkCheckOptions = {}): Promise<NetworkReport> {
-  const folder = await readNetworkFolder(place, options.environment ?? process.env);
+  const release = options.besuVersion === undefined ? undefined : parseRelease(options.besuVersion);
+  const folder = await readNetworkFolder(place, options.environment ?? process.env, release);
   const { reading, nodes, genesisFiles } = folder;
   if (nodes.length + genesisFiles.length + reading.findings.length === 0) {
     const message = `${place} has no Besu node and no genesis. Name the network's own folder, or its Compose file.`;
@@ -66,8 +73,18 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
       "Nothing here starts or configures a Besu node, so no options, ports or peers were checked.";
     reading.report("NODES_NONE", { file: reading.root }, message);
   }
+  const isAnyRead = genesisFiles.length > 0 || nodes.some(({ settings }) => settings.isComplete);
+  if (!isAnyRead && !reading.findings.some(isError)) {
+    const message =
+      "Neither a genesis nor the whole of any node's options could be read, so this says nothing of whether the network works. Check the folder in which they are, or are made.";
+    reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, message);
+  }
+  if (release !== undefined && nodes.length > 0 && nodes.every((node) => node.release !== release)) {
+    const message = `Every node's image names its release, so those were used, and not ${release}.`;
+    reading.report("BESU_VERSION_UNUSED", { file: reading.root }, message);
+  }
 
-  const chains = await checkChains(folder, options.onProgress, options.client);
+  const chains = await checkChains(folder, { ...options, release });
   const checked: CheckedNode[] = [];
   for (const chain of chains) {
     const { validators = [], config } = chain.genesis ?? {};
@@ -84,7 +101,9 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
       checkOptions(node, reading);
       checkExposure(node, isValidator && config?.bft?.initial.validatorContract === undefined, reading);
     }
+    checkReleases(chain, reading);
     checkAgreement(chain, reading);
+    await checkGasTargets(chain, reading);
     checkPeers(chain, reading);
     checkPermissions(chain, reading);
     checkPorts(chain, reading);
@@ -97,6 +116,11 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
 
   const { hash, validators } = chains[0]?.genesis ?? {};
   return { findings: reading.findings.sort(inOrder), genesisHash: hash, validators, nodes: checked };
+}
+
+/** Whether the check found so little to read that its silence means nothing. */
+export function isUnread({ findings }: NetworkReport): boolean {
+  return findings.some(({ code, severity }) => code === "NODE_NOT_FOLLOWED" && severity === "warning");
 }
 
 const { compare } = new Intl.Collator("en", { numeric: true });

@@ -22,7 +22,7 @@ export function checkEnodeForm(
     (setting && text.startsWith("enr:"))
   )
     return undefined;
-  const enode = parseEnode(text);
+  const enode = parseEnode(text, reading.curve);
   if (typeof enode === "string") {
     // Newer releases take a list of bootnodes from a file or a URL.
     if (setting && /^(https?|file):|^\.?\//.test(text)) return undefined;

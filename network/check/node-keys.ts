@@ -11,9 +11,7 @@ import { type KeyFile, keyNamesIn, readKeyFile } from "../read/keys";
 import { areSeparate, ownerOf } from "../read/roster";
 import { isKnown } from "../read/text";
 import type { Chain } from "./chains";
-
-/** Names that say that a node makes no blocks. */
-export const FOLLOWER = /rpc|boot|member|archive|observer|explorer|full|reader|writer|non-?valid/i;
+import { FOLLOWER } from "./roles";
 
 /** @returns The nodes that were found to lack the validator's key that they are meant to have. */
 export async function checkNodeKeys(chain: Chain, folder: NetworkFolder): Promise<Set<FolderNode>> {

@@ -48,7 +48,7 @@ export function reportRemoval(
   const isStillThere = release !== undefined && isBefore(release, goneBy);
   const outcome = isIgnored ? "ignores it" : "refuses to start";
   const fact = isStillThere
-    ? `${what} is gone by Besu ${goneBy}. This image has ${release}, but after an upgrade Besu ${outcome}.`
+    ? `${what} is gone by Besu ${goneBy}. This node has ${release}, but after an upgrade Besu ${outcome}.`
     : `${what} is gone by Besu ${goneBy}, which ${outcome}.`;
   reading.report("OPTION_REMOVED", place, `${fact} ${wayOut}.`, {
     node,

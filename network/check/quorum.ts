@@ -11,7 +11,8 @@ import { isNodeKeyName } from "../read/keys";
 import type { Reading } from "../read/reading";
 import { isKnown, linesOf, lineWith, type Place } from "../read/text";
 import type { Chain } from "./chains";
-import { FOLLOWER, hasRun } from "./node-keys";
+import { hasRun } from "./node-keys";
+import { FOLLOWER } from "./roles";
 
 /** @param failing The nodes that have been reported for lacking a validator's key. */
 export async function checkQuorum(

@@ -8,7 +8,7 @@ export const SEVERITIES = {
   FILE_NOT_UTF8: "error",
   FILE_NOT_READ: "warning",
   FILE_NOT_USED: "warning",
-  NODE_NOT_FOLLOWED: "note",
+  NODE_NOT_FOLLOWED: "warning",
   NODES_NONE: "note",
 
   OPTION_UNKNOWN: "error",
@@ -22,6 +22,11 @@ export const SEVERITIES = {
   SHELL_NOT_EXPANDED: "error",
   VARIABLE_UNSET: "warning",
   PLACEHOLDER: "error",
+
+  BESU_DEFECT: "warning",
+  BESU_MIXED: "error",
+  BESU_NEWER: "note",
+  BESU_VERSION_UNUSED: "note",
 
   GENESIS_NOT_SET: "error",
   GENESIS_DIFFERS: "error",
@@ -62,6 +67,7 @@ export const SEVERITIES = {
 
   GAS_DIFFERS: "error",
   GAS_AGAINST_GENESIS: "warning",
+  GAS_LIMIT_TOO_LOW: "error",
   API_EXPOSED: "warning",
   RPC_ANY_HOST: "warning",
 } as const satisfies Record<string, Severity>;

@@ -1,5 +1,6 @@
 /** A container as a Compose service or a `docker run` line describes it. */
 import path from "node:path";
+import { parseRelease, type Release } from "../../consensus/rules/releases/release";
 
 import type { Mount } from "./file-view";
 import type { Environment } from "./shell";
@@ -51,6 +52,26 @@ export function isOfficialImage(image = ""): boolean {
 
 export function isBesuImage(image = ""): boolean {
   return /(^|\/)besu([:@]|$)/.test(image);
+}
+
+/**
+ * The release in the tag of an image that runs Besu. Consortiums rebuild the image under their own names, and some number
+ * it their own way, so under any other name only a tag that has a year and a month is believed.
+ */
+export function releaseOfImage({
+  image = "",
+  build,
+}: Pick<Container, "image" | "build">): Release | undefined {
+  const [, name = "", tag = ""] = /^(.*):([^:/]*)$/.exec(image.replace(/@.*/, "")) ?? [];
+  // The image of a container that is built here is its base, such as Ubuntu or Java.
+  if (build && !/besu/i.test(image)) return undefined;
+  const pattern = isOfficialImage(image)
+    ? /^v?(\d\d?\.\d\d?(?:\.\d\d?)?)(?:-|$)/
+    : /besu/i.test(name)
+      ? /(?:^|[^\d.])([23]\d\.(?:[1-9]|1[0-2])(?:\.\d\d?)?)(?![\d.])/
+      : /(?:^|[^\d.])([23]\d\.(?:[1-9]|1[0-2])\.\d\d?)(?![\d.])/;
+  const [, release] = pattern.exec(tag) ?? [];
+  return release === undefined ? undefined : parseRelease(release);
 }
 
 /** Services that are only in different profiles are alternatives. */

@@ -1,6 +1,6 @@
 import { splitEnode } from "../../base/enode";
 import { hexToBytes } from "../../base/hex";
-import { isPublicKey } from "../../base/secp256k1";
+import { type CurveName, CURVES } from "../blockchain-config/curves";
 import { type Identity, identityOf } from "./keys";
 
 export interface Enode extends Identity {
@@ -13,20 +13,20 @@ const identities = new Map<string, Identity | undefined>();
 const MAX_REMEMBERED = 10_000;
 
 /** Each node lists all the others, so the same keys come over and over. */
-function identityFor(digits: string): Identity | undefined {
+function identityFor(digits: string, curve: CurveName): Identity | undefined {
   if (identities.size > MAX_REMEMBERED) identities.clear();
-  if (!identities.has(digits)) {
+  if (!identities.has(curve + digits)) {
     const bytes = hexToBytes(`0x${digits}`);
-    identities.set(digits, isPublicKey(bytes) ? identityOf(bytes) : undefined);
+    identities.set(curve + digits, CURVES[curve].isPublicKey(bytes) ? identityOf(bytes) : undefined);
   }
-  return identities.get(digits);
+  return identities.get(curve + digits);
 }
 
 /** The enode, or what is wrong with it, to follow "This enode". */
-export function parseEnode(text: string): Enode | string {
+export function parseEnode(text: string, curve: CurveName = "secp256k1"): Enode | string {
   const parts = splitEnode(text);
   if (typeof parts === "string") return parts;
-  const identity = identityFor(parts.id);
+  const identity = identityFor(parts.id, curve);
   if (identity === undefined) return "has an id that is no public key, so a digit is wrong";
   return { ...identity, host: parts.host, port: parts.port };
 }

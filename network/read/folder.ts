@@ -2,7 +2,10 @@
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
+import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
+import type { Release } from "../../consensus/rules/releases/release";
+import type { CurveName } from "../blockchain-config/curves";
 import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
 import type { Network } from "../model";
@@ -11,7 +14,7 @@ import { isFile, isFolder, peek } from "./disk";
 import { configurationLaunch, findNodes } from "./find-nodes";
 import { type FolderNode, placeNodes } from "./hosts";
 import { findKeyFiles, type KeyFile } from "./keys";
-import { readNode } from "./node";
+import { readNode, type StartedNode } from "./node";
 import { Reading } from "./reading";
 import { nameNodes } from "./roster";
 
@@ -30,8 +33,13 @@ export interface NetworkFolder {
 /**
  * @param place A folder, a Compose file, or one node's TOML file.
  * @param variables What Compose would find in its environment.
+ * @param release That of the nodes that do not show their own.
  */
-export async function readNetworkFolder(place: string, variables: OuterVariables): Promise<NetworkFolder> {
+export async function readNetworkFolder(
+  place: string,
+  variables: OuterVariables,
+  release?: Release,
+): Promise<NetworkFolder> {
   const only = isFolder(place) ? undefined : path.resolve(place);
   if (only !== undefined) await assertStartFile(place);
   const given = only === undefined ? place : path.dirname(place);
@@ -44,7 +52,10 @@ export async function readNetworkFolder(place: string, variables: OuterVariables
   const started = isConfiguration
     ? [await readNode(await configurationLaunch(only, reading), reading)]
     : await findNodes(projects, lock, reading);
-  const nodes = placeNodes(await nameNodes(started, lock, reading), reading.root);
+  const genesisFiles = await genesisFilesOf(started, reading);
+  reading.curve = await curveOf(genesisFiles, reading);
+  const released = started.map((node) => ({ ...node, release: node.release ?? release }));
+  const nodes = placeNodes(await nameNodes(released, lock, reading), reading);
   const keyFiles = [...nodes.flatMap(({ keyFile }) => keyFile ?? []), ...(await findKeyFiles(reading))];
   return {
     reading,
@@ -52,7 +63,7 @@ export async function readNetworkFolder(place: string, variables: OuterVariables
     projects,
     nodes,
     keyFiles: [...new Map(keyFiles.map((each) => [each.file, each])).values()],
-    genesisFiles: await genesisFilesOf(nodes, reading),
+    genesisFiles,
   };
 }
 
@@ -65,7 +76,7 @@ async function assertStartFile(place: string): Promise<void> {
   throw new InputError("NOT_A_NETWORK", `${place} is no folder, Compose file or config.toml. ${wayOut}`);
 }
 
-async function genesisFilesOf(nodes: readonly FolderNode[], reading: Reading): Promise<string[]> {
+async function genesisFilesOf(nodes: readonly StartedNode[], reading: Reading): Promise<string[]> {
   const counts = new Map<string, number>();
   for (const { file } of nodes.map(({ genesis }) => genesis))
     if (file !== undefined) counts.set(file, (counts.get(file) ?? 0) + 1);
@@ -84,6 +95,13 @@ async function genesisFilesOf(nodes: readonly FolderNode[], reading: Reading): P
     if (plain.length > 0 || !/"blockchain"\s*:/.test((await reading.text(file)) ?? "")) found.push(file);
   }
   return found;
+}
+
+/** That of the genesis that most nodes have. The file is not parsed, so that a broken one still tells. */
+async function curveOf([file]: readonly string[], reading: Reading): Promise<CurveName> {
+  const { text = "" } =
+    (file === undefined ? undefined : await reading.decoded(file, INPUT_LIMITS.fileBytes)) ?? {};
+  return /"eccurve"\s*:\s*"secp256r1"/i.test(text) ? "secp256r1" : "secp256k1";
 }
 
 /** generate-blockchain-config writes it under any name that it is given. */

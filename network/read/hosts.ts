@@ -5,6 +5,7 @@ import type { Hex } from "../../base/hex";
 import { machineAt } from "../names";
 import type { Container } from "./container";
 import { type Enode, isAnyAddress, isLoopback, parseEnode } from "./enode";
+import type { Reading } from "./reading";
 import type { NamedNode } from "./roster";
 import { known, placeholderHost, shellSyntaxIn, type Text } from "./text";
 
@@ -28,12 +29,12 @@ export function dialledBy({ settings, staticNodes = [] }: NamedNode): Text[] {
   return [...settings.items("bootnodes"), ...staticNodes];
 }
 
-export function placeNodes(named: readonly NamedNode[], root: string): FolderNode[] {
+export function placeNodes(named: readonly NamedNode[], { root, curve }: Reading): FolderNode[] {
   const parsed = new Map<string, Enode | string>();
   const nodes = named.map((node) => ({
     ...node,
     peers: dialledBy(node).flatMap((written) => {
-      const enode = parsed.get(written.text) ?? parseEnode(written.text);
+      const enode = parsed.get(written.text) ?? parseEnode(written.text, curve);
       parsed.set(written.text, enode);
       return typeof enode === "string" ? [] : { ...enode, written };
     }),

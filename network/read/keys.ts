@@ -1,11 +1,9 @@
 /** Key files, wherever in the folder they lie. */
 import path from "node:path";
 
-import { publicKeyCreate } from "secp256k1";
-
 import { type Address, publicKeyToAddress } from "../../base/address";
 import { bytesToHex, type Hex, hexToBytes } from "../../base/hex";
-import { isPrivateKey } from "../../base/secp256k1";
+import { CURVES } from "../blockchain-config/curves";
 import { isFile, statOf } from "./disk";
 import type { Reading } from "./reading";
 
@@ -53,8 +51,9 @@ export async function readKeyFile(file: string, reading: Reading): Promise<KeyFi
     return { file, flaw: text.trim() === "" ? "is empty" : "does not hold 64 hex digits" };
   }
   const privateKey: Hex = `0x${digits}`;
-  if (!isPrivateKey(hexToBytes(privateKey))) return { file, flaw: "holds a number that is no secp256k1 key" };
-  const key = { ...identityOf(publicKeyCreate(hexToBytes(privateKey), false).subarray(1)), privateKey };
+  const publicKey = CURVES[reading.curve].publicKeyOf(hexToBytes(privateKey));
+  if (publicKey === undefined) return { file, flaw: `holds a number that is no ${reading.curve} key` };
+  const key = { ...identityOf(publicKey), privateKey };
   if (encoding !== "utf-8" || hasByteOrderMark)
     return { file, key, flaw: "has a byte order mark or is not UTF-8" };
   return /^\S+(\r\n?|\n)?$/.test(text) ? { file, key } : { file, key, flaw: "has spaces or a second line" };

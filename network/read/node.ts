@@ -4,7 +4,7 @@ import path, { posix } from "node:path";
 import { quote } from "../../base/errors";
 import { locateJsonPaths, parseJson } from "../../base/json";
 import type { Release } from "../../consensus/rules/releases/release";
-import { isBesuImage } from "./container";
+import { isBesuImage, releaseOfImage } from "./container";
 import { isFile } from "./disk";
 import { type Located, mountOf, NOT_KNOWN } from "./file-view";
 import { IMAGE_HOME, type Launch } from "./launch";
@@ -24,6 +24,8 @@ export interface StartedNode extends Launch {
   /** That of its image, if the tag says. */
   readonly release: Release | undefined;
   readonly genesis: Located;
+  /** Like `dataStore`, for the genesis file. */
+  readonly genesisStore: string | undefined;
   readonly dataFolder: Located;
   /** The same for two nodes exactly if they keep their data in one place. Absent if no other could. */
   readonly dataStore: string | undefined;
@@ -72,18 +74,15 @@ export async function readNode(launch: Launch, reading: Reading): Promise<Starte
 
   const keyPath = pathOf("node-private-key-file", "key");
   const isKeyElsewhere = !/^(localfile)?$/.test(settings.get("security-module")?.text ?? "");
-  const [, year, month, patch = "0"] =
-    /:v?(\d\d?)\.(\d\d?)(?:\.(\d\d?))?(?:[-@]|$)/.exec(container?.image ?? "") ?? [];
+  const genesisFile = settings.get("genesis-file");
   return {
     ...launch,
     settings,
-    release:
-      year !== undefined && isBesuImage(container?.image)
-        ? `${Number(year)}.${Number(month)}.${Number(patch)}`
-        : undefined,
-    genesis: needed(settings.get("genesis-file")),
+    release: container && releaseOfImage(container),
+    genesis: needed(genesisFile),
+    genesisStore: genesisFile && storeOf(genesisFile.text, launch),
     dataFolder: dataPath === undefined ? NOT_KNOWN : files(dataPath),
-    dataStore: dataPath === undefined ? undefined : dataStoreOf(dataPath, launch),
+    dataStore: dataPath === undefined ? undefined : storeOf(dataPath, launch),
     key: isKeyElsewhere ? NOT_KNOWN : { ...locate(keyPath), written: keyPath },
     staticNodes:
       staticNodes.status === "found"
@@ -95,10 +94,10 @@ export async function readNode(launch: Launch, reading: Reading): Promise<Starte
   };
 }
 
-function dataStoreOf(dataPath: string, { container, files }: Launch): string | undefined {
+function storeOf(written: string, { container, files }: Launch): string | undefined {
   if (container === undefined)
-    return path.isAbsolute(dataPath) && isKnown(dataPath) ? dataPath : files(dataPath).file;
-  const inside = posix.resolve(container.workingFolder ?? IMAGE_HOME, dataPath);
+    return path.isAbsolute(written) && isKnown(written) ? written : files(written).file;
+  const inside = posix.resolve(container.workingFolder ?? IMAGE_HOME, written);
   const { source, target = "", isCopy } = mountOf(inside, container.mounts) ?? {};
   const start = source && ("path" in source ? source.path : source.volume);
   return start && !isCopy && isKnown(inside) ? posix.join(start, posix.relative(target, inside)) : undefined;
@@ -117,6 +116,10 @@ async function settingsOf(launch: Launch, reading: Reading): Promise<Settings> {
   const configuration = given.find(({ name }) => name === "config-file");
   if (configuration === undefined) return new Settings(given, hasAllFlags);
   const { status, file } = neededFile(launch, configuration, configuration.text, reading);
+  if (launch.files(configuration.text).status === "unknown") {
+    const message = `${quote(configuration.text)} is not in this folder, so none of the options in it were checked. Check the folder that it comes from.`;
+    reading.report("NODE_NOT_FOLLOWED", configuration.place, message, { node: launch, severity: "note" });
+  }
   const fromFile = status === "found" ? await fileSettings(file, reading) : undefined;
   if (file !== undefined && fromFile?.length === 0)
     reading.report(

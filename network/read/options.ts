@@ -30,6 +30,7 @@ export const DEFAULTS: ReadonlyMap<string, string> = new Map(
 export const ENTERPRISE_DEFAULTS: ReadonlyMap<string, string> = new Map([
   ["min-gas-price", "0"],
   ["data-storage-format", "FOREST"],
+  ["tx-pool", "SEQUENCED"],
 ]);
 
 /** @example variableOf("p2p-port") // "BESU_P2P_PORT" */
