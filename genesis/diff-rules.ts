@@ -15,6 +15,7 @@ import {
   rulesAtTime,
   validatorOverridesOf,
 } from "./inspect/rules";
+import { BUILDER_CONTRACT_KEYS } from "./read/system-contracts";
 
 /** The first place at which one setting differs, with its two values there. */
 export interface SettingDifference extends Pair<
@@ -38,8 +39,8 @@ const TIMING_RULES: readonly (keyof Rules)[] = [
 /** Keys of `config` that a client obeys and quorate does not interpret. They are compared as they are written. */
 const UNINTERPRETED_KEYS = {
   besu: [
-    ...["ethash", "clique", "ibft", "daoForkBlock", "terminalTotalDifficulty"],
-    ...["blobSchedule", "futureEipsTime", "experimentalEipsTime"],
+    ...["ethash", "fixeddifficulty", "clique", "ibft", "daoForkBlock", "terminalTotalDifficulty"],
+    ...["blobSchedule", "futureEipsTime", "experimentalEipsTime", ...BUILDER_CONTRACT_KEYS],
   ],
   goQuorum: [
     ...["clique", "daoForkBlock", "eip155Block", "isMPS"],
@@ -71,10 +72,10 @@ function diffRules(a: AnyGenesis, b: AnyGenesis): SettingDifference[] {
   const { blocks, times } = milestonesOf([a, b], start);
   const found = new Map<keyof Rules, SettingDifference>();
   const compare = (from: Milestone, one: Rules, other: Rules): void => {
-    for (const setting of Object.keys(one) as (keyof Rules)[]) {
+    for (const setting of Object.keys({ ...one, ...other }) as (keyof Rules)[]) {
       if (found.has(setting) || one[setting] === other[setting]) continue;
       const isTimingOnly = TIMING_RULES.includes(setting);
-      found.set(setting, { setting, from, a: one[setting], b: other[setting], isTimingOnly });
+      found.set(setting, { setting, from, a: one[setting] ?? null, b: other[setting] ?? null, isTimingOnly });
     }
   };
   for (const block of blocks)

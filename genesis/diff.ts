@@ -2,6 +2,8 @@ import type { Finding } from "../base/findings";
 import type { Hex } from "../base/hex";
 import { type OnProgress, splitProgress } from "../base/progress";
 import { hashHeader } from "../consensus/header";
+import { releaseOrPinned } from "../consensus/rules/releases/release";
+import { newerReleaseFindings } from "../consensus/rules/releases/table";
 import { bootGenesis } from "./boot";
 import { diffSettings, type SettingDifference } from "./diff-rules";
 import {
@@ -12,8 +14,7 @@ import {
   type Pair,
 } from "./diff-state";
 import { HASHING, LOADING } from "./effort";
-import { type AnyGenesis, loadAnyGenesis } from "./goquorum/load";
-import type { ClientOptions } from "./goquorum/recognise";
+import { type AnyGenesis, loadAnyGenesis, type RulesOptions } from "./goquorum/load";
 import { caveatsOf } from "./inspect/open";
 
 export interface GenesisDiff {
@@ -48,15 +49,16 @@ export function diffGenesis(
   return diffGenesisAs(first, second, { onProgress });
 }
 
-/** {@link diffGenesis}, which can read both files as one client does. */
+/** {@link diffGenesis}, which can read both files as one client, or one release of Besu, does. */
 export async function diffGenesisAs(
   first: string | object,
   second: string | object,
-  { onProgress, client }: ClientOptions & { readonly onProgress?: OnProgress | undefined },
+  { onProgress, client, besuVersion }: RulesOptions & { readonly onProgress?: OnProgress | undefined },
 ): Promise<GenesisDiff> {
   const [onFirst, onSecond, onHashing] = splitProgress(onProgress, LOADING, LOADING, HASHING);
-  const a = await loadAnyGenesis(first, onFirst, { client });
-  const b = await loadAnyGenesis(second, onSecond, { client });
+  const reader = { client, release: releaseOrPinned(besuVersion) };
+  const a = await loadAnyGenesis(first, onFirst, reader);
+  const b = await loadAnyGenesis(second, onSecond, reader);
   const accounts = diffAllocs(a.genesis.alloc, b.genesis.alloc);
 
   const rootOf = async ({ genesis }: AnyGenesis, onStep: OnProgress): Promise<Hex> =>
@@ -80,7 +82,11 @@ export async function diffGenesisAs(
     header: diffHeaders(a.genesis.header, b.genesis.header),
     accounts,
     settings,
-    findings: [...caveatsIn(a, first, "a"), ...caveatsIn(b, second, "b")],
+    findings: [
+      ...newerReleaseFindings(reader.release),
+      ...caveatsIn(a, first, "a"),
+      ...caveatsIn(b, second, "b"),
+    ],
   };
 }
 

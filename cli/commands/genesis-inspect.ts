@@ -1,8 +1,8 @@
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
-import { addClientFlag } from "../client-flag";
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { CommandDefinition } from "../command";
+import { addRulesFlags } from "../rules-flags";
 
-export const command: CommandDefinition<ClientOptions & { readonly list?: string }> = {
+export const command: CommandDefinition<RulesOptions & { readonly list?: string }> = {
   path: ["genesis", "inspect"],
   summary: "Say what a Besu or GoQuorum genesis means: its hash, validators, contracts and settings",
   examples: [
@@ -11,7 +11,7 @@ export const command: CommandDefinition<ClientOptions & { readonly list?: string
   ],
 
   configure(command) {
-    addClientFlag(command)
+    addRulesFlags(command)
       .argument("<file>", "the genesis")
       .option(
         "--list <file>",
@@ -19,13 +19,14 @@ export const command: CommandDefinition<ClientOptions & { readonly list?: string
       );
   },
 
-  async run([file = ""], { list, client }, output) {
+  async run([file = ""], { list, client, besuVersion }, output) {
     const { inspectGenesis } = await import("../../genesis/inspect/inspect");
     const { formatInspection } = await import("../format/inspection");
 
     const inspection = await inspectGenesis(file, {
       list,
       client,
+      besuVersion,
       onProgress: output.progress("Reading and hashing"),
     });
     output.report(inspection.findings);

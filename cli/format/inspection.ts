@@ -90,7 +90,7 @@ function formatValidators(inspection: GenesisInspection, colours: Output["colour
 /** The first range in full, and of each later one what changes. */
 function formatRange({ from, rules }: Range, previous: Range | undefined, next: Range | undefined): string[] {
   const isBft = rules.epochLength !== null;
-  const names = (Object.keys(rules) as (keyof Rules)[]).filter((name) => {
+  const names = (Object.keys({ ...rules, ...previous?.rules }) as (keyof Rules)[]).filter((name) => {
     const isWorthSaying = rules[name] !== null || (isBft && name === "validatorContract");
     if (previous === undefined) return isWorthSaying && rules[name] !== USUAL[name];
     return rules[name] !== previous.rules[name];

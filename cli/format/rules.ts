@@ -21,7 +21,9 @@ const FEES = {
 const seconds = (value: number | null): string => (value === null ? "none" : `${value} s`);
 const bytes = (value: number | null): string => (value === null ? "none" : countOf(value, "byte"));
 
-const WORDS: { readonly [Key in keyof Rules]: readonly [label: string, (value: Rules[Key]) => string] } = {
+const WORDS: {
+  readonly [Key in keyof Required<Rules>]: readonly [label: string, (value: Rules[Key]) => string];
+} = {
   fork: ["Fork", formatFork],
   engine: ["Engine", (engine) => ENGINES[engine]],
   validatorContract: [
@@ -52,6 +54,16 @@ const WORDS: { readonly [Key in keyof Rules]: readonly [label: string, (value: R
   transactionSizeLimitBytes: ["Transaction size limit", bytes],
   evmStackSize: ["EVM stack size", String],
   ecCurve: ["Curve", String],
+  perTxGasLimit: [
+    "Gas of a transaction",
+    (gas) =>
+      gas === 0n
+        ? "up to the block's limit"
+        : gas
+          ? `up to ${gas.toLocaleString("en-US")}`
+          : "as the fork has it",
+  ],
+  systemContracts: ["System contracts", (addresses) => addresses ?? "none"],
 };
 
 export function isRule(name: string): name is keyof Rules {

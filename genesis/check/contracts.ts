@@ -3,8 +3,11 @@ import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import type { JsonPath } from "../../base/json";
 import { type BlockPosition, forkAt } from "../../consensus/forks";
+import { behaves } from "../../consensus/rules/releases/table";
 import { settingsForBlock } from "../../consensus/transitions";
+import type { BlockContext } from "../../evm/execution";
 import type { Machine } from "../../evm/machine";
+import { SystemCallError, SystemCalls, type SystemContracts } from "../../evm/system-calls";
 import { askValidatorContract, type ValidatorAnswer } from "../../evm/validator-contract";
 import type { WorldState } from "../../evm/world-state";
 import { genesisContext } from "../boot";
@@ -125,28 +128,46 @@ export class ContractChecker {
     }
   }
 
-  async ask(address: Address, { number, timestamp }: BlockPosition): Promise<ValidatorAnswer | QuorateError> {
+  async ask(address: Address, position: BlockPosition): Promise<ValidatorAnswer | QuorateError> {
+    try {
+      return await askValidatorContract(await this.#load(), this.#state, this.#contextAt(position), address);
+    } catch (error) {
+      if (error instanceof QuorateError) return error;
+      throw error;
+    }
+  }
+
+  /** Why the system calls of an empty block fail, if they do. */
+  async trySystemCalls(contracts: SystemContracts, position: BlockPosition): Promise<string | undefined> {
+    const calls = new SystemCalls(await this.#load(), contracts, this.#contextAt(position));
+    try {
+      const isStrict = behaves(this.#subject.release, "failedHistoryCallHalts");
+      await calls.after(isStrict ? await calls.before(this.#state) : this.#state, []);
+    } catch (error) {
+      if (error instanceof SystemCallError) return error.message;
+      if (!(error instanceof QuorateError)) throw error;
+    }
+    return undefined;
+  }
+
+  /** The EVM takes longer to load than a header-mode genesis takes to check. */
+  async #load(): Promise<Machine> {
+    return (this.#machine ??= new (await import("../../evm/machine")).Machine(this.#subject.genesis.config));
+  }
+
+  #contextAt({ number, timestamp }: BlockPosition): BlockContext {
     const { engines, genesis } = this.#subject;
-    // The EVM takes longer to load than a header-mode genesis takes to check.
-    this.#machine ??= new (await import("../../evm/machine")).Machine(genesis.config);
     const { forks } = genesis.config;
     const bft = engines.at(-1)?.bft;
     const fork = forkAt(forks, { number, timestamp });
-    const cap = bft && settingsForBlock({ forks, bft }, { number, timestamp }).perTxGasLimit;
-    const block = {
+    return {
       ...genesisContext(genesis),
       number,
       timestamp,
       // Amsterdam's prices are not known here, but code that fails without it fails with it.
       fork: fork === "amsterdam" ? "osaka" : fork,
-      ...(cap && cap < genesis.header.gasLimit ? { gasLimit: cap } : {}),
+      perTxGasLimit: bft && settingsForBlock({ forks, bft }, { number, timestamp }).perTxGasLimit,
     };
-    try {
-      return await askValidatorContract(this.#machine, this.#state, block, address);
-    } catch (error) {
-      if (error instanceof QuorateError) return error;
-      throw error;
-    }
   }
 
   #isUnreadable(address: Address): boolean {

@@ -1,19 +1,22 @@
 /** The engine's settings, and the fields of block 0 that mark a BFT chain. */
 import { includesFork } from "../../consensus/forks";
 import { BFT_MIX_HASH } from "../../consensus/header";
+import { objectionTo } from "../../consensus/rules/rulebook";
 import type { BftSettings } from "../../consensus/settings";
 import type { BftReading } from "../read/bft";
-import { HALTS } from "../read/catalogue";
+import { type FindingKind, HALTS } from "../read/catalogue";
 import type { Fault } from "../read/faults";
+import { rulebookOf } from "../rulebook";
 import { checkFixedFees } from "./fees";
-import type { Subject } from "./subject";
+import { startTime, type Subject } from "./subject";
 
 /** @param firstSetSize How many validators block 1 has, if that can be told. */
 export function checkEngine(subject: Subject, firstSetSize: number | undefined): void {
   const { root, config, genesis, engines, faults } = subject;
   const { engine } = genesis.config;
   if (engines.length === 0) {
-    if (!["ethash", "clique"].includes(engine) || faults.some(({ code }) => code === "ENGINE_UNSUPPORTED")) return;
+    if (!["ethash", "clique"].includes(engine) || faults.some(({ code }) => code === "ENGINE_UNSUPPORTED"))
+      return;
     config.report(engine, {
       code: "ENGINE_NOT_BFT",
       problem: "This is not a QBFT or IBFT 2.0 chain",
@@ -30,6 +33,7 @@ export function checkEngine(subject: Subject, firstSetSize: number | undefined):
     if (engine === "qbft") checkStartBlock(each);
     if (engine === "migration" && engines.length === 1) checkLegacyMigration(subject, each);
   }
+  if (engine === "migration" && engines.length === 2) checkHandOver(subject);
   const report = (key: string, problem: string, value: string): void => {
     if (!root.isUnread(key))
       root.report(key, { code: "HEADER_NOT_BFT", problem, fix: `Write "${value}" before the chain starts` });
@@ -46,7 +50,9 @@ function checkTimeout({ bft, section, entries }: BftReading, isAlone: boolean): 
       code: "REQUEST_TIMEOUT_INVALID",
       problem: `A round of ${timeout} seconds ends before anyone can answer`,
       fix: `Write ${2 * bft.initial.blockPeriodSeconds}, twice the block period`,
-      kind: isAlone ? { severity: "warning", besu: "Besu makes blocks only until a second validator joins" } : undefined,
+      kind: isAlone
+        ? { severity: "warning", besu: "Besu makes blocks only until a second validator joins" }
+        : undefined,
     });
     return;
   }
@@ -56,7 +62,10 @@ function checkTimeout({ bft, section, entries }: BftReading, isAlone: boolean): 
   const fault = isChosen ? ibftTimeoutFault(timeout, periodOf(bft.initial)) : undefined;
   if (fault) section.report("requesttimeoutseconds", fault);
   for (const { transition, section: entry } of fault ? [] : entries) {
-    const later = ibftTimeoutFault(timeout, periodOf({ ...bft.initial, blockPeriodSeconds: 0, ...transition.changes }));
+    const later = ibftTimeoutFault(
+      timeout,
+      periodOf({ ...bft.initial, blockPeriodSeconds: 0, ...transition.changes }),
+    );
     const fix = "Keep the period below the timeout, or raise requesttimeoutseconds on every node first";
     if (later) entry.report("blockperiodseconds", { ...later, fix });
   }
@@ -67,7 +76,10 @@ function periodOf({ blockPeriodSeconds, blockPeriodMilliseconds }: BftSettings):
 }
 
 /** IBFT 2.0 starts round 0 when the parent arrives. QBFT starts it a block period later. */
-export function ibftTimeoutFault(timeoutSeconds: number, periodSeconds: number): Omit<Fault, "path"> | undefined {
+export function ibftTimeoutFault(
+  timeoutSeconds: number,
+  periodSeconds: number,
+): Omit<Fault, "path"> | undefined {
   if (timeoutSeconds > periodSeconds) return undefined;
   return {
     code: "REQUEST_TIMEOUT_INVALID",
@@ -106,6 +118,28 @@ function checkLegacyMigration({ config, genesis }: Subject, { startBlock }: BftR
   });
 }
 
+/** Besu gives QBFT every fork and transition whose value is `startblock` or more, even if that value is a time. */
+function checkHandOver(subject: Subject): void {
+  const { config, engines, genesis, release } = subject;
+  const [ibft2, qbft] = engines;
+  const rules = rulebookOf({ config: genesis.config, engines }, config, release);
+  if (!rules || !ibft2 || !qbft || qbft.startBlock < 2) return;
+  const parent = { number: qbft.startBlock - 2, timestamp: genesis.header.timestamp };
+  const isJudgedByQbft = (timestamp: number): boolean => objectionTo(rules, parent, timestamp) === "engine";
+  if (!isJudgedByQbft(startTime(subject) + parent.number * ibft2.bft.initial.blockPeriodSeconds)) return;
+  const fix = "Migrate first, and schedule that time after it";
+  const report = (before: string, kind?: FindingKind): void => {
+    const problem = `A time fork or a timed transition brings in QBFT's rules before ${before}`;
+    qbft.section.report("startblock", { code: "ENGINE_CONFLICT", problem, fix, kind });
+  };
+  const besu = "Besu may read the last blocks of IBFT 2.0 as QBFT's, and reject them";
+  if (isJudgedByQbft(genesis.header.timestamp)) report("block 0, which is in the layout of IBFT 2.0");
+  else if (isJudgedByQbft(genesis.header.timestamp + parent.number + 1))
+    report(`the chain can reach block ${qbft.startBlock}`, { severity: "warning", besu });
+  // A chain that migrated long ago keeps such a file for good.
+  else report(`a chain that starts now reaches block ${qbft.startBlock}`, { severity: "note", besu });
+}
+
 /** An event is dropped if more than this many are waiting. */
 function checkQueue({ section }: BftReading, isAlone: boolean): void {
   const limit = section.raw("messagequeuelimit");
@@ -114,8 +148,9 @@ function checkQueue({ section }: BftReading, isAlone: boolean): void {
     code: "VALUE_INVALID",
     problem: `A queue of ${limit} has no room for the messages of a round`,
     fix: "Remove it, for the usual 1000",
-    kind: limit <= -1
-      ? HALTS
-      : { severity: "warning", besu: "Besu drops the votes that arrive together, and loses rounds" },
+    kind:
+      limit <= -1
+        ? HALTS
+        : { severity: "warning", besu: "Besu drops the votes that arrive together, and loses rounds" },
   });
 }

@@ -17,6 +17,7 @@ import { isGasPriced } from "./fees";
 import { checkLaterGasCaps } from "./gas";
 import { checkSchedule } from "./schedule";
 import type { Subject } from "./subject";
+import { checkSystemCalls } from "./system-contracts";
 
 export interface CheckOptions {
   /** Whose rules the genesis is read by. Default: those that it is written for. */
@@ -58,12 +59,18 @@ export function subjectOf(
 export async function examine(subject: Subject, { state, hash }: GenesisBlock): Promise<Examination> {
   const { faults, goQuorum } = subject;
   const notAGenesis = faults.find(
-    ({ path, code }) => (path.length === 0 && code === "VALUE_INVALID") || (path.length === 1 && code === "KEY_MISSING" && /^genesis$/i.test(String(path[0]))),
+    ({ path, code }) =>
+      (path.length === 0 && code === "VALUE_INVALID") ||
+      (path.length === 1 && code === "KEY_MISSING" && /^genesis$/i.test(String(path[0]))),
   );
   if (notAGenesis) return { faults: [goQuorum ? onGoQuorum(notAGenesis) : notAGenesis] };
 
   // A node that starts has a hash, and the config is no part of it.
-  const isReadable = !faults.some((fault) => kindOf(fault).isUnreadable && (kindOf(fault).isRefused ?? String(fault.path[0]).toLowerCase() !== "config"));
+  const isReadable = !faults.some(
+    (fault) =>
+      kindOf(fault).isUnreadable &&
+      (kindOf(fault).isRefused ?? String(fault.path[0]).toLowerCase() !== "config"),
+  );
   if (!goQuorum) checkChain(subject);
   const contracts = new ContractChecker(subject, state);
   const validators = await (goQuorum
@@ -72,6 +79,7 @@ export async function examine(subject: Subject, { state, hash }: GenesisBlock): 
   if (!goQuorum) {
     checkEngine(subject, validators?.length);
     await checkLaterGasCaps(subject, contracts);
+    await checkSystemCalls(subject, contracts);
   }
   await contracts.checkAccounts();
   // Their decoders take long to load, and most chains have only a free validator contract.

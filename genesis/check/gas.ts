@@ -1,6 +1,7 @@
 /** The limits on a block's gas and on a transaction's, and whether `getValidators()` stays within them. */
 import { QuorateError } from "../../base/errors";
 import { type BlockPosition, FORK_KEYS, includesFork } from "../../consensus/forks";
+import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import { readsAsTimestamp, settingsAfter } from "../../consensus/transitions";
 import type { BftReading } from "../read/bft";
 import { HALTS_LATER, REFUSED } from "../read/catalogue";
@@ -10,7 +11,6 @@ import type { Section } from "../read/section";
 import type { ContractChecker } from "./contracts";
 import { startTime, type Subject } from "./subject";
 
-const MIN_GAS_LIMIT = 5000n;
 export const TRANSFER_GAS = 21_000n;
 /** About what it costs to deploy a contract of 9 KB. */
 const ORDINARY_DEPLOYMENT_GAS = 2_000_000n;

@@ -2,9 +2,11 @@
 import type { Address } from "../../base/address";
 import { type Fork, formatFork, includesFork } from "../../consensus/forks";
 import { behaves, readsGenesisKey } from "../../consensus/rules/releases/table";
+import { BEACON_ROOTS_ADDRESS, HISTORY_ADDRESS } from "../../evm/system-calls";
 import type { FindingKind } from "../read/catalogue";
 import * as forms from "../read/forms";
 import { BUILDER_CONTRACT_KEYS, REQUEST_CONTRACT_KEYS } from "../read/system-contracts";
+import type { ContractChecker } from "./contracts";
 import { startTime, type Subject } from "./subject";
 
 interface SystemCall {
@@ -15,8 +17,6 @@ interface SystemCall {
   readonly key?: string;
 }
 
-const BEACON_ROOTS: Address = "0x000f3df6d732807ef1319fb7b8bb8522d0beac02";
-const BLOCK_HASHES: Address = "0x0000f90827f1c53a10cb7a02335b175320002935";
 const BUILDER_DEFAULTS = [
   ["builder deposit", "0x0000884d2aa32eaa155f59a2f24efa73d9008282"],
   ["builder exit", "0x000014574a74c805590aff9499fc7a690f008282"],
@@ -32,7 +32,8 @@ export function checkSystemContracts(subject: Subject): void {
     const start = genesis.config.forks.find((each) => includesFork(each.fork, fork))?.at;
     if (start === undefined || genesis.alloc.get(address)?.code.length) continue;
     const isAhead = start > startTime(subject);
-    const supply = start > genesis.header.timestamp ? `See that it is deployed before ${start}` : "Put its code in alloc";
+    const supply =
+      start > genesis.header.timestamp ? `See that it is deployed before ${start}` : "Put its code in alloc";
     faults.push({
       code: "SYSTEM_CONTRACT_MISSING",
       path: config.pathOf(key ?? REQUEST_CONTRACT_KEYS[0]),
@@ -48,6 +49,25 @@ export function checkSystemContracts(subject: Subject): void {
   }
 }
 
+/** Runs the calls of the first Prague block on the genesis state, if the code is there. */
+export async function checkSystemCalls(subject: Subject, contracts: ContractChecker): Promise<void> {
+  const { config, engines, genesis } = subject;
+  const { forks, systemContracts } = genesis.config;
+  if (engines.length === 0 || systemContracts === undefined) return;
+  const prague = forks.find(({ fork }) => includesFork(fork, "prague"))?.at;
+  const requests = [systemContracts.withdrawalRequest, systemContracts.consolidationRequest];
+  const hasCode = requests.every((address) => genesis.alloc.get(address)?.code.length);
+  if (prague !== undefined && !hasCode) return;
+  const timestamp = Math.max(prague ?? forks.at(-1)?.at ?? 0, startTime(subject));
+  const problem = await contracts.trySystemCalls(systemContracts, { number: 1, timestamp });
+  if (problem === undefined) return;
+  config.report(REQUEST_CONTRACT_KEYS[0], {
+    code: "SYSTEM_CONTRACT_MISSING",
+    problem: problem.replace(/\.$/, ""),
+    fix: "Give it Ethereum's own code and storage, or remove the three request contracts' addresses",
+  });
+}
+
 function systemCallsOf({ config, genesis, release }: Subject): SystemCall[] {
   const { systemContracts } = genesis.config;
   if (systemContracts === undefined) return [];
@@ -58,10 +78,15 @@ function systemCallsOf({ config, genesis, release }: Subject): SystemCall[] {
     return readsGenesisKey(release, key) ? { fork: "amsterdam", name, address, key } : [];
   });
   return [
-    { fork: "cancun", name: "beacon roots", address: BEACON_ROOTS },
-    { fork: "prague", name: "block hashes", address: BLOCK_HASHES },
+    { fork: "cancun", name: "beacon roots", address: BEACON_ROOTS_ADDRESS },
+    { fork: "prague", name: "block hashes", address: HISTORY_ADDRESS },
     { fork: "prague", name: "withdrawal", address: systemContracts.withdrawalRequest, key: withdrawalKey },
-    { fork: "prague", name: "consolidation", address: systemContracts.consolidationRequest, key: consolidationKey },
+    {
+      fork: "prague",
+      name: "consolidation",
+      address: systemContracts.consolidationRequest,
+      key: consolidationKey,
+    },
     ...builders,
   ];
 }

@@ -2,6 +2,8 @@ import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { type Fork, isTimeFork } from "../../consensus/forks";
+import { releaseOrPinned } from "../../consensus/rules/releases/release";
+import { newerReleaseFindings } from "../../consensus/rules/releases/table";
 import type { ValidatorOverride } from "../../consensus/rules/rulebook";
 import type { Member } from "../allowlist/members";
 import type { Allowlist } from "../allowlist/read";
@@ -23,6 +25,8 @@ export interface InspectOptions {
   readonly client?: Client | undefined;
   /** The file of accounts and validators that the genesis is supposed to have been made from. */
   readonly list?: string | undefined;
+  /** The release of Besu that reads it. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
   readonly onProgress?: OnProgress | undefined;
 }
 
@@ -64,7 +68,8 @@ export async function inspectGenesis(
   options: InspectOptions = {},
 ): Promise<GenesisInspection> {
   const [onLoading, onHashing] = splitProgress(options.onProgress, LOADING, HASHING);
-  const file = await loadAnyGenesis(pathOrObject, onLoading, options);
+  const release = releaseOrPinned(options.besuVersion);
+  const file = await loadAnyGenesis(pathOrObject, onLoading, { client: options.client, release });
   const list = options.list === undefined ? undefined : await readList(options.list, file);
   const { genesis } = file;
   const { state, header, hash } = await bootGenesis(genesis, onHashing);
@@ -90,7 +95,12 @@ export async function inspectGenesis(
     alloc: summarise(genesis.alloc),
     contracts,
     listDifferences: list ? compareList(list.members, file, first, contracts) : null,
-    findings: [...(list?.findings ?? []), ...caveatsOf(file), ...explainTransitions(file)],
+    findings: [
+      ...(list?.findings ?? []),
+      ...newerReleaseFindings(release),
+      ...caveatsOf(file),
+      ...explainTransitions(file),
+    ],
   };
 }
 

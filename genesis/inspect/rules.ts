@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import { type BlockPosition, type Fork, forkAt, includesFork, isTimeFork } from "../../consensus/forks";
 import { type GoQuorumSettings, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { cleanSwitchOf } from "../../consensus/mode-switch";
+import { perTransactionGasLimit } from "../../consensus/rules/gas-limit";
 import { objectionTo, type Rulebook, type ValidatorOverride } from "../../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { AnyGenesis } from "../goquorum/load";
@@ -37,6 +38,10 @@ export interface Rules {
   readonly transactionSizeLimitBytes: number | null;
   readonly evmStackSize: number;
   readonly ecCurve: ChainConfig["ecCurve"];
+  /** The cap on one transaction's gas, where `pertxgaslimit` makes it another than the fork's. 0 is none. */
+  readonly perTxGasLimit?: bigint | null;
+  /** The addresses of the deposit, withdrawal and consolidation contracts, where Besu makes the system calls. */
+  readonly systemContracts?: string | null;
 }
 
 /** Where something begins: at a block number, or with the first block dated at or after a time. */
@@ -115,6 +120,7 @@ function rulesAt(file: AnyGenesis, position: BlockPosition, clocks: Clocks): Rul
   const fork = forkAt(config.forks, position);
   const engine = config.engine === "migration" ? "none" : config.engine;
   const goQuorum = file.goQuorum && goQuorumSettingsAt(file.goQuorum, position.number);
+  const { perTxGasLimit } = file.rules?.toJudge(position) ?? {};
   const plainFees = goQuorum?.isGasPriceEnabled === false ? "free" : "gas-price";
   return {
     fork,
@@ -124,6 +130,11 @@ function rulesAt(file: AnyGenesis, position: BlockPosition, clocks: Clocks): Rul
     transactionSizeLimitBytes: goQuorum?.transactionSizeLimitBytes ?? null,
     evmStackSize: config.evmStackSize,
     ecCurve: config.ecCurve,
+    ...(perTransactionGasLimit({ fork, perTxGasLimit }) !== perTransactionGasLimit({ fork }) && {
+      perTxGasLimit,
+    }),
+    ...(config.systemContracts &&
+      includesFork(fork, "cancun") && { systemContracts: Object.values(config.systemContracts).join(", ") }),
   };
 }
 

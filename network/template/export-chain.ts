@@ -10,7 +10,7 @@ import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
 import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import type { Client } from "../../genesis/goquorum/recognise";
 import type { KnownContract } from "../../genesis/inspect/contracts";
-import { inspectGenesis } from "../../genesis/inspect/inspect";
+import { type GenesisInspection, inspectGenesis } from "../../genesis/inspect/inspect";
 import type { Genesis, GenesisAccount } from "../../genesis/model";
 import type { ConsortiumDescription } from "../../genesis/policy/describe";
 import { POLICY_OWNER_CONTRACT } from "../../genesis/policy/setup";
@@ -29,6 +29,8 @@ export interface ExportedChain {
   readonly own: NetworkDescription;
   readonly header: HeaderFields;
   readonly genesisHash: string;
+  /** The forks that come after block 0, and the rules from each point at which they change. */
+  readonly schedule: Pick<GenesisInspection, "forks" | "ranges">;
   readonly validators: readonly { readonly address: Address; readonly account: Address | undefined }[];
   readonly consortium: ConsortiumDescription | undefined;
   /** Without the allowlist and the policy owner, which are made again from the above. */
@@ -49,7 +51,7 @@ export async function readExportedChain(
     const message = `${file} is not a Besu genesis for QBFT or IBFT 2.0, and a template can describe no other.`;
     throw new InputError("NOT_A_NETWORK", message);
   }
-  const { hash, validators, validatorProblem, contracts } = await inspectGenesis(file, {
+  const { hash, validators, validatorProblem, contracts, forks, ranges } = await inspectGenesis(file, {
     client,
     onProgress,
   });
@@ -91,6 +93,7 @@ export async function readExportedChain(
       baseFeeWei,
     }),
     genesisHash: hash,
+    schedule: { forks: forks.filter((each) => !includesFork(fork, each.fork)), ranges },
     validators: validators.map((address) => ({
       address,
       account: members.find(({ validator }) => validator === address)?.account,

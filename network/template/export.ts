@@ -7,12 +7,14 @@ import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { type JsonObject, parseJson } from "../../base/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
+import { formatFork } from "../../consensus/forks";
 import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { diffGenesis, type GenesisDiff } from "../../genesis/diff";
+import type { Milestone, Rules } from "../../genesis/inspect/rules";
 import { GENESIS_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
 import { chaincodesIn } from "./contracts";
-import { readExportedChain } from "./export-chain";
+import { type ExportedChain, readExportedChain } from "./export-chain";
 import { templateOf } from "./export-parts";
 import { prepareInNoFolder } from "./validate";
 
@@ -68,13 +70,13 @@ export async function exportTemplateAs(
     onProgress: onComparing,
   });
   // The hash does not cover these, so the importer has no other way to learn of them.
-  const notCarried = lostSettings(diff);
+  const notCarried = lostSettings(diff, chain.schedule);
   const quorate = { ...template.quorate, ...(notCarried.length > 0 && { notCarried }) };
   return {
     text: `${JSON.stringify({ ...template, quorate }, null, 2)}\n`,
     genesisHash: diff.hash.a,
     keepsGenesisHash: diff.hash.a === diff.hash.b,
-    findings: losses(diff).map((message) => ({
+    findings: losses(diff, notCarried).map((message) => ({
       severity: "warning",
       code: "NOT_CARRIED",
       path: file,
@@ -83,14 +85,28 @@ export async function exportTemplateAs(
   };
 }
 
-function lostSettings({ settings }: GenesisDiff): string[] {
-  return settings.map(
-    ({ setting, from }) =>
-      `${setting} from ${from.block === undefined ? `time ${from.timestamp}` : `block ${from.block}`}`,
+/** A comparison names only the first place at which each setting differs. A node that lacks a later one parts there. */
+function lostSettings({ settings }: GenesisDiff, { forks, ranges }: ExportedChain["schedule"]): string[] {
+  const name = (setting: string, from: Milestone): string =>
+    `${setting} from ${from.block === undefined ? `time ${from.timestamp}` : `block ${from.block}`}`;
+  const later = ranges.flatMap(({ from, rules }, index) => {
+    const before = ranges[index - 1]?.rules ?? rules;
+    const keys = Object.keys({ ...rules, ...before }) as (keyof Rules)[];
+    return keys.filter((key) => rules[key] !== before[key]).map((setting) => ({ setting, from }));
+  });
+  const differing = new Set(settings.map(({ setting }) => setting));
+  const others = [...settings, ...later].filter(
+    ({ setting }) => differing.has(setting) && (setting !== "fork" || forks.length === 0),
   );
+  return [
+    ...new Set([
+      ...forks.map((each) => name(`the fork ${formatFork(each.fork)}`, each)),
+      ...others.map(({ setting, from }) => name(setting, from)),
+    ]),
+  ];
 }
 
-function losses(diff: GenesisDiff): string[] {
+function losses(diff: GenesisDiff, settings: readonly string[]): string[] {
   const { header, accounts } = diff;
   const say = (parts: readonly string[], sentence: (list: string) => string): string[] =>
     parts.length === 0 ? [] : [sentence(formatList([...new Set(parts)]))];
@@ -104,10 +120,14 @@ function losses(diff: GenesisDiff): string[] {
       accounts.map(({ address }) => address),
       (list) => `The template does not carry ${list} as it stands, ${otherHash}`,
     ),
-    ...say(
-      lostSettings(diff),
-      (list) =>
-        `The template does not carry ${list}. Add that to the imported genesis before it joins this chain.`,
-    ),
+    // However many there are, each must be named.
+    ...(settings.length === 0
+      ? []
+      : [
+          `The template does not carry ${settings.join(", ")}. Add that to the imported genesis before it joins this chain.`,
+        ]),
+    ...diff.findings
+      .filter(({ code }) => code === "KEY_UNKNOWN")
+      .map(({ path: place, message }) => `The template leaves out a key of ${place}. ${message}`),
   ];
 }

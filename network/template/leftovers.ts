@@ -36,6 +36,6 @@ export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope,
 /** For an import with the exported hash, whose nodes would join that chain and then part from it. */
 export function warnOfLostSettings(notCarried: Entry, problems: Problems): void {
   const lost = notCarried.items("a list of settings").map((item) => quote(item.text("a setting") ?? ""));
-  const message = `The exported chain also has ${formatList(lost)}, which its hash does not cover and this genesis lacks. To join that chain, use its own genesis file.`;
+  const message = `The exported chain also has ${lost.join(", ")}, which its hash does not cover and this genesis lacks. To join that chain, use its own genesis file.`;
   if (lost.length > 0) problems.warn(notCarried, "NOT_CARRIED", message);
 }

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { toWord } from "../../base/hex";
-import { diffGenesis } from "../../genesis/diff";
+import { diffGenesis, diffGenesisAs } from "../../genesis/diff";
 import { addressFor } from "../support/members";
 import { smallGenesis, VALIDATORS } from "../support/small-genesis";
 import { ownVector } from "../support/vectors";
@@ -118,6 +118,32 @@ describe("diffGenesis", () => {
   it("tells apart what only affects timing", async () => {
     const slow = { qbft: { requesttimeoutseconds: 9, emptyblockperiodseconds: 60 } };
     expect(await parting({}, slow)).to.eql([null, null, "emptyBlockPeriodSeconds", "requestTimeoutSeconds"]);
+  });
+
+  it("compares the rules for a transaction's gas, and the system contracts", async () => {
+    const capped = (pertxgaslimit: number) => ({ qbft: { pertxgaslimit } });
+    const osaka = { ...SHANGHAI, osakaTime: 0 };
+    expect(await parting({}, capped(3e6))).to.eql([1, null, "perTxGasLimit"]);
+    expect(await parting({}, capped(0))).to.eql([null, null]);
+    expect(await parting(osaka, { ...osaka, ...capped(0) })).to.eql([1, null, "perTxGasLimit"]);
+    expect(await parting({}, transitions({ block: 70, pertxgaslimit: 3e6 }))).to.eql([
+      70,
+      null,
+      "perTxGasLimit",
+    ]);
+    const addresses = {
+      depositContractAddress: A,
+      withdrawalRequestContractAddress: B,
+      consolidationRequestContractAddress: B,
+    };
+    expect(await parting(osaka, { ...osaka, ...addresses })).to.eql([1, null, "systemContracts"]);
+  });
+
+  it("reads the old name of the empty-block period as the release does, and says so", async () => {
+    const [plain, old] = [smallGenesis({}), smallGenesis({ qbft: { xemptyblockperiodseconds: 60 } })];
+    const pinned = await diffGenesis(plain, old);
+    expect([pinned.same, pinned.findings.map(({ code }) => code)]).to.eql([true, ["KEY_UNKNOWN"]]);
+    expect((await diffGenesisAs(plain, old, { besuVersion: "26.8.0" })).same).to.equal(false);
   });
 
   it("compares the settings of engines that it does not run", async () => {

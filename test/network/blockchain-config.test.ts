@@ -6,6 +6,7 @@ import { expect } from "chai";
 import { decodeRlp, keccak256, SigningKey } from "ethers";
 
 import { generateBlockchainConfig } from "../../network/blockchain-config/generate";
+import { checkNetwork } from "../../network/check/check";
 import { ROOT } from "../support/cli";
 import { addressOfKey, codesOf, filesIn, newFolder, refusalOf, savedAs } from "../support/created-network";
 import { sealOneRotation } from "../support/sealed-chain";
@@ -74,6 +75,17 @@ describe("Besu's generate-blockchain-config input", () => {
     const pair = createECDH("prime256v1");
     pair.setPrivateKey(files[`keys/${validators[0]}/key.priv`].slice(2), "hex");
     expect(keccak256(pair.getPublicKey().subarray(1)).slice(-40)).to.equal(validators[0].slice(2));
+  });
+
+  it("makes keys on that curve that network check finds to be the validators'", async () => {
+    const genesis = { ...GENESIS, config: { ...GENESIS.config, ecCurve: "secp256r1" } };
+    const { to, validators } = await generate({
+      genesis,
+      blockchain: { nodes: { generate: true, count: 4 } },
+    });
+    const report = await checkNetwork(to);
+    expect(codesOf(report).filter((code) => /KEY|VALIDATOR|QUORUM/.test(code))).to.deep.equal([]);
+    expect(report.validators).to.have.members(validators);
   });
 
   it("changes nothing in a folder that holds its result, and refuses any other", async () => {

@@ -42,6 +42,8 @@ export const BEHAVIOUR = {
   limitsTransactionSize: { since: "26.8.1", source: "GHSA-rw6m-h55m-hggm", evidence: "read" },
   /** Osaka's cap of 2^24 gas applies to `eth_simulateV1` too. */
   capsSimulatedGas: { until: "26.8.1", source: "#10885", evidence: "read" },
+  /** A block is invalid if the call of the beacon roots or the block hashes contract fails. */
+  failedHistoryCallHalts: { until: "26.10.0", source: "#11415", evidence: "run" },
   /** The first start upgrades a Bonsai database, which older releases then cannot open. */
   upgradesBonsai: { since: "26.10.0", source: "#11327", evidence: "read" },
 } as const satisfies Record<string, Row>;

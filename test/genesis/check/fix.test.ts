@@ -86,4 +86,20 @@ describe("fixGenesis", () => {
       },
     ]);
   });
+
+  it("gives the empty-block period the name that the release reads", async () => {
+    const keysAfter = async (key: string, besuVersion?: string) => {
+      const genesis = soundGenesis();
+      genesis.config.qbft[key] = 600;
+      genesis.config.transitions = { qbft: [{ block: 5, [key]: 0 }] };
+      return (await fixGenesis(genesisFile(genesis), { besuVersion })).text.match(
+        /x?emptyblockperiodseconds/g,
+      );
+    };
+    const [real, old] = ["emptyblockperiodseconds", "xemptyblockperiodseconds"];
+    expect(await keysAfter(real)).to.deep.equal([real, real]);
+    expect(await keysAfter(old)).to.deep.equal([real, real]);
+    expect(await keysAfter(old, "26.8.0")).to.deep.equal([real, real]);
+    expect(await keysAfter(real, "25.12.0")).to.deep.equal([old, old]);
+  });
 });

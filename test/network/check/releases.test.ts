@@ -154,9 +154,9 @@ describe("checking a network's gas", () => {
     folder
       .append("nodes/rpc1/config.toml", "rpc-gas-cap = 25000")
       .append("nodes/validator1/config.toml", "rpc-gas-cap = 0");
-    expect(await found(folder, /^GAS/))
-      .to.have.length(1)
-      .and.nested.include({ "[0].nodes[0]": "rpc1" });
+    expect((await found(folder, /^GAS/)).map(({ code, nodes }) => [code, ...nodes])).to.deep.equal([
+      ["GAS_LIMIT_TOO_LOW", "rpc1"],
+    ]);
   });
 
   it("finds that nobody can pay, where only the nodes put a price on gas", async () => {

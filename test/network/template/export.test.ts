@@ -212,6 +212,23 @@ describe("exporting a template", () => {
         );
     });
 
+    it("names every later fork and change that it drops", async () => {
+      const qbft = [100, 200].map((block) => ({ block, emptyblockperiodseconds: block }));
+      const later = { shanghaiTime: 2e9, cancunTime: 2e9 + 1, pragueTime: 2e9 + 2, transitions: { qbft } };
+      const { findings } = await exportTemplate(saved(({ config }) => Object.assign(config, later)));
+      const parts = [
+        "Shanghai from time 2000000000",
+        "Cancun from time 2000000001",
+        "Prague from time 2000000002",
+      ];
+      for (const part of [
+        ...parts,
+        "emptyBlockPeriodSeconds from block 100",
+        "emptyBlockPeriodSeconds from block 200",
+      ])
+        expect(findings[0]?.message).to.include(part);
+    });
+
     it("refuses another engine's", async () => {
       const file = savedAs(
         "genesis.json",
