@@ -115,6 +115,8 @@ export interface NetworkFile {
   /** From the network's folder, with `/`. */
   readonly path: string;
   readonly content: string;
+  /** What an earlier release generated in its place. An edit of that is kept, like an edit of `content`. */
+  readonly formerContent?: string;
   /** Default 0o644. */
   readonly mode?: number;
 }

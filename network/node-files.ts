@@ -14,7 +14,11 @@ export function nodeFiles(network: Network): NetworkFile[] {
     const paths = nodePaths(node.name);
     const peers = network.nodes.filter((peer) => peer !== node).map(({ enode }) => `\n  "${enode}"`);
     return [
-      { path: paths.config, content: configOf(network, node) },
+      {
+        path: paths.config,
+        content: configOf(network, node, BigInt(network.chain.gasLimit)),
+        formerContent: configOf(network, node),
+      },
       { path: paths.publicKey, content: node.publicKey },
       { path: paths.staticNodes, content: `[${peers.join(",")}\n]\n` },
       ...(permissions === "" ? [] : [{ path: paths.permissions, content: permissions }]),
@@ -23,7 +27,7 @@ export function nodeFiles(network: Network): NetworkFile[] {
 }
 
 /** It names no other node but the bootnodes, so that adding one leaves it, and any edits to it, alone. */
-function configOf(network: Network, node: NetworkNode): string {
+function configOf(network: Network, node: NetworkNode, targetGasLimit?: bigint): string {
   const { chain, permissions } = network;
   const bootnodes = network.nodes.filter(({ role }) => role === "bootnode");
   const usesDns = network.hosts.some(({ address }) => isIP(address) === 0) || undefined;
@@ -89,7 +93,7 @@ function configOf(network: Network, node: NetworkNode): string {
     ],
     [
       "Each proposer moves the gas limit towards its own target. Keep it the same on every node.",
-      { "target-gas-limit": BigInt(chain.gasLimit) },
+      { "target-gas-limit": targetGasLimit },
     ],
     [
       "The lists are in data/permissions_config.toml.",

@@ -1,10 +1,9 @@
 import { isError } from "../../base/findings";
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
-import { addClientFlag } from "../client-flag";
+import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { CommandDefinition } from "../command";
+import { addRulesFlags } from "../rules-flags";
 
-interface Options extends ClientOptions {
-  readonly besuVersion?: string;
+interface Options extends RulesOptions {
   readonly strict?: boolean;
 }
 
@@ -18,12 +17,8 @@ export const command: CommandDefinition<Options> = {
   ],
 
   configure(command) {
-    addClientFlag(command)
+    addRulesFlags(command)
       .argument("[place]", "a folder, a Compose file, or one node's config.toml (default: this folder)")
-      .option(
-        "--besu-version <version>",
-        "the release of the nodes whose image does not name one (default: the one that quorate pins)",
-      )
       .option("--strict", "exit with 1 for a warning too");
   },
 

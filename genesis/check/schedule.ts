@@ -193,6 +193,11 @@ function checkTiming(
       code: "TRANSITION_SWITCH_BY_TIME",
       problem: `This switches modes, and ${problem}`,
       fix,
+      // Block 0 has already passed that time, so every block is built and judged in the new mode.
+      kind:
+        readsAsTimestamp(forks, block) && block <= header.timestamp
+          ? { severity: "error", besu: "Besu switches at block 1" }
+          : undefined,
     });
   };
 

@@ -6,9 +6,8 @@ import { publicKeyCreate } from "secp256k1";
 import { InputError } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import { isPrivateKey, isPublicKey } from "../../base/secp256k1";
+import type { Curve as CurveName } from "../../consensus/curves";
 import { generateKeyPair, identityOf, type KeyPair, parsePublicKey, type PublicIdentity } from "../keys";
-
-export type CurveName = "secp256k1" | "secp256r1";
 
 export interface Curve {
   readonly generateKeyPair: () => KeyPair;

@@ -50,6 +50,11 @@ export function adviceOnNodes(
     const message = "Running nodes read their peers and permissions at start. Restart them one at a time.";
     findings.push(note("RESTART_NEEDED", message));
   }
+  const target = `target-gas-limit=${network.chain.gasLimit}`;
+  if (previous && !previous.requirements.besuOptions.includes(target)) {
+    const message = `Each config.toml now has ${target}, so that no one validator can drag the limit down. Add it to any that you have edited, change it everywhere if the chain has another limit by now, and restart the nodes one at a time.`;
+    findings.push(note("RESTART_NEEDED", message));
+  }
   if (network.permissions.accounts?.length === 0)
     findings.push(
       warning(

@@ -40,7 +40,11 @@ export function reconcile(
     if (present === digest) continue;
     if (found === undefined || present === before.get(file.path)) {
       writes.push(file);
-    } else if (digest === before.get(file.path)) {
+    } else if (
+      [digest, fileDigest(file.path, file.formerContent ?? file.content)].includes(
+        before.get(file.path) ?? "",
+      )
+    ) {
       kept.push(file.path);
     } else if (force) {
       const aside = freeName(folder, `${file.path}.edited`);

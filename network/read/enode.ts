@@ -1,6 +1,7 @@
 import { splitEnode } from "../../base/enode";
 import { hexToBytes } from "../../base/hex";
-import { type CurveName, CURVES } from "../blockchain-config/curves";
+import type { Curve } from "../../consensus/curves";
+import { CURVES } from "../blockchain-config/curves";
 import { type Identity, identityOf } from "./keys";
 
 export interface Enode extends Identity {
@@ -13,7 +14,7 @@ const identities = new Map<string, Identity | undefined>();
 const MAX_REMEMBERED = 10_000;
 
 /** Each node lists all the others, so the same keys come over and over. */
-function identityFor(digits: string, curve: CurveName): Identity | undefined {
+function identityFor(digits: string, curve: Curve): Identity | undefined {
   if (identities.size > MAX_REMEMBERED) identities.clear();
   if (!identities.has(curve + digits)) {
     const bytes = hexToBytes(`0x${digits}`);
@@ -23,7 +24,7 @@ function identityFor(digits: string, curve: CurveName): Identity | undefined {
 }
 
 /** The enode, or what is wrong with it, to follow "This enode". */
-export function parseEnode(text: string, curve: CurveName = "secp256k1"): Enode | string {
+export function parseEnode(text: string, curve: Curve = "secp256k1"): Enode | string {
   const parts = splitEnode(text);
   if (typeof parts === "string") return parts;
   const identity = identityFor(parts.id, curve);

@@ -4,8 +4,8 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
 import { readText } from "../../base/read-text";
+import type { Curve } from "../../consensus/curves";
 import type { Release } from "../../consensus/rules/releases/release";
-import type { CurveName } from "../blockchain-config/curves";
 import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
 import type { Network } from "../model";
@@ -98,7 +98,7 @@ async function genesisFilesOf(nodes: readonly StartedNode[], reading: Reading): 
 }
 
 /** That of the genesis that most nodes have. The file is not parsed, so that a broken one still tells. */
-async function curveOf([file]: readonly string[], reading: Reading): Promise<CurveName> {
+async function curveOf([file]: readonly string[], reading: Reading): Promise<Curve> {
   const { text = "" } =
     (file === undefined ? undefined : await reading.decoded(file, INPUT_LIMITS.fileBytes)) ?? {};
   return /"eccurve"\s*:\s*"secp256r1"/i.test(text) ? "secp256r1" : "secp256k1";

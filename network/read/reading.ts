@@ -5,7 +5,7 @@ import { describeFileError } from "../../base/file-error";
 import type { Finding, Severity } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
 import { type DecodedText, readText } from "../../base/read-text";
-import type { CurveName } from "../blockchain-config/curves";
+import type { Curve } from "../../consensus/curves";
 import { type NetworkFindingCode, SEVERITIES } from "./catalogue";
 import { type Listing, listFolder } from "./disk";
 import { type Place, UNKNOWN } from "./text";
@@ -30,7 +30,7 @@ export class Reading {
   /** The files that some node is known to use. */
   readonly claimed = new Set<string>();
   /** What the keys in the folder are on, by its genesis. */
-  curve: CurveName = "secp256k1";
+  curve: Curve = "secp256k1";
   private readonly found = new Map<string, NetworkFinding & { nodes: string[] }>();
   private readonly texts = new Map<string, Promise<DecodedText | undefined>>();
 

@@ -6,6 +6,7 @@ import { Wallet } from "ethers";
 
 import { checkNetwork } from "../../../network/check/check";
 import { createNetwork, type CreateNetworkOptions } from "../../../network/create/create";
+import { fileDigest } from "../../../network/create/reconcile";
 import type { NetworkDescription } from "../../../network/description";
 import { codesOf, createFrom, filesIn, newFolder, refusalOf } from "../../support/created-network";
 
@@ -136,6 +137,26 @@ describe("creating a network again", () => {
     const { read } = await again({ validators: 5, bootnodes: 1 }, { force: true });
     expect(read(`${name}.edited`)).to.equal(edited);
     expect(read(name)).to.include("bootnodes = [");
+  });
+
+  it("gives the nodes of an earlier release's folder a target gas limit, and keeps an edited file", async () => {
+    const lock = JSON.parse(original["network.lock.json"]!);
+    lock.network.requirements = {
+      besuVersion: "26.1.0",
+      evmVersion: "prague",
+      besuOptions: ["min-gas-price=0"],
+    };
+    const [edited, plain] = ["nodes/validator1/config.toml", "nodes/validator2/config.toml"];
+    for (const name of [edited, plain]) {
+      const former = original[name]!.replace(/\n#.*\ntarget-gas-limit = 100000000\n/, "");
+      lock.files[name] = fileDigest(name, former);
+      writeFileSync(inFolder(name), name === edited ? `${former}max-peers = 9\n` : former);
+    }
+    writeFileSync(inFolder("network.lock.json"), JSON.stringify(lock));
+    const upgraded = await again();
+    expect(codesOf(upgraded)).to.deep.equal(["EDIT_KEPT", "RESTART_NEEDED"]);
+    expect(upgraded.read(plain)).to.include("target-gas-limit = 100000000");
+    expect(upgraded.read(edited)).to.include("max-peers").and.to.not.include("target-gas-limit");
   });
 
   it("does not write over the files of a folder that is not a network", async () => {
