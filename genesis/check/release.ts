@@ -9,7 +9,13 @@ import type { Subject } from "./subject";
 export function checkRelease({ config, engines, faults, genesis, release }: Subject): void {
   const { path } = config;
   for (const { message } of newerReleaseFindings(release))
-    faults.push({ code: "BESU_NEWER", path, problem: `Besu ${release} is new`, fix: "Read its changelog, or upgrade quorate", message });
+    faults.push({
+      code: "BESU_NEWER",
+      path,
+      problem: `Besu ${release} is new`,
+      fix: "Read its changelog, or upgrade quorate",
+      message,
+    });
   if (engines.length === 0) return;
 
   const fork = genesis.config.forks.at(-1)?.fork ?? "frontier";
@@ -18,8 +24,10 @@ export function checkRelease({ config, engines, faults, genesis, release }: Subj
     const problem = `Besu ${release} is older than ${oldest}, the first release that suits a BFT chain under ${fork}`;
     faults.push({ code: "BESU_OLD", path, problem, fix: "Upgrade Besu, or choose an earlier fork" });
   }
-  // What an attacker can do to a release is so whatever the file says.
-  for (const defect of defectsOf(release, traitsOf(genesis.config)).filter(({ trigger }) => trigger === "use")) {
+  // The others say nothing about the file.
+  for (const defect of defectsOf(release, traitsOf(genesis.config)).filter(
+    ({ trigger }) => trigger === "use",
+  )) {
     faults.push({
       code: "BESU_DEFECT",
       path,
@@ -31,10 +39,14 @@ export function checkRelease({ config, engines, faults, genesis, release }: Subj
 }
 
 /** @param isGasFree Whether transactions that pay nothing are meant to be mined. */
-export function traitsOf({ engine, forks, baseFee }: ChainConfig, isGasFree = baseFee === "zero"): Set<ChainTrait> {
+export function traitsOf(
+  { engine, forks, baseFee }: ChainConfig,
+  isGasFree = baseFee === "zero",
+): Set<ChainTrait> {
   const last = forks.at(-1)?.fork ?? "frontier";
   const traits = new Set<ChainTrait>(FORKS.filter((fork) => includesFork(last, fork)));
   if (engine === "qbft" || engine === "migration") traits.add("qbft").add(engine);
+  if (["qbft", "ibft2", "migration"].includes(engine)) traits.add("bft");
   return isGasFree ? traits.add("freeGas") : traits;
 }
 

@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { type Fork, formatFork, includesFork } from "../../consensus/forks";
 import { behaves, readsGenesisKey } from "../../consensus/rules/releases/table";
 import { BEACON_ROOTS_ADDRESS, HISTORY_ADDRESS } from "../../evm/system-calls";
-import type { FindingKind } from "../read/catalogue";
+import { type FindingKind, REFUSED } from "../read/catalogue";
 import * as forms from "../read/forms";
 import { BUILDER_CONTRACT_KEYS, REQUEST_CONTRACT_KEYS } from "../read/system-contracts";
 import type { ContractChecker } from "./contracts";
@@ -100,6 +100,7 @@ function checkAddressesAreComplete({ config, genesis, release }: Subject): void 
         code: "SYSTEM_CONTRACT_MISSING",
         problem: `Prague is scheduled without ${key}, which Besu ${release} needs`,
         fix: "Upgrade Besu, stop at Cancun, or add the key and its contract",
+        kind: behaves(release, "refusesPragueWithoutAddresses") ? REFUSED : undefined,
       });
     }
   } else if (missing[0] !== undefined && missing.length < REQUEST_CONTRACT_KEYS.length) {

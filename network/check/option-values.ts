@@ -5,6 +5,7 @@ import { quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
 import { OPTION_VALUES } from "../../consensus/rules/releases/option-values";
 import { OPTIONS } from "../../consensus/rules/releases/options";
+import { isBefore } from "../../consensus/rules/releases/release";
 import type { OptionType, Row } from "../../consensus/rules/releases/row";
 import type { FolderNode } from "../read/hosts";
 import type { Reading } from "../read/reading";
@@ -92,8 +93,13 @@ function checkChoice(
   reading: Reading,
 ): void {
   const choices = Object.keys(values).filter((value) => values[value]?.until === undefined);
+  const { since, until: goneBy } = values[text] ?? {};
+  if (since !== undefined && node.release !== undefined && isBefore(node.release, since)) {
+    const message = `The ${noun} ${text} came with Besu ${since}, so ${node.release} refuses to start. Upgrade the node, or choose another.`;
+    reading.report("OPTION_VALUE", place, message, { node });
+    return;
+  }
   if (choices.includes(text) || !isKnown(text)) return;
-  const goneBy = values[text]?.until;
   if (goneBy !== undefined) {
     const wayOut = noun === "API" ? "Take it out of the list" : `Use ${choices.join(" or ")}`;
     reportRemoval({ what: `The ${noun} ${text}`, goneBy, wayOut, place }, node, reading);

@@ -2,7 +2,7 @@
 import { formatList } from "../../base/format-list";
 import type { ChainTrait, Defect } from "../../consensus/rules/releases/defects";
 import { OPTIONS } from "../../consensus/rules/releases/options";
-import { compareReleases, type Release } from "../../consensus/rules/releases/release";
+import { compareReleases, PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import { holds } from "../../consensus/rules/releases/row";
 import { behaves, defectsOf, newerReleaseFindings } from "../../consensus/rules/releases/table";
 import { traitsOf, wayOutOf } from "../../genesis/check/release";
@@ -33,13 +33,14 @@ function checkRelease(node: Released, { genesis, nodes }: Chain, reading: Readin
   const hasBaseFee = config?.baseFee === "market" && Boolean(genesis?.parsed?.header.baseFeePerGas);
   const isGasFree = settings.number("min-gas-price") === 0n && !hasBaseFee;
   const traits = config ? traitsOf(config, isGasFree) : new Set<ChainTrait>(isGasFree ? ["freeGas"] : []);
-  for (const defect of defectsOf(release, traits).filter((each) => !avoids(node, each))) {
-    const message = `On Besu ${release}, ${defect.effect}. ${wayOutOf(defect)}.`;
-    reading.report("BESU_DEFECT", place, message, {
+  const defects = defectsOf(release, traits).filter((each) => !avoids(node, each));
+  for (const defect of defects.filter(({ trigger }) => trigger === "use"))
+    reading.report("BESU_DEFECT", place, `On Besu ${release}, ${defect.effect}. ${wayOutOf(defect)}.`, {
       node,
-      severity: defect.trigger === "use" ? "warning" : "note",
     });
-  }
+  const effects = defects.flatMap(({ trigger, effect }) => (trigger === "use" ? [] : effect));
+  const message = `On Besu ${release}, ${effects.join("; ")}. Upgrade to ${PINNED_RELEASE}.`;
+  if (effects.length > 0) reading.report("BESU_DEFECT", place, message, { node, severity: "note" });
 }
 
 function avoids({ settings }: FolderNode, { avoidedBy = [] }: Defect): boolean {

@@ -8,6 +8,13 @@ export const BEHAVIOUR = {
   needsByzantium: { since: "25.8.0", source: "BlockTransactionSelector", evidence: "run" },
   /** From Cancun on every block calls the system contracts, and from Prague on the genesis must name three. */
   alwaysCallsSystemContracts: { until: "26.1.0", source: "the changelog", evidence: "read" },
+  /** A genesis that schedules Prague without the three addresses is refused. */
+  refusesPragueWithoutAddresses: {
+    since: "25.5.0",
+    until: "26.1.0",
+    source: "RequestContractAddresses",
+    evidence: "read",
+  },
   /** The system contracts run if, and only if, the genesis names all three request contracts. */
   callsNamedSystemContracts: { since: "26.4.0", source: "#10196", evidence: "run" },
   /** Under `zeroBaseFee`, headers have Cancun's fields. Before, they ended as they still do under `fixedBaseFee`. */

@@ -4,22 +4,39 @@ import type { Release } from "./release";
 import type { Row } from "./row";
 
 /** What a chain may have that lays it open to a defect. A fork stands for itself and every later one. */
-export type ChainTrait = Fork | "qbft" | "migration" | "freeGas";
+export type ChainTrait = Fork | "bft" | "qbft" | "migration" | "freeGas";
 
 export interface Defect extends Row {
   /** The release that mends it. */
   readonly until: Release;
   /** It strikes only a chain that has all of these. */
   readonly needs: readonly ChainTrait[];
-  /** Whether it takes a hostile peer or validator, or comes in ordinary use. */
-  readonly trigger: "use" | "attack";
+  /** Whether it comes in ordinary use, only after a rare event, or takes a hostile peer or validator. */
+  readonly trigger: "use" | "event" | "attack";
   /** What happens, as a clause. */
   readonly effect: string;
   /** Settings, as `name=value`, any one of which keeps a node clear of it. */
   readonly avoidedBy?: readonly string[];
 }
 
+/** Where a row has no `since`, the source does not say when the defect came in. */
 export const DEFECTS: readonly Defect[] = [
+  {
+    until: "24.12.0",
+    needs: ["qbft"],
+    trigger: "event",
+    effect: "a block that is proposed again in a later round can be rejected",
+    source: "#7875",
+    evidence: "read",
+  },
+  {
+    until: "25.3.0",
+    needs: ["bft"],
+    trigger: "event",
+    effect: "the chain can stay stopped after validators have synced anew",
+    source: "issue 8307",
+    evidence: "read",
+  },
   {
     since: "26.1.0",
     until: "26.2.0",
@@ -27,6 +44,14 @@ export const DEFECTS: readonly Defect[] = [
     trigger: "use",
     effect: "a new node cannot sync some Shanghai blocks that older releases made",
     source: "#9830",
+    evidence: "read",
+  },
+  {
+    until: "26.6.1",
+    needs: ["paris"],
+    trigger: "event",
+    effect: "a transaction that reads block.prevrandao makes its block invalid",
+    source: "#10611",
     evidence: "read",
   },
   {

@@ -23,7 +23,7 @@ export const GENESIS_KEYS: Readonly<Record<string, Row>> = {
   consolidationrequestcontractaddress: { since: "24.10.0", ...ran },
   osakatime: { since: "24.10.0", ...ran },
   xblockperiodmilliseconds: { since: "24.10.0", ...ran },
-  xemptyblockperiodseconds: { since: "24.10.0", until: "26.8.1", source: CHANGELOG.source, evidence: "run" },
+  xemptyblockperiodseconds: { since: "24.10.0", until: "26.8.1", ...CHANGELOG },
   blobschedule: { since: "25.1.0", ...ran },
   bpo1time: { since: "25.6.0", ...TAGS },
   bpo2time: { since: "25.6.0", ...TAGS },
@@ -34,6 +34,7 @@ export const GENESIS_KEYS: Readonly<Record<string, Row>> = {
   slotnumber: { since: "26.2.0", ...TAGS },
   v5bootnodes: { since: "26.4.0", until: "26.8.0", ...TAGS },
   emptyblockperiodseconds: { since: "26.5.0", source: "#10264", evidence: "run" },
+  fixeddifficulty: { since: "26.6.0", ...ran },
   // The changelog lists it under 26.7.0, whose tag does not have it.
   pertxgaslimit: { since: "26.8.0", source: "#10722", evidence: "run" },
   builderdepositrequestcontractaddress: { since: "26.8.0", ...TAGS },

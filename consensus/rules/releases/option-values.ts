@@ -1,24 +1,26 @@
 /** The values of options that only some releases take. */
-import { CHANGELOG, type Row, TAGS } from "./row";
+import { type Row, TAGS } from "./row";
+
+const ALWAYS = "ETH DEBUG MINER NET PERM WEB3 ADMIN TXPOOL TRACE PLUGINS IBFT".split(" ");
 
 /** For each option whose values are checked, every value that it has ever had. */
 export const OPTION_VALUES = {
   "rpc-http-api": {
-    ...Object.fromEntries(
-      "ETH DEBUG MINER NET PERM WEB3 ADMIN TXPOOL TRACE PLUGINS IBFT ENGINE QBFT TESTING"
-        .split(" ")
-        .map((api) => [api, TAGS]),
-    ),
-    EEA: { until: "25.7.0", ...CHANGELOG },
-    PRIV: { until: "25.7.0", ...CHANGELOG },
-    CLIQUE: { until: "26.4.0", source: "#9992", evidence: "read" },
+    ...Object.fromEntries(ALWAYS.map((api) => [api, TAGS])),
+    ENGINE: { since: "22.1.1", ...TAGS },
+    QBFT: TAGS,
+    TESTING: { since: "26.4.0", ...TAGS },
+    GOQUORUM: { until: "23.4.0", ...TAGS },
+    EEA: { until: "25.7.0", ...TAGS },
+    PRIV: { until: "25.7.0", ...TAGS },
+    CLIQUE: { until: "26.4.0", ...TAGS },
   },
   "sync-mode": {
     FULL: TAGS,
-    SNAP: TAGS,
-    FAST: { until: "26.2.0", ...CHANGELOG },
-    CHECKPOINT: { until: "26.2.0", ...CHANGELOG },
-    X_SNAP: { until: "24.7.1", ...CHANGELOG },
-    X_CHECKPOINT: { until: "24.7.1", ...CHANGELOG },
+    SNAP: { since: "24.2.0", ...TAGS },
+    FAST: { until: "26.2.0", ...TAGS },
+    CHECKPOINT: { since: "24.2.0", until: "26.2.0", ...TAGS },
+    X_SNAP: { since: "22.4.0", until: "24.7.1", ...TAGS },
+    X_CHECKPOINT: { since: "22.4.3", until: "24.7.1", ...TAGS },
   },
 } as const satisfies Record<string, Record<string, Row>>;

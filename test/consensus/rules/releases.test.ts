@@ -61,7 +61,9 @@ describe("the table of Besu's releases", () => {
 
   it("pins a release that it knows, and that has no known defect", () => {
     const traits = new Set([
+      "bft",
       "qbft",
+      "paris",
       "migration",
       "freeGas",
       "shanghai",
