@@ -82,7 +82,7 @@ export async function describeNode(
     keyFile: pathOf("node-private-key-file", path.join(dataFolder, "key")),
     genesisFile: pathOf("genesis-file", path.resolve(folder, GENESIS_FILE)),
     allowedNodes: (await listOf("nodes"))
-      ?.map(parseEnode)
+      ?.map((text) => parseEnode(text))
       .flatMap((enode) => (typeof enode === "string" ? [] : enode.address)),
     allowedAccounts: await listOf("accounts"),
   };
