@@ -1,6 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { InputError } from "../base/errors";
+import type { Finding } from "../base/findings";
 import { hexToBytes } from "../base/hex";
 import { accelerateKeccak } from "../base/keccak";
 import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
@@ -11,6 +12,7 @@ import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
 import { loadAnyGenesis } from "../genesis/goquorum/load";
 import type { Genesis } from "../genesis/model";
+import { keysLeftOut } from "../genesis/rulebook";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
 import { ChainClock } from "./clock";
@@ -56,6 +58,8 @@ export interface SimulatorOptions extends ConsensusOptions {
 
 export interface SimulatorParts extends ProviderParts {
   readonly genesis: Genesis;
+  /** What the release that it follows ignores in that genesis. */
+  readonly caveats: readonly Finding[];
   /** Another EVM with the same rules, which can run while the node's is busy. */
   readonly spareMachine: () => Machine;
 }
@@ -98,7 +102,12 @@ export async function createParts(options: SimulatorOptions): Promise<SimulatorP
     keysOn(config.ecCurve, [...accounts.values(), ...validatorKeys]),
   );
   const spareMachine = (): Machine => new Machine(config, { precompiles: hosted });
-  return { ...assembleParts(chain, { hosted, accounts }, options), genesis, spareMachine };
+  return {
+    ...assembleParts(chain, { hosted, accounts }, options),
+    genesis,
+    caveats: keysLeftOut(loaded),
+    spareMachine,
+  };
 }
 
 interface Fittings {

@@ -1,7 +1,7 @@
 /** Besu's rules for one engine: QBFT or IBFT 2.0. */
 import { isDeepStrictEqual } from "node:util";
 
-import { type BlockPosition, forkAt, includesFork } from "../forks";
+import { type BlockPosition, includesFork, isTimeFork } from "../forks";
 import { cleanSwitchOf } from "../mode-switch";
 import { roundRobinProposer } from "../proposer";
 import { quorumSize } from "../quorum";
@@ -24,6 +24,9 @@ export function besuRulebook(schedule: BftSchedule, release: Release, startBlock
   const engine = engineOf(schedule, release, startBlock);
   // Older releases build by block number alone, as if there were no time fork.
   const building = behaves(release, "timersFollowTime") ? schedule : { forks: [], bft };
+  const always =
+    bft.transitions.length === 0 ? buildRulesAfter(building, { number: 0, timestamp: 0 }) : undefined;
+  const fromLondon = forks.filter(({ fork }) => includesFork(fork, "london"));
   const londonBlock = forks.find(({ fork }) => fork === "london")?.at;
   // No block number reaches the last two entries of a clean switch.
   const clean = cleanSwitchOf(schedule);
@@ -37,11 +40,13 @@ export function besuRulebook(schedule: BftSchedule, release: Release, startBlock
       .filter(({ block }) => block !== clean?.hold && block !== clean?.time)
       .flatMap(({ block, validators }) => (validators ? { block, validators } : [])),
     engineAt: () => engine,
-    toBuild: (parent) => buildRulesAfter(building, parent),
+    toBuild: (parent) => always ?? buildRulesAfter(building, parent),
 
     toJudge(block): BlockRules {
       const settings = settingsForBlock(schedule, block);
-      const isLondon = includesFork(forkAt(forks, block), "london");
+      const isLondon = fromLondon.some(
+        ({ fork, at }) => at <= (isTimeFork(fork) ? block.timestamp : block.number),
+      );
       return {
         client: "besu",
         format: bft.engine,

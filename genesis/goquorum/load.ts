@@ -88,11 +88,13 @@ export function underRelease(loaded: AnyGenesis, release: Release): AnyGenesis {
   const { genesis, goQuorum, config: section } = loaded;
   if (goQuorum || loaded.rules?.release === release) return loaded;
   const members = Object.fromEntries(section.keys.map((key) => [key, section.written(key) ?? null]));
-  const config = new Section(members, section.path, [], release);
+  const faults = loaded.faults.filter(({ path }) => path[0] !== section.path[0]);
+  const config = new Section(members, section.path, faults, release);
   const reading = readConfig(config, release);
   return {
     ...loaded,
     config,
+    faults,
     genesis: { ...genesis, config: { ...genesis.config, ...reading.config } },
     engines: reading.engines,
     rules: rulebookOf(reading, config, release),

@@ -5,6 +5,7 @@ import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { readQuantity } from "../../consensus/header-json";
 import type { Release } from "../../consensus/rules/releases/release";
 import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { keysLeftOut } from "../../genesis/rulebook";
 import { asBftGenesis, type BftGenesis, type KnownChain } from "../known-chain";
 import type { RpcClient } from "../rpc-client";
 import { warning } from "./findings";
@@ -39,8 +40,17 @@ export async function loadAssumed(genesis: object, release: Release): Promise<Bf
   return asBftGenesis(await loadAnyGenesis(genesis, undefined, { release }), "The assumed genesis");
 }
 
-/** `config` is not hashed, so a file that lacks a later transition still has the chain's hash. The newest block tells. */
+/** Where the genesis may not be what the node goes by. */
 export function compareWithGenesis(
+  known: KnownChain,
+  recent: RecentBlocks,
+  contractAddress: Address | undefined,
+): Finding[] {
+  return [...keysLeftOut(known), ...compareWithHead(known, recent, contractAddress)];
+}
+
+/** `config` is not hashed, so a file that lacks a later transition still has the chain's hash. The newest block tells. */
+function compareWithHead(
   { source, rules: rulebook }: KnownChain,
   { pinned, steps: [step] }: RecentBlocks,
   contractAddress: Address | undefined,

@@ -51,7 +51,7 @@ export async function startChain(
     clock: () => 0,
     onConsoleLog: () => undefined,
   });
-  return { ...parts, findings: chooseRelease({ besuVersion }).findings };
+  return { ...parts, findings: [...chooseRelease({ besuVersion }).findings, ...parts.caveats] };
 }
 
 export async function openChain(copy: ChainCopy | undefined, options: ChainOptions): Promise<OpenedChain> {

@@ -1,6 +1,7 @@
 import type { Address } from "../../base/address";
 import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
 import { InputError } from "../../base/errors";
+import { formatFinding } from "../../base/findings";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { privateKeyToAddress } from "../../base/secp256k1";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
@@ -48,7 +49,6 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
     throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
   const found = await readFolderChain(genesis);
   const { release, findings } = chooseRelease(options, found?.releases);
-  for (const { code, message } of findings) options.logging?.logger("node").warn(message, { code });
   const parts = await createParts({
     ...options,
     besuVersion: release,
@@ -60,6 +60,8 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
     validatorKeys: [...(options.validatorKeys ?? []), ...(found?.validatorKeys() ?? [])],
     validatorConfig: options.validatorConfig ?? (genesis === undefined ? {} : undefined),
   });
+  for (const finding of [...findings, ...parts.caveats])
+    options.logging?.logger("node").warn(formatFinding(finding), { code: finding.code });
   if (besu && parts.node.chain.goQuorum) {
     const message =
       "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu, or add --client besu.";

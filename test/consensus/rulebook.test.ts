@@ -1,3 +1,6 @@
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+
 import { expect } from "chai";
 
 import { chooseRelease } from "../../consensus/rules/releases/choose";
@@ -5,7 +8,9 @@ import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import { lastEpochBlock } from "../../consensus/voting";
 import { recoverLiveChain } from "../../live/changes";
 import { RpcClient } from "../../live/rpc-client";
+import { rehearse } from "../../rehearsal/rehearse";
 import { validator } from "../support/allowlist";
+import { scratchFolder } from "../support/cli";
 import { genesisFile } from "../support/genesis-files";
 import { chainOf, codesOf } from "../support/rehearsal";
 import { rulesOf } from "../support/rules";
@@ -21,6 +26,32 @@ describe("the rulebook", () => {
     expect(chooseRelease(asked, [undefined])).to.deep.equal({ release: "25.8.0", findings: [] });
     expect(chooseRelease({})).to.deep.equal({ release: PINNED_RELEASE, findings: [] });
     expect(codesOf(chooseRelease({}, ["26.9.0", "99.1.0"]))).to.deep.equal(["BESU_NEWER"]);
+  });
+
+  it("warns in a rehearsal of a key that its release ignores and another would obey", async () => {
+    const chain = chainOf(4);
+    chain.genesis.config.qbft.xemptyblockperiodseconds = 60;
+    const [old, pinned] = [await chain.run([{ mine: 1 }], {}, "26.8.0"), await chain.run([{ mine: 1 }])];
+    expect([old.end.time, codesOf(old)]).to.deep.equal([60, []]);
+    expect([pinned.end.time, codesOf(pinned)]).to.deep.equal([2, ["KEY_UNKNOWN"]]);
+  });
+
+  it("takes the release from a folder's images", async () => {
+    const { genesis } = chainOf(4);
+    genesis.config.qbft.emptyblockperiodseconds = 60;
+    const folder = scratchFolder();
+    writeFileSync(path.join(folder, "genesis.json"), JSON.stringify(genesis));
+    const node = {
+      image: "hyperledger/besu:26.5.0",
+      command: ["--genesis-file=/genesis.json"],
+      volumes: ["./genesis.json:/genesis.json"],
+    };
+    writeFileSync(path.join(folder, "compose.yaml"), JSON.stringify({ services: { node } }));
+    const rehearsal = await rehearse({ steps: [{ mine: 1 }] }, { genesis: folder, besuVersion: "26.8.0" });
+    expect([rehearsal.history.rounds[0], codesOf(rehearsal)]).to.deep.equal([
+      1,
+      ["BESU_VERSION_UNUSED", "BESU_DEFECT"],
+    ]);
   });
 
   it("builds by the parent's time from Besu 26.4.0, and by the block's number before", async () => {

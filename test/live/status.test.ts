@@ -132,14 +132,14 @@ describe("the status of a running chain", () => {
     const statusAs = async (version: string, besuVersion?: string) => {
       chain.node.answer = (method) => (method === "web3_clientVersion" ? { result: version } : undefined);
       const status = await chain.status({ genesis: chain.genesis, besuVersion });
-      return [status.verdict, ...codesOf(status).filter((code) => code.startsWith("BESU_"))];
+      return [status.verdict, ...codesOf(status).filter((code) => /^(BESU|KEY)_/.test(code))];
     };
     // Only up to 26.8.0 is that key read, and the chain idle.
     expect(await statusAs("besu/v26.8.0")).to.deep.equal(["healthy"]);
     expect(await statusAs("besu/v26.8.0", "26.9.0")).to.deep.equal(["healthy", "BESU_VERSION_UNUSED"]);
     expect(await statusAs("hidden", "26.8.0")).to.deep.equal(["healthy"]);
-    expect(await statusAs("hidden")).to.deep.equal(["stalled"]);
-    expect(await statusAs("besu/v99.1.0")).to.deep.equal(["stalled", "BESU_NEWER"]);
+    expect(await statusAs("hidden")).to.deep.equal(["stalled", "KEY_UNKNOWN"]);
+    expect(await statusAs("besu/v99.1.0")).to.deep.equal(["stalled", "KEY_UNKNOWN", "BESU_NEWER"]);
   });
 
   it("blames nobody under GoQuorum's sticky policy", async () => {

@@ -14,9 +14,14 @@ import { holds, type Row } from "./row";
 /** The last release that the table speaks for. A later one is taken to behave like it. */
 export const NEWEST_RELEASE: Release = "26.10.2";
 
+/** Some are asked for every simulated block. */
+const answersByRelease = new Map<Release, Partial<Record<Behaviour, boolean>>>();
+
 /** @example behaves("26.5.0", "allWaitForEmptyBlock") // false */
 export function behaves(release: Release, behaviour: Behaviour): boolean {
-  return holds(BEHAVIOUR[behaviour], release);
+  let answers = answersByRelease.get(release);
+  if (answers === undefined) answersByRelease.set(release, (answers = {}));
+  return (answers[behaviour] ??= holds(BEHAVIOUR[behaviour], release));
 }
 
 /** The releases that read a key, unless all do. */
