@@ -6,6 +6,7 @@ import type { OnProgress } from "../../base/progress";
 import type { ChainSummary } from "../../live/status/report";
 import { formatDuration, sentences } from "../../rehearsal/words";
 import { complaintsIn } from "../log";
+import { Headway } from "./headway";
 import { assertAlive, readRunLog } from "./nodes";
 import { logFileOf } from "./record";
 import {
@@ -50,87 +51,66 @@ export async function awaitBlocks(
   { onLook, onProgress, patienceSeconds = PATIENCE_SECONDS }: WaitOptions,
 ): Promise<Arrival> {
   const { record } = watch;
-  const since = Math.ceil(nowSeconds());
-  const isFresh = ({ status }: SeenNode): boolean =>
-    status?.head !== undefined && status.head.number > 0 && status.head.timestamp >= since;
-  let [furthest, movedAt] = [0, since];
-  let [steps, toldAt] = [0, since];
-  let freshAt: number | undefined;
-
+  const headway = new Headway(onProgress);
   for (; ; await pause()) {
     onLook?.();
     const look = await watch.look();
-    await assertAlive(
-      record,
-      record.nodes.filter(({ name }) => names.includes(name)),
-    );
+    await assertAlive(record, record.named(names));
     const { chain, stall, verdict, nodesAgree } = look.status;
     const awaited = look.nodes.filter(({ name }) => names.includes(name));
-    const silent = awaited.filter(({ status }) => status === undefined);
-    const lacking = awaited.filter((node) => !isFresh(node));
-
-    // A node that has begun to answer or is catching up earns more time. The others' blocks earn it none.
-    const reach = awaited.reduce(
-      (sum, node) => sum + (node.status?.head ? node.status.head.number + 1 : 0),
-      0,
-    );
-    const isSyncing = lacking.some((node) => node.status) && !awaited.some(isFresh);
-    const step = 2 * awaited.length - silent.length - lacking.length;
-    if (step > steps || (isSyncing && reach > furthest)) movedAt = nowSeconds();
-    if (step > steps || nowSeconds() > toldAt + 10) {
-      onProgress?.(step, 2 * awaited.length + 1);
-      toldAt = nowSeconds();
-    }
-    [furthest, steps] = [Math.max(furthest, reach), Math.max(steps, step)];
+    const { silent, lacking, stillSeconds } = headway.after(awaited);
 
     if (chain === undefined || silent.length > 0) {
-      if (nowSeconds() > movedAt + patienceSeconds * (1 + names.length / 2))
-        throw await notAnswering(watch, silent);
-      continue;
-    }
-    if (stall?.cause === "validator-set" || !nodesAgree) throw await noBlocks(watch, look, chain, lacking);
-    if (lacking.length === 0) {
-      freshAt ??= nowSeconds();
-      const maySettle =
-        look.validators.length === chain.validatorCount &&
-        restSeconds(chain) * chain.validatorCount < SETTLING_SECONDS;
-      if (verdict === "healthy" || !maySettle || nowSeconds() > freshAt + SETTLING_SECONDS) {
-        if (verdict === "stalled") throw await noBlocks(watch, look, chain, lacking);
-        return { head: chain.head.number };
-      }
-      continue;
-    }
-    const isReady = awaited.every(
-      ({ status }) =>
-        status?.head?.number === chain.head.number && (status.peers !== 0 || look.nodes.length === 1),
-    );
-    const delay = isReady ? delayOf(watch, look, chain) : undefined;
-    if (delay) return { head: chain.head.number, delay };
-    const expected =
-      Math.min(LONGEST_REST_SECONDS, restSeconds(chain)) +
-      Math.min(LONGEST_ROUNDS_SECONDS, roundsToWait(look, chain));
-    if (
-      nowSeconds() >
-      Math.max(movedAt, Math.min(dueAt(chain), movedAt + LONGEST_REST_SECONDS)) + expected + patienceSeconds
-    )
+      // The nodes share the processors as they start.
+      if (stillSeconds > patienceSeconds * (1 + names.length / 2)) throw await notAnswering(watch, silent);
+    } else if (stall?.cause === "validator-set" || !nodesAgree) {
       throw await noBlocks(watch, look, chain, lacking);
+    } else if (lacking.length > 0) {
+      const delay = awaited.every((node) => isReady(node, look)) ? delayOf(watch, look, chain) : undefined;
+      if (delay) return { head: chain.head.number, delay };
+      if (stillSeconds > expectedSeconds(look, chain) + patienceSeconds)
+        throw await noBlocks(watch, look, chain, lacking);
+    } else if (verdict === "healthy" || !maySettle(look, chain) || stillSeconds > SETTLING_SECONDS) {
+      if (verdict === "stalled") throw await noBlocks(watch, look, chain, lacking);
+      return { head: chain.head.number };
+    }
   }
+}
+
+/** Whether it has done all that it can without a new block. */
+function isReady({ status }: SeenNode, look: Look): boolean {
+  return (
+    status?.head?.number === look.status.chain?.head.number &&
+    (status?.peers !== 0 || look.nodes.length === 1)
+  );
+}
+
+function maySettle({ validators }: Look, chain: ChainSummary): boolean {
+  return (
+    validators.length === chain.validatorCount && restSeconds(chain) * chain.validatorCount < SETTLING_SECONDS
+  );
 }
 
 function dueAt(chain: ChainSummary): number {
   return chain.head.timestamp + restSeconds(chain);
 }
 
-/**
- * How long the rounds may take. Each validator that is down may cost one. Those that have waited for a quorum are in a
- * late round by now, and the last that it needs must sit through every round up to the next.
- */
-function roundsToWait({ validators }: Look, chain: ChainSummary): number {
+/** How long the timers may keep the next block. Each validator that is down may cost a round. */
+function expectedSeconds(look: Look, chain: ChainSummary): number {
+  const turns = roundsSeconds(
+    chain,
+    Math.min(chain.validatorCount - look.validators.length, chain.validatorCount - chain.quorum),
+  );
+  return LONGEST_REST_SECONDS + turns + Math.min(LONGEST_ROUNDS_SECONDS, secondsToMeet(look, chain));
+}
+
+/** Validators that have waited for a quorum are in a late round. The last that it needs sits through each up to the next. */
+function secondsToMeet({ validators }: Look, chain: ChainSummary): number {
   const starts = validators.map(({ run }) => Math.max(run.startedAt, dueAt(chain))).sort((a, b) => b - a);
   const [newest = 0] = starts;
   const lead = newest - (starts[chain.quorum - 1] ?? newest);
-  const lateRound = Math.floor(Math.log2(lead / chain.requestTimeoutSeconds + 1));
-  return roundsSeconds(chain, Math.max(lateRound + 1, chain.validatorCount - validators.length));
+  const round = Math.floor(Math.log2(lead / chain.requestTimeoutSeconds + 1));
+  return round === 0 ? 0 : roundsSeconds(chain, round + 1);
 }
 
 function delayOf(watch: LocalWatch, look: Look, chain: ChainSummary): Finding | undefined {
@@ -153,7 +133,7 @@ function delayOf(watch: LocalWatch, look: Look, chain: ChainSummary): Finding | 
     const message = `The next block is due in ${formatDuration(Math.round(rest))}${sooner ? ", or with the next transaction" : ""}, and was not waited for.`;
     return finding("note", "MAY_BE_IDLE", message);
   }
-  const rounds = roundsToWait(look, chain);
+  const rounds = secondsToMeet(look, chain);
   if (rounds <= LONGEST_ROUNDS_SECONDS) return undefined;
   const message = `The next block may take ${formatDuration(rounds)}: each round is twice as long as the last, and many are needed after an outage. It is quicker to take all the validators down and up together, which puts them back in round 0.`;
   return finding("warning", "BLOCK_LATE", message);

@@ -34,6 +34,8 @@ export type FolderRecord = LocalRecord & { readonly folder: string };
 
 /** How long Besu may take to close its database. */
 const GRACE_SECONDS = 30;
+/** No process has this name. */
+const ENDED_AT_ONCE = { pid: 2 ** 31 - 1, birth: "never" };
 
 export function rpcUrlOf({ ports }: Pick<RecordedNode, "ports">): string {
   return `http://${LOOPBACK}:${ports[RPC_PORT] ?? 0}`;
@@ -66,9 +68,7 @@ export async function startNode(record: HeldRecord, besu: Besu, start: NodeStart
     logFile,
     graceSeconds: GRACE_SECONDS,
   });
-  // One that has ended already gets a name that no process has.
-  const { pid = process.pid } = child;
-  const name = (child.pid === undefined ? undefined : nameProcess(pid)) ?? { pid, birth: "ended" };
+  const name = (child.pid === undefined ? undefined : nameProcess(child.pid)) ?? ENDED_AT_ONCE;
   const run = { ...name, startedAt: Math.floor(Date.now() / 1000), logFrom, isKept: false };
   await record.put([{ name: node.name, ports, run }]).catch(async (error: unknown) => {
     await child.stop(GRACE_SECONDS);
@@ -83,11 +83,7 @@ export async function keepNodes(
   children: ReadonlyMap<string, BesuProcess>,
 ): Promise<void> {
   await Promise.all([...children.values()].map((child) => child.release()));
-  await markKept(
-    record,
-    record.nodes.filter(({ name }) => children.has(name)),
-    true,
-  );
+  await markKept(record, record.named(children.keys()), true);
 }
 
 export async function stopNodes(record: HeldRecord, nodes: readonly RecordedNode[]): Promise<void> {

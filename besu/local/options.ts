@@ -66,12 +66,15 @@ export function localOptions(
 ): LocalOptions {
   const isUnfit = (name: string, value: unknown): boolean => {
     if (OUTWARD.test(name) || IN_THE_WAY.test(name) || (isTrial && OF_THE_REAL_CHAIN.test(name))) return true;
+    if (REPLACED.test(name)) return true;
     if (name === "profile") return !BUILT_IN_PROFILE.test(String(value));
     return (
       !OPTIONS.has(name) && [value].flat().some((item) => typeof item === "string" && ADDRESS.test(item))
     );
   };
-  const given = [...options].filter(([name]) => !REPLACED.test(name) && !(name in own));
+  const given = [...options].filter(
+    ([name]) => !(REPLACED.test(name) && OPTIONS.has(name)) && !(name in own),
+  );
   const apis = [options.get("rpc-http-api") ?? DEFAULTS.get("rpc-http-api")].flat().join().split(",");
   return {
     leftOut: given.filter(([name, value]) => isUnfit(name, value)).map(([name]) => name),

@@ -162,6 +162,10 @@ export class HeldRecord {
     return this.nodes.find((node) => node.name === name);
   }
 
+  named(names: Iterable<string>): RecordedNode[] {
+    return [...names].flatMap((name) => this.node(name) ?? []);
+  }
+
   /** Adds these nodes, or replaces those of their names. */
   async put(nodes: readonly RecordedNode[]): Promise<void> {
     const byName = new Map([...this.nodes, ...nodes].map((node) => [node.name, node]));

@@ -1,5 +1,5 @@
 /** `network restart`: one node at a time, and never one that the chain cannot spare. */
-import { InputError, QuorateError } from "../../base/errors";
+import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { splitProgress } from "../../base/progress";
 import { type Arrival, awaitBlocks } from "./blocks";
@@ -9,8 +9,8 @@ import { planLocally, planStarts } from "./plan";
 import { HeldRecord, isUp, readRecord } from "./record";
 import { assertEnoughRun, awaitSpare } from "./spare";
 import { trialName } from "./trial";
-import { reportNetwork, type RunningNetwork, type RunOptions } from "./up";
-import { LocalWatch } from "./watch";
+import { reportNetwork, type RunningNetwork, type RunOptions, withSequel } from "./up";
+import { LocalWatch, namesOf } from "./watch";
 
 /** Restarts the named nodes, or all that `up` left running, with their files as they now are. */
 export async function networkRestart(folder: string, options: RunOptions): Promise<RunningNetwork> {
@@ -26,59 +26,40 @@ export async function networkRestart(folder: string, options: RunOptions): Promi
       throw new InputError("STATE_OF_OTHER_CHAIN", message);
     }
     const plan = await planLocally(record, network);
-    assertKnownNames(
-      folder,
-      names,
-      plan.nodes.map(({ name }) => name),
-    );
+    assertKnownNames(folder, names, namesOf(plan.nodes));
     const chosen = plan.nodes.filter(({ name }) =>
       names.length > 0 ? names.includes(name) : record.node(name)?.run,
     );
-    const ended = await findEnded(
-      record,
-      chosen.flatMap(({ name }) => record.node(name) ?? []),
-    );
+    const ended = await findEnded(record, record.named(namesOf(chosen)));
     const starts = await planStarts(record, plan, chosen);
     const watch = await LocalWatch.of(record, plan, starts);
     const look = await watch.look();
-    const isAmong = (nodes: readonly { name: string }[], name: string): boolean =>
-      nodes.some((node) => node.name === name);
-    // Those that are down come first, since the chain may need them before it can spare another.
+    // Those that are down come first, since the chain may need them before it can spare another. Validators come last.
     const rankOf = (name: string): number =>
-      Number(isAmong(look.nodes, name)) + Number(isAmong(look.validators, name));
+      [look.nodes, look.validators].filter((nodes) => namesOf(nodes).includes(name)).length;
     starts.sort((a, b) => rankOf(a.node.name) - rankOf(b.node.name));
-    if (chosen.every(({ name }) => rankOf(name) > 0))
-      assertEnoughRun(
-        watch,
-        look,
-        chosen.map(({ name }) => name),
-      );
+    if (chosen.every(({ name }) => rankOf(name) > 0)) assertEnoughRun(watch, look, namesOf(chosen));
     const besu = await options.findBesu();
 
     const done: string[] = [];
     let arrival: Arrival = { head: look.status.chain?.head.number ?? 0 };
     const bars = splitProgress(onProgress, ...starts.map(() => 1));
-    try {
-      for (const [index, start] of starts.entries()) {
-        const { name } = start.node;
-        await awaitSpare(watch, name, options);
-        await stopNodes(
-          record,
-          record.nodes.filter((node) => node.name === name),
-        );
+    for (const [index, start] of starts.entries()) {
+      const { name } = start.node;
+      const [sparing, starting] = splitProgress(bars[index], 1, 4);
+      let untouched = starts.slice(index);
+      try {
+        await awaitSpare(watch, name, { ...options, onProgress: sparing });
+        untouched = untouched.slice(1);
+        await stopNodes(record, record.named([name]));
         // Kept at once: it was running before, and an interruption is no reason for it to end.
         await keepNodes(record, new Map([[name, await startNode(record, besu, start)]]));
-        arrival = await awaitBlocks(watch, [name], { ...options, onProgress: bars[index] });
+        arrival = await awaitBlocks(watch, [name], { ...options, onProgress: starting });
         done.push(name);
+      } catch (error) {
+        const rest = formatList(untouched.map(({ node }) => node.name));
+        throw withSequel(error, `Restarted: ${formatList(done) || "none"}. Not touched: ${rest || "none"}.`);
       }
-    } catch (error) {
-      if (!(error instanceof QuorateError) || error instanceof InputError) throw error;
-      const rest = starts.slice(done.length + 1).map(({ node }) => node.name);
-      const account = [
-        `Restarted: ${formatList(done) || "none"}.`,
-        ...(rest.length > 0 ? [`Not touched: ${formatList(rest)}.`] : []),
-      ];
-      throw new QuorateError(error.code, `${error.message}\n${account.join(" ")}`, { cause: error });
     }
     onProgress?.(1, 1);
     const findings = [...ended, ...starts.flatMap((start) => start.findings)];

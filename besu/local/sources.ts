@@ -56,7 +56,7 @@ export async function networkSources(folder: string, urls: readonly string[] = [
     advice: isRunHere
       ? "They may still be starting."
       : isElsewhere
-        ? `Their RPC is on each machine's loopback: open a tunnel as ${path.join(folder, "README.md")} shows.`
+        ? `Their RPC is on each machine's loopback: open a tunnel as ${path.join(folder, "README.md")} shows. To try the network here instead, run network up with --trial.`
         : `To start them here: quorate network up ${folder}`,
     absences: new Map([
       ...down.map(({ name }) => [name, "It is down. network up starts it."] as const),

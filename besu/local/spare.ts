@@ -48,7 +48,7 @@ export function assertEnoughRun(watch: LocalWatch, look: Look, names: readonly s
 export async function awaitSpare(
   watch: LocalWatch,
   name: string,
-  { patienceSeconds = PATIENCE_SECONDS }: WaitOptions,
+  { onProgress, patienceSeconds = PATIENCE_SECONDS }: WaitOptions,
 ): Promise<void> {
   const since = Math.floor(nowSeconds());
   const signatures = new Signatures();
@@ -75,6 +75,7 @@ export async function awaitSpare(
     if (others.length - doubtful.length >= chain.quorum) return;
 
     const longest = Math.min(LONGEST_WAIT_SECONDS, rotationSeconds + patienceSeconds);
+    onProgress?.(Math.min(nowSeconds() - since, longest), longest + 1);
     const nextBlockAt = Math.min(chain.head.timestamp, nowSeconds()) + restSeconds(chain);
     if (Math.max(nowSeconds(), nextBlockAt) <= since + longest) continue;
     const rest = Math.round(nextBlockAt - nowSeconds());

@@ -20,10 +20,10 @@ import {
   stopAbandoned,
   stopNodes,
 } from "./nodes";
-import { assertMeantForHere, type LocalPlan, planLocally, planStarts } from "./plan";
+import { assertMeantForHere, type LocalPlan, type NodeStart, planLocally, planStarts } from "./plan";
 import { HeldRecord, isUp } from "./record";
 import { trialName, trialPath, validatorsElsewhere } from "./trial";
-import { formatNames, LocalWatch } from "./watch";
+import { formatNames, LocalWatch, namesOf } from "./watch";
 
 export interface RunOptions extends Omit<WaitOptions, "onLook"> {
   /** Default: all. */
@@ -55,7 +55,7 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
   const { nodes: names = [], trial = false } = options;
   const network = await readNetwork(folder);
   if (!trial) assertMeantForHere(folder, network);
-  const known = [...network.nodes, ...(trial ? validatorsElsewhere(network) : [])].map(({ name }) => name);
+  const known = namesOf([...network.nodes, ...(trial ? validatorsElsewhere(network) : [])]);
   assertKnownNames(folder, names, known);
   if (known.length === 0) {
     const message = `The validators of ${folder} are known only by address, so it has no node. Add --trial to run them under stand-in keys.`;
@@ -69,48 +69,20 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
     const chosen =
       names.length > 0 ? plan.nodes.filter(({ name }) => names.includes(name)) : withKeysHere(plan, network);
     const down = chosen.filter(({ name }) => !isUp(record.node(name)));
-    const ended = await findEnded(
-      record,
-      down.flatMap(({ name }) => record.node(name) ?? []),
-    );
+    const ended = await findEnded(record, record.named(namesOf(down)));
     const starts = await planStarts(record, plan, down);
     assertRoomFor(starts.length);
     const watch = await LocalWatch.of(record, plan, starts);
     const besu = starts.length > 0 ? await options.findBesu() : undefined;
 
-    const children = new Map<string, BesuProcess>();
-    const startAndWait = async (onLook: () => void): Promise<Arrival> => {
-      try {
-        for (const start of starts)
-          children.set(start.node.name, await startNode(record, besu as Besu, start));
-        const arrival = await awaitBlocks(
-          watch,
-          chosen.map(({ name }) => name),
-          { ...options, onLook },
-        );
-        // Nodes may be named one by one. With none named, there is nobody left to start.
-        if (names.length === 0 && arrival.delay?.code === "QUORUM_UNREACHABLE") {
-          const wayOut = trial
-            ? ""
-            : " If their keys are not here, add --trial to run the network under stand-in keys.";
-          throw new QuorateError(arrival.delay.code, arrival.delay.message + wayOut);
-        }
-        return arrival;
-      } catch (error) {
-        // Before the record is written, which a held Ctrl-C would prevent.
-        await Promise.all([...children.values()].map((child) => child.stop()));
-        await stopNodes(
-          record,
-          record.nodes.filter(({ name }) => children.has(name)),
-        );
-        if (!(error instanceof QuorateError) || error instanceof InputError || children.size === 0)
-          throw error;
-        const message = `${error.message}\nThe nodes that were just started are down again, and keep their data.`;
-        throw new QuorateError(error.code, message, { cause: error });
-      }
+    const wait = async (onLook: () => void): Promise<Arrival> => {
+      const arrival = await awaitBlocks(watch, namesOf(chosen), { ...options, onLook });
+      // Nodes may be named one by one. With none named, there is nobody left to start.
+      if (names.length > 0 || arrival.delay?.code !== "QUORUM_UNREACHABLE") return arrival;
+      const wayOut = " If their keys are not here, add --trial to run the network under stand-in keys.";
+      throw new QuorateError(arrival.delay.code, arrival.delay.message + (trial ? "" : wayOut));
     };
-    const arrival = await holdingSignals(startAndWait);
-    await keepNodes(record, children);
+    const arrival = await (besu ? startAllOrNone(record, besu, starts, wait) : wait(() => undefined));
     options.onProgress?.(1, 1);
 
     const keyless = names.length > 0 ? [] : plan.nodes.filter((node) => !chosen.includes(node));
@@ -119,9 +91,38 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
     if (keyless.length > 0)
       findings.push({ severity: "note", code: "NODE_KEY_WITH_OWNER", path: "", message });
     return reportNetwork(watch, arrival, besu, findings, (name) =>
-      children.has(name) ? "started" : "running",
+      namesOf(down).includes(name) ? "started" : "running",
     );
   });
+}
+
+/** @param wait Is given a function to call now and then, which throws after Ctrl-C. The nodes are kept only if it resolves. */
+async function startAllOrNone(
+  record: HeldRecord,
+  besu: Besu,
+  starts: readonly NodeStart[],
+  wait: (stopIfInterrupted: () => void) => Promise<Arrival>,
+): Promise<Arrival> {
+  const children = new Map<string, BesuProcess>();
+  const arrival = await holdingSignals(async (stopIfInterrupted) => {
+    try {
+      for (const start of starts) children.set(start.node.name, await startNode(record, besu, start));
+      return await wait(stopIfInterrupted);
+    } catch (error) {
+      // Before the record is written, which a held Ctrl-C would prevent.
+      await Promise.all([...children.values()].map((child) => child.stop()));
+      await stopNodes(record, record.named(children.keys()));
+      throw withSequel(error, "The nodes that were just started are down again, and keep their data.");
+    }
+  });
+  await keepNodes(record, children);
+  return arrival;
+}
+
+/** Adds to a failure what has become of the nodes. Bad input, and a fault of ours, stay as they are. */
+export function withSequel(error: unknown, sequel: string): unknown {
+  if (!(error instanceof QuorateError) || error instanceof InputError) return error;
+  return new QuorateError(error.code, `${error.message}\n${sequel}`, { cause: error });
 }
 
 export function reportNetwork(

@@ -93,5 +93,9 @@ export function describeQuorum({ quorum, validatorCount }: ChainSummary): string
 }
 
 export function formatNames(nodes: readonly { readonly name: string }[]): string {
-  return formatList(nodes.map(({ name }) => name));
+  return formatList(namesOf(nodes));
+}
+
+export function namesOf(nodes: readonly { readonly name: string }[]): string[] {
+  return nodes.map(({ name }) => name);
 }

@@ -8,6 +8,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { expect } from "chai";
 import { JsonRpcProvider, Wallet } from "ethers";
 
+import { freePort, isPortFree } from "../../besu/ports";
 import { RpcClient } from "../../index";
 import { ROOT } from "../support/cli";
 import { codesOf, newFolder } from "../support/created-network";
@@ -81,10 +82,24 @@ describeOnBesu("a network's folder", () => {
       "a",
       `bootnodes = ["${enode}"]\nethstats = "a:secret@127.0.0.1:${port}"\nmetrics-push-enabled = true\nmetrics-push-port = ${port}`,
     );
+    const [graphql, engine] = [await freePort(), await freePort()];
+    addOptions(
+      "b",
+      `graphql-http-enabled = true\ngraphql-http-port = ${graphql}\ngraphql-http-host = "127.0.0.2"`,
+    );
+    addOptions("b", `engine-rpc-enabled = true\nengine-rpc-port = ${engine}`);
     editGenesis(({ config }) => (config.discovery = { bootnodes: [enode] }));
 
     const [{ rpcUrl }] = (await succeed("network", "up", out)).nodes;
     expect((await blockOf(rpcUrl, "0x0")).hash).to.equal(network.genesisHash);
+    // A listener on every address would keep a second one of loopback's from being bound.
+    const { ports } = network.nodes[1]!;
+    for (const each of [ports.p2p, ports.rpc, ports.metrics, graphql, engine]) {
+      expect(await isPortFree(each), `${each}`).to.equal(false);
+      if (process.platform !== "linux") continue;
+      const beside = createServer().listen(each, "127.0.0.2");
+      await once(beside, "listening").finally(() => beside.close());
+    }
     expect(await send(rpcUrl, read("accounts/deployer.key"))).to.equal(1);
     expect(await send(rpcUrl, Wallet.createRandom().privateKey).catch(String)).to.include("not authorized");
 

@@ -38,6 +38,7 @@ describe("a network on this machine", () => {
       "p2p-interface-ipv6": "::",
       "era1-data-uri": "https://era.invalid",
       "plugin-stream-brokers": ["broker.invalid:9092"],
+      "plugin-stream-host": "broker",
       profile: "ours",
     };
     const lines = Object.entries(outward).map(([name, value]) => `${name} = ${JSON.stringify(value)}`);
