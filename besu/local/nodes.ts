@@ -11,6 +11,7 @@ import { ISOLATION } from "../isolation";
 import { exitReasonIn, readLog } from "../log";
 import { LOOPBACK } from "../ports";
 import { BesuProcess } from "../process";
+import { removeEmptyMetadata } from "./leftovers";
 import { RPC_PORT, WS_PORT } from "./options";
 import type { NodeStart } from "./plan";
 import { nameProcess, stopProcess } from "./processes";
@@ -59,6 +60,7 @@ export function reportNode(
 export async function startNode(record: HeldRecord, besu: Besu, start: NodeStart): Promise<BesuProcess> {
   const { node, ports, configFile, files } = start;
   for (const [file, content] of files) await writeFileSafely(file, content, { overwrite: true });
+  await removeEmptyMetadata(node.dataFolder);
   const logFile = path.resolve(logFileOf(record.folder, record.trial, node.name));
   const logFrom = statOf(logFile)?.size ?? 0;
   const child = new BesuProcess({

@@ -18,7 +18,7 @@ import { quorateAsync } from "../support/served-chain";
 
 async function quorate(...words: string[]) {
   const { status, stdout } = await quorateAsync([...words, "--json"]);
-  return { status, ...JSON.parse(stdout) };
+  return { ...JSON.parse(stdout), status };
 }
 
 async function succeed(...words: string[]) {

@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { cpSync, existsSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import path from "node:path";
 
@@ -179,8 +179,22 @@ describe("network up and down", () => {
       await until(() => processesWith(out).length === 0);
       expect(eventsOf(out, "a")).to.deep.equal(["opened", "closed"]);
       writeFileSync(config, sound);
+      // As Besu 26.8.0 leaves them when it is stopped at a bad moment. It refuses an empty one.
+      const data = path.join(out, "nodes/a/data");
+      const metadata = {
+        "VERSION_METADATA.json": "",
+        "caches/CACHE_METADATA.json": "{}",
+        "DATABASE_METADATA.json": "",
+      };
+      mkdirSync(path.join(data, "caches"));
+      for (const [name, text] of Object.entries(metadata)) writeFileSync(path.join(data, name), text);
       const again = await run(out, "network up DIR --json");
       expect([statesOf(again), again.json.findings]).to.deep.equal([{ a: "started" }, []]);
+      expect(Object.keys(metadata).map((name) => existsSync(path.join(data, name)))).to.deep.equal([
+        false,
+        true,
+        true,
+      ]);
     });
   }
 
