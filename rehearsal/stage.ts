@@ -137,7 +137,8 @@ export class Stage {
 
     const ordinary = head.vote ? votes.stepBehind(head.vote) : calls.lastMined;
     const step = isTransition ? lastTransitionStep : ordinary;
-    const other = isTransition ? `The transition at block ${formatNumber(head.number + 1)}` : "The chain";
+    const unprompted = standing.validators.length === 0 ? `Block ${formatNumber(head.number)}` : "The chain";
+    const other = isTransition ? `The transition at block ${formatNumber(head.number + 1)}` : unprompted;
     const change = describeSetChange(before, standing, this.journal.names);
     return { step, sentence: `${step ? `Step ${step}` : other} ${change}.`, statedNeed: standing.need };
   }
