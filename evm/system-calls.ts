@@ -47,14 +47,20 @@ export class SystemCalls {
     this.block = { ...block, beneficiary: ZERO_ADDRESS, blobBaseFee: 0n };
   }
 
-  /** Stores the beacon root, which on a BFT chain is zero, and the parent's hash. Neither contract need be there. */
-  async before(state: WorldState): Promise<WorldState> {
+  /**
+   * Stores the beacon root, which on a BFT chain is zero, and the parent's hash. Neither contract need be there.
+   * @param mustSucceed Whether a call that fails spoils the block. Otherwise it just changes nothing.
+   */
+  async before(state: WorldState, mustSucceed = true): Promise<WorldState> {
     const { block } = this;
+    const store = async (on: WorldState, to: Address, data: () => Hex): Promise<WorldState> => {
+      if (!(await hasCode(on, to))) return on;
+      return (await this.call(on, to, data(), mustSucceed)).state;
+    };
     let after = state;
-    if (includesFork(block.fork, "cancun") && (await hasCode(after, BEACON_ROOTS_ADDRESS)))
-      after = (await this.call(after, BEACON_ROOTS_ADDRESS, ZERO_WORD)).state;
-    if (includesFork(block.fork, "prague") && (await hasCode(after, HISTORY_ADDRESS)))
-      after = (await this.call(after, HISTORY_ADDRESS, block.ancestorHash(block.number - 1))).state;
+    if (includesFork(block.fork, "cancun")) after = await store(after, BEACON_ROOTS_ADDRESS, () => ZERO_WORD);
+    if (includesFork(block.fork, "prague"))
+      after = await store(after, HISTORY_ADDRESS, () => block.ancestorHash(block.number - 1));
     return after;
   }
 
@@ -79,11 +85,11 @@ export class SystemCalls {
     return { state: after, requestsHash: `0x${sha256(...hashes).toString("hex")}` };
   }
 
-  private async call(state: WorldState, to: Address, data: Hex): Promise<Execution> {
+  private async call(state: WorldState, to: Address, data: Hex, mustSucceed = true): Promise<Execution> {
     const call = { from: SYSTEM_ADDRESS, to, data: hexToBytes(data), gasLimit: SYSTEM_CALL_GAS };
     const execution = await this.machine.runSystemCall(state, this.block, call);
     const { failure, output } = execution;
-    if (failure === undefined) return execution;
+    if (failure === undefined || !mustSucceed) return execution;
     const outcome = describeFailure(failure, output, this.block.fork).replace(/\.?$/, ".");
     throw new SystemCallError(`Every block calls the system contract at ${to}, and that call ${outcome}`);
   }

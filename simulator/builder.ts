@@ -1,5 +1,6 @@
 import { EMPTY_REQUESTS_HASH } from "../consensus/header";
 import { endsAtWithdrawals } from "../consensus/rules/header-fields";
+import { behaves } from "../consensus/rules/releases/table";
 import type { Execution } from "../evm/execution";
 import type { Machine } from "../evm/machine";
 import { SystemCallError, SystemCalls } from "../evm/system-calls";
@@ -35,12 +36,14 @@ export async function buildBlock(
 ): Promise<BuiltBlock> {
   const { head } = chain;
   const { systemContracts } = chain.config;
+  const { release } = chain.rules;
   const halt = (error: unknown): never => {
     throw error instanceof SystemCallError ? new ChainHaltedError(head.number, error.message) : error;
   };
   const system = systemContracts && new SystemCalls(machine, systemContracts, chain.contextOf(plan));
-  let state = system ? await system.before(head.state).catch(halt) : head.state;
-  const isCutShort = endsAtWithdrawals(chain.config, plan.fork, chain.rules.release);
+  let { state } = head;
+  if (system) state = await system.before(state, behaves(release, "failedHistoryCallHalts")).catch(halt);
+  const isCutShort = endsAtWithdrawals(chain.config, plan.fork, release);
   if (
     isCutShort &&
     plan.validators.members.length > 1 &&

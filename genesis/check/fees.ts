@@ -1,5 +1,6 @@
 /** Fee settings that stop a chain, or under which nobody can use it. */
 import { FORK_KEYS, includesFork, isTimeFork } from "../../consensus/forks";
+import { BEACON_ROOTS_ADDRESS } from "../../evm/system-calls";
 import { HALTS } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { startTime, type Subject } from "./subject";
@@ -10,6 +11,10 @@ type Unplaced = Omit<Fault, "path">;
 const BLOB_FRACTIONS = { cancun: 3_338_477n, prague: 5_007_716n };
 /** The natural logarithm of 2^256. */
 const LARGEST_EXPONENT = 177n;
+const LONE_NODE_ONLY = {
+  severity: "error",
+  besu: "Besu makes blocks only while it has no other node",
+} as const;
 
 export function checkFees(subject: Subject): void {
   const { engines, faults, genesis } = subject;
@@ -20,7 +25,8 @@ export function checkFees(subject: Subject): void {
   );
   const hasFunds = isMinted || [...genesis.alloc.values()].some(({ balance }) => balance > 0n);
   const isAllocRead = !faults.some(({ path }) => String(path[0]).toLowerCase() === "alloc");
-  if (engines.length > 0 && isGasPriced(subject) && !hasFunds && isAllocRead) faults.push({ ...NO_FUNDS, path: ["alloc"] });
+  if (engines.length > 0 && isGasPriced(subject) && !hasFunds && isAllocRead)
+    faults.push({ ...NO_FUNDS, path: ["alloc"] });
 }
 
 /** Before London, and under a base fee of 0, only the nodes' `min-gas-price` can tell. */
@@ -50,7 +56,12 @@ export function unfundedOwnerFault(contract: string, owner: string): Unplaced {
 function checkBlobPrice({ root, config, genesis }: Subject): void {
   const { excessBlobGas = 0n, requestsHash } = genesis.header;
   const fraction = requestsHash === undefined ? BLOB_FRACTIONS.cancun : BLOB_FRACTIONS.prague;
-  if (genesis.config.baseFee !== "market" || config.has("blobSchedule") || excessBlobGas / fraction <= LARGEST_EXPONENT) return;
+  if (
+    genesis.config.baseFee !== "market" ||
+    config.has("blobSchedule") ||
+    excessBlobGas / fraction <= LARGEST_EXPONENT
+  )
+    return;
   root.report("excessBlobGas", {
     code: "VALUE_INVALID",
     problem: `An excess of ${excessBlobGas} puts the price of blobs above 2^256`,
@@ -63,7 +74,22 @@ function checkBlobPrice({ root, config, genesis }: Subject): void {
 export function checkFixedFees(subject: Subject, isAlone: boolean): void {
   const { config, engines, genesis } = subject;
   const prague = genesis.config.forks.find(({ fork }) => includesFork(fork, "prague"));
-  if (genesis.config.baseFee !== "fixed" || prague === undefined || engines.length === 0) return;
+  if (genesis.config.baseFee !== "fixed" || engines.length === 0) return;
+  const kind = isAlone ? LONE_NODE_ONLY : undefined;
+  if (
+    prague === undefined &&
+    genesis.config.systemContracts &&
+    genesis.alloc.get(BEACON_ROOTS_ADDRESS)?.code.length
+  ) {
+    config.report("fixedBaseFee", {
+      code: "FIXED_FEES_HALT",
+      problem:
+        "Under fixed fees a header has no beacon root, so from Cancun on only its proposer calls the beacon roots contract",
+      fix: "Remove the three request contracts' addresses, or use zeroBaseFee with a min-gas-price on every node",
+      kind,
+    });
+  }
+  if (prague === undefined) return;
   const isAhead = prague.at > startTime(subject);
   config.report("fixedBaseFee", {
     code: "FIXED_FEES_HALT",
@@ -71,7 +97,7 @@ export function checkFixedFees(subject: Subject, isAlone: boolean): void {
     fix: isAhead
       ? "Take Prague and later forks out of the schedule"
       : "Stop at Cancun, or use zeroBaseFee with a min-gas-price on every node",
-    kind: isAlone ? { severity: "error", besu: "Besu makes blocks only while it has no other node" } : undefined,
+    kind,
   });
 }
 
@@ -95,4 +121,3 @@ function checkLondon({ config, root, genesis }: Subject): void {
   if (baseFee !== "market") config.report(`${baseFee}BaseFee`, unused);
   if (root.has("baseFeePerGas")) root.report("baseFeePerGas", unused);
 }
-

@@ -7,6 +7,7 @@ import { FindingsError, isError } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { readText } from "../../base/read-text";
+import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { NodeName } from "../../simulator/node-names";
 import { isFolder } from "./disk";
@@ -54,7 +55,9 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
     targetGasLimits: Object.fromEntries(
       nodes.flatMap(({ identity, settings }) => {
         const target = settings.get("target-gas-limit") && settings.number("target-gas-limit");
-        return identity && target ? [[identity.address, target]] : [];
+        if (identity === undefined || target === undefined || target >= 2n ** 63n) return [];
+        // Besu starts with a lower one too, and heads for it as far as a header may go.
+        return [[identity.address, target < MIN_GAS_LIMIT ? MIN_GAS_LIMIT : target]];
       }),
     ),
     keepsAllStates:

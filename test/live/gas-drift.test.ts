@@ -100,7 +100,7 @@ describe("the gas limit's drift", () => {
       writeFileSync(file, readFileSync(file, "utf8").replace(/^target-gas-limit.*$/m, line));
     };
     const run = () => rehearse({ steps: [{ mine: 8 }] }, { genesis: out });
-    setTarget(1, "target-gas-limit = 5000");
+    setTarget(1, "target-gas-limit = 0");
     expect((await run()).verdict).to.equal("safe");
     for (const node of [2, 3, 4]) setTarget(node, "");
     const drifting = await run();
@@ -108,7 +108,7 @@ describe("the gas limit's drift", () => {
     expect(messageOf(drifting, "GAS_LIMIT_FALLING")).to.match(/^validator1 lowers .* about 1[78] h/);
   });
 
-  it("refuses a target that Besu would, or one for no address", async () => {
+  it("refuses a target that no header may have, or one for no address", async () => {
     for (const targetGasLimits of [{ [A]: 4999 }, { [A]: 5000.5 }, { North: 5000 }]) {
       const refusal = await rejectionOf(startRpc({ genesis: genesisWith({}), targetGasLimits }));
       expect(refusal.code).to.equal("BAD_OPTION");

@@ -320,7 +320,7 @@ describe("the status of a running chain", () => {
     const { answer } = node;
     node.answer = (method, params) =>
       method === "web3_clientVersion"
-        ? { result: "besu/v26.3.0/simulated/quorate-0.1.0" }
+        ? { result: "besu/v26.8.0/simulated/quorate-0.1.0" }
         : answer?.(method, params);
     expect(codesOf(await chain.status({}, [node.url]))).to.deep.equal([]);
   });

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { decodeRlp, toUtf8String } from "ethers";
 
-import { rehearse } from "../../index";
+import { checkGenesis, rehearse } from "../../index";
 import { ALICE, genesisWith, rejectionOf, startRpc } from "../support/simulator";
 
 const CANCUN = { londonBlock: 0, shanghaiTime: 0, cancunTime: 0 };
@@ -33,6 +33,23 @@ describe("headers and system calls among several validators", () => {
     expect((await run(genesisWith({ ...config, fixedBaseFee: true }))).verdict).to.equal("safe");
     const { verdict, end } = await run(genesisWith({ ...config, fixedBaseFee: true }, { alloc }));
     expect([verdict, end.number]).to.deep.equal(["halts", 0]);
+
+    const codesFor = async (fields: object) =>
+      (await checkGenesis(genesisWith({ ...config, fixedBaseFee: true }, fields))).findings.map(
+        ({ code }) => code,
+      );
+    expect(await codesFor({ alloc })).to.include("FIXED_FEES_HALT");
+    expect(await codesFor({})).to.not.include("FIXED_FEES_HALT");
+  });
+
+  it("goes on past a failing call of the beacon roots contract only from 26.10.0", async () => {
+    const genesis = genesisWith(
+      { ...CANCUN, ...SYSTEM_CONTRACTS },
+      { alloc: { [BEACON_ROOTS]: { code: "0xfe" } } },
+    );
+    const under = async (besuVersion: string) =>
+      (await rehearse({ steps: [{ mine: 4 }] }, { genesis, besuVersion })).verdict;
+    expect([await under("26.8.0"), await under("26.10.0")]).to.deep.equal(["halts", "safe"]);
   });
 
   it("halts at Prague without a request contract, unless that very block deploys it", async () => {

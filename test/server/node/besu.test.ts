@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { appendFileSync, readdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
@@ -6,7 +6,8 @@ import { Interface, Wallet } from "ethers";
 
 import { DEV_PRIVATE_KEYS } from "../../../base/dev-keys";
 import { scratchFolder } from "../../support/cli";
-import { connect, message, nodes, post } from "../../support/node";
+import { createFrom } from "../../support/created-network";
+import { connect, eventually, message, nodes, post } from "../../support/node";
 import { ALICE, BOB, genesisWith, rejectionOf, STRANGER } from "../../support/simulator";
 
 /** Reverts with its calldata. */
@@ -129,6 +130,41 @@ describe("quorate node as Besu", () => {
     expect(await rpc("eth_getTransactionReceipt", waiting)).to.equal(null);
     await send({ nonce: 1 });
     expect(await rpc("eth_getTransactionReceipt", waiting)).to.include({ status: "0x1" });
+  });
+
+  it("refuses a transaction of more than 128 KiB from 26.8.1 on", async () => {
+    const raw = await signed({ data: `0x${"00".repeat(128 * 1024)}`, gasLimit: 1_000_000 });
+    await (await startBesu({ besuVersion: "26.8.0" })).rpc("eth_sendRawTransaction", raw);
+    const { rpc } = await startBesu({ besuVersion: "26.8.1" });
+    expect((await rejectionOf(rpc("eth_sendRawTransaction", raw))).message).to.include(
+      "tx-pool-max-tx-bytes",
+    );
+  });
+
+  it("keeps the state of 512 blocks, and of all for a folder whose nodes use Forest", async () => {
+    const { out } = await createFrom({ rpcNodes: 0 });
+    const oldestBalances = async () => {
+      const { rpc, simulator } = await startBesu({ genesis: out });
+      await simulator.request({ method: "hardhat_mine", params: [512] });
+      return Promise.all(["0x0", "0x1"].map((block) => rpc("eth_getBalance", STRANGER, block)));
+    };
+    expect(await oldestBalances()).to.deep.equal([null, "0x0"]);
+    for (const node of readdirSync(path.join(out, "nodes")))
+      appendFileSync(path.join(out, "nodes", node, "config.toml"), 'data-storage-format = "FOREST"\n');
+    expect(await oldestBalances()).to.deep.equal(["0x0", "0x0"]);
+  });
+
+  it("tells subscribers of a transaction that is replaced, and of the receipts that they ask for", async () => {
+    const { rpc, wsUrl } = await startBesu();
+    const socket = await connect(wsUrl);
+    const dropped = await socket.rpc("eth_subscribe", "droppedPendingTransactions");
+    const send = async (fields: object) => rpc("eth_sendRawTransaction", await signed(fields));
+    const [first, second] = [await send({ nonce: 1 }), await send({ nonce: 1, gasPrice: 2000 })];
+    await socket.rpc("eth_subscribe", "transactionReceipts", { transactionHashes: [second] });
+    await send({ nonce: 0 });
+    await eventually(() => socket.notifications.length === 2);
+    expect(socket.notifications[0]).to.deep.equal({ subscription: dropped, result: first });
+    expect(socket.notifications[1].result).to.deep.equal([await rpc("eth_getTransactionReceipt", second)]);
   });
 
   it("gives the hash of a transaction that reverts, and its reason only if asked to", async () => {
