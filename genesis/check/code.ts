@@ -24,15 +24,16 @@ export function marksValidatorConfig(address: Address, code: Uint8Array): boolea
   return isPrecompileMarker(code) && PRECOMPILE_ADDRESS.test(address);
 }
 
-export function describeMissingOpcodes(scan: CodeScan, fork: Fork): Words | undefined {
+export function describeMissingOpcodes(scan: CodeScan, fork: Fork, isGoQuorum = false): Words | undefined {
   const missing = missingOpcodes(scan, fork);
   if (missing.length === 0) return undefined;
   const needed = missing.reduce(
     (newest, opcode) => (includesFork(newest, opcode.fork) ? newest : opcode.fork),
     fork,
   );
+  const isOutOfReach = isGoQuorum && !includesFork("berlin", needed);
   return {
     problem: `The code uses ${missing.map(({ name }) => name).join(", ")}, which ${formatFork(fork)} lacks`,
-    fix: `Compile it with evmVersion "${evmVersionFor(fork)}", or enable ${formatFork(needed)}`,
+    fix: `Compile it with evmVersion "${evmVersionFor(fork)}"${isOutOfReach ? "" : `, or enable ${formatFork(needed)}`}`,
   };
 }

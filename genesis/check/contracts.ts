@@ -57,7 +57,7 @@ export class ContractChecker {
     const answer = await this.ask(address, parent);
     if (answer instanceof QuorateError) {
       const problem = `The contract could not be run here (${answer.message})`;
-      faults.push({ code: "CONTRACT_NOT_RUN", path, problem, fix: "Try it on a Besu node" });
+      faults.push({ code: "CONTRACT_NOT_RUN", path, problem, fix: "Try it on a real node" });
       return undefined;
     }
     if (answer.validators) {
@@ -69,7 +69,11 @@ export class ContractChecker {
     const scan = scanCode(code);
     // The code may hold a late opcode that the call never met.
     const lacking = answer.failure?.missingOpcode
-      ? describeMissingOpcodes(scan, forkAt(genesis.config.forks, parent))
+      ? describeMissingOpcodes(
+          scan,
+          forkAt(genesis.config.forks, parent),
+          this.#subject.goQuorum !== undefined,
+        )
       : undefined;
     const codePath = [...accountPath(this.#subject, address), "code"];
     this.#condemned.add(address);
@@ -109,7 +113,7 @@ export class ContractChecker {
       if (code.length === 0 || this.#condemned.has(address)) continue;
 
       const scan = scanCode(code);
-      const lacking = describeMissingOpcodes(scan, fork);
+      const lacking = describeMissingOpcodes(scan, fork, this.#subject.goQuorum !== undefined);
       if (marksValidatorConfig(address, code))
         report(["code"], { code: "PRECOMPILE_MARKER", ...PRECOMPILE_MARKER });
       if (isSolcCreationCode(scan)) report(["code"], { code: "CODE_IS_CREATION_CODE", ...CREATION_CODE });

@@ -228,7 +228,7 @@ describe("restarting GoQuorum's nodes", () => {
     it("is not advised where the stored set is unknown", async () => {
       const recovery = await recoverChain({ genesis: genesisFile(genesis), head: { number: 5000 }, ...halt });
       expect(recovery.remedy).to.equal("bring-back");
-      expect(recovery.rehearsal!.blocks).to.not.be.empty;
+      expect(recovery.rehearsal!.blocks).to.have.length(8);
       expect(recovery.steps.join(" ")).to.include("past block 5,120").and.not.match(RESTART_ALL);
     });
 

@@ -90,6 +90,7 @@ const MISTAKES: [code: string, place: string, consequence: string, spoil: Spoil,
   ["TRANSITION_IGNORED", `${ENTRY}.epochlength`, "count votes differently", entries({ block: 9, epochlength: 5 })],
   ["TRANSITION_IGNORED", `${ENTRY}.validatorselectionmode`, IGNORES, entries({ block: 9, validatorselectionmode: "contract" })],
   ["TRANSITION_IGNORED", "config.transitions[1].validators", IGNORES, ibft({}, entries({ block: 5 }, { block: 9, validators: VALIDATORS }))],
+  ["CODE_NEEDS_LATER_FORK", `alloc.${A}.code`, 'fails each call that reaches it. Compile it with evmVersion "istanbul".', account({ code: "0x5f5ff3" })],
   ["RESTART_UNSAFE", `${ENTRY}.block`, "loses the chain", entries({ block: 1024, validators: VALIDATORS })],
 ];
 
@@ -144,6 +145,8 @@ describe("checking a GoQuorum genesis", () => {
       const { genesis, blocks, validators } = goQuorumRecording(name);
       const report = await checkGenesis(genesis, name.startsWith("created") ? asGoQuorum : { now: NOW });
       expect(errorsOf(report), name).to.have.members(failures[name] ?? []);
+      for (const { code, message } of report.findings)
+        if (!code.startsWith("KEY_")) expect(message).to.not.include("Besu");
       expect(blocks.length > 1, name).to.equal(!(name in failures));
       if (blocks.length > 0) expect(report.hash, name).to.equal(blocks[0].hash);
       const sealing = validators?.[1]?.sealing?.map((address) => address.toLowerCase());
