@@ -58,11 +58,12 @@ describe("the monitor", () => {
       const { chain, nodes, pollAfter, scrape, failures } = await start(kind);
       await pollAfter(0);
       await chain.offline(B);
-      for (const seconds of [10, 0, 3, 7, 200]) await pollAfter(seconds);
+      // A turn of the ring takes three periods and a timeout. In IBFT 1 the timeout includes two of the periods.
+      const ring = kind === "goquorum ibft1" ? 6 : 10;
+      for (const seconds of [10, 0, 3, 7, 22 * ring - 20]) await pollAfter(seconds);
       const series = await scrape();
       const each = (name: string) =>
         [A, B, C, D].map((one) => series[`quorate_validator_${name}{validator="${one}"}`]);
-      // A turn of the ring takes three periods and a timeout.
       expect(each("blocks_proposed_total")).to.deep.equal([22, 0, 22, 22]);
       expect(each("turns_missed_total")).to.deep.equal([0, 22, 0, 0]);
       expect(each("up")).to.deep.equal([1, 0, 1, 1]);
