@@ -48,7 +48,7 @@ export function parseSeconds(text: string, subject: string): bigint {
 /** A moment in seconds since 1970, from that number or from a date. */
 export function parseTime(text: string, flag: string): number {
   // A date without a zone would mean another moment on each operator's machine.
-  const [, day] = /^(\d{4}-\d\d-\d\d)(?:[T ][\d:]+(?:\.0+)?(?:Z|[+-]\d\d:\d\d))?$/.exec(text) ?? [];
+  const [, day] = /^(\d{4}-\d\d-\d\d)(?:[T ][\d:]+(?:\.0+)?(?:Z|[+-]\d\d:?\d\d))?$/.exec(text) ?? [];
   // Date.parse takes 30 February for a day in March.
   const isDate = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2));
   const time = isDate ? Date.parse(text) / 1000 : /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;

@@ -2,6 +2,7 @@ import { printable } from "../../base/errors";
 import { formatWei } from "../../base/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork, isTimeFork } from "../../consensus/forks";
+import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { GenesisSettings } from "../../genesis/build-options";
 import { describeConsortium } from "../../genesis/policy/describe";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
@@ -110,9 +111,13 @@ function describeChain({
 
 /** Without a time fork in block 0, a switch goes by number or by the time of a later fork. */
 function describeMissingDate({ timestamp, engine, fork }: GenesisSettings): [string, string][] {
-  if (timestamp > 0 || engine !== "qbft" || !isTimeFork(fork)) return [];
-  const cost = "so the chain can never switch cleanly between contract and header mode";
-  return [["Timestamp", `0, ${cost}; give --timestamp 2026-01-01`]];
+  if (timestamp >= SMALLEST_LIKELY_TIMESTAMP || engine !== "qbft" || !isTimeFork(fork)) return [];
+  const modes = "between contract and header mode";
+  const cost =
+    timestamp <= 2
+      ? `never switch cleanly ${modes}`
+      : `switch cleanly ${modes} only before block ${timestamp - 1}`;
+  return [["Timestamp", `${timestamp}, so the chain can ${cost}; give --timestamp 2026-01-01`]];
 }
 
 function describeGas({ fees, baseFeeWei, gasLimit }: GenesisSettings): string {

@@ -39,7 +39,7 @@ describe("quorate genesis create", () => {
 
   it("takes a date or seconds for block 0", () => {
     const timestampOf = (timestamp: string) => genesisOptionsFrom({ timestamp }, []).timestamp;
-    const spellings = ["2026-01-01", "2026-01-01T00:00:00.000Z", "2026-01-01 01:00+01:00", "1_767_225_600"];
+    const spellings = ["2026-01-01", "2026-01-01T00:00:00.000Z", "2026-01-01 01:00+0100", "1_767_225_600"];
     for (const text of [...spellings, "0x6955b900"]) expect(timestampOf(text), text).to.equal(1_767_225_600);
     for (const text of ["2026-02-30", "2026-01-01T09:00", "01/02/2026", "today"])
       expect(() => timestampOf(text), text).to.throw(/--timestamp.*a date/);
