@@ -1,8 +1,8 @@
 /** What a Besu process on this machine inherits. */
 import { InputError } from "../base/errors";
 
-/** These tune Java. Any other `BESU_` variable sets an option, and could name a bootnode, a key or a data folder. */
-const KEPT = ["BESU_OPTS", "BESU_USING_JEMALLOC"];
+/** These find or tune Java. Any other `BESU_` variable sets an option, and could name a bootnode, a key or a data folder. */
+const KEPT = /^BESU_(OPTS|USING_JEMALLOC|(\w+_)?HOME)$/;
 /** These send the log elsewhere, or change its form. */
 const LOGGING = /^(LOGGER|LOG4J_|SPLUNK_)/;
 
@@ -11,7 +11,7 @@ const JAVA_OPTIONS = "-Xmx512m -XX:TieredStopAtLevel=1";
 
 export function environmentForBesu(): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => KEPT.includes(name) || !(name.startsWith("BESU_") || LOGGING.test(name)),
+    ([name]) => KEPT.test(name) || !(name.startsWith("BESU_") || LOGGING.test(name)),
   );
   // Java takes the last of an option, so the user's own win.
   const options = [JAVA_OPTIONS, process.env.JAVA_OPTS, process.env.BESU_OPTS].filter(Boolean).join(" ");

@@ -15,7 +15,6 @@ import {
   type LocalWatch,
   type Look,
   nowSeconds,
-  pause,
   restSeconds,
   roundsSeconds,
   type SeenNode,
@@ -52,9 +51,9 @@ export async function awaitBlocks(
 ): Promise<Arrival> {
   const { record } = watch;
   const headway = new Headway(onProgress);
-  for (; ; await pause()) {
+  while (true) {
     onLook?.();
-    const look = await watch.look();
+    const look = await watch.nextLook();
     await assertAlive(record, record.named(names));
     const { chain, stall, verdict, nodesAgree } = look.status;
     const awaited = look.nodes.filter(({ name }) => names.includes(name));

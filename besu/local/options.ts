@@ -75,7 +75,11 @@ export function localOptions(
   const given = [...options].filter(
     ([name]) => !(REPLACED.test(name) && OPTIONS.has(name)) && !(name in own),
   );
-  const apis = [options.get("rpc-http-api") ?? DEFAULTS.get("rpc-http-api")].flat().join().split(",");
+  const apis = [options.get("rpc-http-api") ?? DEFAULTS.get("rpc-http-api")]
+    .flat()
+    .map(String)
+    .join()
+    .split(",");
   return {
     leftOut: given.filter(([name, value]) => isUnfit(name, value)).map(([name]) => name),
     kept: {

@@ -33,7 +33,7 @@ export async function networkRestart(folder: string, options: RunOptions): Promi
     const ended = await findEnded(record, record.named(namesOf(chosen)));
     const starts = await planStarts(record, plan, chosen);
     const watch = await LocalWatch.of(record, plan, starts);
-    const look = await watch.look();
+    const look = await watch.nextLook();
     // Those that are down come first, since the chain may need them before it can spare another. Validators come last.
     const rankOf = (name: string): number =>
       [look.nodes, look.validators].filter((nodes) => namesOf(nodes).includes(name)).length;

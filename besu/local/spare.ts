@@ -16,7 +16,6 @@ import {
   type LocalWatch,
   type Look,
   nowSeconds,
-  pause,
   restSeconds,
   type SeenNode,
 } from "./watch";
@@ -30,6 +29,8 @@ export function assertEnoughRun(watch: LocalWatch, look: Look, names: readonly s
   const { validators } = look;
   const leaving = validators.find(({ name }) => names.includes(name));
   if (chain === undefined || leaving === undefined) return;
+  if (chain.validatorCount === chain.quorum)
+    throw refusal(`A block needs every validator, so the chain cannot spare ${leaving.name}.`);
   if (validators.length <= chain.quorum) {
     const down = watch.others(look, validators);
     throw refusal(
@@ -52,8 +53,8 @@ export async function awaitSpare(
 ): Promise<void> {
   const since = Math.floor(nowSeconds());
   const signatures = new Signatures();
-  for (; ; await pause()) {
-    const look = await watch.look();
+  while (true) {
+    const look = await watch.nextLook();
     const { chain, nodesAgree, validators } = look.status;
     if (!look.nodes.some((node) => node.name === name)) return;
     if (chain === undefined) throw refusal("No node answers, so nothing shows what the chain can spare.");

@@ -30,6 +30,8 @@ export interface Look {
 const POLL_MILLISECONDS = 400;
 
 export class LocalWatch {
+  private lookedAt = -Infinity;
+
   private constructor(
     readonly record: HeldRecord,
     readonly plan: LocalPlan,
@@ -46,8 +48,11 @@ export class LocalWatch {
     return new LocalWatch(record, plan, await ChainWatcher.create(urls, { genesis: plan.genesisFile }));
   }
 
-  async look(): Promise<Look> {
+  /** It first pauses if the last look has only just ended. */
+  async nextLook(): Promise<Look> {
+    await sleep(Math.max(0, this.lookedAt + POLL_MILLISECONDS - performance.now()));
     const status = await this.watcher.poll();
+    this.lookedAt = performance.now();
     const nodes = this.record.nodes.filter(isUp).map((node): SeenNode => ({
       ...node,
       address: this.plan.nodes.find(({ name }) => name === node.name)?.address,
@@ -68,10 +73,6 @@ export class LocalWatch {
         ({ address }) => nodes.find((node) => node.address === address)?.name ?? standIns.originalOf(address),
       );
   }
-}
-
-export function pause(): Promise<void> {
-  return sleep(POLL_MILLISECONDS);
 }
 
 export function nowSeconds(): number {

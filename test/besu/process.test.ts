@@ -43,15 +43,16 @@ describe("a Besu process", () => {
   it("gets its arguments as they are, and no option or logger from the environment", async () => {
     setVariables({
       BESU_BOOTNODES: "x",
+      BESU_HOME: "kept",
       LOG4J_CONFIGURATION_FILE: "x",
       BESU_OPTS: "-Xmx1g",
       JAVA_OPTS: undefined,
     });
     const { launch, log } = launchOf(
-      `printf '%s|' "$@" "$BESU_BOOTNODES$LOG4J_CONFIGURATION_FILE" "$BESU_OPTS"; exit 3`,
+      `printf '%s|' "$@" "$BESU_HOME$BESU_BOOTNODES$LOG4J_CONFIGURATION_FILE" "$BESU_OPTS"; exit 3`,
     );
     expect(await new BesuProcess({ ...launch, args: ["a b", "$HOME;'"] }).ended).to.equal(3);
-    expect(log()).to.match(/^a b\|\$HOME;'\|\|-Xmx512m .* -Xmx1g\|$/);
+    expect(log()).to.match(/^a b\|\$HOME;'\|kept\|-Xmx512m .* -Xmx1g\|$/);
   });
 
   it("closes in its own time when it is stopped, and is killed if it will not", async () => {

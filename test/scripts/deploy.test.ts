@@ -1,10 +1,9 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import path from "node:path";
 
 import { expect } from "chai";
 
 import { RpcClient, type RunningNode, startNode } from "../../index";
-import { ROOT, scratchFolder } from "../support/cli";
+import { ROOT } from "../support/cli";
 import { deployWith, HARDHAT, hardhatRun, INHERITED } from "../support/deploy-scripts";
 import { ORGS } from "../support/running-chain";
 

@@ -296,7 +296,7 @@ describe("network restart", () => {
     for (const voter of [a, b]) await chain.control("qbft_proposeValidatorVote", c, false, voter);
     await chain.control("hardhat_mine", "0x8");
     expect((await run(out, "network restart DIR a --json")).json.error.message).to.include(
-      "2 of the 2 validators",
+      "needs every validator",
     );
     expect(statesOf(await run(out, "network restart DIR c --json"))).to.include({ c: "restarted" });
 
