@@ -24,6 +24,10 @@ export class ChainReader {
     return Math.max(0, this.blocks.length - 1);
   }
 
+  get headTime(): number {
+    return Number(this.blocks.at(-1)?.timestamp ?? 0);
+  }
+
   async read(): Promise<void> {
     const answers = await Promise.all(
       this.nodes.map(async ({ name, rpc }) => {

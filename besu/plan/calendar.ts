@@ -21,6 +21,12 @@ export interface Outset {
   readonly startTime: number;
 }
 
+/** When a chain's nodes are up again, and the block that they go on from. */
+export interface Restart {
+  readonly head: BlockPosition;
+  readonly at: number;
+}
+
 export class Calendar {
   /** When the first step is to run, if the genesis has anything that waits for that. */
   readonly opensAt: number | undefined;
@@ -66,22 +72,20 @@ export class Calendar {
     this.genesis = isAhead ? this.withRules(first, rules) : first;
   }
 
-  /**
-   * The file for the nodes to restart with.
-   * @param simulated The simulator's last block and its clock at that step.
-   * @param real Besu's last block, and when its nodes should be up again.
-   */
-  genesisFor(rules: Rulebook, simulated: BlockPosition, real: BlockPosition): JsonObject {
-    const times = timesIn(rules);
+  /** The file for the nodes to restart with. */
+  genesisFor(rules: Rulebook, simulated: Restart, real: Restart): JsonObject {
     const known = new Set(transitionsIn(this.outset.rules).map(({ block }) => block));
-    for (const time of times.filter((one) => !this.moved.has(one)))
-      this.moved.set(
-        time,
-        time > simulated.timestamp ? time + real.timestamp - simulated.timestamp : this.shifted(time),
-      );
+    const { head } = simulated;
+    const realTimeOf = (time: number): number => {
+      if (time > simulated.at) return time - simulated.at + real.at;
+      // What restarts a halted chain is timed by its last block.
+      const isAfterHead = head.number > 0 && time >= head.timestamp;
+      return isAfterHead ? time - head.timestamp + real.head.timestamp : this.shifted(time);
+    };
+    for (const time of timesIn(rules)) if (!this.moved.has(time)) this.moved.set(time, realTimeOf(time));
     for (const { block } of transitionsIn(rules)) {
       if (!this.moved.has(block) && !known.has(block))
-        this.moved.set(block, block + real.number - simulated.number);
+        this.moved.set(block, block + real.head.number - head.number);
     }
     return this.withRules(this.genesis, rules);
   }

@@ -194,7 +194,7 @@ export class Driver {
     this.cluster.note({ action: "vote", node: name, kind, subject, result: answers.includes(true) });
   }
 
-  private async transition({ rules, outcome }: ScriptStep): Promise<void> {
+  private async transition({ rules, head, outcome }: ScriptStep): Promise<void> {
     const { cluster } = this;
     // Just after a block, or the nodes could make the transition's own block under the old file as they are stopped.
     if (
@@ -204,17 +204,17 @@ export class Driver {
     )
       await this.vigil.nextBlock();
     await cluster.stop(cluster.running);
-    const simulated = { number: outcome.firstBlock - 1, timestamp: outcome.startedAt };
-    const readyAt = Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length);
-    await cluster.useGenesis(
-      this.calendar.genesisFor(rules, simulated, { number: cluster.chain.head, timestamp: readyAt }),
-    );
+    const real = {
+      head: { number: cluster.chain.head, timestamp: cluster.chain.headTime },
+      at: Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length),
+    };
+    await cluster.useGenesis(this.calendar.genesisFor(rules, { head, at: outcome.startedAt }, real));
     await this.startMissing();
   }
 
   /** The simulator counts from the last block's timestamp, and takes in a block that falls due in the last second. */
   private async wait(seconds: number): Promise<void> {
-    const elapsed = nowSeconds() - Number(this.cluster.chain.blocks.at(-1)?.timestamp ?? 0);
+    const elapsed = nowSeconds() - this.cluster.chain.headTime;
     const end = nowSeconds() - (Math.abs(elapsed) <= SEEING_SECONDS ? elapsed : 0) + seconds + 0.5;
     await this.cluster.watch(
       () => false,

@@ -2,6 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { FindingsError } from "../../base/findings";
 import { readText } from "../../base/read-text";
+import type { BlockPosition } from "../../consensus/forks";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { transactionGasCap } from "../../consensus/rules/gas-limit";
 import type { Genesis } from "../../genesis/model";
@@ -46,6 +47,7 @@ export interface ScriptStep {
   /** Those of the set that are not offline: whom a step means by "all". */
   readonly running: readonly Address[];
   readonly rules: Rulebook;
+  readonly head: BlockPosition;
   /** Where a call goes, and with how much gas. */
   readonly to: Address | undefined;
   readonly gasLimit: bigint;
@@ -135,7 +137,7 @@ function stateAfter(
   const { rules } = node.chain;
   const to = step.kind === "call" ? (step.to ?? validatorContractFrom(rules, head)) : undefined;
   const gasLimit = transactionGasCap(node.chain.contextOf(head.receipts.length > 0 ? head : (next ?? head)));
-  return { step, offline: conditions.offline, running, rules, to, gasLimit };
+  return { step, offline: conditions.offline, running, rules, head, to, gasLimit };
 }
 
 /** All who validate at some time, or could if a vote were quicker on Besu, and all who are asked to vote. */

@@ -61,7 +61,7 @@ export class Vigil {
     if (this.isHalted) return false;
     const { head } = chain;
     const since = Math.max(
-      this.headTime,
+      cluster.chain.headTime,
       events.findLast(({ action }) => STIRRING.includes(action))?.time ?? 0,
     );
     const deadline = await this.deadline(since);
@@ -92,10 +92,6 @@ export class Vigil {
     });
   }
 
-  private get headTime(): number {
-    return Number(this.cluster.chain.blocks.at(-1)?.timestamp ?? 0);
-  }
-
   private async deadline(since: number): Promise<number> {
     const { replay, cluster } = this;
     await this.catchUp();
@@ -104,7 +100,7 @@ export class Vigil {
     const next = replay.isLost ? undefined : await replay.next();
     if (next instanceof ChainHaltedError) return since + haltWatchSeconds(timers);
     const stalledSince = Math.max(
-      this.headTime,
+      cluster.chain.headTime,
       cluster.events.find(({ action }) => action === "ready")?.time ?? 0,
     );
     const due = Math.max(since + timers.periodSeconds, next?.decision.finalAt ?? 0);

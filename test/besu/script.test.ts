@@ -159,7 +159,7 @@ describe("the genesis that real nodes get", () => {
       { transition: { block: 25, miningbeneficiary: "", blockperiodseconds: 3 } },
     ]);
     const calendar = new Calendar(script, READY_AT, false);
-    const at = (number: number) => ({ number, timestamp: script.startTime });
+    const at = (number: number) => ({ head: { number, timestamp: script.startTime }, at: script.startTime });
     calendar.genesisFor(script.steps[1]!.rules, at(10), at(13));
     const genesis = calendar.genesisFor(script.steps[2]!.rules, at(10), at(14));
     expect(configOf(genesis).transitions.qbft).to.deep.equal([
@@ -173,5 +173,27 @@ describe("the genesis that real nodes get", () => {
     expect(
       (await checkGenesis(genesis)).findings.filter(({ severity }) => severity === "error"),
     ).to.deep.equal([]);
+  });
+
+  it("times what restarts a halted chain by Besu's own last block", async () => {
+    const start = 1_800_000_000;
+    const steps = [
+      { mine: 3 },
+      { offline: "all" },
+      { wait: 60 },
+      { transition: { block: start + 5, blockperiodseconds: 3 } },
+    ];
+    const script = await scriptOf(chainOf(4, { fork: "shanghai" }), steps, { start });
+    const { rules, head, outcome } = script.steps[3]!;
+    expect(head.timestamp).to.equal(start + 4);
+    const real = { head: { number: 3, timestamp: READY_AT + 30 }, at: READY_AT + 200 };
+    const genesis = new Calendar(script, READY_AT, false).genesisFor(
+      rules,
+      { head, at: outcome.startedAt },
+      real,
+    );
+    expect(configOf(genesis).transitions.qbft).to.deep.equal([
+      { block: READY_AT + 31, blockperiodseconds: 3 },
+    ]);
   });
 });
