@@ -86,8 +86,7 @@ export async function fetchClient(rpc: RpcClient): Promise<Client> {
   return clientNamedBy(await rpc.tryCall("web3_clientVersion")) ?? "besu";
 }
 
-/** The release of Besu that the node runs, if it says. */
-export async function fetchRelease(rpc: RpcClient): Promise<Release | undefined> {
-  const version = await rpc.tryCall("web3_clientVersion");
+/** The release of Besu in an answer to `web3_clientVersion`, if it names one. */
+export function releaseNamedBy(version: unknown): Release | undefined {
   return typeof version === "string" ? releaseOfClient(version) : undefined;
 }

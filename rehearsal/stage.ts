@@ -138,7 +138,8 @@ export class Stage {
     const ordinary = head.vote ? votes.stepBehind(head.vote) : calls.lastMined;
     const step = isTransition ? lastTransitionStep : ordinary;
     const unprompted = standing.validators.length === 0 ? `Block ${formatNumber(head.number)}` : "The chain";
-    const other = isTransition ? `The transition at block ${formatNumber(head.number + 1)}` : unprompted;
+    const event = head.number + 1 === rules.migrationBlock ? "migration to QBFT" : "transition";
+    const other = isTransition ? `The ${event} at block ${formatNumber(head.number + 1)}` : unprompted;
     const change = describeSetChange(before, standing, this.journal.names);
     return { step, sentence: `${step ? `Step ${step}` : other} ${change}.`, statedNeed: standing.need };
   }

@@ -11,7 +11,7 @@ import type { BftSchedule, Transition } from "../settings";
 import type { VotingRules } from "../voting";
 import type { Release } from "./releases/release";
 
-export type Client = HeaderTerms["client"];
+export type Client = "besu" | "goquorum";
 
 export interface Rulebook {
   /** Whose genesis it is. Besu's can begin with blocks that GoQuorum made. */

@@ -1,9 +1,10 @@
 import { InputError, quote } from "../../base/errors";
 import { isJsonObject } from "../../base/json";
 import { FORK_KEYS, FORKS, includesFork } from "../../consensus/forks";
+import type { Client } from "../../consensus/rules/rulebook";
 import { Section } from "../read/section";
 
-export type Client = "besu" | "goquorum";
+export type { Client };
 
 export interface ClientOptions {
   /** Whose rules the genesis is read by. Default: the running node's, else those that the file is written for. */

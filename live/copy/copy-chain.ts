@@ -22,7 +22,7 @@ import type { ProviderParts } from "../../simulator/provider";
 import { assembleParts, type SimulatorOptions } from "../../simulator/simulator";
 import { ContractSets } from "../contract-sets";
 import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
-import { assertReached, fetchHeadNumber, fetchRelease } from "../node-reads";
+import { assertReached, fetchHeadNumber, releaseNamedBy } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
 import { fetchReplay } from "../restart-replay";
 import type { RpcClient } from "../rpc-client";
@@ -82,12 +82,12 @@ export async function copyLiveChain(
 ): Promise<LiveCopy> {
   await accelerateKeccak();
   const given = await loadGivenChain(options);
-  const [head, ownRelease] = await Promise.all([fetchHeadNumber(rpc), fetchRelease(rpc)]);
+  const [head, version] = await Promise.all([fetchHeadNumber(rpc), rpc.tryCall("web3_clientVersion")]);
+  const ownRelease = releaseNamedBy(version);
   const { release, findings: aboutRelease } = chooseRelease(
     options,
     ownRelease ? [ownRelease] : folderReleases,
   );
-  const version = await rpc.tryCall("web3_clientVersion");
   const known = given && knownUnder(await knownTo(version, given, options), release);
   const { block: number = head, now = Date.now } = options;
   // Taken now, since reading an epoch's headers can outlast the patience with a head block.

@@ -169,11 +169,14 @@ function describeDoubts(
       "EMPTY_PERIOD_ASSUMED",
       "Every empty block takes a second round, which is taken for an empty-block period. Proposals that always come too late look the same; --genesis settles it.",
     ]);
-  if ((stall?.cause === "no-quorum" || isLate) && !steps.some(isEmpty))
+  if (
+    (stall?.cause === "no-quorum" || isLate) &&
+    !steps.some((step) => step.parent.number > 0 && isEmpty(step))
+  )
     doubts.push([
       "note",
       "MAY_BE_IDLE",
-      "No recent block is empty. If the chain has an empty-block period it may only be idle; --genesis settles it.",
+      "No recent block shows how long an empty one takes. If the chain has an empty-block period it may only be idle; --genesis settles it.",
     ]);
   if (stall?.cause === "no-quorum" && rules.isTimeoutGuessed)
     doubts.push([

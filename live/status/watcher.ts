@@ -4,12 +4,12 @@ import { type Finding, isError } from "../../base/findings";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { chooseRelease, type ReleaseChoice } from "../../consensus/rules/releases/choose";
-import { releaseOfClient } from "../../consensus/rules/releases/release";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import type { SealedStep } from "../copy/rounds";
 import { NodeError } from "../endpoint";
 import { assertSameChain, type KnownChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
+import { releaseNamedBy } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
 import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
@@ -127,7 +127,7 @@ export class ChainWatcher {
     const [leader] = camp;
     const choice = chooseRelease(
       this.options,
-      camp.map(({ client }) => releaseOfClient(client ?? "")),
+      camp.map(({ client }) => releaseNamedBy(client)),
     );
     const evidence = await from(leader.node, this.gather(leader, nowSeconds, choice));
     const judgement = judge(evidence);

@@ -1,4 +1,4 @@
-/** The outcomes here are those of Besu 26.8.0 on such genesis files. */
+/** The halts, and the votes that are not cast, were seen on Besu 26.8.0 with such genesis files. */
 import { expect } from "chai";
 import { encodeRlp, toBeHex, ZeroHash } from "ethers";
 
@@ -56,8 +56,9 @@ describe("a migration from IBFT 2.0 to QBFT", () => {
   });
 
   it("halts where QBFT's contract has no code", async () => {
-    const { verdict, end } = await run([{ mine: 9 }], migration(NO_CODE));
+    const { verdict, reason, end } = await run([{ mine: 9 }], migration(NO_CODE));
     expect([verdict, end.number]).to.deep.equal(["halts", 5]);
+    expect(reason).to.include("The migration to QBFT at block 6");
   });
 
   it("halts on a time fork that comes before it, unless that fork's time is 0", async () => {

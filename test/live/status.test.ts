@@ -286,6 +286,12 @@ describe("the status of a running chain", () => {
     }
   });
 
+  it("says that a chain may be idle if neither a genesis nor a block shows its empty-block period", async () => {
+    const chain = await startChain("qbft header", { section: { emptyblockperiodseconds: 300 } });
+    await chain.wait(500);
+    expect(codesOf(await chain.status())).to.include("MAY_BE_IDLE");
+  });
+
   it("finds quorate's own node healthy while it waits for a transaction", async () => {
     const rpc = await startRpc();
     const { url } = await serve({ request: ({ method, params }) => rpc(method, ...params) });

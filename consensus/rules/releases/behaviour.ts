@@ -21,11 +21,17 @@ export const BEHAVIOUR = {
   freeGasHasBlobFields: { since: "25.11.0", source: "ZeroBlobFeeMarket", evidence: "run" },
   /** The exact spelling `mergeNetsplitBlock` marks a genesis as geth's, which selects Ethash. */
   readsGethGenesis: { since: "26.1.0", source: "GenesisConfig and BesuCommand", evidence: "run" },
-  /** A `miningbeneficiary` of the zero address is paid. Before, the proposer was paid instead. */
+  /**
+   * A `miningbeneficiary` of the zero address is paid. Before, the proposer paid itself as it built the block, which
+   * is not simulated.
+   */
   paysZeroBeneficiary: { since: "26.1.0", source: "#9679", evidence: "read" },
   /** Round changes and proposals carry a block access list, and releases without it cannot decode them. */
   newRoundChangeEncoding: { since: "26.1.0", source: "#10499", evidence: "read" },
-  /** An epoch block clears the open votes to drop a validator too. The changelog lists this under 26.2.0. */
+  /**
+   * An epoch block clears the open votes to drop a validator too. The changelog lists this under 26.2.0. A running
+   * node starts a fresh tally there in any case, so the rulebook does not ask.
+   */
   epochClearsDropVotes: { since: "26.4.0", source: "#9870", evidence: "read" },
   /** Under a time fork, the block timer and the validator source compare a transition with the parent's time. */
   timersFollowTime: { since: "26.4.0", source: "#9785", evidence: "run" },
