@@ -11,7 +11,7 @@ import { SystemCallError, SystemCalls, type SystemContracts } from "../../evm/sy
 import { askValidatorContract, type ValidatorAnswer } from "../../evm/validator-contract";
 import type { WorldState } from "../../evm/world-state";
 import { genesisContext } from "../boot";
-import { HALTS_LATER, REFUSED } from "../read/catalogue";
+import { type FindingKind, HALTS_LATER, REFUSED } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { allowlistContradictions, hasAllowlistInterface } from "./allowlist";
 import { actsAsConstructor, isSolcCreationCode, scanCode } from "./bytecode";
@@ -28,6 +28,8 @@ export interface ContractUse {
   /** The block on whose state it is first asked. */
   readonly parent: BlockPosition;
 }
+
+const AMPLE_STACK_WORDS = 64;
 
 export class ContractChecker {
   readonly #subject: Subject;
@@ -62,6 +64,7 @@ export class ContractChecker {
     }
     if (answer.validators) {
       this.#answered.add(address);
+      this.#doubtStack(kind);
       faults.push(...validatorSetFaults(answer.validators, "contract", path));
       return answer.validators;
     }
@@ -152,6 +155,25 @@ export class ContractChecker {
       if (!(error instanceof QuorateError)) throw error;
     }
     return undefined;
+  }
+
+  /** Our EVM always has a stack of 1024 words, so an answer proves nothing for a much smaller one. */
+  #doubtStack(kind: FindingKind | undefined): void {
+    const { config, genesis } = this.#subject;
+    const size = genesis.config.evmStackSize;
+    if (size >= AMPLE_STACK_WORDS) return;
+    const fault = {
+      problem: `A stack of ${size} is too small for most validator contracts`,
+      fix: "Remove it, for the usual 1024",
+    };
+    const doubt: FindingKind = { severity: "warning", besu: "Besu may get no validators" };
+    // RETURN itself takes two words.
+    config.report(
+      "evmStackSize",
+      size < 2
+        ? { ...fault, code: "CONTRACT_CALL_FAILS", kind }
+        : { ...fault, code: "CONTRACT_NOT_RUN", kind: doubt },
+    );
   }
 
   /** The EVM takes longer to load than a header-mode genesis takes to check. */

@@ -13,7 +13,7 @@ const FOLDERS = [
 const CAPITALS = /^[A-Z][A-Z0-9]*(_[A-Z0-9]+)*$/;
 /** Spelt like codes: variables of the environment, and the errors and constants of others. */
 const NOT_A_CODE =
-  /^(QUORATE_|BESU_(?!VERSION_|NOT_|DIFFERS|FAILED|DOWNLOAD|PROOF_)|JAVA_(HOME|OPTS)|GF_|UND_ERR|ERR_|EAI_|LEVEL_|QUOTE_|DAC_|X_|MAX_COMMITTEE_)/;
+  /^(QUORATE_|BESU_(?!VERSION_|NOT_|DIFFERS|FAILED|DOWNLOAD|PROOF_|OLD|NEWER|DEFECT|MIXED)|JAVA_(HOME|OPTS)|GF_|UND_ERR|ERR_|EAI_|LEVEL_|QUOTE_|DAC_|X_|MAX_COMMITTEE_)/;
 
 /** In alphabetical order. It errs towards too many, so that a code that is raised in a new way is not missed. */
 export function declaredCodes(): string[] {
