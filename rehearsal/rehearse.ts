@@ -73,7 +73,11 @@ export async function chainToRehearse(options: RehearseOptions): Promise<Rehears
     clock: () => 0,
     onConsoleLog: () => undefined,
   });
-  return { ...parts, nodeNames: folder?.nodes, assumptions: [...findings, ...parts.caveats] };
+  return {
+    ...parts,
+    nodeNames: folder?.nodes,
+    assumptions: [...findings, ...parts.caveats, ...(folder?.doubts ?? [])],
+  };
 }
 
 /**

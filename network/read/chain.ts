@@ -3,7 +3,7 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { FindingsError, isError } from "../../base/findings";
+import { type Finding, FindingsError, isError } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { readText } from "../../base/read-text";
@@ -27,6 +27,8 @@ export interface FolderChain {
   readonly minGasPriceWei: bigint | undefined;
   /** By the address of each node that has one. */
   readonly targetGasLimits: Readonly<Record<Address, bigint>>;
+  /** A warning for each config file that cannot be read, and whose options are therefore not among the above. */
+  readonly doubts: readonly Finding[];
   /** Whether its nodes all store their data as Forest, which keeps the state of every block. */
   readonly keepsAllStates: boolean;
 }
@@ -60,6 +62,14 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
         return [[identity.address, target < MIN_GAS_LIMIT ? MIN_GAS_LIMIT : target]];
       }),
     ),
+    doubts: reading.findings
+      .filter(({ code, file }) => code === "FILE_INVALID" && file.endsWith(".toml"))
+      .map(({ code, path, message }) => ({
+        severity: "warning",
+        code,
+        path,
+        message: `${message} The options in it were left out.`,
+      })),
     keepsAllStates:
       nodes.length > 0 &&
       nodes.every(({ settings }) => /^forest$/i.test(settings.text("data-storage-format") ?? "")),

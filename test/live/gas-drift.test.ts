@@ -106,6 +106,8 @@ describe("the gas limit's drift", () => {
     const drifting = await run();
     expect(drifting.verdict).to.equal("degraded");
     expect(messageOf(drifting, "GAS_LIMIT_FALLING")).to.match(/^validator1 lowers .* about 1[78] h/);
+    setTarget(1, "target-gas-limit\u00a0= 5000");
+    expect(messageOf(await run(), "FILE_INVALID")).to.include("no-break space");
   });
 
   it("refuses a target that no header may have, or one for no address", async () => {
