@@ -263,7 +263,7 @@ describe("a write", () => {
     });
 
     it("names the node's setting when a free transaction is below its minimum price", async () => {
-      const chain = await startChain({ fees: "market", fundedAccounts: FUNDED });
+      const chain = await startChain({ fees: "market" });
       const { code, message } = await rejectionOf(writerOf(chain, 0, { gasPriceWei: 0n }).send(ADMIT));
       expect(code).to.equal("TRANSACTION_REFUSED");
       expect(message).to.include("min-gas-price=0");
