@@ -4,6 +4,7 @@ import { messageOf } from "../../base/errors";
 import { toQuantity } from "../../base/hex";
 import { NodeError } from "../../live/endpoint";
 import type { RpcClient } from "../../live/rpc-client";
+import { nowSeconds } from "../clock";
 import type { Heads, RecordedBlock, RecordedSet } from "../recording";
 import type { ScratchNode } from "./node";
 
@@ -53,7 +54,7 @@ export class ChainReader {
       this.blocks[number] = block as RecordedBlock;
       this.validators[number] = set;
       this.source = name;
-      this.seenAt = Date.now() / 1000;
+      this.seenAt = nowSeconds();
     }
   }
 }

@@ -8,6 +8,7 @@ import type { JsonObject } from "../../base/json";
 import { formatJsonLine } from "../../base/json-edit";
 import { writeFileSafely } from "../../base/write-file";
 import { RpcRefusal } from "../../live/rpc-client";
+import { nowSeconds } from "../clock";
 import { complaintsIn, exitReasonIn, isMachineFault } from "../log";
 import type { BesuOptions } from "../options";
 import type { Happening, RecordedEvent, Recording } from "../recording";
@@ -27,10 +28,6 @@ const LOOK_EVERY_MILLISECONDS = 100;
 /** Two peers that have just met may both have to sit out Besu's 30 s between dials, and then sync. */
 const LONGEST_CONNECTING_SECONDS = 90;
 const LINES_OF_A_NODE = 3;
-
-export function nowSeconds(): number {
-  return Date.now() / 1000;
-}
 
 /** Runs `work` on nodes that are not yet started, and ends them however it ends. */
 export function withCluster<Result>(

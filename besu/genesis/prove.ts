@@ -9,7 +9,7 @@ import type { BesuOptions } from "../options";
 import { Pace, startingSeconds } from "../pace";
 import { readSourceGenesis } from "../stand-in/chain";
 import type { SourceGenesis } from "../stand-in/genesis";
-import { type Cast, castFor } from "./cast";
+import { type TrialSetup, setUpTrial } from "./setup";
 import { runTrial, type Trial, trialSeconds } from "./trial";
 import { type FirstStart, startUntouched } from "./untouched";
 
@@ -58,9 +58,9 @@ export async function proveOnBesu(
 ): Promise<BesuProof> {
   const { besu, besuVersion = besu.version } = options;
   const names = new Names(options.labels ?? new Map<Address, string>());
-  const { source, cast, obstacle } = await prepare(file.text, { besuVersion, client: "besu" });
+  const { source, setup, obstacle } = await prepare(file.text, { besuVersion, client: "besu" });
   const estimates =
-    cast && source ? [startingSeconds(cast.nodes.length), trialSeconds(cast, source.genesis)] : [];
+    setup && source ? [startingSeconds(setup.nodes.length), trialSeconds(setup, source.genesis)] : [];
   const pace = new Pace([startingSeconds(1), ...estimates], options.onBesuProgress);
   try {
     pace.begin("starting it on the untouched file", startingSeconds(1));
@@ -72,15 +72,15 @@ export async function proveOnBesu(
     const trial =
       refusal !== undefined
         ? ({ ...NO_TRIAL, outcome: "refuses", message: refusal } as const)
-        : cast && source
-          ? await runTrial(cast, source.genesis, { ...options, isHaltExpected, names, pace })
+        : setup && source
+          ? await runTrial(setup, source.genesis, { ...options, isHaltExpected, names, pace })
           : ({ ...NO_TRIAL, outcome: "starts" } as const);
 
     const differences = [...differencesFrom(predicted, { ...first, ...trial }, names), ...trial.differences];
     const isBeyond = predicted.outcome === "halts" && trial.outcome === "runs";
     const limits = [
       ...(trial.outcome === "starts" ? [`No block was tried. ${obstacle ?? ""}`] : []),
-      ...(trial.nodeCount > 0 ? (cast?.limits ?? []) : []),
+      ...(trial.nodeCount > 0 ? (setup?.limits ?? []) : []),
       ...(isBeyond ? ["The halt that is predicted lies beyond the blocks that were made."] : []),
     ];
     return {
@@ -100,10 +100,10 @@ export async function proveOnBesu(
 async function prepare(
   text: string,
   options: RulesOptions,
-): Promise<{ source?: SourceGenesis; cast?: Cast; obstacle?: string }> {
+): Promise<{ source?: SourceGenesis; setup?: TrialSetup; obstacle?: string }> {
   try {
     const source = await readSourceGenesis(text, "The genesis", options);
-    return { source, cast: await castFor(source) };
+    return { source, setup: await setUpTrial(source) };
   } catch (error) {
     // Besu is asked all the same, and may well read what we cannot.
     if (error instanceof QuorateError) return { obstacle: error.message };

@@ -3,19 +3,20 @@ import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import type { Genesis } from "../../genesis/model";
 import { Names } from "../../rehearsal/words";
-import { type Cluster, nowSeconds, withCluster } from "../cluster/cluster";
+import { nowSeconds } from "../clock";
+import { type Cluster, withCluster } from "../cluster/cluster";
 import { clusterFlags } from "../cluster/flags";
 import { pricesOn, signMessage, withFunds } from "../cluster/transaction";
 import type { Difference } from "../difference";
 import { assertRoomFor } from "../memory";
 import type { BesuOptions } from "../options";
 import { type Pace, startingSeconds } from "../pace";
-import { Calendar } from "../plan/calendar";
-import { haltWatchSeconds, patienceSeconds, type Timers, timersOf } from "../plan/vigil";
+import { MovedSchedule } from "../plan/moved-schedule";
+import { haltWatchSeconds, patienceSeconds, type Timers, timersOf } from "../plan/block-watch";
 import { realBlockOf } from "../replay/blocks";
 import { replayRecording } from "../replay/replay";
 import { randomKey } from "../stand-in/keys";
-import type { Cast } from "./cast";
+import type { TrialSetup } from "./setup";
 
 export interface Trial {
   readonly outcome: "refuses" | "halts" | "runs";
@@ -32,7 +33,7 @@ export interface Trial {
 const TRANSFER_GAS = 21_000n;
 const WITHOUT_ENGINE: Timers = { periodSeconds: 2, timeoutSeconds: 2 };
 
-export function trialSeconds({ turn, rules }: Cast, { header }: Genesis): number {
+export function trialSeconds({ turn, rules }: TrialSetup, { header }: Genesis): number {
   const { periodSeconds, timeoutSeconds } = rules ? timersOf(rules, header) : WITHOUT_ENGINE;
   // Nodes seldom come up so close together that block 1 has round 0.
   return timeoutSeconds + turn * periodSeconds;
@@ -40,7 +41,7 @@ export function trialSeconds({ turn, rules }: Cast, { header }: Genesis): number
 
 /** @param isHaltExpected Whether to give up on a block as soon as a working chain would have made it. */
 export async function runTrial(
-  cast: Cast,
+  setup: TrialSetup,
   model: Genesis,
   {
     isHaltExpected,
@@ -49,18 +50,18 @@ export async function runTrial(
     ...options
   }: BesuOptions & { isHaltExpected: boolean; names: Names; pace: Pace },
 ): Promise<Trial> {
-  const { rules, standIns } = cast;
-  const keys = cast.nodes.length > 0 ? cast.nodes : [randomKey()];
+  const { rules, standIns } = setup;
+  const keys = setup.nodes.length > 0 ? setup.nodes : [randomKey()];
   assertRoomFor(keys.length);
   const { minGasPriceWei, gasPrice } = pricesOn(model);
   const sender = randomKey();
-  const funded = withFunds(cast.genesis, new Map([[sender.address, TRANSFER_GAS * gasPrice]]));
+  const funded = withFunds(setup.genesis, new Map([[sender.address, TRANSFER_GAS * gasPrice]]));
   const now = Math.floor(nowSeconds());
   // A chain that is to start next week is tried as it will run then. One that never will is left to show that.
   const startTime = Math.max(now, model.header.timestamp);
   const genesis =
     rules && !isHaltExpected
-      ? new Calendar({ genesis: funded, rules, model, startTime }, now, false).genesis
+      ? new MovedSchedule({ genesis: funded, rules, model, startTime }, now, false).genesis
       : funded;
   const timers = rules ? timersOf(rules, model.header) : WITHOUT_ENGINE;
   const flags = clusterFlags(options.besu, keys.length, minGasPriceWei);
@@ -73,7 +74,7 @@ export async function runTrial(
     await cluster.start(cluster.nodes);
     const isRefused = cluster.running.length === 0;
 
-    pace.begin(`waiting for ${countOf(cast.turn, "block")}`, trialSeconds(cast, model));
+    pace.begin(`waiting for ${countOf(setup.turn, "block")}`, trialSeconds(setup, model));
     const message = {
       to: sender.address,
       data: "0x",
@@ -88,9 +89,9 @@ export async function runTrial(
       cluster.note({ action: "transaction", from: sender.address, call: "transfer", hash, raw });
     const isMined = (): boolean => chain.blocks.some(({ transactions }) => transactions.length > 0);
     // Every proposer gets its chance to take the transaction.
-    const lastChance = chain.head + cast.turn + 1;
+    const lastChance = chain.head + setup.turn + 1;
     const isDone = (): boolean =>
-      chain.head >= cast.turn && (isMined() || refusal !== undefined || chain.head >= lastChance);
+      chain.head >= setup.turn && (isMined() || refusal !== undefined || chain.head >= lastChance);
     const isLive = !isRefused && (await blocksCome(cluster, isDone, timers, isHaltExpected));
 
     const recording = await cluster.recording(

@@ -5,6 +5,7 @@ import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
 import type { ChainSummary } from "../../live/status/report";
 import { formatDuration, sentences } from "../../rehearsal/words";
+import { nowSeconds } from "../clock";
 import { complaintsIn } from "../log";
 import { Headway } from "./headway";
 import { assertAlive, readRunLog } from "./nodes";
@@ -14,7 +15,6 @@ import {
   formatNames,
   type LocalWatch,
   type Look,
-  nowSeconds,
   restSeconds,
   roundsSeconds,
   type SeenNode,

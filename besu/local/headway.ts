@@ -1,6 +1,7 @@
 /** How far some nodes have come towards a new block: each must first answer, and then have one. */
 import type { OnProgress } from "../../base/progress";
-import { nowSeconds, type SeenNode } from "./watch";
+import { nowSeconds } from "../clock";
+import { type SeenNode } from "./watch";
 
 export interface Standing {
   /** Those that do not answer. */

@@ -6,6 +6,7 @@ import { QuorateError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { writeFileSafely } from "../../base/write-file";
 import { statOf } from "../../network/read/disk";
+import { nowSeconds } from "../clock";
 import type { Besu } from "../find";
 import { ISOLATION } from "../isolation";
 import { exitReasonIn, readLog } from "../log";
@@ -71,7 +72,7 @@ export async function startNode(record: HeldRecord, besu: Besu, start: NodeStart
     graceSeconds: GRACE_SECONDS,
   });
   const name = (child.pid === undefined ? undefined : nameProcess(child.pid)) ?? ENDED_AT_ONCE;
-  const run = { ...name, startedAt: Math.floor(Date.now() / 1000), logFrom, isKept: false };
+  const run = { ...name, startedAt: Math.floor(nowSeconds()), logFrom, isKept: false };
   await record.put([{ name: node.name, ports, run }]).catch(async (error: unknown) => {
     await child.stop(GRACE_SECONDS);
     throw error;

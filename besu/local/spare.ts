@@ -8,17 +8,10 @@ import { fetchHeader } from "../../live/node-reads";
 import { RpcClient } from "../../live/rpc-client";
 import type { ChainSummary } from "../../live/status/report";
 import { formatDuration, sentences } from "../../rehearsal/words";
+import { nowSeconds } from "../clock";
 import { PATIENCE_SECONDS, type WaitOptions } from "./blocks";
 import { rpcUrlOf } from "./nodes";
-import {
-  describeQuorum,
-  formatNames,
-  type LocalWatch,
-  type Look,
-  nowSeconds,
-  restSeconds,
-  type SeenNode,
-} from "./watch";
+import { describeQuorum, formatNames, type LocalWatch, type Look, restSeconds, type SeenNode } from "./watch";
 
 /** A chain whose blocks are further apart than this allows is not waited for. */
 const LONGEST_WAIT_SECONDS = 600;

@@ -11,24 +11,24 @@ export function namesIn({ labels }: Rehearsal): Names {
 }
 
 /** A set, and the first block that it was for. */
-export interface Tenure {
+export interface SetPeriod {
   readonly firstBlock: number;
   readonly validators: readonly Address[];
 }
 
-export function simulatedSets({ history }: Rehearsal): Tenure[] {
+export function simulatedSets({ history }: Rehearsal): SetPeriod[] {
   return distinct(history.periods);
 }
 
-export function realSets({ blocks, validators }: Pick<RealRun, "blocks" | "validators">): Tenure[] {
+export function realSets({ blocks, validators }: Pick<RealRun, "blocks" | "validators">): SetPeriod[] {
   const sealed = blocks.map(({ number, validators: set }) => ({ firstBlock: number, validators: set }));
   return distinct([...sealed, { firstBlock: blocks.length + 1, validators }]);
 }
 
 /** A set that gave way before any block was made has no place in a real chain. */
-function distinct(tenures: readonly Tenure[]): Tenure[] {
-  return tenures
-    .filter(({ firstBlock }, index) => tenures[index + 1]?.firstBlock !== firstBlock)
+function distinct(periods: readonly SetPeriod[]): SetPeriod[] {
+  return periods
+    .filter(({ firstBlock }, index) => periods[index + 1]?.firstBlock !== firstBlock)
     .filter(({ validators }, index, all) => all[index - 1]?.validators.join() !== validators.join())
     .map(({ firstBlock, validators }) => ({ firstBlock, validators }));
 }
@@ -70,9 +70,9 @@ export function compareRuns(rehearsal: Rehearsal, real: RealRun): Difference[] {
     (index) => sets[index]?.validators.join() !== realOnes[index]?.validators.join(),
   );
   if (at !== undefined) {
-    const describe = (tenure: Tenure | undefined): string =>
-      tenure
-        ? `becomes ${names.list(tenure.validators)} at block ${formatNumber(tenure.firstBlock)}`
+    const describe = (period: SetPeriod | undefined): string =>
+      period
+        ? `becomes ${names.list(period.validators)} at block ${formatNumber(period.firstBlock)}`
         : "stays as it is";
     add({
       kind,

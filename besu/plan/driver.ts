@@ -3,13 +3,14 @@ import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import { RpcRefusal } from "../../live/rpc-client";
 import type { Nodes, StepOf } from "../../rehearsal/plan/plan";
-import { type Cluster, nowSeconds } from "../cluster/cluster";
+import { nowSeconds } from "../clock";
+import { type Cluster } from "../cluster/cluster";
 import type { ScratchNode } from "../cluster/node";
 import { signMessage } from "../cluster/transaction";
 import { startingSeconds } from "../pace";
-import type { Calendar } from "./calendar";
-import type { Script, ScriptStep } from "./script";
-import type { Vigil } from "./vigil";
+import type { MovedSchedule } from "./moved-schedule";
+import type { PreparedPlan, PreparedStep } from "./prepare";
+import type { BlockWatch } from "./block-watch";
 
 /** What a step came to on Besu. */
 export interface RealStep {
@@ -35,14 +36,14 @@ export class Driver {
   private readonly sent = new Map<Hex, Hex>();
 
   constructor(
-    private readonly script: Script,
+    private readonly prepared: PreparedPlan,
     private readonly cluster: Cluster,
-    private readonly vigil: Vigil,
-    private readonly calendar: Calendar,
+    private readonly watch: BlockWatch,
+    private readonly schedule: MovedSchedule,
   ) {}
 
   /** Whether the nodes have yet to be started for it. */
-  launchesFor({ step }: ScriptStep): boolean {
+  launchesFor({ step }: PreparedStep): boolean {
     return !this.isLaunched && !SETTING_UP.includes(step.kind);
   }
 
@@ -51,7 +52,7 @@ export class Driver {
     if (this.isLaunched) return;
     this.isLaunched = true;
     await this.startMissing();
-    const { opensAt = 0 } = this.calendar;
+    const { opensAt = 0 } = this.schedule;
     await this.cluster.watch(
       () => false,
       () => opensAt,
@@ -59,7 +60,7 @@ export class Driver {
   }
 
   /** @param firstBlock The first that counts as the step's own. */
-  async perform(each: ScriptStep, firstBlock: number): Promise<RealStep> {
+  async perform(each: PreparedStep, firstBlock: number): Promise<RealStep> {
     const { chain, events } = this.cluster;
     const eventCount = events.length;
     const refusal = await this.act(each, firstBlock);
@@ -72,7 +73,7 @@ export class Driver {
 
   /** A call that waited out a halt is still in the nodes' pools. */
   async mineWaitingCalls(): Promise<void> {
-    await this.vigil.until(() => this.waiting.length === 0);
+    await this.watch.until(() => this.waiting.length === 0);
   }
 
   async startAllBut(offline: ReadonlySet<Address>): Promise<void> {
@@ -80,8 +81,8 @@ export class Driver {
     await this.startMissing();
   }
 
-  private async act(each: ScriptStep, firstBlock: number): Promise<string | undefined> {
-    const { cluster, vigil } = this;
+  private async act(each: PreparedStep, firstBlock: number): Promise<string | undefined> {
+    const { cluster, watch } = this;
     const { step } = each;
     const named = (nodes: Nodes): ScratchNode[] => cluster.nodesAt(nodes === "all" ? each.running : nodes);
     this.offline = each.offline;
@@ -110,7 +111,7 @@ export class Driver {
         await this.transition(each);
         break;
       case "mine":
-        await vigil.until(() => cluster.chain.head >= firstBlock - 1 + step.blocks);
+        await watch.until(() => cluster.chain.head >= firstBlock - 1 + step.blocks);
         break;
       case "wait":
         await this.wait(step.seconds);
@@ -136,16 +137,16 @@ export class Driver {
     return [...this.sent].filter(([hash]) => !mined.has(hash)).map(([, raw]) => raw);
   }
 
-  private async call(step: StepOf<"call">, { to, gasLimit }: ScriptStep): Promise<string | undefined> {
-    const { script, cluster } = this;
+  private async call(step: StepOf<"call">, { to, gasLimit }: PreparedStep): Promise<string | undefined> {
+    const { prepared, cluster } = this;
     const { from, data, valueWei } = step;
-    const original = script.standIns.originalOf(from);
-    const key = script.standIns.keys.get(original);
+    const original = prepared.standIns.originalOf(from);
+    const key = prepared.standIns.keys.get(original);
     if (key === undefined || to === undefined)
       throw new Error(`Step ${step.number} should have been refused.`);
-    const nonce = this.nonces.get(from) ?? Number(script.model.alloc.get(original)?.nonce ?? 0);
-    const { gasPrice } = script.prices;
-    const { raw, hash } = await signMessage(key, script.model, {
+    const nonce = this.nonces.get(from) ?? Number(prepared.model.alloc.get(original)?.nonce ?? 0);
+    const { gasPrice } = prepared.prices;
+    const { raw, hash } = await signMessage(key, prepared.model, {
       to,
       data,
       valueWei,
@@ -157,7 +158,7 @@ export class Driver {
     const refusal = await cluster.send(raw);
     if (refusal !== undefined) return refusal;
     const sender =
-      cluster.nodes.find((node) => script.members.get(node.key.address)?.address === from)?.name ?? from;
+      cluster.nodes.find((node) => prepared.members.get(node.key.address)?.address === from)?.name ?? from;
     cluster.note({
       action: "transaction",
       from: sender,
@@ -169,7 +170,7 @@ export class Driver {
     this.sent.set(hash, raw);
     // A whole turn of proposers has then left it out, however their pools may differ.
     const last = cluster.chain.head + this.waiting.length + 2 * cluster.nodes.length + 2;
-    await this.vigil.until(() => this.waiting.length === 0 || cluster.chain.head >= last);
+    await this.watch.until(() => this.waiting.length === 0 || cluster.chain.head >= last);
     if (cluster.chain.head < last || !this.waiting.includes(raw)) return undefined;
     this.sent.delete(hash);
     return "the nodes took it, and no block did";
@@ -194,21 +195,21 @@ export class Driver {
     this.cluster.note({ action: "vote", node: name, kind, subject, result: answers.includes(true) });
   }
 
-  private async transition({ rules, head, outcome }: ScriptStep): Promise<void> {
+  private async transition({ rules, head, outcome }: PreparedStep): Promise<void> {
     const { cluster } = this;
     // Just after a block, or the nodes could make the transition's own block under the old file as they are stopped.
     if (
       this.isLaunched &&
       nowSeconds() - cluster.chain.seenAt > SEEING_SECONDS &&
-      (await this.vigil.isExpectingBlocks())
+      (await this.watch.isExpectingBlocks())
     )
-      await this.vigil.nextBlock();
+      await this.watch.nextBlock();
     await cluster.stop(cluster.running);
     const real = {
       head: { number: cluster.chain.head, timestamp: cluster.chain.headTime },
       at: Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length),
     };
-    await cluster.useGenesis(this.calendar.genesisFor(rules, { head, at: outcome.startedAt }, real));
+    await cluster.useGenesis(this.schedule.genesisFor(rules, { head, at: outcome.startedAt }, real));
     await this.startMissing();
   }
 

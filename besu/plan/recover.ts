@@ -9,7 +9,7 @@ import { addressesOf } from "../../rehearsal/planning/changes";
 import { recoverChain, recoverChainOn, type RecoverOptions } from "../../rehearsal/recovery/recover";
 import type { Recovery, Remedy } from "../../rehearsal/recovery/recovery";
 import type { Names } from "../../rehearsal/words";
-import { nowSeconds } from "../cluster/cluster";
+import { nowSeconds } from "../clock";
 import { type Difference, isReal } from "../difference";
 import type { BesuOptions } from "../options";
 import { startingSeconds } from "../pace";
@@ -17,9 +17,9 @@ import type { Recording } from "../recording";
 import { replayRecording } from "../replay/replay";
 import { compareRuns, namesIn } from "./compare";
 import { recordingNameOf } from "./rehearse";
-import { Performance, type RealRun } from "./run";
-import { scriptFor } from "./script";
-import { timersOf } from "./vigil";
+import { PlanRun, type RealRun } from "./run";
+import { preparePlan } from "./prepare";
+import { timersOf } from "./block-watch";
 
 export interface BesuRecovery extends Pick<RealRun, "differences" | "log"> {
   readonly version: string;
@@ -55,28 +55,28 @@ export async function recoverOnBesu(
   const down = [...addressesOf(request.offline ?? [], "offline"), ...lost];
   const newValidators = request.newValidators && addressesOf(request.newValidators, "new validators'");
   const plan = request.plan ?? (await modelOf(recovery, { ...request, besuVersion }, down));
-  const script = await scriptFor(plan, {
+  const prepared = await preparePlan(plan, {
     ...{ genesis, members, client, besuVersion },
     spareNodes: newValidators,
     offlineAtEnd: down,
   });
-  const { standIns, rehearsal } = script;
+  const { standIns, rehearsal } = prepared;
   const blockCount = recovery.rehearsal?.blocks.length ?? 0;
-  const { periodSeconds, timeoutSeconds } = timersOf(script.rules, script.model.header);
-  const remedySeconds = startingSeconds(script.nodes.length) + blockCount * periodSeconds + timeoutSeconds;
+  const { periodSeconds, timeoutSeconds } = timersOf(prepared.rules, prepared.model.header);
+  const remedySeconds = startingSeconds(prepared.nodes.length) + blockCount * periodSeconds + timeoutSeconds;
 
-  return Performance.stage(script, options, remedySeconds, async (performance) => {
-    const { cluster, vigil, pace } = performance;
-    const real = await performance.run();
+  return PlanRun.on(prepared, options, remedySeconds, async (planRun) => {
+    const { cluster, watch, pace } = planRun;
+    const real = await planRun.run();
     const halt = compareRuns(rehearsal, real);
     const isHalted = real.verdict === "halts";
     const head = cluster.chain.head;
     const stoppedAt = nowSeconds();
 
     // A transition names the last block and its time, so it is worked out again on the chain that Besu made.
-    const { parts, isLost } = await replayRecording(await performance.recording(""));
+    const { parts, isLost } = await replayRecording(await planRun.recording(""));
     parts.node.clock.catchUpTo(Math.floor(stoppedAt));
-    const lastSet = vigil.replay.blocks.at(-1)?.validators ?? [];
+    const lastSet = watch.replay.blocks.at(-1)?.validators ?? [];
     const copy = {
       ...parts,
       findings: [],
@@ -94,14 +94,14 @@ export async function recoverOnBesu(
     pace.begin("carrying out the remedy", remedySeconds);
     const remedy = again?.remedy ?? (isHalted ? "none" : recovery.remedy);
     const isTried = recovery.rehearsal !== undefined && (again?.rehearsal !== undefined || !isHalted);
-    if (isTried) await carryOut(performance, again);
-    if (isTried) await vigil.until(() => cluster.chain.head >= head + blockCount);
-    await vigil.catchUp();
+    if (isTried) await carryOut(planRun, again);
+    if (isTried) await watch.until(() => cluster.chain.head >= head + blockCount);
+    await watch.catchUp();
 
-    const blocks = performance.ownBlocks(vigil.replay.blocks.slice(head));
+    const blocks = planRun.ownBlocks(watch.replay.blocks.slice(head));
     const differences = [
       ...halt.filter((one) => !real.differences.some(({ message }) => message === one.message)),
-      ...vigil.replay.differences,
+      ...watch.replay.differences,
     ];
     const differ = (message: string): void =>
       void differences.unshift({
@@ -118,10 +118,14 @@ export async function recoverOnBesu(
       );
     const [first] = blocks;
     const besu = {
-      ...{ version: options.besu.version, agrees: !differences.some(isReal), nodeCount: script.nodes.length },
+      ...{
+        version: options.besu.version,
+        agrees: !differences.some(isReal),
+        nodeCount: prepared.nodes.length,
+      },
       ...{ haltedAfter: isHalted ? head : undefined, remedy, blocks },
       waitSeconds: first && Math.max(0, Math.round(first.timestamp - stoppedAt)),
-      ...{ differences, log: await performance.log() },
+      ...{ differences, log: await planRun.log() },
       limits:
         request.plan === undefined
           ? [
@@ -132,13 +136,13 @@ export async function recoverOnBesu(
     return {
       besu,
       names: namesIn(rehearsal),
-      recording: await performance.recording(recordingNameOf(request.plan)),
+      recording: await planRun.recording(recordingNameOf(request.plan)),
     };
   });
 }
 
 /** Every remedy ends with the nodes starting together, so all are stopped first. */
-async function carryOut({ cluster, driver }: Performance, remedy: Recovery | undefined): Promise<void> {
+async function carryOut({ cluster, driver }: PlanRun, remedy: Recovery | undefined): Promise<void> {
   const { needed = 0, from = [] } = remedy?.bringBack ?? {};
   const returning = from.slice(0, needed);
   const offline = [...driver.offline].filter((one) => !returning.includes(one));

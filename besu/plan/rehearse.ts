@@ -6,9 +6,9 @@ import type { Rehearsal } from "../../rehearsal/result";
 import { isReal } from "../difference";
 import type { BesuOptions } from "../options";
 import type { Recording } from "../recording";
-import { compareRuns, realSets, type Tenure } from "./compare";
-import { Performance, type RealRun } from "./run";
-import { type ScriptOptions, scriptFor } from "./script";
+import { compareRuns, realSets, type SetPeriod } from "./compare";
+import { PlanRun, type RealRun } from "./run";
+import { type PrepareOptions, preparePlan } from "./prepare";
 
 export interface BesuRehearsal extends RealRun {
   readonly version: string;
@@ -16,7 +16,7 @@ export interface BesuRehearsal extends RealRun {
   readonly agrees: boolean;
   /** The last block, if the chain halted. */
   readonly haltedAfter: number | undefined;
-  readonly sets: readonly Tenure[];
+  readonly sets: readonly SetPeriod[];
   readonly nodeCount: number;
 }
 
@@ -29,20 +29,20 @@ export interface BothRuns {
 /** Runs a plan in the simulator, by the rules of this Besu's release, and then on one Besu process for each node. */
 export async function rehearseOnBesu(
   plan: string | PlanDocument,
-  options: ScriptOptions & BesuOptions,
+  options: PrepareOptions & BesuOptions,
 ): Promise<BothRuns> {
   const { version } = options.besu;
-  const script = await scriptFor(plan, { ...options, besuVersion: options.besuVersion ?? version });
-  const { rehearsal } = script;
-  return Performance.stage(script, options, 0, async (performance) => {
-    const real = await performance.run();
+  const prepared = await preparePlan(plan, { ...options, besuVersion: options.besuVersion ?? version });
+  const { rehearsal } = prepared;
+  return PlanRun.on(prepared, options, 0, async (planRun) => {
+    const real = await planRun.run();
     const differences = compareRuns(rehearsal, real);
     const besu = {
-      ...{ version, agrees: !differences.some(isReal), nodeCount: script.nodes.length },
+      ...{ version, agrees: !differences.some(isReal), nodeCount: prepared.nodes.length },
       ...{ ...real, differences, sets: realSets(real) },
       haltedAfter: real.verdict === "halts" ? real.blocks.length : undefined,
     };
-    return { rehearsal, besu, recording: await performance.recording(recordingNameOf(plan)) };
+    return { rehearsal, besu, recording: await planRun.recording(recordingNameOf(plan)) };
   });
 }
 

@@ -1,20 +1,21 @@
-/** Runs a script on real nodes, from their start to the proof that the chain goes on or does not. */
+/** Runs a plan on real nodes, from their start to the proof that the chain goes on or does not. */
 import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import type { RehearsedBlock } from "../../rehearsal/history";
 import type { Verdict } from "../../rehearsal/plan/plan";
 import { healthOf } from "../../simulator/faults";
-import { type Cluster, nowSeconds, withCluster } from "../cluster/cluster";
+import { nowSeconds } from "../clock";
+import { type Cluster, withCluster } from "../cluster/cluster";
 import { clusterFlags, targetFlags } from "../cluster/flags";
 import type { Difference } from "../difference";
 import type { BesuOptions } from "../options";
 import { Pace, startingSeconds } from "../pace";
 import type { Recording } from "../recording";
 import { Replay } from "../replay/replay";
-import { Calendar } from "./calendar";
+import { MovedSchedule } from "./moved-schedule";
 import { Driver, type RealStep } from "./driver";
-import type { Script, ScriptStep } from "./script";
-import { haltWatchSeconds, timersOf, Vigil } from "./vigil";
+import type { PreparedPlan, PreparedStep } from "./prepare";
+import { haltWatchSeconds, timersOf, BlockWatch } from "./block-watch";
 
 /** What Besu made of a plan, under the user's own addresses. */
 export interface RealRun {
@@ -31,46 +32,46 @@ export interface RealRun {
   readonly log: readonly { readonly node: string; readonly line: string }[];
 }
 
-/** Real nodes that a script is run on, and that can be used further when it has ended. */
-export class Performance {
+/** Real nodes that a plan is run on, and that can be used further when it has ended. */
+export class PlanRun {
   private constructor(
-    readonly script: Script,
+    readonly prepared: PreparedPlan,
     readonly cluster: Cluster,
-    readonly vigil: Vigil,
+    readonly watch: BlockWatch,
     readonly driver: Driver,
     readonly pace: Pace,
   ) {}
 
-  /** @param sequelSeconds How long what `work` does after the script will take. With any, block 0 keeps its date. */
-  static stage<Result>(
-    script: Script,
+  /** @param laterSeconds How long what `work` does after the plan will take. With any, block 0 keeps its date. */
+  static on<Result>(
+    prepared: PreparedPlan,
     options: BesuOptions,
-    sequelSeconds: number,
-    work: (performance: Performance) => Promise<Result>,
+    laterSeconds: number,
+    work: (planRun: PlanRun) => Promise<Result>,
   ): Promise<Result> {
     const { besu, onKeep } = options;
-    const flags = clusterFlags(besu, script.nodes.length, script.prices.minGasPriceWei);
-    const flagsOf = (node: Address): string[] => [...flags, ...targetFlags(script.gasTargets[node])];
-    return withCluster({ besu, keys: script.nodes, flagsOf, onKeep }, async (cluster) => {
-      const starting = startingSeconds(script.nodes.length);
-      const calendar = new Calendar(script, Math.ceil(nowSeconds()) + starting, sequelSeconds === 0);
-      await cluster.useGenesis(calendar.genesis);
+    const flags = clusterFlags(besu, prepared.nodes.length, prepared.prices.minGasPriceWei);
+    const flagsOf = (node: Address): string[] => [...flags, ...targetFlags(prepared.gasTargets[node])];
+    return withCluster({ besu, keys: prepared.nodes, flagsOf, onKeep }, async (cluster) => {
+      const starting = startingSeconds(prepared.nodes.length);
+      const schedule = new MovedSchedule(prepared, Math.ceil(nowSeconds()) + starting, laterSeconds === 0);
+      await cluster.useGenesis(schedule.genesis);
       const nodes = new Map(cluster.nodes.map(({ name, key }) => [name, key.address]));
-      const { names } = script;
+      const { names } = prepared;
       const replay = await Replay.start({
-        genesis: calendar.genesis,
+        genesis: schedule.genesis,
         nodes,
         flagsOf,
         besuVersion: besu.version,
         names,
       });
-      const vigil = new Vigil(cluster, replay);
-      const estimates = [starting, ...estimatesOf(script), sequelSeconds];
+      const watch = new BlockWatch(cluster, replay);
+      const estimates = [starting, ...estimatesOf(prepared), laterSeconds];
       const pace = new Pace(estimates, options.onBesuProgress);
       cluster.onLook = pace.report;
       try {
         return await work(
-          new Performance(script, cluster, vigil, new Driver(script, cluster, vigil, calendar), pace),
+          new PlanRun(prepared, cluster, watch, new Driver(prepared, cluster, watch, schedule), pace),
         );
       } finally {
         pace.end();
@@ -79,18 +80,21 @@ export class Performance {
   }
 
   async run(): Promise<RealRun> {
-    const { script, cluster, vigil, driver, pace } = this;
-    const estimates = estimatesOf(script);
+    const { prepared, cluster, watch, driver, pace } = this;
+    const estimates = estimatesOf(prepared);
     const launch = async (): Promise<void> => {
-      pace.begin(`starting ${countOf(script.nodes.length, "node")}`, startingSeconds(script.nodes.length));
+      pace.begin(
+        `starting ${countOf(prepared.nodes.length, "node")}`,
+        startingSeconds(prepared.nodes.length),
+      );
       await driver.launch();
     };
     const steps: RealStep[] = [];
-    for (const [index, each] of script.steps.entries()) {
+    for (const [index, each] of prepared.steps.entries()) {
       // Blocks that came while the first nodes were starting count towards the first `mine`.
       const { firstBlock: from = 1, blockCount = 0 } = steps.at(-1) ?? {};
       if (driver.launchesFor(each)) await launch();
-      pace.begin(`step ${index + 1} of ${script.steps.length}`, estimates[index] ?? 0);
+      pace.begin(`step ${index + 1} of ${prepared.steps.length}`, estimates[index] ?? 0);
       steps.push(await driver.perform(each, from + blockCount));
     }
 
@@ -98,18 +102,18 @@ export class Performance {
     pace.begin("seeing whether the chain goes on", estimates.at(-1) ?? 0);
     await driver.mineWaitingCalls();
     const lastBlock = cluster.chain.head;
-    await vigil.catchUp();
-    const { margin, validators } = await healthOf(vigil.replay.parts.node);
-    const isLive = await vigil.nextBlock();
-    await vigil.catchUp();
+    await watch.catchUp();
+    const { margin, validators } = await healthOf(watch.replay.parts.node);
+    const isLive = await watch.nextBlock();
+    await watch.catchUp();
 
-    const { blocks, lateBlocks, differences, isLost } = vigil.replay;
+    const { blocks, lateBlocks, differences, isLost } = watch.replay;
     const isDegraded = (!isLost && margin <= 0) || lateBlocks.some((number) => number <= lastBlock);
     const set = (blocks[lastBlock] ?? (isLost ? blocks.at(-1) : undefined))?.validators ?? validators;
     return {
       verdict: isLive ? (isDegraded ? "degraded" : "safe") : "halts",
       blocks: this.ownBlocks(blocks.slice(0, lastBlock)),
-      validators: set.map(script.standIns.originalOf),
+      validators: set.map(prepared.standIns.originalOf),
       steps,
       differences,
       log: await this.log(),
@@ -118,7 +122,7 @@ export class Performance {
 
   /** Under the user's addresses. */
   ownBlocks(blocks: readonly RehearsedBlock[]): RehearsedBlock[] {
-    const { originalOf } = this.script.standIns;
+    const { originalOf } = this.prepared.standIns;
     return blocks.map(({ number, hash, timestamp, round, proposer, validators }) => ({
       ...{ number, hash, timestamp, round },
       proposer: originalOf(proposer),
@@ -127,26 +131,26 @@ export class Performance {
   }
 
   async log(): Promise<RealRun["log"]> {
-    const { cluster, script } = this;
+    const { cluster, prepared } = this;
     return (await cluster.tellingLines()).map(({ node, line }) => ({
-      node: script.names.list(
+      node: prepared.names.list(
         cluster.nodes.filter(({ name }) => name === node).map(({ key }) => key.address),
       ),
-      line: script.standIns.restoreIn(line),
+      line: prepared.standIns.restoreIn(line),
     }));
   }
 
   recording(name: string): Promise<Recording> {
-    const { cluster, script, vigil } = this;
-    const description = script.rehearsal.title ?? `A plan of ${countOf(script.steps.length, "step")}.`;
-    return cluster.recording({ name, description }, vigil.isHalted ? "halted" : "lived", script.members);
+    const { cluster, prepared, watch } = this;
+    const description = prepared.rehearsal.title ?? `A plan of ${countOf(prepared.steps.length, "step")}.`;
+    return cluster.recording({ name, description }, watch.isHalted ? "halted" : "lived", prepared.members);
   }
 }
 
 /** In seconds: one for each step, and one for the look at the end. */
-function estimatesOf({ steps, rules, model, nodes }: Script): number[] {
+function estimatesOf({ steps, rules, model, nodes }: PreparedPlan): number[] {
   const timers = timersOf(rules, model.header);
-  const estimateOf = ({ step, outcome }: ScriptStep, index: number): number => {
+  const estimateOf = ({ step, outcome }: PreparedStep, index: number): number => {
     const seconds = outcome.endedAt - outcome.startedAt;
     if (step.kind === "transition" || step.kind === "restart") return startingSeconds(nodes.length);
     if (step.kind === "online") return startingSeconds(1);

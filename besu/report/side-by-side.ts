@@ -3,7 +3,7 @@ import { countOf, formatNumber } from "../../base/count";
 import type { RehearsedBlock } from "../../rehearsal/history";
 import type { Rehearsal } from "../../rehearsal/result";
 import { BELIEVE_BESU, type Difference, isReal } from "../difference";
-import { namesIn, simulatedSets, type Tenure } from "../plan/compare";
+import { namesIn, simulatedSets, type SetPeriod } from "../plan/compare";
 import type { BesuRehearsal } from "../plan/rehearse";
 
 export type Row = readonly [subject: string, simulator: string, besu: string];
@@ -14,10 +14,10 @@ export function summaryRows(rehearsal: Rehearsal, besu: BesuRehearsal): Row[] {
   const halt = (block: number | undefined): string =>
     block === undefined ? "no" : `after block ${formatNumber(block)}`;
   const sets = simulatedSets(rehearsal);
-  const describe = (tenures: readonly Tenure[], index: number): string => {
-    const [before, tenure] = [tenures[index - 1]?.validators, tenures[index]];
-    if (tenure === undefined) return "";
-    const { validators, firstBlock } = tenure;
+  const describe = (periods: readonly SetPeriod[], index: number): string => {
+    const [before, period] = [periods[index - 1]?.validators, periods[index]];
+    if (period === undefined) return "";
+    const { validators, firstBlock } = period;
     if (before === undefined) return names.list(validators);
     const [added, removed] = [
       validators.filter((one) => !before.includes(one)),

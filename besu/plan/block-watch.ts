@@ -2,7 +2,8 @@
 import type { BlockPosition } from "../../consensus/forks";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { ChainHaltedError } from "../../simulator/halt";
-import { type Cluster, nowSeconds } from "../cluster/cluster";
+import { nowSeconds } from "../clock";
+import { type Cluster } from "../cluster/cluster";
 import type { Replay } from "../replay/replay";
 
 export interface Timers {
@@ -30,9 +31,9 @@ export function patienceSeconds({ timeoutSeconds }: Timers, stalledSeconds: numb
 }
 
 /** What may set a halted chain going again. */
-const STIRRING = ["ready", "connected", "partition", "slow", "stop"];
+const NODE_CHANGES = ["ready", "connected", "partition", "slow", "stop"];
 
-export class Vigil {
+export class BlockWatch {
   /** Where the chain and the record stood when a halt was last seen. */
   private seen: { readonly head: number; readonly eventCount: number } | undefined;
 
@@ -45,7 +46,7 @@ export class Vigil {
   get isHalted(): boolean {
     const { chain, events } = this.cluster;
     const since = events.slice(this.seen?.eventCount);
-    return this.seen?.head === chain.head && !since.some(({ action }) => STIRRING.includes(action));
+    return this.seen?.head === chain.head && !since.some(({ action }) => NODE_CHANGES.includes(action));
   }
 
   /** Waits for blocks until `isDone`. Resolves to false if the chain halts first. */
@@ -62,7 +63,7 @@ export class Vigil {
     const { head } = chain;
     const since = Math.max(
       cluster.chain.headTime,
-      events.findLast(({ action }) => STIRRING.includes(action))?.time ?? 0,
+      events.findLast(({ action }) => NODE_CHANGES.includes(action))?.time ?? 0,
     );
     const deadline = await this.deadline(since);
     const isOver = (): boolean => chain.head > head || cluster.running.length === 0;

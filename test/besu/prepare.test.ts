@@ -4,22 +4,22 @@ import path from "node:path";
 import { expect } from "chai";
 
 import { assertRoomFor } from "../../besu/memory";
-import { Calendar } from "../../besu/plan/calendar";
-import { scriptFor } from "../../besu/plan/script";
+import { MovedSchedule } from "../../besu/plan/moved-schedule";
+import { preparePlan } from "../../besu/plan/prepare";
 import { checkGenesis } from "../../index";
 import { scratchFolder } from "../support/cli";
 import { chainOf, validator } from "../support/rehearsal";
 
 const ALLOWLIST = "0x0000000000000000000000000000000000007777";
 
-function scriptOf({ genesis, members }: any, steps: unknown[], rest: object = {}) {
+function preparedFrom({ genesis, members }: any, steps: unknown[], rest: object = {}) {
   const file = path.join(scratchFolder(), "genesis.json");
   writeFileSync(file, JSON.stringify(genesis));
-  return scriptFor({ ...rest, steps } as any, { genesis: file, members });
+  return preparePlan({ ...rest, steps } as any, { genesis: file, members });
 }
 
-async function refusalOf(script: Promise<unknown>) {
-  const { code, message } = await script.then(
+async function refusalOf(prepared: Promise<unknown>) {
+  const { code, message } = await prepared.then(
     () => expect.fail("It was taken."),
     (error) => error,
   );
@@ -29,7 +29,7 @@ async function refusalOf(script: Promise<unknown>) {
 describe("a plan that is made ready for real nodes", () => {
   it("has a node for everyone who validates at some time, and none of the user's addresses", async () => {
     const chain = chainOf(4);
-    const { nodes, members, standIns, genesis, steps, names } = await scriptOf(chain, [
+    const { nodes, members, standIns, genesis, steps, names } = await preparedFrom(chain, [
       { offline: "v0" },
       { call: { from: "v4", function: "activate", args: ["v4"] } },
     ]);
@@ -49,7 +49,7 @@ describe("a plan that is made ready for real nodes", () => {
 
   it("starts from today's date, as real nodes will", async () => {
     const before = Math.floor(Date.now() / 1000);
-    expect((await scriptOf(chainOf(4), [{ mine: 1 }])).rehearsal.start.time).to.be.at.least(before);
+    expect((await preparedFrom(chainOf(4), [{ mine: 1 }])).rehearsal.start.time).to.be.at.least(before);
   });
 
   it("gives a sender the gas money that the simulator lends, and nothing where gas is free", async () => {
@@ -58,7 +58,7 @@ describe("a plan that is made ready for real nodes", () => {
       const {
         genesis,
         steps: [call],
-      } = await scriptOf(chainOf(4, { fees }), steps);
+      } = await preparedFrom(chainOf(4, { fees }), steps);
       return BigInt((genesis.alloc as any)[(call!.step as any).from]?.balance ?? 0);
     };
     expect(await fundsOf("free")).to.equal(0n);
@@ -67,19 +67,19 @@ describe("a plan that is made ready for real nodes", () => {
 
   it("is refused for a call that no key can sign", async () => {
     const steps = [{ mine: 1 }, { call: { from: ALLOWLIST, function: "deactivate" } }];
-    expect(await refusalOf(scriptOf(chainOf(4), steps))).to.match(
+    expect(await refusalOf(preparedFrom(chainOf(4), steps))).to.match(
       /^PLAN_NOT_FOR_BESU .*Step 2 sends from 0x0+7777/,
     );
   });
 
   it("is refused for a step that the simulator cannot do, and not for a call that reverts", async () => {
     const past = [{ mine: 5 }, { transition: { block: 2, validators: ["v0"] } }];
-    expect(await refusalOf(scriptOf(chainOf(4, { mode: "header" }), past))).to.include(
+    expect(await refusalOf(preparedFrom(chainOf(4, { mode: "header" }), past))).to.include(
       "Step 2 fails in the simulator",
     );
     const unpaid = [{ call: { from: "v0", function: "deactivate", value: "1 ether" } }];
-    expect(await refusalOf(scriptOf(chainOf(4), unpaid))).to.include("Step 1 fails in the simulator");
-    const { steps } = await scriptOf(chainOf(4), [{ call: { from: "v4", function: "deactivate" } }]);
+    expect(await refusalOf(preparedFrom(chainOf(4), unpaid))).to.include("Step 1 fails in the simulator");
+    const { steps } = await preparedFrom(chainOf(4), [{ call: { from: "v4", function: "deactivate" } }]);
     expect(steps[0]!.outcome).to.include({ status: "failed", blockCount: 1 });
   });
 
@@ -92,7 +92,7 @@ describe("a plan that is made ready for real nodes", () => {
     chain.genesis.alloc[to] = { balance: "0x0", code: `0x7f${flipped}193314602b57600080fd5b00` };
     const steps = [{ mine: 1 }, { call: { from: "v0", to, data: "0x01" } }];
     expect((await chain.run(steps)).passed).to.equal(true);
-    expect(await refusalOf(scriptOf(chain, steps))).to.match(
+    expect(await refusalOf(preparedFrom(chain, steps))).to.match(
       /^STAND_INS_IMPOSSIBLE .*Step 2 comes out otherwise/,
     );
   });
@@ -101,8 +101,8 @@ describe("a plan that is made ready for real nodes", () => {
     const [curved, other] = [chainOf(4), chainOf(4, { mode: "header", fork: "berlin" })];
     curved.genesis.config.ecCurve = "secp256r1";
     Object.assign(other.genesis.config, { isQuorum: true, eip155Block: 0 });
-    expect(await refusalOf(scriptOf(curved, [{ mine: 1 }]))).to.include("secp256r1");
-    expect(await refusalOf(scriptOf(other, [{ mine: 1 }]))).to.include("GoQuorum");
+    expect(await refusalOf(preparedFrom(curved, [{ mine: 1 }]))).to.include("secp256r1");
+    expect(await refusalOf(preparedFrom(other, [{ mine: 1 }]))).to.include("GoQuorum");
   });
 
   it("is refused if the nodes would not fit in memory", async () => {
@@ -112,7 +112,7 @@ describe("a plan that is made ready for real nodes", () => {
       .with.property("code", "TOO_MANY_NODES");
     const crowd = Array.from({ length: 10_000 }, (_, index) => validator(index));
     const steps = [{ vote: { by: crowd, add: "v4" } }];
-    expect(await refusalOf(scriptOf(chainOf(4, { mode: "header" }), steps))).to.include("TOO_MANY_NODES");
+    expect(await refusalOf(preparedFrom(chainOf(4, { mode: "header" }), steps))).to.include("TOO_MANY_NODES");
   });
 });
 
@@ -121,12 +121,12 @@ describe("the genesis that real nodes get", () => {
   const configOf = (genesis: any) => genesis.config;
 
   it("is dated so that QBFT nodes begin block 1 together, and otherwise keeps its date", async () => {
-    const qbft = await scriptOf(chainOf(4), [{ mine: 1 }]);
-    const dated = new Calendar(qbft, READY_AT, true);
+    const qbft = await preparedFrom(chainOf(4), [{ mine: 1 }]);
+    const dated = new MovedSchedule(qbft, READY_AT, true);
     expect([Number(dated.genesis.timestamp) + 2, dated.opensAt]).to.deep.equal([READY_AT + 1, READY_AT]);
-    expect(new Calendar(qbft, READY_AT, false).genesis.timestamp).to.equal("0x0");
-    const ibft2 = await scriptOf(chainOf(4, { engine: "ibft2", mode: "header" }), [{ mine: 1 }]);
-    expect(new Calendar(ibft2, READY_AT, true).genesis.timestamp).to.equal("0x0");
+    expect(new MovedSchedule(qbft, READY_AT, false).genesis.timestamp).to.equal("0x0");
+    const ibft2 = await preparedFrom(chainOf(4, { engine: "ibft2", mode: "header" }), [{ mine: 1 }]);
+    expect(new MovedSchedule(ibft2, READY_AT, true).genesis.timestamp).to.equal("0x0");
   });
 
   it("has a fork and a transition as long after the start as the plan has them", async () => {
@@ -139,7 +139,11 @@ describe("the genesis that real nodes get", () => {
         { block: start + 30, blockperiodseconds: 5 },
       ],
     };
-    const { genesis } = new Calendar(await scriptOf(chain, [{ mine: 1 }], { start }), READY_AT, true);
+    const { genesis } = new MovedSchedule(
+      await preparedFrom(chain, [{ mine: 1 }], { start }),
+      READY_AT,
+      true,
+    );
     expect(configOf(genesis)).to.deep.include({
       shanghaiTime: READY_AT - 500,
       cancunTime: READY_AT + 20,
@@ -153,20 +157,23 @@ describe("the genesis that real nodes get", () => {
   });
 
   it("has a plan's transitions as many blocks ahead of Besu's chain as they were of the simulator's", async () => {
-    const script = await scriptOf(chainOf(4), [
+    const prepared = await preparedFrom(chainOf(4), [
       { mine: 10 },
       { transition: { block: 20, validatorselectionmode: "blockheader", validators: ["v0", "v1"] } },
       { transition: { block: 25, miningbeneficiary: "", blockperiodseconds: 3 } },
     ]);
-    const calendar = new Calendar(script, READY_AT, false);
-    const at = (number: number) => ({ head: { number, timestamp: script.startTime }, at: script.startTime });
-    calendar.genesisFor(script.steps[1]!.rules, at(10), at(13));
-    const genesis = calendar.genesisFor(script.steps[2]!.rules, at(10), at(14));
+    const schedule = new MovedSchedule(prepared, READY_AT, false);
+    const at = (number: number) => ({
+      head: { number, timestamp: prepared.startTime },
+      at: prepared.startTime,
+    });
+    schedule.genesisFor(prepared.steps[1]!.rules, at(10), at(13));
+    const genesis = schedule.genesisFor(prepared.steps[2]!.rules, at(10), at(14));
     expect(configOf(genesis).transitions.qbft).to.deep.equal([
       {
         block: 23,
         validatorselectionmode: "blockheader",
-        validators: [0, 1].map(validator).map(script.standIns.of),
+        validators: [0, 1].map(validator).map(prepared.standIns.of),
       },
       { block: 29, blockperiodseconds: 3, miningbeneficiary: "" },
     ]);
@@ -183,11 +190,11 @@ describe("the genesis that real nodes get", () => {
       { wait: 60 },
       { transition: { block: start + 5, blockperiodseconds: 3 } },
     ];
-    const script = await scriptOf(chainOf(4, { fork: "shanghai" }), steps, { start });
-    const { rules, head, outcome } = script.steps[3]!;
+    const prepared = await preparedFrom(chainOf(4, { fork: "shanghai" }), steps, { start });
+    const { rules, head, outcome } = prepared.steps[3]!;
     expect(head.timestamp).to.equal(start + 4);
     const real = { head: { number: 3, timestamp: READY_AT + 30 }, at: READY_AT + 200 };
-    const genesis = new Calendar(script, READY_AT, false).genesisFor(
+    const genesis = new MovedSchedule(prepared, READY_AT, false).genesisFor(
       rules,
       { head, at: outcome.startedAt },
       real,

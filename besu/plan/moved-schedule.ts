@@ -11,10 +11,11 @@ import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftConfig, Transition } from "../../consensus/settings";
 import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { Genesis } from "../../genesis/model";
+import { nowSeconds } from "../clock";
 import { memberOf, withMembers } from "../stand-in/genesis";
 
 /** A chain as the simulator has it at the start. */
-export interface Outset {
+export interface ChainAtStart {
   readonly genesis: JsonObject;
   readonly model: Genesis;
   readonly rules: Rulebook;
@@ -27,7 +28,7 @@ export interface Restart {
   readonly at: number;
 }
 
-export class Calendar {
+export class MovedSchedule {
   /** When the first step is to run, if the genesis has anything that waits for that. */
   readonly opensAt: number | undefined;
   /** The first file. */
@@ -41,14 +42,14 @@ export class Calendar {
    * @param mayRedate Whether block 0 may be dated just before that. QBFT nodes then wait, and begin block 1 together.
    */
   constructor(
-    private readonly outset: Outset,
+    private readonly chain: ChainAtStart,
     readyAt: number,
     mayRedate: boolean,
   ) {
-    const { rules, model, startTime: start } = outset;
+    const { rules, model, startTime: start } = chain;
     const { timestamp } = model.header;
     const times = timesIn(rules);
-    const isAhead = [timestamp, ...times].some((time) => time > Math.min(start, Date.now() / 1000));
+    const isAhead = [timestamp, ...times].some((time) => time > Math.min(start, nowSeconds()));
     this.shiftSeconds = isAhead ? readyAt - start : 0;
     for (const time of times)
       this.moved.set(time, time > start ? time + this.shiftSeconds : this.shifted(time));
@@ -68,13 +69,13 @@ export class Calendar {
       : isAhead && timestamp >= start
         ? readyAt
         : this.shifted(timestamp);
-    const first = withMembers(outset.genesis, dated === timestamp ? {} : { timestamp: toQuantity(dated) });
+    const first = withMembers(chain.genesis, dated === timestamp ? {} : { timestamp: toQuantity(dated) });
     this.genesis = isAhead ? this.withRules(first, rules) : first;
   }
 
   /** The file for the nodes to restart with. */
   genesisFor(rules: Rulebook, simulated: Restart, real: Restart): JsonObject {
-    const known = new Set(transitionsIn(this.outset.rules).map(({ block }) => block));
+    const known = new Set(transitionsIn(this.chain.rules).map(({ block }) => block));
     const { head } = simulated;
     const realTimeOf = (time: number): number => {
       if (time > simulated.at) return time - simulated.at + real.at;

@@ -12,7 +12,7 @@ import { type SourceGenesis, withStandIns } from "../stand-in/genesis";
 import { type StandInKey, StandIns } from "../stand-in/keys";
 import { SlotOrigins } from "../stand-in/slots";
 
-export interface Cast {
+export interface TrialSetup {
   readonly genesis: JsonObject;
   readonly standIns: StandIns;
   /** None for a genesis without a BFT engine. */
@@ -31,9 +31,9 @@ const MOST_VALIDATORS = 4;
 const EARLY_BLOCKS = 12;
 
 /** Throws STAND_INS_IMPOSSIBLE if no keys of ours can validate on it. */
-export async function castFor(source: SourceGenesis): Promise<Cast> {
+export async function setUpTrial(source: SourceGenesis): Promise<TrialSetup> {
   const { options } = source;
-  if (!(await startChain(source.json, options)).node.chain.makesBlocks) return castWithoutEngine(source);
+  if (!(await startChain(source.json, options)).node.chain.makesBlocks) return setupWithoutEngine(source);
   const chain = await standInChain(source);
   const { standIns } = chain;
   const all = chain.validators.map(standIns.of);
@@ -58,7 +58,7 @@ export async function castFor(source: SourceGenesis): Promise<Cast> {
 }
 
 /** Its author may still mean those in extraData to make blocks, so they are given the chance. */
-function castWithoutEngine(source: SourceGenesis): Cast {
+function setupWithoutEngine(source: SourceGenesis): TrialSetup {
   const { extraData } = source.genesis.header;
   const decoded = detectExtraData(extraData);
   const listed = "validators" in decoded ? decoded.validators : [];

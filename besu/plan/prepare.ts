@@ -14,17 +14,17 @@ import { chainToRehearse, planFor, type RehearseOptions, runPlan } from "../../r
 import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
 import type { Stage } from "../../rehearsal/stage";
 import { Names } from "../../rehearsal/words";
-import { nowSeconds } from "../cluster/cluster";
+import { nowSeconds } from "../clock";
 import { type Prices, pricesOn, withFunds } from "../cluster/transaction";
 import { assertRoomFor } from "../memory";
 import { readSourceGenesis, standInChain } from "../stand-in/chain";
 import type { StandInKey, StandIns } from "../stand-in/keys";
 import { planWithStandIns } from "../stand-in/plan";
 import { SlotOrigins } from "../stand-in/slots";
-import type { Outset } from "./calendar";
+import type { ChainAtStart } from "./moved-schedule";
 
 /** Addresses are the stand-ins', but for those of `rehearsal`. */
-export interface Script extends Outset {
+export interface PreparedPlan extends ChainAtStart {
   /** What the simulator made of the user's own genesis and plan. */
   readonly rehearsal: Rehearsal;
   readonly standIns: StandIns;
@@ -36,11 +36,11 @@ export interface Script extends Outset {
   readonly prices: Prices;
   /** The `target-gas-limit` of each node that has one in the user's folder. */
   readonly gasTargets: Readonly<Record<Address, bigint>>;
-  readonly steps: readonly ScriptStep[];
+  readonly steps: readonly PreparedStep[];
 }
 
 /** A step, and the simulated chain as it left it. */
-export interface ScriptStep {
+export interface PreparedStep {
   readonly step: Step;
   readonly outcome: StepOutcome;
   readonly offline: ReadonlySet<Address>;
@@ -53,7 +53,7 @@ export interface ScriptStep {
   readonly gasLimit: bigint;
 }
 
-export interface ScriptOptions extends RehearseOptions {
+export interface PrepareOptions extends RehearseOptions {
   readonly genesis: string;
   /** Nodes that the plan does not need, and what follows it may. */
   readonly spareNodes?: readonly Address[] | undefined;
@@ -62,7 +62,10 @@ export interface ScriptOptions extends RehearseOptions {
 }
 
 /** Throws, before any node has been started, if the plan cannot be run for real. */
-export async function scriptFor(written: string | PlanDocument, options: ScriptOptions): Promise<Script> {
+export async function preparePlan(
+  written: string | PlanDocument,
+  options: PrepareOptions,
+): Promise<PreparedPlan> {
   const folder = await readFolderChain(options.genesis);
   const file = folder?.genesis ?? options.genesis;
   const parts = await chainToRehearse(options);
@@ -97,7 +100,7 @@ export async function scriptFor(written: string | PlanDocument, options: ScriptO
   const besuVersion = parts.node.chain.rules.release;
   const twinParts = await chainToRehearse({ ...options, genesis, besuVersion, targetGasLimits: gasTargets });
   const { rules } = twinParts.node.chain;
-  const states: Omit<ScriptStep, "outcome">[] = [];
+  const states: Omit<PreparedStep, "outcome">[] = [];
   const twin = await runPlan(twinParts, planWithStandIns(plan, standIns), {
     startTime,
     afterStep: (step, stage) => states.push(stateAfter(step, stage)),
@@ -133,7 +136,7 @@ function withOutage(plan: Plan, validators: readonly Address[]): Plan {
 function stateAfter(
   step: Step,
   { conditions, running, node, head, next }: Stage,
-): Omit<ScriptStep, "outcome"> {
+): Omit<PreparedStep, "outcome"> {
   const { rules } = node.chain;
   const to = step.kind === "call" ? (step.to ?? validatorContractFrom(rules, head)) : undefined;
   const gasLimit = transactionGasCap(node.chain.contextOf(head.receipts.length > 0 ? head : (next ?? head)));
