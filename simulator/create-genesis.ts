@@ -35,7 +35,7 @@ export interface CreatedGenesis extends GenesisProof {
 }
 
 /**
- * Builds a genesis, runs it until every validator has proposed a block, and only then writes it.
+ * Builds a genesis, runs it for as many blocks as it has validators, and only then writes it.
  * Throws a `QuorateError` with the code `PROOF_FAILED` if the chain does not have exactly the listed validators,
  * or if a predeployed registry, Validator Config or policy owner does not answer with what it was given.
  * @example await createGenesis({ members: (await readAllowlist("list.txt")).members, out: "genesis.json" })

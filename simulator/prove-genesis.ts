@@ -2,10 +2,13 @@ import type { Address } from "../base/address";
 import { messageOf, QuorateError } from "../base/errors";
 import { type Hex, toQuantity } from "../base/hex";
 import type { OnProgress } from "../base/progress";
+import { proposerOf } from "../consensus/proposer";
+import { isOutrun } from "../consensus/rules/rulebook";
 import type { BftEngine } from "../consensus/settings";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
 import type { PredeployClaim } from "./prove-predeploys";
-import { createSimulator } from "./simulator";
+import { Provider } from "./provider";
+import { createParts } from "./simulator";
 
 /** What a genesis is meant to start. */
 export interface GenesisClaim extends PredeployClaim {
@@ -21,8 +24,15 @@ export interface GenesisProof {
   readonly stateRoot: Hex;
   /** As `getValidators()` returned them. In header mode, as the chain reports them. */
   readonly validators: readonly Address[];
-  /** One turn of the rotation, from block 1. */
-  readonly blocks: readonly { readonly number: number; readonly proposer: Address }[];
+  /**
+   * As many as there are validators, from block 1. They are one turn of the rotation, unless the request timeout is too
+   * short for IBFT 2.0. `round` is absent for round 0.
+   */
+  readonly blocks: readonly {
+    readonly number: number;
+    readonly proposer: Address;
+    readonly round?: number;
+  }[];
 }
 
 interface RpcBlock {
@@ -31,7 +41,7 @@ interface RpcBlock {
   readonly miner: Address;
 }
 
-/** Boots the text of a genesis and makes a block for each validator. Throws unless it bears out `claim`. */
+/** Boots the text of a genesis and makes as many blocks as it has validators. Throws unless it bears out `claim`. */
 export async function proveGenesis(
   text: string,
   claim: GenesisClaim,
@@ -49,28 +59,35 @@ export async function proveGenesis(
 
 async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): Promise<GenesisProof> {
   // With the clock at 0, each block comes one period after its parent, whenever this runs.
-  const simulator = await createSimulator({ genesis: JSON.parse(text) as object, clock: () => 0 });
+  const parts = await createParts({ genesis: JSON.parse(text) as object, clock: () => 0 });
+  const { chain } = parts.node;
+  const simulator = new Provider(parts);
   const ask = async <Answer>(method: string, ...params: unknown[]): Promise<Answer> =>
     (await simulator.request({ method, params })) as Answer;
   const blockAt = (number: number): Promise<RpcBlock> =>
     ask("eth_getBlockByNumber", toQuantity(number), false);
 
   const { hash, stateRoot } = await blockAt(0);
+  const ascending = claim.validators.toSorted();
   const blocks = [];
+  const turns: Address[] = [];
   for (let number = 1; number <= claim.validators.length; number++) {
+    const parent = chain.head;
     await ask("evm_mine");
-    blocks.push({ number, proposer: (await blockAt(number)).miner });
+    const { round } = chain.head;
+    blocks.push({ number, proposer: (await blockAt(number)).miner, ...(round > 0 && { round }) });
+    // Only a timeout that ends before the block is due excuses a lost round.
+    turns.push(proposerOf(ascending, parent.coinbase, isOutrun(chain.rules, parent) ? round : 0));
     onProgress?.(number, claim.validators.length);
   }
 
   const api = claim.engine === "qbft" ? "qbft" : "ibft";
   let validators = await ask<Address[]>(`${api}_getValidatorsByBlockNumber`, "latest");
-  const ascending = claim.validators.toSorted();
   assertSame("the chain's validators", validators.toSorted(), ascending);
   assertSame(
     "the proposers",
     blocks.map(({ proposer }) => proposer),
-    ascending,
+    turns,
   );
   if (claim.contractAddress !== undefined) {
     const answer = await ask<Hex>("eth_call", { to: claim.contractAddress, data: GET_VALIDATORS }, "latest");

@@ -1,12 +1,12 @@
 import { printable } from "../../base/errors";
 import { formatWei } from "../../base/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
-import { formatFork, isTimeFork } from "../../consensus/forks";
-import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
+import { formatFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
 import { describeConsortium } from "../../genesis/policy/describe";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
 import { formatFields, type Output } from "../output";
+import { describeMissingDate, describeProof } from "./new-genesis";
 import { describePredeploys } from "./predeploys";
 
 const MAX_VALIDATORS_SHOWN = 24;
@@ -54,10 +54,9 @@ export function formatCreatedGenesis(
   const count = validators.length;
   const source =
     contractAddress === undefined ? "as the block headers list them" : "as getValidators() returned them";
-  const made = count === 1 ? "made a block" : `made ${count} blocks, one from each validator`;
   const faults = `${offlineTolerance || "none"} may be offline, ${byzantineTolerance || "none"} may misbehave`;
   return [
-    `${colours.green("The genesis works:")} it booted in the simulator and ${made}.`,
+    `${colours.green("The genesis works:")} ${describeProof(created.blocks)}`,
     "",
     `Validators, ${source}:`,
     ...formatValidators(created),
@@ -66,7 +65,7 @@ export function formatCreatedGenesis(
       ["Quorum", `${quorum} of ${count} must sign each block; ${faults}`],
       ["Genesis hash", created.hash],
       ["Chain", describeChain(settings)],
-      ...describeMissingDate(settings),
+      ...describeMissingDate(settings, "give --timestamp 2026-01-01"),
       ["Gas", describeGas(settings)],
       ...describeFunds(settings),
       contractAddress === undefined
@@ -88,14 +87,23 @@ export function formatCreatedGenesis(
 
 function formatValidators({ validators, blocks, settings }: CreatedGenesis): string[] {
   const shown = validators.length > MAX_VALIDATORS_SHOWN ? validators.slice(0, SHOWN_OF_MANY) : validators;
-  const lines = shown.map((validator) => {
-    const block = blocks.find(({ proposer }) => proposer === validator)?.number ?? "";
+  const turns = shown.map((validator) =>
+    describeTurns(blocks.filter(({ proposer }) => proposer === validator)),
+  );
+  const width = Math.max(...turns.map(({ length }) => length));
+  const lines = shown.map((validator, index) => {
     const name = settings.members.find((member) => member.validator === validator)?.name ?? "";
     const label = printable(name.length > MAX_NAME_LENGTH ? `${name.slice(0, MAX_NAME_LENGTH)}…` : name);
-    return `  ${validator}  proposed block ${String(block).padEnd(String(blocks.length).length)}  ${label}`.trimEnd();
+    return `  ${validator}  ${(turns[index] ?? "").padEnd(width)}  ${label}`.trimEnd();
   });
   const hidden = validators.length - shown.length;
   return hidden === 0 ? lines : [...lines, `  and ${hidden} more; --json lists them all`];
+}
+
+function describeTurns([first, ...more]: CreatedGenesis["blocks"]): string {
+  if (first === undefined) return "proposed no block";
+  const round = first.round === undefined ? "" : ` in round ${first.round}`;
+  return `proposed block ${first.number}${round}${more.length > 0 ? `, and ${more.length} more` : ""}`;
 }
 
 function describeChain({
@@ -107,17 +115,6 @@ function describeChain({
 }: GenesisSettings): string {
   const timing = `a block every ${blockPeriodSeconds} s, request timeout ${requestTimeoutSeconds} s`;
   return `id ${chainId}, ${ENGINE_NAMES[engine]}, ${formatFork(fork)}, ${timing}`;
-}
-
-/** Without a time fork in block 0, a switch goes by number or by the time of a later fork. */
-function describeMissingDate({ timestamp, engine, fork }: GenesisSettings): [string, string][] {
-  if (timestamp >= SMALLEST_LIKELY_TIMESTAMP || engine !== "qbft" || !isTimeFork(fork)) return [];
-  const modes = "between contract and header mode";
-  const cost =
-    timestamp <= 2
-      ? `never switch cleanly ${modes}`
-      : `switch cleanly ${modes} only before block ${timestamp - 1}`;
-  return [["Timestamp", `${timestamp}, so the chain can ${cost}; give --timestamp 2026-01-01`]];
 }
 
 function describeGas({ fees, baseFeeWei, gasLimit }: GenesisSettings): string {

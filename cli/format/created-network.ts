@@ -11,6 +11,7 @@ import { otherMachinesOf } from "../../network/hosting/endpoints";
 import { shellWord } from "../../network/hosting/readme";
 import type { Network } from "../../network/model";
 import { formatFields, type Output } from "../output";
+import { describeMissingDate, describeProof } from "./new-genesis";
 import { formatSome } from "./rules";
 import { alignColumns } from "./table";
 
@@ -24,12 +25,12 @@ export function formatCreatedNetwork(
   out: string,
   colours: Output["colours"],
 ): string[] {
-  const { network, provenBlocks } = created;
+  const { network, proof } = created;
   const { chain, genesisValidators } = network;
   const count = genesisValidators.length;
-  const proof = `it booted in the simulator and made ${countOf(provenBlocks, "block")}, one from each validator.`;
+  const toDate = 'before it starts, give a network file with "timestamp: 2026-01-01", and --new-genesis';
   return [
-    provenBlocks > 0 ? `${colours.green("The genesis works:")} ${proof}` : "The genesis is kept.",
+    proof ? `${colours.green("The genesis works:")} ${describeProof(proof.blocks)}` : "The genesis is kept.",
     "",
     ...formatNodes(network),
     "",
@@ -43,6 +44,7 @@ export function formatCreatedNetwork(
         "Chain",
         `id ${chain.chainId}, ${ENGINE_NAMES[chain.consensus]}, ${formatFork(chain.fork)}, a block every ${chain.blockPeriodSeconds} s, ${chain.fees === "free" ? "free gas" : `${chain.fees} fees`}`,
       ],
+      ...(proof ? describeMissingDate({ ...proof, engine: chain.consensus, fork: chain.fork }, toDate) : []),
       ...(chain.policyOwnerAddress ? [["Policy owner", `at ${chain.policyOwnerAddress}`] as const] : []),
       ...(network.accounts.length > 0
         ? [["Accounts", formatList(network.accounts.map(({ name }) => name))] as const]

@@ -4,6 +4,7 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { assertFolderName, recoverFolder } from "../../base/write-folder";
 import { resolveMode } from "../../genesis/build-options";
+import type { GenesisProof } from "../../simulator/prove-genesis";
 import { type DescriptionSource, type LoadedDescription, loadDescription } from "../describe/source";
 import { readNetworkLock } from "../lock";
 import type { Network, NetworkFile } from "../model";
@@ -39,8 +40,10 @@ export interface CreatedNetwork {
   /** Paths from the folder. Both are empty if it was up to date. */
   readonly written: readonly string[];
   readonly removed: readonly string[];
-  /** How many blocks the genesis made in the simulator: one from each validator, or none if it was already there. */
+  /** How many blocks the genesis made in the simulator: as many as it has validators, or none if it was already there. */
   readonly provenBlocks: number;
+  /** The time of block 0 and those blocks, if the genesis was written in this run. */
+  readonly proof?: { readonly timestamp: number; readonly blocks: GenesisProof["blocks"] };
   /** Warnings, and notes on what to do next. */
   readonly findings: readonly Finding[];
 }
@@ -124,7 +127,10 @@ export async function planNetwork(
     network: lock.network,
     written: change.written,
     removed: change.removed,
-    provenBlocks: genesis.provenBlocks,
+    provenBlocks: genesis.blocks.length,
+    ...(genesis.text !== undefined && {
+      proof: { timestamp: built.settings.timestamp, blocks: genesis.blocks },
+    }),
     findings: [
       ...[checked, roster, built, genesis].flatMap((step) => step.findings),
       ...[drift, findings, keyring.findings()].flat(),

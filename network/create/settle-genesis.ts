@@ -11,6 +11,7 @@ import { readText } from "../../base/read-text";
 import { validatorsOf } from "../../genesis/allowlist/members";
 import { bootGenesis } from "../../genesis/boot";
 import { parseGenesis } from "../../genesis/parse";
+import type { GenesisProof } from "../../simulator/prove-genesis";
 import { GENESIS_FILE, nodePaths } from "../layout";
 import type { NetworkLock } from "../lock";
 import type { BuiltGenesis } from "./genesis";
@@ -19,8 +20,8 @@ export interface SettledGenesis {
   readonly hash: Hex;
   /** Absent if the folder keeps its file, with any transitions that were added to it. */
   readonly text?: string;
-  /** How many blocks it made in the simulator in this run. */
-  readonly provenBlocks: number;
+  /** Those that it made in the simulator in this run. */
+  readonly blocks: GenesisProof["blocks"];
   readonly findings: readonly Finding[];
 }
 
@@ -37,7 +38,7 @@ export async function settleGenesis(
     const { hash } = await bootGenesis(parseGenesis(json, file));
     const message = `An edit has changed its hash from ${kept.network.genesisHash} to ${hash}. A node that has run the old one refuses it.`;
     const changed: Finding = { severity: "warning", code: "GENESIS_EDITED", path: file, message };
-    return { hash, provenBlocks: 0, findings: hash === kept.network.genesisHash ? [] : [changed] };
+    return { hash, blocks: [], findings: hash === kept.network.genesisHash ? [] : [changed] };
   }
 
   const { proveGenesis } = await import("../../simulator/prove-genesis");
@@ -50,7 +51,7 @@ export async function settleGenesis(
     const message = `${file} is missing, and cannot be made again with the hash ${kept.network.genesisHash}. Copy it from a node, or add --new-genesis to start a new chain.`;
     throw new InputError("GENESIS_MISSING", message);
   }
-  return { hash: proof.hash, text, provenBlocks: proof.blocks.length, findings: [] };
+  return { hash: proof.hash, text, blocks: proof.blocks, findings: [] };
 }
 
 /** Besu refuses a database that was made from another genesis. */
