@@ -70,15 +70,40 @@ export function strandedAmong(
   return down.filter((one) => ranUntilHead(one) || proposers.includes(one));
 }
 
-/** For a head that was described by hand, with no blocks before it. Only the genesis tells of the stored set then. */
-export function assumeEarlierBlocks(chain: Chain, firstSet: readonly Address[]): void {
-  const { goQuorum, head } = chain;
+/**
+ * For a head that was described by hand, with no blocks before it. Only the genesis tells of the stored set then.
+ * @param setAt The set that the genesis gives a block, if it shows one.
+ */
+export async function assumeEarlierBlocks(
+  chain: Chain,
+  setAt: (number: number) => Promise<readonly Address[] | undefined>,
+): Promise<void> {
+  const { goQuorum, head, rules } = chain;
   if (goQuorum === undefined) return;
   const checkpoint = checkpointOf(head.number);
+  const storedAt = Math.max(checkpoint, 1);
+  const named = await setAt(storedAt);
+  const changes = [
+    ...rules.overrides.map(({ block }) => block),
+    ...rules.stages.flatMap(({ from, setsSource }) => (setsSource ? from : [])),
+  ].filter((block) => block > storedAt && block <= head.number);
+  for (const block of changes.sort((a, b) => a - b)) {
+    const proposers = ((await setAt(block)) ?? head.validators.members).filter(
+      (one) => !named?.includes(one),
+    );
+    if (named === undefined || proposers.length === 0) continue;
+    // A newcomer may have proposed at once. It is not certain, since a vote may have admitted it before.
+    chain.earlierReplay = {
+      ...replayFrom(replayedBlockOf(head), named, false),
+      failure: { block, proposers },
+    };
+    return;
+  }
+
   const hasList = goQuorum.stages.some(
     ({ block, validators }) => validators && block > 0 && block >= checkpoint && block < head.number,
   );
   const isByVotesAlone = !head.validators.isFromContract && !hasList;
-  const stored = isByVotesAlone ? head.validators.members : checkpoint === 0 ? firstSet : [];
+  const stored = isByVotesAlone ? head.validators.members : checkpoint === 0 ? (named ?? []) : [];
   chain.earlierReplay = replayFrom(replayedBlockOf(head), stored, isByVotesAlone);
 }

@@ -76,7 +76,26 @@ export async function moveToHead(
   };
   const firstSet = (await nextSet(node)).members;
   node.chain.append(createBlock(plan, genesis, [], state));
-  assumeEarlierBlocks(node.chain, firstSet);
+  await assumeEarlierBlocks(node.chain, (at) =>
+    at === 1 ? Promise.resolve(firstSet) : namedSet(node, at, firstSet),
+  );
+}
+
+/** The set that a GoQuorum genesis gives a block, if no vote or call has changed it. */
+async function namedSet(
+  { chain: { rules, genesis }, planner }: SimulatorNode,
+  number: number,
+  firstSet: readonly Address[],
+): Promise<readonly Address[] | undefined> {
+  const contract = rules.toJudge({ number, timestamp: genesis.timestamp }).validatorContract;
+  if (contract === undefined)
+    return rules.overrides.findLast(({ block }) => block <= number)?.validators ?? firstSet;
+  try {
+    return (await planner.validators.contractSet(contract, genesis)).members;
+  } catch (error) {
+    if (error instanceof ChainHaltedError) return undefined;
+    throw error;
+  }
 }
 
 /**

@@ -1,7 +1,14 @@
 import { expect } from "chai";
 import { Interface } from "ethers";
 
-import { createSimulator, planChanges, recoverChain, rehearse, validatorControls } from "../../index";
+import {
+  buildGenesis,
+  createSimulator,
+  planChanges,
+  recoverChain,
+  rehearse,
+  validatorControls,
+} from "../../index";
 import { recoverLiveChain } from "../../live/changes";
 import { rehearseLive } from "../../live/rehearse-live";
 import { RpcClient } from "../../live/rpc-client";
@@ -230,6 +237,35 @@ describe("restarting GoQuorum's nodes", () => {
       expect(recovery.remedy).to.equal("bring-back");
       expect(recovery.rehearsal!.blocks).to.have.length(8);
       expect(recovery.steps.join(" ")).to.include("past block 5,120").and.not.match(RESTART_ALL);
+    });
+
+    it("has no remedy after a transition's newcomer, just as the plan of the same events", async () => {
+      const toList = (block: number, validators: unknown[]) =>
+        withConfig((config) => (config.transitions = [{ block, validators }]));
+      const toContract = withConfig((config) => {
+        config.transitions = [
+          { block: 9, validatorselectionmode: "contract", validatorcontractaddress: ALLOWLIST },
+        ];
+      });
+      toContract.alloc = buildGenesis({
+        members: [A!, B!, C!, d!].map((one) => ({ account: one, validator: one })),
+      }).alloc;
+      for (const [json, number, remedy] of [
+        [toList(9, [A, B, C, d]), 20, "none"],
+        [toList(9, [A, B, C, d]), 8, "bring-back"],
+        [toList(9, [A, B, C, d]), 1030, "bring-back"],
+        [toList(1025, [A, B, C, d]), 1035, "none"],
+        [toList(9, [A, B, C]), 20, "bring-back"],
+        [toContract, 20, "none"],
+      ] as const) {
+        const [file, offline] = [genesisFile(json), [B!, C!]];
+        const described = await recoverChain({ genesis: file, head: { number }, offline });
+        const planned = await recoverChain({
+          genesis: file,
+          plan: { steps: [{ mine: number }, { offline }] },
+        });
+        expect([described.remedy, planned.remedy], `${number}`).to.eql([remedy, remedy]);
+      }
     });
 
     it("is advised where votes alone have changed the set", async () => {
