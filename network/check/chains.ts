@@ -1,7 +1,10 @@
 /** The genesis of each node, and which nodes make one network. */
 import { formatList } from "../../base/format-list";
+import type { Hex } from "../../base/hex";
+import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import type { NetworkFolder } from "../read/folder";
 import type { FolderNode } from "../read/hosts";
+import type { Reading } from "../read/reading";
 import { type CheckedGenesis, checkGenesisFiles, type GenesisFileOptions } from "./genesis-files";
 
 /** The nodes that are meant to make one network. */
@@ -42,12 +45,21 @@ export async function checkChains(folder: NetworkFolder, options: GenesisFileOpt
     const message = `The folder holds ${chains.length} networks that do not name each other: ${files}. Each was checked alone.`;
     reading.report("NETWORKS_SEVERAL", { file: reading.root }, message);
   }
-  if (lock && main?.hash !== undefined && main.hash !== lock.genesisHash) {
-    const message =
-      "The genesis has another hash than network.lock.json records, so nodes that started with that one refuse it. Restore it, or create the network anew.";
-    reading.report("GENESIS_CHANGED", { file: main.file }, message);
-  }
+  if (lock && main) await checkRecordedHash(main, lock.genesisHash, reading);
   return chains.flatMap(splitByVolume);
+}
+
+async function checkRecordedHash(genesis: CheckedGenesis, recorded: Hex, reading: Reading): Promise<void> {
+  const { file, hash, reader } = genesis;
+  if (hash === undefined || hash === recorded) return;
+  if ((await genesis.pinnedHash()) === recorded) {
+    const message = `${reader} gets another hash from this genesis than Besu ${PINNED_RELEASE}, whose hash network.lock.json records. The file is not at fault, but the two refuse each other's data and nodes. Run Besu ${PINNED_RELEASE}.`;
+    reading.report("BESU_MIXED", { file }, message, { severity: "warning" });
+    return;
+  }
+  const message =
+    "The genesis has another hash than network.lock.json records, so nodes that started with that one refuse it. Restore it, or create the network anew.";
+  reading.report("GENESIS_CHANGED", { file }, message);
 }
 
 function belongsTo(node: FolderNode, { genesis, nodes }: Chain): boolean {

@@ -79,6 +79,14 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
       "Neither a genesis nor the whole of any node's options could be read, so this says nothing of whether the network works. Check the folder in which they are, or are made.";
     reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, message);
   }
+  const unread = nodes.filter(
+    ({ genesis, settings }) => genesis.status === "unknown" && settings.get("genesis-file"),
+  );
+  for (const node of isAnyRead && genesisFiles.length === 0 ? unread : []) {
+    const message =
+      'No genesis could be read, so neither it nor the validators were checked. Once it has been made, give it to "quorate genesis check".';
+    reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, message, { node, severity: "note" });
+  }
   if (release !== undefined && nodes.length > 0 && nodes.every((node) => node.release !== release)) {
     const message = `Every node's image names its release, so those were used, and not ${release}.`;
     reading.report("BESU_VERSION_UNUSED", { file: reading.root }, message);

@@ -29,6 +29,10 @@ export interface CheckedGenesis {
   readonly validators: readonly Address[] | undefined;
   /** For the nodes that are given none of their own. */
   readonly bootnodes: readonly Text[];
+  /** Who reads it so, such as "Besu 24.12.2". */
+  readonly reader: string;
+  /** Its hash under the pinned release, as `network create` records it. */
+  readonly pinnedHash: () => Promise<Hex | undefined>;
 }
 
 export interface GenesisFileOptions {
@@ -101,6 +105,8 @@ async function checkFile(
       // In a folder with chains on both curves, the keys were read on only one.
       validators: parsed && parsed.config.ecCurve !== reading.curve ? undefined : validators,
       bootnodes: bootnodesIn(file, decoded.text),
+      reader: client === "goquorum" ? "GoQuorum" : `Besu ${release}`,
+      pinnedHash: async () => (await checkGenesisText(decoded, { client: "besu" })).hash,
     };
   };
 

@@ -197,7 +197,10 @@ describe("checking a network that is made as it starts", () => {
       );
       return new Folder({ "compose.yaml": `services:\n${services.join("")}volumes:\n  one:\n  two:\n` });
     };
-    expect(await compose(["one", "two"]).findings()).to.deep.equal([]);
+    const apart = await compose(["one", "two"]).check();
+    expect(kinds([...apart.findings])).to.deep.equal(["note NODE_NOT_FOLLOWED"]);
+    expect(apart.findings[0]!.message).to.include("No genesis could be read");
+    expect(isUnread(apart)).to.equal(false);
     expect(await compose(["one", "one"]).kinds()).to.include("warning GAS_DIFFERS");
   });
 });
