@@ -1,3 +1,4 @@
+import { InputError } from "../../base/errors";
 import type { RulesOptions } from "../../genesis/goquorum/load";
 import { addOnBesuFlags, addRecordFlag, besuFrom, type BesuFlags } from "../besu-flags";
 import type { CommandDefinition } from "../command";
@@ -32,7 +33,7 @@ export const command: CommandDefinition<Options> = {
   configure(command) {
     command
       .optionsGroup("The chain:")
-      .option("--genesis <file>", "the file that its nodes run with")
+      .option("--genesis <file>", "the file that its nodes run with, or their network folder")
       .option("--plan <file>", "a plan that ends in the halt");
     addRulesFlags(addRpcFlags(command))
       .optionsGroup("The halt, where there is neither a node nor a plan to show it:")
@@ -59,16 +60,20 @@ export const command: CommandDefinition<Options> = {
     const { isError } = await import("../../base/findings");
     const { parseSeconds, parseTime, parseWholeNumber } = await import("../../base/units");
     const { writeFileSafely } = await import("../../base/write-file");
+    const { readFolderChain } = await import("../../network/read/chain");
     const { recoverChain } = await import("../../rehearsal/recovery/recover");
     const { formatRecovery, recoveryJson } = await import("../format/recovery");
     const { assertNotAnInput } = await import("../input-guard");
     const { membersFrom, wordsOf } = await import("../validator-flags");
 
     const { genesis, plan, list, out, stalledFor } = options;
-    await assertNotAnInput(out, [genesis, plan, list]);
+    const file = (await readFolderChain(genesis))?.genesis ?? genesis;
+    await assertNotAnInput(out, [genesis, file, plan, list]);
+    if (file !== genesis && (options.onBesu ?? options.downloadBesu))
+      throw new InputError("BAD_USAGE", `With --on-besu, --genesis takes a file. Give ${file ?? ""}.`);
     const [, number, time] = /^([^@]*)(?:@(.*))?$/s.exec(options.head ?? "") ?? [];
     const besu = await besuFrom(options, output);
-    const source = await copySourceFrom(options);
+    const source = await copySourceFrom({ ...options, genesis: file });
     const members = await membersFrom(list, output);
     const request = {
       ...rulesOptionsFrom(options),

@@ -4,14 +4,15 @@ import type { Severity } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { Member } from "../../genesis/allowlist/members";
+import { readFolderChain } from "../../network/read/chain";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import type { PlanDocument } from "../plan/document";
 import { addressesOf } from "../planning/changes";
 import { labelling } from "../planning/labelling";
-import { type ChainCopy, startChain, withFlagAdvice } from "../planning/start";
-import { rehearseOn } from "../rehearse";
+import { type ChainCopy, withFlagAdvice } from "../planning/start";
+import { chainToRehearse, rehearseOn } from "../rehearse";
 import { Names } from "../words";
 import { type HeadDescription, moveToHead, stall } from "./described";
 import type { Recovery } from "./recovery";
@@ -23,7 +24,7 @@ export interface RecoverOptions extends HeadDescription {
   readonly besuVersion?: string | undefined;
   /** Whose rules apply, if neither the genesis nor a node should decide it. */
   readonly client?: Client | undefined;
-  /** The path of the nodes' genesis file. */
+  /** The path of the nodes' genesis file, or of their network's folder. */
   readonly genesis?: string | undefined;
   /** A plan, or the path of its file. */
   readonly plan?: string | PlanDocument | undefined;
@@ -86,7 +87,8 @@ export async function recoverChainOn(
     "new contract's",
   );
 
-  const parts = copy ?? (await startChain(genesis ?? {}, options));
+  const folder = await readFolderChain(genesis);
+  const parts = copy ?? (await startFrom(genesis ?? {}, options));
   const { node } = parts;
   const findings = withFlagAdvice(parts.findings, "--offline and --lost").filter(
     ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
@@ -104,7 +106,7 @@ export async function recoverChainOn(
   const { members: lastSet } = node.chain.head.validators;
   const planLabels = Object.entries(rehearsal?.labels ?? {}) as [Address, string][];
   const recovery = await remedyFor({
-    ...{ node, isStalled, lost, newValidators, newContract, genesisFile: genesis },
+    ...{ node, isStalled, lost, newValidators, newContract, genesisFile: folder?.genesis ?? genesis },
     isHeadTimeExact: head === undefined || head.timestamp !== undefined,
     fetchLastSet: copy && lastSet.length === 0 ? copy.fetchLastSet : () => Promise.resolve(lastSet),
     names: new Names(new Map([...labelling(members).labels, ...planLabels])),
@@ -120,6 +122,14 @@ export async function recoverChainOn(
   if (copy && !isHalted) report("note", "STALL_TOO_YOUNG");
   if (copy && isHalted && wasLive && !isStalled) report("warning", "HALT_UNCONFIRMED");
   return { ...recovery, findings: [...findings, ...recovery.findings] };
+}
+
+async function startFrom(
+  genesis: string | object,
+  { besuVersion, client }: RecoverOptions,
+): Promise<ChainCopy> {
+  const { assumptions = [], ...parts } = await chainToRehearse({ genesis, besuVersion, client });
+  return { ...parts, findings: assumptions };
 }
 
 /** Adds what the operator knows to what a plan or a node has shown. */
