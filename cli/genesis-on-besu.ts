@@ -1,5 +1,7 @@
 /** `--on-besu` for `genesis create` and `genesis check`. */
 import type { Address } from "../base/address";
+import { InputError } from "../base/errors";
+import { parseJson } from "../base/json";
 import { INPUT_LIMITS } from "../base/limits";
 import { readFileBytes } from "../base/read-bytes";
 import { decodeText } from "../base/read-text";
@@ -9,6 +11,7 @@ import { type BesuProof, isSound, proveOnBesu } from "../besu/genesis/prove";
 import { checkGenesisText, type GenesisReport } from "../genesis/check/check";
 import type { CheckOptions } from "../genesis/check/examine";
 import { expectedOutcome, expectsTransactions } from "../genesis/check/outcome";
+import { isGoQuorumGenesis } from "../genesis/goquorum/recognise";
 import { Names } from "../rehearsal/words";
 import { type CreatedGenesis, genesisText } from "../simulator/create-genesis";
 import { formatBesuProof } from "./format/on-besu";
@@ -82,14 +85,24 @@ export async function checkOnBesu(
     takesTransactions: expectsTransactions(findings),
   };
   const proofOptions = { ...besuOptionsFor(besu, options, output), besuVersion: options.besuVersion };
-  return {
-    report,
-    ...provenBy(
-      await proveOnBesu({ content, text: decoded.text }, predicted, proofOptions),
-      new Map(),
-      output,
-    ),
-  };
+  const proof = await proveOnBesu({ content, text: decoded.text }, predicted, proofOptions);
+  const proven = provenBy(proof, new Map(), output);
+  const caveat = isForGoQuorum(decoded.text)
+    ? [
+        "",
+        "This file is written for GoQuorum, but --on-besu judges it as Besu's. Leave that out for GoQuorum's verdict.",
+      ]
+    : [];
+  return { report, ...proven, lines: [...caveat, ...proven.lines] };
+}
+
+function isForGoQuorum(text: string): boolean {
+  try {
+    return isGoQuorumGenesis(parseJson(text, { lenient: true }));
+  } catch (error) {
+    if (error instanceof InputError) return false;
+    throw error;
+  }
 }
 
 function provenBy(besu: BesuProof, labels: ReadonlyMap<Address, string>, { colours }: Output): Proven {

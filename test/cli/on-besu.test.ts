@@ -4,6 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 
 import { ROOT, scratchFolder } from "../support/cli";
+import { goQuorumRecording } from "../support/goquorum-recordings";
 import { quorateIn } from "../support/in-process";
 
 const PLAN = "add-before-its-node-is-up.yaml --genesis contract-mode.json --list members.csv";
@@ -52,6 +53,18 @@ describe("--on-besu, as far as it goes without Besu", () => {
     const [start] = startsIn(folder);
     expect(start!.genesis).to.equal(text);
     expect(start!.args).to.include("--p2p-enabled=false");
+  });
+
+  it("says that it judges a GoQuorum file as Besu's", async () => {
+    const folder = folderWithProgram("exit 2");
+    writeFileSync(
+      path.join(folder, "quorum.json"),
+      JSON.stringify(goQuorumRecording("qbft-round-robin").genesis),
+    );
+    const check = async (file: string) =>
+      (await quorateIn(folder, `genesis check ${file} --on-besu ./besu`)).stdout;
+    expect(await check("quorum.json")).to.include("written for GoQuorum, but --on-besu judges it as Besu's");
+    expect(await check("header-mode.json")).not.to.include("GoQuorum");
   });
 
   it("starts a plan's nodes on loopback without the user's peers and validators, and removes their data", async () => {
