@@ -61,7 +61,10 @@ export async function rehearseLive(
   const isFile = typeof plan === "string" && (await stat(plan)).isFile();
   const written = isFile ? plan : (source.value as PlanDocument);
   return withoutHashes(
-    await rehearseOn({ ...copy, nodeNames }, written, { ...options, assumptions: copy.findings }),
+    await rehearseOn({ ...copy, nodeNames, released: folder?.released }, written, {
+      ...options,
+      assumptions: copy.findings,
+    }),
   );
 }
 

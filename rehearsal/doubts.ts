@@ -5,7 +5,8 @@ import { isTimeFork } from "../consensus/forks";
 import { defectsOf } from "../consensus/rules/releases/table";
 import { isOutrun, stagesAfter } from "../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
-import { traitsOf, wayOutOf } from "../genesis/check/release";
+import type { Prospects } from "../genesis/check/prospects";
+import { oldReleaseFault, traitsOf, wayOutOf } from "../genesis/check/release";
 import { nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
 
@@ -39,6 +40,11 @@ export function doubtNodes({ node, journal, head }: Stage): void {
   if (isOutrun(rules, head) && requestTimeoutSeconds === rules.toBuild(head).periodSeconds) {
     const message = `IBFT 2.0 counts the block period as part of round 0, and both are ${requestTimeoutSeconds} s. Real blocks will lose that race now and then. Raise requesttimeoutseconds.`;
     journal.report("warning", "TIMEOUT_TOO_SHORT", undefined, message);
+  }
+  const old = rules.client === "besu" ? oldReleaseFault(rules.release, config) : undefined;
+  if (old) {
+    const message = `${old.problem}. What goes wrong on it is not rehearsed. ${old.fix}.`;
+    journal.report("warning", old.code, undefined, message);
   }
   const defects = rules.client === "besu" ? defectsOf(rules.release, traitsOf(config)) : [];
   for (const defect of defects.filter(({ trigger }) => trigger === "use")) {
@@ -87,4 +93,21 @@ export function doubtEnding({ node, journal, head, chronicle }: Stage): void {
       ? `The plan ends before block ${formatNumber(ahead)}, where QBFT takes over.`
       : `The plan ends before the transition at ${formatNumber(ahead)}, which changes who validates.`;
   journal.report("note", "TRANSITION_AHEAD", undefined, `${fact} Mine past it to have it judged.`);
+}
+
+/** What the checker knows of the genesis, and the plan's blocks did not show. */
+export async function doubtGenesis(
+  { node, journal, head, chronicle }: Stage,
+  { steps }: Plan,
+  prospects: Prospects | undefined,
+): Promise<void> {
+  if (prospects === undefined) return;
+  const severity = steps.some(({ kind }) => kind === "call") ? "error" : "warning";
+  for (const handicap of await prospects.handicaps()) journal.findings.push({ ...handicap, severity });
+  if (chronicle.isHalted) return;
+  const hasCode = async (address: Address): Promise<boolean> => {
+    await head.state.remote?.load(address);
+    return head.state.account(address).code.bytes.length > 0;
+  };
+  journal.findings.push(...(await prospects.haltsAhead({ rules: node.chain.rules, head, hasCode })));
 }

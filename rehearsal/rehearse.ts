@@ -5,12 +5,14 @@ import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import type { Member } from "../genesis/allowlist/members";
 import { readFolderChain } from "../network/read/chain";
+import type { Released } from "../network/read/release-mix";
 import type { SimulatorNode } from "../simulator/node";
 import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
+import { assertClientRuns } from "../simulator/runnable";
 import { createParts } from "../simulator/simulator";
 import { findContracts } from "./contracts";
-import { doubtClock, doubtEnding, doubtNames, doubtNodes, doubtPeriod } from "./doubts";
+import { doubtClock, doubtEnding, doubtGenesis, doubtNames, doubtNodes, doubtPeriod } from "./doubts";
 import { reportEnding } from "./ending";
 import { chooseFollowers } from "./followers/choose";
 import type { StateAfter } from "./followers/past-epochs";
@@ -20,6 +22,7 @@ import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
 import type { Plan } from "./plan/plan";
 import { loadPlan, readPlan } from "./plan/read";
+import { reportReleaseMix } from "./release-mix";
 import { reportRestartRisk } from "./restarts";
 import type { Checkpoint, Rehearsal } from "./result";
 import { type AfterStep, Run } from "./run";
@@ -30,6 +33,8 @@ export type RehearsalParts = ProviderParts & {
   readonly stateAfter?: StateAfter;
   /** Findings about how the chain was set up. */
   readonly assumptions?: readonly Finding[];
+  /** The nodes of a network folder whose release is known. */
+  readonly released?: readonly Released[] | undefined;
 };
 
 export interface RunOptions {
@@ -76,6 +81,7 @@ export async function chainToRehearse(options: RehearseOptions): Promise<Rehears
   return {
     ...parts,
     nodeNames: folder?.nodes,
+    released: folder?.released,
     assumptions: [...findings, ...parts.caveats, ...(folder?.doubts ?? [])],
   };
 }
@@ -111,6 +117,7 @@ export async function runPlan(
 ): Promise<Rehearsal> {
   const { node } = parts;
   const { chain } = node;
+  await assertClientRuns(parts);
   const journal = new Journal(plan, options.assumptions ?? parts.assumptions ?? []);
   const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal, parts.stateAfter));
   const startTime = options.startTime ?? plan.startTime;
@@ -125,8 +132,10 @@ export async function runPlan(
   doubtNames(stage, plan, history.validators);
   doubtNodes(stage);
   doubtEnding(stage);
+  await doubtGenesis(stage, plan, parts.prospects);
   reportEnding(stage);
   reportGasDrift(stage);
+  reportReleaseMix(stage, history, parts.released ?? []);
   await reportRestartRisk(stage);
   const { quorum = 0, margin = 0 } = history.periods.at(-1) ?? {};
   return {

@@ -1,6 +1,7 @@
 import { EventEmitter } from "node:events";
 
 import type { Address } from "../base/address";
+import type { Prospects } from "../genesis/check/prospects";
 import { formatConsoleCall } from "./console-log";
 import type { CustomErrors } from "./custom-errors";
 import { type Host, NO_LIMITS } from "./hosting";
@@ -43,6 +44,8 @@ export interface ProviderParts {
   readonly plugins: readonly Plugin[];
   /** From a network folder. */
   readonly nodeNames?: readonly NodeName[] | undefined;
+  /** What the checker makes of the genesis, unless that was only inferred. */
+  readonly prospects?: Prospects | undefined;
 }
 
 /** Plugin methods may call each other this deep. */

@@ -10,6 +10,7 @@ import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
+import { Prospects } from "../genesis/check/prospects";
 import { loadAnyGenesis } from "../genesis/goquorum/load";
 import type { Genesis } from "../genesis/model";
 import { keysLeftOut } from "../genesis/rulebook";
@@ -96,9 +97,10 @@ export async function createParts(options: SimulatorOptions): Promise<SimulatorP
     defaultOwner: addresses[0] ?? ZERO_ADDRESS,
   });
   const config: FeeRules = { ...genesis.config, minGasPriceWei };
+  const first = await bootGenesis(genesis);
   const chain = new Chain(
     { ...loaded, genesis: { ...genesis, config } },
-    await bootGenesis(genesis),
+    first,
     keysOn(config.ecCurve, [...accounts.values(), ...validatorKeys]),
   );
   const spareMachine = (): Machine => new Machine(config, { precompiles: hosted });
@@ -106,6 +108,7 @@ export async function createParts(options: SimulatorOptions): Promise<SimulatorP
     ...assembleParts(chain, { hosted, accounts }, options),
     genesis,
     caveats: keysLeftOut(loaded),
+    prospects: new Prospects(loaded, first.state),
     spareMachine,
   };
 }

@@ -19,8 +19,14 @@ import { onGoQuorum } from "../goquorum/catalogue";
 import { type Client, clientOf } from "../goquorum/recognise";
 import type { FindingCode } from "../read/catalogue";
 import { describeFault, type Fault, kindOf } from "../read/faults";
-import { repeatedKey } from "../read/section";
-import { type CheckOptions, type Examination, examine, type NetworkedCheckOptions, subjectOf } from "./examine";
+import { textFaults } from "../read/text";
+import {
+  type CheckOptions,
+  type Examination,
+  examine,
+  type NetworkedCheckOptions,
+  subjectOf,
+} from "./examine";
 
 /** `message` says it all in two sentences. A file's findings also have a line and a column. */
 export interface GenesisFinding extends Finding, Partial<TextPosition> {
@@ -56,7 +62,10 @@ export async function checkGenesis(
   return { ...rest, findings: sorted(faults.map((fault) => findingOf(fault))) };
 }
 
-export async function checkGenesisText(file: DecodedText, options: NetworkedCheckOptions): Promise<GenesisReport> {
+export async function checkGenesisText(
+  file: DecodedText,
+  options: NetworkedCheckOptions,
+): Promise<GenesisReport> {
   parseRelease(options.besuVersion ?? PINNED_RELEASE);
   const [onParsing, onProgress] = splitProgress(options.onProgress, PARSING, READING + HASHING);
   const document = tryParse(file.text, onParsing);
@@ -69,7 +78,10 @@ export async function checkGenesisText(file: DecodedText, options: NetworkedChec
         path: [],
         problem: "There is more text after the closing bracket of the genesis",
         fix: "Remove it, or a closing bracket that comes too early",
-        kind: { severity: "warning", besu: `${report.client === "goquorum" ? "GoQuorum" : "Besu"} ignores the rest` },
+        kind: {
+          severity: "warning",
+          besu: `${report.client === "goquorum" ? "GoQuorum" : "Besu"} ignores the rest`,
+        },
       };
       return { ...report, findings: sorted([findingOf(tail, document.position), ...report.findings]) };
     }
@@ -89,7 +101,10 @@ export async function checkGenesisText(file: DecodedText, options: NetworkedChec
     faults.map(({ path }) => path),
   );
   const findings = faults.map((fault, index) => findingOf(fault, positions[index]));
-  return { ...rest, findings: sorted([...textFindings(file, document, rest.client), ...findings]) };
+  const ofText = textFaults(file, document).map(({ fault, position }) =>
+    findingOf(rest.client === "goquorum" ? onGoQuorum(fault) : fault, position),
+  );
+  return { ...rest, findings: sorted([...ofText, ...findings]) };
 }
 
 async function examineJson(
@@ -115,40 +130,11 @@ export function tryParse(text: string, onProgress: OnProgress): JsonDocument | J
 function withoutTail(text: string, { line, column }: TextPosition): string | undefined {
   const lineStart = text.split(/(?<=\r\n|\r(?!\n)|\n)/, line - 1).join("").length;
   const start = text.slice(0, lineStart + column - 1);
-  const isWhole = start.length < text.length && start.trimEnd().endsWith("}") && !(tryParse(start, () => undefined) instanceof JsonSyntaxError);
+  const isWhole =
+    start.length < text.length &&
+    start.trimEnd().endsWith("}") &&
+    !(tryParse(start, () => undefined) instanceof JsonSyntaxError);
   return isWhole ? start : undefined;
-}
-
-export function isPlainUtf8({ encoding, hasByteOrderMark }: DecodedText): boolean {
-  return encoding === "utf-8" && !hasByteOrderMark;
-}
-
-function textFindings(
-  file: DecodedText,
-  { liberties, duplicates }: JsonDocument,
-  client: Client,
-): GenesisFinding[] {
-  const found = (fault: Fault, position: TextPosition): GenesisFinding =>
-    findingOf(client === "goquorum" ? onGoQuorum(fault) : fault, position);
-  const form = file.encoding === "utf-8" ? "starts with a byte order mark" : `is saved as ${file.encoding}`;
-  const encoding: Fault = {
-    code: "FILE_ENCODING",
-    path: [],
-    problem: `The file ${form}`,
-    fix: "Save it as UTF-8 without a mark",
-  };
-  return [
-    ...(isPlainUtf8(file) ? [] : [found(encoding, { line: 1, column: 1 })]),
-    ...liberties.map(({ kind, line, column }) => {
-      const problem = `At line ${line}, column ${column}, there is a ${kind}, which JSON does not allow`;
-      return found({ code: "JSON_INVALID", path: [], problem, fix: "Remove it" }, { line, column });
-    }),
-    ...duplicates.map(({ path, line, column }) => {
-      const fault = repeatedKey(path, String(path.at(-1)));
-      const isAccount = path.length === 2 && path[0] === "alloc";
-      return found(isAccount ? { ...fault, code: "ACCOUNT_REPEATED" } : fault, { line, column });
-    }),
-  ];
 }
 
 export function findingOf(fault: Fault, position?: TextPosition): GenesisFinding {

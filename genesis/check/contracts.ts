@@ -214,6 +214,7 @@ function missingCode(address: Address, parent: BlockPosition): Omit<Fault, "path
       }
     : {
         code: "CONTRACT_NOT_IN_GENESIS",
+        missingCode: address,
         problem,
         fix: "Deploy it, and see that getValidators() answers, before the transition",
       };

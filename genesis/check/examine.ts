@@ -3,9 +3,11 @@ import type { Hex } from "../../base/hex";
 import type { JsonValue } from "../../base/json";
 import type { OnProgress } from "../../base/progress";
 import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
+import type { WorldState } from "../../evm/world-state";
 import type { GenesisBlock } from "../boot";
 import { onGoQuorum } from "../goquorum/catalogue";
 import { checkGoQuorum } from "../goquorum/check";
+import type { AnyGenesis } from "../goquorum/load";
 import { readGoQuorumGenesis } from "../goquorum/read";
 import { type Client, clientOf } from "../goquorum/recognise";
 import { type Fault, kindOf } from "../read/faults";
@@ -71,16 +73,8 @@ export async function examine(subject: Subject, { state, hash }: GenesisBlock): 
       kindOf(fault).isUnreadable &&
       (kindOf(fault).isRefused ?? String(fault.path[0]).toLowerCase() !== "config"),
   );
-  if (!goQuorum) checkChain(subject);
   const contracts = new ContractChecker(subject, state);
-  const validators = await (goQuorum
-    ? checkGoQuorum({ ...subject, goQuorum }, contracts)
-    : checkSchedule(subject, contracts));
-  if (!goQuorum) {
-    checkEngine(subject, validators?.length);
-    await checkLaterGasCaps(subject, contracts);
-    await checkSystemCalls(subject, contracts);
-  }
+  const validators = await checkConsensus(subject, contracts);
   await contracts.checkAccounts();
   // Their decoders take long to load, and most chains have only a free validator contract.
   const withCode = [...subject.genesis.alloc].filter(([, { code }]) => code.length > 0);
@@ -91,4 +85,30 @@ export async function examine(subject: Subject, { state, hash }: GenesisBlock): 
     hash: isReadable ? hash : undefined,
     validators,
   };
+}
+
+/**
+ * The faults of a loaded genesis that bear on whether it makes blocks. Its accounts are neither read nor hashed again.
+ * @param state That of block 0.
+ */
+export async function examineLoaded(loaded: AnyGenesis, state: WorldState): Promise<Fault[]> {
+  const { genesis, goQuorum, rules, outline, accountKeys } = loaded;
+  const reading = subjectOf(outline, { client: goQuorum ? "goquorum" : "besu", besuVersion: rules?.release });
+  const subject = { ...reading, accountKeys, genesis: { ...reading.genesis, alloc: genesis.alloc } };
+  await checkConsensus(subject, new ContractChecker(subject, state));
+  const ofAccounts = loaded.faults.filter(({ path }) => path.length > 1 && /^alloc$/i.test(String(path[0])));
+  const faults = [...loaded.textFaults, ...subject.faults, ...ofAccounts];
+  return goQuorum ? faults.map(onGoQuorum) : faults;
+}
+
+/** Resolves to the validators of block 1, ascending, if they can be told. */
+async function checkConsensus(subject: Subject, contracts: ContractChecker): Promise<Address[] | undefined> {
+  const { goQuorum } = subject;
+  if (goQuorum) return checkGoQuorum({ ...subject, goQuorum }, contracts);
+  checkChain(subject);
+  const validators = await checkSchedule(subject, contracts);
+  checkEngine(subject, validators?.length);
+  await checkLaterGasCaps(subject, contracts);
+  await checkSystemCalls(subject, contracts);
+  return validators;
 }

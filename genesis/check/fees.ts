@@ -2,6 +2,7 @@
 import { FORK_KEYS, includesFork, isTimeFork } from "../../consensus/forks";
 import { BEACON_ROOTS_ADDRESS } from "../../evm/system-calls";
 import { HALTS } from "../read/catalogue";
+import { LONE_NODE_ONLY } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { startTime, type Subject } from "./subject";
 
@@ -11,10 +12,6 @@ type Unplaced = Omit<Fault, "path">;
 const BLOB_FRACTIONS = { cancun: 3_338_477n, prague: 5_007_716n };
 /** The natural logarithm of 2^256. */
 const LARGEST_EXPONENT = 177n;
-const LONE_NODE_ONLY = {
-  severity: "error",
-  besu: "Besu makes blocks only while it has no other node",
-} as const;
 
 export function checkFees(subject: Subject): void {
   const { engines, faults, genesis } = subject;

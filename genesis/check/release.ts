@@ -1,9 +1,10 @@
 /** Whether the release that a genesis is judged by suits it. */
 import { FORKS, includesFork } from "../../consensus/forks";
 import type { ChainTrait, Defect } from "../../consensus/rules/releases/defects";
-import { isBefore, PINNED_RELEASE } from "../../consensus/rules/releases/release";
+import { isBefore, PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import { defectsOf, newerReleaseFindings, oldestReleaseFor } from "../../consensus/rules/releases/table";
 import type { ChainConfig } from "../model";
+import type { Fault } from "../read/faults";
 import type { Subject } from "./subject";
 
 export function checkRelease({ config, engines, faults, genesis, release }: Subject): void {
@@ -18,12 +19,8 @@ export function checkRelease({ config, engines, faults, genesis, release }: Subj
     });
   if (engines.length === 0) return;
 
-  const fork = genesis.config.forks.at(-1)?.fork ?? "frontier";
-  const oldest = oldestReleaseFor(fork);
-  if (isBefore(release, oldest) && !faults.some(({ code }) => code === "SYSTEM_CONTRACT_MISSING")) {
-    const problem = `Besu ${release} is older than ${oldest}, the first release that suits a BFT chain under ${fork}`;
-    faults.push({ code: "BESU_OLD", path, problem, fix: "Upgrade Besu, or choose an earlier fork" });
-  }
+  const old = oldReleaseFault(release, genesis.config);
+  if (old && !faults.some(({ code }) => code === "SYSTEM_CONTRACT_MISSING")) faults.push({ ...old, path });
   // The others say nothing about the file.
   for (const defect of defectsOf(release, traitsOf(genesis.config)).filter(
     ({ trigger }) => trigger === "use",
@@ -36,6 +33,14 @@ export function checkRelease({ config, engines, faults, genesis, release }: Subj
       kind: { severity: "warning", besu: defect.effect },
     });
   }
+}
+
+export function oldReleaseFault(release: Release, { forks }: ChainConfig): Omit<Fault, "path"> | undefined {
+  const fork = forks.at(-1)?.fork ?? "frontier";
+  const oldest = oldestReleaseFor(fork);
+  if (!isBefore(release, oldest)) return undefined;
+  const problem = `Besu ${release} is older than ${oldest}, the first release that suits a BFT chain under ${fork}`;
+  return { code: "BESU_OLD", problem, fix: "Upgrade Besu, or choose an earlier fork" };
 }
 
 /** @param isGasFree Whether transactions that pay nothing are meant to be mined. */

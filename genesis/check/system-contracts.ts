@@ -39,6 +39,7 @@ export function checkSystemContracts(subject: Subject): void {
       path: config.pathOf(key ?? REQUEST_CONTRACT_KEYS[0]),
       problem: `From ${formatFork(fork)} on every block calls the ${name} contract, and alloc has no code at ${address}`,
       fix: `${supply}, or remove the three request contracts' addresses, and Besu calls none`,
+      missingCode: key === undefined ? undefined : address,
       kind:
         key === undefined
           ? warning("Besu only logs it, and contracts that read it get nothing")

@@ -6,6 +6,8 @@ const error = (besu: string): FindingKind => ({ severity: "error", besu });
 const warning = (besu: string): FindingKind => ({ severity: "warning", besu });
 
 export const REFUSED: FindingKind = { ...error("GoQuorum refuses the file"), isRefused: true };
+/** Not `isRefused`: chains that an old release set up still run on such files, so the hash must stay. */
+export const REFUSED_AT_SETUP = error("GoQuorum refuses the file when a node is set up");
 export const HALTS = error("GoQuorum makes no block");
 export const IGNORED = warning("GoQuorum ignores it");
 const UNREADABLE: FindingKind = { ...REFUSED, isUnreadable: true };

@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors";
-import { formatJsonPath, type JsonValue, parseJson } from "../../base/json";
+import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../../base/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { readText } from "../../base/read-text";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
@@ -11,8 +11,10 @@ import { PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
 import { readConfig } from "../read/config";
+import type { Fault } from "../read/faults";
 import { type GenesisReading, readGenesis } from "../read/genesis";
 import { Section } from "../read/section";
+import { textFaults } from "../read/text";
 import { rulebookOf } from "../rulebook";
 import { onGoQuorum } from "./catalogue";
 import { readGoQuorumGenesis } from "./read";
@@ -25,6 +27,10 @@ export interface AnyGenesis extends Pick<GenesisReading, "config" | "engines" | 
   readonly goQuorum: GoQuorumConfig | undefined;
   /** How its blocks are built and judged. Absent unless its engine is a BFT one. */
   readonly rules: Rulebook | undefined;
+  /** The file without its accounts, which is quick to read again. */
+  readonly outline: JsonObject;
+  /** What was let through in the text of its file, such as a comment. */
+  readonly textFaults: readonly Fault[];
 }
 
 /** Whose rules apply to a chain, where neither its genesis nor its nodes settle it. */
@@ -41,13 +47,19 @@ export async function loadAnyGenesis(
   onProgress?: OnProgress,
   options: LoadOptions = {},
 ): Promise<AnyGenesis> {
-  const isFile = typeof pathOrObject === "string";
-  const source = isFile ? pathOrObject : "The genesis";
   const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
-  const json = isFile
-    ? parseJson((await readText(source)).text, { source, lenient: true, onProgress: onParsing })
-    : (pathOrObject as JsonValue);
-  return readAnyGenesis(json, source, options, onReading);
+  if (typeof pathOrObject !== "string")
+    return readAnyGenesis(pathOrObject as JsonValue, "The genesis", options, onReading);
+  const file = await readText(pathOrObject);
+  const document = parseJsonDocument(file.text, {
+    source: pathOrObject,
+    lenient: true,
+    onProgress: onParsing,
+  });
+  return {
+    ...readAnyGenesis(document.value, pathOrObject, options, onReading),
+    textFaults: textFaults(file, document).map(({ fault }) => fault),
+  };
 }
 
 /**
@@ -66,7 +78,7 @@ export function readAnyGenesis(
     const { config, engines, faults, accountKeys } = reading;
     const genesis = genesisOf(reading, source);
     const rules = rulebookOf({ config: genesis.config, engines }, config, release);
-    return { genesis, goQuorum: undefined, rules, config, engines, faults, accountKeys };
+    return { genesis, goQuorum: undefined, rules, config, engines, faults, accountKeys, ...asWritten(json) };
   }
   const { genesis, goQuorum, config, faults, accountKeys, unreadable } = readGoQuorumGenesis(
     json,
@@ -76,11 +88,28 @@ export function readAnyGenesis(
     const { engine, forks } = genesis.config;
     const isBft = engine === "qbft" || engine === "ibft1";
     const rules = isBft ? goQuorumRulebook(goQuorum, forks, release) : undefined;
-    return { genesis, goQuorum, rules, config, engines: [], faults: faults.map(onGoQuorum), accountKeys };
+    return {
+      genesis,
+      goQuorum,
+      rules,
+      config,
+      engines: [],
+      faults: faults.map(onGoQuorum),
+      accountKeys,
+      ...asWritten(json),
+    };
   }
   const { path, problem, fix } = unreadable;
   const place = path.length === 0 ? source : `${source}, at ${formatJsonPath(path)}`;
   throw new InputError("GENESIS_INVALID", `${place}: ${problem} in a GoQuorum genesis. ${fix}.`);
+}
+
+function asWritten(json: JsonValue): Pick<AnyGenesis, "outline" | "textFaults"> {
+  const members = Object.entries(json as JsonObject).map(([key, value]): [string, JsonValue] => [
+    key,
+    /^alloc$/i.test(key) && value ? {} : value,
+  ]);
+  return { outline: Object.fromEntries(members), textFaults: [] };
 }
 
 /** The same genesis as another release of Besu reads it. Only `config` is read again. */

@@ -7,7 +7,7 @@ import type { Genesis } from "../model";
 import type { Fault } from "../read/faults";
 import { count } from "../read/forms";
 import { Section } from "../read/section";
-import { REFUSED } from "./catalogue";
+import { REFUSED, REFUSED_AT_SETUP } from "./catalogue";
 import * as forms from "./forms";
 import { ENGINE_KEYS, FORK_LADDER } from "./keys";
 
@@ -123,8 +123,7 @@ function checkSizes(config: Section): void {
   if (size || block !== undefined) {
     config.report(size ? "maxCodeSize" : "maxCodeSizeChangeBlock", {
       code: "VALUE_INVALID",
-      // Not `isRefused`: chains that an old release set up still run on such files, so the hash must stay.
-      kind: { severity: "error", besu: "GoQuorum refuses the file when a node is set up" },
+      kind: REFUSED_AT_SETUP,
       problem: "maxCodeSize and maxCodeSizeChangeBlock are no longer taken",
       fix: `Write "maxCodeSizeConfig": [{ "block": ${block ?? 0}, "size": ${size || CODE_KIB[0]} }] in their place`,
     });

@@ -21,6 +21,8 @@ const note = (besu: string): FindingKind => ({ severity: "note", besu });
 
 /** For a fault that a transition brings in. */
 export const HALTS_LATER = error("Besu makes no block from there on");
+/** For blocks that only their maker accepts. */
+export const LONE_NODE_ONLY = error("Besu makes blocks only while it has no other node");
 /** For a malformed value that Besu first looks at when it builds a block. */
 export const HALTS_ON_VALUE: FindingKind = { ...HALTS, isUnreadable: true };
 /** For a number below 0, which Besu takes and nobody can use. */

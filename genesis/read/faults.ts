@@ -1,3 +1,4 @@
+import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import { formatJsonPath, type JsonPath, type JsonValue } from "../../base/json";
 import { CATALOGUE, type FindingCode, type FindingKind } from "./catalogue";
@@ -17,6 +18,8 @@ export interface Fault {
   readonly repair?: Repair | undefined;
   /** Its consequence, where that is not the catalogue's. */
   readonly kind?: FindingKind | undefined;
+  /** The account whose code a later block needs, if the chain can still set it up. */
+  readonly missingCode?: Address | undefined;
   /** The whole message, where another checker has worded it. */
   readonly message?: string;
 }
@@ -31,5 +34,10 @@ export function describeFault(fault: Fault): string {
 
 /** A fault as a warning, for a command that goes on all the same. */
 export function warningOf(fault: Fault): Finding {
-  return { severity: "warning", code: fault.code, path: formatJsonPath(fault.path), message: describeFault(fault) };
+  return {
+    severity: "warning",
+    code: fault.code,
+    path: formatJsonPath(fault.path),
+    message: describeFault(fault),
+  };
 }

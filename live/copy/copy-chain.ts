@@ -10,6 +10,7 @@ import type { Release } from "../../consensus/rules/releases/release";
 import type { Client, Rulebook } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
 import { WorldState } from "../../evm/world-state";
+import { Prospects } from "../../genesis/check/prospects";
 import type { ChainConfig } from "../../genesis/model";
 import type { StateAfter } from "../../rehearsal/followers/past-epochs";
 import type { BlockPlan, BlockValidators } from "../../simulator/block";
@@ -140,6 +141,7 @@ export async function copyLiveChain(
     pinned: { number, hash, timestamp: pinned.timestamp },
     isStalled: conditions.isStalled,
     presence,
+    prospects: known && new Prospects(known, known.block.state),
     stateAfter: pastStates(rpc, listed),
     findings: [
       note("LIVE_COPY", aboutCopy),

@@ -15,6 +15,7 @@ import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from 
 import { type ChainRules, chainRulesOf } from "./chain-rules";
 import { explain } from "./explain";
 import { watchGasLimit } from "./gas-limit";
+import { HaltWatch } from "./halts-ahead";
 import { followChain } from "./history";
 import { type Evidence, judge } from "./judge";
 import { ValidatorSets } from "./next-set";
@@ -72,6 +73,7 @@ export class ChainWatcher {
   readonly lost = new Map<WatchedNode, NodeError>();
   private readonly sets = new ValidatorSets();
   private readonly restarts = new RestartWatch();
+  private readonly halts = new HaltWatch();
   private last: { recent: RecentBlocks; rules: ChainRules } | undefined;
   /** The newest blocks that any node has shown. */
   private furthest: RecentBlocks | undefined;
@@ -133,7 +135,11 @@ export class ChainWatcher {
     const judgement = judge(evidence);
     const { chain, validators, stall, isLate } = judgement;
     const gas = await from(leader.node, watchGasLimit(leader.node, evidence, judgement));
-    const verdict = gas.drift && judgement.verdict === "healthy" ? "degraded" : judgement.verdict;
+    const explained = explain(evidence, judgement);
+    const ahead = stall ? [] : await from(leader.node, this.halts.ahead(leader.node, this.known, evidence));
+    const halts = ahead.filter(({ code }) => !explained.some((finding) => finding.code === code));
+    const verdict =
+      (gas.drift ?? halts[0]) && judgement.verdict === "healthy" ? "degraded" : judgement.verdict;
 
     const reference = { leader, validatorCount: chain.validatorCount, isSettled: isLate };
     const reports = await Promise.all(
@@ -148,7 +154,7 @@ export class ChainWatcher {
       }),
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
-    const all = [...explain(evidence, judgement), ...gas.findings, ...findings, ...choice.findings];
+    const all = [...explained, ...gas.findings, ...halts, ...findings, ...choice.findings];
     const ordered = (["error", "warning", "note"] as const).flatMap((wanted) =>
       all.filter(({ severity }) => severity === wanted),
     );

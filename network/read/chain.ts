@@ -14,6 +14,7 @@ import { isFolder } from "./disk";
 import { type NetworkFolder, readNetworkFolder } from "./folder";
 import { LOCAL_HOST } from "./hosts";
 import { isInAddressFolder, isNodeKeyName, type KeyFile } from "./keys";
+import { hasRelease, type Released } from "./release-mix";
 import { organisationIn, ownerOf } from "./roster";
 
 export interface FolderChain {
@@ -23,6 +24,8 @@ export interface FolderChain {
   readonly validatorKeys: () => Hex[];
   /** Of each node, where its image names one. */
   readonly releases: readonly (Release | undefined)[];
+  /** Those nodes themselves. */
+  readonly released: readonly Released[];
   /** If its nodes agree on one. */
   readonly minGasPriceWei: bigint | undefined;
   /** By the address of each node that has one. */
@@ -53,6 +56,7 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
     genesis: reading.shown(await onlyGenesis(place, folder)),
     nodes: namesIn(folder, nodeKeys),
     releases: nodes.map(({ release }) => release),
+    released: nodes.filter(hasRelease),
     minGasPriceWei: prices.size === 1 ? [...prices][0] : undefined,
     targetGasLimits: Object.fromEntries(
       nodes.flatMap(({ identity, settings }) => {

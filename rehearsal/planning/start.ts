@@ -8,6 +8,7 @@ import type { Member } from "../../genesis/allowlist/members";
 import { buildGenesis } from "../../genesis/build";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
 import type { ProviderParts } from "../../simulator/provider";
+import { assertClientRuns } from "../../simulator/runnable";
 import { createParts } from "../../simulator/simulator";
 import { type Candidate, entriesOf, type Entry } from "./changes";
 
@@ -64,6 +65,7 @@ export async function openChain(copy: ChainCopy | undefined, options: ChainOptio
   }
   const listed = entriesOf(current ?? [], "present");
   const parts = copy ?? (await startChain(genesis ?? genesisFor(listed), options));
+  await assertClientRuns(parts);
   const funded =
     genesis === undefined
       ? []

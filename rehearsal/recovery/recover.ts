@@ -8,6 +8,7 @@ import { readFolderChain } from "../../network/read/chain";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
+import { assertClientRuns } from "../../simulator/runnable";
 import type { PlanDocument } from "../plan/document";
 import { addressesOf } from "../planning/changes";
 import { labelling } from "../planning/labelling";
@@ -89,6 +90,7 @@ export async function recoverChainOn(
 
   const folder = await readFolderChain(genesis);
   const parts = copy ?? (await startFrom(genesis ?? {}, options));
+  await assertClientRuns(parts);
   const { node } = parts;
   const findings = withFlagAdvice(parts.findings, "--offline and --lost").filter(
     ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
@@ -111,6 +113,8 @@ export async function recoverChainOn(
     fetchLastSet: copy && lastSet.length === 0 ? copy.fetchLastSet : () => Promise.resolve(lastSet),
     names: new Names(new Map([...labelling(members).labels, ...planLabels])),
   });
+
+  if (copy && recovery.genesis) await assertClientRuns(copy, true);
 
   const isHalted = recovery.remedy !== "not-halted";
   const report = (severity: Severity, code: keyof typeof CAVEATS): void =>

@@ -9,6 +9,7 @@ import type { Release } from "../../consensus/rules/releases/release";
 import { readFolderChain } from "../../network/read/chain";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
+import { assertClientRuns } from "../../simulator/runnable";
 import { createParts, readKeys, type SimulatorParts } from "../../simulator/simulator";
 import { storedGenesisHash } from "../store/manifest";
 import type { NodeOptions } from "./options";
@@ -34,7 +35,12 @@ const MAX_OTHER_ACCOUNTS = 20;
 export async function bootChain(options: NodeOptions): Promise<BootedChain> {
   const { client, genesis, stateFolder } = options;
   const stored = stateFolder === undefined ? undefined : await storedGenesisHash(stateFolder);
-  if (stored === undefined || genesis === undefined || client !== undefined) return bootAs(options);
+  if (stored === undefined) {
+    const booted = await bootAs(options);
+    if (options.besu && genesis !== undefined) await assertClientRuns(booted);
+    return booted;
+  }
+  if (genesis === undefined || client !== undefined) return bootAs(options);
   // A chain that is kept goes on under the client that began it, which its genesis hash can show.
   for (const other of [undefined, "besu", "goquorum"] as const) {
     const booted = await bootAs({ ...options, client: other }).catch(() => undefined);

@@ -1,0 +1,47 @@
+/** Which nodes cannot decode each other's round changes. */
+import { formatList } from "../../base/format-list";
+import { OPTIONS } from "../../consensus/rules/releases/options";
+import type { Release } from "../../consensus/rules/releases/release";
+import { holds } from "../../consensus/rules/releases/row";
+import { behaves } from "../../consensus/rules/releases/table";
+import type { FolderNode } from "./hosts";
+
+export type Released = FolderNode & { readonly release: Release };
+
+export interface ReleaseMix {
+  /** Those that know only the old encoding. */
+  readonly older: readonly Released[];
+  /** Those that send the new one. */
+  readonly unheard: readonly Released[];
+}
+
+const LEGACY_ENCODING = "Xbft-legacy-protocol-encoding";
+
+export function hasRelease(node: FolderNode): node is Released {
+  return node.release !== undefined;
+}
+
+/** There is none if all of these validators can decode all the others. */
+export function releaseMixOf(validators: readonly Released[]): ReleaseMix | undefined {
+  const older = validators.filter(({ release }) => !behaves(release, "newRoundChangeEncoding"));
+  const unheard = validators.filter((node) => !older.includes(node) && !sendsLegacyEncoding(node));
+  return older.length > 0 && unheard.length > 0 ? { older, unheard } : undefined;
+}
+
+/** @param where Says which nodes of `release` are meant: "here". */
+export function describeMix({ older }: ReleaseMix, release: Release, where: string): string {
+  const theirs = `${formatList(older.map(({ name }) => name))} (Besu ${formatList([...new Set(older.map((node) => node.release))])})`;
+  const upgrade = hasLegacyEncoding(release)
+    ? ""
+    : `upgrade to ${OPTIONS.get(LEGACY_ENCODING)?.since ?? ""} or later and `;
+  return `${theirs} cannot decode the round changes of Besu ${release}, so the chain can stop as soon as a proposer misses its turn. Until all are upgraded, ${upgrade}set ${LEGACY_ENCODING}=true ${where}.`;
+}
+
+function hasLegacyEncoding(release: Release): boolean {
+  const option = OPTIONS.get(LEGACY_ENCODING);
+  return option !== undefined && holds(option, release);
+}
+
+function sendsLegacyEncoding({ release, settings }: Released): boolean {
+  return hasLegacyEncoding(release) && settings.isOn(LEGACY_ENCODING);
+}
