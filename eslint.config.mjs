@@ -6,9 +6,11 @@ import typescript from "typescript-eslint";
 /** A folder imports only from the rows above its own. See docs/architecture.md. */
 const LAYERS = [
   ["base"],
+  ["input"],
   ["storage", "consensus"],
   ["evm"],
   ["precompiles"],
+  ["sets"],
   ["genesis"],
   ["simulator"],
   ["network"],
@@ -47,7 +49,7 @@ const layering = LAYERS.flatMap((row, depth) =>
         "no-restricted-syntax": [
           "error",
           ...rules.map(([from, message]) => ({ selector: importOf(from), message })),
-          ...(folder === "base" ? [] : [LATE_READER]),
+          ...(["base", "input"].includes(folder) ? [] : [LATE_READER]),
         ],
         "no-console": FRONTS.includes(folder) ? "off" : "error",
       },
@@ -55,8 +57,8 @@ const layering = LAYERS.flatMap((row, depth) =>
   }),
 );
 
-/** Files are read, parsed and written in base/ alone, so that all get the same care. See docs/input.md. */
-const READ = "Read it with readText, readData, readTable or readToml from base/.";
+/** Files are read and parsed in input/ and written in base/ alone, so that all get the same care. See docs/input.md. */
+const READ = "Read it with readText, readData, readTable or readToml from input/.";
 const FILE_ACCESS = [
   "default",
   "promises",
@@ -76,7 +78,7 @@ const FILE_ACCESS = [
 const oneReader = [
   {
     files: LAYERS.flat().map((folder) => `${folder}/**/*.ts`),
-    ignores: ["base/**"],
+    ignores: ["base/**", "input/**"],
     rules: {
       "no-restricted-imports": [
         "error",
@@ -98,7 +100,7 @@ const oneReader = [
       ],
       "no-restricted-properties": [
         "error",
-        { object: "JSON", property: "parse", message: "It rounds numbers and names no line. Use base/json." },
+        { object: "JSON", property: "parse", message: "It rounds numbers and names no line. Use input/json." },
       ],
     },
   },

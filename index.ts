@@ -12,9 +12,9 @@ export { type DecodedStorage, type DecodeOptions, decodeStorage } from "./storag
 export { type EncodeOptions, encodeStorage, storageToJson } from "./storage/encode";
 export { type LayoutOptions, parseStorageLayout, type StorageLayout } from "./storage/layout";
 export { locateStorage, type StorageLocation } from "./storage/locate";
-export { AllowlistError, type Member } from "./genesis/allowlist/members";
-export { type Allowlist, type AllowlistOptions, readAllowlist } from "./genesis/allowlist/read";
-export { allowlistStorage } from "./genesis/allowlist/storage";
+export { AllowlistError, type Member } from "./sets/allowlist/members";
+export { type Allowlist, type AllowlistOptions, readAllowlist } from "./sets/allowlist/read";
+export { allowlistStorage } from "./sets/allowlist/storage";
 export { buildGenesis, type GenesisJson } from "./genesis/build";
 export type { GenesisOptions } from "./genesis/build-options";
 export { type CreatedGenesis, createGenesis, type CreateGenesisOptions } from "./simulator/create-genesis";
@@ -57,10 +57,10 @@ export {
   readingBlockOf,
 } from "./consensus/epochs";
 export { leaderOf } from "./consensus/leader";
-export { describeRegistry } from "./genesis/registry/describe";
-export { readRegistryList } from "./genesis/registry/read";
-export { registryStorage } from "./genesis/registry/storage";
-export { readValidatorConfigList } from "./genesis/validator-config/read";
+export { describeRegistry } from "./sets/registry/describe";
+export { readRegistryList } from "./sets/registry/read";
+export { registryStorage } from "./sets/registry/storage";
+export { readValidatorConfigList } from "./sets/validator-config/read";
 export { type BftHeader, readBftHeader, recoverSigners } from "./consensus/seals";
 export {
   checkSignatures,
@@ -87,8 +87,8 @@ export { findAssignment } from "./consensus/policy/evaluate";
 export type { Consortium, Policy } from "./consensus/policy/policy";
 export { explainShortfall } from "./consensus/policy/shortfall";
 export { formatPolicy, parsePolicy } from "./consensus/policy/text";
-export { readConsortium } from "./genesis/policy/read";
-export { policyOwnerArguments } from "./genesis/policy/setup";
+export { readConsortium } from "./sets/policy-owner/read";
+export { policyOwnerArguments } from "./sets/policy-owner/setup";
 export { rehearseLive } from "./live/rehearse-live";
 export type { Verification } from "./live/verify/report";
 export { verifyFile, verifyNode } from "./live/verify/verify";
@@ -96,7 +96,7 @@ export type { ChainStatus } from "./live/status/report";
 export { chainStatus, type StatusOptions } from "./live/status/watcher";
 export { type Applied, applyPlan } from "./live/apply/apply";
 export type { ApplyOptions } from "./live/apply/session";
-export { Logging } from "./base/logging/logging";
+export { Logging } from "./server/logging/logging";
 export { createMonitor, type MonitorOptions } from "./server/monitor";
 export { type OperationsOptions, startOperations } from "./server/operations/service";
 export { type CreatedNetwork, createNetwork, type CreateNetworkOptions } from "./network/create/create";

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import path from "node:path";
 
-import { validatorsOf } from "../genesis/allowlist/members";
+import { validatorsOf } from "../sets/allowlist/members";
 import { measureRow } from "./peers/compare";
 import type { RowName } from "./peers/rows";
 import { largeGenesis } from "./support/large-genesis";

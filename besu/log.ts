@@ -2,7 +2,7 @@
 import { stripVTControlCharacters } from "node:util";
 
 import { printable } from "../base/errors";
-import { readFileEnd } from "../base/read-bytes";
+import { readFileEnd } from "../input/read-bytes";
 
 const MAX_BYTES = 2 ** 20;
 const MAX_LINE_LENGTH = 400;

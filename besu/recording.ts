@@ -1,7 +1,7 @@
 /** A run of real nodes, as `--record` writes it and the tests replay it. It holds only stand-in keys and addresses. */
 import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
-import type { JsonObject } from "../base/json";
+import type { JsonObject } from "../input/json";
 
 export interface Recording {
   readonly format: 1;

@@ -2,7 +2,7 @@
 import { type Address, checksumAddress, ZERO_ADDRESS } from "../base/address";
 import { countOf } from "../base/count";
 import { InputError, printable } from "../base/errors";
-import { readAllowlist } from "../genesis/allowlist/read";
+import { readAllowlist } from "../sets/allowlist/read";
 import { LiveAllowlist } from "../live/allowlist/contract";
 import { overviewOf } from "../live/allowlist/overview";
 import { type AllowlistFlags, resolveAllowlistFlags } from "./allowlist-flags";

@@ -3,7 +3,7 @@ import type { ParamType } from "ethers/abi";
 
 import { InputError } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
-import { parseWholeNumber } from "../base/units";
+import { parseWholeNumber } from "../input/units";
 import { parseBls } from "../consensus/bls-text";
 import { joined } from "../rehearsal/followers/registry-state";
 import { parseAddressFlag } from "./rpc-flags";

@@ -2,8 +2,8 @@ import { checksumDoubt, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { spreadsheetDamage } from "../base/spreadsheet";
-import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../base/units";
-import type { Member } from "../genesis/allowlist/members";
+import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../input/units";
+import type { Member } from "../sets/allowlist/members";
 import type { GenesisOptions } from "../genesis/build-options";
 import type { PredeployFlags } from "./predeploy-flags";
 

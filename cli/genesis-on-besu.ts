@@ -1,10 +1,10 @@
 /** `--on-besu` for `genesis create` and `genesis check`. */
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
-import { parseJson } from "../base/json";
+import { parseJson } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
-import { readFileBytes } from "../base/read-bytes";
-import { decodeText } from "../base/read-text";
+import { readFileBytes } from "../input/read-bytes";
+import { decodeText } from "../input/read-text";
 import { assertMayWrite, writeFileSafely } from "../base/write-file";
 import type { Besu } from "../besu/find";
 import { type BesuProof, isSound, proveOnBesu } from "../besu/genesis/prove";

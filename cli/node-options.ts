@@ -1,7 +1,7 @@
 /** From the flags of `quorate node` to the library's options. */
 import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { InputError } from "../base/errors";
-import { parseWei, parseWholeNumber } from "../base/units";
+import { parseWei, parseWholeNumber } from "../input/units";
 import type { Fork } from "../consensus/forks";
 import { parseClient } from "../genesis/goquorum/recognise";
 import type { NodeOptions } from "../server/node/options";

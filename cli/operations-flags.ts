@@ -1,7 +1,7 @@
 /** The flags that `node` and `monitor` share: logging, the operations service and metrics. */
 import { type Command, Option } from "commander";
 
-import type { Logging } from "../base/logging/logging";
+import type { Logging } from "../server/logging/logging";
 import type { Operations } from "../server/operations/service";
 
 /** By the setting's name in the file. Its variable is that name in capitals, after `QUORATE_`. */

@@ -2,10 +2,10 @@
 import path from "node:path";
 
 import { InputError, printable, quote } from "../base/errors";
-import { parseFormat } from "../base/logging/format";
-import { Logging, type LoggingOptions } from "../base/logging/logging";
-import { redact } from "../base/logging/redact";
-import { parseLogSpec } from "../base/logging/spec";
+import { parseFormat } from "../server/logging/format";
+import { Logging, type LoggingOptions } from "../server/logging/logging";
+import { redact } from "../server/logging/redact";
+import { parseLogSpec } from "../server/logging/spec";
 import { type Endpoint, parseEndpoint } from "../server/operations/endpoint";
 import type { OperationsOptions, OperationsSettings } from "../server/operations/service";
 import type { TlsSettings } from "../server/operations/tls";

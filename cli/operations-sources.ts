@@ -4,8 +4,8 @@ import path from "node:path";
 import { Option } from "commander";
 
 import { InputError, quote } from "../base/errors";
-import { isJsonObject, JsonDecimal, type JsonValue } from "../base/json";
-import { readData } from "../base/read-data";
+import { isJsonObject, JsonDecimal, type JsonValue } from "../input/json";
+import { readData } from "../input/read-data";
 import { closestName } from "../base/suggest";
 import { type OperationsFlags, type SettingName, SETTINGS } from "./operations-flags";
 

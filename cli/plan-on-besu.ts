@@ -1,8 +1,8 @@
 /** `--on-besu` for `rehearse` and `recover`. */
-import { encodeText } from "../base/encode-text";
+import { encodeText } from "../input/encode-text";
 import { InputError } from "../base/errors";
-import type { JsonValue } from "../base/json";
-import { formatJsonLine } from "../base/json-edit";
+import type { JsonValue } from "../input/json";
+import { formatJsonLine } from "../input/json-edit";
 import { assertMayWrite, writeFileSafely } from "../base/write-file";
 import type { Besu } from "../besu/find";
 import { type BesuRecovery, recoverOnBesu } from "../besu/plan/recover";

@@ -3,9 +3,9 @@ import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
 import { type Finding, FindingsError } from "../base/findings";
-import { parseWholeNumber } from "../base/units";
+import { parseWholeNumber } from "../input/units";
 import type { PredeployedSets } from "../genesis/build-predeploys";
-import type { ValidatorConfigPredeployOptions } from "../genesis/validator-config/predeploy";
+import type { ValidatorConfigPredeployOptions } from "../genesis/own-contracts/validator-config";
 import type { Output } from "./output";
 
 export interface PredeployFlags {
@@ -92,7 +92,7 @@ async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFla
 
 async function readPolicyOwner(flags: PredeployFlags): Promise<Read<PredeployedSets["policyOwner"]>> {
   if (flags.policyOwner === undefined) return;
-  const { readConsortium } = await import("../genesis/policy/read");
+  const { readConsortium } = await import("../sets/policy-owner/read");
   return { ...(await readConsortium(flags.policyOwner, flags)), address: flags.policyOwnerAddress };
 }
 
@@ -120,7 +120,7 @@ async function readRegistry(
     );
   }
   const { oneOf } = await import("../genesis/build-checks");
-  const { readRegistryList } = await import("../genesis/registry/read");
+  const { readRegistryList } = await import("../sets/registry/read");
   const list = await readRegistryList(file, {
     strict: flags.strict,
     onProgress: output.progress("Verifying proofs"),
@@ -153,7 +153,7 @@ async function readValidatorConfig(flags: PredeployFlags): Promise<Read<Validato
     const isWanted = (owner ?? form.as ?? form.v2 ?? inboundPolicy) !== undefined;
     return isWanted ? { ...form, owner, findings: [] } : undefined;
   }
-  const { readValidatorConfigList } = await import("../genesis/validator-config/read");
+  const { readValidatorConfigList } = await import("../sets/validator-config/read");
   const list = await readValidatorConfigList(file, { strict: flags.strict, inboundPolicy });
   return { ...list, ...form, owner: owner ?? list.owner };
 }

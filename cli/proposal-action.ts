@@ -4,9 +4,9 @@ import { AbiCoder, type FunctionFragment } from "ethers/abi";
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
-import { parseData } from "../base/read-data";
+import { parseData } from "../input/read-data";
 import { spreadsheetDamage } from "../base/spreadsheet";
-import { parseSeconds, parseTime, parseWei } from "../base/units";
+import { parseSeconds, parseTime, parseWei } from "../input/units";
 import type { Consortium } from "../consensus/policy/policy";
 import { MAX_WEI, inRange } from "../genesis/build-checks";
 import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../genesis/default-addresses";
@@ -22,7 +22,7 @@ import { Field, type PlanFault } from "../rehearsal/plan/field";
 import { type ContractKind, readFunction } from "../rehearsal/plan/functions";
 import { type ChangeFlags, changeFrom } from "./proposal-change";
 import { parseAddressFlag } from "./rpc-flags";
-import { addressField } from "../genesis/records/fields";
+import { addressField } from "../input/list/fields";
 
 export interface ActionFlags extends ChangeFlags {
   readonly to?: string;

@@ -1,6 +1,6 @@
 import type { OnProgress } from "../base/progress";
-import { parseTime, parseWholeNumber } from "../base/units";
-import { readAllowlist } from "../genesis/allowlist/read";
+import { parseTime, parseWholeNumber } from "../input/units";
+import { readAllowlist } from "../sets/allowlist/read";
 import type { RunOptions } from "../rehearsal/rehearse";
 import type { Output } from "./output";
 

@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 
 import { InputError, quote } from "../base/errors";
-import { parseWholeNumber } from "../base/units";
+import { parseWholeNumber } from "../input/units";
 import type { TemplateBinding } from "../network/template/bindings";
 import type { TemplateOverrides } from "../network/template/describe";
 import type { TemplateOptions } from "../network/template/prepare";

@@ -1,7 +1,7 @@
 import { checksumDoubt } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import type { Finding } from "../base/findings";
-import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../base/units";
+import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../input/units";
 import type { BlockPosition } from "../consensus/forks";
 import type { TransitionRequest } from "../genesis/transition";
 

@@ -2,8 +2,8 @@
 import { parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import { formatList } from "../base/format-list";
-import type { Member } from "../genesis/allowlist/members";
-import { readAllowlist } from "../genesis/allowlist/read";
+import type { Member } from "../sets/allowlist/members";
+import { readAllowlist } from "../sets/allowlist/read";
 import type { Candidate } from "../rehearsal/planning/changes";
 import type { Output } from "./output";
 import { assertNotUrl } from "./rpc-flags";

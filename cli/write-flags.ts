@@ -11,7 +11,7 @@ import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
 import type { OnProgress } from "../base/progress";
-import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
+import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import type { RulesOptions } from "../genesis/goquorum/load";
 import type { RpcClient } from "../live/rpc-client";
 import type { Assessment } from "../live/write/assess";

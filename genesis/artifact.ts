@@ -4,9 +4,9 @@ import { readdir } from "node:fs/promises";
 import path from "node:path";
 
 import { InputError, printable, quote } from "../base/errors";
-import { isJsonObject, type JsonObject, type JsonValue } from "../base/json";
-import { parseData } from "../base/read-data";
-import { readText } from "../base/read-text";
+import { isJsonObject, type JsonObject, type JsonValue } from "../input/json";
+import { parseData } from "../input/read-data";
+import { readText } from "../input/read-text";
 import { annotateLayout, type Compilation } from "../storage/ast";
 import { type LayoutOptions, parseStorageLayout, type StorageLayout } from "../storage/layout";
 import { listNames, suggestName } from "../storage/variables";

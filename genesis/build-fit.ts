@@ -1,7 +1,7 @@
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
 import { formatFork, includesFork } from "../consensus/forks";
-import { validatorsOf } from "./allowlist/members";
+import { validatorsOf } from "../sets/allowlist/members";
 import { conflict } from "./build-checks";
 import type { GenesisSettings } from "./build-options";
 

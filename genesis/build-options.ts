@@ -2,7 +2,7 @@ import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
 import { type Fork, FORKS, formatFork, includesFork } from "../consensus/forks";
 import { type BftEngine, DEFAULT_EPOCH_LENGTH } from "../consensus/settings";
-import { type Member, normalizeMembers } from "./allowlist/members";
+import { type Member, normalizeMembers } from "../sets/allowlist/members";
 import {
   addressOf,
   conflict,

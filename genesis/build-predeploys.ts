@@ -3,10 +3,10 @@ import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
 import type { AllocJson, GenesisSettings } from "./build-options";
 import { unfundedOwnerFault } from "./check/fees";
-import type * as PolicyOwner from "./policy/predeploy";
+import type * as PolicyOwner from "./own-contracts/policy-owner";
 import { warningOf } from "./read/faults";
-import type * as Registry from "./registry/predeploy";
-import type * as ValidatorConfig from "./validator-config/predeploy";
+import type * as Registry from "./own-contracts/registry";
+import type * as ValidatorConfig from "./own-contracts/validator-config";
 
 export interface PredeployedSets {
   /** A ConsensusRegistry whose first committee is current from block 0. */
@@ -59,15 +59,15 @@ export function doubtsAboutPredeploys({
 export function resolvePredeploys(options: PredeployedSets): PredeploySettings {
   const registry =
     options.registry &&
-    (require("./registry/predeploy") as typeof Registry).resolveRegistry(options.registry);
+    (require("./own-contracts/registry") as typeof Registry).resolveRegistry(options.registry);
   const config =
     options.validatorConfig &&
-    (require("./validator-config/predeploy") as typeof ValidatorConfig).resolveValidatorConfig(
+    (require("./own-contracts/validator-config") as typeof ValidatorConfig).resolveValidatorConfig(
       options.validatorConfig,
     );
   const policyOwner =
     options.policyOwner &&
-    (require("./policy/predeploy") as typeof PolicyOwner).resolvePolicyOwner(options.policyOwner);
+    (require("./own-contracts/policy-owner") as typeof PolicyOwner).resolvePolicyOwner(options.policyOwner);
   return {
     policyOwner: policyOwner?.settings,
     registry: registry?.settings,

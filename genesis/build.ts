@@ -4,8 +4,8 @@ import { type Hex, toQuantity, ZERO_WORD } from "../base/hex";
 import { encodeExtraData } from "../consensus/extra-data";
 import { type Fork, FORK_KEYS, FORKS, includesFork } from "../consensus/forks";
 import { BFT_MIX_HASH } from "../consensus/header";
-import { validatorsOf } from "./allowlist/members";
-import { ALLOWLIST_CONTRACT, allowlistStorage } from "./allowlist/storage";
+import { validatorsOf } from "../sets/allowlist/members";
+import { ALLOWLIST_CONTRACT, allowlistStorage } from "../sets/allowlist/storage";
 import {
   type AllocJson,
   type GenesisOptions,

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../base/address";
-import { isJsonObject, type JsonValue } from "../base/json";
+import { isJsonObject, type JsonValue } from "../input/json";
 import { cleanSwitchOf } from "../consensus/mode-switch";
 import type { Pair } from "./diff-state";
 import type { AnyGenesis } from "./goquorum/load";

@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors";
-import { formatJsonPath, type JsonValue } from "../base/json";
+import { formatJsonPath, type JsonValue } from "../input/json";
 import type { Release } from "../consensus/rules/releases/release";
 import type { Genesis } from "./model";
 import { describeFault, type Fault, kindOf } from "./read/faults";

@@ -1,9 +1,9 @@
 import { type Address, parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
-import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../base/json";
+import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
-import { readData } from "../base/read-data";
+import { readData } from "../input/read-data";
 import { spreadsheetDamage } from "../base/spreadsheet";
 import { listNames } from "../storage/variables";
 import * as forms from "./read/forms";

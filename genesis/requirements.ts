@@ -1,6 +1,6 @@
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
-import type { JsonPath } from "../base/json";
+import type { JsonPath } from "../input/json";
 import { type Fork, formatFork, includesFork } from "../consensus/forks";
 import { PINNED_RELEASE } from "../consensus/rules/releases/release";
 import { conflict } from "./build-checks";

@@ -1,7 +1,7 @@
 /** Turns a wish for a change into the entries that make Besu carry it out. */
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
-import type { JsonObject } from "../base/json";
+import type { JsonObject } from "../input/json";
 import { earliestTimeOf } from "../consensus/block-times";
 import type { BlockPosition } from "../consensus/forks";
 import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";

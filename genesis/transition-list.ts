@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 
 import { InputError } from "../base/errors";
-import { formatJsonPath, type JsonObject, type JsonPath } from "../base/json";
-import type { JsonEdit } from "../base/json-edit";
+import { formatJsonPath, type JsonObject, type JsonPath } from "../input/json";
+import type { JsonEdit } from "../input/json-edit";
 import type { BftReading } from "./read/bft";
 import type { Section } from "./read/section";
 

@@ -2,7 +2,7 @@
 import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../base/address";
 import { quote } from "../base/errors";
 import type { Finding } from "../base/findings";
-import type { JsonObject } from "../base/json";
+import type { JsonObject } from "../input/json";
 import { repeatsIn } from "../base/repeats";
 import { emptyBlockPeriodKey } from "../consensus/rules/releases/table";
 import { GET_VALIDATORS } from "../evm/validator-contract";

@@ -2,8 +2,8 @@
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
 import { formatList } from "../base/format-list";
-import type { JsonObject } from "../base/json";
-import type { JsonEdit } from "../base/json-edit";
+import type { JsonObject } from "../input/json";
+import type { JsonEdit } from "../input/json-edit";
 import { ExtraDataError } from "../consensus/extra-data";
 import { detectExtraData } from "../consensus/extra-data-formats";
 import { FORK_KEYS, FORKS, isTimeFork } from "../consensus/forks";

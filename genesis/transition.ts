@@ -1,9 +1,9 @@
 /** Adds a transition to a genesis file, and proves with the checker that it brings no error. */
 import type { Finding } from "../base/findings";
-import { formatJsonPath, type JsonObject, parseJson } from "../base/json";
-import { editJson, type JsonEdit } from "../base/json-edit";
+import { formatJsonPath, type JsonObject, parseJson } from "../input/json";
+import { editJson, type JsonEdit } from "../input/json-edit";
 import { type OnProgress, splitProgress } from "../base/progress";
-import { type DecodedText, readText } from "../base/read-text";
+import { type DecodedText, readText } from "../input/read-text";
 import { earliestTimeOf } from "../consensus/block-times";
 import { ENGINE_NAMES } from "../consensus/extra-data";
 import { cleanSwitchOf, planSwitch } from "../consensus/mode-switch";

@@ -4,7 +4,7 @@ import { unescape } from "node:querystring";
 import { InputError } from "../base/errors";
 import { describeFileError } from "../base/file-error";
 import { INPUT_LIMITS } from "../base/limits";
-import { readText } from "../base/read-text";
+import { readText } from "../input/read-text";
 
 export interface EndpointOptions {
   /** A JWT, for a node with `rpc-http-authentication-enabled`. */

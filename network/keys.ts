@@ -6,7 +6,7 @@ import { type Address, publicKeyToAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
 import { INPUT_LIMITS } from "../base/limits";
-import { readText } from "../base/read-text";
+import { readText } from "../input/read-text";
 import { isPrivateKey, isPublicKey } from "../base/secp256k1";
 
 export interface PublicIdentity {

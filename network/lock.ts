@@ -3,8 +3,8 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../base/errors";
-import { formatJsonPath, isJsonObject, JsonSyntaxError, parseJson } from "../base/json";
-import { readText } from "../base/read-text";
+import { formatJsonPath, isJsonObject, JsonSyntaxError, parseJson } from "../input/json";
+import { readText } from "../input/read-text";
 import { FORKS } from "../consensus/forks";
 import { ROLES } from "../consensus/policy/policy";
 import type { OrganisationDescription } from "./description";

@@ -1,5 +1,5 @@
 /** Small checks of the shape of JSON that quorate wrote itself. */
-import { isJsonObject, type JsonPath } from "../base/json";
+import { isJsonObject, type JsonPath } from "../input/json";
 
 /** Gives the path of the first part of a value that does not fit. */
 type Shape = (value: unknown) => JsonPath | undefined;

@@ -2,7 +2,7 @@ import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { hasCode, QuorateError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
-import { formatWei } from "../base/units";
+import { formatWei } from "../input/units";
 import type { Execution } from "../evm/execution";
 import { describeFailure, isCustomError } from "../evm/failure";
 import { impersonatedTransaction } from "../evm/transaction";

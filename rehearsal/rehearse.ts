@@ -3,7 +3,7 @@ import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Rulebook } from "../consensus/rules/rulebook";
-import type { Member } from "../genesis/allowlist/members";
+import type { Member } from "../sets/allowlist/members";
 import { readFolderChain } from "../network/read/chain";
 import type { Released } from "../network/read/release-mix";
 import type { SimulatorNode } from "../simulator/node";

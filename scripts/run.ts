@@ -4,7 +4,7 @@ import { network } from "hardhat";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
 import { packagePath } from "../base/package";
-import { parseSeconds, parseWei, parseWholeNumber } from "../base/units";
+import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import { addressOf } from "../genesis/build-checks";
 import { deploy, type DeployRequest } from "../live/deploy/deploy";
 import { describeDeployment } from "../live/deploy/describe";

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { messageOf } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
-import type { Logger, Logging } from "../base/logging/logging";
+import type { Logger, Logging } from "./logging/logging";
 import type { ChainStatus } from "../live/status/report";
 import { DEFAULT_TIMEOUT_SECONDS } from "../live/status/watched-node";
 import { ChainWatcher, type StatusOptions } from "../live/status/watcher";

@@ -3,7 +3,7 @@ import { accelerateKeccak } from "../base/keccak";
 import type { OnProgress } from "../base/progress";
 import { writeFileSafely, type WriteOutcome } from "../base/write-file";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
-import { validatorsOf } from "../genesis/allowlist/members";
+import { validatorsOf } from "../sets/allowlist/members";
 import { genesisFor, type GenesisJson } from "../genesis/build";
 import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build-options";
 import { doubtsAboutPredeploys } from "../genesis/build-predeploys";

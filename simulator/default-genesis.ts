@@ -3,7 +3,7 @@ import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { hexToBytes } from "../base/hex";
 import { keccak256 } from "../base/keccak";
 import { privateKeyToAddress } from "../base/secp256k1";
-import type { Member } from "../genesis/allowlist/members";
+import type { Member } from "../sets/allowlist/members";
 import { buildGenesis, type GenesisJson } from "../genesis/build";
 import type { GenesisOptions } from "../genesis/build-options";
 

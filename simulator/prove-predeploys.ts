@@ -5,11 +5,11 @@ import type { Address } from "../base/address";
 import { compiledContract } from "../base/compiled";
 import { type Hex, hexToBytes } from "../base/hex";
 import type { PredeploySettings } from "../genesis/build-predeploys";
-import type { PolicyOwnerSettings } from "../genesis/policy/predeploy";
-import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../genesis/policy/setup";
-import type { RegistrySettings } from "../genesis/registry/predeploy";
-import { committeeOf } from "../genesis/registry/setup";
-import type { ValidatorConfigSettings } from "../genesis/validator-config/predeploy";
+import type { PolicyOwnerSettings } from "../genesis/own-contracts/policy-owner";
+import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../sets/policy-owner/setup";
+import type { RegistrySettings } from "../genesis/own-contracts/registry";
+import { committeeOf } from "../sets/registry/setup";
+import type { ValidatorConfigSettings } from "../genesis/own-contracts/validator-config";
 import type { Simulator } from "./provider";
 
 export type PredeployClaim = Partial<Pick<PredeploySettings, "registry" | "validatorConfig" | "policyOwner">>;

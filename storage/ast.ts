@@ -1,5 +1,5 @@
 /** What solc's layout leaves out and its syntax tree has: enum names, underlying types, declarers and namespaces. */
-import { isJsonObject, type JsonObject, type JsonValue } from "../base/json";
+import { isJsonObject, type JsonObject, type JsonValue } from "../input/json";
 
 /** The fields of solc's nodes that matter here. */
 interface AstNode {

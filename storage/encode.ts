@@ -1,7 +1,7 @@
 import { InputError, quote } from "../base/errors";
 import type { Finding } from "../base/findings";
 import { type Hex, toWord } from "../base/hex";
-import { isJsonObject, type JsonPath } from "../base/json";
+import { isJsonObject, type JsonPath } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import type { StorageLayout } from "./layout";

@@ -1,6 +1,6 @@
 import { InputError, printable, quote } from "../base/errors";
 import { bytesToBigInt } from "../base/hex";
-import { isJsonObject, type JsonObject } from "../base/json";
+import { isJsonObject, type JsonObject } from "../input/json";
 import { keccak256 } from "../base/keccak";
 import { addSlots, dataSlot } from "./slots";
 import { objectAt, TypeTable } from "./type-table";

@@ -2,10 +2,10 @@
 import { addressAdvice, checksumDoubt, parseAddress } from "../base/address";
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
-import { isJsonObject, JsonDecimal } from "../base/json";
-import { textDoubt } from "../base/pasted-text";
+import { isJsonObject, JsonDecimal } from "../input/json";
+import { textDoubt } from "../input/pasted-text";
 import { roundingDoubt } from "../base/spreadsheet";
-import { exactInteger, tryParseWei } from "../base/units";
+import { exactInteger, tryParseWei } from "../input/units";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
 import { suggestName, withoutSecrets } from "./variables";

@@ -1,5 +1,5 @@
 import { InputError, printable, quote } from "../base/errors";
-import { isJsonObject, type JsonObject } from "../base/json";
+import { isJsonObject, type JsonObject } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
 import { arraySlotCount } from "./places";
 import { isValueType, type StorageField, type StorageType, type ValueType } from "./types";

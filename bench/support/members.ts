@@ -3,7 +3,7 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { keccak256Hex } from "../../base/keccak";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import { QUORATE, scratchFolder } from "./process";
 
 export function addressOf(seed: string): Address {

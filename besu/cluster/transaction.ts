@@ -1,7 +1,7 @@
 /** Transactions from stand-in accounts, and the ether that pays for them. */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
-import type { JsonObject } from "../../base/json";
+import type { JsonObject } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
 import { forkAt, includesFork } from "../../consensus/forks";
 import type { Genesis } from "../../genesis/model";

@@ -7,9 +7,9 @@ import path from "node:path";
 
 import { type Address, parseAddress } from "../../base/address";
 import { bytesToHex, hexToBytes } from "../../base/hex";
-import { formatJsonLine } from "../../base/json-edit";
-import { readText } from "../../base/read-text";
-import { parseToml } from "../../base/read-toml";
+import { formatJsonLine } from "../../input/json-edit";
+import { readText } from "../../input/read-text";
+import { parseToml } from "../../input/read-toml";
 import { writeFileSafely } from "../../base/write-file";
 import { recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import { readKeyPair } from "../../network/keys";

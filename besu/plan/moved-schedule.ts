@@ -3,7 +3,7 @@
  * in a genesis so that each change still comes where the plan has it.
  */
 import { toQuantity } from "../../base/hex";
-import type { JsonObject } from "../../base/json";
+import type { JsonObject } from "../../input/json";
 import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
 import type { Release } from "../../consensus/rules/releases/release";
 import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";

@@ -1,7 +1,7 @@
 /** A plan made ready for real nodes: tried in the simulator, given stand-in keys, and shown to do the same with those. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { FindingsError } from "../../base/findings";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import type { BlockPosition } from "../../consensus/forks";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { transactionGasCap } from "../../consensus/rules/gas-limit";

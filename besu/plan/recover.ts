@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
-import { type JsonObject, parseJson } from "../../base/json";
+import { type JsonObject, parseJson } from "../../input/json";
 import type { RehearsedBlock } from "../../rehearsal/history";
 import type { PlanDocument, StepDocument } from "../../rehearsal/plan/document";
 import { addressesOf } from "../../rehearsal/planning/changes";

@@ -5,7 +5,7 @@
  */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes } from "../../base/hex";
-import type { JsonObject } from "../../base/json";
+import type { JsonObject } from "../../input/json";
 import { decodeTransaction } from "../../evm/transaction";
 import { Names } from "../../rehearsal/words";
 import type { Incident } from "../../simulator/consensus/conditions";

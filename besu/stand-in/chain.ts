@@ -2,7 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
-import { type JsonObject, parseJson } from "../../base/json";
+import { type JsonObject, parseJson } from "../../input/json";
 import { releaseOrPinned } from "../../consensus/rules/releases/release";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
 import { startChain } from "../../rehearsal/planning/start";

@@ -1,7 +1,7 @@
 /** The same chain with only its first few validators, so that a large set does not take a process for each. */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes, toWord } from "../../base/hex";
-import type { JsonObject } from "../../base/json";
+import type { JsonObject } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
 import type { RulesOptions } from "../../genesis/goquorum/load";
 import { firstValidatorsOf } from "./chain";

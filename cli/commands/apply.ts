@@ -1,4 +1,4 @@
-import { parseWholeNumber } from "../../base/units";
+import { parseWholeNumber } from "../../input/units";
 import type { CommandDefinition } from "../command";
 import { findSigners, type ManyKeyFlags } from "../key-flags";
 import { assertNotUrl, parseBlockFlag } from "../rpc-flags";

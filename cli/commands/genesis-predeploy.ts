@@ -56,7 +56,7 @@ export const command: CommandDefinition<Options> = {
   },
 
   async run([file = "", source = "", ...args], options, output) {
-    const { readText } = await import("../../base/read-text");
+    const { readText } = await import("../../input/read-text");
     const { predeployInText } = await import("../../genesis/predeploy/predeploy");
     const { formatPredeployment } = await import("../format/predeployment");
     const { writeEdited } = await import("../edited-file");

@@ -24,9 +24,9 @@ export const command: CommandDefinition<Options> = {
 
   async run([list = DEFAULT_LIST], options, output) {
     const { writeFileSafely } = await import("../../base/write-file");
-    const { validatorsOf } = await import("../../genesis/allowlist/members");
-    const { readAllowlist } = await import("../../genesis/allowlist/read");
-    const { allowlistStorage, formatStorageTxt } = await import("../../genesis/allowlist/storage");
+    const { validatorsOf } = await import("../../sets/allowlist/members");
+    const { readAllowlist } = await import("../../sets/allowlist/read");
+    const { allowlistStorage, formatStorageTxt } = await import("../../sets/allowlist/storage");
     const { assertNotTheList } = await import("../list-output");
 
     const out = options.out ?? (output.isJson ? undefined : DEFAULT_OUT);

@@ -55,7 +55,7 @@ export const command: CommandDefinition<Options> = {
   },
 
   async run([file = ""], options, output) {
-    const { encodeText } = await import("../../base/encode-text");
+    const { encodeText } = await import("../../input/encode-text");
     const { addTransition } = await import("../../genesis/transition");
     const { writeEdited } = await import("../edited-file");
     const { formatForkTimes } = await import("../format/recovery");

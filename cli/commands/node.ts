@@ -1,4 +1,4 @@
-import type { Logger } from "../../base/logging/logging";
+import type { Logger } from "../../server/logging/logging";
 import type { RunningNode } from "../../server/node/node";
 import type { CommandDefinition } from "../command";
 import { addNodeFlags, gatherNodeFlags } from "../node-flags";

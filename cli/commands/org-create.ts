@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors";
-import { parseWholeNumber } from "../../base/units";
+import { parseWholeNumber } from "../../input/units";
 import type { OrganisationOptions } from "../../network/org/request";
 import { assignmentsOf } from "../assignments";
 import type { CommandDefinition } from "../command";

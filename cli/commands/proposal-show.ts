@@ -43,7 +43,7 @@ export const command: CommandDefinition<Options> = {
     const owner = await ownerFrom(flags.owner);
     if (files.length === 0) {
       const { OwnerView } = await import("../../live/proposals/owner");
-      const { describeConsortium } = await import("../../genesis/policy/describe");
+      const { describeConsortium } = await import("../../sets/policy-owner/describe");
       const view = await OwnerView.open(rpc, owner);
       const [consortium, policyVersion] = await Promise.all([view.consortium(), view.policyVersion()]);
       output.result({ owner, policyVersion, ...describeConsortium(consortium) }, () =>

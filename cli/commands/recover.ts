@@ -56,9 +56,9 @@ export const command: CommandDefinition<Options> = {
   },
 
   async run(_positionals, options, output) {
-    const { encodeText } = await import("../../base/encode-text");
+    const { encodeText } = await import("../../input/encode-text");
     const { isError } = await import("../../base/findings");
-    const { parseSeconds, parseTime, parseWholeNumber } = await import("../../base/units");
+    const { parseSeconds, parseTime, parseWholeNumber } = await import("../../input/units");
     const { writeFileSafely } = await import("../../base/write-file");
     const { readFolderChain } = await import("../../network/read/chain");
     const { recoverChain } = await import("../../rehearsal/recovery/recover");

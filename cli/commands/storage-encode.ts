@@ -14,7 +14,7 @@ export const command: CommandDefinition<LayoutFlags & { readonly values: string 
   },
   async run(_positionals, options, output) {
     const { accelerateKeccak } = await import("../../base/keccak");
-    const { encodingDoubts, readData } = await import("../../base/read-data");
+    const { encodingDoubts, readData } = await import("../../input/read-data");
     const { encodeStorage, storageToJson } = await import("../../storage/encode");
     const layout = await loadLayout(options);
     const { value, lineOf, encoding } = await readData(

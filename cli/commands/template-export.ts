@@ -19,7 +19,7 @@ export const command: CommandDefinition<ClientOptions & { readonly out?: string;
     },
 
     async run([source = ""], { out, force, client }, output) {
-      const { parseJson } = await import("../../base/json");
+      const { parseJson } = await import("../../input/json");
       const { writeFileSafely } = await import("../../base/write-file");
       const { exportTemplateAs } = await import("../../network/template/export");
       const { GENESIS_FILE } = await import("../../network/layout");

@@ -83,7 +83,7 @@ function proof(
       { validatorKeyFile, chainId },
       output,
     ) {
-      const { parseWholeNumber } = await import("../../base/units");
+      const { parseWholeNumber } = await import("../../input/units");
       const { readKeyFile } = await import("../../live/write/keys");
       const { signAddValidator, signRotateValidator } =
         await import("../../precompiles/validator-config/sign");

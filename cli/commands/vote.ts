@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 
-import { parseSeconds } from "../../base/units";
+import { parseSeconds } from "../../input/units";
 import type { HeaderTally, VoteOutcome } from "../../live/header-vote";
 import type { RpcClient } from "../../live/rpc-client";
 import type { CommandDefinition } from "../command";

@@ -1,9 +1,9 @@
 import { printable } from "../../base/errors";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
-import { describeConsortium } from "../../genesis/policy/describe";
+import { describeConsortium } from "../../sets/policy-owner/describe";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
 import { formatFields, type Output } from "../output";
 import { describeMissingDate, describeProof } from "./new-genesis";

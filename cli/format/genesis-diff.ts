@@ -1,7 +1,7 @@
 import { countOf } from "../../base/count";
 import { printable } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import { ENGINE_NAMES, ExtraDataError } from "../../consensus/extra-data";
 import { detectExtraData } from "../../consensus/extra-data-formats";
 import type { GenesisDiff } from "../../genesis/diff";

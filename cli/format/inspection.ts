@@ -1,5 +1,5 @@
 import { countOf } from "../../base/count";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import { formatFork } from "../../consensus/forks";
 import type { GenesisInspection } from "../../genesis/inspect/inspect";
 import type { Range } from "../../genesis/inspect/ranges";

@@ -3,8 +3,8 @@ import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { AllowlistDescription } from "../../genesis/inspect/allowlist";
 import type { KnownContract } from "../../genesis/inspect/contracts";
-import type { PolicyOwnerDescription } from "../../genesis/policy/describe";
-import type { RegistryDescription } from "../../genesis/registry/describe";
+import type { PolicyOwnerDescription } from "../../sets/policy-owner/describe";
+import type { RegistryDescription } from "../../sets/registry/describe";
 import { formatSome } from "./rules";
 
 const NAMES = {

@@ -1,6 +1,6 @@
 import { checksumAddress } from "../../base/address";
 import { printable } from "../../base/errors";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import type { RunningNode } from "../../server/node/node";
 import { formatFields } from "../output";
 

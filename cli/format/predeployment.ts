@@ -1,4 +1,4 @@
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import type { PredeployedAccount, Predeployment } from "../../genesis/predeploy/predeploy";
 import { formatFields } from "../output";
 

@@ -1,6 +1,6 @@
 /** A chain's rules in words, for `genesis inspect` and `genesis diff`. */
 import { countOf } from "../../base/count";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import type { Milestone, Rules } from "../../genesis/inspect/rules";

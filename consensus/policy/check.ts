@@ -3,7 +3,7 @@ import { ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { formatJsonPath, type JsonPath } from "../../base/json";
+import { formatJsonPath, type JsonPath } from "../../input/json";
 import { closestName } from "../../base/suggest";
 import { findWitness } from "./evaluate";
 import {

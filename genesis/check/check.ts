@@ -9,9 +9,9 @@ import {
   locateJsonPaths,
   parseJsonDocument,
   type TextPosition,
-} from "../../base/json";
+} from "../../input/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { type DecodedText, readText } from "../../base/read-text";
+import { type DecodedText, readText } from "../../input/read-text";
 import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import { bootGenesis } from "../boot";
 import { HASHING, PARSING, READING } from "../effort";

@@ -1,7 +1,7 @@
 /** Runs the validator contracts on the genesis state, and looks over every other account. */
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
-import type { JsonPath } from "../../base/json";
+import type { JsonPath } from "../../input/json";
 import { type BlockPosition, forkAt } from "../../consensus/forks";
 import { behaves } from "../../consensus/rules/releases/table";
 import { settingsForBlock } from "../../consensus/transitions";

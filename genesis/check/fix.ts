@@ -9,10 +9,10 @@ import {
   JsonSyntaxError,
   type JsonValue,
   parseJson,
-} from "../../base/json";
-import { applySplices, cutWithSpace, editJson, formatJsonLine, type JsonEdit } from "../../base/json-edit";
+} from "../../input/json";
+import { applySplices, cutWithSpace, editJson, formatJsonLine, type JsonEdit } from "../../input/json-edit";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { type DecodedText, readText } from "../../base/read-text";
+import { type DecodedText, readText } from "../../input/read-text";
 import { encodeHeader } from "../../consensus/header";
 import { ZERO_WORD } from "../../base/hex";
 import { HASHING, LOADING, PARSING, READING } from "../effort";

@@ -6,9 +6,9 @@ import { checkConsortium } from "../../consensus/policy/check";
 import type { WorldState } from "../../evm/world-state";
 import { Caller } from "../inspect/caller";
 import { findContracts, type KnownContract } from "../inspect/contracts";
-import { consortiumIn } from "../policy/describe";
+import { consortiumIn } from "../../sets/policy-owner/describe";
 import type { FindingCode } from "../read/catalogue";
-import { checkHostnames } from "../validator-config/hostnames";
+import { checkHostnames } from "../../sets/validator-config/hostnames";
 import { isGasPriced, unfundedMembersFault, unfundedOwnerFault } from "./fees";
 import { accountPath, type Subject } from "./subject";
 

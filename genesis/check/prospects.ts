@@ -1,7 +1,7 @@
 /** What the checker's faults mean to a command that runs a genesis, or follows a chain that does. */
 import type { Address } from "../../base/address";
 import { type Finding, FindingsError } from "../../base/findings";
-import { formatJsonPath } from "../../base/json";
+import { formatJsonPath } from "../../input/json";
 import { type BlockPosition, isTimeFork } from "../../consensus/forks";
 import { type Rulebook, stagesAfter } from "../../consensus/rules/rulebook";
 import { readsAsTimestamp } from "../../consensus/transitions";

@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import type { JsonPath } from "../../base/json";
+import type { JsonPath } from "../../input/json";
 import { type Fork, forkAt } from "../../consensus/forks";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
 import type { GenesisReading } from "../read/genesis";

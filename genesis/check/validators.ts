@@ -1,5 +1,5 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import type { JsonPath } from "../../base/json";
+import type { JsonPath } from "../../input/json";
 import { quorumSize } from "../../consensus/quorum";
 import type { Fault } from "../read/faults";
 import { publicKeyOrigin } from "./public-keys";

@@ -1,5 +1,5 @@
 /** Every key that GoQuorum 24.4.1 reads, with its type. It refuses a value of another type, and passes over other keys. */
-import { isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import { isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import type { Fault } from "../read/faults";
 import { boolean, type Form, text } from "../read/forms";
 import { object, readValue, type Section, sectionOf } from "../read/section";

@@ -1,7 +1,7 @@
 import { InputError } from "../../base/errors";
-import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../../base/json";
+import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../../input/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
 import { goQuorumRulebook } from "../../consensus/rules/goquorum";
 import type { ReleaseOptions } from "../../consensus/rules/releases/choose";

@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
 import { hexToBytes, ZERO_WORD } from "../../base/hex";
-import type { JsonObject } from "../../base/json";
+import type { JsonObject } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consensus/forks";
 import { type GoQuorumConfig, goQuorumSettingsAt } from "../../consensus/goquorum";

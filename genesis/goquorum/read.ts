@@ -1,4 +1,4 @@
-import type { JsonValue } from "../../base/json";
+import type { JsonValue } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
 import type { Fault } from "../read/faults";

@@ -1,5 +1,5 @@
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { FORK_KEYS, FORKS, includesFork } from "../../consensus/forks";
 import type { Client } from "../../consensus/rules/rulebook";
 import { Section } from "../read/section";

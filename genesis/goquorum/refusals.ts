@@ -1,6 +1,6 @@
 /** What `geth init`, or the node at its start, refuses in a file that it could decode. */
 import { ZERO_ADDRESS } from "../../base/address";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { ExtraDataError } from "../../consensus/extra-data";
 import { tryDecodeExtraData } from "../../consensus/extra-data-formats";
 import type { Genesis } from "../model";

@@ -1,5 +1,5 @@
 /** The one spelling that Go's JSON decoder takes for each kind of value. Besu takes several. */
-import type { JsonValue } from "../../base/json";
+import type { JsonValue } from "../../input/json";
 import * as besu from "../read/forms";
 import * as lenient from "./forms";
 

@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonObject, type JsonValue } from "../../base/json";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 
 const VALIDATOR_KEYS = /^(validators|validatorselectionmode|validatorcontractaddress)$/i;
 

@@ -2,8 +2,8 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { decodeStorage } from "../../storage/decode";
 import { parseStorageLayout } from "../../storage/layout";
-import type { Member } from "../allowlist/members";
-import { ALLOWLIST_CONTRACT } from "../allowlist/storage";
+import type { Member } from "../../sets/allowlist/members";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
 import type { GenesisAccount } from "../model";
 
 export interface AllowlistDescription {

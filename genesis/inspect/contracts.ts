@@ -15,8 +15,8 @@ import {
 import { allowlistContradictions, hasAllowlistInterface } from "../check/allowlist";
 import { scanCode } from "../check/bytecode";
 import type { Genesis, GenesisAccount } from "../model";
-import { describePolicyOwner, type PolicyOwnerDescription } from "../policy/describe";
-import { describeRegistry, type RegistryDescription } from "../registry/describe";
+import { describePolicyOwner, type PolicyOwnerDescription } from "../../sets/policy-owner/describe";
+import { describeRegistry, type RegistryDescription } from "../../sets/registry/describe";
 import { type AllowlistDescription, describeAllowlist } from "./allowlist";
 import { type Caller, selectorOf } from "./caller";
 import {

@@ -5,8 +5,8 @@ import { type Fork, isTimeFork } from "../../consensus/forks";
 import { releaseOrPinned } from "../../consensus/rules/releases/release";
 import { newerReleaseFindings } from "../../consensus/rules/releases/table";
 import type { ValidatorOverride } from "../../consensus/rules/rulebook";
-import type { Member } from "../allowlist/members";
-import type { Allowlist } from "../allowlist/read";
+import type { Member } from "../../sets/allowlist/members";
+import type { Allowlist } from "../../sets/allowlist/read";
 import { bootGenesis } from "../boot";
 import { HASHING, LOADING } from "../effort";
 import { type AnyGenesis, loadAnyGenesis } from "../goquorum/load";
@@ -105,7 +105,7 @@ export async function inspectGenesis(
 }
 
 async function readList(list: string, file: AnyGenesis): Promise<Allowlist> {
-  const { readAllowlist } = await import("../allowlist/read");
+  const { readAllowlist } = await import("../../sets/allowlist/read");
   return readAllowlist(list, { mode: rulesAtBlock(file, 1).validatorContract ? "contract" : "header" });
 }
 

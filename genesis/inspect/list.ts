@@ -4,8 +4,8 @@ import { isDeepStrictEqual } from "node:util";
 import type { Address } from "../../base/address";
 import { toWord } from "../../base/hex";
 import { repeatsIn } from "../../base/repeats";
-import { type Member, validatorsOf } from "../allowlist/members";
-import { allowlistStorage } from "../allowlist/storage";
+import { type Member, validatorsOf } from "../../sets/allowlist/members";
+import { allowlistStorage } from "../../sets/allowlist/storage";
 import type { GenesisAccount } from "../model";
 import type { AllowlistDescription } from "./allowlist";
 

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 
 import type { Finding } from "../../base/findings";
-import { formatJsonPath } from "../../base/json";
+import { formatJsonPath } from "../../input/json";
 import { cleanSwitchOf, describeSwitch, describeTimeFork, firstTimeFork } from "../../consensus/mode-switch";
 import type { AnyGenesis } from "../goquorum/load";
 import { earliestTime, type Milestone, milestonesOf, type Rules, rulesAtBlock, rulesAtTime } from "./rules";

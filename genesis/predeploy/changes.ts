@@ -1,8 +1,8 @@
 /** What a run changed, and the edits that put it into the user's file. */
 import type { Address } from "../../base/address";
 import { bytesToHex, type Hex, toQuantity, toWord } from "../../base/hex";
-import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../../base/json";
-import type { JsonEdit } from "../../base/json-edit";
+import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
+import type { JsonEdit } from "../../input/json-edit";
 import type { AccountState, Storage, WorldState } from "../../evm/world-state";
 import { hexWord } from "../read/forms";
 import { Section } from "../read/section";

@@ -3,7 +3,7 @@ import { createRequire } from "node:module";
 import path from "node:path";
 
 import { InputError, printable } from "../../base/errors";
-import type { JsonObject } from "../../base/json";
+import type { JsonObject } from "../../input/json";
 import { type Fork, FORKS, includesFork } from "../../consensus/forks";
 import { evmVersionFor } from "../../evm/opcodes";
 import { type Artifact, contractsIn } from "../artifact";

@@ -5,9 +5,9 @@ import path from "node:path";
 import { Fragment } from "ethers/abi";
 
 import { InputError, printable, quote } from "../../base/errors";
-import { isJsonObject, parseJson } from "../../base/json";
+import { isJsonObject, parseJson } from "../../input/json";
 import { packagePath } from "../../base/package";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import type { Fork } from "../../consensus/forks";
 import { suggestName, withoutSecrets } from "../../storage/variables";
 import { type Artifact, chooseContract, fullName, readContracts } from "../artifact";

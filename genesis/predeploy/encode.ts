@@ -4,7 +4,7 @@ import { AbiCoder, type Fragment, FunctionFragment, type ParamType } from "ether
 import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { closestName } from "../../base/suggest";
 import { mismatch, toBytes } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";

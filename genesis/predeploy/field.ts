@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { formatJsonPath, isJsonObject, type JsonPath } from "../../base/json";
+import { formatJsonPath, isJsonObject, type JsonPath } from "../../input/json";
 import { Misfit, toStored } from "../../storage/scalars";
 import type { ValueType } from "../../storage/types";
 import { suggestName, withoutSecrets } from "../../storage/variables";

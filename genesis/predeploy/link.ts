@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError, printable } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
 import { listNames } from "../../storage/variables";
 import type { Contract } from "./contract";

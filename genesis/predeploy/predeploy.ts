@@ -1,13 +1,13 @@
 import type { Address } from "../../base/address";
-import { encodeText } from "../../base/encode-text";
+import { encodeText } from "../../input/encode-text";
 import { InputError, QuorateError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { bytesToHex, type Hex } from "../../base/hex";
-import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../base/json";
-import { editJson, type JsonEdit } from "../../base/json-edit";
+import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../input/json";
+import { editJson, type JsonEdit } from "../../input/json-edit";
 import { keccak256Hex } from "../../base/keccak";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { type DecodedText, readText } from "../../base/read-text";
+import { type DecodedText, readText } from "../../input/read-text";
 import type { WorldState } from "../../evm/world-state";
 import { bootGenesis, genesisContext } from "../boot";
 import { HASHING, LOADING, PARSING, READING } from "../effort";

@@ -3,9 +3,9 @@ import { ConstructorFragment, type Fragment } from "ethers/abi";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Finding } from "../../base/findings";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
-import { encodingDoubts, readData } from "../../base/read-data";
+import { encodingDoubts, readData } from "../../input/read-data";
 import type { Fork } from "../../consensus/forks";
 import type { SetUpMessage } from "../../evm/set-up";
 import { LAST_PRECOMPILE } from "../build-checks";

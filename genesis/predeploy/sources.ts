@@ -2,7 +2,7 @@
 import { existsSync, realpathSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 
 export interface Sources {
   readonly entry: string;

@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
-import type { JsonObject, JsonPath } from "../../base/json";
+import type { JsonObject, JsonPath } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { ENTRIES_PER_REPORT } from "../effort";
 import type { GenesisAccount } from "../model";

@@ -1,6 +1,6 @@
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
-import { formatJsonPath, type JsonPath, type JsonValue } from "../../base/json";
+import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
 import { CATALOGUE, type FindingCode, type FindingKind } from "./catalogue";
 
 /** The one right answer to a fault: a new value or a new key for the member at its path, or its removal. */

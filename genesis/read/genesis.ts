@@ -1,5 +1,5 @@
 /** The one reader of genesis files. It notes every fault and reads on, with defaults in place of what is broken. */
-import type { JsonObject, JsonValue } from "../../base/json";
+import type { JsonObject, JsonValue } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import type { Genesis } from "../model";

@@ -1,5 +1,5 @@
 import { quote } from "../../base/errors";
-import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import type { Release } from "../../consensus/rules/releases/release";
 import { readsGenesisKey } from "../../consensus/rules/releases/table";
 import type { FindingKind } from "./catalogue";

@@ -1,6 +1,6 @@
 /** The faults of a genesis file that no longer show once it has been parsed. */
-import type { JsonDocument, TextPosition } from "../../base/json";
-import type { DecodedText } from "../../base/read-text";
+import type { JsonDocument, TextPosition } from "../../input/json";
+import type { DecodedText } from "../../input/read-text";
 import type { Fault } from "./faults";
 import { repeatedKey } from "./section";
 

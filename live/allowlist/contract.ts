@@ -7,7 +7,7 @@ import { InputError } from "../../base/errors";
 import { type Hex, isHex, toWord } from "../../base/hex";
 import { votesToChange } from "../../consensus/voting";
 import type { Log } from "../../evm/execution";
-import { ALLOWLIST_CONTRACT } from "../../genesis/allowlist/storage";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
 import { parseStorageLayout } from "../../storage/layout";
 import { locateStorage } from "../../storage/locate";
 import { readField } from "../../storage/slots";

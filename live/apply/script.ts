@@ -1,7 +1,7 @@
 import type { Hex } from "../../base/hex";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../base/json";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import { loadPlan, type PlanSource } from "../../rehearsal/plan/read";
 

@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Plan, Step } from "../../rehearsal/plan/plan";
 import { Names, sentences } from "../../rehearsal/words";

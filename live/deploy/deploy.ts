@@ -5,11 +5,11 @@ import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../b
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { spreadsheetDamage } from "../../base/spreadsheet";
-import { validatorsOf } from "../../genesis/allowlist/members";
-import { readAllowlist } from "../../genesis/allowlist/read";
+import { validatorsOf } from "../../sets/allowlist/members";
+import { readAllowlist } from "../../sets/allowlist/read";
 import { oneOf } from "../../genesis/build-checks";
-import { readConsortium } from "../../genesis/policy/read";
-import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../../genesis/policy/setup";
+import { readConsortium } from "../../sets/policy-owner/read";
+import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../../sets/policy-owner/setup";
 import { note } from "../copy/findings";
 import type { Writer } from "../write/writer";
 import { type ArtifactRequest, artifactCreation, ownCreation } from "./creation";

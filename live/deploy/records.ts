@@ -5,9 +5,9 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { withFileLock } from "../../base/file-lock";
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject, parseJson } from "../../base/json";
+import { isJsonObject, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
 
 const VERSION = 1;

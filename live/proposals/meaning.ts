@@ -5,7 +5,7 @@ import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { QuorateError, quote } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import type { BlsIdentity } from "../../consensus/bls";
 import { type ChangeCall, type ConsortiumChange, decodeChange } from "../../consensus/policy/change";
 import type { ConsortiumMember } from "../../consensus/policy/policy";

@@ -14,7 +14,7 @@ import {
   type FlatOrganisation,
 } from "../../consensus/policy/flat";
 import { ACTION_KINDS, byKind, type Consortium } from "../../consensus/policy/policy";
-import { POLICY_OWNER_CONTRACT } from "../../genesis/policy/setup";
+import { POLICY_OWNER_CONTRACT } from "../../sets/policy-owner/setup";
 import type { RpcClient } from "../rpc-client";
 
 export const OWNER_ABI = new Interface(compiledContract(POLICY_OWNER_CONTRACT).abi);

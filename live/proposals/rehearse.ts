@@ -1,7 +1,7 @@
 /** Tries a proposal's action before it has its approvals, by making the call in the policy owner's name. */
 import { QuorateError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import { applyChange, type ConsortiumChange, encodeChange } from "../../consensus/policy/change";
 import { checkConsortium } from "../../consensus/policy/check";
 import type { Consortium } from "../../consensus/policy/policy";

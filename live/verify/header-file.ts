@@ -2,8 +2,8 @@
 import { createScanner } from "jsonc-parser";
 
 import { InputError } from "../../base/errors";
-import { isJsonObject, type JsonObject, JsonSyntaxError, parseJson } from "../../base/json";
-import { readText } from "../../base/read-text";
+import { isJsonObject, type JsonObject, JsonSyntaxError, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 import { parseHeader, type StatedHeader } from "../../consensus/header-json";
 import { type Client, clientNamedBy } from "../../genesis/goquorum/recognise";
 

@@ -2,10 +2,10 @@
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { type Hex, hexToBytes } from "../../base/hex";
-import { isJsonObject, JsonSyntaxError, type JsonValue, parseJson } from "../../base/json";
+import { isJsonObject, JsonSyntaxError, type JsonValue, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { isPrivateKey } from "../../base/secp256k1";
 import { localSigner, type Signer } from "./signer";
 

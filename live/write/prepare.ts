@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
-import { formatWei } from "../../base/units";
+import { formatWei } from "../../input/units";
 import { readQuantity } from "../../consensus/header-json";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";

@@ -4,7 +4,7 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";

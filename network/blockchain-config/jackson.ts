@@ -1,4 +1,4 @@
-import { isJsonObject, type JsonValue } from "../../base/json";
+import { isJsonObject, type JsonValue } from "../../input/json";
 
 /** JSON as Besu's library lays it out: a space before each colon, arrays on one line, and no final line end. */
 export function formatAsJackson(value: JsonValue, indent = ""): string {

@@ -1,12 +1,12 @@
 /** The input of `besu operator generate-blockchain-config`. What Besu would pass over in silence is refused or warned of. */
 import type { Finding } from "../../base/findings";
-import { isJsonObject, type JsonObject } from "../../base/json";
+import { isJsonObject, type JsonObject } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readData } from "../../base/read-data";
+import { readData } from "../../input/read-data";
 import type { BftEngine } from "../../consensus/settings";
-import { Entry } from "../../genesis/policy/entry";
-import { assertNoErrors } from "../../genesis/records/entry-checker";
-import { withoutSecrets } from "../../genesis/records/secrets";
+import { Entry } from "../../input/document/entry";
+import { assertNoErrors } from "../../input/list/entry-checker";
+import { withoutSecrets } from "../../input/list/secrets";
 import * as read from "../describe/values";
 import type { PublicIdentity } from "../keys";
 import { type Curve, CURVES } from "./curves";

@@ -2,7 +2,7 @@
 import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import type { JsonPath } from "../../base/json";
+import type { JsonPath } from "../../input/json";
 import { checkConsortium } from "../../consensus/policy/check";
 import {
   byKind,
@@ -12,7 +12,7 @@ import {
   type Organisation,
 } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
-import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { assertNoErrors } from "../../input/list/entry-checker";
 import type { OrganisationDescription } from "../description";
 import type { CheckedDescription } from "../describe/read";
 import { adminOf } from "./identities";

@@ -2,9 +2,9 @@
 import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
-import type { JsonPath } from "../../base/json";
-import { parseWei } from "../../base/units";
-import { checkValidatorCount } from "../../genesis/allowlist/members";
+import type { JsonPath } from "../../input/json";
+import { parseWei } from "../../input/units";
+import { checkValidatorCount } from "../../sets/allowlist/members";
 import { genesisFor } from "../../genesis/build";
 import {
   type GenesisOptions,

@@ -7,7 +7,7 @@ import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { SECRET_MODE } from "../../base/write-folder";
 import { publicKeyOrigin } from "../../genesis/check/public-keys";
 import { generateKeyPair, type KeyPair, parsePublicKey, type PublicIdentity, readKeyPair } from "../keys";

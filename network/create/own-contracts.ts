@@ -43,12 +43,12 @@ export async function readOwnContracts(
     sets.policyOwner = noted(await resolveConsortium(checked, roster.organisations, organisations, keyring));
   }
   if (registry) {
-    const { readRegistryList } = await import("../../genesis/registry/read");
+    const { readRegistryList } = await import("../../sets/registry/read");
     const list = noted(await readRegistryList(registry.list));
     sets.registry = { ...list, owner: ownerOf(registry.owner, list.owner), address: registry.address };
   }
   if (validatorConfig) {
-    const { readValidatorConfigList } = await import("../../genesis/validator-config/read");
+    const { readValidatorConfigList } = await import("../../sets/validator-config/read");
     const file = validatorConfig.list;
     const list = file === undefined ? undefined : noted(await readValidatorConfigList(file));
     sets.validatorConfig = { ...list, owner: ownerOf(validatorConfig.owner, list?.owner) };

@@ -5,7 +5,7 @@
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { parseJson } from "../../base/json";
+import { parseJson } from "../../input/json";
 import { genesisFor, type GenesisJson } from "../../genesis/build";
 import type { PredeployDescription } from "../description";
 import type { NetworkLock } from "../lock";

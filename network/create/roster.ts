@@ -1,5 +1,5 @@
 /** Gives every node its organisation and its host. */
-import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { assertNoErrors } from "../../input/list/entry-checker";
 import type { LoadedDescription } from "../describe/source";
 import type { Network, NodeRole } from "../model";
 import { listEverybody, type Roster, type RosterNode } from "./listing";

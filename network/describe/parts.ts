@@ -2,12 +2,12 @@
 import { isIP } from "node:net";
 
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { ACTION_KINDS, byKind } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
 import type { AllocJson } from "../../genesis/build-options";
-import type { Entry } from "../../genesis/policy/entry";
-import { readRoles, readRule } from "../../genesis/policy/read";
+import type { Entry } from "../../input/document/entry";
+import { readRoles, readRule } from "../../sets/policy-owner/read";
 import type {
   HostDescription,
   NetworkDescription,

@@ -4,7 +4,7 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import type { NetworkDescription } from "../description";
 import { DESCRIPTION_FILE, LOCK_FILE, SCHEMA_FILE } from "../layout";
 import type { NetworkFile } from "../model";
@@ -111,5 +111,5 @@ async function withSettings(
   }));
   if (ports?.band !== undefined && ports.band !== present.ports?.band)
     edits.push({ path: ["ports", "band"], value: String(ports.band) });
-  return edits.length === 0 ? text : (await import("../../base/yaml-edit")).editYaml(text, edits);
+  return edits.length === 0 ? text : (await import("../../input/yaml-edit")).editYaml(text, edits);
 }

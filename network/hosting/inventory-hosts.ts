@@ -1,8 +1,8 @@
 /** An Ansible inventory in YAML, flattened as Ansible does it: each host with its groups and the values that reach it. */
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../base/json";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import type { ParsedData } from "../../base/read-data";
+import type { ParsedData } from "../../input/read-data";
 
 export interface InventoryValue {
   readonly value: JsonValue;

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { type InputError, quote } from "../../base/errors";
-import { JsonDecimal } from "../../base/json";
+import { JsonDecimal } from "../../input/json";
 import type { HostDescription, NodeDescription } from "../description";
 import type { NodePorts, NodeRole } from "../model";
 import { INVENTORY_VERSION, ROLE_GROUPS } from "./ansible";

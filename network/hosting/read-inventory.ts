@@ -3,8 +3,8 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
-import type { ParsedData } from "../../base/read-data";
+import { isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
+import type { ParsedData } from "../../input/read-data";
 import type { HostDescription, NetworkDescription, NodeDescription } from "../description";
 import type { NodeRole } from "../model";
 import { ROLE_GROUPS } from "./ansible";

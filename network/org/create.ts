@@ -1,10 +1,10 @@
 import { InputError, printable } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import type { JsonPath } from "../../base/json";
+import type { JsonPath } from "../../input/json";
 import { checkConsortium } from "../../consensus/policy/check";
 import { byKind, type Gate } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
-import { assertNoErrors } from "../../genesis/records/entry-checker";
+import { assertNoErrors } from "../../input/list/entry-checker";
 import { OrganisationFolder } from "./folder";
 import {
   checkOrganisationName,

@@ -1,9 +1,9 @@
 /** Organisation lists as Hyperledger Fabric's `cryptogen` reads them. Orderers become validators, and peers RPC nodes. */
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { closestName } from "../../base/suggest";
-import { parseWholeNumber } from "../../base/units";
-import type { Entry } from "../../genesis/policy/entry";
+import { parseWholeNumber } from "../../input/units";
+import type { Entry } from "../../input/document/entry";
 import type { NodeRole } from "../model";
 import {
   checkAlternativeName,

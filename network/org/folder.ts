@@ -9,7 +9,7 @@ import { describeFileError } from "../../base/file-error";
 import type { Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { type FolderFile, recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import { generateKeyPair, type KeyPair, type PublicIdentity, readKeyPair } from "../keys";
 import { AUTHORITY_SUFFIX, ORGANISATION_PATHS, type PublicOrganisation } from "./organisation";

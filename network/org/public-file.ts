@@ -2,11 +2,11 @@
 import { X509Certificate } from "node:crypto";
 
 import { InputError } from "../../base/errors";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { ROLES } from "../../consensus/policy/policy";
 import { formatPolicy, parsePolicy } from "../../consensus/policy/text";
-import type { Entry } from "../../genesis/policy/entry";
-import { addressField } from "../../genesis/records/fields";
+import type { Entry } from "../../input/document/entry";
+import { addressField } from "../../input/list/fields";
 import { parsePublicKey } from "../keys";
 import {
   checkAlternativeName,

@@ -1,11 +1,11 @@
 import type { Finding } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { parseData } from "../../base/read-data";
-import { readText } from "../../base/read-text";
-import type { Report } from "../../genesis/allowlist/columns";
-import { Entry } from "../../genesis/policy/entry";
-import { assertNoErrors } from "../../genesis/records/entry-checker";
-import { reportLabelledSecrets, withoutSecrets } from "../../genesis/records/secrets";
+import { parseData } from "../../input/read-data";
+import { readText } from "../../input/read-text";
+import type { Report } from "../../input/list/allowlist-columns";
+import { Entry } from "../../input/document/entry";
+import { assertNoErrors } from "../../input/list/entry-checker";
+import { reportLabelledSecrets, withoutSecrets } from "../../input/list/secrets";
 
 /** Hands the top of a YAML or JSON file to `read`, and then throws a `FindingsError` with the line of every fault. */
 export async function readEntries<Value>(file: string, read: (top: Entry) => Value): Promise<Value> {

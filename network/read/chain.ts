@@ -6,7 +6,7 @@ import { InputError } from "../../base/errors";
 import { type Finding, FindingsError, isError } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { NodeName } from "../../simulator/node-names";

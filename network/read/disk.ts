@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 
 const MAX_DEPTH = 6;
 const MAX_FOLDERS = 20_000;

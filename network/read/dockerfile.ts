@@ -1,7 +1,7 @@
 /** What a Dockerfile adds to a container: its base image, variables, files and start command. */
 import path, { posix } from "node:path";
 
-import { parseJson } from "../../base/json";
+import { parseJson } from "../../input/json";
 import { interpolate } from "./compose/environment";
 import type { Argument, Container } from "./container";
 import { isFile } from "./disk";

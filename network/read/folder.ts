@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import type { Curve } from "../../consensus/curves";
 import type { Release } from "../../consensus/rules/releases/release";
 import { GENESIS_FILE, LOCK_FILE } from "../layout";

@@ -2,7 +2,7 @@
 import path, { posix } from "node:path";
 
 import { quote } from "../../base/errors";
-import { locateJsonPaths, parseJson } from "../../base/json";
+import { locateJsonPaths, parseJson } from "../../input/json";
 import type { Release } from "../../consensus/rules/releases/release";
 import { isBesuImage, releaseOfImage } from "./container";
 import { isFile } from "./disk";

@@ -4,7 +4,7 @@ import { InputError, printable } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import type { Finding, Severity } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { type DecodedText, readText } from "../../base/read-text";
+import { type DecodedText, readText } from "../../input/read-text";
 import type { Curve } from "../../consensus/curves";
 import { type NetworkFindingCode, SEVERITIES } from "./catalogue";
 import { type Listing, listFolder } from "./disk";

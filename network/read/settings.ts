@@ -1,5 +1,5 @@
 /** A node's options, from all the places where Besu takes them. */
-import { parseToml } from "../../base/read-toml";
+import { parseToml } from "../../input/read-toml";
 import { OPTIONS } from "../../consensus/rules/releases/options";
 import { DEFAULTS, ENTERPRISE_DEFAULTS, NAMES_BY_VARIABLE } from "./options";
 import type { Reading } from "./reading";

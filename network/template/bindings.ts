@@ -1,8 +1,8 @@
 /** What the user gives for a template's variables, in either of ChainLaunch's forms or in ours. */
 import path from "node:path";
 
-import { isJsonObject, type JsonObject } from "../../base/json";
-import type { Entry } from "../../genesis/policy/entry";
+import { isJsonObject, type JsonObject } from "../../input/json";
+import type { Entry } from "../../input/document/entry";
 import { readDataFile, type TemplateDocument } from "./document";
 import type { Problems } from "./problems";
 

@@ -4,8 +4,8 @@ import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
 import { isHex } from "../../base/hex";
-import { isJsonObject, type JsonValue, parseJson } from "../../base/json";
-import type { Entry } from "../../genesis/policy/entry";
+import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
+import type { Entry } from "../../input/document/entry";
 import type { NetworkFile } from "../model";
 import { readDataFile } from "./document";
 import { isPath, nameFrom, UniqueNames } from "./names";

@@ -6,10 +6,10 @@ import {
   type JsonObject,
   type JsonPath,
   type JsonValue,
-} from "../../base/json";
+} from "../../input/json";
 import type { Fork } from "../../consensus/forks";
 import type { ValidatorMode } from "../../genesis/build-options";
-import type { Entry } from "../../genesis/policy/entry";
+import type { Entry } from "../../input/document/entry";
 import { isOrganisationFile } from "../describe/parts";
 import { type CheckedDescription, checkNetworkDescription } from "../describe/read";
 import { isName } from "../names";

@@ -2,11 +2,11 @@
 import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../base/json";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readData } from "../../base/read-data";
-import { withoutSecrets } from "../../genesis/records/secrets";
-import type { Entry } from "../../genesis/policy/entry";
+import { readData } from "../../input/read-data";
+import { withoutSecrets } from "../../input/list/secrets";
+import type { Entry } from "../../input/document/entry";
 import type { Problems } from "./problems";
 
 /** ChainLaunch's, for both of its shapes. */

@@ -5,7 +5,7 @@ import { InputError } from "../../base/errors";
 import { type Finding, firstErrors, formatFinding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
-import { type JsonObject, parseJson } from "../../base/json";
+import { type JsonObject, parseJson } from "../../input/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { formatFork } from "../../consensus/forks";
 import type { ClientOptions } from "../../genesis/goquorum/recognise";

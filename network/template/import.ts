@@ -4,7 +4,7 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
 import type { Hex } from "../../base/hex";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { assertFolderName, recoverFolder } from "../../base/write-folder";
 import type { CreatedNetwork } from "../create/create";
 import { DESCRIPTION_FILE, LOCK_FILE } from "../layout";

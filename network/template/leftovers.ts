@@ -1,7 +1,7 @@
 /** Where an import is neither quite the network that was exported, nor free of it. */
 import { quote } from "../../base/errors";
 import { formatList } from "../../base/format-list";
-import type { Entry } from "../../genesis/policy/entry";
+import type { Entry } from "../../input/document/entry";
 import type { NetworkDescription } from "../description";
 import { readPublicKeyBinding } from "./keys";
 import { Problems } from "./problems";

@@ -1,6 +1,6 @@
 /** `${name}` and `${name.property}`, in keys and values alike. There is one pass, so a value is never read as a placeholder. */
 import { InputError } from "../../base/errors";
-import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../base/json";
+import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import { suggestName } from "../../storage/variables";
 import type { Problems } from "./problems";

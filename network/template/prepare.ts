@@ -3,7 +3,7 @@ import { stringify } from "yaml";
 
 import { isError } from "../../base/findings";
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { type NetworkPlan, planNetwork } from "../create/create";
 import type { GivenKeys } from "../create/keyring";

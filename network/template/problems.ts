@@ -1,8 +1,8 @@
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError, isError, type Severity } from "../../base/findings";
-import { formatJsonPath, type JsonPath, type JsonValue } from "../../base/json";
+import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
 import { withoutSecrets } from "../../storage/variables";
-import { Entry } from "../../genesis/policy/entry";
+import { Entry } from "../../input/document/entry";
 
 /** Everything that is wrong with a template and its bindings, each thing once. A finding's `path` is its field. */
 export class Problems {

@@ -1,7 +1,7 @@
 /** The value of each variable: from its binding, or a new key, or its default. */
 import { quote } from "../../base/errors";
-import { isJsonObject } from "../../base/json";
-import type { Entry } from "../../genesis/policy/entry";
+import { isJsonObject } from "../../input/json";
+import type { Entry } from "../../input/document/entry";
 import { suggestName } from "../../storage/variables";
 import { generateKeyPair } from "../keys";
 import { type Binding, storedIdCode } from "./bindings";

@@ -1,8 +1,8 @@
 /** ChainLaunch has two shapes of template: the one that it exports, and the one in its manual. This reads both as one. */
 import { quote } from "../../base/errors";
-import { isJsonObject, type JsonObject } from "../../base/json";
+import { isJsonObject, type JsonObject } from "../../input/json";
 import { closestName } from "../../base/suggest";
-import type { Entry } from "../../genesis/policy/entry";
+import type { Entry } from "../../input/document/entry";
 import type { Problems } from "./problems";
 
 const CHAIN_KEYS = [

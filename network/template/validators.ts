@@ -1,7 +1,7 @@
 /** A template's validators as the nodes of a network file. */
 import type { Address } from "../../base/address";
-import { isJsonObject, type JsonObject } from "../../base/json";
-import type { Entry } from "../../genesis/policy/entry";
+import { isJsonObject, type JsonObject } from "../../input/json";
+import type { Entry } from "../../input/document/entry";
 import { type BoundKey, looksLikeHex, parsePublicIdentity } from "./keys";
 import { nameFrom, UniqueNames } from "./names";
 import type { Placeholders } from "./placeholders";

@@ -3,7 +3,7 @@ import { runInNewContext } from "node:vm";
 
 import { checksumDoubt } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
-import type { Entry } from "../../genesis/policy/entry";
+import type { Entry } from "../../input/document/entry";
 import { flag } from "../describe/values";
 import { parsePublicKey } from "../keys";
 import { isHostAddress } from "../names";

@@ -5,7 +5,7 @@ import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { type BlsKind, parseBls } from "../../consensus/bls-text";
 import { Misfit, toBytes, toStored } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";

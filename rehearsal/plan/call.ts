@@ -3,7 +3,7 @@ import { AbiCoder } from "ethers/abi";
 import type { Address } from "../../base/address";
 import { printable, quote } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { parseWei } from "../../base/units";
+import { parseWei } from "../../input/units";
 import { readValues } from "./arguments";
 import type { Field } from "./field";
 import { type ContractKind, functionsOf, readFunction } from "./functions";

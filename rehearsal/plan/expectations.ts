@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import type { Field } from "./field";
 import type { Role } from "./labels";
 import { type Expectation, VERDICTS } from "./plan";

@@ -1,7 +1,7 @@
 import { formatNumber } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Severity } from "../../base/findings";
-import { formatJsonPath, isJsonObject, JsonDecimal, type JsonPath } from "../../base/json";
+import { formatJsonPath, isJsonObject, JsonDecimal, type JsonPath } from "../../input/json";
 import { closestName } from "../../base/suggest";
 import { parseInteger } from "../../storage/scalars";
 import { withoutSecrets } from "../../storage/variables";

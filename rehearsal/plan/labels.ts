@@ -1,10 +1,10 @@
 import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
-import { LineFault, readAddressCell } from "../../genesis/allowlist/cell";
-import type { Member } from "../../genesis/allowlist/members";
+import { LineFault, readAddressCell } from "../../input/list/cell";
+import type { Member } from "../../sets/allowlist/members";
 import { GROUP_KINDS, groupNames, type NodeName } from "../../simulator/node-names";
 import type { Field } from "./field";
 import { readNodeGroup } from "./node-groups";

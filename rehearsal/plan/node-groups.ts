@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
 import { formatList } from "../../base/format-list";
-import { isJsonObject } from "../../base/json";
+import { isJsonObject } from "../../input/json";
 import { groupMembers, groupNames, groupsCalled, type NodeName } from "../../simulator/node-names";
 import type { Field } from "./field";
 

@@ -1,11 +1,11 @@
 import type { Address } from "../../base/address";
 import { type Finding, FindingsError, isError } from "../../base/findings";
 import type { BlockPosition } from "../../consensus/forks";
-import { isJsonObject, type JsonPath } from "../../base/json";
-import { readData } from "../../base/read-data";
-import { parseTime } from "../../base/units";
+import { isJsonObject, type JsonPath } from "../../input/json";
+import { readData } from "../../input/read-data";
+import { parseTime } from "../../input/units";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import type { NodeName } from "../../simulator/node-names";
 import type { PlanDocument } from "./document";
 import { describePlace, Field, type PlanFault } from "./field";

@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { formatNumber } from "../../base/count";
-import { isJsonObject } from "../../base/json";
-import { parseSeconds } from "../../base/units";
+import { isJsonObject } from "../../input/json";
+import { parseSeconds } from "../../input/units";
 import { MAX_BLOCKS_AT_ONCE } from "../../simulator/rpc/mining";
 import { parseInteger } from "../../storage/scalars";
 import { readCall } from "./call";

@@ -1,4 +1,4 @@
-import type { JsonObject, JsonValue } from "../../base/json";
+import type { JsonObject, JsonValue } from "../../input/json";
 import type { Fault } from "../../genesis/read/faults";
 import { count } from "../../genesis/read/forms";
 import { Section } from "../../genesis/read/section";

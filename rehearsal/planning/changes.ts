@@ -3,7 +3,7 @@ import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS 
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { repeatsIn } from "../../base/repeats";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import type { SetChange } from "./order";
 
 /** A validator's address, or a line of a list. The allowlist needs the account of each validator that is new. */

@@ -3,7 +3,7 @@ import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
-import { parseYaml } from "../../base/yaml";
+import { parseYaml } from "../../input/yaml";
 import { quorumSize } from "../../consensus/quorum";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";

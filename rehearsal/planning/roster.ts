@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, toWord } from "../../base/hex";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import { hasAllowlistInterface } from "../../genesis/check/allowlist";
 import { scanCode } from "../../genesis/check/bytecode";
 import { selectorOf } from "../../genesis/inspect/caller";

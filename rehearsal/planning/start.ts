@@ -4,7 +4,7 @@ import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import { buildGenesis } from "../../genesis/build";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
 import type { ProviderParts } from "../../simulator/provider";

@@ -1,9 +1,9 @@
 /** The changes to a genesis file that can restart a halted chain. None of them is written here. */
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
-import { formatJsonPath, type JsonObject, parseJson } from "../../base/json";
-import { editJson, type JsonEdit } from "../../base/json-edit";
-import type { DecodedText } from "../../base/read-text";
+import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
+import { editJson, type JsonEdit } from "../../input/json-edit";
+import type { DecodedText } from "../../input/read-text";
 import type { BlockPosition } from "../../consensus/forks";
 import {
   type CleanSwitch,

@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors";
 import type { Severity } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import type { Client } from "../../consensus/rules/rulebook";
-import type { Member } from "../../genesis/allowlist/members";
+import type { Member } from "../../sets/allowlist/members";
 import { readFolderChain } from "../../network/read/chain";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";

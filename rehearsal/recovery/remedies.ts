@@ -5,7 +5,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { cleanSwitchOf, firstTimeFork, isSwitchTooEarly } from "../../consensus/mode-switch";
 import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";

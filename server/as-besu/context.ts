@@ -1,6 +1,6 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
-import type { Logger } from "../../base/logging/logging";
+import type { Logger } from "../logging/logging";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Block } from "../../simulator/block";
 import type { RpcContext } from "../../simulator/rpc/context";

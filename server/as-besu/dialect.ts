@@ -2,8 +2,8 @@
 import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import type { Logger } from "../../base/logging/logging";
-import { readToml } from "../../base/read-toml";
+import type { Logger } from "../logging/logging";
+import { readToml } from "../../input/read-toml";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Chain } from "../../simulator/chain";

@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { type Logger, Logging } from "../../base/logging/logging";
+import { type Logger, Logging } from "../logging/logging";
 import type { SimulatorNode } from "../../simulator/node";
 import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";

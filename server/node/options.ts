@@ -1,4 +1,4 @@
-import type { Logging } from "../../base/logging/logging";
+import type { Logging } from "../logging/logging";
 import type { GenesisOptions } from "../../genesis/build-options";
 import type { SimulatorOptions } from "../../simulator/simulator";
 import type { BesuOptions } from "../as-besu/dialect";

@@ -6,7 +6,7 @@ import { constants, runInThisContext } from "node:vm";
 
 import { InputError, messageOf } from "../../base/errors";
 import { fileErrorCode } from "../../base/file-error";
-import { redact } from "../../base/logging/redact";
+import { redact } from "../logging/redact";
 import { assertPlugin, type Plugin } from "../../simulator/plugins";
 
 /** The plugins of a CommonJS or ES module: a file, or a package that is installed in the working folder. */

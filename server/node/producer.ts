@@ -1,5 +1,5 @@
 import { messageOf } from "../../base/errors";
-import type { Logger } from "../../base/logging/logging";
+import type { Logger } from "../logging/logging";
 import { problemStarting } from "../../simulator/admission";
 import { baseFeeAfter } from "../../simulator/fees";
 import type { SimulatorNode } from "../../simulator/node";

@@ -1,5 +1,5 @@
 import { messageOf } from "../../base/errors";
-import { redact } from "../../base/logging/redact";
+import { redact } from "../logging/redact";
 
 /** Gives the reason if its component is unwell, and otherwise nothing. To throw is to fail. */
 export type HealthCheck = () => string | undefined | Promise<string | undefined>;

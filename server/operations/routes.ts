@@ -3,9 +3,9 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage, RequestListener } from "node:http";
 
 import { InputError } from "../../base/errors";
-import { isJsonObject, parseJson } from "../../base/json";
-import type { Logging } from "../../base/logging/logging";
-import { redact } from "../../base/logging/redact";
+import { isJsonObject, parseJson } from "../../input/json";
+import type { Logging } from "../logging/logging";
+import { redact } from "../logging/redact";
 import { packageCommit, packageVersion } from "../../base/package";
 import type { HealthChecks } from "./health";
 import type { Metrics } from "./metrics";

@@ -3,7 +3,7 @@ import { createServer, type Server } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 
 import { InputError, messageOf } from "../../base/errors";
-import type { Logger, Logging } from "../../base/logging/logging";
+import type { Logger, Logging } from "../logging/logging";
 import { packageVersion } from "../../base/package";
 import { type Endpoint, formatEndpoint, isLoopback } from "./endpoint";
 import { HealthChecks } from "./health";

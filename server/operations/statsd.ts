@@ -1,4 +1,4 @@
-import type { Logger } from "../../base/logging/logging";
+import type { Logger } from "../logging/logging";
 import { type Endpoint, formatEndpoint } from "./endpoint";
 import type { Metrics, Sample } from "./metrics";
 import { StatsdConnection } from "./statsd-connection";

@@ -6,8 +6,8 @@ import { TLSSocket } from "node:tls";
 
 import { InputError, messageOf } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import type { Logger } from "../../base/logging/logging";
-import { readText } from "../../base/read-text";
+import type { Logger } from "../logging/logging";
+import { readText } from "../../input/read-text";
 
 export interface TlsSettings {
   readonly certFile: string;

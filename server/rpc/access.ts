@@ -6,7 +6,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import { isIP } from "node:net";
 
 import { InputError, quote } from "../../base/errors";
-import { redact } from "../../base/logging/redact";
+import { redact } from "../logging/redact";
 import { isLoopback } from "../operations/endpoint";
 
 interface AccessOptions {

@@ -6,7 +6,7 @@ import { type JWTPayload, jwtVerify, SignJWT } from "jose";
 
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { checkPassword, readUsers, type Users } from "./credentials";
 
 export interface AuthenticationOptions {

@@ -2,7 +2,7 @@
 import { compare } from "bcryptjs";
 
 import { InputError, quote } from "../../base/errors";
-import { readToml } from "../../base/read-toml";
+import { readToml } from "../../input/read-toml";
 
 interface User {
   readonly passwordHash: string;

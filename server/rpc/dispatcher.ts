@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import type { Logger } from "../../base/logging/logging";
+import type { Logger } from "../logging/logging";
 import type { Provider, SubscriptionMessage } from "../../simulator/provider";
 import { asRpcError, invalidParams, limitExceeded, RPC_CODES, RpcError } from "../../simulator/rpc/errors";
 import type { NodeLimits } from "../node/limits";

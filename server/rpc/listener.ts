@@ -8,8 +8,8 @@ import { setTimeout } from "node:timers/promises";
 import { WebSocketServer } from "ws";
 
 import { InputError, messageOf, printable } from "../../base/errors";
-import type { Logger } from "../../base/logging/logging";
-import { redact } from "../../base/logging/redact";
+import type { Logger } from "../logging/logging";
+import { redact } from "../logging/redact";
 import { limitExceeded } from "../../simulator/rpc/errors";
 import type { NodeLimits } from "../node/limits";
 import { type Endpoint, formatEndpoint, isLoopback } from "../operations/endpoint";

@@ -3,9 +3,9 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { isJsonObject, type JsonValue, parseJson } from "../../base/json";
+import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../base/read-text";
+import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
 
 const FILE_NAME = "quorate-state.json";

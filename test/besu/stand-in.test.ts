@@ -6,7 +6,7 @@ import { bytesToHex } from "../../base/hex";
 import { readSourceGenesis, standInChain } from "../../besu/stand-in/chain";
 import { StandIns } from "../../besu/stand-in/keys";
 import { decodeExtraData } from "../../consensus/extra-data";
-import { allowlistStorage } from "../../genesis/allowlist/storage";
+import { allowlistStorage } from "../../sets/allowlist/storage";
 import { buildGenesis } from "../../genesis/build";
 import { compileSolidity } from "../support/solidity";
 

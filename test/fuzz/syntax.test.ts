@@ -5,11 +5,11 @@ import { expect } from "chai";
 import { decodeRlp, Fragment, parseUnits } from "ethers";
 
 import { type Hex, isHex, ZERO_WORD } from "../../base/hex";
-import { locateJsonPaths, parseJson } from "../../base/json";
-import { parseFormat } from "../../base/logging/format";
-import { formatLogSpec, parseLogSpec } from "../../base/logging/spec";
-import { parseData } from "../../base/read-data";
-import { parseWei } from "../../base/units";
+import { locateJsonPaths, parseJson } from "../../input/json";
+import { parseFormat } from "../../server/logging/format";
+import { formatLogSpec, parseLogSpec } from "../../server/logging/spec";
+import { parseData } from "../../input/read-data";
+import { parseWei } from "../../input/units";
 import { decodeAnyExtraData, encodeAnyExtraData } from "../../consensus/extra-data-formats";
 import { formatPolicy, parsePolicy } from "../../consensus/policy/text";
 import { Encoder } from "../../genesis/predeploy/encode";

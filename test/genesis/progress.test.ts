@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { toWord } from "../../base/hex";
-import { parseJson } from "../../base/json";
+import { parseJson } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { checkGenesis } from "../../genesis/check/check";
 import { fixGenesis } from "../../genesis/check/fix";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 import { computeAddress } from "ethers";
 
-import { Logging } from "../../base/logging/logging";
+import { Logging } from "../../server/logging/logging";
 import { besuDialect } from "../../server/as-besu/dialect";
 import { Provider } from "../../simulator/provider";
 import { createParts } from "../../simulator/simulator";

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { InputError } from "../../base/errors";
-import { JsonDecimal } from "../../base/json";
+import { JsonDecimal } from "../../input/json";
 import { encodeStorage } from "../../storage/encode";
 import { constructedStorage } from "../support/solidity";
 import { ALICE, bareVaultLayout, BOB, compiledVault, CONSTRUCTED, MAIN_SLOT, vaultLayout } from "./vault";

@@ -1,6 +1,6 @@
 import { spawnSync } from "node:child_process";
 
-import { Logging } from "../../base/logging/logging";
+import { Logging } from "../../server/logging/logging";
 import { type Operations, type OperationsOptions, startOperations } from "../../server/operations/service";
 
 const running: Operations[] = [];

@@ -14,7 +14,7 @@ import {
   type Policy,
   principalsOf,
 } from "../../consensus/policy/policy";
-import { policyOwnerStorage } from "../../genesis/policy/setup";
+import { policyOwnerStorage } from "../../sets/policy-owner/setup";
 import { addressFor } from "./members";
 import { call, type Provider, type Receipt, send } from "./transactions";
 

@@ -1,5 +1,5 @@
 import type { Hex } from "../../base/hex";
-import type { RegistryValidator } from "../../genesis/registry/setup";
+import type { RegistryValidator } from "../../sets/registry/setup";
 import { account } from "./allowlist";
 import { blsIdentity } from "./bls";
 import { hardhatNetworkAt } from "./hardhat-fork";

@@ -7,7 +7,7 @@ import { packagePath } from "../../base/package";
 import { descendantsOf, parseSource } from "./source";
 
 const FOLDERS = [
-  ...["base", "storage", "consensus", "evm", "precompiles", "genesis", "simulator", "rehearsal"],
+  ...["base", "input", "sets", "storage", "consensus", "evm", "precompiles", "genesis", "simulator", "rehearsal"],
   ...["network", "live", "besu", "server", "cli", "plugin", "scripts"],
 ];
 const CAPITALS = /^[A-Z][A-Z0-9]*(_[A-Z0-9]+)*$/;

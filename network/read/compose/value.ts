@@ -1,5 +1,5 @@
-import { isJsonObject, type JsonPath, type JsonValue } from "../../../base/json";
-import { parseData } from "../../../base/read-data";
+import { isJsonObject, type JsonPath, type JsonValue } from "../../../input/json";
+import { parseData } from "../../../input/read-data";
 import type { Reading } from "../reading";
 import { linesOf, lineWith, type Place, type Text } from "../text";
 import { interpolate, type Variables } from "./environment";

@@ -4,7 +4,7 @@ import { ZERO_ADDRESS } from "../../../base/address";
 import { compiledContract } from "../../../base/compiled";
 import { toWord } from "../../../base/hex";
 import { genesisExtraData } from "../../../consensus/extra-data-formats";
-import { ALLOWLIST_CONTRACT } from "../../../genesis/allowlist/storage";
+import { ALLOWLIST_CONTRACT } from "../../../sets/allowlist/storage";
 import { inspectGenesis } from "../../../genesis/inspect/inspect";
 import type { Rules } from "../../../genesis/inspect/rules";
 import { dataSlot } from "../../../storage/slots";

@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 import { Wallet } from "ethers";
 
-import { describePolicyOwner } from "../../../genesis/policy/describe";
+import { describePolicyOwner } from "../../../sets/policy-owner/describe";
 import { parseGenesis } from "../../../genesis/parse";
 import {
   buildGenesis,

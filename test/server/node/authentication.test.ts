@@ -5,7 +5,7 @@ import path from "node:path";
 import { hashSync } from "bcryptjs";
 import { expect } from "chai";
 
-import { Logging } from "../../../base/logging/logging";
+import { Logging } from "../../../server/logging/logging";
 import { scratchFolder } from "../../support/cli";
 import { connect, eventually, httpRpc, message, nodes, post } from "../../support/node";
 import { rejectionOf } from "../../support/simulator";

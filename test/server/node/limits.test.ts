@@ -2,7 +2,7 @@ import { once } from "node:events";
 
 import { expect } from "chai";
 
-import { Logging } from "../../../base/logging/logging";
+import { Logging } from "../../../server/logging/logging";
 import { connect, ENDLESS_LOOP, eventually, message, nodes, post } from "../../support/node";
 import { ALICE, BOB, genesisWith, rejectionOf, type Rpc, startRpc, STRANGER } from "../../support/simulator";
 

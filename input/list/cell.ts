@@ -1,0 +1,88 @@
+import { type Address, parseAddress, publicKeyToAddress } from "../../base/address";
+import { quote } from "../../base/errors";
+import { hexToBytes } from "../../base/hex";
+import { isPublicKey } from "../../base/secp256k1";
+import { spreadsheetDamage } from "../../base/spreadsheet";
+import { describeCell, isValue } from "../table/values";
+
+/** Why one line of a list cannot be read. */
+export class LineFault extends Error {
+  readonly code: string;
+
+  constructor(code: string, message: string) {
+    super(message);
+    this.code = code;
+  }
+}
+
+export interface AddressCell {
+  readonly address: Address;
+  /** Whether the cell held a node's public key or enode, from which the address follows. */
+  readonly isNode: boolean;
+}
+
+/** Whether a cell is empty, or says that it is. */
+export function isBlank(cell: string | undefined): boolean {
+  return cell === undefined || /^(?:[-–—]*|none|null|n\/a)$/i.test(cell);
+}
+
+/** Whether a cell has the form of a node's public key or enode. */
+export function namesNode(cell: string): boolean {
+  return /^(?:enode:|(?:0x)?(?:04)?[0-9a-f]{128}$)/i.test(cell);
+}
+
+/** Reads an address, a public key or an enode, and throws a {@link LineFault} that says what else it is. */
+export function readAddressCell(cell: string): AddressCell {
+  const address = parseAddress(cell);
+  if (address !== undefined) return { address, isNode: false };
+  if (!namesNode(cell)) throw diagnose(cell);
+
+  const digits = /^(?:enode:\/\/|0x)?(?:04)?([0-9a-f]{128})(?:@|$)/i.exec(cell)?.[1];
+  if (digits === undefined || !isValue(cell)) {
+    throw new LineFault(
+      "BAD_PUBLIC_KEY",
+      "The enode is damaged. Write it as enode://<128 hex digits>@host:port.",
+    );
+  }
+  const key = hexToBytes(`0x${digits}`);
+  if (!isPublicKey(key)) {
+    const message =
+      "The public key is not a point on secp256k1, so a digit is wrong. Copy it again from the node.";
+    throw new LineFault("BAD_PUBLIC_KEY", message);
+  }
+  return { address: publicKeyToAddress(key), isNode: true };
+}
+
+function diagnose(cell: string): LineFault {
+  if (/(?<![0-9a-f])[0-9a-f]{64}(?![0-9a-f])/i.test(cell)) {
+    return new LineFault(
+      "POSSIBLE_PRIVATE_KEY",
+      "A value of 64 hex digits may be a private key. Put its address here instead, and replace the key if others have seen this file.",
+    );
+  }
+  const digits = cell.replace(/^0x/i, "");
+  if (/^[0-9a-f]{65,}$/i.test(digits)) {
+    const message = `A value of ${digits.length} hex digits is neither an address (40) nor an uncompressed public key (128). Copy it again from the node.`;
+    return new LineFault("BAD_PUBLIC_KEY", message);
+  }
+  return new LineFault(
+    "BAD_ADDRESS",
+    `${describeCell(cell)} is not an address: ${causeAndWayOut(cell, digits)}.`,
+  );
+}
+
+function causeAndWayOut(cell: string, digits: string): string {
+  const damage = spreadsheetDamage(cell);
+  if (damage) return damage.replace(/^A/, "a");
+  if (/(?:^|[^0-9a-z])(?:0x)?[0-9a-f]{40}(?![0-9a-z])/i.test(cell)) {
+    return 'it has other text around one. Give each address a column of its own, and put remarks after "# "';
+  }
+  const stray = /[^0-9a-f]/iu.exec(digits)?.[0];
+  if (stray === undefined)
+    return `it has ${digits.length} hex ${digits.length === 1 ? "digit" : "digits"}, not 40. Copy it again from its source`;
+  if (!/\d/.test(cell)) return "one has 40 hex digits. Fill it in, or move a name to a column of its own";
+  if (stray === " ") return "it has a space in it. Copy it again from its source";
+  const codePoint = (stray.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0");
+  const shown = stray > "~" ? `${quote(stray)} (U+${codePoint})` : quote(stray);
+  return `${shown} is not a hex digit. Copy it again from its source`;
+}
