@@ -100,7 +100,11 @@ const oneReader = [
       ],
       "no-restricted-properties": [
         "error",
-        { object: "JSON", property: "parse", message: "It rounds numbers and names no line. Use input/json." },
+        {
+          object: "JSON",
+          property: "parse",
+          message: "It rounds numbers and names no line. Use input/json.",
+        },
       ],
     },
   },

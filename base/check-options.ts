@@ -43,7 +43,7 @@ export function withCheckedOptions(name: string, exported: Callable, signature?:
     const [fault] = signature.parameters.flatMap((shape, index) =>
       shape ? faultsOf(args[index], shape, `argument ${index + 1}`, "") : [],
     );
-    return fault === undefined ? undefined : new InputError("BAD_OPTION", `${name}: ${fault}`);
+    return fault === undefined ? undefined : new InputError("BAD_OPTION", { place: name, problem: fault });
   };
   return new Proxy(exported, {
     apply(target, self, args: unknown[]): unknown {

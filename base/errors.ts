@@ -1,14 +1,29 @@
+import type { Code } from "./codes/all";
+import { mapWords, type PlacedWords, sentenceOf, wordsOf } from "./words";
+
 /**
  * Anything that quorate refuses or reports as failed. `code` is stable across releases; the message is for
- * people, and names the place, the cause and the way out. The command exits with 1: the answer is no.
+ * people, and is made from `place`, `problem` and `fix`. The command exits with 1: the answer is no.
  */
 export class QuorateError extends Error {
   override readonly name: string = "QuorateError";
-  readonly code: string;
+  readonly code: Code;
+  /** Where: a file, with its line if that is known, a path in a document, or an option. */
+  readonly place: string | undefined;
+  /** What is wrong, and why. */
+  readonly problem: string;
+  /** The way out, if there is one. */
+  readonly fix: string | undefined;
 
-  constructor(code: string, message: string, options?: ErrorOptions) {
-    super(message, options);
-    this.code = code;
+  constructor(code: Code, words: PlacedWords, options?: ErrorOptions);
+  /** @deprecated Give the words as fields. This form is for programs that have codes of their own. */
+  constructor(code: string, message: string, options?: ErrorOptions);
+  constructor(code: string, words: PlacedWords | string, options?: ErrorOptions) {
+    super(typeof words === "string" ? words : sentenceOf(words), options);
+    const fields = typeof words === "string" ? { problem: words } : words;
+    this.code = code as Code;
+    this.place = fields.place;
+    ({ problem: this.problem, fix: this.fix } = wordsOf(fields));
   }
 }
 
@@ -16,8 +31,15 @@ export class QuorateError extends Error {
 export class InputError extends QuorateError {
   override readonly name: string = "InputError";
 
-  constructor(code: string, message: string, options?: ErrorOptions) {
-    super(code, readable(message), options);
+  constructor(code: Code, words: PlacedWords, options?: ErrorOptions);
+  /** @deprecated Give the words as fields. This form is for programs that have codes of their own. */
+  constructor(code: string, message: string, options?: ErrorOptions);
+  constructor(code: string, words: PlacedWords | string, options?: ErrorOptions) {
+    // These quote the input, so no field may reach a terminal as it is.
+    const fields: PlacedWords = typeof words === "string" ? { problem: words } : words;
+    const place = fields.place && readable(fields.place);
+    super(code as Code, { ...mapWords(fields, readable), place }, options);
+    this.message = readable(typeof words === "string" ? words : sentenceOf(words));
   }
 }
 
@@ -36,10 +58,10 @@ export function readable(message: string): string {
 }
 
 /** Whether `error` is one of ours, with one of these codes. */
-export function hasCode<Code extends string>(
+export function hasCode<Wanted extends Code>(
   error: unknown,
-  ...codes: readonly Code[]
-): error is QuorateError & { readonly code: Code } {
+  ...codes: readonly Wanted[]
+): error is QuorateError & { readonly code: Wanted } {
   return error instanceof QuorateError && codes.some((code) => code === error.code);
 }
 

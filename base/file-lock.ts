@@ -21,7 +21,11 @@ export async function withFileLock<Result>(
   abandonedAfterMilliseconds = ABANDONED_AFTER_MILLISECONDS,
 ): Promise<Result> {
   const claim = await acquire(file, abandonedAfterMilliseconds).catch((cause: unknown) => {
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
+    throw new InputError(
+      "FILE_UNWRITABLE",
+      { problem: `Cannot write ${file}: ${describeFileError(cause)}` },
+      { cause },
+    );
   });
   try {
     return await change();

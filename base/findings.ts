@@ -1,16 +1,35 @@
+import type { Code } from "./codes/all";
 import { InputError, readable } from "./errors";
+import { sentenceOf, type Words, wordsOf } from "./words";
 
 export type Severity = "error" | "warning" | "note";
 
 /** Something that a checker noticed. A checker returns all its findings; it does not throw at the first. */
-export interface Finding {
+export interface Finding extends Words {
   readonly severity: Severity;
   /** Stable across releases, in capitals: `FEW_VALIDATORS`. */
-  readonly code: string;
+  readonly code: Code;
   /** Where: a JSON path such as `config.qbft.epochlength`, or `list.txt:3`. Empty for the input as a whole. */
   readonly path: string;
-  /** The cause and the way out, in a sentence or two. */
+  /** `problem` and `fix`, as sentences for people. */
   readonly message: string;
+}
+
+export function createFinding(severity: Severity, code: Code, words: Words, path = ""): Finding {
+  const fields = wordsOf(words);
+  return { severity, code, path, message: sentenceOf(fields), ...fields };
+}
+
+export function errorFinding(code: Code, words: Words, path?: string): Finding {
+  return createFinding("error", code, words, path);
+}
+
+export function warning(code: Code, words: Words, path?: string): Finding {
+  return createFinding("warning", code, words, path);
+}
+
+export function note(code: Code, words: Words, path?: string): Finding {
+  return createFinding("note", code, words, path);
 }
 
 export function isError(finding: Finding): boolean {
@@ -27,21 +46,20 @@ const MAX_ERRORS_SHOWN = 20;
 export function firstErrors(findings: readonly Finding[]): Finding[] {
   const errors = findings.filter(isError);
   if (errors.length <= MAX_ERRORS_SHOWN) return errors;
-  const message = `There are ${errors.length - MAX_ERRORS_SHOWN} more errors.`;
-  return [
-    ...errors.slice(0, MAX_ERRORS_SHOWN),
-    { severity: "error", code: "MORE_ERRORS", path: "", message },
-  ];
+  const problem = `There are ${errors.length - MAX_ERRORS_SHOWN} more errors`;
+  return [...errors.slice(0, MAX_ERRORS_SHOWN), errorFinding("MORE_ERRORS", { problem })];
 }
 
-/** An input with one or more faults. `code` is that of the first error, and `findings` has them all. */
+/** An input with one or more faults. `code` and the words are those of the first error, and `findings` has them all. */
 export class FindingsError extends InputError {
   override readonly name: string = "FindingsError";
   readonly findings: readonly Finding[];
 
   constructor(findings: readonly Finding[]) {
     const errors = firstErrors(findings);
-    super(errors[0]?.code ?? "INPUT_INVALID", errors.map(formatFinding).join("\n"));
+    const [first = errorFinding("INPUT_INVALID", { problem: "The input cannot be used" })] = errors;
+    super(first.code, { ...wordsOf(first), place: first.path || undefined });
+    if (errors.length > 0) this.message = errors.map(formatFinding).join("\n");
     this.findings = findings;
   }
 }

@@ -30,7 +30,8 @@ function hold(signal: NodeJS.Signals): void {
 }
 
 function stopIfInterrupted(): void {
-  if (held !== undefined) throw new QuorateError("INTERRUPTED", `Stopped by ${held}. Run it again.`);
+  if (held !== undefined)
+    throw new QuorateError("INTERRUPTED", { problem: `Stopped by ${held}`, fix: "Run it again" });
 }
 
 function release(): void {

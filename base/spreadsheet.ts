@@ -35,5 +35,9 @@ export function withSpreadsheetDamage(fault: unknown, text: string): unknown {
   const damage = /E\+|^#/.test(text) ? spreadsheetDamage(text, "value") : undefined;
   if (!(fault instanceof InputError) || damage === undefined || /spreadsheet/i.test(fault.message))
     return fault;
-  return new InputError(fault.code, `${quote(text)} does not fit here. ${damage}.`, { cause: fault });
+  return new InputError(
+    fault.code,
+    { problem: `${quote(text)} does not fit here. ${damage}` },
+    { cause: fault },
+  );
 }

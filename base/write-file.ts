@@ -54,18 +54,28 @@ async function fileToReplace(
   // Renaming over a device or a pipe would destroy it.
   if (!existing.isFile()) {
     const kind = existing.isDirectory() ? "a folder" : "not an ordinary file";
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it is ${kind}. Name a file.`);
+    throw new InputError("FILE_UNWRITABLE", {
+      problem: `Cannot write ${file}: it is ${kind}`,
+      fix: "Name a file",
+    });
   }
   const isSameSize = content !== undefined && existing.size === Buffer.byteLength(content);
   if (isSameSize && (await readFile(file)).equals(Buffer.from(content))) return "unchanged";
   if (overwrite) return existing;
-  const message = `${file} already exists with other content. Add --force to replace it, or choose another name.`;
-  throw new InputError("FILE_EXISTS", message);
+  const words = {
+    problem: `${file} already exists with other content`,
+    fix: "Add --force to replace it, or choose another name",
+  };
+  throw new InputError("FILE_EXISTS", words);
 }
 
 function unwritable(file: string, cause: unknown): QuorateError {
   if (cause instanceof QuorateError) return cause;
-  return new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
+  return new InputError(
+    "FILE_UNWRITABLE",
+    { problem: `Cannot write ${file}: ${describeFileError(cause)}` },
+    { cause },
+  );
 }
 
 /** Writes a new file that only its owner can read. One that exists is never replaced, whatever it holds. */
@@ -76,11 +86,15 @@ export async function writeSecretFile(file: string, content: string): Promise<vo
   } catch (cause) {
     if (cause instanceof QuorateError) throw cause;
     if (existsSync(file))
-      throw new InputError(
-        "FILE_EXISTS",
-        `${file} already exists, and a key is never replaced. Choose another name.`,
-      );
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: ${describeFileError(cause)}`, { cause });
+      throw new InputError("FILE_EXISTS", {
+        problem: `${file} already exists, and a key is never replaced`,
+        fix: "Choose another name",
+      });
+    throw new InputError(
+      "FILE_UNWRITABLE",
+      { problem: `Cannot write ${file}: ${describeFileError(cause)}` },
+      { cause },
+    );
   }
 }
 
@@ -92,7 +106,10 @@ async function publish(
   giveName = rename,
 ): Promise<void> {
   if (file.endsWith("/") || file.endsWith(path.sep))
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it names a folder. Name a file.`);
+    throw new InputError("FILE_UNWRITABLE", {
+      problem: `Cannot write ${file}: it names a folder`,
+      fix: "Name a file",
+    });
   const folder = path.dirname(path.resolve(file));
   const draft = path.join(folder, `.quorate-${randomUUID()}.tmp`);
   await holdingSignals(async (stopIfInterrupted) => {

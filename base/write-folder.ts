@@ -28,9 +28,13 @@ const FILES = "files";
 const FLUSHES_AT_ONCE = 64;
 
 export function assertFolderName(folder: string): void {
-  if (folder.trim() === "") throw new InputError("BAD_USAGE", "The folder's name is empty. Give one.");
+  if (folder.trim() === "")
+    throw new InputError("BAD_USAGE", { problem: "The folder's name is empty", fix: "Give one" });
   if (fs.existsSync(folder) && !fs.statSync(folder).isDirectory())
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${folder}: it is a file. Name a folder.`);
+    throw new InputError("FILE_UNWRITABLE", {
+      problem: `Cannot write ${folder}: it is a file`,
+      fix: "Name a folder",
+    });
 }
 
 /**
@@ -85,7 +89,11 @@ export function readIfPresent(file: string): Buffer | undefined {
     const stats = fs.statSync(file, { throwIfNoEntry: false });
     if (stats === undefined || stats.isFile()) return stats && fs.readFileSync(file);
   } catch (cause) {
-    throw new InputError("FILE_UNREADABLE", `Cannot read ${file}: ${describeFileError(cause)}`, { cause });
+    throw new InputError(
+      "FILE_UNREADABLE",
+      { problem: `Cannot read ${file}: ${describeFileError(cause)}` },
+      { cause },
+    );
   }
   throw notOrdinary(file);
 }
@@ -121,10 +129,10 @@ function assertPlaceable(folder: string, { path: name, mode }: FolderFile): void
   const file = path.join(folder, name);
   const existing = fs.statSync(file, { throwIfNoEntry: false });
   if (existing && mode === SECRET_MODE)
-    throw new InputError(
-      "FILE_EXISTS",
-      `${file} already exists, and a key is never replaced. Run this again.`,
-    );
+    throw new InputError("FILE_EXISTS", {
+      problem: `${file} already exists, and a key is never replaced`,
+      fix: "Run this again",
+    });
   if (existing?.isFile() === false) throw notOrdinary(file);
   let parent = path.dirname(file);
   while (!fs.existsSync(parent)) parent = path.dirname(parent);
@@ -173,7 +181,10 @@ function isRunning(pid: number): boolean {
 }
 
 function notOrdinary(file: string): InputError {
-  return new InputError("FILE_UNWRITABLE", `Cannot write ${file}: it is not an ordinary file. Move it away.`);
+  return new InputError("FILE_UNWRITABLE", {
+    problem: `Cannot write ${file}: it is not an ordinary file`,
+    fix: "Move it away",
+  });
 }
 
 function unwritable(folder: string, cause: unknown): QuorateError {
@@ -182,5 +193,5 @@ function unwritable(folder: string, cause: unknown): QuorateError {
     fileErrorCode(cause) === "ENOTEMPTY"
       ? "another run is writing it. Run this again."
       : describeFileError(cause);
-  return new InputError("FILE_UNWRITABLE", `Cannot write ${folder}: ${reason}`, { cause });
+  return new InputError("FILE_UNWRITABLE", { problem: `Cannot write ${folder}: ${reason}` }, { cause });
 }

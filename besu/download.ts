@@ -68,9 +68,13 @@ export async function downloadRelease(archive: Archive, onProgress?: OnProgress)
     await withScratchFolder(install, undefined, cache);
   } catch (cause) {
     if (cause instanceof QuorateError) throw cause;
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${release}: ${describeFileError(cause)}`, {
-      cause,
-    });
+    throw new InputError(
+      "FILE_UNWRITABLE",
+      { problem: `Cannot write ${release}: ${describeFileError(cause)}` },
+      {
+        cause,
+      },
+    );
   }
   return program;
 }
@@ -78,8 +82,10 @@ export async function downloadRelease(archive: Archive, onProgress?: OnProgress)
 async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress): Promise<Uint8Array[]> {
   const source = URL.canParse(url) ? new URL(url) : undefined;
   if (source === undefined || !/^https?:$/.test(source.protocol) || source.username || source.password) {
-    const message = "QUORATE_BESU_URL must start with http:// or https://, and hold no user or password.";
-    throw new InputError("BAD_USAGE", message);
+    const words = {
+      problem: "QUORATE_BESU_URL must start with http:// or https://, and hold no user or password",
+    };
+    throw new InputError("BAD_USAGE", words);
   }
   const abort = new AbortController();
   const silence = setTimeout(() => abort.abort(new Error("it has gone silent")), SILENCE_MILLISECONDS);
@@ -103,8 +109,10 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
     abort.abort();
     const reason = messageOf((error as Error).cause ?? error) || "it cannot be reached";
     // The rest of a mirror's URL may be secret.
-    const message = `Besu ${version} could not be downloaded from ${source.origin}: ${reason}. ${BY_HAND}`;
-    throw new InputError("DOWNLOAD_FAILED", message);
+    const words = {
+      problem: `Besu ${version} could not be downloaded from ${source.origin}: ${reason}. ${BY_HAND}`,
+    };
+    throw new InputError("DOWNLOAD_FAILED", words);
   } finally {
     clearTimeout(silence);
   }
@@ -113,8 +121,10 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
 function assertChecksum(chunks: readonly Uint8Array[], { version, sha256 }: Archive): void {
   const found = chunks.reduce((hash, chunk) => hash.update(chunk), createHash("sha256")).digest("hex");
   if (found === sha256) return;
-  const message = `The download is not Besu ${version}: its SHA-256 is ${found}, and should be ${sha256}. Nothing was kept. ${BY_HAND}`;
-  throw new InputError("DOWNLOAD_FAILED", message);
+  const words = {
+    problem: `The download is not Besu ${version}: its SHA-256 is ${found}, and should be ${sha256}. Nothing was kept. ${BY_HAND}`,
+  };
+  throw new InputError("DOWNLOAD_FAILED", words);
 }
 
 async function unpack(chunks: readonly Uint8Array[], folder: string): Promise<void> {
@@ -129,5 +139,7 @@ async function unpack(chunks: readonly Uint8Array[], folder: string): Promise<vo
   if (status === 0) return;
   const reason =
     status instanceof Error ? "tar is not installed" : `tar said ${quote(complaint.trim(), 200)}`;
-  throw new InputError("DOWNLOAD_FAILED", `The download could not be unpacked: ${reason}. ${BY_HAND}`);
+  throw new InputError("DOWNLOAD_FAILED", {
+    problem: `The download could not be unpacked: ${reason}. ${BY_HAND}`,
+  });
 }

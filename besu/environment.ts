@@ -21,6 +21,8 @@ export function environmentForBesu(): NodeJS.ProcessEnv {
 /** The processes are watched by a POSIX shell. */
 export function assertCanRunBesu(): void {
   if (process.platform !== "win32") return;
-  const message = "quorate runs Besu on Linux and macOS only. On Windows, run this command inside WSL.";
-  throw new InputError("BESU_NOT_FOUND", message);
+  const words = {
+    problem: "quorate runs Besu on Linux and macOS only. On Windows, run this command inside WSL",
+  };
+  throw new InputError("BESU_NOT_FOUND", words);
 }

@@ -46,7 +46,7 @@ function locate(given: string | undefined): string {
       ? "Besu is not on the path, and QUORATE_BESU is not set."
       : `${subject} is not a program that can be run, or a folder with bin/besu in it.`;
   const wayOut = `Add --download-besu to fetch Besu ${BESU.version}, or set QUORATE_BESU to a release from https://github.com/besu-eth/besu/releases. It needs Java ${BESU.javaVersion}.`;
-  throw new InputError("BESU_NOT_FOUND", `${problem}\n${wayOut}`);
+  throw new InputError("BESU_NOT_FOUND", { problem: `${problem}\n${wayOut}` });
 }
 
 function isProgram(file: string): boolean {
@@ -68,9 +68,12 @@ async function versionOf(program: string): Promise<Release> {
   const version = /^besu\/v?\d+\.\d+\S*/m.exec(printed)?.[0];
   if (version !== undefined) return parseRelease(version);
   const javaFault = describeJavaFault(printed);
-  if (javaFault !== undefined) throw new InputError("JAVA_UNSUITABLE", javaFault);
-  const message = `${program} does not seem to be Besu: asked for its version, it printed ${quote(printed, 200)}. Name Besu's bin/besu.`;
-  throw new InputError("BESU_NOT_FOUND", message);
+  if (javaFault !== undefined) throw new InputError("JAVA_UNSUITABLE", { problem: javaFault });
+  const words = {
+    problem: `${program} does not seem to be Besu: asked for its version, it printed ${quote(printed, 200)}`,
+    fix: "Name Besu's bin/besu",
+  };
+  throw new InputError("BESU_NOT_FOUND", words);
 }
 
 /** A class file's version is that of its Java plus this. */

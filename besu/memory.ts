@@ -20,5 +20,8 @@ export function assertRoomFor(nodeCount: number, spare = spareMegabytes()): void
   if (needed <= spare) return;
   const need = `${countOf(nodeCount, "Besu node")} would need about ${formatNumber(needed)} MB of memory`;
   const room = `this machine has ${formatNumber(spare)} MB to spare, which is enough for ${Math.floor(spare / MEGABYTES_PER_NODE)}`;
-  throw new InputError("TOO_MANY_NODES", `${need}, and ${room}. Use fewer nodes, or a larger machine.`);
+  throw new InputError("TOO_MANY_NODES", {
+    problem: `${need}, and ${room}`,
+    fix: "Use fewer nodes, or a larger machine",
+  });
 }

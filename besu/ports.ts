@@ -29,6 +29,9 @@ export async function freePort(): Promise<number> {
     handedOut.add(port);
     if (await isPortFree(port)) return port;
   }
-  const message = `No port from ${FIRST_PORT} to ${LAST_PORT} can be opened on ${LOOPBACK}. Stop some servers, or allow this program to listen.`;
-  throw new InputError("PORT_IN_USE", message);
+  const words = {
+    problem: `No port from ${FIRST_PORT} to ${LAST_PORT} can be opened on ${LOOPBACK}`,
+    fix: "Stop some servers, or allow this program to listen",
+  };
+  throw new InputError("PORT_IN_USE", words);
 }

@@ -2,9 +2,9 @@
 import { type Address, checksumAddress, ZERO_ADDRESS } from "../base/address";
 import { countOf } from "../base/count";
 import { InputError, printable } from "../base/errors";
-import { readAllowlist } from "../sets/allowlist/read";
 import { LiveAllowlist } from "../live/allowlist/contract";
 import { overviewOf } from "../live/allowlist/overview";
+import { readAllowlist } from "../sets/allowlist/read";
 import { type AllowlistFlags, resolveAllowlistFlags } from "./allowlist-flags";
 import { formatFields, type Output } from "./output";
 import { parseAddressFlag } from "./rpc-flags";
@@ -71,10 +71,10 @@ export async function change(
   const [subject = ZERO_ADDRESS] = args;
   // The original contract would take this vote, and could then never reach a majority again.
   if (name === "voteToAddAccountToAllowList" && subject === ZERO_ADDRESS) {
-    throw new InputError(
-      "BAD_ADDRESS",
-      "The zero address cannot be a member: nobody has its key. Check the argument.",
-    );
+    throw new InputError("BAD_ADDRESS", {
+      problem: "The zero address cannot be a member: nobody has its key",
+      fix: "Check the argument",
+    });
   }
   const list = await open(given);
   // The allowlist need not be in charge yet, so the rehearsal finds the validator contract for itself.

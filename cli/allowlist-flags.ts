@@ -36,7 +36,7 @@ export function resolveAllowlistFlags(
         names.includes(key.slice(PREFIX.length).replaceAll("_", "").toLowerCase()),
     )?.[1];
   if (flags.url !== undefined && flags.rpc !== undefined && flags.url !== flags.rpc) {
-    throw new InputError("BAD_USAGE", "--url and --rpc each name a node. Give one.");
+    throw new InputError("BAD_USAGE", { problem: "--url and --rpc each name a node", fix: "Give one" });
   }
   const hasOtherKey = (flags.keyFile ?? flags.keystore ?? flags.signerUrl) !== undefined;
   return {

@@ -9,9 +9,13 @@ export function assignmentsOf(words: readonly string[], usage: string): Record<s
   for (const word of words) {
     const [, name, value] = /^\s*([\w.-]+)\s*=(.*)$/s.exec(word) ?? [];
     if (name === undefined || value === undefined)
-      throw new InputError("BAD_USAGE", `A name and "=" are missing. Write ${usage}.`);
+      throw new InputError("BAD_USAGE", { problem: 'A name and "=" are missing', fix: `Write ${usage}` });
     if (values.has(name))
-      throw new InputError("BAD_USAGE", `${usage}: ${quote(name, 40)} is given twice. Keep one.`);
+      throw new InputError("BAD_USAGE", {
+        place: usage,
+        problem: `${quote(name, 40)} is given twice`,
+        fix: "Keep one",
+      });
     values.set(name, value.trim());
   }
   return Object.fromEntries(values);

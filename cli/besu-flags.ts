@@ -29,20 +29,20 @@ export function addRecordFlag(command: Command): Command {
 export async function besuFrom(flags: BesuFlags, output: Output): Promise<Besu | undefined> {
   if (flags.onBesu !== undefined || flags.downloadBesu) return requiredBesuFrom(flags, output);
   if (flags.record === undefined) return undefined;
-  throw new InputError(
-    "BAD_USAGE",
-    "--record writes down what real Besu did. Add --on-besu, or leave it out.",
-  );
+  throw new InputError("BAD_USAGE", {
+    problem: "--record writes down what real Besu did",
+    fix: "Add --on-besu, or leave it out",
+  });
 }
 
 /** For a command that always runs Besu. */
 export async function requiredBesuFrom({ onBesu, downloadBesu }: BesuFlags, output: Output): Promise<Besu> {
   const given = typeof onBesu === "string" ? onBesu : undefined;
   if (given !== undefined && downloadBesu)
-    throw new InputError(
-      "BAD_USAGE",
-      "--on-besu names one Besu, and --download-besu another. Leave one out.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "--on-besu names one Besu, and --download-besu another",
+      fix: "Leave one out",
+    });
   const { findBesu } = await import("../besu/find");
   if (!downloadBesu) return findBesu(given);
   const { downloadRelease, pinnedArchive } = await import("../besu/download");

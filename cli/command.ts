@@ -12,6 +12,8 @@ export interface CommandDefinition<Options = never> {
   readonly summary: string;
   /** Whole command lines, shown at the foot of `--help`. */
   readonly examples: readonly string[];
+  /** Flags by the library's names for them, where this command spells one in a way of its own. See cli/terms.ts. */
+  readonly flags?: Readonly<Record<string, string>>;
   /** Declares arguments and flags. Every command gets `--json` and `--debug` without asking. */
   configure(command: Command): void;
   /** Resolves to the exit status: 0, or 1 if the answer is no. Bad input is thrown as an `InputError`. */

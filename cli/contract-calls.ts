@@ -44,10 +44,11 @@ export async function send(call: TypedCall, flags: ContractFlags, output: Output
   const args = await argumentsOf(call, contract);
   if (contract.kind === "registry") output.report(await checkRegistryCall(contract, name, args, flags));
   if (name === "changeOwner" && args[0] === ZERO_ADDRESS && !flags.yes) {
-    throw new InputError(
-      "ZERO_ADDRESS",
-      "<newOwner> is zero, whose key nobody has, so no validator could ever be added or deactivated again. If you mean that, add --yes.",
-    );
+    throw new InputError("ZERO_ADDRESS", {
+      problem:
+        "<newOwner> is zero, whose key nobody has, so no validator could ever be added or deactivated again",
+      fix: "If you mean that, add --yes",
+    });
   }
 
   const shown = texts.map((text) =>

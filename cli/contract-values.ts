@@ -3,8 +3,8 @@ import type { ParamType } from "ethers/abi";
 
 import { InputError } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
-import { parseWholeNumber } from "../input/units";
 import { parseBls } from "../consensus/bls-text";
+import { parseWholeNumber } from "../input/units";
 import { joined } from "../rehearsal/followers/registry-state";
 import { parseAddressFlag } from "./rpc-flags";
 
@@ -20,7 +20,7 @@ export async function parseArgument(
   name: string,
 ): Promise<unknown> {
   const refuse = (wanted: string): InputError =>
-    new InputError("BAD_ARGUMENT", `<${name}> must be ${wanted}.`);
+    new InputError("BAD_ARGUMENT", { problem: `<${name}> must be ${wanted}` });
   if (type === "string") return text;
   if (type === "address") return parseAddressFlag(text, `<${name}>`);
   if (components) return splitWords(parseBls(components.length === 3 ? "public" : "pop", text));

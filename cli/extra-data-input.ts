@@ -1,16 +1,16 @@
 /** What the two extra-data commands take: the flags and input of `besu rlp`, and a little more. */
 import type { Address } from "../base/address";
 import { InputError, quote } from "../base/errors";
-import type { Finding } from "../base/findings";
+import { type Finding, note, warning } from "../base/findings";
 import { type Hex, ZERO_WORD } from "../base/hex";
-import { formatJsonPath, isJsonObject, type JsonValue, parseJson } from "../input/json";
-import { readStandardInput, readText } from "../input/read-text";
 import { repeatsIn } from "../base/repeats";
 import type { ExtraDataFormat } from "../consensus/extra-data";
 import type { AnyExtraData } from "../consensus/extra-data-formats";
 import type { Fault } from "../genesis/read/faults";
 import * as forms from "../genesis/read/forms";
 import { readValue, Section } from "../genesis/read/section";
+import { formatJsonPath, isJsonObject, type JsonValue, parseJson } from "../input/json";
+import { readStandardInput, readText } from "../input/read-text";
 
 export interface ExtraDataFlags {
   readonly from?: string;
@@ -37,24 +37,27 @@ const MAX_ROUND = 2 ** 31 - 1;
 export function parseType(text: string): ExtraDataFormat {
   const format = TYPES.get(text.toLowerCase());
   if (format) return format;
-  throw new InputError(
-    "BAD_USAGE",
-    `--type cannot be ${quote(text, 40)}. Choose qbft (QBFT_EXTRA_DATA), ibft2 (IBFT_EXTRA_DATA) or ibft1.`,
-  );
+  throw new InputError("BAD_USAGE", {
+    problem: `--type cannot be ${quote(text, 40)}`,
+    fix: "Choose qbft (QBFT_EXTRA_DATA), ibft2 (IBFT_EXTRA_DATA) or ibft1",
+  });
 }
 
 /** The arguments or the one file that they name, else the `--from` file, else standard input. */
 export async function readInput(words: readonly string[], from: string | undefined): Promise<ExtraDataInput> {
   if (words.length > 0 && from !== undefined)
-    throw new InputError("BAD_USAGE", "There are both arguments and --from. Give one of them.");
+    throw new InputError("BAD_USAGE", {
+      problem: "There are both arguments and --from",
+      fix: "Give one of them",
+    });
   if (words.length === 1 && words.every(isFileName)) return readInput([], words[0]);
   if (words.length > 0) return { text: words.join(" "), source: "The argument" };
   if (from !== undefined && from !== "-") return { text: (await readText(from)).text, source: from };
   if (process.stdin.isTTY)
-    throw new InputError(
-      "BAD_USAGE",
-      "There is no input. Give it as an argument, with --from, or through a pipe.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "There is no input",
+      fix: "Give it as an argument, with --from, or through a pipe",
+    });
   const source = "Standard input";
   return { text: (await readStandardInput(source)).text, source };
 }
@@ -72,10 +75,10 @@ export function parseExtraDataHex(input: ExtraDataInput): Hex {
     ? new Section(json, [], []).raw("extraData")
     : (json ?? input.text.replace(/\s/g, ""));
   if (value === undefined)
-    throw new InputError(
-      "EXTRA_DATA_INVALID",
-      `${input.source} has no "extraData" key. Give a genesis, a header or the hex itself.`,
-    );
+    throw new InputError("EXTRA_DATA_INVALID", {
+      problem: `${input.source} has no "extraData" key`,
+      fix: "Give a genesis, a header or the hex itself",
+    });
   return readValue(value, forms.bytes, [], faults) ?? fail(input, faults);
 }
 
@@ -88,10 +91,10 @@ export function parseExtraDataFields(
   const faults: Fault[] = [];
   const fields = new Section(isJsonObject(json) ? json : { validators: json }, [], faults);
   if (!fields.has("validators"))
-    throw new InputError(
-      "EXTRA_DATA_INVALID",
-      `${input.source} lists no validators. Give a JSON array of addresses, or [] for none.`,
-    );
+    throw new InputError("EXTRA_DATA_INVALID", {
+      problem: `${input.source} lists no validators`,
+      fix: "Give a JSON array of addresses, or [] for none",
+    });
   const each = <T>(name: string, form: forms.Form<T>): T[] =>
     (fields.list(name) ?? []).flatMap((value, index) => readValue(value, form, [name, index], faults) ?? []);
 
@@ -110,28 +113,24 @@ export function parseExtraDataFields(
   if (refused.length > 0) fail(input, refused);
 
   const doubts = faults.filter(({ code }) => code !== "VALUE_INVALID");
-  const findings = doubts.map(({ code, path, problem, fix }): Finding => ({
-    severity: "warning",
-    code,
-    path: formatJsonPath(path),
-    message: `${problem}. ${fix}.`,
-  }));
+  const findings = doubts.map(({ code, path, problem, fix }): Finding =>
+    warning(code, { problem, fix }, formatJsonPath(path)),
+  );
   const [repeated] = repeatsIn(data.validators);
   if (repeated !== undefined) {
-    findings.push({
-      severity: "warning",
-      code: "VALIDATOR_REPEATED",
-      path: "",
-      message: `The validator ${repeated} is listed twice, and Besu counts it once. Check the list.`,
-    });
+    findings.push(
+      warning("VALIDATOR_REPEATED", {
+        problem: `The validator ${repeated} is listed twice, and Besu counts it once`,
+        fix: "Check the list",
+      }),
+    );
   }
   if (named === undefined) {
-    findings.push({
-      severity: "note",
-      code: "DEFAULT_TYPE",
-      path: "",
-      message: "This is for IBFT 2.0, as with Besu's own command. For QBFT, add --type qbft.",
-    });
+    findings.push(
+      note("DEFAULT_TYPE", {
+        problem: "This is for IBFT 2.0, as with Besu's own command. For QBFT, add --type qbft",
+      }),
+    );
   }
   return { data, findings };
 }
@@ -141,10 +140,11 @@ function bareAddresses({ text, source }: ExtraDataInput): string[] {
   const wide = rows.findIndex((row) => row.length > 1);
   // In a list of accounts and validators, the accounts would pass for validators too.
   if (wide >= 0 && rows.filter((row) => row.length > 0).length > 1) {
-    throw new InputError(
-      "EXTRA_DATA_INVALID",
-      `${source}, line ${wide + 1}: there is more than one column. Give only the validators, one on each line or as a JSON array.`,
-    );
+    throw new InputError("EXTRA_DATA_INVALID", {
+      place: `${source}, line ${wide + 1}`,
+      problem: "there is more than one column",
+      fix: "Give only the validators, one on each line or as a JSON array",
+    });
   }
   return rows.flat();
 }
@@ -163,10 +163,10 @@ function readVote(vote: Section | undefined): { address: Address; add: boolean }
 
 function parseIfJson({ text, source }: ExtraDataInput): JsonValue | undefined {
   if (text.trim() === "")
-    throw new InputError(
-      "EXTRA_DATA_INVALID",
-      `${source} is empty. Give the input as an argument, with --from, or through a pipe.`,
-    );
+    throw new InputError("EXTRA_DATA_INVALID", {
+      problem: `${source} is empty`,
+      fix: "Give the input as an argument, with --from, or through a pipe",
+    });
   // What `besu rlp decode` prints is a list without quotes.
   const bareList = /^\s*\[(\s*0x[\w\s,]*)\]\s*$/.exec(text)?.[1];
   if (bareList !== undefined) return bareList.split(/[\s,]+/).filter((word) => word !== "");
@@ -175,5 +175,8 @@ function parseIfJson({ text, source }: ExtraDataInput): JsonValue | undefined {
 
 function fail({ source }: ExtraDataInput, [fault]: readonly Fault[]): never {
   const place = fault?.path.length ? `${source}, at ${formatJsonPath(fault.path)}` : source;
-  throw new InputError("EXTRA_DATA_INVALID", `${place}: ${fault?.problem ?? ""}. ${fault?.fix ?? ""}.`);
+  throw new InputError("EXTRA_DATA_INVALID", {
+    place,
+    problem: `${fault?.problem ?? ""}. ${fault?.fix ?? ""}`,
+  });
 }

@@ -1,10 +1,10 @@
 import { checksumDoubt, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
-import type { Finding } from "../base/findings";
+import { type Finding, warning } from "../base/findings";
 import { spreadsheetDamage } from "../base/spreadsheet";
+import type { GenesisOptions } from "../genesis/build-options";
 import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../input/units";
 import type { Member } from "../sets/allowlist/members";
-import type { GenesisOptions } from "../genesis/build-options";
 import type { PredeployFlags } from "./predeploy-flags";
 
 type Choices = Pick<GenesisOptions, "fork" | "engine" | "mode" | "fees" | "contractAddress">;
@@ -68,8 +68,8 @@ export function checkFlagChecksums(
   return given.flatMap(([path = "", text = ""]) => {
     const message = checksumDoubt(text);
     if (message === undefined) return [];
-    if (strict) throw new InputError("WRONG_CHECKSUM", `${path}: ${message}`);
-    return { severity: "warning", code: "WRONG_CHECKSUM", path, message };
+    if (strict) throw new InputError("WRONG_CHECKSUM", { place: path, problem: message });
+    return warning("WRONG_CHECKSUM", { problem: message }, path);
   });
 }
 
@@ -82,13 +82,15 @@ function parseFunds(texts: readonly string[]): Map<string, bigint> {
       const flag = texts.length > 1 ? `--fund number ${index + 1}` : "--fund";
       const fault =
         address === undefined ? "does not begin with an address of 40 hex digits" : "has no amount";
-      throw new InputError(
-        "BAD_OPTION",
-        `${flag} ${fault}. ${spreadsheetDamage(account) ?? "Write it as --fund 0x…=100ether"}.`,
-      );
+      throw new InputError("BAD_OPTION", {
+        problem: `${flag} ${fault}. ${spreadsheetDamage(account) ?? "Write it as --fund 0x…=100ether"}`,
+      });
     }
     if (funds.has(address))
-      throw new InputError("CONFLICTING_OPTIONS", `--fund names ${address} twice. Give it one balance.`);
+      throw new InputError("CONFLICTING_OPTIONS", {
+        problem: `--fund names ${address} twice`,
+        fix: "Give it one balance",
+      });
     funds.set(address, parseWei(amount, `--fund ${address}`));
   });
   return funds;

@@ -1,10 +1,7 @@
 /** `--on-besu` for `genesis create` and `genesis check`. */
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
-import { parseJson } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
-import { readFileBytes } from "../input/read-bytes";
-import { decodeText } from "../input/read-text";
 import { assertMayWrite, writeFileSafely } from "../base/write-file";
 import type { Besu } from "../besu/find";
 import { type BesuProof, isSound, proveOnBesu } from "../besu/genesis/prove";
@@ -12,6 +9,9 @@ import { checkGenesisText, type GenesisReport } from "../genesis/check/check";
 import type { CheckOptions } from "../genesis/check/examine";
 import { expectedOutcome, expectsTransactions } from "../genesis/check/outcome";
 import { isGoQuorumGenesis } from "../genesis/goquorum/recognise";
+import { parseJson } from "../input/json";
+import { readFileBytes } from "../input/read-bytes";
+import { decodeText } from "../input/read-text";
 import { Names } from "../rehearsal/words";
 import { type CreatedGenesis, genesisText } from "../simulator/create-genesis";
 import { formatBesuProof } from "./format/on-besu";

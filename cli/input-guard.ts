@@ -12,8 +12,11 @@ export async function assertNotAnInput(
   for (const input of inputs.filter((one) => one !== undefined)) {
     assertNotUrl(input);
     await assertNotTheList(out, input).catch((cause: unknown) => {
-      const message = `${flag} names ${input}, which this command reads and never replaces. Give another name.`;
-      throw new InputError("BAD_USAGE", message, { cause });
+      const words = {
+        problem: `${flag} names ${input}, which this command reads and never replaces`,
+        fix: "Give another name",
+      };
+      throw new InputError("BAD_USAGE", words, { cause });
     });
   }
 }

@@ -40,10 +40,10 @@ export function addKeyFlags(command: Command): Command {
 export async function openSigner(flags: KeyFlags, output: Output): Promise<Signer> {
   const signer = await findSigner(flags, output);
   if (signer) return signer;
-  throw new InputError(
-    "KEY_MISSING",
-    "No key was given. Give --key-file, --keystore or --signer-url, or set QUORATE_PRIVATE_KEY. Without a key, use --from with --dry-run or --unsigned.",
-  );
+  throw new InputError("KEY_MISSING", {
+    problem: "No key was given",
+    fix: "Give --key-file, --keystore or --signer-url, or set QUORATE_PRIVATE_KEY. Without a key, use --from with --dry-run or --unsigned",
+  });
 }
 
 /** The signer that the flags or the environment name, if they name one. */
@@ -57,9 +57,12 @@ async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | und
   };
   const given = Object.entries(sources).flatMap(([flag, value]) => (value === undefined ? [] : flag));
   if (given.length > 1)
-    throw new InputError("BAD_USAGE", `${given.join(" and ")} each name a key. Give one.`);
+    throw new InputError("BAD_USAGE", { problem: `${given.join(" and ")} each name a key`, fix: "Give one" });
   if (passwordFile !== undefined && keystore === undefined)
-    throw new InputError("BAD_USAGE", "--password-file belongs to --keystore. Add that, or leave it out.");
+    throw new InputError("BAD_USAGE", {
+      problem: "--password-file belongs to --keystore",
+      fix: "Add that, or leave it out",
+    });
   const from = flags.from === undefined ? undefined : await parseAddressFlag(flags.from, "--from");
 
   if (signerUrl !== undefined) {
@@ -68,10 +71,10 @@ async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | und
   }
   const signer = await openLocalKey(flags, output);
   if (signer === undefined || from === undefined || signer.address === from) return signer;
-  throw new InputError(
-    "KEY_MISMATCH",
-    `The key is that of ${signer.address}, but --from says ${from}. Give that account's key.`,
-  );
+  throw new InputError("KEY_MISMATCH", {
+    problem: `The key is that of ${signer.address}, but --from says ${from}`,
+    fix: "Give that account's key",
+  });
 }
 
 /** For a command that acts for several accounts, or for none: every key that the flags name. */
@@ -95,7 +98,7 @@ export async function findSigners(flags: ManyKeyFlags, output: Output): Promise<
 
 async function connectToSigner(url: string): Promise<RpcClient> {
   if (!/^\s*https?:\/\//i.test(url))
-    throw new InputError("BAD_USAGE", "--signer-url must start with http:// or https://.");
+    throw new InputError("BAD_USAGE", { problem: "--signer-url must start with http:// or https://" });
   const { RpcClient } = await import("../live/rpc-client");
   return new RpcClient(url, { timeoutSeconds: SIGNER_TIMEOUT_SECONDS });
 }
@@ -119,8 +122,8 @@ async function askPassword(keystore: string): Promise<string> {
   if (variable !== undefined) return variable;
   const { askSecret, hasTerminal } = await import("./prompt");
   if (hasTerminal()) return askSecret(`Password for ${keystore}: `);
-  throw new InputError(
-    "PASSWORD_MISSING",
-    `There is no terminal to ask for the password of ${keystore}. Give --password-file, or set QUORATE_KEYSTORE_PASSWORD.`,
-  );
+  throw new InputError("PASSWORD_MISSING", {
+    problem: `There is no terminal to ask for the password of ${keystore}`,
+    fix: "Give --password-file, or set QUORATE_KEYSTORE_PASSWORD",
+  });
 }

@@ -6,15 +6,17 @@ import { InputError } from "../base/errors";
 export async function assertNotTheList(out: string | undefined, list: string, kind = "list"): Promise<void> {
   if (out === undefined) return;
   if (out.trim() === "" || out === "-") {
-    throw new InputError(
-      "BAD_USAGE",
-      "--out needs the name of a file. For standard output, use --json instead.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "--out needs the name of a file. For standard output, use --json instead",
+    });
   }
   const [one, other] = await Promise.all(
     [out, list].map((file) => stat(file, { bigint: true }).catch(() => undefined)),
   );
   if (one !== undefined && one.dev === other?.dev && one.ino === other.ino) {
-    throw new InputError("BAD_USAGE", `${out} is the ${kind} itself. Give --out another name.`);
+    throw new InputError("BAD_USAGE", {
+      problem: `${out} is the ${kind} itself`,
+      fix: "Give --out another name",
+    });
   }
 }

@@ -75,8 +75,12 @@ export function addSettingFlags(command: Command): void {
 export function overridesFrom(flags: SettingFlags): NetworkOverrides {
   for (const [name, usual] of Object.entries(FIXED)) {
     if (usual.test(flags[name as keyof typeof FIXED] ?? "") || !(name in flags)) continue;
-    const message = `A generated genesis has difficulty 1 and a zero coinbase, and rewards go to each block's proposer. Leave out --${name}.`;
-    throw new InputError("BAD_OPTION", message);
+    const words = {
+      problem:
+        "A generated genesis has difficulty 1 and a zero coinbase, and rewards go to each block's proposer",
+      fix: `Leave out --${name}`,
+    };
+    throw new InputError("BAD_OPTION", words);
   }
   const given = (Object.keys(SETTINGS) as Setting[]).map((setting) => {
     const alias = (Object.keys(ALIASES) as (keyof typeof ALIASES)[]).find(
@@ -95,10 +99,10 @@ export function overridesFrom(flags: SettingFlags): NetworkOverrides {
 export function eitherOf(flags: Readonly<Record<string, string | undefined>>): string | undefined {
   const given = Object.entries(flags).filter(([, value]) => value !== undefined);
   if (new Set(given.map(([, value]) => value)).size <= 1) return given[0]?.[1];
-  throw new InputError(
-    "CONFLICTING_OPTIONS",
-    `${given.map(([flag]) => flag).join(" and ")} mean the same. Give one.`,
-  );
+  throw new InputError("CONFLICTING_OPTIONS", {
+    problem: `${given.map(([flag]) => flag).join(" and ")} mean the same`,
+    fix: "Give one",
+  });
 }
 
 /** Nothing if keystores were not asked for. */
@@ -112,14 +116,16 @@ export async function newKeystorePassword(flags: PasswordFlags): Promise<string 
   if (variable !== undefined) return variable;
   const { askSecret, hasTerminal } = await import("./prompt");
   if (!hasTerminal()) {
-    const message =
-      "There is no terminal to ask for the keystores' password. Give --password-file, or set QUORATE_KEYSTORE_PASSWORD.";
-    throw new InputError("PASSWORD_MISSING", message);
+    const words = {
+      problem: "There is no terminal to ask for the keystores' password",
+      fix: "Give --password-file, or set QUORATE_KEYSTORE_PASSWORD",
+    };
+    throw new InputError("PASSWORD_MISSING", words);
   }
   const password = await askSecret("Password for the new keystores: ");
   if (password === (await askSecret("Again: "))) return password;
-  throw new InputError(
-    "PASSWORD_MISMATCH",
-    "The two passwords differ, so nothing was written. Run this again.",
-  );
+  throw new InputError("PASSWORD_MISMATCH", {
+    problem: "The two passwords differ, so nothing was written",
+    fix: "Run this again",
+  });
 }

@@ -29,10 +29,10 @@ export async function sortSources(
   const [first, second] = others;
   const rival = second?.file ?? (first?.isBesu ? organisationFiles[0] : undefined);
   if (first && rival !== undefined)
-    throw new InputError(
-      "BAD_USAGE",
-      `${first.file} and ${rival} cannot describe one network. Give one of them.`,
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: `${first.file} and ${rival} cannot describe one network`,
+      fix: "Give one of them",
+    });
   return first?.isBesu
     ? { file: undefined, organisationFiles, configFile: first.file }
     : { file: first?.file, organisationFiles, configFile: undefined };
@@ -47,10 +47,10 @@ function assertNotTheOutput(file: string): void {
     publicFile === undefined
       ? `To write the network there, give --out ${file}.`
       : `Give the organisation's public file, ${path.join(file, publicFile)}.`;
-  throw new InputError(
-    "BAD_USAGE",
-    `${file} is ${isFolder ? "a folder, not a" : "no"} network file. ${wayOut}`,
-  );
+  throw new InputError("BAD_USAGE", {
+    problem: `${file} is ${isFolder ? "a folder, not a" : "no"} network file`,
+    fix: wayOut,
+  });
 }
 
 /** In a network's folder, or with its own file, that folder is meant and not a new one inside it. */

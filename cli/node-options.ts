@@ -1,9 +1,10 @@
 /** From the flags of `quorate node` to the library's options. */
 import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { InputError } from "../base/errors";
-import { parseWei, parseWholeNumber } from "../input/units";
+import type { PlacedWords } from "../base/words";
 import type { Fork } from "../consensus/forks";
 import { parseClient } from "../genesis/goquorum/recognise";
+import { parseWei, parseWholeNumber } from "../input/units";
 import type { NodeOptions } from "../server/node/options";
 import { loadPlugins } from "../server/node/plugin-modules";
 import { DURATION, parseDuration } from "./duration";
@@ -29,7 +30,7 @@ class Reader {
   text(name: string): string | undefined {
     const [value, other] = new Set(this.all(name));
     if (other === undefined) return value;
-    throw conflict(`${name} has two values, counting its other names. Give it one.`);
+    throw conflict({ problem: `${name} has two values, counting its other names`, fix: "Give it one" });
   }
 
   parsed<Value>(name: string, parse: (text: string, name: string) => Value): Value | undefined {
@@ -44,14 +45,17 @@ class Reader {
   boolean(name: string): boolean | undefined {
     return this.parsed(name, (text) => {
       if (/^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
-      throw new InputError("BAD_OPTION", `${name} takes true or false. Write it as ${name}=true.`);
+      throw new InputError("BAD_OPTION", {
+        problem: `${name} takes true or false`,
+        fix: `Write it as ${name}=true`,
+      });
     });
   }
 
   count(name: string, most: number): number | undefined {
     const count = this.parsed(name, parseWholeNumber);
     if (count !== undefined && count > most)
-      throw new InputError("BAD_OPTION", `${name} can be at most ${most}.`);
+      throw new InputError("BAD_OPTION", { problem: `${name} can be at most ${most}` });
     return count === undefined ? undefined : Number(count);
   }
 
@@ -74,11 +78,13 @@ export async function nodeOptionsFrom(
   const genesis = flags.text("--genesis");
   const stray = DEFAULT_CHAIN_FLAGS.find((name) => flags.has(name));
   if (genesis !== undefined && stray !== undefined)
-    throw conflict(
-      `${stray} shapes the default chain, and a genesis has its own say. Leave out one of them.`,
-    );
+    throw conflict({
+      problem: `${stray} shapes the default chain, and a genesis has its own say`,
+      fix: "Leave out one of them",
+    });
   const besuOnly = BESU_FLAGS.find((name) => flags.has(name));
-  if (besuOnly !== undefined && !flags.has("--besu")) throw conflict(`${besuOnly} needs --besu. Add that.`);
+  if (besuOnly !== undefined && !flags.has("--besu"))
+    throw conflict({ problem: `${besuOnly} needs --besu`, fix: "Add that" });
 
   const mining = miningFrom(flags);
   // The default chain takes a whole number of seconds as its period, and so keeps its rounds and outages.
@@ -118,15 +124,15 @@ export async function nodeOptionsFrom(
 
 function miningFrom(flags: Reader): NodeOptions["mining"] {
   const given = ["--mining", "--block-time", "--no-mining"].filter((name) => flags.has(name));
-  if (given.length > 1) throw conflict(`${given.join(" and ")} each say when blocks are made. Keep one.`);
+  if (given.length > 1)
+    throw conflict({ problem: `${given.join(" and ")} each say when blocks are made`, fix: "Keep one" });
   if (flags.has("--no-mining")) return "manual";
   const mode = flags.text("--mining");
   if (mode === undefined) return flags.parsed("--block-time", readSeconds);
   if (mode === "auto" || mode === "period" || mode === "manual") return mode;
-  throw new InputError(
-    "BAD_OPTION",
-    "--mining takes auto, period or manual. For an interval, use --block-time.",
-  );
+  throw new InputError("BAD_OPTION", {
+    problem: "--mining takes auto, period or manual. For an interval, use --block-time",
+  });
 }
 
 function chainFrom(flags: Reader): NodeOptions["chain"] {
@@ -159,9 +165,11 @@ async function accountsFrom(flags: Reader, fromEnvironment: string | undefined):
   if (phrase === DEV_MNEMONIC && count <= DEV_PRIVATE_KEYS.length) return DEV_PRIVATE_KEYS.slice(0, count);
   const { HDNodeWallet, Mnemonic } = await import("ethers/wallet");
   if (!Mnemonic.isValidMnemonic(phrase)) {
-    const message =
-      "The mnemonic is not a BIP-39 phrase in English. Check its words and their order, and quote it.";
-    throw new InputError("BAD_MNEMONIC", message);
+    const words = {
+      problem: "The mnemonic is not a BIP-39 phrase in English",
+      fix: "Check its words and their order, and quote it",
+    };
+    throw new InputError("BAD_MNEMONIC", words);
   }
   const parent = HDNodeWallet.fromPhrase(phrase, "", "m/44'/60'/0'/0");
   return Array.from({ length: count }, (_, index) => parent.deriveChild(index).privateKey);
@@ -169,10 +177,10 @@ async function accountsFrom(flags: Reader, fromEnvironment: string | undefined):
 
 function readSeconds(text: string, name: string): number {
   const seconds = parseDuration(text);
-  if (seconds === undefined) throw new InputError("BAD_OPTION", `${name} takes ${DURATION}.`);
+  if (seconds === undefined) throw new InputError("BAD_OPTION", { problem: `${name} takes ${DURATION}` });
   return seconds;
 }
 
-function conflict(message: string): InputError {
-  return new InputError("CONFLICTING_OPTIONS", message);
+function conflict(words: PlacedWords): InputError {
+  return new InputError("CONFLICTING_OPTIONS", words);
 }

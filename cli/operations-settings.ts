@@ -100,10 +100,10 @@ function read<T>(
   const [text = ""] = given.values;
   const value = parse(text.trim());
   if (value !== undefined) return value;
-  throw new InputError(
-    "SETTING_INVALID",
-    `${given.place} cannot be ${quote(redact(text), 40)}. Give ${expected}.`,
-  );
+  throw new InputError("SETTING_INVALID", {
+    problem: `${given.place} cannot be ${quote(redact(text), 40)}`,
+    fix: `Give ${expected}`,
+  });
 }
 
 /** The text as given, once `parse` has accepted it. */
@@ -119,7 +119,11 @@ function checked(
     return text;
   } catch (cause) {
     if (!(cause instanceof InputError)) throw cause;
-    throw new InputError(cause.code, `${given.place}: ${printable(redact(cause.message))}. ${advice}.`);
+    throw new InputError(cause.code, {
+      place: given.place,
+      problem: printable(redact(cause.message)),
+      fix: advice,
+    });
   }
 }
 
@@ -127,10 +131,10 @@ function filesOf(given: Given | undefined): string[] {
   if (given === undefined) return [];
   const names = given.values.map((name) => name.trim()).filter((name) => name !== "");
   if (names.some((name) => /-----BEGIN|^(0x)?[\da-f]{64}$/i.test(name)))
-    throw new InputError(
-      "SETTING_INVALID",
-      `${given.place} holds a key or a certificate. Give its file's path.`,
-    );
+    throw new InputError("SETTING_INVALID", {
+      problem: `${given.place} holds a key or a certificate`,
+      fix: "Give its file's path",
+    });
   return names.map((name) => (path.isAbsolute(name) ? name : path.join(given.folder, name)));
 }
 
@@ -140,5 +144,8 @@ function parseBoolean(text: string): boolean | undefined {
 }
 
 function missing(name: SettingName, reason: string): InputError {
-  return new InputError("SETTING_MISSING", `${reason}, but ${name} is not set. Add ${flagOf(name)}.`);
+  return new InputError("SETTING_MISSING", {
+    problem: `${reason}, but ${name} is not set`,
+    fix: `Add ${flagOf(name)}`,
+  });
 }

@@ -4,9 +4,9 @@ import path from "node:path";
 import { Option } from "commander";
 
 import { InputError, quote } from "../base/errors";
+import { closestName } from "../base/suggest";
 import { isJsonObject, JsonDecimal, type JsonValue } from "../input/json";
 import { readData } from "../input/read-data";
-import { closestName } from "../base/suggest";
 import { type OperationsFlags, type SettingName, SETTINGS } from "./operations-flags";
 
 export interface Given {
@@ -53,7 +53,7 @@ async function readSettings(file: string): Promise<Map<SettingName, Given>> {
     const dotted = keys.join(".");
     const line = `${file}, line ${lineOf(keys)}`;
     const fail = (fault: string): never => {
-      throw new InputError("SETTING_INVALID", `${line}: ${fault}.`);
+      throw new InputError("SETTING_INVALID", { place: line, problem: fault });
     };
     const name = NAMES.find((known) => known.toLowerCase() === dotted.toLowerCase());
     if (name !== undefined) {

@@ -1,8 +1,5 @@
 /** `--on-besu` for `rehearse` and `recover`. */
-import { encodeText } from "../input/encode-text";
 import { InputError } from "../base/errors";
-import type { JsonValue } from "../input/json";
-import { formatJsonLine } from "../input/json-edit";
 import { assertMayWrite, writeFileSafely } from "../base/write-file";
 import type { Besu } from "../besu/find";
 import { type BesuRecovery, recoverOnBesu } from "../besu/plan/recover";
@@ -10,6 +7,9 @@ import { rehearseOnBesu } from "../besu/plan/rehearse";
 import type { Recording } from "../besu/recording";
 import { pageOfBothRuns } from "../besu/report/page";
 import type { RulesOptions } from "../genesis/goquorum/load";
+import { encodeText } from "../input/encode-text";
+import type { JsonValue } from "../input/json";
+import { formatJsonLine } from "../input/json-edit";
 import type { RecoverOptions } from "../rehearsal/recovery/recover";
 import type { Recovery } from "../rehearsal/recovery/recovery";
 import { formatBesuRecovery, formatBesuRehearsal } from "./format/on-besu";
@@ -33,9 +33,11 @@ interface Flags extends RehearsalFlags, RulesOptions {
 export async function rehearseOnBoth(plan: string, besu: Besu, flags: Flags, output: Output): Promise<0 | 1> {
   const { genesis, html, record, force: overwrite, besuVersion, client } = flags;
   if (genesis === undefined || flags.rpc !== undefined) {
-    const message =
-      "--on-besu starts new nodes from block 0, so it takes --genesis, and cannot take a running chain's state from --rpc.";
-    throw new InputError("BAD_USAGE", message);
+    const words = {
+      problem:
+        "--on-besu starts new nodes from block 0, so it takes --genesis, and cannot take a running chain's state from --rpc",
+    };
+    throw new InputError("BAD_USAGE", words);
   }
   await assertOutputsFree(flags, [plan, genesis, flags.list]);
   const options = { ...(await rehearsalOptionsFrom(flags, output)), genesis, besuVersion, client };
@@ -61,7 +63,10 @@ export async function recoverOnBoth(
 ): Promise<{ besu: BesuRecovery; lines: readonly string[] }> {
   const { genesis, plan } = request;
   if (genesis === undefined)
-    throw new InputError("BAD_USAGE", "--on-besu starts new nodes from the chain's genesis. Give --genesis.");
+    throw new InputError("BAD_USAGE", {
+      problem: "--on-besu starts new nodes from the chain's genesis",
+      fix: "Give --genesis",
+    });
   await assertOutputsFree(flags, [genesis, typeof plan === "string" ? plan : undefined, flags.list]);
   if (recovery.genesis && flags.out !== undefined)
     await assertMayWrite(flags.out, {
@@ -79,7 +84,10 @@ async function assertOutputsFree(
   inputs: readonly (string | undefined)[],
 ): Promise<void> {
   if (record !== undefined && [html, out].includes(record))
-    throw new InputError("BAD_USAGE", `${record} is named for two results. Give --record a file of its own.`);
+    throw new InputError("BAD_USAGE", {
+      problem: `${record} is named for two results`,
+      fix: "Give --record a file of its own",
+    });
   for (const [flag, file] of Object.entries({ "--html": html, "--record": record })) {
     await assertNotAnInput(file, inputs, flag);
     if (file !== undefined) await assertMayWrite(file, { overwrite: force });

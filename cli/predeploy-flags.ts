@@ -3,9 +3,9 @@ import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
 import { type Finding, FindingsError } from "../base/findings";
-import { parseWholeNumber } from "../input/units";
 import type { PredeployedSets } from "../genesis/build-predeploys";
 import type { ValidatorConfigPredeployOptions } from "../genesis/own-contracts/validator-config";
+import { parseWholeNumber } from "../input/units";
 import type { Output } from "./output";
 
 export interface PredeployFlags {
@@ -81,7 +81,10 @@ async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFla
   if (policyOwner === undefined) {
     if (policyOwnerAddress === undefined && ![registryOwner, validatorConfigOwner].includes("policy-owner"))
       return flags;
-    throw new InputError("BAD_USAGE", "A policy owner needs its consortium. Add --policy-owner FILE.");
+    throw new InputError("BAD_USAGE", {
+      problem: "A policy owner needs its consortium",
+      fix: "Add --policy-owner FILE",
+    });
   }
   const address =
     policyOwnerAddress ?? (await import("../genesis/default-addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
@@ -114,10 +117,10 @@ async function readRegistry(
       undefined
     )
       return;
-    throw new InputError(
-      "BAD_USAGE",
-      "The --registry-… flags need a list of validators. Add --registry FILE.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "The --registry-… flags need a list of validators",
+      fix: "Add --registry FILE",
+    });
   }
   const { oneOf } = await import("../genesis/build-checks");
   const { readRegistryList } = await import("../sets/registry/read");

@@ -4,10 +4,12 @@ import path from "node:path";
 import { Command, CommanderError } from "commander";
 
 import { InputError, messageOf, QuorateError } from "../base/errors";
-import { type Finding, FindingsError, firstErrors } from "../base/findings";
+import { errorFinding, FindingsError, firstErrors } from "../base/findings";
 import { packageVersion } from "../base/package";
+import { withTerms } from "../base/terms";
 import { type CommandDefinition, GROUPS } from "./command";
 import { Output } from "./output";
+import { flagTerms } from "./terms";
 
 const BAD_INPUT = 2;
 
@@ -77,7 +79,9 @@ function buildProgram(
       .action(async () => {
         assertValuesGiven(command);
         const options = command.opts();
-        onStatus(await definition.run(command.args, options as never, new Output(options.json === true)));
+        const run = (): Promise<number> =>
+          definition.run(command.args, options as never, new Output(options.json === true));
+        onStatus(await withTerms(flagTerms(definition.flags), run));
       });
   };
 
@@ -113,27 +117,27 @@ function formatExamples(examples: readonly string[]): string {
 
 function reportFailure(error: unknown, words: readonly string[]): number {
   const output = new Output(words.includes("--json"));
-  const fail = (code: string, message: string, findings?: readonly Finding[]): void => {
-    if (output.isJson) output.result({ error: { code, message, findings } }, () => []);
-  };
+  const failure = asFailure(error);
+  if (failure === undefined) return 0;
+  const { code, message, place, problem, fix } = failure;
+  const findings = failure instanceof FindingsError ? failure.findings : undefined;
 
-  // Commander has already printed its help or its complaint.
-  if (error instanceof CommanderError) {
-    if (error.exitCode === 0) return 0;
-    fail("BAD_USAGE", withoutValues(error.message).replace(/^error: /, ""));
-    return BAD_INPUT;
+  // Commander has already printed its complaint.
+  if (!(error instanceof CommanderError)) {
+    output.report(findings ? firstErrors(findings) : [errorFinding(code, failure, place)]);
+    if (words.includes("--debug")) console.error(error);
   }
+  if (output.isJson) output.result({ error: { code, message, place, problem, fix, findings } }, () => []);
+  return failure instanceof InputError ? BAD_INPUT : 1;
+}
 
-  const { code, message } =
-    error instanceof QuorateError
-      ? error
-      : {
-          code: "INTERNAL",
-          message: `quorate failed unexpectedly (${messageOf(error)}). Add --debug to see where.`,
-        };
-  const findings = error instanceof FindingsError ? error.findings : undefined;
-  output.report(findings ? firstErrors(findings) : [{ severity: "error", code, path: "", message }]);
-  if (words.includes("--debug")) console.error(error);
-  fail(code, message, findings);
-  return error instanceof InputError ? BAD_INPUT : 1;
+/** Nothing, where commander has only printed its help or the version. */
+function asFailure(error: unknown): QuorateError | undefined {
+  if (error instanceof QuorateError) return error;
+  if (!(error instanceof CommanderError)) {
+    const problem = `quorate failed unexpectedly (${messageOf(error)})`;
+    return new QuorateError("INTERNAL", { problem, fix: "Add --debug to see where" });
+  }
+  if (error.exitCode === 0) return undefined;
+  return new InputError("BAD_USAGE", { problem: withoutValues(error.message).replace(/^error: /, "") });
 }

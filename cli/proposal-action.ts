@@ -4,12 +4,14 @@ import { AbiCoder, type FunctionFragment } from "ethers/abi";
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
-import { parseData } from "../input/read-data";
 import { spreadsheetDamage } from "../base/spreadsheet";
-import { parseSeconds, parseTime, parseWei } from "../input/units";
+import type { PlacedWords } from "../base/words";
 import type { Consortium } from "../consensus/policy/policy";
 import { MAX_WEI, inRange } from "../genesis/build-checks";
 import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../genesis/default-addresses";
+import { addressField } from "../input/list/fields";
+import { parseData } from "../input/read-data";
+import { parseSeconds, parseTime, parseWei } from "../input/units";
 import { identify } from "../live/proposals/meaning";
 import type { ProposalRequest } from "../live/proposals/operations";
 import type { RpcClient } from "../live/rpc-client";
@@ -22,7 +24,6 @@ import { Field, type PlanFault } from "../rehearsal/plan/field";
 import { type ContractKind, readFunction } from "../rehearsal/plan/functions";
 import { type ChangeFlags, changeFrom } from "./proposal-change";
 import { parseAddressFlag } from "./rpc-flags";
-import { addressField } from "../input/list/fields";
 
 export interface ActionFlags extends ChangeFlags {
   readonly to?: string;
@@ -52,14 +53,19 @@ export async function actionFrom(
   const change = await changeFrom(flags, consortium);
   const isCall = (to ?? data ?? value ?? name) !== undefined;
   if (change && isCall)
-    throw usage("A proposal is either a call or a change of the consortium. Create one of each.");
+    throw usage({
+      problem: "A proposal is either a call or a change of the consortium",
+      fix: "Create one of each",
+    });
   if (change) return { action: change, functions: [] };
   if (to === undefined || (name ?? data ?? value) === undefined) {
-    throw usage(
-      "Say what to propose: --to and a function with its arguments, or a change such as --add-member or --rule.",
-    );
+    throw usage({
+      problem:
+        "Say what to propose: --to and a function with its arguments, or a change such as --add-member or --rule",
+    });
   }
-  if (name !== undefined && data !== undefined) throw usage("Give either a function or --data, not both.");
+  if (name !== undefined && data !== undefined)
+    throw usage({ problem: "Give either a function or --data, not both" });
 
   const usual = (to === "allowlist" ? flags.contractAddress : undefined) ?? USUAL_ADDRESSES.get(to);
   const target = await parseAddressFlag(usual ?? to, "--to");
@@ -69,7 +75,7 @@ export async function actionFrom(
     return { action: { target, data: calldata, valueWei }, functions: [fragment] };
   }
   const bytes = (data ?? "0x").trim().toLowerCase();
-  if (!isHex(bytes)) throw usage("--data must be 0x and pairs of hex digits.");
+  if (!isHex(bytes)) throw usage({ problem: "--data must be 0x and pairs of hex digits" });
   return { action: { target, data: bytes, valueWei }, functions: [] };
 }
 
@@ -81,7 +87,10 @@ export function parseExpiry(text: string, start: number): number {
     ? start + Number(parseSeconds(text, "--expires"))
     : parseTime(text, "--expires");
   if (expiry > start) return expiry;
-  throw usage("--expires is not in the future. Give a later date, or a length of time such as 12h or 7d.");
+  throw usage({
+    problem: "--expires is not in the future",
+    fix: "Give a later date, or a length of time such as 12h or 7d",
+  });
 }
 
 /** Values are read as a plan's are, so a BLS key is given whole and a list as `[a, b]`. */
@@ -91,11 +100,11 @@ async function encodeCall(
   contract: ContractKind | undefined,
 ): Promise<{ fragment: FunctionFragment; calldata: Hex }> {
   const faults: PlanFault[] = [];
-  const refusal = ({ code, path: [subject, index], message }: PlanFault): InputError =>
-    new InputError(
-      code,
-      `${typeof index === "number" ? `Argument ${index + 1}` : String(subject)}: ${message}`,
-    );
+  const refusal = ({ code, path: [subject, index], words }: PlanFault): InputError =>
+    new InputError(code, {
+      place: typeof index === "number" ? `Argument ${index + 1}` : String(subject),
+      ...words,
+    });
   const fragment = readFunction(new Field(name, ["The function"], faults), contract);
   const given = await Promise.all(
     words.map(async (word, index) => {
@@ -107,18 +116,18 @@ async function encodeCall(
     ? readValues(new Field(given, ["The arguments"], faults), fragment.inputs, readAddress)
     : [];
   if (faults[0] !== undefined) throw refusal(faults[0]);
-  if (fragment === undefined) throw usage("Give a function's name or signature.");
+  if (fragment === undefined) throw usage({ problem: "Give a function's name or signature" });
   const encoded = AbiCoder.defaultAbiCoder().encode(fragment.inputs, values);
   return { fragment, calldata: `${fragment.selector as Hex}${encoded.slice(2)}` };
 }
 
 function readAddress(field: Field): Address {
   const damage = spreadsheetDamage(field.scalar);
-  if (damage) field.refuse("BAD_ADDRESS", `${field.shown} is not an address. ${damage}.`);
-  const read = (text: string): Address => ADDRESS.read(text, (code, message) => field.refuse(code, message));
+  if (damage) field.refuse("BAD_ADDRESS", { problem: `${field.shown} is not an address. ${damage}` });
+  const read = (text: string): Address => ADDRESS.read(text, (code, words) => field.refuse(code, words));
   return field.parsed(read, "an address: 0x and 40 hex digits") ?? ZERO_ADDRESS;
 }
 
-function usage(message: string): InputError {
-  return new InputError("BAD_USAGE", message);
+function usage(words: PlacedWords): InputError {
+  return new InputError("BAD_USAGE", words);
 }

@@ -35,10 +35,10 @@ export async function changeFrom(
   const present = (name: string): string => {
     if ([...added, ...consortium.organisations.map((each) => each.name)].includes(name)) return name;
     const names = consortium.organisations.map((each) => each.name).join(", ");
-    throw new InputError(
-      "ORGANISATION_UNKNOWN",
-      `There is no organisation ${quote(name, 32)}. Choose from ${names}, or use --add-organisation.`,
-    );
+    throw new InputError("ORGANISATION_UNKNOWN", {
+      problem: `There is no organisation ${quote(name, 32)}`,
+      fix: `Choose from ${names}, or use --add-organisation`,
+    });
   };
   for (const { organisation } of policies) present(organisation);
 
@@ -46,10 +46,10 @@ export async function changeFrom(
     return rules.length + policies.length > 0 ? { kind: "policies", rules, policies } : undefined;
   }
   if (rules.length > 0 || policies.some(({ organisation, rule }) => !added.includes(organisation) || !rule)) {
-    throw new InputError(
-      "BAD_USAGE",
-      "Membership and policies each have their own rule, so they need a proposal each. Admit an organisation before a rule names it, and retire it after none does.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem:
+        "Membership and policies each have their own rule, so they need a proposal each. Admit an organisation before a rule names it, and retire it after none does",
+    });
   }
   const removedOrganisations = removeOrganisation.map((name) =>
     present(nameIn(name, "--remove-organisation")),
@@ -60,15 +60,18 @@ export async function changeFrom(
   const named = await Promise.all(removeMember.map((text) => parseAddressFlag(text, "--remove-member")));
   const stranger = named.find((account) => !consortium.members.some((member) => member.account === account));
   if (stranger)
-    throw new InputError("NOT_A_MEMBER", `--remove-member: ${stranger} is not a member. Check the address.`);
+    throw new InputError("NOT_A_MEMBER", {
+      problem: `--remove-member: ${stranger} is not a member`,
+      fix: "Check the address",
+    });
   const changedMembers = await Promise.all(addMember.map(memberFrom));
   for (const [index, { account, organisation }] of changedMembers.entries()) {
     present(organisation);
     if (changedMembers.findIndex((other) => other.account === account) < index) {
-      throw new InputError(
-        "DUPLICATE_MEMBER",
-        `--add-member names ${account} twice. Join its roles with +, as in North.admin+peer.`,
-      );
+      throw new InputError("DUPLICATE_MEMBER", {
+        problem: `--add-member names ${account} twice`,
+        fix: "Join its roles with +, as in North.admin+peer",
+      });
     }
   }
   return {
@@ -114,10 +117,9 @@ function policyFrom(text: string): PoliciesChange["policies"][number] {
   );
   const rule = ruleText === "none" ? undefined : policyIn(ruleText, "--policy");
   if (rule?.type === "implicitMeta") {
-    throw new InputError(
-      "POLICY_NESTED",
-      "--policy: an organisation's own policy must name principals, as in OR('North.admin').",
-    );
+    throw new InputError("POLICY_NESTED", {
+      problem: "--policy: an organisation's own policy must name principals, as in OR('North.admin')",
+    });
   }
   return { organisation: nameIn(organisation, "--policy"), name: nameIn(name, "--policy"), rule };
 }
@@ -125,7 +127,7 @@ function policyFrom(text: string): PoliciesChange["policies"][number] {
 function partsOf(text: string, form: RegExp, flag: string, example: string): [string, string, string] {
   const [whole, first = "", second = "", third = ""] = form.exec(text) ?? [];
   if (whole === undefined)
-    throw new InputError("BAD_USAGE", `${flag} cannot be read. Write it like ${example}.`);
+    throw new InputError("BAD_USAGE", { problem: `${flag} cannot be read`, fix: `Write it like ${example}` });
   return [first.trim(), second.trim(), third.trim()];
 }
 
@@ -134,13 +136,16 @@ function policyIn(text: string, flag: string): Policy {
     return parsePolicy(text);
   } catch (error) {
     throw error instanceof PolicySyntaxError
-      ? new InputError(error.code, `${flag}: ${error.message}`)
+      ? new InputError(error.code, { place: flag, problem: error.message })
       : error;
   }
 }
 
 function nameIn(name: string, flag: string): string {
   if (isPolicyName(name)) return name;
-  const message = `${flag}: a name is 1 to ${POLICY_LIMITS.nameLength} of A-Z, a-z, 0-9, dots and hyphens.`;
-  throw new InputError("POLICY_NAME_INVALID", message);
+  const words = {
+    place: flag,
+    problem: `a name is 1 to ${POLICY_LIMITS.nameLength} of A-Z, a-z, 0-9, dots and hyphens`,
+  };
+  throw new InputError("POLICY_NAME_INVALID", words);
 }

@@ -44,9 +44,8 @@ async function functionsFrom(flags: DecodeFlags): Promise<FunctionFragment[]> {
   try {
     return (flags.function ?? []).map((signature) => FunctionFragment.from(signature));
   } catch {
-    throw new InputError(
-      "BAD_USAGE",
-      '--function needs a whole signature, such as "setLimit(uint256 limit)".',
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: '--function needs a whole signature, such as "setLimit(uint256 limit)"',
+    });
   }
 }

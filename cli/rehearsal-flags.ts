@@ -1,7 +1,7 @@
 import type { OnProgress } from "../base/progress";
 import { parseTime, parseWholeNumber } from "../input/units";
-import { readAllowlist } from "../sets/allowlist/read";
 import type { RunOptions } from "../rehearsal/rehearse";
+import { readAllowlist } from "../sets/allowlist/read";
 import type { Output } from "./output";
 
 export interface RehearsalFlags {

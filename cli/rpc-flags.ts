@@ -3,8 +3,8 @@ import type { Command } from "commander";
 
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
-import { parseSeconds, parseWholeNumber } from "../input/units";
 import type { RulesOptions } from "../genesis/goquorum/load";
+import { parseSeconds, parseWholeNumber } from "../input/units";
 import type { CopyOptions } from "../live/copy/copy-chain";
 import type { RpcClient } from "../live/rpc-client";
 import { addRulesFlags, rulesOptionsFrom } from "./rules-flags";
@@ -43,13 +43,17 @@ export async function connect(
     const [stray] = Object.entries<unknown>({ ...flags, ...dependants }).filter(
       ([, value]) => value !== undefined,
     );
-    if (stray) throw new InputError("BAD_USAGE", `${stray[0]} belongs to --rpc. Add that, or leave it out.`);
+    if (stray)
+      throw new InputError("BAD_USAGE", {
+        problem: `${stray[0]} belongs to --rpc`,
+        fix: "Add that, or leave it out",
+      });
     return undefined;
   }
   const timeoutSeconds =
     rpcTimeout === undefined ? undefined : Number(parseSeconds(rpcTimeout, "--rpc-timeout"));
   if (timeoutSeconds === 0 || (timeoutSeconds ?? 0) > LONGEST_TIMEOUT_SECONDS) {
-    throw new InputError("BAD_USAGE", "--rpc-timeout must be from one second to one hour.");
+    throw new InputError("BAD_USAGE", { problem: "--rpc-timeout must be from one second to one hour" });
   }
   const { RpcClient } = await import("../live/rpc-client");
   return new RpcClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
@@ -60,10 +64,10 @@ export function parseBlockFlag(text: string | undefined, flag: string): number |
   if (text === undefined || text === "latest") return undefined;
   const number = text === "earliest" ? 0 : Number(parseWholeNumber(text, flag));
   if (Number.isSafeInteger(number)) return number;
-  throw new InputError(
-    "BAD_NUMBER",
-    `${flag} is too large for a block number. Give the number, not the hash.`,
-  );
+  throw new InputError("BAD_NUMBER", {
+    problem: `${flag} is too large for a block number`,
+    fix: "Give the number, not the hash",
+  });
 }
 
 export async function parseAddressFlag(text: string, flag: string): Promise<Address> {
@@ -71,20 +75,23 @@ export async function parseAddressFlag(text: string, flag: string): Promise<Addr
   const address = parseAddress(text.trim());
   // Not shown, in case it is a key.
   if (address === undefined) {
-    throw new InputError(
-      "BAD_ADDRESS",
-      `${flag} has a value of ${text.length} characters that is not an address. ${addressAdvice(text)}`,
-    );
+    throw new InputError("BAD_ADDRESS", {
+      problem: `${flag} has a value of ${text.length} characters that is not an address`,
+      fix: addressAdvice(text),
+    });
   }
   const doubt = checksumDoubt(text.trim());
-  if (doubt) throw new InputError("WRONG_CHECKSUM", `${flag}: ${doubt}`);
+  if (doubt) throw new InputError("WRONG_CHECKSUM", { place: flag, problem: doubt });
   return address;
 }
 
 /** A URL where a file belongs would be echoed by "Cannot read", password and all. */
 export function assertNotUrl(file: string | undefined): void {
   if (file === undefined || !/^\s*[a-z]{2,5}:\/\//i.test(file)) return;
-  throw new InputError("BAD_USAGE", "A URL stands where a file is expected. Give a node's URL with --rpc.");
+  throw new InputError("BAD_USAGE", {
+    problem: "A URL stands where a file is expected",
+    fix: "Give a node's URL with --rpc",
+  });
 }
 
 export interface CopyFlags extends RpcFlags, RulesOptions {

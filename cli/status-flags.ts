@@ -34,7 +34,7 @@ export async function statusOptionsFrom(
   const { rpc = [], genesis, contractAddress, jwtFile, rpcTimeout } = flags;
   const timeoutSeconds = rpcTimeout === undefined ? undefined : parseDuration(rpcTimeout);
   if (rpcTimeout !== undefined && timeoutSeconds === undefined)
-    throw new InputError("BAD_USAGE", `--rpc-timeout must be ${DURATION}.`);
+    throw new InputError("BAD_USAGE", { problem: `--rpc-timeout must be ${DURATION}` });
   assertNotUrl(genesis);
   return {
     // Only before a scheme, because a password or a query may hold a comma.

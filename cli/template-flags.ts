@@ -62,10 +62,10 @@ function bindingsOf(words: readonly string[]): Record<string, TemplateBinding> {
     if (property === undefined) values.set(name, value);
     else composites.set(name, { properties: { ...composites.get(name)?.properties, [property]: value } });
     if (values.has(name) && composites.has(name))
-      throw new InputError(
-        "BAD_USAGE",
-        `--bind gives ${quote(name, 40)} both a value and properties. Keep one.`,
-      );
+      throw new InputError("BAD_USAGE", {
+        problem: `--bind gives ${quote(name, 40)} both a value and properties`,
+        fix: "Keep one",
+      });
   }
   return Object.fromEntries<TemplateBinding>([...values, ...composites]);
 }

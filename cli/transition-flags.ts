@@ -1,9 +1,9 @@
 import { checksumDoubt } from "../base/address";
 import { InputError, quote } from "../base/errors";
-import type { Finding } from "../base/findings";
-import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../input/units";
+import { type Finding, warning } from "../base/findings";
 import type { BlockPosition } from "../consensus/forks";
 import type { TransitionRequest } from "../genesis/transition";
+import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../input/units";
 
 export interface TransitionFlags extends Pick<
   TransitionRequest,
@@ -47,17 +47,17 @@ export function checksumFindings({
   return [contractAddress ?? "", beneficiary ?? "", ...validators].flatMap((text): Finding[] => {
     const message = checksumDoubt(text);
     if (message === undefined) return [];
-    return [{ severity: "warning", code: "WRONG_CHECKSUM", path: "", message }];
+    return [warning("WRONG_CHECKSUM", { problem: message })];
   });
 }
 
 function parseHead(text: string): BlockPosition {
   const [number = "", time, ...rest] = text.split("@");
   if (time === undefined || rest.length > 0) {
-    throw new InputError(
-      "BAD_USAGE",
-      `--head cannot be ${quote(text, 40)}. Give a block's number and its time, such as 120000@1767225600.`,
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: `--head cannot be ${quote(text, 40)}`,
+      fix: "Give a block's number and its time, such as 120000@1767225600",
+    });
   }
   return {
     number: Number(parseWholeNumber(number, "--head")),

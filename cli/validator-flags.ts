@@ -2,9 +2,9 @@
 import { parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import { formatList } from "../base/format-list";
+import type { Candidate } from "../rehearsal/planning/changes";
 import type { Member } from "../sets/allowlist/members";
 import { readAllowlist } from "../sets/allowlist/read";
-import type { Candidate } from "../rehearsal/planning/changes";
 import type { Output } from "./output";
 import { assertNotUrl } from "./rpc-flags";
 
@@ -27,7 +27,10 @@ export function wordsOf(
     .map((word) => addressNamed(word, flag, named) ?? word)
     .filter((word) => word !== "");
   if (words.length === 0)
-    throw new InputError("BAD_USAGE", `${flag} names nobody. Give addresses, or leave it out.`);
+    throw new InputError("BAD_USAGE", {
+      problem: `${flag} names nobody`,
+      fix: "Give addresses, or leave it out",
+    });
   return words;
 }
 
@@ -42,10 +45,11 @@ function addressNamed(text: string, flag: string, named: readonly Candidate[]): 
   });
   const addresses = [...new Set(fitting)];
   if (addresses.length < 2) return addresses[0];
-  throw new InputError(
-    "BAD_USAGE",
-    `${flag}: the lists give the name ${quote(text.trim())} to ${formatList(addresses)}. Give the address that you mean.`,
-  );
+  throw new InputError("BAD_USAGE", {
+    place: flag,
+    problem: `the lists give the name ${quote(text.trim())} to ${formatList(addresses)}`,
+    fix: "Give the address that you mean",
+  });
 }
 
 /** Whether a value is meant as a file. Digits that are no address must not be echoed as a file's name: they may be a key. */

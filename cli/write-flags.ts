@@ -10,9 +10,10 @@
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
+import { note } from "../base/findings";
 import type { OnProgress } from "../base/progress";
-import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import type { RulesOptions } from "../genesis/goquorum/load";
+import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import type { RpcClient } from "../live/rpc-client";
 import type { Assessment } from "../live/write/assess";
 import type { GuardOptions } from "../live/write/guard";
@@ -82,7 +83,7 @@ export function addWriteFlags(command: Command): Command {
 export async function requireRpc(flags: RpcFlags): Promise<RpcClient> {
   const rpc = await connect(flags);
   if (rpc) return rpc;
-  throw new InputError("BAD_USAGE", "No node was named. Give its URL with --rpc.");
+  throw new InputError("BAD_USAGE", { problem: "No node was named", fix: "Give its URL with --rpc" });
 }
 
 /** A client for another member's node. The JWT is for `--rpc` alone, so it is not handed on. */
@@ -123,9 +124,15 @@ export async function writerOptionsFrom(
     ifGiven(text, (given) => parseWholeNumber(given, flag));
   const nonce = ifGiven(flags.nonce, (text) => Number(parseWholeNumber(text, "--nonce")));
   if (nonce !== undefined && !Number.isSafeInteger(nonce))
-    throw new InputError("BAD_NUMBER", "--nonce is too large. Give the nonce, not the hash.");
+    throw new InputError("BAD_NUMBER", {
+      problem: "--nonce is too large",
+      fix: "Give the nonce, not the hash",
+    });
   if (flags.dryRun && flags.unsigned !== undefined)
-    throw new InputError("BAD_USAGE", "--dry-run writes nothing, and --unsigned writes a file. Give one.");
+    throw new InputError("BAD_USAGE", {
+      problem: "--dry-run writes nothing, and --unsigned writes a file",
+      fix: "Give one",
+    });
   return {
     ...(await guardOptionsFrom(flags, output)),
     chainId: wholeNumber(flags.chainId, "--chain-id"),
@@ -133,9 +140,8 @@ export async function writerOptionsFrom(
     gasPriceWei: ifGiven(flags.gasPrice, (text) => parseWei(text, "--gas-price")),
     waitSeconds: ifGiven(flags.wait, (text) => Number(parseSeconds(text, "--wait"))),
     ...{ nonce, unsignedFile: flags.unsigned, overwrite: flags.force },
-    onSending: ({ hash }) =>
-      output.report([{ severity: "note", code: "SENDING", path: "", message: `Sending ${hash}.` }]),
-    onDelayed: (message) => output.report([{ severity: "note", code: "SENDING", path: "", message }]),
+    onSending: ({ hash }) => output.report([note("SENDING", { problem: `Sending ${hash}` })]),
+    onDelayed: (message) => output.report([note("SENDING", { problem: message })]),
   };
 }
 

@@ -25,10 +25,10 @@ export function formatBls(kind: BlsKind, value: Hex): string {
 export function parseBls(kind: BlsKind, text: string): Hex {
   const spelling = text.trim().toLowerCase();
   if (kind !== "secret" && spelling.includes(":secret:")) {
-    throw new InputError(
-      "BLS_SECRET_MISPLACED",
-      `This is a secret key, where a ${NAMES[kind]} belongs. Take it out, and replace the key if others could read it.`,
-    );
+    throw new InputError("BLS_SECRET_MISPLACED", {
+      problem: `This is a secret key, where a ${NAMES[kind]} belongs`,
+      fix: "Take it out, and replace the key if others could read it",
+    });
   }
 
   const [, label = kind, digits] = TEXT_FORM.exec(spelling) ?? [];
@@ -41,5 +41,8 @@ export function parseBls(kind: BlsKind, text: string): Hex {
   const wayOut =
     spreadsheetDamage(text, NAMES[kind]) ??
     `Write ${length} hex digits, alone or after "${formatBls(kind, "0x")}"`;
-  throw new InputError("BLS_TEXT_INVALID", `Expected a BLS ${NAMES[kind]}, but found ${found}. ${wayOut}.`);
+  throw new InputError("BLS_TEXT_INVALID", {
+    problem: `Expected a BLS ${NAMES[kind]}, but found ${found}`,
+    fix: wayOut,
+  });
 }

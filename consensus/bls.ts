@@ -46,10 +46,10 @@ export function generateBlsKey(random: (length: number) => Uint8Array = randomBy
 /** The public key of a secret, and its proof: a signature over the key's 96 bytes and nothing else. */
 export function blsKeyFromSecret(secretKey: Hex): BlsKey {
   if (!isHex(secretKey, BLS_BYTES.secret) || BigInt(secretKey) === 0n || BigInt(secretKey) >= GROUP_ORDER) {
-    throw new InputError(
-      "BLS_SECRET_INVALID",
-      "A BLS secret key is 32 bytes, above zero and below the order of BLS12-381. Check that it was copied whole.",
-    );
+    throw new InputError("BLS_SECRET_INVALID", {
+      problem: "A BLS secret key is 32 bytes, above zero and below the order of BLS12-381",
+      fix: "Check that it was copied whole",
+    });
   }
   const secret = hexToBytes(secretKey);
   const publicKey = scheme.getPublicKey(secret).toBytes();

@@ -1,5 +1,6 @@
 /** What a node makes of the committee that a ConsensusRegistry returns. */
-import { type Finding, isError } from "../base/findings";
+import type { Code } from "../base/codes/all";
+import { errorFinding, type Finding, isError, warning } from "../base/findings";
 import type { Hex } from "../base/hex";
 import { type BlsIdentity, findBlsFault } from "./bls";
 
@@ -34,9 +35,9 @@ export function buildSchedule<Member extends CommitteeMember>(
   leaderSelection: LeaderSelection = DEFAULT_LEADER_SELECTION,
 ): { schedule: Schedule<Member> | undefined; findings: Finding[] } {
   const findings: Finding[] = [];
-  const reject = (code: string, path: string, cause: string, remedy: string): void => {
-    const message = `${cause}, so nodes reject the whole committee. ${remedy}.`;
-    findings.push({ severity: "error", code, path, message });
+  const reject = (code: Code, path: string, cause: string, remedy: string): void => {
+    const words = { problem: `${cause}, so nodes reject the whole committee`, fix: remedy };
+    findings.push(errorFinding(code, words, path));
   };
 
   const accepted: { key: Hex; member: Member }[] = [];
@@ -45,8 +46,8 @@ export function buildSchedule<Member extends CommitteeMember>(
     const path = `validators[${index}]`;
     const fault = findBlsFault(member);
     if (fault !== undefined) {
-      const message = `Nodes skip this validator. ${fault.message}`;
-      findings.push({ severity: "warning", code: fault.code, path, message });
+      const words = { problem: `Nodes skip this validator. ${fault.message}` };
+      findings.push(warning(fault.code, words, path));
       continue;
     }
     const key = member.publicKey.toLowerCase() as Hex;
@@ -73,12 +74,13 @@ export function buildSchedule<Member extends CommitteeMember>(
 export function checkLeaderSelection({ frequency }: LeaderSelection): Finding[] {
   if (frequency !== 0n) return [];
   return [
-    {
-      severity: "warning",
-      code: "LEADER_FREQUENCY_ZERO",
-      path: "leaderSelection.frequency",
-      message: `Nodes divide by the frequency, and crash on 0. For a leader that never changes use ${String(2n ** 64n - 1n)}.`,
-    },
+    warning(
+      "LEADER_FREQUENCY_ZERO",
+      {
+        problem: `Nodes divide by the frequency, and crash on 0. For a leader that never changes use ${String(2n ** 64n - 1n)}`,
+      },
+      "leaderSelection.frequency",
+    ),
   ];
 }
 

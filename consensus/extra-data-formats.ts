@@ -45,14 +45,17 @@ export function decodeAnyExtraData(hex: Hex, format?: ExtraDataFormat): AnyExtra
   const decoded = format === undefined ? detected : tryDecodeExtraData(format, hex);
   if (!(decoded instanceof ExtraDataError)) return decoded;
   if (!(detected instanceof ExtraDataError)) {
-    const message = `This extraData is in the layout of ${ENGINE_NAMES[detected.format]}. Ask for ${detected.format}, or leave the type out.`;
-    throw new InputError(decoded.code, message);
+    const words = {
+      problem: `This extraData is in the layout of ${ENGINE_NAMES[detected.format]}`,
+      fix: `Ask for ${detected.format}, or leave the type out`,
+    };
+    throw new InputError(decoded.code, words);
   }
   if (cliqueSigners(hex) === undefined) throw decoded;
-  throw new InputError(
-    decoded.code,
-    'This extraData is in the layout of Clique. For a BFT chain, make it with "quorate extra-data encode".',
-  );
+  throw new InputError(decoded.code, {
+    problem:
+      'This extraData is in the layout of Clique. For a BFT chain, make it with "quorate extra-data encode"',
+  });
 }
 
 function encodeUnchecked(data: AnyExtraData): Hex {

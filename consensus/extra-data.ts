@@ -29,10 +29,10 @@ export class ExtraDataError extends InputError {
   readonly reason: string;
 
   constructor(format: ExtraDataFormat, reason: string) {
-    super(
-      "EXTRA_DATA_INVALID",
-      `This is not ${ENGINE_NAMES[format]} extraData: ${reason}. Make it again with "quorate extra-data encode".`,
-    );
+    super("EXTRA_DATA_INVALID", {
+      problem: `This is not ${ENGINE_NAMES[format]} extraData: ${reason}`,
+      fix: 'Make it again with "quorate extra-data encode"',
+    });
     this.reason = reason;
   }
 }

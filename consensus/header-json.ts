@@ -18,7 +18,7 @@ const OTHER_NAMES: Readonly<Record<string, string>> = { sha3Uncles: "ommersHash"
 export function parseHeader(json: unknown, place = "The header"): StatedHeader {
   const refuse = (fault: string): never => {
     const wayOut = "Use a block just as eth_getBlockByNumber returns it";
-    throw new InputError("HEADER_UNREADABLE", `${place}: ${fault}. ${wayOut}.`);
+    throw new InputError("HEADER_UNREADABLE", { place, problem: fault, fix: wayOut });
   };
   if (typeof json !== "object" || json === null || Array.isArray(json)) return refuse("it is not an object");
   const fields = json as Record<string, unknown>;

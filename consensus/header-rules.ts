@@ -1,5 +1,6 @@
 /** The rules by which a node accepts a header after block 0. Each has a code of its own. */
 import type { Address } from "../base/address";
+import type { Code } from "../base/codes/all";
 import { formatList } from "../base/format-list";
 import { goQuorumSealsToImport } from "./goquorum";
 import { BFT_MIX_HASH, EMPTY_OMMERS_HASH, ZERO_NONCE } from "./header";
@@ -29,7 +30,7 @@ export interface HeaderContext extends HeaderTerms {
 }
 
 export interface BrokenRule {
-  readonly code: string;
+  readonly code: Code;
   readonly message: string;
 }
 
@@ -38,7 +39,7 @@ type Rule = (header: BftHeader, context: HeaderContext) => string | false | unde
 
 const CLOCK_DRIFT_SECONDS = 1;
 
-const FIELD_RULES: Readonly<Record<string, Rule>> = {
+const FIELD_RULES: Readonly<Partial<Record<Code, Rule>>> = {
   HEADER_NUMBER: ({ number }, { parent }) =>
     parent && number !== parent.number + 1 && `Its number does not follow its parent's, ${parent.number}.`,
 
@@ -119,7 +120,7 @@ export function checkHeader(header: BftHeader, context: HeaderContext): BrokenRu
     ...Object.entries(FIELD_RULES).map(([code, rule]) => [code, rule(header, context)] as const),
     ...Object.entries(judgeSeals(context)),
   ];
-  return verdicts.flatMap(([code, message]) => (message ? { code, message } : []));
+  return verdicts.flatMap(([code, message]) => (message ? { code: code as Code, message } : []));
 }
 
 function judgeSeals({

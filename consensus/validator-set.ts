@@ -37,7 +37,10 @@ export function createValidatorSet(addresses: readonly string[]): ValidatorSet {
   const members = addresses.map((text, index) => {
     const address = parseAddress(text);
     if (address !== undefined) return address;
-    throw new InputError("BAD_ADDRESS", `Validator ${index + 1} is not an address. ${addressAdvice(text)}`);
+    throw new InputError("BAD_ADDRESS", {
+      problem: `Validator ${index + 1} is not an address`,
+      fix: addressAdvice(text),
+    });
   });
   return {
     members: members.sort(),
@@ -57,7 +60,8 @@ export function checkSignatures(
   hash: string,
   signatures: readonly string[],
 ): SignatureCheck {
-  if (!isHex(hash, 32)) throw new InputError("BAD_HASH", "The signed hash must be 0x and 64 hex digits.");
+  if (!isHex(hash, 32))
+    throw new InputError("BAD_HASH", { problem: "The signed hash must be 0x and 64 hex digits" });
   return checkSigners(set, recoverEach(hash, signatures));
 }
 

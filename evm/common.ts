@@ -79,7 +79,10 @@ class FixedCommon extends Common {
 
 export function createCommon(rules: EvmRules, fork: Fork): Common {
   if (fork === "amsterdam") {
-    throw new QuorateError("FORK_UNSUPPORTED", "quorate cannot run Amsterdam blocks. Remove amsterdamTime.");
+    throw new QuorateError("FORK_UNSUPPORTED", {
+      problem: "quorate cannot run Amsterdam blocks",
+      fix: "Remove amsterdamTime",
+    });
   }
   return new FixedCommon(rules, ethereumJsName(fork));
 }

@@ -251,6 +251,8 @@ function invalidOpcodeOf({ execResult: { exceptionError, runState } }: EVMResult
 
 export function explainException(error: unknown): unknown {
   if (!(error instanceof Error && error.message.includes("kzg not initialized"))) return error;
-  const message = "The call reached the KZG precompile at 0x0a, which quorate does not run: it has no blobs.";
-  return new QuorateError("BLOBS_UNSUPPORTED", message, { cause: error });
+  const words = {
+    problem: "The call reached the KZG precompile at 0x0a, which quorate does not run: it has no blobs",
+  };
+  return new QuorateError("BLOBS_UNSUPPORTED", words, { cause: error });
 }

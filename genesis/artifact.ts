@@ -34,18 +34,18 @@ export async function readStorageLayout(
   { contract, ...options }: ReadLayoutOptions = {},
 ): Promise<StorageLayout> {
   if (/\.sol$/i.test(file)) {
-    throw new InputError(
-      "LAYOUT_MISSING",
-      `${file} names Solidity source, and a layout comes from the compiler. Give the contract's artifact, or the output of solc --combined-json storage-layout,ast.`,
-    );
+    throw new InputError("LAYOUT_MISSING", {
+      problem: `${file} names Solidity source, and a layout comes from the compiler`,
+      fix: "Give the contract's artifact, or the output of solc --combined-json storage-layout,ast",
+    });
   }
   const artifact = await readArtifact(file, contract);
   if (artifact.storageLayout === undefined) {
-    throw new InputError(
-      "LAYOUT_MISSING",
-      `${file} has no storageLayout, and leads to no build-info with one. Compile again with it: in Hardhat's solidity settings add ` +
+    throw new InputError("LAYOUT_MISSING", {
+      problem:
+        `${file} has no storageLayout, and leads to no build-info with one. Compile again with it: in Hardhat's solidity settings add ` +
         `outputSelection: { "*": { "*": ["storageLayout"] } }, or run forge build --extra-output storageLayout.`,
-    );
+    });
   }
   try {
     return parseStorageLayout(annotateLayout(artifact.storageLayout, artifact), options);
@@ -53,7 +53,7 @@ export async function readStorageLayout(
     if (cause instanceof InputError && cause.code !== "LAYOUT_INVALID") throw cause;
     // The syntax tree is trusted to be solc's. One that is not fails somewhere inside it.
     const fault = cause instanceof InputError ? cause.message : "The syntax tree is damaged. Compile again.";
-    throw new InputError("LAYOUT_INVALID", `${file}: ${fault}`, { cause });
+    throw new InputError("LAYOUT_INVALID", { place: file, problem: fault }, { cause });
   }
 }
 
@@ -216,10 +216,10 @@ export function chooseContract(
   if (first !== undefined && second === undefined) return first;
   if (first !== undefined) {
     const names = listNames(matches.map((contract) => printable(fullName(contract))));
-    throw new InputError(
-      "CONTRACT_AMBIGUOUS",
-      `${file} holds several contracts. Choose one with --contract: ${names}.`,
-    );
+    throw new InputError("CONTRACT_AMBIGUOUS", {
+      problem: `${file} holds several contracts`,
+      fix: `Choose one with --contract: ${names}`,
+    });
   }
   if (wanted === undefined || contracts.length === 0) throw notAnArtifact(file);
   const wayOut = suggestName(
@@ -228,7 +228,10 @@ export function chooseContract(
       printable(wanted.includes(":") ? fullName(contract) : (contract.contractName ?? "")),
     ),
   );
-  throw new InputError("CONTRACT_UNKNOWN", `${file} holds no contract ${quote(wanted)}. ${wayOut}`);
+  throw new InputError("CONTRACT_UNKNOWN", {
+    problem: `${file} holds no contract ${quote(wanted)}`,
+    fix: wayOut,
+  });
 }
 
 export function fullName({ sourceName, contractName }: Artifact): string {
@@ -254,8 +257,8 @@ function textOf(json: JsonValue | undefined): string | undefined {
 }
 
 function notAnArtifact(file: string): InputError {
-  return new InputError(
-    "ARTIFACT_INVALID",
-    `${file} holds no compiled contract. Give a Hardhat or Foundry artifact, a build-info or solc's JSON output.`,
-  );
+  return new InputError("ARTIFACT_INVALID", {
+    problem: `${file} holds no compiled contract`,
+    fix: "Give a Hardhat or Foundry artifact, a build-info or solc's JSON output",
+  });
 }

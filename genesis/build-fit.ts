@@ -15,10 +15,10 @@ export function assertContractsFit(settings: GenesisSettings): void {
 function assertForkIsNewEnough({ fork, predeploys }: GenesisSettings): void {
   if (predeploys.length === 0 || includesFork(fork, "berlin")) return;
   const names = predeploys.map(({ name }) => name).join(" and ");
-  throw new InputError(
-    "FORK_TOO_OLD",
-    `${formatFork(fork)} is too old for ${names}. Choose Berlin or later.`,
-  );
+  throw new InputError("FORK_TOO_OLD", {
+    problem: `${formatFork(fork)} is too old for ${names}`,
+    fix: "Choose Berlin or later",
+  });
 }
 
 function assertAddressesAreFree(settings: GenesisSettings): void {
@@ -29,13 +29,14 @@ function assertAddressesAreFree(settings: GenesisSettings): void {
   };
   const claim = (address: Address, subject: string, use: string): void => {
     const other = uses.get(address);
-    if (other !== undefined) throw conflict(`${subject} ${address} is also ${other}. Give it its own.`);
+    if (other !== undefined)
+      throw conflict({ problem: `${subject} ${address} is also ${other}`, fix: "Give it its own" });
     uses.set(address, use);
   };
 
   for (const address of fundedAccounts.keys()) {
     if (alloc.has(address))
-      throw conflict(`${address} is both funded and in alloc. Give its balance in alloc.`);
+      throw conflict({ problem: `${address} is both funded and in alloc`, fix: "Give its balance in alloc" });
   }
   // Only the policy owner makes calls, so another of these contracts that owned another, or a record, could never act.
   for (const { name, owner, validators } of predeploys) {
@@ -71,8 +72,8 @@ function assertGovernable({ contractAddress, members, gasLimit, predeploys }: Ge
   }
   const [most] = needs.sort((one, other) => other.gas - one.gas);
   if (most === undefined || gasLimit >= most.gas) return;
-  throw new InputError(
-    "GAS_LIMIT_TOO_LOW",
-    `A gas limit of ${gasLimit} is too low to be sure of ${most.task}. Choose at least ${most.gas}.`,
-  );
+  throw new InputError("GAS_LIMIT_TOO_LOW", {
+    problem: `A gas limit of ${gasLimit} is too low to be sure of ${most.task}`,
+    fix: `Choose at least ${most.gas}`,
+  });
 }

@@ -137,13 +137,19 @@ export function resolveMode(
   const isQbft = oneOf("engine", options.engine ?? "qbft", ENGINES) === "qbft";
   const mode = validatorModeOf(options.mode ?? (isQbft ? "contract" : "header"));
   if (isQbft || (mode === "header" && options.contractAddress === undefined)) return mode;
-  throw conflict("IBFT 2.0 cannot take its validators from a contract. Choose QBFT, or header mode.");
+  throw conflict({
+    problem: "IBFT 2.0 cannot take its validators from a contract",
+    fix: "Choose QBFT, or header mode",
+  });
 }
 
 function resolveContractAddress(options: GenesisOptions): Address | undefined {
   if (resolveMode(options) === "header") {
     if (options.contractAddress === undefined) return undefined;
-    throw conflict("Header mode has no validator contract. Leave out its address, or choose contract mode.");
+    throw conflict({
+      problem: "Header mode has no validator contract",
+      fix: "Leave out its address, or choose contract mode",
+    });
   }
   return contractAddressOf("contract address", options.contractAddress ?? DEFAULT_ALLOWLIST_ADDRESS);
 }
@@ -154,7 +160,10 @@ function resolveFees(options: GenesisOptions, fork: Fork): Pick<GenesisSettings,
   const fees = oneOf("fee policy", options.fees ?? implied, ["free", "market", "fixed"]);
   if (!includesFork(fork, "london")) {
     if (!hasBaseFee && fees !== "fixed") return { fees, baseFeeWei: undefined };
-    throw conflict(`${formatFork(fork)} has no base fee. Choose London or later, or do not ask for one.`);
+    throw conflict({
+      problem: `${formatFork(fork)} has no base fee`,
+      fix: "Choose London or later, or do not ask for one",
+    });
   }
   if (fees === "market") {
     return {
@@ -164,14 +173,18 @@ function resolveFees(options: GenesisOptions, fork: Fork): Pick<GenesisSettings,
   }
   // Left unsaid, block 0 would have 1 gwei, and wallets would offer that for the first transaction.
   if (!options.baseFeeWei) return { fees, baseFeeWei: 0n };
-  throw conflict(`A base fee cannot be chosen when fees are "${fees}". Leave it out, or choose "market".`);
+  throw conflict({
+    problem: `A base fee cannot be chosen when fees are "${fees}"`,
+    fix: 'Leave it out, or choose "market"',
+  });
 }
 
 function byAddress<Value>(subject: string, record: Readonly<Record<string, Value>>): Map<Address, Value> {
   const values = new Map<Address, Value>();
   for (const [text, value] of Object.entries(record)) {
     const address = addressOf(subject, text);
-    if (values.has(address)) throw conflict(`The ${subject} ${address} is given twice. Give it once.`);
+    if (values.has(address))
+      throw conflict({ problem: `The ${subject} ${address} is given twice`, fix: "Give it once" });
     values.set(address, value);
   }
   return values;

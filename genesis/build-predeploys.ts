@@ -4,9 +4,9 @@ import type { Finding } from "../base/findings";
 import type { AllocJson, GenesisSettings } from "./build-options";
 import { unfundedOwnerFault } from "./check/fees";
 import type * as PolicyOwner from "./own-contracts/policy-owner";
-import { warningOf } from "./read/faults";
 import type * as Registry from "./own-contracts/registry";
 import type * as ValidatorConfig from "./own-contracts/validator-config";
+import { warningOf } from "./read/faults";
 
 export interface PredeployedSets {
   /** A ConsensusRegistry whose first committee is current from block 0. */

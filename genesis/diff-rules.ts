@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../base/address";
-import { isJsonObject, type JsonValue } from "../input/json";
 import { cleanSwitchOf } from "../consensus/mode-switch";
+import { isJsonObject, type JsonValue } from "../input/json";
 import type { Pair } from "./diff-state";
 import type { AnyGenesis } from "./goquorum/load";
 import {

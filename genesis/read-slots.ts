@@ -1,10 +1,10 @@
 import { type Address, parseAddress } from "../base/address";
 import { InputError, quote } from "../base/errors";
-import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
-import { readData } from "../input/read-data";
 import { spreadsheetDamage } from "../base/spreadsheet";
+import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../input/json";
+import { readData } from "../input/read-data";
 import { listNames } from "../storage/variables";
 import * as forms from "./read/forms";
 
@@ -21,17 +21,17 @@ export interface SlotsFile {
 export async function readSlots(file: string, address?: string, onProgress?: OnProgress): Promise<SlotsFile> {
   const { value, lineOf } = await readData(file, onProgress, INPUT_LIMITS.fileBytes);
   const refuse = (path: JsonPath, fault: string): InputError =>
-    new InputError("SLOTS_INVALID", `${file}:${lineOf(path)}: ${fault}`);
+    new InputError("SLOTS_INVALID", { place: `${file}:${lineOf(path)}`, problem: fault });
   const notSlots =
     "This is not an object of slots. Give words by slot, the JSON of storage encode, or a genesis file.";
   if (!isJsonObject(value)) throw refuse([], notSlots);
 
   const alloc = isJsonObject(value.alloc) ? value.alloc : undefined;
   if (alloc === undefined && address !== undefined) {
-    throw new InputError(
-      "SLOTS_INVALID",
-      `${file} has no alloc to find an account in. Give a genesis file, or leave out --address.`,
-    );
+    throw new InputError("SLOTS_INVALID", {
+      problem: `${file} has no alloc to find an account in`,
+      fix: "Give a genesis file, or leave out --address",
+    });
   }
   const account = alloc && chooseAccount(alloc, address, file);
   const path = account === undefined ? [] : ["alloc", account];
@@ -83,19 +83,23 @@ function chooseAccount(alloc: JsonObject, address: string | undefined, file: str
   const choices = `The accounts with storage are: ${listNames(withStorage.map((key) => addressOf(key) ?? key))}.`;
   if (address === undefined) {
     if (withStorage[0] !== undefined && withStorage.length === 1) return withStorage[0];
-    throw new InputError("ACCOUNT_AMBIGUOUS", `Choose an account of ${file} with --address. ${choices}`);
+    throw new InputError("ACCOUNT_AMBIGUOUS", {
+      problem: `Choose an account of ${file} with --address. ${choices}`,
+    });
   }
   const wanted = parseAddress(address.trim());
   const damage = spreadsheetDamage(address);
   if (wanted === undefined)
-    throw new InputError(
-      "ACCOUNT_UNKNOWN",
-      `--address is not 0x and 40 hex digits. ${damage ? `${damage}.` : choices}`,
-    );
+    throw new InputError("ACCOUNT_UNKNOWN", {
+      problem: `--address is not 0x and 40 hex digits. ${damage ? `${damage}.` : choices}`,
+    });
   const [key, repeat] = keys.filter((candidate) => addressOf(candidate) === wanted);
   if (key === undefined)
-    throw new InputError("ACCOUNT_UNKNOWN", `${file} has no account ${wanted}. ${choices}`);
+    throw new InputError("ACCOUNT_UNKNOWN", { problem: `${file} has no account ${wanted}. ${choices}` });
   if (repeat !== undefined)
-    throw new InputError("ACCOUNT_AMBIGUOUS", `${file} lists ${wanted} twice. Keep one of the two.`);
+    throw new InputError("ACCOUNT_AMBIGUOUS", {
+      problem: `${file} lists ${wanted} twice`,
+      fix: "Keep one of the two",
+    });
   return key;
 }

@@ -1,8 +1,8 @@
 import type { Address } from "../base/address";
-import type { Finding } from "../base/findings";
-import type { JsonPath } from "../input/json";
+import { type Finding, warning } from "../base/findings";
 import { type Fork, formatFork, includesFork } from "../consensus/forks";
 import { PINNED_RELEASE } from "../consensus/rules/releases/release";
+import type { JsonPath } from "../input/json";
 import { conflict } from "./build-checks";
 import type { GenesisSettings } from "./build-options";
 import { publicChainFault } from "./check/chain";
@@ -52,9 +52,10 @@ export function requirementsOf({ fork, fees, gasLimit }: GenesisSettings): Requi
 /** Throws an `InputError` for settings that make a valid genesis on which Besu's nodes cannot agree. */
 export function assertBesuCanRun({ fees, fork }: GenesisSettings): void {
   if (fees !== "fixed" || !includesFork(fork, "prague")) return;
-  throw conflict(
-    `With fixed fees under ${formatFork(fork)}, Besu's nodes reject each other's blocks, and the chain never starts. Choose the fork cancun, or the fees "free" or "market".`,
-  );
+  throw conflict({
+    problem: `With fixed fees under ${formatFork(fork)}, Besu's nodes reject each other's blocks, and the chain never starts`,
+    fix: 'Choose the fork cancun, or the fees "free" or "market"',
+  });
 }
 
 /** Choices with which the chain makes blocks, but that nobody is likely to mean. */
@@ -72,8 +73,7 @@ export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Find
     ...[...alloc].map(([address, { balance }]) => [address, weiForm.parse(balance) ?? 0n] as const),
     ...fundedAccounts,
   ]);
-  for (const [address, wei] of balances)
-    passOn(["alloc", address], publicFundsFault(address, wei));
+  for (const [address, wei] of balances) passOn(["alloc", address], publicFundsFault(address, wei));
 
   if (settings.engine === "ibft2") {
     const fault = ibftTimeoutFault(settings.requestTimeoutSeconds, settings.blockPeriodSeconds);
@@ -83,14 +83,20 @@ export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Find
   if (fees !== "free" && blockRewardWei === 0n) {
     // Whoever calls a contract pays for what it does.
     const canPay = (account: Address): boolean =>
-      Boolean(balances.get(account)) || account === settings.policyOwner?.address || (alloc.get(account)?.code ?? "0x") !== "0x";
+      Boolean(balances.get(account)) ||
+      account === settings.policyOwner?.address ||
+      (alloc.get(account)?.code ?? "0x") !== "0x";
     const unfunded = members.filter(({ account }) => !canPay(account));
     if (![...balances.values()].some((wei) => wei > 0n)) passOn(["alloc"], NO_FUNDS);
-    else if (contractAddress !== undefined) passOn(["alloc"], unfundedMembersFault(unfunded.length, members.length));
+    else if (contractAddress !== undefined)
+      passOn(["alloc"], unfundedMembersFault(unfunded.length, members.length));
   }
   if (timestamp > nowSeconds) {
-    const message = `No block will be made before ${new Date(timestamp * 1000).toISOString()}. Choose an earlier time to start at once.`;
-    findings.push({ severity: "warning", code: "FUTURE_START", path: "timestamp", message });
+    const words = {
+      problem: `No block will be made before ${new Date(timestamp * 1000).toISOString()}`,
+      fix: "Choose an earlier time to start at once",
+    };
+    findings.push(warning("FUTURE_START", words, "timestamp"));
   }
   return findings;
 }

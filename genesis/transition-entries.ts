@@ -1,12 +1,12 @@
 /** Turns a wish for a change into the entries that make Besu carry it out. */
 import type { Address } from "../base/address";
-import type { Finding } from "../base/findings";
-import type { JsonObject } from "../input/json";
+import { type Finding, note } from "../base/findings";
 import { earliestTimeOf } from "../consensus/block-times";
 import type { BlockPosition } from "../consensus/forks";
 import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";
 import type { BftSchedule } from "../consensus/settings";
 import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
+import type { JsonObject } from "../input/json";
 import { refuseTransition, type TransitionJson } from "./transition-list";
 
 /** When a change is to happen. Give `block` or `time`; a switch of mode under a time fork can take both. */
@@ -36,18 +36,22 @@ export function valueOfMoment({ block, time, head }: TransitionMoment): number {
   ]) {
     if (value === undefined) continue;
     if (!Number.isSafeInteger(value) || value < 1)
-      refuseTransition(`A transition cannot be at ${value}. Give a whole number from 1 to 2^53 - 1.`);
+      refuseTransition({
+        problem: `A transition cannot be at ${value}`,
+        fix: "Give a whole number from 1 to 2^53 - 1",
+      });
     if (passed !== undefined && value <= passed) {
-      refuseTransition(
-        `The chain has passed ${value}, and a transition there would change its past. Choose a later point.`,
-      );
+      refuseTransition({
+        problem: `The chain has passed ${value}, and a transition there would change its past`,
+        fix: "Choose a later point",
+      });
     }
   }
   return block ?? time ?? refuseEither();
 }
 
 function refuseEither(): never {
-  refuseTransition("Say when the change happens with either --block or --time.");
+  refuseTransition({ problem: "Say when the change happens with either --block or --time" });
 }
 
 /**
@@ -70,9 +74,15 @@ export function entriesFor(
   if (moment.time !== undefined) {
     if (moment.block !== undefined) refuseEither();
     if (!isTime)
-      refuseTransition(`Besu would read ${value} as a block number, because ${reason}. Use --block.`);
+      refuseTransition({
+        problem: `Besu would read ${value} as a block number, because ${reason}`,
+        fix: "Use --block",
+      });
     if (validators)
-      refuseTransition("Besu applies a list of validators only at a block number. Use --block.");
+      refuseTransition({
+        problem: "Besu applies a list of validators only at a block number",
+        fix: "Use --block",
+      });
     return [{ block: value, ...settings }];
   }
   // A list alone matches on the block number, whatever the forks are.
@@ -92,14 +102,22 @@ export function entriesFor(
       value < SMALLEST_LIKELY_TIMESTAMP
         ? "Give --time instead, or --head NUMBER@TIME to have the block converted"
         : "Give it as --time if that is meant";
-    refuseTransition(`${misreading}. ${way}.`, isTime ? "TRANSITION_READ_AS_TIME" : "TRANSITION_OVERTAKEN");
+    refuseTransition(
+      { problem: `${misreading}. ${way}` },
+      isTime ? "TRANSITION_READ_AS_TIME" : "TRANSITION_OVERTAKEN",
+    );
   }
 
   const time = earliestTimeOf(schedule, moment.head, value);
   if (!Number.isSafeInteger(time) || !readsAsTimestamp(schedule.forks, time))
-    refuseTransition(`${misreading}, and the block's time cannot stand for it. Check --head.`);
-  const message = `${misreading}, so the entry says ${time}: when that block is due if none is late.`;
-  findings.push({ severity: "note", code: "TRANSITION_CONVERTED", path: "", message });
+    refuseTransition({
+      problem: `${misreading}, and the block's time cannot stand for it`,
+      fix: "Check --head",
+    });
+  const words = {
+    problem: `${misreading}, so the entry says ${time}: when that block is due if none is late`,
+  };
+  findings.push(note("TRANSITION_CONVERTED", words));
   return [...(validators ? [{ block: value, ...list }] : []), { block: time, ...settings }];
 }
 

@@ -1,7 +1,9 @@
 /** Edits of one engine's list in `config.transitions`, in the file's own spelling. */
 import { isDeepStrictEqual } from "node:util";
 
+import type { Code } from "../base/codes/all";
 import { InputError } from "../base/errors";
+import type { Words } from "../base/words";
 import { formatJsonPath, type JsonObject, type JsonPath } from "../input/json";
 import type { JsonEdit } from "../input/json-edit";
 import type { BftReading } from "./read/bft";
@@ -14,8 +16,8 @@ export interface TransitionList {
   readonly engine: BftReading;
 }
 
-export function refuseTransition(message: string, code = "TRANSITION_INVALID"): never {
-  throw new InputError(code, message);
+export function refuseTransition(words: Words, code: Code = "TRANSITION_INVALID"): never {
+  throw new InputError(code, words);
 }
 
 /** The engine that makes a block. Before a migration from IBFT 1 there is none. */
@@ -55,7 +57,10 @@ export function editsToAdd(
     const [clash] = changed.find(([key]) => section.has(key)) ?? [];
     if (clash !== undefined && !mayReplace(entry.block)) {
       refuseTransition(
-        `${formatJsonPath(section.pathOf(clash))} already has another value at ${entry.block}. Add --replace, or choose another block.`,
+        {
+          problem: `${formatJsonPath(section.pathOf(clash))} already has another value at ${entry.block}`,
+          fix: "Add --replace, or choose another block",
+        },
         "TRANSITION_EXISTS",
       );
     }

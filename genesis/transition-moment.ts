@@ -1,5 +1,5 @@
 /** Chooses the block and the time of a switch of mode under a time fork, from whatever of the two was given. */
-import type { Finding } from "../base/findings";
+import { type Finding, warning } from "../base/findings";
 import { earliestTimeOf, idleTimeOf } from "../consensus/block-times";
 import type { BlockPosition } from "../consensus/forks";
 import {
@@ -51,17 +51,19 @@ export function switchMomentOf(
     );
   }
   if (head && block === undefined)
-    refuseTransition(
-      `${least.time} leaves no time to restart the nodes. Choose a later one, or give --block too.`,
-    );
+    refuseTransition({
+      problem: `${least.time} leaves no time to restart the nodes`,
+      fix: "Choose a later one, or give --block too",
+    });
   if (block === undefined || time === undefined) {
     const wayOut = "Give both --block and --time, or one of them and --head NUMBER@TIME";
     refuseSwitch(chain, "a switch of mode takes both a block and a time", wayOut);
   }
   if (head && isSwitchTooEarly(chain, head, { block, time })) {
-    refuseTransition(
-      `Block ${block - 1} cannot come before ${earliestTimeOf(chain, head, block - 1)}, so the chain would halt at ${time}. Choose a later time, or an earlier block.`,
-    );
+    refuseTransition({
+      problem: `Block ${block - 1} cannot come before ${earliestTimeOf(chain, head, block - 1)}, so the chain would halt at ${time}`,
+      fix: "Choose a later time, or an earlier block",
+    });
   }
 
   if (head) findings.push(...cautionsOf(chain, head, { block, time }, now));
@@ -74,15 +76,11 @@ function cautionsOf(
   { block, time }: SwitchMoment,
   now: number,
 ): Finding[] {
-  const warning = (code: string, message: string): Finding => ({
-    severity: "warning",
-    code,
-    path: "",
-    message,
-  });
   if (block === head.number + 1) {
-    const message = `This suits only nodes that have all stopped at block ${head.number}. For a running chain, choose a later block.`;
-    return [warning("TRANSITION_FILLED_IN", message)];
+    const words = {
+      problem: `This suits only nodes that have all stopped at block ${head.number}. For a running chain, choose a later block`,
+    };
+    return [warning("TRANSITION_FILLED_IN", words)];
   }
   const start = { number: head.number, timestamp: Math.max(head.timestamp, now) };
   const slack = time - idleTimeOf(chain, start, block - 1);
@@ -92,21 +90,24 @@ function cautionsOf(
       : `Block ${block - 1} is due no sooner than the switch is dated, if the chain is idle or has stood still. That halts it`;
   const mayHavePassed = head.number > 0 && earliestTimeOf(chain, head, block) <= now;
   return [
-    warning(
-      "TRANSITION_FILLED_IN",
-      `${timing}. To put the time off, run this again with --replace and a newer --head.`,
-    ),
+    warning("TRANSITION_FILLED_IN", {
+      problem: timing,
+      fix: "To put the time off, run this again with --replace and a newer --head",
+    }),
     ...(mayHavePassed
       ? [
-          warning(
-            "TRANSITION_IN_PAST",
-            `A chain that has run on since block ${head.number} has passed block ${block} by now. Check that it has not.`,
-          ),
+          warning("TRANSITION_IN_PAST", {
+            problem: `A chain that has run on since block ${head.number} has passed block ${block} by now`,
+            fix: "Check that it has not",
+          }),
         ]
       : []),
   ];
 }
 
 function refuseSwitch({ forks }: SwitchingChain, problem: string, wayOut: string): never {
-  refuseTransition(`Because ${describeTimeFork(forks)}, ${problem}. ${wayOut}.`, "TRANSITION_SWITCH_BY_TIME");
+  refuseTransition(
+    { problem: `Because ${describeTimeFork(forks)}, ${problem}`, fix: wayOut },
+    "TRANSITION_SWITCH_BY_TIME",
+  );
 }

@@ -1,11 +1,11 @@
 /** What a request for a transition changes, with what it leaves out filled in from the genesis. */
 import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../base/address";
 import { quote } from "../base/errors";
-import type { Finding } from "../base/findings";
-import type { JsonObject } from "../input/json";
+import { type Finding, note, warning } from "../base/findings";
 import { repeatsIn } from "../base/repeats";
 import { emptyBlockPeriodKey } from "../consensus/rules/releases/table";
 import { GET_VALIDATORS } from "../evm/validator-contract";
+import type { JsonObject } from "../input/json";
 import type { GenesisBlock } from "./boot";
 import { validatorModeOf } from "./build-checks";
 import { hasAllowlistInterface } from "./check/allowlist";
@@ -64,12 +64,19 @@ export async function contentFor(
   if (validators === undefined && Object.keys(settings).length === 0) {
     refuseTransition(
       mode === "header"
-        ? "The chain is already in header mode there. To replace its validators, give --validators."
-        : "The transition changes nothing. Give --block-period, --block-reward, --validators, --contract-address or another setting.",
+        ? {
+            problem: "The chain is already in header mode there",
+            fix: "To replace its validators, give --validators",
+          }
+        : {
+            problem: "The transition changes nothing",
+            fix: "Give --block-period, --block-reward, --validators, --contract-address or another setting",
+          },
     );
   }
   const [repeated] = repeatsIn(validators ?? []);
-  if (repeated !== undefined) refuseTransition(`The validator ${repeated} is listed twice. Check the list.`);
+  if (repeated !== undefined)
+    refuseTransition({ problem: `The validator ${repeated} is listed twice`, fix: "Check the list" });
   if (validators) findings.push(...doubtAccounts(subject, validators));
   return { settings, validators, switchesMode: mode === (current === undefined ? "contract" : "header") };
 }
@@ -83,7 +90,10 @@ function doubtAccounts({ genesis }: Subject, validators: readonly Address[]): Fi
     .filter(({ account }) => validators.includes(account))
     .map(({ account, validator }) => {
       const wayOut = validator ? `Its validator is ${validator}.` : "Check that a node has this address.";
-      return warning("NOT_A_VALIDATOR", `${account} is a member's account in the allowlist. ${wayOut}`);
+      return warning("NOT_A_VALIDATOR", {
+        problem: `${account} is a member's account in the allowlist`,
+        fix: wayOut,
+      });
     });
 }
 
@@ -96,7 +106,10 @@ export function modeOf({
   const wantsContract = mode === "contract" || contractAddress !== undefined;
   const wantsHeader = mode === "header" || validators !== undefined;
   if (wantsContract && wantsHeader)
-    refuseTransition("Validators come from a contract or from a list in header mode, not both. Choose one.");
+    refuseTransition({
+      problem: "Validators come from a contract or from a list in header mode, not both",
+      fix: "Choose one",
+    });
   if (wantsContract) return "contract";
   return wantsHeader ? "header" : undefined;
 }
@@ -109,14 +122,12 @@ function inferContract({ genesis }: Subject, former: Address | undefined, findin
         .map(([address]) => address);
   const [address] = candidates;
   if (address === undefined || candidates.length > 1)
-    refuseTransition("Contract mode needs the contract's address. Give --contract-address.");
+    refuseTransition({
+      problem: "Contract mode needs the contract's address",
+      fix: "Give --contract-address",
+    });
   const origin = former ? "the one that the chain used last" : "the only one in alloc with getValidators()";
-  findings.push({
-    severity: "note",
-    code: "TRANSITION_FILLED_IN",
-    path: "",
-    message: `The contract is ${address}, ${origin}.`,
-  });
+  findings.push(note("TRANSITION_FILLED_IN", { problem: `The contract is ${address}, ${origin}` }));
   return address;
 }
 
@@ -130,14 +141,15 @@ async function inferValidators(
   const listed = "validators" in answer ? (answer.validators ?? []) : [];
   const validators = [...new Set(listed)].filter((validator) => validator !== ZERO_ADDRESS).sort();
   if (validators.length === 0)
-    refuseTransition(
-      `Header mode needs a list, and ${contract} names no validator in the genesis. Give --validators.`,
-    );
+    refuseTransition({
+      problem: `Header mode needs a list, and ${contract} names no validator in the genesis`,
+      fix: "Give --validators",
+    });
   findings.push(
-    warning(
-      "TRANSITION_FILLED_IN",
-      "The validators are those that the contract names at block 0. If the set has changed since, give --validators.",
-    ),
+    warning("TRANSITION_FILLED_IN", {
+      problem: "The validators are those that the contract names at block 0",
+      fix: "If the set has changed since, give --validators",
+    }),
   );
   return validators;
 }
@@ -145,12 +157,11 @@ async function inferValidators(
 function addressOf(role: string, text: string): Address {
   const address =
     parseAddress(text.trim()) ??
-    refuseTransition(`The ${role} ${quote(text, 44)} is not an address. ${addressAdvice(text)}`);
+    refuseTransition({
+      problem: `The ${role} ${quote(text, 44)} is not an address`,
+      fix: addressAdvice(text),
+    });
   return address === ZERO_ADDRESS && role !== "beneficiary"
-    ? refuseTransition(`The ${role} cannot be the zero address. Check it.`)
+    ? refuseTransition({ problem: `The ${role} cannot be the zero address`, fix: "Check it" })
     : address;
-}
-
-export function warning(code: string, message: string): Finding {
-  return { severity: "warning", code, path: "", message };
 }

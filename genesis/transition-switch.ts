@@ -1,13 +1,13 @@
 /** Writes a clean switch of mode into a genesis file, and takes one out again. `consensus/mode-switch.ts` explains it. */
 import type { Address } from "../base/address";
-import type { Finding } from "../base/findings";
+import { type Finding, note } from "../base/findings";
 import { formatList } from "../base/format-list";
-import type { JsonObject } from "../input/json";
-import type { JsonEdit } from "../input/json-edit";
 import { ExtraDataError } from "../consensus/extra-data";
 import { detectExtraData } from "../consensus/extra-data-formats";
 import { FORK_KEYS, FORKS, isTimeFork } from "../consensus/forks";
 import type { CleanSwitch, SwitchingChain, SwitchPlan } from "../consensus/mode-switch";
+import type { JsonObject } from "../input/json";
+import type { JsonEdit } from "../input/json-edit";
 import type { Genesis } from "./model";
 import { DRAFT_FORK_KEYS } from "./read/forks";
 import type { Section } from "./read/section";
@@ -98,9 +98,7 @@ export function writeSwitch(
     ],
     added,
     ...(raised.length > 0 && { forkTimes: Object.fromEntries(raised.map((key) => [key, forkTime])) }),
-    findings: notes.flatMap((message) =>
-      message ? { severity: "note", code: "TRANSITION_CONVERTED", path: "", message } : [],
-    ),
+    findings: notes.flatMap((message) => (message ? note("TRANSITION_CONVERTED", { problem: message }) : [])),
   };
 }
 

@@ -1,13 +1,13 @@
 /** Adds a transition to a genesis file, and proves with the checker that it brings no error. */
-import type { Finding } from "../base/findings";
-import { formatJsonPath, type JsonObject, parseJson } from "../input/json";
-import { editJson, type JsonEdit } from "../input/json-edit";
+import { type Finding, note, warning } from "../base/findings";
 import { type OnProgress, splitProgress } from "../base/progress";
-import { type DecodedText, readText } from "../input/read-text";
 import { earliestTimeOf } from "../consensus/block-times";
 import { ENGINE_NAMES } from "../consensus/extra-data";
 import { cleanSwitchOf, planSwitch } from "../consensus/mode-switch";
 import { blockOfTransition, settingsAfter, stagesOf } from "../consensus/transitions";
+import { formatJsonPath, type JsonObject, parseJson } from "../input/json";
+import { editJson, type JsonEdit } from "../input/json-edit";
+import { type DecodedText, readText } from "../input/read-text";
 import { bootGenesis, type GenesisBlock } from "./boot";
 import { findingOf } from "./check/check";
 import { contractExitOf } from "./check/contract-exit";
@@ -34,7 +34,7 @@ import {
   type TransitionList,
 } from "./transition-list";
 import { switchMomentOf } from "./transition-moment";
-import { contentFor, modeOf, type TransitionRequest, warning } from "./transition-request";
+import { contentFor, modeOf, type TransitionRequest } from "./transition-request";
 import { removeSwitch, switchingChainOf, writeSwitch, type WrittenEntries } from "./transition-switch";
 
 export type { TransitionRequest };
@@ -112,11 +112,14 @@ export async function addTransitionTo(
 
   const { forks } = genesisOf(subject, path).config;
   if (subject.engines.length === 0)
-    refuseTransition(`${path} has no "qbft" or "ibft2" section. Transitions belong to those engines.`);
+    refuseTransition({
+      problem: `${path} has no "qbft" or "ibft2" section. Transitions belong to those engines`,
+    });
   if (Array.isArray(subject.config.raw("transitions"))) {
-    refuseTransition(
-      `${path} lists its transitions in GoQuorum's form. If it is for Besu, convert them with "quorate genesis check --client besu --fix".`,
-    );
+    refuseTransition({
+      problem: `${path} lists its transitions in GoQuorum's form`,
+      fix: 'If it is for Besu, convert them with "quorate genesis check --client besu --fix"',
+    });
   }
 
   const list = { config: subject.config, engine: engineFor(subject, request, findings) };
@@ -158,20 +161,26 @@ async function broughtBy(
   const error = brought.find(
     ({ severity, code }) => severity === "error" || (subject.goQuorum && code === "TRANSITION_IGNORED"),
   );
-  if (error) refuseTransition(`The transition was not added. At ${error.path}: ${error.message}`, error.code);
+  if (error)
+    refuseTransition(
+      { problem: `The transition was not added. At ${error.path}: ${error.message}` },
+      error.code,
+    );
 
   const findings: Finding[] = [];
   if (request.time !== undefined && request.time <= subject.now) {
     findings.push(
-      warning(
-        "TRANSITION_IN_PAST",
-        "That time has passed. Nodes of a running chain may reject the blocks that were made since.",
-      ),
+      warning("TRANSITION_IN_PAST", {
+        problem: "That time has passed. Nodes of a running chain may reject the blocks that were made since",
+      }),
     );
   }
   if (faults.some((fault) => findingOf(fault).severity === "error")) {
     findings.push(
-      warning("GENESIS_HAS_ERRORS", 'The file has errors of its own. Run "quorate genesis check" on it.'),
+      warning("GENESIS_HAS_ERRORS", {
+        problem: "The file has errors of its own",
+        fix: 'Run "quorate genesis check" on it',
+      }),
     );
   }
   return [...findings, ...brought];
@@ -190,9 +199,11 @@ function write(
 
   const added = entriesFor(chain, request, content, startTime(subject), findings);
   if (list.engine !== subject.engines.at(-1) && added.some(({ block }) => block !== request.block)) {
-    refuseTransition(
-      `Under a time fork this change has to go by time, and before a migration Besu follows no such entry. Schedule it for after the migration.`,
-    );
+    refuseTransition({
+      problem:
+        "Under a time fork this change has to go by time, and before a migration Besu follows no such entry",
+      fix: "Schedule it for after the migration",
+    });
   }
   return { edits: editsToAdd(list, added, () => request.replace === true), added, findings: [] };
 }
@@ -207,9 +218,10 @@ function engineFor(
   const number = blockOfTransition(valueOfMoment({ block, time, head }), startBlock);
   const engine =
     engineOfBlock(engines, block === undefined ? startBlock : number) ??
-    refuseTransition(
-      `Block ${number} is one of IBFT 1, which Besu only imports. Choose block ${startBlock} or later.`,
-    );
+    refuseTransition({
+      problem: `Block ${number} is one of IBFT 1, which Besu only imports`,
+      fix: `Choose block ${startBlock} or later`,
+    });
   if (genesis.config.engine !== "migration") return engine;
 
   const [{ bft } = engine] = engines;
@@ -218,14 +230,17 @@ function engineFor(
     time !== undefined &&
     earliestTimeOf({ forks: genesis.config.forks, bft }, head, startBlock - 1) >= time
   )
-    refuseTransition(
-      `${time} comes before the migration at block ${startBlock}. Choose a later time, or use --block.`,
-    );
-  const message =
+    refuseTransition({
+      problem: `${time} comes before the migration at block ${startBlock}`,
+      fix: "Choose a later time, or use --block",
+    });
+  const words =
     engine.bft.engine === "qbft"
-      ? `The entry is for QBFT, which makes the blocks from ${startBlock} on.`
-      : `IBFT 2.0 makes block ${number}, so the entry is in its list. From block ${startBlock} QBFT goes by its own settings.`;
-  findings.push({ severity: "note", code: "TRANSITION_FILLED_IN", path: "", message });
+      ? { problem: `The entry is for QBFT, which makes the blocks from ${startBlock} on` }
+      : {
+          problem: `IBFT 2.0 makes block ${number}, so the entry is in its list. From block ${startBlock} QBFT goes by its own settings`,
+        };
+  findings.push(note("TRANSITION_FILLED_IN", words));
   return engine;
 }
 
@@ -233,13 +248,17 @@ function engineFor(
 function assertMayRewrite({ now }: Subject, time: number, { block, head, replace }: TransitionRequest): void {
   if (!replace)
     refuseTransition(
-      `The genesis already switches mode at block ${block}. Add --replace to write that anew.`,
+      {
+        problem: `The genesis already switches mode at block ${block}`,
+        fix: "Add --replace to write that anew",
+      },
       "TRANSITION_EXISTS",
     );
   if (head === undefined && time <= now)
-    refuseTransition(
-      `The time of the switch at block ${block} has passed. Give --head to show that the block has not.`,
-    );
+    refuseTransition({
+      problem: `The time of the switch at block ${block} has passed`,
+      fix: "Give --head to show that the block has not",
+    });
 }
 
 async function contentOf(
@@ -253,9 +272,10 @@ async function contentOf(
   const schedule = { forks: subject.genesis.config.forks, bft };
   const exit = contractExitOf(schedule);
   if (exit && request.block !== undefined && value <= exit.block) {
-    refuseTransition(
-      `The chain was restarted at block ${exit.block}, and a transition at ${value} would change its past. Choose a later block.`,
-    );
+    refuseTransition({
+      problem: `The chain was restarted at block ${exit.block}, and a transition at ${value} would change its past`,
+      fix: "Choose a later block",
+    });
   }
   // Where the validators come from just before the change.
   const { validatorContract: current } = settingsAfter(
@@ -268,9 +288,9 @@ async function contentOf(
     bft.engine !== "qbft" &&
     (modeOf(request) === "contract" || request.emptyBlockPeriodSeconds !== undefined)
   ) {
-    refuseTransition(
-      `${ENGINE_NAMES[bft.engine]} has neither validator contracts nor an empty-block period. Only QBFT does.`,
-    );
+    refuseTransition({
+      problem: `${ENGINE_NAMES[bft.engine]} has neither validator contracts nor an empty-block period. Only QBFT does`,
+    });
   }
   const earlier = stagesOf(bft).filter(({ from }) => from < value);
   const history = [bft.initial, ...earlier.map((stage) => stage.settings)];

@@ -9,9 +9,11 @@ export async function encodeText({
   isLossy,
 }: DecodedText): Promise<Buffer> {
   if (isLossy) {
-    const message =
-      "The file has characters in an unknown encoding, which editing it would damage. Save it as UTF-8.";
-    throw new InputError("FILE_NOT_TEXT", message);
+    const words = {
+      problem: "The file has characters in an unknown encoding, which editing it would damage",
+      fix: "Save it as UTF-8",
+    };
+    throw new InputError("FILE_NOT_TEXT", words);
   }
   const marked = hasByteOrderMark ? `\ufeff${text}` : text;
   if (encoding === "utf-8") return Buffer.from(marked);

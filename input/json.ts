@@ -2,10 +2,10 @@
 import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 
 import { InputError, quote } from "../base/errors";
-import { descend, outlineJson } from "./json-outline";
 import { INPUT_LIMITS } from "../base/limits";
-import { pastingFault } from "./pasted-text";
 import type { OnProgress } from "../base/progress";
+import { descend, outlineJson } from "./json-outline";
+import { pastingFault } from "./pasted-text";
 
 /** An integer is a `number` while that is exact, and a `bigint` beyond. */
 export type JsonValue = null | boolean | string | number | bigint | JsonDecimal | JsonValue[] | JsonObject;
@@ -66,7 +66,9 @@ export class JsonSyntaxError extends InputError {
   readonly reason: string;
 
   constructor(source: string, position: TextPosition, reason: string) {
-    super("JSON_INVALID", `${source}, line ${position.line}, column ${position.column}: ${reason}`);
+    super("JSON_INVALID", {
+      problem: `${source}, line ${position.line}, column ${position.column}: ${reason}`,
+    });
     this.position = position;
     this.reason = reason;
   }
@@ -192,10 +194,10 @@ export function parseJsonDocument(
 
 function tooManyValues(source: string): InputError {
   const limit = INPUT_LIMITS.jsonValues.toLocaleString("en-US");
-  return new InputError(
-    "FILE_TOO_LARGE",
-    `${source} has over ${limit} values. Check that it is the right file.`,
-  );
+  return new InputError("FILE_TOO_LARGE", {
+    problem: `${source} has over ${limit} values`,
+    fix: "Check that it is the right file",
+  });
 }
 
 function describeFault(

@@ -28,7 +28,7 @@ export async function readFileBytes(file: string, options: ReadOptions): Promise
     // Some arguments are a file or else addresses.
     const damage = spreadsheetDamage(file);
     const reason = damage ? `it is neither a file nor an address. ${damage}.` : describeFileError(cause);
-    throw new InputError("FILE_UNREADABLE", `Cannot read ${file}: ${reason}`, { cause });
+    throw new InputError("FILE_UNREADABLE", { problem: `Cannot read ${file}: ${reason}` }, { cause });
   }
 }
 
@@ -52,10 +52,10 @@ export async function readStreamBytes(
 
 function tooLarge(source: string, maxBytes: number): InputError {
   const limit = maxBytes >= 2 ** 20 ? `${Math.round(maxBytes / 2 ** 20)} MiB` : `${maxBytes} bytes`;
-  return new InputError(
-    "FILE_TOO_LARGE",
-    `${source} is larger than ${limit}. Check that it is the right file.`,
-  );
+  return new InputError("FILE_TOO_LARGE", {
+    problem: `${source} is larger than ${limit}`,
+    fix: "Check that it is the right file",
+  });
 }
 
 /** The end of a file that is still growing, such as a log: from byte `from`, and at most `maxBytes`. */
@@ -71,6 +71,10 @@ export async function readFileEnd(file: string, from: number, maxBytes: number):
       await handle.close();
     }
   } catch (cause) {
-    throw new InputError("FILE_UNREADABLE", `Cannot read ${file}: ${describeFileError(cause)}`, { cause });
+    throw new InputError(
+      "FILE_UNREADABLE",
+      { problem: `Cannot read ${file}: ${describeFileError(cause)}` },
+      { cause },
+    );
   }
 }

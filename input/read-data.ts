@@ -1,9 +1,9 @@
 import { InputError, quote } from "../base/errors";
-import type { Finding } from "../base/findings";
-import { type JsonPath, JsonSyntaxError, type JsonValue, parseJsonDocument } from "./json";
-import { createLineFinder } from "./json-outline";
+import { type Finding, warning } from "../base/findings";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
+import { type JsonPath, JsonSyntaxError, type JsonValue, parseJsonDocument } from "./json";
+import { createLineFinder } from "./json-outline";
 import { type DecodedText, readText } from "./read-text";
 
 export interface ParsedData {
@@ -33,15 +33,20 @@ export async function readData(
 /** A warning if the encoding was guessed, for a file whose text is to be stored on a chain. */
 export function encodingDoubts(file: string, encoding: DataFile["encoding"]): Finding[] {
   if (encoding !== "windows-1252") return [];
-  const message =
-    "The file is not UTF-8, so its letters were read as Windows-1252. If strings in it use another code page, save it as UTF-8.";
-  return [{ severity: "warning", code: "ENCODING_ASSUMED", path: file, message }];
+  const words = {
+    problem: "The file is not UTF-8, so its letters were read as Windows-1252",
+    fix: "If strings in it use another code page, save it as UTF-8",
+  };
+  return [warning("ENCODING_ASSUMED", words, file)];
 }
 
 /** @param source The name that messages give the text. Its extension, if it has one, tells the format. */
 export async function parseData(text: string, source: string, onProgress?: OnProgress): Promise<ParsedData> {
   if (text.trim() === "") {
-    throw new InputError("DATA_EMPTY", `${source} is empty. Check that it is the right file.`);
+    throw new InputError("DATA_EMPTY", {
+      problem: `${source} is empty`,
+      fix: "Check that it is the right file",
+    });
   }
   const asYaml = async (): Promise<ParsedData> => (await import("./yaml")).parseYaml(text, source);
   const isNamedJson = /\.jsonc?$/i.test(source);
@@ -60,7 +65,7 @@ function parseJsonData(text: string, source: string, onProgress?: OnProgress): P
   if (duplicates[0] !== undefined) {
     const { line, column, path } = duplicates[0];
     const fault = `the key ${quote(String(path.at(-1)))} is repeated. Keep one of the two.`;
-    throw new InputError("DUPLICATE_KEY", `${source}, line ${line}, column ${column}: ${fault}`);
+    throw new InputError("DUPLICATE_KEY", { problem: `${source}, line ${line}, column ${column}: ${fault}` });
   }
   return { value, lineOf: createLineFinder(text) };
 }

@@ -42,7 +42,7 @@ export async function readStandardInput(source: string): Promise<DecodedText> {
 /** @param source The name that messages give the bytes. */
 export async function decodeText(bytes: Buffer, source: string): Promise<DecodedText> {
   const refuse = (whatAndWayOut: string): InputError =>
-    new InputError("FILE_NOT_TEXT", `${source} is ${whatAndWayOut} and try again.`);
+    new InputError("FILE_NOT_TEXT", { problem: `${source} is ${whatAndWayOut} and try again` });
   const start = bytes.toString("latin1", 0, 64);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(start));
   if (other) throw refuse(other[1]);

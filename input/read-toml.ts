@@ -20,6 +20,6 @@ export function parseToml(rawText: string, file: string): Readonly<Record<string
     const fault =
       pastingFault(text.split("\n")[error.line - 1] ?? "") ??
       "this is not valid TOML. Check the quotes and brackets there.";
-    throw new InputError("BAD_TOML", `${file}:${error.line}:${error.column}: ${fault}`);
+    throw new InputError("BAD_TOML", { problem: `${file}:${error.line}:${error.column}: ${fault}` });
   }
 }

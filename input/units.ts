@@ -53,8 +53,11 @@ export function parseTime(text: string, flag: string): number {
   const isDate = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2));
   const time = isDate ? Date.parse(text) / 1000 : /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
   if (time <= LATEST_TIME) return time;
-  const message = `${flag} cannot be ${quote(text, 40)}. Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z.`;
-  throw new InputError("BAD_USAGE", message);
+  const words = {
+    problem: `${flag} cannot be ${quote(text, 40)}`,
+    fix: "Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z",
+  };
+  throw new InputError("BAD_USAGE", words);
 }
 
 /** Block 0's time in seconds since 1970, from a date or from any spelling of a whole number. */
@@ -104,5 +107,5 @@ export function exactInteger(whole: string, fraction: string, exponent: number):
 function refusal(subject: string, text: string, expected: string): InputError {
   // Not shown if long, in case a key was pasted in the wrong place.
   const shown = text.length > 40 ? "this value" : quote(text);
-  return new InputError("BAD_NUMBER", `${subject}: ${shown} is not ${expected}.`);
+  return new InputError("BAD_NUMBER", { place: subject, problem: `${shown} is not ${expected}` });
 }

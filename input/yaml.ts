@@ -16,9 +16,10 @@ import {
   type YAMLMap,
 } from "yaml";
 
+import type { Code } from "../base/codes/all";
 import { InputError, printable, quote } from "../base/errors";
-import { isJsonObject, JsonDecimal, type JsonObject, type JsonValue } from "./json";
 import { INPUT_LIMITS } from "../base/limits";
+import { isJsonObject, JsonDecimal, type JsonObject, type JsonValue } from "./json";
 import { NO_BREAK_SPACE, pastingFault } from "./pasted-text";
 import type { ParsedData } from "./read-data";
 import { offsetOf } from "./yaml-places";
@@ -33,19 +34,22 @@ interface Size {
   characters: number;
 }
 
-type Fail = (offset: number, fault: string, code?: string) => InputError;
+type Fail = (offset: number, fault: string, code?: Code) => InputError;
 
 export function parseYaml(rawText: string, source: string): ParsedData {
   const text = rawText.replace(/\r\n?/g, "\n");
   const lines = new LineCounter();
   const fail: Fail = (offset, fault, code = "YAML_INVALID") => {
     const { line, col } = lines.linePos(offset);
-    return new InputError(code, `${source}, line ${line}, column ${col}: ${fault}`);
+    return new InputError(code, { problem: `${source}, line ${line}, column ${col}: ${fault}` });
   };
 
   const root = composeOne(text, lines, fail);
   if (root === undefined)
-    throw new InputError("DATA_EMPTY", `${source} holds no data. Check that it is the right file.`);
+    throw new InputError("DATA_EMPTY", {
+      problem: `${source} holds no data`,
+      fix: "Check that it is the right file",
+    });
 
   const converter = new Converter(fail);
   return {

@@ -44,7 +44,11 @@ export class LiveContract {
       if (!(error instanceof RevertError)) throw error;
       if (error.outcome.includes("UnknownFunctionSelector")) throw this.notFound(`does not answer ${name}()`);
       const asked = `${name}(${args.join(", ")}) at ${this.address}`;
-      throw new QuorateError(error.code, `${asked} has no answer: it ${error.outcome}.`, { cause: error });
+      throw new QuorateError(
+        error.code,
+        { problem: `${asked} has no answer: it ${error.outcome}` },
+        { cause: error },
+      );
     });
     try {
       return AbiCoder.defaultAbiCoder().decode(this.fragmentOf(name).outputs, output) as unknown as Outputs;
@@ -63,7 +67,7 @@ export class LiveContract {
 
   private notFound(fault: string): InputError {
     const message = `${this.address} ${fault} on ${this.rpc.name}, so it is not a ${this.kind} contract.`;
-    return new InputError("CONTRACT_NOT_FOUND", `${message} Give its address with --address.`);
+    return new InputError("CONTRACT_NOT_FOUND", { problem: message, fix: "Give its address with --address" });
   }
 }
 

@@ -1,9 +1,11 @@
 /** One HTTP exchange with a node. A URL's user part, path and query may be secrets, so messages never have them. */
 import { unescape } from "node:querystring";
 
+import type { Code } from "../base/codes/all";
 import { InputError } from "../base/errors";
 import { describeFileError } from "../base/file-error";
 import { INPUT_LIMITS } from "../base/limits";
+import type { PlacedWords } from "../base/words";
 import { readText } from "../input/read-text";
 
 export interface EndpointOptions {
@@ -21,11 +23,11 @@ export class NodeError extends InputError {
 
   /** @param isPassing Whether asking again may help. */
   constructor(
-    code: string,
-    message: string,
+    code: Code,
+    words: PlacedWords,
     readonly isPassing = false,
   ) {
-    super(code, message);
+    super(code, words);
   }
 }
 
@@ -54,9 +56,10 @@ export class Endpoint {
   constructor(text: string, options: EndpointOptions) {
     const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
     if (url === undefined || !["http:", "https:"].includes(url.protocol)) {
-      const message =
-        "The node's URL must start with http:// or https://, and name a host and its JSON-RPC port.";
-      throw new InputError("RPC_URL_INVALID", message);
+      const words = {
+        problem: "The node's URL must start with http:// or https://, and name a host and its JSON-RPC port",
+      };
+      throw new InputError("RPC_URL_INVALID", words);
     }
     const { username, password, pathname, search, searchParams } = url;
     const login = username || password ? `${unescape(username)}:${unescape(password)}` : undefined;
@@ -105,8 +108,11 @@ export class Endpoint {
     } catch (error) {
       // The error is not kept as the cause, because --debug would print the URL in it.
       if ((error as Error).name !== "TimeoutError") throw this.explainFault(error as Error);
-      const message = `${this.name} did not answer within ${timeoutSeconds} s. Check the node, or allow more with --rpc-timeout.`;
-      throw new NodeError("RPC_TIMEOUT", message, true);
+      const words = {
+        problem: `${this.name} did not answer within ${timeoutSeconds} s`,
+        fix: "Check the node, or allow more with --rpc-timeout",
+      };
+      throw new NodeError("RPC_TIMEOUT", words, true);
     }
   }
 
@@ -118,7 +124,10 @@ export class Endpoint {
     const token = /(?<![\w.-])[\w-]+\.[\w-]+\.[\w-]+(?![\w.-])/.exec(text)?.[0];
     if (token === undefined) {
       const subject = jwtFile === undefined ? "The token is not a" : "The token's file holds no";
-      throw new InputError("JWT_INVALID", `${subject} JWT. Give the three dotted parts that /login returns.`);
+      throw new InputError("JWT_INVALID", {
+        problem: `${subject} JWT`,
+        fix: "Give the three dotted parts that /login returns",
+      });
     }
     this.#secrets.push(token, ...token.split("."));
     return token;
@@ -142,14 +151,14 @@ export class Endpoint {
           `the connection failed${code && ` (${code})`}. Check the host and the port`);
     const isPassing =
       code.startsWith("UND_ERR") || ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN"].includes(code);
-    return new NodeError("RPC_UNREACHABLE", `Cannot reach ${this.name}: ${fault}.`, isPassing);
+    return new NodeError("RPC_UNREACHABLE", { problem: `Cannot reach ${this.name}: ${fault}` }, isPassing);
   }
 
   private explainStatus(status: number): NodeError {
-    const refusal = (code: string, advice: string): NodeError =>
+    const refusal = (code: Code, advice: string): NodeError =>
       new NodeError(
         code,
-        `${this.name} answered HTTP ${status}${advice}.`,
+        { problem: `${this.name} answered HTTP ${status}${advice}` },
         PASSING_STATUSES.includes(status),
       );
     if (status === 401) {
@@ -175,7 +184,7 @@ async function readTokenFile(file: string): Promise<string> {
     // Not named, since the token itself may have been given in its place.
     const { cause } = error as Error;
     const reason = cause ? describeFileError(cause).replaceAll(file, "***") : "it is not a small text file.";
-    throw new InputError("FILE_UNREADABLE", `Cannot read the token's file: ${reason}`);
+    throw new InputError("FILE_UNREADABLE", { problem: `Cannot read the token's file: ${reason}` });
   }
 }
 

@@ -3,9 +3,8 @@ import { setTimeout } from "node:timers/promises";
 
 import type { Address } from "../base/address";
 import { InputError, QuorateError } from "../base/errors";
-import type { Finding } from "../base/findings";
+import { type Finding, note, warning } from "../base/findings";
 import { votesToChange } from "../consensus/voting";
-import { warning } from "./copy/findings";
 import { fetchHeadNumber } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 import type { Assessment } from "./write/assess";
@@ -107,7 +106,9 @@ export async function discardWhere(nodes: readonly RpcClient[], subject: Address
     } catch (error) {
       if (!(error instanceof QuorateError)) throw error;
       findings.push(
-        warning("VOTE_NOT_DISCARDED", `${error.message} It may still hold its vote on ${subject}.`),
+        warning("VOTE_NOT_DISCARDED", {
+          problem: `${error.message} It may still hold its vote on ${subject}`,
+        }),
       );
     }
   }
@@ -133,17 +134,11 @@ async function votersAmong(
         ? probe.fault
         : `${node.name} is the node of ${probe.validator}, which is not a validator.`;
     if (node !== first || others.length === 0) {
-      throw new InputError(
-        "VOTER_NOT_READY",
-        `${fault} Only validators' nodes can vote: name them with --voter-rpc.`,
-      );
+      throw new InputError("VOTER_NOT_READY", {
+        problem: `${fault} Only validators' nodes can vote: name them with --voter-rpc`,
+      });
     }
-    findings.push({
-      severity: "note",
-      code: "NOT_A_VOTER",
-      path: "",
-      message: `${fault} It is only read from.`,
-    });
+    findings.push(note("NOT_A_VOTER", { problem: `${fault} It is only read from` }));
   }
   return { voters, findings };
 }
@@ -154,7 +149,7 @@ async function openHeaderMode(rpc: RpcClient, options: SandboxOptions): Promise<
   const cause = sandbox
     ? 'takes its validators from a contract. Use "quorate allowlist"'
     : "is not QBFT or IBFT. Check the URL";
-  throw new InputError("VOTING_UNAVAILABLE", `The chain has no header votes: it ${cause}.`);
+  throw new InputError("VOTING_UNAVAILABLE", { problem: `The chain has no header votes: it ${cause}` });
 }
 
 async function tallyIn({ copy: { node } }: Sandbox): Promise<HeaderTally> {

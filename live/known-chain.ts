@@ -79,7 +79,10 @@ export function asBftGenesis(loaded: AnyGenesis, source: string): BftGenesis {
   if (rules) return { ...loaded, rules, source };
   const { engine } = genesis.config;
   const found = engine === "none" ? "names no consensus engine" : `selects ${engine}`;
-  throw new InputError("ENGINE_UNSUPPORTED", `${source} ${found}. Give the genesis of a QBFT or IBFT chain.`);
+  throw new InputError("ENGINE_UNSUPPORTED", {
+    problem: `${source} ${found}`,
+    fix: "Give the genesis of a QBFT or IBFT chain",
+  });
 }
 
 /** Throws unless the node runs the chain that starts with this genesis. */
@@ -93,8 +96,8 @@ export async function assertSameChain(rpc: RpcClient, { source, genesis, block }
       ? `has the chain id ${genesis.config.chainId}, but ${rpc.name} has ${chainId}`
       : statedHash !== block.hash && `hashes to ${block.hash}, but block 0 of ${rpc.name} is ${statedHash}`;
   if (difference === false) return;
-  throw new InputError(
-    "GENESIS_MISMATCH",
-    `${source} ${difference}. Give the file that the node was started with.`,
-  );
+  throw new InputError("GENESIS_MISMATCH", {
+    problem: `${source} ${difference}`,
+    fix: "Give the file that the node was started with",
+  });
 }

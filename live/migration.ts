@@ -31,10 +31,10 @@ export async function migrationSteps(rpc: RpcClient): Promise<Write[]> {
   const blocker = left.find(({ inboundAddress }) => parseIpPort(inboundAddress) === undefined);
   if (blocker) {
     const fact = `V2 takes no host names, and ${blocker.validatorAddress} has the inbound address ${quote(blocker.inboundAddress)}.`;
-    throw new QuorateError(
-      "MIGRATION_BLOCKED",
-      `${fact} Have it run updateValidator with an IP address first. Nothing was sent.`,
-    );
+    throw new QuorateError("MIGRATION_BLOCKED", {
+      problem: fact,
+      fix: "Have it run updateValidator with an IP address first. Nothing was sent",
+    });
   }
   return [
     ...left.map((_, index) => v2.write("migrateValidator", [index], `migrateValidator(${index})`)).reverse(),

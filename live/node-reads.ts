@@ -24,15 +24,21 @@ export async function fetchHeadNumber(rpc: RpcClient): Promise<number> {
 /** Throws unless the node has come as far as the block that a flag names. */
 export function assertReached(rpc: RpcClient, head: number, number: number, flag: string): void {
   if (number <= head) return;
-  const message = `${flag} is ${number}, but the newest block of ${rpc.name} is ${head}. Name one that exists.`;
-  throw new InputError("BLOCK_UNKNOWN", message);
+  const words = {
+    problem: `${flag} is ${number}, but the newest block of ${rpc.name} is ${head}`,
+    fix: "Name one that exists",
+  };
+  throw new InputError("BLOCK_UNKNOWN", words);
 }
 
 export async function fetchHeader(rpc: RpcClient, number: number): Promise<StatedHeader> {
   const json = await rpc.call("eth_getBlockByNumber", toQuantity(number), false);
   if (json === null) {
-    const message = `${rpc.name} does not have block ${number}. Use a node that is in sync and keeps its history.`;
-    throw new NodeError("BLOCK_UNKNOWN", message);
+    const words = {
+      problem: `${rpc.name} does not have block ${number}`,
+      fix: "Use a node that is in sync and keeps its history",
+    };
+    throw new NodeError("BLOCK_UNKNOWN", words);
   }
   const stated = parseHeader(json, `Block ${number} from ${rpc.name}`);
   if (stated.header.number !== number) throw rpc.badAnswer("eth_getBlockByNumber");

@@ -24,7 +24,7 @@ export async function checkRegistryCall(
   if (name === "add" || name === "changeValidatorKey") {
     const [publicKey = "0x", proofOfPossession = "0x"] = (args.slice(-2) as Hex[][]).map(joined);
     const fault = findBlsFault({ publicKey, proofOfPossession });
-    if (fault) throw new InputError(fault.code, `${fault.message} Nothing was sent.`);
+    if (fault) throw new InputError(fault.code, { problem: `${fault.message} Nothing was sent` });
   }
   if (name === "updateLeaderSelection")
     return checkLeaderSelection({ frequency: args[0] as bigint, weighted: args[1] === true });
@@ -37,10 +37,10 @@ export async function checkRegistryCall(
   }));
   const fault = findings.find((finding) => isError(finding) || finding.code.startsWith("BLS_"));
   if (fault === undefined || allowHalt) return findings;
-  throw new QuorateError(
-    fault.code,
-    `The draft was not committed. ${formatFinding(fault)} To commit it as it is, add --allow-halt.`,
-  );
+  throw new QuorateError(fault.code, {
+    problem: `The draft was not committed. ${formatFinding(fault)}`,
+    fix: "To commit it as it is, add --allow-halt",
+  });
 }
 
 /** Whether the registry took the call as its cue to delete a removed validator's record, and did nothing else. */

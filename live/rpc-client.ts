@@ -19,7 +19,7 @@ export class RpcRefusal extends NodeError {
   readonly revertData: Hex | undefined;
 
   constructor(node: string, method: string, rpcCode: number, reason: string, revertData?: Hex) {
-    super("RPC_REFUSED", `${node} refused ${method} with ${reason} (${rpcCode}).`);
+    super("RPC_REFUSED", { problem: `${node} refused ${method} with ${reason} (${rpcCode})` });
     this.rpcCode = rpcCode;
     this.reason = reason;
     this.revertData = revertData;
@@ -151,8 +151,11 @@ export class RpcClient {
 
   /** @internal The error for an answer that is not of the form that `method` has. */
   badAnswer(method: string): NodeError {
-    const message = `${this.name} gave no proper answer to ${method}. Check that the URL is that of an Ethereum node.`;
-    return new NodeError("RPC_BAD_ANSWER", message);
+    const words = {
+      problem: `${this.name} gave no proper answer to ${method}`,
+      fix: "Check that the URL is that of an Ethereum node",
+    };
+    return new NodeError("RPC_BAD_ANSWER", words);
   }
 }
 

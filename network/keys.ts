@@ -6,8 +6,8 @@ import { type Address, publicKeyToAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
 import { INPUT_LIMITS } from "../base/limits";
-import { readText } from "../input/read-text";
 import { isPrivateKey, isPublicKey } from "../base/secp256k1";
+import { readText } from "../input/read-text";
 
 export interface PublicIdentity {
   /** 64 bytes. */
@@ -31,10 +31,9 @@ export async function readKeyPair(file: string): Promise<KeyPair> {
   const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   const key = hexToBytes(`0x${/^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1] ?? ""}`);
   if (isPrivateKey(key)) return keyPairOf(key);
-  throw new InputError(
-    "BAD_PRIVATE_KEY",
-    `${file} is not a private key. It must hold one line of 64 hex digits.`,
-  );
+  throw new InputError("BAD_PRIVATE_KEY", {
+    problem: `${file} is not a private key. It must hold one line of 64 hex digits`,
+  });
 }
 
 /** From 128 hex digits, with or without `0x` and `04` before them. */
@@ -43,13 +42,18 @@ export function parsePublicKey(text: string): PublicIdentity {
   const key = hexToBytes(`0x${digits ?? ""}`);
   if (isPublicKey(key)) return identityOf(key);
   if (/^(?:0x)?[0-9a-f]{64}$/i.test(text)) {
-    const message =
-      "A value of 64 hex digits may be a private key. Give the public key, of 128, and replace the key if others have seen this file.";
-    throw new InputError("POSSIBLE_PRIVATE_KEY", message);
+    const words = {
+      problem: "A value of 64 hex digits may be a private key",
+      fix: "Give the public key, of 128, and replace the key if others have seen this file",
+    };
+    throw new InputError("POSSIBLE_PRIVATE_KEY", words);
   }
   const fault =
     digits === undefined ? "is not 128 hex digits" : "is not a point on secp256k1, so a digit is wrong";
-  throw new InputError("BAD_PUBLIC_KEY", `The public key ${fault}. Copy it again from the node's key.pub.`);
+  throw new InputError("BAD_PUBLIC_KEY", {
+    problem: `The public key ${fault}`,
+    fix: "Copy it again from the node's key.pub",
+  });
 }
 
 export function formatEnode(publicKey: Hex, host: string, port: number): string {

@@ -3,10 +3,10 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../base/errors";
-import { formatJsonPath, isJsonObject, JsonSyntaxError, parseJson } from "../input/json";
-import { readText } from "../input/read-text";
 import { FORKS } from "../consensus/forks";
 import { ROLES } from "../consensus/policy/policy";
+import { formatJsonPath, isJsonObject, JsonSyntaxError, parseJson } from "../input/json";
+import { readText } from "../input/read-text";
 import type { OrganisationDescription } from "./description";
 import { LOCK_FILE } from "./layout";
 import type { Network } from "./model";
@@ -41,7 +41,7 @@ export async function readNetworkLock(folder: string): Promise<NetworkLock | und
   const damaged = (fault: string, cause?: unknown): InputError =>
     new InputError(
       "LOCK_DAMAGED",
-      `${file} is damaged: ${fault}. Restore it from version control or a backup.`,
+      { problem: `${file} is damaged: ${fault}`, fix: "Restore it from version control or a backup" },
       {
         cause,
       },
@@ -55,8 +55,11 @@ export async function readNetworkLock(folder: string): Promise<NetworkLock | und
     throw damaged(`at line ${cause.position.line}, ${cause.reason.replace(/\.$/, "")}`, cause);
   }
   if (isJsonObject(json) && typeof json.version === "number" && json.version > VERSION) {
-    const message = `${file} has version ${json.version} of the format, and this release reads only ${VERSION}. Upgrade quorate.`;
-    throw new InputError("VERSION_UNKNOWN", message);
+    const words = {
+      problem: `${file} has version ${json.version} of the format, and this release reads only ${VERSION}`,
+      fix: "Upgrade quorate",
+    };
+    throw new InputError("VERSION_UNKNOWN", words);
   }
   const misfit = LOCK(json);
   if (misfit) throw damaged(`${formatJsonPath(misfit) || "its content"} is missing or wrong`);

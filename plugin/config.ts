@@ -2,6 +2,7 @@
 import path from "node:path";
 
 import { InputError } from "../base/errors";
+import type { PlacedWords } from "../base/words";
 import type { Precompile } from "../evm/precompile/define";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 
@@ -41,16 +42,17 @@ const EXPECTATIONS: Readonly<
 
 export function resolveConfig(section: unknown, projectRoot: string): QuorateConfig {
   if (section !== undefined && !isObject(section))
-    throw badSetting('quorate must be an object, as in { genesis: "genesis.json" }.');
+    throw badSetting({ problem: 'quorate must be an object, as in { genesis: "genesis.json" }' });
   const quorate: QuorateUserConfig = section ?? {};
   for (const [key, value] of Object.entries(quorate)) {
     if (!Object.hasOwn(EXPECTATIONS, key)) {
-      throw badSetting(
-        `quorate.${key} is not a setting. The settings are ${Object.keys(EXPECTATIONS).join(", ")}.`,
-      );
+      throw badSetting({
+        problem: `quorate.${key} is not a setting. The settings are ${Object.keys(EXPECTATIONS).join(", ")}`,
+      });
     }
     const [expected, isValid] = EXPECTATIONS[key as keyof QuorateUserConfig];
-    if (value !== undefined && !isValid(value)) throw badSetting(`quorate.${key} must be ${expected}.`);
+    if (value !== undefined && !isValid(value))
+      throw badSetting({ problem: `quorate.${key} must be ${expected}` });
   }
   const { enabled = true, fundSigners = true, genesis } = quorate;
   return {
@@ -66,13 +68,13 @@ function readSwitch(): boolean | undefined {
   if (value === undefined || value === "") return undefined;
   if (["on", "true", "1"].includes(value)) return true;
   if (["off", "false", "0"].includes(value)) return false;
-  throw badSetting(`${SWITCH} must be "on" or "off".`);
+  throw badSetting({ problem: `${SWITCH} must be "on" or "off"` });
 }
 
 function isObject(value: unknown): value is object {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-export function badSetting(message: string): InputError {
-  return new InputError("BAD_OPTION", message);
+export function badSetting(words: PlacedWords): InputError {
+  return new InputError("BAD_OPTION", words);
 }

@@ -11,9 +11,10 @@ export function settingsOf(hre: HardhatRuntimeEnvironment): NetworkSettings {
   const chosen = hre.userConfig.networks?.hardhat;
   const { gas, gasPrice, initialBaseFeePerGas } = network;
   if (network.forking?.enabled)
-    throw badSetting(
-      "The simulator does not fork another chain. Remove forking, or set QUORATE_SIMULATOR=off.",
-    );
+    throw badSetting({
+      problem: "The simulator does not fork another chain",
+      fix: "Remove forking, or set QUORATE_SIMULATOR=off",
+    });
   return {
     accounts: accountsOf(hre),
     from: network.from,

@@ -2,10 +2,10 @@ import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { hasCode, QuorateError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
-import { formatWei } from "../input/units";
 import type { Execution } from "../evm/execution";
 import { describeFailure, isCustomError } from "../evm/failure";
 import { impersonatedTransaction } from "../evm/transaction";
+import { formatWei } from "../input/units";
 import type { NextBlock } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { withHash } from "../simulator/receipt";
@@ -48,7 +48,7 @@ export class Calls {
     const to = call.to ?? validatorContractFrom(node.chain.rules, next);
     try {
       if (to === undefined)
-        throw new QuorateError("TRANSACTION_REFUSED", "The chain has no validator contract now.");
+        throw new QuorateError("TRANSACTION_REFUSED", { problem: "The chain has no validator contract now" });
       const isContract = node.chain.head.state.account(to).code.bytes.length > 0;
       const execution = await this.submit(call, to, next);
       this.lastMined = call.number;
@@ -70,8 +70,10 @@ export class Calls {
 
   reportUnmined(): void {
     for (const { number, description } of this.waiting) {
-      const message = `Step ${number} sends ${description} to a halted chain, so no block takes it.`;
-      this.journal.report("warning", "CALL_NEVER_MINED", number, message);
+      const words = {
+        problem: `Step ${number} sends ${description} to a halted chain, so no block takes it`,
+      };
+      this.journal.report("warning", "CALL_NEVER_MINED", number, words);
     }
   }
 
@@ -81,10 +83,9 @@ export class Calls {
     const { from, valueWei: value } = call;
     const { nonce, balance } = node.chain.head.state.account(from);
     if (balance < value) {
-      throw new QuorateError(
-        "TRANSACTION_REFUSED",
-        `It pays ${formatWei(value)}, and the sender has ${formatWei(balance)}.`,
-      );
+      throw new QuorateError("TRANSACTION_REFUSED", {
+        problem: `It pays ${formatWei(value)}, and the sender has ${formatWei(balance)}`,
+      });
     }
     const price = next.baseFeePerGas ?? 0n;
     const gasLimit = node.chain.transactionGasCap(next);
@@ -114,8 +115,11 @@ export class Calls {
     const fee = (execution?.gasUsed ?? 0n) * price;
     if (balance - value < fee) {
       const lack = `${this.journal.names.of(from)} has ${formatWei(balance - value)} for a fee of ${formatWei(fee)}`;
-      const message = `In step ${call.number}, ${lack}. The rehearsal lent it the rest. Fund it before the real call.`;
-      this.journal.report("warning", "SENDER_UNFUNDED", call.number, message);
+      const words = {
+        problem: `In step ${call.number}, ${lack}. The rehearsal lent it the rest`,
+        fix: "Fund it before the real call",
+      };
+      this.journal.report("warning", "SENDER_UNFUNDED", call.number, words);
     }
     return execution;
   }

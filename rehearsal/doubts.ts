@@ -21,16 +21,20 @@ export function doubtClock({ node, journal }: Stage): void {
   const next = Math.min(...times.filter((time) => time > nowSeconds));
   if (nowSeconds >= SMALLEST_LIKELY_TIMESTAMP || next === Infinity) return;
   const assumption = `The clock starts at the genesis timestamp, ${nowSeconds}, and a fork or transition is timed for ${next}.`;
-  const message = `${assumption} Real nodes go by today's date: give a start time to rehearse that.`;
-  journal.report("warning", "START_TIME_ASSUMED", undefined, message);
+  const words = {
+    problem: `${assumption} Real nodes go by today's date: give a start time to rehearse that`,
+  };
+  journal.report("warning", "START_TIME_ASSUMED", undefined, words);
 }
 
 /** Under an `istanbul` section, GoQuorum's timers are set by flags that no genesis shows. */
 export function doubtPeriod({ node: { chain }, journal }: Stage): void {
   const { isPeriodAssumed, periodSeconds } = chain.rules.toBuild(chain.head);
   if (!isPeriodAssumed) return;
-  const message = `Under an istanbul section each node's flags set the timers. The block period is taken to be ${periodSeconds} s, so times may differ. Sets and halts do not.`;
-  journal.report("note", "ASSUMED_BLOCK_PERIOD", undefined, message);
+  const words = {
+    problem: `Under an istanbul section each node's flags set the timers. The block period is taken to be ${periodSeconds} s, so times may differ. Sets and halts do not`,
+  };
+  journal.report("note", "ASSUMED_BLOCK_PERIOD", undefined, words);
 }
 
 /** What real nodes suffer from, and simulated ones do not. */
@@ -38,18 +42,24 @@ export function doubtNodes({ node, journal, head }: Stage): void {
   const { rules, config } = node.chain;
   const { requestTimeoutSeconds } = rules.engineAt(head.number + 1);
   if (isOutrun(rules, head) && requestTimeoutSeconds === rules.toBuild(head).periodSeconds) {
-    const message = `IBFT 2.0 counts the block period as part of round 0, and both are ${requestTimeoutSeconds} s. Real blocks will lose that race now and then. Raise requesttimeoutseconds.`;
-    journal.report("warning", "TIMEOUT_TOO_SHORT", undefined, message);
+    const words = {
+      problem: `IBFT 2.0 counts the block period as part of round 0, and both are ${requestTimeoutSeconds} s. Real blocks will lose that race now and then`,
+      fix: "Raise requesttimeoutseconds",
+    };
+    journal.report("warning", "TIMEOUT_TOO_SHORT", undefined, words);
   }
   const old = rules.client === "besu" ? oldReleaseFault(rules.release, config) : undefined;
   if (old) {
-    const message = `${old.problem}. What goes wrong on it is not rehearsed. ${old.fix}.`;
-    journal.report("warning", old.code, undefined, message);
+    const words = { problem: `${old.problem}. What goes wrong on it is not rehearsed`, fix: old.fix };
+    journal.report("warning", old.code, undefined, words);
   }
   const defects = rules.client === "besu" ? defectsOf(rules.release, traitsOf(config)) : [];
   for (const defect of defects.filter(({ trigger }) => trigger === "use")) {
-    const message = `On Besu ${rules.release} ${defect.effect}. That is not rehearsed. ${wayOutOf(defect)}.`;
-    journal.report("warning", "BESU_DEFECT", undefined, message);
+    const words = {
+      problem: `On Besu ${rules.release} ${defect.effect}. That is not rehearsed`,
+      fix: wayOutOf(defect),
+    };
+    journal.report("warning", "BESU_DEFECT", undefined, words);
   }
 }
 
@@ -69,13 +79,19 @@ export function doubtNames(
     // No typing slip gives a member's account, so that is surely a mistake.
     for (const [validator, account] of plan.accounts) {
       if (!strangers.includes(account)) continue;
-      const message = `Step ${step.number} names ${account}, which is a member's account and no node. Write its validator, ${validator}.`;
-      journal.report("error", "NOT_A_VALIDATOR", step.number, message);
+      const words = {
+        problem: `Step ${step.number} names ${account}, which is a member's account and no node`,
+        fix: `Write its validator, ${validator}`,
+      };
+      journal.report("error", "NOT_A_VALIDATOR", step.number, words);
     }
     const others = strangers.filter((stranger) => !accounts.has(stranger));
     if (others.length === 0) continue;
     const fact = `Step ${step.number} names ${journal.names.list(others)}, never a validator in this plan.`;
-    journal.report("warning", "NOT_A_VALIDATOR", step.number, `${fact} Check that it is the node's address.`);
+    journal.report("warning", "NOT_A_VALIDATOR", step.number, {
+      problem: fact,
+      fix: "Check that it is the node's address",
+    });
   }
 }
 
@@ -92,7 +108,9 @@ export function doubtEnding({ node, journal, head, chronicle }: Stage): void {
     ahead === rules.migrationBlock
       ? `The plan ends before block ${formatNumber(ahead)}, where QBFT takes over.`
       : `The plan ends before the transition at ${formatNumber(ahead)}, which changes who validates.`;
-  journal.report("note", "TRANSITION_AHEAD", undefined, `${fact} Mine past it to have it judged.`);
+  journal.report("note", "TRANSITION_AHEAD", undefined, {
+    problem: `${fact} Mine past it to have it judged`,
+  });
 }
 
 /** What the checker knows of the genesis, and the plan's blocks did not show. */

@@ -18,15 +18,15 @@ export function reportEnding(stage: Stage): void {
     const length = healedAt > startedAt ? `, ${formatDuration(healedAt - startedAt)} later` : "";
     const stop = `The chain stops after block ${formatNumber(afterBlock)} until step ${healedBy ?? 0}${length}.`;
     const wait = waitRangeSeconds && `Real nodes then make the next block ${formatWait(waitRangeSeconds)}.`;
-    journal.report("warning", "HALT_HEALED", step, sentences(reason, stop, wait));
+    journal.report("warning", "HALT_HEALED", step, { problem: sentences(reason, stop, wait) });
   }
   for (const { standing, cause } of chronicle.accounts) {
     if (standing.isHalted) {
       const stop = `The chain makes no block after block ${formatNumber(head.number)}.`;
-      journal.report("error", "CHAIN_HALTS", cause?.step, `${stop} ${standing.remedy}`);
+      journal.report("error", "CHAIN_HALTS", cause?.step, { problem: stop, fix: standing.remedy });
     } else if (standing.margin <= 0 && !chronicle.isHalted) {
       const wayOut = standing.hasAbsentees ? standing.remedy : "Widen the margin before any node is stopped.";
-      journal.report("warning", "NO_MARGIN", cause?.step, `${ONE_MORE_FAILURE} ${wayOut}`);
+      journal.report("warning", "NO_MARGIN", cause?.step, { problem: ONE_MORE_FAILURE, fix: wayOut });
     }
   }
   reportNarrowPassage(stage);
@@ -36,7 +36,7 @@ export function reportEnding(stage: Stage): void {
   const count = new Set(set.members).size;
   if (count > 0 && byzantineTolerance(count) === 0) {
     const risk = `The plan ends with ${countOf(count, "validator")}, too few to outvote a faulty one.`;
-    journal.report("warning", "FEW_VALIDATORS", undefined, `${risk} Run at least four.`);
+    journal.report("warning", "FEW_VALIDATORS", undefined, { problem: risk, fix: "Run at least four" });
   }
 }
 
@@ -48,25 +48,27 @@ function reportNarrowPassage({ chronicle, journal }: Stage): void {
   if (first === undefined) return;
   const blocks = narrow.reduce((sum, { blockCount }) => sum + blockCount, 0);
   const when = `For ${countOf(blocks, "block")}, starting with block ${formatNumber(first.firstBlock)}`;
-  journal.report(
-    "warning",
-    "MARGIN_EXHAUSTED",
-    first.step,
-    `${when}, one more failure would have stopped the chain.`,
-  );
+  journal.report("warning", "MARGIN_EXHAUSTED", first.step, {
+    problem: `${when}, one more failure would have stopped the chain`,
+  });
 }
 
 /** Besu takes a contract's list as it is, so these count towards the quorum and add no seal. */
 function reportEmptySeats({ set: { members }, journal }: Stage): void {
   const repeated = repeatsIn(members).filter((member) => member !== ZERO_ADDRESS);
   if (repeated.length > 0) {
-    const message = `The set names ${journal.names.list([...new Set(repeated)])} more than once. A repeat raises the quorum but seals once, and once it has proposed it takes every turn. List each validator once.`;
-    journal.report("warning", "VALIDATOR_REPEATED", undefined, message);
+    const words = {
+      problem: `The set names ${journal.names.list([...new Set(repeated)])} more than once. A repeat raises the quorum but seals once, and once it has proposed it takes every turn`,
+      fix: "List each validator once",
+    };
+    journal.report("warning", "VALIDATOR_REPEATED", undefined, words);
   }
   if (members.includes(ZERO_ADDRESS)) {
-    const message =
-      "The set names the zero address, which counts as a validator that is always offline. Remove it.";
-    journal.report("warning", "VALIDATOR_ZERO", undefined, message);
+    const words = {
+      problem: "The set names the zero address, which counts as a validator that is always offline",
+      fix: "Remove it",
+    };
+    journal.report("warning", "VALIDATOR_ZERO", undefined, words);
   }
 }
 
@@ -75,6 +77,8 @@ function reportAbsentees({ chronicle, journal }: Stage): void {
   if (last === undefined || last.isHalted) return;
   const absent = [...last.offline, ...last.cutOff];
   if (absent.length === 0) return;
-  const message = `The plan ends without ${journal.names.list(absent)}. Each turn of an absent validator costs a round.`;
-  journal.report("warning", "VALIDATORS_ABSENT", undefined, message);
+  const words = {
+    problem: `The plan ends without ${journal.names.list(absent)}. Each turn of an absent validator costs a round`,
+  };
+  journal.report("warning", "VALIDATORS_ABSENT", undefined, words);
 }

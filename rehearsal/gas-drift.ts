@@ -64,5 +64,6 @@ export function forecastGasDrift({
 
 export function reportGasDrift(stage: Stage): void {
   const forecast = forecastGasDrift(stage);
-  if (forecast !== undefined) stage.journal.report("warning", "GAS_LIMIT_FALLING", undefined, forecast);
+  if (forecast !== undefined)
+    stage.journal.report("warning", "GAS_LIMIT_FALLING", undefined, { problem: forecast });
 }

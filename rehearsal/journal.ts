@@ -1,4 +1,6 @@
-import type { Finding, Severity } from "../base/findings";
+import type { Code } from "../base/codes/all";
+import { createFinding, type Finding, type Severity } from "../base/findings";
+import type { Words } from "../base/words";
 import type { Plan } from "./plan/plan";
 import type { StepOutcome } from "./result";
 import { Names } from "./words";
@@ -20,13 +22,13 @@ export class Journal {
   }
 
   /** @param step The one that it is about, if any. */
-  report(severity: Severity, code: string, step: number | undefined, message: string): void {
-    this.findings.push({ severity, code, path: step ? this.plan.placeOf(step) : "", message });
+  report(severity: Severity, code: Code, step: number | undefined, words: Words): void {
+    this.findings.push(createFinding(severity, code, words, step ? this.plan.placeOf(step) : ""));
   }
 
   /** @param fault What follows "Step 3": "expects 5 validators, and there are 4." */
-  fail(step: number, code: string, fault: string): void {
-    this.report("error", code, step, `Step ${step} ${fault}`);
+  fail(step: number, code: Code, fault: string): void {
+    this.report("error", code, step, { problem: `Step ${step} ${fault}` });
     const { status, detail } = this.markOf(step);
     this.mark(step, "failed", status === "failed" ? `${detail ?? ""} It ${fault}` : `It ${fault}`);
   }

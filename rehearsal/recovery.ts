@@ -29,7 +29,7 @@ export async function reportSlowRecovery(stage: Stage): Promise<void> {
     : isRestartQuicker({ withoutRestart, withRestart })
       ? `Restarting all running validators is quicker: it brings a block ${formatWait(withRestart)}.`
       : "Restarting all running validators would be no quicker.";
-  journal.report("warning", "SLOW_RECOVERY", stall.healedBy, `${wait} ${real} ${advice}`);
+  journal.report("warning", "SLOW_RECOVERY", stall.healedBy, { problem: `${wait} ${real}`, fix: advice });
 }
 
 /** The running validators that the plan has started since time last passed. */

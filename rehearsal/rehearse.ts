@@ -3,9 +3,9 @@ import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Rulebook } from "../consensus/rules/rulebook";
-import type { Member } from "../sets/allowlist/members";
 import { readFolderChain } from "../network/read/chain";
 import type { Released } from "../network/read/release-mix";
+import type { Member } from "../sets/allowlist/members";
 import type { SimulatorNode } from "../simulator/node";
 import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
@@ -161,15 +161,20 @@ function rulesOf(node: SimulatorNode): Rulebook {
   try {
     return node.chain.rules;
   } catch (error) {
-    throw error instanceof QuorateError ? new InputError(error.code, error.message, { cause: error }) : error;
+    throw error instanceof QuorateError
+      ? new InputError(error.code, { problem: error.message }, { cause: error })
+      : error;
   }
 }
 
 function startAt(node: SimulatorNode, time: number): void {
   const { number, timestamp } = node.chain.head;
   if (!Number.isSafeInteger(time) || time < timestamp) {
-    const message = `The start time cannot be ${time}. Give whole seconds since 1970, from block ${number}'s time, ${timestamp}.`;
-    throw new InputError("BAD_START_TIME", message);
+    const words = {
+      problem: `The start time cannot be ${time}`,
+      fix: `Give whole seconds since 1970, from block ${number}'s time, ${timestamp}`,
+    };
+    throw new InputError("BAD_START_TIME", words);
   }
   node.clock.catchUpTo(time);
   // The nodes come up then. A copied chain whose round timers already run keeps them.

@@ -1,7 +1,7 @@
 /** What a rehearsal says of restarting GoQuorum nodes. */
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
-import type { Finding } from "../base/findings";
+import { type Finding, warning } from "../base/findings";
 import { describeRestartRisk, describeStranded, type RestartRisk } from "../consensus/restart";
 import type { Incident } from "../simulator/consensus/conditions";
 import { nextSet } from "../simulator/faults";
@@ -17,7 +17,7 @@ export async function restartRiskNow(node: SimulatorNode): Promise<RestartRisk |
 
 export function restartWarning(risk: RestartRisk, names: Names): Finding {
   const message = describeRestartRisk(risk, (validators) => names.list(validators));
-  return { severity: "warning", code: "RESTART_UNSAFE", path: "", message };
+  return warning("RESTART_UNSAFE", { problem: message });
 }
 
 /** What is left to do for a chain that has lost its quorum to nodes which cannot come back. */
@@ -40,8 +40,10 @@ export async function reportRestart(stage: Stage, step: number, incident: Incide
   const { kind, validators } = incident;
   const stranded = kind === "offline" ? [] : validators.filter((one) => conditions.stranded.has(one));
   if (stranded.length > 0) {
-    const message = `Step ${step} starts nodes that stopped too soon after a change of validators. ${describeStranded(journal.names.list(stranded))}`;
-    journal.report("error", "RESTART_UNSAFE", step, message);
+    const words = {
+      problem: `Step ${step} starts nodes that stopped too soon after a change of validators. ${describeStranded(journal.names.list(stranded))}`,
+    };
+    journal.report("error", "RESTART_UNSAFE", step, words);
   }
 
   const isAffected = (one: Address): boolean =>
@@ -56,7 +58,9 @@ export async function reportRestart(stage: Stage, step: number, incident: Incide
     stage.next !== undefined &&
     risk.validators.some((one) => !conditions.offline.has(one));
   const severity = kind === "restart" && (risk.kind === "fatal" || isImminent) ? "error" : "warning";
-  journal.report(severity, "RESTART_UNSAFE", step, `${fact} ${restartWarning(risk, journal.names).message}`);
+  journal.report(severity, "RESTART_UNSAFE", step, {
+    problem: `${fact} ${restartWarning(risk, journal.names).message}`,
+  });
 }
 
 /** A plan can end well and leave a chain that the next restart halts. */
@@ -65,5 +69,5 @@ export async function reportRestartRisk({ node, journal }: Stage): Promise<void>
   if (risk === undefined) return;
   const { message } = restartWarning(risk, journal.names);
   if (journal.findings.some((finding) => finding.message.endsWith(message))) return;
-  journal.report("warning", "RESTART_UNSAFE", undefined, message);
+  journal.report("warning", "RESTART_UNSAFE", undefined, { problem: message });
 }

@@ -1,7 +1,7 @@
 import { getHeapStatistics } from "node:v8";
 
 import { countOf, formatNumber } from "../base/count";
-import { FindingsError } from "../base/findings";
+import { errorFinding, FindingsError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import { passTime } from "../simulator/faults";
 import type { NextBlock } from "../simulator/planner";
@@ -162,10 +162,11 @@ export class Run {
     const total = stage.head.number + 1 - this.firstBlock + Math.floor(moreBlocks);
     const heap = getHeapStatistics();
     if (total <= MAX_BLOCKS_AT_ONCE && heap.used_heap_size < MOST_OF_THE_HEAP * heap.heap_size_limit) return;
-    const message = `Step ${stage.step} takes the plan to ${countOf(total, "block")}, more than there is room to keep. Shorten it.`;
-    throw new FindingsError([
-      { severity: "error", code: "PLAN_TOO_LONG", path: this.plan.placeOf(stage.step), message },
-    ]);
+    const words = {
+      problem: `Step ${stage.step} takes the plan to ${countOf(total, "block")}, more than there is room to keep`,
+      fix: "Shorten it",
+    };
+    throw new FindingsError([errorFinding("PLAN_TOO_LONG", words, this.plan.placeOf(stage.step))]);
   }
 
   private workOf(step: Step): number {

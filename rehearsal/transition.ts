@@ -34,8 +34,10 @@ export async function runTransition(
   for (const transition of transitions) warnOfMisreading(stage, number, transition, applied);
   if (applied.clean) {
     const { block, time } = applied.clean;
-    const message = `Step ${number} switches mode at block ${formatNumber(block)}, which cannot come before the time ${time}. Under a time fork that takes three entries and raised fork times: have "quorate genesis transition" write them, from the real chain's --head.`;
-    journal.report("note", "TRANSITION_CLEAN_SWITCH", number, message);
+    const words = {
+      problem: `Step ${number} switches mode at block ${formatNumber(block)}, which cannot come before the time ${time}. Under a time fork that takes three entries and raised fork times: have "quorate genesis transition" write them, from the real chain's --head`,
+    };
+    journal.report("note", "TRANSITION_CLEAN_SWITCH", number, words);
   }
 
   const restart = { kind: "restart", validators: stage.running } as const;
@@ -67,9 +69,9 @@ function warnOfMisreading(
   if (readsAsTimestamp(node.chain.rules.forks, block)) {
     const fact = `Because of a time fork, Besu reads the ${block} of step ${step} as a time that has passed.`;
     if (block <= head.timestamp)
-      journal.report("warning", "TRANSITION_READ_AS_TIME", step, sentences(fact, risk, cause));
+      journal.report("warning", "TRANSITION_READ_AS_TIME", step, { problem: sentences(fact, risk, cause) });
   } else if (block > 1 && forkTime <= head.timestamp) {
     const fact = `Because ${describeTimeFork(rules.forks)}, Besu does not wait for the block ${block} of step ${step}.`;
-    journal.report("warning", "TRANSITION_OVERTAKEN", step, sentences(fact, risk, cause));
+    journal.report("warning", "TRANSITION_OVERTAKEN", step, { problem: sentences(fact, risk, cause) });
   }
 }

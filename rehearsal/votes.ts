@@ -43,8 +43,10 @@ export class Votes {
     }
     const down = voters.filter((voter) => offline.has(voter));
     if (down.length > 0) {
-      const message = `In step ${number}, the vote of ${journal.names.list(down)} is lost: a node that is offline takes no proposal.`;
-      journal.report("warning", "VOTER_OFFLINE", number, message);
+      const words = {
+        problem: `In step ${number}, the vote of ${journal.names.list(down)} is lost: a node that is offline takes no proposal`,
+      };
+      journal.report("warning", "VOTER_OFFLINE", number, words);
     }
     const running = voters.filter((voter) => !offline.has(voter));
     node.proposals = node.proposals.with(running, subject, add);
@@ -59,7 +61,7 @@ export class Votes {
     const key = keyOf({ address: subject, add });
     if (members.includes(subject) === add && !this.lastSteps.has(key)) {
       const fact = `Step ${number} votes on ${journal.names.of(subject)}, which is ${add ? "already" : "not"} a validator.`;
-      journal.report("warning", "VOTE_CHANGES_NOTHING", number, `${fact} Check the address.`);
+      journal.report("warning", "VOTE_CHANGES_NOTHING", number, { problem: fact, fix: "Check the address" });
     }
     const asked = new Set([...(this.open.get(key)?.voters ?? []), ...voters]);
     this.open.set(key, { subject, add, voters: asked, lastStep: number });
@@ -83,7 +85,7 @@ export class Votes {
         `It takes ${countOf(needed, "vote")}, and ${isOrAre(cast)} in blocks.`,
         isHalted ? "The chain has halted, so no more can come." : this.explain(motion, tally.members, needed),
       );
-      this.journal.report("warning", "VOTE_NOT_CARRIED", lastStep, message);
+      this.journal.report("warning", "VOTE_NOT_CARRIED", lastStep, { problem: message });
     }
   }
 

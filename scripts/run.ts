@@ -4,8 +4,8 @@ import { network } from "hardhat";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
 import { packagePath } from "../base/package";
-import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import { addressOf } from "../genesis/build-checks";
+import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import { deploy, type DeployRequest } from "../live/deploy/deploy";
 import { describeDeployment } from "../live/deploy/describe";
 import { RpcClient } from "../live/rpc-client";
@@ -55,7 +55,10 @@ async function run(request: DeployRequest): Promise<void> {
 function openWriter(): Writer {
   const { config, name } = network;
   if (!("url" in config))
-    throw new InputError("BAD_USAGE", `The network "${name}" ends with this script. Add --network besu.`);
+    throw new InputError("BAD_USAGE", {
+      problem: `The network "${name}" ends with this script`,
+      fix: "Add --network besu",
+    });
   const [configured] = Array.isArray(config.accounts) ? config.accounts : [];
   const key = configured ?? process.env.BESU_PRIVATE_KEY ?? "";
   const parsed = <Value>(
@@ -86,7 +89,7 @@ function isOn(flag: string): boolean {
   const value = setting(flag) ?? "false";
   if (/^(true|yes|1)$/i.test(value)) return true;
   if (/^(false|no|0)$/i.test(value)) return false;
-  throw new InputError("BAD_USAGE", `${variableFor(flag)} must be true or false.`);
+  throw new InputError("BAD_USAGE", { problem: `${variableFor(flag)} must be true or false` });
 }
 
 function report(finding: Finding): void {

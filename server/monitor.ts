@@ -3,10 +3,10 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { messageOf } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
-import type { Logger, Logging } from "./logging/logging";
 import type { ChainStatus } from "../live/status/report";
 import { DEFAULT_TIMEOUT_SECONDS } from "../live/status/watched-node";
 import { ChainWatcher, type StatusOptions } from "../live/status/watcher";
+import type { Logger, Logging } from "./logging/logging";
 import { type ChainReading, watchChain } from "./operations/chain-watch";
 import type { Metrics } from "./operations/metrics";
 import { rpcMetrics } from "./operations/rpc-metrics";

@@ -34,7 +34,9 @@ export class Refusal extends QuorateError {
     message: string,
     readonly reason: RefusalReason | undefined,
   ) {
-    super("TRANSACTION_REFUSED", message);
+    super("TRANSACTION_REFUSED", { problem: message });
+    // Wallets and tests match on a node's exact words, which have no full stop.
+    this.message = message;
   }
 }
 

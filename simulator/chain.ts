@@ -2,9 +2,9 @@ import type { Address } from "../base/address";
 import { QuorateError } from "../base/errors";
 import { type Hex, ZERO_WORD } from "../base/hex";
 import type { GoQuorumConfig } from "../consensus/goquorum";
+import type { Replay } from "../consensus/restart";
 import { perTransactionGasLimit, transactionGasCap } from "../consensus/rules/gas-limit";
 import type { Rulebook } from "../consensus/rules/rulebook";
-import type { Replay } from "../consensus/restart";
 import type { BlockContext } from "../evm/execution";
 import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
 import type { AnyGenesis } from "../genesis/goquorum/load";
@@ -82,8 +82,10 @@ export class Chain {
     if (this.rulebook) return this.rulebook;
     const { engine } = this.config;
     const found = engine === "none" ? "names no consensus engine" : `selects ${engine}`;
-    const message = `The genesis ${found}, and the simulator makes blocks only for config.qbft or config.ibft2.`;
-    throw new QuorateError("ENGINE_UNSUPPORTED", message);
+    const words = {
+      problem: `The genesis ${found}, and the simulator makes blocks only for config.qbft or config.ibft2`,
+    };
+    throw new QuorateError("ENGINE_UNSUPPORTED", words);
   }
 
   /** Goes on under other rules, as nodes do when they restart with an edited genesis. */

@@ -3,11 +3,11 @@ import { accelerateKeccak } from "../base/keccak";
 import type { OnProgress } from "../base/progress";
 import { writeFileSafely, type WriteOutcome } from "../base/write-file";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
-import { validatorsOf } from "../sets/allowlist/members";
 import { genesisFor, type GenesisJson } from "../genesis/build";
 import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build-options";
 import { doubtsAboutPredeploys } from "../genesis/build-predeploys";
 import { assertBesuCanRun, doubtsAbout, type Requirements, requirementsOf } from "../genesis/requirements";
+import { validatorsOf } from "../sets/allowlist/members";
 import { type GenesisProof, proveGenesis } from "./prove-genesis";
 
 export interface CreateGenesisOptions extends GenesisOptions {

@@ -3,9 +3,9 @@ import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { hexToBytes } from "../base/hex";
 import { keccak256 } from "../base/keccak";
 import { privateKeyToAddress } from "../base/secp256k1";
-import type { Member } from "../sets/allowlist/members";
 import { buildGenesis, type GenesisJson } from "../genesis/build";
 import type { GenesisOptions } from "../genesis/build-options";
+import type { Member } from "../sets/allowlist/members";
 
 const VALIDATOR_COUNT = 4;
 const BALANCE_WEI = 10_000n * 10n ** 18n;

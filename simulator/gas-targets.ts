@@ -8,16 +8,16 @@ export function readGasTargets(option: Readonly<Record<string, bigint | number>>
     Object.entries(option).map(([key, target]) => {
       const validator = parseAddress(key);
       if (validator === undefined)
-        throw new InputError(
-          "BAD_OPTION",
-          `targetGasLimits has the key ${quote(key)}. Give a validator's address.`,
-        );
+        throw new InputError("BAD_OPTION", {
+          problem: `targetGasLimits has the key ${quote(key)}`,
+          fix: "Give a validator's address",
+        });
       const isWhole = typeof target === "bigint" || Number.isSafeInteger(target);
       if (isWhole && target >= MIN_GAS_LIMIT && target < 2n ** 63n) return [validator, BigInt(target)];
-      throw new InputError(
-        "BAD_OPTION",
-        `The target gas limit of ${validator} is ${quote(String(target))}. Give a whole number from ${MIN_GAS_LIMIT} to 2^63 - 1.`,
-      );
+      throw new InputError("BAD_OPTION", {
+        problem: `The target gas limit of ${validator} is ${quote(String(target))}`,
+        fix: `Give a whole number from ${MIN_GAS_LIMIT} to 2^63 - 1`,
+      });
     }),
   );
 }

@@ -1,8 +1,8 @@
 import { ZERO_ADDRESS } from "../base/address";
 import { QuorateError } from "../base/errors";
 import { formatList } from "../base/format-list";
-import type { Objection } from "../consensus/rules/rulebook";
 import { describeStranded } from "../consensus/restart";
+import type { Objection } from "../consensus/rules/rulebook";
 import { type Conditions, isWorking, largestTeam } from "./consensus/conditions";
 import type { HeightRules } from "./consensus/height";
 
@@ -15,7 +15,7 @@ export class ChainHaltedError extends QuorateError {
     readonly afterBlock: number,
     readonly reason: string,
   ) {
-    super("CHAIN_HALTED", `The chain makes no block after block ${afterBlock}. ${reason}`);
+    super("CHAIN_HALTED", { problem: `The chain makes no block after block ${afterBlock}. ${reason}` });
   }
 }
 

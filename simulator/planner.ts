@@ -73,10 +73,9 @@ export class Planner {
     const { rules, head } = this.chain;
     const schedule = rules.scheduleAt(head.number + 1);
     if (schedule) return schedule;
-    throw new QuorateError(
-      "ENGINE_UNSUPPORTED",
-      `Block ${head.number + 1} is made by GoQuorum, not by Besu.`,
-    );
+    throw new QuorateError("ENGINE_UNSUPPORTED", {
+      problem: `Block ${head.number + 1} is made by GoQuorum, not by Besu`,
+    });
   }
 
   /** The least time from `parent` to the next block. */
@@ -196,9 +195,8 @@ function checked(policy: ProposerPolicy): ProposerPolicy {
   return (turn) => {
     const proposer = policy(turn);
     if (turn.validators.includes(proposer)) return proposer;
-    throw new InputError(
-      "BAD_PROPOSER",
-      `proposerPolicy chose ${proposer}. It must return one of the validators that it is given.`,
-    );
+    throw new InputError("BAD_PROPOSER", {
+      problem: `proposerPolicy chose ${proposer}. It must return one of the validators that it is given`,
+    });
   };
 }

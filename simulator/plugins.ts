@@ -32,7 +32,8 @@ const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
 /** Throws BAD_PLUGIN unless `value` is a plugin. `source` says where it came from. */
 export function assertPlugin(value: unknown, source: string): asserts value is Plugin {
-  const refuse = (problem: string): InputError => new InputError("BAD_PLUGIN", `${source} ${problem}`);
+  const refuse = (problem: string): InputError =>
+    new InputError("BAD_PLUGIN", { problem: `${source} ${problem}` });
   const { namespace, methods, timeoutSeconds } = (value ?? {}) as Record<keyof Plugin, unknown>;
   if (typeof namespace !== "string" || typeof methods !== "object" || methods === null)
     throw refuse('is not a plugin. One looks like { namespace: "demo", methods: { hello: () => "hi" } }.');
@@ -57,7 +58,10 @@ export function registerPlugins(
     for (const [own, handler] of Object.entries(methods)) {
       const name = `${namespace}_${own}`;
       if (taken.has(name) || registered.has(name))
-        throw new InputError("BAD_PLUGIN", `A plugin registers ${name}, which exists already. Rename it.`);
+        throw new InputError("BAD_PLUGIN", {
+          problem: `A plugin registers ${name}, which exists already`,
+          fix: "Rename it",
+        });
       registered.set(name, { name, handler: handler.bind(methods), timeoutSeconds });
     }
   }

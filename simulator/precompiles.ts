@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Hex, hexToBytes } from "../base/hex";
+import type { PlacedWords } from "../base/words";
 import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
 import { isPrecompileMarker, PRECOMPILE_MARKER } from "../evm/precompile/marker";
@@ -26,9 +27,10 @@ export function installPrecompiles(
   for (const [index, { address }] of precompiles.entries()) {
     const account = alloc.get(address);
     if (account?.code.length && !isPrecompileMarker(account.code)) {
-      throw refusal(
-        `precompiles[${index}] is at ${address}, where the genesis has a contract. Move one of them.`,
-      );
+      throw refusal({
+        problem: `precompiles[${index}] is at ${address}, where the genesis has a contract`,
+        fix: "Move one of them",
+      });
     }
     alloc.set(address, marked(account, {}));
   }
@@ -55,21 +57,26 @@ function marked(
 }
 
 function assertPrecompiles(list: unknown): void {
-  if (!Array.isArray(list)) throw refusal("precompiles must be a list of what definePrecompile returns.");
+  if (!Array.isArray(list))
+    throw refusal({ problem: "precompiles must be a list of what definePrecompile returns" });
   const entries = list as readonly (Partial<Precompile> | undefined)[];
   for (const [index, entry] of entries.entries()) {
     if (typeof entry?.run !== "function") {
-      throw refusal(`precompiles[${index}] is not a precompile. Pass what definePrecompile returns.`);
+      throw refusal({
+        problem: `precompiles[${index}] is not a precompile`,
+        fix: "Pass what definePrecompile returns",
+      });
     }
     const first = entries.findIndex((other) => other?.address === entry.address);
     if (first < index) {
-      throw refusal(
-        `precompiles[${first}] and precompiles[${index}] are both at ${entry.address ?? ""}. Move one of them.`,
-      );
+      throw refusal({
+        problem: `precompiles[${first}] and precompiles[${index}] are both at ${entry.address ?? ""}`,
+        fix: "Move one of them",
+      });
     }
   }
 }
 
-function refusal(message: string): InputError {
-  return new InputError("BAD_PRECOMPILE", message);
+function refusal(words: PlacedWords): InputError {
+  return new InputError("BAD_PRECOMPILE", words);
 }

@@ -52,8 +52,10 @@ export async function proveGenesis(
   } catch (cause) {
     // Not an InputError, whatever the cause: the input was checked, so the fault lies in what was made from it.
     const reason = messageOf(cause).replace(/\.$/, "");
-    const message = `The genesis failed in the simulator, so nothing was written: ${reason}. Reinstall quorate, and report this if it happens again.`;
-    throw new QuorateError("PROOF_FAILED", message, { cause });
+    const words = {
+      problem: `The genesis failed in the simulator, so nothing was written: ${reason}. Reinstall quorate, and report this if it happens again`,
+    };
+    throw new QuorateError("PROOF_FAILED", words, { cause });
   }
 }
 

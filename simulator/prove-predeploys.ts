@@ -6,10 +6,10 @@ import { compiledContract } from "../base/compiled";
 import { type Hex, hexToBytes } from "../base/hex";
 import type { PredeploySettings } from "../genesis/build-predeploys";
 import type { PolicyOwnerSettings } from "../genesis/own-contracts/policy-owner";
-import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../sets/policy-owner/setup";
 import type { RegistrySettings } from "../genesis/own-contracts/registry";
-import { committeeOf } from "../sets/registry/setup";
 import type { ValidatorConfigSettings } from "../genesis/own-contracts/validator-config";
+import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../sets/policy-owner/setup";
+import { committeeOf } from "../sets/registry/setup";
 import type { Simulator } from "./provider";
 
 export type PredeployClaim = Partial<Pick<PredeploySettings, "registry" | "validatorConfig" | "policyOwner">>;

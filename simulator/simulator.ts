@@ -151,10 +151,10 @@ export function readKeys(keys: readonly string[], option: string): Uint8Array[] 
     const digits = /^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1];
     const key = hexToBytes(`0x${digits ?? ""}`);
     if (isPrivateKey(key)) return key;
-    throw new InputError(
-      "BAD_PRIVATE_KEY",
-      `${option}[${index}] is not a private key. Give its 64 hex digits.`,
-    );
+    throw new InputError("BAD_PRIVATE_KEY", {
+      problem: `${option}[${index}] is not a private key`,
+      fix: "Give its 64 hex digits",
+    });
   });
 }
 

@@ -10,8 +10,8 @@ export function readVanity(option: string | undefined, release: Release): Hex {
   const bytes = option === "besu" ? `0x${Buffer.from(`besu ${release}`).toString("hex")}` : option;
   if (isHex(bytes) && bytes.length <= 2 + VANITY_DIGITS)
     return `0x${bytes.slice(2).toLowerCase().padStart(VANITY_DIGITS, "0")}`;
-  throw new InputError(
-    "BAD_OPTION",
-    `vanity is ${quote(option)}. Give "besu", or 0x and up to 32 bytes in hex.`,
-  );
+  throw new InputError("BAD_OPTION", {
+    problem: `vanity is ${quote(option)}`,
+    fix: 'Give "besu", or 0x and up to 32 bytes in hex',
+  });
 }

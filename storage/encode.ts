@@ -1,9 +1,11 @@
+import type { Code } from "../base/codes/all";
 import { InputError, quote } from "../base/errors";
-import type { Finding } from "../base/findings";
+import { type Finding, warning } from "../base/findings";
 import { type Hex, toWord } from "../base/hex";
-import { isJsonObject, type JsonPath } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
+import type { Words } from "../base/words";
+import { isJsonObject, type JsonPath } from "../input/json";
 import type { StorageLayout } from "./layout";
 import { elementPlace, memberPlace } from "./places";
 import { formatKey, Misfit, mismatch, parseInteger, toBytes, toKey, toStored, type Warn } from "./scalars";
@@ -72,14 +74,17 @@ class Encoder {
           scope === "" &&
           variables.some(({ spellings }) => spellings.some((text) => text.startsWith(`${name}.`)));
         if (typeof variable === "string" && !isScope)
-          throw this.refuse("STORAGE_NAME_UNKNOWN", variable, [String(key), ""]);
+          throw this.refuse("STORAGE_NAME_UNKNOWN", { problem: variable }, [String(key), ""]);
         this.within([String(key), scope === "" ? name : `.${String(key)}`], () => {
           if (typeof variable === "string") {
             collect(`${name}.`, value);
             return;
           }
           if (given.has(variable))
-            throw this.refuse("STORAGE_KEY_REPEATED", `${variable.name} is given twice. Keep one.`);
+            throw this.refuse("STORAGE_KEY_REPEATED", {
+              problem: `${variable.name} is given twice`,
+              fix: "Keep one",
+            });
           given.set(variable, { value, steps: [...this.trail] });
           this.progress.total += sizeOf(value);
         });
@@ -102,7 +107,10 @@ class Encoder {
     if (this.trail.length === this.progress.depth)
       this.options.onProgress?.(this.progress.done++, this.progress.total);
     if (this.trail.length > INPUT_LIMITS.jsonDepth)
-      throw new InputError("STORAGE_VALUE_INVALID", "The values contain themselves. Give a finite tree.");
+      throw new InputError("STORAGE_VALUE_INVALID", {
+        problem: "The values contain themselves",
+        fix: "Give a finite tree",
+      });
     if (isValueType(type)) this.store(slot, this.accept(toStored(type, value, this.warn)), offset, type.size);
     else if (type.kind === "struct") this.writeStruct(slot, type, value);
     else if (type.kind === "mapping") this.writeMapping(slot, type, value);
@@ -124,7 +132,9 @@ class Encoder {
       const step = [name, /^[\w$]{1,40}$/.test(name) ? `.${name}` : ""] as const;
       throw this.refuse(
         "STORAGE_NAME_UNKNOWN",
-        `${type.label} has no member ${quote(withoutSecrets(name))}. ${suggestName(name, names)}`,
+        {
+          problem: `${type.label} has no member ${quote(withoutSecrets(name))}. ${suggestName(name, names)}`,
+        },
         step,
       );
     }
@@ -140,16 +150,19 @@ class Encoder {
     for (const [key, entry] of this.entries(value, type, "an object with values by key")) {
       const hashed = toKey(type.key, key, this.warn);
       if (hashed instanceof Misfit)
-        throw this.refuse("STORAGE_KEY_INVALID", `The key is wrong: ${hashed.explain()}`, [String(key), ""]);
+        throw this.refuse("STORAGE_KEY_INVALID", { problem: `The key is wrong: ${hashed.explain()}` }, [
+          String(key),
+          "",
+        ]);
       const entrySlot = mappingSlot(slot, hashed);
       const spelling = formatKey(type.key, key);
       this.within([String(key), `[${spelling}]`], () => {
         const earlier = spellings.get(entrySlot);
         if (earlier !== undefined)
-          throw this.refuse(
-            "STORAGE_KEY_REPEATED",
-            `This is the same key as ${earlier}. Keep one of the two.`,
-          );
+          throw this.refuse("STORAGE_KEY_REPEATED", {
+            problem: `This is the same key as ${earlier}`,
+            fix: "Keep one of the two",
+          });
         spellings.set(entrySlot, spelling);
         this.write({ slot: entrySlot, offset: 0, type: type.value }, entry);
       });
@@ -166,10 +179,10 @@ class Encoder {
     if (length === undefined || length < 0n || length >= 2n ** 256n)
       return this.accept<never>(mismatch(type, value, "a list"));
     if (length > (type.length ?? length)) {
-      throw this.refuse(
-        "STORAGE_VALUE_INVALID",
-        `${length.toString()} elements do not fit in ${type.label}. Give at most ${String(type.length)}.`,
-      );
+      throw this.refuse("STORAGE_VALUE_INVALID", {
+        problem: `${length.toString()} elements do not fit in ${type.label}`,
+        fix: `Give at most ${String(type.length)}`,
+      });
     }
     if (type.length === undefined) this.store(slot, length);
     const start = type.length === undefined ? dataSlot(slot) : slot;
@@ -191,7 +204,10 @@ class Encoder {
         if (!/^(0|[1-9]\d{0,77})$/.test(text) || BigInt(text) >= length) {
           throw this.refuse(
             "STORAGE_KEY_INVALID",
-            `${quote(text, 40)} is not an index. Give a decimal number below ${length.toString()}.`,
+            {
+              problem: `${quote(text, 40)} is not an index`,
+              fix: `Give a decimal number below ${length.toString()}`,
+            },
             [text, ""],
           );
         }
@@ -206,10 +222,10 @@ class Encoder {
     if (value === 0n) return;
     const word = this.slots.get(slot) ?? 0n;
     if (readField(word, offset, size) !== 0n) {
-      throw this.refuse(
-        "STORAGE_COLLISION",
-        `Another value is already in slot ${toWord(slot)}. Check the base slot and the namespaces.`,
-      );
+      throw this.refuse("STORAGE_COLLISION", {
+        problem: `Another value is already in slot ${toWord(slot)}`,
+        fix: "Check the base slot and the namespaces",
+      });
     }
     this.slots.set(slot, writeField(word, offset, size, value));
   }
@@ -226,20 +242,20 @@ class Encoder {
   }
 
   private accept<Value>(result: Value | Misfit): Value {
-    if (result instanceof Misfit) throw this.refuse("STORAGE_VALUE_INVALID", result.explain());
+    if (result instanceof Misfit) throw this.refuse("STORAGE_VALUE_INVALID", { problem: result.explain() });
     return result;
   }
 
-  private readonly warn: Warn = (code, message) => {
-    if (this.options.onWarning === undefined || this.warned.has(message)) return;
-    this.warned.add(message);
-    this.options.onWarning({ severity: "warning", code, path: spell(this.trail), message });
+  private readonly warn: Warn = (code, words) => {
+    if (this.options.onWarning === undefined || this.warned.has(words.problem)) return;
+    this.warned.add(words.problem);
+    this.options.onWarning(warning(code, words, spell(this.trail)));
   };
 
-  private refuse(code: string, message: string, ...further: Step[]): InputError {
+  private refuse(code: Code, words: Words, ...further: Step[]): InputError {
     const trail = [...this.trail, ...further];
-    const parts = [this.options.locate?.(trail.map(([key]) => key)), spell(trail), message];
-    return new InputError(code, parts.filter(Boolean).join(": "));
+    const parts = [this.options.locate?.(trail.map(([key]) => key)), spell(trail)];
+    return new InputError(code, { ...words, place: parts.filter(Boolean).join(": ") });
   }
 }
 

@@ -1,7 +1,7 @@
 import { InputError, printable, quote } from "../base/errors";
 import { bytesToBigInt } from "../base/hex";
-import { isJsonObject, type JsonObject } from "../input/json";
 import { keccak256 } from "../base/keccak";
+import { isJsonObject, type JsonObject } from "../input/json";
 import { addSlots, dataSlot } from "./slots";
 import { objectAt, TypeTable } from "./type-table";
 import type { StorageField } from "./types";
@@ -68,10 +68,10 @@ function parseLocation(location: string): bigint {
     return dataSlot(addSlots(idHash, -1)) & ~0xffn;
   }
   if (/^(\d+|0x[\da-f]+)$/i.test(location) && BigInt(location) < 2n ** 256n) return BigInt(location);
-  throw new InputError(
-    "STORAGE_LOCATION_INVALID",
-    `${quote(location)} is not a place in storage. Give a slot in decimal or hex, or a namespace such as erc7201:example.main.`,
-  );
+  throw new InputError("STORAGE_LOCATION_INVALID", {
+    problem: `${quote(location)} is not a place in storage`,
+    fix: "Give a slot in decimal or hex, or a namespace such as erc7201:example.main",
+  });
 }
 
 function moved(field: StorageField, slots: bigint): StorageField {
@@ -90,7 +90,13 @@ function structMembers(types: JsonObject, name: string): unknown {
   throw new InputError(
     "STORAGE_STRUCT_UNKNOWN",
     matches.length === 0
-      ? `The layout has no struct ${quote(name)}. Check the name, or use a build-info, which also has the structs that no variable uses.`
-      : `Several structs are called ${quote(name)}. Choose one of ${matches.map(({ fullName }) => fullName).join(", ")}.`,
+      ? {
+          problem: `The layout has no struct ${quote(name)}`,
+          fix: "Check the name, or use a build-info, which also has the structs that no variable uses",
+        }
+      : {
+          problem: `Several structs are called ${quote(name)}`,
+          fix: `Choose one of ${matches.map(({ fullName }) => fullName).join(", ")}`,
+        },
   );
 }

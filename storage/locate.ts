@@ -1,5 +1,5 @@
 import { InputError, printable, quote } from "../base/errors";
-import type { Finding } from "../base/findings";
+import { type Finding, warning } from "../base/findings";
 import { bytesToHex, toWord } from "../base/hex";
 import type { StorageLayout } from "./layout";
 import { elementPlace, elementsPerSlot, memberPlace } from "./places";
@@ -36,14 +36,13 @@ const ACCESSOR =
 export function locateStorage({ variables }: StorageLayout, path: string): StorageLocation {
   const text = path.trim();
   const variable = findVariable(variables, leadingName(variables, text));
-  if (typeof variable === "string") throw new InputError("STORAGE_NAME_UNKNOWN", variable);
+  if (typeof variable === "string") throw new InputError("STORAGE_NAME_UNKNOWN", { problem: variable });
 
   const { slot, offset, type, name } = variable;
   let step: StorageStep = { slot, offset, type, path: name, derivation: "from the layout" };
   const steps = [step];
   const warnings: Finding[] = [];
-  const warn: Warn = (code, message) =>
-    warnings.push({ severity: "warning", code, path: step.path, message });
+  const warn: Warn = (code, words) => warnings.push(warning(code, words, step.path));
   for (let rest = text.slice(leadingName(variables, text).length); rest !== ""; steps.push(step)) {
     const match = ACCESSOR.exec(rest);
     if (match?.groups === undefined)
@@ -82,10 +81,11 @@ function select(from: StorageStep, name: string): StorageStep {
       name,
       type.members.map((candidate) => candidate.name),
     );
-    throw new InputError(
-      "STORAGE_NAME_UNKNOWN",
-      `${from.path}: ${type.label} has no member ${quote(name, 40)}. ${wayOut}`,
-    );
+    throw new InputError("STORAGE_NAME_UNKNOWN", {
+      place: from.path,
+      problem: `${type.label} has no member ${quote(name, 40)}`,
+      fix: wayOut,
+    });
   }
   return { ...memberPlace(slot, member), path, derivation: `p + ${member.slot.toString()}` };
 }
@@ -99,7 +99,10 @@ function enter(from: StorageStep, key: string, warn: Warn): StorageStep {
 function enterMapping(from: StorageStep, type: MappingType, key: string, warn: Warn): StorageStep {
   const hashed = toKey(type.key, key, warn);
   if (hashed instanceof Misfit)
-    throw new InputError("STORAGE_KEY_INVALID", `${from.path}: The key is wrong: ${hashed.explain()}`);
+    throw new InputError("STORAGE_KEY_INVALID", {
+      place: from.path,
+      problem: `The key is wrong: ${hashed.explain()}`,
+    });
   return {
     slot: mappingSlot(from.slot, hashed),
     offset: 0,
@@ -144,7 +147,7 @@ function unquote(from: StorageStep, json: string): string {
 }
 
 function invalid({ path }: StorageStep, message: string): InputError {
-  return new InputError("STORAGE_PATH_INVALID", `${path}: ${message}`);
+  return new InputError("STORAGE_PATH_INVALID", { place: path, problem: message });
 }
 
 /** Gives the number at a path such as `_roster.owners[3]`. */

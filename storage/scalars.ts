@@ -1,10 +1,12 @@
 /** From values as people write them to the integers and bytes that are stored. */
 import { addressAdvice, checksumDoubt, parseAddress } from "../base/address";
+import type { Code } from "../base/codes/all";
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
+import { roundingDoubt } from "../base/spreadsheet";
+import type { Words } from "../base/words";
 import { isJsonObject, JsonDecimal } from "../input/json";
 import { textDoubt } from "../input/pasted-text";
-import { roundingDoubt } from "../base/spreadsheet";
 import { exactInteger, tryParseWei } from "../input/units";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
@@ -18,7 +20,7 @@ export class Misfit {
   constructor(readonly explain: () => string) {}
 }
 
-export type Warn = (code: string, message: string) => void;
+export type Warn = (code: Code, words: Words) => void;
 
 /** The integer that stands for `value`: negative for a negative one, and for `bytesN` its N bytes. */
 export function toStored(type: ValueType, value: unknown, warn?: Warn): bigint | Misfit {
@@ -58,7 +60,7 @@ export function toBytes(type: BytesType, value: unknown, warn?: Warn): Uint8Arra
     return readHex(value === "" ? "0x" : value) ?? mismatch(type, value, "0x and pairs of hex digits");
   if (typeof value === "string") {
     const doubt = warn && textDoubt(value);
-    if (doubt) warn("TEXT_DOUBTFUL", doubt);
+    if (doubt) warn("TEXT_DOUBTFUL", { problem: doubt });
     return /\p{Surrogate}/u.test(value)
       ? mismatch(type, value, "whole Unicode characters")
       : Buffer.from(value);
@@ -82,7 +84,10 @@ function toOpaqueKey(type: ValueType, key: unknown, warn?: Warn): bigint | Uint8
     const wayOut = `Use a build-info as the layout, or write the key as ${type.size === 20 ? "address" : `uint${8 * type.size}`}(0x…) or bytes${type.size}(0x…).`;
     const unknown = `The layout does not say what ${type.label} is made of`;
     if (type.size !== 20) return new Misfit(() => `${unknown}, and the slot depends on it. ${wayOut}`);
-    warn?.("STORAGE_KEY_TYPE_ASSUMED", `${unknown}, so its keys are taken as addresses. ${wayOut}`);
+    warn?.("STORAGE_KEY_TYPE_ASSUMED", {
+      problem: `${unknown}, so its keys are taken as addresses`,
+      fix: wayOut,
+    });
   }
   const guess = guessUnderlying(type, key);
   return toKey(guess.type, guess.value, warn);
@@ -109,7 +114,7 @@ function toInteger(type: ValueType, value: unknown, warn?: Warn): bigint | Misfi
   if (integer === undefined) return mismatch(type, value, "a whole number in decimal or hex");
   const doubt =
     typeof value === "string" || value instanceof JsonDecimal ? roundingDoubt(String(value)) : undefined;
-  if (doubt) warn?.("NUMBER_DOUBTFUL", doubt);
+  if (doubt) warn?.("NUMBER_DOUBTFUL", { problem: doubt });
   const bits = 8 * type.size;
   const isSigned = type.kind === "int";
   if ((isSigned ? BigInt.asIntN(bits, integer) : BigInt.asUintN(bits, integer)) === integer) return integer;
@@ -153,7 +158,7 @@ function toAddress(type: ValueType, value: unknown, warn?: Warn): bigint | Misfi
   if (address === undefined)
     return new Misfit(() => `${show(value)} is not a valid ${type.label}. ${addressAdvice(value)}`);
   const doubt = warn && checksumDoubt(text);
-  if (doubt) warn("WRONG_CHECKSUM", doubt);
+  if (doubt) warn("WRONG_CHECKSUM", { problem: doubt });
   return BigInt(address);
 }
 

@@ -1,6 +1,6 @@
 import { InputError, printable, quote } from "../base/errors";
-import { isJsonObject, type JsonObject } from "../input/json";
 import { INPUT_LIMITS } from "../base/limits";
+import { isJsonObject, type JsonObject } from "../input/json";
 import { arraySlotCount } from "./places";
 import { isValueType, type StorageField, type StorageType, type ValueType } from "./types";
 
@@ -170,8 +170,8 @@ function pathOf(id: string): string {
 }
 
 function damaged(path: string, fault: string): InputError {
-  return new InputError(
-    "LAYOUT_INVALID",
-    `In the storage layout, ${path} ${fault}. Use the compiler's output unchanged.`,
-  );
+  return new InputError("LAYOUT_INVALID", {
+    problem: `In the storage layout, ${path} ${fault}`,
+    fix: "Use the compiler's output unchanged",
+  });
 }

@@ -4,9 +4,9 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import type { Address } from "../../base/address";
 import { bytesToHex, type Hex } from "../../base/hex";
+import { writeFileSafely } from "../../base/write-file";
 import type { JsonObject } from "../../input/json";
 import { formatJsonLine } from "../../input/json-edit";
-import { writeFileSafely } from "../../base/write-file";
 import { RpcRefusal } from "../../live/rpc-client";
 import { nowSeconds } from "../clock";
 import { complaintsIn, exitReasonIn, isMachineFault } from "../log";

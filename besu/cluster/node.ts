@@ -80,8 +80,11 @@ export class ScratchNode {
   /** For an end that says nothing about the chain. */
   async failure(): Promise<InputError> {
     const reason = exitReasonIn(await this.log()) ?? `it ended with ${this.exitStatus ?? "no status"}`;
-    const message = `Besu could not run on this machine: ${reason.replace(/\.$/, "")}. That says nothing about the chain. Free some memory, disk or ports, and run this again.`;
-    return new InputError("BESU_FAILED", message);
+    const words = {
+      problem: `Besu could not run on this machine: ${reason.replace(/\.$/, "")}. That says nothing about the chain`,
+      fix: "Free some memory, disk or ports, and run this again",
+    };
+    return new InputError("BESU_FAILED", words);
   }
 
   private async launch(genesisFile: string, flags: readonly string[]): Promise<boolean> {
@@ -109,8 +112,11 @@ export class ScratchNode {
     while (!(await this.log()).some((line) => line.includes(RUNNING))) {
       if (process.status !== undefined) return false;
       if (performance.now() > deadline) {
-        const message = `Besu has not started after ${LONGEST_START_SECONDS} s. Run this again when the machine is less busy.`;
-        throw new InputError("BESU_FAILED", message);
+        const words = {
+          problem: `Besu has not started after ${LONGEST_START_SECONDS} s`,
+          fix: "Run this again when the machine is less busy",
+        };
+        throw new InputError("BESU_FAILED", words);
       }
       await sleep(LOOK_EVERY_MILLISECONDS);
     }

@@ -1,10 +1,10 @@
 /** Transactions from stand-in accounts, and the ether that pays for them. */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
-import type { JsonObject } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
 import { forkAt, includesFork } from "../../consensus/forks";
 import type { Genesis } from "../../genesis/model";
+import type { JsonObject } from "../../input/json";
 import { localSigner } from "../../live/write/signer";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
 import { memberOf, withMembers } from "../stand-in/genesis";

@@ -1,9 +1,9 @@
 /** Who takes part in the trial of a genesis, and on which file. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { countOf } from "../../base/count";
-import type { JsonObject } from "../../input/json";
 import { detectExtraData } from "../../consensus/extra-data-formats";
 import type { Rulebook } from "../../consensus/rules/rulebook";
+import type { JsonObject } from "../../input/json";
 import { startChain } from "../../rehearsal/planning/start";
 import { nextSet } from "../../simulator/faults";
 import { standInChain } from "../stand-in/chain";

@@ -1,8 +1,10 @@
 /** Waits until nodes that have been started have new blocks, or says why they have none. */
+import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { createFinding, type Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
+import type { Words } from "../../base/words";
 import type { ChainSummary } from "../../live/status/report";
 import { formatDuration, sentences } from "../../rehearsal/words";
 import { nowSeconds } from "../clock";
@@ -114,33 +116,36 @@ function secondsToMeet({ validators }: Look, chain: ChainSummary): number {
 
 function delayOf(watch: LocalWatch, look: Look, chain: ChainSummary): Finding | undefined {
   const { validators } = look;
-  const finding = (severity: Finding["severity"], code: string, message: string): Finding => ({
-    severity,
-    code,
-    path: "",
-    message,
-  });
+  const finding = (severity: Finding["severity"], code: Code, words: Words): Finding =>
+    createFinding(severity, code, words);
   if (validators.length < chain.quorum) {
     const others = formatList(watch.others(look, validators));
-    const message = `${describeQuorum(chain)}, and ${validators.length} of them ${validators.length === 1 ? "runs" : "run"} here, so none can come. Start ${chain.quorum - validators.length} more of ${others}.`;
-    return finding("warning", "QUORUM_UNREACHABLE", message);
+    const words = {
+      problem: `${describeQuorum(chain)}, and ${validators.length} of them ${validators.length === 1 ? "runs" : "run"} here, so none can come`,
+      fix: `Start ${chain.quorum - validators.length} more of ${others}`,
+    };
+    return finding("warning", "QUORUM_UNREACHABLE", words);
   }
   const rest = dueAt(chain) - nowSeconds();
   if (rest > LONGEST_REST_SECONDS) {
     const sooner =
       chain.emptyBlockPeriodSeconds > chain.blockPeriodSeconds && chain.head.timestamp < nowSeconds();
-    const message = `The next block is due in ${formatDuration(Math.round(rest))}${sooner ? ", or with the next transaction" : ""}, and was not waited for.`;
-    return finding("note", "MAY_BE_IDLE", message);
+    const words = {
+      problem: `The next block is due in ${formatDuration(Math.round(rest))}${sooner ? ", or with the next transaction" : ""}, and was not waited for`,
+    };
+    return finding("note", "MAY_BE_IDLE", words);
   }
   const rounds = secondsToMeet(look, chain);
   if (rounds <= LONGEST_ROUNDS_SECONDS) return undefined;
-  const message = `The next block may take ${formatDuration(rounds)}: each round is twice as long as the last, and many are needed after an outage. It is quicker to take all the validators down and up together, which puts them back in round 0.`;
-  return finding("warning", "BLOCK_LATE", message);
+  const words = {
+    problem: `The next block may take ${formatDuration(rounds)}: each round is twice as long as the last, and many are needed after an outage. It is quicker to take all the validators down and up together, which puts them back in round 0`,
+  };
+  return finding("warning", "BLOCK_LATE", words);
 }
 
 async function notAnswering(watch: LocalWatch, silent: readonly SeenNode[]): Promise<QuorateError> {
   const message = `No answer has come from ${formatNames(silent)}, whose ${silent.length === 1 ? "process runs" : "processes run"}. The machine may be too busy.`;
-  return new QuorateError("NODE_UNREACHABLE", sentences(message, await fromLogs(watch, silent)));
+  return new QuorateError("NODE_UNREACHABLE", { problem: sentences(message, await fromLogs(watch, silent)) });
 }
 
 async function noBlocks(
@@ -168,10 +173,9 @@ async function noBlocks(
       "Check the nodes' allowlists, which each reads only as it starts.",
     await fromLogs(watch, [...behind, ...look.validators, ...look.nodes]),
   );
-  return new QuorateError(
-    head.number === 0 ? "CHAIN_NOT_STARTED" : "CHAIN_STALLED",
-    watch.plan.standIns.restoreIn(message),
-  );
+  return new QuorateError(head.number === 0 ? "CHAIN_NOT_STARTED" : "CHAIN_STALLED", {
+    problem: watch.plan.standIns.restoreIn(message),
+  });
 }
 
 /** The first complaints of the first node that has any. */

@@ -39,10 +39,10 @@ export async function readNetwork(folder: string): Promise<Network> {
     : existsSync(folder)
       ? "is a file"
       : "does not exist";
-  throw new InputError(
-    "NOT_A_NETWORK",
-    `${folder} ${fault}. Name a folder that quorate network create wrote.`,
-  );
+  throw new InputError("NOT_A_NETWORK", {
+    problem: `${folder} ${fault}`,
+    fix: "Name a folder that quorate network create wrote",
+  });
 }
 
 export function assertKnownNames(folder: string, wanted: readonly string[], known: readonly string[]): void {
@@ -52,7 +52,7 @@ export function assertKnownNames(folder: string, wanted: readonly string[], know
   const wayOut = closest
     ? `Did you mean ${closest}?`
     : `Its nodes are ${formatList(known) || "run elsewhere"}.`;
-  throw new InputError("NODE_UNKNOWN", `${folder} has no node ${quote(unknown)}. ${wayOut}`);
+  throw new InputError("NODE_UNKNOWN", { problem: `${folder} has no node ${quote(unknown)}`, fix: wayOut });
 }
 
 export async function readOptions(folder: string, { name }: NetworkNode): Promise<Options> {
@@ -91,8 +91,11 @@ export async function describeNode(
 async function readTable(folder: string, file: string): Promise<Options> {
   const reading = new Reading(path.resolve(folder), folder, false);
   if (!existsSync(file)) {
-    const message = `${reading.shown(file)} is missing. Put it back, or run quorate network create again.`;
-    throw new InputError("FILE_MISSING", message);
+    const words = {
+      problem: `${reading.shown(file)} is missing`,
+      fix: "Put it back, or run quorate network create again",
+    };
+    throw new InputError("FILE_MISSING", words);
   }
   const settings = await fileSettings(file, reading);
   if (settings === undefined)

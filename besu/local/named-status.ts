@@ -27,8 +27,8 @@ export async function networkStatus(
     if (!(error instanceof NodeError) || error.code !== "RPC_UNREACHABLE" || urls.length > 0) throw error;
     const [first] = [...absences].map(([name, reason]) => `\n${name}: ${reason}`);
     const places = formatList(asked);
-    const message = `No node answers at ${places}. ${advice}${first ?? ""}`;
-    throw new NodeError(error.code, message);
+    const words = { problem: `No node answers at ${places}`, fix: `${advice}${first ?? ""}` };
+    throw new NodeError(error.code, words);
   }
 }
 

@@ -3,7 +3,7 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { createFinding, type Finding } from "../../base/findings";
 import { writeFileSafely } from "../../base/write-file";
 import { statOf } from "../../network/read/disk";
 import { nowSeconds } from "../clock";
@@ -117,12 +117,14 @@ export function readRunLog({ folder, trial }: FolderRecord, { name, run }: Recor
 export async function findEnded(record: FolderRecord, nodes: readonly RecordedNode[]): Promise<Finding[]> {
   const ended = nodes.filter((node) => node.run?.isKept && !isUp(node));
   return Promise.all(
-    ended.map(async (node) => ({
-      severity: "warning" as const,
-      code: "NODE_EXITED",
-      path: node.name,
-      message: `It had ended, and not by network down. ${await lastWords(record, node)}`,
-    })),
+    ended.map(async (node) =>
+      createFinding(
+        "warning" as const,
+        "NODE_EXITED",
+        { problem: `It had ended, and not by network down. ${await lastWords(record, node)}` },
+        node.name,
+      ),
+    ),
   );
 }
 
@@ -130,10 +132,9 @@ export async function findEnded(record: FolderRecord, nodes: readonly RecordedNo
 export async function assertAlive(record: FolderRecord, nodes: readonly RecordedNode[]): Promise<void> {
   const ended = nodes.find((node) => !isUp(node));
   if (ended)
-    throw new QuorateError(
-      "NODE_EXITED",
-      `${ended.name} has ended by itself. ${await lastWords(record, ended)}`,
-    );
+    throw new QuorateError("NODE_EXITED", {
+      problem: `${ended.name} has ended by itself. ${await lastWords(record, ended)}`,
+    });
 }
 
 async function lastWords(record: FolderRecord, node: RecordedNode): Promise<string> {

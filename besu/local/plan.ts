@@ -6,7 +6,7 @@ import { stringify } from "smol-toml";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { isJsonObject, parseJsonDocument } from "../../input/json";
 import { formatJsonLine } from "../../input/json-edit";
@@ -46,8 +46,11 @@ const NOTICE = "# Written at each start from the node's own files. Edit those, n
 export function assertMeantForHere(folder: string, network: Network): void {
   const hosts = otherMachinesOf(network).map(({ address }) => address);
   if (hosts.length === 0) return;
-  const message = `${folder} is meant for other machines (${formatList(hosts)}), and blocks that its keys signed here would be valid on that chain. Add --trial to run it here under stand-in keys, with data of its own.`;
-  throw new InputError("NETWORK_ELSEWHERE", message);
+  const words = {
+    problem: `${folder} is meant for other machines (${formatList(hosts)}), and blocks that its keys signed here would be valid on that chain`,
+    fix: "Add --trial to run it here under stand-in keys, with data of its own",
+  };
+  throw new InputError("NETWORK_ELSEWHERE", words);
 }
 
 export async function planLocally({ folder, trial }: HeldRecord, network: Network): Promise<LocalPlan> {
@@ -118,13 +121,12 @@ async function planStart(
   };
   const { kept, leftOut } = localOptions(node.options, own, trial !== undefined);
   const configFile = add("config.toml", `${NOTICE}${stringify(kept)}\n`);
-  const note: Finding = {
-    severity: "note",
-    code: "OPTIONS_LEFT_OUT",
-    path: path.join(folder, nodePaths(name).config),
-    message: `On this machine ${name} runs without ${leftOut.join(", ")}.`,
-  };
-  return { node, ports, configFile, files, findings: leftOut.length > 0 ? [note] : [] };
+  const omission = note(
+    "OPTIONS_LEFT_OUT",
+    { problem: `On this machine ${name} runs without ${leftOut.join(", ")}` },
+    path.join(folder, nodePaths(name).config),
+  );
+  return { node, ports, configFile, files, findings: leftOut.length > 0 ? [omission] : [] };
 }
 
 /** Nothing, if the genesis names no host. Besu asks a genesis's DNS server for peers even with discovery off. */
@@ -157,13 +159,19 @@ async function withoutDiscovery(file: string): Promise<string | undefined> {
 async function assertOwnKey(folder: string, { name, keyFile, address }: DescribedNode): Promise<void> {
   const shown = path.join(folder, path.relative(folder, keyFile));
   if (!existsSync(keyFile)) {
-    const message = `${name} has no key at ${shown}. Put it there, or add --trial to run the network under stand-in keys.`;
-    throw new InputError("NODE_KEY_MISSING", message);
+    const words = {
+      problem: `${name} has no key at ${shown}`,
+      fix: "Put it there, or add --trial to run the network under stand-in keys",
+    };
+    throw new InputError("NODE_KEY_MISSING", words);
   }
   const found = (await readKeyPair(shown)).address;
   if (found === address) return;
-  const message = `${shown} is the key of ${found}, but ${name} is ${address}. Put its own key back.`;
-  throw new InputError("NODE_KEY_MISMATCH", message);
+  const words = {
+    problem: `${shown} is the key of ${found}, but ${name} is ${address}`,
+    fix: "Put its own key back",
+  };
+  throw new InputError("NODE_KEY_MISMATCH", words);
 }
 
 /**
@@ -204,7 +212,10 @@ async function assertPortsFree(record: HeldRecord, name: string, ports: Ports): 
   for (const [option, port] of Object.entries(ports)) {
     if (held.includes(port) || (await isPortFree(port))) continue;
     const config = path.join(record.folder, nodePaths(name).config);
-    const message = `${name} needs port ${port}, which is taken on ${LOOPBACK}. Stop what listens there, perhaps another network or this one's containers, or change ${option} in ${config}.`;
-    throw new InputError("PORT_IN_USE", message);
+    const words = {
+      problem: `${name} needs port ${port}, which is taken on ${LOOPBACK}`,
+      fix: `Stop what listens there, perhaps another network or this one's containers, or change ${option} in ${config}`,
+    };
+    throw new InputError("PORT_IN_USE", words);
   }
 }

@@ -49,8 +49,11 @@ export async function stopProcess(leader: ProcessName, graceSeconds: number): Pr
       await sleep(POLL_MILLISECONDS);
     } while (performance.now() < deadline);
   }
-  const message = `Process ${leader.pid} cannot be stopped. If another user started it, run this as that user.`;
-  throw new QuorateError("STATE_IN_USE", message);
+  const words = {
+    problem: `Process ${leader.pid} cannot be stopped`,
+    fix: "If another user started it, run this as that user",
+  };
+  throw new QuorateError("STATE_IN_USE", words);
 }
 
 function liveProcesses(): LiveProcess[] {

@@ -6,9 +6,9 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { withFileLock } from "../../base/file-lock";
+import { writeFileSafely } from "../../base/write-file";
 import { formatJsonPath, isJsonObject, JsonSyntaxError, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
-import { writeFileSafely } from "../../base/write-file";
 import { isName } from "../../network/names";
 import { fields, listOf, matching, oneOf, optional, recordOf, text, whole } from "../../network/shapes";
 import { isRunning, nameProcess, type ProcessName } from "./processes";
@@ -96,10 +96,10 @@ export async function readRecord(folder: string): Promise<LocalRecord> {
   const file = recordFile(folder);
   if (!existsSync(file)) return { nodes: [] };
   const damaged = (fault: string): InputError =>
-    new InputError(
-      "STATE_DAMAGED",
-      `${file} is damaged: ${fault}. Stop any of the folder's nodes that still run, and delete this file. The chain is not in it.`,
-    );
+    new InputError("STATE_DAMAGED", {
+      problem: `${file} is damaged: ${fault}`,
+      fix: "Stop any of the folder's nodes that still run, and delete this file. The chain is not in it",
+    });
   let json: unknown;
   try {
     json = parseJson((await readText(file)).text, { source: file });
@@ -107,8 +107,11 @@ export async function readRecord(folder: string): Promise<LocalRecord> {
     throw error instanceof JsonSyntaxError ? damaged("it is not JSON") : error;
   }
   if (isJsonObject(json) && typeof json.version === "number" && json.version > VERSION) {
-    const message = `${file} has version ${json.version} of the format, and this release reads only ${VERSION}. Upgrade quorate.`;
-    throw new InputError("STATE_TOO_NEW", message);
+    const words = {
+      problem: `${file} has version ${json.version} of the format, and this release reads only ${VERSION}`,
+      fix: "Upgrade quorate",
+    };
+    throw new InputError("STATE_TOO_NEW", words);
   }
   const misfit = RECORD(json);
   if (misfit) throw damaged(`${formatJsonPath(misfit) || "its content"} is missing or wrong`);
@@ -135,8 +138,11 @@ export class HeldRecord {
     const held = await withFileLock(recordFile(folder), async () => {
       const found = await readRecord(folder);
       if (found.holder && isRunning(found.holder)) {
-        const message = `Another quorate (process ${found.holder.pid}) is starting or stopping the nodes of ${folder}. Let it end, and run this again.`;
-        throw new InputError("STATE_IN_USE", message);
+        const words = {
+          problem: `Another quorate (process ${found.holder.pid}) is starting or stopping the nodes of ${folder}`,
+          fix: "Let it end, and run this again",
+        };
+        throw new InputError("STATE_IN_USE", words);
       }
       const record = new HeldRecord(folder, found);
       await record.change({ holder: nameProcess(process.pid) });
@@ -187,7 +193,11 @@ function homeOf(folder: string): Home {
 async function makeLocalFolder(folder: string): Promise<void> {
   const local = path.join(folder, LOCAL_FOLDER);
   await mkdir(local, { recursive: true, mode: 0o700 }).catch((cause: unknown) => {
-    throw new InputError("FILE_UNWRITABLE", `Cannot write ${local}: ${describeFileError(cause)}`, { cause });
+    throw new InputError(
+      "FILE_UNWRITABLE",
+      { problem: `Cannot write ${local}: ${describeFileError(cause)}` },
+      { cause },
+    );
   });
   // Its own, so that the folder's needs no change.
   await writeFileSafely(path.join(local, ".gitignore"), "*\n", { overwrite: true });

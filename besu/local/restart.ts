@@ -22,8 +22,11 @@ export async function networkRestart(folder: string, options: RunOptions): Promi
     await stopAbandoned(record);
     if (!record.nodes.some(isUp)) throw nothingRuns(folder);
     if (record.trial !== undefined && record.trial !== trialName(network)) {
-      const message = `${folder} has a new genesis, and is running a trial of the old one. Use network down, and then network up.`;
-      throw new InputError("STATE_OF_OTHER_CHAIN", message);
+      const words = {
+        problem: `${folder} has a new genesis, and is running a trial of the old one`,
+        fix: "Use network down, and then network up",
+      };
+      throw new InputError("STATE_OF_OTHER_CHAIN", words);
     }
     const plan = await planLocally(record, network);
     assertKnownNames(folder, names, namesOf(plan.nodes));
@@ -70,8 +73,8 @@ export async function networkRestart(folder: string, options: RunOptions): Promi
 }
 
 function nothingRuns(folder: string): InputError {
-  return new InputError(
-    "NODES_NONE",
-    `No node of ${folder} is running. Start them with: quorate network up ${folder}`,
-  );
+  return new InputError("NODES_NONE", {
+    problem: `No node of ${folder} is running`,
+    fix: `Start them with: quorate network up ${folder}`,
+  });
 }

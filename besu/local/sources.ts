@@ -76,8 +76,11 @@ async function placedNodes(
   mayBeNone: boolean,
 ): Promise<NetworkSources["nodes"]> {
   if (network.nodes.length === 0 && !mayBeNone) {
-    const message = `The validators of ${folder} are known only by address, so it has no node to ask. Give a node's URL too.`;
-    throw new InputError("NODES_NONE", message);
+    const words = {
+      problem: `The validators of ${folder} are known only by address, so it has no node to ask`,
+      fix: "Give a node's URL too",
+    };
+    throw new InputError("NODES_NONE", words);
   }
   const nodes = [];
   for (const node of network.nodes) {

@@ -83,7 +83,7 @@ export async function awaitSpare(
 
 function refusal(...reasons: readonly (string | false)[]): QuorateError {
   const wayOut = "To restart all the same, and stop the chain meanwhile, use network down and network up.";
-  return new QuorateError("WOULD_HALT", sentences(...reasons, wayOut));
+  return new QuorateError("WOULD_HALT", { problem: sentences(...reasons, wayOut) });
 }
 
 /** When each validator last proposed or sealed a block. */

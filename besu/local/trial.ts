@@ -7,11 +7,11 @@ import path from "node:path";
 
 import { type Address, parseAddress } from "../../base/address";
 import { bytesToHex, hexToBytes } from "../../base/hex";
+import { writeFileSafely } from "../../base/write-file";
+import { recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import { formatJsonLine } from "../../input/json-edit";
 import { readText } from "../../input/read-text";
 import { parseToml } from "../../input/read-toml";
-import { writeFileSafely } from "../../base/write-file";
-import { recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import { readKeyPair } from "../../network/keys";
 import { accountPath, GENESIS_FILE, nodePaths } from "../../network/layout";
 import { type NetworkLock, readNetworkLock } from "../../network/lock";

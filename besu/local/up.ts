@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 
 import { InputError, QuorateError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import { holdingSignals } from "../../base/interruption";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Network } from "../../network/model";
@@ -58,8 +58,11 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
   const known = namesOf([...network.nodes, ...(trial ? validatorsElsewhere(network) : [])]);
   assertKnownNames(folder, names, known);
   if (known.length === 0) {
-    const message = `The validators of ${folder} are known only by address, so it has no node. Add --trial to run them under stand-in keys.`;
-    throw new InputError("NODES_NONE", message);
+    const words = {
+      problem: `The validators of ${folder} are known only by address, so it has no node`,
+      fix: "Add --trial to run them under stand-in keys",
+    };
+    throw new InputError("NODES_NONE", words);
   }
 
   return HeldRecord.during(folder, async (record) => {
@@ -80,16 +83,15 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
       // Nodes may be named one by one. With none named, there is nobody left to start.
       if (names.length > 0 || arrival.delay?.code !== "QUORUM_UNREACHABLE") return arrival;
       const wayOut = " If their keys are not here, add --trial to run the network under stand-in keys.";
-      throw new QuorateError(arrival.delay.code, arrival.delay.message + (trial ? "" : wayOut));
+      throw new QuorateError(arrival.delay.code, { problem: arrival.delay.message + (trial ? "" : wayOut) });
     };
     const arrival = await (besu ? startAllOrNone(record, besu, starts, wait) : wait(() => undefined));
     options.onProgress?.(1, 1);
 
     const keyless = names.length > 0 ? [] : plan.nodes.filter((node) => !chosen.includes(node));
-    const message = `Not started, because their owners hold their keys: ${formatNames(keyless)}.`;
+    const words = { problem: `Not started, because their owners hold their keys: ${formatNames(keyless)}` };
     const findings: Finding[] = [...ended, ...starts.flatMap((start) => start.findings)];
-    if (keyless.length > 0)
-      findings.push({ severity: "note", code: "NODE_KEY_WITH_OWNER", path: "", message });
+    if (keyless.length > 0) findings.push(note("NODE_KEY_WITH_OWNER", words));
     return reportNetwork(watch, arrival, besu, findings, (name) =>
       namesOf(down).includes(name) ? "started" : "running",
     );
@@ -122,7 +124,7 @@ async function startAllOrNone(
 /** Adds to a failure what has become of the nodes. Bad input, and a fault of ours, stay as they are. */
 export function withSequel(error: unknown, sequel: string): unknown {
   if (!(error instanceof QuorateError) || error instanceof InputError) return error;
-  return new QuorateError(error.code, `${error.message}\n${sequel}`, { cause: error });
+  return new QuorateError(error.code, { problem: `${error.message}\n${sequel}` }, { cause: error });
 }
 
 export function reportNetwork(
@@ -159,10 +161,10 @@ async function enterMode(record: HeldRecord, trial: string | undefined): Promise
       : trial === undefined
         ? "a trial"
         : "a trial of an earlier genesis";
-  throw new InputError(
-    "STATE_IN_USE",
-    `${folder} is running ${running}. Stop that first: quorate network down ${folder}`,
-  );
+  throw new InputError("STATE_IN_USE", {
+    problem: `${folder} is running ${running}`,
+    fix: `Stop that first: quorate network down ${folder}`,
+  });
 }
 
 /** All but those whose keys the folder never had, unless that leaves none. */

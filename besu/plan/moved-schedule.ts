@@ -3,7 +3,6 @@
  * in a genesis so that each change still comes where the plan has it.
  */
 import { toQuantity } from "../../base/hex";
-import type { JsonObject } from "../../input/json";
 import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
 import type { Release } from "../../consensus/rules/releases/release";
 import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
@@ -11,6 +10,7 @@ import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftConfig, Transition } from "../../consensus/settings";
 import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
 import type { Genesis } from "../../genesis/model";
+import type { JsonObject } from "../../input/json";
 import { nowSeconds } from "../clock";
 import { memberOf, withMembers } from "../stand-in/genesis";
 

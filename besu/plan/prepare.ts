@@ -1,11 +1,13 @@
 /** A plan made ready for real nodes: tried in the simulator, given stand-in keys, and shown to do the same with those. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { FindingsError } from "../../base/findings";
-import { readText } from "../../input/read-text";
+import type { Code } from "../../base/codes/all";
+import { errorFinding, FindingsError } from "../../base/findings";
+import type { Words } from "../../base/words";
 import type { BlockPosition } from "../../consensus/forks";
-import type { Rulebook } from "../../consensus/rules/rulebook";
 import { transactionGasCap } from "../../consensus/rules/gas-limit";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { Genesis } from "../../genesis/model";
+import { readText } from "../../input/read-text";
 import { readFolderChain } from "../../network/read/chain";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import { validatorContractFrom } from "../../rehearsal/plan/modes";
@@ -152,25 +154,30 @@ function nodesOf({ steps }: Plan, { history }: Rehearsal): Address[] {
 }
 
 function assertRunnable(plan: Plan, rehearsal: Rehearsal, { alloc }: Genesis): void {
-  const refuse = (path: string, message: string): never => refuseAt(path, "PLAN_NOT_FOR_BESU", message);
+  const refuse = (path: string, words: Words): never => refuseAt(path, "PLAN_NOT_FOR_BESU", words);
   if (rehearsal.registry ?? rehearsal.validatorConfig) {
     const set = rehearsal.registry ? "the registry's committee" : "Validator Config's signers";
-    refuse(
-      "",
-      `The plan has ${set} judged, and Besu is not run by that set. Rehearse it in the simulator alone.`,
-    );
+    refuse("", {
+      problem: `The plan has ${set} judged, and Besu is not run by that set`,
+      fix: "Rehearse it in the simulator alone",
+    });
   }
   for (const step of plan.steps) {
     const place = plan.placeOf(step.number);
     if (step.kind === "call" && (step.from === ZERO_ADDRESS || alloc.get(step.from)?.code.length)) {
       const reason = `Step ${step.number} sends from ${step.from}, which no key can sign for.`;
-      refuse(place, `${reason} Send it from an account, or rehearse it in the simulator alone.`);
+      refuse(place, {
+        problem: reason,
+        fix: "Send it from an account, or rehearse it in the simulator alone",
+      });
     }
     const { status, detail = "", blockCount } = rehearsal.steps[step.number - 1] as StepOutcome;
     // A call that reverts is mined all the same, and an expectation asks nothing of the nodes.
     const isMined = step.kind === "call" && (blockCount > 0 || !isRefused(rehearsal, place));
     if (status === "failed" && step.kind !== "expect" && !isMined)
-      refuse(place, `Step ${step.number} fails in the simulator already, so Besu was not started. ${detail}`);
+      refuse(place, {
+        problem: `Step ${step.number} fails in the simulator already, so Besu was not started. ${detail}`,
+      });
   }
 }
 
@@ -190,13 +197,12 @@ function assertSameRun(plan: Plan, own: Rehearsal, twin: Rehearsal, standIns: St
   const expected = traceOf(own, standIns.of);
   const at = traceOf(twin, (address) => address).findIndex((trace, index) => trace !== expected[index]);
   if (at < 0) return;
-  refuseAt(
-    plan.placeOf(at + 1),
-    "STAND_INS_IMPOSSIBLE",
-    `Step ${at + 1} comes out otherwise under stand-in keys, and real keys are never used. It may rest on a signature, or on an address that a contract keeps in another form. Rehearse it in the simulator alone, or leave it out.`,
-  );
+  refuseAt(plan.placeOf(at + 1), "STAND_INS_IMPOSSIBLE", {
+    problem: `Step ${at + 1} comes out otherwise under stand-in keys, and real keys are never used. It may rest on a signature, or on an address that a contract keeps in another form`,
+    fix: "Rehearse it in the simulator alone, or leave it out",
+  });
 }
 
-function refuseAt(path: string, code: string, message: string): never {
-  throw new FindingsError([{ severity: "error", code, path, message }]);
+function refuseAt(path: string, code: Code, words: Words): never {
+  throw new FindingsError([errorFinding(code, words, path)]);
 }

@@ -15,11 +15,11 @@ import type { BesuOptions } from "../options";
 import { startingSeconds } from "../pace";
 import type { Recording } from "../recording";
 import { replayRecording } from "../replay/replay";
+import { timersOf } from "./block-watch";
 import { compareRuns, namesIn } from "./compare";
+import { preparePlan } from "./prepare";
 import { recordingNameOf } from "./rehearse";
 import { PlanRun, type RealRun } from "./run";
-import { preparePlan } from "./prepare";
-import { timersOf } from "./block-watch";
 
 export interface BesuRecovery extends Pick<RealRun, "differences" | "log"> {
   readonly version: string;
@@ -180,7 +180,10 @@ async function modelOf(
   });
   if (model?.remedy === recovery.remedy && model.validators.join() === recovery.validators.join())
     return plan;
-  const message =
-    "Real nodes start at block 0, and this halt does not come about there by taking validators offline. Give a plan that leads from the genesis to it.";
-  throw new InputError("PLAN_NOT_FOR_BESU", message);
+  const words = {
+    problem:
+      "Real nodes start at block 0, and this halt does not come about there by taking validators offline",
+    fix: "Give a plan that leads from the genesis to it",
+  };
+  throw new InputError("PLAN_NOT_FOR_BESU", words);
 }

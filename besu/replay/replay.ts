@@ -5,8 +5,8 @@
  */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes } from "../../base/hex";
-import type { JsonObject } from "../../input/json";
 import { decodeTransaction } from "../../evm/transaction";
+import type { JsonObject } from "../../input/json";
 import { Names } from "../../rehearsal/words";
 import type { Incident } from "../../simulator/consensus/conditions";
 import { halt, suffer } from "../../simulator/faults";

@@ -2,9 +2,9 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
-import { type JsonObject, parseJson } from "../../input/json";
 import { releaseOrPinned } from "../../consensus/rules/releases/release";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
+import { type JsonObject, parseJson } from "../../input/json";
 import { startChain } from "../../rehearsal/planning/start";
 import { nextSet } from "../../simulator/faults";
 import { type SourceGenesis, withStandIns } from "./genesis";
@@ -19,7 +19,7 @@ export interface StandInChain {
 }
 
 export function refuseStandIns(reason: string): never {
-  throw new InputError("STAND_INS_IMPOSSIBLE", reason);
+  throw new InputError("STAND_INS_IMPOSSIBLE", { problem: reason });
 }
 
 /** Throws STAND_INS_IMPOSSIBLE for a chain that Besu cannot run under keys of ours. */

@@ -1,9 +1,9 @@
 /** The same chain with only its first few validators, so that a large set does not take a process for each. */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes, toWord } from "../../base/hex";
-import type { JsonObject } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
 import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { JsonObject } from "../../input/json";
 import { firstValidatorsOf } from "./chain";
 import { memberOf, withListed, withMembers } from "./genesis";
 

@@ -1,10 +1,10 @@
 /** A genesis with stand-ins in place of the user's addresses. */
 import { type Address, parseAddress } from "../../base/address";
 import { bytesToHex, type Hex, toQuantity, toWord } from "../../base/hex";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { decodeExtraData, encodeExtraData, ExtraDataError } from "../../consensus/extra-data";
 import type { RulesOptions } from "../../genesis/goquorum/load";
 import type { Genesis, GenesisAccount } from "../../genesis/model";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import type { StandIns } from "./keys";
 import { FIRST_HASHED_SLOT, type SlotOrigins } from "./slots";
 

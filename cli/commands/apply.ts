@@ -1,3 +1,4 @@
+import { note } from "../../base/findings";
 import { parseWholeNumber } from "../../input/units";
 import type { CommandDefinition } from "../command";
 import { findSigners, type ManyKeyFlags } from "../key-flags";
@@ -60,8 +61,7 @@ export const command: CommandDefinition<Options> = {
       sinceBlock: parseBlockFlag(flags.since, "--since"),
       doneStep: flags.done === undefined ? undefined : Number(parseWholeNumber(flags.done, "--done")),
       signers: await findSigners(flags, output),
-      onStepDone: (step) =>
-        output.report([{ severity: "note", code: "STEP_DONE", path: "", message: formatDoneStep(step) }]),
+      onStepDone: (step) => output.report([note("STEP_DONE", { problem: formatDoneStep(step) })]),
       onFinding: (finding) => output.report([finding]),
       onSearchProgress: barForEach("Looking for the plan's calls", output),
       onWaitProgress: barForEach("Waiting for blocks", output),

@@ -89,10 +89,10 @@ async function assertNoMisspeltKind(what: string): Promise<void> {
   const near = closestName(what, kinds);
   if (near === undefined || near === what || what.includes(".")) return;
   if (existsSync(what) || existsSync(packagePath("compiled", `${what}.json`))) return;
-  throw new InputError(
-    "CONTRACT_UNKNOWN",
-    `${quote(what)} is neither a file nor one of quorate's contracts. Did you mean ${near}?`,
-  );
+  throw new InputError("CONTRACT_UNKNOWN", {
+    problem: `${quote(what)} is neither a file nor one of quorate's contracts`,
+    fix: `Did you mean ${near}?`,
+  });
 }
 
 function requestFrom(what: string, args: readonly string[], options: Options): DeployRequest {
@@ -102,15 +102,19 @@ function requestFrom(what: string, args: readonly string[], options: Options): D
   const stray = Object.values(OWN_FLAGS)
     .flat()
     .find((flag) => options[flag] !== undefined && !own.includes(flag));
-  if (stray) throw new InputError("BAD_USAGE", `--${stray} means nothing for ${subject}. Leave it out.`);
+  if (stray)
+    throw new InputError("BAD_USAGE", {
+      problem: `--${stray} means nothing for ${subject}`,
+      fix: "Leave it out",
+    });
   if (kind !== "artifact" && args.length > 0) {
     const flags = own.map((flag) => `--${flag}`).join(" and ");
-    throw new InputError("BAD_USAGE", `${kind} takes no arguments, only ${flags}.`);
+    throw new InputError("BAD_USAGE", { problem: `${kind} takes no arguments, only ${flags}` });
   }
   const fileOf = (flag: "list" | "consortium"): string => {
     const file = options[flag];
     if (file === undefined)
-      throw new InputError("BAD_USAGE", `${kind} needs its members. Add --${flag} FILE.`);
+      throw new InputError("BAD_USAGE", { problem: `${kind} needs its members`, fix: `Add --${flag} FILE` });
     return file;
   };
 

@@ -40,14 +40,17 @@ export const command: CommandDefinition<Options> = {
   async run([file = ""], options, output) {
     const { fix, out, dryRun, force, strict } = options;
     if (!fix && (out !== undefined || dryRun))
-      throw new InputError("BAD_USAGE", "--out and --dry-run belong to --fix. Add it, or leave them out.");
+      throw new InputError("BAD_USAGE", {
+        problem: "--out and --dry-run belong to --fix",
+        fix: "Add it, or leave them out",
+      });
     const { formatFixes, formatReport } = await import("../format/genesis-report");
     const besu = await besuFrom(options, output);
     if (besu && options.client === "goquorum")
-      throw new InputError(
-        "BAD_USAGE",
-        "--on-besu judges the file as Besu's. Leave it out, or leave out --client.",
-      );
+      throw new InputError("BAD_USAGE", {
+        problem: "--on-besu judges the file as Besu's",
+        fix: "Leave it out, or leave out --client",
+      });
     const checkOptions = {
       besuVersion: options.besuVersion ?? besu?.version,
       client: options.client,

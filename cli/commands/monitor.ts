@@ -25,7 +25,8 @@ export const command: CommandDefinition<Options> = {
 
   async run(_positionals, flags, output) {
     const intervalSeconds = parseDuration(flags.interval ?? "5s");
-    if (intervalSeconds === undefined) throw new InputError("BAD_USAGE", `--interval must be ${DURATION}.`);
+    if (intervalSeconds === undefined)
+      throw new InputError("BAD_USAGE", { problem: `--interval must be ${DURATION}` });
     const { urls, options } = await statusOptionsFrom(flags);
     const { createMonitor } = await import("../../server/monitor");
 

@@ -97,10 +97,13 @@ function assertFlagsFit(options: Options, isBesu: boolean): void {
   );
   if (stray === undefined) return;
   const flag = `--${stray.replace(/(?<=[a-z])[A-Z](?=[a-z])/g, (letter) => `-${letter.toLowerCase()}`)}`;
-  const message = isBesu
-    ? `${flag} has no effect on Besu's input, whose genesis is written as it stands. Leave it out.`
-    : `${flag} belongs to --config-file. Add that, or leave it out.`;
-  throw new InputError("CONFLICTING_OPTIONS", message);
+  const words = isBesu
+    ? {
+        problem: `${flag} has no effect on Besu's input, whose genesis is written as it stands`,
+        fix: "Leave it out",
+      }
+    : { problem: `${flag} belongs to --config-file`, fix: "Add that, or leave it out" };
+  throw new InputError("CONFLICTING_OPTIONS", words);
 }
 
 async function asBesuWould(options: BlockchainConfigOptions, output: Output): Promise<0> {

@@ -60,7 +60,10 @@ export const command: CommandDefinition<Options> = {
     if (list !== undefined) {
       const { validators, rpcNodes, bootnodes, users } = options;
       if ((validators ?? rpcNodes ?? bootnodes ?? users) !== undefined)
-        throw new InputError("BAD_USAGE", `The nodes and users come from ${list}. Change them there.`);
+        throw new InputError("BAD_USAGE", {
+          problem: `The nodes and users come from ${list}`,
+          fix: "Change them there",
+        });
       const { createListedOrganisations } = await import("../../network/org/create-listed");
       const { organisations, findings } = await createListedOrganisations(list, { ...shared, name });
       const described = organisations.map(createdOrganisationJson);
@@ -75,10 +78,9 @@ export const command: CommandDefinition<Options> = {
     }
 
     if (name === undefined)
-      throw new InputError(
-        "BAD_USAGE",
-        "Give the organisation's name, or a list of organisations with --config.",
-      );
+      throw new InputError("BAD_USAGE", {
+        problem: "Give the organisation's name, or a list of organisations with --config",
+      });
     const { createOrganisation } = await import("../../network/org/create");
     const created = await createOrganisation({
       ...shared,
@@ -98,10 +100,10 @@ function sharedOptions(options: Options): Omit<OrganisationOptions, "name"> {
   const { host = [], policy = [] } = options;
   const [common, ...more] = host.filter((word) => !word.includes("="));
   if (more.length > 0)
-    throw new InputError(
-      "BAD_USAGE",
-      "--host is given twice for every node. Write --host NODE=HOST for each.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "--host is given twice for every node",
+      fix: "Write --host NODE=HOST for each",
+    });
   return {
     out: options.out,
     host: common,

@@ -53,10 +53,10 @@ export const command: CommandDefinition<Options> = {
   async run([file = ""], flags, output) {
     const isOnChain = flags.onChain === true || flags.unsigned !== undefined;
     if (isOnChain && (flags.out ?? flags.signature) !== undefined) {
-      throw new InputError(
-        "BAD_USAGE",
-        "--out and --signature are for signing the file. Leave them out to approve on chain.",
-      );
+      throw new InputError("BAD_USAGE", {
+        problem: "--out and --signature are for signing the file",
+        fix: "Leave them out to approve on chain",
+      });
     }
     const { formatAction } = await import("../format/proposal");
     const { tryAction } = await import("../../live/proposals/rehearse");
@@ -66,10 +66,10 @@ export const command: CommandDefinition<Options> = {
     if (!output.isJson) output.result(undefined, () => formatAction(review));
     output.report(await tryAction(rpc, review));
     if (!review.meaning.isDecoded && !flags.allowUndecoded) {
-      throw new QuorateError(
-        "ACTION_UNDECODED",
-        "The calldata cannot be decoded, so you cannot see what you would approve. Give its signature with --function, or add --allow-undecoded.",
-      );
+      throw new QuorateError("ACTION_UNDECODED", {
+        problem: "The calldata cannot be decoded, so you cannot see what you would approve",
+        fix: "Give its signature with --function, or add --allow-undecoded",
+      });
     }
     return isOnChain
       ? approveOnChain(rpc, review, flags, output)
@@ -121,10 +121,9 @@ async function signFile(
     approvals.find((each) => each.account === account)?.status;
   assertMember(review, account);
   if (statusIn(review) === "withdrawn") {
-    throw new QuorateError(
-      "APPROVAL_WITHDRAWN",
-      `${account} has withdrawn, so no signature of theirs counts. Approve with --on-chain.`,
-    );
+    throw new QuorateError("APPROVAL_WITHDRAWN", {
+      problem: `${account} has withdrawn, so no signature of theirs counts. Approve with --on-chain`,
+    });
   }
   const rehearsal = await guard(rpc, changeOf(review), options);
 
@@ -137,10 +136,10 @@ async function signFile(
     const signed = withSignature(proposalId(latest) === review.id ? latest : review.proposal, approval);
     after = { ...(await reviewProposal(rpc, signed)), meaning: review.meaning };
     if (statusIn(after) === "invalid") {
-      throw new QuorateError(
-        "SIGNATURE_INVALID",
-        `That is not a signature of this proposal by ${account}. Sign the typedData of quorate proposal show --json.`,
-      );
+      throw new QuorateError("SIGNATURE_INVALID", {
+        problem: `That is not a signature of this proposal by ${account}`,
+        fix: "Sign the typedData of quorate proposal show --json",
+      });
     }
     await writeProposal(out, signed, {
       overwrite: flags.force === true || (out === file && proposalId(latest) === review.id),
@@ -173,10 +172,9 @@ async function approverFrom(flags: Options, output: Output): Promise<Approver> {
   }
   const given = signature ?? "0x";
   if (flags.from === undefined || !isHex(given)) {
-    throw new InputError(
-      "BAD_USAGE",
-      "--signature takes 0x and pairs of hex digits, and needs --from to say whose it is.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "--signature takes 0x and pairs of hex digits, and needs --from to say whose it is",
+    });
   }
   return { account: await parseAddressFlag(flags.from, "--from"), sign: () => Promise.resolve(given) };
 }

@@ -68,7 +68,7 @@ export const command: CommandDefinition<Options> = {
 
     const out = flags.dryRun ? undefined : flags.out;
     if (!out && !flags.dryRun)
-      throw new InputError("BAD_USAGE", "Name the proposal's file with --out, or add --dry-run.");
+      throw new InputError("BAD_USAGE", { problem: "Name the proposal's file with --out, or add --dry-run" });
     const rpc = await requireRpc(flags);
     const view = await OwnerView.open(rpc, await ownerFrom(flags.owner));
     const { action, functions } = await actionFrom(rpc, await view.consortium(), words, flags);

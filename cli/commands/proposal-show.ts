@@ -54,10 +54,10 @@ export const command: CommandDefinition<Options> = {
 
     const review = await reviewFiles(rpc, files, flags);
     if (flags.owner !== undefined && owner !== review.proposal.owner) {
-      throw new InputError(
-        "OWNER_MISMATCH",
-        `The proposal is for ${review.proposal.owner}, not ${owner}. Check the file.`,
-      );
+      throw new InputError("OWNER_MISMATCH", {
+        problem: `The proposal is for ${review.proposal.owner}, not ${owner}`,
+        fix: "Check the file",
+      });
     }
     const { rehearsal, failure } =
       review.state === "executed" ? {} : await tryOut(rpc, review, flags, output);

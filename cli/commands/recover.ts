@@ -70,7 +70,10 @@ export const command: CommandDefinition<Options> = {
     const file = (await readFolderChain(genesis))?.genesis ?? genesis;
     await assertNotAnInput(out, [genesis, file, plan, list]);
     if (file !== genesis && (options.onBesu ?? options.downloadBesu))
-      throw new InputError("BAD_USAGE", `With --on-besu, --genesis takes a file. Give ${file ?? ""}.`);
+      throw new InputError("BAD_USAGE", {
+        problem: "With --on-besu, --genesis takes a file",
+        fix: `Give ${file ?? ""}`,
+      });
     const [, number, time] = /^([^@]*)(?:@(.*))?$/s.exec(options.head ?? "") ?? [];
     const besu = await besuFrom(options, output);
     const source = await copySourceFrom({ ...options, genesis: file });

@@ -78,10 +78,9 @@ async function rehearseFrom(plan: string, options: Options, output: Output): Pro
     return rehearseLive(source.rpc, plan, { ...settings, ...source.options, onCopyProgress });
   }
   if (options.genesis === undefined) {
-    throw new InputError(
-      "BAD_USAGE",
-      "Name the chain: give --genesis with its file or folder, or --rpc with a node's URL.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "Name the chain: give --genesis with its file or folder, or --rpc with a node's URL",
+    });
   }
   const { rehearse } = await import("../../rehearsal/rehearse");
   return rehearse(plan, { ...settings, ...rulesOptionsFrom(options), genesis: options.genesis });

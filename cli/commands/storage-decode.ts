@@ -33,7 +33,9 @@ export const command: CommandDefinition<Options> = {
       (name) => name !== undefined,
     );
     if (file === undefined || extra !== undefined) {
-      throw new InputError("BAD_USAGE", "Name one file to decode: an object of slots, or a genesis file.");
+      throw new InputError("BAD_USAGE", {
+        problem: "Name one file to decode: an object of slots, or a genesis file",
+      });
     }
     const { accelerateKeccak } = await import("../../base/keccak");
     const { readSlots } = await import("../../genesis/read-slots");

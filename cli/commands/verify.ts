@@ -48,7 +48,9 @@ export const command: CommandDefinition<Options> = {
   async run([file], options, output) {
     for (const path of [file, options.genesis]) assertNotUrl(path);
     if ((file === undefined) === (options.rpc === undefined)) {
-      throw new InputError("BAD_USAGE", "Give either a file of headers or --rpc with a node's URL.");
+      throw new InputError("BAD_USAGE", {
+        problem: "Give either a file of headers or --rpc with a node's URL",
+      });
     }
     const rpc = await connect(options);
     const { verifyFile, verifyNode } = await import("../../live/verify/verify");

@@ -1,8 +1,8 @@
 import { printable } from "../../base/errors";
-import { formatWei } from "../../input/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import type { GenesisSettings } from "../../genesis/build-options";
+import { formatWei } from "../../input/units";
 import { describeConsortium } from "../../sets/policy-owner/describe";
 import type { CreatedGenesis } from "../../simulator/create-genesis";
 import { formatFields, type Output } from "../output";

@@ -1,13 +1,13 @@
 import { countOf } from "../../base/count";
 import { printable } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
-import { formatWei } from "../../input/units";
 import { ENGINE_NAMES, ExtraDataError } from "../../consensus/extra-data";
 import { detectExtraData } from "../../consensus/extra-data-formats";
 import type { GenesisDiff } from "../../genesis/diff";
 import type { SettingDifference } from "../../genesis/diff-rules";
 import type { AccountDifference, HeaderDifference, Pair } from "../../genesis/diff-state";
 import type { Rules } from "../../genesis/inspect/rules";
+import { formatWei } from "../../input/units";
 import type { Output } from "../output";
 import { formatMilestone, formatRule, formatSome, isRule } from "./rules";
 

@@ -1,9 +1,9 @@
 import { countOf } from "../../base/count";
-import { formatWei } from "../../input/units";
 import { formatFork } from "../../consensus/forks";
 import type { GenesisInspection } from "../../genesis/inspect/inspect";
 import type { Range } from "../../genesis/inspect/ranges";
 import type { Rules } from "../../genesis/inspect/rules";
+import { formatWei } from "../../input/units";
 import { formatFields, type Output } from "../output";
 import { formatKnownContract } from "./known-contract";
 import { formatMilestone, formatRule, formatSome, formatTime } from "./rules";

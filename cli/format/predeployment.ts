@@ -1,5 +1,5 @@
-import { formatWei } from "../../input/units";
 import type { PredeployedAccount, Predeployment } from "../../genesis/predeploy/predeploy";
+import { formatWei } from "../../input/units";
 import { formatFields } from "../output";
 
 export function formatPredeployment(

@@ -1,9 +1,9 @@
 /** A chain's rules in words, for `genesis inspect` and `genesis diff`. */
 import { countOf } from "../../base/count";
-import { formatWei } from "../../input/units";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { formatFork } from "../../consensus/forks";
 import type { Milestone, Rules } from "../../genesis/inspect/rules";
+import { formatWei } from "../../input/units";
 
 /** Beyond the year 9999 a date tells nothing. */
 const LAST_DATED_TIME = 253_402_300_799;

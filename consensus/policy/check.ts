@@ -1,10 +1,10 @@
 /** Refuses, with reasons, what the contract would refuse: above all, rules that would open it or lock it. */
 import { ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
-import { type Finding, isError } from "../../base/findings";
+import { errorFinding, type Finding, isError, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { formatJsonPath, type JsonPath } from "../../input/json";
 import { closestName } from "../../base/suggest";
+import { formatJsonPath, type JsonPath } from "../../input/json";
 import { findWitness } from "./evaluate";
 import {
   ACTION_KINDS,
@@ -22,8 +22,6 @@ import {
 import { explainShortfall } from "./shortfall";
 import { formatPolicy, parsePolicy, PolicySyntaxError } from "./text";
 
-type Fault = Omit<Finding, "path">;
-
 /**
  * Everything wrong with a consortium.
  * @param placeOf How findings name a path in it, such as `["members", 2]`.
@@ -32,7 +30,7 @@ export function checkConsortium(
   consortium: Consortium,
   placeOf: (path: JsonPath) => string = formatJsonPath,
 ): Finding[] {
-  const at = (path: JsonPath, faults: readonly Fault[]): Finding[] =>
+  const at = (path: JsonPath, faults: readonly Finding[]): Finding[] =>
     faults.map((fault) => ({ ...fault, path: placeOf(path) }));
   const { organisations, members, rules } = consortium;
   const findings = [
@@ -56,87 +54,121 @@ export function checkConsortium(
   return findings;
 }
 
-function sizeFaults({ organisations, members }: Membership): Fault[] {
+function sizeFaults({ organisations, members }: Membership): Finding[] {
   if (organisations.length === 0) {
-    return [error("NO_ORGANISATIONS", "There are no organisations. A consortium needs at least one.")];
+    return [
+      errorFinding("NO_ORGANISATIONS", {
+        problem: "There are no organisations. A consortium needs at least one",
+      }),
+    ];
   }
   return Object.entries({ organisations, members }).flatMap(([subject, { length }]) => {
     const limit = POLICY_LIMITS[subject as keyof Membership];
-    const message = `There are ${length} ${subject}. The contract holds at most ${limit}.`;
-    return length > limit ? [error("CONSORTIUM_TOO_LARGE", message)] : [];
+    const words = { problem: `There are ${length} ${subject}. The contract holds at most ${limit}` };
+    return length > limit ? [errorFinding("CONSORTIUM_TOO_LARGE", words)] : [];
   });
 }
 
-function organisationFaults({ name, policies }: Organisation, earlier: readonly Organisation[]): Fault[] {
+function organisationFaults({ name, policies }: Organisation, earlier: readonly Organisation[]): Finding[] {
   const faults = nameFaults(name);
   if (earlier.some((other) => other.name === name)) {
     faults.push(
-      error("DUPLICATE_ORGANISATION", `There is already an organisation called ${quote(name, 32)}.`),
+      errorFinding("DUPLICATE_ORGANISATION", {
+        problem: `There is already an organisation called ${quote(name, 32)}`,
+      }),
     );
   }
   if (policies.length > POLICY_LIMITS.namedPolicies) {
-    const message = `An organisation may have at most ${POLICY_LIMITS.namedPolicies} named policies. Leave out those that no rule uses.`;
-    faults.push(error("CONSORTIUM_TOO_LARGE", message));
+    const words = {
+      problem: `An organisation may have at most ${POLICY_LIMITS.namedPolicies} named policies`,
+      fix: "Leave out those that no rule uses",
+    };
+    faults.push(errorFinding("CONSORTIUM_TOO_LARGE", words));
   }
   return faults;
 }
 
-function namedPolicyFaults(organisation: Organisation, index: number, membership: Membership): Fault[] {
+function namedPolicyFaults(organisation: Organisation, index: number, membership: Membership): Finding[] {
   const policy = organisation.policies[index];
   if (policy === undefined) return [];
   const { name, rule } = policy;
   const faults = [...nameFaults(name), ...gateFaults(rule, membership)];
   if (organisation.policies.findIndex((other) => other.name === name) < index) {
-    faults.push(error("DUPLICATE_POLICY", `The policy ${quote(name, 32)} is defined twice. Keep one.`));
+    faults.push(
+      errorFinding("DUPLICATE_POLICY", {
+        problem: `The policy ${quote(name, 32)} is defined twice`,
+        fix: "Keep one",
+      }),
+    );
   }
   if (termsOf(rule).length > POLICY_LIMITS.namedPolicyNodes) {
-    const message = `A named policy may have at most ${POLICY_LIMITS.namedPolicyNodes} gates and principals together. Simplify it.`;
-    faults.push(error("POLICY_TOO_LARGE", message));
+    const words = {
+      problem: `A named policy may have at most ${POLICY_LIMITS.namedPolicyNodes} gates and principals together. Simplify it`,
+    };
+    faults.push(errorFinding("POLICY_TOO_LARGE", words));
   }
   if (faults.length > 0) return faults;
   const subject = `${organisation.name}/${name}`;
   const stranger = principalsOf(rule).find((principal) => principal.organisation !== organisation.name);
   if (stranger !== undefined) {
-    const message = `${subject} names ${formatPolicy(stranger)}, so one key can count for two organisations. Check that this is meant.`;
-    faults.push(warning("POLICY_NAMES_OTHER_ORGANISATION", message));
+    const words = {
+      problem: `${subject} names ${formatPolicy(stranger)}, so one key can count for two organisations`,
+      fix: "Check that this is meant",
+    };
+    faults.push(warning("POLICY_NAMES_OTHER_ORGANISATION", words));
   }
   if (findWitness(rule, membership) === undefined) {
-    const message = `The members cannot meet ${subject}, ${formatPolicy(rule)}, so it never counts. Check their roles.`;
-    faults.push(warning("NAMED_POLICY_UNREACHABLE", message));
+    const words = {
+      problem: `The members cannot meet ${subject}, ${formatPolicy(rule)}, so it never counts`,
+      fix: "Check their roles",
+    };
+    faults.push(warning("NAMED_POLICY_UNREACHABLE", words));
   }
   return faults;
 }
 
-function memberFaults(index: number, membership: Membership): Fault[] {
+function memberFaults(index: number, membership: Membership): Finding[] {
   const member = membership.members[index];
   if (member === undefined) return [];
   const first = membership.members.slice(0, index).find(({ account }) => account === member.account);
   if (first !== undefined) {
-    const message = `${member.account} is already a member of ${quote(first.organisation, 32)}. List an account once, with all its roles.`;
-    return [error("DUPLICATE_MEMBER", message)];
+    const words = {
+      problem: `${member.account} is already a member of ${quote(first.organisation, 32)}`,
+      fix: "List an account once, with all its roles",
+    };
+    return [errorFinding("DUPLICATE_MEMBER", words)];
   }
   if (member.account === ZERO_ADDRESS) {
-    return [error("ZERO_ADDRESS", "Nobody holds the zero address. Give the member's account.")];
+    return [
+      errorFinding("ZERO_ADDRESS", {
+        problem: "Nobody holds the zero address",
+        fix: "Give the member's account",
+      }),
+    ];
   }
   return unknownOrganisationFaults(member.organisation, membership);
 }
 
-function ruleFaults(rule: Policy, membership: Membership): Fault[] {
+function ruleFaults(rule: Policy, membership: Membership): Finding[] {
   if (rule.type === "gate") return gateFaults(rule, membership);
   const { organisations } = membership;
   const lacking = organisations.filter((each) => namedPolicyOf(each, rule.name) === undefined);
   if (lacking.length === 0) return [];
   if (lacking.length === organisations.length) {
     const names = organisations.flatMap(({ policies }) => policies.map(({ name }) => name));
-    const message = `No organisation has a policy called ${quote(rule.name, 32)}. ${suggest(rule.name, names, "Define it")}`;
-    return [error("POLICY_NAME_UNKNOWN", message)];
+    const words = {
+      problem: `No organisation has a policy called ${quote(rule.name, 32)}. ${suggest(rule.name, names, "Define it")}`,
+    };
+    return [errorFinding("POLICY_NAME_UNKNOWN", words)];
   }
   const names = formatList(lacking.map(({ name }) => quote(name, 32)));
-  const message = `${formatPolicy(rule)} counts ${names} in its total, but without a policy called ${rule.name} they can never agree. Define it.`;
-  return [warning("NAMED_POLICY_MISSING", message)];
+  const words = {
+    problem: `${formatPolicy(rule)} counts ${names} in its total, but without a policy called ${rule.name} they can never agree. Define it`,
+  };
+  return [warning("NAMED_POLICY_MISSING", words)];
 }
 
-function gateFaults(rule: Gate, membership: Membership): Fault[] {
+function gateFaults(rule: Gate, membership: Membership): Finding[] {
   const named = new Set(principalsOf(rule).map(({ organisation }) => organisation));
   const faults = [...named].flatMap((name) => unknownOrganisationFaults(name, membership));
   for (const term of termsOf(rule)) {
@@ -144,10 +176,15 @@ function gateFaults(rule: Gate, membership: Membership): Fault[] {
     const wayOut = `Ask for ${term.terms.length === 1 ? 1 : `1 to ${term.terms.length}`}.`;
     if (term.threshold < 1) {
       faults.push(
-        error("POLICY_WOULD_OPEN", `${formatPolicy(term)} holds with no approval at all. ${wayOut}`),
+        errorFinding("POLICY_WOULD_OPEN", {
+          problem: `${formatPolicy(term)} holds with no approval at all`,
+          fix: wayOut,
+        }),
       );
     } else if (term.threshold > term.terms.length) {
-      faults.push(error("POLICY_WOULD_LOCK", `${formatPolicy(term)} can never hold. ${wayOut}`));
+      faults.push(
+        errorFinding("POLICY_WOULD_LOCK", { problem: `${formatPolicy(term)} can never hold`, fix: wayOut }),
+      );
     }
   }
   if (faults.length > 0) return faults;
@@ -157,28 +194,36 @@ function gateFaults(rule: Gate, membership: Membership): Fault[] {
     return [];
   } catch (fault) {
     if (!(fault instanceof PolicySyntaxError)) throw fault;
-    return [error(fault.code, fault.message)];
+    return [errorFinding(fault.code, { problem: fault.message })];
   }
 }
 
-function lockFaults(kind: string, rule: Policy, membership: Membership): Fault[] {
+function lockFaults(kind: string, rule: Policy, membership: Membership): Finding[] {
   const everyone = membership.members.map(({ account }) => account);
   const shortfall = explainShortfall(rule, membership, everyone);
   if (shortfall === undefined) return [];
-  const message = `Even all members together could not meet the rule for ${kind}, ${formatPolicy(rule)}: ${shortfall.summary}. Add members or roles, or ask for less.`;
-  return [error("POLICY_WOULD_LOCK", message)];
+  const words = {
+    problem: `Even all members together could not meet the rule for ${kind}, ${formatPolicy(rule)}: ${shortfall.summary}`,
+    fix: "Add members or roles, or ask for less",
+  };
+  return [errorFinding("POLICY_WOULD_LOCK", words)];
 }
 
-function unknownOrganisationFaults(name: string, { organisations }: Membership): Fault[] {
+function unknownOrganisationFaults(name: string, { organisations }: Membership): Finding[] {
   const names = organisations.map((organisation) => organisation.name);
   if (names.includes(name)) return [];
-  const message = `${quote(name, 32)} is named, but is not one of the organisations. ${suggest(name, names, "Add it, or stop naming it")}`;
-  return [error("ORGANISATION_UNKNOWN", message)];
+  const words = {
+    problem: `${quote(name, 32)} is named, but is not one of the organisations. ${suggest(name, names, "Add it, or stop naming it")}`,
+  };
+  return [errorFinding("ORGANISATION_UNKNOWN", words)];
 }
 
-function nameFaults(name: string): Fault[] {
-  const message = `${quote(name, 32)} cannot be a name in a rule. Use 1 to ${POLICY_LIMITS.nameLength} of A-Z, a-z, 0-9, dots and hyphens.`;
-  return isPolicyName(name) ? [] : [error("POLICY_NAME_INVALID", message)];
+function nameFaults(name: string): Finding[] {
+  const words = {
+    problem: `${quote(name, 32)} cannot be a name in a rule`,
+    fix: `Use 1 to ${POLICY_LIMITS.nameLength} of A-Z, a-z, 0-9, dots and hyphens`,
+  };
+  return isPolicyName(name) ? [] : [errorFinding("POLICY_NAME_INVALID", words)];
 }
 
 function suggest(name: string, names: readonly string[], wayOut: string): string {
@@ -186,12 +231,4 @@ function suggest(name: string, names: readonly string[], wayOut: string): string
   const near = name.length > 2 ? closestName(name, names) : undefined;
   const meant = names.find((each) => each.toLowerCase() === name.toLowerCase()) ?? near;
   return meant === undefined ? `${wayOut}.` : `${wayOut}, or did you mean ${quote(meant, 32)}?`;
-}
-
-function error(code: string, message: string): Fault {
-  return { severity: "error", code, message };
-}
-
-function warning(code: string, message: string): Fault {
-  return { severity: "warning", code, message };
 }

@@ -149,5 +149,7 @@ function spell(nodes: readonly FlatNode[]): string {
 }
 
 function malformed(subject: string): InputError {
-  return new InputError("POLICY_MALFORMED", `This is not a ${subject} that a policy owner would accept.`);
+  return new InputError("POLICY_MALFORMED", {
+    problem: `This is not a ${subject} that a policy owner would accept`,
+  });
 }

@@ -1,4 +1,5 @@
 /** A policy's text, both ways. The grammar is Fabric's, unchanged. */
+import type { Code } from "../../base/codes/all";
 import { InputError, quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
 import { type Gate, type Policy, POLICY_LIMITS, type Principal, ROLES, type Term } from "./policy";
@@ -174,8 +175,8 @@ export class PolicySyntaxError extends InputError {
   /** In the rule's text, from 1. */
   readonly column: number;
 
-  constructor(code: string, column: number, reason: string) {
-    super(code, `Column ${column} of the rule: ${reason}`);
+  constructor(code: Code, column: number, reason: string) {
+    super(code, { problem: `Column ${column} of the rule: ${reason}` });
     this.column = column;
   }
 }

@@ -141,5 +141,5 @@ function assertKnown(object: object, names: readonly string[], what: string): vo
 }
 
 function refusal(problem: string, cause?: unknown): InputError {
-  return new InputError("BAD_PRECOMPILE", `definePrecompile: ${problem}`, { cause });
+  return new InputError("BAD_PRECOMPILE", { problem: `definePrecompile: ${problem}` }, { cause });
 }

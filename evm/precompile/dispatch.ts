@@ -55,9 +55,13 @@ class Dispatch {
       if (cause instanceof Halt) return { kind: "halt", reason: cause.message };
       // A fault in the precompile is no revert: a test that expects one must not pass because of it.
       const place = `${this.definition.address}, in ${this.fragment?.format() ?? "its fallback"}`;
-      throw new QuorateError("PRECOMPILE_FAILED", `The precompile at ${place}, threw: ${messageOf(cause)}`, {
-        cause,
-      });
+      throw new QuorateError(
+        "PRECOMPILE_FAILED",
+        { problem: `The precompile at ${place}, threw: ${messageOf(cause)}` },
+        {
+          cause,
+        },
+      );
     }
   }
 

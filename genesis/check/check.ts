@@ -1,8 +1,9 @@
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
+import { type OnProgress, splitProgress } from "../../base/progress";
+import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import {
-  formatJsonPath,
   type JsonDocument,
   JsonSyntaxError,
   type JsonValue,
@@ -10,15 +11,13 @@ import {
   parseJsonDocument,
   type TextPosition,
 } from "../../input/json";
-import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../input/read-text";
-import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import { bootGenesis } from "../boot";
 import { HASHING, PARSING, READING } from "../effort";
 import { onGoQuorum } from "../goquorum/catalogue";
 import { type Client, clientOf } from "../goquorum/recognise";
 import type { FindingCode } from "../read/catalogue";
-import { describeFault, type Fault, kindOf } from "../read/faults";
+import { type Fault, kindOf, warningOf } from "../read/faults";
 import { textFaults } from "../read/text";
 import {
   type CheckOptions,
@@ -138,13 +137,12 @@ function withoutTail(text: string, { line, column }: TextPosition): string | und
 }
 
 export function findingOf(fault: Fault, position?: TextPosition): GenesisFinding {
-  const { code, path, fix } = fault;
+  const { code, fix } = fault;
   const { severity, besu } = kindOf(fault);
   return {
+    ...warningOf(fault),
     severity,
     code,
-    path: formatJsonPath(path),
-    message: describeFault(fault),
     besu,
     fix,
     ...position,

@@ -1,7 +1,6 @@
 /** Runs the validator contracts on the genesis state, and looks over every other account. */
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
-import type { JsonPath } from "../../input/json";
 import { type BlockPosition, forkAt } from "../../consensus/forks";
 import { behaves } from "../../consensus/rules/releases/table";
 import { settingsForBlock } from "../../consensus/transitions";
@@ -10,6 +9,7 @@ import type { Machine } from "../../evm/machine";
 import { SystemCallError, SystemCalls, type SystemContracts } from "../../evm/system-calls";
 import { askValidatorContract, type ValidatorAnswer } from "../../evm/validator-contract";
 import type { WorldState } from "../../evm/world-state";
+import type { JsonPath } from "../../input/json";
 import { genesisContext } from "../boot";
 import { type FindingKind, HALTS_LATER, REFUSED } from "../read/catalogue";
 import type { Fault } from "../read/faults";

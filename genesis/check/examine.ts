@@ -1,9 +1,9 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
-import type { JsonValue } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
 import type { WorldState } from "../../evm/world-state";
+import type { JsonValue } from "../../input/json";
 import type { GenesisBlock } from "../boot";
 import { onGoQuorum } from "../goquorum/catalogue";
 import { checkGoQuorum } from "../goquorum/check";

@@ -1,6 +1,9 @@
 /** Mends the faults that have one right answer, and changes nothing else in the file. */
 import { isDeepStrictEqual } from "node:util";
 
+import { ZERO_WORD } from "../../base/hex";
+import { type OnProgress, splitProgress } from "../../base/progress";
+import { encodeHeader } from "../../consensus/header";
 import {
   formatJsonPath,
   isJsonObject,
@@ -11,14 +14,11 @@ import {
   parseJson,
 } from "../../input/json";
 import { applySplices, cutWithSpace, editJson, formatJsonLine, type JsonEdit } from "../../input/json-edit";
-import { type OnProgress, splitProgress } from "../../base/progress";
 import { type DecodedText, readText } from "../../input/read-text";
-import { encodeHeader } from "../../consensus/header";
-import { ZERO_WORD } from "../../base/hex";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
-import type { Genesis } from "../model";
 import { checkContractMode } from "../goquorum/check";
 import { clientOf } from "../goquorum/recognise";
+import type { Genesis } from "../model";
 import type { FindingCode } from "../read/catalogue";
 import { type Fault, kindOf, type Repair } from "../read/faults";
 import { isPlainUtf8 } from "../read/text";

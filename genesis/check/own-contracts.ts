@@ -4,11 +4,11 @@ import type { Finding } from "../../base/findings";
 import { checkLeaderSelection } from "../../consensus/committee";
 import { checkConsortium } from "../../consensus/policy/check";
 import type { WorldState } from "../../evm/world-state";
+import { consortiumIn } from "../../sets/policy-owner/describe";
+import { checkHostnames } from "../../sets/validator-config/hostnames";
 import { Caller } from "../inspect/caller";
 import { findContracts, type KnownContract } from "../inspect/contracts";
-import { consortiumIn } from "../../sets/policy-owner/describe";
 import type { FindingCode } from "../read/catalogue";
-import { checkHostnames } from "../../sets/validator-config/hostnames";
 import { isGasPriced, unfundedMembersFault, unfundedOwnerFault } from "./fees";
 import { accountPath, type Subject } from "./subject";
 
@@ -35,28 +35,44 @@ export async function checkOwnContracts(subject: Subject, state: WorldState): Pr
   }
 }
 
-function doubtsAbout(contract: KnownContract, all: readonly KnownContract[], { genesis }: Subject): Finding[] {
+function doubtsAbout(
+  contract: KnownContract,
+  all: readonly KnownContract[],
+  { genesis }: Subject,
+): Finding[] {
   if (contract.storage === null) return [];
   if (contract.kind === "registry") return checkLeaderSelection(contract.storage.leaderSelection);
   if (contract.kind === "policy-owner")
     return checkConsortium(consortiumIn(genesis.alloc.get(contract.address)?.storage ?? new Map()));
   const v2 = all.find(({ kind }) => kind === "validator-config-v2");
-  return contract.kind === "validator-config" && v2 ? checkHostnames(contract.storage.validators, v2.address) : [];
+  return contract.kind === "validator-config" && v2
+    ? checkHostnames(contract.storage.validators, v2.address)
+    : [];
 }
 
-function checkFunds({ kind, storage, address: contract }: KnownContract, { engines, faults, genesis }: Subject): void {
+function checkFunds(
+  { kind, storage, address: contract }: KnownContract,
+  { engines, faults, genesis }: Subject,
+): void {
   // Whoever calls a contract, such as the policy owner, pays for what it does.
   const canPay = (address: Address): boolean => {
     const account = genesis.alloc.get(address);
     return account !== undefined && (account.balance > 0n || account.code.length > 0);
   };
   if (kind === "allowlist" && storage) {
-    const settings = engines.flatMap(({ bft }) => [bft.initial, ...bft.transitions.map(({ changes }) => changes)]);
+    const settings = engines.flatMap(({ bft }) => [
+      bft.initial,
+      ...bft.transitions.map(({ changes }) => changes),
+    ]);
     const isExcused =
       !settings.some(({ validatorContract }) => validatorContract === contract) ||
-      settings.some(({ blockRewardWei }) => blockRewardWei) || faults.some(({ code }) => code === "NO_FUNDS");
+      settings.some(({ blockRewardWei }) => blockRewardWei) ||
+      faults.some(({ code }) => code === "NO_FUNDS");
     const count = Number(storage.memberCount);
-    const fault = unfundedMembersFault(count - storage.members.filter(({ account }) => canPay(account)).length, count);
+    const fault = unfundedMembersFault(
+      count - storage.members.filter(({ account }) => canPay(account)).length,
+      count,
+    );
     if (fault && !isExcused) faults.push({ ...fault, path: ["alloc"] });
   } else if ((kind === "registry" || kind === "validator-config") && storage && !canPay(storage.owner)) {
     const name = kind === "registry" ? "the registry" : "Validator Config";

@@ -1,11 +1,11 @@
 /** What the checker's faults mean to a command that runs a genesis, or follows a chain that does. */
 import type { Address } from "../../base/address";
 import { type Finding, FindingsError } from "../../base/findings";
-import { formatJsonPath } from "../../input/json";
 import { type BlockPosition, isTimeFork } from "../../consensus/forks";
 import { type Rulebook, stagesAfter } from "../../consensus/rules/rulebook";
 import { readsAsTimestamp } from "../../consensus/transitions";
 import type { WorldState } from "../../evm/world-state";
+import { formatJsonPath } from "../../input/json";
 import { REFUSED_AT_SETUP } from "../goquorum/catalogue";
 import type { AnyGenesis } from "../goquorum/load";
 import { type FindingCode, HALTS_LATER, LONE_NODE_ONLY } from "../read/catalogue";

@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
-import type { JsonPath } from "../../input/json";
 import { type Fork, forkAt } from "../../consensus/forks";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
+import type { JsonPath } from "../../input/json";
 import type { GenesisReading } from "../read/genesis";
 
 /** A genesis under examination. Each check adds to its `faults`. */

@@ -1,6 +1,6 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import type { JsonPath } from "../../input/json";
 import { quorumSize } from "../../consensus/quorum";
+import type { JsonPath } from "../../input/json";
 import type { Fault } from "../read/faults";
 import { publicKeyOrigin } from "./public-keys";
 

@@ -1,12 +1,12 @@
 import { InputError } from "../../base/errors";
-import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../../input/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { readText } from "../../input/read-text";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
 import { goQuorumRulebook } from "../../consensus/rules/goquorum";
 import type { ReleaseOptions } from "../../consensus/rules/releases/choose";
 import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import type { Rulebook } from "../../consensus/rules/rulebook";
+import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../../input/json";
+import { readText } from "../../input/read-text";
 import { PARSING, READING } from "../effort";
 import type { Genesis } from "../model";
 import { genesisOf } from "../parse";
@@ -101,7 +101,7 @@ export function readAnyGenesis(
   }
   const { path, problem, fix } = unreadable;
   const place = path.length === 0 ? source : `${source}, at ${formatJsonPath(path)}`;
-  throw new InputError("GENESIS_INVALID", `${place}: ${problem} in a GoQuorum genesis. ${fix}.`);
+  throw new InputError("GENESIS_INVALID", { place, problem: `${problem} in a GoQuorum genesis`, fix });
 }
 
 function asWritten(json: JsonValue): Pick<AnyGenesis, "outline" | "textFaults"> {

@@ -1,11 +1,11 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
 import { hexToBytes, ZERO_WORD } from "../../base/hex";
-import type { JsonObject } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { FORK_KEYS, FORKS, type ForkSchedule, includesFork } from "../../consensus/forks";
 import { type GoQuorumConfig, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { EMPTY_BLOOM, EMPTY_OMMERS_HASH, EMPTY_TRIE_ROOT } from "../../consensus/header";
+import type { JsonObject } from "../../input/json";
 import { ENTRIES_PER_REPORT } from "../effort";
 import type { ChainConfig, Genesis, GenesisAccount } from "../model";
 import type { AllocReading } from "../read/alloc";

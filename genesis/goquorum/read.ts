@@ -1,6 +1,6 @@
-import type { JsonValue } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
+import type { JsonValue } from "../../input/json";
 import type { Fault } from "../read/faults";
 import type { GenesisReading } from "../read/genesis";
 import { object, readValue, Section } from "../read/section";

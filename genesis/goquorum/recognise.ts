@@ -1,7 +1,7 @@
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject } from "../../input/json";
 import { FORK_KEYS, FORKS, includesFork } from "../../consensus/forks";
 import type { Client } from "../../consensus/rules/rulebook";
+import { isJsonObject } from "../../input/json";
 import { Section } from "../read/section";
 
 export type { Client };
@@ -29,7 +29,10 @@ export const BESU_KEYS = [
 export function parseClient(text: string): Client {
   const name = text.trim().toLowerCase();
   if (name === "besu" || name === "goquorum") return name;
-  throw new InputError("BAD_USAGE", `${quote(text)} is not a client. Write besu or goquorum.`);
+  throw new InputError("BAD_USAGE", {
+    problem: `${quote(text)} is not a client`,
+    fix: "Write besu or goquorum",
+  });
 }
 
 /** The client that was asked for, else the one that the genesis is written for. */

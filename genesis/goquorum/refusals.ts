@@ -1,8 +1,8 @@
 /** What `geth init`, or the node at its start, refuses in a file that it could decode. */
 import { ZERO_ADDRESS } from "../../base/address";
-import { isJsonObject } from "../../input/json";
 import { ExtraDataError } from "../../consensus/extra-data";
 import { tryDecodeExtraData } from "../../consensus/extra-data-formats";
+import { isJsonObject } from "../../input/json";
 import type { Genesis } from "../model";
 import type { Fault } from "../read/faults";
 import { count } from "../read/forms";

@@ -1,7 +1,7 @@
 /** GoQuorum spreads its settings over the engine's section, keys beside it and `transitions`. This gathers them. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { isJsonObject, type JsonValue } from "../../input/json";
 import type { GoQuorumConfig, GoQuorumSettings, GoQuorumStage } from "../../consensus/goquorum";
+import { isJsonObject, type JsonValue } from "../../input/json";
 import { DEFAULT_CONTRACT_SIZE_LIMIT_BYTES } from "../read/config";
 import { boolean, count, text } from "../read/forms";
 import { readValue, Section, sectionOf } from "../read/section";

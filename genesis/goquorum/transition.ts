@@ -3,11 +3,11 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
-import { formatJsonPath, type JsonObject } from "../../input/json";
-import type { JsonEdit } from "../../input/json-edit";
+import { type Finding, note, warning } from "../../base/findings";
 import { type GoQuorumConfig, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { checkpointOf } from "../../consensus/restart";
+import { formatJsonPath, type JsonObject } from "../../input/json";
+import type { JsonEdit } from "../../input/json-edit";
 import type { Subject } from "../check/subject";
 import { describeFault, kindOf } from "../read/faults";
 import type { Section } from "../read/section";
@@ -20,11 +20,15 @@ import { numberAt, sectionsAt } from "./refusals";
 export function assertBft({ faults, genesis }: Subject, path: string): void {
   const fault = faults.find((one) => kindOf(one).isUnreadable && one.repair === undefined);
   if (fault) {
-    const message = `${path}, at ${formatJsonPath(fault.path)}: ${describeFault(onGoQuorum(fault))}`;
-    throw new InputError("GENESIS_INVALID", message);
+    const words = {
+      problem: `${path}, at ${formatJsonPath(fault.path)}: ${describeFault(onGoQuorum(fault))}`,
+    };
+    throw new InputError("GENESIS_INVALID", words);
   }
   if (!["qbft", "ibft1"].includes(genesis.config.engine))
-    refuseTransition(`${path} starts neither QBFT nor IBFT. These transitions belong to those engines.`);
+    refuseTransition({
+      problem: `${path} starts neither QBFT nor IBFT. These transitions belong to those engines`,
+    });
 }
 
 /** The contract that names the validators just before a change, and the last that has done so. */
@@ -41,7 +45,8 @@ export function contractsBefore(
 }
 
 function blockOf(moment: TransitionMoment): number {
-  if (moment.time !== undefined) refuseTransition("GoQuorum schedules by block number alone. Give a block.");
+  if (moment.time !== undefined)
+    refuseTransition({ problem: "GoQuorum schedules by block number alone", fix: "Give a block" });
   return valueOfMoment(moment);
 }
 
@@ -63,23 +68,30 @@ export function goQuorumEntriesFor(
   const others = Object.entries(rest).map(([key, value]) => respelt(key, value));
   const entries: TransitionJson[] = others.length > 0 ? [{ block, ...Object.fromEntries(others) }] : [];
   if (rest.blockperiodseconds === 0)
-    refuseTransition("GoQuorum reads a block period of 0 as no change. Give one second or more.");
+    refuseTransition({
+      problem: "GoQuorum reads a block period of 0 as no change",
+      fix: "Give one second or more",
+    });
   if (
     goQuorumSettingsAt(goQuorum, block).algorithm === "ibft1" &&
     others.some(([key]) => key !== "blockperiodseconds")
   )
-    refuseTransition("IBFT 1 has neither an empty-block period nor a reward. Only QBFT does.");
+    refuseTransition({ problem: "IBFT 1 has neither an empty-block period nor a reward. Only QBFT does" });
 
   if (Object.keys(source).length > 0) {
     const earliest = (moment.head?.number ?? 0) + 2;
     if (block < earliest) {
-      refuseTransition(
-        `GoQuorum changes the validators a block after the entry, which must itself be still to come. Choose block ${earliest} or later.`,
-      );
+      refuseTransition({
+        problem:
+          "GoQuorum changes the validators a block after the entry, which must itself be still to come",
+        fix: `Choose block ${earliest} or later`,
+      });
     }
     entries.unshift({ block: block - 1, ...source });
-    const message = `GoQuorum changes the validators a block after the entry, so it says ${block - 1} for block ${block}.`;
-    findings.push({ severity: "note", code: "TRANSITION_CONVERTED", path: "", message });
+    const words = {
+      problem: `GoQuorum changes the validators a block after the entry, so it says ${block - 1} for block ${block}`,
+    };
+    findings.push(note("TRANSITION_CONVERTED", words));
   }
   return entries;
 }
@@ -99,9 +111,11 @@ export function doubtRestart({ stages }: GoQuorumConfig, { head, block = 0 }: Tr
     return isPast && (settings.validatorContract ? until > since : validators && from > 0 && from >= since);
   });
   if (!mayHaveChanged) return [];
-  const message =
-    'A GoQuorum node that restarts soon after a contract or a transition has changed the validators never follows the chain again. Before you restart any with this file, ask "quorate status" whether that is safe.';
-  return [{ severity: "warning", code: "RESTART_UNSAFE", path: "", message }];
+  const words = {
+    problem:
+      'A GoQuorum node that restarts soon after a contract or a transition has changed the validators never follows the chain again. Before you restart any with this file, ask "quorate status" whether that is safe',
+  };
+  return [warning("RESTART_UNSAFE", words)];
 }
 
 /** An entry joins the one that is at its block already, and otherwise takes its place in the order. */
@@ -142,7 +156,10 @@ function merged(section: Section, entry: TransitionJson, replace: boolean): Json
   const clash = touched.find((key) => section.has(key) && !isDeepStrictEqual(section.raw(key), entry[key]));
   if (clash !== undefined && !replace) {
     refuseTransition(
-      `${formatJsonPath(section.pathOf(clash))} already has another value at ${entry.block}. Replace it, or choose another block.`,
+      {
+        problem: `${formatJsonPath(section.pathOf(clash))} already has another value at ${entry.block}`,
+        fix: "Replace it, or choose another block",
+      },
       "TRANSITION_EXISTS",
     );
   }

@@ -1,9 +1,9 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
-import { decodeStorage } from "../../storage/decode";
-import { parseStorageLayout } from "../../storage/layout";
 import type { Member } from "../../sets/allowlist/members";
 import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
+import { decodeStorage } from "../../storage/decode";
+import { parseStorageLayout } from "../../storage/layout";
 import type { GenesisAccount } from "../model";
 
 export interface AllowlistDescription {

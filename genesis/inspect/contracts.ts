@@ -12,11 +12,11 @@ import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
+import { describePolicyOwner, type PolicyOwnerDescription } from "../../sets/policy-owner/describe";
+import { describeRegistry, type RegistryDescription } from "../../sets/registry/describe";
 import { allowlistContradictions, hasAllowlistInterface } from "../check/allowlist";
 import { scanCode } from "../check/bytecode";
 import type { Genesis, GenesisAccount } from "../model";
-import { describePolicyOwner, type PolicyOwnerDescription } from "../../sets/policy-owner/describe";
-import { describeRegistry, type RegistryDescription } from "../../sets/registry/describe";
 import { type AllowlistDescription, describeAllowlist } from "./allowlist";
 import { type Caller, selectorOf } from "./caller";
 import {

@@ -1,5 +1,5 @@
 /** What `inspect` and `diff` both do first with a file. */
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { includesFork } from "../../consensus/forks";
 import { genesisKeyRow } from "../../consensus/rules/releases/table";
 import { genesisContext } from "../boot";
@@ -12,14 +12,22 @@ export function caveatsOf({ genesis, goQuorum, config, faults }: AnyGenesis): Fi
   const ignored = goQuorum ? BESU_KEYS.filter((key) => config.has(key)) : [];
   const caveats = faults
     // A key that only other releases read would give them another chain.
-    .filter((fault) => kindOf(fault).severity === "error" || (!goQuorum && fault.code === "KEY_UNKNOWN" && genesisKeyRow(String(fault.path.at(-1)))))
+    .filter(
+      (fault) =>
+        kindOf(fault).severity === "error" ||
+        (!goQuorum && fault.code === "KEY_UNKNOWN" && genesisKeyRow(String(fault.path.at(-1)))),
+    )
     .map(warningOf);
   if (ignored.length > 0) {
-    const message = `The file is read as GoQuorum's, which ignores ${ignored.join(", ")}. Besu reads it otherwise: if it is for Besu, name that client.`;
-    caveats.unshift({ severity: "warning", code: "KEY_BESU", path: "config", message });
+    const words = {
+      problem: `The file is read as GoQuorum's, which ignores ${ignored.join(", ")}. Besu reads it otherwise: if it is for Besu, name that client`,
+    };
+    caveats.unshift(warning("KEY_BESU", words, "config"));
   }
   if (!includesFork(genesisContext(genesis).fork, "amsterdam")) return caveats;
-  const message =
-    "Amsterdam's header is not final. This is the hash that Besu 26.8.0 gives, and another release may give another.";
-  return [...caveats, { severity: "warning", code: "HASH_UNKNOWN", path: "config.amsterdamTime", message }];
+  const words = {
+    problem:
+      "Amsterdam's header is not final. This is the hash that Besu 26.8.0 gives, and another release may give another",
+  };
+  return [...caveats, warning("HASH_UNKNOWN", words, "config.amsterdamTime")];
 }

@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
 
-import type { Finding } from "../../base/findings";
-import { formatJsonPath } from "../../input/json";
+import type { Code } from "../../base/codes/all";
+import { type Finding, note } from "../../base/findings";
 import { cleanSwitchOf, describeSwitch, describeTimeFork, firstTimeFork } from "../../consensus/mode-switch";
+import { formatJsonPath } from "../../input/json";
 import type { AnyGenesis } from "../goquorum/load";
 import { earliestTime, type Milestone, milestonesOf, type Rules, rulesAtBlock, rulesAtTime } from "./rules";
 
@@ -31,7 +32,7 @@ export function explainTransitions(file: AnyGenesis): Finding[] {
   if (timeFork === undefined) return [];
   const start = earliestTime(file);
   const cause = describeTimeFork(forks);
-  const explain = (block: number): [code: string, message: string] => {
+  const explain = (block: number): [code: Code, message: string] => {
     if (block >= timeFork.at) {
       const effect = block <= start ? ", and one that has passed before block 1 is made" : "";
       return ["TRANSITION_READ_AS_TIME", `Besu reads ${block} as a timestamp${effect}, because ${cause}.`];
@@ -48,12 +49,14 @@ export function explainTransitions(file: AnyGenesis): Finding[] {
     return entries.flatMap(({ transition: { block, changes }, section }): Finding[] => {
       const path = formatJsonPath(section.pathOf("block"));
       if (block === clean?.block) {
-        const message = `${describeSwitch({ forks, bft }, clean)}. Block ${block - 1} must be dated before ${clean.time}, or the chain halts.`;
-        return [{ severity: "note", code: "TRANSITION_CLEAN_SWITCH", path, message }];
+        const words = {
+          problem: `${describeSwitch({ forks, bft }, clean)}. Block ${block - 1} must be dated before ${clean.time}, or the chain halts`,
+        };
+        return [note("TRANSITION_CLEAN_SWITCH", words, path)];
       }
       if (Object.keys(changes).length === 0 || block === clean?.hold || block === clean?.time) return [];
       const [code, message] = explain(block);
-      return [{ severity: "note", code, path, message }];
+      return [note(code, { problem: message }, path)];
     });
   });
 }

@@ -90,8 +90,10 @@ function readersOf(storage: GenesisAccount["storage"]): Readers {
   const upTo = (count: bigint | undefined, slot: bigint): bigint[] => {
     if (count !== undefined && count <= storage.size)
       return Array.from({ length: Number(count) }, (_, index) => BigInt(index));
-    const message = `Slot ${toWord(slot)} holds a length that the storage cannot bear out. Generate it again.`;
-    throw new InputError("VALIDATOR_CONFIG_STORAGE_DAMAGED", message);
+    const words = {
+      problem: `Slot ${toWord(slot)} holds a length that the storage cannot bear out. Generate it again`,
+    };
+    throw new InputError("VALIDATOR_CONFIG_STORAGE_DAMAGED", words);
   };
   return {
     word,

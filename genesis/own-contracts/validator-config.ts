@@ -1,20 +1,14 @@
 import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { PRECOMPILE_MARKER } from "../../evm/precompile/marker";
-import {
-  INBOUND_POLICIES,
-  type InboundPolicy,
-} from "../../precompiles/validator-config/endpoints";
+import { assertNoErrors } from "../../input/list/entry-checker";
+import { INBOUND_POLICIES, type InboundPolicy } from "../../precompiles/validator-config/endpoints";
 import { v1GenesisStorage, v2GenesisStorage } from "../../precompiles/validator-config/genesis-storage";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
-import { conflict, oneOf, ownerOf } from "../build-checks";
-import type { AllocJson } from "../build-options";
-import type { Predeploy } from "../build-predeploys";
-import { assertNoErrors } from "../../input/list/entry-checker";
 import { checkHostnames } from "../../sets/validator-config/hostnames";
 import {
   checkSomeAreActive,
@@ -22,6 +16,9 @@ import {
   type ValidatorConfigValidator,
   withDefaults,
 } from "../../sets/validator-config/validators";
+import { conflict, oneOf, ownerOf } from "../build-checks";
+import type { AllocJson } from "../build-options";
+import type { Predeploy } from "../build-predeploys";
 
 export interface ValidatorConfigPredeployOptions {
   /** Needed. The type lets a list that may name none be spread here. */
@@ -84,7 +81,10 @@ function settingsFrom(options: ValidatorConfigPredeployOptions): ValidatorConfig
   const { validators = [] } = options;
   const as = oneOf("form of Validator Config", options.as ?? "twin", ["twin", "precompile"]);
   if (options.v2 && as === "twin") {
-    throw conflict("Validator Config V2 has no twin. Choose the precompile, or leave V2 out.");
+    throw conflict({
+      problem: "Validator Config V2 has no twin",
+      fix: "Choose the precompile, or leave V2 out",
+    });
   }
   const inboundPolicy = resolveInboundPolicy(options.inboundPolicy);
   const owner = ownerOf("Validator Config", options.owner);
@@ -131,14 +131,11 @@ function accountsFor(settings: ValidatorConfigSettings): Map<Address, AllocJson>
 function doubtsAbout({ address, as, v2, validators }: ValidatorConfigSettings): Finding[] {
   const findings: Finding[] = [];
   if (as === "precompile") {
-    const message =
-      "This is only the precompile's marker, and on stock Besu every call to it fails. Choose the twin, unless your nodes have the precompile built in, as the simulator does.";
-    findings.push({
-      severity: "warning",
-      code: "PRECOMPILE_NEEDS_NODE_SUPPORT",
-      path: `alloc.${address}`,
-      message,
-    });
+    const words = {
+      problem: "This is only the precompile's marker, and on stock Besu every call to it fails",
+      fix: "Choose the twin, unless your nodes have the precompile built in, as the simulator does",
+    };
+    findings.push(warning("PRECOMPILE_NEEDS_NODE_SUPPORT", words, `alloc.${address}`));
   }
   return v2 === undefined ? findings : [...findings, ...checkHostnames(validators, v2.address)];
 }

@@ -1,9 +1,9 @@
 /** What a run changed, and the edits that put it into the user's file. */
 import type { Address } from "../../base/address";
 import { bytesToHex, type Hex, toQuantity, toWord } from "../../base/hex";
+import type { AccountState, Storage, WorldState } from "../../evm/world-state";
 import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import type { JsonEdit } from "../../input/json-edit";
-import type { AccountState, Storage, WorldState } from "../../evm/world-state";
 import { hexWord } from "../read/forms";
 import { Section } from "../read/section";
 import { isTaken } from "./run";

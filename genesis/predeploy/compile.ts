@@ -3,9 +3,9 @@ import { createRequire } from "node:module";
 import path from "node:path";
 
 import { InputError, printable } from "../../base/errors";
-import type { JsonObject } from "../../input/json";
 import { type Fork, FORKS, includesFork } from "../../consensus/forks";
 import { evmVersionFor } from "../../evm/opcodes";
+import type { JsonObject } from "../../input/json";
 import { type Artifact, contractsIn } from "../artifact";
 import { collectSources } from "./sources";
 
@@ -60,7 +60,7 @@ export async function compileFile(file: string, fork: Fork): Promise<Compiled> {
   const heading = `${file} does not compile with solc ${version} for evmVersion "${evmVersionFor(fork)}". Mend it, or give an artifact from your own build.`;
   const shown = errors.slice(0, MAX_ERRORS_SHOWN).map(formatDiagnostic);
   if (errors.length > shown.length) shown.push(`And ${errors.length - shown.length} more.`);
-  throw new InputError("COMPILE_FAILED", [heading, ...shown].join("\n\n"));
+  throw new InputError("COMPILE_FAILED", { problem: [heading, ...shown].join("\n\n") });
 }
 
 function formatDiagnostic({ message, formattedMessage = message }: Diagnostic): string {
@@ -84,8 +84,8 @@ function loadSolc(file: string): Solc {
     }
     return load(main) as Solc;
   }
-  throw new InputError(
-    "SOLC_MISSING",
-    `Compiling ${file} needs the solc package. Run "npm install --save-dev solc" in your project, or give a compiled artifact.`,
-  );
+  throw new InputError("SOLC_MISSING", {
+    problem: `Compiling ${file} needs the solc package`,
+    fix: 'Run "npm install --save-dev solc" in your project, or give a compiled artifact',
+  });
 }

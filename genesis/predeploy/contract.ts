@@ -5,10 +5,11 @@ import path from "node:path";
 import { Fragment } from "ethers/abi";
 
 import { InputError, printable, quote } from "../../base/errors";
-import { isJsonObject, parseJson } from "../../input/json";
 import { packagePath } from "../../base/package";
-import { readText } from "../../input/read-text";
+import type { PlacedWords } from "../../base/words";
 import type { Fork } from "../../consensus/forks";
+import { isJsonObject, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 import { suggestName, withoutSecrets } from "../../storage/variables";
 import { type Artifact, chooseContract, fullName, readContracts } from "../artifact";
 import { compileFile } from "./compile";
@@ -41,7 +42,7 @@ export async function loadContract(
 ): Promise<Contract> {
   const { contracts, own, compiler } = await loadBuild(source, fork);
   if (contracts.length === 0)
-    throw undeployable(`${source} holds no contract. Check that it is the right file.`);
+    throw undeployable({ problem: `${source} holds no contract`, fix: "Check that it is the right file" });
   const stem = path.basename(source).split(".")[0] ?? source;
   const deployable = own.filter(({ bytecode }) => bytecode);
   const namesake = own.filter(({ contractName }) => contractName === stem);
@@ -53,12 +54,13 @@ export async function loadContract(
   const name = printable(artifact.contractName ?? stem);
   if (bytecode === undefined) {
     const wayOut = 'Give an artifact that has it; in solc\'s outputSelection it is "evm.bytecode".';
-    throw undeployable(`${source} has no creation code for ${name}. ${wayOut}`);
+    throw undeployable({ problem: `${source} has no creation code for ${name}`, fix: wayOut });
   }
   if (bytecode === "")
-    throw undeployable(
-      `${name} is abstract or an interface, so it has no code. Choose a contract that implements it.`,
-    );
+    throw undeployable({
+      problem: `${name} is abstract or an interface, so it has no code`,
+      fix: "Choose a contract that implements it",
+    });
   const relatedAbi = (): Fragment[] => contracts.flatMap(abiOf);
   const relatedNames = contracts.map(fullName);
   return { name, bytecode, linkReferences, abi: abiOf(artifact), relatedAbi, relatedNames, compiler };
@@ -85,7 +87,7 @@ function locate(source: string): string {
   const names = readdirSync(packagePath("compiled")).map((file) => path.parse(file).name);
   if (names.includes(source)) return packagePath("compiled", `${source}.json`);
   const problem = `${quote(withoutSecrets(source))} is neither a file nor one of quorate's contracts.`;
-  throw new InputError("CONTRACT_UNKNOWN", `${problem} ${suggestName(source, names)}`);
+  throw new InputError("CONTRACT_UNKNOWN", { problem: `${problem} ${suggestName(source, names)}` });
 }
 
 /** What `solc --bin --abi -o` writes: the code, with notes on its libraries below, and the ABI in a file beside it. */
@@ -107,13 +109,16 @@ function abiOf({ abi }: Artifact): Fragment[] {
       if (entry.type !== "constructor") return [];
       throw new InputError(
         "ARTIFACT_INVALID",
-        "The constructor's ABI has a type that quorate cannot encode. Change the parameter.",
+        {
+          problem: "The constructor's ABI has a type that quorate cannot encode",
+          fix: "Change the parameter",
+        },
         { cause },
       );
     }
   });
 }
 
-function undeployable(message: string): InputError {
-  return new InputError("CONTRACT_NOT_DEPLOYABLE", message);
+function undeployable(words: PlacedWords): InputError {
+  return new InputError("CONTRACT_NOT_DEPLOYABLE", words);
 }

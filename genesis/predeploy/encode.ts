@@ -4,8 +4,8 @@ import { AbiCoder, type Fragment, FunctionFragment, type ParamType } from "ether
 import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { isJsonObject } from "../../input/json";
 import { closestName } from "../../base/suggest";
+import { isJsonObject } from "../../input/json";
 import { mismatch, toBytes } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";
 import { isValueType } from "../../storage/types";

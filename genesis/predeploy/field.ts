@@ -1,6 +1,8 @@
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError, quote } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
+import type { Words } from "../../base/words";
 import { formatJsonPath, isJsonObject, type JsonPath } from "../../input/json";
 import { Misfit, toStored } from "../../storage/scalars";
 import type { ValueType } from "../../storage/types";
@@ -45,12 +47,12 @@ export class Field {
     return new Field(value, this.origin, [...this.path, step], [...this.namedPath, name]);
   }
 
-  refuse(reason: string, code = "ARGUMENT_INVALID"): InputError {
-    return new InputError(code, `${this.place}: ${reason}`);
+  refuse(reason: string, code: Code = "ARGUMENT_INVALID"): InputError {
+    return new InputError(code, { place: this.place, problem: reason });
   }
 
-  warn(code: string, message: string): void {
-    this.origin.findings.push({ severity: "warning", code, path: this.place, message });
+  warn(code: Code, words: Words): void {
+    this.origin.findings.push(warning(code, words, this.place));
   }
 
   /** Checks that it is an object with no other keys than these. */
@@ -72,7 +74,7 @@ export class Field {
 
   /** The integer that stands for it. A number may have a unit of ether. */
   scalar(type: ValueType): bigint {
-    return this.fitted(toStored(type, this.value, (code, message) => this.warn(code, message)));
+    return this.fitted(toStored(type, this.value, (code, words) => this.warn(code, words)));
   }
 
   address(): Address {

@@ -2,8 +2,8 @@
 import type { Address } from "../../base/address";
 import { InputError, printable } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
+import { isJsonObject } from "../../input/json";
 import { listNames } from "../../storage/variables";
 import type { Contract } from "./contract";
 import type { Field } from "./field";
@@ -37,15 +37,18 @@ export function linkCode(contract: Contract, links: readonly Link[]): Hex {
   const unlinked = [...libraries].filter(([mark]) => !addresses.has(mark)).map(([, name]) => printable(name));
   if (unlinked.length > 0) {
     const flags = unlinked.map((name) => `--link ${name}=0x…`).join(" ");
-    const message = `${contract.name} calls libraries whose addresses are not known. Put each on the chain first, then add ${flags}.`;
-    throw new InputError("LIBRARY_UNLINKED", message);
+    const words = {
+      problem: `${contract.name} calls libraries whose addresses are not known`,
+      fix: `Put each on the chain first, then add ${flags}`,
+    };
+    throw new InputError("LIBRARY_UNLINKED", words);
   }
   const code = `0x${contract.bytecode.replace(PLACEHOLDER, (mark) => addresses.get(mark)?.slice(2) ?? mark)}`;
   if (isHex(code)) return code.toLowerCase() as Hex;
-  throw new InputError(
-    "ARTIFACT_INVALID",
-    `The code of ${contract.name} is not whole bytes of hex. Compile it again.`,
-  );
+  throw new InputError("ARTIFACT_INVALID", {
+    problem: `The code of ${contract.name} is not whole bytes of hex`,
+    fix: "Compile it again",
+  });
 }
 
 /** Each mark in the code, with the fullest name that is known for its library. */

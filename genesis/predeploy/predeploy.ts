@@ -1,14 +1,14 @@
 import type { Address } from "../../base/address";
-import { encodeText } from "../../input/encode-text";
 import { InputError, QuorateError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import { bytesToHex, type Hex } from "../../base/hex";
-import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../input/json";
-import { editJson, type JsonEdit } from "../../input/json-edit";
 import { keccak256Hex } from "../../base/keccak";
 import { type OnProgress, splitProgress } from "../../base/progress";
-import { type DecodedText, readText } from "../../input/read-text";
 import type { WorldState } from "../../evm/world-state";
+import { encodeText } from "../../input/encode-text";
+import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../input/json";
+import { editJson, type JsonEdit } from "../../input/json-edit";
+import { type DecodedText, readText } from "../../input/read-text";
 import { bootGenesis, genesisContext } from "../boot";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { readAnyGenesis } from "../goquorum/load";
@@ -97,8 +97,11 @@ export async function predeployInText(
   const replace = options.replace ?? false;
   if (isTaken(before.state.account(address)) && !isRepeat && !replace) {
     const held = before.state.account(address).code.bytes.length > 0 ? "code" : "a nonce or storage";
-    const message = `${file} already has ${held} at ${address}. Choose another address, or add --force to replace it; its balance is kept.`;
-    throw new InputError("ADDRESS_TAKEN", message);
+    const words = {
+      problem: `${file} already has ${held} at ${address}`,
+      fix: "Choose another address, or add --force to replace it; its balance is kept",
+    };
+    throw new InputError("ADDRESS_TAKEN", words);
   }
 
   let changes: AccountChange[] = [];
@@ -124,8 +127,10 @@ export async function predeployInText(
       : await bootGenesis(readGenesisText(text, file, options, onReloading).genesis, onRehashing);
   onRehashing(1, 1);
   if (after.header.stateRoot !== state.root()) {
-    const message = `The edited ${file} does not give the state that was run, so nothing was written. Please report this.`;
-    throw new QuorateError("PROOF_FAILED", message);
+    const words = {
+      problem: `The edited ${file} does not give the state that was run, so nothing was written. Please report this`,
+    };
+    throw new QuorateError("PROOF_FAILED", words);
   }
   findings.push(...(await reviewValidators(genesis, before.state, after.state)));
   return {
@@ -157,10 +162,9 @@ function readGenesisText(
       code === "ACCOUNT_REPEATED" || (code === "KEY_UNKNOWN" && /^alloc$/i.test(formatJsonPath(path))),
   );
   if (doubt)
-    throw new InputError(
-      "GENESIS_INVALID",
-      `${file}, at ${formatJsonPath(doubt.path)}: ${describeFault(doubt)}`,
-    );
+    throw new InputError("GENESIS_INVALID", {
+      problem: `${file}, at ${formatJsonPath(doubt.path)}: ${describeFault(doubt)}`,
+    });
   return {
     genesis,
     entries: isJsonObject(json) && isJsonObject(json.alloc) ? json.alloc : {},

@@ -3,11 +3,11 @@ import { ConstructorFragment, type Fragment } from "ethers/abi";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Finding } from "../../base/findings";
-import { isJsonObject } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
-import { encodingDoubts, readData } from "../../input/read-data";
 import type { Fork } from "../../consensus/forks";
 import type { SetUpMessage } from "../../evm/set-up";
+import { isJsonObject } from "../../input/json";
+import { encodingDoubts, readData } from "../../input/read-data";
 import { LAST_PRECOMPILE } from "../build-checks";
 import { type Contract, loadAbi, loadContract } from "./contract";
 import { Encoder } from "./encode";

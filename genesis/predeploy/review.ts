@@ -1,6 +1,8 @@
 /** Looks over the state that a run left. What cannot work is thrown, and what may surprise is returned. */
+import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
-import type { Finding, Severity } from "../../base/findings";
+import { createFinding, type Finding, note, type Severity, warning } from "../../base/findings";
+import type { Words } from "../../base/words";
 import { formatFork, includesFork } from "../../consensus/forks";
 import { Machine } from "../../evm/machine";
 import { askValidatorContract } from "../../evm/validator-contract";
@@ -16,8 +18,8 @@ import type { Run } from "./run";
 export function reviewRun({ header }: Genesis, { links }: Request, run: Run): Finding[] {
   const { state, circumstancesRead: read, logCount } = run;
   const findings: Finding[] = [];
-  const add = (severity: Severity, code: string, message: string, path = ""): void => {
-    findings.push({ severity, code, path, message });
+  const add = (severity: Severity, code: Code, words: Words, path = ""): void => {
+    findings.push(createFinding(severity, code, words, path));
   };
   for (const { address, field } of links.filter(
     (link) => state.account(link.address).code.bytes.length === 0,
@@ -25,31 +27,33 @@ export function reviewRun({ header }: Genesis, { links }: Request, run: Run): Fi
     add(
       "warning",
       "LIBRARY_NO_CODE",
-      `There is no code at ${address}. Predeploy the library there too.`,
+      { problem: `There is no code at ${address}. Predeploy the library there too` },
       field.place,
     );
   if (read.has("msg.sender")) {
-    const message =
-      "The code read msg.sender, which was the zero address, so nobody holds what it gave the sender. Name one with --from.";
-    add("warning", "SENDER_ASSUMED", message);
+    const words = {
+      problem:
+        "The code read msg.sender, which was the zero address, so nobody holds what it gave the sender",
+      fix: "Name one with --from",
+    };
+    add("warning", "SENDER_ASSUMED", words);
   }
   if (read.has("block.timestamp")) {
-    const message = `The code read block.timestamp and got the genesis's, ${header.timestamp}. Deadlines count from then, not from when the chain starts.`;
-    add(header.timestamp === 0 ? "warning" : "note", "READS_TIMESTAMP", message);
+    const words = {
+      problem: `The code read block.timestamp and got the genesis's, ${header.timestamp}. Deadlines count from then, not from when the chain starts`,
+    };
+    add(header.timestamp === 0 ? "warning" : "note", "READS_TIMESTAMP", words);
   }
   if (read.has("block.number"))
-    add(
-      "note",
-      "READS_BLOCK_NUMBER",
-      'The code read block.number and got 0. Check that it does not take 0 for "never".',
-    );
+    add("note", "READS_BLOCK_NUMBER", {
+      problem: "The code read block.number and got 0",
+      fix: 'Check that it does not take 0 for "never"',
+    });
   if (logCount > 0) {
     const events = logCount === 1 ? "1 event was" : `${logCount} events were`;
-    add(
-      "note",
-      "LOGS_DROPPED",
-      `${events} emitted. Block 0 has no receipts, so no node or indexer will see any.`,
-    );
+    add("note", "LOGS_DROPPED", {
+      problem: `${events} emitted. Block 0 has no receipts, so no node or indexer will see any`,
+    });
   }
   return findings;
 }
@@ -64,17 +68,22 @@ export function reviewCode(genesis: Genesis, changes: readonly AccountChange[]):
     const never = describeMissingOpcodes(scan, lastFork);
     const notYet = describeMissingOpcodes(scan, fork);
     if (never)
-      throw new QuorateError(
-        "CODE_NEEDS_LATER_FORK",
-        `${address}: ${never.problem}. ${(notYet ?? never).fix}.`,
-      );
+      throw new QuorateError("CODE_NEEDS_LATER_FORK", {
+        place: address,
+        problem: `${never.problem}. ${(notYet ?? never).fix}`,
+      });
     if (notYet) {
-      const message = `${notYet.problem}, so it may fail until the chain reaches ${formatFork(lastFork)}. ${notYet.fix} from block 0.`;
-      findings.push({ severity: "warning", code: "CODE_NEEDS_LATER_FORK", path: address, message });
+      const words = {
+        problem: `${notYet.problem}, so it may fail until the chain reaches ${formatFork(lastFork)}`,
+        fix: `${notYet.fix} from block 0`,
+      };
+      findings.push(warning("CODE_NEEDS_LATER_FORK", words, address));
     }
     if (code.bytes.length > limit && includesFork(fork, "spuriousDragon")) {
-      const message = `The code has ${code.bytes.length} bytes. That is fine in a genesis, but a transaction could deploy only ${limit}.`;
-      findings.push({ severity: "note", code: "CODE_OVER_SIZE_LIMIT", path: address, message });
+      const words = {
+        problem: `The code has ${code.bytes.length} bytes. That is fine in a genesis, but a transaction could deploy only ${limit}`,
+      };
+      findings.push(note("CODE_OVER_SIZE_LIMIT", words, address));
     }
     return findings;
   });
@@ -101,16 +110,8 @@ export async function reviewValidators(
   const problem = await problemIn(after);
   if (problem === undefined) return [];
   if ((await problemIn(before)) === undefined)
-    throw new QuorateError(
-      "CHAIN_WOULD_HALT",
-      `The chain could no longer make block 1, so nothing was written. ${problem}`,
-    );
-  return [
-    {
-      severity: "warning",
-      code: "CHAIN_STILL_HALTS",
-      path: "",
-      message: `The chain cannot make block 1 yet. ${problem}`,
-    },
-  ];
+    throw new QuorateError("CHAIN_WOULD_HALT", {
+      problem: `The chain could no longer make block 1, so nothing was written. ${problem}`,
+    });
+  return [warning("CHAIN_STILL_HALTS", { problem: `The chain cannot make block 1 yet. ${problem}` })];
 }

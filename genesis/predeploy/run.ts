@@ -39,15 +39,21 @@ export async function runRequest(
   for (const step of request.steps) {
     const { to, isCreation } = step.message;
     if (!isCreation && !hasCode(state, to)) {
-      const message = `${step.subject} goes to ${to}, which has no code. Correct the address, or predeploy that contract first.`;
-      throw new InputError("CALL_TARGET_EMPTY", message);
+      const words = {
+        problem: `${step.subject} goes to ${to}, which has no code`,
+        fix: "Correct the address, or predeploy that contract first",
+      };
+      throw new InputError("CALL_TARGET_EMPTY", words);
     }
     const result = await runSetUp(genesis.config, block, state, step.message);
     const obstacle = result.collisions.find((address) => isTaken(start.account(address)));
     if (obstacle !== undefined) {
       if (mayReplace) return runRequest(genesis, vacate(start, obstacle), request, mayReplace);
-      const message = `${step.subject} creates a contract at ${obstacle}, which is taken. Add --force to replace what is there.`;
-      throw new InputError("ADDRESS_TAKEN", message);
+      const words = {
+        problem: `${step.subject} creates a contract at ${obstacle}, which is taken`,
+        fix: "Add --force to replace what is there",
+      };
+      throw new InputError("ADDRESS_TAKEN", words);
     }
     if (result.failure) {
       const outcome = describeFailure(
@@ -56,15 +62,21 @@ export async function runRequest(
         block.fork,
         (await import("../../evm/custom-error")).errorNamerFor(request.errorAbi())(result.output),
       );
-      const message = `${step.subject} ${outcome.replace(/\.$/, "")}. ${hintFor(step, result.failure, result)}Nothing was written.`;
+      const words = {
+        problem: `${step.subject} ${outcome.replace(/\.$/, "")}`,
+        fix: `${hintFor(step, result.failure, result)}Nothing was written`,
+      };
       throw new QuorateError(
         result.failure.missingOpcode ? "CODE_NEEDS_LATER_FORK" : "PREDEPLOY_FAILED",
-        message,
+        words,
       );
     }
     if (!hasCode(result.state, request.address)) {
-      const message = `${step.subject} left no code at ${request.address}. Check that the artifact holds creation code, and that the contract does not destroy itself.`;
-      throw new QuorateError("PREDEPLOY_FAILED", message);
+      const words = {
+        problem: `${step.subject} left no code at ${request.address}`,
+        fix: "Check that the artifact holds creation code, and that the contract does not destroy itself",
+      };
+      throw new QuorateError("PREDEPLOY_FAILED", words);
     }
     state = result.state;
     logCount += result.logCount;

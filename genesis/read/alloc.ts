@@ -1,8 +1,8 @@
 import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
-import type { JsonObject, JsonPath } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
+import type { JsonObject, JsonPath } from "../../input/json";
 import { ENTRIES_PER_REPORT } from "../effort";
 import type { GenesisAccount } from "../model";
 import type { Fault } from "./faults";

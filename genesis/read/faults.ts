@@ -1,5 +1,6 @@
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
+import { sentenceOf, type Words } from "../../base/words";
 import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
 import { CATALOGUE, type FindingCode, type FindingKind } from "./catalogue";
 
@@ -29,15 +30,15 @@ export function kindOf({ code, kind }: Fault): FindingKind {
 }
 
 export function describeFault(fault: Fault): string {
-  return fault.message ?? `${fault.problem}, so ${kindOf(fault).besu}. ${fault.fix}.`;
+  return sentenceOf(faultWords(fault));
+}
+
+export function faultWords(fault: Fault): Words {
+  if (fault.message !== undefined) return { problem: fault.message };
+  return { problem: `${fault.problem}, so ${kindOf(fault).besu}`, fix: fault.fix };
 }
 
 /** A fault as a warning, for a command that goes on all the same. */
 export function warningOf(fault: Fault): Finding {
-  return {
-    severity: "warning",
-    code: fault.code,
-    path: formatJsonPath(fault.path),
-    message: describeFault(fault),
-  };
+  return warning(fault.code, faultWords(fault), formatJsonPath(fault.path));
 }

@@ -1,8 +1,8 @@
 /** The spellings that Besu accepts for each kind of value. Nearly every key has its own. */
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
-import { JsonDecimal, type JsonValue } from "../../input/json";
 import { spreadsheetDamage } from "../../base/spreadsheet";
+import { JsonDecimal, type JsonValue } from "../../input/json";
 import { exactInteger } from "../../input/units";
 import type { Fault } from "./faults";
 

@@ -1,7 +1,7 @@
 /** The one reader of genesis files. It notes every fault and reads on, with defaults in place of what is broken. */
-import type { JsonObject, JsonValue } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
+import type { JsonObject, JsonValue } from "../../input/json";
 import type { Genesis } from "../model";
 import { type AllocReading, readAlloc } from "./alloc";
 import { CONFIG_KEYS, type ConfigReading, readConfig } from "./config";
@@ -34,7 +34,10 @@ export function readGenesis(
       fix: "Use the genesis.json that it writes",
     });
   }
-  reportUnknownKeys(root, { known: ["config", "alloc", ...HEADER_KEYS], mistaken: new Map(misplaced(CONFIG_KEYS.known, "Move it into config")) });
+  reportUnknownKeys(root, {
+    known: ["config", "alloc", ...HEADER_KEYS],
+    mistaken: new Map(misplaced(CONFIG_KEYS.known, "Move it into config")),
+  });
   const configSection = root.child("config") ?? new Section({}, root.pathOf("config"), faults);
   const { config, engines } = readConfig(configSection, release);
   const header = readHeader(root, config.forks);

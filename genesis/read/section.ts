@@ -1,7 +1,7 @@
 import { quote } from "../../base/errors";
-import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import type { Release } from "../../consensus/rules/releases/release";
 import { readsGenesisKey } from "../../consensus/rules/releases/table";
+import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import type { FindingKind } from "./catalogue";
 import { type Fault, kindOf } from "./faults";
 import type { Form } from "./forms";

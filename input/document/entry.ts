@@ -1,7 +1,9 @@
+import type { Code } from "../../base/codes/all";
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject, JsonDecimal, type JsonPath, type JsonValue } from "../json";
 import { withSpreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
+import type { Words } from "../../base/words";
+import { isJsonObject, JsonDecimal, type JsonPath, type JsonValue } from "../json";
 import type { Report } from "../list/allowlist-columns";
 
 interface Source {
@@ -36,8 +38,8 @@ export class Entry {
     return this.source.lineOf(this.path);
   }
 
-  refuse(code: string, message: string): void {
-    if (!this.isRefused) this.source.report("error", this.line, code, message);
+  refuse(code: Code, words: Words): void {
+    if (!this.isRefused) this.source.report("error", this.line, code, words);
     this.isRefused = true;
   }
 
@@ -47,10 +49,10 @@ export class Entry {
     const key = path.filter((each) => typeof each === "string").at(-1);
     const subject = key === undefined ? "The file" : quote(key, 32);
     if (value === undefined || value === null) {
-      this.refuse("VALUE_MISSING", `${subject} is missing or empty. Give ${wanted}.`);
+      this.refuse("VALUE_MISSING", { problem: `${subject} is missing or empty`, fix: `Give ${wanted}` });
     } else {
       const shown = typeof value === "string" && value.length <= 42 ? quote(value) : "this value";
-      this.refuse("BAD_VALUE", `${subject} cannot have ${shown}. Give ${wanted}.`);
+      this.refuse("BAD_VALUE", { problem: `${subject} cannot have ${shown}`, fix: `Give ${wanted}` });
     }
   }
 
@@ -72,7 +74,10 @@ export class Entry {
     const text = version.text("a number") ?? "";
     if (/^[1-9](?:\.0)?$/.test(text) && Number(text) <= newest) return true;
     const known = newest === 1 ? "version 1" : `versions 1 to ${newest}`;
-    version.refuse("VERSION_UNKNOWN", `This release reads only ${known} of the format. Upgrade quorate.`);
+    version.refuse("VERSION_UNKNOWN", {
+      problem: `This release reads only ${known} of the format`,
+      fix: "Upgrade quorate",
+    });
     return false;
   }
 
@@ -112,7 +117,7 @@ export class Entry {
         names.find((each) => each.toLowerCase() === spelling);
       const name = spelt(key.toLowerCase()) ?? spelt(OTHER_SPELLINGS.get(key.toLowerCase())) ?? key;
       if (found.get(name)?.value !== undefined) {
-        entry.refuse("DUPLICATE_KEY", `${quote(key, 32)} is given twice. Keep one.`);
+        entry.refuse("DUPLICATE_KEY", { problem: `${quote(key, 32)} is given twice`, fix: "Keep one" });
       } else if (found.has(name)) {
         found.set(name, entry);
       } else {
@@ -122,7 +127,7 @@ export class Entry {
           meant === undefined ? (hint ?? `Choose from ${names.join(", ")}.`) : `Did you mean ${meant}?`;
         // A run of hex digits may be part of a private key.
         const shown = quote(key, /[0-9a-f]{12}/i.test(key) ? 20 : 40);
-        entry.refuse("KEY_UNKNOWN", `There is no key ${shown} here. ${wayOut}`);
+        entry.refuse("KEY_UNKNOWN", { problem: `There is no key ${shown} here`, fix: wayOut });
         const missed = found.get(meant ?? "");
         if (missed?.isGiven === false) missed.isRefused = true;
       }
@@ -142,13 +147,13 @@ export class Entry {
   /** What `parse` makes of the text. An `InputError` that it throws is reported, and so are its doubts. */
   parsed<Value>(
     wanted: string,
-    parse: (text: string, doubt: (code: string, message: string) => void) => Value,
+    parse: (text: string, doubt: (code: Code, words: Words) => void) => Value,
   ): Value | undefined {
     const text = this.text(wanted);
     if (text === undefined) return undefined;
     return this.checked(() => {
       try {
-        return parse(text, (code, message) => this.source.report("doubt", this.line, code, message));
+        return parse(text, (code, words) => this.source.report("doubt", this.line, code, words));
       } catch (fault) {
         throw withSpreadsheetDamage(fault, text);
       }
@@ -161,7 +166,7 @@ export class Entry {
       return work();
     } catch (fault) {
       if (!(fault instanceof InputError)) throw fault;
-      this.refuse(fault.code, fault.message);
+      this.refuse(fault.code, { problem: fault.message });
       return undefined;
     }
   }

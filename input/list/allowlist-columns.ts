@@ -1,5 +1,7 @@
 /** Works out which of a list's addresses are accounts and which are validators. Swapped, they would still boot. */
+import type { Code } from "../../base/codes/all";
 import { quote } from "../../base/errors";
+import type { Words } from "../../base/words";
 import { columnNamedBy, wordsOf } from "../table/heading";
 import type { Row, Table } from "../table/table";
 import { isValue, resemblesValue } from "../table/values";
@@ -16,7 +18,7 @@ export interface Columns {
 }
 
 /** Told what had to be assumed (a doubt), and what cannot be (an error). */
-export type Report = (kind: "doubt" | "error", line: number, code: string, message: string) => void;
+export type Report = (kind: "doubt" | "error", line: number, code: Code, words: Words) => void;
 
 const VOCABULARY = {
   account:
@@ -39,9 +41,11 @@ export function findColumns({ headings, comments, rows }: Table, report: Report)
   if (header === undefined || !namesBothRoles(header)) {
     const commented = comments.findLast(namesBothRoles);
     if (commented && commented.cells.every(isPlain) && rolesIn(commented)[0] === "validator") {
-      const message =
-        "This comment puts the validator first, but comments are not read. Remove its # to make it the header, or delete it.";
-      report("error", commented.line, "COLUMNS_UNCLEAR", message);
+      const words = {
+        problem: "This comment puts the validator first, but comments are not read",
+        fix: "Remove its # to make it the header, or delete it",
+      };
+      report("error", commented.line, "COLUMNS_UNCLEAR", words);
     }
   }
   if (header === undefined) {
@@ -52,8 +56,11 @@ export function findColumns({ headings, comments, rows }: Table, report: Report)
   const columns = isHeader ? byPosition(header, rows, report) : byOrder(header, rows, report);
   if (columns.order[0] === "validator" && columns.order.length > 1) {
     const unsure = header.cells.find((cell) => roleOf(cell) === "validator" && !isPlain(cell));
-    const message = `This line is read as a header that puts validators (${quote(unsure ?? "")}) before accounts. If it is a title, start it with #.`;
-    if (unsure !== undefined) report("doubt", header.line, "COLUMNS_ASSUMED", message);
+    const words = {
+      problem: `This line is read as a header that puts validators (${quote(unsure ?? "")}) before accounts`,
+      fix: "If it is a title, start it with #",
+    };
+    if (unsure !== undefined) report("doubt", header.line, "COLUMNS_ASSUMED", words);
   }
   return columns;
 }
@@ -94,20 +101,20 @@ function byPosition(header: Row, rows: readonly Row[], report: Report): Columns 
   );
   const isReversed = roles.includes("account") && roles.find(isRole) === "validator";
   if (missing.length > 0 && (unnamed.length > missing.length || (guessed.length > 0 && isReversed))) {
-    const message = `It is not clear which column holds the ${missing.join("s and which the ")}s. ${NAME_THE_COLUMNS} If this line is a title, start it with #.`;
-    report("error", header.line, "COLUMNS_UNCLEAR", message);
+    const words = {
+      problem: `It is not clear which column holds the ${missing.join("s and which the ")}s. ${NAME_THE_COLUMNS}`,
+      fix: "If this line is a title, start it with #",
+    };
+    report("error", header.line, "COLUMNS_UNCLEAR", words);
   } else {
     for (const at of guessed) {
       const role = roles[at];
       const reading = isRole(role)
         ? `is read as the ${role}s. ${NAME_THE_COLUMNS}`
         : "is not used. Remove it if that is right.";
-      report(
-        "doubt",
-        header.line,
-        "COLUMNS_ASSUMED",
-        `The column ${quote(header.cells[at] ?? "")} ${reading}`,
-      );
+      report("doubt", header.line, "COLUMNS_ASSUMED", {
+        problem: `The column ${quote(header.cells[at] ?? "")} ${reading}`,
+      });
     }
   }
 
@@ -128,8 +135,10 @@ function byOrder(header: Row, rows: readonly Row[], report: Report): Columns {
     const isNamed = header.cells.every(isPlain) && mentions.length > 0 && !mentions.includes("account");
     if (isNamed || areNodesAlone(rows)) return { ...columns, order: ["validator"] };
   } else if (mentions.includes("account") ? mentions[0] === "validator" : isAsWide(header, rows)) {
-    const message = `This line is read as a title, so each row's first address is the account. ${NAME_THE_COLUMNS}`;
-    report("doubt", header.line, "COLUMNS_ASSUMED", message);
+    const words = {
+      problem: `This line is read as a title, so each row's first address is the account. ${NAME_THE_COLUMNS}`,
+    };
+    report("doubt", header.line, "COLUMNS_ASSUMED", words);
   }
   return { ...columns, order: DEFAULT_ORDER };
 }

@@ -1,19 +1,9 @@
 import { type Address, parseAddress, publicKeyToAddress } from "../../base/address";
-import { quote } from "../../base/errors";
+import { InputError, quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import { isPublicKey } from "../../base/secp256k1";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { describeCell, isValue } from "../table/values";
-
-/** Why one line of a list cannot be read. */
-export class LineFault extends Error {
-  readonly code: string;
-
-  constructor(code: string, message: string) {
-    super(message);
-    this.code = code;
-  }
-}
 
 export interface AddressCell {
   readonly address: Address;
@@ -31,7 +21,7 @@ export function namesNode(cell: string): boolean {
   return /^(?:enode:|(?:0x)?(?:04)?[0-9a-f]{128}$)/i.test(cell);
 }
 
-/** Reads an address, a public key or an enode, and throws a {@link LineFault} that says what else it is. */
+/** Reads an address, a public key or an enode, and throws an {@link InputError} that says what else it is. */
 export function readAddressCell(cell: string): AddressCell {
   const address = parseAddress(cell);
   if (address !== undefined) return { address, isNode: false };
@@ -39,36 +29,40 @@ export function readAddressCell(cell: string): AddressCell {
 
   const digits = /^(?:enode:\/\/|0x)?(?:04)?([0-9a-f]{128})(?:@|$)/i.exec(cell)?.[1];
   if (digits === undefined || !isValue(cell)) {
-    throw new LineFault(
-      "BAD_PUBLIC_KEY",
-      "The enode is damaged. Write it as enode://<128 hex digits>@host:port.",
-    );
+    throw new InputError("BAD_PUBLIC_KEY", {
+      problem: "The enode is damaged",
+      fix: "Write it as enode://<128 hex digits>@host:port",
+    });
   }
   const key = hexToBytes(`0x${digits}`);
   if (!isPublicKey(key)) {
-    const message =
-      "The public key is not a point on secp256k1, so a digit is wrong. Copy it again from the node.";
-    throw new LineFault("BAD_PUBLIC_KEY", message);
+    const words = {
+      problem: "The public key is not a point on secp256k1, so a digit is wrong",
+      fix: "Copy it again from the node",
+    };
+    throw new InputError("BAD_PUBLIC_KEY", words);
   }
   return { address: publicKeyToAddress(key), isNode: true };
 }
 
-function diagnose(cell: string): LineFault {
+function diagnose(cell: string): InputError {
   if (/(?<![0-9a-f])[0-9a-f]{64}(?![0-9a-f])/i.test(cell)) {
-    return new LineFault(
-      "POSSIBLE_PRIVATE_KEY",
-      "A value of 64 hex digits may be a private key. Put its address here instead, and replace the key if others have seen this file.",
-    );
+    return new InputError("POSSIBLE_PRIVATE_KEY", {
+      problem: "A value of 64 hex digits may be a private key",
+      fix: "Put its address here instead, and replace the key if others have seen this file",
+    });
   }
   const digits = cell.replace(/^0x/i, "");
   if (/^[0-9a-f]{65,}$/i.test(digits)) {
-    const message = `A value of ${digits.length} hex digits is neither an address (40) nor an uncompressed public key (128). Copy it again from the node.`;
-    return new LineFault("BAD_PUBLIC_KEY", message);
+    const words = {
+      problem: `A value of ${digits.length} hex digits is neither an address (40) nor an uncompressed public key (128)`,
+      fix: "Copy it again from the node",
+    };
+    return new InputError("BAD_PUBLIC_KEY", words);
   }
-  return new LineFault(
-    "BAD_ADDRESS",
-    `${describeCell(cell)} is not an address: ${causeAndWayOut(cell, digits)}.`,
-  );
+  return new InputError("BAD_ADDRESS", {
+    problem: `${describeCell(cell)} is not an address: ${causeAndWayOut(cell, digits)}`,
+  });
 }
 
 function causeAndWayOut(cell: string, digits: string): string {

@@ -1,7 +1,7 @@
 import { closestName } from "../../base/suggest";
 import { describeCell, resemblesValue } from "../table/values";
-import { isBlank } from "./cell";
 import type { Report } from "./allowlist-columns";
+import { isBlank } from "./cell";
 import { type AnyFields, meaningOf } from "./fields";
 import type { Cell } from "./sheet";
 
@@ -36,8 +36,11 @@ export function assignFields(cells: readonly Cell[], fields: AnyFields, report: 
     const meant = closestName(heading, names);
     const wayOut =
       meant === undefined ? `The names in use are ${names.join(", ")}.` : `Did you mean "${meant}"?`;
-    const message = `${describeCell(heading)} is not a known name, so its values are not read. ${wayOut}`;
-    report(meant === undefined ? "doubt" : "error", first.line(), "UNKNOWN_COLUMN", message);
+    const words = {
+      problem: `${describeCell(heading)} is not a known name, so its values are not read`,
+      fix: wayOut,
+    };
+    report(meant === undefined ? "doubt" : "error", first.line(), "UNKNOWN_COLUMN", words);
   }
   return assigned;
 }

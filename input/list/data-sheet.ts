@@ -19,8 +19,11 @@ export function sheetFromData({ value, lineOf }: ParsedData, report: Report): Sh
   const listKey = Object.keys(top).find((key) => LIST_KEY.test(key.replace(/[\s_-]/g, "")));
   const list = listKey === undefined ? value : top[listKey];
   if (!Array.isArray(list) && (listKey === undefined || !isJsonObject(list))) {
-    const message = 'There is no list of validators. Give one, alone or under the key "validators".';
-    report("error", lineOf(listKey === undefined ? [] : [listKey]), "NO_VALIDATORS", message);
+    const words = {
+      problem: "There is no list of validators",
+      fix: 'Give one, alone or under the key "validators"',
+    };
+    report("error", lineOf(listKey === undefined ? [] : [listKey]), "NO_VALIDATORS", words);
     return { records: [], settings: [] };
   }
 
@@ -30,7 +33,10 @@ export function sheetFromData({ value, lineOf }: ParsedData, report: Report): Sh
   const records = entries.flatMap(([key, record]) => {
     const path = listKey === undefined ? [key] : [listKey, key];
     if (isJsonObject(record)) return { cells: cellsOf(record, path), line: () => lineOf(path) };
-    report("error", lineOf(path), "BAD_RECORD", "This entry has no named values. Write each as key: value.");
+    report("error", lineOf(path), "BAD_RECORD", {
+      problem: "This entry has no named values",
+      fix: "Write each as key: value",
+    });
     return [];
   });
   const settings = Object.fromEntries(Object.entries(top).filter(([key]) => key !== listKey));

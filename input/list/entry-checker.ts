@@ -1,4 +1,6 @@
-import { type Finding, FindingsError, isError } from "../../base/findings";
+import type { Code } from "../../base/codes/all";
+import { errorFinding, type Finding, FindingsError, isError } from "../../base/findings";
+import type { Words } from "../../base/words";
 
 export function assertNoErrors(findings: readonly Finding[]): void {
   if (findings.some(isError)) throw new FindingsError(findings);
@@ -14,20 +16,23 @@ export class EntryChecker<Field extends string> {
     this.#placeOf = placeOf;
   }
 
-  refuse(index: number, field: Field, code: string, message: string): void {
-    this.findings.push({ severity: "error", code, path: this.#placeOf(index, field), message });
+  refuse(index: number, field: Field, code: Code, words: Words): void {
+    this.findings.push(errorFinding(code, words, this.#placeOf(index, field)));
   }
 
   /** Refuses a value that an earlier entry has in the same field, in any letter case. */
-  refuseRepeat(index: number, field: Field, value: string, code: string, subject: string): void {
+  refuseRepeat(index: number, field: Field, value: string, code: Code, subject: string): void {
     const use = `${field} ${value.toLowerCase()}`;
     const first = this.#firstUses.get(use);
     if (first === undefined) {
       this.#firstUses.set(use, index);
       return;
     }
-    const message = `This ${subject} is also at ${this.#placeOf(first, field)}. Give each validator its own.`;
-    this.refuse(index, field, code, message);
+    const words = {
+      problem: `This ${subject} is also at ${this.#placeOf(first, field)}`,
+      fix: "Give each validator its own",
+    };
+    this.refuse(index, field, code, words);
   }
 }
 

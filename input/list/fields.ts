@@ -1,11 +1,13 @@
 /** The columns of a list of records: what each is called, and how its cells are read. */
 import { type Address, checksumDoubt } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
+import { roundingDoubt } from "../../base/spreadsheet";
+import type { Words } from "../../base/words";
 import { wordsOf } from "../table/heading";
 import { describeCell } from "../table/values";
-import { roundingDoubt } from "../../base/spreadsheet";
 import { parseWholeNumber } from "../units";
-import { LineFault, readAddressCell } from "./cell";
+import { readAddressCell } from "./cell";
 
 export interface Field<Value> {
   /** The heading that messages suggest. */
@@ -15,7 +17,7 @@ export interface Field<Value> {
   /** What its cells look like. It only tells columns apart, where their headings do not. */
   readonly form: RegExp;
   /** Throws an `InputError` that says what is wrong. `doubt` is told of what is accepted but suspect. */
-  readonly read: (cell: string, doubt: (code: string, message: string) => void) => Value;
+  readonly read: (cell: string, doubt: (code: Code, words: Words) => void) => Value;
   /** Whether a record may leave it out, given what the others have. Without this, none may. */
   readonly mayBeLeftOut?: (others: readonly unknown[]) => boolean;
 }
@@ -52,15 +54,15 @@ export function addressField(name: string, heading: RegExp): Field<Address> {
     heading,
     form: /^(?:0x)?[0-9a-f]{40}$/i,
     read(cell, doubt) {
-      const { address, isNode } = readAddress(cell);
+      const { address, isNode } = readAddressCell(cell);
       if (isNode) {
-        throw new InputError(
-          "BAD_ADDRESS",
-          `A node's key stands where the ${name} belongs. Give an account.`,
-        );
+        throw new InputError("BAD_ADDRESS", {
+          problem: `A node's key stands where the ${name} belongs`,
+          fix: "Give an account",
+        });
       }
       const message = checksumDoubt(cell);
-      if (message) doubt("WRONG_CHECKSUM", message);
+      if (message) doubt("WRONG_CHECKSUM", { problem: message });
       return address;
     },
   };
@@ -75,7 +77,10 @@ export function flagField(name: string, heading: RegExp, words: { yes: RegExp; n
     read(cell) {
       if (YES.test(cell) || words.yes.test(cell)) return true;
       if (NO.test(cell) || words.no.test(cell)) return false;
-      throw new InputError("BAD_FLAG", `${describeCell(cell)} is no answer to "${name}". Write yes or no.`);
+      throw new InputError("BAD_FLAG", {
+        problem: `${describeCell(cell)} is no answer to "${name}"`,
+        fix: "Write yes or no",
+      });
     },
     // Beside a "yes", a gap could as well mean "no".
     mayBeLeftOut: (others) => !others.includes(true),
@@ -94,24 +99,19 @@ export function numberField(name: string, heading: RegExp): Field<bigint> {
     form: /^\d[\d.,_' ]{0,25}$/,
     read(cell, doubt) {
       const rounding = roundingDoubt(cell);
-      if (rounding) doubt("NUMBER_DOUBTFUL", rounding);
+      if (rounding) doubt("NUMBER_DOUBTFUL", { problem: rounding });
       // As spreadsheets write them: 10.00, 1 000 and 1,000,000.
       const whole = cell.normalize("NFKC").replace(/[.,]00?$/, "");
       if (/^\d{1,3}[.,]\d{3}$/.test(whole)) {
-        const message = `The ${name} ${whole} may be in thousands, or have a fraction. Write it as digits alone.`;
-        throw new InputError("BAD_NUMBER", message);
+        const words = {
+          problem: `The ${name} ${whole} may be in thousands, or have a fraction`,
+          fix: "Write it as digits alone",
+        };
+        throw new InputError("BAD_NUMBER", words);
       }
       const isGrouped = /^\d{1,3}(?:(?:[ '’]\d{3})+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$/.test(whole);
       return parseWholeNumber(isGrouped ? whole.replace(/\D/g, "") : whole, `The ${name}`);
     },
     mayBeLeftOut: (others) => others.length === 0,
   };
-}
-
-function readAddress(cell: string): ReturnType<typeof readAddressCell> {
-  try {
-    return readAddressCell(cell);
-  } catch (fault) {
-    throw fault instanceof LineFault ? new InputError(fault.code, fault.message) : fault;
-  }
 }

@@ -1,6 +1,6 @@
 /** Reads a list of records from CSV, JSON or YAML, as people save them. */
 import { InputError } from "../../base/errors";
-import { type Finding, isError } from "../../base/findings";
+import { createFinding, type Finding, isError } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
 import { parseData } from "../read-data";
 import { readText } from "../read-text";
@@ -9,8 +9,8 @@ import { describeCell } from "../table/values";
 import type { Report } from "./allowlist-columns";
 import { assignFields } from "./columns";
 import { sheetFromData } from "./data-sheet";
-import type { AnyFields, Fields } from "./fields";
 import { assertNoErrors, type PlaceOf } from "./entry-checker";
+import type { AnyFields, Fields } from "./fields";
 import { reportLabelledSecrets, withholdSecret, withoutSecrets } from "./secrets";
 import type { Cell, Sheet, SheetRecord } from "./sheet";
 import { sheetFromTable } from "./table-sheet";
@@ -42,9 +42,9 @@ export async function readRecords<Entry, Settings>(
   { strict = false }: ListOptions,
 ): Promise<{ entries: Entry[]; settings: Partial<Settings>; findings: Finding[] }> {
   const findings: Finding[] = [];
-  const report: Report = (kind, line, code, message) => {
+  const report: Report = (kind, line, code, words) => {
     const severity = kind === "error" || strict ? "error" : "warning";
-    findings.push({ severity, code, path: `${file}:${line}`, message });
+    findings.push(createFinding(severity, code, words, `${file}:${line}`));
   };
   const fields = format.fields as AnyFields;
   const { text } = await readText(file, INPUT_LIMITS.listBytes);
@@ -81,7 +81,8 @@ async function sheetFrom(text: string, file: string, fields: AnyFields, report: 
   const isData = /\.(?:jsonc?|ya?ml)$/i.test(file) || LOOKS_LIKE_DATA.test(text);
   if (isData) return sheetFromData(await parseData(text, file), report);
   const table = parseTable(text, file);
-  for (const line of table.numberedComments) report("doubt", line, "ROW_COMMENTED", NUMBERED_COMMENT);
+  for (const line of table.numberedComments)
+    report("doubt", line, "ROW_COMMENTED", { problem: NUMBERED_COMMENT });
   return sheetFromTable(table, fields, report);
 }
 
@@ -98,8 +99,11 @@ function readValues(records: readonly (readonly Cell[])[], fields: AnyFields, re
       const earlier = values.get(key);
       if (earlier?.value !== undefined && value !== undefined && earlier.value !== value) {
         const both = [earlier.cell, cell].map(({ heading }) => describeCell(heading)).join(" and ");
-        const message = `${both} both give the ${field.name}, and differ. Remove or rename one.`;
-        report("error", cell.line(), "COLUMNS_UNCLEAR", message);
+        const words = {
+          problem: `${both} both give the ${field.name}, and differ`,
+          fix: "Remove or rename one",
+        };
+        report("error", cell.line(), "COLUMNS_UNCLEAR", words);
       }
       values.set(key, { cell, value });
     }
@@ -109,10 +113,10 @@ function readValues(records: readonly (readonly Cell[])[], fields: AnyFields, re
 
 function readCell(cell: Cell, field: AnyFields[string], report: Report): unknown {
   try {
-    return field.read(cell.text, (code, message) => report("doubt", cell.line(), code, message));
+    return field.read(cell.text, (code, words) => report("doubt", cell.line(), code, words));
   } catch (fault) {
     if (!(fault instanceof InputError)) throw fault;
-    report("error", cell.line(), fault.code, fault.message);
+    report("error", cell.line(), fault.code, { problem: fault.message });
     return undefined;
   }
 }
@@ -129,8 +133,11 @@ function keepComplete(
   const needed = Object.entries(fields).flatMap(([key, { name, mayBeLeftOut }]) => {
     const given = all.flatMap((values) => values.get(key) ?? []).map(({ value }) => value);
     if (mayBeLeftOut?.(given)) return [];
-    const message = `No validator has a value for "${name}". Add it, or give that name to the column that holds it.`;
-    if (given.length === 0) report("error", first.line(), "MISSING_COLUMN", message);
+    const words = {
+      problem: `No validator has a value for "${name}"`,
+      fix: "Add it, or give that name to the column that holds it",
+    };
+    if (given.length === 0) report("error", first.line(), "MISSING_COLUMN", words);
     return { key, name, isReported: given.length === 0 };
   });
 
@@ -138,8 +145,11 @@ function keepComplete(
     const values: Values = all[index] ?? new Map<string, never>();
     const gaps = needed.filter(({ key }) => !values.has(key));
     const names = gaps.filter(({ isReported }) => !isReported).map(({ name }) => `"${name}"`);
-    const message = `This validator has no value for ${names.join(" or ")}, as others do. Fill it in.`;
-    if (names.length > 0) report("error", record.line(), "MISSING_VALUE", message);
+    const words = {
+      problem: `This validator has no value for ${names.join(" or ")}, as others do`,
+      fix: "Fill it in",
+    };
+    if (names.length > 0) report("error", record.line(), "MISSING_VALUE", words);
     const isRead = gaps.length === 0 && [...values.values()].every(({ value }) => value !== undefined);
     return isRead ? { record, values } : [];
   });

@@ -1,7 +1,7 @@
 /** Finds secret keys in a list, wherever they stand. Only their line is ever reported. */
 import { InputError } from "../../base/errors";
-import { isBlank } from "./cell";
 import type { Report } from "./allowlist-columns";
+import { isBlank } from "./cell";
 import { type Field, meaningOf } from "./fields";
 import type { Cell } from "./sheet";
 
@@ -13,7 +13,7 @@ const WAY_OUT = "Take it out, and replace the key if others have seen this file.
 export function reportLabelledSecrets(text: string, report: Report): void {
   text.split(/\r*\n|\r/).forEach((line, index) => {
     if (LABELLED.test(line))
-      report("error", index + 1, "SECRET_IN_LIST", `This line holds a secret key. ${WAY_OUT}`);
+      report("error", index + 1, "SECRET_IN_LIST", { problem: "This line holds a secret key", fix: WAY_OUT });
   });
 }
 
@@ -21,17 +21,15 @@ export function reportLabelledSecrets(text: string, report: Report): void {
 export function withholdSecret(cell: Cell, field: Field<unknown> | undefined, report: Report): boolean {
   if (LABELLED.test(cell.text)) return true;
   if (!isBlank(cell.text) && meaningOf(cell.heading, {}) === "secret") {
-    report("error", cell.line(), "SECRET_IN_LIST", `This line holds a secret. ${WAY_OUT}`);
+    report("error", cell.line(), "SECRET_IN_LIST", { problem: "This line holds a secret", fix: WAY_OUT });
     return true;
   }
   // An Ed25519 public key is as long as a secret one.
   if (!THIRTY_TWO_BYTES.test(cell.text) || field?.form.test("f".repeat(64))) return false;
-  report(
-    "error",
-    cell.line(),
-    "POSSIBLE_PRIVATE_KEY",
-    `A value of 64 hex digits may be a secret key. ${WAY_OUT}`,
-  );
+  report("error", cell.line(), "POSSIBLE_PRIVATE_KEY", {
+    problem: "A value of 64 hex digits may be a secret key",
+    fix: WAY_OUT,
+  });
   return true;
 }
 
@@ -39,5 +37,5 @@ export function withholdSecret(cell: Cell, field: Field<unknown> | undefined, re
 export function withoutSecrets(error: unknown): unknown {
   if (!(error instanceof InputError)) return error;
   const message = error.message.replace(/"[^" ]*[0-9a-f]{8}[^" ]*"/gi, "this hex value");
-  return message === error.message ? error : new InputError(error.code, message);
+  return message === error.message ? error : new InputError(error.code, { problem: message });
 }

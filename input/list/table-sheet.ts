@@ -1,7 +1,7 @@
 import type { Row, Table } from "../table/table";
 import { resemblesValue } from "../table/values";
-import { isBlank } from "./cell";
 import type { Report } from "./allowlist-columns";
+import { isBlank } from "./cell";
 import { type AnyFields, meaningOf } from "./fields";
 import type { Sheet } from "./sheet";
 
@@ -24,8 +24,10 @@ export function sheetFromTable(table: Table, fields: AnyFields, report: Report):
   const records = rows.flatMap(({ cells, delimiter, line }) => {
     // Between spaces, an empty cell leaves no trace.
     if (cells.length > headings.length || (delimiter === undefined && cells.length < headings.length)) {
-      const message = `The list has ${headings.length} columns, and this line has ${cells.length}. Line it up with the others, or start it with # if it is a remark.`;
-      report("error", line, "MISALIGNED_ROW", message);
+      const words = {
+        problem: `The list has ${headings.length} columns, and this line has ${cells.length}. Line it up with the others, or start it with # if it is a remark`,
+      };
+      report("error", line, "MISALIGNED_ROW", words);
       return [];
     }
     const at = (): number => line;
@@ -57,11 +59,17 @@ function inferHeadings(rows: readonly Row[], fields: AnyFields, report: Report):
 
   const wayOut = `Name the columns in a header row, such as "${all.map(({ name }) => name).join(",")}".`;
   if (!headings.every((heading) => heading !== undefined)) {
-    const message = `It is not clear what column ${headings.indexOf(undefined) + 1} holds. ${wayOut}`;
-    report("error", first.line, "COLUMNS_UNCLEAR", message);
+    const words = {
+      problem: `It is not clear what column ${headings.indexOf(undefined) + 1} holds`,
+      fix: wayOut,
+    };
+    report("error", first.line, "COLUMNS_UNCLEAR", words);
     return undefined;
   }
-  const message = `No header names the columns, so they are read as ${headings.join(", ")}. ${wayOut}`;
-  report("doubt", first.line, "COLUMNS_ASSUMED", message);
+  const words = {
+    problem: `No header names the columns, so they are read as ${headings.join(", ")}`,
+    fix: wayOut,
+  };
+  report("doubt", first.line, "COLUMNS_ASSUMED", words);
   return headings;
 }

@@ -1,5 +1,5 @@
-import { INVISIBLE } from "../pasted-text";
 import { SPREADSHEET_ERROR } from "../../base/spreadsheet";
+import { INVISIBLE } from "../pasted-text";
 import { resemblesValue } from "./values";
 
 export interface Line {

@@ -65,20 +65,29 @@ function isNumberedComment({ content, comment = "" }: Line): boolean {
 
 function assertNotGenesis(text: string, source: string): void {
   if (!text.trimStart().startsWith("{") || !/"(?:alloc|extraData)"\s*:/.test(text)) return;
-  const message = `${source} is a genesis, where a list belongs. Give a file with one entry on each line.`;
-  throw new InputError("NO_ADDRESS", message);
+  const words = {
+    problem: `${source} is a genesis, where a list belongs`,
+    fix: "Give a file with one entry on each line",
+  };
+  throw new InputError("NO_ADDRESS", words);
 }
 
 function assertWithinLimits(text: string, source: string): void {
   const { listLines, listLineLength } = INPUT_LIMITS;
   const lines = text.split(/\r\n|[\r\n\v\f\u0085\u2028\u2029]/, listLines + 2);
   if (lines.length > listLines + 1) {
-    const message = `${source} has over ${listLines.toLocaleString("en-US")} lines. Check that it is the right file.`;
-    throw new InputError("FILE_TOO_LARGE", message);
+    const words = {
+      problem: `${source} has over ${listLines.toLocaleString("en-US")} lines`,
+      fix: "Check that it is the right file",
+    };
+    throw new InputError("FILE_TOO_LARGE", words);
   }
   if (lines.some((line) => line.length > listLineLength)) {
-    const message = `${source} has a line of over ${listLineLength} characters. Give a list with one entry on each line.`;
-    throw new InputError("LINE_TOO_LONG", message);
+    const words = {
+      problem: `${source} has a line of over ${listLineLength} characters`,
+      fix: "Give a list with one entry on each line",
+    };
+    throw new InputError("LINE_TOO_LONG", words);
   }
 }
 
@@ -88,8 +97,11 @@ function assertStartsSoon(filled: readonly Line[], source: string): void {
   if (filled.length <= listTitleLines) return;
   const start = filled.slice(0, listTitleLines);
   if (start.some(({ content }) => splitCells(content).cells.some(resemblesValue))) return;
-  const message = `${source} has no address or key in its first ${listTitleLines} lines. Check that it is the right file.`;
-  throw new InputError("NO_ADDRESS", message);
+  const words = {
+    problem: `${source} has no address or key in its first ${listTitleLines} lines`,
+    fix: "Check that it is the right file",
+  };
+  throw new InputError("NO_ADDRESS", words);
 }
 
 /** The delimiter of most rows that have an address and something beside it. */

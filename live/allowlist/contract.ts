@@ -35,16 +35,15 @@ export class LiveAllowlist {
     const message = `${rpc.name} has no allowlist at ${address}: getValidators() gives no validators there.`;
     const wayOut =
       'Check --contractAddress and the node. A chain in header mode is governed by "quorate vote".';
-    throw new InputError("CONTRACT_NOT_FOUND", `${message} ${wayOut}`);
+    throw new InputError("CONTRACT_NOT_FOUND", { problem: message, fix: wayOut });
   }
 
   async memberCount(): Promise<number> {
     const answer = await tryView(this.rpc, this.address, "numAllowedAccounts");
     if (answer) return Number(answer[0]);
-    throw new InputError(
-      "CONTRACT_NOT_FOUND",
-      `The contract at ${this.address} names validators, but is not an allowlist.`,
-    );
+    throw new InputError("CONTRACT_NOT_FOUND", {
+      problem: `The contract at ${this.address} names validators, but is not an allowlist`,
+    });
   }
 
   /** In the original, a removed member's votes count again if it is let back in. */

@@ -115,10 +115,10 @@ async function proveChain(session: Session, beforeStep: number, mayBeHalted = fa
   const silent = newcomers.length === 0 ? [] : await watch.silentAmong(newcomers, first, head + span);
   if (silent.length > 0) {
     const fact = `${names.list(silent)} joined the validators, but proposed none of ${span} blocks, so the plan goes no further.`;
-    throw new QuorateError(
-      "VALIDATOR_SILENT",
-      `${fact} Start its node or mend its peers, then run this again.`,
-    );
+    throw new QuorateError("VALIDATOR_SILENT", {
+      problem: fact,
+      fix: "Start its node or mend its peers, then run this again",
+    });
   }
   journal.proven = [...journal.proven.filter((one) => validators.includes(one)), ...newcomers];
   if (newcomers.length === 0) return;
@@ -154,8 +154,7 @@ async function takeOperatorsWord(session: Session): Promise<void> {
   if (next?.number === doneStep)
     return session.finish(next, { block: session.head, detail: "Done, on the operator's word." });
   const fact = next ? `the plan is at step ${next.number}` : "the plan has no such step";
-  throw new InputError(
-    "BAD_USAGE",
-    `--done names step ${doneStep}, but ${fact}. It is for the step at which the plan has paused.`,
-  );
+  throw new InputError("BAD_USAGE", {
+    problem: `--done names step ${doneStep}, but ${fact}. It is for the step at which the plan has paused`,
+  });
 }

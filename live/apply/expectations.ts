@@ -12,7 +12,7 @@ export async function checkExpectation(session: Session, step: StepOf<"expect">)
     const wayOut = session.isFresh
       ? "If another member has begun the plan, give --since."
       : "The plan goes no further until that is so.";
-    throw new QuorateError(fault.code, `${fault.message} ${wayOut}`);
+    throw new QuorateError(fault.code, { problem: fault.message, fix: wayOut });
   }
   const detail = fault
     ? "Overtaken: the next vote has carried already."

@@ -3,10 +3,10 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { fileErrorCode } from "../../base/file-error";
 import { type Hex, isHex } from "../../base/hex";
-import { JsonSyntaxError, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
+import { JsonSyntaxError, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 import { fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 
@@ -61,12 +61,18 @@ export async function readJournal(file: string): Promise<Journal | undefined> {
     fault = ` At line ${error.position.line}, ${error.reason}`;
   }
   if (typeof json?.version === "number" && json.version > 1) {
-    const message = `${file} is a journal of version ${json.version}, and this release reads version 1. Upgrade quorate.`;
-    throw new InputError("JOURNAL_VERSION_UNSUPPORTED", message);
+    const words = {
+      problem: `${file} is a journal of version ${json.version}, and this release reads version 1`,
+      fix: "Upgrade quorate",
+    };
+    throw new InputError("JOURNAL_VERSION_UNSUPPORTED", words);
   }
   if (json !== null && isJournal(json)) return json;
   const wayOut = "Restore it, or move it away and give --since with the block before the plan's first step.";
-  throw new InputError("JOURNAL_INVALID", `${file} is not a whole journal.${fault} ${wayOut}`);
+  throw new InputError("JOURNAL_INVALID", {
+    problem: `${file} is not a whole journal.${fault}`,
+    fix: wayOut,
+  });
 }
 
 /** Throws unless the journal is of this plan, on the chain that the node has. */
@@ -78,7 +84,10 @@ export async function assertBound(
 ): Promise<void> {
   if (journal.planHash !== binding.planHash) {
     const wayOut = "Put the plan back as it was, or save the steps that remain under a new name.";
-    throw new InputError("JOURNAL_OTHER_PLAN", `The plan has changed since ${file} was begun. ${wayOut}`);
+    throw new InputError("JOURNAL_OTHER_PLAN", {
+      problem: `The plan has changed since ${file} was begun`,
+      fix: wayOut,
+    });
   }
   const { anchor, done } = journal;
   const [head, reached] = [
@@ -91,7 +100,9 @@ export async function assertBound(
     isSameStart && head < reached
       ? `has seen block ${reached}, and ${rpc.name} is only at ${head}. Use a node that is in sync`
       : `is of another chain than that of ${rpc.name}. Check the URL`;
-  throw new InputError("JOURNAL_OTHER_CHAIN", `${file} ${fault}, or name a new file with --journal.`);
+  throw new InputError("JOURNAL_OTHER_CHAIN", {
+    problem: `${file} ${fault}, or name a new file with --journal`,
+  });
 }
 
 async function hashOf(rpc: RpcClient, number: number): Promise<Hex> {

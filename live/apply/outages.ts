@@ -29,7 +29,10 @@ export async function performOutage(
   const { steps } = await session.rehearseRest();
   if (steps[step.number - 1]?.isHalted && !options.allowHalt && !session.sandbox.copy.isStalled) {
     const fact = `Step ${step.number}, ${describeStep(step, names)}, would halt the chain until a later step.`;
-    throw new QuorateError("WOULD_HALT", `${fact} If you mean to stop the chain, add --allow-halt.`);
+    throw new QuorateError("WOULD_HALT", {
+      problem: fact,
+      fix: "If you mean to stop the chain, add --allow-halt",
+    });
   }
   const who = unseen ?? nodesNamedIn(step);
   const instructions: Partial<Record<typeof step.kind, string>> = {

@@ -1,9 +1,9 @@
 import type { Hex } from "../../base/hex";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { keccak256Hex } from "../../base/keccak";
-import type { Member } from "../../sets/allowlist/members";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import { loadPlan, type PlanSource } from "../../rehearsal/plan/read";
+import type { Member } from "../../sets/allowlist/members";
 
 /** On a copy, which has no partition, this does nothing. It keeps the numbers of the steps after it. */
 const BLANK = "heal";

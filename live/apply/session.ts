@@ -2,10 +2,10 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
-import type { Member } from "../../sets/allowlist/members";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Plan, Step } from "../../rehearsal/plan/plan";
 import { Names, sentences } from "../../rehearsal/words";
+import type { Member } from "../../sets/allowlist/members";
 import type { RpcClient } from "../rpc-client";
 import { DEFAULT_WAIT_SECONDS } from "../write/deliver";
 import { Sandbox, type Trial } from "../write/sandbox";
@@ -191,22 +191,24 @@ export class Session {
       // The plan is not to blame, and --allow-halt would be the wrong advice.
       if (isStalled) {
         const fact = `The chain has stopped after block ${pinned.number}, so the plan goes no further.`;
-        throw new QuorateError(
-          "CHAIN_NOT_ADVANCING",
-          `${fact} Ask "quorate recover" what restarts it, then run this again.`,
-        );
+        throw new QuorateError("CHAIN_NOT_ADVANCING", {
+          problem: fact,
+          fix: 'Ask "quorate recover" what restarts it, then run this again',
+        });
       }
       const why = rehearsal.verdict === "halts" ? rehearsal.reason : halt.message;
       const wayOut = "Nothing more was sent. If you mean to stop the chain, add --allow-halt.";
-      throw new QuorateError("WOULD_HALT", `The rest of the plan would halt the chain. ${why} ${wayOut}`);
+      throw new QuorateError("WOULD_HALT", {
+        problem: `The rest of the plan would halt the chain. ${why}`,
+        fix: wayOut,
+      });
     }
     const fault = errors.find(({ code }) => !HALTS.includes(code));
     if (fault === undefined) return rehearsal;
     const since = `If a member sent it by block ${this.journal.startBlock}, give --since with an earlier block.`;
-    throw new QuorateError(
-      "PLAN_WOULD_FAIL",
-      `The rest of the plan fails in rehearsal, so nothing more was sent. ${sentences(fault.message, fault.code === "CALL_REVERTED" && since)}`,
-    );
+    throw new QuorateError("PLAN_WOULD_FAIL", {
+      problem: `The rest of the plan fails in rehearsal, so nothing more was sent. ${sentences(fault.message, fault.code === "CALL_REVERTED" && since)}`,
+    });
   }
 
   /** Vote steps that are done, and that nodes have yet to carry. A copy does not know of their proposals. */
@@ -227,6 +229,9 @@ export class Session {
 async function openSandbox(rpc: RpcClient, options: ApplyOptions): Promise<Sandbox> {
   const sandbox = await Sandbox.open(rpc, options);
   if (sandbox) return sandbox;
-  const message = `${rpc.name} does not run QBFT or IBFT, so a plan cannot be rehearsed on it. Check the URL.`;
-  throw new InputError("ENGINE_UNSUPPORTED", message);
+  const words = {
+    problem: `${rpc.name} does not run QBFT or IBFT, so a plan cannot be rehearsed on it`,
+    fix: "Check the URL",
+  };
+  throw new InputError("ENGINE_UNSUPPORTED", words);
 }

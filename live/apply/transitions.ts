@@ -27,10 +27,10 @@ export function assertTransitionsKnown(steps: readonly Step[], { copy }: Sandbox
   const fault = hasGenesis
     ? "is not in the genesis that was given"
     : "is still to come, so no block shows it";
-  throw new InputError(
-    "TRANSITION_MISSING",
-    `The transition of step ${unknown.number} ${fault}. Give --genesis with the file that the nodes were restarted with.`,
-  );
+  throw new InputError("TRANSITION_MISSING", {
+    problem: `The transition of step ${unknown.number} ${fault}`,
+    fix: "Give --genesis with the file that the nodes were restarted with",
+  });
 }
 
 /** An entry that names no block may stand at any. */

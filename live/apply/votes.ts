@@ -1,9 +1,9 @@
 /** A plan's header votes, cast through the voters' own nodes. */
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
+import { warning } from "../../base/findings";
 import { votesToChange } from "../../consensus/voting";
 import type { StepOf } from "../../rehearsal/plan/plan";
-import { warning } from "../copy/findings";
 import { fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { probeNode } from "../write/candidate";
@@ -81,7 +81,10 @@ async function discard(session: Session, step: VoteStep): Promise<StepEnd> {
   if (others.length > 0) {
     const fact = `No block can show whether ${names.list(others)} discarded the vote on ${names.of(step.subject)}.`;
     options.onFinding?.(
-      warning("DISCARD_UNSEEN", `${fact} Have each run this plan to its end, with its node as --voter-rpc.`),
+      warning("DISCARD_UNSEEN", {
+        problem: fact,
+        fix: "Have each run this plan to its end, with its node as --voter-rpc",
+      }),
     );
   }
   await session.finish(step, { block, detail: `Discarded on ${nodes.size} of ${voters.length} nodes.` });
@@ -104,10 +107,9 @@ async function awaitCarried(session: Session, { subject, number }: VoteStep): Pr
   const carried = await findCarried(session, last, hasMajority ? head + TURNS_TO_CARRY * size : head);
   if (carried !== undefined || !hasMajority) return carried ?? head;
   const fact = `The vote on ${names.of(subject)} has not carried, although every validator has had its turn.`;
-  throw new QuorateError(
-    "VOTE_NOT_CARRIED",
-    `${fact} A node forgets its proposals when it stops: have the voters propose it again.`,
-  );
+  throw new QuorateError("VOTE_NOT_CARRIED", {
+    problem: `${fact} A node forgets its proposals when it stops: have the voters propose it again`,
+  });
 }
 
 /** The first block whose set was as the vote wants, since the step before. The set may have changed back since. */
@@ -140,7 +142,9 @@ async function nodesOf(
   for (const node of options.voters ?? []) {
     const probe = await probeNode(rpc, node);
     if ("fault" in probe)
-      throw new InputError("VOTER_NOT_READY", `A node given with --voter-rpc cannot vote. ${probe.fault}`);
+      throw new InputError("VOTER_NOT_READY", {
+        problem: `A node given with --voter-rpc cannot vote. ${probe.fault}`,
+      });
     if (voters.includes(probe.validator)) nodes.set(probe.validator, node);
   }
   return nodes;

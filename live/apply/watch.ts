@@ -34,10 +34,10 @@ export class Watch {
     const fact = `No block has followed block ${number} in ${patienceSeconds} s, so the plan goes no further.`;
     throw (
       fault ??
-      new QuorateError(
-        "CHAIN_NOT_ADVANCING",
-        `${fact} Find out why with "quorate status", then run this again.`,
-      )
+      new QuorateError("CHAIN_NOT_ADVANCING", {
+        problem: fact,
+        fix: 'Find out why with "quorate status", then run this again',
+      })
     );
   }
 

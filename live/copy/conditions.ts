@@ -1,12 +1,11 @@
 /** Puts the copy's validators in the condition that the real ones seem to be in. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { nextIfLive, nextSet } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import { strandedAmong } from "../../simulator/restart";
 import { deadlinesFor } from "../deadlines";
-import { warning } from "./findings";
 import type { Presence } from "./presence";
 
 /**
@@ -33,10 +32,9 @@ export async function imposeConditions(
   setOffline(offline);
   const findings = presence.flatMap(({ address, status, block = 0 }) =>
     status === "offline"
-      ? warning(
-          "VALIDATOR_OFFLINE",
-          `${address} is taken to be offline: it missed its turn in block ${block}, and has sealed nothing since.`,
-        )
+      ? warning("VALIDATOR_OFFLINE", {
+          problem: `${address} is taken to be offline: it missed its turn in block ${block}, and has sealed nothing since`,
+        })
       : [],
   );
 
@@ -66,14 +64,17 @@ export async function imposeConditions(
       ? "has no block after block 0"
       : `has made no block for ${nowSeconds - head.timestamp} s`;
   findings.push(
-    warning(
-      "CHAIN_STALLED",
-      `The chain ${age}, so it is taken to be stalled, with its round timers running. If this node is only cut off or still syncing, use another.`,
-    ),
+    warning("CHAIN_STALLED", {
+      problem: `The chain ${age}, so it is taken to be stalled, with its round timers running`,
+      fix: "If this node is only cut off or still syncing, use another",
+    }),
   );
   if (guessed.length > 0) {
-    const message = `No block shows who has failed since. ${formatList(guessed)}, silent for longest, ${guessed.length === 1 ? "is" : "are"} taken to be offline. If you know better, start the plan with offline and online steps.`;
-    findings.push(warning("OFFLINE_GUESSED", message));
+    const words = {
+      problem: `No block shows who has failed since. ${formatList(guessed)}, silent for longest, ${guessed.length === 1 ? "is" : "are"} taken to be offline`,
+      fix: "If you know better, start the plan with offline and online steps",
+    };
+    findings.push(warning("OFFLINE_GUESSED", words));
   }
   const unknown = withStatus("unknown").filter((address) => !guessed.includes(address));
   return { isStalled: true, findings: [...findings, ...describeUnknown(unknown)] };
@@ -93,6 +94,8 @@ async function latestLikelyTime(node: SimulatorNode, usualPauseSeconds: number):
 function describeUnknown(validators: readonly Address[]): Finding[] {
   const unknown = validators.filter((address) => address !== ZERO_ADDRESS);
   if (unknown.length === 0) return [];
-  const message = `Nothing shows whether ${formatList(unknown)} ${unknown.length === 1 ? "is" : "are"} up: no turn has come yet, and no seal. The copy assumes so; add an offline step to see the other case.`;
-  return [warning("VALIDATOR_UNKNOWN", message)];
+  const words = {
+    problem: `Nothing shows whether ${formatList(unknown)} ${unknown.length === 1 ? "is" : "are"} up: no turn has come yet, and no seal. The copy assumes so; add an offline step to see the other case`,
+  };
+  return [warning("VALIDATOR_UNKNOWN", words)];
 }

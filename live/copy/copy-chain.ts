@@ -1,5 +1,5 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
@@ -30,11 +30,10 @@ import type { RpcClient } from "../rpc-client";
 import { fetchVoteCount } from "../vote-count";
 import { imposeConditions } from "./conditions";
 import { CopiedNode } from "./copied-node";
-import { note } from "./findings";
+import { describeGuessedTargets, gasTargetsIn } from "./gas-targets";
 import { finalTimeOf, isInRestartedOrder, withOrderSeenIn } from "./goquorum";
 import { usualPauseOf } from "./infer-genesis";
 import { contractsToList, pastStates, stateAt } from "./node-state";
-import { describeGuessedTargets, gasTargetsIn } from "./gas-targets";
 import { judgePresence, type Presence } from "./presence";
 import { fetchRecentBlocks, type RecentBlocks } from "./recent-blocks";
 import type { SealedStep } from "./rounds";
@@ -135,7 +134,9 @@ export async function copyLiveChain(
     isLive === true ? undefined : Math.max(nowSeconds, pinned.timestamp),
     isLive === false ? undefined : known ? 0 : usualPauseOf(recent),
   );
-  const aboutCopy = `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes: zeros stand in their place.`;
+  const aboutCopy = {
+    problem: `This is a copy of ${rpc.name} at block ${number}. Nothing is sent to it. The copy holds only the state that it reads, so later blocks have no real roots or hashes: zeros stand in their place`,
+  };
   return {
     ...parts,
     pinned: { number, hash, timestamp: pinned.timestamp },
@@ -214,9 +215,8 @@ async function describeVotes({ chain, planner }: SimulatorNode): Promise<Finding
   return [...new Set(motions)].map((motion) => {
     const count = motions.filter((other) => other === motion).length;
     const votes = count === 1 ? "1 vote" : `${count} votes`;
-    return note(
-      "OPEN_VOTES",
-      `The epoch's headers hold ${votes} to ${motion}, which the copy counts. It does not know of votes that nodes have yet to cast.`,
-    );
+    return note("OPEN_VOTES", {
+      problem: `The epoch's headers hold ${votes} to ${motion}, which the copy counts. It does not know of votes that nodes have yet to cast`,
+    });
   });
 }

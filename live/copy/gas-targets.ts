@@ -1,10 +1,9 @@
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { inferGasTargets } from "../../consensus/gas-drift";
 import { gasLimitTowards, MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import { note } from "./findings";
 import type { Step } from "./recent-blocks";
 
 /**
@@ -32,6 +31,8 @@ export function describeGuessedTargets(targets: ReadonlyMap<Address, bigint>): F
     target === MIN_GAS_LIMIT ? validator : [],
   );
   if (unbounded.length === 0) return [];
-  const message = `The blocks of ${formatList(unbounded.sort())} lower the gas limit. No header shows where that ends, so the copy lets it go on.`;
-  return [note("LIVE_COPY", message)];
+  const words = {
+    problem: `The blocks of ${formatList(unbounded.sort())} lower the gas limit. No header shows where that ends, so the copy lets it go on`,
+  };
+  return [note("LIVE_COPY", words)];
 }

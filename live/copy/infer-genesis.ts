@@ -1,7 +1,7 @@
 /** A stand-in for the genesis of a chain that is known only through a node. Each assumption is a finding. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/forks";
@@ -12,7 +12,6 @@ import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contract";
 import { fetchClient, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
-import { note, warning } from "./findings";
 import { hasSmallQuorum, isSticky } from "./goquorum";
 import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
 
@@ -78,16 +77,23 @@ export async function inferGenesis(
     ? `GoQuorum, with ${sticky ? "sticky" : "round-robin"} proposers and a quorum of ${isSmall ? "2F + 1" : "two thirds"}`
     : "Besu";
   const findings = [
-    note(
-      "ASSUMED_ENGINE",
-      `The engine is taken to be ${ENGINE_NAMES[format]}, from extraData, as run by ${runner}.`,
-    ),
+    note("ASSUMED_ENGINE", {
+      problem: `The engine is taken to be ${ENGINE_NAMES[format]}, from extraData, as run by ${runner}`,
+    }),
     ...[aboutMode, aboutPeriod, aboutTimeout, aboutFork, aboutFees],
     warning(
       "ASSUMED_NO_TRANSITIONS",
       willMigrate
-        ? "The node serves QBFT's methods too, so a migration is to come, at a block that no header shows. The copy does not have it. Give --genesis."
-        : "No header shows transitions to come, an empty-block period or a block reward, so the copy has none. Give --genesis for the real settings.",
+        ? {
+            problem:
+              "The node serves QBFT's methods too, so a migration is to come, at a block that no header shows. The copy does not have it",
+            fix: "Give --genesis",
+          }
+        : {
+            problem:
+              "No header shows transitions to come, an empty-block period or a block reward, so the copy has none",
+            fix: "Give --genesis for the real settings",
+          },
     ),
   ];
   return { genesis: { config, gasLimit: `${pinned.gasLimit}`, difficulty: "0x1" }, section, findings };
@@ -111,8 +117,11 @@ function inferPeriod(steps: readonly Step[]): Assumed<number> {
   const seconds = gaps.length === 0 ? 1 : Math.max(1, Math.min(...gaps));
   const start = `The block period is taken to be ${seconds} s`;
   return gaps.length === 0
-    ? [seconds, warning("ASSUMED_BLOCK_PERIOD", `${start}, Besu's default: no block shows it.`)]
-    : [seconds, note("ASSUMED_BLOCK_PERIOD", `${start}, the shortest time between recent blocks.`)];
+    ? [seconds, warning("ASSUMED_BLOCK_PERIOD", { problem: `${start}, Besu's default: no block shows it` })]
+    : [
+        seconds,
+        note("ASSUMED_BLOCK_PERIOD", { problem: `${start}, the shortest time between recent blocks` }),
+      ];
 }
 
 /** @param stated What the node says, or 0. */
@@ -123,7 +132,8 @@ function inferTimeout(
   isGoQuorum: boolean,
 ): Assumed<number> {
   const code = "ASSUMED_REQUEST_TIMEOUT";
-  if (stated > 0) return [stated, note(code, `The request timeout is ${stated} s, as the node says.`)];
+  if (stated > 0)
+    return [stated, note(code, { problem: `The request timeout is ${stated} s, as the node says` })];
 
   // Rounds double, so reaching round r takes 2^r - 1 timeouts. An outage can only add to that.
   const estimates = steps.flatMap((step) => {
@@ -136,8 +146,11 @@ function inferTimeout(
   const seconds = estimates.length === 0 ? 2 * period : Math.max(1, Math.round(Math.min(...estimates)));
   const start = `The request timeout is taken to be ${seconds} s`;
   return estimates.length === 0
-    ? [seconds, warning(code, `${start}, twice the period: neither the node nor any block shows it.`)]
-    : [seconds, note(code, `${start}, from the blocks that needed a later round.`)];
+    ? [
+        seconds,
+        warning(code, { problem: `${start}, twice the period: neither the node nor any block shows it` }),
+      ]
+    : [seconds, note(code, { problem: `${start}, from the blocks that needed a later round` })];
 }
 
 function inferFork(header: BftHeader): Assumed<Exclude<Fork, "frontier">> {
@@ -156,12 +169,17 @@ function inferFork(header: BftHeader): Assumed<Exclude<Fork, "frontier">> {
         : "";
   return [
     fork,
-    note("ASSUMED_FORK", `The fork is taken to be ${formatFork(fork)}, from the header's fields.${doubt}`),
+    note("ASSUMED_FORK", {
+      problem: `The fork is taken to be ${formatFork(fork)}, from the header's fields.${doubt}`,
+    }),
   ];
 }
 
 function inferFees({ pinned: { baseFeePerGas }, steps: [step] }: RecentBlocks): Assumed<object> {
-  const assume = (keys: object, words: string): Assumed<object> => [keys, note("ASSUMED_FEES", words)];
+  const assume = (keys: object, words: string): Assumed<object> => [
+    keys,
+    note("ASSUMED_FEES", { problem: words }),
+  ];
   if (baseFeePerGas === undefined)
     return assume({}, "The chain is taken to have no base fee, as its headers have none.");
   if (baseFeePerGas === 0n) return assume({ zeroBaseFee: true }, "The base fee is taken to stay at zero.");
@@ -181,15 +199,18 @@ async function inferContract(
   given: Address | undefined,
 ): Promise<Assumed<Address | undefined>> {
   const { number, format, validators } = pinned;
-  const assume = (words: string): Finding => note("ASSUMED_MODE", words);
+  const assume = (words: string): Finding => note("ASSUMED_MODE", { problem: words });
   // Besu ignores a list in the genesis of a chain in contract mode.
   if (format !== "qbft" || (validators.length > 0 && !(given && number === 0))) {
     if (given === undefined) {
       const words = `The headers list the validators, so votes are taken to change them, in epochs of ${DEFAULT_EPOCH_LENGTH} blocks.`;
       return [undefined, assume(words)];
     }
-    const message = `Block ${number} lists its validators, so no contract names them. Leave out --contract-address.`;
-    throw new InputError("CONTRACT_MISMATCH", message);
+    const words = {
+      problem: `Block ${number} lists its validators, so no contract names them`,
+      fix: "Leave out --contract-address",
+    };
+    throw new InputError("CONTRACT_MISMATCH", words);
   }
 
   const proposers = steps.map(({ header }) => header.proposer);
@@ -208,8 +229,8 @@ async function inferContract(
   const problem = given
     ? `getValidators() at ${given} does not give the validators of block ${number}`
     : `A contract names the validators, and ${rival ? "more than one" : "none"} of the usual addresses answers with them`;
-  throw new InputError(
-    given ? "CONTRACT_MISMATCH" : "CONTRACT_UNKNOWN",
-    `${problem}. Give the right --contract-address, or --genesis.`,
-  );
+  throw new InputError(given ? "CONTRACT_MISMATCH" : "CONTRACT_UNKNOWN", {
+    problem,
+    fix: "Give the right --contract-address, or --genesis",
+  });
 }

@@ -37,11 +37,11 @@ export function pastStates(rpc: RpcClient, listed: readonly Address[]): StateAft
 /** A node's state after one block. */
 export function stateAt(rpc: RpcClient, number: number): RemoteState {
   const unavailable = (): NodeError =>
-    new NodeError(
-      "STATE_UNAVAILABLE",
-      `${rpc.name} no longer has the state of block ${number}; Besu's Bonsai storage keeps that of the last 512 blocks. ` +
+    new NodeError("STATE_UNAVAILABLE", {
+      problem:
+        `${rpc.name} no longer has the state of block ${number}; Besu's Bonsai storage keeps that of the last 512 blocks. ` +
         "Choose a newer block, or a node that keeps all state.",
-    );
+    });
 
   async function read(method: string, ...params: unknown[]): Promise<unknown> {
     const answer = await rpc.call(method, ...params, toQuantity(number)).catch((error: unknown) => {

@@ -36,8 +36,11 @@ export async function fetchRecentBlocks(rpc: RpcClient, number: number): Promise
     }
   }
   if (last) return { pinned: last, steps, hashes };
-  const message = `Block ${number} of ${rpc.name} is not a QBFT or IBFT block. Check that it is the right node.`;
-  throw new InputError("ENGINE_UNSUPPORTED", message);
+  const words = {
+    problem: `Block ${number} of ${rpc.name} is not a QBFT or IBFT block`,
+    fix: "Check that it is the right node",
+  };
+  throw new InputError("ENGINE_UNSUPPORTED", words);
 }
 
 /** The seconds between a block and its parent. */

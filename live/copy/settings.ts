@@ -1,6 +1,6 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { readQuantity } from "../../consensus/header-json";
 import type { Release } from "../../consensus/rules/releases/release";
@@ -8,7 +8,6 @@ import { loadAnyGenesis } from "../../genesis/goquorum/load";
 import { keysLeftOut } from "../../genesis/rulebook";
 import { asBftGenesis, type BftGenesis, type KnownChain } from "../known-chain";
 import type { RpcClient } from "../rpc-client";
-import { warning } from "./findings";
 import { withPeriodSeenIn } from "./goquorum";
 import { type Hints, inferGenesis } from "./infer-genesis";
 import type { RecentBlocks } from "./recent-blocks";
@@ -58,8 +57,11 @@ function compareWithHead(
   const { number, timestamp, format, validators } = pinned;
   const rules = rulebook.toJudge(pinned);
   if (contractAddress !== undefined && contractAddress !== rules.validatorContract) {
-    const message = `${source} does not name ${contractAddress} as the validator contract of block ${number}. Leave out --contract-address.`;
-    throw new InputError("CONTRACT_MISMATCH", message);
+    const words = {
+      problem: `${source} does not name ${contractAddress} as the validator contract of block ${number}`,
+      fix: "Leave out --contract-address",
+    };
+    throw new InputError("CONTRACT_MISMATCH", words);
   }
   if (step === undefined) return [];
 
@@ -71,13 +73,16 @@ function compareWithHead(
     describe(format, validators.length === 0),
   ];
   if (expected !== found) {
-    throw new InputError(
-      "GENESIS_MISMATCH",
-      `${source} calls for ${expected} at block ${number}, but that block is ${found}. ${wayOut}`,
-    );
+    throw new InputError("GENESIS_MISMATCH", {
+      problem: `${source} calls for ${expected} at block ${number}, but that block is ${found}`,
+      fix: wayOut,
+    });
   }
   const gap = timestamp - step.parent.timestamp;
   if (gap >= rules.blockPeriodSeconds) return [];
-  const message = `${source} has a block period of ${rules.blockPeriodSeconds} s, but block ${number} came after ${gap} s. ${wayOut}`;
-  return [warning("GENESIS_OUTDATED", message)];
+  const words = {
+    problem: `${source} has a block period of ${rules.blockPeriodSeconds} s, but block ${number} came after ${gap} s`,
+    fix: wayOut,
+  };
+  return [warning("GENESIS_OUTDATED", words)];
 }

@@ -3,14 +3,13 @@ import { getCreateAddress } from "ethers/address";
 
 import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import { spreadsheetDamage } from "../../base/spreadsheet";
+import { oneOf } from "../../genesis/build-checks";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { readAllowlist } from "../../sets/allowlist/read";
-import { oneOf } from "../../genesis/build-checks";
 import { readConsortium } from "../../sets/policy-owner/read";
 import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../../sets/policy-owner/setup";
-import { note } from "../copy/findings";
 import type { Writer } from "../write/writer";
 import { type ArtifactRequest, artifactCreation, ownCreation } from "./creation";
 import { type DeployedContract, Deployer, type DeployOptions } from "./deployer";
@@ -54,10 +53,9 @@ export async function deploy(
   options: DeployOptions = {},
 ): Promise<Deployment> {
   if (request.name !== undefined && !NAME.test(request.name))
-    throw new InputError(
-      "BAD_OPTION",
-      "--name takes up to 60 letters, digits, dots, dashes and underscores.",
-    );
+    throw new InputError("BAD_OPTION", {
+      problem: "--name takes up to 60 letters, digits, dots, dashes and underscores",
+    });
   const report = (findings: readonly Finding[]): void =>
     findings.forEach((each) => options.onFinding?.(each));
   const deployer = await Deployer.open(writer, options);
@@ -81,7 +79,9 @@ export async function deploy(
       const logic = await deployer.deploy(`${name}-implementation`, ownCreation("ConsensusRegistry", []));
       if (!("blockNumber" in logic)) {
         report([
-          note("PROXY_NOT_TRIED", "The proxy follows in a second transaction, which needs this one mined."),
+          note("PROXY_NOT_TRIED", {
+            problem: "The proxy follows in a second transaction, which needs this one mined",
+          }),
         ]);
         return { ...place, contracts: [logic] };
       }
@@ -123,13 +123,13 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
   const text = given.trim();
   const address = parseAddress(text);
   if (address === ZERO_ADDRESS)
-    throw new InputError(
-      "BAD_ADDRESS",
-      "--owner is the zero address, for which nobody can act. Give another.",
-    );
+    throw new InputError("BAD_ADDRESS", {
+      problem: "--owner is the zero address, for which nobody can act",
+      fix: "Give another",
+    });
   if (address !== undefined) {
     const doubt = checksumDoubt(text);
-    if (doubt) throw new InputError("WRONG_CHECKSUM", `--owner: ${doubt}`);
+    if (doubt) throw new InputError("WRONG_CHECKSUM", { problem: `--owner: ${doubt}` });
     return address;
   }
   const record = await deployer.records.find(text);
@@ -137,7 +137,7 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
     // Not shown, in case it is a key.
     const fault = `--owner is neither an address nor a name that ${deployer.records.file} has for this chain.`;
     const wayOut = spreadsheetDamage(text) ?? "Give 0x and 40 hex digits, or deploy the owner first";
-    throw new InputError("BAD_ADDRESS", `${fault} ${wayOut}.`);
+    throw new InputError("BAD_ADDRESS", { problem: fault, fix: wayOut });
   }
   const absence = await deployer.findAbsence(text, record);
   if (absence) throw absence;

@@ -4,10 +4,9 @@ import { Transaction } from "ethers/transaction";
 
 import type { Address } from "../../base/address";
 import { hasCode, InputError, QuorateError, quote } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
-import { note, warning } from "../copy/findings";
 import { fetchHeadNumber, fetchQuantity } from "../node-reads";
 import type { Assessment } from "../write/assess";
 import { deliver } from "../write/deliver";
@@ -69,7 +68,8 @@ export class Deployer {
     if (record === undefined) {
       const other = await this.records.otherGenesisWith(name);
       const fact = `${quote(name)} is on record for a chain with this id but another genesis (${other ?? ""})`;
-      if (other) this.options.onFinding?.(warning("CHAIN_RESET", `${fact}. This chain gets its own.`));
+      if (other)
+        this.options.onFinding?.(warning("CHAIN_RESET", { problem: `${fact}. This chain gets its own` }));
       return this.send(name, creation, undefined);
     }
     const objection = (await this.findAbsence(name, record)) ?? this.findDifference(name, record, creation);
@@ -90,10 +90,10 @@ export class Deployer {
     const isInBlock = !Array.isArray(block?.transactions) || block.transactions.includes(transactionHash);
     if (keccak256Hex(code) === codeHash && (isInBlock || (await fetchReceipt(rpc, transactionHash))))
       return undefined;
-    return new InputError(
-      "DEPLOYMENT_MISSING",
-      `${this.records.file} has ${quote(name)} at ${address} since block ${blockNumber}, but ${rpc.name}, at block ${head}, does not have that deployment. If the node is behind, let it catch up; if the chain was reset, add --replace.`,
-    );
+    return new InputError("DEPLOYMENT_MISSING", {
+      problem: `${this.records.file} has ${quote(name)} at ${address} since block ${blockNumber}, but ${rpc.name}, at block ${head}, does not have that deployment`,
+      fix: "If the node is behind, let it catch up; if the chain was reset, add --replace",
+    });
   }
 
   private findDifference(name: string, record: DeploymentRecord, creation: Creation): InputError | undefined {
@@ -104,10 +104,10 @@ export class Deployer {
         [record.valueWei !== creation.valueWei.toString(), "another value"] as const,
       ].find(([differs]) => differs) ?? [];
     if (difference === undefined) return undefined;
-    return new InputError(
-      "DEPLOYMENT_DIFFERS",
-      `${this.records.file} has ${quote(name)} at ${record.address}, deployed with ${difference}. Give the new one its own --name, or add --replace to deploy it under this one.`,
-    );
+    return new InputError("DEPLOYMENT_DIFFERS", {
+      problem: `${this.records.file} has ${quote(name)} at ${record.address}, deployed with ${difference}`,
+      fix: "Give the new one its own --name, or add --replace to deploy it under this one",
+    });
   }
 
   private async send(
@@ -154,7 +154,10 @@ export class Deployer {
     for (const { name, address } of libraries) {
       if ((await this.fetchCode(address)).length > 0) continue;
       const fault = `The library ${quote(name)} is linked to ${address}, where ${this.writer.rpc.name} has no code.`;
-      throw new InputError("LIBRARY_NO_CODE", `${fault} Deploy it first, or check the address.`);
+      throw new InputError("LIBRARY_NO_CODE", {
+        problem: fault,
+        fix: "Deploy it first, or check the address",
+      });
     }
   }
 
@@ -179,24 +182,26 @@ export class Deployer {
       if (options.nonce === nonce) return undefined;
       if (!this.sends) {
         const wayOut = "Run the command with a key, and without --dry-run or --unsigned, to see it through.";
-        throw new InputError("DEPLOYMENT_PENDING", `${subject} is not mined yet. ${wayOut}`);
+        throw new InputError("DEPLOYMENT_PENDING", { problem: `${subject} is not mined yet`, fix: wayOut });
       }
       if (nonce <= (await fetchQuantity(rpc, "eth_getTransactionCount", newest.deployer, "pending"))) {
-        this.options.onFinding?.(note("DEPLOYMENT_RESUMED", `${subject} is taken up again.`));
+        this.options.onFinding?.(note("DEPLOYMENT_RESUMED", { problem: `${subject} is taken up again` }));
         await deliver(rpc, newest.signedTransaction, options).catch((error: unknown) => {
           if (!hasCode(error, ...DEAD_ENDS)) throw error;
         });
         mined = await findMined();
       } else if (!this.options.replace) {
         const wayOut = "If the node is behind, let it catch up; if the chain was reset, add --replace.";
-        throw new InputError(
-          "DEPLOYMENT_MISSING",
-          `${subject} follows others that ${rpc.name} lacks. ${wayOut}`,
-        );
+        throw new InputError("DEPLOYMENT_MISSING", {
+          problem: `${subject} follows others that ${rpc.name} lacks`,
+          fix: wayOut,
+        });
       }
     }
     if (mined?.[1].succeeded) return this.finish(...mined);
-    this.options.onFinding?.(warning("DEPLOYMENT_ABANDONED", `${subject} created nothing, and is given up.`));
+    this.options.onFinding?.(
+      warning("DEPLOYMENT_ABANDONED", { problem: `${subject} created nothing, and is given up` }),
+    );
     if (this.sends) await this.records.dropPending(pending.map(({ transactionHash }) => transactionHash));
     return undefined;
   }
@@ -210,10 +215,10 @@ export class Deployer {
       codeHash !== facts.codeHash &&
       !(code.length === facts.codeSizeBytes && isCopiedFrom(creation, code))
     ) {
-      throw new QuorateError(
-        "DEPLOYED_CODE_MISMATCH",
-        `${facts.transactionHash} was mined, but ${this.writer.rpc.name} shows other code at ${facts.address} than that of ${facts.contract}. Do not use it: run this again with another node, or deploy under another --name.`,
-      );
+      throw new QuorateError("DEPLOYED_CODE_MISMATCH", {
+        problem: `${facts.transactionHash} was mined, but ${this.writer.rpc.name} shows other code at ${facts.address} than that of ${facts.contract}`,
+        fix: "Do not use it: run this again with another node, or deploy under another --name",
+      });
     }
     const record = { ...facts, codeHash, blockNumber };
     if (this.sends) await this.records.confirm(name, record);
@@ -235,7 +240,10 @@ export class Deployer {
       if (transaction.to === null) return transaction;
     }
     const fault = `${this.records.file} has a damaged transaction for ${quote(name)}.`;
-    throw new InputError("DEPLOYMENTS_INVALID", `${fault} Restore the file from version control.`);
+    throw new InputError("DEPLOYMENTS_INVALID", {
+      problem: fault,
+      fix: "Restore the file from version control",
+    });
   }
 
   private async fetchCode(address: Address): Promise<Uint8Array> {
@@ -252,12 +260,15 @@ export class Deployer {
 function withPatience({ rpc, options }: Writer, { onFinding }: DeployOptions): Writer {
   const confirm = async (assessment: Assessment, description: string): Promise<boolean> => {
     if (assessment.risk === "doubt") {
-      onFinding?.(warning("CHAIN_QUIET", assessment.reason));
+      onFinding?.(warning("CHAIN_QUIET", { problem: assessment.reason }));
       return true;
     }
     if (options.confirm) return options.confirm(assessment, description);
-    const message = `${description} leaves no margin. ${assessment.reason} Add --yes to go on.`;
-    throw new GuardError("CONFIRMATION_NEEDED", message, assessment);
+    const words = {
+      problem: `${description} leaves no margin. ${assessment.reason}`,
+      fix: "Add --yes to go on",
+    };
+    throw new GuardError("CONFIRMATION_NEEDED", words, assessment);
   };
   return new Writer(rpc, { ...options, confirm });
 }

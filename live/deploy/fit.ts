@@ -76,19 +76,19 @@ export async function tryCreation(
   const assertOpcodes = (code: Uint8Array): void => {
     const words = describeMissingOpcodes(scanCode(code), fork);
     if (words === undefined) return;
-    throw new InputError(
-      "FORK_TOO_OLD",
-      `${contract} cannot run on this chain. ${words.problem}. ${words.fix}.`,
-    );
+    throw new InputError("FORK_TOO_OLD", {
+      problem: `${contract} cannot run on this chain. ${words.problem}`,
+      fix: words.fix,
+    });
   };
 
   const creation = hexToBytes(message.data);
   assertOpcodes(creation);
   if (includesFork(fork, "shanghai") && creation.length > CREATION_LIMIT_BYTES) {
-    throw new InputError(
-      "CODE_TOO_LARGE",
-      `${contract} and its arguments take ${creation.length} bytes, and from Shanghai on a creation may have ${CREATION_LIMIT_BYTES}. Split the contract, or put it in the genesis.`,
-    );
+    throw new InputError("CODE_TOO_LARGE", {
+      problem: `${contract} and its arguments take ${creation.length} bytes, and from Shanghai on a creation may have ${CREATION_LIMIT_BYTES}`,
+      fix: "Split the contract, or put it in the genesis",
+    });
   }
   if (message.valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
 
@@ -98,14 +98,20 @@ export async function tryCreation(
     const limit = sizeLimitBytes === undefined ? "" : ` of ${sizeLimitBytes} bytes`;
     throw new InputError(
       "CODE_TOO_LARGE",
-      `The code of ${contract} is over the chain's size limit${limit}. Make it smaller, or raise contractSizeLimit in every node's genesis.`,
+      {
+        problem: `The code of ${contract} is over the chain's size limit${limit}`,
+        fix: "Make it smaller, or raise contractSizeLimit in every node's genesis",
+      },
       { cause: error },
     );
   });
   const code = hexToBytes(output);
   if (code.length === 0) {
     const fault = `The constructor of ${contract} leaves no code.`;
-    throw new InputError("CONTRACT_NOT_DEPLOYABLE", `${fault} Check that the artifact holds creation code.`);
+    throw new InputError("CONTRACT_NOT_DEPLOYABLE", {
+      problem: fault,
+      fix: "Check that the artifact holds creation code",
+    });
   }
   // A constructor can get by without an opcode that the contract needs later.
   assertOpcodes(code);

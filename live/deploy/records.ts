@@ -5,10 +5,10 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { withFileLock } from "../../base/file-lock";
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
+import { isJsonObject, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 
 const VERSION = 1;
 
@@ -90,7 +90,10 @@ export class Records {
         own.pending.some((each) => each.name === name && each.address !== address);
       if (!hasRival) return { pending: [...without(own.pending, [transactionHash]), record] };
       const fault = `Another deployment of ${quote(name)} is under way, so nothing was sent.`;
-      throw new InputError("DEPLOYMENT_PENDING", `${fault} Let it finish, and run this again.`);
+      throw new InputError("DEPLOYMENT_PENDING", {
+        problem: fault,
+        fix: "Let it finish, and run this again",
+      });
     });
   }
 
@@ -133,7 +136,8 @@ export class Records {
   private async readChains(): Promise<Chain[]> {
     const { file } = this;
     if (!existsSync(file)) return [];
-    const refuse = (fault: string): InputError => new InputError("DEPLOYMENTS_INVALID", `${file} ${fault}.`);
+    const refuse = (fault: string): InputError =>
+      new InputError("DEPLOYMENTS_INVALID", { problem: `${file} ${fault}` });
     const { text } = await readText(file, INPUT_LIMITS.listBytes);
     // An emptied record taken for a new one would have everything deployed a second time.
     if (text.trim() === "")

@@ -1,15 +1,15 @@
 /** The file in which a proposal and its signatures travel between members. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { errorFinding, type Finding } from "../../base/findings";
 import { type Hex, isHex } from "../../base/hex";
-import { readData } from "../../input/read-data";
-import { parseWholeNumber } from "../../input/units";
 import { writeFileSafely } from "../../base/write-file";
 import { Entry } from "../../input/document/entry";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { addressField } from "../../input/list/fields";
 import { withoutSecrets } from "../../input/list/secrets";
+import { readData } from "../../input/read-data";
+import { parseWholeNumber } from "../../input/units";
 import { type Proposal, proposalId } from "./proposal";
 
 const FORMAT = "quorate-proposal";
@@ -38,10 +38,10 @@ export async function readProposal(file: string, ...copies: readonly string[]): 
   for (const name of copies) {
     const copy = await readOne(name);
     if (proposalId(copy) !== proposalId(proposal)) {
-      throw new InputError(
-        "PROPOSALS_DIFFER",
-        `${name} holds another proposal than ${file}. Give copies of one.`,
-      );
+      throw new InputError("PROPOSALS_DIFFER", {
+        problem: `${name} holds another proposal than ${file}`,
+        fix: "Give copies of one",
+      });
     }
     signatures.push(...copy.signatures);
   }
@@ -55,14 +55,13 @@ async function readOne(file: string): Promise<Proposal> {
   const findings: Finding[] = [];
   const top = new Entry(value, [], {
     lineOf,
-    report: (_, line, code, message) =>
-      findings.push({ severity: "error", code, path: `${file}:${line}`, message }),
+    report: (_, line, code, words) => findings.push(errorFinding(code, words, `${file}:${line}`)),
   });
   if (top.child("format").value !== FORMAT) {
-    throw new InputError(
-      "NOT_A_PROPOSAL",
-      `${file} is not a proposal. Give a file from quorate proposal create.`,
-    );
+    throw new InputError("NOT_A_PROPOSAL", {
+      problem: `${file} is not a proposal`,
+      fix: "Give a file from quorate proposal create",
+    });
   }
   top.checkVersion();
   assertNoErrors(findings);

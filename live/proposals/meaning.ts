@@ -5,12 +5,12 @@ import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { QuorateError, quote } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { formatWei } from "../../input/units";
 import type { BlsIdentity } from "../../consensus/bls";
 import { type ChangeCall, type ConsortiumChange, decodeChange } from "../../consensus/policy/change";
 import type { ConsortiumMember } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
 import { IMPLEMENTATION_SLOT } from "../../genesis/inspect/contracts";
+import { formatWei } from "../../input/units";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
@@ -112,10 +112,11 @@ function changeIn(data: Hex): ConsortiumChange {
     const args: unknown = fragment && argumentsOf(fragment, data);
     if (args) return decodeChange({ name, args } as ChangeCall);
   }
-  throw new QuorateError(
-    "ACTION_UNREADABLE",
-    "The action calls the policy owner itself, but is no well-formed change of its membership or policies. Do not approve it.",
-  );
+  throw new QuorateError("ACTION_UNREADABLE", {
+    problem:
+      "The action calls the policy owner itself, but is no well-formed change of its membership or policies",
+    fix: "Do not approve it",
+  });
 }
 
 function describeChange(change: ConsortiumChange): string[] {

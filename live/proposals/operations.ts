@@ -49,8 +49,11 @@ export async function createProposal(rpc: RpcClient, request: ProposalRequest): 
 
 export function assertMember({ consortium, proposal }: ProposalReview, account: Address): void {
   if (consortium.members.some((member) => member.account === account)) return;
-  const message = `${account} is not a member of the consortium at ${proposal.owner}. Use a member's key.`;
-  throw new QuorateError("NOT_A_MEMBER", message);
+  const words = {
+    problem: `${account} is not a member of the consortium at ${proposal.owner}`,
+    fix: "Use a member's key",
+  };
+  throw new QuorateError("NOT_A_MEMBER", words);
 }
 
 /** For `Writer.send`. It is judged by what happens once the proposal has passed. */
@@ -80,17 +83,16 @@ export function executionOf(review: ProposalReview): Write {
   const { proposal, consortium, meaning, approvals, assignment, shortfall } = review;
   const invalid = approvals.filter(({ status }) => status === "invalid").map(({ account }) => account);
   if (invalid.length > 0) {
-    throw new QuorateError(
-      "SIGNATURE_INVALID",
-      `The signature given for ${formatList(invalid)} is not theirs for this action, so the file may have been altered. Have them approve again, or take it out.`,
-    );
+    throw new QuorateError("SIGNATURE_INVALID", {
+      problem: `The signature given for ${formatList(invalid)} is not theirs for this action, so the file may have been altered`,
+      fix: "Have them approve again, or take it out",
+    });
   }
   if (assignment === undefined) {
     const who = shortfall?.sufficient.map((member) => `${member.account} (${describeRoles(member)})`) ?? [];
-    throw new QuorateError(
-      "APPROVALS_MISSING",
-      `The rule for ${review.kind} is not met: ${shortfall?.summary ?? ""}. It would be if ${formatList(who)} ran quorate proposal approve.`,
-    );
+    throw new QuorateError("APPROVALS_MISSING", {
+      problem: `The rule for ${review.kind} is not met: ${shortfall?.summary ?? ""}. It would be if ${formatList(who)} ran quorate proposal approve`,
+    });
   }
   // Only those that are needed, so that a spare approver's late withdrawal cannot fail the transaction.
   const used = approvals.filter((approval) => counts(approval) && assignment.includes(approval.account));

@@ -40,10 +40,10 @@ export class OwnerView {
     );
     if (isHex(code) && marks.every((mark) => code.includes(mark))) return view;
     const found = code === "0x" ? "no contract" : "a contract that is not a PolicyOwner";
-    throw new InputError(
-      "CONTRACT_NOT_FOUND",
-      `${rpc.name} has ${found} at ${address}. Check the node, and the policy owner's address: that of --owner, or the one in the proposal.`,
-    );
+    throw new InputError("CONTRACT_NOT_FOUND", {
+      problem: `${rpc.name} has ${found} at ${address}`,
+      fix: "Check the node, and the policy owner's address: that of --owner, or the one in the proposal",
+    });
   }
 
   /** A view's only result. */

@@ -1,10 +1,12 @@
 /** Tries a proposal's action before it has its approvals, by making the call in the policy owner's name. */
+import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
-import { type Finding, isError } from "../../base/findings";
-import { formatWei } from "../../input/units";
+import { type Finding, isError, warning } from "../../base/findings";
+import type { Words } from "../../base/words";
 import { applyChange, type ConsortiumChange, encodeChange } from "../../consensus/policy/change";
 import { checkConsortium } from "../../consensus/policy/check";
 import type { Consortium } from "../../consensus/policy/policy";
+import { formatWei } from "../../input/units";
 import { setsKeptBy } from "../contract";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
@@ -32,37 +34,36 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
   const { proposal, meaning, consortium, kind } = review;
   const { target, data, value } = proposal.action;
   const findings = meaning.change ? checkChange(consortium, meaning.change) : [];
-  const warn = (code: string, message: string): unknown =>
-    findings.push({ severity: "warning", code, path: "", message });
+  const warn = (code: Code, words: Words): unknown => findings.push(warning(code, words));
 
   if (data !== "0x" && (await rpc.call("eth_getCode", target, "latest")) === "0x") {
-    throw new QuorateError(
-      "TARGET_HAS_NO_CODE",
-      `There is no contract at ${target} for the action to call. Check the address: a name after --to means the contract's usual place in a genesis.`,
-    );
+    throw new QuorateError("TARGET_HAS_NO_CODE", {
+      problem: `There is no contract at ${target} for the action to call`,
+      fix: "Check the address: a name after --to means the contract's usual place in a genesis",
+    });
   }
   const balance = value > 0n ? await fetchQuantity(rpc, "eth_getBalance", proposal.owner, "latest") : 0n;
   if (balance < value) {
     const fact = `The action pays ${formatWei(value)}, and the policy owner has ${formatWei(balance)}.`;
-    throw new QuorateError("BALANCE_TOO_LOW", `${fact} Fund ${proposal.owner}.`);
+    throw new QuorateError("BALANCE_TOO_LOW", { problem: fact, fix: `Fund ${proposal.owner}` });
   }
   const fault =
     meaning.blsIdentity && (await import("../../consensus/bls")).findBlsFault(meaning.blsIdentity);
-  if (fault) throw new QuorateError(fault.code, fault.message);
+  if (fault) throw new QuorateError(fault.code, { problem: fault.message });
   const change = changeOf(review);
   await simulateCall(rpc, change.message, change);
 
   if (data !== "0x" && meaning.contract === undefined) {
-    warn(
-      "TARGET_UNKNOWN",
-      `The code at ${target} is not quorate's, so a function's name is no proof of what it does. Check the address.`,
-    );
+    warn("TARGET_UNKNOWN", {
+      problem: `The code at ${target} is not quorate's, so a function's name is no proof of what it does`,
+      fix: "Check the address",
+    });
   }
   if (kind === "policies" && !meaning.change) {
-    warn(
-      "HANDS_OVER",
-      "This hands over or upgrades a contract. Afterwards the consortium's rules may no longer govern it.",
-    );
+    warn("HANDS_OVER", {
+      problem:
+        "This hands over or upgrades a contract. Afterwards the consortium's rules may no longer govern it",
+    });
   }
   return findings;
 }
@@ -70,15 +71,20 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
 export function assertOpen({ state, proposal }: ProposalReview): void {
   if (state === "pending" || state === "ready") return;
   if (state === "executed")
-    throw new QuorateError("PROPOSAL_EXECUTED", "The proposal has been executed. It runs only once.");
+    throw new QuorateError("PROPOSAL_EXECUTED", {
+      problem: "The proposal has been executed. It runs only once",
+    });
   if (state === "expired") {
-    const message = `The proposal expired at ${formatTime(proposal.action.expiry)}. Create it again.`;
-    throw new QuorateError("PROPOSAL_EXPIRED", message);
+    const words = {
+      problem: `The proposal expired at ${formatTime(proposal.action.expiry)}`,
+      fix: "Create it again",
+    };
+    throw new QuorateError("PROPOSAL_EXPIRED", words);
   }
-  throw new QuorateError(
-    "PROPOSAL_VOID",
-    "The proposal is void, because it was not made under the rules and policies now in force. Create it again.",
-  );
+  throw new QuorateError("PROPOSAL_VOID", {
+    problem: "The proposal is void, because it was not made under the rules and policies now in force",
+    fix: "Create it again",
+  });
 }
 
 export function formatTime(seconds: number): string {
@@ -99,6 +105,6 @@ function checkChange(consortium: Consortium, change: ConsortiumChange): Finding[
     part === "rules" ? `The rule for ${String(key)}, after this change` : "After this change",
   );
   const [first] = findings.filter(isError);
-  if (first) throw new QuorateError(first.code, `${first.path}: ${first.message}`);
+  if (first) throw new QuorateError(first.code, { place: first.path, problem: first.message });
   return findings;
 }

@@ -1,6 +1,7 @@
 /** Which nodes are on the same chain, and name the same validators. */
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import type { Code } from "../../base/codes/all";
+import { errorFinding, type Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { NodeError } from "../endpoint";
@@ -45,11 +46,14 @@ export async function sortIntoCamps(sightings: readonly Sighting[]): Promise<Cam
 export async function describeRival(rival: Sighting, leader: Sighting): Promise<Finding> {
   const other = leader.node.name;
   if (rival.chainId !== leader.chainId) {
-    const message = `It has the chain id ${rival.chainId}, and ${other} has ${leader.chainId}. Check the URL and the node's genesis.`;
-    return { severity: "error", code: "OTHER_CHAIN", path: rival.node.name, message };
+    const words = {
+      problem: `It has the chain id ${rival.chainId}, and ${other} has ${leader.chainId}`,
+      fix: "Check the URL and the node's genesis",
+    };
+    return errorFinding("OTHER_CHAIN", words, rival.node.name);
   }
   const number = await firstDifference(rival, leader);
-  const [code, message] =
+  const [code, message]: [Code, string] =
     number === 0
       ? [
           "OTHER_CHAIN",
@@ -59,7 +63,7 @@ export async function describeRival(rival: Sighting, leader: Sighting): Promise<
           "CHAIN_FORKED",
           `Its block ${number} is not that of ${other}. Blocks are final, so one side has other transitions or was started afresh: compare their genesis files, and resync the side that is wrong.`,
         ];
-  return { severity: "error", code, path: rival.node.name, message };
+  return errorFinding(code, { problem: message }, rival.node.name);
 }
 
 /** @param expected Ascending: what the header or the contract gives for this node's head. */
@@ -75,8 +79,11 @@ export async function compareValidators(
     ...(extra.length > 0 ? [`also names ${formatList(extra)}`] : []),
     ...(lacking.length > 0 ? [`leaves out ${formatList(lacking)}`] : []),
   ];
-  const message = `At block ${head.number} it ${differences.join(" and ") || "repeats other validators"}, unlike the chain. Compare its genesis and transitions with those of the other nodes.`;
-  return [{ severity: "error", code: "VALIDATORS_DIFFER", path: node.name, message }];
+  const words = {
+    problem: `At block ${head.number} it ${differences.join(" and ") || "repeats other validators"}, unlike the chain`,
+    fix: "Compare its genesis and transitions with those of the other nodes",
+  };
+  return [errorFinding("VALIDATORS_DIFFER", words, node.name)];
 }
 
 async function hashAt({ node, head }: Sighting, number: number): Promise<Hex | undefined> {

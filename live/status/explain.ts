@@ -1,7 +1,9 @@
 /** A judgement in words: each finding gives the numbers, and what to do. */
+import type { Code } from "../../base/codes/all";
 import { countOf } from "../../base/count";
-import type { Finding, Severity } from "../../base/findings";
+import { createFinding, type Finding, type Severity, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import type { Words } from "../../base/words";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { describeRestartRisk } from "../../consensus/restart";
 import { formatDuration, formatWait } from "../../rehearsal/words";
@@ -18,45 +20,47 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
   const { head, nowSeconds, isSimulatorLive } = evidence;
   const since = `No block has followed block ${head.number} for ${formatDuration(chain.head.ageSeconds)}.`;
   const findings: Finding[] = [];
-  const add = (severity: Severity, code: string, message: string): number =>
-    findings.push({ severity, code, path: "", message });
+  const add = (severity: Severity, code: Code, words: Words): number =>
+    findings.push(createFinding(severity, code, words));
 
   if (stall?.cause === "validator-set")
-    add("error", "VALIDATOR_SET_UNUSABLE", describeUnusableSet(evidence, chain));
+    add("error", "VALIDATOR_SET_UNUSABLE", { problem: describeUnusableSet(evidence, chain) });
   else if (stall?.cause === "never-started") {
-    const message = `There is no block after the genesis. Check that ${describeQuorum(chain)} run with this genesis, and are each other's peers.`;
-    add("error", "CHAIN_NOT_STARTED", message);
+    const words = {
+      problem: "There is no block after the genesis",
+      fix: `Check that ${describeQuorum(chain)} run with this genesis, and are each other's peers`,
+    };
+    add("error", "CHAIN_NOT_STARTED", words);
   } else if (stall) {
     const suspects = stall.suspects.length > 0 ? ` Look first at ${formatList(stall.suspects)}.` : "";
-    add(
-      "error",
-      "CHAIN_STALLED",
-      `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round.${suspects}`,
-    );
-    add("note", "STALL_ADVICE", advise(stall, evidence));
+    add("error", "CHAIN_STALLED", {
+      problem: `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round.${suspects}`,
+    });
+    add("note", "STALL_ADVICE", { problem: advise(stall, evidence) });
   } else if (verdict === "unknown") {
-    add(
-      "warning",
-      "NO_CURRENT_NODE",
-      "The nodes that answer lack the newest blocks, so they cannot tell whether the chain goes on. Add one that is in sync.",
-    );
+    add("warning", "NO_CURRENT_NODE", {
+      problem: "The nodes that answer lack the newest blocks, so they cannot tell whether the chain goes on",
+      fix: "Add one that is in sync",
+    });
   } else if (isLate) {
-    add(
-      "warning",
-      "BLOCK_LATE",
-      `${since} At least one round has run out. If that goes on, the chain has stalled.`,
-    );
+    add("warning", "BLOCK_LATE", {
+      problem: `${since} At least one round has run out`,
+      fix: "If that goes on, the chain has stalled",
+    });
   } else if (chain.failuresTolerated <= 0) {
-    add(
-      "warning",
-      "NO_MARGIN",
-      `One more failure stops the chain: a block needs ${describeQuorum(chain)}. Restart none, and add none that is not running.`,
-    );
+    add("warning", "NO_MARGIN", {
+      problem: `One more failure stops the chain: a block needs ${describeQuorum(chain)}`,
+      fix: "Restart none, and add none that is not running",
+    });
   }
-  if (evidence.restartRisk) add("warning", "RESTART_UNSAFE", describeRestartRisk(evidence.restartRisk));
+  if (evidence.restartRisk)
+    add("warning", "RESTART_UNSAFE", { problem: describeRestartRisk(evidence.restartRisk) });
   if (isSimulatorLive === undefined && head.timestamp > nowSeconds + MOST_SKEW_SECONDS) {
-    const message = `Block ${head.number} is stamped ${formatDuration(head.timestamp - nowSeconds)} ahead of this machine's clock, so a stall would be noticed that much later. Check the clocks.`;
-    add("warning", "CLOCK_SKEW", message);
+    const words = {
+      problem: `Block ${head.number} is stamped ${formatDuration(head.timestamp - nowSeconds)} ahead of this machine's clock, so a stall would be noticed that much later`,
+      fix: "Check the clocks",
+    };
+    add("warning", "CLOCK_SKEW", words);
   }
   return [
     ...findings,
@@ -111,10 +115,13 @@ function advise(
 function describePace({ pace, chain }: Judgement): Finding[] {
   if (pace === undefined) return [];
   if (pace === "outrun") {
-    const message = `${ENGINE_NAMES[chain.engine]} counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over by the time that a block is due. So blocks come late, and some validators may never get a turn. Raise requesttimeoutseconds above blockperiodseconds on all validators.`;
-    return [{ severity: "warning", code: "TIMEOUT_TOO_SHORT", path: "", message }];
+    const words = {
+      problem: `${ENGINE_NAMES[chain.engine]} counts the block period as part of round 0, and the timeout of ${chain.requestTimeoutSeconds} s is over by the time that a block is due. So blocks come late, and some validators may never get a turn`,
+      fix: "Raise requesttimeoutseconds above blockperiodseconds on all validators",
+    };
+    return [warning("TIMEOUT_TOO_SHORT", words)];
   }
-  const [code, message] =
+  const [code, message]: [Code, string] =
     pace === "retried"
       ? [
           "TIMEOUT_TOO_SHORT",
@@ -124,19 +131,25 @@ function describePace({ pace, chain }: Judgement): Finding[] {
           "BLOCKS_SLOW",
           `Most recent blocks took well over the period of ${chain.blockPeriodSeconds} s, though no round ran out. Check the validators' load, clocks and links.`,
         ];
-  return [{ severity: "warning", code, path: "", message }];
+  return [warning(code, { problem: message })];
 }
 
 function describeValidators({ validators, slow, chain }: Judgement): Finding[] {
   return validators.flatMap(({ address, status, turnsMissed, secondsLost }): Finding[] => {
     const cost = `${countOf(turnsMissed, "turn")} in the last ${countOf(chain.blocksWatched, "block")}, which cost ${formatDuration(secondsLost)}`;
     if (status === "offline") {
-      const message = `It has stopped proposing: it missed ${cost}. Check that its node runs, is in sync and has peers.`;
-      return [{ severity: "warning", code: "VALIDATOR_OFFLINE", path: address, message }];
+      const words = {
+        problem: `It has stopped proposing: it missed ${cost}`,
+        fix: "Check that its node runs, is in sync and has peers",
+      };
+      return [warning("VALIDATOR_OFFLINE", words, address)];
     }
     if (!slow.includes(address)) return [];
-    const message = `It seals blocks, but its last turn gave none: it missed ${cost}. Unless it has just come back, check its load, its clock and its links.`;
-    return [{ severity: "warning", code: "VALIDATOR_SLOW", path: address, message }];
+    const words = {
+      problem: `It seals blocks, but its last turn gave none: it missed ${cost}`,
+      fix: "Unless it has just come back, check its load, its clock and its links",
+    };
+    return [warning("VALIDATOR_SLOW", words, address)];
   });
 }
 
@@ -145,7 +158,7 @@ function describeDoubts(
   { set, rules, steps }: Evidence,
   { stall, isLate, pace, validators }: Judgement,
 ): Finding[] {
-  const doubts: [Severity, string, string][] = [];
+  const doubts: [Severity, Code, string][] = [];
   if (set.isGuessed) {
     const unseen = set.unseenCount > 0 ? `, and ${set.unseenCount} more whose turns go by unused` : "";
     doubts.push([
@@ -187,6 +200,6 @@ function describeDoubts(
   return doubts.map(toFinding);
 }
 
-function toFinding([severity, code, message]: [Severity, string, string]): Finding {
-  return { severity, code, path: "", message };
+function toFinding([severity, code, message]: [Severity, Code, string]): Finding {
+  return createFinding(severity, code, { problem: message });
 }

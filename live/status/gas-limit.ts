@@ -1,12 +1,11 @@
 /** Whether validators are taking the gas limit down to where the chain stops working, and how long that leaves. */
 import { formatNumber } from "../../base/count";
-import type { Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { toQuantity } from "../../base/hex";
 import { blocksUntilBelow, inTurnAfter, loweringValidators, TRANSFER_GAS } from "../../consensus/gas-drift";
 import { GET_VALIDATORS } from "../../evm/validator-contract";
 import { describeGasDrift, type GasDrift } from "../../rehearsal/gas-drift";
-import { note, warning } from "../copy/findings";
 import { gasTargetsIn } from "../copy/gas-targets";
 import type { RpcClient } from "../rpc-client";
 import type { Evidence, Judgement } from "./judge";
@@ -34,8 +33,11 @@ export async function watchGasLimit(
 
   const names = formatList(validators);
   if (set.brokenContract && gasLimit < SUSPECT_GAS_LIMIT) {
-    const message = `The blocks of ${names} have lowered the gas limit to ${formatNumber(Number(gasLimit))}, which is all that getValidators() gets. Raise target-gas-limit on every validator before the chain goes on.`;
-    return { findings: [warning("GAS_LIMIT_FALLING", message)] };
+    const words = {
+      problem: `The blocks of ${names} have lowered the gas limit to ${formatNumber(Number(gasLimit))}, which is all that getValidators() gets`,
+      fix: "Raise target-gas-limit on every validator before the chain goes on",
+    };
+    return { findings: [warning("GAS_LIMIT_FALLING", words)] };
   }
 
   const contract = rules.rulebook.toBuild(head).validatorContract;
@@ -45,12 +47,15 @@ export async function watchGasLimit(
     typeof estimate === "string" && /^0x[\da-f]+$/i.test(estimate) ? BigInt(estimate) : TRANSFER_GAS;
   const blocksLeft = blocksUntilBelow(outlook, neededGas);
   if (blocksLeft === undefined) {
-    const message = `The blocks of ${names} lower the gas limit, and others raise it again. Without those it would keep falling. Give every validator the same target-gas-limit.`;
-    return { findings: stall ? [] : [note("GAS_DIFFERS", message)] };
+    const words = {
+      problem: `The blocks of ${names} lower the gas limit, and others raise it again. Without those it would keep falling`,
+      fix: "Give every validator the same target-gas-limit",
+    };
+    return { findings: stall ? [] : [note("GAS_DIFFERS", words)] };
   }
 
   const secondsLeft = Math.round(blocksLeft * (chain.averageBlockSeconds || chain.blockPeriodSeconds));
   const drift = { validators, neededGas: Number(neededGas), blocksLeft, secondsLeft };
   const terms = { gasLimit, isContractMode: chain.mode === "contract", names: validators };
-  return { drift, findings: [warning("GAS_LIMIT_FALLING", describeGasDrift(drift, terms))] };
+  return { drift, findings: [warning("GAS_LIMIT_FALLING", { problem: describeGasDrift(drift, terms) })] };
 }

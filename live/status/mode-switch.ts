@@ -1,5 +1,5 @@
 /** What a switch between header and contract mode in the genesis means for the blocks to come. */
-import type { Finding } from "../../base/findings";
+import { errorFinding, type Finding, note } from "../../base/findings";
 import type { BlockPosition } from "../../consensus/forks";
 import { cleanSwitchOf, isSwitchTooEarly } from "../../consensus/mode-switch";
 import { objectionTo, type Rulebook } from "../../consensus/rules/rulebook";
@@ -18,10 +18,15 @@ export function describePendingSwitch(rules: Rulebook, head: BlockPosition, nowS
   if (!clean || clean.block <= head.number || clean.time <= nowSeconds) return [];
   const left = formatDuration(clean.time - nowSeconds);
   if (clean.block === head.number + 1) {
-    const message = `The chain pauses for the switch of mode at block ${clean.block}. That block comes in the first round after the time ${clean.time}, which is ${left} away.`;
-    return [{ severity: "note", code: "TRANSITION_CLEAN_SWITCH", path: "", message }];
+    const words = {
+      problem: `The chain pauses for the switch of mode at block ${clean.block}. That block comes in the first round after the time ${clean.time}, which is ${left} away`,
+    };
+    return [note("TRANSITION_CLEAN_SWITCH", words)];
   }
   if (!isSwitchTooEarly(schedule, head, clean)) return [];
-  const message = `The chain will halt in ${left}: it can no longer reach the switch of mode at block ${clean.block} by the time ${clean.time}. Give that a later time with "quorate genesis transition --replace", and restart every node.`;
-  return [{ severity: "error", code: "TRANSITION_SWITCH_BY_TIME", path: "", message }];
+  const words = {
+    problem: `The chain will halt in ${left}: it can no longer reach the switch of mode at block ${clean.block} by the time ${clean.time}`,
+    fix: 'Give that a later time with "quorate genesis transition --replace", and restart every node',
+  };
+  return [errorFinding("TRANSITION_SWITCH_BY_TIME", words)];
 }

@@ -1,5 +1,7 @@
+import type { Code } from "../../base/codes/all";
 import { countOf } from "../../base/count";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
+import type { Words } from "../../base/words";
 import type { NodeError } from "../endpoint";
 import { isSimulator } from "../own-node";
 import type { NodeStatus } from "./report";
@@ -26,7 +28,7 @@ export function describeLostNode({ name, address }: WatchedNode, error: NodeErro
   const message = error.message.replace(name, error.message.startsWith(name) ? "It" : "it");
   return {
     status: { name, state: "unreachable", address },
-    findings: [{ severity: "warning", code: "NODE_UNREACHABLE", path: name, message }],
+    findings: [warning("NODE_UNREACHABLE", { problem: message }, name)],
   };
 }
 
@@ -36,8 +38,7 @@ export function describeNode(
   disagreements: readonly Finding[],
 ): NodeReport {
   const findings = [...disagreements];
-  const warn = (code: string, message: string): number =>
-    findings.push({ severity: "warning", code, path: name, message });
+  const warn = (code: Code, words: Words): number => findings.push(warning(code, words, name));
   const lag = leader.head.number - head.number;
   const isBehind = isSyncing || lag > (isSettled ? 0 : BLOCKS_IN_FLIGHT);
   if (isBehind && disagreements.length === 0) {
@@ -45,13 +46,13 @@ export function describeNode(
     const advice = isSyncing
       ? "It is syncing."
       : "If it stays there, check its peers, and its log for a block that it refuses.";
-    warn("NODE_BEHIND", `It is at block ${head.number}${distance}. ${advice}`);
+    warn("NODE_BEHIND", { problem: `It is at block ${head.number}${distance}`, fix: advice });
   }
   if (peers === 0 && validatorCount > 1 && !isSimulator(client))
-    warn(
-      "NODE_ISOLATED",
-      "It has no peers, so it hears of no new block. Check its bootnodes, its permissions and the firewall.",
-    );
+    warn("NODE_ISOLATED", {
+      problem: "It has no peers, so it hears of no new block",
+      fix: "Check its bootnodes, its permissions and the firewall",
+    });
   const state = disagreements.length > 0 ? "disagrees" : isBehind ? "behind" : "in-sync";
   return { status: { name, state, client, address, head, peers, isSyncing }, findings };
 }

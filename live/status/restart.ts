@@ -1,5 +1,5 @@
 /** Whether a GoQuorum chain's nodes can be restarted, and which have been at the wrong time. */
-import type { Finding } from "../../base/findings";
+import { errorFinding, type Finding } from "../../base/findings";
 import { describeStranded, type Replay, type RestartRisk, restartRiskOf } from "../../consensus/restart";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import { fetchReplay } from "../restart-replay";
@@ -34,6 +34,8 @@ export async function strandedFinding(node: RpcClient): Promise<Finding | undefi
     (error: unknown) => error,
   );
   if (!(refusal instanceof RpcRefusal) || refusal.reason !== '"unauthorized"') return undefined;
-  const message = `It was restarted too soon after a change of validators, and takes no more blocks. ${describeStranded("this node")}`;
-  return { severity: "error", code: "RESTART_UNSAFE", path: node.name, message };
+  const words = {
+    problem: `It was restarted too soon after a change of validators, and takes no more blocks. ${describeStranded("this node")}`,
+  };
+  return errorFinding("RESTART_UNSAFE", words, node.name);
 }

@@ -50,8 +50,11 @@ export class WatchedNode extends RpcClient {
     let timer: NodeJS.Timeout | undefined;
     const tooLate = new Promise<never>((_, reject) => {
       timer = setTimeout(() => {
-        const message = `${this.name} did not answer within ${this.timeoutSeconds} s. Check the node, or allow more with --rpc-timeout.`;
-        reject(new NodeError("RPC_TIMEOUT", message));
+        const words = {
+          problem: `${this.name} did not answer within ${this.timeoutSeconds} s`,
+          fix: "Check the node, or allow more with --rpc-timeout",
+        };
+        reject(new NodeError("RPC_TIMEOUT", words));
       }, this.timeoutSeconds * 1000);
     });
     try {

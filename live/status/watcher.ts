@@ -64,7 +64,9 @@ export async function chainStatus(
   if (status.chain !== undefined || first === undefined) return status;
   throw status.nodes.length === 1
     ? first
-    : new NodeError(first.code, `None of the ${status.nodes.length} nodes answers. ${first.message}`);
+    : new NodeError(first.code, {
+        problem: `None of the ${status.nodes.length} nodes answers. ${first.message}`,
+      });
 }
 
 /** Looks at a chain again and again, and fetches only what is new. One poll at a time. */
@@ -86,7 +88,10 @@ export class ChainWatcher {
 
   static async create(urls: readonly string[], options: WatcherOptions): Promise<ChainWatcher> {
     if (urls.length === 0)
-      throw new InputError("BAD_USAGE", "There is no node to ask. Give the URL of at least one.");
+      throw new InputError("BAD_USAGE", {
+        problem: "There is no node to ask",
+        fix: "Give the URL of at least one",
+      });
     const nodes = [...new Set(urls)].map((url) => new WatchedNode(url, options));
     const names = nodes.map(({ name }) => name);
     nodes.forEach((node, index) => {

@@ -2,10 +2,10 @@
 import { createScanner } from "jsonc-parser";
 
 import { InputError } from "../../base/errors";
-import { isJsonObject, type JsonObject, JsonSyntaxError, parseJson } from "../../input/json";
-import { readText } from "../../input/read-text";
 import { parseHeader, type StatedHeader } from "../../consensus/header-json";
 import { type Client, clientNamedBy } from "../../genesis/goquorum/recognise";
+import { isJsonObject, type JsonObject, JsonSyntaxError, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 
 export interface HeaderFile {
   /** Ascending, and each once. */
@@ -36,8 +36,11 @@ export async function readHeaderFile(file: string): Promise<HeaderFile> {
       if (isJsonObject(value.genesis)) genesis ??= value.genesis;
       client ??= clientNamedBy(value.client);
       if (value.result === null || "error" in value) {
-        const message = `${here}: the node's answer holds no block. Fetch that block again, or remove the answer.`;
-        throw new InputError("HEADER_UNREADABLE", message);
+        const words = {
+          place: here,
+          problem: "the node's answer holds no block. Fetch that block again, or remove the answer",
+        };
+        throw new InputError("HEADER_UNREADABLE", words);
       }
       const wrapper = WRAPPERS.find((key) => typeof value[key] === "object");
       const inner = value[wrapper ?? ""];
@@ -57,7 +60,10 @@ export async function readHeaderFile(file: string): Promise<HeaderFile> {
     collect(parseValue(source, file, line), values.length > 1 ? `${file}, line ${line}` : file, "");
   }
   if (found.size === 0)
-    throw new InputError("NO_HEADERS", `${file} holds no headers. Check that it is the right file.`);
+    throw new InputError("NO_HEADERS", {
+      problem: `${file} holds no headers`,
+      fix: "Check that it is the right file",
+    });
   return { headers: [...found.values()].sort((a, b) => a.header.number - b.header.number), genesis, client };
 }
 

@@ -1,6 +1,6 @@
 /** What a verification found, gathered block by block in memory that does not grow with the range. */
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { createFinding, errorFinding, type Finding, note } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { ExtraDataFormat } from "../../consensus/extra-data";
 import type { BrokenRule } from "../../consensus/header-rules";
@@ -108,7 +108,7 @@ export class Report {
     if (broken.length > 0) this.invalidCount++;
     for (const { code, message } of broken) {
       if (++this.errorCount <= MAX_ERRORS)
-        this.errors.push({ severity: "error", code, path: `block ${number}`, message });
+        this.errors.push(errorFinding(code, { problem: message }, `block ${number}`));
     }
   }
 
@@ -129,12 +129,13 @@ export class Report {
     const total = [...this.counts.values()].reduce((sum, { proposed }) => sum + proposed, 0);
     const caveats = [...this.caveats].map(([code, span]): Finding => {
       const [severity, message] = CAVEATS[code];
-      return { severity, code, path: formatSpan(span), message };
+      return createFinding(severity, code, { problem: message }, formatSpan(span));
     });
     const unlisted = this.errorCount - this.errors.length;
-    const message = `${unlisted} more errors are not listed. Narrow the range with --from and --to.`;
-    const overflow: Finding[] =
-      unlisted > 0 ? [{ severity: "note", code: "MORE_ERRORS", path: "", message }] : [];
+    const words = {
+      problem: `${unlisted} more errors are not listed. Narrow the range with --from and --to`,
+    };
+    const overflow: Finding[] = unlisted > 0 ? [note("MORE_ERRORS", words)] : [];
     return {
       isValid: this.invalidCount === 0,
       isComplete: caveats.every(({ severity }) => severity === "note"),

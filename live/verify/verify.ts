@@ -94,8 +94,11 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
   if (options.from !== undefined && options.to !== undefined) assertOrdered(from, to);
   const absent = [from, to].find((number) => !numbers.includes(number));
   if (absent !== undefined) {
-    const message = `${file} has no block ${absent}: its headers run from ${first} to ${last}. Change --from or --to.`;
-    throw new InputError("BLOCK_UNKNOWN", message);
+    const words = {
+      problem: `${file} has no block ${absent}: its headers run from ${first} to ${last}`,
+      fix: "Change --from or --to",
+    };
+    throw new InputError("BLOCK_UNKNOWN", words);
   }
 
   // Where no two headers are neighbours, they are samples, and the gaps between them are no fault.
@@ -127,5 +130,7 @@ function common({
 
 function assertOrdered(from: number, to: number): void {
   if (from > to)
-    throw new InputError("BAD_USAGE", `--from is ${from}, which is after --to, ${to}. Swap them.`);
+    throw new InputError("BAD_USAGE", {
+      problem: `--from is ${from}, which is after --to, ${to}. Swap them`,
+    });
 }

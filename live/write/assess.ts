@@ -1,12 +1,11 @@
 /** What a change would do to a running chain, set against what would happen without it. */
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { WorldState } from "../../evm/world-state";
 import type { PlanDocument, StepDocument } from "../../rehearsal/plan/document";
 import type { Verdict } from "../../rehearsal/plan/plan";
 import { sentences } from "../../rehearsal/words";
-import { warning } from "../copy/findings";
 import type { RpcClient } from "../rpc-client";
 import { countingStep, removalVotesIn, withMajorityOfOne } from "./ballots";
 import { probeNode } from "./candidate";
@@ -127,7 +126,7 @@ export async function assess(
       ...after.findings
         .filter(({ code, message: text }) => !UNSAID.includes(code) && !said.has(code + text))
         .filter(({ severity }) => severity !== "note")
-        .map(({ code, message: text }) => warning(code, reword(text))),
+        .map(({ code, message: text }) => warning(code, { problem: reword(text) })),
     ],
   };
 }
@@ -147,7 +146,7 @@ async function vouch(
   const strangers: Address[] = [];
   const findings: Finding[] = [];
   for (const probe of await Promise.all(candidates.map((node) => probeNode(rpc, node)))) {
-    if ("fault" in probe) findings.push(warning("CANDIDATE_NOT_READY", probe.fault));
+    if ("fault" in probe) findings.push(warning("CANDIDATE_NOT_READY", { problem: probe.fault }));
     else if ([...newcomers, ...validators].includes(probe.validator)) ready.push(probe.validator);
     else strangers.push(probe.validator);
   }
@@ -159,7 +158,7 @@ async function vouch(
         ? ", since nothing shows a running node. Give its URL with --candidate-rpc, or vouch for it with --assume-online."
         : ": no node given with --candidate-rpc is both ready and has that address.";
     const found = strangers.length > 0 ? ` Found instead: ${formatList(strangers)}.` : "";
-    findings.push(warning("CANDIDATE_UNPROVEN", fact + wayOut + found));
+    findings.push(warning("CANDIDATE_UNPROVEN", { problem: fact + wayOut + found }));
   }
   return { ready, absent, findings };
 }

@@ -78,10 +78,10 @@ export async function deliver(
       // An earlier offer may have arrived meanwhile, and Hardhat answers with an error for one that it mined and that failed.
       if (ALREADY_KNOWN.test(error.reason) || (await isKnown())) return;
       const wayOut = WAYS_OUT.find(([pattern]) => pattern.test(error.reason))?.[1] ?? "Nothing was sent.";
-      throw new QuorateError(
-        "TRANSACTION_REFUSED",
-        `${rpc.name} refused the transaction with ${error.reason}. ${wayOut}`,
-      );
+      throw new QuorateError("TRANSACTION_REFUSED", {
+        problem: `${rpc.name} refused the transaction with ${error.reason}`,
+        fix: wayOut,
+      });
     }
   }
 
@@ -97,7 +97,10 @@ export async function deliver(
     if (used > nonce) {
       if (++seen.nonceTaken < LOOKS_BEFORE_REPLACED) return undefined;
       const fact = `Another transaction of ${sender} took nonce ${nonce}, so ${hash} can never be mined.`;
-      throw new QuorateError("TRANSACTION_REPLACED", `${fact} See what that one did before you try again.`);
+      throw new QuorateError("TRANSACTION_REPLACED", {
+        problem: fact,
+        fix: "See what that one did before you try again",
+      });
     }
     if (!(await isKnown())) await offer();
     seen.state =
@@ -123,8 +126,7 @@ export async function deliver(
     return found;
   });
   if (receipt) return receipt;
-  throw new NodeError(
-    "TRANSACTION_UNCONFIRMED",
-    `Transaction ${hash}, with nonce ${nonce}, has no receipt after ${waitSeconds} s. ${seen.state || "Its nonce has been used"}. It may still be mined: look for that hash before you send anything again.`,
-  );
+  throw new NodeError("TRANSACTION_UNCONFIRMED", {
+    problem: `Transaction ${hash}, with nonce ${nonce}, has no receipt after ${waitSeconds} s. ${seen.state || "Its nonce has been used"}. It may still be mined: look for that hash before you send anything again`,
+  });
 }

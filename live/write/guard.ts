@@ -1,6 +1,8 @@
 /** Lets a change through only if its rehearsal allows it, or the operator does. */
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
+import type { PlacedWords, Words } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { RpcClient } from "../rpc-client";
 import { assess, type Assessment, type Change, NOT_BFT, type Vouching } from "./assess";
@@ -27,11 +29,11 @@ export class GuardError extends QuorateError {
   override readonly name = "GuardError";
 
   constructor(
-    code: string,
-    message: string,
+    code: Code,
+    words: PlacedWords,
     readonly assessment: Assessment,
   ) {
-    super(code, message);
+    super(code, words);
   }
 }
 
@@ -58,19 +60,20 @@ export async function guardOn(
     if (outcome === agreedTo) return assessment;
     options.onAssessed?.(assessment, description);
 
-    const refuse = (code: string, message: string): GuardError => new GuardError(code, message, assessment);
+    const refuse = (code: Code, words: Words): GuardError => new GuardError(code, words, assessment);
     if (risk === "none" || options.allowHalt) return assessment;
     if (risk === "halt") {
       const wayOut = "Nothing was sent. If you mean to stop the chain, add --allow-halt.";
-      throw refuse("WOULD_HALT", `${description} would halt the chain. ${reason} ${wayOut}`);
+      throw refuse("WOULD_HALT", { problem: `${description} would halt the chain. ${reason}`, fix: wayOut });
     }
     if (options.assumeYes || options.dryRun) return assessment;
     if (options.confirm === undefined) {
       const concern = risk === "doubt" ? "is in doubt" : "leaves no margin";
       const wayOut = "There is no terminal to ask on, so nothing was sent. Add --yes to go on.";
-      throw refuse("CONFIRMATION_NEEDED", `${description} ${concern}. ${reason} ${wayOut}`);
+      throw refuse("CONFIRMATION_NEEDED", { problem: `${description} ${concern}. ${reason}`, fix: wayOut });
     }
-    if (!(await options.confirm(assessment, description))) throw refuse("DECLINED", "Nothing was sent.");
+    if (!(await options.confirm(assessment, description)))
+      throw refuse("DECLINED", { problem: "Nothing was sent" });
     agreedTo = outcome;
   }
 }

@@ -2,11 +2,11 @@
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { type Hex, hexToBytes } from "../../base/hex";
-import { isJsonObject, JsonSyntaxError, type JsonValue, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
-import { readText } from "../../input/read-text";
 import { isPrivateKey } from "../../base/secp256k1";
+import { isJsonObject, JsonSyntaxError, type JsonValue, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 import { localSigner, type Signer } from "./signer";
 
 const KEY_DIGITS = 64;
@@ -21,10 +21,10 @@ const HEX_RUN = /(?<![0-9a-z])(?:0x)?([0-9a-f]{32,})(?![0-9a-z])/g;
 export function signerFromText(text: string, subject: string): Signer {
   const key = findKey(text, subject);
   if (isPrivateKey(key)) return localSigner(key);
-  throw new InputError(
-    "KEY_INVALID",
-    `${subject} holds a number that is no secp256k1 key. Copy the key again.`,
-  );
+  throw new InputError("KEY_INVALID", {
+    problem: `${subject} holds a number that is no secp256k1 key`,
+    fix: "Copy the key again",
+  });
 }
 
 /** The 32 secret bytes in a key file, for whatever curve. */
@@ -33,7 +33,8 @@ export async function readKeyFile(file: string): Promise<Uint8Array> {
 }
 
 function findKey(text: string, subject: string): Uint8Array {
-  const refuse = (fault: string): InputError => new InputError("KEY_INVALID", `${subject} ${fault}.`);
+  const refuse = (fault: string): InputError =>
+    new InputError("KEY_INVALID", { problem: `${subject} ${fault}` });
   if (/"ciphertext"/i.test(text)) throw refuse("is an encrypted keystore. Give it with --keystore");
   const live = text.replace(/\p{Cf}/gu, "").replace(/(^|\s)(#|\/\/).*/g, "");
   const runs = [...new Set([...live.toLowerCase().matchAll(HEX_RUN)].map(([, digits = ""]) => digits))];
@@ -80,18 +81,22 @@ export async function signerFromKeystore(
     } catch (error) {
       // Never kept as a cause: ethers puts the values that it was given in its errors.
       if ((error as { argument?: unknown }).argument === "password") continue;
-      throw new InputError("KEYSTORE_INVALID", `The keystore ${file} is damaged. Restore it from a backup.`);
+      throw new InputError("KEYSTORE_INVALID", {
+        problem: `The keystore ${file} is damaged`,
+        fix: "Restore it from a backup",
+      });
     }
   }
   const wayOut =
     password === "" ? "It is empty: put it on the first line of its file, or type it" : "Check both";
-  throw new InputError("PASSWORD_WRONG", `That password does not open ${file}. ${wayOut}.`);
+  throw new InputError("PASSWORD_WRONG", { problem: `That password does not open ${file}`, fix: wayOut });
 }
 
 /** As strict JSON, for ethers. */
 async function readKeystore(file: string): Promise<string> {
   const text = await readSecretFile(file, "keystore");
-  const refuse = (fault: string): InputError => new InputError("KEYSTORE_INVALID", `${file} ${fault}.`);
+  const refuse = (fault: string): InputError =>
+    new InputError("KEYSTORE_INVALID", { problem: `${file} ${fault}` });
   if (text.trim() === "") throw refuse("is empty. Restore it from a backup");
   let keystore: JsonValue = null;
   try {
@@ -130,6 +135,6 @@ async function readSecretFile(file: string, kind: string): Promise<string> {
     const reason = cause
       ? describeFileError(cause).replaceAll(`'${file}'`, "***")
       : "it is not a small text file. Check the path.";
-    throw new InputError("FILE_UNREADABLE", `Cannot read the ${kind}: ${reason}`);
+    throw new InputError("FILE_UNREADABLE", { problem: `Cannot read the ${kind}: ${reason}` });
   }
 }

@@ -30,7 +30,10 @@ export class NodeProposals {
     for (const methods of DIALECTS)
       if (await node.tryCall(methods.list)) return new NodeProposals(node, methods);
     const wayOut = "Enable its QBFT, IBFT or ISTANBUL API, and permit that in any token.";
-    throw new InputError("VOTING_UNAVAILABLE", `${node.name} takes no header votes. ${wayOut}`);
+    throw new InputError("VOTING_UNAVAILABLE", {
+      problem: `${node.name} takes no header votes`,
+      fix: wayOut,
+    });
   }
 
   /** Whether it votes to add `subject` or to drop it, if either. */
@@ -49,10 +52,10 @@ export class NodeProposals {
     const { node, methods } = this;
     for (let tries = 0; (await this.about(subject)) !== add; tries++) {
       if (tries === TRIES)
-        throw new NodeError(
-          "VOTE_NOT_TAKEN",
-          `${node.name} does not take the vote on ${subject}. Check its log.`,
-        );
+        throw new NodeError("VOTE_NOT_TAKEN", {
+          problem: `${node.name} does not take the vote on ${subject}`,
+          fix: "Check its log",
+        });
       const request =
         add === undefined ? node.call(methods.discard, subject) : node.call(methods.propose, subject, add);
       await request.catch((error: unknown) => {

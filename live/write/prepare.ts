@@ -2,8 +2,8 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
-import { formatWei } from "../../input/units";
 import { readQuantity } from "../../consensus/header-json";
+import { formatWei } from "../../input/units";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 
@@ -56,10 +56,10 @@ export async function prepareTransaction(
   if (gasLimit < estimate || gasLimit > blockGasLimit) {
     const wayOut =
       estimate > blockGasLimit ? "Raise the nodes' target-gas-limit" : "Give a --gas-limit between the two";
-    throw new QuorateError(
-      "GAS_LIMIT_UNFIT",
-      `The transaction needs ${estimate} gas, and a block holds ${blockGasLimit}. ${wayOut}.`,
-    );
+    throw new QuorateError("GAS_LIMIT_UNFIT", {
+      problem: `The transaction needs ${estimate} gas, and a block holds ${blockGasLimit}`,
+      fix: wayOut,
+    });
   }
   const fees = await chooseFees(rpc, readQuantity(head?.baseFeePerGas), overrides.gasPriceWei);
   const { from, to, data, valueWei } = message;
@@ -76,10 +76,10 @@ export async function assertAffordable(
   const balance = await fetchQuantity(rpc, "eth_getBalance", from, "latest");
   if (balance >= fee + valueWei) return;
   const free = balance >= valueWei ? ", or add --gas-price 0 if gas is free on this network" : "";
-  throw new QuorateError(
-    "BALANCE_TOO_LOW",
-    `${from} has ${formatWei(balance)}, and the transaction may cost ${formatWei(fee + valueWei)}. Fund the account${free}.`,
-  );
+  throw new QuorateError("BALANCE_TOO_LOW", {
+    problem: `${from} has ${formatWei(balance)}, and the transaction may cost ${formatWei(fee + valueWei)}`,
+    fix: `Fund the account${free}`,
+  });
 }
 
 /** As `eth_call` takes it. */
@@ -102,30 +102,30 @@ export async function nextNonce(rpc: RpcClient, from: Address): Promise<number> 
   const pending = await fetchQuantity(rpc, "eth_getTransactionCount", from, "pending");
   const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");
   if (pending <= mined) return Number(mined);
-  throw new InputError(
-    "SENDER_BUSY",
-    `An earlier transaction of ${from} still waits for a block at ${rpc.name}. Let it be mined first, or replace it with --nonce ${mined} and a higher --gas-price.`,
-  );
+  throw new InputError("SENDER_BUSY", {
+    problem: `An earlier transaction of ${from} still waits for a block at ${rpc.name}`,
+    fix: `Let it be mined first, or replace it with --nonce ${mined} and a higher --gas-price`,
+  });
 }
 
 /** Past a gap a transaction waits, for days perhaps, and then runs on a chain that no rehearsal has seen. */
 export async function assertNoNonceGap(rpc: RpcClient, from: Address, nonce: number): Promise<void> {
   const next = await fetchQuantity(rpc, "eth_getTransactionCount", from, "pending");
   if (nonce <= next) return;
-  throw new InputError(
-    "NONCE_AHEAD",
-    `The next nonce of ${from} is ${next}, so a transaction with ${nonce} would wait, and run unrehearsed once the gap is filled. Nothing was sent. Leave --nonce out, or give that of a waiting transaction.`,
-  );
+  throw new InputError("NONCE_AHEAD", {
+    problem: `The next nonce of ${from} is ${next}, so a transaction with ${nonce} would wait, and run unrehearsed once the gap is filled. Nothing was sent`,
+    fix: "Leave --nonce out, or give that of a waiting transaction",
+  });
 }
 
 /** Signing is deterministic, so a used nonce could give the bytes of an old transaction, whose receipt would pass for ours. */
 async function unused(rpc: RpcClient, from: Address, nonce: number): Promise<number> {
   const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");
   if (nonce >= mined) return nonce;
-  throw new InputError(
-    "NONCE_USED",
-    `A transaction of ${from} with nonce ${nonce} is mined already, and the next is ${mined}. See what it did, and leave --nonce out if this one is still wanted.`,
-  );
+  throw new InputError("NONCE_USED", {
+    problem: `A transaction of ${from} with nonce ${nonce} is mined already, and the next is ${mined}`,
+    fix: "See what it did, and leave --nonce out if this one is still wanted",
+  });
 }
 
 function withMargin(estimate: bigint, blockGasLimit: bigint): bigint {

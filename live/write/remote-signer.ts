@@ -23,7 +23,9 @@ export async function remoteSigners(service: RpcClient): Promise<Signer[]> {
 
 function signerFor(service: RpcClient, address: Address): Signer {
   const mismatch = (fault: string): InputError =>
-    new InputError("SIGNER_MISMATCH", `The signer at ${service.name} ${fault}. Nothing was sent.`);
+    new InputError("SIGNER_MISMATCH", {
+      problem: `The signer at ${service.name} ${fault}. Nothing was sent`,
+    });
 
   return {
     address,
@@ -70,7 +72,7 @@ async function chooseAccount(service: RpcClient, wanted: Address | undefined): P
     accounts.length === 0
       ? "no accounts. Load the sender's key into it"
       : `the keys of ${formatList(accounts)}. Choose one of them with --from`;
-  throw new InputError("SIGNER_ACCOUNT_UNKNOWN", `The signer at ${service.name} has ${fault}.`);
+  throw new InputError("SIGNER_ACCOUNT_UNKNOWN", { problem: `The signer at ${service.name} has ${fault}` });
 }
 
 function attempt<Value>(read: () => Value): Value | undefined {

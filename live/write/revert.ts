@@ -17,7 +17,9 @@ export class RevertError extends QuorateError {
     description: string,
     readonly outcome: string,
   ) {
-    super("WOULD_REVERT", `${description} would fail, so it was not sent. When it was tried, it ${outcome}.`);
+    super("WOULD_REVERT", {
+      problem: `${description} would fail, so it was not sent. When it was tried, it ${outcome}`,
+    });
   }
 }
 

@@ -4,8 +4,8 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
-import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
+import { readText } from "../../input/read-text";
 import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import type { Assessment, Change } from "./assess";
@@ -90,7 +90,9 @@ export class Writer {
   get signer(): Signer {
     const { sender } = this.options;
     if (typeof sender !== "string") return sender;
-    throw new InputError("KEY_MISSING", `This needs the key of ${sender}, and only its address was given.`);
+    throw new InputError("KEY_MISSING", {
+      problem: `This needs the key of ${sender}, and only its address was given`,
+    });
   }
 
   /**
@@ -105,7 +107,7 @@ export class Writer {
     const chainId = await checkChainId(rpc, options.chainId);
     if (to !== undefined && data !== "0x" && !(await this.hasCode(to))) {
       const fault = `There is no contract at ${to} on chain ${chainId}, so ${description} would do nothing.`;
-      throw new InputError("CONTRACT_NOT_FOUND", `${fault} Check the address and the node.`);
+      throw new InputError("CONTRACT_NOT_FOUND", { problem: fault, fix: "Check the address and the node" });
     }
     if (valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
     const output = await simulateCall(rpc, message, write);
@@ -156,10 +158,10 @@ export class Writer {
     const old = overwrite ? await readText(file).catch(() => undefined) : undefined;
     // A slip of the finger could name a key, a plan or a journal.
     if (old && old.text.trim() !== "" && !/"description":[^]*"transaction":/.test(old.text)) {
-      throw new InputError(
-        "FILE_EXISTS",
-        `${file} holds something other than a transaction, and is never replaced. Choose another name.`,
-      );
+      throw new InputError("FILE_EXISTS", {
+        problem: `${file} holds something other than a transaction, and is never replaced`,
+        fix: "Choose another name",
+      });
     }
     await writeFileSafely(file, `${JSON.stringify(content, null, 2)}\n`, { overwrite });
     return { ...rehearsed, status: "unsigned", file };
@@ -172,10 +174,9 @@ export class Writer {
       (error: unknown) => (error instanceof RevertError ? ` Tried again there, it ${error.outcome}.` : ""),
     );
     const fact = `${write.description} passed its rehearsal, but failed in block ${blockNumber} (${transactionHash})`;
-    return new QuorateError(
-      "TRANSACTION_REVERTED",
-      `${fact}. Another transaction may have come first.${why}`,
-    );
+    return new QuorateError("TRANSACTION_REVERTED", {
+      problem: `${fact}. Another transaction may have come first.${why}`,
+    });
   }
 }
 
@@ -183,6 +184,9 @@ export class Writer {
 export async function checkChainId(rpc: RpcClient, expected: bigint | undefined): Promise<bigint> {
   const chainId = await fetchQuantity(rpc, "eth_chainId");
   if (expected === undefined || expected === chainId) return chainId;
-  const message = `${rpc.name} is on chain ${chainId}, not ${expected}. Check the URL and the chain id.`;
-  throw new InputError("CHAIN_ID_MISMATCH", message);
+  const words = {
+    problem: `${rpc.name} is on chain ${chainId}, not ${expected}`,
+    fix: "Check the URL and the chain id",
+  };
+  throw new InputError("CHAIN_ID_MISMATCH", words);
 }

@@ -37,9 +37,11 @@ export const CURVES: Readonly<Record<CurveName, Curve>> = {
     parsePublicKey(text) {
       const point = hexToBytes(`0x${/^(?:0x)?([0-9a-f]{128})$/i.exec(text)?.[1] ?? ""}`);
       if (isOnP256(point)) return identityOf(point);
-      const message =
-        "The public key is not 128 hex digits of a point on secp256r1. Copy it again from the node's key.pub.";
-      throw new InputError("BAD_PUBLIC_KEY", message);
+      const words = {
+        problem: "The public key is not 128 hex digits of a point on secp256r1",
+        fix: "Copy it again from the node's key.pub",
+      };
+      throw new InputError("BAD_PUBLIC_KEY", words);
     },
     isPublicKey: isOnP256,
     publicKeyOf(key) {

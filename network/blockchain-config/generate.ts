@@ -3,7 +3,7 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
-import { type Finding, isError } from "../../base/findings";
+import { createFinding, type Finding, isError } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
@@ -81,12 +81,14 @@ export async function generateBlockchainConfig(
     if (existsSync(path.join(to, KEYS))) throw notEmpty(to);
   });
 
-  const doubts = report.findings.map(({ severity, code, path: at, message }): Finding => ({
-    severity: severity === "error" ? "warning" : severity,
-    code,
-    path: ["genesis", at].filter(Boolean).join("."),
-    message,
-  }));
+  const doubts = report.findings.map(({ severity, code, path: at, message }): Finding =>
+    createFinding(
+      severity === "error" ? "warning" : severity,
+      code,
+      { problem: message },
+      ["genesis", at].filter(Boolean).join("."),
+    ),
+  );
   return {
     hash: report.hash,
     validators: keys.map(({ address }) => address),
@@ -104,15 +106,17 @@ function fileNamesOf(options: BlockchainConfigOptions): FileNames {
   };
   for (const name of Object.values(names)) {
     if (!/^\.{0,2}$|[/\\:\p{Cc}]/u.test(name)) continue;
-    throw new InputError(
-      "BAD_NAME",
-      `${quote(name)} cannot name a file here. Give a name with no folder in it.`,
-    );
+    throw new InputError("BAD_NAME", {
+      problem: `${quote(name)} cannot name a file here`,
+      fix: "Give a name with no folder in it",
+    });
   }
   const all = [...Object.values(names), KEYS, ".gitignore"].map((name) => name.toLowerCase());
   if (new Set(all).size === all.length) return names;
-  const message = `The genesis, the public key and the private key each need a name of their own, other than "${KEYS}" and ".gitignore".`;
-  throw new InputError("CONFLICTING_OPTIONS", message);
+  const words = {
+    problem: `The genesis, the public key and the private key each need a name of their own, other than "${KEYS}" and ".gitignore"`,
+  };
+  throw new InputError("CONFLICTING_OPTIONS", words);
 }
 
 /** Even in contract mode, as Besu does. */
@@ -159,6 +163,8 @@ function earlierKeys(to: string, config: BlockchainConfig, names: FileNames): re
 }
 
 function notEmpty(to: string): InputError {
-  const message = `${to} is not empty, and does not hold the result of this input. Keys are never replaced, so choose another folder.`;
-  return new InputError("FOLDER_NOT_EMPTY", message);
+  const words = {
+    problem: `${to} is not empty, and does not hold the result of this input. Keys are never replaced, so choose another folder`,
+  };
+  return new InputError("FOLDER_NOT_EMPTY", words);
 }

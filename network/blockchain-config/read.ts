@@ -1,12 +1,14 @@
 /** The input of `besu operator generate-blockchain-config`. What Besu would pass over in silence is refused or warned of. */
-import type { Finding } from "../../base/findings";
-import { isJsonObject, type JsonObject } from "../../input/json";
+import type { Code } from "../../base/codes/all";
+import { errorFinding, type Finding, warning } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readData } from "../../input/read-data";
+import type { Words } from "../../base/words";
 import type { BftEngine } from "../../consensus/settings";
 import { Entry } from "../../input/document/entry";
+import { isJsonObject, type JsonObject } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { withoutSecrets } from "../../input/list/secrets";
+import { readData } from "../../input/read-data";
 import * as read from "../describe/values";
 import type { PublicIdentity } from "../keys";
 import { type Curve, CURVES } from "./curves";
@@ -34,11 +36,10 @@ export async function readBlockchainConfig(file: string): Promise<BlockchainConf
   const findings: Finding[] = [];
   const top = new Entry(value, [], {
     lineOf,
-    report: (_kind, line, code, message) =>
-      findings.push({ severity: "error", code, path: `${file}:${line}`, message }),
+    report: (_kind, line, code, words) => findings.push(errorFinding(code, words, `${file}:${line}`)),
   });
-  const warn = (entry: Entry, code: string, message: string): void => {
-    findings.push({ severity: "warning", code, path: `${file}:${entry.line}`, message });
+  const warn = (entry: Entry, code: Code, words: Words): void => {
+    findings.push(warning(code, words, `${file}:${entry.line}`));
   };
 
   if (!isJsonObject(value)) top.expected('an object with "genesis" and "blockchain"');
@@ -46,11 +47,9 @@ export async function readBlockchainConfig(file: string): Promise<BlockchainConf
   const config = section(genesis, "config", 'the chain\'s settings, with "qbft" or "ibft2"');
   const engine = ENGINES.find((name) => member(config, name).value !== undefined);
   if (engine === undefined)
-    warn(
-      config,
-      "NOT_BFT",
-      'There is no "qbft" or "ibft2" here, so extraData is left as it is and does not list the keys.',
-    );
+    warn(config, "NOT_BFT", {
+      problem: 'There is no "qbft" or "ibft2" here, so extraData is left as it is and does not list the keys',
+    });
   const ecCurve = config.entries("").find(([key]) => key.toLowerCase() === "eccurve")?.[1];
   const curve =
     CURVES[(ecCurve && read.choice(["secp256k1", "secp256r1"])(ecCurve, "ecCurve")) ?? "secp256k1"];
@@ -63,7 +62,10 @@ export async function readBlockchainConfig(file: string): Promise<BlockchainConf
   const [generate, count, keys] = [member(nodes, "generate"), member(nodes, "count"), member(nodes, "keys")];
   const isGenerated = generate.isGiven && read.flag(generate, "generate");
   if (isGenerated && keys.isGiven)
-    warn(keys, "KEYS_IGNORED", 'With "generate", these keys are not used. Remove one of the two.');
+    warn(keys, "KEYS_IGNORED", {
+      problem: 'With "generate", these keys are not used',
+      fix: "Remove one of the two",
+    });
   const listed = isGenerated ? (read.whole(1, MAX_NODES)(count, "count") ?? 0) : readKeys(keys, curve);
   assertNoErrors(findings);
   return { genesis: genesis.value as JsonObject, engine, curve, nodes: listed, findings };
@@ -75,7 +77,10 @@ function member(parent: Entry, key: string): Entry {
   const other = keys.includes(key) ? undefined : keys.find((each) => each.toLowerCase() === key);
   if (other === undefined) return parent.child(key);
   const misspelt = parent.child(other);
-  misspelt.refuse("KEY_UNKNOWN", `Besu would not see "${other}" here. Write it as "${key}".`);
+  misspelt.refuse("KEY_UNKNOWN", {
+    problem: `Besu would not see "${other}" here`,
+    fix: `Write it as "${key}"`,
+  });
   return misspelt;
 }
 
@@ -94,7 +99,7 @@ function readKeys(entry: Entry, curve: Curve): PublicIdentity[] {
     const key = item.parsed("a public key of 128 hex digits", curve.parsePublicKey);
     if (key === undefined) continue;
     if (keys.has(key.address))
-      item.refuse("KEY_REPEATED", `The key of ${key.address} is listed twice. Keep one.`);
+      item.refuse("KEY_REPEATED", { problem: `The key of ${key.address} is listed twice`, fix: "Keep one" });
     keys.set(key.address, key);
   }
   return [...keys.values()];

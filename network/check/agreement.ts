@@ -25,8 +25,10 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
     const meant = name === "min-gas-price" && baseFee === "zero" ? "0" : undefined;
     const concerned = name === "target-gas-limit" ? nodes.filter((node) => mayValidate(node, chain)) : nodes;
     for (const { node, fact } of dissenters(name, concerned, undefined, meant)) {
-      const message = `${fact} ${isFatal ? "With fixedBaseFee it is the base fee, so they refuse each other's blocks" : outcome}: give all the same.`;
-      reading.report("GAS_DIFFERS", placeOf(name, node), message, {
+      const words = {
+        problem: `${fact} ${isFatal ? "With fixedBaseFee it is the base fee, so they refuse each other's blocks" : outcome}: give all the same`,
+      };
+      reading.report("GAS_DIFFERS", placeOf(name, node), words, {
         node,
         severity: isFatal ? "error" : "warning",
       });
@@ -34,16 +36,20 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
   }
   checkBalanceRule(nodes, reading);
   for (const { node, fact } of dissenters("network-id", nodes, chainId?.toString())) {
-    const message = `${fact} Nodes refuse a peer with another: give all the same, or leave it out so that it is the chain id.`;
-    reading.report("NETWORK_ID_DIFFERS", placeOf("network-id", node), message, { node });
+    const words = {
+      problem: `${fact} Nodes refuse a peer with another: give all the same, or leave it out so that it is the chain id`,
+    };
+    reading.report("NETWORK_ID_DIFFERS", placeOf("network-id", node), words, { node });
   }
 
   const charging = nodes.filter(({ settings }) => (settings.number("min-gas-price") ?? 0n) > 0n);
   const hasFreeNode = nodes.some(({ settings }) => settings.number("min-gas-price") === 0n);
   for (const node of baseFee === "zero" && !hasFreeNode ? charging : []) {
     const price = `${node.settings.text("min-gas-price") ?? ""}${node.settings.get("min-gas-price") ? "" : " by default"}`;
-    const message = `The genesis has zeroBaseFee, but min-gas-price is ${price}, so free transactions are not mined. For free gas, set it to 0 on every node.`;
-    reading.report("GAS_AGAINST_GENESIS", placeOf("min-gas-price", node), message, { node });
+    const words = {
+      problem: `The genesis has zeroBaseFee, but min-gas-price is ${price}, so free transactions are not mined. For free gas, set it to 0 on every node`,
+    };
+    reading.report("GAS_AGAINST_GENESIS", placeOf("min-gas-price", node), words, { node });
   }
   for (const node of nodes) checkAgainstGenesis(node, chain, reading);
 }
@@ -51,18 +57,22 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
 function checkBalanceRule(nodes: readonly FolderNode[], reading: Reading): void {
   const name = "tx-pool-enable-balance-check";
   const lenient = nodes.filter(({ settings }) => settings.text(name)?.toLowerCase() === "false");
-  const message = `${name} is on here, but off on ${formatList(lenient.map((node) => node.name))}. They treat a sender who cannot pay differently: give all the same.`;
+  const words = {
+    problem: `${name} is on here, but off on ${formatList(lenient.map((node) => node.name))}. They treat a sender who cannot pay differently: give all the same`,
+  };
   for (const node of lenient.length > 0 ? nodes : [])
     if (node.settings.isOn(name))
-      reading.report("GAS_DIFFERS", placeOf(name, node), message, { node, severity: "warning" });
+      reading.report("GAS_DIFFERS", placeOf(name, node), words, { node, severity: "warning" });
 }
 
 function checkAgainstGenesis(node: FolderNode, { genesis }: Chain, reading: Reading): void {
   const { settings, isCertain } = node;
   if (settings.isComplete && !settings.get("genesis-file") && !settings.get("network")) {
-    const message =
-      "The node is given no genesis-file, so it joins Ethereum Mainnet. Set it to the network's genesis.";
-    reading.report("GENESIS_NOT_SET", placeOf("genesis-file", node), message, {
+    const words = {
+      problem: "The node is given no genesis-file, so it joins Ethereum Mainnet",
+      fix: "Set it to the network's genesis",
+    };
+    reading.report("GENESIS_NOT_SET", placeOf("genesis-file", node), words, {
       node,
       severity: isCertain && genesis ? "error" : "warning",
     });
@@ -73,8 +83,11 @@ function checkAgainstGenesis(node: FolderNode, { genesis }: Chain, reading: Read
     const item = apis.some(({ text }) => text === right)
       ? undefined
       : apis.find(({ text }) => text === wrong);
-    const message = `The ${wrong} API does nothing on this chain, so nobody can ask the node for its validators. Use ${right}.`;
-    if (item) reading.report("API_WRONG_ENGINE", item.place, message, { node });
+    const words = {
+      problem: `The ${wrong} API does nothing on this chain, so nobody can ask the node for its validators`,
+      fix: `Use ${right}`,
+    };
+    if (item) reading.report("API_WRONG_ENGINE", item.place, words, { node });
   }
 }
 

@@ -35,15 +35,19 @@ export async function checkChains(folder: NetworkFolder, options: GenesisFileOpt
       chain.genesis.hash === genesis.hash
         ? "Its config differs, so they may part ways"
         : "Its hash differs, so they refuse each other";
-    const message = `This genesis is not ${reading.shown(chain.genesis.file)}, which other nodes have. ${outcome}: give all the same file.`;
+    const words = {
+      problem: `This genesis is not ${reading.shown(chain.genesis.file)}, which other nodes have. ${outcome}: give all the same file`,
+    };
     for (const node of users)
-      reading.report("GENESIS_DIFFERS", { file: node.genesis.file ?? genesis.file }, message, { node });
+      reading.report("GENESIS_DIFFERS", { file: node.genesis.file ?? genesis.file }, words, { node });
   }
 
   if (chains.length > 1) {
     const files = formatList(chains.map(({ genesis }) => reading.shown(genesis?.file ?? "")));
-    const message = `The folder holds ${chains.length} networks that do not name each other: ${files}. Each was checked alone.`;
-    reading.report("NETWORKS_SEVERAL", { file: reading.root }, message);
+    const words = {
+      problem: `The folder holds ${chains.length} networks that do not name each other: ${files}. Each was checked alone`,
+    };
+    reading.report("NETWORKS_SEVERAL", { file: reading.root }, words);
   }
   if (lock && main) await checkRecordedHash(main, lock.genesisHash, reading);
   return chains.flatMap(splitByVolume);
@@ -53,13 +57,19 @@ async function checkRecordedHash(genesis: CheckedGenesis, recorded: Hex, reading
   const { file, hash, reader } = genesis;
   if (hash === undefined || hash === recorded) return;
   if ((await genesis.pinnedHash()) === recorded) {
-    const message = `${reader} gets another hash from this genesis than Besu ${PINNED_RELEASE}, whose hash network.lock.json records. The file is not at fault, but the two refuse each other's data and nodes. Run Besu ${PINNED_RELEASE}.`;
-    reading.report("BESU_MIXED", { file }, message, { severity: "warning" });
+    const words = {
+      problem: `${reader} gets another hash from this genesis than Besu ${PINNED_RELEASE}, whose hash network.lock.json records. The file is not at fault, but the two refuse each other's data and nodes`,
+      fix: `Run Besu ${PINNED_RELEASE}`,
+    };
+    reading.report("BESU_MIXED", { file }, words, { severity: "warning" });
     return;
   }
-  const message =
-    "The genesis has another hash than network.lock.json records, so nodes that started with that one refuse it. Restore it, or create the network anew.";
-  reading.report("GENESIS_CHANGED", { file }, message);
+  const words = {
+    problem:
+      "The genesis has another hash than network.lock.json records, so nodes that started with that one refuse it",
+    fix: "Restore it, or create the network anew",
+  };
+  reading.report("GENESIS_CHANGED", { file }, words);
 }
 
 function belongsTo(node: FolderNode, { genesis, nodes }: Chain): boolean {

@@ -65,31 +65,40 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
   const folder = await readNetworkFolder(place, options.environment ?? process.env, release);
   const { reading, nodes, genesisFiles } = folder;
   if (nodes.length + genesisFiles.length + reading.findings.length === 0) {
-    const message = `${place} has no Besu node and no genesis. Name the network's own folder, or its Compose file.`;
-    throw new InputError("NOT_A_NETWORK", message);
+    const words = {
+      problem: `${place} has no Besu node and no genesis`,
+      fix: "Name the network's own folder, or its Compose file",
+    };
+    throw new InputError("NOT_A_NETWORK", words);
   }
   if (nodes.length === 0) {
-    const message =
-      "Nothing here starts or configures a Besu node, so no options, ports or peers were checked.";
-    reading.report("NODES_NONE", { file: reading.root }, message);
+    const words = {
+      problem: "Nothing here starts or configures a Besu node, so no options, ports or peers were checked",
+    };
+    reading.report("NODES_NONE", { file: reading.root }, words);
   }
   const isAnyRead = genesisFiles.length > 0 || nodes.some(({ settings }) => settings.isComplete);
   if (!isAnyRead && !reading.findings.some(isError)) {
-    const message =
-      "Neither a genesis nor the whole of any node's options could be read, so this says nothing of whether the network works. Check the folder in which they are, or are made.";
-    reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, message);
+    const words = {
+      problem:
+        "Neither a genesis nor the whole of any node's options could be read, so this says nothing of whether the network works",
+      fix: "Check the folder in which they are, or are made",
+    };
+    reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, words);
   }
   const unread = nodes.filter(
     ({ genesis, settings }) => genesis.status === "unknown" && settings.get("genesis-file"),
   );
   for (const node of isAnyRead && genesisFiles.length === 0 ? unread : []) {
-    const message =
-      'No genesis could be read, so neither it nor the validators were checked. Once it has been made, give it to "quorate genesis check".';
-    reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, message, { node, severity: "note" });
+    const words = {
+      problem:
+        'No genesis could be read, so neither it nor the validators were checked. Once it has been made, give it to "quorate genesis check"',
+    };
+    reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, words, { node, severity: "note" });
   }
   if (release !== undefined && nodes.length > 0 && nodes.every((node) => node.release !== release)) {
-    const message = `Every node's image names its release, so those were used, and not ${release}.`;
-    reading.report("BESU_VERSION_UNUSED", { file: reading.root }, message);
+    const words = { problem: `Every node's image names its release, so those were used, and not ${release}` };
+    reading.report("BESU_VERSION_UNUSED", { file: reading.root }, words);
   }
 
   const chains = await checkChains(folder, { ...options, release });

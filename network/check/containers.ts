@@ -37,8 +37,11 @@ export function checkContainers(folder: NetworkFolder): void {
         isHidden(file)
       )
         continue;
-      const message = `There is no ${reading.shown(file)}, and Docker would mount an empty folder in its place. Put it there, or correct the path.`;
-      reading.report("FILE_MISSING", place, message, { node });
+      const words = {
+        problem: `There is no ${reading.shown(file)}, and Docker would mount an empty folder in its place`,
+        fix: "Put it there, or correct the path",
+      };
+      reading.report("FILE_MISSING", place, words, { node });
     }
   }
 }
@@ -47,18 +50,27 @@ function checkDollars({ doubts }: Project, { nodes, reading }: NetworkFolder): v
   for (const { kind, written, place } of doubts) {
     if (kind === "unset") {
       const isRequired = /^\$\{\w+:?\?/.test(written);
-      const message = `${quote(written)} has no value in .env or in this shell, so Compose ${isRequired ? "starts nothing" : "puts nothing in its place"}. Set it, or write $$ to leave it to the container's shell.`;
-      reading.report("VARIABLE_UNSET", place, message);
+      const words = {
+        problem: `${quote(written)} has no value in .env or in this shell, so Compose ${isRequired ? "starts nothing" : "puts nothing in its place"}`,
+        fix: "Set it, or write $$ to leave it to the container's shell",
+      };
+      reading.report("VARIABLE_UNSET", place, words);
     } else if (kind === "shell-only") {
-      const message = `Compose cannot fill in ${quote(written)}, and starts nothing. Write $$ to leave it to the container's shell.`;
-      reading.report("SHELL_NOT_EXPANDED", place, message);
+      const words = {
+        problem: `Compose cannot fill in ${quote(written)}, and starts nothing`,
+        fix: "Write $$ to leave it to the container's shell",
+      };
+      reading.report("SHELL_NOT_EXPANDED", place, words);
     } else {
       const reachesBesu = nodes.some(({ settings }) =>
         settings.all.some(({ text }) => text.includes(written)),
       );
-      const message = `Compose runs no command, so it does not expand ${quote(written)}, and some releases refuse the file. Write the value, or $$( inside sh -c.`;
+      const words = {
+        problem: `Compose runs no command, so it does not expand ${quote(written)}, and some releases refuse the file`,
+        fix: "Write the value, or $$( inside sh -c",
+      };
       reading.withdraw("SHELL_NOT_EXPANDED", place);
-      reading.report("SHELL_NOT_EXPANDED", place, message, { severity: reachesBesu ? "error" : "warning" });
+      reading.report("SHELL_NOT_EXPANDED", place, words, { severity: reachesBesu ? "error" : "warning" });
     }
   }
 }
@@ -74,8 +86,11 @@ function checkSubnets({ containers, subnets }: Project, reading: Reading): void 
       ranges.some((range) => isInRange(text, range))
     )
       continue;
-    const message = `${quote(text)} is no address in the network's subnet, ${quote(ranges.join(", "))}, so the container does not start. Choose one that is.`;
-    reading.report("ADDRESS_OUTSIDE_SUBNET", place, message);
+    const words = {
+      problem: `${quote(text)} is no address in the network's subnet, ${quote(ranges.join(", "))}, so the container does not start`,
+      fix: "Choose one that is",
+    };
+    reading.report("ADDRESS_OUTSIDE_SUBNET", place, words);
   }
 }
 
@@ -105,11 +120,10 @@ function checkClashes(containers: readonly Container[], reading: Reading): void 
   ): void => {
     const rival = isKnown(text) ? claim(`${code} ${scope} ${text}`, container) : undefined;
     if (rival !== undefined)
-      reading.report(
-        code,
-        place,
-        `${rival} has ${quote(text)} too, so ${container.name} does not start. Give each its own.`,
-      );
+      reading.report(code, place, {
+        problem: `${rival} has ${quote(text)} too, so ${container.name} does not start`,
+        fix: "Give each its own",
+      });
   };
   for (const container of containers) {
     for (const [network, address] of container.addresses)
@@ -119,8 +133,11 @@ function checkClashes(containers: readonly Container[], reading: Reading): void 
       ? []
       : container.ports) {
       const rival = port === 0 ? undefined : claim(`${protocol} ${port}`, container, address);
-      const message = `${rival ?? ""} publishes port ${port} too, so ${container.name} does not start. Publish it under another number.`;
-      if (rival !== undefined) reading.report("PORT_CLASH", place, message);
+      const words = {
+        problem: `${rival ?? ""} publishes port ${port} too, so ${container.name} does not start`,
+        fix: "Publish it under another number",
+      };
+      if (rival !== undefined) reading.report("PORT_CLASH", place, words);
     }
   }
 }

@@ -1,6 +1,7 @@
 /** One enode at a time: its form, and whether it leads to the node that it names. */
 import { isIP } from "node:net";
 
+import type { Words } from "../../base/words";
 import { type Enode, isAnyAddress, isLoopback, parseEnode } from "../read/enode";
 import { type FolderNode, hasOwnNetwork, LOCAL_HOST, namesOf, type Peer } from "../read/hosts";
 import type { Reading } from "../read/reading";
@@ -29,14 +30,20 @@ export function checkEnodeForm(
     reading.report(
       "ENODE_INVALID",
       place,
-      `This enode ${enode}, so Besu refuses to start. Write enode://, the 128 hex digits of the public key, @, the address and :port.`,
+      {
+        problem: `This enode ${enode}, so Besu refuses to start`,
+        fix: "Write enode://, the 128 hex digits of the public key, @, the address and :port",
+      },
       { node },
     );
     return undefined;
   }
   if (node?.settings.isComplete && isIP(enode.host) === 0 && !node.settings.isOn("Xdns-enabled")) {
-    const message = `This enode has the name ${enode.host}, and Besu refuses to start with anything but an IP address. Give one, or set Xdns-enabled and Xdns-update-enabled to true.`;
-    reading.report("ENODE_NEEDS_DNS", place, message, { node });
+    const words = {
+      problem: `This enode has the name ${enode.host}, and Besu refuses to start with anything but an IP address`,
+      fix: "Give one, or set Xdns-enabled and Xdns-update-enabled to true",
+    };
+    reading.report("ENODE_NEEDS_DNS", place, words, { node });
   }
   return enode;
 }
@@ -81,16 +88,18 @@ export function checkPeer(peer: Peer, node: FolderNode, directory: Directory, re
   if (peer.publicKey === node.identity?.publicKey) return;
   const named = directory.withKey(peer);
   const [target] = named;
-  const mismatch = (message: string): void =>
-    reading.report("ENODE_MISMATCH", written.place, message, { node });
+  const mismatch = (words: Words): void => reading.report("ENODE_MISMATCH", written.place, words, { node });
 
   if (isLoopback(host) || isAnyAddress(host)) {
     const isApart =
       target?.machine !== undefined && node.machine !== undefined && target.machine !== node.machine;
     if (hasOwnNetwork(node) || isApart) {
       const right = target && addressesOf(target).findLast((each) => each !== LOCAL_HOST);
-      const message = `${host} is the node's own ${isApart ? "machine" : "container"}, so it never reaches ${target?.name ?? "this peer"}. Give ${right ?? "the peer's own address"}.`;
-      reading.report("HOST_LOOPBACK", written.place, message, { node });
+      const words = {
+        problem: `${host} is the node's own ${isApart ? "machine" : "container"}, so it never reaches ${target?.name ?? "this peer"}`,
+        fix: `Give ${right ?? "the peer's own address"}`,
+      };
+      reading.report("HOST_LOOPBACK", written.place, words, { node });
       return;
     }
   }
@@ -99,21 +108,24 @@ export function checkPeer(peer: Peer, node: FolderNode, directory: Directory, re
   const listener = there.find((each) => portOf(each) === port);
   if (target === undefined) {
     if (listener?.keyFile?.key)
-      mismatch(
-        `${listener.name} listens at ${host}:${port}, but this enode has another node's id. Write it anew from ${listener.name}'s public key.`,
-      );
+      mismatch({
+        problem: `${listener.name} listens at ${host}:${port}, but this enode has another node's id`,
+        fix: `Write it anew from ${listener.name}'s public key`,
+      });
   } else if (named.some((each) => there.includes(each))) {
     const right = portOf(target);
     const isMapped =
       target.container?.ports.some((each) => each.port === port) === true && !hasOwnNetwork(node);
     if (right !== undefined && port !== 0 && !named.some((each) => portOf(each) === port) && !isMapped)
-      mismatch(
-        `This is ${target.name}'s enode, but its p2p-port is ${right}, not ${port}. Correct one of them.`,
-      );
+      mismatch({
+        problem: `This is ${target.name}'s enode, but its p2p-port is ${right}, not ${port}`,
+        fix: "Correct one of them",
+      });
   } else if (listener !== undefined || isFixedElsewhere(target, host, node)) {
-    mismatch(
-      `This is ${target.name}'s enode, but it is at ${addressesOf(target).at(-1) ?? "another address"}, not ${host}. Correct one of them.`,
-    );
+    mismatch({
+      problem: `This is ${target.name}'s enode, but it is at ${addressesOf(target).at(-1) ?? "another address"}, not ${host}`,
+      fix: "Correct one of them",
+    });
   }
 }
 

@@ -22,8 +22,11 @@ export function checkExposure(node: FolderNode, canVote: boolean, reading: Readi
     (setting) => /^host-(allow|white)list$/.test(setting.name) && hasWildcard(setting),
   );
   for (const { written, place } of listeners.length > 0 ? wildcards : []) {
-    const message = `${written} takes any host name, so a web page can reach the RPC through its visitor's browser. List the names that clients use.`;
-    reading.report("RPC_ANY_HOST", place, message, { node });
+    const words = {
+      problem: `${written} takes any host name, so a web page can reach the RPC through its visitor's browser`,
+      fix: "List the names that clients use",
+    };
+    reading.report("RPC_ANY_HOST", place, words, { node });
   }
 
   for (const listener of listeners) {
@@ -54,8 +57,11 @@ export function checkExposure(node: FolderNode, canVote: boolean, reading: Readi
       names.map((name) => POWERS.get(name) ?? "cast its validator votes"),
     );
     const wayOut = `Take ${names.length > 1 ? "them" : "it"} out, ${isPublic ? "keep the port on 127.0.0.1, " : ""}or turn on authentication`;
-    const message = `${label} serves ${names.join(", ")} without authentication. ${who} can ${powers}. ${wayOut}.`;
-    reading.report("API_EXPOSED", first.place, message, { node });
+    const words = {
+      problem: `${label} serves ${names.join(", ")} without authentication. ${who} can ${powers}`,
+      fix: wayOut,
+    };
+    reading.report("API_EXPOSED", first.place, words, { node });
   }
 }
 

@@ -30,8 +30,11 @@ export async function checkGasTargets(chain: Chain, reading: Reading): Promise<v
 
   const forCall = await gasForValidators(genesis);
   for (const node of forCall === undefined ? [] : below(forCall, CALL_CAP, chain.nodes)) {
-    const message = `${CALL_CAP} bounds Besu's own call of getValidators() too, and that needs ${forCall} gas, so Besu refuses to start. Raise it, or delete it.`;
-    reading.report("GAS_LIMIT_TOO_LOW", placeOf(CALL_CAP, node), message, { node });
+    const words = {
+      problem: `${CALL_CAP} bounds Besu's own call of getValidators() too, and that needs ${forCall} gas, so Besu refuses to start`,
+      fix: "Raise it, or delete it",
+    };
+    reading.report("GAS_LIMIT_TOO_LOW", placeOf(CALL_CAP, node), words, { node });
   }
 
   const needed = forCall ?? TRANSFER_GAS;
@@ -50,9 +53,12 @@ export async function checkGasTargets(chain: Chain, reading: Reading): Promise<v
   const outcome = forCall === undefined ? "no transaction fits" : "the chain halts";
   for (const node of gasLimit > needed ? below(needed, TARGET, chain.nodes) : []) {
     const isValidator = low.includes(node);
-    const message = `${TARGET} is ${node.settings.number(TARGET) ?? ""}, and ${need} needs ${needed} gas. Each block that this node proposes lowers the limit, and ${outcome} ${isValidator ? when : "if it becomes a validator"}. Set it to ${gasLimit} on every node.`;
+    const words = {
+      problem: `${TARGET} is ${node.settings.number(TARGET) ?? ""}, and ${need} needs ${needed} gas. Each block that this node proposes lowers the limit, and ${outcome} ${isValidator ? when : "if it becomes a validator"}`,
+      fix: `Set it to ${gasLimit} on every node`,
+    };
     const severity = isValidator && isSure ? "error" : "warning";
-    reading.report("GAS_LIMIT_TOO_LOW", placeOf(TARGET, node), message, { node, severity });
+    reading.report("GAS_LIMIT_TOO_LOW", placeOf(TARGET, node), words, { node, severity });
   }
 }
 

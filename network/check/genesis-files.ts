@@ -3,17 +3,18 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
+import { createFinding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
-import { parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
-import type { DecodedText } from "../../input/read-text";
 import { compareReleases, PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
 import { checkGenesisText, type GenesisFinding } from "../../genesis/check/check";
 import { readAnyGenesis } from "../../genesis/goquorum/load";
 import type { Client } from "../../genesis/goquorum/recognise";
 import type { ChainConfig, Genesis } from "../../genesis/model";
+import { parseJson } from "../../input/json";
+import type { DecodedText } from "../../input/read-text";
 import type { NetworkFolder } from "../read/folder";
 import type { FolderNode } from "../read/hosts";
 import type { Reading } from "../read/reading";
@@ -89,11 +90,11 @@ async function checkFile(
       ...options,
       besuVersion: release,
     });
-    for (const { path, line, ...finding } of findings.filter(
+    for (const { path, line, severity, code, problem, fix } of findings.filter(
       (each) => users.length === 0 || !isJudgedByNode(each),
     ))
       reading.add(
-        { ...finding, message: path === "" ? finding.message : `${path}: ${finding.message}` },
+        createFinding(severity, code, { problem: path === "" ? problem : `${path}: ${problem}`, fix }),
         { file, line: line ?? 1 },
       );
     const parsed = hash && parse(decoded.text, client, release);
@@ -122,8 +123,11 @@ async function checkFile(
       hash === genesis.hash
         ? "different rules from this genesis, so they may part ways"
         : "different hashes from this genesis, so they refuse each other";
-    const message = `Besu ${release}, on ${names}, and Besu ${newest} get ${outcome}. Give all the same release.`;
-    reading.report("BESU_MIXED", { file }, message, {
+    const words = {
+      problem: `Besu ${release}, on ${names}, and Besu ${newest} get ${outcome}`,
+      fix: "Give all the same release",
+    };
+    reading.report("BESU_MIXED", { file }, words, {
       severity: hash === genesis.hash ? "warning" : "error",
     });
   }

@@ -17,9 +17,11 @@ export async function checkKeyFiles({ keyFiles, nodes, reading }: NetworkFolder)
     const { file, flaw } = keyFile;
     const node = nodes.find((each) => each.keyFile?.file === file);
     if (flaw !== undefined && (node || isNodeKeyName(file))) {
-      const message = `This key file ${flaw}, so Besu refuses to start with it. It must be one line of 64 hex digits.`;
+      const words = {
+        problem: `This key file ${flaw}, so Besu refuses to start with it. It must be one line of 64 hex digits`,
+      };
       const isSpare = node === undefined && nodes.length > 0;
-      reading.report("NODE_KEY_INVALID", { file, line: 1 }, message, {
+      reading.report("NODE_KEY_INVALID", { file, line: 1 }, words, {
         node,
         severity: isSpare ? "warning" : "error",
       });
@@ -35,7 +37,10 @@ export async function checkKeyFiles({ keyFiles, nodes, reading }: NetworkFolder)
       reading.report(
         "KEY_READABLE",
         { file },
-        `This private key has mode ${mode}, so other users of the machine can get at it. Run chmod 600 on it.`,
+        {
+          problem: `This private key has mode ${mode}, so other users of the machine can get at it`,
+          fix: "Run chmod 600 on it",
+        },
         { node },
       );
     }
@@ -52,13 +57,19 @@ async function checkCompanions({ file, key }: KeyFile, reading: Reading): Promis
     /^(0x)?([0-9a-f]{40}|[0-9a-f]{128})$/i.test(text) &&
     ![key.address, key.publicKey].some((own) => own.slice(2) === text.toLowerCase().replace(/^0x/, ""));
   for (const other of [file.replace(/(\.priv)?$/, ".pub"), path.join(folder, "address")].filter(isFile)) {
-    const message = `This does not belong to ${path.basename(file)} beside it, which is the key of ${key.address}. Restore the right key, or write this file anew.`;
+    const words = {
+      problem: `This does not belong to ${path.basename(file)} beside it, which is the key of ${key.address}`,
+      fix: "Restore the right key, or write this file anew",
+    };
     if (differs(((await reading.text(other)) ?? "").trim()))
-      reading.report("NODE_KEY_MISMATCH", { file: other, line: 1 }, message);
+      reading.report("NODE_KEY_MISMATCH", { file: other, line: 1 }, words);
   }
   if (differs(path.basename(folder))) {
-    const message = `This is the key of ${key.address}, but its folder is named after another. Restore the right key.`;
-    reading.report("NODE_KEY_MISMATCH", { file, line: 1 }, message);
+    const words = {
+      problem: `This is the key of ${key.address}, but its folder is named after another`,
+      fix: "Restore the right key",
+    };
+    reading.report("NODE_KEY_MISMATCH", { file, line: 1 }, words);
   }
 }
 
@@ -79,6 +90,9 @@ function checkContainerAccess(node: FolderNode, reading: Reading): void {
     (stats.mode & 0o004) !== 0 ||
     (String(stats.gid) === group && (stats.mode & 0o040) !== 0);
   if (id === undefined || isOpen) return;
-  const message = `Besu runs as user ${id} in the container, but only user ${stats.uid} can read its key. Set the service's user to ${stats.uid}, or chown the key.`;
-  reading.report("KEY_CLOSED_TO_CONTAINER", { file: key.file }, message, { node });
+  const words = {
+    problem: `Besu runs as user ${id} in the container, but only user ${stats.uid} can read its key`,
+    fix: `Set the service's user to ${stats.uid}, or chown the key`,
+  };
+  reading.report("KEY_CLOSED_TO_CONTAINER", { file: key.file }, words, { node });
 }

@@ -50,8 +50,11 @@ export async function checkNodeKeys(chain: Chain, folder: NetworkFolder): Promis
         (unheld.includes(stray.key.address) ||
           nodes.some(({ peers }) => peers.some(({ address }) => address === stray.key?.address)));
       if (stray) {
-        const message = `Besu looks for ${name}'s key at ${where}, and silently makes a new one. Put this file there, or name it in node-private-key-file.`;
-        reading.report("NODE_KEY_MISPLACED", { file: stray.file }, message, {
+        const words = {
+          problem: `Besu looks for ${name}'s key at ${where}, and silently makes a new one`,
+          fix: "Put this file there, or name it in node-private-key-file",
+        };
+        reading.report("NODE_KEY_MISPLACED", { file: stray.file }, words, {
           node,
           severity: isNeeded ? "error" : "warning",
         });
@@ -59,14 +62,17 @@ export async function checkNodeKeys(chain: Chain, folder: NetworkFolder): Promis
         reading.report(
           "NODE_KEY_WITH_OWNER",
           place,
-          `${name}'s key is with its owner, who puts it at ${where} before starting the node.`,
+          { problem: `${name}'s key is with its owner, who puts it at ${where} before starting the node` },
           { node },
         );
         continue;
       } else if (isMeant || recorded !== undefined || node.settings.get("node-private-key-file")) {
         const outcome = isMeant ? "is no validator's" : "no other node knows";
-        const message = `There is no key at ${where}, so Besu would silently make one that ${outcome}. Put ${name}'s key there.`;
-        reading.report("NODE_KEY_MISSING", place, message, { node, severity: recorded ? "error" : severity });
+        const words = {
+          problem: `There is no key at ${where}, so Besu would silently make one that ${outcome}`,
+          fix: `Put ${name}'s key there`,
+        };
+        reading.report("NODE_KEY_MISSING", place, words, { node, severity: recorded ? "error" : severity });
       }
       if (isMeant || isNeeded) failing.add(node);
     } else if (key.status === "unknown") {
@@ -80,12 +86,12 @@ export async function checkNodeKeys(chain: Chain, folder: NetworkFolder): Promis
           wanted === ""
             ? "Restore the key or the genesis"
             : `Give it the key of ${wanted.includes(",") ? "one of " : ""}${wanted}${severity === "error" ? "" : ", unless it has been voted in"}`;
-        reading.report("NODE_KEY_NOT_VALIDATOR", place, `${fact}. ${wayOut}.`, { node, severity });
+        reading.report("NODE_KEY_NOT_VALIDATOR", place, { problem: fact, fix: wayOut }, { node, severity });
       } else if (recorded ? recorded.role === "validator" : /valid/i.test(name) && !FOLLOWER.test(name)) {
         reading.report(
           "VALIDATOR_NOT_ADMITTED",
           place,
-          `${fact}. It makes no block until the running chain admits it.`,
+          { problem: `${fact}. It makes no block until the running chain admits it` },
           { node },
         );
       }
@@ -104,8 +110,11 @@ function checkKeyName(node: FolderNode, { reading }: NetworkFolder): void {
   const [file] = files;
   if (file === undefined || files.some((each) => path.basename(each) === path.basename(key.written ?? "")))
     return;
-  const message = `Besu looks for ${name}'s key at ${quote(key.written)}, and silently makes a new one if there is none. Give this file that name, or name it in node-private-key-file.`;
-  reading.report("NODE_KEY_MISPLACED", { file }, message, { node, severity: "warning" });
+  const words = {
+    problem: `Besu looks for ${name}'s key at ${quote(key.written)}, and silently makes a new one if there is none`,
+    fix: "Give this file that name, or name it in node-private-key-file",
+  };
+  reading.report("NODE_KEY_MISPLACED", { file }, words, { node, severity: "warning" });
 }
 
 /** Its validators may have changed since the genesis. */
@@ -159,9 +168,12 @@ function checkSharedKeys(nodes: readonly FolderNode[], { reading }: NetworkFolde
       first.keyFile?.file === file
         ? (node.settings.get("node-private-key-file")?.place ?? node.place)
         : { file, line: 1 };
-    const message = `${first.name} and ${node.name} have the same key, so peers take them for one node, and it votes once. Give each its own.`;
+    const words = {
+      problem: `${first.name} and ${node.name} have the same key, so peers take them for one node, and it votes once`,
+      fix: "Give each its own",
+    };
     const startTogether = first.container?.project === node.container?.project;
-    reading.report("NODE_KEY_SHARED", place, message, {
+    reading.report("NODE_KEY_SHARED", place, words, {
       node,
       severity: startTogether ? "error" : "warning",
     });

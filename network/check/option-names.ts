@@ -50,10 +50,15 @@ export function reportRemoval(
   const fact = isStillThere
     ? `${what} is gone by Besu ${goneBy}. This node has ${release}, but after an upgrade Besu ${outcome}.`
     : `${what} is gone by Besu ${goneBy}, which ${outcome}.`;
-  reading.report("OPTION_REMOVED", place, `${fact} ${wayOut}.`, {
-    node,
-    severity: isStillThere || isIgnored ? "warning" : "error",
-  });
+  reading.report(
+    "OPTION_REMOVED",
+    place,
+    { problem: fact, fix: wayOut },
+    {
+      node,
+      severity: isStillThere || isIgnored ? "warning" : "error",
+    },
+  );
 }
 
 export function checkOptionName(setting: Setting, node: FolderNode, reading: Reading): void {
@@ -63,8 +68,11 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
   const option = OPTIONS.get(name);
   if (option?.since !== undefined && isBefore(release, option.since)) {
     const outcome = isVariable ? "ignores it" : "refuses to start";
-    const message = `${written} came with Besu ${option.since}, so ${release} ${outcome}. Upgrade the node, or delete it.`;
-    reading.report("OPTION_UNKNOWN", place, message, { node, severity: isVariable ? "warning" : "error" });
+    const words = {
+      problem: `${written} came with Besu ${option.since}, so ${release} ${outcome}`,
+      fix: "Upgrade the node, or delete it",
+    };
+    reading.report("OPTION_UNKNOWN", place, words, { node, severity: isVariable ? "warning" : "error" });
     return;
   }
   const goneBy = option?.until;
@@ -83,15 +91,18 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
   if (isVariable) {
     // Start scripts have variables of their own under the same prefix, so only a near miss is a mistake.
     const meant = written.length > 12 ? closestName(written, NAMES_BY_VARIABLE.keys()) : undefined;
-    const message = `${quote(written)} is no option of Besu's, which ignores it. Did you mean ${meant ?? ""}?`;
-    if (meant !== undefined) reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
+    const words = {
+      problem: `${quote(written)} is no option of Besu's, which ignores it`,
+      fix: `Did you mean ${meant ?? ""}?`,
+    };
+    if (meant !== undefined) reading.report("OPTION_UNKNOWN", place, words, { node, severity: "warning" });
   } else if (name === "") {
     if (isShellOperator(written) || (placeholderIn(written) ?? shellSyntaxIn(written))) return;
     const message = `${quote(written)} belongs to no option, so Besu refuses to start. Write each as --name=value, and leave out the word besu after the image's own entry point.`;
     reading.report(
       "OPTION_UNKNOWN",
       place,
-      written === "besu" ? message : message.replace(/, and leave.*/, "."),
+      written === "besu" ? { problem: message } : { problem: message.replace(/, and leave.*/, ".") },
       { node },
     );
   } else {
@@ -105,8 +116,11 @@ function reportUnknown({ name, written, place }: Setting, node: FolderNode, read
   const meant = closestName(plain, optionNamesOf(release));
   const fact = `Besu has no option ${quote(written)}`;
   if (/^X?plugin-/.test(name) && meant === undefined) {
-    const message = `${fact} of its own, and refuses to start without the plugin that adds it. Check that it is installed.`;
-    reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
+    const words = {
+      problem: `${fact} of its own, and refuses to start without the plugin that adds it`,
+      fix: "Check that it is installed",
+    };
+    reading.report("OPTION_UNKNOWN", place, words, { node, severity: "warning" });
     return;
   }
   // The changelog does not list every experimental option.
@@ -115,11 +129,19 @@ function reportUnknown({ name, written, place }: Setting, node: FolderNode, read
     (isNewerThanTable(release) ||
       (name.startsWith("X") && node.release !== undefined && isBefore(LAST_READ_IN_SOURCE, release)))
   ) {
-    const message = `${fact} that quorate knows of up to ${NEWEST_RELEASE}, and refuses to start if ${release} has none either. Look for it in besu --help and --Xhelp.`;
-    reading.report("OPTION_UNKNOWN", place, message, { node, severity: "warning" });
+    const words = {
+      problem: `${fact} that quorate knows of up to ${NEWEST_RELEASE}, and refuses to start if ${release} has none either`,
+      fix: "Look for it in besu --help and --Xhelp",
+    };
+    reading.report("OPTION_UNKNOWN", place, words, { node, severity: "warning" });
     return;
   }
   const wayOut =
     meant === undefined ? "Delete it, or look its name up in besu --help." : `Did you mean ${meant}?`;
-  reading.report("OPTION_UNKNOWN", place, `${fact}, and refuses to start. ${wayOut}`, { node });
+  reading.report(
+    "OPTION_UNKNOWN",
+    place,
+    { problem: `${fact}, and refuses to start`, fix: wayOut },
+    { node },
+  );
 }

@@ -33,8 +33,11 @@ export function checkOptionValue(setting: Setting, node: FolderNode, reading: Re
     parts.map((part) => reportUnfilled(part, setting, node, reading)).includes(true);
   if (option?.type === undefined || isUnfilled) return;
   if (setting.source === "file" && !fitsToml(setting.toml, option.type)) {
-    const message = `${written} must be ${TOML_FORMS[option.type]}, or Besu refuses to start. Write it so.`;
-    reading.report("OPTION_TYPE", place, message, { node });
+    const words = {
+      problem: `${written} must be ${TOML_FORMS[option.type]}, or Besu refuses to start`,
+      fix: "Write it so",
+    };
+    reading.report("OPTION_TYPE", place, words, { node });
     return;
   }
   if (/^rpc-(http|ws)-api$/.test(option.name)) {
@@ -55,9 +58,14 @@ export function checkOptionValue(setting: Setting, node: FolderNode, reading: Re
       : /password|secret|ethstats/.test(option.name)
         ? "is wrong"
         : `is ${quote(text)}`;
-  reading.report("OPTION_VALUE", place, `${written} ${value}, so Besu refuses to start. Give ${wanted}.`, {
-    node,
-  });
+  reading.report(
+    "OPTION_VALUE",
+    place,
+    { problem: `${written} ${value}, so Besu refuses to start`, fix: `Give ${wanted}` },
+    {
+      node,
+    },
+  );
 }
 
 /** Besu takes a number from text as well, and some text options from a list. */
@@ -95,8 +103,11 @@ function checkChoice(
   const choices = Object.keys(values).filter((value) => values[value]?.until === undefined);
   const { since, until: goneBy } = values[text] ?? {};
   if (since !== undefined && node.release !== undefined && isBefore(node.release, since)) {
-    const message = `The ${noun} ${text} came with Besu ${since}, so ${node.release} refuses to start. Upgrade the node, or choose another.`;
-    reading.report("OPTION_VALUE", place, message, { node });
+    const words = {
+      problem: `The ${noun} ${text} came with Besu ${since}, so ${node.release} refuses to start`,
+      fix: "Upgrade the node, or choose another",
+    };
+    reading.report("OPTION_VALUE", place, words, { node });
     return;
   }
   if (choices.includes(text) || !isKnown(text)) return;
@@ -113,8 +124,13 @@ function checkChoice(
     node.settings.all.some(({ name }) => /^X?plugins?(-|$)/.test(name));
   const message = `Besu has no ${noun} ${quote(text)}, and refuses to start${mayBePlugin ? " unless a plugin adds it" : ""}.`;
   const advice = meant === undefined ? `Choose from ${choices.join(", ")}.` : `Did you mean ${meant}?`;
-  reading.report("OPTION_VALUE", place, `${message} ${advice}`, {
-    node,
-    severity: mayBePlugin ? "warning" : "error",
-  });
+  reading.report(
+    "OPTION_VALUE",
+    place,
+    { problem: message, fix: advice },
+    {
+      node,
+      severity: mayBePlugin ? "warning" : "error",
+    },
+  );
 }

@@ -21,15 +21,18 @@ function checkRepeats(name: string, node: FolderNode, reading: Reading): void {
   if (winner === undefined) return;
   for (const loser of node.settings.overridden(name)) {
     if (loser.source === "flag" && OPTIONS.get(name)?.type !== "list") {
-      const message = `${loser.written} is given twice, so Besu refuses to start. Keep one.`;
-      reading.report("OPTION_REPEATED", loser.place, message, { node });
+      const words = { problem: `${loser.written} is given twice, so Besu refuses to start`, fix: "Keep one" };
+      reading.report("OPTION_REPEATED", loser.place, words, { node });
     } else if (loser.source === "file" && isSurprise(winner, loser, node)) {
       const origin =
         winner.source === "image"
           ? `Besu's image sets ${winner.written}=${winner.text}`
           : `${reading.shownPlace(winner.place)} sets ${winner.written}`;
-      const message = `${loser.written} has no effect in the container: ${origin}, and a variable beats the file. Set the variable too.`;
-      reading.report("OPTION_OVERRIDDEN", loser.place, message, { node });
+      const words = {
+        problem: `${loser.written} has no effect in the container: ${origin}, and a variable beats the file`,
+        fix: "Set the variable too",
+      };
+      reading.report("OPTION_OVERRIDDEN", loser.place, words, { node });
     }
   }
 }
@@ -50,7 +53,7 @@ function checkConflicts(node: FolderNode, reading: Reading): void {
       reading.report(
         "OPTION_CONFLICT",
         setting.place,
-        `Besu refuses ${setting.written} ${other}. ${wayOut}.`,
+        { problem: `Besu refuses ${setting.written} ${other}`, fix: wayOut },
         { node },
       );
   };

@@ -33,22 +33,31 @@ export function checkPeers(chain: Chain, reading: Reading): void {
     .filter((node) => !node.recorded && !hasOwnNetwork(node) && node.host === LOCAL_HOST)
     .flatMap(({ peers }) => peers);
   const first = local.find(({ host }) => isLoopback(host) || isAnyAddress(host));
-  const message =
-    "The nodes find each other on loopback, which works only while all run on one machine, outside containers. To spread them, give their own addresses.";
-  if (first && !isSpread) reading.report("HOST_LOOPBACK", first.written.place, message, { severity: "note" });
+  const words = {
+    problem:
+      "The nodes find each other on loopback, which works only while all run on one machine, outside containers",
+    fix: "To spread them, give their own addresses",
+  };
+  if (first && !isSpread) reading.report("HOST_LOOPBACK", first.written.place, words, { severity: "note" });
 }
 
 function checkOwnAddress(node: FolderNode, reading: Reading): void {
   const beyond = hasOwnNetwork(node) ? "container" : "machine";
   const bound = node.settings.get("p2p-interface");
   if (bound && isLoopback(bound.text)) {
-    const message = `The node listens on ${bound.text} alone, so no peer outside its ${beyond} can connect. Delete ${bound.written}, or give its own address.`;
-    reading.report("HOST_LOOPBACK", bound.place, message, { node });
+    const words = {
+      problem: `The node listens on ${bound.text} alone, so no peer outside its ${beyond} can connect`,
+      fix: `Delete ${bound.written}, or give its own address`,
+    };
+    reading.report("HOST_LOOPBACK", bound.place, words, { node });
   }
   const advertised = node.settings.get("p2p-host");
   if (advertised && (isLoopback(advertised.text) || isAnyAddress(advertised.text))) {
-    const message = `The node tells peers that it is at ${advertised.text}, which leads nowhere from another ${beyond}. Give its own address.`;
-    reading.report("HOST_LOOPBACK", advertised.place, message, { node, severity: "warning" });
+    const words = {
+      problem: `The node tells peers that it is at ${advertised.text}, which leads nowhere from another ${beyond}`,
+      fix: "Give its own address",
+    };
+    reading.report("HOST_LOOPBACK", advertised.place, words, { node, severity: "warning" });
   }
 }
 
@@ -84,7 +93,7 @@ function checkLoners({ nodes, genesis }: Chain, reading: Reading): void {
             "bootnodes",
             "The node names no peer and none names it, so it stays alone. Give it bootnodes, or a static-nodes.json in its data folder.",
           ];
-    reading.report("PEERS_NONE", placeOf(option, node), message, { node });
+    reading.report("PEERS_NONE", placeOf(option, node), { problem: message }, { node });
   }
 }
 
@@ -100,9 +109,11 @@ export async function checkSpareLists({ reading, nodes }: NetworkFolder): Promis
     for (const item of isLeftover ? [] : ((await readStaticNodes(file, reading)) ?? []))
       checkEnodeForm(item, undefined, undefined, reading);
     if (isAllKnown && lacking.length > 0 && (!isInUse || lacking.some(({ peers }) => peers.length === 0))) {
-      const message =
-        "No node reads this list: Besu looks for it in the data folder. Put it there, or name it in static-nodes-file.";
-      reading.report("FILE_NOT_USED", { file }, message);
+      const words = {
+        problem: "No node reads this list: Besu looks for it in the data folder",
+        fix: "Put it there, or name it in static-nodes-file",
+      };
+      reading.report("FILE_NOT_USED", { file }, words);
     }
   }
 }

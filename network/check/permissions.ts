@@ -39,8 +39,8 @@ function listOf(
       : [`Permissions are on, but the file has no ${key}`, "Add it, or turn them off"];
   // No source says in which release the old names went.
   const isOld = old !== undefined && list === undefined && node.release !== undefined && !node.recorded;
-  const message = `${fault}, so ${isOld ? "a current " : ""}Besu refuses to start. ${wayOut}.`;
-  reading.report("PERMISSIONS_INVALID", (list ?? old)?.place ?? { file, line: 1 }, message, {
+  const words = { problem: `${fault}, so ${isOld ? "a current " : ""}Besu refuses to start`, fix: wayOut };
+  reading.report("PERMISSIONS_INVALID", (list ?? old)?.place ?? { file, line: 1 }, words, {
     node,
     severity: isOld ? "warning" : "error",
   });
@@ -50,8 +50,11 @@ function listOf(
 function checkAccounts(list: Setting, node: FolderNode | undefined, reading: Reading): void {
   for (const item of list.items) {
     if (/^0x[0-9a-f]{40}$/i.test(item.text) || reportUnfilled(item, undefined, node, reading)) continue;
-    const message = `${quote(item.text)} is not an address, so Besu refuses to start. Write 0x and 40 hex digits.`;
-    reading.report("PERMISSIONS_INVALID", item.place, message, { node });
+    const words = {
+      problem: `${quote(item.text)} is not an address, so Besu refuses to start`,
+      fix: "Write 0x and 40 hex digits",
+    };
+    reading.report("PERMISSIONS_INVALID", item.place, words, { node });
   }
 }
 
@@ -75,8 +78,11 @@ function checkNodeList(
     const how = allowed.has(publicKey)
       ? "has this node at another address or port"
       : "does not have this node";
-    const message = `${reading.shownPlace(list.place)} ${how}, so Besu refuses to start. Put the same enode in both.`;
-    reading.report("PERMISSIONS_OMIT_PEER", written.place, message, { node });
+    const words = {
+      problem: `${reading.shownPlace(list.place)} ${how}, so Besu refuses to start`,
+      fix: "Put the same enode in both",
+    };
+    reading.report("PERMISSIONS_OMIT_PEER", written.place, words, { node });
   }
   const dialled = new Set(node.peers.map(({ publicKey }) => publicKey));
   const omitted = nodes.filter(
@@ -86,17 +92,22 @@ function checkNodeList(
       !allowed.has(other.identity.publicKey) &&
       !dialled.has(other.identity.publicKey),
   );
-  const message = `The list does not have ${formatList(omitted.map(({ name }) => name))}, so a node that goes by it refuses them. Add their enodes.`;
-  if (omitted.length > 0) reading.report("PERMISSIONS_OMIT_NODE", list.place, message, { node });
+  const words = {
+    problem: `The list does not have ${formatList(omitted.map(({ name }) => name))}, so a node that goes by it refuses them`,
+    fix: "Add their enodes",
+  };
+  if (omitted.length > 0) reading.report("PERMISSIONS_OMIT_NODE", list.place, words, { node });
 }
 
 export async function checkSparePermissions({ reading, nodes }: NetworkFolder): Promise<void> {
   const isAllKnown = nodes.length > 0 && nodes.every(({ isCertain }) => isCertain);
   for (const file of reading.filesNamed(/^permissions_config\.toml$/)) {
     if (reading.claimed.has(file)) continue;
-    const message =
-      "No node reads this file, so it keeps nobody out. Set permissions-nodes-config-file-enabled or permissions-accounts-config-file-enabled, or delete it.";
-    if (isAllKnown) reading.report("FILE_NOT_USED", { file }, message);
+    const words = {
+      problem: "No node reads this file, so it keeps nobody out",
+      fix: "Set permissions-nodes-config-file-enabled or permissions-accounts-config-file-enabled, or delete it",
+    };
+    if (isAllKnown) reading.report("FILE_NOT_USED", { file }, words);
     for (const list of isAllKnown ? [] : ((await fileSettings(file, reading)) ?? [])) {
       if (list.name === "accounts-allowlist") checkAccounts(list, undefined, reading);
       else if (list.name === "nodes-allowlist")

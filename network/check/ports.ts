@@ -24,8 +24,11 @@ export function checkPorts({ nodes }: Chain, reading: Reading): void {
     );
     const whose = rival.node === node ? "its own" : `${rival.node.name}'s`;
     const other = `${whose} ${rival.label} (${reading.shownPlace(placeOf(`${rival.service}-port`, rival.node))})`;
-    const message = `${node.name}'s ${label} has port ${port}, like ${other}, so ${rival.node === node ? "Besu refuses" : "on one machine the second fails"} to start. Give it another ${service}-port.`;
-    reading.report("PORT_CLASH", placeOf(`${service}-port`, node), message, {
+    const words = {
+      problem: `${node.name}'s ${label} has port ${port}, like ${other}, so ${rival.node === node ? "Besu refuses" : "on one machine the second fails"} to start`,
+      fix: `Give it another ${service}-port`,
+    };
+    reading.report("PORT_CLASH", placeOf(`${service}-port`, node), words, {
       node,
       severity: isSure || rival.node === node ? "error" : "warning",
     });
@@ -52,15 +55,21 @@ function checkPublished(node: FolderNode, reading: Reading): void {
   for (const { target, place } of published) {
     const listener = listeners.find(({ port }) => port === target);
     if (listener?.address !== undefined && isLoopback(listener.address) && listener.service !== "p2p") {
-      const message = `Port ${target} is published, but ${listener.label} listens on the container's loopback. Set ${listener.service}-host to 0.0.0.0.`;
-      reading.report("PORT_NOT_SERVED", place, message, { node });
+      const words = {
+        problem: `Port ${target} is published, but ${listener.label} listens on the container's loopback`,
+        fix: `Set ${listener.service}-host to 0.0.0.0`,
+      };
+      reading.report("PORT_NOT_SERVED", place, words, { node });
     } else if (
       listener === undefined &&
       (!USUAL_PORTS.includes(target) || (target === 30_303 && unpublished[0]?.service === "p2p"))
     ) {
       const served = unpublished.map(({ label, port }) => `${label} on ${port ?? 0}`).join(", ");
-      const message = `Port ${target} is published, but Besu serves nothing there${served && ` (it has ${served})`}. Make the two agree.`;
-      reading.report("PORT_NOT_SERVED", place, message, { node });
+      const words = {
+        problem: `Port ${target} is published, but Besu serves nothing there${served && ` (it has ${served})`}`,
+        fix: "Make the two agree",
+      };
+      reading.report("PORT_NOT_SERVED", place, words, { node });
     }
   }
 }
@@ -79,9 +88,12 @@ function checkDataFolders(nodes: readonly FolderNode[], reading: Reading): void 
           areSeparate(other, node),
       );
     users.set(dataStore, [...(users.get(dataStore) ?? []), node]);
-    const message = `${first?.name ?? ""} and ${node.name} have the same data folder, and the second cannot open the database. Give each its own.`;
+    const words = {
+      problem: `${first?.name ?? ""} and ${node.name} have the same data folder, and the second cannot open the database`,
+      fix: "Give each its own",
+    };
     if (first)
-      reading.report("DATA_PATH_SHARED", placeOf("data-path", node), message, {
+      reading.report("DATA_PATH_SHARED", placeOf("data-path", node), words, {
         node,
         severity: node.isCertain ? "error" : "warning",
       });

@@ -43,12 +43,18 @@ export async function checkQuorum(
   const isAllKnown = nodes.every(({ key, recorded }) => recorded !== undefined || key.status !== "unknown");
   const isClosed = isAllKnown && !nodes.some(hasRun) && !mayHaveOutsiders(nodes, validators.length, folder);
   if (isClosed && running.length < quorum) {
-    const message = `A block needs ${quorum} of the ${validators.length} validators, and nodes have the keys of ${running.length}, so none is made. Start nodes with the keys of ${formatList(idle)}.`;
-    reading.report("QUORUM_UNREACHABLE", place, message);
+    const words = {
+      problem: `A block needs ${quorum} of the ${validators.length} validators, and nodes have the keys of ${running.length}, so none is made`,
+      fix: `Start nodes with the keys of ${formatList(idle)}`,
+    };
+    reading.report("QUORUM_UNREACHABLE", place, words);
   } else if (isAllKnown && idle.length > failing.size) {
     const isHere = keyFiles.some(({ key }) => key && idle.includes(key.address));
-    const message = `No node here has the key of ${formatList(idle)}. Start one for each, unless they run elsewhere or have been voted out.`;
-    reading.report("VALIDATOR_WITHOUT_NODE", place, message, {
+    const words = {
+      problem: `No node here has the key of ${formatList(idle)}`,
+      fix: "Start one for each, unless they run elsewhere or have been voted out",
+    };
+    reading.report("VALIDATOR_WITHOUT_NODE", place, words, {
       severity: isClosed || isHere ? "warning" : "note",
     });
   }
@@ -113,12 +119,15 @@ function checkSpread(
       tolerance === 0
         ? "Add validators elsewhere"
         : `${name === LOCAL_HOST ? "Outside tests, give" : "Give"} no ${kind} more than ${tolerance}`;
-    const message = `${share} ${where}, and a block needs ${quorumSize(validatorCount)}, so the chain stops without it. ${wayOut}.`;
+    const words = {
+      problem: `${share} ${where}, and a block needs ${quorumSize(validatorCount)}, so the chain stops without it`,
+      fix: wayOut,
+    };
     const code = kind === "host" ? "QUORUM_ON_ONE_HOST" : "QUORUM_IN_ONE_ORGANISATION";
     // A description without hosts asks for a network on one machine.
     const isMeant = kind === "host" && group.every(({ recorded }) => recorded && recorded.host === undefined);
     for (const node of group)
-      reading.report(code, place, message, { node, severity: isMeant ? "note" : "warning" });
+      reading.report(code, place, words, { node, severity: isMeant ? "note" : "warning" });
   }
 }
 
@@ -130,8 +139,11 @@ function checkLooseKeys(validators: readonly Address[], { keyFiles, reading }: N
   const unheld = validators.filter((address) => !keyFiles.some(({ key }) => key?.address === address));
   for (const { file, key } of unheld.length > 0 ? keys : []) {
     if (key === undefined || validators.includes(key.address)) continue;
-    const message = `This is the key of ${key.address}, which is no validator in the genesis, and none here is that of ${formatList(unheld)}. Use the genesis and keys of one run.`;
-    reading.report("NODE_KEY_NOT_VALIDATOR", { file, line: 1 }, message, {
+    const words = {
+      problem: `This is the key of ${key.address}, which is no validator in the genesis, and none here is that of ${formatList(unheld)}`,
+      fix: "Use the genesis and keys of one run",
+    };
+    reading.report("NODE_KEY_NOT_VALIDATOR", { file, line: 1 }, words, {
       severity: keys.length >= validators.length ? "error" : "warning",
     });
   }

@@ -22,7 +22,7 @@ function checkRelease(node: Released, { genesis, nodes }: Chain, reading: Readin
   // One finding names all the nodes that have the release.
   const { place } = nodes.find((each) => each.release === release) ?? node;
   for (const { message } of newerReleaseFindings(release))
-    reading.report("BESU_NEWER", place, message, { node });
+    reading.report("BESU_NEWER", place, { problem: message }, { node });
 
   const config = genesis?.config;
   const hasBaseFee = config?.baseFee === "market" && Boolean(genesis?.parsed?.header.baseFeePerGas);
@@ -30,12 +30,17 @@ function checkRelease(node: Released, { genesis, nodes }: Chain, reading: Readin
   const traits = config ? traitsOf(config, isGasFree) : new Set<ChainTrait>(isGasFree ? ["freeGas"] : []);
   const defects = defectsOf(release, traits).filter((each) => !avoids(node, each));
   for (const defect of defects.filter(({ trigger }) => trigger === "use"))
-    reading.report("BESU_DEFECT", place, `On Besu ${release}, ${defect.effect}. ${wayOutOf(defect)}.`, {
-      node,
-    });
+    reading.report(
+      "BESU_DEFECT",
+      place,
+      { problem: `On Besu ${release}, ${defect.effect}`, fix: wayOutOf(defect) },
+      {
+        node,
+      },
+    );
   const effects = defects.flatMap(({ trigger, effect }) => (trigger === "use" ? [] : effect));
-  const message = `On Besu ${release}, ${effects.join("; ")}. Upgrade to ${PINNED_RELEASE}.`;
-  if (effects.length > 0) reading.report("BESU_DEFECT", place, message, { node, severity: "note" });
+  const words = { problem: `On Besu ${release}, ${effects.join("; ")}`, fix: `Upgrade to ${PINNED_RELEASE}` };
+  if (effects.length > 0) reading.report("BESU_DEFECT", place, words, { node, severity: "note" });
 }
 
 function avoids({ settings }: FolderNode, { avoidedBy = [] }: Defect): boolean {
@@ -51,15 +56,23 @@ function checkMix(validators: readonly Released[], reading: Reading): void {
   if (first === undefined || releases.length < 2) return;
   const mix = releaseMixOf(validators);
   if (mix === undefined) {
-    const message = `The validators run Besu ${formatList(releases)}. Give all the same once the upgrade is over.`;
-    reading.report("BESU_MIXED", first.place, message, { severity: "note" });
+    const words = {
+      problem: `The validators run Besu ${formatList(releases)}`,
+      fix: "Give all the same once the upgrade is over",
+    };
+    reading.report("BESU_MIXED", first.place, words, { severity: "note" });
     return;
   }
   for (const node of mix.unheard) {
     const { place } = mix.unheard.find(({ release }) => release === node.release) ?? node;
-    reading.report("BESU_MIXED", place, describeMix(mix, node.release, "here"), {
-      node,
-      severity: "warning",
-    });
+    reading.report(
+      "BESU_MIXED",
+      place,
+      { problem: describeMix(mix, node.release, "here") },
+      {
+        node,
+        severity: "warning",
+      },
+    );
   }
 }

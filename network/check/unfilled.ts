@@ -24,8 +24,10 @@ export function reportUnfilled(
   if (syntax !== undefined) {
     const isFlag = setting?.source === "flag";
     if (isFlag && node?.hasImageEntry && !(node.release && isBefore(node.release, ENTRY_SCRIPT_SINCE))) {
-      const message = `Compose and Docker do not expand ${quote(syntax)}. Only the entry script of newer Besu images happens to: do without it, or start Besu with sh -c.`;
-      reading.report("SHELL_NOT_EXPANDED", place, message, { node, severity: "warning" });
+      const words = {
+        problem: `Compose and Docker do not expand ${quote(syntax)}. Only the entry script of newer Besu images happens to: do without it, or start Besu with sh -c`,
+      };
+      reading.report("SHELL_NOT_EXPANDED", place, words, { node, severity: "warning" });
     } else {
       const wayOut =
         isFlag || setting?.source === "variable"
@@ -34,7 +36,7 @@ export function reportUnfilled(
       reading.report(
         "SHELL_NOT_EXPANDED",
         place,
-        `No shell expands ${quote(syntax)} here, so Besu gets it as it stands. ${wayOut}.`,
+        { problem: `No shell expands ${quote(syntax)} here, so Besu gets it as it stands`, fix: wayOut },
         { node },
       );
     }
@@ -46,7 +48,10 @@ export function reportUnfilled(
   reading.report(
     "PLACEHOLDER",
     place,
-    `${quote(placeholder)} is a placeholder that was never filled in. Put the real value there.`,
+    {
+      problem: `${quote(placeholder)} is a placeholder that was never filled in`,
+      fix: "Put the real value there",
+    },
     { node },
   );
   return true;

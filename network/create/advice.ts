@@ -1,7 +1,7 @@
 /** What the person who ran `network create` has to know or do next. */
 import path from "node:path";
 
-import type { Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { quorumSize } from "../../consensus/quorum";
 import { nodePaths } from "../layout";
@@ -10,9 +10,6 @@ import type { Network, NetworkNode } from "../model";
 import { founderOf } from "./founding";
 import type { IdentifiedNode } from "./identities";
 import type { Roster } from "./listing";
-
-const note = (code: string, message: string): Finding => ({ severity: "note", code, path: "", message });
-const warning = (code: string, message: string): Finding => ({ ...note(code, message), severity: "warning" });
 
 const IF_NOT_STARTED = "If the chain has not started, add --new-genesis instead.";
 
@@ -31,15 +28,17 @@ export function adviceOnNodes(
   );
   const findings = newcomers.map((node, index) => {
     const instead = index === 0 && !node.joinsLater ? ` ${IF_NOT_STARTED}` : "";
-    return note("VALIDATOR_NOT_ADMITTED", howToAdmit(folder, network, node) + instead);
+    return note("VALIDATOR_NOT_ADMITTED", { problem: howToAdmit(folder, network, node) + instead });
   });
 
   const unmarked = nodes.filter(
     (node) => node.role === "validator" && node.publicKey && !node.joinsLater && !isFirst(node.address),
   );
   if (unmarked.length > 0) {
-    const message = `Whoever builds this network afresh would get another genesis, with ${formatList(unmarked.map(({ name }) => name))} in it. Mark each with joinsLater.`;
-    findings.push(warning("REBUILD_DIFFERS", message));
+    const words = {
+      problem: `Whoever builds this network afresh would get another genesis, with ${formatList(unmarked.map(({ name }) => name))} in it. Mark each with joinsLater`,
+    };
+    findings.push(warning("REBUILD_DIFFERS", words));
   }
 
   if (previous) findings.push(...adviceOnLeavers(folder, nodes, previous));
@@ -47,20 +46,26 @@ export function adviceOnNodes(
   const listsOf = (each: Network): string =>
     JSON.stringify([each.nodes.map(({ enode }) => enode).sort(), each.permissions]);
   if (previous && listsOf(previous) !== listsOf(network)) {
-    const message = "Running nodes read their peers and permissions at start. Restart them one at a time.";
-    findings.push(note("RESTART_NEEDED", message));
+    const words = {
+      problem: "Running nodes read their peers and permissions at start",
+      fix: "Restart them one at a time",
+    };
+    findings.push(note("RESTART_NEEDED", words));
   }
   const target = `target-gas-limit=${network.chain.gasLimit}`;
   if (previous && !previous.requirements.besuOptions.includes(target)) {
-    const message = `Each config.toml now has ${target}, so that no one validator can drag the limit down. Add it to any that you have edited, change it everywhere if the chain has another limit by now, and restart the nodes one at a time.`;
-    findings.push(note("RESTART_NEEDED", message));
+    const words = {
+      problem: `Each config.toml now has ${target}, so that no one validator can drag the limit down`,
+      fix: "Add it to any that you have edited, change it everywhere if the chain has another limit by now, and restart the nodes one at a time",
+    };
+    findings.push(note("RESTART_NEEDED", words));
   }
   if (network.permissions.accounts?.length === 0)
     findings.push(
-      warning(
-        "NO_ACCOUNT_ALLOWED",
-        "No account may send a transaction. List some under permissions.accounts.",
-      ),
+      warning("NO_ACCOUNT_ALLOWED", {
+        problem: "No account may send a transaction",
+        fix: "List some under permissions.accounts",
+      }),
     );
   return findings;
 }
@@ -74,19 +79,26 @@ function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previ
   const findings = leavers.map((node) => {
     const command = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
     const counts = isFounder(node) ? "the chain counts it" : "if it was admitted, the chain counts it";
-    const message = `${node.name} is no longer described as a validator, but ${counts} until it is voted out. Do that before you stop it: quorate ${command}`;
-    return warning("VALIDATOR_STILL_COUNTS", message);
+    const words = {
+      problem: `${node.name} is no longer described as a validator, but ${counts} until it is voted out. Do that before you stop it: quorate ${command}`,
+    };
+    return warning("VALIDATOR_STILL_COUNTS", words);
   });
 
   const [left, needed] = [founders.filter(isValidator).length, quorumSize(founders.length)];
   if (left < needed && leavers.some(isFounder)) {
-    const message = `This leaves ${left} of the genesis's ${founders.length} validators, and a block needs ${needed}. Vote the others out before you stop them, or the chain stops too. ${IF_NOT_STARTED}`;
-    findings.unshift(warning("QUORUM_UNREACHABLE", message));
+    const words = {
+      problem: `This leaves ${left} of the genesis's ${founders.length} validators, and a block needs ${needed}`,
+      fix: `Vote the others out before you stop them, or the chain stops too. ${IF_NOT_STARTED}`,
+    };
+    findings.unshift(warning("QUORUM_UNREACHABLE", words));
   }
   for (const { name } of previous.nodes.filter((node) => !nodes.some((now) => now.name === node.name))) {
     const data = path.join(folder, nodePaths(name).data);
     findings.push(
-      note("NODE_REMOVED", `${name} is out of the network. Its key and data are left in ${data}.`),
+      note("NODE_REMOVED", {
+        problem: `${name} is out of the network. Its key and data are left in ${data}`,
+      }),
     );
   }
   return findings;
@@ -115,13 +127,18 @@ export function adviceOnOrganisations(
   });
   const findings = changed.map(({ name }) => {
     const wayOut = hasPolicyOwner ? `${propose}, or add` : "It has no policy owner. Add";
-    const message = `${name} has changed its members or policies, or has left, but the genesis keeps it as it was. ${wayOut} --new-genesis to start a new chain.`;
-    return warning("ORGANISATION_CHANGED", message);
+    const words = {
+      problem: `${name} has changed its members or policies, or has left, but the genesis keeps it as it was`,
+      fix: `${wayOut} --new-genesis to start a new chain`,
+    };
+    return warning("ORGANISATION_CHANGED", words);
   });
   for (const { name } of hasPolicyOwner ? organisations : []) {
     if (founders.some((founder) => founder.name === name) || previous?.organisations.includes(name)) continue;
-    const message = `${name} is not in the genesis's policy owner, so it has to be admitted. ${propose}.`;
-    findings.push(note("ORGANISATION_NOT_ADMITTED", message));
+    const words = {
+      problem: `${name} is not in the genesis's policy owner, so it has to be admitted. ${propose}`,
+    };
+    findings.push(note("ORGANISATION_NOT_ADMITTED", words));
   }
   return findings;
 }
@@ -135,16 +152,24 @@ export function adviceOnHosting({ name, nodes }: Network, previous: Network | un
   const namesOf = (some: readonly NetworkNode[]): string => formatList(some.map(({ name }) => name));
   const findings: Finding[] = [];
   if (previous && previous.name !== name) {
-    const message = `Containers, volumes and services are named after the network, so those of ${previous.name} are no longer its own. Stop them first, and move their data, or ${name} starts again from block 0.`;
-    findings.push(warning("NETWORK_RENAMED", message));
+    const words = {
+      problem: `Containers, volumes and services are named after the network, so those of ${previous.name} are no longer its own`,
+      fix: `Stop them first, and move their data, or ${name} starts again from block 0`,
+    };
+    findings.push(warning("NETWORK_RENAMED", words));
   }
   if (moved.length > 0) {
-    const message = `The address or ports of ${namesOf(moved)} have changed. Update firewalls and clients to match.`;
-    findings.push(warning("NODE_MOVED", message));
+    const words = {
+      problem: `The address or ports of ${namesOf(moved)} have changed`,
+      fix: "Update firewalls and clients to match",
+    };
+    findings.push(warning("NODE_MOVED", words));
   }
   if (keyless.length > 0) {
-    const message = `The keys of ${namesOf(keyless)} are with their owners. Each puts them in its own copy of the folder, as nodes/NAME/data/key or with "quorate org install".`;
-    findings.push(note("KEYS_WITH_OWNERS", message));
+    const words = {
+      problem: `The keys of ${namesOf(keyless)} are with their owners. Each puts them in its own copy of the folder, as nodes/NAME/data/key or with "quorate org install"`,
+    };
+    findings.push(note("KEYS_WITH_OWNERS", words));
   }
   return findings;
 }

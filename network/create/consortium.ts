@@ -2,7 +2,6 @@
 import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import type { JsonPath } from "../../input/json";
 import { checkConsortium } from "../../consensus/policy/check";
 import {
   byKind,
@@ -12,9 +11,10 @@ import {
   type Organisation,
 } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
+import type { JsonPath } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
-import type { OrganisationDescription } from "../description";
 import type { CheckedDescription } from "../describe/read";
+import type { OrganisationDescription } from "../description";
 import { adminOf } from "./identities";
 import type { Keyring } from "./keyring";
 import type { RosterOrganisation } from "./listing";
@@ -61,7 +61,7 @@ function organisationOf(
       const rule = parsePolicy(text);
       if (rule.type === "gate") return { name: key, rule };
       const message = `An organisation's own policy must name principals: OR('${name}.admin').`;
-      throw new InputError("POLICY_NESTED", `${placeOf(name)}: ${message}`);
+      throw new InputError("POLICY_NESTED", { place: placeOf(name), problem: message });
     }),
   };
 }

@@ -146,7 +146,10 @@ export async function planNetwork(
 function assertUsable({ out, keystorePassword }: CreateNetworkOptions): void {
   assertFolderName(out);
   if (keystorePassword === "") {
-    const message = "The keystores' password is empty, which would protect nothing. Give one.";
-    throw new InputError("PASSWORD_MISSING", message);
+    const words = {
+      problem: "The keystores' password is empty, which would protect nothing",
+      fix: "Give one",
+    };
+    throw new InputError("PASSWORD_MISSING", words);
   }
 }

@@ -62,8 +62,11 @@ export class FolderChange {
   async write(others: readonly FolderFile[] = []): Promise<void> {
     await writeFolder(this.#folder, [...this.#writes, ...others], this.removed, () => {
       if (this.#lockText() === this.#lockBefore) return;
-      const message = `Another run has just written ${this.#folder}, so this one wrote nothing. Run it again.`;
-      throw new InputError("FOLDER_CHANGED", message);
+      const words = {
+        problem: `Another run has just written ${this.#folder}, so this one wrote nothing`,
+        fix: "Run it again",
+      };
+      throw new InputError("FOLDER_CHANGED", words);
     });
   }
 

@@ -2,9 +2,6 @@
 import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
-import type { JsonPath } from "../../input/json";
-import { parseWei } from "../../input/units";
-import { checkValidatorCount } from "../../sets/allowlist/members";
 import { genesisFor } from "../../genesis/build";
 import {
   type GenesisOptions,
@@ -14,9 +11,12 @@ import {
 import { doubtsAboutPredeploys } from "../../genesis/build-predeploys";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
 import { assertBesuCanRun, doubtsAbout } from "../../genesis/requirements";
+import type { JsonPath } from "../../input/json";
+import { parseWei } from "../../input/units";
+import { checkValidatorCount } from "../../sets/allowlist/members";
+import type { CheckedDescription } from "../describe/read";
 import type { Amount, NetworkDescription } from "../description";
 import { GENESIS_FILE } from "../layout";
-import type { CheckedDescription } from "../describe/read";
 import type { Founding } from "./founding";
 import type { Keyring } from "./keyring";
 import type { Roster } from "./listing";
@@ -53,7 +53,9 @@ export async function buildNetworkGenesis(
       ? "one that does not join later"
       : "at least one";
     const message = `No validator would be in the genesis, so no block could be made. Give ${which}.`;
-    throw new InputError("NO_VALIDATORS", [placeOf(["validators"]), message].filter(Boolean).join(": "));
+    throw new InputError("NO_VALIDATORS", {
+      problem: [placeOf(["validators"]), message].filter(Boolean).join(": "),
+    });
   }
   const findings = checkValidatorCount(members, placeOf(["validators"]));
   const { sets, findings: inLists } = await readOwnContracts(checked, roster, founding, keyring);
@@ -121,6 +123,6 @@ export async function placed<Result>(
     // The line of the whole file would point at nothing.
     const place = path.length === 0 ? placeOf(path).replace(/:\d+$/, "") : placeOf(path);
     const message = cause.message.replace(/, or add --force to replace it; .*/, ".");
-    throw new InputError(cause.code, [place, message].filter(Boolean).join(": "), { cause });
+    throw new InputError(cause.code, { problem: [place, message].filter(Boolean).join(": ") }, { cause });
   }
 }

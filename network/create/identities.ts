@@ -30,17 +30,18 @@ export async function identifyNodes(
     if (!hasContract && node.account !== undefined) {
       const message =
         "In header mode validators vote with their own keys, and have no account. Leave it out.";
-      throw new InputError("CONFLICTING_OPTIONS", `${node.place()}: ${message}`);
+      throw new InputError("CONFLICTING_OPTIONS", { place: node.place(), problem: message });
     }
     const account =
       hasContract && node.role === "validator" ? await accountOf(node, address, keyring) : undefined;
     for (const use of [`key, of ${address},`, ...(account ? [`account, ${account},`] : [])]) {
       const other = owners.get(use);
       if (other !== undefined)
-        throw new InputError(
-          "KEY_REPEATED",
-          `${node.place()}: ${node.name} has the same ${use} as ${other}. Give each its own.`,
-        );
+        throw new InputError("KEY_REPEATED", {
+          place: node.place(),
+          problem: `${node.name} has the same ${use} as ${other}`,
+          fix: "Give each its own",
+        });
       owners.set(use, node.name);
     }
     identified.push({ ...node, address, account, identity });

@@ -3,13 +3,14 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { type Address, parseAddress } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
-import { readText } from "../../input/read-text";
 import { SECRET_MODE } from "../../base/write-folder";
 import { publicKeyOrigin } from "../../genesis/check/public-keys";
+import { readText } from "../../input/read-text";
 import { generateKeyPair, type KeyPair, parsePublicKey, type PublicIdentity, readKeyPair } from "../keys";
 import { encryptKeys } from "../keystore";
 import { accountPath, nodePaths } from "../layout";
@@ -58,8 +59,11 @@ export class Keyring {
     for (const [name, key] of given?.accounts ?? []) {
       const address = await this.account(name, key);
       if (address === key.address) continue;
-      const message = `The account ${name} in ${this.#folder} is ${address}, and a key is never replaced. Choose another folder.`;
-      throw new InputError("KEY_CHANGED", message);
+      const words = {
+        problem: `The account ${name} in ${this.#folder} is ${address}, and a key is never replaced`,
+        fix: "Choose another folder",
+      };
+      throw new InputError("KEY_CHANGED", words);
     }
   }
 
@@ -74,11 +78,14 @@ export class Keyring {
 
     if (given && given.address !== address) {
       const message = `${node.name} is ${address}, and a key is never replaced. Add the new key as a node with another name.`;
-      throw new InputError("KEY_CHANGED", `${node.place()}: ${message}`);
+      throw new InputError("KEY_CHANGED", { place: node.place(), problem: message });
     }
     if (held && held.address !== address) {
-      const message = `${path.join(this.#folder, file)} is the key of ${held.address}, but ${node.name} is ${address}. Put the right key there, or move this one away.`;
-      throw new InputError("KEY_MISMATCH", message);
+      const words = {
+        problem: `${path.join(this.#folder, file)} is the key of ${held.address}, but ${node.name} is ${address}`,
+        fix: "Put the right key there, or move this one away",
+      };
+      throw new InputError("KEY_MISMATCH", words);
     }
     const made = "privateKey" in identity ? (identity as KeyPair) : undefined;
     const secret = imported ?? made ?? this.#givenNodeKeys.find((key) => key.address === address);
@@ -87,8 +94,11 @@ export class Keyring {
     if (!held && !secret && (wasHere || node.publicKey === undefined)) this.#missing.push(node.name);
     const origin = given && publicKeyOrigin(address);
     if (origin) {
-      const message = `Everybody knows the key of ${node.name}: it is ${origin}. Leave it out, and one is made.`;
-      this.#wellKnown.push({ severity: "warning", code: "KEY_WELL_KNOWN", path: node.place(), message });
+      const words = {
+        problem: `Everybody knows the key of ${node.name}: it is ${origin}`,
+        fix: "Leave it out, and one is made",
+      };
+      this.#wellKnown.push(warning("KEY_WELL_KNOWN", words, node.place()));
     }
     // A key that was made here and is gone is lost, and not with some owner. The lock goes on saying so.
     const belongsHere = wasHere && node.publicKey === undefined;
@@ -116,10 +126,8 @@ export class Keyring {
   }
 
   findings(): Finding[] {
-    const warn = (code: string, names: readonly string[], say: (list: string) => string): Finding[] =>
-      names.length === 0
-        ? []
-        : [{ severity: "warning", code, path: this.#folder, message: say(formatList(names)) }];
+    const warn = (code: Code, names: readonly string[], say: (list: string) => string): Finding[] =>
+      names.length === 0 ? [] : [warning(code, { problem: say(formatList(names)) }, this.#folder)];
     const plain = this.#password === undefined ? [] : this.accounts.filter(({ isEncrypted }) => !isEncrypted);
     return [
       ...this.#wellKnown,
@@ -153,14 +161,20 @@ export class Keyring {
     if (!existsSync(file)) return undefined;
     const address = parseAddress(/"address"\s*:\s*"(\w+)"/.exec((await readText(file)).text)?.[1] ?? "");
     if (address !== undefined) return accountOf(name, address, true);
-    throw new InputError("KEYSTORE_INVALID", `${file} is not a keystore with an address. Move it away.`);
+    throw new InputError("KEYSTORE_INVALID", {
+      problem: `${file} is not a keystore with an address`,
+      fix: "Move it away",
+    });
   }
 
   #make(name: string, key = generateKeyPair()): NetworkAccount {
     const isEncrypted = this.#password !== undefined;
     if (!isEncrypted && this.#previous?.accounts.some((account) => account.isEncrypted)) {
-      const message = `The accounts in ${this.#folder} are encrypted, and ${name} needs a new one. Add --keystores.`;
-      throw new InputError("PASSWORD_MISSING", message);
+      const words = {
+        problem: `The accounts in ${this.#folder} are encrypted, and ${name} needs a new one`,
+        fix: "Add --keystores",
+      };
+      throw new InputError("PASSWORD_MISSING", words);
     }
     const account = accountOf(name, key.address, isEncrypted);
     (isEncrypted ? this.#newKeystores : this.#newKeys).set(account.file, key);

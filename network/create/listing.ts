@@ -1,5 +1,5 @@
 /** Everybody whom a description names, with those in the organisations' files that it points to. */
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import { isOrganisationFile } from "../describe/parts";
 import type { LoadedDescription } from "../describe/source";
 import type { HostDescription, NodeDescription, OrganisationDescription } from "../description";
@@ -108,7 +108,9 @@ function hostsOf(filed: readonly FiledOrganisation[], known: readonly HostDescri
 
 function centralKeys(filed: readonly FiledOrganisation[]): Finding[] {
   const listed = filed.find(({ hasOwnKeys }) => !hasOwnKeys);
-  const message =
-    'The keys of its organisations are all made in one folder, which suits only a test network. For production, each runs "quorate org create" and hands over its public file.';
-  return listed ? [{ severity: "note", code: "KEYS_IN_ONE_PLACE", path: listed.place(), message }] : [];
+  const words = {
+    problem:
+      'The keys of its organisations are all made in one folder, which suits only a test network. For production, each runs "quorate org create" and hands over its public file',
+  };
+  return listed ? [note("KEYS_IN_ONE_PLACE", words, listed.place())] : [];
 }

@@ -1,7 +1,7 @@
 import { readdir } from "node:fs/promises";
 import path from "node:path";
 
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { readNetworkLock } from "../lock";
 import type { Network } from "../model";
@@ -28,8 +28,11 @@ export async function clashesWithNeighbours(folder: string, network: Network): P
       clashes.push(name);
   }
   if (clashes.length === 0) return [];
-  const message = `This network shares ports, a subnet or its name with ${formatList(clashes)} beside it. To run them together, give each its own --band, and its own --name if it has one.`;
-  return [{ severity: "warning", code: "NETWORKS_CLASH", path: folder, message }];
+  const words = {
+    problem: `This network shares ports, a subnet or its name with ${formatList(clashes)} beside it`,
+    fix: "To run them together, give each its own --band, and its own --name if it has one",
+  };
+  return [warning("NETWORKS_CLASH", words, folder)];
 }
 
 function socketsOf({ nodes }: Network): string[] {

@@ -26,7 +26,7 @@ export async function readOwnContracts(
     validators.some(({ account }) => account === DEFAULT_POLICY_OWNER_ADDRESS);
   if (isNamed && !hasPolicyOwner) {
     const message = `"${POLICY_OWNER}" is named, but there is none. Give the organisations members, or give rules.`;
-    throw new InputError("CONFLICTING_OPTIONS", `${placeOf(["organisations"])}: ${message}`);
+    throw new InputError("CONFLICTING_OPTIONS", { place: placeOf(["organisations"]), problem: message });
   }
   const ownerOf = (given: string | undefined, listed?: Address): string | undefined => {
     const owner = given ?? listed ?? (hasPolicyOwner ? POLICY_OWNER : undefined);

@@ -1,9 +1,9 @@
 /** Gives each node its ports, and the address at which its peers reach it. */
 import { InputError } from "../../base/errors";
+import type { CheckedDescription } from "../describe/read";
 import type { PortBands } from "../description";
 import type { NetworkLock } from "../lock";
 import type { Network, NodePorts } from "../model";
-import type { CheckedDescription } from "../describe/read";
 import { machineAt } from "../names";
 import { addressInSubnet } from "../subnet";
 import type { Roster, RosterNode } from "./listing";
@@ -37,11 +37,11 @@ export function placeNodes(
   const end = start + bandSize - 1;
   if (end > LAST_PORT) {
     const message = `Band ${band} would end at port ${end}, and the last is ${LAST_PORT}. Lower ports.band, ports.base or ports.bandSize.`;
-    throw new InputError("PORTS_EXHAUSTED", `${placeOf(["ports"])}: ${message}`);
+    throw new InputError("PORTS_EXHAUSTED", { place: placeOf(["ports"]), problem: message });
   }
   if (hosts.length > 0 && description.subnet !== undefined) {
     const message = "Nodes on hosts are reached at their hosts' addresses. Leave out the subnet.";
-    throw new InputError("CONFLICTING_OPTIONS", `${placeOf(["subnet"])}: ${message}`);
+    throw new InputError("CONFLICTING_OPTIONS", { place: placeOf(["subnet"]), problem: message });
   }
   const subnet = hosts.length > 0 ? undefined : (description.subnet ?? subnetOfBand(band));
   const servicePorts = { prometheus: end - 2, grafana: end - 1, monitor: end };
@@ -68,8 +68,11 @@ export function placeNodes(
     const p2pHost =
       subnet === undefined ? addressOf(node) : addressInSubnet(subnet, FIRST_NODE_IN_SUBNET + slot);
     if (p2pHost === undefined) {
-      const message = `The subnet ${subnet ?? ""} has no address left for ${node.name}. Give a larger one, such as "subnet: 10.214.0.0/16".`;
-      throw new InputError("SUBNET_FULL", message);
+      const words = {
+        problem: `The subnet ${subnet ?? ""} has no address left for ${node.name}`,
+        fix: 'Give a larger one, such as "subnet: 10.214.0.0/16"',
+      };
+      throw new InputError("SUBNET_FULL", words);
     }
     placements.set(node.name, { slot, ports, p2pHost });
   };
@@ -90,8 +93,11 @@ export function placeNodes(
     let slot = 0;
     while (slot < slotCount && !machine.isFree(node, slot, portsOf(node, slot))) slot++;
     if (slot >= slotCount) {
-      const message = `A band of ${bandSize} ports holds ${Math.max(slotCount, 0)} nodes on a host, so ${node.name} does not fit. Raise ports.bandSize, or add a host.`;
-      throw new InputError("PORTS_EXHAUSTED", message);
+      const words = {
+        problem: `A band of ${bandSize} ports holds ${Math.max(slotCount, 0)} nodes on a host, so ${node.name} does not fit`,
+        fix: "Raise ports.bandSize, or add a host",
+      };
+      throw new InputError("PORTS_EXHAUSTED", words);
     }
     place(node, slot);
   }
@@ -130,10 +136,11 @@ class Machine {
     for (const [port, use] of usesOf(node, ports)) {
       const other = this.#uses.get(port) ?? use;
       if (other !== use)
-        throw new InputError(
-          "PORT_CLASH",
-          `${node.place()}: ${port} is ${use}, and also ${other}. Choose another.`,
-        );
+        throw new InputError("PORT_CLASH", {
+          place: node.place(),
+          problem: `${port} is ${use}, and also ${other}`,
+          fix: "Choose another",
+        });
       this.#uses.set(port, use);
     }
   }

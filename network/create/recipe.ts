@@ -3,10 +3,10 @@
  * and lets a later release, whose contracts may differ, still add a node to the folder.
  */
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { parseJson } from "../../input/json";
 import { genesisFor, type GenesisJson } from "../../genesis/build";
+import { parseJson } from "../../input/json";
 import type { PredeployDescription } from "../description";
 import type { NetworkLock } from "../lock";
 import { digestOf } from "./digest";
@@ -100,11 +100,11 @@ export function compareRecipes(folder: string, before: Recipe, after: Recipe): F
   );
   const causes = changed.filter((key) => !FOLLOWS[key]?.some((other) => changed.includes(other)));
   if (causes.length === 0) {
-    const message =
-      "A predeployed contract no longer builds as it did, and the genesis keeps the old one. To start a new chain with the new one, add --new-genesis.";
-    return before[OUTCOME] === after[OUTCOME]
-      ? []
-      : [{ severity: "warning", code: "PREDEPLOY_CHANGED", path: folder, message }];
+    const words = {
+      problem: "A predeployed contract no longer builds as it did, and the genesis keeps the old one",
+      fix: "To start a new chain with the new one, add --new-genesis",
+    };
+    return before[OUTCOME] === after[OUTCOME] ? [] : [warning("PREDEPLOY_CHANGED", words, folder)];
   }
   const changes = causes.map((key) => {
     const [was = "none", now = "none"] = [before[key], after[key]];
@@ -117,8 +117,8 @@ export function compareRecipes(folder: string, before: Recipe, after: Recipe): F
   const defaults = causes.includes("timestamp")
     ? ' A file with "version: 2" has another default timestamp than one without.'
     : "";
-  throw new InputError(
-    "GENESIS_WOULD_CHANGE",
-    `Changing ${formatList(changes)} would alter the genesis in ${folder}, so nothing was written. Put it back${transition}, or add --new-genesis to start a new chain with the same keys.${defaults}`,
-  );
+  throw new InputError("GENESIS_WOULD_CHANGE", {
+    problem: `Changing ${formatList(changes)} would alter the genesis in ${folder}, so nothing was written`,
+    fix: `Put it back${transition}, or add --new-genesis to start a new chain with the same keys.${defaults}`,
+  });
 }

@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { type FolderFile, readIfPresent } from "../../base/write-folder";
 import type { NetworkLock } from "../lock";
@@ -52,20 +52,18 @@ export function reconcile(
         { path: aside, content: found, mode: statSync(path.join(folder, file.path)).mode & 0o777 },
         file,
       );
-      const message = `Your version is now ${path.basename(aside)}. Carry your edits over.`;
-      findings.push({
-        severity: "warning",
-        code: "EDIT_SET_ASIDE",
-        path: path.join(folder, file.path),
-        message,
-      });
+      const words = { problem: `Your version is now ${path.basename(aside)}. Carry your edits over` };
+      findings.push(warning("EDIT_SET_ASIDE", words, path.join(folder, file.path)));
     } else {
       conflicts.push(file.path);
     }
   }
   if (conflicts.length > 0) {
-    const message = `In ${folder}, ${formatList(conflicts)} must change, but quorate did not write what is there now, so nothing was written. Add --force to keep yours as NAME.edited and go on.`;
-    throw new InputError("FILE_EDITED", message);
+    const words = {
+      problem: `In ${folder}, ${formatList(conflicts)} must change, but quorate did not write what is there now, so nothing was written`,
+      fix: "Add --force to keep yours as NAME.edited and go on",
+    };
+    throw new InputError("FILE_EDITED", words);
   }
 
   for (const [name, digest] of before) {
@@ -73,12 +71,7 @@ export function reconcile(
     if (found) (fileDigest(name, found.toString()) === digest ? removals : kept).push(name);
   }
   if (kept.length > 0)
-    findings.push({
-      severity: "note",
-      code: "EDIT_KEPT",
-      path: folder,
-      message: `Kept your edits to ${formatList(kept)}.`,
-    });
+    findings.push(note("EDIT_KEPT", { problem: `Kept your edits to ${formatList(kept)}` }, folder));
   return { writes, removals, digests: Object.fromEntries(digests), findings };
 }
 

@@ -1,7 +1,9 @@
 /** Whether the names in a roster fit together. */
+import type { Code } from "../../base/codes/all";
 import { quote } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { errorFinding, type Finding } from "../../base/findings";
 import { closestName } from "../../base/suggest";
+import type { Words } from "../../base/words";
 import type { NodeDescription } from "../description";
 import type { Network } from "../model";
 import { isHostAddress, isLoopback } from "../names";
@@ -24,8 +26,8 @@ export function checkRoster({ organisations, hosts, nodes }: Roster, previous?: 
   ];
 }
 
-export function refusal(code: string, { place }: Placed, message: string): Finding {
-  return { severity: "error", code, path: place(), message };
+export function refusal(code: Code, { place }: Placed, words: Words): Finding {
+  return errorFinding(code, words, place());
 }
 
 function repeatedNames(kind: string, items: readonly Named[]): Finding[] {
@@ -34,8 +36,11 @@ function repeatedNames(kind: string, items: readonly Named[]): Finding[] {
   return items.flatMap((item) => {
     const isRepeated = seen.has(item.name.toLowerCase());
     seen.add(item.name.toLowerCase());
-    const message = `Another ${kind} is also called ${quote(item.name)}. Give each its own name.`;
-    return isRepeated ? refusal("NAME_REPEATED", item, message) : [];
+    const words = {
+      problem: `Another ${kind} is also called ${quote(item.name)}`,
+      fix: "Give each its own name",
+    };
+    return isRepeated ? refusal("NAME_REPEATED", item, words) : [];
   });
 }
 
@@ -44,8 +49,11 @@ function respeltNames(nodes: readonly Named[], previous: Network | undefined): F
   const earlier = new Map(previous?.nodes.map(({ name }) => [name.toLowerCase(), name]));
   return nodes.flatMap((node) => {
     const was = earlier.get(node.name.toLowerCase()) ?? node.name;
-    const message = `The folder has this node as ${quote(was)}. Keep that spelling, or give a new node another name.`;
-    return was === node.name ? [] : refusal("NAME_REPEATED", node, message);
+    const words = {
+      problem: `The folder has this node as ${quote(was)}`,
+      fix: "Keep that spelling, or give a new node another name",
+    };
+    return was === node.name ? [] : refusal("NAME_REPEATED", node, words);
   });
 }
 
@@ -65,7 +73,7 @@ function unknownName(
       ? `hosts: { ${name}: ${isHostAddress(name) && name.includes(".") ? name : "ADDRESS"} }`
       : `organisations: [${name}]`;
   const wayOut = meant === undefined ? `Add it at the top: "${entry}".` : `Did you mean ${meant}?`;
-  return [refusal("NAME_UNKNOWN", user, `There is no ${kind} ${quote(name)}. ${wayOut}`)];
+  return [refusal("NAME_UNKNOWN", user, { problem: `There is no ${kind} ${quote(name)}`, fix: wayOut })];
 }
 
 function unreachableHosts(hosts: Roster["hosts"]): Finding[] {
@@ -74,8 +82,11 @@ function unreachableHosts(hosts: Roster["hosts"]): Finding[] {
   return hosts
     .filter(({ address }) => isLoopback(address))
     .map((host) => {
-      const message = `Nodes on ${remote.name} cannot reach ${host.name} at ${host.address}. Give its address on their network.`;
-      return refusal("HOST_LOOPBACK", host, message);
+      const words = {
+        problem: `Nodes on ${remote.name} cannot reach ${host.name} at ${host.address}`,
+        fix: "Give its address on their network",
+      };
+      return refusal("HOST_LOOPBACK", host, words);
     });
 }
 
@@ -84,7 +95,10 @@ function misplacedKeys(node: RosterNode): Finding[] {
     const key = keys.find((each) => node[each] !== undefined);
     if (key === undefined) return [];
     return [
-      refusal("CONFLICTING_OPTIONS", node, `${reason}, so ${node.name} cannot have "${key}". Leave it out.`),
+      refusal("CONFLICTING_OPTIONS", node, {
+        problem: `${reason}, so ${node.name} cannot have "${key}"`,
+        fix: "Leave it out",
+      }),
     ];
   };
   if (node.role !== "validator") return refuse(["address", "account", "joinsLater"], "It is not a validator");

@@ -36,8 +36,11 @@ export async function resolveRoster(checked: LoadedDescription, previous?: Netwo
         node.organisation === undefined
           ? "with no organisation"
           : `with "organisation: ${node.organisation}"`;
-      const message = `${node.name} has no host, and every host is another organisation's. Name its host, or add one under "hosts" ${whose}.`;
-      return refusal("HOST_MISSING", node, message);
+      const words = {
+        problem: `${node.name} has no host, and every host is another organisation's`,
+        fix: `Name its host, or add one under "hosts" ${whose}`,
+      };
+      return refusal("HOST_MISSING", node, words);
     }),
   );
   return { ...listed, nodes };

@@ -3,14 +3,14 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import type { Hex } from "../../base/hex";
-import { parseJson } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
-import { readText } from "../../input/read-text";
-import { validatorsOf } from "../../sets/allowlist/members";
 import { bootGenesis } from "../../genesis/boot";
 import { parseGenesis } from "../../genesis/parse";
+import { parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
+import { validatorsOf } from "../../sets/allowlist/members";
 import type { GenesisProof } from "../../simulator/prove-genesis";
 import { GENESIS_FILE, nodePaths } from "../layout";
 import type { NetworkLock } from "../lock";
@@ -36,8 +36,10 @@ export async function settleGenesis(
   if (kept && existsSync(file)) {
     const json = parseJson((await readText(file)).text, { source: file, lenient: true });
     const { hash } = await bootGenesis(parseGenesis(json, file));
-    const message = `An edit has changed its hash from ${kept.network.genesisHash} to ${hash}. A node that has run the old one refuses it.`;
-    const changed: Finding = { severity: "warning", code: "GENESIS_EDITED", path: file, message };
+    const words = {
+      problem: `An edit has changed its hash from ${kept.network.genesisHash} to ${hash}. A node that has run the old one refuses it`,
+    };
+    const changed: Finding = warning("GENESIS_EDITED", words, file);
     return { hash, blocks: [], findings: hash === kept.network.genesisHash ? [] : [changed] };
   }
 
@@ -48,8 +50,11 @@ export async function settleGenesis(
     onProgress,
   );
   if (kept && proof.hash !== kept.network.genesisHash) {
-    const message = `${file} is missing, and cannot be made again with the hash ${kept.network.genesisHash}. Copy it from a node, or add --new-genesis to start a new chain.`;
-    throw new InputError("GENESIS_MISSING", message);
+    const words = {
+      problem: `${file} is missing, and cannot be made again with the hash ${kept.network.genesisHash}`,
+      fix: "Copy it from a node, or add --new-genesis to start a new chain",
+    };
+    throw new InputError("GENESIS_MISSING", words);
   }
   return { hash: proof.hash, text, blocks: proof.blocks, findings: [] };
 }
@@ -59,6 +64,9 @@ export function assertNoChainData(folder: string, { network }: NetworkLock): voi
   const databases = network.nodes.map(({ name }) => path.join(folder, nodePaths(name).data, "database"));
   const found = databases.find((database) => existsSync(database));
   if (found === undefined) return;
-  const message = `${found} holds the old chain, which cannot go on from a new genesis. Move each node's database away, or choose another folder.`;
-  throw new InputError("CHAIN_DATA_EXISTS", message);
+  const words = {
+    problem: `${found} holds the old chain, which cannot go on from a new genesis`,
+    fix: "Move each node's database away, or choose another folder",
+  };
+  throw new InputError("CHAIN_DATA_EXISTS", words);
 }

@@ -1,7 +1,7 @@
 /** Tells apart the files that a network can be made from. */
 import { isJsonObject, type JsonValue } from "../../input/json";
-import { readData } from "../../input/read-data";
 import { withoutSecrets } from "../../input/list/secrets";
+import { readData } from "../../input/read-data";
 
 export type FileKind =
   "network" | "organisation" | "cryptogen" | "blockchain-config" | "genesis" | "template";

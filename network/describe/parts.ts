@@ -2,11 +2,11 @@
 import { isIP } from "node:net";
 
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject } from "../../input/json";
 import { ACTION_KINDS, byKind } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
 import type { AllocJson } from "../../genesis/build-options";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject } from "../../input/json";
 import { readRoles, readRule } from "../../sets/policy-owner/read";
 import type {
   HostDescription,
@@ -48,7 +48,10 @@ export function nodeList(file: Reader<string>): Reader<NodeList> {
 const bareName: Reader<string> = (entry, key) => {
   const text = entry.text("a name") ?? "";
   const refuse = (wayOut: string): void =>
-    entry.refuse("BAD_NAME", `Text in this list is a node's name, and a key is made for it. ${wayOut}`);
+    entry.refuse("BAD_NAME", {
+      problem: "Text in this list is a node's name, and a key is made for it",
+      fix: wayOut,
+    });
   if (/^(?:0x)?[0-9a-f]{128,130}$|^enode:/i.test(text))
     refuse('For a node that has one, write "{ name: north1, publicKey: 0x… }".');
   else if (/^0x[0-9a-f]{20,42}$|^[0-9a-f]{40}$/i.test(text))
@@ -76,10 +79,10 @@ function readNode(entry: Entry, file: Reader<string>): NodeDescription {
     IN_A_NODE,
   );
   if ([node.keyFile, node.publicKey, node.address].filter(Boolean).length > 1)
-    entry.refuse(
-      "CONFLICTING_OPTIONS",
-      "Each of keyFile, publicKey and address says who the node is. Keep one.",
-    );
+    entry.refuse("CONFLICTING_OPTIONS", {
+      problem: "Each of keyFile, publicKey and address says who the node is",
+      fix: "Keep one",
+    });
   return node;
 }
 
@@ -186,9 +189,11 @@ export const accounts: Reader<Part<"accounts">> = (entry) => {
 const fundedBalance: Reader<bigint> = (entry, key) => {
   const { value } = entry;
   if (typeof value === "string" && /^0x[0-9a-f]{32}(?!0{8}|f{8})[0-9a-f]{8}$/i.test(value.trim())) {
-    const message =
-      'This is an address, and a balance belongs here. Write "ADDRESS: 100 ether", or "NAME: 100 ether" to have a key made.';
-    entry.refuse("BAD_VALUE", message);
+    const words = {
+      problem: "This is an address, and a balance belongs here",
+      fix: 'Write "ADDRESS: 100 ether", or "NAME: 100 ether" to have a key made',
+    };
+    entry.refuse("BAD_VALUE", words);
   }
   return read.amount(entry, key);
 };
@@ -234,7 +239,8 @@ function keyedOnce<Value>(
   for (const [text, each] of entry.entries(wanted)) {
     const [key, value] = readPair(text, each);
     if (key === undefined || value === undefined) continue;
-    if (pairs.has(key.toLowerCase())) each.refuse("DUPLICATE_KEY", "This is given twice. Keep one.");
+    if (pairs.has(key.toLowerCase()))
+      each.refuse("DUPLICATE_KEY", { problem: "This is given twice", fix: "Keep one" });
     pairs.set(key.toLowerCase(), [key, value]);
   }
   return Object.fromEntries(pairs.values());

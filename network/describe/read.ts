@@ -2,17 +2,17 @@
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
-import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
+import { createFinding, type Finding } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { parseData } from "../../input/read-data";
-import { readText } from "../../input/read-text";
-import { parseWholeNumber } from "../../input/units";
 import { oneOf, validatorModeOf } from "../../genesis/build-checks";
 import { OFFERED_FORKS } from "../../genesis/build-options";
 import { Entry } from "../../input/document/entry";
+import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { withoutSecrets } from "../../input/list/secrets";
+import { parseData } from "../../input/read-data";
+import { readText } from "../../input/read-text";
+import { parseWholeNumber } from "../../input/units";
 import type { NetworkDescription, PortBands } from "../description";
 import { isInventory, parseInventory } from "../hosting/read-inventory";
 import { isSubnet } from "../subnet";
@@ -57,7 +57,8 @@ export async function readNetworkDescription(file: string): Promise<CheckedDescr
     return { ...checked, findings: [...findings, ...checked.findings] };
   }
   const kind = kindOf(value);
-  if (kind !== "network") throw new InputError("NOT_A_NETWORK_FILE", `${file} is ${OTHER_KINDS[kind]}`);
+  if (kind !== "network")
+    throw new InputError("NOT_A_NETWORK_FILE", { problem: `${file} is ${OTHER_KINDS[kind]}` });
   return checkNetworkDescription(value, (at) => `${file}:${lineOf(at)}`, path.dirname(file));
 }
 
@@ -71,9 +72,9 @@ export function checkNetworkDescription(
   const places: JsonPath[] = [];
   const top = new Entry(value as JsonValue, [], {
     lineOf: (at) => places.push(at) - 1,
-    report: (kind, line, code, message) => {
+    report: (kind, line, code, words) => {
       const severity = kind === "error" ? kind : "warning";
-      findings.push({ severity, code, path: placeOf(places[line] ?? []), message });
+      findings.push(createFinding(severity, code, words, placeOf(places[line] ?? [])));
     },
   });
   const file: Reader<string> = (entry) =>

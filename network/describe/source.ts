@@ -3,7 +3,7 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { readText } from "../../input/read-text";
 import type { NetworkDescription } from "../description";
 import { DESCRIPTION_FILE, LOCK_FILE, SCHEMA_FILE } from "../layout";
@@ -46,7 +46,10 @@ rpcNodes: 1
 export async function loadDescription(source: DescriptionSource, folder: string): Promise<LoadedDescription> {
   const { file, description, organisationFiles = [], overrides: { band, ...settings } = {} } = source;
   if (file !== undefined && description !== undefined)
-    throw new InputError("BAD_USAGE", "Both a file and a description were given. Give one.");
+    throw new InputError("BAD_USAGE", {
+      problem: "Both a file and a description were given",
+      fix: "Give one",
+    });
   const given = { ...settings, ports: { band } };
   const overrides = checkNetworkDescription(given, () => "").description;
   const own = path.join(folder, DESCRIPTION_FILE);
@@ -57,19 +60,27 @@ export async function loadDescription(source: DescriptionSource, folder: string)
       file === undefined ? checkNetworkDescription(description ?? {}) : await readNetworkDescription(file);
     const isPassedOver = exists && (file === undefined || !isSameFile(own, file));
     if (isPassedOver && (file ?? description) === undefined) {
-      const message = `${folder} follows ${own}. List the organisations' files there, or choose another folder with --out.`;
-      throw new InputError("CONFLICTING_OPTIONS", message);
+      const words = {
+        problem: `${folder} follows ${own}`,
+        fix: "List the organisations' files there, or choose another folder with --out",
+      };
+      throw new InputError("CONFLICTING_OPTIONS", words);
     }
-    const message =
-      "This was not followed, but a run with no file would go back to it. Delete it, or bring it up to date.";
-    const stale: Finding = { severity: "warning", code: "DESCRIPTION_PASSED_OVER", path: own, message };
+    const words = {
+      problem: "This was not followed, but a run with no file would go back to it",
+      fix: "Delete it, or bring it up to date",
+    };
+    const stale: Finding = warning("DESCRIPTION_PASSED_OVER", words, own);
     const findings = [...checked.findings, ...(isPassedOver ? [stale] : [])];
     return { ...overridden(checked, overrides), organisationFiles, findings };
   }
 
   if (!exists && existsSync(path.join(folder, LOCK_FILE))) {
-    const message = `${folder} was made from files that are kept elsewhere. Name them again, or choose another folder with --out.`;
-    throw new InputError("DESCRIPTION_MISSING", message);
+    const words = {
+      problem: `${folder} was made from files that are kept elsewhere`,
+      fix: "Name them again, or choose another folder with --out",
+    };
+    throw new InputError("DESCRIPTION_MISSING", words);
   }
   const base = exists ? await readNetworkDescription(own) : checkNetworkDescription({ version: 2 }, () => "");
   const text = exists ? (await readText(own)).text : FIRST_DESCRIPTION;
@@ -90,7 +101,7 @@ function overridden(base: CheckedDescription, overrides: NetworkDescription): Ch
   for (const key of ["validators", "rpcNodes", "bootnodes"] as const) {
     if (overrides[key] === undefined || !Array.isArray(base.description[key])) continue;
     const message = `The ${key} are listed by name, so a count cannot stand for them. Change the list.`;
-    throw new InputError("CONFLICTING_OPTIONS", `${base.placeOf([key])}: ${message}`);
+    throw new InputError("CONFLICTING_OPTIONS", { place: base.placeOf([key]), problem: message });
   }
   const ports = { ...base.description.ports, ...overrides.ports };
   return { ...base, description: { ...base.description, ...overrides, ports } };

@@ -1,10 +1,10 @@
 /** Readers of the single values of a network file. Each reports a fault to its entry, and then gives nothing. */
 import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
-import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../../input/units";
 import { inRange, oneOf } from "../../genesis/build-checks";
 import type { Entry } from "../../input/document/entry";
 import { addressField } from "../../input/list/fields";
+import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../../input/units";
 import { isName, NAME_RULE } from "../names";
 import type { WayOut } from "./guesses";
 
@@ -50,7 +50,7 @@ export function textThat(fits: (text: string) => boolean, wanted: string): Reade
 export function checkedName(text: string, entry: Entry): string {
   if (isName(text)) return text;
   const shown = text.length > 42 ? "This" : quote(text);
-  entry.refuse("BAD_NAME", `${shown} cannot be a name. Use ${NAME_RULE}.`);
+  entry.refuse("BAD_NAME", { problem: `${shown} cannot be a name`, fix: `Use ${NAME_RULE}` });
   return text;
 }
 
@@ -105,7 +105,9 @@ export function addressKey(text: string, entry: Entry): Address | undefined {
 /** A path is shown when it cannot be opened, so a key that was pasted in its place is refused here. */
 export function assertNotAKey(text: string): string {
   if (!/^(?:0x)?[0-9a-f]{64}$/i.test(text)) return text;
-  const message =
-    "A value of 64 hex digits may be a private key. Give the path of a file, and replace the key if others have seen this one.";
-  throw new InputError("POSSIBLE_PRIVATE_KEY", message);
+  const words = {
+    problem: "A value of 64 hex digits may be a private key",
+    fix: "Give the path of a file, and replace the key if others have seen this one",
+  };
+  throw new InputError("POSSIBLE_PRIVATE_KEY", words);
 }

@@ -1,7 +1,7 @@
 /** An Ansible inventory in YAML, flattened as Ansible does it: each host with its groups and the values that reach it. */
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import type { ParsedData } from "../../input/read-data";
 
 export interface InventoryValue {
@@ -33,7 +33,10 @@ export function inventoryError(
   path: readonly string[],
   fault: string,
 ): InputError {
-  return new InputError("INVENTORY_INVALID", `${source}, line ${data.lineOf(path)}: ${fault}`);
+  return new InputError("INVENTORY_INVALID", {
+    place: `${source}, line ${data.lineOf(path)}`,
+    problem: fault,
+  });
 }
 
 export function inventoryHosts(data: ParsedData, source: string): InventoryHost[] {

@@ -2,7 +2,7 @@
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import type { ParsedData } from "../../input/read-data";
 import type { HostDescription, NetworkDescription, NodeDescription } from "../description";
@@ -19,8 +19,10 @@ export interface Inventory {
   readonly findings: readonly Finding[];
 }
 
-const NEW_CHAIN =
-  "An inventory says only what runs where, so this is a new chain and not the one that it names. To change that network, edit its network file.";
+const NEW_CHAIN = {
+  problem: "An inventory says only what runs where, so this is a new chain and not the one that it names",
+  fix: "To change that network, edit its network file",
+};
 
 /** An inventory's top-level keys are groups. */
 export function isInventory(value: JsonValue): boolean {
@@ -50,8 +52,11 @@ export function parseInventory(data: ParsedData, file: string): Inventory {
 
   const first = origins.get(nodes.validator[0]);
   if (first === undefined) {
-    const message = `${file} has no validator. Put each in the group ${ROLE_GROUPS.validator}, and other nodes in ${ROLE_GROUPS.rpc} or ${ROLE_GROUPS.bootnode}.`;
-    throw new InputError("INVENTORY_INVALID", message);
+    const words = {
+      problem: `${file} has no validator`,
+      fix: `Put each in the group ${ROLE_GROUPS.validator}, and other nodes in ${ROLE_GROUPS.rpc} or ${ROLE_GROUPS.bootnode}`,
+    };
+    throw new InputError("INVENTORY_INVALID", words);
   }
   const organisations = Object.values(nodes).flatMap((list) =>
     list.flatMap((node) => node.organisation ?? []),
@@ -73,15 +78,6 @@ export function parseInventory(data: ParsedData, file: string): Inventory {
       const origin = list && origins.get(list[Number(index)]);
       return place(origin ? origin.host.path : key === "name" ? first.pathOf("besu_network") : []);
     },
-    findings: namesChain
-      ? [
-          {
-            severity: "warning",
-            code: "NEW_CHAIN",
-            path: place(first.pathOf("besu_genesis_hash")),
-            message: NEW_CHAIN,
-          },
-        ]
-      : [],
+    findings: namesChain ? [warning("NEW_CHAIN", NEW_CHAIN, place(first.pathOf("besu_genesis_hash")))] : [],
   };
 }

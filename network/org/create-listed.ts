@@ -1,7 +1,7 @@
 import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { splitProgress } from "../../base/progress";
 import { suggestName } from "../../storage/variables";
 import type { NodeRole } from "../model";
@@ -69,16 +69,18 @@ function choose(
     const isParticular = Object.keys({ ...hosts, ...policies }).length > 0;
     if (listed.length === 1 || !isParticular) return listed;
     const subject = Object.keys(hosts).length === 0 ? "A policy" : "A node's host";
-    const message = `${subject} belongs to one organisation, and ${file} lists ${listed.length}. Name the one to make.`;
-    throw new InputError("BAD_USAGE", message);
+    const words = {
+      problem: `${subject} belongs to one organisation, and ${file} lists ${listed.length}`,
+      fix: "Name the one to make",
+    };
+    throw new InputError("BAD_USAGE", words);
   }
   const found = listed.find((each) => isSameName(each.name, name));
   if (found) return [found];
   const names = listed.map((each) => each.name);
-  throw new InputError(
-    "NAME_UNKNOWN",
-    `${file} does not list ${quote(name, 32)}. ${suggestName(name, names)}`,
-  );
+  throw new InputError("NAME_UNKNOWN", {
+    problem: `${file} does not list ${quote(name, 32)}. ${suggestName(name, names)}`,
+  });
 }
 
 function doubtsAbout(
@@ -88,12 +90,17 @@ function doubtsAbout(
 ): Finding[] {
   const findings: Finding[] = [];
   if (chosen.length > 1) {
-    const message = `The keys of ${chosen.length} organisations are in one place, which suits only a test. For a real network, each names itself and runs this on its own machine.`;
-    findings.push({ severity: "warning", code: "KEYS_IN_ONE_PLACE", path: file, message });
+    const words = {
+      problem: `The keys of ${chosen.length} organisations are in one place, which suits only a test. For a real network, each names itself and runs this on its own machine`,
+    };
+    findings.push(warning("KEYS_IN_ONE_PLACE", words, file));
   }
   if (!listed.some(({ nodes }) => nodes.some(({ role }) => role === "validator"))) {
-    const message = `No node is a validator: orderers become validators, and peers RPC nodes. Add "Role: validator" to a Template or to one of the Specs.`;
-    findings.push({ severity: "note", code: "NO_VALIDATORS", path: file, message });
+    const words = {
+      problem: "No node is a validator: orderers become validators, and peers RPC nodes",
+      fix: 'Add "Role: validator" to a Template or to one of the Specs',
+    };
+    findings.push(note("NO_VALIDATORS", words, file));
   }
   return findings;
 }

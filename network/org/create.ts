@@ -1,9 +1,9 @@
 import { InputError, printable } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import type { JsonPath } from "../../input/json";
 import { checkConsortium } from "../../consensus/policy/check";
 import { byKind, type Gate } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
+import type { JsonPath } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { OrganisationFolder } from "./folder";
 import {
@@ -142,8 +142,11 @@ function assertOnlyAdds(
 ): void {
   const compare = (subject: string, before?: string, after?: string): void => {
     if (before === undefined || before === after) return;
-    const message = `${subject} is ${before} in the public file, and would become ${after ?? "nothing"}. Add --force to change it, and hand the file over again.`;
-    throw new InputError("ORGANISATION_CHANGED", message);
+    const words = {
+      problem: `${subject} is ${before} in the public file, and would become ${after ?? "nothing"}`,
+      fix: "Add --force to change it, and hand the file over again",
+    };
+    throw new InputError("ORGANISATION_CHANGED", words);
   };
   known.nodes.forEach(({ name, role, host }, index) => {
     compare(`The role of ${name}`, role, nodes[index]?.role);

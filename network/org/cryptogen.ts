@@ -1,9 +1,9 @@
 /** Organisation lists as Hyperledger Fabric's `cryptogen` reads them. Orderers become validators, and peers RPC nodes. */
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject } from "../../input/json";
 import { closestName } from "../../base/suggest";
-import { parseWholeNumber } from "../../input/units";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject } from "../../input/json";
+import { parseWholeNumber } from "../../input/units";
 import type { NodeRole } from "../model";
 import {
   checkAlternativeName,
@@ -62,7 +62,10 @@ export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
       // Any other key may be there to hold anchors.
       if (name === undefined || section === undefined) return [];
       if (name.toLowerCase() !== key.toLowerCase())
-        entry.refuse("KEY_UNKNOWN", `There is no key ${quote(key, 20)} here. Did you mean ${name}?`);
+        entry.refuse("KEY_UNKNOWN", {
+          problem: `There is no key ${quote(key, 20)} here`,
+          fix: `Did you mean ${name}?`,
+        });
       const wanted = `a list of up to ${MAX_COUNT} organisations`;
       const items = itemsOf(entry, wanted);
       if (items.length <= MAX_COUNT) return items.flatMap((item) => reader.organisation(item, section) ?? []);
@@ -71,7 +74,10 @@ export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
       return [];
     });
     if (!reader.hasEntries)
-      top.refuse("NO_ORGANISATIONS", "This lists no organisation. Give PeerOrgs or OrdererOrgs.");
+      top.refuse("NO_ORGANISATIONS", {
+        problem: "This lists no organisation",
+        fix: "Give PeerOrgs or OrdererOrgs",
+      });
     return organisations;
   });
 }
@@ -156,8 +162,15 @@ class ListReader {
     const first = this.#firstUses.get(use);
     if (first === undefined) this.#firstUses.set(use, entry);
     else if (first === entry)
-      entry.refuse("NAME_REPEATED", `This calls every node ${name}. Put {{.Index}} in its Hostname.`);
-    else entry.refuse("NAME_REPEATED", `The ${kind} ${name} is also on line ${first.line}. Rename one.`);
+      entry.refuse("NAME_REPEATED", {
+        problem: `This calls every node ${name}`,
+        fix: "Put {{.Index}} in its Hostname",
+      });
+    else
+      entry.refuse("NAME_REPEATED", {
+        problem: `The ${kind} ${name} is also on line ${first.line}`,
+        fix: "Rename one",
+      });
   }
 }
 
@@ -178,9 +191,9 @@ function fill(pattern: string, fields: Fields): string {
     const name = /^-?\s*\.(\w+)\s*-?$/.exec(inside)?.[1] ?? "";
     if (Object.hasOwn(fields, name)) return fields[name] ?? "";
     const known = Object.keys(fields).map((field) => `{{.${field}}}`);
-    throw new InputError(
-      "PATTERN_INVALID",
-      `${quote(action, 40)} means nothing here. Use ${known.join(", ")}.`,
-    );
+    throw new InputError("PATTERN_INVALID", {
+      problem: `${quote(action, 40)} means nothing here`,
+      fix: `Use ${known.join(", ")}`,
+    });
   });
 }

@@ -6,11 +6,11 @@ import path from "node:path";
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../input/read-text";
 import { type FolderFile, recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
+import { readText } from "../../input/read-text";
 import { generateKeyPair, type KeyPair, type PublicIdentity, readKeyPair } from "../keys";
 import { AUTHORITY_SUFFIX, ORGANISATION_PATHS, type PublicOrganisation } from "./organisation";
 import { readOrganisation } from "./public-file";
@@ -27,13 +27,16 @@ export class OrganisationFolder {
   /** Refuses any folder but a new one, an empty one, or this organisation's own. */
   static async open(folder: string, organisation: string): Promise<OrganisationFolder> {
     if (folder.trim() === "")
-      throw new InputError("BAD_USAGE", "The folder's name is empty. Give one with --out.");
+      throw new InputError("BAD_USAGE", {
+        problem: "The folder's name is empty",
+        fix: "Give one with --out",
+      });
     recoverFolder(folder);
     const taken = (fault: string): InputError =>
-      new InputError(
-        "FOLDER_TAKEN",
-        `${folder} ${fault}. Choose another folder for ${organisation} with --out.`,
-      );
+      new InputError("FOLDER_TAKEN", {
+        problem: `${folder} ${fault}`,
+        fix: `Choose another folder for ${organisation} with --out`,
+      });
     const owner = await ownerOf(folder);
     if (owner !== undefined && owner !== organisation) throw taken(`belongs to ${owner}`);
     const outer = await ownerAround(folder);
@@ -46,8 +49,10 @@ export class OrganisationFolder {
 
   get findings(): Finding[] {
     if (this.#absentKeys.length === 0) return [];
-    const message = `The public file lists keys that are not here: ${formatList(this.#absentKeys)}. None was made in their place; restore any that you did not move away.`;
-    return [{ severity: "warning", code: "KEY_MISSING", path: this.path, message }];
+    const words = {
+      problem: `The public file lists keys that are not here: ${formatList(this.#absentKeys)}. None was made in their place; restore any that you did not move away`,
+    };
+    return [warning("KEY_MISSING", words, this.path)];
   }
 
   get #publicFile(): string {
@@ -103,8 +108,11 @@ export class OrganisationFolder {
 export async function readListedKey(file: string, listed: Address): Promise<KeyPair> {
   const key = await readKeyPair(file);
   if (key.address === listed) return key;
-  const message = `${file} is the key of ${key.address}, but the public file has ${listed}. Put the right key there, or move this one away.`;
-  throw new InputError("KEY_MISMATCH", message);
+  const words = {
+    problem: `${file} is the key of ${key.address}, but the public file has ${listed}`,
+    fix: "Put the right key there, or move this one away",
+  };
+  throw new InputError("KEY_MISMATCH", words);
 }
 
 /** The organisation whose folder this is. Its public file would not tell: that is copied about, or moved away. */
@@ -139,8 +147,12 @@ function isEmpty(folder: string): boolean {
       !existsSync(folder) || readdirSync(folder).every((name) => name === ".git" || name === "lost+found")
     );
   } catch (cause) {
-    throw new InputError("FILE_UNWRITABLE", `Cannot write in ${folder}: ${describeFileError(cause)}`, {
-      cause,
-    });
+    throw new InputError(
+      "FILE_UNWRITABLE",
+      { problem: `Cannot write in ${folder}: ${describeFileError(cause)}` },
+      {
+        cause,
+      },
+    );
   }
 }

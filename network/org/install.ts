@@ -2,9 +2,11 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
+import type { Code } from "../../base/codes/all";
 import { InputError, QuorateError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { type Hex, isHex } from "../../base/hex";
+import type { Words } from "../../base/words";
 import { type FolderFile, recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import type { KnownContract } from "../../genesis/inspect/contracts";
 import { inspectGenesis } from "../../genesis/inspect/inspect";
@@ -42,49 +44,57 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
   const { organisation: home, network: folder } = options;
   const name = await ownerOf(home);
   if (name === undefined) {
-    const message = `${home} is not an organisation's folder. Give the one that "quorate org create" wrote.`;
-    throw new InputError("NOT_AN_ORGANISATION", message);
+    const words = {
+      problem: `${home} is not an organisation's folder`,
+      fix: 'Give the one that "quorate org create" wrote',
+    };
+    throw new InputError("NOT_AN_ORGANISATION", words);
   }
   const host = (await ownerOf(folder)) ?? (await ownerAround(folder)) ?? name;
   if (host !== name) {
-    const message = `${folder} is in the folder of ${host}, where no key of ${name} belongs. Build the network in a folder of your own.`;
-    throw new InputError("FOLDER_TAKEN", message);
+    const words = {
+      problem: `${folder} is in the folder of ${host}, where no key of ${name} belongs`,
+      fix: "Build the network in a folder of your own",
+    };
+    throw new InputError("FOLDER_TAKEN", words);
   }
   recoverFolder(folder);
   const lock = await readNetworkLock(folder);
   if (lock === undefined) {
-    const message = `${folder} has no ${LOCK_FILE}. Give the folder that "quorate network create" wrote.`;
-    throw new InputError("NOT_A_NETWORK", message);
+    const words = {
+      problem: `${folder} has no ${LOCK_FILE}`,
+      fix: 'Give the folder that "quorate network create" wrote',
+    };
+    throw new InputError("NOT_A_NETWORK", words);
   }
   const { hash, validators, contracts } = await inspectGenesis(path.join(folder, GENESIS_FILE));
   assertAgreed(folder, hash, options.genesisHash);
 
   const findings: Finding[] = [];
-  const warn = (code: string, message: string): void => {
-    findings.push({ severity: "warning", code, path: folder, message });
+  const warn = (code: Code, words: Words): void => {
+    findings.push(warning(code, words, folder));
   };
   const own = await readOrganisation(path.join(home, ORGANISATION_PATHS.publicFile(name)));
   const { nodes } = own;
   assertRepresented(folder, own, contracts);
-  for (const message of changedPolicies(own, contracts)) warn("POLICY_DIFFERS", message);
+  for (const message of changedPolicies(own, contracts)) warn("POLICY_DIFFERS", { problem: message });
   const files: FolderFile[] = [];
   const installed: string[] = [];
   for (const node of nodes) {
     const listed = lock.network.nodes.find((each) => each.name === node.name);
     if (listed === undefined) {
-      warn(
-        "NODE_NOT_IN_NETWORK",
-        `It has no node ${node.name}. Build it from the newest public file of ${name}.`,
-      );
+      warn("NODE_NOT_IN_NETWORK", {
+        problem: `It has no node ${node.name}`,
+        fix: `Build it from the newest public file of ${name}`,
+      });
       continue;
     }
     if (listed.address !== node.address)
       throw misrepresented(folder, `${node.name} has the key of ${listed.address}`);
     if (node.role === "validator" && !node.joinsLater && !validators.includes(node.address))
-      warn(
-        "VALIDATOR_NOT_ADMITTED",
-        `${node.name} is not a validator of its genesis, and has to be admitted.`,
-      );
+      warn("VALIDATOR_NOT_ADMITTED", {
+        problem: `${node.name} is not a validator of its genesis, and has to be admitted`,
+      });
 
     const target = nodePaths(node.name).key;
     const source = path.join(home, ORGANISATION_PATHS.nodeKey(node.name));
@@ -94,8 +104,11 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
     installed.push(node.name);
   }
   if (installed.length === 0 && nodes.length > 0) {
-    const message = `${folder} has no node of ${name}. List its public file under "organisations", and build the network again.`;
-    throw new QuorateError("NODE_NOT_IN_NETWORK", message);
+    const words = {
+      problem: `${folder} has no node of ${name}`,
+      fix: 'List its public file under "organisations", and build the network again',
+    };
+    throw new QuorateError("NODE_NOT_IN_NETWORK", words);
   }
   await writeFolder(folder, files);
   return { name, genesisHash: hash, nodes: installed, written: files.map((file) => file.path), findings };
@@ -104,10 +117,16 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
 function assertAgreed(folder: string, hash: Hex, expected: string | undefined): void {
   const given = expected?.trim().toLowerCase() ?? hash;
   if (!isHex(given, 32))
-    throw new InputError("BAD_USAGE", "A genesis hash is 0x and 64 hex digits. Copy it again.");
+    throw new InputError("BAD_USAGE", {
+      problem: "A genesis hash is 0x and 64 hex digits",
+      fix: "Copy it again",
+    });
   if (given === hash) return;
-  const message = `The genesis in ${folder} has the hash ${hash}, which is not the one given. Get the coordinator's genesis, and see why with "quorate genesis diff".`;
-  throw new QuorateError("GENESIS_DIFFERS", message);
+  const words = {
+    problem: `The genesis in ${folder} has the hash ${hash}, which is not the one given`,
+    fix: 'Get the coordinator\'s genesis, and see why with "quorate genesis diff"',
+  };
+  throw new QuorateError("GENESIS_DIFFERS", words);
 }
 
 /** Goes by the genesis's own storage. Members that the organisation has added since are not in it, and need not be. */
@@ -150,6 +169,9 @@ function changedPolicies(own: PublicOrganisation, contracts: readonly KnownContr
 }
 
 function misrepresented(folder: string, fault: string): QuorateError {
-  const message = `In ${folder}, ${fault}, which your public file does not say. Build the network from your own copy of that file.`;
-  return new QuorateError("KEY_MISMATCH", message);
+  const words = {
+    problem: `In ${folder}, ${fault}, which your public file does not say`,
+    fix: "Build the network from your own copy of that file",
+  };
+  return new QuorateError("KEY_MISMATCH", words);
 }

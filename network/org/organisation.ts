@@ -62,30 +62,30 @@ export const AUTHORITY_SUFFIX = " operations CA";
 export function checkOrganisationName(name: string): string {
   if (isPolicyName(name) && isName(name) && isHostAddress(`${name}.x`)) return name;
   const wayOut = `Use up to ${POLICY_LIMITS.nameLength} letters and digits, with dots or hyphens between them.`;
-  throw new InputError("BAD_NAME", `${shown(name)} cannot name an organisation. ${wayOut}`);
+  throw new InputError("BAD_NAME", { problem: `${shown(name)} cannot name an organisation`, fix: wayOut });
 }
 
 export function checkName(name: string): string {
   if (isName(name)) return name;
-  throw new InputError("BAD_NAME", `${shown(name)} cannot be a name. Use ${NAME_RULE}.`);
+  throw new InputError("BAD_NAME", { problem: `${shown(name)} cannot be a name`, fix: `Use ${NAME_RULE}` });
 }
 
 export function checkHost(host: string): string {
   if (isHostAddress(host) && !/^(?:0\.0\.0\.0|[0:]+)$/.test(host)) return host.toLowerCase();
   const wayOut = "Give the IP address or DNS name at which others reach it, with no port.";
-  throw new InputError("BAD_HOST", `${shown(host)} is not a host. ${wayOut}`);
+  throw new InputError("BAD_HOST", { problem: `${shown(host)} is not a host`, fix: wayOut });
 }
 
 /** Certificates also have wildcards, and the underscores of containers' names. */
 export function checkAlternativeName(name: string): string {
   if (isHostAddress(name.replace(/^\*\./, "x.").replaceAll("_", "x"))) return name.toLowerCase();
   const wayOut = "Give an IP address or a DNS name, with no port.";
-  throw new InputError("BAD_HOST", `${shown(name)} cannot be in a certificate. ${wayOut}`);
+  throw new InputError("BAD_HOST", { problem: `${shown(name)} cannot be in a certificate`, fix: wayOut });
 }
 
 export function checkCount(count: number, subject: string): number {
   if (Number.isInteger(count) && count >= 0 && count <= MAX_COUNT) return count;
-  throw new InputError("BAD_NUMBER", `${subject} must be a whole number from 0 to ${MAX_COUNT}.`);
+  throw new InputError("BAD_NUMBER", { problem: `${subject} must be a whole number from 0 to ${MAX_COUNT}` });
 }
 
 /** Names that differ only in letter case would share a folder on Windows and macOS. */

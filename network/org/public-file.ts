@@ -2,10 +2,10 @@
 import { X509Certificate } from "node:crypto";
 
 import { InputError } from "../../base/errors";
-import { isJsonObject } from "../../input/json";
 import { ROLES } from "../../consensus/policy/policy";
 import { formatPolicy, parsePolicy } from "../../consensus/policy/text";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject } from "../../input/json";
 import { addressField } from "../../input/list/fields";
 import { parsePublicKey } from "../keys";
 import {
@@ -53,8 +53,11 @@ export function formatPublicFile({
 export function readOrganisation(file: string): Promise<PublicOrganisation> {
   return readEntries(file, (top) => {
     if (!isJsonObject(top.value) || top.value.format !== FORMAT) {
-      const message = `This is not an organisation's public file. Give the NAME.org.json that "quorate org create" wrote.`;
-      top.refuse("NOT_AN_ORGANISATION", message);
+      const words = {
+        problem: "This is not an organisation's public file",
+        fix: 'Give the NAME.org.json that "quorate org create" wrote',
+      };
+      top.refuse("NOT_AN_ORGANISATION", words);
       return UNREAD;
     }
     if (!top.checkVersion()) return UNREAD;
@@ -77,7 +80,9 @@ export function readOrganisation(file: string): Promise<PublicOrganisation> {
 export function checkNamedPolicy(text: string): string {
   const rule = parsePolicy(text);
   if (rule.type === "gate") return formatPolicy(rule);
-  throw new InputError("POLICY_NESTED", "An organisation's own policy must name principals: OR('A.admin').");
+  throw new InputError("POLICY_NESTED", {
+    problem: "An organisation's own policy must name principals: OR('A.admin')",
+  });
 }
 
 function readNamed<Item extends { readonly name: string }>(
@@ -89,7 +94,7 @@ function readNamed<Item extends { readonly name: string }>(
     const item = read(entry);
     if (item === undefined) continue;
     if (items.some(({ name }) => isSameName(name, item.name)))
-      entry.refuse("NAME_REPEATED", `${item.name} is listed twice. Keep one.`);
+      entry.refuse("NAME_REPEATED", { problem: `${item.name} is listed twice`, fix: "Keep one" });
     items.push(item);
   }
   return items;
@@ -123,8 +128,11 @@ function readNode(entry: Entry): OrganisationNode | undefined {
   if (name === undefined || role === undefined || identity === undefined || address === undefined)
     return undefined;
   if (identity.address !== address) {
-    const message = `This is not the address of ${name}'s public key. Ask the organisation for its file again.`;
-    keys.nodeAddress.refuse("KEY_MISMATCH", message);
+    const words = {
+      problem: `This is not the address of ${name}'s public key`,
+      fix: "Ask the organisation for its file again",
+    };
+    keys.nodeAddress.refuse("KEY_MISMATCH", words);
   }
   return { name, role, ...identity, ...details };
 }
@@ -133,7 +141,7 @@ function checkCertificate(pem: string): string {
   try {
     return new X509Certificate(pem).toString();
   } catch (cause) {
-    const message = "This certificate is damaged. Ask the organisation for its file again.";
-    throw new InputError("TLS_INVALID", message, { cause });
+    const words = { problem: "This certificate is damaged", fix: "Ask the organisation for its file again" };
+    throw new InputError("TLS_INVALID", words, { cause });
   }
 }

@@ -1,18 +1,18 @@
-import type { Finding } from "../../base/findings";
+import { errorFinding, type Finding } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { parseData } from "../../input/read-data";
-import { readText } from "../../input/read-text";
-import type { Report } from "../../input/list/allowlist-columns";
 import { Entry } from "../../input/document/entry";
+import type { Report } from "../../input/list/allowlist-columns";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { reportLabelledSecrets, withoutSecrets } from "../../input/list/secrets";
+import { parseData } from "../../input/read-data";
+import { readText } from "../../input/read-text";
 
 /** Hands the top of a YAML or JSON file to `read`, and then throws a `FindingsError` with the line of every fault. */
 export async function readEntries<Value>(file: string, read: (top: Entry) => Value): Promise<Value> {
   const findings: Finding[] = [];
   // A doubt is refused too: what is read here goes into a genesis.
-  const report: Report = (_kind, line, code, message) => {
-    findings.push({ severity: "error", code, path: `${file}:${line}`, message });
+  const report: Report = (_kind, line, code, words) => {
+    findings.push(errorFinding(code, words, `${file}:${line}`));
   };
   const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   reportLabelledSecrets(text, report);

@@ -82,8 +82,10 @@ export function requestedNodes(options: OrganisationOptions, known?: PublicOrgan
   const names = nodes.map(({ name }) => name);
   const stray = [...hosts.keys()].find((name) => !names.includes(name));
   if (stray !== undefined) {
-    const message = `A host is given for ${quote(stray, 40)}, but ${options.name} has no such node. ${suggestName(stray, names)}`;
-    throw new InputError("NODE_UNKNOWN", message);
+    const words = {
+      problem: `A host is given for ${quote(stray, 40)}, but ${options.name} has no such node. ${suggestName(stray, names)}`,
+    };
+    throw new InputError("NODE_UNKNOWN", words);
   }
   return nodes.map((node) => {
     const own = hosts.get(node.name) ?? asked.find(({ name }) => isSameName(name, node.name))?.host;
@@ -121,7 +123,10 @@ function askedNodes(
     (node, index) => nodes.findIndex((each) => isSameName(each.name, node.name)) < index,
   );
   if (repeat === undefined) return nodes;
-  throw new InputError("NAME_REPEATED", `${name} has two nodes called ${repeat.name}. Rename one.`);
+  throw new InputError("NAME_REPEATED", {
+    problem: `${name} has two nodes called ${repeat.name}`,
+    fix: "Rename one",
+  });
 }
 
 /** The members that the folder has, and then the new ones. */
@@ -147,7 +152,11 @@ export function requestedPolicies(
       return [policy, checkNamedPolicy(rule)];
     } catch (cause) {
       if (!(cause instanceof InputError)) throw cause;
-      throw new InputError(cause.code, `The policy ${quote(policy, 32)}: ${cause.message}`, { cause });
+      throw new InputError(
+        cause.code,
+        { problem: `The policy ${quote(policy, 32)}: ${cause.message}` },
+        { cause },
+      );
     }
   });
   return { ...(known?.policies ?? { Admins: `OR('${name}.admin')` }), ...Object.fromEntries(checked) };

@@ -77,8 +77,11 @@ async function authorityKey(folder: OrganisationFolder, certificate: X509Certifi
   const key = await readKey(folder, paths.key);
   if (key !== undefined && certificate.checkPrivateKey(createPrivateKey(key))) return key;
   const fault = key === undefined ? "is missing" : `is not the key of ${paths.certificate}`;
-  const message = `A certificate has to be issued, but ${folder.locate(paths.key)} ${fault}. Put the authority's key back there.`;
-  throw new InputError("TLS_INVALID", message);
+  const words = {
+    problem: `A certificate has to be issued, but ${folder.locate(paths.key)} ${fault}`,
+    fix: "Put the authority's key back there",
+  };
+  throw new InputError("TLS_INVALID", words);
 }
 
 async function keyAt(folder: OrganisationFolder, file: string): Promise<string> {
@@ -110,8 +113,8 @@ async function readPem<Value>(
   } catch {
     // OpenSSL's own words would not help.
   }
-  throw new InputError(
-    "TLS_INVALID",
-    `${folder.locate(file)} does not hold ${expected}. Restore it from a backup.`,
-  );
+  throw new InputError("TLS_INVALID", {
+    problem: `${folder.locate(file)} does not hold ${expected}`,
+    fix: "Restore it from a backup",
+  });
 }

@@ -3,12 +3,12 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { type Finding, FindingsError, isError } from "../../base/findings";
+import { type Finding, FindingsError, isError, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
-import { readText } from "../../input/read-text";
 import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Release } from "../../consensus/rules/releases/release";
+import { readText } from "../../input/read-text";
 import type { NodeName } from "../../simulator/node-names";
 import { isFolder } from "./disk";
 import { type NetworkFolder, readNetworkFolder } from "./folder";
@@ -68,20 +68,19 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
     ),
     doubts: reading.findings
       .filter(({ code, file }) => code === "FILE_INVALID" && file.endsWith(".toml"))
-      .map(({ code, path, message }) => ({
-        severity: "warning",
-        code,
-        path,
-        message: `${message} The options in it were left out.`,
-      })),
+      .map(({ code, path, message }) =>
+        warning(code, { problem: `${message} The options in it were left out` }, path),
+      ),
     keepsAllStates:
       nodes.length > 0 &&
       nodes.every(({ settings }) => /^forest$/i.test(settings.text("data-storage-format") ?? "")),
     validatorKeys: () =>
       nodeKeys.flatMap(({ file, key, flaw }) => {
         if (key || flaw === undefined) return key?.privateKey ?? [];
-        const message = `${reading.shown(file)} is not a node key: it ${flaw}. It must hold one line of 64 hex digits.`;
-        throw new InputError("BAD_PRIVATE_KEY", message);
+        const words = {
+          problem: `${reading.shown(file)} is not a node key: it ${flaw}. It must hold one line of 64 hex digits`,
+        };
+        throw new InputError("BAD_PRIVATE_KEY", words);
       }),
   };
 }
@@ -97,18 +96,21 @@ async function onlyGenesis(place: string, { reading, genesisFiles }: NetworkFold
     throw new InputError(
       "FILE_UNREADABLE",
       isFolder(place)
-        ? `${place} has no genesis.json. Name the network's own folder, or a genesis file.`
-        : `${place} stands where the chain belongs, and is no Compose file with a genesis. Name a genesis file or a network's folder there.`,
+        ? { problem: `${place} has no genesis.json`, fix: "Name the network's own folder, or a genesis file" }
+        : {
+            problem: `${place} stands where the chain belongs, and is no Compose file with a genesis`,
+            fix: "Name a genesis file or a network's folder there",
+          },
     );
   const texts = new Map<string, string>();
   for (const file of genesisFiles.length > 1 ? genesisFiles : [])
     texts.set((await readText(file)).text.replace(/\s/g, ""), file);
   if (texts.size <= 1) return first;
   const files = formatList([...texts.values()].map((file) => reading.shown(file)));
-  throw new InputError(
-    "GENESIS_DIFFERS",
-    `${place} has genesis files that differ: ${files}. Name one of them.`,
-  );
+  throw new InputError("GENESIS_DIFFERS", {
+    problem: `${place} has genesis files that differ: ${files}`,
+    fix: "Name one of them",
+  });
 }
 
 function namesIn({ lock, nodes, reading }: NetworkFolder, nodeKeys: readonly KeyFile[]): NodeName[] {

@@ -71,7 +71,10 @@ export function listFolder(root: string, shown: string): Listing {
   const seen = new Set<string>();
   for (const [folder, depth] of depths) {
     if (depths.size > MAX_FOLDERS)
-      throw new InputError("FOLDER_TOO_LARGE", `${shown} holds too many folders. Name the network's own.`);
+      throw new InputError("FOLDER_TOO_LARGE", {
+        problem: `${shown} holds too many folders`,
+        fix: "Name the network's own",
+      });
     try {
       const real = realpathSync(folder);
       if (seen.has(real)) continue;
@@ -87,9 +90,13 @@ export function listFolder(root: string, shown: string): Listing {
       }
     } catch (cause) {
       if (folder === root)
-        throw new InputError("FILE_UNREADABLE", `Cannot read ${shown}: ${describeFileError(cause)}`, {
-          cause,
-        });
+        throw new InputError(
+          "FILE_UNREADABLE",
+          { problem: `Cannot read ${shown}: ${describeFileError(cause)}` },
+          {
+            cause,
+          },
+        );
       closed.set(folder, describeFileError(cause));
     }
   }

@@ -46,16 +46,18 @@ export async function findNodes(
       reading.report(
         "FILE_MISSING",
         { file },
-        `${name} has no configuration. Run quorate network create again.`,
+        { problem: `${name} has no configuration`, fix: "Run quorate network create again" },
       );
   }
 
   const isAllFollowed = nodes.length > 0 && nodes.every(({ settings }) => settings.isComplete);
   for (const file of reading.filesNamed(/\.toml$/i)) {
     if (reading.claimed.has(file) || !(await isConfiguration(file, reading))) continue;
-    const message =
-      "No node is started with this file, so it was not checked. Pass it with --config-file, or name it to have it checked.";
-    if (isAllFollowed && !hasOwnKey(file, reading)) reading.report("FILE_NOT_USED", { file }, message);
+    const words = {
+      problem: "No node is started with this file, so it was not checked",
+      fix: "Pass it with --config-file, or name it to have it checked",
+    };
+    if (isAllFollowed && !hasOwnKey(file, reading)) reading.report("FILE_NOT_USED", { file }, words);
     else await add(await configurationLaunch(file, reading));
   }
 

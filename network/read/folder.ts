@@ -3,9 +3,9 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../input/read-text";
 import type { Curve } from "../../consensus/curves";
 import type { Release } from "../../consensus/rules/releases/release";
+import { readText } from "../../input/read-text";
 import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
 import type { Network } from "../model";
@@ -73,7 +73,10 @@ async function assertStartFile(place: string): Promise<void> {
   const wayOut = /\.json$/i.test(place)
     ? "For a genesis alone, use quorate genesis check."
     : "Name one of those.";
-  throw new InputError("NOT_A_NETWORK", `${place} is no folder, Compose file or config.toml. ${wayOut}`);
+  throw new InputError("NOT_A_NETWORK", {
+    problem: `${place} is no folder, Compose file or config.toml`,
+    fix: wayOut,
+  });
 }
 
 async function genesisFilesOf(nodes: readonly StartedNode[], reading: Reading): Promise<string[]> {

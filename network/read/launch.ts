@@ -81,8 +81,10 @@ export async function containerLaunch(
     const isUnseen =
       isBesu && !commands.some((each) => programOf(each).startsWith("besu")) && commands.length === 1;
     if (!isUnseen) return undefined;
-    const message = `How ${name} starts Besu could not be followed, so only its variables and ports were checked.`;
-    reading.report("NODE_NOT_FOLLOWED", place, message, { node: container, severity: "note" });
+    const words = {
+      problem: `How ${name} starts Besu could not be followed, so only its variables and ports were checked`,
+    };
+    reading.report("NODE_NOT_FOLLOWED", place, words, { node: container, severity: "note" });
     return {
       name,
       place,

@@ -2,8 +2,8 @@
 import path, { posix } from "node:path";
 
 import { quote } from "../../base/errors";
-import { locateJsonPaths, parseJson } from "../../input/json";
 import type { Release } from "../../consensus/rules/releases/release";
+import { locateJsonPaths, parseJson } from "../../input/json";
 import { isBesuImage, releaseOfImage } from "./container";
 import { isFile } from "./disk";
 import { type Located, mountOf, NOT_KNOWN } from "./file-view";
@@ -117,15 +117,21 @@ async function settingsOf(launch: Launch, reading: Reading): Promise<Settings> {
   if (configuration === undefined) return new Settings(given, hasAllFlags);
   const { status, file } = neededFile(launch, configuration, configuration.text, reading);
   if (launch.files(configuration.text).status === "unknown") {
-    const message = `${quote(configuration.text)} is not in this folder, so none of the options in it were checked. Check the folder that it comes from.`;
-    reading.report("NODE_NOT_FOLLOWED", configuration.place, message, { node: launch, severity: "note" });
+    const words = {
+      problem: `${quote(configuration.text)} is not in this folder, so none of the options in it were checked`,
+      fix: "Check the folder that it comes from",
+    };
+    reading.report("NODE_NOT_FOLLOWED", configuration.place, words, { node: launch, severity: "note" });
   }
   const fromFile = status === "found" ? await fileSettings(file, reading) : undefined;
   if (file !== undefined && fromFile?.length === 0)
     reading.report(
       "FILE_INVALID",
       { file },
-      "The file sets nothing, so Besu refuses to start. Add an option, or do without the file.",
+      {
+        problem: "The file sets nothing, so Besu refuses to start",
+        fix: "Add an option, or do without the file",
+      },
     );
   return new Settings([...given, ...(fromFile ?? [])], hasAllFlags && fromFile !== undefined);
 }
@@ -150,8 +156,11 @@ function neededFile(
       ? "no volume puts it in the container"
       : `there is no file ${reading.shown(located.file)}`;
   const fix = located.file === undefined ? "Mount it" : "Put it there, or correct the path";
-  const message = `${setting.written} needs ${quote(written)}, but ${fact}, so Besu refuses to start. ${fix}.`;
-  reading.report("FILE_MISSING", setting.place, message, { node });
+  const words = {
+    problem: `${setting.written} needs ${quote(written)}, but ${fact}, so Besu refuses to start`,
+    fix,
+  };
+  reading.report("FILE_MISSING", setting.place, words, { node });
   return NOT_KNOWN;
 }
 
@@ -161,8 +170,11 @@ export async function readStaticNodes(file: string, reading: Reading): Promise<T
   const list = await reading.parsed(file, (source) => parseJson(text, { source }));
   if (list === undefined) return undefined;
   if (!Array.isArray(list) || !list.every((item) => typeof item === "string")) {
-    const message = `${path.basename(file)} is not a list of strings, so Besu refuses to start. Write it as ["enode://…", "enode://…"].`;
-    reading.report("FILE_INVALID", { file, line: 1 }, message);
+    const words = {
+      problem: `${path.basename(file)} is not a list of strings, so Besu refuses to start`,
+      fix: 'Write it as ["enode://…", "enode://…"]',
+    };
+    reading.report("FILE_INVALID", { file, line: 1 }, words);
     return undefined;
   }
   const positions = locateJsonPaths(

@@ -2,10 +2,11 @@ import path from "node:path";
 
 import { InputError, printable } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
-import type { Finding, Severity } from "../../base/findings";
+import { createFinding, type Finding, type Severity } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { type DecodedText, readText } from "../../input/read-text";
+import { mapWords, type Words } from "../../base/words";
 import type { Curve } from "../../consensus/curves";
+import { type DecodedText, readText } from "../../input/read-text";
 import { type NetworkFindingCode, SEVERITIES } from "./catalogue";
 import { type Listing, listFolder } from "./disk";
 import { type Place, UNKNOWN } from "./text";
@@ -46,7 +47,7 @@ export class Reading {
   ) {
     this.listing = isWhole ? listFolder(root, given) : { files: [], closed: new Map() };
     for (const [file, reason] of this.listing.closed)
-      this.report("FILE_NOT_READ", { file }, `This folder was not read: ${reason}`);
+      this.report("FILE_NOT_READ", { file }, { problem: `This folder was not read: ${reason}` });
   }
 
   get findings(): NetworkFinding[] {
@@ -66,28 +67,21 @@ export class Reading {
     return line === undefined ? this.shown(file) : `${this.shown(file)}:${line}`;
   }
 
-  report(
-    code: NetworkFindingCode,
-    place: Place,
-    message: string,
-    { node, severity }: Circumstances = {},
-  ): void {
+  report(code: NetworkFindingCode, place: Place, words: Words, { node, severity }: Circumstances = {}): void {
     this.add(
-      { severity: severity ?? SEVERITIES[code], code, message: withoutKeys(message) },
+      createFinding(severity ?? SEVERITIES[code], code, mapWords(words, withoutKeys)),
       place,
       node && withoutKeys(node.name),
     );
   }
 
-  add({ severity, code, message }: Omit<Finding, "path">, place: Place, node?: string): void {
+  add(found: Finding, place: Place, node?: string): void {
+    const { severity, code, message } = found;
     const where = printable(this.shownPlace(place));
     const key = [severity, code, where, message].join("\n");
     const file = this.shown(place.file);
-    const finding = this.found.get(key) ?? {
-      severity,
-      code,
-      path: where,
-      message,
+    const finding: NetworkFinding & { nodes: string[] } = this.found.get(key) ?? {
+      ...createFinding(severity, code, found, where),
       file,
       line: place.line,
       nodes: [],
@@ -116,11 +110,11 @@ export class Reading {
       this.report(
         "FILE_NOT_UTF8",
         { file, line: 1 },
-        `The file is ${encoding}, which Besu cannot read. ${fix}`,
+        { problem: `The file is ${encoding}, which Besu cannot read`, fix },
       );
     } else if (hasByteOrderMark) {
-      const message = `The file starts with a byte order mark, which Besu may refuse. ${fix}`;
-      this.report("FILE_NOT_UTF8", { file, line: 1 }, message, { severity: "warning" });
+      const words = { problem: "The file starts with a byte order mark, which Besu may refuse", fix };
+      this.report("FILE_NOT_UTF8", { file, line: 1 }, words, { severity: "warning" });
     }
     return text;
   }
@@ -139,7 +133,7 @@ export class Reading {
       this.report(
         "FILE_INVALID",
         { file, line: line === undefined ? undefined : Number(line) },
-        error.message,
+        { problem: error.message },
       );
       return undefined;
     }
@@ -151,8 +145,12 @@ export class Reading {
       readText(file, maxBytes).catch((error: unknown) => {
         if (!(error instanceof InputError)) throw error;
         if (error.code === "FILE_UNREADABLE")
-          this.report("FILE_NOT_READ", { file }, `This file was not read: ${describeFileError(error.cause)}`);
-        else this.report("FILE_INVALID", { file }, error.message.replace(file, "The file"));
+          this.report(
+            "FILE_NOT_READ",
+            { file },
+            { problem: `This file was not read: ${describeFileError(error.cause)}` },
+          );
+        else this.report("FILE_INVALID", { file }, { problem: error.message.replace(file, "The file") });
         return undefined;
       });
     this.texts.set(file, text);

@@ -1,6 +1,6 @@
 /** A node's options, from all the places where Besu takes them. */
-import { parseToml } from "../../input/read-toml";
 import { OPTIONS } from "../../consensus/rules/releases/options";
+import { parseToml } from "../../input/read-toml";
 import { DEFAULTS, ENTERPRISE_DEFAULTS, NAMES_BY_VARIABLE } from "./options";
 import type { Reading } from "./reading";
 import type { Environment } from "./shell";

@@ -1,8 +1,9 @@
 /** What the user gives for a template's variables, in either of ChainLaunch's forms or in ours. */
 import path from "node:path";
 
-import { isJsonObject, type JsonObject } from "../../input/json";
+import type { Code } from "../../base/codes/all";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject, type JsonObject } from "../../input/json";
 import { readDataFile, type TemplateDocument } from "./document";
 import type { Problems } from "./problems";
 
@@ -75,7 +76,8 @@ function named(given: Entry, problems: Problems): Map<string, Entry> {
   for (const item of given.items(wanted)) {
     const name = item.child("variableName").text("the name of a variable");
     if (name === undefined) continue;
-    if (entries.has(name)) item.refuse("DUPLICATE_KEY", "This variable is bound twice. Keep one binding.");
+    if (entries.has(name))
+      item.refuse("DUPLICATE_KEY", { problem: "This variable is bound twice", fix: "Keep one binding" });
     entries.set(name, problems.entry(item.value, ["variableBindings", name]));
   }
   return entries;
@@ -88,6 +90,6 @@ const STORED_IDS = [
 ] as const;
 
 /** ChainLaunch's code for a binding that names a row of a database which does not have it. */
-export function storedIdCode(binding: Entry): string | undefined {
+export function storedIdCode(binding: Entry): Code | undefined {
   return STORED_IDS.find(([, ...keys]) => keys.some((key) => Boolean(binding.child(key).value)))?.[0];
 }

@@ -4,8 +4,8 @@ import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
 import { isHex } from "../../base/hex";
-import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
 import type { NetworkFile } from "../model";
 import { readDataFile } from "./document";
 import { isPath, nameFrom, UniqueNames } from "./names";
@@ -20,23 +20,25 @@ export function contractFiles(contracts: readonly Entry[], problems: Problems): 
   return contracts.flatMap((contract) => {
     const platform = contract.child("platform").value;
     if (typeof platform === "string" && /^fabric/i.test(platform)) {
-      problems.warn(
-        contract,
-        "FIELD_IGNORED",
-        "This is chaincode for Fabric, and is passed over. Besu cannot run it.",
-      );
+      problems.warn(contract, "FIELD_IGNORED", {
+        problem: "This is chaincode for Fabric, and is passed over. Besu cannot run it",
+      });
       return [];
     }
     const title = contract.child("name").text("the contract's name");
     if (title === undefined) return [];
     if (isPath(title))
-      contract.child("name").refuse("BAD_NAME", `${quote(title)} is a path. Give the contract a name.`);
+      contract
+        .child("name")
+        .refuse("BAD_NAME", { problem: `${quote(title)} is a path`, fix: "Give the contract a name" });
     const body = contract.child("besu").isGiven ? contract.child("besu") : contract;
     const [abi, code] = [abiOf(body.child("abi").value), body.child("bytecode").value];
     const bytecode = typeof code === "string" ? code.trim().replace(/^(?:0x)?/, "0x") : "0x";
     if (!Array.isArray(abi) || !isHex(bytecode) || bytecode === "0x") {
-      const message = `The ${Array.isArray(abi) ? "bytecode" : "ABI"} of ${quote(title, 40)} is not whole. It is kept, but needs its real artifact before it is deployed.`;
-      problems.warn(contract, "CONTRACT_INCOMPLETE", message);
+      const words = {
+        problem: `The ${Array.isArray(abi) ? "bytecode" : "ABI"} of ${quote(title, 40)} is not whole. It is kept, but needs its real artifact before it is deployed`,
+      };
+      problems.warn(contract, "CONTRACT_INCOMPLETE", words);
     }
     const artifact = { _format: FORMAT, contractName: title, abi, bytecode };
     return {

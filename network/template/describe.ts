@@ -1,5 +1,8 @@
 /** A template, with its placeholders filled, as a network file. */
 import { quote } from "../../base/errors";
+import type { Fork } from "../../consensus/forks";
+import type { ValidatorMode } from "../../genesis/build-options";
+import type { Entry } from "../../input/document/entry";
 import {
   formatJsonPath,
   isJsonObject,
@@ -7,9 +10,6 @@ import {
   type JsonPath,
   type JsonValue,
 } from "../../input/json";
-import type { Fork } from "../../consensus/forks";
-import type { ValidatorMode } from "../../genesis/build-options";
-import type { Entry } from "../../input/document/entry";
 import { isOrganisationFile } from "../describe/parts";
 import { type CheckedDescription, checkNetworkDescription } from "../describe/read";
 import { isName } from "../names";
@@ -53,7 +53,10 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   };
 
   if (!isSet(chain.chainId) && overrides.chainId === undefined)
-    chain.chainId.refuse("MISSING_REQUIRED_FIELD", "There is no chainId. Give one, here or with --chain-id.");
+    chain.chainId.refuse("MISSING_REQUIRED_FIELD", {
+      problem: "There is no chainId",
+      fix: "Give one, here or with --chain-id",
+    });
   for (const key of ["chainId", "blockPeriod", "epochLength", "requestTimeout", "gasLimit"] as const)
     if (isSet(chain[key])) set(key, chain[key].value ?? null, chain[key]);
   if (isSet(chain.consensus)) set("consensus", engineOf(chain.consensus), chain.consensus);
@@ -81,7 +84,8 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   const accounts = new Map<string, JsonValue>();
   for (const list of [chain.alloc, own.child("alloc")].filter((each) => each.isGiven)) {
     for (const [address, account] of list.entries("each account under its address")) {
-      if (accounts.has(address)) account.refuse("DUPLICATE_KEY", "This account is given twice. Keep one.");
+      if (accounts.has(address))
+        account.refuse("DUPLICATE_KEY", { problem: "This account is given twice", fix: "Keep one" });
       accounts.set(address, accountOf(account, problems));
       origins.set(formatJsonPath(["alloc", address]), problems.fieldOf(account));
     }
@@ -91,9 +95,11 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   for (const [key, value] of Object.entries(overrides) as [string, JsonValue | undefined][])
     if (value !== undefined) set(key, value, problems.entry(value, ["overrides", key]));
   if ((ownValues.fork ?? ownValues.mode ?? overrides.fork ?? overrides.mode) === undefined) {
-    const message =
-      "As in ChainLaunch, the fork is Berlin and the validators are kept in block headers. Choose otherwise with --fork and --mode.";
-    problems.add("note", "DEFAULTS_CHOSEN", "", message);
+    const words = {
+      problem: "As in ChainLaunch, the fork is Berlin and the validators are kept in block headers",
+      fix: "Choose otherwise with --fork and --mode",
+    };
+    problems.add("note", "DEFAULTS_CHOSEN", "", words);
   }
 
   const placeOf = (path: JsonPath): string => {
@@ -104,8 +110,11 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   };
   const checked = checkNetworkDescription(kept(draft), placeOf);
   for (const path of filesNamedBy(checked)) {
-    const message = `A template cannot name a file, and ${quote(String(path.at(-1)))} does. Put contracts under "alloc", and keys in variables.`;
-    problems.add("error", "TEMPLATE_NAMES_FILE", placeOf(path), message);
+    const words = {
+      problem: `A template cannot name a file, and ${quote(String(path.at(-1)))} does`,
+      fix: 'Put contracts under "alloc", and keys in variables',
+    };
+    problems.add("error", "TEMPLATE_NAMES_FILE", placeOf(path), words);
   }
   return checked;
 }

@@ -2,11 +2,11 @@
 import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
-import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readData } from "../../input/read-data";
-import { withoutSecrets } from "../../input/list/secrets";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
+import { withoutSecrets } from "../../input/list/secrets";
+import { readData } from "../../input/read-data";
 import type { Problems } from "./problems";
 
 /** ChainLaunch's, for both of its shapes. */
@@ -34,8 +34,11 @@ export async function readTemplateDocument(source: string | object): Promise<Tem
   const template = request.template ?? value;
   if (isJsonObject(template) && (template.network ?? template.platform ?? template.variables) !== undefined)
     return { template, request, folder: isFile ? path.dirname(source) : "." };
-  const message = `${isFile ? source : "This"} is not a network template. Give a file from ChainLaunch, or from "quorate template export".`;
-  throw new InputError("NOT_A_TEMPLATE", message);
+  const words = {
+    problem: `${isFile ? source : "This"} is not a network template`,
+    fix: 'Give a file from ChainLaunch, or from "quorate template export"',
+  };
+  throw new InputError("NOT_A_TEMPLATE", words);
 }
 
 /** Whether it is worth reading on. */
@@ -45,14 +48,13 @@ export function checkPlatform(top: Entry): boolean {
   const name = typeof platform.value === "string" ? platform.value.trim() : "";
   if (/^besu$/i.test(name)) return true;
   if (/^fabric/i.test(name))
-    top.refuse(
-      "FABRIC_TEMPLATE",
-      "This is a Hyperledger Fabric template, and quorate makes only Besu networks.",
-    );
+    top.refuse("FABRIC_TEMPLATE", {
+      problem: "This is a Hyperledger Fabric template, and quorate makes only Besu networks",
+    });
   else {
     const fault = name === "" ? "No platform is named" : `${quote(name, 20)} is not a platform`;
     // It is what ChainLaunch reports, for whom all that is not Besu is Fabric.
-    platform.refuse("MISSING_FABRIC_CONFIG", `${fault}. Write "besu".`);
+    platform.refuse("MISSING_FABRIC_CONFIG", { problem: fault, fix: 'Write "besu"' });
   }
   return false;
 }
@@ -60,12 +62,15 @@ export function checkPlatform(top: Entry): boolean {
 export function checkVersion(version: Entry, problems: Problems): void {
   const text = version.isGiven ? (version.text("a version") ?? "") : "";
   if (!/^v?\d+(?:\.\d+)*(?:[-+][\w.-]+)?$/.test(text)) {
-    version.refuse(
-      "INVALID_VERSION",
-      `The template's version is missing or malformed. Write "${TEMPLATE_VERSION}".`,
-    );
+    version.refuse("INVALID_VERSION", {
+      problem: "The template's version is missing or malformed",
+      fix: `Write "${TEMPLATE_VERSION}"`,
+    });
   } else if (text.replace(/^v/, "").localeCompare(TEMPLATE_VERSION, "en", { numeric: true }) > 0) {
-    const message = `Version ${quote(text, 20)} is newer than ${TEMPLATE_VERSION}. Check that nothing it adds was passed over.`;
-    problems.warn(version, "VERSION_NEWER", message);
+    const words = {
+      problem: `Version ${quote(text, 20)} is newer than ${TEMPLATE_VERSION}`,
+      fix: "Check that nothing it adds was passed over",
+    };
+    problems.warn(version, "VERSION_NEWER", words);
   }
 }

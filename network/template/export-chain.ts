@@ -48,15 +48,17 @@ export async function readExportedChain(
   const { config, header, alloc } = genesis;
   const { bft } = config;
   if (bft === undefined || goQuorum) {
-    const message = `${file} is not a Besu genesis for QBFT or IBFT 2.0, and a template can describe no other.`;
-    throw new InputError("NOT_A_NETWORK", message);
+    const words = {
+      problem: `${file} is not a Besu genesis for QBFT or IBFT 2.0, and a template can describe no other`,
+    };
+    throw new InputError("NOT_A_NETWORK", words);
   }
   const { hash, validators, validatorProblem, contracts, forks, ranges } = await inspectGenesis(file, {
     client,
     onProgress,
   });
   if (validatorProblem !== null)
-    throw new InputError("NO_VALIDATORS", `${file} has no validators. ${validatorProblem}`);
+    throw new InputError("NO_VALIDATORS", { problem: `${file} has no validators. ${validatorProblem}` });
 
   const { blockPeriodSeconds, blockRewardWei, validatorContract } = bft.initial;
   const inCharge = contracts.find(({ address }) => address === validatorContract);

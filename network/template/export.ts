@@ -2,15 +2,15 @@ import { existsSync, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import { type Finding, firstErrors, formatFinding } from "../../base/findings";
+import { type Finding, firstErrors, formatFinding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
-import { type JsonObject, parseJson } from "../../input/json";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { formatFork } from "../../consensus/forks";
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import { diffGenesis, type GenesisDiff } from "../../genesis/diff";
+import type { ClientOptions } from "../../genesis/goquorum/recognise";
 import type { Milestone, Rules } from "../../genesis/inspect/rules";
+import { type JsonObject, parseJson } from "../../input/json";
 import { GENESIS_FILE } from "../layout";
 import { readNetworkLock } from "../lock";
 import { chaincodesIn } from "./contracts";
@@ -47,8 +47,11 @@ export async function exportTemplateAs(
   const isFolder = existsSync(source) && statSync(source).isDirectory();
   const file = isFolder ? path.join(source, GENESIS_FILE) : source;
   if (/\.ya?ml$/i.test(file)) {
-    const message = `A template is made from a network's folder or its genesis. Run "quorate network create ${source}", and export the folder.`;
-    throw new InputError("NOT_A_NETWORK", message);
+    const words = {
+      problem: "A template is made from a network's folder or its genesis",
+      fix: `Run "quorate network create ${source}", and export the folder`,
+    };
+    throw new InputError("NOT_A_NETWORK", words);
   }
   const lock = isFolder ? await readNetworkLock(source) : undefined;
   const [onReading, onProving, onComparing] = splitProgress(onProgress, 1, 2, 1);
@@ -61,10 +64,9 @@ export async function exportTemplateAs(
   });
   if (plan === undefined || problems.hasErrors) {
     const faults = firstErrors(problems.findings).map(formatFinding).join("\n");
-    throw new InputError(
-      "NOT_EXPORTABLE",
-      `${source} would give a template that cannot be imported.\n${faults}`,
-    );
+    throw new InputError("NOT_EXPORTABLE", {
+      problem: `${source} would give a template that cannot be imported.\n${faults}`,
+    });
   }
   const diff = await diffGenesis(file, parseJson(plan.genesisText) as JsonObject, {
     onProgress: onComparing,
@@ -76,12 +78,7 @@ export async function exportTemplateAs(
     text: `${JSON.stringify({ ...template, quorate }, null, 2)}\n`,
     genesisHash: diff.hash.a,
     keepsGenesisHash: diff.hash.a === diff.hash.b,
-    findings: losses(diff, notCarried).map((message) => ({
-      severity: "warning",
-      code: "NOT_CARRIED",
-      path: file,
-      message,
-    })),
+    findings: losses(diff, notCarried).map((message) => warning("NOT_CARRIED", { problem: message }, file)),
   };
 }
 

@@ -4,14 +4,14 @@
  */
 import type { Address } from "../../base/address";
 import { type Hex, isHex, toQuantity, ZERO_WORD } from "../../base/hex";
-import { parseJson } from "../../input/json";
-import { parseWholeNumber } from "../../input/units";
 import { decodeExtraData, encodeExtraData } from "../../consensus/extra-data";
 import { BFT_MIX_HASH } from "../../consensus/header";
 import type { BftEngine } from "../../consensus/settings";
 import type { GenesisJson } from "../../genesis/build";
 import type { Genesis } from "../../genesis/model";
 import type { Entry } from "../../input/document/entry";
+import { parseJson } from "../../input/json";
+import { parseWholeNumber } from "../../input/units";
 import { type Reader, readFields, textThat } from "../describe/values";
 
 /** As a genesis file spells them. */

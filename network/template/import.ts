@@ -2,10 +2,10 @@ import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import { type Finding, FindingsError } from "../../base/findings";
+import { createFinding, type Finding, FindingsError } from "../../base/findings";
 import type { Hex } from "../../base/hex";
-import { readText } from "../../input/read-text";
 import { assertFolderName, recoverFolder } from "../../base/write-folder";
+import { readText } from "../../input/read-text";
 import type { CreatedNetwork } from "../create/create";
 import { DESCRIPTION_FILE, LOCK_FILE } from "../layout";
 import type { NetworkFile } from "../model";
@@ -54,8 +54,11 @@ export async function importTemplate(options: ImportTemplateOptions): Promise<Im
     [...scope.values()].every(({ value }) => value === undefined || value.source === "default") &&
     (overrides.fork ?? overrides.mode) === undefined;
   if (isUntouched && exportedHash !== null && exportedHash !== network.genesisHash) {
-    const message = `The genesis hash is ${network.genesisHash}, and was ${exportedHash} in the exported network. To join that chain, use its own genesis file.`;
-    problems.add("warning", "GENESIS_DIFFERS", "quorate.genesisHash", message);
+    const words = {
+      problem: `The genesis hash is ${network.genesisHash}, and was ${exportedHash} in the exported network`,
+      fix: "To join that chain, use its own genesis file",
+    };
+    problems.add("warning", "GENESIS_DIFFERS", "quorate.genesisHash", words);
   }
   await plan.write(newFiles);
   return {
@@ -79,12 +82,16 @@ async function absentOf(out: string, files: readonly NetworkFile[]): Promise<Net
 }
 
 function taken(out: string, fault: string): InputError {
-  const message = `${out} ${fault}. Choose another folder with --out, or change that network with "quorate network create".`;
-  return new InputError("FOLDER_TAKEN", message);
+  const words = {
+    problem: `${out} ${fault}`,
+    fix: 'Choose another folder with --out, or change that network with "quorate network create"',
+  };
+  return new InputError("FOLDER_TAKEN", words);
 }
 
 function withWayToNewKeys(finding: Finding): Finding {
   if (finding.code !== "KEYS_WITH_OWNERS") return finding;
   const wayOut = "For a new chain with keys of its own, import into another folder with --generate-keys.";
-  return { ...finding, message: `${finding.message} ${wayOut}` };
+  const fix = finding.fix ? `${finding.fix}. ${wayOut}` : wayOut;
+  return createFinding(finding.severity, finding.code, { ...finding, fix }, finding.path);
 }

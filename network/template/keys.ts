@@ -2,10 +2,12 @@
 import path from "node:path";
 
 import { type Address, checksumDoubt, parseAddress } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { isJsonObject } from "../../input/json";
+import type { Words } from "../../base/words";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject } from "../../input/json";
 import { assertNotAKey } from "../describe/values";
 import { parsePublicKey, readKeyPair } from "../keys";
 import type { Binding } from "./bindings";
@@ -21,15 +23,17 @@ export const GENERATE = "generate";
 export const KEY_FORMS = `an address, a public key, a key file or "${GENERATE}"`;
 
 /** From an address or a public key. A private key is refused, and never repeated. */
-export function parsePublicIdentity(text: string, doubt?: (code: string, message: string) => void): BoundKey {
+export function parsePublicIdentity(text: string, doubt?: (code: Code, words: Words) => void): BoundKey {
   const address = parseAddress(assertNotAKey(text));
   const mistrust = checksumDoubt(text);
-  if (mistrust) doubt?.("WRONG_CHECKSUM", mistrust);
+  if (mistrust) doubt?.("WRONG_CHECKSUM", { problem: mistrust });
   if (address !== undefined) return { address };
   if (/^(?:0x)?[0-9a-f]{100,}$/i.test(text)) return parsePublicKey(text);
-  const message =
-    "This is neither an address nor a public key. Give 0x and 40 hex digits, or 128 for a public key.";
-  throw new InputError("INVALID_VARIABLE_TYPE", message);
+  const words = {
+    problem: "This is neither an address nor a public key",
+    fix: "Give 0x and 40 hex digits, or 128 for a public key",
+  };
+  throw new InputError("INVALID_VARIABLE_TYPE", words);
 }
 
 /** Whether it is meant as an address or a key, however badly copied, and so is no path and no name. */
@@ -67,6 +71,9 @@ export function readPublicKeyBinding(entry: Entry): BoundKey | "absent" | undefi
   if (keys.includes(undefined)) return undefined;
   if (new Set(keys.map((key) => key?.address)).size === 1)
     return keys.find((key) => key?.publicKey) ?? keys[0];
-  entry.refuse("INVALID_VARIABLE_BINDING", "The address is not that of the public key. Keep the right one.");
+  entry.refuse("INVALID_VARIABLE_BINDING", {
+    problem: "The address is not that of the public key",
+    fix: "Keep the right one",
+  });
   return undefined;
 }

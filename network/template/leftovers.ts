@@ -15,8 +15,10 @@ export function warnOfOldAddresses(description: string, scope: Scope, problems: 
     const old = type === "key" && fallback.isGiven ? readPublicKeyBinding(fallback) : undefined;
     if (typeof old !== "object" || addresses.has(old.address) || !description.includes(old.address.slice(2)))
       continue;
-    const message = `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be. Bind ${name} to it, or change it under "alloc".`;
-    problems.warn(declaration, "OLD_ADDRESS_KEPT", message);
+    const words = {
+      problem: `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be. Bind ${name} to it, or change it under "alloc"`,
+    };
+    problems.warn(declaration, "OLD_ADDRESS_KEPT", words);
   }
 }
 
@@ -29,13 +31,18 @@ export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope,
     .filter(({ value }) => value?.source === "default" && hosts.some(({ address }) => address === value.text))
     .map(({ name }) => name);
   if (kept.length === 0) return;
-  const message = `The keys are yours, but the hosts are still the template's, and the playbook would install on them. Bind ${formatList(kept)} to your own.`;
-  problems.add("warning", "OLD_HOST_KEPT", "quorate.network.hosts", message);
+  const words = {
+    problem: `The keys are yours, but the hosts are still the template's, and the playbook would install on them. Bind ${formatList(kept)} to your own`,
+  };
+  problems.add("warning", "OLD_HOST_KEPT", "quorate.network.hosts", words);
 }
 
 /** For an import with the exported hash, whose nodes would join that chain and then part from it. */
 export function warnOfLostSettings(notCarried: Entry, problems: Problems): void {
   const lost = notCarried.items("a list of settings").map((item) => quote(item.text("a setting") ?? ""));
-  const message = `The exported chain also has ${lost.join(", ")}, which its hash does not cover and this genesis lacks. To join that chain, use its own genesis file.`;
-  if (lost.length > 0) problems.warn(notCarried, "NOT_CARRIED", message);
+  const words = {
+    problem: `The exported chain also has ${lost.join(", ")}, which its hash does not cover and this genesis lacks`,
+    fix: "To join that chain, use its own genesis file",
+  };
+  if (lost.length > 0) problems.warn(notCarried, "NOT_CARRIED", words);
 }

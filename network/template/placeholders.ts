@@ -1,7 +1,7 @@
 /** `${name}` and `${name.property}`, in keys and values alike. There is one pass, so a value is never read as a placeholder. */
 import { InputError } from "../../base/errors";
-import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
+import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import { suggestName } from "../../storage/variables";
 import type { Problems } from "./problems";
 import { howToBind, type Scope, type Value } from "./scope";
@@ -26,9 +26,11 @@ export class Placeholders {
     for (const [text, member] of Object.entries(value)) {
       const key = this.#fillText(text, [...path, text]);
       if (members.has(key)) {
-        const message =
-          "With its placeholder filled, this key is there twice. Bind the variables to different values.";
-        this.problems.add("error", "DUPLICATE_KEY", formatJsonPath([...path, text]), message);
+        const words = {
+          problem:
+            "With its placeholder filled, this key is there twice. Bind the variables to different values",
+        };
+        this.problems.add("error", "DUPLICATE_KEY", formatJsonPath([...path, text]), words);
       }
       members.set(key, this.fill(member, [...path, key]));
     }
@@ -40,11 +42,15 @@ export class Placeholders {
     const variable = this.scope.get(name);
     this.used.add(name);
     if (variable === undefined) {
-      const message = `No variable is called ${name}. ${suggestName(name, [...this.scope.keys()])}`;
-      this.problems.add("error", "UNDECLARED_VARIABLE", field, message);
+      const words = {
+        problem: `No variable is called ${name}. ${suggestName(name, [...this.scope.keys()])}`,
+      };
+      this.problems.add("error", "UNDECLARED_VARIABLE", field, words);
     } else if (variable.value === undefined) {
-      const message = `${name} is used here, and has neither a binding nor a default. ${howToBind(variable, name)}`;
-      this.problems.add("error", "MISSING_VARIABLE_BINDING", field, message);
+      const words = {
+        problem: `${name} is used here, and has neither a binding nor a default. ${howToBind(variable, name)}`,
+      };
+      this.problems.add("error", "MISSING_VARIABLE_BINDING", field, words);
     }
     return variable?.value;
   }
@@ -56,9 +62,11 @@ export class Placeholders {
       if (value === undefined) unfilled.push(whole);
       this.#filledLength += value?.length ?? 0;
       if (this.#filledLength > INPUT_LIMITS.yamlAliasedCharacters) {
-        const message =
-          "The template's placeholders expand to too much text. Check that it is the right file.";
-        throw new InputError("FILE_TOO_LARGE", message);
+        const words = {
+          problem: "The template's placeholders expand to too much text",
+          fix: "Check that it is the right file",
+        };
+        throw new InputError("FILE_TOO_LARGE", words);
       }
       return value ?? whole;
     });
@@ -79,7 +87,7 @@ export class Placeholders {
           : suggestName(property ?? "", known);
     const fault =
       property === undefined ? `${name} has only properties` : `${name} has no property ${property}`;
-    this.problems.add("error", "UNKNOWN_PROPERTY", field, `${fault}. ${wayOut}`);
+    this.problems.add("error", "UNKNOWN_PROPERTY", field, { problem: fault, fix: wayOut });
     return undefined;
   }
 }

@@ -3,8 +3,8 @@ import { stringify } from "yaml";
 
 import { isError } from "../../base/findings";
 import { type Hex, isHex } from "../../base/hex";
-import { isJsonObject } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
+import { isJsonObject } from "../../input/json";
 import { type NetworkPlan, planNetwork } from "../create/create";
 import type { GivenKeys } from "../create/keyring";
 import type { NetworkDescription } from "../description";

@@ -1,8 +1,10 @@
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
-import { type Finding, FindingsError, isError, type Severity } from "../../base/findings";
+import { createFinding, type Finding, FindingsError, isError, type Severity } from "../../base/findings";
+import type { Words } from "../../base/words";
+import { Entry } from "../../input/document/entry";
 import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
 import { withoutSecrets } from "../../storage/variables";
-import { Entry } from "../../input/document/entry";
 
 /** Everything that is wrong with a template and its bindings, each thing once. A finding's `path` is its field. */
 export class Problems {
@@ -28,13 +30,8 @@ export class Problems {
   entry(value: JsonValue | undefined, path: JsonPath = []): Entry {
     return new Entry(value, path, {
       lineOf: (at) => this.#places.push(at) - 1,
-      report: (kind, line, code, message) =>
-        this.add(
-          kind === "error" ? kind : "warning",
-          code,
-          formatJsonPath(this.#places[line] ?? []),
-          message,
-        ),
+      report: (kind, line, code, words) =>
+        this.add(kind === "error" ? kind : "warning", code, formatJsonPath(this.#places[line] ?? []), words),
     });
   }
 
@@ -42,18 +39,19 @@ export class Problems {
     return formatJsonPath(this.#places[entry.line] ?? []);
   }
 
-  add(severity: Severity, code: string, field: string, message: string): void {
+  add(severity: Severity, code: Code, field: string, words: Words): void {
     if (this.#unknownFields.has(field)) return;
-    const finding = { severity, code, path: withoutSecrets(field), message };
-    this.#findings.set(`${field} ${message}`, finding);
+    const finding = createFinding(severity, code, words, withoutSecrets(field));
+    this.#findings.set(`${field} ${finding.message}`, finding);
   }
 
   addAll(findings: readonly Finding[]): void {
-    for (const { severity, code, path, message } of findings) this.add(severity, code, path, message);
+    for (const { severity, code, path, message } of findings)
+      this.add(severity, code, path, { problem: message });
   }
 
-  warn(entry: Entry, code: string, message: string): void {
-    this.add("warning", code, this.fieldOf(entry), message);
+  warn(entry: Entry, code: Code, words: Words): void {
+    this.add("warning", code, this.fieldOf(entry), words);
   }
 
   /** For a field whose placeholder has no value. That has been reported, and nothing more can be said of it. */
@@ -68,7 +66,7 @@ export class Problems {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (error instanceof FindingsError) this.addAll(error.findings);
-      else this.add("error", error.code, field, error.message);
+      else this.add("error", error.code, field, { problem: error.message });
       return undefined;
     }
   }

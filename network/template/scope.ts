@@ -1,7 +1,7 @@
 /** The value of each variable: from its binding, or a new key, or its default. */
 import { quote } from "../../base/errors";
-import { isJsonObject } from "../../input/json";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject } from "../../input/json";
 import { suggestName } from "../../storage/variables";
 import { generateKeyPair } from "../keys";
 import { type Binding, storedIdCode } from "./bindings";
@@ -47,10 +47,9 @@ export async function resolveScope(variables: readonly Variable[], resolution: R
   const names = variables.map(({ name }) => name);
   for (const [name, { entry }] of bindings) {
     if (!names.includes(name))
-      entry.refuse(
-        "UNDECLARED_VARIABLE",
-        `The template has no variable ${quote(name, 40)}. ${suggestName(name, names)}`,
-      );
+      entry.refuse("UNDECLARED_VARIABLE", {
+        problem: `The template has no variable ${quote(name, 40)}. ${suggestName(name, names)}`,
+      });
   }
   const scope = new Map<string, ScopedVariable>();
   for (const variable of variables) {
@@ -158,8 +157,8 @@ function compositeValue(
 function defaultOf(variable: Variable, name: string, problems: Problems): Entry | undefined {
   const fallback = variable.declaration.child("default");
   if (!variable.isRequired) return fallback.isGiven ? fallback : undefined;
-  const message = `${name} is required, and has no value. ${howToBind(variable, name)}`;
-  problems.add("error", "MISSING_VARIABLE_BINDING", `variableBindings.${name}`, message);
+  const words = { problem: `${name} is required, and has no value. ${howToBind(variable, name)}` };
+  problems.add("error", "MISSING_VARIABLE_BINDING", `variableBindings.${name}`, words);
   return undefined;
 }
 
@@ -168,7 +167,9 @@ function refuseEmpty(variable: Variable, name: string, binding: Entry): void {
   const fault = code
     ? "is bound to an id in a ChainLaunch server's database"
     : "is bound to nothing that it can use";
-  binding.refuse(code ?? "INVALID_VARIABLE_BINDING", `${name} ${fault}. ${howToBind(variable, name)}`);
+  binding.refuse(code ?? "INVALID_VARIABLE_BINDING", {
+    problem: `${name} ${fault}. ${howToBind(variable, name)}`,
+  });
 }
 
 function keyProperties({ address, publicKey }: BoundKey): [string, string][] {

@@ -1,8 +1,8 @@
 /** ChainLaunch has two shapes of template: the one that it exports, and the one in its manual. This reads both as one. */
 import { quote } from "../../base/errors";
-import { isJsonObject, type JsonObject } from "../../input/json";
 import { closestName } from "../../base/suggest";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject, type JsonObject } from "../../input/json";
 import type { Problems } from "./problems";
 
 const CHAIN_KEYS = [
@@ -25,10 +25,10 @@ export function readSections(top: Entry, problems: Problems): Sections | undefin
   const isExported = network.child("platform").isGiven;
   const section = isExported ? network.child("besu") : network;
   if (!isJsonObject(section.value)) {
-    section.refuse(
-      "MISSING_BESU_CONFIG",
-      "The chain's settings belong here, and are missing. Add them, with a chainId.",
-    );
+    section.refuse("MISSING_BESU_CONFIG", {
+      problem: "The chain's settings belong here, and are missing",
+      fix: "Add them, with a chainId",
+    });
     return undefined;
   }
   warnOfOtherKeys(section, [...CHAIN_KEYS, ...ABOUT_KEYS], problems);
@@ -50,6 +50,9 @@ export function warnOfOtherKeys(section: Entry, known: readonly string[], proble
     const meant = closestName(key, known);
     const wayOut =
       meant === undefined ? "Check that the network can do without it." : `Did you mean ${meant}?`;
-    problems.warn(section.child(key), "FIELD_IGNORED", `${quote(key, 32)} is passed over. ${wayOut}`);
+    problems.warn(section.child(key), "FIELD_IGNORED", {
+      problem: `${quote(key, 32)} is passed over`,
+      fix: wayOut,
+    });
   }
 }

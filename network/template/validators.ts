@@ -1,7 +1,7 @@
 /** A template's validators as the nodes of a network file. */
 import type { Address } from "../../base/address";
-import { isJsonObject, type JsonObject } from "../../input/json";
 import type { Entry } from "../../input/document/entry";
+import { isJsonObject, type JsonObject } from "../../input/json";
 import { type BoundKey, looksLikeHex, parsePublicIdentity } from "./keys";
 import { nameFrom, UniqueNames } from "./names";
 import type { Placeholders } from "./placeholders";
@@ -34,12 +34,12 @@ export function readValidators(
   const [refs, keys] = [chain.validatorRefs, chain.validatorKeys];
   const list = refs.isGiven || (shape === "exported" && !keys.isGiven) ? refs : keys;
   if (!list.isGiven || (Array.isArray(list.value) && list.value.length === 0))
-    list.refuse(
-      "MISSING_REQUIRED_FIELD",
-      "There are no validators, so nobody could make a block. List their keys.",
-    );
+    list.refuse("MISSING_REQUIRED_FIELD", {
+      problem: "There are no validators, so nobody could make a block",
+      fix: "List their keys",
+    });
   if (refs.isGiven && keys.isGiven)
-    keys.refuse("CONFLICTING_OPTIONS", "There is validatorRefs too. Keep one list.");
+    keys.refuse("CONFLICTING_OPTIONS", { problem: "There is validatorRefs too", fix: "Keep one list" });
 
   const listed = distinct(
     list.items("a list of validators").flatMap((item) => {
@@ -88,19 +88,19 @@ function referenceAt(origin: Entry, placeholders: Placeholders, problems: Proble
     return key && { key: { ...owner?.value?.key, ...key }, variable: owner?.name, origin };
   }
   if (!/^[A-Za-z]\w*$/.test(text)) {
-    origin.refuse(
-      "KEY_NOT_FOUND",
-      "This names no key that quorate has. Use a key variable, an address or a public key.",
-    );
+    origin.refuse("KEY_NOT_FOUND", {
+      problem: "This names no key that quorate has",
+      fix: "Use a key variable, an address or a public key",
+    });
     return undefined;
   }
   const value = placeholders.valueOf(text, problems.fieldOf(origin));
   if (value?.key) return { key: value.key, variable: text, origin };
   if (value && value.source !== "missing")
-    origin.refuse(
-      "INVALID_VARIABLE_TYPE",
-      `${text} has no key, so it cannot be a validator. Give it the type "key".`,
-    );
+    origin.refuse("INVALID_VARIABLE_TYPE", {
+      problem: `${text} has no key, so it cannot be a validator`,
+      fix: 'Give it the type "key"',
+    });
   return undefined;
 }
 
@@ -110,8 +110,11 @@ function distinct<Item extends Reference>(references: readonly Item[], problems:
     const earlier = first.get(reference.key.address);
     if (earlier === undefined) first.set(reference.key.address, reference);
     else {
-      const message = `This is the same validator as ${problems.fieldOf(earlier.origin)}. Give each its own key.`;
-      reference.origin.refuse("DUPLICATE_VALIDATOR", message);
+      const words = {
+        problem: `This is the same validator as ${problems.fieldOf(earlier.origin)}`,
+        fix: "Give each its own key",
+      };
+      reference.origin.refuse("DUPLICATE_VALIDATOR", words);
     }
   }
   return [...first.values()];

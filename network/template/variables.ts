@@ -49,24 +49,27 @@ export function readVariables(list: Entry): Variable[] {
     const name = named.text("the variable's name");
     if (name === undefined) continue;
     if (variables.has(name)) {
-      named.refuse("NAME_REPEATED", `There is already a variable called ${quote(name, 40)}. Keep one.`);
+      named.refuse("NAME_REPEATED", {
+        problem: `There is already a variable called ${quote(name, 40)}`,
+        fix: "Keep one",
+      });
       continue;
     }
     if (!/^[A-Za-z]\w*$/.test(name))
-      named.refuse(
-        "BAD_NAME",
-        `${quote(name, 40)} cannot name a variable. Use a letter, then letters, digits and "_".`,
-      );
+      named.refuse("BAD_NAME", {
+        problem: `${quote(name, 40)} cannot name a variable`,
+        fix: 'Use a letter, then letters, digits and "_"',
+      });
     const spelt = typed
       .text(`one of ${TYPES.join(", ")}`)
       ?.toLowerCase()
       .replace("organisation", "organization");
     const type = TYPES.find((each) => each.toLowerCase() === spelt);
     if (type === undefined)
-      typed.refuse(
-        "INVALID_VARIABLE_TYPE",
-        `${quote(spelt ?? "", 24)} is not a type. Choose from ${TYPES.join(", ")}.`,
-      );
+      typed.refuse("INVALID_VARIABLE_TYPE", {
+        problem: `${quote(spelt ?? "", 24)} is not a type`,
+        fix: `Choose from ${TYPES.join(", ")}`,
+      });
     const isRequired = required.isGiven && flag(required, "required") === true;
     variables.set(name, {
       name,
@@ -92,22 +95,22 @@ export function readSimpleValue(
   return given.parsed(wanted, (written, doubt) => {
     const text = type === "integer" ? withoutPoint(written) : written;
     if (!fits(text))
-      throw new InputError(
-        "INVALID_VARIABLE_TYPE",
-        `${variable.name} has the type ${type}, and this does not fit. Give ${wanted}.`,
-      );
+      throw new InputError("INVALID_VARIABLE_TYPE", {
+        problem: `${variable.name} has the type ${type}, and this does not fit`,
+        fix: `Give ${wanted}`,
+      });
     const mistrust = checksumDoubt(text);
-    if (type === "ethereumAddress" && mistrust) doubt("WRONG_CHECKSUM", mistrust);
+    if (type === "ethereumAddress" && mistrust) doubt("WRONG_CHECKSUM", { problem: mistrust });
     return checked(text);
   });
 
   function checked(text: string): string | undefined {
     const unmet = unmetRule(variable.declaration.child("validation"), text, problems);
     if (unmet === undefined) return text;
-    given.refuse(
-      "INVALID_VARIABLE_BINDING",
-      `The template wants ${variable.name} to ${unmet}. Give such a value.`,
-    );
+    given.refuse("INVALID_VARIABLE_BINDING", {
+      problem: `The template wants ${variable.name} to ${unmet}`,
+      fix: "Give such a value",
+    });
     return undefined;
   }
 }
@@ -138,11 +141,10 @@ function unmetRule(validation: Entry, text: string, problems: Problems): string 
     });
     return matches ? undefined : `match ${quote(pattern.value)}`;
   } catch {
-    problems.warn(
-      pattern,
-      "PATTERN_UNCHECKED",
-      "This pattern is not JavaScript's, or takes too long. Check the value yourself.",
-    );
+    problems.warn(pattern, "PATTERN_UNCHECKED", {
+      problem: "This pattern is not JavaScript's, or takes too long",
+      fix: "Check the value yourself",
+    });
     return undefined;
   }
 }

@@ -1,6 +1,7 @@
 import { type Address, addressAdvice, checksumDoubt, parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
+import type { PlacedWords } from "../../base/words";
 import { INBOUND_POLICIES, type InboundPolicy } from "./endpoints";
 import { VALIDATOR_CONFIG_HARDFORKS, type ValidatorConfigHardfork } from "./hardforks";
 
@@ -24,13 +25,15 @@ const FIELDS = ["owner", "hardfork", "inboundPolicy"];
 export function readValidatorConfig(given: unknown, defaultOwner: Address): ValidatorConfigSettings {
   const options = given === undefined ? {} : given;
   if (typeof options !== "object" || options === null || Array.isArray(options)) {
-    throw refusal(`validatorConfig must be an object, which may be empty or have ${FIELDS.join(", ")}.`);
+    throw refusal({
+      problem: `validatorConfig must be an object, which may be empty or have ${FIELDS.join(", ")}`,
+    });
   }
   const stray = Object.keys(options).find((key) => !FIELDS.includes(key));
   if (stray !== undefined) {
     const meant = closestName(stray, FIELDS);
     const wayOut = meant ? `Did you mean ${meant}?` : `It has ${FIELDS.join(", ")}.`;
-    throw refusal(`validatorConfig has no setting ${quote(stray)}. ${wayOut}`);
+    throw refusal({ problem: `validatorConfig has no setting ${quote(stray)}`, fix: wayOut });
   }
   const {
     owner = defaultOwner,
@@ -48,9 +51,10 @@ function readOwner(value: unknown): Address {
   const text = typeof value === "string" ? value.trim() : "";
   const owner = parseAddress(text);
   // The value is not repeated, because it could be the owner's private key.
-  if (owner === undefined) throw refusal(`validatorConfig.owner must be an address. ${addressAdvice(value)}`);
+  if (owner === undefined)
+    throw refusal({ problem: "validatorConfig.owner must be an address", fix: addressAdvice(value) });
   const doubt = checksumDoubt(text);
-  if (doubt) throw refusal(`validatorConfig.owner fails its checksum. ${doubt}`);
+  if (doubt) throw refusal({ problem: `validatorConfig.owner fails its checksum. ${doubt}` });
   return owner;
 }
 
@@ -61,11 +65,12 @@ function readChoice<Choice extends string>(
 ): Choice {
   const choice = choices.find((each) => each.toLowerCase() === String(value).toLowerCase());
   if (choice !== undefined) return choice;
-  throw refusal(
-    `validatorConfig.${field} cannot be ${quote(String(value), 24)}. Choose from ${choices.join(", ")}.`,
-  );
+  throw refusal({
+    problem: `validatorConfig.${field} cannot be ${quote(String(value), 24)}`,
+    fix: `Choose from ${choices.join(", ")}`,
+  });
 }
 
-function refusal(message: string): InputError {
-  return new InputError("BAD_VALIDATOR_CONFIG", message);
+function refusal(words: PlacedWords): InputError {
+  return new InputError("BAD_VALIDATOR_CONFIG", words);
 }

@@ -75,10 +75,10 @@ function readPrivateKey(key: unknown): Uint8Array {
   if (key instanceof Uint8Array && key.length === 32) return key;
   const digits = typeof key === "string" ? /^(?:0x)?([0-9a-f]{64})$/i.exec(key.trim())?.[1] : undefined;
   if (digits !== undefined) return Buffer.from(digits, "hex");
-  throw new InputError(
-    "BAD_PRIVATE_KEY",
-    "privateKey is not an Ed25519 private key. Give its 32 bytes or 64 hex digits.",
-  );
+  throw new InputError("BAD_PRIVATE_KEY", {
+    problem: "privateKey is not an Ed25519 private key",
+    fix: "Give its 32 bytes or 64 hex digits",
+  });
 }
 
 function readChainId(value: unknown): bigint {
@@ -97,5 +97,5 @@ function refusal(field: string, expected: string, value: unknown): InputError {
   // It could be a private key in the wrong field.
   const text = String(value);
   const shown = /[\da-f]{64}/i.test(text) || value instanceof Uint8Array ? "" : `, not ${quote(text)}`;
-  return new InputError("BAD_VALIDATOR_CLAIM", `${field} must be ${expected}${shown}.`);
+  return new InputError("BAD_VALIDATOR_CLAIM", { problem: `${field} must be ${expected}${shown}` });
 }

@@ -55,7 +55,7 @@ export class ContractView {
     const outputs = failure ? undefined : tryDecode(() => coder.decode(fragment.outputs, output));
     if (outputs !== undefined) return outputs as unknown as Outputs;
     const fault = `${this.address} does not answer ${name}() after block ${head.number}, as a ${this.kind} contract would.`;
-    throw new InputError("CONTRACT_NOT_FOUND", `${fault} Check its address in the plan.`);
+    throw new InputError("CONTRACT_NOT_FOUND", { problem: fault, fix: "Check its address in the plan" });
   }
 }
 

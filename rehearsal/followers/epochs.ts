@@ -1,6 +1,8 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { countOf, formatNumber } from "../../base/count";
 import type { Hex } from "../../base/hex";
+import type { Words } from "../../base/words";
 import {
   type Epoch,
   epochOf,
@@ -90,7 +92,7 @@ export class EpochFollower implements Follower {
     if (known === undefined || known.state.activeKeys.join() === epoch.signers.join()) return;
     const fact = `The plan ends in epoch ${formatNumber(epoch.number)}, before Validator Config's active validators have become its signers.`;
     const delay = `That takes up to ${known.state.version === "v1" ? 3 : 2} epochs of ${countOf(plan.epochLength, "block")}.`;
-    this.journal.report("note", "SIGNERS_PENDING", this.lastEdit, `${fact} ${delay}`);
+    this.journal.report("note", "SIGNERS_PENDING", this.lastEdit, { problem: `${fact} ${delay}` });
   }
 
   private async read(lastCall: number | undefined): Promise<void> {
@@ -127,8 +129,8 @@ export class EpochFollower implements Follower {
     const premise = past.isComplete
       ? "The rehearsal works that out from the last three epochs, as if each key ceremony had succeeded."
       : "The node lacks its state from the last three epochs, so the rehearsal takes it that nothing changed in them.";
-    const message = `Only Validator Config's nodes know who signs now. ${premise}`;
-    this.journal.report("note", "SIGNERS_ASSUMED", undefined, message);
+    const words = { problem: `Only Validator Config's nodes know who signs now. ${premise}` };
+    this.journal.report("note", "SIGNERS_ASSUMED", undefined, words);
   }
 
   private endEpochIfDue(): void {
@@ -142,7 +144,7 @@ export class EpochFollower implements Follower {
     if (isHalted && epoch.players.length > 0) {
       const fact = `The key ceremony of epoch ${formatNumber(epoch.number)} fails, so the old signers and network key carry on.`;
       const message = sentences(fact, need.replace("sign", "take part"), supply, remedy);
-      this.warnOnce("CEREMONY_FAILED", epoch.players.join() + epoch.ceremony, message);
+      this.warnOnce("CEREMONY_FAILED", epoch.players.join() + epoch.ceremony, { problem: message });
     }
     if (this.epoch.signers.join() === epoch.signers.join()) return;
     this.change = causeOf(this.lastEdit, `changes who signs from epoch ${formatNumber(this.epoch.number)}`);
@@ -187,8 +189,11 @@ export class EpochFollower implements Follower {
         winner === entry
           ? "its key is not an Ed25519 public key"
           : `${names.of(winner.address)} has the same key`;
-      const message = `Nodes ignore ${names.of(entry.address)} in Validator Config: ${why}. Correct the key.`;
-      this.warnOnce("VALIDATOR_IGNORED", entry.address + entry.publicKey, message);
+      const words = {
+        problem: `Nodes ignore ${names.of(entry.address)} in Validator Config: ${why}`,
+        fix: "Correct the key",
+      };
+      this.warnOnce("VALIDATOR_IGNORED", entry.address + entry.publicKey, words);
     }
   }
 
@@ -204,13 +209,13 @@ export class EpochFollower implements Follower {
         version === "v1"
           ? "The rehearsal counts the old key as offline from here on."
           : "Keep a node running with the old key until it has left the signers.";
-      this.warnOnce("SIGNER_KEY_CHANGED", publicKey, `${cause.sentence} ${effect}`);
+      this.warnOnce("SIGNER_KEY_CHANGED", publicKey, { problem: `${cause.sentence} ${effect}` });
       if (version === "v1") this.change = cause;
     }
   }
 
-  private warnOnce(code: string, subject: string, message: string): void {
-    if (!this.reported.has(code + subject)) this.journal.report("warning", code, this.lastEdit, message);
+  private warnOnce(code: Code, subject: string, words: Words): void {
+    if (!this.reported.has(code + subject)) this.journal.report("warning", code, this.lastEdit, words);
     this.reported.add(code + subject);
   }
 

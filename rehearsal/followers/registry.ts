@@ -100,20 +100,21 @@ export class RegistryFollower implements Follower {
       );
       const fact = `The plan ends before the pending committee takes over, after block ${formatNumber(state.commitBlock)}.`;
       if (isHalted) {
-        journal.report(
-          "error",
-          "PENDING_COMMITTEE_HALTS",
-          commitStep,
-          sentences(fact, "The chain stops there.", need, supply, remedy),
-        );
+        journal.report("error", "PENDING_COMMITTEE_HALTS", commitStep, {
+          problem: sentences(fact, "The chain stops there.", need, supply, remedy),
+        });
       } else {
-        journal.report("note", "COMMITTEE_PENDING", commitStep, `${fact} Mine past it to have it judged.`);
+        journal.report("note", "COMMITTEE_PENDING", commitStep, {
+          problem: `${fact} Mine past it to have it judged`,
+        });
       }
     }
     if (!isSameCommittee(state.draft, state.pending ?? state.current)) {
-      const message =
-        "The registry has changes that are not committed. Nodes see them only after commitValidatorCommittee().";
-      journal.report("warning", "COMMITTEE_UNCOMMITTED", undefined, message);
+      const words = {
+        problem:
+          "The registry has changes that are not committed. Nodes see them only after commitValidatorCommittee()",
+      };
+      journal.report("warning", "COMMITTEE_UNCOMMITTED", undefined, words);
       this.reportFaults(state.draft, undefined, true);
     }
   }
@@ -145,12 +146,9 @@ export class RegistryFollower implements Follower {
       if ((severity === "error" && !isWhole) || this.reported.has(key)) continue;
       this.reported.add(key);
       const subject = seat ? `${this.journal.names.of(seat.address)} in the registry` : "The registry";
-      this.journal.report(
-        "warning",
-        code,
-        step,
-        `${subject}${step ? `, after step ${step}` : ""}: ${message}`,
-      );
+      this.journal.report("warning", code, step, {
+        problem: `${subject}${step ? `, after step ${step}` : ""}: ${message}`,
+      });
     }
   }
 

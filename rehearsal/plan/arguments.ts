@@ -5,8 +5,8 @@ import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
-import { isJsonObject } from "../../input/json";
 import { type BlsKind, parseBls } from "../../consensus/bls-text";
+import { isJsonObject } from "../../input/json";
 import { Misfit, toBytes, toStored } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";
 import { isValueType } from "../../storage/types";
@@ -32,7 +32,10 @@ export function readValues(field: Field, types: readonly ParamType[], readAddres
   if (items.length !== types.length) {
     const list = types.map((type) => `${type.format()} ${type.name}`.trim()).join(", ");
     const wanted = types.length === 0 ? "none" : `${types.length}: ${list}`;
-    field.refuse("BAD_ARGUMENT", `This has ${countOf(items.length, "value")}. Give ${wanted}.`);
+    field.refuse("BAD_ARGUMENT", {
+      problem: `This has ${countOf(items.length, "value")}`,
+      fix: `Give ${wanted}`,
+    });
     return [];
   }
   return types.map((type, index) => readValue(items[index] ?? field, type, readAddress));
@@ -42,7 +45,10 @@ function readValue(field: Field, type: ParamType, readAddress: AddressReader): u
   if (type.isArray()) {
     const items = field.items(`a list of ${type.arrayChildren.format()}`);
     if (type.arrayLength >= 0 && items.length !== type.arrayLength) {
-      field.refuse("BAD_ARGUMENT", `This has ${countOf(items.length, "value")}. Give ${type.arrayLength}.`);
+      field.refuse("BAD_ARGUMENT", {
+        problem: `This has ${countOf(items.length, "value")}`,
+        fix: `Give ${type.arrayLength}`,
+      });
     }
     return items.map((item) => readValue(item, type.arrayChildren, readAddress));
   }
@@ -64,7 +70,7 @@ function readScalar(field: Field, typeName: string): unknown {
   else if (type?.kind === "string" || type?.kind === "bytes")
     value = toBytes(type, field.value, field.warn.bind(field));
 
-  if (value instanceof Misfit) field.refuse("BAD_ARGUMENT", value.explain());
+  if (value instanceof Misfit) field.refuse("BAD_ARGUMENT", { problem: value.explain() });
   else if (typeof value !== "bigint")
     return typeName === "string" ? Buffer.from(value).toString() : bytesToHex(value);
   else if (type?.kind === "fixedBytes") return `0x${value.toString(16).padStart(2 * type.size, "0")}`;
@@ -80,7 +86,7 @@ function readBlsWords(field: Field, kind: BlsKind): Hex[] {
     return words.map((word): Hex => `0x${word}`);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    field.refuse(error.code, error.message);
+    field.refuse(error.code, { problem: error.message });
     return [];
   }
 }

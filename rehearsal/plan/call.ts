@@ -35,7 +35,10 @@ function readTarget(field: Field, scope: Scope): { to: Address | undefined; kind
   if (!field.isGiven) {
     if (scope.modes.validatorContract !== undefined) return { to: undefined, kind: "allowlist" };
     const wayOut = "Give the contract to call, or change the validators with vote steps.";
-    field.refuse("CONTRACT_NOT_FOUND", `This is missing, and the chain has no validator contract. ${wayOut}`);
+    field.refuse("CONTRACT_NOT_FOUND", {
+      problem: "This is missing, and the chain has no validator contract",
+      fix: wayOut,
+    });
     return { to: undefined, kind: undefined };
   }
   const named = CONTRACT_NAMES.find((name) => name === field.scalar && !scope.labels.has(name));
@@ -52,10 +55,10 @@ type Calldata = Pick<Call, "data" | "description">;
 
 function readData({ data, function: name, args }: CallFields, kind: ContractKind | undefined): Calldata {
   for (const rival of [name, args].filter(({ isGiven }) => isGiven)) {
-    rival.refuse(
-      "PLAN_VALUE_INVALID",
-      "The call has data too. Give either data, or a function and its args.",
-    );
+    rival.refuse("PLAN_VALUE_INVALID", {
+      problem: "The call has data too",
+      fix: "Give either data, or a function and its args",
+    });
   }
   const readHex = (text: string): Hex | undefined => [text.toLowerCase()].find((lower) => isHex(lower));
   const hex = data.parsed(readHex, "0x and pairs of hex digits") ?? "0x";

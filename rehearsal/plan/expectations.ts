@@ -19,7 +19,10 @@ const MAX_WEIGHT = 2 ** 32 - 1;
 export function readExpectations(field: Field, scope: Scope): Expectation[] {
   const members = field.members<Key>(KEYS);
   if (isJsonObject(field.value) && Object.keys(field.value).length === 0) {
-    field.refuse("PLAN_VALUE_MISSING", `This expects nothing. Give one of ${KEYS.join(", ")}.`);
+    field.refuse("PLAN_VALUE_MISSING", {
+      problem: "This expects nothing",
+      fix: `Give one of ${KEYS.join(", ")}`,
+    });
   }
   if (members.view.isGiven && !members.leader.isGiven) members.leader.expected("the leader of that view");
 
@@ -48,10 +51,10 @@ function readExpectation(kind: Expectation["kind"], members: Record<Key, Field>,
       return { kind, isHalted: field.flag() };
     case "revert": {
       if (scope.lastCall === undefined) {
-        field.refuse(
-          "PLAN_VALUE_INVALID",
-          "No call comes before this step. Put it after the call that it is about.",
-        );
+        field.refuse("PLAN_VALUE_INVALID", {
+          problem: "No call comes before this step",
+          fix: "Put it after the call that it is about",
+        });
       }
       const reason =
         typeof field.value === "boolean" ? "" : field.text("true, false or a part of the reason");

@@ -1,16 +1,18 @@
+import type { Code } from "../../base/codes/all";
 import { formatNumber } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Severity } from "../../base/findings";
-import { formatJsonPath, isJsonObject, JsonDecimal, type JsonPath } from "../../input/json";
 import { closestName } from "../../base/suggest";
+import type { Words } from "../../base/words";
+import { formatJsonPath, isJsonObject, JsonDecimal, type JsonPath } from "../../input/json";
 import { parseInteger } from "../../storage/scalars";
 import { withoutSecrets } from "../../storage/variables";
 
 export interface PlanFault {
   readonly severity: Severity;
-  readonly code: string;
+  readonly code: Code;
   readonly path: JsonPath;
-  readonly message: string;
+  readonly words: Words;
 }
 
 /**
@@ -45,19 +47,20 @@ export class Field {
     return isPlain || value instanceof JsonDecimal ? String(value) : undefined;
   }
 
-  refuse(code: string, message: string): void {
-    this.note("error", code, message);
+  refuse(code: Code, words: Words): void {
+    this.note("error", code, words);
     this.isRefused = true;
   }
 
-  warn(code: string, message: string): void {
-    this.note("warning", code, message);
+  warn(code: Code, words: Words): void {
+    this.note("warning", code, words);
   }
 
   /** @param wanted What belongs here: "a list of validators". */
   expected(wanted: string): void {
-    if (this.isGiven) this.refuse("PLAN_VALUE_INVALID", `This is ${this.shown}. Give ${wanted}.`);
-    else this.refuse("PLAN_VALUE_MISSING", `This is missing. Give ${wanted}.`);
+    if (this.isGiven)
+      this.refuse("PLAN_VALUE_INVALID", { problem: `This is ${this.shown}`, fix: `Give ${wanted}` });
+    else this.refuse("PLAN_VALUE_MISSING", { problem: "This is missing", fix: `Give ${wanted}` });
   }
 
   /** Another value in the same place, such as a key read as a name. */
@@ -87,7 +90,7 @@ export class Field {
       if (members.has(key)) continue;
       const meant = closestName(key, keys);
       const wayOut = meant === undefined ? `The keys here are ${keys.join(", ")}.` : `Did you mean ${meant}?`;
-      field.refuse("PLAN_KEY_UNKNOWN", `There is no such key. ${wayOut}`);
+      field.refuse("PLAN_KEY_UNKNOWN", { problem: "There is no such key", fix: wayOut });
       const missed = members.get(meant ?? "");
       if (missed?.isGiven === false) missed.isRefused = true;
     }
@@ -103,7 +106,8 @@ export class Field {
   /** The items of a list, or the value alone if it is no list. */
   oneOrMore(wanted: string): Field[] {
     if (!Array.isArray(this.value)) return [this];
-    if (this.value.length === 0) this.refuse("PLAN_VALUE_INVALID", `The list is empty. Give ${wanted}.`);
+    if (this.value.length === 0)
+      this.refuse("PLAN_VALUE_INVALID", { problem: "The list is empty", fix: `Give ${wanted}` });
     return this.items(wanted);
   }
 
@@ -148,8 +152,8 @@ export class Field {
     return value;
   }
 
-  private note(severity: Severity, code: string, message: string): void {
-    if (!this.isRefused) this.faults.push({ severity, code, path: this.path, message });
+  private note(severity: Severity, code: Code, words: Words): void {
+    if (!this.isRefused) this.faults.push({ severity, code, path: this.path, words });
   }
 }
 

@@ -41,7 +41,10 @@ export function readFunction(field: Field, target: ContractKind | undefined): Fu
   const matches = new Map(candidates.filter(({ name }) => name === text).map((one) => [one.format(), one]));
   const [only, other] = matches.values();
   if (other !== undefined) {
-    field.refuse("FUNCTION_UNKNOWN", `${field.shown} can be ${[...matches.keys()].join(" or ")}. Write one.`);
+    field.refuse("FUNCTION_UNKNOWN", {
+      problem: `${field.shown} can be ${[...matches.keys()].join(" or ")}`,
+      fix: "Write one",
+    });
   } else if (only === undefined) {
     const owner =
       target === undefined ? "None of quorate's contracts has a" : `The ${target} contract has no`;
@@ -69,7 +72,7 @@ function refuseUnknown(
   if (home !== undefined) wayOut = `It is the ${home} contract's: write "to: ${home}".`;
   if (meant !== undefined && (home === undefined || near === name))
     wayOut = `Did you mean ${meant.format()}?`;
-  field.refuse("FUNCTION_UNKNOWN", `${fault} ${wayOut}`);
+  field.refuse("FUNCTION_UNKNOWN", { problem: fault, fix: wayOut });
 }
 
 export function functionsOf(kind: ContractKind): readonly FunctionFragment[] {

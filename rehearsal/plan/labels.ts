@@ -1,9 +1,9 @@
 import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
-import { quote } from "../../base/errors";
-import { isJsonObject } from "../../input/json";
+import { InputError, quote } from "../../base/errors";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
-import { LineFault, readAddressCell } from "../../input/list/cell";
+import { isJsonObject } from "../../input/json";
+import { readAddressCell } from "../../input/list/cell";
 import type { Member } from "../../sets/allowlist/members";
 import { GROUP_KINDS, groupNames, type NodeName } from "../../simulator/node-names";
 import type { Field } from "./field";
@@ -91,7 +91,10 @@ export class Labels {
       ? `Did you mean ${quote(meant)}?`
       : "Add it to labels, or give a list that names it.";
     const wayOut = groups.includes(name) ? "It stands for several nodes: name one." : advice;
-    field.refuse("LABEL_UNKNOWN", `${field.shown} is neither an address nor a label. ${wayOut}`);
+    field.refuse("LABEL_UNKNOWN", {
+      problem: `${field.shown} is neither an address nor a label`,
+      fix: wayOut,
+    });
     return ZERO_ADDRESS;
   }
 
@@ -119,7 +122,8 @@ export class Labels {
     const seen = new Set<Address>();
     for (const item of items) {
       const address = this.address(item, "validator");
-      if (seen.has(address)) item.refuse("PLAN_VALUE_INVALID", `${item.shown} is a repeat. List each once.`);
+      if (seen.has(address))
+        item.refuse("PLAN_VALUE_INVALID", { problem: `${item.shown} is a repeat`, fix: "List each once" });
       if (!item.isRefused) seen.add(address);
     }
     return [...seen];
@@ -137,7 +141,7 @@ export class Labels {
     const name = nameField.text("a name").normalize();
     if (name.length > MAX_LABEL_LENGTH || /[0-9a-f]{40}/i.test(name)) {
       const rule = `A label has at most ${MAX_LABEL_LENGTH} characters, and no address or key in it.`;
-      nameField.refuse("LABEL_INVALID", `${rule} Choose another.`);
+      nameField.refuse("LABEL_INVALID", { problem: rule, fix: "Choose another" });
     } else if (isJsonObject(target.value)) {
       const { account, validator } = target.members(ROLES);
       const read = (field: Field): Address | undefined => (field.isGiven ? readAddress(field) : undefined);
@@ -154,20 +158,26 @@ export class Labels {
     // Its fault has been reported where it is defined.
     if (this.broken.has(name)) field.isRefused = true;
     if (labelled === undefined) {
-      field.refuse(
-        "LABEL_AMBIGUOUS",
-        `Several members or nodes are named ${quote(name)}. Rename all but one.`,
-      );
+      field.refuse("LABEL_AMBIGUOUS", {
+        problem: `Several members or nodes are named ${quote(name)}`,
+        fix: "Rename all but one",
+      });
       return undefined;
     }
     const { account, validator } = labelled;
     if (role === undefined && account && validator && account !== validator) {
       const choices = ROLES.map((each) => quote(`${name}.${each}`)).join(" or ");
-      field.refuse("LABEL_AMBIGUOUS", `${quote(name)} has two addresses. Write ${choices}.`);
+      field.refuse("LABEL_AMBIGUOUS", {
+        problem: `${quote(name)} has two addresses`,
+        fix: `Write ${choices}`,
+      });
     }
     const address = role === undefined ? (account ?? validator) : labelled[role];
     if (address === undefined) {
-      field.refuse("LABEL_UNKNOWN", `${quote(name)} has no ${role ?? "address"}. Give it one under labels.`);
+      field.refuse("LABEL_UNKNOWN", {
+        problem: `${quote(name)} has no ${role ?? "address"}`,
+        fix: "Give it one under labels",
+      });
     }
     return address;
   }
@@ -179,13 +189,13 @@ function readAddress(field: Field): Address {
   try {
     const { address } = readAddressCell(text);
     const doubt = checksumDoubt(text);
-    if (doubt) field.warn("WRONG_CHECKSUM", doubt);
+    if (doubt) field.warn("WRONG_CHECKSUM", { problem: doubt });
     return address;
   } catch (error) {
-    if (!(error instanceof LineFault)) throw error;
+    if (!(error instanceof InputError)) throw error;
     // The list reader's advice is about columns, which a plan does not have.
-    if (error.code !== "BAD_ADDRESS" || /^0x\w*$/i.test(text)) field.refuse(error.code, error.message);
-    else field.refuse(error.code, `${field.shown} is not an address. ${addressAdvice(text)}`);
+    if (error.code !== "BAD_ADDRESS" || /^0x\w*$/i.test(text)) field.refuse(error.code, error);
+    else field.refuse(error.code, { problem: `${field.shown} is not an address`, fix: addressAdvice(text) });
     return ZERO_ADDRESS;
   }
 }

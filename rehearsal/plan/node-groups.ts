@@ -25,7 +25,10 @@ export function readNodeGroup(field: Field, nodes: readonly NodeName[]): Address
     const [group, other] = groupsCalled(nodes, field.scalar ?? "");
     const choices = `{ host: ${field.shown} } or { organisation: ${field.shown} }`;
     if (other)
-      field.refuse("LABEL_AMBIGUOUS", `${field.shown} is both a host and an organisation. Write ${choices}.`);
+      field.refuse("LABEL_AMBIGUOUS", {
+        problem: `${field.shown} is both a host and an organisation`,
+        fix: `Write ${choices}`,
+      });
     return group;
   }
 
@@ -42,7 +45,8 @@ export function readNodeGroup(field: Field, nodes: readonly NodeName[]): Address
       names.length > 0
         ? `Choose from ${formatList(names)}.`
         : `Give --genesis a network folder that names its ${kind}s.`;
-    if (group.length === 0) item.refuse("LABEL_UNKNOWN", `No node has the ${kind} ${item.shown}. ${wayOut}`);
+    if (group.length === 0)
+      item.refuse("LABEL_UNKNOWN", { problem: `No node has the ${kind} ${item.shown}`, fix: wayOut });
     return group;
   });
 }

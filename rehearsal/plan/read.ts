@@ -1,10 +1,10 @@
 import type { Address } from "../../base/address";
-import { type Finding, FindingsError, isError } from "../../base/findings";
+import { createFinding, type Finding, FindingsError, isError } from "../../base/findings";
 import type { BlockPosition } from "../../consensus/forks";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import { isJsonObject, type JsonPath } from "../../input/json";
 import { readData } from "../../input/read-data";
 import { parseTime } from "../../input/units";
-import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { Member } from "../../sets/allowlist/members";
 import type { NodeName } from "../../simulator/node-names";
 import type { PlanDocument } from "./document";
@@ -60,19 +60,21 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
       ...faults.filter(({ severity }) => severity !== "error"),
     ]
       .slice(0, MAX_FAULTS)
-      .map(({ severity, code, path, message }) => ({
-        severity,
-        code,
-        path: placeOf(path),
-        message: `${describePlace(path)}: ${message}`,
-      }))
+      .map(({ severity, code, path, words }) =>
+        createFinding(
+          severity,
+          code,
+          { ...words, problem: `${describePlace(path)}: ${words.problem}` },
+          placeOf(path),
+        ),
+      )
       .sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
 
   if (isEncodingGuessed) {
-    root.warn(
-      "ENCODING_ASSUMED",
-      "This is not UTF-8, and was read as Windows-1252. If names look wrong, save it as UTF-8.",
-    );
+    root.warn("ENCODING_ASSUMED", {
+      problem: "This is not UTF-8, and was read as Windows-1252",
+      fix: "If names look wrong, save it as UTF-8",
+    });
   }
 
   const isBareList = Array.isArray(value);
@@ -122,15 +124,18 @@ function readTop(root: Field): Record<keyof PlanDocument, Field> {
   const { value } = root;
   if (!isJsonObject(value)) root.expected('a mapping with "steps:" and a list below it');
   else if ("config" in value && !("steps" in value)) {
-    root.refuse(
-      "PLAN_VALUE_INVALID",
-      "This is a genesis. Give the plan first, and the genesis after --genesis.",
-    );
+    root.refuse("PLAN_VALUE_INVALID", {
+      problem: "This is a genesis",
+      fix: "Give the plan first, and the genesis after --genesis",
+    });
   }
   const version = root.child("version", isJsonObject(value) ? value.version : undefined);
   if (version.isGiven && !/^1(\.0)?$/.test(version.scalar ?? "")) {
     const fault = `This is ${version.shown}, and this release reads version 1.`;
-    version.refuse("PLAN_VERSION_UNSUPPORTED", `${fault} Upgrade quorate, or correct the version.`);
+    version.refuse("PLAN_VERSION_UNSUPPORTED", {
+      problem: fault,
+      fix: "Upgrade quorate, or correct the version",
+    });
     root.isRefused = true;
   }
   return root.members(["version", "title", "start", "labels", "registry", "validatorConfig", "steps"]);
@@ -146,10 +151,10 @@ function readStart(field: Field, head: BlockPosition): number | undefined {
   const wanted = "seconds since 1970, or a date with its zone, such as 2030-01-01T00:00Z";
   const start = field.parsed((text) => parseTime(text, "start"), wanted);
   if (start !== undefined && start < head.timestamp) {
-    field.refuse(
-      "PLAN_VALUE_INVALID",
-      `This is before block ${head.number}. Give ${head.timestamp} or later.`,
-    );
+    field.refuse("PLAN_VALUE_INVALID", {
+      problem: `This is before block ${head.number}`,
+      fix: `Give ${head.timestamp} or later`,
+    });
   }
   return start;
 }

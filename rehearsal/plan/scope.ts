@@ -36,7 +36,10 @@ export class Scope {
       name === "validator-config-v2"
         ? "Use a genesis that has that precompile."
         : `If it has one, give its address at the top of the plan: "${setting}: { address: 0x… }".`;
-    field.refuse("CONTRACT_NOT_FOUND", `No ${name} contract was found on this chain. ${wayOut}`);
+    field.refuse("CONTRACT_NOT_FOUND", {
+      problem: `No ${name} contract was found on this chain`,
+      fix: wayOut,
+    });
     return ZERO_ADDRESS;
   }
 }

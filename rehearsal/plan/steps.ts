@@ -33,7 +33,7 @@ export function readSteps(list: Field, scope: Scope): Step[] {
       (blocks += step.blocks) > MAX_BLOCKS_AT_ONCE
     ) {
       const limit = `The plan passes ${formatNumber(MAX_BLOCKS_AT_ONCE)} blocks here, and each is really made.`;
-      item.refuse("PLAN_TOO_LONG", `${limit} Mine fewer.`);
+      item.refuse("PLAN_TOO_LONG", { problem: `${limit} Mine fewer` });
     }
   }
   return steps;
@@ -47,7 +47,9 @@ function readStep(item: Field, number: number, scope: Scope): Step | undefined {
   }
   const [firstKey = "", ...otherKeys] = Object.keys(item.value);
   if (item.value[firstKey] === null && firstKey !== "heal" && otherKeys.some((key) => key !== "note")) {
-    item.refuse("PLAN_VALUE_MISSING", "Its first key has no value. Indent the lines below that key further.");
+    item.refuse("PLAN_VALUE_MISSING", {
+      problem: "Its first key has no value. Indent the lines below that key further",
+    });
     return undefined;
   }
 
@@ -56,11 +58,17 @@ function readStep(item: Field, number: number, scope: Scope): Step | undefined {
   const [kind, second] = KINDS.filter((each) => members[each].isGiven);
   if (kind === undefined) {
     if (hasErrors()) return undefined;
-    item.refuse("PLAN_VALUE_MISSING", `It has no action. Give one of ${KINDS.join(", ")}.`);
+    item.refuse("PLAN_VALUE_MISSING", {
+      problem: "It has no action",
+      fix: `Give one of ${KINDS.join(", ")}`,
+    });
     return undefined;
   }
   if (second !== undefined) {
-    item.refuse("PLAN_VALUE_INVALID", `It has both ${kind} and ${second}. Start a step for each with "- ".`);
+    item.refuse("PLAN_VALUE_INVALID", {
+      problem: `It has both ${kind} and ${second}`,
+      fix: 'Start a step for each with "- "',
+    });
   }
   const note = members.note.remark();
   return { ...readAction(kind, members[kind], scope), number, note };
@@ -119,7 +127,7 @@ function readGroups(field: Field, { labels }: Scope): Address[][] {
   const isGroup = (item: unknown): boolean => Array.isArray(item) || isJsonObject(item);
   const wanted = "groups of validators, as in [[North, East], [South, West]]";
   if (!Array.isArray(field.value) || !field.value.every(isGroup)) {
-    field.refuse("PLAN_VALUE_INVALID", `This is not a list of lists. Give ${wanted}.`);
+    field.refuse("PLAN_VALUE_INVALID", { problem: "This is not a list of lists", fix: `Give ${wanted}` });
     return [];
   }
   const seen = new Set<Address>();
@@ -127,7 +135,10 @@ function readGroups(field: Field, { labels }: Scope): Address[][] {
     const group = labels.nodeList(item);
     const repeated = group.find((validator) => seen.has(validator));
     if (repeated)
-      item.refuse("PLAN_VALUE_INVALID", `${repeated} is in an earlier group too. Keep it in one.`);
+      item.refuse("PLAN_VALUE_INVALID", {
+        problem: `${repeated} is in an earlier group too`,
+        fix: "Keep it in one",
+      });
     for (const validator of group) seen.add(validator);
     return group;
   });
@@ -142,10 +153,15 @@ function readVote(field: Field, { labels, modes }: Scope): Action {
   const by = labels.nodes(members.by);
   const subject = way ? labels.address(members[way], "validator") : ZERO_ADDRESS;
   if (ways.length !== 1)
-    field.refuse("PLAN_VALUE_INVALID", "A vote is about one validator. Give one of add, drop or discard.");
+    field.refuse("PLAN_VALUE_INVALID", {
+      problem: "A vote is about one validator",
+      fix: "Give one of add, drop or discard",
+    });
   if (!modes.mayUseHeaders) field.refuse("VOTE_IN_CONTRACT_MODE", NO_VOTES_IN_CONTRACT_MODE);
   return { kind: "vote", by, subject, add: way === "discard" ? undefined : way === "add" };
 }
 
-export const NO_VOTES_IN_CONTRACT_MODE =
-  "A contract names the validators here, so nodes take no votes. Change the set with a call step.";
+export const NO_VOTES_IN_CONTRACT_MODE = {
+  problem: "A contract names the validators here, so nodes take no votes",
+  fix: "Change the set with a call step",
+};

@@ -1,8 +1,8 @@
-import type { JsonObject, JsonValue } from "../../input/json";
 import type { Fault } from "../../genesis/read/faults";
 import { count } from "../../genesis/read/forms";
 import { Section } from "../../genesis/read/section";
 import { readTransitions } from "../../genesis/read/transitions";
+import type { JsonObject, JsonValue } from "../../input/json";
 import type { Field } from "./field";
 import type { PlannedTransition } from "./plan";
 import type { Scope } from "./scope";
@@ -16,7 +16,10 @@ function readEntry(entry: Field, scope: Scope): PlannedTransition | undefined {
   const members = new Map(entry.entries("an entry as in config.transitions, such as { validators: [0x…] }"));
   const keys = [...members.keys()].map((key) => key.toLowerCase());
   if (keys.every((key) => key === "block")) {
-    entry.refuse("PLAN_VALUE_MISSING", "This changes nothing. Give validators, or a setting.");
+    entry.refuse("PLAN_VALUE_MISSING", {
+      problem: "This changes nothing",
+      fix: "Give validators, or a setting",
+    });
     return undefined;
   }
 
@@ -31,7 +34,7 @@ function readEntry(entry: Field, scope: Scope): PlannedTransition | undefined {
   const [read] = readTransitions(engine, new Section({ [engine]: [json] }, [], faults));
   // What Besu would pass over in silence is a mistake in a plan too.
   for (const { code, path, problem, fix } of faults) {
-    (members.get(String(path[2])) ?? entry).refuse(code, `${problem}. ${fix}.`);
+    (members.get(String(path[2])) ?? entry).refuse(code, { problem, fix });
   }
   return read && { ...read.transition, block: hasBlock ? read.transition.block : undefined };
 }

@@ -1,8 +1,10 @@
 /** What must change for the set that there is to become the set that is wanted. */
 import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { repeatsIn } from "../../base/repeats";
+import type { Words } from "../../base/words";
 import type { Member } from "../../sets/allowlist/members";
 import type { SetChange } from "./order";
 
@@ -40,7 +42,9 @@ export interface MemberChange extends SetChange {
 
 export function goalOf({ wanted, add = [], remove = [] }: Wishes): Goal {
   if ((wanted !== undefined) === add.length + remove.length > 0) {
-    refuse("BAD_USAGE", "Say what is wanted either as the whole set with --to, or with --add and --remove.");
+    refuse("BAD_USAGE", {
+      problem: "Say what is wanted either as the whole set with --to, or with --add and --remove",
+    });
   }
   const goal = {
     wanted: wanted && entriesOf(wanted, "wanted"),
@@ -48,7 +52,7 @@ export function goalOf({ wanted, add = [], remove = [] }: Wishes): Goal {
     remove: addressesOf(remove, "removed"),
   };
   const both = goal.remove.find((one) => goal.add.some(({ validator }) => validator === one));
-  if (both) refuse("CONTRADICTION", `${both} is both added and removed. Name it once.`);
+  if (both) refuse("CONTRADICTION", { problem: `${both} is both added and removed`, fix: "Name it once" });
   return goal;
 }
 
@@ -64,7 +68,10 @@ export function entriesOf(candidates: readonly Candidate[], role: string): Entry
     const listed = entries.flatMap((entry) => entry[key] ?? []);
     const [repeat] = repeatsIn(listed);
     if (repeat)
-      refuse(`REPEATED_${key.toUpperCase()}`, `The ${role} ${key} ${repeat} is given twice. List it once.`);
+      refuse(key === "account" ? "REPEATED_ACCOUNT" : "REPEATED_VALIDATOR", {
+        problem: `The ${role} ${key} ${repeat} is given twice`,
+        fix: "List it once",
+      });
   }
   return entries;
 }
@@ -96,8 +103,11 @@ export function allowlistChanges(members: readonly Member[], { wanted, add, remo
       (wanted ? entry?.validator !== validator : remove.includes(validator) || remove.includes(account));
     const successor = entry?.validator === validator ? undefined : entry?.validator;
     if (successor && validator && !isLeaving) {
-      const message = `${account} already runs ${validator}, and a member has one validator. Remove that one as well, or give ${successor} another account.`;
-      refuse("ACCOUNT_TAKEN", message);
+      const words = {
+        problem: `${account} already runs ${validator}, and a member has one validator`,
+        fix: `Remove that one as well, or give ${successor} another account`,
+      };
+      refuse("ACCOUNT_TAKEN", words);
     }
     // A node key that was its own account has no reason to stay a member.
     const isExpelled =
@@ -123,46 +133,56 @@ function withAccounts(entries: readonly Entry[], members: readonly Member[]): Me
   const owned = entries.flatMap(({ account, validator }): Member[] => {
     const owner = validator && members.find((member) => member.validator === validator)?.account;
     if (owner && account && owner !== account) {
-      const message = `${validator} belongs to ${owner}, not to ${account}. To hand it over, remove it in one plan and add it in the next.`;
-      refuse("VALIDATOR_TAKEN", message);
+      const words = {
+        problem: `${validator} belongs to ${owner}, not to ${account}`,
+        fix: "To hand it over, remove it in one plan and add it in the next",
+      };
+      refuse("VALIDATOR_TAKEN", words);
     }
     const holder = account ?? owner;
     if (holder === undefined && validator) unowned.push(validator);
     return holder ? [{ account: holder, validator }] : [];
   });
   if (unowned.length > 0) {
-    const message = `Only a member can name a validator in the allowlist, and no account is given for ${formatList(unowned)}. Write ACCOUNT=VALIDATOR, or use a list with both columns.`;
-    refuse("MISSING_ACCOUNT", message);
+    const words = {
+      problem: `Only a member can name a validator in the allowlist, and no account is given for ${formatList(unowned)}`,
+      fix: "Write ACCOUNT=VALIDATOR, or use a list with both columns",
+    };
+    refuse("MISSING_ACCOUNT", words);
   }
   const twice = owned.find(
     (one, index) => owned.findIndex(({ account }) => account === one.account) !== index,
   );
   if (twice)
-    refuse(
-      "ACCOUNT_TAKEN",
-      `${twice.account} would run two validators, and a member has one. Use another account.`,
-    );
+    refuse("ACCOUNT_TAKEN", {
+      problem: `${twice.account} would run two validators, and a member has one`,
+      fix: "Use another account",
+    });
   return owned;
 }
 
 function assertKnown(addresses: readonly Address[], known: readonly Address[], role: string): void {
   const stranger = addresses.find((one) => !known.includes(one));
   if (stranger)
-    refuse("NOT_A_VALIDATOR", `${stranger} is not ${role}, so it cannot be removed. Check the address.`);
+    refuse("NOT_A_VALIDATOR", {
+      problem: `${stranger} is not ${role}, so it cannot be removed`,
+      fix: "Check the address",
+    });
 }
 
 function addressAt(text: string, index: number, role: string): Address {
   const address = parseAddress(text.trim());
   // The text is not shown, in case it is a key.
   const place = `Number ${index + 1} of the ${role} addresses`;
-  if (address === undefined) refuse("BAD_ADDRESS", `${place} is not an address. ${addressAdvice(text)}`);
+  if (address === undefined)
+    refuse("BAD_ADDRESS", { problem: `${place} is not an address`, fix: addressAdvice(text) });
   if (address === ZERO_ADDRESS)
-    refuse("ZERO_ADDRESS", `${place} is zero, whose key nobody has. Give the real one.`);
+    refuse("ZERO_ADDRESS", { problem: `${place} is zero, whose key nobody has`, fix: "Give the real one" });
   const doubt = checksumDoubt(text.trim());
-  if (doubt) refuse("WRONG_CHECKSUM", doubt);
+  if (doubt) refuse("WRONG_CHECKSUM", { problem: doubt });
   return address;
 }
 
-function refuse(code: string, message: string): never {
-  throw new InputError(code, message);
+function refuse(code: Code, words: Words): never {
+  throw new InputError(code, words);
 }

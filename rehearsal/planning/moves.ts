@@ -142,6 +142,9 @@ export async function allowlistMoves(
 }
 
 function refuseUnnamed(votesNeeded: number, named: number): never {
-  const message = `An election takes ${countOf(votesNeeded, "vote")}, and the contract's storage names only ${countOf(named, "member")}. Give the others' accounts in a list, with --list.`;
-  throw new InputError("MEMBERS_UNKNOWN", message);
+  const words = {
+    problem: `An election takes ${countOf(votesNeeded, "vote")}, and the contract's storage names only ${countOf(named, "member")}`,
+    fix: "Give the others' accounts in a list, with --list",
+  };
+  throw new InputError("MEMBERS_UNKNOWN", words);
 }

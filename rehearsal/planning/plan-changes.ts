@@ -1,10 +1,10 @@
 import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
-import { type Finding, isError } from "../../base/findings";
+import { type Finding, isError, warning } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
-import { parseYaml } from "../../input/yaml";
 import { quorumSize } from "../../consensus/quorum";
+import { parseYaml } from "../../input/yaml";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { PlanDocument } from "../plan/document";
@@ -67,10 +67,10 @@ export async function planChangesOn(
   const { node } = parts;
   const { validators: current, haltReason } = await healthOf(node);
   if (current.length === 0)
-    throw new InputError(
-      "NO_VALIDATORS",
-      `The chain has no validators. ${haltReason ?? ""} Run "quorate recover".`,
-    );
+    throw new InputError("NO_VALIDATORS", {
+      problem: `The chain has no validators. ${haltReason ?? ""}`,
+      fix: 'Run "quorate recover"',
+    });
 
   const contract = node.chain.rules.toBuild(node.chain.head).validatorContract;
   const entries = [...(goal.wanted ?? goal.add), ...known];
@@ -81,8 +81,10 @@ export async function planChangesOn(
   const wanted = changes.reduce<Address[]>(setAfter, [...current]);
   assertSize(wanted.length, roster ? MOST_IN_ALLOWLIST : Infinity);
   if (roster && goal.wanted && roster.members.length < roster.memberCount) {
-    const message = `${countOf(roster.memberCount - roster.members.length, "member")} without a validator cannot be named from the contract's storage. The plan leaves them in; list them with --list to change that.`;
-    findings.push({ severity: "warning", code: "MEMBERS_UNKNOWN", path: "", message });
+    const words = {
+      problem: `${countOf(roster.memberCount - roster.members.length, "member")} without a validator cannot be named from the contract's storage. The plan leaves them in; list them with --list to change that`,
+    };
+    findings.push(warning("MEMBERS_UNKNOWN", words));
   }
 
   const everyone = [...new Set([...current, ...wanted])].sort();
@@ -142,15 +144,18 @@ function offlineAmong(
   { offline = [], online }: PlanChangesOptions,
 ): Set<Address> {
   if (online && offline.length > 0)
-    throw new InputError(
-      "BAD_USAGE",
-      "--online names all that are running, so --offline has nothing to add. Give one.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "--online names all that are running, so --offline has nothing to add",
+      fix: "Give one",
+    });
   const named = online ? addressesOf(online, "online") : addressesOf(offline, "offline");
   const stranger = named.find((one) => !everyone.includes(one));
   if (stranger) {
-    const message = `${stranger} is neither a present nor a wanted validator. Give the node's address, not its member's account.`;
-    throw new InputError("NOT_A_VALIDATOR", message);
+    const words = {
+      problem: `${stranger} is neither a present nor a wanted validator`,
+      fix: "Give the node's address, not its member's account",
+    };
+    throw new InputError("NOT_A_VALIDATOR", words);
   }
   return new Set(
     everyone.filter((one) => (online ? !named.includes(one) : named.includes(one) || probed.has(one))),
@@ -159,12 +164,15 @@ function offlineAmong(
 
 function assertSize(size: number, most: number): void {
   if (size === 0)
-    throw new InputError("NO_VALIDATORS", "No validator would be left to make blocks. Keep at least one.");
+    throw new InputError("NO_VALIDATORS", {
+      problem: "No validator would be left to make blocks",
+      fix: "Keep at least one",
+    });
   if (size > most)
-    throw new InputError(
-      "TOO_MANY_VALIDATORS",
-      `The allowlist holds ${most} validators. Leave out ${size - most}.`,
-    );
+    throw new InputError("TOO_MANY_VALIDATORS", {
+      problem: `The allowlist holds ${most} validators`,
+      fix: `Leave out ${size - most}`,
+    });
 }
 
 function describeShortfall(

@@ -2,10 +2,10 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, toWord } from "../../base/hex";
-import type { Member } from "../../sets/allowlist/members";
 import { hasAllowlistInterface } from "../../genesis/check/allowlist";
 import { scanCode } from "../../genesis/check/bytecode";
 import { selectorOf } from "../../genesis/inspect/caller";
+import type { Member } from "../../sets/allowlist/members";
 import { Provider, type ProviderParts } from "../../simulator/provider";
 import { RpcError } from "../../simulator/rpc/errors";
 import { mappingSlot, readField } from "../../storage/slots";
@@ -89,6 +89,9 @@ export function voteFunction(admits: boolean): string {
 }
 
 function refuseContract(contract: Address, fault: string): never {
-  const message = `The validator contract at ${contract} ${fault}, so its transactions are not known. Write the plan yourself, and try it with "quorate rehearse".`;
-  throw new InputError("CONTRACT_UNKNOWN", message);
+  const words = {
+    problem: `The validator contract at ${contract} ${fault}, so its transactions are not known`,
+    fix: 'Write the plan yourself, and try it with "quorate rehearse"',
+  };
+  throw new InputError("CONTRACT_UNKNOWN", words);
 }

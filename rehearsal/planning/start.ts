@@ -1,12 +1,14 @@
 /** The chain that a change of validators starts from. */
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
+import type { Words } from "../../base/words";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
-import type { Member } from "../../sets/allowlist/members";
 import { buildGenesis } from "../../genesis/build";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
+import type { Member } from "../../sets/allowlist/members";
 import type { ProviderParts } from "../../simulator/provider";
 import { assertClientRuns } from "../../simulator/runnable";
 import { createParts } from "../../simulator/simulator";
@@ -58,10 +60,9 @@ export async function startChain(
 export async function openChain(copy: ChainCopy | undefined, options: ChainOptions): Promise<OpenedChain> {
   const { genesis, current, members = [], client } = options;
   if ((current === undefined) === ((genesis ?? copy) === undefined)) {
-    throw new InputError(
-      "BAD_USAGE",
-      "Give the present set in one way: with --genesis, with --rpc, or with --from.",
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: "Give the present set in one way: with --genesis, with --rpc, or with --from",
+    });
   }
   const listed = entriesOf(current ?? [], "present");
   const parts = copy ?? (await startChain(genesis ?? genesisFor(listed), options));
@@ -72,20 +73,18 @@ export async function openChain(copy: ChainCopy | undefined, options: ChainOptio
       : [...(await loadAnyGenesis(genesis, undefined, { client })).genesis.alloc.keys()];
 
   const findings = withFlagAdvice(parts.findings, "--offline or --online");
-  const assume = (code: string, message: string): void =>
-    void findings.push({ severity: "note", code, path: "", message });
+  const assume = (code: Code, words: Words): void => void findings.push(note(code, words));
   if (current) {
     const mode = listed.some(({ account }) => account) ? "the allowlist" : "header mode";
-    assume(
-      "GENESIS_ASSUMED",
-      `The chain is taken to be QBFT in ${mode}, with the defaults of "quorate genesis create". Give --genesis to plan on your own.`,
-    );
+    assume("GENESIS_ASSUMED", {
+      problem: `The chain is taken to be QBFT in ${mode}, with the defaults of "quorate genesis create"`,
+      fix: "Give --genesis to plan on your own",
+    });
   }
   if (parts.node.chain.rules.engineAt(parts.node.chain.head.number + 1).quorumOf(3) < 2) {
-    assume(
-      "QUORUM_ASSUMED",
-      "This chain needs 2F + 1 seals. The order is planned for two thirds, which is never fewer.",
-    );
+    assume("QUORUM_ASSUMED", {
+      problem: "This chain needs 2F + 1 seals. The order is planned for two thirds, which is never fewer",
+    });
   }
   return { parts, known: [...members, ...listed], guesses: funded.slice(0, MOST_GUESSES), findings };
 }
@@ -105,8 +104,11 @@ function genesisFor(entries: readonly Entry[]): object {
   const hasAccounts = entries.some(({ account }) => account);
   const members = entries.flatMap(({ account, validator }): Member[] => {
     if (hasAccounts && account === undefined) {
-      const message = `The present validator ${validator ?? ""} has no account, and others have. Give each one, or none for header mode.`;
-      throw new InputError("MISSING_ACCOUNT", message);
+      const words = {
+        problem: `The present validator ${validator ?? ""} has no account, and others have`,
+        fix: "Give each one, or none for header mode",
+      };
+      throw new InputError("MISSING_ACCOUNT", words);
     }
     const holder = account ?? validator;
     return holder ? [{ account: holder, validator }] : [];

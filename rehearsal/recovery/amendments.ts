@@ -1,9 +1,6 @@
 /** The changes to a genesis file that can restart a halted chain. None of them is written here. */
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
-import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
-import { editJson, type JsonEdit } from "../../input/json-edit";
-import type { DecodedText } from "../../input/read-text";
+import { type Finding, note, warning } from "../../base/findings";
 import type { BlockPosition } from "../../consensus/forks";
 import {
   type CleanSwitch,
@@ -36,6 +33,9 @@ import {
   switchingChainOf,
   writeSwitch,
 } from "../../genesis/transition-switch";
+import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
+import { editJson, type JsonEdit } from "../../input/json-edit";
+import type { DecodedText } from "../../input/read-text";
 import { sentences } from "../words";
 
 export interface Amendment {
@@ -65,13 +65,10 @@ export interface HaltedGenesis {
 /** What these warn of is what a recovery sets out to do, or what its rehearsal settles. */
 const BESIDE_THE_POINT = ["TRANSITION_IN_PAST", "TRANSITION_OVERTAKEN", "CONTRACT_NOT_IN_GENESIS"];
 
-const NEEDS_RECENT_BESU: Finding = {
-  severity: "warning",
-  code: "NEEDS_BESU_26_3",
-  path: "",
-  message:
-    "Only from 26.4.0 on does Besu choose the source of validators by time. Upgrade older nodes first.",
-};
+const NEEDS_RECENT_BESU: Finding = warning("NEEDS_BESU_26_3", {
+  problem: "Only from 26.4.0 on does Besu choose the source of validators by time",
+  fix: "Upgrade older nodes first",
+});
 
 export async function haltedGenesis(
   given: Pick<HaltedGenesis, "source" | "file" | "release" | "head">,
@@ -80,7 +77,10 @@ export async function haltedGenesis(
   const engine =
     engineOfBlock(engines, given.head.number + 1) ??
     refuseTransition(
-      `${given.source} has no engine of Besu's for the next block. Check that it is the nodes' file.`,
+      {
+        problem: `${given.source} has no engine of Besu's for the next block`,
+        fix: "Check that it is the nodes' file",
+      },
       "GENESIS_MISMATCH",
     );
   return {
@@ -162,8 +162,11 @@ export async function contractSwitch(halted: HaltedGenesis, contractAddress: Add
   if (settingsAfter(schedule, head).validatorContract === undefined) {
     const clean = switchCleanly(halted, contractMode(contractAddress));
     if (typeof clean !== "string") return clean;
-    const message = `The chain cannot switch cleanly to contract mode: ${clean}. Name the validators with --new-validators instead.`;
-    refuseTransition(message, "TRANSITION_SWITCH_BY_TIME");
+    const words = {
+      problem: `The chain cannot switch cleanly to contract mode: ${clean}`,
+      fix: "Name the validators with --new-validators instead",
+    };
+    refuseTransition(words, "TRANSITION_SWITCH_BY_TIME");
   }
   // The contract is chosen by the parent's time, so the head's own time moves the next block and no earlier one.
   const amendment = await added(halted, { time: head.timestamp, contractAddress });
@@ -200,9 +203,12 @@ function switchCleanly(halted: HaltedGenesis, settings: JsonObject): Amendment |
     { settings, validators: undefined },
     true,
   );
-  const message =
-    "The three entries keep every block valid, so a new node syncs from block 0 with the new file alone. Keep all three. A chain can switch mode in this way only once.";
-  const explanation: Finding = { severity: "note", code: "TRANSITION_CLEAN_SWITCH", path: "", message };
+  const words = {
+    problem:
+      "The three entries keep every block valid, so a new node syncs from block 0 with the new file alone",
+    fix: "Keep all three. A chain can switch mode in this way only once",
+  };
+  const explanation: Finding = note("TRANSITION_CLEAN_SWITCH", words);
   return { ...amended(halted, edits), ...written, findings: [explanation, ...written.findings] };
 }
 
@@ -221,23 +227,17 @@ function leaveContractByTime(
     ...(timestamp === number + 1 ? [] : [{ block: number + 1, validators: [...validators] }]),
     { block: timestamp, ...headerMode(validators) },
   ];
-  const history: Finding = {
-    severity: "warning",
-    code: "SYNC_NEEDS_OLD_GENESIS",
-    path: "",
-    message: sentences(
+  const history: Finding = warning("SYNC_NEEDS_OLD_GENESIS", {
+    problem: sentences(
       obstacle && `The chain cannot switch mode cleanly: ${obstacle}.`,
       `Under the new file block ${number} is invalid, so a node that lacks it, or syncs from block 0, stops before it.`,
       `Keep the old file for good: such a node syncs to block ${number} with it, and then restarts with the new one.`,
     ),
-  };
-  const alternative: Finding = {
-    severity: "note",
-    code: "CONTRACT_LEFT",
-    path: "",
-    message:
-      "The chain stays in header mode. If another validator contract is already deployed, --new-contract keeps contract mode, and needs no old file.",
-  };
+  });
+  const alternative: Finding = note("CONTRACT_LEFT", {
+    problem: "The chain stays in header mode",
+    fix: "If another validator contract is already deployed, --new-contract keeps contract mode, and needs no old file",
+  });
   const edits = editsToAdd(halted.list, entries, () => true);
   return { ...amended(halted, edits), added: entries, findings: [history, NEEDS_RECENT_BESU, alternative] };
 }

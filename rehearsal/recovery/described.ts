@@ -1,7 +1,7 @@
 /** A halt that the operator describes, where there is no node to ask. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { type Finding, note } from "../../base/findings";
 import { hexToBytes, toWord } from "../../base/hex";
 import { forkAt } from "../../consensus/forks";
 import { tallyOf } from "../../consensus/voting";
@@ -35,21 +35,24 @@ export async function moveToHead(
   const isPossible =
     number === 0 ? timestamp === genesis.timestamp : number > 0 && timestamp >= genesis.timestamp;
   if (!Number.isSafeInteger(number) || !Number.isSafeInteger(timestamp) || !isPossible) {
-    const message = `Block ${number} cannot have the time ${timestamp}, since block 0 has ${genesis.timestamp}. Check --head.`;
-    throw new InputError("BAD_USAGE", message);
+    const words = {
+      problem: `Block ${number} cannot have the time ${timestamp}, since block 0 has ${genesis.timestamp}`,
+      fix: "Check --head",
+    };
+    throw new InputError("BAD_USAGE", words);
   }
   const contract = rules.toJudge({ number, timestamp }).validatorContract;
   if (isContractBroken && contract === undefined)
-    throw new InputError(
-      "BAD_USAGE",
-      `No contract names the validators at block ${number}. Leave out --broken-contract.`,
-    );
+    throw new InputError("BAD_USAGE", {
+      problem: `No contract names the validators at block ${number}`,
+      fix: "Leave out --broken-contract",
+    });
   if (number === 0) {
     if (current ?? isContractBroken)
-      throw new InputError(
-        "BAD_USAGE",
-        "At block 0 the genesis says it all. Give the last block with --head.",
-      );
+      throw new InputError("BAD_USAGE", {
+        problem: "At block 0 the genesis says it all",
+        fix: "Give the last block with --head",
+      });
     return;
   }
 
@@ -59,8 +62,11 @@ export async function moveToHead(
     (contract === undefined ? overridden?.validators : undefined) ??
     (await firstValidators(node, contract));
   if (current === undefined) {
-    const message = `The validators after block ${number} are taken to be those that the genesis names. If they have changed, give --current or --rpc.`;
-    findings.push({ severity: "note", code: "VALIDATORS_ASSUMED", path: "", message });
+    const words = {
+      problem: `The validators after block ${number} are taken to be those that the genesis names`,
+      fix: "If they have changed, give --current or --rpc",
+    };
+    findings.push(note("VALIDATORS_ASSUMED", words));
   }
 
   let { state } = genesis;
@@ -149,8 +155,11 @@ async function firstValidators(
     return (await planner.validators.contractSet(contract, chain.genesis)).members;
   } catch (error) {
     if (!(error instanceof ChainHaltedError)) throw error;
-    const message = `The genesis does not show who validates. ${error.reason} Give --current, or --rpc.`;
-    throw new InputError("VALIDATORS_NEEDED", message);
+    const words = {
+      problem: `The genesis does not show who validates. ${error.reason}`,
+      fix: "Give --current, or --rpc",
+    };
+    throw new InputError("VALIDATORS_NEEDED", words);
   }
 }
 

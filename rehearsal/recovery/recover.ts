@@ -1,10 +1,11 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import type { Severity } from "../../base/findings";
+import { createFinding, type Severity } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
+import type { PlacedWords } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
-import type { Member } from "../../sets/allowlist/members";
 import { readFolderChain } from "../../network/read/chain";
+import type { Member } from "../../sets/allowlist/members";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, suffer } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -118,7 +119,7 @@ export async function recoverChainOn(
 
   const isHalted = recovery.remedy !== "not-halted";
   const report = (severity: Severity, code: keyof typeof CAVEATS): void =>
-    void findings.push({ severity, code, path: "", message: CAVEATS[code] });
+    void findings.push(createFinding(severity, code, { problem: CAVEATS[code] }));
   if (isDescribed && recovery.remedy === "bring-back" && stalledSeconds === undefined)
     report("note", "STALL_ASSUMED");
   if (rehearsal && isHalted) report("note", "HALT_REHEARSED");
@@ -158,20 +159,27 @@ async function takeDown(
 function assertConsistent(copy: HaltedCopy | undefined, options: RecoverOptions): void {
   const { genesis, plan, head, stalledSeconds, current, isContractBroken, newValidators, newContract } =
     options;
-  const refuse = (message: string): never => {
-    throw new InputError("BAD_USAGE", message);
+  const refuse = (words: PlacedWords): never => {
+    throw new InputError("BAD_USAGE", words);
   };
-  if ((genesis ?? copy) === undefined) refuse("Say which chain has halted, with --rpc or --genesis.");
-  if (copy && plan !== undefined) refuse("The halt is either that of --rpc or that of --plan. Give one.");
+  if ((genesis ?? copy) === undefined)
+    refuse({ problem: "Say which chain has halted, with --rpc or --genesis" });
+  if (copy && plan !== undefined)
+    refuse({ problem: "The halt is either that of --rpc or that of --plan", fix: "Give one" });
   if ((copy ?? plan) !== undefined && (head ?? stalledSeconds ?? current ?? isContractBroken) !== undefined)
-    refuse(
-      "--head, --stalled-for, --current and --broken-contract describe a halt by hand. Leave them out with --rpc or --plan.",
-    );
+    refuse({
+      problem: "--head, --stalled-for, --current and --broken-contract describe a halt by hand",
+      fix: "Leave them out with --rpc or --plan",
+    });
   if (stalledSeconds !== undefined && !(stalledSeconds >= 0 && stalledSeconds <= LONGEST_STALL_SECONDS))
-    refuse("--stalled-for must be from nothing to ten years. Give it like 90s, 20m or 3h.");
+    refuse({
+      problem: "--stalled-for must be from nothing to ten years",
+      fix: "Give it like 90s, 20m or 3h",
+    });
   if (newValidators && newContract !== undefined)
-    refuse("Give --new-validators or --new-contract, not both.");
-  if (newValidators?.length === 0) refuse("--new-validators names nobody. Give the whole new set.");
+    refuse({ problem: "Give --new-validators or --new-contract, not both" });
+  if (newValidators?.length === 0)
+    refuse({ problem: "--new-validators names nobody", fix: "Give the whole new set" });
 }
 
 /** A mistyped address would leave the real one counted as online. */
@@ -184,6 +192,9 @@ async function assertValidators(
   const known = [...validators, ...node.chain.head.validators.members, ...newcomers];
   const stranger = validators.length > 0 && down.find((one) => !known.includes(one));
   if (!stranger) return;
-  const message = `${stranger} is not a validator after block ${node.chain.head.number}. Check it; if the set has changed since the genesis, give --current or --rpc.`;
-  throw new InputError("NOT_A_VALIDATOR", message);
+  const words = {
+    problem: `${stranger} is not a validator after block ${node.chain.head.number}`,
+    fix: "Check it; if the set has changed since the genesis, give --current or --rpc",
+  };
+  throw new InputError("NOT_A_VALIDATOR", words);
 }

@@ -4,11 +4,11 @@ import { isDeepStrictEqual } from "node:util";
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
-import type { Finding } from "../../base/findings";
-import { readText } from "../../input/read-text";
+import { errorFinding, type Finding, warning } from "../../base/findings";
 import { cleanSwitchOf, firstTimeFork, isSwitchTooEarly } from "../../consensus/mode-switch";
 import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";
+import { readText } from "../../input/read-text";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { currentConditions, networkAt } from "../../simulator/consensus/network";
 import { Proposals } from "../../simulator/consensus/proposals";
@@ -94,7 +94,7 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
     findings: [
       ...(outcome.findings ?? []),
       ...(risk ? [restartWarning(risk, halt.names)] : []),
-      ...(relapse ? [{ severity: "error", code: "HALTS_AGAIN", path: "", message: relapse } as const] : []),
+      ...(relapse ? [errorFinding("HALTS_AGAIN", { problem: relapse })] : []),
     ],
   };
 }
@@ -183,8 +183,11 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
 
   const halted = await haltedGenesis({ source, file: await readText(source), release: rules.release, head });
   if (!isDeepStrictEqual(halted.schedule.bft.transitions, schedule.bft.transitions)) {
-    const message = `The plan has transitions that ${source} lacks. Add them with "quorate genesis transition", and leave them out of the plan.`;
-    throw new InputError("GENESIS_MISMATCH", message);
+    const words = {
+      problem: `The plan has transitions that ${source} lacks`,
+      fix: 'Add them with "quorate genesis transition", and leave them out of the plan',
+    };
+    throw new InputError("GENESIS_MISMATCH", words);
   }
   const withdrawn = isSetChosen ? undefined : withdrawal(halted, node.clock.nowSeconds);
   const cure = withdrawn && (await tryAmendment(found, "withdraw-transition", withdrawn));
@@ -202,8 +205,11 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
       (newContract ?? settingsAfter(current.schedule, head).validatorContract) !== undefined;
     // An estimate cannot even tell whether the fork has come.
     if (usesContract && head.number > 0 && !isHeadTimeExact && firstTimeFork(schedule.forks)) {
-      const message = `${source} has a time fork, so the transition depends on the exact timestamp of block ${head.number}. Give --head ${head.number}@TIME, or --rpc.`;
-      throw new InputError("HEAD_TIME_NEEDED", message);
+      const words = {
+        problem: `${source} has a time fork, so the transition depends on the exact timestamp of block ${head.number}`,
+        fix: `Give --head ${head.number}@TIME, or --rpc`,
+      };
+      throw new InputError("HEAD_TIME_NEEDED", words);
     }
     return newContract
       ? contractSwitch(current, newContract)
@@ -282,16 +288,20 @@ async function survivorsOf({ health, lost, fetchLastSet }: Case): Promise<Addres
   const awaited = remainderOf(health.validators);
   const survivors = awaited.length > 0 ? awaited : remainderOf(await fetchLastSet());
   if (survivors.length > 0) return survivors;
-  const message = `${health.haltReason ?? ""} The set must be overridden, and no validator is known to be left: name the new ones with --new-validators.`;
-  throw new InputError("VALIDATORS_NEEDED", message);
+  const words = {
+    problem: `${health.haltReason ?? ""} The set must be overridden, and no validator is known to be left: name the new ones with --new-validators`,
+  };
+  throw new InputError("VALIDATORS_NEEDED", words);
 }
 
 /** Two sets that each have a quorum can each make the next block. */
 function droppedWarning({ health, names }: Case, kept: readonly Address[]): Finding[] {
   const dropped = sealersOf(health.validators).filter((one) => !kept.includes(one));
   if (dropped.length === 0) return [];
-  const message = `Make sure that ${names.list(dropped)} never ${dropped.length === 1 ? "runs" : "run"} again with the old genesis, and had no later block: the chain could split.`;
-  return [{ severity: "warning", code: "DROPPED_VALIDATORS", path: "", message }];
+  const words = {
+    problem: `Make sure that ${names.list(dropped)} never ${dropped.length === 1 ? "runs" : "run"} again with the old genesis, and had no later block: the chain could split`,
+  };
+  return [warning("DROPPED_VALIDATORS", words)];
 }
 
 function sealersOf(validators: readonly Address[]): Address[] {

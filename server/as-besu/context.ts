@@ -1,9 +1,9 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
-import type { Logger } from "../logging/logging";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Block } from "../../simulator/block";
 import type { RpcContext } from "../../simulator/rpc/context";
+import type { Logger } from "../logging/logging";
 import { refuse } from "./errors";
 import type { BlockNameOrHash } from "./params";
 

@@ -2,16 +2,16 @@
 import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import type { Logger } from "../logging/logging";
-import { readToml } from "../../input/read-toml";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import type { Release } from "../../consensus/rules/releases/release";
+import { readToml } from "../../input/read-toml";
 import type { Chain } from "../../simulator/chain";
 import type { SimulatorNode } from "../../simulator/node";
 import type { Provider } from "../../simulator/provider";
 import type { Methods } from "../../simulator/rpc/context";
 import { RPC_CODES, RpcError } from "../../simulator/rpc/errors";
 import { isRead } from "../../simulator/rpc/methods";
+import type { Logger } from "../logging/logging";
 import {
   type Apis,
   type Dialect,
@@ -140,7 +140,7 @@ function keepRevertReasons({ events }: SimulatorNode): ReadonlyMap<Hex, Hex> {
 async function readAccountsAllowlist(file: string): Promise<Set<Address>> {
   const list = (await readToml(file))["accounts-allowlist"];
   const refuse = (problem: string, wayOut = 'Write it like accounts-allowlist = ["0x…"]'): InputError =>
-    new InputError("BAD_PERMISSIONS", `${file} ${problem}. ${wayOut}.`);
+    new InputError("BAD_PERMISSIONS", { problem: `${file} ${problem}`, fix: wayOut });
   if (!Array.isArray(list)) throw refuse("has no accounts-allowlist");
   return new Set(
     list.map((entry, index) => {

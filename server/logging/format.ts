@@ -110,5 +110,5 @@ function escapeInvisible(text: string): string {
 }
 
 function invalid(fault: string): InputError {
-  return new InputError("LOG_FORMAT_INVALID", `invalid logging format: ${fault}`);
+  return new InputError("LOG_FORMAT_INVALID", { problem: `invalid logging format: ${fault}` });
 }

@@ -22,7 +22,9 @@ const LOGGER_NAME = /^[\w#-]+(\.[\w#-]+)*\.?$/;
 /** The messages are Fabric's, because scripts match on them. Unlike Fabric, a level may be in mixed case. */
 export function parseLogSpec(text: string): LogSpec {
   const fail = (fault: string): never => {
-    throw new InputError("LOG_SPEC_INVALID", `invalid logging specification ${shown(text)}: ${fault}`);
+    throw new InputError("LOG_SPEC_INVALID", {
+      problem: `invalid logging specification ${shown(text)}: ${fault}`,
+    });
   };
   let defaultLevel: Level = "info";
   const levels = new Map<string, Level>();

@@ -52,7 +52,10 @@ export async function bootChain(options: NodeOptions): Promise<BootedChain> {
 async function bootAs(options: NodeOptions): Promise<BootedChain> {
   const { genesis, besu } = options;
   if (genesis !== undefined && options.chain !== undefined)
-    throw new InputError("CONFLICTING_OPTIONS", "chain shapes the default chain. Leave it out, or genesis.");
+    throw new InputError("CONFLICTING_OPTIONS", {
+      problem: "chain shapes the default chain",
+      fix: "Leave it out, or genesis",
+    });
   const found = await readFolderChain(genesis);
   const { release, findings } = chooseRelease(options, found?.releases);
   const parts = await createParts({
@@ -69,9 +72,11 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
   for (const finding of [...findings, ...parts.caveats])
     options.logging?.logger("node").warn(formatFinding(finding), { code: finding.code });
   if (besu && parts.node.chain.goQuorum) {
-    const message =
-      "The genesis is GoQuorum's, so no Besu would serve it. Leave out --besu, or add --client besu.";
-    throw new InputError("CONFLICTING_OPTIONS", message);
+    const words = {
+      problem: "The genesis is GoQuorum's, so no Besu would serve it",
+      fix: "Leave out --besu, or add --client besu",
+    };
+    throw new InputError("CONFLICTING_OPTIONS", words);
   }
   return { ...parts, nodeNames: found?.nodes, release, keepsAllStates: found?.keepsAllStates ?? false };
 }

@@ -116,6 +116,6 @@ export class SharedHost implements Host {
   private async breathe(): Promise<void> {
     await setImmediate();
     this.breathedAt = performance.now();
-    if (this.isStopped) throw new QuorateError("NODE_STOPPED", "The node is shutting down.");
+    if (this.isStopped) throw new QuorateError("NODE_STOPPED", { problem: "The node is shutting down" });
   }
 }

@@ -65,11 +65,16 @@ export function resolveLimits(given: Partial<NodeLimits>, isBesu: boolean): Node
   for (const [name, value = 0] of chosen) {
     if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
       const names = Object.keys(DEFAULT_LIMITS).join(", ");
-      throw new InputError("BAD_OPTION", `There is no limit named ${quote(name)}. Choose from ${names}.`);
+      throw new InputError("BAD_OPTION", {
+        problem: `There is no limit named ${quote(name)}`,
+        fix: `Choose from ${names}`,
+      });
     }
     const isWhole = Number.isInteger(value) || value === Infinity || name.endsWith("Seconds");
     if (!(value > 0 && isWhole))
-      throw new InputError("BAD_OPTION", `limits.${name} must be a whole number above 0, or Infinity.`);
+      throw new InputError("BAD_OPTION", {
+        problem: `limits.${name} must be a whole number above 0, or Infinity`,
+      });
   }
   return { ...DEFAULT_LIMITS, ...(isBesu && BESU_LIMITS), ...Object.fromEntries(chosen) };
 }

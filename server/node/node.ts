@@ -1,11 +1,11 @@
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { type Logger, Logging } from "../logging/logging";
 import type { SimulatorNode } from "../../simulator/node";
 import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
 import { validatorControls } from "../../simulator/validator-controls";
 import { besuDialect } from "../as-besu/dialect";
+import { type Logger, Logging } from "../logging/logging";
 import { rpcMetrics } from "../operations/rpc-metrics";
 import { watchSimulator } from "../operations/simulator-watch";
 import { Access } from "../rpc/access";
@@ -147,13 +147,17 @@ async function serve(
 
 function assertMining(mining: unknown, isBesu: boolean): void {
   if (mining === "manual" && isBesu) {
-    const message =
-      "Besu has no evm_mine, so with manual mining no block could be made. Choose auto or period.";
-    throw new InputError("CONFLICTING_OPTIONS", message);
+    const words = {
+      problem: "Besu has no evm_mine, so with manual mining no block could be made",
+      fix: "Choose auto or period",
+    };
+    throw new InputError("CONFLICTING_OPTIONS", words);
   }
   if (typeof mining === "number" ? mining > 0 : ["auto", "period", "manual"].includes(mining as string))
     return;
-  throw new InputError("BAD_OPTION", "mining must be auto, period, manual, or a number of seconds above 0.");
+  throw new InputError("BAD_OPTION", {
+    problem: "mining must be auto, period, manual, or a number of seconds above 0",
+  });
 }
 
 /** Gives the means to stop it again. */

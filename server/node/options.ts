@@ -1,7 +1,7 @@
-import type { Logging } from "../logging/logging";
 import type { GenesisOptions } from "../../genesis/build-options";
 import type { SimulatorOptions } from "../../simulator/simulator";
 import type { BesuOptions } from "../as-besu/dialect";
+import type { Logging } from "../logging/logging";
 import type { Operations } from "../operations/service";
 import type { AuthenticationOptions } from "../rpc/authentication";
 import type { NodeLimits } from "./limits";

@@ -6,8 +6,8 @@ import { constants, runInThisContext } from "node:vm";
 
 import { InputError, messageOf } from "../../base/errors";
 import { fileErrorCode } from "../../base/file-error";
-import { redact } from "../logging/redact";
 import { assertPlugin, type Plugin } from "../../simulator/plugins";
+import { redact } from "../logging/redact";
 
 /** The plugins of a CommonJS or ES module: a file, or a package that is installed in the working folder. */
 export async function loadPlugins(specifier: string): Promise<Plugin[]> {
@@ -23,8 +23,11 @@ export async function loadPlugins(specifier: string): Promise<Plugin[]> {
     }
   } catch (cause) {
     const problem = redact(messageOf(cause).split("\n")[0] ?? "");
-    const message = `Cannot load the plugin ${specifier}: ${problem}. Check its path, and that Node can run it.`;
-    throw new InputError("BAD_PLUGIN", message, { cause });
+    const words = {
+      problem: `Cannot load the plugin ${specifier}: ${problem}`,
+      fix: "Check its path, and that Node can run it",
+    };
+    throw new InputError("BAD_PLUGIN", words, { cause });
   }
   const plugins = [(exported as { default?: unknown } | null | undefined)?.default ?? exported].flat();
   return plugins.map((plugin) => {

@@ -1,9 +1,9 @@
 import { messageOf } from "../../base/errors";
-import type { Logger } from "../logging/logging";
 import { problemStarting } from "../../simulator/admission";
 import { baseFeeAfter } from "../../simulator/fees";
 import type { SimulatorNode } from "../../simulator/node";
 import type { Provider } from "../../simulator/provider";
+import type { Logger } from "../logging/logging";
 
 /** Requests change the outlook too, as when a validator comes back, so it is looked at again this often. */
 const LOOK_EVERY_SECONDS = 0.25;

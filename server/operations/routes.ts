@@ -3,10 +3,10 @@ import { randomUUID } from "node:crypto";
 import type { IncomingMessage, RequestListener } from "node:http";
 
 import { InputError } from "../../base/errors";
+import { packageCommit, packageVersion } from "../../base/package";
 import { isJsonObject, parseJson } from "../../input/json";
 import type { Logging } from "../logging/logging";
 import { redact } from "../logging/redact";
-import { packageCommit, packageVersion } from "../../base/package";
 import type { HealthChecks } from "./health";
 import type { Metrics } from "./metrics";
 import { isTrusted } from "./tls";

@@ -3,8 +3,8 @@ import { createServer, type Server } from "node:http";
 import type { AddressInfo, Socket } from "node:net";
 
 import { InputError, messageOf } from "../../base/errors";
-import type { Logger, Logging } from "../logging/logging";
 import { packageVersion } from "../../base/package";
+import type { Logger, Logging } from "../logging/logging";
 import { type Endpoint, formatEndpoint, isLoopback } from "./endpoint";
 import { HealthChecks } from "./health";
 import { Metrics } from "./metrics";
@@ -89,8 +89,10 @@ async function listen(server: Server, endpoint: Endpoint, hasTls: boolean, log: 
     await once(server.listen(endpoint.port, endpoint.host || undefined), "listening");
   } catch (cause) {
     const fault = LISTEN_FAULTS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
-    const message = `The operations service cannot listen on ${formatEndpoint(endpoint)}: ${fault}.`;
-    throw new InputError("CANNOT_LISTEN", message, { cause });
+    const words = {
+      problem: `The operations service cannot listen on ${formatEndpoint(endpoint)}: ${fault}`,
+    };
+    throw new InputError("CANNOT_LISTEN", words, { cause });
   }
   server.on("error", (error) => log.error("Cannot accept a connection", { error }));
 

@@ -6,8 +6,8 @@ import { TLSSocket } from "node:tls";
 
 import { InputError, messageOf } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import type { Logger } from "../logging/logging";
 import { readText } from "../../input/read-text";
+import type { Logger } from "../logging/logging";
 
 export interface TlsSettings {
   readonly certFile: string;
@@ -29,7 +29,10 @@ export async function createTlsServer(
     createPrivateKey({ key: pem, passphrase: "" }),
   );
   if (!chain[0]?.checkPrivateKey(key))
-    throw new InputError("TLS_INVALID", `${keyFile} is not the key of ${certFile}. Give a matching pair.`);
+    throw new InputError("TLS_INVALID", {
+      problem: `${keyFile} is not the key of ${certFile}`,
+      fix: "Give a matching pair",
+    });
   if (chain.some(({ validTo }) => Date.parse(validTo) < Date.now()))
     log.warn("The certificate has expired, so clients will refuse it", { file: certFile });
   const authorities = (await Promise.all(clientRootCaFiles.map(readCertificates))).flat();
@@ -50,8 +53,11 @@ export async function createTlsServer(
     } as const;
     server = createServer(options, listener);
   } catch (cause) {
-    const message = `${certFile} cannot serve TLS (${messageOf(cause)}). Make a new certificate and key.`;
-    throw new InputError("TLS_INVALID", message, { cause });
+    const words = {
+      problem: `${certFile} cannot serve TLS (${messageOf(cause)})`,
+      fix: "Make a new certificate and key",
+    };
+    throw new InputError("TLS_INVALID", words, { cause });
   }
   server.prependListener("secureConnection", (socket: TLSSocket) => {
     const isShown = socket.getPeerX509Certificate() !== undefined;
@@ -86,7 +92,10 @@ async function readPem<T>(file: string, expected: string, parse: (pem: string) =
   try {
     return parse(lines.filter(Boolean).join("\n"));
   } catch (cause) {
-    const message = `${file} does not hold ${expected}. Check the path, or convert the file with openssl.`;
-    throw new InputError("TLS_INVALID", message, { cause });
+    const words = {
+      problem: `${file} does not hold ${expected}`,
+      fix: "Check the path, or convert the file with openssl",
+    };
+    throw new InputError("TLS_INVALID", words, { cause });
   }
 }

@@ -81,13 +81,19 @@ function isLocal(name: string): boolean {
 function readHost(text: string): string {
   const name = hostName(text);
   if (name !== undefined) return name;
-  const message = `${quote(redact(text))} cannot be on the host allowlist. Give a name like node.example.com, or *.`;
-  throw new InputError("BAD_OPTION", message);
+  const words = {
+    problem: `${quote(redact(text))} cannot be on the host allowlist`,
+    fix: "Give a name like node.example.com, or *",
+  };
+  throw new InputError("BAD_OPTION", words);
 }
 
 function readOrigin(text: string): string {
   const origin = text.toLowerCase().replace(/\/$/, "");
   if ([...ANY, "none"].includes(origin) || /^[a-z-]+:\/\/[\w.:[\]-]+$/.test(origin)) return origin;
-  const message = `${quote(redact(text))} is not an origin. Write it like https://app.example.com, with no path.`;
-  throw new InputError("BAD_OPTION", message);
+  const words = {
+    problem: `${quote(redact(text))} is not an origin`,
+    fix: "Write it like https://app.example.com, with no path",
+  };
+  throw new InputError("BAD_OPTION", words);
 }

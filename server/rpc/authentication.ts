@@ -55,17 +55,16 @@ const LOGIN_ALGORITHM = "RS256";
 export async function loadAuthenticator(options: AuthenticationOptions): Promise<Authenticator> {
   const { credentialsFile, publicKeyFile, algorithm = "RS256" } = options;
   if (credentialsFile === undefined && publicKeyFile === undefined) {
-    throw new InputError(
-      "BAD_OPTION",
-      "Authentication needs --rpc-http-authentication-credentials-file or " +
+    throw new InputError("BAD_OPTION", {
+      problem:
+        "Authentication needs --rpc-http-authentication-credentials-file or " +
         "--rpc-http-authentication-jwt-public-key-file. Give one of them.",
-    );
+    });
   }
   if (!KEY_KINDS.has(algorithm.toUpperCase()))
-    throw new InputError(
-      "BAD_OPTION",
-      `The JWT algorithm must be one of ${[...KEY_KINDS.keys()].join(", ")}.`,
-    );
+    throw new InputError("BAD_OPTION", {
+      problem: `The JWT algorithm must be one of ${[...KEY_KINDS.keys()].join(", ")}`,
+    });
 
   const verifiers =
     publicKeyFile === undefined ? [] : [await readPublicKey(publicKeyFile, algorithm.toUpperCase())];
@@ -121,7 +120,8 @@ async function createIssuer(users: Users): Promise<{ verifier: Verifier; login: 
 }
 
 async function readPublicKey(file: string, algorithm: string): Promise<Verifier> {
-  const refuse = (problem: string): InputError => new InputError("BAD_PUBLIC_KEY", `${file} ${problem}`);
+  const refuse = (problem: string): InputError =>
+    new InputError("BAD_PUBLIC_KEY", { problem: `${file} ${problem}` });
   const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   if (text.includes("PRIVATE KEY"))
     throw refuse(

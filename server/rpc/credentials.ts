@@ -14,7 +14,8 @@ export type Users = ReadonlyMap<string, User>;
 const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z0-9]{53}$/;
 
 export async function readUsers(file: string): Promise<Users> {
-  const refuse = (problem: string): InputError => new InputError("BAD_CREDENTIALS", `${file} ${problem}`);
+  const refuse = (problem: string): InputError =>
+    new InputError("BAD_CREDENTIALS", { problem: `${file} ${problem}` });
   const { Users: table } = await readToml(file);
   const entries =
     typeof table === "object" && table !== null && !Array.isArray(table) ? Object.entries(table) : [];

@@ -36,7 +36,10 @@ export function enabledNamespaces(names: readonly string[], known: ReadonlySet<s
   const unknown = names.find((name) => !known.has(name.toLowerCase()));
   if (unknown === undefined) return new Set(names.map((name) => name.toLowerCase()));
   const choices = [...known].sort().join(", ").toUpperCase();
-  throw new InputError("BAD_OPTION", `There is no API named ${quote(unknown, 30)}. Choose from ${choices}.`);
+  throw new InputError("BAD_OPTION", {
+    problem: `There is no API named ${quote(unknown, 30)}`,
+    fix: `Choose from ${choices}`,
+  });
 }
 
 /** Everything that the simulator has, in its own words. */

@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
-import type { Logger } from "../logging/logging";
 import type { Provider, SubscriptionMessage } from "../../simulator/provider";
 import { asRpcError, invalidParams, limitExceeded, RPC_CODES, RpcError } from "../../simulator/rpc/errors";
+import type { Logger } from "../logging/logging";
 import type { NodeLimits } from "../node/limits";
 import type { RecordRequest } from "../operations/rpc-metrics";
 import type { Permit } from "./authentication";

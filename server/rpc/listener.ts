@@ -8,9 +8,9 @@ import { setTimeout } from "node:timers/promises";
 import { WebSocketServer } from "ws";
 
 import { InputError, messageOf, printable } from "../../base/errors";
+import { limitExceeded } from "../../simulator/rpc/errors";
 import type { Logger } from "../logging/logging";
 import { redact } from "../logging/redact";
-import { limitExceeded } from "../../simulator/rpc/errors";
 import type { NodeLimits } from "../node/limits";
 import { type Endpoint, formatEndpoint, isLoopback } from "../operations/endpoint";
 import type { Access } from "./access";
@@ -147,14 +147,14 @@ export async function listen(endpoint: Endpoint, service: Service): Promise<List
 async function bind(server: Server, endpoint: Endpoint): Promise<AddressInfo> {
   // Node would read an empty host as every interface.
   if (endpoint.host.trim() === "")
-    throw new InputError("BAD_OPTION", "The host is empty. Give one, like 127.0.0.1.");
+    throw new InputError("BAD_OPTION", { problem: "The host is empty", fix: "Give one, like 127.0.0.1" });
   try {
     await once(server.listen(endpoint.port, endpoint.host), "listening");
     return server.address() as AddressInfo;
   } catch (cause) {
     const fault = LISTEN_FAULTS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
     const message = printable(redact(`The node cannot listen on ${formatEndpoint(endpoint)}: ${fault}.`));
-    throw new InputError("CANNOT_LISTEN", message, { cause });
+    throw new InputError("CANNOT_LISTEN", { problem: message }, { cause });
   }
 }
 

@@ -3,10 +3,10 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../../input/read-text";
 import { writeFileSafely } from "../../base/write-file";
+import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
+import { readText } from "../../input/read-text";
 
 const FILE_NAME = "quorate-state.json";
 const VERSION = 1;
@@ -34,24 +34,27 @@ export async function claimFolder(folder: string, genesisHash: Hex, chainId: big
   const field = (name: keyof typeof own): string => {
     const value = isJsonObject(stored) ? stored[name] : undefined;
     if (typeof value === "string" || typeof value === "number") return String(value);
-    throw new InputError(
-      "STATE_DAMAGED",
-      `${file} has no ${name}. Restore the folder from a copy, or use a new one.`,
-    );
+    throw new InputError("STATE_DAMAGED", {
+      problem: `${file} has no ${name}`,
+      fix: "Restore the folder from a copy, or use a new one",
+    });
   };
   if (field("version") !== String(VERSION)) {
-    const message = `${folder} is in format ${field("version")}, and this quorate reads ${VERSION}. Upgrade quorate.`;
-    throw new InputError("STATE_TOO_NEW", message);
+    const words = {
+      problem: `${folder} is in format ${field("version")}, and this quorate reads ${VERSION}`,
+      fix: "Upgrade quorate",
+    };
+    throw new InputError("STATE_TOO_NEW", words);
   }
   for (const [name, noun] of [
     ["genesisHash", "genesis"],
     ["chainId", "chain id"],
   ] as const) {
     if (field(name) === own[name]) continue;
-    throw new InputError(
-      "STATE_OF_OTHER_CHAIN",
-      `${folder} holds the chain with ${noun} ${field(name)}, and this node's is ${own[name]}. ` +
+    throw new InputError("STATE_OF_OTHER_CHAIN", {
+      problem:
+        `${folder} holds the chain with ${noun} ${field(name)}, and this node's is ${own[name]}. ` +
         "Start it with the genesis and flags that made the folder, or use another folder.",
-    );
+    });
   }
 }

@@ -59,7 +59,7 @@ export async function openStore(
       } catch (cause) {
         throw new QuorateError(
           "STATE_UNWRITABLE",
-          `Cannot save to ${folder}: ${messageOf(cause)}. Check the disk.`,
+          { problem: `Cannot save to ${folder}: ${messageOf(cause)}`, fix: "Check the disk" },
           { cause },
         );
       }
@@ -77,9 +77,13 @@ async function openDatabase(folder: string): Promise<ClassicLevel> {
   } catch (error) {
     const cause = error instanceof Error ? (error.cause ?? error) : error;
     if ((cause as { code?: string }).code !== "LEVEL_LOCKED") throw damaged(folder, cause);
-    throw new InputError("STATE_IN_USE", `Another node is using ${folder}. Stop it, or use another folder.`, {
-      cause,
-    });
+    throw new InputError(
+      "STATE_IN_USE",
+      { problem: `Another node is using ${folder}`, fix: "Stop it, or use another folder" },
+      {
+        cause,
+      },
+    );
   }
 }
 
@@ -133,6 +137,9 @@ function editsOf({ number, sealedState, state }: Block): Write {
 }
 
 function damaged(folder: string, cause: unknown): InputError {
-  const message = `Cannot load ${folder}: ${messageOf(cause)}. Restore the folder from a copy, or use a new one.`;
-  return new InputError("STATE_DAMAGED", message, { cause });
+  const words = {
+    problem: `Cannot load ${folder}: ${messageOf(cause)}`,
+    fix: "Restore the folder from a copy, or use a new one",
+  };
+  return new InputError("STATE_DAMAGED", words, { cause });
 }

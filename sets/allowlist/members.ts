@@ -1,6 +1,8 @@
 import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
-import { type Finding, FindingsError, isError } from "../../base/findings";
+import { errorFinding, type Finding, FindingsError, isError, warning } from "../../base/findings";
+import type { Words } from "../../base/words";
 import { byzantineTolerance, offlineTolerance } from "../../consensus/quorum";
 
 /** An account that votes on who belongs, and the validator that it runs, if any. */
@@ -31,8 +33,8 @@ export function normalizeMembers(members: readonly Member[]): Member[] {
       const text: unknown = member[role];
       const address = typeof text === "string" ? parseAddress(text) : undefined;
       if (address !== undefined) return address;
-      const message = `${pathOf(index)}.${role} is not an address. ${addressAdvice(text)}`;
-      throw new InputError("BAD_ADDRESS", message);
+      const words = { problem: `${pathOf(index)}.${role} is not an address`, fix: addressAdvice(text) };
+      throw new InputError("BAD_ADDRESS", words);
     };
     const account = addressOf("account");
     return {
@@ -51,8 +53,8 @@ export function checkEntries(members: readonly Member[], pathOf: (index: number)
   const findings: Finding[] = [];
   const seen = { account: new Map<Address, number>(), validator: new Map<Address, number>() };
   members.forEach((member, index) => {
-    const refuse = (code: string, message: string): void => {
-      findings.push({ severity: "error", code, path: pathOf(index), message });
+    const refuse = (code: Code, words: Words): void => {
+      findings.push(errorFinding(code, words, pathOf(index)));
     };
     for (const role of ["account", "validator"] as const) {
       const address = member[role];
@@ -60,14 +62,23 @@ export function checkEntries(members: readonly Member[], pathOf: (index: number)
       const first = seen[role].get(address);
       if (address === ZERO_ADDRESS) {
         const wayOut = role === "account" ? "Give the real one" : "Give the real one, or leave it out";
-        refuse("ZERO_ADDRESS", `The ${role} is the zero address, whose key nobody has. ${wayOut}.`);
+        refuse("ZERO_ADDRESS", {
+          problem: `The ${role} is the zero address, whose key nobody has`,
+          fix: wayOut,
+        });
       } else if (first !== undefined) {
-        const message = `The ${role} ${address} is a repeat of ${pathOf(first)}. List each ${role} once.`;
-        refuse(role === "account" ? "REPEATED_ACCOUNT" : "REPEATED_VALIDATOR", message);
+        const words = {
+          problem: `The ${role} ${address} is a repeat of ${pathOf(first)}`,
+          fix: `List each ${role} once`,
+        };
+        refuse(role === "account" ? "REPEATED_ACCOUNT" : "REPEATED_VALIDATOR", words);
       } else if (seen[role].set(address, index).size === MAX_VALIDATORS + 1 && role === "validator") {
         const excess = validatorsOf(members).length - MAX_VALIDATORS;
-        const message = `This is validator ${MAX_VALIDATORS + 1}, and the limit is ${MAX_VALIDATORS}. Leave out ${excess}.`;
-        refuse("TOO_MANY_VALIDATORS", message);
+        const words = {
+          problem: `This is validator ${MAX_VALIDATORS + 1}, and the limit is ${MAX_VALIDATORS}`,
+          fix: `Leave out ${excess}`,
+        };
+        refuse("TOO_MANY_VALIDATORS", words);
       }
     }
   });
@@ -78,8 +89,11 @@ export function checkEntries(members: readonly Member[], pathOf: (index: number)
 export function checkValidatorCount(members: readonly Member[], path: string): Finding[] {
   const count = validatorsOf(members).length;
   if (count === 0) {
-    const message = "No member has a validator, so no block could be made. Give at least one a validator.";
-    return [{ severity: "error", code: "NO_VALIDATORS", path, message }];
+    const words = {
+      problem: "No member has a validator, so no block could be made",
+      fix: "Give at least one a validator",
+    };
+    return [errorFinding("NO_VALIDATORS", words, path)];
   }
   if (byzantineTolerance(count) > 0) return [];
   const risk =
@@ -87,6 +101,8 @@ export function checkValidatorCount(members: readonly Member[], path: string): F
       ? `the chain stops whenever ${count === 1 ? "it" : "either"} is offline`
       : "one may be offline, but none may misbehave";
   const subject = count === 1 ? "1 validator" : `${count} validators`;
-  const message = `With only ${subject}, ${risk}. It takes four to tolerate one that is faulty in any way.`;
-  return [{ severity: "warning", code: "FEW_VALIDATORS", path, message }];
+  const words = {
+    problem: `With only ${subject}, ${risk}. It takes four to tolerate one that is faulty in any way`,
+  };
+  return [warning("FEW_VALIDATORS", words, path)];
 }

@@ -1,10 +1,17 @@
 import { type Address, checksumDoubt } from "../../base/address";
-import { type Finding, isError } from "../../base/findings";
+import { InputError } from "../../base/errors";
+import { createFinding, errorFinding, type Finding, isError, warning } from "../../base/findings";
+import type { ValidatorMode } from "../../genesis/build-options";
+import {
+  type Columns,
+  findColumns,
+  namesBothRoles,
+  type Report,
+  type Role,
+} from "../../input/list/allowlist-columns";
+import { readAddressCell } from "../../input/list/cell";
 import { NUMBERED_COMMENT, readTable, type Row, type Table } from "../../input/table/table";
 import { isValue } from "../../input/table/values";
-import type { ValidatorMode } from "../../genesis/build-options";
-import { LineFault, readAddressCell } from "../../input/list/cell";
-import { type Columns, findColumns, namesBothRoles, type Report, type Role } from "../../input/list/allowlist-columns";
 import { AllowlistError, checkEntries, checkValidatorCount, type Member, validatorsOf } from "./members";
 import { assignCells, type RowCells } from "./row";
 
@@ -29,17 +36,24 @@ export async function readAllowlist(file: string, options: AllowlistOptions = {}
 /** @param source The name that findings give the table. */
 export function allowlistFrom(table: Table, source: string, options: AllowlistOptions = {}): Allowlist {
   const findings: Finding[] = [];
-  const report: Report = (kind, line, code, message) => {
+  const report: Report = (kind, line, code, words) => {
     const severity = kind === "error" || options.strict ? "error" : "warning";
-    findings.push({ severity, code, path: `${source}:${line}`, message });
+    findings.push(createFinding(severity, code, words, `${source}:${line}`));
   };
-  for (const line of table.numberedComments) report("doubt", line, "ROW_COMMENTED", NUMBERED_COMMENT);
+  for (const line of table.numberedComments)
+    report("doubt", line, "ROW_COMMENTED", { problem: NUMBERED_COMMENT });
   if (table.rows.length === 0) {
-    const message =
+    const words =
       findings.length > 0
-        ? "Every line with an address starts with #, and so is a comment. Remove the #, or put the first cell in quotes."
-        : 'There is no address in this file. Write each member on a line, as "account, validator".';
-    throw new AllowlistError([{ severity: "error", code: "NO_VALIDATORS", path: source, message }]);
+        ? {
+            problem: "Every line with an address starts with #, and so is a comment",
+            fix: "Remove the #, or put the first cell in quotes",
+          }
+        : {
+            problem: "There is no address in this file",
+            fix: 'Write each member on a line, as "account, validator"',
+          };
+    throw new AllowlistError([errorFinding("NO_VALIDATORS", words, source)]);
   }
 
   const columns = findColumns(table, report);
@@ -65,12 +79,10 @@ function readEntries(table: Table, columns: Columns, report: Report): { line: nu
   const unfilled = table.headings.filter(({ line, cells }) => {
     if (!isHeader || line <= header.line) return false;
     if (cells.filter(Boolean).length > 1) return true;
-    report(
-      "doubt",
-      line,
-      "NO_ADDRESS",
-      "This line has no address and is skipped. Start it with # if it is a remark.",
-    );
+    report("doubt", line, "NO_ADDRESS", {
+      problem: "This line has no address and is skipped",
+      fix: "Start it with # if it is a remark",
+    });
     return false;
   });
   const repeatsHeader = ({ cells }: Row): boolean => isHeader && cells.join() === header.cells.join();
@@ -82,12 +94,12 @@ function readEntries(table: Table, columns: Columns, report: Report): { line: nu
       const member = memberFrom(cells, columns);
       for (const cell of [...cells.account, ...cells.validator]) {
         const doubt = checksumDoubt(cell);
-        if (doubt) report("doubt", row.line, "WRONG_CHECKSUM", doubt);
+        if (doubt) report("doubt", row.line, "WRONG_CHECKSUM", { problem: doubt });
       }
       return { line: row.line, member };
     } catch (fault) {
-      if (!(fault instanceof LineFault)) throw fault;
-      report("error", row.line, fault.code, fault.message);
+      if (!(fault instanceof InputError)) throw fault;
+      report("error", row.line, fault.code, fault);
       return [];
     }
   });
@@ -97,9 +109,11 @@ function memberFrom(cells: RowCells, { order }: Columns): Member {
   const validator = addressOf("validator", cells);
   const account = order.includes("account") ? addressOf("account", cells) : validator;
   if (account === undefined) {
-    const message =
-      "This validator has no account. Add the account that will govern it; that may be the validator's own address.";
-    throw new LineFault("MISSING_ACCOUNT", message);
+    const words = {
+      problem: "This validator has no account",
+      fix: "Add the account that will govern it; that may be the validator's own address",
+    };
+    throw new InputError("MISSING_ACCOUNT", words);
   }
   const [name] = cells.name;
   return { account, ...(validator && { validator }), ...(name && { name }) };
@@ -108,14 +122,19 @@ function memberFrom(cells: RowCells, { order }: Columns): Member {
 function addressOf(role: Role, cells: RowCells): Address | undefined {
   const readings = cells[role].map(readAddressCell);
   if (role === "account" && readings.some(({ isNode }) => isNode)) {
-    const message =
-      'A node\'s key stands where the account belongs. Put the account first, or name the columns in a header row, such as "validator,account".';
-    throw new LineFault("MISSING_ACCOUNT", message);
+    const words = {
+      problem: "A node's key stands where the account belongs",
+      fix: 'Put the account first, or name the columns in a header row, such as "validator,account"',
+    };
+    throw new InputError("MISSING_ACCOUNT", words);
   }
   const [address, other] = new Set(readings.map((reading) => reading.address));
   if (address === undefined || other === undefined) return address;
-  const message = `Two columns give the ${role}, as ${address} and as ${other}. Correct one, or head the columns "account" and "validator".`;
-  throw new LineFault("TOO_MANY_ADDRESSES", message);
+  const words = {
+    problem: `Two columns give the ${role}, as ${address} and as ${other}`,
+    fix: 'Correct one, or head the columns "account" and "validator"',
+  };
+  throw new InputError("TOO_MANY_ADDRESSES", words);
 }
 
 function checkWhole(
@@ -129,17 +148,23 @@ function checkWhole(
     const message =
       "No line has a validator, so no block could be made. Add each node's address after its account, " +
       'or put the header "validator" above these addresses if they are the nodes.';
-    return [{ severity: "error", code: "NO_VALIDATORS", path, message }];
+    return [errorFinding("NO_VALIDATORS", { problem: message }, path)];
   }
   const findings = checkValidatorCount(members, path);
   if (mode === "header" && unused > 0) {
-    const message = `Header mode has no members, so the accounts without a validator (${unused}) get no say. Use contract mode if they should vote.`;
-    findings.push({ severity: "warning", code: "ACCOUNTS_UNUSED", path, message });
+    const words = {
+      problem: `Header mode has no members, so the accounts without a validator (${unused}) get no say`,
+      fix: "Use contract mode if they should vote",
+    };
+    findings.push(warning("ACCOUNTS_UNUSED", words, path));
   }
   if (mode !== "header" && !columns.order.includes("account")) {
-    const message =
-      "The list has no accounts, so each validator is its own, and votes must be signed with the node keys. Add an account column to keep the two apart.";
-    findings.push({ severity: "warning", code: "VALIDATORS_AS_ACCOUNTS", path, message });
+    const words = {
+      problem:
+        "The list has no accounts, so each validator is its own, and votes must be signed with the node keys",
+      fix: "Add an account column to keep the two apart",
+    };
+    findings.push(warning("VALIDATORS_AS_ACCOUNTS", words, path));
   }
   return findings;
 }

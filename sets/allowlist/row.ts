@@ -1,23 +1,24 @@
+import { InputError } from "../../base/errors";
+import { type Columns, type Role, roleOf } from "../../input/list/allowlist-columns";
+import { isBlank, readAddressCell } from "../../input/list/cell";
 import type { Row } from "../../input/table/table";
 import { isValue, resemblesValue } from "../../input/table/values";
-import { isBlank, LineFault, readAddressCell } from "../../input/list/cell";
-import { type Columns, type Role, roleOf } from "../../input/list/allowlist-columns";
 
 /** A row's cells by what they stand for. A role has several if the list gives, say, an address and an enode. */
 export type RowCells = Readonly<Record<Role | "name", readonly string[]>>;
 
 /**
- * Throws a {@link LineFault} if any cell is damaged, or if the row could be read in two ways.
+ * Throws an {@link InputError} if any cell is damaged, or if the row could be read in two ways.
  * @param model A row with both addresses, which shows where they belong when no header does.
  */
 export function assignCells(row: Row, columns: Columns, model: Row | undefined): RowCells {
   const values = row.cells.filter(resemblesValue);
   values.forEach(readAddressCell);
   if (values.length === 0) {
-    throw new LineFault(
-      "NO_ADDRESS",
-      "This line has no address. Fill it in, or start the line with # if it is a remark.",
-    );
+    throw new InputError("NO_ADDRESS", {
+      problem: "This line has no address",
+      fix: "Fill it in, or start the line with # if it is a remark",
+    });
   }
   const { byPosition, header, order } = columns;
   return byPosition && row.delimiter === header?.delimiter
@@ -33,9 +34,10 @@ function assignByPosition({ cells }: Row, roles: NonNullable<Columns["byPosition
     name: under("name").slice(0, 1),
   };
   if (under("name").some(isValue) || (assigned.validator.length === 0 && under("other").some(isValue))) {
-    const message =
-      "An address stands outside the account and validator columns. Line the row up with the header.";
-    throw new LineFault("MISPLACED_ADDRESS", message);
+    const words = {
+      problem: "An address stands outside the account and validator columns. Line the row up with the header",
+    };
+    throw new InputError("MISPLACED_ADDRESS", words);
   }
   return assigned;
 }
@@ -43,16 +45,19 @@ function assignByPosition({ cells }: Row, roles: NonNullable<Columns["byPosition
 function assignByOrder(row: Row, order: readonly Role[], model: Row | undefined): RowCells {
   const values = row.cells.filter(isValue);
   if (values.length > order.length) {
-    throw new LineFault(
-      "TOO_MANY_ADDRESSES",
-      `This line has ${values.length} addresses, and a member has one account and at most one validator. ` +
+    throw new InputError("TOO_MANY_ADDRESSES", {
+      problem:
+        `This line has ${values.length} addresses, and a member has one account and at most one validator. ` +
         'Give each member a line, or name the columns in a header row, such as "account,validator".',
-    );
+    });
   }
   const labels = row.cells.filter((_, at) => isValue(row.cells[at + 1] ?? "")).map(roleOf);
   if (labels.length === 2 && labels.join() === order.toReversed().join()) {
-    const message = `This line labels its addresses as ${labels.join(", then ")}, but only a header row can change the order. Add one, or swap them.`;
-    throw new LineFault("MISPLACED_ADDRESS", message);
+    const words = {
+      problem: `This line labels its addresses as ${labels.join(", then ")}, but only a header row can change the order`,
+      fix: "Add one, or swap them",
+    };
+    throw new InputError("MISPLACED_ADDRESS", words);
   }
   const places =
     values.length < order.length && standsSecond(row, order, model) ? [undefined, ...values] : values;
@@ -82,9 +87,11 @@ function standsSecond({ cells, delimiter }: Row, order: readonly Role[], model: 
 
   const isProse = !isInColumns && at > 0 && (first === 0 || model.delimiter !== delimiter);
   if (isProse || (!isInColumns && order[0] === "validator")) {
-    const message =
-      "It is not clear what this line's address is. Lay the line out like the others, with commas between the columns, or start it with # if it is a remark.";
-    throw new LineFault("MISPLACED_ADDRESS", message);
+    const words = {
+      problem:
+        "It is not clear what this line's address is. Lay the line out like the others, with commas between the columns, or start it with # if it is a remark",
+    };
+    throw new InputError("MISPLACED_ADDRESS", words);
   }
   return false;
 }

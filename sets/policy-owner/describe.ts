@@ -44,7 +44,10 @@ export function describeConsortium({ organisations, members, rules }: Consortium
 
 /** Named values from a PolicyOwner's slots. Throws an `InputError` if they are not such as it would have written. */
 export function describePolicyOwner(slots: ReadonlyMap<bigint, bigint>): PolicyOwnerDescription {
-  return { ...describeConsortium(consortiumIn(slots)), policyVersion: Number(readerOf(slots)("_policyVersion")) };
+  return {
+    ...describeConsortium(consortiumIn(slots)),
+    policyVersion: Number(readerOf(slots)("_policyVersion")),
+  };
 }
 
 function readerOf(slots: ReadonlyMap<bigint, bigint>): PathReader {
@@ -87,6 +90,6 @@ export function consortiumIn(slots: ReadonlyMap<bigint, bigint>): Consortium {
 }
 
 function damaged(cause: string): InputError {
-  const message = `The PolicyOwner's storage is damaged. ${cause}: generate it again.`;
-  return new InputError("POLICY_MALFORMED", message);
+  const words = { problem: `The PolicyOwner's storage is damaged. ${cause}: generate it again` };
+  return new InputError("POLICY_MALFORMED", words);
 }

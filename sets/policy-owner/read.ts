@@ -1,9 +1,6 @@
 /** Reads a consortium file: organisations, their members and named policies, and the rule for each kind of action. */
-import { type Finding, isError } from "../../base/findings";
-import { isJsonObject } from "../../input/json";
+import { createFinding, type Finding, isError } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { parseData } from "../../input/read-data";
-import { readText } from "../../input/read-text";
 import { checkConsortium } from "../../consensus/policy/check";
 import {
   ACTION_KINDS,
@@ -18,11 +15,14 @@ import {
   ROLES,
 } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
+import { Entry } from "../../input/document/entry";
+import { isJsonObject } from "../../input/json";
 import type { Report } from "../../input/list/allowlist-columns";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { addressField } from "../../input/list/fields";
 import { reportLabelledSecrets, withholdSecret, withoutSecrets } from "../../input/list/secrets";
-import { Entry } from "../../input/document/entry";
+import { parseData } from "../../input/read-data";
+import { readText } from "../../input/read-text";
 
 export interface ConsortiumFile {
   readonly consortium: Consortium;
@@ -43,8 +43,8 @@ export async function readConsortium(
   { strict = false }: { readonly strict?: boolean } = {},
 ): Promise<ConsortiumFile> {
   const findings: Finding[] = [];
-  const report: Report = (kind, line, code, message) => {
-    findings.push({ severity: kind === "error" ? kind : "warning", code, path: `${file}:${line}`, message });
+  const report: Report = (kind, line, code, words) => {
+    findings.push(createFinding(kind === "error" ? kind : "warning", code, words, `${file}:${line}`));
   };
   const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   reportLabelledSecrets(text, report);
@@ -99,10 +99,10 @@ class ConsortiumReader {
     this.places.set(`organisations,${index}`, entry);
     const keys = entry.keys(["name", "members", "policies"]);
     if (keys.name.isGiven && keys.name.text("a name") !== name) {
-      keys.name.refuse(
-        "BAD_VALUE",
-        "This differs from the key above, which is the organisation's name. Leave it out.",
-      );
+      keys.name.refuse("BAD_VALUE", {
+        problem: "This differs from the key above, which is the organisation's name",
+        fix: "Leave it out",
+      });
     }
     for (const member of keys.members.items("a list of members, each with an account and roles")) {
       this.#member(name, member);
@@ -118,7 +118,9 @@ class ConsortiumReader {
         const rule = readRule(policy);
         if (rule?.type === "gate") return [{ name: key, rule }];
         if (rule)
-          policy.refuse("POLICY_NESTED", "An organisation's own policy must name principals: OR('A.admin').");
+          policy.refuse("POLICY_NESTED", {
+            problem: "An organisation's own policy must name principals: OR('A.admin')",
+          });
         return [];
       });
     return { name, policies };

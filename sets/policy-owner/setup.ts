@@ -12,9 +12,9 @@ import {
   type FlatOrganisation,
 } from "../../consensus/policy/flat";
 import { ACTION_KINDS, type Consortium } from "../../consensus/policy/policy";
+import { assertNoErrors } from "../../input/list/entry-checker";
 import { encodeStorage } from "../../storage/encode";
 import { parseStorageLayout } from "../../storage/layout";
-import { assertNoErrors } from "../../input/list/entry-checker";
 
 export const POLICY_OWNER_CONTRACT = "PolicyOwner";
 

@@ -115,6 +115,6 @@ function toHex(value: bigint, bytes: number): Hex {
 }
 
 function damaged(cause: string): InputError {
-  const message = `The ConsensusRegistry's storage is damaged. ${cause}: generate it again.`;
-  return new InputError("REGISTRY_STORAGE_DAMAGED", message);
+  const words = { problem: `The ConsensusRegistry's storage is damaged. ${cause}: generate it again` };
+  return new InputError("REGISTRY_STORAGE_DAMAGED", words);
 }

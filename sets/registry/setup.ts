@@ -1,7 +1,9 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import type { Code } from "../../base/codes/all";
+import { errorFinding, type Finding } from "../../base/findings";
 import { isHex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
+import type { Words } from "../../base/words";
 import { findBlsFault } from "../../consensus/bls";
 import type { CommitteeMember, LeaderSelection } from "../../consensus/committee";
 import { assertNoErrors, EntryChecker, type PlaceOf } from "../../input/list/entry-checker";
@@ -27,23 +29,23 @@ export interface RegistrySetup {
 const MAX_ACTIVATION_DELAY = 1_000_000;
 const MAX_WEIGHT = 2 ** 32 - 1;
 const MAX_FREQUENCY = 2n ** 64n - 1n;
-const OWNER_RULE = "The owner must be an address other than zero: 0x and 40 hex digits.";
+const OWNER_RULE = { problem: "The owner must be an address other than zero: 0x and 40 hex digits" };
 
 /** Throws a `FindingsError` with all that the contract would have refused, or that would make nodes skip a validator. */
 export function assertRegistrySetup(setup: RegistrySetup, onProgress?: OnProgress): void {
   const { owner, validators, leaderSelection, activationDelay = 0 } = setup;
   const findings: Finding[] = [];
-  const refuse = (code: string, path: string, message: string): void => {
-    findings.push({ severity: "error", code, path, message });
+  const refuse = (code: Code, path: string, words: Words): void => {
+    findings.push(errorFinding(code, words, path));
   };
   if (!isOwner(owner)) refuse("REGISTRY_OWNER_INVALID", "registry.owner", OWNER_RULE);
   if (!isBetween(activationDelay, 0, MAX_ACTIVATION_DELAY)) {
-    const message = `The delay must be a whole number of blocks from 0 to ${MAX_ACTIVATION_DELAY}.`;
-    refuse("REGISTRY_DELAY_INVALID", "registry.activationDelay", message);
+    const words = { problem: `The delay must be a whole number of blocks from 0 to ${MAX_ACTIVATION_DELAY}` };
+    refuse("REGISTRY_DELAY_INVALID", "registry.activationDelay", words);
   }
   if (leaderSelection && (leaderSelection.frequency < 0n || leaderSelection.frequency > MAX_FREQUENCY)) {
-    const message = `The frequency must be a number of views up to ${String(MAX_FREQUENCY)}.`;
-    refuse("REGISTRY_FREQUENCY_INVALID", "registry.leaderSelection.frequency", message);
+    const words = { problem: `The frequency must be a number of views up to ${String(MAX_FREQUENCY)}` };
+    refuse("REGISTRY_FREQUENCY_INVALID", "registry.leaderSelection.frequency", words);
   }
   assertNoErrors([
     ...findings,
@@ -68,15 +70,16 @@ export function checkRegistryValidators(
     if (isOwner(owner)) checker.refuseRepeat(index, "owner", owner, "REGISTRY_DUPLICATE_OWNER", "owner");
     else checker.refuse(index, "owner", "REGISTRY_OWNER_INVALID", OWNER_RULE);
     if (!isBetween(weight, 1, MAX_WEIGHT)) {
-      const message = `The weight must be a whole number from 1 to ${MAX_WEIGHT}.`;
-      checker.refuse(index, "weight", "REGISTRY_WEIGHT_INVALID", message);
+      const words = { problem: `The weight must be a whole number from 1 to ${MAX_WEIGHT}` };
+      checker.refuse(index, "weight", "REGISTRY_WEIGHT_INVALID", words);
     }
     const fault = findBlsFault(validator);
     if (fault?.code === "BLS_KEY_INVALID") {
-      checker.refuse(index, "publicKey", fault.code, fault.message);
+      checker.refuse(index, "publicKey", fault.code, { problem: fault.message });
     } else {
       checker.refuseRepeat(index, "publicKey", publicKey, "REGISTRY_DUPLICATE_KEY", "public key");
-      if (fault !== undefined) checker.refuse(index, "proofOfPossession", fault.code, fault.message);
+      if (fault !== undefined)
+        checker.refuse(index, "proofOfPossession", fault.code, { problem: fault.message });
     }
     onProgress?.(index + 1, validators.length);
   }
@@ -85,11 +88,14 @@ export function checkRegistryValidators(
 
 export function checkRegistryCommittee(validators: readonly RegistryValidator[], path: string): Finding[] {
   if (committeeOf(validators).some(({ leader }) => leader)) return [];
-  const message =
+  const words =
     validators.length === 0
-      ? "There is no validator. List at least one, with its owner, public key and proof."
-      : "No active validator is a leader, so nobody could propose a block. List at least one as a leader.";
-  return [{ severity: "error", code: "REGISTRY_NO_LEADER", path, message }];
+      ? { problem: "There is no validator", fix: "List at least one, with its owner, public key and proof" }
+      : {
+          problem: "No active validator is a leader, so nobody could propose a block",
+          fix: "List at least one as a leader",
+        };
+  return [errorFinding("REGISTRY_NO_LEADER", words, path)];
 }
 
 /** The validators that are in the first committee. */

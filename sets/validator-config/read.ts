@@ -3,10 +3,10 @@ import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { spreadsheetDamage } from "../../base/spreadsheet";
-import type { InboundPolicy } from "../../precompiles/validator-config/endpoints";
+import { resolveInboundPolicy } from "../../genesis/own-contracts/validator-config";
 import { ACTIVE_FIELD, addressField, type Fields } from "../../input/list/fields";
 import { type ListOptions, readRecords } from "../../input/list/read";
-import { resolveInboundPolicy } from "../../genesis/own-contracts/validator-config";
+import type { InboundPolicy } from "../../precompiles/validator-config/endpoints";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,
@@ -73,6 +73,6 @@ function readKey(cell: string): Hex {
   const digits = KEY.exec(cell)?.[1];
   if (digits !== undefined) return `0x${digits.toLowerCase()}`;
   const wayOut = spreadsheetDamage(cell, "key") ?? "Write its 64 hex digits, with or without 0x";
-  const message = `A value of ${cell.length} characters is not an Ed25519 public key. ${wayOut}.`;
-  throw new InputError("BAD_PUBLIC_KEY", message);
+  const words = { problem: `A value of ${cell.length} characters is not an Ed25519 public key`, fix: wayOut };
+  throw new InputError("BAD_PUBLIC_KEY", words);
 }

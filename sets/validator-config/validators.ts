@@ -1,16 +1,16 @@
 /** The first validators of Validator Config V1. The checks are those of nodes, which are stricter than its own. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { quote } from "../../base/errors";
-import type { Finding } from "../../base/findings";
+import { errorFinding, type Finding } from "../../base/findings";
 import { type Hex, isHex, ZERO_WORD } from "../../base/hex";
 import { isEd25519Key } from "../../consensus/epochs";
+import { EntryChecker, type PlaceOf } from "../../input/list/entry-checker";
 import {
   formatIp,
   type InboundPolicy,
   isInboundAddress,
   parseIpPort,
 } from "../../precompiles/validator-config/endpoints";
-import { EntryChecker, type PlaceOf } from "../../input/list/entry-checker";
 
 export interface ValidatorConfigValidator {
   readonly validatorAddress: Address;
@@ -54,26 +54,34 @@ export function checkValidatorConfigValidators(
     if (isHex(address, 20) && address !== ZERO_ADDRESS) {
       checker.refuseRepeat(index, "validatorAddress", address, "REPEATED_VALIDATOR", "address");
     } else {
-      const message = "The address must be 0x and 40 hex digits, and not zero.";
-      checker.refuse(index, "validatorAddress", "BAD_ADDRESS", message);
+      const words = { problem: "The address must be 0x and 40 hex digits, and not zero" };
+      checker.refuse(index, "validatorAddress", "BAD_ADDRESS", words);
     }
 
     if (isEd25519Key(publicKey) && publicKey !== ZERO_WORD) {
       checker.refuseRepeat(index, "publicKey", publicKey, "REPEATED_KEY", "public key");
     } else {
-      const message =
-        "This is not an Ed25519 public key, so nodes would ignore the validator. Copy it again, and check that it is not the secret one.";
-      checker.refuse(index, "publicKey", "BAD_PUBLIC_KEY", message);
+      const words = {
+        problem: "This is not an Ed25519 public key, so nodes would ignore the validator",
+        fix: "Copy it again, and check that it is not the secret one",
+      };
+      checker.refuse(index, "publicKey", "BAD_PUBLIC_KEY", words);
     }
 
     if (!isInboundAddress(inboundAddress, policy)) {
       const forms =
         policy === "ip-only" ? `${IP_PORT}: the policy is ip-only` : `hostname:port or ${IP_PORT}`;
-      const message = `The inbound address${shown(inboundAddress)} is not valid. Write it as ${forms}.`;
-      checker.refuse(index, "inboundAddress", "BAD_ENDPOINT", message);
+      const words = {
+        problem: `The inbound address${shown(inboundAddress)} is not valid`,
+        fix: `Write it as ${forms}`,
+      };
+      checker.refuse(index, "inboundAddress", "BAD_ENDPOINT", words);
     } else if (outboundAddress === undefined && parseIpPort(inboundAddress) === undefined) {
-      const message = `A hostname cannot serve as the outbound address too. Add one, as ${IP_PORT}.`;
-      checker.refuse(index, "inboundAddress", "BAD_ENDPOINT", message);
+      const words = {
+        problem: "A hostname cannot serve as the outbound address too",
+        fix: `Add one, as ${IP_PORT}`,
+      };
+      checker.refuse(index, "inboundAddress", "BAD_ENDPOINT", words);
     } else if (active) {
       // Outbound addresses may repeat, as they do behind one NAT.
       checker.refuseRepeat(
@@ -85,8 +93,11 @@ export function checkValidatorConfigValidators(
       );
     }
     if (outboundAddress !== undefined && parseIpPort(outboundAddress) === undefined) {
-      const message = `The outbound address${shown(outboundAddress)} is not valid. Write it as ${IP_PORT}.`;
-      checker.refuse(index, "outboundAddress", "BAD_ENDPOINT", message);
+      const words = {
+        problem: `The outbound address${shown(outboundAddress)} is not valid`,
+        fix: `Write it as ${IP_PORT}`,
+      };
+      checker.refuse(index, "outboundAddress", "BAD_ENDPOINT", words);
     }
   }
   return checker.findings;
@@ -94,9 +105,11 @@ export function checkValidatorConfigValidators(
 
 export function checkSomeAreActive(validators: readonly ValidatorConfigValidator[], path: string): Finding[] {
   if (validators.some(({ active = true }) => active)) return [];
-  const message =
-    "There is no active validator, so nodes would have no committee. List at least one, with its address, public key and inbound address.";
-  return [{ severity: "error", code: "NO_VALIDATORS", path, message }];
+  const words = {
+    problem: "There is no active validator, so nodes would have no committee",
+    fix: "List at least one, with its address, public key and inbound address",
+  };
+  return [errorFinding("NO_VALIDATORS", words, path)];
 }
 
 /** The same text for every spelling of an endpoint. */

@@ -6,8 +6,8 @@ import { bytesToHex } from "../../base/hex";
 import { readSourceGenesis, standInChain } from "../../besu/stand-in/chain";
 import { StandIns } from "../../besu/stand-in/keys";
 import { decodeExtraData } from "../../consensus/extra-data";
-import { allowlistStorage } from "../../sets/allowlist/storage";
 import { buildGenesis } from "../../genesis/build";
+import { allowlistStorage } from "../../sets/allowlist/storage";
 import { compileSolidity } from "../support/solidity";
 
 const CONTRACT = "0x0000000000000000000000000000000000007777";

@@ -1,7 +1,6 @@
 import { expect } from "chai";
 
 import { toWord } from "../../base/hex";
-import { parseJson } from "../../input/json";
 import type { OnProgress } from "../../base/progress";
 import { checkGenesis } from "../../genesis/check/check";
 import { fixGenesis } from "../../genesis/check/fix";
@@ -9,6 +8,7 @@ import { diffGenesis } from "../../genesis/diff";
 import { inspectGenesis } from "../../genesis/inspect/inspect";
 import { readGenesis } from "../../genesis/read/genesis";
 import { addTransition } from "../../genesis/transition";
+import { parseJson } from "../../input/json";
 import { addressNamed, genesisFile, soundGenesis } from "../support/genesis-files";
 
 async function sharesOf(work: (onProgress: OnProgress) => unknown): Promise<number[]> {

@@ -4,8 +4,8 @@ import path from "node:path";
 import { expect } from "chai";
 import { computeAddress } from "ethers";
 
-import { Logging } from "../../server/logging/logging";
 import { besuDialect } from "../../server/as-besu/dialect";
+import { Logging } from "../../server/logging/logging";
 import { Provider } from "../../simulator/provider";
 import { createParts } from "../../simulator/simulator";
 import { ROOT } from "../support/cli";

@@ -2,8 +2,8 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { toWord } from "../../base/hex";
 import { genesisExtraData } from "../../consensus/extra-data-formats";
-import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
 import type { FindingCode } from "../../genesis/read/catalogue";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
 import { dataSlot, mappingSlot } from "../../storage/slots";
 import { addressNamed, ALLOWLIST, NOW, VALIDATORS } from "./genesis-files";
 

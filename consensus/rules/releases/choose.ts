@@ -1,5 +1,5 @@
 /** Which release of Besu a command goes by. */
-import type { Finding } from "../../../base/findings";
+import { type Finding, note } from "../../../base/findings";
 import { compareReleases, parseRelease, PINNED_RELEASE, type Release } from "./release";
 import { newerReleaseFindings } from "./table";
 
@@ -28,8 +28,10 @@ export function chooseRelease(
   const release = known[0] ?? asked ?? PINNED_RELEASE;
   const findings = newerReleaseFindings(known.at(-1) ?? release);
   if (asked !== undefined && asked !== release) {
-    const message = `The nodes run Besu ${release}, so its rules were used, and not those of ${asked}.`;
-    findings.push({ severity: "note", code: "BESU_VERSION_UNUSED", path: "", message });
+    const words = {
+      problem: `The nodes run Besu ${release}, so its rules were used, and not those of ${asked}`,
+    };
+    findings.push(note("BESU_VERSION_UNUSED", words));
   }
   return { release, findings };
 }

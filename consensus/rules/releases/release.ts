@@ -20,8 +20,8 @@ function matched(pattern: RegExp, text: string): Release | undefined {
 export function parseRelease(text: string): Release {
   const release = releaseOfClient(text) ?? matched(ALONE, text.trim().replace(/^besu\//i, ""));
   if (release !== undefined) return release;
-  const message = `${quote(text)} is not a Besu version. Write it like ${PINNED_RELEASE}.`;
-  throw new InputError("BESU_VERSION_INVALID", message);
+  const words = { problem: `${quote(text)} is not a Besu version`, fix: `Write it like ${PINNED_RELEASE}` };
+  throw new InputError("BESU_VERSION_INVALID", words);
 }
 
 /** The release that `text` names, or the pinned one if there is no text. */

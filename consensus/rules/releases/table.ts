@@ -2,7 +2,7 @@
  * Everything that depends on Besu's release is asked here. The rows are in the files beside this one. To add a
  * release, add its rows, close those that it ends, and raise {@link NEWEST_RELEASE}.
  */
-import type { Finding } from "../../../base/findings";
+import { type Finding, note } from "../../../base/findings";
 import { type Fork, includesFork } from "../../forks";
 import { BEHAVIOUR, type Behaviour } from "./behaviour";
 import { type ChainTrait, type Defect, DEFECTS } from "./defects";
@@ -57,6 +57,9 @@ export function isNewerThanTable(release: Release): boolean {
 /** What to tell the user of a release that is newer than the table. For any other it is empty. */
 export function newerReleaseFindings(release: Release): Finding[] {
   if (!isNewerThanTable(release)) return [];
-  const message = `Besu ${release} is newer than ${NEWEST_RELEASE}, the last release that quorate knows, so it was taken to behave like that one. Read its changelog, or upgrade quorate.`;
-  return [{ severity: "note", code: "BESU_NEWER", path: "", message }];
+  const words = {
+    problem: `Besu ${release} is newer than ${NEWEST_RELEASE}, the last release that quorate knows, so it was taken to behave like that one`,
+    fix: "Read its changelog, or upgrade quorate",
+  };
+  return [note("BESU_NEWER", words)];
 }

@@ -46,8 +46,11 @@ export async function readProjects(
     );
     if (original === undefined) projects.push(project);
     else {
-      const message = `This file names services of ${path.basename(original.file)} again, so it was left out. Name it to have it checked.`;
-      reading.report("FILE_NOT_READ", { file }, message, { severity: "note" });
+      const words = {
+        problem: `This file names services of ${path.basename(original.file)} again, so it was left out`,
+        fix: "Name it to have it checked",
+      };
+      reading.report("FILE_NOT_READ", { file }, words, { severity: "note" });
     }
   }
   return projects;
@@ -83,8 +86,11 @@ async function readProject(file: string, outer: OuterVariables, reading: Reading
     if (!isKnown(value.text)) return undefined;
     const other = path.resolve(path.dirname(value.place.file), value.text);
     if (isFile(other)) return other;
-    const message = `There is no ${reading.shown(other)}, so Compose starts nothing. Correct the path.`;
-    reading.report("FILE_MISSING", value.place, message);
+    const words = {
+      problem: `There is no ${reading.shown(other)}, so Compose starts nothing`,
+      fix: "Correct the path",
+    };
+    reading.report("FILE_MISSING", value.place, words);
     return undefined;
   };
   const layersOf = async (service: ComposeValue, depth: number): Promise<ComposeValue[]> => {
@@ -94,8 +100,11 @@ async function readProject(file: string, outer: OuterVariables, reading: Reading
     const name = base.text ?? base.get("service").text ?? "";
     const parent = other === undefined ? undefined : (await open(other))?.get("services").get(name);
     if (parent?.isGiven && depth < MAX_LAYERS) return [...(await layersOf(parent, depth + 1)), service];
-    const message = `The service ${quote(name)} is not there or extends itself, so Compose starts nothing. Correct its name.`;
-    if (parent) reading.report("FILE_INVALID", base.place, message);
+    const words = {
+      problem: `The service ${quote(name)} is not there or extends itself, so Compose starts nothing`,
+      fix: "Correct its name",
+    };
+    if (parent) reading.report("FILE_INVALID", base.place, words);
     return [service];
   };
 

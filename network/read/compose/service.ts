@@ -119,8 +119,11 @@ async function envFileOf(
   const file = path.resolve(folderOf(item), written);
   if (isFile(file)) return readEnvFile(file, variables, reading);
   if (item.get("required").text !== "false") {
-    const message = `There is no ${reading.shown(file)}, so Compose starts nothing. Add the file, or take it out of env_file.`;
-    reading.report("FILE_MISSING", item.place, message);
+    const words = {
+      problem: `There is no ${reading.shown(file)}, so Compose starts nothing`,
+      fix: "Add the file, or take it out of env_file",
+    };
+    reading.report("FILE_MISSING", item.place, words);
   }
   return new Map();
 }

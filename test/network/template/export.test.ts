@@ -4,7 +4,6 @@ import path from "node:path";
 import { expect } from "chai";
 import { Wallet } from "ethers";
 
-import { describePolicyOwner } from "../../../sets/policy-owner/describe";
 import { parseGenesis } from "../../../genesis/parse";
 import {
   buildGenesis,
@@ -15,6 +14,7 @@ import {
   type NetworkDescription,
   validateTemplate,
 } from "../../../index";
+import { describePolicyOwner } from "../../../sets/policy-owner/describe";
 import { createFrom, newFolder, savedAs } from "../../support/created-network";
 import { quorateIn } from "../../support/in-process";
 import { secretsIn } from "../../support/secrets";

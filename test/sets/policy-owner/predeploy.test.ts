@@ -5,13 +5,13 @@ import { expect } from "chai";
 import { byKind } from "../../../consensus/policy/policy";
 import { parsePolicy } from "../../../consensus/policy/text";
 import { DEFAULT_POLICY_OWNER_ADDRESS as ADDRESS } from "../../../genesis/default-addresses";
-import { policyOwnerArguments } from "../../../sets/policy-owner/setup";
 import { buildGenesis } from "../../../index";
+import { policyOwnerArguments } from "../../../sets/policy-owner/setup";
+import { allocOf, genesisWith, predeploy, saved } from "../../genesis/predeploy/fixture";
 import { quorate, ROOT } from "../../support/cli";
 import { someMembers } from "../../support/members";
 import { ABC, gate, member, under } from "../../support/policies";
 import { POLICY_OWNER } from "../../support/policy-owner";
-import { allocOf, genesisWith, predeploy, saved } from "../../genesis/predeploy/fixture";
 
 describe("policy owner in a genesis", () => {
   const members = someMembers(4);

@@ -1,0 +1,34 @@
+export const POLICIES_CODES = {
+  ACTION_UNREADABLE:
+    "A proposal calls the policy owner itself, but is no well-formed change. Do not approve it.",
+  APPROVALS_MISSING: "The approvals do not meet the rule. The message names who could still approve.",
+  BALANCE_TOO_LOW: "The sender, or the policy owner, cannot pay for the transaction.",
+  CONSORTIUM_TOO_LARGE: "There are more organisations, members or named policies than the contract holds.",
+  CONTRACT_NOT_FOUND: "The expected contract is not at that address.",
+  DUPLICATE_MEMBER: "An account is named as a member twice.",
+  DUPLICATE_ORGANISATION: "Two organisations have one name.",
+  DUPLICATE_POLICY: "An organisation defines one policy twice.",
+  HANDS_OVER:
+    "The proposal hands over or upgrades a contract, which the consortium may then no longer govern.",
+  NOT_A_MEMBER: "The account is not a member of the consortium.",
+  NOT_A_PROPOSAL: "The file is not one that `proposal create` wrote.",
+  NO_ORGANISATIONS: "The file lists no organisation.",
+  ORGANISATION_UNKNOWN: "An organisation is named that the consortium does not have.",
+  POLICY_MALFORMED: "A rule, or a policy owner's storage, is not as the contract would have it.",
+  POLICY_NAME_INVALID:
+    "A name in a rule is too long, or has other characters than letters, digits, dots and hyphens.",
+  POLICY_NAME_UNKNOWN: "No organisation has a policy of that name.",
+  POLICY_NESTED: "An organisation's own policy refers to other policies. It must name principals.",
+  POLICY_SYNTAX: "A policy cannot be parsed. The message points at the first mistake.",
+  POLICY_TOO_LARGE: "A rule has more gates and principals than the contract holds.",
+  POLICY_WOULD_LOCK: "Even all members together could not meet the rule.",
+  POLICY_WOULD_OPEN: "The rule holds with no approval at all.",
+  PROPOSALS_DIFFER: "The files are not copies of one proposal.",
+  PROPOSAL_EXECUTED: "The proposal has been executed, and runs only once.",
+  PROPOSAL_EXPIRED: "The proposal has expired. Create it again.",
+  PROPOSAL_VOID: "The rules have changed since the proposal was made. Create it again.",
+  SIGNATURE_INVALID: "A signature is not that member's for this proposal.",
+  TARGET_HAS_NO_CODE: "There is no contract for the proposal to call.",
+  TARGET_UNKNOWN:
+    "The proposal's target is not one of quorate's contracts, so a function's name proves nothing.",
+};

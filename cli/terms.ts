@@ -1,0 +1,12 @@
+import type { Terms } from "../base/terms";
+
+/** The library's options whose flags are not their own names with dashes. */
+const FLAGS: Readonly<Record<string, string>> = {};
+
+/** Names an option by its flag. `own` has the flags that one command spells differently from the rest. */
+export function flagTerms(own: Readonly<Record<string, string>> = {}): Terms {
+  return (name, value) => {
+    const flag = own[name] ?? FLAGS[name] ?? `--${name.replace(/[A-Z]/g, "-$&").toLowerCase()}`;
+    return value === undefined || typeof value === "boolean" ? flag : `${flag} ${value}`;
+  };
+}
