@@ -111,7 +111,8 @@ const oneReader = [
   {
     // JSON that no person writes: messages on the wire, a compiler's output, our own records, one quoted string.
     files: [
-      "genesis/{artifact,predeploy/compile,predeploy/expression}.ts",
+      "evm/artifact.ts",
+      "genesis/predeploy/{compile,expression}.ts",
       "live/endpoint.ts",
       "server/{rpc/envelope,rpc/http,store/store}.ts",
       "simulator/{plugins,prove-genesis,rpc/sign}.ts",

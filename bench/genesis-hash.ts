@@ -10,7 +10,7 @@ import { parseArgs } from "node:util";
 import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
 import { accelerateKeccak, keccak256 } from "../base/keccak";
 import { bootGenesis } from "../genesis/boot";
-import { loadAnyGenesis } from "../genesis/goquorum/load";
+import { loadAnyGenesis } from "../genesis/load";
 import { largeGenesis } from "./support/large-genesis";
 import {
   describeMachine,

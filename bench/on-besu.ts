@@ -19,7 +19,7 @@ import { type Besu, findBesu } from "../besu/find";
 import { ISOLATION } from "../besu/isolation";
 import { freePort, LOOPBACK } from "../besu/ports";
 import { randomKey } from "../besu/stand-in/keys";
-import { buildGenesis } from "../genesis/build";
+import { buildGenesis } from "../genesis/build/build";
 import { RpcClient } from "../live/rpc-client";
 import { describeMachine } from "./support/measure";
 import { addressOf } from "./support/members";

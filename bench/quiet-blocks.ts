@@ -8,7 +8,7 @@ import { writeFileSync } from "node:fs";
 import path from "node:path";
 import { parseArgs } from "node:util";
 
-import { buildGenesis } from "../genesis/build";
+import { buildGenesis } from "../genesis/build/build";
 import type { Checkpoint } from "../rehearsal/result";
 import {
   describeMachine,

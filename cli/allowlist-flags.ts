@@ -2,7 +2,7 @@
 import { type Command, Option } from "commander";
 
 import { InputError } from "../base/errors";
-import { DEFAULT_ALLOWLIST_ADDRESS } from "../genesis/default-addresses";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../sets/addresses";
 import type { WriteFlags } from "./write-flags";
 
 export interface AllowlistFlags extends WriteFlags {

@@ -5,7 +5,7 @@ import { InputError } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
 import { parseBls } from "../consensus/bls-text";
 import { parseWholeNumber } from "../input/units";
-import { joined } from "../rehearsal/followers/registry-state";
+import { joined } from "../sets/registry/state";
 import { parseAddressFlag } from "./rpc-flags";
 
 const BOOLEANS = new Map([

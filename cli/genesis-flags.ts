@@ -2,7 +2,7 @@ import { checksumDoubt, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { type Finding, warning } from "../base/findings";
 import { spreadsheetDamage } from "../base/spreadsheet";
-import type { GenesisOptions } from "../genesis/build-options";
+import type { GenesisOptions } from "../genesis/build/options";
 import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../input/units";
 import type { Member } from "../sets/allowlist/members";
 import type { PredeployFlags } from "./predeploy-flags";

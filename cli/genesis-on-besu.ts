@@ -8,7 +8,7 @@ import { type BesuProof, isSound, proveOnBesu } from "../besu/genesis/prove";
 import { checkGenesisText, type GenesisReport } from "../genesis/check/check";
 import type { CheckOptions } from "../genesis/check/examine";
 import { expectedOutcome, expectsTransactions } from "../genesis/check/outcome";
-import { isGoQuorumGenesis } from "../genesis/goquorum/recognise";
+import { isGoQuorumGenesis } from "../genesis/client";
 import { parseJson } from "../input/json";
 import { readFileBytes } from "../input/read-bytes";
 import { decodeText } from "../input/read-text";

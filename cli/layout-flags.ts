@@ -34,7 +34,7 @@ export async function loadLayout({
   baseSlot,
   namespace,
 }: LayoutFlags): Promise<StorageLayout> {
-  const { readStorageLayout } = await import("../genesis/artifact");
+  const { readStorageLayout } = await import("../evm/artifact");
   return readStorageLayout(layout, { contract, baseSlot, namespaces: namespace });
 }
 

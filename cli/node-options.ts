@@ -3,7 +3,7 @@ import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { InputError } from "../base/errors";
 import type { PlacedWords } from "../base/words";
 import type { Fork } from "../consensus/forks";
-import { parseClient } from "../genesis/goquorum/recognise";
+import { parseClient } from "../genesis/client";
 import { parseWei, parseWholeNumber } from "../input/units";
 import type { NodeOptions } from "../server/node/options";
 import { loadPlugins } from "../server/node/plugin-modules";

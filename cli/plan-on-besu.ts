@@ -6,7 +6,7 @@ import { type BesuRecovery, recoverOnBesu } from "../besu/plan/recover";
 import { rehearseOnBesu } from "../besu/plan/rehearse";
 import type { Recording } from "../besu/recording";
 import { pageOfBothRuns } from "../besu/report/page";
-import type { RulesOptions } from "../genesis/goquorum/load";
+import type { RulesOptions } from "../genesis/load";
 import { encodeText } from "../input/encode-text";
 import type { JsonValue } from "../input/json";
 import { formatJsonLine } from "../input/json-edit";

@@ -3,9 +3,9 @@ import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
 import { type Finding, FindingsError } from "../base/findings";
-import type { PredeployedSets } from "../genesis/build-predeploys";
-import type { ValidatorConfigPredeployOptions } from "../genesis/own-contracts/validator-config";
+import type { PredeployedSets } from "../genesis/build/predeploys";
 import { parseWholeNumber } from "../input/units";
+import type { ValidatorConfigPredeployOptions } from "../sets/validator-config/predeploy";
 import type { Output } from "./output";
 
 export interface PredeployFlags {
@@ -86,8 +86,7 @@ async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFla
       fix: "Add --policy-owner FILE",
     });
   }
-  const address =
-    policyOwnerAddress ?? (await import("../genesis/default-addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
+  const address = policyOwnerAddress ?? (await import("../sets/addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
   const named = (owner: string | undefined): string | undefined =>
     owner === "policy-owner" ? address : owner;
   return { ...flags, registryOwner: named(registryOwner), validatorConfigOwner: named(validatorConfigOwner) };
@@ -122,7 +121,7 @@ async function readRegistry(
       fix: "Add --registry FILE",
     });
   }
-  const { oneOf } = await import("../genesis/build-checks");
+  const { oneOf } = await import("../sets/option-checks");
   const { readRegistryList } = await import("../sets/registry/read");
   const list = await readRegistryList(file, {
     strict: flags.strict,

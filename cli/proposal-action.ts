@@ -7,8 +7,6 @@ import { type Hex, isHex } from "../base/hex";
 import { spreadsheetDamage } from "../base/spreadsheet";
 import type { PlacedWords } from "../base/words";
 import type { Consortium } from "../consensus/policy/policy";
-import { MAX_WEI, inRange } from "../genesis/build-checks";
-import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../genesis/default-addresses";
 import { addressField } from "../input/list/fields";
 import { parseData } from "../input/read-data";
 import { parseSeconds, parseTime, parseWei } from "../input/units";
@@ -22,6 +20,8 @@ import {
 import { readValues } from "../rehearsal/plan/arguments";
 import { Field, type PlanFault } from "../rehearsal/plan/field";
 import { type ContractKind, readFunction } from "../rehearsal/plan/functions";
+import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../sets/addresses";
+import { MAX_WEI, inRange } from "../sets/option-checks";
 import { type ChangeFlags, changeFrom } from "./proposal-change";
 import { parseAddressFlag } from "./rpc-flags";
 

@@ -12,7 +12,7 @@ import {
   ROLES,
 } from "../consensus/policy/policy";
 import { parsePolicy, PolicySyntaxError } from "../consensus/policy/text";
-import { oneOf } from "../genesis/build-checks";
+import { oneOf } from "../sets/option-checks";
 import { parseAddressFlag } from "./rpc-flags";
 
 export interface ChangeFlags {

@@ -23,7 +23,7 @@ export function addDecodeFlag(command: Command): Command {
 
 export async function ownerFrom(flag: string | undefined): Promise<Address> {
   if (flag !== undefined) return parseAddressFlag(flag, "--owner");
-  return (await import("../genesis/default-addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
+  return (await import("../sets/addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
 }
 
 /** Reads copies of one proposal, and asks the chain where it stands. */

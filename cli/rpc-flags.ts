@@ -3,7 +3,7 @@ import type { Command } from "commander";
 
 import type { Address } from "../base/address";
 import { InputError } from "../base/errors";
-import type { RulesOptions } from "../genesis/goquorum/load";
+import type { RulesOptions } from "../genesis/load";
 import { parseSeconds, parseWholeNumber } from "../input/units";
 import type { CopyOptions } from "../live/copy/copy-chain";
 import type { RpcClient } from "../live/rpc-client";

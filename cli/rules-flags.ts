@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 
 import { PINNED_RELEASE } from "../consensus/rules/releases/release";
-import type { RulesOptions } from "../genesis/goquorum/load";
+import type { RulesOptions } from "../genesis/load";
 import { addClientFlag } from "./client-flag";
 
 const BESU_VERSION_HELP = `the release whose rules apply, if the nodes do not show their own (default: ${PINNED_RELEASE})`;

@@ -2,7 +2,7 @@
 import type { Command } from "commander";
 
 import { InputError } from "../base/errors";
-import type { RulesOptions } from "../genesis/goquorum/load";
+import type { RulesOptions } from "../genesis/load";
 import type { StatusOptions } from "../live/status/watcher";
 import { DURATION, parseDuration } from "./duration";
 import { assertNotUrl, parseAddressFlag, type RpcFlags } from "./rpc-flags";

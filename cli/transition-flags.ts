@@ -2,7 +2,7 @@ import { checksumDoubt } from "../base/address";
 import { InputError, quote } from "../base/errors";
 import { type Finding, warning } from "../base/findings";
 import type { BlockPosition } from "../consensus/forks";
-import type { TransitionRequest } from "../genesis/transition";
+import type { TransitionRequest } from "../genesis/transition/transition";
 import { parseSeconds, parseTime, parseWei, parseWholeNumber } from "../input/units";
 
 export interface TransitionFlags extends Pick<

@@ -12,7 +12,7 @@ import type { Command } from "commander";
 import { InputError } from "../base/errors";
 import { note } from "../base/findings";
 import type { OnProgress } from "../base/progress";
-import type { RulesOptions } from "../genesis/goquorum/load";
+import type { RulesOptions } from "../genesis/load";
 import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import type { RpcClient } from "../live/rpc-client";
 import type { Assessment } from "../live/write/assess";

@@ -1,5 +1,5 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
-import { DEFAULT_ALLOWLIST_ADDRESS } from "../genesis/default-addresses";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../sets/addresses";
 import { callValidatorContract, fetchContractValidators } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 

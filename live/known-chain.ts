@@ -5,6 +5,7 @@ import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Release } from "../consensus/rules/releases/release";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import { bootGenesis, type GenesisBlock } from "../genesis/boot";
+import { clientNamedBy } from "../genesis/client";
 import { HASHING, LOADING } from "../genesis/effort";
 import {
   type AnyGenesis,
@@ -12,8 +13,7 @@ import {
   type LoadOptions,
   type RulesOptions,
   underRelease,
-} from "../genesis/goquorum/load";
-import { clientNamedBy } from "../genesis/goquorum/recognise";
+} from "../genesis/load";
 import { fetchHeader, fetchQuantity } from "./node-reads";
 import { isSimulator } from "./own-node";
 import type { RpcClient } from "./rpc-client";

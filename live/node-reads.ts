@@ -5,7 +5,7 @@ import { isHex, toQuantity } from "../base/hex";
 import { parseHeader, readQuantity, type StatedHeader } from "../consensus/header-json";
 import { type Release, releaseOfClient } from "../consensus/rules/releases/release";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
-import { type Client, clientNamedBy } from "../genesis/goquorum/recognise";
+import { type Client, clientNamedBy } from "../genesis/client";
 import { NodeError } from "./endpoint";
 import type { RpcClient } from "./rpc-client";
 

@@ -6,7 +6,7 @@ import { type Finding, formatFinding, isError } from "../base/findings";
 import type { Hex } from "../base/hex";
 import { findBlsFault } from "../consensus/bls";
 import { buildSchedule, checkLeaderSelection } from "../consensus/committee";
-import { joined, readRegistry, type RegistryState } from "../rehearsal/followers/registry-state";
+import { joined, readRegistry, type RegistryState } from "../sets/registry/state";
 import type { LiveContract } from "./contract";
 import type { Receipt } from "./write/receipt";
 

@@ -2,7 +2,7 @@
 import type { Fork } from "../consensus/forks";
 import type { ActionKind, Role } from "../consensus/policy/policy";
 import type { BftEngine } from "../consensus/settings";
-import type { AllocJson, FeePolicy, ValidatorMode } from "../genesis/build-options";
+import type { AllocJson, FeePolicy, ValidatorMode } from "../genesis/build/options";
 import type { PredeployOptions } from "../genesis/predeploy/request";
 import type { NodePorts } from "./model";
 

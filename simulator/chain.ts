@@ -7,7 +7,7 @@ import { perTransactionGasLimit, transactionGasCap } from "../consensus/rules/ga
 import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockContext } from "../evm/execution";
 import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
-import type { AnyGenesis } from "../genesis/goquorum/load";
+import type { AnyGenesis } from "../genesis/load";
 import type { ChainConfig } from "../genesis/model";
 import { type Block, type BlockPlan, createBlock } from "./block";
 import { Headers } from "./headers";

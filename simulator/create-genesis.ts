@@ -3,10 +3,15 @@ import { accelerateKeccak } from "../base/keccak";
 import type { OnProgress } from "../base/progress";
 import { writeFileSafely, type WriteOutcome } from "../base/write-file";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
-import { genesisFor, type GenesisJson } from "../genesis/build";
-import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build-options";
-import { doubtsAboutPredeploys } from "../genesis/build-predeploys";
-import { assertBesuCanRun, doubtsAbout, type Requirements, requirementsOf } from "../genesis/requirements";
+import { genesisFor, type GenesisJson } from "../genesis/build/build";
+import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build/options";
+import { doubtsAboutPredeploys } from "../genesis/build/predeploys";
+import {
+  assertBesuCanRun,
+  doubtsAbout,
+  type Requirements,
+  requirementsOf,
+} from "../genesis/build/requirements";
 import { validatorsOf } from "../sets/allowlist/members";
 import { type GenesisProof, proveGenesis } from "./prove-genesis";
 

@@ -3,8 +3,8 @@ import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
 import { hexToBytes } from "../base/hex";
 import { keccak256 } from "../base/keccak";
 import { privateKeyToAddress } from "../base/secp256k1";
-import { buildGenesis, type GenesisJson } from "../genesis/build";
-import type { GenesisOptions } from "../genesis/build-options";
+import { buildGenesis, type GenesisJson } from "../genesis/build/build";
+import type { GenesisOptions } from "../genesis/build/options";
 import type { Member } from "../sets/allowlist/members";
 
 const VALIDATOR_COUNT = 4;

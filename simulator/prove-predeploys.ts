@@ -4,12 +4,12 @@ import { Interface } from "ethers";
 import type { Address } from "../base/address";
 import { compiledContract } from "../base/compiled";
 import { type Hex, hexToBytes } from "../base/hex";
-import type { PredeploySettings } from "../genesis/build-predeploys";
-import type { PolicyOwnerSettings } from "../genesis/own-contracts/policy-owner";
-import type { RegistrySettings } from "../genesis/own-contracts/registry";
-import type { ValidatorConfigSettings } from "../genesis/own-contracts/validator-config";
+import type { PredeploySettings } from "../genesis/build/predeploys";
+import type { PolicyOwnerSettings } from "../sets/policy-owner/predeploy";
 import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../sets/policy-owner/setup";
+import type { RegistrySettings } from "../sets/registry/predeploy";
 import { committeeOf } from "../sets/registry/setup";
+import type { ValidatorConfigSettings } from "../sets/validator-config/predeploy";
 import type { Simulator } from "./provider";
 
 export type PredeployClaim = Partial<Pick<PredeploySettings, "registry" | "validatorConfig" | "policyOwner">>;

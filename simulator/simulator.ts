@@ -11,7 +11,7 @@ import type { Precompile } from "../evm/precompile/define";
 import type { HostedCode } from "../evm/precompile/frame";
 import { bootGenesis } from "../genesis/boot";
 import { Prospects } from "../genesis/check/prospects";
-import { loadAnyGenesis } from "../genesis/goquorum/load";
+import { loadAnyGenesis } from "../genesis/load";
 import type { Genesis } from "../genesis/model";
 import { keysLeftOut } from "../genesis/rulebook";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";

@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import { Names } from "../../rehearsal/words";
 import { type Difference, isReal } from "../difference";
 import type { BesuOptions } from "../options";

@@ -3,7 +3,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { releaseOrPinned } from "../../consensus/rules/releases/release";
-import { loadAnyGenesis, type RulesOptions } from "../../genesis/goquorum/load";
+import { loadAnyGenesis, type RulesOptions } from "../../genesis/load";
 import { type JsonObject, parseJson } from "../../input/json";
 import { startChain } from "../../rehearsal/planning/start";
 import { nextSet } from "../../simulator/faults";

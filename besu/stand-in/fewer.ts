@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes, toWord } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import type { JsonObject } from "../../input/json";
 import { firstValidatorsOf } from "./chain";
 import { memberOf, withListed, withMembers } from "./genesis";

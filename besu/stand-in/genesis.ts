@@ -2,7 +2,7 @@
 import { type Address, parseAddress } from "../../base/address";
 import { bytesToHex, type Hex, toQuantity, toWord } from "../../base/hex";
 import { decodeExtraData, encodeExtraData, ExtraDataError } from "../../consensus/extra-data";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import type { Genesis, GenesisAccount } from "../../genesis/model";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import type { StandIns } from "./keys";

@@ -1,6 +1,6 @@
 import { InputError } from "../../base/errors";
 import { isError } from "../../base/findings";
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import type { ClientOptions } from "../../genesis/client";
 import { addOnBesuFlags, besuFrom, type BesuFlags } from "../besu-flags";
 import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";

@@ -62,7 +62,7 @@ export const command: CommandDefinition<Options> = {
 
   async run([list = ""], options, output) {
     const { readAllowlist } = await import("../../sets/allowlist/read");
-    const { resolveMode } = await import("../../genesis/build-options");
+    const { resolveMode } = await import("../../genesis/build/options");
     const { checkFlagChecksums, genesisOptionsFrom } = await import("../genesis-flags");
     const { assertNotTheList } = await import("../list-output");
 

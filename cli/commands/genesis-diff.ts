@@ -1,4 +1,4 @@
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import type { CommandDefinition } from "../command";
 import { addRulesFlags } from "../rules-flags";
 
@@ -14,7 +14,7 @@ export const command: CommandDefinition<RulesOptions> = {
   },
 
   async run([a = "", b = ""], { client, besuVersion }, output) {
-    const { diffGenesisAs } = await import("../../genesis/diff");
+    const { diffGenesisAs } = await import("../../genesis/diff/diff");
     const { formatGenesisDiff } = await import("../format/genesis-diff");
 
     const diff = await diffGenesisAs(a, b, { client, besuVersion, onProgress: output.progress("Comparing") });

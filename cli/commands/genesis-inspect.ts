@@ -1,4 +1,4 @@
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import type { CommandDefinition } from "../command";
 import { addRulesFlags } from "../rules-flags";
 

@@ -1,4 +1,4 @@
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import type { ClientOptions } from "../../genesis/client";
 import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import { linksFrom } from "../link-flags";

@@ -1,4 +1,4 @@
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import type { ClientOptions } from "../../genesis/client";
 import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import type { Destination } from "../edited-file";
@@ -56,7 +56,7 @@ export const command: CommandDefinition<Options> = {
 
   async run([file = ""], options, output) {
     const { encodeText } = await import("../../input/encode-text");
-    const { addTransition } = await import("../../genesis/transition");
+    const { addTransition } = await import("../../genesis/transition/transition");
     const { writeEdited } = await import("../edited-file");
     const { formatForkTimes } = await import("../format/recovery");
     const { checksumFindings, transitionRequestFrom } = await import("../transition-flags");

@@ -1,5 +1,5 @@
 import { isError } from "../../base/findings";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import type { CommandDefinition } from "../command";
 import { addRulesFlags } from "../rules-flags";
 

@@ -56,7 +56,7 @@ export const command: CommandDefinition<Options> = {
   async run(words, flags, output) {
     const { InputError } = await import("../../base/errors");
     const { parseWholeNumber } = await import("../../input/units");
-    const { inRange, MAX_WEI } = await import("../../genesis/build-checks");
+    const { inRange, MAX_WEI } = await import("../../sets/option-checks");
     const { writeProposal } = await import("../../live/proposals/file");
     const { createProposal } = await import("../../live/proposals/operations");
     const { OwnerView } = await import("../../live/proposals/owner");

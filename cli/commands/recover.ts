@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import { addOnBesuFlags, addRecordFlag, besuFrom, type BesuFlags } from "../besu-flags";
 import type { CommandDefinition } from "../command";
 import { addRpcFlags, copySourceFrom, type RpcFlags } from "../rpc-flags";

@@ -1,4 +1,4 @@
-import { DEFAULT_REGISTRY_ADDRESS } from "../../genesis/default-addresses";
+import { DEFAULT_REGISTRY_ADDRESS } from "../../sets/addresses";
 import type { CommandDefinition } from "../command";
 import {
   addAddressFlag,

@@ -38,7 +38,7 @@ export const command: CommandDefinition<Options> = {
       });
     }
     const { accelerateKeccak } = await import("../../base/keccak");
-    const { readSlots } = await import("../../genesis/read-slots");
+    const { readSlots } = await import("../../genesis/inspect/slots-file");
     const { decodeStorage } = await import("../../storage/decode");
     const { storageToJson } = await import("../../storage/encode");
     const { formatDecodedStorage } = await import("../format/storage");

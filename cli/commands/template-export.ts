@@ -1,6 +1,6 @@
 import path from "node:path";
 
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import type { ClientOptions } from "../../genesis/client";
 import { addClientFlag } from "../client-flag";
 import type { CommandDefinition } from "../command";
 import { formatFields } from "../output";

@@ -1,5 +1,5 @@
 import { InputError } from "../../base/errors";
-import type { RulesOptions } from "../../genesis/goquorum/load";
+import type { RulesOptions } from "../../genesis/load";
 import type { VerifiedBlock } from "../../live/verify/report";
 import type { CommandDefinition } from "../command";
 import {

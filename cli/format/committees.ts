@@ -1,6 +1,6 @@
 import { countOf } from "../../base/count";
 import { totalWeight, weightThresholds } from "../../consensus/committee";
-import type { Committee, RegistryState } from "../../rehearsal/followers/registry-state";
+import type { Committee, RegistryState } from "../../sets/registry/state";
 import { alignColumns } from "./table";
 
 /** The current, pending and draft committees side by side, a row for each validator. */

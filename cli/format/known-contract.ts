@@ -1,8 +1,8 @@
 import { ZERO_ADDRESS } from "../../base/address";
 import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
-import type { AllowlistDescription } from "../../genesis/inspect/allowlist";
 import type { KnownContract } from "../../genesis/inspect/contracts";
+import type { AllowlistDescription } from "../../sets/allowlist/describe";
 import type { PolicyOwnerDescription } from "../../sets/policy-owner/describe";
 import type { RegistryDescription } from "../../sets/registry/describe";
 import { formatSome } from "./rules";

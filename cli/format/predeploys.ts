@@ -1,7 +1,7 @@
-import type { PredeploySettings } from "../../genesis/build-predeploys";
-import type { PolicyOwnerSettings } from "../../genesis/own-contracts/policy-owner";
-import type { RegistrySettings } from "../../genesis/own-contracts/registry";
-import type { ValidatorConfigSettings } from "../../genesis/own-contracts/validator-config";
+import type { PredeploySettings } from "../../genesis/build/predeploys";
+import type { PolicyOwnerSettings } from "../../sets/policy-owner/predeploy";
+import type { RegistrySettings } from "../../sets/registry/predeploy";
+import type { ValidatorConfigSettings } from "../../sets/validator-config/predeploy";
 import { describeRules } from "./consortium";
 
 type Fields = [label: string, value: string][];

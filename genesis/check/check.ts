@@ -13,9 +13,9 @@ import {
 } from "../../input/json";
 import { type DecodedText, readText } from "../../input/read-text";
 import { bootGenesis } from "../boot";
+import { type Client, clientOf } from "../client";
 import { HASHING, PARSING, READING } from "../effort";
 import { onGoQuorum } from "../goquorum/catalogue";
-import { type Client, clientOf } from "../goquorum/recognise";
 import type { FindingCode } from "../read/catalogue";
 import { type Fault, kindOf, warningOf } from "../read/faults";
 import { textFaults } from "../read/text";

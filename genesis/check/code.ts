@@ -1,10 +1,10 @@
 /** What is said of an account's code, whether or not it is the validator contract. */
 import type { Address } from "../../base/address";
 import { type Fork, formatFork, includesFork } from "../../consensus/forks";
+import { type CodeScan, missingOpcodes } from "../../evm/bytecode";
 import { evmVersionFor } from "../../evm/opcodes";
 import { isPrecompileMarker } from "../../evm/precompile/marker";
 import type { Fault } from "../read/faults";
-import { type CodeScan, missingOpcodes } from "./bytecode";
 
 type Words = Pick<Fault, "problem" | "fix">;
 

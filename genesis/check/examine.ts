@@ -5,11 +5,11 @@ import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/rel
 import type { WorldState } from "../../evm/world-state";
 import type { JsonValue } from "../../input/json";
 import type { GenesisBlock } from "../boot";
+import { type Client, clientOf } from "../client";
 import { onGoQuorum } from "../goquorum/catalogue";
 import { checkGoQuorum } from "../goquorum/check";
-import type { AnyGenesis } from "../goquorum/load";
 import { readGoQuorumGenesis } from "../goquorum/read";
-import { type Client, clientOf } from "../goquorum/recognise";
+import type { AnyGenesis } from "../load";
 import { type Fault, kindOf } from "../read/faults";
 import { readGenesis } from "../read/genesis";
 import { checkChain } from "./chain";

@@ -15,9 +15,9 @@ import {
 } from "../../input/json";
 import { applySplices, cutWithSpace, editJson, formatJsonLine, type JsonEdit } from "../../input/json-edit";
 import { type DecodedText, readText } from "../../input/read-text";
+import { clientOf } from "../client";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { checkContractMode } from "../goquorum/check";
-import { clientOf } from "../goquorum/recognise";
 import type { Genesis } from "../model";
 import type { FindingCode } from "../read/catalogue";
 import { type Fault, kindOf, type Repair } from "../read/faults";

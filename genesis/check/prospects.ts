@@ -7,7 +7,7 @@ import { readsAsTimestamp } from "../../consensus/transitions";
 import type { WorldState } from "../../evm/world-state";
 import { formatJsonPath } from "../../input/json";
 import { REFUSED_AT_SETUP } from "../goquorum/catalogue";
-import type { AnyGenesis } from "../goquorum/load";
+import type { AnyGenesis } from "../load";
 import { type FindingCode, HALTS_LATER, LONE_NODE_ONLY } from "../read/catalogue";
 import { type Fault, kindOf, warningOf } from "../read/faults";
 import { expectsTransactions } from "./outcome";

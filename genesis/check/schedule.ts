@@ -1,6 +1,7 @@
 /** Who validates at the start and after each transition, and whether each transition happens when it seems to. */
 import type { Address } from "../../base/address";
 import { earliestTimeOf } from "../../consensus/block-times";
+import { type ContractExit, contractExitOf, followsExit } from "../../consensus/contract-exit";
 import type { BlockPosition } from "../../consensus/forks";
 import { cleanSwitchOf, describeTimeFork, firstTimeFork, switchObstacle } from "../../consensus/mode-switch";
 import { behaves } from "../../consensus/rules/releases/table";
@@ -15,7 +16,6 @@ import {
 import type { BftReading } from "../read/bft";
 import type { TransitionEntry } from "../read/transitions";
 import { checkCleanSwitch } from "./clean-switch";
-import { type ContractExit, contractExitOf, followsExit } from "./contract-exit";
 import type { ContractChecker, ContractUse } from "./contracts";
 import { checkExtraData } from "./extra-data";
 import { startTime, type Subject } from "./subject";

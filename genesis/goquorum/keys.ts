@@ -1,10 +1,10 @@
 /** Every key that GoQuorum 24.4.1 reads, with its type. It refuses a value of another type, and passes over other keys. */
 import { isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
+import { BESU_KEYS } from "../client";
 import type { Fault } from "../read/faults";
 import { boolean, type Form, text } from "../read/forms";
 import { object, readValue, type Section, sectionOf } from "../read/section";
 import { reportUnknownKeys } from "../read/unknown-keys";
-import { BESU_KEYS } from "./recognise";
 import * as go from "./strict-forms";
 
 type Visit = (value: JsonValue, path: JsonPath, faults: Fault[]) => void;

@@ -1,12 +1,12 @@
 import type { OnProgress } from "../../base/progress";
 import type { GoQuorumConfig } from "../../consensus/goquorum";
 import type { JsonValue } from "../../input/json";
+import { isGoQuorumConfig } from "../client";
 import type { Fault } from "../read/faults";
 import type { GenesisReading } from "../read/genesis";
 import { object, readValue, Section } from "../read/section";
 import { checkKeys } from "./keys";
 import { parseGoQuorumGenesis } from "./parse";
-import { isGoQuorumConfig } from "./recognise";
 import { checkRefusals, sectionAt } from "./refusals";
 
 export interface GoQuorumReading extends Omit<GenesisReading, "release"> {

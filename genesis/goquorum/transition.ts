@@ -11,8 +11,8 @@ import type { JsonEdit } from "../../input/json-edit";
 import type { Subject } from "../check/subject";
 import { describeFault, kindOf } from "../read/faults";
 import type { Section } from "../read/section";
-import { type TransitionContent, type TransitionMoment, valueOfMoment } from "../transition-entries";
-import { jsonOf, refuseTransition, type TransitionJson } from "../transition-list";
+import { type TransitionContent, type TransitionMoment, valueOfMoment } from "../transition/entries";
+import { jsonOf, refuseTransition, type TransitionJson } from "../transition/list";
 import { onGoQuorum } from "./catalogue";
 import { numberAt, sectionsAt } from "./refusals";
 

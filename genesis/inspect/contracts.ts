@@ -7,24 +7,24 @@ import { isDeepStrictEqual } from "node:util";
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { toWord } from "../../base/hex";
+import { scanCode } from "../../evm/bytecode";
 import { isPrecompileMarker } from "../../evm/precompile/marker";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
+import { allowlistContradictions, hasAllowlistInterface } from "../../sets/allowlist/contradictions";
+import { type AllowlistDescription, describeAllowlist } from "../../sets/allowlist/describe";
 import { describePolicyOwner, type PolicyOwnerDescription } from "../../sets/policy-owner/describe";
 import { describeRegistry, type RegistryDescription } from "../../sets/registry/describe";
-import { allowlistContradictions, hasAllowlistInterface } from "../check/allowlist";
-import { scanCode } from "../check/bytecode";
-import type { Genesis, GenesisAccount } from "../model";
-import { type AllowlistDescription, describeAllowlist } from "./allowlist";
-import { type Caller, selectorOf } from "./caller";
 import {
   describeV1,
   describeV2,
   type ValidatorConfigV1Description,
   type ValidatorConfigV2Description,
-} from "./validator-config";
+} from "../../sets/validator-config/describe";
+import type { Genesis, GenesisAccount } from "../model";
+import { type Caller, selectorOf } from "./caller";
 
 interface Descriptions {
   readonly allowlist: AllowlistDescription;

@@ -3,8 +3,8 @@ import { type Finding, warning } from "../../base/findings";
 import { includesFork } from "../../consensus/forks";
 import { genesisKeyRow } from "../../consensus/rules/releases/table";
 import { genesisContext } from "../boot";
-import type { AnyGenesis } from "../goquorum/load";
-import { BESU_KEYS } from "../goquorum/recognise";
+import { BESU_KEYS } from "../client";
+import type { AnyGenesis } from "../load";
 import { kindOf, warningOf } from "../read/faults";
 
 /** What the reader must know before trusting an account of the file: that its client refuses it, above all. */

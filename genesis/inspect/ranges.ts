@@ -4,7 +4,7 @@ import type { Code } from "../../base/codes/all";
 import { type Finding, note } from "../../base/findings";
 import { cleanSwitchOf, describeSwitch, describeTimeFork, firstTimeFork } from "../../consensus/mode-switch";
 import { formatJsonPath } from "../../input/json";
-import type { AnyGenesis } from "../goquorum/load";
+import type { AnyGenesis } from "../load";
 import { earliestTime, type Milestone, milestonesOf, type Rules, rulesAtBlock, rulesAtTime } from "./rules";
 
 /** Blocks that share their rules. A range lasts until the next begins. */

@@ -6,7 +6,7 @@ import { cleanSwitchOf } from "../../consensus/mode-switch";
 import { perTransactionGasLimit } from "../../consensus/rules/gas-limit";
 import { objectionTo, type Rulebook, type ValidatorOverride } from "../../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
-import type { AnyGenesis } from "../goquorum/load";
+import type { AnyGenesis } from "../load";
 import type { ChainConfig } from "../model";
 
 /** `null` is "none", or a setting that the engine does not have. */

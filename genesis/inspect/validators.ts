@@ -3,9 +3,9 @@ import { ENGINE_NAMES, ExtraDataError, type ExtraDataFormat } from "../../consen
 import { cliqueSigners, detectExtraData, tryDecodeExtraData } from "../../consensus/extra-data-formats";
 import { goQuorumQuorumSize } from "../../consensus/goquorum";
 import { byzantineTolerance } from "../../consensus/quorum";
+import { actsAsConstructor, scanCode } from "../../evm/bytecode";
 import type { ValidatorAnswer } from "../../evm/validator-contract";
-import { actsAsConstructor, scanCode } from "../check/bytecode";
-import type { AnyGenesis } from "../goquorum/load";
+import type { AnyGenesis } from "../load";
 import type { Caller } from "./caller";
 import { rulesAtBlock, validatorOverridesOf } from "./rules";
 

@@ -4,9 +4,9 @@ import path from "node:path";
 
 import { InputError, printable } from "../../base/errors";
 import { type Fork, FORKS, includesFork } from "../../consensus/forks";
+import { type Artifact, contractsIn } from "../../evm/artifact";
 import { evmVersionFor } from "../../evm/opcodes";
 import type { JsonObject } from "../../input/json";
-import { type Artifact, contractsIn } from "../artifact";
 import { collectSources } from "./sources";
 
 interface Solc {

@@ -8,10 +8,10 @@ import { InputError, printable, quote } from "../../base/errors";
 import { packagePath } from "../../base/package";
 import type { PlacedWords } from "../../base/words";
 import type { Fork } from "../../consensus/forks";
+import { type Artifact, chooseContract, fullName, readContracts } from "../../evm/artifact";
 import { isJsonObject, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
 import { suggestName, withoutSecrets } from "../../storage/variables";
-import { type Artifact, chooseContract, fullName, readContracts } from "../artifact";
 import { compileFile } from "./compile";
 import { findInPackages } from "./sources";
 

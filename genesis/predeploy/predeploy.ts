@@ -10,9 +10,9 @@ import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson
 import { editJson, type JsonEdit } from "../../input/json-edit";
 import { type DecodedText, readText } from "../../input/read-text";
 import { bootGenesis, genesisContext } from "../boot";
+import type { ClientOptions } from "../client";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
-import { readAnyGenesis } from "../goquorum/load";
-import type { ClientOptions } from "../goquorum/recognise";
+import { readAnyGenesis } from "../load";
 import type { Genesis } from "../model";
 import { describeFault } from "../read/faults";
 import {

@@ -8,7 +8,7 @@ import type { Fork } from "../../consensus/forks";
 import type { SetUpMessage } from "../../evm/set-up";
 import { isJsonObject } from "../../input/json";
 import { encodingDoubts, readData } from "../../input/read-data";
-import { LAST_PRECOMPILE } from "../build-checks";
+import { LAST_PRECOMPILE } from "../../sets/option-checks";
 import { type Contract, loadAbi, loadContract } from "./contract";
 import { Encoder } from "./encode";
 import { parseCall } from "./expression";

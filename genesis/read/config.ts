@@ -1,7 +1,7 @@
 import { FORK_KEYS } from "../../consensus/forks";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { BftEngine } from "../../consensus/settings";
-import { isGoQuorumConfig } from "../goquorum/recognise";
+import { isGoQuorumConfig } from "../client";
 import { transitionsForBesu } from "../goquorum/to-besu";
 import type { ChainConfig } from "../model";
 import { type BftReading, ENGINE_KEYS, readBft } from "./bft";

@@ -8,7 +8,7 @@ import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/
 import { readQuantity } from "../../consensus/header-json";
 import { type BftHeader, recoverOnEitherCurve } from "../../consensus/seals";
 import { DEFAULT_EPOCH_LENGTH } from "../../consensus/settings";
-import type { ClientOptions } from "../../genesis/goquorum/recognise";
+import type { ClientOptions } from "../../genesis/client";
 import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contract";
 import { fetchClient, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";

@@ -3,13 +3,13 @@ import { hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import { RemoteState } from "../../evm/remote-state";
 import { WorldState } from "../../evm/world-state";
-import { DEFAULT_REGISTRY_ADDRESS } from "../../genesis/default-addresses";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
 import { findContracts } from "../../rehearsal/contracts";
 import type { StateAfter } from "../../rehearsal/followers/past-epochs";
+import { DEFAULT_REGISTRY_ADDRESS } from "../../sets/addresses";
 import { NodeError } from "../endpoint";
 import type { KnownChain } from "../known-chain";
 import { type RpcClient, RpcRefusal } from "../rpc-client";

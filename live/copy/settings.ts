@@ -4,7 +4,7 @@ import { type Finding, warning } from "../../base/findings";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { readQuantity } from "../../consensus/header-json";
 import type { Release } from "../../consensus/rules/releases/release";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { loadAnyGenesis } from "../../genesis/load";
 import { keysLeftOut } from "../../genesis/rulebook";
 import { asBftGenesis, type BftGenesis, type KnownChain } from "../known-chain";
 import type { RpcClient } from "../rpc-client";

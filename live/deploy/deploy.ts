@@ -5,9 +5,9 @@ import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../b
 import { InputError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
 import { spreadsheetDamage } from "../../base/spreadsheet";
-import { oneOf } from "../../genesis/build-checks";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { readAllowlist } from "../../sets/allowlist/read";
+import { oneOf } from "../../sets/option-checks";
 import { readConsortium } from "../../sets/policy-owner/read";
 import { POLICY_OWNER_CONTRACT, policyOwnerArguments } from "../../sets/policy-owner/setup";
 import type { Writer } from "../write/writer";

@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import { type Fork, forkAt, includesFork } from "../../consensus/forks";
-import { scanCode } from "../../genesis/check/bytecode";
+import { scanCode } from "../../evm/bytecode";
 import { describeMissingOpcodes } from "../../genesis/check/code";
 import { assertSameChain, type GivenGenesis, knownTo, loadGivenChain } from "../known-chain";
 import { fetchHeader, fetchHeadNumber } from "../node-reads";

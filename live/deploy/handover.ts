@@ -4,7 +4,7 @@ import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { isTimeFork } from "../../consensus/forks";
 import { switchObstacle } from "../../consensus/mode-switch";
-import type { TransitionJson } from "../../genesis/transition-list";
+import type { TransitionJson } from "../../genesis/transition/list";
 import { callValidatorContract, fetchClient, fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { Sandbox, type SandboxOptions } from "../write/sandbox";

@@ -3,7 +3,7 @@ import { createScanner } from "jsonc-parser";
 
 import { InputError } from "../../base/errors";
 import { parseHeader, type StatedHeader } from "../../consensus/header-json";
-import { type Client, clientNamedBy } from "../../genesis/goquorum/recognise";
+import { type Client, clientNamedBy } from "../../genesis/client";
 import { isJsonObject, type JsonObject, JsonSyntaxError, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
 

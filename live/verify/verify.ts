@@ -4,7 +4,7 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
-import { clientNamedBy } from "../../genesis/goquorum/recognise";
+import { clientNamedBy } from "../../genesis/client";
 import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { assertReached, fetchHeader, fetchHeaderPages, fetchHeadNumber, releaseNamedBy } from "../node-reads";
 import { isSimulator } from "../own-node";

@@ -3,7 +3,7 @@ import { id } from "ethers/hash";
 import type { Address } from "../../base/address";
 import type { Log } from "../../evm/execution";
 import { ContractView } from "../../rehearsal/followers/contract-view";
-import { readRegistry } from "../../rehearsal/followers/registry-state";
+import { readRegistry } from "../../sets/registry/state";
 import type { Sandbox } from "./sandbox";
 
 const COMMIT_EVENT = id("ValidatorsCommitted(uint32,uint256)");

@@ -4,7 +4,7 @@ import { isError } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
 import { parseRelease } from "../../consensus/rules/releases/release";
-import type { Client } from "../../genesis/goquorum/recognise";
+import type { Client } from "../../genesis/client";
 import { readNetworkFolder } from "../read/folder";
 import { type NetworkFinding, withoutKeys } from "../read/reading";
 import { checkAgreement } from "./agreement";

@@ -3,7 +3,7 @@ import type { Finding } from "../../base/findings";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { assertFolderName, recoverFolder } from "../../base/write-folder";
-import { resolveMode } from "../../genesis/build-options";
+import { resolveMode } from "../../genesis/build/options";
 import type { GenesisProof } from "../../simulator/prove-genesis";
 import { type DescriptionSource, type LoadedDescription, loadDescription } from "../describe/source";
 import { readNetworkLock } from "../lock";

@@ -2,17 +2,17 @@
 import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
-import { genesisFor } from "../../genesis/build";
+import { genesisFor } from "../../genesis/build/build";
 import {
   type GenesisOptions,
   type GenesisSettings,
   resolveGenesisOptions,
-} from "../../genesis/build-options";
-import { doubtsAboutPredeploys } from "../../genesis/build-predeploys";
-import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
-import { assertBesuCanRun, doubtsAbout } from "../../genesis/requirements";
+} from "../../genesis/build/options";
+import { doubtsAboutPredeploys } from "../../genesis/build/predeploys";
+import { assertBesuCanRun, doubtsAbout } from "../../genesis/build/requirements";
 import type { JsonPath } from "../../input/json";
 import { parseWei } from "../../input/units";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { checkValidatorCount } from "../../sets/allowlist/members";
 import type { CheckedDescription } from "../describe/read";
 import type { Amount, NetworkDescription } from "../description";

@@ -1,7 +1,7 @@
 /** Gives each node its key, and each validator the account that runs it. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { POLICY_OWNER } from "../describe/values";
 import type { Keyring, NodeIdentity } from "./keyring";
 import type { RosterNode } from "./listing";

@@ -2,8 +2,8 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import type { PredeployedSets } from "../../genesis/build-predeploys";
-import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
+import type { PredeployedSets } from "../../genesis/build/predeploys";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import type { CheckedDescription } from "../describe/read";
 import { POLICY_OWNER } from "../describe/values";
 import type { Founding } from "./founding";

@@ -5,7 +5,7 @@
 import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
-import { genesisFor, type GenesisJson } from "../../genesis/build";
+import { genesisFor, type GenesisJson } from "../../genesis/build/build";
 import { parseJson } from "../../input/json";
 import type { PredeployDescription } from "../description";
 import type { NetworkLock } from "../lock";

@@ -1,10 +1,10 @@
 /** Readers of the single values of a network file. Each reports a fault to its entry, and then gives nothing. */
 import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
-import { inRange, oneOf } from "../../genesis/build-checks";
 import type { Entry } from "../../input/document/entry";
 import { addressField } from "../../input/list/fields";
 import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../../input/units";
+import { inRange, oneOf } from "../../sets/option-checks";
 import { isName, NAME_RULE } from "../names";
 import type { WayOut } from "./guesses";
 

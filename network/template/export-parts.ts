@@ -1,6 +1,6 @@
 /** A network as a template: whatever is somebody's own, a key or a host, becomes a variable with today's value as its default. */
 import type { Address } from "../../base/address";
-import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../genesis/default-addresses";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { DEFAULT_BANDS, subnetOfBand } from "../create/ports";
 import { POLICY_OWNER } from "../describe/values";
 import type { PortBands } from "../description";

@@ -7,7 +7,7 @@ import { type Hex, isHex, toQuantity, ZERO_WORD } from "../../base/hex";
 import { decodeExtraData, encodeExtraData } from "../../consensus/extra-data";
 import { BFT_MIX_HASH } from "../../consensus/header";
 import type { BftEngine } from "../../consensus/settings";
-import type { GenesisJson } from "../../genesis/build";
+import type { GenesisJson } from "../../genesis/build/build";
 import type { Genesis } from "../../genesis/model";
 import type { Entry } from "../../input/document/entry";
 import { parseJson } from "../../input/json";

@@ -3,11 +3,11 @@ import { formatNumber } from "../../base/count";
 import { isError } from "../../base/findings";
 import { buildSchedule, type Schedule, totalWeight, weightThresholds } from "../../consensus/committee";
 import { leaderOf } from "../../consensus/leader";
+import type { Committee, Seat } from "../../sets/registry/state";
 import type { Conditions } from "../../simulator/consensus/conditions";
 import { describeRemedy, type Standing } from "../standing";
 import { type Names, sentences } from "../words";
 import { attendanceOf } from "./follower";
-import type { Committee, Seat } from "./registry-state";
 
 export interface CommitteeStanding extends Standing {
   /** None if nodes cannot work with the committee. */

@@ -12,6 +12,7 @@ import {
   readingBlockOf,
 } from "../../consensus/epochs";
 import { byzantineTolerance } from "../../consensus/quorum";
+import { type ConfigState, readValidatorConfig } from "../../sets/validator-config/state";
 import type { Block } from "../../simulator/block";
 import { ALL_WELL, type Conditions } from "../../simulator/consensus/conditions";
 import type { SimulatorNode } from "../../simulator/node";
@@ -21,7 +22,6 @@ import type { Plan } from "../plan/plan";
 import type { ValidatorConfigOutcome } from "../result";
 import { type Cause, describeNeed, describeRemedy, describeSupply, type Standing } from "../standing";
 import { sentences } from "../words";
-import { type ConfigState, readValidatorConfig } from "./config-state";
 import { ContractView } from "./contract-view";
 import { attendanceOf, causeOf, type Follower } from "./follower";
 import { replayEpochs, type StateAfter } from "./past-epochs";

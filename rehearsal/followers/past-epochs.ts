@@ -2,7 +2,7 @@
 import { hasCode } from "../../base/errors";
 import { type Epoch, firstEpoch, nextEpoch, readingBlockOf } from "../../consensus/epochs";
 import type { WorldState } from "../../evm/world-state";
-import type { ConfigState } from "./config-state";
+import type { ConfigState } from "../../sets/validator-config/state";
 
 /** The state after a block from before a copied chain's first. */
 export type StateAfter = (block: number) => Promise<WorldState>;

@@ -3,6 +3,7 @@ import { formatNumber } from "../../base/count";
 import type { Hex } from "../../base/hex";
 import { buildSchedule, totalWeight } from "../../consensus/committee";
 import { leaderOf } from "../../consensus/leader";
+import { type Committee, isSameCommittee, readRegistry, type RegistryState } from "../../sets/registry/state";
 import type { Block } from "../../simulator/block";
 import { ALL_WELL, type Conditions } from "../../simulator/consensus/conditions";
 import type { SimulatorNode } from "../../simulator/node";
@@ -13,7 +14,6 @@ import { sentences } from "../words";
 import { type CommitteeStanding, standingOfCommittee } from "./committee-standing";
 import { ContractView } from "./contract-view";
 import { causeOf, type Follower } from "./follower";
-import { type Committee, isSameCommittee, readRegistry, type RegistryState } from "./registry-state";
 
 /** A weighted draw can pass over a very light leader for ever. */
 const MOST_TURNS_SKIPPED = 10_000;

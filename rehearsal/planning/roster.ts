@@ -2,9 +2,9 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, toWord } from "../../base/hex";
-import { hasAllowlistInterface } from "../../genesis/check/allowlist";
-import { scanCode } from "../../genesis/check/bytecode";
+import { scanCode } from "../../evm/bytecode";
 import { selectorOf } from "../../genesis/inspect/caller";
+import { hasAllowlistInterface } from "../../sets/allowlist/contradictions";
 import type { Member } from "../../sets/allowlist/members";
 import { Provider, type ProviderParts } from "../../simulator/provider";
 import { RpcError } from "../../simulator/rpc/errors";

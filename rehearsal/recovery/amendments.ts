@@ -1,6 +1,7 @@
 /** The changes to a genesis file that can restart a halted chain. None of them is written here. */
 import type { Address } from "../../base/address";
 import { type Finding, note, warning } from "../../base/findings";
+import { contractExitOf } from "../../consensus/contract-exit";
 import type { BlockPosition } from "../../consensus/forks";
 import {
   type CleanSwitch,
@@ -13,10 +14,8 @@ import type { Release } from "../../consensus/rules/releases/release";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftSchedule } from "../../consensus/settings";
 import { readsAsTimestamp, settingsAfter } from "../../consensus/transitions";
-import { contractExitOf } from "../../genesis/check/contract-exit";
-import { type AnyGenesis, loadAnyGenesis } from "../../genesis/goquorum/load";
+import { type AnyGenesis, loadAnyGenesis } from "../../genesis/load";
 import type { Genesis } from "../../genesis/model";
-import { addTransitionTo, type TransitionRequest } from "../../genesis/transition";
 import {
   editsToAdd,
   engineOfBlock,
@@ -25,14 +24,15 @@ import {
   refuseTransition,
   type TransitionJson,
   type TransitionList,
-} from "../../genesis/transition-list";
+} from "../../genesis/transition/list";
 import {
   contractMode,
   headerMode,
   removeSwitch,
   switchingChainOf,
   writeSwitch,
-} from "../../genesis/transition-switch";
+} from "../../genesis/transition/switch";
+import { addTransitionTo, type TransitionRequest } from "../../genesis/transition/transition";
 import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
 import { editJson, type JsonEdit } from "../../input/json-edit";
 import type { DecodedText } from "../../input/read-text";

@@ -1,4 +1,4 @@
-import type { GenesisOptions } from "../../genesis/build-options";
+import type { GenesisOptions } from "../../genesis/build/options";
 import type { SimulatorOptions } from "../../simulator/simulator";
 import type { BesuOptions } from "../as-besu/dialect";
 import type { Logging } from "../logging/logging";

@@ -3,10 +3,10 @@ import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { spreadsheetDamage } from "../../base/spreadsheet";
-import { resolveInboundPolicy } from "../../genesis/own-contracts/validator-config";
 import { ACTIVE_FIELD, addressField, type Fields } from "../../input/list/fields";
 import { type ListOptions, readRecords } from "../../input/list/read";
 import type { InboundPolicy } from "../../precompiles/validator-config/endpoints";
+import { resolveInboundPolicy } from "./predeploy";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,

@@ -6,7 +6,7 @@ import { bytesToHex } from "../../base/hex";
 import { readSourceGenesis, standInChain } from "../../besu/stand-in/chain";
 import { StandIns } from "../../besu/stand-in/keys";
 import { decodeExtraData } from "../../consensus/extra-data";
-import { buildGenesis } from "../../genesis/build";
+import { buildGenesis } from "../../genesis/build/build";
 import { allowlistStorage } from "../../sets/allowlist/storage";
 import { compileSolidity } from "../support/solidity";
 

@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { expect } from "chai";
 
-import { buildGenesis } from "../../genesis/build";
+import { buildGenesis } from "../../genesis/build/build";
 import { quorate, scratchFolder } from "../support/cli";
 import { someMembers } from "../support/members";
 import { smallGenesis } from "../support/small-genesis";

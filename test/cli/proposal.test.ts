@@ -5,10 +5,10 @@ import { expect } from "chai";
 import { getBytes, Wallet } from "ethers";
 
 import { runCommandLine } from "../../cli/program";
-import { DEFAULT_POLICY_OWNER_ADDRESS as OWNER } from "../../genesis/default-addresses";
 import { readProposal, writeProposal } from "../../live/proposals/file";
 import { typedDataOf, withSignature } from "../../live/proposals/proposal";
 import { localSigner } from "../../live/write/signer";
+import { DEFAULT_POLICY_OWNER_ADDRESS as OWNER } from "../../sets/addresses";
 import { blsIdentity } from "../support/bls";
 import { addressFor } from "../support/members";
 import { organisation, under } from "../support/policies";

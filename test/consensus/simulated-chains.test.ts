@@ -6,7 +6,7 @@ import { expect } from "chai";
 import { concat, encodeRlp, getBytes, keccak256, toBeHex, ZeroHash } from "ethers";
 import fc from "fast-check";
 
-import { buildGenesis } from "../../genesis/build";
+import { buildGenesis } from "../../genesis/build/build";
 import { createSimulator, validatorControls } from "../../index";
 import { RpcClient } from "../../live/rpc-client";
 import type { VerifiedBlock } from "../../live/verify/report";

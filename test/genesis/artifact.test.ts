@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { expect } from "chai";
 
-import { readStorageLayout } from "../../genesis/artifact";
+import { readStorageLayout } from "../../evm/artifact";
 import { encodeStorage } from "../../storage/encode";
 import { compiledVault, vaultLayout, vaultOutput } from "../storage/vault";
 import { ROOT, scratchFolder } from "../support/cli";

@@ -2,9 +2,9 @@ import { expect } from "chai";
 import { encodeRlp, ZeroHash } from "ethers";
 
 import { InputError } from "../../base/errors";
-import { buildGenesis } from "../../genesis/build";
-import { resolveGenesisOptions } from "../../genesis/build-options";
-import { doubtsAbout, requirementsOf } from "../../genesis/requirements";
+import { buildGenesis } from "../../genesis/build/build";
+import { resolveGenesisOptions } from "../../genesis/build/options";
+import { doubtsAbout, requirementsOf } from "../../genesis/build/requirements";
 import { addressFor, someMembers } from "../support/members";
 
 const members = someMembers(4);

@@ -1,6 +1,6 @@
 import { expect } from "chai";
 
-import { addTransition } from "../../genesis/transition";
+import { addTransition } from "../../genesis/transition/transition";
 import { genesisFile, soundGenesis } from "../support/genesis-files";
 
 describe("choices given by name", () => {

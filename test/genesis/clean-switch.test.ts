@@ -7,7 +7,7 @@ import { Wallet } from "ethers";
 import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
 import { seededRandom } from "../../base/random";
 import { decodeExtraData } from "../../consensus/extra-data";
-import type { TransitionRequest } from "../../genesis/transition";
+import type { TransitionRequest } from "../../genesis/transition/transition";
 import {
   addTransition,
   buildGenesis,

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { toWord } from "../../base/hex";
-import { diffGenesis, diffGenesisAs } from "../../genesis/diff";
+import { diffGenesis, diffGenesisAs } from "../../genesis/diff/diff";
 import { addressFor } from "../support/members";
 import { smallGenesis, VALIDATORS } from "../support/small-genesis";
 import { ownVector } from "../support/vectors";

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { InputError } from "../../base/errors";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { loadAnyGenesis } from "../../genesis/load";
 import { parseGenesis } from "../../genesis/parse";
 import { ALLOWLIST, genesisFile, soundGenesis } from "../support/genesis-files";
 

@@ -2,8 +2,8 @@ import { expect } from "chai";
 import { network } from "hardhat";
 
 import { InputError } from "../../base/errors";
-import { buildGenesis } from "../../genesis/build";
-import type { GenesisOptions } from "../../genesis/build-options";
+import { buildGenesis } from "../../genesis/build/build";
+import type { GenesisOptions } from "../../genesis/build/options";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,

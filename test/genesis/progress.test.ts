@@ -4,10 +4,10 @@ import { toWord } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
 import { checkGenesis } from "../../genesis/check/check";
 import { fixGenesis } from "../../genesis/check/fix";
-import { diffGenesis } from "../../genesis/diff";
+import { diffGenesis } from "../../genesis/diff/diff";
 import { inspectGenesis } from "../../genesis/inspect/inspect";
 import { readGenesis } from "../../genesis/read/genesis";
-import { addTransition } from "../../genesis/transition";
+import { addTransition } from "../../genesis/transition/transition";
 import { parseJson } from "../../input/json";
 import { addressNamed, genesisFile, soundGenesis } from "../support/genesis-files";
 

@@ -1,11 +1,11 @@
 import { expect } from "chai";
 
 import type { Finding } from "../../base/findings";
-import { buildGenesis } from "../../genesis/build";
-import { type GenesisOptions, resolveGenesisOptions } from "../../genesis/build-options";
-import { doubtsAboutPredeploys } from "../../genesis/build-predeploys";
+import { buildGenesis } from "../../genesis/build/build";
+import { type GenesisOptions, resolveGenesisOptions } from "../../genesis/build/options";
+import { doubtsAboutPredeploys } from "../../genesis/build/predeploys";
+import { doubtsAbout } from "../../genesis/build/requirements";
 import { checkGenesis } from "../../genesis/check/check";
-import { doubtsAbout } from "../../genesis/requirements";
 import { NOW, VALIDATORS } from "../support/genesis-files";
 import { addressFor, someMembers } from "../support/members";
 import { ABC, gate, under } from "../support/policies";

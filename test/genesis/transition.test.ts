@@ -2,7 +2,7 @@ import { expect } from "chai";
 
 import { InputError } from "../../base/errors";
 import { checkGenesis } from "../../genesis/check/check";
-import { addTransition, type TransitionRequest } from "../../genesis/transition";
+import { addTransition, type TransitionRequest } from "../../genesis/transition/transition";
 import {
   addressNamed,
   ALLOWLIST,

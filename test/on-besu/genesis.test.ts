@@ -4,7 +4,7 @@ import path from "node:path";
 import { expect } from "chai";
 
 import { includesFork } from "../../consensus/forks";
-import { OFFERED_FORKS } from "../../genesis/build-options";
+import { OFFERED_FORKS } from "../../genesis/build/options";
 import { quorate, ROOT, scratchFolder } from "../support/cli";
 import { addressFor } from "../support/members";
 import { describeOnBesu } from "../support/real-besu";

@@ -7,7 +7,7 @@ import { Interface, toQuantity } from "ethers";
 import { compiledContract } from "../../base/compiled";
 import { InputError, QuorateError } from "../../base/errors";
 import { toWord } from "../../base/hex";
-import { buildGenesis } from "../../genesis/build";
+import { buildGenesis } from "../../genesis/build/build";
 import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
 import { createGenesis } from "../../simulator/create-genesis";
 import { proveGenesis } from "../../simulator/prove-genesis";

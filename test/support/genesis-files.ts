@@ -3,8 +3,8 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { keccak256Hex } from "../../base/keccak";
-import { buildGenesis } from "../../genesis/build";
-import type { GenesisOptions } from "../../genesis/build-options";
+import { buildGenesis } from "../../genesis/build/build";
+import type { GenesisOptions } from "../../genesis/build/options";
 import { scratchFolder } from "./cli";
 
 export const ALLOWLIST: Address = "0x0000000000000000000000000000000000007777";

@@ -9,7 +9,7 @@ import { expect } from "chai";
 import type { Address } from "../../base/address";
 import { forkAt } from "../../consensus/forks";
 import { releaseOfClient } from "../../consensus/rules/releases/release";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { loadAnyGenesis } from "../../genesis/load";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import { chainToRehearse, type RehearsalParts, rehearseOn } from "../../rehearsal/rehearse";
 import type { Rehearsal } from "../../rehearsal/result";

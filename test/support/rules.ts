@@ -1,6 +1,6 @@
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import { loadAnyGenesis } from "../../genesis/goquorum/load";
+import { loadAnyGenesis } from "../../genesis/load";
 
 /** The rulebook of a genesis with this `config`. */
 export async function rulesOf(config: object, release?: Release): Promise<Rulebook> {

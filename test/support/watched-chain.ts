@@ -1,7 +1,7 @@
 import { encodeRlp, toBeHex, Wallet, ZeroHash, concat } from "ethers";
 
+import { buildGenesis } from "../../genesis/build/build";
 import { createSimulator, validatorControls } from "../../index";
-import { buildGenesis } from "../../genesis/build";
 import { chainStatus, type StatusOptions } from "../../live/status/watcher";
 import { serve } from "./served-chain";
 import { ACCOUNTS, ALICE, BOB, genesisWith, rpcOf } from "./simulator";

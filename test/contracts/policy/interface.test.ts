@@ -1,7 +1,7 @@
 import { expect } from "chai";
 
 import { hexToBytes } from "../../../base/hex";
-import { missingOpcodes, scanCode } from "../../../genesis/check/bytecode";
+import { missingOpcodes, scanCode } from "../../../evm/bytecode";
 import { POLICY_OWNER } from "../../support/policy-owner";
 
 describe("policy owner: its code", () => {

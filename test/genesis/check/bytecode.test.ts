@@ -2,7 +2,7 @@ import { expect } from "chai";
 import solc from "solc";
 
 import { hexToBytes } from "../../../base/hex";
-import { isSolcCreationCode, missingOpcodes, scanCode } from "../../../genesis/check/bytecode";
+import { isSolcCreationCode, missingOpcodes, scanCode } from "../../../evm/bytecode";
 
 /** Its data holds JUMPDEST, PUSH0 and MCOPY as text, a whole other contract, and metadata. */
 const SOURCE = `

@@ -6,7 +6,7 @@ import { expect } from "chai";
 import { genesisExtraData } from "../../../consensus/extra-data-formats";
 import { checkGenesis, type GenesisReport } from "../../../genesis/check/check";
 import { fixGenesis } from "../../../genesis/check/fix";
-import { diffGenesis } from "../../../genesis/diff";
+import { diffGenesis } from "../../../genesis/diff/diff";
 import { GOQUORUM_CATALOGUE } from "../../../genesis/goquorum/catalogue";
 import { inspectGenesis } from "../../../genesis/inspect/inspect";
 import { checkNetwork } from "../../../network/check/check";

@@ -2,8 +2,8 @@ import { expect } from "chai";
 
 import { goQuorumSettingsAt, goQuorumValidatorOverride } from "../../../consensus/goquorum";
 import { bootGenesis } from "../../../genesis/boot";
-import { loadAnyGenesis } from "../../../genesis/goquorum/load";
-import { isGoQuorumGenesis } from "../../../genesis/goquorum/recognise";
+import { isGoQuorumGenesis } from "../../../genesis/client";
+import { loadAnyGenesis } from "../../../genesis/load";
 import { itWithVector, ownVector } from "../../support/vectors";
 
 const [A, B] = [`0x${"aa".repeat(20)}`, `0x${"bb".repeat(20)}`] as const;

@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { expect } from "chai";
 
 import { checkGenesis } from "../../../genesis/check/check";
-import { addTransition, type TransitionRequest } from "../../../genesis/transition";
+import { addTransition, type TransitionRequest } from "../../../genesis/transition/transition";
 import { recoverChain, rehearse } from "../../../index";
 import { ROOT } from "../../support/cli";
 import { ALLOWLIST, genesisFile } from "../../support/genesis-files";

@@ -8,7 +8,7 @@ import { artifacts } from "hardhat";
 import type { Address } from "../../../base/address";
 import { compiledContract } from "../../../base/compiled";
 import { toWord } from "../../../base/hex";
-import { buildGenesis } from "../../../genesis/build";
+import { buildGenesis } from "../../../genesis/build/build";
 import { inspectGenesis } from "../../../genesis/inspect/inspect";
 import type { Member } from "../../../sets/allowlist/members";
 import { readConsortium } from "../../../sets/policy-owner/read";

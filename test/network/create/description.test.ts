@@ -5,7 +5,7 @@ import Ajv from "ajv";
 import { expect } from "chai";
 import { parse } from "yaml";
 
-import { OFFERED_FORKS } from "../../../genesis/build-options";
+import { OFFERED_FORKS } from "../../../genesis/build/options";
 import { createNetwork } from "../../../network/create/create";
 import { checkNetworkDescription, readNetworkDescription } from "../../../network/describe/read";
 import type { NetworkDescription } from "../../../network/description";

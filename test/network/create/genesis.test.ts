@@ -5,7 +5,7 @@ import { expect } from "chai";
 import { Interface } from "ethers";
 import { type Fork, includesFork } from "../../../consensus/forks";
 
-import { OFFERED_FORKS } from "../../../genesis/build-options";
+import { OFFERED_FORKS } from "../../../genesis/build/options";
 import { checkGenesis } from "../../../index";
 import { createNetwork, type CreateNetworkOptions } from "../../../network/create/create";
 import type { NetworkDescription } from "../../../network/description";

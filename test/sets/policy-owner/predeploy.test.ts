@@ -4,8 +4,8 @@ import { expect } from "chai";
 
 import { byKind } from "../../../consensus/policy/policy";
 import { parsePolicy } from "../../../consensus/policy/text";
-import { DEFAULT_POLICY_OWNER_ADDRESS as ADDRESS } from "../../../genesis/default-addresses";
 import { buildGenesis } from "../../../index";
+import { DEFAULT_POLICY_OWNER_ADDRESS as ADDRESS } from "../../../sets/addresses";
 import { policyOwnerArguments } from "../../../sets/policy-owner/setup";
 import { allocOf, genesisWith, predeploy, saved } from "../../genesis/predeploy/fixture";
 import { quorate, ROOT } from "../../support/cli";

@@ -1,17 +1,17 @@
-import type { Address } from "../base/address";
-import { type Finding, warning } from "../base/findings";
-import { type Fork, formatFork, includesFork } from "../consensus/forks";
-import { PINNED_RELEASE } from "../consensus/rules/releases/release";
-import type { JsonPath } from "../input/json";
-import { conflict } from "./build-checks";
-import type { GenesisSettings } from "./build-options";
-import { publicChainFault } from "./check/chain";
-import { ibftTimeoutFault } from "./check/engine";
-import { NO_FUNDS, unfundedMembersFault } from "./check/fees";
-import { gasLimitFault } from "./check/gas";
-import { publicFundsFault } from "./check/public-keys";
-import { type Fault, warningOf } from "./read/faults";
-import { wei as weiForm } from "./read/forms";
+import type { Address } from "../../base/address";
+import { type Finding, warning } from "../../base/findings";
+import { type Fork, formatFork, includesFork } from "../../consensus/forks";
+import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
+import type { JsonPath } from "../../input/json";
+import { conflict } from "../../sets/option-checks";
+import { publicChainFault } from "../check/chain";
+import { ibftTimeoutFault } from "../check/engine";
+import { NO_FUNDS, unfundedMembersFault } from "../check/fees";
+import { gasLimitFault } from "../check/gas";
+import { publicFundsFault } from "../check/public-keys";
+import { type Fault, warningOf } from "../read/faults";
+import { wei as weiForm } from "../read/forms";
+import type { GenesisSettings } from "./options";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {

@@ -4,10 +4,10 @@ import { isDeepStrictEqual } from "node:util";
 import type { Address } from "../../base/address";
 import { toWord } from "../../base/hex";
 import { repeatsIn } from "../../base/repeats";
-import { type Member, validatorsOf } from "../../sets/allowlist/members";
-import { allowlistStorage } from "../../sets/allowlist/storage";
-import type { GenesisAccount } from "../model";
-import type { AllowlistDescription } from "./allowlist";
+import type { GenesisAccount } from "../../genesis/model";
+import type { AllowlistDescription } from "./describe";
+import { type Member, validatorsOf } from "./members";
+import { allowlistStorage } from "./storage";
 
 export interface ListDifference {
   readonly code:

@@ -1,10 +1,10 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
-import type { Member } from "../../sets/allowlist/members";
-import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
+import type { GenesisAccount } from "../../genesis/model";
 import { decodeStorage } from "../../storage/decode";
 import { parseStorageLayout } from "../../storage/layout";
-import type { GenesisAccount } from "../model";
+import type { Member } from "./members";
+import { ALLOWLIST_CONTRACT } from "./storage";
 
 export interface AllowlistDescription {
   /** In the contract's order. */

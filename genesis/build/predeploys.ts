@@ -1,12 +1,12 @@
 /** The validator sets that a genesis can hold beside its own, and the contract that can own them. */
-import type { Address } from "../base/address";
-import type { Finding } from "../base/findings";
-import type { AllocJson, GenesisSettings } from "./build-options";
-import { unfundedOwnerFault } from "./check/fees";
-import type * as PolicyOwner from "./own-contracts/policy-owner";
-import type * as Registry from "./own-contracts/registry";
-import type * as ValidatorConfig from "./own-contracts/validator-config";
-import { warningOf } from "./read/faults";
+import type { Address } from "../../base/address";
+import type { Finding } from "../../base/findings";
+import type * as PolicyOwner from "../../sets/policy-owner/predeploy";
+import type * as Registry from "../../sets/registry/predeploy";
+import type * as ValidatorConfig from "../../sets/validator-config/predeploy";
+import { unfundedOwnerFault } from "../check/fees";
+import { warningOf } from "../read/faults";
+import type { AllocJson, GenesisSettings } from "./options";
 
 export interface PredeployedSets {
   /** A ConsensusRegistry whose first committee is current from block 0. */
@@ -59,15 +59,17 @@ export function doubtsAboutPredeploys({
 export function resolvePredeploys(options: PredeployedSets): PredeploySettings {
   const registry =
     options.registry &&
-    (require("./own-contracts/registry") as typeof Registry).resolveRegistry(options.registry);
+    (require("../../sets/registry/predeploy") as typeof Registry).resolveRegistry(options.registry);
   const config =
     options.validatorConfig &&
-    (require("./own-contracts/validator-config") as typeof ValidatorConfig).resolveValidatorConfig(
+    (require("../../sets/validator-config/predeploy") as typeof ValidatorConfig).resolveValidatorConfig(
       options.validatorConfig,
     );
   const policyOwner =
     options.policyOwner &&
-    (require("./own-contracts/policy-owner") as typeof PolicyOwner).resolvePolicyOwner(options.policyOwner);
+    (require("../../sets/policy-owner/predeploy") as typeof PolicyOwner).resolvePolicyOwner(
+      options.policyOwner,
+    );
   return {
     policyOwner: policyOwner?.settings,
     registry: registry?.settings,

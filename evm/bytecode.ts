@@ -1,6 +1,6 @@
 /** What can be told of EVM code without running it. */
-import type { Fork } from "../../consensus/forks";
-import { type LateOpcode, opcodeMissingIn } from "../../evm/opcodes";
+import type { Fork } from "../consensus/forks";
+import { type LateOpcode, opcodeMissingIn } from "./opcodes";
 
 const CALLDATALOAD = 0x35;
 const CODECOPY = 0x39;

@@ -1,8 +1,8 @@
 /** Recognises the two transitions by which `recover` takes a halted chain with a time fork out of contract mode. */
 import { isDeepStrictEqual } from "node:util";
 
-import type { BftSchedule, BftSettings, Transition } from "../../consensus/settings";
-import { readsAsTimestamp, stagesOf } from "../../consensus/transitions";
+import type { BftSchedule, BftSettings, Transition } from "./settings";
+import { readsAsTimestamp, stagesOf } from "./transitions";
 
 export interface ContractExit {
   /** The first block in header mode, which has the list. */

@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { CommitteeMember, LeaderSelection } from "../../consensus/committee";
-import type { ContractView } from "./contract-view";
+import type { ContractView } from "../../rehearsal/followers/contract-view";
 
 export interface Seat extends CommitteeMember {
   /** Of its owner. A plan calls the validator by it. */

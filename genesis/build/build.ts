@@ -1,17 +1,12 @@
-import { type Address, ZERO_ADDRESS } from "../base/address";
-import { compiledContract } from "../base/compiled";
-import { type Hex, toQuantity, ZERO_WORD } from "../base/hex";
-import { encodeExtraData } from "../consensus/extra-data";
-import { type Fork, FORK_KEYS, FORKS, includesFork } from "../consensus/forks";
-import { BFT_MIX_HASH } from "../consensus/header";
-import { validatorsOf } from "../sets/allowlist/members";
-import { ALLOWLIST_CONTRACT, allowlistStorage } from "../sets/allowlist/storage";
-import {
-  type AllocJson,
-  type GenesisOptions,
-  type GenesisSettings,
-  resolveGenesisOptions,
-} from "./build-options";
+import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { compiledContract } from "../../base/compiled";
+import { type Hex, toQuantity, ZERO_WORD } from "../../base/hex";
+import { encodeExtraData } from "../../consensus/extra-data";
+import { type Fork, FORK_KEYS, FORKS, includesFork } from "../../consensus/forks";
+import { BFT_MIX_HASH } from "../../consensus/header";
+import { validatorsOf } from "../../sets/allowlist/members";
+import { ALLOWLIST_CONTRACT, allowlistStorage } from "../../sets/allowlist/storage";
+import { type AllocJson, type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "./options";
 
 /** A genesis file in Besu's spelling, ready for `JSON.stringify`. */
 export interface GenesisJson {

@@ -1,13 +1,13 @@
 /** Turns a wish for a change into the entries that make Besu carry it out. */
-import type { Address } from "../base/address";
-import { type Finding, note } from "../base/findings";
-import { earliestTimeOf } from "../consensus/block-times";
-import type { BlockPosition } from "../consensus/forks";
-import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";
-import type { BftSchedule } from "../consensus/settings";
-import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
-import type { JsonObject } from "../input/json";
-import { refuseTransition, type TransitionJson } from "./transition-list";
+import type { Address } from "../../base/address";
+import { type Finding, note } from "../../base/findings";
+import { earliestTimeOf } from "../../consensus/block-times";
+import type { BlockPosition } from "../../consensus/forks";
+import { describeTimeFork, firstTimeFork } from "../../consensus/mode-switch";
+import type { BftSchedule } from "../../consensus/settings";
+import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
+import type { JsonObject } from "../../input/json";
+import { refuseTransition, type TransitionJson } from "./list";
 
 /** When a change is to happen. Give `block` or `time`; a switch of mode under a time fork can take both. */
 export interface TransitionMoment {

@@ -1,11 +1,11 @@
 import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { type Consortium, namedPolicyOf, type Policy, termsOf } from "../../consensus/policy/policy";
-import { POLICY_OWNER_CONTRACT, policyOwnerStorage } from "../../sets/policy-owner/setup";
+import type { Predeploy } from "../../genesis/build/predeploys";
 import { storageToJson } from "../../storage/encode";
-import { contractAddressOf } from "../build-checks";
-import type { Predeploy } from "../build-predeploys";
-import { DEFAULT_POLICY_OWNER_ADDRESS } from "../default-addresses";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../addresses";
+import { contractAddressOf } from "../option-checks";
+import { POLICY_OWNER_CONTRACT, policyOwnerStorage } from "./setup";
 
 export interface PolicyOwnerOptions {
   readonly consortium: Consortium;

@@ -1,9 +1,9 @@
 /** Why two genesis hashes differ: the header fields, accounts and slots responsible. */
-import type { Address } from "../base/address";
-import { type Hex, toWord } from "../base/hex";
-import { keccak256Hex } from "../base/keccak";
-import type { Header } from "../consensus/header";
-import type { Genesis, GenesisAccount } from "./model";
+import type { Address } from "../../base/address";
+import { type Hex, toWord } from "../../base/hex";
+import { keccak256Hex } from "../../base/keccak";
+import type { Header } from "../../consensus/header";
+import type { Genesis, GenesisAccount } from "../model";
 
 /** What the first file has, and what the second has. */
 export interface Pair<Value> {

@@ -1,21 +1,15 @@
-import type { Finding } from "../base/findings";
-import type { Hex } from "../base/hex";
-import { type OnProgress, splitProgress } from "../base/progress";
-import { hashHeader } from "../consensus/header";
-import { releaseOrPinned } from "../consensus/rules/releases/release";
-import { newerReleaseFindings } from "../consensus/rules/releases/table";
-import { bootGenesis } from "./boot";
-import { diffSettings, type SettingDifference } from "./diff-rules";
-import {
-  type AccountDifference,
-  diffAllocs,
-  diffHeaders,
-  type HeaderDifference,
-  type Pair,
-} from "./diff-state";
-import { HASHING, LOADING } from "./effort";
-import { type AnyGenesis, loadAnyGenesis, type RulesOptions } from "./goquorum/load";
-import { caveatsOf } from "./inspect/open";
+import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
+import { type OnProgress, splitProgress } from "../../base/progress";
+import { hashHeader } from "../../consensus/header";
+import { releaseOrPinned } from "../../consensus/rules/releases/release";
+import { newerReleaseFindings } from "../../consensus/rules/releases/table";
+import { bootGenesis } from "../boot";
+import { HASHING, LOADING } from "../effort";
+import { caveatsOf } from "../inspect/open";
+import { type AnyGenesis, loadAnyGenesis, type RulesOptions } from "../load";
+import { diffSettings, type SettingDifference } from "./rules";
+import { type AccountDifference, diffAllocs, diffHeaders, type HeaderDifference, type Pair } from "./state";
 
 export interface GenesisDiff {
   /** Nothing differs that a node obeys. */

@@ -1,20 +1,20 @@
 /** What a request for a transition changes, with what it leaves out filled in from the genesis. */
-import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../base/address";
-import { quote } from "../base/errors";
-import { type Finding, note, warning } from "../base/findings";
-import { repeatsIn } from "../base/repeats";
-import { emptyBlockPeriodKey } from "../consensus/rules/releases/table";
-import { GET_VALIDATORS } from "../evm/validator-contract";
-import type { JsonObject } from "../input/json";
-import type { GenesisBlock } from "./boot";
-import { validatorModeOf } from "./build-checks";
-import { hasAllowlistInterface } from "./check/allowlist";
-import { scanCode } from "./check/bytecode";
-import { ContractChecker } from "./check/contracts";
-import type { Subject } from "./check/subject";
-import { describeAllowlist } from "./inspect/allowlist";
-import type { TransitionContent, TransitionMoment } from "./transition-entries";
-import { refuseTransition } from "./transition-list";
+import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../../base/address";
+import { quote } from "../../base/errors";
+import { type Finding, note, warning } from "../../base/findings";
+import { repeatsIn } from "../../base/repeats";
+import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
+import { scanCode } from "../../evm/bytecode";
+import { GET_VALIDATORS } from "../../evm/validator-contract";
+import type { JsonObject } from "../../input/json";
+import { hasAllowlistInterface } from "../../sets/allowlist/contradictions";
+import { describeAllowlist } from "../../sets/allowlist/describe";
+import { validatorModeOf } from "../../sets/option-checks";
+import type { GenesisBlock } from "../boot";
+import { ContractChecker } from "../check/contracts";
+import type { Subject } from "../check/subject";
+import type { TransitionContent, TransitionMoment } from "./entries";
+import { refuseTransition } from "./list";
 
 export interface TransitionRequest extends TransitionMoment {
   /** Follows from `contractAddress` or `validators` if it is left out. */

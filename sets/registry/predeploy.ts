@@ -2,12 +2,12 @@ import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import type { Hex } from "../../base/hex";
 import { checkLeaderSelection, DEFAULT_LEADER_SELECTION } from "../../consensus/committee";
-import { committeeOf, type RegistrySetup, type RegistryValidator } from "../../sets/registry/setup";
-import { registryStorage } from "../../sets/registry/storage";
+import type { Predeploy } from "../../genesis/build/predeploys";
 import { storageToJson } from "../../storage/encode";
-import { contractAddressOf, ownerOf } from "../build-checks";
-import type { Predeploy } from "../build-predeploys";
-import { DEFAULT_REGISTRY_ADDRESS } from "../default-addresses";
+import { DEFAULT_REGISTRY_ADDRESS } from "../addresses";
+import { contractAddressOf, ownerOf } from "../option-checks";
+import { committeeOf, type RegistrySetup, type RegistryValidator } from "./setup";
+import { registryStorage } from "./storage";
 
 export interface RegistryOptions extends Omit<RegistrySetup, "owner"> {
   /** Needed. The type lets a list that may name none be spread here. */

@@ -1,25 +1,18 @@
 /** Writes a clean switch of mode into a genesis file, and takes one out again. `consensus/mode-switch.ts` explains it. */
-import type { Address } from "../base/address";
-import { type Finding, note } from "../base/findings";
-import { formatList } from "../base/format-list";
-import { ExtraDataError } from "../consensus/extra-data";
-import { detectExtraData } from "../consensus/extra-data-formats";
-import { FORK_KEYS, FORKS, isTimeFork } from "../consensus/forks";
-import type { CleanSwitch, SwitchingChain, SwitchPlan } from "../consensus/mode-switch";
-import type { JsonObject } from "../input/json";
-import type { JsonEdit } from "../input/json-edit";
-import type { Genesis } from "./model";
-import { DRAFT_FORK_KEYS } from "./read/forks";
-import type { Section } from "./read/section";
-import type { TransitionContent } from "./transition-entries";
-import {
-  editsToAdd,
-  editsToRemove,
-  entryAt,
-  jsonOf,
-  type TransitionJson,
-  type TransitionList,
-} from "./transition-list";
+import type { Address } from "../../base/address";
+import { type Finding, note } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import { ExtraDataError } from "../../consensus/extra-data";
+import { detectExtraData } from "../../consensus/extra-data-formats";
+import { FORK_KEYS, FORKS, isTimeFork } from "../../consensus/forks";
+import type { CleanSwitch, SwitchingChain, SwitchPlan } from "../../consensus/mode-switch";
+import type { JsonObject } from "../../input/json";
+import type { JsonEdit } from "../../input/json-edit";
+import type { Genesis } from "../model";
+import { DRAFT_FORK_KEYS } from "../read/forks";
+import type { Section } from "../read/section";
+import type { TransitionContent } from "./entries";
+import { editsToAdd, editsToRemove, entryAt, jsonOf, type TransitionJson, type TransitionList } from "./list";
 
 export interface WrittenEntries {
   readonly edits: readonly JsonEdit[];

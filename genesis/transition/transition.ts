@@ -1,30 +1,30 @@
 /** Adds a transition to a genesis file, and proves with the checker that it brings no error. */
-import { type Finding, note, warning } from "../base/findings";
-import { type OnProgress, splitProgress } from "../base/progress";
-import { earliestTimeOf } from "../consensus/block-times";
-import { ENGINE_NAMES } from "../consensus/extra-data";
-import { cleanSwitchOf, planSwitch } from "../consensus/mode-switch";
-import { blockOfTransition, settingsAfter, stagesOf } from "../consensus/transitions";
-import { formatJsonPath, type JsonObject, parseJson } from "../input/json";
-import { editJson, type JsonEdit } from "../input/json-edit";
-import { type DecodedText, readText } from "../input/read-text";
-import { bootGenesis, type GenesisBlock } from "./boot";
-import { findingOf } from "./check/check";
-import { contractExitOf } from "./check/contract-exit";
-import { type CheckOptions, examine, subjectOf } from "./check/examine";
-import { startTime, type Subject } from "./check/subject";
-import { HASHING, LOADING, PARSING, READING } from "./effort";
+import { type Finding, note, warning } from "../../base/findings";
+import { type OnProgress, splitProgress } from "../../base/progress";
+import { earliestTimeOf } from "../../consensus/block-times";
+import { contractExitOf } from "../../consensus/contract-exit";
+import { ENGINE_NAMES } from "../../consensus/extra-data";
+import { cleanSwitchOf, planSwitch } from "../../consensus/mode-switch";
+import { blockOfTransition, settingsAfter, stagesOf } from "../../consensus/transitions";
+import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
+import { editJson, type JsonEdit } from "../../input/json-edit";
+import { type DecodedText, readText } from "../../input/read-text";
+import { bootGenesis, type GenesisBlock } from "../boot";
+import { findingOf } from "../check/check";
+import { type CheckOptions, examine, subjectOf } from "../check/examine";
+import { startTime, type Subject } from "../check/subject";
+import { HASHING, LOADING, PARSING, READING } from "../effort";
 import {
   assertBft,
   contractsBefore,
   doubtRestart,
   goQuorumEditsToAdd,
   goQuorumEntriesFor,
-} from "./goquorum/transition";
-import { genesisOf } from "./parse";
-import type { BftReading } from "./read/bft";
-import type { Fault } from "./read/faults";
-import { entriesFor, type TransitionContent, valueOfMoment } from "./transition-entries";
+} from "../goquorum/transition";
+import { genesisOf } from "../parse";
+import type { BftReading } from "../read/bft";
+import type { Fault } from "../read/faults";
+import { entriesFor, type TransitionContent, valueOfMoment } from "./entries";
 import {
   editsToAdd,
   engineOfBlock,
@@ -32,10 +32,10 @@ import {
   refuseTransition,
   type TransitionJson,
   type TransitionList,
-} from "./transition-list";
-import { switchMomentOf } from "./transition-moment";
-import { contentFor, modeOf, type TransitionRequest } from "./transition-request";
-import { removeSwitch, switchingChainOf, writeSwitch, type WrittenEntries } from "./transition-switch";
+} from "./list";
+import { switchMomentOf } from "./moment";
+import { contentFor, modeOf, type TransitionRequest } from "./request";
+import { removeSwitch, switchingChainOf, writeSwitch, type WrittenEntries } from "./switch";
 
 export type { TransitionRequest };
 

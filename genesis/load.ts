@@ -1,24 +1,24 @@
-import { InputError } from "../../base/errors";
-import { type OnProgress, splitProgress } from "../../base/progress";
-import type { GoQuorumConfig } from "../../consensus/goquorum";
-import { goQuorumRulebook } from "../../consensus/rules/goquorum";
-import type { ReleaseOptions } from "../../consensus/rules/releases/choose";
-import { PINNED_RELEASE, type Release } from "../../consensus/rules/releases/release";
-import type { Rulebook } from "../../consensus/rules/rulebook";
-import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../../input/json";
-import { readText } from "../../input/read-text";
-import { PARSING, READING } from "../effort";
-import type { Genesis } from "../model";
-import { genesisOf } from "../parse";
-import { readConfig } from "../read/config";
-import type { Fault } from "../read/faults";
-import { type GenesisReading, readGenesis } from "../read/genesis";
-import { Section } from "../read/section";
-import { textFaults } from "../read/text";
-import { rulebookOf } from "../rulebook";
-import { onGoQuorum } from "./catalogue";
-import { readGoQuorumGenesis } from "./read";
-import { clientOf, type ClientOptions } from "./recognise";
+import { InputError } from "../base/errors";
+import { type OnProgress, splitProgress } from "../base/progress";
+import type { GoQuorumConfig } from "../consensus/goquorum";
+import { goQuorumRulebook } from "../consensus/rules/goquorum";
+import type { ReleaseOptions } from "../consensus/rules/releases/choose";
+import { PINNED_RELEASE, type Release } from "../consensus/rules/releases/release";
+import type { Rulebook } from "../consensus/rules/rulebook";
+import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../input/json";
+import { readText } from "../input/read-text";
+import { clientOf, type ClientOptions } from "./client";
+import { PARSING, READING } from "./effort";
+import { onGoQuorum } from "./goquorum/catalogue";
+import { readGoQuorumGenesis } from "./goquorum/read";
+import type { Genesis } from "./model";
+import { genesisOf } from "./parse";
+import { readConfig } from "./read/config";
+import type { Fault } from "./read/faults";
+import { type GenesisReading, readGenesis } from "./read/genesis";
+import { Section } from "./read/section";
+import { textFaults } from "./read/text";
+import { rulebookOf } from "./rulebook";
 
 /** `engines` are Besu's, and so empty for GoQuorum. */
 export interface AnyGenesis extends Pick<GenesisReading, "config" | "engines" | "faults" | "accountKeys"> {

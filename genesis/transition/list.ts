@@ -1,13 +1,13 @@
 /** Edits of one engine's list in `config.transitions`, in the file's own spelling. */
 import { isDeepStrictEqual } from "node:util";
 
-import type { Code } from "../base/codes/all";
-import { InputError } from "../base/errors";
-import type { Words } from "../base/words";
-import { formatJsonPath, type JsonObject, type JsonPath } from "../input/json";
-import type { JsonEdit } from "../input/json-edit";
-import type { BftReading } from "./read/bft";
-import type { Section } from "./read/section";
+import type { Code } from "../../base/codes/all";
+import { InputError } from "../../base/errors";
+import type { Words } from "../../base/words";
+import { formatJsonPath, type JsonObject, type JsonPath } from "../../input/json";
+import type { JsonEdit } from "../../input/json-edit";
+import type { BftReading } from "../read/bft";
+import type { Section } from "../read/section";
 
 export type TransitionJson = JsonObject & { block: number };
 

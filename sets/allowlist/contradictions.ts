@@ -1,7 +1,7 @@
 /** The allowlist says who validates in three places, and counts its members in a fourth. They must agree. */
 import type { Address } from "../../base/address";
+import type { CodeScan } from "../../evm/bytecode";
 import { addSlots, dataSlot, mappingSlot, readField } from "../../storage/slots";
-import type { CodeScan } from "./bytecode";
 
 type Storage = ReadonlyMap<bigint, bigint>;
 

@@ -1,11 +1,9 @@
 /** The settings in which two genesis files differ, and from where each difference counts. */
 import { isDeepStrictEqual } from "node:util";
 
-import type { Address } from "../base/address";
-import { cleanSwitchOf } from "../consensus/mode-switch";
-import { isJsonObject, type JsonValue } from "../input/json";
-import type { Pair } from "./diff-state";
-import type { AnyGenesis } from "./goquorum/load";
+import type { Address } from "../../base/address";
+import { cleanSwitchOf } from "../../consensus/mode-switch";
+import { isJsonObject, type JsonValue } from "../../input/json";
 import {
   earliestTime,
   type Milestone,
@@ -14,8 +12,10 @@ import {
   rulesAtBlock,
   rulesAtTime,
   validatorOverridesOf,
-} from "./inspect/rules";
-import { BUILDER_CONTRACT_KEYS } from "./read/system-contracts";
+} from "../inspect/rules";
+import type { AnyGenesis } from "../load";
+import { BUILDER_CONTRACT_KEYS } from "../read/system-contracts";
+import type { Pair } from "./state";
 
 /** The first place at which one setting differs, with its two values there. */
 export interface SettingDifference extends Pair<

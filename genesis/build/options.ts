@@ -1,8 +1,9 @@
-import type { Address } from "../base/address";
-import type { Hex } from "../base/hex";
-import { type Fork, FORKS, formatFork, includesFork } from "../consensus/forks";
-import { type BftEngine, DEFAULT_EPOCH_LENGTH } from "../consensus/settings";
-import { type Member, normalizeMembers } from "../sets/allowlist/members";
+import type { Address } from "../../base/address";
+import type { Hex } from "../../base/hex";
+import { type Fork, FORKS, formatFork, includesFork } from "../../consensus/forks";
+import { type BftEngine, DEFAULT_EPOCH_LENGTH } from "../../consensus/settings";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
+import { type Member, normalizeMembers } from "../../sets/allowlist/members";
 import {
   addressOf,
   conflict,
@@ -11,10 +12,9 @@ import {
   MAX_WEI,
   oneOf,
   validatorModeOf,
-} from "./build-checks";
-import { assertContractsFit } from "./build-fit";
-import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./build-predeploys";
-import { DEFAULT_ALLOWLIST_ADDRESS } from "./default-addresses";
+} from "../../sets/option-checks";
+import { assertContractsFit } from "./fit";
+import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./predeploys";
 
 /** Where the validator set is kept: in the allowlist contract, or in block headers and changed by votes. */
 export type ValidatorMode = "contract" | "header";

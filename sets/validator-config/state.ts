@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import { activeKeysV1, activeKeysV2, type EpochReading } from "../../consensus/epochs";
-import type { ContractView } from "./contract-view";
+import type { ContractView } from "../../rehearsal/followers/contract-view";
 
 export interface ConfigEntry {
   readonly address: Address;

@@ -2,9 +2,9 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, toWord } from "../../base/hex";
+import type { GenesisAccount } from "../../genesis/model";
 import { unpack, V1_LAYOUT, type V1Validator, V2_LAYOUT } from "../../precompiles/validator-config/layout";
 import { addSlots, dataSlot, readBytesHead, readField, wordsToBytes } from "../../storage/slots";
-import type { GenesisAccount } from "../model";
 
 export interface ValidatorConfigV1Description {
   readonly owner: Address;

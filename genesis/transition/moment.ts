@@ -1,7 +1,7 @@
 /** Chooses the block and the time of a switch of mode under a time fork, from whatever of the two was given. */
-import { type Finding, warning } from "../base/findings";
-import { earliestTimeOf, idleTimeOf } from "../consensus/block-times";
-import type { BlockPosition } from "../consensus/forks";
+import { type Finding, warning } from "../../base/findings";
+import { earliestTimeOf, idleTimeOf } from "../../consensus/block-times";
+import type { BlockPosition } from "../../consensus/forks";
 import {
   describeTimeFork,
   firstTimeFork,
@@ -12,10 +12,10 @@ import {
   type SwitchMoment,
   switchObstacle,
   switchTimeFor,
-} from "../consensus/mode-switch";
-import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
-import type { TransitionMoment } from "./transition-entries";
-import { refuseTransition } from "./transition-list";
+} from "../../consensus/mode-switch";
+import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
+import type { TransitionMoment } from "./entries";
+import { refuseTransition } from "./list";
 
 /** Nothing if one entry by number will do. Throws if the genesis allows no clean switch. */
 export function switchMomentOf(

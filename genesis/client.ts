@@ -1,8 +1,8 @@
-import { InputError, quote } from "../../base/errors";
-import { FORK_KEYS, FORKS, includesFork } from "../../consensus/forks";
-import type { Client } from "../../consensus/rules/rulebook";
-import { isJsonObject } from "../../input/json";
-import { Section } from "../read/section";
+import { InputError, quote } from "../base/errors";
+import { FORK_KEYS, FORKS, includesFork } from "../consensus/forks";
+import type { Client } from "../consensus/rules/rulebook";
+import { isJsonObject } from "../input/json";
+import { Section } from "./read/section";
 
 export type { Client };
 

@@ -2,6 +2,8 @@ import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { type Finding, warning } from "../../base/findings";
 import { PRECOMPILE_MARKER } from "../../evm/precompile/marker";
+import type { AllocJson } from "../../genesis/build/options";
+import type { Predeploy } from "../../genesis/build/predeploys";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { INBOUND_POLICIES, type InboundPolicy } from "../../precompiles/validator-config/endpoints";
 import { v1GenesisStorage, v2GenesisStorage } from "../../precompiles/validator-config/genesis-storage";
@@ -9,16 +11,14 @@ import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
-import { checkHostnames } from "../../sets/validator-config/hostnames";
+import { conflict, oneOf, ownerOf } from "../option-checks";
+import { checkHostnames } from "./hostnames";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,
   type ValidatorConfigValidator,
   withDefaults,
-} from "../../sets/validator-config/validators";
-import { conflict, oneOf, ownerOf } from "../build-checks";
-import type { AllocJson } from "../build-options";
-import type { Predeploy } from "../build-predeploys";
+} from "./validators";
 
 export interface ValidatorConfigPredeployOptions {
   /** Needed. The type lets a list that may name none be spread here. */
