@@ -1,6 +1,6 @@
 /** The steps that happen to nodes. */
 import type { Incident } from "../simulator/consensus/conditions";
-import { suffer } from "../simulator/faults";
+import { applyFault } from "../simulator/faults";
 import type { StepOf } from "./plan/plan";
 import { reportRestart } from "./restarts";
 import type { Stage } from "./stage";
@@ -15,7 +15,7 @@ export async function runIncident(stage: Stage, step: IncidentStep): Promise<voi
   };
   await reportRestart(stage, step.number, incident);
   const strandedCount = stage.conditions.stranded.size;
-  await suffer(stage.node, incident);
+  await applyFault(stage.node, incident);
   const isHarmless = step.kind === "restart" && stage.conditions.stranded.size === strandedCount;
   const isRelief =
     isHarmless || ["online", "heal"].includes(step.kind) || (step.kind === "slow" && step.delaySeconds === 0);

@@ -178,7 +178,7 @@ function startAt(node: SimulatorNode, time: number): void {
   }
   node.clock.catchUpTo(time);
   // The nodes come up then. A copied chain whose round timers already run keeps them.
-  if (node.network.openedAt === undefined) node.network = { ...node.network, since: node.clock.nowSeconds };
+  if (node.network.openedAt === undefined) node.assumeNetwork({ since: node.clock.nowSeconds });
 }
 
 function checkpointOf({ chain, clock }: SimulatorNode): Checkpoint {

@@ -127,7 +127,7 @@ export class Run {
     if (stage.next) this.assertRoomFor((end - stage.next.timestamp) / spacing);
     await this.makeBlocks((next) => next.decision.finalAt <= end);
     // No block is left to make, but round timers run on. QBFT must not go ahead while another set withholds blocks.
-    if (stage.isQbftLive && stage.chronicle.isHalted) node.clock.nowSeconds = end;
+    if (stage.isQbftLive && stage.chronicle.isHalted) node.clock.setTo(end);
     else await passTime(node, end - node.clock.nowSeconds);
     await stage.look();
     if (stage.chronicle.isHalted) stage.journal.mark(number, "stalled", "The chain is halted.");

@@ -2,10 +2,8 @@ import { formatNumber } from "../base/count";
 import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";
 import { readsAsTimestamp } from "../consensus/transitions";
 import { conditionsAfter } from "../simulator/consensus/conditions";
-import { networkAt } from "../simulator/consensus/network";
-import { Proposals } from "../simulator/consensus/proposals";
 import { nextSet } from "../simulator/faults";
-import { withAftermath } from "../simulator/restart";
+import { withLastingEffects } from "../simulator/restart";
 import type { PlannedTransition, StepOf } from "./plan/plan";
 import { type AppliedStep, applyPlanned } from "./plan/switch";
 import { reportRestart } from "./restarts";
@@ -42,15 +40,11 @@ export async function runTransition(
 
   const restart = { kind: "restart", validators: stage.running } as const;
   await reportRestart(stage, number, restart);
-  const incident = withAftermath(node.chain, await nextSet(node), stage.conditions, restart);
+  const incident = withLastingEffects(node.chain, await nextSet(node), stage.conditions, restart);
   const conditions = conditionsAfter(stage.conditions, incident, stage.set.members);
   node.chain.rules = applied.rules;
   // Not a restart within the open height: that would replay its past with a set that nobody had then.
-  node.network = {
-    ...networkAt(Math.max(node.clock.nowSeconds, node.network.since)),
-    conditions,
-  };
-  node.proposals = new Proposals();
+  node.restartAll(conditions, Math.max(node.clock.nowSeconds, node.network.since));
   stage.lastTransitionStep = number;
   await stage.look({ step: number, sentence: `Step ${number} restarts the nodes with a transition.` });
 }

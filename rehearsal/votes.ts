@@ -49,7 +49,7 @@ export class Votes {
       journal.report("warning", "VOTER_OFFLINE", number, words);
     }
     const running = voters.filter((voter) => !offline.has(voter));
-    node.proposals = node.proposals.with(running, subject, add);
+    node.proposeVote(running, subject, add);
 
     // A node holds one proposal about a subject.
     for (const [key, motion] of this.open) {

@@ -19,7 +19,7 @@ export interface BuiltBlock {
 
 const NO_RECEIPTS: readonly Receipt[] = [];
 
-interface Workshop {
+interface BlockSources {
   readonly chain: Chain;
   readonly machine: Machine;
   readonly pool: Pool;
@@ -30,7 +30,7 @@ interface Workshop {
  * the chain nor the pool. Throws {@link ChainHaltedError} if a system call fails.
  */
 export async function buildBlock(
-  { chain, machine, pool }: Workshop,
+  { chain, machine, pool }: BlockSources,
   plan: BlockPlan,
   rewardWei: bigint,
 ): Promise<BuiltBlock> {

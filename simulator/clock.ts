@@ -9,7 +9,7 @@ export class ChainClock {
     return Math.floor(this.milliseconds() / 1000) + this.offsetSeconds;
   }
 
-  set nowSeconds(seconds: number) {
+  setTo(seconds: number): void {
     this.offsetSeconds = seconds - Math.floor(this.milliseconds() / 1000);
   }
 
@@ -20,6 +20,6 @@ export class ChainClock {
 
   /** Blocks that come faster than their period run ahead of the clock. Time then goes on from the newest. */
   catchUpTo(timestamp: number): void {
-    if (timestamp > this.nowSeconds) this.nowSeconds = timestamp;
+    if (timestamp > this.nowSeconds) this.setTo(timestamp);
   }
 }

@@ -5,11 +5,11 @@ import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockValidators } from "./block";
 import { type Incident, largestTeam } from "./consensus/conditions";
 import { Contest } from "./consensus/contest";
-import { currentConditions, networkAfterIncident } from "./consensus/network";
+import { currentConditions } from "./consensus/network";
 import { ChainHaltedError } from "./halt";
 import type { SimulatorNode } from "./node";
 import { type NextBlock, workloadOf } from "./planner";
-import { withAftermath } from "./restart";
+import { withLastingEffects } from "./restart";
 
 export interface ChainHealth {
   /** Whether another block will come if nothing more changes. */
@@ -34,16 +34,12 @@ const NO_SET: BlockValidators = { members: [], openVotes: [], isFromContract: tr
 const BLOCKS_PER_REPORT = 4096;
 
 /** Lets something happen to validators, now. */
-export async function suffer(node: SimulatorNode, given: Incident): Promise<void> {
+export async function applyFault(node: SimulatorNode, given: Incident): Promise<void> {
   const set = await nextSet(node);
   const { members } = set;
-  const incident = withAftermath(node.chain, set, currentConditions(node.network, members), given);
+  const incident = withLastingEffects(node.chain, set, currentConditions(node.network, members), given);
   if (!(await nextIfLive(node))) openHeight(node);
-  const at = Math.max(node.clock.nowSeconds, node.network.since);
-  node.network = networkAfterIncident(node.network, { at, incident }, members);
-  if (incident.kind === "offline" || incident.kind === "restart") {
-    node.proposals = node.proposals.forgottenBy(incident.validators);
-  }
+  node.recordIncident(incident, members);
 }
 
 /** Lets the validators work for a while: they make every block that falls due, or their timers run on in vain. */
@@ -60,7 +56,7 @@ export async function passTime(node: SimulatorNode, seconds: number, onProgress?
     await node.mine(next);
     if (next.number % BLOCKS_PER_REPORT === 0) onProgress?.(next.timestamp - start, seconds + 1);
   }
-  clock.nowSeconds = end;
+  clock.setTo(end);
   openHeight(node, (await nextIfLive(node, start)) ? start : undefined);
   onProgress?.(seconds, seconds);
 }
@@ -112,7 +108,7 @@ export async function nextIfLive(node: SimulatorNode, nowSeconds?: number): Prom
 /** Fixes when round 0 of the next block began, if it has by now: by default, as soon as it could. */
 function openHeight(node: SimulatorNode, notBefore = 0): void {
   const { opensAt } = node.planner.timelineAfter(node.chain.head, node.network, notBefore);
-  if (opensAt <= node.clock.nowSeconds) node.network = { ...node.network, openedAt: opensAt };
+  if (opensAt <= node.clock.nowSeconds) node.startRoundsAt(opensAt);
 }
 
 /** The set for the next block. It is empty if the validator contract gives none. */

@@ -10,7 +10,8 @@ import type { Block, BlockPlan } from "./block";
 import { buildBlock, type BuiltBlock } from "./builder";
 import type { Chain } from "./chain";
 import type { ChainClock } from "./clock";
-import { type Network, networkAfterBlock, networkAt } from "./consensus/network";
+import type { Conditions, Incident } from "./consensus/conditions";
+import { type Network, networkAfterBlock, networkAfterIncident, networkAt } from "./consensus/network";
 import { Proposals } from "./consensus/proposals";
 import { type BlockOverrides, type ConsensusOptions, type NextBlock, Planner } from "./planner";
 import { Pool } from "./pool";
@@ -37,14 +38,13 @@ interface NodeEvents {
 export class SimulatorNode {
   readonly events = new EventEmitter<NodeEvents>();
   readonly planner: Planner;
-  readonly impersonated = new Set<Address>();
-  pool = new Pool();
-  overrides: BlockOverrides = {};
-  network: Network;
-  proposals = new Proposals();
-  /** Whether each transaction gets a block at once. */
-  isAutomining = true;
+  readonly pool = new Pool();
 
+  private readonly impersonated = new Set<Address>();
+  private overrides: BlockOverrides = {};
+  private currentNetwork: Network;
+  private currentProposals = new Proposals();
+  private minesAtOnce = true;
   private readonly snapshots = new Map<number, Snapshot>();
   private readonly start: Snapshot;
   private lastSnapshotId = 0;
@@ -57,8 +57,83 @@ export class SimulatorNode {
   ) {
     this.planner = new Planner(chain, machine, consensus);
     clock.catchUpTo(chain.head.timestamp);
-    this.network = networkAt(clock.nowSeconds);
+    this.currentNetwork = networkAt(clock.nowSeconds);
     this.start = this.capture();
+  }
+
+  /** Which validators' nodes are running and in touch, and since when. */
+  get network(): Network {
+    return this.currentNetwork;
+  }
+
+  /** The votes that each node has been asked to cast. */
+  get proposals(): Proposals {
+    return this.currentProposals;
+  }
+
+  /** Whether each transaction gets a block at once. */
+  get isAutomining(): boolean {
+    return this.minesAtOnce;
+  }
+
+  setAutomining(isOn: boolean): void {
+    this.minesAtOnce = isOn;
+  }
+
+  /** Dictates fields of the next block, beside those dictated already. `undefined` takes one back. */
+  overrideNextBlock(changes: BlockOverrides): void {
+    this.overrides = { ...this.overrides, ...changes };
+  }
+
+  impersonate(address: Address): void {
+    this.impersonated.add(address);
+  }
+
+  /** Returns whether it was impersonated. */
+  stopImpersonating(address: Address): boolean {
+    return this.impersonated.delete(address);
+  }
+
+  isImpersonating(address: Address): boolean {
+    return this.impersonated.has(address);
+  }
+
+  /** Asks `voters` to vote for adding or removing `subject`. With `undefined`, they discard their proposal. */
+  proposeVote(voters: readonly Address[], subject: Address, add: boolean | undefined): void {
+    this.currentProposals = this.proposals.with(voters, subject, add);
+  }
+
+  /** Notes that something has just happened to nodes. Callers use `applyFault`, which also works out its effects. */
+  recordIncident(incident: Incident, members: readonly Address[]): void {
+    const at = Math.max(this.clock.nowSeconds, this.network.since);
+    this.currentNetwork = networkAfterIncident(this.network, { at, incident }, members);
+    if (incident.kind === "offline" || incident.kind === "restart")
+      this.currentProposals = this.proposals.forgottenBy(incident.validators);
+  }
+
+  /** Fixes when round 0 of the next block began. From then on the validators' timers run. */
+  startRoundsAt(openedAt: number): void {
+    this.currentNetwork = { ...this.network, openedAt };
+  }
+
+  /** Starts every node afresh, but for those that `conditions` has offline. They forget their rounds and their votes. */
+  restartAll(conditions: Conditions, atSeconds = this.clock.nowSeconds): void {
+    this.currentNetwork = { ...networkAt(atSeconds), conditions };
+    this.currentProposals = new Proposals();
+  }
+
+  /** For a chain that was copied or described: takes what is known of its nodes as given, with no incident. */
+  assumeNetwork(known: Partial<Network>): void {
+    this.currentNetwork = { ...this.network, ...known };
+  }
+
+  /** Gives a function that undoes the incidents and proposals from here on. No block may be made in between. */
+  markNodes(): () => void {
+    const { network, proposals } = this;
+    return () => {
+      this.currentNetwork = network;
+      this.currentProposals = proposals;
+    };
   }
 
   /**
@@ -102,11 +177,11 @@ export class SimulatorNode {
     const { block } = built;
     this.chain.append(block);
     this.pool.removeStale(block.state);
-    this.network = networkAfterBlock(this.network, next.decision, block.validators.members);
-    if (block.vote) this.proposals = this.proposals.afterVoteBy(block.coinbase);
+    this.currentNetwork = networkAfterBlock(this.network, next.decision, block.validators.members);
+    if (block.vote) this.currentProposals = this.proposals.afterVoteBy(block.coinbase);
     if (block.number + 1 === this.chain.rules.migrationBlock)
-      this.proposals = this.proposals.afterMigration();
-    if (this.overrides.timestamp !== undefined) this.clock.nowSeconds = block.timestamp;
+      this.currentProposals = this.proposals.afterMigration();
+    if (this.overrides.timestamp !== undefined) this.clock.setTo(block.timestamp);
     this.clock.catchUpTo(Math.floor(next.decision.finalAt));
     // The gas limit needs no override to last: each block takes its parent's.
     this.overrides = { beneficiary: this.overrides.beneficiary };
@@ -187,11 +262,11 @@ export class SimulatorNode {
   private restore({ head, state, waiting, overrides, network, proposals, nowSeconds }: Snapshot): void {
     this.chain.truncate(head.number);
     head.state = state;
-    this.pool = new Pool(waiting);
+    this.pool.replaceWith(waiting);
     this.overrides = overrides;
-    this.network = network;
-    this.proposals = proposals;
-    this.clock.nowSeconds = nowSeconds;
+    this.currentNetwork = network;
+    this.currentProposals = proposals;
+    this.clock.setTo(nowSeconds);
     this.events.emit("rewind", head);
   }
 

@@ -9,10 +9,6 @@ export class Pool {
   private readonly byHash = new Map<Hex, SentTransaction>();
   private readonly bySender = new Map<Address, Map<bigint, SentTransaction>>();
 
-  constructor(transactions: Iterable<SentTransaction> = []) {
-    for (const transaction of transactions) this.add(transaction);
-  }
-
   get size(): number {
     return this.byHash.size;
   }
@@ -54,6 +50,12 @@ export class Pool {
     const own = this.bySender.get(from);
     own?.delete(body.nonce);
     if (own?.size === 0) this.bySender.delete(from);
+  }
+
+  replaceWith(transactions: readonly SentTransaction[]): void {
+    this.byHash.clear();
+    this.bySender.clear();
+    for (const transaction of transactions) this.add(transaction);
   }
 
   /** Drops those whose nonce `state` has passed. */

@@ -40,7 +40,7 @@ function replayTo({ head, earlierReplay }: Chain, next: BlockValidators): Replay
 }
 
 /** The incident with what it does to nodes for good. That is settled by the block at which each of them stops. */
-export function withAftermath(
+export function withLastingEffects(
   chain: Chain,
   next: BlockValidators,
   { offline }: Conditions,

@@ -113,7 +113,8 @@ export async function createParts(options: SimulatorOptions): Promise<SimulatorP
   };
 }
 
-interface Fittings {
+/** What a chain needs around it besides the options. */
+interface NodeSetup {
   readonly hosted: readonly HostedCode[];
   readonly accounts: ProviderParts["accounts"];
   readonly Node?: typeof SimulatorNode;
@@ -122,7 +123,7 @@ interface Fittings {
 /** Puts a machine and a node around a chain, wherever that starts. */
 export function assembleParts(
   chain: Chain,
-  { hosted, accounts, Node = SimulatorNode }: Fittings,
+  { hosted, accounts, Node = SimulatorNode }: NodeSetup,
   options: SimulatorOptions,
 ): ProviderParts {
   const { clock = Date.now, onConsoleLog = printLine, precompiles = [], plugins = [] } = options;

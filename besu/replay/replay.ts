@@ -9,11 +9,10 @@ import { decodeTransaction } from "../../evm/transaction";
 import type { JsonObject } from "../../input/json";
 import { Names } from "../../rehearsal/words";
 import type { Incident } from "../../simulator/consensus/conditions";
-import { halt, suffer } from "../../simulator/faults";
+import { halt, applyFault } from "../../simulator/faults";
 import { gasLimitAfter } from "../../simulator/fees";
 import { ChainHaltedError } from "../../simulator/halt";
 import type { NextBlock } from "../../simulator/planner";
-import { Pool } from "../../simulator/pool";
 import type { ProviderParts } from "../../simulator/provider";
 import { withHash } from "../../simulator/receipt";
 import { createParts } from "../../simulator/simulator";
@@ -83,7 +82,7 @@ export class Replay {
 
   static async start(setup: ReplaySetup): Promise<Replay> {
     const parts = await partsFor(setup.genesis, setup);
-    await suffer(parts.node, { kind: "offline", validators: [...setup.nodes.values()] });
+    await applyFault(parts.node, { kind: "offline", validators: [...setup.nodes.values()] });
     return new Replay(parts, setup);
   }
 
@@ -119,7 +118,7 @@ export class Replay {
     };
     const befall = (incident: Incident): Promise<void> => {
       unsettle(RACE_SECONDS);
-      return suffer(node, incident);
+      return applyFault(node, incident);
     };
     this.undisturbed ??= { next: await this.next(), at: event.time };
     node.clock.catchUpTo(Math.floor(event.time));
@@ -159,7 +158,7 @@ export class Replay {
         return;
       case "vote": {
         const add = event.kind === "discard" ? undefined : event.kind === "add";
-        if (event.result === true) node.proposals = node.proposals.with(at(event.node), event.subject, add);
+        if (event.result === true) node.proposeVote(at(event.node), event.subject, add);
         unsettle(RACE_SECONDS);
         return;
       }
@@ -217,10 +216,10 @@ export class Replay {
     const { node } = this.parts;
     const { number, timestamp, round, proposer, vote } = real;
     // The time decides the fork and the fees.
-    node.overrides = { timestamp };
+    node.overrideNextBlock({ timestamp });
     const timed = await this.next();
     const plan = timed instanceof ChainHaltedError ? expected : timed;
-    node.overrides = {};
+    node.overrideNextBlock({ timestamp: undefined });
 
     const recorded = run.blocks[number];
     const transactions = (recorded?.transactions ?? []).flatMap(({ hash }) => {
@@ -228,7 +227,7 @@ export class Replay {
       this.waiting.delete(hash);
       return raw ? withHash(decodeTransaction(hexToBytes(raw), node.machine.common(plan.fork))) : [];
     });
-    node.pool = new Pool(transactions);
+    node.pool.replaceWith(transactions);
     const { decision } = expected;
     const finalAt = timestamp + Math.max(0, decision.finalAt - decision.timestamp);
     const { block } = await node.mine({
@@ -237,7 +236,7 @@ export class Replay {
       beneficiary: node.chain.rules.toJudge(real).miningBeneficiary ?? proposer,
       decision: { ...decision, builder: proposer, timestamp, round, finalAt },
     });
-    node.pool = new Pool();
+    node.pool.replaceWith([]);
     if (node.chain.headers.hash(block) === real.hash) return;
     this.judge.content(real, block.state.accounts.root() === recorded?.stateRoot ? "header" : "state");
     this.isLost = true;

@@ -29,12 +29,12 @@ async function findUnmet(session: Session, number: number): Promise<Finding | un
   const parts = script.splitExpectation(number);
   if (fault === undefined || block >= head || parts === undefined) return fault;
 
-  const premises = { offline: session.leftOffline, members: options.members };
-  const lasting = unmetIn(await sandbox.try(parts.lasting, premises));
+  const assumptions = { offline: session.leftOffline, members: options.members };
+  const lasting = unmetIn(await sandbox.try(parts.lasting, assumptions));
   if (lasting) return lasting;
   try {
     const then = await Sandbox.open(rpc, { ...options, block });
-    return then ? unmetIn(await then.try(parts.fleeting, premises)) : fault;
+    return then ? unmetIn(await then.try(parts.fleeting, assumptions)) : fault;
   } catch (error) {
     if (hasCode(error, "STATE_UNAVAILABLE")) return fault;
     throw error;

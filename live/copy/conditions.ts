@@ -27,7 +27,7 @@ export async function imposeConditions(
   const setOffline = (validators: readonly Address[]): void => {
     const stranded = new Set(strandedAmong(node.chain, set, validators, (one) => !offline.includes(one)));
     const conditions = { ...node.network.conditions, offline: new Set(validators), stranded };
-    node.network = { ...node.network, conditions };
+    node.assumeNetwork({ conditions });
   };
   setOffline(offline);
   const findings = presence.flatMap(({ address, status, block = 0 }) =>
@@ -57,8 +57,8 @@ export async function imposeConditions(
   const { head } = node.chain;
   // A genesis timestamp says nothing about when the nodes were started.
   const openedAt = head.number === 0 ? nowSeconds : node.planner.opensAfter(head);
-  node.network = { ...node.network, openedAt };
-  node.clock.nowSeconds = nowSeconds;
+  node.startRoundsAt(openedAt);
+  node.clock.setTo(nowSeconds);
   const age =
     head.number === 0
       ? "has no block after block 0"

@@ -115,7 +115,7 @@ export async function copyLiveChain(
   );
   const { node } = parts;
   node.chain.gasTargets = gasTargetsIn(recent.steps, rules, readGasTargets(options.targetGasLimits));
-  node.overrides = { baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) };
+  node.overrideNextBlock({ baseFeePerGas: baseFeeAfter(pinned, loaded.genesis.config) });
 
   if (loaded.goQuorum) {
     const { members: nextMembers } = await nextSet(node);
@@ -123,7 +123,7 @@ export async function copyLiveChain(
     const restarted = isInRestartedOrder(rules, recent) ? nextMembers : [];
     const stoppedAt = new Map(restarted.map((one) => [one, number]));
     const since = finalTimeOf(pinned, rules, nextMembers.length);
-    node.network = { ...node.network, since, conditions: { ...node.network.conditions, stoppedAt } };
+    node.assumeNetwork({ since, conditions: { ...node.network.conditions, stoppedAt } });
   }
 
   const presence = await probe(rpc, node, recent);

@@ -96,12 +96,12 @@ export async function assess(
     before,
     vouching,
   );
-  const premises = { offline: absent, online: [...neededBack, ...ready] };
+  const assumptions = { offline: absent, online: [...neededBack, ...ready] };
 
-  const without = await sandbox.try({ ...sets, steps: [settle] }, premises);
+  const without = await sandbox.try({ ...sets, steps: [settle] }, assumptions);
   const after = await sandbox.try(
     { ...sets, steps: [...steps, ...ballots.map(countingStep), settle] },
-    { ...premises, edit: (state) => created(ballots.reduce(withMajorityOfOne, state)) },
+    { ...assumptions, edit: (state) => created(ballots.reduce(withMajorityOfOne, state)) },
   );
 
   const { validators, quorum, margin, verdict } = after;

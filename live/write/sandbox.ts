@@ -13,17 +13,17 @@ import { loadPlan, type PlanSource, readPlan } from "../../rehearsal/plan/read";
 import { rehearseOn, type RunOptions } from "../../rehearsal/rehearse";
 import type { Rehearsal } from "../../rehearsal/result";
 import type { Block } from "../../simulator/block";
-import { healthOf, suffer } from "../../simulator/faults";
+import { healthOf, applyFault } from "../../simulator/faults";
 import { copyLiveChain, type CopyOptions, type LiveCopy } from "../copy/copy-chain";
 import { accountsNamedIn } from "../rehearse-live";
-import { fetchValidators } from "./validators";
 import type { RpcClient } from "../rpc-client";
 import type { Message } from "./prepare";
+import { fetchValidators } from "./validators";
 
 export type SandboxOptions = Pick<CopyOptions, "genesis" | "contractAddress" | "onProgress">;
 
 /** How one try differs from the copy. */
-export interface Premises extends Pick<RunOptions, "members"> {
+export interface Assumptions extends Pick<RunOptions, "members"> {
   readonly offline?: readonly Address[];
   readonly online?: readonly Address[];
   readonly edit?: (state: WorldState) => WorldState | Promise<WorldState>;
@@ -107,13 +107,16 @@ export class Sandbox {
       .map(({ address }) => address);
   }
 
-  async try(plan: PlanDocument, { offline = [], online = [], edit, members }: Premises = {}): Promise<Trial> {
+  async try(
+    plan: PlanDocument,
+    { offline = [], online = [], edit, members }: Assumptions = {},
+  ): Promise<Trial> {
     const { node } = this.copy;
     const start = node.chain.head;
     const snapshot = node.snapshot();
     try {
-      if (offline.length > 0) await suffer(node, { kind: "offline", validators: offline });
-      if (online.length > 0) await suffer(node, { kind: "online", validators: online });
+      if (offline.length > 0) await applyFault(node, { kind: "offline", validators: offline });
+      if (online.length > 0) await applyFault(node, { kind: "online", validators: online });
       await this.fetchAccountsOf(this.read(await loadPlan(plan), members));
       const state = await edit?.(start.state);
       if (state) node.editState(() => state);

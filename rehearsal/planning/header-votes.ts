@@ -39,14 +39,14 @@ export async function campaignFor(
   // A validator is asked to vote itself out only if the others cannot do it.
   for (const asked of others.length < online.length ? [others, online] : [online]) {
     const snapshot = node.snapshot();
-    node.proposals = node.proposals.with(asked, vote.address, vote.add);
+    node.proposeVote(asked, vote.address, vote.add);
     const cast = await mineUntilCarried(node, vote, 3 * members.length + 1, proposers);
     if (cast === undefined) {
       node.revert(snapshot);
       continue;
     }
     while (chain.head.number < start + online.length) await node.mine();
-    node.proposals = node.proposals.with(asked, vote.address, undefined);
+    node.proposeVote(asked, vote.address, undefined);
     const epochBlock = lastEpochBlock(voting, start) + epochLength;
     return {
       votesNeeded,

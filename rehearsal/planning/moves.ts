@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { votesToChange } from "../../consensus/voting";
-import { suffer } from "../../simulator/faults";
+import { applyFault } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import type { StepDocument } from "../plan/document";
 import type { MemberChange } from "./changes";
@@ -78,7 +78,7 @@ async function passMigration(
   const validators = members.filter((one) => !offline.has(one));
   const blocks = Math.max(0, (chain.rules.migrationBlock ?? 0) - 1 - chain.head.number);
   for (let made = 0; made < blocks; made++) await node.mine();
-  await suffer(node, { kind: "restart", validators });
+  await applyFault(node, { kind: "restart", validators });
   const note = "Once QBFT has taken over, a node casts votes only after a restart. Restart one at a time.";
   return [...(blocks > 0 ? [{ mine: blocks }] : []), { restart: validators.map(refer), note }];
 }

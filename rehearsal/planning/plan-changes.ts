@@ -6,7 +6,7 @@ import type { OnProgress } from "../../base/progress";
 import { quorumSize } from "../../consensus/quorum";
 import { parseYaml } from "../../input/yaml";
 import { currentConditions } from "../../simulator/consensus/network";
-import { healthOf, suffer } from "../../simulator/faults";
+import { healthOf, applyFault } from "../../simulator/faults";
 import type { PlanDocument } from "../plan/document";
 import { rehearseOn } from "../rehearse";
 import type { Rehearsal } from "../result";
@@ -115,8 +115,8 @@ export async function planChangesOn(
     moves = await allowlistMoves(roster, order, offline, naming);
   } else {
     const start = node.snapshot();
-    await suffer(node, { kind: "online", validators: revived });
-    await suffer(node, { kind: "offline", validators: [...offline] });
+    await applyFault(node, { kind: "online", validators: revived });
+    await applyFault(node, { kind: "offline", validators: [...offline] });
     moves = await headerMoves(node, safestOrder<SetChange>(current, changes, offline), offline, naming);
     node.revert(start);
   }

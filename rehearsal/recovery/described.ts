@@ -8,7 +8,7 @@ import { tallyOf } from "../../consensus/voting";
 import { codeOf } from "../../evm/world-state";
 import { createBlock } from "../../simulator/block";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
-import { healthOf, nextIfLive, nextSet, suffer } from "../../simulator/faults";
+import { healthOf, nextIfLive, nextSet, applyFault } from "../../simulator/faults";
 import { ChainHaltedError } from "../../simulator/halt";
 import type { SimulatorNode } from "../../simulator/node";
 import { assumeEarlierBlocks, strandedAmong } from "../../simulator/restart";
@@ -129,9 +129,9 @@ export async function stall(
   const failAfterHead = (validators: readonly Address[]): void => {
     const conditions = { ...ALL_WELL, offline: new Set(validators), stranded, stoppedAt };
     const openedAt = node.planner.opensAfter(head);
-    node.network = { conditions, since: head.timestamp, openedAt, incidents: [] };
+    node.assumeNetwork({ conditions, since: head.timestamp, openedAt, incidents: [] });
   };
-  node.clock.nowSeconds = head.timestamp;
+  node.clock.setTo(head.timestamp);
   failAfterHead(offline);
   const next = await nextIfLive(node);
   const now = head.timestamp + seconds;
@@ -141,8 +141,8 @@ export async function stall(
   const { available, quorum } = await healthOf(node);
   const late = next ? available.slice(quorum - 1) : [];
   failAfterHead([...offline, ...late]);
-  node.clock.nowSeconds = now;
-  if (late.length > 0) await suffer(node, { kind: "online", validators: late });
+  node.clock.setTo(now);
+  if (late.length > 0) await applyFault(node, { kind: "online", validators: late });
   return true;
 }
 

@@ -7,7 +7,7 @@ import type { Client } from "../../consensus/rules/rulebook";
 import { readFolderChain } from "../../network/read/chain";
 import type { Member } from "../../sets/allowlist/members";
 import { currentConditions } from "../../simulator/consensus/network";
-import { healthOf, suffer } from "../../simulator/faults";
+import { healthOf, applyFault } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import { assertClientRuns } from "../../simulator/runnable";
 import type { PlanDocument } from "../plan/document";
@@ -153,7 +153,7 @@ async function takeDown(
   }
   const { offline } = currentConditions(node.network, []);
   const validators = down.filter((one) => !offline.has(one));
-  if (validators.length > 0) await suffer(node, { kind: "offline", validators });
+  if (validators.length > 0) await applyFault(node, { kind: "offline", validators });
 }
 
 function assertConsistent(copy: HaltedCopy | undefined, options: RecoverOptions): void {

@@ -10,8 +10,7 @@ import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";
 import { readText } from "../../input/read-text";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
-import { currentConditions, networkAt } from "../../simulator/consensus/network";
-import { Proposals } from "../../simulator/consensus/proposals";
+import { currentConditions } from "../../simulator/consensus/network";
 import { type ChainHealth, healthOf, nextIfLive } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import { restartRiskNow, restartWarning, strandedSteps } from "../restarts";
@@ -224,8 +223,7 @@ async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): 
   const { head, rules } = node.chain;
   node.chain.rules = (await rulesIn(amendment, rules.release)) ?? rules;
   // Every node starts afresh, so nothing is left of the open height.
-  node.network = { ...networkAt(node.clock.nowSeconds), conditions: { ...ALL_WELL, offline } };
-  node.proposals = new Proposals();
+  node.restartAll({ ...ALL_WELL, offline });
   const health = await healthOf(node);
   const members = sealersOf(health.validators);
   const from = members.filter((one) => offline.has(one) && !lost.includes(one));

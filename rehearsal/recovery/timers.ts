@@ -2,7 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { currentConditions } from "../../simulator/consensus/network";
 import { type SecondsRange, START_SECONDS, waitRange } from "../../simulator/consensus/wait-range";
-import { healthOf, nextIfLive, nextSet, suffer } from "../../simulator/faults";
+import { healthOf, nextIfLive, nextSet, applyFault } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import { restartRiskNow } from "../restarts";
 
@@ -27,16 +27,17 @@ const MOST_TURNS_TRIED = 16;
  * Where a restart of GoQuorum's nodes is unsafe, none is tried.
  */
 export async function tryReturn(node: SimulatorNode, returning: readonly Address[]): Promise<Forecast> {
-  const { network, proposals } = node;
+  const { network } = node;
+  const undo = node.markNodes();
   const { validators } = await healthOf(node);
   const { offline, sides } = currentConditions(network, validators);
-  if (sides.size > 0) await suffer(node, { kind: "partition", groups: [] });
-  if (returning.length > 0) await suffer(node, { kind: "online", validators: returning });
+  if (sides.size > 0) await applyFault(node, { kind: "partition", groups: [] });
+  if (returning.length > 0) await applyFault(node, { kind: "online", validators: returning });
   const withoutRestart = await waitOf(node);
   const rangeWithout = withoutRestart === undefined ? undefined : await waitRangeOf(node, returning);
 
   if (await restartRiskNow(node)) {
-    if (withoutRestart === undefined) Object.assign(node, { network, proposals });
+    if (withoutRestart === undefined) undo();
     return {
       waitSeconds: { withoutRestart, withRestart: undefined },
       waitRangeSeconds: { withoutRestart: rangeWithout, withRestart: undefined },
@@ -45,10 +46,10 @@ export async function tryReturn(node: SimulatorNode, returning: readonly Address
   const running = validators.filter(
     (one) => one !== ZERO_ADDRESS && (!offline.has(one) || returning.includes(one)),
   );
-  await suffer(node, { kind: "restart", validators: running });
+  await applyFault(node, { kind: "restart", validators: running });
   const withRestart = await waitOf(node);
   const rangeWith = withRestart === undefined ? undefined : await waitRangeOf(node, running);
-  if (withRestart === undefined) Object.assign(node, { network, proposals });
+  if (withRestart === undefined) undo();
   return {
     waitSeconds: { withoutRestart, withRestart },
     waitRangeSeconds: { withoutRestart: rangeWithout, withRestart: rangeWith },

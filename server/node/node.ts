@@ -169,7 +169,7 @@ function startMining(
   log: Logger,
 ): () => void {
   // Besu answers with the hash whatever becomes of a transaction, so there it goes through the pool.
-  node.isAutomining = mining === "auto" && !isBesu;
+  node.setAutomining(mining === "auto" && !isBesu);
   const pace = mining === "period" ? "period" : mining === "auto" && isBesu ? "demand" : undefined;
   const producer = pace && new Producer(node, provider, pace, log);
   producer?.start();

@@ -69,7 +69,7 @@ export class Producer {
     // Once round 0 has begun its start is fixed, or every look would put the block off again.
     const { opensAt } = node.planner.timelineAfter(head, node.network, now);
     if (opensAt > exactlyNow) return opensAt - exactlyNow;
-    node.network = { ...node.network, openedAt: opensAt };
+    node.startRoundsAt(opensAt);
 
     if (!this.hasWork()) this.waiting = undefined;
     else if (this.waiting?.parent !== head) this.waiting = { parent: head, since: now };

@@ -7,7 +7,6 @@ import { InputError, messageOf, QuorateError } from "../../base/errors";
 import type { OnProgress } from "../../base/progress";
 import type { WorldState } from "../../evm/world-state";
 import type { Block } from "../../simulator/block";
-import { networkAt } from "../../simulator/consensus/network";
 import type { SimulatorNode } from "../../simulator/node";
 import { blockFrom, type BlockRecord, recordOf } from "./block-record";
 import { claimFolder } from "./manifest";
@@ -106,7 +105,7 @@ async function load(database: ClassicLevel, node: SimulatorNode, onProgress?: On
   if (chain.head.sealedState.root() !== stateRoot)
     throw new Error("its state does not have the root of its newest block");
   clock.catchUpTo(chain.head.timestamp);
-  node.network = networkAt(clock.nowSeconds);
+  node.assumeNetwork({ since: clock.nowSeconds });
 }
 
 /** What brings a store that ends at `savedHead` up to date, in groups that must each be written whole. */

@@ -67,7 +67,7 @@ export class Contest {
     for (const { at, incident } of this.timeline.incidents) {
       while (agenda.nextTime <= at) yield* this.step();
       agenda.now = Math.max(agenda.now, at);
-      this.suffer(incident);
+      this.applyIncident(incident);
     }
 
     // Without a quorum in touch, only messages already sent can still finish a block.
@@ -100,7 +100,7 @@ export class Contest {
     }
   }
 
-  private suffer(incident: Incident): void {
+  private applyIncident(incident: Incident): void {
     this.conditions = conditionsAfter(this.conditions, incident, this.members);
     // A node keeps nothing about an open height on disk.
     if (incident.kind === "offline" || incident.kind === "restart") {

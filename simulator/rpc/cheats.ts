@@ -16,10 +16,10 @@ export function cheatMethods({ node }: RpcContext): Methods {
 
   return {
     hardhat_impersonateAccount(address) {
-      node.impersonated.add(readAddress(address, "address"));
+      node.impersonate(readAddress(address, "address"));
       return true;
     },
-    hardhat_stopImpersonatingAccount: (address) => node.impersonated.delete(readAddress(address, "address")),
+    hardhat_stopImpersonatingAccount: (address) => node.stopImpersonating(readAddress(address, "address")),
 
     hardhat_setBalance: (address, balance) =>
       setAccount(address, { balance: readQuantity(balance, "balance") }),

@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { quote } from "../../base/errors";
 import { repeatsIn } from "../../base/repeats";
 import type { Incident } from "../consensus/conditions";
-import { healthOf, passTime, suffer } from "../faults";
+import { healthOf, passTime, applyFault } from "../faults";
 import { groupsCalled, type NodeName } from "../node-names";
 import type { Plugin, PluginHandler } from "../plugins";
 import type { Methods, RpcContext } from "./context";
@@ -33,7 +33,7 @@ function faultMethods({ node, share, nodeNames = [] }: RpcContext): Methods {
     Array.isArray(value) ? readGroup(value, "validators") : readNodes(nodeNames, value, "validator");
 
   async function apply(incident: Incident): Promise<true> {
-    await suffer(node, incident);
+    await applyFault(node, incident);
     return true;
   }
 

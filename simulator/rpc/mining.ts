@@ -24,7 +24,7 @@ export function miningMethods(context: RpcContext): Methods {
   const { chain, clock } = node;
 
   function override(changes: BlockOverrides): true {
-    node.overrides = { ...node.overrides, ...changes };
+    node.overrideNextBlock(changes);
     return true;
   }
 
@@ -65,7 +65,7 @@ export function miningMethods(context: RpcContext): Methods {
     },
 
     evm_setAutomine(isOn) {
-      node.isAutomining = readBoolean(isOn, "enabled");
+      node.setAutomining(readBoolean(isOn, "enabled"));
       return true;
     },
     hardhat_getAutomine: () => node.isAutomining,

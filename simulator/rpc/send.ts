@@ -98,7 +98,7 @@ export function sendMethods(context: RpcContext): Methods {
   }
 
   const isImpersonated = (address: Address): boolean =>
-    node.impersonated.has(address) && !accounts.has(address);
+    node.isImpersonating(address) && !accounts.has(address);
 
   return {
     async eth_sendTransaction(object) {

@@ -12,7 +12,7 @@ export async function proposeVote(
   const voters = voter
     ? [voter]
     : [...(await node.planner.validators.setAfter(node.chain.head)).members, ...node.proposals.nodes];
-  node.proposals = node.proposals.with(voters, subject, add);
+  node.proposeVote(voters, subject, add);
 }
 
 export function pendingVotes(

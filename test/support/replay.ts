@@ -162,12 +162,12 @@ class Replay {
     const [{ from, to, input, value } = {} as any] = transactions;
     if (transactions.length === 1 && to) return [{ call: { from, to, data: input, value: BigInt(value) } }];
     const { node } = this.parts;
-    node.isAutomining = false;
+    node.setAutomining(false);
     for (const transaction of transactions) {
       const { raw } = this.recorded.json.events.find(({ hash }: any) => hash === transaction.hash);
       await new Provider(this.parts).request({ method: "eth_sendRawTransaction", params: [raw] });
     }
-    node.isAutomining = true;
+    node.setAutomining(true);
     return [{ mine: 1 }];
   }
 
