@@ -110,7 +110,8 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
     const reason = messageOf((error as Error).cause ?? error) || "it cannot be reached";
     // The rest of a mirror's URL may be secret.
     const words = {
-      problem: `Besu ${version} could not be downloaded from ${source.origin}: ${reason}. ${BY_HAND}`,
+      problem: `Besu ${version} could not be downloaded from ${source.origin}: ${reason}`,
+      fix: BY_HAND,
     };
     throw new InputError("DOWNLOAD_FAILED", words);
   } finally {
@@ -122,7 +123,8 @@ function assertChecksum(chunks: readonly Uint8Array[], { version, sha256 }: Arch
   const found = chunks.reduce((hash, chunk) => hash.update(chunk), createHash("sha256")).digest("hex");
   if (found === sha256) return;
   const words = {
-    problem: `The download is not Besu ${version}: its SHA-256 is ${found}, and should be ${sha256}. Nothing was kept. ${BY_HAND}`,
+    problem: `The download is not Besu ${version}: its SHA-256 is ${found}, and should be ${sha256}. Nothing was kept`,
+    fix: BY_HAND,
   };
   throw new InputError("DOWNLOAD_FAILED", words);
 }
@@ -140,6 +142,7 @@ async function unpack(chunks: readonly Uint8Array[], folder: string): Promise<vo
   const reason =
     status instanceof Error ? "tar is not installed" : `tar said ${quote(complaint.trim(), 200)}`;
   throw new InputError("DOWNLOAD_FAILED", {
-    problem: `The download could not be unpacked: ${reason}. ${BY_HAND}`,
+    problem: `The download could not be unpacked: ${reason}`,
+    fix: BY_HAND,
   });
 }

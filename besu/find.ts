@@ -4,6 +4,7 @@ import { accessSync, constants, statSync } from "node:fs";
 import path from "node:path";
 
 import { InputError, quote } from "../base/errors";
+import { option } from "../base/terms";
 import { parseRelease, type Release } from "../consensus/rules/releases/release";
 import { BESU } from "../network/hosting/releases";
 import { cachedProgram } from "./download";
@@ -45,8 +46,8 @@ function locate(given: string | undefined): string {
     named === undefined
       ? "Besu is not on the path, and QUORATE_BESU is not set."
       : `${subject} is not a program that can be run, or a folder with bin/besu in it.`;
-  const wayOut = `Add --download-besu to fetch Besu ${BESU.version}, or set QUORATE_BESU to a release from https://github.com/besu-eth/besu/releases. It needs Java ${BESU.javaVersion}.`;
-  throw new InputError("BESU_NOT_FOUND", { problem: `${problem}\n${wayOut}` });
+  const fix = `Add ${option("downloadBesu", true)} to fetch Besu ${BESU.version}, or set QUORATE_BESU to a release from https://github.com/besu-eth/besu/releases. It needs Java ${BESU.javaVersion}.`;
+  throw new InputError("BESU_NOT_FOUND", { problem, fix });
 }
 
 function isProgram(file: string): boolean {

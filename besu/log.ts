@@ -8,13 +8,13 @@ const MAX_BYTES = 2 ** 20;
 const MAX_LINE_LENGTH = 400;
 
 /** "time | thread | level | class | message" */
-const ENTRY = /^\d{4}-\S+ \S+ \| [^|]* \| (\w+) *\| [^|]* \| (.*)$/;
+const LOG_LINE = /^\d{4}-\S+ \S+ \| [^|]* \| (\w+) *\| [^|]* \| (.*)$/;
 const CAUSE = /^(?:Caused by: )?(?:[a-z]\w*\.)+[\w$]+(?:Exception|Error): (.+)$/;
 /** Besu logs these below the level of an error, though each can mean that no block will come. */
-const TELLING =
+const SERIOUS_WARNINGS =
   /Invalid (block|proposal|Payload|system call)|No consensus mechanism|contains no signers|validator smart contract|[Ff]ailed to (create|import|validate)|did not pass validation|No stateless transaction receipt/;
 /** What Java and the logger say of themselves, stack frames, the banner, and what every node says when a peer goes. */
-const ROUTINE =
+const ROUTINE_LINES =
   /^(To display full help|besu \[COMMAND\]|Did you mean|WARNING: |Picked up |\d{4}-[^|]* main ERROR |\s|#)|ChannelHandler|Connection reset/;
 
 /** @param from The length that the file had when the process started, since each start adds to it. */
@@ -25,12 +25,12 @@ export async function readLog(file: string, from = 0): Promise<string[]> {
 
 /** Why a process ended: Besu's complaint, with its root cause if that says more. */
 export function exitReasonIn(lines: readonly string[]): string | undefined {
-  const start = lines.findIndex((line) => ENTRY.exec(line)?.[2]?.startsWith("Failed to start Besu"));
-  const messages = lines.slice(Math.max(start, 0)).filter((line) => !ROUTINE.test(line));
+  const start = lines.findIndex((line) => LOG_LINE.exec(line)?.[2]?.startsWith("Failed to start Besu"));
+  const messages = lines.slice(Math.max(start, 0)).filter((line) => !ROUTINE_LINES.test(line));
   const causes = messages.flatMap((line) => CAUSE.exec(line)?.[1] ?? []);
   // Options are refused before logging starts, and a failed start is repeated last, both as plain lines.
-  const plain = messages.filter((line) => !ENTRY.test(line) && !CAUSE.test(line));
-  const errors = messages.map((line) => ENTRY.exec(line)).filter((entry) => entry?.[1] === "ERROR");
+  const plain = messages.filter((line) => !LOG_LINE.test(line) && !CAUSE.test(line));
+  const errors = messages.map((line) => LOG_LINE.exec(line)).filter((entry) => entry?.[1] === "ERROR");
   const headline = (start < 0 ? (plain[0] ?? errors.at(-1)?.[2]) : (causes[0] ?? plain.at(-1))) ?? causes[0];
   if (headline === undefined) return undefined;
   const root = causes.at(-1);
@@ -40,9 +40,9 @@ export function exitReasonIn(lines: readonly string[]): string | undefined {
 /** The lines that may explain a halt, each once, in the order of their first appearance. */
 export function complaintsIn(lines: readonly string[]): string[] {
   const complaints = lines.flatMap((line) => {
-    const [, level, message = CAUSE.exec(line)?.[1] ?? ""] = ENTRY.exec(line) ?? [];
-    const isComplaint = level === undefined || level === "ERROR" || TELLING.test(message);
-    return isComplaint && message !== "" && !ROUTINE.test(message) ? shorten(message) : [];
+    const [, level, message = CAUSE.exec(line)?.[1] ?? ""] = LOG_LINE.exec(line) ?? [];
+    const isComplaint = level === undefined || level === "ERROR" || SERIOUS_WARNINGS.test(message);
+    return isComplaint && message !== "" && !ROUTINE_LINES.test(message) ? shorten(message) : [];
   });
   // Each round repeats a complaint with other numbers and hashes.
   const shapes = complaints.map((complaint) => complaint.replace(/0x[\da-f.]+|\d+/gi, ""));

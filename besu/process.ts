@@ -20,7 +20,7 @@ export interface Launch {
  * The shell becomes Besu, and leaves a watcher in Besu's process group that reads a pipe from quorate. However quorate
  * ends, even by `kill -9`, the pipe closes and the watcher ends the group. A line on the pipe dismisses the watcher.
  */
-const WATCHED = `
+const WATCHDOG_SCRIPT = `
 log=$1 ticks=$2; shift 2
 exec 3<&0 </dev/null >>"$log" 2>&1
 (
@@ -40,7 +40,15 @@ export class BesuProcess {
   private readonly child: ChildProcessByStdio<Writable, null, null>;
 
   constructor({ program, args, folder, logFile, graceSeconds }: Launch) {
-    const words = ["-c", WATCHED, "besu", logFile, String(Math.round(graceSeconds * 10)), program, ...args];
+    const words = [
+      "-c",
+      WATCHDOG_SCRIPT,
+      "besu",
+      logFile,
+      String(Math.round(graceSeconds * 10)),
+      program,
+      ...args,
+    ];
     this.child = spawn("/bin/sh", words, {
       cwd: folder,
       env: environmentForBesu(),

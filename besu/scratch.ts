@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 
 /** Waits for its pipe to close, as the nodes' watchers do, and gives those a moment to end the nodes. */
-const SWEEPER = `read -r _ || { sleep 1; rm -rf -- "$1"; }`;
+const CLEANUP_SCRIPT = `read -r _ || { sleep 1; rm -rf -- "$1"; }`;
 
 /**
  * Runs `work` with a private folder, which is removed afterwards, even if quorate is killed.
@@ -20,7 +20,7 @@ export async function withScratchFolder<Result>(
     onKeep(folder);
     return work(folder);
   }
-  const sweeper = spawn("/bin/sh", ["-c", SWEEPER, "sweeper", folder], {
+  const sweeper = spawn("/bin/sh", ["-c", CLEANUP_SCRIPT, "sweeper", folder], {
     detached: true,
     stdio: ["pipe", "ignore", "ignore"],
   });

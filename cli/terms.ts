@@ -1,7 +1,12 @@
 import type { Terms } from "../base/terms";
 
 /** The library's options whose flags are not their own names with dashes. */
-const FLAGS: Readonly<Record<string, string>> = {};
+const FLAGS: Readonly<Record<string, string>> = {
+  isContractBroken: "--broken-contract",
+  members: "--list",
+  stalledSeconds: "--stalled-for",
+  wanted: "--to",
+};
 
 /** Names an option by its flag. `own` has the flags that one command spells differently from the rest. */
 export function flagTerms(own: Readonly<Record<string, string>> = {}): Terms {

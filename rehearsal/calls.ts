@@ -2,6 +2,7 @@ import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { hasCode, QuorateError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
+import { sentenceOf } from "../base/words";
 import type { Execution } from "../evm/execution";
 import { describeFailure, isCustomError } from "../evm/failure";
 import { impersonatedTransaction } from "../evm/transaction";
@@ -63,7 +64,7 @@ export class Calls {
       return true;
     } catch (error) {
       if (!hasCode(error, "TRANSACTION_REFUSED")) throw error;
-      this.journal.fail(call.number, "CALL_REFUSED", `cannot be sent. ${error.message}`);
+      this.journal.fail(call.number, "CALL_REFUSED", `cannot be sent. ${sentenceOf(error)}`);
       return false;
     }
   }

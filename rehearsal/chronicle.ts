@@ -5,16 +5,16 @@ import type { MissedTurns, Period, Stall } from "./history";
 import type { Cause, SetStanding, Standing } from "./standing";
 import { sentences } from "./words";
 
-type Draft<Record> = { -readonly [Key in keyof Record]: Record[Key] };
+type Mutable<Record> = { -readonly [Key in keyof Record]: Record[Key] };
 
 /** A validator set's standing, and what is answerable for it. */
-export interface Account {
+export interface BlamedStanding {
   readonly standing: Standing;
   readonly cause: Cause | undefined;
 }
 
 /** How one set stands at a moment, and what has just been done to it or to its nodes. */
-export interface Sighting extends Account {
+export interface SetObservation extends BlamedStanding {
   /** The same for every sighting of one set. */
   readonly source: object;
 }
@@ -27,23 +27,23 @@ export interface Moment {
 
 /** Keeps the record of a rehearsal: its periods and stalls, its late blocks, and what caused each. */
 export class Chronicle {
-  readonly periods: Draft<Period>[] = [];
-  readonly stalls: Draft<Stall>[] = [];
+  readonly periods: Mutable<Period>[] = [];
+  readonly stalls: Mutable<Stall>[] = [];
   readonly missed: MissedTurns = { blocks: [], proposers: [] };
   /** The blocks that needed a round above 0. */
   late: { count: number; highest: Block; readonly cause: Cause | undefined } | undefined;
   /** Since the step began. */
   highestRound = 0;
 
-  private readonly bySource = new Map<object, Account>();
+  private readonly bySource = new Map<object, BlamedStanding>();
   /** What last took each validator offline, slowed it or cut it off. */
   private readonly troubles = new Map<Address, Cause>();
   private lastIncident: Cause | undefined;
   private stallCause: Cause | undefined;
 
   /** The worst first. */
-  get accounts(): Account[] {
-    const rank = ({ standing }: Account): number => (standing.isHalted ? -1 : standing.margin);
+  get accounts(): BlamedStanding[] {
+    const rank = ({ standing }: BlamedStanding): number => (standing.isHalted ? -1 : standing.margin);
     return [...this.bySource.values()].sort((a, b) => rank(a) - rank(b));
   }
 
@@ -73,7 +73,7 @@ export class Chronicle {
     if (stall && range) stall.waitRangeSeconds = range;
   }
 
-  noteStandings(moment: Moment, set: SetStanding, sightings: readonly Sighting[]): void {
+  noteStandings(moment: Moment, set: SetStanding, sightings: readonly SetObservation[]): void {
     for (const { source, standing, cause } of sightings) {
       const known = this.bySource.get(source);
       const isNews =
@@ -110,7 +110,7 @@ export class Chronicle {
     if (block.round > this.late.highest.round) this.late.highest = block;
   }
 
-  private noteStall({ head, time, step }: Moment, halted: Account | undefined): void {
+  private noteStall({ head, time, step }: Moment, halted: BlamedStanding | undefined): void {
     const last = this.stalls.at(-1);
     if (halted === undefined) {
       if (last && last.healedAt === undefined) Object.assign(last, { healedBy: step, healedAt: time });
@@ -123,7 +123,7 @@ export class Chronicle {
       delete last.waitRangeSeconds;
     } else {
       this.stallCause = halted.cause;
-      const reason = describeAccount(halted);
+      const reason = describeBlame(halted);
       this.stalls.push({
         afterBlock: head.number,
         startedAt: time,
@@ -145,7 +145,7 @@ export class Chronicle {
 }
 
 /** The cause, what the set needs and what it has. */
-export function describeAccount({ standing: { need, supply }, cause }: Account): string {
+export function describeBlame({ standing: { need, supply }, cause }: BlamedStanding): string {
   return sentences(cause?.sentence, cause?.statedNeed !== need && need, supply);
 }
 

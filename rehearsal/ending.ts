@@ -29,7 +29,7 @@ export function reportEnding(stage: Stage): void {
       journal.report("warning", "NO_MARGIN", cause?.step, { problem: ONE_MORE_FAILURE, fix: wayOut });
     }
   }
-  reportNarrowPassage(stage);
+  reportThinMargin(stage);
   reportAbsentees(stage);
   reportEmptySeats(stage);
 
@@ -41,7 +41,7 @@ export function reportEnding(stage: Stage): void {
 }
 
 /** A plan can end well and still have passed through a time when nothing could go wrong. */
-function reportNarrowPassage({ chronicle, journal }: Stage): void {
+function reportThinMargin({ chronicle, journal }: Stage): void {
   if ((chronicle.periods.at(-1)?.margin ?? 0) <= 0) return;
   const narrow = chronicle.periods.filter(({ margin, blockCount }) => margin === 0 && blockCount > 0);
   const [first] = narrow;

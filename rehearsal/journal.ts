@@ -5,13 +5,15 @@ import type { Plan } from "./plan/plan";
 import type { StepOutcome } from "./result";
 import { Names } from "./words";
 
-type Mark = Pick<StepOutcome, "status" | "detail">;
+type StepMark = Pick<StepOutcome, "status" | "detail">;
 
 /** Where the parts of a rehearsal put what they notice. */
 export class Journal {
   readonly findings: Finding[];
   readonly names: Names;
-  private readonly marks = new Map<number, Mark>();
+  /** Those that a step has been warned of, and the ending need not repeat. */
+  readonly restartRisks = new Set<string>();
+  private readonly marks = new Map<number, StepMark>();
 
   constructor(
     private readonly plan: Plan,
@@ -34,11 +36,11 @@ export class Journal {
   }
 
   /** A call's mark can change after its step, because it may wait for a block. */
-  mark(step: number, status: Mark["status"], detail?: string): void {
+  mark(step: number, status: StepMark["status"], detail?: string): void {
     this.marks.set(step, { status, detail });
   }
 
-  markOf(step: number): Mark {
+  markOf(step: number): StepMark {
     return this.marks.get(step) ?? { status: "done", detail: undefined };
   }
 }

@@ -11,8 +11,15 @@ import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { assertClientRuns } from "../simulator/runnable";
 import { createParts } from "../simulator/simulator";
+import {
+  reportEarlyClock,
+  reportPendingChange,
+  reportGenesisFindings,
+  reportUnknownNames,
+  reportRealNodeRisks,
+  reportAssumedPeriod,
+} from "./caveats";
 import { findContracts } from "./contracts";
-import { doubtClock, doubtEnding, doubtGenesis, doubtNames, doubtNodes, doubtPeriod } from "./doubts";
 import { reportEnding } from "./ending";
 import { chooseFollowers } from "./followers/choose";
 import type { StateAfter } from "./followers/past-epochs";
@@ -121,18 +128,18 @@ export async function runPlan(
   const journal = new Journal(plan, options.assumptions ?? parts.assumptions ?? []);
   const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal, parts.stateAfter));
   const startTime = options.startTime ?? plan.startTime;
-  if (startTime === undefined) doubtClock(stage);
+  if (startTime === undefined) reportEarlyClock(stage);
   else startAt(node, startTime);
-  doubtPeriod(stage);
+  reportAssumedPeriod(stage);
   const start = checkpointOf(node);
   await stage.look();
   const steps = await new Run(stage, plan, options.onProgress).all(options.afterStep);
 
   const history = historyOf(chain, stage.chronicle);
-  doubtNames(stage, plan, history.validators);
-  doubtNodes(stage);
-  doubtEnding(stage);
-  await doubtGenesis(stage, plan, parts.prospects);
+  reportUnknownNames(stage, plan, history.validators);
+  reportRealNodeRisks(stage);
+  reportPendingChange(stage);
+  await reportGenesisFindings(stage, plan, parts.prospects);
   reportEnding(stage);
   reportGasDrift(stage);
   reportReleaseMix(stage, history, parts.released ?? []);
@@ -161,9 +168,7 @@ function rulesOf(node: SimulatorNode): Rulebook {
   try {
     return node.chain.rules;
   } catch (error) {
-    throw error instanceof QuorateError
-      ? new InputError(error.code, { problem: error.message }, { cause: error })
-      : error;
+    throw error instanceof QuorateError ? new InputError(error.code, error, { cause: error }) : error;
   }
 }
 

@@ -32,8 +32,8 @@ export function reportReleaseMix(
     : "";
   for (const release of new Set(mix.unheard.map((one) => one.release))) {
     const names = mix.unheard.flatMap((one) => (one.release === release ? one.name : []));
-    const message = need + describeMix(mix, release, `on ${formatList(names)}`);
-    journal.report(lost ? "error" : "warning", "BESU_MIXED", lost?.step, { problem: message });
+    const problem = need + describeMix(mix, release, `on ${formatList(names)}`);
+    journal.report(lost ? "error" : "warning", "BESU_MIXED", lost?.step, { problem });
   }
 }
 

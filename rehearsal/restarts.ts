@@ -1,4 +1,5 @@
 /** What a rehearsal says of restarting GoQuorum nodes. */
+
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { type Finding, warning } from "../base/findings";
@@ -16,8 +17,8 @@ export async function restartRiskNow(node: SimulatorNode): Promise<RestartRisk |
 }
 
 export function restartWarning(risk: RestartRisk, names: Names): Finding {
-  const message = describeRestartRisk(risk, (validators) => names.list(validators));
-  return warning("RESTART_UNSAFE", { problem: message });
+  const problem = describeRestartRisk(risk, (validators) => names.list(validators));
+  return warning("RESTART_UNSAFE", { problem });
 }
 
 /** What is left to do for a chain that has lost its quorum to nodes which cannot come back. */
@@ -58,16 +59,14 @@ export async function reportRestart(stage: Stage, step: number, incident: Incide
     stage.next !== undefined &&
     risk.validators.some((one) => !conditions.offline.has(one));
   const severity = kind === "restart" && (risk.kind === "fatal" || isImminent) ? "error" : "warning";
-  journal.report(severity, "RESTART_UNSAFE", step, {
-    problem: `${fact} ${restartWarning(risk, journal.names).message}`,
-  });
+  const { problem, fix } = restartWarning(risk, journal.names);
+  journal.report(severity, "RESTART_UNSAFE", step, { problem: `${fact} ${problem}`, fix });
+  journal.restartRisks.add(describeRestartRisk(risk));
 }
 
 /** A plan can end well and leave a chain that the next restart halts. */
 export async function reportRestartRisk({ node, journal }: Stage): Promise<void> {
   const risk = await restartRiskNow(node);
-  if (risk === undefined) return;
-  const { message } = restartWarning(risk, journal.names);
-  if (journal.findings.some((finding) => finding.message.endsWith(message))) return;
-  journal.report("warning", "RESTART_UNSAFE", undefined, { problem: message });
+  if (risk === undefined || journal.restartRisks.has(describeRestartRisk(risk))) return;
+  journal.findings.push(restartWarning(risk, journal.names));
 }

@@ -10,7 +10,7 @@ import type { SimulatorNode } from "../simulator/node";
 import type { NextBlock } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { Calls } from "./calls";
-import { Chronicle, type Sighting } from "./chronicle";
+import { Chronicle, type SetObservation } from "./chronicle";
 import type { Followers } from "./followers/choose";
 import { conditionsByAccount, type Follower } from "./followers/follower";
 import type { Journal } from "./journal";
@@ -81,7 +81,7 @@ export class Stage {
     const isGoQuorum = node.chain.goQuorum !== undefined;
     const standing = standingOfSet({ head, set, quorum, conditions, halt: stop, isGoQuorum }, journal.names);
     const isNewSet = before !== undefined && before.join() !== set.members.join();
-    const sightings: Sighting[] = [
+    const sightings: SetObservation[] = [
       { source: this, standing, cause: isNewSet ? this.causeOfChange(before, standing) : incident },
     ];
     for (const follower of this.allFollowers) {

@@ -33,7 +33,8 @@ export async function runTransition(
   if (applied.clean) {
     const { block, time } = applied.clean;
     const words = {
-      problem: `Step ${number} switches mode at block ${formatNumber(block)}, which cannot come before the time ${time}. Under a time fork that takes three entries and raised fork times: have "quorate genesis transition" write them, from the real chain's --head`,
+      problem: `Step ${number} switches mode at block ${formatNumber(block)}, which cannot come before the time ${time}`,
+      fix: 'Under a time fork that takes three entries and raised fork times: have "quorate genesis transition --head" write them, from the real chain\'s head',
     };
     journal.report("note", "TRANSITION_CLEAN_SWITCH", number, words);
   }

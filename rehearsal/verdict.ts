@@ -3,7 +3,7 @@ import { countOf, formatNumber } from "../base/count";
 import { ENGINE_NAMES } from "../consensus/extra-data";
 import { isOutrun, objectionTo, type Rulebook } from "../consensus/rules/rulebook";
 import type { Block } from "../simulator/block";
-import { type Account, describeAccount } from "./chronicle";
+import { type BlamedStanding, describeBlame } from "./chronicle";
 import { forecastGasDrift } from "./gas-drift";
 import type { Rehearsal } from "./result";
 import type { Stage } from "./stage";
@@ -25,7 +25,7 @@ export function judge(stage: Stage): Judgement {
   const [worst] = chronicle.accounts;
   if (worst === undefined) throw new Error("The chain has not been looked at yet.");
   if (worst.standing.isHalted) {
-    const reason = sentences(describeAccount(worst), describeStop(worst, head.number));
+    const reason = sentences(describeBlame(worst), describeStop(worst, head.number));
     return { verdict: "halts", reason, causeStep: worst.cause?.step };
   }
 
@@ -33,7 +33,7 @@ export function judge(stage: Stage): Judgement {
   const delay = describeLateBlocks(stage) ?? describeLostViews(stage);
   if (margin <= 0) {
     const delayCause = delay?.cause !== worst.cause && delay?.cause?.sentence;
-    const reason = sentences(describeAccount(worst), ONE_MORE_FAILURE, delayCause, delay?.effect);
+    const reason = sentences(describeBlame(worst), ONE_MORE_FAILURE, delayCause, delay?.effect);
     return { verdict: "degraded", reason, causeStep: worst.cause?.step };
   }
   const slack = `${formatNumber(margin)} more may fail.`;
@@ -53,11 +53,11 @@ export function judge(stage: Stage): Judgement {
   const made = blocksMade(stage);
   const rounds =
     made === 1 ? "The one block came in round 0." : `All ${formatNumber(made)} blocks came in round 0.`;
-  const reason = sentences(describeAccount(worst), slack, made > 0 && rounds);
+  const reason = sentences(describeBlame(worst), slack, made > 0 && rounds);
   return { verdict: "safe", reason, causeStep: worst.cause?.step };
 }
 
-function describeStop({ standing, cause }: Account, headNumber: number): string {
+function describeStop({ standing, cause }: BlamedStanding, headNumber: number): string {
   const stop =
     headNumber === 0
       ? "The chain never makes a block"

@@ -80,12 +80,12 @@ export class Votes {
       const { subject, add, lastStep } = motion;
       const cast = tally.openVotes.filter((vote) => vote.address === subject && vote.add === add).length;
       const needed = votesToChange(tally.members.length);
-      const message = sentences(
+      const problem = sentences(
         `The vote to ${add ? "add" : "drop"} ${names.of(subject)} never carried.`,
         `It takes ${countOf(needed, "vote")}, and ${isOrAre(cast)} in blocks.`,
         isHalted ? "The chain has halted, so no more can come." : this.explain(motion, tally.members, needed),
       );
-      this.journal.report("warning", "VOTE_NOT_CARRIED", lastStep, { problem: message });
+      this.journal.report("warning", "VOTE_NOT_CARRIED", lastStep, { problem });
     }
   }
 

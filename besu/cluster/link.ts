@@ -6,7 +6,7 @@ import { Relay } from "./relay";
 const DIAL_EVERY_MILLISECONDS = 1000;
 
 /** One node dialling the other. */
-interface Way {
+interface Direction {
   readonly from: ScratchNode;
   readonly to: ScratchNode;
   readonly relay: Relay;
@@ -19,7 +19,7 @@ export class Link {
   private dials = 0;
   private dialledAt = -Infinity;
 
-  private constructor(private readonly ways: readonly [Way, Way]) {}
+  private constructor(private readonly ways: readonly [Direction, Direction]) {}
 
   static async between(a: ScratchNode, b: ScratchNode): Promise<Link> {
     return new Link([
@@ -54,7 +54,7 @@ export class Link {
     if (isInUse || performance.now() < this.dialledAt + DIAL_EVERY_MILLISECONDS) return;
     // A node dials a peer at most once in 30 s, so the two take turns.
     this.dialledAt = performance.now();
-    await ask(this.ways[this.dials++ % 2] as Way, "admin_addPeer");
+    await ask(this.ways[this.dials++ % 2] as Direction, "admin_addPeer");
   }
 
   async cut(): Promise<void> {
@@ -71,11 +71,11 @@ export class Link {
 }
 
 /** A node that has just ended gives no answer, and its cluster notices that. */
-async function ask({ from, to, relay }: Way, method: string): Promise<void> {
+async function ask({ from, to, relay }: Direction, method: string): Promise<void> {
   await from.rpc?.call(method, to.enodeAt(relay.port)).catch(() => undefined);
 }
 
-async function hasPeer({ from, to }: Way): Promise<boolean> {
+async function hasPeer({ from, to }: Direction): Promise<boolean> {
   const peers = await from.rpc?.call("admin_peers").catch(() => undefined);
   return Array.isArray(peers) && peers.some(({ id }: { id: string }) => id === bytesToHex(to.key.publicKey));
 }

@@ -1,10 +1,8 @@
 /** Waits until nodes that have been started have new blocks, or says why they have none. */
-import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
-import { createFinding, type Finding } from "../../base/findings";
+import { type Finding, note, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
-import type { Words } from "../../base/words";
 import type { ChainSummary } from "../../live/status/report";
 import { formatDuration, sentences } from "../../rehearsal/words";
 import { nowSeconds } from "../clock";
@@ -16,7 +14,7 @@ import {
   describeQuorum,
   formatNames,
   type LocalWatch,
-  type Look,
+  type ChainSnapshot,
   restSeconds,
   roundsSeconds,
   type SeenNode,
@@ -79,14 +77,14 @@ export async function awaitBlocks(
 }
 
 /** Whether it has done all that it can without a new block. */
-function isReady({ status }: SeenNode, look: Look): boolean {
+function isReady({ status }: SeenNode, look: ChainSnapshot): boolean {
   return (
     status?.head?.number === look.status.chain?.head.number &&
     (status?.peers !== 0 || look.nodes.length === 1)
   );
 }
 
-function maySettle({ validators }: Look, chain: ChainSummary): boolean {
+function maySettle({ validators }: ChainSnapshot, chain: ChainSummary): boolean {
   return (
     validators.length === chain.validatorCount && restSeconds(chain) * chain.validatorCount < SETTLING_SECONDS
   );
@@ -97,7 +95,7 @@ function dueAt(chain: ChainSummary): number {
 }
 
 /** How long the timers may keep the next block. Each validator that is down may cost a round. */
-function expectedSeconds(look: Look, chain: ChainSummary): number {
+function expectedSeconds(look: ChainSnapshot, chain: ChainSummary): number {
   const turns = roundsSeconds(
     chain,
     Math.min(chain.validatorCount - look.validators.length, chain.validatorCount - chain.quorum),
@@ -106,7 +104,7 @@ function expectedSeconds(look: Look, chain: ChainSummary): number {
 }
 
 /** Validators that have waited for a quorum are in a late round. The last that it needs sits through each up to the next. */
-function secondsToMeet({ validators }: Look, chain: ChainSummary): number {
+function secondsToMeet({ validators }: ChainSnapshot, chain: ChainSummary): number {
   const starts = validators.map(({ run }) => Math.max(run.startedAt, dueAt(chain))).sort((a, b) => b - a);
   const [newest = 0] = starts;
   const lead = newest - (starts[chain.quorum - 1] ?? newest);
@@ -114,17 +112,16 @@ function secondsToMeet({ validators }: Look, chain: ChainSummary): number {
   return round === 0 ? 0 : roundsSeconds(chain, round + 1);
 }
 
-function delayOf(watch: LocalWatch, look: Look, chain: ChainSummary): Finding | undefined {
+function delayOf(watch: LocalWatch, look: ChainSnapshot, chain: ChainSummary): Finding | undefined {
   const { validators } = look;
-  const finding = (severity: Finding["severity"], code: Code, words: Words): Finding =>
-    createFinding(severity, code, words);
+
   if (validators.length < chain.quorum) {
     const others = formatList(watch.others(look, validators));
     const words = {
       problem: `${describeQuorum(chain)}, and ${validators.length} of them ${validators.length === 1 ? "runs" : "run"} here, so none can come`,
       fix: `Start ${chain.quorum - validators.length} more of ${others}`,
     };
-    return finding("warning", "QUORUM_UNREACHABLE", words);
+    return warning("QUORUM_UNREACHABLE", words);
   }
   const rest = dueAt(chain) - nowSeconds();
   if (rest > LONGEST_REST_SECONDS) {
@@ -133,24 +130,25 @@ function delayOf(watch: LocalWatch, look: Look, chain: ChainSummary): Finding | 
     const words = {
       problem: `The next block is due in ${formatDuration(Math.round(rest))}${sooner ? ", or with the next transaction" : ""}, and was not waited for`,
     };
-    return finding("note", "MAY_BE_IDLE", words);
+    return note("MAY_BE_IDLE", words);
   }
   const rounds = secondsToMeet(look, chain);
   if (rounds <= LONGEST_ROUNDS_SECONDS) return undefined;
   const words = {
-    problem: `The next block may take ${formatDuration(rounds)}: each round is twice as long as the last, and many are needed after an outage. It is quicker to take all the validators down and up together, which puts them back in round 0`,
+    problem: `The next block may take ${formatDuration(rounds)}: each round is twice as long as the last, and many are needed after an outage`,
+    fix: `It is quicker to take all the validators down and up together, which puts them back in round 0`,
   };
-  return finding("warning", "BLOCK_LATE", words);
+  return warning("BLOCK_LATE", words);
 }
 
 async function notAnswering(watch: LocalWatch, silent: readonly SeenNode[]): Promise<QuorateError> {
-  const message = `No answer has come from ${formatNames(silent)}, whose ${silent.length === 1 ? "process runs" : "processes run"}. The machine may be too busy.`;
-  return new QuorateError("NODE_UNREACHABLE", { problem: sentences(message, await fromLogs(watch, silent)) });
+  const fact = `No answer has come from ${formatNames(silent)}, whose ${silent.length === 1 ? "process runs" : "processes run"}. The machine may be too busy.`;
+  return new QuorateError("NODE_UNREACHABLE", { problem: sentences(fact, await fromLogs(watch, silent)) });
 }
 
 async function noBlocks(
   watch: LocalWatch,
-  look: Look,
+  look: ChainSnapshot,
   chain: ChainSummary,
   lacking: readonly SeenNode[],
 ): Promise<QuorateError> {
@@ -162,7 +160,7 @@ async function noBlocks(
     stall?.cause === "validator-set" || !nodesAgree
       ? findings.find(({ severity }) => severity === "error")
       : undefined;
-  const message = sentences(
+  const problem = sentences(
     behind.length > 0 && fault === undefined
       ? `The chain is at block ${head.number}, which has not reached ${formatNames(behind)}.`
       : `No block follows ${head.number === 0 ? "the genesis" : `block ${head.number}`}.`,
@@ -174,7 +172,7 @@ async function noBlocks(
     await fromLogs(watch, [...behind, ...look.validators, ...look.nodes]),
   );
   return new QuorateError(head.number === 0 ? "CHAIN_NOT_STARTED" : "CHAIN_STALLED", {
-    problem: watch.plan.standIns.restoreIn(message),
+    problem: watch.plan.standIns.restoreIn(problem),
   });
 }
 

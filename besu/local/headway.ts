@@ -3,7 +3,7 @@ import type { OnProgress } from "../../base/progress";
 import { nowSeconds } from "../clock";
 import { type SeenNode } from "./watch";
 
-export interface Standing {
+export interface StartupState {
   /** Those that do not answer. */
   readonly silent: readonly SeenNode[];
   /** Those without a new block, the silent among them. */
@@ -24,7 +24,7 @@ export class Headway {
 
   constructor(private readonly onProgress: OnProgress | undefined) {}
 
-  after(nodes: readonly SeenNode[]): Standing {
+  after(nodes: readonly SeenNode[]): StartupState {
     const now = nowSeconds();
     const silent = nodes.filter(({ status }) => status?.head === undefined);
     const lacking = nodes.filter((node) => !this.hasNewBlock(node));

@@ -1,7 +1,8 @@
 /** A chain's status in the terms of its folder: nodes by name, and a trial's stand-ins under the user's own addresses. */
 import type { Address } from "../../base/address";
-import type { Finding } from "../../base/findings";
+import { createFinding, type Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { mapWords, sentenceOf } from "../../base/words";
 import { NodeError } from "../../live/endpoint";
 import type { ChainStatus, NodeStatus, ValidatorStatus } from "../../live/status/report";
 import { chainStatus, type StatusOptions } from "../../live/status/watcher";
@@ -25,7 +26,7 @@ export async function networkStatus(
     return withNames(await chainStatus(asked, { ...options, genesis: options.genesis ?? genesis }), sources);
   } catch (error) {
     if (!(error instanceof NodeError) || error.code !== "RPC_UNREACHABLE" || urls.length > 0) throw error;
-    const [first] = [...absences].map(([name, reason]) => `\n${name}: ${reason}`);
+    const [first] = [...absences].map(([name, reason]) => `\n${sentenceOf({ ...reason, place: name })}`);
     const places = formatList(asked);
     const words = { problem: `No node answers at ${places}`, fix: `${advice}${first ?? ""}` };
     throw new NodeError(error.code, words);
@@ -46,17 +47,16 @@ function withNames(status: ChainStatus, sources: NetworkSources): NamedStatus {
     rpcUrl: node.name,
     address: node.address && standIns.originalOf(node.address),
   }));
-  const named = ({ path, message, ...rest }: Finding): Finding => {
+  const named = (finding: Finding): Finding => {
+    const { severity, code, path } = finding;
     const own = standIns.restoreIn(path);
     const place = nodes.find(({ rpcUrl }) => rpcUrl === path)?.name ?? names.get(own as Address) ?? own;
     const withName = (text: string, [address, name]: [Address, string]): string =>
       text.replaceAll(address, `${name} (${address})`);
-    const absence = rest.code === "NODE_UNREACHABLE" ? absences.get(place) : undefined;
-    return {
-      ...rest,
-      path: place,
-      message: absence ?? [...names].reduce(withName, standIns.restoreIn(message)),
-    };
+    const absence = code === "NODE_UNREACHABLE" ? absences.get(place) : undefined;
+    const words =
+      absence ?? mapWords(finding, (text) => [...names].reduce(withName, standIns.restoreIn(text)));
+    return createFinding(severity, code, words, place);
   };
   return {
     ...status,

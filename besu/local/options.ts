@@ -16,15 +16,15 @@ const SERVICES = ["rpc-ws", "graphql-http", "metrics", "engine-rpc"];
 const ENGINE_PORT = 8551;
 
 /** What every folder's files say of addresses, so that leaving it out is no news. */
-const REPLACED =
+const ADDRESS_OPTIONS =
   /-(host|interface|port)$|host-allowlist$|^(bootnodes|discovery-enabled|nat-method|static-nodes-file|color-enabled)$|^Xdns-/;
 /** These name another machine, or make the node call one. */
-const OUTWARD =
+const REMOTE_HOST_OPTIONS =
   /discovery|bootnode|dns|ipv6|ethstats|metrics-(push|protocol)|^era1-|-ur[il]$|^X?nat-|^(net-restrict|network|config-file|security-module)$/;
 /** Certificates are for the real hosts, and quorate must be able to ask for the head and to read the log. */
-const IN_THE_WAY = /-(m?tls|ssl|authentication)-|-no-auth$|^logging-format$/;
+const BLOCKING_OPTIONS = /-(m?tls|ssl|authentication)-|-no-auth$|^logging-format$/;
 /** A trial must touch no file of the real node's, and has other block hashes. */
-const OF_THE_REAL_CHAIN = /-(file|path|secret)$|^(required-blocks|checkpoint)$/;
+const REAL_CHAIN_OPTIONS = /-(file|path|secret)$|^(required-blocks|checkpoint)$/;
 /** For a plugin's options and a later release's, which no list here knows: a URL, an IP address, or a host and port. */
 const ADDRESS = /:\/\/|\b\d+(\.\d+){3}\b|\w:\d+\b|::|^[\w-]+(\.[\w-]+)*\.[a-z]{2,}$/i;
 /** Any other profile is a file of options in Besu's own folder. */
@@ -65,15 +65,20 @@ export function localOptions(
   isTrial: boolean,
 ): LocalOptions {
   const isUnfit = (name: string, value: unknown): boolean => {
-    if (OUTWARD.test(name) || IN_THE_WAY.test(name) || (isTrial && OF_THE_REAL_CHAIN.test(name))) return true;
-    if (REPLACED.test(name)) return true;
+    if (
+      REMOTE_HOST_OPTIONS.test(name) ||
+      BLOCKING_OPTIONS.test(name) ||
+      (isTrial && REAL_CHAIN_OPTIONS.test(name))
+    )
+      return true;
+    if (ADDRESS_OPTIONS.test(name)) return true;
     if (name === "profile") return !BUILT_IN_PROFILE.test(String(value));
     return (
       !OPTIONS.has(name) && [value].flat().some((item) => typeof item === "string" && ADDRESS.test(item))
     );
   };
   const given = [...options].filter(
-    ([name]) => !(REPLACED.test(name) && OPTIONS.has(name)) && !(name in own),
+    ([name]) => !(ADDRESS_OPTIONS.test(name) && OPTIONS.has(name)) && !(name in own),
   );
   const apis = [options.get("rpc-http-api") ?? DEFAULTS.get("rpc-http-api")]
     .flat()

@@ -8,6 +8,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import { isJsonObject, parseJsonDocument } from "../../input/json";
 import { formatJsonLine } from "../../input/json-edit";
 import { readText } from "../../input/read-text";
@@ -48,7 +49,7 @@ export function assertMeantForHere(folder: string, network: Network): void {
   if (hosts.length === 0) return;
   const words = {
     problem: `${folder} is meant for other machines (${formatList(hosts)}), and blocks that its keys signed here would be valid on that chain`,
-    fix: "Add --trial to run it here under stand-in keys, with data of its own",
+    fix: `Add ${option("trial", true)} to run it here under stand-in keys, with data of its own`,
   };
   throw new InputError("NETWORK_ELSEWHERE", words);
 }
@@ -161,7 +162,7 @@ async function assertOwnKey(folder: string, { name, keyFile, address }: Describe
   if (!existsSync(keyFile)) {
     const words = {
       problem: `${name} has no key at ${shown}`,
-      fix: "Put it there, or add --trial to run the network under stand-in keys",
+      fix: `Put it there, or add ${option("trial", true)} to run the network under stand-in keys`,
     };
     throw new InputError("NODE_KEY_MISSING", words);
   }

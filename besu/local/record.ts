@@ -46,7 +46,7 @@ export interface LocalRecord {
 }
 
 /** Tells the folder from a copy of it, whose record names processes that are not its own. */
-interface Home {
+interface FolderIdentity {
   readonly path: string;
   readonly inode: string;
 }
@@ -116,8 +116,8 @@ export async function readRecord(folder: string): Promise<LocalRecord> {
   const misfit = RECORD(json);
   if (misfit) throw damaged(`${formatJsonPath(misfit) || "its content"} is missing or wrong`);
 
-  const { home, trial, holder, nodes } = json as LocalRecord & { readonly home: Home };
-  const here = homeOf(folder);
+  const { home, trial, holder, nodes } = json as LocalRecord & { readonly home: FolderIdentity };
+  const here = identifyFolder(folder);
   if (home.path === here.path || home.inode === here.inode) return { trial, holder, nodes };
   return { trial, nodes: nodes.map(({ name, ports }) => ({ name, ports })) };
 }
@@ -180,12 +180,12 @@ export class HeldRecord {
 
   async change(changes: Partial<LocalRecord>): Promise<void> {
     this.record = { ...this.record, ...changes };
-    const json = { version: VERSION, home: homeOf(this.folder), ...this.record };
+    const json = { version: VERSION, home: identifyFolder(this.folder), ...this.record };
     await writeFileSafely(recordFile(this.folder), `${JSON.stringify(json, null, 2)}\n`, { overwrite: true });
   }
 }
 
-function homeOf(folder: string): Home {
+function identifyFolder(folder: string): FolderIdentity {
   const local = realpathSync(path.join(folder, LOCAL_FOLDER));
   return { path: local, inode: String(statSync(local, { bigint: true }).ino) };
 }

@@ -9,7 +9,7 @@ import { planLocally, planStarts } from "./plan";
 import { HeldRecord, isUp, readRecord } from "./record";
 import { assertEnoughRun, awaitSpare } from "./spare";
 import { trialName } from "./trial";
-import { reportNetwork, type RunningNetwork, type RunOptions, withSequel } from "./up";
+import { reportNetwork, type RunningNetwork, type RunOptions, withAftermath } from "./up";
 import { LocalWatch, namesOf } from "./watch";
 
 /** Restarts the named nodes, or all that `up` left running, with their files as they now are. */
@@ -61,7 +61,10 @@ export async function networkRestart(folder: string, options: RunOptions): Promi
         done.push(name);
       } catch (error) {
         const rest = formatList(untouched.map(({ node }) => node.name));
-        throw withSequel(error, `Restarted: ${formatList(done) || "none"}. Not touched: ${rest || "none"}.`);
+        throw withAftermath(
+          error,
+          `Restarted: ${formatList(done) || "none"}. Not touched: ${rest || "none"}.`,
+        );
       }
     }
     onProgress?.(1, 1);

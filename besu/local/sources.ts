@@ -3,6 +3,7 @@ import path from "node:path";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
+import type { Words } from "../../base/words";
 import { clientNode } from "../../network/hosting/endpoints";
 import { GENESIS_FILE } from "../../network/layout";
 import type { Network, NetworkNode } from "../../network/model";
@@ -26,7 +27,7 @@ export interface NetworkSources {
   /** What to tell a user if no node answers. */
   readonly advice: string;
   /** Why a node does not answer, where `up`'s record tells, by the node's name. */
-  readonly absences: ReadonlyMap<string, string>;
+  readonly absences: ReadonlyMap<string, Words>;
 }
 
 /**
@@ -56,11 +57,11 @@ export async function networkSources(folder: string, urls: readonly string[] = [
     advice: isRunHere
       ? "They may still be starting."
       : isElsewhere
-        ? `Their RPC is on each machine's loopback: open a tunnel as ${path.join(folder, "README.md")} shows. To try the network here instead, run network up with --trial.`
+        ? `Their RPC is on each machine's loopback: open a tunnel as ${path.join(folder, "README.md")} shows. To try the network here instead: quorate network up ${folder} --trial`
         : `To start them here: quorate network up ${folder}`,
-    absences: new Map([
-      ...down.map(({ name }) => [name, "It is down. network up starts it."] as const),
-      ...ended.map(({ path: name, message }) => [name, message] as const),
+    absences: new Map<string, Words>([
+      ...down.map(({ name }) => [name, { problem: "It is down", fix: "network up starts it" }] as const),
+      ...ended.map((finding) => [finding.path, finding] as const),
     ]),
   };
 }

@@ -11,13 +11,20 @@ import { formatDuration, sentences } from "../../rehearsal/words";
 import { nowSeconds } from "../clock";
 import { PATIENCE_SECONDS, type WaitOptions } from "./blocks";
 import { rpcUrlOf } from "./nodes";
-import { describeQuorum, formatNames, type LocalWatch, type Look, restSeconds, type SeenNode } from "./watch";
+import {
+  describeQuorum,
+  formatNames,
+  type LocalWatch,
+  type ChainSnapshot,
+  restSeconds,
+  type SeenNode,
+} from "./watch";
 
 /** A chain whose blocks are further apart than this allows is not waited for. */
 const LONGEST_WAIT_SECONDS = 600;
 
 /** Throws if, by the chain's present set, too few validators run here for any one of `names` to go. */
-export function assertEnoughRun(watch: LocalWatch, look: Look, names: readonly string[]): void {
+export function assertEnoughRun(watch: LocalWatch, look: ChainSnapshot, names: readonly string[]): void {
   const { chain, verdict } = look.status;
   const { validators } = look;
   const leaving = validators.find(({ name }) => names.includes(name));
@@ -92,7 +99,7 @@ class Signatures {
   private lastRead = 0;
 
   async read(
-    { nodes }: Look,
+    { nodes }: ChainSnapshot,
     { head, validatorCount, engine }: ChainSummary,
   ): Promise<ReadonlyMap<Address | undefined, number>> {
     const source = nodes.find(({ status }) => status?.head?.hash === head.hash);

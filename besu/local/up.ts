@@ -4,6 +4,8 @@ import { existsSync } from "node:fs";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
 import { holdingSignals } from "../../base/interruption";
+import { option } from "../../base/terms";
+import { sentenceOf } from "../../base/words";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Network } from "../../network/model";
 import type { Besu } from "../find";
@@ -60,7 +62,7 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
   if (known.length === 0) {
     const words = {
       problem: `The validators of ${folder} are known only by address, so it has no node`,
-      fix: "Add --trial to run them under stand-in keys",
+      fix: `Add ${option("trial", true)} to run them under stand-in keys`,
     };
     throw new InputError("NODES_NONE", words);
   }
@@ -82,8 +84,9 @@ export async function networkUp(folder: string, options: UpOptions): Promise<Run
       const arrival = await awaitBlocks(watch, namesOf(chosen), { ...options, onLook });
       // Nodes may be named one by one. With none named, there is nobody left to start.
       if (names.length > 0 || arrival.delay?.code !== "QUORUM_UNREACHABLE") return arrival;
-      const wayOut = " If their keys are not here, add --trial to run the network under stand-in keys.";
-      throw new QuorateError(arrival.delay.code, { problem: arrival.delay.message + (trial ? "" : wayOut) });
+      const { code, problem, fix } = arrival.delay;
+      const orTry = `If their keys are not here, add ${option("trial", true)} to run the network under stand-in keys`;
+      throw new QuorateError(code, { problem, fix: trial ? fix : `${fix ?? ""}. ${orTry}` });
     };
     const arrival = await (besu ? startAllOrNone(record, besu, starts, wait) : wait(() => undefined));
     options.onProgress?.(1, 1);
@@ -114,7 +117,7 @@ async function startAllOrNone(
       // Before the record is written, which a held Ctrl-C would prevent.
       await Promise.all([...children.values()].map((child) => child.stop()));
       await stopNodes(record, record.named(children.keys()));
-      throw withSequel(error, "The nodes that were just started are down again, and keep their data.");
+      throw withAftermath(error, "The nodes that were just started are down again, and keep their data.");
     }
   });
   await keepNodes(record, children);
@@ -122,9 +125,13 @@ async function startAllOrNone(
 }
 
 /** Adds to a failure what has become of the nodes. Bad input, and a fault of ours, stay as they are. */
-export function withSequel(error: unknown, sequel: string): unknown {
+export function withAftermath(error: unknown, aftermath: string): unknown {
   if (!(error instanceof QuorateError) || error instanceof InputError) return error;
-  return new QuorateError(error.code, { problem: `${error.message}\n${sequel}` }, { cause: error });
+  const { code, place, problem, fix } = error;
+  const words = fix
+    ? { problem, fix: `${sentenceOf({ problem: fix })}\n${aftermath}` }
+    : { problem: `${sentenceOf({ problem })}\n${aftermath}` };
+  return new QuorateError(code, { place, ...words }, { cause: error });
 }
 
 export function reportNetwork(

@@ -19,7 +19,7 @@ export interface SeenNode extends RecordedNode {
 }
 
 /** One look at the chain. */
-export interface Look {
+export interface ChainSnapshot {
   readonly status: ChainStatus;
   /** Those that run. */
   readonly nodes: readonly SeenNode[];
@@ -49,7 +49,7 @@ export class LocalWatch {
   }
 
   /** It first pauses if the last look has only just ended. */
-  async nextLook(): Promise<Look> {
+  async nextLook(): Promise<ChainSnapshot> {
     await sleep(Math.max(0, this.lookedAt + POLL_MILLISECONDS - performance.now()));
     const status = await this.watcher.poll();
     this.lookedAt = performance.now();
@@ -65,7 +65,7 @@ export class LocalWatch {
   }
 
   /** The names of the set's members that are not among `present`. */
-  others({ status }: Look, present: readonly SeenNode[]): string[] {
+  others({ status }: ChainSnapshot, present: readonly SeenNode[]): string[] {
     const { nodes, standIns } = this.plan;
     return status.validators
       .filter((validator) => !present.some(({ address }) => address === validator.address))

@@ -8,9 +8,9 @@ import { type Cluster } from "../cluster/cluster";
 import type { ScratchNode } from "../cluster/node";
 import { signMessage } from "../cluster/transaction";
 import { startingSeconds } from "../pace";
+import type { BlockWatch } from "./block-watch";
 import type { MovedSchedule } from "./moved-schedule";
 import type { PreparedPlan, PreparedStep } from "./prepare";
-import type { BlockWatch } from "./block-watch";
 
 /** What a step came to on Besu. */
 export interface RealStep {
@@ -22,10 +22,10 @@ export interface RealStep {
 }
 
 /** Steps that only say how the nodes are, if they come before any has to run. */
-const SETTING_UP = ["offline", "online", "restart", "slow", "partition", "heal", "transition", "expect"];
+const SETUP_ACTIONS = ["offline", "online", "restart", "slow", "partition", "heal", "transition", "expect"];
 
 /** A block is seen this long after its timestamp at the most. */
-const SEEING_SECONDS = 0.7;
+const BLOCK_SEEN_WITHIN_SECONDS = 0.7;
 
 export class Driver {
   /** The nodes that are meant to be down. */
@@ -44,7 +44,7 @@ export class Driver {
 
   /** Whether the nodes have yet to be started for it. */
   launchesFor({ step }: PreparedStep): boolean {
-    return !this.isLaunched && !SETTING_UP.includes(step.kind);
+    return !this.isLaunched && !SETUP_ACTIONS.includes(step.kind);
   }
 
   /** A node that the plan begins without is never started, as one that is not yet installed. */
@@ -200,7 +200,7 @@ export class Driver {
     // Just after a block, or the nodes could make the transition's own block under the old file as they are stopped.
     if (
       this.isLaunched &&
-      nowSeconds() - cluster.chain.seenAt > SEEING_SECONDS &&
+      nowSeconds() - cluster.chain.seenAt > BLOCK_SEEN_WITHIN_SECONDS &&
       (await this.watch.isExpectingBlocks())
     )
       await this.watch.nextBlock();
@@ -216,7 +216,7 @@ export class Driver {
   /** The simulator counts from the last block's timestamp, and takes in a block that falls due in the last second. */
   private async wait(seconds: number): Promise<void> {
     const elapsed = nowSeconds() - this.cluster.chain.headTime;
-    const end = nowSeconds() - (Math.abs(elapsed) <= SEEING_SECONDS ? elapsed : 0) + seconds + 0.5;
+    const end = nowSeconds() - (Math.abs(elapsed) <= BLOCK_SEEN_WITHIN_SECONDS ? elapsed : 0) + seconds + 0.5;
     await this.cluster.watch(
       () => false,
       () => end,

@@ -17,6 +17,7 @@ interface Options extends CopyFlags {
 export const command: CommandDefinition<Options> = {
   path: ["plan"],
   summary: "Find the safest order for a change of validators, with the votes it takes, and rehearse it",
+  flags: { current: "--from" },
   examples: [
     "quorate plan --genesis genesis.json --to validators.csv --out plan.yaml",
     "quorate plan --rpc http://127.0.0.1:8545 --add 0xNEW --remove 0xOLD --out plan.yaml",

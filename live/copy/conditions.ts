@@ -95,7 +95,8 @@ function describeUnknown(validators: readonly Address[]): Finding[] {
   const unknown = validators.filter((address) => address !== ZERO_ADDRESS);
   if (unknown.length === 0) return [];
   const words = {
-    problem: `Nothing shows whether ${formatList(unknown)} ${unknown.length === 1 ? "is" : "are"} up: no turn has come yet, and no seal. The copy assumes so; add an offline step to see the other case`,
+    problem: `Nothing shows whether ${formatList(unknown)} ${unknown.length === 1 ? "is" : "are"} up: no turn has come yet, and no seal. The copy assumes so`,
+    fix: "Add an offline step to see the other case",
   };
   return [warning("VALIDATOR_UNKNOWN", words)];
 }

@@ -16,7 +16,7 @@ import { type ConfigState, readValidatorConfig } from "../../sets/validator-conf
 import type { Block } from "../../simulator/block";
 import { ALL_WELL, type Conditions } from "../../simulator/consensus/conditions";
 import type { SimulatorNode } from "../../simulator/node";
-import type { Account } from "../chronicle";
+import type { BlamedStanding } from "../chronicle";
 import type { Journal } from "../journal";
 import type { Plan } from "../plan/plan";
 import type { ValidatorConfigOutcome } from "../result";
@@ -76,7 +76,7 @@ export class EpochFollower implements Follower {
     return this.isStale || this.change !== undefined;
   }
 
-  async look(conditions: Conditions, lastCall: number | undefined): Promise<Account | undefined> {
+  async look(conditions: Conditions, lastCall: number | undefined): Promise<BlamedStanding | undefined> {
     this.conditions = conditions;
     if (this.isStale) await this.read(lastCall);
     this.endEpochIfDue();

@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import type { Block } from "../../simulator/block";
 import { type Conditions, sideOf } from "../../simulator/consensus/conditions";
-import type { Account } from "../chronicle";
+import type { BlamedStanding } from "../chronicle";
 import type { Cause } from "../standing";
 
 export interface Follower {
@@ -11,7 +11,7 @@ export interface Follower {
   /** Takes in a new block, and says whether the set may stand otherwise now. */
   noteBlock(block: Block): boolean;
   /** How the set stands, and the change to it if there was one. Nothing until it first has members. */
-  look(conditions: Conditions, lastCall: number | undefined): Promise<Account | undefined>;
+  look(conditions: Conditions, lastCall: number | undefined): Promise<BlamedStanding | undefined>;
   /** What there is to say once the last step has run. */
   reportEnding(): void;
 }

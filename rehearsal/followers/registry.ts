@@ -7,7 +7,7 @@ import { type Committee, isSameCommittee, readRegistry, type RegistryState } fro
 import type { Block } from "../../simulator/block";
 import { ALL_WELL, type Conditions } from "../../simulator/consensus/conditions";
 import type { SimulatorNode } from "../../simulator/node";
-import type { Account } from "../chronicle";
+import type { BlamedStanding } from "../chronicle";
 import type { Journal } from "../journal";
 import type { RegistryOutcome } from "../result";
 import { sentences } from "../words";
@@ -76,7 +76,7 @@ export class RegistryFollower implements Follower {
     return (this.isStale ||= block.number === this.state?.commitBlock || this.contract.isChangedBy(block));
   }
 
-  async look(conditions: Conditions, lastCall: number | undefined): Promise<Account | undefined> {
+  async look(conditions: Conditions, lastCall: number | undefined): Promise<BlamedStanding | undefined> {
     const before = this.state;
     const state = before && !this.isStale ? before : await this.read(before, lastCall);
     this.conditions = conditions;

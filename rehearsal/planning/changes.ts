@@ -4,6 +4,7 @@ import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import { repeatsIn } from "../../base/repeats";
+import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import type { Member } from "../../sets/allowlist/members";
 import type { SetChange } from "./order";
@@ -25,12 +26,12 @@ export interface Wishes {
   readonly remove?: readonly string[] | undefined;
 }
 
-export type Entry = Partial<Member>;
+export type PartialMember = Partial<Member>;
 
 /** Wishes with every address checked. */
 export interface Goal {
-  readonly wanted: readonly Entry[] | undefined;
-  readonly add: readonly Entry[];
+  readonly wanted: readonly PartialMember[] | undefined;
+  readonly add: readonly PartialMember[];
   readonly remove: readonly Address[];
 }
 
@@ -43,7 +44,7 @@ export interface MemberChange extends SetChange {
 export function goalOf({ wanted, add = [], remove = [] }: Wishes): Goal {
   if ((wanted !== undefined) === add.length + remove.length > 0) {
     refuse("BAD_USAGE", {
-      problem: "Say what is wanted either as the whole set with --to, or with --add and --remove",
+      problem: `Say what is wanted either as the whole set with ${option("wanted")}, or with ${option("add")} and ${option("remove")}`,
     });
   }
   const goal = {
@@ -57,8 +58,8 @@ export function goalOf({ wanted, add = [], remove = [] }: Wishes): Goal {
 }
 
 /** @param role An adjective for messages: "wanted". */
-export function entriesOf(candidates: readonly Candidate[], role: string): Entry[] {
-  const entries = candidates.map((candidate, index): Entry => {
+export function entriesOf(candidates: readonly Candidate[], role: string): PartialMember[] {
+  const entries = candidates.map((candidate, index): PartialMember => {
     const given = typeof candidate === "string" ? { validator: candidate } : candidate;
     const read = (text: string | undefined): Address | undefined =>
       text === undefined ? undefined : addressAt(text, index, role);
@@ -128,7 +129,7 @@ export function allowlistChanges(members: readonly Member[], { wanted, add, remo
   return [...present, ...newcomers];
 }
 
-function withAccounts(entries: readonly Entry[], members: readonly Member[]): Member[] {
+function withAccounts(entries: readonly PartialMember[], members: readonly Member[]): Member[] {
   const unowned: Address[] = [];
   const owned = entries.flatMap(({ account, validator }): Member[] => {
     const owner = validator && members.find((member) => member.validator === validator)?.account;

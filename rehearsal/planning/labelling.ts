@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import type { Entry } from "./changes";
+import type { PartialMember } from "./changes";
 
 /** The labels of a plan, made from the names in its lists. */
 export interface Labelling {
@@ -15,7 +15,10 @@ const MAX_NAME_LENGTH = 60;
  * Each label stands for one address. A name that could be mistaken for something else in a plan is left out.
  * @param earlier Entries from before the change. One whose name has passed to another address is marked as old.
  */
-export function labelling(entries: readonly Entry[], earlier: readonly Entry[] = []): Labelling {
+export function labelling(
+  entries: readonly PartialMember[],
+  earlier: readonly PartialMember[] = [],
+): Labelling {
   const labels = new Map<Address, string>();
   const taken = new Set(["all"]);
   const claim = (address: Address | undefined, name: string, isEarlier: boolean): void => {

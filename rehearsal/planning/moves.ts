@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
+import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
 import { applyFault } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -144,7 +145,7 @@ export async function allowlistMoves(
 function refuseUnnamed(votesNeeded: number, named: number): never {
   const words = {
     problem: `An election takes ${countOf(votesNeeded, "vote")}, and the contract's storage names only ${countOf(named, "member")}`,
-    fix: "Give the others' accounts in a list, with --list",
+    fix: `Give the others' accounts in a list, with ${option("members")}`,
   };
   throw new InputError("MEMBERS_UNKNOWN", words);
 }

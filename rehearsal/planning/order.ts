@@ -20,9 +20,9 @@ export interface Headcount {
 }
 
 /** A way from some point to the end. `order` is linked, so that ways share their tails. */
-interface Way<Change> {
+interface PartialOrder<Change> {
   readonly cost: bigint;
-  readonly order?: { readonly first: Change; readonly rest: Way<Change> };
+  readonly order?: { readonly first: Change; readonly rest: PartialOrder<Change> };
 }
 
 /** How many more validators may fail. Below zero, how many are missing. */
@@ -100,16 +100,16 @@ function interleave<Change extends SetChange>(
   const digitBits = BigInt(total.toString(2).length);
   const costOf = (count: Headcount): bigint =>
     1n << (digitBits * BigInt(marginOf(start) + total - marginOf(count)));
-  const known = new Map<string, Way<Change> | undefined>();
+  const known = new Map<string, PartialOrder<Change> | undefined>();
 
-  function bestFrom(count: Headcount, taken: readonly number[]): Way<Change> | undefined {
+  function bestFrom(count: Headcount, taken: readonly number[]): PartialOrder<Change> | undefined {
     const key = taken.join();
     if (known.has(key)) return known.get(key);
     const choices = taken.flatMap((used, kind) => {
       const first = kinds[kind]?.[used];
       return first ? [{ first, next: taken.with(kind, used + 1) }] : [];
     });
-    let best: Way<Change> | undefined = choices.length === 0 ? { cost: 0n } : undefined;
+    let best: PartialOrder<Change> | undefined = choices.length === 0 ? { cost: 0n } : undefined;
     for (const { first, next } of choices) {
       const after = countAfter(count, first, offline);
       const rest = after.size > 0 && after.size <= maxSize ? bestFrom(after, next) : undefined;

@@ -3,6 +3,7 @@ import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { type Finding, isError, warning } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { quorumSize } from "../../consensus/quorum";
 import { parseYaml } from "../../input/yaml";
 import { currentConditions } from "../../simulator/consensus/network";
@@ -82,7 +83,8 @@ export async function planChangesOn(
   assertSize(wanted.length, roster ? MOST_IN_ALLOWLIST : Infinity);
   if (roster && goal.wanted && roster.members.length < roster.memberCount) {
     const words = {
-      problem: `${countOf(roster.memberCount - roster.members.length, "member")} without a validator cannot be named from the contract's storage. The plan leaves them in; list them with --list to change that`,
+      problem: `${countOf(roster.memberCount - roster.members.length, "member")} without a validator cannot be named from the contract's storage. The plan leaves them in`,
+      fix: `List them with ${option("members")} to change that`,
     };
     findings.push(warning("MEMBERS_UNKNOWN", words));
   }
@@ -145,7 +147,7 @@ function offlineAmong(
 ): Set<Address> {
   if (online && offline.length > 0)
     throw new InputError("BAD_USAGE", {
-      problem: "--online names all that are running, so --offline has nothing to add",
+      problem: `${option("online")} names all that are running, so ${option("offline")} has nothing to add`,
       fix: "Give one",
     });
   const named = online ? addressesOf(online, "online") : addressesOf(offline, "offline");

@@ -19,7 +19,7 @@ export interface PlannedChange extends Omit<Move, "steps"> {
   readonly margin: number;
 }
 
-interface Outline {
+interface PlanOutline {
   readonly current: readonly Address[];
   readonly offline: ReadonlySet<Address>;
   /** Those that are online although the chain was seen without them. */
@@ -29,12 +29,12 @@ interface Outline {
 }
 
 /** Steps that belong together, and what to say above them. */
-interface Passage {
+interface StepGroup {
   readonly comment: readonly string[];
   readonly steps: readonly StepDocument[];
 }
 
-export function draftPlan({ current, offline, revived, moves, naming }: Outline): {
+export function draftPlan({ current, offline, revived, moves, naming }: PlanOutline): {
   text: string;
   summary: string;
   changes: PlannedChange[];
@@ -42,7 +42,7 @@ export function draftPlan({ current, offline, revived, moves, naming }: Outline)
   const { labels, refer } = naming;
   const names = new Names(labels);
   const check = (set: readonly Address[]): StepDocument => ({ expect: { validators: set.map(refer) } });
-  const opening: Passage = {
+  const opening: StepGroup = {
     comment: [`At the start: ${describeStanding(current, offline)}`],
     steps: [
       ...(revived.length > 0 ? [{ online: revived.map(refer) }] : []),
@@ -117,7 +117,7 @@ function describeMargin(margin: number): string {
 function formatPlan(
   labels: Labelling["labels"],
   heading: readonly string[],
-  passages: readonly Passage[],
+  passages: readonly StepGroup[],
 ): string {
   const commentOf = (lines: readonly string[]): string => lines.map((line) => ` ${line}`).join("\n");
   const document = new Document(

@@ -2,7 +2,8 @@
 import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
-import { type Finding, note } from "../../base/findings";
+import { createFinding, type Finding, note } from "../../base/findings";
+import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
@@ -12,7 +13,7 @@ import type { Member } from "../../sets/allowlist/members";
 import type { ProviderParts } from "../../simulator/provider";
 import { assertClientRuns } from "../../simulator/runnable";
 import { createParts } from "../../simulator/simulator";
-import { type Candidate, entriesOf, type Entry } from "./changes";
+import { type Candidate, entriesOf, type PartialMember } from "./changes";
 
 /** A copy of a running chain, which is used up. */
 export type ChainCopy = ProviderParts & { readonly findings: readonly Finding[] };
@@ -32,7 +33,7 @@ export interface ChainOptions {
 
 export interface OpenedChain {
   readonly parts: ProviderParts;
-  readonly known: readonly Entry[];
+  readonly known: readonly PartialMember[];
   /** Accounts that might be members. */
   readonly guesses: readonly Address[];
   readonly findings: Finding[];
@@ -61,7 +62,7 @@ export async function openChain(copy: ChainCopy | undefined, options: ChainOptio
   const { genesis, current, members = [], client } = options;
   if ((current === undefined) === ((genesis ?? copy) === undefined)) {
     throw new InputError("BAD_USAGE", {
-      problem: "Give the present set in one way: with --genesis, with --rpc, or with --from",
+      problem: `Give the present set in one way: with ${option("genesis")}, with ${option("rpc")}, or with ${option("current")}`,
     });
   }
   const listed = entriesOf(current ?? [], "present");
@@ -72,13 +73,13 @@ export async function openChain(copy: ChainCopy | undefined, options: ChainOptio
       ? []
       : [...(await loadAnyGenesis(genesis, undefined, { client })).genesis.alloc.keys()];
 
-  const findings = withFlagAdvice(parts.findings, "--offline or --online");
+  const findings = withOptionAdvice(parts.findings, `${option("offline")} or ${option("online")}`);
   const assume = (code: Code, words: Words): void => void findings.push(note(code, words));
   if (current) {
     const mode = listed.some(({ account }) => account) ? "the allowlist" : "header mode";
     assume("GENESIS_ASSUMED", {
       problem: `The chain is taken to be QBFT in ${mode}, with the defaults of "quorate genesis create"`,
-      fix: "Give --genesis to plan on your own",
+      fix: `Give ${option("genesis")} to plan on your own`,
     });
   }
   if (parts.node.chain.rules.engineAt(parts.node.chain.head.number + 1).quorumOf(3) < 2) {
@@ -89,18 +90,18 @@ export async function openChain(copy: ChainCopy | undefined, options: ChainOptio
   return { parts, known: [...members, ...listed], guesses: funded.slice(0, MOST_GUESSES), findings };
 }
 
-/** A copy's findings tell the author of a plan how to correct its guesses. Here there are flags for that. */
-export function withFlagAdvice(findings: readonly Finding[], flags: string): Finding[] {
-  return findings.map((finding) => ({
-    ...finding,
-    message: finding.message.replace(
-      /start the plan with offline and online steps|add an offline step/,
-      `give ${flags}`,
-    ),
-  }));
+/** A copy's findings tell the author of a plan how to correct its guesses. Without a plan, `options` do that. */
+export function withOptionAdvice(findings: readonly Finding[], options: string): Finding[] {
+  const fixes: Partial<Record<Code, string>> = {
+    OFFLINE_GUESSED: `If you know better, give ${options}`,
+    VALIDATOR_UNKNOWN: `Give ${options} to see the other case`,
+  };
+  return findings.map(({ severity, code, path, problem, fix }) =>
+    createFinding(severity, code, { problem, fix: fixes[code] ?? fix }, path),
+  );
 }
 
-function genesisFor(entries: readonly Entry[]): object {
+function genesisFor(entries: readonly PartialMember[]): object {
   const hasAccounts = entries.some(({ account }) => account);
   const members = entries.flatMap(({ account, validator }): Member[] => {
     if (hasAccounts && account === undefined) {

@@ -1,6 +1,7 @@
 /** The changes to a genesis file that can restart a halted chain. None of them is written here. */
 import type { Address } from "../../base/address";
 import { type Finding, note, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { contractExitOf } from "../../consensus/contract-exit";
 import type { BlockPosition } from "../../consensus/forks";
 import {
@@ -63,7 +64,7 @@ export interface HaltedGenesis {
 }
 
 /** What these warn of is what a recovery sets out to do, or what its rehearsal settles. */
-const BESIDE_THE_POINT = ["TRANSITION_IN_PAST", "TRANSITION_OVERTAKEN", "CONTRACT_NOT_IN_GENESIS"];
+const EXPECTED_WARNINGS = ["TRANSITION_IN_PAST", "TRANSITION_OVERTAKEN", "CONTRACT_NOT_IN_GENESIS"];
 
 const NEEDS_RECENT_BESU: Finding = warning("NEEDS_BESU_26_3", {
   problem: "Only from 26.4.0 on does Besu choose the source of validators by time",
@@ -164,7 +165,7 @@ export async function contractSwitch(halted: HaltedGenesis, contractAddress: Add
     if (typeof clean !== "string") return clean;
     const words = {
       problem: `The chain cannot switch cleanly to contract mode: ${clean}`,
-      fix: "Name the validators with --new-validators instead",
+      fix: `Name the validators with ${option("newValidators")} instead`,
     };
     refuseTransition(words, "TRANSITION_SWITCH_BY_TIME");
   }
@@ -185,7 +186,7 @@ async function added(
     { ...request, replace: true },
     options,
   );
-  const relevant = findings.filter(({ code }) => !BESIDE_THE_POINT.includes(code));
+  const relevant = findings.filter(({ code }) => !EXPECTED_WARNINGS.includes(code));
   return { ...rest, added: transitions, removed: [], findings: relevant };
 }
 
@@ -236,7 +237,7 @@ function leaveContractByTime(
   });
   const alternative: Finding = note("CONTRACT_LEFT", {
     problem: "The chain stays in header mode",
-    fix: "If another validator contract is already deployed, --new-contract keeps contract mode, and needs no old file",
+    fix: `If another validator contract is already deployed, ${option("newContract")} keeps contract mode, and needs no old file`,
   });
   const edits = editsToAdd(halted.list, entries, () => true);
   return { ...amended(halted, edits), added: entries, findings: [history, NEEDS_RECENT_BESU, alternative] };

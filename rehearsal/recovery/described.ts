@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
 import { hexToBytes, toWord } from "../../base/hex";
+import { option } from "../../base/terms";
 import { forkAt } from "../../consensus/forks";
 import { tallyOf } from "../../consensus/voting";
 import { codeOf } from "../../evm/world-state";
@@ -37,7 +38,7 @@ export async function moveToHead(
   if (!Number.isSafeInteger(number) || !Number.isSafeInteger(timestamp) || !isPossible) {
     const words = {
       problem: `Block ${number} cannot have the time ${timestamp}, since block 0 has ${genesis.timestamp}`,
-      fix: "Check --head",
+      fix: `Check ${option("head")}`,
     };
     throw new InputError("BAD_USAGE", words);
   }
@@ -45,13 +46,13 @@ export async function moveToHead(
   if (isContractBroken && contract === undefined)
     throw new InputError("BAD_USAGE", {
       problem: `No contract names the validators at block ${number}`,
-      fix: "Leave out --broken-contract",
+      fix: `Leave out ${option("isContractBroken")}`,
     });
   if (number === 0) {
     if (current ?? isContractBroken)
       throw new InputError("BAD_USAGE", {
         problem: "At block 0 the genesis says it all",
-        fix: "Give the last block with --head",
+        fix: `Give the last block with ${option("head")}`,
       });
     return;
   }
@@ -64,7 +65,7 @@ export async function moveToHead(
   if (current === undefined) {
     const words = {
       problem: `The validators after block ${number} are taken to be those that the genesis names`,
-      fix: "If they have changed, give --current or --rpc",
+      fix: `If they have changed, give ${option("current")} or ${option("rpc")}`,
     };
     findings.push(note("VALIDATORS_ASSUMED", words));
   }
@@ -157,7 +158,7 @@ async function firstValidators(
     if (!(error instanceof ChainHaltedError)) throw error;
     const words = {
       problem: `The genesis does not show who validates. ${error.reason}`,
-      fix: "Give --current, or --rpc",
+      fix: `Give ${option("current")}, or ${option("rpc")}`,
     };
     throw new InputError("VALIDATORS_NEEDED", words);
   }

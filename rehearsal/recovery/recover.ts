@@ -1,7 +1,8 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { createFinding, type Severity } from "../../base/findings";
+import { note, warning } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import type { PlacedWords } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
 import { readFolderChain } from "../../network/read/chain";
@@ -13,7 +14,7 @@ import { assertClientRuns } from "../../simulator/runnable";
 import type { PlanDocument } from "../plan/document";
 import { addressesOf } from "../planning/changes";
 import { labelling } from "../planning/labelling";
-import { type ChainCopy, withFlagAdvice } from "../planning/start";
+import { type ChainCopy, withOptionAdvice } from "../planning/start";
 import { chainToRehearse, rehearseOn } from "../rehearse";
 import { Names } from "../words";
 import { type HeadDescription, moveToHead, stall } from "./described";
@@ -54,19 +55,6 @@ type HaltedCopy = ChainCopy & {
 
 const LONGEST_STALL_SECONDS = 10 * 365 * 86_400;
 
-const CAVEATS = {
-  STALL_ASSUMED:
-    "The chain is taken to have only just stopped. Give --stalled-for to see what a restart saves.",
-  HALT_REHEARSED:
-    "This is the halt that the plan leads to. For a real one, run this again with --rpc: its block and time will differ.",
-  HALT_ELSEWHERE:
-    "The plan halts the registry's or the Validator Config's set, which is not judged here. See \"quorate rehearse\".",
-  STALL_TOO_YOUNG:
-    "A halt shows only once a block is overdue. If the chain has only just stopped, ask again in a minute.",
-  HALT_UNCONFIRMED:
-    "The node's next block is not yet overdue, so the halt rests on --offline and --lost alone. Check that no block has come since.",
-} as const;
-
 /**
  * Says why a chain has halted and what restarts it, and rehearses that. It writes nothing.
  * @example const { remedy, steps, genesis } = await recoverChain({ genesis: "genesis.json", head: { number: 1204 }, lost });
@@ -93,7 +81,7 @@ export async function recoverChainOn(
   const parts = copy ?? (await startFrom(genesis ?? {}, options));
   await assertClientRuns(parts);
   const { node } = parts;
-  const findings = withFlagAdvice(parts.findings, "--offline and --lost").filter(
+  const findings = withOptionAdvice(parts.findings, `${option("offline")} and ${option("lost")}`).filter(
     ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
   );
   const rehearsal = plan === undefined ? undefined : await rehearseOn(parts, plan, { members, onProgress });
@@ -118,14 +106,28 @@ export async function recoverChainOn(
   if (copy && recovery.genesis) await assertClientRuns(copy, true);
 
   const isHalted = recovery.remedy !== "not-halted";
-  const report = (severity: Severity, code: keyof typeof CAVEATS): void =>
-    void findings.push(createFinding(severity, code, { problem: CAVEATS[code] }));
-  if (isDescribed && recovery.remedy === "bring-back" && stalledSeconds === undefined)
-    report("note", "STALL_ASSUMED");
-  if (rehearsal && isHalted) report("note", "HALT_REHEARSED");
-  if (rehearsal?.verdict === "halts" && !isHalted) report("warning", "HALT_ELSEWHERE");
-  if (copy && !isHalted) report("note", "STALL_TOO_YOUNG");
-  if (copy && isHalted && wasLive && !isStalled) report("warning", "HALT_UNCONFIRMED");
+  if (isDescribed && recovery.remedy === "bring-back" && stalledSeconds === undefined) {
+    const problem = "The chain is taken to have only just stopped";
+    findings.push(
+      note("STALL_ASSUMED", { problem, fix: `Give ${option("stalledSeconds")} to see what a restart saves` }),
+    );
+  }
+  if (rehearsal && isHalted) {
+    const fix = `For a real one, run this again with ${option("rpc")}: its block and time will differ`;
+    findings.push(note("HALT_REHEARSED", { problem: "This is the halt that the plan leads to", fix }));
+  }
+  if (rehearsal?.verdict === "halts" && !isHalted) {
+    const problem = "The plan halts the registry's or the Validator Config's set, which is not judged here";
+    findings.push(warning("HALT_ELSEWHERE", { problem, fix: 'See "quorate rehearse"' }));
+  }
+  if (copy && !isHalted) {
+    const fix = "If the chain has only just stopped, ask again in a minute";
+    findings.push(note("STALL_TOO_YOUNG", { problem: "A halt shows only once a block is overdue", fix }));
+  }
+  if (copy && isHalted && wasLive && !isStalled) {
+    const problem = `The node's next block is not yet overdue, so the halt rests on ${option("offline")} and ${option("lost")} alone`;
+    findings.push(warning("HALT_UNCONFIRMED", { problem, fix: "Check that no block has come since" }));
+  }
   return { ...recovery, findings: [...findings, ...recovery.findings] };
 }
 
@@ -163,23 +165,26 @@ function assertConsistent(copy: HaltedCopy | undefined, options: RecoverOptions)
     throw new InputError("BAD_USAGE", words);
   };
   if ((genesis ?? copy) === undefined)
-    refuse({ problem: "Say which chain has halted, with --rpc or --genesis" });
+    refuse({ problem: `Say which chain has halted, with ${option("rpc")} or ${option("genesis")}` });
   if (copy && plan !== undefined)
-    refuse({ problem: "The halt is either that of --rpc or that of --plan", fix: "Give one" });
+    refuse({
+      problem: `The halt is either that of ${option("rpc")} or that of ${option("plan")}`,
+      fix: "Give one",
+    });
   if ((copy ?? plan) !== undefined && (head ?? stalledSeconds ?? current ?? isContractBroken) !== undefined)
     refuse({
-      problem: "--head, --stalled-for, --current and --broken-contract describe a halt by hand",
-      fix: "Leave them out with --rpc or --plan",
+      problem: `${option("head")}, ${option("stalledSeconds")}, ${option("current")} and ${option("isContractBroken")} describe a halt by hand`,
+      fix: `Leave them out with ${option("rpc")} or ${option("plan")}`,
     });
   if (stalledSeconds !== undefined && !(stalledSeconds >= 0 && stalledSeconds <= LONGEST_STALL_SECONDS))
     refuse({
-      problem: "--stalled-for must be from nothing to ten years",
+      problem: `${option("stalledSeconds")} must be from nothing to ten years`,
       fix: "Give it like 90s, 20m or 3h",
     });
   if (newValidators && newContract !== undefined)
-    refuse({ problem: "Give --new-validators or --new-contract, not both" });
+    refuse({ problem: `Give ${option("newValidators")} or ${option("newContract")}, not both` });
   if (newValidators?.length === 0)
-    refuse({ problem: "--new-validators names nobody", fix: "Give the whole new set" });
+    refuse({ problem: `${option("newValidators")} names nobody`, fix: "Give the whole new set" });
 }
 
 /** A mistyped address would leave the real one counted as online. */
@@ -194,7 +199,7 @@ async function assertValidators(
   if (!stranger) return;
   const words = {
     problem: `${stranger} is not a validator after block ${node.chain.head.number}`,
-    fix: "Check it; if the set has changed since the genesis, give --current or --rpc",
+    fix: `Check it; if the set has changed since the genesis, give ${option("current")} or ${option("rpc")}`,
   };
   throw new InputError("NOT_A_VALIDATOR", words);
 }

@@ -5,6 +5,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { errorFinding, type Finding, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { cleanSwitchOf, firstTimeFork, isSwitchTooEarly } from "../../consensus/mode-switch";
 import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";
@@ -46,10 +47,10 @@ export interface Halt {
 }
 
 /** If it has a wait with a restart, the node has been left as the remedy leaves it. */
-type Outcome = Pick<Recovery, "remedy" | "steps"> & Partial<Omit<Recovery, "rehearsal">>;
+type RemedyOutcome = Pick<Recovery, "remedy" | "steps"> & Partial<Omit<Recovery, "rehearsal">>;
 
 /** A halt, with what the simulator says of it before anything is tried. */
-interface Case extends Halt {
+interface DiagnosedHalt extends Halt {
   readonly health: ChainHealth;
   readonly offline: ReadonlySet<Address>;
   readonly isPartitioned: boolean;
@@ -65,10 +66,10 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
   const health = await healthOf(node);
   const { offline, sides, stranded } = currentConditions(node.network, health.validators);
   const risk = await restartRiskNow(node);
-  const found: Case = { ...halt, health, offline, stranded, risk, isPartitioned: sides.size > 0 };
+  const found: DiagnosedHalt = { ...halt, health, offline, stranded, risk, isPartitioned: sides.size > 0 };
   const isSetChosen = halt.newValidators !== undefined || halt.newContract !== undefined;
 
-  let outcome: Outcome | undefined;
+  let outcome: RemedyOutcome | undefined;
   if (health.isLive) outcome = await whileQuorumHolds(found);
   else if (!isSetChosen) outcome = await byReturn(found);
   outcome ??= await byAmendment(found, isSetChosen);
@@ -110,7 +111,13 @@ function overdueSwitchOf({ chain: { rules, head } }: SimulatorNode): string | un
   return `The chain halts again at the time ${clean.time}, since it can no longer reach the switch of mode at block ${formatNumber(clean.block)} by then. Give that a later time with "quorate genesis transition --replace".`;
 }
 
-async function whileQuorumHolds({ node, health, isStalled, isPartitioned, risk }: Case): Promise<Outcome> {
+async function whileQuorumHolds({
+  node,
+  health,
+  isStalled,
+  isPartitioned,
+  risk,
+}: DiagnosedHalt): Promise<RemedyOutcome> {
   const { available, validators, quorum, margin } = health;
   const count = `${available.length} of ${countOf(validators.length, "validator")} can sign, and ${quorum} must.`;
   const wait = await waitOf(node);
@@ -146,7 +153,7 @@ async function byReturn({
   names,
   stranded,
   risk,
-}: Case): Promise<Outcome | undefined> {
+}: DiagnosedHalt): Promise<RemedyOutcome | undefined> {
   const members = sealersOf(health.validators);
   const from = members.filter((one) => offline.has(one) && !lost.includes(one) && !stranded.has(one));
   const running = members.filter((one) => !offline.has(one)).length;
@@ -167,7 +174,7 @@ async function byReturn({
   return undefined;
 }
 
-async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> {
+async function byAmendment(found: DiagnosedHalt, isSetChosen: boolean): Promise<RemedyOutcome> {
   const { node, genesisFile: source, newContract, isHeadTimeExact } = found;
   const { head, rules } = node.chain;
   const schedule = rules.scheduleAt(head.number + 1);
@@ -178,7 +185,7 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
     return { remedy: "none", steps: [refusal] };
   }
   if (source === undefined)
-    return { remedy: "override", steps: [`${onlyGenesis}. Run this again with --genesis.`] };
+    return { remedy: "override", steps: [`${onlyGenesis}. Run this again with ${option("genesis")}.`] };
 
   const halted = await haltedGenesis({ source, file: await readText(source), release: rules.release, head });
   if (!isDeepStrictEqual(halted.schedule.bft.transitions, schedule.bft.transitions)) {
@@ -206,7 +213,7 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
     if (usesContract && head.number > 0 && !isHeadTimeExact && firstTimeFork(schedule.forks)) {
       const words = {
         problem: `${source} has a time fork, so the transition depends on the exact timestamp of block ${head.number}`,
-        fix: `Give --head ${head.number}@TIME, or --rpc`,
+        fix: `Give ${option("head", `${head.number}@TIME`)}, or ${option("rpc")}`,
       };
       throw new InputError("HEAD_TIME_NEEDED", words);
     }
@@ -217,7 +224,11 @@ async function byAmendment(found: Case, isSetChosen: boolean): Promise<Outcome> 
   return tryAmendment(found, newContract ? "switch-contract" : "override", amendment);
 }
 
-async function tryAmendment(found: Case, remedy: Remedy, amendment: Amendment): Promise<Outcome> {
+async function tryAmendment(
+  found: DiagnosedHalt,
+  remedy: Remedy,
+  amendment: Amendment,
+): Promise<RemedyOutcome> {
   const { node, lost, names, offline } = found;
   const { findings, ...genesis } = amendment;
   const { head, rules } = node.chain;
@@ -280,20 +291,21 @@ async function rehearsed(node: SimulatorNode): Promise<RehearsedRemedy> {
 }
 
 /** The set that the chain waits for, or else that of its last block, without those that are lost. */
-async function survivorsOf({ health, lost, fetchLastSet }: Case): Promise<Address[]> {
+async function survivorsOf({ health, lost, fetchLastSet }: DiagnosedHalt): Promise<Address[]> {
   const remainderOf = (set: readonly Address[]): Address[] =>
     sealersOf(set).filter((one) => !lost.includes(one));
   const awaited = remainderOf(health.validators);
   const survivors = awaited.length > 0 ? awaited : remainderOf(await fetchLastSet());
   if (survivors.length > 0) return survivors;
   const words = {
-    problem: `${health.haltReason ?? ""} The set must be overridden, and no validator is known to be left: name the new ones with --new-validators`,
+    problem: `${health.haltReason ?? ""} The set must be overridden, and no validator is known to be left`,
+    fix: `Name the new ones with ${option("newValidators")}`,
   };
   throw new InputError("VALIDATORS_NEEDED", words);
 }
 
 /** Two sets that each have a quorum can each make the next block. */
-function droppedWarning({ health, names }: Case, kept: readonly Address[]): Finding[] {
+function droppedWarning({ health, names }: DiagnosedHalt, kept: readonly Address[]): Finding[] {
   const dropped = sealersOf(health.validators).filter((one) => !kept.includes(one));
   if (dropped.length === 0) return [];
   const words = {

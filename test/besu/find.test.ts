@@ -46,7 +46,7 @@ describe("finding Besu", () => {
     const { code, message } = await refusalOf(findBesu());
     expect(code).to.equal("BESU_NOT_FOUND");
     expect(message.split("\n")).to.have.length(2);
-    expect(message).to.include("--download-besu");
+    expect(message).to.include("`downloadBesu: true`");
 
     setVariables({ PATH: path.dirname(besuOf("26.2.0")), QUORATE_BESU: "/nowhere/besu" });
     expect((await refusalOf(findBesu())).message).to.include('QUORATE_BESU names "/nowhere/besu"');

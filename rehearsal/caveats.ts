@@ -11,7 +11,7 @@ import { nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
 
 /** A genesis dated 1970 starts the rehearsal's clock there, but a real node's clock is past every early time. */
-export function doubtClock({ node, journal }: Stage): void {
+export function reportEarlyClock({ node, journal }: Stage): void {
   const { nowSeconds } = node.clock;
   const { forks, stages } = node.chain.rules;
   const times = [
@@ -28,7 +28,7 @@ export function doubtClock({ node, journal }: Stage): void {
 }
 
 /** Under an `istanbul` section, GoQuorum's timers are set by flags that no genesis shows. */
-export function doubtPeriod({ node: { chain }, journal }: Stage): void {
+export function reportAssumedPeriod({ node: { chain }, journal }: Stage): void {
   const { isPeriodAssumed, periodSeconds } = chain.rules.toBuild(chain.head);
   if (!isPeriodAssumed) return;
   const words = {
@@ -38,7 +38,7 @@ export function doubtPeriod({ node: { chain }, journal }: Stage): void {
 }
 
 /** What real nodes suffer from, and simulated ones do not. */
-export function doubtNodes({ node, journal, head }: Stage): void {
+export function reportRealNodeRisks({ node, journal, head }: Stage): void {
   const { rules, config } = node.chain;
   const { requestTimeoutSeconds } = rules.engineAt(head.number + 1);
   if (isOutrun(rules, head) && requestTimeoutSeconds === rules.toBuild(head).periodSeconds) {
@@ -64,7 +64,7 @@ export function doubtNodes({ node, journal, head }: Stage): void {
 }
 
 /** A mistyped address goes offline without harm, and the plan then looks safer than it is. */
-export function doubtNames(
+export function reportUnknownNames(
   { journal, allFollowers }: Stage,
   plan: Plan,
   validators: readonly Address[],
@@ -96,7 +96,7 @@ export function doubtNames(
 }
 
 /** The verdict is on the chain as the plan leaves it, and says nothing of a change that is still to come. */
-export function doubtEnding({ node, journal, head, chronicle }: Stage): void {
+export function reportPendingChange({ node, journal, head, chronicle }: Stage): void {
   const { rules } = node.chain;
   const next = { number: head.number + 1, timestamp: head.timestamp };
   const ahead = Math.min(
@@ -114,7 +114,7 @@ export function doubtEnding({ node, journal, head, chronicle }: Stage): void {
 }
 
 /** What the checker knows of the genesis, and the plan's blocks did not show. */
-export async function doubtGenesis(
+export async function reportGenesisFindings(
   { node, journal, head, chronicle }: Stage,
   { steps }: Plan,
   prospects: Prospects | undefined,
