@@ -33,8 +33,19 @@ export function exitReasonIn(lines: readonly string[]): string | undefined {
   const errors = messages.map((line) => LOG_LINE.exec(line)).filter((entry) => entry?.[1] === "ERROR");
   const headline = (start < 0 ? (plain[0] ?? errors.at(-1)?.[2]) : (causes[0] ?? plain.at(-1))) ?? causes[0];
   if (headline === undefined) return undefined;
-  const root = causes.at(-1);
+  const root = causes.at(-1) ?? causeBefore(lines, start);
   return shorten(root === undefined || headline.includes(root) ? headline : `${headline} (${root})`);
+}
+
+/** When its main loop fails, Besu logs the exception first, and then only "Startup failed". */
+function causeBefore(lines: readonly string[], end: number): string | undefined {
+  const earlier = lines.slice(0, Math.max(end, 0));
+  const start = earlier.findLastIndex((line) => LOG_LINE.exec(line)?.[2] === "unable to start main loop");
+  if (start < 0) return undefined;
+  return earlier
+    .slice(start)
+    .flatMap((line) => CAUSE.exec(line)?.[1] ?? [])
+    .at(-1);
 }
 
 /** The lines that may explain a halt, each once, in the order of their first appearance. */

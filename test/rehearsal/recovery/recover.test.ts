@@ -299,7 +299,14 @@ describe("recovering a chain", () => {
   it("diagnoses a GoQuorum chain, and writes no transition for it", async () => {
     const genesis = {
       ...genesisWith({ mode: "header", fork: "berlin" }),
-      config: { chainId: 10, isQuorum: true, qbft: {} },
+      config: {
+        chainId: 10,
+        isQuorum: true,
+        homesteadBlock: 0,
+        eip150Block: 0,
+        eip155Block: 0,
+        qbft: { blockperiodseconds: 1 },
+      },
     };
     expect((await recover(genesis, { head: HEAD, offline: [C, D] })).remedy).to.equal("bring-back");
     const { remedy, diagnosis, steps } = await recover(genesis, { head: HEAD, lost: [C, D] });
