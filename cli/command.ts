@@ -3,10 +3,10 @@ import type { Command } from "commander";
 import type { Output } from "./output";
 
 /**
- * What a file in `cli/commands/` exports as `command`, alone or as a list of its kin. The file is named after the
- * words that call it. It loads for `--help` too, so `run` imports the library when it is called.
+ * A folder in `cli/commands/` is named after a command's first word, and its `declaration.ts` exports these as
+ * `commands`. That file loads for `--help` too, so it imports none of the library.
  */
-export interface CommandDefinition<Options = never> {
+export interface CommandDefinition {
   /** The words that call it: `["genesis", "create"]`, or `["rehearse"]`. */
   readonly path: readonly [group: Group, name: string] | readonly [name: string];
   readonly summary: string;
@@ -16,9 +16,20 @@ export interface CommandDefinition<Options = never> {
   readonly flags?: Readonly<Record<string, string>>;
   /** Declares arguments and flags. Every command gets `--json` and `--debug` without asking. */
   configure(command: Command): void;
-  /** Resolves to the exit status: 0, or 1 if the answer is no. Bad input is thrown as an `InputError`. */
-  run(positionals: readonly string[], options: Options, output: Output): Promise<0 | 1>;
+  /** Imports the file that does the work. */
+  load(): Promise<{ readonly run: Run }>;
 }
+
+/**
+ * Resolves to the exit status: 0, or 1 if the answer is no. Bad input is thrown as an `InputError`.
+ * @param name The command's last word, for work that several commands share.
+ */
+export type Run = (
+  positionals: readonly string[],
+  flags: never,
+  output: Output,
+  name: string,
+) => Promise<0 | 1>;
 
 export const GROUPS = {
   genesis: "Create, explain, check and change a Besu genesis file",
@@ -35,3 +46,8 @@ export const GROUPS = {
 } as const;
 
 export type Group = keyof typeof GROUPS;
+
+/** For `.option()`, where a flag may be given several times. */
+export function collect(value: string, earlier: readonly string[] = []): string[] {
+  return [...earlier, value];
+}

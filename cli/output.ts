@@ -63,3 +63,12 @@ function coloursFor(stream: NodeJS.WriteStream): ReturnType<typeof pc.createColo
 function spellBigInt(_key: string, value: unknown): unknown {
   return typeof value === "bigint" ? value.toString() : value;
 }
+
+/** For work that comes up again and again. Each time, the bar shows only once that has proved slow. */
+export function barForEach(label: string, output: Output): OnProgress {
+  let bar: OnProgress | undefined;
+  return (done, total) => {
+    (bar ??= output.progress(label))(done, total);
+    if (done >= total) bar = undefined;
+  };
+}

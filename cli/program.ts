@@ -38,22 +38,26 @@ function withCommandFirst(
   return at > 0 && rest[0]?.startsWith("-") ? [group, ...rest.splice(at, 1), ...rest] : words;
 }
 
-/**
- * Loads only what `firstWord` can lead to, which a file's name tells: `genesis-create` belongs to `genesis`. Any other
- * word gets the commands that are in no group, for the list in the help.
- */
+/** Loads only the folder that `firstWord` names. Any other word gets the commands that are in no group, for the help. */
 async function loadCommands(firstWord: string | undefined): Promise<CommandDefinition[]> {
-  const folder = path.join(__dirname, "commands");
-  const names = readdirSync(folder).flatMap((file) => /^([a-z-]+)\.[jt]s$/.exec(file)?.[1] ?? []);
-  const groupOf = (name: string): string | undefined =>
-    Object.keys(GROUPS).find((group) => `${name}-`.startsWith(`${group}-`));
-  const named = names.filter((name) => (groupOf(name) ?? name) === firstWord);
-  const wanted = named.length > 0 ? named : names.filter((name) => groupOf(name) === undefined);
-  const modules = wanted.sort().map((name) => import(path.join(folder, name)));
-  const loaded = (await Promise.all(modules)) as {
-    command: CommandDefinition | readonly CommandDefinition[];
-  }[];
-  return loaded.flatMap(({ command }) => command);
+  const words = commandWords();
+  const named = words.filter((word) => word === firstWord);
+  return declarationsOf(named.length > 0 ? named : words.filter((word) => !(word in GROUPS)));
+}
+
+const COMMANDS_FOLDER = path.join(__dirname, "commands");
+
+/** The first word of every command. */
+export function commandWords(): string[] {
+  return readdirSync(COMMANDS_FOLDER)
+    .filter((name) => /^[a-z-]+$/.test(name))
+    .sort();
+}
+
+export async function declarationsOf(words: readonly string[]): Promise<CommandDefinition[]> {
+  const modules = words.map((word) => import(path.join(COMMANDS_FOLDER, word, "declaration")));
+  const loaded = (await Promise.all(modules)) as { commands: readonly CommandDefinition[] }[];
+  return loaded.flatMap(({ commands }) => commands);
 }
 
 function buildProgram(
@@ -79,9 +83,10 @@ function buildProgram(
       .action(async () => {
         assertValuesGiven(command);
         const options = command.opts();
-        const run = (): Promise<number> =>
-          definition.run(command.args, options as never, new Output(options.json === true));
-        onStatus(await withTerms(flagTerms(definition.flags), run));
+        const { run } = await definition.load();
+        const work = (): Promise<number> =>
+          run(command.args, options as never, new Output(options.json === true), name);
+        onStatus(await withTerms(flagTerms(definition.flags), work));
       });
   };
 

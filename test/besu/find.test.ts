@@ -9,7 +9,7 @@ import { expect } from "chai";
 
 import { downloadRelease } from "../../besu/download";
 import { findBesu } from "../../besu/find";
-import { besuFrom } from "../../cli/besu-flags";
+import { besuFrom } from "../../cli/options/besu";
 import { Output } from "../../cli/output";
 import { BESU } from "../../network/hosting/releases";
 import { scratchFolder } from "../support/cli";

@@ -1,7 +1,7 @@
 import { expect } from "chai";
 import { AbiCoder, getAddress, id, ZeroAddress } from "ethers";
 
-import { resolveAllowlistFlags } from "../../cli/allowlist-flags";
+import { resolveAllowlistFlags } from "../../cli/commands/allowlist/original-flags";
 import { LiveAllowlist } from "../../live/allowlist/contract";
 import { overviewOf } from "../../live/allowlist/overview";
 import { RpcClient } from "../../live/rpc-client";

@@ -5,8 +5,8 @@ import { expect } from "chai";
 import { Interface, toBeHex } from "ethers";
 
 import { compiledContract } from "../../base/compiled";
-import { command as registryCommands } from "../../cli/commands/registry";
-import { command as configCommands } from "../../cli/commands/validator-config";
+import { commands as registryCommands } from "../../cli/commands/registry/declaration";
+import { commands as configCommands } from "../../cli/commands/validator-config/declaration";
 import { blsKeyFromSecret } from "../../consensus/bls";
 import { VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS } from "../../index";
 import { ORGS, type RunningChain, startChain, stopChains } from "../support/running-chain";

@@ -5,7 +5,7 @@ import { expect } from "chai";
 import { parseEther } from "ethers";
 
 import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
-import { genesisOptionsFrom } from "../../cli/genesis-flags";
+import { genesisOptionsFrom } from "../../cli/commands/genesis/create-options";
 import { quorate, ROOT, scratchFolder } from "../support/cli";
 import { addressFor, someMembers } from "../support/members";
 

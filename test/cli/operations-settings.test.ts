@@ -4,8 +4,8 @@ import path from "node:path";
 import { expect } from "chai";
 import { Command } from "commander";
 
-import { addOperationsFlags } from "../../cli/operations-flags";
-import { resolveOperations } from "../../cli/operations-settings";
+import { addOperationsFlags } from "../../cli/flags/operations";
+import { resolveOperations } from "../../cli/options/operations";
 import { scratchFolder } from "../support/cli";
 import { rejectionOf } from "../support/simulator";
 

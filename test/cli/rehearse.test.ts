@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { expect } from "chai";
 
-import { formatRehearsal } from "../../cli/format/rehearsal";
+import { formatRehearsal } from "../../cli/commands/rehearse/format";
 import { Output } from "../../cli/output";
 import { readAllowlist, rehearse } from "../../index";
 import { quorate, ROOT, scratchFolder } from "../support/cli";

@@ -8,8 +8,8 @@ import { isDeepStrictEqual } from "node:util";
 import { Command } from "commander";
 import { WebSocket } from "ws";
 
-import { addNodeFlags, gatherNodeFlags } from "../../cli/node-flags";
-import { nodeOptionsFrom } from "../../cli/node-options";
+import { addNodeFlags, gatherNodeFlags } from "../../cli/commands/node/flags";
+import { nodeOptionsFrom } from "../../cli/commands/node/options";
 import { type RunningNode, startNode } from "../../server/node/node";
 import { eventually, message } from "./node";
 

@@ -1,10 +1,8 @@
 /** The commands as their definitions declare them: the pin, and the reference page. */
-import { readdirSync } from "node:fs";
-
 import { type Argument, Command, Help, type Option } from "commander";
 
-import { packagePath } from "../../base/package";
 import { type CommandDefinition, GROUPS } from "../../cli/command";
+import { commandWords, declarationsOf } from "../../cli/program";
 
 export interface DeclaredCommand extends Pick<
   CommandDefinition,
@@ -16,12 +14,7 @@ export interface DeclaredCommand extends Pick<
 
 /** Every command, in alphabetical order. */
 export async function declaredCommands(): Promise<DeclaredCommand[]> {
-  const files = readdirSync(packagePath("cli", "commands")).filter((file) => file.endsWith(".ts"));
-  const modules = (await Promise.all(files.map((file) => import(packagePath("cli", "commands", file))))) as {
-    command: CommandDefinition | readonly CommandDefinition[];
-  }[];
-  return modules
-    .flatMap(({ command }) => command)
+  return (await declarationsOf(commandWords()))
     .map((definition) => {
       const command = new Command();
       definition.configure(command);

@@ -8,7 +8,7 @@ import { parse } from "smol-toml";
 
 import { networkStatus } from "../../../besu/local/named-status";
 import { networkSources } from "../../../besu/local/sources";
-import { formatStatus } from "../../../cli/format/status";
+import { formatStatus } from "../../../cli/commands/status/format";
 import { addressOfKey, codesOf, createFrom, filesIn } from "../../support/created-network";
 import { quorateIn } from "../../support/in-process";
 import { localFolders, onFreePorts, standInBesu } from "../../support/local-network";

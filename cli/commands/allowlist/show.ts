@@ -1,0 +1,59 @@
+import { type Address, checksumAddress } from "../../../base/address";
+import { printable } from "../../../base/errors";
+import { overviewOf } from "../../../live/allowlist/overview";
+import { readAllowlist } from "../../../sets/allowlist/read";
+import { formatFields, type Output } from "../../output";
+import { open } from "./actions";
+import type { AllowlistFlags } from "./original-flags";
+
+export async function showValidators(
+  _: readonly string[],
+  flags: AllowlistFlags,
+  output: Output,
+): Promise<0> {
+  const { validators } = await open(flags);
+  output.result({ validators }, () => [`Validators: ${validators.map(checksumAddress).join(",")}`]);
+  return 0;
+}
+
+export async function showMemberCount(
+  _: readonly string[],
+  flags: AllowlistFlags,
+  output: Output,
+): Promise<0> {
+  const numAllowedAccounts = await (await open(flags)).memberCount();
+  output.result({ numAllowedAccounts }, () => [`Number of allowed Accounts: ${numAllowedAccounts}`]);
+  return 0;
+}
+
+export async function showMembers(
+  _: readonly string[],
+  flags: AllowlistFlags & { readonly list?: string },
+  output: Output,
+): Promise<0> {
+  const listed = flags.list === undefined ? [] : (await readAllowlist(flags.list)).members;
+  const names = new Map(listed.map(({ account, name }) => [account, name && printable(name)]));
+  const overview = await overviewOf(await open(flags), [...names.keys()], output.progress("Reading events"));
+  const { members, unnamedMemberCount, ballots, votesNeeded } = overview;
+  const call = (account: Address): string => names.get(account) ?? account;
+
+  output.result(overview, () => [
+    ...formatFields([
+      ["Member", "Validator"],
+      ...members.map(
+        ({ account, validator }) =>
+          [account, `${(validator ?? "none").padEnd(42)}  ${names.get(account) ?? ""}`] as const,
+      ),
+    ]),
+    ...(unnamedMemberCount > 0
+      ? [`And ${unnamedMemberCount} more from the start, who never acted. Give --list to find them.`]
+      : []),
+    "",
+    ballots.length === 0 ? "No ballot is open." : "Open ballots:",
+    ...ballots.map(({ subject, add, voters }) => {
+      const next = voters.length >= votesNeeded ? " Ready for countVotes." : "";
+      return `  ${add ? "Add" : "Remove"} ${call(subject)}: ${voters.length} of ${votesNeeded} votes, from ${voters.map(call).join(", ")}.${next}`;
+    }),
+  ]);
+  return 0;
+}

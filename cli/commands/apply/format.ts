@@ -1,0 +1,58 @@
+import { printable } from "../../../base/errors";
+import type { Applied } from "../../../live/apply/apply";
+import type { DoneStep } from "../../../live/apply/journal";
+import { Names } from "../../../rehearsal/words";
+
+export function formatDoneStep({ step, action, detail }: DoneStep): string {
+  return printable(`Step ${step}, ${action}. ${detail}`);
+}
+
+/** What must be run next. URLs stay placeholders: they may hold secrets, and each member has its own node. */
+export function commandToGoOn(
+  { pause, next, startBlock }: Applied,
+  plan: string,
+  files: { readonly list?: string; readonly genesis?: string },
+): string | undefined {
+  if (!pause || !next) return undefined;
+  const own = {
+    key: `--since ${startBlock} --key-file KEY`,
+    votes: `--since ${startBlock} --voter-rpc OWN_NODE_URL`,
+    operator: `--done ${next.step}`,
+  };
+  const named = (["list", "genesis"] as const).flatMap((flag) => {
+    const file = files[flag];
+    return file === undefined ? [] : `--${flag} ${forShell(file)}`;
+  });
+  return ["quorate apply", forShell(plan), "--rpc URL", ...named, own[pause.needs]].join(" ");
+}
+
+export function formatApplied(applied: Applied, command: string | undefined): string[] {
+  const { done, stepCount, next, pause, rehearsal, validators } = applied;
+  if (next === undefined) {
+    const summary = stepCount === 1 ? "The one step is done." : `All ${stepCount} steps are done.`;
+    return [`${summary} The validators are:`, ...validators.map((validator) => `  ${validator}`)];
+  }
+  const progress = `Steps done: ${done.length} of ${stepCount}.`;
+  const outlook = rehearsal ? [`The rest, rehearsed: ${rehearsal.verdict}. ${rehearsal.reason}`] : [];
+  if (pause === undefined || command === undefined)
+    return [
+      progress,
+      ...outlook,
+      `Next is step ${next.step}, ${next.action}. This was a dry run, so nothing was sent.`,
+    ];
+
+  const isOwn = pause.needs === "operator";
+  return [
+    ...[progress, ...outlook, ""],
+    `Paused at step ${next.step}. ${pause.message}`,
+    isOwn
+      ? "Then go on by adding --done to your command:"
+      : `With the same plan, ${new Names(new Map()).list(pause.who)} can run:`,
+    `  ${command}`,
+    ...(isOwn ? [] : ["Then run your command again."]),
+  ];
+}
+
+function forShell(word: string): string {
+  return /^[\w./:@=+-]+$/.test(word) ? word : `'${printable(word).replaceAll("'", "'\\''")}'`;
+}

@@ -1,0 +1,94 @@
+import { countOf } from "../../../base/count";
+import { formatFinding } from "../../../base/findings";
+import type { NamedStatus } from "../../../besu/local/named-status";
+import { ENGINE_NAMES } from "../../../consensus/extra-data";
+import type { ChainStatus, ChainSummary } from "../../../live/status/report";
+import { formatDuration } from "../../../rehearsal/words";
+import { formatTable } from "../../format/table";
+import { formatFields, type Output } from "../../output";
+
+const COLOURS = { error: "red", warning: "yellow", note: "cyan" } as const;
+const CLIENTS = { besu: "Besu", goquorum: "GoQuorum" } as const;
+
+export function formatStatus(status: NamedStatus, colours: Output["colours"]): string[] {
+  const { chain, nodes, validators, findings } = status;
+  const nodeRows = nodes.map(({ name, rpcUrl, state, head, peers, client }) =>
+    [
+      name,
+      ...(rpcUrl === undefined ? [] : [rpcUrl]),
+      state,
+      head?.number ?? "-",
+      peers ?? "-",
+      client ?? "",
+    ].map(String),
+  );
+  const validatorRows = validators.map((one) =>
+    [
+      one.name === undefined ? one.address : `${one.address}  ${one.name}`,
+      one.status,
+      one.blocksProposed,
+      one.lastProposedBlock ?? "-",
+      one.turnsMissed,
+      formatDuration(one.secondsLost),
+    ].map(String),
+  );
+  const lines = [
+    formatHeadline(status, colours),
+    ...(status.isTrial
+      ? ["It is a local trial. Its stand-in keys are shown under the folder's own addresses."]
+      : []),
+    "",
+    ...(chain ? [...formatChain(chain), ""] : []),
+    ...formatTable(
+      ["Node", ...(nodes[0]?.rpcUrl === undefined ? [] : ["URL"]), "State", "Head", "Peers", "Client"],
+      nodeRows,
+    ),
+    ...formatTable(["Validator", "Last sign", "Proposed", "Last block", "Missed", "Cost"], validatorRows),
+    ...findings.map(
+      (finding) => `${colours[COLOURS[finding.severity]](`${finding.severity}:`)} ${formatFinding(finding)}`,
+    ),
+  ];
+  return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
+}
+
+function formatHeadline({ verdict, nodesAgree, chain }: ChainStatus, colours: Output["colours"]): string {
+  const headline = {
+    healthy: colours.green(chain?.isIdle ? "The chain is healthy, and idle." : "The chain is healthy."),
+    degraded: colours.yellow("The chain goes on, but is degraded."),
+    stalled: colours.red("The chain has stopped."),
+    unknown: colours.yellow("These nodes cannot tell how the chain is."),
+  }[verdict];
+  return nodesAgree ? headline : `${colours.red("The nodes disagree.")} For those in sync: ${headline}`;
+}
+
+function formatChain(chain: ChainSummary): string[] {
+  const { head, failuresTolerated, emptyBlockPeriodSeconds, averageBlockSeconds } = chain;
+  const margin =
+    failuresTolerated < 0
+      ? `at least ${-failuresTolerated} must come back`
+      : `${failuresTolerated} more may fail`;
+  const empty = emptyBlockPeriodSeconds > 0 ? `, empty blocks ${emptyBlockPeriodSeconds} s` : "";
+  const fields: [string, string][] = [
+    [
+      "Chain",
+      `${chain.chainId}, ${CLIENTS[chain.client]} ${ENGINE_NAMES[chain.engine]} in ${chain.mode} mode`,
+    ],
+    [
+      "Head",
+      head.number === 0
+        ? "the genesis"
+        : `block ${head.number}, made in round ${head.round}, ${formatDuration(head.ageSeconds)} ago`,
+    ],
+    ["Validators", `${chain.validatorCount}, quorum ${chain.quorum}; ${margin}`],
+    [
+      "Timers",
+      `period ${chain.blockPeriodSeconds} s, timeout ${chain.requestTimeoutSeconds} s${empty} (from the ${chain.settingsFrom})`,
+    ],
+  ];
+  if (averageBlockSeconds !== undefined)
+    fields.push([
+      "Block time",
+      `${averageBlockSeconds} s over the last ${countOf(chain.blocksWatched, "block")}`,
+    ]);
+  return formatFields(fields);
+}

@@ -1,0 +1,81 @@
+/** From the flags that name a node to a client for it. */
+import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
+import { parseSeconds } from "../../input/units";
+import type { CopyOptions } from "../../live/copy/copy-chain";
+import type { RpcClient } from "../../live/rpc-client";
+import type { CopyFlags, RpcFlags } from "../flags/rpc";
+import { rulesOptionsFrom } from "../flags/rules";
+import { assertNotUrl, ifGiven, parseAddressFlag, parseBlockFlag } from "./values";
+
+const LONGEST_TIMEOUT_SECONDS = 3600;
+
+/**
+ * A client for `--rpc`, if that was given.
+ * @param dependants The command's own flags that mean nothing without it, by name.
+ */
+export async function connect(
+  { rpc, jwtFile, rpcTimeout, contractAddress }: RpcFlags,
+  dependants: Readonly<Record<string, unknown>> = {},
+): Promise<RpcClient | undefined> {
+  if (rpc === undefined) {
+    const flags = {
+      "--jwt-file": jwtFile,
+      "--rpc-timeout": rpcTimeout,
+      "--contract-address": contractAddress,
+    };
+    const [stray] = Object.entries<unknown>({ ...flags, ...dependants }).filter(
+      ([, value]) => value !== undefined,
+    );
+    if (stray)
+      throw new InputError("BAD_USAGE", {
+        problem: `${stray[0]} belongs to --rpc`,
+        fix: "Add that, or leave it out",
+      });
+    return undefined;
+  }
+  const timeoutSeconds =
+    rpcTimeout === undefined ? undefined : Number(parseSeconds(rpcTimeout, "--rpc-timeout"));
+  if (timeoutSeconds === 0 || (timeoutSeconds ?? 0) > LONGEST_TIMEOUT_SECONDS) {
+    throw new InputError("BAD_USAGE", { problem: "--rpc-timeout must be from one second to one hour" });
+  }
+  const { RpcClient } = await import("../../live/rpc-client");
+  return new RpcClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
+}
+
+/** The node and what `copyLiveChain` needs, if `--rpc` was given. */
+export async function copySourceFrom(
+  flags: CopyFlags,
+): Promise<{ rpc: RpcClient; options: CopyOptions } | undefined> {
+  const { genesis, block } = flags;
+  assertNotUrl(genesis);
+  const rpc = await connect(flags, { "--block": block });
+  if (rpc === undefined) return undefined;
+  const contractAddress = await contractAddressFrom(flags);
+  return {
+    rpc,
+    options: {
+      ...rulesOptionsFrom(flags),
+      genesis,
+      block: parseBlockFlag(block, "--block"),
+      contractAddress,
+    },
+  };
+}
+
+export async function contractAddressFrom({ contractAddress }: RpcFlags): Promise<Address | undefined> {
+  return contractAddress === undefined ? undefined : parseAddressFlag(contractAddress, "--contract-address");
+}
+
+export async function requireRpc(flags: RpcFlags): Promise<RpcClient> {
+  const rpc = await connect(flags);
+  if (rpc) return rpc;
+  throw new InputError("BAD_USAGE", { problem: "No node was named", fix: "Give its URL with --rpc" });
+}
+
+/** A client for another member's node. The JWT is for `--rpc` alone, so it is not handed on. */
+export async function connectElsewhere(url: string, { rpcTimeout }: RpcFlags): Promise<RpcClient> {
+  const { RpcClient } = await import("../../live/rpc-client");
+  const timeoutSeconds = ifGiven(rpcTimeout, (text) => Number(parseSeconds(text, "--rpc-timeout")));
+  return new RpcClient(url, { timeoutSeconds });
+}

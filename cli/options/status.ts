@@ -1,0 +1,40 @@
+/** What `status` and `monitor` make of their flags. */
+import { InputError } from "../../base/errors";
+import type { StatusOptions } from "../../live/status/watcher";
+import { DURATION, parseDuration } from "../duration";
+import { rulesOptionsFrom } from "../flags/rules";
+import type { StatusFlags } from "../flags/status";
+import { assertNotUrl, parseAddressFlag } from "./values";
+
+const LINGER_MILLISECONDS = 250;
+
+export async function statusOptionsFrom(
+  flags: StatusFlags,
+): Promise<{ urls: string[]; options: StatusOptions }> {
+  const { rpc = [], genesis, contractAddress, jwtFile, rpcTimeout } = flags;
+  const timeoutSeconds = rpcTimeout === undefined ? undefined : parseDuration(rpcTimeout);
+  if (rpcTimeout !== undefined && timeoutSeconds === undefined)
+    throw new InputError("BAD_USAGE", { problem: `--rpc-timeout must be ${DURATION}` });
+  assertNotUrl(genesis);
+  return {
+    // Only before a scheme, because a password or a query may hold a comma.
+    urls: rpc.flatMap((text) => text.split(/[,\s]+(?=https?:\/\/)/i)),
+    options: {
+      ...rulesOptionsFrom(flags),
+      jwt: process.env.QUORATE_JWT?.trim() || undefined,
+      jwtFile,
+      timeoutSeconds,
+      genesis,
+      contractAddress:
+        contractAddress === undefined
+          ? undefined
+          : await parseAddressFlag(contractAddress, "--contract-address"),
+    },
+  };
+}
+
+/** Requests to a node that hangs would keep the process long after its work is done. */
+export function abandonRequests(): void {
+  const leave = (): void => void process.stdout.write("", () => process.exit());
+  setTimeout(leave, LINGER_MILLISECONDS).unref();
+}

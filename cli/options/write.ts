@@ -1,0 +1,78 @@
+/** From the flags of a command that changes a running chain to the options of its guard and its writer. */
+import { InputError } from "../../base/errors";
+import { note } from "../../base/findings";
+import { parseSeconds, parseWei, parseWholeNumber } from "../../input/units";
+import type { RpcClient } from "../../live/rpc-client";
+import type { Assessment } from "../../live/write/assess";
+import type { GuardOptions } from "../../live/write/guard";
+import { Writer, type WriterOptions } from "../../live/write/writer";
+import { rulesOptionsFrom } from "../flags/rules";
+import type { GuardFlags, KeyFlags, WriteFlags } from "../flags/write";
+import { barForEach, type Output } from "../output";
+import { openSigner } from "./key";
+import { askYesOrNo, hasTerminal } from "./prompt";
+import { connectElsewhere, requireRpc } from "./rpc";
+import { assertNotUrl, ifGiven, parseAddressFlag } from "./values";
+
+/** For `guard()`. Each rehearsal is told on standard error. */
+export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promise<GuardOptions> {
+  const { genesis, contractAddress, candidateRpc = [], assumeOnline, allowHalt, yes, dryRun } = flags;
+  assertNotUrl(genesis);
+  const told = new Set<string>();
+  const confirm = ({ reason }: Assessment, description: string): Promise<boolean> =>
+    askYesOrNo(`${reason}\nGo on with ${description}?`);
+  return {
+    ...rulesOptionsFrom(flags),
+    ...{ genesis, assumeOnline, allowHalt, assumeYes: yes, dryRun },
+    contractAddress: await ifGiven(contractAddress, (text) => parseAddressFlag(text, "--contract-address")),
+    candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),
+    confirm: hasTerminal() ? confirm : undefined,
+    onAssessed({ findings }) {
+      output.report(findings.filter(({ message }) => !told.has(message)));
+      for (const { message } of findings) told.add(message);
+    },
+    onProgress: barForEach("Copying the chain", output),
+  };
+}
+
+/** All that a writer needs but its sender. */
+export async function writerOptionsFrom(
+  flags: Omit<WriteFlags, keyof KeyFlags>,
+  output: Output,
+): Promise<Omit<WriterOptions, "sender">> {
+  const wholeNumber = (text: string | undefined, flag: string): bigint | undefined =>
+    ifGiven(text, (given) => parseWholeNumber(given, flag));
+  const nonce = ifGiven(flags.nonce, (text) => Number(parseWholeNumber(text, "--nonce")));
+  if (nonce !== undefined && !Number.isSafeInteger(nonce))
+    throw new InputError("BAD_NUMBER", {
+      problem: "--nonce is too large",
+      fix: "Give the nonce, not the hash",
+    });
+  if (flags.dryRun && flags.unsigned !== undefined)
+    throw new InputError("BAD_USAGE", {
+      problem: "--dry-run writes nothing, and --unsigned writes a file",
+      fix: "Give one",
+    });
+  return {
+    ...(await guardOptionsFrom(flags, output)),
+    chainId: wholeNumber(flags.chainId, "--chain-id"),
+    gasLimit: wholeNumber(flags.gasLimit, "--gas-limit"),
+    gasPriceWei: ifGiven(flags.gasPrice, (text) => parseWei(text, "--gas-price")),
+    waitSeconds: ifGiven(flags.wait, (text) => Number(parseSeconds(text, "--wait"))),
+    ...{ nonce, unsignedFile: flags.unsigned, overwrite: flags.force },
+    onSending: ({ hash }) => output.report([note("SENDING", { problem: `Sending ${hash}` })]),
+    onDelayed: (message) => output.report([note("SENDING", { problem: message })]),
+  };
+}
+
+/** @param rpc A client that the command has already made. */
+export async function openWriter(flags: WriteFlags, output: Output, rpc?: RpcClient): Promise<Writer> {
+  const node = rpc ?? (await requireRpc(flags));
+  const options = await writerOptionsFrom(flags, output);
+  const needsNoKey = options.dryRun === true || options.unsignedFile !== undefined;
+  const sender =
+    needsNoKey && flags.from !== undefined
+      ? await parseAddressFlag(flags.from, "--from")
+      : await openSigner(flags, output);
+  return new Writer(node, { ...options, sender });
+}
