@@ -2,9 +2,24 @@ import type { Terms } from "../base/terms";
 
 /** The library's options whose flags are not their own names with dashes. */
 const FLAGS: Readonly<Record<string, string>> = {
+  account: "--from",
+  assumeYes: "--yes",
+  candidates: "--candidate-rpc",
+  doneStep: "--done",
+  gasPriceWei: "--gas-price",
   isContractBroken: "--broken-contract",
+  journalFile: "--journal",
+  jwt: "QUORATE_JWT",
   members: "--list",
+  signerFromKeyFile: "--key-file",
+  signerFromKeystore: "--keystore",
+  sinceBlock: "--since",
   stalledSeconds: "--stalled-for",
+  timeoutSeconds: "--rpc-timeout",
+  unsignedFile: "--unsigned",
+  verifyNode: "--rpc",
+  voters: "--voter-rpc",
+  waitSeconds: "--wait",
   wanted: "--to",
 };
 

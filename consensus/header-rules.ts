@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import type { Code } from "../base/codes/all";
 import { formatList } from "../base/format-list";
+import type { Words } from "../base/words";
 import { goQuorumSealsToImport } from "./goquorum";
 import { BFT_MIX_HASH, EMPTY_OMMERS_HASH, ZERO_NONCE } from "./header";
 import { quorumSize } from "./quorum";
@@ -29,9 +30,8 @@ export interface HeaderContext extends HeaderTerms {
   readonly nowSeconds: number;
 }
 
-export interface BrokenRule {
+export interface BrokenRule extends Words {
   readonly code: Code;
-  readonly message: string;
 }
 
 /** Answers with what is wrong, or with something false. */
@@ -120,7 +120,7 @@ export function checkHeader(header: BftHeader, context: HeaderContext): BrokenRu
     ...Object.entries(FIELD_RULES).map(([code, rule]) => [code, rule(header, context)] as const),
     ...Object.entries(judgeSeals(context)),
   ];
-  return verdicts.flatMap(([code, message]) => (message ? { code: code as Code, message } : []));
+  return verdicts.flatMap(([code, problem]) => (problem ? { code: code as Code, problem } : []));
 }
 
 function judgeSeals({

@@ -5,7 +5,8 @@ import type { Code } from "../base/codes/all";
 import { InputError } from "../base/errors";
 import { describeFileError } from "../base/file-error";
 import { INPUT_LIMITS } from "../base/limits";
-import type { PlacedWords } from "../base/words";
+import { option } from "../base/terms";
+import type { PlacedWords, Words } from "../base/words";
 import { readText } from "../input/read-text";
 
 export interface EndpointOptions {
@@ -35,12 +36,16 @@ const DEFAULT_TIMEOUT_SECONDS = 20;
 const SHORTEST_SECRET = 4;
 const PASSING_STATUSES = [408, 429, 500, 502, 503, 504];
 
-const NETWORK_FAULTS: Readonly<Record<string, string>> = {
-  ECONNREFUSED: "nothing listens there. Check the port, and that the node has rpc-http-enabled",
-  ENOTFOUND: "the host name is unknown. Check its spelling",
-  ECONNRESET: "the connection was cut. Check that the node is still running",
-  UND_ERR_SOCKET: "the connection was cut. Check that the node is still running",
-  ERR_SSL_WRONG_VERSION_NUMBER: "it does not speak TLS. Try http://",
+const CONNECTION_CUT = { problem: "the connection was cut", fix: "Check that the node is still running" };
+const NETWORK_FAULTS: Readonly<Record<string, Words>> = {
+  ECONNREFUSED: {
+    problem: "nothing listens there",
+    fix: "Check the port, and that the node has rpc-http-enabled",
+  },
+  ENOTFOUND: { problem: "the host name is unknown", fix: "Check its spelling" },
+  ECONNRESET: CONNECTION_CUT,
+  UND_ERR_SOCKET: CONNECTION_CUT,
+  ERR_SSL_WRONG_VERSION_NUMBER: { problem: "it does not speak TLS", fix: "Try http://" },
 };
 
 export class Endpoint {
@@ -110,7 +115,7 @@ export class Endpoint {
       if ((error as Error).name !== "TimeoutError") throw this.explainFault(error as Error);
       const words = {
         problem: `${this.name} did not answer within ${timeoutSeconds} s`,
-        fix: "Check the node, or allow more with --rpc-timeout",
+        fix: `Check the node, or allow more with ${option("timeoutSeconds")}`,
       };
       throw new NodeError("RPC_TIMEOUT", words, true);
     }
@@ -143,36 +148,45 @@ export class Endpoint {
 
   private explainFault({ cause }: Error): NodeError {
     const { code = "", message: reason } = (cause ?? {}) as { code?: string; message?: string };
-    const fault = /CERT|SIGNATURE/.test(code)
-      ? `its certificate is not trusted (${code}). Name your authority's file in NODE_EXTRA_CA_CERTS`
+    const { problem, fix } = /CERT|SIGNATURE/.test(code)
+      ? {
+          problem: `its certificate is not trusted (${code})`,
+          fix: "Name your authority's file in NODE_EXTRA_CA_CERTS",
+        }
       : reason === "bad port"
-        ? "HTTP clients refuse that port, which belongs to another protocol. Check the port"
-        : (NETWORK_FAULTS[code] ??
-          `the connection failed${code && ` (${code})`}. Check the host and the port`);
+        ? {
+            problem: "HTTP clients refuse that port, which belongs to another protocol",
+            fix: "Check the port",
+          }
+        : (NETWORK_FAULTS[code] ?? {
+            problem: `the connection failed${code && ` (${code})`}`,
+            fix: "Check the host and the port",
+          });
     const isPassing =
       code.startsWith("UND_ERR") || ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN"].includes(code);
-    return new NodeError("RPC_UNREACHABLE", { problem: `Cannot reach ${this.name}: ${fault}` }, isPassing);
+    return new NodeError(
+      "RPC_UNREACHABLE",
+      { problem: `Cannot reach ${this.name}: ${problem}`, fix },
+      isPassing,
+    );
   }
 
   private explainStatus(status: number): NodeError {
-    const refusal = (code: Code, advice: string): NodeError =>
-      new NodeError(
-        code,
-        { problem: `${this.name} answered HTTP ${status}${advice}` },
-        PASSING_STATUSES.includes(status),
-      );
+    const isPassing = PASSING_STATUSES.includes(status);
+    const refusal = (code: Code, fix: string, detail = ""): NodeError =>
+      new NodeError(code, { problem: `${this.name} answered HTTP ${status}${detail}`, fix }, isPassing);
     if (status === 401) {
-      const advice = ". Give a JWT that has not expired and permits eth:*, in --jwt-file or QUORATE_JWT";
-      return refusal("RPC_UNAUTHORIZED", advice);
+      const places = `${option("jwtFile")} or ${option("jwt")}`;
+      return refusal("RPC_UNAUTHORIZED", `Give a JWT that has not expired and permits eth:*, in ${places}`);
     }
-    if (status === 403) return refusal("RPC_FORBIDDEN", ". Add this host name to the node's host-allowlist");
+    if (status === 403) return refusal("RPC_FORBIDDEN", "Add this host name to the node's host-allowlist");
     if (status >= 300 && status < 400)
-      return refusal("RPC_BAD_ANSWER", ", a redirect. Give the URL that it leads to");
-    if (PASSING_STATUSES.includes(status))
-      return refusal("RPC_UNAVAILABLE", ". Try again when it is less busy");
+      return refusal("RPC_BAD_ANSWER", "Give the URL that it leads to", ", a redirect");
+    if (isPassing) return refusal("RPC_UNAVAILABLE", "Try again when it is less busy");
     return refusal(
       "RPC_BAD_ANSWER",
-      " without JSON-RPC. Check that the URL is that of its HTTP JSON-RPC service",
+      "Check that the URL is that of its HTTP JSON-RPC service",
+      " without JSON-RPC",
     );
   }
 }

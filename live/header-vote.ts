@@ -4,6 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import type { Address } from "../base/address";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, note, warning } from "../base/findings";
+import { sentenceOf } from "../base/words";
 import { votesToChange } from "../consensus/voting";
 import { fetchHeadNumber } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
@@ -131,7 +132,7 @@ async function votersAmong(
     }
     const fault =
       "fault" in probe
-        ? probe.fault
+        ? sentenceOf(probe.fault)
         : `${node.name} is the node of ${probe.validator}, which is not a validator.`;
     if (node !== first || others.length === 0) {
       throw new InputError("VOTER_NOT_READY", {

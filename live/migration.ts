@@ -32,8 +32,8 @@ export async function migrationSteps(rpc: RpcClient): Promise<Write[]> {
   if (blocker) {
     const fact = `V2 takes no host names, and ${blocker.validatorAddress} has the inbound address ${quote(blocker.inboundAddress)}.`;
     throw new QuorateError("MIGRATION_BLOCKED", {
-      problem: fact,
-      fix: "Have it run updateValidator with an IP address first. Nothing was sent",
+      problem: `${fact} Nothing was sent`,
+      fix: "Have it run updateValidator with an IP address first",
     });
   }
   return [

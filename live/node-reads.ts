@@ -2,6 +2,7 @@
 import { type Address, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
 import { isHex, toQuantity } from "../base/hex";
+import { option } from "../base/terms";
 import { parseHeader, readQuantity, type StatedHeader } from "../consensus/header-json";
 import { type Release, releaseOfClient } from "../consensus/rules/releases/release";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
@@ -21,11 +22,11 @@ export async function fetchHeadNumber(rpc: RpcClient): Promise<number> {
   return Number(await fetchQuantity(rpc, "eth_blockNumber"));
 }
 
-/** Throws unless the node has come as far as the block that a flag names. */
-export function assertReached(rpc: RpcClient, head: number, number: number, flag: string): void {
+/** Throws unless the node has come as far as the block that the option `name` gives. */
+export function assertReached(rpc: RpcClient, head: number, number: number, name: string): void {
   if (number <= head) return;
   const words = {
-    problem: `${flag} is ${number}, but the newest block of ${rpc.name} is ${head}`,
+    problem: `${option(name)} is ${number}, but the newest block of ${rpc.name} is ${head}`,
     fix: "Name one that exists",
   };
   throw new InputError("BLOCK_UNKNOWN", words);

@@ -72,7 +72,7 @@ export class Calls {
   reportUnmined(): void {
     for (const { number, description } of this.waiting) {
       const words = {
-        problem: `Step ${number} sends ${description} to a halted chain, so no block takes it`,
+        problem: `${this.journal.wording.subject(number)} sends ${description} to a halted chain, so no block takes it`,
       };
       this.journal.report("warning", "CALL_NEVER_MINED", number, words);
     }
@@ -117,7 +117,7 @@ export class Calls {
     if (balance - value < fee) {
       const lack = `${this.journal.names.of(from)} has ${formatWei(balance - value)} for a fee of ${formatWei(fee)}`;
       const words = {
-        problem: `In step ${call.number}, ${lack}. The rehearsal lent it the rest`,
+        problem: `In ${this.journal.wording.step(call.number)}, ${lack}. The rehearsal lent it the rest`,
         fix: "Fund it before the real call",
       };
       this.journal.report("warning", "SENDER_UNFUNDED", call.number, words);

@@ -80,14 +80,14 @@ export function reportUnknownNames(
     for (const [validator, account] of plan.accounts) {
       if (!strangers.includes(account)) continue;
       const words = {
-        problem: `Step ${step.number} names ${account}, which is a member's account and no node`,
+        problem: `${journal.wording.subject(step.number)} names ${account}, which is a member's account and no node`,
         fix: `Write its validator, ${validator}`,
       };
       journal.report("error", "NOT_A_VALIDATOR", step.number, words);
     }
     const others = strangers.filter((stranger) => !accounts.has(stranger));
     if (others.length === 0) continue;
-    const fact = `Step ${step.number} names ${journal.names.list(others)}, never a validator in this plan.`;
+    const fact = `${journal.wording.subject(step.number)} names ${journal.names.list(others)}, never a validator in this plan.`;
     journal.report("warning", "NOT_A_VALIDATOR", step.number, {
       problem: fact,
       fix: "Check that it is the node's address",
@@ -106,8 +106,8 @@ export function reportPendingChange({ node, journal, head, chronicle }: Stage): 
   if (ahead === Infinity || chronicle.isHalted) return;
   const fact =
     ahead === rules.migrationBlock
-      ? `The plan ends before block ${formatNumber(ahead)}, where QBFT takes over.`
-      : `The plan ends before the transition at ${formatNumber(ahead)}, which changes who validates.`;
+      ? `${journal.wording.plan} ends before block ${formatNumber(ahead)}, where QBFT takes over.`
+      : `${journal.wording.plan} ends before the transition at ${formatNumber(ahead)}, which changes who validates.`;
   journal.report("note", "TRANSITION_AHEAD", undefined, {
     problem: `${fact} Mine past it to have it judged`,
   });

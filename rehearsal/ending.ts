@@ -16,7 +16,7 @@ export function reportEnding(stage: Stage): void {
     const { afterBlock, step, reason, startedAt, healedBy, healedAt, waitRangeSeconds } = stall;
     if (healedAt === undefined) continue;
     const length = healedAt > startedAt ? `, ${formatDuration(healedAt - startedAt)} later` : "";
-    const stop = `The chain stops after block ${formatNumber(afterBlock)} until step ${healedBy ?? 0}${length}.`;
+    const stop = `The chain stops after block ${formatNumber(afterBlock)} until ${journal.wording.step(healedBy ?? 0)}${length}.`;
     const wait = waitRangeSeconds && `Real nodes then make the next block ${formatWait(waitRangeSeconds)}.`;
     journal.report("warning", "HALT_HEALED", step, { problem: sentences(reason, stop, wait) });
   }
@@ -35,7 +35,7 @@ export function reportEnding(stage: Stage): void {
 
   const count = new Set(set.members).size;
   if (count > 0 && byzantineTolerance(count) === 0) {
-    const risk = `The plan ends with ${countOf(count, "validator")}, too few to outvote a faulty one.`;
+    const risk = `${journal.wording.plan} ends with ${countOf(count, "validator")}, too few to outvote a faulty one.`;
     journal.report("warning", "FEW_VALIDATORS", undefined, { problem: risk, fix: "Run at least four" });
   }
 }
@@ -78,7 +78,7 @@ function reportAbsentees({ chronicle, journal }: Stage): void {
   const absent = [...last.offline, ...last.cutOff];
   if (absent.length === 0) return;
   const words = {
-    problem: `The plan ends without ${journal.names.list(absent)}. Each turn of an absent validator costs a round`,
+    problem: `${journal.wording.plan} ends without ${journal.names.list(absent)}. Each turn of an absent validator costs a round`,
   };
   journal.report("warning", "VALIDATORS_ABSENT", undefined, words);
 }

@@ -3,7 +3,7 @@ import { createFinding, type Finding, type Severity } from "../base/findings";
 import type { Words } from "../base/words";
 import type { Plan } from "./plan/plan";
 import type { StepOutcome } from "./result";
-import { Names } from "./words";
+import { Names, PLAN_WORDING } from "./words";
 
 type StepMark = Pick<StepOutcome, "status" | "detail">;
 
@@ -18,6 +18,7 @@ export class Journal {
   constructor(
     private readonly plan: Plan,
     assumptions: readonly Finding[],
+    readonly wording = PLAN_WORDING,
   ) {
     this.findings = [...assumptions, ...plan.findings];
     this.names = new Names(plan.labels);
@@ -30,7 +31,7 @@ export class Journal {
 
   /** @param fault What follows "Step 3": "expects 5 validators, and there are 4." */
   fail(step: number, code: Code, fault: string): void {
-    this.report("error", code, step, { problem: `Step ${step} ${fault}` });
+    this.report("error", code, step, { problem: `${this.wording.subject(step)} ${fault}` });
     const { status, detail } = this.markOf(step);
     this.mark(step, "failed", status === "failed" ? `${detail ?? ""} It ${fault}` : `It ${fault}`);
   }

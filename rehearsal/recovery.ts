@@ -22,7 +22,7 @@ export async function reportSlowRecovery(stage: Stage): Promise<void> {
   if (next.round === 0 || seconds < PATIENCE_SECONDS) return;
 
   const withRestart = await waitRangeOf(node, stage.running);
-  const wait = `Step ${stall.healedBy ?? 0} restores the quorum, but the next block takes another ${formatDuration(seconds)} and comes in round ${next.round}.`;
+  const wait = `${journal.wording.subject(stall.healedBy ?? 0)} restores the quorum, but the next block takes another ${formatDuration(seconds)} and comes in round ${next.round}.`;
   const real = `On real nodes it comes ${formatWait(withoutRestart)}.`;
   const advice = (await restartRiskNow(node))
     ? "Wait for it: GoQuorum's nodes cannot be restarted safely so soon after a change of validators."

@@ -35,11 +35,13 @@ import type { Checkpoint, Rehearsal } from "./result";
 import { type AfterStep, Run } from "./run";
 import { Stage } from "./stage";
 import { judge } from "./verdict";
+import type { PlanWording } from "./words";
 
 export type RehearsalParts = ProviderParts & {
   readonly stateAfter?: StateAfter;
   /** Findings about how the chain was set up. */
   readonly assumptions?: readonly Finding[];
+  readonly wording?: PlanWording | undefined;
   /** The nodes of a network folder whose release is known. */
   readonly released?: readonly Released[] | undefined;
 };
@@ -125,7 +127,7 @@ export async function runPlan(
   const { node } = parts;
   const { chain } = node;
   await assertClientRuns(parts);
-  const journal = new Journal(plan, options.assumptions ?? parts.assumptions ?? []);
+  const journal = new Journal(plan, options.assumptions ?? parts.assumptions ?? [], parts.wording);
   const stage = new Stage(parts, plan, journal, await chooseFollowers(node, plan, journal, parts.stateAfter));
   const startTime = options.startTime ?? plan.startTime;
   if (startTime === undefined) reportEarlyClock(stage);

@@ -141,6 +141,10 @@ export class Stage {
     const event = head.number + 1 === rules.migrationBlock ? "migration to QBFT" : "transition";
     const other = isTransition ? `The ${event} at block ${formatNumber(head.number + 1)}` : unprompted;
     const change = describeSetChange(before, standing, this.journal.names);
-    return { step, sentence: `${step ? `Step ${step}` : other} ${change}.`, statedNeed: standing.need };
+    return {
+      step,
+      sentence: `${step ? this.journal.wording.subject(step) : other} ${change}.`,
+      statedNeed: standing.need,
+    };
   }
 }

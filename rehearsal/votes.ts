@@ -44,7 +44,7 @@ export class Votes {
     const down = voters.filter((voter) => offline.has(voter));
     if (down.length > 0) {
       const words = {
-        problem: `In step ${number}, the vote of ${journal.names.list(down)} is lost: a node that is offline takes no proposal`,
+        problem: `In ${journal.wording.step(number)}, the vote of ${journal.names.list(down)} is lost: a node that is offline takes no proposal`,
       };
       journal.report("warning", "VOTER_OFFLINE", number, words);
     }
@@ -60,7 +60,7 @@ export class Votes {
     if (add === undefined) return;
     const key = keyOf({ address: subject, add });
     if (members.includes(subject) === add && !this.lastSteps.has(key)) {
-      const fact = `Step ${number} votes on ${journal.names.of(subject)}, which is ${add ? "already" : "not"} a validator.`;
+      const fact = `${journal.wording.subject(number)} votes on ${journal.names.of(subject)}, which is ${add ? "already" : "not"} a validator.`;
       journal.report("warning", "VOTE_CHANGES_NOTHING", number, { problem: fact, fix: "Check the address" });
     }
     const asked = new Set([...(this.open.get(key)?.voters ?? []), ...voters]);

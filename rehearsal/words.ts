@@ -49,6 +49,22 @@ export function sentences(...parts: readonly (string | false | undefined)[]): st
   return parts.filter(Boolean).join(" ");
 }
 
+/** What messages call a plan and its steps. A caller that made the plan up for its user has other words for them. */
+export interface PlanWording {
+  /** At the start of a sentence: "The plan". */
+  readonly plan: string;
+  /** At the start of a sentence: "Step 3". */
+  readonly subject: (step: number) => string;
+  /** Anywhere else: "step 3". */
+  readonly step: (step: number) => string;
+}
+
+export const PLAN_WORDING: PlanWording = {
+  plan: "The plan",
+  subject: (step) => `Step ${step}`,
+  step: (step) => `step ${step}`,
+};
+
 /** Calls addresses by their labels. */
 export class Names {
   constructor(private readonly labels: ReadonlyMap<Address, string>) {}

@@ -1,5 +1,6 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
+import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Step, StepOf } from "../../rehearsal/plan/plan";
 import type { Rehearsal } from "../../rehearsal/result";
@@ -155,6 +156,7 @@ async function takeOperatorsWord(session: Session): Promise<void> {
     return session.finish(next, { block: session.head, detail: "Done, on the operator's word." });
   const fact = next ? `the plan is at step ${next.number}` : "the plan has no such step";
   throw new InputError("BAD_USAGE", {
-    problem: `--done names step ${doneStep}, but ${fact}. It is for the step at which the plan has paused`,
+    problem: `${option("doneStep")} names step ${doneStep}, but ${fact}`,
+    fix: "It is for the step at which the plan has paused",
   });
 }

@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors";
 import { fileErrorCode } from "../../base/file-error";
 import { type Hex, isHex } from "../../base/hex";
 import { INPUT_LIMITS } from "../../base/limits";
+import { option } from "../../base/terms";
 import { writeFileSafely } from "../../base/write-file";
 import { JsonSyntaxError, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
@@ -68,7 +69,7 @@ export async function readJournal(file: string): Promise<Journal | undefined> {
     throw new InputError("JOURNAL_VERSION_UNSUPPORTED", words);
   }
   if (json !== null && isJournal(json)) return json;
-  const wayOut = "Restore it, or move it away and give --since with the block before the plan's first step.";
+  const wayOut = `Restore it, or move it away and give ${option("sinceBlock")} with the block before the plan's first step`;
   throw new InputError("JOURNAL_INVALID", {
     problem: `${file} is not a whole journal.${fault}`,
     fix: wayOut,
@@ -96,12 +97,13 @@ export async function assertBound(
   ];
   const isSameStart = journal.chainId === binding.chainId && journal.genesisHash === binding.genesisHash;
   if (isSameStart && head >= reached && (await hashOf(rpc, anchor.number)) === anchor.hash) return;
-  const fault =
+  const [fault, fix] =
     isSameStart && head < reached
-      ? `has seen block ${reached}, and ${rpc.name} is only at ${head}. Use a node that is in sync`
-      : `is of another chain than that of ${rpc.name}. Check the URL`;
+      ? [`has seen block ${reached}, and ${rpc.name} is only at ${head}`, "Use a node that is in sync"]
+      : [`is of another chain than that of ${rpc.name}`, "Check the URL"];
   throw new InputError("JOURNAL_OTHER_CHAIN", {
-    problem: `${file} ${fault}, or name a new file with --journal`,
+    problem: `${file} ${fault}`,
+    fix: `${fix}, or name a new file with ${option("journalFile")}`,
   });
 }
 

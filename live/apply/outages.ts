@@ -1,6 +1,7 @@
 /** Steps that happen to nodes. quorate starts and stops none: it checks the chain, or asks the operator. */
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
+import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { IncidentStep } from "../../rehearsal/incidents";
 import { nodesNamedIn, type StepOf } from "../../rehearsal/plan/plan";
@@ -31,13 +32,13 @@ export async function performOutage(
     const fact = `Step ${step.number}, ${describeStep(step, names)}, would halt the chain until a later step.`;
     throw new QuorateError("WOULD_HALT", {
       problem: fact,
-      fix: "If you mean to stop the chain, add --allow-halt",
+      fix: `If you mean to stop the chain, add ${option("allowHalt", true)}`,
     });
   }
   const who = unseen ?? nodesNamedIn(step);
   const instructions: Partial<Record<typeof step.kind, string>> = {
     offline: `Stop the node of ${names.list(who)}.`,
-    online: `Start the node of ${names.list(who)}, and let it sync. Give its URL with --candidate-rpc to have it checked.`,
+    online: `Start the node of ${names.list(who)}, and let it sync. Give its URL with ${option("candidates")} to have it checked.`,
   };
   const message =
     instructions[step.kind] ?? `This is for the nodes' operators: ${describeStep(step, names)}.`;

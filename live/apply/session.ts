@@ -1,10 +1,12 @@
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Plan, Step } from "../../rehearsal/plan/plan";
-import { Names, sentences } from "../../rehearsal/words";
+import { Names } from "../../rehearsal/words";
 import type { Member } from "../../sets/allowlist/members";
 import type { RpcClient } from "../rpc-client";
 import { DEFAULT_WAIT_SECONDS } from "../write/deliver";
@@ -13,9 +15,9 @@ import type { Signer } from "../write/signer";
 import { fetchValidators } from "../write/validators";
 import { checkChainId, type WriterOptions } from "../write/writer";
 import { assertBound, bindingOf, type DoneStep, type Journal, readJournal, writeJournal } from "./journal";
-import { Script } from "./script";
 import { assertTransitionsKnown } from "./transitions";
-import { Watch } from "./watch";
+import { BlockWatch } from "./watch";
+import { WrittenPlan } from "./written-plan";
 
 export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "gasLimit"> {
   /** The keys at hand. The plan pauses at a call from anybody else. */
@@ -48,12 +50,12 @@ export interface Pause {
 export type StepEnd = Pause | "dry-run" | undefined;
 
 const FRESH_MILLISECONDS = 2000;
-const HALTS = ["CHAIN_HALTS", "PENDING_COMMITTEE_HALTS"];
+const HALT_CODES: readonly Code[] = ["CHAIN_HALTS", "PENDING_COMMITTEE_HALTS"];
 
 /** One run of a plan on a real chain: the plan, its journal, and the latest copy of the chain. */
 export class Session {
   readonly names: Names;
-  readonly watch: Watch;
+  readonly watch: BlockWatch;
   /** The latest rehearsal of the steps that remain. */
   rehearsal: Trial | undefined;
   private copiedAt = performance.now();
@@ -61,7 +63,7 @@ export class Session {
   private constructor(
     readonly rpc: RpcClient,
     readonly options: ApplyOptions & { readonly journalFile: string },
-    readonly script: Script,
+    readonly written: WrittenPlan,
     readonly plan: Plan,
     readonly journal: Journal,
     public sandbox: Sandbox,
@@ -71,27 +73,27 @@ export class Session {
     this.names = new Names(plan.labels);
     const { rules, head } = sandbox.copy.node.chain;
     const { emptyPeriodSeconds } = rules.toBuild(head);
-    this.watch = new Watch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyPeriodSeconds);
+    this.watch = new BlockWatch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyPeriodSeconds);
   }
 
   static async open(rpc: RpcClient, planFile: string, options: ApplyOptions): Promise<Session> {
     const { members = [], journalFile = `${planFile}.journal.json`, sinceBlock } = options;
-    const script = await Script.load(planFile);
+    const written = await WrittenPlan.load(planFile);
     const saved = await readJournal(journalFile);
     await checkChainId(rpc, options.chainId);
-    const binding = await bindingOf(rpc, script.hash(members));
+    const binding = await bindingOf(rpc, written.hash(members));
     if (saved) await assertBound(rpc, journalFile, saved, binding);
 
     const sandbox = await openSandbox(rpc, options);
     const { number, hash } = sandbox.copy.pinned;
     const done = [...(saved?.done ?? []).map(({ step }) => step), options.doneStep ?? 0];
-    const unreadable = script.lastTransitionAmong(done);
+    const unreadable = written.lastTransitionAmong(done);
     if (unreadable > 0) {
-      const made = script.excerpt((step) => done.includes(step) && script.lastTransitionAmong([step]) > 0);
+      const made = written.excerpt((step) => done.includes(step) && written.lastTransitionAmong([step]) > 0);
       assertTransitionsKnown(sandbox.read(made, members).steps, sandbox, options.genesis !== undefined);
     }
     const plan = sandbox.read(
-      script.excerpt((step) => step > unreadable),
+      written.excerpt((step) => step > unreadable),
       members,
     );
     const journal = saved ?? {
@@ -99,7 +101,7 @@ export class Session {
       ...{ proven: [...sandbox.validators], done: [] },
     };
     const isFresh = saved === undefined && sinceBlock === undefined;
-    const session = new Session(rpc, { ...options, journalFile }, script, plan, journal, sandbox, isFresh);
+    const session = new Session(rpc, { ...options, journalFile }, written, plan, journal, sandbox, isFresh);
     if (sinceBlock !== undefined && sinceBlock < journal.startBlock) await session.beginAfter(sinceBlock);
     return session;
   }
@@ -159,7 +161,7 @@ export class Session {
   async finish(step: Step, outcome: Omit<DoneStep, "step" | "action">): Promise<void> {
     const { journal } = this;
     // A transition that has been made is blank in `plan`.
-    const isTransition = this.script.lastTransitionAmong([step.number]) > 0;
+    const isTransition = this.written.lastTransitionAmong([step.number]) > 0;
     const action = isTransition ? "restart with a transition" : describeStep(step, this.names);
     const done = { step: step.number, action, ...outcome };
     journal.done.push(done);
@@ -175,7 +177,7 @@ export class Session {
       .filter(({ status }) => status === "online")
       .map(({ address }) => address);
     const offline = this.leftOffline.filter((one) => !seen.includes(one));
-    return sandbox.try(this.script.excerpt(keeps).value, { offline, members: options.members });
+    return sandbox.try(this.written.excerpt(keeps).value, { offline, members: options.members });
   }
 
   /** Throws unless all that remains would go through. */
@@ -185,10 +187,10 @@ export class Session {
       (number) => !this.isDone(number) || standing.includes(number),
     ));
     const errors = rehearsal.findings.filter(isError);
-    const halt = errors.find(({ code }) => HALTS.includes(code));
+    const halt = errors.find(({ code }) => HALT_CODES.includes(code));
     if (halt && !this.options.allowHalt) {
       const { isStalled, pinned } = this.sandbox.copy;
-      // The plan is not to blame, and --allow-halt would be the wrong advice.
+      // The plan is not to blame, and to allow a halt would be the wrong advice.
       if (isStalled) {
         const fact = `The chain has stopped after block ${pinned.number}, so the plan goes no further.`;
         throw new QuorateError("CHAIN_NOT_ADVANCING", {
@@ -197,17 +199,17 @@ export class Session {
         });
       }
       const why = rehearsal.verdict === "halts" ? rehearsal.reason : halt.message;
-      const wayOut = "Nothing more was sent. If you mean to stop the chain, add --allow-halt.";
       throw new QuorateError("WOULD_HALT", {
-        problem: `The rest of the plan would halt the chain. ${why}`,
-        fix: wayOut,
+        problem: `The rest of the plan would halt the chain. ${why} Nothing more was sent`,
+        fix: `If you mean to stop the chain, add ${option("allowHalt", true)}`,
       });
     }
-    const fault = errors.find(({ code }) => !HALTS.includes(code));
+    const fault = errors.find(({ code }) => !HALT_CODES.includes(code));
     if (fault === undefined) return rehearsal;
-    const since = `If a member sent it by block ${this.journal.startBlock}, give --since with an earlier block.`;
+    const since = `If a member sent it by block ${this.journal.startBlock}, give ${option("sinceBlock")} with an earlier block`;
     throw new QuorateError("PLAN_WOULD_FAIL", {
-      problem: `The rest of the plan fails in rehearsal, so nothing more was sent. ${sentences(fault.message, fault.code === "CALL_REVERTED" && since)}`,
+      problem: `The rest of the plan fails in rehearsal, so nothing more was sent. ${fault.problem}`,
+      fix: fault.code === "CALL_REVERTED" ? since : fault.fix,
     });
   }
 

@@ -1,4 +1,5 @@
 import { InputError } from "../../base/errors";
+import { option } from "../../base/terms";
 import { cleanSwitchOf } from "../../consensus/mode-switch";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
@@ -29,7 +30,7 @@ export function assertTransitionsKnown(steps: readonly Step[], { copy }: Sandbox
     : "is still to come, so no block shows it";
   throw new InputError("TRANSITION_MISSING", {
     problem: `The transition of step ${unknown.number} ${fault}`,
-    fix: "Give --genesis with the file that the nodes were restarted with",
+    fix: `Give ${option("genesis")} with the file that the nodes were restarted with`,
   });
 }
 

@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
 import type { StepOf } from "../../rehearsal/plan/plan";
 import { fetchHeadNumber } from "../node-reads";
@@ -83,7 +84,7 @@ async function discard(session: Session, step: VoteStep): Promise<StepEnd> {
     options.onFinding?.(
       warning("DISCARD_UNSEEN", {
         problem: fact,
-        fix: "Have each run this plan to its end, with its node as --voter-rpc",
+        fix: `Have each run this plan to its end, with its node as ${option("voters")}`,
       }),
     );
   }
@@ -108,7 +109,8 @@ async function awaitCarried(session: Session, { subject, number }: VoteStep): Pr
   if (carried !== undefined || !hasMajority) return carried ?? head;
   const fact = `The vote on ${names.of(subject)} has not carried, although every validator has had its turn.`;
   throw new QuorateError("VOTE_NOT_CARRIED", {
-    problem: `${fact} A node forgets its proposals when it stops: have the voters propose it again`,
+    problem: fact,
+    fix: "A node forgets its proposals when it stops: have the voters propose it again",
   });
 }
 
@@ -143,7 +145,8 @@ async function nodesOf(
     const probe = await probeNode(rpc, node);
     if ("fault" in probe)
       throw new InputError("VOTER_NOT_READY", {
-        problem: `A node given with --voter-rpc cannot vote. ${probe.fault}`,
+        problem: `A node given with ${option("voters")} cannot vote. ${probe.fault.problem}`,
+        fix: probe.fault.fix,
       });
     if (voters.includes(probe.validator)) nodes.set(probe.validator, node);
   }

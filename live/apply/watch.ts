@@ -8,7 +8,7 @@ import { fetchHeaderPages, fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { poll } from "../write/deliver";
 
-export class Watch {
+export class BlockWatch {
   /** @param patienceSeconds How long a chain may go without a block. */
   constructor(
     private readonly rpc: RpcClient,

@@ -36,7 +36,7 @@ import { usualPauseOf } from "./infer-genesis";
 import { contractsToList, pastStates, stateAt } from "./node-state";
 import { judgePresence, type Presence } from "./presence";
 import { fetchRecentBlocks, type RecentBlocks } from "./recent-blocks";
-import type { SealedStep } from "./rounds";
+import type { BlockWithValidators } from "./rounds";
 import { settingsFor } from "./settings";
 
 export interface CopyOptions extends Pick<SimulatorOptions, "seed" | "onConsoleLog"> {
@@ -92,7 +92,7 @@ export async function copyLiveChain(
   const { block: number = head, now = Date.now } = options;
   // Taken now, since reading an epoch's headers can outlast the patience with a head block.
   const nowSeconds = Math.floor(now() / 1000);
-  assertReached(rpc, head, number, "--block");
+  assertReached(rpc, head, number, "block");
   if (known) await assertSameChain(rpc, known);
 
   // Lost state is told at once, before it can look like a missing contract.
@@ -126,7 +126,7 @@ export async function copyLiveChain(
     node.assumeNetwork({ since, conditions: { ...node.network.conditions, stoppedAt } });
   }
 
-  const presence = await probe(rpc, node, recent);
+  const presence = await findPresence(rpc, node, recent);
   const isLive = number === head ? await fetchSimulatorLiveness(rpc, version) : true;
   const conditions = await imposeConditions(
     node,
@@ -186,7 +186,7 @@ function baseFeeAfter(pinned: BftHeader, { baseFee }: ChainConfig): bigint | und
   return nextMarketBaseFee({ baseFeePerGas, gasUsed, gasLimit });
 }
 
-async function probe(rpc: RpcClient, node: SimulatorNode, recent: RecentBlocks): Promise<Presence[]> {
+async function findPresence(rpc: RpcClient, node: SimulatorNode, recent: RecentBlocks): Promise<Presence[]> {
   const { pinned, steps } = recent;
   const rules = withOrderSeenIn(node.chain.rules, recent);
   const { validators: members } = await healthOf(node);
@@ -195,7 +195,7 @@ async function probe(rpc: RpcClient, node: SimulatorNode, recent: RecentBlocks):
   const sealed = await Promise.all(
     steps
       .slice(0, Math.max(LEAST_BLOCKS_WATCHED, 2 * members.length))
-      .map(async (step): Promise<SealedStep> => {
+      .map(async (step): Promise<BlockWithValidators> => {
         const { header, parent } = step;
         const { validatorContract } = rules.toBuild(parent);
         if (validatorContract === undefined) return { ...step, validators: header.validators.toSorted() };

@@ -4,7 +4,7 @@ import { formatList } from "../../base/format-list";
 import { inferGasTargets } from "../../consensus/gas-drift";
 import { gasLimitTowards, MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import type { Step } from "./recent-blocks";
+import type { BlockWithParent } from "./recent-blocks";
 
 /**
  * Each validator's `target-gas-limit`, as far as its blocks show it. GoQuorum moves the limit by other rules.
@@ -12,7 +12,7 @@ import type { Step } from "./recent-blocks";
  * @param stated What the nodes' files say. One holds unless that validator's newest block contradicts it.
  */
 export function gasTargetsIn(
-  steps: readonly Step[],
+  steps: readonly BlockWithParent[],
   rules: Rulebook,
   stated: ReadonlyMap<Address, bigint> = new Map(),
 ): Map<Address, bigint> {

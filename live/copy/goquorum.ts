@@ -2,7 +2,7 @@
 import { quorumSize } from "../../consensus/quorum";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
-import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
+import { gapOf, type RecentBlocks, type BlockWithParent } from "./recent-blocks";
 
 /** Few, so that what has changed is soon all that is seen. */
 const SAMPLES = 8;
@@ -58,7 +58,7 @@ export function withPeriodSeenIn(rules: Rulebook, { pinned, steps }: RecentBlock
 }
 
 /** In turn, nobody makes two blocks in a row unless the rounds have gone all the way round. */
-export function isSticky(steps: readonly Step[]): boolean {
+export function isSticky(steps: readonly BlockWithParent[]): boolean {
   const repeats = steps.filter(
     ({ header, parent }) => header.proposer === parent.proposer && header.validators.length !== 1,
   );
@@ -66,7 +66,7 @@ export function isSticky(steps: readonly Step[]): boolean {
 }
 
 /** Whether a recent block has fewer seals than two thirds, as 2F + 1 can be. */
-export function hasSmallQuorum(steps: readonly Step[]): boolean {
+export function hasSmallQuorum(steps: readonly BlockWithParent[]): boolean {
   return steps
     .slice(0, SAMPLES)
     .some(({ header }) => header.seals.length < quorumSize(header.validators.length));

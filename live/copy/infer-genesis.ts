@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { type Fork, FORK_KEYS, formatFork, includesFork } from "../../consensus/forks";
@@ -13,7 +14,7 @@ import { findValidatorContracts, USUAL_CONTRACT_ADDRESSES } from "../find-contra
 import { fetchClient, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { hasSmallQuorum, isSticky } from "./goquorum";
-import { gapOf, type RecentBlocks, type Step } from "./recent-blocks";
+import { gapOf, type RecentBlocks, type BlockWithParent } from "./recent-blocks";
 
 /** A value, and the finding that says how it was come by. */
 type Assumed<Value> = readonly [value: Value, finding: Finding];
@@ -87,12 +88,12 @@ export async function inferGenesis(
         ? {
             problem:
               "The node serves QBFT's methods too, so a migration is to come, at a block that no header shows. The copy does not have it",
-            fix: "Give --genesis",
+            fix: `Give ${option("genesis")}`,
           }
         : {
             problem:
               "No header shows transitions to come, an empty-block period or a block reward, so the copy has none",
-            fix: "Give --genesis for the real settings",
+            fix: `Give ${option("genesis")} for the real settings`,
           },
     ),
   ];
@@ -105,12 +106,12 @@ export function usualPauseOf({ steps }: RecentBlocks): number {
   return gaps.sort((a, b) => b - a)[RECURRENCES - 1] ?? 0;
 }
 
-function inferPeriod(steps: readonly Step[]): Assumed<number> {
+function inferPeriod(steps: readonly BlockWithParent[]): Assumed<number> {
   // IBFT 2.0 has no block in round 0 if the timeout is below the period. The first round that is allowed stands in.
   const newest = steps.slice(0, PERIOD_SAMPLES).filter(({ parent }) => parent.number > 0);
   const isOutrun =
     newest.length > 1 && newest.every(({ header }) => header.format === "ibft2" && header.round);
-  const isPrompt = (step: Step): boolean =>
+  const isPrompt = (step: BlockWithParent): boolean =>
     !step.header.round && (step.parent.number > 0 || gapOf(step) <= LONGEST_FIRST_PERIOD_SECONDS);
   const prompt = isOutrun ? newest : steps.filter(isPrompt);
   const gaps = prompt.slice(0, PERIOD_SAMPLES).map(gapOf);
@@ -127,7 +128,7 @@ function inferPeriod(steps: readonly Step[]): Assumed<number> {
 /** @param stated What the node says, or 0. */
 function inferTimeout(
   stated: number,
-  steps: readonly Step[],
+  steps: readonly BlockWithParent[],
   period: number,
   isGoQuorum: boolean,
 ): Assumed<number> {
@@ -176,9 +177,9 @@ function inferFork(header: BftHeader): Assumed<Exclude<Fork, "frontier">> {
 }
 
 function inferFees({ pinned: { baseFeePerGas }, steps: [step] }: RecentBlocks): Assumed<object> {
-  const assume = (keys: object, words: string): Assumed<object> => [
+  const assume = (keys: object, problem: string): Assumed<object> => [
     keys,
-    note("ASSUMED_FEES", { problem: words }),
+    note("ASSUMED_FEES", { problem }),
   ];
   if (baseFeePerGas === undefined)
     return assume({}, "The chain is taken to have no base fee, as its headers have none.");
@@ -199,7 +200,7 @@ async function inferContract(
   given: Address | undefined,
 ): Promise<Assumed<Address | undefined>> {
   const { number, format, validators } = pinned;
-  const assume = (words: string): Finding => note("ASSUMED_MODE", { problem: words });
+  const assume = (problem: string): Finding => note("ASSUMED_MODE", { problem });
   // Besu ignores a list in the genesis of a chain in contract mode.
   if (format !== "qbft" || (validators.length > 0 && !(given && number === 0))) {
     if (given === undefined) {
@@ -208,7 +209,7 @@ async function inferContract(
     }
     const words = {
       problem: `Block ${number} lists its validators, so no contract names them`,
-      fix: "Leave out --contract-address",
+      fix: `Leave out ${option("contractAddress")}`,
     };
     throw new InputError("CONTRACT_MISMATCH", words);
   }
@@ -231,6 +232,6 @@ async function inferContract(
     : `A contract names the validators, and ${rival ? "more than one" : "none"} of the usual addresses answers with them`;
   throw new InputError(given ? "CONTRACT_MISMATCH" : "CONTRACT_UNKNOWN", {
     problem,
-    fix: "Give the right --contract-address, or --genesis",
+    fix: `Give the right ${option("contractAddress")}, or ${option("genesis")}`,
   });
 }

@@ -38,9 +38,8 @@ export function pastStates(rpc: RpcClient, listed: readonly Address[]): StateAft
 export function stateAt(rpc: RpcClient, number: number): RemoteState {
   const unavailable = (): NodeError =>
     new NodeError("STATE_UNAVAILABLE", {
-      problem:
-        `${rpc.name} no longer has the state of block ${number}; Besu's Bonsai storage keeps that of the last 512 blocks. ` +
-        "Choose a newer block, or a node that keeps all state.",
+      problem: `${rpc.name} no longer has the state of block ${number}; Besu's Bonsai storage keeps that of the last 512 blocks`,
+      fix: "Choose a newer block, or a node that keeps all state",
     });
 
   async function read(method: string, ...params: unknown[]): Promise<unknown> {

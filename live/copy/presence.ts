@@ -2,8 +2,8 @@
 import type { Address } from "../../base/address";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { recoverOnEitherCurve } from "../../consensus/seals";
-import type { Step } from "./recent-blocks";
-import { roundsOf, type SealedStep, wastedRoundsOf } from "./rounds";
+import type { BlockWithParent } from "./recent-blocks";
+import { roundsOf, type BlockWithValidators, wastedRoundsOf } from "./rounds";
 
 export interface Presence {
   readonly address: Address;
@@ -21,9 +21,9 @@ export interface Presence {
  */
 export function judgePresence(
   members: readonly Address[],
-  steps: readonly SealedStep[],
+  steps: readonly BlockWithValidators[],
   rules: Rulebook,
-  wastedRounds = (step: Step): number => wastedRoundsOf(step, rules),
+  wastedRounds = (step: BlockWithParent): number => wastedRoundsOf(step, rules),
 ): Presence[] {
   const undecided = new Set(members);
   const decided = new Map<Address, Presence>();

@@ -6,7 +6,7 @@ import { fetchHeaderPages } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 
 /** A block with the one before it. */
-export interface Step {
+export interface BlockWithParent {
   readonly header: BftHeader;
   readonly parent: BftHeader;
 }
@@ -14,7 +14,7 @@ export interface Step {
 export interface RecentBlocks {
   readonly pinned: BftHeader;
   /** Newest first, from the pinned block. None if that is block 0. */
-  readonly steps: readonly Step[];
+  readonly steps: readonly BlockWithParent[];
   /** By number: all that BLOCKHASH can reach from the pinned block on. */
   readonly hashes: ReadonlyMap<number, Hex>;
 }
@@ -23,7 +23,7 @@ const BLOCKHASH_REACH = 256;
 
 export async function fetchRecentBlocks(rpc: RpcClient, number: number): Promise<RecentBlocks> {
   const hashes = new Map<number, Hex>();
-  const steps: Step[] = [];
+  const steps: BlockWithParent[] = [];
   let last: BftHeader | undefined;
   for await (const page of fetchHeaderPages(rpc, Math.max(0, number - BLOCKHASH_REACH), number)) {
     for (const stated of page) {
@@ -44,6 +44,6 @@ export async function fetchRecentBlocks(rpc: RpcClient, number: number): Promise
 }
 
 /** The seconds between a block and its parent. */
-export function gapOf({ header, parent }: Step): number {
+export function gapOf({ header, parent }: BlockWithParent): number {
   return header.timestamp - parent.timestamp;
 }

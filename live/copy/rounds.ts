@@ -1,7 +1,7 @@
 /** What the round of a finished block says about the validators before its proposer. */
 import type { Address } from "../../base/address";
-import type { BftHeader } from "../../consensus/seals";
 import type { Rulebook } from "../../consensus/rules/rulebook";
+import type { BftHeader } from "../../consensus/seals";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import type { Decision } from "../../simulator/consensus/height";
 import {
@@ -11,9 +11,9 @@ import {
   type Workload,
 } from "../../simulator/consensus/height-rules";
 import { decide } from "../../simulator/consensus/network";
-import { gapOf, type Step } from "./recent-blocks";
+import { gapOf, type BlockWithParent } from "./recent-blocks";
 
-export interface SealedStep extends Step {
+export interface BlockWithValidators extends BlockWithParent {
   /** The set for the block, ascending, if it is known. */
   readonly validators: readonly Address[] | undefined;
 }
@@ -44,7 +44,7 @@ export function promptBlockAfter(
  * How many rounds the rules themselves wasted, which is no proposer's fault: they came before the block was allowed,
  * or round 0's proposer alone held an empty block back while the others' timers ran.
  */
-export function wastedRoundsOf(step: Step, rules: Rulebook): number {
+export function wastedRoundsOf(step: BlockWithParent, rules: Rulebook): number {
   const { header, parent } = step;
   const isHeldBack =
     rules.engineAt(header.number).emptyBlockWait.others === "do-not-wait" &&
@@ -54,7 +54,7 @@ export function wastedRoundsOf(step: Step, rules: Rulebook): number {
 }
 
 export function roundsOf(
-  { header, parent, validators = [] }: SealedStep,
+  { header, parent, validators = [] }: BlockWithValidators,
   rules: Rulebook,
   wasted: number,
 ): Rounds {

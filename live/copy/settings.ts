@@ -1,6 +1,7 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { readQuantity } from "../../consensus/header-json";
 import type { Release } from "../../consensus/rules/releases/release";
@@ -59,7 +60,7 @@ function compareWithHead(
   if (contractAddress !== undefined && contractAddress !== rules.validatorContract) {
     const words = {
       problem: `${source} does not name ${contractAddress} as the validator contract of block ${number}`,
-      fix: "Leave out --contract-address",
+      fix: `Leave out ${option("contractAddress")}`,
     };
     throw new InputError("CONTRACT_MISMATCH", words);
   }

@@ -5,6 +5,7 @@ import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../b
 import { InputError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
 import { spreadsheetDamage } from "../../base/spreadsheet";
+import { option } from "../../base/terms";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { readAllowlist } from "../../sets/allowlist/read";
 import { oneOf } from "../../sets/option-checks";
@@ -54,7 +55,7 @@ export async function deploy(
 ): Promise<Deployment> {
   if (request.name !== undefined && !NAME.test(request.name))
     throw new InputError("BAD_OPTION", {
-      problem: "--name takes up to 60 letters, digits, dots, dashes and underscores",
+      problem: `${option("name")} takes up to 60 letters, digits, dots, dashes and underscores`,
     });
   const report = (findings: readonly Finding[]): void =>
     findings.forEach((each) => options.onFinding?.(each));
@@ -124,18 +125,18 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
   const address = parseAddress(text);
   if (address === ZERO_ADDRESS)
     throw new InputError("BAD_ADDRESS", {
-      problem: "--owner is the zero address, for which nobody can act",
+      problem: `${option("owner")} is the zero address, for which nobody can act`,
       fix: "Give another",
     });
   if (address !== undefined) {
     const doubt = checksumDoubt(text);
-    if (doubt) throw new InputError("WRONG_CHECKSUM", { problem: `--owner: ${doubt}` });
+    if (doubt) throw new InputError("WRONG_CHECKSUM", { place: option("owner"), problem: doubt });
     return address;
   }
   const record = await deployer.records.find(text);
   if (record === undefined) {
     // Not shown, in case it is a key.
-    const fault = `--owner is neither an address nor a name that ${deployer.records.file} has for this chain.`;
+    const fault = `${option("owner")} is neither an address nor a name that ${deployer.records.file} has for this chain.`;
     const wayOut = spreadsheetDamage(text) ?? "Give 0x and 40 hex digits, or deploy the owner first";
     throw new InputError("BAD_ADDRESS", { problem: fault, fix: wayOut });
   }

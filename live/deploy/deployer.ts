@@ -7,6 +7,7 @@ import { hasCode, InputError, QuorateError, quote } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
+import { option } from "../../base/terms";
 import { fetchHeadNumber, fetchQuantity } from "../node-reads";
 import type { Assessment } from "../write/assess";
 import { deliver } from "../write/deliver";
@@ -54,7 +55,7 @@ export class Deployer {
     const chain = { chainId: chainId.toString(), genesisHash };
     const rules = await fetchCodeRules(rpc, from, writer.options);
     return new Deployer(
-      withPatience(writer, options),
+      acceptingQuietChain(writer, options),
       chain,
       rules,
       new Records(options.file ?? "deployments.json", chain),
@@ -92,7 +93,7 @@ export class Deployer {
       return undefined;
     return new InputError("DEPLOYMENT_MISSING", {
       problem: `${this.records.file} has ${quote(name)} at ${address} since block ${blockNumber}, but ${rpc.name}, at block ${head}, does not have that deployment`,
-      fix: "If the node is behind, let it catch up; if the chain was reset, add --replace",
+      fix: `If the node is behind, let it catch up; if the chain was reset, add ${option("replace", true)}`,
     });
   }
 
@@ -106,7 +107,7 @@ export class Deployer {
     if (difference === undefined) return undefined;
     return new InputError("DEPLOYMENT_DIFFERS", {
       problem: `${this.records.file} has ${quote(name)} at ${record.address}, deployed with ${difference}`,
-      fix: "Give the new one its own --name, or add --replace to deploy it under this one",
+      fix: `Give the new one its own ${option("name")}, or add ${option("replace", true)} to deploy it under this one`,
     });
   }
 
@@ -181,7 +182,7 @@ export class Deployer {
       const { nonce } = this.decode(newest);
       if (options.nonce === nonce) return undefined;
       if (!this.sends) {
-        const wayOut = "Run the command with a key, and without --dry-run or --unsigned, to see it through.";
+        const wayOut = `Run the command with a key, and without ${option("dryRun")} or ${option("unsignedFile")}, to see it through`;
         throw new InputError("DEPLOYMENT_PENDING", { problem: `${subject} is not mined yet`, fix: wayOut });
       }
       if (nonce <= (await fetchQuantity(rpc, "eth_getTransactionCount", newest.deployer, "pending"))) {
@@ -191,7 +192,7 @@ export class Deployer {
         });
         mined = await findMined();
       } else if (!this.options.replace) {
-        const wayOut = "If the node is behind, let it catch up; if the chain was reset, add --replace.";
+        const wayOut = `If the node is behind, let it catch up; if the chain was reset, add ${option("replace", true)}`;
         throw new InputError("DEPLOYMENT_MISSING", {
           problem: `${subject} follows others that ${rpc.name} lacks`,
           fix: wayOut,
@@ -217,7 +218,7 @@ export class Deployer {
     ) {
       throw new QuorateError("DEPLOYED_CODE_MISMATCH", {
         problem: `${facts.transactionHash} was mined, but ${this.writer.rpc.name} shows other code at ${facts.address} than that of ${facts.contract}`,
-        fix: "Do not use it: run this again with another node, or deploy under another --name",
+        fix: `Do not use it: run this again with another node, or deploy under another ${option("name")}`,
       });
     }
     const record = { ...facts, codeHash, blockNumber };
@@ -257,7 +258,7 @@ export class Deployer {
  * A creation is in doubt only on a chain that seems to have stopped, as an idle one that mines on demand does too.
  * It is on record and can wait there, so that is a warning and no question.
  */
-function withPatience({ rpc, options }: Writer, { onFinding }: DeployOptions): Writer {
+function acceptingQuietChain({ rpc, options }: Writer, { onFinding }: DeployOptions): Writer {
   const confirm = async (assessment: Assessment, description: string): Promise<boolean> => {
     if (assessment.risk === "doubt") {
       onFinding?.(warning("CHAIN_QUIET", { problem: assessment.reason }));
@@ -266,7 +267,7 @@ function withPatience({ rpc, options }: Writer, { onFinding }: DeployOptions): W
     if (options.confirm) return options.confirm(assessment, description);
     const words = {
       problem: `${description} leaves no margin. ${assessment.reason}`,
-      fix: "Add --yes to go on",
+      fix: `Add ${option("assumeYes", true)} to go on`,
     };
     throw new GuardError("CONFIRMATION_NEEDED", words, assessment);
   };

@@ -20,13 +20,14 @@ export interface CodeRules {
 
 /** EIP-3860, from Shanghai on. `contractSizeLimit` does not move it. */
 const CREATION_LIMIT_BYTES = 49_152;
+/** In the node's own words. */
 const TOO_LARGE = /code (is )?too large|code size/i;
 const PUSH1 = 0x60;
 const PUSH20 = 0x73;
 const PUSH32 = 0x7f;
 
 /** For each fork that brought opcodes, one that runs on two zeros: RETURNDATASIZE, SHL, CHAINID and so on. */
-const PROBES: readonly (readonly [Fork, opcode: string])[] = [
+const FORK_OPCODES: readonly (readonly [Fork, opcode: string])[] = [
   ["byzantium", "3d"],
   ["constantinople", "1b"],
   ["istanbul", "46"],
@@ -52,7 +53,7 @@ export async function fetchCodeRules(
 
 async function probeFork(rpc: RpcClient, from: Address): Promise<Fork> {
   const runs = await Promise.all(
-    PROBES.map(async ([fork, opcode]) => {
+    FORK_OPCODES.map(async ([fork, opcode]) => {
       try {
         await simulateCall(rpc, { from, data: `0x60006000${opcode}00` }, { description: fork });
         return true;
@@ -62,7 +63,7 @@ async function probeFork(rpc: RpcClient, from: Address): Promise<Fork> {
       }
     }),
   );
-  return PROBES.findLast((_, index) => runs[index])?.[0] ?? "homestead";
+  return FORK_OPCODES.findLast((_, index) => runs[index])?.[0] ?? "homestead";
 }
 
 /** Tries a creation on the node, and resolves to the code that it would leave. Throws if the chain cannot take it. */
@@ -93,8 +94,8 @@ export async function tryCreation(
   if (message.valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
 
   const output = await simulateCall(rpc, message, write).catch((error: unknown) => {
-    const isRefusal = error instanceof RevertError || error instanceof RpcRefusal;
-    if (!isRefusal || !TOO_LARGE.test(error.message)) throw error;
+    const refusal = error instanceof RevertError ? error.cause : error;
+    if (!(refusal instanceof RpcRefusal && TOO_LARGE.test(refusal.reason))) throw error;
     const limit = sizeLimitBytes === undefined ? "" : ` of ${sizeLimitBytes} bytes`;
     throw new InputError(
       "CODE_TOO_LARGE",

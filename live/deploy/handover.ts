@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import { isTimeFork } from "../../consensus/forks";
 import { switchObstacle } from "../../consensus/mode-switch";
 import type { TransitionJson } from "../../genesis/transition/list";
@@ -93,7 +94,7 @@ export async function planHandover(
     newcomers.length > 0 &&
       `It brings in ${formatList(newcomers)}: the chain halts unless two thirds of the list's validators are running.`,
     options.genesis === undefined &&
-      "Forks and transitions still to come were not seen: give --genesis for those.",
+      `Forks and transitions still to come were not seen: give ${option("genesis")} for those.`,
   ];
   const usual = goesByTime ? `--time ${time}` : `--block ${block}`;
   const moment = switchesByTime

@@ -6,6 +6,7 @@ import { InputError, quote } from "../../base/errors";
 import { withFileLock } from "../../base/file-lock";
 import { type Hex, isHex } from "../../base/hex";
 import { INPUT_LIMITS } from "../../base/limits";
+import { option } from "../../base/terms";
 import { writeFileSafely } from "../../base/write-file";
 import { isJsonObject, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
@@ -136,20 +137,20 @@ export class Records {
   private async readChains(): Promise<Chain[]> {
     const { file } = this;
     if (!existsSync(file)) return [];
-    const refuse = (fault: string): InputError =>
-      new InputError("DEPLOYMENTS_INVALID", { problem: `${file} ${fault}` });
+    const refuse = (fault: string, fix: string): InputError =>
+      new InputError("DEPLOYMENTS_INVALID", { problem: `${file} ${fault}`, fix });
     const { text } = await readText(file, INPUT_LIMITS.listBytes);
     // An emptied record taken for a new one would have everything deployed a second time.
     if (text.trim() === "")
-      throw refuse("is empty. Restore it from version control, or delete it to start a new record");
+      throw refuse("is empty", "Restore it from version control, or delete it to start a new record");
     const json = parseJson(text, { source: file, lenient: true });
     const { version, chains }: Record<string, unknown> = isJsonObject(json) ? json : {};
     if (typeof version === "number" && version > VERSION)
-      throw refuse(`has version ${version}, and this quorate reads version ${VERSION}. Upgrade quorate`);
+      throw refuse(`has version ${version}, and this quorate reads version ${VERSION}`, "Upgrade quorate");
     if (version !== VERSION || !Array.isArray(chains))
-      throw refuse("is not quorate's record of deployments. Name another file with --deployments");
+      throw refuse("is not quorate's record of deployments", `Name another file with ${option("file")}`);
     const damaged = chains.findIndex((chain) => !isChain(chain));
-    if (damaged >= 0) throw refuse(`is damaged in chains[${damaged}]. Restore it from version control`);
+    if (damaged >= 0) throw refuse(`is damaged in chains[${damaged}]`, "Restore it from version control");
     return chains as Chain[];
   }
 }

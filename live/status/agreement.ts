@@ -1,15 +1,14 @@
 /** Which nodes are on the same chain, and name the same validators. */
 import type { Address } from "../../base/address";
-import type { Code } from "../../base/codes/all";
 import { errorFinding, type Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { NodeError } from "../endpoint";
 import { fetchContractValidators, fetchHeader } from "../node-reads";
-import type { Sighting, WatchedNode } from "./watched-node";
+import type { NodeReading, WatchedNode } from "./watched-node";
 
 /** Nodes on one chain, the most advanced first. */
-export type Camp = [leader: Sighting, ...others: Sighting[]];
+export type NodeGroup = [leader: NodeReading, ...others: NodeReading[]];
 
 /** A node failed part of the way through a poll, which starts again without it. */
 export class NodeLost extends Error {
@@ -21,8 +20,8 @@ export class NodeLost extends Error {
   }
 }
 
-/** Lays a `NodeError` from `work` at this node's door. */
-export async function from<T>(node: WatchedNode, work: Promise<T>): Promise<T> {
+/** Turns a `NodeError` from `work` into a {@link NodeLost} that names this node. */
+export async function askedOf<T>(node: WatchedNode, work: Promise<T>): Promise<T> {
   try {
     return await work;
   } catch (error) {
@@ -30,20 +29,20 @@ export async function from<T>(node: WatchedNode, work: Promise<T>): Promise<T> {
   }
 }
 
-/** The largest camp comes first, and of equal ones the most advanced. */
-export async function sortIntoCamps(sightings: readonly Sighting[]): Promise<Camp[]> {
-  const camps: Camp[] = [];
-  for (const sighting of sightings.toSorted((a, b) => b.head.number - a.head.number)) {
-    const { chainId, head } = sighting;
-    const hashes = await Promise.all(camps.map(([leader]) => hashAt(leader, head.number)));
-    const camp = camps.find(([leader], index) => leader.chainId === chainId && hashes[index] === head.hash);
-    if (camp) camp.push(sighting);
-    else camps.push([sighting]);
+/** The largest group comes first, and of equal ones the most advanced. */
+export async function groupByChain(readings: readonly NodeReading[]): Promise<NodeGroup[]> {
+  const groups: NodeGroup[] = [];
+  for (const reading of readings.toSorted((a, b) => b.head.number - a.head.number)) {
+    const { chainId, head } = reading;
+    const hashes = await Promise.all(groups.map(([leader]) => hashAt(leader, head.number)));
+    const group = groups.find(([leader], index) => leader.chainId === chainId && hashes[index] === head.hash);
+    if (group) group.push(reading);
+    else groups.push([reading]);
   }
-  return camps.sort((a, b) => b.length - a.length);
+  return groups.sort((a, b) => b.length - a.length);
 }
 
-export async function describeRival(rival: Sighting, leader: Sighting): Promise<Finding> {
+export async function describeRival(rival: NodeReading, leader: NodeReading): Promise<Finding> {
   const other = leader.node.name;
   if (rival.chainId !== leader.chainId) {
     const words = {
@@ -53,25 +52,26 @@ export async function describeRival(rival: Sighting, leader: Sighting): Promise<
     return errorFinding("OTHER_CHAIN", words, rival.node.name);
   }
   const number = await firstDifference(rival, leader);
-  const [code, message]: [Code, string] =
-    number === 0
-      ? [
-          "OTHER_CHAIN",
-          `It has another genesis block than ${other}. Give it the same file, and empty its data folder.`,
-        ]
-      : [
-          "CHAIN_FORKED",
-          `Its block ${number} is not that of ${other}. Blocks are final, so one side has other transitions or was started afresh: compare their genesis files, and resync the side that is wrong.`,
-        ];
-  return errorFinding(code, { problem: message }, rival.node.name);
+  if (number === 0) {
+    const words = {
+      problem: `It has another genesis block than ${other}`,
+      fix: "Give it the same file, and empty its data folder",
+    };
+    return errorFinding("OTHER_CHAIN", words, rival.node.name);
+  }
+  const words = {
+    problem: `Its block ${number} is not that of ${other}. Blocks are final, so one side has other transitions or was started afresh`,
+    fix: "Compare their genesis files, and resync the side that is wrong",
+  };
+  return errorFinding("CHAIN_FORKED", words, rival.node.name);
 }
 
 /** @param expected Ascending: what the header or the contract gives for this node's head. */
 export async function compareValidators(
-  { node, head }: Sighting,
+  { node, head }: NodeReading,
   expected: readonly Address[],
 ): Promise<Finding[]> {
-  const stated = await from(node, fetchContractValidators(node, head.number));
+  const stated = await askedOf(node, fetchContractValidators(node, head.number));
   if (stated === undefined || stated.join() === expected.join()) return [];
   const extra = stated.filter((address) => !expected.includes(address));
   const lacking = expected.filter((address) => !stated.includes(address));
@@ -86,11 +86,11 @@ export async function compareValidators(
   return [errorFinding("VALIDATORS_DIFFER", words, node.name)];
 }
 
-async function hashAt({ node, head }: Sighting, number: number): Promise<Hex | undefined> {
-  return number === head.number ? head.hash : (await from(node, fetchHeader(node, number))).statedHash;
+async function hashAt({ node, head }: NodeReading, number: number): Promise<Hex | undefined> {
+  return number === head.number ? head.hash : (await askedOf(node, fetchHeader(node, number))).statedHash;
 }
 
-async function firstDifference(a: Sighting, b: Sighting): Promise<number> {
+async function firstDifference(a: NodeReading, b: NodeReading): Promise<number> {
   let [low, high] = [0, Math.min(a.head.number, b.head.number)];
   while (low < high) {
     const middle = Math.floor((low + high) / 2);

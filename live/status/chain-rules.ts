@@ -6,7 +6,7 @@ import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { withOrderSeenIn, withPeriodSeenIn } from "../copy/goquorum";
 import { type Hints, inferGenesis } from "../copy/infer-genesis";
-import { gapOf, type RecentBlocks, type Step } from "../copy/recent-blocks";
+import { gapOf, type RecentBlocks, type BlockWithParent } from "../copy/recent-blocks";
 import { promptBlockAfter, wastedRoundsOf } from "../copy/rounds";
 import { compareWithGenesis, loadAssumed } from "../copy/settings";
 import type { KnownChain } from "../known-chain";
@@ -24,7 +24,7 @@ export interface ChainRules {
   /** How long after the head the next block comes when all is well and there is nothing to put in it. */
   readonly restSeconds: number;
   /** How many of a block's first rounds were no proposer's fault. */
-  readonly wastedRounds: (step: Step) => number;
+  readonly wastedRounds: (step: BlockWithParent) => number;
   readonly findings: readonly Finding[];
 }
 
@@ -70,16 +70,16 @@ export async function chainRulesOf(
   };
 }
 
-export function isEmpty({ header }: Step): boolean {
+export function isEmpty({ header }: BlockWithParent): boolean {
   return header.gasUsed === 0n;
 }
 
-function allTookLonger(steps: readonly Step[]): boolean {
+function allTookLonger(steps: readonly BlockWithParent[]): boolean {
   return steps.length >= LEAST_PASSED_ON && steps.every(({ header }) => header.round);
 }
 
 /** The wait for block 1 is the time until the nodes were started, so it is left out. */
-function samplesOf({ steps: all }: RecentBlocks): Record<"steps" | "empties" | "busy", Step[]> {
+function samplesOf({ steps: all }: RecentBlocks): Record<"steps" | "empties" | "busy", BlockWithParent[]> {
   const steps = all.filter(({ parent }) => parent.number > 0);
   return {
     steps,
@@ -138,8 +138,8 @@ async function infer(rpc: RpcClient, recent: RecentBlocks, hints: Hints, release
 }
 
 function inferEmptyPeriod(
-  steps: readonly Step[],
-  empties: readonly Step[],
+  steps: readonly BlockWithParent[],
+  empties: readonly BlockWithParent[],
   period: number,
   timeout: number,
 ): number {

@@ -1,8 +1,9 @@
 /** A judgement in words: each finding gives the numbers, and what to do. */
 import type { Code } from "../../base/codes/all";
 import { countOf } from "../../base/count";
-import { createFinding, type Finding, type Severity, warning } from "../../base/findings";
+import { createFinding, type Finding, note, type Severity, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { describeRestartRisk } from "../../consensus/restart";
@@ -24,7 +25,7 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
     findings.push(createFinding(severity, code, words));
 
   if (stall?.cause === "validator-set")
-    add("error", "VALIDATOR_SET_UNUSABLE", { problem: describeUnusableSet(evidence, chain) });
+    add("error", "VALIDATOR_SET_UNUSABLE", describeUnusableSet(evidence, chain));
   else if (stall?.cause === "never-started") {
     const words = {
       problem: "There is no block after the genesis",
@@ -32,11 +33,11 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
     };
     add("error", "CHAIN_NOT_STARTED", words);
   } else if (stall) {
-    const suspects = stall.suspects.length > 0 ? ` Look first at ${formatList(stall.suspects)}.` : "";
     add("error", "CHAIN_STALLED", {
-      problem: `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round.${suspects}`,
+      problem: `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round`,
+      fix: stall.suspects.length > 0 ? `Look first at ${formatList(stall.suspects)}` : undefined,
     });
-    add("note", "STALL_ADVICE", { problem: advise(stall, evidence) });
+    add("note", "STALL_ADVICE", advise(stall, evidence));
   } else if (verdict === "unknown") {
     add("warning", "NO_CURRENT_NODE", {
       problem: "The nodes that answer lack the newest blocks, so they cannot tell whether the chain goes on",
@@ -76,9 +77,12 @@ function describeQuorum({ quorum, validatorCount }: ChainSummary): string {
   return `${quorum} of ${countOf(validatorCount, "validator")}`;
 }
 
-function describeUnusableSet({ set, head, rules, nowSeconds }: Evidence, chain: ChainSummary): string {
+function describeUnusableSet({ set, head, rules, nowSeconds }: Evidence, chain: ChainSummary): Words {
   if (isHaltedBySwitch(rules.rulebook, head, nowSeconds))
-    return `After block ${head.number} a transition switches the validator mode, so Besu builds each block in one mode and refuses it in the other. No restart helps: quorate recover writes the genesis without that transition.`;
+    return {
+      problem: `After block ${head.number} a transition switches the validator mode, so Besu builds each block in one mode and refuses it in the other`,
+      fix: "No restart helps: quorate recover writes the genesis without that transition",
+    };
   const fault = set.brokenContract
     ? `getValidators() at ${set.brokenContract} fails`
     : set.members.length === 0
@@ -90,26 +94,29 @@ function describeUnusableSet({ set, head, rules, nowSeconds }: Evidence, chain: 
       : chain.client === "goquorum"
         ? `every node needs another genesis, and in GoQuorum a transition at block ${head.number + 1} comes a block too late`
         : `every node needs a genesis transition at block ${head.number + 1}`;
-  return `After block ${head.number} ${fault}. No restart helps: ${remedy}.`;
+  return { problem: `After block ${head.number} ${fault}`, fix: `No restart helps: ${remedy}` };
 }
 
 function advise(
   { round = 0, roundEndsInSeconds = 0, waitRangeSeconds, isRestartQuicker }: Stall,
   { rules: { isTimeoutGuessed: isGuess }, restartRisk }: Evidence,
-): string {
+): Words {
   const position = `Validators that have kept running are ${isGuess ? "perhaps" : "likely"} in round ${round}, which ends in ${formatDuration(roundEndsInSeconds)}.`;
   const { withoutRestart, withRestart } = waitRangeSeconds ?? {};
   const outcome = withoutRestart
     ? `the next block comes ${formatWait(withoutRestart)}`
     : "they never reach that round";
   if (restartRisk?.kind === "fatal")
-    return `${position} Validators that are only cut off can join them again, but one that has stopped cannot. Leave those that run as they are.`;
-  const advice = restartRisk
+    return {
+      problem: `${position} Validators that are only cut off can join them again, but one that has stopped cannot`,
+      fix: "Leave those that run as they are",
+    };
+  const fix = restartRisk
     ? "Leave those that run as they are."
     : isRestartQuicker
       ? `It is quicker to restart all validators together, which takes them back to round 0 and brings it ${formatWait(withRestart)}.`
       : `Restarting the rest too would bring it ${formatWait(withRestart)}.`;
-  return `${position} If the missing ones start now, ${outcome}. ${advice}`;
+  return { problem: `${position} If the missing ones start now, ${outcome}`, fix };
 }
 
 function describePace({ pace, chain }: Judgement): Finding[] {
@@ -121,17 +128,17 @@ function describePace({ pace, chain }: Judgement): Finding[] {
     };
     return [warning("TIMEOUT_TOO_SHORT", words)];
   }
-  const [code, message]: [Code, string] =
+  return [
     pace === "retried"
-      ? [
-          "TIMEOUT_TOO_SHORT",
-          `Most recent blocks were proposed, but not agreed on within the ${chain.requestTimeoutSeconds} s of round 0. Check the validators' load and links, or raise requesttimeoutseconds on all of them.`,
-        ]
-      : [
-          "BLOCKS_SLOW",
-          `Most recent blocks took well over the period of ${chain.blockPeriodSeconds} s, though no round ran out. Check the validators' load, clocks and links.`,
-        ];
-  return [warning(code, { problem: message })];
+      ? warning("TIMEOUT_TOO_SHORT", {
+          problem: `Most recent blocks were proposed, but not agreed on within the ${chain.requestTimeoutSeconds} s of round 0`,
+          fix: "Check the validators' load and links, or raise requesttimeoutseconds on all of them",
+        })
+      : warning("BLOCKS_SLOW", {
+          problem: `Most recent blocks took well over the period of ${chain.blockPeriodSeconds} s, though no round ran out`,
+          fix: "Check the validators' load, clocks and links",
+        }),
+  ];
 }
 
 function describeValidators({ validators, slow, chain }: Judgement): Finding[] {
@@ -158,48 +165,37 @@ function describeDoubts(
   { set, rules, steps }: Evidence,
   { stall, isLate, pace, validators }: Judgement,
 ): Finding[] {
-  const doubts: [Severity, Code, string][] = [];
+  const doubts: Finding[] = [];
   if (set.isGuessed) {
     const unseen = set.unseenCount > 0 ? `, and ${set.unseenCount} more whose turns go by unused` : "";
-    doubts.push([
-      "warning",
-      "VALIDATORS_GUESSED",
-      `The validator contract cannot be read, so the set is taken to be those that made or sealed recent blocks${unseen}. Give --contract-address or --genesis.`,
-    ]);
+    const problem = `The validator contract cannot be read, so the set is taken to be those that made or sealed recent blocks${unseen}`;
+    const fix = `Give ${option("contractAddress")} or ${option("genesis")}`;
+    doubts.push(warning("VALIDATORS_GUESSED", { problem, fix }));
   }
   const unknown = validators.filter(({ status }) => status === "unknown").map(({ address }) => address);
-  if (unknown.length > 0 && steps.length > 0)
-    doubts.push([
-      "note",
-      "VALIDATOR_UNKNOWN",
-      `Nothing shows yet whether these are up, and they are counted as if they were: ${formatList(unknown)}.`,
-    ]);
-  if (rules.isFromGenesis) return doubts.map(toFinding);
+  if (unknown.length > 0 && steps.length > 0) {
+    const problem = `Nothing shows yet whether these are up, and they are counted as if they were: ${formatList(unknown)}`;
+    doubts.push(note("VALIDATOR_UNKNOWN", { problem }));
+  }
+  if (rules.isFromGenesis) return doubts;
 
+  const guess = (code: Code, problem: string): number =>
+    doubts.push(note(code, { problem, fix: `Give ${option("genesis")}` }));
+  const hasNoQuorum = stall?.cause === "no-quorum";
   if (!pace && rules.isHoldBackGuessed)
-    doubts.push([
-      "note",
+    guess(
       "EMPTY_PERIOD_ASSUMED",
-      "Every empty block takes a second round, which is taken for an empty-block period. Proposals that always come too late look the same; --genesis settles it.",
-    ]);
-  if (
-    (stall?.cause === "no-quorum" || isLate) &&
-    !steps.some((step) => step.parent.number > 0 && isEmpty(step))
-  )
-    doubts.push([
-      "note",
+      "Every empty block takes a second round, which is taken for an empty-block period. Proposals that always come too late look the same",
+    );
+  if ((hasNoQuorum || isLate) && !steps.some((step) => step.parent.number > 0 && isEmpty(step)))
+    guess(
       "MAY_BE_IDLE",
-      "No recent block shows how long an empty one takes. If the chain has an empty-block period it may only be idle; --genesis settles it.",
-    ]);
-  if (stall?.cause === "no-quorum" && rules.isTimeoutGuessed)
-    doubts.push([
-      "note",
+      "No recent block shows how long an empty one takes. If the chain has an empty-block period it may only be idle",
+    );
+  if (hasNoQuorum && rules.isTimeoutGuessed)
+    guess(
       "TIMEOUT_GUESSED",
-      "Nothing shows the request timeout, so the round and the wait rest on twice the block period. Give --genesis.",
-    ]);
-  return doubts.map(toFinding);
-}
-
-function toFinding([severity, code, message]: [Severity, Code, string]): Finding {
-  return createFinding(severity, code, { problem: message });
+      "Nothing shows the request timeout, so the round and the wait rest on twice the block period",
+    );
+  return doubts;
 }

@@ -3,13 +3,13 @@ import { tryBftHeader } from "../../consensus/seals";
 import { fetchRecentBlocks, type RecentBlocks } from "../copy/recent-blocks";
 import { fetchHeaderPages } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
-import type { Sighting } from "./watched-node";
+import type { NodeReading } from "./watched-node";
 
 const BLOCKS_KEPT = 256;
 
 /** The recent blocks of a node's chain. If they continue `earlier`, only the new ones are fetched. */
 export async function followChain(
-  { node, head }: Sighting,
+  { node, head }: NodeReading,
   earlier: RecentBlocks | undefined,
 ): Promise<RecentBlocks> {
   if (earlier?.pinned.number === head.number && earlier.hashes.get(head.number) === head.hash) return earlier;

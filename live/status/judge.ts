@@ -1,24 +1,24 @@
 /** How a chain is doing, from its recent blocks and the time. It does no I/O. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { isOutrun } from "../../consensus/rules/rulebook";
 import type { RestartRisk } from "../../consensus/restart";
+import { isOutrun } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
 import { judgePresence, type Presence } from "../copy/presence";
 import { gapOf } from "../copy/recent-blocks";
-import type { SealedStep } from "../copy/rounds";
+import type { BlockWithValidators } from "../copy/rounds";
 import type { ChainRules } from "./chain-rules";
 import { isHaltedBySwitch } from "./mode-switch";
 import type { NextSet } from "./next-set";
 import type { ChainStatus, ChainSummary, Stall, ValidatorStatus } from "./report";
 import { deadlinesOf, forecast, type OpenHeight, openHeightAfter } from "./stall";
 import { describeValidator, missedLastTurn, type Turns, turnsOf } from "./turns";
-import type { Sighting } from "./watched-node";
+import type { NodeReading } from "./watched-node";
 
 export interface Evidence {
-  readonly leader: Sighting;
+  readonly leader: NodeReading;
   readonly head: BftHeader;
   /** Newest first. */
-  readonly steps: readonly SealedStep[];
+  readonly steps: readonly BlockWithValidators[];
   readonly set: NextSet;
   readonly rules: ChainRules;
   readonly nowSeconds: number;

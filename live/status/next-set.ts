@@ -2,7 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { toQuantity } from "../../base/hex";
 import { type BftHeader, recoverOnEitherCurve } from "../../consensus/seals";
-import type { RecentBlocks, Step } from "../copy/recent-blocks";
+import type { RecentBlocks, BlockWithParent } from "../copy/recent-blocks";
 import { callValidatorContract, fetchContractValidators } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { countAfter, fetchVoteCount, firstCounted } from "../vote-count";
@@ -32,7 +32,7 @@ export class ValidatorSets {
   /** The set that made a block, ascending, if it can be known. */
   async of(
     rpc: RpcClient,
-    { header, parent }: Step,
+    { header, parent }: BlockWithParent,
     rules: ChainRules,
   ): Promise<readonly Address[] | undefined> {
     if (header.validators.length > 0) return header.validators.toSorted();
@@ -89,9 +89,9 @@ export class ValidatorSets {
   }
 }
 
-function guessSet(allSteps: readonly Step[]): NextSet {
+function guessSet(allSteps: readonly BlockWithParent[]): NextSet {
   const proposals = new Map<Address, number>();
-  const steps: Step[] = [];
+  const steps: BlockWithParent[] = [];
   for (const step of allSteps) {
     const count = (proposals.get(step.header.proposer) ?? 0) + 1;
     if (count > MOST_PROPOSALS) break;

@@ -5,7 +5,7 @@ import type { Words } from "../../base/words";
 import type { NodeError } from "../endpoint";
 import { isSimulator } from "../own-node";
 import type { NodeStatus } from "./report";
-import type { Sighting, WatchedNode } from "./watched-node";
+import type { NodeReading, WatchedNode } from "./watched-node";
 
 export interface NodeReport {
   readonly status: NodeStatus;
@@ -14,7 +14,7 @@ export interface NodeReport {
 
 /** The chain that most nodes are on. */
 export interface Reference {
-  readonly leader: Sighting;
+  readonly leader: NodeReading;
   readonly validatorCount: number;
   /** Whether its head is so old that every node should have it. */
   readonly isSettled: boolean;
@@ -24,16 +24,14 @@ export interface Reference {
 const BLOCKS_IN_FLIGHT = 2;
 
 export function describeLostNode({ name, address }: WatchedNode, error: NodeError): NodeReport {
-  // The finding's path names it already.
-  const message = error.message.replace(name, error.message.startsWith(name) ? "It" : "it");
   return {
     status: { name, state: "unreachable", address },
-    findings: [warning("NODE_UNREACHABLE", { problem: message }, name)],
+    findings: [warning("NODE_UNREACHABLE", error, name)],
   };
 }
 
 export function describeNode(
-  { node: { name, address }, client, head, peers, isSyncing }: Sighting,
+  { node: { name, address }, client, head, peers, isSyncing }: NodeReading,
   { leader, validatorCount, isSettled }: Reference,
   disagreements: readonly Finding[],
 ): NodeReport {
@@ -43,10 +41,10 @@ export function describeNode(
   const isBehind = isSyncing || lag > (isSettled ? 0 : BLOCKS_IN_FLIGHT);
   if (isBehind && disagreements.length === 0) {
     const distance = lag > 0 ? `, ${countOf(lag, "block")} behind ${leader.node.name}` : "";
-    const advice = isSyncing
+    const fix = isSyncing
       ? "It is syncing."
       : "If it stays there, check its peers, and its log for a block that it refuses.";
-    warn("NODE_BEHIND", { problem: `It is at block ${head.number}${distance}`, fix: advice });
+    warn("NODE_BEHIND", { problem: `It is at block ${head.number}${distance}`, fix });
   }
   if (peers === 0 && validatorCount > 1 && !isSimulator(client))
     warn("NODE_ISOLATED", {

@@ -35,7 +35,8 @@ export async function strandedFinding(node: RpcClient): Promise<Finding | undefi
   );
   if (!(refusal instanceof RpcRefusal) || refusal.reason !== '"unauthorized"') return undefined;
   const words = {
-    problem: `It was restarted too soon after a change of validators, and takes no more blocks. ${describeStranded("this node")}`,
+    problem: `It was restarted too soon after a change of validators, and takes no more blocks`,
+    fix: describeStranded("this node"),
   };
   return errorFinding("RESTART_UNSAFE", words, node.name);
 }

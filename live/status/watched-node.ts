@@ -1,6 +1,7 @@
 import { type Address, publicKeyToAddress } from "../../base/address";
 import { printable } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
 import { NodeError } from "../endpoint";
 import { fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
@@ -12,7 +13,7 @@ export interface WatchedNodeOptions extends RpcClientOptions {
 }
 
 /** What one node says about itself at one moment. */
-export interface Sighting {
+export interface NodeReading {
   readonly node: WatchedNode;
   readonly chainId: bigint;
   readonly head: { readonly number: number; readonly hash: Hex; readonly timestamp: number };
@@ -23,7 +24,7 @@ export interface Sighting {
 
 export const DEFAULT_TIMEOUT_SECONDS = 10;
 const MAX_CLIENT_LENGTH = 80;
-const OPTIONAL = /^(qbft_|istanbul_|net_|web3_|quorate_|eth_syncing$|eth_call$)/;
+const OPTIONAL_METHODS = /^(qbft_|istanbul_|net_|web3_|quorate_|eth_syncing$|eth_call$)/;
 
 /** A client that gives each call one time-out in all, so that a node which hangs delays the rest only once. */
 export class WatchedNode extends RpcClient {
@@ -52,7 +53,7 @@ export class WatchedNode extends RpcClient {
       timer = setTimeout(() => {
         const words = {
           problem: `${this.name} did not answer within ${this.timeoutSeconds} s`,
-          fix: "Check the node, or allow more with --rpc-timeout",
+          fix: `Check the node, or allow more with ${option("timeoutSeconds")}`,
         };
         reject(new NodeError("RPC_TIMEOUT", words));
       }, this.timeoutSeconds * 1000);
@@ -61,7 +62,7 @@ export class WatchedNode extends RpcClient {
       return await Promise.race([super.call(method, ...params), tooLate]);
     } catch (error) {
       const isRefusal = ["RPC_REFUSED", "RPC_UNAUTHORIZED"].includes((error as NodeError).code);
-      hasFailed = !(isRefusal && OPTIONAL.test(method));
+      hasFailed = !(isRefusal && OPTIONAL_METHODS.test(method));
       throw error;
     } finally {
       clearTimeout(timer);
@@ -69,7 +70,7 @@ export class WatchedNode extends RpcClient {
     }
   }
 
-  async sight(): Promise<Sighting> {
+  async read(): Promise<NodeReading> {
     const number = await fetchHeadNumber(this);
     const [chainId, { header, statedHash }, client, peers, syncing, enode] = await Promise.all([
       fetchQuantity(this, "eth_chainId"),

@@ -6,12 +6,12 @@ import type { OnProgress } from "../../base/progress";
 import { chooseRelease, type ReleaseChoice } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { RecentBlocks } from "../copy/recent-blocks";
-import type { SealedStep } from "../copy/rounds";
+import type { BlockWithValidators } from "../copy/rounds";
 import { NodeError } from "../endpoint";
 import { assertSameChain, type KnownChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { releaseNamedBy } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
-import { compareValidators, describeRival, from, NodeLost, sortIntoCamps } from "./agreement";
+import { compareValidators, askedOf, describeRival, groupByChain, NodeLost } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
 import { explain } from "./explain";
 import { watchGasLimit } from "./gas-limit";
@@ -23,7 +23,7 @@ import { describeLostNode, describeNode, type NodeReport } from "./node-status";
 import type { ChainStatus } from "./report";
 import { RestartWatch, strandedFinding } from "./restart";
 import { type Turns, turnsOf } from "./turns";
-import { type Sighting, WatchedNode, type WatchedNodeOptions } from "./watched-node";
+import { type NodeReading, WatchedNode, type WatchedNodeOptions } from "./watched-node";
 
 export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
   /** The release of Besu whose rules apply, such as "26.8.0", unless the nodes show their own. Default: the pinned one. */
@@ -65,7 +65,8 @@ export async function chainStatus(
   throw status.nodes.length === 1
     ? first
     : new NodeError(first.code, {
-        problem: `None of the ${status.nodes.length} nodes answers. ${first.message}`,
+        problem: `None of the ${status.nodes.length} nodes answers. ${first.problem}`,
+        fix: first.fix,
       });
 }
 
@@ -107,18 +108,18 @@ export class ChainWatcher {
     // Before asking, so that a node which keeps us waiting does not age the others' heads.
     const nowSeconds = Math.floor((this.options.now ?? Date.now)() / 1000);
     const answers = this.nodes.map((node) =>
-      node.sight().catch((error: unknown) => {
+      node.read().catch((error: unknown) => {
         const isNodesFault = error instanceof NodeError || hasCode(error, "HEADER_UNREADABLE");
         if (!isNodesFault) throw error;
         this.lost.set(node, error as NodeError);
         return [];
       }),
     );
-    const sightings = (await Promise.all(answers)).flat();
+    const readings = (await Promise.all(answers)).flat();
     for (;;) {
       try {
         return await this.assess(
-          sightings.filter(({ node }) => !this.lost.has(node)),
+          readings.filter(({ node }) => !this.lost.has(node)),
           nowSeconds,
         );
       } catch (error) {
@@ -128,34 +129,36 @@ export class ChainWatcher {
     }
   }
 
-  private async assess(sightings: readonly Sighting[], nowSeconds: number): Promise<ChainStatus> {
-    const [camp, ...rivals] = await sortIntoCamps(sightings);
-    if (camp === undefined) return { verdict: "unknown", ...this.summarise([]), validators: [] };
-    const [leader] = camp;
+  private async assess(readings: readonly NodeReading[], nowSeconds: number): Promise<ChainStatus> {
+    const [group, ...rivals] = await groupByChain(readings);
+    if (group === undefined) return { verdict: "unknown", ...this.summarise([]), validators: [] };
+    const [leader] = group;
     const choice = chooseRelease(
       this.options,
-      camp.map(({ client }) => releaseNamedBy(client)),
+      group.map(({ client }) => releaseNamedBy(client)),
     );
-    const evidence = await from(leader.node, this.gather(leader, nowSeconds, choice));
+    const evidence = await askedOf(leader.node, this.gather(leader, nowSeconds, choice));
     const judgement = judge(evidence);
     const { chain, validators, stall, isLate } = judgement;
-    const gas = await from(leader.node, watchGasLimit(leader.node, evidence, judgement));
+    const gas = await askedOf(leader.node, watchGasLimit(leader.node, evidence, judgement));
     const explained = explain(evidence, judgement);
-    const ahead = stall ? [] : await from(leader.node, this.halts.ahead(leader.node, this.known, evidence));
+    const ahead = stall
+      ? []
+      : await askedOf(leader.node, this.halts.ahead(leader.node, this.known, evidence));
     const halts = ahead.filter(({ code }) => !explained.some((finding) => finding.code === code));
     const verdict =
       (gas.drift ?? halts[0]) && judgement.verdict === "healthy" ? "degraded" : judgement.verdict;
 
     const reference = { leader, validatorCount: chain.validatorCount, isSettled: isLate };
     const reports = await Promise.all(
-      sightings.map(async (sighting) => {
-        const isRival = rivals.some((rival) => rival.includes(sighting));
-        const expected = isRival ? undefined : statedSetAt(sighting.head.number, evidence);
+      readings.map(async (reading) => {
+        const isRival = rivals.some((rival) => rival.includes(reading));
+        const expected = isRival ? undefined : statedSetAt(reading.head.number, evidence);
         const disagreements = isRival
-          ? [await describeRival(sighting, leader)]
-          : expected && (await compareValidators(sighting, expected));
-        const stranded = chain.client === "goquorum" ? await strandedFinding(sighting.node) : undefined;
-        return describeNode(sighting, reference, stranded ? [stranded] : (disagreements ?? []));
+          ? [await describeRival(reading, leader)]
+          : expected && (await compareValidators(reading, expected));
+        const stranded = chain.client === "goquorum" ? await strandedFinding(reading.node) : undefined;
+        return describeNode(reading, reference, stranded ? [stranded] : (disagreements ?? []));
       }),
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
@@ -181,7 +184,11 @@ export class ChainWatcher {
     return { nodesAgree: !findings.some(isError), nodes: ordered.map(({ status }) => status), findings };
   }
 
-  private async gather(leader: Sighting, nowSeconds: number, { release }: ReleaseChoice): Promise<Evidence> {
+  private async gather(
+    leader: NodeReading,
+    nowSeconds: number,
+    { release }: ReleaseChoice,
+  ): Promise<Evidence> {
     const { node, head, client, isSyncing } = leader;
     this.known &&= await knownTo(client, this.known, this.options);
     const { last, furthest, known } = this;
@@ -204,10 +211,12 @@ export class ChainWatcher {
     const isSameChain = furthest !== undefined && continues(recent, furthest);
     const unseen = isSameChain && this.options.onBlock ? head.number - furthest.pinned.number : 0;
     const steps = await Promise.all(
-      recent.steps.slice(0, Math.max(watched, unseen + 1)).map(async (step): Promise<SealedStep> => ({
-        ...step,
-        validators: await this.sets.of(node, step, rules),
-      })),
+      recent.steps
+        .slice(0, Math.max(watched, unseen + 1))
+        .map(async (step): Promise<BlockWithValidators> => ({
+          ...step,
+          validators: await this.sets.of(node, step, rules),
+        })),
     );
     const isSimulatorLive = await fetchSimulatorLiveness(node, client);
 

@@ -38,7 +38,8 @@ export async function readHeaderFile(file: string): Promise<HeaderFile> {
       if (value.result === null || "error" in value) {
         const words = {
           place: here,
-          problem: "the node's answer holds no block. Fetch that block again, or remove the answer",
+          problem: "the node's answer holds no block",
+          fix: "Fetch that block again, or remove the answer",
         };
         throw new InputError("HEADER_UNREADABLE", words);
       }

@@ -1,9 +1,11 @@
 /** What a verification found, gathered block by block in memory that does not grow with the range. */
 import type { Address } from "../../base/address";
-import { createFinding, errorFinding, type Finding, note } from "../../base/findings";
+import { errorFinding, type Finding, note } from "../../base/findings";
 import type { Hex } from "../../base/hex";
+import { option } from "../../base/terms";
 import type { ExtraDataFormat } from "../../consensus/extra-data";
 import type { BrokenRule } from "../../consensus/header-rules";
+import { type Caveat, describeCaveat } from "./caveats";
 
 export interface VerifiedBlock {
   readonly number: number;
@@ -48,43 +50,6 @@ export interface Verification {
   readonly findings: readonly Finding[];
 }
 
-/** What limits a verification. A warning means that some rule went unchecked. */
-const CAVEATS = {
-  SETTINGS_ASSUMED: [
-    "warning",
-    "With no genesis, the block period was taken as 1 s and the rules as Besu's unless the node or the engine is GoQuorum's. The engine, the mode and the London fork were read from the headers. The real period, the votes that a change of validators needs, and transitions were not checked. Give --genesis.",
-  ],
-  PARENT_UNCHECKED: [
-    "warning",
-    "The parent is not among the headers, so the number, the parent hash, the step of the gas limit and the block period were not checked.",
-  ],
-  VALIDATORS_ON_TRUST: [
-    "warning",
-    "The validators were taken from the header's own list, which anybody could have written. Start earlier, or give --validators.",
-  ],
-  VALIDATORS_UNKNOWN: [
-    "warning",
-    "A contract names the validators and its answer could not be had, so the proposer, the signers and the quorum were not checked. Give --validators, or use --rpc with --contract-address and a node that keeps that state.",
-  ],
-  VOTES_UNSEEN: [
-    "warning",
-    "The validators change as the parent's vote asks, but the votes before it could not be counted. Give --genesis and the headers since the epoch began.",
-  ],
-  VALIDATORS_UNEXPLAINED: [
-    "warning",
-    "The validators change in a way that no vote explains. A transition can do that: give --genesis to check it.",
-  ],
-  VALIDATORS_FROM_NODE: ["note", "The validators are the node's word: no header proves them."],
-  VALIDATORS_GIVEN: ["note", "The validators are those of --validators."],
-  SIMULATED_WITHOUT_KEYS: [
-    "note",
-    "The node is quorate's simulator, which seals only with the keys that it was given. Start it on a network folder that has them.",
-  ],
-  GENESIS_UNCHECKED: ["note", "No header rule applies to block 0."],
-} as const;
-
-export type Caveat = keyof typeof CAVEATS;
-
 const MAX_ERRORS = 200;
 
 export class Report {
@@ -106,9 +71,8 @@ export class Report {
     this.range = extend(this.range, number);
     if (format) this.engines.add(format);
     if (broken.length > 0) this.invalidCount++;
-    for (const { code, message } of broken) {
-      if (++this.errorCount <= MAX_ERRORS)
-        this.errors.push(errorFinding(code, { problem: message }, `block ${number}`));
+    for (const rule of broken) {
+      if (++this.errorCount <= MAX_ERRORS) this.errors.push(errorFinding(rule.code, rule, `block ${number}`));
     }
   }
 
@@ -127,13 +91,11 @@ export class Report {
   finish(notes: readonly Finding[]): Verification {
     const { first = 0, last = 0, count = 0 } = this.range ?? {};
     const total = [...this.counts.values()].reduce((sum, { proposed }) => sum + proposed, 0);
-    const caveats = [...this.caveats].map(([code, span]): Finding => {
-      const [severity, message] = CAVEATS[code];
-      return createFinding(severity, code, { problem: message }, formatSpan(span));
-    });
+    const caveats = [...this.caveats].map(([caveat, span]) => describeCaveat(caveat, formatSpan(span)));
     const unlisted = this.errorCount - this.errors.length;
     const words = {
-      problem: `${unlisted} more errors are not listed. Narrow the range with --from and --to`,
+      problem: `${unlisted} more errors are not listed`,
+      fix: `Narrow the range with ${option("from")} and ${option("to")}`,
     };
     const overflow: Finding[] = unlisted > 0 ? [note("MORE_ERRORS", words)] : [];
     return {

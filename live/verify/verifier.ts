@@ -1,5 +1,6 @@
 /** Walks headers in order, keeps track of who should have sealed each, and holds each to the rules. */
 import type { Address } from "../../base/address";
+import { option } from "../../base/terms";
 import type { Curve } from "../../consensus/curves";
 import { ENGINE_NAMES, ExtraDataError } from "../../consensus/extra-data";
 import type { StatedHeader } from "../../consensus/header-json";
@@ -9,9 +10,10 @@ import { buildRulesOf } from "../../consensus/rules/rulebook";
 import { type BftHeader, recoverOnEitherCurve, tryBftHeader } from "../../consensus/seals";
 import { recoverEach } from "../../consensus/validator-set";
 import { tallyOf } from "../../consensus/voting";
-import { countAfter, countFrom, countIfCarried, type VoteCount } from "../vote-count";
 import { ContractSets, type FoundSet, type SetSources } from "../contract-sets";
-import { type Caveat, Report, type VerifiedBlock } from "./report";
+import { countAfter, countFrom, countIfCarried, type VoteCount } from "../vote-count";
+import type { Caveat } from "./caveats";
+import { Report, type VerifiedBlock } from "./report";
 
 export interface VerifierOptions extends SetSources {
   /** Whose rules hold if there is no genesis. */
@@ -60,9 +62,9 @@ export class Verifier {
 
   /** Takes the next headers. Their contract sets are asked for together. */
   async add(page: readonly StatedHeader[]): Promise<void> {
-    for (const entry of await Promise.all(page.map((stated) => this.link(stated)))) {
-      if ("header" in entry) this.judge(entry);
-      else if (entry.number >= this.options.from) this.report.addHeader(entry.number, entry.broken);
+    for (const linked of await Promise.all(page.map((stated) => this.link(stated)))) {
+      if ("header" in linked) this.judge(linked);
+      else if (linked.number >= this.options.from) this.report.addHeader(linked.number, linked.broken);
     }
   }
 
@@ -76,8 +78,8 @@ export class Verifier {
     this.previous = header instanceof ExtraDataError ? undefined : header;
     if (header instanceof ExtraDataError) {
       const engine = knownRules ? ENGINE_NAMES[knownRules.format] : "any BFT engine";
-      const message = `Its extraData is not that of ${engine}: ${header.reason}.`;
-      return { number, broken: [{ code: "HEADER_EXTRA_DATA", message }] };
+      const problem = `Its extraData is not that of ${engine}: ${header.reason}.`;
+      return { number, broken: [{ code: "HEADER_EXTRA_DATA", problem }] };
     }
 
     const parent = [genesis, previous].find((one) => one?.number === number - 1 || one?.hash === parentHash);
@@ -86,7 +88,7 @@ export class Verifier {
     if (expectedHash !== undefined && expectedHash !== header.hash) {
       broken.push({
         code: "HEADER_HASH",
-        message: `Its fields hash to ${header.hash}, not to ${expectedHash}.`,
+        problem: `Its fields hash to ${header.hash}, not to ${expectedHash}.`,
       });
     }
     if (isRun && previousNumber !== undefined && previousNumber >= from && number !== previousNumber + 1) {
@@ -107,15 +109,15 @@ export class Verifier {
     return { header, parent, rules, contractSet, broken };
   }
 
-  private judge(entry: Linked): void {
+  private judge(linked: Linked): void {
     const { report, options } = this;
-    const { header, parent, rules } = entry;
+    const { header, parent, rules } = linked;
     const { number, hash, timestamp, round = null, proposer, format } = header;
     const isReported = number >= options.from;
-    const signers = isReported && number > 0 ? this.signersOf(entry) : [];
+    const signers = isReported && number > 0 ? this.signersOf(linked) : [];
     const [validators, caveat] = rules.isContractMode
-      ? this.contractSet(entry)
-      : this.headerSet(entry, signers);
+      ? this.contractSet(linked)
+      : this.headerSet(linked, signers);
     if (!isReported) {
       // The range inherits its first set from the headers before it.
       const isTrusted = caveat === "VALIDATORS_ON_TRUST" && number > 0 && options.validators === undefined;
@@ -124,7 +126,7 @@ export class Verifier {
     }
     if (number === 0) {
       report.addCaveat("GENESIS_UNCHECKED", number);
-      report.addHeader(number, entry.broken, format);
+      report.addHeader(number, linked.broken, format);
       return;
     }
 
@@ -134,9 +136,9 @@ export class Verifier {
     if (options.isSimulated && signers.length === 0) report.addCaveat("SIMULATED_WITHOUT_KEYS", number);
     const nowSeconds = options.isSimulated ? Infinity : options.nowSeconds;
     const context = { ...rules, parent, validators, signers, nowSeconds };
-    const broken = [...checkHeader(header, context), ...entry.broken].map((rule) =>
-      options.known === undefined && RESTS_ON_SETTINGS.includes(rule.code)
-        ? { ...rule, message: `${rule.message} If the chain's settings allow that, give --genesis.` }
+    const broken = [...checkHeader(header, context), ...linked.broken].map((rule) =>
+      options.known === undefined && RULES_NEEDING_GENESIS.includes(rule.code)
+        ? { ...rule, fix: `If the chain's settings allow that, give ${option("genesis")}` }
         : rule,
     );
     const block: VerifiedBlock = {
@@ -159,15 +161,15 @@ export class Verifier {
     return found.signers;
   }
 
-  private contractSet({ contractSet }: Linked): Judgement {
+  private contractSet({ contractSet }: Linked): SetAndCaveat {
     this.count = undefined;
     return contractSet
       ? [contractSet.members, ORIGIN_CAVEATS[contractSet.origin]]
       : [undefined, "VALIDATORS_UNKNOWN"];
   }
 
-  private headerSet(entry: Linked, signers: readonly (Address | undefined)[]): Judgement {
-    const [count, caveat] = this.countFor(entry, signers);
+  private headerSet(linked: Linked, signers: readonly (Address | undefined)[]): SetAndCaveat {
+    const [count, caveat] = this.countFor(linked, signers);
     this.count = count;
     return [count.members, caveat];
   }
@@ -199,14 +201,14 @@ export class Verifier {
   }
 }
 
-type Judgement = readonly [validators: readonly Address[] | undefined, caveat: Caveat | undefined];
+type SetAndCaveat = readonly [validators: readonly Address[] | undefined, caveat: Caveat | undefined];
 
 const ORIGIN_CAVEATS = {
   genesis: undefined,
   caller: "VALIDATORS_GIVEN",
   node: "VALIDATORS_FROM_NODE",
 } as const;
-const RESTS_ON_SETTINGS = ["HEADER_TIMESTAMP_EARLY", "HEADER_VALIDATORS"];
+const RULES_NEEDING_GENESIS = ["HEADER_TIMESTAMP_EARLY", "HEADER_VALIDATORS"];
 
 /** The most lenient reading that the headers themselves allow. */
 function assumeRules(
@@ -230,13 +232,13 @@ function describeBreak(previous: number, number: number): BrokenRule {
   if (number === previous) {
     return {
       code: "HEADER_REPEATED",
-      message: "The file has another header with this number, and they differ.",
+      problem: "The file has another header with this number, and they differ.",
     };
   }
   const missing =
     number === previous + 2 ? `Block ${number - 1} is` : `Blocks ${previous + 1} to ${number - 1} are`;
   return {
     code: "HEADERS_MISSING",
-    message: `${missing} missing before it, so nothing ties it to block ${previous}.`,
+    problem: `${missing} missing before it, so nothing ties it to block ${previous}.`,
   };
 }

@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
 import { clientNamedBy } from "../../genesis/client";
@@ -46,15 +47,15 @@ export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): P
   const { release, findings } = chooseRelease(options, [ownRelease]);
   const known = given && knownUnder(await knownTo(version, given, options), release);
   const { to = head, from = Math.min(to, Math.max(1, to + 1 - DEFAULT_BLOCKS)), onProgress } = options;
-  assertReached(rpc, head, to, "--to");
-  assertReached(rpc, head, from, "--from");
+  assertReached(rpc, head, to, "to");
+  assertReached(rpc, head, from, "from");
   assertOrdered(from, to);
   if (known) await assertSameChain(rpc, known);
 
   const client = options.client ?? clientNamedBy(version) ?? "besu";
   const isSimulated = isSimulator(version);
   const verifier = new Verifier({
-    ...common(options),
+    ...sharedOptions(options),
     known,
     rpc,
     client,
@@ -96,7 +97,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
   if (absent !== undefined) {
     const words = {
       problem: `${file} has no block ${absent}: its headers run from ${first} to ${last}`,
-      fix: "Change --from or --to",
+      fix: `Change ${option("from")} or ${option("to")}`,
     };
     throw new InputError("BLOCK_UNKNOWN", words);
   }
@@ -104,7 +105,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
   // Where no two headers are neighbours, they are samples, and the gaps between them are no fault.
   const isRun = numbers.some((number, index) => numbers[index + 1] === number + 1);
   const verifier = new Verifier({
-    ...common(options),
+    ...sharedOptions(options),
     known,
     rpc: undefined,
     client: client ?? "besu",
@@ -120,7 +121,7 @@ export async function verifyFile(file: string, options: VerifyOptions = {}): Pro
   return verifier.report.finish(chooseRelease(options).findings);
 }
 
-function common({
+function sharedOptions({
   validators,
   contractAddress,
   onBlock,
@@ -131,6 +132,7 @@ function common({
 function assertOrdered(from: number, to: number): void {
   if (from > to)
     throw new InputError("BAD_USAGE", {
-      problem: `--from is ${from}, which is after --to, ${to}. Swap them`,
+      problem: `${option("from")} is ${from}, which is after ${option("to")}, ${to}`,
+      fix: "Swap them",
     });
 }

@@ -1,11 +1,13 @@
 /** What a change would do to a running chain, set against what would happen without it. */
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import type { WorldState } from "../../evm/world-state";
 import type { PlanDocument, StepDocument } from "../../rehearsal/plan/document";
 import type { Verdict } from "../../rehearsal/plan/plan";
-import { sentences } from "../../rehearsal/words";
+import { type PlanWording, sentences } from "../../rehearsal/words";
 import type { RpcClient } from "../rpc-client";
 import { countingStep, removalVotesIn, withMajorityOfOne } from "./ballots";
 import { probeNode } from "./candidate";
@@ -54,12 +56,18 @@ export const NOT_BFT: Assessment = {
 };
 
 /** The reason says these already, or they are about a plan and not about one change. */
-const UNSAID = [
-  ...["CHAIN_HALTS", "PENDING_COMMITTEE_HALTS", "NO_MARGIN", "MARGIN_EXHAUSTED", "VALIDATORS_ABSENT"],
-  ...["SENDER_UNFUNDED", "COMMITTEE_UNCOMMITTED", "START_TIME_ASSUMED"],
+const FINDINGS_LEFT_OUT: readonly Code[] = [
+  "CHAIN_HALTS",
+  "PENDING_COMMITTEE_HALTS",
+  "NO_MARGIN",
+  "MARGIN_EXHAUSTED",
+  "VALIDATORS_ABSENT",
+  "SENDER_UNFUNDED",
+  "COMMITTEE_UNCOMMITTED",
+  "START_TIME_ASSUMED",
 ];
 /** Of the copy's assumptions, those that can change a verdict. */
-const WEIGHTY = [
+const DECISIVE_ASSUMPTIONS: readonly Code[] = [
   "VALIDATOR_OFFLINE",
   "ASSUMED_NO_TRANSITIONS",
   "GENESIS_OUTDATED",
@@ -77,31 +85,35 @@ export async function assess(
   const before = sandbox.validators;
   const neededBack = await sandbox.neededBack();
   // Enough for every validator to have its turn, and to cast its vote again if an epoch's end has cleared it.
-  const settle = { mine: 2 * before.length + 2 };
+  const letSettle = { mine: 2 * before.length + 2 };
   const steps = [...(message?.to ? [callStep(message)] : []), ...whenPassed];
   const ownSteps = steps.length - whenPassed.length;
-  const created = (state: WorldState): WorldState | Promise<WorldState> =>
+  const withCreation = (state: WorldState): WorldState | Promise<WorldState> =>
     message && !message.to ? sandbox.afterCreating(state, message) : state;
 
   // The first try shows who joins and which ballots are cast.
-  const scout = await sandbox.try(
-    { ...sets, steps: [...steps, settle] },
-    { online: neededBack, edit: created },
+  const firstTry = await sandbox.try(
+    { ...sets, steps: [...steps, letSettle] },
+    { online: neededBack, edit: withCreation },
   );
-  const ballots = removalVotesIn(scout.logs, sandbox.validatorContract);
-  const newcomers = scout.history.validators.filter((one) => !before.includes(one));
-  const { ready, absent, findings } = await vouch(
+  const ballots = removalVotesIn(firstTry.logs, sandbox.validatorContract);
+  const newcomers = firstTry.history.validators.filter((one) => !before.includes(one));
+  const { ready, absent, findings } = await checkNewcomers(
     rpc,
-    [...newcomers, ...(await joinersByCommit(sandbox, scout.logs)), ...(await sandbox.unproven())],
+    [...newcomers, ...(await joinersByCommit(sandbox, firstTry.logs)), ...(await sandbox.unproven())],
     before,
     vouching,
   );
-  const assumptions = { offline: absent, online: [...neededBack, ...ready] };
+  const assumptions = {
+    offline: absent,
+    online: [...neededBack, ...ready],
+    wording: wordingOfChange(ownSteps),
+  };
 
-  const without = await sandbox.try({ ...sets, steps: [settle] }, assumptions);
+  const without = await sandbox.try({ ...sets, steps: [letSettle] }, assumptions);
   const after = await sandbox.try(
-    { ...sets, steps: [...steps, ...ballots.map(countingStep), settle] },
-    { ...assumptions, edit: (state) => created(ballots.reduce(withMajorityOfOne, state)) },
+    { ...sets, steps: [...steps, ...ballots.map(countingStep), letSettle] },
+    { ...assumptions, edit: (state) => withCreation(ballots.reduce(withMajorityOfOne, state)) },
   );
 
   const { validators, quorum, margin, verdict } = after;
@@ -109,24 +121,26 @@ export async function assess(
   const removed = before.filter((one) => !validators.includes(one));
   const isNewSet = validators.join() !== without.validators.join();
   const harm = harmOf(without, after, isNewSet);
-  const reword = (text: string): string => inWordsOfChange(text, ownSteps);
   const doubt = describeDoubt(sandbox, ownSteps > 0 ? after : undefined, without);
-  const isQuiet = !isNewSet && harm === "none" && after.verdict !== "halts" && !sets;
-  const said = new Set(without.findings.map(({ code, message: text }) => code + text));
+  const changesNothing = !isNewSet && harm === "none" && after.verdict !== "halts" && !sets;
+  const isThereAnyway = ({ code, problem, fix }: Finding): boolean =>
+    without.findings.some((one) => one.code === code && one.problem === problem && one.fix === fix);
   return {
     verdict,
     risk: harm === "none" && doubt ? "doubt" : harm,
     reason: sentences(
       doubt,
-      isQuiet ? "The validators stay the same." : reword(haltOf(after) ?? after.reason),
+      changesNothing ? "The validators stay the same." : (haltOf(after) ?? after.reason),
     ),
     set: { validators, quorum, margin, added, removed },
     findings: [
-      ...(isQuiet ? [] : [...sandbox.findings.filter(({ code }) => WEIGHTY.includes(code)), ...findings]),
+      ...(changesNothing
+        ? []
+        : [...sandbox.findings.filter(({ code }) => DECISIVE_ASSUMPTIONS.includes(code)), ...findings]),
       ...after.findings
-        .filter(({ code, message: text }) => !UNSAID.includes(code) && !said.has(code + text))
-        .filter(({ severity }) => severity !== "note")
-        .map(({ code, message: text }) => warning(code, { problem: reword(text) })),
+        .filter(({ code, severity }) => severity !== "note" && !FINDINGS_LEFT_OUT.includes(code))
+        .filter((finding) => !isThereAnyway(finding))
+        .map((finding) => warning(finding.code, finding)),
     ],
   };
 }
@@ -136,7 +150,7 @@ function callStep({ from, to, data, valueWei = 0n }: Message): StepDocument {
 }
 
 /** Sorts new validators by whether there is reason to think that their nodes run. */
-async function vouch(
+async function checkNewcomers(
   rpc: RpcClient,
   newcomers: readonly Address[],
   validators: readonly Address[],
@@ -146,19 +160,24 @@ async function vouch(
   const strangers: Address[] = [];
   const findings: Finding[] = [];
   for (const probe of await Promise.all(candidates.map((node) => probeNode(rpc, node)))) {
-    if ("fault" in probe) findings.push(warning("CANDIDATE_NOT_READY", { problem: probe.fault }));
+    if ("fault" in probe) findings.push(warning("CANDIDATE_NOT_READY", probe.fault));
     else if ([...newcomers, ...validators].includes(probe.validator)) ready.push(probe.validator);
     else strangers.push(probe.validator);
   }
   const absent = assumeOnline ? [] : newcomers.filter((one) => !ready.includes(one));
   if (absent.length > 0) {
     const fact = `${formatList(absent)} ${absent.length === 1 ? "counts" : "count"} as offline`;
-    const wayOut =
+    const found = strangers.length > 0 ? `. Found instead: ${formatList(strangers)}` : "";
+    const words =
       candidates.length === 0
-        ? ", since nothing shows a running node. Give its URL with --candidate-rpc, or vouch for it with --assume-online."
-        : ": no node given with --candidate-rpc is both ready and has that address.";
-    const found = strangers.length > 0 ? ` Found instead: ${formatList(strangers)}.` : "";
-    findings.push(warning("CANDIDATE_UNPROVEN", { problem: fact + wayOut + found }));
+        ? {
+            problem: `${fact}, since nothing shows a running node`,
+            fix: `Give its URL with ${option("candidates")}, or vouch for it with ${option("assumeOnline", true)}`,
+          }
+        : {
+            problem: `${fact}: no node given with ${option("candidates")} is both ready and has that address${found}`,
+          };
+    findings.push(warning("CANDIDATE_UNPROVEN", words));
   }
   return { ready, absent, findings };
 }
@@ -181,15 +200,14 @@ function describeDoubt({ copy }: Sandbox, withCall: Trial | undefined, without: 
   if (copy.isStalled || without.verdict === "halts")
     return `The chain seems to have stopped after block ${copy.pinned.number}, so nothing takes effect until it goes on.`;
   if (withCall?.steps[0]?.status !== "failed") return undefined;
-  return "The node would run the call, but the copy cannot, so its effect on consensus is unknown. Give --genesis.";
+  return `The node would run the call, but the copy cannot, so its effect on consensus is unknown. Give ${option("genesis")}.`;
 }
 
-/** A rehearsal speaks of a plan's steps. */
-function inWordsOfChange(text: string, ownSteps: number): string {
-  return text
-    .replace(/\b([Ss])tep (\d+)/g, (_, initial: string, number: string) => {
-      const subject = Number(number) <= ownSteps ? "this change" : "once it has passed, it";
-      return initial === "S" ? subject.charAt(0).toUpperCase() + subject.slice(1) : "this change";
-    })
-    .replaceAll("The plan ends", "The rehearsal ends");
+/** The user wrote no plan. Its first `ownSteps` steps are the change, and the rest is what the change leads to. */
+function wordingOfChange(ownSteps: number): PlanWording {
+  return {
+    plan: "The rehearsal",
+    subject: (step) => (step <= ownSteps ? "This change" : "Once it has passed, it"),
+    step: () => "this change",
+  };
 }

@@ -1,13 +1,14 @@
 /** Finding out whose node a URL leads to, and whether it is ready to validate. */
 import { type Address, parseAddress, publicKeyToAddress } from "../../base/address";
 import { hexToBytes, toQuantity } from "../../base/hex";
+import type { Words } from "../../base/words";
 import { NodeError } from "../endpoint";
 import { fetchHeadNumber, fetchQuantity } from "../node-reads";
 import { isSimulator } from "../own-node";
 import type { RpcClient } from "../rpc-client";
 
-/** Either the validator that the node is ready to be, or a sentence on why it is not. */
-export type Probe = { readonly validator: Address } | { readonly fault: string };
+/** Either the validator that the node is ready to be, or why it is not. */
+export type Probe = { readonly validator: Address } | { readonly fault: Words };
 
 /** Blocks come while the two nodes are asked. */
 const MOST_BLOCKS_BEHIND = 2;
@@ -29,20 +30,20 @@ export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe>
   const head = await fetchHeadNumber(rpc);
   try {
     const fault = await findFault(rpc, node, head);
-    if (fault !== undefined) return { fault: `${node.name} ${fault}.` };
+    if (fault !== undefined) return { fault };
     const validator = await identifyNode(node);
     if (validator) return { validator };
-    const wayOut = isSimulator(await node.tryCall("web3_clientVersion"))
+    const fix = isSimulator(await node.tryCall("web3_clientVersion"))
       ? "It is quorate's node, which speaks for all validators: add /validators/ADDRESS to its URL"
       : "Enable its NET API";
-    return { fault: `${node.name} does not say whose node it is. ${wayOut}.` };
+    return { fault: { problem: `${node.name} does not say whose node it is`, fix } };
   } catch (error) {
-    if (error instanceof NodeError) return { fault: error.message };
+    if (error instanceof NodeError) return { fault: error };
     throw error;
   }
 }
 
-async function findFault(rpc: RpcClient, node: RpcClient, head: number): Promise<string | undefined> {
+async function findFault(rpc: RpcClient, node: RpcClient, head: number): Promise<Words | undefined> {
   const agreeOn = async (number: number): Promise<boolean> => {
     const [ours, theirs] = await Promise.all([hashOf(rpc, number), hashOf(node, number)]);
     return ours === theirs;
@@ -55,13 +56,19 @@ async function findFault(rpc: RpcClient, node: RpcClient, head: number): Promise
   ]);
   // The chain id is no part of block 0's hash.
   if (chainId !== theirChainId || !(await agreeOn(0)))
-    return "has another genesis. Start it with this chain's file";
+    return { problem: `${node.name} has another genesis`, fix: "Start it with this chain's file" };
   if (syncing || head - theirHead > MOST_BLOCKS_BEHIND)
-    return `is not in sync: it is at block ${theirHead}, and the chain at ${head}. Let it catch up`;
+    return {
+      problem: `${node.name} is not in sync: it is at block ${theirHead}, and the chain at ${head}`,
+      fix: "Let it catch up",
+    };
   const common = Math.min(head, theirHead);
   return (await agreeOn(common))
     ? undefined
-    : `has another block ${common}, so it is on a chain of its own. Check its peers`;
+    : {
+        problem: `${node.name} has another block ${common}, so it is on a chain of its own`,
+        fix: "Check its peers",
+      };
 }
 
 async function hashOf(rpc: RpcClient, number: number): Promise<string> {

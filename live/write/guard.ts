@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
+import { option } from "../../base/terms";
 import type { PlacedWords, Words } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { RpcClient } from "../rpc-client";
@@ -63,14 +64,18 @@ export async function guardOn(
     const refuse = (code: Code, words: Words): GuardError => new GuardError(code, words, assessment);
     if (risk === "none" || options.allowHalt) return assessment;
     if (risk === "halt") {
-      const wayOut = "Nothing was sent. If you mean to stop the chain, add --allow-halt.";
-      throw refuse("WOULD_HALT", { problem: `${description} would halt the chain. ${reason}`, fix: wayOut });
+      throw refuse("WOULD_HALT", {
+        problem: `${description} would halt the chain. ${reason} Nothing was sent`,
+        fix: `If you mean to stop the chain, add ${option("allowHalt", true)}`,
+      });
     }
     if (options.assumeYes || options.dryRun) return assessment;
     if (options.confirm === undefined) {
       const concern = risk === "doubt" ? "is in doubt" : "leaves no margin";
-      const wayOut = "There is no terminal to ask on, so nothing was sent. Add --yes to go on.";
-      throw refuse("CONFIRMATION_NEEDED", { problem: `${description} ${concern}. ${reason}`, fix: wayOut });
+      throw refuse("CONFIRMATION_NEEDED", {
+        problem: `${description} ${concern}. ${reason} There is no terminal to ask on, so nothing was sent`,
+        fix: `Add ${option("assumeYes", true)} to go on`,
+      });
     }
     if (!(await options.confirm(assessment, description)))
       throw refuse("DECLINED", { problem: "Nothing was sent" });

@@ -5,6 +5,7 @@ import { type Hex, hexToBytes } from "../../base/hex";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { isPrivateKey } from "../../base/secp256k1";
+import { option } from "../../base/terms";
 import { isJsonObject, JsonSyntaxError, type JsonValue, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
 import { localSigner, type Signer } from "./signer";
@@ -33,25 +34,26 @@ export async function readKeyFile(file: string): Promise<Uint8Array> {
 }
 
 function findKey(text: string, subject: string): Uint8Array {
-  const refuse = (fault: string): InputError =>
-    new InputError("KEY_INVALID", { problem: `${subject} ${fault}` });
-  if (/"ciphertext"/i.test(text)) throw refuse("is an encrypted keystore. Give it with --keystore");
+  const refuse = (fault: string, fix: string): InputError =>
+    new InputError("KEY_INVALID", { problem: `${subject} ${fault}`, fix });
+  if (/"ciphertext"/i.test(text))
+    throw refuse("is an encrypted keystore", `Give it with ${option("signerFromKeystore")}`);
   const live = text.replace(/\p{Cf}/gu, "").replace(/(^|\s)(#|\/\/).*/g, "");
   const runs = [...new Set([...live.toLowerCase().matchAll(HEX_RUN)].map(([, digits = ""]) => digits))];
   const [digits, rival] = runs.filter(({ length }) => length === KEY_DIGITS);
-  if (rival !== undefined) throw refuse("holds more than one key. Keep only the sender's");
-  if (digits === undefined) throw refuse(describeNonKey(live, runs));
+  if (rival !== undefined) throw refuse("holds more than one key", "Keep only the sender's");
+  if (digits === undefined)
+    throw refuse(describeNonKey(live, runs), `Give the private key, as ${KEY_DIGITS} hex digits`);
   return hexToBytes(`0x${digits}`);
 }
 
 function describeNonKey(text: string, runs: readonly string[]): string {
-  const wanted = `Give the private key, as ${KEY_DIGITS} hex digits`;
   const length = Math.max(0, ...runs.map((run) => run.length));
-  if (text.trim() === "") return `is empty. ${wanted}`;
-  if (length === 0) return `holds no key. ${wanted}`;
-  if (length === 40) return `holds an address. ${wanted}`;
-  if (PUBLIC_KEY_DIGITS.includes(length)) return `seems to hold a public key. ${wanted}`;
-  return `holds ${length} hex digits. ${wanted}`;
+  if (text.trim() === "") return "is empty";
+  if (length === 0) return "holds no key";
+  if (length === 40) return "holds an address";
+  if (PUBLIC_KEY_DIGITS.includes(length)) return "seems to hold a public key";
+  return `holds ${length} hex digits`;
 }
 
 export async function signerFromKeyFile(file: string): Promise<Signer> {
@@ -95,23 +97,26 @@ export async function signerFromKeystore(
 /** As strict JSON, for ethers. */
 async function readKeystore(file: string): Promise<string> {
   const text = await readSecretFile(file, "keystore");
-  const refuse = (fault: string): InputError =>
-    new InputError("KEYSTORE_INVALID", { problem: `${file} ${fault}` });
-  if (text.trim() === "") throw refuse("is empty. Restore it from a backup");
+  const refuse = (fault: string, fix = "Restore it from a backup"): InputError =>
+    new InputError("KEYSTORE_INVALID", { problem: `${file} ${fault}`, fix });
+  if (text.trim() === "") throw refuse("is empty");
   let keystore: JsonValue = null;
   try {
     keystore = parseJson(text, { lenient: true });
   } catch (error) {
     // Only the place, since the reason quotes what stands there.
     if (error instanceof JsonSyntaxError && text.includes("{"))
-      throw refuse(`is not valid JSON at line ${error.position.line}. Restore it from a backup`);
+      throw refuse(`is not valid JSON at line ${error.position.line}`);
   }
   if (numberAt(keystore, "version") !== 3)
-    throw refuse("is not a whole version 3 keystore. If it holds a bare key, give it with --key-file");
+    throw refuse(
+      "is not a whole version 3 keystore",
+      `If it holds a bare key, give it with ${option("signerFromKeyFile")}`,
+    );
   // A damaged count could keep a core busy for years.
   const cost = (name: string): number => numberAt(keystore, "crypto", "kdfparams", name) || 1;
   if (Math.max(cost("c"), cost("n") * cost("r") * cost("p")) > INPUT_LIMITS.keystoreRounds)
-    throw refuse("asks for far more rounds than any wallet uses. Restore it from a backup");
+    throw refuse("asks for far more rounds than any wallet uses");
   return JSON.stringify(keystore, (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value));
 }
 

@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
+import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
 import { formatWei } from "../../input/units";
 import { fetchQuantity } from "../node-reads";
@@ -55,7 +56,9 @@ export async function prepareTransaction(
   const gasLimit = overrides.gasLimit ?? withMargin(estimate, blockGasLimit);
   if (gasLimit < estimate || gasLimit > blockGasLimit) {
     const wayOut =
-      estimate > blockGasLimit ? "Raise the nodes' target-gas-limit" : "Give a --gas-limit between the two";
+      estimate > blockGasLimit
+        ? "Raise the nodes' target-gas-limit"
+        : `Give a ${option("gasLimit")} between the two`;
     throw new QuorateError("GAS_LIMIT_UNFIT", {
       problem: `The transaction needs ${estimate} gas, and a block holds ${blockGasLimit}`,
       fix: wayOut,
@@ -75,7 +78,8 @@ export async function assertAffordable(
   const fee = gasLimit * ("gasPrice" in fees ? fees.gasPrice : fees.maxFeePerGas);
   const balance = await fetchQuantity(rpc, "eth_getBalance", from, "latest");
   if (balance >= fee + valueWei) return;
-  const free = balance >= valueWei ? ", or add --gas-price 0 if gas is free on this network" : "";
+  const free =
+    balance >= valueWei ? `, or add ${option("gasPriceWei", 0)} if gas is free on this network` : "";
   throw new QuorateError("BALANCE_TOO_LOW", {
     problem: `${from} has ${formatWei(balance)}, and the transaction may cost ${formatWei(fee + valueWei)}`,
     fix: `Fund the account${free}`,
@@ -104,7 +108,7 @@ export async function nextNonce(rpc: RpcClient, from: Address): Promise<number> 
   if (pending <= mined) return Number(mined);
   throw new InputError("SENDER_BUSY", {
     problem: `An earlier transaction of ${from} still waits for a block at ${rpc.name}`,
-    fix: `Let it be mined first, or replace it with --nonce ${mined} and a higher --gas-price`,
+    fix: `Let it be mined first, or replace it with ${option("nonce", Number(mined))} and a higher ${option("gasPriceWei")}`,
   });
 }
 
@@ -114,7 +118,7 @@ export async function assertNoNonceGap(rpc: RpcClient, from: Address, nonce: num
   if (nonce <= next) return;
   throw new InputError("NONCE_AHEAD", {
     problem: `The next nonce of ${from} is ${next}, so a transaction with ${nonce} would wait, and run unrehearsed once the gap is filled. Nothing was sent`,
-    fix: "Leave --nonce out, or give that of a waiting transaction",
+    fix: `Leave ${option("nonce")} out, or give that of a waiting transaction`,
   });
 }
 
@@ -124,7 +128,7 @@ async function unused(rpc: RpcClient, from: Address, nonce: number): Promise<num
   if (nonce >= mined) return nonce;
   throw new InputError("NONCE_USED", {
     problem: `A transaction of ${from} with nonce ${nonce} is mined already, and the next is ${mined}`,
-    fix: "See what it did, and leave --nonce out if this one is still wanted",
+    fix: `See what it did, and leave ${option("nonce")} out if this one is still wanted`,
   });
 }
 

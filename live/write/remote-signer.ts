@@ -7,6 +7,7 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
+import { option } from "../../base/terms";
 import type { RpcClient } from "../rpc-client";
 import { transactionJson } from "./prepare";
 import { encodable, type Signer } from "./signer";
@@ -22,9 +23,10 @@ export async function remoteSigners(service: RpcClient): Promise<Signer[]> {
 }
 
 function signerFor(service: RpcClient, address: Address): Signer {
-  const mismatch = (fault: string): InputError =>
+  const mismatch = (fault: string, fix?: string): InputError =>
     new InputError("SIGNER_MISMATCH", {
       problem: `The signer at ${service.name} ${fault}. Nothing was sent`,
+      fix,
     });
 
   return {
@@ -39,7 +41,7 @@ function signerFor(service: RpcClient, address: Address): Signer {
       if (signed === undefined || sender === undefined) throw mismatch("returned no signed transaction");
       // Web3Signer goes by its own setting, whatever the request says.
       if (signed.chainId !== fields.chainId)
-        throw mismatch(`signed for chain ${signed.chainId}. Start it with --chain-id ${fields.chainId}`);
+        throw mismatch(`signed for chain ${signed.chainId}`, `Start it with --chain-id ${fields.chainId}`);
       if (signed.unsignedHash !== encodable(fields).unsignedHash)
         throw mismatch("signed another transaction than the one it was given");
       if (sender !== address) throw mismatch(`signed as ${sender}, not as ${address}`);
@@ -68,11 +70,14 @@ async function chooseAccount(service: RpcClient, wanted: Address | undefined): P
   const accounts = await accountsOf(service);
   const chosen = wanted ?? (accounts.length === 1 ? accounts[0] : undefined);
   if (chosen !== undefined && accounts.includes(chosen)) return chosen;
-  const fault =
+  const [has, fix] =
     accounts.length === 0
-      ? "no accounts. Load the sender's key into it"
-      : `the keys of ${formatList(accounts)}. Choose one of them with --from`;
-  throw new InputError("SIGNER_ACCOUNT_UNKNOWN", { problem: `The signer at ${service.name} has ${fault}` });
+      ? ["no accounts", "Load the sender's key into it"]
+      : [`the keys of ${formatList(accounts)}`, `Choose one of them with ${option("account")}`];
+  throw new InputError("SIGNER_ACCOUNT_UNKNOWN", {
+    problem: `The signer at ${service.name} has ${has}`,
+    fix,
+  });
 }
 
 function attempt<Value>(read: () => Value): Value | undefined {

@@ -16,10 +16,15 @@ export class RevertError extends QuorateError {
   constructor(
     description: string,
     readonly outcome: string,
+    options?: ErrorOptions,
   ) {
-    super("WOULD_REVERT", {
-      problem: `${description} would fail, so it was not sent. When it was tried, it ${outcome}`,
-    });
+    super(
+      "WOULD_REVERT",
+      {
+        problem: `${description} would fail, so it was not sent. When it was tried, it ${outcome}`,
+      },
+      options,
+    );
   }
 }
 
@@ -40,7 +45,7 @@ export async function simulateCall(
     if (revertData === undefined && !EVM_FAILURE.test(reason)) throw error;
     // Hardhat gives empty data for any halt too, so there the node's own words say more.
     if (revertData === undefined || revertData === "0x")
-      throw new RevertError(description, `failed with ${reason}`);
+      throw new RevertError(description, `failed with ${reason}`, { cause: error });
     const errors = new CustomErrors(() => Promise.resolve(abi));
     const named = isCustomError(revertData) ? await errors.describe(revertData) : undefined;
     // The fork only serves to explain a missing opcode, of which a node says nothing.

@@ -12,6 +12,7 @@ import type { Plan } from "../../rehearsal/plan/plan";
 import { loadPlan, type PlanSource, readPlan } from "../../rehearsal/plan/read";
 import { rehearseOn, type RunOptions } from "../../rehearsal/rehearse";
 import type { Rehearsal } from "../../rehearsal/result";
+import type { PlanWording } from "../../rehearsal/words";
 import type { Block } from "../../simulator/block";
 import { healthOf, applyFault } from "../../simulator/faults";
 import { copyLiveChain, type CopyOptions, type LiveCopy } from "../copy/copy-chain";
@@ -24,6 +25,7 @@ export type SandboxOptions = Pick<CopyOptions, "genesis" | "contractAddress" | "
 
 /** How one try differs from the copy. */
 export interface Assumptions extends Pick<RunOptions, "members"> {
+  readonly wording?: PlanWording;
   readonly offline?: readonly Address[];
   readonly online?: readonly Address[];
   readonly edit?: (state: WorldState) => WorldState | Promise<WorldState>;
@@ -109,7 +111,7 @@ export class Sandbox {
 
   async try(
     plan: PlanDocument,
-    { offline = [], online = [], edit, members }: Assumptions = {},
+    { offline = [], online = [], edit, members, wording }: Assumptions = {},
   ): Promise<Trial> {
     const { node } = this.copy;
     const start = node.chain.head;
@@ -120,7 +122,7 @@ export class Sandbox {
       await this.fetchAccountsOf(this.read(await loadPlan(plan), members));
       const state = await edit?.(start.state);
       if (state) node.editState(() => state);
-      const rehearsal = await rehearseOn(this.copy, plan, { members });
+      const rehearsal = await rehearseOn({ ...this.copy, wording }, plan, { members });
       const logs: Log[] = [];
       for (let block: Block | undefined = node.chain.head; block && block !== start; block = block.parent)
         logs.unshift(...block.receipts.flatMap((receipt) => receipt.logs));

@@ -90,7 +90,7 @@ export class EpochFollower implements Follower {
   reportEnding(): void {
     const { known, epoch, plan } = this;
     if (known === undefined || known.state.activeKeys.join() === epoch.signers.join()) return;
-    const fact = `The plan ends in epoch ${formatNumber(epoch.number)}, before Validator Config's active validators have become its signers.`;
+    const fact = `${this.journal.wording.plan} ends in epoch ${formatNumber(epoch.number)}, before Validator Config's active validators have become its signers.`;
     const delay = `That takes up to ${known.state.version === "v1" ? 3 : 2} epochs of ${countOf(plan.epochLength, "block")}.`;
     this.journal.report("note", "SIGNERS_PENDING", this.lastEdit, { problem: `${fact} ${delay}` });
   }
@@ -147,7 +147,11 @@ export class EpochFollower implements Follower {
       this.warnOnce("CEREMONY_FAILED", epoch.players.join() + epoch.ceremony, { problem: message });
     }
     if (this.epoch.signers.join() === epoch.signers.join()) return;
-    this.change = causeOf(this.lastEdit, `changes who signs from epoch ${formatNumber(this.epoch.number)}`);
+    this.change = causeOf(
+      this.journal,
+      this.lastEdit,
+      `changes who signs from epoch ${formatNumber(this.epoch.number)}`,
+    );
   }
 
   private standingOf(keys: readonly Hex[], noun: string): Standing {
@@ -204,7 +208,7 @@ export class EpochFollower implements Follower {
         !listed.has(publicKey) && (version === "v1" || entries.some((one) => one.address === address));
       if (!isReplaced || !this.epoch.signers.includes(publicKey)) continue;
       const deed = `changes the key of ${this.journal.names.of(address)} while the old one still signs`;
-      const cause = causeOf(this.lastEdit, deed);
+      const cause = causeOf(this.journal, this.lastEdit, deed);
       const effect =
         version === "v1"
           ? "The rehearsal counts the old key as offline from here on."

@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import type { Block } from "../../simulator/block";
 import { type Conditions, sideOf } from "../../simulator/consensus/conditions";
 import type { BlamedStanding } from "../chronicle";
+import type { Journal } from "../journal";
 import type { Cause } from "../standing";
 
 export interface Follower {
@@ -58,6 +59,10 @@ export function attendanceOf<Member extends { readonly address: Address; readonl
 }
 
 /** @param deed What follows "Step 3". */
-export function causeOf(step: number | undefined, deed: string): Cause {
-  return { step, sentence: `${step === undefined ? "The chain" : `Step ${step}`} ${deed}.`, statedNeed: "" };
+export function causeOf({ wording }: Journal, step: number | undefined, deed: string): Cause {
+  return {
+    step,
+    sentence: `${step === undefined ? "The chain" : wording.subject(step)} ${deed}.`,
+    statedNeed: "",
+  };
 }

@@ -85,7 +85,10 @@ export class RegistryFollower implements Follower {
     this.standing = standingOfCommittee(state.current, this.view, conditions, this.journal.names);
     const isNew = before !== undefined && !isSameCommittee(before.current, state.current);
     const deed = `commits a committee that takes over after block ${formatNumber(this.node.chain.head.number)}`;
-    return { standing: this.standing, cause: isNew ? causeOf(this.commitStep, deed) : undefined };
+    return {
+      standing: this.standing,
+      cause: isNew ? causeOf(this.journal, this.commitStep, deed) : undefined,
+    };
   }
 
   reportEnding(): void {
@@ -98,7 +101,7 @@ export class RegistryFollower implements Follower {
         this.conditions,
         journal.names,
       );
-      const fact = `The plan ends before the pending committee takes over, after block ${formatNumber(state.commitBlock)}.`;
+      const fact = `${this.journal.wording.plan} ends before the pending committee takes over, after block ${formatNumber(state.commitBlock)}.`;
       if (isHalted) {
         journal.report("error", "PENDING_COMMITTEE_HALTS", commitStep, {
           problem: sentences(fact, "The chain stops there.", need, supply, remedy),
@@ -147,7 +150,7 @@ export class RegistryFollower implements Follower {
       this.reported.add(key);
       const subject = seat ? `${this.journal.names.of(seat.address)} in the registry` : "The registry";
       this.journal.report("warning", code, step, {
-        problem: `${subject}${step ? `, after step ${step}` : ""}: ${message}`,
+        problem: `${subject}${step ? `, after ${this.journal.wording.step(step)}` : ""}: ${message}`,
       });
     }
   }

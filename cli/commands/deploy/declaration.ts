@@ -5,6 +5,7 @@ export const commands: readonly CommandDefinition[] = [
   {
     path: ["deploy"],
     summary: "Deploy one of quorate's contracts, or any artifact, to a running chain, once",
+  flags: { file: "--deployments" },
     examples: [
       "quorate deploy allowlist --list members.csv --rpc http://127.0.0.1:8545 --key-file north.key",
       "quorate deploy policy-owner --consortium consortium.yaml --rpc $NODE",

@@ -5,7 +5,7 @@ import { expect } from "chai";
 import { Wallet } from "ethers";
 
 import { readJournal } from "../../../live/apply/journal";
-import { Script } from "../../../live/apply/script";
+import { WrittenPlan } from "../../../live/apply/written-plan";
 import { ALLOWLIST_ABI, VOTE_TO_ADD } from "../../support/allowlist";
 import { ADMISSION, apply, clientOf, keysOf, sendersTo, startMovingChain } from "../../support/applying";
 import { ROOT } from "../../support/cli";
@@ -95,7 +95,7 @@ describe("applying a plan", () => {
     await chain.control("quorate_setOffline", [EAST.validator, WEST.validator]);
     const { code, message } = await rejectionOf(apply(chain, ADMISSION, keysOf(0)));
     expect([code, sendersTo(chain)]).to.deep.equal(["CHAIN_NOT_ADVANCING", []]);
-    expect(message).to.include("quorate recover").and.not.include("--allow-halt");
+    expect(message).to.include("quorate recover").and.not.include("allowHalt");
   });
 
   it("sends nothing if a later step would fail or halt the chain, or in a dry run", async () => {
@@ -128,7 +128,7 @@ describe("applying a plan", () => {
     const { validators, startBlock } = await run(...nodes);
     expect(validators).to.have.length(5);
     // A member who comes late finds the first expectation untrue, and is let past it only with the plan's start.
-    expect((await rejectionOf(apply(chain, steps, {}, "late.json"))).message).to.include("--since");
+    expect((await rejectionOf(apply(chain, steps, {}, "late.json"))).message).to.include("`sinceBlock`");
     expect((await apply(chain, steps, { sinceBlock: startBlock }, "late.json")).status).to.equal("done");
     expect(await chain.control("qbft_getPendingVotes")).to.deep.equal({});
     for (const { calls } of nodes)
@@ -167,6 +167,10 @@ describe("applying a plan", () => {
   it("still reads the first release's journal, and knows its plan", async () => {
     const plan = path.join(ROOT, "test", "fixtures", "apply-1", "plan.yaml");
     const { planHash, done, sending } = (await readJournal(`${plan}.journal.json`))!;
-    expect([planHash, done.length, sending?.step]).to.deep.equal([(await Script.load(plan)).hash([]), 1, 2]);
+    expect([planHash, done.length, sending?.step]).to.deep.equal([
+      (await WrittenPlan.load(plan)).hash([]),
+      1,
+      2,
+    ]);
   });
 });

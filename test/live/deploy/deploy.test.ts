@@ -281,7 +281,7 @@ describe("deploy", () => {
     const chain = await besu();
     const first = await chain.run({ kind: "validator-config" });
     const changed = { kind: "validator-config", owner: OTHER } as const;
-    expect(await refusal(chain.run(changed))).to.match(/^DEPLOYMENT_DIFFERS.*other arguments.*--replace/);
+    expect(await refusal(chain.run(changed))).to.match(/^DEPLOYMENT_DIFFERS.*other arguments.*`replace: true`/);
     expect(await refusal(chain.run({ kind: "validator-config", inbound: "ip-only" }))).to.contain(
       "other code",
     );
@@ -296,7 +296,7 @@ describe("deploy", () => {
     const thing = before.artifact(returning("00"));
     await before.run(thing);
     for (const { file } of [same, other]) copyFileSync(before.file, file);
-    expect(await refusal(same.run(thing))).to.match(/^DEPLOYMENT_MISSING.*--replace/);
+    expect(await refusal(same.run(thing))).to.match(/^DEPLOYMENT_MISSING.*`replace: true`/);
     expect((await same.run(thing, { replace: true })).contracts[0]!.status).to.equal("deployed");
     await other.run(thing);
     expect(other.findings.map(({ code }) => code)).to.include("CHAIN_RESET");

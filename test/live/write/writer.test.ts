@@ -112,7 +112,7 @@ describe("a write", () => {
       ["CHAIN_ID_MISMATCH", "chain 1337, not 5", () => writerOf(chain, 0, { chainId: 5n }).send(ADMIT)],
       ["CONTRACT_NOT_FOUND", EAST.account, () => writerOf(chain, 0).send({ ...ADMIT, to: EAST.account })],
       ["BALANCE_TOO_LOW", NORTH.account, () => writerOf(chain, 0).send(ADMIT)],
-      ["GAS_LIMIT_UNFIT", "--gas-limit", () => writerOf(chain, 0, { gasLimit: 21_000n }).send(ADMIT)],
+      ["GAS_LIMIT_UNFIT", "`gasLimit`", () => writerOf(chain, 0, { gasLimit: 21_000n }).send(ADMIT)],
     ] as const;
     for (const [code, words, send] of refusals) {
       const error = await rejectionOf(send());

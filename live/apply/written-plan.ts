@@ -6,9 +6,9 @@ import { loadPlan, type PlanSource } from "../../rehearsal/plan/read";
 import type { Member } from "../../sets/allowlist/members";
 
 /** On a copy, which has no partition, this does nothing. It keeps the numbers of the steps after it. */
-const BLANK = "heal";
+const NO_OP_STEP = "heal";
 /** Expectations that turn untrue as blocks pass, with nobody doing anything. */
-const FLEETING = [
+const CHANGING_WITH_TIME = [
   "committee",
   "pendingCommittee",
   "leader",
@@ -20,11 +20,11 @@ const FLEETING = [
 ];
 
 /** A plan as it is written, from which the part that remains is cut for each rehearsal. */
-export class Script {
+export class WrittenPlan {
   private constructor(private readonly source: PlanSource) {}
 
-  static async load(file: string): Promise<Script> {
-    return new Script(await loadPlan(file));
+  static async load(file: string): Promise<WrittenPlan> {
+    return new WrittenPlan(await loadPlan(file));
   }
 
   /** Of what the plan says, so comments, layout and the order of keys may change. */
@@ -52,7 +52,7 @@ export class Script {
       const isKept = keeps(index + 1);
       isCut ||= !isKept;
       if (isStep(step, "call")) hasCall = isKept;
-      if (!isKept) return BLANK;
+      if (!isKept) return NO_OP_STEP;
       return isCut && isStep(step, "expect") && isJsonObject(step.expect)
         ? stillCheckable(step.expect, hasCall)
         : step;
@@ -64,22 +64,22 @@ export class Script {
     return { value: document as unknown as PlanDocument, placeOf };
   }
 
-  /** One `expect` step as two plans, if any of it is fleeting. */
-  splitExpectation(number: number): Record<"fleeting" | "lasting", PlanDocument> | undefined {
+  /** One `expect` step as two plans, if any of it changes with time. */
+  splitExpectation(number: number): Record<"momentary" | "lasting", PlanDocument> | undefined {
     const whole = this.excerpt((one) => one === number).value as unknown as JsonObject | JsonValue[];
     const steps = (Array.isArray(whole) ? whole : whole.steps) as JsonValue[];
     const step = steps[number - 1];
     if (!isStep(step, "expect") || !isJsonObject(step.expect)) return undefined;
-    const lasting = without(step.expect, FLEETING);
-    const fleeting = without(step.expect, Object.keys(lasting));
+    const lasting = without(step.expect, CHANGING_WITH_TIME);
+    const momentary = without(step.expect, Object.keys(lasting));
     const planOf = (expect: JsonObject): PlanDocument =>
       ({
         ...(!Array.isArray(whole) && whole),
         steps: steps.with(number - 1, stepExpecting(expect)),
       }) as unknown as PlanDocument;
-    return Object.keys(fleeting).length === 0
+    return Object.keys(momentary).length === 0
       ? undefined
-      : { fleeting: planOf(fleeting), lasting: planOf(lasting) };
+      : { momentary: planOf(momentary), lasting: planOf(lasting) };
   }
 
   private get steps(): JsonValue[] | undefined {
@@ -99,7 +99,7 @@ function stillCheckable(expect: JsonObject, hasCall: boolean): JsonValue {
 }
 
 function stepExpecting(expect: JsonObject): JsonValue {
-  return Object.keys(expect).length === 0 ? BLANK : { expect };
+  return Object.keys(expect).length === 0 ? NO_OP_STEP : { expect };
 }
 
 function isStep(step: JsonValue | undefined, kind: string): step is JsonObject {
