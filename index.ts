@@ -44,7 +44,7 @@ export type { CheckOptions } from "./genesis/check/examine";
 export { fixGenesis } from "./genesis/check/fix";
 export { type AddedTransition, addTransition, type TransitionRequest } from "./genesis/transition/transition";
 export { type BlsKey, blsKeyFromSecret, findBlsFault, generateBlsKey } from "./consensus/bls";
-export { formatBls, parseBls } from "./consensus/bls-text";
+export { formatBls, parseBls } from "./input/bls-text";
 export { buildSchedule, type CommitteeMember, type Schedule, weightThresholds } from "./consensus/committee";
 export {
   activeKeysV1,

@@ -1,6 +1,7 @@
 import type { Hex } from "./hex";
 import { keccak256Hex } from "./keccak";
 import { spreadsheetDamage } from "./spreadsheet";
+import type { Words } from "./words";
 
 /** `0x` and 40 lower-case digits, so that `===` compares addresses and `sort()` orders them by bytes. */
 export type Address = Hex;
@@ -36,10 +37,13 @@ function hasWrongChecksum(text: string, address: Address): boolean {
 }
 
 /** What to say if `text` is an address with a wrong checksum. The right one is not offered: it would hide a wrong digit. */
-export function checksumDoubt(text: string): string | undefined {
+export function checksumDoubt(text: string): Words | undefined {
   const address = parseAddress(text);
   if (address === undefined || !hasWrongChecksum(text, address)) return undefined;
-  return `The capitals in ${text} do not match its checksum, so a digit may be wrong. Compare it with its source.`;
+  return {
+    problem: `The capitals in ${text} do not match its checksum, so a digit may be wrong`,
+    fix: "Compare it with its source",
+  };
 }
 
 /** @param publicKey 64 bytes, x then y, as Besu writes a node's key. */

@@ -1,5 +1,6 @@
 /** What a spreadsheet leaves of an address or a key. Nothing can bring the digits back, so it is named as the cause. */
 import { InputError, quote } from "./errors";
+import type { Words } from "./words";
 
 /** What a spreadsheet shows for a formula that failed. */
 export const SPREADSHEET_ERROR = /^#(?:N\/A|NAME\?|DIV\/0!|[A-Z]{3,5}!)/;
@@ -24,9 +25,12 @@ export function spreadsheetDamage(value: unknown, noun = "address"): string | un
 }
 
 /** What to say if a number is spelt as a spreadsheet shows one that is too long for its cell. */
-export function roundingDoubt(text: string): string | undefined {
+export function roundingDoubt(text: string): Words | undefined {
   return /^-?\d(?:\.\d{1,20})?E\+\d{2,3}$/.test(text)
-    ? `A spreadsheet may have rounded ${text}, which is taken as exact. Compare it with its source, and write its digits.`
+    ? {
+        problem: `A spreadsheet may have rounded ${text}, which is taken as exact`,
+        fix: "Compare it with its source, and write its digits",
+      }
     : undefined;
 }
 

@@ -13,3 +13,14 @@ export function closestName(misspelt: string, names: Iterable<string>): string |
   }
   return closest;
 }
+
+/** The way out for a name that is none of `names`. */
+export function suggestName(name: string, names: readonly string[]): string {
+  const near = closestName(name, names);
+  return near === undefined ? `Choose from ${listNames(names)}.` : `Did you mean ${near}?`;
+}
+
+export function listNames(names: readonly string[]): string {
+  const shown = names.slice(0, 12).join(", ") || "none";
+  return names.length > 12 ? `${shown} and ${names.length - 12} more` : shown;
+}

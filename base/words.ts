@@ -24,6 +24,11 @@ export function wordsOf({ problem, fix }: Words): Words {
   return fix ? { problem: withoutStop(problem), fix: withoutStop(fix) } : { problem: withoutStop(problem) };
 }
 
+/** The words for one who has a place of their own to put first, so that this one joins the problem. */
+export function withPlace({ place, problem, fix }: PlacedWords): Words {
+  return { problem: place ? `${place}: ${problem}` : problem, fix };
+}
+
 /** The same words with `change` made to each field, such as hiding a secret. */
 export function mapWords({ problem, fix }: Words, change: (text: string) => string): Words {
   return { problem: change(problem), fix: fix && change(fix) };

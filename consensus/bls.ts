@@ -5,7 +5,7 @@ import { bls12_381 } from "@noble/curves/bls12-381.js";
 
 import { InputError } from "../base/errors";
 import { bytesToBigInt, bytesToHex, type Hex, hexToBytes, isHex, toWord } from "../base/hex";
-import { BLS_BYTES } from "./bls-text";
+import { BLS_BYTES } from "../input/bls-text";
 
 /** What a validator publishes: two compressed points, of 96 and 48 bytes. */
 export interface BlsIdentity {

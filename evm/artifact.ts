@@ -4,12 +4,12 @@ import { readdir } from "node:fs/promises";
 import path from "node:path";
 
 import { InputError, printable, quote } from "../base/errors";
+import { listNames, suggestName } from "../base/suggest";
 import { isJsonObject, type JsonObject, type JsonValue } from "../input/json";
 import { parseData } from "../input/read-data";
 import { readText } from "../input/read-text";
 import { annotateLayout, type Compilation } from "../storage/ast";
 import { type LayoutOptions, parseStorageLayout, type StorageLayout } from "../storage/layout";
-import { listNames, suggestName } from "../storage/variables";
 
 /** What a file, and the build-info that it leads to, say of one contract. Any part may be missing. */
 export interface Artifact extends Compilation {

@@ -1,7 +1,8 @@
 /** Where things stand in JSON text. One pass serves any number of paths, and only their surroundings are kept. */
 import { visit } from "jsonc-parser";
 
-import type { JsonPath, TextPosition } from "./json";
+import type { JsonPath } from "./json";
+import type { TextPosition } from "./syntax-error";
 
 /** An object's member, an array's element or the whole text, by offsets. Its position is that of `start`. */
 export interface Outline extends TextPosition {

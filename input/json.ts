@@ -4,8 +4,10 @@ import { type JSONVisitor, printParseErrorCode, visit } from "jsonc-parser";
 import { InputError, quote } from "../base/errors";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
+import { sentenceOf, type Words, wordsOf } from "../base/words";
 import { descend, outlineJson } from "./json-outline";
 import { pastingFault } from "./pasted-text";
+import { type TextPosition, TextSyntaxError, tooDeep } from "./syntax-error";
 
 /** An integer is a `number` while that is exact, and a `bigint` beyond. */
 export type JsonValue = null | boolean | string | number | bigint | JsonDecimal | JsonValue[] | JsonObject;
@@ -33,12 +35,6 @@ export class JsonDecimal {
 
 export type JsonPath = readonly (string | number)[];
 
-/** Lines and columns count from 1. */
-export interface TextPosition {
-  readonly line: number;
-  readonly column: number;
-}
-
 export interface TextSpan extends TextPosition {
   readonly offset: number;
   readonly length: number;
@@ -60,17 +56,14 @@ export interface JsonOptions {
   readonly onProgress?: OnProgress | undefined;
 }
 
-export class JsonSyntaxError extends InputError {
-  readonly position: TextPosition;
-  /** The message without the place. */
-  readonly reason: string;
+export class JsonSyntaxError extends TextSyntaxError {
+  constructor(source: string, position: TextPosition, words: Words) {
+    super("JSON_INVALID", source, position, words);
+  }
 
-  constructor(source: string, position: TextPosition, reason: string) {
-    super("JSON_INVALID", {
-      problem: `${source}, line ${position.line}, column ${position.column}: ${reason}`,
-    });
-    this.position = position;
-    this.reason = reason;
+  /** The message without the place. */
+  get reason(): string {
+    return sentenceOf(wordsOf(this));
   }
 }
 
@@ -106,8 +99,8 @@ export function parseJsonDocument(
   let reportAt = CHARACTERS_PER_REPORT;
   const comma = { offset: -1, line: 0, column: 0 };
 
-  const fail = (line: number, column: number, reason: string): never => {
-    throw new JsonSyntaxError(source, { line: line + 1, column: column + 1 }, reason);
+  const fail = (line: number, column: number, words: Words): never => {
+    throw new JsonSyntaxError(source, { line: line + 1, column: column + 1 }, words);
   };
   // Whatever is kept counts, so that comments and repeated keys cannot fill the memory either.
   const grow = (values: number): void => {
@@ -115,7 +108,7 @@ export function parseJsonDocument(
     if (size > INPUT_LIMITS.jsonValues) throw tooManyValues(source);
   };
   const tolerate = (kind: "comment" | "trailing comma", { line, column, ...span }: TextSpan): void => {
-    if (!lenient) fail(line, column, `JSON does not allow a ${kind}. Remove it.`);
+    if (!lenient) fail(line, column, { problem: `JSON does not allow a ${kind}`, fix: "Remove it" });
     grow(1);
     liberties.push({ kind, ...span, line: line + 1, column: column + 1 });
   };
@@ -127,11 +120,7 @@ export function parseJsonDocument(
   };
   const open = (child: typeof container, line: number, column: number): void => {
     if (parents.length === INPUT_LIMITS.jsonDepth) {
-      fail(
-        line,
-        column,
-        `the nesting is over ${INPUT_LIMITS.jsonDepth} levels deep. Check that it is the right file.`,
-      );
+      fail(line, column, tooDeep(INPUT_LIMITS.jsonDepth));
     }
     add(child);
     parents.push(container);
@@ -151,7 +140,7 @@ export function parseJsonDocument(
     column: number,
   ): JsonValue => {
     if (length > INPUT_LIMITS.jsonNumberLength)
-      fail(line, column, `a number is ${length} digits long. Correct it.`);
+      fail(line, column, { problem: `a number is ${length} digits long`, fix: "Correct it" });
     const literal = text.slice(offset, offset + length);
     if (/[.e]/i.test(literal)) return new JsonDecimal(literal);
     return Number.isSafeInteger(value) ? value : BigInt(literal);
@@ -205,11 +194,14 @@ function describeFault(
   text: string,
   offset: number,
   length: number,
-): string {
-  if (text.trim() === "") return "it is empty. Check that it is the right file.";
+): Words {
+  if (text.trim() === "") return { problem: "it is empty", fix: "Check that it is the right file" };
   const isCutOff = fault.startsWith("UnexpectedEnd") && offset + length >= text.length;
   if (isCutOff || offset >= text.length) {
-    return "it ends before the JSON does. Copy the whole file again, or close what is left open.";
+    return {
+      problem: "it ends before the JSON does",
+      fix: "Copy the whole file again, or close what is left open",
+    };
   }
   const pasted = pastingFault(
     text.slice(offset, offset + Math.min(Math.max(length, 8), 80)).replace(/".*/s, ""),
@@ -218,13 +210,21 @@ function describeFault(
   // A secret may stand at the fault, so long runs of digits are not repeated.
   const token = quote(text.slice(offset, offset + Math.min(length, 13)), 12);
   const expected = EXPECTATIONS[fault];
-  if (expected !== undefined) return `expected ${expected} but found ${token}. Correct the JSON there.`;
+  if (expected !== undefined)
+    return { problem: `expected ${expected} but found ${token}`, fix: "Correct the JSON there" };
   if (fault === "InvalidSymbol") {
-    return `${token} is not JSON. Put keys, text and hex numbers in straight double quotes.`;
+    return {
+      problem: `${token} is not JSON`,
+      fix: "Put keys, text and hex numbers in straight double quotes",
+    };
   }
-  if (fault.includes("Number")) return `${token} is not a complete number. Correct it.`;
-  if (fault === "UnexpectedEndOfString") return "a string is not closed on its line. Add the missing quote.";
-  return "a string holds a tab, a control character or a bad escape. Remove it, or escape it with a backslash.";
+  if (fault.includes("Number")) return { problem: `${token} is not a complete number`, fix: "Correct it" };
+  if (fault === "UnexpectedEndOfString")
+    return { problem: "a string is not closed on its line", fix: "Add the missing quote" };
+  return {
+    problem: "a string holds a tab, a control character or a bad escape",
+    fix: "Remove it, or escape it with a backslash",
+  };
 }
 
 function setMember(object: JsonObject, key: string, value: JsonValue): void {

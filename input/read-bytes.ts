@@ -13,13 +13,13 @@ export interface ReadOptions {
   readonly vet: (start: Buffer) => Promise<unknown>;
 }
 
-export async function readFileBytes(file: string, options: ReadOptions): Promise<Buffer> {
+export async function readFileBytes(file: string, options: ReadOptions, source = file): Promise<Buffer> {
   try {
     const handle = await open(file);
     try {
-      if ((await handle.stat()).size > options.maxBytes) throw tooLarge(file, options.maxBytes);
+      if ((await handle.stat()).size > options.maxBytes) throw tooLarge(source, options.maxBytes);
       const chunks = handle.createReadStream({ highWaterMark: CHUNK_BYTES, autoClose: false });
-      return await readStreamBytes(chunks, file, options);
+      return await readStreamBytes(chunks, source, options);
     } finally {
       await handle.close();
     }

@@ -1,10 +1,11 @@
-import { InputError, quote } from "../base/errors";
+import { InputError } from "../base/errors";
 import { type Finding, warning } from "../base/findings";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import { type JsonPath, JsonSyntaxError, type JsonValue, parseJsonDocument } from "./json";
 import { createLineFinder } from "./json-outline";
 import { type DecodedText, readText } from "./read-text";
+import { repeatedKey, TextSyntaxError } from "./syntax-error";
 
 export interface ParsedData {
   /** No number is rounded (see {@link JsonValue}). In YAML, keys, `0x…` and digits with a leading zero stay text. */
@@ -64,8 +65,7 @@ function parseJsonData(text: string, source: string, onProgress?: OnProgress): P
   const { value, duplicates } = parseJsonDocument(text, { source, lenient: true, onProgress });
   if (duplicates[0] !== undefined) {
     const { line, column, path } = duplicates[0];
-    const fault = `the key ${quote(String(path.at(-1)))} is repeated. Keep one of the two.`;
-    throw new InputError("DUPLICATE_KEY", { problem: `${source}, line ${line}, column ${column}: ${fault}` });
+    throw new TextSyntaxError("DUPLICATE_KEY", source, { line, column }, repeatedKey(String(path.at(-1))));
   }
   return { value, lineOf: createLineFinder(text) };
 }

@@ -5,13 +5,13 @@ import { INPUT_LIMITS } from "../base/limits";
 import { readFileBytes, readStreamBytes } from "./read-bytes";
 
 /** What people take for the file itself, by its first bytes. */
-const OTHER_FORMATS: readonly (readonly [start: RegExp, whatAndWayOut: string])[] = [
-  [/^(?:PK\cC\cD|\xd0\xcf\cQ\xe0)/, "a spreadsheet or an archive. Export it as CSV"],
-  [/^.\x8b\cH/, "compressed with gzip. Unpack it"],
-  [/^%PDF-\d/, "a PDF. Copy its text into a plain file"],
-  [/^\{\\rtf1/, "rich text (RTF). Save it as plain text"],
-  [/^\s*<(?:!doctype html|html)[\s>]/i, "a web page. Download the raw file"],
-  [/^version \S+git-lfs/, "a Git LFS pointer. Fetch the file with git lfs pull"],
+const OTHER_FORMATS: readonly (readonly [start: RegExp, kind: string, wayOut: string])[] = [
+  [/^(?:PK\cC\cD|\xd0\xcf\cQ\xe0)/, "a spreadsheet or an archive", "Export it as CSV"],
+  [/^.\x8b\cH/, "compressed with gzip", "Unpack it"],
+  [/^%PDF-\d/, "a PDF", "Copy its text into a plain file"],
+  [/^\{\\rtf1/, "rich text (RTF)", "Save it as plain text"],
+  [/^\s*<(?:!doctype html|html)[\s>]/i, "a web page", "Download the raw file"],
+  [/^version \S+git-lfs/, "a Git LFS pointer", "Fetch the file with git lfs pull"],
 ];
 
 export interface DecodedText {
@@ -26,12 +26,15 @@ export interface DecodedText {
 /**
  * Reads a text file, or a pipe, as people save it. Every file that users write for us comes in through here.
  * @param maxBytes One of {@link INPUT_LIMITS}.
+ * @param source What to call a file that is too large or no text.
  */
 export async function readText(
   file: string,
   maxBytes: number = INPUT_LIMITS.fileBytes,
+  source = file,
 ): Promise<DecodedText> {
-  return decodeText(await readFileBytes(file, { maxBytes, vet: (start) => decodeText(start, file) }), file);
+  const options = { maxBytes, vet: (start: Buffer) => decodeText(start, source) };
+  return decodeText(await readFileBytes(file, options, source), source);
 }
 
 export async function readStandardInput(source: string): Promise<DecodedText> {
@@ -41,18 +44,18 @@ export async function readStandardInput(source: string): Promise<DecodedText> {
 
 /** @param source The name that messages give the bytes. */
 export async function decodeText(bytes: Buffer, source: string): Promise<DecodedText> {
-  const refuse = (whatAndWayOut: string): InputError =>
-    new InputError("FILE_NOT_TEXT", { problem: `${source} is ${whatAndWayOut} and try again` });
+  const refuse = (kind: string, wayOut: string): InputError =>
+    new InputError("FILE_NOT_TEXT", { problem: `${source} is ${kind}`, fix: `${wayOut} and try again` });
   const start = bytes.toString("latin1", 0, 64);
   const other = OTHER_FORMATS.find(([pattern]) => pattern.test(start));
-  if (other) throw refuse(other[1]);
+  if (other) throw refuse(other[1], other[2]);
 
   const encoding = detectEncoding(bytes);
   const decoded =
     encoding === "utf-8"
       ? bytes.toString("utf8")
       : (await import("iconv-lite")).default.decode(bytes, encoding, { stripBOM: false });
-  if (decoded.includes("\0")) throw refuse("not text. Save it as UTF-8");
+  if (decoded.includes("\0")) throw refuse("not text", "Save it as UTF-8");
   const hasByteOrderMark = decoded.startsWith("\ufeff");
   const isLossy =
     encoding === "utf-8" ? !isUtf8(bytes) : encoding === "windows-1252" && decoded.includes("\ufffd");

@@ -1,9 +1,9 @@
 import { parse, TomlError } from "smol-toml";
 
-import { InputError } from "../base/errors";
 import { INPUT_LIMITS } from "../base/limits";
 import { pastingFault } from "./pasted-text";
 import { readText } from "./read-text";
+import { TextSyntaxError } from "./syntax-error";
 
 export async function readToml(file: string): Promise<Readonly<Record<string, unknown>>> {
   return parseToml((await readText(file, INPUT_LIMITS.smallFileBytes)).text, file);
@@ -17,9 +17,11 @@ export function parseToml(rawText: string, file: string): Readonly<Record<string
   } catch (error) {
     if (!(error instanceof TomlError)) throw error;
     // Without the cause, which quotes lines that may hold a password.
-    const fault =
-      pastingFault(text.split("\n")[error.line - 1] ?? "") ??
-      "this is not valid TOML. Check the quotes and brackets there.";
-    throw new InputError("BAD_TOML", { problem: `${file}:${error.line}:${error.column}: ${fault}` });
+    const { line, column } = error;
+    const words = pastingFault(text.split("\n")[line - 1] ?? "") ?? {
+      problem: "this is not valid TOML",
+      fix: "Check the quotes and brackets there",
+    };
+    throw new TextSyntaxError("BAD_TOML", file, { line, column }, words, `${file}:${line}:${column}`);
   }
 }

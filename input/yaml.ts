@@ -19,13 +19,15 @@ import {
 import type { Code } from "../base/codes/all";
 import { InputError, printable, quote } from "../base/errors";
 import { INPUT_LIMITS } from "../base/limits";
+import type { Words } from "../base/words";
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonValue } from "./json";
 import { NO_BREAK_SPACE, pastingFault } from "./pasted-text";
 import type { ParsedData } from "./read-data";
+import { repeatedKey, TextSyntaxError, tooDeep } from "./syntax-error";
 import { offsetOf } from "./yaml-places";
 
 const TEXT_TAG = "tag:yaml.org,2002:str";
-const TOO_DEEP = `the nesting is over ${INPUT_LIMITS.yamlDepth} levels deep. Check that it is the right file.`;
+const TOO_DEEP = tooDeep(INPUT_LIMITS.yamlDepth);
 const ODD_SPACE_AS_SYNTAX = /(?:^-?|:)(?! )\p{Zs}/u;
 
 /** How much data there is once aliases are written out. */
@@ -34,14 +36,14 @@ interface Size {
   characters: number;
 }
 
-type Fail = (offset: number, fault: string, code?: Code) => InputError;
+type Fail = (offset: number, words: Words, code?: Code) => InputError;
 
 export function parseYaml(rawText: string, source: string): ParsedData {
   const text = rawText.replace(/\r\n?/g, "\n");
   const lines = new LineCounter();
-  const fail: Fail = (offset, fault, code = "YAML_INVALID") => {
+  const fail: Fail = (offset, words, code = "YAML_INVALID") => {
     const { line, col } = lines.linePos(offset);
-    return new InputError(code, { problem: `${source}, line ${line}, column ${col}: ${fault}` });
+    return new TextSyntaxError(code, source, { line, column: col }, words);
   };
 
   const root = composeOne(text, lines, fail);
@@ -72,7 +74,10 @@ function composeOne(text: string, lines: LineCounter, fail: Fail): ParsedNode | 
       if (error !== undefined) throw fail(error.pos[0], describeFault(error, text));
       if (contents === null || isBlank(contents)) continue;
       if (root !== undefined)
-        throw fail(contents.range[0], "a second YAML document starts here. Keep one in each file.");
+        throw fail(contents.range[0], {
+          problem: "a second YAML document starts here",
+          fix: "Keep one in each file",
+        });
       root = contents;
     }
   } finally {
@@ -81,10 +86,13 @@ function composeOne(text: string, lines: LineCounter, fail: Fail): ParsedNode | 
   return root;
 }
 
-function describeFault({ message, pos: [offset] }: YAMLError, text: string): string {
+function describeFault({ message, pos: [offset] }: YAMLError, text: string): Words {
   const [line = ""] = text.slice(text.lastIndexOf("\n", offset) + 1).split("\n", 1);
   return (
-    pastingFault(line) ?? `this is not valid YAML (${printable(message.slice(0, 120))}). Correct it there.`
+    pastingFault(line) ?? {
+      problem: `this is not valid YAML (${printable(message.slice(0, 120))})`,
+      fix: "Correct it there",
+    }
   );
 }
 
@@ -95,7 +103,11 @@ function* tokenize(text: string, lines: LineCounter, fail: Fail): Generator<CST.
   let count = 0;
   for (const lexeme of new Lexer().lex(text)) {
     if (++count > INPUT_LIMITS.yamlTokens)
-      throw fail(parser.offset, "this is too much YAML. Give so large a file as JSON.", "FILE_TOO_LARGE");
+      throw fail(
+        parser.offset,
+        { problem: "this is too much YAML", fix: "Give so large a file as JSON" },
+        "FILE_TOO_LARGE",
+      );
     for (const token of parser.next(lexeme)) {
       yield token;
       // Only the first fault is told, and each takes the library long to record.
@@ -125,10 +137,10 @@ class Converter {
     if (node === null) return null;
     if (isAlias(node)) return this.resolve(node);
     if (node.tag !== undefined && !/^tag:yaml.org,2002:(str|int|float|bool|null|map|seq)$/.test(node.tag)) {
-      throw this.fail(
-        node.range[0],
-        `the tag ${quote(node.tag)} means nothing here. Remove it, or quote the text.`,
-      );
+      throw this.fail(node.range[0], {
+        problem: `the tag ${quote(node.tag)} means nothing here`,
+        fix: "Remove it, or quote the text",
+      });
     }
     // Valid YAML, but it would be read as part of the text, and change what belongs to what.
     if (isScalar(node) && node.type === "PLAIN" && ODD_SPACE_AS_SYNTAX.test(node.source))
@@ -157,10 +169,10 @@ class Converter {
     const [offset] = alias.range;
     const anchor = this.anchors.get(name);
     if (anchor === undefined) {
-      throw this.fail(
-        offset,
-        `the alias ${quote(name)} follows no complete anchor of that name. Define it first.`,
-      );
+      throw this.fail(offset, {
+        problem: `the alias ${quote(name)} follows no complete anchor of that name`,
+        fix: "Define it first",
+      });
     }
     this.deepest = Math.max(this.deepest, this.depth + anchor.height);
     if (this.deepest > INPUT_LIMITS.yamlDepth) throw this.fail(offset, TOO_DEEP);
@@ -169,12 +181,15 @@ class Converter {
       size.characters += anchor.size.characters;
     }
     if (this.aliased.characters > INPUT_LIMITS.yamlAliasedCharacters)
-      throw this.fail(offset, "the aliases expand to too much text. Use fewer, or give the data as JSON.");
+      throw this.fail(offset, {
+        problem: "the aliases expand to too much text",
+        fix: "Use fewer, or give the data as JSON",
+      });
     if (this.aliased.values > INPUT_LIMITS.yamlAliasedValues) {
-      throw this.fail(
-        offset,
-        "the aliases expand to over a million values. Write the data out, or use fewer.",
-      );
+      throw this.fail(offset, {
+        problem: "the aliases expand to over a million values",
+        fix: "Write the data out, or use fewer",
+      });
     }
     this.targets.set(alias, anchor.node);
     return anchor.value;
@@ -188,14 +203,10 @@ class Converter {
       if (isScalar(key) && key.type === "PLAIN" && name === "<<") {
         const sources = [this.convert(value)].flat();
         if (!sources.every(isJsonObject))
-          throw this.fail(key.range[0], "<< merges only mappings. Give it one.");
+          throw this.fail(key.range[0], { problem: "<< merges only mappings", fix: "Give it one" });
         for (const source of sources) merged.push(source);
       } else if (members.has(name)) {
-        throw this.fail(
-          key.range[0],
-          `the key ${quote(name)} is repeated. Keep one of the two.`,
-          "DUPLICATE_KEY",
-        );
+        throw this.fail(key.range[0], repeatedKey(name), "DUPLICATE_KEY");
       } else {
         members.set(name, this.convert(value));
       }
@@ -210,7 +221,7 @@ class Converter {
     const value = this.convert(key);
     if (isScalar(key)) return key.source;
     if (typeof value !== "object") return String(value);
-    throw this.fail(key.range[0], "a key must be text or a number. Put it in quotes.");
+    throw this.fail(key.range[0], { problem: "a key must be text or a number", fix: "Put it in quotes" });
   }
 }
 

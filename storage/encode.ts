@@ -4,6 +4,8 @@ import { type Finding, warning } from "../base/findings";
 import { type Hex, toWord } from "../base/hex";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
+import { withoutSecrets } from "../base/secrets";
+import { suggestName } from "../base/suggest";
 import type { Words } from "../base/words";
 import { isJsonObject, type JsonPath } from "../input/json";
 import type { StorageLayout } from "./layout";
@@ -18,7 +20,7 @@ import {
   type Place,
   type StructType,
 } from "./types";
-import { findVariable, type StorageVariable, suggestName, withoutSecrets } from "./variables";
+import { findVariable, type StorageVariable } from "./variables";
 
 export interface EncodeOptions {
   /** Says where in a file a value stands, such as `values.yaml:12`, to start an error's message. */

@@ -1,12 +1,13 @@
 import { InputError, printable, quote } from "../base/errors";
 import { type Finding, warning } from "../base/findings";
 import { bytesToHex, toWord } from "../base/hex";
+import { suggestName } from "../base/suggest";
 import type { StorageLayout } from "./layout";
 import { elementPlace, elementsPerSlot, memberPlace } from "./places";
 import { formatKey, Misfit, parseInteger, toKey, type Warn } from "./scalars";
 import { dataSlot, mappingSlot, readField } from "./slots";
 import { type ArrayType, isValueType, type MappingType, type Place, type StorageType } from "./types";
-import { findVariable, suggestName } from "./variables";
+import { findVariable } from "./variables";
 
 export interface StorageStep extends Place {
   /** The path up to here. */

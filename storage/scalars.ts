@@ -3,14 +3,15 @@ import { addressAdvice, checksumDoubt, parseAddress } from "../base/address";
 import type { Code } from "../base/codes/all";
 import { quote } from "../base/errors";
 import { bytesToBigInt, hexToBytes, isHex } from "../base/hex";
+import { withoutSecrets } from "../base/secrets";
 import { roundingDoubt } from "../base/spreadsheet";
+import { suggestName } from "../base/suggest";
 import type { Words } from "../base/words";
 import { isJsonObject, JsonDecimal } from "../input/json";
 import { textDoubt } from "../input/pasted-text";
 import { exactInteger, tryParseWei } from "../input/units";
 import { elementaryType } from "./type-table";
 import { type BytesType, isValueType, type ValueType } from "./types";
-import { suggestName, withoutSecrets } from "./variables";
 
 const AMOUNT = /^([+-]?)([\d.].{0,999}(?:wei|eth|ether))$/i;
 
@@ -60,7 +61,7 @@ export function toBytes(type: BytesType, value: unknown, warn?: Warn): Uint8Arra
     return readHex(value === "" ? "0x" : value) ?? mismatch(type, value, "0x and pairs of hex digits");
   if (typeof value === "string") {
     const doubt = warn && textDoubt(value);
-    if (doubt) warn("TEXT_DOUBTFUL", { problem: doubt });
+    if (doubt) warn("TEXT_DOUBTFUL", doubt);
     return /\p{Surrogate}/u.test(value)
       ? mismatch(type, value, "whole Unicode characters")
       : Buffer.from(value);
@@ -114,7 +115,7 @@ function toInteger(type: ValueType, value: unknown, warn?: Warn): bigint | Misfi
   if (integer === undefined) return mismatch(type, value, "a whole number in decimal or hex");
   const doubt =
     typeof value === "string" || value instanceof JsonDecimal ? roundingDoubt(String(value)) : undefined;
-  if (doubt) warn?.("NUMBER_DOUBTFUL", { problem: doubt });
+  if (doubt) warn?.("NUMBER_DOUBTFUL", doubt);
   const bits = 8 * type.size;
   const isSigned = type.kind === "int";
   if ((isSigned ? BigInt.asIntN(bits, integer) : BigInt.asUintN(bits, integer)) === integer) return integer;
@@ -158,7 +159,7 @@ function toAddress(type: ValueType, value: unknown, warn?: Warn): bigint | Misfi
   if (address === undefined)
     return new Misfit(() => `${show(value)} is not a valid ${type.label}. ${addressAdvice(value)}`);
   const doubt = warn && checksumDoubt(text);
-  if (doubt) warn("WRONG_CHECKSUM", { problem: doubt });
+  if (doubt) warn("WRONG_CHECKSUM", doubt);
   return BigInt(address);
 }
 

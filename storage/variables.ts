@@ -1,6 +1,7 @@
 /** What state variables are called. Two bases, or two namespaces, may each have one of the same name. */
 import { quote } from "../base/errors";
-import { closestName } from "../base/suggest";
+import { withoutSecrets } from "../base/secrets";
+import { closestName, listNames } from "../base/suggest";
 import type { StorageField } from "./types";
 
 export interface StorageVariable extends StorageField {
@@ -49,20 +50,4 @@ export function findVariable(variables: readonly StorageVariable[], name: string
   if (others.length === 0) return first;
   const choices = [first, ...others].map((variable) => `${variable.name} (slot ${variable.slot.toString()})`);
   return `Several variables are called ${quote(name)}. Write ${choices.join(" or ")}.`;
-}
-
-/** The way out for a name that is none of `names`. */
-export function suggestName(name: string, names: readonly string[]): string {
-  const near = closestName(name, names);
-  return near === undefined ? `Choose from ${listNames(names)}.` : `Did you mean ${near}?`;
-}
-
-export function listNames(names: readonly string[]): string {
-  const shown = names.slice(0, 12).join(", ") || "none";
-  return names.length > 12 ? `${shown} and ${names.length - 12} more` : shown;
-}
-
-/** Text for a message. What is as long as a private key may be one, even where none belongs. */
-export function withoutSecrets(text: string): string {
-  return text.replace(/[\da-f]{48,}/gi, (digits) => `${digits.slice(0, 4)}… (${digits.length} digits)`);
 }

@@ -3,7 +3,7 @@ import type { ParamType } from "ethers/abi";
 
 import { InputError } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { parseBls } from "../../consensus/bls-text";
+import { parseBls } from "../../input/bls-text";
 import { parseWholeNumber } from "../../input/units";
 import { joined } from "../../sets/registry/state";
 import { parseAddressFlag } from "../options/values";

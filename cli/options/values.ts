@@ -59,7 +59,7 @@ export async function parseAddressFlag(text: string, flag: string): Promise<Addr
     });
   }
   const doubt = checksumDoubt(text.trim());
-  if (doubt) throw new InputError("WRONG_CHECKSUM", { place: flag, problem: doubt });
+  if (doubt) throw new InputError("WRONG_CHECKSUM", { place: flag, ...doubt });
   return address;
 }
 

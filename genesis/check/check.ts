@@ -9,9 +9,9 @@ import {
   type JsonValue,
   locateJsonPaths,
   parseJsonDocument,
-  type TextPosition,
 } from "../../input/json";
 import { type DecodedText, readText } from "../../input/read-text";
+import type { TextPosition } from "../../input/syntax-error";
 import { bootGenesis } from "../boot";
 import { type Client, clientOf } from "../client";
 import { HASHING, PARSING, READING } from "../effort";

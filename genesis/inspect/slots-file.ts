@@ -3,9 +3,9 @@ import { InputError, quote } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { spreadsheetDamage } from "../../base/spreadsheet";
+import { listNames } from "../../base/suggest";
 import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import { readData } from "../../input/read-data";
-import { listNames } from "../../storage/variables";
 import * as forms from "../read/forms";
 
 export interface SlotsFile {

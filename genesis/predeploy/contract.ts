@@ -6,12 +6,13 @@ import { Fragment } from "ethers/abi";
 
 import { InputError, printable, quote } from "../../base/errors";
 import { packagePath } from "../../base/package";
+import { withoutSecrets } from "../../base/secrets";
+import { suggestName } from "../../base/suggest";
 import type { PlacedWords } from "../../base/words";
 import type { Fork } from "../../consensus/forks";
 import { type Artifact, chooseContract, fullName, readContracts } from "../../evm/artifact";
 import { isJsonObject, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
-import { suggestName, withoutSecrets } from "../../storage/variables";
 import { compileFile } from "./compile";
 import { findInPackages } from "./sources";
 

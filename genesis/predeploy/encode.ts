@@ -4,12 +4,12 @@ import { AbiCoder, type Fragment, FunctionFragment, type ParamType } from "ether
 import { countOf } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { withoutSecrets } from "../../base/secrets";
 import { closestName } from "../../base/suggest";
 import { isJsonObject } from "../../input/json";
 import { mismatch, toBytes } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";
 import { isValueType } from "../../storage/types";
-import { withoutSecrets } from "../../storage/variables";
 import { isCallText, parseCall, parseList } from "./expression";
 import type { Field } from "./field";
 

@@ -1,7 +1,7 @@
 /** Lists and calls as they are typed on a command line: `[1, 2]`, `mint(0x…, 1ether)`, `f(uint8,bool)(1, true)`. */
 import { quote } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import { withoutSecrets } from "../../storage/variables";
+import { withoutSecrets } from "../../base/secrets";
 import type { Field } from "./field";
 
 const CLOSERS: Readonly<Record<string, string>> = { "(": ")", "[": "]", "{": "}" };

@@ -2,11 +2,12 @@ import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError, quote } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
+import { withoutSecrets } from "../../base/secrets";
+import { suggestName } from "../../base/suggest";
 import type { Words } from "../../base/words";
 import { formatJsonPath, isJsonObject, type JsonPath } from "../../input/json";
 import { Misfit, toStored } from "../../storage/scalars";
 import type { ValueType } from "../../storage/types";
-import { suggestName, withoutSecrets } from "../../storage/variables";
 
 const ADDRESS: ValueType = { kind: "address", label: "address", size: 20, slotCount: 1n };
 const UINT256: ValueType = { kind: "uint", label: "uint256", size: 32, slotCount: 1n };

@@ -3,8 +3,8 @@ import type { Address } from "../../base/address";
 import { InputError, printable } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
+import { listNames } from "../../base/suggest";
 import { isJsonObject } from "../../input/json";
-import { listNames } from "../../storage/variables";
 import type { Contract } from "./contract";
 import type { Field } from "./field";
 

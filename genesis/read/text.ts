@@ -1,6 +1,7 @@
 /** The faults of a genesis file that no longer show once it has been parsed. */
-import type { JsonDocument, TextPosition } from "../../input/json";
+import type { JsonDocument } from "../../input/json";
 import type { DecodedText } from "../../input/read-text";
+import type { TextPosition } from "../../input/syntax-error";
 import type { Fault } from "./faults";
 import { repeatedKey } from "./section";
 

@@ -61,8 +61,8 @@ export function addressField(name: string, heading: RegExp): Field<Address> {
           fix: "Give an account",
         });
       }
-      const message = checksumDoubt(cell);
-      if (message) doubt("WRONG_CHECKSUM", { problem: message });
+      const mistrust = checksumDoubt(cell);
+      if (mistrust) doubt("WRONG_CHECKSUM", mistrust);
       return address;
     },
   };
@@ -99,7 +99,7 @@ export function numberField(name: string, heading: RegExp): Field<bigint> {
     form: /^\d[\d.,_' ]{0,25}$/,
     read(cell, doubt) {
       const rounding = roundingDoubt(cell);
-      if (rounding) doubt("NUMBER_DOUBTFUL", { problem: rounding });
+      if (rounding) doubt("NUMBER_DOUBTFUL", rounding);
       // As spreadsheets write them: 10.00, 1 000 and 1,000,000.
       const whole = cell.normalize("NFKC").replace(/[.,]00?$/, "");
       if (/^\d{1,3}[.,]\d{3}$/.test(whole)) {

@@ -11,7 +11,7 @@ import { assignFields } from "./columns";
 import { sheetFromData } from "./data-sheet";
 import { assertNoErrors, type PlaceOf } from "./entry-checker";
 import type { AnyFields, Fields } from "./fields";
-import { reportLabelledSecrets, withholdSecret, withoutSecrets } from "./secrets";
+import { reportLabelledSecrets, withholdSecret } from "./secrets";
 import type { Cell, Sheet, SheetRecord } from "./sheet";
 import { sheetFromTable } from "./table-sheet";
 
@@ -51,7 +51,7 @@ export async function readRecords<Entry, Settings>(
   reportLabelledSecrets(text, report);
   const sheet = await sheetFrom(text, file, fields, report).catch((error: unknown) => {
     assertNoErrors(findings);
-    throw withoutSecrets(error);
+    throw error;
   });
 
   const [settings] = readValues([sheet.settings], format.settings, report);

@@ -1,5 +1,4 @@
 /** Finds secret keys in a list, wherever they stand. Only their line is ever reported. */
-import { InputError } from "../../base/errors";
 import type { Report } from "./allowlist-columns";
 import { isBlank } from "./cell";
 import { type Field, meaningOf } from "./fields";
@@ -31,11 +30,4 @@ export function withholdSecret(cell: Cell, field: Field<unknown> | undefined, re
     fix: WAY_OUT,
   });
   return true;
-}
-
-/** A syntax error quotes the text at which it stopped, and that may be a secret. */
-export function withoutSecrets(error: unknown): unknown {
-  if (!(error instanceof InputError)) return error;
-  const message = error.message.replace(/"[^" ]*[0-9a-f]{8}[^" ]*"/gi, "this hex value");
-  return message === error.message ? error : new InputError(error.code, { problem: message });
 }

@@ -130,7 +130,7 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
     });
   if (address !== undefined) {
     const doubt = checksumDoubt(text);
-    if (doubt) throw new InputError("WRONG_CHECKSUM", { place: option("owner"), problem: doubt });
+    if (doubt) throw new InputError("WRONG_CHECKSUM", { place: option("owner"), ...doubt });
     return address;
   }
   const record = await deployer.records.find(text);

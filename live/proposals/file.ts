@@ -7,7 +7,6 @@ import { writeFileSafely } from "../../base/write-file";
 import { Entry } from "../../input/document/entry";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { addressField } from "../../input/list/fields";
-import { withoutSecrets } from "../../input/list/secrets";
 import { readData } from "../../input/read-data";
 import { parseWholeNumber } from "../../input/units";
 import { type Proposal, proposalId } from "./proposal";
@@ -49,9 +48,7 @@ export async function readProposal(file: string, ...copies: readonly string[]): 
 }
 
 async function readOne(file: string): Promise<Proposal> {
-  const { value, lineOf } = await readData(file).catch((error: unknown) => {
-    throw withoutSecrets(error);
-  });
+  const { value, lineOf } = await readData(file);
   const findings: Finding[] = [];
   const top = new Entry(value, [], {
     lineOf,

@@ -93,6 +93,6 @@ function parseValue(source: string, file: string, firstLine: number): unknown {
   } catch (error) {
     if (!(error instanceof JsonSyntaxError)) throw error;
     const { line, column } = error.position;
-    throw new JsonSyntaxError(file, { line: firstLine + line - 1, column }, error.reason);
+    throw new JsonSyntaxError(file, { line: firstLine + line - 1, column }, error);
   }
 }

@@ -7,7 +7,6 @@ import type { BftEngine } from "../../consensus/settings";
 import { Entry } from "../../input/document/entry";
 import { isJsonObject, type JsonObject } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
-import { withoutSecrets } from "../../input/list/secrets";
 import { readData } from "../../input/read-data";
 import * as read from "../describe/values";
 import type { PublicIdentity } from "../keys";
@@ -28,11 +27,7 @@ const ENGINES = ["ibft2", "qbft"] as const;
 const MAX_NODES = 10_000;
 
 export async function readBlockchainConfig(file: string): Promise<BlockchainConfig> {
-  const { value, lineOf } = await readData(file, undefined, INPUT_LIMITS.fileBytes).catch(
-    (error: unknown) => {
-      throw withoutSecrets(error);
-    },
-  );
+  const { value, lineOf } = await readData(file, undefined, INPUT_LIMITS.fileBytes);
   const findings: Finding[] = [];
   const top = new Entry(value, [], {
     lineOf,

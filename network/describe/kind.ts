@@ -1,15 +1,12 @@
 /** Tells apart the files that a network can be made from. */
 import { isJsonObject, type JsonValue } from "../../input/json";
-import { withoutSecrets } from "../../input/list/secrets";
 import { readData } from "../../input/read-data";
 
 export type FileKind =
   "network" | "organisation" | "cryptogen" | "blockchain-config" | "genesis" | "template";
 
 export async function kindOfFile(file: string): Promise<FileKind> {
-  const { value } = await readData(file).catch((error: unknown) => {
-    throw withoutSecrets(error);
-  });
+  const { value } = await readData(file);
   return kindOf(value);
 }
 

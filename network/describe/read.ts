@@ -8,7 +8,6 @@ import { OFFERED_FORKS } from "../../genesis/build/options";
 import { Entry } from "../../input/document/entry";
 import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
-import { withoutSecrets } from "../../input/list/secrets";
 import { parseData } from "../../input/read-data";
 import { readText } from "../../input/read-text";
 import { parseWholeNumber } from "../../input/units";
@@ -47,9 +46,7 @@ const PORTS_OF_A_NODE = 4;
 /** Reads YAML or JSON. Throws a `FindingsError` with the line of every mistake. Its paths start from its own folder. */
 export async function readNetworkDescription(file: string): Promise<CheckedDescription> {
   const { text } = await readText(file, INPUT_LIMITS.listBytes);
-  const data = await parseData(text, file).catch((error: unknown) => {
-    throw withoutSecrets(error);
-  });
+  const data = await parseData(text, file);
   const { value, lineOf } = data;
   if (isInventory(value)) {
     const { description, placeOf, findings } = parseInventory(data, file);

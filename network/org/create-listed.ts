@@ -3,7 +3,7 @@ import path from "node:path";
 import { InputError, quote } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { splitProgress } from "../../base/progress";
-import { suggestName } from "../../storage/variables";
+import { suggestName } from "../../base/suggest";
 import type { NodeRole } from "../model";
 import { type CreatedOrganisation, type DraftOrganisation, draftOrganisation } from "./create";
 import { type ListedOrganisation, readCryptogen } from "./cryptogen";

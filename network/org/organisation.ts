@@ -2,8 +2,8 @@
 import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { withoutSecrets } from "../../base/secrets";
 import { isPolicyName, POLICY_LIMITS, type Role } from "../../consensus/policy/policy";
-import { withoutSecrets } from "../../storage/variables";
 import type { NodeRole } from "../model";
 import { isHostAddress, isName, NAME_RULE } from "../names";
 

@@ -3,7 +3,7 @@ import { INPUT_LIMITS } from "../../base/limits";
 import { Entry } from "../../input/document/entry";
 import type { Report } from "../../input/list/allowlist-columns";
 import { assertNoErrors } from "../../input/list/entry-checker";
-import { reportLabelledSecrets, withoutSecrets } from "../../input/list/secrets";
+import { reportLabelledSecrets } from "../../input/list/secrets";
 import { parseData } from "../../input/read-data";
 import { readText } from "../../input/read-text";
 
@@ -17,9 +17,7 @@ export async function readEntries<Value>(file: string, read: (top: Entry) => Val
   const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   reportLabelledSecrets(text, report);
   assertNoErrors(findings);
-  const { value, lineOf } = await parseData(text, file).catch((error: unknown) => {
-    throw withoutSecrets(error);
-  });
+  const { value, lineOf } = await parseData(text, file);
   const result = read(new Entry(value, [], { lineOf, report }));
   assertNoErrors(findings);
   return result;

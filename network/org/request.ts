@@ -1,8 +1,8 @@
 /** What an organisation asks for, checked. */
 import { InputError, quote } from "../../base/errors";
 import type { OnProgress } from "../../base/progress";
+import { suggestName } from "../../base/suggest";
 import type { Role } from "../../consensus/policy/policy";
-import { suggestName } from "../../storage/variables";
 import type { NodeRole } from "../model";
 import {
   checkAlternativeName,

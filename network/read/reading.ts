@@ -4,9 +4,10 @@ import { InputError, printable } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { createFinding, type Finding, type Severity } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import { mapWords, type Words } from "../../base/words";
+import { mapWords, withPlace, type Words } from "../../base/words";
 import type { Curve } from "../../consensus/curves";
 import { type DecodedText, readText } from "../../input/read-text";
+import { TextSyntaxError } from "../../input/syntax-error";
 import { type NetworkFindingCode, SEVERITIES } from "./catalogue";
 import { type Listing, listFolder } from "./disk";
 import { type Place, UNKNOWN } from "./text";
@@ -129,12 +130,8 @@ export class Reading {
       return await parse(source);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
-      const line = /^(?::|, line )(\d+)/.exec(error.message.slice(source.length))?.[1];
-      this.report(
-        "FILE_INVALID",
-        { file, line: line === undefined ? undefined : Number(line) },
-        { problem: error.message },
-      );
+      const line = error instanceof TextSyntaxError ? error.position.line : undefined;
+      this.report("FILE_INVALID", { file, line }, withPlace(error));
       return undefined;
     }
   }
@@ -142,7 +139,7 @@ export class Reading {
   decoded(file: string, maxBytes: number = INPUT_LIMITS.listBytes): Promise<DecodedText | undefined> {
     const text =
       this.texts.get(file) ??
-      readText(file, maxBytes).catch((error: unknown) => {
+      readText(file, maxBytes, "The file").catch((error: unknown) => {
         if (!(error instanceof InputError)) throw error;
         if (error.code === "FILE_UNREADABLE")
           this.report(
@@ -150,7 +147,7 @@ export class Reading {
             { file },
             { problem: `This file was not read: ${describeFileError(error.cause)}` },
           );
-        else this.report("FILE_INVALID", { file }, { problem: error.message.replace(file, "The file") });
+        else this.report("FILE_INVALID", { file }, error);
         return undefined;
       });
     this.texts.set(file, text);

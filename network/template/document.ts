@@ -5,7 +5,6 @@ import { InputError, quote } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
 import type { Entry } from "../../input/document/entry";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
-import { withoutSecrets } from "../../input/list/secrets";
 import { readData } from "../../input/read-data";
 import type { Problems } from "./problems";
 
@@ -21,9 +20,7 @@ export interface TemplateDocument {
 }
 
 export async function readDataFile(file: string, maxBytes?: number): Promise<JsonValue> {
-  const { value } = await readData(file, undefined, maxBytes).catch((error: unknown) => {
-    throw withoutSecrets(error);
-  });
+  const { value } = await readData(file, undefined, maxBytes);
   return value;
 }
 

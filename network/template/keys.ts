@@ -26,7 +26,7 @@ export const KEY_FORMS = `an address, a public key, a key file or "${GENERATE}"`
 export function parsePublicIdentity(text: string, doubt?: (code: Code, words: Words) => void): BoundKey {
   const address = parseAddress(assertNotAKey(text));
   const mistrust = checksumDoubt(text);
-  if (mistrust) doubt?.("WRONG_CHECKSUM", { problem: mistrust });
+  if (mistrust) doubt?.("WRONG_CHECKSUM", mistrust);
   if (address !== undefined) return { address };
   if (/^(?:0x)?[0-9a-f]{100,}$/i.test(text)) return parsePublicKey(text);
   const words = {

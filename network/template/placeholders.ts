@@ -1,8 +1,8 @@
 /** `${name}` and `${name.property}`, in keys and values alike. There is one pass, so a value is never read as a placeholder. */
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
+import { suggestName } from "../../base/suggest";
 import { formatJsonPath, isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
-import { suggestName } from "../../storage/variables";
 import type { Problems } from "./problems";
 import { howToBind, type Scope, type Value } from "./scope";
 

@@ -1,10 +1,10 @@
 import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { createFinding, type Finding, FindingsError, isError, type Severity } from "../../base/findings";
+import { withoutSecrets } from "../../base/secrets";
 import type { Words } from "../../base/words";
 import { Entry } from "../../input/document/entry";
 import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
-import { withoutSecrets } from "../../storage/variables";
 
 /** Everything that is wrong with a template and its bindings, each thing once. A finding's `path` is its field. */
 export class Problems {

@@ -1,8 +1,8 @@
 /** The value of each variable: from its binding, or a new key, or its default. */
 import { quote } from "../../base/errors";
+import { suggestName } from "../../base/suggest";
 import type { Entry } from "../../input/document/entry";
 import { isJsonObject } from "../../input/json";
-import { suggestName } from "../../storage/variables";
 import { generateKeyPair } from "../keys";
 import { type Binding, storedIdCode } from "./bindings";
 import {

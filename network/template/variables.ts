@@ -100,7 +100,7 @@ export function readSimpleValue(
         fix: `Give ${wanted}`,
       });
     const mistrust = checksumDoubt(text);
-    if (type === "ethereumAddress" && mistrust) doubt("WRONG_CHECKSUM", { problem: mistrust });
+    if (type === "ethereumAddress" && mistrust) doubt("WRONG_CHECKSUM", mistrust);
     return checked(text);
   });
 

@@ -5,7 +5,7 @@ import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
-import { type BlsKind, parseBls } from "../../consensus/bls-text";
+import { type BlsKind, parseBls } from "../../input/bls-text";
 import { isJsonObject } from "../../input/json";
 import { Misfit, toBytes, toStored } from "../../storage/scalars";
 import { elementaryType } from "../../storage/type-table";

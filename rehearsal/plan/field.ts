@@ -2,11 +2,11 @@ import type { Code } from "../../base/codes/all";
 import { formatNumber } from "../../base/count";
 import { quote } from "../../base/errors";
 import type { Severity } from "../../base/findings";
+import { withoutSecrets } from "../../base/secrets";
 import { closestName } from "../../base/suggest";
 import type { Words } from "../../base/words";
 import { formatJsonPath, isJsonObject, JsonDecimal, type JsonPath } from "../../input/json";
 import { parseInteger } from "../../storage/scalars";
-import { withoutSecrets } from "../../storage/variables";
 
 export interface PlanFault {
   readonly severity: Severity;

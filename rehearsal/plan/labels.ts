@@ -189,7 +189,7 @@ function readAddress(field: Field): Address {
   try {
     const { address } = readAddressCell(text);
     const doubt = checksumDoubt(text);
-    if (doubt) field.warn("WRONG_CHECKSUM", { problem: doubt });
+    if (doubt) field.warn("WRONG_CHECKSUM", doubt);
     return address;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;

@@ -180,7 +180,7 @@ function addressAt(text: string, index: number, role: string): Address {
   if (address === ZERO_ADDRESS)
     refuse("ZERO_ADDRESS", { problem: `${place} is zero, whose key nobody has`, fix: "Give the real one" });
   const doubt = checksumDoubt(text.trim());
-  if (doubt) refuse("WRONG_CHECKSUM", { problem: doubt });
+  if (doubt) refuse("WRONG_CHECKSUM", doubt);
   return address;
 }
 

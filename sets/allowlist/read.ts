@@ -94,7 +94,7 @@ function readEntries(table: Table, columns: Columns, report: Report): { line: nu
       const member = memberFrom(cells, columns);
       for (const cell of [...cells.account, ...cells.validator]) {
         const doubt = checksumDoubt(cell);
-        if (doubt) report("doubt", row.line, "WRONG_CHECKSUM", { problem: doubt });
+        if (doubt) report("doubt", row.line, "WRONG_CHECKSUM", doubt);
       }
       return { line: row.line, member };
     } catch (fault) {

@@ -20,7 +20,7 @@ import { isJsonObject } from "../../input/json";
 import type { Report } from "../../input/list/allowlist-columns";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { addressField } from "../../input/list/fields";
-import { reportLabelledSecrets, withholdSecret, withoutSecrets } from "../../input/list/secrets";
+import { reportLabelledSecrets, withholdSecret } from "../../input/list/secrets";
 import { parseData } from "../../input/read-data";
 import { readText } from "../../input/read-text";
 
@@ -50,9 +50,7 @@ export async function readConsortium(
   reportLabelledSecrets(text, report);
   reportPossibleKeys(text, report);
   assertNoErrors(findings);
-  const { value, lineOf } = await parseData(text, file).catch((error: unknown) => {
-    throw withoutSecrets(error);
-  });
+  const { value, lineOf } = await parseData(text, file);
 
   const reader = new ConsortiumReader();
   const consortium = reader.read(new Entry(value, [], { lineOf, report }));

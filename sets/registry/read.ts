@@ -2,8 +2,8 @@ import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
-import { BLS_BYTES, parseBls } from "../../consensus/bls-text";
 import { DEFAULT_LEADER_SELECTION, type LeaderSelection } from "../../consensus/committee";
+import { BLS_BYTES, parseBls } from "../../input/bls-text";
 import {
   ACTIVE_FIELD,
   addressField,

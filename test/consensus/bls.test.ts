@@ -4,7 +4,7 @@ import { expect } from "chai";
 import { InputError } from "../../base/errors";
 import { bytesToHex, type Hex, hexToBytes, toWord } from "../../base/hex";
 import { blsKeyFromSecret, findBlsFault, generateBlsKey } from "../../consensus/bls";
-import { formatBls, parseBls } from "../../consensus/bls-text";
+import { formatBls, parseBls } from "../../input/bls-text";
 import { blsIdentity } from "../support/bls";
 import { REGISTRY_ABI } from "../support/registry";
 import { ownVector } from "../support/vectors";

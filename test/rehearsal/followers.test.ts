@@ -2,7 +2,7 @@ import { ed25519 } from "@noble/curves/ed25519.js";
 import { expect } from "chai";
 
 import { bytesToHex, hexToBytes, toWord } from "../../base/hex";
-import { formatBls } from "../../consensus/bls-text";
+import { formatBls } from "../../input/bls-text";
 import { blsIdentity } from "../support/bls";
 import { addressFor } from "../support/members";
 import { chainOf, codesOf, messageOf } from "../support/rehearsal";

@@ -66,10 +66,10 @@ export function checkFlagChecksums(
     ...fund.map((text) => ["--fund", splitFund(text)[0]]),
   ];
   return given.flatMap(([path = "", text = ""]) => {
-    const message = checksumDoubt(text);
-    if (message === undefined) return [];
-    if (strict) throw new InputError("WRONG_CHECKSUM", { place: path, problem: message });
-    return warning("WRONG_CHECKSUM", { problem: message }, path);
+    const doubt = checksumDoubt(text);
+    if (doubt === undefined) return [];
+    if (strict) throw new InputError("WRONG_CHECKSUM", { place: path, ...doubt });
+    return warning("WRONG_CHECKSUM", doubt, path);
   });
 }
 

@@ -45,9 +45,9 @@ export function checksumFindings({
   validators = [],
 }: TransitionRequest): Finding[] {
   return [contractAddress ?? "", beneficiary ?? "", ...validators].flatMap((text): Finding[] => {
-    const message = checksumDoubt(text);
-    if (message === undefined) return [];
-    return [warning("WRONG_CHECKSUM", { problem: message })];
+    const doubt = checksumDoubt(text);
+    if (doubt === undefined) return [];
+    return [warning("WRONG_CHECKSUM", doubt)];
   });
 }
 

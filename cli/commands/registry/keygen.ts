@@ -1,6 +1,6 @@
 import { writeSecretFile } from "../../../base/write-file";
 import { generateBlsKey } from "../../../consensus/bls";
-import { formatBls } from "../../../consensus/bls-text";
+import { formatBls } from "../../../input/bls-text";
 import { formatFields, type Output } from "../../output";
 
 export async function run(

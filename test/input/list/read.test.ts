@@ -5,7 +5,7 @@ import { expect } from "chai";
 import YAML from "yaml";
 
 import type { Finding } from "../../../base/findings";
-import { formatBls } from "../../../consensus/bls-text";
+import { formatBls } from "../../../input/bls-text";
 import { readRegistryList } from "../../../sets/registry/read";
 import { readValidatorConfigList } from "../../../sets/validator-config/read";
 import { blsIdentity } from "../../support/bls";
