@@ -123,7 +123,7 @@ const oneReader = [
 ];
 
 export default defineConfig(
-  { ignores: ["artifacts", "cache", "compiled", "dist", "out", "typechain-types"] },
+  { ignores: ["artifacts", "cache", "compiled", "dist", "entry/lazy", "out", "typechain-types"] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {

@@ -5,7 +5,9 @@
 import { types } from "node:util";
 
 import { InputError, quote } from "./errors";
+import table from "./option-table.json";
 import { closestName } from "./suggest";
+import type { Words } from "./words";
 
 const KIND_NAMES = {
   string: "a string",
@@ -34,38 +36,41 @@ export interface Signature {
   readonly parameters: readonly (Shape | null)[];
 }
 
-type Callable = (...args: unknown[]) => unknown;
+/** `npm run pins` writes it from the exports' types, and a test fails if the two differ. */
+const SIGNATURES = table as Readonly<Record<string, Signature | undefined>>;
 
-/** The function or class `exported`, which now refuses options that `signature` does not allow. */
-export function withCheckedOptions(name: string, exported: Callable, signature?: Signature): Callable {
-  if (signature === undefined) return exported;
-  const refusalOf = (args: readonly unknown[]): InputError | undefined => {
-    const [fault] = signature.parameters.flatMap((shape, index) =>
-      shape ? faultsOf(args[index], shape, `argument ${index + 1}`, "") : [],
-    );
-    return fault === undefined ? undefined : new InputError("BAD_OPTION", { place: name, problem: fault });
+/** Throws unless the export `name` takes these options. An exported class calls it first in its constructor. */
+export function assertOptions(name: string, args: readonly unknown[]): void {
+  const [fault] = (SIGNATURES[name]?.parameters ?? []).flatMap((shape, index) =>
+    shape ? faultsOf(args[index], shape, `argument ${index + 1}`, "") : [],
+  );
+  if (fault) throw new InputError("BAD_OPTION", { ...fault, place: name });
+}
+
+/** Of a wider object of options, those that the class `name` takes. */
+export function optionsFor<Options extends object>(name: string, wider: Options): Options {
+  const taken = SIGNATURES[name]?.parameters.at(-1)?.options ?? {};
+  return Object.fromEntries(Object.entries(wider).filter(([option]) => option in taken)) as Options;
+}
+
+/** Calls `run`, the export `name`, unless its options are wrong. One that returns a promise is refused by a promise. */
+export function callChecked(name: string, run: (...args: unknown[]) => unknown, args: unknown[]): unknown {
+  const call = (): unknown => {
+    assertOptions(name, args);
+    return run(...args);
   };
-  return new Proxy(exported, {
-    apply(target, self, args: unknown[]): unknown {
-      const refusal = refusalOf(args);
-      if (refusal === undefined) return target.apply(self, args);
-      if (signature.isAsync) return Promise.reject(refusal);
-      throw refusal;
-    },
-    construct(target, args: unknown[], newTarget): object {
-      const refusal = refusalOf(args);
-      if (refusal !== undefined) throw refusal;
-      return Reflect.construct(target, args, newTarget) as object;
-    },
-  });
+  return SIGNATURES[name]?.isAsync ? new Promise((resolve) => resolve(call())) : call();
 }
 
 /** A misspelt name comes first, because it explains why another is missing. */
-function faultsOf(value: unknown, shape: Shape, subject: string, prefix: string): string[] {
-  if (value === undefined) return shape.isOptional ? [] : [`${subject} is missing. Give ${wanted(shape)}.`];
+function faultsOf(value: unknown, shape: Shape, subject: string, prefix: string): Words[] {
+  const refusal = (fault: string): Words[] => [
+    { problem: `${subject} ${fault}`, fix: `Give ${wanted(shape)}` },
+  ];
+  if (value === undefined) return shape.isOptional ? [] : refusal("is missing");
   const kind = kindOf(value);
   if (shape.kinds.length > 0 && !shape.kinds.some((allowed) => allowed === kind))
-    return [`${subject} cannot be of type ${kind}. Give ${wanted(shape)}.`];
+    return refusal(`cannot be of type ${kind}`);
   if (shape.options === undefined || kind !== "object") return [];
 
   const given = value as Readonly<Record<string, unknown>>;
@@ -77,8 +82,8 @@ function faultsOf(value: unknown, shape: Shape, subject: string, prefix: string)
   return [
     ...strangers.map((name) => {
       const meant = closestName(name, names);
-      const wayOut = meant ? `Did you mean ${meant}?` : `The options are ${names.join(", ")}.`;
-      return `there is no option ${quote(prefix + name)}. ${wayOut}`;
+      const fix = meant ? `Did you mean ${meant}?` : `The options are ${names.join(", ")}.`;
+      return { problem: `there is no option ${quote(prefix + name)}`, fix };
     }),
     ...Object.entries(shape.options).flatMap(([name, inner]) =>
       faultsOf(given[name], inner, `the option ${prefix}${name}`, `${prefix}${name}.`),

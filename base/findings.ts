@@ -15,6 +15,15 @@ export interface Finding extends Words {
   readonly message: string;
 }
 
+/**
+ * A finding as a program may write one: with a code of its own, and only a message. The package exports it as
+ * `Finding`. Those that quorate returns fit it, and have a {@link Code} and a `problem`.
+ */
+export interface AnyFinding extends Omit<Finding, "code" | "problem"> {
+  readonly code: string;
+  readonly problem?: string;
+}
+
 export function createFinding(severity: Severity, code: Code, words: Words, path = ""): Finding {
   const fields = wordsOf(words);
   return { severity, code, path, message: sentenceOf(fields), ...fields };
@@ -55,10 +64,13 @@ export class FindingsError extends InputError {
   override readonly name: string = "FindingsError";
   readonly findings: readonly Finding[];
 
-  constructor(findings: readonly Finding[]) {
+  constructor(given: readonly AnyFinding[]) {
+    // A program's own findings are kept as it wrote them.
+    const findings = given as readonly Finding[];
     const errors = firstErrors(findings);
     const [first = errorFinding("INPUT_INVALID", { problem: "The input cannot be used" })] = errors;
-    super(first.code, { ...wordsOf(first), place: first.path || undefined });
+    const { problem = first.message, fix }: AnyFinding = first;
+    super(first.code, { problem, fix, place: first.path || undefined });
     if (errors.length > 0) this.message = errors.map(formatFinding).join("\n");
     this.findings = findings;
   }

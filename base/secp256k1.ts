@@ -2,9 +2,17 @@
 import { ecdsaRecover, ecdsaSign, privateKeyVerify, publicKeyCreate, publicKeyVerify } from "secp256k1";
 
 import { type Address, publicKeyToAddress } from "./address";
+import { keyBytesOf, type KeySource, notAKey } from "./private-key";
 
 export function isPrivateKey(key: Uint8Array): boolean {
   return key.length === 32 && privateKeyVerify(key);
+}
+
+/** @param subject What the refusal calls it. */
+export function privateKeyOf(given: KeySource, subject: string): Uint8Array {
+  const key = keyBytesOf(given);
+  if (key && isPrivateKey(key)) return key;
+  throw notAKey(subject);
 }
 
 /** Whether 64 bytes, x then y, are a point on the curve. */

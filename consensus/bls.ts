@@ -5,6 +5,7 @@ import { bls12_381 } from "@noble/curves/bls12-381.js";
 
 import { InputError } from "../base/errors";
 import { bytesToBigInt, bytesToHex, type Hex, hexToBytes, isHex, toWord } from "../base/hex";
+import { keyBytesOf, type KeySource } from "../base/private-key";
 import { BLS_BYTES } from "../input/bls-text";
 
 /** What a validator publishes: two compressed points, of 96 and 48 bytes. */
@@ -44,14 +45,15 @@ export function generateBlsKey(random: (length: number) => Uint8Array = randomBy
 }
 
 /** The public key of a secret, and its proof: a signature over the key's 96 bytes and nothing else. */
-export function blsKeyFromSecret(secretKey: Hex): BlsKey {
-  if (!isHex(secretKey, BLS_BYTES.secret) || BigInt(secretKey) === 0n || BigInt(secretKey) >= GROUP_ORDER) {
+export function blsKeyFromSecret(secretKey: KeySource): BlsKey {
+  const secret = keyBytesOf(secretKey);
+  const scalar = secret ? BigInt(bytesToHex(secret)) : 0n;
+  if (!secret || scalar === 0n || scalar >= GROUP_ORDER) {
     throw new InputError("BLS_SECRET_INVALID", {
       problem: "A BLS secret key is 32 bytes, above zero and below the order of BLS12-381",
       fix: "Check that it was copied whole",
     });
   }
-  const secret = hexToBytes(secretKey);
   const publicKey = scheme.getPublicKey(secret).toBytes();
   const proof = scheme.sign(scheme.hash(publicKey, PROOF_TAG), secret).toBytes();
   return {

@@ -7,12 +7,7 @@ import { QuorateError } from "../base/errors";
 import { keccak256 } from "../base/keccak";
 import { recoverPublicKey } from "../base/secp256k1";
 import { type Fork, FORKS, includesFork } from "../consensus/forks";
-
-/** What a genesis can change about the EVM, apart from the fork. */
-export interface EvmRules {
-  readonly chainId: bigint;
-  readonly contractSizeLimitBytes: number;
-}
+import type { EvmRules } from "./execution";
 
 const CONTRACT_SIZE_EIP = 607;
 const GAS_CAP_EIP = 7825;

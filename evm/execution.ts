@@ -55,3 +55,16 @@ export interface Execution {
   /** Present if it was asked for. */
   readonly accessList: AccessListItem[] | undefined;
 }
+
+/** What a genesis can change about the EVM, apart from the fork. */
+export interface EvmRules {
+  readonly chainId: bigint;
+  readonly contractSizeLimitBytes: number;
+}
+
+export interface SystemCall {
+  readonly from: Address;
+  readonly to: Address;
+  readonly data: Uint8Array;
+  readonly gasLimit: bigint;
+}

@@ -12,15 +12,15 @@ import { QuorateError } from "../base/errors";
 import { bytesToHex, hexToBytes } from "../base/hex";
 import { type Fork, includesFork } from "../consensus/forks";
 import { viewOfBlock } from "./block-view";
-import { createCommon, type EvmRules } from "./common";
-import type { BlockContext, Execution, Failure } from "./execution";
+import { createCommon } from "./common";
+import type { BlockContext, EvmRules, Execution, Failure, SystemCall } from "./execution";
 import { stepQuickly } from "./frames";
 import { Journal } from "./journal";
 import { opcodeMissingIn } from "./opcodes";
 import type { HostedCode } from "./precompile/frame";
 import { hostPrecompiles } from "./precompile/host";
 import type { ReadSet } from "./read-set";
-import { type Engine, settle, type Settled, settleSystemCall, type SystemCall } from "./settlement";
+import { type Engine, settle, type Settled, settleSystemCall } from "./settlement";
 import { WorldStateManager } from "./state-manager";
 import { gasTermsOf, type Transaction } from "./transaction";
 import { quickenWordOpcodes } from "./word-opcodes";
@@ -67,14 +67,14 @@ export class Machine {
     private readonly options: MachineOptions = {},
   ) {}
 
-  /** What transactions for `fork` are built with. */
+  /** @internal What transactions for `fork` are built with. */
   common(fork: Fork): Common {
     let common = this.commons.get(fork);
     if (common === undefined) this.commons.set(fork, (common = createCommon(this.rules, fork)));
     return common;
   }
 
-  /** Has `adjust` change each EVM before it first runs. Those that were made already are dropped. */
+  /** @internal Has `adjust` change each EVM before it first runs. Those that were made already are dropped. */
   adjustEvms(adjust: (evm: EVM) => void): void {
     this.adjustEvm = adjust;
     this.engines.clear();
@@ -234,7 +234,7 @@ function describe(result: Settled, intrinsicGas: bigint, state: WorldState, run:
   };
 }
 
-/** The opcode of a later fork that a frame halted on, if it did. */
+/** @internal The opcode of a later fork that a frame halted on, if it did. */
 export function missingOpcodeOf(result: EVMResult, fork: Fork): Failure["missingOpcode"] {
   const { runState } = result.execResult;
   const invalid = invalidOpcodeOf(result);

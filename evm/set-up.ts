@@ -4,8 +4,8 @@ import { Address as EvmAddress, createContractAddress } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
 import { bytesToHex, type Hex, hexToBytes } from "../base/hex";
-import { createCommon, type EvmRules } from "./common";
-import type { BlockContext, Failure } from "./execution";
+import { createCommon } from "./common";
+import type { BlockContext, EvmRules, Failure } from "./execution";
 import { explainException, missingOpcodeOf } from "./machine";
 import { withoutDestroyed } from "./settlement";
 import { WorldStateManager } from "./state-manager";

@@ -8,7 +8,7 @@ import { createAddressFromString } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
 import { bytesToHex } from "../base/hex";
-import type { BlockContext } from "./execution";
+import type { BlockContext, SystemCall } from "./execution";
 import type { Journal } from "./journal";
 import type { WorldStateManager } from "./state-manager";
 import { type AccessListItem, effectiveGasPrice, gasTermsOf, type Transaction } from "./transaction";
@@ -23,13 +23,6 @@ export interface Engine {
   readonly evm: EVM;
   readonly journal: Journal;
   readonly stateManager: WorldStateManager;
-}
-
-export interface SystemCall {
-  readonly from: Address;
-  readonly to: Address;
-  readonly data: Uint8Array;
-  readonly gasLimit: bigint;
 }
 
 /** Runs a transaction without authorizations, whose sender can pay for it. */

@@ -44,6 +44,7 @@ export interface TransactionFields {
 
 /** EthereumJS's transaction with its sender settled, by a signature or on trust. */
 export interface Transaction {
+  /** @internal */
   readonly body: TypedTransaction;
   readonly from: Address;
   /** Whether `from` is taken on trust, in which case it may be a contract. */
@@ -59,11 +60,12 @@ export interface GasTerms {
 
 const OPTIONS = { freeze: false } as const;
 
-/** A transaction that is only ever simulated. It has no hash. */
+/** @internal A transaction that is only ever simulated. It has no hash. */
 export function unsignedTransaction(fields: TransactionFields, common: Common): Transaction {
   return withSender(createBody(fields, common), fields.from, true);
 }
 
+/** @internal */
 export function signedTransaction(
   fields: TransactionFields,
   privateKey: Uint8Array,
@@ -76,20 +78,20 @@ export function signedTransaction(
   return withSender(Object.assign(body, { v, r: part(0, 32), s: part(32, 64) }), fields.from, false);
 }
 
-/** Its signature holds the sender, so that two senders' like transactions get different hashes. */
+/** @internal Its signature holds the sender, so that two senders' like transactions get different hashes. */
 export function impersonatedTransaction(fields: TransactionFields, common: Common): Transaction {
   const body = createBody(fields, common);
   const signature = { v: offsetOfV(body), r: BigInt(fields.from) + 1n, s: 1n };
   return withSender(Object.assign(body, signature), fields.from, true);
 }
 
-/** Throws EthereumJS's error if the bytes are not a signed transaction for this chain and fork. */
+/** @internal Throws EthereumJS's error if the bytes are not a signed transaction for this chain and fork. */
 export function decodeTransaction(raw: Uint8Array, common: Common): Transaction {
   const body = createTxFromRLP(raw, { common, ...OPTIONS });
   return withSender(body, senderOf(body), false);
 }
 
-/** A transaction that was accepted before, and whose sender is therefore known. */
+/** @internal A transaction that was accepted before, and whose sender is therefore known. */
 export function restoreTransaction(
   raw: Uint8Array,
   from: Address,

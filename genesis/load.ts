@@ -6,7 +6,6 @@ import type { ReleaseOptions } from "../consensus/rules/releases/choose";
 import { PINNED_RELEASE, type Release } from "../consensus/rules/releases/release";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../input/json";
-import { readText } from "../input/read-text";
 import { clientOf, type ClientOptions } from "./client";
 import { PARSING, READING } from "./effort";
 import { onGoQuorum } from "./goquorum/catalogue";
@@ -19,6 +18,7 @@ import { type GenesisReading, readGenesis } from "./read/genesis";
 import { Section } from "./read/section";
 import { textFaults } from "./read/text";
 import { rulebookOf } from "./rulebook";
+import { type GenesisSource, nameOfGenesis, openGenesis } from "./source";
 
 /** `engines` are Besu's, and so empty for GoQuorum. */
 export interface AnyGenesis extends Pick<GenesisReading, "config" | "engines" | "faults" | "accountKeys"> {
@@ -43,21 +43,17 @@ export interface LoadOptions extends ClientOptions {
 
 /** Reads a genesis from a file or an object as the client that it was written for does: Besu or GoQuorum. */
 export async function loadAnyGenesis(
-  pathOrObject: string | object,
+  given: GenesisSource,
   onProgress?: OnProgress,
   options: LoadOptions = {},
 ): Promise<AnyGenesis> {
   const [onParsing, onReading] = splitProgress(onProgress, PARSING, READING);
-  if (typeof pathOrObject !== "string")
-    return readAnyGenesis(pathOrObject as JsonValue, "The genesis", options, onReading);
-  const file = await readText(pathOrObject);
-  const document = parseJsonDocument(file.text, {
-    source: pathOrObject,
-    lenient: true,
-    onProgress: onParsing,
-  });
+  const source = nameOfGenesis(given);
+  const { file, json } = await openGenesis(given);
+  if (!file) return readAnyGenesis(json, source, options, onReading);
+  const document = parseJsonDocument(file.text, { source, lenient: true, onProgress: onParsing });
   return {
-    ...readAnyGenesis(document.value, pathOrObject, options, onReading),
+    ...readAnyGenesis(document.value, source, options, onReading),
     textFaults: textFaults(file, document).map(({ fault }) => fault),
   };
 }

@@ -177,7 +177,7 @@ function format(value: JsonValue, layout: Layout): string {
   const inner = { ...layout, indent: layout.indent + layout.unit };
   const entries: [string | number, JsonValue][] = Array.isArray(value)
     ? [...value.entries()]
-    : Object.entries(value);
+    : Object.entries(value).filter(([, member]: [string, unknown]) => member !== undefined);
   const members = entries.map(([step, member]) => formatMember(step, member, inner));
   const lead = layout.newline + inner.indent;
   const body =
@@ -190,4 +190,9 @@ function format(value: JsonValue, layout: Layout): string {
 /** JSON on one line, with big numbers intact. */
 export function formatJsonLine(value: JsonValue): string {
   return format(value, { newline: "", indent: "", unit: "", colon: ": " });
+}
+
+/** A whole file, indented by two spaces, with big numbers intact. */
+export function formatJsonFile(value: JsonValue): string {
+  return `${format(value, { newline: "\n", indent: "", unit: "  ", colon: ": " })}\n`;
 }

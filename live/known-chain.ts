@@ -14,6 +14,7 @@ import {
   type RulesOptions,
   underRelease,
 } from "../genesis/load";
+import { type GenesisSource, nameOfGenesis } from "../genesis/source";
 import { fetchHeader, fetchQuantity } from "./node-reads";
 import { isSimulator } from "./own-node";
 import type { RpcClient } from "./rpc-client";
@@ -31,18 +32,18 @@ export interface KnownChain extends BftGenesis {
 
 /** Reads and boots a genesis. Throws unless it is for a BFT engine. */
 export async function loadKnownChain(
-  pathOrObject: string | object,
+  given: GenesisSource,
   onProgress?: OnProgress,
   options?: LoadOptions,
 ): Promise<KnownChain> {
-  const source = typeof pathOrObject === "string" ? pathOrObject : "The genesis";
+  const source = nameOfGenesis(given);
   const [onLoading, onHashing] = splitProgress(onProgress, LOADING, HASHING);
-  const loaded = asBftGenesis(await loadAnyGenesis(pathOrObject, onLoading, options), source);
+  const loaded = asBftGenesis(await loadAnyGenesis(given, onLoading, options), source);
   return { ...loaded, block: await bootGenesis(loaded.genesis, onHashing) };
 }
 
 export interface GivenGenesis extends RulesOptions {
-  readonly genesis?: string | object | undefined;
+  readonly genesis?: GenesisSource | undefined;
   readonly onProgress?: OnProgress | undefined;
 }
 

@@ -11,7 +11,7 @@ import { loadPlan, readPlan } from "../rehearsal/plan/read";
 import { rehearseOn, type RunOptions } from "../rehearsal/rehearse";
 import type { Rehearsal } from "../rehearsal/result";
 import { copyLiveChain, type CopyOptions } from "./copy/copy-chain";
-import type { RpcClient } from "./rpc-client";
+import { clientFor, type NodeSource } from "./node-source";
 
 export interface LiveRehearseOptions extends RunOptions, Omit<CopyOptions, "onProgress" | "onConsoleLog"> {
   /** Told of the epoch's headers as they are read. */
@@ -24,10 +24,11 @@ export interface LiveRehearseOptions extends RunOptions, Omit<CopyOptions, "onPr
  * @param plan A plan, or the path of its YAML or JSON file.
  */
 export async function rehearseLive(
-  rpc: RpcClient,
+  node: NodeSource,
   plan: string | PlanDocument,
   options: LiveRehearseOptions = {},
 ): Promise<Rehearsal> {
+  const rpc = clientFor(node);
   const source = await loadPlan(plan);
   const folder = await readFolderChain(options.genesis);
   const nodeNames = folder?.nodes;

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 
+import { assertOptions } from "../base/check-options";
 import { quote } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
 import { Endpoint, type EndpointOptions, NodeError } from "./endpoint";
@@ -60,8 +61,9 @@ export class RpcClient {
   private exchanges = 0;
   private lastId = 0;
 
-  constructor(url: string, options: RpcClientOptions = {}) {
-    this.endpoint = new Endpoint(url, options);
+  constructor(url: string | URL, options: RpcClientOptions = {}) {
+    assertOptions("RpcClient", [url, options]);
+    this.endpoint = new Endpoint(String(url), options);
     this.retryDelayMilliseconds = options.retryDelayMilliseconds ?? 250;
   }
 

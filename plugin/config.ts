@@ -2,8 +2,10 @@
 import path from "node:path";
 
 import { InputError } from "../base/errors";
+import type { KeySource } from "../base/private-key";
 import type { PlacedWords } from "../base/words";
 import type { Precompile } from "../evm/precompile/define";
+import type { GenesisSource } from "../genesis/source";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 
 /** The `quorate` section of a Hardhat config. */
@@ -11,11 +13,11 @@ export interface QuorateUserConfig {
   /** `false` leaves Hardhat's own network in place. `QUORATE_SIMULATOR=on` or `off` overrides this. Default: `true`. */
   readonly enabled?: boolean;
   /** A Besu genesis, or its path from the project's root. Default: one made from the network's settings. */
-  readonly genesis?: string | object;
+  readonly genesis?: GenesisSource;
   /** Whether signers that `genesis` leaves without ether get their usual balance. Default: `true`. */
   readonly fundSigners?: boolean;
   /** Private keys of validators, whose seals the blocks then carry. */
-  readonly validatorKeys?: readonly string[];
+  readonly validatorKeys?: readonly KeySource[];
   /** Adds the Validator Config precompiles to `genesis`, and sets them up. Without `genesis` they are always there. */
   readonly validatorConfig?: ValidatorConfigOptions;
   /** Your own, from `definePrecompile`. */

@@ -10,7 +10,7 @@ import { HARDHAT_NETWORK_NAME, HardhatPluginError } from "hardhat/plugins";
 import type { EIP1193Provider, HardhatRuntimeEnvironment } from "hardhat/types";
 
 import { QuorateError } from "../base/errors";
-import { validatorControls, type ValidatorControls } from "../simulator/validator-controls";
+import { controlsOf, type ValidatorControls } from "../simulator/validator-controls";
 import { type QuorateConfig, type QuorateUserConfig, resolveConfig } from "./config";
 
 export type { QuorateConfig, QuorateUserConfig } from "./config";
@@ -42,7 +42,7 @@ extendConfig((config, userConfig) => {
 // Not extendProvider: Hardhat would start its own network first only for us to drop it, and would put a fee
 // estimator in front that offers at least 1 wei, which accounts on a free network may not have.
 extendEnvironment((hre) => {
-  hre.validators = validatorControls({ request: (request) => hre.network.provider.request(request) });
+  hre.validators = controlsOf({ request: (request) => hre.network.provider.request(request) });
   if (!hre.config.quorate.enabled || hre.network.name !== HARDHAT_NETWORK_NAME) return;
   hre.network.provider = new LazyInitializationProviderAdapter(async () => {
     let provider = await connect(hre).catch(rethrow);

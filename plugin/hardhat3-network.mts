@@ -6,7 +6,7 @@ import type { JsonRpcRequest, JsonRpcResponse } from "hardhat/types/providers";
 
 import { QuorateError } from "../base/errors.js";
 import { RPC_CODES, RpcError } from "../simulator/rpc/errors.js";
-import { validatorControls } from "../simulator/validator-controls.js";
+import { controlsOf } from "../simulator/validator-controls.js";
 import { badSetting } from "./config.js";
 import { settingsOf } from "./hardhat3-settings.mjs";
 import type { ProjectNetwork } from "./network.js";
@@ -27,7 +27,7 @@ export default async function networkHooks(): Promise<Partial<NetworkHooks>> {
     async newConnection(context, next) {
       const connection = await next(context);
       await networkOf(context, connection);
-      connection.validators = validatorControls(connection.provider);
+      connection.validators = controlsOf(connection.provider);
       return connection;
     },
     async onRequest(context, connection, request, next) {

@@ -3,6 +3,7 @@ import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Rulebook } from "../consensus/rules/rulebook";
+import type { GenesisSource } from "../genesis/source";
 import { readFolderChain } from "../network/read/chain";
 import type { Released } from "../network/read/release-mix";
 import type { Member } from "../sets/allowlist/members";
@@ -56,7 +57,7 @@ export interface RunOptions {
 
 export interface RehearseOptions extends RunOptions, ConsensusOptions {
   /** A genesis, the path of its file, or a network's folder or Compose file, whose names the plan can use. */
-  readonly genesis: string | object;
+  readonly genesis: GenesisSource;
   /** As for the simulator. It changes nothing but the blocks' hashes. */
   readonly vanity?: string;
 }

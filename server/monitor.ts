@@ -3,6 +3,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { messageOf } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
+import type { NodeSource } from "../live/node-source";
 import type { ChainStatus } from "../live/status/report";
 import { DEFAULT_TIMEOUT_SECONDS } from "../live/status/watched-node";
 import { ChainWatcher, type StatusOptions } from "../live/status/watcher";
@@ -29,7 +30,10 @@ export interface Monitor {
 const POLLS_UNTIL_STALE = 3;
 const LEVELS = { error: "error", warning: "warn", note: "info" } as const;
 
-export async function createMonitor(urls: readonly string[], options: MonitorOptions): Promise<Monitor> {
+export async function createMonitor(
+  nodes: NodeSource | readonly NodeSource[],
+  options: MonitorOptions,
+): Promise<Monitor> {
   const {
     intervalSeconds,
     logging,
@@ -54,7 +58,7 @@ export async function createMonitor(urls: readonly string[], options: MonitorOpt
   exportNodes(operations.metrics, current);
   exportGasLimit(operations.metrics, current);
   const recordRequest = rpcMetrics(operations.metrics);
-  const watcher = await ChainWatcher.create(urls, {
+  const watcher = await ChainWatcher.create(nodes, {
     ...options,
     onRequest(method, seconds, hasFailed) {
       recordRequest(method, seconds, hasFailed);

@@ -1,10 +1,9 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
 import { DEV_PRIVATE_KEYS } from "../base/dev-keys";
-import { InputError } from "../base/errors";
 import type { Finding } from "../base/findings";
-import { hexToBytes } from "../base/hex";
 import { accelerateKeccak } from "../base/keccak";
-import { isPrivateKey, privateKeyToAddress } from "../base/secp256k1";
+import type { KeySource } from "../base/private-key";
+import { privateKeyOf, privateKeyToAddress } from "../base/secp256k1";
 import { chooseRelease } from "../consensus/rules/releases/choose";
 import { Machine } from "../evm/machine";
 import type { Precompile } from "../evm/precompile/define";
@@ -14,6 +13,7 @@ import { Prospects } from "../genesis/check/prospects";
 import { loadAnyGenesis } from "../genesis/load";
 import type { Genesis } from "../genesis/model";
 import { keysLeftOut } from "../genesis/rulebook";
+import type { GenesisSource } from "../genesis/source";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 import { Chain } from "./chain";
 import { ChainClock } from "./clock";
@@ -31,11 +31,11 @@ import { readVanity } from "./vanity";
 
 export interface SimulatorOptions extends ConsensusOptions {
   /** A Besu or GoQuorum genesis, or the path of its file. Default: four validators in the allowlist, and funded `accounts`. */
-  readonly genesis?: string | object;
+  readonly genesis?: GenesisSource;
   /** Private keys that `eth_sendTransaction` signs with. Default: Hardhat's twenty development accounts. */
-  readonly accounts?: readonly string[];
+  readonly accounts?: readonly KeySource[];
   /** Private keys of validators. Blocks carry the seals of those given; their hashes are the same either way. */
-  readonly validatorKeys?: readonly string[];
+  readonly validatorKeys?: readonly KeySource[];
   /** Adds the Validator Config precompiles to `genesis`, and sets them up. The default chain always has them. */
   readonly validatorConfig?: ValidatorConfigOptions;
   /** Your own, from `definePrecompile`. Their accounts are added to the genesis. */
@@ -147,16 +147,8 @@ export function assembleParts(
   return { node, accounts, customErrors, plugins, onConsoleLog };
 }
 
-export function readKeys(keys: readonly string[], option: string): Uint8Array[] {
-  return keys.map((text, index) => {
-    const digits = /^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1];
-    const key = hexToBytes(`0x${digits ?? ""}`);
-    if (isPrivateKey(key)) return key;
-    throw new InputError("BAD_PRIVATE_KEY", {
-      problem: `${option}[${index}] is not a private key`,
-      fix: "Give its 64 hex digits",
-    });
-  });
+export function readKeys(keys: readonly KeySource[], option: string): Uint8Array[] {
+  return keys.map((key, index) => privateKeyOf(key, `${option}[${index}]`));
 }
 
 function byAddress(keys: readonly Uint8Array[]): Map<Address, Uint8Array> {

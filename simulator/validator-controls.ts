@@ -19,15 +19,11 @@ export interface ValidatorControls {
   health(): Promise<ChainHealth>;
 }
 
-/**
- * @example
- * const validators = validatorControls(simulator);
- * await validators.offline(first, second);
- * (await validators.health()).isLive; // false, with four validators
- */
-export function validatorControls(provider: {
+export interface Requester {
   request(request: RequestArguments & { params: unknown[] }): Promise<unknown>;
-}): ValidatorControls {
+}
+
+export function controlsOf(provider: Requester): ValidatorControls {
   async function call<Answer = void>(name: string, ...params: unknown[]): Promise<Answer> {
     return (await provider.request({ method: `quorate_${name}`, params })) as Answer;
   }

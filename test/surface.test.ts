@@ -1,14 +1,17 @@
 import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import path from "node:path";
 
 import { expect } from "chai";
 
 import { declaredCommands } from "../tools/surface/commands";
-import { declaredExports } from "../tools/surface/exports";
+import { declaredExports, ENTRY_POINTS } from "../tools/surface/exports";
 import { PINS, surfaceFiles } from "../tools/surface/files";
+import { openBuiltExports } from "../tools/surface/source";
 import { ROOT } from "./support/cli";
 import { quorateIn } from "./support/in-process";
 
+const load = createRequire(__filename);
 const read = (file) => (existsSync(path.join(ROOT, file)) ? readFileSync(path.join(ROOT, file), "utf8") : "");
 const linesOf = (text) => text.split("\n");
 
@@ -32,6 +35,8 @@ describe("what quorate promises", () => {
     ["its commands and flags", `${PINS}/commands`],
     ["its error and finding codes", `${PINS}/codes`],
     ["its contracts' code, storage layouts and ABIs", `${PINS}/contracts/`],
+    ["the table of options equal to their types", "base/option-table.json"],
+    ["the names that it serves equal to those that it declares", "entry/lazy/"],
     ["the pages of commands and codes current", "docs/"],
   ]) {
     it(`keeps ${subject}`, () => {
@@ -50,10 +55,20 @@ describe("what quorate promises", () => {
     expect([...files.keys()]).to.include.members(pinned);
   });
 
-  it("has each export at run time, and no other", async () => {
-    const values = declaredExports().filter(({ isType }) => !isType);
-    const built = await import(path.join(ROOT, "dist"));
-    expect(Object.keys(built).filter((name) => built[name])).to.have.members(values.map(({ name }) => name));
+  for (const [entry, list] of ENTRY_POINTS) {
+    it(`has each export of ${entry} at run time, and no other, as the root has it`, () => {
+      const values = declaredExports(list).filter(({ isType }) => !isType);
+      const [part, root] = [load(entry), load("quorate")];
+      expect(Object.keys(part)).to.have.members(values.map(({ name }) => name));
+      expect(Object.keys(part).filter((name) => !part[name] || part[name] !== root[name])).to.deep.equal([]);
+    });
+  }
+
+  it("has declarations that name nothing of EthereumJS but its RLP, since the rest fail a strict check", () => {
+    const { files } = openBuiltExports({ noLib: true });
+    expect(files.filter((file) => file.endsWith("simulator/simulator.d.ts"))).to.have.length(1);
+    const engine = files.filter((file) => /@ethereumjs\/(?!rlp)/.test(file));
+    expect(engine, "Mark the member that names it @internal").to.deep.equal([]);
   });
 
   it("reaches each command by its words, with each of its flags", async () => {

@@ -10,7 +10,7 @@ import {
   locateJsonPaths,
   parseJsonDocument,
 } from "../../input/json";
-import { type DecodedText, readText } from "../../input/read-text";
+import type { DecodedText } from "../../input/read-text";
 import type { TextPosition } from "../../input/syntax-error";
 import { bootGenesis } from "../boot";
 import { type Client, clientOf } from "../client";
@@ -19,6 +19,7 @@ import { onGoQuorum } from "../goquorum/catalogue";
 import type { FindingCode } from "../read/catalogue";
 import { type Fault, kindOf, warningOf } from "../read/faults";
 import { textFaults } from "../read/text";
+import { type GenesisSource, openGenesis } from "../source";
 import {
   type CheckOptions,
   type Examination,
@@ -53,11 +54,12 @@ const SEVERITY_ORDER = ["error", "warning", "note"];
  * @example (await checkGenesis("genesis.json")).findings.filter(({ severity }) => severity === "error")
  */
 export async function checkGenesis(
-  pathOrObject: string | object,
+  genesis: GenesisSource,
   options: CheckOptions = {},
 ): Promise<GenesisReport> {
-  if (typeof pathOrObject === "string") return checkGenesisText(await readText(pathOrObject), options);
-  const { faults, ...rest } = await examineJson(pathOrObject as JsonValue, options);
+  const { file, json } = await openGenesis(genesis);
+  if (file) return checkGenesisText(file, options);
+  const { faults, ...rest } = await examineJson(json, options);
   return { ...rest, findings: sorted(faults.map((fault) => findingOf(fault))) };
 }
 

@@ -14,7 +14,7 @@ import {
   parseJson,
 } from "../../input/json";
 import { applySplices, cutWithSpace, editJson, formatJsonLine, type JsonEdit } from "../../input/json-edit";
-import { type DecodedText, readText } from "../../input/read-text";
+import type { DecodedText } from "../../input/read-text";
 import { clientOf } from "../client";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { checkContractMode } from "../goquorum/check";
@@ -22,6 +22,7 @@ import type { Genesis } from "../model";
 import type { FindingCode } from "../read/catalogue";
 import { type Fault, kindOf, type Repair } from "../read/faults";
 import { isPlainUtf8 } from "../read/text";
+import { type GenesisSource, textOfGenesis } from "../source";
 import { checkGenesisText, type GenesisReport, tryParse } from "./check";
 import { type CheckOptions, subjectOf } from "./examine";
 import { checkExtraData } from "./extra-data";
@@ -47,8 +48,8 @@ type Mendable = Fault & { readonly repair: Repair };
 const MAX_PASSES = 8;
 
 /** Returns the mended text without writing it. A genesis that its client accepts keeps its hash, and stays accepted. */
-export async function fixGenesis(path: string, options: CheckOptions = {}): Promise<FixedGenesis> {
-  const file = await readText(path);
+export async function fixGenesis(genesis: GenesisSource, options: CheckOptions = {}): Promise<FixedGenesis> {
+  const file = await textOfGenesis(genesis);
   const [onParsing, onReading, onProgress] = splitProgress(
     options.onProgress,
     PARSING,

@@ -8,6 +8,7 @@ import { bootGenesis } from "../boot";
 import { HASHING, LOADING } from "../effort";
 import { caveatsOf } from "../inspect/open";
 import { type AnyGenesis, loadAnyGenesis, type RulesOptions } from "../load";
+import type { GenesisSource } from "../source";
 import { diffSettings, type SettingDifference } from "./rules";
 import { type AccountDifference, diffAllocs, diffHeaders, type HeaderDifference, type Pair } from "./state";
 
@@ -36,8 +37,8 @@ export interface GenesisDiff {
  * @example (await diffGenesis("ours.json", "theirs.json")).partsAt // { block: 1000, timestamp: null }
  */
 export function diffGenesis(
-  first: string | object,
-  second: string | object,
+  first: GenesisSource,
+  second: GenesisSource,
   { onProgress }: { readonly onProgress?: OnProgress | undefined } = {},
 ): Promise<GenesisDiff> {
   return diffGenesisAs(first, second, { onProgress });
@@ -45,8 +46,8 @@ export function diffGenesis(
 
 /** {@link diffGenesis}, which can read both files as one client, or one release of Besu, does. */
 export async function diffGenesisAs(
-  first: string | object,
-  second: string | object,
+  first: GenesisSource,
+  second: GenesisSource,
   { onProgress, client, besuVersion }: RulesOptions & { readonly onProgress?: OnProgress | undefined },
 ): Promise<GenesisDiff> {
   const [onFirst, onSecond, onHashing] = splitProgress(onProgress, LOADING, LOADING, HASHING);
@@ -93,7 +94,7 @@ function partingOf(settings: readonly SettingDifference[]): GenesisDiff["partsAt
   return { block, timestamp: block === 1 ? null : timestamp };
 }
 
-function caveatsIn(file: AnyGenesis, given: string | object, side: "a" | "b"): Finding[] {
+function caveatsIn(file: AnyGenesis, given: GenesisSource, side: "a" | "b"): Finding[] {
   const name = typeof given === "string" ? given : side;
   return caveatsOf(file).map((finding) => ({ ...finding, path: `${name}, at ${finding.path}` }));
 }

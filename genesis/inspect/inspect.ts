@@ -13,6 +13,7 @@ import type { Client } from "../client";
 import { HASHING, LOADING } from "../effort";
 import { type AnyGenesis, loadAnyGenesis } from "../load";
 import type { Genesis } from "../model";
+import type { GenesisSource } from "../source";
 import { Caller } from "./caller";
 import { findContracts, type KnownContract } from "./contracts";
 import { caveatsOf } from "./open";
@@ -64,12 +65,12 @@ export interface GenesisInspection extends FirstValidators {
  * @example (await inspectGenesis("genesis.json")).validators
  */
 export async function inspectGenesis(
-  pathOrObject: string | object,
+  given: GenesisSource,
   options: InspectOptions = {},
 ): Promise<GenesisInspection> {
   const [onLoading, onHashing] = splitProgress(options.onProgress, LOADING, HASHING);
   const release = releaseOrPinned(options.besuVersion);
-  const file = await loadAnyGenesis(pathOrObject, onLoading, { client: options.client, release });
+  const file = await loadAnyGenesis(given, onLoading, { client: options.client, release });
   const list = options.list === undefined ? undefined : await readList(options.list, file);
   const { genesis } = file;
   const { state, header, hash } = await bootGenesis(genesis, onHashing);

@@ -8,13 +8,14 @@ import type { WorldState } from "../../evm/world-state";
 import { encodeText } from "../../input/encode-text";
 import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../input/json";
 import { editJson, type JsonEdit } from "../../input/json-edit";
-import { type DecodedText, readText } from "../../input/read-text";
+import type { DecodedText } from "../../input/read-text";
 import { bootGenesis, genesisContext } from "../boot";
 import type { ClientOptions } from "../client";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { readAnyGenesis } from "../load";
 import type { Genesis } from "../model";
 import { describeFault } from "../read/faults";
+import { type GenesisSource, nameOfGenesis, textOfGenesis } from "../source";
 import {
   type AccountChange,
   applyChanges,
@@ -67,8 +68,11 @@ const STAMP_KEY = "_predeploy";
  * @example
  * const { content } = await predeployContract("genesis.json", { source: "Token.sol", address, args: ["1ether"] });
  */
-export async function predeployContract(file: string, options: PredeployOptions): Promise<Predeployment> {
-  return predeployInText(await readText(file), file, options);
+export async function predeployContract(
+  genesis: GenesisSource,
+  options: PredeployOptions,
+): Promise<Predeployment> {
+  return predeployInText(await textOfGenesis(genesis), nameOfGenesis(genesis), options);
 }
 
 /** @param file The name that messages give the text. */

@@ -8,7 +8,7 @@ import { cleanSwitchOf, planSwitch } from "../../consensus/mode-switch";
 import { blockOfTransition, settingsAfter, stagesOf } from "../../consensus/transitions";
 import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
 import { editJson, type JsonEdit } from "../../input/json-edit";
-import { type DecodedText, readText } from "../../input/read-text";
+import type { DecodedText } from "../../input/read-text";
 import { bootGenesis, type GenesisBlock } from "../boot";
 import { findingOf } from "../check/check";
 import { type CheckOptions, examine, subjectOf } from "../check/examine";
@@ -24,6 +24,7 @@ import {
 import { genesisOf } from "../parse";
 import type { BftReading } from "../read/bft";
 import type { Fault } from "../read/faults";
+import { type GenesisSource, nameOfGenesis, textOfGenesis } from "../source";
 import { entriesFor, type TransitionContent, valueOfMoment } from "./entries";
 import {
   editsToAdd,
@@ -59,11 +60,11 @@ export interface AddedTransition {
  * @example await addTransition("genesis.json", { block: 5000, blockPeriodSeconds: 5 })
  */
 export async function addTransition(
-  path: string,
+  genesis: GenesisSource,
   request: TransitionRequest,
   options: CheckOptions = {},
 ): Promise<AddedTransition> {
-  return addTransitionTo(await readText(path), path, request, options);
+  return addTransitionTo(await textOfGenesis(genesis), nameOfGenesis(genesis), request, options);
 }
 
 /**

@@ -5,7 +5,7 @@ import { describeStep } from "../../rehearsal/describe-step";
 import type { Step, StepOf } from "../../rehearsal/plan/plan";
 import type { Rehearsal } from "../../rehearsal/result";
 import { fetchHeader } from "../node-reads";
-import type { RpcClient } from "../rpc-client";
+import { clientFor, type NodeSource } from "../node-source";
 import { Calls } from "./calls";
 import { checkExpectation } from "./expectations";
 import type { DoneStep } from "./journal";
@@ -37,10 +37,11 @@ const TURNS_TO_PROPOSE = 2;
  * stopped and why, it sends nothing twice and skips nothing. A step that fails or is refused is thrown.
  */
 export async function applyPlan(
-  rpc: RpcClient,
+  node: NodeSource,
   planFile: string,
   options: ApplyOptions = {},
 ): Promise<Applied> {
+  const rpc = clientFor(node);
   const session = await Session.open(rpc, planFile, options);
   const calls = new Calls(session);
   await calls.resume();

@@ -1,3 +1,4 @@
+import { optionsFor } from "../../base/check-options";
 import { hasCode } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
 import type { PlanDocument } from "../../rehearsal/plan/document";
@@ -89,7 +90,7 @@ export class Calls {
     if ((await nextNonce(rpc, step.from)) !== nonce) return this.lookAgain();
 
     const writer = new Writer(rpc, {
-      ...options,
+      ...optionsFor("Writer", options),
       sender: signer ?? step.from,
       nonce,
       ...(signer && { unsignedFile: undefined }),

@@ -5,6 +5,7 @@ import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { IncidentStep } from "../../rehearsal/incidents";
 import { nodesNamedIn, type StepOf } from "../../rehearsal/plan/plan";
+import { clientFor } from "../node-source";
 import { probeNode } from "../write/candidate";
 import type { Session, StepEnd } from "./session";
 
@@ -59,7 +60,7 @@ async function unseenOf(
   // A node that has left the set may stop whenever it likes.
   if (step.kind === "offline") return named.filter((node) => (statusOf(node) ?? "offline") !== "offline");
 
-  const probes = await Promise.all((options.candidates ?? []).map((node) => probeNode(rpc, node)));
+  const probes = await Promise.all((options.candidates ?? []).map((node) => probeNode(rpc, clientFor(node))));
   const ready = probes.flatMap((probe) => ("validator" in probe ? probe.validator : []));
   const isVouchedFor = (node: Address): boolean =>
     options.assumeOnline === true && statusOf(node) !== "offline";

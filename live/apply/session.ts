@@ -8,6 +8,7 @@ import { describeStep } from "../../rehearsal/describe-step";
 import type { Plan, Step } from "../../rehearsal/plan/plan";
 import { Names } from "../../rehearsal/words";
 import type { Member } from "../../sets/allowlist/members";
+import type { NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { DEFAULT_WAIT_SECONDS } from "../write/deliver";
 import { Sandbox, type Trial } from "../write/sandbox";
@@ -23,7 +24,7 @@ export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "
   /** The keys at hand. The plan pauses at a call from anybody else. */
   readonly signers?: readonly Signer[] | undefined;
   /** The validators' own nodes, for header votes. */
-  readonly voters?: readonly RpcClient[] | undefined;
+  readonly voters?: readonly NodeSource[] | undefined;
   /** From `readAllowlist`. The plan can call them by their names. */
   readonly members?: readonly Member[] | undefined;
   /** Default: the plan's path and `.journal.json`. */

@@ -6,6 +6,7 @@ import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
 import type { StepOf } from "../../rehearsal/plan/plan";
 import { fetchHeadNumber } from "../node-reads";
+import { clientFor } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { probeNode } from "../write/candidate";
 import { guardOn, headerVote } from "../write/guard";
@@ -141,7 +142,7 @@ async function nodesOf(
   voters: readonly Address[],
 ): Promise<Map<Address, RpcClient>> {
   const nodes = new Map<Address, RpcClient>();
-  for (const node of options.voters ?? []) {
+  for (const node of (options.voters ?? []).map((voter) => clientFor(voter))) {
     const probe = await probeNode(rpc, node);
     if ("fault" in probe)
       throw new InputError("VOTER_NOT_READY", {

@@ -12,6 +12,7 @@ import type { BftHeader } from "../../consensus/seals";
 import { WorldState } from "../../evm/world-state";
 import { Prospects } from "../../genesis/check/prospects";
 import type { ChainConfig } from "../../genesis/model";
+import type { GenesisSource } from "../../genesis/source";
 import type { StateAfter } from "../../rehearsal/followers/past-epochs";
 import type { BlockPlan, BlockValidators } from "../../simulator/block";
 import { Chain } from "../../simulator/chain";
@@ -46,7 +47,7 @@ export interface CopyOptions extends Pick<SimulatorOptions, "seed" | "onConsoleL
   /** The block to start from. Default: the newest. */
   readonly block?: number;
   /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
-  readonly genesis?: string | object;
+  readonly genesis?: GenesisSource;
   /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
   readonly contractAddress?: Address;
   /** As for the simulator. The headers outrank it, and stand in for what it lacks. */

@@ -5,6 +5,7 @@ import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
 import { NodeError } from "../endpoint";
 import { fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { clientFor, type NodeSource } from "../node-source";
 import { RpcClient, type RpcClientOptions } from "../rpc-client";
 
 export interface WatchedNodeOptions extends RpcClientOptions {
@@ -32,11 +33,16 @@ export class WatchedNode extends RpcClient {
   address: Address | undefined;
   /** Tells it from other nodes behind the same host and port. */
   suffix = "";
+  private readonly client: RpcClient;
   private readonly timeoutSeconds: number;
   private readonly onRequest: WatchedNodeOptions["onRequest"];
 
-  constructor(url: string, { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, ...options }: WatchedNodeOptions) {
-    super(url, { retryDelayMilliseconds: 50, ...options, timeoutSeconds });
+  constructor(node: NodeSource, options: WatchedNodeOptions) {
+    const { jwt, jwtFile, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, retryDelayMilliseconds = 50 } = options;
+    const client = clientFor(node, { jwt, jwtFile, timeoutSeconds, retryDelayMilliseconds });
+    // Every call goes through `client`, which may be the caller's own, with its token.
+    super(client.name);
+    this.client = client;
     this.timeoutSeconds = timeoutSeconds;
     this.onRequest = options.onRequest;
   }
@@ -59,7 +65,7 @@ export class WatchedNode extends RpcClient {
       }, this.timeoutSeconds * 1000);
     });
     try {
-      return await Promise.race([super.call(method, ...params), tooLate]);
+      return await Promise.race([this.client.call(method, ...params), tooLate]);
     } catch (error) {
       const isRefusal = ["RPC_REFUSED", "RPC_UNAUTHORIZED"].includes((error as NodeError).code);
       hasFailed = !(isRefusal && OPTIONAL_METHODS.test(method));

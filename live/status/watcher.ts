@@ -5,11 +5,13 @@ import { accelerateKeccak } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { chooseRelease, type ReleaseChoice } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
+import type { GenesisSource } from "../../genesis/source";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import type { BlockWithValidators } from "../copy/rounds";
 import { NodeError } from "../endpoint";
 import { assertSameChain, type KnownChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { releaseNamedBy } from "../node-reads";
+import type { NodeSource } from "../node-source";
 import { fetchSimulatorLiveness } from "../own-node";
 import { compareValidators, askedOf, describeRival, groupByChain, NodeLost } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
@@ -31,7 +33,7 @@ export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile
   /** Whose rules apply, if neither the genesis nor a node should decide it. */
   readonly client?: Client | undefined;
   /** The chain's genesis, or the path of its file. Without it, the settings are worked out from recent headers. */
-  readonly genesis?: string | object | undefined;
+  readonly genesis?: GenesisSource | undefined;
   /** The validator contract, where there is no genesis to name it. Default: the usual addresses are tried. */
   readonly contractAddress?: Address | undefined;
   /** The real time in milliseconds, by which a stall is told. Default: `Date.now`. */
@@ -55,10 +57,10 @@ const LEAST_BLOCKS_WATCHED = 32;
  * const { verdict, findings } = await chainStatus(["http://127.0.0.1:8545", "http://127.0.0.1:8555"]);
  */
 export async function chainStatus(
-  urls: string | readonly string[],
+  nodes: NodeSource | readonly NodeSource[],
   options: StatusOptions = {},
 ): Promise<ChainStatus> {
-  const watcher = await ChainWatcher.create([urls].flat(), options);
+  const watcher = await ChainWatcher.create(nodes, options);
   const status = await watcher.poll();
   const [first] = watcher.lost.values();
   if (status.chain !== undefined || first === undefined) return status;
@@ -87,13 +89,17 @@ export class ChainWatcher {
     private readonly options: WatcherOptions,
   ) {}
 
-  static async create(urls: readonly string[], options: WatcherOptions): Promise<ChainWatcher> {
-    if (urls.length === 0)
+  static async create(
+    given: NodeSource | readonly NodeSource[],
+    options: WatcherOptions,
+  ): Promise<ChainWatcher> {
+    const sources = [given].flat();
+    if (sources.length === 0)
       throw new InputError("BAD_USAGE", {
         problem: "There is no node to ask",
         fix: "Give the URL of at least one",
       });
-    const nodes = [...new Set(urls)].map((url) => new WatchedNode(url, options));
+    const nodes = [...new Set(sources)].map((source) => new WatchedNode(source, options));
     const names = nodes.map(({ name }) => name);
     nodes.forEach((node, index) => {
       if (names.filter((name) => name === node.name).length > 1) node.suffix = `#${index + 1}`;

@@ -6,10 +6,11 @@ import { option } from "../../base/terms";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
 import { clientNamedBy } from "../../genesis/client";
+import type { GenesisSource } from "../../genesis/source";
 import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
 import { assertReached, fetchHeader, fetchHeaderPages, fetchHeadNumber, releaseNamedBy } from "../node-reads";
+import { clientFor, type NodeSource } from "../node-source";
 import { isSimulator } from "../own-node";
-import type { RpcClient } from "../rpc-client";
 import { fetchVoteCount, firstCounted } from "../vote-count";
 import { readHeaderFile } from "./header-file";
 import type { Verification, VerifiedBlock } from "./report";
@@ -20,7 +21,7 @@ export interface VerifyOptions {
   readonly besuVersion?: string | undefined;
   readonly client?: Client | undefined;
   /** The chain's genesis, or the path of its file. Without it, the findings say what was assumed. */
-  readonly genesis?: string | object;
+  readonly genesis?: GenesisSource;
   /** Default: a file's first header, or on a node the 999th block before `to`. */
   readonly from?: number;
   /** Default: the last there is. */
@@ -39,7 +40,8 @@ const DEFAULT_BLOCKS = 1000;
 const FILE_PAGE_HEADERS = 512;
 
 /** Checks a range of a node's headers. It only reads. */
-export async function verifyNode(rpc: RpcClient, options: VerifyOptions = {}): Promise<Verification> {
+export async function verifyNode(node: NodeSource, options: VerifyOptions = {}): Promise<Verification> {
+  const rpc = clientFor(node);
   await accelerateKeccak();
   const given = await loadGivenChain(options);
   const [head, version] = await Promise.all([fetchHeadNumber(rpc), rpc.tryCall("web3_clientVersion")]);

@@ -8,6 +8,7 @@ import type { WorldState } from "../../evm/world-state";
 import type { PlanDocument, StepDocument } from "../../rehearsal/plan/document";
 import type { Verdict } from "../../rehearsal/plan/plan";
 import { type PlanWording, sentences } from "../../rehearsal/words";
+import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { countingStep, removalVotesIn, withMajorityOfOne } from "./ballots";
 import { probeNode } from "./candidate";
@@ -28,7 +29,7 @@ export interface Change {
 
 export interface Vouching {
   /** The nodes of validators that are to join. */
-  readonly candidates?: readonly RpcClient[] | undefined;
+  readonly candidates?: readonly NodeSource[] | undefined;
   /** Takes the operator's word for every new validator's node. */
   readonly assumeOnline?: boolean | undefined;
 }
@@ -159,7 +160,7 @@ async function checkNewcomers(
   const ready: Address[] = [];
   const strangers: Address[] = [];
   const findings: Finding[] = [];
-  for (const probe of await Promise.all(candidates.map((node) => probeNode(rpc, node)))) {
+  for (const probe of await Promise.all(candidates.map((node) => probeNode(rpc, clientFor(node))))) {
     if ("fault" in probe) findings.push(warning("CANDIDATE_NOT_READY", probe.fault));
     else if ([...newcomers, ...validators].includes(probe.validator)) ready.push(probe.validator);
     else strangers.push(probe.validator);

@@ -5,6 +5,7 @@ import { QuorateError } from "../../base/errors";
 import { option } from "../../base/terms";
 import type { PlacedWords, Words } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
+import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { assess, type Assessment, type Change, NOT_BFT, type Vouching } from "./assess";
 import { Sandbox, type SandboxOptions } from "./sandbox";
@@ -39,7 +40,8 @@ export class GuardError extends QuorateError {
 }
 
 /** Rehearses a change, and throws a {@link GuardError} unless it may go ahead. */
-export function guard(rpc: RpcClient, change: Change, options: GuardOptions): Promise<Assessment> {
+export async function guard(node: NodeSource, change: Change, options: GuardOptions): Promise<Assessment> {
+  const rpc = clientFor(node);
   return guardOn(undefined, rpc, change, options);
 }
 

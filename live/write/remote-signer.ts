@@ -8,12 +8,14 @@ import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { option } from "../../base/terms";
+import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { transactionJson } from "./prepare";
 import { encodable, type Signer } from "./signer";
 
 /** @param account Needed if the service has several. */
-export async function remoteSigner(service: RpcClient, account?: Address): Promise<Signer> {
+export async function remoteSigner(signingService: NodeSource, account?: Address): Promise<Signer> {
+  const service = clientFor(signingService);
   return signerFor(service, await chooseAccount(service, account));
 }
 

@@ -4,7 +4,8 @@ import { Transaction } from "ethers/transaction";
 
 import type { Address } from "../../base/address";
 import { bytesToHex, type Hex, hexToBytes } from "../../base/hex";
-import { privateKeyToAddress, signHash } from "../../base/secp256k1";
+import type { KeySource } from "../../base/private-key";
+import { privateKeyOf, privateKeyToAddress, signHash } from "../../base/secp256k1";
 import type { UnsignedTransaction } from "./prepare";
 
 /** EIP-712 data. `types` leaves out `EIP712Domain`. */
@@ -24,7 +25,8 @@ export interface Signer {
 }
 
 /** The key stays in a closure, so no log or stack trace can show it. */
-export function localSigner(privateKey: Uint8Array): Signer {
+export function localSigner(key: KeySource): Signer {
+  const privateKey = privateKeyOf(key, "The key");
   const sign = (hash: string): Signature =>
     Signature.from(bytesToHex(signHash(hexToBytes(hash as Hex), privateKey)));
   return {

@@ -1,12 +1,14 @@
 import { getCreateAddress } from "ethers/address";
 
 import type { Address } from "../../base/address";
+import { assertOptions } from "../../base/check-options";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
 import { writeFileSafely } from "../../base/write-file";
 import { readText } from "../../input/read-text";
 import { fetchQuantity } from "../node-reads";
+import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import type { Assessment, Change } from "./assess";
 import { deliver, type DeliveryOptions } from "./deliver";
@@ -73,16 +75,19 @@ export type WriteResult = Rehearsed &
 /**
  * The way by which every write reaches a chain: tried on the node, rehearsed on a copy, signed, sent and confirmed.
  * @example
- * const writer = new Writer(new RpcClient(url), { sender: await signerFromKeyFile("north.key") });
+ * const writer = new Writer(url, { sender: await signerFromKeyFile("north.key") });
  * const { receipt } = await writer.send({ to, data, description: "activate(North)" });
  */
 export class Writer {
+  readonly rpc: RpcClient;
   readonly from: Address;
 
   constructor(
-    readonly rpc: RpcClient,
+    node: NodeSource,
     readonly options: WriterOptions,
   ) {
+    assertOptions("Writer", [node, options]);
+    this.rpc = clientFor(node);
     this.from = typeof options.sender === "string" ? options.sender : options.sender.address;
   }
 

@@ -2,11 +2,12 @@
 import { type Address, parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { bytesToHex, type Hex } from "../../base/hex";
+import { keyBytesOf, type KeySource, notAKey } from "../../base/private-key";
 import { parseIp, parseIpPort } from "./endpoints";
 
 export interface RotateValidatorClaim {
   /** The new Ed25519 key: its 32 secret bytes, raw or in hex. */
-  readonly privateKey: string | Uint8Array;
+  readonly privateKey: KeySource;
   readonly chainId: bigint | number;
   /** When rotating, the address that the validator has now. */
   readonly validatorAddress: string;
@@ -64,21 +65,12 @@ async function sign(
     egress,
     feeRecipient,
   });
-  const key = readPrivateKey(claim.privateKey);
+  const key = keyBytesOf(claim.privateKey);
+  if (!key) throw notAKey("privateKey", "an Ed25519 private key");
   return {
     publicKey: bytesToHex(ed25519.getPublicKey(key)),
     signature: bytesToHex(ed25519.sign(message, key)),
   };
-}
-
-function readPrivateKey(key: unknown): Uint8Array {
-  if (key instanceof Uint8Array && key.length === 32) return key;
-  const digits = typeof key === "string" ? /^(?:0x)?([0-9a-f]{64})$/i.exec(key.trim())?.[1] : undefined;
-  if (digits !== undefined) return Buffer.from(digits, "hex");
-  throw new InputError("BAD_PRIVATE_KEY", {
-    problem: "privateKey is not an Ed25519 private key",
-    fix: "Give its 32 bytes or 64 hex digits",
-  });
 }
 
 function readChainId(value: unknown): bigint {

@@ -9,6 +9,7 @@ import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
 import { buildGenesis } from "../../genesis/build/build";
 import { loadAnyGenesis, type RulesOptions } from "../../genesis/load";
+import type { GenesisSource } from "../../genesis/source";
 import type { Member } from "../../sets/allowlist/members";
 import type { ProviderParts } from "../../simulator/provider";
 import { assertClientRuns } from "../../simulator/runnable";
@@ -24,7 +25,7 @@ export interface ChainOptions {
   readonly besuVersion?: string | undefined;
   readonly client?: Client | undefined;
   /** A genesis, or the path of its file. */
-  readonly genesis?: string | object | undefined;
+  readonly genesis?: GenesisSource | undefined;
   /** The present set alone: in the allowlist if its entries have accounts, and otherwise in header mode. */
   readonly current?: readonly Candidate[] | undefined;
   /** From `readAllowlist`: names for the plan, and members whom the contract's storage does not name. */
@@ -44,7 +45,7 @@ const MOST_GUESSES = 1000;
 
 /** A chain at block 0 whose clock stands still. */
 export async function startChain(
-  genesis: string | object,
+  genesis: GenesisSource,
   { besuVersion, client }: RulesOptions = {},
 ): Promise<ChainCopy> {
   const parts = await createParts({

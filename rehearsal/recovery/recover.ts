@@ -5,6 +5,7 @@ import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
 import type { PlacedWords } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
+import type { GenesisSource } from "../../genesis/source";
 import { readFolderChain } from "../../network/read/chain";
 import type { Member } from "../../sets/allowlist/members";
 import { currentConditions } from "../../simulator/consensus/network";
@@ -27,8 +28,8 @@ export interface RecoverOptions extends HeadDescription {
   readonly besuVersion?: string | undefined;
   /** Whose rules apply, if neither the genesis nor a node should decide it. */
   readonly client?: Client | undefined;
-  /** The path of the nodes' genesis file, or of their network's folder. */
-  readonly genesis?: string | undefined;
+  /** The nodes' genesis, or the path of its file or of their network's folder. */
+  readonly genesis?: GenesisSource | undefined;
   /** A plan, or the path of its file. */
   readonly plan?: string | PlanDocument | undefined;
   /** Validators that are down and can come back. */
@@ -132,7 +133,7 @@ export async function recoverChainOn(
 }
 
 async function startFrom(
-  genesis: string | object,
+  genesis: GenesisSource,
   { besuVersion, client }: RecoverOptions,
 ): Promise<ChainCopy> {
   const { assumptions = [], ...parts } = await chainToRehearse({ genesis, besuVersion, client });

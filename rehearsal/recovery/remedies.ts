@@ -9,7 +9,7 @@ import { option } from "../../base/terms";
 import { cleanSwitchOf, firstTimeFork, isSwitchTooEarly } from "../../consensus/mode-switch";
 import type { RestartRisk } from "../../consensus/restart";
 import { settingsAfter } from "../../consensus/transitions";
-import { readText } from "../../input/read-text";
+import { type GenesisSource, nameOfGenesis, textOfGenesis } from "../../genesis/source";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { currentConditions } from "../../simulator/consensus/network";
 import { type ChainHealth, healthOf, nextIfLive } from "../../simulator/faults";
@@ -36,7 +36,7 @@ export interface Halt {
   /** Whether the next block is overdue, whatever the simulator makes of it. */
   readonly isStalled: boolean;
   readonly lost: readonly Address[];
-  readonly genesisFile: string | undefined;
+  readonly genesisFile: GenesisSource | undefined;
   /** False if the head's time is only an estimate. */
   readonly isHeadTimeExact: boolean;
   readonly newValidators: readonly Address[] | undefined;
@@ -175,7 +175,7 @@ async function byReturn({
 }
 
 async function byAmendment(found: DiagnosedHalt, isSetChosen: boolean): Promise<RemedyOutcome> {
-  const { node, genesisFile: source, newContract, isHeadTimeExact } = found;
+  const { node, genesisFile, newContract, isHeadTimeExact } = found;
   const { head, rules } = node.chain;
   const schedule = rules.scheduleAt(head.number + 1);
   const onlyGenesis = "Only a change to every node's genesis can restart it";
@@ -184,10 +184,12 @@ async function byAmendment(found: DiagnosedHalt, isSetChosen: boolean): Promise<
     const refusal = `${onlyGenesis}, and quorate writes none for GoQuorum, whose rules for a transition at the head differ from Besu's.`;
     return { remedy: "none", steps: [refusal] };
   }
-  if (source === undefined)
+  if (genesisFile === undefined)
     return { remedy: "override", steps: [`${onlyGenesis}. Run this again with ${option("genesis")}.`] };
 
-  const halted = await haltedGenesis({ source, file: await readText(source), release: rules.release, head });
+  const source = nameOfGenesis(genesisFile);
+  const file = await textOfGenesis(genesisFile);
+  const halted = await haltedGenesis({ source, file, release: rules.release, head });
   if (!isDeepStrictEqual(halted.schedule.bft.transitions, schedule.bft.transitions)) {
     const words = {
       problem: `The plan has transitions that ${source} lacks`,

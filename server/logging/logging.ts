@@ -1,3 +1,4 @@
+import { assertOptions } from "../../base/check-options";
 import { type Caller, type Format, parseFormat } from "./format";
 import { type Fields, redact, redactFields } from "./redact";
 import { formatLogSpec, type Level, levelFor, LEVELS, type LogSpec, parseLogSpec } from "./spec";
@@ -38,7 +39,9 @@ export class Logging {
   #spec: LogSpec;
   #lastId = 0;
 
-  constructor({ write, spec = "", format = "", hasColours = false, clock = Date.now }: LoggingOptions) {
+  constructor(options: LoggingOptions) {
+    assertOptions("Logging", [options]);
+    const { write, spec = "", format = "", hasColours = false, clock = Date.now } = options;
     this.#write = write;
     this.#spec = parseLogSpec(spec);
     this.#format = parseFormat(format, hasColours);

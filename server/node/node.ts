@@ -3,7 +3,7 @@ import type { Hex } from "../../base/hex";
 import type { SimulatorNode } from "../../simulator/node";
 import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
-import { validatorControls } from "../../simulator/validator-controls";
+import { controlsOf } from "../../simulator/validator-controls";
 import { besuDialect } from "../as-besu/dialect";
 import { type Logger, Logging } from "../logging/logging";
 import { rpcMetrics } from "../operations/rpc-metrics";
@@ -102,7 +102,7 @@ async function serve(
     log: logging.logger("node.rpc"),
     record: operations && rpcMetrics(operations.metrics),
   });
-  if (operations) watchSimulator(operations, node, () => validatorControls(provider).health());
+  if (operations) watchSimulator(operations, node, () => controlsOf(provider).health());
   logBlocks(node, logging.logger("node.chain"));
 
   const endpoint = { host: options.host ?? "127.0.0.1", port: options.port ?? 8545 };

@@ -1,4 +1,5 @@
 import type { GenesisOptions } from "../../genesis/build/options";
+import type { GenesisSource } from "../../genesis/source";
 import type { SimulatorOptions } from "../../simulator/simulator";
 import type { BesuOptions } from "../as-besu/dialect";
 import type { Logging } from "../logging/logging";
@@ -8,7 +9,7 @@ import type { NodeLimits } from "./limits";
 
 export interface NodeOptions extends Omit<SimulatorOptions, "clock" | "genesis"> {
   /** A genesis, the path of its file, or a network's folder or Compose file, whose keys and names are used too. */
-  readonly genesis?: string | object;
+  readonly genesis?: GenesisSource;
   /** Changes to the default chain. Not with `genesis`. */
   readonly chain?: Pick<
     GenesisOptions,

@@ -9,21 +9,45 @@ import { descendantsOf, openBuiltExports, parseSource } from "./source";
 export interface Export {
   readonly name: string;
   readonly isType: boolean;
+  /** The file that declares it, from the root and without its ending. */
+  readonly module: string;
 }
 
-/** In alphabetical order. */
-export function declaredExports(): Export[] {
-  return parseSource("index.ts")
-    .statements.flatMap((statement) => {
-      const { exportClause, moduleSpecifier, isTypeOnly } = statement as Partial<ts.ExportDeclaration>;
-      if (!exportClause || !ts.isNamedExports(exportClause) || !moduleSpecifier)
-        throw new Error(`index.ts only re-exports by name, and has: ${statement.getText()}`);
-      return exportClause.elements.map((element) => ({
-        name: element.name.text,
-        isType: isTypeOnly === true || element.isTypeOnly,
-      }));
-    })
-    .sort((one, other) => (one.name < other.name ? -1 : 1));
+/** The list of exports behind each entry point of the library, by the name that a program imports. */
+export const ENTRY_POINTS: ReadonlyMap<string, string> = new Map([
+  ["quorate", "index"],
+  ...["genesis", "simulator", "rehearsal", "live", "network"].map(
+    (part) => [`quorate/${part}`, `entry/${part}`] as const,
+  ),
+]);
+
+/** What a list exports, with the lists that it takes in whole, in alphabetical order. */
+export function declaredExports(list = "index"): Export[] {
+  const all = parseSource(`${list}.ts`).statements.flatMap((statement): Export[] => {
+    const { exportClause, moduleSpecifier, isTypeOnly } = statement as Partial<ts.ExportDeclaration>;
+    const fault = new Error(`${list}.ts only re-exports, and has: ${statement.getText()}`);
+    if (!ts.isExportDeclaration(statement) || !moduleSpecifier || !ts.isStringLiteral(moduleSpecifier))
+      throw fault;
+    const module = path.posix.join(list, "..", moduleSpecifier.text);
+    if (!exportClause) return declaredExports(module);
+    if (!ts.isNamedExports(exportClause)) throw fault;
+    return exportClause.elements.map((element) => ({
+      name: element.name.text,
+      isType: isTypeOnly === true || element.isTypeOnly,
+      module,
+    }));
+  });
+  const byName = new Map(all.map((one) => [one.name, one]));
+  return [...byName.values()].sort((one, other) => (one.name < other.name ? -1 : 1));
+}
+
+/** A line for each name that a part exports, so that none can move to another part unnoticed. */
+export function partsPin(): string[] {
+  return [...ENTRY_POINTS]
+    .filter(([, list]) => list !== "index")
+    .flatMap(([entry, list]) =>
+      declaredExports(list).map(({ name }) => `import { ${name} } from "${entry}"`),
+    );
 }
 
 /**

@@ -1,4 +1,4 @@
-/** The files that are made from the product itself: the pins of what it promises, and two reference pages. */
+/** The files that are made from the product itself: the pins of what it promises, two reference pages and two tables. */
 import { readFileSync } from "node:fs";
 
 import { format, resolveConfig } from "prettier";
@@ -8,7 +8,9 @@ import { declaredCodes } from "./codes";
 import { codesPage } from "./codes-page";
 import { commandsPage, commandsPin, declaredCommands } from "./commands";
 import { contractPins } from "./contracts";
-import { exportsPin } from "./exports";
+import { exportsPin, partsPin } from "./exports";
+import { lazyEntries } from "./lazy-entries";
+import { readSignatures } from "./option-shapes";
 
 export const PINS = "test/pins";
 
@@ -18,14 +20,21 @@ export async function surfaceFiles(): Promise<Map<string, string>> {
   const pins: [name: string, lines: readonly string[]][] = [
     ["commands", commandsPin(commands)],
     ["codes", codes],
-    ["exports", [...entryPoints(), ...exportsPin()]],
+    ["exports", [...entryPoints(), ...partsPin(), ...exportsPin()]],
     ...[...contractPins()].map(([name, lines]): [string, string[]] => [`contracts/${name}`, lines]),
   ];
   return new Map([
     ...pins.map(([name, lines]) => [`${PINS}/${name}.txt`, `${lines.join("\n")}\n`] as const),
+    ...(await libraryTables()),
     await formatted("docs/commands.md", commandsPage(commands)),
     await formatted("docs/codes.md", codesPage(codes)),
   ]);
+}
+
+/** The source that is made from the exports and their types. */
+export function libraryTables(): Promise<[string, string][]> {
+  const options = formatted("base/option-table.json", JSON.stringify(readSignatures()));
+  return Promise.all([options, ...lazyEntries().map(([file, text]) => formatted(file, text))]);
 }
 
 function entryPoints(): string[] {

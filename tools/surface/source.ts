@@ -13,6 +13,8 @@ export function parseSource(file: string): ts.SourceFile {
 export function openBuiltExports(settings: ts.CompilerOptions): {
   checker: ts.TypeChecker;
   symbols: ts.Symbol[];
+  /** Every file that a user's compiler reads for them. */
+  files: string[];
 } {
   const entry = packagePath("dist", "index.d.ts");
   const program = ts.createProgram([entry], { ...settings, types: [], module: ts.ModuleKind.Node16 });
@@ -20,7 +22,8 @@ export function openBuiltExports(settings: ts.CompilerOptions): {
   const source = program.getSourceFile(entry);
   const library = source && checker.getSymbolAtLocation(source);
   if (!library) throw new Error(`${entry} is missing. Run "npm run build".`);
-  return { checker, symbols: checker.getExportsOfModule(library) };
+  const files = program.getSourceFiles().map(({ fileName }) => fileName);
+  return { checker, symbols: checker.getExportsOfModule(library), files };
 }
 
 export function descendantsOf(node: ts.Node, found: ts.Node[] = []): ts.Node[] {

@@ -62,7 +62,7 @@ export async function recoverOnBoth(
   output: Output,
 ): Promise<{ besu: BesuRecovery; lines: readonly string[] }> {
   const { genesis, plan } = request;
-  if (genesis === undefined)
+  if (typeof genesis !== "string")
     throw new InputError("BAD_USAGE", {
       problem: "--on-besu starts new nodes from the chain's genesis",
       fix: "Give --genesis",

@@ -1,11 +1,11 @@
 import { expect } from "chai";
 
+import { validatorControls } from "../../../live/validator-controls";
 import { version } from "../../../package.json";
 import { isLoopback, parseEndpoint } from "../../../server/operations/endpoint";
 import { watchSimulator } from "../../../server/operations/simulator-watch";
 import { Provider } from "../../../simulator/provider";
 import { createParts } from "../../../simulator/simulator";
-import { validatorControls } from "../../../simulator/validator-controls";
 import { startService, stopOperations } from "../../support/operations";
 import { genesisWith, rejectionOf } from "../../support/simulator";
 

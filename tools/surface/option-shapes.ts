@@ -1,11 +1,9 @@
 /** Reads from the built declarations which options each export takes, for `base/check-options.ts` to enforce. */
 import ts from "typescript";
 
-import type { Kind, Shape, Signature } from "../base/check-options";
-import { openBuiltExports } from "./surface/source";
+import type { Kind, Shape, Signature } from "../../base/check-options";
+import { openBuiltExports } from "./source";
 
-/** The other parameters are data, which may hold more than its type names. */
-const OPTIONS_PARAMETER = /^(options|request|__\d+)$/;
 const OPTIONS_TYPE = /(Options|Request)$/;
 /** Errors take the platform's options, and `definePrecompile` checks its own against the ABI. */
 const UNCHECKED = /Error$|^definePrecompile$/;
@@ -22,7 +20,7 @@ export function readSignatures(): Record<string, Signature> {
   const { checker, symbols } = openBuiltExports({ strict: true, lib: ["lib.es2023.d.ts"] });
 
   const signatures: Record<string, Signature> = {};
-  for (const exported of symbols) {
+  for (const exported of symbols.toSorted((one, other) => (one.name < other.name ? -1 : 1))) {
     const type = checker.getTypeOfSymbol(exported);
     const [signature, overload] = [...type.getCallSignatures(), ...type.getConstructSignatures()];
     if (!signature || overload || UNCHECKED.test(exported.name)) continue;
@@ -33,10 +31,14 @@ export function readSignatures(): Record<string, Signature> {
   return signatures;
 }
 
+/**
+ * Options are a parameter whose type is named so, or one that may be left out, as may each of its fields.
+ * The parameter's own name counts for nothing. The others are data, which may hold more than its type names.
+ */
 function parameterShape(checker: ts.TypeChecker, parameter: ts.Symbol): Shape | null {
   const type = checker.getTypeOfSymbol(parameter).getNonNullableType();
   const isOptional = checker.isOptionalParameter(parameter.valueDeclaration as ts.ParameterDeclaration);
-  const isOptions = OPTIONS_PARAMETER.test(parameter.name) && (isOptional || isNamedAsOptions(type));
+  const isOptions = isNamedAsOptions(type) || (isOptional && hasOnlyOptionalFields(type));
   return isOptions && !type.isUnion()
     ? { isOptional, kinds: ["object"], options: optionsOf(checker, type) }
     : null;
@@ -62,13 +64,16 @@ function isNamedAsOptions(type: ts.Type): boolean {
   return OPTIONS_TYPE.test((type.aliasSymbol ?? type.getSymbol())?.name ?? "");
 }
 
+function hasOnlyOptionalFields(type: ts.Type): boolean {
+  const properties = type.getProperties();
+  return properties.length > 0 && properties.every(({ flags }) => flags & ts.SymbolFlags.Optional);
+}
+
 /** Such as a `Partial` of some numbers, where a misspelt name would go unnoticed. */
 function isPlainSettings(checker: ts.TypeChecker, type: ts.Type): boolean {
-  const isSetting = (property: ts.Symbol): boolean =>
-    (property.flags & ts.SymbolFlags.Optional) !== 0 &&
+  const isPlain = (property: ts.Symbol): boolean =>
     membersOf(checker.getTypeOfSymbol(property)).every(({ flags }) => !(flags & ts.TypeFlags.Object));
-  const properties = type.getProperties();
-  return properties.length > 0 && properties.every(isSetting);
+  return hasOnlyOptionalFields(type) && type.getProperties().every(isPlain);
 }
 
 function membersOf(type: ts.Type): readonly ts.Type[] {

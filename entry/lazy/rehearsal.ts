@@ -1,0 +1,11 @@
+// Written by `npm run pins` from entry/rehearsal.ts.
+export {
+  FindingsError,
+  InputError,
+  QuorateError,
+  planChanges,
+  recoverChain,
+  rehearsalPage,
+  rehearse,
+  rehearseLive,
+} from "./library";
