@@ -46,3 +46,6 @@ export interface BftSchedule {
   readonly forks: ForkSchedule;
   readonly bft: BftConfig;
 }
+
+/** Where the validator set is kept: in a contract, or in block headers and changed by votes. */
+export type ValidatorMode = "contract" | "header";

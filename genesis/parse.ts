@@ -2,7 +2,7 @@ import { InputError } from "../base/errors";
 import type { Release } from "../consensus/rules/releases/release";
 import { formatJsonPath, type JsonValue } from "../input/json";
 import type { Genesis } from "./model";
-import { describeFault, type Fault, kindOf } from "./read/faults";
+import { type Fault, faultWords, kindOf } from "./read/faults";
 import { type GenesisReading, readGenesis } from "./read/genesis";
 
 /**
@@ -19,7 +19,7 @@ export function genesisOf(reading: GenesisReading, source: string): Genesis {
   const fault = firstUnreadable(reading);
   if (fault === undefined) return reading.genesis;
   const place = fault.path.length === 0 ? source : `${source}, at ${formatJsonPath(fault.path)}`;
-  throw new InputError("GENESIS_INVALID", { place, problem: describeFault(fault) });
+  throw new InputError("GENESIS_INVALID", { place, ...faultWords(fault) });
 }
 
 function firstUnreadable({ faults, config, engines }: GenesisReading): Fault | undefined {

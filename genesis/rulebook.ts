@@ -1,5 +1,5 @@
 /** Chooses the rulebook for a genesis that Besu reads. */
-import type { Finding } from "../base/findings";
+import { type Finding, warning } from "../base/findings";
 import { besuRulebook } from "../consensus/rules/besu";
 import { goQuorumRulebook } from "../consensus/rules/goquorum";
 import { migrationRulebook } from "../consensus/rules/migration";
@@ -44,8 +44,7 @@ export function keysLeftOut({
       ({ code, path }) => code === "KEY_UNKNOWN" && !readsGenesisKey(rules.release, String(path.at(-1))),
     )
     .map(warningOf)
-    .map((finding) => ({
-      ...finding,
-      message: `${finding.message} The rules of Besu ${rules.release} were used.`,
-    }));
+    .map(({ code, path, problem, fix = "" }) =>
+      warning(code, { problem, fix: `${fix}. The rules of Besu ${rules.release} were used` }, path),
+    );
 }

@@ -1,22 +1,30 @@
-import { AbiCoder, type FunctionFragment } from "ethers/abi";
+import { id } from "ethers/hash";
 
-import { type Address, ZERO_ADDRESS } from "../base/address";
+import type { Address } from "../base/address";
 import { InputError, QuorateError } from "../base/errors";
-import { type Hex, toQuantity } from "../base/hex";
-import { type ContractKind, functionsOf } from "../rehearsal/plan/functions";
+import { toQuantity } from "../base/hex";
+import { option } from "../base/terms";
+import { type ContractKind, contractOf, CONTRACTS } from "../sets/contracts";
+import type { CallFailure } from "../sets/state-reader";
+import { ContractView } from "../sets/view";
 import { fetchHeadNumber } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
-import { RevertError, simulateCall } from "./write/revert";
+import { nodeReader } from "./state-reader";
 import type { Write } from "./write/writer";
 
+/** How a precompile says that it has no such function. */
+const UNKNOWN_FUNCTION = id("UnknownFunctionSelector(bytes4)").slice(0, 10);
+
 /** One of our contracts on a running chain. All its answers are from one block, so that they fit together. */
-export class LiveContract {
-  private constructor(
+export class LiveContract extends ContractView {
+  protected constructor(
     readonly rpc: RpcClient,
-    readonly kind: ContractKind,
-    readonly address: Address,
+    kind: ContractKind,
+    address: Address,
     readonly blockNumber: number,
-  ) {}
+  ) {
+    super(nodeReader(rpc, blockNumber), kind, address);
+  }
 
   static async at(rpc: RpcClient, kind: ContractKind, address: Address): Promise<LiveContract> {
     const blockNumber = await fetchHeadNumber(rpc);
@@ -26,54 +34,36 @@ export class LiveContract {
     return contract;
   }
 
-  fragmentOf(name: string): FunctionFragment {
-    const fragment = functionsOf(this.kind).find((one) => one.name === name);
-    if (fragment === undefined) throw new Error(`The ${this.kind} contract has no function ${name}.`);
-    return fragment;
-  }
-
-  /** The function's outputs. A struct among them has its members by name. */
-  async ask<Outputs extends readonly unknown[]>(name: string, ...args: unknown[]): Promise<Outputs> {
-    const call = this.write(name, args, `${name}()`);
-    const output = await simulateCall(
-      this.rpc,
-      { ...call, from: ZERO_ADDRESS },
-      call,
-      toQuantity(this.blockNumber),
-    ).catch((error: unknown) => {
-      if (!(error instanceof RevertError)) throw error;
-      if (error.outcome.includes("UnknownFunctionSelector")) throw this.notFound(`does not answer ${name}()`);
-      const asked = `${name}(${args.join(", ")}) at ${this.address}`;
-      throw new QuorateError(
-        error.code,
-        { problem: `${asked} has no answer: it ${error.outcome}` },
-        { cause: error },
-      );
-    });
-    try {
-      return AbiCoder.defaultAbiCoder().decode(this.fragmentOf(name).outputs, output) as unknown as Outputs;
-    } catch {
-      throw this.notFound(`does not answer ${name}()`);
-    }
-  }
-
   /** A call whose rehearsal also judges the validators that this contract keeps. */
   write(name: string, args: readonly unknown[], description: string): Write {
     const { kind, address } = this;
-    const { selector, inputs } = this.fragmentOf(name);
-    const data = `${selector}${AbiCoder.defaultAbiCoder().encode(inputs, args).slice(2)}` as Hex;
-    return { to: address, data, description, sets: setsKeptBy(kind, address) };
+    return { to: address, data: this.encode(name, args), description, sets: setsKeptBy(kind, address) };
+  }
+
+  protected override noAnswer(
+    name: string,
+    args: readonly unknown[],
+    failure: CallFailure | undefined,
+  ): Error {
+    if (failure === undefined || failure.revertData?.startsWith(UNKNOWN_FUNCTION))
+      return this.notFound(`does not answer ${name}()`);
+    const problem = `${name}(${args.join(", ")}) at ${this.address} has no answer: it ${failure.outcome}`;
+    return new QuorateError("WOULD_REVERT", { problem }, { cause: failure });
   }
 
   private notFound(fault: string): InputError {
-    const message = `${this.address} ${fault} on ${this.rpc.name}, so it is not a ${this.kind} contract.`;
-    return new InputError("CONTRACT_NOT_FOUND", { problem: message, fix: "Give its address with --address" });
+    return new InputError("CONTRACT_NOT_FOUND", {
+      problem: `${this.address} ${fault} on ${this.rpc.name}, so it is not a ${this.kind} contract`,
+      fix: `Give its address with ${option("address")}`,
+    });
   }
 }
 
-/** Has a rehearsal judge the validators that a contract keeps. The allowlist's are the chain's own. */
+/** Has a rehearsal judge the committee that a contract keeps. The chain's own validators are always judged. */
 export function setsKeptBy(kind: ContractKind, address: Address): Write["sets"] {
-  if (kind === "allowlist") return undefined;
-  if (kind === "registry") return { registry: { address } };
-  return { validatorConfig: kind === "validator-config" ? { address } : {} };
+  const { planKey } = contractOf(kind);
+  if (planKey === undefined) return undefined;
+  // The address under a key is that of its first contract. A later version has a place of its own.
+  const isFirst = CONTRACTS.find((one) => one.planKey === planKey)?.kind === kind;
+  return { [planKey]: isFirst ? { address } : {} };
 }

@@ -1,11 +1,11 @@
 import { type Address, ZERO_ADDRESS } from "../base/address";
-import { DEFAULT_ALLOWLIST_ADDRESS } from "../sets/addresses";
+import { contractOf, kindsWith } from "../sets/contracts";
 import { callValidatorContract, fetchContractValidators } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 
-/** quorate's default, then the addresses of the clients' tutorials. */
+/** quorate's defaults, then the addresses of the clients' tutorials. */
 export const USUAL_CONTRACT_ADDRESSES = [
-  DEFAULT_ALLOWLIST_ADDRESS,
+  ...kindsWith("validators").map((kind) => contractOf(kind).usualAddress),
   ...["8888", "9999"].map((tail): Address => `0x${tail.padStart(40, "0")}`),
 ];
 

@@ -1,6 +1,5 @@
 /** Moving Validator Config's validators from V1 to V2. */
 import { QuorateError, quote } from "../base/errors";
-import { toWord } from "../base/hex";
 import { parseIpPort } from "../precompiles/validator-config/endpoints";
 import {
   V2_LAYOUT,
@@ -9,7 +8,6 @@ import {
 } from "../precompiles/validator-config/layout";
 import { readField } from "../storage/slots";
 import { LiveContract } from "./contract";
-import { fetchQuantity } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 import type { Write } from "./write/writer";
 
@@ -21,7 +19,7 @@ export async function migrationSteps(rpc: RpcClient): Promise<Write[]> {
   const [records] = await v1.ask<[{ validatorAddress: string; inboundAddress: string }[]]>("getValidators");
 
   // No function tells how many were skipped, or how many V1 had when the migration began.
-  const config = await fetchQuantity(rpc, "eth_getStorageAt", v2.address, toWord(0), "latest");
+  const [config = 0n] = await v2.reader.storageAt(v2.address, [V2_LAYOUT.config]);
   const total = Number(readField(config, ...V2_LAYOUT.configFields.v1Count)) || records.length;
   const done = Number(
     (await v2.ask<[bigint]>("validatorCount"))[0] + readField(config, ...V2_LAYOUT.configFields.skippedCount),

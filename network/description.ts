@@ -1,9 +1,10 @@
 /** What a network file says. The file has these same keys, and `network.schema.json` describes them to editors. */
 import type { Fork } from "../consensus/forks";
 import type { ActionKind, Role } from "../consensus/policy/policy";
-import type { BftEngine } from "../consensus/settings";
-import type { AllocJson, FeePolicy, ValidatorMode } from "../genesis/build/options";
+import type { BftEngine, ValidatorMode } from "../consensus/settings";
+import type { FeePolicy } from "../genesis/build/options";
 import type { PredeployOptions } from "../genesis/predeploy/request";
+import type { AllocJson } from "../sets/predeploy";
 import type { NodePorts } from "./model";
 
 /** Wei, or text with a unit: "100 ether". */

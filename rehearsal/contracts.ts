@@ -1,28 +1,24 @@
 import type { Address } from "../base/address";
-import {
-  VALIDATOR_CONFIG_ADDRESS,
-  VALIDATOR_CONFIG_V2_ADDRESS,
-} from "../precompiles/validator-config/layout";
+import { toWord } from "../base/hex";
+import { type ContractKind, CONTRACTS } from "../sets/contracts";
+import { findContracts as findAll } from "../sets/recognise";
 import type { Block } from "../simulator/block";
-import { functionsOf } from "./plan/functions";
-import type { Contracts } from "./plan/plan";
 
-/** Where a chain keeps the registry and Validator Config, if it has them. */
+/** Where a chain has each of our contracts, if it has just one of that kind. */
+export type Contracts = Readonly<Partial<Record<ContractKind, Address | undefined>>>;
+
 export function findContracts({ state }: Pick<Block, "state">): Contracts {
-  const ifPresent = (address: Address): Address | undefined =>
-    state.account(address).code.bytes.length > 0 ? address : undefined;
-  // By what it answers to, so that another build of it is found too.
-  const marks = functionsOf("registry")
-    .filter(({ name }) => name === "getValidatorCommittee" || name === "commitValidatorCommittee")
-    .map(({ selector }) => Buffer.from(selector.slice(2), "hex"));
-  const registries: Address[] = [];
-  for (const [address, { code }] of state.accounts.entries()) {
-    if (code.bytes.length > 0 && marks.every((mark) => Buffer.from(code.bytes).includes(mark)))
-      registries.push(address);
-  }
-  return {
-    registry: registries.length === 1 ? registries[0] : undefined,
-    "validator-config": ifPresent(VALIDATOR_CONFIG_ADDRESS),
-    "validator-config-v2": ifPresent(VALIDATOR_CONFIG_V2_ADDRESS),
-  };
+  const found = findAll(
+    Array.from(state.accounts.entries(), ([address, { code }]) => [address, code.bytes] as const),
+    // A copy of a running chain has its slots only once they are fetched.
+    (address, slot) => (state.remote ? undefined : state.storageAt(address, toWord(slot))),
+  );
+  return Object.fromEntries(
+    CONTRACTS.map(({ kind, isBuiltIn, usualAddress }) => {
+      if (isBuiltIn)
+        return [kind, state.account(usualAddress).code.bytes.length > 0 ? usualAddress : undefined];
+      const [only, rival] = found.filter(({ contract }) => contract.kind === kind);
+      return [kind, rival ? undefined : only?.address];
+    }),
+  );
 }

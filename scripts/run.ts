@@ -4,13 +4,13 @@ import { network } from "hardhat";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
 import { packagePath } from "../base/package";
+import { addressOf } from "../input/option-checks";
 import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
 import { deploy, type DeployRequest } from "../live/deploy/deploy";
 import { describeDeployment } from "../live/deploy/describe";
 import { RpcClient } from "../live/rpc-client";
 import { signerFromText } from "../live/write/keys";
 import { Writer } from "../live/write/writer";
-import { addressOf } from "../sets/option-checks";
 
 const SWITCHES = ["replace", "dry-run", "yes"];
 const SETTINGS = [

@@ -5,10 +5,10 @@ import { writeFileSafely, type WriteOutcome } from "../base/write-file";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
 import { genesisFor, type GenesisJson } from "../genesis/build/build";
 import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build/options";
-import { doubtsAboutPredeploys } from "../genesis/build/predeploys";
 import {
   assertBesuCanRun,
   doubtsAbout,
+  doubtsAboutPredeploys,
   type Requirements,
   requirementsOf,
 } from "../genesis/build/requirements";

@@ -9,6 +9,7 @@ import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
 import type { PredeployClaim } from "./prove-predeploys";
 import { Provider } from "./provider";
 import { createParts } from "./simulator";
+import { simulatorReader } from "./state-reader";
 
 /** What a genesis is meant to start. */
 export interface GenesisClaim extends PredeployClaim {
@@ -98,7 +99,7 @@ async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): 
   }
   if (claim.registry ?? claim.validatorConfig ?? claim.policyOwner) {
     // Only now, because it loads ethers.
-    await (await import("./prove-predeploys")).provePredeploys(simulator, claim);
+    await (await import("./prove-predeploys")).provePredeploys(simulatorReader(parts.node), claim);
   }
   return { hash, stateRoot, validators, blocks };
 }

@@ -9,7 +9,8 @@ import { compiledContract } from "../../base/compiled";
 import { type Hex, toQuantity, toWord } from "../../base/hex";
 import { packagePath } from "../../base/package";
 import { GET_VALIDATORS } from "../../evm/validator-contract";
-import { ALLOWLIST_CONTRACT, allowlistStorage } from "../../sets/allowlist/storage";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
+import { allowlistStorage } from "../../sets/allowlist/storage";
 import { addressOf, membersOf } from "../support/members";
 import { CHAIN_ID, type Engine } from "./engines";
 

@@ -66,10 +66,7 @@ export async function standInChain(
   const { alloc, header } = source.genesis;
   // Block 0's coinbase decides who proposes block 1, by its place among the validators.
   const standIns = given ?? StandIns.for([...validators, ...listed, header.coinbase, ...others]);
-  origins.guess(
-    standIns.keys.keys(),
-    [...alloc.values()].map(({ code }) => code),
-  );
+  origins.guess(standIns.keys.keys(), alloc);
 
   const genesis = withStandIns(source, standIns, origins);
   const found = await firstValidatorsOf(genesis, source.options);

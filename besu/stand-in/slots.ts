@@ -7,6 +7,9 @@ import { bytesToHex, type Hex, hexToBytes, toWord, ZERO_WORD } from "../../base/
 import { keccak256Hex } from "../../base/keccak";
 import type { OpcodeEntry } from "../../evm/internals";
 import type { Machine } from "../../evm/machine";
+import { compiledLayout } from "../../sets/compiled-layout";
+import { type Alloc, findInAlloc } from "../../sets/recognise";
+import type { StorageField } from "../../storage/types";
 import type { StandIns } from "./keys";
 
 const KECCAK256 = 0x20;
@@ -42,10 +45,13 @@ export class SlotOrigins {
   }
 
   /** Notes where each of a contract's own variables would keep its elements, or its entries for these addresses. */
-  guess(addresses: Iterable<Address>, codes: Iterable<Uint8Array>): void {
+  guess(addresses: Iterable<Address>, alloc: Alloc): void {
     const variables = Array.from({ length: PLAIN_SLOTS }, (_, slot) => BigInt(slot));
-    for (const namespace of new Set([...codes].flatMap(namespacesIn)))
+    for (const namespace of new Set([...alloc.values()].flatMap(({ code }) => namespacesIn(code))))
       for (let slot = 0; slot < SLOTS_IN_A_NAMESPACE; slot++) variables.push(namespace + BigInt(slot));
+    // Of our own contracts the layout is known, however far out their variables lie.
+    for (const name of new Set(findInAlloc(alloc).flatMap(({ contract }) => contract.builds)))
+      variables.push(...compiledLayout(name).variables.flatMap((variable) => hashedFrom(variable, 0n)));
     for (const slot of variables) this.note(toWord(slot));
     for (const address of addresses)
       for (const slot of variables) this.note(`${toWord(BigInt(address))}${toWord(slot).slice(2)}`);
@@ -79,6 +85,12 @@ export class SlotOrigins {
     const hash = hashOf(input);
     this.known.set(hash >> OFFSET_BITS, { hash, input });
   }
+}
+
+/** The slots of the mappings and arrays that a variable is, or that it has among its members. */
+function hashedFrom({ slot, type }: StorageField, base: bigint): bigint[] {
+  if (type.kind === "struct") return type.members.flatMap((member) => hashedFrom(member, base + slot));
+  return type.kind === "mapping" || type.kind === "array" ? [base + slot] : [];
 }
 
 function hashOf(input: Hex): bigint {

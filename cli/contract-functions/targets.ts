@@ -1,6 +1,6 @@
 /** The contracts whose functions are commands. */
-import type { ContractKind } from "../../rehearsal/plan/functions";
 import { DEFAULT_REGISTRY_ADDRESS } from "../../sets/addresses";
+import type { ContractKind } from "../../sets/contracts";
 import type { Group } from "../command";
 import type { WriteFlags } from "../flags/write";
 

@@ -4,9 +4,11 @@ import { type Hex, toQuantity, ZERO_WORD } from "../../base/hex";
 import { encodeExtraData } from "../../consensus/extra-data";
 import { type Fork, FORK_KEYS, FORKS, includesFork } from "../../consensus/forks";
 import { BFT_MIX_HASH } from "../../consensus/header";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
 import { validatorsOf } from "../../sets/allowlist/members";
-import { ALLOWLIST_CONTRACT, allowlistStorage } from "../../sets/allowlist/storage";
-import { type AllocJson, type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "./options";
+import { allowlistStorage } from "../../sets/allowlist/storage";
+import type { AllocJson } from "../../sets/predeploy";
+import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "./options";
 
 /** A genesis file in Besu's spelling, ready for `JSON.stringify`. */
 export interface GenesisJson {

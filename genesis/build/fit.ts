@@ -1,8 +1,8 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { formatFork, includesFork } from "../../consensus/forks";
+import { conflict } from "../../input/option-checks";
 import { validatorsOf } from "../../sets/allowlist/members";
-import { conflict } from "../../sets/option-checks";
 import type { GenesisSettings } from "./options";
 
 /** Throws an `InputError` unless each contract of a new genesis has its own address, a fork to run on, and gas. */

@@ -1,9 +1,6 @@
 import type { Address } from "../../base/address";
-import type { Hex } from "../../base/hex";
 import { type Fork, FORKS, formatFork, includesFork } from "../../consensus/forks";
-import { type BftEngine, DEFAULT_EPOCH_LENGTH } from "../../consensus/settings";
-import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
-import { type Member, normalizeMembers } from "../../sets/allowlist/members";
+import { type BftEngine, DEFAULT_EPOCH_LENGTH, type ValidatorMode } from "../../consensus/settings";
 import {
   addressOf,
   conflict,
@@ -12,24 +9,15 @@ import {
   MAX_WEI,
   oneOf,
   validatorModeOf,
-} from "../../sets/option-checks";
+} from "../../input/option-checks";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
+import { type Member, normalizeMembers } from "../../sets/allowlist/members";
+import type { AllocJson } from "../../sets/predeploy";
 import { assertContractsFit } from "./fit";
 import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./predeploys";
 
-/** Where the validator set is kept: in the allowlist contract, or in block headers and changed by votes. */
-export type ValidatorMode = "contract" | "header";
-
 /** No charge; EIP-1559's moving base fee (before London, a plain gas price); or the proposer's `min-gas-price`. */
 export type FeePolicy = "free" | "market" | "fixed";
-
-/** An entry of `alloc`, as the file spells it. */
-export interface AllocJson {
-  readonly comment?: string;
-  readonly balance: string;
-  readonly nonce?: Hex;
-  readonly code?: Hex;
-  readonly storage?: Readonly<Record<Hex, Hex>>;
-}
 
 export interface GenesisOptions extends PredeployedSets {
   readonly members: readonly Member[];

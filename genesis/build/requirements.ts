@@ -3,10 +3,10 @@ import { type Finding, warning } from "../../base/findings";
 import { type Fork, formatFork, includesFork } from "../../consensus/forks";
 import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import type { JsonPath } from "../../input/json";
-import { conflict } from "../../sets/option-checks";
+import { conflict } from "../../input/option-checks";
 import { publicChainFault } from "../check/chain";
 import { ibftTimeoutFault } from "../check/engine";
-import { NO_FUNDS, unfundedMembersFault } from "../check/fees";
+import { NO_FUNDS, unfundedMembersFault, unfundedOwnerFault } from "../check/fees";
 import { gasLimitFault } from "../check/gas";
 import { publicFundsFault } from "../check/public-keys";
 import { type Fault, warningOf } from "../read/faults";
@@ -99,4 +99,20 @@ export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Find
     findings.push(warning("FUTURE_START", words, "timestamp"));
   }
   return findings;
+}
+
+/** Each set's own warnings, and one for an owner who could not pay for a change. */
+export function doubtsAboutPredeploys({
+  predeploys,
+  fees,
+  fundedAccounts,
+  alloc,
+  policyOwner,
+}: GenesisSettings): Finding[] {
+  return predeploys.flatMap(({ name, owner, findings }): readonly Finding[] => {
+    // Whoever executes a proposal pays for it.
+    if (owner === undefined || owner === policyOwner?.address) return findings;
+    if (fees === "free" || fundedAccounts.get(owner) || alloc.has(owner)) return findings;
+    return [...findings, warningOf({ ...unfundedOwnerFault(name, owner), path: ["alloc"] })];
+  });
 }

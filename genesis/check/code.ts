@@ -4,11 +4,10 @@ import { type Fork, formatFork, includesFork } from "../../consensus/forks";
 import { type CodeScan, missingOpcodes } from "../../evm/bytecode";
 import { evmVersionFor } from "../../evm/opcodes";
 import { isPrecompileMarker } from "../../evm/precompile/marker";
+import { builtInAt } from "../../sets/recognise";
 import type { Fault } from "../read/faults";
 
 type Words = Pick<Fault, "problem" | "fix">;
-
-const PRECOMPILE_ADDRESS = /^0xc{8}0{31}[01]$/;
 
 export const CREATION_CODE: Words = {
   problem: "This is creation code, and no constructor runs in a genesis",
@@ -21,7 +20,7 @@ export const PRECOMPILE_MARKER: Words = {
 };
 
 export function marksValidatorConfig(address: Address, code: Uint8Array): boolean {
-  return isPrecompileMarker(code) && PRECOMPILE_ADDRESS.test(address);
+  return isPrecompileMarker(code) && builtInAt(address) !== undefined;
 }
 
 export function describeMissingOpcodes(scan: CodeScan, fork: Fork, isGoQuorum = false): Words | undefined {

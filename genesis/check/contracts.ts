@@ -11,7 +11,7 @@ import { SystemCallError, SystemCalls, type SystemContracts } from "../../evm/sy
 import { askValidatorContract, type ValidatorAnswer } from "../../evm/validator-contract";
 import type { WorldState } from "../../evm/world-state";
 import type { JsonPath } from "../../input/json";
-import { allowlistContradictions, hasAllowlistInterface } from "../../sets/allowlist/contradictions";
+import { recogniseCode } from "../../sets/recognise";
 import { genesisContext } from "../boot";
 import { type FindingKind, HALTS_LATER, REFUSED } from "../read/catalogue";
 import type { Fault } from "../read/faults";
@@ -90,7 +90,7 @@ export class ContractChecker {
       faults.push({
         code: "CONTRACT_CALL_FAILS",
         path,
-        problem: answer.problem.replace(/\.$/, ""),
+        problem: answer.problem,
         fix,
         kind,
       });
@@ -121,11 +121,12 @@ export class ContractChecker {
         report(["code"], { code: "PRECOMPILE_MARKER", ...PRECOMPILE_MARKER });
       if (isSolcCreationCode(scan)) report(["code"], { code: "CODE_IS_CREATION_CODE", ...CREATION_CODE });
       if (lacking) report(["code"], { code: "CODE_NEEDS_LATER_FORK", ...lacking });
-      if (!hasAllowlistInterface(scan) || this.#isUnreadable(address)) continue;
+      const contract = recogniseCode(code);
+      if (!contract?.contradictions || this.#isUnreadable(address)) continue;
 
       const answer = await this.ask(address, genesis.header);
       if (answer instanceof QuorateError || answer.validators === undefined) continue;
-      for (const problem of allowlistContradictions(storage, answer.validators)) {
+      for (const problem of contract.contradictions(storage, answer.validators)) {
         report(["storage"], {
           code: "ALLOWLIST_INCONSISTENT",
           problem,

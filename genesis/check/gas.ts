@@ -94,7 +94,7 @@ export async function checkLaterGasCaps(subject: Subject, contracts: ContractChe
     if (answer instanceof QuorateError || answer.validators) continue;
     section.report(key, {
       code: "CONTRACT_CALL_FAILS",
-      problem: `With the cap on a transaction's gas that starts here, ${answer.problem.replace(/\.$/, "")}`,
+      problem: `With the cap on a transaction's gas that starts here, ${answer.problem}`,
       fix: `Give "${PER_TRANSACTION}" enough for the call, or 0 for no cap`,
       kind: HALTS_LATER,
     });

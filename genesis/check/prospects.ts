@@ -1,6 +1,6 @@
 /** What the checker's faults mean to a command that runs a genesis, or follows a chain that does. */
 import type { Address } from "../../base/address";
-import { type Finding, FindingsError } from "../../base/findings";
+import { type Finding, FindingsError, warning } from "../../base/findings";
 import { type BlockPosition, isTimeFork } from "../../consensus/forks";
 import { type Rulebook, stagesAfter } from "../../consensus/rules/rulebook";
 import { readsAsTimestamp } from "../../consensus/transitions";
@@ -82,10 +82,15 @@ export class Prospects {
       if (!isHalt || !this.#comesLater(fault) || !this.#isAhead(fault, point)) continue;
       if (missingCode === undefined || !(await point.hasCode(missingCode))) halts.push(fault);
     }
-    return halts.map(warningOf).map(({ message, ...rest }) => ({
-      ...rest,
-      message: `The genesis schedules a halt that is still to come. ${message}`,
-    }));
+    return halts
+      .map(warningOf)
+      .map(({ code, path, problem, fix }) =>
+        warning(
+          code,
+          { problem: `The genesis schedules a halt that is still to come. ${problem}`, fix },
+          path,
+        ),
+      );
   }
 
   async #all(): Promise<Fault[]> {

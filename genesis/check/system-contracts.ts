@@ -64,7 +64,7 @@ export async function checkSystemCalls(subject: Subject, contracts: ContractChec
   if (problem === undefined) return;
   config.report(REQUEST_CONTRACT_KEYS[0], {
     code: "SYSTEM_CONTRACT_MISSING",
-    problem: problem.replace(/\.$/, ""),
+    problem,
     fix: "Give it Ethereum's own code and storage, or remove the three request contracts' addresses",
   });
 }

@@ -9,7 +9,7 @@ import { checkpointOf } from "../../consensus/restart";
 import { formatJsonPath, type JsonObject } from "../../input/json";
 import type { JsonEdit } from "../../input/json-edit";
 import type { Subject } from "../check/subject";
-import { describeFault, kindOf } from "../read/faults";
+import { faultWords, kindOf } from "../read/faults";
 import type { Section } from "../read/section";
 import { type TransitionContent, type TransitionMoment, valueOfMoment } from "../transition/entries";
 import { jsonOf, refuseTransition, type TransitionJson } from "../transition/list";
@@ -20,10 +20,8 @@ import { numberAt, sectionsAt } from "./refusals";
 export function assertBft({ faults, genesis }: Subject, path: string): void {
   const fault = faults.find((one) => kindOf(one).isUnreadable && one.repair === undefined);
   if (fault) {
-    const words = {
-      problem: `${path}, at ${formatJsonPath(fault.path)}: ${describeFault(onGoQuorum(fault))}`,
-    };
-    throw new InputError("GENESIS_INVALID", words);
+    const place = `${path}, at ${formatJsonPath(fault.path)}`;
+    throw new InputError("GENESIS_INVALID", { place, ...faultWords(onGoQuorum(fault)) });
   }
   if (!["qbft", "ibft1"].includes(genesis.config.engine))
     refuseTransition({

@@ -8,14 +8,14 @@ import type { ValidatorOverride } from "../../consensus/rules/rulebook";
 import { compareAllowlist, compareValidators, type ListDifference } from "../../sets/allowlist/compare";
 import type { Member } from "../../sets/allowlist/members";
 import type { Allowlist } from "../../sets/allowlist/read";
+import { inspectContracts, type KnownContract } from "../../sets/inspect";
 import { bootGenesis } from "../boot";
 import type { Client } from "../client";
 import { HASHING, LOADING } from "../effort";
 import { type AnyGenesis, loadAnyGenesis } from "../load";
 import type { Genesis } from "../model";
 import type { GenesisSource } from "../source";
-import { Caller } from "./caller";
-import { findContracts, type KnownContract } from "./contracts";
+import { genesisReader } from "../state-reader";
 import { caveatsOf } from "./open";
 import { explainTransitions, type Range, rangesOf } from "./ranges";
 import { type Milestone, type Rules, rulesAtBlock, validatorOverridesOf } from "./rules";
@@ -75,10 +75,10 @@ export async function inspectGenesis(
   const { genesis } = file;
   const { state, header, hash } = await bootGenesis(genesis, onHashing);
 
-  const caller = new Caller(genesis, state);
-  const first = await firstValidators(file, caller);
+  const reader = genesisReader(genesis, state);
+  const first = await firstValidators(file, reader);
   const listed = list?.members.flatMap(({ account, validator }) => [account, validator ?? account]) ?? [];
-  const contracts = await findContracts(genesis, caller, listed);
+  const contracts = await inspectContracts(genesis.alloc, reader, listed);
   const { chainId, forks } = genesis.config;
   return {
     hash,

@@ -5,8 +5,8 @@ import { goQuorumQuorumSize } from "../../consensus/goquorum";
 import { byzantineTolerance } from "../../consensus/quorum";
 import { actsAsConstructor, scanCode } from "../../evm/bytecode";
 import type { ValidatorAnswer } from "../../evm/validator-contract";
+import type { BlockZeroReader } from "../../sets/inspect";
 import type { AnyGenesis } from "../load";
-import type { Caller } from "./caller";
 import { rulesAtBlock, validatorOverridesOf } from "./rules";
 
 /** Who seals block 1. */
@@ -26,8 +26,8 @@ export interface FirstValidators {
 
 type Found = ValidatorAnswer & { readonly source: FirstValidators["validatorSource"] };
 
-export async function firstValidators(file: AnyGenesis, caller: Caller): Promise<FirstValidators> {
-  const { validators = [], problem, source } = await find(file, caller);
+export async function firstValidators(file: AnyGenesis, reader: BlockZeroReader): Promise<FirstValidators> {
+  const { validators = [], problem, source } = await find(file, reader);
   const { quorumRule } = rulesAtBlock(file, 1);
   const count = validators.length;
   const isCounted = count > 0 && file.genesis.config.engine !== "clique";
@@ -43,7 +43,7 @@ export async function firstValidators(file: AnyGenesis, caller: Caller): Promise
   };
 }
 
-async function find(file: AnyGenesis, caller: Caller): Promise<Found> {
+async function find(file: AnyGenesis, reader: BlockZeroReader): Promise<Found> {
   const { engine, validatorContract } = rulesAtBlock(file, 1);
   if (engine === "ethash")
     return { source: null, problem: "Ethash is proof of work, and has no validators." };
@@ -51,7 +51,7 @@ async function find(file: AnyGenesis, caller: Caller): Promise<Found> {
     const raft = file.goQuorum ? " GoQuorum runs such a file with Raft, whose members are not in it." : "";
     return { source: null, problem: `The file names no consensus engine.${raft}` };
   }
-  if (validatorContract) return { source: "contract", ...(await ask(file, validatorContract, caller)) };
+  if (validatorContract) return { source: "contract", ...(await ask(file, validatorContract, reader)) };
   const [override] = validatorOverridesOf(file);
   if (override?.block === 1) return { source: "config", validators: [...new Set(override.validators)] };
   // Block 0 has the layout of its own engine, even where QBFT takes over at block 1.
@@ -59,8 +59,12 @@ async function find(file: AnyGenesis, caller: Caller): Promise<Found> {
   return { source: "extraData", ...listedIn(file, format) };
 }
 
-async function ask({ genesis }: AnyGenesis, contract: Address, caller: Caller): Promise<ValidatorAnswer> {
-  const answer = await caller.validators(contract);
+async function ask(
+  { genesis }: AnyGenesis,
+  contract: Address,
+  reader: BlockZeroReader,
+): Promise<ValidatorAnswer> {
+  const answer = await reader.validators(contract);
   const code = genesis.alloc.get(contract)?.code;
   if (answer.validators || code === undefined || !actsAsConstructor(scanCode(code))) return answer;
   return { problem: `${answer.problem} Its code is creation code, where runtime code belongs.` };

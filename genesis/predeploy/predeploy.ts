@@ -14,7 +14,7 @@ import type { ClientOptions } from "../client";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { readAnyGenesis } from "../load";
 import type { Genesis } from "../model";
-import { describeFault } from "../read/faults";
+import { faultWords } from "../read/faults";
 import { type GenesisSource, nameOfGenesis, textOfGenesis } from "../source";
 import {
   type AccountChange,
@@ -167,7 +167,8 @@ function readGenesisText(
   );
   if (doubt)
     throw new InputError("GENESIS_INVALID", {
-      problem: `${file}, at ${formatJsonPath(doubt.path)}: ${describeFault(doubt)}`,
+      place: `${file}, at ${formatJsonPath(doubt.path)}`,
+      ...faultWords(doubt),
     });
   return {
     genesis,

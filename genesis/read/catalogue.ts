@@ -120,3 +120,7 @@ const KINDS = {
 export type FindingCode = keyof typeof KINDS;
 
 export const CATALOGUE: Readonly<Record<FindingCode, FindingKind>> = KINDS;
+
+export function isFindingCode(code: string): code is FindingCode {
+  return Object.hasOwn(KINDS, code);
+}

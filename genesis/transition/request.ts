@@ -7,9 +7,9 @@ import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
 import { scanCode } from "../../evm/bytecode";
 import { GET_VALIDATORS } from "../../evm/validator-contract";
 import type { JsonObject } from "../../input/json";
-import { hasAllowlistInterface } from "../../sets/allowlist/contradictions";
+import { validatorModeOf } from "../../input/option-checks";
 import { describeAllowlist } from "../../sets/allowlist/describe";
-import { validatorModeOf } from "../../sets/option-checks";
+import { recogniseCode } from "../../sets/recognise";
 import type { GenesisBlock } from "../boot";
 import { ContractChecker } from "../check/contracts";
 import type { Subject } from "../check/subject";
@@ -84,8 +84,8 @@ export async function contentFor(
 /** A member's account in place of its node would be a validator that never signs. */
 function doubtAccounts({ genesis }: Subject, validators: readonly Address[]): Finding[] {
   return [...genesis.alloc.values()]
-    .filter(({ code }) => hasAllowlistInterface(scanCode(code)))
-    .map(({ storage }) => describeAllowlist(storage, validators, []))
+    .filter(({ code }) => recogniseCode(code)?.kind === "allowlist")
+    .map(({ storage }) => describeAllowlist(storage, { likely: validators, possible: [] }))
     .flatMap((list) => list.members.filter(({ account }) => !list.validators.includes(account)))
     .filter(({ account }) => validators.includes(account))
     .map(({ account, validator }) => {

@@ -29,7 +29,7 @@ export async function overviewOf(
 ): Promise<AllowlistOverview> {
   const { rpc, address, validators } = list;
   const validatorOf = new Map(
-    await Promise.all(validators.map(async (one) => [await list.accountOf(one), one] as const)),
+    (await list.ownersOf(validators)).map(({ account, validator }) => [account, validator]),
   );
   const seen = new Set([...validatorOf.keys(), ...suspects]);
   const ballots = new Map<Address, Set<Address>>();
@@ -58,10 +58,7 @@ export async function overviewOf(
     else ballots.set(subject, voters.add(actor));
   }
 
-  const confirmed = await Promise.all(
-    [...seen].map(async (account) => ((await list.isMember(account)) ? [account] : [])),
-  );
-  const members = new Set(confirmed.flat());
+  const members = new Set(await list.membersAmong([...seen]));
   const memberCount = await list.memberCount();
   return {
     members: [...members].map((account) => ({ account, validator: validatorOf.get(account) ?? null })),

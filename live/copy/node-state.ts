@@ -3,13 +3,9 @@ import { hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import { RemoteState } from "../../evm/remote-state";
 import { WorldState } from "../../evm/world-state";
-import {
-  VALIDATOR_CONFIG_ADDRESS,
-  VALIDATOR_CONFIG_V2_ADDRESS,
-} from "../../precompiles/validator-config/layout";
 import { findContracts } from "../../rehearsal/contracts";
 import type { StateAfter } from "../../rehearsal/followers/past-epochs";
-import { DEFAULT_REGISTRY_ADDRESS } from "../../sets/addresses";
+import { contractOf, kindsWith } from "../../sets/contracts";
 import { NodeError } from "../endpoint";
 import type { KnownChain } from "../known-chain";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
@@ -19,8 +15,8 @@ const PRUNED = /world ?state|trie node|pruned|historical state|state.*not availa
 
 /** Where the other validator sets may be. A rehearsal looks for them, and a node's accounts cannot be searched. */
 export function contractsToList(known: KnownChain | undefined): Address[] {
-  const registry = known && findContracts(known.block).registry;
-  return [registry ?? DEFAULT_REGISTRY_ADDRESS, VALIDATOR_CONFIG_ADDRESS, VALIDATOR_CONFIG_V2_ADDRESS];
+  const found = known ? findContracts(known.block) : {};
+  return kindsWith("committee").map((kind) => found[kind] ?? contractOf(kind).usualAddress);
 }
 
 /** What has been read of each is kept, since many plans may be tried on one copy. */

@@ -2,27 +2,24 @@
 import { AbiCoder, type FunctionFragment, type ParamType, type Result } from "ethers/abi";
 
 import type { Address } from "../../base/address";
-import { compiledContract } from "../../base/compiled";
 import { QuorateError, quote } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
 import type { BlsIdentity } from "../../consensus/bls";
 import { type ChangeCall, type ConsortiumChange, decodeChange } from "../../consensus/policy/change";
 import type { ConsortiumMember } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
-import { IMPLEMENTATION_SLOT } from "../../genesis/inspect/contracts";
 import { formatWei } from "../../input/units";
-import {
-  VALIDATOR_CONFIG_ADDRESS,
-  VALIDATOR_CONFIG_V2_ADDRESS,
-} from "../../precompiles/validator-config/layout";
-import { type ContractKind, functionsOf } from "../../rehearsal/plan/functions";
+import { type ContractKind, kindsWith } from "../../sets/contracts";
+import { builtInAt, IMPLEMENTATION_SLOT, implementationIn, recogniseBuild } from "../../sets/recognise";
+import { functionsOf } from "../../sets/view";
 import type { RpcClient } from "../rpc-client";
+import { nodeReader } from "../state-reader";
 import { OWNER_ABI } from "./owner";
 import type { Proposal } from "./proposal";
 
 export interface Meaning {
   /** Which of quorate's contracts the target is, if it is one. */
-  readonly contract: ContractKind | "policy-owner" | undefined;
+  readonly contract: ContractKind | undefined;
   /** Whose function is called. A contract that quorate does not know may still have that interface. */
   readonly interfaceOf: ContractKind | undefined;
   /** For people, a line for each effect. */
@@ -34,13 +31,6 @@ export interface Meaning {
   readonly blsIdentity?: BlsIdentity | undefined;
 }
 
-const CODES: readonly (readonly [name: string, ContractKind])[] = [
-  ["ValidatorSmartContractAllowList", "allowlist"],
-  ["ConsensusRegistry", "registry"],
-  ["ValidatorConfig", "validator-config"],
-  ["ValidatorConfigIpOnly", "validator-config"],
-];
-const KINDS: readonly ContractKind[] = ["allowlist", "registry", "validator-config", "validator-config-v2"];
 const BLS_TUPLES = ["(bytes32,bytes32,bytes32)", "(bytes32,bytes16)"];
 
 /** @param others Functions that the reader vouches for, for a contract that is not one of quorate's. */
@@ -57,7 +47,7 @@ export async function explainAction(
   }
 
   const contract = await identify(rpc, target);
-  const kinds = contract === undefined ? KINDS : [contract];
+  const kinds = contract === undefined ? kindsWith("validators", "committee") : [contract];
   const fragment = [...others, ...kinds.flatMap(functionsOf)].find(({ selector }) =>
     data.startsWith(selector),
   );
@@ -85,14 +75,14 @@ export async function explainAction(
   };
 }
 
-/** By its code, or by that of its ERC-1967 implementation. */
+/** Which of our validator sets it is: by its code, or by that of its ERC-1967 implementation. */
 export async function identify(rpc: RpcClient, target: Address): Promise<ContractKind | undefined> {
-  if (target === VALIDATOR_CONFIG_ADDRESS) return "validator-config";
-  if (target === VALIDATOR_CONFIG_V2_ADDRESS) return "validator-config-v2";
-  const slot = await rpc.call("eth_getStorageAt", target, `0x${IMPLEMENTATION_SLOT.toString(16)}`, "latest");
-  const isProxy = isHex(slot, 32) && BigInt(slot) !== 0n;
-  const code = await rpc.call("eth_getCode", isProxy ? `0x${slot.slice(-40)}` : target, "latest");
-  return CODES.find(([name]) => compiledContract(name).deployedBytecode === code)?.[1];
+  const builtIn = builtInAt(target);
+  if (builtIn) return builtIn.kind;
+  const [word] = await nodeReader(rpc).storageAt(target, [IMPLEMENTATION_SLOT]);
+  const code = await rpc.call("eth_getCode", implementationIn(word) ?? target, "latest");
+  const contract = isHex(code) ? recogniseBuild(code) : undefined;
+  return contract?.role === "owner" ? undefined : contract?.kind;
 }
 
 /** Only if they encode back to `data`: otherwise the target might read something else from it. */

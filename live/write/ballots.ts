@@ -9,6 +9,7 @@ import { toWord } from "../../base/hex";
 import type { Log } from "../../evm/execution";
 import type { WorldState } from "../../evm/world-state";
 import type { StepDocument } from "../../rehearsal/plan/document";
+import { ALLOWLIST_SLOTS } from "../../sets/allowlist/layout";
 
 export interface RemovalVote {
   readonly contract: Address;
@@ -19,8 +20,6 @@ export interface RemovalVote {
 const VOTE_EVENT = id("Vote(address,address,uint256,uint256,bool,bool)");
 /** `voteToAdd` and `voteRemoved`, both false. */
 const CAST_FOR_REMOVAL = "0".repeat(128);
-/** `numAllowedAccounts`, in the original contract as in ours. */
-const MEMBER_COUNT_SLOT = toWord(3);
 
 export function removalVotesIn(logs: readonly Log[], contract: Address | undefined): RemovalVote[] {
   return logs.flatMap(({ address, topics: [event, subject, voter], data }): RemovalVote[] =>
@@ -32,7 +31,7 @@ export function removalVotesIn(logs: readonly Log[], contract: Address | undefin
 
 /** Members cannot be listed, so their votes cannot be cast for them. On this state the one vote is a majority. */
 export function withMajorityOfOne(state: WorldState, { contract }: RemovalVote): WorldState {
-  return state.withStorage(contract, MEMBER_COUNT_SLOT, 1n);
+  return state.withStorage(contract, toWord(ALLOWLIST_SLOTS.memberCount), 1n);
 }
 
 export function countingStep({ contract, subject, voter }: RemovalVote): StepDocument {

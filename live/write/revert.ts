@@ -16,6 +16,7 @@ export class RevertError extends QuorateError {
   constructor(
     description: string,
     readonly outcome: string,
+    readonly revertData: Hex | undefined,
     options?: ErrorOptions,
   ) {
     super(
@@ -45,13 +46,14 @@ export async function simulateCall(
     if (revertData === undefined && !EVM_FAILURE.test(reason)) throw error;
     // Hardhat gives empty data for any halt too, so there the node's own words say more.
     if (revertData === undefined || revertData === "0x")
-      throw new RevertError(description, `failed with ${reason}`, { cause: error });
+      throw new RevertError(description, `failed with ${reason}`, revertData, { cause: error });
     const errors = new CustomErrors(() => Promise.resolve(abi));
     const named = isCustomError(revertData) ? await errors.describe(revertData) : undefined;
     // The fork only serves to explain a missing opcode, of which a node says nothing.
     throw new RevertError(
       description,
       describeFailure({ reason: "revert", missingOpcode: undefined }, revertData, "frontier", named),
+      revertData,
     );
   }
 }

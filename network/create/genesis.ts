@@ -8,8 +8,7 @@ import {
   type GenesisSettings,
   resolveGenesisOptions,
 } from "../../genesis/build/options";
-import { doubtsAboutPredeploys } from "../../genesis/build/predeploys";
-import { assertBesuCanRun, doubtsAbout } from "../../genesis/build/requirements";
+import { assertBesuCanRun, doubtsAbout, doubtsAboutPredeploys } from "../../genesis/build/requirements";
 import type { JsonPath } from "../../input/json";
 import { parseWei } from "../../input/units";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";

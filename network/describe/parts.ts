@@ -4,10 +4,10 @@ import { isIP } from "node:net";
 import { type Hex, isHex } from "../../base/hex";
 import { ACTION_KINDS, byKind } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
-import type { AllocJson } from "../../genesis/build/options";
 import type { Entry } from "../../input/document/entry";
 import { isJsonObject } from "../../input/json";
 import { readRoles, readRule } from "../../sets/policy-owner/read";
+import type { AllocJson } from "../../sets/predeploy";
 import type {
   HostDescription,
   NetworkDescription,

@@ -3,8 +3,8 @@ import type { Address } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import type { Entry } from "../../input/document/entry";
 import { addressField } from "../../input/list/fields";
+import { inRange, oneOf } from "../../input/option-checks";
 import { parseSeconds, parseTimestamp, parseWei, parseWholeNumber } from "../../input/units";
-import { inRange, oneOf } from "../../sets/option-checks";
 import { isName, NAME_RULE } from "../names";
 import type { WayOut } from "./guesses";
 

@@ -1,7 +1,7 @@
 /** A template, with its placeholders filled, as a network file. */
 import { quote } from "../../base/errors";
 import type { Fork } from "../../consensus/forks";
-import type { ValidatorMode } from "../../genesis/build/options";
+import type { ValidatorMode } from "../../consensus/settings";
 import type { Entry } from "../../input/document/entry";
 import {
   formatJsonPath,

@@ -22,7 +22,7 @@ import type { Plan } from "../plan/plan";
 import type { ValidatorConfigOutcome } from "../result";
 import { type Cause, describeNeed, describeRemedy, describeSupply, type Standing } from "../standing";
 import { sentences } from "../words";
-import { ContractView } from "./contract-view";
+import { FollowedContract } from "./followed-contract";
 import { attendanceOf, causeOf, type Follower } from "./follower";
 import { replayEpochs, type StateAfter } from "./past-epochs";
 
@@ -30,8 +30,8 @@ import { replayEpochs, type StateAfter } from "./past-epochs";
 export class EpochFollower implements Follower {
   readonly seen = new Set<Address>();
 
-  private readonly v1: ContractView | undefined;
-  private readonly v2: ContractView | undefined;
+  private readonly v1: FollowedContract | undefined;
+  private readonly v2: FollowedContract | undefined;
   private readonly addresses = new Map<Hex, Address>();
   private readonly reported = new Set<string>();
   private epoch: Epoch = firstEpoch([], "v1");
@@ -51,7 +51,7 @@ export class EpochFollower implements Follower {
   ) {
     [this.v1, this.v2] = (["validator-config", "validator-config-v2"] as const).map((kind) => {
       const address = plan.contracts[kind];
-      return address && new ContractView(node, kind, address);
+      return address && new FollowedContract(node, kind, address);
     });
   }
 
@@ -96,7 +96,7 @@ export class EpochFollower implements Follower {
   }
 
   private async read(lastCall: number | undefined): Promise<void> {
-    const state = await readValidatorConfig(this.v1, this.v2);
+    const state = await readValidatorConfig(await this.v1?.atHead(), await this.v2?.atHead());
     const { number } = this.node.chain.head;
     const earlier = this.known?.state;
     this.known = { state, since: number, earlier: earlier ?? state };

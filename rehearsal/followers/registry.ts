@@ -12,7 +12,7 @@ import type { Journal } from "../journal";
 import type { RegistryOutcome } from "../result";
 import { sentences } from "../words";
 import { type CommitteeStanding, standingOfCommittee } from "./committee-standing";
-import { ContractView } from "./contract-view";
+import { FollowedContract } from "./followed-contract";
 import { causeOf, type Follower } from "./follower";
 
 /** A weighted draw can pass over a very light leader for ever. */
@@ -26,7 +26,7 @@ export class RegistryFollower implements Follower {
   /** How many blocks waited for an absent leader's turn to pass, and who was the first such. */
   late: { count: number; readonly leader: Address } | undefined;
 
-  private readonly contract: ContractView;
+  private readonly contract: FollowedContract;
   private readonly owners = new Map<Hex, Address>();
   private readonly reported = new Set<string>();
   private state: RegistryState | undefined;
@@ -40,7 +40,7 @@ export class RegistryFollower implements Follower {
     address: Address,
     private readonly journal: Journal,
   ) {
-    this.contract = new ContractView(node, "registry", address);
+    this.contract = new FollowedContract(node, "registry", address);
     this.view = node.chain.head.number + 1;
   }
 
@@ -126,7 +126,7 @@ export class RegistryFollower implements Follower {
     before: RegistryState | undefined,
     lastCall: number | undefined,
   ): Promise<RegistryState> {
-    const state = await readRegistry(this.contract, this.node.chain.head.number, this.owners);
+    const state = await readRegistry(await this.contract.atHead(), this.node.chain.head.number, this.owners);
     if (before && before.commitBlock !== state.commitBlock) this.commitStep = lastCall;
     for (const committee of [state.current, state.pending]) {
       if (committee?.seats.length) this.reportFaults(committee, this.commitStep, true);

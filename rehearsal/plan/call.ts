@@ -4,14 +4,15 @@ import type { Address } from "../../base/address";
 import { printable, quote } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
 import { parseWei } from "../../input/units";
+import { type ContractKind, contractOf, kindsWith } from "../../sets/contracts";
+import { functionsOf } from "../../sets/view";
 import { readValues } from "./arguments";
 import type { Field } from "./field";
-import { type ContractKind, functionsOf, readFunction } from "./functions";
+import { readFunction } from "./functions";
 import type { Role } from "./labels";
-import type { Call, Contracts } from "./plan";
+import type { Call } from "./plan";
 import type { Scope } from "./scope";
 
-const CONTRACT_NAMES: readonly (keyof Contracts)[] = ["registry", "validator-config", "validator-config-v2"];
 /** Leaves room above it for the fee. */
 const MAX_VALUE_WEI = 2n ** 255n;
 
@@ -33,7 +34,8 @@ export function readCall(field: Field, scope: Scope): Call {
 
 function readTarget(field: Field, scope: Scope): { to: Address | undefined; kind: ContractKind | undefined } {
   if (!field.isGiven) {
-    if (scope.modes.validatorContract !== undefined) return { to: undefined, kind: "allowlist" };
+    if (scope.modes.validatorContract !== undefined)
+      return { to: undefined, kind: validatorContractKind(scope) };
     const wayOut = "Give the contract to call, or change the validators with vote steps.";
     field.refuse("CONTRACT_NOT_FOUND", {
       problem: "This is missing, and the chain has no validator contract",
@@ -41,13 +43,21 @@ function readTarget(field: Field, scope: Scope): { to: Address | undefined; kind
     });
     return { to: undefined, kind: undefined };
   }
-  const named = CONTRACT_NAMES.find((name) => name === field.scalar && !scope.labels.has(name));
+  const named = kindsWith("committee").find((name) => name === field.scalar && !scope.labels.has(name));
   if (named !== undefined) return { to: scope.use(named, field), kind: named };
 
   const to = scope.labels.address(field, "account");
-  const kind = CONTRACT_NAMES.find((name) => scope.contracts[name] === to);
+  const kind = kindsWith("committee").find((name) => scope.contracts[name] === to);
   if (kind !== undefined) scope.use(kind, field);
-  return { to, kind: kind ?? (to === scope.modes.validatorContract ? "allowlist" : undefined) };
+  return {
+    to,
+    kind: kind ?? (to === scope.modes.validatorContract ? validatorContractKind(scope) : undefined),
+  };
+}
+
+/** One that is not ours is taken to have the allowlist's functions, among others. */
+function validatorContractKind({ contracts, modes }: Scope): ContractKind {
+  return kindsWith("validators").find((kind) => contracts[kind] === modes.validatorContract) ?? "allowlist";
 }
 
 type CallFields = Readonly<Record<"function" | "args" | "data" | "value", Field>>;
@@ -92,7 +102,8 @@ function encodeCall(fields: CallFields, kind: ContractKind | undefined, scope: S
 
 /** Which of a member's two addresses a parameter asks for. Only QBFT knows a validator by its node's address. */
 function roleOf(parameter: string, kind: ContractKind | undefined): Role | undefined {
-  if ((kind !== undefined && kind !== "allowlist") || /account|owner/i.test(parameter)) return "account";
+  if ((kind !== undefined && contractOf(kind).role !== "validators") || /account|owner/i.test(parameter))
+    return "account";
   return /validator/i.test(parameter) ? "validator" : undefined;
 }
 

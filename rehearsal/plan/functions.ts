@@ -1,28 +1,17 @@
 /** Which function a call step means. */
 import { FunctionFragment } from "ethers/abi";
 
-import { compiledContract } from "../../base/compiled";
 import { closestName } from "../../base/suggest";
+import { type ContractKind, contractOf, CONTRACTS, kindsWith } from "../../sets/contracts";
+import { functionsOf } from "../../sets/view";
 import type { Field } from "./field";
-import type { Contracts } from "./plan";
-
-export type ContractKind = keyof Contracts | "allowlist";
-
-const ABI_NAMES: Readonly<Record<ContractKind, string>> = {
-  allowlist: "ValidatorSmartContractAllowList",
-  registry: "ConsensusRegistry",
-  "validator-config": "IValidatorConfig",
-  "validator-config-v2": "IValidatorConfigV2",
-};
-
-const known = new Map<ContractKind, readonly FunctionFragment[]>();
 
 /**
  * A signature stands for itself. A bare name is looked up in our own contracts.
  * @param target Which of them the call is for, if that is known.
  */
 export function readFunction(field: Field, target: ContractKind | undefined): FunctionFragment | undefined {
-  const kinds = target === undefined ? (Object.keys(ABI_NAMES) as ContractKind[]) : [target];
+  const kinds = target === undefined ? CONTRACTS.map(({ kind }) => kind) : [target];
   const candidates = kinds.flatMap(functionsOf);
   const wanted = "a function's name or signature, such as activate(address)";
   const text = field.text(wanted);
@@ -32,7 +21,7 @@ export function readFunction(field: Field, target: ContractKind | undefined): Fu
     // Ours has the parameters' names, which tell an account from a validator.
     const ours = candidates.find(({ selector }) => selector === written?.selector);
     // Any contract can name the validators, but these others have exactly the functions that we know.
-    if (ours || written === undefined || target === undefined || target === "allowlist")
+    if (ours || written === undefined || target === undefined || contractOf(target).role === "validators")
       return ours ?? written;
     refuseUnknown(field, written.name, candidates, `The ${target} contract has no function ${field.shown}.`);
     return undefined;
@@ -64,24 +53,10 @@ function refuseUnknown(
     candidates.map((candidate) => candidate.name),
   );
   const meant = candidates.find((candidate) => candidate.name === near);
-  const kinds = Object.keys(ABI_NAMES) as ContractKind[];
-  const home = kinds.find(
-    (kind) => kind !== "allowlist" && functionsOf(kind).some((one) => one.name === name),
-  );
+  const home = kindsWith("committee").find((kind) => functionsOf(kind).some((one) => one.name === name));
   let wayOut = "For another contract's function, give its address and the whole signature.";
   if (home !== undefined) wayOut = `It is the ${home} contract's: write "to: ${home}".`;
   if (meant !== undefined && (home === undefined || near === name))
     wayOut = `Did you mean ${meant.format()}?`;
   field.refuse("FUNCTION_UNKNOWN", { problem: fault, fix: wayOut });
-}
-
-export function functionsOf(kind: ContractKind): readonly FunctionFragment[] {
-  let functions = known.get(kind);
-  if (functions === undefined) {
-    const entries = compiledContract(ABI_NAMES[kind]).abi.filter(
-      (one) => "type" in one && one.type === "function",
-    );
-    known.set(kind, (functions = entries.map((entry) => FunctionFragment.from(entry))));
-  }
-  return functions;
 }

@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { Transition } from "../../consensus/settings";
+import type { Contracts } from "../contracts";
 
 export const VERDICTS = ["safe", "degraded", "halts"] as const;
 export type Verdict = (typeof VERDICTS)[number];
@@ -28,13 +29,6 @@ export interface Plan {
   readonly findings: readonly Finding[];
   /** Where a step is written, as a finding's path. */
   placeOf(stepNumber: number): string;
-}
-
-/** Where the chain has them. */
-export interface Contracts {
-  readonly registry: Address | undefined;
-  readonly "validator-config": Address | undefined;
-  readonly "validator-config-v2": Address | undefined;
 }
 
 /** `number` counts from 1. */

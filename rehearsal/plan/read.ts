@@ -7,11 +7,12 @@ import { readData } from "../../input/read-data";
 import { parseTime } from "../../input/units";
 import type { Member } from "../../sets/allowlist/members";
 import type { NodeName } from "../../simulator/node-names";
+import type { Contracts } from "../contracts";
 import type { PlanDocument } from "./document";
 import { describePlace, Field, type PlanFault } from "./field";
 import { Labels } from "./labels";
 import { ModeForecast } from "./modes";
-import type { Contracts, Plan } from "./plan";
+import type { Plan } from "./plan";
 import { Scope } from "./scope";
 import { readSteps } from "./steps";
 

@@ -1,9 +1,10 @@
 /** What a plan's steps are read against: its labels, and what is known of the chain before anything runs. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { ContractKind } from "../../sets/contracts";
+import type { Contracts } from "../contracts";
 import type { Field, PlanFault } from "./field";
 import type { Labels } from "./labels";
 import type { ModeForecast } from "./modes";
-import type { Contracts } from "./plan";
 
 export class Scope {
   readonly mentioned = new Set<"registry" | "validator-config">();
@@ -27,7 +28,7 @@ export class Scope {
   }
 
   /** The address of a contract that `field` relies on. From here on its validators are judged too. */
-  use(name: keyof Contracts, field: Field): Address {
+  use(name: ContractKind, field: Field): Address {
     this.mentioned.add(name === "registry" ? name : "validator-config");
     const address = this.contracts[name];
     if (address !== undefined) return address;

@@ -4,6 +4,7 @@ import { countOf, formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
+import { voteFunction } from "../../sets/allowlist/view";
 import { applyFault } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import type { StepDocument } from "../plan/document";
@@ -11,7 +12,7 @@ import type { MemberChange } from "./changes";
 import { campaignFor } from "./header-votes";
 import type { Labelling } from "./labelling";
 import type { SetChange } from "./order";
-import { type Roster, voteFunction } from "./roster";
+import { type Roster } from "./roster";
 
 export interface Move extends SetChange {
   /** In the allowlist: the member concerned, and whether it is voted in or out. */
@@ -125,7 +126,7 @@ export async function allowlistMoves(
         .filter((voter) => !standing.includes(voter))
         .slice(0, Math.max(0, votesNeeded - standing.length));
       steps.push(
-        ...voters.map((voter) => call(voter, voteFunction(election === "admit"), account)),
+        ...voters.map((voter) => call(voter, `${voteFunction(election === "admit")}(address)`, account)),
         call(counter, "countVotes(address)", account),
       );
       memberCount += election === "admit" ? 1 : -1;

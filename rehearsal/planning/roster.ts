@@ -1,14 +1,11 @@
-/** The members of an allowlist, read from its storage, which is laid out as in the original contract too. */
+/** The members of the allowlist on a chain that is being planned for. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { type Hex, toWord } from "../../base/hex";
-import { scanCode } from "../../evm/bytecode";
-import { selectorOf } from "../../genesis/inspect/caller";
-import { hasAllowlistInterface } from "../../sets/allowlist/contradictions";
 import type { Member } from "../../sets/allowlist/members";
-import { Provider, type ProviderParts } from "../../simulator/provider";
-import { RpcError } from "../../simulator/rpc/errors";
-import { mappingSlot, readField } from "../../storage/slots";
+import { AllowlistView } from "../../sets/allowlist/view";
+import { recogniseCode } from "../../sets/recognise";
+import type { ProviderParts } from "../../simulator/provider";
+import { simulatorReader } from "../../simulator/state-reader";
 
 export interface Roster {
   /** Those who can be named. Records are filed by hash, so a member without a validator must be guessed. */
@@ -18,74 +15,31 @@ export interface Roster {
   votersOn(account: Address): Promise<Address[]>;
 }
 
-const MEMBERS_SLOT = 1n;
-const OWNERS_SLOT = 2n;
-const MEMBER_COUNT_SLOT = 3n;
-
 /** @param guesses Accounts that may be members. */
 export async function readRoster(
-  parts: ProviderParts,
+  { node }: ProviderParts,
   contract: Address,
   validators: readonly Address[],
   guesses: readonly Address[],
 ): Promise<Roster> {
-  const { state } = parts.node.chain.head;
-  // A copy of a running chain fetches together all that one piece of work reads.
-  const fetching = async <Result>(work: () => Result): Promise<Result> =>
-    state.remote ? state.remote.complete(work) : work();
-  const read = (slot: bigint): bigint => state.storageAt(contract, toWord(slot));
-  const isMember = (account: Address): boolean =>
-    readField(read(mappingSlot(MEMBERS_SLOT, BigInt(account))), 0, 1) !== 0n;
-  const ownerOf = (validator: Address): Address =>
-    `0x${toWord(read(mappingSlot(OWNERS_SLOT, BigInt(validator)))).slice(-40)}`;
+  const { state } = node.chain.head;
+  await state.remote?.load(contract);
+  if (recogniseCode(state.account(contract).code.bytes)?.kind !== "allowlist")
+    refuseContract(contract, "is not the allowlist");
+  const view = (): AllowlistView => new AllowlistView(simulatorReader(node), contract);
 
-  const code = await fetching(() => state.account(contract).code.bytes);
-  if (!hasAllowlistInterface(scanCode(code))) refuseContract(contract, "is not the allowlist");
-  const owners = await fetching(() =>
-    validators.map((validator) => ({ account: ownerOf(validator), validator })),
-  );
-  const [orphan] = await fetching(() => owners.filter(({ account }) => !isMember(account)));
+  const owners = await view().ownersOf(validators);
+  const confirmed = new Set(await view().membersAmong(owners.map(({ account }) => account)));
+  const orphan = owners.find(({ account }) => !confirmed.has(account));
   if (orphan) refuseContract(contract, `has no member for ${orphan.validator}`);
-  const memberCount = Number(await fetching(() => read(MEMBER_COUNT_SLOT)));
-  const untried = [...new Set(guesses)].filter((one) => !owners.some(({ account }) => account === one));
-  const others = owners.length < memberCount ? await fetching(() => untried.filter(isMember)) : [];
+  const memberCount = await view().memberCount();
+  const untried = [...new Set(guesses)].filter((one) => !confirmed.has(one));
+  const others = owners.length < memberCount ? await view().membersAmong(untried) : [];
   const members: Member[] = [...owners, ...others.map((account) => ({ account }))];
 
-  await state.remote?.load(...members.map(({ account }) => account));
-
-  const { request } = new Provider(parts);
-  /** What a call would return, or nothing if it would revert. */
-  const attempt = (
-    from: Address | undefined,
-    signature: string,
-    account: Address,
-  ): Promise<Hex | undefined> => {
-    const data = `0x${selectorOf(signature).toString("hex")}${account.slice(2).padStart(64, "0")}`;
-    return (
-      request({ method: "eth_call", params: [{ from, to: contract, data }, "latest"] }) as Promise<Hex>
-    ).catch((error: unknown) => {
-      if (error instanceof RpcError && error.data !== undefined) return undefined;
-      throw error;
-    });
-  };
-  return {
-    members,
-    memberCount,
-    // The original has no view of its ballots, but it refuses a second vote.
-    async votersOn(account) {
-      const tally = await attempt(members[0]?.account, "countVotes(address)", account);
-      if (tally !== undefined && BigInt(tally.slice(0, 66)) === 0n) return [];
-      const signature = voteFunction(!(await fetching(() => isMember(account))));
-      const voters: Address[] = [];
-      for (const { account: voter } of members)
-        if ((await attempt(voter, signature, account)) === undefined) voters.push(voter);
-      return voters;
-    },
-  };
-}
-
-export function voteFunction(admits: boolean): string {
-  return admits ? "voteToAddAccountToAllowList(address)" : "voteToRemoveAccountFromAllowList(address)";
+  const accounts = members.map(({ account }) => account);
+  await state.remote?.load(...accounts);
+  return { members, memberCount, votersOn: (account) => view().votersOn(account, accounts) };
 }
 
 function refuseContract(contract: Address, fault: string): never {

@@ -4,7 +4,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Address } from "../../base/address";
 import { toWord } from "../../base/hex";
 import { repeatsIn } from "../../base/repeats";
-import type { GenesisAccount } from "../../genesis/model";
+import type { Slots } from "../contract";
 import type { AllowlistDescription } from "./describe";
 import { type Member, validatorsOf } from "./members";
 import { allowlistStorage } from "./storage";
@@ -46,7 +46,7 @@ export function compareValidators(list: readonly Member[], actual: readonly Addr
 export function compareAllowlist(
   list: readonly Member[],
   { members, memberCount, validators }: AllowlistDescription,
-  slots: GenesisAccount["storage"],
+  slots: Slots,
 ): ListDifference[] {
   const stored = new Map(members.map(({ account, validator }) => [account, validator]));
   const listed = list.map(({ account }) => account);
@@ -74,7 +74,7 @@ export function compareAllowlist(
   return compareSlots(list, slots);
 }
 
-function compareSlots(list: readonly Member[], slots: GenesisAccount["storage"]): ListDifference[] {
+function compareSlots(list: readonly Member[], slots: Slots): ListDifference[] {
   const expected = new Map(
     Object.entries(allowlistStorage(list)).map(([slot, word]) => [BigInt(slot), BigInt(word)]),
   );

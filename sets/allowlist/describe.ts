@@ -1,10 +1,9 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { compiledContract } from "../../base/compiled";
-import type { GenesisAccount } from "../../genesis/model";
 import { decodeStorage } from "../../storage/decode";
-import { parseStorageLayout } from "../../storage/layout";
+import { compiledLayout } from "../compiled-layout";
+import type { KeyGuesses, Slots, StorageDecoder } from "../contract";
+import { ALLOWLIST_CONTRACT } from "./layout";
 import type { Member } from "./members";
-import { ALLOWLIST_CONTRACT } from "./storage";
 
 export interface AllowlistDescription {
   /** In the contract's order. */
@@ -25,16 +24,18 @@ interface Variables {
   readonly numAllowedAccounts: bigint;
 }
 
-/**
- * @param likely Addresses that are expected to be members or validators.
- * @param possible Others that are worth a try.
- */
-export function describeAllowlist(
-  storage: GenesisAccount["storage"],
-  likely: Iterable<Address>,
-  possible: Iterable<Address>,
-): AllowlistDescription {
-  const layout = parseStorageLayout(compiledContract(ALLOWLIST_CONTRACT).storageLayout);
+export const ALLOWLIST_DECODER: StorageDecoder<AllowlistDescription> = {
+  describe: describeAllowlist,
+  answers: () => [],
+  validators: ({ validators }) => validators,
+  payers: ({ members, memberCount }) => ({
+    members: members.map(({ account }) => account),
+    count: Number(memberCount),
+  }),
+};
+
+export function describeAllowlist(storage: Slots, { likely, possible }: KeyGuesses): AllowlistDescription {
+  const layout = compiledLayout(ALLOWLIST_CONTRACT);
   const { values, unexplained } = decodeStorage(layout, storage, { keys: likely, hints: possible });
   const { _validators, _members, _validatorAccounts, numAllowedAccounts } = values as unknown as Variables;
   // An absurd length is decoded as an object.

@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors";
 import { errorFinding, type Finding, FindingsError, isError, warning } from "../../base/findings";
 import type { Words } from "../../base/words";
 import { byzantineTolerance, offlineTolerance } from "../../consensus/quorum";
+import { MAX_VALIDATORS } from "./layout";
 
 /** An account that votes on who belongs, and the validator that it runs, if any. */
 export interface Member {
@@ -12,9 +13,6 @@ export interface Member {
   /** For people only. It is not written to the genesis. */
   readonly name?: string;
 }
-
-/** The contract keeps a validator's position in one byte. */
-const MAX_VALIDATORS = 256;
 
 /** A list that cannot be used. It has the code of its first error, and a line of its message for each. */
 export class AllowlistError extends FindingsError {

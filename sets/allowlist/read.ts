@@ -1,7 +1,7 @@
 import { type Address, checksumDoubt } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { createFinding, errorFinding, type Finding, isError, warning } from "../../base/findings";
-import type { ValidatorMode } from "../../genesis/build/options";
+import type { ValidatorMode } from "../../consensus/settings";
 import {
   type Columns,
   findColumns,

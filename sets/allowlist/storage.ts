@@ -1,10 +1,8 @@
-import { compiledContract } from "../../base/compiled";
 import type { Hex } from "../../base/hex";
 import { encodeStorage, storageToJson } from "../../storage/encode";
-import { parseStorageLayout } from "../../storage/layout";
+import { compiledLayout } from "../compiled-layout";
+import { ALLOWLIST_CONTRACT } from "./layout";
 import { type Member, normalizeMembers, validatorsOf } from "./members";
-
-export const ALLOWLIST_CONTRACT = "ValidatorSmartContractAllowList";
 
 /**
  * The slots that the allowlist's constructor would write for `members`, since none runs in a genesis. They come in
@@ -21,7 +19,7 @@ export function allowlistStorage(members: readonly Member[]): Record<Hex, Hex> {
     validator ? [[validator, account] as const] : [],
   );
 
-  const layout = parseStorageLayout(compiledContract(ALLOWLIST_CONTRACT).storageLayout);
+  const layout = compiledLayout(ALLOWLIST_CONTRACT);
   return storageToJson(
     encodeStorage(layout, {
       _validators: validators,

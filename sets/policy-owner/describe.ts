@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
-import { compiledContract } from "../../base/compiled";
 import { InputError } from "../../base/errors";
 import { toWord } from "../../base/hex";
+import { checkConsortium } from "../../consensus/policy/check";
 import { decodeMember, decodeOrganisation, decodeRule, type FlatNode } from "../../consensus/policy/flat";
 import {
   type ActionKind,
@@ -10,9 +10,10 @@ import {
   type ConsortiumMember,
 } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
-import { parseStorageLayout } from "../../storage/layout";
 import { type PathReader, pathReader } from "../../storage/locate";
-import { POLICY_OWNER_CONTRACT } from "./setup";
+import { compiledLayout } from "../compiled-layout";
+import type { StorageDecoder } from "../contract";
+import { POLICY_OWNER_CONTRACT } from "./layout";
 
 /** In the form of a consortium file. */
 export interface ConsortiumDescription {
@@ -28,6 +29,12 @@ export interface PolicyOwnerDescription extends ConsortiumDescription {
   /** How often the members or the rules have changed. */
   readonly policyVersion: number;
 }
+
+export const POLICY_OWNER_DECODER: StorageDecoder<PolicyOwnerDescription> = {
+  describe: describePolicyOwner,
+  answers: ({ policyVersion }) => [["policyVersion", [policyVersion]]],
+  doubts: (_, slots) => checkConsortium(consortiumIn(slots)),
+};
 
 export function describeConsortium({ organisations, members, rules }: Consortium): ConsortiumDescription {
   return {
@@ -51,7 +58,7 @@ export function describePolicyOwner(slots: ReadonlyMap<bigint, bigint>): PolicyO
 }
 
 function readerOf(slots: ReadonlyMap<bigint, bigint>): PathReader {
-  return pathReader(parseStorageLayout(compiledContract(POLICY_OWNER_CONTRACT).storageLayout), slots);
+  return pathReader(compiledLayout(POLICY_OWNER_CONTRACT), slots);
 }
 
 /** Throws like {@link describePolicyOwner}. */
@@ -90,6 +97,6 @@ export function consortiumIn(slots: ReadonlyMap<bigint, bigint>): Consortium {
 }
 
 function damaged(cause: string): InputError {
-  const words = { problem: `The PolicyOwner's storage is damaged. ${cause}: generate it again` };
+  const words = { problem: `The PolicyOwner's storage is damaged. ${cause}`, fix: "Generate it again" };
   return new InputError("POLICY_MALFORMED", words);
 }

@@ -1,11 +1,13 @@
 import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { type Consortium, namedPolicyOf, type Policy, termsOf } from "../../consensus/policy/policy";
-import type { Predeploy } from "../../genesis/build/predeploys";
+import { contractAddressOf } from "../../input/option-checks";
 import { storageToJson } from "../../storage/encode";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../addresses";
-import { contractAddressOf } from "../option-checks";
-import { POLICY_OWNER_CONTRACT, policyOwnerStorage } from "./setup";
+import type { ExpectedAnswer } from "../contract";
+import type { Predeploy } from "../predeploy";
+import { POLICY_OWNER_CONTRACT } from "./layout";
+import { policyOwnerArguments, policyOwnerStorage } from "./setup";
 
 export interface PolicyOwnerOptions {
   readonly consortium: Consortium;
@@ -48,4 +50,14 @@ function nodesWalked(rule: Policy, { organisations }: Consortium): number {
   const gates =
     rule.type === "gate" ? [rule] : organisations.flatMap((each) => namedPolicyOf(each, rule.name) ?? []);
   return gates.flatMap(termsOf).length;
+}
+
+/** What the views of a policy owner that was placed with these settings answer. */
+export function policyOwnerAnswers({ consortium }: PolicyOwnerSettings): ExpectedAnswer[] {
+  const [organisations, members, rules] = policyOwnerArguments(consortium);
+  return [
+    ["organisations", [organisations]],
+    ["members", [members]],
+    ...rules.map((rule, kind): ExpectedAnswer => ["ruleFor", [rule], [kind]]),
+  ];
 }

@@ -1,6 +1,5 @@
 /** A new PolicyOwner's state, as its constructor takes it and as a genesis holds it. */
 import type { Address } from "../../base/address";
-import { compiledContract } from "../../base/compiled";
 import { checkConsortium } from "../../consensus/policy/check";
 import { findWitness } from "../../consensus/policy/evaluate";
 import {
@@ -14,9 +13,8 @@ import {
 import { ACTION_KINDS, type Consortium } from "../../consensus/policy/policy";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { encodeStorage } from "../../storage/encode";
-import { parseStorageLayout } from "../../storage/layout";
-
-export const POLICY_OWNER_CONTRACT = "PolicyOwner";
+import { compiledLayout } from "../compiled-layout";
+import { POLICY_OWNER_CONTRACT } from "./layout";
 
 type PerKind<Value> = [validators: Value, membership: Value, policies: Value];
 
@@ -51,7 +49,7 @@ export function policyOwnerStorage(consortium: Consortium): Map<bigint, bigint> 
     policyNames: policies.map((policy) => policy.name),
     policies: new Map(policies.map((policy) => [policy.name, policy.rule])),
   });
-  return encodeStorage(parseStorageLayout(compiledContract(POLICY_OWNER_CONTRACT).storageLayout), {
+  return encodeStorage(compiledLayout(POLICY_OWNER_CONTRACT), {
     _organisationNames: organisations.map(({ name }) => name),
     _organisations: new Map(organisations.map((organisation) => [organisation.name, recordOf(organisation)])),
     _accounts: members.map(({ account }) => account),

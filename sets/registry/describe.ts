@@ -1,9 +1,18 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
-import type { LeaderSelection } from "../../consensus/committee";
+import { checkLeaderSelection, type LeaderSelection } from "../../consensus/committee";
 import { type PathReader, pathReader } from "../../storage/locate";
-import { cellIdOf, decodeEntry, type Entry, registryLayout, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
+import { compiledLayout } from "../compiled-layout";
+import type { StorageDecoder } from "../contract";
+import {
+  cellIdOf,
+  decodeEntry,
+  type RecordVersion,
+  REGISTRY_CONTRACT,
+  SEATS_PER_WORD,
+  SELECTION_MODES,
+} from "./layout";
 import type { RegistryValidator } from "./setup";
 
 export interface RegistryCommittee {
@@ -30,9 +39,20 @@ export interface RegistryDescription extends RegistryCommittee {
   readonly records: readonly (RegistryValidator & { readonly active: boolean; readonly removed: boolean })[];
 }
 
+export const REGISTRY_DECODER: StorageDecoder<RegistryDescription> = {
+  describe: (slots) => describeRegistry(slots),
+  answers: ({ owner, commit, records }) => [
+    ["owner", [owner]],
+    ["validatorsCommit", [commit]],
+    ["numValidators", [records.length]],
+  ],
+  payers: ({ owner }) => ({ owner }),
+  doubts: ({ leaderSelection }) => checkLeaderSelection(leaderSelection),
+};
+
 /** Named values from a ConsensusRegistry's slots. Throws an `InputError` if they contradict each other. */
 export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber = 0): RegistryDescription {
-  const read = pathReader(registryLayout(), slots);
+  const read = pathReader(compiledLayout(REGISTRY_CONTRACT), slots);
   // Every record that was ever added has slots of its own, which bounds each loop over seats.
   const seatLimit = slots.size;
   const length = Number(read("_roster.length"));
@@ -102,7 +122,7 @@ function membersIn(read: PathReader, commit: number, seatLimit: number): number[
   return seats;
 }
 
-function validatorOf(read: PathReader, owner: Address, entry: Entry): RegistryValidator {
+function validatorOf(read: PathReader, owner: Address, entry: RecordVersion): RegistryValidator {
   const part = (name: string): bigint => read(`_keys.cells[${cellIdOf(entry)}].${name}`);
   const key = (part("pubKey.a") << 512n) | (part("pubKey.b") << 256n) | part("pubKey.c");
   const proof = (part("proofOfPossession.a") << 128n) | part("proofOfPossession.b");
@@ -115,6 +135,6 @@ function toHex(value: bigint, bytes: number): Hex {
 }
 
 function damaged(cause: string): InputError {
-  const words = { problem: `The ConsensusRegistry's storage is damaged. ${cause}: generate it again` };
+  const words = { problem: `The ConsensusRegistry's storage is damaged. ${cause}`, fix: "Generate it again" };
   return new InputError("REGISTRY_STORAGE_DAMAGED", words);
 }

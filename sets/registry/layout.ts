@@ -1,6 +1,6 @@
-/** The ConsensusRegistry's storage layout, and the encodings inside it that the compiler does not describe. */
-import { compiledContract } from "../../base/compiled";
-import { parseStorageLayout, type StorageLayout } from "../../storage/layout";
+/** The encodings inside the ConsensusRegistry's storage that the compiler does not describe. */
+
+export const REGISTRY_CONTRACT = "ConsensusRegistry";
 
 /** Seats to a word of the member bitmap, as in SeatSet.sol. */
 export const SEATS_PER_WORD = 64;
@@ -9,7 +9,7 @@ export const SEATS_PER_WORD = 64;
 export const SELECTION_MODES = { roundRobin: 1n, weighted: 2n };
 
 /** One version of a record, as in Entry.sol. */
-export interface Entry {
+export interface RecordVersion {
   readonly id: number;
   /** Which of the record's three cells holds its key. */
   readonly keyCell: number;
@@ -21,11 +21,7 @@ export interface Entry {
 
 const SHIFTS = { active: 32n, removed: 33n, leader: 34n, keyCell: 38n, id: 40n };
 
-export function registryLayout(): StorageLayout {
-  return parseStorageLayout(compiledContract("ConsensusRegistry").storageLayout);
-}
-
-export function encodeEntry(entry: Entry): bigint {
+export function encodeEntry(entry: RecordVersion): bigint {
   const field = (name: keyof typeof SHIFTS): bigint => BigInt(entry[name]) << SHIFTS[name];
   return (
     field("id") |
@@ -37,7 +33,7 @@ export function encodeEntry(entry: Entry): bigint {
   );
 }
 
-export function decodeEntry(bits: bigint): Entry {
+export function decodeEntry(bits: bigint): RecordVersion {
   const field = (shift: bigint, width: number): number => Number(BigInt.asUintN(width, bits >> shift));
   return {
     id: field(SHIFTS.id, 24),
@@ -50,6 +46,6 @@ export function decodeEntry(bits: bigint): Entry {
 }
 
 /** Where `_keys.cells` has the entry's key. */
-export function cellIdOf({ id, keyCell }: Entry): number {
+export function cellIdOf({ id, keyCell }: RecordVersion): number {
   return 4 * id + keyCell;
 }

@@ -1,7 +1,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { CommitteeMember, LeaderSelection } from "../../consensus/committee";
-import type { ContractView } from "../../rehearsal/followers/contract-view";
+import type { ContractView } from "../view";
 
 export interface Seat extends CommitteeMember {
   /** Of its owner. A plan calls the validator by it. */
@@ -33,7 +33,7 @@ type Versions<Value> = [latest: Value, snapshot: Value, previousSnapshot: Value]
 
 /** @param owners By public key. It is added to, because a committee can outlive the record of one of its keys. */
 export async function readRegistry(
-  view: Pick<ContractView, "ask">,
+  view: ContractView,
   headNumber: number,
   owners: Map<Hex, Address>,
 ): Promise<RegistryState> {

@@ -3,7 +3,15 @@ import { keccak256Hex } from "../../base/keccak";
 import type { OnProgress } from "../../base/progress";
 import { DEFAULT_LEADER_SELECTION } from "../../consensus/committee";
 import { encodeStorage } from "../../storage/encode";
-import { cellIdOf, encodeEntry, type Entry, registryLayout, SEATS_PER_WORD, SELECTION_MODES } from "./layout";
+import { compiledLayout } from "../compiled-layout";
+import {
+  cellIdOf,
+  encodeEntry,
+  type RecordVersion,
+  REGISTRY_CONTRACT,
+  SEATS_PER_WORD,
+  SELECTION_MODES,
+} from "./layout";
 import { assertRegistrySetup, committeeOf, type RegistrySetup, type RegistryValidator } from "./setup";
 
 /**
@@ -17,7 +25,7 @@ export function registryStorage(setup: RegistrySetup, onProgress?: OnProgress): 
   assertRegistrySetup(setup, onProgress);
   const { owner, validators, leaderSelection = DEFAULT_LEADER_SELECTION, activationDelay = 0 } = setup;
   const { roundRobin, weighted } = SELECTION_MODES;
-  return encodeStorage(registryLayout(), {
+  return encodeStorage(compiledLayout(REGISTRY_CONTRACT), {
     _initializedVersion: 1,
     _owner: owner,
     _commits: 1,
@@ -68,7 +76,7 @@ function keyStoreOf(validators: readonly RegistryValidator[]): object {
   return { cells, claims };
 }
 
-function entryOf({ leader, weight, active = true }: RegistryValidator, seat: number): Entry {
+function entryOf({ leader, weight, active = true }: RegistryValidator, seat: number): RecordVersion {
   return { id: seat + 1, keyCell: 0, active, removed: false, leader, weight };
 }
 

@@ -2,9 +2,10 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, toWord } from "../../base/hex";
-import type { GenesisAccount } from "../../genesis/model";
 import { unpack, V1_LAYOUT, type V1Validator, V2_LAYOUT } from "../../precompiles/validator-config/layout";
 import { addSlots, dataSlot, readBytesHead, readField, wordsToBytes } from "../../storage/slots";
+import type { Slots, StorageDecoder } from "../contract";
+import { checkHostnames } from "./hostnames";
 
 export interface ValidatorConfigV1Description {
   readonly owner: Address;
@@ -31,7 +32,25 @@ interface V2Validator {
   readonly deactivatedAtHeight: number;
 }
 
-export function describeV1(storage: GenesisAccount["storage"]): ValidatorConfigV1Description {
+export const V1_DECODER: StorageDecoder<ValidatorConfigV1Description> = {
+  describe: describeV1,
+  answers: ({ owner, validators }) => [
+    ["owner", [owner]],
+    ["validatorCount", [validators.length]],
+  ],
+  payers: ({ owner }) => ({ owner }),
+  doubts({ validators }, _, addresses) {
+    const v2 = addresses.get("validator-config-v2");
+    return v2 ? checkHostnames(validators, v2) : [];
+  },
+};
+
+export const V2_DECODER: StorageDecoder<ValidatorConfigV2Description> = {
+  describe: describeV2,
+  answers: () => [],
+};
+
+function describeV1(storage: Slots): ValidatorConfigV1Description {
   const { word, address, text, indexes } = readersOf(storage);
   return {
     owner: address(V1_LAYOUT.owner),
@@ -52,7 +71,7 @@ export function describeV1(storage: GenesisAccount["storage"]): ValidatorConfigV
   };
 }
 
-export function describeV2(storage: GenesisAccount["storage"]): ValidatorConfigV2Description {
+function describeV2(storage: Slots): ValidatorConfigV2Description {
   const { word, address, text, indexes } = readersOf(storage);
   return {
     owner: address(V2_LAYOUT.config),
@@ -85,13 +104,14 @@ interface Readers {
 }
 
 /** No length is believed that is greater than the number of slots. */
-function readersOf(storage: GenesisAccount["storage"]): Readers {
+function readersOf(storage: Slots): Readers {
   const word = (slot: bigint): bigint => storage.get(slot) ?? 0n;
   const upTo = (count: bigint | undefined, slot: bigint): bigint[] => {
     if (count !== undefined && count <= storage.size)
       return Array.from({ length: Number(count) }, (_, index) => BigInt(index));
     const words = {
-      problem: `Slot ${toWord(slot)} holds a length that the storage cannot bear out. Generate it again`,
+      problem: `Slot ${toWord(slot)} holds a length that the storage cannot bear out`,
+      fix: "Generate it again",
     };
     throw new InputError("VALIDATOR_CONFIG_STORAGE_DAMAGED", words);
   };

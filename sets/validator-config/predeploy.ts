@@ -2,20 +2,22 @@ import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import { type Finding, warning } from "../../base/findings";
 import { PRECOMPILE_MARKER } from "../../evm/precompile/marker";
-import type { AllocJson } from "../../genesis/build/options";
-import type { Predeploy } from "../../genesis/build/predeploys";
 import { assertNoErrors } from "../../input/list/entry-checker";
-import { INBOUND_POLICIES, type InboundPolicy } from "../../precompiles/validator-config/endpoints";
+import { conflict, oneOf, ownerOf } from "../../input/option-checks";
+import { type InboundPolicy } from "../../precompiles/validator-config/endpoints";
 import { v1GenesisStorage, v2GenesisStorage } from "../../precompiles/validator-config/genesis-storage";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
 } from "../../precompiles/validator-config/layout";
-import { conflict, oneOf, ownerOf } from "../option-checks";
+import type { ExpectedAnswer } from "../contract";
+import type { AllocJson, Predeploy } from "../predeploy";
+import { TWINS } from "./contract";
 import { checkHostnames } from "./hostnames";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,
+  resolveInboundPolicy,
   type ValidatorConfigValidator,
   withDefaults,
 } from "./validators";
@@ -42,16 +44,8 @@ export interface ValidatorConfigSettings {
   readonly validators: readonly Required<ValidatorConfigValidator>[];
 }
 
-const TWINS: Readonly<Record<InboundPolicy, string>> = {
-  "ip-or-hostname": "ValidatorConfig",
-  "ip-only": "ValidatorConfigIpOnly",
-};
 /** For one `addValidator` with long endpoints. The precompile charges 250,000 for each new slot. */
 const GAS_TO_ADD = { twin: 1_000_000, precompile: 5_000_000 };
-
-export function resolveInboundPolicy(policy = "ip-or-hostname"): InboundPolicy {
-  return oneOf("inbound policy", policy, INBOUND_POLICIES);
-}
 
 export function resolveValidatorConfig(options: ValidatorConfigPredeployOptions): {
   settings: ValidatorConfigSettings;
@@ -138,4 +132,21 @@ function doubtsAbout({ address, as, v2, validators }: ValidatorConfigSettings): 
     findings.push(warning("PRECOMPILE_NEEDS_NODE_SUPPORT", words, `alloc.${address}`));
   }
   return v2 === undefined ? findings : [...findings, ...checkHostnames(validators, v2.address)];
+}
+
+/** What the views of V1 answer if it was placed with these settings. */
+export function v1Answers({ owner, validators }: ValidatorConfigSettings): ExpectedAnswer[] {
+  return [
+    ["owner", [owner]],
+    ["getValidators", [validators.map((validator, index) => ({ ...validator, index }))]],
+  ];
+}
+
+export function v2Answers({ owner, v2 }: ValidatorConfigSettings): ExpectedAnswer[] {
+  return v2?.initialized
+    ? [
+        ["isInitialized", [true]],
+        ["owner", [owner]],
+      ]
+    : [["isInitialized", [false]]];
 }

@@ -6,10 +6,10 @@ import { spreadsheetDamage } from "../../base/spreadsheet";
 import { ACTIVE_FIELD, addressField, type Fields } from "../../input/list/fields";
 import { type ListOptions, readRecords } from "../../input/list/read";
 import type { InboundPolicy } from "../../precompiles/validator-config/endpoints";
-import { resolveInboundPolicy } from "./predeploy";
 import {
   checkSomeAreActive,
   checkValidatorConfigValidators,
+  resolveInboundPolicy,
   type ValidatorConfigValidator,
   withDefaults,
 } from "./validators";

@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import { activeKeysV1, activeKeysV2, type EpochReading } from "../../consensus/epochs";
-import type { ContractView } from "../../rehearsal/followers/contract-view";
+import type { ContractView } from "../view";
 
 export interface ConfigEntry {
   readonly address: Address;
@@ -23,7 +23,6 @@ export async function readValidatorConfig(
   v1: ContractView | undefined,
   v2: ContractView | undefined,
 ): Promise<ConfigState> {
-  // Even where V2 is in charge, so that the view knows the storage that it has seen.
   const [listed = []] = (await v1?.ask<[(EntryTuple & { active: boolean })[]]>("getValidators")) ?? [];
   if (v2 && (await v2.ask<[boolean]>("isInitialized"))[0]) {
     const [records] = await v2.ask<[(EntryTuple & { deactivatedAtHeight: bigint })[]]>("getActiveValidators");

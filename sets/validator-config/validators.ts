@@ -5,8 +5,10 @@ import { errorFinding, type Finding } from "../../base/findings";
 import { type Hex, isHex, ZERO_WORD } from "../../base/hex";
 import { isEd25519Key } from "../../consensus/epochs";
 import { EntryChecker, type PlaceOf } from "../../input/list/entry-checker";
+import { oneOf } from "../../input/option-checks";
 import {
   formatIp,
+  INBOUND_POLICIES,
   type InboundPolicy,
   isInboundAddress,
   parseIpPort,
@@ -25,6 +27,10 @@ export interface ValidatorConfigValidator {
 }
 
 const IP_PORT = "ip:port, such as 10.0.0.1:9000 or [2001:db8::1]:9000";
+
+export function resolveInboundPolicy(policy = "ip-or-hostname"): InboundPolicy {
+  return oneOf("inbound policy", policy, INBOUND_POLICIES);
+}
 
 export function withDefaults(validator: ValidatorConfigValidator): Required<ValidatorConfigValidator> {
   const { inboundAddress, outboundAddress = inboundAddress, active = true } = validator;

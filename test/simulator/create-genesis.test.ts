@@ -8,7 +8,7 @@ import { compiledContract } from "../../base/compiled";
 import { InputError, QuorateError } from "../../base/errors";
 import { toWord } from "../../base/hex";
 import { buildGenesis } from "../../genesis/build/build";
-import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
 import { createGenesis } from "../../simulator/create-genesis";
 import { proveGenesis } from "../../simulator/prove-genesis";
 import { createSimulator } from "../../simulator/simulator";

@@ -3,7 +3,7 @@ import { compiledContract } from "../../base/compiled";
 import { toWord } from "../../base/hex";
 import { genesisExtraData } from "../../consensus/extra-data-formats";
 import type { FindingCode } from "../../genesis/read/catalogue";
-import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/storage";
+import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
 import { dataSlot, mappingSlot } from "../../storage/slots";
 import { addressNamed, ALLOWLIST, NOW, VALIDATORS } from "./genesis-files";
 

@@ -76,7 +76,7 @@ async function readRegistry(
       fix: "Add --registry FILE",
     });
   }
-  const { oneOf } = await import("../../../sets/option-checks");
+  const { oneOf } = await import("../../../input/option-checks");
   const { readRegistryList } = await import("../../../sets/registry/read");
   const list = await readRegistryList(file, {
     strict: flags.strict,

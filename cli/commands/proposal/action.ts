@@ -8,6 +8,7 @@ import { spreadsheetDamage } from "../../../base/spreadsheet";
 import type { PlacedWords } from "../../../base/words";
 import type { Consortium } from "../../../consensus/policy/policy";
 import { addressField } from "../../../input/list/fields";
+import { inRange, MAX_WEI } from "../../../input/option-checks";
 import { parseData } from "../../../input/read-data";
 import { parseSeconds, parseTime, parseWei } from "../../../input/units";
 import { identify } from "../../../live/proposals/meaning";
@@ -19,9 +20,9 @@ import {
 } from "../../../precompiles/validator-config/layout";
 import { readValues } from "../../../rehearsal/plan/arguments";
 import { Field, type PlanFault } from "../../../rehearsal/plan/field";
-import { type ContractKind, readFunction } from "../../../rehearsal/plan/functions";
+import { readFunction } from "../../../rehearsal/plan/functions";
 import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../../../sets/addresses";
-import { inRange, MAX_WEI } from "../../../sets/option-checks";
+import type { ContractKind } from "../../../sets/contracts";
 import { parseAddressFlag } from "../../options/values";
 import { type ChangeFlags, changeFrom } from "./change";
 

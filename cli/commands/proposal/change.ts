@@ -12,7 +12,7 @@ import {
   ROLES,
 } from "../../../consensus/policy/policy";
 import { parsePolicy, PolicySyntaxError } from "../../../consensus/policy/text";
-import { oneOf } from "../../../sets/option-checks";
+import { oneOf } from "../../../input/option-checks";
 import { parseAddressFlag } from "../../options/values";
 
 export interface ChangeFlags {

@@ -1,4 +1,5 @@
 import { InputError } from "../../../base/errors";
+import { inRange, MAX_WEI } from "../../../input/option-checks";
 import { parseWholeNumber } from "../../../input/units";
 import { writeProposal } from "../../../live/proposals/file";
 import { createProposal } from "../../../live/proposals/operations";
@@ -6,7 +7,6 @@ import { OwnerView } from "../../../live/proposals/owner";
 import { changeOf, tryAction } from "../../../live/proposals/rehearse";
 import { reviewProposal } from "../../../live/proposals/review";
 import { guard } from "../../../live/write/guard";
-import { inRange, MAX_WEI } from "../../../sets/option-checks";
 import type { GuardFlags } from "../../flags/write";
 import { requireRpc } from "../../options/rpc";
 import { guardOptionsFrom } from "../../options/write";

@@ -6,7 +6,7 @@ import { toWord } from "../../../base/hex";
 import { genesisExtraData } from "../../../consensus/extra-data-formats";
 import { inspectGenesis } from "../../../genesis/inspect/inspect";
 import type { Rules } from "../../../genesis/inspect/rules";
-import { ALLOWLIST_CONTRACT } from "../../../sets/allowlist/storage";
+import { ALLOWLIST_CONTRACT } from "../../../sets/allowlist/layout";
 import { dataSlot } from "../../../storage/slots";
 import { smallGenesis, VALIDATORS } from "../../support/small-genesis";
 import { itWithVector, ownVector } from "../../support/vectors";

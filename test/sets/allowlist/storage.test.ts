@@ -4,8 +4,9 @@ import { AbiCoder, concat, getBytes, hexlify, zeroPadValue } from "ethers";
 
 import { compiledContract } from "../../../base/compiled";
 import { ZERO_WORD } from "../../../base/hex";
+import { ALLOWLIST_CONTRACT } from "../../../sets/allowlist/layout";
 import { type Member, validatorsOf } from "../../../sets/allowlist/members";
-import { ALLOWLIST_CONTRACT, allowlistStorage, formatStorageTxt } from "../../../sets/allowlist/storage";
+import { allowlistStorage, formatStorageTxt } from "../../../sets/allowlist/storage";
 import { addressFor, someMembers } from "../../support/members";
 import { ownVector } from "../../support/vectors";
 
