@@ -4,7 +4,7 @@
 export interface Words {
   /** What is wrong, and why. */
   readonly problem: string;
-  /** The way out, if there is one. */
+  /** The way out, if there is one. Start it with a line break to give it a line of its own. */
   readonly fix?: string | undefined;
 }
 
@@ -15,13 +15,16 @@ export interface PlacedWords extends Words {
 
 /** The message for people: the place, the cause and the way out. */
 export function sentenceOf({ place, problem, fix }: PlacedWords): string {
-  const text = fix ? `${withStop(problem)} ${withStop(fix)}` : withStop(problem);
+  const gap = fix?.startsWith("\n") ? "" : " ";
+  const text = fix ? withStop(problem) + gap + withStop(fix) : withStop(problem);
   return place ? `${place}: ${text}` : text;
 }
 
 /** The words alone, in the form that callers see: without their last full stops. */
 export function wordsOf({ problem, fix }: Words): Words {
-  return fix ? { problem: withoutStop(problem), fix: withoutStop(fix) } : { problem: withoutStop(problem) };
+  return fix
+    ? { problem: withoutStop(problem), fix: withoutStop(fix.trimStart()) }
+    : { problem: withoutStop(problem) };
 }
 
 /** The words for one who has a place of their own to put first, so that this one joins the problem. */

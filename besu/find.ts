@@ -46,7 +46,7 @@ function locate(given: string | undefined): string {
     named === undefined
       ? "Besu is not on the path, and QUORATE_BESU is not set."
       : `${subject} is not a program that can be run, or a folder with bin/besu in it.`;
-  const fix = `Add ${option("downloadBesu", true)} to fetch Besu ${BESU.version}, or set QUORATE_BESU to a release from https://github.com/besu-eth/besu/releases. It needs Java ${BESU.javaVersion}.`;
+  const fix = `\nAdd ${option("downloadBesu", true)} to fetch Besu ${BESU.version}, or set QUORATE_BESU to a release from https://github.com/besu-eth/besu/releases. It needs Java ${BESU.javaVersion}.`;
   throw new InputError("BESU_NOT_FOUND", { problem, fix });
 }
 

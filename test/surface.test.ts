@@ -85,9 +85,4 @@ describe("what quorate promises", () => {
     const [described, exported] = [named.map(([, name]) => name), declaredExports().map(({ name }) => name)];
     expect(difference(described, exported)).to.deep.equal(SAME);
   });
-
-  it("says what each code means, or links to a guide that does", () => {
-    const bare = linesOf(files.get("docs/codes.md")).filter((line) => /^- `\w+`:$/.test(line));
-    expect(bare, "Write their meanings in docs/codes.md").to.deep.equal([]);
-  });
 });

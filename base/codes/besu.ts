@@ -1,8 +1,16 @@
 export const BESU_CODES = {
+  BESU_DEFECT:
+    "The release has a known defect that such a chain meets. In a network's folder it is a note if that takes an attacker or a rare event.",
   BESU_FAILED:
     "Besu could not run on this machine, for want of memory, disk or ports. It says nothing about the chain.",
+  BESU_MIXED:
+    "The nodes' releases read the genesis differently, or cannot decode each other's round changes. It is a warning if their hash is not the pinned release's in `network.lock.json`, and a note for any other mix.",
+  BESU_NEWER: "The release of Besu is newer than those that quorate knows, so it may follow other rules.",
   BESU_NOT_FOUND:
     "No Besu was found, or the program that was named is not one. Install it, or add `--download-besu`.",
+  BESU_OLD: "The chosen release of Besu is older than the genesis's last fork asks for.",
+  BESU_VERSION_INVALID: "A Besu version is not written like 26.10.2.",
+  BESU_VERSION_UNUSED: "The nodes show their own release, so `--besu-version` was not used.",
   DOWNLOAD_FAILED:
     "The pinned Besu could not be downloaded or unpacked, or has the wrong checksum. Nothing was kept.",
   JAVA_UNSUITABLE: "Besu finds no Java, or one that is too old.",
@@ -15,9 +23,5 @@ export const BESU_CODES = {
   PORT_IN_USE: "Something else listens on a port that a node needs.",
   STAND_INS_IMPOSSIBLE:
     "The chain or the plan cannot be shown to work under stand-in keys, and real keys are never used.",
-  STATE_DAMAGED: "The node's state folder, or what `network up` recorded, cannot be loaded.",
-  STATE_IN_USE: "Another node is using the state folder, or another run is using the network's folder.",
-  STATE_OF_OTHER_CHAIN: "The state folder was made with another genesis or chain id.",
-  STATE_TOO_NEW: "The state folder, or what `network up` recorded, is in a newer format. Upgrade quorate.",
   TOO_MANY_NODES: "So many Besu processes would not fit in this machine's memory.",
 };

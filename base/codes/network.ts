@@ -10,6 +10,7 @@ export const NETWORK_CODES = {
     "A generated file must change, but has been edited. Nothing was written; `--force` sets your version aside.",
   FOLDER_CHANGED: "Another run has just written the folder, so this one wrote nothing.",
   FOLDER_NOT_EMPTY: "The folder holds something else, and keys are never replaced. Choose another.",
+  FOLDER_TAKEN: "The folder belongs to something else. Choose another.",
   FOLDER_TOO_LARGE: "The folder holds too many folders to be one network's.",
   GENESIS_EDITED: "An edit has changed the genesis hash, so nodes with old data refuse the file.",
   GENESIS_MISSING:
@@ -17,15 +18,15 @@ export const NETWORK_CODES = {
   GENESIS_WOULD_CHANGE: "The change would alter an existing network's genesis, so nothing was written.",
   HOST_MISSING: "A node has no host, and every host is another organisation's.",
   INVENTORY_INVALID: "The Ansible inventory does not describe a Besu network, or is in a newer format.",
-  KEYSTORE_INVALID: "The keystore is damaged, or is not of version 3.",
   KEYS_IGNORED: "Besu's input both lists keys and asks to generate them, so the listed ones are not used.",
   KEYS_IN_ONE_PLACE: "Several organisations' keys are in one place, which suits only a test.",
+  KEYS_WITH_OWNERS: "The folder lacks some nodes' keys. Their owners put them in their own copies.",
   KEY_CHANGED:
     "A node is given another key than it has. Keys are never replaced: add a node with another name.",
-  KEY_MISMATCH: "A key is not that of the account or node that it was given for.",
   KEY_NOT_ENCRYPTED: "Keys that were made without a password stay plain, since keys are never rewritten.",
   KEY_WELL_KNOWN: "Everybody knows this key. Leave it out, and one is made.",
   LOCK_DAMAGED: "`network.lock.json` is damaged. Restore it.",
+  NAME_REPEATED: "Two nodes, hosts, accounts or organisations have one name.",
   NAME_UNKNOWN: "A name refers to a host, node or organisation that is not described.",
   NETWORKS_CLASH: "The network shares ports, a subnet or its name with one beside it.",
   NETWORK_RENAMED:
@@ -37,6 +38,7 @@ export const NETWORK_CODES = {
   NODE_REMOVED: "A node has left the network. Its key and data are kept.",
   NODE_UNKNOWN: "A node is named that does not exist.",
   NOT_AN_ORGANISATION: "The file or folder is not one that `org create` wrote.",
+  NOT_A_NETWORK: "The folder is not a network's.",
   NOT_A_NETWORK_FILE: "The file is of another kind than a network file.",
   NOT_BFT: "Besu's input has no `qbft` or `ibft2`, so extraData is left as it is.",
   NO_ACCOUNT_ALLOWED: "Account permissions are on, and no account may send a transaction.",
@@ -44,8 +46,6 @@ export const NETWORK_CODES = {
     "Something in the public file would change. Add `--force`, and hand the file over again.",
   ORGANISATION_NOT_ADMITTED:
     "The organisation is not in the genesis's policy owner, and has to be admitted by a proposal.",
-  PASSWORD_MISSING:
-    "There is no terminal to ask for a password on. Give `--password-file`, or set `QUORATE_KEYSTORE_PASSWORD`.",
   PATTERN_INVALID: "A name pattern in a `cryptogen` list has a placeholder that means nothing there.",
   POLICY_DIFFERS: "A policy in the network is not the one in your organisation's public file.",
   PORTS_EXHAUSTED: "The nodes do not fit in the network's band of ports.",
@@ -54,7 +54,6 @@ export const NETWORK_CODES = {
     "Whoever builds the network afresh would get another genesis. Mark the later nodes with `joinsLater`.",
   RESTART_NEEDED: "Running nodes read their peers at start. Restart them one at a time.",
   SUBNET_FULL: "The subnet has no address left for a node. Give a larger one.",
-  TLS_INVALID: "A certificate or its key is damaged, or the two do not belong together.",
   VALIDATOR_STILL_COUNTS:
     "The node is no longer described as a validator, but the chain counts it until it is voted out.",
 };

@@ -1,20 +1,26 @@
 export const POLICIES_CODES = {
+  ACTION_UNDECODED:
+    "A proposal's calldata cannot be decoded, so you cannot see what you would approve. Give `--function`.",
   ACTION_UNREADABLE:
     "A proposal calls the policy owner itself, but is no well-formed change. Do not approve it.",
   APPROVALS_MISSING: "The approvals do not meet the rule. The message names who could still approve.",
-  BALANCE_TOO_LOW: "The sender, or the policy owner, cannot pay for the transaction.",
+  APPROVAL_WITHDRAWN:
+    "A member has withdrawn, so their signature no longer counts. They can approve with `--on-chain`.",
   CONSORTIUM_TOO_LARGE: "There are more organisations, members or named policies than the contract holds.",
-  CONTRACT_NOT_FOUND: "The expected contract is not at that address.",
   DUPLICATE_MEMBER: "An account is named as a member twice.",
   DUPLICATE_ORGANISATION: "Two organisations have one name.",
   DUPLICATE_POLICY: "An organisation defines one policy twice.",
   HANDS_OVER:
     "The proposal hands over or upgrades a contract, which the consortium may then no longer govern.",
+  NAMED_POLICY_MISSING: "A rule counts an organisation that lacks the named policy, and so can never agree.",
+  NAMED_POLICY_UNREACHABLE: "An organisation's members cannot meet its own named policy.",
   NOT_A_MEMBER: "The account is not a member of the consortium.",
   NOT_A_PROPOSAL: "The file is not one that `proposal create` wrote.",
   NO_ORGANISATIONS: "The file lists no organisation.",
   ORGANISATION_UNKNOWN: "An organisation is named that the consortium does not have.",
+  OWNER_MISMATCH: "The proposal is for another policy owner.",
   POLICY_MALFORMED: "A rule, or a policy owner's storage, is not as the contract would have it.",
+  POLICY_NAMES_OTHER_ORGANISATION: "An organisation's policy names another, so one key can count for both.",
   POLICY_NAME_INVALID:
     "A name in a rule is too long, or has other characters than letters, digits, dots and hyphens.",
   POLICY_NAME_UNKNOWN: "No organisation has a policy of that name.",

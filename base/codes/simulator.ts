@@ -3,9 +3,8 @@ export const SIMULATOR_CODES = {
   BAD_PRECOMPILE: "A precompile's definition has a fault.",
   BAD_PROPOSER: "`proposerPolicy` returned something other than one of the validators.",
   BLOBS_UNSUPPORTED: "A call reached the KZG precompile, which quorate does not run.",
-  BLOCK_UNKNOWN: "The node does not have that block.",
   CHAIN_HALTED: "The simulated chain cannot make the block that was asked for.",
   FORK_UNSUPPORTED: "quorate cannot run that fork's blocks.",
-  PRECOMPILE_FAILED: "A precompile's handler threw.",
+  PRECOMPILE_FAILED: "The handler of a precompile that you defined threw an error.",
   TRANSACTION_REFUSED: "The node turned the transaction down.",
 };

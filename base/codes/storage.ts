@@ -1,5 +1,6 @@
 export const STORAGE_CODES = {
   LAYOUT_INVALID: "The storage layout is not as the compiler writes it.",
+  LAYOUT_MISSING: "The artifact has no `storageLayout`. Compile again with it.",
   STORAGE_COLLISION: "Two values fall in one slot. Check the base slot and the namespaces.",
   STORAGE_KEY_INVALID: "A mapping's key or an array's index does not fit its type.",
   STORAGE_KEY_REPEATED: "One key of a mapping is given twice, perhaps in two spellings.",

@@ -1,5 +1,5 @@
 export const WRITES_CODES = {
-  ASSUMED_NO_TRANSITIONS: "",
+  BALANCE_TOO_LOW: "The sender, or the policy owner, cannot pay for the transaction.",
   CANDIDATE_NOT_READY: "A node given with `--candidate-rpc` is unreachable, behind or on another chain.",
   CANDIDATE_UNPROVEN:
     "Nothing shows that a new validator's node runs, so it counts as offline. Give `--candidate-rpc` or `--assume-online`.",
@@ -11,7 +11,6 @@ export const WRITES_CODES = {
   CODE_TOO_LARGE: "The contract is larger than the chain lets a transaction deploy.",
   CONFIRMATION_NEEDED:
     "The change leaves no margin or is in doubt, and there is no terminal to ask on. Add `--yes`.",
-  CONTRACT_MISMATCH: "The contract that was named is not where the chain takes its validators from.",
   DECLINED: "The operator answered no, so nothing was sent.",
   DEPLOYED_CODE_MISMATCH: "The deployment was mined, but other code is at its address. Do not use it.",
   DEPLOYMENTS_INVALID: "The record of deployments is damaged, or in a newer format.",
@@ -22,28 +21,29 @@ export const WRITES_CODES = {
   DEPLOYMENT_RESUMED: "A transaction that an earlier run signed is taken up again.",
   DISCARD_UNSEEN: "No block can show whether a node has discarded its vote.",
   GAS_LIMIT_UNFIT: "The transaction needs more gas than it is given, or than a block holds.",
-  GENESIS_OUTDATED: "The chain's blocks show a transition that the given genesis lacks.",
   JOURNAL_INVALID: "A plan's journal is damaged.",
   JOURNAL_OTHER_CHAIN: "The journal is of another chain, or the node is behind it.",
   JOURNAL_OTHER_PLAN: "The plan has changed since its journal was begun.",
   JOURNAL_VERSION_UNSUPPORTED: "The journal is in a newer format. Upgrade quorate.",
-  KEY_INVALID: "A key file holds a number that is no secp256k1 key.",
   NONCE_AHEAD: "`--nonce` is past the sender's next one, so the transaction would wait.",
   NONCE_USED: "The transaction that `--nonce` was to replace has been mined.",
-  PASSWORD_WRONG: "The password does not open the keystore.",
+  NOT_A_VOTER: "A given node is not a validator's, so it is only read from.",
   PLAN_WOULD_FAIL: "The rest of the plan fails in rehearsal, so nothing more was sent.",
   PROXY_NOT_TRIED: "The registry's proxy needs the first transaction mined, so it was not tried.",
   SENDER_BUSY:
     "An earlier transaction of the sender still waits. Let it be mined, or replace it with `--nonce`.",
+  SENDING: "A transaction is about to be sent, with its hash, or its receipt is slow to come.",
   SIGNER_ACCOUNT_UNKNOWN: "The remote signer lacks the account, or has several. Choose one with `--from`.",
   SIGNER_MISMATCH: "The remote signer signed another transaction, or with another key. Nothing was sent.",
+  STEP_DONE: "`apply` has finished a step of the plan.",
   TRANSACTION_REPLACED: "Another transaction took its nonce, so it can never be mined.",
   TRANSACTION_REVERTED: "The transaction passed its rehearsal, but failed when it was mined.",
   TRANSACTION_UNCONFIRMED:
     "No receipt came in time. It may still be mined: look for its hash before you send again.",
-  TRANSITION_MISSING: "",
+  TRANSITION_MISSING: "The plan has passed a `transition` step, and the given genesis lacks that transition.",
   VALIDATOR_SILENT: "A new validator proposed no block, so the plan goes no further.",
   VOTER_NOT_READY: "A node given with `--voter-rpc` cannot vote.",
+  VOTE_NOT_DISCARDED: "A node may still hold its vote.",
   VOTE_NOT_TAKEN: "A node does not take the vote. Check its log.",
   VOTING_UNAVAILABLE: "The chain or the node takes no header votes.",
   WOULD_HALT:

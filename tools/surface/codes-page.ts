@@ -1,13 +1,15 @@
-/** docs/codes.md: each code with what it means, and the guides that speak of it. */
-import { readdirSync, readFileSync } from "node:fs";
-
-import { packagePath } from "../../base/package";
+/** What the manual says of codes, made from the catalogues in base/codes/. */
+import { CODES } from "../../base/codes/all";
+import { SYNONYMS } from "../../base/codes/synonyms";
+import { formatList } from "../../base/format-list";
+import { MEANINGS } from "./codes";
 
 const INTRODUCTION = `# Error and finding codes
 
-<!-- "npm run pins" keeps the list and its links current. Write a new code's meaning after its colon. -->
+<!-- "npm run pins" makes this page from base/codes/. -->
 
-Codes stay the same from release to release, so match on them and not on messages. A message adds the place and the way out.
+Codes stay the same from release to release, so match on them and not on messages. In TypeScript \`code\` has a type of its own, so a
+misspelt code does not compile.
 
 | What | In the library | With \`--json\` | Exit status |
 | - | - | - | - |
@@ -16,31 +18,37 @@ Codes stay the same from release to release, so match on them and not on message
 | A refusal or a failure | A \`QuorateError\` is thrown, with \`code\` | \`error.code\` | 1 |
 | What a check noticed | It is returned, with \`severity\`, \`code\`, \`path\` and \`message\` | \`findings\` | 1 if one is an error |
 
-The simulator's JSON-RPC errors have numbers instead: see [the node](node.md).`;
+An error's \`message\` is made from three fields: \`place\` says where, \`problem\` what is wrong, and \`fix\` the way out. A finding has
+\`problem\` and \`fix\` too, and its place is \`path\`. A message names a setting as its reader gave it: \`--block\` under the command, and
+\`block\` for a program. This page uses the command's flags.
 
-const PAGE = "docs/codes.md";
-const ENTRY = /^- `(\w+)`:(.*?)(?: See \[.*)?$/gm;
+A code that several commands raise is listed once, under the most general subject. A few faults have more than one code, and
+each of those names its synonyms: match on them all. The simulator's JSON-RPC errors have numbers instead: see [the node](node.md).`;
 
-/** The page with an entry for each code. What people wrote after a code is kept; the links are made anew. */
-export function codesPage(codes: readonly string[]): string {
-  const entries = readFileSync(packagePath(PAGE), "utf8").matchAll(ENTRY);
-  const meanings = new Map([...entries].map(([, code, meaning]) => [code, meaning]));
-  const guides = readGuides();
-  const lines = codes.flatMap((code, index) => {
-    const links = guides.filter(({ text }) => text.includes(`\`${code}\``)).map(({ link }) => link);
-    const see = links.length === 0 ? "" : ` See ${links.join(", ")}.`;
-    const heading = codes[index - 1]?.[0] === code[0] ? [] : [`\n## ${code.charAt(0)}\n`];
-    return [...heading, `- \`${code}\`:${meanings.get(code) ?? ""}${see}`];
+/** The guides that have a table of codes, with the severity in its second column and the meaning in its third. */
+export const GUIDES_WITH_MEANINGS = ["docs/genesis-check.md", "docs/network-check.md"];
+
+export function codesPage(): string {
+  const sections = Object.entries(CODES).map(([subject, codes]) => {
+    const entries = Object.entries<string>(codes).map(
+      ([code, meaning]) => `- \`${code}\`: ${meaning}${synonymsOf(code)}`,
+    );
+    return `## ${subject}\n\n${entries.join("\n")}`;
   });
-  return [INTRODUCTION, ...lines].join("\n");
+  return [INTRODUCTION, ...sections].join("\n\n");
 }
 
-function readGuides(): { link: string; text: string }[] {
-  return readdirSync(packagePath("docs"))
-    .filter((file) => file.endsWith(".md") && !["api.md", "codes.md", "commands.md"].includes(file))
-    .sort()
-    .map((file) => ({
-      link: `[${file.replace(/\.md$/, "")}](${file})`,
-      text: readFileSync(packagePath("docs", file), "utf8"),
-    }));
+export function withMeanings(guide: string): string {
+  return guide.replace(
+    /^(\| `(\w+)` +\| (?:error|warning|note) +\|)[^|]*/gm,
+    (_, start: string, code: string) => `${start} ${MEANINGS.get(code) ?? ""} `,
+  );
+}
+
+function synonymsOf(code: string): string {
+  const group = SYNONYMS.find((codes) => codes.some((one) => one === code)) ?? [];
+  const others = group.filter((one) => one !== code).map((one) => `\`${one}\``);
+  return others.length === 0
+    ? ""
+    : ` ${others.length === 1 ? "Synonym" : "Synonyms"}: ${formatList(others)}.`;
 }

@@ -1,11 +1,11 @@
-/** The files that are made from the product itself: the pins of what it promises, two reference pages and two tables. */
+/** The files that are made from the product itself: the pins of what it promises, reference pages and tables. */
 import { readFileSync } from "node:fs";
 
 import { format, resolveConfig } from "prettier";
 
 import { packagePath } from "../../base/package";
 import { declaredCodes } from "./codes";
-import { codesPage } from "./codes-page";
+import { codesPage, GUIDES_WITH_MEANINGS, withMeanings } from "./codes-page";
 import { commandsPage, commandsPin, declaredCommands } from "./commands";
 import { contractPins } from "./contracts";
 import { exportsPin, partsPin } from "./exports";
@@ -27,7 +27,12 @@ export async function surfaceFiles(): Promise<Map<string, string>> {
     ...pins.map(([name, lines]) => [`${PINS}/${name}.txt`, `${lines.join("\n")}\n`] as const),
     ...(await libraryTables()),
     await formatted("docs/commands.md", commandsPage(commands)),
-    await formatted("docs/codes.md", codesPage(codes)),
+    await formatted("docs/codes.md", codesPage()),
+    ...(await Promise.all(
+      GUIDES_WITH_MEANINGS.map((guide) =>
+        formatted(guide, withMeanings(readFileSync(packagePath(guide), "utf8"))),
+      ),
+    )),
   ]);
 }
 
