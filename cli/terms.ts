@@ -10,6 +10,7 @@ const FLAGS: Readonly<Record<string, string>> = {
   isContractBroken: "--broken-contract",
   journalFile: "--journal",
   jwt: "QUORATE_JWT",
+  keystorePassword: "--keystores",
   members: "--list",
   signerFromKeyFile: "--key-file",
   signerFromKeystore: "--keystore",

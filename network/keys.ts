@@ -32,7 +32,8 @@ export async function readKeyPair(file: string): Promise<KeyPair> {
   const key = hexToBytes(`0x${/^(?:0x)?([0-9a-f]{64})$/i.exec(text.trim())?.[1] ?? ""}`);
   if (isPrivateKey(key)) return keyPairOf(key);
   throw new InputError("BAD_PRIVATE_KEY", {
-    problem: `${file} is not a private key. It must hold one line of 64 hex digits`,
+    problem: `${file} is not a private key`,
+    fix: "It must hold one line of 64 hex digits",
   });
 }
 

@@ -36,7 +36,8 @@ export const INPUT_CODES = {
   MORE_ERRORS: "There are more errors than are listed.",
   NO_ADDRESS: "A line among a list's members has no address, or the file has none where a list would begin.",
   NUMBER_DOUBTFUL: "A number looks as if a spreadsheet had rounded it.",
-  ROW_COMMENTED: "A row of a list that holds an address also looks like a comment, as `#1 Bank` does.",
+  ROW_COMMENTED:
+    "A line of a list is skipped as a comment, but may be an entry, as one that starts with `#1 Bank` may.",
   UNKNOWN_COLUMN:
     "A list has a column that is not read. It is an error if the heading looks like a misspelling.",
   VALUE_INVALID:

@@ -45,7 +45,7 @@ export const REHEARSAL_CODES = {
   SIGNERS_PENDING:
     "The plan ends before Validator Config's active validators have become its signers, so that change was not judged.",
   SIGNER_KEY_CHANGED:
-    "A step changes the key of a validator that still signs, and Validator Config's nodes would not follow that as meant.",
+    "A step changes a validator's key in Validator Config while the old one still signs, so a node with the old key is needed until it has left the signers.",
   SLOW_RECOVERY:
     "The first block after a halt takes a minute or more. The message says whether restarting all validators is quicker.",
   STALL_ASSUMED: "The chain is taken to have only just stopped. Give `--stalled-for`.",

@@ -26,7 +26,8 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
     const concerned = name === "target-gas-limit" ? nodes.filter((node) => mayValidate(node, chain)) : nodes;
     for (const { node, fact } of dissenters(name, concerned, undefined, meant)) {
       const words = {
-        problem: `${fact} ${isFatal ? "With fixedBaseFee it is the base fee, so they refuse each other's blocks" : outcome}: give all the same`,
+        problem: `${fact} ${isFatal ? "With fixedBaseFee it is the base fee, so they refuse each other's blocks" : outcome}`,
+        fix: "Give all the same",
       };
       reading.report("GAS_DIFFERS", placeOf(name, node), words, {
         node,
@@ -47,7 +48,8 @@ export function checkAgreement(chain: Chain, reading: Reading): void {
   for (const node of baseFee === "zero" && !hasFreeNode ? charging : []) {
     const price = `${node.settings.text("min-gas-price") ?? ""}${node.settings.get("min-gas-price") ? "" : " by default"}`;
     const words = {
-      problem: `The genesis has zeroBaseFee, but min-gas-price is ${price}, so free transactions are not mined. For free gas, set it to 0 on every node`,
+      problem: `The genesis has zeroBaseFee, but min-gas-price is ${price}, so free transactions are not mined`,
+      fix: "For free gas, set it to 0 on every node",
     };
     reading.report("GAS_AGAINST_GENESIS", placeOf("min-gas-price", node), words, { node });
   }

@@ -36,7 +36,8 @@ export async function checkChains(folder: NetworkFolder, options: GenesisFileOpt
         ? "Its config differs, so they may part ways"
         : "Its hash differs, so they refuse each other";
     const words = {
-      problem: `This genesis is not ${reading.shown(chain.genesis.file)}, which other nodes have. ${outcome}: give all the same file`,
+      problem: `This genesis is not ${reading.shown(chain.genesis.file)}, which other nodes have. ${outcome}`,
+      fix: "Give all the same file",
     };
     for (const node of users)
       reading.report("GENESIS_DIFFERS", { file: node.genesis.file ?? genesis.file }, words, { node });

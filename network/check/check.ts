@@ -91,8 +91,8 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
   );
   for (const node of isAnyRead && genesisFiles.length === 0 ? unread : []) {
     const words = {
-      problem:
-        'No genesis could be read, so neither it nor the validators were checked. Once it has been made, give it to "quorate genesis check"',
+      problem: "No genesis could be read, so neither it nor the validators were checked",
+      fix: 'Once it has been made, give it to "quorate genesis check"',
     };
     reading.report("NODE_NOT_FOLLOWED", { file: reading.root }, words, { node, severity: "note" });
   }

@@ -6,7 +6,7 @@ import type { Setting } from "../read/settings";
 import { type Listener, listenersOf } from "./listeners";
 
 /** What each lets a caller do. */
-const POWERS: ReadonlyMap<string, string> = new Map([
+const API_CAPABILITIES: ReadonlyMap<string, string> = new Map([
   ["ADMIN", "change its peers"],
   ["DEBUG", "rewind or exhaust it"],
   ["MINER", "change its gas settings"],
@@ -49,12 +49,14 @@ export function checkExposure(node: FolderNode, canVote: boolean, reading: Readi
           : undefined;
     const apis = settings
       .items(`${service}-api`)
-      .filter(({ text }) => POWERS.has(text) || (canVote && isPublic && VOTING_APIS.includes(text)));
+      .filter(
+        ({ text }) => API_CAPABILITIES.has(text) || (canVote && isPublic && VOTING_APIS.includes(text)),
+      );
     const [first] = apis;
     if (who === undefined || first === undefined) continue;
     const names = [...new Set(apis.map(({ text }) => text))];
     const powers = new Intl.ListFormat("en").format(
-      names.map((name) => POWERS.get(name) ?? "cast its validator votes"),
+      names.map((name) => API_CAPABILITIES.get(name) ?? "cast its validator votes"),
     );
     const wayOut = `Take ${names.length > 1 ? "them" : "it"} out, ${isPublic ? "keep the port on 127.0.0.1, " : ""}or turn on authentication`;
     const words = {

@@ -18,7 +18,8 @@ export async function checkKeyFiles({ keyFiles, nodes, reading }: NetworkFolder)
     const node = nodes.find((each) => each.keyFile?.file === file);
     if (flaw !== undefined && (node || isNodeKeyName(file))) {
       const words = {
-        problem: `This key file ${flaw}, so Besu refuses to start with it. It must be one line of 64 hex digits`,
+        problem: `This key file ${flaw}, so Besu refuses to start with it`,
+        fix: "It must be one line of 64 hex digits",
       };
       const isSpare = node === undefined && nodes.length > 0;
       reading.report("NODE_KEY_INVALID", { file, line: 1 }, words, {

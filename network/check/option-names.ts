@@ -10,7 +10,7 @@ import type { Reading } from "../read/reading";
 import type { Setting } from "../read/settings";
 import { isShellOperator, placeholderIn, type Place, shellSyntaxIn } from "../read/text";
 
-const WAYS_OUT: readonly (readonly [RegExp, string])[] = [
+const FIXES_FOR_REMOVED: readonly (readonly [RegExp, string])[] = [
   [
     /^miner-(enabled|coinbase)$/,
     "Delete it: validators need no switch, and miningbeneficiary in the genesis takes the fees",
@@ -82,7 +82,7 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
       [name.replace(/^X/, "")].find((stable) => stable !== name && OPTIONS.has(stable));
     const wayOut = successor
       ? `Use ${successor}`
-      : (WAYS_OUT.find(([pattern]) => pattern.test(name))?.[1] ?? "Delete it");
+      : (FIXES_FOR_REMOVED.find(([pattern]) => pattern.test(name))?.[1] ?? "Delete it");
     reportRemoval({ what: written, goneBy, wayOut, place, isIgnored: isVariable }, node, reading);
     return;
   }
@@ -98,13 +98,13 @@ export function checkOptionName(setting: Setting, node: FolderNode, reading: Rea
     if (meant !== undefined) reading.report("OPTION_UNKNOWN", place, words, { node, severity: "warning" });
   } else if (name === "") {
     if (isShellOperator(written) || (placeholderIn(written) ?? shellSyntaxIn(written))) return;
-    const message = `${quote(written)} belongs to no option, so Besu refuses to start. Write each as --name=value, and leave out the word besu after the image's own entry point.`;
-    reading.report(
-      "OPTION_UNKNOWN",
-      place,
-      written === "besu" ? { problem: message } : { problem: message.replace(/, and leave.*/, ".") },
-      { node },
-    );
+    const orBesu =
+      written === "besu" ? ", and leave out the word besu after the image's own entry point" : "";
+    const words = {
+      problem: `${quote(written)} belongs to no option, so Besu refuses to start`,
+      fix: `Write each as --name=value${orBesu}`,
+    };
+    reading.report("OPTION_UNKNOWN", place, words, { node });
   } else {
     reportUnknown(setting, node, reading);
   }

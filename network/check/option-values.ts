@@ -122,12 +122,12 @@ function checkChoice(
     noun === "API" &&
     meant === undefined &&
     node.settings.all.some(({ name }) => /^X?plugins?(-|$)/.test(name));
-  const message = `Besu has no ${noun} ${quote(text)}, and refuses to start${mayBePlugin ? " unless a plugin adds it" : ""}.`;
+  const problem = `Besu has no ${noun} ${quote(text)}, and refuses to start${mayBePlugin ? " unless a plugin adds it" : ""}.`;
   const advice = meant === undefined ? `Choose from ${choices.join(", ")}.` : `Did you mean ${meant}?`;
   reading.report(
     "OPTION_VALUE",
     place,
-    { problem: message, fix: advice },
+    { problem, fix: advice },
     {
       node,
       severity: mayBePlugin ? "warning" : "error",

@@ -82,18 +82,20 @@ function checkLoners({ nodes, genesis }: Chain, reading: Reading): void {
     if (!isOff && (isSought || dialled(node).length > 0)) continue;
     const hasBootnodes =
       node.settings.items("bootnodes").length > 0 && !node.settings.isOn("discovery-enabled");
-    const [option, message] = isOff
-      ? ["p2p-enabled", "The node talks to no other. Set p2p-enabled to true."]
+    const [option, problem, fix] = isOff
+      ? ["p2p-enabled", "The node talks to no other", "Set p2p-enabled to true"]
       : hasBootnodes
         ? [
             "discovery-enabled",
-            "Bootnodes do nothing without discovery, so the node stays alone. Turn it on, or list its peers in static-nodes.json.",
+            "Bootnodes do nothing without discovery, so the node stays alone",
+            "Turn it on, or list its peers in static-nodes.json",
           ]
         : [
             "bootnodes",
-            "The node names no peer and none names it, so it stays alone. Give it bootnodes, or a static-nodes.json in its data folder.",
+            "The node names no peer and none names it, so it stays alone",
+            "Give it bootnodes, or a static-nodes.json in its data folder",
           ];
-    reading.report("PEERS_NONE", placeOf(option, node), { problem: message }, { node });
+    reading.report("PEERS_NONE", placeOf(option, node), { problem, fix }, { node });
   }
 }
 

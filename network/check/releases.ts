@@ -21,8 +21,7 @@ function checkRelease(node: Released, { genesis, nodes }: Chain, reading: Readin
   const { release, settings } = node;
   // One finding names all the nodes that have the release.
   const { place } = nodes.find((each) => each.release === release) ?? node;
-  for (const { message } of newerReleaseFindings(release))
-    reading.report("BESU_NEWER", place, { problem: message }, { node });
+  for (const finding of newerReleaseFindings(release)) reading.report("BESU_NEWER", place, finding, { node });
 
   const config = genesis?.config;
   const hasBaseFee = config?.baseFee === "market" && Boolean(genesis?.parsed?.header.baseFeePerGas);

@@ -25,7 +25,8 @@ export function reportUnfilled(
     const isFlag = setting?.source === "flag";
     if (isFlag && node?.hasImageEntry && !(node.release && isBefore(node.release, ENTRY_SCRIPT_SINCE))) {
       const words = {
-        problem: `Compose and Docker do not expand ${quote(syntax)}. Only the entry script of newer Besu images happens to: do without it, or start Besu with sh -c`,
+        problem: `Compose and Docker do not expand ${quote(syntax)}. Only the entry script of newer Besu images happens to`,
+        fix: "Do without it, or start Besu with sh -c",
       };
       reading.report("SHELL_NOT_EXPANDED", place, words, { node, severity: "warning" });
     } else {

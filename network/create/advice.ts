@@ -3,15 +3,16 @@ import path from "node:path";
 
 import { type Finding, note, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import { quorumSize } from "../../consensus/quorum";
 import { nodePaths } from "../layout";
 import type { NetworkLock } from "../lock";
 import type { Network, NetworkNode } from "../model";
 import { founderOf } from "./founding";
 import type { IdentifiedNode } from "./identities";
-import type { Roster } from "./listing";
+import type { Roster } from "./participants";
 
-const IF_NOT_STARTED = "If the chain has not started, add --new-genesis instead.";
+const ifNotStarted = (): string => `If the chain has not started, add ${option("newGenesis", true)} instead.`;
 
 /** @param previous The folder before this run, if it had this same genesis. */
 export function adviceOnNodes(
@@ -27,7 +28,7 @@ export function adviceOnNodes(
     ({ name, role, address }) => role === "validator" && !isFirst(address) && before.get(name)?.role !== role,
   );
   const findings = newcomers.map((node, index) => {
-    const instead = index === 0 && !node.joinsLater ? ` ${IF_NOT_STARTED}` : "";
+    const instead = index === 0 && !node.joinsLater ? ` ${ifNotStarted()}` : "";
     return note("VALIDATOR_NOT_ADMITTED", { problem: howToAdmit(folder, network, node) + instead });
   });
 
@@ -36,7 +37,8 @@ export function adviceOnNodes(
   );
   if (unmarked.length > 0) {
     const words = {
-      problem: `Whoever builds this network afresh would get another genesis, with ${formatList(unmarked.map(({ name }) => name))} in it. Mark each with joinsLater`,
+      problem: `Whoever builds this network afresh would get another genesis, with ${formatList(unmarked.map(({ name }) => name))} in it`,
+      fix: "Mark each with joinsLater",
     };
     findings.push(warning("REBUILD_DIFFERS", words));
   }
@@ -80,7 +82,8 @@ function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previ
     const command = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
     const counts = isFounder(node) ? "the chain counts it" : "if it was admitted, the chain counts it";
     const words = {
-      problem: `${node.name} is no longer described as a validator, but ${counts} until it is voted out. Do that before you stop it: quorate ${command}`,
+      problem: `${node.name} is no longer described as a validator, but ${counts} until it is voted out`,
+      fix: `Do that before you stop it: quorate ${command}`,
     };
     return warning("VALIDATOR_STILL_COUNTS", words);
   });
@@ -89,7 +92,7 @@ function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previ
   if (left < needed && leavers.some(isFounder)) {
     const words = {
       problem: `This leaves ${left} of the genesis's ${founders.length} validators, and a block needs ${needed}`,
-      fix: `Vote the others out before you stop them, or the chain stops too. ${IF_NOT_STARTED}`,
+      fix: `Vote the others out before you stop them, or the chain stops too. ${ifNotStarted()}`,
     };
     findings.unshift(warning("QUORUM_UNREACHABLE", words));
   }
@@ -129,14 +132,15 @@ export function adviceOnOrganisations(
     const wayOut = hasPolicyOwner ? `${propose}, or add` : "It has no policy owner. Add";
     const words = {
       problem: `${name} has changed its members or policies, or has left, but the genesis keeps it as it was`,
-      fix: `${wayOut} --new-genesis to start a new chain`,
+      fix: `${wayOut} ${option("newGenesis", true)} to start a new chain`,
     };
     return warning("ORGANISATION_CHANGED", words);
   });
   for (const { name } of hasPolicyOwner ? organisations : []) {
     if (founders.some((founder) => founder.name === name) || previous?.organisations.includes(name)) continue;
     const words = {
-      problem: `${name} is not in the genesis's policy owner, so it has to be admitted. ${propose}`,
+      problem: `${name} is not in the genesis's policy owner, so it has to be admitted`,
+      fix: `${propose}`,
     };
     findings.push(note("ORGANISATION_NOT_ADMITTED", words));
   }
@@ -167,7 +171,8 @@ export function adviceOnHosting({ name, nodes }: Network, previous: Network | un
   }
   if (keyless.length > 0) {
     const words = {
-      problem: `The keys of ${namesOf(keyless)} are with their owners. Each puts them in its own copy of the folder, as nodes/NAME/data/key or with "quorate org install"`,
+      problem: `The keys of ${namesOf(keyless)} are with their owners`,
+      fix: 'Each puts them in its own copy of the folder, as nodes/NAME/data/key or with "quorate org install"',
     };
     findings.push(note("KEYS_WITH_OWNERS", words));
   }

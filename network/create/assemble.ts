@@ -7,7 +7,7 @@ import type { NetworkDescription } from "../description";
 import { formatEnode } from "../keys";
 import type { GenesisValidator, Network, NetworkAccount, NetworkNode } from "../model";
 import type { IdentifiedNode } from "./identities";
-import type { Roster } from "./listing";
+import type { Roster } from "./participants";
 import type { Placements } from "./ports";
 
 export interface Decisions {

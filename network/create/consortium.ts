@@ -15,9 +15,8 @@ import type { JsonPath } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import type { CheckedDescription } from "../describe/read";
 import type { OrganisationDescription } from "../description";
-import { adminOf } from "./identities";
 import type { Keyring } from "./keyring";
-import type { RosterOrganisation } from "./listing";
+import { adminOf, type RosterOrganisation } from "./participants";
 
 export async function resolveConsortium(
   { description, placeOf }: CheckedDescription,
@@ -60,8 +59,8 @@ function organisationOf(
     policies: Object.entries(policies).map(([key, text]) => {
       const rule = parsePolicy(text);
       if (rule.type === "gate") return { name: key, rule };
-      const message = `An organisation's own policy must name principals: OR('${name}.admin').`;
-      throw new InputError("POLICY_NESTED", { place: placeOf(name), problem: message });
+      const problem = `An organisation's own policy must name principals: OR('${name}.admin').`;
+      throw new InputError("POLICY_NESTED", { place: placeOf(name), problem });
     }),
   };
 }

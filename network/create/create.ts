@@ -12,7 +12,7 @@ import { adviceOnHosting, adviceOnNodes, adviceOnOrganisations } from "./advice"
 import { assembleNetwork } from "./assemble";
 import { FolderChange } from "./folder-change";
 import { foundingOf } from "./founding";
-import { buildNetworkGenesis, chainOptionsOf, placed } from "./genesis";
+import { buildNetworkGenesis, chainOptionsOf, inNetworkFile } from "./genesis";
 import { identifyNodes } from "./identities";
 import { type GivenKeys, Keyring } from "./keyring";
 import { clashesWithNeighbours } from "./neighbours";
@@ -94,7 +94,7 @@ export async function planNetwork(
   const placements = placeNodes(checked, roster, previous);
   const keyring = new Keyring(out, previous?.network, options.keystorePassword);
   await keyring.adopt(keys);
-  const mode = await placed(checked.placeOf, [], () => resolveMode(chainOptionsOf(description)));
+  const mode = await inNetworkFile(checked.placeOf, [], () => resolveMode(chainOptionsOf(description)));
   const nodes = await identifyNodes(roster.nodes, keyring, mode === "contract");
 
   const founding = foundingOf(roster, nodes, kept);

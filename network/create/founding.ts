@@ -3,16 +3,16 @@ import type { OrganisationDescription } from "../description";
 import type { NetworkLock } from "../lock";
 import type { GenesisValidator } from "../model";
 import type { IdentifiedNode } from "./identities";
-import type { Roster } from "./listing";
+import type { Roster } from "./participants";
 
-export interface Founding {
+export interface Founders {
   readonly validators: readonly GenesisValidator[];
   readonly organisations: readonly OrganisationDescription[];
   /** Whether there is an account to deploy with, if the description names no accounts. */
   readonly hasDeployer: boolean;
 }
 
-export function foundingOf(roster: Roster, nodes: readonly IdentifiedNode[], kept?: NetworkLock): Founding {
+export function foundingOf(roster: Roster, nodes: readonly IdentifiedNode[], kept?: NetworkLock): Founders {
   const validators = nodes.filter(({ role }) => role === "validator");
   if (kept) {
     return {

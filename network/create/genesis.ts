@@ -2,6 +2,7 @@
 import { parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
+import { type Terms, withFileTerms } from "../../base/terms";
 import { genesisFor } from "../../genesis/build/build";
 import {
   type GenesisOptions,
@@ -16,10 +17,10 @@ import { checkValidatorCount } from "../../sets/allowlist/members";
 import type { CheckedDescription } from "../describe/read";
 import type { Amount, NetworkDescription } from "../description";
 import { GENESIS_FILE } from "../layout";
-import type { Founding } from "./founding";
+import type { Founders } from "./founding";
 import type { Keyring } from "./keyring";
-import type { Roster } from "./listing";
 import { readOwnContracts } from "./own-contracts";
+import type { Roster } from "./participants";
 
 export interface BuiltGenesis {
   readonly text: string;
@@ -38,7 +39,7 @@ const MEMBER_WEI = 1000n * ETHER;
 export async function buildNetworkGenesis(
   checked: CheckedDescription,
   roster: Roster,
-  founding: Founding,
+  founding: Founders,
   keyring: Keyring,
 ): Promise<BuiltGenesis> {
   const { description, placeOf } = checked;
@@ -51,9 +52,10 @@ export async function buildNetworkGenesis(
     const which = roster.nodes.some(({ role }) => role === "validator")
       ? "one that does not join later"
       : "at least one";
-    const message = `No validator would be in the genesis, so no block could be made. Give ${which}.`;
     throw new InputError("NO_VALIDATORS", {
-      problem: [placeOf(["validators"]), message].filter(Boolean).join(": "),
+      place: placeOf(["validators"]) || undefined,
+      problem: "No validator would be in the genesis, so no block could be made",
+      fix: `Give ${which}`,
     });
   }
   const findings = checkValidatorCount(members, placeOf(["validators"]));
@@ -71,17 +73,21 @@ export async function buildNetworkGenesis(
   for (const [key, amount] of Object.entries(accounts))
     fundedAccounts[parseAddress(key) ?? (await keyring.account(key))] = weiOf(amount) ?? 0n;
 
-  const settings = await placed(placeOf, [], () =>
+  const settings = await inNetworkFile(placeOf, [], () =>
     resolveGenesisOptions({ ...chainOptionsOf(description), ...sets, members, fundedAccounts }),
   );
-  await placed(placeOf, ["fees"], () => assertBesuCanRun(settings));
-  findings.push(...inLists, ...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings));
+  await inNetworkFile(placeOf, ["fees"], () => assertBesuCanRun(settings));
+  const doubts = await inNetworkFile(placeOf, [], () => [
+    ...doubtsAbout(settings, Date.now() / 1000),
+    ...doubtsAboutPredeploys(settings),
+  ]);
+  findings.push(...inLists, ...doubts);
 
   let text = `${JSON.stringify(genesisFor(settings), null, 2)}\n`;
   for (const [index, options] of (description.predeploys ?? []).entries()) {
     const { predeployInText } = await import("../../genesis/predeploy/predeploy");
     const saved = { text, encoding: "utf-8", hasByteOrderMark: false } as const;
-    const result = await placed(placeOf, ["predeploys", index], () =>
+    const result = await inNetworkFile(placeOf, ["predeploys", index], () =>
       predeployInText(saved, GENESIS_FILE, options),
     );
     text = result.content.toString();
@@ -109,19 +115,38 @@ function weiOf(amount: Amount | undefined): bigint | undefined {
   return typeof amount === "string" ? parseWei(amount, "The amount") : amount;
 }
 
-/** Puts the place in the description before the message of a refusal that knows nothing of the file. */
-export async function placed<Result>(
+/** The network file's keys that are not the names of the library's options. */
+const FILE_KEYS: Readonly<Record<string, string>> = {
+  baseFeeWei: "baseFee",
+  blockPeriodSeconds: "blockPeriod",
+  blockRewardWei: "blockReward",
+  engine: "consensus",
+  fundedAccounts: "accounts",
+  members: "validators",
+  requestTimeoutSeconds: "requestTimeout",
+};
+
+const fileTerms: Terms = (name, value) =>
+  `"${FILE_KEYS[name] ?? name}${value === undefined ? "" : `: ${value}`}"`;
+
+/** Runs work that knows nothing of the network file, so that its messages name the file's keys, and a refusal its place. */
+export async function inNetworkFile<Result>(
   placeOf: CheckedDescription["placeOf"],
   path: JsonPath,
   work: () => Result | Promise<Result>,
 ): Promise<Result> {
   try {
-    return await work();
+    return await withFileTerms(fileTerms, work);
   } catch (cause) {
     if (!(cause instanceof InputError) || cause instanceof FindingsError) throw cause;
     // The line of the whole file would point at nothing.
     const place = path.length === 0 ? placeOf(path).replace(/:\d+$/, "") : placeOf(path);
-    const message = cause.message.replace(/, or add --force to replace it; .*/, ".");
-    throw new InputError(cause.code, { problem: [place, message].filter(Boolean).join(": ") }, { cause });
+    // A network file has no key that replaces an account.
+    const fix = cause.code === "ADDRESS_TAKEN" ? "Choose another address" : cause.fix;
+    throw new InputError(
+      cause.code,
+      { place: [place, cause.place].filter(Boolean).join(": ") || undefined, problem: cause.problem, fix },
+      { cause },
+    );
   }
 }

@@ -4,17 +4,13 @@ import { InputError } from "../../base/errors";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { POLICY_OWNER } from "../describe/values";
 import type { Keyring, NodeIdentity } from "./keyring";
-import type { RosterNode } from "./listing";
+import { adminOf, type RosterNode } from "./participants";
 
 export interface IdentifiedNode extends Omit<RosterNode, "address" | "account"> {
   readonly address: Address;
   readonly account: Address | undefined;
   /** Absent for a validator that is known only by its address. */
   readonly identity: NodeIdentity | undefined;
-}
-
-export function adminOf(name: string): string {
-  return `${name}-admin`;
 }
 
 export async function identifyNodes(
@@ -28,9 +24,11 @@ export async function identifyNodes(
     const identity = node.address === undefined ? await keyring.node(node) : undefined;
     const address = identity?.address ?? (node.address as Address);
     if (!hasContract && node.account !== undefined) {
-      const message =
-        "In header mode validators vote with their own keys, and have no account. Leave it out.";
-      throw new InputError("CONFLICTING_OPTIONS", { place: node.place(), problem: message });
+      throw new InputError("CONFLICTING_OPTIONS", {
+        place: node.place(),
+        problem: "In header mode validators vote with their own keys, and have no account",
+        fix: "Leave it out",
+      });
     }
     const account =
       hasContract && node.role === "validator" ? await accountOf(node, address, keyring) : undefined;

@@ -8,6 +8,7 @@ import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { SECRET_MODE } from "../../base/write-folder";
 import { publicKeyOrigin } from "../../genesis/check/public-keys";
 import { readText } from "../../input/read-text";
@@ -15,7 +16,7 @@ import { generateKeyPair, type KeyPair, parsePublicKey, type PublicIdentity, rea
 import { encryptKeys } from "../keystore";
 import { accountPath, nodePaths } from "../layout";
 import type { Network, NetworkAccount, NetworkFile } from "../model";
-import type { RosterNode } from "./listing";
+import type { RosterNode } from "./participants";
 
 export interface NodeIdentity extends PublicIdentity {
   readonly hasKey: boolean;
@@ -77,8 +78,11 @@ export class Keyring {
     const { publicKey, address } = identity;
 
     if (given && given.address !== address) {
-      const message = `${node.name} is ${address}, and a key is never replaced. Add the new key as a node with another name.`;
-      throw new InputError("KEY_CHANGED", { place: node.place(), problem: message });
+      throw new InputError("KEY_CHANGED", {
+        place: node.place(),
+        problem: `${node.name} is ${address}, and a key is never replaced`,
+        fix: "Add the new key as a node with another name",
+      });
     }
     if (held && held.address !== address) {
       const words = {
@@ -172,7 +176,7 @@ export class Keyring {
     if (!isEncrypted && this.#previous?.accounts.some((account) => account.isEncrypted)) {
       const words = {
         problem: `The accounts in ${this.#folder} are encrypted, and ${name} needs a new one`,
-        fix: "Add --keystores",
+        fix: `Add ${option("keystorePassword")}`,
       };
       throw new InputError("PASSWORD_MISSING", words);
     }

@@ -2,36 +2,10 @@
 import { type Finding, note } from "../../base/findings";
 import { isOrganisationFile } from "../describe/parts";
 import type { LoadedDescription } from "../describe/source";
-import type { HostDescription, NodeDescription, OrganisationDescription } from "../description";
-import type { NodeRole } from "../model";
+import type { HostDescription } from "../description";
 import { isName } from "../names";
 import { digestOf } from "./digest";
-import type { FiledOrganisation } from "./organisation-files";
-
-export interface Placed {
-  /** For findings. It scans the file, so keep it for them. */
-  readonly place: () => string;
-}
-
-export interface RosterOrganisation extends OrganisationDescription, Placed {
-  /** Whether it made its own keys, so that none that is made here can be its. */
-  readonly hasOwnKeys?: boolean;
-}
-
-export interface RosterNode extends NodeDescription, Placed {
-  readonly role: NodeRole;
-  /** From its organisation's file, which is the same for either mode. */
-  readonly accountInContractMode?: string | undefined;
-}
-
-export interface Roster {
-  /** A member's account may be a name, for which a key is made. */
-  readonly organisations: readonly RosterOrganisation[];
-  readonly hosts: readonly (HostDescription & Placed)[];
-  /** With the validators that are run elsewhere, which have an `address`. */
-  readonly nodes: readonly RosterNode[];
-  readonly findings: readonly Finding[];
-}
+import type { FiledOrganisation, Placed, Roster, RosterNode, RosterOrganisation } from "./participants";
 
 const LISTS = [
   { key: "validators", role: "validator" },
@@ -109,8 +83,8 @@ function hostsOf(filed: readonly FiledOrganisation[], known: readonly HostDescri
 function centralKeys(filed: readonly FiledOrganisation[]): Finding[] {
   const listed = filed.find(({ hasOwnKeys }) => !hasOwnKeys);
   const words = {
-    problem:
-      'The keys of its organisations are all made in one folder, which suits only a test network. For production, each runs "quorate org create" and hands over its public file',
+    problem: "The keys of its organisations are all made in one folder, which suits only a test network",
+    fix: 'For production, each runs "quorate org create" and hands over its public file',
   };
   return listed ? [note("KEYS_IN_ONE_PLACE", words, listed.place())] : [];
 }

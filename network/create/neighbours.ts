@@ -3,6 +3,7 @@ import path from "node:path";
 
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import { readNetworkLock } from "../lock";
 import type { Network } from "../model";
 import { isLoopback } from "../names";
@@ -30,7 +31,7 @@ export async function clashesWithNeighbours(folder: string, network: Network): P
   if (clashes.length === 0) return [];
   const words = {
     problem: `This network shares ports, a subnet or its name with ${formatList(clashes)} beside it`,
-    fix: "To run them together, give each its own --band, and its own --name if it has one",
+    fix: `To run them together, give each its own ${option("band")}, and its own ${option("name")} if it has one`,
   };
   return [warning("NETWORKS_CLASH", words, folder)];
 }

@@ -3,12 +3,7 @@ import { kindOfFile } from "../describe/kind";
 import { type ListedOrganisation, readCryptogen } from "../org/cryptogen";
 import type { PublicOrganisation } from "../org/organisation";
 import { readOrganisation } from "../org/public-file";
-import { adminOf } from "./identities";
-import type { RosterNode, RosterOrganisation } from "./listing";
-
-export interface FiledOrganisation extends RosterOrganisation {
-  readonly nodes: readonly (Omit<RosterNode, "place"> & { readonly hostAddress: string | undefined })[];
-}
+import { adminOf, type FiledOrganisation } from "./participants";
 
 /** By name, so that every member gets the same genesis, in whatever order the files are given. */
 export async function readOrganisationFiles(files: readonly string[]): Promise<FiledOrganisation[]> {

@@ -6,14 +6,14 @@ import type { PredeployedSets } from "../../genesis/build/predeploys";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import type { CheckedDescription } from "../describe/read";
 import { POLICY_OWNER } from "../describe/values";
-import type { Founding } from "./founding";
+import type { Founders } from "./founding";
 import type { Keyring } from "./keyring";
-import type { Roster } from "./listing";
+import type { Roster } from "./participants";
 
 export async function readOwnContracts(
   checked: CheckedDescription,
   roster: Roster,
-  { organisations, validators }: Founding,
+  { organisations, validators }: Founders,
   keyring: Keyring,
 ): Promise<{ sets: PredeployedSets; findings: Finding[] }> {
   const findings: Finding[] = [];
@@ -25,8 +25,11 @@ export async function readOwnContracts(
     [registry?.owner, validatorConfig?.owner].includes(POLICY_OWNER) ||
     validators.some(({ account }) => account === DEFAULT_POLICY_OWNER_ADDRESS);
   if (isNamed && !hasPolicyOwner) {
-    const message = `"${POLICY_OWNER}" is named, but there is none. Give the organisations members, or give rules.`;
-    throw new InputError("CONFLICTING_OPTIONS", { place: placeOf(["organisations"]), problem: message });
+    throw new InputError("CONFLICTING_OPTIONS", {
+      place: placeOf(["organisations"]),
+      problem: `"${POLICY_OWNER}" is named, but there is none`,
+      fix: "Give the organisations members, or give rules",
+    });
   }
   const ownerOf = (given: string | undefined, listed?: Address): string | undefined => {
     const owner = given ?? listed ?? (hasPolicyOwner ? POLICY_OWNER : undefined);

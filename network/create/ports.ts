@@ -6,7 +6,7 @@ import type { NetworkLock } from "../lock";
 import type { Network, NodePorts } from "../model";
 import { machineAt } from "../names";
 import { addressInSubnet } from "../subnet";
-import type { Roster, RosterNode } from "./listing";
+import type { Roster, RosterNode } from "./participants";
 
 export interface Placement {
   readonly slot: number;
@@ -36,12 +36,18 @@ export function placeNodes(
   const start = base + band * bandSize;
   const end = start + bandSize - 1;
   if (end > LAST_PORT) {
-    const message = `Band ${band} would end at port ${end}, and the last is ${LAST_PORT}. Lower ports.band, ports.base or ports.bandSize.`;
-    throw new InputError("PORTS_EXHAUSTED", { place: placeOf(["ports"]), problem: message });
+    throw new InputError("PORTS_EXHAUSTED", {
+      place: placeOf(["ports"]),
+      problem: `Band ${band} would end at port ${end}, and the last is ${LAST_PORT}`,
+      fix: "Lower ports.band, ports.base or ports.bandSize",
+    });
   }
   if (hosts.length > 0 && description.subnet !== undefined) {
-    const message = "Nodes on hosts are reached at their hosts' addresses. Leave out the subnet.";
-    throw new InputError("CONFLICTING_OPTIONS", { place: placeOf(["subnet"]), problem: message });
+    throw new InputError("CONFLICTING_OPTIONS", {
+      place: placeOf(["subnet"]),
+      problem: "Nodes on hosts are reached at their hosts' addresses",
+      fix: "Leave out the subnet",
+    });
   }
   const subnet = hosts.length > 0 ? undefined : (description.subnet ?? subnetOfBand(band));
   const servicePorts = { prometheus: end - 2, grafana: end - 1, monitor: end };

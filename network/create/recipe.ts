@@ -5,6 +5,7 @@
 import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import { genesisFor, type GenesisJson } from "../../genesis/build/build";
 import { parseJson } from "../../input/json";
 import type { PredeployDescription } from "../description";
@@ -14,9 +15,9 @@ import type { BuiltGenesis } from "./genesis";
 
 type Recipe = NetworkLock["recipe"];
 
-const DIGESTED = "sha256_";
+const DIGEST_PREFIX = "sha256_";
 /** What the predeploys' constructors left. Their sources and compiler move on after the chain has started. */
-const OUTCOME = "predeployedState";
+const PREDEPLOYED_STATE_KEY = "predeployedState";
 
 export function recipeOf(
   { settings, text }: BuiltGenesis,
@@ -60,7 +61,10 @@ export function recipeOf(
         value,
         links,
       ]),
-      [OUTCOME]: accountsChanged(genesisFor(settings), parseJson(text) as unknown as GenesisJson),
+      [PREDEPLOYED_STATE_KEY]: accountsChanged(
+        genesisFor(settings),
+        parseJson(text) as unknown as GenesisJson,
+      ),
     }),
   };
   const spell = (_key: string, value: unknown): unknown =>
@@ -70,7 +74,7 @@ export function recipeOf(
       value === undefined ? [] : [[key, String(value)] as const],
     ),
     ...Object.entries(digested).flatMap(([key, value]) =>
-      value === undefined ? [] : [[key, DIGESTED + digestOf(JSON.stringify(value, spell))] as const],
+      value === undefined ? [] : [[key, DIGEST_PREFIX + digestOf(JSON.stringify(value, spell))] as const],
     ),
   ]);
 }
@@ -83,7 +87,7 @@ function accountsChanged(before: GenesisJson, after: GenesisJson): unknown[] {
 }
 
 /** These follow from another setting unless they are given, so they are named only if it has not changed. */
-const FOLLOWS: Readonly<Record<string, readonly string[]>> = {
+const DERIVED_FROM: Readonly<Record<string, readonly string[]>> = {
   mode: ["consensus"],
   contractAddress: ["mode"],
   requestTimeout: ["blockPeriod"],
@@ -91,27 +95,29 @@ const FOLLOWS: Readonly<Record<string, readonly string[]>> = {
   validators: ["mode"],
   accounts: ["fees", "mode", "validators", "organisations"],
 };
-const BY_TRANSITION = ["mode", "blockPeriod", "blockReward"];
+const CHANGEABLE_BY_TRANSITION = ["mode", "blockPeriod", "blockReward"];
 
 /** Throws if a setting differs. */
 export function compareRecipes(folder: string, before: Recipe, after: Recipe): Finding[] {
   const changed = Object.keys({ ...before, ...after }).filter(
-    (key) => before[key] !== after[key] && key !== OUTCOME,
+    (key) => before[key] !== after[key] && key !== PREDEPLOYED_STATE_KEY,
   );
-  const causes = changed.filter((key) => !FOLLOWS[key]?.some((other) => changed.includes(other)));
+  const causes = changed.filter((key) => !DERIVED_FROM[key]?.some((other) => changed.includes(other)));
   if (causes.length === 0) {
     const words = {
       problem: "A predeployed contract no longer builds as it did, and the genesis keeps the old one",
-      fix: "To start a new chain with the new one, add --new-genesis",
+      fix: `To start a new chain with the new one, add ${option("newGenesis", true)}`,
     };
-    return before[OUTCOME] === after[OUTCOME] ? [] : [warning("PREDEPLOY_CHANGED", words, folder)];
+    return before[PREDEPLOYED_STATE_KEY] === after[PREDEPLOYED_STATE_KEY]
+      ? []
+      : [warning("PREDEPLOY_CHANGED", words, folder)];
   }
   const changes = causes.map((key) => {
     const [was = "none", now = "none"] = [before[key], after[key]];
-    if (![was, now].some((value) => value.startsWith(DIGESTED))) return `${key} from ${was} to ${now}`;
+    if (![was, now].some((value) => value.startsWith(DIGEST_PREFIX))) return `${key} from ${was} to ${now}`;
     return key === "validators" ? "a first validator's account" : `the ${key}`;
   });
-  const transition = causes.every((key) => BY_TRANSITION.includes(key))
+  const transition = causes.every((key) => CHANGEABLE_BY_TRANSITION.includes(key))
     ? ' and change the running chain with "quorate genesis transition"'
     : "";
   const defaults = causes.includes("timestamp")
@@ -119,6 +125,6 @@ export function compareRecipes(folder: string, before: Recipe, after: Recipe): F
     : "";
   throw new InputError("GENESIS_WOULD_CHANGE", {
     problem: `Changing ${formatList(changes)} would alter the genesis in ${folder}, so nothing was written`,
-    fix: `Put it back${transition}, or add --new-genesis to start a new chain with the same keys.${defaults}`,
+    fix: `Put it back${transition}, or add ${option("newGenesis", true)} to start a new chain with the same keys.${defaults}`,
   });
 }

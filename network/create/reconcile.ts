@@ -5,6 +5,7 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { option } from "../../base/terms";
 import { type FolderFile, readIfPresent } from "../../base/write-folder";
 import type { NetworkLock } from "../lock";
 import type { NetworkFile } from "../model";
@@ -52,7 +53,7 @@ export function reconcile(
         { path: aside, content: found, mode: statSync(path.join(folder, file.path)).mode & 0o777 },
         file,
       );
-      const words = { problem: `Your version is now ${path.basename(aside)}. Carry your edits over` };
+      const words = { problem: `Your version is now ${path.basename(aside)}`, fix: "Carry your edits over" };
       findings.push(warning("EDIT_SET_ASIDE", words, path.join(folder, file.path)));
     } else {
       conflicts.push(file.path);
@@ -61,7 +62,7 @@ export function reconcile(
   if (conflicts.length > 0) {
     const words = {
       problem: `In ${folder}, ${formatList(conflicts)} must change, but quorate did not write what is there now, so nothing was written`,
-      fix: "Add --force to keep yours as NAME.edited and go on",
+      fix: `Add ${option("force", true)} to keep yours as NAME.edited and go on`,
     };
     throw new InputError("FILE_EDITED", words);
   }

@@ -7,7 +7,7 @@ import type { Words } from "../../base/words";
 import type { NodeDescription } from "../description";
 import type { Network } from "../model";
 import { isHostAddress, isLoopback } from "../names";
-import type { Placed, Roster, RosterNode } from "./listing";
+import type { Placed, Roster, RosterNode } from "./participants";
 
 type Named = Placed & { readonly name: string };
 

@@ -2,7 +2,8 @@
 import { assertNoErrors } from "../../input/list/entry-checker";
 import type { LoadedDescription } from "../describe/source";
 import type { Network, NodeRole } from "../model";
-import { listEverybody, type Roster, type RosterNode } from "./listing";
+import { listEverybody } from "./listing";
+import type { Roster, RosterNode } from "./participants";
 import { checkRoster, refusal } from "./roster-checks";
 
 /** What the description leaves open stays as it was in `previous`, and is otherwise spread evenly. */

@@ -6,6 +6,7 @@ import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { bootGenesis } from "../../genesis/boot";
 import { parseGenesis } from "../../genesis/parse";
 import { parseJson } from "../../input/json";
@@ -52,7 +53,7 @@ export async function settleGenesis(
   if (kept && proof.hash !== kept.network.genesisHash) {
     const words = {
       problem: `${file} is missing, and cannot be made again with the hash ${kept.network.genesisHash}`,
-      fix: "Copy it from a node, or add --new-genesis to start a new chain",
+      fix: `Copy it from a node, or add ${option("newGenesis", true)} to start a new chain`,
     };
     throw new InputError("GENESIS_MISSING", words);
   }

@@ -13,7 +13,7 @@ export const ROLE_GROUPS: Readonly<Record<NodeRole, string>> = {
   rpc: "besu_rpc",
 };
 
-const SHIPPED = [
+const SHIPPED_FILES = [
   "playbook.yml",
   "tasks/check-settings.yml",
   "tasks/place-files.yml",
@@ -30,7 +30,7 @@ export function ansibleFiles(network: Network): NetworkFile[] {
   if (network.hosts.length === 0) return [];
   return [
     yamlFile("ansible/inventory.yml", inventory(network), "Put your own settings in group_vars/all.yml."),
-    ...SHIPPED.map((file) => shippedFile(`ansible/${file}`)),
+    ...SHIPPED_FILES.map((file) => shippedFile(`ansible/${file}`)),
   ];
 }
 

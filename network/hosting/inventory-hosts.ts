@@ -18,7 +18,7 @@ export interface InventoryHost {
   readonly values: ReadonlyMap<string, InventoryValue>;
 }
 
-interface Entry {
+interface InventoryEntry {
   readonly path: readonly string[];
   readonly parents: Set<string>;
   readonly values: Map<string, InventoryValue>;
@@ -42,8 +42,8 @@ export function inventoryError(
 export function inventoryHosts(data: ParsedData, source: string): InventoryHost[] {
   const fail = (path: readonly string[], fault: string): InputError =>
     inventoryError(data, source, path, fault);
-  const groups = new Map<string, Entry>();
-  const hosts = new Map<string, Entry>();
+  const groups = new Map<string, InventoryEntry>();
+  const hosts = new Map<string, InventoryEntry>();
 
   function mappingAt(path: readonly string[], value: JsonValue | undefined): JsonObject {
     if (value === undefined || value === null) return {};
@@ -57,7 +57,12 @@ export function inventoryHosts(data: ParsedData, source: string): InventoryHost[
   }
 
   // A group or a host may be written in several places, which add up.
-  function add(entries: Map<string, Entry>, name: string, path: readonly string[], parent: string): Entry {
+  function add(
+    entries: Map<string, InventoryEntry>,
+    name: string,
+    path: readonly string[],
+    parent: string,
+  ): InventoryEntry {
     const entry = entries.get(name) ?? { path, parents: new Set(), values: new Map() };
     entries.set(name, entry);
     if (entries.size > INPUT_LIMITS.inventoryEntries)
@@ -66,7 +71,7 @@ export function inventoryHosts(data: ParsedData, source: string): InventoryHost[
     return entry;
   }
 
-  function assign({ values }: Entry, path: readonly string[], written: JsonValue | undefined): void {
+  function assign({ values }: InventoryEntry, path: readonly string[], written: JsonValue | undefined): void {
     for (const [key, value] of Object.entries(mappingAt(path, written)))
       values.set(key, { value, path: [...path, key] });
   }

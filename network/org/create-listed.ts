@@ -79,7 +79,8 @@ function choose(
   if (found) return [found];
   const names = listed.map((each) => each.name);
   throw new InputError("NAME_UNKNOWN", {
-    problem: `${file} does not list ${quote(name, 32)}. ${suggestName(name, names)}`,
+    problem: `${file} does not list ${quote(name, 32)}`,
+    fix: `${suggestName(name, names)}`,
   });
 }
 
@@ -91,7 +92,8 @@ function doubtsAbout(
   const findings: Finding[] = [];
   if (chosen.length > 1) {
     const words = {
-      problem: `The keys of ${chosen.length} organisations are in one place, which suits only a test. For a real network, each names itself and runs this on its own machine`,
+      problem: `The keys of ${chosen.length} organisations are in one place, which suits only a test`,
+      fix: "For a real network, each names itself and runs this on its own machine",
     };
     findings.push(warning("KEYS_IN_ONE_PLACE", words, file));
   }

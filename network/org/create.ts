@@ -1,5 +1,6 @@
 import { InputError, printable } from "../../base/errors";
 import type { Finding } from "../../base/findings";
+import { option } from "../../base/terms";
 import { checkConsortium } from "../../consensus/policy/check";
 import { byKind, type Gate } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
@@ -144,7 +145,7 @@ function assertOnlyAdds(
     if (before === undefined || before === after) return;
     const words = {
       problem: `${subject} is ${before} in the public file, and would become ${after ?? "nothing"}`,
-      fix: "Add --force to change it, and hand the file over again",
+      fix: `Add ${option("force", true)} to change it, and hand the file over again`,
     };
     throw new InputError("ORGANISATION_CHANGED", words);
   };

@@ -50,7 +50,7 @@ const ORGANISATION_KEYS = [
 const NODE_KEYS = ["Hostname", "CommonName", "SANS", "Role", "Host", "PublicKeyAlgorithm"] as const;
 
 type NodeKeys = Record<(typeof NODE_KEYS)[number], Entry>;
-type Fields = Readonly<Record<string, string>>;
+type SectionValues = Readonly<Record<string, string>>;
 
 /** Throws a `FindingsError` with the line of every fault, and of every name that is used twice. */
 export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
@@ -186,7 +186,7 @@ function countOf(entry: Entry): number {
 }
 
 /** Of Go's templates, only `{{.Field}}`. */
-function fill(pattern: string, fields: Fields): string {
+function fill(pattern: string, fields: SectionValues): string {
   return pattern.replace(/\{\{([^{}]*)\}\}/g, (action, inside: string) => {
     const name = /^-?\s*\.(\w+)\s*-?$/.exec(inside)?.[1] ?? "";
     if (Object.hasOwn(fields, name)) return fields[name] ?? "";

@@ -9,6 +9,7 @@ import { describeFileError } from "../../base/file-error";
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { INPUT_LIMITS } from "../../base/limits";
+import { option } from "../../base/terms";
 import { type FolderFile, recoverFolder, SECRET_MODE, writeFolder } from "../../base/write-folder";
 import { readText } from "../../input/read-text";
 import { generateKeyPair, type KeyPair, type PublicIdentity, readKeyPair } from "../keys";
@@ -29,13 +30,13 @@ export class OrganisationFolder {
     if (folder.trim() === "")
       throw new InputError("BAD_USAGE", {
         problem: "The folder's name is empty",
-        fix: "Give one with --out",
+        fix: `Give one with ${option("out")}`,
       });
     recoverFolder(folder);
     const taken = (fault: string): InputError =>
       new InputError("FOLDER_TAKEN", {
         problem: `${folder} ${fault}`,
-        fix: `Choose another folder for ${organisation} with --out`,
+        fix: `Choose another folder for ${organisation} with ${option("out")}`,
       });
     const owner = await ownerOf(folder);
     if (owner !== undefined && owner !== organisation) throw taken(`belongs to ${owner}`);
@@ -50,7 +51,8 @@ export class OrganisationFolder {
   get findings(): Finding[] {
     if (this.#absentKeys.length === 0) return [];
     const words = {
-      problem: `The public file lists keys that are not here: ${formatList(this.#absentKeys)}. None was made in their place; restore any that you did not move away`,
+      problem: `The public file lists keys that are not here: ${formatList(this.#absentKeys)}. None was made in their place`,
+      fix: "Restore any that you did not move away",
     };
     return [warning("KEY_MISSING", words, this.path)];
   }

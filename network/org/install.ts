@@ -77,7 +77,7 @@ export async function installOrganisation(options: InstallOptions): Promise<Inst
   const own = await readOrganisation(path.join(home, ORGANISATION_PATHS.publicFile(name)));
   const { nodes } = own;
   assertRepresented(folder, own, contracts);
-  for (const message of changedPolicies(own, contracts)) warn("POLICY_DIFFERS", { problem: message });
+  for (const problem of changedPolicies(own, contracts)) warn("POLICY_DIFFERS", { problem });
   const files: FolderFile[] = [];
   const installed: string[] = [];
   for (const node of nodes) {

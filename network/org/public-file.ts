@@ -34,7 +34,13 @@ const NODE_KEYS = [
   "joinsLater",
 ] as const;
 const ACCOUNT = addressField("account", /account/);
-const UNREAD: PublicOrganisation = { name: "", members: [], policies: {}, nodes: [], tlsAuthority: "" };
+const EMPTY_ORGANISATION: PublicOrganisation = {
+  name: "",
+  members: [],
+  policies: {},
+  nodes: [],
+  tlsAuthority: "",
+};
 
 export function formatPublicFile({
   name,
@@ -58,9 +64,9 @@ export function readOrganisation(file: string): Promise<PublicOrganisation> {
         fix: 'Give the NAME.org.json that "quorate org create" wrote',
       };
       top.refuse("NOT_AN_ORGANISATION", words);
-      return UNREAD;
+      return EMPTY_ORGANISATION;
     }
-    if (!top.checkVersion()) return UNREAD;
+    if (!top.checkVersion()) return EMPTY_ORGANISATION;
     const keys = top.keys(TOP_KEYS);
     return {
       name: keys.name.parsed("the organisation's name", checkOrganisationName) ?? "",

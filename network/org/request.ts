@@ -2,6 +2,7 @@
 import { InputError, quote } from "../../base/errors";
 import type { OnProgress } from "../../base/progress";
 import { suggestName } from "../../base/suggest";
+import { wordsOf } from "../../base/words";
 import type { Role } from "../../consensus/policy/policy";
 import type { NodeRole } from "../model";
 import {
@@ -83,7 +84,8 @@ export function requestedNodes(options: OrganisationOptions, known?: PublicOrgan
   const stray = [...hosts.keys()].find((name) => !names.includes(name));
   if (stray !== undefined) {
     const words = {
-      problem: `A host is given for ${quote(stray, 40)}, but ${options.name} has no such node. ${suggestName(stray, names)}`,
+      problem: `A host is given for ${quote(stray, 40)}, but ${options.name} has no such node`,
+      fix: `${suggestName(stray, names)}`,
     };
     throw new InputError("NODE_UNKNOWN", words);
   }
@@ -154,7 +156,7 @@ export function requestedPolicies(
       if (!(cause instanceof InputError)) throw cause;
       throw new InputError(
         cause.code,
-        { problem: `The policy ${quote(policy, 32)}: ${cause.message}` },
+        { ...wordsOf(cause), place: `The policy ${quote(policy, 32)}` },
         { cause },
       );
     }

@@ -6,6 +6,7 @@ import { InputError } from "../../base/errors";
 import { type Finding, FindingsError, isError, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
+import { sentenceOf } from "../../base/words";
 import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Release } from "../../consensus/rules/releases/release";
 import { readText } from "../../input/read-text";
@@ -68,8 +69,8 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
     ),
     doubts: reading.findings
       .filter(({ code, file }) => code === "FILE_INVALID" && file.endsWith(".toml"))
-      .map(({ code, path, message }) =>
-        warning(code, { problem: `${message} The options in it were left out` }, path),
+      .map(({ code, path, problem, fix }) =>
+        warning(code, { problem: `${sentenceOf({ problem })} The options in it were left out`, fix }, path),
       ),
     keepsAllStates:
       nodes.length > 0 &&
@@ -78,7 +79,8 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
       nodeKeys.flatMap(({ file, key, flaw }) => {
         if (key || flaw === undefined) return key?.privateKey ?? [];
         const words = {
-          problem: `${reading.shown(file)} is not a node key: it ${flaw}. It must hold one line of 64 hex digits`,
+          problem: `${reading.shown(file)} is not a node key: it ${flaw}`,
+          fix: "It must hold one line of 64 hex digits",
         };
         throw new InputError("BAD_PRIVATE_KEY", words);
       }),

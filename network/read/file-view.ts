@@ -12,11 +12,11 @@ export type Located =
 
 export type FileView = (written: string) => Located;
 
-export const NOT_KNOWN: Located = { status: "unknown" };
+export const LOCATION_UNKNOWN: Located = { status: "unknown" };
 
 function onDisk(file: string): Located {
   if (statOf(file)) return { status: "found", file };
-  return isHidden(file) ? NOT_KNOWN : { status: "absent", file };
+  return isHidden(file) ? LOCATION_UNKNOWN : { status: "absent", file };
 }
 
 function isLiteral(written: string): boolean {
@@ -36,10 +36,10 @@ export function plainView(folder: string, home: string, root: string): FileView 
       .find((candidate) => statOf(candidate));
 
   return (written) => {
-    if (!isLiteral(written)) return NOT_KNOWN;
+    if (!isLiteral(written)) return LOCATION_UNKNOWN;
     const names = written.split(/[\\/]/).filter((name) => name !== "");
     if (!path.win32.isAbsolute(written))
-      return isKnown(folder) ? onDisk(path.resolve(folder, ...names)) : NOT_KNOWN;
+      return isKnown(folder) ? onDisk(path.resolve(folder, ...names)) : LOCATION_UNKNOWN;
     const file = path.resolve(written);
     if (isWithin(file, root)) return onDisk(file);
     const bases = foldersUpTo(home, root);
@@ -48,7 +48,7 @@ export function plainView(folder: string, home: string, root: string): FileView 
     if (near) return onDisk(near);
     if (parent && names.at(-1) === "key") return onDisk(path.join(parent, "key"));
     const found = byEnd(names, bases, 1) ?? (statOf(file)?.isFile() ? file : undefined);
-    return found === undefined ? NOT_KNOWN : onDisk(found);
+    return found === undefined ? LOCATION_UNKNOWN : onDisk(found);
   };
 }
 
@@ -78,14 +78,14 @@ export function mountOf(file: string, mounts: readonly Mount[]): Mount | undefin
 
 export function containerView({ mounts, folder, copies, mayBeMade }: ContainerFiles): FileView {
   const mounted = (file: string): Located => {
-    if (!isLiteral(file)) return NOT_KNOWN;
+    if (!isLiteral(file)) return LOCATION_UNKNOWN;
     const mount = mountOf(file, mounts);
-    if (mount && mount.source === undefined) return NOT_KNOWN;
+    if (mount && mount.source === undefined) return LOCATION_UNKNOWN;
     const located: Located =
       mount?.source && "path" in mount.source
         ? onDisk(path.join(mount.source.path, posix.relative(mount.target, file)))
         : { status: "absent" };
-    return located.status === "absent" && mayBeMade(file, mount) ? NOT_KNOWN : located;
+    return located.status === "absent" && mayBeMade(file, mount) ? LOCATION_UNKNOWN : located;
   };
   const locate = (file: string, copyCount: number): Located => {
     const [from, to] = copies[copyCount - 1] ?? [];
@@ -99,5 +99,7 @@ export function containerView({ mounts, folder, copies, mayBeMade }: ContainerFi
     return copied && (copied.status !== "absent" || !isWhole) ? copied : locate(file, copyCount - 1);
   };
   return (written) =>
-    isLiteral(written) ? locate(posix.resolve(folder, written), Math.min(copies.length, 500)) : NOT_KNOWN;
+    isLiteral(written)
+      ? locate(posix.resolve(folder, written), Math.min(copies.length, 500))
+      : LOCATION_UNKNOWN;
 }

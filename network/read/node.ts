@@ -6,7 +6,7 @@ import type { Release } from "../../consensus/rules/releases/release";
 import { locateJsonPaths, parseJson } from "../../input/json";
 import { isBesuImage, releaseOfImage } from "./container";
 import { isFile } from "./disk";
-import { type Located, mountOf, NOT_KNOWN } from "./file-view";
+import { type Located, mountOf, LOCATION_UNKNOWN } from "./file-view";
 import { IMAGE_HOME, type Launch } from "./launch";
 import type { Reading } from "./reading";
 import { fileSettings, flagSettings, type Setting, Settings, variableSettings } from "./settings";
@@ -50,7 +50,7 @@ export async function readNode(launch: Launch, reading: Reading): Promise<Starte
       ? undefined
       : posix.join(dataPath, name));
   const locate = (written: string | undefined): Located => {
-    const located = written === undefined ? NOT_KNOWN : files(written);
+    const located = written === undefined ? LOCATION_UNKNOWN : files(written);
     return located.status === "found" ? claim(located, reading) : located;
   };
   const needed = (setting: Setting | undefined, written = setting?.text): Located =>
@@ -81,9 +81,9 @@ export async function readNode(launch: Launch, reading: Reading): Promise<Starte
     release: container && releaseOfImage(container),
     genesis: needed(genesisFile),
     genesisStore: genesisFile && storeOf(genesisFile.text, launch),
-    dataFolder: dataPath === undefined ? NOT_KNOWN : files(dataPath),
+    dataFolder: dataPath === undefined ? LOCATION_UNKNOWN : files(dataPath),
     dataStore: dataPath === undefined ? undefined : storeOf(dataPath, launch),
-    key: isKeyElsewhere ? NOT_KNOWN : { ...locate(keyPath), written: keyPath },
+    key: isKeyElsewhere ? LOCATION_UNKNOWN : { ...locate(keyPath), written: keyPath },
     staticNodes:
       staticNodes.status === "found"
         ? await readStaticNodes(staticNodes.file, reading)
@@ -148,7 +148,7 @@ function neededFile(
   written: string | undefined,
   reading: Reading,
 ): Located {
-  if (setting === undefined || written === undefined) return NOT_KNOWN;
+  if (setting === undefined || written === undefined) return LOCATION_UNKNOWN;
   const located = claim(node.files(written), reading);
   if (located.status === "unknown" || (located.status === "found" && isFile(located.file))) return located;
   const fact =
@@ -161,7 +161,7 @@ function neededFile(
     fix,
   };
   reading.report("FILE_MISSING", setting.place, words, { node });
-  return NOT_KNOWN;
+  return LOCATION_UNKNOWN;
 }
 
 export async function readStaticNodes(file: string, reading: Reading): Promise<Text[] | undefined> {

@@ -20,7 +20,7 @@ export interface NetworkFinding extends Finding {
   readonly nodes: readonly string[];
 }
 
-export interface Circumstances {
+export interface ReportOptions {
   readonly node?: { readonly name: string } | undefined;
   /** Lower than the catalogue's, where the network may work all the same. */
   readonly severity?: Severity | undefined;
@@ -68,7 +68,7 @@ export class Reading {
     return line === undefined ? this.shown(file) : `${this.shown(file)}:${line}`;
   }
 
-  report(code: NetworkFindingCode, place: Place, words: Words, { node, severity }: Circumstances = {}): void {
+  report(code: NetworkFindingCode, place: Place, words: Words, { node, severity }: ReportOptions = {}): void {
     this.add(
       createFinding(severity ?? SEVERITIES[code], code, mapWords(words, withoutKeys)),
       place,

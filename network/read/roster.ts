@@ -23,7 +23,7 @@ export interface NamedNode extends StartedNode {
 }
 
 /** Folders and files whose names say what they hold, and not whose it is. */
-const IMPERSONAL = /^(\.?|data|keys?|keystore|conf(ig)?s?|besu|etc|start|run)$/i;
+const GENERIC_NAME = /^(\.?|data|keys?|keystore|conf(ig)?s?|besu|etc|start|run)$/i;
 
 export async function nameNodes(
   nodes: readonly StartedNode[],
@@ -76,7 +76,7 @@ export function ownerOf(place: string, root: string): string | undefined {
   return path
     .relative(root, place)
     .split(path.sep)
-    .findLast((name) => name !== ".." && !IMPERSONAL.test(name));
+    .findLast((name) => name !== ".." && !GENERIC_NAME.test(name));
 }
 
 function organisationOf({ container, key }: StartedNode, name: string, root: string): string | undefined {

@@ -81,7 +81,7 @@ describe("creating a network again", () => {
   });
 
   it("warns when too few validators are left for a block, and offers a new genesis either way", async () => {
-    expect((await again({ validators: 6 })).findings[0].message).to.include("--new-genesis");
+    expect((await again({ validators: 6 })).findings[0].message).to.include("`newGenesis: true`");
     expect((await again({ validators: 5 })).findings[0].message).to.include("if it was admitted");
     expect(codesOf(await again({ validators: 3 }))).not.to.include("QUORUM_UNREACHABLE");
     const [{ code, message }] = (await again({ validators: 2 })).findings;
