@@ -6,7 +6,7 @@ import { commandWords, declarationsOf } from "../../cli/program";
 
 export interface DeclaredCommand extends Pick<
   CommandDefinition,
-  "path" | "summary" | "examples" | "configure"
+  "path" | "summary" | "examples" | "configure" | "flags"
 > {
   readonly name: string;
   readonly command: Command;

@@ -86,7 +86,10 @@ describe("creating a network again", () => {
     expect(codesOf(await again({ validators: 3 }))).not.to.include("QUORUM_UNREACHABLE");
     const [{ code, message }] = (await again({ validators: 2 })).findings;
     expect(code).to.equal("QUORUM_UNREACHABLE");
-    expect(message).to.include("2 of the genesis's 4").and.include("needs 3").and.include("--new-genesis");
+    expect(message)
+      .to.include("2 of the genesis's 4")
+      .and.include("needs 3")
+      .and.include("`newGenesis: true`");
   });
 
   for (const [description, said] of [
