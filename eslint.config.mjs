@@ -3,6 +3,8 @@ import { defineConfig } from "eslint/config";
 import globals from "globals";
 import typescript from "typescript-eslint";
 
+import { noImportCycle } from "./tools/import-cycles.mjs";
+
 /** A folder imports only from the rows above its own. See docs/architecture.md. */
 const LAYERS = [
   ["base"],
@@ -17,9 +19,9 @@ const LAYERS = [
   ["rehearsal"],
   ["live"],
   ["besu", "server"],
-  ["cli", "plugin", "scripts"],
+  ["cli", "entry", "plugin", "scripts"],
 ];
-const FRONTS = LAYERS.at(-1);
+const PRINTERS = ["cli", "plugin", "scripts"];
 const UNSHIPPED = ["test", "tools", "bench", "examples"];
 const PURE = ["storage", "consensus"];
 
@@ -51,7 +53,7 @@ const layering = LAYERS.flatMap((row, depth) =>
           ...rules.map(([from, message]) => ({ selector: importOf(from), message })),
           ...(["base", "input"].includes(folder) ? [] : [LATE_READER]),
         ],
-        "no-console": FRONTS.includes(folder) ? "off" : "error",
+        "no-console": PRINTERS.includes(folder) ? "off" : "error",
       },
     };
   }),
@@ -154,6 +156,11 @@ export default defineConfig(
     // Hardhat's own provider adapters are emitters by shape only.
     files: ["plugin/hardhat.ts"],
     rules: { "@typescript-eslint/no-unsafe-class-instance-assignment": "off" },
+  },
+  {
+    files: ["**/*.{ts,mts}"],
+    plugins: { quorate: { rules: { "no-import-cycle": noImportCycle } } },
+    rules: { "quorate/no-import-cycle": "error" },
   },
   layering,
   oneReader,

@@ -69,8 +69,11 @@ export class FindingsError extends InputError {
     const findings = given as readonly Finding[];
     const errors = firstErrors(findings);
     const [first = errorFinding("INPUT_INVALID", { problem: "The input cannot be used" })] = errors;
-    const { problem = first.message, fix }: AnyFinding = first;
-    super(first.code, { problem, fix, place: first.path || undefined });
+    super(first.code, {
+      problem: (first as AnyFinding).problem ?? first.message,
+      fix: first.fix,
+      place: first.path || undefined,
+    });
     if (errors.length > 0) this.message = errors.map(formatFinding).join("\n");
     this.findings = findings;
   }

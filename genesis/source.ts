@@ -40,5 +40,5 @@ export async function textOfGenesis(source: GenesisSource): Promise<DecodedText>
 }
 
 function inUtf8(text: string): DecodedText {
-  return { text, encoding: "utf-8", hasByteOrderMark: false };
+  return { text, encoding: "utf-8", hasByteOrderMark: false, isLossy: false };
 }

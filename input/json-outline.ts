@@ -127,3 +127,13 @@ export function createLineFinder(text: string): (path: JsonPath) => number {
     return found.line + breaksAfterKey + lineWithin(missing) - 1;
   };
 }
+
+/** Where each path stands. An absent member gets the place of its nearest parent. */
+export function locateJsonPaths(text: string, paths: readonly JsonPath[]): TextPosition[] {
+  if (paths.length === 0) return [];
+  const root = outlineJson(text, paths);
+  return paths.map((path) => {
+    const { line, column } = descend(root, path).found;
+    return { line, column };
+  });
+}

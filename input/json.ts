@@ -5,7 +5,6 @@ import { InputError, quote } from "../base/errors";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import { sentenceOf, type Words, wordsOf } from "../base/words";
-import { descend, outlineJson } from "./json-outline";
 import { pastingFault } from "./pasted-text";
 import { type TextPosition, TextSyntaxError, tooDeep } from "./syntax-error";
 
@@ -248,14 +247,4 @@ export function formatJsonPath(path: JsonPath): string {
       return depth === 0 ? step : `.${step}`;
     })
     .join("");
-}
-
-/** Where each path stands. An absent member gets the place of its nearest parent. */
-export function locateJsonPaths(text: string, paths: readonly JsonPath[]): TextPosition[] {
-  if (paths.length === 0) return [];
-  const root = outlineJson(text, paths);
-  return paths.map((path) => {
-    const { line, column } = descend(root, path).found;
-    return { line, column };
-  });
 }

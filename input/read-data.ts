@@ -2,17 +2,11 @@ import { InputError } from "../base/errors";
 import { type Finding, warning } from "../base/findings";
 import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
-import { type JsonPath, JsonSyntaxError, type JsonValue, parseJsonDocument } from "./json";
+import { JsonSyntaxError, parseJsonDocument } from "./json";
 import { createLineFinder } from "./json-outline";
+import type { ParsedData } from "./parsed-data";
 import { type DecodedText, readText } from "./read-text";
 import { repeatedKey, TextSyntaxError } from "./syntax-error";
-
-export interface ParsedData {
-  /** No number is rounded (see {@link JsonValue}). In YAML, keys, `0x…` and digits with a leading zero stay text. */
-  readonly value: JsonValue;
-  /** The line of the member at `path`, or of its nearest parent. The first call scans the text. */
-  readonly lineOf: (path: JsonPath) => number;
-}
 
 export interface DataFile extends ParsedData {
   readonly encoding: DecodedText["encoding"];

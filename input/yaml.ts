@@ -21,8 +21,8 @@ import { InputError, printable, quote } from "../base/errors";
 import { INPUT_LIMITS } from "../base/limits";
 import type { Words } from "../base/words";
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonValue } from "./json";
+import type { ParsedData } from "./parsed-data";
 import { NO_BREAK_SPACE, pastingFault } from "./pasted-text";
-import type { ParsedData } from "./read-data";
 import { repeatedKey, TextSyntaxError, tooDeep } from "./syntax-error";
 import { offsetOf } from "./yaml-places";
 

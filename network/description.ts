@@ -2,7 +2,7 @@
 import type { Fork } from "../consensus/forks";
 import type { ActionKind, Role } from "../consensus/policy/policy";
 import type { BftEngine, ValidatorMode } from "../consensus/settings";
-import type { FeePolicy } from "../genesis/build/options";
+import type { FeePolicy } from "../genesis/build/settings";
 import type { PredeployOptions } from "../genesis/predeploy/request";
 import type { AllocJson } from "../sets/predeploy";
 import type { NodePorts } from "./model";

@@ -10,8 +10,8 @@ import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
 import type { Fork } from "../consensus/forks";
 import type { BftEngine } from "../consensus/settings";
-import type { FeePolicy } from "../genesis/build/options";
 import type { Requirements } from "../genesis/build/requirements";
+import type { FeePolicy } from "../genesis/build/settings";
 
 /** Every name in it matches `[A-Za-z0-9][A-Za-z0-9._-]*`, and no two of a kind differ only in letter case. */
 export interface Network {

@@ -4,7 +4,7 @@ import type { OnProgress } from "../base/progress";
 import { writeFileSafely, type WriteOutcome } from "../base/write-file";
 import { byzantineTolerance, offlineTolerance, quorumSize } from "../consensus/quorum";
 import { genesisFor, type GenesisJson } from "../genesis/build/build";
-import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "../genesis/build/options";
+import { type GenesisOptions, resolveGenesisOptions } from "../genesis/build/options";
 import {
   assertBesuCanRun,
   doubtsAbout,
@@ -12,6 +12,7 @@ import {
   type Requirements,
   requirementsOf,
 } from "../genesis/build/requirements";
+import type { GenesisSettings } from "../genesis/build/settings";
 import { validatorsOf } from "../sets/allowlist/members";
 import { type GenesisProof, proveGenesis } from "./prove-genesis";
 

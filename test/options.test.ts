@@ -1,3 +1,4 @@
+import { execFileSync } from "node:child_process";
 import { createRequire } from "node:module";
 import { pathToFileURL } from "node:url";
 
@@ -49,6 +50,15 @@ describe("the library's options", () => {
     expect(() => quorate.buildGenesis({ members: [], blockPeriod: 5 })).to.throw('no option "blockPeriod"');
   });
 
+  it("checks a subclass's options, and those of a part's function", async () => {
+    class Client extends quorate.RpcClient {}
+    const misspelt = ["http://127.0.0.1:1", { timeout: 1 }];
+    expect(() => Reflect.construct(Client, misspelt)).to.throw('RpcClient: there is no option "timeout"');
+    expect(() => new quorate.Logging({})).to.throw("the option write is missing");
+    const { rehearse } = createRequire(__filename)("quorate/rehearsal");
+    expect((await rejectionOf(rehearse(plan, { genisis: genesis }))).code).to.equal("BAD_OPTION");
+  });
+
   it("never shows a value, which may be a key", async () => {
     const error = await rejectionOf(quorate.createSimulator({ accounts: `0x${"ab".repeat(32)}` }));
     expect(error.message).to.include("accounts").and.not.include("abab");
@@ -65,4 +75,45 @@ describe("the library's options", () => {
       .and.instanceOf(quorate.RpcClient);
     expect(quorate.rehearse).to.equal(quorate.rehearse).and.have.property("name", "rehearse");
   });
+});
+
+describe("the library's exports", () => {
+  it("are the classes of their instances, also of those that the library makes", () => {
+    const writer = new quorate.Writer("http://127.0.0.1:1", { sender: `0x${"11".repeat(20)}` });
+    expect(writer.constructor).to.equal(quorate.Writer);
+    expect(writer.rpc.constructor).to.equal(quorate.RpcClient);
+    expect(new quorate.RpcClient("http://127.0.0.1:1").constructor).to.equal(quorate.RpcClient);
+    expect(new quorate.Logging({ write: () => undefined }).constructor).to.equal(quorate.Logging);
+  });
+
+  it("take a program's own errors and findings", () => {
+    const own = new quorate.QuorateError("MY_CODE", "text");
+    expect([own.code, own.message]).to.deep.equal(["MY_CODE", "text"]);
+    const findings = [{ severity: "error", code: "MY_CODE", path: "list.txt:3", message: "It is wrong" }];
+    for (const Refusal of [quorate.FindingsError, quorate.AllowlistError]) {
+      const expected = {
+        code: "MY_CODE",
+        message: "list.txt:3: It is wrong",
+        problem: "It is wrong",
+        findings,
+      };
+      expect(new Refusal(findings)).to.include(expected);
+    }
+  });
+
+  for (const [way, opening] of [
+    ["require", 'require("quorate")'],
+    ["import", 'await import("quorate")'],
+  ]) {
+    it(`load no server, certificates or metrics for a simulator, by ${way}`, () => {
+      const script = `(async () => {
+        await (${opening}).createSimulator();
+        console.log(Object.keys(require.cache).join("\\n"));
+      })()`;
+      const loaded = execFileSync(process.execPath, ["-e", script], { cwd: packagePath(), encoding: "utf8" });
+      expect(loaded)
+        .to.include("simulator.js")
+        .and.not.match(/node_modules.(ws|@peculiar|prom-client)\b/);
+    });
+  }
 });

@@ -5,14 +5,7 @@ import path from "node:path";
 import { pathToFileURL } from "node:url";
 
 import type * as Quorate from "../../index";
-
-export interface Engine {
-  request(request: { method: string; params: unknown[] }): Promise<unknown>;
-  stop?(): void;
-}
-
-export const CHAIN_ID = 1337;
-export const GAS_LIMIT = 100_000_000;
+import { CHAIN_ID, type Engine, GAS_LIMIT } from "./engine";
 
 /** A Hardhat 3 project, with the `node` package for the Node 22 that it needs. */
 const HARDHAT_3 = process.env.HARDHAT_3;

@@ -1,4 +1,4 @@
 /** Hardhat Network alone, with no plugin to slow its start. */
-import { CHAIN_ID, GAS_LIMIT } from "./engines";
+import { CHAIN_ID, GAS_LIMIT } from "./engine";
 
 export default { networks: { hardhat: { chainId: CHAIN_ID, hardfork: "prague", blockGasLimit: GAS_LIMIT } } };

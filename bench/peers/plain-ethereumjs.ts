@@ -6,7 +6,7 @@ import { bytesToHex, createAddressFromString, hexToBytes } from "@ethereumjs/uti
 import { buildBlock, createVM } from "@ethereumjs/vm";
 
 import { type Hex, toQuantity, toWord } from "../../base/hex";
-import { CHAIN_ID, type Engine, GAS_LIMIT } from "./engines";
+import { CHAIN_ID, type Engine, GAS_LIMIT } from "./engine";
 
 interface Call {
   readonly from: Hex;

@@ -12,7 +12,7 @@ import { GET_VALIDATORS } from "../../evm/validator-contract";
 import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
 import { allowlistStorage } from "../../sets/allowlist/storage";
 import { addressOf, membersOf } from "../support/members";
-import { CHAIN_ID, type Engine } from "./engines";
+import { CHAIN_ID, type Engine } from "./engine";
 
 export type Ask = <Answer = Hex>(method: string, ...params: unknown[]) => Promise<Answer>;
 

@@ -3,7 +3,7 @@ import { countOf } from "../../base/count";
 import { formatList } from "../../base/format-list";
 import { isTimeFork } from "../../consensus/forks";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
-import type { GenesisSettings } from "../../genesis/build/options";
+import type { GenesisSettings } from "../../genesis/build/settings";
 import type { GenesisProof } from "../../simulator/prove-genesis";
 
 export function describeProof(blocks: GenesisProof["blocks"]): string {

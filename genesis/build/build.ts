@@ -8,7 +8,8 @@ import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { allowlistStorage } from "../../sets/allowlist/storage";
 import type { AllocJson } from "../../sets/predeploy";
-import { type GenesisOptions, type GenesisSettings, resolveGenesisOptions } from "./options";
+import { type GenesisOptions, resolveGenesisOptions } from "./options";
+import type { GenesisSettings } from "./settings";
 
 /** A genesis file in Besu's spelling, ready for `JSON.stringify`. */
 export interface GenesisJson {

@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors";
 import { formatFork, includesFork } from "../../consensus/forks";
 import { conflict } from "../../input/option-checks";
 import { validatorsOf } from "../../sets/allowlist/members";
-import type { GenesisSettings } from "./options";
+import type { GenesisSettings } from "./settings";
 
 /** Throws an `InputError` unless each contract of a new genesis has its own address, a fork to run on, and gas. */
 export function assertContractsFit(settings: GenesisSettings): void {

@@ -14,10 +14,8 @@ import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
 import { type Member, normalizeMembers } from "../../sets/allowlist/members";
 import type { AllocJson } from "../../sets/predeploy";
 import { assertContractsFit } from "./fit";
-import { type PredeployedSets, type PredeploySettings, resolvePredeploys } from "./predeploys";
-
-/** No charge; EIP-1559's moving base fee (before London, a plain gas price); or the proposer's `min-gas-price`. */
-export type FeePolicy = "free" | "market" | "fixed";
+import { type PredeployedSets, resolvePredeploys } from "./predeploys";
+import type { FeePolicy, GenesisSettings } from "./settings";
 
 export interface GenesisOptions extends PredeployedSets {
   readonly members: readonly Member[];
@@ -51,27 +49,6 @@ export interface GenesisOptions extends PredeployedSets {
   readonly fundedAccounts?: Readonly<Record<string, bigint>>;
   /** Further accounts, such as other contracts. */
   readonly alloc?: Readonly<Record<string, AllocJson>>;
-}
-
-/** The options once they are checked, with every default filled in. */
-export interface GenesisSettings extends PredeploySettings {
-  readonly members: readonly Member[];
-  readonly chainId: number;
-  readonly fork: Fork;
-  readonly engine: BftEngine;
-  /** Absent in header mode. */
-  readonly contractAddress: Address | undefined;
-  readonly blockPeriodSeconds: number;
-  readonly requestTimeoutSeconds: number;
-  readonly epochLength: number;
-  readonly gasLimit: bigint;
-  readonly timestamp: number;
-  readonly fees: FeePolicy;
-  /** Block 0's. Absent before London. */
-  readonly baseFeeWei: bigint | undefined;
-  readonly blockRewardWei: bigint;
-  readonly fundedAccounts: ReadonlyMap<Address, bigint>;
-  readonly alloc: ReadonlyMap<Address, AllocJson>;
 }
 
 const ENGINES: readonly BftEngine[] = ["qbft", "ibft2"];

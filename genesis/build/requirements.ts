@@ -11,7 +11,7 @@ import { gasLimitFault } from "../check/gas";
 import { publicFundsFault } from "../check/public-keys";
 import { type Fault, warningOf } from "../read/faults";
 import { wei as weiForm } from "../read/forms";
-import type { GenesisSettings } from "./options";
+import type { GenesisSettings } from "./settings";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {

@@ -3,13 +3,8 @@ import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { type OnProgress, splitProgress } from "../../base/progress";
 import { PINNED_RELEASE, parseRelease } from "../../consensus/rules/releases/release";
-import {
-  type JsonDocument,
-  JsonSyntaxError,
-  type JsonValue,
-  locateJsonPaths,
-  parseJsonDocument,
-} from "../../input/json";
+import { type JsonDocument, JsonSyntaxError, type JsonValue, parseJsonDocument } from "../../input/json";
+import { locateJsonPaths } from "../../input/json-outline";
 import type { DecodedText } from "../../input/read-text";
 import type { TextPosition } from "../../input/syntax-error";
 import { bootGenesis } from "../boot";

@@ -1,5 +1,5 @@
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../json";
-import type { ParsedData } from "../read-data";
+import type { ParsedData } from "../parsed-data";
 import type { Report } from "./allowlist-columns";
 import type { Cell, Sheet } from "./sheet";
 

@@ -1,8 +1,8 @@
 /** Puts what has been decided together as a `Network`. */
 import { type Address, parseAddress } from "../../base/address";
 import type { Hex } from "../../base/hex";
-import type { GenesisSettings } from "../../genesis/build/options";
 import { MIN_GAS_PRICE_WEI, requirementsOf } from "../../genesis/build/requirements";
+import type { GenesisSettings } from "../../genesis/build/settings";
 import type { NetworkDescription } from "../description";
 import { formatEnode } from "../keys";
 import type { GenesisValidator, Network, NetworkAccount, NetworkNode } from "../model";

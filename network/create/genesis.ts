@@ -4,12 +4,9 @@ import { InputError } from "../../base/errors";
 import { type Finding, FindingsError } from "../../base/findings";
 import { type Terms, withFileTerms } from "../../base/terms";
 import { genesisFor } from "../../genesis/build/build";
-import {
-  type GenesisOptions,
-  type GenesisSettings,
-  resolveGenesisOptions,
-} from "../../genesis/build/options";
+import { type GenesisOptions, resolveGenesisOptions } from "../../genesis/build/options";
 import { assertBesuCanRun, doubtsAbout, doubtsAboutPredeploys } from "../../genesis/build/requirements";
+import type { GenesisSettings } from "../../genesis/build/settings";
 import type { JsonPath } from "../../input/json";
 import { parseWei } from "../../input/units";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";

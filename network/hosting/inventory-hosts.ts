@@ -2,7 +2,7 @@
 import { InputError, quote } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
-import type { ParsedData } from "../../input/read-data";
+import type { ParsedData } from "../../input/parsed-data";
 
 export interface InventoryValue {
   readonly value: JsonValue;

@@ -4,7 +4,7 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import { isJsonObject, type JsonPath, type JsonValue } from "../../input/json";
-import type { ParsedData } from "../../input/read-data";
+import type { ParsedData } from "../../input/parsed-data";
 import type { HostDescription, NetworkDescription, NodeDescription } from "../description";
 import type { NodeRole } from "../model";
 import { ROLE_GROUPS } from "./ansible";

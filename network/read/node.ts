@@ -3,7 +3,8 @@ import path, { posix } from "node:path";
 
 import { quote } from "../../base/errors";
 import type { Release } from "../../consensus/rules/releases/release";
-import { locateJsonPaths, parseJson } from "../../input/json";
+import { parseJson } from "../../input/json";
+import { locateJsonPaths } from "../../input/json-outline";
 import { isBesuImage, releaseOfImage } from "./container";
 import { isFile } from "./disk";
 import { type Located, mountOf, LOCATION_UNKNOWN } from "./file-view";

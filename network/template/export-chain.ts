@@ -5,7 +5,7 @@ import { InputError } from "../../base/errors";
 import { bytesToHex, toQuantity, toWord } from "../../base/hex";
 import type { OnProgress } from "../../base/progress";
 import { forkAt, includesFork } from "../../consensus/forks";
-import type { FeePolicy } from "../../genesis/build/options";
+import type { FeePolicy } from "../../genesis/build/settings";
 import type { Client } from "../../genesis/client";
 import { type GenesisInspection, inspectGenesis } from "../../genesis/inspect/inspect";
 import { loadAnyGenesis } from "../../genesis/load";

@@ -1,15 +1,9 @@
 import { expect } from "chai";
 import fc from "fast-check";
 
-import {
-  formatJsonPath,
-  JsonDecimal,
-  JsonSyntaxError,
-  locateJsonPaths,
-  parseJson,
-  parseJsonDocument,
-} from "../../input/json";
+import { formatJsonPath, JsonDecimal, JsonSyntaxError, parseJson, parseJsonDocument } from "../../input/json";
 import { editJson, type JsonEdit } from "../../input/json-edit";
+import { locateJsonPaths } from "../../input/json-outline";
 
 describe("parseJson", () => {
   it("agrees with JSON.parse on random values", () => {

@@ -18,7 +18,15 @@ const PACKAGE = "node_modules/quorate";
 /** A little above what docs/performance.md reports, so that a heavy new dependency is a decision. */
 const BUDGET = { packages: 95, megabytes: 70 };
 
+const PARTS = ["genesis", "simulator", "rehearsal", "live", "network"].map((part) => `quorate/${part}`);
+
 const TYPED_USE = `
+  import { type Code, FindingsError, QuorateError, type Words } from "quorate";
+  import { addTransition, createGenesis } from "quorate/genesis";
+  import { chainStatus, RpcClient, Writer } from "quorate/live";
+  import { checkNetwork } from "quorate/network";
+  import { rehearse } from "quorate/rehearsal";
+  import { startNode } from "quorate/simulator";
   import { createSimulator, type Finding, checkGenesis, validatorControls } from "quorate";
   import { ValidatorSmartContractAllowList__factory } from "quorate/typechain-types";
 
@@ -28,7 +36,26 @@ const TYPED_USE = `
     const { isLive } = await validatorControls(await createSimulator()).health();
     const { findings } = await checkGenesis("genesis.json");
     return [findings, isLive, ValidatorSmartContractAllowList__factory.bytecode];
-  }`;
+  }
+
+  export async function fit(): Promise<RpcClient> {
+    const genesis = await addTransition(await createGenesis({ members: [] }), { block: 5 });
+    await rehearse("plan.yaml", { genesis });
+    const node = await startNode({ genesis });
+    await chainStatus([node, node.url, new RpcClient(node.url)]);
+    // @ts-expect-error: a finding of ours has a known code.
+    (await checkNetwork(".")).findings.some(({ code }) => code === "CHAIN_HALTZ");
+    return new Writer(node, { sender: "0x" }).rpc;
+  }
+
+  export function read(e: unknown): [Code, Words] | undefined {
+    // @ts-expect-error: there is no such code.
+    if (e instanceof QuorateError && e.code === "CHAIN_HALTZ") return undefined;
+    return e instanceof QuorateError && e.code === "CHAIN_HALTS" ? [e.code, e] : undefined;
+  }
+
+  const own: Finding = { severity: "error", code: "MY_CODE", path: "", message: "text" };
+  export const errors = [new QuorateError("MY_CODE", "text"), new FindingsError([own])];`;
 
 describe("the package, installed from its tarball into an empty folder", function () {
   this.timeout(INSTALL_TIMEOUT_MILLISECONDS);
@@ -75,16 +102,22 @@ describe("the package, installed from its tarball into an empty folder", functio
     user.write({
       "both.mjs": `
         import { createRequire } from "node:module";
+        import { createSimulator } from "quorate/simulator";
         for (const name of ["quorate", "quorate/typechain-types"]) {
           const [imported, required] = [await import(name), createRequire(import.meta.url)(name)];
           console.log(Object.keys(required).filter((key) => imported[key] !== required[key]));
         }
-        const { createSimulator } = await import("quorate");
+        const root = await import("quorate");
+        for (const name of ${JSON.stringify(PARTS)}) {
+          const [imported, required] = [await import(name), createRequire(import.meta.url)(name)];
+          const keys = Object.keys(required);
+          console.log(keys.length > 5, keys.filter((key) => imported[key] !== root[key] || required[key] !== root[key]));
+        }
         console.log(await (await createSimulator()).request({ method: "eth_blockNumber" }));`,
     });
     expect(await user.attempt(["node", "both.mjs"])).to.deep.equal({
       status: 0,
-      stdout: "[]\n[]\n0x0\n",
+      stdout: `[]\n[]\n${"true []\n".repeat(PARTS.length)}0x0\n`,
       stderr: "",
     });
   });
@@ -98,6 +131,12 @@ describe("the package, installed from its tarball into an empty folder", functio
       await user.typeCheck([...files], { module, moduleResolution, skipLibCheck: false });
     });
   }
+
+  it("has types for each part under the old node10 resolution", async () => {
+    user.write({ "old.ts": TYPED_USE });
+    const old = { module: "commonjs", moduleResolution: "node10", ignoreDeprecations: "6.0" };
+    await user.typeCheck(["old.ts"], { ...old, skipLibCheck: true });
+  });
 
   /** The names of the contracts that a file which imports `files` brings with it. */
   function compileImportsOf(files: string[], settings: object): string[] {

@@ -89,6 +89,7 @@ export class Reader {
     const options = { compilerOptions: { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2023 } };
     const code = ts.transpileModule(text.replace(NODE_URL, this.url!), options).outputText;
     const fromFolder = createRequire(path.join(this.folder, "sample.js"));
+    const fromPackage = createRequire(__filename);
     const scope = {
       ...library,
       ...this.given,
@@ -97,7 +98,7 @@ export class Reader {
       // What one sample exports, the next may use.
       exports: this.given,
       require: (name: string) =>
-        name === "quorate" ? library : fromFolder(name.replace(/^quorate\//, `${ROOT}/dist/`)),
+        name === "quorate" ? library : (name.startsWith("quorate/") ? fromPackage : fromFolder)(name),
     };
     delete scope["default"];
     const home = process.cwd();

@@ -1,7 +1,7 @@
 import { printable } from "../../../../base/errors";
 import { ENGINE_NAMES } from "../../../../consensus/extra-data";
 import { formatFork } from "../../../../consensus/forks";
-import type { GenesisSettings } from "../../../../genesis/build/options";
+import type { GenesisSettings } from "../../../../genesis/build/settings";
 import { formatWei } from "../../../../input/units";
 import { describeConsortium } from "../../../../sets/policy-owner/describe";
 import type { CreatedGenesis } from "../../../../simulator/create-genesis";
