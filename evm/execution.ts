@@ -3,7 +3,7 @@ import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
 import type { Fork } from "../consensus/forks";
 import type { LateOpcode } from "./opcodes";
-import type { AccessListItem } from "./transaction";
+import type { AccessListItem } from "./transaction-fields";
 import type { WorldState } from "./world-state";
 
 /** A block as the code in it sees it. */

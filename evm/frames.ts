@@ -2,7 +2,7 @@ import { type EVM, EVMError, type ExecResult, type Message } from "@ethereumjs/e
 import { type Address as EvmAddress, createAccount } from "@ethereumjs/util";
 
 import { Interpreter, type RunState } from "./internals";
-import { runCode, type Step, stepsOf } from "./stepping";
+import { runCode, type OpcodeStep, stepsOf } from "./stepping";
 
 const NO_BYTES = new Uint8Array(0);
 
@@ -23,7 +23,7 @@ export function stepQuickly(evm: EVM): void {
   };
 }
 
-async function runFrame(evm: EVM, steps: readonly Step[], message: Message): Promise<ExecResult> {
+async function runFrame(evm: EVM, steps: readonly OpcodeStep[], message: Message): Promise<ExecResult> {
   const { gasPrice, origin } = evm["_tx"] as NonNullable<EVM["_tx"]>;
   const address = message.to as EvmAddress;
   const env: RunState["env"] = {

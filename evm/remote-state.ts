@@ -1,7 +1,7 @@
 /** The state of another chain at one block, fetched piece by piece as it is needed. */
 import type { Address } from "../base/address";
 import type { Hex } from "../base/hex";
-import { type AccountState, codeOf, EMPTY_ACCOUNT, type Storage } from "./world-state";
+import { type AccountState, codeOf, EMPTY_ACCOUNT, type RemoteAccounts, type Storage } from "./world-state";
 
 export interface StateSource {
   account(address: Address): Promise<{ nonce: bigint; balance: bigint; code: Uint8Array }>;
@@ -15,7 +15,7 @@ const MOST_WANTED = 2048;
  * Reads are synchronous, so inside {@link complete} one of something unknown gets a stand-in and is noted.
  * Anywhere else it throws: a stand-in must never pass for the truth.
  */
-export class RemoteState {
+export class RemoteState implements RemoteAccounts {
   private readonly accounts = new Map<Address, AccountState>();
   private readonly slots = new Map<string, bigint>();
   /** While work runs: how to fetch each thing that it has missed. */

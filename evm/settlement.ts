@@ -11,7 +11,8 @@ import { bytesToHex } from "../base/hex";
 import type { BlockContext, SystemCall } from "./execution";
 import type { Journal } from "./journal";
 import type { WorldStateManager } from "./state-manager";
-import { type AccessListItem, effectiveGasPrice, gasTermsOf, type Transaction } from "./transaction";
+import { effectiveGasPrice, gasTermsOf, type Transaction } from "./transaction";
+import type { AccessListItem } from "./transaction-fields";
 import type { WorldState } from "./world-state";
 
 export interface Settled extends EVMResult {

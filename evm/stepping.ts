@@ -25,7 +25,7 @@ interface Analysis {
 }
 
 /** An opcode, in one shape for all. */
-export interface Step {
+export interface OpcodeStep {
   readonly fee: number;
   /** Whether it must see the gas that is really left. */
   readonly needsSettling: boolean;
@@ -34,7 +34,7 @@ export interface Step {
 
 const analyses = new WeakMap<Uint8Array, Analysis>();
 
-export function stepsOf(evm: EVM): Step[] {
+export function stepsOf(evm: EVM): OpcodeStep[] {
   return evm["_opcodeMap"].map((entry, code) => {
     const { fee, dynamicGas, isInvalid } = entry.opcodeInfo;
     return { fee, needsSettling: dynamicGas || isInvalid || code === GAS, entry };
@@ -42,7 +42,7 @@ export function stepsOf(evm: EVM): Step[] {
 }
 
 /** Runs a frame's code to its end, and resolves to why it failed if it did. */
-export async function runCode(state: RunState, steps: readonly Step[]): Promise<EVMError | undefined> {
+export async function runCode(state: RunState, steps: readonly OpcodeStep[]): Promise<EVMError | undefined> {
   const { code, interpreter } = state;
   const { common } = interpreter._evm;
   let analysis = analyses.get(code);
@@ -80,7 +80,7 @@ export async function runCode(state: RunState, steps: readonly Step[]): Promise<
  */
 function runFixedFeeOpcodes(
   state: RunState,
-  steps: readonly Step[],
+  steps: readonly OpcodeStep[],
   { operands }: Analysis,
 ): OpcodeEntry | Promise<void> | undefined {
   const { code, stack, interpreter } = state;
@@ -90,7 +90,7 @@ function runFixedFeeOpcodes(
   try {
     for (let at = state.programCounter; at < code.length; at = state.programCounter) {
       const opcode = code[at] as number;
-      const { fee, needsSettling, entry } = steps[opcode] as Step;
+      const { fee, needsSettling, entry } = steps[opcode] as OpcodeStep;
       state.opCode = opcode;
       if (needsSettling || unpaid + fee > affordable) return entry;
       unpaid += fee;

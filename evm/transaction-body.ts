@@ -4,7 +4,7 @@ import { createTx, type TypedTransaction, type TypedTxData } from "@ethereumjs/t
 import { Address as EvmAddress } from "@ethereumjs/util";
 
 import { bigIntToBytes, hexToBytes } from "../base/hex";
-import type { TransactionFields } from "./transaction";
+import type { TransactionFields } from "./transaction-fields";
 
 /** The last call that EthereumJS accepted, before anybody signed it. */
 let last:

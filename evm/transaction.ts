@@ -3,44 +3,12 @@ import { createTxFromRLP, getCalldataFloorGas, type TypedTransaction } from "@et
 import { Address as EvmAddress, SECP256K1_ORDER_DIV_2 } from "@ethereumjs/util";
 
 import type { Address } from "../base/address";
-import { bytesToBigInt, bytesToHex, type Hex, hexToBytes, toWord } from "../base/hex";
+import { bytesToBigInt, bytesToHex, hexToBytes, toWord } from "../base/hex";
 import { keccak256Digits } from "../base/keccak";
 import { recoverAddress, signHash } from "../base/secp256k1";
 import { createBody } from "./transaction-body";
 import { encodeUnsigned, offsetOfV } from "./transaction-encoding";
-
-/** Legacy, EIP-2930, EIP-1559 and EIP-7702. Blobs have no use on a permissioned chain. */
-export type TransactionType = 0 | 1 | 2 | 4;
-
-export interface AccessListItem {
-  readonly address: Address;
-  readonly storageKeys: Hex[];
-}
-
-export interface Authorization {
-  readonly chainId: bigint;
-  readonly address: Address;
-  readonly nonce: bigint;
-  readonly yParity: bigint;
-  readonly r: bigint;
-  readonly s: bigint;
-}
-
-export interface TransactionFields {
-  readonly type: TransactionType;
-  readonly from: Address;
-  /** With none, `data` creates a contract. */
-  readonly to: Address | undefined;
-  readonly nonce: bigint;
-  readonly gasLimit: bigint;
-  /** The gas price, for types 0 and 1. */
-  readonly maxFeePerGas: bigint;
-  readonly maxPriorityFeePerGas: bigint;
-  readonly value: bigint;
-  readonly data: Uint8Array;
-  readonly accessList?: AccessListItem[];
-  readonly authorizationList?: readonly Authorization[];
-}
+import type { TransactionFields } from "./transaction-fields";
 
 /** EthereumJS's transaction with its sender settled, by a signature or on trust. */
 export interface Transaction {

@@ -2,7 +2,6 @@ import type { Address } from "../base/address";
 import { bytesToDigits, type Hex, toWord } from "../base/hex";
 import { hashOfKey, keccak256 } from "../base/keccak";
 import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
-import type { RemoteState } from "./remote-state";
 import { Trie, type TrieCodec } from "./trie";
 
 export interface Code {
@@ -57,12 +56,19 @@ export function storageOf(slots: Iterable<readonly [slot: bigint, value: bigint]
   return storage.isEmpty ? EMPTY_ACCOUNT.storage : storage;
 }
 
+/** The accounts of a live chain, as `RemoteState` fetches them. */
+export interface RemoteAccounts {
+  account(address: Address): AccountState;
+  load(...addresses: readonly Address[]): Promise<void>;
+  complete<Result>(work: () => Result | Promise<Result>): Promise<Result>;
+}
+
 /** Every account at one moment. It never changes: each `with…` returns a state that shares most of this one. */
 export class WorldState {
   /** @param remote Where the accounts are that have not changed since a live chain was copied. */
   private constructor(
     readonly accounts: Trie<Address, AccountState>,
-    readonly remote?: RemoteState,
+    readonly remote?: RemoteAccounts,
   ) {}
 
   static from(accounts: Iterable<readonly [Address, AccountState]> = []): WorldState {
@@ -73,7 +79,7 @@ export class WorldState {
    * A state that starts as another chain's. Its root covers only what has changed since, so it is not a real one.
    * @param listed Accounts that have been fetched, for a walk through `accounts` to meet.
    */
-  static over(remote: RemoteState, listed: readonly Address[] = []): WorldState {
+  static over(remote: RemoteAccounts, listed: readonly Address[] = []): WorldState {
     const accounts = listed.map((address) => [address, remote.account(address)] as const);
     return new WorldState(Trie.from(ACCOUNT_CODEC, accounts), remote);
   }

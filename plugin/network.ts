@@ -6,7 +6,8 @@ import { type Hex, hexToBytes, toQuantity } from "../base/hex";
 import { privateKeyToAddress } from "../base/secp256k1";
 import type { Fork } from "../consensus/forks";
 import { defaultGenesis } from "../simulator/default-genesis";
-import type { RequestArguments, Simulator } from "../simulator/provider";
+import type { Simulator } from "../simulator/provider";
+import type { RequestArguments } from "../simulator/rpc/context";
 import { createSimulator, type SimulatorOptions } from "../simulator/simulator";
 import type { QuorateConfig } from "./config";
 

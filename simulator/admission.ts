@@ -31,12 +31,12 @@ export type RefusalReason =
 
 export class Refusal extends QuorateError {
   constructor(
-    message: string,
+    problem: string,
     readonly reason: RefusalReason | undefined,
   ) {
-    super("TRANSACTION_REFUSED", { problem: message });
+    super("TRANSACTION_REFUSED", { problem });
     // Wallets and tests match on a node's exact words, which have no full stop.
-    this.message = message;
+    this.message = problem;
   }
 }
 

@@ -196,7 +196,8 @@ function checked(policy: ProposerPolicy): ProposerPolicy {
     const proposer = policy(turn);
     if (turn.validators.includes(proposer)) return proposer;
     throw new InputError("BAD_PROPOSER", {
-      problem: `proposerPolicy chose ${proposer}. It must return one of the validators that it is given`,
+      problem: `proposerPolicy chose ${proposer}`,
+      fix: "It must return one of the validators that it is given",
     });
   };
 }

@@ -1,6 +1,6 @@
 /** JSON-RPC methods that are added from outside, as Besu's plugins add them. */
 import { InputError, messageOf, quote } from "../base/errors";
-import type { RequestArguments } from "./provider";
+import type { RequestArguments } from "./rpc/context";
 import { RPC_CODES, RpcError } from "./rpc/errors";
 
 export interface PluginContext {
@@ -32,19 +32,19 @@ const LONGEST_TIMER_MILLISECONDS = 2 ** 31 - 1;
 
 /** Throws BAD_PLUGIN unless `value` is a plugin. `source` says where it came from. */
 export function assertPlugin(value: unknown, source: string): asserts value is Plugin {
-  const refuse = (problem: string): InputError =>
-    new InputError("BAD_PLUGIN", { problem: `${source} ${problem}` });
+  const refuse = (problem: string, fix?: string): InputError =>
+    new InputError("BAD_PLUGIN", { problem: `${source} ${problem}`, fix });
   const { namespace, methods, timeoutSeconds } = (value ?? {}) as Record<keyof Plugin, unknown>;
   if (typeof namespace !== "string" || typeof methods !== "object" || methods === null)
-    throw refuse('is not a plugin. One looks like { namespace: "demo", methods: { hello: () => "hi" } }.');
+    throw refuse("is not a plugin", 'One looks like { namespace: "demo", methods: { hello: () => "hi" } }');
   const misnamed = [namespace, ...Object.keys(methods)].find((name) => !ALPHANUMERIC.test(name));
   if (misnamed !== undefined)
-    throw refuse(`uses the name ${quote(misnamed)}. Keep to ASCII letters and digits, as Besu requires.`);
-  if (Object.keys(methods).length === 0) throw refuse("has no methods. Give it at least one.");
+    throw refuse(`uses the name ${quote(misnamed)}`, "Keep to ASCII letters and digits, as Besu requires");
+  if (Object.keys(methods).length === 0) throw refuse("has no methods", "Give it at least one");
   for (const [name, handler] of Object.entries(methods))
-    if (typeof handler !== "function") throw refuse(`has no function for methods.${name}. Give it one.`);
+    if (typeof handler !== "function") throw refuse(`has no function for methods.${name}`, "Give it one");
   if (timeoutSeconds !== undefined && !(typeof timeoutSeconds === "number" && timeoutSeconds > 0))
-    throw refuse("needs a number above 0 as its timeoutSeconds.");
+    throw refuse("needs a number above 0 as its timeoutSeconds");
 }
 
 /** @param builtIn The names that are taken already. */

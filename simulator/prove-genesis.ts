@@ -52,9 +52,9 @@ export async function proveGenesis(
     return await run(text, claim, onProgress);
   } catch (cause) {
     // Not an InputError, whatever the cause: the input was checked, so the fault lies in what was made from it.
-    const reason = messageOf(cause).replace(/\.$/, "");
     const words = {
-      problem: `The genesis failed in the simulator, so nothing was written: ${reason}. Reinstall quorate, and report this if it happens again`,
+      problem: `The genesis failed in the simulator, so nothing was written: ${messageOf(cause)}`,
+      fix: "Reinstall quorate, and report this if it happens again",
     };
     throw new QuorateError("PROOF_FAILED", words, { cause });
   }

@@ -6,18 +6,13 @@ import { formatConsoleCall } from "./console-log";
 import type { CustomErrors } from "./custom-errors";
 import { type Host, NO_LIMITS } from "./hosting";
 import type { SimulatorNode } from "./node";
+import type { NodeName } from "./node-names";
 import { assertPlugin, type Plugin, type PluginMethod, registerPlugins, runPluginMethod } from "./plugins";
 import { RequestQueue } from "./queue";
-import type { NodeName } from "./node-names";
-import type { RpcContext } from "./rpc/context";
+import type { RequestArguments, RpcContext } from "./rpc/context";
 import { asRpcError, invalidParams, methodNotFound, RPC_CODES, RpcError } from "./rpc/errors";
 import { faultPlugin } from "./rpc/faults";
 import { createMethods, isRead } from "./rpc/methods";
-
-export interface RequestArguments {
-  readonly method: string;
-  readonly params?: unknown;
-}
 
 /** The payload of EIP-1193's "message" event. */
 export interface SubscriptionMessage {

@@ -1,5 +1,5 @@
 import type { ChainHealth } from "./faults";
-import type { RequestArguments } from "./provider";
+import type { RequestArguments } from "./rpc/context";
 
 /** The simulator's `quorate_` methods by name. Validators are given by address, and need not be in the set yet. */
 export interface ValidatorControls {

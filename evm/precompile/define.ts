@@ -97,7 +97,7 @@ function readAbi(source: unknown): Abi {
     } catch (cause) {
       const lines = messageOf(cause).split("\n");
       const explanation = lines.filter((line) => !/^(?:$|Docs:|Version:)/.test(line)).join(" ");
-      throw refusal(`abi cannot be read. ${explanation}`, cause);
+      throw refusal(`abi cannot be read. ${explanation}`, undefined, cause);
     }
   } else if (!isListOf((entry) => typeof entry === "object" && entry !== null && "type" in entry)) {
     throw refusal(
@@ -117,7 +117,7 @@ function readHandlers(given: unknown, abi: Abi): Definition["handlers"] {
     (name) => !Object.hasOwn(handlers, name) || typeof handlers[name] !== "function",
   );
   if (missing !== undefined)
-    throw refusal(`the ABI's function ${quote(missing)} has no handler. Add one to handlers.`);
+    throw refusal(`the ABI's function ${quote(missing)} has no handler`, "Add one to handlers");
   return handlers;
 }
 
@@ -137,9 +137,9 @@ function assertKnown(object: object, names: readonly string[], what: string): vo
   const stray = Object.keys(object).find((key) => !names.includes(key));
   if (stray === undefined) return;
   const meant = closestName(stray, names);
-  throw refusal(`${quote(stray)} is not ${what}. ${meant ? `Did you mean ${meant}?` : "Remove it."}`);
+  throw refusal(`${quote(stray)} is not ${what}`, meant ? `Did you mean ${meant}?` : "Remove it");
 }
 
-function refusal(problem: string, cause?: unknown): InputError {
-  return new InputError("BAD_PRECOMPILE", { problem: `definePrecompile: ${problem}` }, { cause });
+function refusal(problem: string, fix?: string, cause?: unknown): InputError {
+  return new InputError("BAD_PRECOMPILE", { place: "definePrecompile", problem, fix }, { cause });
 }

@@ -58,9 +58,7 @@ class Dispatch {
       throw new QuorateError(
         "PRECOMPILE_FAILED",
         { problem: `The precompile at ${place}, threw: ${messageOf(cause)}` },
-        {
-          cause,
-        },
+        { cause },
       );
     }
   }

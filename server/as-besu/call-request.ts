@@ -1,7 +1,7 @@
 /** The call object and the state overrides of `eth_call` and its kin, as Besu reads them. */
 import type { Address } from "../../base/address";
 import { hexToBytes } from "../../base/hex";
-import type { AccessListItem, Authorization } from "../../evm/transaction";
+import type { AccessListItem, Authorization } from "../../evm/transaction-fields";
 import type { WorldState } from "../../evm/world-state";
 import { withOverrides } from "../../simulator/rpc/call";
 import { isAbsent } from "../../simulator/rpc/params";

@@ -4,7 +4,7 @@ import { includesFork } from "../../consensus/forks";
 import { TRANSFER_GAS } from "../../consensus/gas-drift";
 import { transactionGasCap } from "../../consensus/rules/gas-limit";
 import type { Execution } from "../../evm/execution";
-import type { AccessListItem } from "../../evm/transaction";
+import type { AccessListItem } from "../../evm/transaction-fields";
 import type { Methods } from "../../simulator/rpc/context";
 import { RPC_CODES, RpcError } from "../../simulator/rpc/errors";
 import { overriddenState, readCallRequest } from "./call-request";

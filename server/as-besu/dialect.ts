@@ -27,7 +27,7 @@ import type { BesuContext } from "./context";
 import { besuError } from "./errors";
 import { feeMethods } from "./fees";
 import { logMethods } from "./logs";
-import { ALIKE, BESU_APIS, DEFAULT_APIS, NOT_SIMULATED, RETIRED } from "./methods";
+import { SAME_AS_SIMULATOR, BESU_APIS, DEFAULT_APIS, NOT_SIMULATED, REMOVED_FROM_BESU } from "./methods";
 import { BESU_PAGES } from "./pages";
 import { poolMethods } from "./pool";
 import { stateMethods } from "./state";
@@ -70,7 +70,7 @@ export async function besuDialect(parts: BesuParts, options: BesuOptions): Promi
   const context = await contextFor(parts, options);
   const own = new Map(GROUPS.flatMap((group) => Object.entries(group(context))));
   const pluginMethods = provider.methodNames.filter((name) => provider.isPluginMethod(name));
-  const served = new Set([...own.keys(), ...ALIKE, ...pluginMethods]);
+  const served = new Set([...own.keys(), ...SAME_AS_SIMULATOR, ...pluginMethods]);
   const known = new Set([...BESU_APIS, ...pluginMethods.map(namespaceOf)]);
   const enabled = {
     http: enabledNamespaces(apis.http ?? DEFAULT_APIS, known),
@@ -86,10 +86,10 @@ export async function besuDialect(parts: BesuParts, options: BesuOptions): Promi
       const namespace = namespaceOf(method);
       const isOn = SUBSCRIPTION_METHODS.includes(method)
         ? transport === "ws"
-        : enabled[transport].has(namespace) && !idle.includes(namespace) && !RETIRED.has(method);
+        : enabled[transport].has(namespace) && !idle.includes(namespace) && !REMOVED_FROM_BESU.has(method);
       if (isOn && served.has(method)) return;
       // Besu does not know of a plugin's method until its namespace is enabled.
-      if (![own, ALIKE, NOT_SIMULATED, RETIRED].some((names) => names.has(method)))
+      if (![own, SAME_AS_SIMULATOR, NOT_SIMULATED, REMOVED_FROM_BESU].some((names) => names.has(method)))
         throw new RpcError(RPC_CODES.methodNotFound, "Method not found");
       if (!isOn) throw new RpcError(RPC_CODES.methodNotEnabled, "Method not enabled");
       throw new RpcError(RPC_CODES.methodNotFound, `Besu has ${method}, but quorate does not simulate it.`);

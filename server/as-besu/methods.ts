@@ -5,7 +5,7 @@ export const BESU_APIS =
   "admin debug engine eth ibft miner net perm plugins qbft testing trace txpool web3".split(" ");
 
 /** The simulator's own methods that need nothing of Besu's: they take no parameters and answer alike. */
-export const ALIKE = namesOf({
+export const SAME_AS_SIMULATOR = namesOf({
   eth: "blockNumber chainId newBlockFilter newPendingTransactionFilter syncing",
   net: "listening peerCount version",
   qbft: "getRequestTimeoutSeconds",
@@ -31,7 +31,7 @@ export const NOT_SIMULATED = namesOf({
 });
 
 /** Besu still knows these names, and no API enables them. */
-export const RETIRED = namesOf({ eth: "coinbase", miner: "start stop" });
+export const REMOVED_FROM_BESU = namesOf({ eth: "coinbase", miner: "start stop" });
 
 function namesOf(byNamespace: Readonly<Record<string, string>>): ReadonlySet<string> {
   return new Set(

@@ -1,5 +1,5 @@
 /** Besu's answers over HTTP to everything that is not a JSON-RPC request. */
-import type { Reply } from "../rpc/dispatcher";
+import type { Reply } from "../rpc/pages";
 import { jsonReply, type Pages } from "../rpc/pages";
 
 const text = (status: number, body = "", type = "text/plain"): Reply => ({ status, text: body, type });

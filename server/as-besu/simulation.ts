@@ -8,9 +8,9 @@ import {
   effectiveGasPrice,
   intrinsicGasOf,
   type Transaction,
-  type TransactionFields,
   unsignedTransaction,
 } from "../../evm/transaction";
+import type { TransactionFields } from "../../evm/transaction-fields";
 import type { WorldState } from "../../evm/world-state";
 import type { CallRequest } from "./call-request";
 import type { BesuContext } from "./context";

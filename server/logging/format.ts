@@ -4,7 +4,7 @@ import type { Fields } from "./redact";
 import type { Level } from "./spec";
 import { formatTime } from "./time-layout";
 
-export interface Entry {
+export interface LogEntry {
   readonly id: number;
   readonly timeMilliseconds: number;
   readonly level: Level;
@@ -21,7 +21,7 @@ export interface Caller {
   readonly place: string;
 }
 
-export type Format = (entry: Entry) => string;
+export type Format = (entry: LogEntry) => string;
 
 const DEFAULT_PATTERN =
   "%{color}%{time:2006-01-02 15:04:05.000 MST} %{id:04x} %{level:.4s}%{color:reset} [%{module}] %{color:bold}%{shortfunc}%{color:reset} -> %{message}";
@@ -83,7 +83,14 @@ function parsePrintf(verb: string, option: string): (value: string | number) => 
   };
 }
 
-function pairsOf({ level, timeMilliseconds, logger, caller, message, fields }: Entry): [string, unknown][] {
+function pairsOf({
+  level,
+  timeMilliseconds,
+  logger,
+  caller,
+  message,
+  fields,
+}: LogEntry): [string, unknown][] {
   const own = { level, ts: timeMilliseconds / 1000, name: logger, caller: caller().place, msg: message };
   // A field must not pass for the entry's level or text.
   const renamed = Object.entries(fields).map(([name, value]): [string, unknown] => [

@@ -4,6 +4,7 @@ import { InputError } from "../../base/errors";
 import { formatFinding } from "../../base/findings";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { privateKeyToAddress } from "../../base/secp256k1";
+import { option } from "../../base/terms";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Release } from "../../consensus/rules/releases/release";
 import { readFolderChain } from "../../network/read/chain";
@@ -53,8 +54,8 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
   const { genesis, besu } = options;
   if (genesis !== undefined && options.chain !== undefined)
     throw new InputError("CONFLICTING_OPTIONS", {
-      problem: "chain shapes the default chain",
-      fix: "Leave it out, or genesis",
+      problem: `${option("chain")} shapes the default chain`,
+      fix: `Leave it out, or ${option("genesis")}`,
     });
   const found = await readFolderChain(genesis);
   const { release, findings } = chooseRelease(options, found?.releases);
@@ -74,7 +75,7 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
   if (besu && parts.node.chain.goQuorum) {
     const words = {
       problem: "The genesis is GoQuorum's, so no Besu would serve it",
-      fix: "Leave out --besu, or add --client besu",
+      fix: `Leave out ${option("besu")}, or add ${option("client", "besu")}`,
     };
     throw new InputError("CONFLICTING_OPTIONS", words);
   }

@@ -22,7 +22,10 @@ interface Runner {
   pause: () => Promise<void>;
 }
 
-/** Shares one process among clients, and lets none of them hear of a block that is not yet saved. */
+/**
+ * Shares one process among clients, and lets none of them hear of a block that is not yet saved. Its refusals name
+ * flags, whoever started the node: they are JSON-RPC errors, whose words clients match on.
+ */
 export class SharedHost implements Host {
   /** The provider's, which is made after its host. */
   serveReads: (() => Promise<void>) | undefined;

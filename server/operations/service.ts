@@ -4,6 +4,7 @@ import type { AddressInfo, Socket } from "node:net";
 
 import { InputError, messageOf } from "../../base/errors";
 import { packageVersion } from "../../base/package";
+import type { Words } from "../../base/words";
 import type { Logger, Logging } from "../logging/logging";
 import { type Endpoint, formatEndpoint, isLoopback } from "./endpoint";
 import { HealthChecks } from "./health";
@@ -38,11 +39,11 @@ export interface Operations {
 
 const MAX_CONNECTIONS = 256;
 const REQUEST_TIMEOUT_MILLISECONDS = 10_000;
-const LISTEN_FAULTS: Readonly<Record<string, string>> = {
-  EADDRINUSE: "the port is in use. Choose another, or 0 for a free one",
-  EACCES: "permission was denied. Choose a port above 1023",
-  EADDRNOTAVAIL: "this machine has no such address. Check the host",
-  ENOTFOUND: "the host is unknown. Check its name",
+const LISTEN_FAULTS: Readonly<Record<string, Words>> = {
+  EADDRINUSE: { problem: "the port is in use", fix: "Choose another, or 0 for a free one" },
+  EACCES: { problem: "permission was denied", fix: "Choose a port above 1023" },
+  EADDRNOTAVAIL: { problem: "this machine has no such address", fix: "Check the host" },
+  ENOTFOUND: { problem: "the host is unknown", fix: "Check its name" },
 };
 
 /** Serves `/healthz`, `/logspec`, `/metrics` and `/version`. Checks and metrics can be added once it runs. */
@@ -88,9 +89,12 @@ async function listen(server: Server, endpoint: Endpoint, hasTls: boolean, log: 
   try {
     await once(server.listen(endpoint.port, endpoint.host || undefined), "listening");
   } catch (cause) {
-    const fault = LISTEN_FAULTS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
+    const { problem, fix }: Words = LISTEN_FAULTS[(cause as NodeJS.ErrnoException).code ?? ""] ?? {
+      problem: messageOf(cause),
+    };
     const words = {
-      problem: `The operations service cannot listen on ${formatEndpoint(endpoint)}: ${fault}`,
+      problem: `The operations service cannot listen on ${formatEndpoint(endpoint)}: ${problem}`,
+      fix,
     };
     throw new InputError("CANNOT_LISTEN", words, { cause });
   }

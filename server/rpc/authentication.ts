@@ -6,6 +6,7 @@ import { type JWTPayload, jwtVerify, SignJWT } from "jose";
 
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
+import { option } from "../../base/terms";
 import { readText } from "../../input/read-text";
 import { checkPassword, readUsers, type Users } from "./credentials";
 
@@ -56,9 +57,8 @@ export async function loadAuthenticator(options: AuthenticationOptions): Promise
   const { credentialsFile, publicKeyFile, algorithm = "RS256" } = options;
   if (credentialsFile === undefined && publicKeyFile === undefined) {
     throw new InputError("BAD_OPTION", {
-      problem:
-        "Authentication needs --rpc-http-authentication-credentials-file or " +
-        "--rpc-http-authentication-jwt-public-key-file. Give one of them.",
+      problem: `Authentication needs ${option("authentication.credentialsFile")} or ${option("authentication.publicKeyFile")}`,
+      fix: "Give one of them",
     });
   }
   if (!KEY_KINDS.has(algorithm.toUpperCase()))
@@ -120,12 +120,13 @@ async function createIssuer(users: Users): Promise<{ verifier: Verifier; login: 
 }
 
 async function readPublicKey(file: string, algorithm: string): Promise<Verifier> {
-  const refuse = (problem: string): InputError =>
-    new InputError("BAD_PUBLIC_KEY", { problem: `${file} ${problem}` });
+  const refuse = (problem: string, fix: string): InputError =>
+    new InputError("BAD_PUBLIC_KEY", { problem: `${file} ${problem}`, fix });
   const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
   if (text.includes("PRIVATE KEY"))
     throw refuse(
-      "holds a private key, which the node must not have. Write its public half with openssl pkey -pubout.",
+      "holds a private key, which the node must not have",
+      "Write its public half with openssl pkey -pubout",
     );
   const [, rsaOnly, body = ""] = /-----BEGIN (RSA )?PUBLIC KEY-----([^-]*)-----END/.exec(text) ?? [];
   let key: KeyObject;
@@ -136,18 +137,16 @@ async function readPublicKey(file: string, algorithm: string): Promise<Verifier>
       type: rsaOnly ? "pkcs1" : "spki",
     });
   } catch {
-    throw refuse("holds no whole public key. Give a PEM file that begins with -----BEGIN PUBLIC KEY-----.");
+    throw refuse("holds no whole public key", "Give a PEM file that begins with -----BEGIN PUBLIC KEY-----");
   }
   const { namedCurve, modulusLength = MIN_RSA_BITS } = key.asymmetricKeyDetails ?? {};
   const kind = namedCurve ?? key.asymmetricKeyType;
   if (kind !== KEY_KINDS.get(algorithm)) {
     const fitting = [...KEY_KINDS].find(([, needed]) => needed === kind)?.[0];
-    const wayOut = fitting
-      ? `Add --rpc-http-authentication-jwt-algorithm ${fitting}`
-      : "Use an RSA or P-256 key";
-    throw refuse(`holds a key of the kind ${kind ?? "unknown"}, which ${algorithm} cannot use. ${wayOut}.`);
+    const wayOut = fitting ? `Add ${option("authentication.algorithm", fitting)}` : "Use an RSA or P-256 key";
+    throw refuse(`holds a key of the kind ${kind ?? "unknown"}, which ${algorithm} cannot use`, wayOut);
   }
   if (modulusLength < MIN_RSA_BITS)
-    throw refuse(`holds a key of ${modulusLength} bits. Use ${MIN_RSA_BITS} or more.`);
+    throw refuse(`holds a key of ${modulusLength} bits`, `Use ${MIN_RSA_BITS} or more`);
   return { key, algorithm };
 }

@@ -14,22 +14,24 @@ export type Users = ReadonlyMap<string, User>;
 const BCRYPT = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z0-9]{53}$/;
 
 export async function readUsers(file: string): Promise<Users> {
-  const refuse = (problem: string): InputError =>
-    new InputError("BAD_CREDENTIALS", { problem: `${file} ${problem}` });
+  const refuse = (problem: string, fix: string): InputError =>
+    new InputError("BAD_CREDENTIALS", { problem: `${file} ${problem}`, fix });
   const { Users: table } = await readToml(file);
   const entries =
     typeof table === "object" && table !== null && !Array.isArray(table) ? Object.entries(table) : [];
-  if (entries.length === 0) throw refuse("has no users. Give each a table like [Users.alice].");
+  if (entries.length === 0) throw refuse("has no users", "Give each a table like [Users.alice]");
   return new Map(
     entries.map(([name, fields]) => {
       const { password, permissions = [] } = fields as Record<string, unknown>;
       if (typeof password !== "string" || !BCRYPT.test(password))
         throw refuse(
-          `has no bcrypt hash as the password of ${quote(name)}. Make one with besu password hash.`,
+          `has no bcrypt hash as the password of ${quote(name)}`,
+          "Make one with besu password hash",
         );
       if (!Array.isArray(permissions) || !permissions.every((item) => typeof item === "string"))
         throw refuse(
-          `has no list as the permissions of ${quote(name)}. Write it like ["eth:*", "net:version"].`,
+          `has no list as the permissions of ${quote(name)}`,
+          'Write it like ["eth:*", "net:version"]',
         );
       return [name, { passwordHash: password, permissions }];
     }),

@@ -7,6 +7,7 @@ import type { RecordRequest } from "../operations/rpc-metrics";
 import type { Permit } from "./authentication";
 import type { Dialect } from "./dialect";
 import { assertShortLists, type Call, type Id, idOf, parseMessage, readCall } from "./envelope";
+import type { Reply } from "./pages";
 import { Subscriptions } from "./subscriptions";
 import { asNodeOf } from "./validator-node";
 
@@ -18,14 +19,6 @@ export interface Client {
   /** Whose own node the client has asked for, if any one's. */
   readonly validator?: Address | undefined;
   isGone(): boolean;
-}
-
-export interface Reply {
-  readonly status: number;
-  /** Empty if there were only notifications. */
-  readonly text: string;
-  /** Its media type. Default: JSON. */
-  readonly type?: string;
 }
 
 interface DispatcherParts {

@@ -3,9 +3,8 @@ import type { Socket } from "node:net";
 
 import { limitExceeded } from "../../simulator/rpc/errors";
 import type { Authenticator } from "./authentication";
-import type { Reply } from "./dispatcher";
-import type { Service } from "./listener";
-import { INCOMPLETE_LOGIN, jsonReply } from "./pages";
+import { INCOMPLETE_LOGIN, jsonReply, type Reply } from "./pages";
+import type { Service } from "./service";
 import { validatorAt } from "./validator-node";
 
 const MAX_LOGIN_BYTES = 4096;

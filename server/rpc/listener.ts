@@ -8,26 +8,14 @@ import { setTimeout } from "node:timers/promises";
 import { WebSocketServer } from "ws";
 
 import { InputError, messageOf, printable } from "../../base/errors";
+import { option } from "../../base/terms";
+import type { Words } from "../../base/words";
 import { limitExceeded } from "../../simulator/rpc/errors";
-import type { Logger } from "../logging/logging";
 import { redact } from "../logging/redact";
-import type { NodeLimits } from "../node/limits";
 import { type Endpoint, formatEndpoint, isLoopback } from "../operations/endpoint";
-import type { Access } from "./access";
-import type { Authenticator } from "./authentication";
-import type { Dispatcher } from "./dispatcher";
 import { httpHandler } from "./http";
-import type { Pages } from "./pages";
+import type { Service } from "./service";
 import { serveWebSocket } from "./websocket";
-
-export interface Service {
-  readonly dispatcher: Dispatcher;
-  readonly pages: Pages;
-  readonly access: Access;
-  readonly authenticator: Authenticator | undefined;
-  readonly limits: NodeLimits;
-  readonly log: Logger;
-}
 
 export interface Listener {
   /** The host and port of a URL that reaches it. */
@@ -44,13 +32,6 @@ const TIMEOUTS = {
   requestTimeout: 30_000,
   keepAliveTimeout: 30_000,
   connectionsCheckingInterval: 2000,
-};
-const LISTEN_FAULTS: Readonly<Record<string, string>> = {
-  EADDRINUSE:
-    "another program, perhaps another node, has that port. Stop it, or give --port 0 for a free one",
-  EACCES: "only an administrator may use that port. Give a --port above 1023",
-  EADDRNOTAVAIL: "that address is not this machine's. Check --host",
-  ENOTFOUND: "that name is not known. Check --host",
 };
 
 export async function listen(endpoint: Endpoint, service: Service): Promise<Listener> {
@@ -152,9 +133,31 @@ async function bind(server: Server, endpoint: Endpoint): Promise<AddressInfo> {
     await once(server.listen(endpoint.port, endpoint.host), "listening");
     return server.address() as AddressInfo;
   } catch (cause) {
-    const fault = LISTEN_FAULTS[(cause as NodeJS.ErrnoException).code ?? ""] ?? messageOf(cause);
-    const message = printable(redact(`The node cannot listen on ${formatEndpoint(endpoint)}: ${fault}.`));
-    throw new InputError("CANNOT_LISTEN", { problem: message }, { cause });
+    const { problem, fix } = listenFault(cause);
+    const hidden = printable(redact(`The node cannot listen on ${formatEndpoint(endpoint)}: ${problem}`));
+    throw new InputError("CANNOT_LISTEN", { problem: hidden, fix }, { cause });
+  }
+}
+
+function listenFault(cause: unknown): Words {
+  const checkHost = `Check ${option("host")}`;
+  switch ((cause as NodeJS.ErrnoException).code) {
+    case "EADDRINUSE":
+      return {
+        problem: "another program, perhaps another node, has that port",
+        fix: `Stop it, or give ${option("port", 0)} for a free one`,
+      };
+    case "EACCES":
+      return {
+        problem: "only an administrator may use that port",
+        fix: `Give a ${option("port")} above 1023`,
+      };
+    case "EADDRNOTAVAIL":
+      return { problem: "that address is not this machine's", fix: checkHost };
+    case "ENOTFOUND":
+      return { problem: "that name is not known", fix: checkHost };
+    default:
+      return { problem: messageOf(cause) };
   }
 }
 

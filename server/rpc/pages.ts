@@ -1,4 +1,10 @@
-import type { Reply } from "./dispatcher";
+export interface Reply {
+  readonly status: number;
+  /** Empty if there were only notifications. */
+  readonly text: string;
+  /** Its media type. Default: JSON. */
+  readonly type?: string;
+}
 
 /** The answers over HTTP to everything that is not a JSON-RPC request. */
 export interface Pages {

@@ -1,7 +1,7 @@
 import type { WebSocket } from "ws";
 
 import type { Permit } from "./authentication";
-import type { Service } from "./listener";
+import type { Service } from "./service";
 
 const PING_MILLISECONDS = 60_000;
 

@@ -38,7 +38,7 @@ export function decideInStep(rules: HeightRules, timeline: Timeline): Decision |
   const dueAt = Math.max(startsAt, proposesAt);
   for (let round = 0; round < MAX_ROUNDS && startsAt <= opensAt + LONGEST_WAIT_SECONDS; round++) {
     const [builder, backers] = isDivided
-      ? largestCamp(signers, (one) => proposerFor(rules, conditions, one, round))
+      ? largestAgreeingGroup(signers, (one) => proposerFor(rules, conditions, one, round))
       : [rules.proposerOf(round), signers];
     const endsAt = startsAt + rules.roundSeconds(round);
     const finalAt = round === 0 || rules.rebuildsAt !== undefined ? Math.max(startsAt, dueAt) : startsAt;
@@ -52,7 +52,7 @@ export function decideInStep(rules: HeightRules, timeline: Timeline): Decision |
 }
 
 /** The proposer that most of the validators wait for, and those that do. Nobody, unless that one is among them. */
-function largestCamp(
+function largestAgreeingGroup(
   validators: readonly Address[],
   proposerOf: (validator: Address) => Address,
 ): [Address, readonly Address[]] {

@@ -19,7 +19,7 @@ import {
 } from "./transaction-request";
 
 /** Where a call runs. */
-interface Scene {
+interface CallTarget {
   readonly block: BlockPlan;
   readonly state: WorldState;
   /** Set if nothing that follows relies on the chain being as it was. */
@@ -34,7 +34,7 @@ const ESTIMATE_PRECISION = 100n;
 export function callMethods(context: RpcContext): Methods {
   const recent = new RecentCalls();
 
-  async function sceneAt(tag: unknown, overrides?: unknown): Promise<Scene> {
+  async function targetAt(tag: unknown, overrides?: unknown): Promise<CallTarget> {
     const block = await requireBlock(context.node, tag);
     const changes = optional(readObject, overrides, "stateOverrides");
     return { block, state: changes ? withOverrides(block.state, changes) : block.state, mayStepAside: true };
@@ -43,26 +43,26 @@ export function callMethods(context: RpcContext): Methods {
   return {
     async eth_call(object, tag, overrides) {
       const request = readTransactionRequest(object);
-      const scene = await sceneAt(tag, overrides);
-      const execution = await recent.answer(request, scene, () => simulate(context, request, scene));
+      const target = await targetAt(tag, overrides);
+      const execution = await recent.answer(request, target, () => simulate(context, request, target));
       context.printConsole(execution);
-      await assertSuccess(context, execution, scene.block.fork);
+      await assertSuccess(context, execution, target.block.fork);
       return execution.output;
     },
 
     async eth_estimateGas(object, tag, overrides) {
       const request = readTransactionRequest(object);
-      return toQuantity(await estimateGas(context, request, await sceneAt(tag ?? "pending", overrides)));
+      return toQuantity(await estimateGas(context, request, await targetAt(tag ?? "pending", overrides)));
     },
 
     async eth_createAccessList(object, tag) {
       const request = readTransactionRequest(object);
-      const scene = await sceneAt(tag ?? "pending");
-      const { accessList = [] } = await simulate(context, request, scene, { reportAccessList: true });
+      const target = await targetAt(tag ?? "pending");
+      const { accessList = [] } = await simulate(context, request, target, { reportAccessList: true });
       // Run again, because the list itself changes the gas.
       const type = request.type === 0 ? 1 : request.type;
-      const execution = await simulate(context, { ...request, type, accessList }, scene);
-      await assertSuccess(context, execution, scene.block.fork);
+      const execution = await simulate(context, { ...request, type, accessList }, target);
+      await assertSuccess(context, execution, target.block.fork);
       return { accessList, gasUsed: toQuantity(execution.gasUsed) };
     },
   };
@@ -71,15 +71,15 @@ export function callMethods(context: RpcContext): Methods {
 export async function estimateGas(
   context: RpcContext,
   request: TransactionRequest,
-  scene: Scene,
+  target: CallTarget,
 ): Promise<bigint> {
   // As on Hardhat Network, fees play no part: the sender need not afford the most gas that it could be given.
   const free = { ...request, maxFeePerGas: undefined, maxPriorityFeePerGas: undefined };
-  const ample = await simulate(context, free, scene);
+  const ample = await simulate(context, free, target);
   if (ample.failure) context.printConsole(ample);
-  await assertSuccess(context, ample, scene.block.fork);
+  await assertSuccess(context, ample, target.block.fork);
 
-  let enough = gasFor(context, request, scene);
+  let enough = gasFor(context, request, target);
   let tooLittle = ample.gasBeforeRefund - 1n;
   // Most calls need exactly what they used, or that plus what each nested call holds back (EIP-150).
   const guesses = [ample.gasBeforeRefund, ((ample.gasBeforeRefund + STIPEND) * 64n) / 63n];
@@ -87,7 +87,7 @@ export async function estimateGas(
     const halfway = (enough + tooLittle + 1n) / 2n;
     const gasLimit = guesses.shift() ?? (halfway < 2n * tooLittle ? halfway : 2n * tooLittle);
     if (gasLimit >= enough) break;
-    if ((await simulate(context, { ...free, gasLimit }, scene)).failure) tooLittle = gasLimit;
+    if ((await simulate(context, { ...free, gasLimit }, target)).failure) tooLittle = gasLimit;
     else enough = gasLimit;
   }
   return enough;
@@ -96,24 +96,24 @@ export async function estimateGas(
 function simulate(
   context: RpcContext,
   request: TransactionRequest,
-  scene: Scene,
+  target: CallTarget,
   options?: RunOptions,
 ): Promise<Execution> {
   const { node } = context;
-  const { state, mayStepAside = false } = scene;
-  const { fork } = scene.block;
+  const { state, mayStepAside = false } = target;
+  const { fork } = target.block;
   const from = request.from ?? ZERO_ADDRESS;
   const defaults = {
     from,
     nonce: state.account(from).nonce,
-    gasLimit: gasFor(context, request, scene),
+    gasLimit: gasFor(context, request, target),
     baseFeePerGas: 0n,
     tip: 0n,
   };
   const fields = completeRequest({ ...request, gasLimit: undefined }, defaults, fork);
   const transaction = wellFormed(() => unsignedTransaction(fields, node.machine.common(fork)));
 
-  const offered = node.chain.contextOf(scene.block);
+  const offered = node.chain.contextOf(target.block);
   const block = fields.maxFeePerGas === 0n ? withoutBaseFee(offered) : offered;
   const problem = problemStarting(transaction, state, block.baseFeePerGas);
   if (problem !== undefined) throw problem;
@@ -121,10 +121,10 @@ function simulate(
 }
 
 /** Unless transactions are capped, a call may ask for more gas than a block holds. */
-function gasFor({ node, limits }: RpcContext, request: TransactionRequest, scene: Scene): bigint {
+function gasFor({ node, limits }: RpcContext, request: TransactionRequest, target: CallTarget): bigint {
   const gas = node.chain.transactionGasCap({
-    ...scene.block,
-    gasLimit: request.gasLimit ?? scene.block.gasLimit,
+    ...target.block,
+    gasLimit: request.gasLimit ?? target.block.gasLimit,
   });
   return gas > limits.callGas ? BigInt(limits.callGas) : gas;
 }

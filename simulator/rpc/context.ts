@@ -10,6 +10,11 @@ import type { SimulatorNode } from "../node";
 import type { NodeName } from "../node-names";
 import { RPC_CODES, RpcError } from "./errors";
 
+export interface RequestArguments {
+  readonly method: string;
+  readonly params?: unknown;
+}
+
 /** JSON-RPC methods by name. Each takes the request's positional parameters, unchecked. */
 export type Methods = Readonly<Record<string, (...params: unknown[]) => unknown>>;
 

@@ -8,8 +8,8 @@ import {
   feeCapOf,
   impersonatedTransaction,
   signedTransaction,
-  type TransactionFields,
 } from "../../evm/transaction";
+import type { TransactionFields } from "../../evm/transaction-fields";
 import { assertRoomToWait, refusal } from "../admission";
 import type { BlockPlan } from "../block";
 import type { Chain } from "../chain";

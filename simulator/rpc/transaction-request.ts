@@ -7,7 +7,7 @@ import type {
   Authorization,
   TransactionFields,
   TransactionType,
-} from "../../evm/transaction";
+} from "../../evm/transaction-fields";
 import { refusal } from "../admission";
 import { invalidParams } from "./errors";
 import {

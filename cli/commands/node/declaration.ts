@@ -12,6 +12,13 @@ export const commands: readonly CommandDefinition[] = [
       "quorate node --besu --genesis genesis.json --rpc-http-api ETH,NET,WEB3,QBFT --min-gas-price 0",
     ],
 
+    flags: {
+      "authentication.algorithm": "--rpc-http-authentication-jwt-algorithm",
+      "authentication.credentialsFile": "--rpc-http-authentication-credentials-file",
+      "authentication.publicKeyFile": "--rpc-http-authentication-jwt-public-key-file",
+      stateFolder: "--state",
+    },
+
     configure(command) {
       command.argument("[genesis]", "the same as --genesis");
       addNodeFlags(command);
