@@ -94,7 +94,7 @@ async function logSpec(request: IncomingMessage, logging: Logging): Promise<Repl
   try {
     logging.spec = spec;
   } catch (error) {
-    if (error instanceof InputError) return json(400, { error: redact(error.message) });
+    if (error instanceof InputError) return json(400, { error: redact(error.problem) });
     throw error;
   }
   logging.logger("operations").info("The logging specification changed", { spec: logging.spec });

@@ -65,7 +65,7 @@ describe("log formats", () => {
       '2026-02-03 16:05:09.120 UTC 0001 INFO [monitor.poll] lineOf -> Polled head=7 note="two words"',
     );
     const { caller, ...entry } = JSON.parse(lineOf("json", "Polled", fields));
-    expect(caller).to.match(/^base\/logging\.test\.ts:\d+$/);
+    expect(caller).to.match(/^server\/logging\.test\.ts:\d+$/);
     expect(entry).to.deep.equal({
       level: "info",
       ts: TIME / 1000,

@@ -120,9 +120,9 @@ describe("the node's authentication", () => {
   it("refuses to start with a file that it cannot use, and does not repeat what is in it", async () => {
     const privatePem = keys.privateKey.export({ type: "pkcs8", format: "pem" });
     const cases: [object, string, string][] = [
-      [{}, "BAD_OPTION", "credentials-file"],
+      [{}, "BAD_OPTION", "`authentication.credentialsFile`"],
       [withKey({ algorithm: "HS256" }), "BAD_OPTION", "RS256"],
-      [withKey({ algorithm: undefined }), "BAD_PUBLIC_KEY", "jwt-algorithm ES256"],
+      [withKey({ algorithm: undefined }), "BAD_PUBLIC_KEY", '`authentication.algorithm: "ES256"`'],
       [{ publicKeyFile: saved(privatePem) }, "BAD_PUBLIC_KEY", "private key"],
       [{ credentialsFile: saved(`[Users.ada]\npassword = "${PASSWORD}"`) }, "BAD_CREDENTIALS", '"ada"'],
       [{ credentialsFile: saved(`[Users.ada]\npassword = ${PASSWORD}`) }, "BAD_TOML", "file:2:"],

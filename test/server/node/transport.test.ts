@@ -105,7 +105,7 @@ describe("the node's transports", () => {
     const { port } = await start();
     const error = await rejectionOf(start({ port }));
     expect(error.code).to.equal("CANNOT_LISTEN");
-    expect(error.message).to.include(`127.0.0.1:${port}`).and.include("--port 0");
+    expect(error.message).to.include(`127.0.0.1:${port}`).and.include("`port: 0`");
   });
 });
 
