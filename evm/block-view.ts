@@ -7,6 +7,7 @@ import type { BlockContext } from "./execution";
 /**
  * Shows EthereumJS whichever block `read` gives. It uses nothing of a block but these header fields, and building a
  * real one costs more than a transfer.
+ * @internal
  */
 export function viewOfBlock(read: () => BlockContext): Block {
   let shown: { readonly block: BlockContext; readonly header: object } | undefined;

@@ -79,7 +79,8 @@ export function intrinsicGasOf(transaction: Transaction): bigint {
 let priced:
   { readonly body: TypedTransaction; readonly common: Common; readonly terms: GasTerms } | undefined;
 
-export function gasTermsOf({ body }: Transaction): GasTerms {
+export function gasTermsOf(transaction: Transaction): GasTerms {
+  const { body } = transaction;
   if (priced?.body !== body || priced.common !== body.common) {
     const terms = { intrinsicGas: body.getIntrinsicGas(), floorGas: getCalldataFloorGas(body) };
     priced = { body, common: body.common, terms };
@@ -88,7 +89,8 @@ export function gasTermsOf({ body }: Transaction): GasTerms {
 }
 
 /** The most that the sender pays for a unit of gas. */
-export function feeCapOf({ body }: Transaction): bigint {
+export function feeCapOf(transaction: Transaction): bigint {
+  const { body } = transaction;
   return "maxFeePerGas" in body ? body.maxFeePerGas : body.gasPrice;
 }
 

@@ -144,9 +144,10 @@ export function assertAdmissible(
 
 /** Throws if the transaction would have to wait, and a shared pool has no place for it. */
 export function assertRoomToWait(
-  { from, body, raw }: SentTransaction,
+  transaction: SentTransaction,
   { state, pool, limits }: { state: WorldState; pool: Pool; limits: MethodLimits },
 ): void {
+  const { from, body, raw } = transaction;
   const { nonce } = state.account(from);
   if (body.nonce > pool.nextNonce(from, state) && body.nonce - nonce > limits.nonceGap) {
     throw refusal(

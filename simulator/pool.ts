@@ -45,7 +45,8 @@ export class Pool {
     );
   }
 
-  remove({ from, body, hash }: SentTransaction): void {
+  remove(transaction: SentTransaction): void {
+    const { from, body, hash } = transaction;
     if (!this.byHash.delete(hash)) return;
     const own = this.bySender.get(from);
     own?.delete(body.nonce);

@@ -64,11 +64,16 @@ describe("what quorate promises", () => {
     });
   }
 
-  it("has declarations that name nothing of EthereumJS but its RLP, since the rest fail a strict check", () => {
-    const { files } = openBuiltExports({ noLib: true });
-    expect(files.filter((file) => file.endsWith("simulator/simulator.d.ts"))).to.have.length(1);
-    const engine = files.filter((file) => /@ethereumjs\/(?!rlp)/.test(file));
-    expect(engine, "Mark the member that names it @internal").to.deep.equal([]);
+  it("has declarations that are whole without their internal members, and need nothing of EthereumJS but RLP", () => {
+    const { program } = openBuiltExports({ strict: true, lib: ["lib.es2023.d.ts"], types: ["node"] });
+    const read = program.getSourceFiles();
+    const engine = read.map(({ fileName }) => fileName).filter((name) => /@ethereumjs\/(?!rlp)/.test(name));
+    expect(engine, "Its declarations fail a strict check. Mark what names it @internal").to.deep.equal([]);
+
+    const own = read.filter(({ fileName }) => !fileName.includes("/node_modules/"));
+    expect(own.length).to.be.above(100);
+    const faults = own.flatMap((file) => program.getSemanticDiagnostics(file));
+    expect(faults.map(({ file, messageText }) => [file?.fileName, messageText])).to.deep.equal([]);
   });
 
   it("reaches each command by its words, with each of its flags", async () => {

@@ -13,17 +13,15 @@ export function parseSource(file: string): ts.SourceFile {
 export function openBuiltExports(settings: ts.CompilerOptions): {
   checker: ts.TypeChecker;
   symbols: ts.Symbol[];
-  /** Every file that a user's compiler reads for them. */
-  files: string[];
+  program: ts.Program;
 } {
   const entry = packagePath("dist", "index.d.ts");
-  const program = ts.createProgram([entry], { ...settings, types: [], module: ts.ModuleKind.Node16 });
+  const program = ts.createProgram([entry], { types: [], ...settings, module: ts.ModuleKind.Node16 });
   const checker = program.getTypeChecker();
   const source = program.getSourceFile(entry);
   const library = source && checker.getSymbolAtLocation(source);
   if (!library) throw new Error(`${entry} is missing. Run "npm run build".`);
-  const files = program.getSourceFiles().map(({ fileName }) => fileName);
-  return { checker, symbols: checker.getExportsOfModule(library), files };
+  return { checker, symbols: checker.getExportsOfModule(library), program };
 }
 
 export function descendantsOf(node: ts.Node, found: ts.Node[] = []): ts.Node[] {
