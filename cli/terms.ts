@@ -12,6 +12,7 @@ const FLAGS: Readonly<Record<string, string>> = {
   jwt: "QUORATE_JWT",
   keystorePassword: "--keystores",
   members: "--list",
+  namespaces: "--namespace",
   signerFromKeyFile: "--key-file",
   signerFromKeystore: "--keystore",
   sinceBlock: "--since",

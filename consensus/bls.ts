@@ -6,6 +6,7 @@ import { bls12_381 } from "@noble/curves/bls12-381.js";
 import { InputError } from "../base/errors";
 import { bytesToBigInt, bytesToHex, type Hex, hexToBytes, isHex, toWord } from "../base/hex";
 import { keyBytesOf, type KeySource } from "../base/private-key";
+import { sentenceOf, type Words } from "../base/words";
 import { BLS_BYTES } from "../input/bls-text";
 
 /** What a validator publishes: two compressed points, of 96 and 48 bytes. */
@@ -19,8 +20,10 @@ export interface BlsKey extends BlsIdentity {
   readonly secretKey: Hex;
 }
 
-export interface BlsFault {
+export interface BlsFault extends Words {
   readonly code: "BLS_KEY_INVALID" | "BLS_PROOF_INVALID" | "BLS_PROOF_MISMATCH";
+  readonly fix: string;
+  /** `problem` and `fix`, as sentences for people. */
   readonly message: string;
 }
 
@@ -74,24 +77,27 @@ export function findBlsFault(identity: BlsIdentity): BlsFault | undefined {
 function verify({ publicKey, proofOfPossession }: BlsIdentity): BlsFault | undefined {
   const key = decodePoint(bls12_381.G2.Point, publicKey, BLS_BYTES.public);
   if (key === undefined || key.is0()) {
-    return {
-      code: "BLS_KEY_INVALID",
-      message: "The public key is not a BLS12-381 key (a compressed G2 point of 96 bytes). Copy it again.",
-    };
+    return faultOf("BLS_KEY_INVALID", {
+      problem: "The public key is not a BLS12-381 key (a compressed G2 point of 96 bytes)",
+      fix: "Copy it again",
+    });
   }
   const proof = decodePoint(bls12_381.G1.Point, proofOfPossession, BLS_BYTES.pop);
   if (proof === undefined || proof.is0()) {
-    return {
-      code: "BLS_PROOF_INVALID",
-      message:
-        "The proof of possession is not a BLS12-381 signature (a compressed G1 point of 48 bytes). Copy it again.",
-    };
+    return faultOf("BLS_PROOF_INVALID", {
+      problem: "The proof of possession is not a BLS12-381 signature (a compressed G1 point of 48 bytes)",
+      fix: "Copy it again",
+    });
   }
   if (scheme.verify(proof, scheme.hash(hexToBytes(publicKey), PROOF_TAG), key)) return undefined;
-  return {
-    code: "BLS_PROOF_MISMATCH",
-    message: "The proof of possession does not belong to this public key. Use the one that was made with it.",
-  };
+  return faultOf("BLS_PROOF_MISMATCH", {
+    problem: "The proof of possession does not belong to this public key",
+    fix: "Use the one that was made with it",
+  });
+}
+
+function faultOf(code: BlsFault["code"], words: Pick<BlsFault, "problem" | "fix">): BlsFault {
+  return { code, message: sentenceOf(words), ...words };
 }
 
 /** The length is checked here because the library, which checks curve and subgroup, also takes uncompressed points. */

@@ -43,10 +43,10 @@ export function buildSchedule<Member extends CommitteeMember>(
   const accepted: { key: Hex; member: Member }[] = [];
   const pathsByKey = new Map<Hex, string>();
   for (const [index, member] of committee.entries()) {
-    const path = `validators[${index}]`;
+    const path = pathOf(index);
     const fault = findBlsFault(member);
     if (fault !== undefined) {
-      const words = { problem: `Nodes skip this validator. ${fault.message}` };
+      const words = { problem: `Nodes skip this validator. ${fault.problem}`, fix: fault.fix };
       findings.push(warning(fault.code, words, path));
       continue;
     }
@@ -70,6 +70,15 @@ export function buildSchedule<Member extends CommitteeMember>(
   return { schedule: { members, leaderSelection }, findings };
 }
 
+/** The member that one of {@link buildSchedule}'s findings is about, unless it is about the whole. */
+export function memberAt<Member>(committee: readonly Member[], { path }: Finding): Member | undefined {
+  return committee.find((_, index) => pathOf(index) === path);
+}
+
+function pathOf(index: number): string {
+  return `validators[${index}]`;
+}
+
 /** Warns of a selection that the registry stores but nodes cannot use. */
 export function checkLeaderSelection({ frequency }: LeaderSelection): Finding[] {
   if (frequency !== 0n) return [];
@@ -77,7 +86,8 @@ export function checkLeaderSelection({ frequency }: LeaderSelection): Finding[] 
     warning(
       "LEADER_FREQUENCY_ZERO",
       {
-        problem: `Nodes divide by the frequency, and crash on 0. For a leader that never changes use ${String(2n ** 64n - 1n)}`,
+        problem: `Nodes divide by the frequency, and crash on 0`,
+        fix: `For a leader that never changes use ${String(2n ** 64n - 1n)}`,
       },
       "leaderSelection.frequency",
     ),

@@ -16,9 +16,9 @@ const OTHER_NAMES: Readonly<Record<string, string>> = { sha3Uncles: "ommersHash"
  * @param place What messages call the header: "headers.json, line 3".
  */
 export function parseHeader(json: unknown, place = "The header"): StatedHeader {
-  const refuse = (fault: string): never => {
-    const wayOut = "Use a block just as eth_getBlockByNumber returns it";
-    throw new InputError("HEADER_UNREADABLE", { place, problem: fault, fix: wayOut });
+  const refuse = (problem: string): never => {
+    const fix = "Use a block just as eth_getBlockByNumber returns it";
+    throw new InputError("HEADER_UNREADABLE", { place, problem, fix });
   };
   if (typeof json !== "object" || json === null || Array.isArray(json)) return refuse("it is not an object");
   const fields = json as Record<string, unknown>;

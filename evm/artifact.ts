@@ -5,6 +5,8 @@ import path from "node:path";
 
 import { InputError, printable, quote } from "../base/errors";
 import { listNames, suggestName } from "../base/suggest";
+import { option } from "../base/terms";
+import { wordsOf } from "../base/words";
 import { isJsonObject, type JsonObject, type JsonValue } from "../input/json";
 import { parseData } from "../input/read-data";
 import { readText } from "../input/read-text";
@@ -42,9 +44,8 @@ export async function readStorageLayout(
   const artifact = await readArtifact(file, contract);
   if (artifact.storageLayout === undefined) {
     throw new InputError("LAYOUT_MISSING", {
-      problem:
-        `${file} has no storageLayout, and leads to no build-info with one. Compile again with it: in Hardhat's solidity settings add ` +
-        `outputSelection: { "*": { "*": ["storageLayout"] } }, or run forge build --extra-output storageLayout.`,
+      problem: `${file} has no storageLayout, and leads to no build-info with one`,
+      fix: `Compile again with it: in Hardhat's solidity settings add outputSelection: { "*": { "*": ["storageLayout"] } }, or run forge build --extra-output storageLayout`,
     });
   }
   try {
@@ -52,8 +53,11 @@ export async function readStorageLayout(
   } catch (cause) {
     if (cause instanceof InputError && cause.code !== "LAYOUT_INVALID") throw cause;
     // The syntax tree is trusted to be solc's. One that is not fails somewhere inside it.
-    const fault = cause instanceof InputError ? cause.message : "The syntax tree is damaged. Compile again.";
-    throw new InputError("LAYOUT_INVALID", { place: file, problem: fault }, { cause });
+    const words =
+      cause instanceof InputError
+        ? { ...wordsOf(cause), place: cause.place ? `${file}: ${cause.place}` : file }
+        : { place: file, problem: "The syntax tree is damaged", fix: "Compile again" };
+    throw new InputError("LAYOUT_INVALID", words, { cause });
   }
 }
 
@@ -218,7 +222,7 @@ export function chooseContract(
     const names = listNames(matches.map((contract) => printable(fullName(contract))));
     throw new InputError("CONTRACT_AMBIGUOUS", {
       problem: `${file} holds several contracts`,
-      fix: `Choose one with --contract: ${names}`,
+      fix: `Choose one with ${option("contract")}: ${names}`,
     });
   }
   if (wanted === undefined || contracts.length === 0) throw notAnArtifact(file);

@@ -1,6 +1,7 @@
 /** What can be told of EVM code without running it. */
-import type { Fork } from "../consensus/forks";
-import { type LateOpcode, opcodeMissingIn } from "./opcodes";
+import type { Words } from "../base/words";
+import { type Fork, formatFork, includesFork } from "../consensus/forks";
+import { evmVersionFor, type LateOpcode, opcodeMissingIn } from "./opcodes";
 
 const CALLDATALOAD = 0x35;
 const CODECOPY = 0x39;
@@ -65,6 +66,24 @@ export function scanCode(bytes: Uint8Array): CodeScan {
 /** The opcodes in the code that `fork` lacks. */
 export function missingOpcodes({ opcodes }: CodeScan, fork: Fork): LateOpcode[] {
   return [...opcodes].sort((a, b) => a - b).flatMap((opcode) => opcodeMissingIn(fork, opcode) ?? []);
+}
+
+export function describeMissingOpcodes(
+  scan: CodeScan,
+  fork: Fork,
+  isGoQuorum = false,
+): (Words & { readonly fix: string }) | undefined {
+  const missing = missingOpcodes(scan, fork);
+  if (missing.length === 0) return undefined;
+  const needed = missing.reduce(
+    (newest, opcode) => (includesFork(newest, opcode.fork) ? newest : opcode.fork),
+    fork,
+  );
+  const isOutOfReach = isGoQuorum && !includesFork("berlin", needed);
+  return {
+    problem: `The code uses ${missing.map(({ name }) => name).join(", ")}, which ${formatFork(fork)} lacks`,
+    fix: `Compile it with evmVersion "${evmVersionFor(fork)}"${isOutOfReach ? "" : `, or enable ${formatFork(needed)}`}`,
+  };
 }
 
 /** Whether the code does what a constructor does: reads no call, and returns a copy of what follows it. */

@@ -4,8 +4,9 @@ import { id } from "ethers/hash";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, formatFinding, isError } from "../base/findings";
 import type { Hex } from "../base/hex";
+import { option } from "../base/terms";
 import { findBlsFault } from "../consensus/bls";
-import { buildSchedule, checkLeaderSelection } from "../consensus/committee";
+import { buildSchedule, checkLeaderSelection, memberAt } from "../consensus/committee";
 import { joined, readRegistry, type RegistryState } from "../sets/registry/state";
 import type { LiveContract } from "./contract";
 import type { Receipt } from "./write/receipt";
@@ -24,7 +25,8 @@ export async function checkRegistryCall(
   if (name === "add" || name === "changeValidatorKey") {
     const [publicKey = "0x", proofOfPossession = "0x"] = (args.slice(-2) as Hex[][]).map(joined);
     const fault = findBlsFault({ publicKey, proofOfPossession });
-    if (fault) throw new InputError(fault.code, { problem: `${fault.message} Nothing was sent` });
+    if (fault)
+      throw new InputError(fault.code, { problem: fault.problem, fix: `${fault.fix}. Nothing was sent` });
   }
   if (name === "updateLeaderSelection")
     return checkLeaderSelection({ frequency: args[0] as bigint, weighted: args[1] === true });
@@ -33,13 +35,13 @@ export async function checkRegistryCall(
   const { seats, leaderSelection } = (await fetchCommittees(registry)).draft;
   const findings = buildSchedule(seats, leaderSelection).findings.map((finding) => ({
     ...finding,
-    path: seats[Number(/\d+/.exec(finding.path)?.[0])]?.address ?? "",
+    path: memberAt(seats, finding)?.address ?? "",
   }));
   const fault = findings.find((finding) => isError(finding) || finding.code.startsWith("BLS_"));
   if (fault === undefined || allowHalt) return findings;
   throw new QuorateError(fault.code, {
     problem: `The draft was not committed. ${formatFinding(fault)}`,
-    fix: "To commit it as it is, add --allow-halt",
+    fix: `To commit it as it is, add ${option("allowHalt", true)}`,
   });
 }
 

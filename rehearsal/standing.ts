@@ -103,10 +103,16 @@ function describeEmptySeats(count: number): string {
     : `${count} entries are repeats or zero, and add no seal.`;
 }
 
+/** The subject of "must sign": "both validators", "3 of the 4 validators". */
+export function whoMust(quorum: number, size: number, noun: string): string {
+  if (size === 1) return `the only ${noun}`;
+  if (quorum === size) return size === 2 ? `both ${noun}s` : `all ${size} ${noun}s`;
+  return `${quorum} of the ${size} ${noun}s`;
+}
+
 export function describeNeed(quorum: number, size: number, noun: string): string {
-  if (size === 1) return `The only ${noun} must sign.`;
-  if (quorum === size) return size === 2 ? `Both ${noun}s must sign.` : `All ${size} ${noun}s must sign.`;
-  return `${quorum} of the ${size} ${noun}s must sign.`;
+  const who = whoMust(quorum, size, noun);
+  return `${who.charAt(0).toUpperCase()}${who.slice(1)} must sign.`;
 }
 
 export function describeSupply(present: number, quorum: number, size: number, cutOff: number): string {

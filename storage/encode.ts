@@ -52,18 +52,18 @@ export function storageToJson(slots: ReadonlyMap<bigint, bigint>): Record<Hex, H
 }
 
 /** One step into the values: its key in the data, and how Solidity would write it. */
-type Step = readonly [key: string | number, spelling: string];
+type TrailStep = readonly [key: string | number, spelling: string];
 
 class Encoder {
   private readonly slots = new Map<bigint, bigint>();
-  private readonly trail: Step[] = [];
+  private readonly trail: TrailStep[] = [];
   private readonly warned = new Set<string>();
   private readonly progress = { done: 0, total: 0, depth: 0 };
 
   constructor(private readonly options: EncodeOptions) {}
 
   encode(variables: readonly StorageVariable[], values: unknown): Map<bigint, bigint> {
-    const given = new Map<StorageVariable, { value: unknown; steps: Step[] }>();
+    const given = new Map<StorageVariable, { value: unknown; steps: TrailStep[] }>();
     const collect = (scope: string, members: unknown): void => {
       for (const [key, value] of this.entries(
         members,
@@ -75,10 +75,10 @@ class Encoder {
         const isScope =
           scope === "" &&
           variables.some(({ spellings }) => spellings.some((text) => text.startsWith(`${name}.`)));
-        if (typeof variable === "string" && !isScope)
-          throw this.refuse("STORAGE_NAME_UNKNOWN", { problem: variable }, [String(key), ""]);
+        if ("problem" in variable && !isScope)
+          throw this.refuse("STORAGE_NAME_UNKNOWN", variable, [String(key), ""]);
         this.within([String(key), scope === "" ? name : `.${String(key)}`], () => {
-          if (typeof variable === "string") {
+          if ("problem" in variable) {
             collect(`${name}.`, value);
             return;
           }
@@ -135,7 +135,8 @@ class Encoder {
       throw this.refuse(
         "STORAGE_NAME_UNKNOWN",
         {
-          problem: `${type.label} has no member ${quote(withoutSecrets(name))}. ${suggestName(name, names)}`,
+          problem: `${type.label} has no member ${quote(withoutSecrets(name))}`,
+          fix: suggestName(name, names),
         },
         step,
       );
@@ -237,7 +238,7 @@ class Encoder {
     return isJsonObject(value) ? Object.entries(value) : this.accept<never>(mismatch(type, value, expected));
   }
 
-  private within(step: Step, action: () => void): void {
+  private within(step: TrailStep, action: () => void): void {
     this.trail.push(step);
     action();
     this.trail.pop();
@@ -254,14 +255,14 @@ class Encoder {
     this.options.onWarning(warning(code, words, spell(this.trail)));
   };
 
-  private refuse(code: Code, words: Words, ...further: Step[]): InputError {
+  private refuse(code: Code, words: Words, ...further: TrailStep[]): InputError {
     const trail = [...this.trail, ...further];
     const parts = [this.options.locate?.(trail.map(([key]) => key)), spell(trail)];
     return new InputError(code, { ...words, place: parts.filter(Boolean).join(": ") });
   }
 }
 
-function spell(trail: readonly Step[]): string {
+function spell(trail: readonly TrailStep[]): string {
   return trail.map(([, spelling]) => spelling).join("");
 }
 

@@ -37,7 +37,7 @@ const ACCESSOR =
 export function locateStorage({ variables }: StorageLayout, path: string): StorageLocation {
   const text = path.trim();
   const variable = findVariable(variables, leadingName(variables, text));
-  if (typeof variable === "string") throw new InputError("STORAGE_NAME_UNKNOWN", { problem: variable });
+  if ("problem" in variable) throw new InputError("STORAGE_NAME_UNKNOWN", variable);
 
   const { slot, offset, type, name } = variable;
   let step: StorageStep = { slot, offset, type, path: name, derivation: "from the layout" };
@@ -47,7 +47,7 @@ export function locateStorage({ variables }: StorageLayout, path: string): Stora
   for (let rest = text.slice(leadingName(variables, text).length); rest !== ""; steps.push(step)) {
     const match = ACCESSOR.exec(rest);
     if (match?.groups === undefined)
-      throw invalid(step, `${quote(rest, 24)} cannot follow it. Write .member, [key] or ["text"].`);
+      throw invalid(step, `${quote(rest, 24)} cannot follow it`, 'Write .member, [key] or ["text"]');
     const { member, json, single, bare } = match.groups;
     step =
       member === undefined
@@ -75,7 +75,7 @@ function select(from: StorageStep, name: string): StorageStep {
     return { slot, offset: 0, type: LENGTH, path, derivation: "p" };
   }
   if (type.kind !== "struct")
-    throw invalid(from, `${type.label} stores no member ${quote(name, 40)}. ${nextStepFor(type)}`);
+    throw invalid(from, `${type.label} stores no member ${quote(name, 40)}`, nextStepFor(type));
   const member = type.members.find((candidate) => candidate.name === name);
   if (member === undefined) {
     const wayOut = suggestName(
@@ -94,7 +94,7 @@ function select(from: StorageStep, name: string): StorageStep {
 function enter(from: StorageStep, key: string, warn: Warn): StorageStep {
   if (from.type.kind === "mapping") return enterMapping(from, from.type, key, warn);
   if (from.type.kind === "array") return enterArray(from, from.type, key);
-  throw invalid(from, `${from.type.label} is not a mapping or an array. ${nextStepFor(from.type)}`);
+  throw invalid(from, `${from.type.label} is not a mapping or an array`, nextStepFor(from.type));
 }
 
 function enterMapping(from: StorageStep, type: MappingType, key: string, warn: Warn): StorageStep {
@@ -118,7 +118,7 @@ function enterArray(from: StorageStep, { element, length, label }: ArrayType, ke
   const index = parseInteger(key);
   if (index === undefined || index < 0n || index >= (length ?? 2n ** 256n)) {
     const range = length === undefined ? "from 0 up" : `from 0 to ${String(length - 1n)}`;
-    throw invalid(from, `${quote(key, 24)} is not an index of ${label}. Give a number ${range}.`);
+    throw invalid(from, `${quote(key, 24)} is not an index of ${label}`, `Give a number ${range}`);
   }
   const perSlot = elementsPerSlot(element);
   const scaling =
@@ -143,12 +143,12 @@ function unquote(from: StorageStep, json: string): string {
   try {
     return JSON.parse(json) as string;
   } catch {
-    throw invalid(from, "The key has a bad escape. Write it as a JSON string.");
+    throw invalid(from, "The key has a bad escape", "Write it as a JSON string");
   }
 }
 
-function invalid({ path }: StorageStep, message: string): InputError {
-  return new InputError("STORAGE_PATH_INVALID", { place: path, problem: message });
+function invalid({ path }: StorageStep, problem: string, fix: string): InputError {
+  return new InputError("STORAGE_PATH_INVALID", { place: path, problem, fix });
 }
 
 /** Gives the number at a path such as `_roster.owners[3]`. */

@@ -2,6 +2,8 @@
 import { quote } from "../base/errors";
 import { withoutSecrets } from "../base/secrets";
 import { closestName, listNames } from "../base/suggest";
+import { option } from "../base/terms";
+import type { Words } from "../base/words";
 import type { StorageField } from "./types";
 
 export interface StorageVariable extends StorageField {
@@ -35,19 +37,21 @@ export function nameVariables(declarations: readonly Declaration[]): StorageVari
   });
 }
 
-/** The variable that `name` means, or else a sentence or two on why it means none. */
-export function findVariable(variables: readonly StorageVariable[], name: string): StorageVariable | string {
+/** The variable that `name` means, or else why it means none. */
+export function findVariable(variables: readonly StorageVariable[], name: string): StorageVariable | Words {
   const exact = variables.find((variable) => variable.name === name);
   if (exact !== undefined) return exact;
   const [first, ...others] = variables.filter(({ spellings }) => spellings.includes(name));
   if (first === undefined) {
-    const absent =
-      "Constants and immutables are not in storage, and namespaces need a build-info or --namespace.";
+    const absent = `Constants and immutables are not in storage, and namespaces need a build-info or ${option("namespaces")}`;
     const names = variables.map((variable) => variable.name);
     const near = closestName(name, [...names, ...variables.flatMap(({ spellings }) => spellings)]);
-    return `The contract stores no variable ${quote(withoutSecrets(name))}${near === undefined ? `; it has ${listNames(names)}. ${absent}` : `. Did you mean ${near}?`}`;
+    const problem = `The contract stores no variable ${quote(withoutSecrets(name))}`;
+    return near === undefined
+      ? { problem: `${problem}; it has ${listNames(names)}`, fix: absent }
+      : { problem, fix: `Did you mean ${near}?` };
   }
   if (others.length === 0) return first;
   const choices = [first, ...others].map((variable) => `${variable.name} (slot ${variable.slot.toString()})`);
-  return `Several variables are called ${quote(name)}. Write ${choices.join(" or ")}.`;
+  return { problem: `Several variables are called ${quote(name)}`, fix: `Write ${choices.join(" or ")}` };
 }

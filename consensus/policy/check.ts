@@ -58,7 +58,8 @@ function sizeFaults({ organisations, members }: Membership): Finding[] {
   if (organisations.length === 0) {
     return [
       errorFinding("NO_ORGANISATIONS", {
-        problem: "There are no organisations. A consortium needs at least one",
+        problem: "There are no organisations",
+        fix: "A consortium needs at least one",
       }),
     ];
   }
@@ -103,7 +104,8 @@ function namedPolicyFaults(organisation: Organisation, index: number, membership
   }
   if (termsOf(rule).length > POLICY_LIMITS.namedPolicyNodes) {
     const words = {
-      problem: `A named policy may have at most ${POLICY_LIMITS.namedPolicyNodes} gates and principals together. Simplify it`,
+      problem: `A named policy may have at most ${POLICY_LIMITS.namedPolicyNodes} gates and principals together`,
+      fix: "Simplify it",
     };
     faults.push(errorFinding("POLICY_TOO_LARGE", words));
   }
@@ -157,13 +159,15 @@ function ruleFaults(rule: Policy, membership: Membership): Finding[] {
   if (lacking.length === organisations.length) {
     const names = organisations.flatMap(({ policies }) => policies.map(({ name }) => name));
     const words = {
-      problem: `No organisation has a policy called ${quote(rule.name, 32)}. ${suggest(rule.name, names, "Define it")}`,
+      problem: `No organisation has a policy called ${quote(rule.name, 32)}`,
+      fix: suggest(rule.name, names, "Define it"),
     };
     return [errorFinding("POLICY_NAME_UNKNOWN", words)];
   }
   const names = formatList(lacking.map(({ name }) => quote(name, 32)));
   const words = {
-    problem: `${formatPolicy(rule)} counts ${names} in its total, but without a policy called ${rule.name} they can never agree. Define it`,
+    problem: `${formatPolicy(rule)} counts ${names} in its total, but without a policy called ${rule.name} they can never agree`,
+    fix: "Define it",
   };
   return [warning("NAMED_POLICY_MISSING", words)];
 }
@@ -194,7 +198,7 @@ function gateFaults(rule: Gate, membership: Membership): Finding[] {
     return [];
   } catch (fault) {
     if (!(fault instanceof PolicySyntaxError)) throw fault;
-    return [errorFinding(fault.code, { problem: fault.message })];
+    return [errorFinding(fault.code, fault)];
   }
 }
 
@@ -213,7 +217,8 @@ function unknownOrganisationFaults(name: string, { organisations }: Membership):
   const names = organisations.map((organisation) => organisation.name);
   if (names.includes(name)) return [];
   const words = {
-    problem: `${quote(name, 32)} is named, but is not one of the organisations. ${suggest(name, names, "Add it, or stop naming it")}`,
+    problem: `${quote(name, 32)} is named, but is not one of the organisations`,
+    fix: suggest(name, names, "Add it, or stop naming it"),
   };
   return [errorFinding("ORGANISATION_UNKNOWN", words)];
 }

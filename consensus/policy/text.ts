@@ -2,6 +2,7 @@
 import type { Code } from "../../base/codes/all";
 import { InputError, quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
+import type { Words } from "../../base/words";
 import { type Gate, type Policy, POLICY_LIMITS, type Principal, ROLES, type Term } from "./policy";
 
 const GATES = new Map<string, Gate["operator"]>([
@@ -52,7 +53,7 @@ class Parser {
       return { type: "implicitMeta", operator, name: this.#name(start, this.#text.length, "policy") };
     }
     if (/['"]/.test(this.#peek())) {
-      throw this.#fault(this.#at, "A principal alone is not a policy. Put it in a gate: OR('A.admin').");
+      throw this.#fault(this.#at, "A principal alone is not a policy", "Put it in a gate: OR('A.admin')");
     }
     const gate = this.#gate(1, "AND, OR, OutOf, ANY, ALL or MAJORITY");
     if (this.#peek() !== "") throw this.#unexpected("the end of the rule");
@@ -80,7 +81,7 @@ class Parser {
     this.#expect(")", '"," or ")"');
     // Fabric reads n + 1 too, as "never". It is refused later, with 0, as a rule that locks or opens.
     if (count !== undefined && count.value > terms.length + 1) {
-      throw this.#fault(count.at, `This gate has too few terms for that. Ask for 1 to ${terms.length}.`);
+      throw this.#fault(count.at, `This gate has too few terms for that`, `Ask for 1 to ${terms.length}`);
     }
     return {
       type: "gate",
@@ -119,7 +120,7 @@ class Parser {
     const given = body.slice(dot + 1);
     const role = ROLES.find((each) => each === given);
     if (role !== undefined) return { type: "principal", organisation, role };
-    throw this.#fault(open + 2 + dot, `${quote(given, 20)} is not a role. Choose from ${ROLES.join(", ")}.`);
+    throw this.#fault(open + 2 + dot, `${quote(given, 20)} is not a role`, `Choose from ${ROLES.join(", ")}`);
   }
 
   #name(start: number, end: number, subject: string): string {
@@ -127,13 +128,14 @@ class Parser {
     if (name === "") throw this.#fault(start, `The ${subject}'s name is missing.`);
     const stray = NOT_IN_NAME.exec(name);
     if (stray !== null) {
-      const reason = `${quote(stray[0])} cannot be in the ${subject}'s name. Use letters, digits, dots and hyphens.`;
-      throw this.#fault(start + stray.index, reason);
+      const problem = `${quote(stray[0])} cannot be in the ${subject}'s name`;
+      throw this.#fault(start + stray.index, problem, "Use letters, digits, dots and hyphens");
     }
     if (name.length <= POLICY_LIMITS.nameLength) return name;
     throw this.#fault(
       start,
-      `The ${subject}'s name is too long. Keep it to ${POLICY_LIMITS.nameLength} characters.`,
+      `The ${subject}'s name is too long`,
+      `Keep it to ${POLICY_LIMITS.nameLength} characters`,
     );
   }
 
@@ -162,12 +164,14 @@ class Parser {
   }
 
   #tooLarge(at: number, limit: string): PolicySyntaxError {
-    const reason = `A rule may have at most ${limit}. Simplify it, or count organisations with a rule such as MAJORITY Admins.`;
-    return new PolicySyntaxError("POLICY_TOO_LARGE", at + 1, reason);
+    return new PolicySyntaxError("POLICY_TOO_LARGE", at + 1, {
+      problem: `A rule may have at most ${limit}`,
+      fix: "Simplify it, or count organisations with a rule such as MAJORITY Admins",
+    });
   }
 
-  #fault(at: number, reason: string): PolicySyntaxError {
-    return new PolicySyntaxError("POLICY_SYNTAX", at + 1, reason);
+  #fault(at: number, problem: string, fix?: string): PolicySyntaxError {
+    return new PolicySyntaxError("POLICY_SYNTAX", at + 1, { problem, fix });
   }
 }
 
@@ -175,8 +179,8 @@ export class PolicySyntaxError extends InputError {
   /** In the rule's text, from 1. */
   readonly column: number;
 
-  constructor(code: Code, column: number, reason: string) {
-    super(code, { problem: `Column ${column} of the rule: ${reason}` });
+  constructor(code: Code, column: number, { problem, fix }: Words) {
+    super(code, { problem: `Column ${column} of the rule: ${problem}`, fix });
     this.column = column;
   }
 }

@@ -82,7 +82,7 @@ export async function checkGenesisText(
       return { ...report, findings: sorted([findingOf(tail, document.position), ...report.findings]) };
     }
     onProgress(1, 1);
-    const [, cause = "", fix = ""] = /^(.*)\. ([^.]*)\.$/s.exec(document.reason) ?? [];
+    const { problem: cause, fix = "Correct the JSON there" } = document;
     const { line, column } = document.position;
     const problem = `At line ${line}, column ${column}, ${cause}`;
     const fault: Fault = { code: "JSON_INVALID", path: [], problem, fix };

@@ -1,8 +1,5 @@
 /** What is said of an account's code, whether or not it is the validator contract. */
 import type { Address } from "../../base/address";
-import { type Fork, formatFork, includesFork } from "../../consensus/forks";
-import { type CodeScan, missingOpcodes } from "../../evm/bytecode";
-import { evmVersionFor } from "../../evm/opcodes";
 import { isPrecompileMarker } from "../../evm/precompile/marker";
 import { builtInAt } from "../../sets/recognise";
 import type { Fault } from "../read/faults";
@@ -21,18 +18,4 @@ export const PRECOMPILE_MARKER: Words = {
 
 export function marksValidatorConfig(address: Address, code: Uint8Array): boolean {
   return isPrecompileMarker(code) && builtInAt(address) !== undefined;
-}
-
-export function describeMissingOpcodes(scan: CodeScan, fork: Fork, isGoQuorum = false): Words | undefined {
-  const missing = missingOpcodes(scan, fork);
-  if (missing.length === 0) return undefined;
-  const needed = missing.reduce(
-    (newest, opcode) => (includesFork(newest, opcode.fork) ? newest : opcode.fork),
-    fork,
-  );
-  const isOutOfReach = isGoQuorum && !includesFork("berlin", needed);
-  return {
-    problem: `The code uses ${missing.map(({ name }) => name).join(", ")}, which ${formatFork(fork)} lacks`,
-    fix: `Compile it with evmVersion "${evmVersionFor(fork)}"${isOutOfReach ? "" : `, or enable ${formatFork(needed)}`}`,
-  };
 }

@@ -1,4 +1,6 @@
 /** Fee settings that stop a chain, or under which nobody can use it. */
+import type { Address } from "../../base/address";
+import { publicKeyOrigin } from "../../base/public-keys";
 import { FORK_KEYS, includesFork, isTimeFork } from "../../consensus/forks";
 import { BEACON_ROOTS_ADDRESS } from "../../evm/system-calls";
 import { HALTS } from "../read/catalogue";
@@ -48,6 +50,16 @@ export function unfundedMembersFault(unfunded: number, members: number): Unplace
 export function unfundedOwnerFault(contract: string, owner: string): Unplaced {
   const problem = `Gas has a price, and the owner of ${contract} has no ether`;
   return { code: "UNFUNDED_OWNER", problem, fix: `Fund ${owner}` };
+}
+
+export function publicFundsFault(address: Address, balanceWei: bigint): Unplaced | undefined {
+  const origin = balanceWei > 0n ? publicKeyOrigin(address) : undefined;
+  if (origin === undefined) return undefined;
+  return {
+    code: "KEY_PUBLIC",
+    problem: `This is ${origin}, and it is funded`,
+    fix: "Fund a new account instead, outside tests",
+  };
 }
 
 function checkBlobPrice({ root, config, genesis }: Subject): void {

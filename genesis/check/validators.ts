@@ -1,8 +1,8 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import { publicKeyOrigin } from "../../base/public-keys";
 import { quorumSize } from "../../consensus/quorum";
 import type { JsonPath } from "../../input/json";
 import type { Fault } from "../read/faults";
-import { publicKeyOrigin } from "./public-keys";
 
 const FEWEST_TO_TOLERATE_A_FAULT = 4;
 

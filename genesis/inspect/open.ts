@@ -20,7 +20,8 @@ export function caveatsOf({ genesis, goQuorum, config, faults }: AnyGenesis): Fi
     .map(warningOf);
   if (ignored.length > 0) {
     const words = {
-      problem: `The file is read as GoQuorum's, which ignores ${ignored.join(", ")}. Besu reads it otherwise: if it is for Besu, name that client`,
+      problem: `The file is read as GoQuorum's, which ignores ${ignored.join(", ")}`,
+      fix: "Besu reads it otherwise: if it is for Besu, name that client",
     };
     caveats.unshift(warning("KEY_BESU", words, "config"));
   }

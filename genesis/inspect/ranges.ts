@@ -32,7 +32,7 @@ export function explainTransitions(file: AnyGenesis): Finding[] {
   if (timeFork === undefined) return [];
   const start = earliestTime(file);
   const cause = describeTimeFork(forks);
-  const explain = (block: number): [code: Code, message: string] => {
+  const explain = (block: number): [code: Code, problem: string] => {
     if (block >= timeFork.at) {
       const effect = block <= start ? ", and one that has passed before block 1 is made" : "";
       return ["TRANSITION_READ_AS_TIME", `Besu reads ${block} as a timestamp${effect}, because ${cause}.`];
@@ -55,8 +55,8 @@ export function explainTransitions(file: AnyGenesis): Finding[] {
         return [note("TRANSITION_CLEAN_SWITCH", words, path)];
       }
       if (Object.keys(changes).length === 0 || block === clean?.hold || block === clean?.time) return [];
-      const [code, message] = explain(block);
-      return [note(code, { problem: message }, path)];
+      const [code, problem] = explain(block);
+      return [note(code, { problem }, path)];
     });
   });
 }

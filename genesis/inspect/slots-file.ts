@@ -4,6 +4,8 @@ import { INPUT_LIMITS } from "../../base/limits";
 import type { OnProgress } from "../../base/progress";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { listNames } from "../../base/suggest";
+import { option } from "../../base/terms";
+import type { Words } from "../../base/words";
 import { isJsonObject, type JsonObject, type JsonPath, type JsonValue } from "../../input/json";
 import { readData } from "../../input/read-data";
 import * as forms from "../read/forms";
@@ -20,17 +22,19 @@ export interface SlotsFile {
  */
 export async function readSlots(file: string, address?: string, onProgress?: OnProgress): Promise<SlotsFile> {
   const { value, lineOf } = await readData(file, onProgress, INPUT_LIMITS.fileBytes);
-  const refuse = (path: JsonPath, fault: string): InputError =>
-    new InputError("SLOTS_INVALID", { place: `${file}:${lineOf(path)}`, problem: fault });
-  const notSlots =
-    "This is not an object of slots. Give words by slot, the JSON of storage encode, or a genesis file.";
+  const refuse = (path: JsonPath, words: Words): InputError =>
+    new InputError("SLOTS_INVALID", { place: `${file}:${lineOf(path)}`, ...words });
+  const notSlots = {
+    problem: "This is not an object of slots",
+    fix: "Give words by slot, the JSON of storage encode, or a genesis file",
+  };
   if (!isJsonObject(value)) throw refuse([], notSlots);
 
   const alloc = isJsonObject(value.alloc) ? value.alloc : undefined;
   if (alloc === undefined && address !== undefined) {
     throw new InputError("SLOTS_INVALID", {
       problem: `${file} has no alloc to find an account in`,
-      fix: "Give a genesis file, or leave out --address",
+      fix: `Give a genesis file, or leave out ${option("address")}`,
     });
   }
   const account = alloc && chooseAccount(alloc, address, file);
@@ -46,11 +50,15 @@ export async function readSlots(file: string, address?: string, onProgress?: OnP
   const slots = new Map<bigint, bigint>();
   for (const [key, text] of Object.entries(storage)) {
     const [slot, word] = [key, text].map((part) => parseWord(part, alloc !== undefined));
-    const wayOut = "Write 0x and up to 64 hex digits, in quotes.";
-    if (slot === undefined) throw refuse([...path, key], `${quote(key, 20)} is not a slot. ${wayOut}`);
-    if (word === undefined) throw refuse([...path, key], `The value of slot ${key} is not a word. ${wayOut}`);
+    const fix = "Write 0x and up to 64 hex digits, in quotes";
+    if (slot === undefined) throw refuse([...path, key], { problem: `${quote(key, 20)} is not a slot`, fix });
+    if (word === undefined)
+      throw refuse([...path, key], { problem: `The value of slot ${key} is not a word`, fix });
     if (slots.has(slot))
-      throw refuse([...path, key], `Slot ${key} is given twice, in different spellings. Keep one.`);
+      throw refuse([...path, key], {
+        problem: `Slot ${key} is given twice, in different spellings`,
+        fix: "Keep one",
+      });
     slots.set(slot, word);
   }
   return { slots, addresses: Object.keys(alloc ?? {}).flatMap((key) => forms.address.parse(key) ?? []) };
@@ -84,18 +92,20 @@ function chooseAccount(alloc: JsonObject, address: string | undefined, file: str
   if (address === undefined) {
     if (withStorage[0] !== undefined && withStorage.length === 1) return withStorage[0];
     throw new InputError("ACCOUNT_AMBIGUOUS", {
-      problem: `Choose an account of ${file} with --address. ${choices}`,
+      problem: `Choose an account of ${file} with ${option("address")}`,
+      fix: choices,
     });
   }
   const wanted = parseAddress(address.trim());
   const damage = spreadsheetDamage(address);
   if (wanted === undefined)
     throw new InputError("ACCOUNT_UNKNOWN", {
-      problem: `--address is not 0x and 40 hex digits. ${damage ? `${damage}.` : choices}`,
+      problem: `${option("address")} is not 0x and 40 hex digits`,
+      fix: damage ?? choices,
     });
   const [key, repeat] = keys.filter((candidate) => addressOf(candidate) === wanted);
   if (key === undefined)
-    throw new InputError("ACCOUNT_UNKNOWN", { problem: `${file} has no account ${wanted}. ${choices}` });
+    throw new InputError("ACCOUNT_UNKNOWN", { problem: `${file} has no account ${wanted}`, fix: choices });
   if (repeat !== undefined)
     throw new InputError("ACCOUNT_AMBIGUOUS", {
       problem: `${file} lists ${wanted} twice`,

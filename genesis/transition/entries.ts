@@ -1,6 +1,7 @@
 /** Turns a wish for a change into the entries that make Besu carry it out. */
 import type { Address } from "../../base/address";
 import { type Finding, note } from "../../base/findings";
+import { option } from "../../base/terms";
 import { earliestTimeOf } from "../../consensus/block-times";
 import type { BlockPosition } from "../../consensus/forks";
 import { describeTimeFork, firstTimeFork } from "../../consensus/mode-switch";
@@ -51,7 +52,9 @@ export function valueOfMoment({ block, time, head }: TransitionMoment): number {
 }
 
 function refuseEither(): never {
-  refuseTransition({ problem: "Say when the change happens with either --block or --time" });
+  refuseTransition({
+    problem: `Say when the change happens with either ${option("block")} or ${option("time")}`,
+  });
 }
 
 /**
@@ -76,12 +79,12 @@ export function entriesFor(
     if (!isTime)
       refuseTransition({
         problem: `Besu would read ${value} as a block number, because ${reason}`,
-        fix: "Use --block",
+        fix: `Use ${option("block")}`,
       });
     if (validators)
       refuseTransition({
         problem: "Besu applies a list of validators only at a block number",
-        fix: "Use --block",
+        fix: `Use ${option("block")}`,
       });
     return [{ block: value, ...settings }];
   }
@@ -98,12 +101,12 @@ export function entriesFor(
     ? `Besu would read ${value} as a timestamp, because ${reason}`
     : `Besu would apply this to blocks before ${value} too, because ${reason}`;
   if (moment.head === undefined) {
-    const way =
+    const fix =
       value < SMALLEST_LIKELY_TIMESTAMP
-        ? "Give --time instead, or --head NUMBER@TIME to have the block converted"
-        : "Give it as --time if that is meant";
+        ? `Give ${option("time")} instead, or ${option("head")} to have the block converted`
+        : `Give it as ${option("time")} if that is meant`;
     refuseTransition(
-      { problem: `${misreading}. ${way}` },
+      { problem: misreading, fix },
       isTime ? "TRANSITION_READ_AS_TIME" : "TRANSITION_OVERTAKEN",
     );
   }
@@ -112,7 +115,7 @@ export function entriesFor(
   if (!Number.isSafeInteger(time) || !readsAsTimestamp(schedule.forks, time))
     refuseTransition({
       problem: `${misreading}, and the block's time cannot stand for it`,
-      fix: "Check --head",
+      fix: `Check ${option("head")}`,
     });
   const words = {
     problem: `${misreading}, so the entry says ${time}: when that block is due if none is late`,

@@ -3,6 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
+import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import { formatJsonPath, type JsonObject, type JsonPath } from "../../input/json";
 import type { JsonEdit } from "../../input/json-edit";
@@ -59,7 +60,7 @@ export function editsToAdd(
       refuseTransition(
         {
           problem: `${formatJsonPath(section.pathOf(clash))} already has another value at ${entry.block}`,
-          fix: "Add --replace, or choose another block",
+          fix: `Add ${option("replace", true)}, or choose another block`,
         },
         "TRANSITION_EXISTS",
       );

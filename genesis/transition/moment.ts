@@ -1,5 +1,6 @@
 /** Chooses the block and the time of a switch of mode under a time fork, from whatever of the two was given. */
 import { type Finding, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { earliestTimeOf, idleTimeOf } from "../../consensus/block-times";
 import type { BlockPosition } from "../../consensus/forks";
 import {
@@ -39,7 +40,7 @@ export function switchMomentOf(
     refuseSwitch(
       chain,
       `${least.block} is no block that the chain will reach`,
-      "Give it as --time if that is meant",
+      `Give it as ${option("time")} if that is meant`,
     );
   const obstacle = switchObstacle(chain, least);
   if (obstacle) {
@@ -53,10 +54,10 @@ export function switchMomentOf(
   if (head && block === undefined)
     refuseTransition({
       problem: `${least.time} leaves no time to restart the nodes`,
-      fix: "Choose a later one, or give --block too",
+      fix: `Choose a later one, or give ${option("block")} too`,
     });
   if (block === undefined || time === undefined) {
-    const wayOut = "Give both --block and --time, or one of them and --head NUMBER@TIME";
+    const wayOut = `Give both ${option("block")} and ${option("time")}, or one of them and ${option("head")}`;
     refuseSwitch(chain, "a switch of mode takes both a block and a time", wayOut);
   }
   if (head && isSwitchTooEarly(chain, head, { block, time })) {
@@ -78,7 +79,8 @@ function cautionsOf(
 ): Finding[] {
   if (block === head.number + 1) {
     const words = {
-      problem: `This suits only nodes that have all stopped at block ${head.number}. For a running chain, choose a later block`,
+      problem: `This suits only nodes that have all stopped at block ${head.number}`,
+      fix: "For a running chain, choose a later block",
     };
     return [warning("TRANSITION_FILLED_IN", words)];
   }
@@ -92,7 +94,7 @@ function cautionsOf(
   return [
     warning("TRANSITION_FILLED_IN", {
       problem: timing,
-      fix: "To put the time off, run this again with --replace and a newer --head",
+      fix: `To put the time off, run this again with ${option("replace", true)} and a newer ${option("head")}`,
     }),
     ...(mayHavePassed
       ? [

@@ -3,6 +3,7 @@ import { type Address, addressAdvice, parseAddress, ZERO_ADDRESS } from "../../b
 import { quote } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { repeatsIn } from "../../base/repeats";
+import { option } from "../../base/terms";
 import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
 import { scanCode } from "../../evm/bytecode";
 import { GET_VALIDATORS } from "../../evm/validator-contract";
@@ -66,11 +67,11 @@ export async function contentFor(
       mode === "header"
         ? {
             problem: "The chain is already in header mode there",
-            fix: "To replace its validators, give --validators",
+            fix: `To replace its validators, give ${option("validators")}`,
           }
         : {
             problem: "The transition changes nothing",
-            fix: "Give --block-period, --block-reward, --validators, --contract-address or another setting",
+            fix: `Give ${option("blockPeriodSeconds")}, ${option("blockRewardWei")}, ${option("validators")}, ${option("contractAddress")} or another setting`,
           },
     );
   }
@@ -124,7 +125,7 @@ function inferContract({ genesis }: Subject, former: Address | undefined, findin
   if (address === undefined || candidates.length > 1)
     refuseTransition({
       problem: "Contract mode needs the contract's address",
-      fix: "Give --contract-address",
+      fix: `Give ${option("contractAddress")}`,
     });
   const origin = former ? "the one that the chain used last" : "the only one in alloc with getValidators()";
   findings.push(note("TRANSITION_FILLED_IN", { problem: `The contract is ${address}, ${origin}` }));
@@ -143,12 +144,12 @@ async function inferValidators(
   if (validators.length === 0)
     refuseTransition({
       problem: `Header mode needs a list, and ${contract} names no validator in the genesis`,
-      fix: "Give --validators",
+      fix: `Give ${option("validators")}`,
     });
   findings.push(
     warning("TRANSITION_FILLED_IN", {
       problem: "The validators are those that the contract names at block 0",
-      fix: "If the set has changed since, give --validators",
+      fix: `If the set has changed since, give ${option("validators")}`,
     }),
   );
   return validators;

@@ -91,7 +91,7 @@ export function writeSwitch(
     ],
     added,
     ...(raised.length > 0 && { forkTimes: Object.fromEntries(raised.map((key) => [key, forkTime])) }),
-    findings: notes.flatMap((message) => (message ? note("TRANSITION_CONVERTED", { problem: message }) : [])),
+    findings: notes.flatMap((problem) => (problem ? note("TRANSITION_CONVERTED", { problem }) : [])),
   };
 }
 

@@ -1,6 +1,7 @@
 /** Adds a transition to a genesis file, and proves with the checker that it brings no error. */
 import { type Finding, note, warning } from "../../base/findings";
 import { type OnProgress, splitProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { earliestTimeOf } from "../../consensus/block-times";
 import { contractExitOf } from "../../consensus/contract-exit";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
@@ -164,7 +165,7 @@ async function broughtBy(
   );
   if (error)
     refuseTransition(
-      { problem: `The transition was not added. At ${error.path}: ${error.message}` },
+      { problem: `The transition was not added. At ${error.path}: ${error.problem}`, fix: error.fix },
       error.code,
     );
 
@@ -233,7 +234,7 @@ function engineFor(
   )
     refuseTransition({
       problem: `${time} comes before the migration at block ${startBlock}`,
-      fix: "Choose a later time, or use --block",
+      fix: `Choose a later time, or use ${option("block")}`,
     });
   const words =
     engine.bft.engine === "qbft"
@@ -251,14 +252,14 @@ function assertMayRewrite({ now }: Subject, time: number, { block, head, replace
     refuseTransition(
       {
         problem: `The genesis already switches mode at block ${block}`,
-        fix: "Add --replace to write that anew",
+        fix: `Add ${option("replace", true)} to write that anew`,
       },
       "TRANSITION_EXISTS",
     );
   if (head === undefined && time <= now)
     refuseTransition({
       problem: `The time of the switch at block ${block} has passed`,
-      fix: "Give --head to show that the block has not",
+      fix: `Give ${option("head")} to show that the block has not`,
     });
 }
 

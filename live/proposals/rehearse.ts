@@ -49,7 +49,7 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
   }
   const fault =
     meaning.blsIdentity && (await import("../../consensus/bls")).findBlsFault(meaning.blsIdentity);
-  if (fault) throw new QuorateError(fault.code, { problem: fault.message });
+  if (fault) throw new QuorateError(fault.code, fault);
   const change = changeOf(review);
   await simulateCall(rpc, change.message, change);
 

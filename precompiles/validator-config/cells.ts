@@ -4,7 +4,7 @@ import { toWord } from "../../base/hex";
 import type { PrecompileStorage, ReadonlyPrecompileStorage } from "../../evm/precompile/storage";
 import { addSlots, bytesToWords, dataSlot, writeField } from "../../storage/slots";
 import type { HardforkRules } from "./hardforks";
-import { type Field, pack, type Packing } from "./layout";
+import { type PackedField, pack, type Packing } from "./layout";
 
 export function toAddress(word: bigint): Address {
   return `0x${toWord(word).slice(-40)}`;
@@ -26,7 +26,7 @@ export async function readString(storage: ReadonlyPrecompileStorage, slot: bigin
 export async function setField(
   storage: PrecompileStorage,
   slot: bigint,
-  field: Field,
+  field: PackedField,
   value: bigint,
 ): Promise<void> {
   await storage.write(slot, writeField(await storage.read(slot), ...field, value));

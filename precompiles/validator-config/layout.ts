@@ -7,8 +7,8 @@ export const VALIDATOR_CONFIG_ADDRESS: Address = "0xcccccccc00000000000000000000
 export const VALIDATOR_CONFIG_V2_ADDRESS: Address = "0xcccccccc00000000000000000000000000000001";
 
 /** A value that shares its slot with others, in bytes from the low end of the word. */
-export type Field = readonly [offset: number, size: number];
-export type Packing<Name extends string> = Readonly<Record<Name, Field>>;
+export type PackedField = readonly [offset: number, size: number];
+export type Packing<Name extends string> = Readonly<Record<Name, PackedField>>;
 
 export interface V1Validator {
   readonly publicKey: Hex;
@@ -49,7 +49,7 @@ export const V2_LAYOUT = {
   byPublicKey: (publicKey: Hex): bigint => mappingSlot(3n, BigInt(publicKey)),
   /** Holds 1 while an active validator has the ingress that hashes to `id`. */
   ingressMark: (id: Uint8Array): bigint => mappingSlot(5n, bytesToBigInt(id)),
-  activeEntry: (at: bigint): { slot: bigint; field: Field } => ({
+  activeEntry: (at: bigint): { slot: bigint; field: PackedField } => ({
     slot: addSlots(dataSlot(6n), at / ENTRIES_PER_SLOT),
     field: [8 * Number(at % ENTRIES_PER_SLOT), 8],
   }),
@@ -78,7 +78,10 @@ export function pack<Name extends string>(
 }
 
 export function unpack<Name extends string>(packing: Packing<Name>, word: bigint): Record<Name, bigint> {
-  const entries = Object.entries<Field>(packing).map(([name, field]) => [name, readField(word, ...field)]);
+  const entries = Object.entries<PackedField>(packing).map(([name, field]) => [
+    name,
+    readField(word, ...field),
+  ]);
   return Object.fromEntries(entries) as Record<Name, bigint>;
 }
 

@@ -1,6 +1,7 @@
 /** A registry's committee, judged as its nodes judge it: by weight, and by whether a leader is there to propose. */
 import { formatNumber } from "../../base/count";
 import { isError } from "../../base/findings";
+import { sentenceOf } from "../../base/words";
 import { buildSchedule, type Schedule, totalWeight, weightThresholds } from "../../consensus/committee";
 import { leaderOf } from "../../consensus/leader";
 import type { Committee, Seat } from "../../sets/registry/state";
@@ -29,16 +30,14 @@ export function standingOfCommittee(
   if (schedule === undefined || leaderSelection.frequency === 0n) {
     const fault = findings.find(isError) ?? findings.at(-1);
     return {
-      ...{
-        schedule: undefined,
-        present: new Set(),
-        quorumWeight: 0,
-        margin: -1,
-        isHalted: true,
-        hasAbsentees: false,
-      },
+      schedule: undefined,
+      present: new Set(),
+      quorumWeight: 0,
+      margin: -1,
+      isHalted: true,
+      hasAbsentees: false,
       need: "",
-      supply: fault?.message.replace(/(?<=\.) .*/, "") ?? "",
+      supply: fault ? sentenceOf({ problem: fault.problem }) : "",
       remedy: "Correct the registry's draft before it is committed.",
     };
   }

@@ -20,11 +20,13 @@ import type { BlamedStanding } from "../chronicle";
 import type { Journal } from "../journal";
 import type { Plan } from "../plan/plan";
 import type { ValidatorConfigOutcome } from "../result";
-import { type Cause, describeNeed, describeRemedy, describeSupply, type Standing } from "../standing";
+import { type Cause, describeRemedy, describeSupply, type Standing, whoMust } from "../standing";
 import { sentences } from "../words";
 import { FollowedContract } from "./followed-contract";
 import { attendanceOf, causeOf, type Follower } from "./follower";
 import { replayEpochs, type StateAfter } from "./past-epochs";
+
+const DUTIES = { signer: "sign", player: "take part" };
 
 /** Follows Validator Config through its epochs. All but a tolerated third must sign a block, or finish a ceremony. */
 export class EpochFollower implements Follower {
@@ -143,8 +145,10 @@ export class EpochFollower implements Follower {
 
     if (isHalted && epoch.players.length > 0) {
       const fact = `The key ceremony of epoch ${formatNumber(epoch.number)} fails, so the old signers and network key carry on.`;
-      const message = sentences(fact, need.replace("sign", "take part"), supply, remedy);
-      this.warnOnce("CEREMONY_FAILED", epoch.players.join() + epoch.ceremony, { problem: message });
+      this.warnOnce("CEREMONY_FAILED", epoch.players.join() + epoch.ceremony, {
+        problem: sentences(fact, need, supply),
+        fix: remedy,
+      });
     }
     if (this.epoch.signers.join() === epoch.signers.join()) return;
     this.change = causeOf(
@@ -154,7 +158,7 @@ export class EpochFollower implements Follower {
     );
   }
 
-  private standingOf(keys: readonly Hex[], noun: string): Standing {
+  private standingOf(keys: readonly Hex[], noun: keyof typeof DUTIES): Standing {
     const { state } = this.known ?? {};
     // V1 forgets a key when it is replaced, and the node that held it now runs with the new one.
     const listed = new Set(state?.entries.map(({ publicKey }) => publicKey));
@@ -167,7 +171,7 @@ export class EpochFollower implements Follower {
       margin: present.length - quorum,
       isHalted: present.length < quorum,
       hasAbsentees,
-      need: `In Validator Config, ${describeNeed(quorum, keys.length, noun).replace(/^./, (first) => first.toLowerCase())}`,
+      need: `In Validator Config, ${whoMust(quorum, keys.length, noun)} must ${DUTIES[noun]}.`,
       supply: describeSupply(present.length, quorum, keys.length, cutOff.length),
       remedy: hasAbsentees
         ? describeRemedy(

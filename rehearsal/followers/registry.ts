@@ -1,7 +1,7 @@
 import type { Address } from "../../base/address";
 import { formatNumber } from "../../base/count";
 import type { Hex } from "../../base/hex";
-import { buildSchedule, totalWeight } from "../../consensus/committee";
+import { buildSchedule, memberAt, totalWeight } from "../../consensus/committee";
 import { leaderOf } from "../../consensus/leader";
 import { type Committee, isSameCommittee, readRegistry, type RegistryState } from "../../sets/registry/state";
 import type { Block } from "../../simulator/block";
@@ -104,11 +104,13 @@ export class RegistryFollower implements Follower {
       const fact = `${this.journal.wording.plan} ends before the pending committee takes over, after block ${formatNumber(state.commitBlock)}.`;
       if (isHalted) {
         journal.report("error", "PENDING_COMMITTEE_HALTS", commitStep, {
-          problem: sentences(fact, "The chain stops there.", need, supply, remedy),
+          problem: sentences(fact, "The chain stops there.", need, supply),
+          fix: remedy,
         });
       } else {
         journal.report("note", "COMMITTEE_PENDING", commitStep, {
-          problem: `${fact} Mine past it to have it judged`,
+          problem: fact,
+          fix: "Mine past it to have it judged",
         });
       }
     }
@@ -143,14 +145,16 @@ export class RegistryFollower implements Follower {
     step: number | undefined,
     isWhole: boolean,
   ): void {
-    for (const { severity, code, path, message } of buildSchedule(seats, leaderSelection).findings) {
-      const seat = seats[Number(/\[(\d+)\]/.exec(path)?.[1])];
+    for (const finding of buildSchedule(seats, leaderSelection).findings) {
+      const { severity, code, problem, fix } = finding;
+      const seat = memberAt(seats, finding);
       const key = `${code} ${seat?.publicKey ?? ""} ${seat?.proofOfPossession ?? ""}`;
       if ((severity === "error" && !isWhole) || this.reported.has(key)) continue;
       this.reported.add(key);
       const subject = seat ? `${this.journal.names.of(seat.address)} in the registry` : "The registry";
       this.journal.report("warning", code, step, {
-        problem: `${subject}${step ? `, after ${this.journal.wording.step(step)}` : ""}: ${message}`,
+        problem: `${subject}${step ? `, after ${this.journal.wording.step(step)}` : ""}: ${problem}`,
+        fix,
       });
     }
   }

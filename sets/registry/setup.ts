@@ -75,11 +75,10 @@ export function checkRegistryValidators(
     }
     const fault = findBlsFault(validator);
     if (fault?.code === "BLS_KEY_INVALID") {
-      checker.refuse(index, "publicKey", fault.code, { problem: fault.message });
+      checker.refuse(index, "publicKey", fault.code, fault);
     } else {
       checker.refuseRepeat(index, "publicKey", publicKey, "REGISTRY_DUPLICATE_KEY", "public key");
-      if (fault !== undefined)
-        checker.refuse(index, "proofOfPossession", fault.code, { problem: fault.message });
+      if (fault !== undefined) checker.refuse(index, "proofOfPossession", fault.code, fault);
     }
     onProgress?.(index + 1, validators.length);
   }

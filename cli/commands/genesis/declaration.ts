@@ -176,6 +176,11 @@ const storage: CommandDefinition = {
 
 const transition: CommandDefinition = {
   path: ["genesis", "transition"],
+  flags: {
+    blockPeriodSeconds: "--block-period",
+    blockRewardWei: "--block-reward",
+    head: "--head NUMBER@TIME",
+  },
   summary: "Schedule a change of validators, mode, block period or reward in a genesis",
   examples: [
     "quorate genesis transition genesis.json --block 5000 --contract-address 0x0000000000000000000000000000000000007777",

@@ -135,8 +135,14 @@ describe("checkGenesis", () => {
     expect(Object.keys(CATALOGUE)).to.have.members([
       ...new Set(CASES.map(([code]) => code)),
       "VALIDATORS_NO_QUORUM",
-      // In test/genesis/requirements.test.ts.
-      ...["NO_FUNDS", "UNFUNDED_MEMBERS", "UNFUNDED_OWNER", "LEADER_FREQUENCY_ZERO", "HOSTNAME_BLOCKS_MIGRATION"],
+      // In test/genesis/build/requirements.test.ts.
+      ...[
+        "NO_FUNDS",
+        "UNFUNDED_MEMBERS",
+        "UNFUNDED_OWNER",
+        "LEADER_FREQUENCY_ZERO",
+        "HOSTNAME_BLOCKS_MIGRATION",
+      ],
       ...["POLICY_NAMES_OTHER_ORGANISATION", "NAMED_POLICY_UNREACHABLE", "NAMED_POLICY_MISSING"],
       // GoQuorum's own, in test/genesis/goquorum/check.test.ts.
       ...["KEY_BESU", "RESTART_UNSAFE"],

@@ -4,10 +4,10 @@ import path from "node:path";
 import { expect } from "chai";
 import { Wallet } from "ethers";
 
-import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
-import { seededRandom } from "../../base/random";
-import { decodeExtraData } from "../../consensus/extra-data";
-import type { TransitionRequest } from "../../genesis/transition/transition";
+import { DEV_PRIVATE_KEYS } from "../../../base/dev-keys";
+import { seededRandom } from "../../../base/random";
+import { decodeExtraData } from "../../../consensus/extra-data";
+import type { TransitionRequest } from "../../../genesis/transition/transition";
 import {
   addTransition,
   buildGenesis,
@@ -17,11 +17,11 @@ import {
   inspectGenesis,
   recoverChain,
   rehearse,
-} from "../../index";
-import { verifyFile } from "../../live/verify/verify";
-import { savedAs } from "../support/created-network";
-import { addressNamed, ALLOWLIST, genesisFile, soundGenesis, VALIDATORS } from "../support/genesis-files";
-import { rejectionOf } from "../support/simulator";
+} from "../../../index";
+import { verifyFile } from "../../../live/verify/verify";
+import { savedAs } from "../../support/created-network";
+import { addressNamed, ALLOWLIST, genesisFile, soundGenesis, VALIDATORS } from "../../support/genesis-files";
+import { rejectionOf } from "../../support/simulator";
 
 const START = 1_767_225_600;
 const HEAD = { number: 100, timestamp: START + 1000 };
@@ -30,7 +30,7 @@ const TO_HEADER = { validatorselectionmode: "blockheader", validators: VALIDATOR
 const TO_CONTRACT = { validatorselectionmode: "contract", validatorcontractaddress: ALLOWLIST };
 
 const recording = (name: string) =>
-  JSON.parse(readFileSync(path.join(__dirname, "../recordings/besu/networks", `${name}.json`), "utf8"));
+  JSON.parse(readFileSync(path.join(__dirname, "../../recordings/besu/networks", `${name}.json`), "utf8"));
 const add = (genesis: object | string, request: TransitionRequest, now = NOW) =>
   addTransition(genesisFile(genesis), request, { now });
 const codesOf = ({ findings }) => findings.map(({ code }) => code);

@@ -1,8 +1,8 @@
 import { expect } from "chai";
 
-import { InputError } from "../../base/errors";
-import { checkGenesis } from "../../genesis/check/check";
-import { addTransition, type TransitionRequest } from "../../genesis/transition/transition";
+import { InputError } from "../../../base/errors";
+import { checkGenesis } from "../../../genesis/check/check";
+import { addTransition, type TransitionRequest } from "../../../genesis/transition/transition";
 import {
   addressNamed,
   ALLOWLIST,
@@ -10,9 +10,9 @@ import {
   NOW,
   soundGenesis,
   VALIDATORS,
-} from "../support/genesis-files";
-import { recovered } from "../support/genesis-mistakes";
-import { rejectionOf } from "../support/simulator";
+} from "../../support/genesis-files";
+import { recovered } from "../../support/genesis-mistakes";
+import { rejectionOf } from "../../support/simulator";
 
 const add = (genesis: object | string, request: TransitionRequest) =>
   addTransition(genesisFile(genesis), request, { now: NOW });

@@ -1,11 +1,11 @@
 import { expect } from "chai";
 import { encodeRlp, ZeroHash } from "ethers";
 
-import { InputError } from "../../base/errors";
-import { buildGenesis } from "../../genesis/build/build";
-import { resolveGenesisOptions } from "../../genesis/build/options";
-import { doubtsAbout, requirementsOf } from "../../genesis/build/requirements";
-import { addressFor, someMembers } from "../support/members";
+import { InputError } from "../../../base/errors";
+import { buildGenesis } from "../../../genesis/build/build";
+import { resolveGenesisOptions } from "../../../genesis/build/options";
+import { doubtsAbout, requirementsOf } from "../../../genesis/build/requirements";
+import { addressFor, someMembers } from "../../support/members";
 
 const members = someMembers(4);
 const validators = members.map(({ validator }) => validator);

@@ -1,10 +1,10 @@
 import { expect } from "chai";
 
-import { toWord } from "../../base/hex";
-import { diffGenesis, diffGenesisAs } from "../../genesis/diff/diff";
-import { addressFor } from "../support/members";
-import { smallGenesis, VALIDATORS } from "../support/small-genesis";
-import { ownVector } from "../support/vectors";
+import { toWord } from "../../../base/hex";
+import { diffGenesis, diffGenesisAs } from "../../../genesis/diff/diff";
+import { addressFor } from "../../support/members";
+import { smallGenesis, VALIDATORS } from "../../support/small-genesis";
+import { ownVector } from "../../support/vectors";
 
 const [A, B] = [addressFor("a"), addressFor("b")];
 const SHANGHAI = { londonBlock: 0, shanghaiTime: 0 };

@@ -1,9 +1,8 @@
 /** Accounts whose private keys are in tutorials, tools and test suites for all to read. */
-import type { Address } from "../../base/address";
-import { DEV_PRIVATE_KEYS } from "../../base/dev-keys";
-import { type Hex, hexToBytes, toWord } from "../../base/hex";
-import { privateKeyToAddress } from "../../base/secp256k1";
-import type { Fault } from "../read/faults";
+import type { Address } from "./address";
+import { DEV_PRIVATE_KEYS } from "./dev-keys";
+import { type Hex, hexToBytes, toWord } from "./hex";
+import { privateKeyToAddress } from "./secp256k1";
 
 const LARGEST_TINY_KEY = 256;
 
@@ -83,16 +82,6 @@ export function publicKeyOrigin(address: Address): string | undefined {
     ),
   ]);
   return origins.get(address);
-}
-
-export function publicFundsFault(address: Address, balanceWei: bigint): Omit<Fault, "path"> | undefined {
-  const origin = balanceWei > 0n ? publicKeyOrigin(address) : undefined;
-  if (origin === undefined) return undefined;
-  return {
-    code: "KEY_PUBLIC",
-    problem: `This is ${origin}, and it is funded`,
-    fix: "Fund a new account instead, outside tests",
-  };
 }
 
 function addressOf(privateKey: Hex): Address {

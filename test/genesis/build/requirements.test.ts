@@ -1,15 +1,15 @@
 import { expect } from "chai";
 
-import type { Finding } from "../../base/findings";
-import { buildGenesis } from "../../genesis/build/build";
-import { type GenesisOptions, resolveGenesisOptions } from "../../genesis/build/options";
-import { doubtsAbout, doubtsAboutPredeploys } from "../../genesis/build/requirements";
-import { checkGenesis } from "../../genesis/check/check";
-import { NOW, VALIDATORS } from "../support/genesis-files";
-import { addressFor, someMembers } from "../support/members";
-import { ABC, gate, under } from "../support/policies";
-import { registryValidators } from "../support/registry-genesis";
-import { ed25519Key, OWNER } from "../support/twin";
+import type { Finding } from "../../../base/findings";
+import { buildGenesis } from "../../../genesis/build/build";
+import { type GenesisOptions, resolveGenesisOptions } from "../../../genesis/build/options";
+import { doubtsAbout, doubtsAboutPredeploys } from "../../../genesis/build/requirements";
+import { checkGenesis } from "../../../genesis/check/check";
+import { NOW, VALIDATORS } from "../../support/genesis-files";
+import { addressFor, someMembers } from "../../support/members";
+import { ABC, gate, under } from "../../support/policies";
+import { registryValidators } from "../../support/registry-genesis";
+import { ed25519Key, OWNER } from "../../support/twin";
 
 describe("doubtsAbout", () => {
   it("warns of a new genesis in the words that the checker will use", async () => {

@@ -1,20 +1,20 @@
 import { expect } from "chai";
 import { network } from "hardhat";
 
-import { InputError } from "../../base/errors";
-import { buildGenesis } from "../../genesis/build/build";
-import type { GenesisOptions } from "../../genesis/build/options";
+import { InputError } from "../../../base/errors";
+import { buildGenesis } from "../../../genesis/build/build";
+import type { GenesisOptions } from "../../../genesis/build/options";
 import {
   VALIDATOR_CONFIG_ADDRESS,
   VALIDATOR_CONFIG_V2_ADDRESS,
-} from "../../precompiles/validator-config/layout";
-import { createGenesis } from "../../simulator/create-genesis";
-import { proveGenesis } from "../../simulator/prove-genesis";
-import { createSimulator } from "../../simulator/simulator";
-import { addressFor, someMembers } from "../support/members";
-import { registryValidators } from "../support/registry-genesis";
-import { rejectionOf } from "../support/simulator";
-import { ed25519Key, OWNER, V1 } from "../support/twin";
+} from "../../../precompiles/validator-config/layout";
+import { createGenesis } from "../../../simulator/create-genesis";
+import { proveGenesis } from "../../../simulator/prove-genesis";
+import { createSimulator } from "../../../simulator/simulator";
+import { addressFor, someMembers } from "../../support/members";
+import { registryValidators } from "../../support/registry-genesis";
+import { rejectionOf } from "../../support/simulator";
+import { ed25519Key, OWNER, V1 } from "../../support/twin";
 
 const members = someMembers(4);
 const nodes = ["10.0.0.1:1", "a".repeat(29) + ":1", "a".repeat(30) + ":1", `${"b".repeat(60)}.example:1`].map(
