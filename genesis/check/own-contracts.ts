@@ -21,7 +21,7 @@ export async function checkOwnContracts(subject: Subject, state: WorldState): Pr
     const path = [...accountPath(subject, address), "storage"];
     const fix = "Correct the list, and generate the storage again";
     for (const { code, message: problem } of decoder.doubts?.(storage, slots, addresses) ?? [])
-      if (isFindingCode(code)) faults.push({ code, path, problem, fix, statesEffect: true });
+      if (isFindingCode(code)) faults.push({ code, path, problem, fix, isPassedOn: true });
     if (decoder.payers && isGasPriced(subject)) checkFunds(contract, decoder.payers(storage), subject);
   }
 }

@@ -9,8 +9,8 @@ import type { Subject } from "./subject";
 
 export function checkRelease({ config, engines, faults, genesis, release }: Subject): void {
   const { path } = config;
-  for (const { problem, fix = "" } of newerReleaseFindings(release))
-    faults.push({ code: "BESU_NEWER", path, problem, fix, statesEffect: true });
+  for (const { message: problem, fix = "" } of newerReleaseFindings(release))
+    faults.push({ code: "BESU_NEWER", path, problem, fix, isPassedOn: true });
   if (engines.length === 0) return;
 
   const old = oldReleaseFault(release, genesis.config);

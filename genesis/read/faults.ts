@@ -18,8 +18,8 @@ export interface Fault extends Words {
   readonly kind?: FindingKind | undefined;
   /** The account whose code a later block needs, if the chain can still set it up. */
   readonly missingCode?: Address | undefined;
-  /** Whether `problem` says what follows from it, as those that come from other checkers do. */
-  readonly statesEffect?: true;
+  /** Whether it is another checker's finding, whose `problem` already has its consequence and its way out. */
+  readonly isPassedOn?: true;
 }
 
 export function kindOf({ code, kind }: Fault): FindingKind {
@@ -28,7 +28,7 @@ export function kindOf({ code, kind }: Fault): FindingKind {
 
 export function faultWords(fault: Fault): Words {
   const { problem, fix } = wordsOf(fault);
-  return { problem: fault.statesEffect ? problem : `${problem}, so ${kindOf(fault).besu}`, fix };
+  return fault.isPassedOn ? { problem } : { problem: `${problem}, so ${kindOf(fault).besu}`, fix };
 }
 
 /** A fault as a warning, for a command that goes on all the same. */

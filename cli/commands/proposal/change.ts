@@ -1,5 +1,6 @@
 /** The flags of `proposal create` that change the consortium itself. */
 import { InputError, quote } from "../../../base/errors";
+import { wordsOf } from "../../../base/words";
 import type { ConsortiumChange, PoliciesChange } from "../../../consensus/policy/change";
 import {
   ACTION_KINDS,
@@ -136,7 +137,7 @@ function policyIn(text: string, flag: string): Policy {
     return parsePolicy(text);
   } catch (error) {
     throw error instanceof PolicySyntaxError
-      ? new InputError(error.code, { place: flag, problem: error.message })
+      ? new InputError(error.code, { ...wordsOf(error), place: flag })
       : error;
   }
 }

@@ -218,7 +218,7 @@ describe("writing a clean switch", () => {
       [dated(), { block: 151, time: NOW + 100, head: HEAD, mode: "header" }, "Block 150 cannot come before"],
       [dated(), { block: 9000, time: NOW + 100, mode: "header" }, "block 8999 cannot come before"],
       [dated(), { time: NOW + 20, head: HEAD, mode: "header" }, "no time to restart"],
-      [dated(), { block: 151, time: NOW + 500, blockRewardWei: 1n }, "either --block or --time"],
+      [dated(), { block: 151, time: NOW + 500, blockRewardWei: 1n }, "either `block` or `time`"],
     ] as const) {
       expect((await rejectionOf(add(genesis, request))).message).to.include(words);
     }

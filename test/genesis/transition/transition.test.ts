@@ -74,7 +74,10 @@ describe("addTransition", () => {
     expect(JSON.parse(file.text).config.Transitions).to.deep.equal({
       QBFT: [{ Block: 10, BlockReward: "2", blockperiodseconds: 5 }],
     });
-    await expect(add(genesis, { block: 10, blockRewardWei: 2n })).to.be.rejectedWith(InputError, "--replace");
+    await expect(add(genesis, { block: 10, blockRewardWei: 2n })).to.be.rejectedWith(
+      InputError,
+      "`replace: true`",
+    );
   });
 
   it("converts a block to a time through scheduled periods, and keeps a list at its number", async () => {
