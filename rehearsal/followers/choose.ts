@@ -1,4 +1,5 @@
 import type { Address } from "../../base/address";
+import { CONTRACTS } from "../../sets/contracts";
 import { ALL_WELL } from "../../simulator/consensus/conditions";
 import { nextSet } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -31,8 +32,10 @@ export async function chooseFollowers(
     name: "registry" | "validator-config",
     create: (notes: Journal, address: Address) => One,
   ): Promise<One | undefined> {
-    const address =
-      plan.contracts[name] ?? (name === "registry" ? undefined : plan.contracts["validator-config-v2"]);
+    const key = name === "registry" ? name : "validatorConfig";
+    const [address] = CONTRACTS.flatMap(({ kind, planKey }) =>
+      planKey === key ? (plan.contracts[kind] ?? []) : [],
+    );
     if (address === undefined) return undefined;
     if (plan.mentioned.has(name)) return create(journal, address);
     if (strangers.length === 0) return undefined;

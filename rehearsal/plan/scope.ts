@@ -1,6 +1,6 @@
 /** What a plan's steps are read against: its labels, and what is known of the chain before anything runs. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import type { ContractKind } from "../../sets/contracts";
+import { type ContractKind, contractOf } from "../../sets/contracts";
 import type { Contracts } from "../contracts";
 import type { Field, PlanFault } from "./field";
 import type { Labels } from "./labels";
@@ -29,10 +29,10 @@ export class Scope {
 
   /** The address of a contract that `field` relies on. From here on its validators are judged too. */
   use(name: ContractKind, field: Field): Address {
-    this.mentioned.add(name === "registry" ? name : "validator-config");
+    const { planKey: setting = name } = contractOf(name);
+    this.mentioned.add(setting === "registry" ? setting : "validator-config");
     const address = this.contracts[name];
     if (address !== undefined) return address;
-    const setting = name === "registry" ? name : "validatorConfig";
     const wayOut =
       name === "validator-config-v2"
         ? "Use a genesis that has that precompile."

@@ -149,8 +149,9 @@ describe("the list of contracts", () => {
 
     it("has a plan call it, and its functions, by name", async () => {
       const call = { from: OWNER, to: "ledger", function: "setCommitteeActivationDelay", args: [5] };
-      const { verdict } = await rehearse({ steps: [{ call }] }, { genesis: genesisWithAll() });
-      expect(verdict).to.equal("safe");
+      const { steps, registry } = await rehearse({ steps: [{ call }] }, { genesis: genesisWithAll() });
+      expect(JSON.stringify(steps)).to.include("setCommitteeActivationDelay(5)");
+      expect(registry?.committee).to.have.length(2);
     });
 
     it("has the guard copy it, and judge its committee", () => {

@@ -14,15 +14,10 @@ import { parseSeconds, parseTime, parseWei } from "../../../input/units";
 import { identify } from "../../../live/proposals/meaning";
 import type { ProposalRequest } from "../../../live/proposals/operations";
 import type { RpcClient } from "../../../live/rpc-client";
-import {
-  VALIDATOR_CONFIG_ADDRESS,
-  VALIDATOR_CONFIG_V2_ADDRESS,
-} from "../../../precompiles/validator-config/layout";
 import { readValues } from "../../../rehearsal/plan/arguments";
 import { Field, type PlanFault } from "../../../rehearsal/plan/field";
 import { readFunction } from "../../../rehearsal/plan/functions";
-import { DEFAULT_ALLOWLIST_ADDRESS, DEFAULT_REGISTRY_ADDRESS } from "../../../sets/addresses";
-import type { ContractKind } from "../../../sets/contracts";
+import { type ContractKind, CONTRACTS } from "../../../sets/contracts";
 import { parseAddressFlag } from "../../options/values";
 import { type ChangeFlags, changeFrom } from "./change";
 
@@ -33,13 +28,6 @@ export interface ActionFlags extends ChangeFlags {
   readonly contractAddress?: string;
 }
 
-/** Where `genesis create` puts them. */
-const USUAL_ADDRESSES = new Map<string, string>([
-  ["allowlist", DEFAULT_ALLOWLIST_ADDRESS],
-  ["registry", DEFAULT_REGISTRY_ADDRESS],
-  ["validator-config", VALIDATOR_CONFIG_ADDRESS],
-  ["validator-config-v2", VALIDATOR_CONFIG_V2_ADDRESS],
-]);
 const ADDRESS = addressField("address", /address/);
 const SECONDS_PER_DAY = 86_400;
 
@@ -68,7 +56,7 @@ export async function actionFrom(
   if (name !== undefined && data !== undefined)
     throw usage({ problem: "Give either a function or --data, not both" });
 
-  const usual = (to === "allowlist" ? flags.contractAddress : undefined) ?? USUAL_ADDRESSES.get(to);
+  const usual = (to === "allowlist" ? flags.contractAddress : undefined) ?? usualAddressOf(to);
   const target = await parseAddressFlag(usual ?? to, "--to");
   const valueWei = inRange("value in wei", parseWei(value ?? "0", "--value"), 0n, MAX_WEI);
   if (name !== undefined) {
@@ -131,4 +119,9 @@ function readAddress(field: Field): Address {
 
 function usage(words: PlacedWords): InputError {
   return new InputError("BAD_USAGE", words);
+}
+
+/** Where `genesis create` puts the validator set of this name. */
+function usualAddressOf(name: string): Address | undefined {
+  return CONTRACTS.find(({ kind, role }) => kind === name && role !== "owner")?.usualAddress;
 }
