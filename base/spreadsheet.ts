@@ -1,5 +1,4 @@
 /** What a spreadsheet leaves of an address or a key. Nothing can bring the digits back, so it is named as the cause. */
-import { InputError, quote } from "./errors";
 import type { Words } from "./words";
 
 /** What a spreadsheet shows for a formula that failed. */
@@ -32,16 +31,4 @@ export function roundingDoubt(text: string): Words | undefined {
         fix: "Compare it with its source, and write its digits",
       }
     : undefined;
-}
-
-/** The refusal of `text`, with its real cause if that is a spreadsheet. A number that people type, such as 1e30, is not its work. */
-export function withSpreadsheetDamage(fault: unknown, text: string): unknown {
-  const damage = /E\+|^#/.test(text) ? spreadsheetDamage(text, "value") : undefined;
-  if (!(fault instanceof InputError) || damage === undefined || /spreadsheet/i.test(fault.message))
-    return fault;
-  return new InputError(
-    fault.code,
-    { problem: `${quote(text)} does not fit here. ${damage}` },
-    { cause: fault },
-  );
 }

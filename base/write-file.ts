@@ -6,6 +6,7 @@ import path from "node:path";
 import { InputError, QuorateError } from "./errors";
 import { describeFileError, fileErrorCode } from "./file-error";
 import { holdingSignals } from "./interruption";
+import { option } from "./terms";
 
 export type WriteOutcome = "created" | "replaced" | "unchanged";
 
@@ -64,7 +65,7 @@ async function fileToReplace(
   if (overwrite) return existing;
   const words = {
     problem: `${file} already exists with other content`,
-    fix: "Add --force to replace it, or choose another name",
+    fix: `Add ${option("overwrite", true)} to replace it, or choose another name`,
   };
   throw new InputError("FILE_EXISTS", words);
 }

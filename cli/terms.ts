@@ -2,8 +2,10 @@ import type { Terms } from "../base/terms";
 
 /** The library's options whose flags are not their own names with dashes. */
 const FLAGS: Readonly<Record<string, string>> = {
+  abis: "--abi",
   account: "--from",
   assumeYes: "--yes",
+  bindings: "--bind",
   candidates: "--candidate-rpc",
   doneStep: "--done",
   gasPriceWei: "--gas-price",
@@ -11,8 +13,10 @@ const FLAGS: Readonly<Record<string, string>> = {
   journalFile: "--journal",
   jwt: "QUORATE_JWT",
   keystorePassword: "--keystores",
+  links: "--link",
   members: "--list",
   namespaces: "--namespace",
+  overwrite: "--force",
   signerFromKeyFile: "--key-file",
   signerFromKeystore: "--keystore",
   sinceBlock: "--since",

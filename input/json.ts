@@ -238,6 +238,12 @@ export function isJsonObject(value: unknown): value is JsonObject {
   );
 }
 
+/** The text of a string, a number or a truth value. */
+export function scalarText(value: unknown): string | undefined {
+  const isPlain = typeof value === "number" || typeof value === "bigint" || typeof value === "boolean";
+  return typeof value === "string" || isPlain || value instanceof JsonDecimal ? value.toString() : undefined;
+}
+
 /** A path as messages and findings give it: `config.transitions.qbft[0].block`. */
 export function formatJsonPath(path: JsonPath): string {
   return path

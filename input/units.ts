@@ -1,71 +1,122 @@
+/** Numbers, amounts, lengths of time and yes or no, as people write them. Flags and files of every kind are read here. */
 import { InputError, quote } from "../base/errors";
 
-const WEI_DECIMALS = new Map(Object.entries({ "": 0, wei: 0, gwei: 9, eth: 18, ether: 18 }));
-const SECONDS = new Map(Object.entries({ "": 1n, s: 1n, m: 60n, min: 60n, h: 3600n }));
-/** Not 64 digits: that is more likely a private key than an amount. */
-const HEX_NUMBER = /^0x[0-9a-f]{1,63}$/i;
+const WEI_DECIMALS = new Map(Object.entries({ wei: 0, gwei: 9, eth: 18, ether: 18 }));
+const UNIT_MILLISECONDS = [
+  [/^ms$/, 1n],
+  [/^(?:s|secs?|seconds?)$/, 1000n],
+  [/^(?:m|mins?|minutes?)$/, 60_000n],
+  [/^(?:h|hours?)$/, 3_600_000n],
+  [/^(?:d|days?)$/, 86_400_000n],
+] as const;
+
+const NUMBER = /^([+-]?)(?:(0x[\da-f]{1,999})|(?=\.?\d)(\d{0,999})(?:\.(\d{1,999}))?(?:e([+-]?\d{1,3}))?)$/;
+/** As spreadsheets write them: 1 000, 1'000 and 1,000,000. One comma or point alone may as well start a fraction. */
+const GROUPED =
+  /^([+-]?\d{1,3}(?:(?:[ '’]\d{3})+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})|[+-]?\d+(?=,))(?:[.,]00?)?$/;
+/** In much of the world 30.000 is thirty thousand. 30.0 and 30.00, as programs write them, are thirty everywhere. */
+const MAYBE_THOUSANDS = /(?<![\d.])[1-9]\d{0,2}[.,]\d{3}(?![\d.,e])/i;
+/** More likely a private key than a count or an amount. */
+const KEY_LENGTH_HEX = /0x[\da-f]{64}/i;
 /** The year 5138 in seconds, and 1973 in milliseconds. */
 const LATEST_TIME = 1e11;
 
-/**
- * An amount in wei, exactly. With no unit it is wei.
- * @param subject What the amount is for, to begin a message with: "--base-fee".
- * @example parseWei("1.5 gwei", "--base-fee") // 1500000000n
- */
-export function parseWei(text: string, subject: string): bigint {
-  const wei = tryParseWei(text);
-  if (wei !== undefined) return wei;
-  throw refusal(subject, text, 'a whole number of wei. Write it like 100ether, "1.5 gwei" or 7wei');
+const YES = /^(?:y(?:es)?|t(?:rue)?|1(?:[.,]0+)?|on|[x✓✔]|ja|oui|s[ií]m?|wahr|vrai|verdadero)$/i;
+const NO = /^(?:no?|f(?:alse)?|0(?:[.,]0+)?|off|nein|non|não|falsch|faux|falso)$/i;
+
+/** Whether a number is spelt like 1.000, which no reader here takes for a count. */
+export function mayBeInThousands(text: string): boolean {
+  return MAYBE_THOUSANDS.test(text);
+}
+
+export function tryParseYesNo(text: string): boolean | undefined {
+  const word = text.trim();
+  return YES.test(word) || (NO.test(word) ? false : undefined);
+}
+
+/** An integer, exactly, in any way in which Solidity or a spreadsheet spells one: `1_000`, `-0x10`, `1.5e18`, `1 000`. */
+export function tryParseInteger(text: string): bigint | undefined {
+  return scale(plain(text), 0);
+}
+
+/** Likewise, and in wei if it has a unit of ether. */
+export function tryParseAmount(text: string): bigint | undefined {
+  const spelling = plain(text);
+  const unit = spelling.includes("0x") ? "" : (/(?:g?wei|eth|ether)$/.exec(spelling)?.[0] ?? "");
+  return scale(spelling.slice(0, spelling.length - unit.length).trimEnd(), WEI_DECIMALS.get(unit) ?? 0);
+}
+
+export function tryParseWholeNumber(text: string): bigint | undefined {
+  return unsigned(text, tryParseInteger(text));
 }
 
 export function tryParseWei(text: string): bigint | undefined {
-  if (HEX_NUMBER.test(text.trim())) return BigInt(text);
-  const [number, unit] = splitUnit(text);
-  const decimals = WEI_DECIMALS.get(unit);
-  return decimals === undefined ? undefined : scale(number, decimals);
+  return unsigned(text, tryParseAmount(text));
 }
 
-/** A count, in decimal or as `0x` hex. `_` may group its digits. */
-export function parseWholeNumber(text: string, subject: string): bigint {
-  const value = tryParseWholeNumber(text);
-  if (value !== undefined) return value;
-  throw refusal(subject, text, "a whole number. Write it like 30000, 30_000 or 0x7530");
+/**
+ * A length of time in seconds, which may have a fraction. A number with no unit is seconds.
+ * @example tryParseDuration("1m30s") // 90
+ */
+export function tryParseDuration(text: string): number | undefined {
+  const nanoseconds = nanosecondsIn(text);
+  return nanoseconds === undefined ? undefined : Number(nanoseconds) / 1e9;
 }
 
-function tryParseWholeNumber(text: string): bigint | undefined {
-  return HEX_NUMBER.test(text.trim()) ? BigInt(text) : scale(text.trim(), 0);
-}
-
-/** A length of time in seconds. With no unit it is seconds. */
-export function parseSeconds(text: string, subject: string): bigint {
-  const [number, unit] = splitUnit(text);
-  const factor = SECONDS.get(unit);
-  const count = scale(number, 0);
-  if (factor !== undefined && count !== undefined) return count * factor;
-  throw refusal(subject, text, "a whole number of seconds. Write it like 5, 5s or 2m");
+/** Likewise, where only whole seconds will do. */
+export function tryParseSeconds(text: string): bigint | undefined {
+  const nanoseconds = MAYBE_THOUSANDS.test(text) ? undefined : nanosecondsIn(text);
+  return nanoseconds !== undefined && nanoseconds % 10n ** 9n === 0n ? nanoseconds / 10n ** 9n : undefined;
 }
 
 /** A moment in seconds since 1970, from that number or from a date. */
-export function parseTime(text: string, flag: string): number {
+export function tryParseTime(text: string): number | undefined {
+  const spelling = text.trim();
   // A date without a zone would mean another moment on each operator's machine.
-  const [, day] = /^(\d{4}-\d\d-\d\d)(?:[T ][\d:]+(?:\.0+)?(?:Z|[+-]\d\d:?\d\d))?$/.exec(text) ?? [];
+  const [, day] = /^(\d{4}-\d\d-\d\d)(?:[T ][\d:]+(?:\.0+)?(?:Z|[+-]\d\d:?\d\d))?$/.exec(spelling) ?? [];
   // Date.parse takes 30 February for a day in March.
   const isDate = day !== undefined && new Date(day).getUTCDate() === Number(day.slice(-2));
-  const time = isDate ? Date.parse(text) / 1000 : /^(\d+|0x[\da-f]+)$/i.test(text) ? Number(text) : NaN;
-  if (time <= LATEST_TIME) return time;
-  const words = {
-    problem: `${flag} cannot be ${quote(text, 40)}`,
-    fix: "Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z",
-  };
-  throw new InputError("BAD_USAGE", words);
+  const time = isDate ? Date.parse(spelling) / 1000 : Number(tryParseWholeNumber(text));
+  return time <= LATEST_TIME ? time : undefined;
 }
 
-/** Block 0's time in seconds since 1970, from a date or from any spelling of a whole number. */
+/**
+ * An amount in wei, exactly. With no unit it is wei.
+ * @param subject What the amount is for, to begin a message with.
+ * @example parseWei("1.5 gwei", "baseFee") // 1500000000n
+ */
+export function parseWei(text: string, subject: string): bigint {
+  return tryParseWei(text) ?? refuse(subject, text, "a whole number of wei", '100ether, "1.5 gwei" or 7wei');
+}
+
+export function parseWholeNumber(text: string, subject: string): bigint {
+  return tryParseWholeNumber(text) ?? refuse(subject, text, "a whole number", "30000, 30_000 or 0x7530");
+}
+
+export function parseDuration(text: string, subject: string): number {
+  return tryParseDuration(text) ?? refuse(subject, text, "a length of time", "500ms, 10s or 1m30s");
+}
+
+export function parseSeconds(text: string, subject: string): bigint {
+  return tryParseSeconds(text) ?? refuse(subject, text, "a whole number of seconds", "5, 5s or 2m");
+}
+
+export function parseTime(text: string, subject: string): number {
+  const time = tryParseTime(text);
+  if (time !== undefined) return time;
+  throw new InputError("BAD_USAGE", {
+    problem: `${subject} cannot be ${quote(text, 40)}`,
+    fix: "Give seconds since 1970 (not milliseconds), or a date with its zone, such as 2030-01-01T00:00Z",
+  });
+}
+
+/** Block 0's time in seconds since 1970. Its range is left to the caller. */
 export function parseTimestamp(text: string, subject: string): bigint {
-  if (/^\d{4}-/.test(text.trim())) return BigInt(parseTime(text.trim(), subject));
-  const seconds = tryParseWholeNumber(text);
-  if (seconds !== undefined) return seconds;
-  throw refusal(subject, text, "a date or a whole number of seconds. Write it like 2026-01-01 or 1767225600");
+  if (/^\d{4}-/.test(text.trim())) return BigInt(parseTime(text, subject));
+  return (
+    tryParseWholeNumber(text) ??
+    refuse(subject, text, "a date or a whole number of seconds", "2026-01-01 or 1767225600")
+  );
 }
 
 /** An amount in the largest unit that suits it, without rounding. */
@@ -76,21 +127,44 @@ export function formatWei(wei: bigint): string {
   return `${(wei / one).toLocaleString("en-US")}${fraction && `.${fraction}`} ${unit}`;
 }
 
-function splitUnit(text: string): [number: string, unit: string] {
-  const spelling = text.trim().toLowerCase();
-  const unit = /(?<![a-z])[a-z]*$/.exec(spelling)?.[0] ?? "";
-  return [spelling.slice(0, spelling.length - unit.length).trimEnd(), unit];
+/** In lower case, with ordinary digits and spaces, and without the `_` between digits. */
+function plain(text: string): string {
+  return text
+    .replace(/[\p{Zs}\uff01-\uff5e]/gu, (wide) => wide.normalize("NFKC"))
+    .trim()
+    .toLowerCase()
+    .replace(/(?<=[\da-f])_(?=[\da-f])/g, "");
 }
 
-/** `number` times 10^`decimals`, if that is whole. A comma is not read: it groups digits or starts a fraction. */
+function unsigned(text: string, value: bigint | undefined): bigint | undefined {
+  return value === undefined || value < 0n || KEY_LENGTH_HEX.test(text) ? undefined : value;
+}
+
+function nanosecondsIn(text: string): bigint | undefined {
+  const spelling = plain(text);
+  if (spelling.length > 100 || spelling.includes("-")) return undefined;
+  const bare = scale(spelling, 9);
+  if (bare !== undefined) return unsigned(text, bare);
+  let total: bigint | undefined;
+  // Each part ends with its unit.
+  for (const part of spelling.split(/(?<=[smhdnrcy]|te) *(?=[\d.])/)) {
+    const [, number = "", unit = ""] = /^(.*[^a-z])([a-z]+)$/.exec(part) ?? [];
+    const milliseconds = UNIT_MILLISECONDS.find(([names]) => names.test(unit))?.[1];
+    const count = scale(number.trimEnd(), 6);
+    if (milliseconds === undefined || count === undefined) return undefined;
+    total = (total ?? 0n) + count * milliseconds;
+  }
+  return total;
+}
+
+/** `number` times 10^`decimals`, if that is whole. */
 function scale(number: string, decimals: number): bigint | undefined {
-  const match = /^(?=\.?\d)(\d+(?:_\d+)*)?(?:\.(\d+))?(?:e\+?(\d{1,2}))?$/i.exec(number);
-  if (match === null) return undefined;
-  const [, whole = "", fraction = "", exponent = "0"] = match;
-  const shift = decimals + Number(exponent);
-  // In much of the world 30.000 is thirty thousand. 30.0 and 30.00, as programs write them, are thirty everywhere.
-  if (shift === 0 && fraction.length > 2) return undefined;
-  return exactInteger(whole.replaceAll("_", ""), fraction, shift);
+  const ungrouped = GROUPED.exec(number)?.[1]?.replace(/[ '’,.]/g, "") ?? number;
+  const [, sign, hex, whole = "", fraction = "", exponent] = NUMBER.exec(ungrouped) ?? [];
+  if (sign === undefined || (decimals === 0 && exponent === undefined && fraction.length > 2))
+    return undefined;
+  const size = exactInteger(hex ?? whole, fraction, decimals + Number(exponent ?? 0));
+  return sign === "-" && size !== undefined ? -size : size;
 }
 
 /**
@@ -104,8 +178,12 @@ export function exactInteger(whole: string, fraction: string, exponent: number):
   return scaled % divisor === 0n ? scaled / divisor : undefined;
 }
 
-function refusal(subject: string, text: string, expected: string): InputError {
+function refuse(place: string, text: string, expected: string, examples: string): never {
   // Not shown if long, in case a key was pasted in the wrong place.
   const shown = text.length > 40 ? "this value" : quote(text);
-  return new InputError("BAD_NUMBER", { place: subject, problem: `${shown} is not ${expected}` });
+  throw new InputError("BAD_NUMBER", {
+    place,
+    problem: `${shown} is not ${expected}`,
+    fix: `Write it like ${examples}`,
+  });
 }

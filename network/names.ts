@@ -5,8 +5,11 @@ const MAX_NAME_LENGTH = 63;
 
 export const NAME_RULE = `up to ${MAX_NAME_LENGTH} letters, digits, ".", "_" and "-", with a letter or a digit at each end`;
 
+export const NAME = new RegExp(`^[A-Za-z0-9]([A-Za-z0-9._-]{0,${MAX_NAME_LENGTH - 2}}[A-Za-z0-9])?$`);
+export const USER_NAME = /^\w[\w.@-]{0,63}$/;
+
 export function isName(text: string): boolean {
-  return text.length <= MAX_NAME_LENGTH && /^[A-Za-z0-9](?:[\w.-]*[A-Za-z0-9])?$/.test(text);
+  return NAME.test(text);
 }
 
 /** An IP address, or a DNS name. A name's last label is not all digits, so a mistyped address is not taken for one. */
@@ -18,7 +21,7 @@ export function isHostAddress(text: string): boolean {
 }
 
 export function isUserName(text: string): boolean {
-  return /^\w[\w.@-]{0,63}$/.test(text);
+  return USER_NAME.test(text);
 }
 
 export function isLoopback(host: string): boolean {

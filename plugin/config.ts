@@ -6,6 +6,7 @@ import type { KeySource } from "../base/private-key";
 import type { PlacedWords } from "../base/words";
 import type { Precompile } from "../evm/precompile/define";
 import type { GenesisSource } from "../genesis/source";
+import { tryParseYesNo } from "../input/units";
 import type { ValidatorConfigOptions } from "../precompiles/validator-config/settings";
 
 /** The `quorate` section of a Hardhat config. */
@@ -66,10 +67,9 @@ export function resolveConfig(section: unknown, projectRoot: string): QuorateCon
 }
 
 function readSwitch(): boolean | undefined {
-  const value = process.env[SWITCH]?.toLowerCase();
-  if (value === undefined || value === "") return undefined;
-  if (["on", "true", "1"].includes(value)) return true;
-  if (["off", "false", "0"].includes(value)) return false;
+  const text = process.env[SWITCH] ?? "";
+  const answer = tryParseYesNo(text);
+  if (answer !== undefined || text === "") return answer;
   throw badSetting({ problem: `${SWITCH} must be "on" or "off"` });
 }
 

@@ -12,7 +12,7 @@ import type { ProviderParts } from "../simulator/provider";
 import { withHash } from "../simulator/receipt";
 import type { Journal } from "./journal";
 import { validatorContractFrom } from "./plan/modes";
-import type { Step, StepOf } from "./plan/plan";
+import type { PlanStep, StepOf } from "./plan/plan";
 
 type CallStep = StepOf<"call">;
 
@@ -28,7 +28,7 @@ export class Calls {
   constructor(
     private readonly parts: ProviderParts,
     private readonly journal: Journal,
-    steps: readonly Step[],
+    steps: readonly PlanStep[],
   ) {
     const expectations = steps.flatMap((step) => (step.kind === "expect" ? step.expectations : []));
     this.meantToRevert = new Set(

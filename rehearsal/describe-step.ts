@@ -1,9 +1,9 @@
 import { countOf, formatNumber } from "../base/count";
-import type { Nodes, Step } from "./plan/plan";
+import type { Nodes, PlanStep } from "./plan/plan";
 import { formatDuration, type Names } from "./words";
 
 /** A step in one short line. */
-export function describeStep(step: Step, names: Names): string {
+export function describeStep(step: PlanStep, names: Names): string {
   const list = (nodes: Nodes): string => (nodes === "all" ? nodes : names.list(nodes));
   switch (step.kind) {
     case "offline":

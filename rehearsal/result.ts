@@ -4,7 +4,7 @@ import type { Finding } from "../base/findings";
 import type { Hex } from "../base/hex";
 import type { Epoch, ValidatorConfigVersion } from "../consensus/epochs";
 import type { History } from "./history";
-import type { Step, Verdict } from "./plan/plan";
+import type { PlanStep, Verdict } from "./plan/plan";
 
 export interface Rehearsal {
   /**
@@ -47,7 +47,7 @@ export interface Checkpoint {
 
 export interface StepOutcome {
   readonly number: number;
-  readonly kind: Step["kind"];
+  readonly kind: PlanStep["kind"];
   /** What the step says: "offline North and East". */
   readonly action: string;
   readonly note: string | undefined;

@@ -9,7 +9,7 @@ import { MAX_BLOCKS_AT_ONCE } from "../simulator/rpc/mining";
 import { describeStep } from "./describe-step";
 import { checkExpectations } from "./expect";
 import { runIncident } from "./incidents";
-import type { Plan, Step, StepOf } from "./plan/plan";
+import type { Plan, PlanStep, StepOf } from "./plan/plan";
 import { reportSlowRecovery } from "./recovery";
 import type { StepOutcome } from "./result";
 import type { Stage } from "./stage";
@@ -23,7 +23,7 @@ const BLOCKS_PER_REPORT = 32;
 const MOST_OF_THE_HEAP = 0.7;
 
 /** Sees the chain as a step has left it. */
-export type AfterStep = (step: Step, stage: Stage) => void;
+export type AfterStep = (step: PlanStep, stage: Stage) => void;
 
 /** Runs a plan's steps in order. */
 export class Run {
@@ -59,7 +59,7 @@ export class Run {
     return outcomes.map((outcome) => ({ ...outcome, ...stage.journal.markOf(outcome.number) }));
   }
 
-  private async measure(step: Step): Promise<Omit<StepOutcome, "status" | "detail">> {
+  private async measure(step: PlanStep): Promise<Omit<StepOutcome, "status" | "detail">> {
     const { stage } = this;
     const { chronicle, node, journal } = stage;
     const { number, kind, note } = step;
@@ -78,7 +78,7 @@ export class Run {
     };
   }
 
-  private async perform(step: Step): Promise<void> {
+  private async perform(step: PlanStep): Promise<void> {
     const { stage } = this;
     switch (step.kind) {
       case "call":
@@ -169,7 +169,7 @@ export class Run {
     throw new FindingsError([errorFinding("PLAN_TOO_LONG", words, this.plan.placeOf(stage.step))]);
   }
 
-  private workOf(step: Step): number {
+  private workOf(step: PlanStep): number {
     return step.kind === "mine" ? step.blocks : step.kind === "wait" ? step.seconds / this.periodSeconds : 1;
   }
 }

@@ -5,7 +5,7 @@ import { InputError, QuorateError } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
 import { packagePath } from "../base/package";
 import { addressOf } from "../input/option-checks";
-import { parseSeconds, parseWei, parseWholeNumber } from "../input/units";
+import { parseSeconds, parseWei, parseWholeNumber, tryParseYesNo } from "../input/units";
 import { deploy, type DeployRequest } from "../live/deploy/deploy";
 import { describeDeployment } from "../live/deploy/describe";
 import { RpcClient } from "../live/rpc-client";
@@ -86,9 +86,8 @@ function openWriter(): Writer {
 }
 
 function isOn(flag: string): boolean {
-  const value = setting(flag) ?? "false";
-  if (/^(true|yes|1)$/i.test(value)) return true;
-  if (/^(false|no|0)$/i.test(value)) return false;
+  const answer = tryParseYesNo(setting(flag) ?? "no");
+  if (answer !== undefined) return answer;
   throw new InputError("BAD_USAGE", { problem: `${variableFor(flag)} must be true or false` });
 }
 

@@ -6,11 +6,13 @@ import { INPUT_LIMITS } from "../base/limits";
 import type { OnProgress } from "../base/progress";
 import { withoutSecrets } from "../base/secrets";
 import { suggestName } from "../base/suggest";
-import type { Words } from "../base/words";
+import { withPlace, type Words } from "../base/words";
+import { Misfit, mismatch, toBytes } from "../input/abi/scalars";
+import type { Warn } from "../input/document/cursor";
 import { isJsonObject, type JsonPath } from "../input/json";
 import type { StorageLayout } from "./layout";
 import { elementPlace, memberPlace } from "./places";
-import { formatKey, Misfit, mismatch, parseInteger, toBytes, toKey, toStored, type Warn } from "./scalars";
+import { formatKey, parseInteger, toKey, toStored } from "./scalars";
 import { addSlots, bytesToWords, dataSlot, mappingSlot, readField, writeField } from "./slots";
 import {
   type ArrayType,
@@ -153,10 +155,11 @@ class Encoder {
     for (const [key, entry] of this.entries(value, type, "an object with values by key")) {
       const hashed = toKey(type.key, key, this.warn);
       if (hashed instanceof Misfit)
-        throw this.refuse("STORAGE_KEY_INVALID", { problem: `The key is wrong: ${hashed.explain()}` }, [
-          String(key),
-          "",
-        ]);
+        throw this.refuse(
+          "STORAGE_KEY_INVALID",
+          withPlace({ place: "The key is wrong", ...hashed.explain() }),
+          [String(key), ""],
+        );
       const entrySlot = mappingSlot(slot, hashed);
       const spelling = formatKey(type.key, key);
       this.within([String(key), `[${spelling}]`], () => {
@@ -245,7 +248,7 @@ class Encoder {
   }
 
   private accept<Value>(result: Value | Misfit): Value {
-    if (result instanceof Misfit) throw this.refuse("STORAGE_VALUE_INVALID", { problem: result.explain() });
+    if (result instanceof Misfit) throw this.refuse("STORAGE_VALUE_INVALID", result.explain());
     return result;
   }
 

@@ -1,6 +1,7 @@
 import { bytesToHex } from "../base/hex";
+import { Misfit } from "../input/abi/scalars";
 import { fromStored } from "./reader";
-import { Misfit, toKey } from "./scalars";
+import { toKey } from "./scalars";
 import { readField } from "./slots";
 import { type BytesType, isValueType, type ValueType } from "./types";
 

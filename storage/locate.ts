@@ -2,9 +2,12 @@ import { InputError, printable, quote } from "../base/errors";
 import { type Finding, warning } from "../base/findings";
 import { bytesToHex, toWord } from "../base/hex";
 import { suggestName } from "../base/suggest";
+import { withPlace } from "../base/words";
+import { Misfit } from "../input/abi/scalars";
+import type { Warn } from "../input/document/cursor";
 import type { StorageLayout } from "./layout";
 import { elementPlace, elementsPerSlot, memberPlace } from "./places";
-import { formatKey, Misfit, parseInteger, toKey, type Warn } from "./scalars";
+import { formatKey, parseInteger, toKey } from "./scalars";
 import { dataSlot, mappingSlot, readField } from "./slots";
 import { type ArrayType, isValueType, type MappingType, type Place, type StorageType } from "./types";
 import { findVariable } from "./variables";
@@ -102,7 +105,7 @@ function enterMapping(from: StorageStep, type: MappingType, key: string, warn: W
   if (hashed instanceof Misfit)
     throw new InputError("STORAGE_KEY_INVALID", {
       place: from.path,
-      problem: `The key is wrong: ${hashed.explain()}`,
+      ...withPlace({ place: "The key is wrong", ...hashed.explain() }),
     });
   return {
     slot: mappingSlot(from.slot, hashed),

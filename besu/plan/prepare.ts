@@ -11,7 +11,7 @@ import { readText } from "../../input/read-text";
 import { readFolderChain } from "../../network/read/chain";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import { validatorContractFrom } from "../../rehearsal/plan/modes";
-import type { Plan, Step } from "../../rehearsal/plan/plan";
+import type { Plan, PlanStep } from "../../rehearsal/plan/plan";
 import { chainToRehearse, planFor, type RehearseOptions, runPlan } from "../../rehearsal/rehearse";
 import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
 import type { Stage } from "../../rehearsal/stage";
@@ -43,7 +43,7 @@ export interface PreparedPlan extends ChainAtStart {
 
 /** A step, and the simulated chain as it left it. */
 export interface PreparedStep {
-  readonly step: Step;
+  readonly step: PlanStep;
   readonly outcome: StepOutcome;
   readonly offline: ReadonlySet<Address>;
   /** Those of the set that are not offline: whom a step means by "all". */
@@ -136,7 +136,7 @@ function withOutage(plan: Plan, validators: readonly Address[]): Plan {
 }
 
 function stateAfter(
-  step: Step,
+  step: PlanStep,
   { conditions, running, node, head, next }: Stage,
 ): Omit<PreparedStep, "outcome"> {
   const { rules } = node.chain;

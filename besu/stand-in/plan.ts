@@ -1,5 +1,5 @@
 import type { Address } from "../../base/address";
-import type { Nodes, Plan, Step } from "../../rehearsal/plan/plan";
+import type { Nodes, Plan, PlanStep } from "../../rehearsal/plan/plan";
 import type { StandIns } from "./keys";
 
 /** The same steps for the stand-ins. Expectations are left to the user's own rehearsal. */
@@ -14,7 +14,7 @@ export function planWithStandIns(plan: Plan, standIns: StandIns): Plan {
   };
 }
 
-function stepWithStandIns(step: Step, standIns: StandIns): Step {
+function stepWithStandIns(step: PlanStep, standIns: StandIns): PlanStep {
   const { of } = standIns;
   const nodes = (named: Nodes): Nodes => (named === "all" ? named : named.map(of));
   const maybe = (address: Address | undefined): Address | undefined => address && of(address);

@@ -32,7 +32,7 @@ export async function openContract(
 
 export async function view(call: TypedCall, flags: ContractFlags, output: Output): Promise<0> {
   const contract = await openContract(call.target, flags);
-  const answers = await contract.ask<unknown[]>(call.name, ...(await argumentsOf(call, contract)));
+  const answers = await contract.ask<unknown[]>(call.name, ...argumentsOf(call, contract));
   const result = plainValues(contract.fragmentOf(call.name).outputs, answers);
   // The failsafe schema leaves hex unquoted.
   const lines = stringify(result, { schema: "failsafe", customTags: ["bool", "int"], lineWidth: 0 });
@@ -43,7 +43,7 @@ export async function view(call: TypedCall, flags: ContractFlags, output: Output
 export async function send(call: TypedCall, flags: ContractFlags, output: Output): Promise<0 | 1> {
   const { name, texts } = call;
   const contract = await openContract(call.target, flags);
-  const args = await argumentsOf(call, contract);
+  const args = argumentsOf(call, contract);
   if (contract.kind === "registry") output.report(await checkRegistryCall(contract, name, args, flags));
   if (name === "changeOwner" && args[0] === ZERO_ADDRESS && !flags.yes) {
     throw new InputError("ZERO_ADDRESS", {
@@ -66,9 +66,9 @@ export async function send(call: TypedCall, flags: ContractFlags, output: Output
   return 1;
 }
 
-function argumentsOf({ name, parameters, texts }: TypedCall, contract: LiveContract): Promise<unknown[]> {
+function argumentsOf({ name, parameters, texts }: TypedCall, contract: LiveContract): unknown[] {
   const { inputs } = contract.fragmentOf(name);
-  return Promise.all(
-    inputs.map((input, index) => parseArgument(input, texts[index] ?? "", parameters[index] ?? input.name)),
+  return inputs.map((input, index) =>
+    parseArgument(input, texts[index] ?? "", parameters[index] ?? input.name),
   );
 }

@@ -1,44 +1,21 @@
 /** A contract's values as people type them, and as they are shown. */
 import type { ParamType } from "ethers/abi";
 
-import { InputError } from "../../base/errors";
-import { type Hex, isHex } from "../../base/hex";
-import { parseBls } from "../../input/bls-text";
-import { parseWholeNumber } from "../../input/units";
+import type { Hex } from "../../base/hex";
+import { readArgument } from "../../input/abi/arguments";
+import { wordsCursor } from "../../input/document/cursor";
+import { ownFunctions } from "../../sets/functions";
 import { joined } from "../../sets/registry/state";
-import { parseAddressFlag } from "../options/values";
 
-const BOOLEANS = new Map([
-  ...["true", "yes", "1"].map((word) => [word, true] as const),
-  ...["false", "no", "0"].map((word) => [word, false] as const),
-]);
-
-/** No message repeats a long value, since it could be a secret in the wrong place. */
-export async function parseArgument(
-  { type, components }: ParamType,
-  text: string,
-  name: string,
-): Promise<unknown> {
-  const refuse = (wanted: string): InputError =>
-    new InputError("BAD_ARGUMENT", { problem: `<${name}> must be ${wanted}` });
-  if (type === "string") return text;
-  if (type === "address") return parseAddressFlag(text, `<${name}>`);
-  if (components) return splitWords(parseBls(components.length === 3 ? "public" : "pop", text));
-  if (type === "bool") {
-    const value = BOOLEANS.get(text.toLowerCase());
-    if (value === undefined) throw refuse("true or false");
-    return value;
-  }
-  const size = Number(/\d*$/.exec(type)?.[0]) || undefined;
-  if (type.startsWith("bytes")) {
-    const hex = `0x${text.trim().replace(/^0x/i, "")}`;
-    if (!isHex(hex, size)) throw refuse(size ? `${2 * size} hex digits` : "hex digits, two for each byte");
-    return hex;
-  }
-  const value = text.length < 64 ? parseWholeNumber(text, `<${name}>`) : undefined;
-  if (value === undefined || value >= 2n ** BigInt(size ?? 256))
-    throw refuse(`a whole number below 2^${size ?? 256}`);
-  return value;
+export function parseArgument(type: ParamType, text: string, name: string): unknown {
+  const word = wordsCursor(text, () => `<${name}>`);
+  // No count of our contracts is that long, and a key in the wrong place would be published.
+  if (type.type.startsWith("uint") && text.length >= 64)
+    word.refuse("BAD_ARGUMENT", {
+      problem: "This is too long for a count, and may be a key",
+      fix: "Check the order of the arguments",
+    });
+  return readArgument(type, word, ownFunctions(undefined));
 }
 
 /** Structs become objects, BLS keys and proofs one hex string, and numbers that a double can hold numbers. */
@@ -56,9 +33,4 @@ export function plainValues(types: readonly ParamType[], values: readonly unknow
   return types.every(({ name }) => name !== "")
     ? Object.fromEntries(types.map(({ name }, index) => [name, plain[index]]))
     : plain;
-}
-
-/** The registry takes a key or a proof in pieces of 32 bytes. */
-function splitWords(hex: Hex): Hex[] {
-  return (hex.slice(2).match(/.{1,64}/g) ?? []).map((digits): Hex => `0x${digits}`);
 }

@@ -2,6 +2,7 @@
 import path from "node:path";
 
 import { InputError, printable, quote } from "../../base/errors";
+import { tryParseYesNo } from "../../input/units";
 import { parseFormat } from "../../server/logging/format";
 import { Logging, type LoggingOptions } from "../../server/logging/logging";
 import { redact } from "../../server/logging/redact";
@@ -14,7 +15,7 @@ import {
   startOperations,
 } from "../../server/operations/service";
 import type { TlsSettings } from "../../server/operations/tls";
-import { DURATION, parseDuration } from "../duration";
+import { PERIOD, tryParsePeriod } from "../duration";
 import type { OperationsFlags, SettingName } from "../flags/operations";
 import { flagOf, gatherSettings, type Given } from "./operations-sources";
 
@@ -48,7 +49,7 @@ export async function resolveOperations(
 
 function tlsFrom(settings: Settings): TlsSettings | undefined {
   const isOn = (name: SettingName): boolean | undefined =>
-    read(settings.get(name), parseBoolean, "true or false");
+    read(settings.get(name), tryParseYesNo, "true or false");
   const [certFile] = filesOf(settings.get("operations.tls.cert.file"));
   const [keyFile] = filesOf(settings.get("operations.tls.key.file"));
   const clientRootCaFiles = filesOf(settings.get("operations.tls.clientRootCAs.files"));
@@ -89,7 +90,7 @@ function metricsFrom(settings: Settings, logging: Logging): OperationsSettings["
     statsd: {
       network: read(settings.get("metrics.statsd.network"), parseNetwork, "udp or tcp") ?? "udp",
       address: address ?? { host: "127.0.0.1", port: 8125 },
-      writeIntervalSeconds: read(settings.get("metrics.statsd.writeInterval"), parseDuration, DURATION) ?? 10,
+      writeIntervalSeconds: read(settings.get("metrics.statsd.writeInterval"), tryParsePeriod, PERIOD) ?? 10,
       prefix:
         read(settings.get("metrics.statsd.prefix"), parsePrefix, "letters, digits, dots, - and _") ?? "",
     },
@@ -141,11 +142,6 @@ function filesOf(given: Given | undefined): string[] {
       fix: "Give its file's path",
     });
   return names.map((name) => (path.isAbsolute(name) ? name : path.join(given.folder, name)));
-}
-
-function parseBoolean(text: string): boolean | undefined {
-  if (/^(true|yes|on|1)$/i.test(text)) return true;
-  return /^(false|no|off|0)$/i.test(text) ? false : undefined;
 }
 
 function missing(name: SettingName, reason: string): InputError {

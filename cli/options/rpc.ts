@@ -1,7 +1,7 @@
 /** From the flags that name a node to a client for it. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { parseSeconds } from "../../input/units";
+import { parseDuration } from "../../input/units";
 import type { CopyOptions } from "../../live/copy/copy-chain";
 import type { RpcClient } from "../../live/rpc-client";
 import type { CopyFlags, RpcFlags } from "../flags/rpc";
@@ -34,10 +34,9 @@ export async function connect(
       });
     return undefined;
   }
-  const timeoutSeconds =
-    rpcTimeout === undefined ? undefined : Number(parseSeconds(rpcTimeout, "--rpc-timeout"));
+  const timeoutSeconds = rpcTimeout === undefined ? undefined : parseDuration(rpcTimeout, "--rpc-timeout");
   if (timeoutSeconds === 0 || (timeoutSeconds ?? 0) > LONGEST_TIMEOUT_SECONDS) {
-    throw new InputError("BAD_USAGE", { problem: "--rpc-timeout must be from one second to one hour" });
+    throw new InputError("BAD_USAGE", { problem: "--rpc-timeout must be above zero, and at most one hour" });
   }
   const { RpcClient } = await import("../../live/rpc-client");
   return new RpcClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
@@ -76,6 +75,6 @@ export async function requireRpc(flags: RpcFlags): Promise<RpcClient> {
 /** A client for another member's node. The JWT is for `--rpc` alone, so it is not handed on. */
 export async function connectElsewhere(url: string, { rpcTimeout }: RpcFlags): Promise<RpcClient> {
   const { RpcClient } = await import("../../live/rpc-client");
-  const timeoutSeconds = ifGiven(rpcTimeout, (text) => Number(parseSeconds(text, "--rpc-timeout")));
+  const timeoutSeconds = ifGiven(rpcTimeout, (text) => parseDuration(text, "--rpc-timeout"));
   return new RpcClient(url, { timeoutSeconds });
 }

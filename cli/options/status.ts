@@ -1,7 +1,7 @@
 /** What `status` and `monitor` make of their flags. */
 import { InputError } from "../../base/errors";
 import type { StatusOptions } from "../../live/status/watcher";
-import { DURATION, parseDuration } from "../duration";
+import { PERIOD, tryParsePeriod } from "../duration";
 import { rulesOptionsFrom } from "../flags/rules";
 import type { StatusFlags } from "../flags/status";
 import { assertNotUrl, parseAddressFlag } from "./values";
@@ -12,9 +12,9 @@ export async function statusOptionsFrom(
   flags: StatusFlags,
 ): Promise<{ urls: string[]; options: StatusOptions }> {
   const { rpc = [], genesis, contractAddress, jwtFile, rpcTimeout } = flags;
-  const timeoutSeconds = rpcTimeout === undefined ? undefined : parseDuration(rpcTimeout);
+  const timeoutSeconds = rpcTimeout === undefined ? undefined : tryParsePeriod(rpcTimeout);
   if (rpcTimeout !== undefined && timeoutSeconds === undefined)
-    throw new InputError("BAD_USAGE", { problem: `--rpc-timeout must be ${DURATION}` });
+    throw new InputError("BAD_USAGE", { problem: `--rpc-timeout must be ${PERIOD}` });
   assertNotUrl(genesis);
   return {
     // Only before a scheme, because a password or a query may hold a comma.

@@ -88,7 +88,7 @@ function locate(source: string): string {
   const names = readdirSync(packagePath("compiled")).map((file) => path.parse(file).name);
   if (names.includes(source)) return packagePath("compiled", `${source}.json`);
   const problem = `${quote(withoutSecrets(source))} is neither a file nor one of quorate's contracts.`;
-  throw new InputError("CONTRACT_UNKNOWN", { problem: `${problem} ${suggestName(source, names)}` });
+  throw new InputError("CONTRACT_UNKNOWN", { problem, fix: suggestName(source, names) });
 }
 
 /** What `solc --bin --abi -o` writes: the code, with notes on its libraries below, and the ABI in a file beside it. */

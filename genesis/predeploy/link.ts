@@ -4,9 +4,9 @@ import { InputError, printable } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
 import { listNames } from "../../base/suggest";
+import { option } from "../../base/terms";
 import { isJsonObject } from "../../input/json";
 import type { Contract } from "./contract";
-import type { Field } from "./field";
 
 const PLACEHOLDER = /__.{36}__/g;
 
@@ -14,13 +14,14 @@ export interface Link {
   /** `Math` or `contracts/Math.sol:Math`. */
   readonly name: string;
   readonly address: Address;
-  readonly field: Field;
+  /** Where it was given. */
+  readonly place: string;
 }
 
 export function linkCode(contract: Contract, links: readonly Link[]): Hex {
   const libraries = librariesOf(contract, links);
   const addresses = new Map<string, Address>();
-  for (const { name, address, field } of links) {
+  for (const { name, address, place } of links) {
     const all = [...libraries];
     const exact = all.filter(([, library]) => library === name);
     const matches = exact.length > 0 ? exact : all.filter(([, library]) => library.endsWith(`:${name}`));
@@ -29,17 +30,21 @@ export function linkCode(contract: Contract, links: readonly Link[]): Hex {
       const choices = listNames((other ? matches : all).map(([, library]) => printable(library)));
       const problem = other ? "several libraries of this name" : "no such library";
       const wayOut = all.length === 0 ? "Leave the link out." : `Choose from ${choices}.`;
-      throw field.refuse(`${contract.name} uses ${problem}. ${wayOut}`, "LIBRARY_UNKNOWN");
+      throw new InputError("LIBRARY_UNKNOWN", {
+        place,
+        problem: `${contract.name} uses ${problem}`,
+        fix: wayOut,
+      });
     }
     addresses.set(match[0], address);
   }
 
   const unlinked = [...libraries].filter(([mark]) => !addresses.has(mark)).map(([, name]) => printable(name));
   if (unlinked.length > 0) {
-    const flags = unlinked.map((name) => `--link ${name}=0x…`).join(" ");
+    const missing = unlinked.map((name) => option("links", `${name}=0x…`)).join(" ");
     const words = {
       problem: `${contract.name} calls libraries whose addresses are not known`,
-      fix: `Put each on the chain first, then add ${flags}`,
+      fix: `Put each on the chain first, then add ${missing}`,
     };
     throw new InputError("LIBRARY_UNLINKED", words);
   }

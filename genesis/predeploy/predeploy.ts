@@ -4,6 +4,7 @@ import type { Finding } from "../../base/findings";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
 import { type OnProgress, splitProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import type { WorldState } from "../../evm/world-state";
 import { encodeText } from "../../input/encode-text";
 import { formatJsonPath, isJsonObject, type JsonObject, type JsonPath, parseJson } from "../../input/json";
@@ -103,7 +104,7 @@ export async function predeployInText(
     const held = before.state.account(address).code.bytes.length > 0 ? "code" : "a nonce or storage";
     const words = {
       problem: `${file} already has ${held} at ${address}`,
-      fix: "Choose another address, or add --force to replace it; its balance is kept",
+      fix: `Choose another address, or add ${option("replace", true)} to replace it; its balance is kept`,
     };
     throw new InputError("ADDRESS_TAKEN", words);
   }
@@ -132,7 +133,8 @@ export async function predeployInText(
   onRehashing(1, 1);
   if (after.header.stateRoot !== state.root()) {
     const words = {
-      problem: `The edited ${file} does not give the state that was run, so nothing was written. Please report this`,
+      problem: `The edited ${file} does not give the state that was run, so nothing was written`,
+      fix: "Please report this",
     };
     throw new QuorateError("PROOF_FAILED", words);
   }

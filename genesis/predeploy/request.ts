@@ -1,19 +1,19 @@
 /** From what the user asked for to the messages that will run. Nothing is executed here. */
-import { ConstructorFragment, type Fragment } from "ethers/abi";
+import type { Fragment } from "ethers/abi";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import type { Fork } from "../../consensus/forks";
 import type { SetUpMessage } from "../../evm/set-up";
-import { isJsonObject } from "../../input/json";
+import { readAddress, readCall, readCallText } from "../../input/abi/arguments";
+import { functionsIn } from "../../input/abi/functions";
+import type { Cursor } from "../../input/document/cursor";
 import { LAST_PRECOMPILE } from "../../input/option-checks";
 import { encodingDoubts, readData } from "../../input/read-data";
 import { type Contract, loadAbi, loadContract } from "./contract";
-import { Encoder } from "./encode";
-import { parseCall } from "./expression";
-import { Field } from "./field";
 import { type Link, linkCode } from "./link";
+import { addressIfGiven, amountIfGiven, deploymentCursor, readConstruction, readLinks } from "./values";
 
 /** A list, or an object by parameter name. Integers may be bigints, or text such as "1.5ether". */
 type Arguments = readonly unknown[] | Readonly<Record<string, unknown>>;
@@ -55,7 +55,7 @@ export interface PredeployOptions {
   readonly onProgress?: OnProgress | undefined;
 }
 
-export interface Step {
+export interface SetUpStep {
   /** To begin a sentence with. */
   readonly subject: string;
   readonly message: SetUpMessage;
@@ -67,13 +67,13 @@ export interface Request {
   readonly contract: Contract;
   readonly links: readonly Link[];
   /** The constructor, then the calls. */
-  readonly steps: readonly Step[];
+  readonly steps: readonly SetUpStep[];
   /** The entries that may explain a revert. */
   readonly errorAbi: () => Fragment[];
 }
 
-const SETUP_KEYS = ["args", "calls", "from", "value", "links"];
-const CALL_KEYS = ["function", "args", "to", "from", "value"];
+const SETUP_KEYS = ["args", "calls", "from", "value", "links"] as const;
+const CALL_KEYS = ["function", "args", "to", "from", "value"] as const;
 const DEFAULT_GAS_LIMIT = 100_000_000n;
 
 export async function readRequest(
@@ -81,56 +81,59 @@ export async function readRequest(
   fork: Fork,
   findings: Finding[],
 ): Promise<Request> {
-  const given = new Field(options, { findings });
-  const setup = options.setup === undefined ? given.holding({}) : await readSetup(options.setup, findings);
-  const either = (key: string): Field => {
-    const [option, inFile] = [given.child(key), setup.child(key)];
-    if (option.isGiven && inFile.isGiven)
-      throw inFile.refuse("This is also given outside the file. Keep one of the two.");
-    return inFile.isGiven ? inFile : option;
+  const given = deploymentCursor(options, findings);
+  const file = options.setup === undefined ? given.holding({}) : await readSetup(options.setup, findings);
+  const setup = file.keys(SETUP_KEYS);
+  const either = (key: keyof typeof setup): Cursor => {
+    const [outside, inFile] = [given.child(key), setup[key]];
+    if (outside.isGiven && inFile.isGiven)
+      inFile.refuse("BAD_VALUE", {
+        problem: "This is also given outside the file",
+        fix: "Keep one of the two",
+      });
+    return inFile.isGiven ? inFile : outside;
   };
-  const address = readAddress(given.child("address"));
-  const sender = optional(either("from"))?.address();
-  const gasLimit = optional(given.child("gasLimit"))?.amount() ?? DEFAULT_GAS_LIMIT;
+  const address = readOwnAddress(given.child("address"));
+  const sender = addressIfGiven(either("from"));
+  const gasLimit = amountIfGiven(given.child("gasLimit")) ?? DEFAULT_GAS_LIMIT;
   const links = readLinks(either("links"));
 
   const contract = await loadContract(options.source, options.contract, fork);
   const abi = [...contract.abi];
   for (const source of options.abis ?? []) abi.push(...(await loadAbi(source, fork)));
-  const encoder = new Encoder(abi);
-
-  const constructor = contract.abi.find((entry) => ConstructorFragment.isFragment(entry));
-  const args = encoder.encodeArguments(contract.name, constructor?.inputs ?? [], either("args"));
-  const value = optional(either("value"))?.amount() ?? 0n;
-  if (value > 0n && contract.abi.length > 0 && !constructor?.payable)
-    throw either("value").refuse(`The constructor of ${contract.name} is not payable. Leave the value out.`);
+  const { encodedArguments, valueWei } = readConstruction(contract, abi, either("args"), either("value"));
   const from = sender ?? ZERO_ADDRESS;
-  const creation: Step = {
+  const creation: SetUpStep = {
     subject: `The constructor of ${contract.name}`,
     message: {
       from,
       to: address,
       isCreation: true,
-      data: `${linkCode(contract, links)}${args.slice(2)}`,
-      value,
+      data: `${linkCode(contract, links)}${encodedArguments.slice(2)}`,
+      value: valueWei,
       gasLimit,
     },
     isSenderAssumed: sender === undefined,
   };
 
-  const calls = [setup, given].flatMap((each) => each.child("calls").elements());
-  const steps = calls.map((field, index): Step => {
-    const call = typeof field.value === "string" ? parseCall(field, field.value) : field;
-    call.assertKeys(CALL_KEYS);
-    const { fragment, data } = encoder.encodeCall(call);
-    const caller = optional(call.child("from"))?.address() ?? sender;
-    const to = optional(call.child("to"))?.address() ?? address;
-    const value = optional(call.child("value"))?.amount() ?? 0n;
-    return {
-      subject: `Call ${index + 1}, ${fragment.format()},`,
-      message: { from: caller ?? from, to, isCreation: false, data, value, gasLimit },
-      isSenderAssumed: caller === undefined,
-    };
+  const functions = functionsIn(abi);
+  const calls = [setup.calls, given.child("calls")].flatMap((list) => list.itemsIfGiven("a list of calls"));
+  const steps = calls.flatMap((item, index): SetUpStep[] => {
+    const isText = typeof item.value === "string";
+    const keys = (isText ? item.holding({}) : item).keys(CALL_KEYS);
+    const call = isText ? readCallText(item, functions) : readCall(keys.function, keys.args, functions);
+    if (call === undefined) return [];
+    const caller = addressIfGiven(keys.from) ?? sender;
+    const to = addressIfGiven(keys.to) ?? address;
+    const value = amountIfGiven(keys.value) ?? 0n;
+    const message = { from: caller ?? from, to, isCreation: false, data: call.data, value, gasLimit };
+    return [
+      {
+        subject: `Call ${index + 1}, ${call.fragment.format()},`,
+        message,
+        isSenderAssumed: caller === undefined,
+      },
+    ];
   });
   return {
     address,
@@ -141,32 +144,19 @@ export async function readRequest(
   };
 }
 
-async function readSetup(file: string, findings: Finding[]): Promise<Field> {
+async function readSetup(file: string, findings: Finding[]): Promise<Cursor> {
   const { value, lineOf, encoding } = await readData(file);
   findings.push(...encodingDoubts(file, encoding));
-  const setup = new Field(value, { findings, locate: (path) => `${file}, line ${lineOf(path)}` });
-  setup.assertKeys(SETUP_KEYS);
-  return setup;
+  return deploymentCursor(value, findings, (path) => `${file}, line ${lineOf(path)}`);
 }
 
-function readAddress(field: Field): Address {
-  const address = field.address();
-  if (BigInt(address) > LAST_PRECOMPILE) return address;
-  const reason =
-    "Addresses up to 0x…0100 are zero or kept for precompiles, which run in place of any code. Choose a higher one.";
-  throw field.refuse(reason, "ADDRESS_RESERVED");
-}
-
-function readLinks(links: Field): Link[] {
-  if (!links.isGiven) return [];
-  if (!isJsonObject(links.value))
-    throw links.refuse("Give an object with each library's address under its name.");
-  return Object.keys(links.value).map((name) => {
-    const field = links.child(name);
-    return { name, address: field.address(), field };
-  });
-}
-
-function optional(field: Field): Field | undefined {
-  return field.isGiven ? field : undefined;
+function readOwnAddress(cursor: Cursor): Address {
+  const address = readAddress(cursor) ?? ZERO_ADDRESS;
+  if (BigInt(address) <= LAST_PRECOMPILE) {
+    cursor.refuse("ADDRESS_RESERVED", {
+      problem: "Addresses up to 0x…0100 are zero or kept for precompiles, which run in place of any code",
+      fix: "Choose a higher one",
+    });
+  }
+  return address;
 }

@@ -2,6 +2,7 @@
 import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
 import { createFinding, type Finding, note, type Severity, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import { formatFork, includesFork } from "../../consensus/forks";
 import { describeMissingOpcodes, scanCode } from "../../evm/bytecode";
@@ -20,20 +21,20 @@ export function reviewRun({ header }: Genesis, { links }: Request, run: Run): Fi
   const add = (severity: Severity, code: Code, words: Words, path = ""): void => {
     findings.push(createFinding(severity, code, words, path));
   };
-  for (const { address, field } of links.filter(
+  for (const { address, place } of links.filter(
     (link) => state.account(link.address).code.bytes.length === 0,
   ))
     add(
       "warning",
       "LIBRARY_NO_CODE",
-      { problem: `There is no code at ${address}. Predeploy the library there too` },
-      field.place,
+      { problem: `There is no code at ${address}`, fix: "Predeploy the library there too" },
+      place,
     );
   if (read.has("msg.sender")) {
     const words = {
       problem:
         "The code read msg.sender, which was the zero address, so nobody holds what it gave the sender",
-      fix: "Name one with --from",
+      fix: `Name one with ${option("from")}`,
     };
     add("warning", "SENDER_ASSUMED", words);
   }
@@ -69,7 +70,8 @@ export function reviewCode(genesis: Genesis, changes: readonly AccountChange[]):
     if (never)
       throw new QuorateError("CODE_NEEDS_LATER_FORK", {
         place: address,
-        problem: `${never.problem}. ${(notYet ?? never).fix}`,
+        problem: never.problem,
+        fix: (notYet ?? never).fix,
       });
     if (notYet) {
       const words = {

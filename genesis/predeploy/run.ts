@@ -1,13 +1,14 @@
 /** Runs a request on the genesis state. */
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
+import { option } from "../../base/terms";
 import type { Failure } from "../../evm/execution";
 import { describeFailure } from "../../evm/failure";
 import { type Circumstance, creationAddress, runSetUp, type SetUpResult } from "../../evm/set-up";
 import { type AccountState, EMPTY_ACCOUNT, type WorldState } from "../../evm/world-state";
 import { genesisContext } from "../boot";
 import type { Genesis } from "../model";
-import type { Request, Step } from "./request";
+import type { Request, SetUpStep } from "./request";
 
 export interface Run {
   readonly state: WorldState;
@@ -51,7 +52,7 @@ export async function runRequest(
       if (mayReplace) return runRequest(genesis, vacate(start, obstacle), request, mayReplace);
       const words = {
         problem: `${step.subject} creates a contract at ${obstacle}, which is taken`,
-        fix: "Add --force to replace what is there",
+        fix: `Add ${option("replace", true)} to replace what is there`,
       };
       throw new InputError("ADDRESS_TAKEN", words);
     }
@@ -104,11 +105,11 @@ function hasCode(state: WorldState, address: Address): boolean {
   return state.account(address).code.bytes.length > 0;
 }
 
-function hintFor({ message, isSenderAssumed }: Step, failure: Failure, result: SetUpResult): string {
+function hintFor({ message, isSenderAssumed }: SetUpStep, failure: Failure, result: SetUpResult): string {
   if (failure.missingOpcode) return "";
   if (failure.reason === "out of gas")
-    return `It had ${message.gasLimit.toString()}; --gas-limit gives more. `;
+    return `It had ${message.gasLimit.toString()}; ${option("gasLimit")} gives more. `;
   if (isSenderAssumed && result.circumstancesRead.has("msg.sender"))
-    return "It read msg.sender, which is the zero address without --from. ";
+    return `It read msg.sender, which is the zero address without ${option("from")}. `;
   return "";
 }

@@ -1,7 +1,6 @@
 /** Works out which of a list's addresses are accounts and which are validators. Swapped, they would still boot. */
-import type { Code } from "../../base/codes/all";
 import { quote } from "../../base/errors";
-import type { Words } from "../../base/words";
+import type { Report } from "../report";
 import { columnNamedBy, wordsOf } from "../table/heading";
 import type { Row, Table } from "../table/table";
 import { isValue, resemblesValue } from "../table/values";
@@ -16,9 +15,6 @@ export interface Columns {
   /** The roles of a row's addresses from left to right, for rows that are not read by position. */
   readonly order: readonly Role[];
 }
-
-/** Told what had to be assumed (a doubt), and what cannot be (an error). */
-export type Report = (kind: "doubt" | "error", line: number, code: Code, words: Words) => void;
 
 const VOCABULARY = {
   account:

@@ -1,6 +1,6 @@
 import { closestName } from "../../base/suggest";
+import type { Report } from "../report";
 import { describeCell, resemblesValue } from "../table/values";
-import type { Report } from "./allowlist-columns";
 import { isBlank } from "./cell";
 import { type AnyFields, meaningOf } from "./fields";
 import type { Cell } from "./sheet";

@@ -1,6 +1,6 @@
 import { isJsonObject, JsonDecimal, type JsonObject, type JsonPath, type JsonValue } from "../json";
 import type { ParsedData } from "../parsed-data";
-import type { Report } from "./allowlist-columns";
+import type { Report } from "../report";
 import type { Cell, Sheet } from "./sheet";
 
 const LIST_KEY = /^(?:initial)?(?:validators?|validatorset|members|committee|nodes|list)$/i;

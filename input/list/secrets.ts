@@ -1,5 +1,5 @@
 /** Finds secret keys in a list, wherever they stand. Only their line is ever reported. */
-import type { Report } from "./allowlist-columns";
+import type { Report } from "../report";
 import { isBlank } from "./cell";
 import { type Field, meaningOf } from "./fields";
 import type { Cell } from "./sheet";

@@ -1,6 +1,6 @@
+import type { Report } from "../report";
 import type { Row, Table } from "../table/table";
 import { resemblesValue } from "../table/values";
-import type { Report } from "./allowlist-columns";
 import { isBlank } from "./cell";
 import { type AnyFields, meaningOf } from "./fields";
 import type { Sheet } from "./sheet";

@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
-import type { Step, StepOf } from "../../rehearsal/plan/plan";
+import type { PlanStep, StepOf } from "../../rehearsal/plan/plan";
 import type { Rehearsal } from "../../rehearsal/result";
 import { fetchHeader } from "../node-reads";
 import { clientFor, type NodeSource } from "../node-source";
@@ -71,7 +71,7 @@ export async function applyPlan(
   };
 }
 
-async function perform(session: Session, calls: Calls, step: Step): Promise<StepEnd> {
+async function perform(session: Session, calls: Calls, step: PlanStep): Promise<StepEnd> {
   const nextCall = session.plan.steps.find(({ kind, number }) => kind === "call" && number > step.number);
   if (step.kind !== "call" && step.kind !== "vote" && nextCall && session.isDone(nextCall.number)) {
     const detail = `Overtaken: step ${nextCall.number} is on the chain already.`;

@@ -5,7 +5,7 @@ import { type Finding, isError } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
-import type { Plan, Step } from "../../rehearsal/plan/plan";
+import type { Plan, PlanStep } from "../../rehearsal/plan/plan";
 import { Names } from "../../rehearsal/words";
 import type { Member } from "../../sets/allowlist/members";
 import type { NodeSource } from "../node-source";
@@ -112,7 +112,7 @@ export class Session {
     return this.sandbox.copy.pinned.number;
   }
 
-  get remaining(): Step[] {
+  get remaining(): PlanStep[] {
     return this.plan.steps.filter(({ number }) => !this.isDone(number));
   }
 
@@ -159,7 +159,7 @@ export class Session {
     if (!this.options.dryRun) await writeJournal(this.options.journalFile, this.journal);
   }
 
-  async finish(step: Step, outcome: Omit<DoneStep, "step" | "action">): Promise<void> {
+  async finish(step: PlanStep, outcome: Omit<DoneStep, "step" | "action">): Promise<void> {
     const { journal } = this;
     // A transition that has been made is blank in `plan`.
     const isTransition = this.written.lastTransitionAmong([step.number]) > 0;

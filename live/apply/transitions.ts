@@ -3,14 +3,18 @@ import { option } from "../../base/terms";
 import { cleanSwitchOf } from "../../consensus/mode-switch";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { readsAsTimestamp, SMALLEST_LIKELY_TIMESTAMP } from "../../consensus/transitions";
-import type { PlannedTransition, Step } from "../../rehearsal/plan/plan";
+import type { PlannedTransition, PlanStep } from "../../rehearsal/plan/plan";
 import type { Sandbox } from "../write/sandbox";
 
 /**
  * A transition that the nodes have is left out of the rehearsals that follow, so the copy must have it too. No node
  * tells of one: the copy knows it from the genesis, or from the blocks once it is in force.
  */
-export function assertTransitionsKnown(steps: readonly Step[], { copy }: Sandbox, hasGenesis: boolean): void {
+export function assertTransitionsKnown(
+  steps: readonly PlanStep[],
+  { copy }: Sandbox,
+  hasGenesis: boolean,
+): void {
   const { rules } = copy.node.chain;
   const { number, timestamp } = copy.pinned;
   const isKnown = (planned: PlannedTransition): boolean => {

@@ -1,5 +1,5 @@
 /** What a creating transaction carries, for one of our contracts or for anybody's artifact. */
-import { AbiCoder, ConstructorFragment, Interface, type ParamType } from "ethers/abi";
+import { AbiCoder, Interface, type ParamType } from "ethers/abi";
 
 import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
@@ -7,9 +7,8 @@ import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import type { Fork } from "../../consensus/forks";
 import { loadAbi, loadContract } from "../../genesis/predeploy/contract";
-import { Encoder } from "../../genesis/predeploy/encode";
-import { Field } from "../../genesis/predeploy/field";
 import { linkCode } from "../../genesis/predeploy/link";
+import { deploymentCursor, readConstruction, readLinks } from "../../genesis/predeploy/values";
 
 export interface Creation {
   readonly contract: string;
@@ -50,22 +49,18 @@ export async function artifactCreation(
   fork: Fork,
   findings: Finding[],
 ): Promise<Creation> {
-  const given = new Field(request, { findings });
-  const links = Object.keys(request.links ?? {}).map((name) => {
-    const field = given.child("links").child(name);
-    return { name, field, address: field.address() };
-  });
+  const given = deploymentCursor(request, findings);
+  const links = readLinks(given.child("links"));
   const contract = await loadContract(request.source, request.contract, fork);
   const abi = [...contract.abi];
   for (const source of request.abis ?? []) abi.push(...(await loadAbi(source, fork)));
 
-  const constructor = contract.abi.find((entry) => ConstructorFragment.isFragment(entry));
-  const inputs = constructor?.inputs ?? [];
-  const encodedArguments = new Encoder(abi).encodeArguments(contract.name, inputs, given.child("args"));
-  const value = given.child("value");
-  const valueWei = value.isGiven ? value.amount() : 0n;
-  if (valueWei > 0n && contract.abi.length > 0 && !constructor?.payable)
-    throw value.refuse(`The constructor of ${contract.name} is not payable. Leave the value out.`);
+  const { inputs, encodedArguments, valueWei } = readConstruction(
+    contract,
+    abi,
+    given.child("args"),
+    given.child("value"),
+  );
   const code = linkCode(contract, links);
   return {
     contract: contract.name,

@@ -1,13 +1,14 @@
 /** The file in which a proposal and its signatures travel between members. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { errorFinding, type Finding } from "../../base/findings";
+import type { Finding } from "../../base/findings";
 import { type Hex, isHex } from "../../base/hex";
+import { INPUT_LIMITS } from "../../base/limits";
 import { writeFileSafely } from "../../base/write-file";
-import { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
+import { readDocument } from "../../input/document/read";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { addressField } from "../../input/list/fields";
-import { readData } from "../../input/read-data";
 import { parseWholeNumber } from "../../input/units";
 import { type Proposal, proposalId } from "./proposal";
 
@@ -47,13 +48,13 @@ export async function readProposal(file: string, ...copies: readonly string[]): 
   return { ...proposal, signatures };
 }
 
-async function readOne(file: string): Promise<Proposal> {
-  const { value, lineOf } = await readData(file);
-  const findings: Finding[] = [];
-  const top = new Entry(value, [], {
-    lineOf,
-    report: (_, line, code, words) => findings.push(errorFinding(code, words, `${file}:${line}`)),
-  });
+function readOne(file: string): Promise<Proposal> {
+  return readDocument(file, { maxBytes: INPUT_LIMITS.listBytes, isStrict: true }, (top, findings) =>
+    proposalIn(top, file, findings),
+  );
+}
+
+function proposalIn(top: Cursor, file: string, findings: readonly Finding[]): Proposal {
   if (top.child("format").value !== FORMAT) {
     throw new InputError("NOT_A_PROPOSAL", {
       problem: `${file} is not a proposal`,
@@ -66,7 +67,7 @@ async function readOne(file: string): Promise<Proposal> {
   const keys = top.keys(["format", "version", "chainId", "owner", "action", "signatures"]);
   const action = keys.action.keys(["target", "value", "data", "nonce", "expiry", "policyVersion"]);
   const signatures = keys.signatures.isGiven ? keys.signatures.items("a list of signatures") : [];
-  const proposal = {
+  return {
     chainId: numberIn(keys.chainId),
     owner: addressIn(keys.owner),
     action: {
@@ -81,21 +82,19 @@ async function readOne(file: string): Promise<Proposal> {
       .map((entry) => entry.keys(["account", "signature"]))
       .map(({ account, signature }) => ({ account: addressIn(account), signature: bytesIn(signature) })),
   };
-  assertNoErrors(findings);
-  return proposal;
 }
 
-function addressIn(entry: Entry): Address {
+function addressIn(entry: Cursor): Address {
   return entry.parsed("an address", ADDRESS.read) ?? "0x";
 }
 
-function numberIn(entry: Entry, most = 2n ** 256n - 1n): bigint {
+function numberIn(entry: Cursor, most = 2n ** 256n - 1n): bigint {
   const number = entry.parsed("a whole number", (text) => parseWholeNumber(text, "The number")) ?? 0n;
   if (number > most) entry.expected("a smaller number");
   return number;
 }
 
-function bytesIn(entry: Entry): Hex {
+function bytesIn(entry: Cursor): Hex {
   const wanted = "0x and pairs of hex digits";
   const text = entry.text(wanted)?.toLowerCase();
   if (isHex(text)) return text;

@@ -81,12 +81,12 @@ export async function generateBlockchainConfig(
     if (existsSync(path.join(to, KEYS))) throw notEmpty(to);
   });
 
-  const doubts = report.findings.map(({ severity, code, path: at, message }): Finding =>
+  const doubts = report.findings.map((found) =>
     createFinding(
-      severity === "error" ? "warning" : severity,
-      code,
-      { problem: message },
-      ["genesis", at].filter(Boolean).join("."),
+      isError(found) ? "warning" : found.severity,
+      found.code,
+      found,
+      ["genesis", found.path].filter(Boolean).join("."),
     ),
   );
   return {

@@ -1,13 +1,10 @@
 /** The input of `besu operator generate-blockchain-config`. What Besu would pass over in silence is refused or warned of. */
-import type { Code } from "../../base/codes/all";
-import { errorFinding, type Finding, warning } from "../../base/findings";
+import type { Finding } from "../../base/findings";
 import { INPUT_LIMITS } from "../../base/limits";
-import type { Words } from "../../base/words";
 import type { BftEngine } from "../../consensus/settings";
-import { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
+import { readDocument } from "../../input/document/read";
 import { isJsonObject, type JsonObject } from "../../input/json";
-import { assertNoErrors } from "../../input/list/entry-checker";
-import { readData } from "../../input/read-data";
 import * as read from "../describe/values";
 import type { PublicIdentity } from "../keys";
 import { type Curve, CURVES } from "./curves";
@@ -26,28 +23,25 @@ export interface BlockchainConfig {
 const ENGINES = ["ibft2", "qbft"] as const;
 const MAX_NODES = 10_000;
 
-export async function readBlockchainConfig(file: string): Promise<BlockchainConfig> {
-  const { value, lineOf } = await readData(file, undefined, INPUT_LIMITS.fileBytes);
-  const findings: Finding[] = [];
-  const top = new Entry(value, [], {
-    lineOf,
-    report: (_kind, line, code, words) => findings.push(errorFinding(code, words, `${file}:${line}`)),
-  });
-  const warn = (entry: Entry, code: Code, words: Words): void => {
-    findings.push(warning(code, words, `${file}:${entry.line}`));
-  };
+export function readBlockchainConfig(file: string): Promise<BlockchainConfig> {
+  return readDocument(file, { maxBytes: INPUT_LIMITS.fileBytes }, configIn);
+}
 
-  if (!isJsonObject(value)) top.expected('an object with "genesis" and "blockchain"');
+function configIn(top: Cursor, findings: readonly Finding[]): BlockchainConfig {
+  if (!isJsonObject(top.value)) top.expected('an object with "genesis" and "blockchain"');
   const genesis = section(top, "genesis", "a genesis without its validators");
   const config = section(genesis, "config", 'the chain\'s settings, with "qbft" or "ibft2"');
   const engine = ENGINES.find((name) => member(config, name).value !== undefined);
   if (engine === undefined)
-    warn(config, "NOT_BFT", {
+    config.warn("NOT_BFT", {
       problem: 'There is no "qbft" or "ibft2" here, so extraData is left as it is and does not list the keys',
     });
-  const ecCurve = config.entries("").find(([key]) => key.toLowerCase() === "eccurve")?.[1];
+  const ecCurve = config.member("ecCurve");
   const curve =
-    CURVES[(ecCurve && read.choice(["secp256k1", "secp256r1"])(ecCurve, "ecCurve")) ?? "secp256k1"];
+    CURVES[
+      (ecCurve.isPresent ? read.choice(["secp256k1", "secp256r1"])(ecCurve, "ecCurve") : undefined) ??
+        "secp256k1"
+    ];
 
   const nodes = section(
     section(top, "blockchain", 'an object with "nodes"'),
@@ -55,37 +49,36 @@ export async function readBlockchainConfig(file: string): Promise<BlockchainConf
     '"generate" and "count", or "keys"',
   );
   const [generate, count, keys] = [member(nodes, "generate"), member(nodes, "count"), member(nodes, "keys")];
-  const isGenerated = generate.isGiven && read.flag(generate, "generate");
+  const isGenerated = generate.isGiven && generate.flag();
   if (isGenerated && keys.isGiven)
-    warn(keys, "KEYS_IGNORED", {
+    keys.warn("KEYS_IGNORED", {
       problem: 'With "generate", these keys are not used',
       fix: "Remove one of the two",
     });
   const listed = isGenerated ? (read.whole(1, MAX_NODES)(count, "count") ?? 0) : readKeys(keys, curve);
-  assertNoErrors(findings);
+
   return { genesis: genesis.value as JsonObject, engine, curve, nodes: listed, findings };
 }
 
 /** Here, unlike in a genesis, Besu minds letter case. */
-function member(parent: Entry, key: string): Entry {
-  const keys = isJsonObject(parent.value) ? Object.keys(parent.value) : [];
-  const other = keys.includes(key) ? undefined : keys.find((each) => each.toLowerCase() === key);
-  if (other === undefined) return parent.child(key);
-  const misspelt = parent.child(other);
-  misspelt.refuse("KEY_UNKNOWN", {
-    problem: `Besu would not see "${other}" here`,
-    fix: `Write it as "${key}"`,
-  });
-  return misspelt;
+function member(parent: Cursor, key: string): Cursor {
+  const found = parent.member(key);
+  const spelt = String(found.path.at(-1));
+  if (spelt !== key)
+    found.refuse("KEY_UNKNOWN", {
+      problem: `Besu would not see "${spelt}" here`,
+      fix: `Write it as "${key}"`,
+    });
+  return found;
 }
 
-function section(parent: Entry, key: string, wanted: string): Entry {
+function section(parent: Cursor, key: string, wanted: string): Cursor {
   const entry = member(parent, key);
   if (!isJsonObject(entry.value)) entry.expected(wanted);
   return entry;
 }
 
-function readKeys(entry: Entry, curve: Curve): PublicIdentity[] {
+function readKeys(entry: Cursor, curve: Curve): PublicIdentity[] {
   const wanted = 'a list of public keys, or "generate": true with a "count"';
   const items = entry.items(wanted);
   if (items.length === 0) entry.expected(wanted);

@@ -1,7 +1,5 @@
 /** Keys that people write before they have read the manual, and what a network file has in their place. */
-
-/** For a key that a section does not have: the one that was meant, or a sentence on what to write. */
-export type WayOut = (key: string) => string | undefined;
+import type { WayOut } from "../../input/document/cursor";
 
 /** A pattern sees the key in lower case, with only its letters and digits. */
 function guesses(...table: readonly (readonly [keys: RegExp, wayOut: string])[]): WayOut {
@@ -20,7 +18,7 @@ export const AT_THE_TOP = guesses(
     /^(?:compose|docker|ansible|output|outputs)$/,
     "Leave it out: a file with hosts gives Ansible files, and one without gives Compose.",
   ],
-  [/^(?:keystores?|password)$/, "Add --keystores to the command."],
+  [/^(?:keystores?|password)$/, 'Leave it out, and run "quorate network create --keystores".'],
   [/^(?:band|portband|baseport)$/, 'Write "ports: { base: 17000, band: 1 }".'],
   [/^(?:blockperiod|blocktime)/, "blockPeriod"],
   [/^requesttimeout/, "requestTimeout"],

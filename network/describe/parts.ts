@@ -2,11 +2,23 @@
 import { isIP } from "node:net";
 
 import { type Hex, isHex } from "../../base/hex";
-import { ACTION_KINDS, byKind } from "../../consensus/policy/policy";
+import { ACTION_KINDS, byKind, ROLES } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
+import {
+  ADDRESS,
+  AMOUNT,
+  anyOf,
+  ARGUMENTS,
+  arrayOf,
+  defined,
+  hexText,
+  mapOf,
+  oneOrMoreOf,
+  type Schema,
+} from "../../input/document/schema";
 import { isJsonObject } from "../../input/json";
-import { readRoles, readRule } from "../../sets/policy-owner/read";
+import { readRoles, readRule, RULE } from "../../sets/policy-owner/read";
 import type { AllocJson } from "../../sets/predeploy";
 import type {
   HostDescription,
@@ -18,10 +30,10 @@ import type {
 } from "../description";
 import { parsePublicKey } from "../keys";
 import type { NodePorts } from "../model";
-import { isHostAddress, isUserName } from "../names";
+import { isHostAddress, isUserName, USER_NAME } from "../names";
 import { IN_A_HOST, IN_A_NODE, IN_A_PREDEPLOY, IN_AN_ORGANISATION, NODE_ON_A_HOST } from "./guesses";
 import * as read from "./values";
-import { type Reader, readFields } from "./values";
+import { about, fields, type MappingReader, type Read, type Reader, reader } from "./values";
 
 type Part<Key extends keyof NetworkDescription> = NonNullable<NetworkDescription[Key]>;
 type Member = NonNullable<OrganisationDescription["members"]>[number];
@@ -30,25 +42,28 @@ export const MAX_NODES_OF_A_KIND = 256;
 const MAX_ORGANISATIONS = 256;
 /** Each gets a key and a file. */
 const MAX_NAMED_ACCOUNTS = 10_000;
-export const port = read.whole(1, 65_535);
+const port = read.whole(1, 65_535);
 
 export function nodeList(file: Reader<string>): Reader<NodeList> {
-  const node: Reader<string | NodeDescription> = (entry, key) =>
-    isJsonObject(entry.value) ? readNode(entry, file) : bareName(entry, key);
-  return (entry, key) => {
-    const wanted = `a count, or a list, of up to ${MAX_NODES_OF_A_KIND} nodes`;
-    const { value } = entry;
-    const isList = Array.isArray(value);
-    if (isList ? value.length > MAX_NODES_OF_A_KIND : isJsonObject(value)) entry.expected(wanted);
-    return isList ? read.listOf(wanted, node)(entry, key) : read.whole(0, MAX_NODES_OF_A_KIND)(entry, key);
-  };
+  const wanted = `a count, or a list, of up to ${MAX_NODES_OF_A_KIND} nodes`;
+  const count = read.whole(0, MAX_NODES_OF_A_KIND);
+  const list = read.listOf(wanted, read.mappingOr(node(file), reader(read.name.schema, bareName)));
+  return reader<NodeList>(
+    defined("nodes", anyOf(count.schema, { ...list.schema, maxItems: MAX_NODES_OF_A_KIND })),
+    (cursor, key) => {
+      const { value } = cursor;
+      const isList = Array.isArray(value);
+      if (isList ? value.length > MAX_NODES_OF_A_KIND : isJsonObject(value)) cursor.expected(wanted);
+      return (isList ? list : count)(cursor, key);
+    },
+  );
 }
 
 /** An address has the form of a name, and taking it for one would give a node with a new key, on another machine. */
-const bareName: Reader<string> = (entry, key) => {
-  const text = entry.text("a name") ?? "";
+const bareName: Read<string> = (cursor, key) => {
+  const text = cursor.text("a name") ?? "";
   const refuse = (wayOut: string): void =>
-    entry.refuse("BAD_NAME", {
+    cursor.refuse("BAD_NAME", {
       problem: "Text in this list is a node's name, and a key is made for it",
       fix: wayOut,
     });
@@ -57,186 +72,262 @@ const bareName: Reader<string> = (entry, key) => {
   else if (/^0x[0-9a-f]{20,42}$|^[0-9a-f]{40}$/i.test(text))
     refuse('For a validator that is run elsewhere, write "{ name: north1, address: 0x… }".');
   else if (isIP(text) !== 0) refuse(NODE_ON_A_HOST);
-  return read.name(entry, key);
+  return read.name(cursor, key);
 };
 
-function readNode(entry: Entry, file: Reader<string>): NodeDescription {
-  const node = readFields<NodeDescription>(
-    entry,
+function node(file: Reader<string>): Reader<NodeDescription> {
+  const publicKey = reader(
+    hexText("^(0x)?(04)?[0-9a-fA-F]{128}$"),
+    (key) => key.parsed("128 hex digits", parsePublicKey)?.publicKey,
+  );
+  const readNode = fields<NodeDescription>(
     {
       name: read.name,
       organisation: read.name,
       host: read.name,
-      ports: (ports) =>
-        readFields<Partial<NodePorts>>(ports, { p2p: port, rpc: port, ws: port, metrics: port }),
-      keyFile: file,
-      publicKey: (key) => key.parsed("128 hex digits", (text) => parsePublicKey(text).publicKey),
-      address: read.address,
-      account: read.addressOrPolicyOwner,
-      joinsLater: read.flag,
+      ports: about(
+        "These win over the band's.",
+        fields<Partial<NodePorts>>({ p2p: port, rpc: port, ws: port, metrics: port }),
+      ),
+      keyFile: about("A private key to copy into the node's folder.", file),
+      publicKey: about("The node's folder is written without a key, for its owner to add.", publicKey),
+      address: about(
+        "Of a validator that is run elsewhere. It is in the genesis, and has no folder.",
+        read.address,
+      ),
+      account: about("The allowlist member that runs this validator.", read.addressOrPolicyOwner),
+      joinsLater: about(
+        "Leaves a validator out of the genesis, to be admitted on the running chain.",
+        read.flag,
+      ),
     },
     ["name"],
     IN_A_NODE,
   );
-  if ([node.keyFile, node.publicKey, node.address].filter(Boolean).length > 1)
-    entry.refuse("CONFLICTING_OPTIONS", {
-      problem: "Each of keyFile, publicKey and address says who the node is",
-      fix: "Keep one",
-    });
-  return node;
+  const rivals = ["keyFile", "publicKey", "address"] as const;
+  const anyTwo = anyOf(...rivals.map((absent) => ({ required: rivals.filter((key) => key !== absent) })));
+  return reader({ ...readNode.schema, not: anyTwo }, (cursor) => {
+    const found = readNode(cursor);
+    if (rivals.filter((key) => found[key]).length > 1)
+      cursor.refuse("CONFLICTING_OPTIONS", {
+        problem: "Each of keyFile, publicKey and address says who the node is",
+        fix: "Keep one",
+      });
+    return found;
+  });
 }
 
 const hostAddress = read.textThat(
   (text) => isHostAddress(text) && !/^(?:0\.0\.0\.0|[0:]+)$/.test(text),
   "the IP address or DNS name at which other nodes reach the host, with no port",
+  defined("hostAddress", {
+    type: "string",
+    pattern: "^([A-Za-z0-9.-]+|[0-9a-fA-F.]*:[0-9a-fA-F.]*:[0-9a-fA-F:.]*)$",
+  }),
 );
 
-export const hosts: Reader<HostDescription[]> = (entry) =>
-  entry.named('each host under its name: "hosts: { north: 192.0.2.1 }"').map(([name, host]) => {
-    const fields = isJsonObject(host.value)
-      ? readFields<HostDescription>(
-          host,
-          {
-            name: sameName(name),
-            address: hostAddress,
-            user: read.textThat(isUserName, "the name of a user on the host"),
-            organisation: read.name,
-          },
-          ["address"],
-          IN_A_HOST,
-        )
-      : { address: hostAddress(host, "address") ?? "" };
-    return { ...fields, name: read.checkedName(name, host) };
+function host(name: Reader<string>): MappingReader<HostDescription> {
+  const user = read.textThat(isUserName, "the name of a user on the host", {
+    type: "string",
+    pattern: USER_NAME.source,
   });
+  const organisation = about("Whose nodes it takes, when they name no host.", read.name);
+  return fields<HostDescription>(
+    { name, address: hostAddress, user: about("For SSH.", user), organisation },
+    ["address"],
+    IN_A_HOST,
+  );
+}
+
+const HOST = defined("host", host(read.name).schema);
+
+export const hosts = reader<HostDescription[]>(
+  anyOf(mapOf(anyOf(hostAddress.schema, HOST), read.name.schema), arrayOf(withName(HOST))),
+  (cursor) =>
+    cursor.named('each host under its name: "hosts: { north: 192.0.2.1 }"').map(([name, each]) => ({
+      ...(isJsonObject(each.value)
+        ? host(sameName(name))(each)
+        : { address: hostAddress(each, "address") ?? "" }),
+      name: read.checkedName(name, each),
+    })),
+);
 
 function sameName(name: string): Reader<string> {
   return read.textThat((text) => text === name, "the same name as the key above, or none");
 }
 
-const rule: Reader<string> = (entry) => {
-  const policy = readRule(entry);
+function withName(schema: Schema): Schema {
+  return { allOf: [schema, { required: ["name"] }] };
+}
+
+const rule = reader(RULE, (cursor) => {
+  const policy = readRule(cursor);
   return policy && formatPolicy(policy);
-};
+});
 
-export const rules: Reader<Part<"rules">> = (entry) => {
-  if (!entry.isGiven) entry.expected(`a rule for any of ${ACTION_KINDS.join(", ")}`);
-  return readFields<Part<"rules">>(
-    entry,
-    byKind(() => rule),
+const ruleOfEachKind = fields<Part<"rules">>(byKind(() => rule));
+
+export const rules = reader(ruleOfEachKind.schema, (cursor) => {
+  if (!cursor.isGiven) cursor.expected(`a rule for any of ${ACTION_KINDS.join(", ")}`);
+  return ruleOfEachKind(cursor);
+});
+
+const member = read.mappingOr(
+  fields<Member>({ account: read.address, roles: reader(oneOrMoreOf({ enum: ROLES }), readRoles) }, [
+    "account",
+  ]),
+  reader<Member>(read.address.schema, (cursor, key) => ({ account: read.address(cursor, key) ?? "" })),
+);
+
+const policies = reader(mapOf(RULE), (cursor) =>
+  Object.fromEntries(
+    cursor.entries("each policy under its name").map(([key, each]) => [key, rule(each, key) ?? ""]),
+  ),
+);
+
+function organisation(name: Reader<string>, required: "name"[] = []): Reader<OrganisationDescription> {
+  const members = read.listOf("a list of members, each with an account and roles", member);
+  return fields<OrganisationDescription>(
+    {
+      name,
+      members: about("Its accounts in the policy owner. Default: one new admin account.", members),
+      policies: about(
+        "Each rule under its name. Default: Admins, which any of its admins satisfies.",
+        policies,
+      ),
+      joinsLater: about(
+        "Leaves it out of the genesis's policy owner, to be admitted by a proposal.",
+        read.flag,
+      ),
+    },
+    required,
+    IN_AN_ORGANISATION,
   );
-};
-
-const member: Reader<Member> = (entry, key) =>
-  isJsonObject(entry.value)
-    ? readFields<Member>(entry, { account: read.address, roles: readRoles }, ["account"])
-    : { account: read.address(entry, key) ?? "" };
+}
 
 export function isOrganisationFile(text: string): boolean {
   return /\.(?:json|ya?ml)$/i.test(text);
 }
 
 export function organisations(file: Reader<string>): Reader<Part<"organisations">> {
-  const described = (entry: Entry, name: Reader<string>, required: "name"[]): OrganisationDescription =>
-    readFields<OrganisationDescription>(
-      entry,
-      {
-        name,
-        members: read.listOf("a list of members, each with an account and roles", member),
-        policies: (policies) =>
-          Object.fromEntries(
-            policies.entries("each policy under its name").map(([key, each]) => [key, rule(each, key) ?? ""]),
-          ),
-        joinsLater: read.flag,
-      },
-      required,
-      IN_AN_ORGANISATION,
-    );
   const wanted = "a list of names or of public files, or each organisation under its name";
-  const item: Reader<string | OrganisationDescription> = (entry, key) => {
-    if (isJsonObject(entry.value)) return described(entry, read.name, ["name"]);
-    return typeof entry.value === "string" && isOrganisationFile(entry.value.trim())
-      ? file(entry, key)
-      : read.name(entry, key);
+  const one = defined("organisation", organisation(read.name).schema);
+  const publicFile = {
+    description: "A public file, or a cryptogen list.",
+    type: "string",
+    pattern: "\\.(json|ya?ml)$",
   };
-  return (entry, key) => {
-    const { value } = entry;
+  const nameOrFile = reader(anyOf(read.name.schema, publicFile), (cursor, key) =>
+    (isOrganisationFile(cursor.scalar ?? "") ? file : read.name)(cursor, key),
+  );
+  const list = read.listOf(
+    wanted,
+    read.mappingOr(reader(withName(one), organisation(read.name, ["name"])), nameOrFile),
+  );
+  const schema = anyOf(
+    { ...list.schema, maxItems: MAX_ORGANISATIONS },
+    { ...mapOf(anyOf({ type: "null" }, one), read.name.schema), maxProperties: MAX_ORGANISATIONS },
+  );
+  return reader<Part<"organisations">>(schema, (cursor, key) => {
+    const { value } = cursor;
     if ((Array.isArray(value) || isJsonObject(value)) && Object.keys(value).length > MAX_ORGANISATIONS)
-      entry.expected(`up to ${MAX_ORGANISATIONS} organisations`);
-    return isJsonObject(value)
-      ? entry.entries(wanted).map(([name, each]) => ({
-          ...(each.isGiven && described(each, sameName(name), [])),
-          name: read.checkedName(name, each),
-        }))
-      : read.listOf(wanted, item)(entry, key);
-  };
+      cursor.expected(`up to ${MAX_ORGANISATIONS} organisations`);
+    if (!isJsonObject(value)) return list(cursor, key);
+    return cursor.entries(wanted).map(([name, each]) => ({
+      ...(each.isGiven && organisation(sameName(name))(each, name)),
+      name: read.checkedName(name, each),
+    }));
+  });
 }
 
 /** An address that was mistyped, or rounded by a spreadsheet, must not pass for a name. */
 const isMeantAsAddress = (key: string): boolean => /^0x|^[0-9a-f]{20}|^\d[.,]\d+e\+?\d+$/i.test(key);
 
-export const accounts: Reader<Part<"accounts">> = (entry) => {
-  const keys = isJsonObject(entry.value) ? Object.keys(entry.value) : [];
+export const accounts = reader<Part<"accounts">>(mapOf(AMOUNT, read.name.schema), (cursor) => {
+  const keys = isJsonObject(cursor.value) ? Object.keys(cursor.value) : [];
   if (keys.filter((key) => !isMeantAsAddress(key.trim())).length > MAX_NAMED_ACCOUNTS)
-    entry.expected(`up to ${MAX_NAMED_ACCOUNTS} names, and any others by address`);
+    cursor.expected(`up to ${MAX_NAMED_ACCOUNTS} names, and any others by address`);
   const wanted = 'each balance under an address or a name: "accounts: { treasury: 100 ether }"';
-  return keyedOnce(entry, wanted, (key, each) => [
+  return keyedOnce(cursor, wanted, (key, each) => [
     isMeantAsAddress(key) ? read.addressKey(key, each) : read.checkedName(key, each),
     fundedBalance(each, "The balance"),
   ]);
-};
+});
 
 /** An address is a number too. An amount of that length in hex is round, or all ones. */
-const fundedBalance: Reader<bigint> = (entry, key) => {
-  const { value } = entry;
+const fundedBalance: Read<bigint> = (cursor, key) => {
+  const { value } = cursor;
   if (typeof value === "string" && /^0x[0-9a-f]{32}(?!0{8}|f{8})[0-9a-f]{8}$/i.test(value.trim())) {
     const words = {
       problem: "This is an address, and a balance belongs here",
       fix: 'Write "ADDRESS: 100 ether", or "NAME: 100 ether" to have a key made',
     };
-    entry.refuse("BAD_VALUE", words);
+    cursor.refuse("BAD_VALUE", words);
   }
-  return read.amount(entry, key);
+  return read.amount(cursor, key);
 };
 
-export const permissions: Reader<Part<"permissions">> = (entry) => {
-  if (!isJsonObject(entry.value))
-    entry.expected('the lists to turn on: "permissions: { nodes: true, accounts: true }"');
-  return readFields<Part<"permissions">>(entry, {
-    nodes: read.flag,
-    accounts: (list, key) =>
-      (Array.isArray(list.value) ? read.listOf("addresses", read.address) : read.flag)(list, key),
-  });
-};
+const permittedAccounts = read.listOf("addresses", read.address);
+const allowlists = fields<Part<"permissions">>({
+  nodes: about("Only this network's nodes may connect.", read.flag),
+  accounts: about(
+    "Only the accounts that this file names, and any listed here, may send transactions.",
+    reader<boolean | string[]>(anyOf(read.flag.schema, permittedAccounts.schema), (list, key) =>
+      (Array.isArray(list.value) ? permittedAccounts : read.flag)(list, key),
+    ),
+  ),
+});
 
-const hex = (pattern: RegExp, wanted: string): Reader<Hex> =>
-  read.textThat((text) => pattern.test(text), wanted) as Reader<Hex>;
-const word = hex(/^0x[0-9a-f]{1,64}$/i, "0x and up to 64 hex digits");
+export const permissions = reader(allowlists.schema, (cursor) => {
+  if (!isJsonObject(cursor.value))
+    cursor.expected('the lists to turn on: "permissions: { nodes: true, accounts: true }"');
+  return allowlists(cursor);
+});
 
-export const alloc: Reader<Part<"alloc">> = (entry) =>
-  keyedOnce(entry, "each account under its address", (key, each) => {
-    const account = readFields<Partial<AllocJson>>(each, {
-      comment: (comment) => comment.text("some text"),
-      // All 64 digits may be used here, as genesis files do.
-      balance: (balance) =>
-        isHex(balance.value, 32) ? balance.value : read.amount(balance, "The balance")?.toString(),
-      nonce: hex(/^0x[0-9a-f]{1,16}$/i, "0x and up to 16 hex digits"),
-      code: read.textThat((text) => isHex(text), "0x and whole bytes") as Reader<Hex>,
-      storage: (storage) =>
-        keyedOnce(storage, "each value under its slot", (slot, value) => [
-          word(value.holding(slot), "slot"),
-          word(value, "value"),
-        ]),
-    });
-    return [read.addressKey(key, each), { balance: "0", ...account }];
-  });
+function hexUpTo(digits: number): Reader<Hex> {
+  const pattern = new RegExp(`^0[xX][0-9a-fA-F]{1,${digits}}$`);
+  return read.textThat(
+    (text) => pattern.test(text),
+    `0x and up to ${digits} hex digits`,
+    hexText(pattern.source),
+  ) as Reader<Hex>;
+}
+
+const word = hexUpTo(64);
+const allocated = fields<Partial<AllocJson>>({
+  comment: read.textThat(Boolean, "some text"),
+  // All 64 digits may be used here, as genesis files do.
+  balance: reader(AMOUNT, (balance) =>
+    isHex(balance.value, 32) ? balance.value : read.amount(balance, "The balance")?.toString(),
+  ),
+  nonce: hexUpTo(16),
+  code: read.textThat(
+    (text) => isHex(text),
+    "0x and whole bytes",
+    hexText("^0x([0-9a-fA-F]{2})*$"),
+  ) as Reader<Hex>,
+  storage: reader(mapOf(word.schema), (storage) =>
+    keyedOnce(storage, "each value under its slot", (slot, value) => [
+      word(value.holding(slot), "slot"),
+      word(value, "value"),
+    ]),
+  ),
+});
+
+export const alloc = reader<Part<"alloc">>(mapOf(allocated.schema, ADDRESS), (cursor) =>
+  keyedOnce(cursor, "each account under its address", (key, each) => [
+    read.addressKey(key, each),
+    { balance: "0", ...allocated(each) },
+  ]),
+);
 
 function keyedOnce<Value>(
-  entry: Entry,
+  cursor: Cursor,
   wanted: string,
-  readPair: (key: string, entry: Entry) => [string | undefined, Value | undefined],
+  readPair: (key: string, cursor: Cursor) => [string | undefined, Value | undefined],
 ): Record<string, Value> {
   const pairs = new Map<string, [string, Value]>();
-  for (const [text, each] of entry.entries(wanted)) {
+  for (const [text, each] of cursor.entries(wanted)) {
     const [key, value] = readPair(text, each);
     if (key === undefined || value === undefined) continue;
     if (pairs.has(key.toLowerCase()))
@@ -248,27 +339,36 @@ function keyedOnce<Value>(
 
 export function predeploy(file: Reader<string>): Reader<PredeployDescription> {
   // Only the contract's ABI can say what these must be, so `genesis predeploy` checks them.
-  const asGiven = (entry: Entry): never => entry.value as never;
+  const asGiven = (schema: Schema): Reader<never> => reader(schema, (cursor) => cursor.value as never);
   // One of quorate's own contracts goes by a bare name.
-  const source: Reader<string> = (entry, key) =>
-    typeof entry.value === "string" && /^[A-Z]\w*$/.test(entry.value) ? entry.value : file(entry, key);
-  return (entry) =>
-    readFields<PredeployDescription>(
-      entry,
-      {
-        source,
-        contract: (contract) => contract.text("a contract's name"),
-        address: read.address,
-        args: asGiven,
-        calls: asGiven,
-        from: read.address,
-        value: read.amount,
-        links: asGiven,
-        setup: file,
-        abis: read.listOf("a list of artifacts or sources", source),
-        gasLimit: (limit, key) => read.whole(1)(limit, key)?.toString(),
-      },
-      ["source", "address"],
-      IN_A_PREDEPLOY,
-    );
+  const source = reader(file.schema, (cursor, key) =>
+    typeof cursor.value === "string" && /^[A-Z]\w*$/.test(cursor.value) ? cursor.value : file(cursor, key),
+  );
+  const gasLimit = read.whole(1);
+  return fields<PredeployDescription>(
+    {
+      source: about("An artifact, a .sol file, or the name of one of quorate's contracts.", source),
+      contract: about(
+        "Which contract, if the file has several.",
+        read.textThat(Boolean, "a contract's name"),
+      ),
+      address: read.address,
+      args: asGiven(ARGUMENTS),
+      calls: about(
+        "Run in order after the constructor: mint(0x…, 1ether).",
+        asGiven(arrayOf({ type: ["string", "object"] })),
+      ),
+      from: about("The constructor's msg.sender.", read.address),
+      value: read.amount,
+      links: about("The address of each library, by its name.", asGiven(mapOf(ADDRESS))),
+      setup: about("A file with any of args, calls, from, value and links.", file),
+      abis: about(
+        "More sources whose functions and errors may be named.",
+        read.listOf("a list of artifacts or sources", source),
+      ),
+      gasLimit: reader(gasLimit.schema, (limit, key) => gasLimit(limit, key)?.toString()),
+    },
+    ["source", "address"],
+    IN_A_PREDEPLOY,
+  );
 }

@@ -2,15 +2,15 @@
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import { createFinding, type Finding } from "../../base/findings";
-import { INPUT_LIMITS } from "../../base/limits";
+import type { Finding } from "../../base/findings";
 import { OFFERED_FORKS } from "../../genesis/build/options";
-import { Entry } from "../../input/document/entry";
-import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
+import { cursorOver } from "../../input/document/cursor";
+import { defined, wholeNumber } from "../../input/document/schema";
+import { formatJsonPath, type JsonPath } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { oneOf, validatorModeOf } from "../../input/option-checks";
-import { parseData } from "../../input/read-data";
-import { readText } from "../../input/read-text";
+import { readData } from "../../input/read-data";
+import { byLine } from "../../input/report";
 import { parseWholeNumber } from "../../input/units";
 import type { NetworkDescription, PortBands } from "../description";
 import { isInventory, parseInventory } from "../hosting/read-inventory";
@@ -19,7 +19,7 @@ import { AT_THE_TOP } from "./guesses";
 import { kindOf } from "./kind";
 import * as parts from "./parts";
 import * as read from "./values";
-import { type Reader, type Readers, readFields } from "./values";
+import { about, fields, type MappingReader, type Reader, reader, type Readers } from "./values";
 
 export interface CheckedDescription {
   /** Addresses are in lower case, amounts are bigints, and paths start from the working directory. */
@@ -34,19 +34,21 @@ type Part<Key extends keyof NetworkDescription> = NonNullable<NetworkDescription
 type FileKeys = NetworkDescription & { readonly $schema?: never };
 
 const OTHER_KINDS = {
-  organisation: `an organisation's public file. List it under "organisations".`,
-  template: 'a template. Give it to "quorate template import".',
-  cryptogen: 'a list of organisations. Name it under "organisations".',
-  "blockchain-config": "an input of Besu's generate-blockchain-config. Give it with --config-file.",
-  genesis: 'a genesis, not a network file. To start from it, see "quorate template export".',
-};
+  organisation: ["an organisation's public file", 'List it under "organisations"'],
+  template: ["a template", 'Give it to "quorate template import"'],
+  cryptogen: ["a list of organisations", 'Name it under "organisations"'],
+  "blockchain-config": [
+    "an input of Besu's generate-blockchain-config",
+    'Give it to "quorate network create --config-file"',
+  ],
+  genesis: ["a genesis, not a network file", 'To start from it, see "quorate template export"'],
+} as const;
 const NEWEST_VERSION = 2;
 const PORTS_OF_A_NODE = 4;
 
 /** Reads YAML or JSON. Throws a `FindingsError` with the line of every mistake. Its paths start from its own folder. */
 export async function readNetworkDescription(file: string): Promise<CheckedDescription> {
-  const { text } = await readText(file, INPUT_LIMITS.listBytes);
-  const data = await parseData(text, file);
+  const data = await readData(file);
   const { value, lineOf } = data;
   if (isInventory(value)) {
     const { description, placeOf, findings } = parseInventory(data, file);
@@ -55,7 +57,10 @@ export async function readNetworkDescription(file: string): Promise<CheckedDescr
   }
   const kind = kindOf(value);
   if (kind !== "network")
-    throw new InputError("NOT_A_NETWORK_FILE", { problem: `${file} is ${OTHER_KINDS[kind]}` });
+    throw new InputError("NOT_A_NETWORK_FILE", {
+      problem: `${file} is ${OTHER_KINDS[kind][0]}`,
+      fix: OTHER_KINDS[kind][1],
+    });
   return checkNetworkDescription(value, (at) => `${file}:${lineOf(at)}`, path.dirname(file));
 }
 
@@ -65,78 +70,121 @@ export function checkNetworkDescription(
   folder = ".",
 ): CheckedDescription {
   const findings: Finding[] = [];
-  // An entry reports by line, and a value from code has none, so each "line" is a place in this list.
-  const places: JsonPath[] = [];
-  const top = new Entry(value as JsonValue, [], {
-    lineOf: (at) => places.push(at) - 1,
-    report: (kind, line, code, words) => {
-      const severity = kind === "error" ? kind : "warning";
-      findings.push(createFinding(severity, code, words, placeOf(places[line] ?? [])));
-    },
-  });
-  const file: Reader<string> = (entry) =>
-    entry.parsed("a file's path", (text) =>
-      path.isAbsolute(read.assertNotAKey(text)) ? text : path.join(folder, text),
-    );
-  const description = top.checkVersion(NEWEST_VERSION)
-    ? readFields(top, readersOf(file), [], AT_THE_TOP)
-    : {};
+  const top = cursorOver(value, placeOf, findings);
+  const description = top.checkVersion(NEWEST_VERSION) ? networkReader(folder)(top) : {};
   assertNoErrors(findings.sort(byLine));
   return { description, placeOf, findings };
 }
 
-/** Keys are read in our order, and a person mends a file in its own. */
-function byLine(one: Finding, other: Finding): number {
-  const lineOf = ({ path }: Finding): number => Number(/:(\d+)$/.exec(path)?.[1] ?? 0);
-  return lineOf(one) - lineOf(other);
+/** Its `schema` is that of `network.schema.json`. Paths start from `folder`. */
+export function networkReader(folder: string): MappingReader<NetworkDescription> {
+  const file = reader(defined("path", { type: "string", minLength: 1 }), (cursor) =>
+    cursor.parsed("a file's path", (text) =>
+      path.isAbsolute(read.assertNotAKey(text)) ? text : path.join(folder, text),
+    ),
+  );
+  return fields(readersOf(file), [], AT_THE_TOP);
 }
 
 function readersOf(file: Reader<string>): Readers<FileKeys> {
+  const engines = ["qbft", "ibft2"] as const;
+  const nodes = parts.nodeList(file);
+  const owner = read.addressOrPolicyOwner;
   return {
-    $schema: () => undefined,
+    $schema: reader({ type: "string" }, () => undefined),
     // Version 1 is what a description without one means.
-    version: (entry) => (Number(entry.text("a number")) === 2 ? 2 : undefined),
-    name: read.name,
+    version: about(
+      "Of this format. Version 2 dates block 0 by default.",
+      reader({ enum: [1, 2] }, ({ scalar }) => (Number(scalar) === 2 ? 2 : undefined)),
+      1,
+    ),
+    name: about(
+      "Begins the names of containers and volumes. Default: besu, or besu-BAND outside band 0.",
+      read.name,
+    ),
     // IBFT 2.0 is its full name.
-    consensus: (entry, key) =>
-      entry.parsed("qbft or ibft2", (text) => oneOf(key, text.replace(/(?<=2)\.0$/, ""), ["qbft", "ibft2"])),
-    mode: (entry) => entry.parsed("contract or header", validatorModeOf),
-    chainId: read.whole(1),
-    fork: read.choice(OFFERED_FORKS),
-    blockPeriod: read.seconds(86_400),
-    requestTimeout: read.seconds(2 ** 31 - 1),
-    epochLength: read.whole(1),
-    gasLimit: (entry, key) => entry.parsed("a whole number", (text) => parseWholeNumber(text, key)),
-    timestamp: read.timestamp,
-    fees: read.choice(["free", "market", "fixed"]),
-    baseFee: read.amount,
-    blockReward: read.amount,
-    contractAddress: read.address,
-    accounts: parts.accounts,
-    alloc: parts.alloc,
-    predeploys: read.listOf("a list of contracts, each with a source and an address", parts.predeploy(file)),
-    registry: (entry) =>
-      readFields<Part<"registry">>(
-        entry,
-        { list: file, owner: read.addressOrPolicyOwner, address: read.address },
-        ["list"],
+    consensus: about(
+      "The consensus engine.",
+      reader({ enum: engines }, (cursor, key) =>
+        cursor.parsed("qbft or ibft2", (text) => oneOf(key, text.replace(/(?<=2)\.0$/, ""), engines)),
       ),
-    validatorConfig: (entry) =>
-      readFields<Part<"validatorConfig">>(entry, { list: file, owner: read.addressOrPolicyOwner }),
-    permissions: parts.permissions,
-    ports: (entry) =>
-      readFields<Partial<PortBands>>(entry, {
-        base: read.whole(1024, 65_535),
-        band: read.whole(0, 255),
-        bandSize: read.whole(2 * PORTS_OF_A_NODE, 65_535),
-        slotSize: read.whole(PORTS_OF_A_NODE, 65_535),
+      "qbft",
+    ),
+    mode: about(
+      "Where the validators are kept. Default: contract. IBFT 2.0 has only header.",
+      reader({ enum: ["contract", "header"] }, (cursor) =>
+        cursor.parsed("contract or header", validatorModeOf),
+      ),
+    ),
+    chainId: about("The chain id.", read.whole(1), 1337),
+    fork: about("In force from block 0.", read.choice(OFFERED_FORKS), "prague"),
+    blockPeriod: about("Seconds between blocks.", read.seconds(86_400), 2),
+    requestTimeout: about(
+      "Seconds before a proposer is passed over. Default: twice the block period.",
+      read.seconds(2 ** 31 - 1),
+    ),
+    epochLength: about("Blocks after which open header votes lapse.", read.whole(1), 30_000),
+    gasLimit: about(
+      "Of each block.",
+      reader(wholeNumber(21_000), (cursor, key) =>
+        cursor.parsed("a whole number", (text) => parseWholeNumber(text, key)),
+      ),
+      100_000_000,
+    ),
+    timestamp: about(
+      "Of block 0: a date, or seconds since 1970. Default: 2026-01-01 in version 2, and 0 in version 1.",
+      read.timestamp,
+    ),
+    fees: about(
+      "The one switch for the genesis, every node and the client.",
+      read.choice(["free", "market", "fixed"]),
+      "free",
+    ),
+    baseFee: about("Where the base fee starts. Implies market fees.", read.amount),
+    blockReward: about("Paid to each block's proposer.", read.amount),
+    contractAddress: about("Of the allowlist. Default: 0x…7777.", read.address),
+    accounts: about(
+      "Balances, each under an address, or under a name for which a key is made.",
+      parts.accounts,
+    ),
+    alloc: about("Further accounts, as a genesis file spells them.", parts.alloc),
+    predeploys: about(
+      "Contracts whose constructors are run into the genesis, in order.",
+      read.listOf("a list of contracts, each with a source and an address", parts.predeploy(file)),
+    ),
+    registry: about(
+      "Predeploys a ConsensusRegistry.",
+      fields<Part<"registry">>({ list: file, owner, address: read.address }, ["list"]),
+    ),
+    validatorConfig: about(
+      "Sets up Validator Config.",
+      fields<Part<"validatorConfig">>({ list: file, owner }),
+    ),
+    permissions: about("Besu's allowlists.", parts.permissions),
+    ports: about(
+      "A node's ports start at base + band × bandSize + slot × slotSize.",
+      fields<Partial<PortBands>>({
+        base: about("The first port of band 0.", read.whole(1024, 65_535), 17_000),
+        band: about("Give each network on a host its own.", read.whole(0, 255), 0),
+        bandSize: about("Ports in a band.", read.whole(2 * PORTS_OF_A_NODE, 65_535), 1000),
+        slotSize: about("Ports kept for each node.", read.whole(PORTS_OF_A_NODE, 65_535), 5),
       }),
-    subnet: read.textThat(isSubnet, "an IPv4 range from /8 to /28, by its first address: 10.213.0.0/24"),
-    hosts: parts.hosts,
-    organisations: parts.organisations(file),
-    rules: parts.rules,
-    validators: parts.nodeList(file),
-    rpcNodes: parts.nodeList(file),
-    bootnodes: parts.nodeList(file),
+    ),
+    subnet: about(
+      "Of the Compose network, when there are no hosts. Default: 10.213.BAND.0/24.",
+      read.textThat(isSubnet, "an IPv4 range from /8 to /28, by its first address: 10.213.0.0/24", {
+        type: "string",
+        pattern: "^([0-9]{1,3}\\.){3}[0-9]{1,3}/([89]|1[0-9]|2[0-8])$",
+      }),
+    ),
+    hosts: about("Without any, the nodes are containers on one machine.", parts.hosts),
+    organisations: about(
+      "With members or policies, they become a predeployed policy owner.",
+      parts.organisations(file),
+    ),
+    rules: about("Whose approval each kind of change needs. Default: MAJORITY Admins.", parts.rules),
+    validators: about("A count or a list. Default: 4.", nodes),
+    rpcNodes: about("A count or a list. Default: 1.", nodes),
+    bootnodes: about("A count or a list. Default: 0.", nodes),
   };
 }

@@ -4,6 +4,7 @@ import path from "node:path";
 
 import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
+import { option } from "../../base/terms";
 import { readText } from "../../input/read-text";
 import type { NetworkDescription } from "../description";
 import { DESCRIPTION_FILE, LOCK_FILE, SCHEMA_FILE } from "../layout";
@@ -62,7 +63,7 @@ export async function loadDescription(source: DescriptionSource, folder: string)
     if (isPassedOver && (file ?? description) === undefined) {
       const words = {
         problem: `${folder} follows ${own}`,
-        fix: "List the organisations' files there, or choose another folder with --out",
+        fix: `List the organisations' files there, or choose another folder with ${option("out")}`,
       };
       throw new InputError("CONFLICTING_OPTIONS", words);
     }
@@ -78,7 +79,7 @@ export async function loadDescription(source: DescriptionSource, folder: string)
   if (!exists && existsSync(path.join(folder, LOCK_FILE))) {
     const words = {
       problem: `${folder} was made from files that are kept elsewhere`,
-      fix: "Name them again, or choose another folder with --out",
+      fix: `Name them again, or choose another folder with ${option("out")}`,
     };
     throw new InputError("DESCRIPTION_MISSING", words);
   }
@@ -100,8 +101,12 @@ function isSameFile(one: string, other: string): boolean {
 function overridden(base: CheckedDescription, overrides: NetworkDescription): CheckedDescription {
   for (const key of ["validators", "rpcNodes", "bootnodes"] as const) {
     if (overrides[key] === undefined || !Array.isArray(base.description[key])) continue;
-    const message = `The ${key} are listed by name, so a count cannot stand for them. Change the list.`;
-    throw new InputError("CONFLICTING_OPTIONS", { place: base.placeOf([key]), problem: message });
+    const problem = `The ${key} are listed by name, so a count cannot stand for them`;
+    throw new InputError("CONFLICTING_OPTIONS", {
+      place: base.placeOf([key]),
+      problem,
+      fix: "Change the list",
+    });
   }
   const ports = { ...base.description.ports, ...overrides.ports };
   return { ...base, description: { ...base.description, ...overrides, ports } };

@@ -1,7 +1,8 @@
 /** Organisation lists as Hyperledger Fabric's `cryptogen` reads them. Orderers become validators, and peers RPC nodes. */
 import { InputError, quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
+import { readDocument } from "../../input/document/read";
 import { isJsonObject } from "../../input/json";
 import { parseWholeNumber } from "../../input/units";
 import type { NodeRole } from "../model";
@@ -15,7 +16,6 @@ import {
   NODE_ROLES,
 } from "./organisation";
 import { checkNamedPolicy } from "./public-file";
-import { itemsOf, readEntries, wordOf } from "./read-entries";
 import type { NodeRequest } from "./request";
 
 export interface ListedOrganisation {
@@ -49,12 +49,13 @@ const ORGANISATION_KEYS = [
 ] as const;
 const NODE_KEYS = ["Hostname", "CommonName", "SANS", "Role", "Host", "PublicKeyAlgorithm"] as const;
 
-type NodeKeys = Record<(typeof NODE_KEYS)[number], Entry>;
+type NodeKeys = Record<(typeof NODE_KEYS)[number], Cursor>;
 type SectionValues = Readonly<Record<string, string>>;
 
 /** Throws a `FindingsError` with the line of every fault, and of every name that is used twice. */
 export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
-  return readEntries(file, (top) => {
+  // A doubt is refused too: what is read here goes into a genesis.
+  return readDocument(file, { isStrict: true }, (top) => {
     const reader = new ListReader();
     const organisations = top.entries("PeerOrgs or OrdererOrgs").flatMap(([key, entry]) => {
       const name = closestName(key, SECTIONS.keys());
@@ -67,7 +68,7 @@ export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
           fix: `Did you mean ${name}?`,
         });
       const wanted = `a list of up to ${MAX_COUNT} organisations`;
-      const items = itemsOf(entry, wanted);
+      const items = entry.itemsIfGiven(wanted);
       if (items.length <= MAX_COUNT) return items.flatMap((item) => reader.organisation(item, section) ?? []);
       entry.expected(wanted);
       reader.hasEntries = true;
@@ -84,9 +85,9 @@ export function readCryptogen(file: string): Promise<ListedOrganisation[]> {
 
 class ListReader {
   hasEntries = false;
-  readonly #firstUses = new Map<string, Entry>();
+  readonly #firstUses = new Map<string, Cursor>();
 
-  organisation(entry: Entry, section: Section): ListedOrganisation | undefined {
+  organisation(entry: Cursor, section: Section): ListedOrganisation | undefined {
     this.hasEntries = true;
     const keys = entry.keys(ORGANISATION_KEYS);
     const name = keys.Name.parsed("the organisation's name", checkOrganisationName);
@@ -94,7 +95,7 @@ class ListReader {
     if (name === undefined || domain === undefined) return undefined;
     this.#claim("organisation", name, keys.Name);
 
-    const listed = itemsOf(keys.Specs, "a list of nodes, each with a Hostname").map((item) => {
+    const listed = keys.Specs.itemsIfGiven("a list of nodes, each with a Hostname").map((item) => {
       const node = item.keys(NODE_KEYS);
       return this.#node(node, node.Hostname.text("the node's host name"), domain, section, item);
     });
@@ -108,7 +109,7 @@ class ListReader {
     };
   }
 
-  #template(entry: Entry, domain: string, section: Section): (NodeRequest | undefined)[] {
+  #template(entry: Cursor, domain: string, section: Section): (NodeRequest | undefined)[] {
     const keys = entry.keys([...NODE_KEYS, "Count", "Start"]);
     const start = keys.Start.isGiven
       ? keys.Start.parsed("a number", (text) => parseWholeNumber(text, "Start"))
@@ -131,7 +132,7 @@ class ListReader {
     hostname: string | undefined,
     domain: string,
     section: Section,
-    place: Entry,
+    place: Cursor,
   ): NodeRequest | undefined {
     if (hostname === undefined) return undefined;
     const own = { Hostname: hostname, Domain: domain };
@@ -144,12 +145,12 @@ class ListReader {
     this.#claim("node", name, place);
 
     const fields = { ...own, CommonName: name };
-    const names = itemsOf(keys.SANS, "a list of host names and addresses").flatMap(
+    const names = keys.SANS.itemsIfGiven("a list of host names and addresses").flatMap(
       (item) => item.parsed("a host name", (pattern) => checkAlternativeName(fill(pattern, fields))) ?? [],
     );
     return {
       name,
-      role: (keys.Role.isGiven ? wordOf(keys.Role, NODE_ROLES) : undefined) ?? section.role,
+      role: (keys.Role.isGiven ? keys.Role.choice(NODE_ROLES) : undefined) ?? section.role,
       host: keys.Host.isGiven
         ? keys.Host.parsed("a host", (text) => checkHost(fill(text, fields)))
         : undefined,
@@ -157,7 +158,7 @@ class ListReader {
     };
   }
 
-  #claim(kind: string, name: string, entry: Entry): void {
+  #claim(kind: string, name: string, entry: Cursor): void {
     const use = `${kind} ${name.toLowerCase()}`;
     const first = this.#firstUses.get(use);
     if (first === undefined) this.#firstUses.set(use, entry);
@@ -168,19 +169,19 @@ class ListReader {
       });
     else
       entry.refuse("NAME_REPEATED", {
-        problem: `The ${kind} ${name} is also on line ${first.line}`,
+        problem: `The ${kind} ${name} is also at ${first.place}`,
         fix: "Rename one",
       });
   }
 }
 
 /** A rule's text, or Fabric's `{ Type, Rule }`. */
-function readNamedPolicy(policy: Entry): string | undefined {
+function readNamedPolicy(policy: Cursor): string | undefined {
   const rule = isJsonObject(policy.value) ? policy.keys(["Type", "Rule"]).Rule : policy;
   return rule.parsed("a rule such as OR('A.admin')", checkNamedPolicy);
 }
 
-function countOf(entry: Entry): number {
+function countOf(entry: Cursor): number {
   const parse = (text: string): number => checkCount(Number(parseWholeNumber(text, "Count")), "Count");
   return (entry.isGiven ? entry.parsed("a number", parse) : undefined) ?? 0;
 }

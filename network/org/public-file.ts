@@ -4,7 +4,8 @@ import { X509Certificate } from "node:crypto";
 import { InputError } from "../../base/errors";
 import { ROLES } from "../../consensus/policy/policy";
 import { formatPolicy, parsePolicy } from "../../consensus/policy/text";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
+import { readDocument } from "../../input/document/read";
 import { isJsonObject } from "../../input/json";
 import { addressField } from "../../input/list/fields";
 import { parsePublicKey } from "../keys";
@@ -19,7 +20,6 @@ import {
   type OrganisationNode,
   type PublicOrganisation,
 } from "./organisation";
-import { itemsOf, readEntries, wordOf } from "./read-entries";
 
 const FORMAT = "quorate-organisation";
 const TOP_KEYS = ["format", "version", "name", "members", "policies", "nodes", "tlsAuthority"] as const;
@@ -57,7 +57,8 @@ export function formatPublicFile({
 
 /** Reads the public file that `createOrganisation` wrote. Throws a `FindingsError` with the line of every fault. */
 export function readOrganisation(file: string): Promise<PublicOrganisation> {
-  return readEntries(file, (top) => {
+  // A doubt is refused too: what is read here goes into a genesis.
+  return readDocument(file, { isStrict: true }, (top) => {
     if (!isJsonObject(top.value) || top.value.format !== FORMAT) {
       const words = {
         problem: "This is not an organisation's public file",
@@ -92,8 +93,8 @@ export function checkNamedPolicy(text: string): string {
 }
 
 function readNamed<Item extends { readonly name: string }>(
-  entries: readonly Entry[],
-  read: (entry: Entry) => Item | undefined,
+  entries: readonly Cursor[],
+  read: (entry: Cursor) => Item | undefined,
 ): Item[] {
   const items: Item[] = [];
   for (const entry of entries) {
@@ -106,30 +107,29 @@ function readNamed<Item extends { readonly name: string }>(
   return items;
 }
 
-function readMember(entry: Entry): OrganisationMember | undefined {
+function readMember(entry: Cursor): OrganisationMember | undefined {
   const keys = entry.keys(["name", "account", "roles"]);
   const name = keys.name.parsed("the member's name", checkName);
   const account = keys.account.parsed("the member's address", ACCOUNT.read);
-  const roles = itemsOf(keys.roles, "a list of roles").flatMap((role) => wordOf(role, ROLES) ?? []);
+  const roles = keys.roles.itemsIfGiven("a list of roles").flatMap((role) => role.choice(ROLES) ?? []);
   return name === undefined || account === undefined ? undefined : { name, account, roles };
 }
 
-function readNode(entry: Entry): OrganisationNode | undefined {
+function readNode(entry: Cursor): OrganisationNode | undefined {
   const keys = entry.keys(NODE_KEYS);
   const name = keys.name.parsed("the node's name", checkName);
-  const role = wordOf(keys.role, NODE_ROLES);
+  const role = keys.role.choice(NODE_ROLES);
   const identity = keys.publicKey.parsed("the node's public key", parsePublicKey);
   const address = keys.nodeAddress.parsed("the node's address", ACCOUNT.read);
-  if (keys.joinsLater.isGiven && typeof keys.joinsLater.value !== "boolean")
-    keys.joinsLater.expected("true or false");
-  const names = itemsOf(keys.alternativeNames, "a list of host names").flatMap(
-    (each) => each.parsed("a host name", checkAlternativeName) ?? [],
-  );
+
+  const names = keys.alternativeNames
+    .itemsIfGiven("a list of host names")
+    .flatMap((each) => each.parsed("a host name", checkAlternativeName) ?? []);
   const details = {
     account: role === "validator" ? keys.account.parsed("its member's address", ACCOUNT.read) : undefined,
     host: keys.host.isGiven ? keys.host.parsed("an IP address or a DNS name", checkHost) : undefined,
     alternativeNames: names.length > 0 ? names : undefined,
-    joinsLater: keys.joinsLater.value === true || undefined,
+    joinsLater: (keys.joinsLater.isGiven && keys.joinsLater.flag()) || undefined,
   };
   if (name === undefined || role === undefined || identity === undefined || address === undefined)
     return undefined;

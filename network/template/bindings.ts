@@ -2,7 +2,7 @@
 import path from "node:path";
 
 import type { Code } from "../../base/codes/all";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject, type JsonObject } from "../../input/json";
 import { readDataFile, type TemplateDocument } from "./document";
 import type { Problems } from "./problems";
@@ -29,7 +29,7 @@ export interface BindingSources {
 }
 
 export interface Binding {
-  readonly entry: Entry;
+  readonly entry: Cursor;
   /** Where its paths start. */
   readonly folder: string;
 }
@@ -37,7 +37,7 @@ export interface Binding {
 export interface Bindings {
   readonly byName: ReadonlyMap<string, Binding>;
   /** ChainLaunch's `overrides.networkName`. */
-  readonly networkName: Entry | undefined;
+  readonly networkName: Cursor | undefined;
 }
 
 export async function readBindings(
@@ -51,9 +51,9 @@ export async function readBindings(
   requests.push([{ variableBindings: bindings }, "."]);
 
   const byName = new Map<string, Binding>();
-  let networkName: Entry | undefined;
+  let networkName: Cursor | undefined;
   for (const [body, start] of requests) {
-    const top = problems.entry(body);
+    const top = problems.cursor(body);
     if (!top.checkVersion()) continue;
     for (const [name, entry] of named(top.child("variableBindings"), problems))
       byName.set(name, { entry, folder: start });
@@ -69,16 +69,16 @@ export async function readBindingsFile(file: string): Promise<JsonObject> {
   return isRequest ? value : { variableBindings: value };
 }
 
-function named(given: Entry, problems: Problems): Map<string, Entry> {
+function named(given: Cursor, problems: Problems): Map<string, Cursor> {
   const wanted = "a list of bindings, or each under its variable's name";
   if (!Array.isArray(given.value)) return new Map(given.isGiven ? given.entries(wanted) : []);
-  const entries = new Map<string, Entry>();
+  const entries = new Map<string, Cursor>();
   for (const item of given.items(wanted)) {
     const name = item.child("variableName").text("the name of a variable");
     if (name === undefined) continue;
     if (entries.has(name))
       item.refuse("DUPLICATE_KEY", { problem: "This variable is bound twice", fix: "Keep one binding" });
-    entries.set(name, problems.entry(item.value, ["variableBindings", name]));
+    entries.set(name, problems.cursor(item.value, ["variableBindings", name]));
   }
   return entries;
 }
@@ -90,6 +90,6 @@ const STORED_IDS = [
 ] as const;
 
 /** ChainLaunch's code for a binding that names a row of a database which does not have it. */
-export function storedIdCode(binding: Entry): Code | undefined {
+export function storedIdCode(binding: Cursor): Code | undefined {
   return STORED_IDS.find(([, ...keys]) => keys.some((key) => Boolean(binding.child(key).value)))?.[0];
 }

@@ -4,7 +4,7 @@ import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
 import { isHex } from "../../base/hex";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
 import type { NetworkFile } from "../model";
 import { readDataFile } from "./document";
@@ -15,12 +15,12 @@ const FOLDER = "contracts";
 const FORMAT = "quorate-template-contract-1";
 
 /** An artifact for each, which `quorate deploy` reads. */
-export function contractFiles(contracts: readonly Entry[], problems: Problems): NetworkFile[] {
+export function contractFiles(contracts: readonly Cursor[], problems: Problems): NetworkFile[] {
   const names = new UniqueNames();
   return contracts.flatMap((contract) => {
     const platform = contract.child("platform").value;
     if (typeof platform === "string" && /^fabric/i.test(platform)) {
-      problems.warn(contract, "FIELD_IGNORED", {
+      contract.warn("FIELD_IGNORED", {
         problem: "This is chaincode for Fabric, and is passed over. Besu cannot run it",
       });
       return [];
@@ -32,13 +32,13 @@ export function contractFiles(contracts: readonly Entry[], problems: Problems): 
         .child("name")
         .refuse("BAD_NAME", { problem: `${quote(title)} is a path`, fix: "Give the contract a name" });
     const body = contract.child("besu").isGiven ? contract.child("besu") : contract;
-    const [abi, code] = [abiOf(body.child("abi").value), body.child("bytecode").value];
+    const [abi, code] = [abiOf(body.child("abi").value as JsonValue), body.child("bytecode").value];
     const bytecode = typeof code === "string" ? code.trim().replace(/^(?:0x)?/, "0x") : "0x";
     if (!Array.isArray(abi) || !isHex(bytecode) || bytecode === "0x") {
       const words = {
         problem: `The ${Array.isArray(abi) ? "bytecode" : "ABI"} of ${quote(title, 40)} is not whole. It is kept, but needs its real artifact before it is deployed`,
       };
-      problems.warn(contract, "CONTRACT_INCOMPLETE", words);
+      contract.warn("CONTRACT_INCOMPLETE", words);
     }
     const artifact = { _format: FORMAT, contractName: title, abi, bytecode };
     return {

@@ -1,8 +1,9 @@
 /** A template, with its placeholders filled, as a network file. */
 import { quote } from "../../base/errors";
+import { option } from "../../base/terms";
 import type { Fork } from "../../consensus/forks";
 import type { ValidatorMode } from "../../consensus/settings";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import {
   formatJsonPath,
   isJsonObject,
@@ -33,10 +34,10 @@ const ACCOUNT_KEYS = ["balance", "nonce", "code", "storage", "comment"];
 export interface TemplateParts {
   readonly sections: Sections;
   /** Our own section's part of a network file. */
-  readonly own: Entry;
+  readonly own: Cursor;
   readonly validators: readonly Validator[];
   /** From ChainLaunch's `overrides`. */
-  readonly networkName: Entry | undefined;
+  readonly networkName: Cursor | undefined;
   readonly overrides: TemplateOverrides;
 }
 
@@ -47,18 +48,18 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
   const ownValues = isJsonObject(own.value) ? own.value : {};
   const draft: JsonObject = { ...CHAINLAUNCH, ...ownValues };
   const origins = new Map<string, string>();
-  const set = (key: string, value: JsonValue, origin: Entry): void => {
+  const set = (key: string, value: JsonValue, origin: Cursor): void => {
     draft[key] = value;
-    origins.set(formatJsonPath([key]), problems.fieldOf(origin));
+    origins.set(formatJsonPath([key]), origin.place);
   };
 
   if (!isSet(chain.chainId) && overrides.chainId === undefined)
     chain.chainId.refuse("MISSING_REQUIRED_FIELD", {
       problem: "There is no chainId",
-      fix: "Give one, here or with --chain-id",
+      fix: `Give one, here or with ${option("chainId")}`,
     });
   for (const key of ["chainId", "blockPeriod", "epochLength", "requestTimeout", "gasLimit"] as const)
-    if (isSet(chain[key])) set(key, chain[key].value ?? null, chain[key]);
+    if (isSet(chain[key])) set(key, chain[key].value as JsonValue, chain[key]);
   if (isSet(chain.consensus)) set("consensus", engineOf(chain.consensus), chain.consensus);
 
   const named = parts.networkName ?? sections.name;
@@ -77,7 +78,7 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
     validators.map(({ node }) => kept(node)),
     chain.validatorRefs.isGiven ? chain.validatorRefs : chain.validatorKeys,
   );
-  validators.forEach(({ origin }, index) => origins.set(`validators[${index}]`, problems.fieldOf(origin)));
+  validators.forEach(({ origin }, index) => origins.set(`validators[${index}]`, origin.place));
   // A folder needs a node, and validators that are known only by address have none.
   draft.rpcNodes ??= validators.some(({ key }) => key.publicKey) ? 0 : 1;
 
@@ -87,17 +88,17 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
       if (accounts.has(address))
         account.refuse("DUPLICATE_KEY", { problem: "This account is given twice", fix: "Keep one" });
       accounts.set(address, accountOf(account, problems));
-      origins.set(formatJsonPath(["alloc", address]), problems.fieldOf(account));
+      origins.set(formatJsonPath(["alloc", address]), account.place);
     }
   }
   if (accounts.size > 0) set("alloc", Object.fromEntries(accounts), chain.alloc);
 
   for (const [key, value] of Object.entries(overrides) as [string, JsonValue | undefined][])
-    if (value !== undefined) set(key, value, problems.entry(value, ["overrides", key]));
+    if (value !== undefined) set(key, value, problems.cursor(value, ["overrides", key]));
   if ((ownValues.fork ?? ownValues.mode ?? overrides.fork ?? overrides.mode) === undefined) {
     const words = {
       problem: "As in ChainLaunch, the fork is Berlin and the validators are kept in block headers",
-      fix: "Choose otherwise with --fork and --mode",
+      fix: `Choose otherwise with ${option("fork")} and ${option("mode")}`,
     };
     problems.add("note", "DEFAULTS_CHOSEN", "", words);
   }
@@ -120,18 +121,18 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
 }
 
 /** Go writes 0 or "" for what was not given. */
-function isSet({ value }: Entry): boolean {
+function isSet({ value }: Cursor): boolean {
   return Boolean(value);
 }
 
-function engineOf(entry: Entry): string {
+function engineOf(entry: Cursor): string {
   const text = entry.text("qbft or ibft2") ?? "qbft";
   return /^ibft(?:[ _-]?2(?:\.0)?)?$/i.test(text) ? "ibft2" : text.toLowerCase();
 }
 
 /** Besu's tutorials keep each account's `privateKey` beside its balance. That goes no further. */
-function accountOf(account: Entry, problems: Problems): JsonValue {
-  if (!isJsonObject(account.value)) return { balance: account.value ?? null };
+function accountOf(account: Cursor, problems: Problems): JsonValue {
+  if (!isJsonObject(account.value)) return { balance: (account.value ?? null) as JsonValue };
   warnOfOtherKeys(account, ACCOUNT_KEYS, problems);
   return Object.fromEntries(
     Object.entries(account.value).filter(

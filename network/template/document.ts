@@ -3,7 +3,7 @@ import path from "node:path";
 
 import { InputError, quote } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { readData } from "../../input/read-data";
 import type { Problems } from "./problems";
@@ -39,7 +39,7 @@ export async function readTemplateDocument(source: string | object): Promise<Tem
 }
 
 /** Whether it is worth reading on. */
-export function checkPlatform(top: Entry): boolean {
+export function checkPlatform(top: Cursor): boolean {
   const inner = top.child("network").child("platform");
   const platform = inner.isGiven || !top.child("platform").isGiven ? inner : top.child("platform");
   const name = typeof platform.value === "string" ? platform.value.trim() : "";
@@ -56,7 +56,7 @@ export function checkPlatform(top: Entry): boolean {
   return false;
 }
 
-export function checkVersion(version: Entry, problems: Problems): void {
+export function checkVersion(version: Cursor, problems: Problems): void {
   const text = version.isGiven ? (version.text("a version") ?? "") : "";
   if (!/^v?\d+(?:\.\d+)*(?:[-+][\w.-]+)?$/.test(text)) {
     version.refuse("INVALID_VERSION", {
@@ -68,6 +68,6 @@ export function checkVersion(version: Entry, problems: Problems): void {
       problem: `Version ${quote(text, 20)} is newer than ${TEMPLATE_VERSION}`,
       fix: "Check that nothing it adds was passed over",
     };
-    problems.warn(version, "VERSION_NEWER", words);
+    version.warn("VERSION_NEWER", words);
   }
 }

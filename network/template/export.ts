@@ -6,6 +6,7 @@ import { type Finding, firstErrors, formatFinding, warning } from "../../base/fi
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
 import { type OnProgress, splitProgress } from "../../base/progress";
+import type { Words } from "../../base/words";
 import { formatFork } from "../../consensus/forks";
 import type { ClientOptions } from "../../genesis/client";
 import { diffGenesis, type GenesisDiff } from "../../genesis/diff/diff";
@@ -78,7 +79,7 @@ export async function exportTemplateAs(
     text: `${JSON.stringify({ ...template, quorate }, null, 2)}\n`,
     genesisHash: diff.hash.a,
     keepsGenesisHash: diff.hash.a === diff.hash.b,
-    findings: losses(diff, notCarried).map((message) => warning("NOT_CARRIED", { problem: message }, file)),
+    findings: losses(diff, notCarried).map((words) => warning("NOT_CARRIED", words, file)),
   };
 }
 
@@ -103,28 +104,36 @@ function lostSettings({ settings }: GenesisDiff, { forks, ranges }: ExportedChai
   ];
 }
 
-function losses(diff: GenesisDiff, settings: readonly string[]): string[] {
-  const { header, accounts } = diff;
-  const say = (parts: readonly string[], sentence: (list: string) => string): string[] =>
-    parts.length === 0 ? [] : [sentence(formatList([...new Set(parts)]))];
-  const otherHash = "so an import has another genesis hash. To join this chain, use its genesis file.";
-  return [
-    ...say(
-      header.map(({ field }) => field),
-      (list) => `The template does not carry block 0's ${list}, ${otherHash}`,
-    ),
-    ...say(
-      accounts.map(({ address }) => address),
-      (list) => `The template does not carry ${list} as it stands, ${otherHash}`,
-    ),
-    // However many there are, each must be named.
-    ...(settings.length === 0
+function losses({ header, accounts, findings }: GenesisDiff, settings: readonly string[]): Words[] {
+  const otherHash = (parts: readonly string[], what: (list: string) => string): Words[] =>
+    parts.length === 0
       ? []
       : [
-          `The template does not carry ${settings.join(", ")}. Add that to the imported genesis before it joins this chain.`,
-        ]),
-    ...diff.findings
+          {
+            problem: `The template does not carry ${what(formatList([...new Set(parts)]))}, so an import has another genesis hash`,
+            fix: "To join this chain, use its genesis file",
+          },
+        ];
+  // However many there are, each must be named.
+  const lost = {
+    problem: `The template does not carry ${settings.join(", ")}`,
+    fix: "Add that to the imported genesis before it joins this chain",
+  };
+  return [
+    ...otherHash(
+      header.map(({ field }) => field),
+      (list) => `block 0's ${list}`,
+    ),
+    ...otherHash(
+      accounts.map(({ address }) => address),
+      (list) => `${list} as it stands`,
+    ),
+    ...(settings.length === 0 ? [] : [lost]),
+    ...findings
       .filter(({ code }) => code === "KEY_UNKNOWN")
-      .map(({ path: place, message }) => `The template leaves out a key of ${place}. ${message}`),
+      .map(({ path: place, problem, fix }) => ({
+        problem: `The template leaves out a key of ${place}. ${problem}`,
+        fix,
+      })),
   ];
 }

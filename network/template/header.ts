@@ -9,10 +9,10 @@ import { BFT_MIX_HASH } from "../../consensus/header";
 import type { BftEngine } from "../../consensus/settings";
 import type { GenesisJson } from "../../genesis/build/build";
 import type { Genesis } from "../../genesis/model";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import { parseJson } from "../../input/json";
 import { parseWholeNumber } from "../../input/units";
-import { type Reader, readFields, textThat } from "../describe/values";
+import { type Read, readFields, textThat } from "../describe/values";
 
 /** As a genesis file spells them. */
 export interface HeaderFields {
@@ -55,7 +55,7 @@ export function unusualFields(
 
 const word = textThat((text) => isHex(text, 32), "0x and 64 hex digits");
 
-function quantity(bits: bigint): Reader<Hex> {
+function quantity(bits: bigint): Read<Hex> {
   return (entry, key) => {
     const wanted = `a whole number below 2^${bits}`;
     const value = entry.parsed(wanted, (text) => parseWholeNumber(text, key));
@@ -66,9 +66,9 @@ function quantity(bits: bigint): Reader<Hex> {
 
 export interface HeaderSource {
   /** Our own section's `header`. */
-  readonly header: Entry | undefined;
+  readonly header: Cursor | undefined;
   /** ChainLaunch's, which it leaves empty for 1. */
-  readonly difficulty: Entry;
+  readonly difficulty: Cursor;
   readonly engine: BftEngine;
   /** Another fork may have no base fee. */
   readonly keepsFork: boolean;

@@ -4,6 +4,7 @@ import path from "node:path";
 import { InputError } from "../../base/errors";
 import { createFinding, type Finding, FindingsError } from "../../base/findings";
 import type { Hex } from "../../base/hex";
+import { option } from "../../base/terms";
 import { assertFolderName, recoverFolder } from "../../base/write-folder";
 import { readText } from "../../input/read-text";
 import type { CreatedNetwork } from "../create/create";
@@ -84,14 +85,14 @@ async function absentOf(out: string, files: readonly NetworkFile[]): Promise<Net
 function taken(out: string, fault: string): InputError {
   const words = {
     problem: `${out} ${fault}`,
-    fix: 'Choose another folder with --out, or change that network with "quorate network create"',
+    fix: `Choose another folder with ${option("out")}, or change that network with "quorate network create"`,
   };
   return new InputError("FOLDER_TAKEN", words);
 }
 
 function withWayToNewKeys(finding: Finding): Finding {
   if (finding.code !== "KEYS_WITH_OWNERS") return finding;
-  const wayOut = "For a new chain with keys of its own, import into another folder with --generate-keys.";
+  const wayOut = `For a new chain with keys of its own, import into another folder with ${option("generateKeys", true)}`;
   const fix = finding.fix ? `${finding.fix}. ${wayOut}` : wayOut;
   return createFinding(finding.severity, finding.code, { ...finding, fix }, finding.path);
 }

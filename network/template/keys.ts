@@ -6,7 +6,7 @@ import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { Words } from "../../base/words";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject } from "../../input/json";
 import { assertNotAKey } from "../describe/values";
 import { parsePublicKey, readKeyPair } from "../keys";
@@ -57,11 +57,11 @@ export async function readKeyBinding(
   const file = keyFile.parsed("a key file's path", assertNotAKey);
   if (file === undefined) return undefined;
   const located = path.isAbsolute(file) ? file : path.join(folder, file);
-  return problems.attempt(() => readKeyPair(located), problems.fieldOf(keyFile));
+  return problems.attempt(() => readKeyPair(located), keyFile.place);
 }
 
 /** A template's own default can be only this: it may not name a file on the importer's machine. */
-export function readPublicKeyBinding(entry: Entry): BoundKey | "absent" | undefined {
+export function readPublicKeyBinding(entry: Cursor): BoundKey | "absent" | undefined {
   const places = [entry, entry.child("properties")].flatMap((each) =>
     ["publicKey", "ethereumAddress", "address"].map((key) => each.child(key)),
   );

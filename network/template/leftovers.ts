@@ -1,7 +1,7 @@
 /** Where an import is neither quite the network that was exported, nor free of it. */
 import { quote } from "../../base/errors";
 import { formatList } from "../../base/format-list";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import type { NetworkDescription } from "../description";
 import { readPublicKeyBinding } from "./keys";
 import { Problems } from "./problems";
@@ -11,14 +11,14 @@ import type { Scope } from "./scope";
 export function warnOfOldAddresses(description: string, scope: Scope, problems: Problems): void {
   const addresses = new Set([...scope.values()].map(({ value }) => value?.key?.address));
   for (const { name, type, declaration } of scope.values()) {
-    const fallback = new Problems().entry(declaration.child("default").value);
+    const fallback = new Problems().cursor(declaration.child("default").value);
     const old = type === "key" && fallback.isGiven ? readPublicKeyBinding(fallback) : undefined;
     if (typeof old !== "object" || addresses.has(old.address) || !description.includes(old.address.slice(2)))
       continue;
     const words = {
       problem: `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be. Bind ${name} to it, or change it under "alloc"`,
     };
-    problems.warn(declaration, "OLD_ADDRESS_KEPT", words);
+    declaration.warn("OLD_ADDRESS_KEPT", words);
   }
 }
 
@@ -38,11 +38,11 @@ export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope,
 }
 
 /** For an import with the exported hash, whose nodes would join that chain and then part from it. */
-export function warnOfLostSettings(notCarried: Entry, problems: Problems): void {
+export function warnOfLostSettings(notCarried: Cursor, problems: Problems): void {
   const lost = notCarried.items("a list of settings").map((item) => quote(item.text("a setting") ?? ""));
   const words = {
     problem: `The exported chain also has ${lost.join(", ")}, which its hash does not cover and this genesis lacks`,
     fix: "To join that chain, use its own genesis file",
   };
-  if (lost.length > 0) problems.warn(notCarried, "NOT_CARRIED", words);
+  if (lost.length > 0) notCarried.warn("NOT_CARRIED", words);
 }

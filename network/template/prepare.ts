@@ -60,7 +60,7 @@ export async function prepareTemplate(
 ): Promise<PreparedTemplate> {
   const problems = new Problems();
   const document = await readTemplateDocument(options.template);
-  const given = problems.entry(document.template);
+  const given = problems.cursor(document.template);
   if (!checkPlatform(given)) return { problems, scope: new Map() };
   checkVersion(given.child("version"), problems);
 
@@ -76,7 +76,7 @@ export async function prepareTemplate(
 
   const placeholders = new Placeholders(scope, problems);
   const filled = placeholders.fill({ ...document.template, variables: null }, []);
-  const sections = readSections(problems.entry(filled), problems);
+  const sections = readSections(problems.cursor(filled), problems);
   if (sections === undefined || !sections.own.checkVersion()) return { problems, scope };
   const { shape } = sections;
   const ownKeys = sections.own.isGiven

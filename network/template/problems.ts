@@ -2,16 +2,14 @@ import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { createFinding, type Finding, FindingsError, isError, type Severity } from "../../base/findings";
 import { withoutSecrets } from "../../base/secrets";
-import type { Words } from "../../base/words";
-import { Entry } from "../../input/document/entry";
-import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
+import { withPlace, type Words } from "../../base/words";
+import { Cursor, type Origin } from "../../input/document/cursor";
+import { formatJsonPath, type JsonPath } from "../../input/json";
 
 /** Everything that is wrong with a template and its bindings, each thing once. A finding's `path` is its field. */
 export class Problems {
   readonly #findings = new Map<string, Finding>();
   readonly #unknownFields = new Set<string>();
-  // An entry reports by line, and a template by field, so each "line" is a place in this list.
-  readonly #places: JsonPath[] = [];
 
   get findings(): Finding[] {
     return [...this.#findings.values()];
@@ -27,16 +25,12 @@ export class Problems {
   }
 
   /** A value whose faults are reported here. */
-  entry(value: JsonValue | undefined, path: JsonPath = []): Entry {
-    return new Entry(value, path, {
-      lineOf: (at) => this.#places.push(at) - 1,
-      report: (kind, line, code, words) =>
-        this.add(kind === "error" ? kind : "warning", code, formatJsonPath(this.#places[line] ?? []), words),
-    });
-  }
-
-  fieldOf(entry: Entry): string {
-    return formatJsonPath(this.#places[entry.line] ?? []);
+  cursor(value: unknown, path: JsonPath = []): Cursor {
+    const origin: Origin = {
+      placeOf: (at) => formatJsonPath(at.path),
+      report: (severity, code, words, at) => this.add(severity, code, at.place, words),
+    };
+    return new Cursor(value, origin, path);
   }
 
   add(severity: Severity, code: Code, field: string, words: Words): void {
@@ -46,12 +40,7 @@ export class Problems {
   }
 
   addAll(findings: readonly Finding[]): void {
-    for (const { severity, code, path, message } of findings)
-      this.add(severity, code, path, { problem: message });
-  }
-
-  warn(entry: Entry, code: Code, words: Words): void {
-    this.add("warning", code, this.fieldOf(entry), words);
+    for (const found of findings) this.add(found.severity, found.code, found.path, found);
   }
 
   /** For a field whose placeholder has no value. That has been reported, and nothing more can be said of it. */
@@ -66,7 +55,7 @@ export class Problems {
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       if (error instanceof FindingsError) this.addAll(error.findings);
-      else this.add("error", error.code, field, { problem: error.message });
+      else this.add("error", error.code, field, withPlace(error));
       return undefined;
     }
   }

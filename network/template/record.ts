@@ -26,7 +26,7 @@ export function recordOf(scope: Scope): NetworkFile {
 export async function earlierKeys(folder: string): Promise<(name: string) => BoundKey | undefined> {
   const file = path.join(folder, RECORD_FILE);
   const record = existsSync(file) ? await readBindingsFile(file) : {};
-  const bindings = new Problems().entry(record.variableBindings);
+  const bindings = new Problems().cursor(record.variableBindings);
   return (name) => {
     if (!Array.isArray(record.generated) || !record.generated.includes(name)) return undefined;
     const key = readPublicKeyBinding(bindings.child(name));

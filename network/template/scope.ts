@@ -1,7 +1,8 @@
 /** The value of each variable: from its binding, or a new key, or its default. */
 import { quote } from "../../base/errors";
 import { suggestName } from "../../base/suggest";
-import type { Entry } from "../../input/document/entry";
+import { option } from "../../base/terms";
+import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject } from "../../input/json";
 import { generateKeyPair } from "../keys";
 import { type Binding, storedIdCode } from "./bindings";
@@ -48,7 +49,8 @@ export async function resolveScope(variables: readonly Variable[], resolution: R
   for (const [name, { entry }] of bindings) {
     if (!names.includes(name))
       entry.refuse("UNDECLARED_VARIABLE", {
-        problem: `The template has no variable ${quote(name, 40)}. ${suggestName(name, names)}`,
+        problem: `The template has no variable ${quote(name, 40)}`,
+        fix: suggestName(name, names),
       });
   }
   const scope = new Map<string, ScopedVariable>();
@@ -64,10 +66,11 @@ export async function resolveScope(variables: readonly Variable[], resolution: R
 }
 
 export function howToBind({ type }: Variable, name: string): string {
-  if (type === "key") return `Add --bind ${name}=KEY, with ${KEY_FORMS}; or add --generate-keys.`;
+  if (type === "key")
+    return `Add ${option("bindings", `${name}=KEY`)}, with ${KEY_FORMS}; or add ${option("generateKeys", true)}.`;
   return type && isSimple(type)
-    ? `Add --bind ${name}=VALUE.`
-    : `Add --bind ${name}.PROPERTY=VALUE for each property.`;
+    ? `Add ${option("bindings", `${name}=VALUE`)}.`
+    : `Add ${option("bindings", `${name}.PROPERTY=VALUE`)} for each property.`;
 }
 
 async function keyValue(
@@ -101,7 +104,7 @@ async function keyValue(
 function otherValue(
   variable: Variable,
   name: string,
-  bound: Entry | undefined,
+  bound: Cursor | undefined,
   problems: Problems,
 ): Value | undefined {
   const { type } = variable;
@@ -127,7 +130,7 @@ function compositeValue(
   variable: Variable,
   name: string,
   source: Value["source"],
-  given: Entry | undefined,
+  given: Cursor | undefined,
   problems: Problems,
 ): Value {
   const listed = given?.child("properties");
@@ -154,21 +157,22 @@ function compositeValue(
 }
 
 /** As in ChainLaunch, a required variable has no use for one. */
-function defaultOf(variable: Variable, name: string, problems: Problems): Entry | undefined {
+function defaultOf(variable: Variable, name: string, problems: Problems): Cursor | undefined {
   const fallback = variable.declaration.child("default");
   if (!variable.isRequired) return fallback.isGiven ? fallback : undefined;
-  const words = { problem: `${name} is required, and has no value. ${howToBind(variable, name)}` };
+  const words = { problem: `${name} is required, and has no value`, fix: howToBind(variable, name) };
   problems.add("error", "MISSING_VARIABLE_BINDING", `variableBindings.${name}`, words);
   return undefined;
 }
 
-function refuseEmpty(variable: Variable, name: string, binding: Entry): void {
+function refuseEmpty(variable: Variable, name: string, binding: Cursor): void {
   const code = storedIdCode(binding);
   const fault = code
     ? "is bound to an id in a ChainLaunch server's database"
     : "is bound to nothing that it can use";
   binding.refuse(code ?? "INVALID_VARIABLE_BINDING", {
-    problem: `${name} ${fault}. ${howToBind(variable, name)}`,
+    problem: `${name} ${fault}`,
+    fix: howToBind(variable, name),
   });
 }
 

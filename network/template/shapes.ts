@@ -1,7 +1,7 @@
 /** ChainLaunch has two shapes of template: the one that it exports, and the one in its manual. This reads both as one. */
 import { quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
-import type { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject, type JsonObject } from "../../input/json";
 import type { Problems } from "./problems";
 
@@ -13,14 +13,14 @@ const ABOUT_KEYS = ["name", "description", "platform"];
 
 export interface Sections {
   readonly shape: "exported" | "manual";
-  readonly name: Entry;
-  readonly chain: Readonly<Record<(typeof CHAIN_KEYS)[number], Entry>>;
-  readonly contracts: readonly Entry[];
+  readonly name: Cursor;
+  readonly chain: Readonly<Record<(typeof CHAIN_KEYS)[number], Cursor>>;
+  readonly contracts: readonly Cursor[];
   /** The section that only quorate reads. */
-  readonly own: Entry;
+  readonly own: Cursor;
 }
 
-export function readSections(top: Entry, problems: Problems): Sections | undefined {
+export function readSections(top: Cursor, problems: Problems): Sections | undefined {
   const network = top.child("network");
   const isExported = network.child("platform").isGiven;
   const section = isExported ? network.child("besu") : network;
@@ -44,13 +44,13 @@ export function readSections(top: Entry, problems: Problems): Sections | undefin
 }
 
 /** The format is somebody else's and may grow, so an unknown key is passed over, but not in silence. */
-export function warnOfOtherKeys(section: Entry, known: readonly string[], problems: Problems): void {
+export function warnOfOtherKeys(section: Cursor, known: readonly string[], problems: Problems): void {
   for (const key of Object.keys(section.value as JsonObject)) {
     if (known.includes(key) || !section.child(key).isGiven) continue;
     const meant = closestName(key, known);
     const wayOut =
       meant === undefined ? "Check that the network can do without it." : `Did you mean ${meant}?`;
-    problems.warn(section.child(key), "FIELD_IGNORED", {
+    section.child(key).warn("FIELD_IGNORED", {
       problem: `${quote(key, 32)} is passed over`,
       fix: wayOut,
     });

@@ -4,6 +4,7 @@ import path from "node:path";
 
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
+import { sentenceOf } from "../../base/words";
 import type { NetworkChain } from "../model";
 import { type PreparedTemplate, prepareTemplate, type TemplateOptions } from "./prepare";
 import type { Value } from "./scope";
@@ -57,11 +58,12 @@ export async function validateTemplate(options: TemplateOptions): Promise<Templa
   return {
     valid: !problems.hasErrors,
     errors: ofSeverity("error").map(({ code, message, path: field }) => ({ code, message, field })),
-    warnings: ofSeverity("warning").map(({ code, message, path: field }) => {
-      // Each of our messages ends with the way out.
-      const [, cause = message, suggestion = ""] = /^(.*[.?]) ([A-Z].*)$/s.exec(message) ?? [];
-      return { code, message: cause, suggestion, field };
-    }),
+    warnings: ofSeverity("warning").map(({ code, problem, fix, path: field }) => ({
+      code,
+      message: sentenceOf({ problem }),
+      suggestion: fix ? sentenceOf({ problem: fix }) : "",
+      field,
+    })),
     variables,
     preview: network
       ? {

@@ -1,7 +1,7 @@
 /** A template's validators as the nodes of a network file. */
 import type { Address } from "../../base/address";
-import type { Entry } from "../../input/document/entry";
-import { isJsonObject, type JsonObject } from "../../input/json";
+import type { Cursor } from "../../input/document/cursor";
+import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { type BoundKey, looksLikeHex, parsePublicIdentity } from "./keys";
 import { nameFrom, UniqueNames } from "./names";
 import type { Placeholders } from "./placeholders";
@@ -12,13 +12,13 @@ export interface Validator {
   /** An item of a network file's `validators`. */
   readonly node: JsonObject;
   readonly key: BoundKey;
-  readonly origin: Entry;
+  readonly origin: Cursor;
 }
 
 interface Reference {
   readonly key: BoundKey;
   readonly variable: string | undefined;
-  readonly origin: Entry;
+  readonly origin: Cursor;
 }
 
 /**
@@ -27,7 +27,7 @@ interface Reference {
  */
 export function readValidators(
   { chain, shape }: Sections,
-  details: Entry,
+  details: Cursor,
   placeholders: Placeholders,
   problems: Problems,
 ): Validator[] {
@@ -66,7 +66,8 @@ export function readValidators(
     const rest = Object.entries((detail?.value ?? {}) as JsonObject).filter(([field]) => field !== "key");
     const node: JsonObject = {
       name:
-        detail?.child("name").value ?? names.take(nameFrom(variable ?? `validator${index + 1}`, "validator")),
+        (detail?.child("name").value as JsonValue) ??
+        names.take(nameFrom(variable ?? `validator${index + 1}`, "validator")),
       ...Object.fromEntries(rest.filter(([field]) => key.publicKey ?? !["host", "ports"].includes(field))),
       ...(key.publicKey ? { publicKey: key.publicKey } : { address: key.address }),
       ...(index >= listed.length && { joinsLater: true }),
@@ -76,7 +77,7 @@ export function readValidators(
 }
 
 /** From a variable's name, which is also its `id`, or from an address or a public key. */
-function referenceAt(origin: Entry, placeholders: Placeholders, problems: Problems): Reference | undefined {
+function referenceAt(origin: Cursor, placeholders: Placeholders, problems: Problems): Reference | undefined {
   const text = origin.text("a key variable, an address or a public key");
   if (text === undefined) return undefined;
   if (looksLikeHex(text) && !placeholders.scope.has(text)) {
@@ -94,7 +95,7 @@ function referenceAt(origin: Entry, placeholders: Placeholders, problems: Proble
     });
     return undefined;
   }
-  const value = placeholders.valueOf(text, problems.fieldOf(origin));
+  const value = placeholders.valueOf(text, origin.place);
   if (value?.key) return { key: value.key, variable: text, origin };
   if (value && value.source !== "missing")
     origin.refuse("INVALID_VARIABLE_TYPE", {
@@ -111,7 +112,7 @@ function distinct<Item extends Reference>(references: readonly Item[], problems:
     if (earlier === undefined) first.set(reference.key.address, reference);
     else {
       const words = {
-        problem: `This is the same validator as ${problems.fieldOf(earlier.origin)}`,
+        problem: `This is the same validator as ${earlier.origin.place}`,
         fix: "Give each its own key",
       };
       reference.origin.refuse("DUPLICATE_VALIDATOR", words);

@@ -3,8 +3,7 @@ import { runInNewContext } from "node:vm";
 
 import { checksumDoubt } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
-import type { Entry } from "../../input/document/entry";
-import { flag } from "../describe/values";
+import type { Cursor } from "../../input/document/cursor";
 import { parsePublicKey } from "../keys";
 import { isHostAddress } from "../names";
 import type { Problems } from "./problems";
@@ -30,16 +29,16 @@ export interface Variable {
   readonly type: VariableType | undefined;
   readonly isRequired: boolean;
   readonly properties: readonly Variable[];
-  readonly declaration: Entry;
+  readonly declaration: Cursor;
 }
 
 export function isSimple(type: VariableType): type is SimpleType {
   return Object.hasOwn(SIMPLE_TYPES, type);
 }
 
-export function readVariables(list: Entry): Variable[] {
+export function readVariables(list: Cursor): Variable[] {
   const variables = new Map<string, Variable>();
-  for (const declaration of list.isGiven ? list.items("a list of variables") : []) {
+  for (const declaration of list.itemsIfGiven("a list of variables")) {
     declaration.entries("a variable with a name and a type");
     const [named, typed, required] = [
       declaration.child("name"),
@@ -70,7 +69,7 @@ export function readVariables(list: Entry): Variable[] {
         problem: `${quote(spelt ?? "", 24)} is not a type`,
         fix: `Choose from ${TYPES.join(", ")}`,
       });
-    const isRequired = required.isGiven && flag(required, "required") === true;
+    const isRequired = required.isGiven && required.flag() === true;
     variables.set(name, {
       name,
       type,
@@ -86,7 +85,7 @@ export function readVariables(list: Entry): Variable[] {
 export function readSimpleValue(
   variable: Variable,
   type: SimpleType,
-  given: Entry,
+  given: Cursor,
   problems: Problems,
 ): string | undefined {
   const { wanted, fits } = SIMPLE_TYPES[type];
@@ -115,7 +114,7 @@ export function readSimpleValue(
   }
 }
 
-function unmetRule(validation: Entry, text: string, problems: Problems): string | undefined {
+function unmetRule(validation: Cursor, text: string, problems: Problems): string | undefined {
   const length = BigInt(Array.from(text).length);
   const number = SIMPLE_TYPES.integer.fits(text) ? BigInt(text) : undefined;
   const bounds = [
@@ -141,7 +140,7 @@ function unmetRule(validation: Entry, text: string, problems: Problems): string 
     });
     return matches ? undefined : `match ${quote(pattern.value)}`;
   } catch {
-    problems.warn(pattern, "PATTERN_UNCHECKED", {
+    pattern.warn("PATTERN_UNCHECKED", {
       problem: "This pattern is not JavaScript's, or takes too long",
       fix: "Check the value yourself",
     });

@@ -1,54 +1,69 @@
-import { AbiCoder } from "ethers/abi";
-
 import type { Address } from "../../base/address";
 import { printable, quote } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
-import { parseWei } from "../../input/units";
+import { readCall } from "../../input/abi/arguments";
+import type { Cursor } from "../../input/document/cursor";
+import { AMOUNT, ARGUMENTS, described, hexText, sectionOf, TEXT } from "../../input/document/schema";
+import { tryParseWei } from "../../input/units";
 import { type ContractKind, contractOf, kindsWith } from "../../sets/contracts";
+import { ownFunctions } from "../../sets/functions";
 import { functionsOf } from "../../sets/view";
-import { readValues } from "./arguments";
-import type { Field } from "./field";
-import { readFunction } from "./functions";
-import type { Role } from "./labels";
+import { NAME, type Role } from "./labels";
 import type { Call } from "./plan";
 import type { Scope } from "./scope";
 
 /** Leaves room above it for the fee. */
 const MAX_VALUE_WEI = 2n ** 255n;
 
-export function readCall(field: Field, scope: Scope): Call {
-  const members = field.members(["from", "to", "function", "args", "data", "value"]);
+export const CALL = sectionOf(
+  {
+    from: NAME,
+    to: described(
+      'Also the name of one of our contracts, such as "registry". Default: the validator contract.',
+      NAME,
+    ),
+    function: described("A signature, or the name of a function of one of quorate's contracts.", TEXT),
+    args: ARGUMENTS,
+    data: hexText("^0[xX]([0-9a-fA-F]{2})*$"),
+    value: AMOUNT,
+  },
+  ["from"],
+);
+
+export function readPlannedCall(cursor: Cursor, scope: Scope): Call {
+  const members = cursor.keys(CALL.keys);
   const { to, kind } = readTarget(members.to, scope);
   const { value } = members;
-  const readWei = (text: string): bigint | undefined => {
-    const wei = parseWei(text, "value");
-    return wei < MAX_VALUE_WEI ? wei : undefined;
-  };
+  const readWei = (text: string): bigint | undefined =>
+    [tryParseWei(text)].find((wei = 0n) => wei < MAX_VALUE_WEI);
   return {
     from: scope.labels.address(members.from, "account"),
     to,
-    valueWei: (value.isGiven ? value.parsed(readWei, 'an amount, such as "2 ether"') : undefined) ?? 0n,
-    ...(members.data.isGiven ? readData(members, kind) : encodeCall(members, kind, scope)),
+    valueWei: (value.isPresent ? value.fitting('an amount, such as "2 ether"', readWei) : undefined) ?? 0n,
+    ...(members.data.isPresent ? readData(members, kind) : encodeCall(members, kind, scope)),
   };
 }
 
-function readTarget(field: Field, scope: Scope): { to: Address | undefined; kind: ContractKind | undefined } {
-  if (!field.isGiven) {
+function readTarget(
+  cursor: Cursor,
+  scope: Scope,
+): { to: Address | undefined; kind: ContractKind | undefined } {
+  if (!cursor.isPresent) {
     if (scope.modes.validatorContract !== undefined)
       return { to: undefined, kind: validatorContractKind(scope) };
     const wayOut = "Give the contract to call, or change the validators with vote steps.";
-    field.refuse("CONTRACT_NOT_FOUND", {
+    cursor.refuse("CONTRACT_NOT_FOUND", {
       problem: "This is missing, and the chain has no validator contract",
       fix: wayOut,
     });
     return { to: undefined, kind: undefined };
   }
-  const named = kindsWith("committee").find((name) => name === field.scalar && !scope.labels.has(name));
-  if (named !== undefined) return { to: scope.use(named, field), kind: named };
+  const named = kindsWith("committee").find((name) => name === cursor.scalar && !scope.labels.has(name));
+  if (named !== undefined) return { to: scope.use(named, cursor), kind: named };
 
-  const to = scope.labels.address(field, "account");
+  const to = scope.labels.address(cursor, "account");
   const kind = kindsWith("committee").find((name) => scope.contracts[name] === to);
-  if (kind !== undefined) scope.use(kind, field);
+  if (kind !== undefined) scope.use(kind, cursor);
   return {
     to,
     kind: kind ?? (to === scope.modes.validatorContract ? validatorContractKind(scope) : undefined),
@@ -60,18 +75,18 @@ function validatorContractKind({ contracts, modes }: Scope): ContractKind {
   return kindsWith("validators").find((kind) => contracts[kind] === modes.validatorContract) ?? "allowlist";
 }
 
-type CallFields = Readonly<Record<"function" | "args" | "data" | "value", Field>>;
+type CallMembers = Readonly<Record<"function" | "args" | "data" | "value", Cursor>>;
 type Calldata = Pick<Call, "data" | "description">;
 
-function readData({ data, function: name, args }: CallFields, kind: ContractKind | undefined): Calldata {
-  for (const rival of [name, args].filter(({ isGiven }) => isGiven)) {
+function readData({ data, function: name, args }: CallMembers, kind: ContractKind | undefined): Calldata {
+  for (const rival of [name, args].filter(({ isPresent }) => isPresent)) {
     rival.refuse("PLAN_VALUE_INVALID", {
       problem: "The call has data too",
       fix: "Give either data, or a function and its args",
     });
   }
   const readHex = (text: string): Hex | undefined => [text.toLowerCase()].find((lower) => isHex(lower));
-  const hex = data.parsed(readHex, "0x and pairs of hex digits") ?? "0x";
+  const hex = data.fitting("0x and pairs of hex digits", readHex) ?? "0x";
   const known = kind && functionsOf(kind).find(({ selector }) => hex.startsWith(selector));
   return {
     data: hex,
@@ -79,25 +94,17 @@ function readData({ data, function: name, args }: CallFields, kind: ContractKind
   };
 }
 
-function encodeCall(fields: CallFields, kind: ContractKind | undefined, scope: Scope): Calldata {
+function encodeCall(fields: CallMembers, kind: ContractKind | undefined, scope: Scope): Calldata {
   const { function: name, args, data, value } = fields;
-  if (!name.isGiven && !args.isGiven && (value.isGiven || data.isRefused)) {
+  if (!name.isPresent && !args.isPresent && (value.isPresent || data.isRefused)) {
     return { data: "0x", description: "a payment" };
   }
-  const fragment = readFunction(name, kind);
-  const hasErrors = scope.watchForErrors();
-  const readAddress = (field: Field, parameter: string): Address =>
-    scope.labels.address(field, roleOf(parameter, kind));
-  const values = fragment ? readValues(args, fragment.inputs, readAddress) : [];
-  if (fragment === undefined || args.isRefused || hasErrors()) {
-    return { data: "0x", description: "" };
-  }
-  const encoded = AbiCoder.defaultAbiCoder().encode(fragment.inputs, values);
-  const shown = values.map((one) => describeArgument(one, scope.names));
-  return {
-    data: `${fragment.selector as Hex}${encoded.slice(2)}`,
-    description: `${fragment.name}(${shown.join(", ")})`,
-  };
+  const readAddress = (cursor: Cursor, parameter: string): Address =>
+    scope.labels.address(cursor, roleOf(parameter, kind));
+  const call = readCall(name, args, { ...ownFunctions(kind), readAddress, takesBareText: true });
+  if (call === undefined) return { data: "0x", description: "" };
+  const shown = call.values.map((one) => describeArgument(one, scope.names));
+  return { data: call.data, description: `${call.fragment.name}(${shown.join(", ")})` };
 }
 
 /** Which of a member's two addresses a parameter asks for. Only QBFT knows a validator by its node's address. */

@@ -1,95 +1,126 @@
 import type { Address } from "../../base/address";
+import type { Cursor } from "../../input/document/cursor";
+import {
+  anyOf,
+  arrayOf,
+  described,
+  type HasSchema,
+  mapOf,
+  sectionOf,
+  wholeNumber,
+  withSchema,
+  YES_NO,
+} from "../../input/document/schema";
 import { isJsonObject } from "../../input/json";
-import type { Field } from "./field";
-import type { Role } from "./labels";
+import { tryParseYesNo } from "../../input/units";
+import { NAME, type Role } from "./labels";
 import { type Expectation, VERDICTS } from "./plan";
 import type { Scope } from "./scope";
 
-const KEYS = [
-  ...["validators", "verdict", "halted", "revert"],
-  ...["committee", "pendingCommittee", "leader", "view"],
-  ...["epoch", "signers", "players", "ceremony"],
-] as const;
-type Key = Expectation["kind"] | "view";
+type Kind = Expectation["kind"];
+/** `all` is the whole mapping that the expectation is in. */
+type ExpectationReader = (cursor: Cursor, scope: Scope, all: { readonly view: Cursor }) => Expectation;
 
-const ABOUT_REGISTRY: readonly Key[] = ["committee", "pendingCommittee", "leader"];
-const ABOUT_EPOCHS: readonly Key[] = ["epoch", "signers", "players", "ceremony"];
 const MAX_WEIGHT = 2 ** 32 - 1;
+const CEREMONIES = ["reshare", "full"] as const;
+const NAMES = anyOf(NAME, arrayOf(NAME));
+const ABOUT_REGISTRY: readonly Kind[] = ["committee", "pendingCommittee", "leader"];
+const ABOUT_EPOCHS: readonly Kind[] = ["epoch", "signers", "players", "ceremony"];
 
-export function readExpectations(field: Field, scope: Scope): Expectation[] {
-  const members = field.members<Key>(KEYS);
-  if (isJsonObject(field.value) && Object.keys(field.value).length === 0) {
-    field.refuse("PLAN_VALUE_MISSING", {
+const addresses = (kind: "validators" | "signers" | "players", role: Role): ExpectationReader & HasSchema =>
+  withSchema<ExpectationReader>(NAMES, (cursor, scope) => ({
+    kind,
+    addresses: readAddresses(cursor, scope, role),
+  }));
+
+const weights = (kind: "committee" | "pendingCommittee"): ExpectationReader & HasSchema =>
+  withSchema<ExpectationReader>(
+    described(
+      "The owners of the registry's validators, alone or with their weights.",
+      anyOf(NAMES, mapOf(wholeNumber(0, MAX_WEIGHT))),
+    ),
+    (cursor, scope) => ({ kind, weights: readWeights(cursor, scope) }),
+  );
+
+const READERS: Readonly<Record<Kind, ExpectationReader & HasSchema>> = {
+  validators: addresses("validators", "validator"),
+  verdict: withSchema({ enum: VERDICTS }, (cursor) => ({
+    kind: "verdict",
+    verdict: cursor.choice(VERDICTS) ?? "safe",
+  })),
+  halted: withSchema(YES_NO, (cursor) => ({ kind: "halted", isHalted: cursor.flag() ?? false })),
+  revert: withSchema(
+    { description: "Of the last call: true, false, or a part of its reason.", type: ["boolean", "string"] },
+    readRevert,
+  ),
+  committee: weights("committee"),
+  pendingCommittee: weights("pendingCommittee"),
+  leader: withSchema(described("Of the next view, or of view.", NAME), (cursor, { labels }, { view }) => ({
+    kind: "leader",
+    address: labels.address(cursor, "account"),
+    view: view.isPresent ? view.count(0) : undefined,
+  })),
+  epoch: withSchema(wholeNumber(0), (cursor) => ({ kind: "epoch", epoch: cursor.count(0) ?? 0 })),
+  signers: addresses("signers", "account"),
+  players: addresses("players", "account"),
+  ceremony: withSchema({ enum: CEREMONIES }, (cursor) => ({
+    kind: "ceremony",
+    ceremony: cursor.choice(CEREMONIES) ?? "full",
+  })),
+};
+
+export const EXPECTATIONS = sectionOf({ ...READERS, view: wholeNumber(0) });
+
+export function readExpectations(cursor: Cursor, scope: Scope): Expectation[] {
+  const { keys } = EXPECTATIONS;
+  const members = cursor.keys(keys);
+  if (isJsonObject(cursor.value) && Object.keys(cursor.value).length === 0)
+    cursor.refuse("PLAN_VALUE_MISSING", {
       problem: "This expects nothing",
-      fix: `Give one of ${KEYS.join(", ")}`,
+      fix: `Give one of ${keys.join(", ")}`,
     });
-  }
-  if (members.view.isGiven && !members.leader.isGiven) members.leader.expected("the leader of that view");
+  if (members.view.isPresent && !members.leader.isPresent) members.leader.expected("the leader of that view");
 
-  return KEYS.flatMap((kind) => {
+  return keys.flatMap((kind) => {
     const member = members[kind];
-    if (kind === "view" || !member.isGiven) return [];
+    if (kind === "view" || !member.isPresent) return [];
     if (ABOUT_REGISTRY.includes(kind)) scope.use("registry", member);
     if (ABOUT_EPOCHS.includes(kind)) scope.use("validator-config", member);
-    return readExpectation(kind, members, scope);
+    return READERS[kind](member, scope, members);
   });
 }
 
-function readExpectation(kind: Expectation["kind"], members: Record<Key, Field>, scope: Scope): Expectation {
-  const { [kind]: field, view } = members;
-  switch (kind) {
-    case "validators":
-    case "signers":
-    case "players":
-      return {
-        kind,
-        addresses: readAddresses(field, scope, kind === "validators" ? "validator" : "account"),
-      };
-    case "verdict":
-      return { kind, verdict: field.choice(VERDICTS) };
-    case "halted":
-      return { kind, isHalted: field.flag() };
-    case "revert": {
-      if (scope.lastCall === undefined) {
-        field.refuse("PLAN_VALUE_INVALID", {
-          problem: "No call comes before this step",
-          fix: "Put it after the call that it is about",
-        });
-      }
-      const reason =
-        typeof field.value === "boolean" ? "" : field.text("true, false or a part of the reason");
-      return { kind, callStep: scope.lastCall ?? 0, reverts: field.value !== false, reason };
-    }
-    case "committee":
-    case "pendingCommittee":
-      return { kind, weights: readWeights(field, scope) };
-    case "leader":
-      return {
-        kind,
-        address: scope.labels.address(field, "account"),
-        view: view.isGiven ? view.count(0, Number.MAX_SAFE_INTEGER) : undefined,
-      };
-    case "epoch":
-      return { kind, epoch: field.count(0, Number.MAX_SAFE_INTEGER) };
-    case "ceremony":
-      return { kind, ceremony: field.choice(["reshare", "full"]) };
-  }
+function readRevert(cursor: Cursor, { lastCall }: Scope): Expectation {
+  if (lastCall === undefined)
+    cursor.refuse("PLAN_VALUE_INVALID", {
+      problem: "No call comes before this step",
+      fix: "Put it after the call that it is about",
+    });
+  const text = cursor.text("true, false or a part of the reason") ?? "";
+  // A digit or a single letter is more likely part of a reason than an answer.
+  const answer = /^\p{L}{2}/u.test(text) ? tryParseYesNo(text) : undefined;
+  return {
+    kind: "revert",
+    callStep: lastCall ?? 0,
+    reverts: answer ?? true,
+    reason: answer === undefined ? text : "",
+  };
 }
 
 /** The list may be empty, and may repeat a validator as a faulty contract does. */
-function readAddresses(field: Field, { labels }: Scope, role: Role): Address[] {
-  const items = Array.isArray(field.value) ? field.items("a list") : [field];
+function readAddresses(cursor: Cursor, { labels }: Scope, role: Role): Address[] {
+  const items = Array.isArray(cursor.value) ? cursor.items("a list") : [cursor];
   return items.map((item) => labels.address(item, role));
 }
 
-function readWeights(field: Field, scope: Scope): Map<Address, number | undefined> {
-  if (!isJsonObject(field.value))
-    return new Map(readAddresses(field, scope, "account").map((one) => [one, undefined]));
+function readWeights(cursor: Cursor, scope: Scope): Map<Address, number | undefined> {
+  if (!isJsonObject(cursor.value))
+    return new Map(readAddresses(cursor, scope, "account").map((one) => [one, undefined]));
   return new Map(
-    field
+    cursor
       .entries("weights")
       .map(([name, weight]) => [
-        scope.labels.address(weight.with(name), "account"),
+        scope.labels.address(weight.holding(name), "account"),
         weight.count(0, MAX_WEIGHT),
       ]),
   );

@@ -2,12 +2,13 @@ import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS 
 import { InputError, quote } from "../../base/errors";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
+import type { Cursor } from "../../input/document/cursor";
+import { anyOf, defined, described, mapOf, oneOrMoreOf, sectionOf, TEXT } from "../../input/document/schema";
 import { isJsonObject } from "../../input/json";
 import { readAddressCell } from "../../input/list/cell";
 import type { Member } from "../../sets/allowlist/members";
 import { GROUP_KINDS, groupNames, type NodeName } from "../../simulator/node-names";
-import type { Field } from "./field";
-import { readNodeGroup } from "./node-groups";
+import { GROUP, readNodeGroup } from "./node-groups";
 import type { Nodes } from "./plan";
 
 const ROLES = ["account", "validator"] as const;
@@ -17,6 +18,11 @@ export type Role = (typeof ROLES)[number];
 type Labelled = Readonly<Partial<Record<Role, Address>>>;
 
 const MAX_LABEL_LENGTH = 80;
+
+export const NAME = defined("name", described("An address or a label.", TEXT));
+export const NODES = defined("nodes", described('Nodes, or "all".', oneOrMoreOf(anyOf(NAME, GROUP.schema))));
+const ADDRESSES = sectionOf({ account: TEXT, validator: TEXT });
+export const LABELS = anyOf(mapOf(anyOf(TEXT, ADDRESSES.schema)), { type: "null" });
 
 /** The names by which a plan calls validators and accounts. */
 export class Labels {
@@ -29,7 +35,7 @@ export class Labels {
 
   /** The plan's own labels win over the list's names, and those over a network folder's. */
   constructor(
-    written: Field,
+    written: Cursor,
     members: readonly Member[],
     private readonly nodeNames: readonly NodeName[],
   ) {
@@ -47,11 +53,11 @@ export class Labels {
         seen.add(key);
       }
     }
-    if (!written.isGiven || written.value === null) return;
-    for (const [key, field] of written.entries('a name and an address on each line, as in "North: 0x…"')) {
+    if (!written.isGiven) return;
+    for (const [key, cursor] of written.entries('a name and an address on each line, as in "North: 0x…"')) {
       // Either way round says the same.
-      const isReversed = parseAddress(key) !== undefined && field.scalar !== undefined;
-      const [name, target] = isReversed ? [field, field.with(key)] : [field.with(key), field];
+      const isReversed = parseAddress(key) !== undefined && cursor.scalar !== undefined;
+      const [name, target] = isReversed ? [cursor, cursor.holding(key)] : [cursor.holding(key), cursor];
       this.define(name, target);
     }
   }
@@ -78,12 +84,12 @@ export class Labels {
   }
 
   /** @param role Which of a member's addresses is meant, unless the name ends in `.account` or `.validator`. */
-  address(field: Field, role: Role | undefined): Address {
-    const text = field.text("an address or a label").normalize();
+  address(cursor: Cursor, role: Role | undefined): Address {
+    const text = cursor.text("an address or a label")?.normalize() ?? "";
     const suffix = this.has(text) ? undefined : ROLES.find((each) => text.endsWith(`.${each}`));
     const name = this.spellingOf(suffix ? text.slice(0, -suffix.length - 1) : text);
-    if (this.has(name)) return this.resolve(field, name, suffix ?? role) ?? ZERO_ADDRESS;
-    if (/^(0x|enode:)|[0-9a-f]{30}/i.test(text) || spreadsheetDamage(text)) return readAddress(field);
+    if (this.has(name)) return this.resolve(cursor, name, suffix ?? role) ?? ZERO_ADDRESS;
+    if (/^(0x|enode:)|[0-9a-f]{30}/i.test(text) || spreadsheetDamage(text)) return readAddress(cursor);
 
     const groups = GROUP_KINDS.flatMap((kind) => groupNames(this.nodeNames, kind));
     const meant = closestName(name, [...this.byName.keys(), ...groups]);
@@ -91,21 +97,21 @@ export class Labels {
       ? `Did you mean ${quote(meant)}?`
       : "Add it to labels, or give a list that names it.";
     const wayOut = groups.includes(name) ? "It stands for several nodes: name one." : advice;
-    field.refuse("LABEL_UNKNOWN", {
-      problem: `${field.shown} is neither an address nor a label`,
+    cursor.refuse("LABEL_UNKNOWN", {
+      problem: `${cursor.shown} is neither an address nor a label`,
       fix: wayOut,
     });
     return ZERO_ADDRESS;
   }
 
   /** One validator or several, each once. */
-  validators(field: Field): Address[] {
-    return this.eachOnce(field.oneOrMore("at least one validator"));
+  validators(cursor: Cursor): Address[] {
+    return this.eachOnce(cursor.oneOrMore("at least one validator"));
   }
 
   /** Likewise, where a host or an organisation stands for all its nodes. Those may overlap. */
-  nodeList(field: Field): Address[] {
-    const items = field.oneOrMore("at least one validator");
+  nodeList(cursor: Cursor): Address[] {
+    const items = cursor.oneOrMore("at least one validator");
     const groups = items.map((item) =>
       this.has(item.scalar ?? "") ? undefined : readNodeGroup(item, this.nodeNames),
     );
@@ -114,11 +120,12 @@ export class Labels {
     return [...new Set([...this.eachOnce(items.filter((_, index) => !groups[index])), ...grouped])];
   }
 
-  nodes(field: Field): Nodes {
-    return field.value === "all" && !this.has("all") ? "all" : this.nodeList(field);
+  nodes(cursor: Cursor): Nodes {
+    const name = this.spellingOf(cursor.scalar ?? "");
+    return /^all$/i.test(name) && !this.has(name) ? "all" : this.nodeList(cursor);
   }
 
-  private eachOnce(items: readonly Field[]): Address[] {
+  private eachOnce(items: readonly Cursor[]): Address[] {
     const seen = new Set<Address>();
     for (const item of items) {
       const address = this.address(item, "validator");
@@ -137,14 +144,15 @@ export class Labels {
     return rival === undefined ? match : given;
   }
 
-  private define(nameField: Field, target: Field): void {
-    const name = nameField.text("a name").normalize();
+  private define(nameCursor: Cursor, target: Cursor): void {
+    const name = nameCursor.text("a name")?.normalize() ?? "";
     if (name.length > MAX_LABEL_LENGTH || /[0-9a-f]{40}/i.test(name)) {
       const rule = `A label has at most ${MAX_LABEL_LENGTH} characters, and no address or key in it.`;
-      nameField.refuse("LABEL_INVALID", { problem: rule, fix: "Choose another" });
+      nameCursor.refuse("LABEL_INVALID", { problem: rule, fix: "Choose another" });
     } else if (isJsonObject(target.value)) {
-      const { account, validator } = target.members(ROLES);
-      const read = (field: Field): Address | undefined => (field.isGiven ? readAddress(field) : undefined);
+      const { account, validator } = target.keys(ADDRESSES.keys);
+      const read = (cursor: Cursor): Address | undefined =>
+        cursor.isPresent ? readAddress(cursor) : undefined;
       this.byName.set(name, { account: read(account), validator: read(validator) });
     } else {
       const address = readAddress(target);
@@ -153,12 +161,12 @@ export class Labels {
     }
   }
 
-  private resolve(field: Field, name: string, role: Role | undefined): Address | undefined {
+  private resolve(cursor: Cursor, name: string, role: Role | undefined): Address | undefined {
     const labelled = this.byName.get(name);
     // Its fault has been reported where it is defined.
-    if (this.broken.has(name)) field.isRefused = true;
+    if (this.broken.has(name)) cursor.isRefused = true;
     if (labelled === undefined) {
-      field.refuse("LABEL_AMBIGUOUS", {
+      cursor.refuse("LABEL_AMBIGUOUS", {
         problem: `Several members or nodes are named ${quote(name)}`,
         fix: "Rename all but one",
       });
@@ -167,14 +175,14 @@ export class Labels {
     const { account, validator } = labelled;
     if (role === undefined && account && validator && account !== validator) {
       const choices = ROLES.map((each) => quote(`${name}.${each}`)).join(" or ");
-      field.refuse("LABEL_AMBIGUOUS", {
+      cursor.refuse("LABEL_AMBIGUOUS", {
         problem: `${quote(name)} has two addresses`,
         fix: `Write ${choices}`,
       });
     }
     const address = role === undefined ? (account ?? validator) : labelled[role];
     if (address === undefined) {
-      field.refuse("LABEL_UNKNOWN", {
+      cursor.refuse("LABEL_UNKNOWN", {
         problem: `${quote(name)} has no ${role ?? "address"}`,
         fix: "Give it one under labels",
       });
@@ -184,18 +192,19 @@ export class Labels {
 }
 
 /** An address, or the public key or enode of a node. */
-function readAddress(field: Field): Address {
-  const text = field.text("an address");
+function readAddress(cursor: Cursor): Address {
+  const text = cursor.text("an address") ?? "";
   try {
     const { address } = readAddressCell(text);
     const doubt = checksumDoubt(text);
-    if (doubt) field.warn("WRONG_CHECKSUM", doubt);
+    if (doubt) cursor.warn("WRONG_CHECKSUM", doubt);
     return address;
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     // The list reader's advice is about columns, which a plan does not have.
-    if (error.code !== "BAD_ADDRESS" || /^0x\w*$/i.test(text)) field.refuse(error.code, error);
-    else field.refuse(error.code, { problem: `${field.shown} is not an address`, fix: addressAdvice(text) });
+    if (error.code !== "BAD_ADDRESS" || /^0x\w*$/i.test(text)) cursor.refuse(error.code, error);
+    else
+      cursor.refuse(error.code, { problem: `${cursor.shown} is not an address`, fix: addressAdvice(text) });
     return ZERO_ADDRESS;
   }
 }

@@ -14,7 +14,7 @@ export type Nodes = readonly Address[] | "all";
 export interface Plan {
   readonly title: string | undefined;
   readonly startTime: number | undefined;
-  readonly steps: readonly Step[];
+  readonly steps: readonly PlanStep[];
   /** What to call an address. */
   readonly labels: ReadonlyMap<Address, string>;
   /** By validator. The registry and Validator Config know a member by its account. */
@@ -32,7 +32,7 @@ export interface Plan {
 }
 
 /** `number` counts from 1. */
-export type Step = Action & { readonly number: number; readonly note: string | undefined };
+export type PlanStep = Action & { readonly number: number; readonly note: string | undefined };
 
 export type Action =
   | { readonly kind: "offline" | "online" | "restart"; readonly validators: Nodes }
@@ -52,7 +52,7 @@ export type Action =
   | { readonly kind: "wait"; readonly seconds: number }
   | { readonly kind: "expect"; readonly expectations: readonly Expectation[] };
 
-export type StepOf<Kind extends Step["kind"]> = Step & { readonly kind: Kind };
+export type StepOf<Kind extends PlanStep["kind"]> = PlanStep & { readonly kind: Kind };
 
 export interface Call {
   readonly from: Address;
@@ -82,7 +82,7 @@ export type Expectation =
   | { readonly kind: "ceremony"; readonly ceremony: "reshare" | "full" };
 
 /** The nodes that a step calls by name or address. */
-export function nodesNamedIn(step: Step): readonly Address[] {
+export function nodesNamedIn(step: PlanStep): readonly Address[] {
   if (step.kind === "partition") return step.groups.flat();
   return "validators" in step && step.validators !== "all" ? step.validators : [];
 }

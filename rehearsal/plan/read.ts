@@ -1,20 +1,33 @@
 import type { Address } from "../../base/address";
-import { createFinding, type Finding, FindingsError, isError } from "../../base/findings";
+import type { Code } from "../../base/codes/all";
+import { createFinding, type Finding, FindingsError, isError, type Severity } from "../../base/findings";
+import { withoutSecrets } from "../../base/secrets";
+import { option } from "../../base/terms";
+import { withPlace, type Words } from "../../base/words";
 import type { BlockPosition } from "../../consensus/forks";
 import type { Rulebook } from "../../consensus/rules/rulebook";
-import { isJsonObject, type JsonPath } from "../../input/json";
+import { Cursor } from "../../input/document/cursor";
+import {
+  anyOf,
+  described,
+  type HasSchema,
+  type Schema,
+  sectionOf,
+  TIME,
+  wholeNumber,
+} from "../../input/document/schema";
+import { formatJsonPath, isJsonObject, type JsonPath } from "../../input/json";
 import { readData } from "../../input/read-data";
-import { parseTime } from "../../input/units";
+import { tryParseTime, tryParseYesNo } from "../../input/units";
 import type { Member } from "../../sets/allowlist/members";
 import type { NodeName } from "../../simulator/node-names";
 import type { Contracts } from "../contracts";
 import type { PlanDocument } from "./document";
-import { describePlace, Field, type PlanFault } from "./field";
-import { Labels } from "./labels";
+import { Labels, LABELS, NAME } from "./labels";
 import { ModeForecast } from "./modes";
 import type { Plan } from "./plan";
 import { Scope } from "./scope";
-import { readSteps } from "./steps";
+import { readRemark, readSteps, REMARK, STEPS } from "./steps";
 
 /** A plan that is well-formed YAML or JSON, and may be nothing more. */
 export interface PlanSource {
@@ -41,6 +54,40 @@ const DEFAULT_EPOCH_LENGTH = 21_600;
 /** A hopeless file has thousands, and the first few tell why. */
 const MAX_FAULTS = 200;
 
+const REGISTRY = sectionOf({ address: NAME });
+const VALIDATOR_CONFIG = sectionOf({
+  address: NAME,
+  epochLength: { ...wholeNumber(2), default: DEFAULT_EPOCH_LENGTH },
+});
+const settings = ({ schema }: HasSchema): Schema => anyOf(schema, NAME, { enum: [true, null] });
+const TOP = sectionOf<keyof PlanDocument | "$schema">(
+  {
+    $schema: { type: "string" },
+    version: { description: "Of this format.", const: 1 },
+    title: REMARK,
+    start: described(
+      "The chain's time when the plan begins: seconds since 1970, or a date with its zone.",
+      TIME,
+    ),
+    labels: described("A name for each address, or for a member's two.", LABELS),
+    registry: described("Has the registry's committee judged too.", settings(REGISTRY)),
+    validatorConfig: described("Has the Validator Config's signers judged too.", settings(VALIDATOR_CONFIG)),
+    steps: STEPS,
+  },
+  ["steps"],
+);
+
+/** A plan may be just its steps. */
+export const PLAN_SCHEMA = anyOf(TOP.schema, STEPS);
+
+const CODES = {
+  BAD_VALUE: "PLAN_VALUE_INVALID",
+  FUNCTION_AMBIGUOUS: "FUNCTION_UNKNOWN",
+  KEY_UNKNOWN: "PLAN_KEY_UNKNOWN",
+  VALUE_MISSING: "PLAN_VALUE_MISSING",
+  VERSION_UNKNOWN: "PLAN_VERSION_UNSUPPORTED",
+} as const;
+
 export async function loadPlan(plan: string | PlanDocument): Promise<PlanSource> {
   if (typeof plan !== "string") return { value: plan, placeOf: () => "" };
   const { value, lineOf, encoding } = await readData(plan);
@@ -53,23 +100,21 @@ export async function loadPlan(plan: string | PlanDocument): Promise<PlanSource>
 
 /** Throws a {@link FindingsError} with every fault of the plan. */
 export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, context: PlanContext): Plan {
-  const faults: PlanFault[] = [];
-  const root = new Field(value, [], faults);
+  const faults: { severity: Severity; code: Code; words: Words; at: Cursor }[] = [];
+  const root = new Cursor(value, {
+    codes: CODES,
+    showsPaths: true,
+    placeOf: ({ path }) => placeOf(path),
+    report: (severity, code, words, at) => faults.push({ severity, code, words, at }),
+  });
   const findings = (): Finding[] =>
-    [
-      ...faults.filter(({ severity }) => severity === "error"),
-      ...faults.filter(({ severity }) => severity !== "error"),
-    ]
+    faults
+      .toSorted((one, other) => Number(other.severity === "error") - Number(one.severity === "error"))
       .slice(0, MAX_FAULTS)
-      .map(({ severity, code, path, words }) =>
-        createFinding(
-          severity,
-          code,
-          { ...words, problem: `${describePlace(path)}: ${words.problem}` },
-          placeOf(path),
-        ),
+      .map(({ severity, code, words: { problem, fix }, at }) =>
+        createFinding(severity, code, withPlace({ place: describePlace(at.path), problem, fix }), at.place),
       )
-      .sort((a, b) => a.path.localeCompare(b.path, "en", { numeric: true }));
+      .sort((one, other) => one.path.localeCompare(other.path, "en", { numeric: true }));
 
   if (isEncodingGuessed) {
     root.warn("ENCODING_ASSUMED", {
@@ -79,15 +124,16 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
   }
 
   const isBareList = Array.isArray(value);
-  const top = readTop(isBareList ? root.with({}) : root);
+  if (!isBareList) checkKind(root);
   // What else is wrong with a later format or another kind of file would mislead.
-  if (root.isRefused) throw new FindingsError(findings());
+  if (root.isRefused || !root.checkVersion()) throw new FindingsError(findings());
+  const top = (isBareList ? root.holding({}) : root).keys(TOP.keys);
 
   const labels = new Labels(top.labels, context.members, context.nodeNames ?? []);
-  const registry = settingsOf(top.registry).members(["address"]);
-  const config = settingsOf(top.validatorConfig).members(["address", "epochLength"]);
-  const addressOf = ({ address }: { address: Field }): Address | undefined =>
-    address.isGiven ? labels.address(address, "account") : undefined;
+  const registry = settingsOf(top.registry, labels).keys(REGISTRY.keys);
+  const config = settingsOf(top.validatorConfig, labels).keys(VALIDATOR_CONFIG.keys);
+  const addressOf = ({ address }: { address: Cursor }): Address | undefined =>
+    address.isPresent ? labels.address(address, "account") : undefined;
   const contracts: Contracts = {
     ...context.contracts,
     registry: addressOf(registry) ?? context.contracts.registry,
@@ -97,17 +143,16 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
     labels,
     new ModeForecast(context.rules, context.head, context.genesisTime),
     contracts,
-    faults,
   );
-  if (top.registry.isGiven) scope.use("registry", top.registry);
-  if (top.validatorConfig.isGiven) scope.use("validator-config", top.validatorConfig);
+  if (top.registry.isPresent) scope.use("registry", top.registry);
+  if (top.validatorConfig.isPresent) scope.use("validator-config", top.validatorConfig);
 
   const { epochLength } = config;
   const stepList = isBareList ? root : top.steps;
   const plan: Plan = {
-    title: top.title.remark(),
-    startTime: top.start.isGiven ? readStart(top.start, context.head) : undefined,
-    epochLength: epochLength.isGiven ? epochLength.count(2, Number.MAX_SAFE_INTEGER) : DEFAULT_EPOCH_LENGTH,
+    title: readRemark(top.title),
+    startTime: top.start.isPresent ? readStart(top.start, context.head) : undefined,
+    epochLength: (epochLength.isPresent ? epochLength.count(2) : undefined) ?? DEFAULT_EPOCH_LENGTH,
     steps: readSteps(stepList, scope),
     labels: scope.names,
     accounts: labels.accounts,
@@ -121,38 +166,36 @@ export function readPlan({ value, isEncodingGuessed, placeOf }: PlanSource, cont
   return plan;
 }
 
-function readTop(root: Field): Record<keyof PlanDocument, Field> {
-  const { value } = root;
-  if (!isJsonObject(value)) root.expected('a mapping with "steps:" and a list below it');
-  else if ("config" in value && !("steps" in value)) {
+function checkKind(root: Cursor): void {
+  if (!isJsonObject(root.value)) root.expected('a mapping with "steps:" and a list below it');
+  else if (root.member("config").isPresent && !root.member("steps").isPresent)
     root.refuse("PLAN_VALUE_INVALID", {
       problem: "This is a genesis",
-      fix: "Give the plan first, and the genesis after --genesis",
+      fix: `Give the plan first, and the genesis after ${option("genesis")}`,
     });
-  }
-  const version = root.child("version", isJsonObject(value) ? value.version : undefined);
-  if (version.isGiven && !/^1(\.0)?$/.test(version.scalar ?? "")) {
-    const fault = `This is ${version.shown}, and this release reads version 1.`;
-    version.refuse("PLAN_VERSION_UNSUPPORTED", {
-      problem: fault,
-      fix: "Upgrade quorate, or correct the version",
-    });
-    root.isRefused = true;
-  }
-  return root.members(["version", "title", "start", "labels", "registry", "validatorConfig", "steps"]);
 }
 
-/** A section may be absent or empty, or be just its address. */
-function settingsOf(field: Field): Field {
-  const { value } = field;
-  return field.with(typeof value === "string" ? { address: value } : value === true ? {} : (value ?? {}));
+/** A section may be absent, empty or a yes, or be just its address. */
+function settingsOf(cursor: Cursor, labels: Labels): Cursor {
+  const { value, scalar = "" } = cursor;
+  if (tryParseYesNo(scalar) && !labels.has(scalar)) return cursor.holding({});
+  return cursor.holding(typeof value === "string" ? { address: value } : (value ?? {}));
 }
 
-function readStart(field: Field, head: BlockPosition): number | undefined {
+/** A place in a plan as people count: `Step 2, call.args[0]`. */
+function describePlace(path: JsonPath): string {
+  const [index, ...rest] = /^steps$/i.test(String(path[0])) && path.length > 1 ? path.slice(1) : path;
+  const spell = (keys: JsonPath): string =>
+    formatJsonPath(keys.map((key) => (typeof key === "string" ? withoutSecrets(key).slice(0, 80) : key)));
+  if (typeof index !== "number") return path.length === 0 ? "The plan" : spell(path);
+  return rest.length === 0 ? `Step ${index + 1}` : `Step ${index + 1}, ${spell(rest)}`;
+}
+
+function readStart(cursor: Cursor, head: BlockPosition): number | undefined {
   const wanted = "seconds since 1970, or a date with its zone, such as 2030-01-01T00:00Z";
-  const start = field.parsed((text) => parseTime(text, "start"), wanted);
+  const start = cursor.fitting(wanted, tryParseTime);
   if (start !== undefined && start < head.timestamp) {
-    field.refuse("PLAN_VALUE_INVALID", {
+    cursor.refuse("PLAN_VALUE_INVALID", {
       problem: `This is before block ${head.number}`,
       fix: `Give ${head.timestamp} or later`,
     });

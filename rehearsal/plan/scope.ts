@@ -1,8 +1,8 @@
 /** What a plan's steps are read against: its labels, and what is known of the chain before anything runs. */
 import { type Address, ZERO_ADDRESS } from "../../base/address";
+import type { Cursor } from "../../input/document/cursor";
 import { type ContractKind, contractOf } from "../../sets/contracts";
 import type { Contracts } from "../contracts";
-import type { Field, PlanFault } from "./field";
 import type { Labels } from "./labels";
 import type { ModeForecast } from "./modes";
 
@@ -16,19 +16,12 @@ export class Scope {
     readonly labels: Labels,
     readonly modes: ModeForecast,
     readonly contracts: Contracts,
-    private readonly faults: readonly PlanFault[],
   ) {
     this.names = labels.names;
   }
 
-  /** Returns a way to ask whether anything has been refused since now. */
-  watchForErrors(): () => boolean {
-    const known = this.faults.length;
-    return () => this.faults.slice(known).some(({ severity }) => severity === "error");
-  }
-
-  /** The address of a contract that `field` relies on. From here on its validators are judged too. */
-  use(name: ContractKind, field: Field): Address {
+  /** The address of a contract that `cursor` relies on. From here on its validators are judged too. */
+  use(name: ContractKind, cursor: Cursor): Address {
     const { planKey: setting = name } = contractOf(name);
     this.mentioned.add(setting === "registry" ? setting : "validator-config");
     const address = this.contracts[name];
@@ -37,7 +30,7 @@ export class Scope {
       name === "validator-config-v2"
         ? "Use a genesis that has that precompile."
         : `If it has one, give its address at the top of the plan: "${setting}: { address: 0x… }".`;
-    field.refuse("CONTRACT_NOT_FOUND", {
+    cursor.refuse("CONTRACT_NOT_FOUND", {
       problem: `No ${name} contract was found on this chain`,
       fix: wayOut,
     });

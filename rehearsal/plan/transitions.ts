@@ -2,17 +2,20 @@ import type { Fault } from "../../genesis/read/faults";
 import { count } from "../../genesis/read/forms";
 import { Section } from "../../genesis/read/section";
 import { readTransitions } from "../../genesis/read/transitions";
+import type { Cursor } from "../../input/document/cursor";
+import { oneOrMoreOf } from "../../input/document/schema";
 import type { JsonObject, JsonValue } from "../../input/json";
-import type { Field } from "./field";
 import type { PlannedTransition } from "./plan";
 import type { Scope } from "./scope";
 
+export const TRANSITIONS = oneOrMoreOf({ type: "object", minProperties: 1 });
+
 /** Entries as a genesis has them, read by the genesis reader, but with labels and with `block` optional. */
-export function readPlannedTransitions(field: Field, scope: Scope): PlannedTransition[] {
-  return field.oneOrMore("a transition").flatMap((entry) => readEntry(entry, scope) ?? []);
+export function readPlannedTransitions(cursor: Cursor, scope: Scope): PlannedTransition[] {
+  return cursor.oneOrMore("a transition").flatMap((entry) => readEntry(entry, scope) ?? []);
 }
 
-function readEntry(entry: Field, scope: Scope): PlannedTransition | undefined {
+function readEntry(entry: Cursor, scope: Scope): PlannedTransition | undefined {
   const members = new Map(entry.entries("an entry as in config.transitions, such as { validators: [0x…] }"));
   const keys = [...members.keys()].map((key) => key.toLowerCase());
   if (keys.every((key) => key === "block")) {
@@ -34,12 +37,12 @@ function readEntry(entry: Field, scope: Scope): PlannedTransition | undefined {
   const [read] = readTransitions(engine, new Section({ [engine]: [json] }, [], faults));
   // What Besu would pass over in silence is a mistake in a plan too.
   for (const { code, path, problem, fix } of faults) {
-    (members.get(String(path[2])) ?? entry).refuse(code, { problem, fix });
+    (members.get(String(path[2])) ?? entry).report("error", code, { problem, fix });
   }
   return read && { ...read.transition, block: hasBlock ? read.transition.block : undefined };
 }
 
-function withAddresses(key: string, member: Field, { labels }: Scope): JsonValue {
+function withAddresses(key: string, member: Cursor, { labels }: Scope): JsonValue {
   const name = key.toLowerCase();
   if (name === "validators") return labels.validators(member);
   const isAddress =

@@ -2,14 +2,9 @@ import { type Address, checksumDoubt } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { createFinding, errorFinding, type Finding, isError, warning } from "../../base/findings";
 import type { ValidatorMode } from "../../consensus/settings";
-import {
-  type Columns,
-  findColumns,
-  namesBothRoles,
-  type Report,
-  type Role,
-} from "../../input/list/allowlist-columns";
+import { type Columns, findColumns, namesBothRoles, type Role } from "../../input/list/allowlist-columns";
 import { readAddressCell } from "../../input/list/cell";
+import type { Report } from "../../input/report";
 import { NUMBERED_COMMENT, readTable, type Row, type Table } from "../../input/table/table";
 import { isValue } from "../../input/table/values";
 import { AllowlistError, checkEntries, checkValidatorCount, type Member, validatorsOf } from "./members";

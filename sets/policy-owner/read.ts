@@ -1,6 +1,5 @@
 /** Reads a consortium file: organisations, their members and named policies, and the rule for each kind of action. */
-import { createFinding, type Finding, isError } from "../../base/findings";
-import { INPUT_LIMITS } from "../../base/limits";
+import { errorFinding, type Finding, isError } from "../../base/findings";
 import { checkConsortium } from "../../consensus/policy/check";
 import {
   ACTION_KINDS,
@@ -15,14 +14,14 @@ import {
   ROLES,
 } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
-import { Entry } from "../../input/document/entry";
+import type { Cursor } from "../../input/document/cursor";
+import { readDocument } from "../../input/document/read";
+import { anyOf, defined, sectionOf, TEXT } from "../../input/document/schema";
 import { isJsonObject } from "../../input/json";
-import type { Report } from "../../input/list/allowlist-columns";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { addressField } from "../../input/list/fields";
 import { reportLabelledSecrets, withholdSecret } from "../../input/list/secrets";
-import { parseData } from "../../input/read-data";
-import { readText } from "../../input/read-text";
+import type { Report } from "../../input/report";
 
 export interface ConsortiumFile {
   readonly consortium: Consortium;
@@ -42,29 +41,19 @@ export async function readConsortium(
   file: string,
   { strict = false }: { readonly strict?: boolean } = {},
 ): Promise<ConsortiumFile> {
-  const findings: Finding[] = [];
-  const report: Report = (kind, line, code, words) => {
-    findings.push(createFinding(kind === "error" ? kind : "warning", code, words, `${file}:${line}`));
-  };
-  const { text } = await readText(file, INPUT_LIMITS.smallFileBytes);
-  reportLabelledSecrets(text, report);
-  reportPossibleKeys(text, report);
-  assertNoErrors(findings);
-  const { value, lineOf } = await parseData(text, file);
-
-  const reader = new ConsortiumReader();
-  const consortium = reader.read(new Entry(value, [], { lineOf, report }));
-  if (!findings.some(isError)) {
-    findings.push(
-      ...checkConsortium(consortium, (path) => `${file}:${reader.places.get(path.join())?.line ?? 1}`),
-    );
-  }
-  assertNoErrors(strict ? findings.map((finding) => ({ ...finding, severity: "error" })) : findings);
-  return { consortium, findings };
+  return readDocument(file, { screen: reportPossibleKeys }, (top, findings) => {
+    const reader = new ConsortiumReader();
+    const consortium = reader.read(top);
+    if (!findings.some(isError))
+      findings.push(...checkConsortium(consortium, (path) => (reader.places.get(path.join()) ?? top).place));
+    if (strict) assertNoErrors(findings.map((found) => errorFinding(found.code, found, found.path)));
+    return { consortium, findings };
+  });
 }
 
 /** Nothing in this file is 32 bytes of hex, so such a value is refused before any message can quote it. */
 function reportPossibleKeys(text: string, report: Report): void {
+  reportLabelledSecrets(text, report);
   text.split(/\r*\n|\r/).forEach((line, index) => {
     const cell = { heading: "", text: line.replace(/(?:^|\s)#.*/, ""), line: () => index + 1 };
     withholdSecret(cell, undefined, report);
@@ -73,10 +62,10 @@ function reportPossibleKeys(text: string, report: Report): void {
 
 class ConsortiumReader {
   /** Where the file has each part of the consortium, by its path there. */
-  readonly places = new Map<string, Entry>();
+  readonly places = new Map<string, Cursor>();
   readonly #members: ConsortiumMember[] = [];
 
-  read(top: Entry): Consortium {
+  read(top: Cursor): Consortium {
     if (!top.checkVersion()) return { organisations: [], members: [], rules: byKind(() => DEFAULT_RULE) };
     const keys = top.keys(["version", "organisations", "rules"]);
     this.places.set("organisations", keys.organisations);
@@ -93,7 +82,7 @@ class ConsortiumReader {
     return { organisations, members: this.#members, rules };
   }
 
-  #organisation(name: string, entry: Entry, index: number): Organisation {
+  #organisation(name: string, entry: Cursor, index: number): Organisation {
     this.places.set(`organisations,${index}`, entry);
     const keys = entry.keys(["name", "members", "policies"]);
     if (keys.name.isGiven && keys.name.text("a name") !== name) {
@@ -124,7 +113,7 @@ class ConsortiumReader {
     return { name, policies };
   }
 
-  #member(organisation: string, entry: Entry): void {
+  #member(organisation: string, entry: Cursor): void {
     const keys = isJsonObject(entry.value) ? entry.keys(["account", "roles", "name"]) : undefined;
     const account = (keys?.account ?? entry).parsed("the member's address", ACCOUNT.read);
     const roles = keys?.roles.isGiven ? readRoles(keys.roles) : [];
@@ -134,7 +123,7 @@ class ConsortiumReader {
   }
 }
 
-export function readRoles(entry: Entry): Role[] {
+export function readRoles(entry: Cursor): Role[] {
   const wanted = `roles from ${ROLES.join(", ")}`;
   const given = (Array.isArray(entry.value) ? entry.items(wanted) : [entry]).flatMap((item) => {
     const words =
@@ -149,13 +138,19 @@ export function readRoles(entry: Entry): Role[] {
   return ROLES.filter((role) => role !== "member" && given.includes(role));
 }
 
+const FABRIC_RULE = sectionOf({ Type: { enum: ["Signature", "ImplicitMeta"] }, Rule: TEXT }, ["Rule"]);
+export const RULE = defined(
+  "rule",
+  anyOf({ ...TEXT, examples: ["MAJORITY Admins", "OR('North.admin')"] }, FABRIC_RULE.schema),
+);
+
 /** A rule's text, or Fabric's `{ Type, Rule }`. */
-export function readRule(entry: Entry): Policy | undefined {
-  const keys = isJsonObject(entry.value) ? entry.keys(["type", "rule"]) : undefined;
-  const rule = (keys?.rule ?? entry).parsed("a rule such as MAJORITY Admins or OR('A.admin')", parsePolicy);
+export function readRule(entry: Cursor): Policy | undefined {
+  const keys = isJsonObject(entry.value) ? entry.keys(FABRIC_RULE.keys) : undefined;
+  const rule = (keys?.Rule ?? entry).parsed("a rule such as MAJORITY Admins or OR('A.admin')", parsePolicy);
   const type = rule?.type === "gate" ? "Signature" : "ImplicitMeta";
-  if (rule && keys?.type.isGiven && keys.type.text(type)?.toLowerCase() !== type.toLowerCase()) {
-    keys.type.expected(`${type}, which is this rule's type`);
+  if (rule && keys?.Type.isGiven && keys.Type.text(type)?.toLowerCase() !== type.toLowerCase()) {
+    keys.Type.expected(`${type}, which is this rule's type`);
   }
   return rule;
 }

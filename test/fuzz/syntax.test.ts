@@ -7,9 +7,9 @@ import { decodeRlp, Fragment, parseUnits } from "ethers";
 import { type Hex, isHex, ZERO_WORD } from "../../base/hex";
 import { decodeAnyExtraData, encodeAnyExtraData } from "../../consensus/extra-data-formats";
 import { formatPolicy, parsePolicy } from "../../consensus/policy/text";
-import { Encoder } from "../../genesis/predeploy/encode";
-import { parseCall } from "../../genesis/predeploy/expression";
-import { Field } from "../../genesis/predeploy/field";
+import { deploymentCursor } from "../../genesis/predeploy/values";
+import { readCallText } from "../../input/abi/arguments";
+import { functionsIn } from "../../input/abi/functions";
 import { parseJson } from "../../input/json";
 import { locateJsonPaths } from "../../input/json-outline";
 import { parseData } from "../../input/read-data";
@@ -165,7 +165,7 @@ describe("fuzzing", () => {
     },
   });
 
-  const encoder = new Encoder(
+  const functions = functionsIn(
     [
       "function grant((address holder, uint96 amount)[2] list, string note, bytes data)",
       "function f(bool)",
@@ -179,7 +179,7 @@ describe("fuzzing", () => {
     words: ["f(", "[]", "uint", "bytes32", "tuple", "fixed", "function"],
     runs: 200,
     check(text) {
-      const { data } = encoder.encodeCall(parseCall(new Field(text, { findings: [] }, ["call"]), text));
+      const { data } = readCallText(deploymentCursor(text, []), functions)!;
       expect(data).to.match(/^0x[0-9a-f]{8}(?:[0-9a-f]{64})*$/);
     },
   });

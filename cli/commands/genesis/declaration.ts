@@ -121,6 +121,7 @@ const inspect: CommandDefinition = {
 
 const predeploy: CommandDefinition = {
   path: ["genesis", "predeploy"],
+  flags: { replace: "--force" },
   summary: "Run a contract's constructor at an address of a genesis, and write what it leaves",
   examples: [
     "quorate genesis predeploy genesis.json Token.sol Credit 1000ether --address 0x0000000000000000000000000000000000001000",

@@ -1,6 +1,6 @@
 import { InputError } from "../../../base/errors";
 import { createMonitor } from "../../../server/monitor";
-import { DURATION, parseDuration } from "../../duration";
+import { PERIOD, tryParsePeriod } from "../../duration";
 import type { OperationsFlags } from "../../flags/operations";
 import { DEFAULT_LISTEN_ADDRESS, type StatusFlags } from "../../flags/status";
 import { startOperationsFrom } from "../../options/operations";
@@ -12,9 +12,9 @@ interface Options extends StatusFlags, OperationsFlags {
 }
 
 export async function run(_positionals: readonly string[], flags: Options, output: Output): Promise<0> {
-  const intervalSeconds = parseDuration(flags.interval ?? "5s");
+  const intervalSeconds = tryParsePeriod(flags.interval ?? "5s");
   if (intervalSeconds === undefined)
-    throw new InputError("BAD_USAGE", { problem: `--interval must be ${DURATION}` });
+    throw new InputError("BAD_USAGE", { problem: `--interval must be ${PERIOD}` });
   const { urls, options } = await statusOptionsFrom(flags);
 
   const stop = new AbortController();

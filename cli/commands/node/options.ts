@@ -4,10 +4,10 @@ import { InputError } from "../../../base/errors";
 import type { PlacedWords } from "../../../base/words";
 import type { Fork } from "../../../consensus/forks";
 import { parseClient } from "../../../genesis/client";
-import { parseWei, parseWholeNumber } from "../../../input/units";
+import { parseWei, parseWholeNumber, tryParseYesNo } from "../../../input/units";
 import type { NodeOptions } from "../../../server/node/options";
 import { loadPlugins } from "../../../server/node/plugin-modules";
-import { DURATION, parseDuration } from "../../duration";
+import { PERIOD, tryParsePeriod } from "../../duration";
 import type { NodeFlags } from "./flags";
 
 const AUTH = "--rpc-http-authentication";
@@ -44,7 +44,8 @@ class Reader {
 
   boolean(name: string): boolean | undefined {
     return this.parsed(name, (text) => {
-      if (/^(true|false)$/i.test(text)) return text.toLowerCase() === "true";
+      const answer = tryParseYesNo(text);
+      if (answer !== undefined) return answer;
       throw new InputError("BAD_OPTION", {
         problem: `${name} takes true or false`,
         fix: `Write it as ${name}=true`,
@@ -176,8 +177,8 @@ async function accountsFrom(flags: Reader, fromEnvironment: string | undefined):
 }
 
 function readSeconds(text: string, name: string): number {
-  const seconds = parseDuration(text);
-  if (seconds === undefined) throw new InputError("BAD_OPTION", { problem: `${name} takes ${DURATION}` });
+  const seconds = tryParsePeriod(text);
+  if (seconds === undefined) throw new InputError("BAD_OPTION", { problem: `${name} takes ${PERIOD}` });
   return seconds;
 }
 

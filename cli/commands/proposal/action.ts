@@ -1,23 +1,20 @@
 /** The action that the words and flags of `proposal create` describe. */
-import { AbiCoder, type FunctionFragment } from "ethers/abi";
+import type { FunctionFragment } from "ethers/abi";
 
-import { type Address, ZERO_ADDRESS } from "../../../base/address";
+import type { Address } from "../../../base/address";
 import { InputError } from "../../../base/errors";
-import { type Hex, isHex } from "../../../base/hex";
-import { spreadsheetDamage } from "../../../base/spreadsheet";
+import { isHex } from "../../../base/hex";
 import type { PlacedWords } from "../../../base/words";
 import type { Consortium } from "../../../consensus/policy/policy";
-import { addressField } from "../../../input/list/fields";
+import { type EncodedCall, readCall } from "../../../input/abi/arguments";
+import { wordsCursor } from "../../../input/document/cursor";
 import { inRange, MAX_WEI } from "../../../input/option-checks";
-import { parseData } from "../../../input/read-data";
-import { parseSeconds, parseTime, parseWei } from "../../../input/units";
+import { parseTime, parseWei, tryParseSeconds } from "../../../input/units";
 import { identify } from "../../../live/proposals/meaning";
 import type { ProposalRequest } from "../../../live/proposals/operations";
 import type { RpcClient } from "../../../live/rpc-client";
-import { readValues } from "../../../rehearsal/plan/arguments";
-import { Field, type PlanFault } from "../../../rehearsal/plan/field";
-import { readFunction } from "../../../rehearsal/plan/functions";
 import { type ContractKind, CONTRACTS } from "../../../sets/contracts";
+import { ownFunctions } from "../../../sets/functions";
 import { parseAddressFlag } from "../../options/values";
 import { type ChangeFlags, changeFrom } from "./change";
 
@@ -27,9 +24,6 @@ export interface ActionFlags extends ChangeFlags {
   readonly value?: string;
   readonly contractAddress?: string;
 }
-
-const ADDRESS = addressField("address", /address/);
-const SECONDS_PER_DAY = 86_400;
 
 export async function actionFrom(
   rpc: RpcClient,
@@ -59,10 +53,8 @@ export async function actionFrom(
   const usual = (to === "allowlist" ? flags.contractAddress : undefined) ?? usualAddressOf(to);
   const target = await parseAddressFlag(usual ?? to, "--to");
   const valueWei = inRange("value in wei", parseWei(value ?? "0", "--value"), 0n, MAX_WEI);
-  if (name !== undefined) {
-    const { fragment, calldata } = await encodeCall(name, args, await identify(rpc, target));
-    return { action: { target, data: calldata, valueWei }, functions: [fragment] };
-  }
+  const call = name === undefined ? undefined : encodeCall(name, args, await identify(rpc, target));
+  if (call) return { action: { target, data: call.data, valueWei }, functions: [call.fragment] };
   const bytes = (data ?? "0x").trim().toLowerCase();
   if (!isHex(bytes)) throw usage({ problem: "--data must be 0x and pairs of hex digits" });
   return { action: { target, data: bytes, valueWei }, functions: [] };
@@ -70,11 +62,9 @@ export async function actionFrom(
 
 /** A length of time from `start`, or a moment. */
 export function parseExpiry(text: string, start: number): number {
-  const [, days] = /^(\d{1,5}) ?d(?:ays?)?$/.exec(text) ?? [];
-  if (days !== undefined) return start + Number(days) * SECONDS_PER_DAY;
-  const expiry = /^\d{1,8} ?(?:s|m|min|h)$/.test(text)
-    ? start + Number(parseSeconds(text, "--expires"))
-    : parseTime(text, "--expires");
+  // A number with no unit is a moment.
+  const length = /^(?!0x).*[a-z]$/i.test(text.trim()) ? tryParseSeconds(text) : undefined;
+  const expiry = length === undefined ? parseTime(text, "--expires") : start + Number(length);
   if (expiry > start) return expiry;
   throw usage({
     problem: "--expires is not in the future",
@@ -82,39 +72,21 @@ export function parseExpiry(text: string, start: number): number {
   });
 }
 
-/** Values are read as a plan's are, so a BLS key is given whole and a list as `[a, b]`. */
-async function encodeCall(
+function encodeCall(
   name: string,
   words: readonly string[],
   contract: ContractKind | undefined,
-): Promise<{ fragment: FunctionFragment; calldata: Hex }> {
-  const faults: PlanFault[] = [];
-  const refusal = ({ code, path: [subject, index], words }: PlanFault): InputError =>
-    new InputError(code, {
-      place: typeof index === "number" ? `Argument ${index + 1}` : String(subject),
-      ...words,
-    });
-  const fragment = readFunction(new Field(name, ["The function"], faults), contract);
-  const given = await Promise.all(
-    words.map(async (word, index) => {
-      const isNested = fragment?.inputs[index]?.type !== "string" && /^\s*[[{]/.test(word);
-      return isNested ? (await parseData(word, `Argument ${index + 1}`)).value : word;
-    }),
+): EncodedCall | undefined {
+  const typed = wordsCursor(
+    { name, words: words.length > 0 ? words : undefined },
+    ({ path: [part, index] }) =>
+      typeof index === "number"
+        ? `Argument ${index + 1}`
+        : part === "name"
+          ? "The function"
+          : "The arguments",
   );
-  const values = fragment
-    ? readValues(new Field(given, ["The arguments"], faults), fragment.inputs, readAddress)
-    : [];
-  if (faults[0] !== undefined) throw refusal(faults[0]);
-  if (fragment === undefined) throw usage({ problem: "Give a function's name or signature" });
-  const encoded = AbiCoder.defaultAbiCoder().encode(fragment.inputs, values);
-  return { fragment, calldata: `${fragment.selector as Hex}${encoded.slice(2)}` };
-}
-
-function readAddress(field: Field): Address {
-  const damage = spreadsheetDamage(field.scalar);
-  if (damage) field.refuse("BAD_ADDRESS", { problem: `${field.shown} is not an address. ${damage}` });
-  const read = (text: string): Address => ADDRESS.read(text, (code, words) => field.refuse(code, words));
-  return field.parsed(read, "an address: 0x and 40 hex digits") ?? ZERO_ADDRESS;
+  return readCall(typed.child("name"), typed.child("words"), ownFunctions(contract));
 }
 
 function usage(words: PlacedWords): InputError {

@@ -258,7 +258,7 @@ describe("predeployContract", () => {
         "PREDEPLOY_FAILED",
       );
       expect(message).to.match(
-        /^Call 2, close\(\), reverted with custom error 'Closed\("0x0{40}", \[0, 0\]\)'.*--from/,
+        /^Call 2, close\(\), reverted with custom error 'Closed\("0x0{40}", \[0, 0\]\)'.*`from`/,
       );
     });
 
@@ -268,7 +268,7 @@ describe("predeployContract", () => {
     it("stops a constructor that never ends", async () => {
       expect(
         await refusal(run(handMade("00", "5b600056"), { gasLimit: "50000" }), "PREDEPLOY_FAILED"),
-      ).to.include("--gas-limit");
+      ).to.include("`gasLimit`");
     });
 
     it("refuses what leaves no code", async () => {

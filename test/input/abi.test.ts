@@ -3,10 +3,10 @@ import { Interface } from "ethers";
 import fc from "fast-check";
 import { encodeFunctionData, parseAbi } from "viem";
 
-import { Encoder } from "../../../genesis/predeploy/encode";
-import { parseCall } from "../../../genesis/predeploy/expression";
-import { Field } from "../../../genesis/predeploy/field";
-import { A } from "./fixture";
+import { deploymentCursor } from "../../genesis/predeploy/values";
+import { readCall, readCallText } from "../../input/abi/arguments";
+import { functionsIn } from "../../input/abi/functions";
+import { A } from "../genesis/predeploy/fixture";
 
 const SIGNATURES = [
   "function pay((address to, uint96 amount)[] grants, bool[2] flags)",
@@ -16,16 +16,17 @@ const SIGNATURES = [
   "function set(bool flag)",
   "function set(uint8 small, bool flag)",
 ];
-const encoder = new Encoder(new Interface(SIGNATURES).fragments);
+const functions = functionsIn(new Interface(SIGNATURES).fragments);
 const expected = (functionName: string, ...args: unknown[]) =>
   encodeFunctionData({ abi: parseAbi(SIGNATURES), functionName, args } as any);
 
 function encode(call: string | object): string {
-  const field = new Field({ call }, { findings: [] }).child("call");
-  return encoder.encodeCall(typeof call === "string" ? parseCall(field, call) : field).data;
+  const cursor = deploymentCursor({ call }, []).child("call");
+  if (typeof call === "string") return readCallText(cursor, functions)!.data;
+  return readCall(cursor.child("function"), cursor.child("args"), functions)!.data;
 }
 
-describe("predeploy arguments", () => {
+describe("the arguments of a call", () => {
   it("reads lists, structs by position or name, and units", () => {
     const data = expected("pay", [{ to: A, amount: 1_500_000_000_000_000_001n }], [true, false]);
     expect(encode(`pay([(${A}, 1.500000000000000001ether)], [true, false])`)).to.equal(data);
@@ -63,7 +64,7 @@ describe("predeploy arguments", () => {
     [`pay([{to: ${A}, amuont: 1}], [1, 1])`, "Did you mean amount?"],
     ["pay([(0x12, 1)], [1, 1])", "grants[0].to"],
     ["pay([], [true])", "flags: bool[2] takes 2 values, not 1"],
-    ["pay([], [yes, no])", "flags[0]"],
+    ["pay([], [maybe, no])", "flags[0]"],
     ["pay([])", "takes 2 values, not 1"],
     ["pay([, ], [1, 1])", "A value is missing"],
     ["pay([), [1, 1])", "brackets do not match"],
