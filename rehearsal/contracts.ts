@@ -1,14 +1,14 @@
 import type { Address } from "../base/address";
 import { toWord } from "../base/hex";
 import { type ContractKind, CONTRACTS } from "../sets/contracts";
-import { findContracts as findAll } from "../sets/recognise";
+import { recogniseAccounts } from "../sets/recognise";
 import type { Block } from "../simulator/block";
 
 /** Where a chain has each of our contracts, if it has just one of that kind. */
 export type Contracts = Readonly<Partial<Record<ContractKind, Address | undefined>>>;
 
 export function findContracts({ state }: Pick<Block, "state">): Contracts {
-  const found = findAll(
+  const found = recogniseAccounts(
     Array.from(state.accounts.entries(), ([address, { code }]) => [address, code.bytes] as const),
     // A copy of a running chain has its slots only once they are fetched.
     (address, slot) => (state.remote ? undefined : state.storageAt(address, toWord(slot))),

@@ -7,7 +7,7 @@ import { sentenceOf } from "../base/words";
 import type { ValidatorAnswer } from "../evm/validator-contract";
 import type { KeyGuesses, OwnContract, Slots } from "./contract";
 import type { ListedContract } from "./contracts";
-import { type Alloc, type ContractPlace, findInAlloc, type FoundContract } from "./recognise";
+import { type Alloc, type ContractPlace, recogniseAlloc, type FoundContract } from "./recognise";
 import type { StateReader } from "./state-reader";
 
 interface Reading<Description> {
@@ -44,7 +44,7 @@ export async function inspectContracts(
   likely: readonly Address[],
 ): Promise<KnownContract[]> {
   const known: KnownContract[] = [];
-  for (const found of findInAlloc(alloc)) {
+  for (const found of recogniseAlloc(alloc)) {
     const { contract, ...place } = found;
     const slots = alloc.get(place.address)?.storage ?? new Map<bigint, bigint>();
     const reading = await read(found, slots, reader, { likely, possible: alloc.keys() }).catch(asProblem);

@@ -62,7 +62,7 @@ export function implementationIn(word: bigint | undefined): Address | null {
 }
 
 /** Ascending by address. An implementation is not listed apart from its proxy. */
-export function findContracts(
+export function recogniseAccounts(
   accounts: Iterable<readonly [Address, code: Uint8Array]>,
   storageAt: (address: Address, slot: bigint) => bigint | undefined,
 ): FoundContract[] {
@@ -83,8 +83,8 @@ export function findContracts(
 }
 
 /** The same among the accounts of a genesis. */
-export function findInAlloc(alloc: Alloc): FoundContract[] {
-  return findContracts(
+export function recogniseAlloc(alloc: Alloc): FoundContract[] {
+  return recogniseAccounts(
     Array.from(alloc, ([address, { code }]) => [address, code] as const),
     (address, slot) => alloc.get(address)?.storage.get(slot),
   );

@@ -8,7 +8,7 @@ import { keccak256Hex } from "../../base/keccak";
 import type { OpcodeEntry } from "../../evm/internals";
 import type { Machine } from "../../evm/machine";
 import { compiledLayout } from "../../sets/compiled-layout";
-import { type Alloc, findInAlloc } from "../../sets/recognise";
+import { type Alloc, recogniseAlloc } from "../../sets/recognise";
 import type { StorageField } from "../../storage/types";
 import type { StandIns } from "./keys";
 
@@ -50,7 +50,7 @@ export class SlotOrigins {
     for (const namespace of new Set([...alloc.values()].flatMap(({ code }) => namespacesIn(code))))
       for (let slot = 0; slot < SLOTS_IN_A_NAMESPACE; slot++) variables.push(namespace + BigInt(slot));
     // Of our own contracts the layout is known, however far out their variables lie.
-    for (const name of new Set(findInAlloc(alloc).flatMap(({ contract }) => contract.builds)))
+    for (const name of new Set(recogniseAlloc(alloc).flatMap(({ contract }) => contract.builds)))
       variables.push(...compiledLayout(name).variables.flatMap((variable) => hashedFrom(variable, 0n)));
     for (const slot of variables) this.note(toWord(slot));
     for (const address of addresses)
