@@ -17,7 +17,7 @@ export interface CommandDefinition {
   /** Declares arguments and flags. Every command gets `--json` and `--debug` without asking. */
   configure(command: Command): void;
   /** Imports the file that does the work. */
-  load(): Promise<{ readonly run: Run }>;
+  load(positionals: readonly string[]): Promise<{ readonly run: Run }>;
 }
 
 /**

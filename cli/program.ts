@@ -83,7 +83,7 @@ function buildProgram(
       .action(async () => {
         assertValuesGiven(command);
         const options = command.opts();
-        const { run } = await definition.load();
+        const { run } = await definition.load(command.args);
         const work = (): Promise<number> =>
           run(command.args, options as never, new Output(options.json === true), name);
         onStatus(await withTerms(flagTerms(definition.flags), work));

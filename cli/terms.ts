@@ -4,10 +4,12 @@ import type { Terms } from "../base/terms";
 const FLAGS: Readonly<Record<string, string>> = {
   abis: "--abi",
   account: "--from",
+  approveProposal: "--on-chain",
   assumeYes: "--yes",
   bindings: "--bind",
   candidates: "--candidate-rpc",
   doneStep: "--done",
+  functions: "--function",
   gasPriceWei: "--gas-price",
   isContractBroken: "--broken-contract",
   journalFile: "--journal",

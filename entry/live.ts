@@ -6,9 +6,27 @@ export {
   type SignatureCheck,
   type ValidatorSet,
 } from "../consensus/validator-set";
+export { type AllowlistChange, type AllowlistOutcome, changeAllowlist } from "../live/allowlist/change";
+export { type AllowlistOverview, fetchAllowlist } from "../live/allowlist/overview";
 export { type Applied, applyPlan } from "../live/apply/apply";
 export type { ApplyOptions } from "../live/apply/session";
 export { deploy, type Deployment, type DeployRequest } from "../live/deploy/deploy";
+export {
+  castVote,
+  discardVotes,
+  fetchTally,
+  type HeaderTally,
+  type VoteOptions,
+  type VoteOutcome,
+} from "../live/header-vote";
+export type { TransactionOptions } from "../live/open-writer";
+export { approveProposal, signProposal, withdrawApproval } from "../live/proposals/approve";
+export { createProposal, type ProposalRequest } from "../live/proposals/create";
+export { executeProposal } from "../live/proposals/execute";
+export { inspectProposal } from "../live/proposals/inspect";
+export { fetchConsortium } from "../live/proposals/owner";
+export type { Proposal } from "../live/proposals/proposal";
+export type { ProposalReview } from "../live/proposals/review";
 export { rehearseLive } from "../live/rehearse-live";
 export { RpcClient } from "../live/rpc-client";
 export type { ChainStatus } from "../live/status/report";

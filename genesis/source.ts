@@ -39,6 +39,6 @@ export async function textOfGenesis(source: GenesisSource): Promise<DecodedText>
   return file ?? inUtf8(formatJsonFile(json));
 }
 
-function inUtf8(text: string): DecodedText {
+export function inUtf8(text: string): DecodedText {
   return { text, encoding: "utf-8", hasByteOrderMark: false, isLossy: false };
 }

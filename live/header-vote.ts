@@ -4,9 +4,12 @@ import { setTimeout } from "node:timers/promises";
 import type { Address } from "../base/address";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, note, warning } from "../base/findings";
+import { option } from "../base/terms";
 import { sentenceOf } from "../base/words";
 import { votesToChange } from "../consensus/voting";
+import { parseCheckedAddress } from "../input/checked-address";
 import { fetchHeadNumber } from "./node-reads";
+import { clientFor, type NodeSource } from "./node-source";
 import type { RpcClient } from "./rpc-client";
 import type { Assessment } from "./write/assess";
 import { probeNode } from "./write/candidate";
@@ -28,7 +31,7 @@ export interface HeaderTally {
 
 export interface VoteOptions extends GuardOptions {
   /** The nodes that are to vote, besides the one that the chain is read from. */
-  readonly voters?: readonly RpcClient[];
+  readonly voters?: readonly NodeSource[] | undefined;
   /** For the votes to show in blocks. Default: 120. */
   readonly waitSeconds?: number;
 }
@@ -46,31 +49,47 @@ const DEFAULT_WAIT_SECONDS = 120;
 /** One turn each to vote, one more if an epoch's end clears the votes, and one to spare. */
 const TURNS_TO_CARRY = 3;
 
-export async function fetchTally(rpc: RpcClient, options: SandboxOptions): Promise<HeaderTally> {
-  return tallyIn(await openHeaderMode(rpc, options));
+/**
+ * The validators, and the votes in this epoch's headers that have not carried yet.
+ * @example const { motions, votesNeeded } = await fetchTally("http://north:8545");
+ */
+export async function fetchTally(node: NodeSource, options: SandboxOptions = {}): Promise<HeaderTally> {
+  return tallyIn(await openHeaderMode(clientFor(node), options));
 }
 
 /**
  * Has each node vote, follows the blocks, and discards the proposals once the vote has carried: a node that kept its
  * own would undo a later vote the other way. It is safe to run again.
+ * @param add Whether the vote is to add the validator, or to drop it.
+ * @example await castVote(north, newcomer, true, { voters: [east, south], candidates: [newcomersNode] });
  */
 export async function castVote(
-  rpc: RpcClient,
-  subject: Address,
+  node: NodeSource,
+  validator: string,
   add: boolean,
   options: VoteOptions = {},
 ): Promise<VoteOutcome> {
-  const nodes = [rpc, ...(options.voters ?? [])];
+  const subject = parseCheckedAddress(validator, option("validator"));
+  // Anything else would be neither vote, and the text "drop" would count as true.
+  if (typeof add !== "boolean")
+    throw new InputError("BAD_OPTION", {
+      problem: "The vote is neither true nor false",
+      fix: "Give true to add the validator, or false to drop it",
+    });
+  const rpc = clientFor(node);
+  const others = (options.voters ?? []).map((voter) => clientFor(voter));
+  const discard = async (): Promise<readonly Finding[]> =>
+    (await discardVotes([rpc, ...others], subject)).findings;
   const sandbox = await openHeaderMode(rpc, options);
   const before = await tallyIn(sandbox);
   const hasCarried = (validators: readonly Address[] | undefined): boolean =>
     validators?.includes(subject) === add;
   if (hasCarried(before.validators)) {
-    const findings = options.dryRun ? [] : await discardWhere(nodes, subject);
+    const findings = options.dryRun ? [] : await discard();
     return { ...before, status: "carried", rehearsal: undefined, findings };
   }
 
-  const { voters, findings } = await votersAmong(rpc, options.voters ?? [], before.validators);
+  const { voters, findings } = await votersAmong(rpc, others, before.validators);
   const rehearsal = await guardOn(sandbox, rpc, headerVote(subject, add), options);
   if (options.dryRun) return { ...before, status: "dry-run", rehearsal, findings };
   for (const proposals of voters.values()) await proposals.set(subject, add);
@@ -94,26 +113,34 @@ export async function castVote(
     ...after,
     status: "carried",
     rehearsal,
-    findings: [...findings, ...(await discardWhere(nodes, subject))],
+    findings: [...findings, ...(await discard())],
   };
 }
 
-/** Discards on every node that it can reach, and returns a warning for each other. Votes already in blocks stay. */
-export async function discardWhere(nodes: readonly RpcClient[], subject: Address): Promise<Finding[]> {
+/**
+ * Has nodes stop voting about a validator, with a warning for each that cannot be reached. Votes already in blocks stay.
+ * @example await discardVotes([north, east], newcomer);
+ */
+export async function discardVotes(
+  nodes: readonly NodeSource[],
+  validator: string,
+): Promise<{ discardedCount: number; findings: Finding[] }> {
+  const subject = parseCheckedAddress(validator, option("validator"));
+  const clients = [nodes].flat().map((node) => clientFor(node));
   const findings: Finding[] = [];
-  for (const node of nodes) {
+  for (const node of clients) {
     try {
       await (await NodeProposals.of(node)).set(subject, undefined);
     } catch (error) {
       if (!(error instanceof QuorateError)) throw error;
       findings.push(
         warning("VOTE_NOT_DISCARDED", {
-          problem: `${error.message} It may still hold its vote on ${subject}`,
+          problem: `${sentenceOf(error)} It may still hold its vote on ${subject}`,
         }),
       );
     }
   }
-  return findings;
+  return { discardedCount: clients.length - findings.length, findings };
 }
 
 /** Every node is checked before any votes, so that a wrong URL leaves nothing half done. */
@@ -136,7 +163,8 @@ async function votersAmong(
         : `${node.name} is the node of ${probe.validator}, which is not a validator.`;
     if (node !== first || others.length === 0) {
       throw new InputError("VOTER_NOT_READY", {
-        problem: `${fault} Only validators' nodes can vote: name them with --voter-rpc`,
+        problem: fault,
+        fix: `Only validators' nodes can vote: name them with ${option("voters")}`,
       });
     }
     findings.push(note("NOT_A_VOTER", { problem: `${fault} It is only read from` }));
@@ -147,10 +175,10 @@ async function votersAmong(
 async function openHeaderMode(rpc: RpcClient, options: SandboxOptions): Promise<Sandbox> {
   const sandbox = await Sandbox.open(rpc, options);
   if (sandbox !== undefined && sandbox.validatorContract === undefined) return sandbox;
-  const cause = sandbox
-    ? 'takes its validators from a contract. Use "quorate allowlist"'
-    : "is not QBFT or IBFT. Check the URL";
-  throw new InputError("VOTING_UNAVAILABLE", { problem: `The chain has no header votes: it ${cause}` });
+  const [cause, fix] = sandbox
+    ? ["takes its validators from a contract", 'Use "quorate allowlist"']
+    : ["is not QBFT or IBFT", "Check the URL"];
+  throw new InputError("VOTING_UNAVAILABLE", { problem: `The chain has no header votes: it ${cause}`, fix });
 }
 
 async function tallyIn({ copy: { node } }: Sandbox): Promise<HeaderTally> {

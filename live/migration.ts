@@ -8,11 +8,25 @@ import {
 } from "../precompiles/validator-config/layout";
 import { readField } from "../storage/slots";
 import { LiveContract } from "./contract";
+import { openWriter, type TransactionOptions } from "./open-writer";
 import type { RpcClient } from "./rpc-client";
-import type { Write } from "./write/writer";
+import type { Write, WriteResult } from "./write/writer";
+
+/** Sends what is left of the migration. `stepsLeft` is above zero only after a dry run. */
+export async function migrateValidatorConfig(
+  rpc: RpcClient,
+  options: TransactionOptions,
+): Promise<{ results: WriteResult[]; stepsLeft: number }> {
+  const steps = await migrationSteps(rpc);
+  const writer = await openWriter(rpc, options);
+  const results = [];
+  // Each builds on the one before, so a dry run can try only the first.
+  for (const step of options.dryRun ? steps.slice(0, 1) : steps) results.push(await writer.send(step));
+  return { results, stepsLeft: options.dryRun ? steps.length : 0 };
+}
 
 /** What is left to send, in order. It is read from the chain, so a migration that was broken off goes on from there. */
-export async function migrationSteps(rpc: RpcClient): Promise<Write[]> {
+async function migrationSteps(rpc: RpcClient): Promise<Write[]> {
   const v2 = await LiveContract.at(rpc, "validator-config-v2", VALIDATOR_CONFIG_V2_ADDRESS);
   if ((await v2.ask<[boolean]>("isInitialized"))[0]) return [];
   const v1 = await LiveContract.at(rpc, "validator-config", VALIDATOR_CONFIG_ADDRESS);

@@ -4,6 +4,7 @@ import { network } from "hardhat";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
 import { packagePath } from "../base/package";
+import { type OptionValue, withTerms } from "../base/terms";
 import { addressOf } from "../input/option-checks";
 import { parseSeconds, parseWei, parseWholeNumber, tryParseYesNo } from "../input/units";
 import { deploy, type DeployRequest } from "../live/deploy/deploy";
@@ -12,11 +13,34 @@ import { RpcClient } from "../live/rpc-client";
 import { signerFromText } from "../live/write/keys";
 import { Writer } from "../live/write/writer";
 
-const SWITCHES = ["replace", "dry-run", "yes"];
-const SETTINGS = [
-  ...["list", "consortium", "owner", "inbound", "name", "deployments"],
-  ...["genesis", "contract-address", "gas-price", "gas-limit", "nonce", "wait"],
-];
+/** The variables that stand for the library's options, after `DEPLOY_`. */
+const VARIABLES: Readonly<Record<string, string>> = {
+  assumeYes: "yes",
+  consortium: "consortium",
+  contractAddress: "contract-address",
+  dryRun: "dry-run",
+  file: "deployments",
+  gasLimit: "gas-limit",
+  gasPriceWei: "gas-price",
+  genesis: "genesis",
+  inbound: "inbound",
+  list: "list",
+  name: "name",
+  nonce: "nonce",
+  owner: "owner",
+  replace: "replace",
+  waitSeconds: "wait",
+};
+
+/** No variable stands for these, so a way out that needs one leads to the command. */
+const ONLY_AS_FLAGS: Readonly<Record<string, string>> = {
+  allowHalt: "--allow-halt",
+  assumeOnline: "--assume-online",
+  candidates: "--candidate-rpc",
+  jwtFile: "--jwt-file",
+  timeoutSeconds: "--rpc-timeout",
+  unsignedFile: "--unsigned",
+};
 
 /** The variable that stands for a flag of `quorate deploy`. */
 export function setting(flag: string): string | undefined {
@@ -35,21 +59,16 @@ export function fileOrExample(flag: string, example: string): string {
 
 /** Deploys to the chosen network, prints the result, and sets the exit status as `quorate deploy` would. */
 export function runDeployment(request: DeployRequest): void {
-  run(request).catch((error: unknown) => {
-    console.error(error instanceof QuorateError ? `error: ${withVariables(error.message)}` : error);
+  withTerms(variableTerms, () => run(request)).catch((error: unknown) => {
+    console.error(error instanceof QuorateError ? `error: ${error.message}` : error);
     process.exitCode = error instanceof InputError ? 2 : 1;
   });
 }
 
 async function run(request: DeployRequest): Promise<void> {
   const options = { file: setting("deployments"), replace: isOn("replace"), onFinding: report };
-  const { handover, ...deployment } = await deploy(
-    openWriter(),
-    { ...request, name: setting("name") },
-    options,
-  );
-  const reworded = handover && { ...handover, reason: withVariables(handover.reason) };
-  console.log(describeDeployment({ ...deployment, handover: reworded }).join("\n"));
+  const deployment = await deploy(openWriter(), { ...request, name: setting("name") }, options);
+  console.log(describeDeployment(deployment).join("\n"));
 }
 
 function openWriter(): Writer {
@@ -92,15 +111,14 @@ function isOn(flag: string): boolean {
 }
 
 function report(finding: Finding): void {
-  console.error(`${finding.severity}: ${withVariables(formatFinding(finding))}`);
+  console.error(`${finding.severity}: ${formatFinding(finding)}`);
 }
 
-/** The library's ways out name flags. */
-function withVariables(text: string): string {
-  return text.replace(/--([a-z-]+)( (?=\d))?/g, (whole, flag: string, beforeValue?: string) => {
-    if (SWITCHES.includes(flag)) return `${variableFor(flag)}=true`;
-    return SETTINGS.includes(flag) ? variableFor(flag) + (beforeValue ? "=" : "") : whole;
-  });
+function variableTerms(name: string, value?: OptionValue): string {
+  if (name === "jwt") return "QUORATE_JWT";
+  const flag = VARIABLES[name];
+  if (flag === undefined) return `${ONLY_AS_FLAGS[name] ?? name} (with "quorate deploy")`;
+  return value === undefined ? variableFor(flag) : `${variableFor(flag)}=${String(value)}`;
 }
 
 function variableFor(flag: string): string {

@@ -17,6 +17,8 @@ import { validatorsOf } from "../sets/allowlist/members";
 import { type GenesisProof, proveGenesis } from "./prove-genesis";
 
 export interface CreateGenesisOptions extends GenesisOptions {
+  /** Checks and runs it by the rules of this release of Besu. The genesis stays the same. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
   /** The file to write once the proof has passed. Without it nothing is written. */
   readonly out?: string;
   /** Replace `out` even if it has other content. */
@@ -52,9 +54,14 @@ export async function createGenesis(options: CreateGenesisOptions): Promise<Crea
   assertBesuCanRun(settings);
   const genesis = genesisFor(settings);
   const text = genesisText(genesis);
+  const { besuVersion } = options;
+  const ofRelease =
+    besuVersion === undefined
+      ? []
+      : await (await import("../genesis/check/for-release")).checkForRelease(text, besuVersion);
   const proof = await proveGenesis(
     text,
-    { ...settings, validators: validatorsOf(settings.members) },
+    { ...settings, besuVersion, validators: validatorsOf(settings.members) },
     options.onProgress,
   );
 
@@ -67,7 +74,7 @@ export async function createGenesis(options: CreateGenesisOptions): Promise<Crea
     offlineTolerance: offlineTolerance(count),
     byzantineTolerance: byzantineTolerance(count),
     requirements: requirementsOf(settings),
-    findings: [...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings)],
+    findings: [...doubtsAbout(settings, Date.now() / 1000), ...doubtsAboutPredeploys(settings), ...ofRelease],
     written: options.out === undefined ? undefined : await writeFileSafely(options.out, text, options),
   };
 }

@@ -14,6 +14,8 @@ import { simulatorReader } from "./state-reader";
 /** What a genesis is meant to start. */
 export interface GenesisClaim extends PredeployClaim {
   readonly engine: BftEngine;
+  /** Whose rules it runs by. Default: the pinned release. */
+  readonly besuVersion?: string | undefined;
   /** Absent in header mode. */
   readonly contractAddress: Address | undefined;
   readonly validators: readonly Address[];
@@ -62,7 +64,11 @@ export async function proveGenesis(
 
 async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): Promise<GenesisProof> {
   // With the clock at 0, each block comes one period after its parent, whenever this runs.
-  const parts = await createParts({ genesis: JSON.parse(text) as object, clock: () => 0 });
+  const parts = await createParts({
+    genesis: JSON.parse(text) as object,
+    besuVersion: claim.besuVersion,
+    clock: () => 0,
+  });
   const { chain } = parts.node;
   const simulator = new Provider(parts);
   const ask = async <Answer>(method: string, ...params: unknown[]): Promise<Answer> =>

@@ -32,7 +32,7 @@ export function functionCommands(
         addAddressFlag(action === "send" ? addWriteFlags(command) : addRpcFlags(command), target);
       },
       async load() {
-        const work = (await import("./call"))[action];
+        const work = action === "send" ? (await import("./send")).send : (await import("./view")).view;
         const call = { target, name: name.replace(/V2$/, ""), parameters };
         return { run: (texts, flags: ContractFlags, output) => work({ ...call, texts }, flags, output) };
       },

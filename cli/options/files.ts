@@ -7,21 +7,11 @@ import { assertNotUrl } from "./values";
 
 /** Refuses to write a result over the list that it was made from, which even `--force` cannot mean. */
 export async function assertNotTheList(out: string | undefined, list: string, kind = "list"): Promise<void> {
-  if (out === undefined) return;
-  if (out.trim() === "" || out === "-") {
-    throw new InputError("BAD_USAGE", {
-      problem: "--out needs the name of a file. For standard output, use --json instead",
-    });
-  }
-  const [one, other] = await Promise.all(
-    [out, list].map((file) => stat(file, { bigint: true }).catch(() => undefined)),
-  );
-  if (one !== undefined && one.dev === other?.dev && one.ino === other.ino) {
-    throw new InputError("BAD_USAGE", {
-      problem: `${out} is the ${kind} itself`,
-      fix: "Give --out another name",
-    });
-  }
+  if (out === undefined || !(await wouldReplace(out, list))) return;
+  throw new InputError("BAD_USAGE", {
+    problem: `${out} is the ${kind} itself`,
+    fix: "Give --out another name",
+  });
 }
 
 export interface Destination {
@@ -47,15 +37,29 @@ export async function assertNotAnInput(
   inputs: readonly (string | undefined)[],
   flag = "--out",
 ): Promise<void> {
-  await assertNotTheList(out, "");
+  if (out !== undefined) assertFileName(out);
   for (const input of inputs.filter((one) => one !== undefined)) {
     assertNotUrl(input);
-    await assertNotTheList(out, input).catch((cause: unknown) => {
-      const words = {
-        problem: `${flag} names ${input}, which this command reads and never replaces`,
-        fix: "Give another name",
-      };
-      throw new InputError("BAD_USAGE", words, { cause });
+    if (out === undefined || !(await wouldReplace(out, input))) continue;
+    throw new InputError("BAD_USAGE", {
+      problem: `${flag} names ${input}, which this command reads and never replaces`,
+      fix: "Give another name",
     });
   }
+}
+
+async function wouldReplace(out: string, input: string): Promise<boolean> {
+  assertFileName(out);
+  const [one, other] = await Promise.all(
+    [out, input].map((file) => stat(file, { bigint: true }).catch(() => undefined)),
+  );
+  return one !== undefined && one.dev === other?.dev && one.ino === other.ino;
+}
+
+function assertFileName(out: string): void {
+  if (out.trim() !== "" && out !== "-") return;
+  throw new InputError("BAD_USAGE", {
+    problem: "--out needs the name of a file",
+    fix: "For standard output, use --json instead",
+  });
 }

@@ -1,5 +1,6 @@
 /** Where a command gets its key. */
 import { InputError } from "../../base/errors";
+import { parseCheckedAddress } from "../../input/checked-address";
 import { RpcClient } from "../../live/rpc-client";
 import {
   readPasswordFile,
@@ -11,7 +12,6 @@ import type { Signer } from "../../live/write/signer";
 import type { KeyFlags, ManyKeyFlags } from "../flags/write";
 import type { Output } from "../output";
 import { askSecret, hasTerminal } from "./prompt";
-import { parseAddressFlag } from "./values";
 
 /** Long enough for a signer that asks a person. */
 const SIGNER_TIMEOUT_SECONDS = 120;
@@ -42,7 +42,7 @@ async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | und
       problem: "--password-file belongs to --keystore",
       fix: "Add that, or leave it out",
     });
-  const from = flags.from === undefined ? undefined : await parseAddressFlag(flags.from, "--from");
+  const from = flags.from === undefined ? undefined : parseCheckedAddress(flags.from, "--from");
 
   if (signerUrl !== undefined) {
     const { remoteSigner } = await import("../../live/write/remote-signer");
@@ -71,7 +71,7 @@ export async function findSigners(flags: ManyKeyFlags, output: Output): Promise<
     const { remoteSigners } = await import("../../live/write/remote-signer");
     signers.push(...(await remoteSigners(await connectToSigner(signerUrl))));
   }
-  const only = from === undefined ? undefined : await parseAddressFlag(from, "--from");
+  const only = from === undefined ? undefined : parseCheckedAddress(from, "--from");
   return signers.filter(({ address }) => only === undefined || address === only);
 }
 

@@ -2,6 +2,7 @@
 import path from "node:path";
 
 import { InputError, printable, quote } from "../../base/errors";
+import { sentenceOf } from "../../base/words";
 import { tryParseYesNo } from "../../input/units";
 import { parseFormat } from "../../server/logging/format";
 import { Logging, type LoggingOptions } from "../../server/logging/logging";
@@ -15,20 +16,20 @@ import {
   startOperations,
 } from "../../server/operations/service";
 import type { TlsSettings } from "../../server/operations/tls";
-import { PERIOD, tryParsePeriod } from "../duration";
 import type { OperationsFlags, SettingName } from "../flags/operations";
-import { flagOf, gatherSettings, type Given } from "./operations-sources";
+import { flagOf, gatherSettings, type GivenSetting } from "./operations-sources";
+import { PERIOD, tryParsePeriod } from "./period";
 
-type Settings = ReadonlyMap<SettingName, Given>;
+type Settings = ReadonlyMap<SettingName, GivenSetting>;
 
-interface Surroundings extends Pick<LoggingOptions, "write" | "hasColours"> {
+interface ProcessDefaults extends Pick<LoggingOptions, "write" | "hasColours"> {
   readonly defaultListenAddress?: string | undefined;
 }
 
 export async function resolveOperations(
   flags: OperationsFlags,
   environment: NodeJS.ProcessEnv,
-  { defaultListenAddress = "", ...output }: Surroundings,
+  { defaultListenAddress = "", ...output }: ProcessDefaults,
 ): Promise<OperationsOptions> {
   const settings = await gatherSettings(flags, environment);
   const logging = new Logging({
@@ -98,7 +99,7 @@ function metricsFrom(settings: Settings, logging: Logging): OperationsSettings["
 }
 
 function read<T>(
-  given: Given | undefined,
+  given: GivenSetting | undefined,
   parse: (text: string) => T | undefined,
   expected: string,
 ): T | undefined {
@@ -114,7 +115,7 @@ function read<T>(
 
 /** The text as given, once `parse` has accepted it. */
 function checked(
-  given: Given | undefined,
+  given: GivenSetting | undefined,
   parse: (text: string) => unknown,
   advice: string,
 ): string | undefined {
@@ -127,13 +128,13 @@ function checked(
     if (!(cause instanceof InputError)) throw cause;
     throw new InputError(cause.code, {
       place: given.place,
-      problem: printable(redact(cause.message)),
+      problem: printable(redact(sentenceOf(cause))),
       fix: advice,
     });
   }
 }
 
-function filesOf(given: Given | undefined): string[] {
+function filesOf(given: GivenSetting | undefined): string[] {
   if (given === undefined) return [];
   const names = given.values.map((name) => name.trim()).filter((name) => name !== "");
   if (names.some((name) => /-----BEGIN|^(0x)?[\da-f]{64}$/i.test(name)))

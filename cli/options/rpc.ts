@@ -1,12 +1,11 @@
 /** From the flags that name a node to a client for it. */
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
+import { parseCheckedAddress } from "../../input/checked-address";
 import { parseDuration } from "../../input/units";
-import type { CopyOptions } from "../../live/copy/copy-chain";
 import type { RpcClient } from "../../live/rpc-client";
-import type { CopyFlags, RpcFlags } from "../flags/rpc";
-import { rulesOptionsFrom } from "../flags/rules";
-import { assertNotUrl, ifGiven, parseAddressFlag, parseBlockFlag } from "./values";
+import type { RpcFlags } from "../flags/rpc";
+import { ifGiven } from "./values";
 
 const LONGEST_TIMEOUT_SECONDS = 3600;
 
@@ -42,28 +41,10 @@ export async function connect(
   return new RpcClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
 }
 
-/** The node and what `copyLiveChain` needs, if `--rpc` was given. */
-export async function copySourceFrom(
-  flags: CopyFlags,
-): Promise<{ rpc: RpcClient; options: CopyOptions } | undefined> {
-  const { genesis, block } = flags;
-  assertNotUrl(genesis);
-  const rpc = await connect(flags, { "--block": block });
-  if (rpc === undefined) return undefined;
-  const contractAddress = await contractAddressFrom(flags);
-  return {
-    rpc,
-    options: {
-      ...rulesOptionsFrom(flags),
-      genesis,
-      block: parseBlockFlag(block, "--block"),
-      contractAddress,
-    },
-  };
-}
-
-export async function contractAddressFrom({ contractAddress }: RpcFlags): Promise<Address | undefined> {
-  return contractAddress === undefined ? undefined : parseAddressFlag(contractAddress, "--contract-address");
+export function contractAddressFrom({
+  contractAddress,
+}: Pick<RpcFlags, "contractAddress">): Address | undefined {
+  return ifGiven(contractAddress, (text) => parseCheckedAddress(text, "--contract-address"));
 }
 
 export async function requireRpc(flags: RpcFlags): Promise<RpcClient> {

@@ -1,17 +1,16 @@
 /** What `status` and `monitor` make of their flags. */
 import { InputError } from "../../base/errors";
 import type { StatusOptions } from "../../live/status/watcher";
-import { PERIOD, tryParsePeriod } from "../duration";
 import { rulesOptionsFrom } from "../flags/rules";
 import type { StatusFlags } from "../flags/status";
-import { assertNotUrl, parseAddressFlag } from "./values";
+import { PERIOD, tryParsePeriod } from "./period";
+import { contractAddressFrom } from "./rpc";
+import { assertNotUrl } from "./values";
 
 const LINGER_MILLISECONDS = 250;
 
-export async function statusOptionsFrom(
-  flags: StatusFlags,
-): Promise<{ urls: string[]; options: StatusOptions }> {
-  const { rpc = [], genesis, contractAddress, jwtFile, rpcTimeout } = flags;
+export function statusOptionsFrom(flags: StatusFlags): { urls: string[]; options: StatusOptions } {
+  const { rpc = [], genesis, jwtFile, rpcTimeout } = flags;
   const timeoutSeconds = rpcTimeout === undefined ? undefined : tryParsePeriod(rpcTimeout);
   if (rpcTimeout !== undefined && timeoutSeconds === undefined)
     throw new InputError("BAD_USAGE", { problem: `--rpc-timeout must be ${PERIOD}` });
@@ -25,10 +24,7 @@ export async function statusOptionsFrom(
       jwtFile,
       timeoutSeconds,
       genesis,
-      contractAddress:
-        contractAddress === undefined
-          ? undefined
-          : await parseAddressFlag(contractAddress, "--contract-address"),
+      contractAddress: contractAddressFrom(flags),
     },
   };
 }

@@ -9,13 +9,13 @@ import type { Output } from "../output";
 import { assertNotUrl } from "./values";
 
 /** What a list is judged for here is the business of the plan, not of a new chain. */
-const BESIDE_THE_POINT = ["FEW_VALIDATORS", "VALIDATORS_AS_ACCOUNTS"];
+const ONLY_FOR_NEW_CHAINS = ["FEW_VALIDATORS", "VALIDATORS_AS_ACCOUNTS"];
 
 /**
  * The words of a flag that may be repeated, or hold several addresses, or a JSON array of them.
  * @param named Entries of lists. As in a plan, `West` stands for that validator, and `West account` for its account.
  */
-export function wordsOf(
+export function addressesFrom(
   values: readonly string[] | undefined,
   flag: string,
   named: readonly Candidate[] = [],
@@ -71,7 +71,7 @@ export async function candidatesFrom(
       candidates.push(...members.map((member) => (hasAccounts ? member : { ...member, account: undefined })));
       continue;
     }
-    for (const word of wordsOf([value.replace(/\s*=\s*/g, "=")], flag) ?? []) {
+    for (const word of addressesFrom([value.replace(/\s*=\s*/g, "=")], flag) ?? []) {
       const at = word.indexOf("=");
       candidates.push(at < 0 ? word : { account: word.slice(0, at), validator: word.slice(at + 1) });
     }
@@ -92,6 +92,6 @@ async function readList(
 ): Promise<{ members: readonly Member[]; hasAccounts: boolean }> {
   assertNotUrl(file);
   const { members, findings } = await readAllowlist(file);
-  output.report(findings.filter(({ code }) => !BESIDE_THE_POINT.includes(code)));
+  output.report(findings.filter(({ code }) => !ONLY_FOR_NEW_CHAINS.includes(code)));
   return { members, hasAccounts: !findings.some(({ code }) => code === "VALIDATORS_AS_ACCOUNTS") };
 }

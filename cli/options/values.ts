@@ -1,5 +1,4 @@
 /** Flags' values of the kinds that many commands take. */
-import { type Address, addressAdvice, checksumDoubt, parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { parseWholeNumber } from "../../input/units";
 
@@ -47,20 +46,6 @@ export function parseBlockFlag(text: string | undefined, flag: string): number |
     problem: `${flag} is too large for a block number`,
     fix: "Give the number, not the hash",
   });
-}
-
-export async function parseAddressFlag(text: string, flag: string): Promise<Address> {
-  const address = parseAddress(text.trim());
-  // Not shown, in case it is a key.
-  if (address === undefined) {
-    throw new InputError("BAD_ADDRESS", {
-      problem: `${flag} has a value of ${text.length} characters that is not an address`,
-      fix: addressAdvice(text),
-    });
-  }
-  const doubt = checksumDoubt(text.trim());
-  if (doubt) throw new InputError("WRONG_CHECKSUM", { place: flag, ...doubt });
-  return address;
 }
 
 /** A URL where a file belongs would be echoed by "Cannot read", password and all. */

@@ -1,22 +1,23 @@
 /** From the flags of a command that changes a running chain to the options of its guard and its writer. */
 import { InputError } from "../../base/errors";
 import { note } from "../../base/findings";
+import { parseCheckedAddress } from "../../input/checked-address";
 import { parseSeconds, parseWei, parseWholeNumber } from "../../input/units";
-import type { RpcClient } from "../../live/rpc-client";
+import type { TransactionOptions } from "../../live/open-writer";
 import type { Assessment } from "../../live/write/assess";
 import type { GuardOptions } from "../../live/write/guard";
-import { Writer, type WriterOptions } from "../../live/write/writer";
+import type { WriterOptions } from "../../live/write/writer";
 import { rulesOptionsFrom } from "../flags/rules";
 import type { GuardFlags, KeyFlags, WriteFlags } from "../flags/write";
 import { barForEach, type Output } from "../output";
 import { openSigner } from "./key";
 import { askYesOrNo, hasTerminal } from "./prompt";
-import { connectElsewhere, requireRpc } from "./rpc";
-import { assertNotUrl, ifGiven, parseAddressFlag } from "./values";
+import { connectElsewhere, contractAddressFrom } from "./rpc";
+import { assertNotUrl, ifGiven } from "./values";
 
 /** For `guard()`. Each rehearsal is told on standard error. */
 export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promise<GuardOptions> {
-  const { genesis, contractAddress, candidateRpc = [], assumeOnline, allowHalt, yes, dryRun } = flags;
+  const { genesis, candidateRpc = [], assumeOnline, allowHalt, yes, dryRun } = flags;
   assertNotUrl(genesis);
   const told = new Set<string>();
   const confirm = ({ reason }: Assessment, description: string): Promise<boolean> =>
@@ -24,7 +25,7 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
   return {
     ...rulesOptionsFrom(flags),
     ...{ genesis, assumeOnline, allowHalt, assumeYes: yes, dryRun },
-    contractAddress: await ifGiven(contractAddress, (text) => parseAddressFlag(text, "--contract-address")),
+    contractAddress: contractAddressFrom(flags),
     candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),
     confirm: hasTerminal() ? confirm : undefined,
     onAssessed({ findings }) {
@@ -65,14 +66,14 @@ export async function writerOptionsFrom(
   };
 }
 
-/** @param rpc A client that the command has already made. */
-export async function openWriter(flags: WriteFlags, output: Output, rpc?: RpcClient): Promise<Writer> {
-  const node = rpc ?? (await requireRpc(flags));
-  const options = await writerOptionsFrom(flags, output);
-  const needsNoKey = options.dryRun === true || options.unsignedFile !== undefined;
+/** The key is opened only when it is needed, so that no password is asked for a change that cannot be made. */
+export async function transactionOptionsFrom(
+  flags: WriteFlags & { readonly signature?: string },
+  output: Output,
+): Promise<TransactionOptions> {
+  const { from, dryRun, unsigned, signature } = flags;
+  const needsNoKey = dryRun === true || (unsigned ?? signature) !== undefined;
   const sender =
-    needsNoKey && flags.from !== undefined
-      ? await parseAddressFlag(flags.from, "--from")
-      : await openSigner(flags, output);
-  return new Writer(node, { ...options, sender });
+    needsNoKey && from !== undefined ? parseCheckedAddress(from, "--from") : () => openSigner(flags, output);
+  return { ...(await writerOptionsFrom(flags, output)), sender };
 }

@@ -2,7 +2,10 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
+import { parseCheckedAddress } from "../../input/checked-address";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
 import { AllowlistView } from "../../sets/allowlist/view";
+import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { nodeReader } from "../state-reader";
 import { simulateCall } from "../write/revert";
@@ -51,4 +54,16 @@ export class LiveAllowlist extends AllowlistView {
 
 export function lower(address: unknown): Address {
   return String(address).toLowerCase() as Address;
+}
+
+export interface AllowlistAddress {
+  /** The allowlist. Default: 0x…7777. */
+  readonly contractAddress?: string | undefined;
+}
+
+export function openAllowlist(
+  node: NodeSource,
+  address: string = DEFAULT_ALLOWLIST_ADDRESS,
+): Promise<LiveAllowlist> {
+  return LiveAllowlist.at(clientFor(node), parseCheckedAddress(address, option("contractAddress")));
 }

@@ -1,9 +1,12 @@
 import type { Address } from "../../base/address";
 import type { OnProgress } from "../../base/progress";
+import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
+import { parseCheckedAddress } from "../../input/checked-address";
 import { fetchLogs } from "../logs";
 import { fetchHeadNumber } from "../node-reads";
-import { type LiveAllowlist, lower } from "./contract";
+import type { NodeSource } from "../node-source";
+import { type AllowlistAddress, type LiveAllowlist, lower, openAllowlist } from "./contract";
 
 export interface AllowlistOverview {
   readonly members: readonly { readonly account: Address; readonly validator: Address | null }[];
@@ -72,4 +75,21 @@ export async function overviewOf(
       }))
       .filter(({ voters }) => voters.length > 0),
   };
+}
+
+/**
+ * The members, their validators and the open ballots.
+ * @example const { members, ballots } = await fetchAllowlist("http://127.0.0.1:8545");
+ */
+export async function fetchAllowlist(
+  node: NodeSource,
+  options: AllowlistAddress & {
+    /** From `readAllowlist`. Only this finds a first member that has no validator and has never acted. */
+    readonly members?: readonly { readonly account: string }[] | undefined;
+    readonly onProgress?: OnProgress | undefined;
+  } = {},
+): Promise<AllowlistOverview> {
+  const { contractAddress, members = [], onProgress } = options;
+  const accounts = members.map(({ account }) => parseCheckedAddress(account, option("members")));
+  return overviewOf(await openAllowlist(node, contractAddress), accounts, onProgress);
 }

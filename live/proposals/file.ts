@@ -15,7 +15,7 @@ import { type Proposal, proposalId } from "./proposal";
 const FORMAT = "quorate-proposal";
 const ADDRESS = addressField("address", /address/);
 /** The last second that a `Date` can show. */
-const LATEST_EXPIRY = 8_640_000_000_000n;
+export const LATEST_EXPIRY = 8_640_000_000_000n;
 
 export async function writeProposal(
   file: string,

@@ -4,10 +4,13 @@ import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
 import type { Consortium } from "../../consensus/policy/policy";
+import { parseCheckedAddress } from "../../input/checked-address";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { readPolicyOwner } from "../../sets/policy-owner/state";
 import { recogniseCode } from "../../sets/recognise";
 import { abiOf } from "../../sets/view";
 import { LiveContract } from "../contract";
+import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 
 export const OWNER_ABI = abiOf("policy-owner");
@@ -54,4 +57,26 @@ export class OwnerView extends LiveContract {
   async policyVersion(): Promise<number> {
     return Number(await this.read<bigint>("policyVersion"));
   }
+}
+
+export function ownerAddressOf(given: string = DEFAULT_POLICY_OWNER_ADDRESS): Address {
+  return parseCheckedAddress(given, option("owner"));
+}
+
+export function callOwner(to: Address, name: string, ...args: unknown[]): { to: Address; data: Hex } {
+  return { to, data: OWNER_ABI.encodeFunctionData(name, args) as Hex };
+}
+
+/**
+ * The organisations, members and rules that a PolicyOwner has now.
+ * @param owner Its address. Default: 0x…7779.
+ * @example const { consortium } = await fetchConsortium(url);
+ */
+export async function fetchConsortium(
+  node: NodeSource,
+  owner?: string,
+): Promise<{ owner: Address; consortium: Consortium; policyVersion: number }> {
+  const view = await OwnerView.open(clientFor(node), ownerAddressOf(owner));
+  const [consortium, policyVersion] = await Promise.all([view.consortium(), view.policyVersion()]);
+  return { owner: view.address, consortium, policyVersion };
 }

@@ -1,8 +1,8 @@
 /** Tries a proposal's action before it has its approvals, by making the call in the policy owner's name. */
-import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
 import { type Finding, isError, warning } from "../../base/findings";
-import type { Words } from "../../base/words";
+import { option } from "../../base/terms";
+import { wordsOf } from "../../base/words";
 import { applyChange, type ConsortiumChange, encodeChange } from "../../consensus/policy/change";
 import { checkConsortium } from "../../consensus/policy/check";
 import type { Consortium } from "../../consensus/policy/policy";
@@ -34,18 +34,19 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
   const { proposal, meaning, consortium, kind } = review;
   const { target, data, value } = proposal.action;
   const findings = meaning.change ? checkChange(consortium, meaning.change) : [];
-  const warn = (code: Code, words: Words): unknown => findings.push(warning(code, words));
 
   if (data !== "0x" && (await rpc.call("eth_getCode", target, "latest")) === "0x") {
     throw new QuorateError("TARGET_HAS_NO_CODE", {
       problem: `There is no contract at ${target} for the action to call`,
-      fix: "Check the address: a name after --to means the contract's usual place in a genesis",
+      fix: `Check the address: a name after ${option("to")} means the contract's usual place in a genesis`,
     });
   }
   const balance = value > 0n ? await fetchQuantity(rpc, "eth_getBalance", proposal.owner, "latest") : 0n;
   if (balance < value) {
-    const fact = `The action pays ${formatWei(value)}, and the policy owner has ${formatWei(balance)}.`;
-    throw new QuorateError("BALANCE_TOO_LOW", { problem: fact, fix: `Fund ${proposal.owner}` });
+    throw new QuorateError("BALANCE_TOO_LOW", {
+      problem: `The action pays ${formatWei(value)}, and the policy owner has ${formatWei(balance)}`,
+      fix: `Fund ${proposal.owner}`,
+    });
   }
   const fault =
     meaning.blsIdentity && (await import("../../consensus/bls")).findBlsFault(meaning.blsIdentity);
@@ -54,16 +55,20 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
   await simulateCall(rpc, change.message, change);
 
   if (data !== "0x" && meaning.contract === undefined) {
-    warn("TARGET_UNKNOWN", {
-      problem: `The code at ${target} is not quorate's, so a function's name is no proof of what it does`,
-      fix: "Check the address",
-    });
+    findings.push(
+      warning("TARGET_UNKNOWN", {
+        problem: `The code at ${target} is not quorate's, so a function's name is no proof of what it does`,
+        fix: "Check the address",
+      }),
+    );
   }
   if (kind === "policies" && !meaning.change) {
-    warn("HANDS_OVER", {
-      problem:
-        "This hands over or upgrades a contract. Afterwards the consortium's rules may no longer govern it",
-    });
+    findings.push(
+      warning("HANDS_OVER", {
+        problem:
+          "This hands over or upgrades a contract. Afterwards the consortium's rules may no longer govern it",
+      }),
+    );
   }
   return findings;
 }
@@ -75,11 +80,10 @@ export function assertOpen({ state, proposal }: ProposalReview): void {
       problem: "The proposal has been executed. It runs only once",
     });
   if (state === "expired") {
-    const words = {
+    throw new QuorateError("PROPOSAL_EXPIRED", {
       problem: `The proposal expired at ${formatTime(proposal.action.expiry)}`,
       fix: "Create it again",
-    };
-    throw new QuorateError("PROPOSAL_EXPIRED", words);
+    });
   }
   throw new QuorateError("PROPOSAL_VOID", {
     problem: "The proposal is void, because it was not made under the rules and policies now in force",
@@ -105,6 +109,6 @@ function checkChange(consortium: Consortium, change: ConsortiumChange): Finding[
     part === "rules" ? `The rule for ${String(key)}, after this change` : "After this change",
   );
   const [first] = findings.filter(isError);
-  if (first) throw new QuorateError(first.code, { place: first.path, problem: first.message });
+  if (first) throw new QuorateError(first.code, { ...wordsOf(first), place: first.path });
   return findings;
 }

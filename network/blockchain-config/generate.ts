@@ -26,6 +26,8 @@ export interface BlockchainConfigOptions {
   readonly configFile: string;
   /** A new or empty folder, or one that already holds the result. */
   readonly to: string;
+  /** The release by whose rules the genesis is checked. Default: the pinned one. */
+  readonly besuVersion?: string | undefined;
   /** Default "genesis.json". */
   readonly genesisFileName?: string | undefined;
   /** Default "key.pub". */
@@ -75,7 +77,11 @@ export async function generateBlockchainConfig(
     : earlierKeys(to, config, names);
   const text = genesisText(config, keys);
   const saved = { text, encoding: "utf-8", hasByteOrderMark: false } as const;
-  const report = await checkGenesisText(saved, { client: "besu", onProgress: options.onProgress });
+  const report = await checkGenesisText(saved, {
+    client: "besu",
+    besuVersion: options.besuVersion,
+    onProgress: options.onProgress,
+  });
   const files = isEmpty ? [{ path: names.genesis, content: text }, ...keyFiles(keys, names)] : [];
   await writeFolder(to, files, [], () => {
     if (existsSync(path.join(to, KEYS))) throw notEmpty(to);

@@ -28,6 +28,8 @@ export interface CreateNetworkOptions extends DescriptionSource {
   readonly force?: boolean | undefined;
   /** Start a new chain in the folder, with the same keys and ports. */
   readonly newGenesis?: boolean | undefined;
+  /** Also checks the genesis by the rules of this release of Besu. The files stay the same, and name the pinned one. */
+  readonly besuVersion?: string | undefined;
   /** Write new accounts as encrypted keystores. */
   readonly keystorePassword?: string | undefined;
   /** Of the blocks that prove the genesis. */
@@ -102,6 +104,11 @@ export async function planNetwork(
   const recipe = recipeOf(built, description.predeploys);
   const drift = kept ? compareRecipes(out, kept.recipe, recipe) : [];
   const text = amendGenesis?.(built.text) ?? built.text;
+  const { besuVersion } = options;
+  const ofRelease =
+    besuVersion === undefined
+      ? []
+      : await (await import("../../genesis/check/for-release")).checkForRelease(text, besuVersion);
   const genesis = await settleGenesis(out, { ...built, text }, kept, options.onProgress);
 
   const network = assembleNetwork({
@@ -133,7 +140,7 @@ export async function planNetwork(
     }),
     findings: [
       ...[checked, roster, built, genesis].flatMap((step) => step.findings),
-      ...[drift, findings, keyring.findings()].flat(),
+      ...[ofRelease, drift, findings, keyring.findings()].flat(),
       ...adviceOnNodes(out, network, nodes, kept?.network),
       ...adviceOnHosting(network, previous?.network),
       ...adviceOnOrganisations(roster, lock, kept?.network),

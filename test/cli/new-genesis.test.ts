@@ -56,4 +56,25 @@ describe("what is said of a new genesis", () => {
     const dated = await quorateIn(folder, `${create} dated.yaml --new-genesis`);
     expect(dated.stdout, dated.stderr).to.include("The genesis works").and.not.include("Timestamp");
   });
+
+  it("is judged for the release of --besu-version, which changes no file", async () => {
+    const folder = scratchFolder();
+    const read = (file: string) => readFileSync(path.join(folder, file), "utf8");
+    writeFileSync(
+      path.join(folder, "list.txt"),
+      members.map((one) => `${one.account}, ${one.validator}\n`).join(""),
+    );
+    // Besu 25.3.0 makes no Prague block without the addresses of the system contracts.
+    for (const create of ["genesis create list.txt", "network create"]) {
+      const { status, stderr } = await quorateIn(folder, `${create} --out refused --besu-version 25.3.0`);
+      expect([status, existsSync(path.join(folder, "refused"))]).to.deep.equal([2, false]);
+      expect(stderr).to.include("depositContractAddress, which Besu 25.3.0 needs");
+    }
+    const { json } = await quorateIn(
+      folder,
+      "genesis create list.txt -o new.json --besu-version 99.1.0 --json",
+    );
+    expect(json.findings.map(({ code }: any) => code)).to.include("BESU_NEWER");
+    expect(JSON.parse(read("new.json"))).to.deep.equal(buildGenesis({ members }));
+  });
 });

@@ -14,6 +14,7 @@ function read(
     path: ["allowlist", name],
     summary,
     examples: [`quorate allowlist ${name} ${NODE}`],
+    flags: { contractAddress: "--contractAddress" },
     configure(command) {
       addOriginalFlags(addRpcFlags(command)).option("--chain-id <id>", "ignored, since nothing is sent");
       if (action === "showMembers")
@@ -33,6 +34,7 @@ function write(name: string, summary: string, argument?: "validator" | "account"
     examples: [
       `quorate allowlist ${name}${argument ? ` ${argument.toUpperCase()}` : ""} --key-file member.key ${NODE}`,
     ],
+    flags: { contractAddress: "--contractAddress", subject: `<${argument ?? ""}>` },
     configure(command) {
       if (argument) command.argument(`<${argument}>`, "its address");
       addOriginalFlags(addWriteFlags(command));

@@ -1,10 +1,12 @@
+/** Lines that the original tool printed are kept to the letter, for scripts. */
 import { type Address, checksumAddress } from "../../../base/address";
 import { printable } from "../../../base/errors";
-import { overviewOf } from "../../../live/allowlist/overview";
+import { type LiveAllowlist, openAllowlist } from "../../../live/allowlist/contract";
+import { fetchAllowlist } from "../../../live/allowlist/overview";
 import { readAllowlist } from "../../../sets/allowlist/read";
+import { requireRpc } from "../../options/rpc";
 import { formatFields, type Output } from "../../output";
-import { open } from "./actions";
-import type { AllowlistFlags } from "./original-flags";
+import { type AllowlistFlags, resolveAllowlistFlags } from "./original-flags";
 
 export async function showValidators(
   _: readonly string[],
@@ -33,7 +35,12 @@ export async function showMembers(
 ): Promise<0> {
   const listed = flags.list === undefined ? [] : (await readAllowlist(flags.list)).members;
   const names = new Map(listed.map(({ account, name }) => [account, name && printable(name)]));
-  const overview = await overviewOf(await open(flags), [...names.keys()], output.progress("Reading events"));
+  const resolved = resolveAllowlistFlags(flags, process.env);
+  const overview = await fetchAllowlist(await requireRpc(resolved), {
+    contractAddress: resolved.contractAddress,
+    members: listed,
+    onProgress: output.progress("Reading events"),
+  });
   const { members, unnamedMemberCount, ballots, votesNeeded } = overview;
   const call = (account: Address): string => names.get(account) ?? account;
 
@@ -56,4 +63,9 @@ export async function showMembers(
     }),
   ]);
   return 0;
+}
+
+async function open(given: AllowlistFlags): Promise<LiveAllowlist> {
+  const flags = resolveAllowlistFlags(given, process.env);
+  return openAllowlist(await requireRpc(flags), flags.contractAddress);
 }

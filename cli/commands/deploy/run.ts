@@ -5,9 +5,11 @@ import { packagePath } from "../../../base/package";
 import { closestName } from "../../../base/suggest";
 import { deploy, type DeployRequest } from "../../../live/deploy/deploy";
 import { describeDeployment } from "../../../live/deploy/describe";
+import { openWriter } from "../../../live/open-writer";
 import type { WriteFlags } from "../../flags/write";
+import { requireRpc } from "../../options/rpc";
 import { linksFrom } from "../../options/values";
-import { openWriter } from "../../options/write";
+import { transactionOptionsFrom } from "../../options/write";
 import type { Output } from "../../output";
 
 interface Options extends WriteFlags {
@@ -39,7 +41,8 @@ export async function run(
 ): Promise<0> {
   await assertNoMisspeltKind(what);
   const request = { ...requestFrom(what, args, options), name: options.name };
-  const deployment = await deploy(await openWriter(options, output), request, {
+  const writer = await openWriter(await requireRpc(options), await transactionOptionsFrom(options, output));
+  const deployment = await deploy(writer, request, {
     file: options.deployments,
     replace: options.replace,
     onFinding: (finding) => output.report([finding]),

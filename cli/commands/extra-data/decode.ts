@@ -1,8 +1,9 @@
 import { writeFileSafely } from "../../../base/write-file";
 import { ENGINE_NAMES, extraDataForBlockHash, extraDataForSealHash } from "../../../consensus/extra-data";
 import { type AnyExtraData, decodeAnyExtraData } from "../../../consensus/extra-data-formats";
+import { parseExtraDataHex } from "../../../genesis/extra-data-text";
 import { formatFields, type Output } from "../../output";
-import { type ExtraDataFlags, parseExtraDataHex, parseType, readInput } from "./input";
+import { type ExtraDataFlags, parseType, readInput } from "./input";
 
 export async function run(
   words: readonly string[],

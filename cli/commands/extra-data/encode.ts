@@ -1,7 +1,8 @@
 import { writeFileSafely } from "../../../base/write-file";
 import { encodeAnyExtraData } from "../../../consensus/extra-data-formats";
+import { parseExtraDataFields } from "../../../genesis/extra-data-text";
 import type { Output } from "../../output";
-import { type ExtraDataFlags, parseExtraDataFields, parseType, readInput } from "./input";
+import { type ExtraDataFlags, parseType, readInput } from "./input";
 
 export async function run(
   words: readonly string[],

@@ -11,6 +11,7 @@ import type { PredeployFlags } from "./predeploy-flags";
 import { readPredeploys } from "./predeploy-options";
 
 interface Options extends BesuFlags, GenesisFlags, PredeployFlags {
+  readonly besuVersion?: string;
   readonly out?: string;
   readonly force?: boolean;
 }
@@ -31,6 +32,7 @@ export async function run([list = ""]: readonly string[], options: Options, outp
     registry: predeploys.registry,
     validatorConfig: predeploys.validatorConfig,
     policyOwner: predeploys.policyOwner,
+    besuVersion: options.besuVersion,
     out: besu ? undefined : out,
     overwrite: options.force,
     onProgress: output.progress("Making blocks"),

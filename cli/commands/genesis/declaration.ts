@@ -48,6 +48,10 @@ const create: CommandDefinition = {
       .option("-o, --out <file>", "where to write the genesis; without it, this is a dry run")
       .option("--force", "replace the file even if it has other content")
       .option("--strict", "refuse a wrong checksum, and columns whose meaning has to be assumed")
+      .option(
+        "--besu-version <version>",
+        "check and run it by the rules of this release; the file stays the same (default: the one that quorate pins)",
+      )
       .optionsGroup("Chain:")
       .option("--chain-id <id>", "(default: 1337)")
       .option("--fork <name>", "byzantium to osaka (default: prague)")

@@ -1,9 +1,9 @@
 import { InputError } from "../../../base/errors";
 import { createMonitor } from "../../../server/monitor";
-import { PERIOD, tryParsePeriod } from "../../duration";
 import type { OperationsFlags } from "../../flags/operations";
 import { DEFAULT_LISTEN_ADDRESS, type StatusFlags } from "../../flags/status";
 import { startOperationsFrom } from "../../options/operations";
+import { PERIOD, tryParsePeriod } from "../../options/period";
 import { abandonRequests, statusOptionsFrom } from "../../options/status";
 import type { Output } from "../../output";
 
@@ -15,7 +15,7 @@ export async function run(_positionals: readonly string[], flags: Options, outpu
   const intervalSeconds = tryParsePeriod(flags.interval ?? "5s");
   if (intervalSeconds === undefined)
     throw new InputError("BAD_USAGE", { problem: `--interval must be ${PERIOD}` });
-  const { urls, options } = await statusOptionsFrom(flags);
+  const { urls, options } = statusOptionsFrom(flags);
 
   const stop = new AbortController();
   const stopped = new Promise<void>((resolve) => stop.signal.addEventListener("abort", () => resolve()));

@@ -1,16 +1,16 @@
 import { InputError } from "../../../base/errors";
-import type { OnProgress } from "../../../base/progress";
 import type { BlockchainConfigOptions } from "../../../network/blockchain-config/generate";
+import { defaultFolder, sortSources } from "../../../network/describe/sort-sources";
 import {
   createdNetworkJson,
   formatBlockchainConfig,
   formatCreatedNetwork,
 } from "../../format/created-network";
 import { eitherOf } from "../../options/values";
-import type { Output } from "../../output";
+import { barForEach, type Output } from "../../output";
+import { overridesFrom } from "./overrides";
 import { newKeystorePassword, type PasswordFlags } from "./password";
-import { overridesFrom, type SettingFlags } from "./settings";
-import { defaultFolder, sortSources } from "./sources";
+import type { SettingFlags } from "./settings";
 
 interface Options extends SettingFlags, PasswordFlags, Partial<Omit<BlockchainConfigOptions, "onProgress">> {
   readonly out?: string;
@@ -20,13 +20,14 @@ interface Options extends SettingFlags, PasswordFlags, Partial<Omit<BlockchainCo
 }
 
 const FILE_NAMES = ["genesisFileName", "publicKeyFileName", "privateKeyFileName"];
-const FOR_BOTH = ["out", "to", "outputPath", "configFile", "json", "debug"];
+const FOR_BOTH = ["out", "to", "outputPath", "configFile", "besuVersion", "json", "debug"];
 
 export async function run(files: readonly string[], options: Options, output: Output): Promise<0 | 1> {
   const { configFile, ...sources } = await sortSources(files, options.configFile);
   const out = eitherOf({ "--out": options.out, "--outputPath": options.outputPath, "--to": options.to });
   assertFlagsFit(options, configFile !== undefined);
-  if (configFile !== undefined) return asBesuWould({ ...options, configFile, to: out ?? "network" }, output);
+  if (configFile !== undefined)
+    return runBlockchainConfig({ ...options, configFile, to: out ?? "network" }, output);
 
   const folder = out ?? defaultFolder(sources.file);
   const { createNetwork } = await import("../../../network/create/create");
@@ -35,9 +36,10 @@ export async function run(files: readonly string[], options: Options, output: Ou
     overrides: overridesFrom(options),
     out: folder,
     force: options.force,
+    besuVersion: options.besuVersion,
     newGenesis: options.newGenesis,
     keystorePassword: await newKeystorePassword(options),
-    onProgress: lazily(output, "Making blocks"),
+    onProgress: barForEach("Making blocks", output),
     onKeystoreProgress: output.progress("Encrypting keys"),
   });
   output.report(created.findings);
@@ -45,12 +47,6 @@ export async function run(files: readonly string[], options: Options, output: Ou
     formatCreatedNetwork(created, folder, output.colours),
   );
   return 0;
-}
-
-/** So that the time spent on loading and reading does not make a few blocks look slow. */
-function lazily(output: Output, label: string): OnProgress {
-  let bar: OnProgress | undefined;
-  return (done, total) => (bar ??= output.progress(label))(done, total);
 }
 
 function assertFlagsFit(options: Options, isBesu: boolean): void {
@@ -68,7 +64,7 @@ function assertFlagsFit(options: Options, isBesu: boolean): void {
   throw new InputError("CONFLICTING_OPTIONS", words);
 }
 
-async function asBesuWould(options: BlockchainConfigOptions, output: Output): Promise<0> {
+async function runBlockchainConfig(options: BlockchainConfigOptions, output: Output): Promise<0> {
   const { generateBlockchainConfig } = await import("../../../network/blockchain-config/generate");
   const generated = await generateBlockchainConfig({
     ...options,

@@ -43,7 +43,11 @@ const create: CommandDefinition = {
       .option("--force", "where a file that you edited must change, keep yours as NAME.edited and go on")
       .option("--new-genesis", "start a new chain in the folder, with the same keys and ports")
       .option("--keystores", "encrypt new accounts (password: QUORATE_KEYSTORE_PASSWORD, or else a prompt)")
-      .option("--password-file <file>", "holds that password; implies --keystores");
+      .option("--password-file <file>", "holds that password; implies --keystores")
+      .option(
+        "--besu-version <version>",
+        "also check the genesis by the rules of this release; the files stay the same",
+      );
     addSettingFlags(command);
     command
       .optionsGroup("In place of besu operator generate-blockchain-config:")

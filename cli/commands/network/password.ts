@@ -18,11 +18,10 @@ export async function newKeystorePassword(flags: PasswordFlags): Promise<string 
   if (variable !== undefined) return variable;
   const { askSecret, hasTerminal } = await import("../../options/prompt");
   if (!hasTerminal()) {
-    const words = {
+    throw new InputError("PASSWORD_MISSING", {
       problem: "There is no terminal to ask for the keystores' password",
       fix: "Give --password-file, or set QUORATE_KEYSTORE_PASSWORD",
-    };
-    throw new InputError("PASSWORD_MISSING", words);
+    });
   }
   const password = await askSecret("Password for the new keystores: ");
   if (password === (await askSecret("Again: "))) return password;

@@ -1,18 +1,16 @@
 /** The flags of `network create`: its own, and those of the two tools that it stands in for. */
 import { type Command, Option } from "commander";
 
-import { InputError } from "../../../base/errors";
 import type { NetworkOverrides } from "../../../network/describe/source";
-import { eitherOf } from "../../options/values";
 
-type Setting = keyof NetworkOverrides;
+export type Setting = keyof NetworkOverrides;
 
 /** As typed, under commander's names for them. */
 export type SettingFlags = Readonly<
   Partial<Record<Setting | keyof typeof ALIASES | keyof typeof FIXED, string>>
 >;
 
-const SETTINGS: Readonly<Record<Setting, readonly [flag: string, help: string]>> = {
+export const SETTINGS: Readonly<Record<Setting, readonly [flag: string, help: string]>> = {
   name: ["--name <name>", "begins the names of containers and volumes (default: besu, or besu-BAND)"],
   validators: ["--validators <count>", "(default: 4)"],
   rpcNodes: ["--rpc-nodes <count>", "(default: 1)"],
@@ -39,7 +37,7 @@ const SETTINGS: Readonly<Record<Setting, readonly [flag: string, help: string]>>
 };
 
 /** quorum-genesis-tool's spellings, and that of `genesis create`. */
-const ALIASES = {
+export const ALIASES = {
   chainID: "chainId",
   blockperiod: "blockPeriod",
   members: "rpcNodes",
@@ -48,7 +46,7 @@ const ALIASES = {
 /** Commander files these under the same name as the flags that they stand for. */
 const SAME_NAMES = ["requestTimeout", "epochLength", "gasLimit"];
 /** Every tutorial gives these, with the values that a genesis of ours always has. */
-const FIXED = { difficulty: /^(?:0x)?0*1$/i, coinbase: /^(?:0x)?0+$/i };
+export const FIXED = { difficulty: /^(?:0x)?0*1$/i, coinbase: /^(?:0x)?0+$/i };
 
 export function addSettingFlags(command: Command): void {
   command.optionsGroup("Settings, which win over the file's:");
@@ -65,27 +63,4 @@ export function addSettingFlags(command: Command): void {
     "after",
     "\nquorum-genesis-tool's --chainID, --blockperiod, --requestTimeout, --epochLength, --gasLimit,\n--members (RPC nodes) and --outputPath work too.",
   );
-}
-
-export function overridesFrom(flags: SettingFlags): NetworkOverrides {
-  for (const [name, usual] of Object.entries(FIXED)) {
-    if (usual.test(flags[name as keyof typeof FIXED] ?? "") || !(name in flags)) continue;
-    const words = {
-      problem:
-        "A generated genesis has difficulty 1 and a zero coinbase, and rewards go to each block's proposer",
-      fix: `Leave out --${name}`,
-    };
-    throw new InputError("BAD_OPTION", words);
-  }
-  const given = (Object.keys(SETTINGS) as Setting[]).map((setting) => {
-    const alias = (Object.keys(ALIASES) as (keyof typeof ALIASES)[]).find(
-      (name) => ALIASES[name] === setting,
-    );
-    const own = SETTINGS[setting][0].replace(/ .*/, "");
-    return [
-      setting,
-      eitherOf({ [own]: flags[setting], ...(alias && { [`--${alias}`]: flags[alias] }) }),
-    ] as const;
-  });
-  return Object.fromEntries(given.filter(([, value]) => value !== undefined));
 }

@@ -1,13 +1,13 @@
 /** From the flags of `quorate node` to the library's options. */
 import { DEV_PRIVATE_KEYS } from "../../../base/dev-keys";
 import { InputError } from "../../../base/errors";
-import type { PlacedWords } from "../../../base/words";
 import type { Fork } from "../../../consensus/forks";
 import { parseClient } from "../../../genesis/client";
+import { conflict } from "../../../input/option-checks";
 import { parseWei, parseWholeNumber, tryParseYesNo } from "../../../input/units";
 import type { NodeOptions } from "../../../server/node/options";
 import { loadPlugins } from "../../../server/node/plugin-modules";
-import { PERIOD, tryParsePeriod } from "../../duration";
+import { PERIOD, tryParsePeriod } from "../../options/period";
 import type { NodeFlags } from "./flags";
 
 const AUTH = "--rpc-http-authentication";
@@ -16,7 +16,7 @@ const BESU_FLAGS = ["--revert-reason-enabled", "--permissions-accounts-config-fi
 const DEV_MNEMONIC = `${"test ".repeat(11)}junk`;
 const MAX_ACCOUNTS = 1000;
 
-class Reader {
+class FlagReader {
   constructor(private readonly flags: NodeFlags) {}
 
   has(name: string): boolean {
@@ -75,7 +75,7 @@ export async function nodeOptionsFrom(
   given: NodeFlags,
   environment: NodeJS.ProcessEnv,
 ): Promise<NodeOptions> {
-  const flags = new Reader(given);
+  const flags = new FlagReader(given);
   const genesis = flags.text("--genesis");
   const stray = DEFAULT_CHAIN_FLAGS.find((name) => flags.has(name));
   if (genesis !== undefined && stray !== undefined)
@@ -123,7 +123,7 @@ export async function nodeOptionsFrom(
   };
 }
 
-function miningFrom(flags: Reader): NodeOptions["mining"] {
+function miningFrom(flags: FlagReader): NodeOptions["mining"] {
   const given = ["--mining", "--block-time", "--no-mining"].filter((name) => flags.has(name));
   if (given.length > 1)
     throw conflict({ problem: `${given.join(" and ")} each say when blocks are made`, fix: "Keep one" });
@@ -132,11 +132,12 @@ function miningFrom(flags: Reader): NodeOptions["mining"] {
   if (mode === undefined) return flags.parsed("--block-time", readSeconds);
   if (mode === "auto" || mode === "period" || mode === "manual") return mode;
   throw new InputError("BAD_OPTION", {
-    problem: "--mining takes auto, period or manual. For an interval, use --block-time",
+    problem: "--mining takes auto, period or manual",
+    fix: "For an interval, use --block-time",
   });
 }
 
-function chainFrom(flags: Reader): NodeOptions["chain"] {
+function chainFrom(flags: FlagReader): NodeOptions["chain"] {
   return {
     chainId: flags.parsed("--chain-id", parseWholeNumber),
     // The library checks the name. Hardhat calls Paris "merge".
@@ -150,7 +151,7 @@ function chainFrom(flags: Reader): NodeOptions["chain"] {
   };
 }
 
-function authenticationFrom(flags: Reader): NodeOptions["authentication"] {
+function authenticationFrom(flags: FlagReader): NodeOptions["authentication"] {
   const credentialsFile = flags.text(`${AUTH}-credentials-file`);
   const publicKeyFile = flags.text(`${AUTH}-jwt-public-key-file`);
   const algorithm = flags.text(`${AUTH}-jwt-algorithm`);
@@ -160,17 +161,19 @@ function authenticationFrom(flags: Reader): NodeOptions["authentication"] {
   return isEnabled ? { credentialsFile, publicKeyFile, algorithm, openMethods } : undefined;
 }
 
-async function accountsFrom(flags: Reader, fromEnvironment: string | undefined): Promise<readonly string[]> {
+async function accountsFrom(
+  flags: FlagReader,
+  fromEnvironment: string | undefined,
+): Promise<readonly string[]> {
   const count = flags.count("--accounts", MAX_ACCOUNTS) ?? DEV_PRIVATE_KEYS.length;
   const phrase = (flags.text("--mnemonic") ?? fromEnvironment ?? DEV_MNEMONIC).trim().split(/\s+/).join(" ");
   if (phrase === DEV_MNEMONIC && count <= DEV_PRIVATE_KEYS.length) return DEV_PRIVATE_KEYS.slice(0, count);
   const { HDNodeWallet, Mnemonic } = await import("ethers/wallet");
   if (!Mnemonic.isValidMnemonic(phrase)) {
-    const words = {
+    throw new InputError("BAD_MNEMONIC", {
       problem: "The mnemonic is not a BIP-39 phrase in English",
       fix: "Check its words and their order, and quote it",
-    };
-    throw new InputError("BAD_MNEMONIC", words);
+    });
   }
   const parent = HDNodeWallet.fromPhrase(phrase, "", "m/44'/60'/0'/0");
   return Array.from({ length: count }, (_, index) => parent.deriveChild(index).privateKey);
@@ -180,8 +183,4 @@ function readSeconds(text: string, name: string): number {
   const seconds = tryParsePeriod(text);
   if (seconds === undefined) throw new InputError("BAD_OPTION", { problem: `${name} takes ${PERIOD}` });
   return seconds;
-}
-
-function conflict(words: PlacedWords): InputError {
-  return new InputError("CONFLICTING_OPTIONS", words);
 }

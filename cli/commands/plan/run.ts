@@ -2,9 +2,9 @@ import { writeFileSafely } from "../../../base/write-file";
 import { planChanges } from "../../../rehearsal/planning/plan-changes";
 import type { CopyFlags } from "../../flags/rpc";
 import { rulesOptionsFrom } from "../../flags/rules";
+import { copySourceFrom } from "../../options/copy-source";
 import { assertNotAnInput } from "../../options/files";
-import { copySourceFrom } from "../../options/rpc";
-import { candidatesFrom, membersFrom, wordsOf } from "../../options/validators";
+import { candidatesFrom, membersFrom, addressesFrom } from "../../options/validators";
 import type { Output } from "../../output";
 import { changePlanJson, formatChangePlan } from "./format";
 
@@ -36,9 +36,9 @@ export async function run(_positionals: readonly string[], options: Options, out
     ...rulesOptionsFrom(options),
     genesis,
     ...lists,
-    remove: wordsOf(options.remove, "--remove", present),
-    offline: wordsOf(options.offline, "--offline", everyone),
-    online: wordsOf(options.online, "--online", everyone),
+    remove: addressesFrom(options.remove, "--remove", present),
+    offline: addressesFrom(options.offline, "--offline", everyone),
+    online: addressesFrom(options.online, "--online", everyone),
     onProgress: output.progress("Rehearsing"),
   };
   const plan = source

@@ -1,53 +1,89 @@
 import { InputError } from "../../../base/errors";
-import { inRange, MAX_WEI } from "../../../input/option-checks";
-import { parseWholeNumber } from "../../../input/units";
-import { writeProposal } from "../../../live/proposals/file";
-import { createProposal } from "../../../live/proposals/operations";
-import { OwnerView } from "../../../live/proposals/owner";
-import { changeOf, tryAction } from "../../../live/proposals/rehearse";
-import { reviewProposal } from "../../../live/proposals/review";
-import { guard } from "../../../live/write/guard";
+import { parseTime, parseWei, parseWholeNumber, tryParseSeconds } from "../../../input/units";
+import { createProposal, type ProposalRequest } from "../../../live/proposals/create";
 import type { GuardFlags } from "../../flags/write";
 import { requireRpc } from "../../options/rpc";
+import { ifGiven } from "../../options/values";
 import { guardOptionsFrom } from "../../options/write";
 import type { Output } from "../../output";
-import { type ActionFlags, actionFrom, parseExpiry } from "./action";
 import { formatProposal, proposalJson } from "./format";
-import { ownerFrom } from "./options";
 
-interface Options extends ActionFlags, GuardFlags {
-  readonly owner?: string;
+interface Options extends GuardFlags, Pick<ProposalRequest, "owner" | "to" | "data"> {
   readonly out?: string;
   readonly force?: boolean;
   readonly expires?: string;
   readonly nonce?: string;
+  readonly value?: string;
+  readonly addOrganisation?: readonly string[];
+  readonly removeOrganisation?: readonly string[];
+  readonly addMember?: readonly string[];
+  readonly removeMember?: readonly string[];
+  readonly rule?: readonly string[];
+  readonly policy?: readonly string[];
 }
 
 export async function run(words: readonly string[], flags: Options, output: Output): Promise<0> {
-  const out = flags.dryRun ? undefined : flags.out;
-  if (!out && !flags.dryRun)
+  if (!flags.out && !flags.dryRun)
     throw new InputError("BAD_USAGE", { problem: "Name the proposal's file with --out, or add --dry-run" });
-  const rpc = await requireRpc(flags);
-  const view = await OwnerView.open(rpc, await ownerFrom(flags.owner));
-  const { action, functions } = await actionFrom(rpc, await view.consortium(), words, flags);
-  // The last block of a quiet chain can be old, and a simulated chain can be ahead of the clock.
-  const expiry = parseExpiry(flags.expires ?? "7d", Math.max(view.timestamp, Math.floor(Date.now() / 1000)));
-  const nonce =
-    flags.nonce === undefined
-      ? undefined
-      : inRange("nonce", parseWholeNumber(flags.nonce, "--nonce"), 0n, MAX_WEI);
-  const proposal = await createProposal(rpc, { owner: view.address, action, expiry, nonce });
-
-  const review = await reviewProposal(rpc, proposal, functions);
-  output.report(await tryAction(rpc, review));
-  // Writing a file commits nobody, so a thin margin is put to the approvers instead.
-  const rehearsal = await guard(rpc, changeOf(review), {
-    ...(await guardOptionsFrom(flags, output)),
-    assumeYes: true,
-  });
-  if (out) await writeProposal(out, proposal, { overwrite: flags.force });
-  output.result({ ...proposalJson(review), rehearsal, file: out ?? null }, () =>
-    formatProposal(review, rehearsal, out ? ["Written", out] : ["Not written", "This was a dry run."]),
+  const { review, rehearsal, file } = await createProposal(
+    await requireRpc(flags),
+    requestFrom(words, flags),
+    {
+      ...(await guardOptionsFrom(flags, output)),
+      out: flags.out,
+      overwrite: flags.force,
+      onFinding: (finding) => output.report([finding]),
+    },
+  );
+  output.result({ ...proposalJson(review), rehearsal, file: file ?? null }, () =>
+    formatProposal(review, rehearsal, file ? ["Written", file] : ["Not written", "This was a dry run."]),
   );
   return 0;
+}
+
+function requestFrom([name, ...args]: readonly string[], flags: Options): ProposalRequest {
+  const { owner, to, data } = flags;
+  return {
+    ...{ owner, to, data, function: name, args },
+    ...ifGiven(flags.expires, parseExpiry),
+    valueWei: ifGiven(flags.value, (text) => parseWei(text, "--value")),
+    nonce: ifGiven(flags.nonce, (text) => parseWholeNumber(text, "--nonce")),
+    addOrganisations: flags.addOrganisation,
+    removeOrganisations: flags.removeOrganisation,
+    removeMembers: flags.removeMember,
+    addMembers: flags.addMember?.map((text) => {
+      const [organisation, roles, account] = partsOf(
+        text,
+        /^([^=]+)\.([^.=]+)=(.*)$/s,
+        "--add-member",
+        "North.admin=0x…",
+      );
+      return { account, organisation, roles: [roles] };
+    }),
+    rules: flags.rule?.map((text) => {
+      const [kind, rule] = partsOf(text, /^([^=]+)=(.*)$/s, "--rule", '"validators=MAJORITY Admins"');
+      return { kind, rule };
+    }),
+    policies: flags.policy?.map((text) => {
+      const example = `"North/Admins=OR('North.admin')"`;
+      const [organisation, name, rule] = partsOf(text, /^([^/=]+)\/([^=]+)=(.*)$/s, "--policy", example);
+      return { organisation, name, rule: rule === "none" ? undefined : rule };
+    }),
+  };
+}
+
+/** A length of time, or a moment. */
+function parseExpiry(text: string): Pick<ProposalRequest, "expiry" | "lifetimeSeconds"> {
+  // A number with no unit is a moment.
+  const length = /^(?!0x).*[a-z]$/i.test(text.trim()) ? tryParseSeconds(text) : undefined;
+  return length === undefined
+    ? { expiry: parseTime(text, "--expires") }
+    : { lifetimeSeconds: Number(length) };
+}
+
+function partsOf(text: string, form: RegExp, flag: string, example: string): [string, string, string] {
+  const [whole, first = "", second = "", third = ""] = form.exec(text) ?? [];
+  if (whole === undefined)
+    throw new InputError("BAD_USAGE", { problem: `${flag} cannot be read`, fix: `Write it like ${example}` });
+  return [first.trim(), second.trim(), third.trim()];
 }

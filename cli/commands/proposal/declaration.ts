@@ -38,6 +38,15 @@ const create: CommandDefinition = {
     "quorate proposal create --add-organisation West --add-member West.admin=0x… --out west.json --rpc http://127.0.0.1:8545",
     'quorate proposal create --rule "validators=MAJORITY Admins" --out rule.json --rpc http://127.0.0.1:8545',
   ],
+  flags: {
+    addMembers: "--add-member",
+    addOrganisations: "--add-organisation",
+    expiry: "--expires",
+    policies: "--policy",
+    removeMembers: "--remove-member",
+    removeOrganisations: "--remove-organisation",
+    rules: "--rule",
+  },
 
   configure(command) {
     command
@@ -108,7 +117,7 @@ const show: CommandDefinition = {
     }
   },
 
-  load: () => import("./show"),
+  load: (files) => (files.length > 0 ? import("./show") : import("./consortium")),
 };
 
 const withdraw: CommandDefinition = {

@@ -9,7 +9,7 @@ import { describeRules } from "../../format/consortium";
 import { assessmentFields } from "../../format/write";
 import { formatFields } from "../../output";
 
-type Field = readonly [label: string, value: string];
+type LabelledLine = readonly [label: string, value: string];
 
 const APPROVAL_WORDS: Readonly<Record<Approval["status"], string>> = {
   "on-chain": "approved on chain",
@@ -38,7 +38,7 @@ export function formatAction(review: ProposalReview): string[] {
   return [...formatFields(actionFields(review)), ""];
 }
 
-function actionFields({ id, proposal, meaning, kind, consortium }: ProposalReview): Field[] {
+function actionFields({ id, proposal, meaning, kind, consortium }: ProposalReview): LabelledLine[] {
   const { chainId, owner, action } = proposal;
   return [
     ["Proposal", id],
@@ -50,7 +50,7 @@ function actionFields({ id, proposal, meaning, kind, consortium }: ProposalRevie
   ];
 }
 
-export function standingFields({ state, approvals, shortfall }: ProposalReview): Field[] {
+export function standingFields({ state, approvals, shortfall }: ProposalReview): LabelledLine[] {
   const given = approvals.map(
     ({ account, member, status }) => `${member ? named(member) : account} ${APPROVAL_WORDS[status]}`,
   );
@@ -70,7 +70,7 @@ export function standingFields({ state, approvals, shortfall }: ProposalReview):
 export function formatProposal(
   review: ProposalReview,
   rehearsal: Assessment | undefined,
-  ...more: Field[]
+  ...more: LabelledLine[]
 ): string[] {
   const rehearsed = rehearsal ? assessmentFields(rehearsal) : [];
   return formatFields([...actionFields(review), ...rehearsed, ...standingFields(review), ...more]);
@@ -96,6 +96,6 @@ function named(member: ConsortiumMember): string {
   return `${member.account} (${describeRoles(member)})`;
 }
 
-function listed(label: string, lines: readonly string[]): Field[] {
+function listed(label: string, lines: readonly string[]): LabelledLine[] {
   return lines.map((line, index) => [index === 0 ? label : "", line]);
 }

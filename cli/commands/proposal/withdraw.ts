@@ -1,17 +1,17 @@
-import { assertMember, withdrawalOf } from "../../../live/proposals/operations";
+import { withdrawApproval } from "../../../live/proposals/approve";
 import type { WriteFlags } from "../../flags/write";
 import { printWrite } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
-import { openWriter } from "../../options/write";
+import { assertNotUrl } from "../../options/values";
+import { transactionOptionsFrom } from "../../options/write";
 import type { Output } from "../../output";
-import { reviewFiles } from "./options";
 
-export async function run(files: readonly string[], flags: WriteFlags, output: Output): Promise<0 | 1> {
-  const rpc = await requireRpc(flags);
-  const review = await reviewFiles(rpc, files, {});
-  const withdrawal = withdrawalOf(review);
-  const writer = await openWriter(flags, output, rpc);
-  // With the wrong key, the transaction would succeed and withdraw nothing.
-  if (!review.approvals.some(({ account }) => account === writer.from)) assertMember(review, writer.from);
-  return printWrite(await writer.send(withdrawal), output, { json: { id: review.id } });
+export async function run([file = ""]: readonly string[], flags: WriteFlags, output: Output): Promise<0> {
+  assertNotUrl(file);
+  const result = await withdrawApproval(
+    await requireRpc(flags),
+    file,
+    await transactionOptionsFrom(flags, output),
+  );
+  return printWrite(result, output, { json: { id: result.id } });
 }

@@ -11,9 +11,9 @@ import type { RpcFlags } from "../../flags/rpc";
 import { rulesOptionsFrom } from "../../flags/rules";
 import { formatRecovery, recoveryJson } from "../../format/recovery";
 import { besuFrom } from "../../options/besu";
+import { copySourceFrom } from "../../options/copy-source";
 import { assertNotAnInput } from "../../options/files";
-import { copySourceFrom } from "../../options/rpc";
-import { membersFrom, wordsOf } from "../../options/validators";
+import { membersFrom, addressesFrom } from "../../options/validators";
 import type { Output } from "../../output";
 
 interface Options extends BesuFlags, RpcFlags, RulesOptions {
@@ -57,11 +57,11 @@ export async function run(_positionals: readonly string[], options: Options, out
             timestamp: time === undefined ? undefined : parseTime(time, "The time in --head"),
           },
     stalledSeconds: stalledFor === undefined ? undefined : Number(parseSeconds(stalledFor, "--stalled-for")),
-    current: wordsOf(options.current, "--current", members),
+    current: addressesFrom(options.current, "--current", members),
     isContractBroken: options.brokenContract,
-    offline: wordsOf(options.offline, "--offline", members),
-    lost: wordsOf(options.lost, "--lost", members),
-    newValidators: wordsOf(options.newValidators, "--new-validators", members),
+    offline: addressesFrom(options.offline, "--offline", members),
+    lost: addressesFrom(options.lost, "--lost", members),
+    newValidators: addressesFrom(options.newValidators, "--new-validators", members),
     newContract: options.newContract,
     members,
     onProgress: output.progress("Rehearsing"),

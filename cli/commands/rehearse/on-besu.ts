@@ -33,11 +33,10 @@ interface Flags extends RehearsalFlags, RulesOptions {
 export async function rehearseOnBoth(plan: string, besu: Besu, flags: Flags, output: Output): Promise<0 | 1> {
   const { genesis, html, record, force: overwrite, besuVersion, client } = flags;
   if (genesis === undefined || flags.rpc !== undefined) {
-    const words = {
+    throw new InputError("BAD_USAGE", {
       problem:
         "--on-besu starts new nodes from block 0, so it takes --genesis, and cannot take a running chain's state from --rpc",
-    };
-    throw new InputError("BAD_USAGE", words);
+    });
   }
   await assertOutputsFree(flags, [plan, genesis, flags.list]);
   const options = { ...(await rehearsalOptionsFrom(flags, output)), genesis, besuVersion, client };

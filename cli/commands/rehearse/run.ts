@@ -1,13 +1,12 @@
 import { InputError } from "../../../base/errors";
-import { writeFileSafely } from "../../../base/write-file";
 import { rehearse } from "../../../rehearsal/rehearse";
 import type { Rehearsal } from "../../../rehearsal/result";
 import type { BesuFlags } from "../../flags/besu";
 import type { CopyFlags } from "../../flags/rpc";
 import { rulesOptionsFrom } from "../../flags/rules";
 import { besuFrom } from "../../options/besu";
+import { copySourceFrom } from "../../options/copy-source";
 import { rehearsalOptionsFrom } from "../../options/rehearsal";
-import { copySourceFrom } from "../../options/rpc";
 import { assertNotUrl, eitherOf } from "../../options/values";
 import type { Output } from "../../output";
 import { printRehearsal } from "./print";
@@ -33,10 +32,8 @@ export async function run(
   const besu = await besuFrom(options, output);
   if (besu) return (await import("./on-besu")).rehearseOnBoth(plan, besu, options, output);
   const rehearsal = await rehearseFrom(plan, options, output);
-  if (options.html !== undefined) {
-    const { rehearsalPage } = await import("../../../rehearsal/report/page");
-    await writeFileSafely(options.html, rehearsalPage(rehearsal), { overwrite: options.force });
-  }
+  if (options.html !== undefined)
+    await (await import("./page")).writePage(options.html, rehearsal, options.force);
   await printRehearsal(rehearsal, output, options);
   return rehearsal.passed ? 0 : 1;
 }

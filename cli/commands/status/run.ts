@@ -10,7 +10,7 @@ export async function run(
   flags: StatusFlags & NetworkFolderFlag,
   output: Output,
 ): Promise<0 | 1> {
-  const { urls, options } = await statusOptionsFrom(flags);
+  const { urls, options } = statusOptionsFrom(flags);
   const sources = await networkSourcesFrom(flags, urls);
   const ask = sources
     ? (await import("../../../besu/local/named-status")).networkStatus.bind(undefined, sources)

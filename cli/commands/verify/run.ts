@@ -1,11 +1,12 @@
 import { InputError } from "../../../base/errors";
 import type { RulesOptions } from "../../../genesis/load";
+import { parseCheckedAddress } from "../../../input/checked-address";
 import type { VerifiedBlock } from "../../../live/verify/report";
 import { verifyFile, verifyNode } from "../../../live/verify/verify";
 import type { RpcFlags } from "../../flags/rpc";
 import { rulesOptionsFrom } from "../../flags/rules";
 import { connect, contractAddressFrom } from "../../options/rpc";
-import { assertNotUrl, parseAddressFlag, parseBlockFlag } from "../../options/values";
+import { assertNotUrl, parseBlockFlag } from "../../options/values";
 import type { Output } from "../../output";
 import { formatVerification } from "./format";
 
@@ -33,14 +34,14 @@ export async function run([file]: readonly string[], options: Options, output: O
   const blocks: VerifiedBlock[] = [];
   const isListed = (): boolean => options.allBlocks === true || blocks.length <= SHORT_RANGE_BLOCKS;
   const words = options.validators?.match(/[^\s,;"'[\]]+/g) ?? [options.validators ?? []].flat();
-  const validators = await Promise.all(words.map((word) => parseAddressFlag(word, "--validators")));
+  const validators = words.map((word) => parseCheckedAddress(word, "--validators"));
   const settings = {
     ...rulesOptionsFrom(options),
     genesis: options.genesis,
     from: parseBlockFlag(options.from, "--from"),
     to: parseBlockFlag(options.to, "--to"),
     validators: validators.length > 0 ? validators : undefined,
-    contractAddress: await contractAddressFrom(options),
+    contractAddress: contractAddressFrom(options),
     onBlock: (block: VerifiedBlock) => isListed() && blocks.push(block),
     onProgress: output.progress("Verifying"),
   };

@@ -1,8 +1,8 @@
+import { parseCheckedAddress } from "../../../input/checked-address";
 import { parseSeconds } from "../../../input/units";
 import { castVote, type VoteOutcome } from "../../../live/header-vote";
 import { assessmentFields } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
-import { parseAddressFlag } from "../../options/values";
 import { guardOptionsFrom } from "../../options/write";
 import { formatFields, type Output } from "../../output";
 import { tallyFields } from "./format";
@@ -14,7 +14,7 @@ export async function run(
   output: Output,
   name: string,
 ): Promise<0 | 1> {
-  const subject = await parseAddressFlag(validator, "<validator>");
+  const subject = parseCheckedAddress(validator, "<validator>");
   const outcome = await castVote(await requireRpc(flags), subject, name === "add", {
     ...(await guardOptionsFrom(flags, output)),
     voters: await votersFrom(flags),

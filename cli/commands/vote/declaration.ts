@@ -17,6 +17,7 @@ function motion(name: "add" | "drop"): CommandDefinition {
     path: ["vote", name],
     summary: `Have validators' nodes vote to ${name} a validator, and discard their proposals once it has carried`,
     examples: [`quorate vote ${name} VALIDATOR ${NODES}`],
+    flags: { validator: "<validator>" },
     configure: (command) =>
       void addGuardFlags(addVoterFlags(command)).option(
         "--wait <seconds>",
@@ -41,6 +42,7 @@ const discard: CommandDefinition = {
   path: ["vote", "discard"],
   summary: "Have nodes stop voting about a validator",
   examples: [`quorate vote discard VALIDATOR ${NODES}`],
+  flags: { validator: "<validator>" },
   configure: (command) => void addRpcFlags(addVoterFlags(command)),
 
   load: () => import("./discard"),

@@ -1,13 +1,11 @@
-import { discardWhere } from "../../../live/header-vote";
+import { discardVotes } from "../../../live/header-vote";
 import { requireRpc } from "../../options/rpc";
-import { parseAddressFlag } from "../../options/values";
 import type { Output } from "../../output";
 import { type Flags, votersFrom } from "./voters";
 
 export async function run([validator = ""]: readonly string[], flags: Flags, output: Output): Promise<0 | 1> {
   const nodes = [await requireRpc(flags), ...(await votersFrom(flags))];
-  const findings = await discardWhere(nodes, await parseAddressFlag(validator, "<validator>"));
-  const discardedCount = nodes.length - findings.length;
+  const { discardedCount, findings } = await discardVotes(nodes, validator);
   output.report(findings);
   output.result({ discardedCount, findings }, () => [
     `Discarded on ${discardedCount} of ${nodes.length} nodes. Votes that are already in blocks count until the epoch ends.`,

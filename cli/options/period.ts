@@ -1,4 +1,4 @@
-import { tryParseDuration } from "../input/units";
+import { tryParseDuration } from "../../input/units";
 
 /** What {@link tryParsePeriod} takes, for messages. */
 export const PERIOD = "a time from 10ms to 24h, such as 500ms, 10s or 1m30s";

@@ -1,10 +1,11 @@
-/** What the files on the command line of `network create` are, and where its result goes. */
+/** What each of the files given for a new network is, and where the result goes. */
 import { existsSync, readdirSync, statSync } from "node:fs";
 import path from "node:path";
 
-import { InputError } from "../../../base/errors";
-import { kindOfFile } from "../../../network/describe/kind";
-import { LOCK_FILE } from "../../../network/layout";
+import { InputError } from "../../base/errors";
+import { option } from "../../base/terms";
+import { LOCK_FILE } from "../layout";
+import { kindOfFile } from "./kind";
 
 export interface NetworkSources {
   readonly file: string | undefined;
@@ -45,7 +46,7 @@ function assertNotTheOutput(file: string): void {
   const publicFile = isFolder ? readdirSync(file).find((name) => name.endsWith(".org.json")) : undefined;
   const wayOut =
     publicFile === undefined
-      ? `To write the network there, give --out ${file}.`
+      ? `To write the network there, give ${option("out", file)}.`
       : `Give the organisation's public file, ${path.join(file, publicFile)}.`;
   throw new InputError("BAD_USAGE", {
     problem: `${file} is ${isFolder ? "a folder, not a" : "no"} network file`,

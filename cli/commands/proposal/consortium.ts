@@ -1,0 +1,19 @@
+/** `proposal show` without a file. */
+import { fetchConsortium } from "../../../live/proposals/owner";
+import { describeConsortium } from "../../../sets/policy-owner/describe";
+import type { RpcFlags } from "../../flags/rpc";
+import { requireRpc } from "../../options/rpc";
+import type { Output } from "../../output";
+import { formatConsortium } from "./format";
+
+export async function run(
+  _: readonly string[],
+  flags: RpcFlags & { readonly owner?: string },
+  output: Output,
+): Promise<0> {
+  const { owner, consortium, policyVersion } = await fetchConsortium(await requireRpc(flags), flags.owner);
+  output.result({ owner, policyVersion, ...describeConsortium(consortium) }, () =>
+    formatConsortium(owner, consortium),
+  );
+  return 0;
+}

@@ -1,0 +1,35 @@
+/** Sending one function of a ConsensusRegistry or Validator Config, with the checks that those leave to their callers. */
+import { ZERO_ADDRESS } from "../base/address";
+import { InputError } from "../base/errors";
+import type { Finding } from "../base/findings";
+import { option } from "../base/terms";
+import type { LiveContract } from "./contract";
+import { openWriter, type TransactionOptions } from "./open-writer";
+import { checkRegistryCall, wasOnlyDeletion } from "./registry";
+import type { WriteResult } from "./write/writer";
+
+export interface ContractCall {
+  readonly name: string;
+  readonly args: readonly unknown[];
+  readonly description: string;
+}
+
+/** `isIgnored` says that the registry reported success, and only deleted a removed validator's record. */
+export async function sendContractCall(
+  contract: LiveContract,
+  { name, args, description }: ContractCall,
+  { onFinding, ...options }: TransactionOptions & { readonly onFinding: (finding: Finding) => void },
+): Promise<WriteResult & { readonly isIgnored: boolean }> {
+  if (contract.kind === "registry")
+    for (const finding of await checkRegistryCall(contract, name, args, options)) onFinding(finding);
+  if (name === "changeOwner" && args[0] === ZERO_ADDRESS && !options.assumeYes) {
+    throw new InputError("ZERO_ADDRESS", {
+      problem:
+        "<newOwner> is zero, whose key nobody has, so no validator could ever be added or deactivated again",
+      fix: `If you mean that, add ${option("assumeYes", true)}`,
+    });
+  }
+  const writer = await openWriter(contract.rpc, options);
+  const result = await writer.send(contract.write(name, args, description));
+  return { ...result, isIgnored: name !== "remove" && wasOnlyDeletion(result.receipt) };
+}

@@ -1,0 +1,64 @@
+import { TypedDataEncoder } from "ethers/hash";
+
+import { InputError, QuorateError } from "../../base/errors";
+import { NodeError } from "../endpoint";
+import { clientFor, type NodeSource } from "../node-source";
+import type { Assessment } from "../write/assess";
+import { guard, type GuardOptions } from "../write/guard";
+import { openProposal, type ProposalSource, type Reviewed, type ReviewOptions, tryProposal } from "./open";
+import { ownerAddressOf } from "./owner";
+import { typedDataOf } from "./proposal";
+import { changeOf } from "./rehearse";
+
+export interface InspectProposalOptions
+  extends ReviewOptions, Omit<GuardOptions, "allowHalt" | "assumeYes" | "confirm" | "dryRun"> {
+  /** Refuses a proposal for any other PolicyOwner. */
+  readonly owner?: string | undefined;
+}
+
+export interface ProposalInspection extends Reviewed {
+  /** Whether the action would run without halting the chain, and no signature has been tampered with. */
+  readonly isSound: boolean;
+  /** Absent if the action has run, or cannot. */
+  readonly rehearsal: Assessment | undefined;
+  /** Why the action cannot run. */
+  readonly failure: QuorateError | undefined;
+  /** For a wallet's `eth_signTypedData_v4`. */
+  readonly typedData: unknown;
+}
+
+/**
+ * Decodes and rehearses a proposal, and says whose approval is missing.
+ * @example const { review, isSound } = await inspectProposal(url, "west.json");
+ */
+export async function inspectProposal(
+  node: NodeSource,
+  proposal: ProposalSource,
+  options: InspectProposalOptions = {},
+): Promise<ProposalInspection> {
+  const rpc = clientFor(node);
+  const owner = options.owner === undefined ? undefined : ownerAddressOf(options.owner);
+  const review = await openProposal(rpc, proposal, options);
+  if (owner !== undefined && owner !== review.proposal.owner) {
+    throw new InputError("OWNER_MISMATCH", {
+      problem: `The proposal is for ${review.proposal.owner}, not ${owner}`,
+      fix: "Check the file",
+    });
+  }
+  const trial =
+    review.state === "executed" ? undefined : await tryProposal(rpc, review, options).catch(asFailure);
+  const [failure, tried] = trial instanceof QuorateError ? [trial, undefined] : [undefined, trial];
+  const rehearsal = tried && (await guard(rpc, changeOf(review), { ...options, allowHalt: true }));
+
+  const isAltered = review.approvals.some(({ status }) => status === "invalid");
+  const isSound = failure === undefined && !isAltered && rehearsal?.risk !== "halt";
+  const { domain, types, message } = typedDataOf(review.proposal);
+  const typedData: unknown = TypedDataEncoder.getPayload(domain, types, message);
+  return { review, findings: tried?.findings ?? [], isSound, rehearsal, failure, typedData };
+}
+
+/** A node that gives no answer says nothing about the action. */
+function asFailure(error: unknown): QuorateError {
+  if (error instanceof QuorateError && !(error instanceof NodeError)) return error;
+  throw error;
+}
