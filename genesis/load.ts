@@ -1,11 +1,10 @@
-import { InputError } from "../base/errors";
 import { type OnProgress, splitProgress } from "../base/progress";
 import type { GoQuorumConfig } from "../consensus/goquorum";
 import { goQuorumRulebook } from "../consensus/rules/goquorum";
 import type { ReleaseOptions } from "../consensus/rules/releases/choose";
 import { PINNED_RELEASE, type Release } from "../consensus/rules/releases/release";
 import type { Rulebook } from "../consensus/rules/rulebook";
-import { formatJsonPath, type JsonObject, type JsonValue, parseJsonDocument } from "../input/json";
+import { type JsonObject, type JsonValue, parseJsonDocument } from "../input/json";
 import { clientOf, type ClientOptions } from "./client";
 import { PARSING, READING } from "./effort";
 import { onGoQuorum } from "./goquorum/catalogue";
@@ -13,7 +12,7 @@ import { readGoQuorumGenesis } from "./goquorum/read";
 import type { Genesis } from "./model";
 import { genesisOf } from "./parse";
 import { readConfig } from "./read/config";
-import type { Fault } from "./read/faults";
+import { type Fault, invalidGenesis } from "./read/faults";
 import { type GenesisReading, readGenesis } from "./read/genesis";
 import { Section } from "./read/section";
 import { textFaults } from "./read/text";
@@ -59,7 +58,7 @@ export async function loadAnyGenesis(
 }
 
 /**
- * Throws an {@link InputError} at the first value that has no meaning.
+ * Throws an `InputError` at the first value that has no meaning.
  * @param source The name that messages give the genesis.
  */
 export function readAnyGenesis(
@@ -95,9 +94,8 @@ export function readAnyGenesis(
       ...asWritten(json),
     };
   }
-  const { path, problem, fix } = unreadable;
-  const place = path.length === 0 ? source : `${source}, at ${formatJsonPath(path)}`;
-  throw new InputError("GENESIS_INVALID", { place, problem: `${problem} in a GoQuorum genesis`, fix });
+  const { problem, fix } = unreadable;
+  throw invalidGenesis(source, unreadable, { problem: `${problem} in a GoQuorum genesis`, fix });
 }
 
 function asWritten(json: JsonValue): Pick<AnyGenesis, "outline" | "textFaults"> {

@@ -1,12 +1,11 @@
-import { InputError } from "../base/errors";
 import type { Release } from "../consensus/rules/releases/release";
-import { formatJsonPath, type JsonValue } from "../input/json";
+import { type JsonValue } from "../input/json";
 import type { Genesis } from "./model";
-import { type Fault, faultWords, kindOf } from "./read/faults";
+import { type Fault, invalidGenesis, kindOf } from "./read/faults";
 import { type GenesisReading, readGenesis } from "./read/genesis";
 
 /**
- * Reads a genesis as Besu does, and throws an {@link InputError} at the first value that Besu refuses. What leaves
+ * Reads a genesis as Besu does, and throws an `InputError` at the first value that Besu refuses. What leaves
  * the hash well defined is let through: any engine or none, extraData that does not decode, GoQuorum's settings.
  * @param source The name that messages give the genesis.
  */
@@ -18,8 +17,7 @@ export function parseGenesis(json: unknown, source = "The genesis", release?: Re
 export function genesisOf(reading: GenesisReading, source: string): Genesis {
   const fault = firstUnreadable(reading);
   if (fault === undefined) return reading.genesis;
-  const place = fault.path.length === 0 ? source : `${source}, at ${formatJsonPath(fault.path)}`;
-  throw new InputError("GENESIS_INVALID", { place, ...faultWords(fault) });
+  throw invalidGenesis(source, fault);
 }
 
 function firstUnreadable({ faults, config, engines }: GenesisReading): Fault | undefined {

@@ -1,10 +1,11 @@
 /** Which of our contracts an account is. */
 import type { Address } from "../base/address";
 import { compiledContract } from "../base/compiled";
-import { type Hex, toWord } from "../base/hex";
+import { type Hex } from "../base/hex";
 import { keccak256 } from "../base/keccak";
 import { scanCode } from "../evm/bytecode";
 import { isPrecompileMarker } from "../evm/precompile/marker";
+import { addressIn } from "../storage/slots";
 import type { OwnContract } from "./contract";
 import { type ContractKind, CONTRACTS } from "./contracts";
 
@@ -58,7 +59,7 @@ export function builtInAt(address: Address): OwnContract<ContractKind> | undefin
 
 /** @param word That of {@link IMPLEMENTATION_SLOT}. */
 export function implementationIn(word: bigint | undefined): Address | null {
-  return word ? `0x${toWord(word).slice(-40)}` : null;
+  return word ? addressIn(word) : null;
 }
 
 /** Ascending by address. An implementation is not listed apart from its proxy. */

@@ -5,7 +5,7 @@ import { type Key, KeyPool, readKeys } from "./key-pool";
 import type { StorageLayout } from "./layout";
 import { locateStorage } from "./locate";
 import { holdsMapping, type ReadListener, SlotReader, type StorageValues } from "./reader";
-import { mappingSlot } from "./slots";
+import { addressIn, mappingSlot } from "./slots";
 import type { MappingType } from "./types";
 
 export interface DecodeOptions {
@@ -125,7 +125,7 @@ class Decoder {
     for (const word of this.reader.unclaimed.values()) {
       this.pool.add(toWord(word));
       // An address is usually the first member of its slot, and its top bytes are rarely zero.
-      if (BigInt.asUintN(160, word) >= 2n ** 128n) this.pool.add(`0x${toWord(word).slice(-40)}`);
+      if (BigInt.asUintN(160, word) >= 2n ** 128n) this.pool.add(addressIn(word));
     }
   }
 

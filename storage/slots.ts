@@ -1,4 +1,5 @@
 /** Where Solidity puts things in storage, on 256-bit words. These functions trust their input. */
+import type { Address } from "../base/address";
 import { bytesToBigInt, hexToBytes, toWord } from "../base/hex";
 import { keccak256 } from "../base/keccak";
 
@@ -68,4 +69,9 @@ export function wordsToBytes(head: bigint, data: readonly bigint[]): Uint8Array 
   const isLong = (head & 1n) === 1n;
   const length = Number((isLong ? head : head & 0xffn) >> 1n);
   return new Uint8Array(Buffer.concat((isLong ? data : [head]).map(wordToBytes)).subarray(0, length));
+}
+
+/** The address in the low 20 bytes of a word. */
+export function addressIn(word: bigint): Address {
+  return `0x${toWord(word).slice(-40)}`;
 }

@@ -5,7 +5,6 @@ import { type Address, ZERO_ADDRESS } from "../base/address";
 import { compiledContract } from "../base/compiled";
 import { bytesToHex, type Hex, hexToBytes, toWord, ZERO_WORD } from "../base/hex";
 import { keccak256, keccak256Hex } from "../base/keccak";
-import { toAddress } from "../precompiles/validator-config/cells";
 import {
   unpack,
   V1_LAYOUT,
@@ -14,10 +13,11 @@ import {
   VALIDATOR_CONFIG_V2_ADDRESS as V2,
 } from "../precompiles/validator-config/layout";
 import { signAddValidator, signRotateValidator } from "../precompiles/validator-config/sign";
+import { addressIn } from "../storage/slots";
 import type { BareChain, Message } from "./bare-chain";
 
 export const ACTORS = Array.from({ length: 12 }, (_, index) =>
-  toAddress(BigInt(keccak256Hex(Uint8Array.of(index)))),
+  addressIn(BigInt(keccak256Hex(Uint8Array.of(index)))),
 );
 
 type Draft = readonly [from: Address, name: string, ...values: unknown[]];
@@ -156,7 +156,7 @@ export class RandomCalls {
 
   /** The address in a slot, if it is one that can send. */
   private actorAt(contract: Address, slot: bigint): Address {
-    const address = toAddress(this.chain.slot(contract, slot));
+    const address = addressIn(this.chain.slot(contract, slot));
     return ACTORS.includes(address) ? address : this.pick(ACTORS);
   }
 

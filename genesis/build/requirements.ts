@@ -1,7 +1,8 @@
 import type { Address } from "../../base/address";
 import { type Finding, warning } from "../../base/findings";
-import { type Fork, formatFork, includesFork } from "../../consensus/forks";
+import { formatFork, includesFork } from "../../consensus/forks";
 import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
+import { evmVersionFor } from "../../evm/opcodes";
 import type { JsonPath } from "../../input/json";
 import { conflict } from "../../input/option-checks";
 import { publicChainFault } from "../check/chain";
@@ -25,13 +26,6 @@ export interface Requirements {
 /** Besu's default. */
 export const MIN_GAS_PRICE_WEI = 1000;
 
-/** These forks changed nothing in the EVM, so solc has no name for them. */
-const SAME_EVM: Partial<Record<Fork, Fork>> = {
-  muirGlacier: "istanbul",
-  arrowGlacier: "london",
-  grayGlacier: "london",
-};
-
 export function requirementsOf({ fork, fees, gasLimit }: GenesisSettings): Requirements {
   const forFees = {
     // With the balance check, some releases never mine a transaction from an account that has no ether.
@@ -42,7 +36,7 @@ export function requirementsOf({ fork, fees, gasLimit }: GenesisSettings): Requi
   }[fees];
   return {
     besuVersion: PINNED_RELEASE,
-    evmVersion: SAME_EVM[fork] ?? fork,
+    evmVersion: evmVersionFor(fork),
     // A validator without a target leaves the limit wherever another has dragged it.
     besuOptions: [...forFees, `target-gas-limit=${gasLimit}`],
   };

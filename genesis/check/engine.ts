@@ -4,7 +4,7 @@ import { BFT_MIX_HASH } from "../../consensus/header";
 import { objectionTo } from "../../consensus/rules/rulebook";
 import type { BftSettings } from "../../consensus/settings";
 import type { BftReading } from "../read/bft";
-import { type FindingKind, HALTS } from "../read/catalogue";
+import { EFFECTS, type FindingKind, HALTS } from "../read/catalogue";
 import type { Fault } from "../read/faults";
 import { rulebookOf } from "../rulebook";
 import { checkFixedFees } from "./fees";
@@ -114,7 +114,7 @@ function checkLegacyMigration({ config, genesis }: Subject, { startBlock }: BftR
     code,
     problem: "Besu can only import blocks of IBFT 1",
     fix: "Import the chain up to there from GoQuorum",
-    kind: { severity: "warning", besu: `Besu makes no block before ${startBlock}` },
+    kind: { severity: "warning", besu: `${EFFECTS.halts} before ${startBlock}` },
   });
 }
 

@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { type Fork, formatFork, includesFork } from "../../consensus/forks";
 import { behaves, readsGenesisKey } from "../../consensus/rules/releases/table";
 import { BEACON_ROOTS_ADDRESS, HISTORY_ADDRESS } from "../../evm/system-calls";
-import { type FindingKind, REFUSED } from "../read/catalogue";
+import { EFFECTS, REFUSED, warningKind } from "../read/catalogue";
 import * as forms from "../read/forms";
 import { BUILDER_CONTRACT_KEYS, REQUEST_CONTRACT_KEYS } from "../read/system-contracts";
 import type { ContractChecker } from "./contracts";
@@ -21,8 +21,6 @@ const BUILDER_DEFAULTS = [
   ["builder deposit", "0x0000884d2aa32eaa155f59a2f24efa73d9008282"],
   ["builder exit", "0x000014574a74c805590aff9499fc7a690f008282"],
 ] as const;
-
-const warning = (besu: string): FindingKind => ({ severity: "warning", besu });
 
 export function checkSystemContracts(subject: Subject): void {
   const { config, engines, faults, genesis } = subject;
@@ -42,9 +40,9 @@ export function checkSystemContracts(subject: Subject): void {
       missingCode: key === undefined ? undefined : address,
       kind:
         key === undefined
-          ? warning("Besu only logs it, and contracts that read it get nothing")
+          ? warningKind("Besu only logs it, and contracts that read it get nothing")
           : isAhead
-            ? warning("Besu halts there unless the chain has set it up by then")
+            ? warningKind(EFFECTS.haltsUnlessSetUp)
             : undefined,
     });
   }
@@ -109,7 +107,7 @@ function checkAddressesAreComplete({ config, genesis, release }: Subject): void 
       code: "SYSTEM_CONTRACT_MISSING",
       problem: "Only some of the three request contracts have an address",
       fix: "Give all three, with their code in alloc, or none",
-      kind: warning("Besu calls no system contract"),
+      kind: warningKind("Besu calls no system contract"),
     });
   }
 }

@@ -2,14 +2,13 @@
 import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../../base/address";
-import { InputError } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { type GoQuorumConfig, goQuorumSettingsAt } from "../../consensus/goquorum";
 import { checkpointOf } from "../../consensus/restart";
 import { formatJsonPath, type JsonObject } from "../../input/json";
 import type { JsonEdit } from "../../input/json-edit";
 import type { Subject } from "../check/subject";
-import { faultWords, kindOf } from "../read/faults";
+import { invalidGenesis, kindOf } from "../read/faults";
 import type { Section } from "../read/section";
 import { type TransitionContent, type TransitionMoment, valueOfMoment } from "../transition/entries";
 import { jsonOf, refuseTransition, type TransitionJson } from "../transition/list";
@@ -19,10 +18,7 @@ import { numberAt, sectionsAt } from "./refusals";
 /** Throws unless the genesis can be read, and is for QBFT or IBFT. */
 export function assertBft({ faults, genesis }: Subject, path: string): void {
   const fault = faults.find((one) => kindOf(one).isUnreadable && one.repair === undefined);
-  if (fault) {
-    const place = `${path}, at ${formatJsonPath(fault.path)}`;
-    throw new InputError("GENESIS_INVALID", { place, ...faultWords(onGoQuorum(fault)) });
-  }
+  if (fault) throw invalidGenesis(path, onGoQuorum(fault));
   if (!["qbft", "ibft1"].includes(genesis.config.engine))
     refuseTransition({
       problem: `${path} starts neither QBFT nor IBFT. These transitions belong to those engines`,

@@ -15,7 +15,7 @@ import type { ClientOptions } from "../client";
 import { HASHING, LOADING, PARSING, READING } from "../effort";
 import { readAnyGenesis } from "../load";
 import type { Genesis } from "../model";
-import { faultWords } from "../read/faults";
+import { invalidGenesis } from "../read/faults";
 import { type GenesisSource, nameOfGenesis, textOfGenesis } from "../source";
 import {
   type AccountChange,
@@ -167,11 +167,7 @@ function readGenesisText(
     ({ code, path }) =>
       code === "ACCOUNT_REPEATED" || (code === "KEY_UNKNOWN" && /^alloc$/i.test(formatJsonPath(path))),
   );
-  if (doubt)
-    throw new InputError("GENESIS_INVALID", {
-      place: `${file}, at ${formatJsonPath(doubt.path)}`,
-      ...faultWords(doubt),
-    });
+  if (doubt) throw invalidGenesis(file, doubt);
   return {
     genesis,
     entries: isJsonObject(json) && isJsonObject(json.alloc) ? json.alloc : {},

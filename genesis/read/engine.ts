@@ -2,13 +2,13 @@ import type { Release } from "../../consensus/rules/releases/release";
 import { behaves } from "../../consensus/rules/releases/table";
 import type { ChainConfig } from "../model";
 import type { BftReading } from "./bft";
-import { type FindingKind, HALTS, REFUSED } from "./catalogue";
+import { EFFECTS, type FindingKind, HALTS, REFUSED } from "./catalogue";
 import type { Section } from "./section";
 
 const USE_QBFT = 'Use a "qbft" section, as "quorate genesis create" writes';
 const ETHASH_KEYS = ["ethash", "fixeddifficulty"];
 const ENGINE_ORDER = [...ETHASH_KEYS, "ibft2", "ibft", "qbft", "clique"];
-const NEEDS_CONSENSUS_CLIENT = { ...HALTS, besu: "Besu makes no block without a consensus client" };
+const NEEDS_CONSENSUS_CLIENT = { ...HALTS, besu: `${EFFECTS.halts} without a consensus client` };
 
 /** The engine that Besu starts: the first that matches, in its order. */
 export function chooseEngine(

@@ -1,4 +1,5 @@
 import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import { type Words, wordsOf } from "../../base/words";
 import { formatJsonPath, type JsonPath, type JsonValue } from "../../input/json";
@@ -34,4 +35,10 @@ export function faultWords(fault: Fault): Words {
 /** A fault as a warning, for a command that goes on all the same. */
 export function warningOf(fault: Fault): Finding {
   return warning(fault.code, faultWords(fault), formatJsonPath(fault.path));
+}
+
+/** A fault as the error of a command that cannot go on. `source` is the name that messages give the genesis. */
+export function invalidGenesis(source: string, fault: Fault, words = faultWords(fault)): InputError {
+  const place = fault.path.length === 0 ? source : `${source}, at ${formatJsonPath(fault.path)}`;
+  return new InputError("GENESIS_INVALID", { ...words, place });
 }

@@ -3,7 +3,7 @@ import { isIP } from "node:net";
 
 import { splitEnode } from "../../base/enode";
 import { type Fork, type ForkSchedule, includesFork } from "../../consensus/forks";
-import { HALTS, REFUSED, UNUSED_VALUE } from "./catalogue";
+import { EFFECTS, HALTS, REFUSED, UNUSED_VALUE } from "./catalogue";
 import * as forms from "./forms";
 import type { Section } from "./section";
 import { reportUnknownKeys } from "./unknown-keys";
@@ -99,7 +99,7 @@ function readDiscovery(config: Section): void {
         ...place,
         problem: "This enode has a DNS name",
         fix: "Set Xdns-enabled=true on every node, or write an IP address",
-        kind: { severity: "warning", besu: "Besu refuses to start without Xdns-enabled" },
+        kind: { severity: "warning", besu: `${EFFECTS.refuses} without Xdns-enabled` },
       });
     }
   }

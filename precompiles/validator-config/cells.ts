@@ -1,17 +1,12 @@
 /** Typed values in storage. Gas depends on each read and write here, the repeated ones included. */
 import type { Address } from "../../base/address";
-import { toWord } from "../../base/hex";
 import type { PrecompileStorage, ReadonlyPrecompileStorage } from "../../evm/precompile/storage";
-import { addSlots, bytesToWords, dataSlot, writeField } from "../../storage/slots";
+import { addressIn, addSlots, bytesToWords, dataSlot, writeField } from "../../storage/slots";
 import type { HardforkRules } from "./hardforks";
 import { type PackedField, pack, type Packing } from "./layout";
 
-export function toAddress(word: bigint): Address {
-  return `0x${toWord(word).slice(-40)}`;
-}
-
 export async function readAddress(storage: ReadonlyPrecompileStorage, slot: bigint): Promise<Address> {
-  return toAddress(await storage.read(slot));
+  return addressIn(await storage.read(slot));
 }
 
 export async function readUint64(storage: ReadonlyPrecompileStorage, slot: bigint): Promise<bigint> {

@@ -1,7 +1,8 @@
 import type { Address } from "../../base/address";
 import { toWord } from "../../base/hex";
 import type { PrecompileStorage, ReadonlyPrecompileStorage } from "../../evm/precompile/storage";
-import { readString, toAddress, writePacked, writeString } from "./cells";
+import { addressIn } from "../../storage/slots";
+import { readString, writePacked, writeString } from "./cells";
 import type { HardforkRules } from "./hardforks";
 import { unpack, V1_LAYOUT, type V1Validator } from "./layout";
 
@@ -17,7 +18,7 @@ export async function readV1Record(
     publicKey,
     active: status.active !== 0n,
     index: status.index,
-    validatorAddress: toAddress(status.validatorAddress),
+    validatorAddress: addressIn(status.validatorAddress),
     inboundAddress: await readString(storage, slots.inboundAddress),
     outboundAddress: await readString(storage, slots.outboundAddress),
   };

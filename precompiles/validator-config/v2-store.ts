@@ -3,8 +3,8 @@ import type { Address } from "../../base/address";
 import { type Hex, toWord } from "../../base/hex";
 import { keccak256 } from "../../base/keccak";
 import type { PrecompileStorage, ReadonlyPrecompileStorage } from "../../evm/precompile/storage";
-import { readField } from "../../storage/slots";
-import { readAddress, readString, readUint64, setField, toAddress, writePacked, writeString } from "./cells";
+import { addressIn, readField } from "../../storage/slots";
+import { readAddress, readString, readUint64, setField, writePacked, writeString } from "./cells";
 import type { IpPort } from "./endpoints";
 import type { HardforkRules } from "./hardforks";
 import { unpack, V2_LAYOUT } from "./layout";
@@ -37,7 +37,7 @@ export class V2Reader<Storage extends ReadonlyPrecompileStorage = ReadonlyPrecom
 
   async config(): Promise<V2Config> {
     const fields = unpack(V2_LAYOUT.configFields, await this.storage.read(V2_LAYOUT.config));
-    return { ...fields, owner: toAddress(fields.owner), initialized: fields.initialized !== 0n };
+    return { ...fields, owner: addressIn(fields.owner), initialized: fields.initialized !== 0n };
   }
 
   count(): Promise<bigint> {
@@ -55,7 +55,7 @@ export class V2Reader<Storage extends ReadonlyPrecompileStorage = ReadonlyPrecom
     };
     const { feeRecipient, index } = unpack(V2_LAYOUT.fees, await storage.read(slots.fees));
     const lifetime = unpack(V2_LAYOUT.lifetime, await storage.read(slots.lifetime));
-    return { ...identity, feeRecipient: toAddress(feeRecipient), index, ...lifetime };
+    return { ...identity, feeRecipient: addressIn(feeRecipient), index, ...lifetime };
   }
 
   indexOfAddress(address: Address): Promise<bigint | undefined> {

@@ -1,6 +1,6 @@
 /** The allowlist says who validates in three places, and counts its members in a fourth. They must agree. */
 import type { Address } from "../../base/address";
-import { dataSlot, readField } from "../../storage/slots";
+import { addressIn, dataSlot, readField } from "../../storage/slots";
 import type { Slots } from "../contract";
 import { ALLOWLIST_SLOTS as SLOTS, decodeMemberRecord, MAX_VALIDATORS, type MemberRecord } from "./layout";
 
@@ -63,7 +63,7 @@ export function allowlistContradictions(storage: Slots, validators: readonly Add
 
 function describeOwnership(owner: bigint, record: MemberRecord, index: number): string | undefined {
   if (owner === 0n) return "belongs to no account in the mapping at slot 2";
-  const belongs = `belongs to 0x${owner.toString(16).padStart(40, "0")}`;
+  const belongs = `belongs to ${addressIn(owner)}`;
   if (!record.isMember) return `${belongs}, which is not a member`;
   if (!record.hasValidator) return `${belongs}, whose record says that it has none`;
   return record.validatorIndex === index

@@ -1,8 +1,8 @@
 import type { LogDescription } from "ethers/abi";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
-import { toWord } from "../../base/hex";
 import type { Log } from "../../evm/execution";
+import { addressIn } from "../../storage/slots";
 import type { StateReader } from "../state-reader";
 import { abiOf, ContractView } from "../view";
 import { ALLOWLIST_SLOTS, decodeMemberRecord } from "./layout";
@@ -33,7 +33,7 @@ export class AllowlistView extends ContractView {
     const slots = validators.map((validator) => ALLOWLIST_SLOTS.accountOf(BigInt(validator)));
     const words = await this.reader.storageAt(this.address, slots);
     return validators.map((validator, index) => ({
-      account: `0x${toWord(words[index] ?? 0n).slice(-40)}`,
+      account: addressIn(words[index] ?? 0n),
       validator,
     }));
   }

@@ -1,4 +1,3 @@
-import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { toWord } from "../../base/hex";
 import { checkConsortium } from "../../consensus/policy/check";
@@ -11,6 +10,7 @@ import {
 } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
 import { type PathReader, pathReader } from "../../storage/locate";
+import { addressIn } from "../../storage/slots";
 import { compiledLayout } from "../compiled-layout";
 import type { StorageDecoder } from "../contract";
 import { POLICY_OWNER_CONTRACT } from "./layout";
@@ -87,7 +87,7 @@ export function consortiumIn(slots: ReadonlyMap<bigint, bigint>): Consortium {
   });
   if (organisations.length === 0) throw damaged("It has no organisation, so nobody can act through it");
   const members = itemsOf("_accounts").map((item, index) => {
-    const account: Address = `0x${toWord(read(item)).slice(-40)}`;
+    const account = addressIn(read(item));
     const field = (name: string): bigint => read(`_members[${account}].${name}`);
     if (field("position") !== BigInt(index + 1)) throw damaged(`${account} is listed, but has no record`);
     return decodeMember({ account, organisation: toWord(field("organisation")), roles: field("roles") });

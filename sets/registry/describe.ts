@@ -3,6 +3,7 @@ import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import { checkLeaderSelection, type LeaderSelection } from "../../consensus/committee";
 import { type PathReader, pathReader } from "../../storage/locate";
+import { addressIn } from "../../storage/slots";
 import { compiledLayout } from "../compiled-layout";
 import type { StorageDecoder } from "../contract";
 import {
@@ -61,7 +62,7 @@ export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber
   const drafts = Array.from({ length }, (_, seat) => {
     const entry = decodeEntry(read(`_roster.entries[${seat}].latest`));
     if (entry.id === 0) throw damaged(`It counts ${length} records, but record ${seat} is missing`);
-    return { entry, owner: toHex(read(`_roster.owners[${seat}]`), 20) };
+    return { entry, owner: addressIn(read(`_roster.owners[${seat}]`)) };
   });
   const ownersById = new Map(drafts.map(({ entry, owner }) => [entry.id, owner]));
 
@@ -84,8 +85,8 @@ export function describeRegistry(slots: ReadonlyMap<bigint, bigint>, blockNumber
   if (isPending && commit === 0) throw damaged("It has a commit block, but no commit");
   return {
     initialized: read("_initializedVersion") !== 0n,
-    owner: toHex(read("_owner"), 20),
-    pendingOwner: toHex(read("_pendingOwner"), 20),
+    owner: addressIn(read("_owner")),
+    pendingOwner: addressIn(read("_pendingOwner")),
     activationDelay: Number(read("_activationDelay")),
     commit,
     commitBlock,

@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Hex, toWord } from "../../base/hex";
 import { unpack, V1_LAYOUT, type V1Validator, V2_LAYOUT } from "../../precompiles/validator-config/layout";
-import { addSlots, dataSlot, readBytesHead, readField, wordsToBytes } from "../../storage/slots";
+import { addressIn, addSlots, dataSlot, readBytesHead, readField, wordsToBytes } from "../../storage/slots";
 import type { Slots, StorageDecoder } from "../contract";
 import { checkHostnames } from "./hostnames";
 
@@ -117,7 +117,7 @@ function readersOf(storage: Slots): Readers {
   };
   return {
     word,
-    address: (slot) => `0x${toWord(word(slot)).slice(-40)}`,
+    address: (slot) => addressIn(word(slot)),
     indexes: (slot) => upTo(word(slot), slot),
     text(slot) {
       const indexes = upTo(readBytesHead(word(slot))?.dataWordCount, slot);
