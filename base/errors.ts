@@ -65,6 +65,23 @@ export function hasCode<Wanted extends Code>(
   return error instanceof QuorateError && codes.some((code) => code === error.code);
 }
 
+/**
+ * Whether `error` says something about the input or the chain. Anything else is a failure of quorate's own, such as a
+ * bug or a lack of memory. That must never become a finding or a verdict, and the command exits with 2.
+ */
+export function isRefusal(error: unknown): error is QuorateError {
+  return error instanceof QuorateError && !["INTERNAL", "PRECOMPILE_FAILED"].includes(error.code);
+}
+
+/** Whether this process has run out of memory or file handles, which is no fault of the file or node in hand. */
+export function isOutOfResources(error: unknown): boolean {
+  if (error instanceof RangeError && /allocation failed|out of memory/i.test(error.message)) return true;
+  const { code } = Object(error) as { code?: unknown };
+  return ["EMFILE", "ENFILE", "ENOBUFS", "ENOMEM", "ERR_MEMORY_ALLOCATION_FAILED"].some(
+    (one) => one === code,
+  );
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

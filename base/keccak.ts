@@ -41,11 +41,14 @@ export function hashOfKey(key: Hex): string {
 
 /**
  * Switches to a WebAssembly keccak, which gives the same hashes at over twice the speed but can only be loaded
- * asynchronously. Await it before hashing in bulk.
+ * asynchronously. Await it before hashing in bulk. Where WebAssembly cannot start, as under `ulimit -v`,
+ * the plain one stays.
  */
 export function accelerateKeccak(): Promise<void> {
-  accelerating ??= import("hash-wasm").then(async ({ createKeccak }) => {
-    wasm = await createKeccak(256);
-  });
+  accelerating ??= import("hash-wasm")
+    .then(async ({ createKeccak }) => {
+      wasm = await createKeccak(256);
+    })
+    .catch(() => undefined);
   return accelerating;
 }

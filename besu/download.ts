@@ -9,6 +9,7 @@ import { Readable } from "node:stream";
 
 import { InputError, messageOf, QuorateError, quote } from "../base/errors";
 import { describeFileError } from "../base/file-error";
+import { type HttpReply, sendRequest } from "../base/http";
 import type { OnProgress } from "../base/progress";
 import type { Release } from "../consensus/rules/releases/release";
 import { BESU } from "../network/hosting/releases";
@@ -24,6 +25,7 @@ export interface Archive {
 const RELEASES = "https://github.com/besu-eth/besu/releases/download";
 /** Several times the size of a release. */
 const MAX_BYTES = 2 ** 30;
+const MAX_REDIRECTS = 20;
 const SILENCE_MILLISECONDS = 60_000;
 const BY_HAND = "Try again, or unpack a release yourself and set QUORATE_BESU to its bin/besu.";
 
@@ -90,12 +92,12 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
   const abort = new AbortController();
   const silence = setTimeout(() => abort.abort(new Error("it has gone silent")), SILENCE_MILLISECONDS);
   try {
-    const response = await fetch(source, { signal: abort.signal });
-    if (!response.ok || response.body === null) throw new Error(`it answered with status ${response.status}`);
-    const total = Number(response.headers.get("content-length"));
+    const response = await followRedirects(source, abort.signal);
+    if (response.status !== 200) throw new Error(`it answered with status ${response.status}`);
+    const total = Number(response.headers["content-length"]);
     const chunks: Uint8Array[] = [];
     let length = 0;
-    for await (const chunk of response.body as AsyncIterable<Uint8Array>) {
+    for await (const chunk of response.body) {
       silence.refresh();
       chunks.push(chunk);
       length += chunk.length;
@@ -106,8 +108,7 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
     onProgress?.(length, length);
     return chunks;
   } catch (error) {
-    abort.abort();
-    const reason = messageOf((error as Error).cause ?? error) || "it cannot be reached";
+    const reason = messageOf(abort.signal.aborted ? abort.signal.reason : error) || "it cannot be reached";
     // The rest of a mirror's URL may be secret.
     const words = {
       problem: `Besu ${version} could not be downloaded from ${source.origin}: ${reason}`,
@@ -116,7 +117,20 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
     throw new InputError("DOWNLOAD_FAILED", words);
   } finally {
     clearTimeout(silence);
+    // It frees the connections of replies that were not read.
+    abort.abort();
   }
+}
+
+async function followRedirects(source: URL, signal: AbortSignal): Promise<HttpReply> {
+  for (let url = source, count = 0; count <= MAX_REDIRECTS; count++) {
+    // The checksum is of the archive as it is stored.
+    const reply = await sendRequest(url, { headers: { "accept-encoding": "identity" }, signal });
+    const { location } = reply.headers;
+    if (reply.status < 300 || reply.status >= 400 || location === undefined) return reply;
+    url = new URL(location, url);
+  }
+  throw new Error("it redirects without end");
 }
 
 function assertChecksum(chunks: readonly Uint8Array[], { version, sha256 }: Archive): void {

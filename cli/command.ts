@@ -21,7 +21,8 @@ export interface CommandDefinition {
 }
 
 /**
- * Resolves to the exit status: 0, or 1 if the answer is no. Bad input is thrown as an `InputError`.
+ * Resolves to the exit status: 0, or 1 if the answer is no. Bad input is thrown as an `InputError`, so 2 is only for a
+ * failure that has been reported already.
  * @param name The command's last word, for work that several commands share.
  */
 export type Run = (
@@ -29,7 +30,7 @@ export type Run = (
   flags: never,
   output: Output,
   name: string,
-) => Promise<0 | 1>;
+) => Promise<0 | 1 | 2>;
 
 export const GROUPS = {
   genesis: "Create, explain, check and change a Besu genesis file",

@@ -12,6 +12,8 @@ export class Output {
   /** Colours for the result. They do nothing unless a terminal shows it. */
   readonly colours = coloursFor(process.stdout);
   readonly isJson: boolean;
+  /** Under `--json`, no second value may follow the first. */
+  hasResult = false;
 
   constructor(isJson: boolean) {
     this.isJson = isJson;
@@ -20,6 +22,7 @@ export class Output {
   /** Prints `value` under `--json`, with any bigint as a decimal string, and otherwise the lines for people. */
   result(value: unknown, lines: () => readonly string[]): void {
     const text = this.isJson ? JSON.stringify(value, spellBigInt, 2) : lines().join("\n");
+    this.hasResult = true;
     process.stdout.write(`${text}\n`);
   }
 

@@ -1,29 +1,50 @@
 import { readdirSync } from "node:fs";
 import path from "node:path";
 
-import { Command, CommanderError } from "commander";
+import { Command } from "commander";
 
-import { InputError, messageOf, QuorateError } from "../base/errors";
-import { errorFinding, FindingsError, firstErrors } from "../base/findings";
+import { describeFileError } from "../base/file-error";
 import { packageVersion } from "../base/package";
 import { withTerms } from "../base/terms";
 import { type CommandDefinition, GROUPS } from "./command";
+import { reportFailure, withoutValues } from "./failure";
 import { Output } from "./output";
 import { flagTerms } from "./terms";
 
-const BAD_INPUT = 2;
-
-/** Runs one command line, without the program's name, and resolves to its exit status. */
-export async function runCommandLine(words: readonly string[]): Promise<number> {
+/**
+ * Runs one command line, without the program's name, and resolves to its exit status.
+ * @param onStart Gets the way to report what is thrown outside the command, as from a timer.
+ */
+export async function runCommandLine(
+  words: readonly string[],
+  onStart?: (report: (error: unknown) => void) => void,
+): Promise<number> {
   let status = 0;
-  const definitions = await loadCommands(words.find((word) => word !== "help"));
-  const program = buildProgram(definitions, (result) => (status = result));
+  let output = new Output(words.includes("--json"));
+  const isDebug = words.includes("--debug");
+  onStart?.((error) => reportFailure(error, output, isDebug));
   try {
+    const definitions = await loadCommands(words.find((word) => word !== "help"));
+    const program = buildProgram(definitions, async (definition, command) => {
+      const flags = command.opts();
+      output = new Output(flags.json === true);
+      const { run } = await definition.load(command.args);
+      status = await withTerms(flagTerms(definition.flags), () =>
+        run(command.args, flags as never, output, command.name()),
+      );
+    });
     await program.parseAsync(withCommandFirst(words, definitions), { from: "user" });
     return status;
   } catch (error) {
-    return reportFailure(error, words);
+    return reportFailure(error, output, isDebug);
   }
+}
+
+export function exitOnOutputError(error: NodeJS.ErrnoException): void {
+  // A reader that has seen enough, such as `head`, is not a failure.
+  if (error.code === "EPIPE") return;
+  process.stderr.write(`error: Cannot write the output: ${describeFileError(error)}\n`);
+  process.exit(2);
 }
 
 /** Lets flags stand between a group and its command, as in `allowlist --url URL getValidators`. */
@@ -62,7 +83,7 @@ export async function declarationsOf(words: readonly string[]): Promise<CommandD
 
 function buildProgram(
   definitions: readonly CommandDefinition[],
-  onStatus: (status: number) => void,
+  start: (definition: CommandDefinition, command: Command) => Promise<void>,
 ): Command {
   const program = new Command("quorate")
     .description("The validator-set toolkit for permissioned EVM chains.")
@@ -80,13 +101,9 @@ function buildProgram(
       .option("--json", "print one JSON value, and nothing else, on standard output")
       .option("--debug", "show a stack trace with an error")
       .addHelpText("after", formatExamples(definition.examples))
-      .action(async () => {
+      .action(() => {
         assertValuesGiven(command);
-        const options = command.opts();
-        const { run } = await definition.load(command.args);
-        const work = (): Promise<number> =>
-          run(command.args, options as never, new Output(options.json === true), name);
-        onStatus(await withTerms(flagTerms(definition.flags), work));
+        return start(definition, command);
       });
   };
 
@@ -111,38 +128,6 @@ function assertValuesGiven(command: Command): void {
   }
 }
 
-/** Commander repeats a word that it does not know, and a misspelt flag may have a key or a password attached. */
-function withoutValues(complaint: string): string {
-  return complaint.replace(/('--?[\w-]+=).*'/, "$1…'").replace(/[0-9a-f]{64,}/gi, "…");
-}
-
 function formatExamples(examples: readonly string[]): string {
   return `\n${examples.length === 1 ? "Example" : "Examples"}:\n${examples.map((line) => `  ${line}`).join("\n")}`;
-}
-
-function reportFailure(error: unknown, words: readonly string[]): number {
-  const output = new Output(words.includes("--json"));
-  const failure = asFailure(error);
-  if (failure === undefined) return 0;
-  const { code, message, place, problem, fix } = failure;
-  const findings = failure instanceof FindingsError ? failure.findings : undefined;
-
-  // Commander has already printed its complaint.
-  if (!(error instanceof CommanderError)) {
-    output.report(findings ? firstErrors(findings) : [errorFinding(code, failure, place)]);
-    if (words.includes("--debug")) console.error(error);
-  }
-  if (output.isJson) output.result({ error: { code, message, place, problem, fix, findings } }, () => []);
-  return failure instanceof InputError ? BAD_INPUT : 1;
-}
-
-/** Nothing, where commander has only printed its help or the version. */
-function asFailure(error: unknown): QuorateError | undefined {
-  if (error instanceof QuorateError) return error;
-  if (!(error instanceof CommanderError)) {
-    const problem = `quorate failed unexpectedly (${messageOf(error)})`;
-    return new QuorateError("INTERNAL", { problem, fix: "Add --debug to see where" });
-  }
-  if (error.exitCode === 0) return undefined;
-  return new InputError("BAD_USAGE", { problem: withoutValues(error.message).replace(/^error: /, "") });
 }

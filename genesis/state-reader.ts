@@ -1,5 +1,5 @@
 import type { Address } from "../base/address";
-import { QuorateError } from "../base/errors";
+import { isRefusal } from "../base/errors";
 import type { Machine } from "../evm/machine";
 import type { ValidatorAnswer } from "../evm/validator-contract";
 import type { WorldState } from "../evm/world-state";
@@ -28,12 +28,10 @@ export function genesisReader(genesis: Genesis, state: WorldState): BlockZeroRea
     ));
   return {
     call: async (call) =>
-      (await loadReader())
-        .call(call)
-        .catch((error: unknown) => ({
-          outcome: `could not be run: ${whyNotRun(error)}`,
-          revertData: undefined,
-        })),
+      (await loadReader()).call(call).catch((error: unknown) => ({
+        outcome: `could not be run: ${whyNotRun(error)}`,
+        revertData: undefined,
+      })),
     storageAt: async (address, slots) => (await loadReader()).storageAt(address, slots),
     async validators(contract) {
       const { askValidatorContract } = await import("../evm/validator-contract");
@@ -49,6 +47,6 @@ export function genesisReader(genesis: Genesis, state: WorldState): BlockZeroRea
 }
 
 function whyNotRun(error: unknown): string {
-  if (error instanceof QuorateError) return error.message;
+  if (isRefusal(error)) return error.message;
   throw error;
 }

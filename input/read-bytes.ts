@@ -1,7 +1,7 @@
 /** The bytes of a file, a pipe or a device, which may never end or turn out to be no text. */
 import { open } from "node:fs/promises";
 
-import { InputError } from "../base/errors";
+import { InputError, isOutOfResources } from "../base/errors";
 import { describeFileError } from "../base/file-error";
 import { spreadsheetDamage } from "../base/spreadsheet";
 
@@ -24,7 +24,7 @@ export async function readFileBytes(file: string, options: ReadOptions, source =
       await handle.close();
     }
   } catch (cause) {
-    if (cause instanceof InputError) throw cause;
+    if (cause instanceof InputError || isOutOfResources(cause)) throw cause;
     // Some arguments are a file or else addresses.
     const damage = spreadsheetDamage(file);
     const reason = damage ? `it is neither a file nor an address. ${damage}.` : describeFileError(cause);

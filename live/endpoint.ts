@@ -1,9 +1,11 @@
 /** One HTTP exchange with a node. A URL's user part, path and query may be secrets, so messages never have them. */
 import { unescape } from "node:querystring";
+import { text as textOf } from "node:stream/consumers";
 
 import type { Code } from "../base/codes/all";
-import { InputError } from "../base/errors";
+import { InputError, isOutOfResources, messageOf } from "../base/errors";
 import { describeFileError } from "../base/file-error";
+import { sendRequest } from "../base/http";
 import { INPUT_LIMITS } from "../base/limits";
 import { option } from "../base/terms";
 import type { PlacedWords, Words } from "../base/words";
@@ -44,7 +46,7 @@ const NETWORK_FAULTS: Readonly<Record<string, Words>> = {
   },
   ENOTFOUND: { problem: "the host name is unknown", fix: "Check its spelling" },
   ECONNRESET: CONNECTION_CUT,
-  UND_ERR_SOCKET: CONNECTION_CUT,
+  EPIPE: CONNECTION_CUT,
   ERR_SSL_WRONG_VERSION_NUMBER: { problem: "it does not speak TLS", fix: "Try http://" },
 };
 
@@ -100,19 +102,16 @@ export class Endpoint {
     const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = this.#options;
     const token = await (this.#token ??= this.readToken());
     const authorization = token ? `Bearer ${token}` : this.#login && `Basic ${this.#login}`;
+    const headers = { "content-type": "application/json", ...(authorization && { authorization }) };
+    const signal = AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000));
+    const request = { body: JSON.stringify(body), headers, signal };
     try {
-      const response = await fetch(this.#url, {
-        method: "POST",
-        headers: { "content-type": "application/json", ...(authorization && { authorization }) },
-        body: JSON.stringify(body),
-        // Following one would send the request to a host that the user never named.
-        redirect: "manual",
-        signal: AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000)),
-      });
-      return { status: response.status, text: await response.text() };
+      // A redirect is not followed, since that would send the request to a host that the user never named.
+      const reply = await sendRequest(this.#url, request);
+      return { status: reply.status, text: await textOf(reply.body) };
     } catch (error) {
-      // The error is not kept as the cause, because --debug would print the URL in it.
-      if ((error as Error).name !== "TimeoutError") throw this.explainFault(error as Error);
+      // The error is not kept as the cause, because --debug might print the URL in it.
+      if (!signal.aborted) throw this.explainFault(error);
       const words = {
         problem: `${this.name} did not answer within ${timeoutSeconds} s`,
         fix: `Check the node, or allow more with ${option("timeoutSeconds")}`,
@@ -146,24 +145,22 @@ export class Endpoint {
     return fresh !== old;
   }
 
-  private explainFault({ cause }: Error): NodeError {
-    const { code = "", message: reason } = (cause ?? {}) as { code?: string; message?: string };
+  private explainFault(error: unknown): unknown {
+    const { code } = Object(error) as { code?: unknown };
+    // A node must not count as away because of a failure on our side.
+    if (typeof code !== "string" || isOutOfResources(error)) return error;
+    // Node tells of a server without TLS by this code, or as EPROTO with OpenSSL's words.
+    const kind = /wrong version number/.test(messageOf(error)) ? "ERR_SSL_WRONG_VERSION_NUMBER" : code;
     const { problem, fix } = /CERT|SIGNATURE/.test(code)
       ? {
           problem: `its certificate is not trusted (${code})`,
           fix: "Name your authority's file in NODE_EXTRA_CA_CERTS",
         }
-      : reason === "bad port"
-        ? {
-            problem: "HTTP clients refuse that port, which belongs to another protocol",
-            fix: "Check the port",
-          }
-        : (NETWORK_FAULTS[code] ?? {
-            problem: `the connection failed${code && ` (${code})`}`,
-            fix: "Check the host and the port",
-          });
-    const isPassing =
-      code.startsWith("UND_ERR") || ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN"].includes(code);
+      : (NETWORK_FAULTS[kind] ?? {
+          problem: `the connection failed (${code})`,
+          fix: "Check the host and the port",
+        });
+    const isPassing = ["ECONNRESET", "EPIPE", "ETIMEDOUT", "EAI_AGAIN"].includes(code);
     return new NodeError(
       "RPC_UNREACHABLE",
       { problem: `Cannot reach ${this.name}: ${problem}`, fix },

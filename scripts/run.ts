@@ -1,7 +1,7 @@
 /** What the deploy scripts share. Hardhat passes a script no arguments, so `DEPLOY_GAS_PRICE` stands for `--gas-price`. */
 import { network } from "hardhat";
 
-import { InputError, QuorateError } from "../base/errors";
+import { InputError, isRefusal, QuorateError } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
 import { packagePath } from "../base/package";
 import { type OptionValue, withTerms } from "../base/terms";
@@ -61,7 +61,7 @@ export function fileOrExample(flag: string, example: string): string {
 export function runDeployment(request: DeployRequest): void {
   withTerms(variableTerms, () => run(request)).catch((error: unknown) => {
     console.error(error instanceof QuorateError ? `error: ${error.message}` : error);
-    process.exitCode = error instanceof InputError ? 2 : 1;
+    process.exitCode = isRefusal(error) && !(error instanceof InputError) ? 1 : 2;
   });
 }
 

@@ -1,5 +1,5 @@
 import type { Address } from "../base/address";
-import { messageOf, QuorateError } from "../base/errors";
+import { isRefusal, messageOf, QuorateError } from "../base/errors";
 import { type Hex, toQuantity } from "../base/hex";
 import type { OnProgress } from "../base/progress";
 import { proposerOf } from "../consensus/proposer";
@@ -8,6 +8,7 @@ import type { BftEngine } from "../consensus/settings";
 import { decodeAddresses, GET_VALIDATORS } from "../evm/validator-contract";
 import type { PredeployClaim } from "./prove-predeploys";
 import { Provider } from "./provider";
+import { RpcError } from "./rpc/errors";
 import { createParts } from "./simulator";
 import { simulatorReader } from "./state-reader";
 
@@ -53,6 +54,7 @@ export async function proveGenesis(
   try {
     return await run(text, claim, onProgress);
   } catch (cause) {
+    if (!isOfTheGenesis(cause)) throw cause;
     // Not an InputError, whatever the cause: the input was checked, so the fault lies in what was made from it.
     const words = {
       problem: `The genesis failed in the simulator, so nothing was written: ${messageOf(cause)}`,
@@ -60,6 +62,11 @@ export async function proveGenesis(
     };
     throw new QuorateError("PROOF_FAILED", words, { cause });
   }
+}
+
+function isOfTheGenesis(error: unknown): boolean {
+  if (!(error instanceof RpcError)) return isRefusal(error);
+  return error.cause === undefined ? error.reason !== "FAULT" : isRefusal(error.cause);
 }
 
 async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): Promise<GenesisProof> {
@@ -113,8 +120,8 @@ async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): 
 function assertSame(subject: string, actual: readonly Address[], expected: readonly Address[]): void {
   for (let at = 0; at < Math.max(actual.length, expected.length); at++) {
     if (actual[at] === expected[at]) continue;
-    throw new Error(
-      `${subject} have ${actual[at] ?? "nothing"} where the list has ${expected[at] ?? "nothing"}`,
-    );
+    throw new QuorateError("PROOF_FAILED", {
+      problem: `${subject} have ${actual[at] ?? "nothing"} where the list has ${expected[at] ?? "nothing"}`,
+    });
   }
 }

@@ -1,5 +1,6 @@
 /** Asks each predeployed contract of a running genesis what it holds. */
 import type { Address } from "../base/address";
+import { QuorateError } from "../base/errors";
 import type { PredeploySettings } from "../genesis/build/predeploys";
 import type { ExpectedAnswer } from "../sets/contract";
 import type { ContractKind } from "../sets/contracts";
@@ -18,7 +19,10 @@ export async function provePredeploys(
 ): Promise<void> {
   const prove = async (kind: ContractKind, address: Address, answers: ExpectedAnswer[]): Promise<void> => {
     const surprise = await new ContractView(reader, kind, address).firstSurprise(answers);
-    if (surprise) throw new Error(`the answer of ${surprise.view}() at ${address} differs from the list`);
+    if (surprise)
+      throw new QuorateError("PROOF_FAILED", {
+        problem: `the answer of ${surprise.view}() at ${address} differs from the list`,
+      });
   };
   if (registry) await prove("registry", registry.address, registryAnswers(registry));
   if (config) await prove("validator-config", config.address, v1Answers(config));

@@ -1,5 +1,5 @@
 import type { Address } from "../base/address";
-import { messageOf } from "../base/errors";
+import { isRefusal, messageOf } from "../base/errors";
 import { decodeAnyExtraData } from "../consensus/extra-data-formats";
 import { type Tally, tallyAfter, tallyOf } from "../consensus/voting";
 import type { Machine } from "../evm/machine";
@@ -57,6 +57,7 @@ export class ValidatorSource {
     try {
       return decodeAnyExtraData(this.chain.headers.header(block).extraData, format).validators;
     } catch (error) {
+      if (!isRefusal(error)) throw error;
       throw new ChainHaltedError(0, `Nodes refuse the genesis extraData. ${messageOf(error)}`);
     }
   }

@@ -1,6 +1,6 @@
 /** A genesis on real Besu, beside what we predicted of it. */
 import type { Address } from "../../base/address";
-import { QuorateError } from "../../base/errors";
+import { isRefusal } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import type { RulesOptions } from "../../genesis/load";
 import { Names } from "../../rehearsal/words";
@@ -9,7 +9,7 @@ import type { BesuOptions } from "../options";
 import { Pace, startingSeconds } from "../pace";
 import { readSourceGenesis } from "../stand-in/chain";
 import type { SourceGenesis } from "../stand-in/genesis";
-import { type TrialSetup, setUpTrial } from "./setup";
+import { setUpTrial, type TrialSetup } from "./setup";
 import { runTrial, type Trial, trialSeconds } from "./trial";
 import { type FirstStart, startUntouched } from "./untouched";
 
@@ -106,7 +106,7 @@ async function prepare(
     return { source, setup: await setUpTrial(source) };
   } catch (error) {
     // Besu is asked all the same, and may well read what we cannot.
-    if (error instanceof QuorateError) return { obstacle: error.message };
+    if (isRefusal(error)) return { obstacle: error.message };
     throw error;
   }
 }

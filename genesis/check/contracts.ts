@@ -1,6 +1,6 @@
 /** Runs the validator contracts on the genesis state, and looks over every other account. */
 import type { Address } from "../../base/address";
-import { QuorateError } from "../../base/errors";
+import { isRefusal, QuorateError } from "../../base/errors";
 import { type BlockPosition, forkAt } from "../../consensus/forks";
 import { behaves } from "../../consensus/rules/releases/table";
 import { settingsForBlock } from "../../consensus/transitions";
@@ -140,7 +140,7 @@ export class ContractChecker {
     try {
       return await askValidatorContract(await this.#load(), this.#state, this.#contextAt(position), address);
     } catch (error) {
-      if (error instanceof QuorateError) return error;
+      if (isRefusal(error)) return error;
       throw error;
     }
   }
@@ -153,7 +153,7 @@ export class ContractChecker {
       await calls.after(isStrict ? await calls.before(this.#state) : this.#state, []);
     } catch (error) {
       if (error instanceof SystemCallError) return error.message;
-      if (!(error instanceof QuorateError)) throw error;
+      if (!isRefusal(error)) throw error;
     }
     return undefined;
   }

@@ -1,6 +1,6 @@
 import { TypedDataEncoder } from "ethers/hash";
 
-import { InputError, QuorateError } from "../../base/errors";
+import { InputError, isRefusal, QuorateError } from "../../base/errors";
 import { NodeError } from "../endpoint";
 import { clientFor, type NodeSource } from "../node-source";
 import type { Assessment } from "../write/assess";
@@ -59,6 +59,6 @@ export async function inspectProposal(
 
 /** A node that gives no answer says nothing about the action. */
 function asFailure(error: unknown): QuorateError {
-  if (error instanceof QuorateError && !(error instanceof NodeError)) return error;
+  if (isRefusal(error) && !(error instanceof NodeError)) return error;
   throw error;
 }

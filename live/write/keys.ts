@@ -1,5 +1,5 @@
 /** Private keys as people keep them. No message has any of a secret's text, nor a path that could be a misplaced one. */
-import { InputError } from "../../base/errors";
+import { InputError, isOutOfResources } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { type Hex, hexToBytes } from "../../base/hex";
 import { INPUT_LIMITS } from "../../base/limits";
@@ -83,6 +83,7 @@ export async function signerFromKeystore(
     } catch (error) {
       // Never kept as a cause: ethers puts the values that it was given in its errors.
       if ((error as { argument?: unknown }).argument === "password") continue;
+      if (isOutOfResources(error)) throw error;
       throw new InputError("KEYSTORE_INVALID", {
         problem: `The keystore ${file} is damaged`,
         fix: "Restore it from a backup",

@@ -1,5 +1,5 @@
 /** Options that leave `getValidators()`, or a transaction, too little gas. */
-import { QuorateError } from "../../base/errors";
+import { isRefusal } from "../../base/errors";
 import { bootGenesis, genesisContext } from "../../genesis/boot";
 import { TRANSFER_GAS } from "../../genesis/check/gas";
 import type { Genesis } from "../../genesis/model";
@@ -85,7 +85,7 @@ async function gasForValidators(genesis: Genesis): Promise<bigint | undefined> {
           undefined
         );
       } catch (error) {
-        if (error instanceof QuorateError) return false;
+        if (isRefusal(error)) return false;
         throw error;
       }
     };

@@ -1,7 +1,7 @@
 import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import path from "node:path";
 
-import { InputError } from "../../base/errors";
+import { InputError, isOutOfResources } from "../../base/errors";
 import { describeFileError } from "../../base/file-error";
 import { readText } from "../../input/read-text";
 
@@ -89,6 +89,7 @@ export function listFolder(root: string, shown: string): Listing {
           depths.set(place, depth + 1);
       }
     } catch (cause) {
+      if (isOutOfResources(cause)) throw cause;
       if (folder === root)
         throw new InputError(
           "FILE_UNREADABLE",

@@ -16,6 +16,7 @@ misspelt code does not compile.
 | Input that cannot be used | An \`InputError\` is thrown, with \`code\` | \`error.code\` | 2 |
 | Input with several faults | A \`FindingsError\` is thrown, with \`findings\` | \`error.findings\` | 2 |
 | A refusal or a failure | A \`QuorateError\` is thrown, with \`code\` | \`error.code\` | 1 |
+| A failure of quorate's own | Any other error is thrown | \`error.code\` is \`INTERNAL\` | 2 |
 | What a check noticed | It is returned, with \`severity\`, \`code\`, \`path\` and \`message\` | \`findings\` | 1 if one is an error |
 
 An error's \`message\` is made from three fields: \`place\` says where, \`problem\` what is wrong, and \`fix\` the way out. A finding has

@@ -61,7 +61,8 @@ Every command takes these flags too:
 - \`--debug\`: show a stack trace with an error
 - \`--help\`: show the flags and examples
 
-The exit status is 0 for fine, 1 if the answer is no, and 2 for bad usage or input. Warnings and progress go to standard error.
+The exit status is 0 for fine, 1 if the answer is no, and 2 for bad usage, bad input or a failure of quorate's own.
+Warnings and progress go to standard error.
 [Codes](codes.md) lists the errors and findings.`;
 
 const help = new Help();

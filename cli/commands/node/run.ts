@@ -1,3 +1,4 @@
+import { isRefusal } from "../../../base/errors";
 import type { Logger } from "../../../server/logging/logging";
 import { type RunningNode, startNode } from "../../../server/node/node";
 import type { OperationsFlags } from "../../flags/operations";
@@ -14,7 +15,7 @@ export async function run(
   positionals: readonly string[],
   given: OperationsFlags,
   output: Output,
-): Promise<0 | 1> {
+): Promise<0 | 1 | 2> {
   const flags = new Map(gatherNodeFlags(given));
   if (positionals.length > 0) flags.set("--genesis", [...positionals, ...(flags.get("--genesis") ?? [])]);
   const { logging, operations } = await startOperationsFrom(given);
@@ -35,7 +36,7 @@ export async function run(
     // It has logged why, and standard output has had its one value.
     return await node.closed.then(
       () => 0 as const,
-      () => 1 as const,
+      (error: unknown) => (isRefusal(error) ? 1 : 2),
     );
   } finally {
     await operations.close();
@@ -55,5 +56,6 @@ function closeOnSignals(node: RunningNode): void {
 
 /** What a plugin throws from a timer or a promise of its own comes back through no request. */
 function containPlugins(log: Logger): void {
+  process.removeAllListeners("uncaughtException");
   process.on("uncaughtException", (error) => log.error("An error was thrown outside any request", { error }));
 }

@@ -18,6 +18,7 @@ export async function printRehearsal(
     const opening = JSON.stringify(json, null, 2).replace(/\n}$/, ',\n  "blocks": [');
     const entryOf = (block: RehearsedBlock): string =>
       `${block.number === history.firstBlock ? "" : ","}\n    ${JSON.stringify(block)}`;
+    output.hasResult = true;
     await write(opening);
     await writeBlocks(history, entryOf, output);
     await write("\n  ]\n}\n");

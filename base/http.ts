@@ -1,0 +1,40 @@
+/**
+ * Every request that quorate makes. It does without `fetch`, whose parser is WebAssembly: under a limit on address
+ * space, such as `ulimit -v` or systemd's `LimitAS`, that cannot start, and takes the process with it.
+ */
+import { type IncomingHttpHeaders, type IncomingMessage, request as plainRequest } from "node:http";
+import { request as tlsRequest } from "node:https";
+import { pipeline } from "node:stream";
+import { createGunzip } from "node:zlib";
+
+export interface HttpRequest {
+  /** With one the request is a POST, and otherwise a GET. */
+  readonly body?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  /** Ends the request, and also the reading of its reply. */
+  readonly signal: AbortSignal;
+}
+
+export interface HttpReply {
+  readonly status: number;
+  readonly headers: IncomingHttpHeaders;
+  /** Uncompressed. Read it to its end or break off, so that the connection is freed. */
+  readonly body: AsyncIterable<Buffer>;
+}
+
+/** Follows no redirect. A fault of the connection has Node's own `code`, such as ECONNREFUSED. */
+export async function sendRequest(url: URL, { body, headers, signal }: HttpRequest): Promise<HttpReply> {
+  const request = url.protocol === "https:" ? tlsRequest : plainRequest;
+  const method = body === undefined ? "GET" : "POST";
+  const reply = await new Promise<IncomingMessage>((resolve, reject) => {
+    const all = { accept: "*/*", "accept-encoding": "gzip", "user-agent": "quorate", ...headers };
+    request(url, { method, headers: all, signal }, resolve).on("error", reject).end(body);
+  });
+  const isCompressed = /^(x-)?gzip$/i.test(reply.headers["content-encoding"] ?? "");
+  return {
+    status: reply.statusCode ?? 0,
+    headers: reply.headers,
+    // A fault of either stream reaches whoever reads the last.
+    body: isCompressed ? pipeline(reply, createGunzip(), () => undefined) : reply,
+  };
+}
