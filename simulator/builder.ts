@@ -9,7 +9,7 @@ import { type Block, type BlockPlan, createBlock, gasUsedIn } from "./block";
 import type { Chain } from "./chain";
 import { ChainHaltedError } from "./halt";
 import type { Pool } from "./pool";
-import { outcomeOf, type Receipt, receiptAfter } from "./receipt";
+import { outcomeOf, type Receipt, receiptAfter, type SentTransaction } from "./receipt";
 
 export interface BuiltBlock {
   readonly block: Block;
@@ -22,7 +22,10 @@ const NO_RECEIPTS: readonly Receipt[] = [];
 interface BlockSources {
   readonly chain: Chain;
   readonly machine: Machine;
-  readonly pool: Pool;
+  readonly pool: {
+    readonly size: number;
+    offers(...terms: Parameters<Pool["offers"]>): Iterable<SentTransaction>;
+  };
 }
 
 /**

@@ -8,8 +8,8 @@ import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockContext } from "../evm/execution";
 import { blobBaseFeeOf, type GenesisBlock, genesisContext } from "../genesis/boot";
 import type { AnyGenesis } from "../genesis/load";
-import type { ChainConfig } from "../genesis/model";
 import { type Block, type BlockPlan, createBlock } from "./block";
+import type { FeeRules } from "./fees";
 import { Headers } from "./headers";
 import type { Receipt } from "./receipt";
 import type { Keys } from "./sealing";
@@ -29,7 +29,9 @@ export interface FirstBlock extends GenesisBlock {
 
 /** The blocks so far, and ways to find them. */
 export class Chain {
-  readonly config: ChainConfig;
+  /** The genesis as it was read. */
+  source: AnyGenesis;
+  config: FeeRules;
   /** Present if the genesis is GoQuorum's. */
   readonly goQuorum: GoQuorumConfig | undefined;
   readonly headers: Headers;
@@ -50,8 +52,10 @@ export class Chain {
   /** Covers the first `byHash.size` blocks. It grows only on a look-up, because it needs every hash. */
   private readonly byHash = new Map<Hex, Block>();
 
-  constructor({ genesis, goQuorum, rules }: AnyGenesis, first: FirstBlock, keys: Keys) {
+  constructor(source: AnyGenesis, first: FirstBlock, keys: Keys) {
+    const { genesis, goQuorum, rules } = source;
     const { header, state } = first;
+    this.source = source;
     this.config = genesis.config;
     this.genesisTime = genesis.header.timestamp;
     this.goQuorum = goQuorum;
@@ -90,6 +94,13 @@ export class Chain {
 
   /** Goes on under other rules, as nodes do when they restart with an edited genesis. */
   set rules(rules: Rulebook) {
+    this.rulebook = rules;
+  }
+
+  /** Likewise, for another genesis file or another release. */
+  adopt({ source, config, rules }: Pick<Chain, "source" | "config" | "rules">): void {
+    this.source = source;
+    this.config = { ...config, minGasPriceWei: this.config.minGasPriceWei };
     this.rulebook = rules;
   }
 
@@ -141,7 +152,7 @@ export class Chain {
   }
 
   private perTxGasLimitAt(block: BlockPlan): bigint | undefined {
-    return this.rulebook?.toJudge(block).perTxGasLimit;
+    return this.makesBlocks ? this.rules.toJudge(block).perTxGasLimit : undefined;
   }
 
   /** A block of this chain, or the one that would follow its head, as the EVM sees it. */

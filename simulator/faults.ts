@@ -3,11 +3,12 @@ import type { Address } from "../base/address";
 import type { OnProgress } from "../base/progress";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockValidators } from "./block";
-import { type Incident, largestTeam } from "./consensus/conditions";
+import { type Conditions, conditionsAfter, type Incident, largestTeam } from "./consensus/conditions";
 import { Contest } from "./consensus/contest";
 import { currentConditions } from "./consensus/network";
-import { ChainHaltedError } from "./halt";
+import { ChainHaltedError, halt } from "./halt";
 import type { SimulatorNode } from "./node";
+import type { Fleet } from "./nodes/fleet";
 import { type NextBlock, workloadOf } from "./planner";
 import { withLastingEffects } from "./restart";
 
@@ -33,13 +34,47 @@ export interface ChainHealth {
 const NO_SET: BlockValidators = { members: [], openVotes: [], isFromContract: true };
 const BLOCKS_PER_REPORT = 4096;
 
-/** Lets something happen to validators, now. */
-export async function applyFault(node: SimulatorNode, given: Incident): Promise<void> {
+/**
+ * Lets something happen to nodes, now.
+ * @param whileDown Changes their setups or their data, after those that restart have stopped.
+ */
+export async function applyFault(
+  node: SimulatorNode,
+  given: Incident,
+  whileDown?: (fleet: Fleet) => void,
+): Promise<void> {
   const set = await nextSet(node);
   const { members } = set;
   const incident = withLastingEffects(node.chain, set, currentConditions(node.network, members), given);
   if (!(await nextIfLive(node))) openHeight(node);
+  const fleet = whileDown ? await node.tellNodesApart() : node.fleet;
+  if (fleet === undefined) return node.recordIncident(incident, members);
+
+  const { rules } = node.chain;
+  const before = currentConditions(node.network, members);
+  const starting = startedBy(incident, before);
+  const setups = starting.length > 0 ? await node.readSetups?.(starting) : undefined;
+  if (incident.kind === "restart") fleet.stop(starting);
+  for (const [address, setup] of setups ?? []) fleet.change(address, { setup });
+  whileDown?.(fleet);
+  // The links first, or a node that starts would send its first messages to nobody.
+  await node.settleNodes(conditionsAfter(before, incident, members));
   node.recordIncident(incident, members);
+  // The open height cannot be replayed with a set that nobody had then.
+  if (rules !== node.chain.rules && (await nextSet(node)).members.join() !== members.join()) {
+    node.restartAll(currentConditions(node.network, members));
+    await node.settleNodes();
+  }
+}
+
+function startedBy(incident: Incident, { offline }: Conditions): readonly Address[] {
+  if (incident.kind === "online") return incident.validators.filter((one) => offline.has(one));
+  return incident.kind === "restart" ? incident.validators : [];
+}
+
+/** Changes running nodes without a restart, as Besu's `admin_addPeer` does. */
+export function changeNodes(node: SimulatorNode, change: (fleet: Fleet) => void): Promise<void> {
+  return applyFault(node, { kind: "online", validators: [] }, change);
 }
 
 /** Lets the validators work for a while: they make every block that falls due, or their timers run on in vain. */
@@ -119,10 +154,4 @@ export async function nextSet({ planner, chain }: SimulatorNode): Promise<BlockV
     halt(error);
     return NO_SET;
   }
-}
-
-/** Lets a halt through as a value, and throws anything else on. */
-export function halt(error: unknown): ChainHaltedError {
-  if (error instanceof ChainHaltedError) return error;
-  throw error;
 }

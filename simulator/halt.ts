@@ -10,13 +10,27 @@ import type { HeightRules } from "./consensus/height";
 export class ChainHaltedError extends QuorateError {
   override readonly name = "ChainHaltedError";
 
+  /** Whether enough validators are at work together, so that something else stops them. */
+  readonly hasQuorum: boolean;
+  /** Whether that is their refusing each other's blocks. */
+  readonly isSplit: boolean;
+
   /** @param reason Why, as one or two sentences. */
   constructor(
     readonly afterBlock: number,
     readonly reason: string,
+    { isSplit = false, hasQuorum = isSplit }: { isSplit?: boolean; hasQuorum?: boolean } = {},
   ) {
     super("CHAIN_HALTED", { problem: `The chain makes no block after block ${afterBlock}. ${reason}` });
+    this.hasQuorum = hasQuorum;
+    this.isSplit = isSplit;
   }
+}
+
+/** Lets a halt through as a value, and throws anything else on. */
+export function halt(error: unknown): ChainHaltedError {
+  if (error instanceof ChainHaltedError) return error;
+  throw error;
 }
 
 /** Why validators refuse their own proposals, unless waiting mends it. */
@@ -50,6 +64,14 @@ export function explainStall({ members, quorum }: HeightRules, conditions: Condi
     return stranded.length > 0 ? `${shortage} ${describeStranded(formatList(stranded))}` : shortage;
   }
   const together = largestTeam(conditions, members).length;
+  const lagging = distinct.filter((member) => conditions.reach?.lagging.has(member));
+  if (together < quorum && conditions.reach && conditions.sides.size === 0) {
+    const cause =
+      lagging.length > 0
+        ? `Without the newest block: ${formatList(lagging)}.`
+        : "Consensus messages pass only between validators that are peers, or through other validators.";
+    return `${need}, and at most ${together} can work together. ${cause}`;
+  }
   if (together < quorum)
     return `${need}, and the partition leaves at most ${together} in touch with each other.`;
   const absent = distinct.filter((member) => !isWorking(conditions, member)).length;

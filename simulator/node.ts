@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../base/address";
 import { QuorateError } from "../base/errors";
@@ -10,9 +11,20 @@ import type { Block, BlockPlan } from "./block";
 import { buildBlock, type BuiltBlock } from "./builder";
 import type { Chain } from "./chain";
 import type { ChainClock } from "./clock";
-import type { Conditions, Incident } from "./consensus/conditions";
-import { type Network, networkAfterBlock, networkAfterIncident, networkAt } from "./consensus/network";
+import type { Change, Conditions } from "./consensus/conditions";
+import {
+  currentConditions,
+  type Network,
+  networkAfterBlock,
+  networkAfterIncident,
+  networkAt,
+} from "./consensus/network";
 import { Proposals } from "./consensus/proposals";
+import { halt } from "./halt";
+import { planAmongUnlike } from "./nodes/agreement";
+import { Fleet, type FleetState } from "./nodes/fleet";
+import type { Bench } from "./nodes/judge";
+import type { NodeGenesis, NodeSetup } from "./nodes/setup";
 import { type BlockOverrides, type ConsensusOptions, type NextBlock, Planner } from "./planner";
 import { Pool } from "./pool";
 import type { SentTransaction } from "./receipt";
@@ -24,6 +36,7 @@ interface Snapshot {
   readonly overrides: BlockOverrides;
   readonly network: Network;
   readonly proposals: Proposals;
+  readonly nodes: FleetState | undefined;
   readonly nowSeconds: number;
 }
 
@@ -39,6 +52,8 @@ export class SimulatorNode {
   readonly events = new EventEmitter<NodeEvents>();
   readonly planner: Planner;
   readonly pool = new Pool();
+  /** Set where nodes have files of their own, which each reads as it starts. */
+  readSetups: ((starting: readonly Address[]) => Promise<ReadonlyMap<Address, NodeSetup>>) | undefined;
 
   private readonly impersonated = new Set<Address>();
   private overrides: BlockOverrides = {};
@@ -46,7 +61,8 @@ export class SimulatorNode {
   private currentProposals = new Proposals();
   private minesAtOnce = true;
   private readonly snapshots = new Map<number, Snapshot>();
-  private readonly start: Snapshot;
+  private start: Snapshot;
+  private currentFleet: Fleet | undefined;
   private lastSnapshotId = 0;
 
   constructor(
@@ -69,6 +85,41 @@ export class SimulatorNode {
   /** The votes that each node has been asked to cast. */
   get proposals(): Proposals {
     return this.currentProposals;
+  }
+
+  /** Its nodes one by one, once they have been told apart. */
+  get fleet(): Fleet | undefined {
+    return this.currentFleet;
+  }
+
+  /**
+   * Keeps each node's own setup, peers and data from now on. Until then all are taken to be alike and linked.
+   * @param first For a chain that is just starting: its own genesis, and what its nodes start with.
+   */
+  async tellNodesApart(first?: {
+    usual: NodeGenesis;
+    setups: ReadonlyMap<Address, NodeSetup>;
+  }): Promise<Fleet> {
+    if (this.currentFleet) return this.currentFleet;
+    const fleet = (this.currentFleet = new Fleet(this.bench, this.pool, first?.usual));
+    for (const [address, setup] of first?.setups ?? []) fleet.change(address, { setup });
+    await this.settleNodes();
+    if (first) this.start = { ...this.start, network: this.network, nodes: fleet.state };
+    return fleet;
+  }
+
+  /**
+   * Lets nodes that are told apart connect and fetch blocks, and notes who is in reach of whom.
+   * @param coming The conditions, if an incident is about to change them.
+   */
+  async settleNodes(coming?: Conditions): Promise<void> {
+    if (this.fleet === undefined) return;
+    const { head } = this.chain;
+    const set = await (async () => this.planner.validators.setAfter(head))().catch(halt);
+    const { members } = "members" in set ? set : head.validators;
+    const conditions = currentConditions(this.network, members);
+    const reach = await this.fleet.settle(coming ?? conditions, members);
+    if (!isDeepStrictEqual(reach, conditions.reach)) this.recordIncident({ kind: "reach", reach }, members);
   }
 
   /** Whether each transaction gets a block at once. */
@@ -104,7 +155,7 @@ export class SimulatorNode {
   }
 
   /** Notes that something has just happened to nodes. Callers use `applyFault`, which also works out its effects. */
-  recordIncident(incident: Incident, members: readonly Address[]): void {
+  recordIncident(incident: Change, members: readonly Address[]): void {
     const at = Math.max(this.clock.nowSeconds, this.network.since);
     this.currentNetwork = networkAfterIncident(this.network, { at, incident }, members);
     if (incident.kind === "offline" || incident.kind === "restart")
@@ -130,7 +181,9 @@ export class SimulatorNode {
   /** Gives a function that undoes the incidents and proposals from here on. No block may be made in between. */
   markNodes(): () => void {
     const { network, proposals } = this;
+    const nodes = this.fleet?.state;
     return () => {
+      this.restoreNodes(nodes);
       this.currentNetwork = network;
       this.currentProposals = proposals;
     };
@@ -144,18 +197,20 @@ export class SimulatorNode {
     hasTransactions = this.pool.size > 0,
     nowSeconds = this.clock.nowSeconds,
   ): Promise<NextBlock> {
-    const { planner, network, proposals, overrides } = this;
+    const { planner, network, proposals, overrides, fleet } = this;
     const { head } = this.chain;
     const answer = planner.validators.setAfter(head);
     // Awaiting a set that is already known would cost as much as planning the block.
     const validators = answer instanceof Promise ? await answer : answer;
-    const next = planner.plan(head, validators, {
-      nowSeconds,
-      hasTransactions,
-      network,
-      proposals,
-      overrides,
-    });
+    const circumstances = { nowSeconds, hasTransactions, network, proposals, overrides, fleet };
+    const next =
+      fleet?.agreesOnEverything === false
+        ? await planAmongUnlike(
+            { ...this.bench, fleet, planner, build: (plan) => this.build(plan) },
+            validators,
+            circumstances,
+          )
+        : planner.plan(head, validators, circumstances);
     if (this.chain.config.systemContracts) await this.trySystemCalls(next);
     return next;
   }
@@ -185,6 +240,7 @@ export class SimulatorNode {
     this.clock.catchUpTo(Math.floor(next.decision.finalAt));
     // The gas limit needs no override to last: each block takes its parent's.
     this.overrides = { beneficiary: this.overrides.beneficiary };
+    if (this.fleet?.noteBlock(block)) await this.settleNodes();
     this.events.emit("block", built);
     return built;
   }
@@ -205,7 +261,9 @@ export class SimulatorNode {
 
     try {
       // Transactions left from before automining may fill some blocks first.
-      let built = await this.mine("decision" in next ? next : undefined);
+      // Validators that differ may refuse a block for what is in it, so that one is planned anew.
+      const isPlanned = "decision" in next && this.fleet?.agreesOnEverything !== false;
+      let built = await this.mine(isPlanned ? next : undefined);
       for (; built.executions.length > 0; built = await this.mine()) {
         const index = built.block.receipts.findIndex((receipt) => receipt.transaction === transaction);
         if (index >= 0) return built.executions[index];
@@ -255,24 +313,45 @@ export class SimulatorNode {
       overrides,
       network,
       proposals,
+      nodes: this.fleet?.state,
       nowSeconds: this.clock.nowSeconds,
     };
   }
 
-  private restore({ head, state, waiting, overrides, network, proposals, nowSeconds }: Snapshot): void {
+  private restore({
+    head,
+    state,
+    waiting,
+    overrides,
+    network,
+    proposals,
+    nodes,
+    nowSeconds,
+  }: Snapshot): void {
     this.chain.truncate(head.number);
     head.state = state;
     this.pool.replaceWith(waiting);
     this.overrides = overrides;
     this.currentNetwork = network;
     this.currentProposals = proposals;
+    this.restoreNodes(nodes);
     this.clock.setTo(nowSeconds);
     this.events.emit("rewind", head);
   }
 
+  private restoreNodes(nodes: FleetState | undefined): void {
+    if (nodes) this.fleet?.restore(nodes);
+    else this.currentFleet = undefined;
+  }
+
+  private get bench(): Bench {
+    return { chain: this.chain, machine: this.machine, validators: this.planner.validators };
+  }
+
   /** Throws if they fail, unless a waiting transaction mends that, as by deploying a contract that is missing. */
   private async trySystemCalls(plan: BlockPlan): Promise<void> {
-    const { chain, machine, pool } = this;
+    const { machine, pool } = this;
+    const chain = this.fleet?.chainOf(plan.coinbase) ?? this.chain;
     await buildBlock({ chain, machine, pool: new Pool() }, plan, 0n).catch((error: unknown) => {
       if (pool.size === 0) throw error;
       return this.build(plan);
@@ -280,7 +359,11 @@ export class SimulatorNode {
   }
 
   private build(plan: BlockPlan): Promise<BuiltBlock> {
-    return buildBlock(this, plan, this.planner.rewardFor(plan));
+    const { fleet, machine } = this;
+    if (fleet === undefined) return buildBlock(this, plan, this.planner.rewardFor(plan));
+    const chain = fleet.chainOf(plan.coinbase);
+    const sources = { chain, machine, pool: fleet.poolOf(plan.coinbase) };
+    return buildBlock(sources, plan, chain.rules.toJudge(plan).blockRewardWei);
   }
 
   private async orHead<Next>(next: () => Promise<Next>): Promise<Next | Block> {

@@ -17,6 +17,7 @@ import { currentConditions, decide, type Network } from "./consensus/network";
 import type { Proposals } from "./consensus/proposals";
 import { baseFeeAfter, gasLimitAfter } from "./fees";
 import { ChainHaltedError, explainMissingRequestsHash, explainRefusal, explainStall } from "./halt";
+import type { Rejection } from "./nodes/judge";
 import { ValidatorSource } from "./validator-source";
 
 export interface ConsensusOptions {
@@ -48,10 +49,15 @@ export interface Circumstances {
   readonly network: Network;
   readonly proposals: Proposals;
   readonly overrides: BlockOverrides;
+  /** Present where the nodes are told apart: the chain under each one's own genesis and options. */
+  readonly fleet?: { chainOf(validator: Address): Chain } | undefined;
+  readonly accepts?: HeightRules["accepts"];
 }
 
 export interface NextBlock extends BlockPlan {
   readonly decision: Decision;
+  /** Where validators differ, the proposals that some of them turned down on the way. */
+  readonly rejections?: readonly Rejection[];
 }
 
 /** Decides everything about the next block but its transactions, by its client's rules. */
@@ -109,10 +115,17 @@ export class Planner {
 
   /** Throws {@link ChainHaltedError} if no block can follow `parent`. */
   plan(parent: Block, validators: BlockValidators, circumstances: Circumstances): NextBlock {
-    const { config, rules } = this.chain;
-    const { overrides, proposals } = circumstances;
-    const decision = this.agree(parent, validators, circumstances);
+    return this.termsOf(parent, validators, this.agree(parent, validators, circumstances), circumstances);
+  }
 
+  /** The block that the decision's builder makes. */
+  termsOf(
+    parent: Block,
+    validators: BlockValidators,
+    decision: Decision,
+    { overrides, proposals, fleet }: Circumstances,
+  ): NextBlock {
+    const { config, rules } = fleet?.chainOf(decision.builder) ?? this.chain;
     const number = parent.number + 1;
     const timestamp = overrides.timestamp ?? decision.timestamp;
     const fork = forkAt(rules.forks, { number, timestamp });
@@ -160,7 +173,7 @@ export class Planner {
         "requesttimeoutseconds is not positive, so every round ends as it starts.",
       );
     }
-    const { network, hasTransactions, proposals, overrides, nowSeconds } = circumstances;
+    const { network, hasTransactions, proposals, overrides, nowSeconds, accepts } = circumstances;
     const now = overrides.timestamp ?? nowSeconds;
     const rules = this.rulesAfter(
       parent,
@@ -173,13 +186,13 @@ export class Planner {
       overrides.timestamp === undefined ? network : { ...network, since: parent.timestamp },
       now,
     );
-    const decision = decide(rules, timeline, this.seedAfter(parent));
+    const decision = decide(accepts ? { ...rules, accepts } : rules, timeline, this.seedAfter(parent));
     if (decision) return decision;
     const inTheEnd = objectionTo(this.chain.rules, parent, timeline.opensAt + LONGEST_WAIT_SECONDS);
     const conditions = currentConditions(network, members);
     const hasQuorum = largestTeam(conditions, members).length >= rules.quorum;
     const reason = (hasQuorum ? explainRefusal(inTheEnd) : undefined) ?? explainStall(rules, conditions);
-    throw new ChainHaltedError(parent.number, reason);
+    throw new ChainHaltedError(parent.number, reason, { hasQuorum });
   }
 }
 

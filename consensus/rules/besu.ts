@@ -61,6 +61,7 @@ export function besuRulebook(schedule: BftSchedule, release: Release, startBlock
     },
 
     scheduleAt: () => schedule,
+    withForks: (others) => besuRulebook({ forks: others, bft }, release, startBlock),
     withTransitions(added) {
       const transitions = mergeTransitions(bft.transitions, added);
       if (isDeepStrictEqual(transitions, bft.transitions)) return rules;

@@ -74,6 +74,7 @@ export function goQuorumRulebook(config: GoQuorumConfig, forks: ForkSchedule, re
     },
 
     scheduleAt: () => undefined,
+    withForks: (others) => goQuorumRulebook(config, others, release),
     withTransitions(added) {
       const changed = added.reduce(withTransition, config);
       return isDeepStrictEqual(changed, config) ? rules : goQuorumRulebook(changed, forks, release);

@@ -39,6 +39,7 @@ export function migrationRulebook(before: Rulebook, after: Rulebook, startBlock:
     toBuild: (parent) => engineFor(parent.number + 1).toBuild(parent),
     toJudge,
     scheduleAt: (number) => engineFor(number).scheduleAt(number),
+    withForks: (forks) => migrationRulebook(before.withForks(forks), after.withForks(forks), startBlock),
 
     withTransitions(added, nextBlock) {
       const extend = (part: Rulebook): Rulebook =>

@@ -39,6 +39,8 @@ export interface Rulebook {
    * earlier one is merged into it. It is the very same rulebook if that changes nothing.
    */
   withTransitions(transitions: readonly Transition[], nextBlock: number): Rulebook;
+  /** The rules once nodes have restarted with another fork schedule. */
+  withForks(forks: ForkSchedule): Rulebook;
 }
 
 export interface Stage {

@@ -9,16 +9,20 @@ import type { Hex } from "../../base/hex";
 import { sentenceOf } from "../../base/words";
 import { MIN_GAS_LIMIT } from "../../consensus/rules/gas-limit";
 import type { Release } from "../../consensus/rules/releases/release";
-import { readText } from "../../input/read-text";
 import type { NodeName } from "../../simulator/node-names";
 import { isFolder } from "./disk";
 import { type NetworkFolder, readNetworkFolder } from "./folder";
-import { LOCAL_HOST } from "./hosts";
+import { type FolderNode, LOCAL_HOST } from "./hosts";
 import { isInAddressFolder, isNodeKeyName, type KeyFile } from "./keys";
 import { hasRelease, type Released } from "./release-mix";
 import { organisationIn, ownerOf } from "./roster";
+import { genesisText } from "./setups";
 
 export interface FolderChain {
+  /** As the user named it. */
+  readonly place: string;
+  readonly folder: NetworkFolder;
+  /** The file that most of its nodes have. */
   readonly genesis: string;
   readonly nodes: readonly NodeName[];
   /** Its nodes' private keys. It throws if a node's key file holds none. */
@@ -37,8 +41,11 @@ export interface FolderChain {
   readonly keepsAllStates: boolean;
 }
 
-/** Resolves to nothing unless `place` is a folder or a Compose file. */
-export async function readFolderChain(place: unknown): Promise<FolderChain | undefined> {
+/**
+ * Resolves to nothing unless `place` is a folder or a Compose file.
+ * @param mayDiffer Whether the caller gives each node its own genesis, so that they need not have the same.
+ */
+export async function readFolderChain(place: unknown, mayDiffer = false): Promise<FolderChain | undefined> {
   if (typeof place !== "string" || !(isFolder(place) || /\.ya?ml$/i.test(place))) return undefined;
   const folder = await readNetworkFolder(place, process.env);
   const { reading, nodes, keyFiles } = folder;
@@ -54,17 +61,17 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
       .map(({ settings }) => settings.get("min-gas-price") && settings.number("min-gas-price")),
   );
   return {
-    genesis: reading.shown(await onlyGenesis(place, folder)),
+    place,
+    folder,
+    genesis: reading.shown(await usualGenesis(place, folder, mayDiffer)),
     nodes: namesIn(folder, nodeKeys),
     releases: nodes.map(({ release }) => release),
     released: nodes.filter(hasRelease),
     minGasPriceWei: prices.size === 1 ? [...prices][0] : undefined,
     targetGasLimits: Object.fromEntries(
-      nodes.flatMap(({ identity, settings }) => {
-        const target = settings.get("target-gas-limit") && settings.number("target-gas-limit");
-        if (identity === undefined || target === undefined || target >= 2n ** 63n) return [];
-        // Besu starts with a lower one too, and heads for it as far as a header may go.
-        return [[identity.address, target < MIN_GAS_LIMIT ? MIN_GAS_LIMIT : target]];
+      nodes.flatMap((node) => {
+        const target = gasTargetOf(node);
+        return node.identity === undefined || target === undefined ? [] : [[node.identity.address, target]];
       }),
     ),
     doubts: reading.findings
@@ -87,7 +94,15 @@ export async function readFolderChain(place: unknown): Promise<FolderChain | und
   };
 }
 
-async function onlyGenesis(place: string, { reading, genesisFiles }: NetworkFolder): Promise<string> {
+export function gasTargetOf({ settings }: FolderNode): bigint | undefined {
+  const target = settings.get("target-gas-limit") && settings.number("target-gas-limit");
+  if (target === undefined || target >= 2n ** 63n) return undefined;
+  // Besu starts with a lower one too, and heads for it as far as a header may go.
+  return target < MIN_GAS_LIMIT ? MIN_GAS_LIMIT : target;
+}
+
+async function usualGenesis(place: string, folder: NetworkFolder, mayDiffer: boolean): Promise<string> {
+  const { reading, genesisFiles, nodes } = folder;
   const [first] = genesisFiles;
   // Without its record, a folder of ours would lose its hosts and organisations unnoticed.
   const obstacles = reading.findings.filter(
@@ -104,11 +119,18 @@ async function onlyGenesis(place: string, { reading, genesisFiles }: NetworkFold
             fix: "Name a genesis file or a network's folder there",
           },
     );
-  const texts = new Map<string, string>();
-  for (const file of genesisFiles.length > 1 ? genesisFiles : [])
-    texts.set((await readText(file)).text.replace(/\s/g, ""), file);
-  if (texts.size <= 1) return first;
-  const files = formatList([...texts.values()].map((file) => reading.shown(file)));
+  const copies = new Map<string, string[]>();
+  for (const file of genesisFiles.length > 1 ? genesisFiles : []) {
+    const text = await genesisText(file);
+    copies.set(text, [...(copies.get(text) ?? []), file]);
+  }
+  if (copies.size <= 1) return first;
+  const usersOf = (files: readonly string[]): number =>
+    nodes.filter(({ genesis }) => files.includes(genesis.file ?? "")).length;
+  const [commonest] = [...copies.values()].sort((a, b) => usersOf(b) - usersOf(a));
+  const isEachKnown = nodes.length > 0 && nodes.every(({ identity, genesis }) => identity && genesis.file);
+  if (mayDiffer && isEachKnown) return commonest?.[0] ?? first;
+  const files = formatList([...copies.values()].map((alike) => reading.shown(alike.at(-1) ?? first)));
   throw new InputError("GENESIS_DIFFERS", {
     problem: `${place} has genesis files that differ: ${files}`,
     fix: "Name one of them",

@@ -1,11 +1,11 @@
 /** What a Besu node says about itself and its forks. */
-import { crc32 } from "node:zlib";
-
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
 import { packageVersion } from "../../base/package";
-import { type Fork, type ForkActivation, forkAt, includesFork, isTimeFork } from "../../consensus/forks";
+import { forkIdAt, forkIdsOf } from "../../consensus/fork-id";
+import { type Fork, type ForkActivation, forkAt, includesFork } from "../../consensus/forks";
+import type { Release } from "../../consensus/rules/releases/release";
 import { BEACON_ROOTS_ADDRESS, HISTORY_ADDRESS } from "../../evm/system-calls";
 import type { Chain } from "../../simulator/chain";
 import type { Methods } from "../../simulator/rpc/context";
@@ -38,10 +38,14 @@ const BLOB_SCHEDULES = [
 /** What Besu says of a fork without blobs. */
 const NO_BLOBS = { baseFeeUpdateFraction: 0, max: 6, target: 0 };
 
+export function clientVersionOf(release: Release): string {
+  return `besu/v${release}/simulated/quorate-${packageVersion()}`;
+}
+
 export function aboutMethods(context: BesuContext): Methods {
   const { chain, clock } = context.node;
   return {
-    web3_clientVersion: () => `besu/v${context.release}/simulated/quorate-${packageVersion()}`,
+    web3_clientVersion: () => clientVersionOf(context.release),
     web3_sha3(...params) {
       assertCount(params, 1);
       return keccak256Hex(hexToBytes(required(asBytes, params[0] === "" ? "0x" : params[0], "data")));
@@ -85,20 +89,16 @@ function configAt(chain: Chain, { fork, at }: ForkActivation): object {
     activationTime: at,
     blobSchedule: baseFee === "market" ? blobs : { ...blobs, baseFeeUpdateFraction: 0 },
     chainId: toQuantity(chainId),
-    forkId: forkIdAt(chain, at),
+    forkId: checksumAt(chain, at),
     precompiles: Object.fromEntries(precompiles),
     systemContracts: systemContractsUnder(chain, fork),
   };
 }
 
-/** EIP-2124's checksum. Besu counts every fork by number as passed here. */
-function forkIdAt({ config, genesis, headers }: Chain, time: number): Hex {
-  const passed = config.forks.filter(({ fork, at }) =>
-    isTimeFork(fork) ? at > genesis.timestamp && at <= time : at > 0,
-  );
-  const digits = [...new Set(passed.map(({ at }) => at.toString(16).padStart(16, "0")))].join("");
-  const checksum = crc32(hexToBytes(`${headers.hash(genesis)}${digits}`));
-  return `0x${checksum.toString(16).padStart(8, "0")}`;
+/** Besu counts every fork by number as passed here. */
+function checksumAt({ config: { forks }, genesis, headers }: Chain, timestamp: number): Hex {
+  const ids = forkIdsOf({ genesisHash: headers.hash(genesis), genesisTime: genesis.timestamp, forks });
+  return forkIdAt(ids, { number: Infinity, timestamp }).checksum;
 }
 
 function systemContractsUnder(

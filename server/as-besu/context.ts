@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { Release } from "../../consensus/rules/releases/release";
 import type { Block } from "../../simulator/block";
+import type { Fleet } from "../../simulator/nodes/fleet";
 import type { RpcContext } from "../../simulator/rpc/context";
 import type { Logger } from "../logging/logging";
 import { refuse } from "./errors";
@@ -18,7 +19,24 @@ export interface BesuContext extends RpcContext {
   readonly revertReasons: ReadonlyMap<Hex, Hex> | undefined;
   /** Present if only these may send transactions. */
   readonly allowedSenders: ReadonlySet<Address> | undefined;
+  /** Present if it is one node of a network, and does not speak for all. */
+  readonly place: NetworkPlace | undefined;
   readonly log: Logger;
+}
+
+export interface NetworkPlace {
+  readonly fleet: Fleet;
+  readonly address: Address;
+  readonly isP2pEnabled: boolean;
+  identityOf(address: Address): PeerIdentity;
+}
+
+/** What other nodes know a node by. */
+export interface PeerIdentity {
+  readonly publicKey: Hex;
+  readonly host: string;
+  readonly port: number;
+  readonly hasDiscovery: boolean;
 }
 
 /** Besu has no pending block, so that is the head. Only proof of stake marks blocks as safe or finalized. */

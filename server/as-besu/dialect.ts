@@ -23,12 +23,13 @@ import { aboutMethods } from "./about";
 import { bftMethods } from "./bft";
 import { blockMethods } from "./blocks";
 import { callMethods } from "./calls";
-import type { BesuContext } from "./context";
+import type { BesuContext, NetworkPlace } from "./context";
 import { besuError } from "./errors";
 import { feeMethods } from "./fees";
 import { logMethods } from "./logs";
 import { SAME_AS_SIMULATOR, BESU_APIS, DEFAULT_APIS, NOT_SIMULATED, REMOVED_FROM_BESU } from "./methods";
-import { BESU_PAGES } from "./pages";
+import { BESU_PAGES, pagesOf } from "./pages";
+import { peerMethods } from "./peers";
 import { poolMethods } from "./pool";
 import { stateMethods } from "./state";
 import { subscriptionMethods } from "./subscriptions";
@@ -46,6 +47,9 @@ interface BesuParts {
   readonly release: Release;
   /** Whether the node keeps every block's state, as Besu's Forest storage does. */
   readonly keepsAllStates: boolean;
+  readonly place?: NetworkPlace;
+  /** From its own config, in place of `accountsAllowlistFile`. */
+  readonly allowedSenders?: ReadonlySet<Address> | undefined;
   readonly log: Logger;
 }
 
@@ -61,6 +65,7 @@ const GROUPS: readonly ((context: BesuContext) => Methods)[] = [
   logMethods,
   subscriptionMethods,
   poolMethods,
+  peerMethods,
   (context) => bftMethods(context, "qbft"),
   (context) => bftMethods(context, "ibft"),
 ];
@@ -80,7 +85,7 @@ export async function besuDialect(parts: BesuParts, options: BesuOptions): Promi
 
   return {
     isBesu: true,
-    pages: BESU_PAGES,
+    pages: context.place ? pagesOf(context.place) : BESU_PAGES,
     assertServed(method, transport) {
       if (method === "rpc_modules") return;
       const namespace = namespaceOf(method);
@@ -121,7 +126,8 @@ async function contextFor(parts: BesuParts, options: BesuOptions): Promise<BesuC
     release,
     stateBlocks: keepsAllStates ? Infinity : BONSAI_STATE_BLOCKS,
     revertReasons: revertReasonEnabled ? keepRevertReasons(provider.context.node) : undefined,
-    allowedSenders: file === undefined ? undefined : await readAccountsAllowlist(file),
+    allowedSenders: file === undefined ? parts.allowedSenders : await readAccountsAllowlist(file),
+    place: parts.place,
     log,
   };
 }

@@ -38,10 +38,19 @@ const LATE_REFUSALS = [
 ] as const;
 
 export function poolMethods(context: BesuContext): Methods {
-  const { node, limits, log } = context;
+  const { node, limits, log, place } = context;
   const { chain } = node;
   const arrivals = new WeakMap<SentTransaction, Date>();
   node.events.on("transaction", (transaction) => arrivals.set(transaction, new Date()));
+
+  const isLocal = (transaction: SentTransaction): boolean =>
+    place === undefined || place.fleet.originOf(transaction) === place.address;
+
+  function arrivalOf(transaction: SentTransaction): Date {
+    const arrival = arrivals.get(transaction) ?? new Date();
+    arrivals.set(transaction, arrival);
+    return arrival;
+  }
 
   function decode(value: unknown, next: BlockPlan): SentTransaction {
     const text = required(asText, value, "transaction");
@@ -103,12 +112,15 @@ export function poolMethods(context: BesuContext): Methods {
       const { pending, queued } = content(sender);
       return { pending: pending[sender] ?? {}, queued: queued[sender] ?? {} };
     },
-    txpool_besuStatistics: () => ({ maxSize: -1, localCount: node.pool.size, remoteCount: 0 }),
+    txpool_besuStatistics() {
+      const localCount = node.pool.all().filter(isLocal).length;
+      return { maxSize: -1, localCount, remoteCount: node.pool.size - localCount };
+    },
     txpool_besuTransactions: () =>
       node.pool.all().map((transaction) => ({
         hash: transaction.hash,
-        isReceivedFromLocalSource: true,
-        addedToPoolAt: arrivals.get(transaction)?.toISOString(),
+        isReceivedFromLocalSource: isLocal(transaction),
+        addedToPoolAt: arrivalOf(transaction).toISOString(),
       })),
     txpool_besuPendingTransactions(limit, filter) {
       if (filter !== undefined && filter !== null)

@@ -7,7 +7,7 @@ import { privateKeyToAddress } from "../../base/secp256k1";
 import { option } from "../../base/terms";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Release } from "../../consensus/rules/releases/release";
-import { readFolderChain } from "../../network/read/chain";
+import { type FolderChain, readFolderChain } from "../../network/read/chain";
 import { defaultGenesis } from "../../simulator/default-genesis";
 import { BESU_MIN_GAS_PRICE_WEI } from "../../simulator/fees";
 import { assertClientRuns } from "../../simulator/runnable";
@@ -28,6 +28,7 @@ export interface BootedChain extends SimulatorParts {
   readonly release: Release;
   /** Whether its network folder's nodes all keep the state of every block. */
   readonly keepsAllStates: boolean;
+  readonly folderChain: FolderChain | undefined;
 }
 
 const MAX_OTHER_ACCOUNTS = 20;
@@ -57,7 +58,7 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
       problem: `${option("chain")} shapes the default chain`,
       fix: `Leave it out, or ${option("genesis")}`,
     });
-  const found = await readFolderChain(genesis);
+  const found = await readFolderChain(genesis, true);
   const { release, findings } = chooseRelease(options, found?.releases);
   const parts = await createParts({
     ...options,
@@ -79,7 +80,13 @@ async function bootAs(options: NodeOptions): Promise<BootedChain> {
     };
     throw new InputError("CONFLICTING_OPTIONS", words);
   }
-  return { ...parts, nodeNames: found?.nodes, release, keepsAllStates: found?.keepsAllStates ?? false };
+  return {
+    ...parts,
+    nodeNames: found?.nodes,
+    folderChain: found,
+    release,
+    keepsAllStates: found?.keepsAllStates ?? false,
+  };
 }
 
 function defaultChain({ accounts = DEV_PRIVATE_KEYS, chain = {}, stateFolder }: NodeOptions): object {

@@ -5,6 +5,7 @@ import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
 import { controlsOf } from "../../simulator/validator-controls";
 import { besuDialect } from "../as-besu/dialect";
+import type { Endpoints } from "../endpoints/endpoints";
 import { type Logger, Logging } from "../logging/logging";
 import { rpcMetrics } from "../operations/rpc-metrics";
 import { watchSimulator } from "../operations/simulator-watch";
@@ -30,12 +31,17 @@ export interface RunningNode {
   readonly mining: Mining;
   readonly accounts: readonly NodeAccount[];
   /** Those of its network folder, if it has one. */
-  readonly nodes: readonly NodeName[];
+  readonly nodes: readonly ServedNode[];
   /** The same chain in this process, with every method and no authentication. */
   readonly simulator: Simulator;
   /** Settles once the node has stopped. It rejects if the node stopped itself, because it could not save. */
   readonly closed: Promise<void>;
   close(): Promise<void>;
+}
+
+export interface ServedNode extends NodeName {
+  /** Where it answers for itself, as its Besu would. Absent if it has no files in the folder, or they turn JSON-RPC off. */
+  readonly rpcUrl?: string;
 }
 
 type Mining = NonNullable<NodeOptions["mining"]>;
@@ -77,7 +83,9 @@ async function serve(
 
   const stopping = settler();
   let failure: Error | undefined;
+  let endpoints: Endpoints | undefined;
   const host = new SharedHost(parts, limits, async () => {
+    await endpoints?.update();
     // After one failure nothing is acknowledged, since the chain in memory is ahead of the one on disk.
     if (failure === undefined) await store?.save().catch((error: unknown) => (failure = error as Error));
     if (failure === undefined) return;
@@ -94,11 +102,22 @@ async function serve(
   const authenticator =
     options.authentication &&
     (await (await import("../rpc/authentication")).loadAuthenticator(options.authentication));
+  const openMethods = options.authentication?.openMethods ?? [];
+  const shared = {
+    provider,
+    authenticator,
+    openMethods,
+    log,
+    limits: resolveLimits(options.limits ?? {}, true),
+  };
+  const ofFolder =
+    parts.folderChain &&
+    (await (await import("../endpoints/folder-nodes")).startFolderNodes(parts, shared, options));
   const dispatcher = new Dispatcher({
     provider,
     dialect,
     limits,
-    openMethods: options.authentication?.openMethods ?? [],
+    openMethods,
     log: logging.logger("node.rpc"),
     record: operations && rpcMetrics(operations.metrics),
   });
@@ -115,11 +134,18 @@ async function serve(
     limits,
     log,
   });
+  // Only now, so that no node takes the main port.
+  await provider
+    .exclusively(() => (endpoints = ofFolder)?.update())
+    .catch(async (error: unknown) => {
+      await Promise.all([endpoints?.close(), shutDown(listener, provider, host)]);
+      throw error;
+    });
   const stopMining = startMining(node, provider, mining, isBesu, logging.logger("node.chain"));
 
   const closed = stopping.promise.then(async () => {
     stopMining();
-    await shutDown(listener, provider, host);
+    await Promise.all([endpoints?.close(), shutDown(listener, provider, host)]);
     await store?.close();
     if (failure) throw failure;
   });
@@ -135,7 +161,10 @@ async function serve(
     blockNumber: chain.head.number,
     mining,
     accounts: listAccounts(parts, isBesu),
-    nodes: parts.nodeNames ?? [],
+    nodes: (parts.nodeNames ?? []).map((one) => {
+      const rpcUrl = endpoints?.urlOf(one.address);
+      return rpcUrl === undefined ? one : { ...one, rpcUrl };
+    }),
     simulator: provider,
     closed,
     close() {

@@ -40,11 +40,16 @@ const STATUSES = new Map<number, number>([
 /** Turns the text of a request or a batch into the text of its reply, for either transport. */
 export class Dispatcher {
   private readonly routes = new Map<string, (text: string) => void>();
+  private readonly route = ({ type, data }: SubscriptionMessage): void =>
+    this.routes.get(data.subscription)?.(JSON.stringify({ jsonrpc: "2.0", method: type, params: data }));
 
   constructor(private readonly parts: DispatcherParts) {
-    parts.provider.on("message", ({ type, data }: SubscriptionMessage) =>
-      this.routes.get(data.subscription)?.(JSON.stringify({ jsonrpc: "2.0", method: type, params: data })),
-    );
+    parts.provider.on("message", this.route);
+  }
+
+  /** For one that ends before its provider does. */
+  detach(): void {
+    this.parts.provider.off("message", this.route);
   }
 
   subscriptionsFor(send: (text: string) => void): Subscriptions {

@@ -15,6 +15,14 @@ export function validatorAt(path: string | undefined): Address | undefined {
   return parseAddress(/^\/validators\/(\w+)$/.exec(path ?? "")?.[1] ?? "");
 }
 
+/** The parameters that make a method about votes speak for one node. Nothing for any other method. */
+export function withVoter(method: string, params: readonly unknown[], voter: Address): unknown[] | undefined {
+  const count = VOTE_METHODS.find(([pattern]) => pattern.test(method))?.[1];
+  return count === undefined
+    ? undefined
+    : [...Array.from({ length: count }, (_, index) => params[index]), voter];
+}
+
 export function asNodeOf(validator: Address, dialect: Dialect, provider: Provider): Dialect {
   return {
     ...dialect,
@@ -24,12 +32,8 @@ export function asNodeOf(validator: Address, dialect: Dialect, provider: Provide
     },
     call(method, params, transport) {
       if (IDENTITY_METHODS.includes(method)) return Promise.resolve(validator);
-      const count = VOTE_METHODS.find(([pattern]) => pattern.test(method))?.[1];
-      if (count === undefined) return dialect.call(method, params, transport);
-      return provider.request({
-        method,
-        params: [...Array.from({ length: count }, (_, index) => params[index]), validator],
-      });
+      const voted = withVoter(method, params, validator);
+      return voted ? provider.request({ method, params: voted }) : dialect.call(method, params, transport);
     },
   };
 }

@@ -13,6 +13,16 @@ export interface Conditions {
   readonly stranded: ReadonlySet<Address>;
   /** In GoQuorum, the head at which each was last stopped. One that has restarted takes turns in another order. */
   readonly stoppedAt: ReadonlyMap<Address, number>;
+  /** Absent while every running node has the newest block, and is a peer of every other on its side. */
+  readonly reach?: Reach | undefined;
+}
+
+/** What keeps running nodes from working together, besides a partition. */
+export interface Reach {
+  /** For each node, those that are not its peers. */
+  readonly apart: ReadonlyMap<Address, ReadonlySet<Address>>;
+  /** Those that lack the newest block. */
+  readonly lagging: ReadonlySet<Address>;
 }
 
 /** What stopping does to GoQuorum's nodes for good. */
@@ -34,6 +44,9 @@ export type Incident =
   /** No groups heals it. */
   | { readonly kind: "partition"; readonly groups: readonly (readonly Address[])[] };
 
+/** An incident, or the change of peers and data that comes with one. */
+export type Change = Incident | { readonly kind: "reach"; readonly reach: Reach | undefined };
+
 export const ALL_WELL: Conditions = {
   offline: new Set(),
   delays: new Map(),
@@ -50,12 +63,31 @@ export function sideOf({ sides }: Conditions, validator: Address): number {
 }
 
 /** Whether a validator is at work on the next block. The zero address has no key, so it never is. */
-export function isWorking({ offline, behind }: Conditions, validator: Address): boolean {
-  return validator !== ZERO_ADDRESS && !offline.has(validator) && !behind.has(validator);
+export function isWorking({ offline, behind, reach }: Conditions, validator: Address): boolean {
+  const isAway = offline.has(validator) || behind.has(validator) || reach?.lagging.has(validator);
+  return validator !== ZERO_ADDRESS && !isAway;
 }
 
-/** The most validators that are at work and can hear each other, each once and in the set's order. */
-export function largestTeam(conditions: Conditions, members: readonly Address[]): Address[] {
+/** Sorts nodes into the groups that links join, directly or through others of them. Each keeps the given order. */
+export function groupsOf(
+  nodes: readonly Address[],
+  areLinked: (one: Address, other: Address) => boolean,
+): Address[][] {
+  const groups: Address[][] = [];
+  const left = new Set(nodes);
+  for (const first of left) {
+    const group = new Set([first]);
+    for (const one of group) {
+      left.delete(one);
+      for (const other of left) if (areLinked(one, other)) group.add(other);
+    }
+    groups.push(nodes.filter((node) => group.has(node)));
+  }
+  return groups;
+}
+
+/** The validators at work that hear each other. Validators pass consensus messages on, and other nodes do not. */
+export function teamsOf(conditions: Conditions, members: readonly Address[]): Address[][] {
   const teams = new Map<number, Address[]>();
   for (const member of new Set(members)) {
     if (!isWorking(conditions, member)) continue;
@@ -64,15 +96,25 @@ export function largestTeam(conditions: Conditions, members: readonly Address[])
     if (team) team.push(member);
     else teams.set(side, [member]);
   }
-  return [...teams.values()].reduce((largest, team) => (team.length > largest.length ? team : largest), []);
+  const apart = conditions.reach?.apart;
+  if (apart === undefined) return [...teams.values()];
+  return [...teams.values()].flatMap((side) => groupsOf(side, (one, other) => !apart.get(one)?.has(other)));
+}
+
+/** The most validators that are at work and can hear each other, each once and in the set's order. */
+export function largestTeam(conditions: Conditions, members: readonly Address[]): Address[] {
+  const teams = teamsOf(conditions, members);
+  return teams.reduce((largest, team) => (team.length > largest.length ? team : largest), []);
 }
 
 export function conditionsAfter(
   conditions: Conditions,
-  incident: Incident,
+  incident: Change,
   members: readonly Address[],
 ): Conditions {
   switch (incident.kind) {
+    case "reach":
+      return { ...conditions, reach: incident.reach };
     case "offline":
       return conditionsAfterStop(
         { ...conditions, offline: new Set([...conditions.offline, ...incident.validators]) },

@@ -3,12 +3,13 @@ import type { Address } from "../../base/address";
 import { seededRandom } from "../../base/random";
 import { Agenda } from "./agenda";
 import {
+  type Change,
   type Conditions,
   conditionsAfter,
-  type Incident,
   isWorking,
   largestTeam,
   sideOf,
+  teamsOf,
 } from "./conditions";
 import {
   type Candidate,
@@ -39,6 +40,7 @@ export class Contest {
   private readonly running = new Map<Address, Validator>();
   private readonly finished: { validator: Validator; candidate: Candidate; round: number }[] = [];
   private conditions: Conditions;
+  private teams: ReadonlyMap<Address, readonly Address[]> | undefined;
   private messagesInFlight = 0;
 
   constructor(
@@ -100,13 +102,22 @@ export class Contest {
     }
   }
 
-  private applyIncident(incident: Incident): void {
+  private applyIncident(incident: Change): void {
     this.conditions = conditionsAfter(this.conditions, incident, this.members);
+    this.teams = undefined;
     // A node keeps nothing about an open height on disk.
     if (incident.kind === "offline" || incident.kind === "restart") {
       for (const validator of incident.validators) this.running.delete(validator);
     }
+    for (const validator of this.conditions.reach?.lagging ?? []) this.running.delete(validator);
     for (const member of this.members) this.startIfWorking(member);
+  }
+
+  private areInTouch(one: Address, other: Address): boolean {
+    const { conditions, members } = this;
+    if (conditions.reach === undefined) return sideOf(conditions, one) === sideOf(conditions, other);
+    this.teams ??= new Map(teamsOf(conditions, members).flatMap((team) => team.map((each) => [each, team])));
+    return this.teams.get(one) === this.teams.get(other);
   }
 
   private startIfWorking(address: Address): void {
@@ -137,8 +148,7 @@ export class Contest {
   private broadcast(message: Message): void {
     const { from } = message;
     const { delays } = this.conditions;
-    const canHear = (address: Address): boolean =>
-      sideOf(this.conditions, address) === sideOf(this.conditions, from);
+    const canHear = (address: Address): boolean => this.areInTouch(address, from);
     for (const [address, receiver] of this.running) {
       if (!canHear(address)) continue;
       const delay = address === from ? 0 : (delays.get(from) ?? 0) + (delays.get(address) ?? 0);

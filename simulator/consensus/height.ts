@@ -1,6 +1,6 @@
 /** The contest for one block: what the validators go by, and what comes of it. Times are Unix seconds. */
 import type { Address } from "../../base/address";
-import type { Conditions, Incident } from "./conditions";
+import type { Change, Conditions } from "./conditions";
 
 export interface HeightRules {
   /** May hold repeats and the zero address. */
@@ -10,6 +10,8 @@ export interface HeightRules {
   roundSeconds(round: number): number;
   /** Set where header rules can refuse a proposal for its timestamp. Such a proposal costs its round. */
   readonly isRefused?: (timestamp: number) => boolean;
+  /** Set where validators differ. One that does not accept a proposal has no part in that round. */
+  readonly accepts?: ((validator: Address, candidate: Candidate) => boolean) | undefined;
   /** Set while empty blocks are held back. */
   readonly holdBack?: HoldBack;
   /** If set, this many announcements of later rounds pull a validator forward, as they do in GoQuorum. */
@@ -56,7 +58,7 @@ export interface Timeline {
 
 export interface TimedIncident {
   readonly at: number;
-  readonly incident: Incident;
+  readonly incident: Change;
 }
 
 /** A proposed block. A later round can propose it again, and it then keeps its builder and its time. */

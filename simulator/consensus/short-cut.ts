@@ -31,18 +31,23 @@ export function keepsStep(rules: HeightRules, { opensAt, conditions, incidents }
 export function decideInStep(rules: HeightRules, timeline: Timeline): Decision | undefined {
   const { opensAt, proposesAt = opensAt, conditions } = timeline;
   const { signers, isPresent } = teamOf(rules.members, conditions);
+  const { accepts } = rules;
   const [first] = signers;
   if (first === undefined || signers.length < rules.quorum) return undefined;
   const isDivided = rules.afterRestart !== undefined && conditions.stoppedAt.size > 0;
   let startsAt = waitEndsAt(rules, first, opensAt);
   const dueAt = Math.max(startsAt, proposesAt);
   for (let round = 0; round < MAX_ROUNDS && startsAt <= opensAt + LONGEST_WAIT_SECONDS; round++) {
-    const [builder, backers] = isDivided
+    const [builder, waiting] = isDivided
       ? largestAgreeingGroup(signers, (one) => proposerFor(rules, conditions, one, round))
       : [rules.proposerOf(round), signers];
     const endsAt = startsAt + rules.roundSeconds(round);
     const finalAt = round === 0 || rules.rebuildsAt !== undefined ? Math.max(startsAt, dueAt) : startsAt;
     const timestamp = timestampOfProposal(rules, dueAt, finalAt, round);
+    const backers =
+      accepts && isPresent.has(builder)
+        ? waiting.filter((one) => accepts(one, { builder, timestamp }))
+        : waiting;
     const isBacked = isPresent.has(builder) && backers.length >= rules.quorum;
     if (finalAt < endsAt && isBacked && !rules.isRefused?.(timestamp))
       return { builder, timestamp, round, finalAt, signers: backers };

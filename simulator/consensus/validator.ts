@@ -93,6 +93,7 @@ export class Validator {
       // A proposal for a later round carries the announcements that justify it.
       if (round > this.round || this.isIdle) this.enter(round);
       if (this.accepted !== undefined || this.rules.isRefused?.(message.candidate.timestamp)) return;
+      if (this.rules.accepts?.(this.address, message.candidate) === false) return;
       this.accepted = message.candidate;
       this.send("prepare", message.candidate);
     }

@@ -10,7 +10,7 @@ const MINING = {
   manual: "on evm_mine",
 };
 
-/** The URL comes last, so that it is on the screen, and so that a script that waits for it has all the rest. */
+/** The URLs come last, so that they are on the screen, and the main one first among them, for scripts that wait for it. */
 export function formatNode(node: RunningNode, operationsUrl: string | undefined): string[] {
   const { accounts, mining } = node;
   const width = Math.max(...accounts.map(({ balanceWei }) => formatWei(balanceWei).length));
@@ -27,6 +27,11 @@ export function formatNode(node: RunningNode, operationsUrl: string | undefined)
       printable([checksumAddress(address), host, organisation].filter(Boolean).join("  ")),
     ]),
   );
+  const endpoints = formatFields(
+    node.nodes.flatMap(({ name, rpcUrl }) =>
+      rpcUrl === undefined ? [] : [[`  ${printable(name)}`, rpcUrl] as const],
+    ),
+  );
   return [
     ...(nodes.length > 0 ? ["Nodes", ...nodes, ""] : []),
     ...(rows.length > 0 ? [heading, ...rows, ""] : []),
@@ -42,5 +47,6 @@ export function formatNode(node: RunningNode, operationsUrl: string | undefined)
     "",
     `Listening on ${node.url} and ${node.wsUrl}`,
     ...(operationsUrl === undefined ? [] : [`Health and metrics are on ${operationsUrl}`]),
+    ...(endpoints.length > 0 ? ["Each node answers for itself, as Besu does:", ...endpoints] : []),
   ];
 }
