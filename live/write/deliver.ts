@@ -8,6 +8,7 @@ import { Transaction } from "ethers/transaction";
 
 import { QuorateError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { option } from "../../base/terms";
 import { NodeError } from "../endpoint";
 import { fetchHeadNumber, fetchQuantity } from "../node-reads";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
@@ -23,12 +24,12 @@ const LONGEST_PAUSE_MILLISECONDS = 1000;
 const LOOKS_BEFORE_REPLACED = 4;
 const ALREADY_KNOWN = /known transaction|already (known|imported|exists)/i;
 
-const WAYS_OUT: readonly (readonly [RegExp, string])[] = [
+const waysOut = (): (readonly [RegExp, string])[] => [
   [
     /minimum gas price/i,
-    "Give a higher --gas-price. If gas is meant to be free, start every node with min-gas-price=0.",
+    `Give a higher ${option("gasPriceWei")}. If gas is meant to be free, start every node with min-gas-price=0.`,
   ],
-  [/underpriced|gas price|fee/i, "Give a higher --gas-price."],
+  [/underpriced|gas price|fee/i, `Give a higher ${option("gasPriceWei")}.`],
   [/not authorized/i, "Have the account put on the nodes' accounts-allowlist."],
   [/nonce/i, "Another transaction of this account came first. Run the command again."],
   [/upfront cost|funds/i, "Fund the account."],
@@ -77,7 +78,7 @@ export async function deliver(
       if (!(error instanceof RpcRefusal)) throw error;
       // An earlier offer may have arrived meanwhile, and Hardhat answers with an error for one that it mined and that failed.
       if (ALREADY_KNOWN.test(error.reason) || (await isKnown())) return;
-      const wayOut = WAYS_OUT.find(([pattern]) => pattern.test(error.reason))?.[1] ?? "Nothing was sent.";
+      const wayOut = waysOut().find(([pattern]) => pattern.test(error.reason))?.[1] ?? "Nothing was sent.";
       throw new QuorateError("TRANSACTION_REFUSED", {
         problem: `${rpc.name} refused the transaction with ${error.reason}`,
         fix: wayOut,

@@ -1,5 +1,6 @@
 /** The changes to a genesis file that can restart a halted chain. None of them is written here. */
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { type Finding, note, warning } from "../../base/findings";
 import { option } from "../../base/terms";
 import { contractExitOf } from "../../consensus/contract-exit";
@@ -64,7 +65,11 @@ export interface HaltedGenesis {
 }
 
 /** What these warn of is what a recovery sets out to do, or what its rehearsal settles. */
-const EXPECTED_WARNINGS = ["TRANSITION_IN_PAST", "TRANSITION_OVERTAKEN", "CONTRACT_NOT_IN_GENESIS"];
+const EXPECTED_WARNINGS: readonly Code[] = [
+  "TRANSITION_IN_PAST",
+  "TRANSITION_OVERTAKEN",
+  "CONTRACT_NOT_IN_GENESIS",
+];
 
 const NEEDS_RECENT_BESU: Finding = warning("NEEDS_BESU_26_3", {
   problem: "Only from 26.4.0 on does Besu choose the source of validators by time",

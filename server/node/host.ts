@@ -2,6 +2,7 @@ import { setImmediate } from "node:timers/promises";
 
 import { QuorateError } from "../../base/errors";
 import { ZERO_WORD } from "../../base/hex";
+import { option } from "../../base/terms";
 import type { Execution } from "../../evm/execution";
 import type { Machine } from "../../evm/machine";
 import { type Checkpoint, paceMachine } from "../../evm/pacing";
@@ -93,7 +94,7 @@ export class SharedHost implements Host {
     paceMachine(machine, {
       begin: () => this.checkpoint(subject, pause),
       precompileGas,
-      tooDear: () => limitExceeded(`${tooDear} Split the work, or raise --precompile-gas-cap.`),
+      tooDear: () => limitExceeded(`${tooDear} Split the work, or raise ${option("limits.precompileGas")}.`),
     });
   }
 
@@ -106,7 +107,7 @@ export class SharedHost implements Host {
       if (slice < SLICE_MILLISECONDS) return undefined;
       spentMilliseconds += slice;
       if (spentMilliseconds > evmSeconds * 1000) {
-        const wayOut = "Look for an endless loop, or raise --evm-timeout.";
+        const wayOut = `Look for an endless loop, or raise ${option("limits.evmSeconds")}.`;
         throw limitExceeded(`${subject} ran for over ${evmSeconds} s and was dropped. ${wayOut}`, "TIMEOUT");
       }
       return pause(spentMilliseconds).then(() => {

@@ -6,6 +6,7 @@ import type { IncomingHttpHeaders } from "node:http";
 import { isIP } from "node:net";
 
 import { InputError, quote } from "../../base/errors";
+import { option } from "../../base/terms";
 import { redact } from "../logging/redact";
 import { isLoopback } from "../operations/endpoint";
 
@@ -44,12 +45,12 @@ export class Access {
     if (!this.allowsHost(hostName(host ?? "")))
       return {
         header: "host",
-        message: `Host not authorized.${isBesu ? "" : " Add its name to --host-allowlist."}`,
+        message: `Host not authorized.${isBesu ? "" : ` Add its name to ${option("hostAllowlist")}.`}`,
       };
     // Some WebSocket libraries give the node's own address as their origin.
     if (origin === undefined || origin === `http://${host ?? ""}` || this.allowsOrigin(origin.toLowerCase()))
       return undefined;
-    const flag = isBesu ? "--rpc-http-cors-origins" : "--allow-origin";
+    const flag = isBesu ? "--rpc-http-cors-origins" : option("corsOrigins");
     return { header: "origin", message: `Origin not authorized. Add it to ${flag}.` };
   }
 

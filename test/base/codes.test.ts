@@ -1,8 +1,12 @@
+import { writeFileSync } from "node:fs";
+import path from "node:path";
+
 import { expect } from "chai";
 
 import { CODES } from "../../base/codes/all";
 import { SYNONYMS } from "../../base/codes/synonyms";
 import { codesPage, withMeanings } from "../../tools/surface/codes-page";
+import { ROOT, scratchFolder } from "../support/cli";
 import { sourceFiles, ts } from "../support/source";
 
 const entries = Object.values(CODES).flatMap((subject) => Object.entries<string>(subject));
@@ -33,6 +37,20 @@ describe("the catalogue of codes", () => {
       }
     }
     expect(codes.filter((code) => !named.has(code))).to.deep.equal([]);
+  });
+
+  it("does not let a misspelt code compile", () => {
+    const file = path.join(scratchFolder(), "caller.ts");
+    const lines = [
+      `import type { QuorateError } from ${JSON.stringify(path.join(ROOT, "base/errors"))};`,
+      `export const right = (error: QuorateError) => error.code === "CHAIN_HALTS";`,
+      `export const wrong = (error: QuorateError) => error.code === "CHAIN_HALTZ";`,
+    ];
+    writeFileSync(file, lines.join("\n"));
+    const program = ts.createProgram([file], { strict: true, types: [], lib: ["lib.es2022.d.ts"] });
+    const source = program.getSourceFile(file);
+    const lineOf = ({ start }: ts.Diagnostic) => source.getLineAndCharacterOfPosition(start).line + 1;
+    expect(program.getSemanticDiagnostics(source).map(lineOf)).to.deep.equal([3]);
   });
 
   it("names a code's synonyms on the page, both ways", () => {

@@ -16,6 +16,9 @@ export const commands: readonly CommandDefinition[] = [
       "authentication.algorithm": "--rpc-http-authentication-jwt-algorithm",
       "authentication.credentialsFile": "--rpc-http-authentication-credentials-file",
       "authentication.publicKeyFile": "--rpc-http-authentication-jwt-public-key-file",
+      corsOrigins: "--allow-origin",
+      "limits.evmSeconds": "--evm-timeout",
+      "limits.precompileGas": "--precompile-gas-cap",
       stateFolder: "--state",
     },
 
