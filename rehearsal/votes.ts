@@ -1,5 +1,6 @@
 import type { Address } from "../base/address";
 import { countOf } from "../base/count";
+import { sentenceOf } from "../base/words";
 import { type Tally, type Vote, votesToChange } from "../consensus/voting";
 import type { SimulatorNode } from "../simulator/node";
 import type { Journal } from "./journal";
@@ -38,7 +39,7 @@ export class Votes {
   ): void {
     const { node, journal } = this;
     if (node.chain.rules.toJudge(node.chain.head).isContractMode) {
-      journal.fail(number, "VOTE_IN_CONTRACT_MODE", `cannot vote. ${NO_VOTES_IN_CONTRACT_MODE}`);
+      journal.fail(number, "VOTE_IN_CONTRACT_MODE", `cannot vote. ${sentenceOf(NO_VOTES_IN_CONTRACT_MODE)}`);
       return;
     }
     const down = voters.filter((voter) => offline.has(voter));

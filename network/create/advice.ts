@@ -140,7 +140,7 @@ export function adviceOnOrganisations(
     if (founders.some((founder) => founder.name === name) || previous?.organisations.includes(name)) continue;
     const words = {
       problem: `${name} is not in the genesis's policy owner, so it has to be admitted`,
-      fix: `${propose}`,
+      fix: propose,
     };
     findings.push(note("ORGANISATION_NOT_ADMITTED", words));
   }

@@ -80,7 +80,7 @@ function choose(
   const names = listed.map((each) => each.name);
   throw new InputError("NAME_UNKNOWN", {
     problem: `${file} does not list ${quote(name, 32)}`,
-    fix: `${suggestName(name, names)}`,
+    fix: suggestName(name, names),
   });
 }
 

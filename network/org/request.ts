@@ -85,7 +85,7 @@ export function requestedNodes(options: OrganisationOptions, known?: PublicOrgan
   if (stray !== undefined) {
     const words = {
       problem: `A host is given for ${quote(stray, 40)}, but ${options.name} has no such node`,
-      fix: `${suggestName(stray, names)}`,
+      fix: suggestName(stray, names),
     };
     throw new InputError("NODE_UNKNOWN", words);
   }

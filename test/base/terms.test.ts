@@ -72,13 +72,14 @@ function textOf(node: ts.Node): string | undefined {
   return [node.head, ...node.templateSpans.map(({ literal }) => literal)].map(({ text }) => text).join("…");
 }
 
+const WHOLE_COMMAND = new RegExp(
+  `\\bquorate (${commandWords().join("|")}|…) ([^"\`\\n,;.]|\\.(?! [A-Z]))*`,
+  "g",
+);
+
 /** The flags in a text, but for those in a whole command line, which ends with its quotes, its line or its clause. */
 function looseFlagsIn(text: string): string[] {
-  const commandLine = new RegExp(
-    `\\bquorate (${commandWords().join("|")}|…) ([^"\`\\n,;.]|\\.(?! [A-Z]))*`,
-    "g",
-  );
-  return text.replace(commandLine, "").match(/(?<![\w-])--[a-z][\w-]*(\.\w+)*/g) ?? [];
+  return text.replace(WHOLE_COMMAND, "").match(/(?<![\w-])--[a-z][\w-]*(\.\w+)*/g) ?? [];
 }
 
 const TEXT_METHODS =
