@@ -1,38 +1,93 @@
 /** Works out which of a list's addresses are accounts and which are validators. Swapped, they would still boot. */
 import { quote } from "../../base/errors";
+import { spreadsheetDamage } from "../../base/spreadsheet";
 import type { Report } from "../report";
 import { columnNamedBy, wordsOf } from "../table/heading";
 import type { Row, Table } from "../table/table";
 import { isValue, resemblesValue } from "../table/values";
-import { namesNode } from "./cell";
+import { isBlank, namesNode } from "./cell";
+import { ACCOUNT_WORDS, ACTIVE_FIELD, meaningOf } from "./fields";
 
 export type Role = "account" | "validator";
 
 export interface Columns {
   readonly header: Row | undefined;
   /** What stands under each heading, if the header lines up with the rows. "other" has addresses that are not ours. */
-  readonly byPosition: readonly (Role | "name" | "other" | undefined)[] | undefined;
+  readonly byPosition: readonly (Role | "name" | "active" | "other" | undefined)[] | undefined;
   /** The roles of a row's addresses from left to right, for rows that are not read by position. */
   readonly order: readonly Role[];
+  /** Whether a column says of each validator if it is active. */
+  readonly hasActive: boolean;
 }
 
+type Layout = Omit<Columns, "hasActive">;
+
 const VOCABULARY = {
-  account:
-    /^(?:allowed)?(?:account|acct|member|owner|admin|operator|wallet|compte|cuenta|cont[ao]|konto)s?(?:addr(?:ess)?)?$/,
+  account: new RegExp(`^(?:allowed)?(?:${ACCOUNT_WORDS}|member)s?(?:addr(?:ess)?)?$`),
   validator: /^(?:valida[td]\p{L}*|(?:e?node|sealer)s?(?:addr(?:ess)?|id|key)?)$/u,
   name: /^(?:name|label|alias|org|organi[sz]ation|company|nom|nombre|nome)s?$/,
 };
 const PUBLIC_KEY_HEADING = /pub(?:lic)?[ _-]?key/i;
 /** Words that may stand in a header without saying which column is which. */
 const NEUTRAL =
-  /^(?:add?resse?s?|addr|d[eu]|of|the|allowed|initial|optional|public|key|pubkey|url|id|no|nr|index|notes?)$/;
+  /^(?:add?resse?s?|addr|d[eu]|of|the|allowed|initial|optional|public|key|pubkey|url|id|no|nr|index|notes?|active|enabled|status)$/;
 
 const TITLE_WORD = /\b(?:\d{4}|list|set|network|chain|consortium)\b/i;
+
+const ABOUT_ACTIVITY = /a[ck]ti[fv]|abled|status|retired|removed|suspended/i;
 
 const DEFAULT_ORDER: readonly Role[] = ["account", "validator"];
 const NAME_THE_COLUMNS = 'Name the columns "account" and "validator" in a header row.';
 
-export function findColumns({ headings, comments, rows }: Table, report: Report): Columns {
+export function findColumns(table: Table, report: Report): Columns {
+  const layout = findAddresses(table, report);
+  const { header, byPosition } = layout;
+  const at = findActive(header, table.rows, byPosition !== undefined, report);
+  return { ...layout, byPosition: at < 0 ? byPosition : byPosition?.with(at, "active"), hasActive: at >= 0 };
+}
+
+/** The place in the header of the column that says who is active. What may be such a column, and is not read, is a doubt. */
+function findActive(
+  header: Row | undefined,
+  rows: readonly Row[],
+  isAligned: boolean,
+  report: Report,
+): number {
+  const isAnswer = (cell: string): boolean => ACTIVE_FIELD.form.test(cell);
+  const headings = header?.cells ?? [];
+  const isNamed = (heading: string): boolean => meaningOf(heading, { active: ACTIVE_FIELD }) === "active";
+  const doubt = (line: number, problem: string): void =>
+    report("doubt", line, "UNKNOWN_COLUMN", {
+      problem,
+      fix: 'If it says who validates, head it "active" and write yes or no in each row',
+    });
+  if (!isAligned) {
+    const at = header && headings.every(isPlain) ? headings.findIndex(isNamed) : -1;
+    const hasWord = ({ cells }: Row, test: (cell: string) => boolean): boolean =>
+      cells.some((cell) => /^\p{L}{2}/u.test(cell) && test(cell));
+    const refusal = rows.find((row) =>
+      hasWord(row, (cell) => isAnswer(cell) && !ACTIVE_FIELD.read(cell, () => undefined)),
+    );
+    if (at < 0 && refusal)
+      doubt(
+        refusal.line,
+        "This line has a cell that says no, but no header names its column, so it is not read",
+      );
+    return at;
+  }
+  let found = -1;
+  headings.forEach((heading, at) => {
+    const cells = rows.map((row) => row.cells[at] ?? "").filter((cell) => !isBlank(cell) && cell !== heading);
+    // "Active since" has dates, and "Active validator" addresses.
+    if (!ABOUT_ACTIVITY.test(heading) || cells.every((cell) => !isAnswer(cell) && /\d/.test(cell))) return;
+    if (found < 0 && isNamed(heading) && (cells.every(isAnswer) || /^(?:active|enabled)$/i.test(heading)))
+      found = at;
+    else doubt(header?.line ?? 1, `The column ${quote(heading)} is not read`);
+  });
+  return found;
+}
+
+function findAddresses({ headings, comments, rows }: Table, report: Report): Layout {
   const header = headings.findLast(namesBothRoles) ?? headings.at(-1);
   if (header === undefined || !namesBothRoles(header)) {
     const commented = comments.findLast(namesBothRoles);
@@ -76,10 +131,15 @@ function linesUp(header: Row, rows: readonly Row[]): boolean {
 }
 
 /** A column's content counts as well as its heading, because "Member" or "Node" may head a column of names. */
-function byPosition(header: Row, rows: readonly Row[], report: Report): Columns {
+function byPosition(header: Row, rows: readonly Row[], report: Report): Layout {
   const alike = rows.filter(({ delimiter }) => delimiter === header.delimiter);
   const named = header.cells.map(roleOf);
-  const hasValues = header.cells.map((_, at) => alike.some(({ cells }) => resemblesValue(cells[at] ?? "")));
+  // A formula may fail in any column, so that alone makes none a column of addresses.
+  const hasValues = named.map((role, at) =>
+    alike.some(
+      ({ cells: { [at]: cell = "" } }) => resemblesValue(cell) && (isRole(role) || !spreadsheetDamage(cell)),
+    ),
+  );
   const roles = named.map((role, at) =>
     role === "name" ? role : hasValues[at] ? (role ?? "other") : undefined,
   );
@@ -98,18 +158,19 @@ function byPosition(header: Row, rows: readonly Row[], report: Report): Columns 
   const isReversed = roles.includes("account") && roles.find(isRole) === "validator";
   if (missing.length > 0 && (unnamed.length > missing.length || (guessed.length > 0 && isReversed))) {
     const words = {
-      problem: `It is not clear which column holds the ${missing.join("s and which the ")}s. ${NAME_THE_COLUMNS}`,
-      fix: "If this line is a title, start it with #",
+      problem: `It is not clear which column holds the ${missing.join("s and which the ")}s`,
+      fix: `${NAME_THE_COLUMNS} If this line is a title, start it with #`,
     };
     report("error", header.line, "COLUMNS_UNCLEAR", words);
   } else {
     for (const at of guessed) {
       const role = roles[at];
-      const reading = isRole(role)
-        ? `is read as the ${role}s. ${NAME_THE_COLUMNS}`
-        : "is not used. Remove it if that is right.";
+      const [reading, fix] = isRole(role)
+        ? [`is read as the ${role}s`, NAME_THE_COLUMNS]
+        : ["is not used", "Remove it if that is right"];
       report("doubt", header.line, "COLUMNS_ASSUMED", {
         problem: `The column ${quote(header.cells[at] ?? "")} ${reading}`,
+        fix,
       });
     }
   }
@@ -121,7 +182,7 @@ function byPosition(header: Row, rows: readonly Row[], report: Report): Columns 
   return { header, byPosition: roles, order: [...new Set(roles.filter(isRole))] };
 }
 
-function byOrder(header: Row, rows: readonly Row[], report: Report): Columns {
+function byOrder(header: Row, rows: readonly Row[], report: Report): Layout {
   const roles = rolesIn(header);
   const columns = { header, byPosition: undefined };
   if (namesBothRoles(header)) return { ...columns, order: roles };
@@ -132,7 +193,8 @@ function byOrder(header: Row, rows: readonly Row[], report: Report): Columns {
     if (isNamed || areNodesAlone(rows)) return { ...columns, order: ["validator"] };
   } else if (mentions.includes("account") ? mentions[0] === "validator" : isAsWide(header, rows)) {
     const words = {
-      problem: `This line is read as a title, so each row's first address is the account. ${NAME_THE_COLUMNS}`,
+      problem: `This line is read as a title, so each row's first address is the account`,
+      fix: NAME_THE_COLUMNS,
     };
     report("doubt", header.line, "COLUMNS_ASSUMED", words);
   }

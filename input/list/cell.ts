@@ -2,7 +2,7 @@ import { type Address, parseAddress, publicKeyToAddress } from "../../base/addre
 import { InputError, quote } from "../../base/errors";
 import { hexToBytes } from "../../base/hex";
 import { isPublicKey } from "../../base/secp256k1";
-import { spreadsheetDamage } from "../../base/spreadsheet";
+import { ROUNDED_NUMBER, SPREADSHEET_ERROR } from "../../base/spreadsheet";
 import { describeCell, isValue } from "../table/values";
 
 export interface AddressCell {
@@ -60,23 +60,29 @@ function diagnose(cell: string): InputError {
     };
     return new InputError("BAD_PUBLIC_KEY", words);
   }
-  return new InputError("BAD_ADDRESS", {
-    problem: `${describeCell(cell)} is not an address: ${causeAndWayOut(cell, digits)}`,
-  });
+  const [cause, fix] = causeAndWayOut(cell, digits);
+  return new InputError("BAD_ADDRESS", { problem: `${describeCell(cell)} is not an address: ${cause}`, fix });
 }
 
-function causeAndWayOut(cell: string, digits: string): string {
-  const damage = spreadsheetDamage(cell);
-  if (damage) return damage.replace(/^A/, "a");
-  if (/(?:^|[^0-9a-z])(?:0x)?[0-9a-f]{40}(?![0-9a-z])/i.test(cell)) {
-    return 'it has other text around one. Give each address a column of its own, and put remarks after "# "';
-  }
+function causeAndWayOut(cell: string, digits: string): [cause: string, wayOut: string] {
+  if (ROUNDED_NUMBER.test(cell))
+    return [
+      "a spreadsheet has rounded it to a number",
+      "Format the column as text and paste the address again",
+    ];
+  if (SPREADSHEET_ERROR.test(cell))
+    return ["a spreadsheet's formula has failed", "Put the address in its place"];
+  if (/(?:^|[^0-9a-z])(?:0x)?[0-9a-f]{40}(?![0-9a-z])/i.test(cell))
+    return [
+      "it has other text around one",
+      'Give each address a column of its own, and put remarks after "# "',
+    ];
+  const copyAgain = "Copy it again from its source";
   const stray = /[^0-9a-f]/iu.exec(digits)?.[0];
   if (stray === undefined)
-    return `it has ${digits.length} hex ${digits.length === 1 ? "digit" : "digits"}, not 40. Copy it again from its source`;
-  if (!/\d/.test(cell)) return "one has 40 hex digits. Fill it in, or move a name to a column of its own";
-  if (stray === " ") return "it has a space in it. Copy it again from its source";
+    return [`it has ${digits.length} hex ${digits.length === 1 ? "digit" : "digits"}, not 40`, copyAgain];
+  if (!/\d/.test(cell)) return ["one has 40 hex digits", "Fill it in, or move a name to a column of its own"];
+  if (stray === " ") return ["it has a space in it", copyAgain];
   const codePoint = (stray.codePointAt(0) ?? 0).toString(16).toUpperCase().padStart(4, "0");
-  const shown = stray > "~" ? `${quote(stray)} (U+${codePoint})` : quote(stray);
-  return `${shown} is not a hex digit. Copy it again from its source`;
+  return [`${quote(stray)}${stray > "~" ? ` (U+${codePoint})` : ""} is not a hex digit`, copyAgain];
 }

@@ -6,7 +6,11 @@ import { type AnyFields, meaningOf } from "./fields";
 import type { Cell } from "./sheet";
 
 /** The key of the field that each cell belongs to. A column that is neither used nor a remark is reported, once. */
-export function assignFields(cells: readonly Cell[], fields: AnyFields, report: Report): Map<Cell, string> {
+export function assignFields(
+  cells: readonly Cell[],
+  fields: AnyFields,
+  report: Report,
+): { keys: Map<Cell, string>; unknownHeadings: Set<string> } {
   const columns = new Map<string, Cell[]>();
   for (const cell of cells.filter(({ text }) => !isBlank(text))) {
     const column = columns.get(cell.heading) ?? [];
@@ -29,9 +33,11 @@ export function assignFields(cells: readonly Cell[], fields: AnyFields, report: 
     for (const cell of named.filter((column) => !isNames(column)).flat()) assigned.set(cell, key);
   }
 
+  const unknownHeadings = new Set<string>();
   const names = Object.values(fields).map(({ name }) => name);
   for (const [heading, [first]] of columns) {
     if (first === undefined || meanings.get(heading) !== undefined) continue;
+    unknownHeadings.add(heading);
     // A misspelt "weight" must not leave every weight at its default.
     const meant = closestName(heading, names);
     const wayOut =
@@ -42,5 +48,5 @@ export function assignFields(cells: readonly Cell[], fields: AnyFields, report: 
     };
     report(meant === undefined ? "doubt" : "error", first.line(), "UNKNOWN_COLUMN", words);
   }
-  return assigned;
+  return { keys: assigned, unknownHeadings };
 }

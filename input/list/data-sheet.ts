@@ -32,7 +32,13 @@ export function sheetFromData({ value, lineOf }: ParsedData, report: Report): Sh
     : Object.entries(list);
   const records = entries.flatMap(([key, record]) => {
     const path = listKey === undefined ? [key] : [listKey, key];
-    if (isJsonObject(record)) return { cells: cellsOf(record, path), line: () => lineOf(path) };
+    const line = (): number => lineOf(path);
+    if (isJsonObject(record)) {
+      const cells = cellsOf(record, path);
+      const isNamed = cells.some(({ heading }) => /^name$/i.test(heading));
+      const label = typeof key === "number" ? [] : [{ heading: isNamed ? "label" : "name", text: key, line }];
+      return { cells: [...label, ...cells], line };
+    }
     report("error", lineOf(path), "BAD_RECORD", {
       problem: "This entry has no named values",
       fix: "Write each as key: value",
@@ -51,7 +57,11 @@ function isSplitValue(object: JsonObject): boolean {
 function textOf(value: JsonValue | undefined): string {
   if (value === null || value === undefined) return "";
   if (typeof value !== "object" || value instanceof JsonDecimal) return value.toString();
-  const parts = (Array.isArray(value) ? value : [value.a, value.b, value.c]).map(textOf).filter(Boolean);
+  const parts = (
+    Array.isArray(value) || !isSplitValue(value) ? Object.values(value) : [value.a, value.b, value.c]
+  )
+    .map(textOf)
+    .filter(Boolean);
   const isHex = parts.every((part) => part.startsWith("0x"));
   return isHex ? parts.map((part, at) => (at === 0 ? part : part.slice(2))).join("") : parts.join(", ");
 }

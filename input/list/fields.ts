@@ -3,31 +3,33 @@ import { type Address, checksumDoubt } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { roundingDoubt } from "../../base/spreadsheet";
-import type { Words } from "../../base/words";
+import type { Warn } from "../document/cursor";
 import { wordsOf } from "../table/heading";
 import { describeCell } from "../table/values";
-import { parseWholeNumber } from "../units";
+import { mayBeInThousands, parseWholeNumber, tryParseWholeNumber, tryParseYesNo } from "../units";
 import { readAddressCell } from "./cell";
 
-export interface Field<Value> {
+export interface ListField<Value> {
   /** The heading that messages suggest. */
   readonly name: string;
   /** Tried on a heading's words, in lower case and joined by spaces. A list's first field to match has the column. */
-  readonly heading: RegExp;
+  readonly heading: Pick<RegExp, "test">;
   /** What its cells look like. It only tells columns apart, where their headings do not. */
-  readonly form: RegExp;
+  readonly form: Pick<RegExp, "test">;
   /** Throws an `InputError` that says what is wrong. `doubt` is told of what is accepted but suspect. */
-  readonly read: (cell: string, doubt: (code: Code, words: Words) => void) => Value;
-  /** Whether a record may leave it out, given what the others have. Without this, none may. */
-  readonly mayBeLeftOut?: (others: readonly unknown[]) => boolean;
+  readonly read: (cell: string, doubt: Warn) => Value;
+  /** Whether a record may leave it out, given the values that the others have and its own keys. Without this, none may. */
+  readonly mayBeLeftOut?: (others: ReadonlySet<unknown>, own: Pick<ReadonlySet<string>, "has">) => boolean;
+  /** The code for two columns that both give it, and differ. Default: `COLUMNS_UNCLEAR`. */
+  readonly clashCode?: Code;
 }
 
 /** A field for each property of `Values`. The order is that of the columns in a list without a header. */
-export type Fields<Values> = { readonly [Name in keyof Values]-?: Field<NonNullable<Values[Name]>> };
+export type Fields<Values> = { readonly [Name in keyof Values]-?: ListField<NonNullable<Values[Name]>> };
 
-export type AnyFields = Readonly<Record<string, Field<unknown>>>;
+export type AnyFields = Readonly<Record<string, ListField<unknown>>>;
 
-const REMARK = /\b(?:name|label|note|comment|remark|description|e?mail)s?\b|\balias/;
+const REMARK = /\b(?:name|nom|nombre|nome|label|note|comment|remark|description|e?mail)s?\b|\balias/;
 /** These give way to a field's own words, as in "company stake". */
 const WEAK_REMARK =
   /\b(?:org|organi[sz]ation|company|contact|country|region)\b|^(?:id|no|nr|index|number|row|schema)?$/;
@@ -35,20 +37,25 @@ const WEAK_REMARK =
 const NEGATION = /\b(?:not|non|never)\b/;
 const SECRET = /\b(?:secrets?|mnemonic|seed|password|sk)\b|priv(?:ate)? ?key|secretkey/;
 
-const YES = /^(?:y(?:es)?|t(?:rue)?|1(?:[.,]0+)?|on|[x✓✔]|ja|oui|s[ií]m?|wahr|vrai|verdadero)$/i;
-const NO = /^(?:no?|f(?:alse)?|0(?:[.,]0+)?|off|nein|non|não|falsch|faux|falso)$/i;
-
 /** The key of the field that `heading` names, "remark" if it is for people, or "secret". */
 export function meaningOf(heading: string, fields: AnyFields): string | undefined {
   const words = wordsOf(heading).join(" ");
   if (SECRET.test(words)) return "secret";
-  if (REMARK.test(words)) return "remark";
+  if (REMARK.test(words)) return fields.name?.heading.test(words) ? "name" : "remark";
   if (NEGATION.test(words)) return undefined;
   const key = Object.entries(fields).find(([, field]) => field.heading.test(words))?.[0];
   return key ?? (WEAK_REMARK.test(words) ? "remark" : undefined);
 }
 
-export function addressField(name: string, heading: RegExp): Field<Address> {
+/** The words for an account, in the headings of every kind of list. */
+export const ACCOUNT_WORDS = "account|acct|owner|admin|operator|wallet|compte|cuenta|cont[ao]|konto";
+
+/** The heading of a list's only column of addresses. */
+export const ADDRESS_HEADING = new RegExp(
+  `addr|adress|account|owner|operator|wallet|\\b(?:${ACCOUNT_WORDS}|valida[td]\\w*|member)s?$`,
+);
+
+export function addressField(name: string, heading: RegExp): ListField<Address> {
   return {
     name,
     heading,
@@ -69,30 +76,36 @@ export function addressField(name: string, heading: RegExp): Field<Address> {
 }
 
 /** A flag that is set unless a list says otherwise. `words` are its own ways of saying yes and no. */
-export function flagField(name: string, heading: RegExp, words: { yes: RegExp; no: RegExp }): Field<boolean> {
+export function flagField(
+  name: string,
+  heading: RegExp,
+  words: { yes: RegExp; no: RegExp },
+): ListField<boolean> {
+  const answerIn = (cell: string): boolean | undefined =>
+    tryParseYesNo(cell) ?? (words.yes.test(cell) || (words.no.test(cell) ? false : undefined));
   return {
     name,
     heading,
-    form: new RegExp([YES, NO, words.yes, words.no].map(({ source }) => source).join("|"), "i"),
+    form: { test: (cell) => answerIn(cell) !== undefined },
     read(cell) {
-      if (YES.test(cell) || words.yes.test(cell)) return true;
-      if (NO.test(cell) || words.no.test(cell)) return false;
+      const answer = answerIn(cell);
+      if (answer !== undefined) return answer;
       throw new InputError("BAD_FLAG", {
         problem: `${describeCell(cell)} is no answer to "${name}"`,
         fix: "Write yes or no",
       });
     },
     // Beside a "yes", a gap could as well mean "no".
-    mayBeLeftOut: (others) => !others.includes(true),
+    mayBeLeftOut: (others) => !others.has(true),
   };
 }
 
-export const ACTIVE_FIELD = flagField("active", /\b(?:is)?(?:active|enabled|status)\b/, {
+export const ACTIVE_FIELD = flagField("active", /\b(?:is)?(?:activ[eao]|acti[fv]|aktiv|enabled|status)\b/, {
   yes: /^(?:active|enabled)$/i,
   no: /^(?:inactive|disabled)$/i,
 });
 
-export function numberField(name: string, heading: RegExp): Field<bigint> {
+export function numberField(name: string, heading: RegExp): ListField<bigint> {
   return {
     name,
     heading,
@@ -100,18 +113,13 @@ export function numberField(name: string, heading: RegExp): Field<bigint> {
     read(cell, doubt) {
       const rounding = roundingDoubt(cell);
       if (rounding) doubt("NUMBER_DOUBTFUL", rounding);
-      // As spreadsheets write them: 10.00, 1 000 and 1,000,000.
-      const whole = cell.normalize("NFKC").replace(/[.,]00?$/, "");
-      if (/^\d{1,3}[.,]\d{3}$/.test(whole)) {
-        const words = {
-          problem: `The ${name} ${whole} may be in thousands, or have a fraction`,
+      if (tryParseWholeNumber(cell) === undefined && mayBeInThousands(cell))
+        throw new InputError("BAD_NUMBER", {
+          problem: `The ${name} ${cell.slice(0, 24)} may be in thousands, or have a fraction`,
           fix: "Write it as digits alone",
-        };
-        throw new InputError("BAD_NUMBER", words);
-      }
-      const isGrouped = /^\d{1,3}(?:(?:[ '’]\d{3})+|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$/.test(whole);
-      return parseWholeNumber(isGrouped ? whole.replace(/\D/g, "") : whole, `The ${name}`);
+        });
+      return parseWholeNumber(cell, `The ${name}`);
     },
-    mayBeLeftOut: (others) => others.length === 0,
+    mayBeLeftOut: (others) => others.size === 0,
   };
 }

@@ -1,7 +1,7 @@
 /** Finds secret keys in a list, wherever they stand. Only their line is ever reported. */
 import type { Report } from "../report";
 import { isBlank } from "./cell";
-import { type Field, meaningOf } from "./fields";
+import { type ListField, meaningOf } from "./fields";
 import type { Cell } from "./sheet";
 
 const LABELLED = /:secret:|-BEGIN [A-Z ]*PRIVATE KEY-/i;
@@ -17,7 +17,7 @@ export function reportLabelledSecrets(text: string, report: Report): void {
 }
 
 /** Whether `cell` must not be read. It is reported, unless {@link reportLabelledSecrets} has done that. */
-export function withholdSecret(cell: Cell, field: Field<unknown> | undefined, report: Report): boolean {
+export function withholdSecret(cell: Cell, field: ListField<unknown> | undefined, report: Report): boolean {
   if (LABELLED.test(cell.text)) return true;
   if (!isBlank(cell.text) && meaningOf(cell.heading, {}) === "secret") {
     report("error", cell.line(), "SECRET_IN_LIST", { problem: "This line holds a secret", fix: WAY_OUT });

@@ -25,7 +25,8 @@ export function sheetFromTable(table: Table, fields: AnyFields, report: Report):
     // Between spaces, an empty cell leaves no trace.
     if (cells.length > headings.length || (delimiter === undefined && cells.length < headings.length)) {
       const words = {
-        problem: `The list has ${headings.length} columns, and this line has ${cells.length}. Line it up with the others, or start it with # if it is a remark`,
+        problem: `The list has ${headings.length} columns, and this line has ${cells.length}`,
+        fix: "Line it up with the others, or start it with # if it is a remark",
       };
       report("error", line, "MISALIGNED_ROW", words);
       return [];

@@ -8,9 +8,13 @@ export interface Line {
   readonly content: string;
   /** What follows `#` or `//`. */
   readonly comment: string | undefined;
+  /** The line up to each later mark, and then whole, in case the first mark starts no comment. */
+  readonly longer: readonly string[];
 }
 
 const QUOTED_OR_COMMENT = /(?<=^|[ \t,;|])(?:"(?:[^"]|"")*"|#|\/\/)/g;
+/** More than any row's names have. */
+const MAX_MARKS = 8;
 const ENDS_INSIDE_QUOTES = /(?:^|[,;\t]) *"(?:[^"]|"")*$/;
 const CLOSES_QUOTES = /^(?:[^"]|"")*" *(?:[,;\t]|$)/;
 
@@ -57,13 +61,16 @@ function closingLine(lines: readonly string[], from: number): number | undefined
 }
 
 function cutComment(line: string): Omit<Line, "number"> {
+  const cuts: { content: string; comment: string }[] = [];
   for (const { 0: mark, index } of line.matchAll(QUOTED_OR_COMMENT)) {
     const [before, after] = [line.slice(0, index), line.slice(index + mark.length)];
-    if (!mark.startsWith('"') && !SPREADSHEET_ERROR.test(mark + after) && startsComment(before, after)) {
-      return { content: before, comment: after };
-    }
+    if (mark.startsWith('"') || SPREADSHEET_ERROR.test(mark + after) || !startsComment(before, after))
+      continue;
+    if (cuts.push({ content: before, comment: after }) === MAX_MARKS || before.trim() === "") break;
   }
-  return { content: line, comment: undefined };
+  const [first, ...later] = cuts;
+  if (first === undefined) return { content: line, comment: undefined, longer: [] };
+  return { ...first, longer: [...later.map(({ content }) => content), line] };
 }
 
 /** `#` also means "number", in a heading or a name. Cutting there would drop the cells to its right unseen. */

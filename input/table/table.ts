@@ -1,7 +1,8 @@
 import { InputError } from "../../base/errors";
 import { INPUT_LIMITS } from "../../base/limits";
-import { readText } from "../read-text";
+import type { Words } from "../../base/words";
 import { type Cells, type Delimiter, splitCells } from "./cells";
+import { commentDoubt, restoredRow, shapeOf } from "./comments";
 import { type Line, splitLines } from "./lines";
 import { isValue, resemblesValue } from "./values";
 
@@ -18,24 +19,19 @@ export interface Table {
   readonly comments: readonly Row[];
   /** That first row and all below it, whatever they hold. */
   readonly rows: readonly Row[];
-  /** Comment lines such as `#1 Bank,0x…`, which a spreadsheet may have saved as a row. */
-  readonly numberedComments: readonly number[];
+  /** Comments that a spreadsheet may have saved as a row, such as `#1 Bank,0x…`, or as a part of one. */
+  readonly doubts: readonly { readonly line: number; readonly words: Words }[];
 }
-
-export const NUMBERED_COMMENT =
-  "This line is skipped as a comment. If it is an entry, put its first cell in quotes; if not, put a space after the #.";
 
 /** Blank, an underline, the bracket of a JSON array or a Markdown fence. */
 const DECORATION = /^(?:[\s,;|:"=+_*[\]-]*|```\w*)$/;
 /** Excel's note of the delimiter. */
 const DELIMITER_HINT = /^"?sep=.?"?[\s,;]*$/i;
 
-/** Reads a list as people save it: in any encoding, with any line ends, delimiter, quotes and comments. */
-export async function readTable(file: string): Promise<Table> {
-  return parseTable((await readText(file, INPUT_LIMITS.listBytes)).text, file);
-}
-
-/** @param source The name that messages give the text. */
+/**
+ * Splits a list as people save it: with any line ends, delimiter, quotes and comments.
+ * @param source The name that messages give the text.
+ */
 export function parseTable(text: string, source: string): Table {
   assertNotGenesis(text, source);
   assertWithinLimits(text, source);
@@ -45,7 +41,17 @@ export function parseTable(text: string, source: string): Table {
   const usual = usualDelimiter(filled.map(({ content }) => splitCells(content)));
   const toRow = (line: number, content: string): Row => ({ line, ...splitCells(content, usual) });
 
-  const all = filled.map(({ number, content }) => toRow(number, content));
+  const byLine = new Map(filled.map(({ number, content }) => [number, toRow(number, content)]));
+  const shape = shapeOf([...byLine.values()]);
+  const doubts = lines.flatMap((line) => {
+    const cut = byLine.get(line.number);
+    const restored = cut && restoredRow(line, cut, shape);
+    if (restored) byLine.set(line.number, { line: line.number, ...restored });
+    const words = restored ? undefined : commentDoubt(line, cut, shape);
+    return words ? { line: line.number, words } : [];
+  });
+
+  const all = [...byLine.values()];
   const first = all.find(({ cells }) => cells.some(resemblesValue))?.line ?? Infinity;
   return {
     headings: all.filter(({ line }) => line < first),
@@ -53,14 +59,8 @@ export function parseTable(text: string, source: string): Table {
       number < first && comment !== undefined && content.trim() === "" ? toRow(number, comment) : [],
     ),
     rows: all.filter(({ line }) => line >= first),
-    numberedComments: lines.filter(isNumberedComment).map(({ number }) => number),
+    doubts,
   };
-}
-
-function isNumberedComment({ content, comment = "" }: Line): boolean {
-  if (content.trim() !== "" || !/^\d/.test(comment)) return false;
-  const [first = "", ...rest] = splitCells(comment).cells;
-  return !resemblesValue(first) && rest.some(isValue);
 }
 
 function assertNotGenesis(text: string, source: string): void {

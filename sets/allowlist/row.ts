@@ -1,54 +1,105 @@
 import { InputError } from "../../base/errors";
-import { type Columns, type Role, roleOf } from "../../input/list/allowlist-columns";
+import { ROUNDED_NUMBER, SPREADSHEET_ERROR } from "../../base/spreadsheet";
+import {
+  type Columns,
+  findColumns,
+  namesBothRoles,
+  type Role,
+  roleOf,
+} from "../../input/list/allowlist-columns";
 import { isBlank, readAddressCell } from "../../input/list/cell";
-import type { Row } from "../../input/table/table";
+import { ACTIVE_FIELD } from "../../input/list/fields";
+import type { Sheet } from "../../input/list/sheet";
+import type { Report } from "../../input/report";
+import type { Row, Table } from "../../input/table/table";
 import { isValue, resemblesValue } from "../../input/table/values";
 
 /** A row's cells by what they stand for. A role has several if the list gives, say, an address and an enode. */
-export type RowCells = Readonly<Record<Role | "name", readonly string[]>>;
+type RowCells = Readonly<Record<Role | "name" | "active", readonly string[]>>;
+
+/** Puts the cells of each row under "account", "validator", "name" and "active", whatever the file calls them. */
+export function layOutMembers(table: Table, report: Report): Sheet {
+  const columns = findColumns(table, report);
+  const { header } = columns;
+  const isHeader = header !== undefined && namesBothRoles(header);
+  // Below a header, a row without addresses is a member that was never filled in. One cell may be a subtitle.
+  const unfilled = table.headings.filter(({ line, cells }) => {
+    if (!isHeader || line <= header.line) return false;
+    if (cells.filter(Boolean).length > 1) return true;
+    report("doubt", line, "NO_ADDRESS", {
+      problem: "This line has no address and is skipped",
+      fix: "Start it with # if it is a remark",
+    });
+    return false;
+  });
+  const repeatsHeader = ({ cells }: Row): boolean => isHeader && cells.join() === header.cells.join();
+  const model = table.rows.find(({ cells }) => cells.filter(isValue).length === 2);
+
+  const records = [...unfilled, ...table.rows.filter((row) => !repeatsHeader(row))].flatMap((row) => {
+    const line = (): number => row.line;
+    try {
+      const cells = Object.entries(assignCells(row, columns, model)).flatMap(([heading, texts]) =>
+        texts.map((text) => ({ heading, text, line })),
+      );
+      // An empty cell still shows that the list has such a column.
+      return { cells: [...columns.order.map((heading) => ({ heading, text: "", line })), ...cells], line };
+    } catch (fault) {
+      if (!(fault instanceof InputError)) throw fault;
+      report("error", row.line, fault.code, fault);
+      return [];
+    }
+  });
+  return { records, settings: [] };
+}
 
 /**
  * Throws an {@link InputError} if any cell is damaged, or if the row could be read in two ways.
  * @param model A row with both addresses, which shows where they belong when no header does.
  */
-export function assignCells(row: Row, columns: Columns, model: Row | undefined): RowCells {
-  const values = row.cells.filter(resemblesValue);
+function assignCells(row: Row, columns: Columns, model: Row | undefined): RowCells {
+  const { header, order, hasActive } = columns;
+  const roles = row.delimiter === header?.delimiter ? columns.byPosition : undefined;
+  const isFull = row.cells.filter(isValue).length === order.length;
+  // Notes may hold what a spreadsheet made of something else. Without a header they follow the addresses and a name.
+  const isNote = (cell: string, at: number): boolean =>
+    roles
+      ? Boolean(header?.cells[at]) &&
+        (roles[at] === undefined || roles[at] === "active") &&
+        (SPREADSHEET_ERROR.test(cell) || (isFull && ROUNDED_NUMBER.test(cell)))
+      : isFull &&
+        SPREADSHEET_ERROR.test(cell) &&
+        at > Math.max(order.length, row.cells.findLastIndex(isValue));
+  const values = row.cells.filter((cell, at) => resemblesValue(cell) && !isNote(cell, at));
   values.forEach(readAddressCell);
-  if (values.length === 0) {
+  if (values.length === 0)
     throw new InputError("NO_ADDRESS", {
       problem: "This line has no address",
       fix: "Fill it in, or start the line with # if it is a remark",
     });
-  }
-  const { byPosition, header, order } = columns;
-  return byPosition && row.delimiter === header?.delimiter
-    ? assignByPosition(row, byPosition)
-    : assignByOrder(row, order, model);
+  if (roles) return assignByPosition(row, roles);
+  const at = hasActive ? row.cells.findLastIndex((cell) => ACTIVE_FIELD.form.test(cell)) : -1;
+  const rest = { ...row, cells: row.cells.filter((_, index) => index !== at) };
+  return { ...assignByOrder(rest, order, model), active: row.cells.filter((_, index) => index === at) };
 }
 
 function assignByPosition({ cells }: Row, roles: NonNullable<Columns["byPosition"]>): RowCells {
   const under = (role: string): string[] => cells.filter((cell, at) => roles[at] === role && !isBlank(cell));
-  const assigned = {
-    account: under("account"),
-    validator: under("validator"),
-    name: under("name").slice(0, 1),
-  };
-  if (under("name").some(isValue) || (assigned.validator.length === 0 && under("other").some(isValue))) {
-    const words = {
-      problem: "An address stands outside the account and validator columns. Line the row up with the header",
-    };
-    throw new InputError("MISPLACED_ADDRESS", words);
+  const [account, validator, names] = [under("account"), under("validator"), under("name")];
+  if (names.some(isValue) || (validator.length === 0 && under("other").some(isValue))) {
+    throw new InputError("MISPLACED_ADDRESS", {
+      problem: "An address stands outside the account and validator columns",
+      fix: "Line the row up with the header",
+    });
   }
-  return assigned;
+  return { account, validator, name: names.slice(0, 1), active: under("active") };
 }
 
-function assignByOrder(row: Row, order: readonly Role[], model: Row | undefined): RowCells {
+function assignByOrder(row: Row, order: readonly Role[], model: Row | undefined): Omit<RowCells, "active"> {
   const values = row.cells.filter(isValue);
   if (values.length > order.length) {
     throw new InputError("TOO_MANY_ADDRESSES", {
-      problem:
-        `This line has ${values.length} addresses, and a member has one account and at most one validator. ` +
-        'Give each member a line, or name the columns in a header row, such as "account,validator".',
+      problem: `This line has ${values.length} addresses, and a member has one account and at most one validator`,
+      fix: 'Give each member a line, or name the columns in a header row, such as "account,validator"',
     });
   }
   const labels = row.cells.filter((_, at) => isValue(row.cells[at + 1] ?? "")).map(roleOf);
@@ -88,8 +139,8 @@ function standsSecond({ cells, delimiter }: Row, order: readonly Role[], model: 
   const isProse = !isInColumns && at > 0 && (first === 0 || model.delimiter !== delimiter);
   if (isProse || (!isInColumns && order[0] === "validator")) {
     const words = {
-      problem:
-        "It is not clear what this line's address is. Lay the line out like the others, with commas between the columns, or start it with # if it is a remark",
+      problem: "It is not clear what this line's address is",
+      fix: "Lay the line out like the others, with commas between the columns, or start it with # if it is a remark",
     };
     throw new InputError("MISPLACED_ADDRESS", words);
   }

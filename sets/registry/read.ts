@@ -6,10 +6,11 @@ import { DEFAULT_LEADER_SELECTION, type LeaderSelection } from "../../consensus/
 import { BLS_BYTES, parseBls } from "../../input/bls-text";
 import {
   ACTIVE_FIELD,
+  ADDRESS_HEADING,
   addressField,
-  type Field,
   type Fields,
   flagField,
+  type ListField,
   numberField,
 } from "../../input/list/fields";
 import { type ListOptions, readRecords } from "../../input/list/read";
@@ -25,7 +26,7 @@ export interface RegistryList {
   readonly findings: readonly Finding[];
 }
 
-interface Entry {
+interface ListedValidator {
   proofOfPossession: Hex;
   publicKey: Hex;
   weight?: bigint;
@@ -35,7 +36,7 @@ interface Entry {
 }
 
 // The proof comes before the key, and the owner last, for headings such as "key proof" and "validator weight".
-const FIELDS: Fields<Entry> = {
+const FIELDS: Fields<ListedValidator> = {
   proofOfPossession: blsField("pop", "proof", /proof|\b(?:pop|sig|signature)s?\b/),
   publicKey: blsField("public", "public key", /keys?\b|\b(?:pk|bls)\b/),
   weight: numberField("weight", /\b(?:weight|stake|power|vote)s?\b/),
@@ -44,7 +45,7 @@ const FIELDS: Fields<Entry> = {
     no: /^follower$/i,
   }),
   active: ACTIVE_FIELD,
-  owner: addressField("owner", /owner|addr|adress|account|operator|wallet|\b(?:validator|member)s?$/),
+  owner: addressField("owner", ADDRESS_HEADING),
 };
 
 const SETTINGS: Fields<{ activationDelay: bigint; frequency: bigint; weighted: boolean; owner: Address }> = {
@@ -83,12 +84,12 @@ export async function readRegistryList(
   };
 }
 
-function validatorFrom(entry: Entry): RegistryValidator {
+function validatorFrom(entry: ListedValidator): RegistryValidator {
   const { owner, publicKey, proofOfPossession, weight = 1n, leader = true, active = true } = entry;
   return { owner, weight: Number(weight), leader, active, publicKey, proofOfPossession };
 }
 
-function blsField(kind: "public" | "pop", name: string, heading: RegExp): Field<Hex> {
+function blsField(kind: "public" | "pop", name: string, heading: RegExp): ListField<Hex> {
   const form = new RegExp(`(?:^|:)(?:0x)?[0-9a-f]{${2 * BLS_BYTES[kind]}}$`, "i");
   return { name, heading, form, read: (cell) => parseBls(kind, cell) };
 }

@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { spreadsheetDamage } from "../../base/spreadsheet";
-import { ACTIVE_FIELD, addressField, type Fields } from "../../input/list/fields";
+import { ACTIVE_FIELD, ADDRESS_HEADING, addressField, type Fields } from "../../input/list/fields";
 import { type ListOptions, readRecords } from "../../input/list/read";
 import type { InboundPolicy } from "../../precompiles/validator-config/endpoints";
 import {
@@ -44,10 +44,7 @@ const FIELDS: Fields<ValidatorConfigValidator> = {
     mayBeLeftOut: () => true,
   },
   active: ACTIVE_FIELD,
-  validatorAddress: addressField(
-    "address",
-    /addr|adress|account|owner|operator|wallet|\b(?:validator|member)s?$/,
-  ),
+  validatorAddress: addressField("address", ADDRESS_HEADING),
 };
 
 /** Reads Validator Config's first validators from CSV, JSON or YAML. Throws a `FindingsError` that names every bad line. */

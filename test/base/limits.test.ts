@@ -11,13 +11,14 @@ import { readStreamBytes } from "../../input/read-bytes";
 import { parseData, readData } from "../../input/read-data";
 import { readText } from "../../input/read-text";
 import { readToml } from "../../input/read-toml";
-import { parseTable, readTable } from "../../input/table/table";
+import { parseTable } from "../../input/table/table";
 import { inventoryHosts } from "../../network/hosting/inventory-hosts";
 import { readCryptogen } from "../../network/org/cryptogen";
 import { interpolate } from "../../network/read/compose/environment";
 import { ShellReader } from "../../network/read/shell-words";
 import { UNKNOWN } from "../../network/read/text";
 import { validateTemplate } from "../../network/template/validate";
+import { readAllowlist } from "../../sets/allowlist/read";
 import { ROOT, scratchFolder } from "../support/cli";
 import { TEMPLATE } from "../support/network-files";
 
@@ -44,7 +45,7 @@ describe("the limits on input", () => {
     for (const [read, mebibytes] of [
       [readText, 500],
       [readData, 16],
-      [readTable, 16],
+      [readAllowlist, 16],
       [readToml, 1],
     ] as const) {
       // It holds only zeros, for which reading it would give another complaint.
