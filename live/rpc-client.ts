@@ -44,9 +44,9 @@ const BATCH_SIZE = 128;
 const MAX_EXCHANGES = 4;
 const RETRIES = 3;
 const READS = [
-  /^eth_(accounts|blockNumber|call|chainId|coinbase|estimateGas|gasPrice|syncing|get(?!Filter)\w+)$/,
+  /^eth_(accounts|blockNumber|call|chainId|coinbase|config|estimateGas|feeHistory|gasPrice|syncing|get(?!Filter)\w+)$/,
   /^((qbft|ibft|istanbul)_get\w+|istanbul_(candidates|nodeAddress))$/,
-  /^((web3|net)_\w+|admin_nodeInfo|quorate_health)$/,
+  /^((web3|net)_\w+|admin_(nodeInfo|peers)|miner_get\w+|quorate_health)$/,
 ];
 
 /**

@@ -3,6 +3,7 @@
  * The meanings are the manual's text: "npm run pins" makes docs/codes.md and the checkers' tables from them.
  */
 import { BESU_CODES } from "./besu";
+import { DOCTOR_CODES } from "./doctor";
 import { GENESIS_CODES } from "./genesis";
 import { GENESIS_CHECK_CODES } from "./genesis-check";
 import { INPUT_CODES } from "./input";
@@ -38,6 +39,7 @@ export const CODES = {
   "Rehearsals, plans and recovery": REHEARSAL_CODES,
   "Reading a running chain": LIVE_CODES,
   "Watching a chain": STATUS_CODES,
+  "Examining every node": DOCTOR_CODES,
   "Verifying headers": VERIFY_CODES,
   "Changing a running chain": WRITES_CODES,
   "Besu's releases, and running it": BESU_CODES,

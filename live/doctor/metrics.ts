@@ -1,0 +1,44 @@
+/** What Besu's Prometheus page adds to its JSON-RPC. */
+import { InputError, isOutOfResources } from "../../base/errors";
+import { sendRequest } from "../../base/http";
+import type { Facts } from "./facts";
+
+const MAX_BYTES = 8 * 2 ** 20;
+
+export function parseMetricsUrl(text: string): URL {
+  const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
+  if (url === undefined || !["http:", "https:"].includes(url.protocol)) {
+    const problem = "The URL of a node's metrics must start with http:// or https://";
+    throw new InputError("RPC_URL_INVALID", { problem, fix: "Give one like http://127.0.0.1:9545/metrics" });
+  }
+  if (url.pathname === "/") url.pathname = "/metrics";
+  return url;
+}
+
+/** Metrics only add to what a node tells, so a page that cannot be read gives no facts. */
+export async function fetchMetrics(url: URL, timeoutSeconds: number): Promise<Facts> {
+  try {
+    const signal = AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000));
+    const { status, body } = await sendRequest(url, { signal });
+    let text = "";
+    for await (const chunk of body) if ((text += chunk.toString()).length > MAX_BYTES) return {};
+    return status === 200 ? readMetrics(text) : {};
+  } catch (error) {
+    if (isOutOfResources(error)) throw error;
+    return {};
+  }
+}
+
+export function readMetrics(text: string): Facts {
+  const gauge = (name: string): number | undefined => {
+    const value = Number(new RegExp(`^${name}(?:\\{[^}]*\\})? (\\S+)`, "m").exec(text)?.[1]);
+    return value >= 0 && Number.isFinite(value) ? Math.ceil(value) : undefined;
+  };
+  const [height, best] = [gauge("ethereum_blockchain_height"), gauge("ethereum_best_known_block_number")];
+  return {
+    peerCount: gauge("ethereum_peer_count"),
+    peerLimit: gauge("ethereum_peer_limit"),
+    startedAt: gauge("process_start_time_seconds"),
+    isSyncing: height === undefined || best === undefined ? undefined : best > height + 2,
+  };
+}
