@@ -52,8 +52,7 @@ export async function surveyNodes(
         metricsUrl && fetchMetrics(metricsUrl, timeoutSeconds),
       ]);
       const label = { name: names[index] ?? rpc.name, member, askedAt: Math.floor(now()) };
-      const facts: NodeFacts =
-        "failure" in told ? { ...label, ...known, ...told } : merge(label, known, measured, told);
+      const facts: NodeFacts = merge(label, known, told.failure ? undefined : measured, told);
       return { rpc, facts };
     }),
   );
@@ -154,7 +153,7 @@ async function inTime(
   rpc: RpcClient,
   seconds: number,
   work: Promise<Facts>,
-): Promise<Facts | Pick<NodeFacts, "failure">> {
+): Promise<Facts & Pick<NodeFacts, "failure">> {
   let timer: NodeJS.Timeout | undefined;
   const problem = `${rpc.name} did not answer within ${seconds} s`;
   const fix = `Check the node, or allow more with ${option("timeoutSeconds")}`;
