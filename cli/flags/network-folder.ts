@@ -1,8 +1,6 @@
 /** `--network DIR`, for a command that reads or changes a running chain. */
 import type { Command } from "commander";
 
-import type { NetworkSources } from "../../besu/local/sources";
-
 export interface NetworkFolderFlag {
   readonly network?: string;
 }
@@ -17,14 +15,4 @@ export function addNetworkFolderFlag(command: Command): Command {
       const rpc = command.options.find(({ long }) => long === "--rpc");
       rpc?.makeOptionMandatory(false);
     });
-}
-
-/** @param urls Those of `--rpc`. */
-export async function networkSourcesFrom(
-  { network }: NetworkFolderFlag,
-  urls: readonly string[],
-): Promise<NetworkSources | undefined> {
-  if (network === undefined) return undefined;
-  const { networkSources } = await import("../../besu/local/sources");
-  return networkSources(network, urls);
 }

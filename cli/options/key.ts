@@ -46,7 +46,7 @@ async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | und
 
   if (signerUrl !== undefined) {
     const { remoteSigner } = await import("../../live/write/remote-signer");
-    return remoteSigner(await connectToSigner(signerUrl), from);
+    return remoteSigner(connectToSigner(signerUrl), from);
   }
   const signer = await openLocalKey(flags, output);
   if (signer === undefined || from === undefined || signer.address === from) return signer;
@@ -69,13 +69,13 @@ export async function findSigners(flags: ManyKeyFlags, output: Output): Promise<
   for (const source of sources) signers.push(...[(await findSigner(source, output)) ?? []].flat());
   if (signerUrl !== undefined) {
     const { remoteSigners } = await import("../../live/write/remote-signer");
-    signers.push(...(await remoteSigners(await connectToSigner(signerUrl))));
+    signers.push(...(await remoteSigners(connectToSigner(signerUrl))));
   }
   const only = from === undefined ? undefined : parseCheckedAddress(from, "--from");
   return signers.filter(({ address }) => only === undefined || address === only);
 }
 
-async function connectToSigner(url: string): Promise<RpcClient> {
+function connectToSigner(url: string): RpcClient {
   if (!/^\s*https?:\/\//i.test(url))
     throw new InputError("BAD_USAGE", { problem: "--signer-url must start with http:// or https://" });
   return new RpcClient(url, { timeoutSeconds: SIGNER_TIMEOUT_SECONDS });

@@ -3,7 +3,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { parseCheckedAddress } from "../../input/checked-address";
 import { parseDuration } from "../../input/units";
-import type { RpcClient } from "../../live/rpc-client";
+import type { RpcClient, RpcClientOptions } from "../../live/rpc-client";
 import type { RpcFlags } from "../flags/rpc";
 import { ifGiven } from "./values";
 
@@ -37,8 +37,7 @@ export async function connect(
   if (timeoutSeconds === 0 || (timeoutSeconds ?? 0) > LONGEST_TIMEOUT_SECONDS) {
     throw new InputError("BAD_USAGE", { problem: "--rpc-timeout must be above zero, and at most one hour" });
   }
-  const { RpcClient } = await import("../../live/rpc-client");
-  return new RpcClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
+  return openClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
 }
 
 export function contractAddressFrom({
@@ -55,7 +54,11 @@ export async function requireRpc(flags: RpcFlags): Promise<RpcClient> {
 
 /** A client for another member's node. The JWT is for `--rpc` alone, so it is not handed on. */
 export async function connectElsewhere(url: string, { rpcTimeout }: RpcFlags): Promise<RpcClient> {
-  const { RpcClient } = await import("../../live/rpc-client");
   const timeoutSeconds = ifGiven(rpcTimeout, (text) => parseDuration(text, "--rpc-timeout"));
-  return new RpcClient(url, { timeoutSeconds });
+  return openClient(url, { timeoutSeconds });
+}
+
+/** Several commands can do without a node, and then load no client. */
+async function openClient(url: string, options: RpcClientOptions): Promise<RpcClient> {
+  return new (await import("../../live/rpc-client")).RpcClient(url, options);
 }

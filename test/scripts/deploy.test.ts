@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn } from "node:child_process";
+import path from "node:path";
 
 import { expect } from "chai";
 
 import { RpcClient, type RunningNode, startNode } from "../../index";
-import { ROOT } from "../support/cli";
+import { ROOT, scratchFolder } from "../support/cli";
 import { deployWith, HARDHAT, hardhatRun, INHERITED } from "../support/deploy-scripts";
 import { ORGS } from "../support/running-chain";
 
@@ -46,6 +47,18 @@ describe("the deploy scripts", function () {
     const { contracts } = await deployWith("registry", url, 31337n);
     const call = { to: contracts.registry.address, data: "0x8da5cb5b" };
     expect(await new RpcClient(url).call("eth_call", call, "latest")).to.contain(account.slice(2));
+  });
+
+  it("name a variable in a way out, where the command would name a flag", async () => {
+    const { status, output } = await hardhatRun("registry", {
+      BESU_RPC_URL: besu.url,
+      BESU_CHAIN_ID: String(besu.chainId),
+      BESU_PRIVATE_KEY: key,
+      DEPLOY_DEPLOYMENTS: path.join(scratchFolder(), "deployments.json"),
+      DEPLOY_NONCE: "99",
+    });
+    expect(status).to.equal(2);
+    expect(output).to.contain("DEPLOY_NONCE").and.not.contain("--nonce");
   });
 
   it("explain each variable that is missing or wrong, without showing a key", async () => {

@@ -39,7 +39,7 @@ export async function run(
   options: Options,
   output: Output,
 ): Promise<0> {
-  await assertNoMisspeltKind(what);
+  assertNoMisspeltKind(what);
   const request = { ...requestFrom(what, args, options), name: options.name };
   const writer = await openWriter(await requireRpc(options), await transactionOptionsFrom(options, output));
   const deployment = await deploy(writer, request, {
@@ -52,7 +52,7 @@ export async function run(
 }
 
 /** It would otherwise be taken for an artifact, and refused for the flags that the kind takes. */
-async function assertNoMisspeltKind(what: string): Promise<void> {
+function assertNoMisspeltKind(what: string): void {
   const kinds = Object.keys(OWN_FLAGS).filter((kind) => kind !== "artifact");
   const near = closestName(what, kinds);
   if (near === undefined || near === what || what.includes(".")) return;

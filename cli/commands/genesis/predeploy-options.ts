@@ -2,7 +2,9 @@
 import { InputError } from "../../../base/errors";
 import { type Finding, FindingsError } from "../../../base/findings";
 import type { PredeployedSets } from "../../../genesis/build/predeploys";
+import { oneOf } from "../../../input/option-checks";
 import { parseWholeNumber } from "../../../input/units";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../../sets/addresses";
 import type { ValidatorConfigPredeployOptions } from "../../../sets/validator-config/predeploy";
 import type { Output } from "../../output";
 import type { PredeployFlags } from "./predeploy-flags";
@@ -14,7 +16,7 @@ export async function readPredeploys(
   given: PredeployFlags,
   output: Output,
 ): Promise<PredeployedSets & { findings: Finding[] }> {
-  const flags = await withPolicyOwnerNamed(given);
+  const flags = withPolicyOwnerNamed(given);
   const results = await Promise.allSettled([
     readRegistry(flags, output),
     readValidatorConfig(flags),
@@ -30,7 +32,7 @@ export async function readPredeploys(
   throw new FindingsError(errors.flatMap(({ findings }) => findings));
 }
 
-async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFlags> {
+function withPolicyOwnerNamed(flags: PredeployFlags): PredeployFlags {
   const { registryOwner, validatorConfigOwner, policyOwner, policyOwnerAddress } = flags;
   if (policyOwner === undefined) {
     if (policyOwnerAddress === undefined && ![registryOwner, validatorConfigOwner].includes("policy-owner"))
@@ -40,8 +42,7 @@ async function withPolicyOwnerNamed(flags: PredeployFlags): Promise<PredeployFla
       fix: "Add --policy-owner FILE",
     });
   }
-  const address =
-    policyOwnerAddress ?? (await import("../../../sets/addresses")).DEFAULT_POLICY_OWNER_ADDRESS;
+  const address = policyOwnerAddress ?? DEFAULT_POLICY_OWNER_ADDRESS;
   const named = (owner: string | undefined): string | undefined =>
     owner === "policy-owner" ? address : owner;
   return { ...flags, registryOwner: named(registryOwner), validatorConfigOwner: named(validatorConfigOwner) };
@@ -76,7 +77,6 @@ async function readRegistry(
       fix: "Add --registry FILE",
     });
   }
-  const { oneOf } = await import("../../../input/option-checks");
   const { readRegistryList } = await import("../../../sets/registry/read");
   const list = await readRegistryList(file, {
     strict: flags.strict,

@@ -1,4 +1,5 @@
 import { InputError } from "../../../base/errors";
+import { askSecret, hasTerminal } from "../../options/prompt";
 
 export interface PasswordFlags {
   readonly keystores?: boolean;
@@ -16,7 +17,6 @@ export async function newKeystorePassword(flags: PasswordFlags): Promise<string 
   if (!keystores) return undefined;
   const variable = process.env.QUORATE_KEYSTORE_PASSWORD;
   if (variable !== undefined) return variable;
-  const { askSecret, hasTerminal } = await import("../../options/prompt");
   if (!hasTerminal()) {
     throw new InputError("PASSWORD_MISSING", {
       problem: "There is no terminal to ask for the keystores' password",

@@ -1,6 +1,7 @@
 import { chainStatus } from "../../../live/status/watcher";
-import { type NetworkFolderFlag, networkSourcesFrom } from "../../flags/network-folder";
+import type { NetworkFolderFlag } from "../../flags/network-folder";
 import type { StatusFlags } from "../../flags/status";
+import { networkSourcesFrom } from "../../options/network-folder";
 import { abandonRequests, statusOptionsFrom } from "../../options/status";
 import type { Output } from "../../output";
 import { formatStatus } from "./format";
