@@ -116,11 +116,17 @@ const oneReader = [
       "evm/artifact.ts",
       "genesis/predeploy/{compile,expression}.ts",
       "live/endpoint.ts",
-      "server/{rpc/envelope,rpc/http,store/store}.ts",
+      "server/rpc/{envelope,http}.ts",
+      "server/store/**/*.ts",
       "simulator/{plugins,prove-genesis,rpc/sign}.ts",
       "storage/locate.ts",
     ],
     rules: { "no-restricted-properties": "off" },
+  },
+  {
+    // The store's files are bytes that it reads and writes in place.
+    files: ["server/store/**/*.ts"],
+    rules: { "no-restricted-imports": "off" },
   },
 ];
 

@@ -154,7 +154,7 @@ async function removeIfEmpty(folder: string, outermost: string): Promise<void> {
 }
 
 /** Makes the new name outlast a power cut. */
-async function syncFolder(folder: string): Promise<void> {
+export async function syncFolder(folder: string): Promise<void> {
   try {
     const handle = await open(folder);
     await handle.sync().finally(() => handle.close());

@@ -9,6 +9,7 @@ import { compareCommands } from "./commands";
 import { compareNetworkSizes } from "./network-create";
 import { comparePeers } from "./peers/compare";
 import { measureScaling } from "./scaling";
+import { measureStateFolder } from "./state-folder";
 import { describeMachine } from "./support/measure";
 import { formatReport } from "./support/rounds";
 
@@ -18,7 +19,7 @@ const { values } = parseArgs({
 const rounds = Number(values.rounds);
 if (!Number.isInteger(rounds) || rounds < 1) throw new Error("--rounds takes a whole number, such as 5.");
 
-const reports = [comparePeers, compareCommands, compareNetworkSizes, measureScaling]
+const reports = [comparePeers, compareCommands, compareNetworkSizes, measureScaling, measureStateFolder]
   .map((part) => part(rounds, new RegExp(values.only, "i")))
   .filter(({ table }) => table.length > 1);
 if (reports.length === 0) throw new Error(`No row's title matches "${values.only}".`);

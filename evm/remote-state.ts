@@ -101,10 +101,6 @@ class RemoteStorage implements Storage {
     throw new Error("The slots of a copied account cannot be listed.");
   }
 
-  changesSince(): never {
-    return this.entries();
-  }
-
   prove(): never {
     throw new Error("A copied account has no real root to prove a slot against.");
   }

@@ -3,11 +3,13 @@
  *
  * A change copies the few nodes on its path and shares the rest, so keeping a version (a snapshot, a past block, a
  * call frame's checkpoint) is keeping a pointer. Nodes remember their hashes, so a root costs only what has changed.
+ * Any node may be on disk, with a stand-in in its place.
  */
 import type { Hex } from "../base/hex";
 import { keccak256Digits } from "../base/keccak";
 import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import { EMPTY_TRIE_ROOT } from "../consensus/header";
+import { Branch, Leaf, loaded, type LoadedNode, type Node, StoredNode } from "./trie-nodes";
 
 export interface TrieCodec<Key, Value> {
   /** The key's nibbles as hex digits. No path may be the start of another. */
@@ -16,35 +18,12 @@ export interface TrieCodec<Key, Value> {
   encode(value: Value): string;
 }
 
-class Leaf<Key, Value> {
-  /** How a parent refers to this leaf, which depends on how deep it hangs. */
-  reference: string | undefined = undefined;
-  referenceDepth = 0;
-
-  constructor(
-    readonly path: string,
-    readonly key: Key,
-    readonly value: Value,
-  ) {}
-}
-
-/** Holds two leaves or more. A run of branches with one child each is what Ethereum calls an extension. */
-class Branch<Key, Value> {
-  reference: string | undefined = undefined;
-
-  constructor(
-    readonly children: (Node<Key, Value> | undefined)[] = new Array<undefined>(16).fill(undefined),
-  ) {}
-}
-
-type Node<Key, Value> = Leaf<Key, Value> | Branch<Key, Value>;
-
 export class Trie<Key, Value> {
   private knownRoot: Hex | undefined = undefined;
 
   private constructor(
     private readonly codec: TrieCodec<Key, Value>,
-    private readonly top: Node<Key, Value> | undefined,
+    private top: Node<Key, Value> | undefined,
   ) {}
 
   static from<Key, Value>(
@@ -56,15 +35,26 @@ export class Trie<Key, Value> {
     return new Trie(codec, top);
   }
 
+  /** One that a store holds. Its root may be given, to spare reading the top. */
+  static stored<Key, Value>(
+    codec: TrieCodec<Key, Value>,
+    top: StoredNode<Key, Value> | undefined,
+    root?: Hex,
+  ): Trie<Key, Value> {
+    const trie = new Trie(codec, top);
+    trie.knownRoot = root;
+    return trie;
+  }
+
   get isEmpty(): boolean {
     return this.top === undefined;
   }
 
   get(key: Key): Value | undefined {
-    let node = this.top;
+    let node = loaded(this.top);
     if (node === undefined) return undefined;
     const path = this.codec.path(key);
-    for (let depth = 0; node instanceof Branch; depth++) node = node.children[nibble(path, depth)];
+    for (let depth = 0; node instanceof Branch; depth++) node = loaded(node.children[nibble(path, depth)]);
     return node?.path === path ? node.value : undefined;
   }
 
@@ -83,15 +73,18 @@ export class Trie<Key, Value> {
     for (const { key, value } of leavesUnder(this.top)) yield [key, value];
   }
 
-  /** The entries that differ from those of `older`, with `undefined` for one that is gone. Shared nodes are skipped. */
-  changesSince(older: Trie<Key, Value>): Generator<[Key, Value | undefined]> {
-    return changes(older.top, this.top);
+  /**
+   * Hands its nodes to a store, and from then on reads them from there.
+   * @returns The position of the top node, or 0 if it is empty.
+   */
+  moveTo(write: (top: Node<Key, Value>) => StoredNode<Key, Value>): number {
+    return this.top ? (this.top = write(this.top)).position : 0;
   }
 
   /** @param onValue Told of each value just before it is encoded, for progress. */
   root(onValue?: (value: Value) => void): Hex {
     if (this.top === undefined) return EMPTY_TRIE_ROOT;
-    this.knownRoot ??= `0x${keccak256Digits(new Encoder(this.codec, onValue).encode(this.top, 0))}`;
+    this.knownRoot ??= `0x${keccak256Digits(new Encoder(this.codec, onValue).encode(loaded(this.top), 0))}`;
     return this.knownRoot;
   }
 
@@ -100,7 +93,7 @@ export class Trie<Key, Value> {
     const path = this.codec.path(key);
     const encoder = new Encoder(this.codec, undefined);
     const proof: Hex[] = [];
-    let node = this.top;
+    let node = loaded(this.top);
     let depth = 0;
     while (node !== undefined) {
       const encoded = encoder.encode(node, depth);
@@ -108,7 +101,7 @@ export class Trie<Key, Value> {
       if (node instanceof Leaf) break;
       const { nibbles, end } = extensionAt(node);
       if (!path.startsWith(nibbles, depth)) break;
-      node = nibbles === "" ? node.children[nibble(path, depth)] : end;
+      node = nibbles === "" ? loaded(node.children[nibble(path, depth)]) : end;
       depth += Math.max(1, nibbles.length);
     }
     return proof;
@@ -131,12 +124,13 @@ function nibble(path: string, depth: number): number {
 
 /** @param isPrivate Whether no other trie shares these nodes yet, so that they can be changed in place. */
 function insert<K, V>(
-  node: Node<K, V> | undefined,
+  given: Node<K, V> | undefined,
   leaf: Leaf<K, V>,
   depth: number,
   isPrivate: boolean,
 ): Node<K, V> {
-  if (node === undefined) return leaf;
+  if (given === undefined) return leaf;
+  const node = loaded(given);
   let branch: Branch<K, V>;
   if (node instanceof Branch) {
     branch = isPrivate ? node : new Branch(node.children.slice());
@@ -144,47 +138,31 @@ function insert<K, V>(
     return leaf;
   } else {
     branch = new Branch();
-    branch.children[nibble(node.path, depth)] = node;
+    branch.children[nibble(node.path, depth)] = given;
   }
   const index = nibble(leaf.path, depth);
   branch.children[index] = insert(branch.children[index], leaf, depth + 1, isPrivate);
   return branch;
 }
 
-function remove<K, V>(node: Node<K, V> | undefined, path: string, depth: number): Node<K, V> | undefined {
-  if (!(node instanceof Branch)) return node?.path === path ? undefined : node;
+function remove<K, V>(given: Node<K, V> | undefined, path: string, depth: number): Node<K, V> | undefined {
+  const node = loaded(given);
+  if (!(node instanceof Branch)) return node?.path === path ? undefined : given;
   const index = nibble(path, depth);
   const child = remove(node.children[index], path, depth + 1);
-  if (child === node.children[index]) return node;
+  if (child === node.children[index]) return given;
   const children = node.children.with(index, child);
   const [first, second] = children.filter((other) => other !== undefined);
-  return second === undefined && first instanceof Leaf ? first : new Branch(children);
+  return second === undefined && loaded(first) instanceof Leaf ? first : new Branch(children);
 }
 
 function* leavesUnder<K, V>(top: Node<K, V> | undefined): Generator<Leaf<K, V>> {
   const waiting = [top];
   while (waiting.length > 0) {
-    const node = waiting.pop();
+    const node = loaded(waiting.pop());
     if (node instanceof Branch) waiting.push(...node.children.toReversed());
     else if (node !== undefined) yield node;
   }
-}
-
-function* changes<K, V>(
-  before: Node<K, V> | undefined,
-  after: Node<K, V> | undefined,
-): Generator<[K, V | undefined]> {
-  if (before === after) return;
-  if (before instanceof Branch && after instanceof Branch) {
-    for (const [index, child] of after.children.entries()) yield* changes(before.children[index], child);
-    return;
-  }
-  const old = new Map(Array.from(leavesUnder(before), (leaf) => [leaf.path, leaf]));
-  for (const { path, key, value } of leavesUnder(after)) {
-    if (old.get(path)?.value !== value) yield [key, value];
-    old.delete(path);
-  }
-  for (const { key } of old.values()) yield [key, undefined];
 }
 
 /** The nibbles that everything under `branch` shares, and the branch at which paths part. */
@@ -193,8 +171,8 @@ function extensionAt<K, V>(branch: Branch<K, V>): { nibbles: string; end: Branch
   let end = branch;
   while (true) {
     const index = end.children.findIndex(Boolean);
-    const child = end.children[index];
-    if (!(child instanceof Branch) || index !== end.children.findLastIndex(Boolean)) return { nibbles, end };
+    const child = index === end.children.findLastIndex(Boolean) ? loaded(end.children[index]) : undefined;
+    if (!(child instanceof Branch)) return { nibbles, end };
     nibbles += index.toString(16);
     end = child;
   }
@@ -209,7 +187,7 @@ class Encoder<Key, Value> {
     private readonly onValue: ((value: Value) => void) | undefined,
   ) {}
 
-  encode(node: Node<Key, Value>, depth: number): string {
+  encode(node: LoadedNode<Key, Value>, depth: number): string {
     if (node instanceof Leaf) {
       this.onValue?.(node.value);
       return rlpList(compactPath(node.path.slice(depth), true) + rlpBytes(this.codec.encode(node.value)));
@@ -223,11 +201,12 @@ class Encoder<Key, Value> {
 
   /** A node shorter than a hash stands in its parent itself. */
   private refer(node: Node<Key, Value>, depth: number): string {
-    if (node instanceof Leaf && node.referenceDepth !== depth) {
+    if (!(node instanceof Branch) && node.referenceDepth !== depth) {
       node.reference = undefined;
       node.referenceDepth = depth;
     }
     if (node.reference === undefined) {
+      if (node instanceof StoredNode) return (node.reference = this.refer(loaded(node), depth));
       const encoded = this.encode(node, depth);
       node.reference = encoded.length < HASH_DIGITS ? encoded : `a0${keccak256Digits(encoded)}`;
     }

@@ -3,6 +3,7 @@ import { bytesToDigits, type Hex, toWord } from "../base/hex";
 import { hashOfKey, keccak256 } from "../base/keccak";
 import { rlpBytes, rlpInteger, rlpList } from "../base/rlp";
 import { Trie, type TrieCodec } from "./trie";
+import type { StoredNode } from "./trie-nodes";
 
 export interface Code {
   readonly bytes: Uint8Array;
@@ -12,7 +13,6 @@ export interface Code {
 /** A slot as a 32-byte word, to its value. Zero is not stored. */
 export interface Storage extends Pick<Trie<Hex, bigint>, "isEmpty" | "get" | "entries" | "root" | "prove"> {
   with(slot: Hex, value: bigint | undefined): Storage;
-  changesSince(older: Storage): Iterable<[Hex, bigint | undefined]>;
 }
 
 export interface AccountState {
@@ -56,6 +56,10 @@ export function storageOf(slots: Iterable<readonly [slot: bigint, value: bigint]
   return storage.isEmpty ? EMPTY_ACCOUNT.storage : storage;
 }
 
+export function storedStorage(top: StoredNode<Hex, bigint> | undefined, root: Hex): Storage {
+  return Trie.stored(STORAGE_CODEC, top, root);
+}
+
 /** The accounts of a live chain, as `RemoteState` fetches them. */
 export interface RemoteAccounts {
   account(address: Address): AccountState;
@@ -73,6 +77,11 @@ export class WorldState {
 
   static from(accounts: Iterable<readonly [Address, AccountState]> = []): WorldState {
     return new WorldState(Trie.from(ACCOUNT_CODEC, accounts));
+  }
+
+  /** A state that is not in memory. Its root may be given, to spare reading it. */
+  static stored(top: StoredNode<Address, AccountState> | undefined, root?: Hex): WorldState {
+    return new WorldState(Trie.stored(ACCOUNT_CODEC, top, root));
   }
 
   /**

@@ -46,11 +46,12 @@ export const PLAIN_EXTRAS: HeaderExtras = {
 
 /** A block without its header, which `Headers` works out when somebody asks. */
 export interface Block extends BlockPlan {
-  readonly parent: Block | undefined;
+  /** Once the parent is on disk, this is the copy that is read from there. */
+  parent: Block | undefined;
   readonly receipts: readonly Receipt[];
   readonly extras: HeaderExtras;
-  /** The state that the header commits to. */
-  readonly sealedState: WorldState;
+  /** The state that the header commits to. Pruning leaves only its root. */
+  sealedState: WorldState;
   /** The state that queries see and the next block builds on. `hardhat_setBalance` and the like change it. */
   state: WorldState;
   /** Filled in on first use. Read it through `Headers.hash`. */

@@ -19,6 +19,14 @@ export interface MinedTransaction {
   readonly receipt: Receipt;
 }
 
+/** Where a chain finds the blocks that it no longer holds in memory. */
+export interface BlockArchive {
+  blockAt(number: number): Block | undefined;
+  /** @param before Blocks from this number on are left out: they may have been reverted since they were saved. */
+  blockWithHash(hash: Hex, before: number): Block | undefined;
+  transaction(hash: Hex, before: number): MinedTransaction | undefined;
+}
+
 /** Where a chain starts: block 0, or the block at which a live chain was copied. */
 export interface FirstBlock extends GenesisBlock {
   /** Default: that of block 0. */
@@ -47,7 +55,10 @@ export class Chain {
   /** For a GoQuorum chain whose earlier blocks are not here: how far a node that restarted would get through them. */
   earlierReplay: Replay | undefined;
   private readonly earlierHashes: FirstBlock["earlierHashes"];
+  /** From `firstInMemory` to the head. Any before them are in the archive. */
   private readonly blocks: Block[];
+  private firstInMemory: number;
+  private archive: BlockArchive | undefined;
   private readonly transactions = new Map<Hex, MinedTransaction>();
   /** Covers the first `byHash.size` blocks. It grows only on a look-up, because it needs every hash. */
   private readonly byHash = new Map<Hex, Block>();
@@ -74,6 +85,7 @@ export class Chain {
     this.genesis.knownHash = first.hash;
     this.earlierHashes = first.earlierHashes;
     this.blocks = [this.genesis];
+    this.firstInMemory = this.genesis.number;
   }
 
   /** Whether its engine is one that the simulator runs. Any other still boots, and answers for its first block. */
@@ -108,23 +120,51 @@ export class Chain {
     return this.blocks.at(-1) ?? this.genesis;
   }
 
-  blockAt(number: number): Block | undefined {
-    return this.blocks[number - this.genesis.number];
+  /** The head and those before it that no archive has taken over, oldest first. */
+  get blocksInMemory(): readonly Block[] {
+    return this.blocks;
   }
 
-  /** Those that exist from `first` to `last`, both included. */
+  blockAt(number: number): Block | undefined {
+    return number < this.firstInMemory
+      ? this.archive?.blockAt(number)
+      : this.blocks[number - this.firstInMemory];
+  }
+
+  /** Those that exist from `first` to `last`, both included. For a range that a client chooses, use {@link eachBlock}. */
   blocksBetween(first: number, last: number): readonly Block[] {
-    const indexOf = (number: number): number => Math.max(0, number - this.genesis.number);
+    if (this.archive) return [...this.eachBlock(first, last)];
+    const indexOf = (number: number): number => Math.max(0, number - this.firstInMemory);
     return this.blocks.slice(indexOf(first), indexOf(last + 1));
   }
 
+  /** The same one at a time, so that those on disk are never all in memory. */
+  *eachBlock(first: number, last: number): Generator<Block> {
+    for (let number = Math.max(first, this.genesis.number); number <= last; number++) {
+      const block = this.blockAt(number);
+      if (block === undefined) return;
+      yield block;
+    }
+  }
+
+  /** Whether `block` is on this chain. One that is read from disk twice may be two objects. */
+  includes(block: Block): boolean {
+    const own = this.blockAt(block.number);
+    return own === block || (own?.knownHash !== undefined && own.knownHash === block.knownHash);
+  }
+
   blockWithHash(hash: Hex): Block | undefined {
+    this.indexHashes();
+    return this.byHash.get(hash) ?? this.archive?.blockWithHash(hash, this.firstInMemory);
+  }
+
+  /** Hashes the blocks that are new. Otherwise the first look-up by hash does, however many they are by then. */
+  indexHashes(): void {
     for (const block of this.blocks.slice(this.byHash.size)) this.byHash.set(this.headers.hash(block), block);
-    return this.byHash.get(hash);
   }
 
   transaction(hash: Hex): MinedTransaction | undefined {
-    return this.transactions.get(hash);
+    return this.transactions.get(hash) ?? this.archive?.transaction(hash, this.firstInMemory);
   }
 
   append(block: Block): void {
@@ -132,12 +172,28 @@ export class Chain {
     for (const receipt of block.receipts) this.transactions.set(receipt.transaction.hash, { block, receipt });
   }
 
-  /** Forgets every block after `number`. */
-  truncate(number: number): void {
-    for (const { knownHash, receipts } of this.blocks.splice(number + 1 - this.genesis.number)) {
+  /** Forgets every block after `head`, which is one of this chain's. */
+  rewindTo(head: Block): void {
+    if (head.number < this.firstInMemory) this.holdOnly(head);
+    for (const { knownHash, receipts } of this.blocks.splice(head.number + 1 - this.firstInMemory)) {
       if (knownHash !== undefined) this.byHash.delete(knownHash);
       for (const { transaction } of receipts) this.transactions.delete(transaction.hash);
     }
+  }
+
+  /** Lets go of every block before `head`. They are read from `archive` from now on. */
+  leaveEarlierTo(archive: BlockArchive, head = this.head): void {
+    this.archive = archive;
+    head.parent &&= archive.blockAt(head.number - 1);
+    this.holdOnly(head);
+  }
+
+  private holdOnly(head: Block): void {
+    this.blocks.length = 0;
+    this.byHash.clear();
+    this.transactions.clear();
+    this.firstInMemory = head.number;
+    this.append(head);
   }
 
   /** What the fork or the genesis allows one transaction in `block`, if either sets a limit. */

@@ -32,6 +32,7 @@ import type { SentTransaction } from "./receipt";
 interface Snapshot {
   readonly head: Block;
   readonly state: WorldState;
+  readonly sealedState: WorldState;
   readonly waiting: readonly SentTransaction[];
   readonly overrides: BlockOverrides;
   readonly network: Network;
@@ -283,6 +284,12 @@ export class SimulatorNode {
     this.pool.removeStale(head.state);
   }
 
+  /** After blocks were loaded rather than made: time goes on from the head, and the validators start there. */
+  catchUpWithHead(): void {
+    this.clock.catchUpTo(this.chain.head.timestamp);
+    this.assumeNetwork({ since: this.clock.nowSeconds });
+  }
+
   snapshot(): number {
     this.snapshots.set(++this.lastSnapshotId, this.capture());
     return this.lastSnapshotId;
@@ -309,6 +316,7 @@ export class SimulatorNode {
     return {
       head,
       state: head.state,
+      sealedState: head.sealedState,
       waiting: this.pool.all(),
       overrides,
       network,
@@ -318,17 +326,10 @@ export class SimulatorNode {
     };
   }
 
-  private restore({
-    head,
-    state,
-    waiting,
-    overrides,
-    network,
-    proposals,
-    nodes,
-    nowSeconds,
-  }: Snapshot): void {
-    this.chain.truncate(head.number);
+  private restore(snapshot: Snapshot): void {
+    const { head, state, sealedState, waiting, overrides, network, proposals, nodes, nowSeconds } = snapshot;
+    this.chain.rewindTo(head);
+    head.sealedState = sealedState;
     head.state = state;
     this.pool.replaceWith(waiting);
     this.overrides = overrides;

@@ -50,6 +50,8 @@ interface BesuParts {
   readonly place?: NetworkPlace;
   /** From its own config, in place of `accountsAllowlistFile`. */
   readonly allowedSenders?: ReadonlySet<Address> | undefined;
+  /** For how many blocks before the head pruning leaves the state. */
+  readonly earlierStates: number;
   readonly log: Logger;
 }
 
@@ -118,13 +120,13 @@ function idleNamespaces(chain: Chain): string[] {
 }
 
 async function contextFor(parts: BesuParts, options: BesuOptions): Promise<BesuContext> {
-  const { provider, release, keepsAllStates, log } = parts;
+  const { provider, release, keepsAllStates, earlierStates, log } = parts;
   const { revertReasonEnabled, accountsAllowlistFile: file } = options;
   return {
     ...provider.context,
     simulated: (method, ...params) => provider.methods.get(method)?.(...params),
     release,
-    stateBlocks: keepsAllStates ? Infinity : BONSAI_STATE_BLOCKS,
+    stateBlocks: Math.min(earlierStates + 1, keepsAllStates ? Infinity : BONSAI_STATE_BLOCKS),
     revertReasons: revertReasonEnabled ? keepRevertReasons(provider.context.node) : undefined,
     allowedSenders: file === undefined ? parts.allowedSenders : await readAccountsAllowlist(file),
     place: parts.place,

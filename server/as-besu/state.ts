@@ -23,8 +23,8 @@ export function stateMethods(context: BesuContext): Methods {
   const readAddress = (address: unknown): Address => required(asAddress, address, "address");
 
   function accountIn(block: Block | undefined, address: unknown): AccountState | undefined {
-    const account = block?.state.account(readAddress(address));
-    return block && hasState(context, block) ? account : undefined;
+    const account = readAddress(address);
+    return block && hasState(context, block) ? block.state.account(account) : undefined;
   }
 
   return {

@@ -21,6 +21,8 @@ import { withVoter } from "../rpc/validator-node";
 export interface EndpointParts extends Pick<Service, "limits" | "log"> {
   readonly provider: Provider;
   readonly fleet: Fleet;
+  /** For how many blocks before the head pruning leaves the state. */
+  readonly earlierStates: number;
   /** The main endpoint's, so that these are no way around it. */
   readonly authenticator: Authenticator | undefined;
   readonly openMethods: readonly string[];
@@ -59,6 +61,7 @@ export async function openEndpoint(
       apis: { http: apisOf(node, "http", provider), ws: apisOf(node, "ws", provider) },
       release: genesis.rules.release,
       keepsAllStates: /^forest$/i.test(settings.text("data-storage-format") ?? ""),
+      earlierStates: parts.earlierStates,
       place: {
         fleet,
         address,

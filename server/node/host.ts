@@ -1,7 +1,6 @@
 import { setImmediate } from "node:timers/promises";
 
 import { QuorateError } from "../../base/errors";
-import { ZERO_WORD } from "../../base/hex";
 import { option } from "../../base/terms";
 import type { Execution } from "../../evm/execution";
 import type { Machine } from "../../evm/machine";
@@ -39,6 +38,8 @@ export class SharedHost implements Host {
     private readonly parts: SimulatorParts,
     readonly limits: NodeLimits,
     private readonly save: () => Promise<void>,
+    /** Runs between turns, when no block is being built. */
+    private readonly tidy: () => void,
   ) {
     this.pace(parts.node.machine, "The transaction", (spent) => this.pauseTransaction(spent));
   }
@@ -54,8 +55,9 @@ export class SharedHost implements Host {
 
   async endOfTurn(): Promise<void> {
     // Indexes the new blocks now. Left to the first look-up, a million of them would stall everybody.
-    this.parts.node.chain.blockWithHash(ZERO_WORD);
+    this.parts.node.chain.indexHashes();
     await this.save();
+    this.tidy();
     if (this.isStopped || this.isTurnOver()) await this.breathe();
   }
 

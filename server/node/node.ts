@@ -1,5 +1,6 @@
 import { InputError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { option } from "../../base/terms";
 import type { SimulatorNode } from "../../simulator/node";
 import type { NodeName } from "../../simulator/node-names";
 import { Provider, type Simulator } from "../../simulator/provider";
@@ -15,10 +16,12 @@ import { Dispatcher } from "../rpc/dispatcher";
 import { listen, type Listener } from "../rpc/listener";
 import type { Store } from "../store/store";
 import { bootChain, type BootedChain, listAccounts, type NodeAccount } from "./chain";
+import { HeapGuard } from "./heap-guard";
 import { SharedHost } from "./host";
 import { resolveLimits } from "./limits";
 import type { NodeOptions } from "./options";
 import { Producer } from "./producer";
+import { earlierStatesKept, statePruner } from "./pruning";
 
 export interface RunningNode {
   readonly url: string;
@@ -34,7 +37,7 @@ export interface RunningNode {
   readonly nodes: readonly ServedNode[];
   /** The same chain in this process, with every method and no authentication. */
   readonly simulator: Simulator;
-  /** Settles once the node has stopped. It rejects if the node stopped itself, because it could not save. */
+  /** Settles once the node has stopped. It rejects if the node stopped itself, as when it could not save. */
   readonly closed: Promise<void>;
   close(): Promise<void>;
 }
@@ -56,11 +59,13 @@ type Mining = NonNullable<NodeOptions["mining"]>;
 export async function startNode(options: NodeOptions = {}): Promise<RunningNode> {
   const { logging = new Logging({ write: () => undefined }), stateFolder } = options;
   const contractLog = logging.logger("node.console");
+  const log = logging.logger("node");
+  checkStorageOptions(options, log);
   const parts = await bootChain({ onConsoleLog: (line) => contractLog.info(line), ...options });
   const store =
     stateFolder === undefined
       ? undefined
-      : await (await import("../store/store")).openStore(stateFolder, parts.node, options.onProgress);
+      : await (await import("../store/store")).openStore(stateFolder, parts.node, { ...options, log });
   try {
     return await serve(parts, store, { ...options, logging });
   } catch (error) {
@@ -84,20 +89,32 @@ async function serve(
   const stopping = settler();
   let failure: Error | undefined;
   let endpoints: Endpoints | undefined;
-  const host = new SharedHost(parts, limits, async () => {
+  const save = async (): Promise<void> => {
     await endpoints?.update();
     // After one failure nothing is acknowledged, since the chain in memory is ahead of the one on disk.
     if (failure === undefined) await store?.save().catch((error: unknown) => (failure = error as Error));
     if (failure === undefined) return;
     stopping.resolve();
     throw failure;
+  };
+  const earlierStates = store ? Infinity : earlierStatesKept(options);
+  const prune = earlierStates < Infinity ? statePruner(node, earlierStates) : undefined;
+  const heap = new HeapGuard(options, log);
+  const host = new SharedHost(parts, limits, save, () => {
+    prune?.();
+    // The work that has just ended is saved, and still gets its answer.
+    failure ??= heap.check();
+    if (failure) stopping.resolve();
   });
   const provider = new Provider(parts, host);
   host.serveReads = () => provider.serveReads();
 
   const apis = { http: options.httpApis, ws: options.wsApis ?? options.httpApis };
   const dialect = isBesu
-    ? await besuDialect({ provider, apis, release, keepsAllStates, log }, besu === true ? {} : besu)
+    ? await besuDialect(
+        { provider, apis, release, keepsAllStates, earlierStates, log },
+        besu === true ? {} : besu,
+      )
     : developmentDialect(provider, apis);
   const authenticator =
     options.authentication &&
@@ -107,6 +124,7 @@ async function serve(
     provider,
     authenticator,
     openMethods,
+    earlierStates,
     log,
     limits: resolveLimits(options.limits ?? {}, true),
   };
@@ -172,6 +190,20 @@ async function serve(
       return closed;
     },
   };
+}
+
+function checkStorageOptions(options: NodeOptions, log: Logger): void {
+  const folder = option("stateFolder");
+  const hasFolder = options.stateFolder !== undefined;
+  if (options.salvage && !hasFolder) {
+    const words = {
+      problem: `${option("salvage")} is for a damaged state folder`,
+      fix: `Name it with ${folder}`,
+    };
+    throw new InputError("CONFLICTING_OPTIONS", words);
+  }
+  if (earlierStatesKept(options) < Infinity && hasFolder)
+    log.warn(`${option("pruneHistory")} has no effect: with ${folder}, old states are kept on disk.`);
 }
 
 function assertMining(mining: unknown, isBesu: boolean): void {

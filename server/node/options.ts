@@ -29,6 +29,10 @@ export interface NodeOptions extends Omit<SimulatorOptions, "clock" | "genesis">
   readonly mining?: "auto" | "period" | "manual" | number;
   /** Where to keep the chain. */
   readonly stateFolder?: string;
+  /** If `stateFolder` is damaged, go on from its last whole block. What is left out is set aside, not deleted. */
+  readonly salvage?: boolean;
+  /** Without `stateFolder`: keep the state of the head and of this many blocks before it. `true` is 0. Default: of all. */
+  readonly pruneHistory?: boolean | number;
   /** Answer as Besu does, and no more. */
   readonly besu?: boolean | BesuOptions;
   /** The namespaces to serve, in any letter case. Default: all, and with `besu` ETH, NET and WEB3. */

@@ -1,60 +1,74 @@
+/** Which chain a state folder holds, and in which format. */
 import { existsSync } from "node:fs";
 import path from "node:path";
 
 import { InputError } from "../../base/errors";
-import type { Hex } from "../../base/hex";
+import { fileErrorCode } from "../../base/file-error";
 import { INPUT_LIMITS } from "../../base/limits";
 import { writeFileSafely } from "../../base/write-file";
-import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
+import { isJsonObject, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
+import { rootCause } from "./faults";
 
 const FILE_NAME = "quorate-state.json";
-const VERSION = 1;
+export const FORMAT = 2;
 
-/** The genesis hash of the chain that `folder` holds. Nothing if it holds none, or if `claimFolder` would refuse it. */
-export async function storedGenesisHash(folder: string): Promise<unknown> {
-  const stored = await readManifest(path.join(folder, FILE_NAME)).catch(() => undefined);
-  return isJsonObject(stored) ? stored.genesisHash : undefined;
+export interface ChainIdentity {
+  readonly genesisHash: string;
+  readonly chainId: string;
 }
 
-async function readManifest(file: string): Promise<JsonValue> {
-  return parseJson((await readText(file, INPUT_LIMITS.smallFileBytes)).text, { source: file });
+export interface Manifest extends ChainIdentity {
+  readonly version: number;
 }
 
-/** Marks `folder` as this chain's, or throws if it is another chain's or of a format that we don't know. */
-export async function claimFolder(folder: string, genesisHash: Hex, chainId: bigint): Promise<void> {
+/** The genesis hash of the chain that `folder` holds. Nothing if it holds none, or if it would be refused. */
+export async function storedGenesisHash(folder: string): Promise<string | undefined> {
+  return (await readManifest(folder).catch(() => undefined))?.genesisHash;
+}
+
+/** Nothing if there is none. Throws if it is of a format that we don't know. */
+export async function readManifest(folder: string): Promise<Manifest | undefined> {
   const file = path.join(folder, FILE_NAME);
-  const own = { version: VERSION, genesisHash, chainId: chainId.toString() };
-  if (!existsSync(file)) {
-    await writeFileSafely(file, `${JSON.stringify(own, null, 2)}\n`);
-    return;
-  }
-
-  const stored = await readManifest(file);
-  const field = (name: keyof typeof own): string => {
+  if (!existsSync(file)) return undefined;
+  const unusable = (problem: string, cause?: unknown): InputError => {
+    const fix = "Restore it from a copy, or move it away: the node then writes it again";
+    return new InputError("STATE_DAMAGED", { problem: `${file} ${problem}`, fix }, { cause });
+  };
+  const stored = await readText(file, INPUT_LIMITS.smallFileBytes)
+    .then(({ text }) => parseJson(text, { source: file }))
+    .catch((cause: unknown) => {
+      throw fileErrorCode(rootCause(cause)) === "EACCES" ? cause : unusable("cannot be read as JSON", cause);
+    });
+  const field = (name: keyof Manifest): string => {
     const value = isJsonObject(stored) ? stored[name] : undefined;
     if (typeof value === "string" || typeof value === "number") return String(value);
-    throw new InputError("STATE_DAMAGED", {
-      problem: `${file} has no ${name}`,
-      fix: "Restore the folder from a copy, or use a new one",
-    });
+    throw unusable(`has no ${name}`);
   };
-  if (field("version") !== String(VERSION)) {
-    const words = {
-      problem: `${folder} is in format ${field("version")}, and this quorate reads ${VERSION}`,
-      fix: "Upgrade quorate",
-    };
-    throw new InputError("STATE_TOO_NEW", words);
+
+  const version = Number(field("version"));
+  if (version > FORMAT) {
+    const problem = `${folder} is in format ${version}, and this quorate reads up to ${FORMAT}`;
+    throw new InputError("STATE_TOO_NEW", { problem, fix: "Upgrade quorate" });
   }
+  if (!Number.isInteger(version) || version < 1) throw unusable("has a version that never was");
+  return { version, genesisHash: field("genesisHash"), chainId: field("chainId") };
+}
+
+export async function writeManifest(folder: string, manifest: Manifest): Promise<void> {
+  const text = `${JSON.stringify(manifest, null, 2)}\n`;
+  await writeFileSafely(path.join(folder, FILE_NAME), text, { overwrite: true });
+}
+
+export function assertSameChain(folder: string, stored: ChainIdentity, own: ChainIdentity): void {
   for (const [name, noun] of [
     ["genesisHash", "genesis"],
     ["chainId", "chain id"],
   ] as const) {
-    if (field(name) === own[name]) continue;
+    if (stored[name] === own[name]) continue;
     throw new InputError("STATE_OF_OTHER_CHAIN", {
-      problem:
-        `${folder} holds the chain with ${noun} ${field(name)}, and this node's is ${own[name]}. ` +
-        "Start it with the genesis and flags that made the folder, or use another folder.",
+      problem: `${folder} holds the chain with ${noun} ${stored[name]}, and this node's is ${own[name]}`,
+      fix: "Start it with the genesis and flags that made the folder, or use another folder",
     });
   }
 }

@@ -1,16 +1,19 @@
-/** Keeps a simulated chain in LevelDB, whose write batches land whole or not at all, however the process ends. */
-import path from "node:path";
+/** Keeps a node's chain in a folder. docs/node-state.md describes it. */
+import { mkdir } from "node:fs/promises";
 
-import { ClassicLevel } from "classic-level";
-
-import { InputError, messageOf, QuorateError } from "../../base/errors";
 import type { OnProgress } from "../../base/progress";
-import type { WorldState } from "../../evm/world-state";
-import type { Block } from "../../simulator/block";
 import type { SimulatorNode } from "../../simulator/node";
-import { blockFrom, type BlockRecord, recordOf } from "./block-record";
-import { claimFolder } from "./manifest";
-import { changesBetween, type StateChanges, withChanges } from "./state-changes";
+import type { Logger } from "../logging/logging";
+import { NOTHING_YET, readAcknowledgement, replaceAcknowledgement } from "./acknowledgement";
+import { cannotOpen, damaged } from "./faults";
+import { finishUpgrade, holdsFormat1, upgradeFormat1 } from "./format-1/upgrade";
+import { lockFolder } from "./lock";
+import { assertSameChain, type ChainIdentity, FORMAT, readManifest, writeManifest } from "./manifest";
+import { RecordLog } from "./record-log";
+import { Saver } from "./saver";
+import { listSegments, stampOf } from "./segments";
+import { setAside } from "./set-aside";
+import { surveyFolder } from "./survey";
 
 export interface Store {
   /** Resolves once everything up to the head is on disk. The chain must not change meanwhile. */
@@ -18,127 +21,99 @@ export interface Store {
   close(): Promise<void>;
 }
 
-type Write = { type: "put"; key: string; value: string } | { type: "del"; key: string };
+export interface StoreOptions {
+  /** Go on from what is whole, instead of refusing a damaged folder. */
+  readonly salvage?: boolean | undefined;
+  readonly log?: Logger;
+  readonly onProgress?: OnProgress | undefined;
+}
 
-const WRITES_PER_BATCH = 10_000;
-
-/** Keys sort as the chain was made: each block, then the edits that `hardhat_setBalance` and the like made on it. */
-const keyOf = (number: number, part: "block" | "edits"): string =>
-  `${String(number).padStart(16, "0")}/${part}`;
-
-/** Loads what `folder` holds into a node that is still at block 0. */
+/** Puts a node that is still at block 0 at the head of the chain that `folder` holds. */
 export async function openStore(
   folder: string,
   node: SimulatorNode,
-  onProgress?: OnProgress,
+  options: StoreOptions = {},
 ): Promise<Store> {
   const { chain } = node;
-  await claimFolder(folder, chain.headers.hash(chain.genesis), chain.config.chainId);
-  const database = await openDatabase(folder);
-  try {
-    await load(database, node, onProgress);
-  } catch (cause) {
-    await database.close();
-    throw damaged(folder, cause);
-  }
-
-  let saved: { head: Block; state: WorldState } = { head: chain.head, state: chain.head.state };
-  return {
-    async save() {
-      const { head } = chain;
-      if (head === saved.head && head.state === saved.state) return;
-      try {
-        // Any first part of these leaves a whole chain, so a long run of blocks need not be one batch.
-        const batch: Write[] = [];
-        for (const writes of writesSince(saved.head, node)) {
-          for (const write of writes) batch.push(write);
-          if (batch.length >= WRITES_PER_BATCH) await database.batch(batch.splice(0), { sync: true });
-        }
-        await database.batch(batch, { sync: true });
-      } catch (cause) {
-        throw new QuorateError(
-          "STATE_UNWRITABLE",
-          { problem: `Cannot save to ${folder}: ${messageOf(cause)}`, fix: "Check the disk" },
-          { cause },
-        );
-      }
-      saved = { head, state: head.state };
-    },
-    close: () => database.close(),
+  const own = { genesisHash: chain.headers.hash(chain.genesis), chainId: chain.config.chainId.toString() };
+  const formatOfFolder = async (): Promise<number | undefined> => {
+    const manifest = await readManifest(folder);
+    if (manifest) assertSameChain(folder, manifest, own);
+    return manifest?.version;
   };
-}
-
-async function openDatabase(folder: string): Promise<ClassicLevel> {
-  const database = new ClassicLevel(path.join(folder, "blocks"));
-  try {
-    await database.open();
-    return database;
-  } catch (error) {
-    const cause = error instanceof Error ? (error.cause ?? error) : error;
-    if ((cause as { code?: string }).code !== "LEVEL_LOCKED") throw damaged(folder, cause);
-    throw new InputError(
-      "STATE_IN_USE",
-      { problem: `Another node is using ${folder}`, fix: "Stop it, or use another folder" },
-      {
-        cause,
-      },
-    );
-  }
-}
-
-async function load(database: ClassicLevel, node: SimulatorNode, onProgress?: OnProgress): Promise<void> {
-  const { chain, clock } = node;
-  const [lastKey = "0"] = await database.keys({ reverse: true, limit: 1 }).all();
-  let stateRoot = chain.head.sealedState.root();
-  for await (const [key, value] of database.iterator()) {
-    if (key === keyOf(chain.head.number, "edits")) {
-      node.editState((state) => withChanges(state, JSON.parse(value) as StateChanges));
-    } else if (key === keyOf(chain.head.number + 1, "block")) {
-      const record = JSON.parse(value) as BlockRecord;
-      chain.append(blockFrom(record, node));
-      stateRoot = record.stateRoot;
-      onProgress?.(record.number, Number.parseInt(lastKey, 10));
-    } else {
-      throw new Error(`block ${chain.head.number + 1} is missing`);
+  const closers: (() => unknown)[] = [];
+  const close = async (): Promise<void> => {
+    const closer = closers.pop();
+    try {
+      await closer?.();
+    } finally {
+      if (closer) await close();
     }
+  };
+  const start = async (): Promise<Saver> => {
+    const saver = await resume(folder, node, own, options, closers);
+    await saver.save();
+    return saver;
+  };
+
+  try {
+    // Before the lock too, so that nothing is written to a folder that is not ours to use.
+    await formatOfFolder();
+    await mkdir(folder, { recursive: true });
+    closers.push(await lockFolder(folder));
+    const format = await formatOfFolder();
+    const hasLog = listSegments(folder).length > 0;
+    const isOld = format !== FORMAT && (holdsFormat1(folder) || (format === 1 && !hasLog));
+    const isNew = format === undefined && !isOld && !hasLog;
+    if (isNew && readAcknowledgement(folder) === "missing") await replaceAcknowledgement(folder, NOTHING_YET);
+
+    const saver = isOld ? await upgradeFormat1(folder, node, start, options) : await start();
+    if (format !== FORMAT) await writeManifest(folder, { version: FORMAT, ...own });
+    await finishUpgrade(folder, own, options.log);
+    return { save: () => saver.save(), close };
+  } catch (error) {
+    await close().catch(() => undefined);
+    throw cannotOpen(folder, error);
   }
-  if (chain.head.sealedState.root() !== stateRoot)
-    throw new Error("its state does not have the root of its newest block");
-  clock.catchUpTo(chain.head.timestamp);
-  node.assumeNetwork({ since: clock.nowSeconds });
 }
 
-/** What brings a store that ends at `savedHead` up to date, in groups that must each be written whole. */
-function* writesSince(savedHead: Block, { chain }: SimulatorNode): Generator<Write[]> {
-  const undone: Write[] = [];
-  let parent = savedHead;
-  for (; parent.parent && chain.blockAt(parent.number) !== parent; parent = parent.parent) {
-    undone.push(
-      { type: "del", key: keyOf(parent.number, "block") },
-      { type: "del", key: keyOf(parent.number, "edits") },
+/** @param closers Gets what must be done when the folder is closed, or if opening it fails. */
+async function resume(
+  folder: string,
+  node: SimulatorNode,
+  own: ChainIdentity,
+  { salvage = false, log, onProgress }: StoreOptions,
+  closers: (() => unknown)[],
+): Promise<Saver> {
+  const survey = await surveyFolder(folder, salvage, onProgress);
+  const { end, damage, lastBlock } = survey;
+  if (end > 0) assertSameChain(folder, identityIn(folder), own);
+  let { stamp } = survey;
+  if (damage !== undefined) {
+    if (!salvage) throw damaged(folder, damage);
+    const aside = await setAside(folder, end);
+    await replaceAcknowledgement(folder, { ...NOTHING_YET, end });
+    stamp = stampOf(folder, listSegments(folder).slice(0, -1));
+    log?.warn(
+      `${folder} is damaged: ${damage}. The node goes on from block ${lastBlock}. The files that it has cut short or left out are in ${aside}, as they were.`,
     );
   }
-  yield [...undone, editsOf(parent)];
 
-  for (const block of chain.blocksBetween(parent.number + 1, chain.head.number)) {
-    const record = recordOf(block, parent, chain.headers.hash(block));
-    yield [{ type: "put", key: keyOf(block.number, "block"), value: JSON.stringify(record) }];
-    if (block.state !== block.sealedState) yield [editsOf(block)];
-    parent = block;
+  const records = new RecordLog(folder, listSegments(folder));
+  closers.push(() => records.close());
+  records.startWriting(end, stamp);
+  // The log names its chain too, in its first record. So position 0 can stand for "none" in all the others.
+  if (end === 0) records.append(JSON.stringify(own));
+  const saver = new Saver(folder, records, node, survey);
+  closers.push(() => saver.close());
+  return saver;
+}
+
+function identityIn(folder: string): ChainIdentity {
+  const records = new RecordLog(folder, [0]);
+  try {
+    return JSON.parse(records.readText(0)) as ChainIdentity;
+  } finally {
+    records.close();
   }
-}
-
-function editsOf({ number, sealedState, state }: Block): Write {
-  const key = keyOf(number, "edits");
-  return state === sealedState
-    ? { type: "del", key }
-    : { type: "put", key, value: JSON.stringify(changesBetween(sealedState, state)) };
-}
-
-function damaged(folder: string, cause: unknown): InputError {
-  const words = {
-    problem: `Cannot load ${folder}: ${messageOf(cause)}`,
-    fix: "Restore the folder from a copy, or use a new one",
-  };
-  return new InputError("STATE_DAMAGED", words, { cause });
 }

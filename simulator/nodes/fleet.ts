@@ -44,8 +44,8 @@ export class Fleet {
   private readonly first: { readonly setup: NodeSetup; readonly afterBlock: number };
   /** What a node that nobody has described is taken to run: the genesis that the network goes by. */
   private usual: NodeSetup;
-  /** For the blocks that were not built under the first genesis. */
-  private readonly builtUnder = new WeakMap<Block, NodeGenesis>();
+  /** For the blocks that were not built under the first genesis. By number, since old blocks may be on disk. */
+  private readonly builtUnder = new Map<number, NodeGenesis>();
   /** For transactions that were sent to one node. Every node has any other. */
   private readonly copies = new WeakMap<SentTransaction, { origin: Address; holders: Set<Address> }>();
 
@@ -130,7 +130,8 @@ export class Fleet {
   /** Notes a new head. Says whether anything is left to {@link settle}. */
   noteBlock(block: Block): boolean {
     const { genesis } = this.setupOf(block.coinbase);
-    if (genesis !== this.first.setup.genesis) this.builtUnder.set(block, genesis);
+    if (genesis === this.first.setup.genesis) this.builtUnder.delete(block.number);
+    else this.builtUnder.set(block.number, genesis);
     if (this.isInStep && block.validators.members === this.members) return false;
     for (const [address, { lastBlock }] of this.nodes)
       if (lastBlock === undefined && !block.signers.includes(address))
@@ -253,7 +254,7 @@ export class Fleet {
       }
       if (lastBlock === undefined || refusal || !isRunning || isSyncing) continue;
       const best = Math.max(lastBlock, ...[...peers].map((peer) => this.headOf(peer).number));
-      const refused = await this.firstRefused(setup, chain.blocksBetween(lastBlock + 1, best));
+      const refused = await this.firstRefused(setup, chain.eachBlock(lastBlock + 1, best));
       // Besu drops a peer that serves it a bad block.
       if (refused) this.change(address, { ...refused, peers: NOBODY });
       else if (best >= chain.head.number) this.change(address, { lastBlock: undefined });
@@ -264,12 +265,13 @@ export class Fleet {
 
   private async firstRefused(
     setup: NodeSetup,
-    blocks: readonly Block[],
+    blocks: Iterable<Block>,
   ): Promise<Pick<FleetNode, "lastBlock" | "refusal"> | undefined> {
     const { bench, first } = this;
     for (const block of blocks) {
       const built =
-        this.builtUnder.get(block) ?? (block.number > first.afterBlock ? first.setup.genesis : undefined);
+        this.builtUnder.get(block.number) ??
+        (block.number > first.afterBlock ? first.setup.genesis : undefined);
       if (built === setup.genesis || block.parent === undefined) continue;
       const lastBlock = block.parent.number;
       if (await expectsOtherSet(bench, setup.genesis, block.parent, block.validators))

@@ -58,7 +58,7 @@ export function ownNode(shared: SimulatorNode, fleet: Fleet, address: Address): 
     announceBlocks(executions = []) {
       const { head } = chain;
       if (head.number < announced) events.emit("rewind", head);
-      for (const block of chain.blocksBetween(announced + 1, head.number))
+      for (const block of chain.eachBlock(announced + 1, head.number))
         events.emit("block", { block, executions: block === shared.chain.head ? executions : [] });
       announced = head.number;
     },

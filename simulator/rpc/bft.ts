@@ -95,13 +95,12 @@ function validatorMethods(node: SimulatorNode, isQbft: boolean): Methods {
         ? Math.max(0, head - DEFAULT_METRICS_BLOCKS)
         : readBlock(fromTag, complaint);
       const to = isAbsent(toTag) ? head : Math.min(head, readBlock(toTag, complaint));
-      const blocks = chain.blocksBetween(from, to - 1);
-      const last = blocks.at(-1);
+      const last = from < to ? chain.blockAt(to - 1) : undefined;
       if (last === undefined) throw invalidParams(complaint);
 
       const { members } = await node.planner.validators.setAfter(last);
       const proposed = new Map(members.map((member) => [member, { count: 0, newest: 0 }]));
-      for (const { coinbase, number } of blocks) {
+      for (const { coinbase, number } of chain.eachBlock(from, to - 1)) {
         proposed.set(coinbase, { count: (proposed.get(coinbase)?.count ?? 0) + 1, newest: number });
       }
       return [...proposed].map(([address, { count, newest }]) => ({

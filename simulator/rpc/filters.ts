@@ -113,7 +113,7 @@ export function filterMethods(context: RpcContext): Methods {
       // What lies past a limit comes with the next poll.
       const last = Math.min(chain.head.number, filter.seenUpTo + limits.logRangeBlocks);
       const changes: unknown[] = [];
-      for (const block of chain.blocksBetween(filter.seenUpTo + 1, last)) {
+      for (const block of chain.eachBlock(filter.seenUpTo + 1, last)) {
         if (changes.length >= limits.logsPerReply) break;
         for (const change of filter.select([block])) changes.push(change);
         filter.seenUpTo = block.number;

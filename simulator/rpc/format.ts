@@ -117,7 +117,7 @@ function placeOf(chain: Chain, { block, receipt }: MinedTransaction): Json {
 }
 
 function hashIfMined(chain: Chain, block: Block): Hex | null {
-  return chain.blockAt(block.number) === block ? chain.headers.hash(block) : null;
+  return chain.includes(block) ? chain.headers.hash(block) : null;
 }
 
 /** EthereumJS writes these numbers as bytes, which makes zero "0x". */

@@ -93,12 +93,16 @@ export function istanbulMethods({ node }: RpcContext): Methods {
         throw refusal("end block number should be less than or equal to current block height");
 
       // Block 0 has no author, and the last block of the range is left out.
-      const blocks = chain.blocksBetween(Math.max(1, start), end - 1);
+      const first = Math.max(1, start);
       const sealerActivity = Object.fromEntries(
         (await validatorsAfter(byNumber(end))).map((member) => [member, 0]),
       );
-      for (const { coinbase } of blocks) sealerActivity[coinbase] = (sealerActivity[coinbase] ?? 0) + 1;
-      return { sealerActivity, numBlocks: blocks.length };
+      let numBlocks = 0;
+      for (const { coinbase } of chain.eachBlock(first, end - 1)) {
+        sealerActivity[coinbase] = (sealerActivity[coinbase] ?? 0) + 1;
+        numBlocks++;
+      }
+      return { sealerActivity, numBlocks };
     },
   };
 }

@@ -36,7 +36,8 @@ export async function queryLogs(context: RpcContext, filter: unknown): Promise<J
         "LOG_RANGE_LIMIT",
       );
     }
-    return matchingLogs(context, node.chain.blocksBetween(first, last), pattern);
+    const isRange = Math.min(last, node.chain.head.number) > first;
+    return matchingLogs(context, node.chain.eachBlock(first, last), pattern, isRange);
   }
   if (!isAbsent(fromBlock ?? toBlock))
     throw invalidParams("The filter has both a blockHash and a range. Give one.");
@@ -45,8 +46,9 @@ export async function queryLogs(context: RpcContext, filter: unknown): Promise<J
 
 export function matchingLogs(
   { node: { chain }, limits }: RpcContext,
-  blocks: readonly Block[],
+  blocks: Iterable<Block>,
   pattern: LogPattern,
+  isRange = false,
 ): Json[] {
   const found: Json[] = [];
   for (const block of blocks) {
@@ -56,7 +58,7 @@ export function matchingLogs(
       }
     }
     // One block is always answered for, since no smaller question can be asked.
-    if (found.length > limits.logsPerReply && blocks.length > 1)
+    if (found.length > limits.logsPerReply && isRange)
       throw limitExceeded(`More than ${limits.logsPerReply} logs match. Ask for fewer blocks at a time.`);
   }
   return found;

@@ -175,7 +175,15 @@ describe("quorate node", function () {
     );
     expect(error.message).to.include("Cannot save");
     expect(await node.exited).to.equal(1);
-    expect(node.printed.stderr).to.include(`Cannot save to ${folder}`);
+    expect(node.printed.stderr).to.include(`Cannot save to ${folder}: the disk is full`);
+
+    const refusal = await rejectionOf(
+      launch(["--state", folder], ["sh", "-c", 'ulimit -f 2; exec "$@"', "sh"]),
+    );
+    expect(refusal.message)
+      .to.include("the disk is full")
+      .and.include("Free some space")
+      .and.not.include("Restore");
 
     const { rpc } = await launch(["--state", folder]);
     expect((await rpc("eth_getBlockByNumber", "latest")).transactions).to.deep.equal([hash]);

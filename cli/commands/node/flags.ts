@@ -14,6 +14,11 @@ const FLAGS: Readonly<Record<string, readonly Flag[]>> = {
     ["--genesis <path>", "a genesis file or a network folder", "--genesis-file", "--init"],
     ["--client <name>", "read the genesis as besu or goquorum does (default: the file's own)"],
     ["--state <folder>", "keep the chain here, and go on from it at the next start", "--data-path"],
+    ["--salvage", "if that folder is damaged, go on from its last whole block, and set the rest aside"],
+    [
+      "--prune-history [states]",
+      "without --state, keep only this many states before the head's (default: 0)",
+    ],
     ["--mining <mode>", "auto, period or manual (default: auto; with --besu, period)"],
     ["-b, --block-time <seconds>", "make a block this often, from the transaction pool"],
     ["--no-mining", "make blocks only on evm_mine"],

@@ -97,6 +97,9 @@ export async function nodeOptionsFrom(
     besuVersion: flags.text("--besu-version"),
     client: flags.parsed("--client", parseClient),
     stateFolder: flags.text("--state"),
+    salvage: flags.has("--salvage"),
+    pruneHistory:
+      flags.text("--prune-history") === "true" || flags.count("--prune-history", Number.MAX_SAFE_INTEGER),
     minGasPriceWei: flags.parsed("--min-gas-price", parseWei),
     accounts: await accountsFrom(flags, environment.QUORATE_MNEMONIC || undefined),
     host: flags.text("--host"),
