@@ -4,7 +4,7 @@ import { link, mkdir, open, readFile, realpath, rename, rm, rmdir, stat } from "
 import path from "node:path";
 
 import { InputError, QuorateError } from "./errors";
-import { describeFileError, fileErrorCode } from "./file-error";
+import { fileError, fileErrorCode } from "./file-error";
 import { holdingSignals } from "./interruption";
 import { option } from "./terms";
 
@@ -72,11 +72,7 @@ async function fileToReplace(
 
 function unwritable(file: string, cause: unknown): QuorateError {
   if (cause instanceof QuorateError) return cause;
-  return new InputError(
-    "FILE_UNWRITABLE",
-    { problem: `Cannot write ${file}: ${describeFileError(cause)}` },
-    { cause },
-  );
+  return fileError("FILE_UNWRITABLE", `Cannot write ${file}`, cause);
 }
 
 /** Writes a new file that only its owner can read. One that exists is never replaced, whatever it holds. */
@@ -91,11 +87,7 @@ export async function writeSecretFile(file: string, content: string): Promise<vo
         problem: `${file} already exists, and a key is never replaced`,
         fix: "Choose another name",
       });
-    throw new InputError(
-      "FILE_UNWRITABLE",
-      { problem: `Cannot write ${file}: ${describeFileError(cause)}` },
-      { cause },
-    );
+    throw fileError("FILE_UNWRITABLE", `Cannot write ${file}`, cause);
   }
 }
 

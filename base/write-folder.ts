@@ -8,7 +8,7 @@ import { setTimeout } from "node:timers/promises";
 import { promisify } from "node:util";
 
 import { InputError, QuorateError } from "./errors";
-import { describeFileError, fileErrorCode } from "./file-error";
+import { fileError, fileErrorCode } from "./file-error";
 import { holdingSignals } from "./interruption";
 
 export interface FolderFile {
@@ -77,10 +77,22 @@ export async function writeFolder(
 export function recoverFolder(folder: string): void {
   try {
     for (const home of [folder, path.dirname(path.resolve(folder))]) removeDeadDrafts(home);
-    if (fs.existsSync(path.join(folder, READY))) moveIn(folder);
+    if (isBeingWritten(folder)) moveIn(folder);
   } catch (cause) {
     throw unwritable(folder, cause);
   }
+}
+
+/** Whether another run's change is ready, and is being moved in. */
+export function isBeingWritten(folder: string): boolean {
+  return fs.existsSync(path.join(folder, READY));
+}
+
+export function folderChanged(folder: string): InputError {
+  return new InputError("FOLDER_CHANGED", {
+    problem: `Another run has just written ${folder}, so this one wrote nothing`,
+    fix: "Run it again",
+  });
 }
 
 /** The bytes of a file that is about to be written, if there is one. */
@@ -89,11 +101,7 @@ export function readIfPresent(file: string): Buffer | undefined {
     const stats = fs.statSync(file, { throwIfNoEntry: false });
     if (stats === undefined || stats.isFile()) return stats && fs.readFileSync(file);
   } catch (cause) {
-    throw new InputError(
-      "FILE_UNREADABLE",
-      { problem: `Cannot read ${file}: ${describeFileError(cause)}` },
-      { cause },
-    );
+    throw fileError("FILE_UNREADABLE", `Cannot read ${file}`, cause);
   }
   throw notOrdinary(file);
 }
@@ -141,15 +149,18 @@ function assertPlaceable(folder: string, { path: name, mode }: FolderFile): void
 
 function moveIn(folder: string): void {
   const ready = path.join(folder, READY);
-  if (fs.existsSync(path.join(ready, FILES))) merge(path.join(ready, FILES), folder);
-  fs.rmSync(ready, { recursive: true });
+  merge(path.join(ready, FILES), folder);
+  fs.rmSync(ready, { recursive: true, force: true });
 }
 
+/** A run that starts now takes the change for one that was cut short, and moves it in too. So any part may have gone. */
 function merge(source: string, target: string): void {
-  for (const entry of fs.readdirSync(source, { withFileTypes: true })) {
-    const [from, to] = [path.join(source, entry.name), path.join(target, entry.name)];
-    if (entry.isDirectory() && fs.existsSync(to)) merge(from, to);
-    else fs.renameSync(from, to);
+  try {
+    if (fs.statSync(source).isDirectory() && fs.existsSync(target))
+      for (const name of fs.readdirSync(source)) merge(path.join(source, name), path.join(target, name));
+    else fs.renameSync(source, target);
+  } catch (error) {
+    if (fileErrorCode(error) !== "ENOENT" || fs.existsSync(source)) throw error;
   }
 }
 
@@ -189,9 +200,6 @@ function notOrdinary(file: string): InputError {
 
 function unwritable(folder: string, cause: unknown): QuorateError {
   if (cause instanceof QuorateError) return cause;
-  const reason =
-    fileErrorCode(cause) === "ENOTEMPTY"
-      ? "another run is writing it. Run this again."
-      : describeFileError(cause);
-  return new InputError("FILE_UNWRITABLE", { problem: `Cannot write ${folder}: ${reason}` }, { cause });
+  if (fileErrorCode(cause) === "ENOTEMPTY") return folderChanged(folder);
+  return fileError("FILE_UNWRITABLE", `Cannot write ${folder}`, cause);
 }

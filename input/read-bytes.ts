@@ -2,7 +2,7 @@
 import { open } from "node:fs/promises";
 
 import { InputError, isOutOfResources } from "../base/errors";
-import { describeFileError } from "../base/file-error";
+import { fileError } from "../base/file-error";
 import { spreadsheetDamage } from "../base/spreadsheet";
 
 const CHUNK_BYTES = 2 ** 20;
@@ -27,8 +27,9 @@ export async function readFileBytes(file: string, options: ReadOptions, source =
     if (cause instanceof InputError || isOutOfResources(cause)) throw cause;
     // Some arguments are a file or else addresses.
     const damage = spreadsheetDamage(file);
-    const reason = damage ? `it is neither a file nor an address. ${damage}.` : describeFileError(cause);
-    throw new InputError("FILE_UNREADABLE", { problem: `Cannot read ${file}: ${reason}` }, { cause });
+    if (damage === undefined) throw fileError("FILE_UNREADABLE", `Cannot read ${file}`, cause);
+    const words = { problem: `Cannot read ${file}: it is neither a file nor an address`, fix: damage };
+    throw new InputError("FILE_UNREADABLE", words, { cause });
   }
 }
 
@@ -71,10 +72,6 @@ export async function readFileEnd(file: string, from: number, maxBytes: number):
       await handle.close();
     }
   } catch (cause) {
-    throw new InputError(
-      "FILE_UNREADABLE",
-      { problem: `Cannot read ${file}: ${describeFileError(cause)}` },
-      { cause },
-    );
+    throw fileError("FILE_UNREADABLE", `Cannot read ${file}`, cause);
   }
 }

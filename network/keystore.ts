@@ -29,10 +29,8 @@ async function encryptKey({ privateKey, address }: KeyPair, password: string): P
   const [salt, iv] = [randomBytes(32), randomBytes(16)];
   const derived = await new Promise<Buffer>((resolve, reject) => {
     const options = { N: KDF.n, r: KDF.r, p: KDF.p, maxmem: 256 * KDF.n * KDF.r };
-    // As ethers will spell it, however an accent was typed.
-    scrypt(password.normalize("NFKC"), salt, KDF.dklen, options, (error, key) =>
-      error ? reject(error) : resolve(key),
-    );
+    // Its own bytes, as geth and Foundry take it. ethers normalises text, so it must be given those bytes.
+    scrypt(password, salt, KDF.dklen, options, (error, key) => (error ? reject(error) : resolve(key)));
   });
   const cipher = createCipheriv("aes-128-ctr", derived.subarray(0, 16), iv);
   const ciphertext = Buffer.concat([cipher.update(hexToBytes(privateKey)), cipher.final()]);

@@ -117,6 +117,8 @@ export interface NetworkFile {
   readonly content: string;
   /** What an earlier release generated in its place. An edit of that is kept, like an edit of `content`. */
   readonly formerContent?: string;
+  /** Whether a file that the user has put there stays, with nothing said. */
+  readonly isOnlyDefault?: boolean;
   /** Default 0o644. */
   readonly mode?: number;
 }

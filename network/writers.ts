@@ -12,9 +12,14 @@ const GITIGNORE = `# Private keys, and the chain data that Besu keeps beside the
 !/nodes/*/data/permissions_config.toml
 `;
 
+const GITATTRIBUTES = `# Scripts run on Linux, which cannot read the line ends that git gives them on Windows.
+* text=auto eol=lf
+`;
+
 const WRITERS: readonly NetworkWriter[] = [
   () => [shippedFile(SCHEMA_FILE, ".")],
   () => [{ path: ".gitignore", content: GITIGNORE }],
+  () => [{ path: ".gitattributes", content: GITATTRIBUTES, isOnlyDefault: true }],
   nodeFiles,
   ...HOSTING_WRITERS,
 ];

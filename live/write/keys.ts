@@ -74,11 +74,12 @@ export async function signerFromKeystore(
   const password = await askPassword();
   // geth takes a password's bytes as they are, and ethers normalises them. An editor may have added a space.
   const spellings = [password, password.trim()].flatMap((each) => [each, each.normalize("NFKC")]);
-  for (const spelling of new Set(spellings)) {
+  const attempts = [...new Set(spellings)].map((each) => Buffer.from(each));
+  // geth does not decode a password file, so one in a Western code page gave it these bytes.
+  if (/^(?=.*[\xa0-\xff])[ -\xff]*$/.test(password)) attempts.push(Buffer.from(password, "latin1"));
+  for (const bytes of attempts) {
     try {
-      const { privateKey } = await decryptKeystoreJson(json, Buffer.from(spelling), (share) =>
-        onProgress?.(share, 1),
-      );
+      const { privateKey } = await decryptKeystoreJson(json, bytes, (share) => onProgress?.(share, 1));
       return localSigner(hexToBytes(privateKey as Hex));
     } catch (error) {
       // Never kept as a cause: ethers puts the values that it was given in its errors.

@@ -13,6 +13,7 @@ import { checkContainers } from "./containers";
 import { checkExposure } from "./exposure";
 import { checkGasTargets } from "./gas-targets";
 import { checkKeyFiles } from "./key-files";
+import { checkLineEnds } from "./line-ends";
 import { checkNodeKeys } from "./node-keys";
 import { checkOptions } from "./options";
 import { checkPeers, checkSpareLists } from "./peers";
@@ -127,6 +128,7 @@ export async function checkNetwork(place: string, options: NetworkCheckOptions =
     await checkQuorum(chain, await checkNodeKeys(chain, folder), folder);
   }
   checkContainers(folder);
+  await checkLineEnds(folder);
   await checkKeyFiles(folder);
   await checkSpareLists(folder);
   await checkSparePermissions(folder);

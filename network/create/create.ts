@@ -67,7 +67,9 @@ export interface NetworkPlan {
 export async function createNetwork(options: CreateNetworkOptions): Promise<CreatedNetwork> {
   assertUsable(options);
   recoverFolder(options.out);
-  const plan = await planNetwork(options, { checked: await loadDescription(options, options.out) });
+  const change = new FolderChange(options.out);
+  const checked = await change.alone(() => loadDescription(options, options.out));
+  const plan = await planNetwork(options, { checked }, change);
   await plan.write();
   return plan.created;
 }
@@ -80,14 +82,23 @@ export interface NetworkInputs {
 }
 
 /** Everything but the writing. */
-export async function planNetwork(
+export function planNetwork(
+  options: CreateNetworkOptions,
+  inputs: NetworkInputs,
+  change = new FolderChange(options.out),
+): Promise<NetworkPlan> {
+  return change.alone(() => decide(options, inputs, change));
+}
+
+async function decide(
   options: CreateNetworkOptions,
   { checked, keys, amendGenesis }: NetworkInputs,
+  change: FolderChange,
 ): Promise<NetworkPlan> {
   const { out } = options;
   const { description } = checked;
   await accelerateKeccak();
-  const change = new FolderChange(out);
+
   const previous = await readNetworkLock(out);
   if (previous && options.newGenesis) assertNoChainData(out, previous);
   const kept = options.newGenesis ? undefined : previous;

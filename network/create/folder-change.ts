@@ -1,9 +1,15 @@
 /** What one run does to a network's folder, gathered and then written at once. */
 import path from "node:path";
 
-import { InputError } from "../../base/errors";
+import { QuorateError } from "../../base/errors";
 import type { Finding } from "../../base/findings";
-import { type FolderFile, readIfPresent, writeFolder } from "../../base/write-folder";
+import {
+  folderChanged,
+  type FolderFile,
+  isBeingWritten,
+  readIfPresent,
+  writeFolder,
+} from "../../base/write-folder";
 import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import { formatNetworkLock, type NetworkLock } from "../lock";
 import type { Network } from "../model";
@@ -60,14 +66,23 @@ export class FolderChange {
   }
 
   async write(others: readonly FolderFile[] = []): Promise<void> {
-    await writeFolder(this.#folder, [...this.#writes, ...others], this.removed, () => {
-      if (this.#lockText() === this.#lockBefore) return;
-      const words = {
-        problem: `Another run has just written ${this.#folder}, so this one wrote nothing`,
-        fix: "Run it again",
-      };
-      throw new InputError("FOLDER_CHANGED", words);
-    });
+    const files = [...this.#writes, ...others];
+    await writeFolder(this.#folder, files, this.removed, () => this.#assertUnchanged());
+  }
+
+  /** What `work` gives. If it refuses what it finds while another run writes the folder, that run is the real cause. */
+  async alone<Result>(work: () => Promise<Result>): Promise<Result> {
+    try {
+      return await work();
+    } catch (error) {
+      if (error instanceof QuorateError) this.#assertUnchanged();
+      throw error;
+    }
+  }
+
+  #assertUnchanged(): void {
+    if (this.#lockText() !== this.#lockBefore || isBeingWritten(this.#folder))
+      throw folderChanged(this.#folder);
   }
 
   #lockText(): string | undefined {

@@ -41,6 +41,8 @@ export function reconcile(
     if (present === digest) continue;
     if (found === undefined || present === before.get(file.path)) {
       writes.push(file);
+    } else if (file.isOnlyDefault) {
+      continue;
     } else if (
       [digest, fileDigest(file.path, file.formerContent ?? file.content)].includes(
         before.get(file.path) ?? "",

@@ -2,14 +2,15 @@ import { statSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
-import { Wallet } from "ethers";
+import { encryptKeystoreJsonSync, Wallet } from "ethers";
 
-import { createFrom, refusalOf } from "../../support/created-network";
+import { signerFromKeystore } from "../../../live/write/keys";
+import { createFrom, refusalOf, savedAs } from "../../support/created-network";
 
 describe("a network's keystores", () => {
-  it("open in ethers, count their progress, and are never mixed with plain keys", async () => {
-    // An accent as its own character, which some keyboards type and ethers joins to the letter.
-    const keystorePassword = "cafe\u0301 au lait";
+  it("open with the password's own bytes, count their progress, and are never mixed with plain keys", async () => {
+    // Normalising would make the º an o, and join the accent to its letter.
+    const keystorePassword = "Rede nº1 cafe\u0301";
     const description = { validators: 1, accounts: { treasury: 1n } };
     const steps: number[][] = [];
     const { out, network, written, read } = await createFrom(description, {
@@ -27,7 +28,7 @@ describe("a network's keystores", () => {
     expect(statSync(path.join(out, "accounts/treasury.json")).mode & 0o777).to.equal(0o600);
     const { address } = Wallet.fromEncryptedJsonSync(
       read("accounts/validator1-admin.json"),
-      keystorePassword,
+      Buffer.from(keystorePassword),
     );
     expect(address.toLowerCase()).to.equal(network.genesisValidators[0].account);
 
@@ -35,6 +36,19 @@ describe("a network's keystores", () => {
     expect((await refusalOf(createFrom({ ...description, validators: 2 }, { out }))).code).to.equal(
       "PASSWORD_MISSING",
     );
+  });
+
+  it("still open if they were written with the password normalised, or from a Windows-1252 file", async () => {
+    const { address, privateKey } = Wallet.createRandom();
+    for (const bytes of [Buffer.from("Rede no1"), Buffer.from("Rede nº1", "latin1")]) {
+      const file = savedAs(
+        "key.json",
+        encryptKeystoreJsonSync({ address, privateKey }, bytes, { scrypt: { N: 16 } }),
+      );
+      expect((await signerFromKeystore(file, async () => "Rede nº1")).address).to.equal(
+        address.toLowerCase(),
+      );
+    }
   });
 
   it("need a password that is not empty", async () => {
