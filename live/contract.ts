@@ -7,7 +7,7 @@ import { option } from "../base/terms";
 import { type ContractKind, contractOf, CONTRACTS } from "../sets/contracts";
 import type { CallFailure } from "../sets/state-reader";
 import { ContractView } from "../sets/view";
-import { fetchHeadNumber } from "./node-reads";
+import { fetchCurrentHead } from "./node-reads";
 import type { RpcClient } from "./rpc-client";
 import { nodeReader } from "./state-reader";
 import type { Write } from "./write/writer";
@@ -27,7 +27,7 @@ export class LiveContract extends ContractView {
   }
 
   static async at(rpc: RpcClient, kind: ContractKind, address: Address): Promise<LiveContract> {
-    const blockNumber = await fetchHeadNumber(rpc);
+    const blockNumber = await fetchCurrentHead(rpc);
     const contract = new LiveContract(rpc, kind, address, blockNumber);
     if ((await rpc.call("eth_getCode", address, toQuantity(blockNumber))) === "0x")
       throw contract.notFound("has no code");

@@ -1,7 +1,7 @@
 /** What quorate asks a node about its blocks and validators. Every answer is checked here, at the edge. */
 import { type Address, parseAddress } from "../base/address";
 import { InputError } from "../base/errors";
-import { isHex, toQuantity } from "../base/hex";
+import { type Hex, isHex, toQuantity } from "../base/hex";
 import { option } from "../base/terms";
 import { parseHeader, readQuantity, type StatedHeader } from "../consensus/header-json";
 import { type Release, releaseOfClient } from "../consensus/rules/releases/release";
@@ -22,6 +22,44 @@ export async function fetchHeadNumber(rpc: RpcClient): Promise<number> {
   return Number(await fetchQuantity(rpc, "eth_blockNumber"));
 }
 
+/**
+ * The head, but none lower than the URL has already shown, or than `expected`, unless the nodes stay below that.
+ * For pinning reads to: what has been seen to happen stays seen.
+ */
+export async function fetchCurrentHead(rpc: RpcClient, expected = 0): Promise<number> {
+  const least = Math.max(rpc.lag.newestBlock, expected);
+  const head = await rpc.lag.outwait(
+    () => fetchHeadNumber(rpc),
+    (number) => number >= least,
+  );
+  // Then the chain has been reset.
+  if (head < least) rpc.lag.newestBlock = head;
+  return head;
+}
+
+/** How many transactions an account has sent by a block. "pending" adds those in the pool of the node that answers. */
+export async function fetchNonce(
+  rpc: RpcClient,
+  account: Address,
+  block: number | "pending",
+): Promise<number> {
+  const tag = block === "pending" ? block : toQuantity(block);
+  return Number(await fetchQuantity(rpc, "eth_getTransactionCount", account, tag));
+}
+
+export async function fetchCode(rpc: RpcClient, address: Address, block: number): Promise<Hex> {
+  const code = await rpc.call("eth_getCode", address, toQuantity(block));
+  if (!isHex(code)) throw rpc.badAnswer("eth_getCode");
+  return code;
+}
+
+export function blockMissing(rpc: RpcClient, number: number): NodeError {
+  return new NodeError("BLOCK_UNKNOWN", {
+    problem: `${rpc.name} does not have block ${number}`,
+    fix: "Use a node that is in sync and keeps its history",
+  });
+}
+
 /** Throws unless the node has come as far as the block that the option `name` gives. */
 export function assertReached(rpc: RpcClient, head: number, number: number, name: string): void {
   if (number <= head) return;
@@ -34,13 +72,7 @@ export function assertReached(rpc: RpcClient, head: number, number: number, name
 
 export async function fetchHeader(rpc: RpcClient, number: number): Promise<StatedHeader> {
   const json = await rpc.call("eth_getBlockByNumber", toQuantity(number), false);
-  if (json === null) {
-    const words = {
-      problem: `${rpc.name} does not have block ${number}`,
-      fix: "Use a node that is in sync and keeps its history",
-    };
-    throw new NodeError("BLOCK_UNKNOWN", words);
-  }
+  if (json === null) throw blockMissing(rpc, number);
   const stated = parseHeader(json, `Block ${number} from ${rpc.name}`);
   if (stated.header.number !== number) throw rpc.badAnswer("eth_getBlockByNumber");
   return stated;

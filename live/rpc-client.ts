@@ -4,11 +4,16 @@ import { assertOptions } from "../base/check-options";
 import { quote } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
 import { Endpoint, type EndpointOptions, NodeError } from "./endpoint";
+import { NodeLag } from "./lag";
 
 export interface RpcClientOptions extends EndpointOptions {
   /** Before the first of three further tries of a read. Each wait is twice the last. Default: 250. */
   readonly retryDelayMilliseconds?: number;
 }
+
+/** In the words of nodes, and of the gateways before them. */
+const TOO_BUSY = /time(d )?out|too many requests|rate limit|busy/i;
+const NO_SUCH_BLOCK = /(block|header).* not (found|known)|unknown block|invalid block tag/i;
 
 /** The node understood a call and answered it with an error. */
 export class RpcRefusal extends NodeError {
@@ -20,7 +25,8 @@ export class RpcRefusal extends NodeError {
   readonly revertData: Hex | undefined;
 
   constructor(node: string, method: string, rpcCode: number, reason: string, revertData?: Hex) {
-    super("RPC_REFUSED", { problem: `${node} refused ${method} with ${reason} (${rpcCode})` });
+    const isPassing = TOO_BUSY.test(reason) && revertData === undefined && !/revert/i.test(reason);
+    super("RPC_REFUSED", { problem: `${node} refused ${method} with ${reason} (${rpcCode})` }, isPassing);
     this.rpcCode = rpcCode;
     this.reason = reason;
     this.revertData = revertData;
@@ -51,9 +57,11 @@ const READS = [
 
 /**
  * JSON-RPC over HTTP. Reads that are asked for together go in batches, a few at a time, and are tried again after
- * a passing fault. Anything else is sent alone and only once.
+ * a passing fault, or if they reach a node that is behind. Anything else is sent alone and only once.
  */
 export class RpcClient {
+  /** @internal */
+  readonly lag: NodeLag;
   private readonly endpoint: Endpoint;
   private readonly retryDelayMilliseconds: number;
   private waiting: Call[] = [];
@@ -65,6 +73,7 @@ export class RpcClient {
     assertOptions("RpcClient", [url, options]);
     this.endpoint = new Endpoint(String(url), options);
     this.retryDelayMilliseconds = options.retryDelayMilliseconds ?? 250;
+    this.lag = new NodeLag(this.retryDelayMilliseconds);
   }
 
   /** The node as messages may name it. */
@@ -73,11 +82,20 @@ export class RpcClient {
   }
 
   /** Rejects with an {@link RpcRefusal} if the node answers with an error, and otherwise with a `NodeError`. */
-  call(method: string, ...params: unknown[]): Promise<unknown> {
-    return new Promise((resolve, reject) => {
-      const request = { jsonrpc: "2.0", id: ++this.lastId, method, params } as const;
-      if (this.waiting.push({ request, resolve, reject }) === 1) setImmediate(() => this.dispatch());
-    });
+  async call(method: string, ...params: unknown[]): Promise<unknown> {
+    const isBehind = (answer: unknown): boolean =>
+      (answer === null ||
+        (answer instanceof RpcRefusal &&
+          answer.revertData === undefined &&
+          NO_SUCH_BLOCK.test(answer.reason))) &&
+      this.lag.namesRecentBlock(method, params);
+    const answer = await this.lag.outwait(
+      () => this.ask(method, params),
+      (one) => !isBehind(one),
+    );
+    if (answer instanceof RpcRefusal) throw answer;
+    this.lag.note(method, params, answer);
+    return answer;
   }
 
   /** {@link call} for what a node may well refuse, such as a method whose API is off. */
@@ -92,9 +110,25 @@ export class RpcClient {
     }
   }
 
+  /** Resolves to the result, or to the node's refusal. */
+  private async ask(method: string, params: readonly unknown[]): Promise<unknown> {
+    // A log query that takes too long is made smaller by its caller, and not repeated.
+    const retries = isRead(method) && method !== "eth_getLogs" ? RETRIES : 0;
+    for (let attempt = 0; ; attempt++) {
+      const answer = await new Promise((resolve, reject) => {
+        const request = { jsonrpc: "2.0", id: ++this.lastId, method, params } as const;
+        if (this.waiting.push({ request, resolve, reject }) === 1) setImmediate(() => this.dispatch());
+      });
+      if (attempt === retries || !(answer instanceof RpcRefusal && answer.isPassing)) return answer;
+      await sleep(this.retryDelayMilliseconds * 2 ** attempt);
+    }
+  }
+
   private dispatch(): void {
     while (this.exchanges < MAX_EXCHANGES && this.waiting.length > 0) {
-      const firstWrite = this.waiting.slice(0, this.batchSize).findIndex((call) => !isRead(call));
+      const firstWrite = this.waiting
+        .slice(0, this.batchSize)
+        .findIndex(({ request }) => !isRead(request.method));
       const calls = this.waiting.splice(0, firstWrite < 0 ? this.batchSize : Math.max(1, firstWrite));
       this.exchanges++;
       void this.send(calls)
@@ -113,7 +147,10 @@ export class RpcClient {
   private async send(calls: readonly Call[]): Promise<void> {
     const requests = calls.map(({ request }) => request);
     const isBatch = calls.length > 1;
-    const body = await this.post(isBatch ? requests : requests[0], calls.every(isRead) ? RETRIES : 0);
+    const body = await this.post(
+      isBatch ? requests : requests[0],
+      requests.every(({ method }) => isRead(method)) ? RETRIES : 0,
+    );
     if (isBatch && !Array.isArray(body)) {
       // One error for the whole batch: the node has a lower limit, or takes no batches.
       this.batchSize = Math.min(this.batchSize, Math.floor(calls.length / 2));
@@ -143,7 +180,7 @@ export class RpcClient {
       const revertData = [data, (data as { data?: unknown } | null | undefined)?.data].find((one) =>
         isHex(one),
       );
-      reject(new RpcRefusal(this.name, method, Number(code), reason, revertData));
+      resolve(new RpcRefusal(this.name, method, Number(code), reason, revertData));
     } else if (answer?.result !== undefined) {
       resolve(answer.result);
     } else {
@@ -161,6 +198,6 @@ export class RpcClient {
   }
 }
 
-function isRead({ request }: Call): boolean {
-  return READS.some((pattern) => pattern.test(request.method));
+function isRead(method: string): boolean {
+  return READS.some((pattern) => pattern.test(method));
 }

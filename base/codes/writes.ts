@@ -14,7 +14,8 @@ export const WRITES_CODES = {
   DECLINED: "The operator answered no, so nothing was sent.",
   DEPLOYED_CODE_MISMATCH: "The deployment was mined, but other code is at its address. Do not use it.",
   DEPLOYMENTS_INVALID: "The record of deployments is damaged, or in a newer format.",
-  DEPLOYMENT_ABANDONED: "A transaction that an earlier run signed created nothing, and is given up.",
+  DEPLOYMENT_ABANDONED:
+    "A transaction that an earlier run signed is given up: it created nothing, or the node refuses it.",
   DEPLOYMENT_DIFFERS: "The name is on record with other code or arguments. Give `--name` or `--replace`.",
   DEPLOYMENT_MISSING: "The record has a deployment that the node does not show.",
   DEPLOYMENT_PENDING: "An earlier or a parallel run's deployment is not mined yet.",
@@ -26,7 +27,8 @@ export const WRITES_CODES = {
   JOURNAL_OTHER_PLAN: "The plan has changed since its journal was begun.",
   JOURNAL_VERSION_UNSUPPORTED: "The journal is in a newer format. Upgrade quorate.",
   NONCE_AHEAD: "`--nonce` is past the sender's next one, so the transaction would wait.",
-  NONCE_USED: "The transaction that `--nonce` was to replace has been mined.",
+  NONCE_USED:
+    "The nonce has been used, as by the transaction that `--nonce` was to replace. Nothing was sent.",
   NOT_A_VOTER: "A given node is not a validator's, so it is only read from.",
   PLAN_WOULD_FAIL: "The rest of the plan fails in rehearsal, so nothing more was sent.",
   PROXY_NOT_TRIED: "The registry's proxy needs the first transaction mined, so it was not tried.",
@@ -39,7 +41,7 @@ export const WRITES_CODES = {
   TRANSACTION_REPLACED: "Another transaction took its nonce, so it can never be mined.",
   TRANSACTION_REVERTED: "The transaction passed its rehearsal, but failed when it was mined.",
   TRANSACTION_UNCONFIRMED:
-    "No receipt came in time. It may still be mined: look for its hash before you send again.",
+    "No receipt came in time. It may still be mined, and the message says how to settle it.",
   TRANSITION_MISSING: "The plan has passed a `transition` step, and the given genesis lacks that transition.",
   VALIDATOR_SILENT: "A new validator proposed no block, so the plan goes no further.",
   VOTER_NOT_READY: "A node given with `--voter-rpc` cannot vote.",

@@ -41,8 +41,10 @@ export async function applyPlan(
   planFile: string,
   options: ApplyOptions = {},
 ): Promise<Applied> {
-  const rpc = clientFor(node);
-  const session = await Session.open(rpc, planFile, options);
+  return Session.during(clientFor(node), planFile, options, carryOut);
+}
+
+async function carryOut(session: Session): Promise<Applied> {
   const calls = new Calls(session);
   await calls.resume();
   if (session.isFresh) await calls.findBeginning();

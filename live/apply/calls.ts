@@ -1,13 +1,19 @@
 import { optionsFor } from "../../base/check-options";
-import { hasCode } from "../../base/errors";
-import { type Hex, toQuantity } from "../../base/hex";
+import { hasCode, InputError } from "../../base/errors";
+import { hexToBytes } from "../../base/hex";
+import { keccak256Hex } from "../../base/keccak";
+import { option } from "../../base/terms";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import type { StepOf } from "../../rehearsal/plan/plan";
-import { fetchQuantity } from "../node-reads";
-import { deliver } from "../write/deliver";
-import { type Message, nextNonce } from "../write/prepare";
-import { Writer } from "../write/writer";
-import { type MinedCall, PastCalls, type Position } from "./past-calls";
+import { NodeError } from "../endpoint";
+import { fetchNonce } from "../node-reads";
+import { deliver, isKnownTo } from "../write/deliver";
+import { type DecodedTransaction, decodeSigned, describeUnknownFate, fetchFate } from "../write/fate";
+import { fetchMinedTransaction, type MinedTransaction, type Position } from "../write/mined";
+import type { Message } from "../write/prepare";
+import type { Receipt } from "../write/receipt";
+import { type SignedTransaction, Writer } from "../write/writer";
+import { PastCalls } from "./past-calls";
 import type { Session, StepEnd } from "./session";
 
 type CallStep = StepOf<"call">;
@@ -26,16 +32,28 @@ export class Calls {
     this.past = this.pastAfter(session.journal.startBlock);
   }
 
-  /** Settles the transaction that an earlier run signed. If no node has it, its step starts over, rehearsal and all. */
+  /** Settles the transaction that an earlier run signed. If no node shows it, its step starts over, rehearsal and all. */
   async resume(): Promise<void> {
-    const { rpc, journal, options, remaining } = this.session;
-    const { sending } = journal;
-    const step = remaining.find(({ number }) => number === sending?.step);
-    if (!sending || step?.kind !== "call" || options.dryRun) return;
-    const { hash, raw } = sending;
-    if ((await rpc.call("eth_getTransactionByHash", hash)) === null) return;
-    const receipt = await deliver(rpc, raw, options);
-    if (receipt.succeeded) await this.finish(step, await this.past.byHash(hash), "Sent");
+    const { rpc, journal, options, remaining, head } = this.session;
+    const step = remaining.find(({ number }) => number === journal.sending?.step);
+    if (step?.kind !== "call" || options.dryRun || options.doneStep === step.number) return;
+    const signed = this.signedFor(step);
+    if (signed === undefined) return;
+    const fate = await fetchFate(rpc, signed, head, journal.sending?.superseded);
+    if (fate.status === "unknown") {
+      throw new NodeError("TRANSACTION_UNCONFIRMED", {
+        problem: `${describeUnknownFate(rpc, signed)}. An earlier run signed that for step ${step.number}`,
+        fix: `Run this again with a node that keeps its history, or with ${option("doneStep", step.number)} if the call has been made`,
+      });
+    }
+    let receipt = fate.status === "mined" ? fate.receipt : undefined;
+    if (fate.status === "open" && (await isKnownTo(rpc, signed.hash))) {
+      receipt = await deliver(rpc, signed, options, { isRecorded: true }).catch((error: unknown) => {
+        if (hasCode(error, "TRANSACTION_REPLACED", "TRANSACTION_REFUSED")) return undefined;
+        throw error;
+      });
+    }
+    if (receipt?.succeeded) await this.finishSent(step, receipt);
   }
 
   /** For a plan that no longer fits the chain: goes back to where somebody else began it, if anybody has. */
@@ -66,9 +84,7 @@ export class Calls {
     const { session } = this;
     const { rpc, options, journal } = session;
     await session.catchUpTo(session.blockBefore(step.number));
-    const nonce = Number(
-      await fetchQuantity(rpc, "eth_getTransactionCount", step.from, toQuantity(session.head)),
-    );
+    const nonce = await fetchNonce(rpc, step.from, session.head);
     await this.recognise();
     if (session.isDone(step.number)) return undefined;
     const message = this.messageOf(step);
@@ -86,26 +102,31 @@ export class Calls {
     const signer = options.signers?.find(({ address }) => address === step.from);
     if (signer === undefined && !options.dryRun && options.unsignedFile === undefined)
       return this.pause(step);
-    // Another transaction of the sender has been mined since, and may be this very call.
-    if ((await nextNonce(rpc, step.from)) !== nonce) return this.lookAgain();
 
     const writer = new Writer(rpc, {
       ...optionsFor("Writer", options),
       sender: signer ?? step.from,
-      nonce,
       ...(signer && { unsignedFile: undefined }),
     });
-    const beforeSending = (signed: { hash: Hex; raw: Hex }): Promise<void> => {
-      journal.sending = { step: step.number, ...signed };
+    const signedEarlier = this.signedFor(step);
+    const beforeSending = (signed: SignedTransaction): Promise<void> => {
+      const rivals =
+        signedEarlier?.nonce === nonce ? [...(journal.sending?.superseded ?? []), signedEarlier.hash] : [];
+      const superseded = rivals.filter((hash) => hash !== signed.hash);
+      journal.sending = { step: step.number, ...signed, ...(superseded.length > 0 && { superseded }) };
       return session.save();
     };
     const write = { ...message, description: `${step.description} in step ${step.number}`, sets: this.sets };
     try {
-      const { status, receipt } = await writer.send(write, { beforeSending, sandbox: session.sandbox });
+      const { status, receipt } = await writer.send(write, {
+        beforeSending,
+        sandbox: session.sandbox,
+        nonce,
+        signedEarlier,
+      });
       if (receipt === undefined)
         return status === "dry-run" ? status : this.pause(step, options.unsignedFile);
-      await this.finish(step, await this.past.byHash(receipt.transactionHash), "Sent");
-      return undefined;
+      return await this.finishSent(step, receipt);
     } catch (error) {
       // What took its nonce may be this call, as an earlier run signed it.
       if (hasCode(error, "TRANSACTION_REPLACED", "NONCE_USED")) return this.lookAgain();
@@ -118,6 +139,23 @@ export class Calls {
     return undefined;
   }
 
+  /** Nothing from the journal is sent unless it is the step's own call. */
+  private signedFor(step: CallStep): DecodedTransaction | undefined {
+    const { journal, options } = this.session;
+    if (journal.sending?.step !== step.number) return undefined;
+    const { hash, raw } = journal.sending;
+    const signed = keccak256Hex(hexToBytes(raw)) === hash ? decodeSigned(raw) : undefined;
+    if (signed?.from === step.from && signed.data === step.data.toLowerCase()) return signed;
+    throw new InputError("JOURNAL_INVALID", {
+      problem: `${options.journalFile} has a damaged transaction for step ${step.number}`,
+      fix: `Restore it, or move it away and give ${option("sinceBlock", journal.startBlock)}`,
+    });
+  }
+
+  private async finishSent(step: CallStep, { transactionHash }: Receipt): Promise<undefined> {
+    return this.finish(step, await fetchMinedTransaction(this.session.rpc, transactionHash), "Sent");
+  }
+
   private pause({ from, description }: CallStep, unsignedFile?: string): StepEnd {
     const how =
       unsignedFile === undefined ? "that key is not at hand" : `the transaction is in ${unsignedFile}`;
@@ -128,7 +166,11 @@ export class Calls {
     };
   }
 
-  private async finish(step: CallStep, { hash, block, index }: MinedCall, verb: string): Promise<undefined> {
+  private async finish(
+    step: CallStep,
+    { hash, block, index }: MinedTransaction,
+    verb: string,
+  ): Promise<undefined> {
     await this.session.finish(step, {
       block,
       transaction: { hash, index },

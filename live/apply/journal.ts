@@ -8,7 +8,7 @@ import { option } from "../../base/terms";
 import { writeFileSafely } from "../../base/write-file";
 import { JsonSyntaxError, parseJson } from "../../input/json";
 import { readText } from "../../input/read-text";
-import { fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { fetchHeader, fetchCurrentHead, fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 
 export interface DoneStep {
@@ -33,8 +33,16 @@ export interface Journal {
   /** Those who were there before the plan, or have proposed a block since. */
   proven: Address[];
   readonly done: DoneStep[];
-  /** Signed, and perhaps sent. */
-  sending?: { readonly step: number; readonly hash: Hex; readonly raw: Hex } | undefined;
+  sending?: SignedStep | undefined;
+}
+
+/** Signed, and perhaps sent. */
+interface SignedStep {
+  readonly step: number;
+  readonly hash: Hex;
+  readonly raw: Hex;
+  /** Earlier signings of the step with the same nonce and other fees. One of them may be mined in its place. */
+  readonly superseded?: readonly Hex[];
 }
 
 export type Binding = Pick<Journal, "planHash" | "chainId" | "genesisHash">;
@@ -91,11 +99,9 @@ export async function assertBound(
     });
   }
   const { anchor, done } = journal;
-  const [head, reached] = [
-    await fetchHeadNumber(rpc),
-    Math.max(anchor.number, ...done.map(({ block }) => block)),
-  ];
+  const reached = Math.max(anchor.number, ...done.map(({ block }) => block));
   const isSameStart = journal.chainId === binding.chainId && journal.genesisHash === binding.genesisHash;
+  const head = await fetchCurrentHead(rpc, isSameStart ? reached : 0);
   if (isSameStart && head >= reached && (await hashOf(rpc, anchor.number)) === anchor.hash) return;
   const [fault, fix] =
     isSameStart && head < reached
@@ -134,6 +140,8 @@ function isJournal(json: Partial<Record<keyof Journal, unknown>>): json is Journ
     [json.startBlock, anchor.number].every(isCount) &&
     isListOf(json.proven, (one) => parseAddress(String(one)) === one) &&
     isListOf(json.done, isDone) &&
-    (json.sending === undefined || (isCount(sending.step) && isHex(sending.hash, 32) && isHex(sending.raw)))
+    (json.sending === undefined ||
+      (isCount(sending.step) && isHex(sending.hash, 32) && isHex(sending.raw))) &&
+    isListOf(sending.superseded ?? [], (hash) => isHex(hash, 32))
   );
 }

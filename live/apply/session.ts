@@ -1,13 +1,15 @@
 import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError, QuorateError } from "../../base/errors";
-import { type Finding, isError } from "../../base/findings";
+import { type FileLock, lockFile } from "../../base/file-lock";
+import { type Finding, isError, note } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { Plan, PlanStep } from "../../rehearsal/plan/plan";
 import { Names } from "../../rehearsal/words";
 import type { Member } from "../../sets/allowlist/members";
+import { blockMissing } from "../node-reads";
 import type { NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { DEFAULT_WAIT_SECONDS } from "../write/deliver";
@@ -15,7 +17,15 @@ import { Sandbox, type Trial } from "../write/sandbox";
 import type { Signer } from "../write/signer";
 import { fetchValidators } from "../write/validators";
 import { checkChainId, type WriterOptions } from "../write/writer";
-import { assertBound, bindingOf, type DoneStep, type Journal, readJournal, writeJournal } from "./journal";
+import {
+  assertBound,
+  type Binding,
+  bindingOf,
+  type DoneStep,
+  type Journal,
+  readJournal,
+  writeJournal,
+} from "./journal";
 import { assertTransitionsKnown } from "./transitions";
 import { BlockWatch } from "./watch";
 import { WrittenPlan } from "./written-plan";
@@ -70,6 +80,8 @@ export class Session {
     public sandbox: Sandbox,
     /** Whether nothing says where the plan began. */
     readonly isFresh: boolean,
+    /** A dry run has none, and writes nothing. */
+    private readonly lock: FileLock | undefined,
   ) {
     this.names = new Names(plan.labels);
     const { rules, head } = sandbox.copy.node.chain;
@@ -77,12 +89,41 @@ export class Session {
     this.watch = new BlockWatch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyPeriodSeconds);
   }
 
-  static async open(rpc: RpcClient, planFile: string, options: ApplyOptions): Promise<Session> {
-    const { members = [], journalFile = `${planFile}.journal.json`, sinceBlock } = options;
+  /** Runs `work` while no other run has the journal. A dry run, which only reads it, waits for nobody. */
+  static async during<Result>(
+    rpc: RpcClient,
+    planFile: string,
+    given: ApplyOptions,
+    work: (session: Session) => Promise<Result>,
+  ): Promise<Result> {
+    const {
+      members = [],
+      journalFile = `${planFile}.journal.json`,
+      waitSeconds = DEFAULT_WAIT_SECONDS,
+    } = given;
     const written = await WrittenPlan.load(planFile);
-    const saved = await readJournal(journalFile);
-    await checkChainId(rpc, options.chainId);
+    // Before the lock is taken, so that a run whose node does not answer holds up no other.
+    await checkChainId(rpc, given.chainId);
     const binding = await bindingOf(rpc, written.hash(members));
+    const problem = `Another run is using ${journalFile}. Waiting up to ${waitSeconds} s for it to end`;
+    const onWaiting = (): void => given.onFinding?.(note("STATE_IN_USE", { problem }));
+    const lock = given.dryRun ? undefined : await lockFile(journalFile, { waitSeconds, onWaiting });
+    try {
+      return await work(await Session.open(rpc, written, binding, lock, { ...given, journalFile }));
+    } finally {
+      await lock?.release();
+    }
+  }
+
+  private static async open(
+    rpc: RpcClient,
+    written: WrittenPlan,
+    binding: Binding,
+    lock: FileLock | undefined,
+    options: Session["options"],
+  ): Promise<Session> {
+    const { members = [], journalFile, sinceBlock } = options;
+    const saved = await readJournal(journalFile);
     if (saved) await assertBound(rpc, journalFile, saved, binding);
 
     const sandbox = await openSandbox(rpc, options);
@@ -102,7 +143,7 @@ export class Session {
       ...{ proven: [...sandbox.validators], done: [] },
     };
     const isFresh = saved === undefined && sinceBlock === undefined;
-    const session = new Session(rpc, { ...options, journalFile }, written, plan, journal, sandbox, isFresh);
+    const session = new Session(rpc, options, written, plan, journal, sandbox, isFresh, lock);
     if (sinceBlock !== undefined && sinceBlock < journal.startBlock) await session.beginAfter(sinceBlock);
     return session;
   }
@@ -151,12 +192,16 @@ export class Session {
   /** Makes a new copy, unless the latest has this block and has only just been made. */
   async catchUpTo(block: number): Promise<void> {
     if (this.head < block || performance.now() - this.copiedAt > FRESH_MILLISECONDS) await this.refresh();
+    // An older copy would not show the steps that are done.
+    if (this.head < block) throw blockMissing(this.rpc, block);
   }
 
   async save(): Promise<void> {
     const { number, hash } = this.sandbox.copy.pinned;
     this.journal.anchor = { number, hash };
-    if (!this.options.dryRun) await writeJournal(this.options.journalFile, this.journal);
+    if (this.lock === undefined) return;
+    this.lock.assertHeld();
+    await writeJournal(this.options.journalFile, this.journal);
   }
 
   async finish(step: PlanStep, outcome: Omit<DoneStep, "step" | "action">): Promise<void> {

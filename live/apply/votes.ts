@@ -5,7 +5,7 @@ import { warning } from "../../base/findings";
 import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
 import type { StepOf } from "../../rehearsal/plan/plan";
-import { fetchHeadNumber } from "../node-reads";
+import { fetchCurrentHead } from "../node-reads";
 import { clientFor } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { probeNode } from "../write/candidate";
@@ -50,7 +50,7 @@ export async function performVote(session: Session, step: VoteStep): Promise<Ste
     return { needs: "votes", who: missing, message };
   }
   await session.finish(step, {
-    block: await fetchHeadNumber(rpc),
+    block: await fetchCurrentHead(rpc),
     detail: "Every voter's node has the proposal.",
   });
   return undefined;

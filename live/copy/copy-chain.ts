@@ -24,7 +24,7 @@ import type { ProviderParts } from "../../simulator/provider";
 import { assembleParts, type SimulatorOptions } from "../../simulator/simulator";
 import { ContractSets } from "../contract-sets";
 import { assertSameChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
-import { assertReached, fetchHeadNumber, releaseNamedBy } from "../node-reads";
+import { assertReached, fetchCurrentHead, releaseNamedBy } from "../node-reads";
 import { fetchSimulatorLiveness } from "../own-node";
 import { fetchReplay } from "../restart-replay";
 import type { RpcClient } from "../rpc-client";
@@ -83,7 +83,7 @@ export async function copyLiveChain(
 ): Promise<LiveCopy> {
   await accelerateKeccak();
   const given = await loadGivenChain(options);
-  const [head, version] = await Promise.all([fetchHeadNumber(rpc), rpc.tryCall("web3_clientVersion")]);
+  const [head, version] = await Promise.all([fetchCurrentHead(rpc), rpc.tryCall("web3_clientVersion")]);
   const ownRelease = releaseNamedBy(version);
   const { release, findings: aboutRelease } = chooseRelease(
     options,

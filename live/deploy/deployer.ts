@@ -1,22 +1,28 @@
 /** Deploys each name once. A transaction is on record before it leaves, so a run that was killed can be taken up. */
 import { getCreateAddress } from "ethers/address";
-import { Transaction } from "ethers/transaction";
 
 import type { Address } from "../../base/address";
 import { hasCode, InputError, QuorateError, quote } from "../../base/errors";
-import { type Finding, note, warning } from "../../base/findings";
+import { type Finding, warning } from "../../base/findings";
 import { type Hex, hexToBytes, isHex, toQuantity } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
 import { option } from "../../base/terms";
-import { fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { fetchCode, fetchCurrentHead, fetchNonce } from "../node-reads";
 import type { Assessment } from "../write/assess";
-import { deliver } from "../write/deliver";
+import { decodeSigned } from "../write/fate";
 import { GuardError } from "../write/guard";
-import { fetchReceipt, type Receipt } from "../write/receipt";
-import { checkChainId, type SignedTransaction, Writer } from "../write/writer";
+import { fetchReceipt } from "../write/receipt";
+import { checkChainId, MOST_ATTEMPTS, type SignedTransaction, Writer } from "../write/writer";
 import type { Creation } from "./creation";
+import { EarlierRuns, type MinedCreation } from "./earlier-runs";
 import { type CodeRules, fetchCodeRules, isCopiedFrom, tryCreation } from "./fit";
-import { type ChainIdentity, type DeploymentRecord, type PendingRecord, Records } from "./records";
+import {
+  type ChainIdentity,
+  type DeploymentRecord,
+  OvertakenError,
+  type PendingRecord,
+  Records,
+} from "./records";
 
 export interface DeployOptions {
   /** Default: deployments.json. */
@@ -33,9 +39,6 @@ export type DeployedContract = { readonly name: string } & (
       "contract" | "arguments"
     >)
 );
-
-/** After these, the transaction has created nothing and waits in no pool of the node. */
-const DEAD_ENDS = ["TRANSACTION_REFUSED", "TRANSACTION_REPLACED", "TRANSACTION_REVERTED"] as const;
 
 export class Deployer {
   private constructor(
@@ -64,26 +67,47 @@ export class Deployer {
   }
 
   async deploy(name: string, creation: Creation): Promise<DeployedContract> {
-    const resumed = await this.resume(name);
+    for (let attempts = 1; ; attempts++) {
+      try {
+        return await this.attempt(name, creation);
+      } catch (error) {
+        // Nothing was sent, and what came between may be this very deployment.
+        const isOvertaken =
+          error instanceof OvertakenError ||
+          (hasCode(error, "NONCE_USED") && this.writer.options.nonce === undefined);
+        if (!isOvertaken || attempts === MOST_ATTEMPTS) throw error;
+      }
+    }
+  }
+
+  /** Sends only with the nonce that the deployer had before the record and the chain were found to lack the contract. */
+  private async attempt(name: string, creation: Creation): Promise<DeployedContract> {
+    const { rpc, from } = this.writer;
+    const block = await fetchCurrentHead(rpc);
+    const nonce = await fetchNonce(rpc, from, block);
+    const mined = await new EarlierRuns(this.writer, this.records, this.options).settle(name, block);
+    const resumed = mined && (await this.finish(mined));
     const record = resumed ?? (await this.records.find(name));
     if (record === undefined) {
       const other = await this.records.otherGenesisWith(name);
       const fact = `${quote(name)} is on record for a chain with this id but another genesis (${other ?? ""})`;
       if (other)
         this.options.onFinding?.(warning("CHAIN_RESET", { problem: `${fact}. This chain gets its own` }));
-      return this.send(name, creation, undefined);
+      return this.send(name, creation, nonce, undefined);
     }
     const objection = (await this.findAbsence(name, record)) ?? this.findDifference(name, record, creation);
     if (objection === undefined) return { name, status: resumed ? "deployed" : "unchanged", ...record };
     if (!this.options.replace) throw objection;
-    return this.send(name, creation, record);
+    return this.send(name, creation, nonce, record);
   }
 
   /** Why the record does not hold on this chain, if it does not. */
   async findAbsence(name: string, record: DeploymentRecord): Promise<InputError | undefined> {
     const { rpc } = this.writer;
     const { address, blockNumber, transactionHash, codeHash } = record;
-    const [code, head] = await Promise.all([this.fetchCode(address), fetchHeadNumber(rpc)]);
+    // A node that is behind is waited for, unless the user has said that the chain may have been reset.
+    const head = await fetchCurrentHead(rpc, this.options.replace ? 0 : blockNumber);
+    const code = hexToBytes(await fetchCode(rpc, address, head));
     // After a reset, the same code with other arguments can land on the same address. So a block that the node has
     // must hold the transaction. Blocks are asked for, as nodes may drop their index of old transactions.
     const block = (await rpc.tryCall("eth_getBlockByNumber", toQuantity(blockNumber), false)) as
@@ -114,6 +138,7 @@ export class Deployer {
   private async send(
     name: string,
     creation: Creation,
+    nonce: number,
     former: DeploymentRecord | undefined,
   ): Promise<DeployedContract> {
     const { writer, records } = this;
@@ -125,8 +150,7 @@ export class Deployer {
 
     const signed: PendingRecord[] = [];
     const beforeSending = async ({ hash, raw }: SignedTransaction): Promise<void> => {
-      const { nonce } = Transaction.from(raw);
-      const address = getCreateAddress({ from: writer.from, nonce }).toLowerCase() as Address;
+      const address = getCreateAddress(decodeSigned(raw)).toLowerCase() as Address;
       const pending = {
         ...{ name, contract, address, transactionHash: hash, deployer: writer.from },
         ...{ arguments: creation.arguments, encodedArguments, valueWei: valueWei.toString() },
@@ -136,9 +160,10 @@ export class Deployer {
       await records.addPending(pending, former);
       signed.push(pending);
     };
-    const result = await writer.send(write, { beforeSending }).catch(async (error: unknown) => {
-      if (hasCode(error, ...DEAD_ENDS))
-        await records.dropPending(signed.map(({ transactionHash }) => transactionHash));
+    const result = await writer.send(write, { beforeSending, nonce }).catch(async (error: unknown) => {
+      const hashes = signed.map(({ transactionHash }) => transactionHash);
+      if (hasCode(error, "TRANSACTION_REPLACED", "TRANSACTION_REVERTED")) await records.forget(hashes);
+      if (hasCode(error, "TRANSACTION_REFUSED")) await records.abandon(hashes);
       throw error;
     });
 
@@ -147,13 +172,13 @@ export class Deployer {
       const status = result.status === "unsigned" ? "unsigned" : "dry-run";
       return { name, status, contract, address: result.contractAddress, arguments: creation.arguments };
     }
-    return { name, status: "deployed", ...(await this.finish(pending, result.receipt)) };
+    return { name, status: "deployed", ...(await this.finish({ pending, receipt: result.receipt })) };
   }
 
   /** A link is part of the code, so a wrong one can never be mended. */
   private async assertLinked({ libraries = [] }: Creation): Promise<void> {
     for (const { name, address } of libraries) {
-      if ((await this.fetchCode(address)).length > 0) continue;
+      if ((await this.fetchCurrentCode(address)).length > 0) continue;
       const fault = `The library ${quote(name)} is linked to ${address}, where ${this.writer.rpc.name} has no code.`;
       throw new InputError("LIBRARY_NO_CODE", {
         problem: fault,
@@ -162,95 +187,32 @@ export class Deployer {
     }
   }
 
-  /** Sees an earlier run's transaction to its end. Resolves to the record, if it created the contract. */
-  private async resume(name: string): Promise<DeploymentRecord | undefined> {
-    const { rpc, options } = this.writer;
-    const pending = await this.records.pending(name);
-    const newest = pending.at(-1);
-    if (newest === undefined) return undefined;
-    const findMined = async (): Promise<readonly [PendingRecord, Receipt] | undefined> => {
-      for (const each of pending) {
-        const receipt = await fetchReceipt(rpc, each.transactionHash);
-        if (receipt) return [each, receipt];
-      }
-      return undefined;
-    };
-
-    const subject = `${newest.transactionHash}, which an earlier run signed for ${quote(name)},`;
-    let mined = await findMined();
-    if (mined === undefined) {
-      const { nonce } = this.decode(newest);
-      if (options.nonce === nonce) return undefined;
-      if (!this.sends) {
-        const wayOut = `Run the command with a key, and without ${option("dryRun")} or ${option("unsignedFile")}, to see it through`;
-        throw new InputError("DEPLOYMENT_PENDING", { problem: `${subject} is not mined yet`, fix: wayOut });
-      }
-      if (nonce <= (await fetchQuantity(rpc, "eth_getTransactionCount", newest.deployer, "pending"))) {
-        this.options.onFinding?.(note("DEPLOYMENT_RESUMED", { problem: `${subject} is taken up again` }));
-        await deliver(rpc, newest.signedTransaction, options).catch((error: unknown) => {
-          if (!hasCode(error, ...DEAD_ENDS)) throw error;
-        });
-        mined = await findMined();
-      } else if (!this.options.replace) {
-        const wayOut = `If the node is behind, let it catch up; if the chain was reset, add ${option("replace", true)}`;
-        throw new InputError("DEPLOYMENT_MISSING", {
-          problem: `${subject} follows others that ${rpc.name} lacks`,
-          fix: wayOut,
-        });
-      }
-    }
-    if (mined?.[1].succeeded) return this.finish(...mined);
-    this.options.onFinding?.(
-      warning("DEPLOYMENT_ABANDONED", { problem: `${subject} created nothing, and is given up` }),
-    );
-    if (this.sends) await this.records.dropPending(pending.map(({ transactionHash }) => transactionHash));
-    return undefined;
-  }
-
-  private async finish(pending: PendingRecord, { blockNumber }: Receipt): Promise<DeploymentRecord> {
+  private async finish({ pending, receipt }: MinedCreation): Promise<DeploymentRecord> {
     const { name, signedTransaction, ...facts } = pending;
-    const code = await this.fetchCode(facts.address);
+    const { blockNumber, transactionHash } = receipt;
+    const code = await this.fetchCurrentCode(facts.address, blockNumber);
     const codeHash = keccak256Hex(code);
-    const creation = hexToBytes(Transaction.from(signedTransaction).data as Hex);
+    const creation = hexToBytes(decodeSigned(signedTransaction).data);
     if (
       codeHash !== facts.codeHash &&
       !(code.length === facts.codeSizeBytes && isCopiedFrom(creation, code))
     ) {
       throw new QuorateError("DEPLOYED_CODE_MISMATCH", {
-        problem: `${facts.transactionHash} was mined, but ${this.writer.rpc.name} shows other code at ${facts.address} than that of ${facts.contract}`,
+        problem: `${transactionHash} was mined, but ${this.writer.rpc.name} shows other code at ${facts.address} than that of ${facts.contract}`,
         fix: `Do not use it: run this again with another node, or deploy under another ${option("name")}`,
       });
     }
-    const record = { ...facts, codeHash, blockNumber };
-    if (this.sends) await this.records.confirm(name, record);
+    const record = { ...facts, transactionHash, codeHash, blockNumber };
+    if (this.writer.sends) await this.records.confirm(name, record);
     // A nonce that was given is used up now.
     this.writer = new Writer(this.writer.rpc, { ...this.writer.options, nonce: undefined });
     return record;
   }
 
-  /** If not, the file is left alone too. */
-  private get sends(): boolean {
-    const { dryRun, unsignedFile } = this.writer.options;
-    return !dryRun && unsignedFile === undefined;
-  }
-
-  /** Nothing from the file is sent unless it is the creation that the file says it is. */
-  private decode({ name, signedTransaction, transactionHash }: PendingRecord): Transaction {
-    if (keccak256Hex(hexToBytes(signedTransaction)) === transactionHash) {
-      const transaction = Transaction.from(signedTransaction);
-      if (transaction.to === null) return transaction;
-    }
-    const fault = `${this.records.file} has a damaged transaction for ${quote(name)}.`;
-    throw new InputError("DEPLOYMENTS_INVALID", {
-      problem: fault,
-      fix: "Restore the file from version control",
-    });
-  }
-
-  private async fetchCode(address: Address): Promise<Uint8Array> {
-    const code = await this.writer.rpc.call("eth_getCode", address, "latest");
-    if (!isHex(code)) throw this.writer.rpc.badAnswer("eth_getCode");
-    return hexToBytes(code);
+  /** @param since No block before this one is read. */
+  private async fetchCurrentCode(address: Address, since = 0): Promise<Uint8Array> {
+    const { rpc } = this.writer;
+    return hexToBytes(await fetchCode(rpc, address, Math.max(since, await fetchCurrentHead(rpc))));
   }
 }
 

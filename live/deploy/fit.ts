@@ -5,10 +5,10 @@ import { hexToBytes } from "../../base/hex";
 import { type Fork, forkAt, includesFork } from "../../consensus/forks";
 import { describeMissingOpcodes, scanCode } from "../../evm/bytecode";
 import { assertSameChain, type GivenGenesis, knownTo, loadGivenChain } from "../known-chain";
-import { fetchHeader, fetchHeadNumber } from "../node-reads";
+import { fetchHeader, fetchCurrentHead } from "../node-reads";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
 import { assertAffordable, type Message } from "../write/prepare";
-import { RevertError, simulateCall } from "../write/revert";
+import { RevertError, simulateCall, simulateNextCall } from "../write/revert";
 
 export interface CodeRules {
   /** Without a genesis, the newest fork whose opcodes the node runs. */
@@ -45,7 +45,7 @@ export async function fetchCodeRules(
   if (given === undefined) return { fork: await probeFork(rpc, from) };
   const known = await knownTo(await rpc.tryCall("web3_clientVersion"), given, { genesis, client });
   await assertSameChain(rpc, known);
-  const { number, timestamp } = (await fetchHeader(rpc, await fetchHeadNumber(rpc))).header;
+  const { number, timestamp } = (await fetchHeader(rpc, await fetchCurrentHead(rpc))).header;
   const { forks, contractSizeLimitBytes } = known.genesis.config;
   return { fork: forkAt(forks, { number, timestamp }), sizeLimitBytes: contractSizeLimitBytes };
 }
@@ -90,9 +90,14 @@ export async function tryCreation(
       fix: "Split the contract, or put it in the genesis",
     });
   }
-  if (message.valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
+  if (message.valueWei)
+    await assertAffordable(
+      rpc,
+      { ...message, gasLimit: 0n, fees: { gasPrice: 0n } },
+      await fetchCurrentHead(rpc),
+    );
 
-  const output = await simulateCall(rpc, message, write).catch((error: unknown) => {
+  const output = await simulateNextCall(rpc, message, write).catch((error: unknown) => {
     const refusal = error instanceof RevertError ? error.cause : error;
     if (!(refusal instanceof RpcRefusal && TOO_LARGE.test(refusal.reason))) throw error;
     const limit = sizeLimitBytes === undefined ? "" : ` of ${sizeLimitBytes} bytes`;

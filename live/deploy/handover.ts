@@ -6,7 +6,7 @@ import { option } from "../../base/terms";
 import { isTimeFork } from "../../consensus/forks";
 import { switchObstacle } from "../../consensus/mode-switch";
 import type { TransitionJson } from "../../genesis/transition/list";
-import { callValidatorContract, fetchClient, fetchHeadNumber } from "../node-reads";
+import { callValidatorContract, fetchClient, fetchCurrentHead } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import { Sandbox, type SandboxOptions } from "../write/sandbox";
 
@@ -34,7 +34,7 @@ export async function planHandover(
     validatorselectionmode: "contract",
     validatorcontractaddress: address,
   });
-  const head = await fetchHeadNumber(rpc);
+  const head = await fetchCurrentHead(rpc);
   const sandbox = await Sandbox.open(rpc, options).catch((error: unknown) => {
     // The contract is deployed, and that must be reported whatever becomes of the advice.
     if (error instanceof QuorateError) return error;

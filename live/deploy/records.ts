@@ -47,11 +47,16 @@ export interface ChainRecords {
   readonly contracts: Readonly<Record<string, DeploymentRecord>>;
   /** Oldest first. A name has several if a transaction was sent again at a higher price. */
   readonly pending: readonly PendingRecord[];
+  /** Signed and then given up, as when a node refused them. They are looked for, but never sent again. */
+  readonly abandoned?: readonly PendingRecord[] | undefined;
   /** Records that made way for others. Their contracts may still be in use. */
   readonly replaced: readonly (DeploymentRecord & { readonly name: string })[];
 }
 
 type Chain = ChainIdentity & ChainRecords;
+
+/** Another run has put the name on record since this one read the file. */
+export class OvertakenError extends InputError {}
 
 /** One chain's part of the file. It is read afresh for every question and change, since others may write to it too. */
 export class Records {
@@ -65,7 +70,14 @@ export class Records {
   }
 
   async pending(name: string): Promise<PendingRecord[]> {
-    return this.ownOf(await this.readChains()).pending.filter((each) => each.name === name);
+    return (await this.unsettled(name)).pending;
+  }
+
+  /** All that was signed for the name and may yet be mined, from one reading. */
+  async unsettled(name: string): Promise<Record<"pending" | "abandoned", PendingRecord[]>> {
+    const { pending, abandoned = [] } = this.ownOf(await this.readChains());
+    const isOfName = (each: PendingRecord): boolean => each.name === name;
+    return { pending: pending.filter(isOfName), abandoned: abandoned.filter(isOfName) };
   }
 
   /** The hash of another genesis with this chain id, on whose chain the name was deployed. */
@@ -89,41 +101,60 @@ export class Records {
       const hasRival =
         recordIn(own, name)?.transactionHash !== former?.transactionHash ||
         own.pending.some((each) => each.name === name && each.address !== address);
-      if (!hasRival) return { pending: [...without(own.pending, [transactionHash]), record] };
+      const hashes = [transactionHash];
+      if (!hasRival)
+        return {
+          pending: [...without(own.pending, hashes), record],
+          abandoned: without(own.abandoned, hashes),
+        };
       const fault = `Another deployment of ${quote(name)} is under way, so nothing was sent.`;
-      throw new InputError("DEPLOYMENT_PENDING", {
+      throw new OvertakenError("DEPLOYMENT_PENDING", {
         problem: fault,
         fix: "Let it finish, and run this again",
       });
     });
   }
 
-  dropPending(hashes: readonly Hex[]): Promise<void> {
-    return this.update(({ pending }) => ({ pending: without(pending, hashes) }));
+  /** Only for transactions whose nonce a block shows to be used. */
+  forget(hashes: readonly Hex[]): Promise<void> {
+    return this.update(({ pending, abandoned }) => ({
+      pending: without(pending, hashes),
+      abandoned: without(abandoned, hashes),
+    }));
+  }
+
+  abandon(hashes: readonly Hex[]): Promise<void> {
+    return this.update(({ pending, abandoned = [] }) => ({
+      pending: without(pending, hashes),
+      abandoned: [...abandoned, ...pending.filter(({ transactionHash }) => hashes.includes(transactionHash))],
+    }));
   }
 
   confirm(name: string, record: DeploymentRecord): Promise<void> {
     return this.update((own) => {
-      const { contracts, pending, replaced } = own;
+      const { contracts, pending, abandoned, replaced } = own;
       const former = recordIn(own, name);
       const isReplaced = former !== undefined && former.transactionHash !== record.transactionHash;
       return {
         contracts: { ...contracts, [name]: record },
         pending: pending.filter((each) => each.name !== name),
+        abandoned: abandoned?.filter((each) => each.name !== name),
         replaced: isReplaced ? [...replaced, { name, ...former }] : replaced,
       };
     });
   }
 
   private update(change: (own: ChainRecords) => Partial<ChainRecords>): Promise<void> {
-    return withFileLock(this.file, async () => {
+    return withFileLock(this.file, async (lock) => {
       const earlier = await this.readChains();
       const own = this.ownOf(earlier);
-      const changed = { ...own, ...change(own) };
+      const { abandoned, ...rest } = { ...own, ...change(own) };
+      const changed = abandoned?.length ? { ...rest, abandoned } : rest;
       const chains = earlier.includes(own)
         ? earlier.with(earlier.indexOf(own), changed)
         : [...earlier, changed];
       const text = JSON.stringify({ version: VERSION, chains }, null, 2);
+      lock.assertHeld();
       await writeFileSafely(this.file, `${text}\n`, { overwrite: true });
     });
   }
@@ -159,24 +190,25 @@ function recordIn({ contracts }: ChainRecords, name: string): DeploymentRecord |
   return Object.hasOwn(contracts, name) ? contracts[name] : undefined;
 }
 
-function without(pending: readonly PendingRecord[], hashes: readonly Hex[]): PendingRecord[] {
-  return pending.filter(({ transactionHash }) => !hashes.includes(transactionHash));
+function without(pending: readonly PendingRecord[] | undefined, hashes: readonly Hex[]): PendingRecord[] {
+  return (pending ?? []).filter(({ transactionHash }) => !hashes.includes(transactionHash));
 }
 
 function isChain(chain: unknown): boolean {
   if (!isJsonObject(chain)) return false;
-  const { chainId, genesisHash, contracts, pending, replaced } = chain;
+  const { chainId, genesisHash, contracts, pending, abandoned = [], replaced } = chain;
   return (
     typeof chainId === "string" &&
     isHex(genesisHash) &&
     isJsonObject(contracts) &&
     Object.values(contracts).every((each) => isSigned(each) && Number.isSafeInteger(each.blockNumber)) &&
-    Array.isArray(pending) &&
-    pending.every(
-      (each) => isSigned(each) && typeof each.name === "string" && isHex(each.signedTransaction),
-    ) &&
+    [pending, abandoned].every((list) => Array.isArray(list) && list.every(isPending)) &&
     Array.isArray(replaced)
   );
+}
+
+function isPending(record: unknown): boolean {
+  return isSigned(record) && typeof record.name === "string" && isHex(record.signedTransaction);
 }
 
 function isSigned<Value>(record: Value): record is Value & Record<string, unknown> {

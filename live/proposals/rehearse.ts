@@ -12,8 +12,8 @@ import { fetchQuantity } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 import type { Change } from "../write/assess";
 import type { Message } from "../write/prepare";
-import { simulateCall } from "../write/revert";
-import type { ProposalReview } from "./review";
+import { RevertError, simulateNextCall } from "../write/revert";
+import { type ProposalReview, reviewProposal } from "./review";
 
 /** The action as `guard` takes it. */
 export function changeOf({
@@ -52,7 +52,11 @@ export async function tryAction(rpc: RpcClient, review: ProposalReview): Promise
     meaning.blsIdentity && (await import("../../consensus/bls")).findBlsFault(meaning.blsIdentity);
   if (fault) throw new QuorateError(fault.code, fault);
   const change = changeOf(review);
-  await simulateCall(rpc, change.message, change);
+  await simulateNextCall(rpc, change.message, change).catch(async (error: unknown) => {
+    // The action may fail because it has been executed since the review.
+    if (error instanceof RevertError) assertOpen(await reviewProposal(rpc, proposal));
+    throw error;
+  });
 
   if (data !== "0x" && meaning.contract === undefined) {
     findings.push(

@@ -12,6 +12,7 @@ export type Probe = { readonly validator: Address } | { readonly fault: Words };
 
 /** Blocks come while the two nodes are asked. */
 const MOST_BLOCKS_BEHIND = 2;
+const IDENTITY_LOOKS = 4;
 
 /** The address of a node's key, from the first method that it offers. */
 async function identifyNode(node: RpcClient): Promise<Address | undefined> {
@@ -32,7 +33,14 @@ export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe>
     const fault = await findFault(rpc, node, head);
     if (fault !== undefined) return { fault };
     const validator = await identifyNode(node);
-    if (validator) return { validator };
+    if (validator && (await isAlways(validator, node))) return { validator };
+    if (validator)
+      return {
+        fault: {
+          problem: `${node.name} leads to more than one node`,
+          fix: "Give the node's own URL, and not that of a load balancer",
+        },
+      };
     const fix = isSimulator(await node.tryCall("web3_clientVersion"))
       ? "It is quorate's node, which speaks for all validators: add /validators/ADDRESS to its URL"
       : "Enable its NET API";
@@ -41,6 +49,13 @@ export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe>
     if (error instanceof NodeError) return { fault: error };
     throw error;
   }
+}
+
+/** A vote that went through a load balancer would stay on whichever node it reached. */
+async function isAlways(validator: Address, node: RpcClient): Promise<boolean> {
+  for (let looks = 1; looks < IDENTITY_LOOKS; looks++)
+    if ((await identifyNode(node)) !== validator) return false;
+  return true;
 }
 
 async function findFault(rpc: RpcClient, node: RpcClient, head: number): Promise<Words | undefined> {

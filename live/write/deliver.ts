@@ -4,15 +4,15 @@
  */
 import { setTimeout as sleep } from "node:timers/promises";
 
-import { Transaction } from "ethers/transaction";
-
-import { QuorateError } from "../../base/errors";
+import { hasCode, QuorateError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
 import { option } from "../../base/terms";
 import { NodeError } from "../endpoint";
-import { fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { fetchHeadNumber } from "../node-reads";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
+import { type DecodedTransaction, describeUnknownFate, fetchFate } from "./fate";
 import { fetchReceipt, type Receipt } from "./receipt";
+import { fixForFinalRefusal } from "./refusal";
 
 export const DEFAULT_WAIT_SECONDS = 120;
 
@@ -20,20 +20,6 @@ export const DEFAULT_WAIT_SECONDS = 120;
 const SECONDS_BEFORE_NOTICE = 15;
 const FIRST_PAUSE_MILLISECONDS = 50;
 const LONGEST_PAUSE_MILLISECONDS = 1000;
-/** Behind a load balancer, one node may show a nonce as used before another has the receipt. */
-const LOOKS_BEFORE_REPLACED = 4;
-const ALREADY_KNOWN = /known transaction|already (known|imported|exists)/i;
-
-const waysOut = (): (readonly [RegExp, string])[] => [
-  [
-    /minimum gas price/i,
-    `Give a higher ${option("gasPriceWei")}. If gas is meant to be free, start every node with min-gas-price=0.`,
-  ],
-  [/underpriced|gas price|fee/i, `Give a higher ${option("gasPriceWei")}.`],
-  [/not authorized/i, "Have the account put on the nodes' accounts-allowlist."],
-  [/nonce/i, "Another transaction of this account came first. Run the command again."],
-  [/upfront cost|funds/i, "Fund the account."],
-];
 
 export interface DeliveryOptions {
   /** For the receipt. Default: 120. */
@@ -55,57 +41,70 @@ export async function poll<Found>(
   }
 }
 
+export async function isKnownTo(rpc: RpcClient, hash: Hex): Promise<boolean> {
+  return (await rpc.call("eth_getTransactionByHash", hash)) !== null;
+}
+
+interface Circumstances {
+  /** Whether a file has the transaction, so that another run would take it up. */
+  readonly isRecorded: boolean;
+  /** Whether it is meant to push out a waiting transaction with its nonce. */
+  readonly isReplacing?: boolean;
+}
+
 /**
- * Resolves to the receipt, whether or not the transaction succeeded.
- * After `TRANSACTION_REFUSED` or `TRANSACTION_REPLACED` it is in neither the node's pool nor a block. After
- * `TRANSACTION_UNCONFIRMED` it may yet be mined.
+ * Resolves to the receipt, whether or not the transaction succeeded. After `TRANSACTION_REPLACED` it can never be
+ * mined. After `TRANSACTION_REFUSED` no node took it from this call. After `TRANSACTION_UNCONFIRMED` anything is possible.
  */
 export async function deliver(
   rpc: RpcClient,
-  raw: Hex,
-  { waitSeconds = DEFAULT_WAIT_SECONDS, onDelayed }: DeliveryOptions = {},
+  signed: DecodedTransaction,
+  { waitSeconds = DEFAULT_WAIT_SECONDS, onDelayed }: DeliveryOptions,
+  { isRecorded, isReplacing = false }: Circumstances,
 ): Promise<Receipt> {
-  const { hash: statedHash, from, nonce } = Transaction.from(raw);
-  const hash = statedHash as Hex;
-  const sender = from?.toLowerCase() ?? "";
-  const isKnown = async (): Promise<boolean> => (await rpc.call("eth_getTransactionByHash", hash)) !== null;
-  const seen = { firstHead: Infinity, head: 0, nonceTaken: 0, state: "" };
+  const { raw, hash, from, nonce } = signed;
+  const seen = { firstHead: Infinity, mayBeOut: false, state: "" };
 
-  async function offer(): Promise<void> {
+  /** Resolves to the node's error, if it answers with one. */
+  async function offer(): Promise<RpcRefusal | undefined> {
+    // Once one node may have the transaction, no refusal by another is the end of it.
+    const isFirst = !seen.mayBeOut;
+    seen.mayBeOut = true;
     try {
       await rpc.call("eth_sendRawTransaction", raw);
+      return undefined;
     } catch (error) {
+      // A token that does not permit sending will not come to permit it.
+      if (isFirst && hasCode(error, "RPC_UNAUTHORIZED")) seen.mayBeOut = false;
       if (!(error instanceof RpcRefusal)) throw error;
-      // An earlier offer may have arrived meanwhile, and Hardhat answers with an error for one that it mined and that failed.
-      if (ALREADY_KNOWN.test(error.reason) || (await isKnown())) return;
-      const wayOut = waysOut().find(([pattern]) => pattern.test(error.reason))?.[1] ?? "Nothing was sent.";
-      throw new QuorateError("TRANSACTION_REFUSED", {
-        problem: `${rpc.name} refused the transaction with ${error.reason}`,
-        fix: wayOut,
-      });
+      const fix = isFirst ? fixForFinalRefusal(error, isReplacing) : undefined;
+      // A gateway may have tried one node after another.
+      if (fix === undefined || (await isKnownTo(rpc, hash))) return error;
+      const problem = `${rpc.name} refused the transaction with ${error.reason}`;
+      throw new QuorateError("TRANSACTION_REFUSED", { problem, fix });
     }
   }
 
   async function look(): Promise<Receipt | undefined> {
-    // The count is read first: a nonce that was used by then has its receipt by now.
-    const [used, head] = await Promise.all([
-      fetchQuantity(rpc, "eth_getTransactionCount", sender, "latest"),
-      fetchHeadNumber(rpc),
-    ]);
-    Object.assign(seen, { head, firstHead: Math.min(head, seen.firstHead) });
-    const receipt = await fetchReceipt(rpc, hash);
-    if (receipt) return receipt;
-    if (used > nonce) {
-      if (++seen.nonceTaken < LOOKS_BEFORE_REPLACED) return undefined;
-      const fact = `Another transaction of ${sender} took nonce ${nonce}, so ${hash} can never be mined.`;
+    const head = await fetchHeadNumber(rpc);
+    seen.firstHead = Math.min(head, seen.firstHead);
+    const fate = await fetchFate(rpc, signed, head);
+    if (fate.status === "mined") return fate.receipt;
+    if (fate.status === "replaced") {
       throw new QuorateError("TRANSACTION_REPLACED", {
-        problem: fact,
-        fix: "See what that one did before you try again",
+        problem: `Another transaction of ${from} took nonce ${nonce}, so ${hash} can never be mined`,
+        fix: `See what ${fate.by ?? "that one"} did before you try again`,
       });
     }
-    if (!(await isKnown())) await offer();
-    seen.state =
-      head > seen.firstHead
+    if (fate.status === "unknown") {
+      seen.state = describeUnknownFate(rpc, signed);
+      return undefined;
+    }
+    const refusal = (await isKnownTo(rpc, hash)) ? undefined : await offer();
+    seen.mayBeOut = true;
+    seen.state = refusal
+      ? `${rpc.name} answers it with ${refusal.reason}, which does not show that no node has it`
+      : head > seen.firstHead
         ? `It waits in the pool of ${rpc.name} while blocks pass it by, so its fee or its nonce may not suit the validators`
         : `It waits in the pool of ${rpc.name}, and no block has followed block ${head}`;
     return fetchReceipt(rpc, hash);
@@ -114,13 +113,13 @@ export async function deliver(
   let noticeAt = performance.now() + 1000 * Math.min(SECONDS_BEFORE_NOTICE, waitSeconds / 2);
   const receipt = await poll(waitSeconds, async () => {
     const found = await look().catch((error: unknown) => {
-      if (!(error instanceof NodeError)) throw error;
-      // A token that does not permit sending will not come to permit it.
-      if (error.code === "RPC_UNAUTHORIZED" && seen.state === "") throw error;
-      seen.state = `${rpc.name} stopped answering (${error.code}), so it may or may not have arrived`;
+      if (!(error instanceof NodeError) || (error.code === "RPC_UNAUTHORIZED" && !seen.mayBeOut)) throw error;
+      seen.state = hasCode(error, "TRANSACTION_UNCONFIRMED")
+        ? error.problem
+        : `${rpc.name} stopped answering (${error.code}), so it may or may not have arrived`;
       return undefined;
     });
-    if (found === undefined && seen.state !== "" && performance.now() >= noticeAt) {
+    if (found === undefined && performance.now() >= noticeAt) {
       noticeAt = Infinity;
       onDelayed?.(`No receipt yet. ${seen.state}. Waiting up to ${waitSeconds} s in all.`);
     }
@@ -128,6 +127,9 @@ export async function deliver(
   });
   if (receipt) return receipt;
   throw new NodeError("TRANSACTION_UNCONFIRMED", {
-    problem: `Transaction ${hash}, with nonce ${nonce}, has no receipt after ${waitSeconds} s. ${seen.state || "Its nonce has been used"}. It may still be mined: look for that hash before you send anything again`,
+    problem: `Transaction ${hash}, with nonce ${nonce}, has no receipt after ${waitSeconds} s. ${seen.state}. It may still be mined`,
+    fix: isRecorded
+      ? "It is on record, so run this again to settle it"
+      : `Run this again with ${option("nonce", nonce)}, so that at most one of the two is mined`,
   });
 }

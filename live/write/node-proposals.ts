@@ -1,3 +1,5 @@
+import { setTimeout as sleep } from "node:timers/promises";
+
 import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { NodeError } from "../endpoint";
@@ -17,7 +19,8 @@ const DIALECTS: readonly VoteMethods[] = [
   })),
   { list: "istanbul_candidates", propose: "istanbul_propose", discard: "istanbul_discard" },
 ];
-const TRIES = 3;
+const TRIES = 4;
+const SETTLING_MILLISECONDS = 500;
 
 /** The header votes that one node casts whenever it proposes a block. They last until discarded, or until it stops. */
 export class NodeProposals {
@@ -45,21 +48,25 @@ export class NodeProposals {
   }
 
   /**
-   * Asks only if it is not so already, and reads it back, which also settles a lost reply.
+   * Asks only if it is not so already, and reads it back, which also settles a lost reply or an error.
    * @param add With `undefined`, the proposal is discarded.
    */
   async set(subject: Address, add: boolean | undefined): Promise<void> {
     const { node, methods } = this;
+    let fault = "";
     for (let tries = 0; (await this.about(subject)) !== add; tries++) {
       if (tries === TRIES)
         throw new NodeError("VOTE_NOT_TAKEN", {
-          problem: `${node.name} does not take the vote on ${subject}`,
-          fix: "Check its log",
+          problem: `${node.name} does not take the vote on ${subject}${fault}`,
+          fix: "Check its log, and that the URL leads to one node and not to a load balancer",
         });
       const request =
         add === undefined ? node.call(methods.discard, subject) : node.call(methods.propose, subject, add);
-      await request.catch((error: unknown) => {
-        if (!(error instanceof NodeError && error.isPassing)) throw error;
+      await request.catch(async (error: unknown) => {
+        if (!(error instanceof NodeError) || error.code === "RPC_UNAUTHORIZED") throw error;
+        fault = `. ${error.problem}`;
+        // The node may still be at work on it. If it were asked again at once, this request could outlive a discard.
+        await sleep(SETTLING_MILLISECONDS);
       });
     }
   }

@@ -1,12 +1,12 @@
-/** From a call to a transaction that the node will take: nonce, gas, fees, and the money for them. */
+/** From a call to a transaction that the node will take: gas, fees, and the money for them. */
 import type { Address } from "../../base/address";
-import { InputError, QuorateError } from "../../base/errors";
+import { QuorateError } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
 import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
 import { formatWei } from "../../input/units";
 import { fetchQuantity } from "../node-reads";
-import type { RpcClient } from "../rpc-client";
+import { type RpcClient, RpcRefusal } from "../rpc-client";
 
 export interface Message {
   readonly from: Address;
@@ -40,16 +40,16 @@ const SPARE_GAS = 25_000n;
 /** The most that a transaction may have from Osaka on. No header tells that fork from Prague. */
 const OSAKA_GAS_CAP = 2n ** 24n;
 
+/** @param block The one at which the chain was read. */
 export async function prepareTransaction(
   rpc: RpcClient,
-  message: Message,
+  message: Message & Pick<UnsignedTransaction, "chainId" | "nonce">,
+  block: number,
   overrides: TransactionOverrides = {},
 ): Promise<UnsignedTransaction> {
-  const [chainId, head, estimate, nonce] = await Promise.all([
-    fetchQuantity(rpc, "eth_chainId"),
-    rpc.call("eth_getBlockByNumber", "latest", false) as Promise<Record<string, unknown> | null>,
-    fetchQuantity(rpc, "eth_estimateGas", messageJson(message)),
-    overrides.nonce === undefined ? nextNonce(rpc, message.from) : unused(rpc, message.from, overrides.nonce),
+  const [head, estimate] = await Promise.all([
+    rpc.call("eth_getBlockByNumber", toQuantity(block), false) as Promise<Record<string, unknown> | null>,
+    estimateGas(rpc, message, block),
   ]);
   const blockGasLimit = readQuantity(head?.gasLimit);
   if (blockGasLimit === undefined) throw rpc.badAnswer("eth_getBlockByNumber");
@@ -65,18 +65,18 @@ export async function prepareTransaction(
     });
   }
   const fees = await chooseFees(rpc, readQuantity(head?.baseFeePerGas), overrides.gasPriceWei);
-  const { from, to, data, valueWei } = message;
-  return { chainId, from, to, data, valueWei, nonce, gasLimit, fees };
+  return { ...message, gasLimit, fees };
 }
 
 /** Throws unless the sender has what the node will want to see up front. */
 export async function assertAffordable(
   rpc: RpcClient,
   transaction: Omit<UnsignedTransaction, "chainId" | "nonce">,
+  block: number,
 ): Promise<void> {
   const { from, gasLimit, fees, valueWei = 0n } = transaction;
-  const fee = gasLimit * ("gasPrice" in fees ? fees.gasPrice : fees.maxFeePerGas);
-  const balance = await fetchQuantity(rpc, "eth_getBalance", from, "latest");
+  const fee = gasLimit * highestPrice(fees);
+  const balance = await fetchQuantity(rpc, "eth_getBalance", from, toQuantity(block));
   if (balance >= fee + valueWei) return;
   const free =
     balance >= valueWei ? `, or add ${option("gasPriceWei", 0)} if gas is free on this network` : "";
@@ -101,35 +101,30 @@ export function transactionJson(transaction: UnsignedTransaction): Record<string
   };
 }
 
-/** A transaction that still waits may be this very one from an earlier run, and no rehearsal has seen it. */
-export async function nextNonce(rpc: RpcClient, from: Address): Promise<number> {
-  const pending = await fetchQuantity(rpc, "eth_getTransactionCount", from, "pending");
-  const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");
-  if (pending <= mined) return Number(mined);
-  throw new InputError("SENDER_BUSY", {
-    problem: `An earlier transaction of ${from} still waits for a block at ${rpc.name}`,
-    fix: `Let it be mined first, or replace it with ${option("nonce", Number(mined))} and a higher ${option("gasPriceWei")}`,
-  });
+/** Whether one signing of a call would get into a block wherever another would. */
+export function offersAsMuch(one: UnsignedTransaction, other: UnsignedTransaction): boolean {
+  const tip = ({ fees }: UnsignedTransaction): bigint =>
+    "gasPrice" in fees ? fees.gasPrice : fees.maxPriorityFeePerGas;
+  return (
+    one.gasLimit >= other.gasLimit &&
+    highestPrice(one.fees) >= highestPrice(other.fees) &&
+    tip(one) >= tip(other)
+  );
 }
 
-/** Past a gap a transaction waits, for days perhaps, and then runs on a chain that no rehearsal has seen. */
-export async function assertNoNonceGap(rpc: RpcClient, from: Address, nonce: number): Promise<void> {
-  const next = await fetchQuantity(rpc, "eth_getTransactionCount", from, "pending");
-  if (nonce <= next) return;
-  throw new InputError("NONCE_AHEAD", {
-    problem: `The next nonce of ${from} is ${next}, so a transaction with ${nonce} would wait, and run unrehearsed once the gap is filled. Nothing was sent`,
-    fix: `Leave ${option("nonce")} out, or give that of a waiting transaction`,
-  });
+function highestPrice(fees: Fees): bigint {
+  return "gasPrice" in fees ? fees.gasPrice : fees.maxFeePerGas;
 }
 
-/** Signing is deterministic, so a used nonce could give the bytes of an old transaction, whose receipt would pass for ours. */
-async function unused(rpc: RpcClient, from: Address, nonce: number): Promise<number> {
-  const mined = await fetchQuantity(rpc, "eth_getTransactionCount", from, "latest");
-  if (nonce >= mined) return nonce;
-  throw new InputError("NONCE_USED", {
-    problem: `A transaction of ${from} with nonce ${nonce} is mined already, and the next is ${mined}`,
-    fix: `See what it did, and leave ${option("nonce")} out if this one is still wanted`,
+/** The plain estimate is for the next block, but may be from a node that is behind. Not every client takes a block. */
+async function estimateGas(rpc: RpcClient, message: Message, block: number): Promise<bigint> {
+  const json = messageJson(message);
+  const pinned = readQuantity(await rpc.tryCall("eth_estimateGas", json, toQuantity(block)));
+  const plain = await fetchQuantity(rpc, "eth_estimateGas", json).catch((error: unknown) => {
+    if (pinned === undefined || !(error instanceof RpcRefusal)) throw error;
+    return pinned;
   });
+  return pinned !== undefined && pinned > plain ? pinned : plain;
 }
 
 function withMargin(estimate: bigint, blockGasLimit: bigint): bigint {

@@ -2,6 +2,7 @@ import { type Address, parseAddress } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import { readQuantity } from "../../consensus/header-json";
 import type { Log } from "../../evm/execution";
+import { NodeError } from "../endpoint";
 import { readLogs } from "../logs";
 import type { RpcClient } from "../rpc-client";
 
@@ -34,4 +35,14 @@ export async function fetchReceipt(rpc: RpcClient, transactionHash: Hex): Promis
     contractAddress: parseAddress(String(json.contractAddress)),
     logs,
   };
+}
+
+/** For a transaction that is known to be in a block. A node that is behind is waited for, and never taken at its word. */
+export async function fetchMinedReceipt(rpc: RpcClient, transactionHash: Hex): Promise<Receipt> {
+  const receipt = await rpc.lag.outwait(() => fetchReceipt(rpc, transactionHash), Boolean);
+  if (receipt) return receipt;
+  throw new NodeError("TRANSACTION_UNCONFIRMED", {
+    problem: `Transaction ${transactionHash} is in a block, but ${rpc.name} has no receipt for it`,
+    fix: "Run this again with a node that is in sync and keeps its history",
+  });
 }

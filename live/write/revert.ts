@@ -1,7 +1,8 @@
 import { QuorateError } from "../../base/errors";
-import { type Hex, isHex } from "../../base/hex";
+import { type Hex, isHex, toQuantity } from "../../base/hex";
 import { describeFailure, isCustomError } from "../../evm/failure";
 import { CustomErrors } from "../../simulator/custom-errors";
+import { fetchCurrentHead, fetchNonce } from "../node-reads";
 import { type RpcClient, RpcRefusal } from "../rpc-client";
 import { type Message, messageJson } from "./prepare";
 
@@ -17,12 +18,13 @@ export class RevertError extends QuorateError {
     description: string,
     readonly outcome: string,
     readonly revertData: Hex | undefined,
-    options?: ErrorOptions,
+    options: ErrorOptions & { readonly fix?: string } = {},
   ) {
     super(
       "WOULD_REVERT",
       {
         problem: `${description} would fail, so it was not sent. When it was tried, it ${outcome}`,
+        fix: options.fix,
       },
       options,
     );
@@ -56,4 +58,36 @@ export async function simulateCall(
       revertData,
     );
   }
+}
+
+/**
+ * {@link simulateCall} for the next block, on state that is no older than any block seen so far. Only "pending" has
+ * the next block's number and time, but it may be answered by a node that is behind. So it is set against the head.
+ */
+export async function simulateNextCall(
+  rpc: RpcClient,
+  message: Message,
+  call: Parameters<typeof simulateCall>[2],
+): Promise<Hex> {
+  const outcomeAt = (block: string): Promise<Hex | RevertError> =>
+    simulateCall(rpc, message, call, block).catch((error: unknown) => {
+      if (error instanceof RevertError) return error;
+      throw error;
+    });
+  const { atHead, next, isBusy } = await rpc.lag.outwait(
+    async () => {
+      const head = await fetchCurrentHead(rpc);
+      const outcomes = await Promise.all([outcomeAt(toQuantity(head)), outcomeAt("pending")]);
+      const agree = typeof outcomes[0] === typeof outcomes[1];
+      // Some clients run "pending" after their pool, where an earlier try of this very call may wait.
+      const hasWaiting =
+        !agree &&
+        (await fetchNonce(rpc, message.from, "pending")) > (await fetchNonce(rpc, message.from, head));
+      return { atHead: outcomes[0], next: outcomes[1], agree, isBusy: hasWaiting };
+    },
+    ({ agree, isBusy }) => agree || isBusy,
+  );
+  const outcome = isBusy ? atHead : next;
+  if (outcome instanceof RevertError) throw outcome;
+  return outcome;
 }

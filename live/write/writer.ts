@@ -2,28 +2,32 @@ import { getCreateAddress } from "ethers/address";
 
 import type { Address } from "../../base/address";
 import { assertOptions } from "../../base/check-options";
-import { InputError, QuorateError } from "../../base/errors";
-import { type Hex, hexToBytes, toQuantity } from "../../base/hex";
-import { keccak256Hex } from "../../base/keccak";
+import { hasCode, InputError } from "../../base/errors";
+import { type Hex, toQuantity } from "../../base/hex";
 import { writeFileSafely } from "../../base/write-file";
 import { readText } from "../../input/read-text";
-import { fetchQuantity } from "../node-reads";
+import { fetchCode, fetchCurrentHead, fetchNonce, fetchQuantity } from "../node-reads";
 import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import type { Assessment, Change } from "./assess";
-import { deliver, type DeliveryOptions } from "./deliver";
-import { guardOn, type GuardOptions } from "./guard";
+import { deliver, type DeliveryOptions, isKnownTo } from "./deliver";
+import { explainFailure, explainRevert } from "./explain";
+import { type DecodedTransaction, decodeSigned, findReceiptOf } from "./fate";
+import { GuardError, guardOn, type GuardOptions } from "./guard";
+import { isSameCall } from "./mined";
+import { assertNoNonceGap, nonceUsed, senderBusy } from "./nonce";
 import {
   assertAffordable,
-  assertNoNonceGap,
   type Message,
   messageJson,
+  offersAsMuch,
   prepareTransaction,
   transactionJson,
   type TransactionOverrides,
+  type UnsignedTransaction,
 } from "./prepare";
 import type { Receipt } from "./receipt";
-import { RevertError, simulateCall } from "./revert";
+import { RevertError, simulateNextCall } from "./revert";
 import type { Sandbox } from "./sandbox";
 import { encodable, type Signer } from "./signer";
 
@@ -54,6 +58,10 @@ export interface SendOptions {
   readonly beforeSending?: (transaction: SignedTransaction) => Promise<void>;
   /** @internal A copy that has only just been made, to save making another. */
   readonly sandbox?: Sandbox | undefined;
+  /** @internal The sender's nonce at the block where the caller saw that the write is needed. Any other is `NONCE_USED`. */
+  readonly nonce?: number | undefined;
+  /** @internal An earlier run's signing of this write. It is sent in place of a new one, unless it offers too little. */
+  readonly signedEarlier?: DecodedTransaction | undefined;
 }
 
 interface Rehearsed extends Pick<Message, "from" | "to"> {
@@ -72,8 +80,14 @@ export type WriteResult = Rehearsed &
     | { readonly status: "unsigned"; readonly file: string; readonly receipt?: undefined }
   );
 
+/** How often a write starts over because another transaction of its sender was mined during the rehearsal. */
+export const MOST_ATTEMPTS = 4;
+
 /**
  * The way by which every write reaches a chain: tried on the node, rehearsed on a copy, signed, sent and confirmed.
+ *
+ * Its nonce is the one that the sender had at a block read before the trial. So an earlier try of the same write is
+ * either seen by the trial, or has the same nonce, and then only one of the two can be mined.
  * @example
  * const writer = new Writer(url, { sender: await signerFromKeyFile("north.key") });
  * const { receipt } = await writer.send({ to, data, description: "activate(North)" });
@@ -91,6 +105,11 @@ export class Writer {
     this.from = typeof options.sender === "string" ? options.sender : options.sender.address;
   }
 
+  /** @internal Whether its transactions go to the chain. If not, no record is written either. */
+  get sends(): boolean {
+    return !this.options.dryRun && this.options.unsignedFile === undefined;
+  }
+
   /** Throws if there is only an address. */
   get signer(): Signer {
     const { sender } = this.options;
@@ -105,51 +124,111 @@ export class Writer {
    * result has changed the chain, so after any other a write that builds on this one cannot follow.
    */
   async send(write: Write, sendOptions: SendOptions = {}): Promise<WriteResult> {
-    const { beforeSending, sandbox } = sendOptions;
-    const { rpc, from, options } = this;
+    const mayStartOver = this.options.nonce === undefined && sendOptions.nonce === undefined;
+    for (let attempts = 1; ; attempts++) {
+      try {
+        return await this.attempt(
+          write,
+          attempts === 1 ? sendOptions : { ...sendOptions, sandbox: undefined },
+        );
+      } catch (error) {
+        if (!mayStartOver || attempts === MOST_ATTEMPTS || !hasCode(error, "NONCE_USED")) throw error;
+      }
+    }
+  }
+
+  private async attempt(write: Write, sendOptions: SendOptions): Promise<WriteResult> {
+    const { rpc, from, options, sends } = this;
     const { to, data, valueWei, description } = write;
     const message = { from, to, data, valueWei };
     const chainId = await checkChainId(rpc, options.chainId);
-    if (to !== undefined && data !== "0x" && !(await this.hasCode(to))) {
+    const start = await fetchCurrentHead(rpc);
+    const nonce = options.nonce ?? sendOptions.nonce ?? (await fetchNonce(rpc, from, start));
+    if (to !== undefined && data !== "0x" && (await fetchCode(rpc, to, start)) === "0x") {
       const fault = `There is no contract at ${to} on chain ${chainId}, so ${description} would do nothing.`;
       throw new InputError("CONTRACT_NOT_FOUND", { problem: fault, fix: "Check the address and the node" });
     }
-    if (valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } });
-    const output = await simulateCall(rpc, message, write);
-    const rehearsal = await guardOn(sandbox, rpc, { ...write, message }, options);
+    if (valueWei) await assertAffordable(rpc, { ...message, gasLimit: 0n, fees: { gasPrice: 0n } }, start);
+    const isGiven = options.nonce !== undefined;
+    // A call may fail, on the node or on the copy, because an earlier try of it has just been mined.
+    const assertNonceUnused = async (): Promise<void> => {
+      const next = await fetchNonce(rpc, from, await fetchCurrentHead(rpc));
+      if (next > nonce && !isGiven) throw nonceUsed(from, nonce, next, isGiven);
+    };
+    const output = await simulateNextCall(rpc, message, write).catch(async (error: unknown) => {
+      if (!(error instanceof RevertError)) throw error;
+      await assertNonceUnused();
+      throw await explainRevert(rpc, message, description, error);
+    });
+    const rehearsal = await guardOn(sendOptions.sandbox, rpc, { ...write, message }, options).catch(
+      async (error: unknown) => {
+        if (error instanceof GuardError && error.code !== "DECLINED" && error.assessment.risk === "doubt")
+          await assertNonceUnused();
+        throw error;
+      },
+    );
     const rehearsed = { description, from, to, output, rehearsal, contractAddress: undefined };
 
     const { dryRun, unsignedFile } = options;
     // A multisig has no nonce or fees of its own: whoever executes the call for it does.
-    if (typeof options.sender === "string" && (await this.hasCode(from))) {
+    if (typeof options.sender === "string" && (await fetchCode(rpc, from, start)) !== "0x") {
       if (dryRun || unsignedFile === undefined) return { ...rehearsed, status: "dry-run" };
       return this.save(unsignedFile, rehearsed, { ...messageJson(message), chainId: toQuantity(chainId) });
     }
 
-    const transaction = await prepareTransaction(rpc, message, options);
-    // A wallet may hold earlier transactions that the node has yet to see.
-    if (options.nonce !== undefined && unsignedFile === undefined)
-      await assertNoNonceGap(rpc, from, options.nonce);
-    await assertAffordable(rpc, transaction);
-    const created = to ? undefined : (getCreateAddress(transaction).toLowerCase() as Address);
+    const created = to ? undefined : (getCreateAddress({ from, nonce }).toLowerCase() as Address);
     const prepared = { ...rehearsed, contractAddress: created };
+    const block = await fetchCurrentHead(rpc);
+    const mined = await fetchNonce(rpc, from, block);
+    if (mined > nonce) {
+      // An earlier or a parallel run's try may have been mined meanwhile. A caller with a record looks for itself.
+      const isOwn = sends && !isGiven && sendOptions.nonce === undefined;
+      const receipt = isOwn ? await findReceiptOf(rpc, message, nonce, block) : undefined;
+      if (receipt?.succeeded) return { ...prepared, status: "confirmed", receipt };
+      throw nonceUsed(from, nonce, mined, isGiven);
+    }
+    const transaction = await prepareTransaction(rpc, { ...message, chainId, nonce }, block, options);
+    // A wallet may hold earlier transactions that the node has yet to see.
+    if (isGiven && unsignedFile === undefined) await assertNoNonceGap(rpc, from, nonce, mined);
+    const isBusy = !isGiven && (await fetchNonce(rpc, from, "pending")) > nonce;
+    if (isBusy && !sends) throw senderBusy(rpc, from, nonce);
+    await assertAffordable(rpc, transaction, block);
     if (dryRun) return { ...prepared, status: "dry-run" };
     if (unsignedFile !== undefined) {
       const serialized = encodable(transaction).unsignedSerialized;
       return this.save(unsignedFile, prepared, transactionJson(transaction), serialized);
     }
 
-    const raw = await this.signer.signTransaction(transaction);
-    const signed = { raw, hash: keccak256Hex(hexToBytes(raw)) };
-    await beforeSending?.(signed);
-    options.onSending?.(signed);
-    const receipt = await deliver(rpc, raw, options);
-    if (!receipt.succeeded) throw await this.explainFailure(message, write, receipt);
+    const receipt = await this.signAndDeliver(transaction, isBusy, sendOptions);
+    if (!receipt.succeeded) throw await explainFailure(rpc, message, write, receipt);
     return { ...prepared, status: "confirmed", receipt };
   }
 
-  private async hasCode(address: Address): Promise<boolean> {
-    return (await this.rpc.call("eth_getCode", address, "latest")) !== "0x";
+  /** @param isBusy Whether a transaction with this nonce waits in a pool. */
+  private async signAndDeliver(
+    transaction: UnsignedTransaction,
+    isBusy: boolean,
+    { beforeSending, signedEarlier }: SendOptions,
+  ): Promise<Receipt> {
+    const { rpc, options } = this;
+    const earlier = signedEarlier?.nonce === transaction.nonce ? signedEarlier : undefined;
+    const signed =
+      earlier &&
+      isSameCall(earlier, transaction) &&
+      options.gasPriceWei === undefined &&
+      offersAsMuch(earlier, transaction)
+        ? earlier
+        : decodeSigned(await this.signer.signTransaction(transaction));
+    const { hash, raw, from, nonce } = signed;
+    // Signing is deterministic, so what waits may have this very hash. Then it is only followed.
+    if (isBusy && earlier === undefined && !(await isKnownTo(rpc, hash))) throw senderBusy(rpc, from, nonce);
+    await beforeSending?.({ hash, raw });
+    options.onSending?.({ hash, raw });
+    const circumstances = {
+      isRecorded: beforeSending !== undefined,
+      isReplacing: options.nonce !== undefined,
+    };
+    return deliver(rpc, signed, options, circumstances);
   }
 
   private async save(
@@ -170,18 +249,6 @@ export class Writer {
     }
     await writeFileSafely(file, `${JSON.stringify(content, null, 2)}\n`, { overwrite });
     return { ...rehearsed, status: "unsigned", file };
-  }
-
-  private async explainFailure(message: Message, write: Write, receipt: Receipt): Promise<QuorateError> {
-    const { blockNumber, transactionHash } = receipt;
-    const why = await simulateCall(this.rpc, message, write, toQuantity(blockNumber)).then(
-      () => "",
-      (error: unknown) => (error instanceof RevertError ? ` Tried again there, it ${error.outcome}.` : ""),
-    );
-    const fact = `${write.description} passed its rehearsal, but failed in block ${blockNumber} (${transactionHash})`;
-    return new QuorateError("TRANSACTION_REVERTED", {
-      problem: `${fact}. Another transaction may have come first.${why}`,
-    });
   }
 }
 

@@ -12,8 +12,16 @@ export interface HttpAnswer {
   body?: unknown;
 }
 
+export interface RpcCall {
+  id?: unknown;
+  method: string;
+  params: any[];
+}
+
 export interface ServedChain {
   url: string;
+  /** Resolves to the reply that a call gets if nothing intercepts it. */
+  pass(call: RpcCall): Promise<any>;
   /** Every call that it was asked, in order. */
   calls: { method: string; params: any[] }[];
   /** How many calls each HTTP request held. */
@@ -24,7 +32,7 @@ export interface ServedChain {
   intercept?: (
     request: IncomingMessage,
     body: any,
-  ) => HttpAnswer | "cut" | undefined | Promise<HttpAnswer | undefined>;
+  ) => HttpAnswer | "cut" | undefined | Promise<HttpAnswer | "cut" | undefined>;
   /** Answers one call in the chain's place, if it returns something. */
   answer?: (method: string, params: any[]) => { result: unknown } | { error: object } | undefined;
 }
@@ -38,7 +46,7 @@ export function stopServing() {
 
 /** Serves a provider over HTTP on a free loopback port. */
 export async function serve(provider: { request(request: any): Promise<unknown> }): Promise<ServedChain> {
-  const served: ServedChain = { url: "", calls: [], batchSizes: [] };
+  const served: ServedChain = { url: "", calls: [], batchSizes: [], pass: answer };
 
   async function answer({ id, method, params }: any) {
     served.calls.push({ method, params });

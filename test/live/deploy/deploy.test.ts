@@ -45,7 +45,7 @@ async function besu(options: Partial<GenesisOptions> = {}, minGasPriceWei = 0n) 
 function userOf(url: string) {
   const folder = scratchFolder();
   const file = path.join(folder, "deployments.json");
-  const rpc = new RpcClient(url);
+  const rpc = new RpcClient(url, { retryDelayMilliseconds: 1 });
   const findings: Finding[] = [];
   const write = (name: string, text: string) => {
     writeFileSync(path.join(folder, name), text);
@@ -53,10 +53,13 @@ function userOf(url: string) {
   };
   return {
     ...{ file, rpc, findings, write },
-    run: (request: DeployRequest, options: Partial<WriterOptions> & { replace?: boolean } = {}) =>
+    run: (
+      request: DeployRequest,
+      { replace, ...options }: Partial<WriterOptions> & { replace?: boolean } = {},
+    ) =>
       deploy(new Writer(rpc, { sender: localSigner(hexToBytes(key)), ...options }), request, {
         file,
-        replace: options.replace,
+        replace,
         onFinding: (finding) => findings.push(finding),
       }),
     artifact: (bytecode: string): DeployRequest => ({
@@ -281,7 +284,9 @@ describe("deploy", () => {
     const chain = await besu();
     const first = await chain.run({ kind: "validator-config" });
     const changed = { kind: "validator-config", owner: OTHER } as const;
-    expect(await refusal(chain.run(changed))).to.match(/^DEPLOYMENT_DIFFERS.*other arguments.*`replace: true`/);
+    expect(await refusal(chain.run(changed))).to.match(
+      /^DEPLOYMENT_DIFFERS.*other arguments.*`replace: true`/,
+    );
     expect(await refusal(chain.run({ kind: "validator-config", inbound: "ip-only" }))).to.contain(
       "other code",
     );
