@@ -102,9 +102,8 @@ async function serve(
   const heap = new HeapGuard(options, log);
   const host = new SharedHost(parts, limits, save, () => {
     prune?.();
-    // The work that has just ended is saved, and still gets its answer.
+    // The work that has just ended is saved, and gets its answer. The next is refused with the reason.
     failure ??= heap.check();
-    if (failure) stopping.resolve();
   });
   const provider = new Provider(parts, host);
   host.serveReads = () => provider.serveReads();

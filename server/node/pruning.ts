@@ -31,7 +31,11 @@ export function statePruner(node: SimulatorNode, earlierStates: number): () => v
   let last: WorldState | undefined;
   events.on("rewind", (head) => (next = Math.min(next, head.number)));
   return () => {
-    for (const block of chain.eachBlock(next, lowestHead(node) - earlierStates - 1)) {
+    // A network's node that loses its data starts again from block 0.
+    for (const block of chain.eachBlock(
+      Math.max(next, node.fleet ? 1 : 0),
+      lowestHead(node) - earlierStates - 1,
+    )) {
       // Its header still needs the root.
       const root = block.sealedState.root();
       if (last?.root() !== root) last = WorldState.stored(gone, root);

@@ -35,6 +35,8 @@ export interface SimulatedNetworkDescription extends NetworkDescription {
   all?: NodeDifferences;
   /** How long before the real present block 0 is. Default 600. `timestamp` dates it outright. */
   ageSeconds?: number;
+  /** Where the served chain keeps its history. */
+  history?: Pick<NodeOptions, "stateFolder" | "pruneHistory">;
 }
 
 const running: RunningNode[] = [];
@@ -46,7 +48,7 @@ export async function stopSimulatedNetworks(): Promise<void> {
 
 /** By default the validators North, East, South and West and the node Gateway, with a block every 2 s. */
 export async function simulatedNetwork(given: SimulatedNetworkDescription = {}) {
-  const { nodes: differences = {}, all = {}, ageSeconds = 600, ...description } = given;
+  const { nodes: differences = {}, all = {}, ageSeconds = 600, history, ...description } = given;
   const timestamp = description.timestamp ?? Math.floor(Date.now() / 1000) - ageSeconds;
   // Below the ports that the system hands out, so that a stopped node's is still free when it starts again.
   const base = 20_000 + 200 * randomInt(60);
@@ -122,7 +124,7 @@ export async function simulatedNetwork(given: SimulatedNetworkDescription = {}) 
   for (const { name } of lock) for (const own of [all, differences[name] ?? {}]) edit(name, own);
   // The chain's clock stands still, and moves only with its blocks.
   const options = { genesis: folder, mining: "manual", clock: () => 0 };
-  const served = await startOnFreePort(options as NodeOptions, base + 199);
+  const served = await startOnFreePort({ ...options, ...history } as NodeOptions, base + 199);
   running.push(served);
   const provider = served.simulator as Provider;
   const { node } = provider.context;

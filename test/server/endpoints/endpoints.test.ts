@@ -2,6 +2,7 @@ import { expect } from "chai";
 import { computeAddress, Wallet } from "ethers";
 
 import { readBftHeader, recoverSigners } from "../../../index";
+import { scratchFolder } from "../../support/cli";
 import { refusalOf } from "../../support/created-network";
 import { connect, eventually, post } from "../../support/node";
 import {
@@ -75,7 +76,8 @@ describe("each node of a served folder", () => {
   });
 
   it("refuses connections while stopped, and stays behind while cut off or syncing", async () => {
-    const network = await simulatedNetwork();
+    // Pruning must leave the states that a node which is behind needs.
+    const network = await simulatedNetwork({ history: { pruneHistory: true } });
     await network.mine(2);
     await network.stop("West");
     expect(await refusalOf(network.rpc("West", "eth_blockNumber"))).to.include({ code: "ECONNREFUSED" });
@@ -149,6 +151,8 @@ describe("each node of a served folder", () => {
       fork: "london",
       timestamp: 1_800_000_000,
       nodes: { North: updated, East: updated },
+      // So that the blocks which nodes run again come from disk.
+      history: { stateFolder: scratchFolder() },
     });
     const [own, other] = [await network.rpc("North", "eth_config"), await network.rpc("West", "eth_config")];
     expect(own.current.forkId).to.equal(other.current.forkId);

@@ -57,7 +57,7 @@ describe("the node's memory", function () {
         await rpc("eth_sendTransaction", { from: ALICE, to: STRANGER, gas: "0x600000" });
     };
     const node = await launch(["--prune-history"], smallHeap);
-    await rejectionOf(fill(node.rpc));
+    expect((await rejectionOf(fill(node.rpc))).message).to.include("so it stops");
     expect(await node.exited).to.equal(1);
     expect(node.printed.stderr)
       .to.match(/will stop at 80%[^]*so it stops/)
