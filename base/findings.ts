@@ -1,5 +1,6 @@
 import type { Code } from "./codes/all";
 import { InputError, readable } from "./errors";
+import { named } from "./names";
 import { sentenceOf, type Words, wordsOf } from "./words";
 
 export type Severity = "error" | "warning" | "note";
@@ -46,7 +47,7 @@ export function isError(finding: Finding): boolean {
 }
 
 export function formatFinding({ path, message }: Finding): string {
-  return readable(path === "" ? message : `${path}: ${message}`);
+  return readable(path === "" ? message : `${named(path)}: ${message}`);
 }
 
 const MAX_ERRORS_SHOWN = 20;

@@ -16,6 +16,8 @@ export interface CommandDefinition {
   readonly flags?: Readonly<Record<string, string>>;
   /** Declares arguments and flags. Every command gets `--json` and `--debug` without asking. */
   configure(command: Command): void;
+  /** Whether these words put something else in a running chain's place, so that `--network` looks for no node. */
+  needsNoNode?(positionals: readonly string[], flags: never): boolean;
   /** Imports the file that does the work. */
   load(positionals: readonly string[]): Promise<{ readonly run: Run }>;
 }

@@ -29,8 +29,11 @@ export async function runCommandLine(
       const flags = command.opts();
       output = new Output(flags.json === true);
       const { run } = await definition.load(command.args);
-      status = await withTerms(flagTerms(definition.flags), () =>
-        run(command.args, flags as never, output, command.name()),
+      const work = (all: object): Promise<number> => run(command.args, all as never, output, command.name());
+      status = await withTerms(flagTerms(definition.flags), async () =>
+        flags.network === undefined
+          ? work(flags)
+          : (await import("./options/network-folder")).withNetworkFolder(command, definition, output, work),
       );
     });
     await program.parseAsync(withCommandFirst(words, definitions), { from: "user" });

@@ -4,6 +4,7 @@ import { setTimeout } from "node:timers/promises";
 import type { Address } from "../base/address";
 import { InputError, QuorateError } from "../base/errors";
 import { type Finding, note, warning } from "../base/findings";
+import { named } from "../base/names";
 import { option } from "../base/terms";
 import { sentenceOf } from "../base/words";
 import { votesToChange } from "../consensus/voting";
@@ -69,7 +70,7 @@ export async function castVote(
   add: boolean,
   options: VoteOptions = {},
 ): Promise<VoteOutcome> {
-  const subject = parseCheckedAddress(validator, option("validator"));
+  const subject = parseCheckedAddress(validator, option("validator"), "validator");
   // Anything else would be neither vote, and the text "drop" would count as true.
   if (typeof add !== "boolean")
     throw new InputError("BAD_OPTION", {
@@ -125,7 +126,7 @@ export async function discardVotes(
   nodes: readonly NodeSource[],
   validator: string,
 ): Promise<{ discardedCount: number; findings: Finding[] }> {
-  const subject = parseCheckedAddress(validator, option("validator"));
+  const subject = parseCheckedAddress(validator, option("validator"), "validator");
   const clients = [nodes].flat().map((node) => clientFor(node));
   const findings: Finding[] = [];
   for (const node of clients) {
@@ -135,7 +136,7 @@ export async function discardVotes(
       if (!(error instanceof QuorateError)) throw error;
       findings.push(
         warning("VOTE_NOT_DISCARDED", {
-          problem: `${sentenceOf(error)} It may still hold its vote on ${subject}`,
+          problem: `${sentenceOf(error)} It may still hold its vote on ${named(subject)}`,
         }),
       );
     }
@@ -160,7 +161,7 @@ async function votersAmong(
     const fault =
       "fault" in probe
         ? sentenceOf(probe.fault)
-        : `${node.name} is the node of ${probe.validator}, which is not a validator.`;
+        : `${node.name} is the node of ${named(probe.validator)}, which is not a validator.`;
     if (node !== first || others.length === 0) {
       throw new InputError("VOTER_NOT_READY", {
         problem: fault,

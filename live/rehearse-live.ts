@@ -31,7 +31,6 @@ export async function rehearseLive(
   const rpc = clientFor(node);
   const source = await loadPlan(plan);
   const folder = await readFolderChain(options.genesis);
-  const nodeNames = folder?.nodes;
   const copy = await copyLiveChain(
     rpc,
     {
@@ -44,6 +43,7 @@ export async function rehearseLive(
     folder?.releases,
   );
 
+  const nodeNames = folder?.nodes ?? copy.nodeNames;
   const { head, rules } = copy.node.chain;
   const context = {
     rules,

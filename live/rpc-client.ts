@@ -68,6 +68,7 @@ export class RpcClient {
   private batchSize = BATCH_SIZE;
   private exchanges = 0;
   private lastId = 0;
+  private retries = RETRIES;
 
   constructor(url: string | URL, options: RpcClientOptions = {}) {
     assertOptions("RpcClient", [url, options]);
@@ -79,6 +80,12 @@ export class RpcClient {
   /** The node as messages may name it. */
   get name(): string {
     return this.endpoint.name;
+  }
+
+  /** @internal For a look at whether the node is there at all. */
+  withoutRetries(): this {
+    this.retries = 0;
+    return this;
   }
 
   /** Rejects with an {@link RpcRefusal} if the node answers with an error, and otherwise with a `NodeError`. */
@@ -113,7 +120,7 @@ export class RpcClient {
   /** Resolves to the result, or to the node's refusal. */
   private async ask(method: string, params: readonly unknown[]): Promise<unknown> {
     // A log query that takes too long is made smaller by its caller, and not repeated.
-    const retries = isRead(method) && method !== "eth_getLogs" ? RETRIES : 0;
+    const retries = isRead(method) && method !== "eth_getLogs" ? this.retries : 0;
     for (let attempt = 0; ; attempt++) {
       const answer = await new Promise((resolve, reject) => {
         const request = { jsonrpc: "2.0", id: ++this.lastId, method, params } as const;
@@ -149,7 +156,7 @@ export class RpcClient {
     const isBatch = calls.length > 1;
     const body = await this.post(
       isBatch ? requests : requests[0],
-      requests.every(({ method }) => isRead(method)) ? RETRIES : 0,
+      requests.every(({ method }) => isRead(method)) ? this.retries : 0,
     );
     if (isBatch && !Array.isArray(body)) {
       // One error for the whole batch: the node has a lower limit, or takes no batches.

@@ -18,7 +18,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: Validator {{ $labels.validator }} lowers the gas limit, which leaves {{ $value | humanizeDuration }}
+          summary: Validator {{ if $labels.name }}{{ $labels.name }}{{ with $labels.organisation }} of {{ . }}{{ end }} ({{ $labels.validator }}){{ else }}{{ $labels.validator }}{{ end }} lowers the gas limit, which leaves {{ $value | humanizeDuration }}
           description: By then getValidators(), or any transaction, no longer fits. Check target-gas-limit on its node. If it is meant, this ends at that target.
 
       - alert: ChainHasNoMargin
@@ -36,7 +36,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: Validator {{ $labels.validator }} has stopped proposing
+          summary: Validator {{ if $labels.name }}{{ $labels.name }}{{ with $labels.organisation }} of {{ . }}{{ end }} ({{ $labels.validator }}){{ else }}{{ $labels.validator }}{{ end }} has stopped proposing
           description: Each of its turns costs a request timeout. Check that its node runs, is in sync and has peers.
 
       - alert: ValidatorMissesTurns
@@ -48,7 +48,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: Validator {{ $labels.validator }} is up, but misses over a fifth of its turns
+          summary: Validator {{ if $labels.name }}{{ $labels.name }}{{ with $labels.organisation }} of {{ . }}{{ end }} ({{ $labels.validator }}){{ else }}{{ $labels.validator }}{{ end }} is up, but misses over a fifth of its turns
           description: Check its load, its clock and its links to the other validators.
 
       - alert: ValidatorSetChanged
@@ -65,7 +65,7 @@ groups:
         labels:
           severity: critical
         annotations:
-          summary: Node {{ $labels.node }} has another chain or other validators
+          summary: Node {{ if $labels.name }}{{ $labels.name }}{{ with $labels.organisation }} of {{ . }}{{ end }} ({{ $labels.node }}){{ else }}{{ $labels.node }}{{ end }} has another chain or other validators
           description: Run quorate status for the block at which they part, and compare the nodes' genesis files.
 
       - alert: NodeUnreachable
@@ -74,7 +74,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: Node {{ $labels.node }} does not answer
+          summary: Node {{ if $labels.name }}{{ $labels.name }}{{ with $labels.organisation }} of {{ . }}{{ end }} ({{ $labels.node }}){{ else }}{{ $labels.node }}{{ end }} does not answer
           description: The monitor's log gives the reason.
 
       - alert: NodeBehind
@@ -83,7 +83,7 @@ groups:
         labels:
           severity: warning
         annotations:
-          summary: Node {{ $labels.node }} lacks the newest blocks
+          summary: Node {{ if $labels.name }}{{ $labels.name }}{{ with $labels.organisation }} of {{ . }}{{ end }} ({{ $labels.node }}){{ else }}{{ $labels.node }}{{ end }} lacks the newest blocks
           description: Check its peers, and its log for a block that it refuses.
 
       - alert: MonitorBlind

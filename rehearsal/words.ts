@@ -2,6 +2,7 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { printable } from "../base/errors";
+import { named } from "../base/names";
 import type { SecondsRange } from "../simulator/consensus/wait-range";
 
 const ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split(" ");
@@ -70,7 +71,7 @@ export class Names {
   constructor(private readonly labels: ReadonlyMap<Address, string>) {}
 
   of(address: Address): string {
-    return printable(this.labels.get(address) ?? address);
+    return printable(this.labels.get(address) ?? named(address));
   }
 
   /** @example names.list(addresses) // "North, East, South and 12 more" */

@@ -3,13 +3,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { messageOf } from "../base/errors";
 import { type Finding, formatFinding } from "../base/findings";
+import { named, nameOf } from "../base/names";
 import type { NodeSource } from "../live/node-source";
 import type { ChainStatus } from "../live/status/report";
 import { DEFAULT_TIMEOUT_SECONDS } from "../live/status/watched-node";
 import { ChainWatcher, type StatusOptions } from "../live/status/watcher";
 import type { Logger, Logging } from "./logging/logging";
 import { type ChainReading, watchChain } from "./operations/chain-watch";
-import type { Metrics } from "./operations/metrics";
+import { type Metrics, NAME_LABELS, nameLabels } from "./operations/metrics";
 import { rpcMetrics } from "./operations/rpc-metrics";
 import type { Operations } from "./operations/service";
 
@@ -54,7 +55,7 @@ export async function createMonitor(
     return ageSeconds > staleSeconds ? `The last poll was ${ageSeconds} s ago.` : last.status;
   }
 
-  const watch = watchChain(operations, () => readingOf(current()));
+  const watch = watchChain(operations, () => readingOf(current()), nameOf);
   exportNodes(operations.metrics, current);
   exportGasLimit(operations.metrics, current);
   const recordRequest = rpcMetrics(operations.metrics);
@@ -123,7 +124,7 @@ function readingOf(status: ChainStatus | string): ChainReading {
       ),
       quorum:
         failuresTolerated < 0
-          ? `At most ${Math.max(0, quorum + failuresTolerated)} of ${validatorCount} validators take part, and a block needs ${quorum}.${missing.length > 0 ? ` Likely missing: ${missing.join(", ")}.` : ""}`
+          ? `At most ${Math.max(0, quorum + failuresTolerated)} of ${validatorCount} validators take part, and a block needs ${quorum}.${missing.length > 0 ? ` Likely missing: ${missing.map(named).join(", ")}.` : ""}`
           : undefined,
       validators: reason("VALIDATOR_SET_UNUSABLE", "VALIDATORS_DIFFER", "CHAIN_FORKED", "OTHER_CHAIN"),
     },
@@ -131,7 +132,7 @@ function readingOf(status: ChainStatus | string): ChainReading {
 }
 
 function exportNodes(metrics: Metrics, current: () => ChainStatus | string): void {
-  const each = { subsystem: "node", labels: ["node"] } as const;
+  const each = { subsystem: "node", labels: ["node", ...NAME_LABELS] } as const;
   const up = metrics.gauge({ ...each, name: "up", help: "1 while the node answers." });
   const agrees = metrics.gauge({
     ...each,
@@ -145,7 +146,7 @@ function exportNodes(metrics: Metrics, current: () => ChainStatus | string): voi
     for (const gauge of [up, agrees, inSync, head, peers]) gauge.reset();
     const status = current();
     for (const node of typeof status === "string" ? [] : status.nodes) {
-      const labels = { node: node.name };
+      const labels = { node: node.name, ...nameLabels(nameOf(node.address ?? node.name)) };
       up.set(labels, Number(node.state !== "unreachable"));
       if (node.head === undefined) continue;
       agrees.set(labels, Number(node.state !== "disagrees"));
@@ -166,7 +167,7 @@ function exportGasLimit(metrics: Metrics, current: () => ChainStatus | string): 
     subsystem: "chain",
     name: "gas_limit_time_left_seconds",
     help: "Until the gas limit is too low for the chain to work, while this validator lowers it.",
-    labels: ["validator"],
+    labels: ["validator", ...NAME_LABELS],
   });
   metrics.beforeReading(() => {
     const status = current();
@@ -174,7 +175,8 @@ function exportGasLimit(metrics: Metrics, current: () => ChainStatus | string): 
     if (chain) limit.set(chain.gasLimit);
     else limit.remove();
     left.reset();
-    for (const validator of gasDrift?.validators ?? []) left.set({ validator }, gasDrift?.secondsLeft ?? 0);
+    for (const validator of gasDrift?.validators ?? [])
+      left.set({ validator, ...nameLabels(nameOf(validator)) }, gasDrift?.secondsLeft ?? 0);
   });
 }
 
@@ -196,7 +198,8 @@ function logChanges(log: Logger, before: ChainStatus | undefined, after: ChainSt
     log[LEVELS[finding.severity]](formatFinding(finding), { code: finding.code });
   // With no node to ask, a finding is out of sight and not over.
   for (const { code, path, severity } of chain ? earlier.filter(notIn(findings)) : [])
-    if (severity !== "note") log.info("Cleared", { code, subject: path || undefined });
+    if (severity !== "note")
+      log.info("Cleared", { code, subject: path || undefined, name: nameOf(path)?.name });
 
   if (before?.chain === undefined || chain === undefined) return;
   const [old, current] = [before, after].map(({ validators }) =>
@@ -204,6 +207,8 @@ function logChanges(log: Logger, before: ChainStatus | undefined, after: ChainSt
   ) as [string[], string[]];
   const joined = current.filter((address) => !old.includes(address));
   const left = old.filter((address) => !current.includes(address));
-  if (joined.length + left.length > 0)
-    log.info("The validator set changed", { head: chain.head.number, joined, left });
+  if (joined.length + left.length === 0) return;
+  const names = [...joined, ...left].filter(nameOf).map(named);
+  const fields = { head: chain.head.number, joined, left, names: names.length > 0 ? names : undefined };
+  log.info("The validator set changed", fields);
 }

@@ -1,15 +1,8 @@
 /** What people call a network's nodes, and the hosts and organisations that they belong to. */
 import type { Address } from "../base/address";
+import { type NodeName } from "../base/names";
 
-export interface NodeName {
-  readonly name: string;
-  /** Of its node key. */
-  readonly address: Address;
-  /** The allowlist member that runs it. */
-  readonly account?: Address | undefined;
-  readonly host?: string | undefined;
-  readonly organisation?: string | undefined;
-}
+export type { NodeName };
 
 export const GROUP_KINDS = ["host", "organisation"] as const;
 export type GroupKind = (typeof GROUP_KINDS)[number];

@@ -14,6 +14,7 @@ export const BESU_CODES = {
   DOWNLOAD_FAILED:
     "The pinned Besu could not be downloaded or unpacked, or has the wrong checksum. Nothing was kept.",
   JAVA_UNSUITABLE: "Besu finds no Java, or one that is too old.",
+  LOCAL_TRIAL: "`--network` has led to the trial that `network up` runs here, and not to the real chain.",
   NETWORK_ELSEWHERE: "The folder is meant for other machines. `--trial` runs it here under stand-in keys.",
   NODE_EXITED: "A Besu process has ended by itself. The message has its last words and its log.",
   OPTIONS_LEFT_OUT:

@@ -25,9 +25,9 @@ export const REHEARSAL_CODES = {
   HALT_UNCONFIRMED: "The next block is not yet overdue, so the halt rests on `--offline` and `--lost` alone.",
   HEAD_TIME_NEEDED:
     "The genesis has a time fork, so a recovery needs the last block's timestamp. Give `--head N@TIME` or `--rpc`.",
-  LABEL_AMBIGUOUS: "A name in a plan fits several addresses.",
+  LABEL_AMBIGUOUS: "A name in a plan or on the command line fits several addresses.",
   LABEL_INVALID: "A label is too long, or holds an address or a key.",
-  LABEL_UNKNOWN: "A word in a plan is neither an address nor a known name.",
+  LABEL_UNKNOWN: "A word in a plan or on the command line is neither an address nor a known name.",
   MARGIN_EXHAUSTED: "For part of the plan, one more failure would have stopped the chain.",
   MEMBERS_UNKNOWN: "Some members cannot be named from the allowlist's storage. Give them in `--list`.",
   NEEDS_BESU_26_3: "The recovery works only on Besu 26.4.0 or later.",

@@ -1,16 +1,17 @@
 /** A chain's status in the terms of its folder: nodes by name, and a trial's stand-ins under the user's own addresses. */
 import type { Address } from "../../base/address";
+import { hasCode } from "../../base/errors";
 import { createFinding, type Finding } from "../../base/findings";
-import { formatList } from "../../base/format-list";
-import { mapWords, sentenceOf } from "../../base/words";
-import { NodeError } from "../../live/endpoint";
+import { type Name, nameOf, withNames } from "../../base/names";
 import type { ChainStatus, NodeStatus, ValidatorStatus } from "../../live/status/report";
 import { chainStatus, type StatusOptions } from "../../live/status/watcher";
+import type { StandIns } from "../stand-in/keys";
+import { noNodeAnswers } from "./answering";
 import type { NetworkSources } from "./sources";
 
 export interface NamedStatus extends ChainStatus {
-  readonly nodes: readonly (NodeStatus & { readonly rpcUrl?: string })[];
-  readonly validators: readonly (ValidatorStatus & { readonly name?: string | undefined })[];
+  readonly nodes: readonly (NodeStatus & Pick<Name, "organisation"> & { readonly rpcUrl?: string })[];
+  readonly validators: readonly (ValidatorStatus & Partial<Name>)[];
   readonly isTrial?: boolean;
 }
 
@@ -20,54 +21,46 @@ export async function networkStatus(
   urls: readonly string[],
   options: StatusOptions,
 ): Promise<NamedStatus> {
-  const { nodes, genesis, advice, absences } = sources;
-  const asked = urls.length > 0 ? urls : nodes.map(({ rpcUrl }) => rpcUrl);
-  try {
-    return withNames(await chainStatus(asked, { ...options, genesis: options.genesis ?? genesis }), sources);
-  } catch (error) {
-    if (!(error instanceof NodeError) || error.code !== "RPC_UNREACHABLE" || urls.length > 0) throw error;
-    const [first] = [...absences].map(([name, reason]) => `\n${sentenceOf({ ...reason, place: name })}`);
-    const places = formatList(asked);
-    const words = { problem: `No node answers at ${places}`, fix: `${advice}${first ?? ""}` };
-    throw new NodeError(error.code, words);
-  }
+  const { genesis, names, standIns } = sources;
+  const own = sources.nodes.map(({ rpcUrl }) => rpcUrl);
+  const asked = urls.length > 0 ? urls : own;
+  return withNames({ ...names, shownAs: standIns.originalOf }, async () => {
+    try {
+      const status = await chainStatus(asked, { ...options, genesis: options.genesis ?? genesis });
+      return withOriginals(inFolderTerms(status, sources), standIns);
+    } catch (error) {
+      throw hasCode(error, "RPC_UNREACHABLE") && asked.join() === own.join() ? noNodeAnswers(sources) : error;
+    }
+  });
 }
 
-function withNames(status: ChainStatus, sources: NetworkSources): NamedStatus {
-  const { names, standIns, absences } = sources;
-  const nameOf = (address: Address | undefined): string | undefined =>
-    address && names.get(standIns.originalOf(address));
+function inFolderTerms(status: ChainStatus, { standIns, absences }: NetworkSources): NamedStatus {
   const nodes = status.nodes.map((node) => ({
     ...node,
     // Its own word comes first: a tunnel on that port may lead to another node.
-    name:
-      nameOf(node.address) ??
-      (node.address ? undefined : sources.nodes.find(({ rpcUrl }) => rpcUrl === node.name)?.name) ??
-      node.name,
+    ...nameOf(node.address ?? node.name),
     rpcUrl: node.name,
-    address: node.address && standIns.originalOf(node.address),
   }));
-  const named = (finding: Finding): Finding => {
+  const placed = (finding: Finding): Finding => {
     const { severity, code, path } = finding;
-    const own = standIns.restoreIn(path);
-    const place = nodes.find(({ rpcUrl }) => rpcUrl === path)?.name ?? names.get(own as Address) ?? own;
-    const withName = (text: string, [address, name]: [Address, string]): string =>
-      text.replaceAll(address, `${name} (${address})`);
-    const absence = code === "NODE_UNREACHABLE" ? absences.get(place) : undefined;
-    const words =
-      absence ?? mapWords(finding, (text) => [...names].reduce(withName, standIns.restoreIn(text)));
-    return createFinding(severity, code, words, place);
+    const node = nodes.find(({ rpcUrl }) => rpcUrl === path);
+    const absence = node && code === "NODE_UNREACHABLE" ? absences.get(node.name) : undefined;
+    return createFinding(severity, code, absence ?? finding, (node ?? nameOf(path))?.name ?? path);
   };
   return {
     ...status,
     isTrial: standIns.keys.size > 0,
     nodes,
-    validators: status.validators.map((one) => ({
-      name: nameOf(one.address),
-      ...one,
-      address: standIns.originalOf(one.address),
-    })),
-    stall: status.stall && { ...status.stall, suspects: status.stall.suspects.map(standIns.originalOf) },
-    findings: status.findings.map(named),
+    validators: status.validators.map((one) => ({ ...nameOf(one.address), ...one })),
+    findings: status.findings.map(placed),
   };
+}
+
+/** The same data, with the user's own address in each field that holds a stand-in. */
+function withOriginals<Value>(value: Value, standIns: StandIns): Value {
+  if (typeof value === "string") return standIns.originalOf(value as Address) as Value;
+  if (typeof value !== "object" || value === null) return value;
+  const restore = (item: unknown): unknown => withOriginals(item, standIns);
+  if (Array.isArray(value)) return value.map(restore) as Value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, restore(item)])) as Value;
 }

@@ -15,7 +15,7 @@ export function parseArgument(type: ParamType, text: string, name: string): unkn
       problem: "This is too long for a count, and may be a key",
       fix: "Check the order of the arguments",
     });
-  return readArgument(type, word, ownFunctions(undefined));
+  return readArgument(type, word, { ...ownFunctions(undefined), knowsOnlyAccounts: true });
 }
 
 /** Structs become objects, BLS keys and proofs one hex string, and numbers that a double can hold numbers. */

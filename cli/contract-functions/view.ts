@@ -1,6 +1,7 @@
 import { stringify } from "yaml";
 
 import { printable } from "../../base/errors";
+import { namedCell } from "../../base/names";
 import type { Output } from "../output";
 import { argumentsOf, openContract, type TypedCall } from "./call";
 import type { ContractFlags } from "./targets";
@@ -11,7 +12,13 @@ export async function view(call: TypedCall, flags: ContractFlags, output: Output
   const answers = await contract.ask<unknown[]>(call.name, ...argumentsOf(call, contract));
   const result = plainValues(contract.fragmentOf(call.name).outputs, answers);
   // The failsafe schema leaves hex unquoted.
-  const lines = stringify(result, { schema: "failsafe", customTags: ["bool", "int"], lineWidth: 0 });
+  const withName = (_key: unknown, value: unknown): unknown =>
+    typeof value === "string" ? namedCell(value) : value;
+  const lines = stringify(result, withName, {
+    schema: "failsafe",
+    customTags: ["bool", "int"],
+    lineWidth: 0,
+  });
   output.result({ block: contract.blockNumber, result }, () => lines.trimEnd().split("\n").map(printable));
   return 0;
 }

@@ -2,9 +2,10 @@
 import type { Command } from "commander";
 
 import type { RulesOptions } from "../../genesis/load";
+import { type NetworkFolderFlag, addNetworkFolderFlag } from "./network-folder";
 import { addRulesFlags } from "./rules";
 
-export interface RpcFlags {
+export interface RpcFlags extends NetworkFolderFlag {
   readonly rpc?: string;
   readonly jwtFile?: string;
   readonly rpcTimeout?: string;
@@ -12,8 +13,8 @@ export interface RpcFlags {
 }
 
 export function addRpcFlags(command: Command): Command {
-  return command
-    .option("--rpc <url>", "a node's HTTP JSON-RPC service; it is only read from")
+  command.option("--rpc <url>", "a node's HTTP JSON-RPC service; it is only read from");
+  return addNetworkFolderFlag(command)
     .option("--jwt-file <file>", "a file with the node's JWT (default: the variable QUORATE_JWT)")
     .option("--rpc-timeout <seconds>", "how long to wait for each answer (default: 20)")
     .option("--contract-address <address>", "the validator contract, if there is no genesis to name it");

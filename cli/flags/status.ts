@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 
 import type { RulesOptions } from "../../genesis/load";
+import { addNetworkFolderFlag } from "./network-folder";
 import type { RpcFlags } from "./rpc";
 import { addRulesFlags } from "./rules";
 
@@ -11,11 +12,11 @@ export interface StatusFlags extends Omit<RpcFlags, "rpc">, RulesOptions {
 }
 
 export function addStatusFlags(command: Command): Command {
-  command
-    .requiredOption(
-      "--rpc <urls...>",
-      "the HTTP JSON-RPC service of one node or more; they are only read from",
-    )
+  command.requiredOption(
+    "--rpc <urls...>",
+    "the HTTP JSON-RPC service of one node or more; they are only read from",
+  );
+  addNetworkFolderFlag(command)
     .option("--genesis <file>", "the chain's settings; without it, they are worked out from recent headers")
     .option("--contract-address <address>", "the validator contract, if there is no genesis to name it")
     .option("--jwt-file <file>", "a file with the nodes' JWT (default: the variable QUORATE_JWT)")

@@ -3,10 +3,11 @@ import type { Command } from "commander";
 
 import type { RulesOptions } from "../../genesis/load";
 import { collect } from "../command";
+import { type NetworkFolderFlag } from "./network-folder";
 import { addRpcFlags, type RpcFlags } from "./rpc";
 import { addRulesFlags } from "./rules";
 
-export interface KeyFlags {
+export interface KeyFlags extends NetworkFolderFlag {
   readonly keyFile?: string;
   readonly keystore?: string;
   readonly passwordFile?: string;

@@ -1,6 +1,8 @@
+import { namedCell } from "../../base/names";
+
 type Row = readonly string[];
 
-/** Aligned columns under a heading, then an empty line. With no rows there is no table. */
+/** Aligned columns under a heading, then an empty line. With no rows there is no table. Addresses get their names. */
 export function formatTable(heading: Row, rows: readonly Row[]): string[] {
   return rows.length === 0 ? [] : [...alignColumns(heading, rows), ""];
 }
@@ -8,7 +10,7 @@ export function formatTable(heading: Row, rows: readonly Row[]): string[] {
 /** {@link formatTable} without the empty line. */
 export function alignColumns(heading: Row, rows: readonly Row[]): string[] {
   if (rows.length === 0) return [];
-  const all = [heading, ...rows];
+  const all = [heading, ...rows.map((row) => row.map(namedCell))];
   // Not Math.max(...), which overflows the stack on a row for each block of a long chain.
   const widths = heading.map((_, column) =>
     all.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0),

@@ -1,5 +1,8 @@
 /** Where a command gets its key. */
+import path from "node:path";
+
 import { InputError } from "../../base/errors";
+import { named } from "../../base/names";
 import { parseCheckedAddress } from "../../input/checked-address";
 import { RpcClient } from "../../live/rpc-client";
 import {
@@ -9,6 +12,7 @@ import {
   signerFromText,
 } from "../../live/write/keys";
 import type { Signer } from "../../live/write/signer";
+import { type NetworkFolderFlag } from "../flags/network-folder";
 import type { KeyFlags, ManyKeyFlags } from "../flags/write";
 import type { Output } from "../output";
 import { askSecret, hasTerminal } from "./prompt";
@@ -18,7 +22,7 @@ const SIGNER_TIMEOUT_SECONDS = 120;
 
 export async function openSigner(flags: KeyFlags, output: Output): Promise<Signer> {
   const signer = await findSigner(flags, output);
-  if (signer) return signer;
+  if (signer) return fitForChain(signer, flags);
   throw new InputError("KEY_MISSING", {
     problem: "No key was given",
     fix: "Give --key-file, --keystore or --signer-url, or set QUORATE_PRIVATE_KEY. Without a key, use --from with --dry-run or --unsigned",
@@ -42,7 +46,7 @@ async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | und
       problem: "--password-file belongs to --keystore",
       fix: "Add that, or leave it out",
     });
-  const from = flags.from === undefined ? undefined : parseCheckedAddress(flags.from, "--from");
+  const from = flags.from === undefined ? undefined : parseCheckedAddress(flags.from, "--from", "account");
 
   if (signerUrl !== undefined) {
     const { remoteSigner } = await import("../../live/write/remote-signer");
@@ -51,7 +55,7 @@ async function findSigner(flags: KeyFlags, output: Output): Promise<Signer | und
   const signer = await openLocalKey(flags, output);
   if (signer === undefined || from === undefined || signer.address === from) return signer;
   throw new InputError("KEY_MISMATCH", {
-    problem: `The key is that of ${signer.address}, but --from says ${from}`,
+    problem: `The key is that of ${named(signer.address)}, but --from says ${named(from)}`,
     fix: "Give that account's key",
   });
 }
@@ -71,8 +75,19 @@ export async function findSigners(flags: ManyKeyFlags, output: Output): Promise<
     const { remoteSigners } = await import("../../live/write/remote-signer");
     signers.push(...(await remoteSigners(connectToSigner(signerUrl))));
   }
-  const only = from === undefined ? undefined : parseCheckedAddress(from, "--from");
-  return signers.filter(({ address }) => only === undefined || address === only);
+  const only = from === undefined ? undefined : parseCheckedAddress(from, "--from", "account");
+  return signers
+    .filter(({ address }) => only === undefined || address === only)
+    .map((signer) => fitForChain(signer, flags));
+}
+
+/** A trial has the real chain's id, so whatever a real key signs for it would be valid on the real chain too. */
+function fitForChain(signer: Signer, { folder }: NetworkFolderFlag): Signer {
+  if (folder?.trialFolder === undefined || !folder.standIns.keys.has(signer.address)) return signer;
+  throw new InputError("KEY_MISMATCH", {
+    problem: `This is the real key of ${signer.address}, and the nodes are a local trial. What it signs would be valid on the real chain too, so nothing was signed`,
+    fix: `Use its stand-in, ${path.join(folder.trialFolder, "keys", signer.address)}, or name a real node with --rpc`,
+  });
 }
 
 function connectToSigner(url: string): RpcClient {

@@ -33,11 +33,15 @@ export async function connect(
       });
     return undefined;
   }
+  return openClient(rpc, endpointOptionsFrom({ jwtFile, rpcTimeout }));
+}
+
+export function endpointOptionsFrom({ jwtFile, rpcTimeout }: RpcFlags): RpcClientOptions {
   const timeoutSeconds = rpcTimeout === undefined ? undefined : parseDuration(rpcTimeout, "--rpc-timeout");
   if (timeoutSeconds === 0 || (timeoutSeconds ?? 0) > LONGEST_TIMEOUT_SECONDS) {
     throw new InputError("BAD_USAGE", { problem: "--rpc-timeout must be above zero, and at most one hour" });
   }
-  return openClient(rpc, { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds });
+  return { jwtFile, jwt: process.env.QUORATE_JWT?.trim() || undefined, timeoutSeconds };
 }
 
 export function contractAddressFrom({
@@ -49,7 +53,10 @@ export function contractAddressFrom({
 export async function requireRpc(flags: RpcFlags): Promise<RpcClient> {
   const rpc = await connect(flags);
   if (rpc) return rpc;
-  throw new InputError("BAD_USAGE", { problem: "No node was named", fix: "Give its URL with --rpc" });
+  throw new InputError("BAD_USAGE", {
+    problem: "No node was named",
+    fix: "Give its URL with --rpc, or its folder with --network",
+  });
 }
 
 /** A client for another member's node. The JWT is for `--rpc` alone, so it is not handed on. */

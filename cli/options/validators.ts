@@ -1,7 +1,10 @@
 /** Flags that name validators, directly or through a list. */
+import { existsSync } from "node:fs";
+
 import { parseAddress } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
 import { formatList } from "../../base/format-list";
+import { addressCalled, addressesCalled, namedNodes, type Role } from "../../base/names";
 import type { Candidate } from "../../rehearsal/planning/changes";
 import type { Member } from "../../sets/allowlist/members";
 import { readAllowlist } from "../../sets/allowlist/read";
@@ -24,7 +27,7 @@ export function addressesFrom(
   const words = values
     .flatMap((value) => addressNamed(value, flag, named) ?? value.split(/[,;]/))
     .flatMap((part) => addressNamed(part, flag, named) ?? part.split(/[\s"'[\]]+/))
-    .map((word) => addressNamed(word, flag, named) ?? word)
+    .flatMap((word) => addressNamed(word, flag, named) ?? addressCalled(word, "validator", flag) ?? word)
     .filter((word) => word !== "");
   if (words.length === 0)
     throw new InputError("BAD_USAGE", {
@@ -34,7 +37,8 @@ export function addressesFrom(
   return words;
 }
 
-function addressNamed(text: string, flag: string, named: readonly Candidate[]): string | undefined {
+/** In a network's folder, the name of an organisation stands for all its validators. */
+function addressNamed(text: string, flag: string, named: readonly Candidate[]): string[] | undefined {
   const wanted = text.trim().toLowerCase();
   if (wanted === "" || parseAddress(wanted) !== undefined) return undefined;
   const fitting = named.flatMap((entry) => {
@@ -43,8 +47,10 @@ function addressNamed(text: string, flag: string, named: readonly Candidate[]): 
     if (wanted === name) return entry.validator ?? entry.account ?? [];
     return wanted === `${name} account` || wanted === `${name}.account` ? (entry.account ?? []) : [];
   });
-  const addresses = [...new Set(fitting)];
-  if (addresses.length < 2) return addresses[0];
+  const inFolder = addressesCalled(wanted, "validator");
+  if (fitting.length === 0) return inFolder.length > 0 ? inFolder : undefined;
+  const addresses = [...new Set([...fitting, ...inFolder])];
+  if (addresses.length < 2) return addresses;
   throw new InputError("BAD_USAGE", {
     place: flag,
     problem: `the lists give the name ${quote(text.trim())} to ${formatList(addresses)}`,
@@ -57,6 +63,13 @@ function isFile(value: string): boolean {
   return /[./\\]/.test(value) || !/^[\s"'[]*(0x|[0-9a-f]{16}|\]?$)/i.test(value);
 }
 
+/** Whether a value has a name from the network's folder in it. A file of that name comes first. */
+function hasName(value: string): boolean {
+  return (
+    !existsSync(value) && value.split(/[,;=]/).some((word) => addressesCalled(word, undefined).length > 0)
+  );
+}
+
 /** Each value is a list file, or addresses with commas between, each alone or as `ACCOUNT=VALIDATOR`. */
 export async function candidatesFrom(
   values: readonly string[] | undefined,
@@ -66,14 +79,21 @@ export async function candidatesFrom(
   if (values === undefined) return undefined;
   const candidates: Candidate[] = [];
   for (const value of values) {
-    if (isFile(value)) {
+    if (isFile(value) && !hasName(value)) {
       const { members, hasAccounts } = await readList(value, output);
       candidates.push(...members.map((member) => (hasAccounts ? member : { ...member, account: undefined })));
       continue;
     }
     for (const word of addressesFrom([value.replace(/\s*=\s*/g, "=")], flag) ?? []) {
       const at = word.indexOf("=");
-      candidates.push(at < 0 ? word : { account: word.slice(0, at), validator: word.slice(at + 1) });
+      const node = namedNodes().find(({ address }) => address === word.toLowerCase());
+      const part = (text: string, role: Role): string => addressCalled(text, role, flag) ?? text;
+      if (at >= 0)
+        candidates.push({
+          account: part(word.slice(0, at), "account"),
+          validator: part(word.slice(at + 1), "validator"),
+        });
+      else candidates.push(node ? { name: node.name, account: node.account, validator: word } : word);
     }
   }
   return candidates;

@@ -1,4 +1,5 @@
 /** From the flags of a command that changes a running chain to the options of its guard and its writer. */
+import { type Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { note } from "../../base/findings";
 import { parseCheckedAddress } from "../../input/checked-address";
@@ -36,9 +37,15 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
   };
 }
 
+/** The same flags, with the folder's URL of a validator that is to join as `--candidate-rpc`, unless that was given. */
+export function withCandidate<Flags extends GuardFlags>(flags: Flags, validator: Address): Flags {
+  const node = flags.folder?.nodes.find(({ address }) => address === validator);
+  return node && flags.candidateRpc === undefined ? { ...flags, candidateRpc: [node.rpcUrl] } : flags;
+}
+
 /** All that a writer needs but its sender. */
 export async function writerOptionsFrom(
-  flags: Omit<WriteFlags, keyof KeyFlags>,
+  flags: Omit<WriteFlags, Exclude<keyof KeyFlags, keyof GuardFlags>>,
   output: Output,
 ): Promise<Omit<WriterOptions, "sender">> {
   const wholeNumber = (text: string | undefined, flag: string): bigint | undefined =>
@@ -74,6 +81,8 @@ export async function transactionOptionsFrom(
   const { from, dryRun, unsigned, signature } = flags;
   const needsNoKey = dryRun === true || (unsigned ?? signature) !== undefined;
   const sender =
-    needsNoKey && from !== undefined ? parseCheckedAddress(from, "--from") : () => openSigner(flags, output);
+    needsNoKey && from !== undefined
+      ? parseCheckedAddress(from, "--from", "account")
+      : () => openSigner(flags, output);
   return { ...(await writerOptionsFrom(flags, output)), sender };
 }

@@ -6,6 +6,7 @@ import { AbiCoder, type FunctionFragment, type ParamType } from "ethers/abi";
 import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import { bytesToHex, type Hex } from "../../base/hex";
+import { addressCalled, namedNodes, type Role } from "../../base/names";
 import { type BlsKind, parseBls } from "../bls-text";
 import type { Cursor, Warn } from "../document/cursor";
 import { isJsonObject } from "../json";
@@ -15,8 +16,10 @@ import { type Functions, readFunction, trySignature } from "./functions";
 import { Misfit, toAddress, toBool, toBytes, toFixedBytes, toInteger } from "./scalars";
 
 export interface CallContext extends Functions {
-  /** For those who have names for addresses. `parameter` is its name in the ABI, which may be empty. */
-  readonly readAddress?: (cursor: Cursor, parameter: string) => Address;
+  /** For those who have names of their own for addresses. */
+  readonly readAddress?: (cursor: Cursor, role: Role | undefined) => Address;
+  /** Whether the contract knows even a validator by its member's account. Only QBFT goes by the node's address. */
+  readonly knowsOnlyAccounts?: boolean;
   /** Whether text in brackets is just text, and no list, where one string is all that is wanted. */
   readonly takesBareText?: boolean;
 }
@@ -117,7 +120,8 @@ export function readArgument(type: ParamType, cursor: Cursor, context: CallConte
       ?.map((word) => `0x${word}`);
   }
   if (type.type === "address") {
-    const address = (context.readAddress ?? readAddress)(cursor, type.name);
+    const role = roleOf(type.name, context);
+    const address = context.readAddress ? context.readAddress(cursor, role) : readAddress(cursor, role);
     return cursor.isRefused ? undefined : address;
   }
   // Bytes may be written as the call that they encode, as for a proxy's initialiser.
@@ -130,8 +134,18 @@ export function readArgument(type: ParamType, cursor: Cursor, context: CallConte
   return scalar instanceof Misfit ? cursor.refuse("BAD_ARGUMENT", scalar.explain()) : scalar;
 }
 
-/** An address, or the public key or enode of a node. */
-export function readAddress(cursor: Cursor): Address | undefined {
+/** Which of a member's two addresses a parameter asks for. Its name may be empty. */
+function roleOf(parameter: string, { knowsOnlyAccounts }: CallContext): Role | undefined {
+  if (knowsOnlyAccounts || /account|owner/i.test(parameter)) return "account";
+  return /validator/i.test(parameter) ? "validator" : undefined;
+}
+
+/** An address, the public key or enode of a node, or a name from the network's folder. */
+export function readAddress(cursor: Cursor, role?: Role): Address | undefined {
+  if (typeof cursor.value === "string" && namedNodes().length > 0) {
+    const called = cursor.parsed("an address", (text) => addressCalled(text, role));
+    if (called !== undefined || cursor.isRefused) return called;
+  }
   if (namesNode(cursor.scalar ?? "")) return cursor.parsed("an address", readAddressCell)?.address;
   const address = toAddress({ label: "address" }, cursor.value, (code, words) => cursor.warn(code, words));
   return address instanceof Misfit ? cursor.refuse("BAD_ADDRESS", address.explain()) : address;

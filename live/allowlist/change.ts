@@ -91,7 +91,11 @@ function argumentsOf({ action, subject }: AllowlistChange): Address[] {
     throw new InputError("BAD_OPTION", { problem, fix });
   }
   if (subject === undefined) return [];
-  const address = parseCheckedAddress(subject, option("subject"));
+  const address = parseCheckedAddress(
+    subject,
+    option("subject"),
+    action === "activate" ? "validator" : "account",
+  );
   // The original contract would take this vote, and could then never reach a majority again.
   if (action !== "addAccount" || address !== ZERO_ADDRESS) return [address];
   throw new InputError("BAD_ADDRESS", {

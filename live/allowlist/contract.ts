@@ -1,5 +1,6 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
 import { parseCheckedAddress } from "../../input/checked-address";
@@ -42,7 +43,11 @@ export class LiveAllowlist extends AllowlistView {
   }
 
   write(name: string, ...args: Address[]): Write {
-    return { to: this.address, data: this.encode(name, args), description: `${name}(${args.join(", ")})` };
+    return {
+      to: this.address,
+      data: this.encode(name, args),
+      description: `${name}(${args.map(named).join(", ")})`,
+    };
   }
 
   protected override noAnswer(): Error {

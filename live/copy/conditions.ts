@@ -2,6 +2,7 @@
 import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { named } from "../../base/names";
 import { nextIfLive, nextSet } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
 import { strandedAmong } from "../../simulator/restart";
@@ -33,7 +34,7 @@ export async function imposeConditions(
   const findings = presence.flatMap(({ address, status, block = 0 }) =>
     status === "offline"
       ? warning("VALIDATOR_OFFLINE", {
-          problem: `${address} is taken to be offline: it missed its turn in block ${block}, and has sealed nothing since`,
+          problem: `${named(address)} is taken to be offline: it missed its turn in block ${block}, and has sealed nothing since`,
         })
       : [],
   );

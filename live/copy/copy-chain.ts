@@ -2,6 +2,7 @@ import { type Address, ZERO_ADDRESS } from "../../base/address";
 import { type Finding, note } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { accelerateKeccak } from "../../base/keccak";
+import { named, namedNodes } from "../../base/names";
 import type { OnProgress } from "../../base/progress";
 import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { forkAt } from "../../consensus/forks";
@@ -140,6 +141,7 @@ export async function copyLiveChain(
   };
   return {
     ...parts,
+    nodeNames: namedNodes(),
     pinned: { number, hash, timestamp: pinned.timestamp },
     isStalled: conditions.isStalled,
     presence,
@@ -212,7 +214,7 @@ async function findPresence(rpc: RpcClient, node: SimulatorNode, recent: RecentB
 async function describeVotes({ chain, planner }: SimulatorNode): Promise<Finding[]> {
   if (chain.rules.toBuild(chain.head).validatorContract !== undefined) return [];
   const { openVotes } = await planner.validators.setAfter(chain.head);
-  const motions = openVotes.map(({ address, add }) => `${add ? "add" : "drop"} ${address}`);
+  const motions = openVotes.map(({ address, add }) => `${add ? "add" : "drop"} ${named(address)}`);
   return [...new Set(motions)].map((motion) => {
     const count = motions.filter((other) => other === motion).length;
     const votes = count === 1 ? "1 vote" : `${count} votes`;

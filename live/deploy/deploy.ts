@@ -4,6 +4,7 @@ import { getCreateAddress } from "ethers/address";
 import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
+import { addressCalled } from "../../base/names";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { option } from "../../base/terms";
 import { oneOf } from "../../input/option-checks";
@@ -136,6 +137,8 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
   }
   const record = await deployer.records.find(text);
   if (record === undefined) {
+    const account = addressCalled(text, "account", option("owner"));
+    if (account) return account;
     // Not shown, in case it is a key.
     const fault = `${option("owner")} is neither an address nor a name that ${deployer.records.file} has for this chain.`;
     const wayOut = spreadsheetDamage(text) ?? "Give 0x and 40 hex digits, or deploy the owner first";

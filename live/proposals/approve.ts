@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { clientFor, type NodeSource } from "../node-source";
 import { openSender, openWriter, type TransactionOptions } from "../open-writer";
@@ -58,7 +59,7 @@ export async function signProposal(
   assertMember(review, from);
   if (statusOf(from, review) === "withdrawn") {
     throw new QuorateError("APPROVAL_WITHDRAWN", {
-      problem: `${from} has withdrawn, so no signature of theirs counts`,
+      problem: `${named(from)} has withdrawn, so no signature of theirs counts`,
       fix: `Approve with ${option("approveProposal")}`,
     });
   }
@@ -74,7 +75,7 @@ export async function signProposal(
   const after = await reviewAgain(rpc, review, withSignature(isSame ? latest : review.proposal, approval));
   if (statusOf(from, after) === "invalid") {
     throw new QuorateError("SIGNATURE_INVALID", {
-      problem: `That is not a signature of this proposal by ${from}`,
+      problem: `That is not a signature of this proposal by ${named(from)}`,
       fix: "Sign the typedData of quorate proposal show --json",
     });
   }
@@ -175,7 +176,7 @@ function statusOf(account: Address, { approvals }: ProposalReview): Approval["st
 function assertMember({ consortium, proposal }: ProposalReview, account: Address): void {
   if (consortium.members.some((member) => member.account === account)) return;
   throw new QuorateError("NOT_A_MEMBER", {
-    problem: `${account} is not a member of the consortium at ${proposal.owner}`,
+    problem: `${named(account)} is not a member of the consortium at ${proposal.owner}`,
     fix: "Use a member's key",
   });
 }

@@ -49,7 +49,7 @@ export async function callFor(
     throw usage({ problem: `Give either a function or ${option("data")}, not both` });
 
   const usual = (to === "allowlist" ? allowlist : undefined) ?? usualAddressOf(to);
-  const target = parseCheckedAddress(usual ?? to, option("to"));
+  const target = parseCheckedAddress(usual ?? to, option("to"), "account");
   const value = inRange("value in wei", valueWei ?? 0n, 0n, MAX_WEI);
   const call = name === undefined ? undefined : encodeCall(name, args, await identify(rpc, target));
   if (call) return { target, value, data: call.data, fragment: call.fragment };

@@ -78,7 +78,7 @@ export function changeFor(request: ChangeRequest, consortium: Consortium): Conso
   const leavers = consortium.members.filter(({ organisation }) =>
     removedOrganisations.includes(organisation),
   );
-  const named = removeMembers.map((text) => parseCheckedAddress(text, option("removeMembers")));
+  const named = removeMembers.map((text) => parseCheckedAddress(text, option("removeMembers"), "account"));
   const stranger = named.find((account) => !consortium.members.some((member) => member.account === account));
   if (stranger) {
     throw new InputError("NOT_A_MEMBER", {
@@ -113,7 +113,7 @@ export function changeFor(request: ChangeRequest, consortium: Consortium): Conso
 function memberOf({ account, organisation, roles }: MemberRequest): ConsortiumMember {
   const wanted = roles.flatMap((text) => text.split(/[+,]/)).map((role) => oneOf("role", role, ROLES));
   return {
-    account: parseCheckedAddress(account, option("addMembers")),
+    account: parseCheckedAddress(account, option("addMembers"), "account"),
     organisation: nameIn(organisation, "addMembers"),
     roles: ROLES.filter((role) => role !== "member" && wanted.includes(role)),
   };

@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import { errorFinding, type Finding } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
+import { named } from "../../base/names";
 import { NodeError } from "../endpoint";
 import { fetchContractValidators, fetchHeader } from "../node-reads";
 import type { NodeReading, WatchedNode } from "./watched-node";
@@ -43,7 +44,7 @@ export async function groupByChain(readings: readonly NodeReading[]): Promise<No
 }
 
 export async function describeRival(rival: NodeReading, leader: NodeReading): Promise<Finding> {
-  const other = leader.node.name;
+  const other = named(leader.node.name);
   if (rival.chainId !== leader.chainId) {
     const words = {
       problem: `It has the chain id ${rival.chainId}, and ${other} has ${leader.chainId}`,

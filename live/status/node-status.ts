@@ -1,6 +1,7 @@
 import type { Code } from "../../base/codes/all";
 import { countOf } from "../../base/count";
 import { type Finding, warning } from "../../base/findings";
+import { named } from "../../base/names";
 import type { Words } from "../../base/words";
 import type { NodeError } from "../endpoint";
 import { isSimulator } from "../own-node";
@@ -40,7 +41,7 @@ export function describeNode(
   const lag = leader.head.number - head.number;
   const isBehind = isSyncing || lag > (isSettled ? 0 : BLOCKS_IN_FLIGHT);
   if (isBehind && disagreements.length === 0) {
-    const distance = lag > 0 ? `, ${countOf(lag, "block")} behind ${leader.node.name}` : "";
+    const distance = lag > 0 ? `, ${countOf(lag, "block")} behind ${named(leader.node.name)}` : "";
     const fix = isSyncing
       ? "It is syncing."
       : "If it stays there, check its peers, and its log for a block that it refuses.";

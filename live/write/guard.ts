@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import type { PlacedWords, Words } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
@@ -88,7 +89,7 @@ export async function guardOn(
 /** A header vote as {@link guard} judges it: by what happens once it has passed. */
 export function headerVote(subject: Address, add: boolean): Change {
   return {
-    description: `the vote to ${add ? "add" : "drop"} ${subject}`,
+    description: `the vote to ${add ? "add" : "drop"} ${named(subject)}`,
     whenPassed: [{ vote: add ? { by: "all", add: subject } : { by: "all", drop: subject } }],
   };
 }

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
+import { named } from "../../base/names";
 import { NodeError } from "../endpoint";
 import type { RpcClient } from "../rpc-client";
 
@@ -57,7 +58,7 @@ export class NodeProposals {
     for (let tries = 0; (await this.about(subject)) !== add; tries++) {
       if (tries === TRIES)
         throw new NodeError("VOTE_NOT_TAKEN", {
-          problem: `${node.name} does not take the vote on ${subject}${fault}`,
+          problem: `${named(node.name)} does not take the vote on ${named(subject)}${fault}`,
           fix: "Check its log, and that the URL leads to one node and not to a load balancer",
         });
       const request =

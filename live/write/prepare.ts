@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
 import { formatWei } from "../../input/units";
@@ -81,7 +82,7 @@ export async function assertAffordable(
   const free =
     balance >= valueWei ? `, or add ${option("gasPriceWei", 0)} if gas is free on this network` : "";
   throw new QuorateError("BALANCE_TOO_LOW", {
-    problem: `${from} has ${formatWei(balance)}, and the transaction may cost ${formatWei(fee + valueWei)}`,
+    problem: `${named(from)} has ${formatWei(balance)}, and the transaction may cost ${formatWei(fee + valueWei)}`,
     fix: `Fund the account${free}`,
   });
 }

@@ -141,6 +141,7 @@ export class Sandbox {
       genesisTime,
       contracts: findContracts(head),
       members,
+      nodeNames: this.copy.nodeNames,
     });
   }
 

@@ -1,5 +1,6 @@
 import { getCreateAddress } from "ethers/address";
 
+import { named } from "../../base/names";
 import type { Address } from "../../base/address";
 import { assertOptions } from "../../base/check-options";
 import { hasCode, InputError } from "../../base/errors";
@@ -115,7 +116,7 @@ export class Writer {
     const { sender } = this.options;
     if (typeof sender !== "string") return sender;
     throw new InputError("KEY_MISSING", {
-      problem: `This needs the key of ${sender}, and only its address was given`,
+      problem: `This needs the key of ${named(sender)}, and only its address was given`,
     });
   }
 

@@ -5,7 +5,7 @@ import { readCall } from "../../input/abi/arguments";
 import type { Cursor } from "../../input/document/cursor";
 import { AMOUNT, ARGUMENTS, described, hexText, sectionOf, TEXT } from "../../input/document/schema";
 import { tryParseWei } from "../../input/units";
-import { type ContractKind, contractOf, kindsWith } from "../../sets/contracts";
+import { type ContractKind, kindsWith } from "../../sets/contracts";
 import { ownFunctions } from "../../sets/functions";
 import { functionsOf } from "../../sets/view";
 import { NAME, type Role } from "./labels";
@@ -99,19 +99,11 @@ function encodeCall(fields: CallMembers, kind: ContractKind | undefined, scope: 
   if (!name.isPresent && !args.isPresent && (value.isPresent || data.isRefused)) {
     return { data: "0x", description: "a payment" };
   }
-  const readAddress = (cursor: Cursor, parameter: string): Address =>
-    scope.labels.address(cursor, roleOf(parameter, kind));
+  const readAddress = (cursor: Cursor, role: Role | undefined): Address => scope.labels.address(cursor, role);
   const call = readCall(name, args, { ...ownFunctions(kind), readAddress, takesBareText: true });
   if (call === undefined) return { data: "0x", description: "" };
   const shown = call.values.map((one) => describeArgument(one, scope.names));
   return { data: call.data, description: `${call.fragment.name}(${shown.join(", ")})` };
-}
-
-/** Which of a member's two addresses a parameter asks for. Only QBFT knows a validator by its node's address. */
-function roleOf(parameter: string, kind: ContractKind | undefined): Role | undefined {
-  if ((kind !== undefined && contractOf(kind).role !== "validators") || /account|owner/i.test(parameter))
-    return "account";
-  return /validator/i.test(parameter) ? "validator" : undefined;
 }
 
 function describeArgument(value: unknown, names: ReadonlyMap<Address, string>): string {

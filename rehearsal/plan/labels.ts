@@ -1,5 +1,6 @@
 import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError, quote } from "../../base/errors";
+import { type Role } from "../../base/names";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { closestName } from "../../base/suggest";
 import type { Cursor } from "../../input/document/cursor";
@@ -12,7 +13,7 @@ import { GROUP, readNodeGroup } from "./node-groups";
 import type { Nodes } from "./plan";
 
 const ROLES = ["account", "validator"] as const;
-export type Role = (typeof ROLES)[number];
+export type { Role };
 
 /** One address, or a member's two. */
 type Labelled = Readonly<Partial<Record<Role, Address>>>;

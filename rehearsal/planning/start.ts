@@ -3,6 +3,7 @@ import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { createFinding, type Finding, note } from "../../base/findings";
+import { namedNodes } from "../../base/names";
 import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
@@ -88,7 +89,13 @@ export async function openChain(copy: ChainCopy | undefined, options: ChainOptio
       problem: "This chain needs 2F + 1 seals. The order is planned for two thirds, which is never fewer",
     });
   }
-  return { parts, known: [...members, ...listed], guesses: funded.slice(0, MOST_GUESSES), findings };
+  const ofFolder = namedNodes().map(({ name, address, account }) => ({ name, account, validator: address }));
+  return {
+    parts,
+    known: [...members, ...listed, ...ofFolder],
+    guesses: funded.slice(0, MOST_GUESSES),
+    findings,
+  };
 }
 
 /** A copy's findings tell the author of a plan how to correct its guesses. Without a plan, `options` do that. */

@@ -138,7 +138,7 @@ async function serve(
     log: logging.logger("node.rpc"),
     record: operations && rpcMetrics(operations.metrics),
   });
-  if (operations) watchSimulator(operations, node, () => controlsOf(provider).health());
+  if (operations) watchSimulator(operations, node, () => controlsOf(provider).health(), parts.nodeNames);
   logBlocks(node, logging.logger("node.chain"));
 
   const endpoint = { host: options.host ?? "127.0.0.1", port: options.port ?? 8545 };

@@ -2,6 +2,8 @@
 import type { Gauge } from "prom-client";
 
 import type { Address } from "../../base/address";
+import { type Name } from "../../base/names";
+import { NAME_LABELS, nameLabels } from "./metrics";
 import type { Operations } from "./service";
 
 const COMPONENTS = ["rpc", "blocks", "quorum", "validators"] as const;
@@ -43,7 +45,9 @@ export interface ChainWatch {
 export function watchChain(
   { metrics, health }: Pick<Operations, "metrics" | "health">,
   read: () => ChainReading | Promise<ChainReading>,
+  nameOf: (validator: Address) => Name | undefined = () => undefined,
 ): ChainWatch {
+  const validatorLabels = (validator: Address): object => ({ validator, ...nameLabels(nameOf(validator)) });
   const gauge = (name: string, help: string): Gauge => metrics.gauge({ subsystem: "chain", name, help });
   const gauges: [Gauge, (state: ChainState) => number][] = [
     [gauge("head_number", "Number of the newest block."), ({ head }) => head.number],
@@ -57,7 +61,7 @@ export function watchChain(
     ],
     [gauge("stalled", "1 while the chain has stopped making blocks."), ({ isStalled }) => Number(isStalled)],
   ];
-  const each = { subsystem: "validator", labels: ["validator"] } as const;
+  const each = { subsystem: "validator", labels: ["validator", ...NAME_LABELS] } as const;
   const up = metrics.gauge({ ...each, name: "up", help: "0 if the validator has stopped taking part." });
   const proposed = metrics.counter({ ...each, name: "blocks_proposed_total", help: "Blocks that it made." });
   const missed = metrics.counter({
@@ -98,21 +102,21 @@ export function watchChain(
     if (state === undefined) return;
     for (const validator of counted) {
       if (state.validators.includes(validator)) continue;
-      for (const counter of [proposed, missed]) counter.remove({ validator });
+      for (const counter of [proposed, missed]) counter.remove(validatorLabels(validator));
       counted.delete(validator);
     }
     for (const validator of state.validators) {
-      up.set({ validator }, Number(!state.offline.includes(validator)));
+      up.set(validatorLabels(validator), Number(!state.offline.includes(validator)));
       // From zero, or Prometheus would not see the first increase.
-      for (const counter of [proposed, missed]) counter.inc({ validator }, 0);
+      for (const counter of [proposed, missed]) counter.inc(validatorLabels(validator), 0);
       counted.add(validator);
     }
   });
 
   return {
     countBlock(block) {
-      proposed.inc({ validator: block.proposer });
-      for (const validator of block.missed) missed.inc({ validator });
+      proposed.inc(validatorLabels(block.proposer));
+      for (const validator of block.missed) missed.inc(validatorLabels(validator));
       for (const validator of [block.proposer, ...block.missed]) counted.add(validator);
       if (block.changesSet) setChanges.inc();
     },

@@ -1,6 +1,8 @@
 /** Metrics, defined once. prom-client keeps their values, and StatsD is sent what it holds. */
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
 
+import type { Name } from "../../base/names";
+
 const NAMESPACE = "quorate";
 const LATENCY_BUCKETS_SECONDS = [0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10];
 /** Between two writes to StatsD. More are dropped, which leaves a sample. */
@@ -13,6 +15,14 @@ export interface MetricDefinition<Label extends string = string> {
   readonly help: string;
   /** Their values must come from a small set: never from what a client sent. */
   readonly labels?: readonly Label[];
+}
+
+/** What people call a validator or a node. StatsD goes without, since its paths would change with them. */
+export const NAME_LABELS = ["name", "organisation"] as const;
+
+export function nameLabels(known: Name | undefined): Partial<Record<(typeof NAME_LABELS)[number], string>> {
+  const { name, organisation } = known ?? {};
+  return { ...(name && { name }), ...(organisation && { organisation }) };
 }
 
 export interface Timer<Label extends string> {
@@ -96,5 +106,6 @@ function nameParts({ subsystem, name }: MetricDefinition): string[] {
 }
 
 function pathOf(definition: MetricDefinition, values: Partial<Record<string, string | number>>): string[] {
-  return [...nameParts(definition), ...(definition.labels ?? []).map((label) => String(values[label] ?? ""))];
+  const labels = (definition.labels ?? []).filter((label) => !NAME_LABELS.some((name) => name === label));
+  return [...nameParts(definition), ...labels.map((label) => String(values[label] ?? ""))];
 }

@@ -1,4 +1,5 @@
 import { messageOf } from "../../base/errors";
+import type { NodeName } from "../../base/names";
 import type { Block } from "../../simulator/block";
 import type { ChainHealth } from "../../simulator/faults";
 import type { SimulatorNode } from "../../simulator/node";
@@ -13,13 +14,15 @@ export function watchSimulator(
   operations: Pick<Operations, "metrics" | "health">,
   node: SimulatorNode,
   health: () => Promise<ChainHealth>,
+  nodeNames: readonly NodeName[] = [],
 ): void {
-  const watch = watchChain(operations, () =>
+  const read = (): Promise<ChainReading> =>
     health().then(
       (answer) => readingOf(node, answer),
       (error: unknown) => ({ state: undefined, faults: { rpc: messageOf(error) } }),
-    ),
-  );
+    );
+  const names = new Map(nodeNames.map((one) => [one.address, one]));
+  const watch = watchChain(operations, read, (validator) => names.get(validator));
   node.events.on("block", ({ block }) => {
     if (block.parent) watch.countBlock(turnsOf(node, block, block.parent));
   });

@@ -278,6 +278,30 @@ describeWith("promtool", "the monitor under promtool", () => {
     ]);
   });
 
+  it("names the validator in its alert, where the monitor knows a name", () => {
+    const { description } = parse(shipped("monitoring/alerts.yml")).groups[0].rules.find(
+      ({ alert }: any) => alert === "ValidatorOffline",
+    ).annotations;
+    const cases = [
+      [{ validator: "0xa" }, "0xa"],
+      [{ validator: "0xb", name: "north-1", organisation: "North" }, "north-1 of North (0xb)"],
+    ] as const;
+    const tests = cases.map(([labels, shown]) => {
+      const pairs = Object.entries(labels).map(([label, value]) => `${label}="${value}"`);
+      const alert = {
+        exp_labels: { ...labels, severity: "warning" },
+        exp_annotations: { summary: `Validator ${shown} has stopped proposing`, description },
+      };
+      return {
+        input_series: [{ series: `quorate_validator_up{${pairs.join()}}`, values: "0x5" }],
+        alert_rule_test: [{ eval_time: "4m", alertname: "ValidatorOffline", exp_alerts: [alert] }],
+      };
+    });
+    const file = path.join(scratchFolder(), "names.yml");
+    writeFileSync(file, stringify({ rule_files: [ALERTS], tests }));
+    promtool(["test", "rules", file]);
+  });
+
   function testRules(series: object[], firing: [minute: number, alerts: string[]][]) {
     const expectations = firing.map(([minute, alerts]) => ({
       eval_time: `${minute}m`,

@@ -7,7 +7,7 @@ export const ROOT = path.join(__dirname, "..", "..");
 
 /** Whether a progress bar shows depends on how busy the machine is. */
 export function withoutProgress(printed: string): string {
-  return printed.replace(/^.* \[[#-]+\] \d+%\n/gm, "");
+  return printed.replace(/^.*: \d+% done\n/gm, "");
 }
 
 /** Runs the built command, as a user does. */

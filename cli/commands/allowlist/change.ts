@@ -1,12 +1,15 @@
 /** Lines that the original tool printed are kept to the letter, for scripts. */
 import { checksumAddress } from "../../../base/address";
 import { countOf } from "../../../base/count";
+import { named } from "../../../base/names";
+import { parseCheckedAddress } from "../../../input/checked-address";
 import { type AllowlistChange, type AllowlistEvent, changeAllowlist } from "../../../live/allowlist/change";
 import { formatWrite, writeJson } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
-import { transactionOptionsFrom } from "../../options/write";
+import { transactionOptionsFrom, withCandidate } from "../../options/write";
 import type { Output } from "../../output";
-import { type AllowlistFlags, resolveAllowlistFlags } from "./original-flags";
+import { allowlistFlagsFrom } from "./options";
+import { type AllowlistFlags } from "./original-flags";
 
 export async function run(
   [subject]: readonly string[],
@@ -14,7 +17,11 @@ export async function run(
   output: Output,
   name: string,
 ): Promise<0 | 1> {
-  const { contractAddress, ...flags } = resolveAllowlistFlags(given, process.env);
+  const joiner =
+    name === "activate" && given.folder && parseCheckedAddress(subject ?? "", "<validator>", "validator");
+  const { contractAddress, ...flags } = await allowlistFlagsFrom(
+    joiner ? withCandidate(given, joiner) : given,
+  );
   const result = await changeAllowlist(
     await requireRpc(flags),
     { action: name as AllowlistChange["action"], subject },
@@ -23,7 +30,7 @@ export async function run(
   if (result.status === "not-passed") {
     const { account, votes, votesNeeded } = result;
     output.result(result, () => [
-      `The ballot on account ${checksumAddress(account)} has ${countOf(votes, "vote")} and needs ${votesNeeded}. Nothing was sent.`,
+      `The ballot on account ${named(checksumAddress(account))} has ${countOf(votes, "vote")} and needs ${votesNeeded}. Nothing was sent.`,
     ]);
     return 1;
   }

@@ -1,12 +1,14 @@
 /** Lines that the original tool printed are kept to the letter, for scripts. */
 import { type Address, checksumAddress } from "../../../base/address";
 import { printable } from "../../../base/errors";
+import { formatName, named, namedCell, namedNodes, nameOf } from "../../../base/names";
 import { type LiveAllowlist, openAllowlist } from "../../../live/allowlist/contract";
 import { fetchAllowlist } from "../../../live/allowlist/overview";
 import { readAllowlist } from "../../../sets/allowlist/read";
 import { requireRpc } from "../../options/rpc";
 import { formatFields, type Output } from "../../output";
-import { type AllowlistFlags, resolveAllowlistFlags } from "./original-flags";
+import { allowlistFlagsFrom } from "./options";
+import { type AllowlistFlags } from "./original-flags";
 
 export async function showValidators(
   _: readonly string[],
@@ -14,7 +16,10 @@ export async function showValidators(
   output: Output,
 ): Promise<0> {
   const { validators } = await open(flags);
-  output.result({ validators }, () => [`Validators: ${validators.map(checksumAddress).join(",")}`]);
+  output.result({ validators }, () => [
+    `Validators: ${validators.map(checksumAddress).join(",")}`,
+    ...validators.filter(nameOf).map((validator) => `  ${namedCell(validator)}`),
+  ]);
   return 0;
 }
 
@@ -35,21 +40,28 @@ export async function showMembers(
 ): Promise<0> {
   const listed = flags.list === undefined ? [] : (await readAllowlist(flags.list)).members;
   const names = new Map(listed.map(({ account, name }) => [account, name && printable(name)]));
-  const resolved = resolveAllowlistFlags(flags, process.env);
+  const resolved = await allowlistFlagsFrom(flags);
   const overview = await fetchAllowlist(await requireRpc(resolved), {
     contractAddress: resolved.contractAddress,
-    members: listed,
+    members: [...listed, ...namedNodes().flatMap(({ account }) => (account ? { account } : []))],
     onProgress: output.progress("Reading events"),
   });
   const { members, unnamedMemberCount, ballots, votesNeeded } = overview;
-  const call = (account: Address): string => names.get(account) ?? account;
+  const call = (account: Address): string => names.get(account) ?? named(account);
+  const nameInFolder = (account: Address, validator: Address | null): string => {
+    const name = nameOf(validator ?? account) ?? nameOf(account);
+    return name ? formatName(name) : "";
+  };
 
   output.result(overview, () => [
     ...formatFields([
       ["Member", "Validator"],
       ...members.map(
         ({ account, validator }) =>
-          [account, `${(validator ?? "none").padEnd(42)}  ${names.get(account) ?? ""}`] as const,
+          [
+            account,
+            `${(validator ?? "none").padEnd(42)}  ${names.get(account) ?? nameInFolder(account, validator)}`,
+          ] as const,
       ),
     ]),
     ...(unnamedMemberCount > 0
@@ -66,6 +78,6 @@ export async function showMembers(
 }
 
 async function open(given: AllowlistFlags): Promise<LiveAllowlist> {
-  const flags = resolveAllowlistFlags(given, process.env);
+  const flags = await allowlistFlagsFrom(given);
   return openAllowlist(await requireRpc(flags), flags.contractAddress);
 }

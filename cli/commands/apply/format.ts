@@ -1,7 +1,9 @@
 import { printable } from "../../../base/errors";
+import { namedCell } from "../../../base/names";
 import type { Applied } from "../../../live/apply/apply";
 import type { DoneStep } from "../../../live/apply/journal";
 import { Names } from "../../../rehearsal/words";
+import { type NetworkFolderFlag } from "../../flags/network-folder";
 
 export function formatDoneStep({ step, action, detail }: DoneStep): string {
   return printable(`Step ${step}, ${action}. ${detail}`);
@@ -11,7 +13,7 @@ export function formatDoneStep({ step, action, detail }: DoneStep): string {
 export function commandToGoOn(
   { pause, next, startBlock }: Applied,
   plan: string,
-  files: { readonly list?: string; readonly genesis?: string },
+  files: NetworkFolderFlag & { readonly list?: string; readonly genesis?: string },
 ): string | undefined {
   if (!pause || !next) return undefined;
   const own = {
@@ -19,18 +21,24 @@ export function commandToGoOn(
     votes: `--since ${startBlock} --voter-rpc OWN_NODE_URL`,
     operator: `--done ${next.step}`,
   };
-  const named = (["list", "genesis"] as const).flatMap((flag) => {
+  const given = (["network", "list", "genesis"] as const).flatMap((flag) => {
     const file = files[flag];
-    return file === undefined ? [] : `--${flag} ${forShell(file)}`;
+    return file === undefined || file === files.folder?.genesis ? [] : `--${flag} ${forShell(file)}`;
   });
-  return ["quorate apply", forShell(plan), "--rpc URL", ...named, own[pause.needs]].join(" ");
+  return [
+    "quorate apply",
+    forShell(plan),
+    ...(files.folder ? [] : ["--rpc URL"]),
+    ...given,
+    own[pause.needs],
+  ].join(" ");
 }
 
 export function formatApplied(applied: Applied, command: string | undefined): string[] {
   const { done, stepCount, next, pause, rehearsal, validators } = applied;
   if (next === undefined) {
     const summary = stepCount === 1 ? "The one step is done." : `All ${stepCount} steps are done.`;
-    return [`${summary} The validators are:`, ...validators.map((validator) => `  ${validator}`)];
+    return [`${summary} The validators are:`, ...validators.map((validator) => `  ${namedCell(validator)}`)];
   }
   const progress = `Steps done: ${done.length} of ${stepCount}.`;
   const outlook = rehearsal ? [`The rest, rehearsed: ${rehearsal.verdict}. ${rehearsal.reason}`] : [];

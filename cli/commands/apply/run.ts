@@ -23,10 +23,13 @@ export async function run([plan = ""]: readonly string[], flags: Options, output
   const rpc = await requireRpc(flags);
   const nodeAt = async (url: string): Promise<typeof rpc> =>
     url === flags.rpc ? rpc : connectElsewhere(url, flags);
+  const ofFolder = (flags.folder?.answering ?? []).filter(({ role }) => role === "validator");
+  const voters =
+    flags.voterRpc?.map(nodeAt) ?? ofFolder.map(({ rpcUrl }) => requireRpc({ ...flags, rpc: rpcUrl }));
   const applied = await applyPlan(rpc, plan, {
     ...(await writerOptionsFrom(flags, output)),
     members: (await rehearsalOptionsFrom({ list: flags.list }, output)).members,
-    voters: await Promise.all((flags.voterRpc ?? []).map(nodeAt)),
+    voters: await Promise.all(voters),
     journalFile: flags.journal,
     sinceBlock: parseBlockFlag(flags.since, "--since"),
     doneStep: flags.done === undefined ? undefined : Number(parseWholeNumber(flags.done, "--done")),

@@ -9,6 +9,7 @@ export const commands: readonly CommandDefinition[] = [
     examples: [
       "quorate monitor --rpc http://node1:8545 http://node2:8545 --genesis genesis.json",
       "quorate monitor --rpc http://127.0.0.1:8545 --config monitor.yaml --log-format json",
+      "quorate monitor --network network",
     ],
 
     configure(command) {

@@ -11,7 +11,10 @@ export async function run(
   flags: RpcFlags & { readonly owner?: string },
   output: Output,
 ): Promise<0> {
-  const { owner, consortium, policyVersion } = await fetchConsortium(await requireRpc(flags), flags.owner);
+  const { owner, consortium, policyVersion } = await fetchConsortium(
+    await requireRpc(flags),
+    flags.owner ?? flags.folder?.network.chain.policyOwnerAddress,
+  );
   output.result({ owner, policyVersion, ...describeConsortium(consortium) }, () =>
     formatConsortium(owner, consortium),
   );

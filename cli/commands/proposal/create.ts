@@ -42,7 +42,7 @@ export async function run(words: readonly string[], flags: Options, output: Outp
 }
 
 function requestFrom([name, ...args]: readonly string[], flags: Options): ProposalRequest {
-  const { owner, to, data } = flags;
+  const { owner = flags.folder?.network.chain.policyOwnerAddress, to, data } = flags;
   return {
     ...{ owner, to, data, function: name, args },
     ...ifGiven(flags.expires, parseExpiry),

@@ -38,6 +38,7 @@ export const commands: readonly CommandDefinition[] = [
       );
     },
 
+    needsNoNode: (_, { plan, head }: { plan?: string; head?: string }) => (plan ?? head) !== undefined,
     load: () => import("./run"),
   },
 ];

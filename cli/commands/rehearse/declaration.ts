@@ -1,5 +1,5 @@
 import type { CommandDefinition } from "../../command";
-import { addOnBesuFlags, addRecordFlag } from "../../flags/besu";
+import { addOnBesuFlags, addRecordFlag, type BesuFlags } from "../../flags/besu";
 import { addCopyFlags } from "../../flags/rpc";
 
 export const commands: readonly CommandDefinition[] = [
@@ -35,6 +35,7 @@ export const commands: readonly CommandDefinition[] = [
       addCopyFlags(command);
     },
 
+    needsNoNode: (_, { onBesu, downloadBesu }: BesuFlags) => (onBesu ?? downloadBesu) !== undefined,
     load: () => import("./run"),
   },
 ];

@@ -25,10 +25,11 @@ export async function run(
   flags: Options,
   output: Output,
 ): Promise<0 | 1> {
-  const options = {
-    ...flags,
-    genesis: eitherOf({ "The second argument": chain, "--genesis": flags.genesis }),
-  };
+  const isFolders = [flags.folder?.folder, flags.folder?.genesis].includes(flags.genesis);
+  const genesis = isFolders
+    ? (chain ?? flags.genesis)
+    : eitherOf({ "The second argument": chain, "--genesis": flags.genesis });
+  const options = { ...flags, genesis };
   const besu = await besuFrom(options, output);
   if (besu) return (await import("./on-besu")).rehearseOnBoth(plan, besu, options, output);
   const rehearsal = await rehearseFrom(plan, options, output);

@@ -1,5 +1,4 @@
 import type { CommandDefinition } from "../../command";
-import { addNetworkFolderFlag } from "../../flags/network-folder";
 import { addStatusFlags } from "../../flags/status";
 
 export const commands: readonly CommandDefinition[] = [
@@ -13,7 +12,7 @@ export const commands: readonly CommandDefinition[] = [
     ],
 
     configure(command) {
-      addNetworkFolderFlag(addStatusFlags(command));
+      addStatusFlags(command);
     },
 
     load: () => import("./run"),

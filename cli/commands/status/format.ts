@@ -1,5 +1,6 @@
 import { countOf } from "../../../base/count";
 import { formatFinding } from "../../../base/findings";
+import { formatName } from "../../../base/names";
 import type { NamedStatus } from "../../../besu/local/named-status";
 import { ENGINE_NAMES } from "../../../consensus/extra-data";
 import type { ChainStatus, ChainSummary } from "../../../live/status/report";
@@ -12,9 +13,9 @@ const CLIENTS = { besu: "Besu", goquorum: "GoQuorum" } as const;
 
 export function formatStatus(status: NamedStatus, colours: Output["colours"]): string[] {
   const { chain, nodes, validators, findings } = status;
-  const nodeRows = nodes.map(({ name, rpcUrl, state, head, peers, client }) =>
+  const nodeRows = nodes.map(({ name, organisation, rpcUrl, state, head, peers, client }) =>
     [
-      name,
+      formatName({ name, organisation }),
       ...(rpcUrl === undefined ? [] : [rpcUrl]),
       state,
       head?.number ?? "-",
@@ -24,7 +25,7 @@ export function formatStatus(status: NamedStatus, colours: Output["colours"]): s
   );
   const validatorRows = validators.map((one) =>
     [
-      one.name === undefined ? one.address : `${one.address}  ${one.name}`,
+      one.name === undefined ? one.address : `${one.address}  ${formatName({ ...one, name: one.name })}`,
       one.status,
       one.blocksProposed,
       one.lastProposedBlock ?? "-",

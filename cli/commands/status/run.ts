@@ -1,20 +1,17 @@
 import { chainStatus } from "../../../live/status/watcher";
-import type { NetworkFolderFlag } from "../../flags/network-folder";
 import type { StatusFlags } from "../../flags/status";
-import { networkSourcesFrom } from "../../options/network-folder";
 import { abandonRequests, statusOptionsFrom } from "../../options/status";
 import type { Output } from "../../output";
 import { formatStatus } from "./format";
 
 export async function run(
   _positionals: readonly string[],
-  flags: StatusFlags & NetworkFolderFlag,
+  flags: StatusFlags,
   output: Output,
 ): Promise<0 | 1> {
   const { urls, options } = statusOptionsFrom(flags);
-  const sources = await networkSourcesFrom(flags, urls);
-  const ask = sources
-    ? (await import("../../../besu/local/named-status")).networkStatus.bind(undefined, sources)
+  const ask = flags.folder
+    ? (await import("../../../besu/local/named-status")).networkStatus.bind(undefined, flags.folder)
     : chainStatus;
 
   const onProgress = output.progress("Reading the genesis");

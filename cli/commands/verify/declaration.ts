@@ -23,6 +23,7 @@ export const commands: readonly CommandDefinition[] = [
       addRulesFlags(addRpcFlags(command));
     },
 
+    needsNoNode: ([file]) => file !== undefined,
     load: () => import("./run"),
   },
 ];

@@ -1,4 +1,5 @@
 import type { Finding } from "../../../base/findings";
+import { nameOf } from "../../../base/names";
 import { ENGINE_NAMES } from "../../../consensus/extra-data";
 import type { Verification, VerifiedBlock } from "../../../live/verify/report";
 import { formatTable } from "../../format/table";
@@ -51,7 +52,7 @@ function formatResult(verification: Verification, colours: Output["colours"]): s
 }
 
 function formatBlocks(blocks: readonly VerifiedBlock[]): string[] {
-  const short = (address: string): string => address.slice(0, 8);
+  const short = (address: string): string => nameOf(address)?.name ?? address.slice(0, 8);
   const rows = blocks.map(({ number, round, proposer, signers, validators, isValid }) => [
     `${number}`,
     `${round ?? "-"}`,

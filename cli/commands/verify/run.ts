@@ -34,7 +34,7 @@ export async function run([file]: readonly string[], options: Options, output: O
   const blocks: VerifiedBlock[] = [];
   const isListed = (): boolean => options.allBlocks === true || blocks.length <= SHORT_RANGE_BLOCKS;
   const words = options.validators?.match(/[^\s,;"'[\]]+/g) ?? [options.validators ?? []].flat();
-  const validators = words.map((word) => parseCheckedAddress(word, "--validators"));
+  const validators = words.map((word) => parseCheckedAddress(word, "--validators", "validator"));
   const settings = {
     ...rulesOptionsFrom(options),
     genesis: options.genesis,

@@ -1,9 +1,10 @@
+import { named } from "../../../base/names";
 import { parseCheckedAddress } from "../../../input/checked-address";
 import { parseSeconds } from "../../../input/units";
 import { castVote, type VoteOutcome } from "../../../live/header-vote";
 import { assessmentFields } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
-import { guardOptionsFrom } from "../../options/write";
+import { guardOptionsFrom, withCandidate } from "../../options/write";
 import { formatFields, type Output } from "../../output";
 import { tallyFields } from "./format";
 import { type Flags, votersFrom } from "./voters";
@@ -14,9 +15,9 @@ export async function run(
   output: Output,
   name: string,
 ): Promise<0 | 1> {
-  const subject = parseCheckedAddress(validator, "<validator>");
+  const subject = parseCheckedAddress(validator, "<validator>", "validator");
   const outcome = await castVote(await requireRpc(flags), subject, name === "add", {
-    ...(await guardOptionsFrom(flags, output)),
+    ...(await guardOptionsFrom(name === "add" ? withCandidate(flags, subject) : flags, output)),
     voters: await votersFrom(flags),
     waitSeconds: flags.wait === undefined ? undefined : Number(parseSeconds(flags.wait, "--wait")),
   });
@@ -39,6 +40,6 @@ const ENDINGS: Readonly<Record<VoteOutcome["status"], string>> = {
 };
 
 function describeNoChange(subject: string, name: string, { dryRun }: Flags): string {
-  const fact = `${subject} is ${name === "add" ? "a validator already" : "not a validator"}, so no node was asked to vote.`;
+  const fact = `${named(subject)} is ${name === "add" ? "a validator already" : "not a validator"}, so no node was asked to vote.`;
   return dryRun ? fact : `${fact} Any proposals about it were discarded.`;
 }

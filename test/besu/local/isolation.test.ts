@@ -151,8 +151,10 @@ target-gas-limit = 9007199254740993`,
   });
 
   it("is looked for where its folder puts it, when up is not running it", async () => {
+    const urlsOf = async (folder: string) =>
+      (await networkSources(folder)).nodes.map(({ name, rpcUrl }) => ({ name, rpcUrl }));
     const local = await createFrom({ validators: 1, ports: { band: 2 } });
-    expect((await networkSources(local.out)).nodes).to.deep.equal([
+    expect(await urlsOf(local.out)).to.deep.equal([
       { name: "validator1", rpcUrl: "http://127.0.0.1:19001" },
       { name: "rpc1", rpcUrl: "http://127.0.0.1:19006" },
     ]);
@@ -169,7 +171,7 @@ target-gas-limit = 9007199254740993`,
     const config = "nodes/open/config.toml";
     writeFileSync(path.join(out, config), read(config).replace(/rpc-http-host.*/, ""));
     appendFileSync(path.join(out, config), 'rpc-http-host = "0.0.0.0"');
-    expect((await networkSources(out)).nodes).to.deep.equal([
+    expect(await urlsOf(out)).to.deep.equal([
       { name: "open", rpcUrl: "http://south.invalid:17001" },
       { name: "gate", rpcUrl: `http://127.0.0.1:${/ssh -N -L (\d+)/.exec(read("README.md"))![1]}` },
     ]);
