@@ -20,10 +20,8 @@ type Network = Awaited<ReturnType<typeof simulatedNetwork>>;
 
 const VALIDATORS = [
   { name: "north-1", organisation: "North" },
-  "East",
-  "South",
-  "West",
-  { name: "Fifth", joinsLater: true },
+  ...["East", "South", "West"].map((name) => ({ name, organisation: name })),
+  { name: "Fifth", organisation: "Fifth", joinsLater: true },
 ];
 const DRY = "--dry-run --from East";
 const EAST_KEY = "--key-file accounts/East-admin.key";
@@ -65,8 +63,14 @@ describe("--network", () => {
   afterEach(stopSimulatedNetworks);
 
   async function start(description: Parameters<typeof simulatedNetwork>[0] = {}) {
-    const organisations = ["North"];
-    const network = await simulatedNetwork({ validators: VALIDATORS, organisations, ageSeconds: 20, ...description });
+    const organisations = VALIDATORS.map(({ organisation }) => organisation);
+    const network = await simulatedNetwork({
+      validators: VALIDATORS,
+      organisations,
+      rpcNodes: [{ name: "Gateway", organisation: "North" }],
+      ageSeconds: 20,
+      ...description,
+    });
     await network.waitUntilNow();
     writeFileSync(path.join(network.folder, "outage.yaml"), "steps:\n  - offline: West\n  - mine: 4\n");
     return network;
@@ -117,7 +121,7 @@ describe("--network", () => {
   it("is all that a proposal needs", async () => {
     const rules = { validators: "ANY Admins", membership: "ANY Admins", policies: "ANY Admins" };
     const validators = [{ name: "north-1", organisation: "North" }];
-    await runAll(await start({ validators, rules }), WITH_POLICY_OWNER);
+    await runAll(await start({ validators, organisations: ["North"], rules }), WITH_POLICY_OWNER);
   });
 
   it("shows names beside addresses, in tables, findings and JSON", async () => {
