@@ -1,10 +1,10 @@
 import { getCreateAddress } from "ethers/address";
 
-import { named } from "../../base/names";
 import type { Address } from "../../base/address";
 import { assertOptions } from "../../base/check-options";
 import { hasCode, InputError } from "../../base/errors";
 import { type Hex, toQuantity } from "../../base/hex";
+import { named } from "../../base/names";
 import { writeFileSafely } from "../../base/write-file";
 import { readText } from "../../input/read-text";
 import { fetchCode, fetchCurrentHead, fetchNonce, fetchQuantity } from "../node-reads";
