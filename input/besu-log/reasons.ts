@@ -1,8 +1,8 @@
 /** Besu's own words for why it ended or makes no block. */
 import { stripVTControlCharacters } from "node:util";
 
-import { printable } from "../base/errors";
-import { readFileEnd } from "../input/read-bytes";
+import { printable } from "../../base/errors";
+import { readFileEnd } from "../read-bytes";
 
 const MAX_BYTES = 2 ** 20;
 const MAX_LINE_LENGTH = 400;

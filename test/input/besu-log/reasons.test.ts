@@ -1,6 +1,6 @@
 import { expect } from "chai";
 
-import { exitReasonIn } from "../../besu/log";
+import { exitReasonIn } from "../../../input/besu-log/reasons";
 
 const CAUSE = "Unexpected empty result from validator smart contract call";
 /** Besu 26.8.0 on a genesis whose validator contract has no code, without the stack frames. */
