@@ -64,7 +64,7 @@ export async function runRequest(
         (await import("../../evm/custom-error")).errorNamerFor(request.errorAbi())(result.output),
       );
       const words = {
-        problem: `${step.subject} ${outcome.replace(/\.$/, "")}`,
+        problem: `${step.subject} ${outcome}`,
         fix: `${hintFor(step, result.failure, result)}Nothing was written`,
       };
       throw new QuorateError(

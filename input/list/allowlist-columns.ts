@@ -30,7 +30,7 @@ const VOCABULARY = {
 const PUBLIC_KEY_HEADING = /pub(?:lic)?[ _-]?key/i;
 /** Words that may stand in a header without saying which column is which. */
 const NEUTRAL =
-  /^(?:add?resse?s?|addr|d[eu]|of|the|allowed|initial|optional|public|key|pubkey|url|id|no|nr|index|notes?|active|enabled|status)$/;
+  /^(?:add?resse?s?|addr|d[eu]|of|the|allowed|initial|optional|public|key|pubkey|url|id|no|nr|index|notes?|active|enabled)$/;
 
 const TITLE_WORD = /\b(?:\d{4}|list|set|network|chain|consortium)\b/i;
 

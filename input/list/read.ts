@@ -54,7 +54,7 @@ type Values = Map<string, { readonly cell: Cell; readonly value: unknown }>;
 const LOOKS_LIKE_DATA = /^\s*(?:\[\s*)?\{|^\s*-\s+\{?\s*"?[\w ]+"?:\s|^validators:/im;
 
 /** Lines that only a record has, and no plain row. */
-const RECORD_LINE = /\{|^\s*-\s+"?[\w ]+"?:\s+\S+\s*$/m;
+const RECORD_LINE = /\{|^ *- +"?[\w ]{1,30}"?: +"?(?:0x)?[0-9a-f]{40}"? *$/im;
 const ADDRESS_IN_TEXT = /(?<![0-9a-f])[0-9a-f]{40}(?![0-9a-f])/gi;
 
 /** Throws a `FindingsError` that names every bad line. */

@@ -170,7 +170,8 @@ function earlierKeys(to: string, config: BlockchainConfig, names: FileNames): re
 
 function notEmpty(to: string): InputError {
   const words = {
-    problem: `${to} is not empty, and does not hold the result of this input. Keys are never replaced, so choose another folder`,
+    problem: `${to} is not empty, and does not hold the result of this input`,
+    fix: "Keys are never replaced, so choose another folder",
   };
   return new InputError("FOLDER_NOT_EMPTY", words);
 }

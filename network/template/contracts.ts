@@ -36,7 +36,8 @@ export function contractFiles(contracts: readonly Cursor[], problems: Problems):
     const bytecode = typeof code === "string" ? code.trim().replace(/^(?:0x)?/, "0x") : "0x";
     if (!Array.isArray(abi) || !isHex(bytecode) || bytecode === "0x") {
       const words = {
-        problem: `The ${Array.isArray(abi) ? "bytecode" : "ABI"} of ${quote(title, 40)} is not whole. It is kept, but needs its real artifact before it is deployed`,
+        problem: `The ${Array.isArray(abi) ? "bytecode" : "ABI"} of ${quote(title, 40)} is not whole`,
+        fix: "It is kept, but needs its real artifact before it is deployed",
       };
       contract.warn("CONTRACT_INCOMPLETE", words);
     }

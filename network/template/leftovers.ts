@@ -16,7 +16,8 @@ export function warnOfOldAddresses(description: string, scope: Scope, problems: 
     if (typeof old !== "object" || addresses.has(old.address) || !description.includes(old.address.slice(2)))
       continue;
     const words = {
-      problem: `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be. Bind ${name} to it, or change it under "alloc"`,
+      problem: `${name} has a new key, but its old address, ${old.address}, is still in the genesis, as a contract's owner would be`,
+      fix: `Bind ${name} to it, or change it under "alloc"`,
     };
     declaration.warn("OLD_ADDRESS_KEPT", words);
   }
@@ -32,7 +33,8 @@ export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope,
     .map(({ name }) => name);
   if (kept.length === 0) return;
   const words = {
-    problem: `The keys are yours, but the hosts are still the template's, and the playbook would install on them. Bind ${formatList(kept)} to your own`,
+    problem: `The keys are yours, but the hosts are still the template's, and the playbook would install on them`,
+    fix: `Bind ${formatList(kept)} to your own`,
   };
   problems.add("warning", "OLD_HOST_KEPT", "quorate.network.hosts", words);
 }

@@ -27,8 +27,8 @@ export class Placeholders {
       const key = this.#fillText(text, [...path, text]);
       if (members.has(key)) {
         const words = {
-          problem:
-            "With its placeholder filled, this key is there twice. Bind the variables to different values",
+          problem: "With its placeholder filled, this key is there twice",
+          fix: "Bind the variables to different values",
         };
         this.problems.add("error", "DUPLICATE_KEY", formatJsonPath([...path, text]), words);
       }
@@ -43,12 +43,14 @@ export class Placeholders {
     this.used.add(name);
     if (variable === undefined) {
       const words = {
-        problem: `No variable is called ${name}. ${suggestName(name, [...this.scope.keys()])}`,
+        problem: `No variable is called ${name}`,
+        fix: suggestName(name, [...this.scope.keys()]),
       };
       this.problems.add("error", "UNDECLARED_VARIABLE", field, words);
     } else if (variable.value === undefined) {
       const words = {
-        problem: `${name} is used here, and has neither a binding nor a default. ${howToBind(variable, name)}`,
+        problem: `${name} is used here, and has neither a binding nor a default`,
+        fix: howToBind(variable, name),
       };
       this.problems.add("error", "MISSING_VARIABLE_BINDING", field, words);
     }

@@ -77,9 +77,25 @@ function assignCells(row: Row, columns: Columns, model: Row | undefined): RowCel
       fix: "Fill it in, or start the line with # if it is a remark",
     });
   if (roles) return assignByPosition(row, roles);
-  const at = hasActive ? row.cells.findLastIndex((cell) => ACTIVE_FIELD.form.test(cell)) : -1;
+  const at = hasActive ? placeOfAnswer(row, header) : -1;
   const rest = { ...row, cells: row.cells.filter((_, index) => index !== at) };
   return { ...assignByOrder(rest, order, model), active: row.cells.filter((_, index) => index === at) };
+}
+
+/** Which cell says if the validator is active, in a row that may not line up with the header. */
+function placeOfAnswer({ cells }: Row, header: Row | undefined): number {
+  const places = cells.flatMap((cell, at) => (ACTIVE_FIELD.form.test(cell) ? at : []));
+  const isUnderHeading = (at: number): boolean =>
+    cells.length === header?.cells.length && ACTIVE_FIELD.heading.test(header.cells[at]?.toLowerCase() ?? "");
+  // A lone digit may as well be the row's number.
+  const [at = -1, rival] = places.some(isUnderHeading)
+    ? places.filter(isUnderHeading)
+    : places.filter((place) => place > 0 || /\D/.test(cells[0] ?? ""));
+  if (rival === undefined) return at;
+  throw new InputError("COLUMNS_UNCLEAR", {
+    problem: "Several cells could say whether this validator is active",
+    fix: "Line the row up with the header, with commas between the columns",
+  });
 }
 
 function assignByPosition({ cells }: Row, roles: NonNullable<Columns["byPosition"]>): RowCells {

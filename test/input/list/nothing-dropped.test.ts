@@ -116,6 +116,16 @@ describe("a list of members with a column for who is active", () => {
     });
   }
 
+  it("does not take a row's number for the answer", () => {
+    expect(validatorsIn(`account validator active index\n${A} ${V} yes 0\n${B} ${W} no 1`)).to.deep.equal([
+      V,
+      undefined,
+    ]);
+    expect(() => read(`account validator active name index\n${A} ${V} no Big Bank 1`)).to.throw(
+      "Several cells",
+    );
+  });
+
   it("gives an inactive validator no vote where validators are their own accounts", () => {
     expect(read(`validator,active\n${V},1\n${W},0`).members).to.deep.equal([{ account: V, validator: V }]);
   });
