@@ -16,6 +16,8 @@ export interface Recording {
     readonly version: number;
     readonly head: number;
     readonly genesis: JsonObject;
+    /** Present if it was not for every node. */
+    readonly nodes?: readonly string[];
   }[];
   /** By the node's name. The names ascend as the addresses do. */
   readonly keys: Readonly<Record<string, RecordedKeys>>;
@@ -89,6 +91,10 @@ export type Happening =
     }
   /** Nodes that no group names form a group of their own. No groups heals it. */
   | { readonly action: "partition"; readonly groups: readonly (readonly string[])[] }
+  /** Its data was deleted while it was stopped. */
+  | { readonly action: "wipe"; readonly node: string }
+  /** These pairs of nodes are never connected. */
+  | { readonly action: "unlink"; readonly pairs: readonly (readonly [string, string])[] }
   /** Each message to or from the node takes this long. */
   | { readonly action: "slow"; readonly node: string; readonly seconds: number }
   /** The nodes that were started or parted have had time to connect and to catch up. */

@@ -108,9 +108,18 @@ function asWritten(json: JsonValue): Pick<AnyGenesis, "outline" | "textFaults"> 
 
 /** The same genesis as another release of Besu reads it. Only `config` is read again. */
 export function underRelease(loaded: AnyGenesis, release: Release): AnyGenesis {
-  const { genesis, goQuorum, config: section } = loaded;
-  if (goQuorum || loaded.rules?.release === release) return loaded;
-  const members = Object.fromEntries(section.keys.map((key) => [key, section.written(key) ?? null]));
+  return loaded.goQuorum || loaded.rules?.release === release ? loaded : withConfigKeys(loaded, {}, release);
+}
+
+/** A Besu genesis with these keys of `config` set, as `release` reads it. */
+export function withConfigKeys(loaded: AnyGenesis, changes: JsonObject, release: Release): AnyGenesis {
+  const { genesis, config: section } = loaded;
+  const changed = Object.keys(changes).map((key) => key.toLowerCase());
+  const kept = section.keys.filter((key) => !changed.includes(key.toLowerCase()));
+  const members = {
+    ...Object.fromEntries(kept.map((key) => [key, section.written(key) ?? null])),
+    ...changes,
+  };
   const faults = loaded.faults.filter(({ path }) => path[0] !== section.path[0]);
   const config = new Section(members, section.path, faults, release);
   const reading = readConfig(config, release);

@@ -3,10 +3,15 @@ import { formatNumber } from "../base/count";
 import { hasCode, QuorateError } from "../base/errors";
 import { hexToBytes } from "../base/hex";
 import { sentenceOf } from "../base/words";
+import { gasLimitTowards, MIN_GAS_LIMIT } from "../consensus/rules/gas-limit";
 import type { Execution } from "../evm/execution";
 import { describeFailure, isCustomError } from "../evm/failure";
 import { impersonatedTransaction } from "../evm/transaction";
 import { formatWei } from "../input/units";
+import type { BlockPlan } from "../simulator/block";
+import type { Chain } from "../simulator/chain";
+import { ChainHaltedError } from "../simulator/halt";
+import type { SimulatorNode } from "../simulator/node";
 import type { NextBlock } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { withHash } from "../simulator/receipt";
@@ -23,6 +28,8 @@ export class Calls {
   /** How each mined call failed, or `undefined` if it did not. */
   readonly failures = new Map<number, string | undefined>();
   lastMined: number | undefined;
+  /** Takes back a call that split the validators. Until then it stays in their pools, and keeps them apart. */
+  private withdraw: (() => void) | undefined;
   private readonly meantToRevert: ReadonlySet<number>;
 
   constructor(
@@ -46,6 +53,8 @@ export class Calls {
     const call = this.waiting.shift();
     if (call === undefined) return false;
     const { node } = this.parts;
+    this.withdraw?.();
+    this.withdraw = undefined;
     const to = call.to ?? validatorContractFrom(node.chain.rules, next);
     try {
       if (to === undefined)
@@ -53,7 +62,7 @@ export class Calls {
       const isContract = node.chain.head.state.account(to).code.bytes.length > 0;
       const execution = await this.submit(call, to, next);
       this.lastMined = call.number;
-      await this.judge(call, execution, next);
+      await this.judge(call, execution, node.chain.head);
       if (!isContract && call.data !== "0x") {
         this.journal.fail(
           call.number,
@@ -63,6 +72,10 @@ export class Calls {
       }
       return true;
     } catch (error) {
+      if (error instanceof ChainHaltedError && error.isSplit) {
+        this.waiting.unshift(call);
+        return false;
+      }
       if (!hasCode(error, "TRANSACTION_REFUSED")) throw error;
       this.journal.fail(call.number, "CALL_REFUSED", `cannot be sent. ${sentenceOf(error)}`);
       return false;
@@ -89,7 +102,7 @@ export class Calls {
       });
     }
     const price = next.baseFeePerGas ?? 0n;
-    const gasLimit = node.chain.transactionGasCap(next);
+    const gasLimit = gasForCall(node, next);
     const fees = { maxFeePerGas: price, maxPriorityFeePerGas: price };
     const fields = {
       type: 0,
@@ -111,7 +124,18 @@ export class Calls {
       );
     };
     credit(loan);
-    const execution = await node.submit(transaction, next).finally(() => credit(-loan));
+    const execution = await node.submit(transaction, next).catch((error: unknown) => {
+      const withdraw = (): void => {
+        node.pool.remove(transaction);
+        credit(-loan);
+      };
+      if (error instanceof ChainHaltedError && error.isSplit) {
+        node.pool.add(transaction);
+        this.withdraw = withdraw;
+      } else withdraw();
+      throw error;
+    });
+    credit(-loan);
 
     const fee = (execution?.gasUsed ?? 0n) * price;
     if (balance - value < fee) {
@@ -128,7 +152,7 @@ export class Calls {
   private async judge(
     call: CallStep,
     execution: Execution | undefined,
-    { fork, number }: NextBlock,
+    { fork, number }: BlockPlan,
   ): Promise<void> {
     const mined = `Mined in block ${formatNumber(number)}.`;
     this.journal.mark(call.number, "done", mined);
@@ -143,6 +167,16 @@ export class Calls {
       this.journal.mark(call.number, "done", `${mined} It ${account}.`);
     else this.journal.fail(call.number, "CALL_REVERTED", `calls ${call.description}, which ${account}.`);
   }
+}
+
+/** All that a block allows. Where validators differ, it is what each of them would allow. */
+export function gasForCall({ chain, fleet }: SimulatorNode, block: BlockPlan): bigint {
+  if (fleet?.agreesOnEverything !== false) return chain.transactionGasCap(block);
+  const gasLimit = gasLimitTowards(chain.head.gasLimit, MIN_GAS_LIMIT);
+  const capOf = (own: Chain): bigint =>
+    own.transactionGasCap({ ...block, gasLimit, fork: own.rules.forks.at(-1)?.fork ?? block.fork });
+  const caps = block.validators.members.map((one) => capOf(fleet.chainOf(one)));
+  return caps.reduce((least, cap) => (cap < least ? cap : least), gasLimit);
 }
 
 function max(a: bigint, b: bigint): bigint {

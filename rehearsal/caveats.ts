@@ -7,7 +7,7 @@ import { isOutrun, stagesAfter } from "../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
 import type { Prospects } from "../genesis/check/prospects";
 import { oldReleaseFault, traitsOf, wayOutOf } from "../genesis/check/release";
-import { nodesNamedIn, type Plan } from "./plan/plan";
+import { isNodeChange, nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
 
 /** A genesis dated 1970 starts the rehearsal's clock there, but a real node's clock is past every early time. */
@@ -65,16 +65,16 @@ export function reportRealNodeRisks({ node, journal, head }: Stage): void {
 
 /** A mistyped address goes offline without harm, and the plan then looks safer than it is. */
 export function reportUnknownNames(
-  { journal, allFollowers }: Stage,
+  { journal, allFollowers, folderNodes }: Stage,
   plan: Plan,
   validators: readonly Address[],
 ): void {
   const known = new Set([...validators, ...plan.grouped, ...allFollowers.flatMap(({ seen }) => [...seen])]);
   const accounts = new Set(plan.accounts.values());
   for (const step of plan.steps) {
-    const strangers = nodesNamedIn(step).filter(
-      (node) => !known.has(node) && !known.has(plan.accounts.get(node) ?? node),
-    );
+    // A fork or a release is for every node, and not only for validators.
+    const named = nodesNamedIn(step).filter((node) => !(isNodeChange(step) && folderNodes.includes(node)));
+    const strangers = named.filter((node) => !known.has(node) && !known.has(plan.accounts.get(node) ?? node));
     for (const stranger of strangers) known.add(stranger);
     // No typing slip gives a member's account, so that is surely a mistake.
     for (const [validator, account] of plan.accounts) {

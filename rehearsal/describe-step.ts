@@ -1,6 +1,7 @@
 import { countOf, formatNumber } from "../base/count";
+import { formatFork } from "../consensus/forks";
 import type { Nodes, PlanStep } from "./plan/plan";
-import { formatDuration, type Names } from "./words";
+import { describeMoment, formatDuration, type Names } from "./words";
 
 /** A step in one short line. */
 export function describeStep(step: PlanStep, names: Names): string {
@@ -9,6 +10,7 @@ export function describeStep(step: PlanStep, names: Names): string {
     case "offline":
     case "online":
     case "restart":
+    case "wipe":
       return `${step.kind} ${list(step.validators)}`;
     case "slow":
       return `slow ${list(step.validators)} by ${step.delaySeconds} s`;
@@ -32,6 +34,19 @@ export function describeStep(step: PlanStep, names: Names): string {
       );
       return `restart with a transition at ${blocks.join(" and ")}`;
     }
+    case "fork": {
+      const { fork, start } = step;
+      const when =
+        start &&
+        ("at" in start
+          ? ` at ${describeMoment({ fork, at: start.at })}`
+          : ` in ${formatDuration(start.afterSeconds)}`);
+      return `fork to ${formatFork(fork)}${when ?? ""} on ${list(step.validators)}`;
+    }
+    case "upgrade":
+      return `upgrade ${list(step.validators)} to Besu ${step.release}`;
+    case "gasLimit":
+      return `gas target ${formatNumber(Number(step.target))} on ${list(step.validators)}`;
     case "mine":
       return `mine ${countOf(step.blocks, "block")}`;
     case "wait":

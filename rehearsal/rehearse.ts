@@ -4,10 +4,12 @@ import type { OnProgress } from "../base/progress";
 import { chooseRelease } from "../consensus/rules/releases/choose";
 import type { Rulebook } from "../consensus/rules/rulebook";
 import type { GenesisSource } from "../genesis/source";
-import { readFolderChain } from "../network/read/chain";
+import { type FolderChain, readFolderChain } from "../network/read/chain";
 import type { Released } from "../network/read/release-mix";
+import { areAlike, SetupReader } from "../network/read/setups";
 import type { Member } from "../sets/allowlist/members";
 import type { SimulatorNode } from "../simulator/node";
+import { genesisOfChain } from "../simulator/nodes/setup";
 import type { ConsensusOptions } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { assertClientRuns } from "../simulator/runnable";
@@ -30,11 +32,11 @@ import { Journal } from "./journal";
 import type { PlanDocument } from "./plan/document";
 import type { Plan } from "./plan/plan";
 import { loadPlan, readPlan } from "./plan/read";
-import { reportReleaseMix } from "./release-mix";
 import { reportRestartRisk } from "./restarts";
 import type { Checkpoint, Rehearsal } from "./result";
 import { type AfterStep, Run } from "./run";
 import { Stage } from "./stage";
+import { reportUnlikeNodes } from "./unlike-nodes";
 import { judge } from "./verdict";
 import type { PlanWording } from "./words";
 
@@ -75,7 +77,7 @@ export async function rehearse(plan: string | PlanDocument, options: RehearseOpt
 
 /** A new chain at block 0, whose clock stands still. */
 export async function chainToRehearse(options: RehearseOptions): Promise<RehearsalParts> {
-  const folder = await readFolderChain(options.genesis);
+  const folder = await readFolderChain(options.genesis, true);
   const { release, findings } = chooseRelease(options, folder?.releases);
   const parts = await createParts({
     ...options,
@@ -88,12 +90,24 @@ export async function chainToRehearse(options: RehearseOptions): Promise<Rehears
     clock: () => 0,
     onConsoleLog: () => undefined,
   });
+  if (folder) await setUpUnlikeNodes(parts.node, folder);
   return {
     ...parts,
     nodeNames: folder?.nodes,
     released: folder?.released,
     assumptions: [...findings, ...parts.caveats, ...(folder?.doubts ?? [])],
   };
+}
+
+/** Nodes that are alike are not told apart, which is quicker. */
+async function setUpUnlikeNodes(node: SimulatorNode, { folder, genesis }: FolderChain): Promise<void> {
+  if (!node.chain.makesBlocks || node.chain.goQuorum) return;
+  const usual = genesisOfChain(node.chain);
+  const own = await (await SetupReader.of(genesis, usual)).setupsIn(folder);
+  if (areAlike(own, usual)) return;
+  // The vanity stays the rehearsal's, so that hashes do not depend on who differs.
+  const setups = new Map([...own].map(([address, setup]) => [address, { ...setup, vanity: undefined }]));
+  await node.tellNodesApart({ usual, setups });
 }
 
 /**
@@ -145,7 +159,8 @@ export async function runPlan(
   await reportGenesisFindings(stage, plan, parts.prospects);
   reportEnding(stage);
   reportGasDrift(stage);
-  reportReleaseMix(stage, history, parts.released ?? []);
+  reportUnlikeNodes(stage);
+  stage.releases.report(journal, history);
   await reportRestartRisk(stage);
   const { quorum = 0, margin = 0 } = history.periods.at(-1) ?? {};
   return {

@@ -9,7 +9,7 @@ import type { PlanStep, Verdict } from "./plan/plan";
 export interface Rehearsal {
   /**
    * "halts" if no further block can be made when the plan ends. "degraded" if one can, but a block needed a round
-   * above 0 or one more failure would stop the chain. Otherwise "safe".
+   * above 0, one more failure would stop the chain, or the validators' genesis files differ. Otherwise "safe".
    */
   readonly verdict: Verdict;
   /** Why, in an operator's words. */

@@ -9,6 +9,7 @@ import { MAX_BLOCKS_AT_ONCE } from "../simulator/rpc/mining";
 import { describeStep } from "./describe-step";
 import { checkExpectations } from "./expect";
 import { runIncident } from "./incidents";
+import { runNodeChange } from "./node-changes";
 import type { Plan, PlanStep, StepOf } from "./plan/plan";
 import { reportSlowRecovery } from "./recovery";
 import type { StepOutcome } from "./result";
@@ -93,6 +94,11 @@ export class Run {
         return stage.look();
       case "transition":
         return runTransition(stage, step);
+      case "fork":
+      case "upgrade":
+      case "gasLimit":
+      case "wipe":
+        return runNodeChange(stage, step);
       case "mine":
         return this.mine(step);
       case "wait":

@@ -1,12 +1,14 @@
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { type Tally, tallyOf } from "../consensus/voting";
+import type { ReleasedNode } from "../network/read/release-mix";
 import type { Block } from "../simulator/block";
 import type { Conditions } from "../simulator/consensus/conditions";
 import { currentConditions } from "../simulator/consensus/network";
 import { nextSet } from "../simulator/faults";
 import { ChainHaltedError, halt } from "../simulator/halt";
 import type { SimulatorNode } from "../simulator/node";
+import { hadUnlikeForks } from "../simulator/nodes/differences";
 import type { NextBlock } from "../simulator/planner";
 import type { ProviderParts } from "../simulator/provider";
 import { Calls } from "./calls";
@@ -15,6 +17,7 @@ import type { Followers } from "./followers/choose";
 import { conditionsByAccount, type Follower } from "./followers/follower";
 import type { Journal } from "./journal";
 import type { Plan } from "./plan/plan";
+import { Releases } from "./release-mix";
 import { type Cause, describeSetChange, type SetStanding, standingOfSet } from "./standing";
 import { Votes } from "./votes";
 
@@ -28,6 +31,13 @@ export class Stage {
   step = 0;
   /** The last step that restarted the nodes with a transition. */
   lastTransitionStep: number | undefined;
+  /** The last step that scheduled a fork. */
+  lastFork: Cause | undefined;
+  /** The blocks in which the validators were not all under one fork. */
+  unlikeBlocks: { readonly first: number; count: number } | undefined;
+  readonly releases: Releases;
+  /** Those of the network's folder, whether or not they validate. */
+  readonly folderNodes: readonly Address[];
   /** The block that would be made now. There is none while the chain is halted. */
   next: NextBlock | undefined;
   set: Tally = tallyOf([]);
@@ -35,7 +45,7 @@ export class Stage {
   private seen: { readonly standing: SetStanding; readonly conditions: Conditions } | undefined;
 
   constructor(
-    parts: ProviderParts,
+    parts: ProviderParts & { readonly released?: readonly ReleasedNode[] | undefined },
     private readonly plan: Plan,
     readonly journal: Journal,
     /** The validator sets besides QBFT's that are judged. */
@@ -43,6 +53,8 @@ export class Stage {
   ) {
     this.allFollowers = [followers.registry, followers.epochs].filter((one) => one !== undefined);
     this.node = parts.node;
+    this.releases = new Releases(parts.node.chain, parts.released ?? []);
+    this.folderNodes = parts.nodeNames?.map(({ address }) => address) ?? [];
     this.calls = new Calls(parts, journal, plan.steps);
     this.votes = new Votes(parts.node, journal);
   }
@@ -81,9 +93,10 @@ export class Stage {
     const isGoQuorum = node.chain.goQuorum !== undefined;
     const standing = standingOfSet({ head, set, quorum, conditions, halt: stop, isGoQuorum }, journal.names);
     const isNewSet = before !== undefined && before.join() !== set.members.join();
-    const sightings: SetObservation[] = [
-      { source: this, standing, cause: isNewSet ? this.causeOfChange(before, standing) : incident },
-    ];
+    const cause = isNewSet
+      ? this.causeOfChange(before, standing)
+      : (incident ?? (stop?.isSplit ? this.lastFork : undefined));
+    const sightings: SetObservation[] = [{ source: this, standing, cause }];
     for (const follower of this.allFollowers) {
       const account = await follower.look(
         conditionsByAccount(conditions, this.plan.accounts),
@@ -102,8 +115,11 @@ export class Stage {
     if (calls.waiting.length === 0) await node.mine(next);
     else if (!(await calls.mineOldest(next))) return this.look();
 
-    const rules = next.round > 0 ? node.planner.rulesAfter(parent, next.validators) : undefined;
-    this.chronicle.noteBlock(this.head, next.decision.finalAt, rules && ((round) => rules.proposerOf(round)));
+    // A call can cost rounds that `next` does not have, where validators differ.
+    const { head } = this;
+    const rules = head.round > 0 ? node.planner.rulesAfter(parent, next.validators) : undefined;
+    this.chronicle.noteBlock(head, next.decision.finalAt, rules && ((round) => rules.proposerOf(round)));
+    if (hadUnlikeForks(node.fleet, head)) (this.unlikeBlocks ??= { first: head.number, count: 0 }).count++;
 
     let isEventful = false;
     for (const follower of this.allFollowers) isEventful = follower.noteBlock(this.head) || isEventful;

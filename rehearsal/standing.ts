@@ -45,6 +45,8 @@ export interface SetFacts {
   readonly isGoQuorum: boolean;
 }
 
+export const SAME_GENESIS = "Give every node the same genesis, and restart those that get it.";
+
 export function standingOfSet(
   { head, set, quorum, conditions, halt, isGoQuorum }: SetFacts,
   names: Names,
@@ -63,6 +65,7 @@ export function standingOfSet(
   const isBeyondRepair = members.length === 0 || distinct.length < quorum;
   const hasAbsentees = !isBeyondRepair && team.size < distinct.length;
   const isShortHanded = hasAbsentees && margin < 0;
+  const isPartitioned = cutOff.length > 0 && (conditions.reach === undefined || conditions.sides.size > 0);
   const repair =
     head.number === 0
       ? "Correct the genesis."
@@ -87,12 +90,19 @@ export function standingOfSet(
             describeEmptySeats(members.length - distinct.length),
             describeSupply(team.size, quorum, members.length, cutOff.length),
           ),
-    remedy: hasAbsentees
-      ? sentences(
-          mayReturn && describeRemedy(quorum - running.length, returnable, cutOff.length > 0, names),
-          stranded.length > 0 && describeStranded(names.list(stranded)),
-        )
-      : repair,
+    remedy: halt?.isSplit
+      ? SAME_GENESIS
+      : hasAbsentees
+        ? sentences(
+            mayReturn &&
+              (returnable.length > 0 || isPartitioned) &&
+              describeRemedy(quorum - running.length, returnable, isPartitioned, names),
+            cutOff.length > 0 &&
+              !isPartitioned &&
+              `Get ${names.list(cutOff)} in sync and in touch with the other validators.`,
+            stranded.length > 0 && describeStranded(names.list(stranded)),
+          )
+        : repair,
   };
 }
 

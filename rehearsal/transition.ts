@@ -3,6 +3,7 @@ import { describeTimeFork, firstTimeFork } from "../consensus/mode-switch";
 import { readsAsTimestamp } from "../consensus/transitions";
 import { conditionsAfter } from "../simulator/consensus/conditions";
 import { nextSet } from "../simulator/faults";
+import { withRules } from "../simulator/nodes/setup";
 import { withLastingEffects } from "../simulator/restart";
 import type { PlannedTransition, StepOf } from "./plan/plan";
 import { type AppliedStep, applyPlanned } from "./plan/switch";
@@ -16,12 +17,13 @@ export async function runTransition(
   { number, transitions }: StepOf<"transition">,
 ): Promise<void> {
   const { node, head, journal } = stage;
-  const applied = applyPlanned(node.chain.rules, transitions, {
+  const moment = {
     head,
     now: Math.ceil(node.clock.nowSeconds),
     genesisTime: node.chain.genesisTime,
     validators: stage.set.members,
-  });
+  };
+  const applied = applyPlanned(node.chain.rules, transitions, moment);
   for (const { block = head.number + 1, validators } of transitions) {
     if (block <= head.number && (validators !== undefined || !readsAsTimestamp(applied.rules.forks, block))) {
       const fault = `puts a transition at block ${formatNumber(block)}, which the chain already has.`;
@@ -43,9 +45,13 @@ export async function runTransition(
   await reportRestart(stage, number, restart);
   const incident = withLastingEffects(node.chain, await nextSet(node), stage.conditions, restart);
   const conditions = conditionsAfter(stage.conditions, incident, stage.set.members);
-  node.chain.rules = applied.rules;
+  const { fleet } = node;
+  if (fleet === undefined) node.chain.rules = applied.rules;
+  fleet?.stop([...fleet.state.keys()]);
+  fleet?.changeGenesis("all", (own) => withRules(own, applyPlanned(own.rules, transitions, moment).rules));
   // Not a restart within the open height: that would replay its past with a set that nobody had then.
   node.restartAll(conditions, Math.max(node.clock.nowSeconds, node.network.since));
+  await node.settleNodes();
   stage.lastTransitionStep = number;
   await stage.look({ step: number, sentence: `Step ${number} restarts the nodes with a transition.` });
 }

@@ -3,11 +3,13 @@ import { countOf, formatNumber } from "../base/count";
 import { ENGINE_NAMES } from "../consensus/extra-data";
 import { isOutrun, objectionTo, type Rulebook } from "../consensus/rules/rulebook";
 import type { Block } from "../simulator/block";
+import { leftOutAmong } from "../simulator/consensus/conditions";
 import { type BlamedStanding, describeBlame } from "./chronicle";
 import { forecastGasDrift } from "./gas-drift";
 import type { Rehearsal } from "./result";
 import type { Stage } from "./stage";
 import type { Cause } from "./standing";
+import { describeUnlikeValidators, explainAbsence } from "./unlike-nodes";
 import { formatDuration, sentences } from "./words";
 
 type Judgement = Pick<Rehearsal, "verdict" | "reason" | "causeStep">;
@@ -24,13 +26,22 @@ export function judge(stage: Stage): Judgement {
   const { chronicle, head } = stage;
   const [worst] = chronicle.accounts;
   if (worst === undefined) throw new Error("The chain has not been looked at yet.");
+  const unlike = describeUnlikeValidators(stage);
+  const [leftOut] = leftOutAmong(stage.conditions, stage.set.members);
+  const { fleet } = stage.node;
+  const absence = fleet && leftOut && `${explainAbsence(stage, fleet, leftOut).problem}.`;
   if (worst.standing.isHalted) {
-    const reason = sentences(describeBlame(worst), describeStop(worst, head.number));
+    const reason = sentences(describeBlame(worst), absence, describeStop(worst, head.number));
     return { verdict: "halts", reason, causeStep: worst.cause?.step };
   }
 
   const { margin, need, supply } = worst.standing;
   const delay = describeLateBlocks(stage) ?? describeLostViews(stage);
+  if (unlike ?? absence) {
+    const slack = margin <= 0 && ONE_MORE_FAILURE;
+    const reason = sentences(unlike, absence, delay?.effect, need, supply, slack);
+    return { verdict: "degraded", reason, causeStep: unlike ? stage.lastFork?.step : worst.cause?.step };
+  }
   if (margin <= 0) {
     const delayCause = delay?.cause !== worst.cause && delay?.cause?.sentence;
     const reason = sentences(describeBlame(worst), ONE_MORE_FAILURE, delayCause, delay?.effect);

@@ -3,6 +3,8 @@ import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
 import { printable } from "../base/errors";
 import { named } from "../base/names";
+import { type ForkActivation, isTimeFork } from "../consensus/forks";
+import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
 import type { SecondsRange } from "../simulator/consensus/wait-range";
 
 const ORDINALS = "first second third fourth fifth sixth seventh eighth ninth tenth".split(" ");
@@ -43,6 +45,13 @@ export function formatWait(range: SecondsRange | undefined): string {
   if (range.most === 0) return "at once";
   const [least, most] = [formatDuration(range.least), formatDuration(range.most)];
   return least === most ? `in about ${most}` : `in ${least} to ${most}`;
+}
+
+/** @example describeMoment({ fork: "london", at: 9 }) // "block 9" */
+export function describeMoment({ fork, at }: ForkActivation): string {
+  if (!isTimeFork(fork)) return `block ${formatNumber(at)}`;
+  const isDate = at >= SMALLEST_LIKELY_TIMESTAMP && at < 2 ** 37;
+  return isDate ? new Date(at * 1000).toISOString().replace(".000", "") : `the time ${at}`;
 }
 
 /** Joins those that are there. */

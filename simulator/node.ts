@@ -109,6 +109,15 @@ export class SimulatorNode {
     return fleet;
   }
 
+  /** Goes on as if every node had the network's genesis, all blocks and all peers. */
+  takeNodesAsAlike(): void {
+    this.currentFleet = undefined;
+    this.assumeNetwork({
+      conditions: { ...this.network.conditions, reach: undefined },
+      incidents: this.network.incidents.filter(({ incident }) => incident.kind !== "reach"),
+    });
+  }
+
   /**
    * Lets nodes that are told apart connect and fetch blocks, and notes who is in reach of whom.
    * @param coming The conditions, if an incident is about to change them.

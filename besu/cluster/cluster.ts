@@ -54,6 +54,9 @@ export class Cluster {
   private readonly links: Link[] = [];
   private readonly sides = new Map<ScratchNode, number>();
   private readonly delays = new Map<ScratchNode, number>();
+  /** Of the genesis that each node gets when it next starts. */
+  private readonly versions = new Map<ScratchNode, number>();
+  private areApart: ((a: Address, b: Address) => boolean) | undefined;
   /** Those that were started and have not been stopped or seen to end. */
   private readonly started = new Set<ScratchNode>();
   private readonly exitLines: Recording["outcome"]["log"][number][] = [];
@@ -74,18 +77,41 @@ export class Cluster {
     return this.nodes.filter((node) => this.started.has(node));
   }
 
-  /** The newest genesis, which a node gets when it next starts. */
-  get genesisFile(): string {
-    return path.join(this.folder, `genesis-${this.geneses.length - 1}.json`);
+  /** @param version Default: the newest. */
+  genesisFile(version = this.geneses.length - 1): string {
+    return path.join(this.folder, `genesis-${version}.json`);
   }
 
   nodesAt(addresses: readonly Address[]): ScratchNode[] {
     return this.nodes.filter(({ key }) => addresses.includes(key.address));
   }
 
-  async useGenesis(genesis: JsonObject): Promise<void> {
-    this.geneses.push({ version: this.geneses.length, head: this.chain.head, genesis });
-    await writeFileSafely(this.genesisFile, formatJsonLine(genesis));
+  /** The nodes get it when they next start. */
+  async useGenesis(genesis: JsonObject, nodes = this.nodes): Promise<void> {
+    const version = this.geneses.length;
+    const some = nodes.length < this.nodes.length && { nodes: nodes.map(({ name }) => name) };
+    this.geneses.push({ version, head: this.chain.head, genesis, ...some });
+    for (const node of nodes) this.versions.set(node, version);
+    await writeFileSafely(this.genesisFile(version), formatJsonLine(genesis));
+  }
+
+  /** These nodes must be stopped. */
+  async wipe(nodes: readonly ScratchNode[]): Promise<void> {
+    for (const node of nodes) {
+      await node.wipe();
+      this.note({ action: "wipe", node: node.name });
+    }
+  }
+
+  /** Keeps apart for good the nodes that are not to be peers. */
+  unlink(areApart: (a: Address, b: Address) => boolean): void {
+    const pairs = this.nodes.flatMap((a, index) =>
+      this.nodes
+        .slice(index + 1)
+        .flatMap((b) => (areApart(a.key.address, b.key.address) ? [[a.name, b.name] as const] : [])),
+    );
+    this.areApart = areApart;
+    if (pairs.length > 0) this.note({ action: "unlink", pairs });
   }
 
   /** Resolves when each is up or has refused to start. None is connected before all are, so that they begin together. */
@@ -96,8 +122,9 @@ export class Cluster {
     }
     const starts = nodes.map(async (node) => {
       const flags = this.options.flagsOf(node.key.address);
-      this.note({ action: "start", node: node.name, genesis: this.geneses.length - 1, flags });
-      if (await node.start(this.genesisFile, flags)) this.note({ action: "ready", node: node.name });
+      const version = this.versions.get(node) ?? 0;
+      this.note({ action: "start", node: node.name, genesis: version, flags });
+      if (await node.start(this.genesisFile(version), flags)) this.note({ action: "ready", node: node.name });
     });
     await this.lookOnDuring(starts);
     for (const node of nodes) this.started.add(node);
@@ -268,6 +295,7 @@ export class Cluster {
   }
 
   private mayBeUp({ ends: [a, b] }: Link): boolean {
+    if (this.areApart?.(a.key.address, b.key.address)) return false;
     return this.started.has(a) && this.started.has(b) && this.sides.get(a) === this.sides.get(b);
   }
 

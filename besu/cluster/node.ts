@@ -1,5 +1,5 @@
 /** A throwaway Besu node in a scratch folder. It keeps its data and its log from one start to the next. */
-import { mkdir, stat } from "node:fs/promises";
+import { mkdir, readdir, rm, stat } from "node:fs/promises";
 import path from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
@@ -70,6 +70,15 @@ export class ScratchNode {
     const { process } = this;
     this.process = this.rpc = undefined;
     await process?.kill();
+  }
+
+  /** Deletes its data. It must be stopped. */
+  async wipe(): Promise<void> {
+    const entries = await readdir(this.folder).catch(() => []);
+    const data = entries
+      .map((entry) => path.join(this.folder, entry))
+      .filter((entry) => entry !== this.logFile);
+    await Promise.all(data.map((entry) => rm(entry, { recursive: true })));
   }
 
   /** Since its last start, or all of it. */

@@ -1,8 +1,9 @@
 /** Does a plan's steps to real nodes. */
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
+import type { Rulebook } from "../../consensus/rules/rulebook";
 import { RpcRefusal } from "../../live/rpc-client";
-import type { Nodes, StepOf } from "../../rehearsal/plan/plan";
+import type { NodeChangeStep, Nodes, StepOf } from "../../rehearsal/plan/plan";
 import { nowSeconds } from "../clock";
 import { type Cluster } from "../cluster/cluster";
 import type { ScratchNode } from "../cluster/node";
@@ -22,7 +23,20 @@ export interface RealStep {
 }
 
 /** Steps that only say how the nodes are, if they come before any has to run. */
-const SETUP_ACTIONS = ["offline", "online", "restart", "slow", "partition", "heal", "transition", "expect"];
+const SETUP_ACTIONS = [
+  "offline",
+  "online",
+  "restart",
+  "slow",
+  "partition",
+  "heal",
+  "transition",
+  "fork",
+  "upgrade",
+  "gasLimit",
+  "wipe",
+  "expect",
+];
 
 /** A block is seen this long after its timestamp at the most. */
 const BLOCK_SEEN_WITHIN_SECONDS = 0.7;
@@ -31,6 +45,8 @@ export class Driver {
   /** The nodes that are meant to be down. */
   offline: ReadonlySet<Address> = new Set();
   private isLaunched = false;
+  /** From the last start of nodes until they were connected. */
+  private lastStartSeconds = 0;
   private readonly nonces = new Map<Address, number>();
   /** Signed bytes by their hash. */
   private readonly sent = new Map<Hex, Hex>();
@@ -40,6 +56,8 @@ export class Driver {
     private readonly cluster: Cluster,
     private readonly watch: BlockWatch,
     private readonly schedule: MovedSchedule,
+    /** What the cluster gives each node as it starts. */
+    private readonly gasTargets: Map<Address, bigint>,
   ) {}
 
   /** Whether the nodes have yet to be started for it. */
@@ -110,6 +128,12 @@ export class Driver {
       case "transition":
         await this.transition(each);
         break;
+      case "fork":
+      case "upgrade":
+      case "gasLimit":
+      case "wipe":
+        await this.changeNodes(step, each);
+        break;
       case "mine":
         await watch.until(() => cluster.chain.head >= firstBlock - 1 + step.blocks);
         break;
@@ -125,7 +149,9 @@ export class Driver {
     const { cluster } = this;
     const missing = cluster.nodes.filter((node) => !this.offline.has(node.key.address) && !node.isRunning);
     if (!this.isLaunched || missing.length === 0) return;
+    const since = nowSeconds();
     await cluster.start(missing);
+    this.lastStartSeconds = nowSeconds() - since;
     // Besu's pool does not outlast a restart, and the plan's calls do.
     for (const raw of this.waiting) await cluster.send(raw);
   }
@@ -195,7 +221,39 @@ export class Driver {
     this.cluster.note({ action: "vote", node: name, kind, subject, result: answers.includes(true) });
   }
 
-  private async transition({ rules, head, outcome }: PreparedStep): Promise<void> {
+  /** An upgrade is only a restart, since one release is installed. */
+  private async changeNodes(step: NodeChangeStep, each: PreparedStep): Promise<void> {
+    const { cluster } = this;
+    const nodes = step.validators === "all" ? cluster.nodes : cluster.nodesAt(step.validators);
+    await cluster.stop(nodes);
+    if (step.kind === "wipe") await cluster.wipe(nodes);
+    if (step.kind === "gasLimit") for (const { key } of nodes) this.gasTargets.set(key.address, step.target);
+    // A fork that is still ahead in the plan must be so when the nodes are back, however slowly they start.
+    const backAt = this.isLaunched
+      ? Math.round(nowSeconds() + Math.max(startingSeconds(nodes.length), this.lastStartSeconds))
+      : (this.schedule.opensAt ?? Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length));
+    if (step.kind === "fork") await this.useGeneses(nodes, each, backAt);
+    await this.startMissing();
+    if (step.kind === "fork" && this.isLaunched)
+      await cluster.watch(
+        () => false,
+        () => backAt,
+      );
+  }
+
+  /** Gives each node the file for the rules that the simulator has for it. */
+  private async useGeneses(nodes: readonly ScratchNode[], each: PreparedStep, backAt: number): Promise<void> {
+    const { cluster } = this;
+    const simulated = { head: each.head, at: each.outcome.startedAt };
+    const real = { head: { number: cluster.chain.head, timestamp: cluster.chain.headTime }, at: backAt };
+    const rulesOf = ({ key }: ScratchNode): Rulebook => each.ownRules.get(key.address) ?? each.rules;
+    for (const rules of new Set(nodes.map(rulesOf))) {
+      const own = nodes.filter((node) => rulesOf(node) === rules);
+      await cluster.useGenesis(this.schedule.genesisFor(rules, simulated, real), own);
+    }
+  }
+
+  private async transition(each: PreparedStep): Promise<void> {
     const { cluster } = this;
     // Just after a block, or the nodes could make the transition's own block under the old file as they are stopped.
     if (
@@ -205,11 +263,11 @@ export class Driver {
     )
       await this.watch.nextBlock();
     await cluster.stop(cluster.running);
-    const real = {
-      head: { number: cluster.chain.head, timestamp: cluster.chain.headTime },
-      at: Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length),
-    };
-    await cluster.useGenesis(this.schedule.genesisFor(rules, { head, at: outcome.startedAt }, real));
+    await this.useGeneses(
+      cluster.nodes,
+      each,
+      Math.round(nowSeconds()) + startingSeconds(cluster.nodes.length),
+    );
     await this.startMissing();
   }
 

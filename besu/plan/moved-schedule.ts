@@ -2,8 +2,9 @@
  * Besu goes by the real clock, and its chain gains blocks while nodes start. This moves the times and block numbers
  * in a genesis so that each change still comes where the plan has it.
  */
+import type { Address } from "../../base/address";
 import { toQuantity } from "../../base/hex";
-import { type BlockPosition, FORK_KEYS, isTimeFork } from "../../consensus/forks";
+import { type BlockPosition, type Fork, FORK_KEYS, FORKS, isTimeFork } from "../../consensus/forks";
 import type { Release } from "../../consensus/rules/releases/release";
 import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
 import type { Rulebook } from "../../consensus/rules/rulebook";
@@ -19,6 +20,8 @@ export interface ChainAtStart {
   readonly genesis: JsonObject;
   readonly model: Genesis;
   readonly rules: Rulebook;
+  /** Of the nodes that begin with other forks than `rules` has. */
+  readonly firstRules?: ReadonlyMap<Address, Rulebook>;
   readonly startTime: number;
 }
 
@@ -35,6 +38,8 @@ export class MovedSchedule {
   readonly genesis: JsonObject;
   /** Where each transition and fork time has been put, so that a later file has them in the same place. */
   private readonly moved = new Map<number, number>();
+  /** Likewise for the forks by number that a plan adds. */
+  private readonly movedForkBlocks = new Map<number, number>();
   private readonly shiftSeconds: number;
 
   /**
@@ -48,7 +53,7 @@ export class MovedSchedule {
   ) {
     const { rules, model, startTime: start } = chain;
     const { timestamp } = model.header;
-    const times = timesIn(rules);
+    const times = [rules, ...(chain.firstRules?.values() ?? [])].flatMap(timesIn);
     const isAhead = [timestamp, ...times].some((time) => time > Math.min(start, nowSeconds()));
     this.shiftSeconds = isAhead ? readyAt - start : 0;
     for (const time of times)
@@ -88,6 +93,13 @@ export class MovedSchedule {
       if (!this.moved.has(block) && !known.has(block))
         this.moved.set(block, block + real.head.number - head.number);
     }
+    const first = [this.chain.rules, ...(this.chain.firstRules?.values() ?? [])].flatMap(
+      ({ forks }) => forks,
+    );
+    for (const { fork, at } of rules.forks) {
+      if (!isTimeFork(fork) && !this.movedForkBlocks.has(at) && !first.some((one) => one.at === at))
+        this.movedForkBlocks.set(at, at + real.head.number - head.number);
+    }
     return this.withRules(this.genesis, rules);
   }
 
@@ -96,18 +108,27 @@ export class MovedSchedule {
     return time < SMALLEST_LIKELY_TIMESTAMP ? time : time + this.shiftSeconds;
   }
 
+  /** The first file of a node that begins with other forks. */
+  firstGenesisUnder(rules: Rulebook): JsonObject {
+    return this.withRules(this.genesis, rules);
+  }
+
   private withRules(genesis: JsonObject, rules: Rulebook): JsonObject {
     const place = (value: number): number => this.moved.get(value) ?? value;
     const config = memberOf(genesis, "config");
-    const forkTimes = rules.forks.flatMap(({ fork, at }) =>
-      isTimeFork(fork) ? [[FORK_KEYS[fork], place(at)]] : [],
-    );
+    const startOf = ({ forks }: Rulebook, fork: Fork): number | undefined =>
+      forks.find((one) => one.fork === fork)?.at;
+    const forkStarts = FORKS.flatMap((fork) => {
+      const [at, first] = [startOf(rules, fork), startOf(this.chain.rules, fork)];
+      if (at === first && (at === undefined || !isTimeFork(fork))) return [];
+      return [[FORK_KEYS[fork], at && (isTimeFork(fork) ? place(at) : (this.movedForkBlocks.get(at) ?? at))]];
+    });
     const lists = sectionsOf(rules).map(({ engine, transitions }): [string, JsonObject[]] => [
       engine,
       transitions.map((one) => entryOf({ ...one, block: place(one.block) }, rules.release)),
     ]);
     const transitions = withMembers(memberOf(config, "transitions"), Object.fromEntries(lists));
-    const changes = { ...(Object.fromEntries(forkTimes) as JsonObject), transitions };
+    const changes = { ...(Object.fromEntries(forkStarts) as JsonObject), transitions };
     return withMembers(genesis, { config: withMembers(config, changes) });
   }
 }

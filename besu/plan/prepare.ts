@@ -4,14 +4,14 @@ import type { Code } from "../../base/codes/all";
 import { errorFinding, FindingsError } from "../../base/findings";
 import type { Words } from "../../base/words";
 import type { BlockPosition } from "../../consensus/forks";
-import { transactionGasCap } from "../../consensus/rules/gas-limit";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { Genesis } from "../../genesis/model";
 import { readText } from "../../input/read-text";
 import { readFolderChain } from "../../network/read/chain";
+import { gasForCall } from "../../rehearsal/calls";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import { validatorContractFrom } from "../../rehearsal/plan/modes";
-import type { Plan, PlanStep } from "../../rehearsal/plan/plan";
+import { isNodeChange, nodesNamedIn, type Plan, type PlanStep } from "../../rehearsal/plan/plan";
 import { chainToRehearse, planFor, type RehearseOptions, runPlan } from "../../rehearsal/rehearse";
 import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
 import type { Stage } from "../../rehearsal/stage";
@@ -24,6 +24,7 @@ import type { StandInKey, StandIns } from "../stand-in/keys";
 import { planWithStandIns } from "../stand-in/plan";
 import { SlotOrigins } from "../stand-in/slots";
 import type { ChainAtStart } from "./moved-schedule";
+import { startAsUnlike, unlikeStartOf } from "./unlike-start";
 
 /** Addresses are the stand-ins', but for those of `rehearsal`. */
 export interface PreparedPlan extends ChainAtStart {
@@ -38,6 +39,9 @@ export interface PreparedPlan extends ChainAtStart {
   readonly prices: Prices;
   /** The `target-gas-limit` of each node that has one in the user's folder. */
   readonly gasTargets: Readonly<Record<Address, bigint>>;
+  readonly firstRules: ReadonlyMap<Address, Rulebook>;
+  /** Whether two nodes are not each other's peers in the user's folder. */
+  readonly areApart: (one: Address, other: Address) => boolean;
   readonly steps: readonly PreparedStep[];
 }
 
@@ -49,6 +53,9 @@ export interface PreparedStep {
   /** Those of the set that are not offline: whom a step means by "all". */
   readonly running: readonly Address[];
   readonly rules: Rulebook;
+  /** Of the nodes whose genesis may be another. */
+  readonly ownRules: ReadonlyMap<Address, Rulebook>;
+  readonly gasTargets: ReadonlyMap<Address, bigint>;
   readonly head: BlockPosition;
   /** Where a call goes, and with how much gas. */
   readonly to: Address | undefined;
@@ -68,7 +75,7 @@ export async function preparePlan(
   written: string | PlanDocument,
   options: PrepareOptions,
 ): Promise<PreparedPlan> {
-  const folder = await readFolderChain(options.genesis);
+  const folder = await readFolderChain(options.genesis, true);
   const file = folder?.genesis ?? options.genesis;
   const parts = await chainToRehearse(options);
   const source = await readSourceGenesis((await readText(file)).text, file, options);
@@ -78,12 +85,21 @@ export async function preparePlan(
     options.startTime ??
     plan.startTime ??
     Math.max(Math.floor(nowSeconds()), source.genesis.header.timestamp);
+  const unlike = unlikeStartOf(parts.node);
+  const gasAtStart = parts.node.chain.gasTargets;
+  const besuVersion = parts.node.chain.rules.release;
   const origins = new SlotOrigins();
   origins.watch(parts.node.machine);
   const rehearsal = await runPlan(parts, plan, { ...options, startTime });
   assertRunnable(plan, rehearsal, source.genesis);
 
-  const nodes = [...new Set([...nodesOf(plan, rehearsal), ...(options.spareNodes ?? [])])];
+  const nodes = [
+    ...new Set([
+      ...nodesOf(plan, rehearsal),
+      ...(unlike?.setups.keys() ?? []),
+      ...(options.spareNodes ?? []),
+    ]),
+  ];
   assertRoomFor(nodes.length);
   const calls = plan.steps.filter((step) => step.kind === "call");
   const accounts = [
@@ -96,12 +112,10 @@ export async function preparePlan(
     origins,
   });
 
-  const gasTargets = Object.fromEntries(
-    [...parts.node.chain.gasTargets].map(([node, gas]) => [standIns.of(node), gas]),
-  );
-  const besuVersion = parts.node.chain.rules.release;
+  const gasTargets = Object.fromEntries([...gasAtStart].map(([node, gas]) => [standIns.of(node), gas]));
   const twinParts = await chainToRehearse({ ...options, genesis, besuVersion, targetGasLimits: gasTargets });
   const { rules } = twinParts.node.chain;
+  const { firstRules, areApart } = await startAsUnlike(twinParts.node, unlike, standIns);
   const states: Omit<PreparedStep, "outcome">[] = [];
   const twin = await runPlan(twinParts, planWithStandIns(plan, standIns), {
     startTime,
@@ -117,7 +131,17 @@ export async function preparePlan(
   const keyOf = (original: Address | undefined): StandInKey[] =>
     [(original && standIns.keys.get(original)) ?? []].flat();
   return {
-    ...{ rehearsal, standIns, rules, prices, gasTargets, startTime, model: source.genesis },
+    ...{
+      rehearsal,
+      standIns,
+      rules,
+      firstRules,
+      areApart,
+      prices,
+      gasTargets,
+      startTime,
+      model: source.genesis,
+    },
     names: new Names(
       new Map([...standIns.keys].map(([own, { address }]) => [address, plan.labels.get(own) ?? own])),
     ),
@@ -139,18 +163,23 @@ function stateAfter(
   step: PlanStep,
   { conditions, running, node, head, next }: Stage,
 ): Omit<PreparedStep, "outcome"> {
-  const { rules } = node.chain;
+  const { rules, gasTargets } = node.chain;
   const to = step.kind === "call" ? (step.to ?? validatorContractFrom(rules, head)) : undefined;
-  const gasLimit = transactionGasCap(node.chain.contextOf(head.receipts.length > 0 ? head : (next ?? head)));
-  return { step, offline: conditions.offline, running, rules, head, to, gasLimit };
+  const gasLimit = gasForCall(node, head.receipts.length > 0 ? head : (next ?? head));
+  const ownRules = new Map(
+    [...(node.fleet?.state ?? [])].map(([one, { setup }]) => [one, setup.genesis.rules]),
+  );
+  return { step, offline: conditions.offline, running, rules, ownRules, gasTargets, head, to, gasLimit };
 }
 
-/** All who validate at some time, or could if a vote were quicker on Besu, and all who are asked to vote. */
+/** All who validate at some time, or could if a vote were quicker on Besu, and all who are asked to vote or are changed. */
 function nodesOf({ steps }: Plan, { history }: Rehearsal): Address[] {
   const voting = steps.flatMap((step) =>
     step.kind === "vote" ? [...(step.by === "all" ? [] : step.by), ...(step.add ? [step.subject] : [])] : [],
   );
-  return [...history.validators, ...voting].filter((node) => node !== ZERO_ADDRESS);
+  return [...history.validators, ...voting, ...steps.filter(isNodeChange).flatMap(nodesNamedIn)].filter(
+    (node) => node !== ZERO_ADDRESS,
+  );
 }
 
 function assertRunnable(plan: Plan, rehearsal: Rehearsal, { alloc }: Genesis): void {

@@ -88,7 +88,7 @@ export async function recoverOnBesu(
       isLost || !isHalted
         ? undefined
         : await recoverChainOn(copy, {
-            ...{ genesis: cluster.genesisFile, besuVersion, newContract: request.newContract },
+            ...{ genesis: cluster.genesisFile(), besuVersion, newContract: request.newContract },
             ...{ lost: lost.map(standIns.of), newValidators: newValidators?.map(standIns.of) },
           });
     pace.begin("carrying out the remedy", remedySeconds);

@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { countOf } from "../../base/count";
 import type { RehearsedBlock } from "../../rehearsal/history";
-import type { Verdict } from "../../rehearsal/plan/plan";
+import { isNodeChange, type Verdict } from "../../rehearsal/plan/plan";
 import { healthOf } from "../../simulator/faults";
 import { nowSeconds } from "../clock";
 import { type Cluster, withCluster } from "../cluster/cluster";
@@ -12,10 +12,10 @@ import type { BesuOptions } from "../options";
 import { Pace, startingSeconds } from "../pace";
 import type { Recording } from "../recording";
 import { Replay } from "../replay/replay";
-import { MovedSchedule } from "./moved-schedule";
-import { Driver, type RealStep } from "./driver";
-import type { PreparedPlan, PreparedStep } from "./prepare";
 import { haltWatchSeconds, timersOf, BlockWatch } from "./block-watch";
+import { Driver, type RealStep } from "./driver";
+import { MovedSchedule } from "./moved-schedule";
+import type { PreparedPlan, PreparedStep } from "./prepare";
 
 /** What Besu made of a plan, under the user's own addresses. */
 export interface RealRun {
@@ -51,11 +51,17 @@ export class PlanRun {
   ): Promise<Result> {
     const { besu, onKeep } = options;
     const flags = clusterFlags(besu, prepared.nodes.length, prepared.prices.minGasPriceWei);
-    const flagsOf = (node: Address): string[] => [...flags, ...targetFlags(prepared.gasTargets[node])];
+    const gasTargets = new Map(Object.entries(prepared.gasTargets) as [Address, bigint][]);
+    const flagsOf = (node: Address): string[] => [...flags, ...targetFlags(gasTargets.get(node))];
     return withCluster({ besu, keys: prepared.nodes, flagsOf, onKeep }, async (cluster) => {
       const starting = startingSeconds(prepared.nodes.length);
       const schedule = new MovedSchedule(prepared, Math.ceil(nowSeconds()) + starting, laterSeconds === 0);
       await cluster.useGenesis(schedule.genesis);
+      for (const rules of new Set(prepared.firstRules.values())) {
+        const own = cluster.nodes.filter(({ key }) => prepared.firstRules.get(key.address) === rules);
+        await cluster.useGenesis(schedule.firstGenesisUnder(rules), own);
+      }
+      cluster.unlink(prepared.areApart);
       const nodes = new Map(cluster.nodes.map(({ name, key }) => [name, key.address]));
       const { names } = prepared;
       const replay = await Replay.start({
@@ -71,7 +77,13 @@ export class PlanRun {
       cluster.onLook = pace.report;
       try {
         return await work(
-          new PlanRun(prepared, cluster, watch, new Driver(prepared, cluster, watch, schedule), pace),
+          new PlanRun(
+            prepared,
+            cluster,
+            watch,
+            new Driver(prepared, cluster, watch, schedule, gasTargets),
+            pace,
+          ),
         );
       } finally {
         pace.end();
@@ -108,7 +120,9 @@ export class PlanRun {
     await watch.catchUp();
 
     const { blocks, lateBlocks, differences, isLost } = watch.replay;
-    const isDegraded = (!isLost && margin <= 0) || lateBlocks.some((number) => number <= lastBlock);
+    const isDegraded =
+      (!isLost && (margin <= 0 || watch.replay.isAtOdds(validators))) ||
+      lateBlocks.some((number) => number <= lastBlock);
     const set = (blocks[lastBlock] ?? (isLost ? blocks.at(-1) : undefined))?.validators ?? validators;
     return {
       verdict: isLive ? (isDegraded ? "degraded" : "safe") : "halts",
@@ -152,7 +166,8 @@ function estimatesOf({ steps, rules, model, nodes }: PreparedPlan): number[] {
   const timers = timersOf(rules, model.header);
   const estimateOf = ({ step, outcome }: PreparedStep, index: number): number => {
     const seconds = outcome.endedAt - outcome.startedAt;
-    if (step.kind === "transition" || step.kind === "restart") return startingSeconds(nodes.length);
+    if (step.kind === "transition" || step.kind === "restart" || isNodeChange(step))
+      return startingSeconds(nodes.length);
     if (step.kind === "online") return startingSeconds(1);
     const isNewHalt = outcome.status === "stalled" && steps[index - 1]?.outcome.status !== "stalled";
     return step.kind !== "wait" && isNewHalt ? seconds + haltWatchSeconds(timers) : seconds;

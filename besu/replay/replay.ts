@@ -5,17 +5,22 @@
  */
 import type { Address } from "../../base/address";
 import { type Hex, hexToBytes } from "../../base/hex";
+import { type Fork, forkAt } from "../../consensus/forks";
 import { decodeTransaction } from "../../evm/transaction";
 import type { JsonObject } from "../../input/json";
 import { Names } from "../../rehearsal/words";
-import type { Incident } from "../../simulator/consensus/conditions";
-import { applyFault } from "../../simulator/faults";
-import { gasLimitAfter } from "../../simulator/fees";
+import { type Incident, leftOutAmong } from "../../simulator/consensus/conditions";
+import { currentConditions } from "../../simulator/consensus/network";
+import { applyFault, changeNodes } from "../../simulator/faults";
+import { baseFeeAfter, gasLimitAfter } from "../../simulator/fees";
 import { halt } from "../../simulator/halt";
 import { ChainHaltedError } from "../../simulator/halt";
+import { areUnlike, hadUnlikeForks } from "../../simulator/nodes/differences";
+import type { Fleet } from "../../simulator/nodes/fleet";
+import { genesisOfChain, type NodeGenesis } from "../../simulator/nodes/setup";
 import type { NextBlock } from "../../simulator/planner";
 import type { ProviderParts } from "../../simulator/provider";
-import { withHash } from "../../simulator/receipt";
+import { type SentTransaction, withHash } from "../../simulator/receipt";
 import { createParts } from "../../simulator/simulator";
 import { valueIn } from "../cluster/flags";
 import type { Difference } from "../difference";
@@ -67,7 +72,9 @@ export class Replay {
   /** Signed transactions that no block has taken, by their hash. */
   private readonly waiting = new Map<Hex, Hex>();
   private eventCount = 0;
-  private genesisVersion = 0;
+  /** By version. */
+  private readonly geneses = new Map<number, NodeGenesis>();
+  private hadUnlikeForks = false;
   /** A block whose parent is older than this may have been upset by what was last done to the nodes. */
   private unsettledUntil = 0;
   private isConnecting = false;
@@ -79,6 +86,7 @@ export class Replay {
     private readonly setup: ReplaySetup,
   ) {
     this.judge = new BlockJudge(setup.names);
+    if (parts.node.chain.makesBlocks) this.geneses.set(0, genesisOfChain(parts.node.chain));
   }
 
   static async start(setup: ReplaySetup): Promise<Replay> {
@@ -93,7 +101,18 @@ export class Replay {
 
   /** The block that the simulator expects now, or why it expects none. */
   next(): Promise<NextBlock | ChainHaltedError> {
-    return this.parts.node.planNext(this.waiting.size > 0).catch(halt);
+    const { node } = this.parts;
+    // Validators that differ may refuse a block for what is in it.
+    if (node.fleet?.agreesOnEverything === false)
+      node.pool.replaceWith([...this.waiting.values()].map((raw) => this.decode(raw, node.chain.head.fork)));
+    return node.planNext(this.waiting.size > 0).catch(halt);
+  }
+
+  /** Whether the validators' genesis files have differed, or one of them runs and is left out for good. */
+  isAtOdds(validators: readonly Address[]): boolean {
+    const { fleet, network } = this.parts.node;
+    const isLeftOut = leftOutAmong(currentConditions(network, validators), validators).length > 0;
+    return this.hadUnlikeForks || areUnlike(fleet, validators) || isLeftOut;
   }
 
   async catchUp(run: RunSoFar): Promise<void> {
@@ -117,25 +136,37 @@ export class Replay {
     const unsettle = (seconds: number): void => {
       this.unsettledUntil = Math.max(this.unsettledUntil, event.time + seconds);
     };
-    const befall = (incident: Incident): Promise<void> => {
+    const befall = (incident: Incident, whileDown?: (fleet: Fleet) => void): Promise<void> => {
       unsettle(RACE_SECONDS);
-      return applyFault(node, incident);
+      return applyFault(node, incident, whileDown);
     };
     this.undisturbed ??= { next: await this.next(), at: event.time };
     node.clock.catchUpTo(Math.floor(event.time));
 
     switch (event.action) {
       case "start": {
-        const later = laterGeneses.find(({ version }) => version === event.genesis);
-        if (later && later.version > this.genesisVersion)
-          node.chain.rules = (await partsFor(later.genesis, this.setup)).node.chain.rules;
-        this.genesisVersion = event.genesis;
+        const change = await this.setUpForStart(event, laterGeneses);
         // At once, as in a plan. What the real start costs beyond that is a difference of timing.
         this.isConnecting = true;
-        return befall({ kind: "online", validators: at(event.node) });
+        return befall({ kind: "online", validators: at(event.node) }, change);
       }
       case "ready":
-        return;
+        // Only now do its peers ask for its fork id, and a fork may have passed since its start.
+        if (node.fleet?.agreesOnEverything !== false) return;
+        return changeNodes(node, (fleet) =>
+          at(event.node).forEach((one) => fleet.change(one, { peers: new Set() })),
+        );
+      case "wipe":
+        return changeNodes(node, (fleet) =>
+          at(event.node).forEach((one) => fleet.change(one, { lastBlock: 0 })),
+        );
+      case "unlink":
+        return changeNodes(node, (fleet) => {
+          for (const one of this.setup.nodes.values()) {
+            const pairs = event.pairs.map((pair) => at(...pair)).filter((pair) => pair.includes(one));
+            fleet.change(one, { setup: { ...fleet.setupOf(one), barredPeers: new Set(pairs.flat()) } });
+          }
+        });
       case "no-block":
         this.judge.silence(await this.next(), event.seconds);
         return;
@@ -164,6 +195,33 @@ export class Replay {
         return;
       }
     }
+  }
+
+  /** Takes a node's options as it starts. If nodes are told apart, it resolves to what gives that one its genesis. */
+  private async setUpForStart(
+    { node: name, genesis: version, flags }: RecordedEvent & { action: "start" },
+    laterGeneses: RunSoFar["laterGeneses"],
+  ): Promise<((fleet: Fleet) => void) | undefined> {
+    const { node } = this.parts;
+    const address = this.setup.nodes.get(name);
+    const target = valueIn(flags ?? [], "target-gas-limit");
+    if (address && target !== undefined)
+      node.chain.gasTargets = new Map(node.chain.gasTargets).set(address, target);
+
+    const later = laterGeneses.find((one) => one.version === version);
+    const isNew = later !== undefined && !this.geneses.has(version);
+    if (isNew)
+      this.geneses.set(version, genesisOfChain((await partsFor(later.genesis, this.setup)).node.chain));
+    const genesis = this.geneses.get(version);
+    if (address === undefined || genesis === undefined) return undefined;
+    if (node.fleet ?? later?.nodes)
+      return (fleet) => fleet.change(address, { setup: { ...fleet.setupOf(address), genesis } });
+    if (isNew) node.chain.adopt(genesis);
+    return undefined;
+  }
+
+  private decode(raw: Hex, fork: Fork): SentTransaction {
+    return withHash(decodeTransaction(hexToBytes(raw), this.parts.node.machine.common(fork)));
   }
 
   /** Besu does not start while its validator contract fails. */
@@ -222,22 +280,31 @@ export class Replay {
     const plan = timed instanceof ChainHaltedError ? expected : timed;
     node.overrideNextBlock({ timestamp: undefined });
 
+    const { config, rules } = node.fleet?.chainOf(proposer) ?? node.chain;
+    // Its proposer's own fork, and no seal that would spare a node from judging it.
+    const fork = node.fleet ? forkAt(rules.forks, real) : plan.fork;
+    const own = node.fleet && {
+      fork,
+      baseFeePerGas: baseFeeAfter(config, node.chain.head, fork),
+      signers: [proposer],
+    };
     const recorded = run.blocks[number];
     const transactions = (recorded?.transactions ?? []).flatMap(({ hash }) => {
       const raw = this.waiting.get(hash);
       this.waiting.delete(hash);
-      return raw ? withHash(decodeTransaction(hexToBytes(raw), node.machine.common(plan.fork))) : [];
+      return raw ? this.decode(raw, fork) : [];
     });
     node.pool.replaceWith(transactions);
     const { decision } = expected;
     const finalAt = timestamp + Math.max(0, decision.finalAt - decision.timestamp);
     const { block } = await node.mine({
-      ...{ ...plan, timestamp, round, vote, coinbase: proposer },
-      gasLimit: gasLimitAfter(node.chain.config, node.chain.head, node.chain.gasTargets.get(proposer)),
-      beneficiary: node.chain.rules.toJudge(real).miningBeneficiary ?? proposer,
+      ...{ ...plan, ...own, timestamp, round, vote, coinbase: proposer },
+      gasLimit: gasLimitAfter(config, node.chain.head, node.chain.gasTargets.get(proposer)),
+      beneficiary: rules.toJudge(real).miningBeneficiary ?? proposer,
       decision: { ...decision, builder: proposer, timestamp, round, finalAt },
     });
     node.pool.replaceWith([]);
+    this.hadUnlikeForks ||= hadUnlikeForks(node.fleet, block);
     if (node.chain.headers.hash(block) === real.hash) return;
     this.judge.content(real, block.state.accounts.root() === recorded?.stateRoot ? "header" : "state");
     this.isLost = true;

@@ -23,6 +23,10 @@ function stepWithStandIns(step: PlanStep, standIns: StandIns): PlanStep {
     case "online":
     case "restart":
     case "slow":
+    case "fork":
+    case "upgrade":
+    case "gasLimit":
+    case "wipe":
       return { ...step, validators: nodes(step.validators) };
     case "partition":
       return { ...step, groups: step.groups.map((group) => group.map(of)) };

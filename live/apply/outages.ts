@@ -2,17 +2,18 @@
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import { option } from "../../base/terms";
+import { FORK_KEYS } from "../../consensus/forks";
 import { describeStep } from "../../rehearsal/describe-step";
 import type { IncidentStep } from "../../rehearsal/incidents";
-import { nodesNamedIn, type StepOf } from "../../rehearsal/plan/plan";
+import { isNodeChange, type NodeChangeStep, nodesNamedIn, type StepOf } from "../../rehearsal/plan/plan";
+import { formatDuration, type Names } from "../../rehearsal/words";
 import { clientFor } from "../node-source";
 import { probeNode } from "../write/candidate";
 import type { Session, StepEnd } from "./session";
 
-export async function performOutage(
-  session: Session,
-  step: IncidentStep | StepOf<"transition">,
-): Promise<StepEnd> {
+type OperatorStep = IncidentStep | NodeChangeStep | StepOf<"transition">;
+
+export async function performOutage(session: Session, step: OperatorStep): Promise<StepEnd> {
   await session.catchUpTo(session.blockBefore(step.number));
   const { names, options, plan, head } = session;
   const isPreamble = plan.steps.every(
@@ -28,7 +29,14 @@ export async function performOutage(
     return undefined;
   }
 
-  const { steps } = await session.rehearseRest();
+  const { steps, findings } = await session.rehearseRest();
+  const split = findings.find(({ code }) => code === "GENESIS_DIFFERS");
+  if (step.kind === "fork" && split && !options.allowHalt) {
+    throw new QuorateError("WOULD_HALT", {
+      problem: `The plan does not give every validator the same forks in time. ${split.problem}`,
+      fix: `Name them all before the fork starts, or if you mean it, add ${option("allowHalt", true)}`,
+    });
+  }
   if (steps[step.number - 1]?.isHalted && !options.allowHalt && !session.sandbox.copy.isStalled) {
     const fact = `Step ${step.number}, ${describeStep(step, names)}, would halt the chain until a later step.`;
     throw new QuorateError("WOULD_HALT", {
@@ -37,6 +45,7 @@ export async function performOutage(
     });
   }
   const who = unseen ?? nodesNamedIn(step);
+  if (isNodeChange(step)) return { needs: "operator", who, message: instructionFor(step, names) };
   const instructions: Partial<Record<typeof step.kind, string>> = {
     offline: `Stop the node of ${names.list(who)}.`,
     online: `Start the node of ${names.list(who)}, and let it sync. Give its URL with ${option("candidates")} to have it checked.`,
@@ -46,11 +55,31 @@ export async function performOutage(
   return { needs: "operator", who, message };
 }
 
+function instructionFor(step: NodeChangeStep, names: Names): string {
+  const nodes = step.validators === "all" ? "every node" : names.list(step.validators);
+  const inTurn = "Restart one node at a time, and let each catch up before the next.";
+  switch (step.kind) {
+    case "fork": {
+      const { fork, start } = step;
+      const value =
+        start === undefined
+          ? "the value that the other nodes have"
+          : "at" in start
+            ? String(start.at)
+            : `one time for all nodes, at least ${formatDuration(start.afterSeconds)} after the last of them is back`;
+      return `In the genesis of ${nodes}, set config.${FORK_KEYS[fork] ?? fork} to ${value}. ${inTurn} All must be back before the fork starts.`;
+    }
+    case "upgrade":
+      return `Back up the data of ${nodes}, and install Besu ${step.release}. ${inTurn}`;
+    case "gasLimit":
+      return `Set target-gas-limit to ${step.target} on ${nodes}. ${inTurn}`;
+    case "wipe":
+      return `Stop ${nodes} and delete the database, but not the key beside it. ${inTurn}`;
+  }
+}
+
 /** The nodes that are not known to be as the step wants, or nothing for a step that leaves no sign. */
-async function unseenOf(
-  session: Session,
-  step: IncidentStep | StepOf<"transition">,
-): Promise<Address[] | undefined> {
+async function unseenOf(session: Session, step: OperatorStep): Promise<Address[] | undefined> {
   if (step.kind !== "offline" && step.kind !== "online") return undefined;
   const { rpc, options, sandbox } = session;
   const { presence } = sandbox.copy;

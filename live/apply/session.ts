@@ -6,7 +6,7 @@ import { type Finding, isError, note } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
-import type { Plan, PlanStep } from "../../rehearsal/plan/plan";
+import { isNodeChange, type Plan, type PlanStep } from "../../rehearsal/plan/plan";
 import { Names } from "../../rehearsal/words";
 import type { Member } from "../../sets/allowlist/members";
 import { blockMissing } from "../node-reads";
@@ -171,7 +171,8 @@ export class Session {
   get leftOffline(): Address[] {
     let offline: Address[] = [];
     for (const step of this.plan.steps.filter(({ number }) => this.isDone(number))) {
-      if (step.kind !== "offline" && step.kind !== "online" && step.kind !== "restart") continue;
+      const isStartOrStop = step.kind === "offline" || step.kind === "online" || step.kind === "restart";
+      if (!isStartOrStop && !(isNodeChange(step) && step.validators !== "all")) continue;
       const named = step.validators === "all" ? [...this.sandbox.validators, ...offline] : step.validators;
       offline = [...offline.filter((one) => !named.includes(one)), ...(step.kind === "offline" ? named : [])];
     }
@@ -230,7 +231,7 @@ export class Session {
   async rehearseRest(): Promise<Trial> {
     const standing = this.standingVotes();
     const rehearsal = (this.rehearsal = await this.try(
-      (number) => !this.isDone(number) || standing.includes(number),
+      (number) => (!this.isDone(number) && !this.continuesFork(number)) || standing.includes(number),
     ));
     const errors = rehearsal.findings.filter(isError);
     const halt = errors.find(({ code }) => HALT_CODES.includes(code));
@@ -257,6 +258,13 @@ export class Session {
       problem: `The rest of the plan fails in rehearsal, so nothing more was sent. ${fault.problem}`,
       fix: fault.code === "CALL_REVERTED" ? since : fault.fix,
     });
+  }
+
+  /** A copy does not know which nodes have been given a fork. So its steps are rehearsed together, before the first. */
+  private continuesFork(number: number): boolean {
+    const forks = this.plan.steps.filter((step) => step.kind === "fork");
+    const own = forks.find((step) => step.number === number);
+    return forks.some((step) => step.fork === own?.fork && this.isDone(step.number));
   }
 
   /** Vote steps that are done, and that nodes have yet to carry. A copy does not know of their proposals. */

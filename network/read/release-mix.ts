@@ -1,4 +1,5 @@
 /** Which nodes cannot decode each other's round changes. */
+import type { Address } from "../../base/address";
 import { formatList } from "../../base/format-list";
 import { OPTIONS } from "../../consensus/rules/releases/options";
 import type { Release } from "../../consensus/rules/releases/release";
@@ -8,11 +9,19 @@ import type { FolderNode } from "./hosts";
 
 export type Released = FolderNode & { readonly release: Release };
 
-export interface ReleaseMix {
+/** As much of a node as its part in a mix depends on. */
+export interface ReleasedNode {
+  readonly name: string;
+  readonly release: Release;
+  readonly identity?: { readonly address: Address } | undefined;
+  readonly settings?: FolderNode["settings"];
+}
+
+export interface ReleaseMix<Node extends ReleasedNode = ReleasedNode> {
   /** Those that know only the old encoding. */
-  readonly older: readonly Released[];
+  readonly older: readonly Node[];
   /** Those that send the new one. */
-  readonly unheard: readonly Released[];
+  readonly unheard: readonly Node[];
 }
 
 const LEGACY_ENCODING = "Xbft-legacy-protocol-encoding";
@@ -22,7 +31,9 @@ export function hasRelease(node: FolderNode): node is Released {
 }
 
 /** There is none if all of these validators can decode all the others. */
-export function releaseMixOf(validators: readonly Released[]): ReleaseMix | undefined {
+export function releaseMixOf<Node extends ReleasedNode>(
+  validators: readonly Node[],
+): ReleaseMix<Node> | undefined {
   const older = validators.filter(({ release }) => !behaves(release, "newRoundChangeEncoding"));
   const unheard = validators.filter((node) => !older.includes(node) && !sendsLegacyEncoding(node));
   return older.length > 0 && unheard.length > 0 ? { older, unheard } : undefined;
@@ -42,6 +53,6 @@ function hasLegacyEncoding(release: Release): boolean {
   return option !== undefined && holds(option, release);
 }
 
-function sendsLegacyEncoding({ release, settings }: Released): boolean {
-  return hasLegacyEncoding(release) && settings.isOn(LEGACY_ENCODING);
+function sendsLegacyEncoding({ release, settings }: ReleasedNode): boolean {
+  return hasLegacyEncoding(release) && settings?.isOn(LEGACY_ENCODING) === true;
 }

@@ -7,7 +7,7 @@ import { bootGenesis } from "../../genesis/boot";
 import { loadAnyGenesis } from "../../genesis/load";
 import { readText } from "../../input/read-text";
 import { Chain } from "../../simulator/chain";
-import { type NodeGenesis, type NodeSetup, withRelease } from "../../simulator/nodes/setup";
+import { mayConnect, type NodeGenesis, type NodeSetup, withRelease } from "../../simulator/nodes/setup";
 import type { NetworkFolder } from "./folder";
 import { type KnownNode, linksAmong } from "./links";
 
@@ -99,11 +99,6 @@ function allowedSendersOf({ permissions }: KnownNode): Set<Address> | undefined 
 export function areAlike(setups: ReadonlyMap<Address, NodeSetup>, usual: NodeGenesis): boolean {
   const all = [...setups];
   return all.every(
-    ([address, { genesis, dials, barredPeers }]) =>
-      genesis === usual &&
-      all.every(([other, theirs]) => {
-        const isSought = (dials?.has(other) ?? true) || (theirs.dials?.has(address) ?? true);
-        return other === address || (isSought && !barredPeers?.has(other));
-      }),
+    (one) => one[1].genesis === usual && all.every((other) => other === one || mayConnect(one, other)),
   );
 }

@@ -36,10 +36,27 @@ export type StepDocument =
       | { readonly vote: { readonly by: Names } & ({ add: Name } | { drop: Name } | { discard: Name }) }
       /** Entries of `config.transitions.qbft`, in Besu's spelling. `block` defaults to the next one. */
       | { readonly transition: object | readonly object[] }
+      | { readonly fork: ForkDocument }
+      | { readonly upgrade: { readonly to: string; readonly nodes?: Names } }
+      | { readonly gasLimit: { readonly target: number | bigint | string; readonly nodes?: Names } }
+      | { readonly wipe: Names }
       | { readonly mine: number }
       | { readonly wait: number | string }
       | { readonly expect: ExpectationDocument }
     ));
+
+/** Give one of `after`, `at` and `block`, or none for the start that other nodes have. */
+interface ForkDocument {
+  readonly name: string;
+  /** Seconds from now, or a time such as "5m". */
+  readonly after?: number | string;
+  /** Seconds since 1970, or a date with its zone. */
+  readonly at?: number | string;
+  /** For a fork before Shanghai. */
+  readonly block?: number;
+  /** Default: all. */
+  readonly nodes?: Names;
+}
 
 export interface CallDocument {
   readonly from: Name;

@@ -2,6 +2,8 @@
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
 import type { Hex } from "../../base/hex";
+import type { Fork } from "../../consensus/forks";
+import type { Release } from "../../consensus/rules/releases/release";
 import type { Transition } from "../../consensus/settings";
 import type { Contracts } from "../contracts";
 
@@ -48,11 +50,26 @@ export type Action =
       readonly add: boolean | undefined;
     }
   | { readonly kind: "transition"; readonly transitions: readonly PlannedTransition[] }
+  /** Without `start`, the fork starts when it does on the nodes that have it. */
+  | {
+      readonly kind: "fork";
+      readonly validators: Nodes;
+      readonly fork: Fork;
+      readonly start: ForkStart | undefined;
+    }
+  | { readonly kind: "upgrade"; readonly validators: Nodes; readonly release: Release }
+  | { readonly kind: "gasLimit"; readonly validators: Nodes; readonly target: bigint }
+  | { readonly kind: "wipe"; readonly validators: Nodes }
   | { readonly kind: "mine"; readonly blocks: number }
   | { readonly kind: "wait"; readonly seconds: number }
   | { readonly kind: "expect"; readonly expectations: readonly Expectation[] };
 
 export type StepOf<Kind extends PlanStep["kind"]> = PlanStep & { readonly kind: Kind };
+
+export type NodeChangeStep = StepOf<"fork" | "upgrade" | "gasLimit" | "wipe">;
+
+/** `at` is a time, or for a fork before Shanghai a block. */
+export type ForkStart = { readonly at: number } | { readonly afterSeconds: number };
 
 export interface Call {
   readonly from: Address;
@@ -80,6 +97,11 @@ export type Expectation =
   | { readonly kind: "leader"; readonly address: Address; readonly view: number | undefined }
   | { readonly kind: "epoch"; readonly epoch: number }
   | { readonly kind: "ceremony"; readonly ceremony: "reshare" | "full" };
+
+/** Whether it restarts nodes with another genesis, release or option, or with no data. */
+export function isNodeChange(step: PlanStep): step is NodeChangeStep {
+  return ["fork", "upgrade", "gasLimit", "wipe"].includes(step.kind);
+}
 
 /** The nodes that a step calls by name or address. */
 export function nodesNamedIn(step: PlanStep): readonly Address[] {

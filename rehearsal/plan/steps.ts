@@ -19,6 +19,7 @@ import { MAX_BLOCKS_AT_ONCE } from "../../simulator/rpc/mining";
 import { CALL, readPlannedCall } from "./call";
 import { EXPECTATIONS, readExpectations } from "./expectations";
 import { NAME, NODES } from "./labels";
+import { FORK, GAS_LIMIT, readFork, readGasLimit, readUpgrade, readWipe, UPGRADE } from "./node-changes";
 import { GROUP } from "./node-groups";
 import type { Action, PlanStep } from "./plan";
 import type { Scope } from "./scope";
@@ -67,6 +68,10 @@ const ACTIONS: Readonly<Record<Action["kind"], ActionReader & HasSchema>> = {
     TRANSITIONS,
     (cursor, scope) => ({ kind: "transition", transitions: readPlannedTransitions(cursor, scope) }),
   ),
+  fork: action("Schedules a fork on nodes, and restarts them.", FORK.schema, readFork),
+  upgrade: action("Restarts nodes with another release of Besu.", UPGRADE.schema, readUpgrade),
+  gasLimit: action("Restarts nodes with another target-gas-limit.", GAS_LIMIT.schema, readGasLimit),
+  wipe: action("Restarts nodes with no data, so that they sync from block 0.", NODES, readWipe),
   mine: action("Makes so many blocks.", wholeNumber(0, MAX_BLOCKS_AT_ONCE), (cursor) => ({
     kind: "mine",
     blocks: cursor.count(0, MAX_BLOCKS_AT_ONCE) ?? 0,

@@ -85,7 +85,16 @@ export async function recoverChainOn(
   const findings = withOptionAdvice(parts.findings, `${option("offline")} and ${option("lost")}`).filter(
     ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
   );
+  // Every remedy gives all nodes one genesis, and takes them to be linked.
+  node.takeNodesAsAlike();
   const rehearsal = plan === undefined ? undefined : await rehearseOn(parts, plan, { members, onProgress });
+  if (rehearsal?.findings.some(({ code }) => ["GENESIS_DIFFERS", "NODE_BEHIND"].includes(code))) {
+    throw new InputError("GENESIS_DIFFERS", {
+      problem: `The plan leaves nodes whose genesis or data differ, and a recovery starts from nodes that agree. ${rehearsal.reason}`,
+      fix: "Mend that first: quorate rehearse says how",
+    });
+  }
+  node.takeNodesAsAlike();
   const isDescribed = (copy ?? rehearsal) === undefined;
   if (isDescribed) await moveToHead(node, options, findings);
   await assertValidators(node, down, newValidators ?? []);

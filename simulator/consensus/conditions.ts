@@ -107,6 +107,16 @@ export function largestTeam(conditions: Conditions, members: readonly Address[])
   return teams.reduce((largest, team) => (team.length > largest.length ? team : largest), []);
 }
 
+/** The validators that run, and that their peers or their data keep out of consensus. A partition is not meant. */
+export function leftOutAmong(conditions: Conditions, members: readonly Address[]): Address[] {
+  if (conditions.reach === undefined) return [];
+  const linked = largestTeam(conditions, members);
+  const side = sideOf(conditions, linked[0] ?? ZERO_ADDRESS);
+  const isLeftOut = (one: Address): boolean =>
+    !linked.includes(one) && !conditions.offline.has(one) && sideOf(conditions, one) === side;
+  return [...new Set(members)].filter((one) => one !== ZERO_ADDRESS && isLeftOut(one));
+}
+
 export function conditionsAfter(
   conditions: Conditions,
   incident: Change,

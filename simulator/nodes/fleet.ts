@@ -12,7 +12,14 @@ import { minGasPrice } from "../fees";
 import { Pool } from "../pool";
 import type { SentTransaction } from "../receipt";
 import { type Bench, expectsOtherSet, haveSameTerms, type Refusal, refusalOf } from "./judge";
-import { forkIdsUnder, genesisOfChain, type NodeGenesis, type NodeSetup, prevailingOf } from "./setup";
+import {
+  forkIdsUnder,
+  genesisOfChain,
+  mayConnect,
+  type NodeGenesis,
+  type NodeSetup,
+  prevailingOf,
+} from "./setup";
 import { chainUnder } from "./view";
 
 export interface FleetNode {
@@ -230,9 +237,11 @@ export class Fleet {
     const peersOf = new Map(running.map(([address]) => [address, new Set<Address>()]));
     for (const [index, [one, first]] of running.entries()) {
       for (const [other, second] of running.slice(index + 1)) {
-        const isSought = (first.setup.dials?.has(other) ?? true) || (second.setup.dials?.has(one) ?? true);
-        const isBarred = first.setup.barredPeers?.has(other) === true || second.setup.barredPeers?.has(one);
-        if (!isSought || isBarred || sideOf(conditions, one) !== sideOf(conditions, other)) continue;
+        if (
+          !mayConnect([one, first.setup], [other, second.setup]) ||
+          sideOf(conditions, one) !== sideOf(conditions, other)
+        )
+          continue;
         if (!(first.peers.has(other) && second.peers.has(one)) && this.failHandshake(one, other)) continue;
         peersOf.get(one)?.add(other);
         peersOf.get(other)?.add(one);

@@ -3,18 +3,18 @@ import { isDeepStrictEqual } from "node:util";
 
 import type { Address } from "../../base/address";
 import { type ForkId, forkIdsOf } from "../../consensus/fork-id";
-import type { ForkSchedule } from "../../consensus/forks";
+import { FORK_KEYS, type ForkSchedule } from "../../consensus/forks";
 import { compareReleases, type Release } from "../../consensus/rules/releases/release";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import type { Transition } from "../../consensus/settings";
-import { underRelease } from "../../genesis/load";
+import { underRelease, withConfigKeys } from "../../genesis/load";
 import type { ChainConfig } from "../../genesis/model";
 import type { Chain } from "../chain";
 import type { FeeRules } from "../fees";
 
 /** A genesis as one release of Besu reads it. Nodes that have the same share one of these. */
 export interface NodeGenesis {
-  /** The file as it was read. Forks and transitions that were added since are only in `config` and `rules`. */
+  /** The file as it was read. Transitions that were added since are only in `rules`. */
   readonly source: Chain["source"];
   readonly config: ChainConfig;
   readonly rules: Rulebook;
@@ -39,7 +39,16 @@ export interface NodeSetup {
 }
 
 export function genesisOfChain({ source, config, rules }: Chain): NodeGenesis {
-  return { source, config, rules };
+  return withRules({ source, config, rules }, rules);
+}
+
+/** Whether one of two nodes seeks the other, and neither turns the other away. */
+export function mayConnect(
+  [one, first]: readonly [Address, NodeSetup],
+  [other, second]: readonly [Address, NodeSetup],
+): boolean {
+  const isSought = (first.dials?.has(other) ?? true) || (second.dials?.has(one) ?? true);
+  return isSought && !first.barredPeers?.has(other) && !second.barredPeers?.has(one);
 }
 
 export function feeRulesOf({ genesis, minGasPriceWei }: NodeSetup, chain: Chain): FeeRules {
@@ -51,7 +60,11 @@ export function withRules(genesis: NodeGenesis, rules: Rulebook): NodeGenesis {
 }
 
 export function withForks(genesis: NodeGenesis, forks: ForkSchedule): NodeGenesis {
-  return withRules(genesis, genesis.rules.withForks(forks));
+  const keys = forks.flatMap(({ fork, at }) => (fork === "frontier" ? [] : [[FORK_KEYS[fork], at] as const]));
+  // Besu looks at the addresses of the system contracts only once Cancun is scheduled.
+  const source = withConfigKeys(genesis.source, Object.fromEntries(keys), genesis.rules.release);
+  const config = { ...genesis.config, systemContracts: source.genesis.config.systemContracts };
+  return withRules({ ...genesis, source, config }, genesis.rules.withForks(forks));
 }
 
 /** Another release reads the file anew, and may ignore a key that the last one obeyed. */

@@ -7,6 +7,7 @@ import { findBesu } from "../../besu/find";
 import { rehearseOnBesu } from "../../besu/plan/rehearse";
 import { replayRecording } from "../../besu/replay/replay";
 import { quorate, ROOT, scratchFolder } from "../support/cli";
+import { COMPASS, londonGenesis, NODE_CHANGE_PLANS } from "../support/node-change-plans";
 import { randomPlan } from "../support/random-plans";
 import { describeOnBesu } from "../support/real-besu";
 
@@ -48,6 +49,25 @@ describeOnBesu("An example plan", () => {
       expect(besu.haltedAfter).to.equal(verdict === "halts" ? end.number : undefined);
       expect(status).to.equal(verdict === "halts" ? 1 : 0);
       expect(realOnes(await replayRecording(JSON.parse(readFileSync(record, "utf8"))))).to.deep.equal([]);
+    });
+  }
+});
+
+describeOnBesu("A plan that changes nodes", () => {
+  for (const [name, { steps, verdict }] of Object.entries(NODE_CHANGE_PLANS)) {
+    it(`${name} ends as it does in the simulator`, async () => {
+      const genesis = path.join(scratchFolder(), "genesis.json");
+      writeFileSync(genesis, JSON.stringify(londonGenesis()));
+      const plan = { title: name, labels: COMPASS, steps };
+      const { rehearsal, besu, recording } = await rehearseOnBesu(plan, { genesis, besu: await findBesu() });
+      // These are the files of that name in test/recordings/besu/plans.
+      writeFileSync(path.join(ROOT, "cache", `${name}.json`), `${JSON.stringify({ ...recording, name })}\n`);
+      expect(realOnes(besu)).to.deep.equal([]);
+      expect(rehearsal.verdict).to.equal(verdict);
+      // Nodes that restart can lose a round.
+      expect(besu.verdict).to.be.oneOf(verdict === "safe" ? ["safe", "degraded"] : [verdict]);
+      const isUpgrade = steps.some((step) => typeof step === "object" && "upgrade" in step);
+      expect(rehearsal.findings.some(({ code }) => code === "BESU_VERSION_UNUSED")).to.equal(isUpgrade);
     });
   }
 });
