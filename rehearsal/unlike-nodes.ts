@@ -1,6 +1,7 @@
 /** What a rehearsal says of nodes whose genesis, peers or data are not those of the others. */
 
 import { type Address, ZERO_ADDRESS } from "../base/address";
+import type { Code } from "../base/codes/all";
 import { countOf, formatNumber } from "../base/count";
 import type { Words } from "../base/words";
 import { type Fork, formatFork, includesFork } from "../consensus/forks";
@@ -136,16 +137,18 @@ export function reportUnlikeNodes(stage: Stage): void {
   const { node, journal, set, conditions, lastFork } = stage;
   const { fleet } = node;
   if (fleet === undefined) return;
+  const codeAmong = (nodes: readonly Address[]): Code =>
+    withOtherSettings(fleet, nodes).length > 0 ? "GENESIS_DIFFERS" : "FORKS_DIFFER";
   const unlike = describeUnlikeValidators(stage);
   if (unlike)
-    journal.report("warning", "GENESIS_DIFFERS", lastFork?.step, { problem: unlike, fix: SAME_GENESIS });
+    journal.report("warning", codeAmong(set.members), lastFork?.step, { problem: unlike, fix: SAME_GENESIS });
 
   const followers = [...fleet.state.keys()].filter((one) => !set.members.includes(one));
   const [usual] = set.members.filter((one) => fleet.setupOf(one).genesis === fleet.usualGenesis);
   const unlikeFollowers = followers.filter((one) => usual !== undefined && areUnlike(fleet, [usual, one]));
   if (unlikeFollowers.length > 0) {
     const problem = `The genesis of ${journal.names.list(unlikeFollowers)} is not that of the validators. Such a node stops following the chain where that first matters`;
-    journal.report("warning", "GENESIS_DIFFERS", undefined, { problem, fix: SAME_GENESIS });
+    journal.report("warning", codeAmong(unlikeFollowers), undefined, { problem, fix: SAME_GENESIS });
   }
 
   const isLagging = (one: Address): boolean => conditions.reach?.lagging.has(one) === true;

@@ -10,13 +10,15 @@ export const BESU_CODES = {
     "No Besu was found, or the program that was named is not one. Install it, or add `--download-besu`.",
   BESU_OLD: "The chosen release of Besu is older than the genesis's last fork asks for.",
   BESU_VERSION_INVALID: "A Besu version is not written like 26.10.2.",
-  BESU_VERSION_UNUSED: "The nodes show their own release, so `--besu-version` was not used.",
+  BESU_VERSION_UNUSED:
+    "The nodes show their own release, so `--besu-version` was not used; or real nodes ran the installed release, and not that of a plan's `upgrade`.",
   DOWNLOAD_FAILED:
     "The pinned Besu could not be downloaded or unpacked, or has the wrong checksum. Nothing was kept.",
   JAVA_UNSUITABLE: "Besu finds no Java, or one that is too old.",
   LOCAL_TRIAL: "`--network` has led to the trial that `network up` runs here, and not to the real chain.",
   NETWORK_ELSEWHERE: "The folder is meant for other machines. `--trial` runs it here under stand-in keys.",
-  NODE_EXITED: "A Besu process has ended by itself. The message has its last words and its log.",
+  NODE_EXITED:
+    "A Besu process has ended by itself, and the message has its last words and its log; or in a rehearsal it would.",
   OPTIONS_LEFT_OUT:
     "On this machine, a node runs without options that name other hosts, or that need TLS or a login.",
   PLAN_NOT_FOR_BESU:

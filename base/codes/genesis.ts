@@ -21,7 +21,8 @@ export const GENESIS_CODES = {
   TRANSITION_FILLED_IN: "The transition's contract or validators were taken from the genesis. Check them.",
   TRANSITION_INVALID:
     "The transition that was asked for has a value that Besu would refuse, or changes nothing.",
-  TRANSITION_IN_PAST: "The chain already has the block of the transition, which would change its past.",
+  TRANSITION_IN_PAST:
+    "The chain already has the block of the transition or the fork, which would change its past.",
   VALIDATOR_MISSING: "A validator is on the list, but not in the genesis.",
   VALIDATOR_NOT_LISTED: "A validator is in the genesis, but not on the list.",
   VALIDATOR_ORDER_DIFFERS:

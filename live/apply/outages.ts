@@ -30,7 +30,7 @@ export async function performOutage(session: Session, step: OperatorStep): Promi
   }
 
   const { steps, findings } = await session.rehearseRest();
-  const split = findings.find(({ code }) => code === "GENESIS_DIFFERS");
+  const split = findings.find(({ code }) => code === "FORKS_DIFFER");
   if (step.kind === "fork" && split && !options.allowHalt) {
     throw new QuorateError("WOULD_HALT", {
       problem: `The plan does not give every validator the same forks in time. ${split.problem}`,

@@ -10,14 +10,11 @@ import type { Reading } from "./reading";
 export type KnownNode = FolderNode & { readonly identity: Identity };
 export type Links = Pick<NodeSetup, "dials" | "barredPeers">;
 
-/**
- * A node is taken to seek every other wherever the files may not tell all: `network check` is what doubts those.
- * @param hasGenesisBootnodes Whether the genesis names bootnodes of its own.
- */
+/** A node is taken to seek every other wherever the files may not tell all: `network check` is what doubts those. */
 export function linksAmong(
   nodes: readonly KnownNode[],
   { curve }: Reading,
-  hasGenesisBootnodes: boolean,
+  { chainId, hasGenesisBootnodes }: { readonly chainId: bigint; readonly hasGenesisBootnodes: boolean },
 ): Map<Address, Links> {
   const all = nodes.map(({ identity }) => identity.address);
   const discovers = ({ settings }: FolderNode): boolean => settings.isOn("discovery-enabled");
@@ -52,12 +49,20 @@ export function linksAmong(
     return allowed && allowed.length === enodes?.length ? all.filter((one) => !allowed.includes(one)) : [];
   }
 
+  const networkIdOf = ({ settings }: FolderNode): bigint | undefined =>
+    settings.get("network-id") || !settings.isComplete ? settings.number("network-id") : chainId;
+  function onOtherNetwork(node: KnownNode): Address[] {
+    const own = networkIdOf(node);
+    const others = nodes.filter((other) => own !== undefined && (networkIdOf(other) ?? own) !== own);
+    return others.map(({ identity }) => identity.address);
+  }
+
   return new Map(
     nodes.map((node) => {
       const { address } = node.identity;
       const found = discovering.find((group) => group.includes(address)) ?? [];
       const dials = isTold(node) ? new Set([...(named.get(address) ?? []), ...found]) : undefined;
-      return [address, { dials, barredPeers: new Set(barredBy(node)) }];
+      return [address, { dials, barredPeers: new Set([...barredBy(node), ...onOtherNetwork(node)]) }];
     }),
   );
 }

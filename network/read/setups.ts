@@ -44,7 +44,10 @@ export class SetupReader {
 
   async setupsIn(folder: NetworkFolder): Promise<Map<Address, NodeSetup>> {
     const nodes = knownNodesOf(folder);
-    const links = linksAmong(nodes, folder.reading, /"bootnodes":\["/i.test(this.text));
+    const links = linksAmong(nodes, folder.reading, {
+      chainId: this.usual.config.chainId,
+      hasGenesisBootnodes: /"bootnodes":\["/i.test(this.text),
+    });
     const setups = new Map<Address, NodeSetup>();
     for (const node of nodes) {
       const { identity, settings, genesis, release = this.usual.rules.release } = node;

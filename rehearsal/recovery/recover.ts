@@ -88,7 +88,9 @@ export async function recoverChainOn(
   // Every remedy gives all nodes one genesis, and takes them to be linked.
   node.takeNodesAsAlike();
   const rehearsal = plan === undefined ? undefined : await rehearseOn(parts, plan, { members, onProgress });
-  if (rehearsal?.findings.some(({ code }) => ["GENESIS_DIFFERS", "NODE_BEHIND"].includes(code))) {
+  if (
+    rehearsal?.findings.some(({ code }) => ["FORKS_DIFFER", "GENESIS_DIFFERS", "NODE_BEHIND"].includes(code))
+  ) {
     throw new InputError("GENESIS_DIFFERS", {
       problem: `The plan leaves nodes whose genesis or data differ, and a recovery starts from nodes that agree. ${rehearsal.reason}`,
       fix: "Mend that first: quorate rehearse says how",

@@ -9,6 +9,7 @@ import { preparePlan } from "../../besu/plan/prepare";
 import { checkGenesis } from "../../index";
 import { scratchFolder } from "../support/cli";
 import { chainOf, validator } from "../support/rehearsal";
+import { simulatedNetwork, stopSimulatedNetworks } from "../support/simulated-network";
 
 const ALLOWLIST = "0x0000000000000000000000000000000000007777";
 
@@ -27,6 +28,33 @@ async function refusalOf(prepared: Promise<unknown>) {
 }
 
 describe("a plan that is made ready for real nodes", () => {
+  afterEach(stopSimulatedNetworks);
+
+  it("keeps the forks and the peers of each node of a folder, and refuses other differences", async () => {
+    const { folder, addressOf, edit } = await simulatedNetwork({
+      fork: "london",
+      nodes: { North: { config: { shanghaiTime: 4_102_444_800 } }, West: { peers: ["Gateway"] } },
+    });
+    const plan = { steps: [{ mine: 4 }] };
+    const prepared = await preparePlan(plan, { genesis: folder });
+    const standIn = (name: string) => prepared.standIns.of(addressOf(name));
+    expect(prepared.nodes).to.have.length(5);
+    expect([...prepared.firstRules.keys()]).to.deep.equal([standIn("North")]);
+    expect(
+      ["East", "Gateway"].map((name) => prepared.areApart(standIn("West"), standIn(name))),
+    ).to.deep.equal([true, false]);
+    const schedule = new MovedSchedule(prepared, prepared.startTime + 30, true);
+    expect(schedule.genesis.config).not.to.have.property("shanghaiTime");
+    expect(schedule.firstGenesisUnder(prepared.firstRules.get(standIn("North"))!).config).to.include({
+      shanghaiTime: 4_102_444_830,
+    });
+
+    edit("East", { config: { contractSizeLimit: 100_000 } });
+    expect(await refusalOf(preparePlan(plan, { genesis: folder }))).to.match(
+      /^PLAN_NOT_FOR_BESU .*more than their forks/,
+    );
+  });
+
   it("has a node for everyone who validates at some time, and none of the user's addresses", async () => {
     const chain = chainOf(4);
     const { nodes, members, standIns, genesis, steps, names } = await preparedFrom(chain, [

@@ -4,6 +4,9 @@ import { AbiCoder, toQuantity } from "ethers";
 import { RpcClient } from "../../live/rpc-client";
 import type { VerifiedBlock } from "../../live/verify/report";
 import { verifyNode } from "../../live/verify/verify";
+import { chainToRehearse } from "../../rehearsal/rehearse";
+import { applyFault } from "../../simulator/faults";
+import { genesisOfChain } from "../../simulator/nodes/setup";
 import { RECORDED_NETWORKS, RecordedNetwork } from "../support/recorded-network";
 import { replay } from "../support/replay";
 import { serve, stopServing } from "../support/served-chain";
@@ -73,9 +76,23 @@ describe("a recorded run of Besu", () => {
       });
 
       it("is rehearsed with the same sets, proposers, votes and halts", async () => {
-        const last = await replay(recorded);
-        if (last < recorded.lastNumber)
-          expect(new Set(recorded.versionsAt(last + 1).values()).size).to.be.above(1);
+        const { node } = await replay(recorded);
+        expect(node.chain.head.number).to.equal(recorded.lastNumber);
+
+        // A node with no data gets as far under each file as a real one did.
+        const { events, keys, besu } = recorded.json;
+        for (const [index, { action, node: name, heads }] of events.entries()) {
+          if (action !== "no-block" || name === undefined || heads[name] >= recorded.lastNumber) continue;
+          const start = events
+            .slice(0, index)
+            .findLast((one: any) => one.action === "start" && one.node === name);
+          const own = await chainToRehearse({ genesis: recorded.genesis(start.genesis), besuVersion: besu });
+          const address = keys[name].address.toLowerCase();
+          await applyFault(node, { kind: "restart", validators: [address] }, (fleet) =>
+            fleet.change(address, { setup: { genesis: genesisOfChain(own.node.chain) }, lastBlock: 0 }),
+          );
+          expect(node.fleet!.headOf(address).number, `the head of ${name}`).to.equal(heads[name]);
+        }
       });
     });
   }

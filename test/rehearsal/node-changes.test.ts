@@ -43,7 +43,7 @@ describe("a fork step", () => {
         "Shanghai starts at 2027-01-15T08:00:05Z on East and North, and South and West lack it.",
       );
       expect(result.reason).to.match(/PUSH0.* splits them, and the chain halts/);
-      expect(codesOf(result)).to.deep.equal(["GENESIS_DIFFERS"]);
+      expect(codesOf(result)).to.deep.equal(["FORKS_DIFFER"]);
     }
     const late = await run([
       fork("shanghai", ALL.slice(1)),

@@ -7,7 +7,6 @@ import { isDeepStrictEqual } from "node:util";
 import { expect } from "chai";
 
 import type { Address } from "../../base/address";
-import { forkAt } from "../../consensus/forks";
 import { releaseOfClient } from "../../consensus/rules/releases/release";
 import { loadAnyGenesis } from "../../genesis/load";
 import type { PlanDocument } from "../../rehearsal/plan/document";
@@ -18,11 +17,12 @@ import { type Happening, JOIN_SECONDS, type RecordedNetwork } from "./recorded-n
 
 type Join = Extract<Happening, { kind: "join" }>;
 
-/** Resolves to the last block that could be rehearsed. A plan cannot give validators different fork schedules. */
-export async function replay(recorded: RecordedNetwork): Promise<number> {
+/** Resolves to the simulated chain at the recording's end. */
+export async function replay(recorded: RecordedNetwork): Promise<RehearsalParts> {
   const genesis = recorded.genesis(0);
   const parts = await chainToRehearse({ genesis, besuVersion: recorded.json.besu });
-  return new Replay(recorded, parts).all();
+  await new Replay(recorded, parts).all();
+  return parts;
 }
 
 class Replay {
@@ -34,13 +34,12 @@ class Replay {
     private readonly parts: RehearsalParts,
   ) {}
 
-  async all(): Promise<number> {
+  async all(): Promise<void> {
     const { recorded } = this;
     const { keys, outcome } = recorded.json;
     const everyone = Object.values<any>(keys).map(({ address }) => address.toLowerCase());
     await this.run([{ offline: [...new Set([...everyone, ...recorded.setOf(1)])] }]);
     for (let number = 1; number <= recorded.lastNumber; number++) {
-      if (await this.haveForksParted(number)) return number - 1;
       await this.makeBlock(number, await this.catchUpTo(number - 1));
     }
     // A run that lived may end with its nodes being stopped.
@@ -49,9 +48,10 @@ class Replay {
       expect((await this.run([])).verdict, "in the end").to.equal("halts");
     } else {
       const { verdict, reason } = await this.run([]);
-      expect(verdict, reason).not.to.equal("halts");
+      const isUnlike =
+        new Set(recorded.versionsAt(recorded.lastNumber).values()).size > 1 && this.parts.node.fleet;
+      expect(verdict, reason).to.be.oneOf(isUnlike ? ["degraded"] : ["safe", "degraded"]);
     }
-    return recorded.lastNumber;
   }
 
   /** Does what happened after a block. The last nodes to join are left to the caller. */
@@ -70,6 +70,7 @@ class Replay {
       } else if (one.kind === "vote") {
         await this.run([{ vote: { by: [one.node], [one.way]: one.subject } }]);
       } else {
+        await this.poolUnmined(one.time);
         expect((await this.run([])).verdict, `after block ${head}`).to.equal("halts");
       }
     }
@@ -106,6 +107,12 @@ class Replay {
     };
     const set = this.recorded.setOf(number);
     expect(made).to.deep.equal({ number, set, proposer: real.proposer, vote: real.vote });
+    // Which fields a header has shows whose fork it was built under. The fork's time can fall between two timestamps.
+    if (head.timestamp === real.timestamp) {
+      const fieldsOf = ({ withdrawalsRoot, requestsHash }: any) =>
+        [withdrawalsRoot, requestsHash].map(Boolean);
+      expect(fieldsOf(node.chain.headers.header(head)), `block ${number}`).to.deep.equal(fieldsOf(real));
+    }
     if (!isRestart || set.length > 1) expect(head.round, `the round of block ${number}`).to.equal(real.round);
   }
 
@@ -135,7 +142,12 @@ class Replay {
     const { number } = this.parts.node.chain.head;
     const near = [number, number + 1].filter((one) => one > 0 && one <= recorded.lastNumber);
     const validators = joins.filter(({ node }) => near.some((one) => recorded.setOf(one).includes(node)));
-    if (validators.length > 0)
+    const forks = joins.flatMap((join) => this.forkStepsFor(join));
+    if (forks.length > 0) {
+      // A fork step starts its node, and these are to start together.
+      const { steps } = await this.run([...forks, { offline: joins.map(({ node }) => node) }]);
+      expect(steps.map(({ status }) => status)).not.to.include("failed");
+    } else if (validators.length > 0)
       await this.changeGenesis(Math.max(...validators.map(({ version }) => version)));
     for (const { node } of joins) this.running.add(node);
     await this.run([{ online: joins.map(({ node }) => node) }]);
@@ -161,21 +173,34 @@ class Replay {
   private async stepsFor(transactions: any[]): Promise<object[]> {
     const [{ from, to, input, value } = {} as any] = transactions;
     if (transactions.length === 1 && to) return [{ call: { from, to, data: input, value: BigInt(value) } }];
-    const { node } = this.parts;
-    node.setAutomining(false);
-    for (const transaction of transactions) {
-      const { raw } = this.recorded.json.events.find(({ hash }: any) => hash === transaction.hash);
-      await new Provider(this.parts).request({ method: "eth_sendRawTransaction", params: [raw] });
-    }
-    node.setAutomining(true);
+    const { events } = this.recorded.json;
+    await this.pool(transactions.map((sent) => events.find(({ hash }: any) => hash === sent.hash)));
     return [{ mine: 1 }];
   }
 
-  private async haveForksParted(number: number): Promise<boolean> {
-    const versions = [...new Set(this.recorded.versionsAt(number).values())];
-    if (versions.length < 2) return false;
-    const rules = await Promise.all(versions.map((version) => this.rulesOf(version)));
-    return new Set(rules.map(({ forks }) => forkAt(forks, this.recorded.headers[number]!))).size > 1;
+  /** The fork steps that make a node's first genesis this version, if that only adds forks by time. */
+  private forkStepsFor({ node, version }: Join): object[] {
+    const [first, own] = [0, version].map((one) => this.recorded.genesis(one).config);
+    const added = Object.keys(own).filter((key) => key.endsWith("Time") && !(key in first));
+    return added.map((key) => ({ fork: { name: key.replace("Time", ""), at: own[key], nodes: [node] } }));
+  }
+
+  /** Transactions that no block ever took stay in the pools, where they can be what halts the chain. */
+  private async poolUnmined(until: number): Promise<void> {
+    const { events, blocks } = this.recorded.json;
+    const mined = blocks.flatMap(({ transactions }: any) => transactions.map(({ hash }: any) => hash));
+    const { pool } = this.parts.node;
+    const isLeft = ({ action, hash, time }: any) =>
+      action === "transaction" && time <= until && !mined.includes(hash) && !pool.withHash(hash);
+    await this.pool(events.filter(isLeft));
+  }
+
+  private async pool(signed: { raw: string }[]): Promise<void> {
+    const { node } = this.parts;
+    node.setAutomining(false);
+    for (const { raw } of signed)
+      await new Provider(this.parts).request({ method: "eth_sendRawTransaction", params: [raw] });
+    node.setAutomining(true);
   }
 
   private async rulesOf(version: number) {

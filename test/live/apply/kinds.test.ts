@@ -20,6 +20,40 @@ const callTo =
 describe("applying a plan", () => {
   afterEach(stopChains);
 
+  describe("with steps that change nodes", () => {
+    const fork = (nodes: string[]) => ({ fork: { name: "osaka", at: "2100-01-01T00:00Z", nodes } });
+
+    it("tells the operator what to do at each, and sends nothing", async () => {
+      const chain = await startMovingChain();
+      const steps = [
+        fork(VALIDATORS.slice(0, 2)),
+        fork(VALIDATORS.slice(2)),
+        { upgrade: { to: "26.10.2" } },
+        { gasLimit: { target: 200_000_000 } },
+        { wipe: [VALIDATORS[0]] },
+      ];
+      const asked = [
+        /osakaTime to 4102444800/,
+        /osakaTime/,
+        /install Besu 26\.10\.2/,
+        /target-gas-limit to 200000000/,
+        /not the key/,
+      ];
+      for (const [index, words] of asked.entries()) {
+        const { next, pause } = await apply(chain, steps, index === 0 ? {} : { doneStep: index });
+        expect([next?.step, pause?.needs]).to.deep.equal([index + 1, "operator"]);
+        expect(pause?.message).to.match(words);
+      }
+      expect((await apply(chain, steps, { doneStep: 5 })).status).to.equal("done");
+      expect(sendersTo(chain)).to.deep.equal([]);
+    });
+
+    it("refuses a fork that the plan leaves a validator without", async () => {
+      const refusal = await rejectionOf(apply(await startMovingChain(), [fork(VALIDATORS.slice(1))]));
+      expect(refusal).to.include({ code: "WOULD_HALT" });
+    });
+  });
+
   describe("with a transition", () => {
     const members = ORGS.slice(0, 5).map(({ account, validator }, index) =>
       index < 4 ? { account, validator } : { account },

@@ -204,6 +204,19 @@ describe("each node of a served folder", () => {
     expect(blocks.map(({ miner }) => miner)).not.to.include(network.addressOf("East"));
   });
 
+  it("finds peers through a bootnode, but none with another network id or with p2p off", async () => {
+    const network = await simulatedNetwork({
+      bootnodes: ["Boot"],
+      nodes: {
+        North: { peers: [] },
+        West: { options: { "network-id": 5 } },
+        Gateway: { options: { "p2p-enabled": false } },
+      },
+    });
+    expect([await peerCountOf(network, "North"), await peerCountOf(network, "West")]).to.deep.equal([3, 0]);
+    expect(await refusalOf(network.rpc("Gateway", "net_peerCount"))).to.include({ code: -32000 });
+  });
+
   it("does not start while its validator contract fails", async () => {
     const network = await simulatedNetwork();
     await network.control("hardhat_setCode", "0x0000000000000000000000000000000000007777", "0xfe");
