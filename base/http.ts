@@ -13,6 +13,14 @@ export interface HttpRequest {
   readonly headers?: Readonly<Record<string, string>>;
   /** Ends the request, and also the reading of its reply. */
   readonly signal: AbortSignal;
+  /** Reading more than this of the reply's body, once uncompressed, fails with a {@link ReplyTooLong}. */
+  readonly maxBytes: number;
+}
+
+export class ReplyTooLong extends Error {
+  constructor(readonly maxBytes: number) {
+    super(`its reply is longer than ${maxBytes / 2 ** 20} MiB`);
+  }
 }
 
 export interface HttpReply {
@@ -23,7 +31,8 @@ export interface HttpReply {
 }
 
 /** Follows no redirect. A fault of the connection has Node's own `code`, such as ECONNREFUSED. */
-export async function sendRequest(url: URL, { body, headers, signal }: HttpRequest): Promise<HttpReply> {
+export async function sendRequest(url: URL, sent: HttpRequest): Promise<HttpReply> {
+  const { body, headers, signal, maxBytes } = sent;
   const request = url.protocol === "https:" ? tlsRequest : plainRequest;
   const method = body === undefined ? "GET" : "POST";
   const reply = await new Promise<IncomingMessage>((resolve, reject) => {
@@ -35,6 +44,14 @@ export async function sendRequest(url: URL, { body, headers, signal }: HttpReque
     status: reply.statusCode ?? 0,
     headers: reply.headers,
     // A fault of either stream reaches whoever reads the last.
-    body: isCompressed ? pipeline(reply, createGunzip(), () => undefined) : reply,
+    body: upTo(maxBytes, isCompressed ? pipeline(reply, createGunzip(), () => undefined) : reply),
   };
+}
+
+async function* upTo(maxBytes: number, chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let bytes = 0;
+  for await (const chunk of chunks) {
+    if ((bytes += chunk.length) > maxBytes) throw new ReplyTooLong(maxBytes);
+    yield chunk;
+  }
 }

@@ -12,6 +12,11 @@ export const INPUT_LIMITS = {
   /** A key, a password, a token, a certificate or settings. */
   smallFileBytes: MIB,
 
+  /** The reply of a node or a signer, or a page of metrics. */
+  replyBytes: 16 * MIB,
+  /** A node's logs, receipts, pool or whole block. */
+  largeReplyBytes: 64 * MIB,
+
   listLines: 200_000,
   listLineLength: 10_000,
   /** Lines above the first address, without blank ones and comments. */

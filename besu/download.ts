@@ -101,7 +101,6 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
       silence.refresh();
       chunks.push(chunk);
       length += chunk.length;
-      if (length > MAX_BYTES) throw new Error("it sends far more than a release holds");
       // Without a stated length, the bar creeps towards an end that it cannot know.
       onProgress?.(length, total > length ? total : length + MAX_BYTES / 16);
     }
@@ -125,7 +124,11 @@ async function fetchArchive({ url, version }: Archive, onProgress?: OnProgress):
 async function followRedirects(source: URL, signal: AbortSignal): Promise<HttpReply> {
   for (let url = source, count = 0; count <= MAX_REDIRECTS; count++) {
     // The checksum is of the archive as it is stored.
-    const reply = await sendRequest(url, { headers: { "accept-encoding": "identity" }, signal });
+    const reply = await sendRequest(url, {
+      headers: { "accept-encoding": "identity" },
+      signal,
+      maxBytes: MAX_BYTES,
+    });
     const { location } = reply.headers;
     if (reply.status < 300 || reply.status >= 400 || location === undefined) return reply;
     url = new URL(location, url);

@@ -5,7 +5,7 @@ import { text as textOf } from "node:stream/consumers";
 import type { Code } from "../base/codes/all";
 import { InputError, isOutOfResources, messageOf } from "../base/errors";
 import { describeFileError } from "../base/file-error";
-import { sendRequest } from "../base/http";
+import { sendRequest, ReplyTooLong } from "../base/http";
 import { INPUT_LIMITS } from "../base/limits";
 import { option } from "../base/terms";
 import type { PlacedWords, Words } from "../base/words";
@@ -31,6 +31,16 @@ export class NodeError extends InputError {
     readonly isPassing = false,
   ) {
     super(code, words);
+  }
+}
+
+/** More came than such an answer can be, and the rest was not read. A smaller question may do. */
+export class AnswerTooLong extends NodeError {
+  constructor(node: string, cause: ReplyTooLong) {
+    super("RPC_BAD_ANSWER", {
+      problem: `${node} cannot be read: ${cause.message}`,
+      fix: "Check that the URL is that of its HTTP JSON-RPC service",
+    });
   }
 }
 
@@ -80,9 +90,9 @@ export class Endpoint {
   }
 
   /** Posts JSON, and resolves to the JSON that comes back. Rejects with a {@link NodeError}. */
-  async post(body: unknown): Promise<unknown> {
-    let { status, text } = await this.exchange(body);
-    if (status === 401 && (await this.renewToken())) ({ status, text } = await this.exchange(body));
+  async post(body: unknown, maxBytes: number = INPUT_LIMITS.replyBytes): Promise<unknown> {
+    let { status, text } = await this.exchange(body, maxBytes);
+    if (status === 401 && (await this.renewToken())) ({ status, text } = await this.exchange(body, maxBytes));
     const json = tryJson(text);
     // Besu sends some JSON-RPC errors with status 400.
     const isAnswer = typeof json === "object" && json !== null && (status === 200 || status === 400);
@@ -98,18 +108,19 @@ export class Endpoint {
       .reduce((safe, secret) => safe.replaceAll(secret, "***"), text);
   }
 
-  private async exchange(body: unknown): Promise<{ status: number; text: string }> {
+  private async exchange(body: unknown, maxBytes: number): Promise<{ status: number; text: string }> {
     const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = this.#options;
     const token = await (this.#token ??= this.readToken());
     const authorization = token ? `Bearer ${token}` : this.#login && `Basic ${this.#login}`;
     const headers = { "content-type": "application/json", ...(authorization && { authorization }) };
     const signal = AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000));
-    const request = { body: JSON.stringify(body), headers, signal };
+    const request = { body: JSON.stringify(body), headers, signal, maxBytes };
     try {
       // A redirect is not followed, since that would send the request to a host that the user never named.
       const reply = await sendRequest(this.#url, request);
       return { status: reply.status, text: await textOf(reply.body) };
     } catch (error) {
+      if (error instanceof ReplyTooLong) throw new AnswerTooLong(this.name, error);
       // The error is not kept as the cause, because --debug might print the URL in it.
       if (!signal.aborted) throw this.explainFault(error);
       const words = {

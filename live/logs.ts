@@ -1,8 +1,10 @@
 import { type Address, parseAddress } from "../base/address";
+import { hasCode } from "../base/errors";
 import { type Hex, isHex, toQuantity } from "../base/hex";
 import type { OnProgress } from "../base/progress";
 import { readQuantity } from "../consensus/header-json";
 import type { Log } from "../evm/execution";
+import { AnswerTooLong } from "./endpoint";
 import { type RpcClient, RpcRefusal } from "./rpc-client";
 
 export interface MinedLog extends Log {
@@ -22,7 +24,7 @@ const PAGE_BLOCKS = 5000;
 const LIMIT_EXCEEDED = -32005;
 const TOO_MUCH = /range|limit|exceed|too (many|large|big)|more than|time(d )?out/i;
 
-/** The logs of any range of blocks, oldest first. A page that the node finds too large is halved. */
+/** The logs of any range of blocks, oldest first. A page that is too large or takes too long is made smaller. */
 export async function fetchLogs(
   rpc: RpcClient,
   query: LogQuery,
@@ -44,10 +46,15 @@ export async function fetchLogs(
       first = last + 1;
       onProgress?.(first - fromBlock, toBlock + 1 - fromBlock);
     } catch (error) {
-      const isTooMuch =
-        error instanceof RpcRefusal && (error.rpcCode === LIMIT_EXCEEDED || TOO_MUCH.test(error.reason));
-      if (!isTooMuch || last === first) throw error;
-      size = Math.floor((last + 1 - first) / 2);
+      // A proxy that gives up on the node answers with a status such as 504.
+      const isTooSlow = hasCode(error, "RPC_TIMEOUT", "RPC_UNAVAILABLE");
+      const isTooLarge =
+        error instanceof AnswerTooLong ||
+        (error instanceof RpcRefusal && (error.rpcCode === LIMIT_EXCEEDED || TOO_MUCH.test(error.reason)));
+      if (!(isTooSlow || isTooLarge) || last === first) throw error;
+      // A node that answers nothing at all would cost a time-out for each smaller page.
+      if (isTooSlow) await rpc.tryCall("eth_blockNumber");
+      size = Math.max(1, Math.floor((last + 1 - first) / (isTooSlow ? 4 : 2)));
     }
   }
   return pages.flat();

@@ -3,7 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { assertOptions } from "../base/check-options";
 import { quote } from "../base/errors";
 import { type Hex, isHex } from "../base/hex";
-import { Endpoint, type EndpointOptions, NodeError } from "./endpoint";
+import { INPUT_LIMITS } from "../base/limits";
+import { Endpoint, type EndpointOptions, NodeError, AnswerTooLong } from "./endpoint";
 import { NodeLag } from "./lag";
 
 export interface RpcClientOptions extends EndpointOptions {
@@ -133,10 +134,10 @@ export class RpcClient {
 
   private dispatch(): void {
     while (this.exchanges < MAX_EXCHANGES && this.waiting.length > 0) {
-      const firstWrite = this.waiting
+      const firstAlone = this.waiting
         .slice(0, this.batchSize)
-        .findIndex(({ request }) => !isRead(request.method));
-      const calls = this.waiting.splice(0, firstWrite < 0 ? this.batchSize : Math.max(1, firstWrite));
+        .findIndex(({ request: { method } }) => !isRead(method) || method === "eth_getLogs");
+      const calls = this.waiting.splice(0, firstAlone < 0 ? this.batchSize : Math.max(1, firstAlone));
       this.exchanges++;
       void this.send(calls)
         .catch((error: unknown) => {
@@ -154,12 +155,11 @@ export class RpcClient {
   private async send(calls: readonly Call[]): Promise<void> {
     const requests = calls.map(({ request }) => request);
     const isBatch = calls.length > 1;
-    const body = await this.post(
-      isBatch ? requests : requests[0],
-      requests.every(({ method }) => isRead(method)) ? this.retries : 0,
-    );
+    const body = await this.post(requests).catch((error: unknown) => {
+      if (!isBatch || !(error instanceof AnswerTooLong)) throw error;
+    });
     if (isBatch && !Array.isArray(body)) {
-      // One error for the whole batch: the node has a lower limit, or takes no batches.
+      // One error for the whole batch: the node has a lower limit, or takes no batches. Or its answer was too long.
       this.batchSize = Math.min(this.batchSize, Math.floor(calls.length / 2));
       this.waiting = [...calls, ...this.waiting];
       return;
@@ -168,12 +168,16 @@ export class RpcClient {
     for (const call of calls) this.settle(call, isBatch ? answers.get(call.request.id) : (body as Answer));
   }
 
-  private async post(body: unknown, retries: number): Promise<unknown> {
+  private async post(requests: readonly Call["request"][]): Promise<unknown> {
+    const only = requests.length === 1 ? requests[0] : undefined;
+    const retries = requests.every(({ method }) => isRead(method)) ? this.retries : 0;
+    const maxBytes = only && mayBeLarge(only) ? INPUT_LIMITS.largeReplyBytes : INPUT_LIMITS.replyBytes;
     for (let attempt = 0; ; attempt++) {
       try {
-        return await this.endpoint.post(body);
+        return await this.endpoint.post(only ?? requests, maxBytes);
       } catch (error) {
         if (attempt === retries || !(error instanceof NodeError && error.isPassing)) throw error;
+        if (only?.method === "eth_getLogs" && error.code === "RPC_TIMEOUT") throw error;
         await sleep(this.retryDelayMilliseconds * 2 ** attempt);
       }
     }
@@ -203,6 +207,13 @@ export class RpcClient {
     };
     return new NodeError("RPC_BAD_ANSWER", words);
   }
+}
+
+function mayBeLarge({ method, params }: Call["request"]): boolean {
+  if (/^eth_getBlockBy/.test(method)) return params[1] === true;
+  return /^(eth_(get\w*Logs|getFilterChanges|getBlockReceipts|getTransactionReceipt)$|txpool_|debug_|trace_)/.test(
+    method,
+  );
 }
 
 function isRead(method: string): boolean {

@@ -7,6 +7,8 @@ export interface MethodLimits {
   /** From the first block of `eth_getLogs` to its last. */
   readonly logRangeBlocks: number;
   readonly logsPerReply: number;
+  /** A batch ends once its replies are this large, and so does a range of logs once their data is. */
+  readonly replyBytes: number;
   readonly filters: number;
   /** A filter that is not polled for this long is removed. */
   readonly filterIdleSeconds: number;
@@ -34,6 +36,7 @@ export const NO_LIMITS: MethodLimits = {
   callGas: Infinity,
   logRangeBlocks: Infinity,
   logsPerReply: Infinity,
+  replyBytes: Infinity,
   filters: Infinity,
   filterIdleSeconds: Infinity,
   poolTransactions: Infinity,

@@ -36,7 +36,8 @@ export const SETS_CODES = {
   REPEATED_VALIDATOR: "A list has one validator twice.",
   TOO_MANY_ADDRESSES:
     "A line of a list has more addresses than an account and a validator, or two columns that disagree on one of them.",
-  TOO_MANY_VALIDATORS: "There are more validators than the contract holds.",
+  TOO_MANY_VALIDATORS:
+    "There are more validators than the contract holds, or than such a rehearsal can simulate.",
   VALIDATORS_AS_ACCOUNTS: "The list has no accounts, so votes must be signed with the node keys.",
   VALIDATOR_CONFIG_STORAGE_DAMAGED: "Validator Config's slots contradict each other.",
 };

@@ -1,9 +1,10 @@
 /** What Besu's Prometheus page adds to its JSON-RPC. */
+import { text as textOf } from "node:stream/consumers";
+
 import { InputError, isOutOfResources } from "../../base/errors";
 import { sendRequest } from "../../base/http";
+import { INPUT_LIMITS } from "../../base/limits";
 import type { Facts } from "./facts";
-
-const MAX_BYTES = 8 * 2 ** 20;
 
 export function parseMetricsUrl(text: string): URL {
   const url = URL.canParse(text.trim()) ? new URL(text.trim()) : undefined;
@@ -19,9 +20,8 @@ export function parseMetricsUrl(text: string): URL {
 export async function fetchMetrics(url: URL, timeoutSeconds: number): Promise<Facts> {
   try {
     const signal = AbortSignal.timeout(Math.ceil(timeoutSeconds * 1000));
-    const { status, body } = await sendRequest(url, { signal });
-    let text = "";
-    for await (const chunk of body) if ((text += chunk.toString()).length > MAX_BYTES) return {};
+    const { status, body } = await sendRequest(url, { signal, maxBytes: INPUT_LIMITS.replyBytes });
+    const text = await textOf(body);
     return status === 200 ? readMetrics(text) : {};
   } catch (error) {
     if (isOutOfResources(error)) throw error;

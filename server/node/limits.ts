@@ -9,8 +9,6 @@ export interface NodeLimits extends MethodLimits {
   readonly jsonDepth: number;
   /** Of addresses, topics, storage keys, percentiles or validators in one parameter. */
   readonly listItems: number;
-  /** A batch ends once its replies are this large. */
-  readonly replyBytes: number;
   readonly connections: number;
   /** Unanswered requests on one connection. */
   readonly pendingRequests: number;
@@ -18,6 +16,8 @@ export interface NodeLimits extends MethodLimits {
   readonly subscriptions: number;
   /** What may pile up for a WebSocket client that does not read. */
   readonly unreadBytes: number;
+  /** The same for all clients together, over HTTP too. A third of the heap's limit, if that is less. */
+  readonly totalUnreadBytes: number;
   /** For one call or one transaction, not counting pauses. */
   readonly evmSeconds: number;
   /** For one call to MODEXP, BLAKE2 or a curve operation, which cannot be paused. */
@@ -38,6 +38,7 @@ const DEFAULT_LIMITS: NodeLimits = {
   pendingRequests: 256,
   subscriptions: 1024,
   unreadBytes: 32 * MEBIBYTE,
+  totalUnreadBytes: 256 * MEBIBYTE,
   evmSeconds: 10,
   precompileGas: 3_000_000,
   longCalls: 64,

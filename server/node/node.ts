@@ -14,6 +14,7 @@ import { Access } from "../rpc/access";
 import { developmentDialect } from "../rpc/dialect";
 import { Dispatcher } from "../rpc/dispatcher";
 import { listen, type Listener } from "../rpc/listener";
+import { ReplyMemory } from "../rpc/reply-memory";
 import type { Store } from "../store/store";
 import { bootChain, type BootedChain, listAccounts, type NodeAccount } from "./chain";
 import { HeapGuard } from "./heap-guard";
@@ -119,7 +120,9 @@ async function serve(
     options.authentication &&
     (await (await import("../rpc/authentication")).loadAuthenticator(options.authentication));
   const openMethods = options.authentication?.openMethods ?? [];
+  const replyMemory = new ReplyMemory(limits.totalUnreadBytes);
   const shared = {
+    replyMemory,
     provider,
     authenticator,
     openMethods,
@@ -149,6 +152,7 @@ async function serve(
     access,
     authenticator,
     limits,
+    replyMemory,
     log,
   });
   // Only now, so that no node takes the main port.

@@ -8,6 +8,7 @@ import type { Permit } from "./authentication";
 import type { Dialect } from "./dialect";
 import { assertShortLists, type Call, type Id, idOf, parseMessage, readCall } from "./envelope";
 import type { Reply } from "./pages";
+import { type Need, type ReplyShare } from "./reply-memory";
 import { Subscriptions } from "./subscriptions";
 import { asNodeOf } from "./validator-node";
 
@@ -18,6 +19,7 @@ export interface Client {
   readonly subscriptions?: Subscriptions;
   /** Whose own node the client has asked for, if any one's. */
   readonly validator?: Address | undefined;
+  readonly share: ReplyShare;
   isGone(): boolean;
 }
 
@@ -37,11 +39,19 @@ const STATUSES = new Map<number, number>([
   [RPC_CODES.unauthorized, 401],
 ]);
 
+/** What changes nothing, and so can be answered anew once there is room for its reply. */
+const REPEATABLE =
+  /^(eth_(get(?!FilterChanges)|call$|createAccessList$|feeHistory$|simulate)|debug_(trace|get|storage|account)|trace_|txpool_|(qbft|ibft|istanbul)_get)/;
+/** How much of the replies' memory may be in use for a repeatable answer to be kept, and for other work to start. */
+const CEILINGS = { repeatable: 0.5, other: 0.75 };
+
 /** Turns the text of a request or a batch into the text of its reply, for either transport. */
 export class Dispatcher {
   private readonly routes = new Map<string, (text: string) => void>();
   private readonly route = ({ type, data }: SubscriptionMessage): void =>
     this.routes.get(data.subscription)?.(JSON.stringify({ jsonrpc: "2.0", method: type, params: data }));
+
+  private lastPoll: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly parts: DispatcherParts) {
     parts.provider.on("message", this.route);
@@ -50,6 +60,11 @@ export class Dispatcher {
   /** For one that ends before its provider does. */
   detach(): void {
     this.parts.provider.off("message", this.route);
+  }
+
+  /** Asked again for each notification, since a subscription outlives its token. */
+  allows(permit: Permit | undefined, method: string): boolean {
+    return permit === undefined || permit.allows(method) || this.parts.openMethods.includes(method);
   }
 
   subscriptionsFor(send: (text: string) => void): Subscriptions {
@@ -74,16 +89,23 @@ export class Dispatcher {
 
     // One at a time, so that other clients' requests come in between.
     const replies: string[] = [];
-    let bytes = 0;
+    let [bytes, heldBytes] = [0, 0];
+    let refusal: RpcError | undefined;
     for (const request of message) {
       if (client.isGone()) break;
-      const reply = await this.answerOne(request, client, bytes > limits.replyBytes);
+      if (bytes > limits.replyBytes)
+        refusal ??= limitExceeded(
+          `Not run: the batch's replies are above ${limits.replyBytes} bytes. Split it.`,
+        );
+      const reply = await this.answerOne(request, client, refusal);
+      if (reply?.hadNoRoom) refusal = noRoom();
+      heldBytes += reply?.heldBytes ?? 0;
       if (reply) replies.push(reply.text);
       bytes += reply?.text.length ?? 0;
     }
     return replies.length === 0 && !dialect.isBesu
       ? silence
-      : { status: 200, text: `[${replies.join(",")}]` };
+      : { status: 200, text: `[${replies.join(",")}]`, heldBytes };
   }
 
   refusal(error: RpcError, id: Id = null, method?: string): Reply {
@@ -92,8 +114,12 @@ export class Dispatcher {
     return { status: STATUSES.get(described.code) ?? 200, text };
   }
 
-  private async answerOne(request: unknown, client: Client, isBatchFull = false): Promise<Reply | undefined> {
-    const { limits } = this.parts;
+  /** @param refusal Why it is not to be run. */
+  private async answerOne(
+    request: unknown,
+    client: Client,
+    refusal?: RpcError,
+  ): Promise<(Reply & { readonly hadNoRoom?: boolean }) | undefined> {
     const dialect = this.dialectFor(client);
     let call: Call;
     try {
@@ -110,18 +136,55 @@ export class Dispatcher {
     try {
       dialect.assertServed(method, client.subscriptions ? "ws" : "http");
       knownName = method;
-      if (isBatchFull)
-        throw limitExceeded(`Not run: the batch's replies are above ${limits.replyBytes} bytes. Split it.`);
-      const result = (await this.run(call, client, dialect)) ?? null;
-      this.note(knownName, start);
-      return id === undefined
-        ? undefined
-        : { status: 200, text: JSON.stringify({ jsonrpc: "2.0", id, result }) };
+      if (refusal) throw refusal;
+      const text = await this.withinMemory(method, client.share, async () => {
+        const result = (await this.run(call, client, dialect)) ?? null;
+        return id === undefined ? "" : JSON.stringify({ jsonrpc: "2.0", id, result });
+      });
+      this.note(knownName, start, text === undefined ? noRoom() : undefined);
+      if (id === undefined) return undefined;
+      if (text === undefined) return { ...this.refusal(noRoom(), id, method), hadNoRoom: true };
+      return { status: 200, text, heldBytes: text.length };
     } catch (cause) {
       const error = asRpcError(cause);
       this.note(knownName, start, error);
-      return id === undefined ? undefined : this.refusal(error, id, method);
+      if (id === undefined) return undefined;
+      // What a call reverts with can be as long as any result.
+      const reply = this.refusal(error, id, method);
+      client.share.take(reply.text.length);
+      return { ...reply, heldBytes: reply.text.length };
     }
+  }
+
+  /** The reply's text, taken from the client's share. Nothing if no room came, and then nothing has been changed. */
+  private async withinMemory(
+    method: string,
+    share: ReplyShare,
+    answer: () => Promise<string>,
+  ): Promise<string | undefined> {
+    const answerAndTake = async (): Promise<string> => {
+      const text = await answer();
+      share.take(text.length);
+      return text;
+    };
+    if (REPEATABLE.test(method)) {
+      // Only the size of an answer that does not fit is kept while it waits.
+      const need = (bytes: number): Need => ({ bytes, ceiling: CEILINGS.repeatable });
+      const first = await answer().then((text) => (share.tryTake(need(text.length)) ? text : text.length));
+      if (typeof first === "string") return first;
+      if (!(await share.takeInTurn(need(first)))) return undefined;
+      return answerAndTake().finally(() => share.giveBack(first));
+    }
+    const whenRoom = async (): Promise<string | undefined> =>
+      (await share.takeInTurn({ bytes: 0, ceiling: CEILINGS.other })) ? answerAndTake() : undefined;
+    if (method !== "eth_getFilterChanges") return share.isLarge ? whenRoom() : answerAndTake();
+    // One at a time, so that each sees what the last has taken: changes that are dropped would be lost.
+    const poll = this.lastPoll.then(whenRoom);
+    this.lastPoll = poll.then(
+      () => undefined,
+      () => undefined,
+    );
+    return poll;
   }
 
   private dialectFor({ validator }: Client): Dialect {
@@ -130,9 +193,9 @@ export class Dispatcher {
   }
 
   private run(call: Call, { permit, subscriptions }: Client, dialect: Dialect): unknown {
-    const { limits, openMethods } = this.parts;
+    const { limits } = this.parts;
     const { method } = call;
-    if (permit && !permit.allows(method) && !openMethods.includes(method)) throw unauthorized();
+    if (!this.allows(permit, method)) throw unauthorized();
     const params = call.params ?? [];
     if (!Array.isArray(params)) throw invalidParams(`The params of ${method} must be an array.`, "params");
     assertShortLists(call, limits);
@@ -162,6 +225,11 @@ export class Dispatcher {
     else if (error?.reason === "TIMEOUT") log.warn("A method took too long", fields);
     else log.debug("Answered", fields);
   }
+}
+
+function noRoom(): RpcError {
+  const problem = "Not answered: the node's memory for replies is full of those that clients have not read.";
+  return limitExceeded(`${problem} Ask for less, or try again.`);
 }
 
 function unauthorized(): RpcError {

@@ -4,6 +4,7 @@ import type { Socket } from "node:net";
 import { limitExceeded } from "../../simulator/rpc/errors";
 import type { Authenticator } from "./authentication";
 import { INCOMPLETE_LOGIN, jsonReply, type Reply } from "./pages";
+import { offHeap, type ReplyShare } from "./reply-memory";
 import type { Service } from "./service";
 import { validatorAt } from "./validator-node";
 
@@ -17,8 +18,22 @@ export function httpHandler(
 ): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
   const { dispatcher, pages, access, authenticator, limits } = service;
   const pending = new WeakMap<Socket, number>();
+  const shares = new WeakMap<Socket, ReplyShare>();
   let waitingLogins = 0;
   let lastLogin: Promise<unknown> = Promise.resolve();
+
+  function shareOf(socket: Socket): ReplyShare {
+    const known = shares.get(socket);
+    if (known) return known;
+    const share = service.replyMemory.shareFor(() => {
+      service.log.warn("Dropped an HTTP client that left its reply unread while memory was short");
+      socket.destroy();
+    });
+    shares.set(socket, share);
+    if (socket.destroyed) share.close();
+    else socket.once("close", () => share.close());
+    return share;
+  }
 
   /** In turn, so that a crowd at the door slows the others no more than one does. */
   async function logIn(request: IncomingMessage, login: Authenticator["login"]): Promise<Reply> {
@@ -70,7 +85,12 @@ export function httpHandler(
       return { ...dispatcher.refusal(error), status: 413 };
     }
     const permit = await authenticator?.permitFor(headers.authorization);
-    return dispatcher.answer(body, { permit, validator, isGone: () => socket.destroyed });
+    return dispatcher.answer(body, {
+      permit,
+      validator,
+      share: shareOf(socket),
+      isGone: () => socket.destroyed,
+    });
   }
 
   return async (request, response) => {
@@ -80,10 +100,11 @@ export function httpHandler(
     if ((pending.get(socket) ?? 0) >= limits.pendingRequests) return void socket.destroy();
     count(1);
     response.once("close", () => count(-1));
-    const { status, text, type = "application/json" } = await route(request, response);
+    const { status, text, type = "application/json", heldBytes } = await route(request, response);
     response.statusCode = status;
     if (text !== "") response.setHeader("Content-Type", type);
-    response.setTimeout(UNREAD_REPLY_MILLISECONDS).end(text);
+    if (heldBytes) response.once("close", () => shareOf(socket).giveBack(heldBytes));
+    response.setTimeout(UNREAD_REPLY_MILLISECONDS).end(offHeap(text));
   };
 }
 

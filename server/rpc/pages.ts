@@ -4,6 +4,8 @@ export interface Reply {
   readonly text: string;
   /** Its media type. Default: JSON. */
   readonly type?: string;
+  /** What it has taken of its client's share of memory. That is given back once the reply has left. */
+  readonly heldBytes?: number;
 }
 
 /** The answers over HTTP to everything that is not a JSON-RPC request. */

@@ -4,6 +4,7 @@ import type { Access } from "./access";
 import type { Authenticator } from "./authentication";
 import type { Dispatcher } from "./dispatcher";
 import type { Pages } from "./pages";
+import { type ReplyMemory } from "./reply-memory";
 
 /** What HTTP and WebSocket both need to answer a client. */
 export interface Service {
@@ -12,5 +13,6 @@ export interface Service {
   readonly access: Access;
   readonly authenticator: Authenticator | undefined;
   readonly limits: NodeLimits;
+  readonly replyMemory: ReplyMemory;
   readonly log: Logger;
 }

@@ -19,6 +19,7 @@ import {
   proposerFor,
   type Timeline,
 } from "./height";
+import { assertPlayable, LARGEST_SET_IN_TROUBLE } from "./largest-set";
 import { type Message, Validator } from "./validator";
 
 /** A slow link takes its delay and up to this share more, drawn from the seed. */
@@ -42,6 +43,7 @@ export class Contest {
   private conditions: Conditions;
   private teams: ReadonlyMap<Address, readonly Address[]> | undefined;
   private messagesInFlight = 0;
+  private isSizeChecked = false;
 
   constructor(
     private readonly rules: HeightRules,
@@ -105,6 +107,7 @@ export class Contest {
   private applyIncident(incident: Change): void {
     this.conditions = conditionsAfter(this.conditions, incident, this.members);
     this.teams = undefined;
+    this.isSizeChecked = false;
     // A node keeps nothing about an open height on disk.
     if (incident.kind === "offline" || incident.kind === "restart") {
       for (const validator of incident.validators) this.running.delete(validator);
@@ -144,19 +147,36 @@ export class Contest {
     });
   }
 
+  /** Not before the first message, since a height in which none is sent costs little at any size. */
+  private checkSize(): void {
+    const { conditions, members, rules } = this;
+    this.isSizeChecked = true;
+    if (members.length <= LARGEST_SET_IN_TROUBLE) return;
+    if (largestTeam(conditions, members).length < rules.quorum) assertPlayable(members.length, "no-quorum");
+    assertPlayable(members.length, conditions.delays.size > 0 ? "slow" : "out-of-step");
+  }
+
   /** Nothing is sent twice, so what a validator misses while down or cut off is lost to it. */
   private broadcast(message: Message): void {
+    if (!this.isSizeChecked) this.checkSize();
     const { from } = message;
     const { delays } = this.conditions;
     const canHear = (address: Address): boolean => this.areInTouch(address, from);
-    for (const [address, receiver] of this.running) {
-      if (!canHear(address)) continue;
-      const delay = address === from ? 0 : (delays.get(from) ?? 0) + (delays.get(address) ?? 0);
+    const receivers = [...this.running.values()].filter(({ address }) => canHear(address));
+    const deliver = (at: number, to: readonly Validator[]): void => {
       this.messagesInFlight++;
-      this.agenda.add(this.agenda.now + (delay && delay * (1 + JITTER * this.random())), () => {
+      this.agenda.add(at, () => {
         this.messagesInFlight--;
-        if (this.running.get(address) === receiver && canHear(address)) receiver.receive(message);
+        for (const one of to)
+          if (this.running.get(one.address) === one && canHear(one.address)) one.receive(message);
       });
+    };
+    // One task for all, where they hear it in the same instant: a task for each costs the square of the set in memory.
+    if (delays.size === 0) return deliver(this.agenda.now, receivers);
+    for (const receiver of receivers) {
+      const { address } = receiver;
+      const delay = address === from ? 0 : (delays.get(from) ?? 0) + (delays.get(address) ?? 0);
+      deliver(this.agenda.now + (delay && delay * (1 + JITTER * this.random())), [receiver]);
     }
   }
 }

@@ -147,6 +147,7 @@ export class Validator {
     const later = [...this.heard].filter(
       ([round, { announced }]) => round > this.round && announced.size > 0,
     );
+    if (later.reduce((count, [, { announced }]) => count + announced.size, 0) < catchUpCount) return;
     const ahead = new Set(later.flatMap(([, { announced }]) => [...announced.keys()]));
     if (ahead.size >= catchUpCount) this.announce(Math.min(...later.map(([round]) => round)));
   }

@@ -113,9 +113,13 @@ export function filterMethods(context: RpcContext): Methods {
       // What lies past a limit comes with the next poll.
       const last = Math.min(chain.head.number, filter.seenUpTo + limits.logRangeBlocks);
       const changes: unknown[] = [];
+      let dataBytes = 0;
       for (const block of chain.eachBlock(filter.seenUpTo + 1, last)) {
-        if (changes.length >= limits.logsPerReply) break;
-        for (const change of filter.select([block])) changes.push(change);
+        if (changes.length >= limits.logsPerReply || dataBytes >= limits.replyBytes) break;
+        for (const change of filter.select([block])) {
+          changes.push(change);
+          dataBytes += (change as { data?: Hex }).data?.length ?? 0;
+        }
         filter.seenUpTo = block.number;
       }
       return changes;

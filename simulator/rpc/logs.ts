@@ -51,15 +51,22 @@ export function matchingLogs(
   isRange = false,
 ): Json[] {
   const found: Json[] = [];
+  let dataBytes = 0;
   for (const block of blocks) {
     for (const receipt of block.receipts) {
       for (const [index, log] of receipt.logs.entries()) {
-        if (matches(pattern, log)) found.push(formatLog(chain, { block, receipt }, log, index));
+        if (!matches(pattern, log)) continue;
+        found.push(formatLog(chain, { block, receipt }, log, index));
+        dataBytes += log.data.length;
       }
     }
     // One block is always answered for, since no smaller question can be asked.
     if (found.length > limits.logsPerReply && isRange)
       throw limitExceeded(`More than ${limits.logsPerReply} logs match. Ask for fewer blocks at a time.`);
+    if (dataBytes > limits.replyBytes && isRange)
+      throw limitExceeded(
+        `The logs' data is above ${limits.replyBytes} bytes. Ask for fewer blocks at a time.`,
+      );
   }
   return found;
 }

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { generateKeyPairSync, type KeyObject, sign } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import path from "node:path";
@@ -100,6 +101,18 @@ describe("the node's authentication", () => {
         ({ code }) => code === UNAUTHORIZED.code,
       ),
     );
+  });
+
+  it("closes a WebSocket whose token has expired, in place of its next notification", async () => {
+    const { wsUrl, url } = await start({ authentication: withKey() });
+    const exp = Date.now() / 1000 + 1.5;
+    const [expiring, lasting] = [await connect(wsUrl, bearer({ exp })), await connect(wsUrl, bearer({}))];
+    for (const { rpc } of [expiring, lasting]) await rpc("eth_subscribe", "newHeads");
+    await eventually(() => Date.now() > exp * 1000);
+    const closed = once(expiring.socket, "close");
+    await post(url, message("hardhat_mine", [3]), bearer({}));
+    expect([(await closed)[0], expiring.notifications]).to.deep.equal([1008, []]);
+    await eventually(() => lasting.notifications.length === 3);
   });
 
   it("checks each request of a batch, plugins' methods too, and leaves the open ones open", async () => {
