@@ -5,7 +5,7 @@ import type { RpcClient } from "./rpc-client";
 
 /** quorate's defaults, then the addresses of the clients' tutorials. */
 export const USUAL_CONTRACT_ADDRESSES = [
-  ...kindsWith("validators").map((kind) => contractOf(kind).usualAddress),
+  ...new Set(kindsWith("validators").map((kind) => contractOf(kind).usualAddress)),
   ...["8888", "9999"].map((tail): Address => `0x${tail.padStart(40, "0")}`),
 ];
 

@@ -29,6 +29,11 @@ export interface OwnContract<Kind extends string = string, Description = unknown
   readonly signatures: readonly string[];
 
   loadDecoder(): Promise<StorageDecoder<Description>>;
+  /**
+   * For a contract whose `getValidators()` changes with no transaction: the block from which it does, or 0. It holds
+   * only for our own build, whose answer depends on the block's number in no other way.
+   */
+  changeBlock?(storageAt: (slot: bigint) => bigint): number;
   /** For people. A list may be cut short, and is indented. */
   summarise(description: Description): (string | string[])[];
   /** Where its storage disagrees with itself, given the answer of its `getValidators()`. */

@@ -1,11 +1,12 @@
 /** The one list of our contracts. Whatever recognises, explains, checks or calls them goes through it. */
 import { ALLOWLIST } from "./allowlist/contract";
+import { CONSORTIUM } from "./consortium/contract";
 import type { OwnContract } from "./contract";
 import { POLICY_OWNER } from "./policy-owner/contract";
 import { REGISTRY } from "./registry/contract";
 import { VALIDATOR_CONFIG, VALIDATOR_CONFIG_V2 } from "./validator-config/contract";
 
-const LIST = [ALLOWLIST, REGISTRY, VALIDATOR_CONFIG, VALIDATOR_CONFIG_V2, POLICY_OWNER];
+const LIST = [ALLOWLIST, CONSORTIUM, REGISTRY, VALIDATOR_CONFIG, VALIDATOR_CONFIG_V2, POLICY_OWNER];
 
 /** One of the list, with its own kind and its own type of description. */
 export type ListedContract = (typeof LIST)[number];

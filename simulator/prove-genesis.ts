@@ -110,7 +110,7 @@ async function run(text: string, claim: GenesisClaim, onProgress?: OnProgress): 
     validators = decodeAddresses(answer) ?? [];
     assertSame("the answers of getValidators()", validators, claim.validators);
   }
-  if (claim.registry ?? claim.validatorConfig ?? claim.policyOwner) {
+  if (claim.consortiumValidators ?? claim.registry ?? claim.validatorConfig ?? claim.policyOwner) {
     // Only now, because it loads ethers.
     await (await import("./prove-predeploys")).provePredeploys(simulatorReader(parts.node), claim);
   }

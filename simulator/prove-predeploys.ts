@@ -1,7 +1,9 @@
 /** Asks each predeployed contract of a running genesis what it holds. */
 import type { Address } from "../base/address";
 import { QuorateError } from "../base/errors";
+import { ZERO_WORD } from "../base/hex";
 import type { PredeploySettings } from "../genesis/build/predeploys";
+import { CONSORTIUM_DECODER } from "../sets/consortium/describe";
 import type { ExpectedAnswer } from "../sets/contract";
 import type { ContractKind } from "../sets/contracts";
 import { policyOwnerAnswers } from "../sets/policy-owner/predeploy";
@@ -10,12 +12,12 @@ import type { StateReader } from "../sets/state-reader";
 import { v1Answers, v2Answers } from "../sets/validator-config/predeploy";
 import { ContractView } from "../sets/view";
 
-export type PredeployClaim = Partial<Pick<PredeploySettings, "registry" | "validatorConfig" | "policyOwner">>;
+export type PredeployClaim = Partial<Omit<PredeploySettings, "predeploys">>;
 
 /** Throws at the first answer that differs from the claim. */
 export async function provePredeploys(
   reader: StateReader,
-  { registry, validatorConfig: config, policyOwner }: PredeployClaim,
+  { consortiumValidators: consortium, registry, validatorConfig: config, policyOwner }: PredeployClaim,
 ): Promise<void> {
   const prove = async (kind: ContractKind, address: Address, answers: ExpectedAnswer[]): Promise<void> => {
     const surprise = await new ContractView(reader, kind, address).firstSurprise(answers);
@@ -24,6 +26,10 @@ export async function provePredeploys(
         problem: `the answer of ${surprise.view}() at ${address} differs from the list`,
       });
   };
+  if (consortium) {
+    const answers = CONSORTIUM_DECODER.answers({ ...consortium, draftHash: ZERO_WORD });
+    await prove("consortium", consortium.address, answers);
+  }
   if (registry) await prove("registry", registry.address, registryAnswers(registry));
   if (config) await prove("validator-config", config.address, v1Answers(config));
   if (config?.v2) await prove("validator-config-v2", config.v2.address, v2Answers(config));

@@ -7,6 +7,7 @@ export const SETS_CODES = {
   COMMITTEE_EMPTY: "No member has a valid key and proof, so nodes reject the committee.",
   COMMITTEE_NO_LEADER: "No valid member is a leader, so nodes reject the committee.",
   COMMITTEE_ZERO_WEIGHT: "A member weighs 0, so nodes reject the committee.",
+  CONSORTIUM_STORAGE_DAMAGED: "The slots of a ConsortiumValidators contract contradict each other.",
   FEW_VALIDATORS: "There are fewer than four validators, so one faulty one can stop the chain.",
   HOSTNAME_BLOCKS_MIGRATION:
     "Some validators in Validator Config V1 have host names, which V2 does not take, so a migration would wait for them.",

@@ -9,7 +9,7 @@ import { validatorsOf } from "../../sets/allowlist/members";
 import { allowlistStorage } from "../../sets/allowlist/storage";
 import type { AllocJson } from "../../sets/predeploy";
 import { type GenesisOptions, resolveGenesisOptions } from "./options";
-import type { GenesisSettings } from "./settings";
+import { allowlistAddressOf, type GenesisSettings } from "./settings";
 
 /** A genesis file in Besu's spelling, ready for `JSON.stringify`. */
 export interface GenesisJson {
@@ -80,19 +80,15 @@ function configFor(settings: GenesisSettings): Record<string, unknown> {
   };
 }
 
-function allocFor({
-  members,
-  contractAddress,
-  fundedAccounts,
-  alloc,
-  predeploys,
-}: GenesisSettings): GenesisJson["alloc"] {
+function allocFor(settings: GenesisSettings): GenesisJson["alloc"] {
+  const { members, fundedAccounts, alloc, predeploys } = settings;
+  const allowlist = allowlistAddressOf(settings);
   const accounts = new Map([...alloc, ...predeploys.flatMap((predeploy) => [...predeploy.accounts])]);
   for (const [address, wei] of fundedAccounts) {
     accounts.set(address, { ...accounts.get(address), balance: toQuantity(wei) });
   }
-  if (contractAddress !== undefined) {
-    accounts.set(contractAddress, {
+  if (allowlist !== undefined) {
+    accounts.set(allowlist, {
       comment: ALLOWLIST_CONTRACT,
       balance: "0x0",
       code: compiledContract(ALLOWLIST_CONTRACT).deployedBytecode,

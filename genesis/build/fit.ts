@@ -3,7 +3,7 @@ import { InputError } from "../../base/errors";
 import { formatFork, includesFork } from "../../consensus/forks";
 import { conflict } from "../../input/option-checks";
 import { validatorsOf } from "../../sets/allowlist/members";
-import type { GenesisSettings } from "./settings";
+import { allowlistAddressOf, type GenesisSettings } from "./settings";
 
 /** Throws an `InputError` unless each contract of a new genesis has its own address, a fork to run on, and gas. */
 export function assertContractsFit(settings: GenesisSettings): void {
@@ -22,7 +22,7 @@ function assertForkIsNewEnough({ fork, predeploys }: GenesisSettings): void {
 }
 
 function assertAddressesAreFree(settings: GenesisSettings): void {
-  const { contractAddress, members, fundedAccounts, alloc, predeploys, policyOwner } = settings;
+  const { members, fundedAccounts, alloc, predeploys, policyOwner } = settings;
   const uses = new Map<Address | undefined, string>();
   const note = (addresses: Iterable<Address | undefined>, use: string): void => {
     for (const address of addresses) uses.set(address, use);
@@ -54,7 +54,8 @@ function assertAddressesAreFree(settings: GenesisSettings): void {
   note(policyOwner?.consortium.members.map(({ account }) => account) ?? [], "a member of the consortium");
   note(alloc.keys(), "an account in alloc");
 
-  if (contractAddress !== undefined) claim(contractAddress, "The contract address", "the allowlist's");
+  const allowlist = allowlistAddressOf(settings);
+  if (allowlist !== undefined) claim(allowlist, "The contract address", "the allowlist's");
   for (const { name, accounts } of predeploys) {
     for (const address of accounts.keys()) claim(address, `For ${name}, the address`, `that of ${name}`);
   }

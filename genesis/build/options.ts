@@ -1,4 +1,5 @@
 import type { Address } from "../../base/address";
+import { option } from "../../base/terms";
 import { type Fork, FORKS, formatFork, includesFork } from "../../consensus/forks";
 import { type BftEngine, DEFAULT_EPOCH_LENGTH, type ValidatorMode } from "../../consensus/settings";
 import {
@@ -18,7 +19,8 @@ import { type PredeployedSets, resolvePredeploys } from "./predeploys";
 import type { FeePolicy, GenesisSettings } from "./settings";
 
 export interface GenesisOptions extends PredeployedSets {
-  readonly members: readonly Member[];
+  /** Needed, unless `consortiumValidators` names the validators. */
+  readonly members?: readonly Member[];
   /** Default 1337. */
   readonly chainId?: number | bigint;
   /** In force from block 0: Byzantium to Osaka. Default Prague. */
@@ -65,19 +67,22 @@ const MAX_TIMESTAMP = 10n ** 11n;
 
 /** Throws an `InputError` for a value, or a combination, with which the chain could not work. */
 export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings {
-  const members = normalizeMembers(options.members);
+  const listed = listedMembers(options);
   const fork = oneOf("fork", options.fork ?? "prague", OFFERED_FORKS);
   const period = inRange("block period in seconds", options.blockPeriodSeconds ?? 2, 1n, SECONDS_PER_DAY);
   const timeout = options.requestTimeoutSeconds ?? 2n * period;
   const fundedAccounts = byAddress("funded account", options.fundedAccounts ?? {});
   for (const [address, wei] of fundedAccounts) inRange(`balance of ${address} in wei`, wei, 0n, MAX_WEI);
 
+  const contractAddress = resolveContractAddress(options);
+  const sets = resolvePredeploys(options, contractAddress);
+  const seated = sets.consortiumValidators?.nodes.filter(({ active }) => active) ?? [];
   const settings: GenesisSettings = {
-    members,
+    members: listed ?? seated.map(({ address }) => ({ account: address, validator: address })),
     chainId: Number(inRange("chain id", options.chainId ?? 1337, 1n, MAX_JSON_INTEGER)),
     fork,
     engine: oneOf("engine", options.engine ?? "qbft", ENGINES),
-    contractAddress: resolveContractAddress(options),
+    contractAddress,
     blockPeriodSeconds: Number(period),
     requestTimeoutSeconds: Number(inRange("request timeout in seconds", timeout, 1n, MAX_JAVA_INT)),
     epochLength: Number(
@@ -89,10 +94,19 @@ export function resolveGenesisOptions(options: GenesisOptions): GenesisSettings 
     blockRewardWei: inRange("block reward in wei", options.blockRewardWei ?? 0n, 0n, MAX_WEI),
     fundedAccounts,
     alloc: byAddress("account in alloc", options.alloc ?? {}),
-    ...resolvePredeploys(options),
+    ...sets,
   };
   assertContractsFit(settings);
   return settings;
+}
+
+function listedMembers({ members = [], consortiumValidators }: GenesisOptions): Member[] | undefined {
+  if (consortiumValidators === undefined) return normalizeMembers(members);
+  if (members.length === 0) return undefined;
+  throw conflict({
+    problem: `Both ${option("members")} and ${option("consortiumValidators")} name the validators`,
+    fix: "Give one",
+  });
 }
 
 /** The mode that was asked for, or else the engine's own. */

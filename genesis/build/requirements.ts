@@ -11,7 +11,7 @@ import { NO_FUNDS, publicFundsFault, unfundedMembersFault, unfundedOwnerFault } 
 import { gasLimitFault } from "../check/gas";
 import { type Fault, warningOf } from "../read/faults";
 import { wei as weiForm } from "../read/forms";
-import type { GenesisSettings } from "./settings";
+import { allowlistAddressOf, type GenesisSettings } from "./settings";
 
 /** What a new chain asks of its nodes and of the contracts that are compiled for it. */
 export interface Requirements {
@@ -53,7 +53,7 @@ export function assertBesuCanRun({ fees, fork }: GenesisSettings): void {
 
 /** Choices with which the chain makes blocks, but that nobody is likely to mean. */
 export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Finding[] {
-  const { members, fees, fundedAccounts, alloc, contractAddress, blockRewardWei, timestamp } = settings;
+  const { members, fees, fundedAccounts, alloc, blockRewardWei, timestamp } = settings;
   const findings: Finding[] = [];
 
   // The checker's own rules, without the second boot that running it would take.
@@ -81,7 +81,7 @@ export function doubtsAbout(settings: GenesisSettings, nowSeconds: number): Find
       (alloc.get(account)?.code ?? "0x") !== "0x";
     const unfunded = members.filter(({ account }) => !canPay(account));
     if (![...balances.values()].some((wei) => wei > 0n)) passOn(["alloc"], NO_FUNDS);
-    else if (contractAddress !== undefined)
+    else if (allowlistAddressOf(settings) !== undefined)
       passOn(["alloc"], unfundedMembersFault(unfunded.length, members.length));
   }
   if (timestamp > nowSeconds) {

@@ -10,6 +10,7 @@ export type FeePolicy = "free" | "market" | "fixed";
 
 /** The options once they are checked, with every default filled in. */
 export interface GenesisSettings extends PredeploySettings {
+  /** With `consortiumValidators`, its validators, each as its own account. */
   readonly members: readonly Member[];
   readonly chainId: number;
   readonly fork: Fork;
@@ -27,4 +28,11 @@ export interface GenesisSettings extends PredeploySettings {
   readonly blockRewardWei: bigint;
   readonly fundedAccounts: ReadonlyMap<Address, bigint>;
   readonly alloc: ReadonlyMap<Address, AllocJson>;
+}
+
+export function allowlistAddressOf({
+  contractAddress,
+  consortiumValidators,
+}: GenesisSettings): Address | undefined {
+  return consortiumValidators ? undefined : contractAddress;
 }
