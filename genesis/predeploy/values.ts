@@ -7,9 +7,9 @@ import { type Finding, warning } from "../../base/findings";
 import type { Hex } from "../../base/hex";
 import { withoutSecrets } from "../../base/secrets";
 import { wordsOf } from "../../base/words";
-import { encodeArguments, readAddress } from "../../input/abi/arguments";
+import { encodeArguments, fitted, readAddress } from "../../input/abi/arguments";
 import { functionsIn } from "../../input/abi/functions";
-import { Misfit, toInteger } from "../../input/abi/scalars";
+import { toInteger } from "../../input/abi/scalars";
 import { Cursor } from "../../input/document/cursor";
 import { formatJsonPath, type JsonPath } from "../../input/json";
 import type { Contract } from "./contract";
@@ -50,7 +50,7 @@ export function amountIfGiven(cursor: Cursor): bigint | undefined {
   const amount = toInteger({ label: "uint256", kind: "uint", size: 32 }, cursor.value, (code, words) =>
     cursor.warn(code, words),
   );
-  return amount instanceof Misfit ? cursor.refuse("BAD_ARGUMENT", amount.explain()) : amount;
+  return fitted(cursor, amount);
 }
 
 export function readLinks(links: Cursor): Link[] {

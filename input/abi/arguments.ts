@@ -4,6 +4,7 @@ import { isUtf8 } from "node:buffer";
 import { AbiCoder, type FunctionFragment, type ParamType } from "ethers/abi";
 
 import type { Address } from "../../base/address";
+import type { Code } from "../../base/codes/all";
 import { countOf } from "../../base/count";
 import { bytesToHex, type Hex } from "../../base/hex";
 import { addressCalled, namedNodes, type Role } from "../../base/names";
@@ -44,8 +45,7 @@ export function readCall(name: Cursor, args: Cursor, context: CallContext): Enco
 
 /** A call in one piece of text: `pause`, `mint(0x…, 1ether)` or `f(uint8,bool)(1, true)`. */
 export function readCallText(text: Cursor, context: CallContext): EncodedCall | undefined {
-  const call = isCallText(text.value) ? parseCall(text, text.value) : { function: text.value, args: [] };
-  const parts = call && text.holding(call);
+  const parts = isCallText(text.value) ? parseCall(text) : text.holding({ function: text.value });
   return parts && encodeCall(parts.child("function"), parts.child("args"), context);
 }
 
@@ -80,7 +80,7 @@ function readMembers(
   context: CallContext,
 ): unknown[] | undefined {
   const isText = context.takesBareText && types.length === 1 && types[0]?.type === "string";
-  const list = isListText(given.value) && !isText ? parseList(given, given.value) : given;
+  const list = isListText(given.value) && !isText ? parseList(given) : given;
   if (list === undefined || list.isRefused) return undefined;
   const names = types.map(({ name }) => name);
   let members = list.isGiven ? [list] : [];
@@ -93,21 +93,26 @@ function readMembers(
   if (members.length === types.length)
     return all(types.map((type, at) => readArgument(type, members[at] ?? list, context)));
   const wanted = types.map((type) => `${type.format()} ${type.name}`.trim()).join(", ");
-  return refuseCount(list, label, types.length, members.length, wanted && `: ${wanted}`);
+  refuseCount(list, label, types.length, members.length, wanted && `: ${wanted}`);
+  return undefined;
 }
 
 /** One value in the form that the ABI coder takes, or nothing if it is refused. */
 export function readArgument(type: ParamType, cursor: Cursor, context: CallContext): unknown {
   const { value } = cursor;
-  if (!cursor.isGiven)
-    return cursor.refuse("BAD_ARGUMENT", { problem: "The value is empty", fix: `Give a ${type.format()}` });
+  if (!cursor.isGiven) {
+    cursor.refuse("BAD_ARGUMENT", { problem: "The value is empty", fix: `Give a ${type.format()}` });
+    return undefined;
+  }
   if (type.isArray()) {
-    const list = typeof value === "string" ? parseList(cursor, value) : cursor;
+    const list = typeof value === "string" ? parseList(cursor) : cursor;
     const items = list?.items(`a list of ${type.arrayChildren.format()}`);
     if (items === undefined || list?.isRefused) return undefined;
     if (type.arrayLength >= 0 && items.length !== type.arrayLength)
-      return refuseCount(cursor, type.format(), type.arrayLength, items.length);
-    return all(items.map((item) => readArgument(type.arrayChildren, item, context)));
+      refuseCount(cursor, type.format(), type.arrayLength, items.length);
+    return cursor.isRefused
+      ? undefined
+      : all(items.map((item) => readArgument(type.arrayChildren, item, context)));
   }
   if (type.isTuple()) {
     const kind = BLS_TUPLES[type.format()];
@@ -131,7 +136,7 @@ export function readArgument(type: ParamType, cursor: Cursor, context: CallConte
     return readCall(call.function, call.args, context)?.data;
   }
   const scalar = readScalar(type.type, value, (code, words) => cursor.warn(code, words));
-  return scalar instanceof Misfit ? cursor.refuse("BAD_ARGUMENT", scalar.explain()) : scalar;
+  return fitted(cursor, scalar);
 }
 
 /** Which of a member's two addresses a parameter asks for. Its name may be empty. */
@@ -148,7 +153,7 @@ export function readAddress(cursor: Cursor, role?: Role): Address | undefined {
   }
   if (namesNode(cursor.scalar ?? "")) return cursor.parsed("an address", readAddressCell)?.address;
   const address = toAddress({ label: "address" }, cursor.value, (code, words) => cursor.warn(code, words));
-  return address instanceof Misfit ? cursor.refuse("BAD_ADDRESS", address.explain()) : address;
+  return fitted(cursor, address, "BAD_ADDRESS");
 }
 
 function readScalar(label: string, given: unknown, warn: Warn): unknown {
@@ -173,8 +178,19 @@ function readScalar(label: string, given: unknown, warn: Warn): unknown {
   }));
 }
 
-function refuseCount(cursor: Cursor, label: string, wanted: number, given: number, which = ""): undefined {
-  return cursor.refuse("BAD_ARGUMENT", {
+/** The value, or nothing if it is a misfit, which is then reported. */
+export function fitted<Value>(
+  cursor: Cursor,
+  value: Value | Misfit,
+  code: Code = "BAD_ARGUMENT",
+): Value | undefined {
+  if (!(value instanceof Misfit)) return value;
+  cursor.refuse(code, value.explain());
+  return undefined;
+}
+
+function refuseCount(cursor: Cursor, label: string, wanted: number, given: number, which = ""): void {
+  cursor.refuse("BAD_ARGUMENT", {
     problem: `${label} takes ${countOf(wanted, "value")}, not ${given}`,
     fix: `Give ${wanted || "none"}${which}`,
   });

@@ -45,16 +45,17 @@ export function readFunction(
       ({ inputs }) => namesakes.size === 1 || inputs.length === argumentCount,
     );
     if (only && !other) return only;
-    return cursor.refuse("FUNCTION_AMBIGUOUS", {
+    cursor.refuse("FUNCTION_AMBIGUOUS", {
       problem: `Several functions are called ${cursor.shown}`,
       fix: `Write ${[...namesakes.keys()].sort().join(" or ")}, then the arguments`,
     });
+    return undefined;
   }
   const near = closestName(
     name,
     candidates.map((one) => one.name),
   );
-  return cursor.refuse(
+  cursor.refuse(
     "FUNCTION_UNKNOWN",
     unknown(
       name,
@@ -62,6 +63,7 @@ export function readFunction(
       candidates.find((one) => one.name === near),
     ),
   );
+  return undefined;
 }
 
 export function trySignature(text: string): FunctionFragment | undefined {

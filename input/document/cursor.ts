@@ -110,26 +110,24 @@ export class Cursor {
     this.report("warning", code, words);
   }
 
-  refuse(code: Code, words: Words): undefined {
+  refuse(code: Code, words: Words): void {
     this.report("error", this.origin.codes?.[code] ?? code, words);
     this.isRefused = true;
   }
 
   /** @param wanted What belongs here: "a list of members". */
-  expected(wanted: string): undefined {
+  expected(wanted: string): void {
     const { value, path } = this;
-    const fix = `Give ${wanted}`;
-    if (this.origin.showsPaths) {
-      return this.isPresent
-        ? this.refuse("BAD_VALUE", { problem: `This is ${this.shown}`, fix })
-        : this.refuse("VALUE_MISSING", { problem: "This is missing", fix });
-    }
     const key = path.findLast((each) => typeof each === "string");
     const subject = key === undefined ? "The file" : quote(key, 32);
-    if (!this.isGiven)
-      return this.refuse("VALUE_MISSING", { problem: `${subject} is missing or empty`, fix });
     const shown = typeof value === "string" && value.length <= 42 ? quote(value) : "this value";
-    return this.refuse("BAD_VALUE", { problem: `${subject} cannot have ${shown}`, fix });
+    const [isThere, wrong, missing] = this.origin.showsPaths
+      ? [this.isPresent, `This is ${this.shown}`, "This is missing"]
+      : [this.isGiven, `${subject} cannot have ${shown}`, `${subject} is missing or empty`];
+    this.refuse(isThere ? "BAD_VALUE" : "VALUE_MISSING", {
+      problem: isThere ? wrong : missing,
+      fix: `Give ${wanted}`,
+    });
   }
 
   child(key: string | number, name = key): Cursor {
@@ -165,8 +163,9 @@ export class Cursor {
   }
 
   items(wanted: string): Cursor[] {
-    if (!Array.isArray(this.value)) return this.expected(wanted) ?? [];
-    return Array.from(this.value, (_, index) => this.child(index));
+    if (Array.isArray(this.value)) return Array.from(this.value, (_, index) => this.child(index));
+    this.expected(wanted);
+    return [];
   }
 
   /** The items of a list that may be left out. */
@@ -183,8 +182,9 @@ export class Cursor {
   }
 
   entries(wanted: string): [key: string, value: Cursor][] {
-    if (!isJsonObject(this.value)) return this.expected(wanted) ?? [];
-    return Object.keys(this.value).map((key) => [key.trim(), this.child(key)]);
+    if (isJsonObject(this.value)) return Object.keys(this.value).map((key) => [key.trim(), this.child(key)]);
+    this.expected(wanted);
+    return [];
   }
 
   /** Entries under their names, or a list of entries that each have a `name`. */
@@ -249,7 +249,9 @@ export class Cursor {
   /** What `tryParse` makes of the text. If that is nothing, the value is refused. */
   fitting<Value>(wanted: string, tryParse: (text: string) => Value | undefined): Value | undefined {
     const { scalar } = this;
-    return (scalar ? tryParse(scalar) : undefined) ?? this.expected(wanted);
+    const value = scalar ? tryParse(scalar) : undefined;
+    if (value === undefined) this.expected(wanted);
+    return value;
   }
 
   /** What `parse` makes of the text. An `InputError` that it throws is reported, and so are its doubts. */
@@ -263,10 +265,8 @@ export class Cursor {
       // A number that people type, such as 1e30, is not a spreadsheet's work. An address's reader names that itself.
       const isDamaged = /E\+|^#/.test(text) && fault.code !== "BAD_ADDRESS";
       const fix = isDamaged ? spreadsheetDamage(text, "value") : undefined;
-      return this.refuse(
-        fault.code,
-        fix ? { problem: `${quote(text)} does not fit here`, fix } : withPlace(fault),
-      );
+      this.refuse(fault.code, fix ? { problem: `${quote(text)} does not fit here`, fix } : withPlace(fault));
+      return undefined;
     }
   }
 }

@@ -136,9 +136,9 @@ function byPosition(header: Row, rows: readonly Row[], report: Report): Layout {
   const named = header.cells.map(roleOf);
   // A formula may fail in any column, so that alone makes none a column of addresses.
   const hasValues = named.map((role, at) =>
-    alike.some(
-      ({ cells: { [at]: cell = "" } }) => resemblesValue(cell) && (isRole(role) || !spreadsheetDamage(cell)),
-    ),
+    alike
+      .map(({ cells }) => cells[at] ?? "")
+      .some((cell) => resemblesValue(cell) && (isRole(role) || !spreadsheetDamage(cell))),
   );
   const roles = named.map((role, at) =>
     role === "name" ? role : hasValues[at] ? (role ?? "other") : undefined,

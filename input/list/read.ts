@@ -85,7 +85,7 @@ async function contentOf<Item, Settings>(
     if (RECORD_LINE.test(text)) throw error;
   });
   const isField = ({ heading }: Cell): boolean =>
-    Object.hasOwn(format.fields, meaningOf(heading, format.fields as AnyFields) ?? "");
+    Object.hasOwn(format.fields, meaningOf(heading, format.fields) ?? "");
   const hasRecords =
     data && sheetFromData(data, () => undefined).records.some(({ cells }) => cells.some(isField));
   return hasRecords ? data : parseTable(text, file);

@@ -9,13 +9,12 @@ import { isJsonObject, type JsonValue, parseJson } from "../../input/json";
 import type { NetworkFile } from "../model";
 import { readDataFile } from "./document";
 import { isPath, nameFrom, UniqueNames } from "./names";
-import type { Problems } from "./problems";
 
 const FOLDER = "contracts";
 const FORMAT = "quorate-template-contract-1";
 
 /** An artifact for each, which `quorate deploy` reads. */
-export function contractFiles(contracts: readonly Cursor[], problems: Problems): NetworkFile[] {
+export function contractFiles(contracts: readonly Cursor[]): NetworkFile[] {
   const names = new UniqueNames();
   return contracts.flatMap((contract) => {
     const platform = contract.child("platform").value;

@@ -87,7 +87,7 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
     for (const [address, account] of list.entries("each account under its address")) {
       if (accounts.has(address))
         account.refuse("DUPLICATE_KEY", { problem: "This account is given twice", fix: "Keep one" });
-      accounts.set(address, accountOf(account, problems));
+      accounts.set(address, accountOf(account));
       origins.set(formatJsonPath(["alloc", address]), account.place);
     }
   }
@@ -131,9 +131,9 @@ function engineOf(entry: Cursor): string {
 }
 
 /** Besu's tutorials keep each account's `privateKey` beside its balance. That goes no further. */
-function accountOf(account: Cursor, problems: Problems): JsonValue {
+function accountOf(account: Cursor): JsonValue {
   if (!isJsonObject(account.value)) return { balance: (account.value ?? null) as JsonValue };
-  warnOfOtherKeys(account, ACCOUNT_KEYS, problems);
+  warnOfOtherKeys(account, ACCOUNT_KEYS);
   return Object.fromEntries(
     Object.entries(account.value).filter(
       ([key, value]) => ACCOUNT_KEYS.includes(key) && value !== null && value !== "",

@@ -6,7 +6,6 @@ import { INPUT_LIMITS } from "../../base/limits";
 import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject, type JsonObject, type JsonValue } from "../../input/json";
 import { readData } from "../../input/read-data";
-import type { Problems } from "./problems";
 
 /** ChainLaunch's, for both of its shapes. */
 export const TEMPLATE_VERSION = "2.0.0";
@@ -56,7 +55,7 @@ export function checkPlatform(top: Cursor): boolean {
   return false;
 }
 
-export function checkVersion(version: Cursor, problems: Problems): void {
+export function checkVersion(version: Cursor): void {
   const text = version.isGiven ? (version.text("a version") ?? "") : "";
   if (!/^v?\d+(?:\.\d+)*(?:[-+][\w.-]+)?$/.test(text)) {
     version.refuse("INVALID_VERSION", {

@@ -8,7 +8,7 @@ import { Problems } from "./problems";
 import type { Scope } from "./scope";
 
 /** A contract's storage is carried as it stands, with whatever owner it names. */
-export function warnOfOldAddresses(description: string, scope: Scope, problems: Problems): void {
+export function warnOfOldAddresses(description: string, scope: Scope): void {
   const addresses = new Set([...scope.values()].map(({ value }) => value?.key?.address));
   for (const { name, type, declaration } of scope.values()) {
     const fallback = new Problems().cursor(declaration.child("default").value);
@@ -40,7 +40,7 @@ export function warnOfOldHosts({ hosts = [] }: NetworkDescription, scope: Scope,
 }
 
 /** For an import with the exported hash, whose nodes would join that chain and then part from it. */
-export function warnOfLostSettings(notCarried: Cursor, problems: Problems): void {
+export function warnOfLostSettings(notCarried: Cursor): void {
   const lost = notCarried.items("a list of settings").map((item) => quote(item.text("a setting") ?? ""));
   const words = {
     problem: `The exported chain also has ${lost.join(", ")}, which its hash does not cover and this genesis lacks`,

@@ -62,7 +62,7 @@ export async function prepareTemplate(
   const document = await readTemplateDocument(options.template);
   const given = problems.cursor(document.template);
   if (!checkPlatform(given)) return { problems, scope: new Map() };
-  checkVersion(given.child("version"), problems);
+  checkVersion(given.child("version"));
 
   const { byName: bindings, networkName } = await readBindings(document, options, problems);
   const scope = await resolveScope(readVariables(given.child("variables")), {
@@ -76,7 +76,7 @@ export async function prepareTemplate(
 
   const placeholders = new Placeholders(scope, problems);
   const filled = placeholders.fill({ ...document.template, variables: null }, []);
-  const sections = readSections(problems.cursor(filled), problems);
+  const sections = readSections(problems.cursor(filled));
   if (sections === undefined || !sections.own.checkVersion()) return { problems, scope };
   const { shape } = sections;
   const ownKeys = sections.own.isGiven
@@ -87,7 +87,7 @@ export async function prepareTemplate(
   const exportedHash = isHex(ownKeys?.genesisHash.value, 32) ? ownKeys.genesisHash.value : undefined;
 
   const validators = readValidators(sections, own.child("validators"), placeholders, problems);
-  const contracts = contractFiles(sections.contracts, problems);
+  const contracts = contractFiles(sections.contracts);
   const parts = { sections, own, validators, networkName, overrides: options.overrides ?? {} };
   const checked = await problems.attempt(() => describeTemplate(parts, problems));
   const amendGenesis =
@@ -102,7 +102,7 @@ export async function prepareTemplate(
     return { problems, scope, shape };
 
   const text = formatDescription(checked.description);
-  warnOfOldAddresses(text, scope, problems);
+  warnOfOldAddresses(text, scope);
   warnOfOldHosts(checked.description, scope, problems);
   const files = [{ path: DESCRIPTION_FILE, content: text }, ...contracts];
   const keys = privateKeys(checked.description, placeholders);
@@ -110,7 +110,7 @@ export async function prepareTemplate(
     planNetwork({ out, force, onProgress: options.onProgress }, { checked, keys, amendGenesis }),
   );
   if (ownKeys?.notCarried.isGiven && plan?.created.network.genesisHash === exportedHash)
-    warnOfLostSettings(ownKeys.notCarried, problems);
+    warnOfLostSettings(ownKeys.notCarried);
   problems.addAll(plan?.created.findings ?? checked.findings);
   return { problems, scope, shape, exportedHash, plan, files };
 }

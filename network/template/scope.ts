@@ -120,7 +120,7 @@ function otherValue(
   if (given === undefined) return variable.isRequired ? MISSING : undefined;
   const plain = isJsonObject(given.value) ? given.child("value") : given;
   if (!plain.isGiven) refuseEmpty(variable, name, given);
-  const text = plain.isGiven ? readSimpleValue({ ...variable, name }, type, plain, problems) : undefined;
+  const text = plain.isGiven ? readSimpleValue({ ...variable, name }, type, plain) : undefined;
   if (text === undefined) return MISSING;
   const key = type === "publicKey" || type === "ethereumAddress" ? parsePublicIdentity(text) : undefined;
   return { source, text, properties: new Map(key && keyProperties(key)), key };

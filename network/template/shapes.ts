@@ -3,7 +3,6 @@ import { quote } from "../../base/errors";
 import { closestName } from "../../base/suggest";
 import type { Cursor } from "../../input/document/cursor";
 import { isJsonObject, type JsonObject } from "../../input/json";
-import type { Problems } from "./problems";
 
 const CHAIN_KEYS = [
   ...["consensus", "chainId", "blockPeriod", "epochLength", "requestTimeout", "gasLimit", "difficulty"],
@@ -20,7 +19,7 @@ export interface Sections {
   readonly own: Cursor;
 }
 
-export function readSections(top: Cursor, problems: Problems): Sections | undefined {
+export function readSections(top: Cursor): Sections | undefined {
   const network = top.child("network");
   const isExported = network.child("platform").isGiven;
   const section = isExported ? network.child("besu") : network;
@@ -31,7 +30,7 @@ export function readSections(top: Cursor, problems: Problems): Sections | undefi
     });
     return undefined;
   }
-  warnOfOtherKeys(section, [...CHAIN_KEYS, ...ABOUT_KEYS], problems);
+  warnOfOtherKeys(section, [...CHAIN_KEYS, ...ABOUT_KEYS]);
   const chain = Object.fromEntries(CHAIN_KEYS.map((key) => [key, section.child(key)])) as Sections["chain"];
   const lists = [top.child("chaincodes"), chain.smartContracts].filter((list) => list.isGiven);
   return {
@@ -44,7 +43,7 @@ export function readSections(top: Cursor, problems: Problems): Sections | undefi
 }
 
 /** The format is somebody else's and may grow, so an unknown key is passed over, but not in silence. */
-export function warnOfOtherKeys(section: Cursor, known: readonly string[], problems: Problems): void {
+export function warnOfOtherKeys(section: Cursor, known: readonly string[]): void {
   for (const key of Object.keys(section.value as JsonObject)) {
     if (known.includes(key) || !section.child(key).isGiven) continue;
     const meant = closestName(key, known);

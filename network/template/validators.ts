@@ -44,18 +44,17 @@ export function readValidators(
   const listed = distinct(
     list.items("a list of validators").flatMap((item) => {
       const origin = isJsonObject(item.value) ? item.child("variableRef") : item;
-      return referenceAt(origin, placeholders, problems) ?? [];
+      return referenceAt(origin, placeholders) ?? [];
     }),
-    problems,
   );
   const detailed = (details.isGiven ? details.items("a list of validators, each with a key") : []).flatMap(
     (item) => {
-      const reference = referenceAt(item.child("key"), placeholders, problems);
+      const reference = referenceAt(item.child("key"), placeholders);
       return reference ? { ...reference, item } : [];
     },
   );
   // Two of the list with one key have been reported, and their details need not be as well.
-  const known = problems.hasErrors ? detailed : distinct(detailed, problems);
+  const known = problems.hasErrors ? detailed : distinct(detailed);
   const detailOf = new Map(known.map((each) => [each.key.address, each.item]));
   const later = known.filter(({ key }) => !listed.some((first) => first.key.address === key.address));
 
@@ -77,7 +76,7 @@ export function readValidators(
 }
 
 /** From a variable's name, which is also its `id`, or from an address or a public key. */
-function referenceAt(origin: Cursor, placeholders: Placeholders, problems: Problems): Reference | undefined {
+function referenceAt(origin: Cursor, placeholders: Placeholders): Reference | undefined {
   const text = origin.text("a key variable, an address or a public key");
   if (text === undefined) return undefined;
   if (looksLikeHex(text) && !placeholders.scope.has(text)) {
@@ -105,7 +104,7 @@ function referenceAt(origin: Cursor, placeholders: Placeholders, problems: Probl
   return undefined;
 }
 
-function distinct<Item extends Reference>(references: readonly Item[], problems: Problems): Item[] {
+function distinct<Item extends Reference>(references: readonly Item[]): Item[] {
   const first = new Map<Address, Item>();
   for (const reference of references) {
     const earlier = first.get(reference.key.address);

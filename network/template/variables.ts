@@ -6,7 +6,6 @@ import { InputError, quote } from "../../base/errors";
 import type { Cursor } from "../../input/document/cursor";
 import { parsePublicKey } from "../keys";
 import { isHostAddress } from "../names";
-import type { Problems } from "./problems";
 
 const SIMPLE_TYPES = {
   string: { wanted: "some text", fits: () => true },
@@ -82,12 +81,7 @@ export function readVariables(list: Cursor): Variable[] {
 }
 
 /** The text of `given`, if it is of the type and within the variable's `validation`. */
-export function readSimpleValue(
-  variable: Variable,
-  type: SimpleType,
-  given: Cursor,
-  problems: Problems,
-): string | undefined {
+export function readSimpleValue(variable: Variable, type: SimpleType, given: Cursor): string | undefined {
   const { wanted, fits } = SIMPLE_TYPES[type];
   if (type === "string" && (given.value === "" || typeof given.value === "boolean"))
     return checked(String(given.value));
@@ -104,7 +98,7 @@ export function readSimpleValue(
   });
 
   function checked(text: string): string | undefined {
-    const unmet = unmetRule(variable.declaration.child("validation"), text, problems);
+    const unmet = unmetRule(variable.declaration.child("validation"), text);
     if (unmet === undefined) return text;
     given.refuse("INVALID_VARIABLE_BINDING", {
       problem: `The template wants ${variable.name} to ${unmet}`,
@@ -114,7 +108,7 @@ export function readSimpleValue(
   }
 }
 
-function unmetRule(validation: Cursor, text: string, problems: Problems): string | undefined {
+function unmetRule(validation: Cursor, text: string): string | undefined {
   const length = BigInt(Array.from(text).length);
   const number = SIMPLE_TYPES.integer.fits(text) ? BigInt(text) : undefined;
   const bounds = [

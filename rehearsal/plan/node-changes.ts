@@ -47,17 +47,18 @@ function readForkStart(
 ): ForkStart | undefined {
   const [given, second] = [after, at, block].filter(({ isPresent }) => isPresent);
   if (second)
-    return step.refuse("PLAN_VALUE_INVALID", {
+    step.refuse("PLAN_VALUE_INVALID", {
       problem: "A fork starts once",
       fix: "Give one of after, at or block",
     });
-  if (given === undefined) return undefined;
+  if (given === undefined || second) return undefined;
   if (isTimeFork(fork) === (given === block)) {
     const [scale, keys] = isTimeFork(fork) ? ["a time", "after or at"] : ["a block", "block"];
-    return given.refuse("PLAN_VALUE_INVALID", {
+    given.refuse("PLAN_VALUE_INVALID", {
       problem: `${formatFork(fork)} starts at ${scale}`,
       fix: `Give ${keys}`,
     });
+    return undefined;
   }
   if (given === block) return { at: block.count(1) ?? 0 };
   if (given === at)
@@ -77,8 +78,8 @@ export function readUpgrade(cursor: Cursor, scope: Scope): Action {
   const { to, nodes: named } = cursor.keys(UPGRADE.keys);
   const wanted = `a release of Besu with all three numbers, such as ${PINNED_RELEASE}`;
   // YAML reads 26.10 as the number 26.1, which is another release.
-  const release =
-    typeof to.value === "number" ? to.expected(wanted) : to.parsed(wanted, (text) => parseRelease(text));
+  if (typeof to.value === "number") to.expected(wanted);
+  const release = to.parsed(wanted, (text) => parseRelease(text));
   return { kind: "upgrade", release: release ?? PINNED_RELEASE, validators: readNodes(cursor, named, scope) };
 }
 
