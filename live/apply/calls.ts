@@ -126,7 +126,8 @@ export class Calls {
       });
       if (receipt === undefined)
         return status === "dry-run" ? status : this.pause(step, options.unsignedFile);
-      return await this.finishSent(step, receipt);
+      await this.finishSent(step, receipt);
+      return undefined;
     } catch (error) {
       // What took its nonce may be this call, as an earlier run signed it.
       if (hasCode(error, "TRANSACTION_REPLACED", "NONCE_USED")) return this.lookAgain();
@@ -152,8 +153,8 @@ export class Calls {
     });
   }
 
-  private async finishSent(step: CallStep, { transactionHash }: Receipt): Promise<undefined> {
-    return this.finish(step, await fetchMinedTransaction(this.session.rpc, transactionHash), "Sent");
+  private async finishSent(step: CallStep, { transactionHash }: Receipt): Promise<void> {
+    await this.finish(step, await fetchMinedTransaction(this.session.rpc, transactionHash), "Sent");
   }
 
   private pause({ from, description }: CallStep, unsignedFile?: string): StepEnd {
