@@ -10,6 +10,7 @@ import { readPolicyOwner } from "../../sets/policy-owner/state";
 import { recogniseCode } from "../../sets/recognise";
 import { abiOf } from "../../sets/view";
 import { LiveContract } from "../contract";
+import { fetchCurrentHead } from "../node-reads";
 import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 
@@ -28,7 +29,8 @@ export class OwnerView extends LiveContract {
   }
 
   static async open(rpc: RpcClient, address: Address): Promise<OwnerView> {
-    const head = (await rpc.call("eth_getBlockByNumber", "latest", false)) as Record<string, unknown> | null;
+    const newest = toQuantity(await fetchCurrentHead(rpc));
+    const head = (await rpc.call("eth_getBlockByNumber", newest, false)) as Record<string, unknown> | null;
     const [number, timestamp] = [head?.number, head?.timestamp].map(readQuantity);
     if (number === undefined || timestamp === undefined) throw rpc.badAnswer("eth_getBlockByNumber");
     const view = new OwnerView(rpc, address, Number(number), Number(timestamp));
