@@ -3,6 +3,7 @@ import { hasCode, InputError, quote } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { type Hex, hexToBytes } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { NodeError } from "../endpoint";
 import { fetchCode, fetchCurrentHead, fetchNonce } from "../node-reads";
@@ -108,7 +109,7 @@ export class EarlierRuns {
       if (isExcluded || this.options.replace) return this.giveUp(open, "abandon").then(() => false);
       throw new InputError("DEPLOYMENT_PENDING", {
         problem: `${subject} may be with another node, although ${error.problem}`,
-        fix: `Run this with the key of ${from}, or give that transaction up with ${replace}`,
+        fix: `Run this with the key of ${named(from)}, or give that transaction up with ${replace}`,
       });
     }
   }

@@ -6,6 +6,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 
 import { hasCode, QuorateError } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { NodeError } from "../endpoint";
 import { fetchHeadNumber } from "../node-reads";
@@ -92,7 +93,7 @@ export async function deliver(
     if (fate.status === "mined") return fate.receipt;
     if (fate.status === "replaced") {
       throw new QuorateError("TRANSACTION_REPLACED", {
-        problem: `Another transaction of ${from} took nonce ${nonce}, so ${hash} can never be mined`,
+        problem: `Another transaction of ${named(from)} took nonce ${nonce}, so ${hash} can never be mined`,
         fix: `See what ${fate.by ?? "that one"} did before you try again`,
       });
     }

@@ -6,6 +6,7 @@ import { Transaction } from "ethers/transaction";
 
 import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
+import { named } from "../../base/names";
 import { RECENT_BLOCKS } from "../lag";
 import { fetchHeadNumber, fetchNonce } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
@@ -96,5 +97,5 @@ export async function findReceiptOf(
 
 /** For a message, when the fate is "unknown". */
 export function describeUnknownFate(rpc: RpcClient, { hash, from, nonce }: DecodedTransaction): string {
-  return `Nonce ${nonce} of ${from} is used, but ${rpc.name} does not show whether ${hash} used it`;
+  return `Nonce ${nonce} of ${named(from)} is used, but ${rpc.name} does not show whether ${hash} used it`;
 }

@@ -7,6 +7,7 @@ import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
 import type { Hex } from "../../base/hex";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
@@ -46,7 +47,7 @@ function signerFor(service: RpcClient, address: Address): Signer {
         throw mismatch(`signed for chain ${signed.chainId}`, `Start it with --chain-id ${fields.chainId}`);
       if (signed.unsignedHash !== encodable(fields).unsignedHash)
         throw mismatch("signed another transaction than the one it was given");
-      if (sender !== address) throw mismatch(`signed as ${sender}, not as ${address}`);
+      if (sender !== address) throw mismatch(`signed as ${named(sender)}, not as ${named(address)}`);
       return signed.serialized as Hex;
     },
 
@@ -56,7 +57,7 @@ function signerFor(service: RpcClient, address: Address): Signer {
       const signature = attempt(() => Signature.from(String(answer)));
       const hash = TypedDataEncoder.hash(domain, types, message);
       if (signature === undefined || attempt(() => recoverAddress(hash, signature).toLowerCase()) !== address)
-        throw mismatch(`returned no signature of ${address} over the data that it was given`);
+        throw mismatch(`returned no signature of ${named(address)} over the data that it was given`);
       return signature.serialized as Hex;
     },
   };

@@ -3,7 +3,7 @@
  * RPC is closed to other machines, so they have a Compose file of their own and share the loopback of the client node's.
  */
 import { packageVersion } from "../../base/package";
-import { GENESIS_FILE } from "../layout";
+import { GENESIS_FILE, LOCK_FILE } from "../layout";
 import type { Network, NetworkFile, NetworkNode } from "../model";
 import {
   type ComposeService,
@@ -85,11 +85,13 @@ export function monitoringServices(network: Network): ComposeService[] {
     command: [
       "monitor",
       `--genesis=/network/${GENESIS_FILE}`,
+      "--network=/network/",
       `--operations-listen-address=${bound}:${servicePorts.monitor}`,
       "--rpc",
       ...watchedNodes(network).map((node) => `http://${nodeEndpoint(network, node, "rpc")}`),
     ],
-    volumes: [`${root}/${GENESIS_FILE}:/network/${GENESIS_FILE}:ro`],
+    // The lock has the names. The rest of the folder has keys, and stays outside.
+    volumes: [GENESIS_FILE, LOCK_FILE].map((file) => `${root}/${file}:/network/${file}:ro`),
     // Not /healthz, which fails when the chain does.
     healthcheck: healthCheck([
       "node",

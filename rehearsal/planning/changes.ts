@@ -3,6 +3,7 @@ import { type Address, addressAdvice, checksumDoubt, parseAddress, ZERO_ADDRESS 
 import type { Code } from "../../base/codes/all";
 import { InputError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
+import { named } from "../../base/names";
 import { repeatsIn } from "../../base/repeats";
 import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
@@ -105,7 +106,7 @@ export function allowlistChanges(members: readonly Member[], { wanted, add, remo
     const successor = entry?.validator === validator ? undefined : entry?.validator;
     if (successor && validator && !isLeaving) {
       const words = {
-        problem: `${account} already runs ${validator}, and a member has one validator`,
+        problem: `${named(account)} already runs ${named(validator)}, and a member has one validator`,
         fix: `Remove that one as well, or give ${successor} another account`,
       };
       refuse("ACCOUNT_TAKEN", words);
@@ -135,7 +136,7 @@ function withAccounts(entries: readonly PartialMember[], members: readonly Membe
     const owner = validator && members.find((member) => member.validator === validator)?.account;
     if (owner && account && owner !== account) {
       const words = {
-        problem: `${validator} belongs to ${owner}, not to ${account}`,
+        problem: `${named(validator)} belongs to ${owner}, not to ${named(account)}`,
         fix: "To hand it over, remove it in one plan and add it in the next",
       };
       refuse("VALIDATOR_TAKEN", words);
@@ -156,7 +157,7 @@ function withAccounts(entries: readonly PartialMember[], members: readonly Membe
   );
   if (twice)
     refuse("ACCOUNT_TAKEN", {
-      problem: `${twice.account} would run two validators, and a member has one`,
+      problem: `${named(twice.account)} would run two validators, and a member has one`,
       fix: "Use another account",
     });
   return owned;

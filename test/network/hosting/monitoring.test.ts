@@ -1,12 +1,13 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
+import { copyFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
 import { parse as parseToml } from "smol-toml";
 import { parse } from "yaml";
 
-import { ROOT } from "../../support/cli";
+import { ROOT, scratchFolder } from "../../support/cli";
 import { createFrom } from "../../support/created-network";
 import { AWKWARD, HOSTS, run } from "../../support/hosting";
 import { eventually, nodes } from "../../support/node";
@@ -42,11 +43,14 @@ describe("a network's monitoring", () => {
 
   it("gives the monitor a command that it runs, and a health check that it passes", async () => {
     const { out, read } = await createFrom({ hosts: HOSTS, validators: 1, rpcNodes: 0 });
-    const { command, healthcheck } = parse(read("monitoring/compose.yaml")).services.monitor;
+    const { command, healthcheck, volumes } = parse(read("monitoring/compose.yaml")).services.monitor;
+    const mounted = scratchFolder();
+    for (const [source, target] of volumes.map((volume: string) => volume.split(":")))
+      copyFileSync(path.join(out, "monitoring", source), target.replace("/network", mounted));
     const node = await start({ genesis: out, besu: true, httpApis: ["ETH", "NET", "WEB3", "QBFT"] });
     const words = command.map((word: string) =>
       word
-        .replace("/network/", `${out}/`)
+        .replace("/network/", `${mounted}/`)
         .replace(/^http:.*/, node.url)
         .replace(/(?<=listen-address=127\.0\.0\.1:)\d+/, "0"),
     );
@@ -60,6 +64,8 @@ describe("a network's monitoring", () => {
       const [, , flag, probe] = healthcheck.test;
       const check = () => run(process.execPath, [flag, probe.replace(/http:\/\/[\d.:]+/, url)]);
       expect((await check()).status).to.equal(0);
+      await eventually(() => printed.includes("Health and metrics"));
+      expect(await (await fetch(`${url}/metrics`)).text()).to.match(/validator_up\{.*name="validator1"/);
       monitor.kill();
       await once(monitor, "close");
       expect((await check()).status).to.equal(1);

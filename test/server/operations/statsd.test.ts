@@ -5,6 +5,7 @@ import { createInterface } from "node:readline";
 
 import { expect } from "chai";
 
+import { Metrics, NAME_LABELS, nameLabels } from "../../../server/operations/metrics";
 import { startService, stopOperations, until } from "../../support/operations";
 
 const host = "127.0.0.1";
@@ -27,6 +28,16 @@ describe("metrics for StatsD", () => {
   afterEach(async () => {
     await stopOperations();
     for (const close of closers.splice(0)) close();
+  });
+
+  it("keeps names out of its paths, while Prometheus gets them as text", async () => {
+    const metrics = new Metrics();
+    const gauge = metrics.gauge({ name: "up", help: "Up.", labels: ["validator", ...NAME_LABELS] });
+    gauge.set({ validator: "0xa", ...nameLabels({ name: 'N"} 0\nx{' }) }, 1);
+    expect((await metrics.takeSamples()).map(({ path }) => path)).to.deep.equal([["quorate", "up", "0xa"]]);
+    expect((await metrics.toPrometheus()).text).to.include(
+      'quorate_up{validator="0xa",name="N\\"} 0\\nx{"} 1',
+    );
   });
 
   it("sends counts once, gauges each time and timings in milliseconds, over UDP", async () => {

@@ -116,8 +116,15 @@
         directory_mode: "0755"
       register: besu_monitoring_files
 
+    - name: Copy the names of the nodes
+      ansible.builtin.copy:
+        src: "{{ playbook_dir }}/../network.lock.json"
+        dest: "{{ besu_dir }}/"
+        mode: "0644"
+      register: besu_monitoring_names
+
     - name: Start them with Docker Compose
       ansible.builtin.command:
-        cmd: docker compose up --detach --build {{ "--force-recreate" if besu_monitoring_files is changed else "" }}
+        cmd: docker compose up --detach --build {{ "--force-recreate" if besu_monitoring_files is changed or besu_monitoring_names is changed else "" }}
         chdir: "{{ besu_dir }}/monitoring"
       changed_when: besu_monitoring_files is changed
