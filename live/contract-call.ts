@@ -18,10 +18,10 @@ export interface ContractCall {
 export async function sendContractCall(
   contract: LiveContract,
   { name, args, description }: ContractCall,
-  { onFinding, ...options }: TransactionOptions & { readonly onFinding: (finding: Finding) => void },
+  options: TransactionOptions & { readonly onFinding: (finding: Finding) => void },
 ): Promise<WriteResult & { readonly isIgnored: boolean }> {
   if (contract.kind === "registry")
-    for (const finding of await checkRegistryCall(contract, name, args, options)) onFinding(finding);
+    for (const finding of await checkRegistryCall(contract, name, args, options)) options.onFinding(finding);
   if (name === "changeOwner" && args[0] === ZERO_ADDRESS && !options.assumeYes) {
     throw new InputError("ZERO_ADDRESS", {
       problem:

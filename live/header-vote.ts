@@ -14,7 +14,7 @@ import { clientFor, type NodeSource } from "./node-source";
 import type { RpcClient } from "./rpc-client";
 import type { Assessment } from "./write/assess";
 import { probeNode } from "./write/candidate";
-import { guardOn, type GuardOptions, headerVote } from "./write/guard";
+import { Clearance, type GuardOptions, headerVote } from "./write/guard";
 import { NodeProposals } from "./write/node-proposals";
 import { Sandbox, type SandboxOptions } from "./write/sandbox";
 import { fetchValidators } from "./write/validators";
@@ -91,7 +91,10 @@ export async function castVote(
   }
 
   const { voters, findings } = await votersAmong(rpc, others, before.validators);
-  const rehearsal = await guardOn(sandbox, rpc, headerVote(subject, add), options);
+  const change = headerVote(subject, add);
+  const clearance = await Clearance.obtain(rpc, change, options, sandbox);
+  if (!options.dryRun) await clearance.renew();
+  const rehearsal = clearance.assessment;
   if (options.dryRun) return { ...before, status: "dry-run", rehearsal, findings };
   for (const proposals of voters.values()) await proposals.set(subject, add);
 
@@ -107,15 +110,13 @@ export async function castVote(
     await setTimeout(POLL_MILLISECONDS);
   }
 
-  const after = await fetchTally(rpc, options);
+  const latest = await openHeaderMode(rpc, options);
+  const after = await tallyIn(latest);
   if (!hasCarried(after.validators))
     return { ...after, status: hasMajority ? "not-carried" : "waiting", rehearsal, findings };
-  return {
-    ...after,
-    status: "carried",
-    rehearsal,
-    findings: [...findings, ...(await discard())],
-  };
+  const aboutDiscard = await discard();
+  await clearance.followUp(`The vote on ${named(subject)}`, latest.copy.pinned.number, after.validators);
+  return { ...after, status: "carried", rehearsal, findings: [...findings, ...aboutDiscard] };
 }
 
 /**

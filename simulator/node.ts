@@ -60,6 +60,8 @@ export class SimulatorNode {
   private overrides: BlockOverrides = {};
   private currentNetwork: Network;
   private currentProposals = new Proposals();
+  /** Whether its server makes a block as soon as the pool has work for one, and at no other time. */
+  minesOnDemand = false;
   private minesAtOnce = true;
   private readonly snapshots = new Map<number, Snapshot>();
   private start: Snapshot;

@@ -1,13 +1,15 @@
 export const WRITES_CODES = {
   BALANCE_TOO_LOW: "The sender, or the policy owner, cannot pay for the transaction.",
-  CANDIDATE_NOT_READY: "A node given with `--candidate-rpc` is unreachable, behind or on another chain.",
+  CANDIDATE_NOT_READY: "A new validator's node is unreachable, behind, cut off, or on another chain or other forks.",
   CANDIDATE_UNPROVEN:
-    "Nothing shows that a new validator's node runs, so it counts as offline. Give `--candidate-rpc` or `--assume-online`.",
+    "Nothing shows that a new validator's node would take part, so it counts as offline. Give `--candidate-rpc`, `--network` or `--assume-online`.",
   CHAIN_ID_MISMATCH: "The node is on another chain than the one that was named.",
-  CHAIN_NOT_ADVANCING: "No block came while `apply` waited. Find out why with `status`.",
+  CHAIN_NOT_ADVANCING: "No block came after a change, or while `apply` waited. Find out why with `status`.",
   CHAIN_QUIET: "The chain seems to have stopped, and the deployment goes on because it may only be idle.",
   CHAIN_RESET:
     "The name is on record for a chain with this id and another genesis. This chain gets its own deployment.",
+  CHANGE_NOT_AWAITED: "The validators were changed, and it was not seen whether blocks follow.",
+  CHANGE_WAITING: "Somebody else's change of the validators is under way, and the guard has taken it in.",
   CODE_TOO_LARGE: "The contract is larger than the chain lets a transaction deploy.",
   CONFIRMATION_NEEDED:
     "The change leaves no margin or is in doubt, and there is no terminal to ask on. Add `--yes`.",
@@ -31,6 +33,7 @@ export const WRITES_CODES = {
     "The nonce has been used, as by the transaction that `--nonce` was to replace. Nothing was sent.",
   NOT_A_VOTER: "A given node is not a validator's, so it is only read from.",
   PLAN_WOULD_FAIL: "The rest of the plan fails in rehearsal, so nothing more was sent.",
+  POOL_NOT_CHECKED: "The node does not show all that waits in its pool, which may change the validators.",
   PROXY_NOT_TRIED: "The registry's proxy needs the first transaction mined, so it was not tried.",
   SENDER_BUSY:
     "An earlier transaction of the sender still waits. Let it be mined, or replace it with `--nonce`.",
@@ -43,7 +46,7 @@ export const WRITES_CODES = {
   TRANSACTION_UNCONFIRMED:
     "No receipt came in time. It may still be mined, and the message says how to settle it.",
   TRANSITION_MISSING: "The plan has passed a `transition` step, and the given genesis lacks that transition.",
-  VALIDATOR_SILENT: "A new validator proposed no block, so the plan goes no further.",
+  VALIDATOR_SILENT: "A new validator has joined, and has proposed no block in two turns.",
   VOTER_NOT_READY: "A node given with `--voter-rpc` cannot vote.",
   VOTE_NOT_DISCARDED: "A node may still hold its vote.",
   VOTE_NOT_TAKEN: "A node does not take the vote. Check its log.",

@@ -1,5 +1,7 @@
 /** From the flags of a command that changes a running chain to the options of its guard and its writer. */
-import { type Address } from "../../base/address";
+import type { NetworkSources } from "../../besu/local/sources";
+import { RpcClient } from "../../live/rpc-client";
+import type { NetworkMember } from "../../live/write/known-nodes";
 import { InputError } from "../../base/errors";
 import { note } from "../../base/findings";
 import { parseCheckedAddress } from "../../input/checked-address";
@@ -13,7 +15,7 @@ import type { GuardFlags, KeyFlags, WriteFlags } from "../flags/write";
 import { barForEach, type Output } from "../output";
 import { openSigner } from "./key";
 import { askYesOrNo, hasTerminal } from "./prompt";
-import { connectElsewhere, contractAddressFrom } from "./rpc";
+import { connectElsewhere, contractAddressFrom, endpointOptionsFrom } from "./rpc";
 import { assertNotUrl, ifGiven } from "./values";
 
 /** For `guard()`. Each rehearsal is told on standard error. */
@@ -28,19 +30,25 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
     ...{ genesis, assumeOnline, allowHalt, assumeYes: yes, dryRun },
     contractAddress: contractAddressFrom(flags),
     candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),
+    nodes: flags.folder && nodesOf(flags.folder, flags),
     confirm: hasTerminal() ? confirm : undefined,
     onAssessed({ findings }) {
       output.report(findings.filter(({ message }) => !told.has(message)));
       for (const { message } of findings) told.add(message);
     },
+    onFinding: (finding) => output.report([finding]),
+    onWaitProgress: barForEach("Waiting for blocks", output),
     onProgress: barForEach("Copying the chain", output),
   };
 }
 
-/** The same flags, with the folder's URL of a validator that is to join as `--candidate-rpc`, unless that was given. */
-export function withCandidate<Flags extends GuardFlags>(flags: Flags, validator: Address): Flags {
-  const node = flags.folder?.nodes.find(({ address }) => address === validator);
-  return node && flags.candidateRpc === undefined ? { ...flags, candidateRpc: [node.rpcUrl] } : flags;
+/** A folder's nodes share one JWT, so unlike a candidate's they are sent it. */
+function nodesOf({ names, nodes }: NetworkSources, flags: GuardFlags): NetworkMember[] {
+  return names.nodes.map(({ name, address, account }) => {
+    const url = nodes.find((one) => one.address === address)?.rpcUrl;
+    const node = url === undefined ? url : new RpcClient(url, endpointOptionsFrom(flags)).withoutRetries();
+    return { name, address, account, node };
+  });
 }
 
 /** All that a writer needs but its sender. */

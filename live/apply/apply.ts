@@ -6,6 +6,7 @@ import type { PlanStep, StepOf } from "../../rehearsal/plan/plan";
 import type { Rehearsal } from "../../rehearsal/result";
 import { fetchHeader } from "../node-reads";
 import { clientFor, type NodeSource } from "../node-source";
+import { blocksToPropose } from "../write/block-watch";
 import { Calls } from "./calls";
 import { checkExpectation } from "./expectations";
 import type { DoneStep } from "./journal";
@@ -28,9 +29,6 @@ export interface Applied {
   readonly startBlock: number;
   readonly journalFile: string;
 }
-
-/** A validator that runs has a turn in each round of the set. It gets two, and a block to spare. */
-const TURNS_TO_PROPOSE = 2;
 
 /**
  * Carries out a plan on a running chain, as far as the given keys and nodes allow. Run it again to go on: whenever it
@@ -114,9 +112,9 @@ async function proveChain(session: Session, beforeStep: number, mayBeHalted = fa
   const { sandbox, head, leftOffline } = session;
   const { validators } = sandbox;
   const newcomers = validators.filter((one) => !journal.proven.includes(one) && !leftOffline.includes(one));
-  const span = TURNS_TO_PROPOSE * validators.length + 1;
+  const span = blocksToPropose(validators.length);
   const first = Math.max(journal.startBlock, head - span) + 1;
-  const silent = newcomers.length === 0 ? [] : await watch.silentAmong(newcomers, first, head + span);
+  const silent = await watch.silentAmong(newcomers, first, head + span, options.onWaitProgress);
   if (silent.length > 0) {
     const fact = `${names.list(silent)} joined the validators, but proposed none of ${span} blocks, so the plan goes no further.`;
     throw new QuorateError("VALIDATOR_SILENT", {

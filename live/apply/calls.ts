@@ -116,11 +116,18 @@ export class Calls {
       journal.sending = { step: step.number, ...signed, ...(superseded.length > 0 && { superseded }) };
       return session.save();
     };
-    const write = { ...message, description: `${step.description} in step ${step.number}`, sets: this.sets };
+    const isAheadOfSwitch = session.remaining.some(
+      (later) =>
+        later.kind === "transition" &&
+        later.transitions.some(({ changes }) => changes.validatorContract === message.to),
+    );
+    const description = `${step.description} in step ${step.number}`;
+    const write = { ...message, description, sets: this.sets, isAheadOfSwitch };
     try {
       const { status, receipt } = await writer.send(write, {
         beforeSending,
         sandbox: session.sandbox,
+        isFollowedUp: true,
         nonce,
         signedEarlier,
       });

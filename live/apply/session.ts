@@ -27,7 +27,7 @@ import {
   writeJournal,
 } from "./journal";
 import { assertTransitionsKnown } from "./transitions";
-import { BlockWatch } from "./watch";
+import { BlockWatch } from "../write/block-watch";
 import { WrittenPlan } from "./written-plan";
 
 export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "gasLimit"> {
@@ -44,9 +44,7 @@ export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "
   /** The step at which the plan has paused, if the operator says that it has been done. */
   readonly doneStep?: number | undefined;
   readonly onStepDone?: ((step: DoneStep) => void) | undefined;
-  readonly onFinding?: ((finding: Finding) => void) | undefined;
   readonly onSearchProgress?: OnProgress | undefined;
-  readonly onWaitProgress?: OnProgress | undefined;
 }
 
 /** Somebody else must act before the plan can go on. */
@@ -86,7 +84,12 @@ export class Session {
     this.names = new Names(plan.labels);
     const { rules, head } = sandbox.copy.node.chain;
     const { emptyPeriodSeconds } = rules.toBuild(head);
-    this.watch = new BlockWatch(rpc, (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyPeriodSeconds);
+    const patience = (options.waitSeconds ?? DEFAULT_WAIT_SECONDS) + emptyPeriodSeconds;
+    this.watch = new BlockWatch(rpc, patience, (block) => {
+      const problem = `No block has followed block ${block} in ${patience} s, so the plan goes no further`;
+      const fix = 'Find out why with "quorate status", then run this again';
+      return new QuorateError("CHAIN_NOT_ADVANCING", { problem, fix });
+    });
   }
 
   /** Runs `work` while no other run has the journal. A dry run, which only reads it, waits for nobody. */

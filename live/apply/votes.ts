@@ -9,7 +9,7 @@ import { fetchCurrentHead } from "../node-reads";
 import { clientFor } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { probeNode } from "../write/candidate";
-import { guardOn, headerVote } from "../write/guard";
+import { Clearance, headerVote } from "../write/guard";
 import { NodeProposals } from "../write/node-proposals";
 import { fetchValidators } from "../write/validators";
 import type { Session, StepEnd } from "./session";
@@ -40,8 +40,10 @@ export async function performVote(session: Session, step: VoteStep): Promise<Ste
   const missing = voters.filter((voter) => !nodes.has(voter) && !cast.includes(voter));
 
   await session.rehearseRest();
-  if (nodes.size > 0 || options.dryRun) await guardOn(sandbox, rpc, headerVote(subject, add), options);
+  const isGuarded = nodes.size > 0 || options.dryRun;
+  const clearance = isGuarded ? await Clearance.obtain(rpc, headerVote(subject, add), options, sandbox) : undefined;
   if (options.dryRun) return "dry-run";
+  await clearance?.renew();
   // The block from which the vote is looked for must be on record before any node can cast it.
   await session.save();
   for (const node of nodes.values()) await (await NodeProposals.of(node)).set(subject, add);

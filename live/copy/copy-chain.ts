@@ -63,6 +63,8 @@ export interface LiveCopy extends ProviderParts {
   /** The block that the copy starts from. No hash or root after it is the real chain's. */
   readonly pinned: { readonly number: number; readonly hash: Hex; readonly timestamp: number };
   readonly isStalled: boolean;
+  /** How long the chain goes without a block when it has nothing to do, if it holds back empty blocks. */
+  readonly quietSeconds: number;
   /** What recent blocks show of each validator of the next. */
   readonly presence: readonly Presence[];
   readonly findings: readonly Finding[];
@@ -144,6 +146,7 @@ export async function copyLiveChain(
     nodeNames: namedNodes(),
     pinned: { number, hash, timestamp: pinned.timestamp },
     isStalled: conditions.isStalled,
+    quietSeconds: known ? rules.toBuild(pinned).emptyPeriodSeconds : usualPauseOf(recent),
     presence,
     prospects: known && new Prospects(known, known.block.state),
     stateAfter: pastStates(rpc, listed),

@@ -1,100 +1,87 @@
-/** Finding out whose node a URL leads to, and whether it is ready to validate. */
-import { type Address, parseAddress, publicKeyToAddress } from "../../base/address";
-import { hexToBytes, toQuantity } from "../../base/hex";
-import type { Words } from "../../base/words";
+/** Finding out whose node a URL leads to, and whether it is on this chain and in sync. */
+import { type Address, parseAddress } from "../../base/address";
+import { type Words, wordsOf } from "../../base/words";
+import { readQuantity } from "../../consensus/header-json";
+import { judgeChain, judgeSync } from "../doctor/agreement";
+import { type Outcome, worstOf } from "../doctor/check";
+import { type NodeFacts, WOULD_TELL } from "../doctor/facts";
+import { surveyNodes } from "../doctor/survey";
 import { NodeError } from "../endpoint";
-import { fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { fetchHeadNumber } from "../node-reads";
 import { isSimulator } from "../own-node";
 import type { RpcClient } from "../rpc-client";
 
 /** Either the validator that the node is ready to be, or why it is not. */
-export type Probe = { readonly validator: Address } | { readonly fault: Words };
+export type Probe =
+  | { readonly validator: Address }
+  | { readonly fault: Words; /** Whose it says that it is. */ readonly of?: Address | undefined };
 
-/** Blocks come while the two nodes are asked. */
-const MOST_BLOCKS_BEHIND = 2;
-const IDENTITY_LOOKS = 4;
-
-/** The address of a node's key, from the first method that it offers. */
-async function identifyNode(node: RpcClient): Promise<Address | undefined> {
-  // Not `id`, which is the public key on Besu and its hash on GoQuorum.
-  const info = (await node.tryCall("admin_nodeInfo")) as { enode?: unknown } | null | undefined;
-  return (
-    addressOfEnode(info?.enode) ??
-    addressOfEnode(await node.tryCall("net_enode")) ??
-    parseAddress(String(await node.tryCall("istanbul_nodeAddress"))) ??
-    parseAddress(String(await node.tryCall("eth_coinbase")))
-  );
+/** A node that the operator has named as one validator's own. */
+export interface Candidate extends NodeFacts {
+  /** Whether it is `/validators/ADDRESS` of quorate's node, where all validators are one process with no peers. */
+  readonly isShared?: boolean;
 }
 
-/** @param rpc A node that is known to be on the chain. */
-export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe> {
-  const head = await fetchHeadNumber(rpc);
+const IDENTITY_LOOKS = 4;
+
+/** Adds to a survey's facts what matters only where a URL is to stand for a single validator. */
+export async function asCandidate(node: RpcClient, facts: NodeFacts): Promise<Candidate> {
+  const { head, name, askedAt } = facts;
+  if (head === undefined) return facts;
   try {
-    const fault = await findFault(rpc, node, head);
-    if (fault !== undefined) return { fault };
-    const validator = await identifyNode(node);
-    if (validator && (await isAlways(validator, node))) return { validator };
-    if (validator)
-      return {
-        fault: {
-          problem: `${node.name} leads to more than one node`,
-          fix: "Give the node's own URL, and not that of a load balancer",
-        },
-      };
-    const fix = isSimulator(await node.tryCall("web3_clientVersion"))
-      ? "It is quorate's node, which speaks for all validators: add /validators/ADDRESS to its URL"
-      : "Enable its NET API";
-    return { fault: { problem: `${node.name} does not say whose node it is`, fix } };
+    const [coinbase, newest] = await Promise.all([
+      node.tryCall("eth_coinbase"),
+      node.tryCall("eth_blockNumber"),
+    ]);
+    if (!(await isOneNode(node))) {
+      const fix = "Give the node's own URL, and not that of a load balancer";
+      return { name, askedAt, failure: { problem: `${name} leads to more than one node`, fix } };
+    }
+    const miner = parseAddress(String(coinbase));
+    return {
+      ...facts,
+      address: facts.address ?? miner,
+      // While Besu syncs, "latest" is the newest block that it has fetched, and not the newest that it has run.
+      head: { ...head, number: Math.min(head.number, Number(readQuantity(newest) ?? head.number)) },
+      isShared: isSimulator(facts.client) && miner !== undefined,
+    };
   } catch (error) {
-    if (error instanceof NodeError) return { fault: error };
+    if (error instanceof NodeError) return { name, askedAt, failure: wordsOf(error) };
     throw error;
   }
 }
 
 /** A vote that went through a load balancer would stay on whichever node it reached. */
-async function isAlways(validator: Address, node: RpcClient): Promise<boolean> {
-  for (let looks = 1; looks < IDENTITY_LOOKS; looks++)
-    if ((await identifyNode(node)) !== validator) return false;
-  return true;
+async function isOneNode(node: RpcClient): Promise<boolean> {
+  const identities = new Set<string>();
+  for (let looks = 0; looks < IDENTITY_LOOKS; looks++) {
+    const methods = ["net_enode", "istanbul_nodeAddress", "eth_coinbase"];
+    identities.add(JSON.stringify(await Promise.all(methods.map((method) => node.tryCall(method)))));
+  }
+  return identities.size === 1;
 }
 
-async function findFault(rpc: RpcClient, node: RpcClient, head: number): Promise<Words | undefined> {
-  const agreeOn = async (number: number): Promise<boolean> => {
-    const [ours, theirs] = await Promise.all([hashOf(rpc, number), hashOf(node, number)]);
-    return ours === theirs;
-  };
-  const [chainId, theirChainId, theirHead, syncing] = await Promise.all([
-    fetchQuantity(rpc, "eth_chainId"),
-    fetchQuantity(node, "eth_chainId"),
-    fetchHeadNumber(node),
-    node.tryCall("eth_syncing"),
-  ]);
-  // The chain id is no part of block 0's hash.
-  if (chainId !== theirChainId || !(await agreeOn(0)))
-    return { problem: `${node.name} has another genesis`, fix: "Start it with this chain's file" };
-  if (syncing || head - theirHead > MOST_BLOCKS_BEHIND)
-    return {
-      problem: `${node.name} is not in sync: it is at block ${theirHead}, and the chain at ${head}`,
-      fix: "Let it catch up",
-    };
-  const common = Math.min(head, theirHead);
-  return (await agreeOn(common))
-    ? undefined
-    : {
-        problem: `${node.name} has another block ${common}, so it is on a chain of its own`,
-        fix: "Check its peers",
-      };
+/** @param head The chain's newest block before the nodes were asked, since more come meanwhile. */
+export function judgeFollowing(node: NodeFacts, own: NodeFacts, head: number): Outcome {
+  const leader = { ...own, head: own.head && { ...own.head, number: head } };
+  return worstOf(judgeChain(node, own), judgeSync(node, leader));
 }
 
-async function hashOf(rpc: RpcClient, number: number): Promise<string> {
-  const block = (await rpc.call("eth_getBlockByNumber", toQuantity(number), false)) as {
-    hash?: unknown;
-  } | null;
-  if (typeof block?.hash !== "string") throw rpc.badAnswer("eth_getBlockByNumber");
-  return block.hash.toLowerCase();
+/** @param own The node that the chain is read from. */
+export function probeOf(node: NodeFacts, own: NodeFacts, head: number): Probe {
+  const outcome = judgeFollowing(node, own, head);
+  if (outcome.result !== "right") return { fault: wordsOf(outcome), of: node.address };
+  if (node.address) return { validator: node.address };
+  const fix = isSimulator(node.client)
+    ? "It is quorate's node, which speaks for all validators: add /validators/ADDRESS to its URL"
+    : WOULD_TELL.address;
+  return { fault: { problem: `${node.name} does not say whose node it is`, fix } };
 }
 
-function addressOfEnode(enode: unknown): Address | undefined {
-  const digits = typeof enode === "string" ? /^enode:\/\/([0-9a-f]{128})@/i.exec(enode)?.[1] : undefined;
-  return digits === undefined ? undefined : publicKeyToAddress(hexToBytes(`0x${digits}`));
+/** @param rpc A node that is known to be on the chain. */
+export async function probeNode(rpc: RpcClient, node: RpcClient): Promise<Probe> {
+  const head = await fetchHeadNumber(rpc);
+  const [own, facts] = await surveyNodes([rpc, node].map((one) => ({ node: one })));
+  if (!own || !facts) throw new RangeError("The survey has left out a node.");
+  return probeOf(await asCandidate(node, { ...facts, name: node.name }), { ...own, name: rpc.name }, head);
 }

@@ -40,12 +40,16 @@ export class NodeProposals {
     });
   }
 
-  /** Whether it votes to add `subject` or to drop it, if either. */
-  async about(subject: Address): Promise<boolean | undefined> {
+  /** For each address that it votes on, whether that is to add it. */
+  async all(): Promise<Map<Address, boolean>> {
     const answer = await this.node.call(this.methods.list);
     if (typeof answer !== "object") throw this.node.badAnswer(this.methods.list);
-    const entry = Object.entries(answer ?? {}).find(([key]) => parseAddress(key) === subject);
-    return entry && entry[1] === true;
+    return new Map(
+      Object.entries(answer ?? {}).flatMap(([key, add]) => {
+        const subject = parseAddress(key);
+        return subject ? [[subject, add === true] as const] : [];
+      }),
+    );
   }
 
   /**
@@ -55,7 +59,7 @@ export class NodeProposals {
   async set(subject: Address, add: boolean | undefined): Promise<void> {
     const { node, methods } = this;
     let fault = "";
-    for (let tries = 0; (await this.about(subject)) !== add; tries++) {
+    for (let tries = 0; (await this.all()).get(subject) !== add; tries++) {
       if (tries === TRIES)
         throw new NodeError("VOTE_NOT_TAKEN", {
           problem: `${named(node.name)} does not take the vote on ${named(subject)}${fault}`,

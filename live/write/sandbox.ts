@@ -33,6 +33,8 @@ export interface Assumptions extends Pick<RunOptions, "members"> {
 
 export interface Trial extends Rehearsal {
   readonly logs: readonly Log[];
+  /** The validators that are at work when it ends. */
+  readonly available: readonly Address[];
 }
 
 /** One copy of a running chain, on which any number of plans are tried, each from the same block. */
@@ -126,7 +128,7 @@ export class Sandbox {
       const logs: Log[] = [];
       for (let block: Block | undefined = node.chain.head; block && block !== start; block = block.parent)
         logs.unshift(...block.receipts.flatMap((receipt) => receipt.logs));
-      return { ...rehearsal, logs };
+      return { ...rehearsal, logs, available: (await healthOf(node)).available };
     } finally {
       node.revert(snapshot);
     }

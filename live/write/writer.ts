@@ -14,7 +14,7 @@ import type { Assessment, Change } from "./assess";
 import { deliver, type DeliveryOptions, isKnownTo } from "./deliver";
 import { explainFailure, explainRevert } from "./explain";
 import { type DecodedTransaction, decodeSigned, findReceiptOf } from "./fate";
-import { GuardError, guardOn, type GuardOptions } from "./guard";
+import { Clearance, GuardError, type GuardOptions } from "./guard";
 import { isSameCall } from "./mined";
 import { assertNoNonceGap, nonceUsed, senderBusy } from "./nonce";
 import {
@@ -59,6 +59,8 @@ export interface SendOptions {
   readonly beforeSending?: (transaction: SignedTransaction) => Promise<void>;
   /** @internal A copy that has only just been made, to save making another. */
   readonly sandbox?: Sandbox | undefined;
+  /** @internal Whether the caller itself waits for blocks to follow, and for new validators to propose. */
+  readonly isFollowedUp?: boolean | undefined;
   /** @internal The sender's nonce at the block where the caller saw that the write is needed. Any other is `NONCE_USED`. */
   readonly nonce?: number | undefined;
   /** @internal An earlier run's signing of this write. It is sent in place of a new one, unless it offers too little. */
@@ -122,7 +124,8 @@ export class Writer {
 
   /**
    * Whatever stops it is thrown: a `RevertError`, a `GuardError`, or another `QuorateError`. Only a "confirmed"
-   * result has changed the chain, so after any other a write that builds on this one cannot follow.
+   * result has changed the chain, so after any other a write that builds on this one cannot follow. A change of the
+   * validators that is mined and then fails is thrown too: `CHAIN_NOT_ADVANCING`, `VALIDATOR_SILENT` or `CHANGE_NOT_AWAITED`.
    */
   async send(write: Write, sendOptions: SendOptions = {}): Promise<WriteResult> {
     const mayStartOver = this.options.nonce === undefined && sendOptions.nonce === undefined;
@@ -161,14 +164,14 @@ export class Writer {
       await assertNonceUnused();
       throw await explainRevert(rpc, message, description, error);
     });
-    const rehearsal = await guardOn(sendOptions.sandbox, rpc, { ...write, message }, options).catch(
+    const clearance = await Clearance.obtain(rpc, { ...write, message }, options, sendOptions.sandbox).catch(
       async (error: unknown) => {
         if (error instanceof GuardError && error.code !== "DECLINED" && error.assessment.risk === "doubt")
           await assertNonceUnused();
         throw error;
       },
     );
-    const rehearsed = { description, from, to, output, rehearsal, contractAddress: undefined };
+    const rehearsed = { description, from, to, output, rehearsal: clearance.assessment, contractAddress: undefined };
 
     const { dryRun, unsignedFile } = options;
     // A multisig has no nonce or fees of its own: whoever executes the call for it does.
@@ -200,15 +203,18 @@ export class Writer {
       return this.save(unsignedFile, prepared, transactionJson(transaction), serialized);
     }
 
-    const receipt = await this.signAndDeliver(transaction, isBusy, sendOptions);
+    const receipt = await this.signAndDeliver(transaction, isBusy, clearance, sendOptions);
     if (!receipt.succeeded) throw await explainFailure(rpc, message, write, receipt);
-    return { ...prepared, status: "confirmed", receipt };
+    if (!sendOptions.isFollowedUp)
+      await clearance.followUp(`${description}, sent as ${receipt.transactionHash},`, receipt.blockNumber);
+    return { ...prepared, rehearsal: clearance.assessment, status: "confirmed", receipt };
   }
 
   /** @param isBusy Whether a transaction with this nonce waits in a pool. */
   private async signAndDeliver(
     transaction: UnsignedTransaction,
     isBusy: boolean,
+    clearance: Clearance,
     { beforeSending, signedEarlier }: SendOptions,
   ): Promise<Receipt> {
     const { rpc, options } = this;
@@ -223,6 +229,12 @@ export class Writer {
     const { hash, raw, from, nonce } = signed;
     // Signing is deterministic, so what waits may have this very hash. Then it is only followed.
     if (isBusy && earlier === undefined && !(await isKnownTo(rpc, hash))) throw senderBusy(rpc, from, nonce);
+    await clearance.renew().catch(async (error: unknown) => {
+      // If it is out already, or its nonce is taken, it is too late to refuse. Its delivery tells what became of it.
+      const isTooLate = async (): Promise<boolean> =>
+        (await isKnownTo(rpc, hash)) || (await fetchNonce(rpc, from, await fetchCurrentHead(rpc))) > nonce;
+      if (!(error instanceof GuardError) || !(await isTooLate())) throw error;
+    });
     await beforeSending?.({ hash, raw });
     options.onSending?.({ hash, raw });
     const circumstances = {

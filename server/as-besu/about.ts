@@ -45,7 +45,9 @@ export function clientVersionOf(release: Release): string {
 export function aboutMethods(context: BesuContext): Methods {
   const { chain, clock } = context.node;
   return {
-    web3_clientVersion: () => clientVersionOf(context.release),
+    // Nothing else would tell a command that waits for blocks that none are going to come.
+    web3_clientVersion: () =>
+      clientVersionOf(context.release) + (context.node.isAutomining || context.node.minesOnDemand ? "/on-demand" : ""),
     web3_sha3(...params) {
       assertCount(params, 1);
       return keccak256Hex(hexToBytes(required(asBytes, params[0] === "" ? "0x" : params[0], "data")));

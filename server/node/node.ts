@@ -237,9 +237,13 @@ function startMining(
   const pace = mining === "period" ? "period" : mining === "auto" && isBesu ? "demand" : undefined;
   const producer = pace && new Producer(node, provider, pace, log);
   producer?.start();
+  node.minesOnDemand = pace === "demand";
   if (typeof mining === "number") provider.mineEvery(Math.ceil(mining * 1000));
   // As on anvil, any new interval, 0 too, takes the place of the pace that the node started with.
-  provider.on("interval", () => producer?.stop());
+  provider.on("interval", () => {
+    producer?.stop();
+    node.minesOnDemand = false;
+  });
   return () => provider.mineEvery(0);
 }
 

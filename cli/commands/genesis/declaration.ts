@@ -1,3 +1,4 @@
+import { addNetworkFolderFlag } from "../../flags/network-folder";
 import { collect, type CommandDefinition } from "../../command";
 import { addOnBesuFlags } from "../../flags/besu";
 import { addClientFlag, addRulesFlags } from "../../flags/rules";
@@ -191,6 +192,7 @@ const transition: CommandDefinition = {
     "quorate genesis transition genesis.json --block 5000 --contract-address 0x0000000000000000000000000000000000007777",
     "quorate genesis transition genesis.json --time 2030-01-01T00:00Z --block-period 5 --out next.json",
     "quorate genesis transition genesis.json --mode header --block 120100 --head 120000@1767465600",
+    "quorate genesis transition genesis.json --block 120100 --contract-address 0x0000000000000000000000000000000000007777 --rpc http://node:8545",
   ],
 
   configure(command) {
@@ -219,6 +221,9 @@ const transition: CommandDefinition = {
       .option("--block-reward <amount>", "such as 2ether or 0")
       .option("--beneficiary <address>", 'who gets rewards and fees, or "proposer"')
       .optionsGroup("Options:")
+      .option("--rpc <url>", "check the block and the contract against this node's chain; it is only read from")
+      .option("--jwt-file <file>", "a file with the node's JWT (default: the variable QUORATE_JWT)")
+      .option("--rpc-timeout <seconds>", "how long to wait for each answer (default: 20)")
       .option("--replace", "change what an entry at the same block already says")
       .option(
         "--besu-version <version>",
@@ -227,7 +232,7 @@ const transition: CommandDefinition = {
       .option("-o, --out <file>", "write here, and leave the original")
       .option("--force", "replace the --out file even if it has other content")
       .option("--dry-run", "show the entry, and write nothing");
-    addClientFlag(command);
+    addNetworkFolderFlag(addClientFlag(command));
   },
 
   load: () => import("./transition"),

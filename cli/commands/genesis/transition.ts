@@ -1,3 +1,6 @@
+import { InputError } from "../../../base/errors";
+import type { RpcFlags } from "../../flags/rpc";
+import { connect } from "../../options/rpc";
 import type { ClientOptions } from "../../../genesis/client";
 import { addTransition } from "../../../genesis/transition/transition";
 import { encodeText } from "../../../input/encode-text";
@@ -6,17 +9,24 @@ import { type Destination, writeEdited } from "../../options/files";
 import type { Output } from "../../output";
 import { checksumFindings, type TransitionFlags, transitionRequestFrom } from "./transition-options";
 
-interface Options extends TransitionFlags, Destination, ClientOptions {
+interface Options extends TransitionFlags, Destination, ClientOptions, Omit<RpcFlags, "contractAddress"> {
   readonly besuVersion?: string;
 }
 
 export async function run([file = ""]: readonly string[], options: Options, output: Output): Promise<0> {
   const request = transitionRequestFrom(options);
-  const added = await addTransition(file, request, {
-    besuVersion: options.besuVersion,
-    client: options.client,
-    onProgress: output.progress("Reading and hashing"),
-  });
+  const rpc = await connect({ ...options, contractAddress: undefined });
+  if (rpc && request.head) {
+    throw new InputError("CONFLICTING_OPTIONS", {
+      problem: "The node tells its newest block, so --head has no use",
+      fix: "Leave it out",
+    });
+  }
+  const { besuVersion, client } = options;
+  const checking = { besuVersion, client, onProgress: output.progress("Reading and hashing") };
+  const added = rpc
+    ? await (await import("../../../live/transition")).addLiveTransition(rpc, file, request, checking)
+    : await addTransition(file, request, checking);
   const written = await writeEdited(file, await encodeText(added.file), options);
   const { path, transitions, forkTimes } = added;
   const findings = [...checksumFindings(request), ...added.findings];

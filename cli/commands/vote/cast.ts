@@ -4,7 +4,7 @@ import { parseSeconds } from "../../../input/units";
 import { castVote, type VoteOutcome } from "../../../live/header-vote";
 import { assessmentFields } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
-import { guardOptionsFrom, withCandidate } from "../../options/write";
+import { guardOptionsFrom } from "../../options/write";
 import { formatFields, type Output } from "../../output";
 import { tallyFields } from "./format";
 import { type Flags, votersFrom } from "./voters";
@@ -17,7 +17,7 @@ export async function run(
 ): Promise<0 | 1> {
   const subject = parseCheckedAddress(validator, "<validator>", "validator");
   const outcome = await castVote(await requireRpc(flags), subject, name === "add", {
-    ...(await guardOptionsFrom(name === "add" ? withCandidate(flags, subject) : flags, output)),
+    ...(await guardOptionsFrom(flags, output)),
     voters: await votersFrom(flags),
     waitSeconds: flags.wait === undefined ? undefined : Number(parseSeconds(flags.wait, "--wait")),
   });

@@ -1,18 +1,28 @@
 /** Waiting on a real chain. */
 import type { Address } from "../../base/address";
-import { QuorateError } from "../../base/errors";
+import type { QuorateError } from "../../base/errors";
+import type { OnProgress } from "../../base/progress";
 import { ExtraDataError } from "../../consensus/extra-data";
 import { type BftHeader, tryBftHeader } from "../../consensus/seals";
 import { NodeError } from "../endpoint";
 import { fetchHeaderPages, fetchHeadNumber } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
-import { poll } from "../write/deliver";
+import { poll } from "./deliver";
+
+/** A validator that runs has a turn in each round of the set. It gets two, and a block to spare. */
+export function blocksToPropose(validatorCount: number): number {
+  return 2 * validatorCount + 1;
+}
 
 export class BlockWatch {
-  /** @param patienceSeconds How long a chain may go without a block. */
+  /**
+   * @param patienceSeconds How long a chain may go without a block.
+   * @param stalledAfter What is thrown if none follows this one in that time.
+   */
   constructor(
     private readonly rpc: RpcClient,
     private readonly patienceSeconds: number,
+    private readonly stalledAfter: (block: number) => QuorateError,
   ) {}
 
   /** Resolves to the head, once that is past block `number`. Throws if no block comes. */
@@ -31,14 +41,7 @@ export class BlockWatch {
       }
     });
     if (head !== undefined) return head;
-    const fact = `No block has followed block ${number} in ${patienceSeconds} s, so the plan goes no further.`;
-    throw (
-      fault ??
-      new QuorateError("CHAIN_NOT_ADVANCING", {
-        problem: fact,
-        fix: 'Find out why with "quorate status", then run this again',
-      })
-    );
+    throw fault ?? this.stalledAfter(number);
   }
 
   /** The first header from block `first` to block `last` that passes `test`. It waits for those still to come. */
@@ -61,9 +64,20 @@ export class BlockWatch {
   }
 
   /** Those of `validators` that propose none of the blocks from `first` to `last`. */
-  async silentAmong(validators: readonly Address[], first: number, last: number): Promise<Address[]> {
+  async silentAmong(
+    validators: readonly Address[],
+    first: number,
+    last: number,
+    onProgress?: OnProgress,
+  ): Promise<Address[]> {
     const silent = new Set(validators);
-    await this.find(first, last, ({ proposer }) => silent.delete(proposer) && silent.size === 0);
+    if (silent.size === 0) return [];
+    const total = last + 1 - first;
+    await this.find(first, last, ({ number, proposer }) => {
+      onProgress?.(number - first, total);
+      return silent.delete(proposer) && silent.size === 0;
+    });
+    onProgress?.(total, total);
     return [...silent];
   }
 }
