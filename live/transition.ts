@@ -7,7 +7,11 @@ import type { BlockPosition } from "../consensus/forks";
 import type { CheckOptions } from "../genesis/check/examine";
 import { refuseTransition } from "../genesis/transition/list";
 import { modeOf } from "../genesis/transition/request";
-import { type AddedTransition, addTransition, type TransitionRequest } from "../genesis/transition/transition";
+import {
+  type AddedTransition,
+  addTransition,
+  type TransitionRequest,
+} from "../genesis/transition/transition";
 import { formatDuration } from "../rehearsal/words";
 import { assertSameChain, type KnownChain, knownTo, loadKnownChain } from "./known-chain";
 import { callValidatorContract, fetchCode, fetchCurrentHead, fetchHeader } from "./node-reads";
@@ -104,7 +108,8 @@ function describeNewcomers(
   if (newcomers.length === 0) return [];
   const quorum = rules.engineAt(head.number + 1).quorumOf(coming.length);
   const needed = quorum - (coming.length - newcomers.length);
-  const stake = needed > 0 ? `. The chain halts there unless ${needed} of them take${needed === 1 ? "s" : ""} part` : "";
+  const stake =
+    needed > 0 ? `. The chain halts there unless ${needed} of them take${needed === 1 ? "s" : ""} part` : "";
   return [
     warning("CANDIDATE_UNPROVEN", {
       problem: `The transition brings in ${formatList(newcomers)}, and no node of theirs was checked${stake}`,

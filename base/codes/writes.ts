@@ -1,6 +1,7 @@
 export const WRITES_CODES = {
   BALANCE_TOO_LOW: "The sender, or the policy owner, cannot pay for the transaction.",
-  CANDIDATE_NOT_READY: "A new validator's node is unreachable, behind, cut off, or on another chain or other forks.",
+  CANDIDATE_NOT_READY:
+    "A new validator's node is unreachable, behind, cut off, or on another chain or other forks.",
   CANDIDATE_UNPROVEN:
     "Nothing shows that a new validator's node would take part, so it counts as offline. Give `--candidate-rpc`, `--network` or `--assume-online`.",
   CHAIN_ID_MISMATCH: "The node is on another chain than the one that was named.",

@@ -64,9 +64,15 @@ export function addGuardFlags(command: Command): Command {
   return addRulesFlags(command)
     .option("--genesis <file>", "the chain's genesis, for a rehearsal with its real settings")
     .option("--candidate-rpc <url>", "a new validator's node, to be probed; may be repeated", collect)
-    .option("--assume-online", "vouch for what cannot be checked: that the validators' nodes run, and reach each other")
+    .option(
+      "--assume-online",
+      "vouch for what cannot be checked: that the validators' nodes run, and reach each other",
+    )
     .option("--dry-run", "rehearse, and send nothing")
-    .option("--yes", "go on without asking when no margin is left or something is in doubt, but never into a halt")
+    .option(
+      "--yes",
+      "go on without asking when no margin is left or something is in doubt, but never into a halt",
+    )
     .option("--allow-halt", "go on even if the chain would halt");
 }
 

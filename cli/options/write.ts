@@ -1,14 +1,14 @@
 /** From the flags of a command that changes a running chain to the options of its guard and its writer. */
-import type { NetworkSources } from "../../besu/local/sources";
-import { RpcClient } from "../../live/rpc-client";
-import type { NetworkMember } from "../../live/write/known-nodes";
 import { InputError } from "../../base/errors";
 import { note } from "../../base/findings";
+import type { NetworkSources } from "../../besu/local/sources";
 import { parseCheckedAddress } from "../../input/checked-address";
 import { parseSeconds, parseWei, parseWholeNumber } from "../../input/units";
 import type { TransactionOptions } from "../../live/open-writer";
+import { RpcClient } from "../../live/rpc-client";
 import type { Assessment } from "../../live/write/assess";
 import type { GuardOptions } from "../../live/write/guard";
+import type { NetworkMember } from "../../live/write/known-nodes";
 import type { WriterOptions } from "../../live/write/writer";
 import { rulesOptionsFrom } from "../flags/rules";
 import type { GuardFlags, KeyFlags, WriteFlags } from "../flags/write";

@@ -2,7 +2,7 @@ import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError, QuorateError } from "../../base/errors";
 import { type FileLock, lockFile } from "../../base/file-lock";
-import { type Finding, isError, note } from "../../base/findings";
+import { isError, note } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
 import { describeStep } from "../../rehearsal/describe-step";
@@ -12,6 +12,7 @@ import type { Member } from "../../sets/allowlist/members";
 import { blockMissing } from "../node-reads";
 import type { NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
+import { BlockWatch } from "../write/block-watch";
 import { DEFAULT_WAIT_SECONDS } from "../write/deliver";
 import { Sandbox, type Trial } from "../write/sandbox";
 import type { Signer } from "../write/signer";
@@ -27,7 +28,6 @@ import {
   writeJournal,
 } from "./journal";
 import { assertTransitionsKnown } from "./transitions";
-import { BlockWatch } from "../write/block-watch";
 import { WrittenPlan } from "./written-plan";
 
 export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "gasLimit"> {

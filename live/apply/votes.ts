@@ -41,7 +41,9 @@ export async function performVote(session: Session, step: VoteStep): Promise<Ste
 
   await session.rehearseRest();
   const isGuarded = nodes.size > 0 || options.dryRun;
-  const clearance = isGuarded ? await Clearance.obtain(rpc, headerVote(subject, add), options, sandbox) : undefined;
+  const clearance = isGuarded
+    ? await Clearance.obtain(rpc, headerVote(subject, add), options, sandbox)
+    : undefined;
   if (options.dryRun) return "dry-run";
   await clearance?.renew();
   // The block from which the vote is looked for must be on record before any node can cast it.

@@ -8,7 +8,7 @@ import { nextMarketBaseFee } from "../../consensus/base-fee";
 import { forkAt } from "../../consensus/forks";
 import { chooseRelease } from "../../consensus/rules/releases/choose";
 import type { Release } from "../../consensus/rules/releases/release";
-import type { Client, Rulebook } from "../../consensus/rules/rulebook";
+import type { BuildRules, Client, Rulebook } from "../../consensus/rules/rulebook";
 import type { BftHeader } from "../../consensus/seals";
 import { WorldState } from "../../evm/world-state";
 import { Prospects } from "../../genesis/check/prospects";
@@ -146,7 +146,7 @@ export async function copyLiveChain(
     nodeNames: namedNodes(),
     pinned: { number, hash, timestamp: pinned.timestamp },
     isStalled: conditions.isStalled,
-    quietSeconds: known ? rules.toBuild(pinned).emptyPeriodSeconds : usualPauseOf(recent),
+    quietSeconds: quietSecondsOf(rules.toBuild(pinned), known ? 0 : usualPauseOf(recent)),
     presence,
     prospects: known && new Prospects(known, known.block.state),
     stateAfter: pastStates(rpc, listed),
@@ -159,6 +159,11 @@ export async function copyLiveChain(
       ...conditions.findings,
     ],
   };
+}
+
+/** @param usualPause What the blocks show, where no genesis tells of an empty-block period. */
+function quietSecondsOf({ periodSeconds, emptyPeriodSeconds }: BuildRules, usualPause: number): number {
+  return Math.max(emptyPeriodSeconds, usualPause > 2 * periodSeconds ? usualPause : 0);
 }
 
 async function validatorsOf(

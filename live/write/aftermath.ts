@@ -50,7 +50,9 @@ export async function awaitAftermath(
     );
   if (waitSeconds === 0) return notChecked(`${option("waitSeconds")} is 0`);
   if (quietSeconds > waitSeconds)
-    return notChecked(`Empty blocks come every ${quietSeconds} s, which is more than ${option("waitSeconds")}`);
+    return notChecked(
+      `Empty blocks come every ${quietSeconds} s, which is more than ${option("waitSeconds")}`,
+    );
 
   const made = `${subject} took effect after block ${block}`;
   const halted = (sign: string): QuorateError =>

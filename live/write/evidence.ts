@@ -1,9 +1,8 @@
 /** All that the guard knows of a chain at one moment: a copy of it, its nodes, and what waits to be mined. */
-import type { Address } from "../../base/address";
-import { fetchCurrentHead, fetchHeaderPages } from "../node-reads";
-import type { RpcClient } from "../rpc-client";
 import { ExtraDataError } from "../../consensus/extra-data";
 import { tryBftHeader } from "../../consensus/seals";
+import { fetchCurrentHead, fetchHeaderPages } from "../node-reads";
+import type { RpcClient } from "../rpc-client";
 import { KnownNodes, type Vouching } from "./known-nodes";
 import type { Sandbox } from "./sandbox";
 import { fetchValidators } from "./validators";
@@ -54,14 +53,16 @@ export class Evidence {
     const first = sandbox.copy.pinned.number + 1;
     for await (const page of fetchHeaderPages(rpc, first, await fetchCurrentHead(rpc))) {
       const headers = page.map(({ header }) => tryBftHeader(header));
-      if (headers.some((one) => one instanceof ExtraDataError || Boolean(one.round ?? 0) || one.vote)) return true;
+      if (headers.some((one) => one instanceof ExtraDataError || Boolean(one.round ?? 0) || one.vote))
+        return true;
     }
     return false;
   }
 
   private survey(): Promise<KnownNodes> {
     const { copy, validators } = this.sandbox;
-    return KnownNodes.survey(this.rpc, { head: copy.pinned.number, validators }, this.vouching);
+    const offline = copy.presence.flatMap(({ address, status }) => (status === "offline" ? address : []));
+    return KnownNodes.survey(this.rpc, { head: copy.pinned.number, validators, offline }, this.vouching);
   }
 }
 

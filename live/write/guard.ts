@@ -2,6 +2,7 @@
 import type { Address } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { QuorateError } from "../../base/errors";
+import { isError, warning } from "../../base/findings";
 import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import type { PlacedWords, Words } from "../../base/words";
@@ -9,14 +10,13 @@ import type { Client } from "../../consensus/rules/rulebook";
 import { NodeError } from "../endpoint";
 import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
-import { isError, warning } from "../../base/findings";
-import { fetchValidators } from "./validators";
-import { voteStep } from "./waiting";
 import { type AftermathOptions, awaitAftermath } from "./aftermath";
 import { assess, type Assessed, type Assessment, type Change, NOT_BFT } from "./assess";
 import { Evidence } from "./evidence";
 import type { Vouching } from "./known-nodes";
 import { Sandbox, type SandboxOptions } from "./sandbox";
+import { fetchValidators } from "./validators";
+import { voteStep } from "./waiting";
 
 export interface GuardOptions extends SandboxOptions, Vouching, AftermathOptions {
   /** The release of Besu whose rules apply, unless the nodes show their own. Default: the pinned one. */
@@ -91,7 +91,8 @@ export class Clearance {
   async renew(): Promise<void> {
     for (let looks = 0; looks < MOST_LOOKS && this.changesSet; looks++) {
       // Where a validator is down, turns are missed all the time, so that is a reason only once.
-      const hasMoved = (await this.evidence?.isOutdated()) || (looks === 0 && (await this.evidence?.hasNews()));
+      const hasMoved =
+        (await this.evidence?.isOutdated()) || (looks === 0 && (await this.evidence?.hasNews()));
       if (!hasMoved) return;
       await this.decide();
     }
@@ -109,7 +110,10 @@ export class Clearance {
     if (!evidence || !assessment.set || !this.changesSet) return;
     const { validatorContract, copy } = evidence.sandbox;
     // A node that has stopped answering is the wait's to report.
-    const now = validators ?? (await fetchValidators(rpc, block, validatorContract).catch(ifNodeFails)) ?? assessment.set.validators;
+    const now =
+      validators ??
+      (await fetchValidators(rpc, block, validatorContract).catch(ifNodeFails)) ??
+      assessment.set.validators;
     const added = assessment.set.added.filter((one) => now.includes(one));
     // A vote in a ballot is judged by its passing, and changes nothing yet.
     if (added.length === 0 && assessment.set.removed.every((one) => now.includes(one))) return;
@@ -129,11 +133,14 @@ export class Clearance {
   private async decide(opened?: Sandbox): Promise<void> {
     const { rpc, change, options } = this;
     const { message, whenPassed = [], description } = change;
-    const subjects = whenPassed.flatMap((step) => (step !== "heal" && "vote" in step ? Object.values(step.vote) : []));
+    const subjects = whenPassed.flatMap((step) =>
+      step !== "heal" && "vote" in step ? Object.values(step.vote) : [],
+    );
     // The chain moves on while a question waits, so a yes holds only if a fresh rehearsal ends the same way.
     for (let sandbox = opened; ; sandbox = undefined) {
       sandbox ??= await Sandbox.open(rpc, options, message?.to);
-      this.evidence = sandbox && new Evidence(rpc, sandbox, options, { message, nonce: options.nonce, subjects });
+      this.evidence =
+        sandbox && new Evidence(rpc, sandbox, options, { message, nonce: options.nonce, subjects });
       if (this.evidence) this.assessed = await assess(this.evidence, change);
       const { assessment } = this;
       const { risk, set, findings } = assessment;

@@ -35,6 +35,14 @@ export interface Vouching {
   readonly assumeOnline?: boolean | undefined;
 }
 
+/** What the blocks showed before the nodes were asked. */
+export interface ChainSoFar {
+  readonly head: number;
+  readonly validators: readonly Address[];
+  /** Those that have missed their turns. */
+  readonly offline: readonly Address[];
+}
+
 export interface Team {
   /** The most validators that can be counted on to work together. */
   readonly size: number;
@@ -56,7 +64,7 @@ export class KnownNodes {
     private readonly own: NodeFacts,
     private readonly candidates: readonly Candidate[],
     private readonly network: readonly NodeFacts[],
-    private readonly chain: { readonly head: number; readonly validators: readonly Address[] },
+    private readonly chain: ChainSoFar,
     private readonly isVouchedFor: boolean,
   ) {
     // The main endpoint of quorate's node is no node of the network.
@@ -66,10 +74,9 @@ export class KnownNodes {
     this.references = this.chooseReferences();
   }
 
-  /** @param chain As it was before the nodes are asked. */
   static async survey(
     rpc: RpcClient,
-    chain: KnownNodes["chain"],
+    chain: ChainSoFar,
     { candidates = [], nodes = [], assumeOnline = false }: Vouching,
   ): Promise<KnownNodes> {
     const clients = candidates.map((node) => clientFor(node));
@@ -243,32 +250,36 @@ export class KnownNodes {
     const isPeer = (one: Address): boolean => this.answering.some(({ peers }) => peers?.includes(one));
     const silent = this.silent.flatMap(({ address }) => address ?? []);
     const suspects = validators.filter((one) => silent.includes(one) && !isPeer(one));
-    const counts = this.peerCounts();
-    if (this.isVouchedFor || counts.length === 0) return { suspects, downCount: 0 };
-    const upCount = Math.max(0, Math.max(...counts) - (this.runningCount() - 1));
+    const { count, peerCounts } = this.linked();
+    if (this.isVouchedFor || peerCounts.length === 0) return { suspects, downCount: 0 };
+    const upCount = Math.max(0, Math.max(...peerCounts) - (count - 1));
     // A validator that has missed its turn explains one missing peer.
-    const knownDown = silent.filter((one) => this.chain.validators.includes(one) && !validators.includes(one));
+    const knownDown = silent.filter((one) => this.chain.offline.includes(one));
     const downCount = Math.max(0, Math.min(suspects.length, silent.length - knownDown.length - upCount));
     return { suspects, downCount };
   }
 
+  /** The fewer nodes a link could lead to, the more the peer counts show. */
   private surveyed(validators: readonly Address[]): Surveyed {
-    const nodes = this.answering.filter(({ isShared }) => !isShared);
+    const isInSet = ({ address }: NodeFacts): boolean =>
+      address !== undefined && validators.includes(address);
+    const nodes = this.answering.filter((node) => !node.isShared && (node.peerCount !== 0 || isInSet(node)));
     const isWholeNetwork = this.network.length > 0;
-    const running = this.runningCount();
+    const { count, peerCounts } = this.linked();
     // If each has exactly the others as peers, the silent nodes are down, and no link can go through them.
-    const isMesh = running >= SMALLEST_MESH && this.peerCounts().every((count) => count === running - 1);
+    const isMesh = count >= SMALLEST_MESH && peerCounts.every((peers) => peers === count - 1);
     return isWholeNetwork && isMesh
       ? { nodes, validators: validators.filter((one) => this.answers(one)), isWholeNetwork }
       : { nodes: [...nodes, ...this.silent], validators, isWholeNetwork };
   }
 
-  private peerCounts(): number[] {
-    return this.answering.flatMap(({ peerCount }) => peerCount ?? []);
-  }
-
-  private runningCount(): number {
-    return new Set(this.answering.map(({ address, name }) => address ?? name)).size;
+  /** The answering nodes that may be somebody's peer. */
+  private linked(): { count: number; peerCounts: number[] } {
+    const nodes = this.answering.filter(({ peerCount }) => peerCount !== 0);
+    return {
+      count: new Set(nodes.map(({ address, name }) => address ?? name)).size,
+      peerCounts: nodes.flatMap(({ peerCount }) => peerCount ?? []),
+    };
   }
 }
 

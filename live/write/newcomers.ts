@@ -62,7 +62,8 @@ export function vetNewcomers(nodes: KnownNodes, joining: Joining, vouching: Vouc
   );
   const ownUnseen = unseen.filter((one) => own.includes(one));
   const aboutUnseen = ownUnseen.length > 0 ? [describeUnseen(ownUnseen, strangers, vouching)] : [];
-  const isJoining = (one: Address): boolean => own.includes(one) && after.includes(one) && !before.includes(one);
+  const isJoining = (one: Address): boolean =>
+    own.includes(one) && after.includes(one) && !before.includes(one);
   const wasLookedFor = candidates.length > 0 || vouching.nodes !== undefined;
   return {
     online: [...online, ...returned],
@@ -75,7 +76,11 @@ export function vetNewcomers(nodes: KnownNodes, joining: Joining, vouching: Vouc
   };
 }
 
-function describeUnseen(unseen: Address[], strangers: Address[], { candidates = [], nodes }: Vouching): Finding {
+function describeUnseen(
+  unseen: Address[],
+  strangers: Address[],
+  { candidates = [], nodes }: Vouching,
+): Finding {
   const fact = `${namesOf(unseen)} ${unseen.length === 1 ? "counts" : "count"} as offline`;
   const found = strangers.length > 0 ? `. Found instead: ${namesOf(strangers)}` : "";
   return warning(

@@ -1,15 +1,15 @@
 /** What one change does to the validators: rehearsed on the copy, then counted again by what the nodes show. */
 import type { Address } from "../../base/address";
 import type { Finding } from "../../base/findings";
+import { sentenceOf } from "../../base/words";
 import type { WorldState } from "../../evm/world-state";
 import type { PlanDocument, StepDocument } from "../../rehearsal/plan/document";
 import type { Verdict } from "../../rehearsal/plan/plan";
 import { type PlanWording, sentences } from "../../rehearsal/words";
-import { sentenceOf } from "../../base/words";
-import type { Team } from "./known-nodes";
 import { countingStep, removalVotesIn, withMajorityOfOne } from "./ballots";
 import { joinersByCommit } from "./committee";
 import type { Evidence } from "./evidence";
+import type { Team } from "./known-nodes";
 import { type Newcomers, vetNewcomers } from "./newcomers";
 import type { Message } from "./prepare";
 import type { Trial } from "./sandbox";
@@ -112,11 +112,17 @@ export async function outcomeOf(
   atRisk: readonly Address[],
 ): Promise<Outcome> {
   const { verdict, margin, quorum, validators } = after;
-  const rehearsed = { harm: harmOf(without, after, isNewSet), verdict, margin, reason: haltOf(after) ?? after.reason };
+  const rehearsed = {
+    harm: harmOf(without, after, isNewSet),
+    verdict,
+    margin,
+    reason: haltOf(after) ?? after.reason,
+  };
   if (!isNewSet) return { ...rehearsed, findings: [] };
 
   const nodes = await evidence.nodes();
-  const teamOf = ({ available }: Trial): Team => nodes.teamAmong(available.filter((one) => !atRisk.includes(one)));
+  const teamOf = ({ available }: Trial): Team =>
+    nodes.teamAmong(available.filter((one) => !atRisk.includes(one)));
   const { size, findings } = teamOf(after);
   const left = size - quorum;
   if (left >= margin || verdict === "halts") return { ...rehearsed, findings };

@@ -43,7 +43,8 @@ export async function fetchPool(rpc: RpcClient): Promise<PooledCall[] | undefine
       if (!(error instanceof NodeError)) throw error;
     });
   const { pending } = Object(await ask("txpool_content")) as { pending?: Record<string, object> };
-  if (pending) return callsAmong(Object.values(pending).flatMap((byNonce): unknown[] => Object.values(byNonce)));
+  if (pending)
+    return callsAmong(Object.values(pending).flatMap((byNonce): unknown[] => Object.values(byNonce)));
   // Geth's eth_pendingTransactions has only those of the node's own accounts.
   const isOurs = isSimulator(await rpc.tryCall("web3_clientVersion"));
   const list =
@@ -94,9 +95,11 @@ export async function findMembers(
     return { validatorOf, isComplete: false };
   const list = new AllowlistView(nodeReader(rpc), address);
   const [count, owners] = await Promise.all([list.memberCount(), list.ownersOf(validators)]);
-  for (const { account, validator } of owners) if (account !== ZERO_ADDRESS) validatorOf.set(account, validator);
+  for (const { account, validator } of owners)
+    if (account !== ZERO_ADDRESS) validatorOf.set(account, validator);
   const addAmong = async (accounts: readonly Address[]): Promise<void> => {
-    for (const account of await list.membersAmong(accounts)) validatorOf.set(account, validatorOf.get(account));
+    for (const account of await list.membersAmong(accounts))
+      validatorOf.set(account, validatorOf.get(account));
   };
   await addAmong(suspects);
   if (validatorOf.size < count) {

@@ -1,8 +1,8 @@
 /** Changes to the validators that others have set going, and that no block has carried out yet. */
 import type { Address } from "../../base/address";
+import { hasCode } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import { named } from "../../base/names";
-import { hasCode } from "../../base/errors";
 import { type CastVote, votesToChange } from "../../consensus/voting";
 import type { StepDocument } from "../../rehearsal/plan/document";
 import { NodeError } from "../endpoint";
@@ -50,7 +50,9 @@ export class WaitingChanges {
 
   async fetch(): Promise<Waiting> {
     const contract = this.sandbox.validatorContract;
-    return contract ? this.fetchCalls(contract) : { changes: await this.fetchVotes(), unread: [], findings: [] };
+    return contract
+      ? this.fetchCalls(contract)
+      : { changes: await this.fetchVotes(), unread: [], findings: [] };
   }
 
   private async fetchCalls(contract: Address): Promise<Waiting> {
@@ -76,7 +78,12 @@ export class WaitingChanges {
     if (pool) return { changes: changesAmong(pool), unread: [], findings: [] };
 
     const suspects = [message?.from, ...nodes.map(({ account }) => account)];
-    this.members ??= findMembers(rpc, sandbox, contract, suspects.filter((one) => one !== undefined));
+    this.members ??= findMembers(
+      rpc,
+      sandbox,
+      contract,
+      suspects.filter((one) => one !== undefined),
+    );
     const { validatorOf, isComplete } = await this.members;
     const { calls, unshown } = await fetchPoolOfMembers(rpc, [...validatorOf.keys()]);
     const unread = unshown
@@ -91,7 +98,9 @@ export class WaitingChanges {
     );
     if (!isComplete) {
       const whose =
-        validatorOf.size > 0 ? "from a contract, or from a member that cannot be named," : "of the validators";
+        validatorOf.size > 0
+          ? "from a contract, or from a member that cannot be named,"
+          : "of the validators";
       const problem = `Not checked: whether a change ${whose} waits in the pool. ${rpc.name} does not list its pool`;
       findings.push(note("POOL_NOT_CHECKED", { problem, fix }));
     }
@@ -121,7 +130,10 @@ export class WaitingChanges {
 }
 
 /** What a node would vote for at its turns, if it says. */
-async function fetchHeldVotes({ node, address: voter }: NetworkMember): Promise<CastVote[]> {
+async function fetchHeldVotes({
+  node,
+  address: voter,
+}: NetworkMember): Promise<Omit<CastVote, "blockNumber">[]> {
   if (node === undefined) return [];
   try {
     const proposals = await (await NodeProposals.of(clientFor(node))).all();

@@ -171,7 +171,14 @@ export class Writer {
         throw error;
       },
     );
-    const rehearsed = { description, from, to, output, rehearsal: clearance.assessment, contractAddress: undefined };
+    const rehearsed = {
+      description,
+      from,
+      to,
+      output,
+      rehearsal: clearance.assessment,
+      contractAddress: undefined,
+    };
 
     const { dryRun, unsignedFile } = options;
     // A multisig has no nonce or fees of its own: whoever executes the call for it does.

@@ -47,7 +47,8 @@ export function aboutMethods(context: BesuContext): Methods {
   return {
     // Nothing else would tell a command that waits for blocks that none are going to come.
     web3_clientVersion: () =>
-      clientVersionOf(context.release) + (context.node.isAutomining || context.node.minesOnDemand ? "/on-demand" : ""),
+      clientVersionOf(context.release) +
+      (context.node.isAutomining || context.node.minesOnDemand ? "/on-demand" : ""),
     web3_sha3(...params) {
       assertCount(params, 1);
       return keccak256Hex(hexToBytes(required(asBytes, params[0] === "" ? "0x" : params[0], "data")));

@@ -2,11 +2,10 @@
 import { checksumAddress } from "../../../base/address";
 import { countOf } from "../../../base/count";
 import { named } from "../../../base/names";
-import { parseCheckedAddress } from "../../../input/checked-address";
 import { type AllowlistChange, type AllowlistEvent, changeAllowlist } from "../../../live/allowlist/change";
 import { formatWrite, writeJson } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
-import { transactionOptionsFrom, withCandidate } from "../../options/write";
+import { transactionOptionsFrom } from "../../options/write";
 import type { Output } from "../../output";
 import { allowlistFlagsFrom } from "./options";
 import { type AllowlistFlags } from "./original-flags";
@@ -17,11 +16,7 @@ export async function run(
   output: Output,
   name: string,
 ): Promise<0 | 1> {
-  const joiner =
-    name === "activate" && given.folder && parseCheckedAddress(subject ?? "", "<validator>", "validator");
-  const { contractAddress, ...flags } = await allowlistFlagsFrom(
-    joiner ? withCandidate(given, joiner) : given,
-  );
+  const { contractAddress, ...flags } = await allowlistFlagsFrom(given);
   const result = await changeAllowlist(
     await requireRpc(flags),
     { action: name as AllowlistChange["action"], subject },

@@ -37,7 +37,6 @@ export async function run([plan = ""]: readonly string[], flags: Options, output
     onStepDone: (step) => output.report([note("STEP_DONE", { problem: formatDoneStep(step) })]),
     onFinding: (finding) => output.report([finding]),
     onSearchProgress: barForEach("Looking for the plan's calls", output),
-    onWaitProgress: barForEach("Waiting for blocks", output),
   });
 
   const command = commandToGoOn(applied, plan, flags);

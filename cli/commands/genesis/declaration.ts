@@ -1,6 +1,6 @@
-import { addNetworkFolderFlag } from "../../flags/network-folder";
 import { collect, type CommandDefinition } from "../../command";
 import { addOnBesuFlags } from "../../flags/besu";
+import { addNetworkFolderFlag } from "../../flags/network-folder";
 import { addClientFlag, addRulesFlags } from "../../flags/rules";
 import { addPredeployFlags } from "./predeploy-flags";
 import { DEFAULT_LIST, DEFAULT_OUT } from "./storage-files";
@@ -221,7 +221,10 @@ const transition: CommandDefinition = {
       .option("--block-reward <amount>", "such as 2ether or 0")
       .option("--beneficiary <address>", 'who gets rewards and fees, or "proposer"')
       .optionsGroup("Options:")
-      .option("--rpc <url>", "check the block and the contract against this node's chain; it is only read from")
+      .option(
+        "--rpc <url>",
+        "check the block and the contract against this node's chain; it is only read from",
+      )
       .option("--jwt-file <file>", "a file with the node's JWT (default: the variable QUORATE_JWT)")
       .option("--rpc-timeout <seconds>", "how long to wait for each answer (default: 20)")
       .option("--replace", "change what an entry at the same block already says")

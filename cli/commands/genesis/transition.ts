@@ -1,11 +1,11 @@
 import { InputError } from "../../../base/errors";
-import type { RpcFlags } from "../../flags/rpc";
-import { connect } from "../../options/rpc";
 import type { ClientOptions } from "../../../genesis/client";
 import { addTransition } from "../../../genesis/transition/transition";
 import { encodeText } from "../../../input/encode-text";
+import type { RpcFlags } from "../../flags/rpc";
 import { formatForkTimes } from "../../format/recovery";
 import { type Destination, writeEdited } from "../../options/files";
+import { connect } from "../../options/rpc";
 import type { Output } from "../../output";
 import { checksumFindings, type TransitionFlags, transitionRequestFrom } from "./transition-options";
 
