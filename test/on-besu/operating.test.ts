@@ -56,8 +56,8 @@ describeOnBesu("operating a chain", () => {
       .replace("http://127.0.0.1:8545", rpcUrl)
       .replace(/(?<=^HARBOUR_NODE=).*/m, nodes[4]!.address!)
       // The guide's way for a real chain.
-      .replace(/(?<=^quorate allowlist activate .*)--assume-online/m, `--candidate-rpc ${nodes[4]!.rpcUrl}`);
-    expect(script).to.include("--candidate-rpc");
+      .replace(/(?<=^quorate allowlist activate .*)--assume-online/m, `--network ${out}`);
+    expect(script).to.include("--network");
     expect(shell(script).stderr).to.include("leaves no margin");
 
     const set = network.nodes.filter(({ name }) => name !== "West").map(({ address }) => address);

@@ -15,7 +15,7 @@ export const SPARES = ["Spare", "Other", "Third"];
 export const withApis = (...more: string[]) => ({
   options: { "rpc-http-api": ["ETH", "NET", "WEB3", ...more] },
 });
-const GENESIS_TIME = 4_000_000_000;
+const GENESIS_TIME = Math.floor(Date.now() / 1000) + 86_400;
 /** For `all` on a London chain. Block 0 stays as it is, so a node that is left out is still on the chain. */
 export const WITH_SHANGHAI = { config: { shanghaiTime: GENESIS_TIME + 1 } };
 export const WITHOUT_SHANGHAI = { config: { shanghaiTime: undefined } };
