@@ -53,12 +53,14 @@ export async function asCandidate(node: RpcClient, facts: NodeFacts): Promise<Ca
 
 /** A vote that went through a load balancer would stay on whichever node it reached. */
 async function isOneNode(node: RpcClient): Promise<boolean> {
-  const identities = new Set<string>();
-  for (let looks = 0; looks < IDENTITY_LOOKS; looks++) {
-    const methods = ["net_enode", "istanbul_nodeAddress", "eth_coinbase"];
-    identities.add(JSON.stringify(await Promise.all(methods.map((method) => node.tryCall(method)))));
+  for (const method of ["net_enode", "istanbul_nodeAddress", "eth_coinbase"]) {
+    const identity = await node.tryCall(method);
+    if (identity === undefined) continue;
+    for (let looks = 1; looks < IDENTITY_LOOKS; looks++)
+      if ((await node.tryCall(method)) !== identity) return false;
+    break;
   }
-  return identities.size === 1;
+  return true;
 }
 
 /** @param head The chain's newest block before the nodes were asked, since more come meanwhile. */

@@ -38,6 +38,7 @@ const IN_CONTRACT_MODE: Record<string, string> = {
   "allowlist removeVote": `deployer ${DRY}`,
   apply: "outage.yaml --dry-run",
   deploy: `registry --owner North ${DRY}`,
+  "genesis transition": "genesis.json --time 2100-01-01T00:00Z --block-period 5 --dry-run",
   plan: "--remove West",
   recover: "",
   rehearse: "outage.yaml",

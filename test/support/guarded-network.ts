@@ -33,7 +33,6 @@ export async function guardedNetwork(size: number, description: SimulatedNetwork
   });
   await network.mine(2 * size);
   const clientOf = (name: string) => new RpcClient(network.urlOf(name)).withoutRetries();
-  const walletOf = (member: string) => new Wallet(network.accountKeyOf(`${member}-admin`));
   /** `activate` for a node, or `deactivate` for none. */
   const callFor = (node?: string) => ({
     to: ALLOWLIST_ADDRESS,
@@ -49,7 +48,7 @@ export async function guardedNetwork(size: number, description: SimulatedNetwork
 
   /** Past the guard, into the pool. */
   async function sendRaw(member: string, call: { to?: string; data: string }): Promise<Hex> {
-    const wallet = walletOf(member);
+    const wallet = new Wallet(network.accountKeyOf(member === "deployer" ? member : `${member}-admin`));
     const nonce = Number(await network.rpc("Gateway", "eth_getTransactionCount", wallet.address, "pending"));
     const chainId = await network.rpc("Gateway", "eth_chainId");
     const fields = { to: call.to, data: call.data, nonce, chainId, gasLimit: 300_000, gasPrice: 0, type: 0 };

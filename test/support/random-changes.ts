@@ -122,7 +122,7 @@ export async function play(scenario: Scenario, counts: ReturnType<typeof noCount
     counts.made++;
     nodeOf.set(member, node);
     // A validator that lacks a fork goes on signing until a transaction runs differently.
-    await network.sendRaw(member, { data: PUSH0 });
+    await network.sendRaw("deployer", { data: PUSH0 });
     if (await goesOn(2 * all.length)) continue;
     counts.halts++;
     return;
