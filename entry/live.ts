@@ -11,6 +11,8 @@ export { type AllowlistOverview, fetchAllowlist } from "../live/allowlist/overvi
 export { type Applied, applyPlan } from "../live/apply/apply";
 export type { ApplyOptions } from "../live/apply/session";
 export { deploy, type Deployment, type DeployRequest } from "../live/deploy/deploy";
+export type { Diagnosis } from "../live/doctor/diagnosis";
+export { createNodeReport, doctor, type DoctorOptions } from "../live/doctor/doctor";
 export {
   castVote,
   discardVotes,

@@ -33,7 +33,7 @@ export const POLICIES_CODES = {
   PROPOSAL_EXECUTED: "The proposal has been executed, and runs only once.",
   PROPOSAL_EXPIRED: "The proposal has expired. Create it again.",
   PROPOSAL_VOID: "The rules have changed since the proposal was made. Create it again.",
-  SIGNATURE_INVALID: "A signature is not that member's for this proposal.",
+  SIGNATURE_INVALID: "A signature is not that member's for this proposal, or for this node's report.",
   TARGET_HAS_NO_CODE: "There is no contract for the proposal to call.",
   TARGET_UNKNOWN:
     "The proposal's target is not one of quorate's contracts, so a function's name proves nothing.",

@@ -136,7 +136,7 @@ function urlAt(host: string, port: number): string {
   return `http://${host.includes(":") ? `[${host}]` : host}:${port}`;
 }
 
-function isHere({ hosts }: Network, { p2pHost }: NetworkNode): boolean {
+export function isHere({ hosts }: Network, { p2pHost }: NetworkNode): boolean {
   return hosts.length === 0 || machineAt(p2pHost) === "localhost";
 }
 

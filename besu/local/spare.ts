@@ -1,27 +1,14 @@
-/** Whether the running chain can do without a validator. A node that answers may take no part, so only blocks count. */
-import type { Address } from "../../base/address";
+/** Whether the running chain can do without a node of this machine. The rule is `doctor`'s. */
 import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
-import { ExtraDataError } from "../../consensus/extra-data";
-import { recoverSigners, tryBftHeader } from "../../consensus/seals";
-import { fetchHeader } from "../../live/node-reads";
+import { sentenceOf } from "../../base/words";
+import { SpareWatch } from "../../live/doctor/await-spare";
+import { surveyNodes } from "../../live/doctor/survey";
 import { RpcClient } from "../../live/rpc-client";
-import type { ChainSummary } from "../../live/status/report";
-import { formatDuration, sentences } from "../../rehearsal/words";
-import { nowSeconds } from "../clock";
+import { sentences } from "../../rehearsal/words";
 import { PATIENCE_SECONDS, type WaitOptions } from "./blocks";
 import { rpcUrlOf } from "./nodes";
-import {
-  describeQuorum,
-  formatNames,
-  type LocalWatch,
-  type ChainSnapshot,
-  restSeconds,
-  type SeenNode,
-} from "./watch";
-
-/** A chain whose blocks are further apart than this allows is not waited for. */
-const LONGEST_WAIT_SECONDS = 600;
+import { type ChainSnapshot, describeQuorum, type LocalWatch } from "./watch";
 
 /** Throws if, by the chain's present set, too few validators run here for any one of `names` to go. */
 export function assertEnoughRun(watch: LocalWatch, look: ChainSnapshot, names: readonly string[]): void {
@@ -42,80 +29,49 @@ export function assertEnoughRun(watch: LocalWatch, look: ChainSnapshot, names: r
     throw refusal(`The chain has stopped at block ${chain.head.number}, so it can spare no validator.`);
 }
 
-/**
- * Resolves once a quorum of the other validators are seen to take part. Each must be in sync, have signed a block since
- * it was last started, and have missed no turn since. Unless the chain is idle, that block is newer than this call.
- */
+/** Resolves once the chain is shown to spare the node. One that has just been restarted may need a while to take part. */
 export async function awaitSpare(
   watch: LocalWatch,
   name: string,
   { onProgress, patienceSeconds = PATIENCE_SECONDS }: WaitOptions,
 ): Promise<void> {
-  const since = Math.floor(nowSeconds());
-  const signatures = new Signatures();
+  const spare = new SpareWatch(patienceSeconds);
   while (true) {
     const look = await watch.nextLook();
-    const { chain, nodesAgree, validators } = look.status;
+    const { status } = look;
     if (!look.nodes.some((node) => node.name === name)) return;
-    if (chain === undefined) throw refusal("No node answers, so nothing shows what the chain can spare.");
-    if (!nodesAgree)
+    const source = look.nodes.find(
+      (node) => node.status && node.status.head?.hash === status.chain?.head.hash,
+    );
+    if (status.chain === undefined || source === undefined)
+      throw refusal("No node answers, so nothing shows what the chain can spare.");
+    if (!status.nodesAgree)
       throw refusal("The nodes disagree, so nothing shows what the chain can spare. Ask quorate status.");
     if (!look.validators.some((node) => node.name === name)) return;
     assertEnoughRun(watch, look, [name]);
 
-    const rotationSeconds = restSeconds(chain) * chain.validatorCount;
-    const oldest = rotationSeconds > patienceSeconds ? since - rotationSeconds - patienceSeconds : since;
-    const signedAt = await signatures.read(look, chain);
-    const takesPart = ({ address, status, run }: SeenNode): boolean =>
-      status?.state === "in-sync" &&
-      status.peers !== 0 &&
-      validators.some((one) => one.address === address && one.status === "online") &&
-      (signedAt.get(address) ?? 0) > Math.max(oldest, run.startedAt);
-    const others = look.validators.filter((node) => node.name !== name);
-    const doubtful = others.filter((node) => !takesPart(node));
-    if (others.length - doubtful.length >= chain.quorum) return;
-
-    const longest = Math.min(LONGEST_WAIT_SECONDS, rotationSeconds + patienceSeconds);
-    onProgress?.(Math.min(nowSeconds() - since, longest), longest + 1);
-    const nextBlockAt = Math.min(chain.head.timestamp, nowSeconds()) + restSeconds(chain);
-    if (Math.max(nowSeconds(), nextBlockAt) <= since + longest) continue;
-    const rest = Math.round(nextBlockAt - nowSeconds());
-    throw refusal(
-      `${describeQuorum(chain)}, and without ${name} only ${others.length - doubtful.length} are seen to take part.`,
-      `No recent block is signed by ${formatNames(doubtful)}.`,
-      rest > patienceSeconds && `The next is due in ${formatDuration(rest)}.`,
+    const nodes = await surveyNodes(
+      look.nodes.map((node) => ({
+        node: rpcUrlOf(node),
+        name: node.name,
+        known: { address: node.address, startedAt: node.run.startedAt },
+      })),
     );
+    const leaving = nodes.find((node) => node.name === name);
+    if (leaving === undefined) return;
+    const nameOf = (address: string): string | undefined =>
+      watch.plan.nodes.find((node) => node.address === address)?.name;
+    // They know no peer but each other.
+    const seen = { status, nodes, nameOf, rpc: new RpcClient(rpcUrlOf(source)), isWholeNetwork: true };
+    const { outcome } = await spare.judge(leaving, seen);
+    if (outcome.result === "right") return;
+    const waited = spare.waiting(status.chain);
+    if (waited === undefined) throw refusal(sentenceOf(outcome));
+    onProgress?.(...waited);
   }
 }
 
 function refusal(...reasons: readonly (string | false)[]): QuorateError {
   const wayOut = "To restart all the same, and stop the chain meanwhile, use network down and network up.";
   return new QuorateError("WOULD_HALT", { problem: sentences(...reasons, wayOut) });
-}
-
-/** When each validator last proposed or sealed a block. */
-class Signatures {
-  private readonly signedAt = new Map<Address | undefined, number>();
-  private lastRead = 0;
-
-  async read(
-    { nodes }: ChainSnapshot,
-    { head, validatorCount, engine }: ChainSummary,
-  ): Promise<ReadonlyMap<Address | undefined, number>> {
-    const source = nodes.find(({ status }) => status?.head?.hash === head.hash);
-    if (source === undefined) return this.signedAt;
-    const rpc = new RpcClient(rpcUrlOf(source));
-    for (
-      let number = Math.max(this.lastRead, head.number - 2 * validatorCount) + 1;
-      number <= head.number;
-      number++
-    ) {
-      const header = tryBftHeader((await fetchHeader(rpc, number)).header, engine);
-      if (header instanceof ExtraDataError) continue;
-      for (const signer of [header.proposer, ...recoverSigners(header)])
-        if (signer) this.signedAt.set(signer, header.timestamp);
-    }
-    this.lastRead = head.number;
-    return this.signedAt;
-  }
 }

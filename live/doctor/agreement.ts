@@ -9,7 +9,7 @@ import { type ForkStage, type NodeFacts, whyUnknown } from "./facts";
 /** Nodes are not asked in the same instant, and blocks take time to spread. */
 const BLOCKS_IN_FLIGHT = 2;
 /** `eth_config` gives a block number in the same field as a time. */
-const EARLIEST_TIME = 1_000_000_000;
+export const EARLIEST_TIME = 1_000_000_000;
 const MOST_KEYS_SHOWN = 4;
 const SAME_FILE = "Give every node the same genesis file, and restart those that had another";
 
@@ -43,6 +43,16 @@ export function judgeChain(node: NodeFacts, other: NodeFacts): Outcome {
 export function judgeForks(node: NodeFacts, other: NodeFacts): Outcome {
   const failure = node.failure ?? other.failure;
   return failure ? notChecked(failure) : worstOf(judgeSchedule(node, other), judgeOpcodes(node, other));
+}
+
+/** Whether they are under other rules already. Nodes differ in the forks to come all through a roll-out. */
+export function differsNow(node: NodeFacts, other: NodeFacts): boolean {
+  const present = (one: NodeFacts): NodeFacts => {
+    const [current] = stagesFrom(one, Math.max(node.askedAt, other.askedAt));
+    // The fork id counts forks that are to come at a block number.
+    return { ...one, forks: current && { current: { ...current, forkId: "0x" } } };
+  };
+  return judgeAgreement(present(node), present(other)).result === "wrong";
 }
 
 function judgeSchedule(node: NodeFacts, other: NodeFacts): Outcome {
@@ -123,6 +133,10 @@ export function judgeConfig(node: NodeFacts, other: NodeFacts): Outcome {
   const differences = keys
     .filter((key) => ours[key] !== theirs[key])
     .map((key) => `${spell(ours[key])} against ${spell(theirs[key])} for ${key}`);
+  if (differences.length === 0 && node.isConfigNewer) {
+    const problem = `The genesis file of ${node.name} seems to have changed since the node was started`;
+    return notChecked({ problem, fix: "Restart the node, since Besu reads the file only then" });
+  }
   if (differences.length === 0) return right("The genesis files have the same settings and transitions");
   const more = differences.length - MOST_KEYS_SHOWN;
   const shown = [
@@ -131,6 +145,13 @@ export function judgeConfig(node: NodeFacts, other: NodeFacts): Outcome {
   ];
   const problem = `The genesis file of ${node.name} is not that of ${other.name}: it has ${formatList(shown)}`;
   return wrong("GENESIS_DIFFERS", { problem, fix: SAME_FILE });
+}
+
+/** The most advanced node on the chain of `reference`. */
+export function leaderOf(nodes: readonly NodeFacts[], reference: NodeFacts): NodeFacts {
+  return nodes
+    .filter((node) => judgeChain(node, reference).result === "right")
+    .reduce((best, node) => ((node.head?.number ?? 0) > (best.head?.number ?? 0) ? node : best), reference);
 }
 
 /** @param leader The most advanced node of the same chain, asked at the same time. */

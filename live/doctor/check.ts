@@ -4,7 +4,8 @@ import { type Words, wordsOf } from "../../base/words";
 
 export type Outcome =
   | { readonly result: "right"; readonly detail: string }
-  | ({ readonly result: "wrong"; readonly code: Code } & Words)
+  /** A warning is of a risk, which does nothing to the chain by itself. */
+  | ({ readonly result: "wrong"; readonly code: Code; readonly severity: "error" | "warning" } & Words)
   /** `problem` says what is not known, and `fix` what would tell. */
   | ({ readonly result: "not-checked" } & Words);
 
@@ -12,18 +13,25 @@ export function right(detail: string): Outcome {
   return { result: "right", detail };
 }
 
-export function wrong(code: Code, words: Words): Outcome {
-  return { result: "wrong", code, ...wordsOf(words) };
+export function wrong(code: Code, words: Words, severity: "error" | "warning" = "error"): Outcome {
+  return { result: "wrong", code, severity, ...wordsOf(words) };
 }
 
 export function notChecked(words: Words): Outcome {
   return { result: "not-checked", ...wordsOf(words) };
 }
 
-/** The first that is wrong, else the first that was not checked, else the first. */
+/** The first error, else the first that was not checked, else the first warning, else the first. */
 export function worstOf(first: Outcome, ...others: readonly Outcome[]): Outcome {
   const all = [first, ...others];
   return (
-    all.find(({ result }) => result === "wrong") ?? all.find(({ result }) => result !== "right") ?? first
+    all.find(isFault) ??
+    all.find(({ result }) => result === "not-checked") ??
+    all.find(({ result }) => result === "wrong") ??
+    first
   );
+}
+
+export function isFault(outcome: Outcome): boolean {
+  return outcome.result === "wrong" && outcome.severity === "error";
 }

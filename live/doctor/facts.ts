@@ -23,6 +23,18 @@ export interface ForkStages {
   readonly last?: ForkStage | undefined;
 }
 
+/** What recent blocks show of a validator. All but `presence` come from the blocks that it proposed. */
+export interface BlockFacts {
+  /** "missed" if its newest sign is a turn that gave no block. */
+  readonly presence: "proposed" | "sealed" | "missed" | "unseen";
+  readonly lastProposed?: number | undefined;
+  readonly gasMove?: "raises" | "keeps" | "lowers" | undefined;
+  /** Fields that an earlier header has, and its newest lacks. */
+  readonly missingFields?: readonly string[] | undefined;
+  /** The least time between one of its blocks and the next, if that is always well over the period. */
+  readonly lateSeconds?: number | undefined;
+}
+
 /** Each is absent if it is not known. {@link WOULD_TELL} says what would show it. */
 export interface Facts {
   /** The address of its node key, by which it validates. */
@@ -54,10 +66,14 @@ export interface Facts {
   readonly minGasPrice?: string | undefined;
   /** `target-gas-limit`, or "none". No method tells it: it comes from the node's files. */
   readonly gasTarget?: string | undefined;
-  /** Whether its options include `Xbft-legacy-protocol-encoding`. From its files too. */
-  readonly hasLegacyEncoding?: boolean | undefined;
+  /** From its files too: those of its options that decide whether a release can work, in lower case. */
+  readonly options?: Readonly<Record<string, string>> | undefined;
   /** What its genesis file has under `config`, by path. No method tells the engine's settings or the transitions. */
   readonly config?: Readonly<Record<string, string>> | undefined;
+  /** Whether that file seems to have changed since the node was started. */
+  readonly isConfigNewer?: boolean | undefined;
+  /** Present for a validator, once recent blocks have been read. */
+  readonly blocks?: BlockFacts | undefined;
 }
 
 export interface NodeFacts extends Facts {
@@ -87,4 +103,13 @@ export const WOULD_TELL = {
 /** Why a fact of a node is not known, and what would tell it. */
 export function whyUnknown(node: NodeFacts, fact: keyof typeof WOULD_TELL, noun: string): Words {
   return node.failure ?? { problem: `${node.name} does not show ${noun}`, fix: WOULD_TELL[fact] };
+}
+
+/** A later source overrides an earlier one, where it knows. */
+export function withFacts(
+  node: NodeFacts,
+  ...sources: readonly (Partial<NodeFacts> | undefined)[]
+): NodeFacts {
+  const entries = [node, ...sources].flatMap((source) => Object.entries(source ?? {}));
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as unknown as NodeFacts;
 }

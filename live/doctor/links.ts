@@ -24,6 +24,8 @@ export class Links {
   private readonly peerLists = new Map<Address, ReadonlySet<Address>>();
   /** How many nodes there are in all, if that is known. */
   private readonly nodeCount: number | undefined;
+  /** Whether each node that answers has just as many peers as other nodes answer. They are taken to be each other. */
+  private readonly isMesh: boolean;
 
   constructor({ nodes, validators, isWholeNetwork }: Surveyed) {
     const answering = nodes.filter(({ failure }) => !failure);
@@ -38,15 +40,18 @@ export class Links {
     }
     // Two URLs may lead to one node.
     const running = this.byAddress.size + answering.filter(({ address }) => !address).length;
-    const given = running + nodes.length - answering.length;
     const known = new Set(nodes.map(({ address }) => address));
-    const unlisted = validators.filter((address) => !known.has(address)).length;
     const nameless = nodes.filter(({ address }) => !address).length;
-    const strangers = answering.some(({ peers }) => !nameless && peers?.some((peer) => !known.has(peer)));
+    const unlisted = Math.max(0, validators.filter((address) => !known.has(address)).length - nameless);
+    const total = running + (nodes.length - answering.length) + unlisted;
+    const isStranger = (peer: Address): boolean =>
+      !nameless && !known.has(peer) && !validators.includes(peer);
+    const hasStrangers = answering.some(({ peers }) => peers?.some(isStranger));
     const counts = answering.map(({ peerCount }) => peerCount ?? 0);
-    const isMesh = running >= SMALLEST_MESH && counts.every((count) => count >= running - 1);
-    const fits = unlisted <= nameless && !strangers && counts.every((count) => count < given);
-    this.nodeCount = fits && (isWholeNetwork || isMesh) ? given : undefined;
+    const fits = !hasStrangers && counts.every((count) => count < total);
+    this.nodeCount = isWholeNetwork && fits ? total : undefined;
+    this.isMesh =
+      fits && unlisted === 0 && running >= SMALLEST_MESH && counts.every((count) => count === running - 1);
   }
 
   /** Those of `group` that are shown to be joined to `start` through `group` alone, with itself. */
@@ -57,6 +62,8 @@ export class Links {
     return spread(start, group, (a, b) => {
       const [ours, theirs] = [this.peerLists.get(a)?.has(b), this.peerLists.get(b)?.has(a)];
       if ((ours ?? theirs) === true && theirs !== false) return true;
+      if (this.isMesh && (ours ?? theirs) === undefined)
+        return this.byAddress.has(a) && this.byAddress.has(b);
       // Two with so many peers in the group are linked, or have a peer in common.
       return Math.max(0, leastInside(a)) + Math.max(0, leastInside(b)) >= group.length - 1;
     });

@@ -19,11 +19,16 @@ const PROBES: readonly (readonly [Fork, Hex])[] = [
   ["osaka", "0x60001e"], // CLZ
 ];
 
+/** It fails under every fork. A node that says otherwise did not run it. */
+const INVALID = "0xfe";
+
 /** Nothing if the node runs no call, or if its answers fit no fork. */
 export async function fetchOpcodeFork(rpc: RpcClient): Promise<Fork | undefined> {
-  const runs = await Promise.all(
-    PROBES.map(async ([, data]) => isHex(await rpc.tryCall("eth_call", { data }, "latest"))),
+  const programs = [INVALID, ...PROBES.map(([, code]) => code)];
+  const [takesAnything, ...runs] = await Promise.all(
+    programs.map(async (data) => isHex(await rpc.tryCall("eth_call", { data }, "latest"))),
   );
+  if (takesAnything) return undefined;
   const newest = runs.lastIndexOf(true);
   return runs.slice(0, newest).every(Boolean) ? PROBES[newest]?.[0] : undefined;
 }

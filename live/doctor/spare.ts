@@ -2,7 +2,7 @@
 import type { Address } from "../../base/address";
 import { formatList } from "../../base/format-list";
 import { quorumSize } from "../../consensus/quorum";
-import { judgeAgreement, judgeChain, judgeSync, referenceOf } from "./agreement";
+import { differsNow, judgeChain, judgeSync, leaderOf, referenceOf } from "./agreement";
 import { notChecked, type Outcome, right, wrong } from "./check";
 import { type NodeFacts, WOULD_TELL } from "./facts";
 import { Links, type Surveyed } from "./links";
@@ -46,13 +46,11 @@ export function judgeSpare(node: NodeFacts, evidence: SpareEvidence): Outcome {
       problem: `A block needs every validator, so the chain cannot spare ${node.name}`,
     });
 
-  const leader = nodes
-    .filter((one) => judgeChain(one, reference).result === "right")
-    .reduce((best, one) => ((one.head?.number ?? 0) > (best.head?.number ?? 0) ? one : best), reference);
+  const leader = leaderOf(nodes, reference);
   const isUnfit = (one: NodeFacts): boolean =>
     one.failure !== undefined ||
     one.peerCount === 0 ||
-    judgeAgreement(one, reference).result === "wrong" ||
+    differsNow(one, reference) ||
     (!one.reportedBy && judgeSync(one, leader).result === "wrong");
   const unfit = others.filter((address) => nodesOf(address).some(isUnfit));
   const fit = others.filter((address) => !unfit.includes(address));
@@ -79,10 +77,10 @@ export function judgeSpare(node: NodeFacts, evidence: SpareEvidence): Outcome {
       problem: `${needs}, and without ${node.name} only ${active.length} are seen to take part. No recent block is signed by ${names(others.filter((one) => !active.includes(one)))}`,
       fix: "Try again when they have had their turns",
     });
-  if (largest(active, "shown") < quorum)
-    return notChecked({
-      problem: `Nothing shows that ${quorum} validators reach each other without ${node.name}`,
-      fix: WOULD_TELL.peers,
-    });
-  return right(`${needs}, and ${largest(active, "shown")} others take part and reach each other`);
+  // A node with one peer is on no path between two others.
+  const isLeaf = !node.failure && (node.peerCount ?? Infinity) <= 1;
+  const joined = isLeaf ? active.length : largest(active, "shown");
+  if (joined >= quorum) return right(`${needs}, and ${joined} others take part and reach each other`);
+  const problem = `Nothing shows that ${quorum} validators reach each other without ${node.name}`;
+  return notChecked({ problem, fix: `Give every node of the network. ${WOULD_TELL.peers}` });
 }

@@ -11,7 +11,7 @@ import { fetchQuantity, releaseNamedBy } from "../node-reads";
 import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient, RpcClientOptions } from "../rpc-client";
 import { readForkStages } from "./eth-config";
-import type { Facts, NodeFacts } from "./facts";
+import { type Facts, type NodeFacts, withFacts } from "./facts";
 import { fetchMetrics, parseMetricsUrl } from "./metrics";
 import { fetchOpcodeFork } from "./opcodes";
 
@@ -26,17 +26,19 @@ export interface NodeToAsk {
 }
 
 export interface SurveyOptions extends RpcClientOptions {
+  /** More block numbers for each node's `hashes`. */
+  readonly heights?: readonly number[] | undefined;
   /** Seconds since 1970. Default: this machine's clock. */
   readonly now?: (() => number) | undefined;
 }
 
-const DEFAULT_TIMEOUT_SECONDS = 10;
+export const DEFAULT_TIMEOUT_SECONDS = 10;
 const MAX_CLIENT_LENGTH = 80;
 
 /** The facts of each node, in the order given. One that hangs costs one time-out, and one that fails has a `failure`. */
 export async function surveyNodes(
   nodes: readonly NodeToAsk[],
-  { now = () => Date.now() / 1000, ...options }: SurveyOptions = {},
+  { now = () => Date.now() / 1000, heights = [], ...options }: SurveyOptions = {},
 ): Promise<NodeFacts[]> {
   const { jwt, jwtFile, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS, retryDelayMilliseconds = 50 } = options;
   const targets = nodes.map((given) => ({
@@ -52,11 +54,11 @@ export async function surveyNodes(
         metricsUrl && fetchMetrics(metricsUrl, timeoutSeconds),
       ]);
       const label = { name: names[index] ?? rpc.name, member, askedAt: Math.floor(now()) };
-      const facts: NodeFacts = merge(label, known, told.failure ? undefined : measured, told);
+      const facts: NodeFacts = withFacts(label, known, told.failure ? undefined : measured, told);
       return { rpc, facts };
     }),
   );
-  const heads = [...new Set(asked.flatMap(({ facts }) => facts.head?.number ?? []))];
+  const heads = [...new Set([...heights, ...asked.flatMap(({ facts }) => facts.head?.number ?? [])])];
   return Promise.all(
     asked.map(async ({ rpc, facts }) => ({
       ...facts,
@@ -168,12 +170,6 @@ async function inTime(
   } finally {
     clearTimeout(timer);
   }
-}
-
-/** A later source overrides an earlier one, where it knows. */
-function merge(label: NodeFacts, ...sources: readonly (Facts | undefined)[]): NodeFacts {
-  const entries = [label, ...sources].flatMap((source) => Object.entries(source ?? {}));
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as unknown as NodeFacts;
 }
 
 /** Nodes behind one host and port are told apart by their place in the list. */

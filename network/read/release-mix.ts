@@ -14,7 +14,7 @@ export interface ReleasedNode {
   readonly name: string;
   readonly release: Release;
   readonly identity?: { readonly address: Address } | undefined;
-  readonly settings?: FolderNode["settings"];
+  readonly settings?: Pick<FolderNode["settings"], "isOn">;
 }
 
 export interface ReleaseMix<Node extends ReleasedNode = ReleasedNode> {
@@ -24,7 +24,7 @@ export interface ReleaseMix<Node extends ReleasedNode = ReleasedNode> {
   readonly unheard: readonly Node[];
 }
 
-const LEGACY_ENCODING = "Xbft-legacy-protocol-encoding";
+export const LEGACY_ENCODING = "Xbft-legacy-protocol-encoding";
 
 export function hasRelease(node: FolderNode): node is Released {
   return node.release !== undefined;
@@ -48,7 +48,7 @@ export function describeMix({ older }: ReleaseMix, release: Release, where: stri
   return `${theirs} cannot decode the round changes of Besu ${release}, so the chain can stop as soon as a proposer misses its turn. Until all are upgraded, ${upgrade}set ${LEGACY_ENCODING}=true ${where}.`;
 }
 
-function hasLegacyEncoding(release: Release): boolean {
+export function hasLegacyEncoding(release: Release): boolean {
   const option = OPTIONS.get(LEGACY_ENCODING);
   return option !== undefined && holds(option, release);
 }
