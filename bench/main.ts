@@ -6,6 +6,7 @@
 import { parseArgs } from "node:util";
 
 import { compareCommands } from "./commands";
+import { compareDoctorSizes } from "./doctor";
 import { compareNetworkSizes } from "./network-create";
 import { comparePeers } from "./peers/compare";
 import { measureScaling } from "./scaling";
@@ -19,7 +20,14 @@ const { values } = parseArgs({
 const rounds = Number(values.rounds);
 if (!Number.isInteger(rounds) || rounds < 1) throw new Error("--rounds takes a whole number, such as 5.");
 
-const reports = [comparePeers, compareCommands, compareNetworkSizes, measureScaling, measureStateFolder]
+const reports = [
+  comparePeers,
+  compareCommands,
+  compareNetworkSizes,
+  compareDoctorSizes,
+  measureScaling,
+  measureStateFolder,
+]
   .map((part) => part(rounds, new RegExp(values.only, "i")))
   .filter(({ table }) => table.length > 1);
 if (reports.length === 0) throw new Error(`No row's title matches "${values.only}".`);

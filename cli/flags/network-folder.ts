@@ -9,6 +9,8 @@ export interface NetworkFolderFlag {
   readonly folder?: NetworkSources & {
     /** The nodes that answer and are in sync, if one of them was chosen for `--rpc`. */
     readonly answering: readonly FolderNode[];
+    /** Whether the user chose the nodes, and not the folder. */
+    readonly isRpcGiven: boolean;
   };
 }
 

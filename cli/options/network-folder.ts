@@ -41,7 +41,7 @@ export async function withNetworkFolder<Result>(
       if (!isMany) answering = await answeringNodes(sources, chain, endpointOptionsFrom(given as RpcFlags));
       flags.rpc = isMany ? sources.nodes.map(({ rpcUrl }) => rpcUrl) : answering[0]?.rpcUrl;
     }
-    return work({ ...flags, folder: { ...sources, answering } });
+    return work({ ...flags, folder: { ...sources, answering, isRpcGiven: urls.length > 0 } });
   });
 }
 

@@ -115,7 +115,7 @@ export async function examine(
     const { genesis, ...inFiles } =
       known?.address === told.address ? (known?.files ?? {}) : ({} as NonNullable<KnownNode["files"]>);
     const facts = withFacts(
-      { ...inFiles, address: told.failure && one.address, ...told, host: hostOf(told, one.node) },
+      { ...inFiles, address: told.failure && one.address, ...told, host: hostOf(told, one.node, asked) },
       known && { name: known.name, member: known.member, host: known.host },
       genesis === undefined ? undefined : await factsInGenesis(genesis, await readGenesis(genesis), told),
     );
@@ -253,10 +253,18 @@ function withChainFacts(
   });
 }
 
-/** Besu gives its peers 127.0.0.1 unless it is told its address. The URL then says more. */
-function hostOf({ host, failure }: NodeFacts, { name }: RpcClient): string | undefined {
-  if (host !== undefined && !isLoopback(host) && !isAnyAddress(host)) return host;
-  return failure || !URL.canParse(name) ? undefined : new URL(name).hostname.replace(/^\[|\]$/g, "");
+function hostOf(
+  { host, failure }: NodeFacts,
+  rpc: RpcClient,
+  asked: readonly { node: RpcClient }[],
+): string | undefined {
+  const inUrl = ({ name }: RpcClient): string | undefined =>
+    URL.canParse(name) ? new URL(name).hostname.replace(/^\[|\]$/g, "") : undefined;
+  // Besu gives its peers 127.0.0.1 unless it is told its address. The URL then says more.
+  if (host === undefined || isLoopback(host) || isAnyAddress(host)) return failure ? undefined : inUrl(rpc);
+  // Behind one address, they may be containers of one machine, or the ends of tunnels.
+  const isShared = asked.some(({ node }) => node !== rpc && inUrl(node) === inUrl(rpc));
+  return isShared && host !== inUrl(rpc) ? undefined : host;
 }
 
 /** Nodes mostly share one file, which may be large. */

@@ -1,6 +1,6 @@
 /**
- * Which fork's opcodes a node runs. A fork that begins at block 0 is no part of the fork id, so `eth_config` is the
- * same with and without Shanghai. A few bytes of code in an `eth_call` tell them apart.
+ * Which fork's opcodes a node runs. The fork id tells when forks begin, and not which they are, so `eth_config` is the
+ * same for Istanbul and Berlin at block 0. Older releases lack it too. A few bytes of code in an `eth_call` tell.
  */
 import { type Hex, isHex } from "../../base/hex";
 import type { Fork } from "../../consensus/forks";

@@ -76,6 +76,7 @@ function networkVariables({ name, chain, genesisHash }: Network): object {
     besu_turn_seconds: chain.blockPeriodSeconds + chain.requestTimeoutSeconds,
     besu_patience_seconds: 120,
     besu_allow_halt: false,
+    besu_assume_linked: false,
     besu_version: BESU.version,
     besu_archive_sha256: BESU.archiveSha256,
     besu_archive_url:

@@ -39,6 +39,7 @@ const IN_CONTRACT_MODE: Record<string, string> = {
   apply: "outage.yaml --dry-run",
   deploy: `registry --owner North ${DRY}`,
   "genesis transition": "genesis.json --time 2100-01-01T00:00Z --block-period 5 --dry-run",
+  doctor: "--can-spare Gateway",
   plan: "--remove West",
   recover: "",
   rehearse: "outage.yaml",

@@ -168,6 +168,11 @@ export const SET_UPS: Record<string, Page> = {
     },
     except: { "$ npx quorate rehearse": "Its block numbers are those of one run" },
   },
+  "docs/doctor.md": {
+    except: {
+      "quorate doctor": "It takes a network of several nodes, as in test/live/doctor",
+    },
+  },
   "docs/monitoring.md": {
     prepare: ownChain,
     except: {

@@ -1,5 +1,5 @@
 import type { CommandDefinition } from "../../command";
-import { addNetworkFolderFlag } from "../../flags/network-folder";
+
 import { addStatusFlags } from "../../flags/status";
 import { addKeyFlags } from "../../flags/write";
 
@@ -16,7 +16,7 @@ export const commands: readonly CommandDefinition[] = [
     ],
 
     configure(command) {
-      addNetworkFolderFlag(addStatusFlags(command))
+      addStatusFlags(command)
         .argument("[reports...]", "members' reports, in place of their nodes' URLs")
         .option("--metrics <urls...>", "the Prometheus page of each node of --rpc, in the same order")
         .option(

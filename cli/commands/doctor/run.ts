@@ -6,14 +6,14 @@ import { writeFileSafely } from "../../../base/write-file";
 import { createNodeReport, doctor, type DoctorOptions } from "../../../live/doctor/doctor";
 import type { DoctorNode } from "../../../live/doctor/examination";
 import { isReportFile } from "../../../live/doctor/report";
-import { type NetworkFolderFlag, networkSourcesFrom } from "../../flags/network-folder";
+import { DEFAULT_TIMEOUT_SECONDS } from "../../../live/doctor/survey";
 import type { StatusFlags } from "../../flags/status";
 import type { KeyFlags } from "../../flags/write";
 import { abandonRequests, statusOptionsFrom } from "../../options/status";
 import type { Output } from "../../output";
 import { formatDiagnosis, formatSpare } from "./format";
 
-interface Flags extends StatusFlags, NetworkFolderFlag, KeyFlags {
+interface Flags extends StatusFlags, KeyFlags {
   readonly metrics?: readonly string[];
   readonly canSpare?: string;
   readonly report?: string;
@@ -28,35 +28,41 @@ export async function run(positionals: readonly string[], flags: Flags, output: 
   const [reports, urls] = [words.filter(isReport), words.filter((word) => !isReport(word))];
   assertUsage(flags, urls, reports);
 
-  const { network, metrics = [], canSpare, report } = flags;
-  const sources = await networkSourcesFrom(flags, urls);
-  const { nodes: inFolder = [], ...known } =
-    sources && network !== undefined
-      ? await (
-          await import("../../../besu/local/roster")
-        ).rosterOf(network, sources, urls, report !== undefined)
-      : {};
-  const nodes = [...inFolder, ...urls.map((node, index) => ({ node, metrics: metrics[index] }))];
-  const options = {
-    ...usual,
-    ...known,
-    genesis: usual.genesis ?? sources?.genesis,
-    onProgress: output.progress("Reading the genesis"),
-  };
-  if (report !== undefined)
-    return writeReport(report, nodes, options, flags, output).finally(abandonRequests);
+  const { folder, metrics = [], canSpare, report } = flags;
+  const { nodes: found, ...known } = await nodesFrom(urls, reports.length > 0, flags);
+  const nodes = found.map((node, index) => ({ ...node, metrics: metrics[index] ?? node.metrics }));
+  const options = { ...usual, ...known, onProgress: output.progress("Reading the genesis") };
+  const hangsAt = performance.now() + 1000 * (usual.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS);
+  const leave = (): void => (performance.now() >= hangsAt ? abandonRequests() : undefined);
+  if (report !== undefined) return writeReport(report, nodes, options, flags, output).finally(leave);
 
   const onWait = output.progress("Waiting for the other validators to sign");
-  const found = await doctor(nodes, { ...options, reports, canSpare, onWait }).finally(abandonRequests);
+  const answer = await doctor(nodes, { ...options, reports, canSpare, onWait }).finally(leave);
   // A trial's nodes run under stand-in keys, and people know them by their own.
-  const diagnosis = sources
-    ? (JSON.parse(sources.standIns.restoreIn(JSON.stringify(found))) as typeof found)
-    : found;
+  const diagnosis = folder
+    ? (JSON.parse(folder.standIns.restoreIn(JSON.stringify(answer))) as typeof answer)
+    : answer;
   const { spare, verdict } = diagnosis;
   output.result(diagnosis, () =>
     spare ? formatSpare(spare, output.colours) : formatDiagnosis(diagnosis, output.colours),
   );
   return (spare ? spare.result === "right" : verdict === "ready" || verdict === "nothing-wrong") ? 0 : 1;
+}
+
+async function nodesFrom(
+  urls: readonly string[],
+  hasReports: boolean,
+  { folder, report }: Flags,
+): Promise<{ nodes: DoctorNode[] } & Pick<DoctorOptions, "roster" | "isWholeNetwork">> {
+  if (folder === undefined) return { nodes: urls.map((node) => ({ node })) };
+  const { coversNetwork, needsTunnel, nodesAt, rosterOf } = await import("../../../besu/local/roster");
+  // Reports take the place of a tunnel, unless the user chose the nodes.
+  const asked = urls.filter((url) => !(hasReports && !folder.isRpcGiven && needsTunnel(url, folder)));
+  return {
+    nodes: await nodesAt(asked, folder),
+    roster: await rosterOf(folder, report !== undefined),
+    isWholeNetwork: coversNetwork(asked, folder),
+  };
 }
 
 function assertUsage(flags: Flags, urls: readonly string[], reports: readonly string[]): void {
@@ -110,7 +116,7 @@ async function writeReport(
     });
   // A file that is named outright comes before the folder's.
   const roster = options.roster?.map((one) =>
-    one.files && flags.genesis !== undefined
+    one.files && flags.genesis !== undefined && flags.genesis !== flags.folder?.genesis
       ? { ...one, files: { ...one.files, genesis: flags.genesis } }
       : one,
   );

@@ -9,6 +9,7 @@ import { scratchFolder } from "../../support/cli";
 import { createFrom, filesIn } from "../../support/created-network";
 import { AWKWARD, HOSTS, together, whileMining } from "../../support/hosting";
 import { describeWith, until } from "../../support/operations";
+import { simulatedNetwork } from "../../support/simulated-network";
 
 describeWith("ansible-playbook", "a network's Ansible files", function (this: Mocha.Suite) {
   // Ansible starts Python afresh for every step.
@@ -97,6 +98,32 @@ describeWith("ansible-playbook", "a network's Ansible files", function (this: Mo
     expect(status).to.equal(2);
     expect(output).to.include(`Bring these back first: ${created.network.nodes[0]!.address}`);
     expect(machine.changes()).to.deep.equal([]);
+  });
+
+  it("stops no validator that joins the others, unless somebody vouches for their links", async () => {
+    const network = await simulatedNetwork({ hosts: HOSTS, rpcNodes: 0, ageSeconds: 0 });
+    try {
+      const machine = await scratchMachine();
+      const unitOf = (name: string) => `besu-star-${name}.service`;
+      machine.markRunning(network.names.map(unitOf));
+      network.mineEvery(60);
+      const stop = (name: string, variables = {}) =>
+        machine.play(network.folder, ["--tags", "stop", "--limit", name], {
+          besu_network: "star",
+          ...variables,
+        });
+      const inMesh = await stop("East");
+      expect(inMesh.status, inMesh.output).to.equal(0);
+
+      for (const name of ["East", "South", "West"]) await network.relink(name, ["North"]);
+      expect((await stop("North")).output).to.include(
+        "Nothing shows that 3 of the validators that stay reach each other",
+      );
+      expect(machine.changes()).to.deep.equal([`stop ${unitOf("East")}`]);
+      expect((await stop("North", { besu_assume_linked: true })).status).to.equal(0);
+    } finally {
+      await network.close();
+    }
   });
 
   it("places nothing on a machine that has another key or another chain", async () => {

@@ -1,6 +1,7 @@
 """Answers one of the playbook's questions from a node's own JSON-RPC. Exits with 1, and says why, if the answer is no.
 
 Only blocks made from now on count as evidence: an older one shows that its proposer was up, not that it still is.
+can-spare is the rule of quorate doctor --can-spare, for machines that have no quorate.
 """
 
 import argparse
@@ -14,6 +15,7 @@ import urllib.request
 
 POLL_SECONDS = 0.25
 OVERRIDE = "To go on though the chain may stop, add -e besu_allow_halt=true."
+LINKS_OVERRIDE = "If quorate doctor --can-spare has shown it from the members' reports, add -e besu_assume_linked=true."
 
 
 class NoAnswer(Exception):
@@ -65,6 +67,60 @@ def quorum_of(validators):
     return math.ceil(2 * len(validators) / 3)
 
 
+def tell_peers(node, _settings):
+    """Prints what can-spare needs to know of this node. Without the ADMIN API, that is only how many peers it has."""
+    told = {"count": int(node.call("net_peerCount"), 16)}
+    try:
+        told["ids"] = [peer["enode"][len("enode://"):][:128].lower() for peer in node.call("admin_peers")]
+    except NoAnswer:
+        pass
+    print(json.dumps(told))
+
+
+class Links:
+    """Consensus messages pass only between validators, so those that stay must be joined by a path of their own."""
+
+    def __init__(self, witnesses, validators):
+        """Takes [address, public key, what tell-peers printed] for each node of the inventory."""
+        address_of = {key.lower()[2:]: address.lower() for address, key, _ in witnesses}
+        told = {address.lower(): json.loads(text) for address, _, text in witnesses if text.strip().startswith("{")}
+        self.counts = {address: each["count"] for address, each in told.items()}
+        self.lists = {address: {address_of.get(key) for key in each["ids"]} for address, each in told.items() if "ids" in each}
+        named_by = {address: {other for other, peers in self.lists.items() if address in peers} for address in told}
+        has_strangers = any(None in peers for peers in self.lists.values())
+        for address, count in self.counts.items():
+            if address not in self.lists and len(named_by[address]) >= count:
+                self.lists[address] = named_by[address] if count else set()
+        # Peer counts show links only if there is no node but those of the inventory.
+        total = len(witnesses)
+        is_closed = validators <= set(address_of.values()) and not has_strangers and all(count < total for count in self.counts.values())
+        self.total = total if is_closed else math.inf
+        self.is_mesh = is_closed and len(told) >= 4 and all(count == len(told) - 1 for count in self.counts.values())
+
+    def are_joined(self, one, other, size):
+        listed = [b in self.lists[a] for a, b in [(one, other), (other, one)] if a in self.lists]
+        if listed and all(listed):
+            return True
+        if self.is_mesh and not listed:
+            return one in self.counts and other in self.counts
+        # Two with so many peers in the group are linked, or have a peer in common.
+        return sum(max(0, self.counts.get(each, 0) - (self.total - size)) for each in [one, other]) >= size - 1
+
+    def largest(self, group):
+        """How many of the group are shown to reach each other through the group alone."""
+        sizes = [0]
+        for start in group:
+            reached = [start]
+            for one in reached:
+                reached += [other for other in group if other not in reached and self.are_joined(one, other, len(group))]
+            sizes.append(len(reached))
+        return max(sizes)
+
+    def hold_without(self, leaving, active, quorum):
+        # A node with one peer is on no path between two others.
+        return all(self.counts.get(address, math.inf) <= 1 for address in leaving) or self.largest(active) >= quorum
+
+
 def is_up(node, settings):
     deadline = time.monotonic() + settings.patience_seconds
     while True:
@@ -103,7 +159,7 @@ def has_started_chain(node, settings):
 
 
 def can_spare(node, settings):
-    """Holds once a quorum of the validators that will stay have each proposed within one rotation."""
+    """Holds once a quorum of the validators that will stay have each proposed within one rotation, and reach each other."""
     is_up(node, settings)
     validators = node.validators()
     staying = validators - set(settings.chosen)
@@ -113,15 +169,22 @@ def can_spare(node, settings):
     if len(staying) < quorum:
         sys.exit(f"A block needs {quorum} of the {len(validators)} validators, and {len(staying)} would be left. {OVERRIDE}")
 
+    links = None if settings.witnesses is None else Links(settings.witnesses, validators)
     rotation = collections.deque(maxlen=len(validators))
     for count, proposer in enumerate(node.new_proposers(turns=2 * len(validators)), start=1):
         rotation.append(proposer)
-        if len(staying & set(rotation)) >= quorum:
+        active = staying & set(rotation)
+        if len(active) >= quorum and (links is None or links.hold_without(validators - staying, active, quorum)):
             if node.validators() != validators:
                 sys.exit("The validator set changed during the check. Run it again.")
             return
         if count == 2 * len(validators):
             break
+    if len(staying & set(rotation)) >= quorum:
+        sys.exit(
+            f"Nothing shows that {quorum} of the validators that stay reach each other. Put every validator in the"
+            f" static-nodes.json of the others. {LINKS_OVERRIDE}"
+        )
     silent = sorted(staying - set(rotation))
     sys.exit(
         f"A block needs {quorum} of the {len(validators)} validators, and only {len(staying) - len(silent)} of those that"
@@ -138,19 +201,26 @@ def has_rejoined(node, settings):
         sys.exit("The node follows the chain, but has proposed no block. Read its log before you update another.")
 
 
-QUESTIONS = {"has-started-chain": has_started_chain, "can-spare": can_spare, "has-rejoined": has_rejoined}
+QUESTIONS = {
+    "has-started-chain": has_started_chain,
+    "tell-peers": tell_peers,
+    "can-spare": can_spare,
+    "has-rejoined": has_rejoined,
+}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("question", choices=QUESTIONS)
     parser.add_argument("--url", required=True)
-    parser.add_argument("--api", required=True, choices=["qbft", "ibft"])
+    is_needed = "tell-peers" not in sys.argv[1:2]
+    parser.add_argument("--api", required=is_needed, choices=["qbft", "ibft"])
     for name in ["--genesis-hash", "--address", "--public-key"]:
-        parser.add_argument(name, required=True, type=str.lower)
-    parser.add_argument("--turn-seconds", required=True, type=float, help="the block period and the request timeout")
-    parser.add_argument("--patience-seconds", required=True, type=float, help="added to every wait")
+        parser.add_argument(name, required=is_needed, type=str.lower)
+    parser.add_argument("--turn-seconds", required=is_needed, type=float, help="the block period and the request timeout")
+    parser.add_argument("--patience-seconds", required=is_needed, type=float, help="added to every wait")
     parser.add_argument("--chosen", nargs="*", default=[], type=str.lower, help="the addresses being started or taken down")
+    parser.add_argument("--witnesses", type=json.loads, help="each node's peers; without it, links are taken on trust")
     settings = parser.parse_args()
     try:
         QUESTIONS[settings.question](Node(settings), settings)

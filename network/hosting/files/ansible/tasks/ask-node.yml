@@ -10,6 +10,7 @@
       --public-key {{ besu_public_key | quote }}
       --turn-seconds {{ besu_turn_seconds | quote }}
       --patience-seconds {{ besu_patience_seconds | quote }}
+      {{ "--witnesses " ~ (besu_witnesses | to_json | quote) if besu_witnesses | default([]) else "" }}
       --chosen {{ besu_chosen | default([]) | map("quote") | join(" ") }}
     executable: python3
   changed_when: false
