@@ -68,10 +68,8 @@ function judgeBlocks({ status, reference, subjects, isStalled }: Examination): O
       ? wrong("CHAIN_STALLED", { problem })
       : right("Blocks were coming when the reports were made");
   }
-  const { verdict, findings, chain, gasDrift } = status;
-  const fault =
-    findings.find(({ code }) => code === (gasDrift ? "GAS_LIMIT_FALLING" : undefined)) ??
-    findings.find(isError);
+  const { verdict, findings, chain } = status;
+  const fault = findings.find((finding) => isError(finding) || finding.code === "GAS_LIMIT_FALLING");
   if (verdict === "stalled") {
     const problem = `The chain has stopped at block ${chain.head.number}`;
     return wrong("CHAIN_STALLED", { problem, fix: "quorate status says why, and what would restart it" });
@@ -130,9 +128,9 @@ function findingsOf(checks: readonly Check[], nodes: readonly ExaminedNode[]): F
   }
   const notes = [...open.values()].map(({ words, names, checks: kinds }) => {
     const subject =
-      names.size > 1 ? `Not checked for ${formatList([...names])}: ${formatList([...kinds])}` : undefined;
+      names.size > 1 ? `Not checked for ${formatList([...names])}: ${[...kinds].join(", ")}` : undefined;
     return note("NOT_CHECKED", {
-      problem: subject ?? `Not checked: ${words.problem}`,
+      problem: subject ?? words.problem,
       fix: words.fix ?? (subject && words.problem),
     });
   });

@@ -147,8 +147,9 @@ async function awaitSpare(
       problem: "Only new blocks show who takes part now",
       fix: "Give the URL of one node that is in sync",
     });
-  const isFresh = ({ source, facts, trust }: Subject): boolean =>
-    source === "rpc" || (trust?.result === "right" && now() / 1000 - facts.askedAt <= FRESH_SECONDS);
+  const isFresh = ({ source, facts, trust, unanswered }: Subject): boolean =>
+    source === "rpc" ||
+    (!unanswered && trust?.result === "right" && now() / 1000 - facts.askedAt <= FRESH_SECONDS);
   const nameOf = (address: string): string | undefined =>
     subjects.find(({ facts }) => facts.address === address)?.facts.name;
   let current = subjects.filter(isFresh);

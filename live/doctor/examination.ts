@@ -4,6 +4,7 @@ import path from "node:path";
 import type { Address } from "../../base/address";
 import { InputError, isRefusal } from "../../base/errors";
 import { toQuantity } from "../../base/hex";
+import type { Words } from "../../base/words";
 import { readQuantity } from "../../consensus/header-json";
 import { type AnyGenesis, loadAnyGenesis } from "../../genesis/load";
 import type { GenesisSource } from "../../genesis/source";
@@ -62,6 +63,8 @@ export interface Subject {
   readonly report?: NodeReport;
   /** Whether the report is signed by one who may speak for the node. */
   readonly trust?: Outcome;
+  /** Why the node itself gave no answer, if it was asked as well. */
+  readonly unanswered?: Words | undefined;
 }
 
 export interface Examination {
@@ -341,7 +344,8 @@ function addReport(subjects: Subject[], reported: Subject): void {
       earlier.facts,
     );
     subjects[index] = { ...reported, ...earlier, facts };
-  } else if (earlier.report === undefined) subjects[index] = reported;
+  } else if (earlier.report === undefined)
+    subjects[index] = { ...reported, unanswered: earlier.facts.failure };
 }
 
 function unaskedSubject(address: Address, known: KnownNode | undefined, askedAt: number): Subject {

@@ -74,9 +74,10 @@ export class NodeChecks {
     ];
   }
 
-  private identity({ facts: node, source, expected }: Subject): Outcome {
+  private identity({ facts: node, source, expected, unanswered }: Subject): Outcome {
     const { name, address, failure, host } = node;
     if (failure) return source === "rpc" ? wrong("NODE_UNREACHABLE", failure) : notChecked(failure);
+    if (unanswered) return notChecked(unanswered);
     if (address === undefined) return notChecked(whyUnknown(node, "address", "whose node it is"));
     if (expected !== undefined && expected !== address)
       return wrong("NODE_KEY_MISMATCH", {

@@ -46,7 +46,8 @@ export function judgeRelease(node: NodeFacts, validators: readonly NodeFacts[], 
 function judgeMix(node: NodeFacts, release: Release, validators: readonly NodeFacts[]): Outcome[] {
   const mix = releaseMixOf(
     validators.flatMap((one) => {
-      const settings = { isOn: (option: string) => one.options?.[option] === "true" };
+      const text = (option: string): string | undefined => one.options?.[option];
+      const settings = { text, isOn: (option: string) => text(option) === "true" };
       return one.release ? [{ one, name: one.name, release: one.release, settings }] : [];
     }),
   );

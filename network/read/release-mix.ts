@@ -14,7 +14,7 @@ export interface ReleasedNode {
   readonly name: string;
   readonly release: Release;
   readonly identity?: { readonly address: Address } | undefined;
-  readonly settings?: Pick<FolderNode["settings"], "isOn">;
+  readonly settings?: Pick<FolderNode["settings"], "isOn" | "text">;
 }
 
 export interface ReleaseMix<Node extends ReleasedNode = ReleasedNode> {
