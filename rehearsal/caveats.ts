@@ -1,7 +1,7 @@
 /** What may make a rehearsal answer another question than the one that was meant. */
 import type { Address } from "../base/address";
 import { formatNumber } from "../base/count";
-import { isTimeFork } from "../consensus/forks";
+import { formatFork, isTimeFork } from "../consensus/forks";
 import { defectsOf } from "../consensus/rules/releases/table";
 import { isOutrun, stagesAfter } from "../consensus/rules/rulebook";
 import { SMALLEST_LIKELY_TIMESTAMP } from "../consensus/transitions";
@@ -9,6 +9,7 @@ import type { Prospects } from "../genesis/check/prospects";
 import { oldReleaseFault, traitsOf, wayOutOf } from "../genesis/check/release";
 import { isNodeChange, nodesNamedIn, type Plan } from "./plan/plan";
 import type { Stage } from "./stage";
+import { describeMoment } from "./words";
 
 /** A genesis dated 1970 starts the rehearsal's clock there, but a real node's clock is past every early time. */
 export function reportEarlyClock({ node, journal }: Stage): void {
@@ -110,6 +111,18 @@ export function reportPendingChange({ node, journal, head, chronicle }: Stage): 
       : `${journal.wording.plan} ends before the transition at ${formatNumber(ahead)}, which changes who validates.`;
   journal.report("note", "TRANSITION_AHEAD", undefined, {
     problem: `${fact} Mine past it to have it judged`,
+  });
+}
+
+/** Likewise for a fork that the plan schedules. A chain can stop at one that every node has. */
+export function reportPendingFork({ node, journal, head, chronicle, lastFork }: Stage): void {
+  const ahead = node.chain.rules.forks.findLast(
+    ({ fork, at }) => at > (isTimeFork(fork) ? head.timestamp : head.number),
+  );
+  if (lastFork === undefined || ahead === undefined || chronicle.isHalted) return;
+  journal.report("warning", "TRANSITION_AHEAD", lastFork.step, {
+    problem: `${journal.wording.plan} ends before ${formatFork(ahead.fork)} starts at ${describeMoment(ahead)}, so no block under it was rehearsed`,
+    fix: "Wait past it to have it judged",
   });
 }
 

@@ -1,5 +1,6 @@
 /** The steps that restart nodes with another fork schedule, release or gas target, or with no data. */
 import type { Address } from "../base/address";
+import type { Code } from "../base/codes/all";
 import { formatNumber } from "../base/count";
 import {
   type Fork,
@@ -11,6 +12,7 @@ import {
 } from "../consensus/forks";
 import { behaves, newerReleaseFindings } from "../consensus/rules/releases/table";
 import { applyFault, changeNodes } from "../simulator/faults";
+import { rulesOf } from "../simulator/nodes/differences";
 import type { Fleet } from "../simulator/nodes/fleet";
 import { withForks, withRelease } from "../simulator/nodes/setup";
 import type { NodeChangeStep, StepOf } from "./plan/plan";
@@ -49,46 +51,54 @@ function causeOf({ journal }: Stage, step: NodeChangeStep, deed: (who: string) =
   return { step: step.number, sentence: `${journal.wording.subject(step.number)} ${deed(who)}.` };
 }
 
-async function runFork(stage: Stage, step: StepOf<"fork">): Promise<void> {
-  const { node, head, journal } = stage;
-  const { fork, start, number } = step;
-  const fleet = await node.tellNodesApart();
-  const scheduleOf = (address: Address): ForkSchedule => fleet.setupOf(address).genesis.rules.forks;
-  const known = [...fleet.state.keys()].flatMap((one) => startOf(fork, scheduleOf(one)) ?? []);
-  const reached = isTimeFork(fork) ? head.timestamp : head.number;
-  const at =
-    start === undefined
-      ? known[0]
-      : "at" in start
-        ? start.at
-        : Math.max(Math.ceil(node.clock.nowSeconds) + start.afterSeconds, reached + 1);
-  const name = formatFork(fork);
-  if (at === undefined || (start === undefined && known.some((other) => other !== at))) {
-    const fault = `does not say when ${name} starts, and the nodes have no one start to take it from.`;
-    return journal.fail(
-      number,
-      "PLAN_VALUE_MISSING",
-      `${fault} Give ${isTimeFork(fork) ? "after or at" : "block"}.`,
-    );
-  }
-  const moment = describeMoment({ fork, at });
-  if (at <= reached && !known.includes(at)) {
-    const fault = `starts ${name} at ${moment}, which the chain has passed, so no new node could sync it.`;
-    return journal.fail(number, "TRANSITION_IN_PAST", `${fault} Give a later start.`);
-  }
-  for (const address of changedBy(stage, step)) {
-    const fault = faultIn(scheduleOf(address), fork, at, reached);
-    if (fault === undefined) continue;
-    const who = journal.names.of(address);
-    return journal.fail(number, fault.code, `starts ${name} at ${moment}, but on ${who} ${fault.clause}.`);
-  }
+/** Why a step cannot be carried out. `fault` follows "Step 3". */
+interface Obstacle {
+  readonly code: Code;
+  readonly fault: string;
+}
 
+/** The time or the block at which the step's fork starts. */
+function forkStartOf(stage: Stage, fleet: Fleet, step: StepOf<"fork">): number | Obstacle {
+  const { node, head, journal } = stage;
+  const { fork, start } = step;
+  const known = [...fleet.state.keys()].flatMap((one) => startOf(fork, rulesOf(fleet, one).forks) ?? []);
+  const reached = isTimeFork(fork) ? head.timestamp : head.number;
+  const now = Math.ceil(node.clock.nowSeconds);
+  const written = start && ("at" in start ? start.at : Math.max(now + start.afterSeconds, reached + 1));
+  const at = written ?? (new Set(known).size === 1 ? known[0] : undefined);
+  if (at === undefined) {
+    const fault = `does not say when ${formatFork(fork)} starts, and the nodes have no one start to take it from.`;
+    return {
+      code: "PLAN_VALUE_MISSING",
+      fault: `${fault} Give ${isTimeFork(fork) ? "after or at" : "block"}.`,
+    };
+  }
+  const deed = `starts ${formatFork(fork)} at ${describeMoment({ fork, at })}`;
+  if (at <= reached && !known.includes(at))
+    return { code: "TRANSITION_IN_PAST", fault: `${deed}, which the chain has passed. Give a later start.` };
+  for (const address of changedBy(stage, step)) {
+    const { code, clause } = faultIn(rulesOf(fleet, address).forks, fork, at, reached) ?? {};
+    if (code) return { code, fault: `${deed}, but on ${journal.names.of(address)} ${clause ?? ""}.` };
+  }
+  return at;
+}
+
+async function runFork(stage: Stage, step: StepOf<"fork">): Promise<void> {
+  const { node, journal } = stage;
+  const { fork, number } = step;
+  const fleet = await node.tellNodesApart();
+  const at = forkStartOf(stage, fleet, step);
+  if (typeof at !== "number") {
+    journal.fail(number, at.code, at.fault);
+    return;
+  }
+  const name = formatFork(fork);
   await restart(stage, step, () =>
     fleet.changeGenesis(step.validators, (genesis) =>
       withForks(genesis, withFork(genesis.rules.forks, fork, at)),
     ),
   );
-  journal.mark(number, "done", `${name} starts at ${moment}.`);
+  journal.mark(number, "done", `${name} starts at ${describeMoment({ fork, at })}.`);
   stage.lastFork = causeOf(stage, step, (who) => `schedules ${name} on ${who}`);
   stage.chronicle.noteIncident(stage.lastFork, []);
   await stage.look(stage.lastFork);
@@ -104,7 +114,7 @@ function faultIn(
   fork: Fork,
   at: number,
   reached: number,
-): { code: "FORK_ORDER" | "LONDON_MISSING" | "TRANSITION_IN_PAST"; clause: string } | undefined {
+): { code: Code; clause: string } | undefined {
   const own = startOf(fork, schedule);
   if (own === at) return undefined;
   if (own !== undefined && own <= reached)

@@ -17,6 +17,7 @@ import { createParts } from "../simulator/simulator";
 import {
   reportEarlyClock,
   reportPendingChange,
+  reportPendingFork,
   reportGenesisFindings,
   reportUnknownNames,
   reportRealNodeRisks,
@@ -156,6 +157,7 @@ export async function runPlan(
   reportUnknownNames(stage, plan, history.validators);
   reportRealNodeRisks(stage);
   reportPendingChange(stage);
+  reportPendingFork(stage);
   await reportGenesisFindings(stage, plan, parts.prospects);
   reportEnding(stage);
   reportGasDrift(stage);

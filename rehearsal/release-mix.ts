@@ -50,6 +50,19 @@ export class Releases {
     );
   }
 
+  /** Says so if the releases now run leave no way past a validator that misses its turn, though its quorum would hold. */
+  describeRisk(journal: Journal, period: Period | undefined): string | undefined {
+    const era = this.eras.at(-1);
+    if (era === undefined || period === undefined || this.chain.rules.client !== "besu") return undefined;
+    const mix = releaseMixOf(this.validatorsIn(era, period.validators, journal));
+    if (mix === undefined) return undefined;
+    const survives = (one: Address): boolean =>
+      canChangeRound({ ...period, offline: [...period.offline, one] }, mix);
+    return period.validators.every(survives)
+      ? undefined
+      : "The validators run releases that cannot decode each other's round changes, so one missed turn can stop the chain.";
+  }
+
   /** Of the mixes that the plan goes through, it names the first that costs a block, or else the last. */
   report(journal: Journal, history: History): void {
     if (this.chain.rules.client !== "besu") return;

@@ -48,6 +48,9 @@ export function judge(stage: Stage): Judgement {
     return { verdict: "degraded", reason, causeStep: worst.cause?.step };
   }
   const slack = `${formatNumber(margin)} more may fail.`;
+  const mix = stage.releases.describeRisk(stage.journal, chronicle.periods.at(-1));
+  if (mix)
+    return { verdict: "degraded", reason: sentences(mix, delay?.effect, need, supply), causeStep: undefined };
   if (delay) {
     const reason = sentences(delay.cause?.sentence, delay.effect, "The chain goes on.", need, supply, slack);
     return { verdict: "degraded", reason, causeStep: delay.cause?.step };

@@ -48,7 +48,10 @@ export async function applyFault(
   const incident = withLastingEffects(node.chain, set, currentConditions(node.network, members), given);
   if (!(await nextIfLive(node))) openHeight(node);
   const fleet = whileDown ? await node.tellNodesApart() : node.fleet;
-  if (fleet === undefined) return node.recordIncident(incident, members);
+  if (fleet === undefined) {
+    node.recordIncident(incident, members);
+    return;
+  }
 
   const { rules } = node.chain;
   const before = currentConditions(node.network, members);

@@ -55,7 +55,7 @@ export const REHEARSAL_CODES = {
   TIMEOUT_TOO_SHORT:
     "Most blocks are proposed in round 0, but not agreed on before it runs out; or IBFT 2.0's timeout is not above its block period.",
   TRANSITION_AHEAD:
-    "The plan ends before a transition that changes who validates, or before QBFT takes over, so that was not judged.",
+    "The plan ends before a transition that changes who validates, before QBFT takes over, or before a fork that it schedules, so that was not judged.",
   VALIDATORS_ABSENT:
     "The plan ends with some validators offline or cut off. Each of their turns costs a round.",
   VALIDATORS_ASSUMED:

@@ -61,12 +61,8 @@ function readForkStart(
     return undefined;
   }
   if (given === block) return { at: block.count(1) ?? 0 };
-  if (given === at)
-    return {
-      at:
-        at.fitting("seconds since 1970, or a date with its zone, such as 2030-01-01T00:00Z", tryParseTime) ??
-        0,
-    };
+  const time = "seconds since 1970, or a date with its zone, such as 2030-01-01T00:00Z";
+  if (given === at) return { at: at.fitting(time, tryParseTime) ?? 0 };
   const seconds = after.fitting("whole seconds, or a time such as 5m or 1h, up to ten years", (text) => {
     const value = Number(tryParseSeconds(text));
     return value <= MAX_AFTER_SECONDS ? value : undefined;

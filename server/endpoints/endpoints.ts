@@ -75,7 +75,9 @@ export class Endpoints {
 
   async close(): Promise<void> {
     this.isClosed = true;
-    await Promise.all([...this.slots.values()].flatMap(({ closing, open }) => [closing, open?.close()]));
+    await Promise.all(
+      [...this.slots.values()].flatMap(({ closing, open }) => (open ? [closing, open.close()] : [closing])),
+    );
   }
 
   private async open(slot: Slot): Promise<void> {

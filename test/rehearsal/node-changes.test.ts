@@ -34,6 +34,12 @@ describe("a fork step", () => {
     }
   });
 
+  it("says that a fork was not reached, since a chain can stop at one that all have", async () => {
+    const genesis = londonGenesis({ zeroBaseFee: false, fixedBaseFee: true });
+    expect(codesOf(await run([fork("prague"), { mine: 1 }], {}, genesis))).to.include("TRANSITION_AHEAD");
+    expect((await run([fork("prague"), { mine: 5 }], {}, genesis)).verdict).to.equal("halts");
+  });
+
   it("is never safe while some validators lack it, and says what will split them", async () => {
     for (const blocks of [0, 12]) {
       const result = await run([fork("shanghai", ["North", "East"]), { mine: blocks }]);
@@ -44,6 +50,7 @@ describe("a fork step", () => {
       );
       expect(result.reason).to.match(/PUSH0.* splits them, and the chain halts/);
       expect(codesOf(result)).to.deep.equal(["FORKS_DIFFER"]);
+      expect(result.passed).to.equal(true);
     }
     const late = await run([
       fork("shanghai", ALL.slice(1)),
@@ -134,7 +141,7 @@ describe("a fork step", () => {
     ];
     for (const [steps, code] of cases) {
       const result = await run(steps);
-      expect([result.passed, codesOf(result), result.steps.at(-1)!.status]).to.deep.equal([
+      expect([result.passed, codesOf(result).slice(0, 1), result.steps.at(-1)!.status]).to.deep.equal([
         false,
         [code],
         "failed",
@@ -152,6 +159,7 @@ describe("an upgrade step", () => {
     expect(findingOf(await run([...half, { mine: 4 }], old), "BESU_MIXED")).to.include({
       severity: "warning",
     });
+    expect((await run([...half, { mine: 4 }], old)).verdict).to.equal("degraded");
     const lost = await run([...half, { offline: ["West"] }, { mine: 4 }], old);
     expect(findingOf(lost, "BESU_MIXED")).to.include({ severity: "error" });
     expect(codesOf(await run([upgrade("26.8.0"), { offline: ["West"] }, { mine: 4 }], old))).not.to.include(
