@@ -4,6 +4,7 @@ import { countOf, formatNumber } from "../base/count";
 import { describeStranded } from "../consensus/restart";
 import type { Block, BlockValidators } from "../simulator/block";
 import { type Conditions, largestTeam } from "../simulator/consensus/conditions";
+import { marginOf } from "../simulator/consensus/margin";
 import type { ChainHaltedError } from "../simulator/halt";
 import type { Period } from "./history";
 import { anOrdinal, isOrAre, type Names, sentences } from "./words";
@@ -57,7 +58,7 @@ export function standingOfSet(
   const offline = distinct.filter((member) => conditions.offline.has(member));
   const running = distinct.filter((member) => !conditions.offline.has(member));
   const cutOff = running.filter((member) => !team.has(member));
-  const margin = team.size - quorum;
+  const { margin, relays } = marginOf(conditions, members, quorum);
 
   const stranded = offline.filter((member) => conditions.stranded.has(member));
   const returnable = offline.filter((member) => !stranded.includes(member));
@@ -89,6 +90,7 @@ export function standingOfSet(
         : sentences(
             describeEmptySeats(members.length - distinct.length),
             describeSupply(team.size, quorum, members.length, cutOff.length),
+            relays && `Too few reach each other without ${names.list(relays)}.`,
           ),
     remedy: halt?.isSplit
       ? SAME_GENESIS

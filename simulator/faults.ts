@@ -5,6 +5,7 @@ import type { Rulebook } from "../consensus/rules/rulebook";
 import type { BlockValidators } from "./block";
 import { type Conditions, conditionsAfter, type Incident, largestTeam } from "./consensus/conditions";
 import { Contest } from "./consensus/contest";
+import { marginOf } from "./consensus/margin";
 import { currentConditions } from "./consensus/network";
 import { ChainHaltedError, halt } from "./halt";
 import type { SimulatorNode } from "./node";
@@ -119,7 +120,7 @@ export async function healthOf(node: SimulatorNode): Promise<ChainHealth> {
     validators: [...set.members],
     quorum: rules.quorum,
     available,
-    margin: available.length - rules.quorum,
+    margin: marginOf(currentConditions(network, set.members), set.members, rules.quorum).margin,
     rounds: Object.fromEntries(contest.rounds),
     nextBlock: isHalted
       ? undefined

@@ -45,6 +45,21 @@ describe("the simulator, in step with plans that Besu 26.8.0 ran", () => {
     });
   }
 
+  it("leaves behind the same node as Besu did, at the same block, where forks differ", async () => {
+    for (const name of ["fork-one-ahead"]) {
+      const run = recording(name);
+      const { fleet } = (await replayRecording(run)).parts.node;
+      expect(run.outcome.heads.D, name).to.be.below(run.blocks.length - 1);
+      expect(fleet!.headOf(run.keys.D.address).number, name).to.equal(run.outcome.heads.D);
+      expect(fleet!.nodeAt(run.keys.D.address).peers.size, name).to.equal(0);
+    }
+  });
+
+  it("does not explain the halt of two against two without their fork", async () => {
+    const alike = (run: any) => delete run.laterGeneses[0].genesis.config.shanghaiTime;
+    expect(await foundIn("fork-two-of-four", alike)).to.deep.equal(["content 2"]);
+  });
+
   // Five healthy nodes are restarted after block 11, and the fifth joins the set at block 28.
   const QUIET = "switch-to-contract-mode";
 

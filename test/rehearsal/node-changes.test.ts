@@ -279,5 +279,10 @@ describe("a folder whose nodes differ", () => {
     const result = await rehearse({ steps: [{ mine: 4 }, { offline: ["North"] }] }, { genesis: hub.folder });
     expect(result.verdict).to.equal("halts");
     expect(result.reason).to.include("West is in sync and takes no part");
+
+    const relayed = await simulatedNetwork({ nodes: { West: { peers: ["East"] } } });
+    const thin = await rehearse({ steps: [{ mine: 4 }] }, { genesis: relayed.folder });
+    expect(thin).to.include({ verdict: "degraded", margin: 0 });
+    expect(thin.reason).to.include("Too few reach each other without East.");
   });
 });

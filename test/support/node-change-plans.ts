@@ -43,6 +43,16 @@ export const NODE_CHANGE_PLANS: Record<string, { steps: StepDocument[]; verdict:
   },
   "fork-then-restart": {
     steps: [
+      { fork: { name: "shanghai", after: 4, nodes: ["West"] } },
+      { mine: 6 },
+      { restart: ["West"] },
+      { mine: 3 },
+    ],
+    verdict: "degraded",
+  },
+  // Prague comes with Osaka here, so West refuses the others' headers.
+  "fork-one-ahead": {
+    steps: [
       { mine: 2 },
       { fork: { name: "osaka", after: 6, nodes: ["West"] } },
       { mine: 9 },
