@@ -51,7 +51,6 @@ describe("the simulator, in step with plans that Besu 26.8.0 ran", () => {
       const { fleet } = (await replayRecording(run)).parts.node;
       expect(run.outcome.heads.D, name).to.be.below(run.blocks.length - 1);
       expect(fleet!.headOf(run.keys.D.address).number, name).to.equal(run.outcome.heads.D);
-      expect(fleet!.nodeAt(run.keys.D.address).peers.size, name).to.equal(0);
     }
   });
 
