@@ -95,22 +95,22 @@ export function addressesCalled(text: string, role: Role | undefined): Address[]
  */
 export function addressCalled(text: string, role: Role | undefined, place?: string): Address | undefined {
   const [address, ...rivals] = addressesCalled(text, role);
-  if (address === undefined) return assertNoMisspeltName(text, place);
-  if (rivals.length === 0) return address;
+  if (address === undefined) assertNoMisspeltName(text, place);
+  if (address === undefined || rivals.length === 0) return address;
   const choices = [address, ...rivals].map(named).join(", ");
   const fix = role ? "Name one of them" : `Name one of them, or end the name in ".validator" or ".account"`;
   throw new InputError("LABEL_AMBIGUOUS", { place, problem: `${quote(text.trim())} fits ${choices}`, fix });
 }
 
-function assertNoMisspeltName(text: string, place: string | undefined): undefined {
+function assertNoMisspeltName(text: string, place: string | undefined): void {
   // Digits are a damaged address, or a key that must not be shown.
-  if (current.bySubject.size === 0 || /^\s*0x|[\da-f]{16}/i.test(text)) return undefined;
+  if (current.bySubject.size === 0 || /^\s*0x|[\da-f]{16}/i.test(text)) return;
   const known = [...current.nodes, ...current.accounts].flatMap(({ name, organisation = name }) => [
     name,
     organisation,
   ]);
   const meant = closestName(text.trim(), [...new Set(known)]);
-  if (meant === undefined || isSameName(meant, text.trim())) return undefined;
+  if (meant === undefined || isSameName(meant, text.trim())) return;
   const problem = `${quote(text.trim())} is neither an address nor a name in the network's folder`;
   throw new InputError("LABEL_UNKNOWN", { place, problem, fix: `Did you mean ${printable(meant)}?` });
 }

@@ -10,7 +10,7 @@ import { type FolderNode, type NetworkSources, networkSources } from "../../besu
 import { PINNED_RELEASE } from "../../consensus/rules/releases/release";
 import { type KnownChain, loadGivenChain } from "../../live/known-chain";
 import type { CommandDefinition } from "../command";
-import type { RpcFlags } from "../flags/rpc";
+import { type RpcFlags } from "../flags/rpc";
 import type { Output } from "../output";
 import { endpointOptionsFrom } from "./rpc";
 import { assertNotUrl } from "./values";
@@ -23,7 +23,7 @@ export async function withNetworkFolder<Result>(
   output: Output,
   work: (flags: Flags) => Promise<Result>,
 ): Promise<Result> {
-  const given = command.opts<Flags & { network: string }>();
+  const given = command.opts<Flags & RpcFlags & { network: string }>();
   assertNotUrl(given.network);
   const urls = [given.rpc ?? given.url ?? []].flat() as string[];
   const isOffline = definition.needsNoNode?.(command.args, given as never) === true;
@@ -38,7 +38,7 @@ export async function withNetworkFolder<Result>(
     if (urls.length === 0 && !isOffline) {
       const isMany = takesManyNodes(command);
       const chain = isMany || given.genesis !== undefined ? undefined : await chainOf(sources, output);
-      if (!isMany) answering = await answeringNodes(sources, chain, endpointOptionsFrom(given as RpcFlags));
+      if (!isMany) answering = await answeringNodes(sources, chain, endpointOptionsFrom(given));
       flags.rpc = isMany ? sources.nodes.map(({ rpcUrl }) => rpcUrl) : answering[0]?.rpcUrl;
     }
     return work({ ...flags, folder: { ...sources, answering, isRpcGiven: urls.length > 0 } });

@@ -172,7 +172,10 @@ export class Contest {
       });
     };
     // One task for all, where they hear it in the same instant: a task for each costs the square of the set in memory.
-    if (delays.size === 0) return deliver(this.agenda.now, receivers);
+    if (delays.size === 0) {
+      deliver(this.agenda.now, receivers);
+      return;
+    }
     for (const receiver of receivers) {
       const { address } = receiver;
       const delay = address === from ? 0 : (delays.get(from) ?? 0) + (delays.get(address) ?? 0);

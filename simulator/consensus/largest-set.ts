@@ -8,7 +8,7 @@ import { InputError } from "../../base/errors";
 /** A lost quorum goes through many rounds, and slow links through all the messages of every block. */
 export const LARGEST_SET_IN_TROUBLE = 1000;
 /** For a single block, such as one during which a validator fails. */
-export const LARGEST_SET_OUT_OF_STEP = 2500;
+export const LARGEST_SET_OUT_OF_STEP = 1500;
 
 const WORK = {
   "no-quorum": [LARGEST_SET_IN_TROUBLE, "the rounds of a lost quorum"],
