@@ -30,7 +30,7 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
     ...{ genesis, assumeOnline, allowHalt, assumeYes: yes, dryRun },
     contractAddress: contractAddressFrom(flags),
     candidates: await Promise.all(candidateRpc.map((url) => connectElsewhere(url, flags))),
-    nodes: flags.folder && nodesOf(flags.folder, flags),
+    nodes: flags.folder && (await nodesOf(flags.folder, flags)),
     confirm: hasTerminal() ? confirm : undefined,
     onAssessed({ findings }) {
       output.report(findings.filter(({ message }) => !told.has(message)));
@@ -43,11 +43,12 @@ export async function guardOptionsFrom(flags: GuardFlags, output: Output): Promi
 }
 
 /** A folder's nodes share one JWT, so unlike a candidate's they are sent it. */
-function nodesOf({ names, nodes }: NetworkSources, flags: GuardFlags): NetworkMember[] {
-  return names.nodes.map(({ name, address, account }) => {
-    const url = nodes.find((one) => one.address === address)?.rpcUrl;
+async function nodesOf(folder: NetworkSources, flags: GuardFlags): Promise<NetworkMember[]> {
+  const { rosterOf } = await import("../../besu/local/roster");
+  return (await rosterOf(folder, false)).map(({ name, address, account, files }) => {
+    const url = folder.nodes.find((one) => one.address === address)?.rpcUrl;
     const node = url === undefined ? url : new RpcClient(url, endpointOptionsFrom(flags)).withoutRetries();
-    return { name, address, account, node };
+    return { name, address, account, node, genesis: files?.genesis };
   });
 }
 

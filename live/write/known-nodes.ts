@@ -4,9 +4,12 @@ import { type Finding, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
 import { named } from "../../base/names";
 import { option } from "../../base/terms";
+import { loadAnyGenesis } from "../../genesis/load";
+import type { GenesisSource } from "../../genesis/source";
 import { judgeConfig, judgeForks, referenceOf } from "../doctor/agreement";
 import { notChecked, type Outcome, right, worstOf } from "../doctor/check";
-import { type Facts, type NodeFacts, WOULD_TELL } from "../doctor/facts";
+import { type NodeFacts, WOULD_TELL } from "../doctor/facts";
+import { factsInGenesis } from "../doctor/genesis-config";
 import { judgeReach, Links, type Surveyed } from "../doctor/links";
 import { surveyNodes } from "../doctor/survey";
 import { clientFor, type NodeSource } from "../node-source";
@@ -22,8 +25,8 @@ export interface NetworkMember {
   readonly node?: NodeSource | undefined;
   /** The allowlist member that runs it. */
   readonly account?: Address | undefined;
-  /** @internal What its files say. */
-  readonly known?: Facts | undefined;
+  /** The very file that it runs with. No node tells its consensus settings or its transitions. */
+  readonly genesis?: GenesisSource | undefined;
 }
 
 export interface Vouching {
@@ -81,8 +84,8 @@ export class KnownNodes {
   ): Promise<KnownNodes> {
     const clients = candidates.map((node) => clientFor(node));
     const given = [rpc, ...clients];
-    const reachable = nodes.flatMap(({ node, name, address, known }) =>
-      node === undefined ? [] : { node, name, known: { ...known, address } },
+    const reachable = nodes.flatMap(({ node, name, address }) =>
+      node === undefined ? [] : { node, name, known: { address } },
     );
     const facts = await surveyNodes([...given.map((node) => ({ node })), ...reachable]);
     // The survey numbers the names of a node that is given twice.
@@ -95,15 +98,15 @@ export class KnownNodes {
     const own = at(0);
     const asked = reachable.map((_, index) => at(given.length + index));
     // On a network of many machines, the same loopback port is another node's on each.
-    const unasked = nodes.flatMap(({ address, known, name = address }): NodeFacts[] => {
+    const unasked = nodes.flatMap(({ address, name = address }): NodeFacts[] => {
       if (asked.some((one) => one.address === address)) return [];
       const failure = { problem: `${name} cannot be asked from here` };
-      return [{ ...known, name, address, askedAt: own.askedAt, failure }];
+      return [{ name, address, askedAt: own.askedAt, failure }];
     });
     return new KnownNodes(
       own,
       await Promise.all(clients.map((node, index) => asCandidate(node, at(1 + index)))),
-      [...asked, ...unasked],
+      await withSettings([...asked, ...unasked], nodes),
       chain,
       assumeOnline,
     );
@@ -157,13 +160,13 @@ export class KnownNodes {
       if (fault) findings.push(fault);
       return fault === undefined;
     });
-    const { suspects, downCount } = this.silentAmong(fit);
+    const { suspects, downCount, isShown } = this.silentAmong(fit);
     if (downCount > 0) {
       const [verb, who] = suspects.length === 1 ? ["does", "it"] : ["do", `${downCount} of them`];
       findings.push(
         warning("VALIDATOR_OFFLINE", {
           problem: `${namesOf(suspects)} ${verb} not answer, and the other nodes have too few peers for all to be up, so ${who} cannot be counted on`,
-          fix: `Start what has stopped, or vouch for it with ${option("assumeOnline", true)}`,
+          fix: `Start what has stopped${isShown ? "" : `, or vouch for it with ${option("assumeOnline", true)}`}`,
         }),
       );
     }
@@ -246,17 +249,25 @@ export class KnownNodes {
    * A node that does not answer may only be out of our reach. Whoever has more peers than there are other answering
    * nodes shows that so many of the silent ones are up.
    */
-  private silentAmong(validators: readonly Address[]): { suspects: Address[]; downCount: number } {
+  private silentAmong(validators: readonly Address[]): {
+    suspects: Address[];
+    downCount: number;
+    isShown: boolean;
+  } {
     const isPeer = (one: Address): boolean => this.answering.some(({ peers }) => peers?.includes(one));
     const silent = this.silent.flatMap(({ address }) => address ?? []);
     const suspects = validators.filter((one) => silent.includes(one) && !isPeer(one));
     const { count, peerCounts } = this.linked();
-    if (this.isVouchedFor || peerCounts.length === 0) return { suspects, downCount: 0 };
+    // Nodes that have only each other as peers show that no other is up, whatever the operator says.
+    const isShown =
+      count >= SMALLEST_MESH - 1 && peerCounts.length > 0 && peerCounts.every((peers) => peers === count - 1);
+    if (isShown) return { suspects, downCount: suspects.length, isShown };
+    if (this.isVouchedFor || peerCounts.length === 0) return { suspects, downCount: 0, isShown };
     const upCount = Math.max(0, Math.max(...peerCounts) - (count - 1));
     // A validator that has missed its turn explains one missing peer.
     const knownDown = silent.filter((one) => this.chain.offline.includes(one));
     const downCount = Math.max(0, Math.min(suspects.length, silent.length - knownDown.length - upCount));
-    return { suspects, downCount };
+    return { suspects, downCount, isShown };
   }
 
   /** The fewer nodes a link could lead to, the more the peer counts show. */
@@ -281,6 +292,19 @@ export class KnownNodes {
       peerCounts: nodes.flatMap(({ peerCount }) => peerCount ?? []),
     };
   }
+}
+
+/** Adds what each node's genesis file says, unless they all have the one file. */
+async function withSettings(facts: NodeFacts[], members: readonly NetworkMember[]): Promise<NodeFacts[]> {
+  const files = new Set(members.flatMap(({ genesis }) => genesis ?? []));
+  if (files.size < 2) return facts;
+  return Promise.all(
+    facts.map(async (node) => {
+      const { genesis } = members.find(({ address }) => address === node.address) ?? {};
+      if (genesis === undefined) return node;
+      return { ...node, ...(await factsInGenesis(genesis, await loadAnyGenesis(genesis), node)) };
+    }),
+  );
 }
 
 export function namesOf(addresses: readonly Address[]): string {

@@ -65,6 +65,16 @@ describe("the guard, among nodes that differ", () => {
       }
     });
 
+    it("not if its file in the folder has a transition that the others lack", async () => {
+      const transitions = {
+        qbft: [{ block: 900, validatorselectionmode: "blockheader", validators: [ORGS[0]!.validator] }],
+      };
+      const network = await guardedNetwork(4, { nodes: { Spare: { config: { transitions } } } });
+      const { json } = await network.quorate("allowlist activate Spare --network . --dry-run --from West");
+      expect(json.rehearsal.risk).to.equal("no-margin");
+      expect(json.rehearsal.reason).to.include("config.transitions.qbft");
+    });
+
     it("not if its one link is to the validator that it replaces", async () => {
       const network = await guardedNetwork(4, {
         all: withApis("ADMIN"),
@@ -93,7 +103,7 @@ describe("the guard, among nodes that differ", () => {
     it("that has stopped since it last signed", async () => {
       const network = await guardedNetwork(4);
       await network.stop("North", "Spare");
-      const options = { nodes: network.everyNode(), ...YES };
+      const options = { nodes: network.everyNode(), assumeOnline: true, ...YES };
       expect(await refusalOf(network.change("West", "Spare", options))).to.equal("WOULD_HALT");
     });
 

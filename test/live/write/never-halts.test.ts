@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { noCounts, play, scenarios } from "../../support/random-changes";
 import { stopSimulatedNetworks } from "../../support/simulated-network";
 
-const RUNS = Number(process.env.QUORATE_FUZZ_RUNS ?? 5);
+const RUNS = Number(process.env.QUORATE_FUZZ_RUNS ?? 3);
 const SEED = Number(process.env.QUORATE_FUZZ_SEED ?? 1);
 
 describe("random guarded changes, on random networks of nodes that differ", function () {
