@@ -95,7 +95,7 @@ export const WOULD_TELL = {
   opcodes: "Let it answer eth_call",
   peerCount: "Add NET to its rpc-http-api",
   peers: "Add ADMIN to the rpc-http-api of one end of each link, so that admin_peers names the peers",
-  minGasPrice: "Add MINER to its rpc-http-api, or give the network's folder",
+  minGasPrice: "Give the URL of its metrics or the network's folder, or add MINER to its rpc-http-api",
   gasTarget: "Give the network's folder, or wait until it has proposed a block",
   config: "Give the network's folder, or a report that its member made with the node's genesis file",
 } as const satisfies Partial<Record<keyof Facts, string>>;
@@ -110,6 +110,6 @@ export function withFacts(
   node: NodeFacts,
   ...sources: readonly (Partial<NodeFacts> | undefined)[]
 ): NodeFacts {
-  const entries = [node, ...sources].flatMap((source) => Object.entries(source ?? {}));
+  const entries = [node, ...sources].flatMap((source) => Object.entries<unknown>({ ...source }));
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined)) as unknown as NodeFacts;
 }

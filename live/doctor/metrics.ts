@@ -35,9 +35,11 @@ export function readMetrics(text: string): Facts {
     return value >= 0 && Number.isFinite(value) ? Math.ceil(value) : undefined;
   };
   const [height, best] = [gauge("ethereum_blockchain_height"), gauge("ethereum_best_known_block_number")];
+  const price = gauge("ethereum_min_gas_price");
   return {
     peerCount: gauge("ethereum_peer_count"),
     peerLimit: gauge("ethereum_peer_limit"),
+    minGasPrice: Number.isSafeInteger(price) ? String(price) : undefined,
     startedAt: gauge("process_start_time_seconds"),
     isSyncing: height === undefined || best === undefined ? undefined : best > height + 2,
   };

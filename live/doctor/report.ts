@@ -1,7 +1,7 @@
 /** The signed file in which a member tells the others about its node, in place of opening its RPC to them. */
 import { TypedDataEncoder } from "ethers/hash";
 
-import { type Address, parseAddress } from "../../base/address";
+import type { Address } from "../../base/address";
 import { InputError, printable } from "../../base/errors";
 import { type Hex, hexToBytes, isHex } from "../../base/hex";
 import { keccak256Hex } from "../../base/keccak";
@@ -127,7 +127,7 @@ export async function openReport(
   const { domain, types, message } = typedDataOf(content);
   const hash = hexToBytes(TypedDataEncoder.hash(domain, types, message) as Hex);
   const signer = isHex(signature, 65) ? recoverAddress(hash, withBareRecoveryId(signature)) : undefined;
-  if (signer === undefined || signer !== parseAddress(String(content.signer as string)))
+  if (signer === undefined || signer !== content.signer)
     return wrong("REPORT_ALTERED", {
       problem: `${place} has been changed since it was signed`,
       fix: ASK_AGAIN,

@@ -3,6 +3,7 @@ import { existsSync } from "node:fs";
 import { InputError } from "../../../base/errors";
 import { warning } from "../../../base/findings";
 import { writeFileSafely } from "../../../base/write-file";
+import { parseJson } from "../../../input/json";
 import { createNodeReport, doctor, type DoctorOptions } from "../../../live/doctor/doctor";
 import type { DoctorNode } from "../../../live/doctor/examination";
 import { isReportFile } from "../../../live/doctor/report";
@@ -39,8 +40,8 @@ export async function run(positionals: readonly string[], flags: Flags, output: 
   const onWait = output.progress("Waiting for the other validators to sign");
   const answer = await doctor(nodes, { ...options, reports, canSpare, onWait }).finally(leave);
   // A trial's nodes run under stand-in keys, and people know them by their own.
-  const diagnosis = folder
-    ? (JSON.parse(folder.standIns.restoreIn(JSON.stringify(answer))) as typeof answer)
+  const diagnosis = folder?.trialFolder
+    ? (parseJson(folder.standIns.restoreIn(JSON.stringify(answer))) as unknown as typeof answer)
     : answer;
   const { spare, verdict } = diagnosis;
   output.result(diagnosis, () =>
