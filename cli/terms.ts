@@ -16,6 +16,7 @@ const FLAGS: Readonly<Record<string, string>> = {
   jwt: "QUORATE_JWT",
   keystorePassword: "--keystores",
   links: "--link",
+  logs: "--log",
   members: "--list",
   namespaces: "--namespace",
   overwrite: "--force",

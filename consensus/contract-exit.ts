@@ -1,4 +1,5 @@
 /** Recognises the two transitions by which `recover` takes a halted chain with a time fork out of contract mode. */
+import type { BlockPosition } from "./forks";
 import { isDeepStrictEqual } from "node:util";
 
 import type { BftSchedule, BftSettings, Transition } from "./settings";
@@ -35,4 +36,13 @@ export function contractExitOf({ forks, bft }: BftSchedule): ContractExit | unde
 /** Whether this block is in header mode, although its number sorts among the entries of contract mode. */
 export function followsExit(exit: ContractExit | undefined, block: number): boolean {
   return exit !== undefined && block >= exit.block && block < exit.time;
+}
+
+/** Whether a block was made in contract mode, and the exit has since had it judged in header mode. */
+export function isLastOfContract(
+  schedule: BftSchedule | undefined,
+  { number, timestamp }: BlockPosition,
+): boolean {
+  const exit = schedule && contractExitOf(schedule);
+  return exit !== undefined && number < exit.block && timestamp >= exit.time;
 }

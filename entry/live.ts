@@ -32,7 +32,7 @@ export type { ProposalReview } from "../live/proposals/review";
 export { rehearseLive } from "../live/rehearse-live";
 export { RpcClient } from "../live/rpc-client";
 export type { ChainStatus } from "../live/status/report";
-export { chainStatus, type StatusOptions } from "../live/status/watcher";
+export { chainStatus, type ChainStatusOptions, type StatusOptions } from "../live/status/watcher";
 export type { Verification } from "../live/verify/report";
 export { verifyFile, verifyNode } from "../live/verify/verify";
 export type { Assessment, Change } from "../live/write/assess";

@@ -106,7 +106,9 @@ function readingOf(status: ChainStatus | string): ChainReading {
     };
   }
   const { head, quorum, validatorCount, failuresTolerated } = chain;
-  const offline = validators.filter((one) => one.status === "offline").map(({ address }) => address);
+  const offline = validators
+    .filter(({ status }) => status !== "online" && status !== "unknown")
+    .map(({ address }) => address);
   const missing = stall?.suspects.length ? stall.suspects : offline;
   return {
     state: {
@@ -126,7 +128,13 @@ function readingOf(status: ChainStatus | string): ChainReading {
         failuresTolerated < 0
           ? `At most ${Math.max(0, quorum + failuresTolerated)} of ${validatorCount} validators take part, and a block needs ${quorum}.${missing.length > 0 ? ` Likely missing: ${missing.map(named).join(", ")}.` : ""}`
           : undefined,
-      validators: reason("VALIDATOR_SET_UNUSABLE", "VALIDATORS_DIFFER", "CHAIN_FORKED", "OTHER_CHAIN"),
+      validators: reason(
+        "VALIDATOR_SET_UNUSABLE",
+        "VALIDATORS_DIFFER",
+        "CHAIN_FORKED",
+        "OTHER_CHAIN",
+        "FORKS_DIFFER",
+      ),
     },
   };
 }
@@ -137,7 +145,7 @@ function exportNodes(metrics: Metrics, current: () => ChainStatus | string): voi
   const agrees = metrics.gauge({
     ...each,
     name: "agrees",
-    help: "0 if it has another chain or other validators.",
+    help: "0 if it has another chain, other validators or other forks.",
   });
   const inSync = metrics.gauge({ ...each, name: "in_sync", help: "0 if it lacks the newest blocks." });
   const head = metrics.gauge({ ...each, name: "head_number", help: "Number of its newest block." });

@@ -1,4 +1,5 @@
 export const STATUS_CODES = {
+  ACCOUNT_NOT_PERMITTED: "A node takes an account's transactions, but the validators' permissions lack it.",
   BLOCKS_SLOW: "Recent blocks took well over the period, though no round ran out.",
   BLOCK_LATE: "The next block is overdue by at least one round.",
   CHAIN_FORKED: "Two nodes have different blocks at one height.",
@@ -6,6 +7,8 @@ export const STATUS_CODES = {
   CHAIN_STALLED: "The running chain has stopped making blocks.",
   CLOCK_SKEW: "The newest block is stamped ahead of this machine's clock, so a stall would be noticed late.",
   EMPTY_PERIOD_ASSUMED: "Every empty block takes a second round, which is taken for an empty-block period.",
+  HEAD_FROM_LOG: "The last block, or its time, is taken from a log. Check that no node has a later one.",
+  LOG_UNREADABLE: "A file that was given as a log has no line of Besu's.",
   MAY_BE_IDLE: "The chain may only be waiting out an empty-block period. `--genesis` settles it.",
   NODE_BEHIND: "A node lacks the newest blocks.",
   NODE_ISOLATED: "A node has no peers, so it neither hears of blocks nor passes its own on.",
@@ -14,9 +17,11 @@ export const STATUS_CODES = {
   OTHER_CHAIN: "A node has another chain id or genesis than the rest.",
   STALL_ADVICE: "The chain has stalled, and this says what would restart it.",
   TIMEOUT_GUESSED: "Nothing shows the request timeout, so twice the block period is taken. Give `--genesis`.",
+  TRANSACTION_PASSED_OVER: "A transaction waits in a node's pool while every validator makes empty blocks.",
   VALIDATORS_DIFFER:
     "A node names other validators than the chain has. Compare its genesis with the others'.",
   VALIDATORS_GUESSED: "The validator contract cannot be read, so the set is taken from recent blocks.",
+  VALIDATOR_ABSENT: "A validator's node answers, but it has missed its turn and sealed nothing since.",
   VALIDATOR_OFFLINE: "A validator has missed its turn and sealed nothing since.",
   VALIDATOR_SET_UNUSABLE: "The validators cannot be read, or cannot make a quorum, so no block follows.",
   VALIDATOR_SLOW: "A validator seals blocks, but has missed its own turn.",

@@ -3,8 +3,11 @@ import type { Address } from "../../base/address";
 import { hasCode } from "../../base/errors";
 import { createFinding, type Finding } from "../../base/findings";
 import { type Name, nameOf, withNames } from "../../base/names";
+import type { Allowlists } from "../../live/status/permissions";
 import type { ChainStatus, NodeStatus, ValidatorStatus } from "../../live/status/report";
-import { chainStatus, type StatusOptions } from "../../live/status/watcher";
+import { type ChainStatusOptions, ChainWatcher } from "../../live/status/watcher";
+import { readNetworkFolder } from "../../network/read/folder";
+import { allowedSendersOf } from "../../network/read/setups";
 import type { StandIns } from "../stand-in/keys";
 import { noNodeAnswers } from "./answering";
 import type { NetworkSources } from "./sources";
@@ -19,19 +22,39 @@ export interface NamedStatus extends ChainStatus {
 export async function networkStatus(
   sources: NetworkSources,
   urls: readonly string[],
-  options: StatusOptions,
+  options: ChainStatusOptions,
 ): Promise<NamedStatus> {
   const { genesis, names, standIns } = sources;
   const own = sources.nodes.map(({ rpcUrl }) => rpcUrl);
   const asked = urls.length > 0 ? urls : own;
   return withNames({ ...names, shownAs: standIns.originalOf }, async () => {
     try {
-      const status = await chainStatus(asked, { ...options, genesis: options.genesis ?? genesis });
+      const allowlists = await allowlistsIn(sources);
+      const watcher = await ChainWatcher.create(asked, {
+        ...options,
+        allowlists,
+        genesis: options.genesis ?? genesis,
+      });
+      const status = await watcher.pollOnce();
       return withOriginals(inFolderTerms(status, sources), standIns);
     } catch (error) {
       throw hasCode(error, "RPC_UNREACHABLE") && asked.join() === own.join() ? noNodeAnswers(sources) : error;
     }
   });
+}
+
+async function allowlistsIn({ folder, names, standIns }: NetworkSources): Promise<Allowlists> {
+  const { nodes } = await readNetworkFolder(folder, process.env);
+  const lists = nodes.flatMap((node) => {
+    const [address, senders] = [
+      names.nodes.find(({ name }) => name === node.name)?.address,
+      allowedSendersOf(node),
+    ];
+    return address && senders
+      ? [[address, new Set([...senders].map((one) => standIns.of(one)))] as const]
+      : [];
+  });
+  return new Map(lists);
 }
 
 function inFolderTerms(status: ChainStatus, { standIns, absences }: NetworkSources): NamedStatus {

@@ -45,7 +45,11 @@ export class LocalWatch {
     coming: readonly Pick<RecordedNode, "ports">[],
   ): Promise<LocalWatch> {
     const urls = [...record.nodes.filter(isUp), ...coming].map(rpcUrlOf);
-    return new LocalWatch(record, plan, await ChainWatcher.create(urls, { genesis: plan.genesisFile }));
+    return new LocalWatch(
+      record,
+      plan,
+      await ChainWatcher.create(urls, { genesis: plan.genesisFile, mayNodesDiffer: true }),
+    );
   }
 
   /** It first pauses if the last look has only just ended. */

@@ -12,8 +12,14 @@ export interface RpcFlags extends NetworkFolderFlag {
   readonly contractAddress?: string;
 }
 
-export function addRpcFlags(command: Command): Command {
-  command.option("--rpc <url>", "a node's HTTP JSON-RPC service; it is only read from");
+/** @param isMany Whether the command takes any number of nodes. */
+export function addRpcFlags(command: Command, isMany = false): Command {
+  if (isMany)
+    command.option(
+      "--rpc <urls...>",
+      "the HTTP JSON-RPC service of one node or more; they are only read from",
+    );
+  else command.option("--rpc <url>", "a node's HTTP JSON-RPC service; it is only read from");
   return addNetworkFolderFlag(command)
     .option("--jwt-file <file>", "a file with the node's JWT (default: the variable QUORATE_JWT)")
     .option("--rpc-timeout <seconds>", "how long to wait for each answer (default: 20)")

@@ -24,4 +24,11 @@ export function addStatusFlags(command: Command): Command {
   return addRulesFlags(command);
 }
 
+export function addLogFlag(command: Command): Command {
+  const rpc = command.options.find(({ long }) => long === "--rpc");
+  return command
+    .option("--log <files...>", "Besu's log files, in any of its formats, also gzipped; - is standard input")
+    .on("option:log", () => rpc?.makeOptionMandatory(false));
+}
+
 export const DEFAULT_LISTEN_ADDRESS = "127.0.0.1:9443";

@@ -28,7 +28,7 @@ export async function withNetworkFolder<Result>(
   const urls = [given.rpc ?? given.url ?? []].flat() as string[];
   const isOffline = definition.needsNoNode?.(command.args, given as never) === true;
   const sources = await networkSources(given.network, urls.filter(isUrl), isOffline);
-  if (sources.trialFolder !== undefined && !takesManyNodes(command)) {
+  if (sources.trialFolder !== undefined && !["status", "monitor"].includes(command.name())) {
     const problem = `This is the local trial of ${given.network}, and not its real chain. Its addresses are stand-ins`;
     output.report([note("LOCAL_TRIAL", { problem })]);
   }

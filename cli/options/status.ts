@@ -9,15 +9,19 @@ import { assertNotUrl } from "./values";
 
 const LINGER_MILLISECONDS = 250;
 
+/** They may be parted by commas, but only before a scheme, because a password or a query may hold one. */
+export function urlsFrom(rpc: readonly string[] = []): string[] {
+  return rpc.flatMap((text) => text.split(/[,\s]+(?=https?:\/\/)/i));
+}
+
 export function statusOptionsFrom(flags: StatusFlags): { urls: string[]; options: StatusOptions } {
-  const { rpc = [], genesis, jwtFile, rpcTimeout } = flags;
+  const { rpc, genesis, jwtFile, rpcTimeout } = flags;
   const timeoutSeconds = rpcTimeout === undefined ? undefined : tryParsePeriod(rpcTimeout);
   if (rpcTimeout !== undefined && timeoutSeconds === undefined)
     throw new InputError("BAD_USAGE", { problem: `--rpc-timeout must be ${PERIOD}` });
   assertNotUrl(genesis);
   return {
-    // Only before a scheme, because a password or a query may hold a comma.
-    urls: rpc.flatMap((text) => text.split(/[,\s]+(?=https?:\/\/)/i)),
+    urls: urlsFrom(rpc),
     options: {
       ...rulesOptionsFrom(flags),
       jwt: process.env.QUORATE_JWT?.trim() || undefined,
@@ -27,6 +31,19 @@ export function statusOptionsFrom(flags: StatusFlags): { urls: string[]; options
       contractAddress: contractAddressFrom(flags),
     },
   };
+}
+
+/** Only work that has lasted a whole time-out can have left a request behind. */
+export async function abandoningAfter<Result>(
+  timeoutSeconds: number,
+  work: Promise<Result>,
+): Promise<Result> {
+  const hangsAt = performance.now() + timeoutSeconds * 1000 - LINGER_MILLISECONDS;
+  try {
+    return await work;
+  } finally {
+    if (performance.now() >= hangsAt) abandonRequests();
+  }
 }
 
 /** Requests to a node that hangs would keep the process long after its work is done. */

@@ -1,14 +1,11 @@
 /** Besu's own words for why it ended or makes no block. */
-import { stripVTControlCharacters } from "node:util";
-
 import { printable } from "../../base/errors";
 import { readFileEnd } from "../read-bytes";
+import { LOG_LINE, plainLinesOf } from "./lines";
 
 const MAX_BYTES = 2 ** 20;
 const MAX_LINE_LENGTH = 400;
 
-/** "time | thread | level | class | message" */
-const LOG_LINE = /^\d{4}-\S+ \S+ \| [^|]* \| (\w+) *\| [^|]* \| (.*)$/;
 const CAUSE = /^(?:Caused by: )?(?:[a-z]\w*\.)+[\w$]+(?:Exception|Error): (.+)$/;
 /** Besu logs these below the level of an error, though each can mean that no block will come. */
 const SERIOUS_WARNINGS =
@@ -20,18 +17,22 @@ const ROUTINE_LINES =
 /** @param from The length that the file had when the process started, since each start adds to it. */
 export async function readLog(file: string, from = 0): Promise<string[]> {
   const bytes = await readFileEnd(file, from, MAX_BYTES).catch(() => Buffer.alloc(0));
-  return stripVTControlCharacters(bytes.toString()).split(/\r?\n/).filter(Boolean);
+  return bytes
+    .toString()
+    .split(/\r?\n/)
+    .flatMap((line) => plainLinesOf(line).lines)
+    .filter(Boolean);
 }
 
 /** Why a process ended: Besu's complaint, with its root cause if that says more. */
 export function exitReasonIn(lines: readonly string[]): string | undefined {
-  const start = lines.findIndex((line) => LOG_LINE.exec(line)?.[2]?.startsWith("Failed to start Besu"));
+  const start = lines.findIndex((line) => LOG_LINE.exec(line)?.[3]?.startsWith("Failed to start Besu"));
   const messages = lines.slice(Math.max(start, 0)).filter((line) => !ROUTINE_LINES.test(line));
   const causes = messages.flatMap((line) => CAUSE.exec(line)?.[1] ?? []);
   // Options are refused before logging starts, and a failed start is repeated last, both as plain lines.
   const plain = messages.filter((line) => !LOG_LINE.test(line) && !CAUSE.test(line));
-  const errors = messages.map((line) => LOG_LINE.exec(line)).filter((entry) => entry?.[1] === "ERROR");
-  const headline = (start < 0 ? (plain[0] ?? errors.at(-1)?.[2]) : (causes[0] ?? plain.at(-1))) ?? causes[0];
+  const errors = messages.map((line) => LOG_LINE.exec(line)).filter((entry) => entry?.[2] === "ERROR");
+  const headline = (start < 0 ? (plain[0] ?? errors.at(-1)?.[3]) : (causes[0] ?? plain.at(-1))) ?? causes[0];
   if (headline === undefined) return undefined;
   const root = causes.at(-1) ?? causeBefore(lines, start);
   return shorten(root === undefined || headline.includes(root) ? headline : `${headline} (${root})`);
@@ -40,7 +41,7 @@ export function exitReasonIn(lines: readonly string[]): string | undefined {
 /** When its main loop fails, Besu logs the exception first, and then only "Startup failed". */
 function causeBefore(lines: readonly string[], end: number): string | undefined {
   const earlier = lines.slice(0, Math.max(end, 0));
-  const start = earlier.findLastIndex((line) => LOG_LINE.exec(line)?.[2] === "unable to start main loop");
+  const start = earlier.findLastIndex((line) => LOG_LINE.exec(line)?.[3] === "unable to start main loop");
   if (start < 0) return undefined;
   return earlier
     .slice(start)
@@ -51,13 +52,17 @@ function causeBefore(lines: readonly string[], end: number): string | undefined 
 /** The lines that may explain a halt, each once, in the order of their first appearance. */
 export function complaintsIn(lines: readonly string[]): string[] {
   const complaints = lines.flatMap((line) => {
-    const [, level, message = CAUSE.exec(line)?.[1] ?? ""] = LOG_LINE.exec(line) ?? [];
+    const [, , level, message = CAUSE.exec(line)?.[1] ?? ""] = LOG_LINE.exec(line) ?? [];
     const isComplaint = level === undefined || level === "ERROR" || SERIOUS_WARNINGS.test(message);
     return isComplaint && message !== "" && !ROUTINE_LINES.test(message) ? shorten(message) : [];
   });
   // Each round repeats a complaint with other numbers and hashes.
-  const shapes = complaints.map((complaint) => complaint.replace(/0x[\da-f.]+|\d+/gi, ""));
+  const shapes = complaints.map(shapeOf);
   return complaints.filter((_, index) => shapes.indexOf(shapes[index] ?? "") === index);
+}
+
+export function shapeOf(complaint: string): string {
+  return complaint.replace(/0x[\da-f.]+|\d+/gi, "");
 }
 
 /** Whether a process ended for a reason that lies with this machine, and so says nothing about the genesis. */

@@ -2,6 +2,7 @@ import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
 import { option } from "../../base/terms";
+import { isLastOfContract } from "../../consensus/contract-exit";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { readQuantity } from "../../consensus/header-json";
 import type { Release } from "../../consensus/rules/releases/release";
@@ -70,7 +71,7 @@ function compareWithHead(
   const describe = (engine: keyof typeof ENGINE_NAMES, isContractMode: boolean): string =>
     `${ENGINE_NAMES[engine]} in ${isContractMode ? "contract" : "header"} mode`;
   const [expected, found] = [
-    describe(rules.format, rules.isContractMode),
+    describe(rules.format, rules.isContractMode || isLastOfContract(rulebook.scheduleAt(number), pinned)),
     describe(format, validators.length === 0),
   ];
   if (expected !== found) {

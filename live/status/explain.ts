@@ -3,12 +3,15 @@ import type { Code } from "../../base/codes/all";
 import { countOf } from "../../base/count";
 import { createFinding, type Finding, note, type Severity, warning } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import type { Words } from "../../base/words";
 import { ENGINE_NAMES } from "../../consensus/extra-data";
 import { describeRestartRisk } from "../../consensus/restart";
-import { formatDuration, formatWait } from "../../rehearsal/words";
+import { CAUSES, failingContractWarning } from "../../rehearsal/recovery/causes";
+import { formatDuration, formatWait, sentences } from "../../rehearsal/words";
 import { isEmpty } from "./chain-rules";
+import { stageReachedAt } from "./hidden-change";
 import type { Evidence, Judgement } from "./judge";
 import { describePendingSwitch, isHaltedBySwitch } from "./mode-switch";
 import type { ChainSummary, Stall } from "./report";
@@ -32,12 +35,22 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
       fix: `Check that ${describeQuorum(chain)} run with this genesis, and are each other's peers`,
     };
     add("error", "CHAIN_NOT_STARTED", words);
-  } else if (stall) {
+  } else if (stall?.cause === "no-quorum") {
+    const { override } = evidence.rules.rulebook.toBuild(head);
     add("error", "CHAIN_STALLED", {
-      problem: `${since} A block needs ${describeQuorum(chain)} up, in touch and in the same round`,
+      problem: sentences(
+        since,
+        override || isNewContract(evidence)
+          ? `A transition has changed the validators from block ${head.number + 1} on.`
+          : undefined,
+        `A block needs ${describeQuorum(chain)} up, in touch and in the same round`,
+      ),
       fix: stall.suspects.length > 0 ? `Look first at ${formatList(stall.suspects)}` : undefined,
     });
     add("note", "STALL_ADVICE", advise(stall, evidence));
+  } else if (stall) {
+    const { problem, fix } = describeOtherCause(stall.cause, evidence);
+    add("error", "CHAIN_STALLED", { problem: `${since} ${problem}`, fix });
   } else if (verdict === "unknown") {
     add("warning", "NO_CURRENT_NODE", {
       problem: "The nodes that answer lack the newest blocks, so they cannot tell whether the chain goes on",
@@ -54,6 +67,11 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
       fix: "Restart none, and add none that is not running",
     });
   }
+  const isContractFailing =
+    evidence.set.brokenContract ??
+    evidence.hiddenChange?.isContractFailing ??
+    (evidence.logged?.cause === "contract" && evidence.logged.evidence);
+  if (stall && isContractFailing && chain.client === "besu") findings.push(failingContractWarning());
   if (evidence.restartRisk)
     add("warning", "RESTART_UNSAFE", { problem: describeRestartRisk(evidence.restartRisk) });
   if (isSimulatorLive === undefined && head.timestamp > nowSeconds + MOST_SKEW_SECONDS) {
@@ -67,7 +85,7 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
     ...findings,
     ...describePendingSwitch(evidence.rules.rulebook, head, nowSeconds),
     ...describePace(judgement),
-    ...describeValidators(judgement),
+    ...describeValidators(evidence, judgement),
     ...evidence.rules.findings,
     ...describeDoubts(evidence, judgement),
   ];
@@ -77,11 +95,51 @@ function describeQuorum({ quorum, validatorCount }: ChainSummary): string {
   return `${quorum} of ${countOf(validatorCount, "validator")}`;
 }
 
-function describeUnusableSet({ set, head, rules, nowSeconds }: Evidence, chain: ChainSummary): Words {
+function isNewContract({ head, steps: [last], rules: { rulebook } }: Evidence): boolean {
+  return (
+    !!last && rulebook.toBuild(head).validatorContract !== rulebook.toBuild(last.parent).validatorContract
+  );
+}
+
+function describeOtherCause(cause: Stall["cause"], evidence: Evidence): Words {
+  const { logged, rules, restartRisk } = evidence;
+  if (cause === "forks" || cause === "rounds-apart") {
+    const { problem, fix } = CAUSES[cause];
+    return {
+      problem: logged?.evidence ? `${problem}: ${logged.evidence}` : problem,
+      fix: restartRisk ? "Leave those that run as they are" : fix,
+    };
+  }
+  const time = stageReachedAt(evidence);
+  const likely =
+    time === undefined
+      ? "Their genesis may have a transition at this block, they may be in different rounds after a restart, or they may not reach each other"
+      : `It stopped as the nodes reached a fork or a transition at the time ${time}, which is the likely cause`;
+  const wanted = [...(rules.isFromGenesis ? [] : [option("genesis")]), ...(logged ? [] : [option("logs")])];
+  return {
+    problem: `The nodes of enough validators answer and have that block, so none need come back. ${likely}`,
+    fix: wanted.length > 0 ? `Restart none yet: ${wanted.join(" and ")} can tell which` : undefined,
+  };
+}
+
+function describeUnusableSet(evidence: Evidence, chain: ChainSummary): Words {
+  const { set, head, rules, nowSeconds, hiddenChange, logged } = evidence;
   if (isHaltedBySwitch(rules.rulebook, head, nowSeconds))
     return {
       problem: `After block ${head.number} a transition switches the validator mode, so Besu builds each block in one mode and refuses it in the other`,
       fix: "No restart helps: quorate recover writes the genesis without that transition",
+    };
+  if (hiddenChange) return { problem: hiddenChange.problem, fix: CAUSES.transition.fix };
+  if (
+    !set.brokenContract &&
+    logged?.evidence &&
+    (logged.cause === "contract" || logged.cause === "transition")
+  )
+    return { ...CAUSES[logged.cause], problem: `${CAUSES[logged.cause].problem}: ${logged.evidence}` };
+  if (set.brokenContract && isNewContract(evidence) && chain.client === "besu")
+    return {
+      problem: `After block ${head.number} a transition puts ${named(set.brokenContract)} in charge, and getValidators() there fails`,
+      fix: CAUSES.transition.fix,
     };
   const fault = set.brokenContract
     ? `getValidators() at ${set.brokenContract} fails`
@@ -141,7 +199,10 @@ function describePace({ pace, chain }: Judgement): Finding[] {
   ];
 }
 
-function describeValidators({ validators, slow, chain }: Judgement): Finding[] {
+function describeValidators(
+  { nodeSigns }: Evidence,
+  { validators, slow, chain, stall }: Judgement,
+): Finding[] {
   return validators.flatMap(({ address, status, turnsMissed, secondsLost }): Finding[] => {
     const cost = `${countOf(turnsMissed, "turn")} in the last ${countOf(chain.blocksWatched, "block")}, which cost ${formatDuration(secondsLost)}`;
     if (status === "offline") {
@@ -151,10 +212,21 @@ function describeValidators({ validators, slow, chain }: Judgement): Finding[] {
       };
       return [warning("VALIDATOR_OFFLINE", words, address)];
     }
-    if (!slow.includes(address)) return [];
+    if (status === "absent") {
+      const { obstacle } = nodeSigns.get(address) ?? {};
+      const words = {
+        problem: sentences(`Its node answers, but it missed ${cost}.`, obstacle?.problem),
+        fix: obstacle?.fix ?? "Unless it has just come back, check its peers, its genesis and its clock",
+      };
+      return [warning("VALIDATOR_ABSENT", words, address)];
+    }
+    const obstacle = stall && nodeSigns.get(address)?.obstacle;
+    if (obstacle && stall.suspects.includes(address))
+      return [warning("VALIDATOR_CUT_OFF", obstacle, address)];
+    if (!slow.includes(address) || status === "unreachable") return [];
     const words = {
       problem: `It seals blocks, but its last turn gave none: it missed ${cost}`,
-      fix: "Unless it has just come back, check its load, its clock and its links",
+      fix: "Unless it has just come back, check its load, its clock, its links and its forks",
     };
     return [warning("VALIDATOR_SLOW", words, address)];
   });
@@ -182,12 +254,16 @@ function describeDoubts(
   const guess = (code: Code, problem: string): number =>
     doubts.push(note(code, { problem, fix: `Give ${option("genesis")}` }));
   const hasNoQuorum = stall?.cause === "no-quorum";
+  const isUnexplained = stall?.cause === "unexplained";
   if (!pace && rules.isHoldBackGuessed)
     guess(
       "EMPTY_PERIOD_ASSUMED",
       "Every empty block takes a second round, which is taken for an empty-block period. Proposals that always come too late look the same",
     );
-  if ((hasNoQuorum || isLate) && !steps.some((step) => step.parent.number > 0 && isEmpty(step)))
+  if (
+    (hasNoQuorum || isUnexplained || isLate) &&
+    !steps.some((step) => step.parent.number > 0 && isEmpty(step))
+  )
     guess(
       "MAY_BE_IDLE",
       "No recent block shows how long an empty one takes. If the chain has an empty-block period it may only be idle",

@@ -6,6 +6,7 @@ import { toQuantity } from "../../base/hex";
 import { blocksUntilBelow, inTurnAfter, loweringValidators, TRANSFER_GAS } from "../../consensus/gas-drift";
 import { GET_VALIDATORS } from "../../evm/validator-contract";
 import { describeGasDrift, type GasDrift } from "../../rehearsal/gas-drift";
+import { SUSPECT_GAS_LIMIT } from "../../rehearsal/recovery/causes";
 import { gasTargetsIn } from "../copy/gas-targets";
 import type { RpcClient } from "../rpc-client";
 import type { Evidence, Judgement } from "./judge";
@@ -15,9 +16,6 @@ export interface GasLimitReport {
   readonly findings: readonly Finding[];
 }
 
-/** Above this, too little gas is an unlikely reason for `getValidators()` to fail. */
-const SUSPECT_GAS_LIMIT = 2_000_000n;
-
 /** It asks the node nothing unless a validator lowers the limit. */
 export async function watchGasLimit(
   rpc: RpcClient,
@@ -25,7 +23,9 @@ export async function watchGasLimit(
   { chain, validators: presence, stall }: Judgement,
 ): Promise<GasLimitReport> {
   const { gasLimit } = head;
-  const working = presence.flatMap(({ address, status }) => (status === "offline" ? [] : address));
+  const working = presence.flatMap(({ address, status }) =>
+    status === "offline" || status === "absent" ? [] : address,
+  );
   const targets = gasTargetsIn(steps, rules.rulebook);
   const outlook = { gasLimit, proposers: inTurnAfter(working, head.proposer), targets };
   const validators = loweringValidators(outlook);

@@ -53,7 +53,12 @@ export class ValidatorSets {
     const runsCalls =
       contract && (await rpc.tryCall("eth_call", { to: ZERO_ADDRESS }, toQuantity(pinned.number)));
     if (contract === undefined || runsCalls === undefined || runsCalls === null) return guessSet(steps);
-    const before = steps[0] && (await this.of(rpc, steps[0], rules));
+    // Nor does one that cannot run it on the state from which the head was made.
+    const [last] = steps;
+    const wasInCharge = last && rules.rulebook.toBuild(last.parent).validatorContract === contract;
+    if (wasInCharge && !(await callValidatorContract(rpc, contract, last.parent.number)))
+      return guessSet(steps);
+    const before = last && (await this.of(rpc, last, rules));
     return { ...exactly(before ?? []), brokenContract: contract };
   }
 

@@ -31,16 +31,23 @@ export function describeLostNode({ name, address }: WatchedNode, error: NodeErro
   };
 }
 
+/** @param isSettled As in {@link Reference}. */
+export function isBehind({ head, isSyncing }: NodeReading, leader: NodeReading, isSettled: boolean): boolean {
+  return isSyncing || leader.head.number - head.number > (isSettled ? 0 : BLOCKS_IN_FLIGHT);
+}
+
 export function describeNode(
-  { node: { name, address }, client, head, peers, isSyncing }: NodeReading,
+  reading: NodeReading,
   { leader, validatorCount, isSettled }: Reference,
   disagreements: readonly Finding[],
 ): NodeReport {
+  const { node, client, head, peers, isSyncing } = reading;
+  const { name, address } = node;
   const findings = [...disagreements];
   const warn = (code: Code, words: Words): number => findings.push(warning(code, words, name));
   const lag = leader.head.number - head.number;
-  const isBehind = isSyncing || lag > (isSettled ? 0 : BLOCKS_IN_FLIGHT);
-  if (isBehind && disagreements.length === 0) {
+  const lags = isBehind(reading, leader, isSettled);
+  if (lags && disagreements.length === 0) {
     const distance = lag > 0 ? `, ${countOf(lag, "block")} behind ${named(leader.node.name)}` : "";
     const fix = isSyncing
       ? "It is syncing."
@@ -52,6 +59,6 @@ export function describeNode(
       problem: "It has no peers, so it hears of no new block",
       fix: "Check its bootnodes, its permissions and the firewall",
     });
-  const state = disagreements.length > 0 ? "disagrees" : isBehind ? "behind" : "in-sync";
+  const state = disagreements.length > 0 ? "disagrees" : lags ? "behind" : "in-sync";
   return { status: { name, state, client, address, head, peers, isSyncing }, findings };
 }

@@ -1,6 +1,5 @@
 /** Whose turns went by before each block, and what that cost. */
 import type { Address } from "../../base/address";
-import type { Presence } from "../copy/presence";
 import { roundsOf, type BlockWithValidators } from "../copy/rounds";
 import type { ChainRules } from "./chain-rules";
 import type { ValidatorStatus } from "./report";
@@ -26,7 +25,10 @@ export function turnsOf(step: BlockWithValidators, { rulebook, wastedRounds }: C
 }
 
 /** @param turns Newest first. */
-export function describeValidator({ address, status }: Presence, turns: readonly Turns[]): ValidatorStatus {
+export function describeValidator(
+  { address, status }: Pick<ValidatorStatus, "address" | "status">,
+  turns: readonly Turns[],
+): ValidatorStatus {
   const proposed = turns.filter(({ proposer }) => proposer === address);
   const missed = turns.flatMap((turn) => turn.missed).filter(({ validator }) => validator === address);
   return {

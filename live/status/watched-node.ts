@@ -1,10 +1,13 @@
 import { type Address, publicKeyToAddress } from "../../base/address";
 import { printable } from "../../base/errors";
 import type { Hex } from "../../base/hex";
+import { named, namedNodes, nameOf } from "../../base/names";
 import { option } from "../../base/terms";
 import { readQuantity } from "../../consensus/header-json";
+import { readForkStages } from "../doctor/eth-config";
+import type { ForkStages } from "../doctor/facts";
 import { NodeError } from "../endpoint";
-import { fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
+import { callValidatorContract, fetchHeader, fetchHeadNumber, fetchQuantity } from "../node-reads";
 import { clientFor, type NodeSource } from "../node-source";
 import { RpcClient, type RpcClientOptions } from "../rpc-client";
 
@@ -21,19 +24,26 @@ export interface NodeReading {
   readonly client: string | undefined;
   readonly peers: number | undefined;
   readonly isSyncing: boolean;
+  readonly forks: ForkStages | undefined;
+  /** What the validator contract gives on its head, if it was asked and gives anything. */
+  readonly contractAnswer: readonly Address[] | undefined;
 }
 
 export const DEFAULT_TIMEOUT_SECONDS = 10;
 const MAX_CLIENT_LENGTH = 80;
-const OPTIONAL_METHODS = /^(qbft_|istanbul_|net_|web3_|quorate_|eth_syncing$|eth_call$)/;
+const OPTIONAL_METHODS =
+  /^((qbft|istanbul|net|web3|quorate|admin|miner|perm|txpool)_|eth_(syncing|call|config)$)/;
 
 /** A client that gives each call one time-out in all, so that a node which hangs delays the rest only once. */
 export class WatchedNode extends RpcClient {
   /** Remembered, since it matters most once the node has gone. */
   address: Address | undefined;
+  /** When it was first and last found not to answer, in its latest outage. */
+  outage: { readonly from: number; readonly to: number } | undefined;
   /** Tells it from other nodes behind the same host and port. */
   suffix = "";
-  private readonly client: RpcClient;
+  /** With its own patience, and no metrics. */
+  readonly client: RpcClient;
   private readonly timeoutSeconds: number;
   private readonly onRequest: WatchedNodeOptions["onRequest"];
 
@@ -45,10 +55,17 @@ export class WatchedNode extends RpcClient {
     this.client = client;
     this.timeoutSeconds = timeoutSeconds;
     this.onRequest = options.onRequest;
+    // A folder tells whose node it is, even if it never answers.
+    this.address = namedNodes().find(({ name }) => name === nameOf(client.name)?.name)?.address;
   }
 
   override get name(): string {
     return super.name + this.suffix;
+  }
+
+  /** As a sentence has it. */
+  get label(): string {
+    return named(this.name);
   }
 
   override async call(method: string, ...params: unknown[]): Promise<unknown> {
@@ -76,15 +93,18 @@ export class WatchedNode extends RpcClient {
     }
   }
 
-  async read(): Promise<NodeReading> {
+  /** @param contract The validator contract, if it is to be asked in the same request. */
+  async read(contract?: Address): Promise<NodeReading> {
     const number = await fetchHeadNumber(this);
-    const [chainId, { header, statedHash }, client, peers, syncing, enode] = await Promise.all([
-      fetchQuantity(this, "eth_chainId"),
-      fetchHeader(this, number),
-      ...(["web3_clientVersion", "net_peerCount", "eth_syncing", "net_enode"] as const).map((method) =>
-        this.tryCall(method),
-      ),
-    ]);
+    const [chainId, { header, statedHash }, contractAnswer, client, peers, syncing, enode, config] =
+      await Promise.all([
+        fetchQuantity(this, "eth_chainId"),
+        fetchHeader(this, number),
+        contract && callValidatorContract(this, contract, number),
+        ...(["web3_clientVersion", "net_peerCount", "eth_syncing", "net_enode", "eth_config"] as const).map(
+          (method) => this.tryCall(method),
+        ),
+      ]);
     if (statedHash === undefined) throw this.badAnswer("eth_getBlockByNumber");
     const publicKey = typeof enode === "string" ? /^enode:\/\/([\da-f]{128})@/i.exec(enode)?.[1] : undefined;
     if (publicKey) this.address = publicKeyToAddress(Buffer.from(publicKey, "hex"));
@@ -98,6 +118,8 @@ export class WatchedNode extends RpcClient {
       client: typeof client === "string" ? printable(client.slice(0, MAX_CLIENT_LENGTH)) : undefined,
       peers: peerCount === undefined ? undefined : Number(peerCount),
       isSyncing: target !== undefined && target > number,
+      forks: readForkStages(config),
+      contractAnswer,
     };
   }
 }

@@ -6,26 +6,41 @@ import type { OnProgress } from "../../base/progress";
 import { chooseRelease, type ReleaseChoice } from "../../consensus/rules/releases/choose";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { GenesisSource } from "../../genesis/source";
+import { haltIn } from "../../input/besu-log/halt";
+import { type NodeLog, readNodeLogs } from "../../input/besu-log/node-log";
 import type { RecentBlocks } from "../copy/recent-blocks";
 import type { BlockWithValidators } from "../copy/rounds";
+import { compareWithGenesis } from "../copy/settings";
 import { NodeError } from "../endpoint";
-import { assertSameChain, type KnownChain, knownTo, knownUnder, loadGivenChain } from "../known-chain";
+import { USUAL_CONTRACT_ADDRESSES } from "../find-contract";
+import { assertSameChain, type KnownChain, knownTo, knownUnder } from "../known-chain";
 import { releaseNamedBy } from "../node-reads";
 import type { NodeSource } from "../node-source";
 import { fetchSimulatorLiveness } from "../own-node";
+import type { NodeGroup } from "./agreement";
 import { compareValidators, askedOf, describeRival, groupByChain, NodeLost } from "./agreement";
 import { type ChainRules, chainRulesOf } from "./chain-rules";
+import type { ChainEvidence } from "./evidence";
 import { explain } from "./explain";
+import { FollowedGenesis } from "./followed-genesis";
+import { compareForks, compareWithSchedule, NO_FORK_EVIDENCE } from "./forks";
 import { watchGasLimit } from "./gas-limit";
 import { HaltWatch } from "./halts-ahead";
+import { findHiddenChange } from "./hidden-change";
 import { followChain } from "./history";
 import { type Evidence, judge } from "./judge";
+import { describeFailedStarts, statusByLogs, summariseLog } from "./logged";
 import { ValidatorSets } from "./next-set";
+import { isBehind } from "./node-status";
 import { describeLostNode, describeNode, type NodeReport } from "./node-status";
+import { type Allowlists, PermissionWatch } from "./permissions";
 import type { ChainStatus } from "./report";
 import { RestartWatch, strandedFinding } from "./restart";
+import { nodeSignsOf } from "./standing";
+import { SurveyWatch } from "./survey-watch";
 import { type Turns, turnsOf } from "./turns";
 import { type NodeReading, WatchedNode, type WatchedNodeOptions } from "./watched-node";
+import { compareAnswers } from "./witnesses";
 
 export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile" | "timeoutSeconds"> {
   /** The release of Besu whose rules apply, such as "26.8.0", unless the nodes show their own. Default: the pinned one. */
@@ -42,7 +57,16 @@ export interface StatusOptions extends Pick<WatchedNodeOptions, "jwt" | "jwtFile
   readonly onProgress?: OnProgress;
 }
 
-export interface WatcherOptions extends StatusOptions, Pick<WatchedNodeOptions, "onRequest"> {
+export interface ChainStatusOptions extends StatusOptions {
+  /** The paths of Besu's log files. They tell the cause of a halt, also if no node answers or none is given. */
+  readonly logs?: readonly string[] | undefined;
+}
+
+export interface WatcherOptions extends ChainStatusOptions, Pick<WatchedNodeOptions, "onRequest"> {
+  /** What the nodes' files say of who may send transactions. */
+  readonly allowlists?: Allowlists | undefined;
+  /** For a caller that gives the nodes new files one by one, and only waits for blocks. */
+  readonly mayNodesDiffer?: boolean;
   /** Told once of each block that comes after the first poll, oldest first. */
   readonly onBlock?: (turns: Turns, changesSet: boolean) => void;
 }
@@ -52,49 +76,49 @@ const LEAST_BLOCKS_WATCHED = 32;
 
 /**
  * Says whether a running QBFT or IBFT chain is healthy, and if not, why. It only reads, and needs no consensus API.
- * Throws if no node answers.
+ * Throws if no node answers, unless it has logs to go by.
  * @example
  * const { verdict, findings } = await chainStatus(["http://127.0.0.1:8545", "http://127.0.0.1:8555"]);
  */
 export async function chainStatus(
   nodes: NodeSource | readonly NodeSource[],
-  options: StatusOptions = {},
+  options: ChainStatusOptions = {},
 ): Promise<ChainStatus> {
-  const watcher = await ChainWatcher.create(nodes, options);
-  const status = await watcher.poll();
-  const [first] = watcher.lost.values();
-  if (status.chain !== undefined || first === undefined) return status;
-  throw status.nodes.length === 1
-    ? first
-    : new NodeError(first.code, {
-        problem: `None of the ${status.nodes.length} nodes answers. ${first.problem}`,
-        fix: first.fix,
-      });
+  return (await ChainWatcher.create(nodes, options)).pollOnce();
 }
 
 /** Looks at a chain again and again, and fetches only what is new. One poll at a time. */
 export class ChainWatcher {
   /** The nodes that failed in the last poll. */
   readonly lost = new Map<WatchedNode, NodeError>();
-  private readonly sets = new ValidatorSets();
+  /** The node that was believed in the last poll that any answered. */
+  leader: WatchedNode | undefined;
+  private sets = new ValidatorSets();
   private readonly restarts = new RestartWatch();
-  private readonly halts = new HaltWatch();
+  private halts = new HaltWatch();
+  private readonly surveys: SurveyWatch;
+  private readonly permissions: PermissionWatch;
   private last: { recent: RecentBlocks; rules: ChainRules } | undefined;
   /** The newest blocks that any node has shown. */
   private furthest: RecentBlocks | undefined;
 
   private constructor(
     private readonly nodes: readonly WatchedNode[],
-    private known: KnownChain | undefined,
+    private readonly genesis: FollowedGenesis,
+    private readonly logs: readonly NodeLog[],
     private readonly options: WatcherOptions,
-  ) {}
+  ) {
+    this.surveys = new SurveyWatch(options.timeoutSeconds);
+    this.permissions = new PermissionWatch(options.allowlists);
+  }
 
   static async create(
     given: NodeSource | readonly NodeSource[],
     options: WatcherOptions,
   ): Promise<ChainWatcher> {
     const sources = [given].flat();
-    if (sources.length === 0)
+    const { logs = [], onProgress } = options;
+    if (sources.length + logs.length === 0)
       throw new InputError("BAD_USAGE", {
         problem: "There is no node to ask",
         fix: "Give the URL of at least one",
@@ -105,16 +129,31 @@ export class ChainWatcher {
       if (names.filter((name) => name === node.name).length > 1) node.suffix = `#${index + 1}`;
     });
     await accelerateKeccak();
-    return new ChainWatcher(nodes, await loadGivenChain(options), options);
+    const genesis = await FollowedGenesis.open(options);
+    return new ChainWatcher(nodes, genesis, await readNodeLogs(logs, onProgress), options);
+  }
+
+  /** {@link poll} for a caller that will not ask again: it throws if it has nothing to go by. */
+  async pollOnce(): Promise<ChainStatus> {
+    const status = await this.poll();
+    const [first] = this.lost.values();
+    if (status.chain !== undefined || status.logs !== undefined || first === undefined) return status;
+    if (status.nodes.length === 1) throw first;
+    const problem = `None of the ${status.nodes.length} nodes answers. ${first.problem}`;
+    throw new NodeError(first.code, { problem, fix: first.fix });
   }
 
   /** A node that fails is part of the answer. It throws only if the chain is not one that it can judge. */
   async poll(): Promise<ChainStatus> {
+    const wereLost = new Set(this.lost.keys());
     this.lost.clear();
     // Before asking, so that a node which keeps us waiting does not age the others' heads.
     const nowSeconds = Math.floor((this.options.now ?? Date.now)() / 1000);
+    const { last } = this;
+    const contract =
+      this.nodes.length > 1 ? last?.rules.rulebook.toBuild(last.recent.pinned).validatorContract : undefined;
     const answers = this.nodes.map((node) =>
-      node.read().catch((error: unknown) => {
+      node.read(contract).catch((error: unknown) => {
         const isNodesFault = error instanceof NodeError || hasCode(error, "HEADER_UNREADABLE");
         if (!isNodesFault) throw error;
         this.lost.set(node, error as NodeError);
@@ -123,6 +162,8 @@ export class ChainWatcher {
     );
     const readings = (await Promise.all(answers)).flat();
     for (;;) {
+      for (const node of this.lost.keys())
+        node.outage = { from: (wereLost.has(node) && node.outage?.from) || nowSeconds, to: nowSeconds };
       try {
         return await this.assess(
           readings.filter(({ node }) => !this.lost.has(node)),
@@ -137,20 +178,29 @@ export class ChainWatcher {
 
   private async assess(readings: readonly NodeReading[], nowSeconds: number): Promise<ChainStatus> {
     const [group, ...rivals] = await groupByChain(readings);
-    if (group === undefined) return { verdict: "unknown", ...this.summarise([]), validators: [] };
-    const [leader] = group;
+    if (group === undefined) {
+      const status = { verdict: "unknown", ...this.summarise([]), validators: [] } as const;
+      return this.logs.length > 0 ? statusByLogs(this.logs, status) : status;
+    }
+    await this.followGenesis(group[0]);
+    const { leader, contradicted } = await compareAnswers(group, this.contractsAt(group[0]));
+    this.leader = leader.node;
     const choice = chooseRelease(
       this.options,
       group.map(({ client }) => releaseNamedBy(client)),
     );
-    const evidence = await askedOf(leader.node, this.gather(leader, nowSeconds, choice));
+    const shown = await askedOf(leader.node, this.gather(leader, nowSeconds, choice));
+    const believed = group.filter((reading) => !contradicted.has(reading));
+    const evidence = await this.corroborate(shown, readings, group, believed);
     const judgement = judge(evidence);
     const { chain, validators, stall, isLate } = judgement;
     const gas = await askedOf(leader.node, watchGasLimit(leader.node, evidence, judgement));
     const explained = explain(evidence, judgement);
     const ahead = stall
       ? []
-      : await askedOf(leader.node, this.halts.ahead(leader.node, this.known, evidence));
+      : await askedOf(leader.node, this.halts.ahead(leader.node, this.genesis.known, evidence));
+    const waiting =
+      stall || this.options.mayNodesDiffer ? [] : await this.permissions.findings(believed, evidence);
     const halts = ahead.filter(({ code }) => !explained.some((finding) => finding.code === code));
     const verdict =
       (gas.drift ?? halts[0]) && judgement.verdict === "healthy" ? "degraded" : judgement.verdict;
@@ -159,20 +209,79 @@ export class ChainWatcher {
     const reports = await Promise.all(
       readings.map(async (reading) => {
         const isRival = rivals.some((rival) => rival.includes(reading));
-        const expected = isRival ? undefined : statedSetAt(reading.head.number, evidence);
+        const contradiction = contradicted.get(reading);
+        const expected = isRival || contradiction ? undefined : statedSetAt(reading.head.number, evidence);
         const disagreements = isRival
           ? [await describeRival(reading, leader)]
           : expected && (await compareValidators(reading, expected));
         const stranded = chain.client === "goquorum" ? await strandedFinding(reading.node) : undefined;
-        return describeNode(reading, reference, stranded ? [stranded] : (disagreements ?? []));
+        const own = [contradiction, evidence.forks.ofNodes.get(reading.node)].filter(
+          (one) => one !== undefined,
+        );
+        return describeNode(reading, reference, stranded ? [stranded] : [...(disagreements ?? []), ...own]);
       }),
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
-    const all = [...explained, ...gas.findings, ...halts, ...findings, ...choice.findings];
+    const all = [
+      ...[...explained, ...gas.findings, ...halts, ...findings, ...evidence.forks.ofValidators, ...waiting],
+      ...(evidence.forks.ofNodes.has(leader.node) ? [] : compareWithSchedule(leader, this.genesis.known)),
+      ...[...this.genesis.findings, ...describeFailedStarts(this.logs), ...choice.findings],
+    ];
     const ordered = (["error", "warning", "note"] as const).flatMap((wanted) =>
       all.filter(({ severity }) => severity === wanted),
     );
-    return { verdict, nodesAgree, nodes, chain, validators, stall, gasDrift: gas.drift, findings: ordered };
+    return {
+      verdict,
+      nodesAgree: nodesAgree && evidence.forks.ofValidators.length === 0,
+      ...{ nodes, chain, validators, stall, gasDrift: gas.drift, findings: ordered },
+      ...(this.logs.length > 0 && { logs: this.logs.map(summariseLog) }),
+    };
+  }
+
+  private async followGenesis(reading: NodeReading): Promise<void> {
+    const assertFits = async (known: KnownChain): Promise<void> => {
+      await assertSameChain(reading.node, known);
+      compareWithGenesis(known, await followChain(reading, this.last?.recent), this.options.contractAddress);
+    };
+    const isNew = await this.genesis.refresh((known) => askedOf(reading.node, assertFits(known)));
+    if (isNew) [this.last, this.sets, this.halts] = [undefined, new ValidatorSets(), new HaltWatch()];
+  }
+
+  /** The validator contract after this node's head, or where it may be. */
+  private contractsAt({ head }: NodeReading): readonly Address[] {
+    const rules =
+      this.genesis.known?.rules ??
+      (this.last?.rules.isContractUnknown ? undefined : this.last?.rules.rulebook);
+    const contract = rules ? rules.toBuild(head).validatorContract : this.options.contractAddress;
+    return contract ? [contract] : rules ? [] : USUAL_CONTRACT_ADDRESSES;
+  }
+
+  /** Adds what the other nodes and the logs show. */
+  private async corroborate(
+    shown: ChainEvidence,
+    readings: readonly NodeReading[],
+    group: NodeGroup,
+    believed: readonly NodeReading[],
+  ): Promise<Evidence> {
+    const { leader, head, set, steps, rules, nowSeconds, isSimulatorLive } = shown;
+    const { mayNodesDiffer } = this.options;
+    const roundSeconds = rules.rulebook.engineAt(head.number + 1).roundSeconds(0);
+    const isLate =
+      isSimulatorLive === undefined
+        ? nowSeconds > head.timestamp + rules.restSeconds + roundSeconds
+        : !isSimulatorLive;
+    const isTroubled = isLate || steps.slice(0, set.members.length).some(({ header }) => header.round);
+    const survey = await this.surveys.of(mayNodesDiffer ? [] : group, nowSeconds, isTroubled);
+    const current = group.filter((reading) => !isBehind(reading, leader, isLate));
+    const atHead = believed.filter((reading) => reading.head.number === head.number);
+    const logged = this.logs.length > 0 ? haltIn(this.logs) : undefined;
+    return {
+      ...shown,
+      nodeSigns: nodeSignsOf(set.members, { nodes: this.nodes, readings, current, survey }),
+      forks: mayNodesDiffer ? NO_FORK_EVIDENCE : compareForks(survey, shown),
+      hiddenChange: isLate ? await findHiddenChange(atHead, shown) : undefined,
+      logged: (logged?.head?.number ?? 0) === head.number ? logged : undefined,
+    };
   }
 
   private summarise(reports: readonly NodeReport[]): {
@@ -194,10 +303,11 @@ export class ChainWatcher {
     leader: NodeReading,
     nowSeconds: number,
     { release }: ReleaseChoice,
-  ): Promise<Evidence> {
+  ): Promise<ChainEvidence> {
     const { node, head, client, isSyncing } = leader;
-    this.known &&= await knownTo(client, this.known, this.options);
-    const { last, furthest, known } = this;
+    this.genesis.known &&= await knownTo(client, this.genesis.known, this.options);
+    const { last, furthest } = this;
+    const { known } = this.genesis;
     const recent = await followChain(leader, last?.recent);
     const isNew = recent !== last?.recent;
     if (known && isNew && !(last && continues(recent, last.recent))) await assertSameChain(node, known);
@@ -231,8 +341,9 @@ export class ChainWatcher {
 
     // Nothing can fail from here on, so no block is counted twice.
     this.last = { recent, rules };
-    const isBehind = furthest !== undefined && head.number < furthest.pinned.number && this.lost.size > 0;
-    if (!isBehind) this.furthest = recent;
+    const hasLostNewest =
+      furthest !== undefined && head.number < furthest.pinned.number && this.lost.size > 0;
+    if (!hasLostNewest) this.furthest = recent;
     for (const [index, step] of [...steps.slice(0, unseen).entries()].reverse()) {
       const [now, before] = [step.validators, steps[index + 1]?.validators];
       this.options.onBlock?.(
@@ -244,11 +355,8 @@ export class ChainWatcher {
       ...{ leader, set, rules, nowSeconds, restartRisk },
       head: recent.pinned,
       steps: steps.slice(0, watched),
-      isOutOfDate: isSyncing || isBehind,
+      isOutOfDate: isSyncing || hasLostNewest,
       isSimulatorLive,
-      answering: new Map(
-        this.nodes.flatMap((one) => (one.address ? [[one.address, !this.lost.has(one)] as const] : [])),
-      ),
     };
   }
 }

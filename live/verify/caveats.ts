@@ -46,6 +46,12 @@ const CAVEATS = {
     problem: "The node is quorate's simulator, which seals only with the keys that it was given",
     fix: () => "Start it on a network folder that has them",
   },
+  SYNC_NEEDS_OLD_GENESIS: {
+    severity: "note",
+    problem:
+      "It was made in contract mode, and was checked so. The genesis has since left that mode at this block's time, so a node that lacks the block refuses it under this file",
+    fix: () => "Keep the old file, for such a node to sync with",
+  },
   GENESIS_UNCHECKED: { severity: "note", problem: "No header rule applies to block 0" },
 } as const;
 

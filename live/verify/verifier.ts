@@ -1,6 +1,7 @@
 /** Walks headers in order, keeps track of who should have sealed each, and holds each to the rules. */
 import type { Address } from "../../base/address";
 import { option } from "../../base/terms";
+import { isLastOfContract } from "../../consensus/contract-exit";
 import type { Curve } from "../../consensus/curves";
 import { ENGINE_NAMES, ExtraDataError } from "../../consensus/extra-data";
 import type { StatedHeader } from "../../consensus/header-json";
@@ -72,7 +73,13 @@ export class Verifier {
     const { known, isRun, from } = this.options;
     const { previous, previousNumber, genesis } = this;
     const { number, parentHash } = fields;
-    const knownRules = known?.rules.toJudge(fields);
+    // Such a block is held to the rules that it was made under, as it was by the nodes that have it.
+    const isLeftBehind = known !== undefined && isLastOfContract(known.rules.scheduleAt(number), fields);
+    const knownRules = known && {
+      ...known.rules.toJudge(fields),
+      ...(isLeftBehind && { isContractMode: true }),
+    };
+    if (isLeftBehind && number >= from) this.report.addCaveat("SYNC_NEEDS_OLD_GENESIS", number);
     const header = tryBftHeader(fields, number === 0 ? undefined : knownRules?.format);
     this.previousNumber = number;
     this.previous = header instanceof ExtraDataError ? undefined : header;
@@ -98,7 +105,9 @@ export class Verifier {
     const rules = knownRules ?? assumeRules(header, parent, this.options.client);
     const needsSet = rules.isContractMode && number >= Math.max(1, from);
     // A change of contract that goes by time follows the parent's, a block behind the header rules.
-    const built = known && buildRulesOf(known.rules, header, parent);
+    const built =
+      known &&
+      buildRulesOf(known.rules, header, isLeftBehind ? (parent ?? { number, timestamp: 0 }) : parent);
     const contractSet = needsSet
       ? await this.contractSets.setFor(
           header,
@@ -139,7 +148,9 @@ export class Verifier {
     const broken = [...checkHeader(header, context), ...linked.broken].map((rule) =>
       options.known === undefined && RULES_NEEDING_GENESIS.includes(rule.code)
         ? { ...rule, fix: `If the chain's settings allow that, give ${option("genesis")}` }
-        : rule,
+        : rule.code === "HEADER_VALIDATORS" && rules.isContractMode
+          ? { ...rule, fix: "If a transition has ended contract mode, give the genesis that has it" }
+          : rule,
     );
     const block: VerifiedBlock = {
       ...{ number, hash, timestamp, round, proposer },
@@ -161,9 +172,11 @@ export class Verifier {
     return found.signers;
   }
 
-  private contractSet({ contractSet }: Linked): SetAndCaveat {
+  private contractSet({ header, contractSet }: Linked): SetAndCaveat {
     this.count = undefined;
-    return contractSet
+    // A header that lists validators is refused for that. To hold its seals to a broken contract would only mislead.
+    const isLeft = contractSet?.members.length === 0 && header.validators.length > 0;
+    return contractSet && !isLeft
       ? [contractSet.members, ORIGIN_CAVEATS[contractSet.origin]]
       : [undefined, "VALIDATORS_UNKNOWN"];
   }

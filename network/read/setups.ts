@@ -92,7 +92,7 @@ export class SetupReader {
   }
 }
 
-function allowedSendersOf({ permissions }: KnownNode): Set<Address> | undefined {
+export function allowedSendersOf({ permissions }: Pick<KnownNode, "permissions">): Set<Address> | undefined {
   const file = permissions.find(({ kind }) => kind === "accounts");
   const list = file?.settings.find(({ name }) => name === "accounts-allowlist");
   return list && new Set(list.items.flatMap(({ text }) => parseAddress(text) ?? []));

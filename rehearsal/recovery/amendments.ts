@@ -39,6 +39,7 @@ import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
 import { editJson, type JsonEdit } from "../../input/json-edit";
 import type { DecodedText } from "../../input/read-text";
 import { sentences } from "../words";
+import type { TimeWindow } from "./observed";
 
 export interface Amendment {
   /** The whole genesis with the change. */
@@ -58,6 +59,8 @@ export interface HaltedGenesis {
   readonly file: DecodedText;
   readonly release: Release;
   readonly head: BlockPosition;
+  /** Where the head's timestamp lies, if that is not known exactly. */
+  readonly window?: TimeWindow | undefined;
   readonly genesis: Genesis;
   /** Of the engine that has to make the next block. */
   readonly list: TransitionList;
@@ -77,7 +80,7 @@ const NEEDS_RECENT_BESU: Finding = warning("NEEDS_BESU_26_3", {
 });
 
 export async function haltedGenesis(
-  given: Pick<HaltedGenesis, "source" | "file" | "release" | "head">,
+  given: Pick<HaltedGenesis, "source" | "file" | "release" | "head" | "window">,
 ): Promise<HaltedGenesis> {
   const { genesis, config, engines } = await load(given.file, given.release);
   const engine =
@@ -175,7 +178,7 @@ export async function contractSwitch(halted: HaltedGenesis, contractAddress: Add
     refuseTransition(words, "TRANSITION_SWITCH_BY_TIME");
   }
   // The contract is chosen by the parent's time, so the head's own time moves the next block and no earlier one.
-  const amendment = await added(halted, { time: head.timestamp, contractAddress });
+  const amendment = await added(halted, { time: timeOfHead(halted), contractAddress });
   const findings = amendment.findings.filter(({ code }) => code !== "TRANSITION_TIMER_UNCHANGED");
   return { ...amendment, findings: [NEEDS_RECENT_BESU, ...findings] };
 }
@@ -199,7 +202,7 @@ async function added(
 function switchCleanly(halted: HaltedGenesis, settings: JsonObject): Amendment | string {
   const { genesis, list, head } = halted;
   const chain = switchingChainOf(genesis, list);
-  const moment = { block: head.number + 1, time: head.timestamp + 1 };
+  const moment = { block: head.number + 1, time: (halted.window?.latest ?? head.timestamp) + 1 };
   const obstacle = switchObstacle(chain, moment);
   if (obstacle) return obstacle;
   const { edits, ...written } = writeSwitch(
@@ -228,7 +231,7 @@ function leaveContractByTime(
   validators: readonly Address[],
   obstacle?: string,
 ): Amendment {
-  const { number, timestamp } = halted.head;
+  const [{ number }, timestamp] = [halted.head, timeOfHead(halted)];
   const entries: TransitionJson[] = [
     ...(timestamp === number + 1 ? [] : [{ block: number + 1, validators: [...validators] }]),
     { block: timestamp, ...headerMode(validators) },
@@ -246,6 +249,12 @@ function leaveContractByTime(
   });
   const edits = editsToAdd(halted.list, entries, () => true);
   return { ...amended(halted, edits), added: entries, findings: [history, NEEDS_RECENT_BESU, alternative] };
+}
+
+/** A time that the head has reached and its parent has not. An entry must also follow those that the head has reached. */
+function timeOfHead({ head, window, schedule }: HaltedGenesis): number {
+  const reached = schedule.bft.transitions.map(({ block }) => block).filter((time) => time <= head.timestamp);
+  return Math.max(window?.earliest ?? head.timestamp, ...reached);
 }
 
 function pendingSwitchOf({ schedule, head }: HaltedGenesis): CleanSwitch | undefined {

@@ -61,7 +61,7 @@ export async function moveToHead(
   const members =
     (current && addressesOf(current, "current")) ??
     (contract === undefined ? overridden?.validators : undefined) ??
-    (await firstValidators(node, contract));
+    (await firstValidators(node, contract, isContractBroken));
   if (current === undefined) {
     const words = {
       problem: `The validators after block ${number} are taken to be those that the genesis names`,
@@ -148,14 +148,19 @@ export async function stall(
 }
 
 async function firstValidators(
-  { chain, planner }: SimulatorNode,
+  node: SimulatorNode,
   contract: Address | undefined,
+  isContractBroken = false,
 ): Promise<readonly Address[]> {
+  const { chain, planner } = node;
   if (contract === undefined) return planner.validators.listedIn(chain.genesis);
   try {
     return (await planner.validators.contractSet(contract, chain.genesis)).members;
   } catch (error) {
     if (!(error instanceof ChainHaltedError)) throw error;
+    // A transition may have named a contract that never worked.
+    const first = isContractBroken ? (await healthOf(node)).validators : [];
+    if (first.length > 0) return first;
     const words = {
       problem: `The genesis does not show who validates. ${error.reason}`,
       fix: `Give ${option("current")}, or ${option("rpc")}`,

@@ -1,15 +1,19 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { note, warning } from "../../base/findings";
+import { formatList } from "../../base/format-list";
 import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
 import type { PlacedWords } from "../../base/words";
 import type { Client } from "../../consensus/rules/rulebook";
 import type { GenesisSource } from "../../genesis/source";
+import { haltIn } from "../../input/besu-log/halt";
+import { readNodeLogs } from "../../input/besu-log/node-log";
 import { readFolderChain } from "../../network/read/chain";
 import type { Member } from "../../sets/allowlist/members";
 import { currentConditions } from "../../simulator/consensus/network";
 import { healthOf, applyFault } from "../../simulator/faults";
+import { ChainHaltedError, halt } from "../../simulator/halt";
 import type { SimulatorNode } from "../../simulator/node";
 import { assertClientRuns } from "../../simulator/runnable";
 import type { PlanDocument } from "../plan/document";
@@ -19,10 +23,11 @@ import { type ChainCopy, withOptionAdvice } from "../planning/start";
 import { chainToRehearse, rehearseOn } from "../rehearse";
 import { Names } from "../words";
 import { type HeadDescription, moveToHead, stall } from "./described";
+import { describedByLogs, estimateWarning, withoutVerdict, type Observed, observedInLogs } from "./observed";
 import type { Recovery } from "./recovery";
 import { remedyFor } from "./remedies";
 
-/** The halt is the one that `plan` ends in, or else the one that the options describe. */
+/** The halt is the one that `plan` ends in, or else the one that the logs and the other options describe. */
 export interface RecoverOptions extends HeadDescription {
   /** The release of Besu whose rules apply, such as "26.8.0", unless the nodes show their own. Default: the pinned one. */
   readonly besuVersion?: string | undefined;
@@ -32,6 +37,8 @@ export interface RecoverOptions extends HeadDescription {
   readonly genesis?: GenesisSource | undefined;
   /** A plan, or the path of its file. */
   readonly plan?: string | PlanDocument | undefined;
+  /** The paths of Besu's log files, which give the last block, its time and the cause. */
+  readonly logs?: readonly string[] | undefined;
   /** Validators that are down and can come back. */
   readonly offline?: readonly string[] | undefined;
   /** Validators that are gone for good, keys and all. */
@@ -50,6 +57,7 @@ export interface RecoverOptions extends HeadDescription {
 type HaltedCopy = ChainCopy & {
   readonly isStalled: boolean;
   readonly presence: readonly { readonly address: Address; readonly status: string }[];
+  readonly observed?: Observed | undefined;
   /** The validators of the head. */
   readonly fetchLastSet: () => Promise<readonly Address[]>;
 };
@@ -68,8 +76,11 @@ export async function recoverChainOn(
   copy: HaltedCopy | undefined,
   options: RecoverOptions,
 ): Promise<Recovery> {
-  const { genesis, plan, head, stalledSeconds, members = [], onProgress } = options;
+  const { genesis, plan, logs = [], members = [], onProgress } = options;
   assertConsistent(copy, options);
+  const logged = !copy && logs.length > 0 ? haltIn(await readNodeLogs(logs, onProgress)) : undefined;
+  const described = describedByLogs(logged, options);
+  const { stalledSeconds, window, isHeadTimeExact } = described;
   const lost = addressesOf(options.lost ?? [], "lost");
   const down = [...addressesOf(options.offline ?? [], "offline"), ...lost];
   const newValidators = options.newValidators && addressesOf(options.newValidators, "new validators'");
@@ -83,7 +94,9 @@ export async function recoverChainOn(
   await assertClientRuns(parts);
   const { node } = parts;
   const findings = withOptionAdvice(parts.findings, `${option("offline")} and ${option("lost")}`).filter(
-    ({ code }) => code !== "OFFLINE_GUESSED" || down.length === 0,
+    ({ code }) =>
+      !(code === "OFFLINE_GUESSED" && down.length > 0) &&
+      !(isInformed(copy?.observed) && ["OFFLINE_GUESSED", "VALIDATOR_OFFLINE"].includes(code)),
   );
   // Every remedy gives all nodes one genesis, and takes them to be linked.
   node.takeNodesAsAlike();
@@ -98,19 +111,30 @@ export async function recoverChainOn(
   }
   node.takeNodesAsAlike();
   const isDescribed = (copy ?? rehearsal) === undefined;
-  if (isDescribed) await moveToHead(node, options, findings);
+  if (logged?.cause === "contract") assertHasContract(node, described);
+  if (isDescribed) await moveToHead(node, described, findings);
   await assertValidators(node, down, newValidators ?? []);
 
-  const wasLive = (await healthOf(node)).isLive;
+  const { isLive: wasLive, validators } = await healthOf(node);
+  const observed = logged ? observedInLogs(logged, validators) : copy?.observed;
+  // The operator's word comes first.
+  const missing = down.length > 0 ? down : (observed?.missing ?? []);
   let isStalled = copy?.isStalled ?? false;
-  if (isDescribed) isStalled = await stall(node, down, stalledSeconds);
+  if (isDescribed) isStalled = await stall(node, missing, stalledSeconds);
   else await takeDown(node, down, copy);
+  findings.push(...(observed?.findings ?? []));
+  if (down.length === 0 && missing.length > 0 && isInformed(observed)) {
+    const problem = `These are taken to be missing, by what the nodes show: ${formatList(missing)}`;
+    const fix = `If you know better, give ${option("offline")} and ${option("lost")}`;
+    findings.push(note("OFFLINE_GUESSED", { problem, fix }));
+  }
 
   const { members: lastSet } = node.chain.head.validators;
   const planLabels = Object.entries(rehearsal?.labels ?? {}) as [Address, string][];
   const recovery = await remedyFor({
     ...{ node, isStalled, lost, newValidators, newContract, genesisFile: folder?.genesis ?? genesis },
-    isHeadTimeExact: head === undefined || head.timestamp !== undefined,
+    ...{ isHeadTimeExact, window, isDescribed, cause: observed?.cause },
+    isContractFailing: node.chain.rules.client === "besu" && (await isContractFailing(node)),
     fetchLastSet: copy && lastSet.length === 0 ? copy.fetchLastSet : () => Promise.resolve(lastSet),
     names: new Names(new Map([...labelling(members).labels, ...planLabels])),
   });
@@ -140,7 +164,10 @@ export async function recoverChainOn(
     const problem = `The node's next block is not yet overdue, so the halt rests on ${option("offline")} and ${option("lost")} alone`;
     findings.push(warning("HALT_UNCONFIRMED", { problem, fix: "Check that no block has come since" }));
   }
-  return { ...recovery, findings: [...findings, ...recovery.findings] };
+  const isDated = recovery.genesis?.added.some(({ block }) => window && Number(block) >= window.earliest);
+  if (isDated) findings.push(estimateWarning(recovery.head.number));
+  const result = { ...recovery, findings: [...findings, ...recovery.findings] };
+  return logged && !isHalted && down.length === 0 ? withoutVerdict(result) : result;
 }
 
 async function startFrom(
@@ -151,18 +178,47 @@ async function startFrom(
   return { ...parts, findings: assumptions };
 }
 
+function assertHasContract({ chain }: SimulatorNode, { head }: HeadDescription): void {
+  const { number = 0, timestamp = chain.genesisTime } = head ?? {};
+  if (chain.rules.toBuild({ number, timestamp }).validatorContract !== undefined) return;
+  throw new InputError("GENESIS_MISMATCH", {
+    problem: `The logs show a validator contract that fails, and the genesis names none after block ${number}`,
+    fix: "Give the file that the node was started with",
+  });
+}
+
+/** Whether the nodes have shown more than the blocks do. */
+function isInformed(observed: Observed | undefined): boolean {
+  return observed !== undefined && (observed.up.length > 0 || observed.cause !== undefined);
+}
+
+async function isContractFailing({ chain: { rules, head }, planner }: SimulatorNode): Promise<boolean> {
+  const contract = rules.toBuild(head).validatorContract;
+  if (contract === undefined) return false;
+  const ask = async (): Promise<unknown> => planner.validators.contractSet(contract, head);
+  return (await ask().catch(halt)) instanceof ChainHaltedError;
+}
+
 /** Adds what the operator knows to what a plan or a node has shown. */
 async function takeDown(
   node: SimulatorNode,
   down: readonly Address[],
   copy: HaltedCopy | undefined,
 ): Promise<void> {
-  if (copy?.isStalled && down.length > 0) {
+  if (copy?.isStalled && (down.length > 0 || isInformed(copy.observed))) {
     // It replaces the copy's guess at who has failed since the last block.
-    const seenDown = copy.presence.filter(({ status }) => status === "offline").map(({ address }) => address);
+    const { up = [], missing = [] } = copy.observed ?? {};
+    const seenDown = copy.presence.flatMap(({ address, status }) =>
+      status === "offline" && !up.includes(address) ? address : [],
+    );
     const { number, timestamp } = node.chain.head;
     // The time of block 0 says nothing about when the nodes were started.
-    await stall(node, [...down, ...seenDown], number === 0 ? 0 : node.clock.nowSeconds - timestamp, seenDown);
+    await stall(
+      node,
+      [...(down.length > 0 ? down : missing), ...seenDown],
+      number === 0 ? 0 : node.clock.nowSeconds - timestamp,
+      seenDown,
+    );
     return;
   }
   const { offline } = currentConditions(node.network, []);
@@ -177,7 +233,16 @@ function assertConsistent(copy: HaltedCopy | undefined, options: RecoverOptions)
     throw new InputError("BAD_USAGE", words);
   };
   if ((genesis ?? copy) === undefined)
-    refuse({ problem: `Say which chain has halted, with ${option("rpc")} or ${option("genesis")}` });
+    refuse(
+      options.logs?.length
+        ? { problem: "A log does not show the chain's settings", fix: `Give ${option("genesis")} too` }
+        : { problem: `Say which chain has halted, with ${option("rpc")} or ${option("genesis")}` },
+    );
+  if (plan !== undefined && options.logs?.length)
+    refuse({
+      problem: `The halt is either that of ${option("logs")} or that of ${option("plan")}`,
+      fix: "Give one",
+    });
   if (copy && plan !== undefined)
     refuse({
       problem: `The halt is either that of ${option("rpc")} or that of ${option("plan")}`,

@@ -4,12 +4,13 @@ import type { BlockPosition } from "../../consensus/forks";
 import type { SecondsRange } from "../../simulator/consensus/wait-range";
 import type { Amendment } from "./amendments";
 
-/** From the mildest to the most drastic. The last three before "none" change the genesis. */
+/** From the mildest to the most drastic. The last three before "none" need a new genesis. */
 export type Remedy =
   | "not-halted"
   | "restart"
   | "reconnect"
   | "bring-back"
+  | "same-genesis"
   | "withdraw-transition"
   | "switch-contract"
   | "override"

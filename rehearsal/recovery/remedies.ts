@@ -1,4 +1,8 @@
 /** Tries the remedies for a halt, the mildest first, and rehearses the one that makes a block. */
+import { sentenceOf } from "../../base/words";
+import { failingContractWarning } from "./causes";
+import { findLowTarget } from "./low-target";
+import type { Observed, TimeWindow } from "./observed";
 import { isDeepStrictEqual } from "node:util";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
@@ -39,6 +43,12 @@ export interface Halt {
   readonly genesisFile: GenesisSource | undefined;
   /** False if the head's time is only an estimate. */
   readonly isHeadTimeExact: boolean;
+  readonly window: TimeWindow | undefined;
+  /** Whether the head is only described, and has the state and the gas limit of block 0. */
+  readonly isDescribed: boolean;
+  readonly cause: Observed["cause"];
+  /** Whether `getValidators()` fails, as far as is known. */
+  readonly isContractFailing: boolean;
   readonly newValidators: readonly Address[] | undefined;
   readonly newContract: Address | undefined;
   /** The validators of the head, if they can be told. */
@@ -69,8 +79,12 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
   const found: DiagnosedHalt = { ...halt, health, offline, stranded, risk, isPartitioned: sides.size > 0 };
   const isSetChosen = halt.newValidators !== undefined || halt.newContract !== undefined;
 
+  const lowTarget = findLowTarget(node, health, halt.names, !halt.isDescribed);
+  // The remedy is rehearsed as it is prescribed.
+  if (lowTarget.cause) node.chain.gasTargets = new Map();
+
   let outcome: RemedyOutcome | undefined;
-  if (health.isLive) outcome = await whileQuorumHolds(found);
+  if (health.isLive) outcome = withObservedCause(await whileQuorumHolds(found), halt);
   else if (!isSetChosen) outcome = await byReturn(found);
   outcome ??= await byAmendment(found, isSetChosen);
   const isCured = outcome.remedy !== "not-halted" && outcome.waitSeconds && bringsBlock(outcome.waitSeconds);
@@ -82,7 +96,11 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
       ? `The chain halts again after block ${formatNumber(node.chain.head.number)}. ${haltReason}`
       : overdueSwitchOf(node));
   return {
-    diagnosis: sentences(`The chain has halted after block ${formatNumber(number)}.`, health.haltReason),
+    diagnosis: sentences(
+      `The chain has halted after block ${formatNumber(number)}.`,
+      health.haltReason,
+      lowTarget.cause?.diagnosis,
+    ),
     head: { number, timestamp },
     validators: health.validators,
     bringBack: undefined,
@@ -90,13 +108,37 @@ export async function remedyFor(halt: Halt): Promise<Recovery> {
     waitRangeSeconds: { withoutRestart: undefined, withRestart: undefined },
     genesis: undefined,
     ...outcome,
+    steps: [...(lowTarget.cause ? [lowTarget.cause.step] : []), ...outcome.steps],
     rehearsal,
     findings: [
       ...(outcome.findings ?? []),
+      ...lowTarget.findings,
+      ...(halt.isContractFailing ? [failingContractWarning()] : []),
       ...(risk ? [restartWarning(risk, halt.names)] : []),
       ...(relapse ? [errorFinding("HALTS_AGAIN", { problem: relapse })] : []),
     ],
   };
+}
+
+/** The simulator puts every stall with a quorum down to rounds that are apart. The nodes may know better. */
+function withObservedCause(outcome: RemedyOutcome, { cause, node }: Halt): RemedyOutcome {
+  if (cause === undefined || outcome.remedy !== "restart") return outcome;
+  const halted = `The chain has halted after block ${formatNumber(node.chain.head.number)}.`;
+  const diagnosis = sentences(halted, sentenceOf(cause));
+  if (cause.kind === "genesis") {
+    const step = `Restart no node yet. Run this again with ${option("genesis")} and the very file that the nodes were last started with.`;
+    return { remedy: "none", diagnosis, steps: [step] };
+  }
+  const wait = formatWait(outcome.waitRangeSeconds?.withRestart);
+  const restart = `Restart every validator together, so that all are at round 0. The next block then comes ${wait}.`;
+  if (cause.kind === "unexplained") {
+    const check =
+      "Check that every validator runs, has the others as peers, and was started with this genesis.";
+    return { ...outcome, diagnosis, steps: [check, restart] };
+  }
+  const align =
+    "Give every node the same genesis file: the one with the forks that the network has agreed on.";
+  return { ...outcome, remedy: "same-genesis", diagnosis, steps: [align, restart] };
 }
 
 function bringsBlock({ withRestart, withoutRestart }: Waits): boolean {
@@ -189,7 +231,7 @@ async function byAmendment(found: DiagnosedHalt, isSetChosen: boolean): Promise<
 
   const source = nameOfGenesis(genesisFile);
   const file = await textOfGenesis(genesisFile);
-  const halted = await haltedGenesis({ source, file, release: rules.release, head });
+  const halted = await haltedGenesis({ source, file, release: rules.release, head, window: found.window });
   if (!isDeepStrictEqual(halted.schedule.bft.transitions, schedule.bft.transitions)) {
     const words = {
       problem: `The plan has transitions that ${source} lacks`,

@@ -15,7 +15,7 @@ export interface ChainState {
   /** With repeats, and with any whose address is not known. */
   readonly validatorCount: number;
   readonly quorum: number;
-  /** Those that are known to take no part. */
+  /** Those that are known to take no part, or whose nodes have stopped answering. */
   readonly offline: readonly Address[];
   readonly failuresTolerated: number;
   readonly isStalled: boolean;

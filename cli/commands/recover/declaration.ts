@@ -2,6 +2,7 @@ import type { CommandDefinition } from "../../command";
 import { addOnBesuFlags, addRecordFlag } from "../../flags/besu";
 import { addRpcFlags } from "../../flags/rpc";
 import { addRulesFlags } from "../../flags/rules";
+import { addLogFlag } from "../../flags/status";
 
 export const commands: readonly CommandDefinition[] = [
   {
@@ -9,6 +10,7 @@ export const commands: readonly CommandDefinition[] = [
     summary: "Say what restarts a halted chain, write the transition if it takes one, and rehearse it",
     examples: [
       "quorate recover --rpc http://127.0.0.1:8545 --genesis genesis.json --lost 0xC,0xD --out recovered.json",
+      "quorate recover --genesis genesis.json --log besu.log --out recovered.json",
       "quorate recover --genesis genesis.json --head 1204 --stalled-for 1h --offline 0xC,0xD",
       "quorate recover --genesis genesis.json --plan outage.yaml",
     ],
@@ -18,7 +20,7 @@ export const commands: readonly CommandDefinition[] = [
         .optionsGroup("The chain:")
         .option("--genesis <file>", "the file that its nodes run with, or their network folder")
         .option("--plan <file>", "a plan that ends in the halt");
-      addRulesFlags(addRpcFlags(command))
+      addRulesFlags(addLogFlag(addRpcFlags(command, true)))
         .optionsGroup("The halt, where there is neither a node nor a plan to show it:")
         .option("--head <number[@time]>", "the last block, and its timestamp (default: block 0)")
         .option("--stalled-for <time>", "since that block, such as 90s, 20m or 3h")

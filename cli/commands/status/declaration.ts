@@ -1,5 +1,5 @@
 import type { CommandDefinition } from "../../command";
-import { addStatusFlags } from "../../flags/status";
+import { addLogFlag, addStatusFlags } from "../../flags/status";
 
 export const commands: readonly CommandDefinition[] = [
   {
@@ -9,10 +9,11 @@ export const commands: readonly CommandDefinition[] = [
       "quorate status --rpc http://127.0.0.1:8545",
       "quorate status --rpc http://node1:8545 http://node2:8545 --genesis genesis.json",
       "quorate status --network network",
+      "quorate status --log north.log east.log.gz",
     ],
 
     configure(command) {
-      addStatusFlags(command);
+      addLogFlag(addStatusFlags(command));
     },
 
     load: () => import("./run"),

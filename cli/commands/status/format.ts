@@ -12,7 +12,7 @@ const COLOURS = { error: "red", warning: "yellow", note: "cyan" } as const;
 const CLIENTS = { besu: "Besu", goquorum: "GoQuorum" } as const;
 
 export function formatStatus(status: NamedStatus, colours: Output["colours"]): string[] {
-  const { chain, nodes, validators, findings } = status;
+  const { chain, nodes, validators, findings, stall, logs = [] } = status;
   const nodeRows = nodes.map(({ name, organisation, rpcUrl, state, head, peers, client }) =>
     [
       formatName({ name, organisation }),
@@ -33,17 +33,21 @@ export function formatStatus(status: NamedStatus, colours: Output["colours"]): s
       formatDuration(one.secondsLost),
     ].map(String),
   );
+  const logRows = logs.map(({ name, head, round, endsAt }) =>
+    [name, head?.number ?? "-", formatTime(head?.time), round ?? "-", formatTime(endsAt)].map(String),
+  );
   const lines = [
     formatHeadline(status, colours),
     ...(status.isTrial
       ? ["It is a local trial. Its stand-in keys are shown under the folder's own addresses."]
       : []),
     "",
-    ...(chain ? [...formatChain(chain), ""] : []),
+    ...(chain ? [...formatChain(chain, stall), ""] : []),
     ...formatTable(
       ["Node", ...(nodes[0]?.rpcUrl === undefined ? [] : ["URL"]), "State", "Head", "Peers", "Client"],
       nodeRows,
     ),
+    ...formatTable(["Log", "Last block", "Its time", "Round", "Last line"], logRows),
     ...formatTable(["Validator", "Last sign", "Proposed", "Last block", "Missed", "Cost"], validatorRows),
     ...findings.map(
       (finding) => `${colours[COLOURS[finding.severity]](`${finding.severity}:`)} ${formatFinding(finding)}`,
@@ -52,22 +56,32 @@ export function formatStatus(status: NamedStatus, colours: Output["colours"]): s
   return lines.at(-1) === "" ? lines.slice(0, -1) : lines;
 }
 
-function formatHeadline({ verdict, nodesAgree, chain }: ChainStatus, colours: Output["colours"]): string {
+function formatTime(seconds: number | undefined): string {
+  const date = new Date((seconds ?? NaN) * 1000);
+  return Number.isNaN(date.getTime()) ? "-" : date.toISOString().replace(".000", "");
+}
+
+function formatHeadline(
+  { verdict, nodesAgree, chain, logs }: ChainStatus,
+  colours: Output["colours"],
+): string {
   const headline = {
     healthy: colours.green(chain?.isIdle ? "The chain is healthy, and idle." : "The chain is healthy."),
     degraded: colours.yellow("The chain goes on, but is degraded."),
     stalled: colours.red("The chain has stopped."),
-    unknown: colours.yellow("These nodes cannot tell how the chain is."),
+    unknown: colours.yellow(`These ${logs && !chain ? "logs" : "nodes"} cannot tell how the chain is.`),
   }[verdict];
   return nodesAgree ? headline : `${colours.red("The nodes disagree.")} For those in sync: ${headline}`;
 }
 
-function formatChain(chain: ChainSummary): string[] {
+function formatChain(chain: ChainSummary, stall: ChainStatus["stall"]): string[] {
   const { head, failuresTolerated, emptyBlockPeriodSeconds, averageBlockSeconds } = chain;
   const margin =
     failuresTolerated < 0
       ? `at least ${-failuresTolerated} must come back`
-      : `${failuresTolerated} more may fail`;
+      : stall
+        ? "their number is not what stops it"
+        : `${failuresTolerated} more may fail`;
   const empty = emptyBlockPeriodSeconds > 0 ? `, empty blocks ${emptyBlockPeriodSeconds} s` : "";
   const fields: [string, string][] = [
     [
