@@ -368,11 +368,15 @@ function continues(recent: RecentBlocks, { pinned: { number }, hashes }: RecentB
 }
 
 /** What a node's QBFT API should say of a block: the header's list, or the contract's answer after it. */
-function statedSetAt(number: number, { head, set, steps }: Evidence): readonly Address[] | undefined {
+function statedSetAt(number: number, { head, set, steps, rules }: Evidence): readonly Address[] | undefined {
   const index = head.number - number;
-  const listed = steps[index]?.header.validators;
-  if (listed === undefined) return undefined;
-  if (listed.length > 0) return listed.toSorted();
+  const header = steps[index]?.header;
+  if (header === undefined) return undefined;
+  if (header.validators.length > 0) return header.validators.toSorted();
+  // The last block of contract mode has no answer to go by. After a recovery Besu gives an empty list for it.
+  const isFollowedByList = (steps[index - 1]?.header.validators.length ?? 0) > 0;
+  const isLeft = rules.isFromGenesis && rules.rulebook.toBuild(header).validatorContract === undefined;
+  if (isFollowedByList || isLeft) return undefined;
   if (index > 0) return steps[index - 1]?.validators;
   return set.isGuessed || set.brokenContract ? undefined : set.members;
 }

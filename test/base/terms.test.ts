@@ -49,6 +49,7 @@ const COMMAND_LINES: Record<string, RegExp> = {
 const MAY_READ_MESSAGES = [
   "base/errors.ts",
   "base/words.ts",
+  "input/besu-log/node-log.ts",
   "input/besu-log/reasons.ts",
   "cli/failure.ts",
   "evm/machine.ts",
