@@ -192,7 +192,7 @@ async function readChain(subjects: readonly Subject[], options: StatusOptions): 
   const clients = [...new Set([leader, ...alike])]
     .slice(0, WITNESSES)
     .flatMap((node) => subjects[nodes.indexOf(node)]?.asked?.node ?? []);
-  const watcher = await ChainWatcher.create(clients, options);
+  const watcher = await ChainWatcher.create(clients, { ...options, mayNodesDiffer: true });
   const status = await watcher.poll();
   const { chain } = status;
   const rpc = clients[status.nodes.findIndex(({ head }) => head?.hash === chain?.head.hash)];

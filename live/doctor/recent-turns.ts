@@ -35,7 +35,13 @@ export function factsInBlocks(
 ): Facts {
   const newest = steps.find(({ header }) => header.proposer === address);
   const presence = (
-    { offline: "missed", unknown: "unseen", online: newest ? "proposed" : "sealed" } as const
+    {
+      offline: "missed",
+      absent: "missed",
+      unknown: "unseen",
+      unreachable: newest ? "proposed" : "unseen",
+      online: newest ? "proposed" : "sealed",
+    } as const
   )[status];
   if (newest === undefined) return { blocks: { presence } };
   const { header } = newest;

@@ -4,7 +4,7 @@ import { errorFinding, type Finding, warning } from "../../base/findings";
 import { named } from "../../base/names";
 import { type Fork, forkAt, formatFork, includesFork } from "../../consensus/forks";
 import type { Header } from "../../consensus/header";
-import { judgeForks, referenceOf } from "../doctor/agreement";
+import { differsNow, EARLIEST_TIME, judgeForks, referenceOf } from "../doctor/agreement";
 import type { NodeFacts } from "../doctor/facts";
 import type { KnownChain } from "../known-chain";
 import type { ChainEvidence } from "./evidence";
@@ -26,8 +26,6 @@ const FIELDS = [
   ["cancun", "parentBeaconBlockRoot"],
   ["prague", "requestsHash"],
 ] as const satisfies readonly (readonly [Fork, keyof Header])[];
-/** `eth_config` gives a block number in the same field as a time. */
-const EARLIEST_TIME = 1_000_000_000;
 
 export function compareForks(survey: Survey, { head, steps, set, rules }: ChainEvidence): ForkEvidence {
   // Of two sides that are as large, the one that has the genesis's forks is the measure.
@@ -44,8 +42,7 @@ export function compareForks(survey: Survey, { head, steps, set, rules }: ChainE
     const outcome = measure && judgeForks(facts, measure);
     if (!measure || outcome?.result !== "wrong") continue;
     ofNodes.set(node, errorFinding(outcome.code, outcome, node.name));
-    if (node.address && judgeForks(atPresent(facts), atPresent(measure)).result === "wrong")
-      apart.add(node.address);
+    if (node.address && differsNow(facts, measure)) apart.add(node.address);
   }
 
   const ofValidators = [...new Set(set.members)].flatMap((validator) => {
@@ -71,10 +68,6 @@ export function compareForks(survey: Survey, { head, steps, set, rules }: ChainE
     return errorFinding("FORKS_DIFFER", words, validator);
   });
   return { ofNodes, ofValidators, apart: [...apart] };
-}
-
-function atPresent(facts: NodeFacts): NodeFacts {
-  return { ...facts, forks: facts.forks && { current: facts.forks.current } };
 }
 
 /** `eth_config` has a stage for each fork and each transition that goes by time, and so shows a file that is not the node's. */

@@ -65,7 +65,7 @@ export interface ChainStatusOptions extends StatusOptions {
 export interface WatcherOptions extends ChainStatusOptions, Pick<WatchedNodeOptions, "onRequest"> {
   /** What the nodes' files say of who may send transactions. */
   readonly allowlists?: Allowlists | undefined;
-  /** For a caller that gives the nodes new files one by one, and only waits for blocks. */
+  /** Leaves out the comparison of forks and permissions, for a caller that makes its own or is changing the nodes. */
   readonly mayNodesDiffer?: boolean;
   /** Told once of each block that comes after the first poll, oldest first. */
   readonly onBlock?: (turns: Turns, changesSet: boolean) => void;
