@@ -60,7 +60,7 @@ export class SpareWatch {
 
     await this.readSignatures(rpc, chain, validators);
     const present = status.validators.flatMap(({ address, status: sign }) =>
-      sign === "offline" ? [] : address,
+      sign === "offline" || sign === "absent" ? [] : address,
     );
     const judgeBy = (timeOf: (address: Address) => number | undefined): Outcome => {
       const signedAt = new Map(present.map((address) => [address, timeOf(address) ?? -Infinity]));
