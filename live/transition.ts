@@ -47,7 +47,8 @@ export async function addLiveTransition(
   const added = await addTransition(file, { ...request, head, validators }, options);
 
   // Of the three entries of a clean switch, the first is the one that was asked for.
-  const contract = parseAddress(String(added.transitions[0]?.validatorcontractaddress));
+  const written = added.transitions[0]?.validatorcontractaddress;
+  const contract = typeof written === "string" ? parseAddress(written) : undefined;
   const coming = contract
     ? await validatorsNamedBy(rpc, contract, number)
     : validators?.flatMap((one) => parseAddress(one.trim()) ?? []);

@@ -5,6 +5,7 @@ import { QuorateError } from "../../base/errors";
 import { type Finding, note, warning } from "../../base/findings";
 import type { OnProgress } from "../../base/progress";
 import { option } from "../../base/terms";
+import type { Words } from "../../base/words";
 import { NodeError } from "../endpoint";
 import { fetchSimulatorHealth, minesOnDemand } from "../own-node";
 import type { RpcClient } from "../rpc-client";
@@ -41,18 +42,17 @@ export async function awaitAftermath(
 ): Promise<void> {
   const { subject, block, added, quietSeconds } = change;
   const awaited = `blocks follow${added.length > 0 ? ` and ${namesOf(added)} can propose` : ""}`;
-  const notChecked = (cause: string, as = warning): void =>
-    onFinding?.(
-      as("CHANGE_NOT_AWAITED", {
-        problem: `Not checked: whether ${awaited}. ${cause}`,
-        fix: 'See "quorate status" before the next change',
-      }),
-    );
-  if (waitSeconds === 0) return notChecked(`${option("waitSeconds")} is 0`);
-  if (quietSeconds > waitSeconds)
-    return notChecked(
-      `Empty blocks come every ${quietSeconds} s, which is more than ${option("waitSeconds")}`,
-    );
+  const notChecked = (cause: string): Words => ({
+    problem: `Not checked: whether ${awaited}. ${cause}`,
+    fix: 'See "quorate status" before the next change',
+  });
+  if (waitSeconds === 0 || quietSeconds > waitSeconds) {
+    const cause =
+      waitSeconds === 0
+        ? `${option("waitSeconds")} is 0`
+        : `Empty blocks come every ${quietSeconds} s, which is more than ${option("waitSeconds")}`;
+    return onFinding?.(warning("CHANGE_NOT_AWAITED", notChecked(cause)));
+  }
 
   const made = `${subject} took effect after block ${block}`;
   const halted = (sign: string): QuorateError =>
@@ -76,7 +76,10 @@ export async function awaitAftermath(
       if (down.length > 0) throw silent(down, "cannot propose");
       return;
     }
-    if (minesOnDemand(client)) return notChecked(`${rpc.name} makes a block only for a transaction`, note);
+    if (minesOnDemand(client))
+      return onFinding?.(
+        note("CHANGE_NOT_AWAITED", notChecked(`${rpc.name} makes a block only for a transaction`)),
+      );
 
     onFinding?.(note("SENDING", { problem: `${made}. Waiting to see that ${awaited}` }));
     const patience = waitSeconds + quietSeconds;

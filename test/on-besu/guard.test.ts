@@ -10,6 +10,7 @@ import { findBesu } from "../../besu/find";
 import { networkDown } from "../../besu/local/down";
 import { networkUp } from "../../besu/local/up";
 import { RpcClient } from "../../index";
+import { nodePaths } from "../../network/layout";
 import { ALLOWLIST_ABI, validator } from "../support/allowlist";
 import { createFrom } from "../support/created-network";
 import { quorateIn } from "../support/in-process";
@@ -39,8 +40,12 @@ describeOnBesu("the guard, with only the ETH, NET and WEB3 APIs", () => {
     const line = new RegExp(`^${key} = (\\[[^\\]]*\\]|.*)`, "m");
     write(file, created.read(file).replace(line, `${key} = ${JSON.stringify(value)}`));
   }
-  const setPeers = (name: string, peers: string[]) =>
-    write(`nodes/${name}/static-nodes.json`, JSON.stringify(peers.map((peer) => nodeOf(peer).enode)));
+  /** `up` has every node dial every other, so only its permissions can keep one apart. */
+  const permit = (name: string, peers: string[]) =>
+    write(
+      nodePaths(name).permissions,
+      `nodes-allowlist = ${JSON.stringify([name, ...peers].map((peer) => nodeOf(peer).enode))}\n`,
+    );
   async function until(isSo: () => Promise<boolean>) {
     while (!(await isSo())) await sleep(1000);
   }
@@ -57,10 +62,15 @@ describeOnBesu("the guard, with only the ETH, NET and WEB3 APIs", () => {
   before(async () => {
     const validators = await onFreePorts(...SITTING, { name: "Spare", joinsLater: true });
     const rpcNodes = await onFreePorts("Gateway");
-    created = await createFrom({ validators, rpcNodes, blockPeriod: 3, fork: "shanghai" });
+    created = await createFrom({
+      validators,
+      rpcNodes,
+      blockPeriod: 3,
+      fork: "shanghai",
+      permissions: { nodes: true },
+    });
     for (const { name } of created.network.nodes) setOption(name, "rpc-http-api", ["ETH", "NET", "WEB3"]);
-    for (const name of SITTING) setPeers(name, [...SITTING.filter((one) => one !== name), "Gateway"]);
-    setPeers("Spare", ["Gateway"]);
+    permit("Spare", ["Gateway"]);
     await up();
     for (const name of SITTING) await hasPeers(name, 4);
     await hasPeers("Gateway", 5);
@@ -71,6 +81,7 @@ describeOnBesu("the guard, with only the ETH, NET and WEB3 APIs", () => {
 
   it("does not count a candidate whose only peer is the RPC node, and it never proposes", async () => {
     const { address } = nodeOf("Spare");
+    expect(await rpc("Spare", "net_peerCount")).to.equal("0x1");
     const asked = await activate(address, withSpare());
     expect(asked.json.error?.code, asked.output).to.equal("CONFIRMATION_NEEDED");
     expect(asked.json.error.problem).to.include("counts as offline");
@@ -102,7 +113,7 @@ describeOnBesu("the guard, with only the ETH, NET and WEB3 APIs", () => {
     genesis.config.cancunTime = Math.floor(Date.now() / 1000) + 86_400;
     write("nodes/Spare/genesis.json", JSON.stringify(genesis));
     setOption("Spare", "genesis-file", "genesis.json");
-    setPeers("Spare", [...SITTING, "Gateway"]);
+    permit("Spare", [...SITTING, "Gateway"]);
     await up("Spare");
     await letPass(4);
     await isInSync("Spare");
