@@ -2,6 +2,7 @@
 import { countOf } from "../../base/count";
 import { createFinding, type Finding, isError, note } from "../../base/findings";
 import { formatList } from "../../base/format-list";
+import { withPlace } from "../../base/words";
 import { quorumSize } from "../../consensus/quorum";
 import { isFault, notChecked, type Outcome, right, wrong } from "./check";
 import type { Check, CheckName, Diagnosis, ExaminedNode } from "./diagnosis";
@@ -74,7 +75,7 @@ function judgeBlocks({ status, reference, subjects, isStalled }: Examination): O
     const problem = `The chain has stopped at block ${chain.head.number}`;
     return wrong("CHAIN_STALLED", { problem, fix: "quorate status says why, and what would restart it" });
   }
-  if (fault) return wrong(fault.code, fault);
+  if (fault) return wrong(fault.code, withPlace({ ...fault, place: fault.path }));
   const ahead = subjects
     .map(({ facts }) => (facts.reportedBy ? undefined : clockAheadOf(facts)))
     .find(Boolean);

@@ -242,7 +242,8 @@ describe("doctor", () => {
       ...["South", "West", "Gateway"].map(network.urlOf),
     ];
     const diagnosis = await doctor(urls);
-    expect(diagnosis.verdict).to.equal("unproven");
+    expect([diagnosis.ready, diagnosis.findings[0]!.code]).to.deep.equal([false, "VALIDATORS_DIFFER"]);
+    expect(diagnosis.findings[0]!.problem).to.include(urls[0]);
     expect(checksThatAre("not-checked", diagnosis).filter((one) => one.endsWith("forks"))).to.deep.equal(
       urls.slice(0, 2).map((url) => `${url} forks`),
     );
