@@ -46,7 +46,7 @@ describe("the simulator, in step with plans that Besu 26.8.0 ran", () => {
   }
 
   it("leaves behind the same node as Besu did, at the same block, where forks differ", async () => {
-    for (const name of ["fork-one-ahead"]) {
+    for (const name of ["fork-one-ahead", "fork-then-restart"]) {
       const run = recording(name);
       const { fleet } = (await replayRecording(run)).parts.node;
       expect(run.outcome.heads.D, name).to.be.below(run.blocks.length - 1);
