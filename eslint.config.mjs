@@ -115,7 +115,7 @@ const oneReader = [
     files: [
       "evm/artifact.ts",
       "genesis/predeploy/{compile,expression}.ts",
-      "live/endpoint.ts",
+      "live/{endpoint,history/cache}.ts",
       "server/rpc/{envelope,http}.ts",
       "server/store/**/*.ts",
       "simulator/{plugins,prove-genesis,rpc/sign}.ts",

@@ -3,10 +3,10 @@ import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
 import { existsSync } from "node:fs";
 import { mkdir, rename, rm } from "node:fs/promises";
-import { homedir } from "node:os";
 import path from "node:path";
 import { Readable } from "node:stream";
 
+import { cachePath } from "../base/cache-path";
 import { InputError, messageOf, QuorateError, quote } from "../base/errors";
 import { describeFileError } from "../base/file-error";
 import { type HttpReply, sendRequest } from "../base/http";
@@ -38,9 +38,7 @@ export function pinnedArchive(): Archive {
 
 /** Where a release's program is once it has been downloaded. */
 export function cachedProgram(version: Release): string {
-  const { XDG_CACHE_HOME: chosen = "" } = process.env;
-  const usual = path.join(homedir(), process.platform === "darwin" ? "Library/Caches" : ".cache");
-  return path.join(path.isAbsolute(chosen) ? chosen : usual, "quorate", `besu-${version}`, "bin", "besu");
+  return cachePath(`besu-${version}`, "bin", "besu");
 }
 
 /**

@@ -21,6 +21,8 @@ export {
   type VoteOptions,
   type VoteOutcome,
 } from "../live/header-vote";
+export { chainHistory, type HistoryOptions } from "../live/history/history";
+export type { ChainHistory } from "../live/history/report";
 export type { TransactionOptions } from "../live/open-writer";
 export { approveProposal, signProposal, withdrawApproval } from "../live/proposals/approve";
 export { createProposal, type ProposalRequest } from "../live/proposals/create";

@@ -1,6 +1,7 @@
 /** What the rest of quorate needs to know of one of our contracts. Each folder here has one, in its `contract.ts`. */
 import type { Address } from "../base/address";
 import type { Finding } from "../base/findings";
+import type { EditReader } from "./edits";
 
 /** An account's storage, without the zero values. */
 export type Slots = ReadonlyMap<bigint, bigint>;
@@ -29,6 +30,8 @@ export interface OwnContract<Kind extends string = string, Description = unknown
   readonly signatures: readonly string[];
 
   loadDecoder(): Promise<StorageDecoder<Description>>;
+  /** For a contract whose events tell how its set has changed. */
+  loadEditReader?(): Promise<EditReader>;
   /**
    * For a contract whose `getValidators()` changes with no transaction: the block from which it does, or 0. It holds
    * only for our own build, whose answer depends on the block's number in no other way.

@@ -6,6 +6,8 @@ export const STATUS_CODES = {
   CHAIN_NOT_STARTED: "The chain has no block after its genesis.",
   CHAIN_STALLED: "The running chain has stopped making blocks.",
   CLOCK_SKEW: "The newest block is stamped ahead of this machine's clock, so a stall would be noticed late.",
+  HISTORY_INCOMPLETE:
+    "The chain does not show something that an audit would ask. The message says what, and what would tell.",
   EMPTY_PERIOD_ASSUMED: "Every empty block takes a second round, which is taken for an empty-block period.",
   HEAD_FROM_LOG: "The last block, or its time, is taken from a log. Check that no node has a later one.",
   LOG_UNREADABLE: "A file that was given as a log has no line of Besu's.",

@@ -5,10 +5,13 @@ import { type BftHeader, tryBftHeader } from "../../consensus/seals";
 import { fetchHeaderPages } from "../node-reads";
 import type { RpcClient } from "../rpc-client";
 
+/** All that it takes to tell whose turns went by. */
+export type BlockTurn = Pick<BftHeader, "number" | "timestamp" | "proposer" | "round">;
+
 /** A block with the one before it. */
-export interface BlockWithParent {
-  readonly header: BftHeader;
-  readonly parent: BftHeader;
+export interface BlockWithParent<Block extends BlockTurn = BftHeader> {
+  readonly header: Block;
+  readonly parent: Block;
 }
 
 export interface RecentBlocks {
@@ -44,6 +47,6 @@ export async function fetchRecentBlocks(rpc: RpcClient, number: number): Promise
 }
 
 /** The seconds between a block and its parent. */
-export function gapOf({ header, parent }: BlockWithParent): number {
+export function gapOf({ header, parent }: BlockWithParent<BlockTurn>): number {
   return header.timestamp - parent.timestamp;
 }

@@ -11,9 +11,9 @@ import {
   type Workload,
 } from "../../simulator/consensus/height-rules";
 import { decide } from "../../simulator/consensus/network";
-import { gapOf, type BlockWithParent } from "./recent-blocks";
+import { type BlockTurn, type BlockWithParent, gapOf } from "./recent-blocks";
 
-export interface BlockWithValidators extends BlockWithParent {
+export interface BlockWithValidators<Block extends BlockTurn = BftHeader> extends BlockWithParent<Block> {
   /** The set for the block, ascending, if it is known. */
   readonly validators: readonly Address[] | undefined;
 }
@@ -30,7 +30,7 @@ export interface Rounds {
 /** The block after `parent` if all of `members` are up. */
 export function promptBlockAfter(
   rules: Rulebook,
-  parent: BftHeader,
+  parent: BlockTurn,
   members: readonly Address[],
   workload: Workload = NO_WORK,
 ): Decision | undefined {
@@ -44,7 +44,7 @@ export function promptBlockAfter(
  * How many rounds the rules themselves wasted, which is no proposer's fault: they came before the block was allowed,
  * or round 0's proposer alone held an empty block back while the others' timers ran.
  */
-export function wastedRoundsOf(step: BlockWithParent, rules: Rulebook): number {
+export function wastedRoundsOf(step: BlockWithParent<BlockTurn>, rules: Rulebook): number {
   const { header, parent } = step;
   const isHeldBack =
     rules.engineAt(header.number).emptyBlockWait.others === "do-not-wait" &&
@@ -54,7 +54,7 @@ export function wastedRoundsOf(step: BlockWithParent, rules: Rulebook): number {
 }
 
 export function roundsOf(
-  { header, parent, validators = [] }: BlockWithValidators,
+  { header, parent, validators = [] }: BlockWithValidators<BlockTurn>,
   rules: Rulebook,
   wasted: number,
 ): Rounds {

@@ -6,7 +6,7 @@ import { emptyBlockPeriodKey } from "../../consensus/rules/releases/table";
 import type { Rulebook } from "../../consensus/rules/rulebook";
 import { withOrderSeenIn, withPeriodSeenIn } from "../copy/goquorum";
 import { type Hints, inferGenesis } from "../copy/infer-genesis";
-import { gapOf, type RecentBlocks, type BlockWithParent } from "../copy/recent-blocks";
+import { type BlockTurn, type BlockWithParent, gapOf, type RecentBlocks } from "../copy/recent-blocks";
 import { promptBlockAfter, wastedRoundsOf } from "../copy/rounds";
 import { compareWithGenesis, loadAssumed } from "../copy/settings";
 import type { KnownChain } from "../known-chain";
@@ -24,7 +24,7 @@ export interface ChainRules {
   /** How long after the head the next block comes when all is well and there is nothing to put in it. */
   readonly restSeconds: number;
   /** How many of a block's first rounds were no proposer's fault. */
-  readonly wastedRounds: (step: BlockWithParent) => number;
+  readonly wastedRounds: (step: BlockWithParent<BlockTurn>) => number;
   readonly findings: readonly Finding[];
 }
 

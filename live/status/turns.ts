@@ -1,5 +1,6 @@
 /** Whose turns went by before each block, and what that cost. */
 import type { Address } from "../../base/address";
+import type { BlockTurn } from "../copy/recent-blocks";
 import { roundsOf, type BlockWithValidators } from "../copy/rounds";
 import type { ChainRules } from "./chain-rules";
 import type { ValidatorStatus } from "./report";
@@ -14,7 +15,7 @@ export interface Turns {
   readonly missed: readonly { readonly validator: Address; readonly seconds: number }[];
 }
 
-export function turnsOf(step: BlockWithValidators, { rulebook, wastedRounds }: ChainRules): Turns {
+export function turnsOf(step: BlockWithValidators<BlockTurn>, { rulebook, wastedRounds }: ChainRules): Turns {
   const { number, proposer } = step.header;
   const engine = rulebook.engineAt(number);
   const { round, builtIn = round, passedOver } = roundsOf(step, rulebook, wastedRounds(step));

@@ -26,6 +26,7 @@ export const ALLOWLIST: OwnContract<"allowlist", AllowlistDescription> = {
     "countVotes(address)",
   ],
   loadDecoder: async () => (await import("./describe")).ALLOWLIST_DECODER,
+  loadEditReader: async () => (await import("./edits")).allowlistEdits,
   contradictions: allowlistContradictions,
   summarise({ members, memberCount }) {
     const unnamed = memberCount - BigInt(members.length);

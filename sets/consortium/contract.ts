@@ -17,6 +17,7 @@ export const CONSORTIUM: OwnContract<"consortium", ConsortiumValidatorsState> = 
   builds: [NAME],
   signatures: ["swapInStandby(address,address)", "getValidators()", "getMembership()", "pendingChange()"],
   loadDecoder: async () => (await import("./describe")).CONSORTIUM_DECODER,
+  loadEditReader: async () => (await import("./edits")).consortiumEdits,
   // `_fromBlock` in Membership.sol: six bytes of slot 1, after the owner and the kind of change.
   changeBlock: (storageAt) => Number(BigInt.asUintN(48, storageAt(1n) >> 168n)),
   summarise({ owner, organisations, nodes, limits, pending }) {

@@ -16,6 +16,7 @@ export const REGISTRY: OwnContract<"registry", RegistryDescription> = {
   builds: [REGISTRY_CONTRACT],
   signatures: ["getValidatorCommittee()", "commitValidatorCommittee()", "validatorsCommit()"],
   loadDecoder: async () => (await import("./describe")).REGISTRY_DECODER,
+  loadEditReader: async () => (await import("./edits")).registryEdits,
   summarise(registry) {
     const { initialized, owner, pendingOwner, members, records, commit, leaderSelection, pending } = registry;
     if (!initialized) return ["Not initialised: whoever calls initialize() first owns it."];

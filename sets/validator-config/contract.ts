@@ -43,6 +43,7 @@ export const VALIDATOR_CONFIG_V2: OwnContract<"validator-config-v2", ValidatorCo
   builds: [],
   signatures: [],
   loadDecoder: async () => (await import("./describe")).V2_DECODER,
+  loadEditReader: async () => (await import("./edits")).validatorConfigEdits,
   summarise: ({ owner, initialized, validators }) => [
     `Owner ${owner}${initialized ? "" : ", not initialised"}; ${countOf(validators.length, "validator")}`,
     validators.map((one) => lineOf(one, one.ingress, one.egress)),

@@ -43,6 +43,7 @@ const IN_CONTRACT_MODE: Record<string, string> = {
   plan: "--remove West",
   recover: "",
   rehearse: "outage.yaml",
+  history: "--cache kept",
   verify: "",
 };
 const IN_HEADER_MODE: Record<string, string> = {

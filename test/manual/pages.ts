@@ -173,6 +173,7 @@ export const SET_UPS: Record<string, Page> = {
       "quorate doctor": "It takes a network of several nodes, as in test/live/doctor",
     },
   },
+  "docs/history.md": { prepare: ownChain },
   "docs/monitoring.md": {
     prepare: ownChain,
     except: {
