@@ -30,7 +30,7 @@ export async function checkRegistryCall(
   }
   if (name === "updateLeaderSelection")
     return checkLeaderSelection({ frequency: args[0] as bigint, weighted: args[1] === true });
-  if (name !== "commitValidatorCommittee") return [];
+  if (name !== "commitValidatorCommittee" && name !== "commitDraft") return [];
 
   const { seats, leaderSelection } = (await fetchCommittees(registry)).draft;
   const findings = buildSchedule(seats, leaderSelection).findings.map((finding) => ({

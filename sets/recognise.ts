@@ -1,16 +1,20 @@
 /** Which of our contracts an account is. */
 import type { Address } from "../base/address";
 import { compiledContract } from "../base/compiled";
-import { type Hex } from "../base/hex";
-import { keccak256 } from "../base/keccak";
+import { type Hex, hexToBytes } from "../base/hex";
+import { keccak256, keccak256Hex } from "../base/keccak";
 import { scanCode } from "../evm/bytecode";
 import { isPrecompileMarker } from "../evm/precompile/marker";
 import { addressIn } from "../storage/slots";
 import type { OwnContract } from "./contract";
 import { type ContractKind, CONTRACTS } from "./contracts";
+import { EARLIER_BUILDS } from "./earlier-builds";
 
 /** Where an ERC-1967 proxy keeps the address whose code it runs. */
 export const IMPLEMENTATION_SLOT = 0x360894a13ba1a3210667c828492db98dca3e2076cc3735a920a3ca505d382bbcn;
+
+/** Where it keeps the account that may change that address. */
+export const ADMIN_SLOT = 0xb53127684a568b3173ae13b9f8a6016e243e63b6e8ee1178d6a717850b5d6103n;
 
 export interface ContractPlace {
   readonly address: Address;
@@ -46,10 +50,17 @@ export function recogniseCode(code: Uint8Array): OwnContract<ContractKind> | und
   );
 }
 
-/** Only if the code is ours byte for byte, which a function's name cannot fake. */
+/** Whether the code answers to this function, as a later build may where an earlier one does not. */
+export function hasFunction(code: Uint8Array, signature: string): boolean {
+  return scanCode(code).constants.has(selectorOf(signature).readUInt32BE());
+}
+
+/** Only if the code is ours byte for byte, of this release or an earlier one, which a function's name cannot fake. */
 export function recogniseBuild(code: Hex): OwnContract<ContractKind> | undefined {
+  const hash = keccak256Hex(hexToBytes(code));
+  const earlier = EARLIER_BUILDS.find(({ codeHash }) => codeHash === hash)?.name;
   return CONTRACTS.find(({ builds }) =>
-    builds.some((name) => compiledContract(name).deployedBytecode === code),
+    builds.some((name) => name === earlier || compiledContract(name).deployedBytecode === code),
   );
 }
 

@@ -71,17 +71,19 @@ describe("a file of version 1", () => {
     expect(policies).to.deep.equal({ Admins: "OR('North.admin')" });
   });
 
-  it("is a proposal whose signature still holds", async () => {
-    const proposal = await readProposal(path.join(samples().folder, "proposal-1.json"));
-    const { domain, types, message } = typedDataOf(proposal) as any;
-    const signer = verifyTypedData(
-      domain,
-      { Action: types.Action },
-      message,
-      proposal.signatures[0]!.signature,
-    );
-    expect(signer).to.equal("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
-  });
+  for (const file of ["proposal-1.json", "proposal-2.json"]) {
+    it(`is a proposal whose signature still holds: ${file}`, async () => {
+      const proposal = await readProposal(path.join(samples().folder, file));
+      const { domain, types, message } = typedDataOf(proposal) as any;
+      const signer = verifyTypedData(
+        domain,
+        { Action: types.Action },
+        message,
+        proposal.signatures[0]!.signature,
+      );
+      expect(signer).to.equal("0xf39Fd6e51aad88F6F4ce6aB8827279cffFb92266");
+    });
+  }
 });
 
 describe("a network file of version 2", () => {

@@ -20,6 +20,7 @@ import {
   termsOf,
 } from "./policy";
 import { explainShortfall } from "./shortfall";
+import { checkRuleStrength } from "./strength";
 import { formatPolicy, parsePolicy, PolicySyntaxError } from "./text";
 
 /**
@@ -51,7 +52,8 @@ export function checkConsortium(
       faults.push(...lockFaults(kind, rules[kind], consortium));
     findings.push(...at(["rules", kind], faults));
   }
-  return findings;
+  if (findings.some(isError)) return findings;
+  return [...findings, ...checkRuleStrength(consortium, (kind) => placeOf(["rules", kind]))];
 }
 
 function sizeFaults({ organisations, members }: Membership): Finding[] {

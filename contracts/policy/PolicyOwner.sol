@@ -29,6 +29,14 @@ contract PolicyOwner is Assignments, IERC5267 {
         uint64 policyVersion;
     }
 
+    /// @notice One call of a batch.
+    struct Call {
+        address target;
+        /// Paid from this contract's balance.
+        uint256 value;
+        bytes data;
+    }
+
     struct Approval {
         address account;
         /// ECDSA or ERC-1271. Not looked at if the member has approved on chain.
@@ -58,6 +66,9 @@ contract PolicyOwner is Assignments, IERC5267 {
     bytes32 private constant DOMAIN_TYPE_HASH = keccak256(
         "EIP712Domain(string name,string version,uint256 chainId,address verifyingContract)"
     );
+    bytes32 private constant SALTED_DOMAIN_TYPE_HASH = keccak256(
+        "EIP712Domain(string name,string version,uint256 chainId,address verifyingContract,bytes32 salt)"
+    );
     bytes32 private constant ACTION_TYPE_HASH = keccak256(
         "Action(address target,uint256 value,bytes data,uint256 nonce,uint64 expiry,uint64 policyVersion)"
     );
@@ -67,9 +78,13 @@ contract PolicyOwner is Assignments, IERC5267 {
     bool private _isExecuting;
     mapping(bytes32 id => bool) private _executed;
     mapping(bytes32 id => mapping(address account => Stance)) private _stances;
+    /// @dev Tells this network from others with the same chain id. The constructor takes it from the chain's history, and
+    /// a genesis file writes it. If it is zero, the EIP-712 domain has no salt.
+    bytes32 private _salt;
 
     event Approved(bytes32 indexed id, address indexed account, Action action);
     event ApprovalWithdrawn(bytes32 indexed id, address indexed account);
+    /// @notice For a batch, `kind` is the last `Kind` among those of its calls.
     event Executed(bytes32 indexed id, Kind indexed kind, Action action);
     event PolicyVersionChanged(uint64 policyVersion);
 
@@ -83,8 +98,10 @@ contract PolicyOwner is Assignments, IERC5267 {
     /// @notice The witness does not show that the members could meet the rule for `kind`.
     error PolicyWouldLock(Kind kind);
     error PolicyOnlyByAction(address caller);
-    /// @notice An action on this contract must call `changeMembership` or `changePolicies`.
+    /// @notice A call to this contract must be of `changeMembership` or `changePolicies`. So batches do not nest.
     error PolicySelfCallUnknown(bytes4 selector);
+    /// @notice `executeBatch` takes an action that calls this contract's `runBatch` with at least one call.
+    error PolicyNotBatch();
     error PolicyTargetHasNoCode(address target);
     error PolicyReentered();
 
@@ -106,6 +123,11 @@ contract PolicyOwner is Assignments, IERC5267 {
         _setMembers(firstMembers);
         for (uint256 kind = 0; kind < rules.length; ++kind) _setRule(Kind(kind), rules[kind]);
         _checkNotLocked(witnesses);
+
+        bytes32 parent = block.number == 0 ? bytes32(0) : blockhash(block.number - 1);
+        // Run for a genesis, it has no history to go by. A salt that every such chain shared would only look like one.
+        // solhint-disable-next-line not-rely-on-time
+        if (parent != 0) _salt = keccak256(abi.encode(parent, block.timestamp));
     }
 
     receive() external payable {}
@@ -138,22 +160,39 @@ contract PolicyOwner is Assignments, IERC5267 {
         address[] calldata assignment,
         address[][3] calldata witnesses
     ) external returns (bytes memory result) {
-        // Otherwise a target could run another approved action in the middle of this one.
-        if (_isExecuting) revert PolicyReentered();
+        _checkNotExecuting();
         bytes32 id = _openId(action);
         Kind kind = kindOf(action.target, action.data);
         if (!_meets(kind, assignment, _approvers(id, approvals))) revert PolicyNotMet(kind);
-        if (action.data.length != 0 && action.target.code.length == 0) revert PolicyTargetHasNoCode(action.target);
 
-        _executed[id] = true;
-        _isExecuting = true;
-        emit Executed(id, kind, action);
-        // solhint-disable-next-line avoid-low-level-calls
-        (bool success, bytes memory returned) = action.target.call{value: action.value}(action.data);
-        result = Address.verifyCallResult(success, returned);
-        // solhint-disable-next-line reentrancy
-        _isExecuting = false;
+        result = _run(id, kind, action);
         if (action.target == address(this)) _checkNotLocked(witnesses);
+    }
+
+    /// @notice `execute` for an action that calls `runBatch`. The approvals must meet the rule of every kind of call in
+    /// it, as the rules and members are before the first call.
+    /// @param assignments One for each `Kind`. That of a kind which the batch does not have is not looked at.
+    /// @param witnesses As for `execute`, after the last call. Only if one of the calls is to this contract.
+    /// @return results What each target returned.
+    function executeBatch(
+        Action calldata action,
+        Approval[] calldata approvals,
+        address[][3] calldata assignments,
+        address[][3] calldata witnesses
+    ) external returns (bytes[] memory results) {
+        _checkNotExecuting();
+        bytes32 id = _openId(action);
+        (bool[3] memory hasKind, bool changesConsortium) = _kindsIn(action);
+        Kind last = _checkRules(hasKind, assignments, _approvers(id, approvals));
+
+        results = abi.decode(_run(id, last, action), (bytes[]));
+        if (changesConsortium) _checkNotLocked(witnesses);
+    }
+
+    /// @notice Makes the calls in order. If one reverts, so do all, and nobody can act between two of them.
+    function runBatch(Call[] memory calls) external onlyByAction returns (bytes[] memory results) {
+        results = new bytes[](calls.length);
+        for (uint256 i = 0; i < calls.length; ++i) results[i] = _call(calls[i].target, calls[i].value, calls[i].data);
     }
 
     /// @notice Admits and retires organisations and members at once. Open actions stay open.
@@ -203,14 +242,12 @@ contract PolicyOwner is Assignments, IERC5267 {
         view
         returns (bytes1, string memory, string memory, uint256, address, bytes32, uint256[] memory)
     {
-        return (hex"0f", NAME, VERSION, block.chainid, address(this), 0, new uint256[](0));
+        bytes1 fields = _salt == 0 ? bytes1(0x0f) : bytes1(0x1f);
+        return (fields, NAME, VERSION, block.chainid, address(this), _salt, new uint256[](0));
     }
 
-    /// @notice An action's id. It covers this chain and this contract.
+    /// @notice An action's id. It covers this network and this contract.
     function hashAction(Action calldata action) public view returns (bytes32) {
-        bytes32 domain = keccak256(
-            abi.encode(DOMAIN_TYPE_HASH, keccak256(bytes(NAME)), keccak256(bytes(VERSION)), block.chainid, this)
-        );
         bytes32 message = keccak256(
             abi.encode(
                 ACTION_TYPE_HASH,
@@ -222,13 +259,68 @@ contract PolicyOwner is Assignments, IERC5267 {
                 action.policyVersion
             )
         );
-        return MessageHashUtils.toTypedDataHash(domain, message);
+        return MessageHashUtils.toTypedDataHash(_domainSeparator(), message);
     }
 
     /// @notice Whose rule a call falls under. Handing over or upgrading a contract would escape every rule, so it
-    /// counts as a change of policies.
+    /// counts as a change of policies. So does a vote on an allowlist's members, who own it. Reverts for a batch: ask
+    /// about each of its calls.
     function kindOf(address target, bytes calldata data) public view returns (Kind) {
-        bytes4 selector = bytes4(data);
+        return _kindOf(target, bytes4(data));
+    }
+
+    function _run(bytes32 id, Kind kind, Action calldata action) private returns (bytes memory result) {
+        _executed[id] = true;
+        _isExecuting = true;
+        emit Executed(id, kind, action);
+        result = _call(action.target, action.value, action.data);
+        // solhint-disable-next-line reentrancy
+        _isExecuting = false;
+    }
+
+    function _call(address target, uint256 value, bytes memory data) private returns (bytes memory) {
+        if (data.length != 0 && target.code.length == 0) revert PolicyTargetHasNoCode(target);
+        // solhint-disable-next-line avoid-low-level-calls
+        (bool success, bytes memory returned) = target.call{value: value}(data);
+        return Address.verifyCallResult(success, returned);
+    }
+
+    /// @dev Otherwise a target could run another approved action in the middle of this one.
+    function _checkNotExecuting() private view {
+        if (_isExecuting) revert PolicyReentered();
+    }
+
+    /// @dev It decodes into memory, as `runBatch` does, so that the calls that are judged are those that are made.
+    function _kindsIn(Action calldata action) private view returns (bool[3] memory hasKind, bool changesConsortium) {
+        if (action.target != address(this) || bytes4(action.data) != this.runBatch.selector) revert PolicyNotBatch();
+        Call[] memory calls = abi.decode(action.data[4:], (Call[]));
+        if (calls.length == 0) revert PolicyNotBatch();
+        for (uint256 i = 0; i < calls.length; ++i) {
+            hasKind[uint256(_kindOf(calls[i].target, bytes4(calls[i].data)))] = true;
+            if (calls[i].target == address(this)) changesConsortium = true;
+        }
+    }
+
+    /// @dev No rule need be stronger than another, so each must be met.
+    function _checkRules(
+        bool[3] memory hasKind,
+        address[][3] calldata assignments,
+        uint256 approvers
+    ) private view returns (Kind last) {
+        for (uint256 kind = 0; kind < hasKind.length; ++kind) {
+            if (!hasKind[kind]) continue;
+            last = Kind(kind);
+            if (!_meets(last, assignments[kind], approvers)) revert PolicyNotMet(last);
+        }
+    }
+
+    function _domainSeparator() private view returns (bytes32) {
+        bytes memory fields = abi.encode(keccak256(bytes(NAME)), keccak256(bytes(VERSION)), block.chainid, this);
+        if (_salt == 0) return keccak256(bytes.concat(DOMAIN_TYPE_HASH, fields));
+        return keccak256(bytes.concat(SALTED_DOMAIN_TYPE_HASH, fields, _salt));
+    }
+
+    function _kindOf(address target, bytes4 selector) private view returns (Kind) {
         if (target != address(this)) return _handsOver(selector) ? Kind.Policies : Kind.Validators;
         if (selector == this.changeMembership.selector) return Kind.Membership;
         if (selector == this.changePolicies.selector) return Kind.Policies;
@@ -272,6 +364,8 @@ contract PolicyOwner is Assignments, IERC5267 {
             selector == bytes4(keccak256("upgrade(address,address)")) ||
             selector == bytes4(keccak256("upgradeTo(address)")) ||
             selector == bytes4(keccak256("changeProxyAdmin(address,address)")) ||
-            selector == bytes4(keccak256("changeAdmin(address)"));
+            selector == bytes4(keccak256("changeAdmin(address)")) ||
+            selector == bytes4(keccak256("voteToAddAccountToAllowList(address)")) ||
+            selector == bytes4(keccak256("voteToRemoveAccountFromAllowList(address)"));
     }
 }

@@ -117,11 +117,14 @@ contract ConsensusRegistry is RegistryState {
 
     /// @inheritdoc IConsensusRegistry
     function commitValidatorCommittee() external onlyOwner {
-        if (_isCommitPending()) revert PreviousCommitStillPending();
-        if (_roster.leaders == 0) revert NoActiveLeader();
+        _commit();
+    }
 
-        _commitBlock = uint64(block.number + _activationDelay);
-        emit ValidatorsCommitted(++_commits, _commitBlock);
+    /// @inheritdoc IConsensusRegistry
+    function commitDraft(bytes32 _draftHash) external onlyOwner {
+        bytes32 found = draftHash();
+        if (found != _draftHash) revert DraftDiffers(_draftHash, found);
+        _commit();
     }
 
     /// @inheritdoc IConsensusRegistry
@@ -138,6 +141,14 @@ contract ConsensusRegistry is RegistryState {
         _frequencies.write(_frequency, _commits);
         _selectionModes.write(_weighted ? WEIGHTED : ROUND_ROBIN, _commits);
         emit LeaderSelectionChanged(LeaderSelectionAttr({frequency: _frequency, weighted: _weighted}));
+    }
+
+    function _commit() private {
+        if (_isCommitPending()) revert PreviousCommitStillPending();
+        if (_roster.leaders == 0) revert NoActiveLeader();
+
+        _commitBlock = uint64(block.number + _activationDelay);
+        emit ValidatorsCommitted(++_commits, _commitBlock);
     }
 
     /// @dev The record to edit. If it was due for deletion, it is deleted instead, and the draft is `NO_ENTRY`.

@@ -82,6 +82,8 @@ interface IConsensusRegistry is ITwoStepOwnable {
     error NoPendingCommittee();
     error PreviousCommitStillPending();
     error NoActiveLeader();
+    /// @dev The draft is not the one that the commit names.
+    error DraftDiffers(bytes32 named, bytes32 found);
 
     /// @notice Sets the first owner. Anyone may call it, once, so call it in the transaction that deploys the proxy.
     function initialize(address _initialOwner) external;
@@ -120,6 +122,10 @@ interface IConsensusRegistry is ITwoStepOwnable {
     /// pending, and if the draft has no active leader.
     function commitValidatorCommittee() external;
 
+    /// @notice `commitValidatorCommittee`, but only if `draftHash()` is `_draftHash`, so that what was approved is what
+    /// takes effect. Its cost grows with the committee, which it reads.
+    function commitDraft(bytes32 _draftHash) external;
+
     /// @notice Sets the delay of later commits, in blocks, up to `MAX_COMMITTEE_ACTIVATION_DELAY`. Owner only.
     function setCommitteeActivationDelay(uint256 _delay) external;
 
@@ -135,6 +141,10 @@ interface IConsensusRegistry is ITwoStepOwnable {
         external
         view
         returns (CommitteeValidator[] memory, LeaderSelectionAttr memory);
+
+    /// @notice Names what a commit would now put into effect: the hash of the ABI encoding of that commit's number
+    /// (`uint32`), the activation delay, the committee and its leader selection.
+    function draftHash() external view returns (bytes32);
 
     /// @notice How many commits have been made.
     function validatorsCommit() external view returns (uint32);

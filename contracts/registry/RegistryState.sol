@@ -124,6 +124,14 @@ abstract contract RegistryState is IConsensusRegistry, InitializedOnce, TwoStepO
         );
     }
 
+    /// @inheritdoc IConsensusRegistry
+    function draftHash() public view returns (bytes32) {
+        // No snapshot is as new as the next commit, so that reads the draft.
+        uint32 next = _commits + 1;
+        (CommitteeValidator[] memory members, LeaderSelectionAttr memory selection) = _committeeIn(next);
+        return keccak256(abi.encode(next, _activationDelay, members, selection));
+    }
+
     function _isCommitPending() internal view returns (bool) {
         return block.number < _commitBlock;
     }

@@ -3,13 +3,16 @@ pragma solidity ^0.8.20;
 
 /// @notice The forms of a validator's network addresses. The whole text must fit: nothing is trimmed or looked up.
 library Endpoints {
+    /// @dev The precompile takes any number of leading zeros. Here a text must fit the nine slots that the longest hostname
+    /// needs, because `getValidators()` reads them all, and any validator, even an inactive one, may rewrite its own.
+    uint256 private constant MAX_LENGTH = 288;
     uint256 private constant MAX_HOSTNAME_LENGTH = 253;
     uint256 private constant MAX_LABEL_LENGTH = 63;
     uint256 private constant IPV6_GROUPS = 8;
     /// @dev A count of groups that fits no address.
     uint256 private constant MALFORMED = IPV6_GROUPS + 1;
 
-    /// @notice `1.2.3.4:80`, `[::1]:80` or `[fe80::1%2]:80`. A port or scope may have any number of leading zeros.
+    /// @notice `1.2.3.4:80`, `[::1]:80` or `[fe80::1%2]:80`. A port or scope may have leading zeros.
     function isIpPort(bytes calldata text) internal pure returns (bool) {
         bytes calldata host = _hostOf(text);
         if (host.length < 2 || host[0] != "[" || host[host.length - 1] != "]") return _isIpv4(host);
@@ -37,6 +40,7 @@ library Endpoints {
 
     /// @dev What stands before the last colon if a port follows it. Otherwise nothing, which is no host of any kind.
     function _hostOf(bytes calldata text) private pure returns (bytes calldata) {
+        if (text.length > MAX_LENGTH) return text[:0];
         uint256 port = text.length;
         while (port > 0 && text[port - 1] != ":") --port;
         return port > 0 && _isNumber(text[port:], type(uint16).max) ? text[:port - 1] : text[:0];

@@ -15,5 +15,5 @@ organisations:
       Admins: AND('East.admin', 'East.member')
 rules:
   validators: OutOf(2, 'North.admin', 'South.admin', 'East.admin')
-  membership: MAJORITY Admins
+  membership: ALL Admins
   policies: ALL Admins

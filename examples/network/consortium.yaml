@@ -10,6 +10,7 @@ organisations: [North, East, South, West]
 rules:
   validators: MAJORITY Admins
   membership: ALL Admins
+  policies: ALL Admins
 
 hosts:
   north: { address: 203.0.113.11, user: ops, organisation: North }

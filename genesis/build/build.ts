@@ -7,7 +7,9 @@ import { BFT_MIX_HASH } from "../../consensus/header";
 import { ALLOWLIST_CONTRACT } from "../../sets/allowlist/layout";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { allowlistStorage } from "../../sets/allowlist/storage";
+import { withSalt } from "../../sets/policy-owner/salt";
 import type { AllocJson } from "../../sets/predeploy";
+import { wei as weiForm } from "../read/forms";
 import { type GenesisOptions, resolveGenesisOptions } from "./options";
 import { allowlistAddressOf, type GenesisSettings } from "./settings";
 
@@ -95,6 +97,24 @@ function allocFor(settings: GenesisSettings): GenesisJson["alloc"] {
       storage: allowlistStorage(members),
     });
   }
+  const owner = settings.policyOwner?.address;
+  const unsalted = owner && accounts.get(owner);
+  if (owner && unsalted) accounts.set(owner, withSalt(unsalted, identityOf(settings, accounts)));
   // Sorted, so that the order in which accounts were named does not change the file.
   return Object.fromEntries([...accounts].sort(([one], [other]) => (one < other ? -1 : 1)));
+}
+
+/**
+ * What tells this network from others. It leaves out contracts, which can be added to the file later, and settings that
+ * a transition can change, so that a template of the finished genesis gives the same salt again.
+ */
+function identityOf(
+  { chainId, timestamp, gasLimit, members }: GenesisSettings,
+  accounts: ReadonlyMap<Address, AllocJson>,
+): (string | number | bigint)[] {
+  const funds = [...accounts].flatMap(([address, { balance, code = "0x" }]) => {
+    const wei = weiForm.parse(balance);
+    return wei && code === "0x" ? `${address}=${wei}` : [];
+  });
+  return [chainId, timestamp, gasLimit, ...validatorsOf(members).toSorted(), ...funds.sort()];
 }

@@ -98,6 +98,8 @@ const KINDS = {
   POLICY_NAMES_OTHER_ORGANISATION: warningKind("one key can count for two organisations"),
   NAMED_POLICY_UNREACHABLE: warningKind("the policy never counts"),
   NAMED_POLICY_MISSING: warningKind("those organisations can never agree"),
+  RULE_DEFEATED: warningKind("fewer members than the stronger rule asks for can get round it"),
+  POLICY_OWNER_UNBOUND: warningKind("an approval can be replayed on another network"),
 
   VALIDATORS_NONE: HALTS,
   VALIDATORS_FEW: warningKind("Besu runs, but one faulty validator can stop the chain"),

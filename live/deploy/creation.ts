@@ -4,11 +4,13 @@ import { AbiCoder, Interface, type ParamType } from "ethers/abi";
 import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
 import type { Finding } from "../../base/findings";
-import type { Hex } from "../../base/hex";
+import { type Hex, hexToBytes } from "../../base/hex";
+import { keccak256Hex } from "../../base/keccak";
 import type { Fork } from "../../consensus/forks";
 import { loadAbi, loadContract } from "../../genesis/predeploy/contract";
 import { linkCode } from "../../genesis/predeploy/link";
 import { deploymentCursor, readConstruction, readLinks } from "../../genesis/predeploy/values";
+import { EARLIER_BUILDS } from "../../sets/earlier-builds";
 
 export interface Creation {
   readonly contract: string;
@@ -41,6 +43,15 @@ export function ownCreation(contract: string, args: readonly unknown[]): Creatio
   const { inputs } = new Interface(JSON.stringify(abi)).deploy;
   const encodedArguments = AbiCoder.defaultAbiCoder().encode(inputs, args) as Hex;
   return { contract, code, abi, valueWei: 0n, encodedArguments, arguments: plain(inputs, encodedArguments) };
+}
+
+/** An earlier release's build of one of our contracts counts as the same code, so that its record still holds. */
+export function isCodeOf({ contract, code }: Creation, creationCodeHash: Hex): boolean {
+  if (keccak256Hex(hexToBytes(code)) === creationCodeHash) return true;
+  const isEarlier = EARLIER_BUILDS.some(
+    (build) => build.name === contract && build.creationCodeHash === creationCodeHash,
+  );
+  return isEarlier && compiledContract(contract).bytecode === code;
 }
 
 /** @param fork What a `.sol` file is compiled for. */

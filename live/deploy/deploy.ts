@@ -1,18 +1,24 @@
 /** What can be deployed, and in which transactions. */
-import { getCreateAddress } from "ethers/address";
-
 import { type Address, checksumDoubt, parseAddress, ZERO_ADDRESS } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { type Finding, note } from "../../base/findings";
+import { formatList } from "../../base/format-list";
+import { hexToBytes } from "../../base/hex";
 import { addressCalled } from "../../base/names";
 import { spreadsheetDamage } from "../../base/spreadsheet";
 import { option } from "../../base/terms";
+import { loadAnyGenesis } from "../../genesis/load";
 import { oneOf } from "../../input/option-checks";
+import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { readAllowlist } from "../../sets/allowlist/read";
 import { POLICY_OWNER_CONTRACT } from "../../sets/policy-owner/layout";
 import { readConsortium } from "../../sets/policy-owner/read";
 import { policyOwnerArguments } from "../../sets/policy-owner/setup";
+import { recogniseAlloc, recogniseCode } from "../../sets/recognise";
+import { LiveContract } from "../contract";
+import { fetchCode, fetchCurrentHead } from "../node-reads";
+import { checkProxyAdmin, fetchControl } from "../registry-control";
 import type { Writer } from "../write/writer";
 import { type ArtifactRequest, artifactCreation, ownCreation } from "./creation";
 import { type DeployedContract, Deployer, type DeployOptions } from "./deployer";
@@ -20,7 +26,7 @@ import { type Handover, planHandover } from "./handover";
 import type { ChainIdentity } from "./records";
 
 interface Owned {
-  /** An address, or the name of an earlier deployment. Default: the deployer. */
+  /** An address, or the name of an earlier deployment, or "policy-owner" for the one in the genesis. Default: the deployer. */
   readonly owner?: string | undefined;
 }
 
@@ -41,6 +47,8 @@ export interface Deployment extends ChainIdentity {
   readonly contracts: readonly DeployedContract[];
   /** The contract through which the registry's proxy is upgraded. */
   readonly proxyAdmin?: Address;
+  /** Who owns that now, and so can replace the registry's code. */
+  readonly upgrader?: Address;
   readonly handover?: Handover;
 }
 
@@ -78,7 +86,7 @@ export async function deploy(
       return { ...place, contracts: [allowlist], handover };
     }
     case "registry": {
-      const owner = await resolveOwner(deployer, request.owner ?? writer.from);
+      const owner = await resolveOwner(deployer, writer, request.owner);
       const logic = await deployer.deploy(`${name}-implementation`, ownCreation("ConsensusRegistry", []));
       if (!("blockNumber" in logic)) {
         report([
@@ -94,16 +102,21 @@ export async function deploy(
       );
       const contracts = [logic, proxy];
       if (!("blockNumber" in proxy)) return { ...place, contracts };
-      // It is the first and only contract that the proxy creates.
-      const proxyAdmin = getCreateAddress({ from: proxy.address, nonce: 1 }).toLowerCase() as Address;
-      return { ...place, contracts, proxyAdmin };
+      const control = await fetchControl(await LiveContract.at(writer.rpc, "registry", proxy.address));
+      report(checkProxyAdmin(control, control.owner));
+      return {
+        ...place,
+        contracts,
+        proxyAdmin: control.proxyAdmin?.address,
+        upgrader: control.proxyAdmin?.upgrader,
+      };
     }
     case "validator-config": {
       const inbound = oneOf("inbound policy", request.inbound ?? "ip-or-hostname", [
         "ip-or-hostname",
         "ip-only",
       ]);
-      const owner = await resolveOwner(deployer, request.owner ?? writer.from);
+      const owner = await resolveOwner(deployer, writer, request.owner);
       const twin = ownCreation(inbound === "ip-only" ? "ValidatorConfigIpOnly" : "ValidatorConfig", [owner]);
       return { ...place, contracts: [await deployer.deploy(name, twin)] };
     }
@@ -122,7 +135,11 @@ export async function deploy(
   }
 }
 
-async function resolveOwner(deployer: Deployer, given: string): Promise<Address> {
+async function resolveOwner(
+  deployer: Deployer,
+  writer: Writer,
+  given: string = writer.from,
+): Promise<Address> {
   const text = given.trim();
   const address = parseAddress(text);
   if (address === ZERO_ADDRESS)
@@ -137,6 +154,8 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
   }
   const record = await deployer.records.find(text);
   if (record === undefined) {
+    const predeployed = text === "policy-owner" && (await findPredeployedOwner(writer));
+    if (predeployed) return predeployed;
     const account = addressCalled(text, "account", option("owner"));
     if (account) return account;
     // Not shown, in case it is a key.
@@ -147,4 +166,22 @@ async function resolveOwner(deployer: Deployer, given: string): Promise<Address>
   const absence = await deployer.findAbsence(text, record);
   if (absence) throw absence;
   return record.address;
+}
+
+/** Where the genesis has it, if that was given, or else at its usual address. The chain must have it there too. */
+async function findPredeployedOwner({ rpc, options }: Writer): Promise<Address | undefined> {
+  const given =
+    options.genesis === undefined ? undefined : await loadAnyGenesis(options.genesis, undefined, options);
+  const owners = (given ? recogniseAlloc(given.genesis.alloc) : []).filter(
+    ({ contract }) => contract.kind === "policy-owner",
+  );
+  if (owners.length > 1) {
+    throw new InputError("CONTRACT_AMBIGUOUS", {
+      problem: `The genesis has policy owners at ${formatList(owners.map(({ address }) => address))}`,
+      fix: `Give ${option("owner")} the address of one`,
+    });
+  }
+  const address = owners[0]?.address ?? DEFAULT_POLICY_OWNER_ADDRESS;
+  const code = await fetchCode(rpc, address, await fetchCurrentHead(rpc));
+  return recogniseCode(hexToBytes(code))?.kind === "policy-owner" ? address : undefined;
 }

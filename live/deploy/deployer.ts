@@ -13,7 +13,7 @@ import { decodeSigned } from "../write/fate";
 import { GuardError } from "../write/guard";
 import { fetchReceipt } from "../write/receipt";
 import { checkChainId, MOST_ATTEMPTS, type SignedTransaction, Writer } from "../write/writer";
-import type { Creation } from "./creation";
+import { type Creation, isCodeOf } from "./creation";
 import { EarlierRuns, type MinedCreation } from "./earlier-runs";
 import { type CodeRules, fetchCodeRules, isCopiedFrom, tryCreation } from "./fit";
 import {
@@ -124,7 +124,7 @@ export class Deployer {
   private findDifference(name: string, record: DeploymentRecord, creation: Creation): InputError | undefined {
     const [, difference] =
       [
-        [record.creationCodeHash !== keccak256Hex(hexToBytes(creation.code)), "other code"] as const,
+        [!isCodeOf(creation, record.creationCodeHash), "other code"] as const,
         [record.encodedArguments !== creation.encodedArguments, "other arguments"] as const,
         [record.valueWei !== creation.valueWei.toString(), "another value"] as const,
       ].find(([differs]) => differs) ?? [];

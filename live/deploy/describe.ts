@@ -4,11 +4,19 @@ import type { Deployment } from "./deploy";
 import type { DeployedContract } from "./deployer";
 import type { Handover } from "./handover";
 
-export function describeDeployment({ contracts, proxyAdmin, handover, file, chainId }: Deployment): string[] {
+export function describeDeployment({
+  contracts,
+  proxyAdmin,
+  upgrader,
+  handover,
+  file,
+  chainId,
+}: Deployment): string[] {
   const isRecorded = contracts.some((contract) => "blockNumber" in contract);
   return [
     ...contracts.flatMap(describeContract),
     ...(proxyAdmin ? [`  ProxyAdmin   ${proxyAdmin}`] : []),
+    ...(upgrader ? [`  Can upgrade  ${upgrader}`] : []),
     ...(isRecorded ? [`On record in ${file}, for chain ${chainId}.`] : []),
     ...(handover ? ["", ...describeHandover(handover)] : []),
   ];

@@ -145,10 +145,10 @@ async function reviewForApproval(
 /** The action is the same, so it keeps the meaning that the caller's signatures gave it. */
 async function reviewAgain(
   rpc: RpcClient,
-  { meaning }: ProposalReview,
+  { meaning, calls }: ProposalReview,
   proposal: Proposal,
 ): Promise<ProposalReview> {
-  return { ...(await reviewProposal(rpc, proposal)), meaning };
+  return { ...(await reviewProposal(rpc, proposal)), meaning, calls };
 }
 
 function signingBy(

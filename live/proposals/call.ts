@@ -3,7 +3,7 @@ import type { FunctionFragment } from "ethers/abi";
 
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
-import { isHex } from "../../base/hex";
+import { type Hex, isHex } from "../../base/hex";
 import { option } from "../../base/terms";
 import type { PlacedWords } from "../../base/words";
 import { type EncodedCall, readCall } from "../../input/abi/arguments";
@@ -12,14 +12,16 @@ import { wordsCursor } from "../../input/document/cursor";
 import { inRange, MAX_WEI } from "../../input/option-checks";
 import { type ContractKind, CONTRACTS } from "../../sets/contracts";
 import { ownFunctions } from "../../sets/functions";
-import type { RpcClient } from "../rpc-client";
+import { LiveContract } from "../contract";
+import { answerAfter } from "./batch";
 import { identify } from "./meaning";
-import type { Action } from "./proposal";
+import type { OwnerView } from "./owner";
+import type { OwnerCall } from "./proposal";
 
 export interface CallRequest {
   /** An address, or allowlist, registry, validator-config or validator-config-v2 for that contract's usual one. */
   readonly to?: string | undefined;
-  /** The name of a function of one of quorate's contracts, or a whole signature. */
+  /** The name of a function of one of quorate's contracts, or a whole signature. `commitDraft` finds its own argument. */
   readonly function?: string | undefined;
   /** Its arguments, as the command takes them: a list as `[a, b]`, and a BLS key whole. */
   readonly args?: readonly string[] | undefined;
@@ -29,14 +31,18 @@ export interface CallRequest {
   readonly valueWei?: bigint | undefined;
 }
 
-export interface Call extends Pick<Action, "target" | "value" | "data"> {
+export interface Call extends OwnerCall {
   readonly fragment?: FunctionFragment;
 }
 
-/** @param allowlist Where the allowlist is, if not at its usual address. */
+/**
+ * @param earlier The calls before it in its batch.
+ * @param allowlist Where the allowlist is, if not at its usual address.
+ */
 export async function callFor(
-  rpc: RpcClient,
+  owner: OwnerView,
   request: CallRequest,
+  earlier: readonly OwnerCall[],
   allowlist: Address | undefined,
 ): Promise<Call> {
   const { to, function: name, args = [], data, valueWei } = request;
@@ -51,11 +57,24 @@ export async function callFor(
   const usual = (to === "allowlist" ? allowlist : undefined) ?? usualAddressOf(to);
   const target = parseCheckedAddress(usual ?? to, option("to"), "account");
   const value = inRange("value in wei", valueWei ?? 0n, 0n, MAX_WEI);
-  const call = name === undefined ? undefined : encodeCall(name, args, await identify(rpc, target));
+  const words =
+    name === "commitDraft" && args.length === 0 ? [await draftHashAfter(owner, earlier, target)] : args;
+  const call = name === undefined ? undefined : encodeCall(name, words, await identify(owner.rpc, target));
   if (call) return { target, value, data: call.data, fragment: call.fragment };
   const bytes = (data ?? "0x").trim().toLowerCase();
   if (!isHex(bytes)) throw usage({ problem: `${option("data")} must be 0x and pairs of hex digits` });
   return { target, value, data: bytes };
+}
+
+/** The hash of the draft that `calls` would leave in the registry. */
+async function draftHashAfter(owner: OwnerView, calls: readonly OwnerCall[], target: Address): Promise<Hex> {
+  const registry = await LiveContract.at(owner.rpc, "registry", target);
+  if (await registry.tryAsk("draftHash"))
+    return answerAfter(owner, calls, { target, value: 0n, data: registry.encode("draftHash", []) });
+  throw new InputError("FUNCTION_UNKNOWN", {
+    problem: `The contract at ${target} has no commitDraft. A registry of an earlier build cannot name its draft`,
+    fix: "Propose commitValidatorCommittee, in one batch with the edits",
+  });
 }
 
 function encodeCall(

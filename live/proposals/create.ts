@@ -1,12 +1,13 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { option } from "../../base/terms";
-import { encodeChange } from "../../consensus/policy/change";
+import { applyChange, encodeChange } from "../../consensus/policy/change";
 import { inRange, MAX_WEI } from "../../input/option-checks";
 import { clientFor, type NodeSource } from "../node-source";
 import type { Assessment } from "../write/assess";
 import { guard, type GuardOptions } from "../write/guard";
 import { checkChainId } from "../write/writer";
+import { batchOf } from "./batch";
 import { type Call, callFor, type CallRequest } from "./call";
 import { changeFor, type ChangeRequest } from "./change";
 import { LATEST_EXPIRY, writeProposal } from "./file";
@@ -16,8 +17,12 @@ import { type Action, type Proposal, proposalId } from "./proposal";
 import { changeOf } from "./rehearse";
 import { reviewProposal } from "./review";
 
-/** Either a call by the PolicyOwner, or a change of its consortium. */
-export interface ProposalRequest extends CallRequest, ChangeRequest {
+/** A call by the PolicyOwner, or a change of its consortium. Both together make a batch, with the call first. */
+export interface ActionRequest extends CallRequest, ChangeRequest {}
+
+export interface ProposalRequest extends ActionRequest {
+  /** Further calls and changes. All run in order as one action, which must meet the rule of each. */
+  readonly batch?: readonly ActionRequest[] | undefined;
   /** The PolicyOwner. Default: 0x…7779. */
   readonly owner?: string | undefined;
   /** The last second in which it may run, since 1970. */
@@ -45,7 +50,7 @@ const DEFAULT_LIFETIME_SECONDS = 7 * 86_400;
 
 /**
  * Makes a proposal under the policies now in force, and rehearses its action. Nothing is sent.
- * @example await createProposal(url, { to: "registry", function: "commitValidatorCommittee" }, { out: "commit.json" });
+ * @example await createProposal(url, { to: "registry", function: "commitDraft" }, { out: "commit.json" });
  */
 export async function createProposal(
   node: NodeSource,
@@ -54,11 +59,16 @@ export async function createProposal(
 ): Promise<CreatedProposal> {
   const rpc = clientFor(node);
   const owner = await OwnerView.open(rpc, ownerAddressOf(request.owner));
-  const { fragment, ...call } = await actionFor(owner, request, options.contractAddress);
+  const calls = await callsFor(owner, request, options.contractAddress);
+  const call = (calls.length === 1 ? calls[0] : undefined) ?? batchOf(owner, calls);
   const proposal = await withNonce(owner, { ...call, expiry: expiryOf(request, owner) }, request.nonce);
   const reviewed = await tryProposal(
     rpc,
-    await reviewProposal(rpc, proposal, fragment && [fragment]),
+    await reviewProposal(
+      rpc,
+      proposal,
+      calls.flatMap(({ fragment }) => fragment ?? []),
+    ),
     options,
   );
   // Writing a file commits nobody, so a thin margin is put to the approvers instead.
@@ -68,22 +78,29 @@ export async function createProposal(
   return { ...reviewed, rehearsal, file };
 }
 
-async function actionFor(
+/** Each is worked out for the state that those before it leave. */
+async function callsFor(
   owner: OwnerView,
-  request: ProposalRequest,
+  { batch = [], ...first }: ProposalRequest,
   allowlist: Address | undefined,
-): Promise<Call> {
-  const change = changeFor(request, await owner.consortium());
-  if (change === undefined) return callFor(owner.rpc, request, allowlist);
-  if ((request.to ?? request.data ?? request.valueWei ?? request.function) !== undefined) {
-    throw new InputError("BAD_USAGE", {
-      problem: "A proposal is either a call or a change of the consortium",
-      fix: "Create one of each",
-    });
+): Promise<Call[]> {
+  let consortium = await owner.consortium();
+  const onlyBatch = batch.length > 0 && !asksForCall(first) && changeFor(first, consortium) === undefined;
+  const calls: Call[] = [];
+  for (const request of onlyBatch ? batch : [first, ...batch]) {
+    const change = changeFor(request, consortium);
+    if (change === undefined || asksForCall(request))
+      calls.push(await callFor(owner, request, calls, allowlist));
+    if (change === undefined) continue;
+    const { name, args } = encodeChange(change);
+    calls.push({ target: owner.address, value: 0n, data: callOwner(owner.address, name, ...args).data });
+    consortium = applyChange(consortium, change);
   }
-  const { name, args } = encodeChange(change);
-  const { to, data } = callOwner(owner.address, name, ...args);
-  return { target: to, value: 0n, data };
+  return calls;
+}
+
+function asksForCall({ to, data, valueWei, function: name }: CallRequest): boolean {
+  return (to ?? data ?? valueWei ?? name) !== undefined;
 }
 
 function expiryOf({ expiry, lifetimeSeconds }: ProposalRequest, { timestamp }: OwnerView): number {
@@ -108,13 +125,14 @@ async function withNonce(
   { target, value, data, expiry }: Omit<Action, "nonce" | "policyVersion">,
   given: bigint | undefined,
 ): Promise<Proposal> {
-  const [chainId, policyVersion] = await Promise.all([
+  const [chainId, policyVersion, salt] = await Promise.all([
     checkChainId(owner.rpc, undefined),
     owner.policyVersion(),
+    owner.salt(),
   ]);
   for (let nonce = inRange("nonce", given ?? 0n, 0n, MAX_WEI); ; nonce++) {
     const action = { target, value, data, nonce, expiry, policyVersion };
-    const proposal = { chainId, owner: owner.address, action, signatures: [] };
+    const proposal = { chainId, owner: owner.address, ...(salt && { salt }), action, signatures: [] };
     if (given !== undefined || !(await owner.read<boolean>("isExecuted", proposalId(proposal))))
       return proposal;
   }

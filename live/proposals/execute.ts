@@ -1,7 +1,6 @@
 import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
-import { applyChange } from "../../consensus/policy/change";
-import { findWitness } from "../../consensus/policy/evaluate";
+import { findAssignment, findWitness } from "../../consensus/policy/evaluate";
 import { ACTION_KINDS } from "../../consensus/policy/policy";
 import { clientFor, type NodeSource } from "../node-source";
 import { openWriter, type TransactionOptions } from "../open-writer";
@@ -10,7 +9,7 @@ import { describeRoles } from "./meaning";
 import { openProposal, type ProposalSource, type Reviewed, type ReviewOptions, tryProposal } from "./open";
 import { callOwner } from "./owner";
 import { changeOf } from "./rehearse";
-import { counts, type ProposalReview } from "./review";
+import { consortiumAfter, counts, type ProposalReview } from "./review";
 
 /**
  * Rehearses a proposal whose approvals satisfy its rule, and carries it out. Any account may send it.
@@ -31,7 +30,7 @@ export async function executeProposal(
 
 /** Throws unless the approvals satisfy the rule. */
 function executionOf(review: ProposalReview): Write {
-  const { proposal, consortium, meaning, approvals, assignment, shortfall } = review;
+  const { proposal, consortium, kinds, approvals, assignment, shortfall } = review;
   const invalid = approvals.filter(({ status }) => status === "invalid").map(({ account }) => account);
   if (invalid.length > 0) {
     throw new QuorateError("SIGNATURE_INVALID", {
@@ -42,18 +41,24 @@ function executionOf(review: ProposalReview): Write {
   if (assignment === undefined) {
     const who = shortfall?.sufficient.map((member) => `${member.account} (${describeRoles(member)})`) ?? [];
     throw new QuorateError("APPROVALS_MISSING", {
-      problem: `The rule for ${review.kind} is not met: ${shortfall?.summary ?? ""}`,
+      problem: `${kinds.length > 1 ? "The rules are" : `The rule for ${review.kind} is`} not met: ${shortfall?.summary ?? ""}`,
       fix: `It would be if ${formatList(who)} ran quorate proposal approve`,
     });
   }
+  const approvers = approvals.filter(counts).map(({ account }) => account);
+  const assignments = ACTION_KINDS.map(
+    (kind) =>
+      (kinds.includes(kind) ? findAssignment(consortium.rules[kind], consortium, approvers) : []) ?? [],
+  );
   // Only those that are needed, so that a spare approver's late withdrawal cannot fail the transaction.
-  const used = approvals.filter((approval) => counts(approval) && assignment.includes(approval.account));
-  const after = meaning.change && applyChange(consortium, meaning.change);
+  const used = approvals.filter(
+    (approval) => counts(approval) && assignments.flat().includes(approval.account),
+  );
+  const after = consortiumAfter(review);
   const witnesses = ACTION_KINDS.map((kind) => (after && findWitness(after.rules[kind], after)) ?? []);
+  const call = review.isBatch
+    ? callOwner(proposal.owner, "executeBatch", proposal.action, used, assignments, witnesses)
+    : callOwner(proposal.owner, "execute", proposal.action, used, assignment, witnesses);
   const { description, sets } = changeOf(review);
-  return {
-    ...callOwner(proposal.owner, "execute", proposal.action, used, assignment, witnesses),
-    description,
-    sets,
-  };
+  return { ...call, description, sets };
 }

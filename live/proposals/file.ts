@@ -19,10 +19,12 @@ export const LATEST_EXPIRY = 8_640_000_000_000n;
 
 export async function writeProposal(
   file: string,
-  { chainId, owner, action, signatures }: Proposal,
+  { chainId, owner, salt, action, signatures }: Proposal,
   options?: { readonly overwrite?: boolean },
 ): Promise<void> {
-  const content = { format: FORMAT, version: 1, chainId, owner, action, signatures };
+  // The lowest version that holds it, so that members with an earlier release can still sign for an earlier contract.
+  const version = salt === undefined ? 1 : 2;
+  const content = { format: FORMAT, version, chainId, owner, salt, action, signatures };
   const text = JSON.stringify(
     content,
     (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value),
@@ -61,15 +63,16 @@ function proposalIn(top: Cursor, file: string, findings: readonly Finding[]): Pr
       fix: "Give a file from quorate proposal create",
     });
   }
-  top.checkVersion();
+  top.checkVersion(2);
   assertNoErrors(findings);
 
-  const keys = top.keys(["format", "version", "chainId", "owner", "action", "signatures"]);
+  const keys = top.keys(["format", "version", "chainId", "owner", "salt", "action", "signatures"]);
   const action = keys.action.keys(["target", "value", "data", "nonce", "expiry", "policyVersion"]);
   const signatures = keys.signatures.isGiven ? keys.signatures.items("a list of signatures") : [];
   return {
     chainId: numberIn(keys.chainId),
     owner: addressIn(keys.owner),
+    ...(keys.salt.isGiven && { salt: saltIn(keys.salt) }),
     action: {
       target: addressIn(action.target),
       value: numberIn(action.value),
@@ -92,6 +95,14 @@ function numberIn(entry: Cursor, most = 2n ** 256n - 1n): bigint {
   const number = entry.parsed("a whole number", (text) => parseWholeNumber(text, "The number")) ?? 0n;
   if (number > most) entry.expected("a smaller number");
   return number;
+}
+
+function saltIn(entry: Cursor): Hex {
+  const wanted = "0x and 64 hex digits";
+  const text = entry.text(wanted)?.toLowerCase();
+  if (isHex(text, 32)) return text;
+  entry.expected(wanted);
+  return "0x";
 }
 
 function bytesIn(entry: Cursor): Hex {

@@ -15,7 +15,7 @@ import { functionsOf } from "../../sets/view";
 import type { RpcClient } from "../rpc-client";
 import { nodeReader } from "../state-reader";
 import { OWNER_ABI } from "./owner";
-import type { Proposal } from "./proposal";
+import type { OwnerCall } from "./proposal";
 
 export interface Meaning {
   /** Which of quorate's contracts the target is, if it is one. */
@@ -26,6 +26,8 @@ export interface Meaning {
   readonly lines: readonly string[];
   /** Whether `lines` account for every byte of the calldata. */
   readonly isDecoded: boolean;
+  /** The function that is called, unless it is the policy owner's own or cannot be decoded. */
+  readonly functionName?: string;
   readonly change?: ConsortiumChange;
   /** The key that a call gives to the registry, which cannot verify its proof. */
   readonly blsIdentity?: BlsIdentity | undefined;
@@ -34,9 +36,10 @@ export interface Meaning {
 const BLS_TUPLES = ["(bytes32,bytes32,bytes32)", "(bytes32,bytes16)"];
 
 /** @param others Functions that the reader vouches for, for a contract that is not one of quorate's. */
-export async function explainAction(
+export async function explainCall(
   rpc: RpcClient,
-  { owner, action: { target, data, value } }: Proposal,
+  owner: Address,
+  { target, data, value }: OwnerCall,
   others: readonly FunctionFragment[] = [],
 ): Promise<Meaning> {
   const payment = value > 0n || data === "0x" ? [`pay ${formatWei(value)}`] : [];
@@ -69,10 +72,20 @@ export async function explainAction(
   return {
     contract,
     interfaceOf,
+    functionName: fragment.name,
     lines: [`${fragment.name}(${named.join(", ")})`, ...payment],
     isDecoded: true,
     blsIdentity: hasKey && publicKey && proofOfPossession ? { publicKey, proofOfPossession } : undefined,
   };
+}
+
+/** A batch as a whole. Each call's lines come under its number and its target. */
+export function explainBatch(calls: readonly (OwnerCall & { readonly meaning: Meaning })[]): Meaning {
+  const lines = calls.flatMap(({ target, meaning: { contract, lines } }, index) =>
+    lines.map((line) => `${index + 1}. ${target}${contract ? ` (${contract})` : ""}: ${line}`),
+  );
+  const isDecoded = calls.every(({ meaning }) => meaning.isDecoded);
+  return { contract: "policy-owner", interfaceOf: undefined, lines, isDecoded };
 }
 
 /** Which of our validator sets it is: by its code, or by that of its ERC-1967 implementation. */

@@ -4,12 +4,16 @@ import type { Address } from "../../base/address";
 import type { Hex } from "../../base/hex";
 import type { TypedData } from "../write/signer";
 
-/** One call by a PolicyOwner, as the contract's `Action`. */
-export interface Action {
+/** One call by a PolicyOwner. */
+export interface OwnerCall {
   readonly target: Address;
   /** In wei. */
   readonly value: bigint;
   readonly data: Hex;
+}
+
+/** What members approve, as the contract's `Action`. A batch is a call of the PolicyOwner's own `runBatch`. */
+export interface Action extends OwnerCall {
   readonly nonce: bigint;
   /** The last second in which it may run, since 1970. */
   readonly expiry: number;
@@ -26,6 +30,8 @@ export interface Proposal {
   readonly chainId: bigint;
   /** The PolicyOwner's address. */
   readonly owner: Address;
+  /** Binds it to one network among those with this chain id. Absent if the PolicyOwner has none. */
+  readonly salt?: Hex | undefined;
   readonly action: Action;
   readonly signatures: readonly SignedApproval[];
 }
@@ -40,9 +46,9 @@ const ACTION_FIELDS = [
 ];
 
 /** What a member signs. */
-export function typedDataOf({ chainId, owner, action }: Proposal): TypedData {
+export function typedDataOf({ chainId, owner, salt, action }: Proposal): TypedData {
   return {
-    domain: { name: "PolicyOwner", version: "1", chainId, verifyingContract: owner },
+    domain: { name: "PolicyOwner", version: "1", chainId, verifyingContract: owner, ...(salt && { salt }) },
     types: { Action: ACTION_FIELDS },
     message: { ...action },
   };

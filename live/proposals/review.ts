@@ -3,16 +3,24 @@ import { type FunctionFragment, Interface } from "ethers/abi";
 import { recoverAddress } from "ethers/transaction";
 
 import type { Address } from "../../base/address";
+import { InputError } from "../../base/errors";
 import { type Hex, isHex } from "../../base/hex";
+import { applyChange } from "../../consensus/policy/change";
 import { findAssignment } from "../../consensus/policy/evaluate";
 import { decodeKind } from "../../consensus/policy/flat";
-import type { ActionKind, Consortium, ConsortiumMember } from "../../consensus/policy/policy";
+import {
+  ACTION_KINDS,
+  type ActionKind,
+  type Consortium,
+  type ConsortiumMember,
+} from "../../consensus/policy/policy";
 import { explainShortfall, type Shortfall } from "../../consensus/policy/shortfall";
 import type { RpcClient } from "../rpc-client";
 import { checkChainId } from "../write/writer";
-import { explainAction, type Meaning } from "./meaning";
+import { assertRunsBatches, callsInBatch } from "./batch";
+import { explainBatch, explainCall, type Meaning } from "./meaning";
 import { OwnerView } from "./owner";
-import { type Proposal, proposalId, type SignedApproval } from "./proposal";
+import { type OwnerCall, type Proposal, proposalId, type SignedApproval } from "./proposal";
 
 export interface Approval extends SignedApproval {
   readonly member: ConsortiumMember | undefined;
@@ -20,16 +28,28 @@ export interface Approval extends SignedApproval {
   readonly status: "on-chain" | "signed" | "withdrawn" | "not-member" | "invalid";
 }
 
+export interface ReviewedCall extends OwnerCall {
+  /** Whose rule it falls under. */
+  readonly kind: ActionKind;
+  readonly meaning: Meaning;
+}
+
 export interface ProposalReview {
   readonly id: Hex;
   readonly proposal: Proposal;
   readonly consortium: Consortium;
+  /** The last of `kinds`. */
   readonly kind: ActionKind;
+  /** The approvals must meet the rule of each. Only a batch has more than one. */
+  readonly kinds: readonly ActionKind[];
   readonly meaning: Meaning;
+  readonly isBatch: boolean;
+  /** Those of a batch in their order, or else the action's one call. */
+  readonly calls: readonly ReviewedCall[];
   /** "void" once a rule or a policy has changed. */
   readonly state: "pending" | "ready" | "executed" | "expired" | "void";
   readonly approvals: readonly Approval[];
-  /** One of these two, by whether the approvals satisfy the rule. */
+  /** One of these two, by whether the approvals satisfy every rule. The assignment is for `kind`. */
   readonly assignment: readonly Address[] | undefined;
   readonly shortfall: Shortfall | undefined;
 }
@@ -49,24 +69,87 @@ export async function reviewProposal(
   const { action } = proposal;
   const id = proposalId(proposal);
   const owner = await OwnerView.open(rpc, proposal.owner);
-  const [consortium, policyVersion, isExecuted, meaning] = await Promise.all([
+  const [consortium, policyVersion, isExecuted, salt] = await Promise.all([
     owner.consortium(),
     owner.policyVersion(),
     owner.read<boolean>("isExecuted", id),
-    explainAction(rpc, proposal, functions),
+    owner.salt(),
   ]);
-  const kind = decodeKind(await owner.read<bigint>("kindOf", action.target, action.data));
+  if (salt !== proposal.salt) {
+    throw new InputError("OWNER_MISMATCH", {
+      problem: `The proposal was made for another network, which has the same chain id and a policy owner at ${proposal.owner} too`,
+      fix: "Check the node, or create the proposal again on this network",
+    });
+  }
+  const batch = callsInBatch(proposal);
+  if (batch) assertRunsBatches(owner);
+  const reviewCall = async ({ target, value, data }: OwnerCall): Promise<ReviewedCall> => {
+    const meaning = await explainCall(rpc, owner.address, { target, value, data }, functions);
+    return {
+      target,
+      value,
+      data,
+      meaning,
+      kind: decodeKind(await owner.read<bigint>("kindOf", target, data)),
+    };
+  };
+  const calls = await Promise.all((batch ?? [action]).map(reviewCall));
+  const meaning = (batch ? undefined : calls[0]?.meaning) ?? explainBatch(calls);
+  const kinds = ACTION_KINDS.filter((kind) => calls.some((call) => call.kind === kind));
+  const kind = kinds.at(-1) ?? "policies";
+
   const approvals = await approvalsOf(proposal, owner, consortium);
   const approvers = approvals.filter(counts).map(({ account }) => account);
-  const assignment = findAssignment(consortium.rules[kind], consortium, approvers);
+  const shortfall = shortfallOf(kinds, consortium, approvers);
+  const assignment = shortfall ? undefined : findAssignment(consortium.rules[kind], consortium, approvers);
 
   let state: ProposalReview["state"] = assignment === undefined ? "pending" : "ready";
   // The next block is at least a second later.
   if (owner.timestamp >= action.expiry) state = "expired";
   if (policyVersion !== action.policyVersion) state = "void";
   if (isExecuted) state = "executed";
-  const shortfall = explainShortfall(consortium.rules[kind], consortium, approvers);
-  return { id, proposal, consortium, kind, meaning, state, approvals, assignment, shortfall };
+  const isBatch = batch !== undefined;
+  return {
+    id,
+    proposal,
+    consortium,
+    kind,
+    kinds,
+    meaning,
+    isBatch,
+    calls,
+    state,
+    approvals,
+    assignment,
+    shortfall,
+  };
+}
+
+/** What the approvers lack for all of these rules together. */
+function shortfallOf(
+  kinds: readonly ActionKind[],
+  consortium: Consortium,
+  approvers: readonly Address[],
+): Shortfall | undefined {
+  const unmet = kinds.flatMap((kind) => {
+    const shortfall = explainShortfall(consortium.rules[kind], consortium, approvers);
+    return shortfall ? { kind, shortfall } : [];
+  });
+  if (kinds.length === 1 || unmet.length === 0) return unmet[0]?.shortfall;
+  const joined = (part: "candidates" | "sufficient"): ConsortiumMember[] => [
+    ...new Set(unmet.flatMap(({ shortfall }) => shortfall[part])),
+  ];
+  return {
+    summary: unmet.map(({ kind, shortfall }) => `for ${kind}, ${shortfall.summary}`).join("; and "),
+    candidates: joined("candidates"),
+    sufficient: joined("sufficient"),
+  };
+}
+
+/** The consortium once the proposal has been executed. Nothing if that leaves it as it is. */
+export function consortiumAfter({ consortium, calls }: ProposalReview): Consortium | undefined {
+  const changes = calls.flatMap(({ meaning }) => meaning.change ?? []);
+  return changes.length > 0 ? changes.reduce(applyChange, consortium) : undefined;
 }
 
 export function counts({ status }: Approval): boolean {

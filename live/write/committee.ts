@@ -3,7 +3,7 @@ import { id } from "ethers/hash";
 import type { Address } from "../../base/address";
 import type { Log } from "../../evm/execution";
 import { readRegistry } from "../../sets/registry/state";
-import { ContractView } from "../../sets/view";
+import { abiOf, ContractView } from "../../sets/view";
 import { simulatorReader } from "../../simulator/state-reader";
 import type { Sandbox } from "./sandbox";
 
@@ -16,7 +16,18 @@ export async function joinersByCommit({ copy: { node } }: Sandbox, logs: readonl
   const view = new ContractView(simulatorReader(node), "registry", commit.address);
   const { current, draft } = await readRegistry(view, node.chain.head.number, new Map());
   const sitting = current.seats.map(({ address }) => address);
-  return sitting.length === 0
-    ? []
-    : draft.seats.map(({ address }) => address).filter((one) => !sitting.includes(one));
+  if (sitting.length === 0) return [];
+
+  // That was the draft before the change, which may itself edit it and then commit, as a batch does.
+  const drafted = new Set(draft.seats.map(({ address }) => address));
+  const committed = new Set<Address>();
+  for (const log of logs.filter(({ address }) => address === commit.address)) {
+    const { name, args } = abiOf("registry").parseLog(log) ?? {};
+    const owner = String(args?.[0]).toLowerCase() as Address;
+    const isActivation = name === "ValidatorActiveStatusChanged" ? args?.[1] === true : undefined;
+    if (name === "ValidatorAdded" || isActivation === true) drafted.add(owner);
+    if (name === "ValidatorRemoved" || isActivation === false) drafted.delete(owner);
+    if (name === "ValidatorsCommitted") for (const one of drafted) committed.add(one);
+  }
+  return [...committed].filter((one) => !sitting.includes(one));
 }

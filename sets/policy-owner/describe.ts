@@ -14,6 +14,7 @@ import { addressIn } from "../../storage/slots";
 import { compiledLayout } from "../compiled-layout";
 import type { StorageDecoder } from "../contract";
 import { POLICY_OWNER_CONTRACT } from "./layout";
+import { checkSalt } from "./salt";
 
 /** In the form of a consortium file. */
 export interface ConsortiumDescription {
@@ -33,7 +34,10 @@ export interface PolicyOwnerDescription extends ConsortiumDescription {
 export const POLICY_OWNER_DECODER: StorageDecoder<PolicyOwnerDescription> = {
   describe: describePolicyOwner,
   answers: ({ policyVersion }) => [["policyVersion", [policyVersion]]],
-  doubts: (_, slots) => checkConsortium(consortiumIn(slots)),
+  doubts(_, slots) {
+    const salt = readerOf(slots)("_salt");
+    return [...checkConsortium(consortiumIn(slots)), ...checkSalt(salt === 0n ? undefined : toWord(salt))];
+  },
 };
 
 export function describeConsortium({ organisations, members, rules }: Consortium): ConsortiumDescription {

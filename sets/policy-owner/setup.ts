@@ -40,7 +40,7 @@ export function policyOwnerArguments(consortium: Consortium): PolicyOwnerArgumen
   ];
 }
 
-/** The slots that the constructor would leave. It refuses the same consortia. */
+/** The slots that the constructor would leave, but for the salt, which is the network's. It refuses the same consortia. */
 export function policyOwnerStorage(consortium: Consortium): Map<bigint, bigint> {
   const [organisations, members, rules] = policyOwnerArguments(consortium);
   const recordOf = ({ name, policies }: FlatOrganisation): object => ({

@@ -1,6 +1,6 @@
 import type { Address } from "../../base/address";
 import { compiledContract } from "../../base/compiled";
-import { type Finding, warning } from "../../base/findings";
+import { errorFinding, type Finding, warning } from "../../base/findings";
 import { PRECOMPILE_MARKER } from "../../evm/precompile/marker";
 import { assertNoErrors } from "../../input/list/entry-checker";
 import { conflict, oneOf, ownerOf } from "../../input/option-checks";
@@ -43,6 +43,9 @@ export interface ValidatorConfigSettings {
   readonly v2: { readonly address: Address; readonly initialized: boolean } | undefined;
   readonly validators: readonly Required<ValidatorConfigValidator>[];
 }
+
+/** As in Endpoints.sol. */
+const TWIN_ENDPOINT_BYTES = 288;
 
 /** For one `addValidator` with long endpoints. The precompile charges 250,000 for each new slot. */
 const GAS_TO_ADD = { twin: 1_000_000, precompile: 5_000_000 };
@@ -89,6 +92,7 @@ function settingsFrom(options: ValidatorConfigPredeployOptions): ValidatorConfig
       inboundPolicy,
       (index, field) => `${path}[${index}].${field}`,
     ),
+    ...(as === "twin" ? checkTwinLengths(validators, path) : []),
     ...(validators.length > 0 ? checkSomeAreActive(validators, path) : []),
   ]);
   return {
@@ -102,6 +106,19 @@ function settingsFrom(options: ValidatorConfigPredeployOptions): ValidatorConfig
       : undefined,
     validators: validators.map(withDefaults),
   };
+}
+
+/** A genesis must hold nothing that the twin's own calls would refuse. */
+function checkTwinLengths(validators: readonly ValidatorConfigValidator[], path: string): Finding[] {
+  const words = {
+    problem: `The twin takes an address of at most ${TWIN_ENDPOINT_BYTES} characters`,
+    fix: "Leave out the leading zeros",
+  };
+  return validators.flatMap((validator, index) =>
+    (["inboundAddress", "outboundAddress"] as const)
+      .filter((field) => (validator[field]?.length ?? 0) > TWIN_ENDPOINT_BYTES)
+      .map((field) => errorFinding("BAD_ENDPOINT", words, `${path}[${index}].${field}`)),
+  );
 }
 
 function accountsFor(settings: ValidatorConfigSettings): Map<Address, AllocJson> {

@@ -10,6 +10,7 @@ import { typedDataOf, withSignature } from "../../live/proposals/proposal";
 import { localSigner } from "../../live/write/signer";
 import { DEFAULT_POLICY_OWNER_ADDRESS as OWNER } from "../../sets/addresses";
 import { blsIdentity } from "../support/bls";
+import { quorateIn } from "../support/in-process";
 import { addressFor } from "../support/members";
 import { organisation, under } from "../support/policies";
 import { registryValidators } from "../support/registry-genesis";
@@ -119,6 +120,72 @@ describe("quorate proposal", () => {
     expect(rehearsal.reason).to.include("needs a weight of 81 out of 101");
   });
 
+  it("edits a registry and commits that very draft as one action, rehearsed as a whole", async () => {
+    const { publicKey, proofOfPossession } = blsIdentity(1);
+    const [{ owner: leaver }] = registryValidators(1) as [any];
+    const line = `create --to registry add ${D} true 100 ${publicKey} ${proofOfPossession} then remove ${leaver} then commitDraft --out p.json`;
+    expect((await proposal(line)).code).to.equal("WOULD_HALT");
+    const created = await proposal(line, "--assume-online");
+    expect(
+      created.effects.map((effect: string) =>
+        effect.replace(/^(\d)\. 0x0+7778 \(registry\): (\w+).*/, "$1 $2"),
+      ),
+    ).to.deep.equal(["1 add", "2 remove", "3 commitDraft"]);
+    expect(created.rehearsal.reason).to.include("81 out of 100");
+    expect(created.stderr).not.to.include("whatever the draft holds");
+
+    await sign("p.json", 0, 1);
+    expect((await proposal("execute p.json @5 --assume-online --yes")).state).to.equal("executed");
+    const { current } = (await quorateIn(chain.folder, `registry committees --rpc ${chain.url} --json`)).json;
+    expect(current.seats.map(({ address }: any) => address)).to.deep.equal([D]);
+  });
+
+  it("warns of a commit that names no draft, and refuses one whose draft has changed", async () => {
+    const unbound = await proposal("create --to registry commitValidatorCommittee --dry-run");
+    expect(unbound.stderr).to.include("whatever the draft holds");
+    await proposal("create --to registry commitDraft --out commit.json");
+    await proposal("create --to registry setCommitteeActivationDelay 5 --out delay.json");
+    await pass("delay.json", 0, 1);
+    const { failure } = await proposal("show commit.json");
+    expect(failure.message).to.include("DraftDiffers");
+  });
+
+  it("holds a batch of calls and a change to the rule of each", async () => {
+    await proposal("create --out rule.json --rule membership=AND('C.admin')");
+    await pass("rule.json", 0, 1);
+    const calls = `--to registry setCommitteeActivationDelay 5 then allowlist:activate ${ORGS[4]!.validator}`;
+    const created = await proposal(`create ${calls} --add-member A.peer=${D} --out p.json --assume-online`);
+    expect(created.calls.map(({ kind }: any) => kind)).to.deep.equal([
+      "validators",
+      "membership",
+      "validators",
+    ]);
+    expect(created.rehearsal.set.added).to.deep.equal([ORGS[4]!.validator]);
+    await sign("p.json", 0, 1);
+    expect((await proposal("execute p.json @5")).error.message).to.include("for membership, 1 of 1 needed");
+    await sign("p.json", 2);
+    expect((await proposal("execute p.json @5 --assume-online")).state).to.equal("executed");
+    expect((await proposal("show")).organisations[0].members).to.have.length(2);
+
+    edit("p.json", ({ action }) => (action.data += "00"));
+    expect((await proposal("show p.json")).code).to.equal("ACTION_UNREADABLE");
+    expect((await proposal("create --to registry commitDraft then --dry-run")).code).to.equal("BAD_USAGE");
+  });
+
+  it("counts no approval from another network with the same chain id, address and members", async () => {
+    await proposal("create --to registry setCommitteeActivationDelay 5 --out p.json");
+    await sign("p.json", 0, 1);
+    const signed = readFileSync(file("p.json"), "utf8");
+    const registry = { owner: OWNER, validators: registryValidators(1) };
+    chain = await startChain({ members: listed.slice(0, 3), policyOwner: { consortium }, registry });
+    chain.write("p.json", signed);
+    expect((await proposal("execute p.json @5")).code).to.equal("OWNER_MISMATCH");
+
+    const { salt } = await proposal("create --to registry setCommitteeActivationDelay 5 --dry-run");
+    edit("p.json", (json) => (json.salt = salt));
+    expect((await proposal("execute p.json @5")).code).to.equal("SIGNATURE_INVALID");
+  });
+
   it("admits an organisation, changes a rule and retires another, but never locks itself", async () => {
     expect((await proposal("create --remove-organisation C --dry-run")).code).to.equal(
       "ORGANISATION_UNKNOWN",
@@ -205,7 +272,7 @@ describe("quorate proposal", () => {
     expect((await proposal("show p.json")).code).to.equal("CHAIN_ID_MISMATCH");
     edit("p.json", (json) => (json.description = "Only a small delay"));
     expect((await proposal("show p.json")).code).to.equal("KEY_UNKNOWN");
-    edit("p.json", (json) => (json.version = 2));
+    edit("p.json", (json) => (json.version = 3));
     expect((await proposal("show p.json")).code).to.equal("VERSION_UNKNOWN");
   });
 

@@ -113,7 +113,14 @@ export class Owner {
 
   async domain() {
     const chainId = await this.provider.request({ method: "eth_chainId" });
-    return { name: "PolicyOwner", version: "1", chainId, verifyingContract: this.address };
+    const salt = (await this.read("eip712Domain"))[5];
+    return {
+      name: "PolicyOwner",
+      version: "1",
+      chainId,
+      verifyingContract: this.address,
+      ...(BigInt(salt) > 0n && { salt }),
+    };
   }
 
   async idOf(action: Action): Promise<string> {

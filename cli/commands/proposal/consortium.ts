@@ -11,10 +11,11 @@ export async function run(
   flags: RpcFlags & { readonly owner?: string },
   output: Output,
 ): Promise<0> {
-  const { owner, consortium, policyVersion } = await fetchConsortium(
+  const { owner, consortium, policyVersion, findings } = await fetchConsortium(
     await requireRpc(flags),
     flags.owner ?? flags.folder?.network.chain.policyOwnerAddress,
   );
+  output.report(findings);
   output.result({ owner, policyVersion, ...describeConsortium(consortium) }, () =>
     formatConsortium(owner, consortium),
   );

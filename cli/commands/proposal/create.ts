@@ -1,6 +1,6 @@
 import { InputError } from "../../../base/errors";
 import { parseTime, parseWei, parseWholeNumber, tryParseSeconds } from "../../../input/units";
-import { createProposal, type ProposalRequest } from "../../../live/proposals/create";
+import { type ActionRequest, createProposal, type ProposalRequest } from "../../../live/proposals/create";
 import type { GuardFlags } from "../../flags/write";
 import { requireRpc } from "../../options/rpc";
 import { ifGiven } from "../../options/values";
@@ -41,10 +41,12 @@ export async function run(words: readonly string[], flags: Options, output: Outp
   return 0;
 }
 
-function requestFrom([name, ...args]: readonly string[], flags: Options): ProposalRequest {
+function requestFrom(words: readonly string[], flags: Options): ProposalRequest {
+  const [[name, ...args] = [], ...later] = splitCalls(words);
   const { owner = flags.folder?.network.chain.policyOwnerAddress, to, data } = flags;
   return {
     ...{ owner, to, data, function: name, args },
+    batch: laterCalls(later, to),
     ...ifGiven(flags.expires, parseExpiry),
     valueWei: ifGiven(flags.value, (text) => parseWei(text, "--value")),
     nonce: ifGiven(flags.nonce, (text) => parseWholeNumber(text, "--nonce")),
@@ -70,6 +72,31 @@ function requestFrom([name, ...args]: readonly string[], flags: Options): Propos
       return { organisation, name, rule: rule === "none" ? undefined : rule };
     }),
   };
+}
+
+function splitCalls(words: readonly string[]): string[][] {
+  const calls: string[][] = [[]];
+  for (const word of words) {
+    if (word === "then") calls.push([]);
+    else calls.at(-1)?.push(word);
+  }
+  return calls;
+}
+
+/** Each goes where the one before it went, unless it begins with "TARGET:". */
+function laterCalls(calls: readonly string[][], firstTarget: string | undefined): ActionRequest[] {
+  let to = firstTarget;
+  return calls.map(([head, ...args]) => {
+    if (head === undefined) {
+      throw new InputError("BAD_USAGE", {
+        problem: 'No call follows "then"',
+        fix: "Give a function and its arguments, or TARGET:FUNCTION for another contract",
+      });
+    }
+    const colon = head.indexOf(":");
+    if (colon >= 0) to = head.slice(0, colon);
+    return { to, function: head.slice(colon + 1), args };
+  });
 }
 
 /** A length of time, or a moment. */

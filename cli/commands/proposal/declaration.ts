@@ -34,7 +34,7 @@ const create: CommandDefinition = {
   path: ["proposal", "create"],
   summary: "Rehearse an action of a policy owner, and write it to a file for the members to approve",
   examples: [
-    "quorate proposal create --to registry commitValidatorCommittee --out commit.json --rpc http://127.0.0.1:8545",
+    "quorate proposal create --to registry remove 0x… then commitDraft --out commit.json --rpc http://127.0.0.1:8545",
     "quorate proposal create --add-organisation West --add-member West.admin=0x… --out west.json --rpc http://127.0.0.1:8545",
     'quorate proposal create --rule "validators=MAJORITY Admins" --out rule.json --rpc http://127.0.0.1:8545',
   ],
@@ -51,7 +51,10 @@ const create: CommandDefinition = {
   configure(command) {
     command
       .argument("[function]", "a function of one of quorate's contracts, or a whole signature")
-      .argument("[arguments...]", "its arguments; a list as [a, b], a BLS key whole")
+      .argument(
+        "[arguments...]",
+        'its arguments; a list as [a, b], a BLS key whole; "then [TARGET:]FUNCTION …" adds a call to the batch',
+      )
       .option("--owner <address>", "the policy owner (default: 0x…7779)")
       .option("-o, --out <file>", "where to write the proposal")
       .option("--force", "replace that file if it has other content")
@@ -62,7 +65,7 @@ const create: CommandDefinition = {
       .option("--to <target>", "an address, or allowlist, registry, validator-config or validator-config-v2")
       .option("--data <hex>", "calldata, in place of a function")
       .option("--value <amount>", "paid from the policy owner's balance")
-      .optionsGroup("Or a change of membership (each may be repeated):")
+      .optionsGroup("A change of membership (each may be repeated):")
       .option(
         "--add-organisation <name>",
         "its policies are those of --policy (default: Admins, any one admin)",

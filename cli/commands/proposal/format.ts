@@ -20,13 +20,18 @@ const APPROVAL_WORDS: Readonly<Record<Approval["status"], string>> = {
 };
 
 export function proposalJson(review: ProposalReview): object {
-  const { id, state, kind, proposal, meaning, consortium, approvals, shortfall } = review;
-  const { chainId, owner, action } = proposal;
+  const { id, state, kind, kinds, calls, proposal, meaning, consortium, approvals, shortfall } = review;
+  const { chainId, owner, salt = null, action } = proposal;
   return {
-    ...{ id, state, chainId: Number(chainId), owner, action, kind },
+    ...{ id, state, chainId: Number(chainId), owner, salt, action, kind, kinds },
     rule: formatPolicy(consortium.rules[kind]),
     contract: meaning.contract ?? null,
     effects: meaning.lines,
+    calls: calls.map(({ meaning: { contract = null, lines }, ...call }) => ({
+      ...call,
+      contract,
+      effects: lines,
+    })),
     isDecoded: meaning.isDecoded,
     approvals: approvals.map(({ account, member, status }) => ({ account, ...member, status })),
     missing: state === "pending" ? shortfall : null,
@@ -38,15 +43,21 @@ export function formatAction(review: ProposalReview): string[] {
   return [...formatFields(actionFields(review)), ""];
 }
 
-function actionFields({ id, proposal, meaning, kind, consortium }: ProposalReview): LabelledLine[] {
+function actionFields({ id, proposal, meaning, kinds, isBatch, consortium }: ProposalReview): LabelledLine[] {
   const { chainId, owner, action } = proposal;
   return [
     ["Proposal", id],
     ["Policy owner", `${owner} on chain ${chainId}`],
-    ["Target", `${action.target}${meaning.contract ? ` (${meaning.contract})` : ""}`],
-    ...listed("Action", meaning.lines),
+    ...listed(
+      "Target",
+      isBatch ? [] : [`${action.target}${meaning.contract ? ` (${meaning.contract})` : ""}`],
+    ),
+    ...listed(isBatch ? "Batch" : "Action", meaning.lines),
     ["Expires", formatTime(action.expiry)],
-    ["Rule", `${kind}: ${formatPolicy(consortium.rules[kind])}`],
+    ...listed(
+      "Rule",
+      kinds.map((kind) => `${kind}: ${formatPolicy(consortium.rules[kind])}`),
+    ),
   ];
 }
 

@@ -5,7 +5,7 @@ import { addRpcFlags } from "../../flags/rpc";
 
 const committees: CommandDefinition = {
   path: ["registry", "committees"],
-  summary: "Show the current, pending and draft committees side by side",
+  summary: "Show the current, pending and draft committees side by side, and who can upgrade",
   examples: [`quorate registry committees ${EXAMPLE_NODE}`],
   configure: (command) => void addAddressFlag(addRpcFlags(command), REGISTRY),
   load: () => import("./committees"),
@@ -36,14 +36,17 @@ export const commands = [
     "updateLeaderSelection frequency isWeighted": "Set how leaders are chosen",
     "setCommitteeActivationDelay blocks": "Set how long later commits are pending",
     commitValidatorCommittee: "Commit the draft, once nodes are known to accept it",
+    "commitDraft draftHash": "Commit the draft, but only if it has this hash",
     "initialize owner": "Give a new registry its owner",
-    "transferOwnership newOwner": "Offer the ownership",
+    "transferOwnership newOwner":
+      "Offer the ownership, or hand the proxy's admin to an owner that has accepted without it",
     acceptOwnership: "Take the ownership that was offered",
     renounceOwnership: "Give up the ownership, which quorate's registry refuses",
   }),
   ...functionCommands(REGISTRY, "view", {
     getValidatorCommittee: "Read the current committee",
     getNextValidatorCommittee: "Read the pending committee",
+    draftHash: "Read the hash of what a commit would now put into effect",
     validatorsCommit: "Read the number of commits",
     validatorsCommitBlock: "Read the block from which the newest commit is current",
     committeeActivationDelay: "Read the delay",

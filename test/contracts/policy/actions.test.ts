@@ -11,7 +11,7 @@ import {
   ACTION_TYPES,
   NO_MEMBERSHIP_CHANGE,
   NOBODY,
-  type Owner,
+  Owner,
   placeOwner,
   POLICY_ABI,
   RELAYER,
@@ -99,6 +99,20 @@ describe("policy owner: actions", () => {
       );
       expect(outcome).to.equal(`PolicySignatureInvalid ${B}`);
     }
+  });
+
+  it("refuses a signature that was made where another history led to the same chain id and address", async () => {
+    const snapshot = await provider.request({ method: "evm_snapshot" });
+    owner = await Owner.deploy(provider, CONSORTIUM);
+    const [{ address }, action] = [owner, owner.action()];
+    const approvals = await signBoth(action);
+    expect(await owner.execute(action, approvals)).to.equal("ok");
+
+    await provider.request({ method: "evm_revert", params: [snapshot] });
+    await provider.request({ method: "evm_mine" });
+    owner = await Owner.deploy(provider, CONSORTIUM);
+    expect(owner.address).to.equal(address);
+    expect(await owner.execute(action, approvals)).to.equal(`PolicySignatureInvalid ${A}`);
   });
 
   it("asks a contract member by ERC-1271", async () => {

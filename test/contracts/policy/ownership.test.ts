@@ -61,6 +61,18 @@ describe("policy owner: what it can own", () => {
     expect(await run("changeOwner", heir)).to.equal("PolicyNotMet");
   });
 
+  it("gives an allowlist away only under the rule for policies", async () => {
+    const owner = await Owner.deploy(provider, CONSORTIUM);
+    const list = await Allowlist.deploy(provider, [owner.address], [validator(0)]);
+    const run = (signers: string[], name: string, account: string) =>
+      owner.run(list.address, ALLOWLIST_ABI.encodeFunctionData(name, [account]), signers);
+    expect(await run([a, b], "voteToAddAccountToAllowList", heir)).to.equal("PolicyNotMet");
+    expect(await run([a, b], "voteToRemoveAccountFromAllowList", owner.address)).to.equal("PolicyNotMet");
+    expect(await run([a, b, c], "voteToAddAccountToAllowList", heir)).to.equal("ok");
+    expect(await run([a, b], "countVotes", heir)).to.equal("ok");
+    expect(await list.read("isAllowed", heir)).to.equal(true);
+  });
+
   it("is a member of an allowlist", async () => {
     const owner = await Owner.deploy(provider, CONSORTIUM);
     const list = await Allowlist.deploy(provider, [heir, owner.address], [validator(0)]);

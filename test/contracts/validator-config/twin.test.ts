@@ -6,10 +6,11 @@ import { network } from "hardhat";
 import { compiledContract } from "../../../base/compiled";
 import { toQuantity, toWord, ZERO_WORD } from "../../../base/hex";
 import { INBOUND_POLICIES, isInboundAddress } from "../../../precompiles/validator-config/endpoints";
+import { resolveValidatorConfig } from "../../../sets/validator-config/predeploy";
 import { hardhatNetworkAt } from "../../support/hardhat-fork";
 import { addressFor } from "../../support/members";
 import { call, send } from "../../support/transactions";
-import { OWNER, TWINS, V1, V1_ABI } from "../../support/twin";
+import { ed25519Key, OWNER, TWINS, V1, V1_ABI } from "../../support/twin";
 import { ownVector, ownVectorNames } from "../../support/vectors";
 
 const { provider } = network;
@@ -42,6 +43,37 @@ describe("the twin of Validator Config V1", () => {
     expect(await twin.send(OWNER, "addValidator", OWNER, KEY, true, "a.example:1", "[::1]:2")).to.equal("ok");
     const code = await twin.provider.request({ method: "eth_getCode", params: [twin.address, "latest"] });
     expect(code).to.equal(compiledContract("ValidatorConfig").deployedBytecode);
+  });
+
+  it("takes no more leading zeros than fit the slots of the longest hostname, since every read pays for them", async () => {
+    const twin = await V1.twin(provider);
+    const validator = addressFor("inactive");
+    await twin.send(OWNER, "addValidator", validator, KEY, false, IP, IP);
+    const update = async (inbound: string, outbound: string) =>
+      (await twin.call(validator, "updateValidator", validator, KEY, inbound, outbound)).ok;
+    for (const [length, isTaken] of [
+      [288, true],
+      [289, false],
+      [30_000, false],
+    ] as const) {
+      const padded = (start: string, end: string) => start.padEnd(length - end.length, "0") + end;
+      const verdicts = [
+        await update(padded("1.2.3.4:", "80"), IP),
+        await update(padded("a.example:", "80"), IP),
+        await update(IP, padded("1.2.3.4:", "80")),
+        await update(IP, padded("[fe80::1%", "2]:80")),
+      ];
+      expect(verdicts, `${length}`).to.deep.equal(Array(4).fill(isTaken));
+    }
+  });
+
+  it("gets no longer address from a genesis either", () => {
+    const inboundAddress = "1.2.3.4:".padEnd(288, "0") + "1";
+    const validators = [{ validatorAddress: OWNER, publicKey: ed25519Key(0), inboundAddress }];
+    const build = (as: "twin" | "precompile") => () =>
+      resolveValidatorConfig({ owner: OWNER, validators, as });
+    expect(build("twin")).to.throw("at most 288 characters");
+    expect(build("precompile")).not.to.throw();
   });
 
   describe("against recordings of the precompile at T3", () => {

@@ -17,6 +17,7 @@ import { RpcClient } from "../../../live/rpc-client";
 import { localSigner } from "../../../live/write/signer";
 import { Writer, type WriterOptions } from "../../../live/write/writer";
 import { ROOT, scratchFolder } from "../../support/cli";
+import { under } from "../../support/policies";
 import { ORGS, startChain, stopChains } from "../../support/running-chain";
 import { quorateAsync } from "../../support/served-chain";
 
@@ -96,6 +97,17 @@ const killed = () => {
 
 describe("deploy", () => {
   afterEach(() => Promise.all([stopChains(), ...closers.splice(0).map((close) => close())]));
+
+  it("takes policy-owner for the one in the genesis, and says who can upgrade", async () => {
+    const request = { kind: "registry", owner: "policy-owner" } as const;
+    const consortium = under("MAJORITY Admins");
+    expect((await refusal((await besu()).run(request))).code).to.equal("BAD_ADDRESS");
+    const usual = await besu({ policyOwner: { consortium } });
+    expect((await usual.run(request)).upgrader).to.equal(`0x${"7779".padStart(40, "0")}`);
+    const address = `0x${"abcd".padStart(40, "0")}`;
+    const moved = await besu({ policyOwner: { consortium, address } });
+    expect((await moved.run(request, { genesis: moved.genesis })).upgrader).to.equal(address);
+  });
 
   it("initialises the registry as its proxy is created, also if killed between the two transactions", async () => {
     const chain = await besu();

@@ -13,6 +13,8 @@ import { someMembers } from "../../support/members";
 import { ABC, gate, member, under } from "../../support/policies";
 import { POLICY_OWNER } from "../../support/policy-owner";
 
+const SALT_SLOT = `0x${"8".padStart(64, "0")}` as const;
+
 describe("policy owner in a genesis", () => {
   const members = someMembers(4);
   const consortium = under("MAJORITY Admins");
@@ -43,7 +45,26 @@ describe("policy owner in a genesis", () => {
     const constructed = allocOf(file)[ADDRESS];
     const { code, storage } = buildGenesis({ members, policyOwner: { consortium: rich } }).alloc[ADDRESS]!;
     expect(code).to.equal(constructed.code);
-    expect(storage).to.deep.equal(constructed.storage);
+    // Run for a genesis, the constructor has no chain to take a salt from.
+    expect(storage).to.deep.equal({ ...constructed.storage, [SALT_SLOT]: storage![SALT_SLOT] });
+    expect(constructed.storage).not.to.have.property(SALT_SLOT);
+  });
+
+  it("gets a salt that is the same for the same network, and another for any other", () => {
+    const saltOf = (options: object) =>
+      buildGenesis({ members, policyOwner: { consortium }, ...options }).alloc[ADDRESS]!.storage![SALT_SLOT];
+    expect(saltOf({}))
+      .to.match(/^0x[0-9a-f]{64}$/)
+      .and.equal(saltOf({}));
+    const stranger = member("stranger", "A").account;
+    const others = [
+      { timestamp: 1 },
+      { gasLimit: 50_000_000 },
+      { members: [{ ...members[0]!, validator: stranger }, ...members.slice(1)] },
+      { fundedAccounts: { [stranger]: 1n } },
+      { policyOwner: { consortium: under("ALL Admins") } },
+    ];
+    expect(new Set([{}, ...others].map(saltOf)).size).to.equal(others.length + 1);
   });
 
   it("can be a member, an owner and funded, but no validator and no member of itself", () => {

@@ -62,7 +62,7 @@ describe("consortium file", () => {
       .replace("[client]", "[owner]")
       .replace("    policies:", "    polices:")
       .replace("'South.admin',", "'South.admin'")
-      .replace("ALL Admins", "");
+      .replace("policies: ALL Admins", "policies:");
     expect(await faultsOf(text)).to.deep.equal([
       "6 BAD_ADDRESS",
       "14 KEY_UNKNOWN",
@@ -78,6 +78,7 @@ describe("consortium file", () => {
     ]);
     expect(await faultsOf(TEXT.replace("'East.member'", "'East.admin'"))).to.deep.equal([
       "15 NAMED_POLICY_UNREACHABLE",
+      "18 POLICY_WOULD_LOCK",
       "19 POLICY_WOULD_LOCK",
     ]);
     expect(await faultsOf(TEXT.replace(/0x7099\w+/, ONE!).replace(/0x90F7\w+/, ONE!))).to.deep.equal([
