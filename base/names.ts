@@ -14,6 +14,8 @@ export interface NodeName {
   readonly account?: Address | undefined;
   readonly host?: string | undefined;
   readonly organisation?: string | undefined;
+  /** Of its key, if it has yet to join a ConsortiumValidators contract. */
+  readonly proof?: string | undefined;
 }
 
 export interface Name {

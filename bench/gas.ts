@@ -5,8 +5,10 @@
 import { compiledContract } from "../base/compiled";
 import { formatNumber } from "../base/count";
 import { measureAllowlistGas } from "../test/support/allowlist-gas";
+import { measureAllowlistRead, measureConsortiumGas } from "../test/support/consortium-gas";
 import { hardhatNetworkAt } from "../test/support/hardhat-fork";
 import { measureRegistryGas } from "../test/support/registry-gas";
+import type { Provider } from "../test/support/transactions";
 import baseline from "../test/vectors/gas-baseline.json";
 
 type Gas = Readonly<Record<string, number>>;
@@ -39,6 +41,24 @@ async function main(): Promise<void> {
     );
     console.log(`${formatTable(ours, original).join("\n")}\n`);
   }
+  await compareConsortium(provider);
+}
+
+/** It has no original, so its `getValidators()` stands beside our allowlist's, and its other calls beside their own at 4. */
+async function compareConsortium(provider: Provider): Promise<void> {
+  const ours = new Map<string, Gas>();
+  const gas: Record<string, Record<string, number>> = {};
+  for (const size of ["4", "25", "250"]) {
+    process.stderr.write(`Measuring ConsortiumValidators with ${size} validators\n`);
+    ours.set(size, await measureConsortiumGas(provider, Number(size)));
+    const read = await measureAllowlistRead(provider, Number(size));
+    for (const [call, least] of Object.entries(ours.get("4") ?? {}))
+      (gas[call] ??= {})[size] = call.startsWith("getValidators") ? read : least;
+  }
+  console.log(
+    "\nConsortiumValidators: receipt gas (the allowlist's getValidators, or its own at 4) and the ratio\n",
+  );
+  console.log(`${formatTable(ours, { gas }).join("\n")}\n`);
 }
 
 function sizesOf({ gas }: Build): string[] {
@@ -56,7 +76,7 @@ function compare(ours: number | undefined, original = NaN): string[] {
     : [formatNumber(ours), theirs, (ours / original).toFixed(2)];
 }
 
-function formatTable(ours: ReadonlyMap<string, Gas>, original: Build): string[] {
+function formatTable(ours: ReadonlyMap<string, Gas>, original: Pick<Build, "gas">): string[] {
   const heading = ["Validators", ...[...ours.keys()].flatMap((size) => [size, "", ""])];
   const rows = Object.entries(original.gas).map(([call, theirs]) => [
     call,

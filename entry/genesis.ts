@@ -38,6 +38,7 @@ export { AllowlistError, type Member } from "../sets/allowlist/members";
 export { type Allowlist, type AllowlistOptions, readAllowlist } from "../sets/allowlist/read";
 export { allowlistStorage } from "../sets/allowlist/storage";
 export { readConsortium } from "../sets/policy-owner/read";
+export { signNodeProof } from "../sets/consortium/proof";
 export { policyOwnerArguments } from "../sets/policy-owner/setup";
 export { describeRegistry } from "../sets/registry/describe";
 export { readRegistryList } from "../sets/registry/read";

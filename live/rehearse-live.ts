@@ -45,18 +45,16 @@ export async function rehearseLive(
 
   const nodeNames = folder?.nodes ?? copy.nodeNames;
   const { head, rules } = copy.node.chain;
+  await head.state.remote?.load(...validatorContractsOf(rules));
   const context = {
     rules,
     head,
     genesisTime: copy.node.chain.genesisTime,
-    contracts: findContracts(head),
+    contracts: findContracts(head, validatorContractsOf(rules)),
     members: options.members ?? [],
     nodeNames,
   };
-  await head.state.remote?.load(
-    ...validatorContractsOf(rules),
-    ...accountsNamedIn(readPlan(source, context)),
-  );
+  await head.state.remote?.load(...accountsNamedIn(readPlan(source, context)));
 
   // By its path, messages can name lines. A pipe cannot be read twice.
   const isFile = typeof plan === "string" && (await stat(plan)).isFile();

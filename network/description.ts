@@ -4,6 +4,7 @@ import type { ActionKind, Role } from "../consensus/policy/policy";
 import type { BftEngine, ValidatorMode } from "../consensus/settings";
 import type { FeePolicy } from "../genesis/build/settings";
 import type { PredeployOptions } from "../genesis/predeploy/request";
+import type { ValidatorLimits } from "../sets/consortium/membership";
 import type { AllocJson } from "../sets/predeploy";
 import type { NodePorts } from "./model";
 
@@ -12,7 +13,7 @@ export type Amount = bigint | string;
 
 /** With nothing given: four validators and one RPC node, on one machine. */
 export interface NetworkDescription {
-  /** Version 2 dates block 0 by default, which gives another genesis hash. Default 1. */
+  /** Version 2 dates block 0 by default, and lets `rules` govern the validators. It gives another genesis hash. Default 1. */
   readonly version?: 1 | 2;
   /** Begins the names of containers and volumes. Default "besu", or "besu-BAND" outside band 0. */
   readonly name?: string;
@@ -36,7 +37,7 @@ export interface NetworkDescription {
   readonly fees?: FeePolicy;
   readonly baseFee?: Amount;
   readonly blockReward?: Amount;
-  /** Of the allowlist. Default 0x…7777. */
+  /** Of the validator contract. Default 0x…7777. */
   readonly contractAddress?: string;
   /**
    * Balances, each under an address or under a name, for which a key is made. If this is left out and the first
@@ -60,6 +61,8 @@ export interface NetworkDescription {
   readonly organisations?: readonly (string | OrganisationDescription)[];
   /** As in a consortium file. With these, or with any organisation's members or policies, a PolicyOwner is predeployed. */
   readonly rules?: Readonly<Partial<Record<ActionKind, string>>>;
+  /** Of ConsortiumValidators, which a file of version 2 with `rules` has in place of the allowlist. */
+  readonly validatorLimits?: Partial<ValidatorLimits>;
   /** Default 4, or none if the organisations' files bring their own. */
   readonly validators?: NodeList;
   /** Default 1, or none beside organisations' files. */

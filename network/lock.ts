@@ -84,6 +84,7 @@ const LOCK = fields({
       consensus: oneOf("qbft", "ibft2"),
       fork: oneOf(...FORKS),
       contractAddress: optional(ADDRESS),
+      validatorContract: optional(oneOf("consortium")),
       policyOwnerAddress: optional(ADDRESS),
       blockPeriodSeconds: whole(1),
       requestTimeoutSeconds: whole(1),
@@ -126,6 +127,7 @@ const LOCK = fields({
         enode: matching(/^enode:\/\/[0-9a-f]{128}@[\w.:[\]-]+$/),
         hasKey: FLAG,
         account: optional(ADDRESS),
+        proof: optional(matching(/^0x[0-9a-f]{130}$/)),
       }),
     ),
     accounts: listOf(

@@ -40,8 +40,10 @@ export interface NetworkChain {
   readonly chainId: number;
   readonly consensus: BftEngine;
   readonly fork: Fork;
-  /** The allowlist's. Absent in header mode. */
+  /** The validator contract's. Absent in header mode. */
   readonly contractAddress?: Address;
+  /** Present if that is ConsortiumValidators, and not the allowlist. Validators then have no `account`. */
+  readonly validatorContract?: "consortium";
   readonly policyOwnerAddress?: Address;
   readonly blockPeriodSeconds: number;
   readonly requestTimeoutSeconds: number;
@@ -100,6 +102,8 @@ export interface NetworkNode {
   readonly hasKey: boolean;
   /** Of a validator in contract mode: the allowlist member that runs it. */
   readonly account?: Address;
+  /** Of a validator that is to join a ConsortiumValidators contract: its key's proof, if that could be had. */
+  readonly proof?: Hex;
 }
 
 export interface NetworkAccount {

@@ -7,9 +7,11 @@ import type { Block } from "../simulator/block";
 /** Where a chain has each of our contracts, if it has just one of that kind. */
 export type Contracts = Readonly<Partial<Record<ContractKind, Address | undefined>>>;
 
-export function findContracts({ state }: Pick<Block, "state">): Contracts {
+/** @param fetched Accounts to look at in a copy of a running chain, which cannot list its own. */
+export function findContracts({ state }: Pick<Block, "state">, fetched: readonly Address[] = []): Contracts {
+  const accounts = [...state.accounts.entries(), ...fetched.map((one) => [one, state.account(one)] as const)];
   const found = recogniseAccounts(
-    Array.from(state.accounts.entries(), ([address, { code }]) => [address, code.bytes] as const),
+    accounts.map(([address, { code }]) => [address, code.bytes] as const),
     // A copy of a running chain has its slots only once they are fetched.
     (address, slot) => (state.remote ? undefined : state.storageAt(address, toWord(slot))),
   );

@@ -2,7 +2,7 @@ import { InputError, QuorateError } from "../base/errors";
 import { type Finding, isError } from "../base/findings";
 import type { OnProgress } from "../base/progress";
 import { chooseRelease } from "../consensus/rules/releases/choose";
-import type { Rulebook } from "../consensus/rules/rulebook";
+import { type Rulebook, validatorContractsOf } from "../consensus/rules/rulebook";
 import type { GenesisSource } from "../genesis/source";
 import { type FolderChain, readFolderChain } from "../network/read/chain";
 import type { Released } from "../network/read/release-mix";
@@ -130,7 +130,10 @@ export async function planFor(
   members: readonly Member[] = [],
 ): Promise<Plan> {
   const { head } = node.chain;
-  const chain = { rules: rulesOf(node), head, contracts: findContracts(head), members, nodeNames };
+  const rules = rulesOf(node);
+  const inCharge = validatorContractsOf(rules);
+  await head.state.remote?.load(...inCharge);
+  const chain = { rules, head, contracts: findContracts(head, inCharge), members, nodeNames };
   return readPlan(await loadPlan(written), { ...chain, genesisTime: node.chain.genesisTime });
 }
 

@@ -10,6 +10,7 @@ import { describeStep } from "./describe-step";
 import { checkExpectations } from "./expect";
 import { runIncident } from "./incidents";
 import { runNodeChange } from "./node-changes";
+import { lastBlockOfPendingChange } from "./pending-change";
 import type { Plan, PlanStep, StepOf } from "./plan/plan";
 import { reportSlowRecovery } from "./recovery";
 import type { StepOutcome } from "./result";
@@ -56,6 +57,8 @@ export class Run {
     }
     // A call that waited out a halt is still in the nodes' pools, and can itself decide the verdict.
     await this.makeBlocks(() => stage.calls.waiting.length > 0);
+    const last = await lastBlockOfPendingChange(stage);
+    if (last !== undefined) await this.makeBlocks((next) => next.number <= last);
     this.onProgress?.(work.total, work.total);
     return outcomes.map((outcome) => ({ ...outcome, ...stage.journal.markOf(outcome.number) }));
   }

@@ -1,3 +1,5 @@
+import { encodeName } from "../consensus/policy/flat";
+import { isPolicyName } from "../consensus/policy/policy";
 import type { CallContext } from "../input/abi/arguments";
 import { type ContractKind, contractOf, CONTRACTS, kindsWith } from "./contracts";
 import { functionsOf } from "./view";
@@ -9,6 +11,11 @@ export function ownFunctions(target: ContractKind | undefined): CallContext {
   const isOursAlone = target !== undefined && contractOf(target).role !== "validators";
   return {
     knowsOnlyAccounts: isOursAlone,
+    // A short word in hex is a slip, and no name.
+    readWord: (parameter, text) =>
+      target === "consortium" && parameter !== "hash" && isPolicyName(text) && !/^0x/i.test(text)
+        ? encodeName(text)
+        : undefined,
     candidates: kinds.flatMap(functionsOf),
     // Any contract can name the validators, but the others have exactly the functions that we know.
     isComplete: isOursAlone,

@@ -1,11 +1,13 @@
 import type { Address } from "../base/address";
 import { isRefusal, messageOf } from "../base/errors";
+import { bytesToHex, toWord } from "../base/hex";
 import { decodeAnyExtraData } from "../consensus/extra-data-formats";
 import { type Tally, tallyAfter, tallyOf } from "../consensus/voting";
 import type { Machine } from "../evm/machine";
 import { ReadSet } from "../evm/read-set";
 import { askValidatorContract } from "../evm/validator-contract";
 import type { WorldState } from "../evm/world-state";
+import { recogniseBuild } from "../sets/recognise";
 import type { Block, BlockValidators } from "./block";
 import type { Chain } from "./chain";
 import { ChainHaltedError } from "./halt";
@@ -18,6 +20,8 @@ interface RememberedAnswer {
   /** What the call had, and what it used. */
   readonly gasCap: bigint;
   readonly gasUsed: bigint;
+  /** If the answer depends on the block only through this: whether its number is below the one here. */
+  readonly changeBlock: number | undefined;
   /** The newest state on which the answer is known to hold. */
   state: WorldState;
 }
@@ -86,17 +90,27 @@ export class ValidatorSource {
     const set =
       earlier?.members.join() === members.join() ? earlier : { members, openVotes: [], isFromContract: true };
     const gas = { gasCap: this.chain.transactionGasCap(block), gasUsed: answer.gasUsed ?? 0n };
-    this.remembered = { contract, askedAt: block, reads, set, ...gas, state: block.state };
+    const changeBlock = reads.readsBlock ? changeBlockIn(block.state, contract) : undefined;
+    this.remembered = { contract, askedAt: block, reads, set, ...gas, changeBlock, state: block.state };
     return set;
   }
 
-  private stillHolds({ askedAt, reads, gasCap, gasUsed, state }: RememberedAnswer, block: Block): boolean {
+  private stillHolds(remembered: RememberedAnswer, block: Block): boolean {
+    const { askedAt, reads, gasCap, gasUsed, changeBlock, state } = remembered;
     const cap = this.chain.transactionGasCap(block);
     // A drifting limit differs in every block. That changes nothing while the call has gas to spare.
     const isGasAlike = cap === gasCap || (cap > AMPLE_FACTOR * gasUsed && gasCap > AMPLE_FACTOR * gasUsed);
-    const isSameCall = reads.readsBlock ? askedAt === block : askedAt.fork === block.fork && isGasAlike;
+    const isBlockAlike =
+      !reads.readsBlock ||
+      (changeBlock !== undefined && askedAt.number < changeBlock === block.number < changeBlock);
+    const isSameCall = isBlockAlike ? askedAt.fork === block.fork && isGasAlike : askedAt === block;
     return isSameCall && reads.isSameIn(state, block.state);
   }
+}
+
+function changeBlockIn(state: WorldState, contract: Address): number | undefined {
+  const own = recogniseBuild(bytesToHex(state.account(contract).code.bytes));
+  return own?.changeBlock?.((slot) => state.storageAt(contract, toWord(slot)));
 }
 
 function headerSet({ members, openVotes }: Tally): BlockValidators {

@@ -32,7 +32,8 @@ export const REHEARSAL_CODES = {
   MEMBERS_UNKNOWN: "Some members cannot be named from the allowlist's storage. Give them in `--list`.",
   NEEDS_BESU_26_3: "The recovery works only on Besu 26.4.0 or later.",
   NO_MARGIN: "Only just enough validators are online: one more failure stops the chain.",
-  PENDING_COMMITTEE_HALTS: "The plan ends before a committee that will stop the chain takes over.",
+  PENDING_COMMITTEE_HALTS:
+    "A committee or a set of validators that is already decided will stop the chain when it takes over.",
   PLAN_KEY_UNKNOWN: "A plan has a key that means nothing there.",
   PLAN_TOO_LONG: "The plan makes more blocks than can be made or kept.",
   PLAN_VALUE_INVALID: "A value in a plan is not of the kind that its step takes.",

@@ -3,6 +3,7 @@ export const SETS_CODES = {
   BAD_ENDPOINT: "A validator's inbound or outbound address is not one that Validator Config takes.",
   BAD_VALIDATOR_CLAIM: "A field given to `signAddValidator` or `signRotateValidator` cannot be signed.",
   BAD_VALIDATOR_CONFIG: "The simulator's `validatorConfig` option has a value that it cannot take.",
+  CHANGE_PENDING: "The validator contract has a commit or a rotation that takes effect at a later block.",
   COMMITTEE_DUPLICATE_KEY: "Two members have one key, so nodes reject the committee.",
   COMMITTEE_EMPTY: "No member has a valid key and proof, so nodes reject the committee.",
   COMMITTEE_NO_LEADER: "No valid member is a leader, so nodes reject the committee.",
@@ -18,6 +19,7 @@ export const SETS_CODES = {
     "An address stands outside a list's account and validator columns, or a line labels its addresses in another order than the list's.",
   MISSING_ACCOUNT:
     "A validator has no account where others have one, or a node's key stands in the account's place.",
+  NODE_PROOF_INVALID: "A new node has no proof of its key for this chain, contract and organisation.",
   NOT_A_VALIDATOR: "An address is named as a validator, and is none.",
   NO_VALIDATORS: "There would be no validator, and so no block.",
   OWNER_MISSING: "A predeployed validator set has no owner, so nobody could change it.",
@@ -40,5 +42,6 @@ export const SETS_CODES = {
   TOO_MANY_VALIDATORS:
     "There are more validators than the contract holds, or than such a rehearsal can simulate.",
   VALIDATORS_AS_ACCOUNTS: "The list has no accounts, so votes must be signed with the node keys.",
+  VALIDATORS_UNGOVERNED: "A network has a rule for validators, and keeps them where that rule has no say.",
   VALIDATOR_CONFIG_STORAGE_DAMAGED: "Validator Config's slots contradict each other.",
 };

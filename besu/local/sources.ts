@@ -109,9 +109,9 @@ function namesIn(network: Network, reachable: readonly FolderNode[], standIns: S
   );
   const nodes = [
     ...network.nodes.map((node) => ({ ...node, host: node.host ?? LOCAL_HOST })),
-    ...strangers.map((validator) => ({ ...validator, host: undefined, role: "validator" })),
-  ].map(({ name, address, account, host, organisation, role }) => ({
-    ...{ name, host, organisation },
+    ...strangers.map((validator) => ({ ...validator, host: undefined, role: "validator", proof: undefined })),
+  ].map(({ name, address, account, host, organisation, role, proof }) => ({
+    ...{ name, host, organisation, ...(proof && { proof }) },
     address: standIns.of(address),
     account: account && standIns.of(account),
     isValidator: role === "validator",

@@ -14,12 +14,14 @@ import { validatorContractFrom } from "../../rehearsal/plan/modes";
 import { isNodeChange, nodesNamedIn, type Plan, type PlanStep } from "../../rehearsal/plan/plan";
 import { chainToRehearse, planFor, type RehearseOptions, runPlan } from "../../rehearsal/rehearse";
 import type { Rehearsal, StepOutcome } from "../../rehearsal/result";
+import type { AfterStep } from "../../rehearsal/run";
 import type { Stage } from "../../rehearsal/stage";
 import { Names } from "../../rehearsal/words";
 import { nowSeconds } from "../clock";
 import { type Prices, pricesOn, withFunds } from "../cluster/transaction";
 import { assertRoomFor } from "../memory";
 import { readSourceGenesis, standInChain } from "../stand-in/chain";
+import { withStandInProofs } from "../stand-in/consortium";
 import type { StandInKey, StandIns } from "../stand-in/keys";
 import { planWithStandIns } from "../stand-in/plan";
 import { SlotOrigins } from "../stand-in/slots";
@@ -90,7 +92,9 @@ export async function preparePlan(
   const besuVersion = parts.node.chain.rules.release;
   const origins = new SlotOrigins();
   origins.watch(parts.node.machine);
-  const rehearsal = await runPlan(parts, plan, { ...options, startTime });
+  let failures: Stage["calls"]["failures"] | undefined;
+  const afterStep: AfterStep = (_, { calls }) => (failures = calls.failures);
+  const rehearsal = await runPlan(parts, plan, { ...options, startTime, afterStep });
   assertRunnable(plan, rehearsal, source.genesis);
 
   const nodes = [
@@ -117,7 +121,9 @@ export async function preparePlan(
   const { rules } = twinParts.node.chain;
   const { firstRules, areApart } = await startAsUnlike(twinParts.node, unlike, standIns);
   const states: Omit<PreparedStep, "outcome">[] = [];
-  const twin = await runPlan(twinParts, planWithStandIns(plan, standIns), {
+  const hasSucceeded = (step: number): boolean => failures?.has(step) === true && !failures.get(step);
+  const signed = withStandInProofs(plan, source.genesis, standIns, hasSucceeded);
+  const twin = await runPlan(twinParts, planWithStandIns(signed, standIns), {
     startTime,
     afterStep: (step, stage) => states.push(stateAfter(step, stage)),
   });
@@ -189,6 +195,12 @@ function assertRunnable(plan: Plan, rehearsal: Rehearsal, { alloc }: Genesis): v
     refuse("", {
       problem: `The plan has ${set} judged, and Besu is not run by that set`,
       fix: "Rehearse it in the simulator alone",
+    });
+  }
+  if (rehearsal.findings.some(({ code }) => code === "CHANGE_PENDING")) {
+    refuse("", {
+      problem: "The plan ends before a commit or a rotation counts, so Besu would not show what it does",
+      fix: `End it with a mine step that reaches block ${rehearsal.end.number}`,
     });
   }
   for (const step of plan.steps) {

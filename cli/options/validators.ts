@@ -66,11 +66,11 @@ function isFile(value: string): boolean {
 /** Whether a value has a name from the network's folder in it. A file of that name comes first. */
 function hasName(value: string): boolean {
   return (
-    !existsSync(value) && value.split(/[,;=]/).some((word) => addressesCalled(word, undefined).length > 0)
+    !existsSync(value) && value.split(/[,;=:]/).some((word) => addressesCalled(word, undefined).length > 0)
   );
 }
 
-/** Each value is a list file, or addresses with commas between, each alone or as `ACCOUNT=VALIDATOR`. */
+/** Each value is a list file, or addresses with commas between, each alone, as `ACCOUNT=VALIDATOR` or as `VALIDATOR:PROOF`. */
 export async function candidatesFrom(
   values: readonly string[] | undefined,
   flag: string,
@@ -84,7 +84,8 @@ export async function candidatesFrom(
       candidates.push(...members.map((member) => (hasAccounts ? member : { ...member, account: undefined })));
       continue;
     }
-    for (const word of addressesFrom([value.replace(/\s*=\s*/g, "=")], flag) ?? []) {
+    for (const entry of addressesFrom([value.replace(/\s*([=:])\s*/g, "$1")], flag) ?? []) {
+      const [, word = entry, proof] = /^(.+):(0x[\da-f]+)$/i.exec(entry) ?? [];
       const at = word.indexOf("=");
       const node = namedNodes().find(({ address }) => address === word.toLowerCase());
       const part = (text: string, role: Role): string => addressCalled(text, role, flag) ?? text;
@@ -93,7 +94,10 @@ export async function candidatesFrom(
           account: part(word.slice(0, at), "account"),
           validator: part(word.slice(at + 1), "validator"),
         });
-      else candidates.push(node ? { name: node.name, account: node.account, validator: word } : word);
+      else if (proof) candidates.push({ name: node?.name, validator: part(word, "validator"), proof });
+      else if (node)
+        candidates.push({ name: node.name, account: node.account, validator: word, proof: node.proof });
+      else candidates.push(word);
     }
   }
   return candidates;

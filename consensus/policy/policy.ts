@@ -93,6 +93,18 @@ export function namedPolicyOf({ policies }: Organisation, name: string): Gate | 
 }
 
 /** The policy that an organisation has if it defines none: any one of its admins speaks for it. */
+/** Each organisation with the first of its admins, if it has any. */
+export function adminsOf({
+  organisations,
+  members,
+}: Membership): { name: string; admin: Address | undefined }[] {
+  return organisations.map(({ name }) => ({
+    name,
+    admin: members.find(({ organisation, roles }) => organisation === name && roles.includes("admin"))
+      ?.account,
+  }));
+}
+
 export function defaultPolicies(organisation: string): NamedPolicy[] {
   const terms = [{ type: "principal", organisation, role: "admin" } as const];
   return [{ name: "Admins", rule: { type: "gate", operator: "OR", threshold: 1, terms } }];

@@ -21,6 +21,8 @@ export interface CallContext extends Functions {
   readonly readAddress?: (cursor: Cursor, role: Role | undefined) => Address;
   /** Whether the contract knows even a validator by its member's account. Only QBFT goes by the node's address. */
   readonly knowsOnlyAccounts?: boolean;
+  /** For those whose words may be written as text. It gives nothing for a parameter or a value that is not such. */
+  readonly readWord?: (parameter: string, text: string) => Hex | undefined;
   /** Whether text in brackets is just text, and no list, where one string is all that is wanted. */
   readonly takesBareText?: boolean;
 }
@@ -135,14 +137,16 @@ export function readArgument(type: ParamType, cursor: Cursor, context: CallConte
     const call = cursor.keys(["function", "args"]);
     return readCall(call.function, call.args, context)?.data;
   }
+  const word = type.type === "bytes32" && typeof value === "string" && context.readWord?.(type.name, value);
+  if (word) return word;
   const scalar = readScalar(type.type, value, (code, words) => cursor.warn(code, words));
   return fitted(cursor, scalar);
 }
 
 /** Which of a member's two addresses a parameter asks for. Its name may be empty. */
 function roleOf(parameter: string, { knowsOnlyAccounts }: CallContext): Role | undefined {
-  if (knowsOnlyAccounts || /account|owner/i.test(parameter)) return "account";
-  return /validator/i.test(parameter) ? "validator" : undefined;
+  if (knowsOnlyAccounts || /account|owner|^admin$/i.test(parameter)) return "account";
+  return /validator|^(node|replacement|standby)$/i.test(parameter) ? "validator" : undefined;
 }
 
 /** An address, the public key or enode of a node, or a name from the network's folder. */

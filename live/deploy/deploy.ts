@@ -12,6 +12,8 @@ import { oneOf } from "../../input/option-checks";
 import { DEFAULT_POLICY_OWNER_ADDRESS } from "../../sets/addresses";
 import { validatorsOf } from "../../sets/allowlist/members";
 import { readAllowlist } from "../../sets/allowlist/read";
+import { CONSORTIUM_CONTRACT } from "../../sets/consortium/layout";
+import { flatMembership } from "../../sets/consortium/setup";
 import { POLICY_OWNER_CONTRACT } from "../../sets/policy-owner/layout";
 import { readConsortium } from "../../sets/policy-owner/read";
 import { policyOwnerArguments } from "../../sets/policy-owner/setup";
@@ -20,8 +22,9 @@ import { LiveContract } from "../contract";
 import { fetchCode, fetchCurrentHead } from "../node-reads";
 import { checkProxyAdmin, fetchControl } from "../registry-control";
 import type { Writer } from "../write/writer";
-import { type ArtifactRequest, artifactCreation, ownCreation } from "./creation";
+import { type ArtifactRequest, artifactCreation, type Creation, ownCreation } from "./creation";
 import { type DeployedContract, Deployer, type DeployOptions } from "./deployer";
+import { assertFoundersValidate, type FoundersRequest, readFounders } from "./founders";
 import { type Handover, planHandover } from "./handover";
 import type { ChainIdentity } from "./records";
 
@@ -35,6 +38,7 @@ export type DeployRequest = {
   readonly name?: string | undefined;
 } & (
   | { readonly kind: "allowlist"; readonly list: string }
+  | ({ readonly kind: "consortium" } & FoundersRequest & Owned)
   | ({ readonly kind: "registry" } & Owned)
   | ({ readonly kind: "validator-config"; readonly inbound?: string | undefined } & Owned)
   | { readonly kind: "policy-owner"; readonly consortium: string }
@@ -73,6 +77,13 @@ export async function deploy(
   const place = { ...deployer.chain, file: deployer.records.file };
   const name = request.name ?? request.kind;
 
+  const deployValidators = async (creation: Creation, noun: string): Promise<Deployment> => {
+    const contract = await deployer.deploy(name, creation);
+    if (!("blockNumber" in contract)) return { ...place, contracts: [contract] };
+    const handover = await planHandover(writer.rpc, contract.address, writer.options, noun);
+    return { ...place, contracts: [contract], handover };
+  };
+
   switch (request.kind) {
     case "allowlist": {
       const { members, findings } = await readAllowlist(request.list);
@@ -80,10 +91,18 @@ export async function deploy(
       // The constructor pairs its two lists by position, so members without a validator come last.
       const paired = members.toSorted((a, b) => Number(!a.validator) - Number(!b.validator));
       const args = [paired.map(({ account }) => account), validatorsOf(paired)];
-      const allowlist = await deployer.deploy(name, ownCreation("ValidatorSmartContractAllowList", args));
-      if (!("blockNumber" in allowlist)) return { ...place, contracts: [allowlist] };
-      const handover = await planHandover(writer.rpc, allowlist.address, writer.options);
-      return { ...place, contracts: [allowlist], handover };
+      return deployValidators(ownCreation("ValidatorSmartContractAllowList", args), "allowlist");
+    }
+    case "consortium": {
+      const owner = await resolveOwner(deployer, writer, request.owner);
+      const { membership, findings } = await readFounders(request);
+      report(findings);
+      const isOnRecord = !options.replace && (await deployer.records.find(name)) !== undefined;
+      if (!isOnRecord) await assertFoundersValidate(writer, membership);
+      return deployValidators(
+        ownCreation(CONSORTIUM_CONTRACT, [owner, ...flatMembership(membership)]),
+        "contract",
+      );
     }
     case "registry": {
       const owner = await resolveOwner(deployer, writer, request.owner);

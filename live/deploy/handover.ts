@@ -1,4 +1,4 @@
-/** The transition that would put a deployed allowlist in charge of the validators, and whether Besu would survive it. */
+/** The transition that would put a deployed validator contract in charge of the validators, and whether Besu would survive it. */
 import type { Address } from "../../base/address";
 import { QuorateError } from "../../base/errors";
 import { formatList } from "../../base/format-list";
@@ -24,10 +24,12 @@ export interface Handover {
 const NOTICE_SECONDS = 86_400;
 const SWITCH_NOTICE_SECONDS = 1800;
 
+/** @param noun What the contract is called. */
 export async function planHandover(
   rpc: RpcClient,
   address: Address,
   options: SandboxOptions,
+  noun = "allowlist",
 ): Promise<Handover> {
   const entryAt = (block: number): TransitionJson => ({
     block,
@@ -50,7 +52,7 @@ export async function planHandover(
   const { rules } = chain;
   const current = sandbox.validatorContract;
   if (current === address)
-    return { verdict: "in-charge", reason: "This allowlist already names the validators." };
+    return { verdict: "in-charge", reason: `This ${noun} already names the validators.` };
   if ((await fetchClient(rpc)) === "goquorum")
     return {
       verdict: "unsupported",
@@ -79,7 +81,7 @@ export async function planHandover(
   if (obstacle) {
     return {
       verdict: "unsafe",
-      reason: `Do not add this transition: it would halt the chain. A time fork (Shanghai or later) is in force by then, and this chain cannot switch cleanly from header votes to a contract: ${obstacle}. Stay with header votes, or start a chain with the allowlist in its genesis.`,
+      reason: `Do not add this transition: it would halt the chain. A time fork (Shanghai or later) is in force by then, and this chain cannot switch cleanly from header votes to a contract: ${obstacle}. Stay with header votes, or start a chain with the ${noun} in its genesis.`,
       transition: entryAt(block),
     };
   }
@@ -89,7 +91,7 @@ export async function planHandover(
   const reason = [
     switchesByTime
       ? "Under a time fork the switch takes three entries, so do not add one by hand. The command writes them for about half an hour ahead, and the chain pauses there for some minutes."
-      : `This transition puts the allowlist in charge in about a day${goesByTime ? '; with a time fork in force, its "block" is a timestamp' : ""}.`,
+      : `This transition puts the ${noun} in charge in about a day${goesByTime ? '; with a time fork in force, its "block" is a timestamp' : ""}.`,
     "Every node must restart with it before then.",
     newcomers.length > 0 &&
       `It brings in ${formatList(newcomers)}: the chain halts unless two thirds of the list's validators are running.`,

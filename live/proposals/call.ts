@@ -19,9 +19,9 @@ import type { OwnerView } from "./owner";
 import type { OwnerCall } from "./proposal";
 
 export interface CallRequest {
-  /** An address, or allowlist, registry, validator-config or validator-config-v2 for that contract's usual one. */
+  /** An address, or allowlist, consortium, registry, validator-config or validator-config-v2 for that contract's usual one. */
   readonly to?: string | undefined;
-  /** The name of a function of one of quorate's contracts, or a whole signature. `commitDraft` finds its own argument. */
+  /** The name of a function of one of quorate's contracts, or a whole signature. A commit finds its draft's hash by itself. */
   readonly function?: string | undefined;
   /** Its arguments, as the command takes them: a list as `[a, b]`, and a BLS key whole. */
   readonly args?: readonly string[] | undefined;
@@ -57,16 +57,18 @@ export async function callFor(
   const usual = (to === "allowlist" ? allowlist : undefined) ?? usualAddressOf(to);
   const target = parseCheckedAddress(usual ?? to, option("to"), "account");
   const value = inRange("value in wei", valueWei ?? 0n, 0n, MAX_WEI);
-  const words =
-    name === "commitDraft" && args.length === 0 ? [await draftHashAfter(owner, earlier, target)] : args;
-  const call = name === undefined ? undefined : encodeCall(name, words, await identify(owner.rpc, target));
+  const contract = name === undefined ? undefined : await identify(owner.rpc, target);
+  const namesDraft =
+    contract === "consortium" ? /^(commit|cancelCommit)$/.test(name ?? "") : name === "commitDraft";
+  const words = namesDraft && args.length === 0 ? [await draftHashAfter(owner, earlier, target)] : args;
+  const call = name === undefined ? undefined : encodeCall(name, words, contract);
   if (call) return { target, value, data: call.data, fragment: call.fragment };
   const bytes = (data ?? "0x").trim().toLowerCase();
   if (!isHex(bytes)) throw usage({ problem: `${option("data")} must be 0x and pairs of hex digits` });
   return { target, value, data: bytes };
 }
 
-/** The hash of the draft that `calls` would leave in the registry. */
+/** The hash of the draft that `calls` would leave in the registry, or in ConsortiumValidators, which has the same view. */
 async function draftHashAfter(owner: OwnerView, calls: readonly OwnerCall[], target: Address): Promise<Hex> {
   const registry = await LiveContract.at(owner.rpc, "registry", target);
   if (await registry.tryAsk("draftHash"))

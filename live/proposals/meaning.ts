@@ -9,6 +9,7 @@ import { type ChangeCall, type ConsortiumChange, decodeChange } from "../../cons
 import type { ConsortiumMember } from "../../consensus/policy/policy";
 import { formatPolicy } from "../../consensus/policy/text";
 import { formatWei } from "../../input/units";
+import { decodeOrganisationName } from "../../sets/consortium/layout";
 import { type ContractKind, kindsWith } from "../../sets/contracts";
 import { builtInAt, IMPLEMENTATION_SLOT, implementationIn, recogniseBuild } from "../../sets/recognise";
 import { functionsOf } from "../../sets/view";
@@ -63,7 +64,11 @@ export async function explainCall(
     functionsOf(kind).some(({ selector }) => selector === fragment.selector),
   );
   const interfaceOf = contract ?? (rival === undefined ? only : undefined);
-  const shown = fragment.inputs.map((type, index) => describeValue(type, args[index]));
+  const shown = fragment.inputs.map((type, index) =>
+    contract === "consortium" && type.type === "bytes32" && type.name !== "hash"
+      ? decodeOrganisationName(args[index] as Hex)
+      : describeValue(type, args[index]),
+  );
   const [publicKey, proofOfPossession] = shown.slice(-2).filter((text) => isHex(text));
   const hasKey = interfaceOf === "registry" && fragment.inputs.at(-1)?.format() === BLS_TUPLES[1];
   const named = fragment.inputs.map(

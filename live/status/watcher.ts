@@ -33,6 +33,7 @@ import { describeFailedStarts, statusByLogs, summariseLog } from "./logged";
 import { ValidatorSets } from "./next-set";
 import { isBehind } from "./node-status";
 import { describeLostNode, describeNode, type NodeReport } from "./node-status";
+import { PendingWatch } from "./pending-change";
 import { type Allowlists, PermissionWatch } from "./permissions";
 import type { ChainStatus } from "./report";
 import { RestartWatch, strandedFinding } from "./restart";
@@ -95,6 +96,7 @@ export class ChainWatcher {
   leader: WatchedNode | undefined;
   private sets = new ValidatorSets();
   private readonly restarts = new RestartWatch();
+  private readonly pending = new PendingWatch();
   private halts = new HaltWatch();
   private readonly surveys: SurveyWatch;
   private readonly permissions: PermissionWatch;
@@ -202,8 +204,13 @@ export class ChainWatcher {
     const waiting =
       stall || this.options.mayNodesDiffer ? [] : await this.permissions.findings(believed, evidence);
     const halts = ahead.filter(({ code }) => !explained.some((finding) => finding.code === code));
+    const pending = stall
+      ? []
+      : await askedOf(leader.node, this.pending.findings(leader.node, evidence, judgement));
     const verdict =
-      (gas.drift ?? halts[0]) && judgement.verdict === "healthy" ? "degraded" : judgement.verdict;
+      (gas.drift ?? halts[0] ?? pending.find(isError)) && judgement.verdict === "healthy"
+        ? "degraded"
+        : judgement.verdict;
 
     const reference = { leader, validatorCount: chain.validatorCount, isSettled: isLate };
     const reports = await Promise.all(
@@ -223,7 +230,15 @@ export class ChainWatcher {
     );
     const { nodesAgree, nodes, findings } = this.summarise(reports);
     const all = [
-      ...[...explained, ...gas.findings, ...halts, ...findings, ...evidence.forks.ofValidators, ...waiting],
+      ...[
+        ...explained,
+        ...gas.findings,
+        ...halts,
+        ...pending,
+        ...findings,
+        ...evidence.forks.ofValidators,
+        ...waiting,
+      ],
       ...(evidence.forks.ofNodes.has(leader.node) ? [] : compareWithSchedule(leader, this.genesis.known)),
       ...[...this.genesis.findings, ...describeFailedStarts(this.logs), ...choice.findings],
     ];

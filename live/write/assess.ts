@@ -9,7 +9,15 @@ import type { Verdict } from "../../rehearsal/plan/plan";
 import { sentences } from "../../rehearsal/words";
 import type { Evidence } from "./evidence";
 import { findNotInCharge } from "./in-charge";
-import { type Change, isWorse, type Outcome, outcomeOf, rehearseChange, type Rehearsed } from "./outcome";
+import {
+  type Change,
+  haltsByPendingChange,
+  isWorse,
+  type Outcome,
+  outcomeOf,
+  rehearseChange,
+  type Rehearsed,
+} from "./outcome";
 import type { Sandbox, Trial } from "./sandbox";
 import type { Waiting, WaitingChange } from "./waiting";
 
@@ -86,7 +94,10 @@ export async function assess(evidence: Evidence, change: Change): Promise<Assess
   const concerns = [...newcomers.concerns, ...waiting.findings, ...notInCharge].filter(
     ({ severity }) => severity !== "note",
   );
-  const doubt = describeDoubt(sandbox, message?.to ? alone.after : undefined, without);
+  const isDoomed = !isNewSet && haltsByPendingChange(without);
+  const doubt = isDoomed
+    ? "This change does not avert a halt that is already pending."
+    : describeDoubt(sandbox, message?.to ? alone.after : undefined, without);
   const changesNothing = !isNewSet && harm === "none" && verdict !== "halts" && !sets;
   const isThereAnyway = ({ code, problem, fix }: Finding): boolean =>
     without.findings.some((one) => one.code === code && one.problem === problem && one.fix === fix);
@@ -105,7 +116,7 @@ export async function assess(evidence: Evidence, change: Change): Promise<Assess
     reason: sentences(
       doubt,
       worst.others.length > 0 && sentenceOf({ problem: describeWaiting(worst.others) }),
-      changesNothing ? "The validators stay the same." : worst.reason,
+      changesNothing ? "The validators stay the same." : (isDoomed ? without : worst).reason,
       ...concerns.map(({ problem }) => sentenceOf({ problem })),
     ),
     set: {
@@ -116,6 +127,7 @@ export async function assess(evidence: Evidence, change: Change): Promise<Assess
     findings: [
       ...notInCharge,
       ...(changesNothing ? [] : aboutValidators),
+      ...alone.after.findings.filter(({ code }) => code === "CHANGE_PENDING"),
       ...alone.after.findings
         .filter(({ code, severity }) => severity !== "note" && !FINDINGS_LEFT_OUT.includes(code))
         .filter((finding) => !isThereAnyway(finding))
@@ -162,7 +174,7 @@ function describeWaiting(changes: readonly WaitingChange[]): string {
 
 /** @param withCall A try that begins with a call which the node says would succeed. */
 function describeDoubt({ copy }: Sandbox, withCall: Trial | undefined, without: Trial): string | undefined {
-  if (copy.isStalled || without.verdict === "halts")
+  if (copy.isStalled || (without.verdict === "halts" && !haltsByPendingChange(without)))
     return `The chain seems to have stopped after block ${copy.pinned.number}, so nothing takes effect until it goes on.`;
   if (withCall?.steps[0]?.status !== "failed") return undefined;
   return `The node would run the call, but the copy cannot, so its effect on consensus is unknown. Give ${option("genesis")}.`;

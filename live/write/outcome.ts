@@ -155,8 +155,15 @@ function callStep({ from, to, data, valueWei = 0n }: Message): StepDocument {
 
 function harmOf(without: Trial, after: Trial, isNewSet: boolean): Harm {
   if (haltOf(after) !== undefined && haltOf(without) === undefined) return "halt";
+  // A halt that is only pending excuses no change that stops the chain in a way of its own.
+  if (after.verdict === "halts" && isNewSet && haltsByPendingChange(without)) return "halt";
   const tight = ({ findings }: Trial): number => findings.filter(({ code }) => code === "NO_MARGIN").length;
   return tight(after) > tight(without) || (isNewSet && after.margin <= 0) ? "no-margin" : "none";
+}
+
+/** Whether a try with no change ends in a halt because of a commit or a rotation from before. */
+export function haltsByPendingChange({ verdict, validators, history }: Trial): boolean {
+  return verdict === "halts" && history.periods[0]?.validators.join() !== validators.join();
 }
 
 /** Why the chain stops, now or when a committed committee takes over. */

@@ -76,6 +76,8 @@ export class Sandbox {
         throw hasCode(other, "CONTRACT_MISMATCH") ? error : other;
       });
     }
+    const { rules, head } = copy.node.chain;
+    await head.state.remote?.load(...validatorContractsOf(rules));
     return new Sandbox(rpc, copy, (await healthOf(copy.node)).validators);
   }
 
@@ -141,7 +143,7 @@ export class Sandbox {
       rules,
       head,
       genesisTime,
-      contracts: findContracts(head),
+      contracts: findContracts(head, validatorContractsOf(rules)),
       members,
       nodeNames: this.copy.nodeNames,
     });
@@ -163,7 +165,6 @@ export class Sandbox {
   }
 
   private async fetchAccountsOf(plan: Plan): Promise<void> {
-    const { rules, head } = this.copy.node.chain;
-    await head.state.remote?.load(...validatorContractsOf(rules), ...accountsNamedIn(plan));
+    await this.copy.node.chain.head.state.remote?.load(...accountsNamedIn(plan));
   }
 }

@@ -79,7 +79,10 @@ function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previ
   const isFounder = (node: NetworkNode): boolean => founders.some(({ address }) => address === node.address);
   const leavers = previous.nodes.filter((node) => node.role === "validator" && !isValidator(node));
   const findings = leavers.map((node) => {
-    const command = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
+    const vote = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
+    const command = previous.chain.validatorContract
+      ? `plan --network ${folder} --remove ${node.address}`
+      : vote;
     const counts = isFounder(node) ? "the chain counts it" : "if it was admitted, the chain counts it";
     const words = {
       problem: `${node.name} is no longer described as a validator, but ${counts} until it is voted out`,
@@ -107,8 +110,14 @@ function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previ
   return findings;
 }
 
-function howToAdmit(folder: string, network: Network, { name, address, account }: IdentifiedNode): string {
+function howToAdmit(folder: string, network: Network, node: IdentifiedNode): string {
+  const { name, address, account, organisation = "NAME", proof } = node;
   const start = `${name} is not in the genesis, so it has to be admitted. Once its node is running,`;
+  const { validatorContract, chainId, contractAddress = "" } = network.chain;
+  if (validatorContract) {
+    const sign = `its organisation signs for it with "quorate org create ${organisation} --chain-id ${chainId} --contract-address ${contractAddress}" and hands its public file over again. Then`;
+    return `${start}${proof ? "" : ` ${sign}`} "quorate plan --network ${folder} --add ${name}" gives the calls that the members must approve.`;
+  }
   if (account === undefined)
     return `${start} a majority of validators votes with "quorate vote add ${address}".`;
   const own = network.accounts.find((each) => each.address === account);

@@ -32,6 +32,7 @@ export function assembleNetwork(decisions: Decisions): Network {
       consensus: settings.engine,
       fork: settings.fork,
       contractAddress: settings.contractAddress,
+      ...(settings.consortiumValidators && { validatorContract: "consortium" as const }),
       policyOwnerAddress: settings.policyOwner?.address,
       blockPeriodSeconds: settings.blockPeriodSeconds,
       requestTimeoutSeconds: settings.requestTimeoutSeconds,
@@ -65,13 +66,26 @@ function nameOf({ description: { name, ports }, previous }: Decisions): string {
 }
 
 function nodeOf(node: IdentifiedNode, placements: Placements): NetworkNode | undefined {
-  const { name, role, organisation, host, address, account, identity } = node;
+  const { name, role, organisation, host, address, account, identity, proof } = node;
   const placement = placements.nodes.get(name);
   if (identity === undefined || placement === undefined) return undefined;
   const { p2pHost, ports } = placement;
   const { publicKey, hasKey } = identity;
   const enode = formatEnode(publicKey, p2pHost, ports.p2p);
-  return { name, role, organisation, host, p2pHost, ports, address, publicKey, enode, hasKey, account };
+  return {
+    name,
+    role,
+    organisation,
+    host,
+    p2pHost,
+    ports,
+    address,
+    publicKey,
+    enode,
+    hasKey,
+    account,
+    ...(proof && { proof }),
+  };
 }
 
 function allowedAccounts({

@@ -13,7 +13,8 @@ import { assembleNetwork } from "./assemble";
 import { FolderChange } from "./folder-change";
 import { foundingOf } from "./founding";
 import { buildNetworkGenesis, chainOptionsOf, inNetworkFile } from "./genesis";
-import { identifyNodes } from "./identities";
+import { keeperOf } from "./governed";
+import { identifyNodes, withProofs } from "./identities";
 import { type GivenKeys, Keyring } from "./keyring";
 import { clashesWithNeighbours } from "./neighbours";
 import { placeNodes, slotsOf } from "./ports";
@@ -108,10 +109,12 @@ async function decide(
   const keyring = new Keyring(out, previous?.network, options.keystorePassword);
   await keyring.adopt(keys);
   const mode = await inNetworkFile(checked.placeOf, [], () => resolveMode(chainOptionsOf(description)));
-  const nodes = await identifyNodes(roster.nodes, keyring, mode === "contract");
+  const keeper = keeperOf(checked, mode, kept);
+  const identified = await identifyNodes(roster.nodes, keyring, keeper);
 
-  const founding = foundingOf(roster, nodes, kept);
-  const built = await buildNetworkGenesis(checked, roster, founding, keyring);
+  const founding = foundingOf(roster, identified, kept);
+  const built = await buildNetworkGenesis(checked, roster, founding, keyring, keeper);
+  const nodes = withProofs(identified, built.settings, keyring);
   const recipe = recipeOf(built, description.predeploys);
   const drift = kept ? compareRecipes(out, kept.recipe, recipe) : [];
   const text = amendGenesis?.(built.text) ?? built.text;

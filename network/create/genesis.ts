@@ -15,6 +15,7 @@ import type { CheckedDescription } from "../describe/read";
 import type { Amount, NetworkDescription } from "../description";
 import { GENESIS_FILE } from "../layout";
 import type { Founders } from "./founding";
+import { consortiumValidatorsOf, doubtRule, type Keeper } from "./governed";
 import type { Keyring } from "./keyring";
 import { readOwnContracts } from "./own-contracts";
 import type { Roster } from "./participants";
@@ -38,6 +39,7 @@ export async function buildNetworkGenesis(
   roster: Roster,
   founding: Founders,
   keyring: Keyring,
+  keeper: Keeper,
 ): Promise<BuiltGenesis> {
   const { description, placeOf } = checked;
   const members = founding.validators.map(({ name, address, account }) => ({
@@ -57,6 +59,12 @@ export async function buildNetworkGenesis(
   }
   const findings = checkValidatorCount(members, placeOf(["validators"]));
   const { sets, findings: inLists } = await readOwnContracts(checked, roster, founding, keyring);
+  const consortium = sets.policyOwner?.consortium;
+  if (consortium) findings.push(...doubtRule(checked, keeper));
+  const validators =
+    consortium && keeper === "consortium"
+      ? { consortiumValidators: consortiumValidatorsOf(checked, roster, founding.validators, consortium) }
+      : { members };
 
   const fundedAccounts: Record<string, bigint> = {};
   if ((description.fees ?? (weiOf(description.baseFee) ? "market" : "free")) !== "free") {
@@ -71,7 +79,7 @@ export async function buildNetworkGenesis(
     fundedAccounts[parseAddress(key) ?? (await keyring.account(key))] = weiOf(amount) ?? 0n;
 
   const settings = await inNetworkFile(placeOf, [], () =>
-    resolveGenesisOptions({ ...chainOptionsOf(description), ...sets, members, fundedAccounts }),
+    resolveGenesisOptions({ ...chainOptionsOf(description), ...sets, ...validators, fundedAccounts }),
   );
   await inNetworkFile(placeOf, ["fees"], () => assertBesuCanRun(settings));
   const doubts = await inNetworkFile(placeOf, [], () => [

@@ -38,6 +38,7 @@ export class Keyring {
   readonly #accounts: Map<string, NetworkAccount>;
   readonly #newKeys = new Map<string, KeyPair>();
   readonly #newKeystores = new Map<string, KeyPair>();
+  readonly #nodeKeys = new Map<Address, KeyPair>();
   readonly #missing: string[] = [];
   readonly #readable: string[] = [];
   readonly #wellKnown: Finding[] = [];
@@ -94,6 +95,8 @@ export class Keyring {
     const made = "privateKey" in identity ? (identity as KeyPair) : undefined;
     const secret = imported ?? made ?? this.#givenNodeKeys.find((key) => key.address === address);
     if (!held && secret) this.#newKeys.set(file, secret);
+    const atHand = held ?? secret;
+    if (atHand) this.#nodeKeys.set(address, atHand);
     const wasHere = remembered?.hasKey === true;
     if (!held && !secret && (wasHere || node.publicKey === undefined)) this.#missing.push(node.name);
     const origin = given && publicKeyOrigin(address);
@@ -106,7 +109,12 @@ export class Keyring {
     }
     // A key that was made here and is gone is lost, and not with some owner. The lock goes on saying so.
     const belongsHere = wasHere && node.publicKey === undefined;
-    return { publicKey, address, hasKey: belongsHere || (held ?? secret) !== undefined };
+    return { publicKey, address, hasKey: belongsHere || atHand !== undefined };
+  }
+
+  /** The private key of a node that {@link node} has seen, if it is here. */
+  nodeKeyOf(address: Address): KeyPair | undefined {
+    return this.#nodeKeys.get(address);
   }
 
   /** @param key Is used if the account has to be made. */

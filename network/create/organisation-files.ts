@@ -37,6 +37,7 @@ function fromPublicFile({
       role: node.role,
       publicKey: node.publicKey,
       accountInContractMode: node.account,
+      proof: node.proof,
       joinsLater: node.role === "validator" ? node.joinsLater : undefined,
       hostAddress: node.host,
     })),

@@ -1,5 +1,6 @@
 /** The organisations, hosts and nodes that a network is made of, each with the place that describes it. */
 import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
 import type { HostDescription, NodeDescription, OrganisationDescription } from "../description";
 import type { NodeRole } from "../model";
 
@@ -17,6 +18,8 @@ export interface RosterNode extends NodeDescription, Placed {
   readonly role: NodeRole;
   /** From its organisation's file, which is the same for either mode. */
   readonly accountInContractMode?: string | undefined;
+  /** Of its key, for a ConsortiumValidators contract. */
+  readonly proof?: Hex | undefined;
 }
 
 export interface Roster {

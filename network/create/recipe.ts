@@ -49,6 +49,8 @@ export function recipeOf(
       settings.policyOwner.consortium.members,
     ],
     rules: settings.policyOwner?.consortium.rules,
+    validatorLimits: settings.consortiumValidators?.limits,
+    validatorOrganisations: settings.consortiumValidators?.nodes.map(({ organisation }) => organisation),
     registry: settings.registry,
     validatorConfig: settings.validatorConfig,
     ...(predeploys.length > 0 && {
@@ -92,7 +94,9 @@ const DERIVED_FROM: Readonly<Record<string, readonly string[]>> = {
   contractAddress: ["mode"],
   requestTimeout: ["blockPeriod"],
   baseFee: ["fees", "fork"],
-  validators: ["mode"],
+  validators: ["mode", "validatorOrganisations"],
+  validatorLimits: ["mode", "validators", "rules"],
+  validatorOrganisations: ["mode", "timestamp", "rules", "organisations"],
   accounts: ["fees", "mode", "validators", "organisations"],
 };
 const CHANGEABLE_BY_TRANSITION = ["mode", "blockPeriod", "blockReward"];
@@ -115,6 +119,7 @@ export function compareRecipes(folder: string, before: Recipe, after: Recipe): F
   const changes = causes.map((key) => {
     const [was = "none", now = "none"] = [before[key], after[key]];
     if (![was, now].some((value) => value.startsWith(DIGEST_PREFIX))) return `${key} from ${was} to ${now}`;
+    if (key === "validatorOrganisations") return "the first validators' organisations";
     return key === "validators" ? "a first validator's account" : `the ${key}`;
   });
   const transition = causes.every((key) => CHANGEABLE_BY_TRANSITION.includes(key))

@@ -142,7 +142,7 @@ function readersOf(file: Reader<string>): Readers<FileKeys> {
     ),
     baseFee: about("Where the base fee starts. Implies market fees.", read.amount),
     blockReward: about("Paid to each block's proposer.", read.amount),
-    contractAddress: about("Of the allowlist. Default: 0x…7777.", read.address),
+    contractAddress: about("Of the validator contract. Default: 0x…7777.", read.address),
     accounts: about(
       "Balances, each under an address, or under a name for which a key is made.",
       parts.accounts,
@@ -183,6 +183,22 @@ function readersOf(file: Reader<string>): Readers<FileKeys> {
       parts.organisations(file),
     ),
     rules: about("Whose approval each kind of change needs. Default: MAJORITY Admins.", parts.rules),
+    validatorLimits: about(
+      "Of the validator contract that the rules govern, in version 2.",
+      fields<Part<"validatorLimits">>({
+        minimumSize: about(
+          "No commit may leave fewer validators. Default: 4, or as many as there are.",
+          read.whole(1, 256),
+        ),
+        commitDelay: about("Blocks until a commit counts.", read.whole(1, 1_000_000), 30),
+        rotationDelay: about("Blocks until a rotation counts.", read.whole(1, 1_000_000), 60),
+        rotationSpacing: about(
+          "Blocks after any change before a rotation may count.",
+          read.whole(1, 1_000_000),
+          150,
+        ),
+      }),
+    ),
     validators: about("A count or a list. Default: 4.", nodes),
     rpcNodes: about("A count or a list. Default: 1.", nodes),
     bootnodes: about("A count or a list. Default: 0.", nodes),

@@ -1,11 +1,14 @@
 import { InputError, printable } from "../../base/errors";
 import type { Finding } from "../../base/findings";
+import type { Hex } from "../../base/hex";
 import { option } from "../../base/terms";
 import { checkConsortium } from "../../consensus/policy/check";
 import { byKind, type Gate } from "../../consensus/policy/policy";
 import { parsePolicy } from "../../consensus/policy/text";
 import type { JsonPath } from "../../input/json";
 import { assertNoErrors } from "../../input/list/entry-checker";
+import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
+import { signNodeProof } from "../../sets/consortium/proof";
 import { OrganisationFolder } from "./folder";
 import {
   checkOrganisationName,
@@ -84,7 +87,9 @@ export async function draftOrganisation(options: OrganisationOptions): Promise<D
     const isTaken = (account: string): boolean =>
       [...nodes, ...(known?.nodes ?? [])].some((node) => node.account === account);
     const freeAdmin = members.find(({ account, roles }) => roles.includes("admin") && !isTaken(account));
-    nodes.push(await provideNode(folder, request, { recorded, freeAdmin, joinsLater: options.joinsLater }));
+    const node = await provideNode(folder, request, { recorded, freeAdmin, joinsLater: options.joinsLater });
+    const proof = (node.role === "validator" && (await proofFor(folder, node, options))) || recorded?.proof;
+    nodes.push({ ...node, ...(proof && { proof }) });
     await tls.provideServer(request);
     options.onProgress?.(nodes.length, requests.length);
   }
@@ -133,6 +138,29 @@ async function provideNode(
   if (recorded?.account) return { ...node, account: recorded.account, joinsLater: recorded.joinsLater };
   const account = freeAdmin?.account ?? (await folder.provideKey(ORGANISATION_PATHS.voterKey(name))).address;
   return { ...node, account, ...(joinsLater && { joinsLater }) };
+}
+
+/** Nothing unless a chain is named, and the key is still in the folder. */
+async function proofFor(
+  folder: OrganisationFolder,
+  { name }: OrganisationNode,
+  { name: organisation, chainId, contractAddress }: OrganisationOptions,
+): Promise<Hex | undefined> {
+  if (chainId === undefined) {
+    if (contractAddress === undefined) return undefined;
+    throw new InputError("BAD_USAGE", {
+      problem: "A proof is bound to its chain",
+      fix: `Give ${option("chainId")} too`,
+    });
+  }
+  const file = ORGANISATION_PATHS.nodeKey(name);
+  const key = await folder.keyAt(file);
+  const contract = contractAddress ?? DEFAULT_ALLOWLIST_ADDRESS;
+  if (key) return signNodeProof(key.privateKey, { chainId, contract, organisation });
+  throw new InputError("NODE_PROOF_INVALID", {
+    problem: `Only the key of ${name} can sign its proof, and ${folder.locate(file)} is gone`,
+    fix: "Put a copy back for this run",
+  });
 }
 
 /** Others may already have built on what the public file says. */

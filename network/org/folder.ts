@@ -18,6 +18,7 @@ import { readOrganisation } from "./public-file";
 
 export class OrganisationFolder {
   readonly #files: FolderFile[] = [];
+  readonly #newKeys = new Map<string, KeyPair>();
   readonly #absentKeys: string[] = [];
 
   private constructor(
@@ -91,7 +92,13 @@ export class OrganisationFolder {
     if (existsSync(this.locate(file))) return readKeyPair(this.locate(file));
     const key = generateKeyPair();
     this.putSecret(file, key.privateKey);
+    this.#newKeys.set(file, key);
     return key;
+  }
+
+  /** A key that is in the folder, or was made in this run. */
+  async keyAt(file: string): Promise<KeyPair | undefined> {
+    return existsSync(this.locate(file)) ? readKeyPair(this.locate(file)) : this.#newKeys.get(file);
   }
 
   /** For a key that the public file already lists. It may have been moved to where it is used, but not exchanged. */

@@ -2,6 +2,7 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
+import { ZERO_ADDRESS } from "../../base/address";
 import type { Code } from "../../base/codes/all";
 import { InputError, QuorateError } from "../../base/errors";
 import { type Finding, warning } from "../../base/findings";
@@ -142,6 +143,16 @@ function assertRepresented(
         const member = own.members.find((each) => each.account === account);
         const role = member ? roles.find((each) => !member.roles.includes(each)) : "member";
         if (role) throw misrepresented(folder, `${account} is ${own.name}.${role} in the policy owner`);
+      }
+    } else if (contract.kind === "consortium") {
+      const admin =
+        contract.storage?.organisations.find(({ name }) => name === own.name)?.admin ?? ZERO_ADDRESS;
+      if (admin !== ZERO_ADDRESS && !own.members.some(({ account }) => account === admin))
+        throw misrepresented(folder, `${admin} may rotate the nodes of ${own.name}`);
+      for (const { address, organisation } of contract.storage?.nodes ?? []) {
+        const node = own.nodes.find((one) => one.address === address);
+        if (node && organisation !== own.name)
+          throw misrepresented(folder, `${node.name} belongs to ${organisation}`);
       }
     } else if (contract.kind === "allowlist") {
       for (const { account, validator } of contract.storage?.members ?? []) {

@@ -38,6 +38,8 @@ export interface OrganisationNode {
   readonly alternativeNames?: readonly string[] | undefined;
   /** Set for a validator that is left out of the genesis. */
   readonly joinsLater?: true | undefined;
+  /** Of a validator: what lets it enter one ConsortiumValidators contract, for this organisation. */
+  readonly proof?: Hex | undefined;
 }
 
 export const NODE_ROLES: readonly NodeRole[] = ["validator", "rpc", "bootnode"];

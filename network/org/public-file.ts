@@ -2,6 +2,7 @@
 import { X509Certificate } from "node:crypto";
 
 import { InputError } from "../../base/errors";
+import { isHex } from "../../base/hex";
 import { ROLES } from "../../consensus/policy/policy";
 import { formatPolicy, parsePolicy } from "../../consensus/policy/text";
 import type { Cursor } from "../../input/document/cursor";
@@ -32,6 +33,7 @@ const NODE_KEYS = [
   "host",
   "alternativeNames",
   "joinsLater",
+  "proof",
 ] as const;
 const ACCOUNT = addressField("account", /account/);
 const EMPTY_ORGANISATION: PublicOrganisation = {
@@ -130,6 +132,11 @@ function readNode(entry: Cursor): OrganisationNode | undefined {
     host: keys.host.isGiven ? keys.host.parsed("an IP address or a DNS name", checkHost) : undefined,
     alternativeNames: names.length > 0 ? names : undefined,
     joinsLater: (keys.joinsLater.isGiven && keys.joinsLater.flag()) || undefined,
+    ...(keys.proof.isGiven && {
+      proof: keys.proof.fitting("0x and 130 hex digits", (text) =>
+        [text.toLowerCase()].find((one) => isHex(one, 65)),
+      ),
+    }),
   };
   if (name === undefined || role === undefined || identity === undefined || address === undefined)
     return undefined;

@@ -36,6 +36,10 @@ export interface OrganisationOptions {
   readonly validators?: NodeList;
   readonly rpcNodes?: NodeList;
   readonly bootnodes?: NodeList;
+  /** Has each validator's key sign its proof for the ConsortiumValidators contract on this chain. */
+  readonly chainId?: number | bigint | undefined;
+  /** Of that contract. Default 0x…7777. */
+  readonly contractAddress?: string | undefined;
   /** For each node that has no host of its own. */
   readonly host?: string | undefined;
   /** Hosts by the name of their node. */

@@ -70,7 +70,7 @@ export function describeTemplate(parts: TemplateParts, problems: Problems): Chec
 
   // Whoever asks for header mode is giving up the allowlist, and with it its address and its members.
   const isDropped = (key: string): boolean =>
-    overrides.mode === "header" && ["account", "contractAddress"].includes(key);
+    overrides.mode === "header" && ["account", "contractAddress", "validatorLimits"].includes(key);
   const kept = (values: JsonObject): JsonObject =>
     Object.fromEntries(Object.entries(values).filter(([key]) => !isDropped(key)));
   set(

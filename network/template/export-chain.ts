@@ -32,7 +32,12 @@ export interface ExportedChain {
   readonly genesisHash: string;
   /** The forks that come after block 0, and the rules from each point at which they change. */
   readonly schedule: Pick<GenesisInspection, "forks" | "ranges">;
-  readonly validators: readonly { readonly address: Address; readonly account: Address | undefined }[];
+  readonly validators: readonly {
+    readonly address: Address;
+    readonly account: Address | undefined;
+    /** Where the validator contract says. */
+    readonly organisation?: string | undefined;
+  }[];
   readonly consortium: ConsortiumDescription | undefined;
   /** Without the allowlist and the policy owner, which are made again from the above. */
   readonly alloc: ReadonlyMap<Address, AllocJson>;
@@ -65,6 +70,13 @@ export async function readExportedChain(
   const inCharge = contracts.find(({ address }) => address === validatorContract);
   const members = inCharge?.kind === "allowlist" ? (inCharge.storage?.members ?? []) : [];
   const consortium = consortiumOf(contracts, alloc);
+  const governed = inCharge?.kind === "consortium" ? inCharge.storage : undefined;
+  // An import would otherwise put an allowlist in its place, or give it another owner.
+  if (governed !== undefined && !(consortium && governed?.owner === DEFAULT_POLICY_OWNER_ADDRESS)) {
+    throw new InputError("NOT_A_NETWORK", {
+      problem: `A template cannot describe the validator contract of ${file}, because its owner is not the genesis's own policy owner`,
+    });
+  }
   const remade = [validatorContract, consortium && DEFAULT_POLICY_OWNER_ADDRESS];
   const fork = forkAt(config.forks, header);
   const firstBaseFee = includesFork(fork, "london") ? (header.baseFeePerGas ?? 0n) : undefined;
@@ -89,6 +101,7 @@ export async function readExportedChain(
       ...(Boolean(baseFeeWei) && { baseFee: String(baseFeeWei) }),
       ...(blockRewardWei > 0n && { blockReward: String(blockRewardWei) }),
       ...(header.timestamp > 0 && { timestamp: header.timestamp }),
+      ...(governed && { version: 2, timestamp: header.timestamp, validatorLimits: governed.limits }),
     },
     header: unusualFields(genesis, {
       engine: bft.engine,
@@ -100,6 +113,7 @@ export async function readExportedChain(
     validators: validators.map((address) => ({
       address,
       account: members.find(({ validator }) => validator === address)?.account,
+      organisation: governed?.nodes.find((node) => node.address === address)?.organisation,
     })),
     consortium,
     alloc: new Map(

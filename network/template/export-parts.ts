@@ -49,12 +49,13 @@ export function templateOf(
   );
   const names = new UniqueNames();
   for (const { name } of nodes) names.take(name);
-  const validators = [...chain.validators, ...later].map(({ address, account }, index) => {
+  const validators = [...chain.validators, ...later].map(({ address, account, ...known }, index) => {
     const node = nodes.find((each) => each.address === address && each.role === "validator");
     const first = network?.genesisValidators.find((each) => each.address === address);
     const name = node?.name ?? names.take(first?.name ?? `validator${index + 1}`);
     const variable = variables.key(name, address, `The node key of ${name}`, node?.publicKey);
-    const organisation = network?.organisations.find((each) => each === (node ?? first)?.organisation);
+    const organisation =
+      network?.organisations.find((each) => each === (node ?? first)?.organisation) ?? known.organisation;
     return { name, variable, account, node, organisation };
   });
   const bands = lock && bandsOf(lock);

@@ -62,6 +62,8 @@ function readTarget(
   if (named !== undefined) return { to: scope.use(named, cursor), kind: named };
 
   const to = scope.labels.address(cursor, "account");
+  // One that has been deployed, and is not yet in charge.
+  if (to === scope.contracts.consortium) return { to, kind: "consortium" };
   const kind = kindsWith("committee").find((name) => scope.contracts[name] === to);
   if (kind !== undefined) scope.use(kind, cursor);
   return {

@@ -17,6 +17,8 @@ export type Candidate =
       readonly account?: string | undefined;
       readonly validator?: string | undefined;
       readonly name?: string | undefined;
+      /** From `signNodeProof`, for a node that is new to a ConsortiumValidators contract. */
+      readonly proof?: string | undefined;
     };
 
 export interface Wishes {
@@ -27,7 +29,7 @@ export interface Wishes {
   readonly remove?: readonly string[] | undefined;
 }
 
-export type PartialMember = Partial<Member>;
+export type PartialMember = Partial<Member> & { readonly proof?: string };
 
 /** Wishes with every address checked. */
 export interface Goal {
@@ -64,7 +66,13 @@ export function entriesOf(candidates: readonly Candidate[], role: string): Parti
     const given = typeof candidate === "string" ? { validator: candidate } : candidate;
     const read = (text: string | undefined): Address | undefined =>
       text === undefined ? undefined : addressAt(text, index, role);
-    return { account: read(given.account), validator: read(given.validator), name: given.name };
+    const { name, proof } = given;
+    return {
+      account: read(given.account),
+      validator: read(given.validator),
+      name,
+      ...(proof && { proof: proof.toLowerCase() }),
+    };
   });
   for (const key of ["validator", "account"] as const) {
     const listed = entries.flatMap((entry) => entry[key] ?? []);

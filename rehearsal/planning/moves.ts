@@ -15,9 +15,11 @@ import type { SetChange } from "./order";
 import { type Roster } from "./roster";
 
 export interface Move extends SetChange {
-  /** In the allowlist: the member concerned, and whether it is voted in or out. */
+  /** In the allowlist: the member concerned, and whether it is voted in or out. For a commit: the contract's owner. */
   readonly account?: Address;
   readonly election?: MemberChange["election"];
+  /** Present if it is a commit: the blocks until that counts. */
+  readonly commitDelay?: number;
   /** 0 if the member's own transaction is enough. */
   readonly votesNeeded: number;
   /** Validators in header mode, and accounts in the allowlist. Votes that already stand are not asked for again. */

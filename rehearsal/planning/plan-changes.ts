@@ -7,12 +7,14 @@ import { option } from "../../base/terms";
 import { quorumSize } from "../../consensus/quorum";
 import { parseYaml } from "../../input/yaml";
 import { currentConditions } from "../../simulator/consensus/network";
+import { consortiumAt } from "../../simulator/consortium";
 import { healthOf, applyFault } from "../../simulator/faults";
 import type { PlanDocument } from "../plan/document";
 import { rehearseOn } from "../rehearse";
 import type { Rehearsal } from "../result";
 import { Names, sentences } from "../words";
 import { addressesOf, allowlistChanges, goalOf, headerChanges, type Wishes } from "./changes";
+import { Commits } from "./commits";
 import { labelling } from "./labelling";
 import { allowlistMoves, headerMoves, type Move } from "./moves";
 import { fewestToStart, headcountOf, marginOf, safestOrder, setAfter, type SetChange } from "./order";
@@ -48,8 +50,8 @@ export interface ChangePlan {
   readonly findings: readonly Finding[];
 }
 
-/** The allowlist keeps a validator's position in one byte. */
-const MOST_IN_ALLOWLIST = 256;
+/** In either of our validator contracts. */
+const MOST_IN_CONTRACT = 256;
 
 /**
  * Finds the order of single changes that keeps the most margin, with the votes for each, and rehearses it.
@@ -76,11 +78,14 @@ export async function planChangesOn(
   const contract = node.chain.rules.toBuild(node.chain.head).validatorContract;
   const entries = [...(goal.wanted ?? goal.add), ...known];
   const accounts = [...entries.flatMap(({ account }) => account ?? []), ...goal.remove, ...guesses];
-  const roster = contract && (await readRoster(parts, contract, current, accounts));
+  const consortium = await consortiumAt(node, contract);
+  const commits = consortium && (await Commits.open(consortium, node.chain.config.chainId, goal));
+  const roster = contract && !commits ? await readRoster(parts, contract, current, accounts) : undefined;
   const memberChanges = roster ? allowlistChanges(roster.members, goal) : [];
   const changes = roster ? memberChanges : headerChanges(current, goal);
   const wanted = changes.reduce<Address[]>(setAfter, [...current]);
-  assertSize(wanted.length, roster ? MOST_IN_ALLOWLIST : Infinity);
+  assertSize(wanted.length, contract ? MOST_IN_CONTRACT : Infinity);
+  commits?.assertLargeEnough(wanted.length);
   if (roster && goal.wanted && roster.members.length < roster.memberCount) {
     const words = {
       problem: `${countOf(roster.memberCount - roster.members.length, "member")} without a validator cannot be named from the contract's storage. The plan leaves them in`,
@@ -96,7 +101,12 @@ export async function planChangesOn(
   const naming = labelling(goal.wanted ?? goal.add, known);
   const names = new Names(naming.labels);
   const answer = {
-    ...{ mode: roster ? ("contract" as const) : ("header" as const), current, wanted, offline: [...offline] },
+    ...{
+      mode: contract ? ("contract" as const) : ("header" as const),
+      current,
+      wanted,
+      offline: [...offline],
+    },
     ...{ bringOnline: [], changes: [], labels: Object.fromEntries(naming.labels) },
     ...{ text: undefined, rehearsal: undefined, findings },
   };
@@ -112,8 +122,10 @@ export async function planChangesOn(
   }
 
   let moves: Move[] | string;
-  if (roster) {
-    const order = safestOrder(current, memberChanges, offline, MOST_IN_ALLOWLIST);
+  if (commits) {
+    moves = commits.moves(safestOrder(current, commits.paired(changes, offline), offline), naming);
+  } else if (roster) {
+    const order = safestOrder(current, memberChanges, offline, MOST_IN_CONTRACT);
     moves = await allowlistMoves(roster, order, offline, naming);
   } else {
     const start = node.snapshot();
@@ -125,7 +137,7 @@ export async function planChangesOn(
   if (typeof moves === "string") return { ...answer, found: false, reason: moves };
 
   // A rehearsal reads the senders' accounts outside the EVM, where a copy fetches nothing by itself.
-  await node.chain.head.state.remote?.load(...memberChanges.map(({ account }) => account));
+  await node.chain.head.state.remote?.load(...moves.flatMap(({ account }) => account ?? []));
   const draft = draftPlan({ current, offline, revived, moves, naming });
   // The very text that the user gets is what is rehearsed.
   const written = parseYaml(draft.text, "The plan").value as unknown as PlanDocument;
@@ -172,7 +184,7 @@ function assertSize(size: number, most: number): void {
     });
   if (size > most)
     throw new InputError("TOO_MANY_VALIDATORS", {
-      problem: `The allowlist holds ${most} validators`,
+      problem: `The validator contract holds ${most} validators`,
       fix: `Leave out ${size - most}`,
     });
 }

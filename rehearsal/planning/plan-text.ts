@@ -94,11 +94,13 @@ function describeMove({ add, remove, account, election }: Omit<Move, "steps">, n
 }
 
 function describeVotes(move: Omit<Move, "steps">, offline: ReadonlySet<Address>): string {
-  const { votesNeeded, account, add } = move;
+  const { votesNeeded, account, add, commitDelay } = move;
   return sentences(
-    votesNeeded === 0
-      ? "Its member's own transaction is enough."
-      : `It takes ${countOf(votesNeeded, "vote")}.`,
+    commitDelay !== undefined
+      ? `The owner commits it, and it counts ${countOf(commitDelay, "block")} later.`
+      : votesNeeded === 0
+        ? "Its member's own transaction is enough."
+        : `It takes ${countOf(votesNeeded, "vote")}.`,
     account === undefined && "Nodes keep a proposal even after it has carried, so it is discarded.",
     add && (offline.has(add) ? "Its node is offline." : "Its node must be running and in sync first."),
   );

@@ -71,6 +71,8 @@ function membershipIn(read: PathReader, version: "_settled" | "_next"): Validato
     version === "_next" && ["draft", "commit"].includes(CHANGE_KINDS[Number(read("_change"))] ?? "");
   const organisations = Array.from({ length: Number(read("_names.length")) }).flatMap((_, index) => {
     const word = toWord(read(`_names[${index}]`));
+    if (read(`_organisations[${word}].isListed`) === 0n)
+      throw damaged(`Organisation ${index + 1} has no record`);
     const draft = read(`_organisations[${word}].draft`);
     const counts = draft === 0n || (isDrafted && draft === read("_draft"));
     const standing = `_organisations[${word}].${counts ? "edited" : "earlier"}`;
@@ -85,12 +87,17 @@ function membershipIn(read: PathReader, version: "_settled" | "_next"): Validato
     const { page, bit } = placeOfSeat(seat);
     const node = read(`_seats[${page}][${bit}].node`);
     const address = addressIn(node);
-    const organisation = decodeOrganisationName(toWord(read(`_seats[${page}][${bit}].organisation`)));
+    const word = toWord(read(`_seats[${page}][${bit}].organisation`));
+    const organisation = decodeOrganisationName(word);
     if (node === 0n) throw damaged(`Seat ${seat} is taken, and has no node`);
     if (read(`_seatNumbers[${address}]`) !== BigInt(seat))
       throw damaged(`${address} has seat ${seat}, and is filed under another, so it could never be retired`);
     if (!organisations.some(({ name }) => name === organisation))
       throw damaged(`${address} belongs to none of its organisations`);
+    if ((read(`_organisations[${word}].seats[${page}]`) & bit) === 0n)
+      throw damaged(
+        `${address} is not among the seats of ${organisation}, so it would outlast that organisation`,
+      );
     return { address, organisation, active: active.includes(seat) };
   });
   const validators = validatorsIn({ nodes });

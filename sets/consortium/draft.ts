@@ -10,11 +10,18 @@ export interface DraftCall {
   readonly args: readonly unknown[];
 }
 
+/** Those whose calls go into the draft's hash. */
+export const HASHED_FUNCTIONS: readonly string[] = [
+  ...["addOrganisation", "setAdmin", "removeOrganisation", "setLimits"],
+  ...["addNode", "activateNode", "deactivateNode", "retireNode", "retireStandby"],
+  ...["discardDraft", "cancelCommit"],
+];
+
 export function encodeDraftCall({ name, args }: DraftCall): Hex {
   return abiOf("consortium").encodeFunctionData(name, args) as Hex;
 }
 
-/** What `draftHash()` is once the owner has made these calls: edits, `discardDraft` or `cancelCommit`. */
+/** What `draftHash()` is once the owner has made these calls, each to one of {@link HASHED_FUNCTIONS}. */
 export function draftHashAfter(draftHash: Hex, calldata: readonly Hex[]): Hex {
   return calldata.reduce((hash, data) => keccak256Hex(hexToBytes(`${hash}${data.slice(2)}`)), draftHash);
 }
@@ -22,11 +29,13 @@ export function draftHashAfter(draftHash: Hex, calldata: readonly Hex[]): Hex {
 /**
  * `edits` and their commit. A draft that is open is discarded first, so that nothing else comes in with them.
  * If a commit is pending, the calls succeed once it has taken effect.
+ * @returns The calls, and the hash that the last of them commits.
  */
 export function withCommit(
-  { draftHash, pending }: Pick<ConsortiumValidatorsState, "draftHash" | "pending">,
+  start: Pick<ConsortiumValidatorsState, "draftHash" | "pending">,
   edits: readonly DraftCall[],
-): DraftCall[] {
-  const calls = [...(pending?.kind === "draft" ? [{ name: "discardDraft", args: [] }] : []), ...edits];
-  return [...calls, { name: "commit", args: [draftHashAfter(draftHash, calls.map(encodeDraftCall))] }];
+): { calls: DraftCall[]; draftHash: Hex } {
+  const calls = [...(start.pending?.kind === "draft" ? [{ name: "discardDraft", args: [] }] : []), ...edits];
+  const draftHash = draftHashAfter(start.draftHash, calls.map(encodeDraftCall));
+  return { calls: [...calls, { name: "commit", args: [draftHash] }], draftHash };
 }

@@ -22,6 +22,13 @@ export class ConsortiumView extends ContractView {
     return { owner: lower(owner), draftHash, ...membership, ...(pending && { pending }) };
   }
 
+  /** Of a pending commit or rotation. It reads far less than {@link pending}. */
+  async schedule(): Promise<{ kind: "commit" | "rotation"; fromBlock: number } | undefined> {
+    const [change, block] = await this.ask<[bigint, bigint]>("pendingChange");
+    const kind = CHANGE_KINDS[Number(change)];
+    return kind === "commit" || kind === "rotation" ? { kind, fromBlock: Number(block) } : undefined;
+  }
+
   async pending(): Promise<PendingChange | undefined> {
     const [change, block, node, replacement] =
       await this.ask<[bigint, bigint, string, string]>("pendingChange");

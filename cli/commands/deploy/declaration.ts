@@ -5,23 +5,30 @@ export const commands: readonly CommandDefinition[] = [
   {
     path: ["deploy"],
     summary: "Deploy one of quorate's contracts, or any artifact, to a running chain, once",
-  flags: { file: "--deployments" },
+    flags: { file: "--deployments" },
     examples: [
       "quorate deploy allowlist --list members.csv --rpc http://127.0.0.1:8545 --key-file north.key",
       "quorate deploy policy-owner --consortium consortium.yaml --rpc $NODE",
+      "quorate deploy consortium --list members.csv --consortium consortium.yaml --owner policy-owner --rpc $NODE",
       "quorate deploy registry --owner policy-owner --rpc $NODE",
       "quorate deploy out/Token.sol/Token.json Credit 1000ether --rpc $NODE --dry-run",
     ],
 
     configure(command) {
       command
-        .argument("<what>", "allowlist, registry, validator-config, policy-owner, an artifact or a .sol file")
+        .argument(
+          "<what>",
+          "allowlist, consortium, registry, validator-config, policy-owner, an artifact or a .sol file",
+        )
         .argument("[arguments...]", "for an artifact's constructor: 1.5ether, [1,2], (0x…,true)")
-        .option("--list <file>", "the allowlist's accounts and validators")
-        .option("--consortium <file>", "the policy owner's organisations and rules")
+        .option(
+          "--list <file>",
+          "the accounts and validators of the allowlist, or of the consortium's founders",
+        )
+        .option("--consortium <file>", "the organisations, and the policy owner's rules")
         .option(
           "--owner <address>",
-          "of the registry or validator-config; or a deployment's name (default: the sender)",
+          "of the consortium, registry or validator-config; or a deployment's name (default: the sender)",
         )
         .option(
           "--inbound <policy>",

@@ -28,6 +28,7 @@ interface Options extends WriteFlags {
 
 const OWN_FLAGS = {
   allowlist: ["list"],
+  consortium: ["list", "consortium", "owner"],
   registry: ["owner"],
   "validator-config": ["owner", "inbound"],
   "policy-owner": ["consortium"],
@@ -88,6 +89,7 @@ function requestFrom(what: string, args: readonly string[], options: Options): D
 
   const { owner, inbound, contract, value, link = [], abi: abis } = options;
   if (kind === "allowlist") return { kind, list: fileOf("list") };
+  if (kind === "consortium") return { kind, list: fileOf("list"), consortium: options.consortium, owner };
   if (kind === "policy-owner") return { kind, consortium: fileOf("consortium") };
   if (kind === "artifact") return { kind, source: what, args, contract, value, abis, links: linksFrom(link) };
   return { kind, owner, inbound };

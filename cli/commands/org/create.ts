@@ -18,6 +18,8 @@ interface Options {
   readonly users?: string;
   readonly policy?: readonly string[];
   readonly joinsLater?: boolean;
+  readonly chainId?: string;
+  readonly contractAddress?: string;
   readonly force?: boolean;
 }
 
@@ -83,6 +85,8 @@ function sharedOptions(options: Options): Omit<OrganisationOptions, "name"> {
     admins: countOf(options.admins, "--admins"),
     policies: assignmentsOf(policy, "--policy NAME=RULE"),
     joinsLater: options.joinsLater,
+    chainId: options.chainId === undefined ? undefined : parseWholeNumber(options.chainId, "--chain-id"),
+    contractAddress: options.contractAddress,
     overwrite: options.force,
   };
 }

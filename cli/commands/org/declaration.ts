@@ -23,6 +23,8 @@ const create: CommandDefinition = {
       .option("--host <[node=]host>", "where others reach every node, or that node; may be repeated", collect)
       .option("--tls-name <name>", "one more name for the nodes' certificates; may be repeated", collect)
       .option("--joins-later", "leave the new validators out of the genesis, for a chain that is running")
+      .option("--chain-id <id>", "put each validator's proof for that chain's consortium in the public file")
+      .option("--contract-address <address>", "of that chain's validator contract (default: 0x…7777)")
       .optionsGroup("Members:")
       .option("--admins <count>", "accounts with the role admin (default: 1)")
       .option("--users <count>", "accounts with the role client (default: 0)")

@@ -21,7 +21,10 @@ export const commands: readonly CommandDefinition[] = [
       addCopyFlags(command)
         .optionsGroup("The wanted set:")
         .option("--to <set...>", "all of it, as addresses or a list file")
-        .option("--add <set...>", "validators to add; in the allowlist, write ACCOUNT=VALIDATOR")
+        .option(
+          "--add <set...>",
+          "validators to add; in the allowlist write ACCOUNT=VALIDATOR, and for a consortium VALIDATOR:PROOF",
+        )
         .option("--remove <addresses...>", "validators to drop, or accounts to vote out of the allowlist")
         .optionsGroup("Who is running (default: all, or what recent blocks show):")
         .option("--offline <addresses...>", "validators, present or new, whose nodes are down")

@@ -16,16 +16,18 @@ export function formatChangePlan(plan: ChangePlan, written: string | undefined):
   return [
     reason,
     ...changes.flatMap(
-      ({ description, account, votesNeeded, voters, validatorCount, quorum, margin }, index) => [
+      ({ description, account, commitDelay, votesNeeded, voters, validatorCount, quorum, margin }, index) => [
         "",
         `${String(index + 1).padStart(width)}. ${description}`,
         indent +
-          (votesNeeded === 0
-            ? `No vote: one transaction from ${account ? names.of(account) : ""}.`
-            : `${countOf(votesNeeded, "vote")}: ${sentences(
-                voters.length < votesNeeded && `${votesNeeded - voters.length} already cast, and`,
-                names.list(voters),
-              )}.`),
+          (commitDelay !== undefined
+            ? `A commit by the owner, ${account ? names.of(account) : ""}, which counts ${countOf(commitDelay, "block")} later.`
+            : votesNeeded === 0
+              ? `No vote: one transaction from ${account ? names.of(account) : ""}.`
+              : `${countOf(votesNeeded, "vote")}: ${sentences(
+                  voters.length < votesNeeded && `${votesNeeded - voters.length} already cast, and`,
+                  names.list(voters),
+                )}.`),
         `${indent}Then ${quorum} of ${validatorCount} must sign. Margin: ${margin}.`,
       ],
     ),
