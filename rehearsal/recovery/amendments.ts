@@ -39,7 +39,6 @@ import { formatJsonPath, type JsonObject, parseJson } from "../../input/json";
 import { editJson, type JsonEdit } from "../../input/json-edit";
 import type { DecodedText } from "../../input/read-text";
 import { sentences } from "../words";
-import type { TimeWindow } from "./observed";
 
 export interface Amendment {
   /** The whole genesis with the change. */
@@ -51,6 +50,12 @@ export interface Amendment {
   /** The fork times that a switch of mode has raised to the genesis timestamp, each under its key. */
   readonly forkTimes?: Readonly<Record<string, number>>;
   readonly findings: readonly Finding[];
+}
+
+/** The times between which a block's timestamp lies, and its parent's does not. */
+export interface TimeWindow {
+  readonly earliest: number;
+  readonly latest: number;
 }
 
 /** A Besu genesis file, and the block after which its chain stopped. */

@@ -7,6 +7,7 @@ import { option } from "../../base/terms";
 import { sentenceOf, type Words } from "../../base/words";
 import type { LoggedHalt } from "../../input/besu-log/halt";
 import type { LoggedBlock } from "../../input/besu-log/node-log";
+import type { TimeWindow } from "./amendments";
 import { CAUSES } from "./causes";
 import type { HeadDescription } from "./described";
 import type { Recovery } from "./recovery";
@@ -20,12 +21,6 @@ export interface Observed {
   readonly cause?:
     { readonly kind: "forks" | "genesis" | "unexplained"; readonly problem: string } | undefined;
   readonly findings: readonly Finding[];
-}
-
-/** The times between which a block's timestamp lies, and its parent's does not. */
-export interface TimeWindow {
-  readonly earliest: number;
-  readonly latest: number;
 }
 
 export interface LoggedDescription extends HeadDescription {

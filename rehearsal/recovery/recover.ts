@@ -164,7 +164,7 @@ export async function recoverChainOn(
     const problem = `The node's next block is not yet overdue, so the halt rests on ${option("offline")} and ${option("lost")} alone`;
     findings.push(warning("HALT_UNCONFIRMED", { problem, fix: "Check that no block has come since" }));
   }
-  const isDated = recovery.genesis?.added.some(({ block }) => window && Number(block) >= window.earliest);
+  const isDated = recovery.genesis?.added.some(({ block }) => window && block >= window.earliest);
   if (isDated) findings.push(estimateWarning(recovery.head.number));
   const result = { ...recovery, findings: [...findings, ...recovery.findings] };
   return logged && !isHalted && down.length === 0 ? withoutVerdict(result) : result;

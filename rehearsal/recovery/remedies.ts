@@ -2,7 +2,7 @@
 import { sentenceOf } from "../../base/words";
 import { failingContractWarning } from "./causes";
 import { findLowTarget } from "./low-target";
-import type { Observed, TimeWindow } from "./observed";
+import type { Observed } from "./observed";
 import { isDeepStrictEqual } from "node:util";
 
 import { type Address, ZERO_ADDRESS } from "../../base/address";
@@ -29,6 +29,7 @@ import {
   haltedGenesis,
   override,
   rulesIn,
+  type TimeWindow,
   withdrawal,
 } from "./amendments";
 import type { Recovery, RehearsedRemedy, Remedy } from "./recovery";

@@ -1,4 +1,3 @@
-import { hasCode } from "../../../base/errors";
 import { InputError } from "../../../base/errors";
 import { isError } from "../../../base/findings";
 import { sentenceOf } from "../../../base/words";
@@ -128,11 +127,11 @@ async function fromNodes(
       recoverLiveChain(nodes, { ...copying, timeoutSeconds }, request),
     );
   } catch (error) {
-    if (!hasCode(error, "RPC_UNREACHABLE")) throw error;
+    if (!(error instanceof InputError) || error.code !== "RPC_UNREACHABLE") throw error;
     const { noNodeAnswers } = await import("../../../besu/local/answering");
     const { folder } = options;
     const isOwn = folder && urls.join() === folder.nodes.map(({ rpcUrl }) => rpcUrl).join();
-    const { problem, fix } = isOwn ? noNodeAnswers(folder) : (error as InputError);
+    const { problem, fix } = isOwn ? noNodeAnswers(folder) : error;
     const orLogs = "If no node starts any more, give their logs with --log";
     throw new InputError("RPC_UNREACHABLE", {
       problem,
