@@ -45,13 +45,17 @@ export class Attendance {
   private wasStalled = false;
   private lastHalt: { readonly from: Moment; readonly to: Moment } | undefined;
 
-  /** @param first The first block that will be added. */
+  /**
+   * @param first The first block that will be added.
+   * @param turnBlocks About how many blocks a turn of the set takes. A shorter period would leave validators out.
+   */
   constructor(
     private readonly rules: ChainRules,
     private readonly first: number,
     last: number,
+    turnBlocks: number,
   ) {
-    this.periodBlocks = Math.max(1, Math.ceil((last + 1 - first) / MOST_PERIODS));
+    this.periodBlocks = Math.max(turnBlocks, Math.ceil((last + 1 - first) / MOST_PERIODS));
   }
 
   /** @param named The set that was to make `block`. */

@@ -21,6 +21,7 @@ import { blockPages, type BlockRecord } from "./blocks";
 import { HistoryCache } from "./cache";
 import { ChangeLog } from "./changes";
 import { type ContractStory, fetchStories } from "./contracts";
+import { findContracts } from "./events";
 import { type RangeEnd, resolveRange } from "./range";
 import { blockTimeOf, type ChainHistory, type RecordedChange } from "./report";
 import { fetchSenders } from "./senders";
@@ -52,7 +53,14 @@ export async function chainHistory(node: NodeSource, options: HistoryOptions = {
   const known = given && knownUnder(await knownTo(version, given, options), release);
   if (known) await assertSameChain(rpc, known);
   const [first, last] = await resolveRange(rpc, head, options);
-  const rules = await chainRulesOf(rpc, await fetchRecentBlocks(rpc, head), known, options, release);
+  const { contractAddress, client } = options;
+  const recent = await fetchRecentBlocks(rpc, head);
+  const [pointedAt] = await findContracts(rpc, contractAddress ? [contractAddress] : [], head);
+  const hints = {
+    client,
+    contractAddress: pointedAt?.own?.role === "committee" ? undefined : contractAddress,
+  };
+  const rules = await chainRulesOf(rpc, recent, known, hints, release);
   const { rulebook } = rules;
 
   const cache = new HistoryCache(
@@ -65,14 +73,14 @@ export async function chainHistory(node: NodeSource, options: HistoryOptions = {
     1 + Math.floor(head / 100),
     last + 1 - first,
   );
-  const { contractAddress } = options;
   const stories = await fetchStories({ rpc, cache, head, rulebook, known, contractAddress }, onEvents);
 
   // Header votes from earlier in the epoch can carry inside the range.
   const isVoting = rulebook.toBuild((await fetchHeader(rpc, first)).header).validatorContract === undefined;
   const start = isVoting ? firstCounted(rulebook, first) : Math.max(0, first - 1);
   const log = new ChangeLog(rulebook, stories, first);
-  const attendance = new Attendance(rules, Math.max(1, first), last);
+  const proposers = new Set(recent.steps.map(({ header }) => header.proposer));
+  const attendance = new Attendance(rules, Math.max(1, first), last, Math.max(1, proposers.size));
   let [earliest, parent]: (BlockRecord | undefined)[] = [];
   let following: BlockRecord | undefined;
   for await (const page of blockPages(rpc, cache, start, Math.min(head, last + 1))) {

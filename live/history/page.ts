@@ -57,7 +57,7 @@ function table(
   rows: readonly (readonly Cell[])[],
 ): Markup | false {
   const body = rows.map((row) => markup`<tr>${row.map((cell) => markup`<td>${cell}</td>`)}</tr>\n`);
-  const head = heading.map((cell) => markup`<th>${cell}</th>`);
+  const head = heading.map((cell) => markup`<th>${whole(cell)}</th>`);
   return (
     rows.length > 0 &&
     markup`<h2>${title}</h2><div class="scroll"><table><tr>${head}</tr>\n${body}</table></div>`
