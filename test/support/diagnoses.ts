@@ -83,7 +83,7 @@ export const DIAGNOSES: Record<string, (scene: Scene) => Promise<void>> = {
 
   async recovered(scene) {
     const { genesis, urls } = scene;
-    const firstListed = genesis.config.transitions.qbft[0].block;
+    const firstListed = Math.min(...genesis.config.transitions.qbft.map(({ block }) => block));
     const range = { from: firstListed - 2, to: firstListed + 1 };
     const verification = await verifyNode(urls.North, { genesis, ...range });
     expect(verification).to.include({ headerCount: 4, invalidCount: 0 });
