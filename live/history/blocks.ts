@@ -33,6 +33,8 @@ interface Run extends UpToBlock {
 }
 
 const WINDOW_BLOCKS = 4096;
+/** As the client sends them. More calls would only wait, and fill the heap meanwhile. */
+const [BATCH_BLOCKS, BATCHES_AT_ONCE] = [128, 4];
 
 /** Each window is kept as soon as it has come, so that a run which is cut short goes on from there. */
 export async function* blockPages(
@@ -77,7 +79,7 @@ async function fetchRun(rpc: RpcClient, first: number, last: number): Promise<Ru
   const [makings, times, kinds]: [Making[], number[], number[]] = [[], [], []];
   const known = new Map<string, number>();
   let lastHash: Hex | undefined;
-  const fetchOne = async (_: unknown, index: number): Promise<void> => {
+  const fetchOne = async (index: number): Promise<void> => {
     const number = first + index;
     const json = await rpc.call("eth_getBlockByNumber", toQuantity(number), false);
     if (json === null) throw blockMissing(rpc, number);
@@ -92,7 +94,14 @@ async function fetchRun(rpc: RpcClient, first: number, last: number): Promise<Ru
     kinds[index] = kind;
     if (number === last) lastHash = fields.hash as Hex | undefined;
   };
-  await Promise.all(Array.from({ length: last + 1 - first }, fetchOne));
+  let asked = 0;
+  const fetchBatches = async (): Promise<void> => {
+    while (first + asked <= last) {
+      const length = Math.min(BATCH_BLOCKS, last + 1 - first - asked);
+      await Promise.all(Array.from({ length }, () => fetchOne(asked++)));
+    }
+  };
+  await Promise.all(Array.from({ length: BATCHES_AT_ONCE }, fetchBatches));
   return { first, last, lastHash, makings, times, kinds };
 }
 
