@@ -47,6 +47,7 @@ export {
   readValidatorConfigList,
   readingBlockOf,
   registryStorage,
+  signNodeProof,
   storageToJson,
   weightThresholds,
 } from "./library";

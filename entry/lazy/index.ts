@@ -96,6 +96,7 @@ export {
   remoteSigner,
   roundRobinProposer,
   signAddValidator,
+  signNodeProof,
   signProposal,
   signRotateValidator,
   signerFromKeyFile,

@@ -89,6 +89,7 @@ export = onDemand({
     rehearseLive: () => require("../../live/rehearse-live").rehearseLive,
     remoteSigner: () => require("../../live/write/remote-signer").remoteSigner,
     signAddValidator: () => require("../../precompiles/validator-config/sign").signAddValidator,
+    signNodeProof: () => require("../../sets/consortium/proof").signNodeProof,
     signProposal: () => require("../../live/proposals/approve").signProposal,
     signRotateValidator: () => require("../../precompiles/validator-config/sign").signRotateValidator,
     signerFromKeyFile: () => require("../../live/write/keys").signerFromKeyFile,
