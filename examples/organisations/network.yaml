@@ -5,5 +5,5 @@ chainId: 2026
 organisations: [North.org.json, South.org.json, East.org.json, West.org.json]
 rules:
   validators: MAJORITY Admins
-  membership: ALL Admins
-  policies: ALL Admins
+  membership: MAJORITY Admins
+  policies: MAJORITY Admins

@@ -15,6 +15,7 @@ import { ALLOWLIST_CONTRACT, ALLOWLIST_SLOTS } from "../../sets/allowlist/layout
 import { compiledLayout } from "../../sets/compiled-layout";
 import type { OwnContract } from "../../sets/contract";
 import { contractOf, CONTRACTS } from "../../sets/contracts";
+import { POLICY_OWNER } from "../../sets/policy-owner/contract";
 import { IMPLEMENTATION_SLOT, recogniseBuild, recogniseCode } from "../../sets/recognise";
 import { createParts } from "../../simulator/simulator";
 import { locateStorage } from "../../storage/locate";
@@ -108,6 +109,9 @@ describe("the list of contracts", () => {
         },
       },
     });
+    // The salt is no address, so the stand-in chain keeps the original's.
+    const [owner, saltSlot] = [POLICY_OWNER.usualAddress, toWord(8n)];
+    (rebuilt as any).alloc[owner].storage[saltSlot] = genesisWithAll().alloc[owner].storage[saltSlot];
     for (const { kind, usualAddress } of CONTRACTS)
       expect((genesis as any).alloc[usualAddress].storage ?? {}, kind).to.deep.equal(
         rebuilt.alloc[usualAddress]!.storage,

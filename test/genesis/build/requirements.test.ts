@@ -78,6 +78,16 @@ describe("what genesis create warns of", () => {
     });
   }
 
+  it("is found in a policy owner's rules, if a weaker one defeats a stronger", async () => {
+    const majority = under("MAJORITY Admins");
+    const consortium = {
+      ...majority,
+      rules: { ...majority.rules, policies: under("ALL Admins").rules.policies },
+    };
+    const { findings } = await checkGenesis(buildGenesis({ members, policyOwner: { consortium } }));
+    expect(findings.map(({ code }) => code)).to.deep.equal(["RULE_DEFEATED"]);
+  });
+
   it("is found in a policy owner's storage", async () => {
     const [first, second, ...rest] = ABC.organisations;
     const policies = [

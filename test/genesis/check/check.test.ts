@@ -144,6 +144,9 @@ describe("checkGenesis", () => {
         "HOSTNAME_BLOCKS_MIGRATION",
       ],
       ...["POLICY_NAMES_OTHER_ORGANISATION", "NAMED_POLICY_UNREACHABLE", "NAMED_POLICY_MISSING"],
+      "RULE_DEFEATED",
+      // In test/sets/earlier-builds.test.ts.
+      "POLICY_OWNER_UNBOUND",
       // GoQuorum's own, in test/genesis/goquorum/check.test.ts.
       ...["KEY_BESU", "RESTART_UNSAFE"],
     ]);

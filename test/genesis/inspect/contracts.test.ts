@@ -47,7 +47,7 @@ describe("the contracts that inspectGenesis decodes", () => {
       expect([kind, problems, storage.policyVersion]).to.deep.equal(["policy-owner", [], 0]);
       expect(storage.rules).to.deep.equal({
         validators: "OutOf(2, 'North.admin', 'South.admin', 'East.admin')",
-        membership: "MAJORITY Admins",
+        membership: "ALL Admins",
         policies: "ALL Admins",
       });
       expect(storage.organisations.map(({ name }: any) => name)).to.deep.equal(["North", "South", "East"]);

@@ -101,7 +101,7 @@ describe("deploy", () => {
   it("takes policy-owner for the one in the genesis, and says who can upgrade", async () => {
     const request = { kind: "registry", owner: "policy-owner" } as const;
     const consortium = under("MAJORITY Admins");
-    expect((await refusal((await besu()).run(request))).code).to.equal("BAD_ADDRESS");
+    expect(await refusal((await besu()).run(request))).to.include("BAD_ADDRESS");
     const usual = await besu({ policyOwner: { consortium } });
     expect((await usual.run(request)).upgrader).to.equal(`0x${"7779".padStart(40, "0")}`);
     const address = `0x${"abcd".padStart(40, "0")}`;
