@@ -1,4 +1,4 @@
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import path from "node:path";
 
 import { expect } from "chai";
@@ -6,7 +6,14 @@ import { expect } from "chai";
 import { preparePlan } from "../../besu/plan/prepare";
 import { buildGenesis, planChanges, recoverChain, rehearse } from "../../index";
 import { scratchFolder } from "../support/cli";
-import { callStep, CHANGES_GENESIS, CHANGES_PLAN, CHANGES_SETS, proofOf } from "../support/consortium-plan";
+import {
+  callStep,
+  CHANGES_GENESIS,
+  CHANGES_PLAN,
+  CHANGES_SETS,
+  DELAY,
+  proofOf,
+} from "../support/consortium-plan";
 import {
   adminOf,
   type Call,
@@ -87,6 +94,21 @@ describe("a plan for ConsortiumValidators", () => {
     it("is refused if it ends before a change counts", async () => {
       const error = await refusalOf(prepare({ steps: CHANGES_PLAN.steps.slice(0, 2) }));
       expect(error.code).to.equal("PLAN_NOT_FOR_BESU");
+    });
+
+    // test/besu/replay.test.ts makes every block of this run again.
+    it("gave, on Besu 26.8.0, a set for the commit, one for the rotation, and none for the cancelled two", () => {
+      const file = path.join(__dirname, "..", "recordings", "besu", "plans", "consortium.json");
+      const { validators, blocks } = JSON.parse(readFileSync(file, "utf8"));
+      const called = blocks.flatMap(({ transactions }: any, number: number) =>
+        transactions.map(() => number),
+      );
+      const changed = validators.flatMap((set: string[], number: number) =>
+        number > 0 && set.toSorted().join() !== validators[number - 1].toSorted().join() ? number : [],
+      );
+      expect(called).to.have.length(8);
+      expect(changed).to.deep.equal([called[1] + DELAY, called[2] + DELAY]);
+      expect(blocks.length).to.be.above(called[6] + DELAY + 1);
     });
   });
 });

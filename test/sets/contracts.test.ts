@@ -19,6 +19,7 @@ import { POLICY_OWNER } from "../../sets/policy-owner/contract";
 import { IMPLEMENTATION_SLOT, recogniseBuild, recogniseCode } from "../../sets/recognise";
 import { createParts } from "../../simulator/simulator";
 import { locateStorage } from "../../storage/locate";
+import { FOUNDERS } from "../support/consortium-validators";
 import { addressFor, someMembers } from "../support/members";
 import { under } from "../support/policies";
 import { registryValidators } from "../support/registry-genesis";
@@ -29,7 +30,7 @@ const OWNER = addressFor("owner");
 const NODE = { validatorAddress: addressFor("node"), publicKey: ed25519Key(0), inboundAddress: "10.0.0.1:1" };
 const consortium = under("MAJORITY Admins");
 
-/** It has every contract of the list. A new one belongs here too. */
+/** It has every contract of the list but ConsortiumValidators, which takes the allowlist's place. A new one belongs here too. */
 function genesisWithAll(frequency = 1n): any {
   return buildGenesis({
     members,
@@ -62,11 +63,15 @@ describe("the list of contracts", () => {
   }
 
   it("has inspect and the rehearsal find each at its usual address", async () => {
-    const usual = Object.fromEntries(CONTRACTS.map(({ kind, usualAddress }) => [kind, usualAddress]));
+    const { consortium: inItsPlace, ...usual } = Object.fromEntries(
+      CONTRACTS.map(({ kind, usualAddress }) => [kind, usualAddress]),
+    );
+    const governed = buildGenesis({ consortiumValidators: { ...FOUNDERS, owner: OWNER } });
+    expect(await contractsOn(governed)).to.include({ consortium: inItsPlace, allowlist: undefined });
     const { contracts } = await inspectGenesis(genesisWithAll());
     expect(Object.fromEntries(contracts.map(({ kind, address }) => [kind, address]))).to.deep.equal(usual);
     expect(contracts.flatMap(({ problems }) => problems)).to.deep.equal([]);
-    expect(await contractsOn(genesisWithAll())).to.deep.equal(usual);
+    expect(await contractsOn(genesisWithAll())).to.deep.equal({ ...usual, consortium: undefined });
   });
 
   it("has the rehearsal take a proxy for the registry, and not its implementation", async () => {

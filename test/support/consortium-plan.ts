@@ -15,7 +15,7 @@ import {
   word,
 } from "./consortium-validators";
 
-const DELAY = 8;
+export const DELAY = 8;
 const limits = { minimumSize: 3, commitDelay: DELAY, rotationDelay: DELAY, rotationSpacing: 2 };
 
 export const CHANGES_GENESIS = buildGenesis({

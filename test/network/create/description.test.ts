@@ -263,6 +263,7 @@ describe("the schema for editors", () => {
       { name: "b", publicKey: PUBLIC_KEY, account: ADDRESS, joinsLater: true },
       { name: "c", address: ADDRESS },
     ],
+    validatorLimits: { minimumSize: 3, commitDelay: 1, rotationDelay: 2, rotationSpacing: 3 },
     rpcNodes: ["edge"],
     bootnodes: 0,
   };

@@ -85,7 +85,7 @@ describe("a network of organisations", () => {
       role: "rpc",
       organisation: "Audit",
     });
-    expect(codesOf(created)).to.deep.equal(["KEYS_IN_ONE_PLACE"]);
+    expect(codesOf(created)).to.deep.equal(["KEYS_IN_ONE_PLACE", "VALIDATORS_UNGOVERNED"]);
     expect(created.written).to.include.members(["accounts/Audit-admin.key", "accounts/Audit-user1.key"]);
     const keyFiles = genesisValidators.map(({ name }) => path.join(out, "nodes", name, "data", "key"));
     expect((await sealOneRotation(path.join(out, "genesis.json"), keyFiles)).proposers).to.have.length(4);

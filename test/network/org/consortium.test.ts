@@ -49,8 +49,13 @@ describe("a consortium in which nobody hands over a private key", () => {
   }
 
   /** A folder with a network that was built from an edited copy of one public file. */
-  async function builtWith(name: Name, change: (file: any) => unknown) {
+  async function builtWith(name: Name, change: (file: any) => unknown, version = 2) {
     const folder = receivePublicFiles(scratchFolder());
+    const description = path.join(folder, "network.yaml");
+    writeFileSync(
+      description,
+      readFileSync(description, "utf8").replace("version: 2", `version: ${version}`),
+    );
     const file = JSON.parse(readFileSync(publicFile(name), "utf8"));
     change(file);
     writeFileSync(path.join(folder, `${name}.org.json`), JSON.stringify(file));
@@ -140,8 +145,8 @@ describe("a consortium in which nobody hands over a private key", () => {
   });
 
   describe("does not install into a network", () => {
-    async function refusal(line: string, change: (file: any) => unknown) {
-      const folder = await builtWith("West", change);
+    async function refusal(line: string, change: (file: any) => unknown, version?: number) {
+      const folder = await builtWith("West", change, version);
       const { status, json } = await quorateIn(
         folder,
         `org install --json ${line}`.trim(),
@@ -159,8 +164,8 @@ describe("a consortium in which nobody hands over a private key", () => {
       expect(await refusal(`--genesis-hash ${agreed}`, addAdmin)).to.deep.equal([1, "GENESIS_DIFFERS"]);
     });
 
-    it("that gives its validator to somebody else's account", async () => {
-      expect(await refusal("", ({ nodes }) => (nodes[0].account = stranger))).to.deep.equal([
+    it("whose allowlist gives its validator to somebody else's account", async () => {
+      expect(await refusal("", ({ nodes }) => (nodes[0].account = stranger), 1)).to.deep.equal([
         1,
         "KEY_MISMATCH",
       ]);
