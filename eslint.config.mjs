@@ -170,4 +170,18 @@ export default defineConfig(
   },
   layering,
   oneReader,
+  {
+    // Each file is one function, whose compiled text is put into a page.
+    files: ["live/proposals/page/browser/*.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            "Program > :not(ImportDeclaration[importKind='type'], TSInterfaceDeclaration, ExportNamedDeclaration[declaration.type=/^(Function|TSInterface)Declaration$/])",
+          message: "Only the exported function reaches the browser. Put this inside it, or pass it in.",
+        },
+      ],
+    },
+  },
 );

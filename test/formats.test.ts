@@ -9,8 +9,9 @@ import { expect } from "chai";
 import { verifyTypedData } from "ethers";
 
 import { readOrganisation } from "../index";
+import { readApproval } from "../live/proposals/approval-file";
 import { readProposal } from "../live/proposals/file";
-import { typedDataOf } from "../live/proposals/proposal";
+import { proposalId, typedDataOf } from "../live/proposals/proposal";
 import { ROOT, scratchFolder } from "./support/cli";
 import { filesIn } from "./support/created-network";
 import { quorateIn } from "./support/in-process";
@@ -69,6 +70,13 @@ describe("a file of version 1", () => {
     const { nodes, policies } = await readOrganisation(path.join(samples().folder, "organisation-1.json"));
     expect(nodes.map(({ address }) => address)).to.deep.equal(NORTH_NODES);
     expect(policies).to.deep.equal({ Admins: "OR('North.admin')" });
+  });
+
+  it("is an approval of the first proposal", async () => {
+    const { folder } = samples();
+    const proposal = await readProposal(path.join(folder, "proposal-1.json"));
+    const approval = await readApproval(path.join(folder, "approval-1.json"), proposalId(proposal));
+    expect(approval).to.deep.equal(proposal.signatures[0]);
   });
 
   for (const file of ["proposal-1.json", "proposal-2.json"]) {

@@ -33,7 +33,7 @@ export const POLICIES_CODES = {
   POLICY_TOO_LARGE: "A rule has more gates and principals than the contract holds.",
   POLICY_WOULD_LOCK: "Even all members together could not meet the rule.",
   POLICY_WOULD_OPEN: "The rule holds with no approval at all.",
-  PROPOSALS_DIFFER: "The files are not copies of one proposal.",
+  PROPOSALS_DIFFER: "The files are not copies of one proposal, or an approval is for another.",
   PROPOSAL_EXECUTED: "The proposal has been executed, and runs only once.",
   PROPOSAL_EXPIRED: "The proposal has expired. Create it again.",
   PROPOSAL_VOID: "The rules have changed since the proposal was made. Create it again.",

@@ -11,10 +11,11 @@ import type { Assessment } from "../write/assess";
 import { guard, type GuardOptions } from "../write/guard";
 import type { Signer } from "../write/signer";
 import { checkChainId, type WriteResult } from "../write/writer";
+import { readApproval } from "./approval-file";
 import { readProposal, writeProposal } from "./file";
 import { openProposal, type ProposalSource, type Reviewed, type ReviewOptions, tryProposal } from "./open";
 import { callOwner } from "./owner";
-import { type Proposal, proposalId, typedDataOf, withSignature } from "./proposal";
+import { type Proposal, proposalId, type SignedApproval, typedDataOf, withSignature } from "./proposal";
 import { assertOpen, changeOf } from "./rehearse";
 import { type Approval, type ProposalReview, reviewProposal } from "./review";
 
@@ -56,33 +57,80 @@ export async function signProposal(
   const sender = await openSender(options.sender);
   const from = typeof sender === "string" ? sender : sender.address;
   const sign = signingBy(sender, options);
-  assertMember(review, from);
-  if (statusOf(from, review) === "withdrawn") {
-    throw new QuorateError("APPROVAL_WITHDRAWN", {
-      problem: `${named(from)} has withdrawn, so no signature of theirs counts`,
-      fix: `Approve with ${option("approveProposal")}`,
-    });
-  }
+  assertMaySign(review, from);
   const rehearsal = await guard(rpc, changeOf(review), options);
   if (options.dryRun) return { status: "dry-run", from, review, findings, rehearsal, file: undefined };
 
   const approval = { account: from, signature: await sign(review.proposal) };
   const source = typeof proposal === "string" ? proposal : undefined;
+  return {
+    status: "signed",
+    from,
+    findings,
+    rehearsal,
+    ...(await keep(rpc, review, [approval], source, options)),
+  };
+}
+
+/** Like {@link signProposal}, with the approval files that members saved from the proposal's page. It adds all or none. */
+export async function addApprovals(
+  node: NodeSource,
+  file: string,
+  approvalFiles: readonly string[],
+  options: Omit<SignProposalOptions, "sender" | "signature">,
+): Promise<Omit<SignedProposal, "from"> & { readonly from: Address[] }> {
+  const rpc = clientFor(node);
+  const { review, findings } = await reviewForApproval(rpc, file, options);
+  await checkChainId(rpc, options.chainId);
+  const approvals: SignedApproval[] = [];
+  for (const place of approvalFiles) {
+    const approval = await readApproval(place, review.id);
+    const { account } = approval;
+    assertMaySign(review, account, place);
+    const alone = await reviewProposal(rpc, { ...review.proposal, signatures: [approval] });
+    if (statusOf(account, alone) === "invalid") {
+      throw new QuorateError("SIGNATURE_INVALID", {
+        place,
+        problem: `That is not a signature of this proposal by ${named(account)}`,
+        fix: "Send them the page again, and ask for a new approval",
+      });
+    }
+    approvals.push(approval);
+  }
+  const rehearsal = await guard(rpc, changeOf(review), options);
+  const result = { from: [...new Set(approvals.map(({ account }) => account))], findings, rehearsal };
+  if (options.dryRun) return { ...result, status: "dry-run", review, file: undefined };
+  return { ...result, status: "signed", ...(await keep(rpc, review, approvals, file, options)) };
+}
+
+/** Adds signatures, if they hold, and writes the proposal. */
+async function keep(
+  rpc: RpcClient,
+  review: ProposalReview,
+  approvals: readonly SignedApproval[],
+  source: string | undefined,
+  options: Pick<SignProposalOptions, "out" | "overwrite">,
+): Promise<Pick<SignedProposal, "review" | "file">> {
   // Another member may have signed the same file while this one was being asked.
   const latest =
     source === undefined ? review.proposal : await readProposal(source).catch(() => review.proposal);
   const isSame = proposalId(latest) === review.id;
-  const after = await reviewAgain(rpc, review, withSignature(isSame ? latest : review.proposal, approval));
-  if (statusOf(from, after) === "invalid") {
+  const after = await reviewAgain(
+    rpc,
+    review,
+    approvals.reduce(withSignature, isSame ? latest : review.proposal),
+  );
+  const invalid = approvals.find(({ account }) => statusOf(account, after) === "invalid");
+  if (invalid) {
     throw new QuorateError("SIGNATURE_INVALID", {
-      problem: `That is not a signature of this proposal by ${named(from)}`,
+      problem: `That is not a signature of this proposal by ${named(invalid.account)}`,
       fix: "Sign the typedData of quorate proposal show --json",
     });
   }
   const file = options.out ?? source;
   const overwrite = options.overwrite === true || (file === source && isSame);
   if (file !== undefined) await writeProposal(file, after.proposal, { overwrite });
-  return { status: "signed", from, review: after, findings, rehearsal, file };
+  return { review: after, file };
 }
 
 /**
@@ -173,9 +221,21 @@ function statusOf(account: Address, { approvals }: ProposalReview): Approval["st
   return approvals.find((each) => each.account === account)?.status;
 }
 
-function assertMember({ consortium, proposal }: ProposalReview, account: Address): void {
+function assertMaySign(review: ProposalReview, from: Address, place?: string): void {
+  assertMember(review, from, place);
+  if (statusOf(from, review) === "withdrawn") {
+    throw new QuorateError("APPROVAL_WITHDRAWN", {
+      place,
+      problem: `${named(from)} has withdrawn, so no signature of theirs counts`,
+      fix: `Approve with ${option("approveProposal")}`,
+    });
+  }
+}
+
+function assertMember({ consortium, proposal }: ProposalReview, account: Address, place?: string): void {
   if (consortium.members.some((member) => member.account === account)) return;
   throw new QuorateError("NOT_A_MEMBER", {
+    place,
     problem: `${named(account)} is not a member of the consortium at ${proposal.owner}`,
     fix: "Use a member's key",
   });

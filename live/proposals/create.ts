@@ -1,7 +1,9 @@
 import type { Address } from "../../base/address";
+import { formatNumber } from "../../base/count";
 import { InputError } from "../../base/errors";
 import { option } from "../../base/terms";
 import { applyChange, encodeChange } from "../../consensus/policy/change";
+import { reportLabelledSecrets } from "../../input/list/secrets";
 import { inRange, MAX_WEI } from "../../input/option-checks";
 import { clientFor, type NodeSource } from "../node-source";
 import type { Assessment } from "../write/assess";
@@ -13,14 +15,14 @@ import { changeFor, type ChangeRequest } from "./change";
 import { LATEST_EXPIRY, writeProposal } from "./file";
 import { type Reviewed, type ReviewOptions, tryProposal } from "./open";
 import { callOwner, ownerAddressOf, OwnerView } from "./owner";
-import { type Action, type Proposal, proposalId } from "./proposal";
+import { type Action, type Proposal, proposalId, type ProposerWords } from "./proposal";
 import { changeOf } from "./rehearse";
 import { reviewProposal } from "./review";
 
 /** A call by the PolicyOwner, or a change of its consortium. Both together make a batch, with the call first. */
 export interface ActionRequest extends CallRequest, ChangeRequest {}
 
-export interface ProposalRequest extends ActionRequest {
+export interface ProposalRequest extends ActionRequest, ProposerWords {
   /** Further calls and changes. All run in order as one action, which must meet the rule of each. */
   readonly batch?: readonly ActionRequest[] | undefined;
   /** The PolicyOwner. Default: 0x…7779. */
@@ -47,6 +49,7 @@ export interface CreatedProposal extends Reviewed {
 }
 
 const DEFAULT_LIFETIME_SECONDS = 7 * 86_400;
+const MOST_CHARACTERS = { title: 200, reason: 10_000 };
 
 /**
  * Makes a proposal under the policies now in force, and rehearses its action. Nothing is sent.
@@ -57,11 +60,13 @@ export async function createProposal(
   request: ProposalRequest,
   options: CreateProposalOptions = {},
 ): Promise<CreatedProposal> {
+  const words = wordsIn(request);
   const rpc = clientFor(node);
   const owner = await OwnerView.open(rpc, ownerAddressOf(request.owner));
   const calls = await callsFor(owner, request, options.contractAddress);
   const call = (calls.length === 1 ? calls[0] : undefined) ?? batchOf(owner, calls);
-  const proposal = await withNonce(owner, { ...call, expiry: expiryOf(request, owner) }, request.nonce);
+  const bare = await withNonce(owner, { ...call, expiry: expiryOf(request, owner) }, request.nonce);
+  const proposal = { ...words, ...bare };
   const reviewed = await tryProposal(
     rpc,
     await reviewProposal(
@@ -101,6 +106,24 @@ async function callsFor(
 
 function asksForCall({ to, data, valueWei, function: name }: CallRequest): boolean {
   return (to ?? data ?? valueWei ?? name) !== undefined;
+}
+
+function wordsIn(request: ProposerWords): ProposerWords {
+  const given = (["title", "reason"] as const).flatMap((key): [string, string][] => {
+    const [text, most] = [request[key]?.trim() ?? "", MOST_CHARACTERS[key]];
+    if (text.length > most) {
+      throw new InputError("BAD_USAGE", {
+        problem: `${option(key)} is longer than ${formatNumber(most)} characters`,
+        fix: "Shorten it",
+      });
+    }
+    // The file goes to every member, and would not be read again.
+    reportLabelledSecrets(text, (_severity, _line, code, { fix }) => {
+      throw new InputError(code, { problem: `${option(key)} holds a secret key`, fix });
+    });
+    return text === "" ? [] : [[key, text]];
+  });
+  return Object.fromEntries(given);
 }
 
 function expiryOf({ expiry, lifetimeSeconds }: ProposalRequest, { timestamp }: OwnerView): number {

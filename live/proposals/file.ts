@@ -19,12 +19,12 @@ export const LATEST_EXPIRY = 8_640_000_000_000n;
 
 export async function writeProposal(
   file: string,
-  { chainId, owner, salt, action, signatures }: Proposal,
+  { title, reason, chainId, owner, salt, action, signatures }: Proposal,
   options?: { readonly overwrite?: boolean },
 ): Promise<void> {
   // The lowest version that holds it, so that members with an earlier release can still sign for an earlier contract.
-  const version = salt === undefined ? 1 : 2;
-  const content = { format: FORMAT, version, chainId, owner, salt, action, signatures };
+  const version = (salt ?? title ?? reason) === undefined ? 1 : 2;
+  const content = { format: FORMAT, version, title, reason, chainId, owner, salt, action, signatures };
   const text = JSON.stringify(
     content,
     (_, value: unknown) => (typeof value === "bigint" ? `${value}` : value),
@@ -66,10 +66,22 @@ function proposalIn(top: Cursor, file: string, findings: readonly Finding[]): Pr
   top.checkVersion(2);
   assertNoErrors(findings);
 
-  const keys = top.keys(["format", "version", "chainId", "owner", "salt", "action", "signatures"]);
+  const keys = top.keys([
+    "format",
+    "version",
+    "title",
+    "reason",
+    "chainId",
+    "owner",
+    "salt",
+    "action",
+    "signatures",
+  ]);
   const action = keys.action.keys(["target", "value", "data", "nonce", "expiry", "policyVersion"]);
   const signatures = keys.signatures.isGiven ? keys.signatures.items("a list of signatures") : [];
   return {
+    ...(keys.title.isGiven && { title: keys.title.text("a title") }),
+    ...(keys.reason.isGiven && { reason: keys.reason.text("a reason") }),
     chainId: numberIn(keys.chainId),
     owner: addressIn(keys.owner),
     ...(keys.salt.isGiven && { salt: saltIn(keys.salt) }),
@@ -87,7 +99,7 @@ function proposalIn(top: Cursor, file: string, findings: readonly Finding[]): Pr
   };
 }
 
-function addressIn(entry: Cursor): Address {
+export function addressIn(entry: Cursor): Address {
   return entry.parsed("an address", ADDRESS.read) ?? "0x";
 }
 
@@ -105,7 +117,7 @@ function saltIn(entry: Cursor): Hex {
   return "0x";
 }
 
-function bytesIn(entry: Cursor): Hex {
+export function bytesIn(entry: Cursor): Hex {
   const wanted = "0x and pairs of hex digits";
   const text = entry.text(wanted)?.toLowerCase();
   if (isHex(text)) return text;

@@ -1,12 +1,14 @@
 import { TypedDataEncoder } from "ethers/hash";
 
 import { InputError, isRefusal, QuorateError } from "../../base/errors";
+import { writeFileSafely } from "../../base/write-file";
 import { NodeError } from "../endpoint";
 import { clientFor, type NodeSource } from "../node-source";
 import type { Assessment } from "../write/assess";
-import { guard, type GuardOptions } from "../write/guard";
+import { Clearance, type GuardOptions } from "../write/guard";
 import { openProposal, type ProposalSource, type Reviewed, type ReviewOptions, tryProposal } from "./open";
 import { ownerAddressOf } from "./owner";
+import { proposalPage } from "./page/page";
 import { typedDataOf } from "./proposal";
 import { changeOf } from "./rehearse";
 
@@ -14,6 +16,10 @@ export interface InspectProposalOptions
   extends ReviewOptions, Omit<GuardOptions, "allowHalt" | "assumeYes" | "confirm" | "dryRun"> {
   /** Refuses a proposal for any other PolicyOwner. */
   readonly owner?: string | undefined;
+  /** Where to write a page on which members read the proposal, and sign it with a wallet. */
+  readonly html?: string | undefined;
+  /** Replaces `html` if it has other content. */
+  readonly overwrite?: boolean | undefined;
 }
 
 export interface ProposalInspection extends Reviewed {
@@ -48,13 +54,19 @@ export async function inspectProposal(
   const trial =
     review.state === "executed" ? undefined : await tryProposal(rpc, review, options).catch(asFailure);
   const [failure, tried] = trial instanceof QuorateError ? [trial, undefined] : [undefined, trial];
-  const rehearsal = tried && (await guard(rpc, changeOf(review), { ...options, allowHalt: true }));
+  const clearance = tried && (await Clearance.obtain(rpc, changeOf(review), { ...options, allowHalt: true }));
+  const [rehearsal, findings] = [clearance?.assessment, tried?.findings ?? []];
+  if (options.html !== undefined) {
+    const [course, { assumeOnline }] = [clearance?.course, options];
+    const page = proposalPage({ review, findings, rehearsal, course, failure, assumeOnline });
+    await writeFileSafely(options.html, page, { overwrite: options.overwrite });
+  }
 
   const isAltered = review.approvals.some(({ status }) => status === "invalid");
   const isSound = failure === undefined && !isAltered && rehearsal?.risk !== "halt";
   const { domain, types, message } = typedDataOf(review.proposal);
   const typedData: unknown = TypedDataEncoder.getPayload(domain, types, message);
-  return { review, findings: tried?.findings ?? [], isSound, rehearsal, failure, typedData };
+  return { review, findings, isSound, rehearsal, failure, typedData };
 }
 
 /** A node that gives no answer says nothing about the action. */

@@ -29,6 +29,8 @@ export interface Meaning {
   readonly isDecoded: boolean;
   /** The function that is called, unless it is the policy owner's own or cannot be decoded. */
   readonly functionName?: string;
+  /** Of that function, with its parameters' names. */
+  readonly signature?: string;
   readonly change?: ConsortiumChange;
   /** The key that a call gives to the registry, which cannot verify its proof. */
   readonly blsIdentity?: BlsIdentity | undefined;
@@ -78,6 +80,7 @@ export async function explainCall(
     contract,
     interfaceOf,
     functionName: fragment.name,
+    signature: fragment.format("full"),
     lines: [`${fragment.name}(${named.join(", ")})`, ...payment],
     isDecoded: true,
     blsIdentity: hasKey && publicKey && proofOfPossession ? { publicKey, proofOfPossession } : undefined,

@@ -25,8 +25,13 @@ export interface SignedApproval {
   readonly signature: Hex;
 }
 
-/** It has no description, on purpose: what an action does is decoded from what is signed. */
-export interface Proposal {
+/** The proposer's own words. Nobody signs them, so what an action does is always decoded from the action. */
+export interface ProposerWords {
+  readonly title?: string | undefined;
+  readonly reason?: string | undefined;
+}
+
+export interface Proposal extends ProposerWords {
   readonly chainId: bigint;
   /** The PolicyOwner's address. */
   readonly owner: Address;

@@ -189,7 +189,7 @@ async function isValid({ account, signature }: SignedApproval, id: Hex, owner: O
   return isHex(answer) && answer.startsWith(ERC_1271_YES);
 }
 
-function signerOf(id: Hex, signature: Hex): string | undefined {
+export function signerOf(id: Hex, signature: Hex): string | undefined {
   try {
     return recoverAddress(id, signature).toLowerCase();
   } catch {

@@ -6,6 +6,7 @@ import { formatList } from "../../base/format-list";
 import { option } from "../../base/terms";
 import { sentenceOf } from "../../base/words";
 import type { Verdict } from "../../rehearsal/plan/plan";
+import type { Rehearsal } from "../../rehearsal/result";
 import { sentences } from "../../rehearsal/words";
 import type { Evidence } from "./evidence";
 import { findNotInCharge } from "./in-charge";
@@ -74,7 +75,17 @@ interface Case extends Rehearsed, Outcome {
   readonly others: readonly WaitingChange[];
 }
 
+/** The rehearsal by which a change was judged, for a page to draw. */
+export interface Course {
+  /** The validators when it began. */
+  readonly before: readonly Address[];
+  readonly rehearsal: Rehearsal;
+  /** The same without the change. */
+  readonly without: Rehearsal;
+}
+
 export interface Assessed {
+  readonly course?: Course;
   readonly assessment: Assessment;
   /** The new validators that were counted as offline. */
   readonly offline: readonly Address[];
@@ -134,7 +145,7 @@ export async function assess(evidence: Evidence, change: Change): Promise<Assess
         .map((finding) => warning(finding.code, finding)),
     ],
   };
-  return { assessment, offline: newcomers.offline };
+  return { assessment, offline: newcomers.offline, course: { before, rehearsal: after, without } };
 }
 
 /**

@@ -87,6 +87,11 @@ export class Clearance {
     return this.assessed.assessment;
   }
 
+  /** Absent if consensus could not be rehearsed. */
+  get course(): Assessed["course"] {
+    return this.assessed.course;
+  }
+
   /** Judges a change of the validators anew if anything that it depends on has moved. It throws as `obtain` does. */
   async renew(): Promise<void> {
     for (let looks = 0; looks < MOST_LOOKS && this.changesSet; looks++) {

@@ -44,10 +44,7 @@ export function pageWith(rehearsal: Rehearsal, additions: Additions): string {
 <h1>${title}</h1>
 ${additions.before}<section class="verdict ${verdict}"><strong>${verdict}</strong><p>${reason}</p></section>${additions.after}
 ${figuresOf(rehearsal)}
-<h2>Timeline</h2>
-${legend()}
-<div class="scroll">${chartOf(rehearsal)}</div>
-<small>The time axis is uneven: it gives every change room, however long the quiet between. A mark can stand for many blocks.</small>
+${timelineOf(rehearsal)}
 ${findingsOf(rehearsal)}
 ${table("Steps", ["Step", "Action", "Blocks", "Time", "Set", "Quorum", "Margin"], rehearsal.steps.map(stepRow), 2)}
 ${table("Validators", ["Name", "Address", "At the end", "Proposed", "Missed turns"], validatorRows(rehearsal), 3)}${additions.last}
@@ -56,6 +53,13 @@ to block ${formatNumber(end.number)}. Nothing was sent to any chain.</footer>
 </body>
 </html>
 `.source;
+}
+
+export function timelineOf(rehearsal: Rehearsal): Markup {
+  return markup`<h2>Timeline</h2>
+${legend()}
+<div class="scroll">${chartOf(rehearsal)}</div>
+<small>The time axis is uneven: it gives every change room, however long the quiet between. A mark can stand for many blocks.</small>`;
 }
 
 function figuresOf({ history, start, end, validators, quorum, margin }: Rehearsal): Markup {

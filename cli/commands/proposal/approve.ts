@@ -1,10 +1,15 @@
 import { InputError } from "../../../base/errors";
-import { approveProposal, signProposal } from "../../../live/proposals/approve";
+import {
+  addApprovals,
+  approveProposal,
+  type SignedProposal,
+  signProposal,
+} from "../../../live/proposals/approve";
 import type { WriteFlags } from "../../flags/write";
 import { assessmentFields, printWrite } from "../../format/write";
 import { requireRpc } from "../../options/rpc";
 import { assertNotUrl } from "../../options/values";
-import { transactionOptionsFrom } from "../../options/write";
+import { transactionOptionsFrom, writerOptionsFrom } from "../../options/write";
 import { formatFields, type Output } from "../../output";
 import { proposalJson, standingFields } from "./format";
 import { type DecodeFlags, reviewOptionsFrom } from "./options";
@@ -16,7 +21,11 @@ interface Options extends WriteFlags, DecodeFlags {
   readonly allowUndecoded?: boolean;
 }
 
-export async function run([file = ""]: readonly string[], flags: Options, output: Output): Promise<0> {
+export async function run(
+  [file = "", ...approvals]: readonly string[],
+  flags: Options,
+  output: Output,
+): Promise<0> {
   const { out, signature, allowUndecoded } = flags;
   const isOnChain = flags.onChain === true || flags.unsigned !== undefined;
   if (isOnChain && (out ?? signature) !== undefined) {
@@ -27,8 +36,22 @@ export async function run([file = ""]: readonly string[], flags: Options, output
   }
   if (signature !== undefined && flags.from === undefined)
     throw new InputError("BAD_USAGE", { problem: "--signature needs --from to say whose it is" });
-  assertNotUrl(file);
+  [file, ...approvals].forEach(assertNotUrl);
+  const { keyFile, keystore, signerUrl, from } = flags;
+  if (
+    approvals.length > 0 &&
+    (isOnChain || (signature ?? keyFile ?? keystore ?? signerUrl ?? from) !== undefined)
+  ) {
+    throw new InputError("BAD_USAGE", {
+      problem: "Approval files are signed already, so they go with no key, --from, --signature or --on-chain",
+      fix: "Add them first, and give your own approval in a second command",
+    });
+  }
   const rpc = await requireRpc(flags);
+  if (approvals.length > 0) {
+    const options = { ...(await writerOptionsFrom(flags, output)), ...reviewOptionsFrom(flags, output) };
+    return printSigned(await addApprovals(rpc, file, approvals, { ...options, allowUndecoded, out }), output);
+  }
   const options = {
     ...(await transactionOptionsFrom(flags, output)),
     ...reviewOptionsFrom(flags, output),
@@ -40,7 +63,10 @@ export async function run([file = ""]: readonly string[], flags: Options, output
     return printWrite(sent, output, { json: proposalJson(sent.review), lines });
   }
 
-  const signed = await signProposal(rpc, file, { ...options, out, signature });
+  return printSigned(await signProposal(rpc, file, { ...options, out, signature }), output);
+}
+
+function printSigned(signed: Omit<SignedProposal, "from"> & { from: unknown }, output: Output): 0 {
   const { review, status, from, rehearsal } = signed;
   output.result({ ...proposalJson(review), status, from, rehearsal, file: signed.file ?? null }, () =>
     formatFields([

@@ -8,7 +8,7 @@ import { guardOptionsFrom } from "../../options/write";
 import type { Output } from "../../output";
 import { formatProposal, proposalJson } from "./format";
 
-interface Options extends GuardFlags, Pick<ProposalRequest, "owner" | "to" | "data"> {
+interface Options extends GuardFlags, Pick<ProposalRequest, "owner" | "to" | "data" | "title" | "reason"> {
   readonly out?: string;
   readonly force?: boolean;
   readonly expires?: string;
@@ -43,9 +43,9 @@ export async function run(words: readonly string[], flags: Options, output: Outp
 
 function requestFrom(words: readonly string[], flags: Options): ProposalRequest {
   const [[name, ...args] = [], ...later] = splitCalls(words);
-  const { owner = flags.folder?.network.chain.policyOwnerAddress, to, data } = flags;
+  const { owner = flags.folder?.network.chain.policyOwnerAddress, to, data, title, reason } = flags;
   return {
-    ...{ owner, to, data, function: name, args },
+    ...{ owner, to, data, title, reason, function: name, args },
     batch: laterCalls(later, to),
     ...ifGiven(flags.expires, parseExpiry),
     valueWei: ifGiven(flags.value, (text) => parseWei(text, "--value")),

@@ -11,12 +11,14 @@ const approve: CommandDefinition = {
   summary: "Decode and rehearse a proposal, then add a member's signature to it or approve it on chain",
   examples: [
     "quorate proposal approve west.json --keystore north.json --rpc http://127.0.0.1:8545",
+    "quorate proposal approve west.json approval-south.json --rpc http://127.0.0.1:8545",
     "quorate proposal approve west.json --on-chain --key-file south.key --rpc http://127.0.0.1:8545",
   ],
 
   configure(command) {
     command
       .argument("<file>", "the proposal; the signature is added to it")
+      .argument("[approvals...]", "files that members saved from its page; with them, no key is needed")
       .option("-o, --out <file>", "write the signed proposal there instead")
       .option("--on-chain", "send a transaction instead of signing the file; --unsigned implies it")
       .option(
@@ -58,6 +60,8 @@ const create: CommandDefinition = {
       .option("--owner <address>", "the policy owner (default: 0x…7779)")
       .option("-o, --out <file>", "where to write the proposal")
       .option("--force", "replace that file if it has other content")
+      .option("--title <text>", "what you call it; approvers see it as your own words, which are not signed")
+      .option("--reason <text>", "why you propose it; not signed either")
       .option("--expires <when>", "a length of time such as 12h, or a date with its zone (default: 7d)")
       .option("--nonce <number>", "tells it apart from an equal proposal (default: the lowest that is free)");
     addGuardFlags(command)
@@ -108,13 +112,16 @@ const show: CommandDefinition = {
   summary: "Decode and rehearse a proposal, and say whose approval is missing",
   examples: [
     "quorate proposal show west.json --rpc http://127.0.0.1:8545",
+    "quorate proposal show west.json --html west.html --rpc http://127.0.0.1:8545",
     "quorate proposal show --rpc http://127.0.0.1:8545",
   ],
 
   configure(command) {
     command
       .argument("[files...]", "copies of one proposal; with none, the consortium itself is shown")
-      .option("--owner <address>", "the policy owner (default: the proposal's, or else 0x…7779)");
+      .option("--owner <address>", "the policy owner (default: the proposal's, or else 0x…7779)")
+      .option("--html <file>", "also write it as one page, on which members sign with a browser's wallet")
+      .option("--force", "replace that page if it has other content");
     for (const option of addDecodeFlag(addGuardFlags(command)).options) {
       if (IDLE_FLAGS.includes(option.long ?? "")) option.hideHelp();
     }

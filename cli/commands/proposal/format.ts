@@ -1,4 +1,5 @@
 import type { Address } from "../../../base/address";
+import { quote } from "../../../base/errors";
 import type { Consortium, ConsortiumMember } from "../../../consensus/policy/policy";
 import { formatPolicy } from "../../../consensus/policy/text";
 import { describeRoles } from "../../../live/proposals/meaning";
@@ -24,6 +25,8 @@ export function proposalJson(review: ProposalReview): object {
   const { chainId, owner, salt = null, action } = proposal;
   return {
     ...{ id, state, chainId: Number(chainId), owner, salt, action, kind, kinds },
+    title: proposal.title ?? null,
+    reason: proposal.reason ?? null,
     rule: formatPolicy(consortium.rules[kind]),
     contract: meaning.contract ?? null,
     effects: meaning.lines,
@@ -44,9 +47,13 @@ export function formatAction(review: ProposalReview): string[] {
 }
 
 function actionFields({ id, proposal, meaning, kinds, isBatch, consortium }: ProposalReview): LabelledLine[] {
-  const { chainId, owner, action } = proposal;
+  const { chainId, owner, action, title, reason } = proposal;
   return [
     ["Proposal", id],
+    ...listed(
+      "Proposer says",
+      [title, reason].flatMap((text) => (text ? `${quote(text, Infinity)} (not signed)` : [])),
+    ),
     ["Policy owner", `${owner} on chain ${chainId}`],
     ...listed(
       "Target",
