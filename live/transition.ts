@@ -35,6 +35,9 @@ export async function addLiveTransition(
   const { number, timestamp } = (await fetchHeader(rpc, await fetchCurrentHead(rpc))).header;
   const head = { number, timestamp };
   const findings = checkMoment(rpc, known, head, request);
+  // A mistyped address is named before anything that the file has against the transition.
+  const asked = parseAddress(request.contractAddress?.trim() ?? "");
+  if (asked) await validatorsNamedBy(rpc, asked, number);
 
   const current = known.rules.toBuild(head).validatorContract;
   const sitting = await fetchValidators(rpc, number, current);
