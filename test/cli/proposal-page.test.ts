@@ -262,7 +262,7 @@ describe("a proposal's page", () => {
       for (const [name, words, sentence, change] of [
         ["batch", [batch], `Give ${seat} a weight of 9`, /^Weight 9/],
         ["rules", ["--rule", "validators=ALL Admins"], "Set the rule for validators to ALL Admins", /^$/],
-        ["members", [members], "Admit the organisation Harbour", /^Joins: Harbour.admin$/],
+        ["members", [members], `Let ${STRANGER} approve for Harbour, as admin`, /^Joins: Harbour.admin$/],
       ] as const) {
         const shown = await propose(name, words[0], ...words.slice(1));
         await open(`${name}.html`);

@@ -44,6 +44,10 @@ pre { padding: 12px; background: var(--online); font-size: 12px; white-space: pr
   .fields { grid-template-columns: minmax(0, 1fr); gap: 0; }
   .fields dd { margin-bottom: 6px; }
   th, td { padding-right: 8px; }
+  .comparison tr { display: grid; grid-template-columns: 1fr 1fr; border-bottom: 1px solid var(--rule); }
+  .comparison :is(th, td) { width: auto; padding: 3px 0; border: 0; overflow-wrap: anywhere; }
+  .comparison td:first-child { grid-column: span 2; }
+  .comparison th:first-child { display: none; }
 }
 `;
 

@@ -192,7 +192,7 @@ function comparison(
         : markup`<td class="${was !== will && "joins"}">${was === undefined && "Joins: "}${will}</td>`;
     return markup`<tr><td>${nameIn(review, address)}<code>${address}</code></td><td>${was ?? "–"}</td>${outcome}</tr>\n`;
   });
-  return markup`<div class="scroll"><table id="${id}"><tr><th>Who</th><th>Before</th><th>After</th></tr>${rows}</table></div>`;
+  return markup`<div class="scroll"><table id="${id}" class="comparison"><tr><th>Who</th><th>Before</th><th>After</th></tr>${rows}</table></div>`;
 }
 
 function approversOf(review: ProposalReview): Markup {

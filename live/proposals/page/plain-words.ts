@@ -4,6 +4,8 @@ import type { ParamType } from "ethers/abi";
 import type { Address } from "../../../base/address";
 import { type Hex, hexToBytes } from "../../../base/hex";
 import { formatName, nameOf } from "../../../base/names";
+import type { MembershipChange } from "../../../consensus/policy/change";
+import { formatPolicy } from "../../../consensus/policy/text";
 import { formatWei } from "../../../input/units";
 import type { ContractKind } from "../../../sets/contracts";
 import { describeRoles } from "../meaning";
@@ -94,9 +96,25 @@ export function inPlainWords(review: ProposalReview): string[] {
 
 function linesOf(call: ReviewedCall): readonly string[] {
   const { target, value, data, meaning } = call;
+  if (meaning.change?.kind === "membership" && value === 0n) return membershipLines(meaning.change);
   if (meaning.change) return meaning.lines;
   const payment = value > 0n || data === "0x" ? [`pay ${formatWei(value)} to ${target}`] : [];
   return data === "0x" ? payment : [sentenceFor(call), ...payment];
+}
+
+function membershipLines(change: MembershipChange): string[] {
+  return [
+    ...change.addedOrganisations.flatMap(({ name, policies }) => [
+      `admit the organisation ${name} to the consortium`,
+      ...policies.map((policy) => `give ${name} the policy ${policy.name}: ${formatPolicy(policy.rule)}`),
+    ]),
+    ...change.removedMembers.map((account) => `take the right to approve from ${account}`),
+    ...change.changedMembers.map(
+      ({ account, organisation, roles }) =>
+        `let ${account} approve for ${organisation}, as ${roles.join(" and ") || "a plain member"}`,
+    ),
+    ...change.removedOrganisations.map((name) => `remove the organisation ${name} from the consortium`),
+  ];
 }
 
 function sentenceFor(call: ReviewedCall): string {
