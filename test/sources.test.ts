@@ -198,6 +198,8 @@ describe("a genesis, a node and a key, in each of their forms", () => {
         candidates: [candidate.url],
       });
       expect(status).to.equal("done");
+      // The step is done once each node has the proposal. It carries when each has had a turn.
+      await voting.control("hardhat_mine", "0x4");
       expect(await voting.control("qbft_getValidatorsByBlockNumber", "pending")).to.include(
         ORGS[4].validator,
       );

@@ -40,8 +40,10 @@ const COMMAND_LINES: Record<string, RegExp> = {
   "network/read/dockerfile.ts": /^--from$/,
   // Our own, put together from parts.
   "live/deploy/handover.ts": /^--(time|block|head)$/,
-  "network/hosting/monitoring.ts": /^--(genesis|rpc|operations-listen-address)$/,
+  "network/create/advice.ts": /^--(network|remove)$/,
+  "network/hosting/monitoring.ts": /^--(genesis|network|rpc|operations-listen-address)$/,
   // CSS variables.
+  "live/proposals/page/document.ts": /^--/,
   "rehearsal/report/style.ts": /^--/,
 };
 
@@ -51,6 +53,7 @@ const MAY_READ_MESSAGES = [
   "base/words.ts",
   "input/besu-log/node-log.ts",
   "input/besu-log/reasons.ts",
+  "cli/commands/doctor/format.ts",
   "cli/failure.ts",
   "evm/machine.ts",
   "evm/precompile/define.ts",
@@ -59,12 +62,13 @@ const MAY_READ_MESSAGES = [
   "live/endpoint.ts",
   "server/as-besu/pool.ts",
   "server/node/plugin-modules.ts",
+  "server/store/faults.ts",
   "simulator/plugins.ts",
   "simulator/rpc/transaction-request.ts",
 ];
 
 /** Options that are named only for a conflict that no command line can bring about. */
-const ONLY_FOR_PROGRAMS = ["chain", "lifetimeSeconds"];
+const ONLY_FOR_PROGRAMS = ["chain", "consortiumValidators", "lifetimeSeconds"];
 
 /** A literal's text, with "…" for what is put into it. */
 function textOf(node: ts.Node): string | undefined {
