@@ -32,7 +32,7 @@ export function withStandInProofs(
   const signAgain = (node: Address, proof: Hex): Hex => {
     const key = standIns.keys.get(node.toLowerCase() as Address);
     const scopes = [...names].map((organisation) => ({
-      chainId: config.chainId ?? 1n,
+      chainId: config.chainId,
       contract,
       organisation,
     }));

@@ -1,11 +1,13 @@
 import type { Address } from "../../base/address";
 import { InputError } from "../../base/errors";
+import { hexToBytes, isHex } from "../../base/hex";
 import { named } from "../../base/names";
 import { option } from "../../base/terms";
 import { votesToChange } from "../../consensus/voting";
 import { parseCheckedAddress } from "../../input/checked-address";
 import { DEFAULT_ALLOWLIST_ADDRESS } from "../../sets/addresses";
 import { AllowlistView } from "../../sets/allowlist/view";
+import { recogniseCode } from "../../sets/recognise";
 import { clientFor, type NodeSource } from "../node-source";
 import type { RpcClient } from "../rpc-client";
 import { nodeReader } from "../state-reader";
@@ -25,7 +27,16 @@ export class LiveAllowlist extends AllowlistView {
 
   /** Throws unless the contract at `address` names some validators. */
   static async at(rpc: RpcClient, address: Address): Promise<LiveAllowlist> {
-    const answer = await new AllowlistView(nodeReader(rpc), address).tryAsk("getValidators");
+    const [answer, code] = await Promise.all([
+      new AllowlistView(nodeReader(rpc), address).tryAsk("getValidators"),
+      rpc.tryCall("eth_getCode", address, "latest"),
+    ]);
+    if (isHex(code) && recogniseCode(hexToBytes(code))?.kind === "consortium") {
+      throw new InputError("CONTRACT_NOT_FOUND", {
+        problem: `The contract at ${address} is no allowlist. It is ConsortiumValidators, where the owner decides who validates`,
+        fix: 'Use "quorate plan" and "quorate proposal create --to consortium"',
+      });
+    }
     const [validators = []] = (answer ?? []) as string[][];
     if (validators.length > 0) return new LiveAllowlist(rpc, address, Array.from(validators, lower));
     throw new InputError("CONTRACT_NOT_FOUND", {

@@ -5,6 +5,7 @@ import { keccak256Hex } from "../../base/keccak";
 import { option } from "../../base/terms";
 import type { PlanDocument } from "../../rehearsal/plan/document";
 import type { StepOf } from "../../rehearsal/plan/plan";
+import { recogniseCode } from "../../sets/recognise";
 import { NodeError } from "../endpoint";
 import { fetchNonce } from "../node-reads";
 import { deliver, isKnownTo } from "../write/deliver";
@@ -73,7 +74,11 @@ export class Calls {
     const { session } = this;
     for (const step of session.remaining) {
       if (step.kind !== "call") continue;
-      const taken = session.journal.done.map(({ transaction }) => transaction?.hash);
+      // A policy owner's batch makes several calls in one transaction, but no call stands for two equal steps.
+      const equal = session.plan.steps.filter((one) => one.kind === "call" && one.data === step.data);
+      const taken = session.journal.done.flatMap((done) =>
+        equal.some(({ number }) => number === done.step) ? (done.transaction?.hash ?? []) : [],
+      );
       const calls = await this.past.withEvents(this.messageOf(step), session.head);
       const call = calls.find(({ hash }) => !taken.includes(hash));
       if (call) await this.finish(step, call, "Found");
@@ -165,12 +170,18 @@ export class Calls {
   }
 
   private pause({ from, description }: CallStep, unsignedFile?: string): StepEnd {
+    const { sandbox, names } = this.session;
+    const { code } = sandbox.copy.node.chain.head.state.account(from);
+    if (recogniseCode(code.bytes)?.kind === "policy-owner") {
+      const message = `${names.of(from)} must make the call ${description}, and it is a policy owner.`;
+      return { needs: "key", byProposal: true, who: [from], message };
+    }
     const how =
       unsignedFile === undefined ? "that key is not at hand" : `the transaction is in ${unsignedFile}`;
     return {
       needs: "key",
       who: [from],
-      message: `${this.session.names.of(from)} must send ${description}, and ${how}.`,
+      message: `${names.of(from)} must send ${description}, and ${how}.`,
     };
   }
 

@@ -51,6 +51,8 @@ export interface ApplyOptions extends Omit<WriterOptions, "sender" | "nonce" | "
 export interface Pause {
   /** A member with a key, validators through their nodes, or whoever runs a node. */
   readonly needs: "key" | "votes" | "operator";
+  /** Present if no key will do, because a policy owner must make the call. */
+  readonly byProposal?: true;
   readonly who: readonly Address[];
   readonly message: string;
 }

@@ -3,7 +3,12 @@ import type { Hex } from "../../base/hex";
 import type { StateReader } from "../state-reader";
 import { ContractView } from "../view";
 import { CHANGE_KINDS, decodeOrganisationName } from "./layout";
-import type { ConsortiumValidatorsState, PendingChange, ValidatorMembership } from "./membership";
+import type {
+  ConsortiumValidatorsState,
+  PendingChange,
+  ValidatorLimits,
+  ValidatorMembership,
+} from "./membership";
 import type { FlatMembership } from "./setup";
 
 /** Reads a ConsortiumValidators contract. Its reader must keep to one block, since the answers change with it. */
@@ -41,7 +46,8 @@ export class ConsortiumView extends ContractView {
   }
 
   private async membership(view: string): Promise<ValidatorMembership> {
-    const [organisations, nodes, limits] = await this.ask<FlatMembership>(view);
+    const [organisations, nodes, limits] =
+      await this.ask<[FlatMembership[0], FlatMembership[1], Record<keyof ValidatorLimits, bigint>]>(view);
     return {
       organisations: Array.from(organisations, ({ name, admin }) => ({
         name: decodeOrganisationName(name),

@@ -50,9 +50,13 @@ export function formatApplied(applied: Applied, command: string | undefined): st
     ];
 
   const isOwn = pause.needs === "operator";
+  const paused = [progress, ...outlook, "", `Paused at step ${next.step}. ${pause.message}`];
+  if (pause.byProposal) {
+    const propose = 'Propose it with "quorate proposal create", in one batch with the calls that follow it.';
+    return [...paused, propose, "Once that is executed, run your command again."];
+  }
   return [
-    ...[progress, ...outlook, ""],
-    `Paused at step ${next.step}. ${pause.message}`,
+    ...paused,
     isOwn
       ? "Then go on by adding --done to your command:"
       : `With the same plan, ${new Names(new Map()).list(pause.who)} can run:`,

@@ -99,7 +99,11 @@ describe("a network file with rules", () => {
       readFileSync(path.join(folder, "plan.yaml"), "utf8"),
     )!;
 
-    network.mineEvery(50);
+    const paused = await run("apply plan.yaml --yes");
+    expect(paused.output).to.include("it is a policy owner");
+    expect((await run("allowlist getValidators")).output).to.include("is no allowlist");
+
+    network.mineEvery(250);
     const keyOf = (name: string) =>
       `--key-file ${path.join(network.folder, "accounts", `${name}-admin.key`)} --yes`;
     const created = await run(
@@ -112,7 +116,8 @@ describe("a network file with rules", () => {
     await run(`proposal approve add.json ${keyOf("South")}`);
     const executed = await run(`proposal execute add.json ${keyOf("North")}`);
     expect(executed.status, executed.output).to.equal(0);
-    await network.mine(5);
+    const applied = await run("apply plan.yaml --yes");
+    expect(applied.status, applied.output).to.equal(0);
     expect(await network.rpc("North1", "qbft_getValidatorsByBlockNumber", "latest")).to.include(
       network.addressOf("North2"),
     );
