@@ -1,4 +1,5 @@
 import { EventEmitter } from "node:events";
+import { setImmediate } from "node:timers/promises";
 
 import type { Address } from "../base/address";
 import type { Prospects } from "../genesis/check/prospects";
@@ -45,14 +46,18 @@ export interface ProviderParts {
 
 /** Plugin methods may call each other this deep. */
 const MAX_PLUGIN_DEPTH = 16;
+/** Notifications are made for this long at a stretch, and then sockets get to write them or let go of them. */
+const NOTIFYING_MILLISECONDS = 5;
 
 export class Provider extends EventEmitter implements Simulator {
   /** For a server that words some methods otherwise. Use both only inside {@link exclusively}. */
   readonly context: RpcContext;
   readonly methods: ReturnType<typeof createMethods>;
+  /** Subscriptions whose listener has left, and whose `eth_unsubscribe` has yet to get its turn. */
+  readonly unheard = new Set<string>();
   private readonly pluginMethods: ReadonlyMap<string, PluginMethod>;
   private readonly queue = new RequestQueue(() => this.endTurn());
-  private readonly notifications: SubscriptionMessage[] = [];
+  private readonly notifications: Iterable<SubscriptionMessage>[] = [];
   private consoleCalls: Uint8Array[] = [];
   private miningTimer: NodeJS.Timeout | undefined;
 
@@ -68,8 +73,9 @@ export class Provider extends EventEmitter implements Simulator {
       printConsole: ({ consoleCalls }) => {
         for (const call of consoleCalls) this.consoleCalls.push(call);
       },
-      notify: (subscription, result) =>
-        this.notifications.push({ type: "eth_subscription", data: { subscription, result } }),
+      notify: (subscriptions, resultsFor) => {
+        if (subscriptions.size > 0) this.notifications.push(this.messagesFor(subscriptions, resultsFor));
+      },
       mineEvery: (milliseconds) => this.mineEvery(milliseconds),
       share: host && (() => (host.isTurnOver() ? stepAside() : undefined)),
       runCall: (run, mayStepAside) =>
@@ -133,9 +139,36 @@ export class Provider extends EventEmitter implements Simulator {
   private async endTurn(): Promise<void> {
     const notifications = this.notifications.splice(0);
     if (this.host) await this.host.endOfTurn();
-    // Each apart, so that a listener that throws breaks off nothing else.
-    for (const message of notifications) queueMicrotask(() => this.emit("message", message));
+    if (notifications.length > 0) await this.deliver(notifications);
     if (this.consoleCalls.length > 0) await this.flushConsole();
+  }
+
+  /** Subscriptions begin and end in turns of their own, so these are still the same when the turn ends. */
+  private *messagesFor<Watch>(
+    subscriptions: ReadonlyMap<string, Watch>,
+    resultsFor: (watch: Watch) => readonly unknown[],
+  ): Generator<SubscriptionMessage> {
+    for (const [subscription, watch] of subscriptions) {
+      if (this.unheard.has(subscription)) continue;
+      for (const result of resultsFor(watch))
+        yield { type: "eth_subscription", data: { subscription, result } };
+    }
+  }
+
+  private async deliver(notifications: readonly Iterable<SubscriptionMessage>[]): Promise<void> {
+    let pausedAt = performance.now();
+    for (const messages of notifications) {
+      for (const message of messages) {
+        // Each apart, so that a listener that throws breaks off nothing else.
+        queueMicrotask(() => this.emit("message", message));
+        if (!this.host) continue;
+        // A server counts each before the next is made.
+        await Promise.resolve();
+        if (performance.now() - pausedAt < NOTIFYING_MILLISECONDS) continue;
+        await setImmediate();
+        pausedAt = performance.now();
+      }
+    }
   }
 
   private async flushConsole(): Promise<void> {

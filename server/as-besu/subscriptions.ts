@@ -15,8 +15,8 @@ import { asBoolean, asHash, asList, asObjectOf, optional } from "./params";
 /** What a subscription is sent at each event. */
 interface Watch {
   readonly block?: (block: Block) => unknown[];
-  readonly added?: (transaction: SentTransaction) => unknown;
-  readonly dropped?: (transaction: SentTransaction) => unknown;
+  readonly added?: "whole" | "hash";
+  readonly dropped?: true;
 }
 
 const PENDING_FIELDS = "from gas gasPrice hash input nonce to type value yParity v r s".split(" ");
@@ -26,15 +26,14 @@ export function subscriptionMethods(context: BesuContext): Methods {
   const { chain } = node;
   const watches = new Map<Hex, Watch>();
 
-  node.events.on("block", ({ block }) => {
-    for (const [id, watch] of watches)
-      for (const item of watch.block?.(block) ?? []) context.notify(id, item);
-  });
+  node.events.on("block", ({ block }) => context.notify(watches, (watch) => watch.block?.(block) ?? []));
   node.events.on("transaction", (transaction, replaced) => {
-    for (const [id, { added, dropped }] of watches) {
-      if (added) context.notify(id, added(transaction));
-      if (dropped && replaced) context.notify(id, dropped(replaced));
-    }
+    // Made now, while it is still pending, and once for all who ask alike.
+    const detail = [...watches.values()].some(({ added }) => added === "whole") && pendingDetail(transaction);
+    context.notify(watches, ({ added, dropped }) => {
+      if (added) return [added === "whole" ? detail : transaction.hash];
+      return dropped && replaced ? [replaced.hash] : [];
+    });
   });
 
   function pendingDetail(transaction: SentTransaction): unknown {
@@ -54,8 +53,8 @@ export function subscriptionMethods(context: BesuContext): Methods {
     const { includeTransactions } = optional(asObjectOf(["includeTransactions"]), options, "other") ?? {};
     const isFull = optional(asBoolean, includeTransactions, "other") ?? false;
     if (kind === "newHeads") return { block: (block) => [besuBlock(chain, block, isFull)] };
-    if (kind === "newPendingTransactions") return { added: isFull ? pendingDetail : ({ hash }) => hash };
-    if (kind === "droppedPendingTransactions") return { dropped: ({ hash }) => hash };
+    if (kind === "newPendingTransactions") return { added: isFull ? "whole" : "hash" };
+    if (kind === "droppedPendingTransactions") return { dropped: true };
     // The simulator is never behind.
     if (kind === "syncing") return {};
     throw refuse("NOT_A_REQUEST");

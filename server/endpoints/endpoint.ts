@@ -18,7 +18,7 @@ import { listen, type Listener } from "../rpc/listener";
 import type { Service } from "../rpc/service";
 import { withVoter } from "../rpc/validator-node";
 
-export interface EndpointParts extends Pick<Service, "limits" | "replyMemory" | "log"> {
+export interface EndpointParts extends Pick<Service, "limits" | "replyMemory" | "requestMemory" | "log"> {
   readonly provider: Provider;
   readonly fleet: Fleet;
   /** For how many blocks before the head pruning leaves the state. */
@@ -97,6 +97,7 @@ export async function openEndpoint(
     authenticator,
     limits,
     replyMemory: parts.replyMemory,
+    requestMemory: parts.requestMemory,
     log,
   });
   return {

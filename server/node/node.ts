@@ -15,6 +15,7 @@ import { developmentDialect } from "../rpc/dialect";
 import { Dispatcher } from "../rpc/dispatcher";
 import { listen, type Listener } from "../rpc/listener";
 import { ReplyMemory } from "../rpc/reply-memory";
+import { RequestMemory } from "../rpc/request-memory";
 import type { Store } from "../store/store";
 import { bootChain, type BootedChain, listAccounts, type NodeAccount } from "./chain";
 import { HeapGuard } from "./heap-guard";
@@ -121,8 +122,11 @@ async function serve(
     (await (await import("../rpc/authentication")).loadAuthenticator(options.authentication));
   const openMethods = options.authentication?.openMethods ?? [];
   const replyMemory = new ReplyMemory(limits.totalUnreadBytes);
+  // Less, because a request takes several times its size once it is parsed.
+  const requestMemory = new RequestMemory(replyMemory.limitBytes / 4);
   const shared = {
     replyMemory,
+    requestMemory,
     provider,
     authenticator,
     openMethods,
@@ -153,6 +157,7 @@ async function serve(
     authenticator,
     limits,
     replyMemory,
+    requestMemory,
     log,
   });
   // Only now, so that no node takes the main port.

@@ -68,7 +68,14 @@ export class Dispatcher {
   }
 
   subscriptionsFor(send: (text: string) => void): Subscriptions {
-    return new Subscriptions(this.parts.dialect, this.routes, send, this.parts.limits.subscriptions);
+    const { dialect, limits, provider } = this.parts;
+    const unsubscribe = (id: string): void => {
+      provider.unheard.add(id);
+      const forget = (): void => void provider.unheard.delete(id);
+      // It fails only once the node is stopping.
+      dialect.call("eth_unsubscribe", [id], "ws").then(forget, forget);
+    };
+    return new Subscriptions(unsubscribe, this.routes, send, limits.subscriptions);
   }
 
   async answer(text: string, client: Client): Promise<Reply> {

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Socket } from "node:net";
 
+import type { Address } from "../../base/address";
 import { limitExceeded } from "../../simulator/rpc/errors";
 import type { Authenticator } from "./authentication";
 import { INCOMPLETE_LOGIN, jsonReply, type Reply } from "./pages";
@@ -12,11 +13,13 @@ const MAX_LOGIN_BYTES = 4096;
 /** bcrypt is slow on purpose, and runs on the one thread. */
 const MAX_LOGINS_AT_ONCE = 8;
 const UNREAD_REPLY_MILLISECONDS = 60_000;
+const TOO_LONG = Symbol("too long");
+const NO_ROOM = Symbol("no room");
 
 export function httpHandler(
   service: Service,
 ): (request: IncomingMessage, response: ServerResponse) => Promise<void> {
-  const { dispatcher, pages, access, authenticator, limits } = service;
+  const { dispatcher, pages, access, authenticator, limits, requestMemory } = service;
   const pending = new WeakMap<Socket, number>();
   const shares = new WeakMap<Socket, ReplyShare>();
   let waitingLogins = 0;
@@ -38,7 +41,8 @@ export function httpHandler(
   /** In turn, so that a crowd at the door slows the others no more than one does. */
   async function logIn(request: IncomingMessage, login: Authenticator["login"]): Promise<Reply> {
     if (login === undefined) return pages.noLogin;
-    const body = parseObject((await readBody(request, MAX_LOGIN_BYTES)) ?? "");
+    const text = await readBody(request, MAX_LOGIN_BYTES);
+    const body = typeof text === "string" ? parseObject(text) : undefined;
     if (body === undefined) return pages.unreadableLogin;
     const { username, password } = body;
     if (typeof username !== "string" || typeof password !== "string")
@@ -54,7 +58,7 @@ export function httpHandler(
   }
 
   async function route(request: IncomingMessage, response: ServerResponse): Promise<Reply> {
-    const { headers, method, socket } = request;
+    const { headers, method } = request;
     const objection = access.objection(headers);
     if (objection !== undefined) {
       const { header, message } = objection;
@@ -77,20 +81,38 @@ export function httpHandler(
     }
     if (path === "/login") return logIn(request, authenticator?.login);
 
-    const body = await readBody(request, limits.requestBytes);
-    if (body === undefined) {
-      const error = limitExceeded(
-        `The request is above the limit of ${limits.requestBytes} bytes. Send less.`,
-      );
-      return { ...dispatcher.refusal(error), status: 413 };
-    }
-    const permit = await authenticator?.permitFor(headers.authorization);
-    return dispatcher.answer(body, {
-      permit,
-      validator,
-      share: shareOf(socket),
-      isGone: () => socket.destroyed,
+    return answerPost(request, validator);
+  }
+
+  /** The body is counted from its first byte until it has been answered. */
+  async function answerPost(request: IncomingMessage, validator: Address | undefined): Promise<Reply> {
+    const { headers, socket } = request;
+    let countedBytes = 0;
+    const mayGrow = (bytes: number): boolean => {
+      countedBytes += bytes;
+      requestMemory.count(socket, bytes);
+      return requestMemory.hasRoom(socket, countedBytes);
+    };
+    const refuse = (status: number, message: string): Reply => ({
+      ...dispatcher.refusal(limitExceeded(message)),
+      status,
     });
+    try {
+      const body = await readBody(request, limits.requestBytes, mayGrow);
+      if (body === TOO_LONG)
+        return refuse(413, `The request is above the limit of ${limits.requestBytes} bytes. Send less.`);
+      if (body === NO_ROOM)
+        return refuse(503, "Not run: the node's memory for requests is full. Send less, or try again.");
+      const permit = await authenticator?.permitFor(headers.authorization);
+      return dispatcher.answer(body, {
+        permit,
+        validator,
+        share: shareOf(socket),
+        isGone: () => socket.destroyed,
+      });
+    } finally {
+      requestMemory.count(socket, -countedBytes);
+    }
   }
 
   return async (request, response) => {
@@ -122,19 +144,24 @@ function allowOrigin({ headers, method }: IncomingMessage, response: ServerRespo
   response.setHeader("Access-Control-Allow-Private-Network", "true");
 }
 
-/** Nothing if it is too long. The rest is then read and dropped, so that the client gets to see the refusal. */
-function readBody(request: IncomingMessage, maxBytes: number): Promise<string | undefined> {
-  if (Number(request.headers["content-length"]) > maxBytes) return Promise.resolve(undefined);
+/** The rest of one that is refused is read and dropped, so that the client gets to see the refusal. */
+function readBody(
+  request: IncomingMessage,
+  maxBytes: number,
+  mayGrow: (bytes: number) => boolean = () => true,
+): Promise<string | typeof TOO_LONG | typeof NO_ROOM> {
+  if (Number(request.headers["content-length"]) > maxBytes) return Promise.resolve(TOO_LONG);
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let bytes = 0;
-    request.on("data", (chunk: Buffer) => {
+    request.on("data", function keep(chunk: Buffer) {
       bytes += chunk.length;
-      if (bytes <= maxBytes) return void chunks.push(chunk);
+      if (bytes <= maxBytes && mayGrow(chunk.length)) return void chunks.push(chunk);
+      request.off("data", keep).resume();
       chunks.length = 0;
-      resolve(undefined);
+      resolve(bytes > maxBytes ? TOO_LONG : NO_ROOM);
     });
-    request.on("end", () => resolve(Buffer.concat(chunks).toString()));
+    request.on("end", () => resolve(Buffer.concat(chunks.splice(0)).toString()));
     request.on("error", reject);
   });
 }

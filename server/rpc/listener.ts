@@ -87,7 +87,7 @@ export async function listen(endpoint: Endpoint, service: Service): Promise<List
     }
     const permit = await authenticator?.permitFor(authorization);
     webSockets.handleUpgrade(request, socket, head, (webSocket) =>
-      serveWebSocket(webSocket, permit, service, (work) => track(work, socket)),
+      serveWebSocket(webSocket, socket, permit, service, (work) => track(work, socket)),
     );
   }
   server.on("upgrade", (request: IncomingMessage, socket: Duplex, head: Buffer) => {

@@ -5,7 +5,7 @@
 import { getHeapStatistics } from "node:v8";
 
 /** So much is always there for a connection, so that others' large replies keep no small one waiting. */
-const ALLOWANCE_BYTES = 64 * 1024;
+export const ALLOWANCE_BYTES = 64 * 1024;
 /** Replies wait for as long as room is being made. They are refused once none has been made for this long. */
 const PATIENCE_MILLISECONDS = 3000;
 const PAUSE_MILLISECONDS = 100;

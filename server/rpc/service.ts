@@ -5,6 +5,7 @@ import type { Authenticator } from "./authentication";
 import type { Dispatcher } from "./dispatcher";
 import type { Pages } from "./pages";
 import { type ReplyMemory } from "./reply-memory";
+import type { RequestMemory } from "./request-memory";
 
 /** What HTTP and WebSocket both need to answer a client. */
 export interface Service {
@@ -14,5 +15,6 @@ export interface Service {
   readonly authenticator: Authenticator | undefined;
   readonly limits: NodeLimits;
   readonly replyMemory: ReplyMemory;
+  readonly requestMemory: RequestMemory;
   readonly log: Logger;
 }

@@ -1,5 +1,4 @@
 import { limitExceeded } from "../../simulator/rpc/errors";
-import type { Dialect } from "./dialect";
 
 /** The subscriptions of one connection. Nobody else hears them or can end them, and they end with it. */
 export class Subscriptions {
@@ -9,7 +8,7 @@ export class Subscriptions {
 
   /** @param routes Shared by all connections: where each subscription's notifications go. */
   constructor(
-    private readonly dialect: Dialect,
+    private readonly unsubscribe: (id: string) => void,
     private readonly routes: Map<string, (text: string) => void>,
     private readonly send: (text: string) => void,
     private readonly limit: number,
@@ -32,8 +31,7 @@ export class Subscriptions {
   end(id: unknown): boolean {
     if (typeof id !== "string" || !this.ids.delete(id)) return false;
     this.routes.delete(id);
-    // It fails only once the node is stopping.
-    this.dialect.call("eth_unsubscribe", [id], "ws").catch(() => undefined);
+    this.unsubscribe(id);
     return true;
   }
 

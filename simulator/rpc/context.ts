@@ -33,8 +33,11 @@ export interface RpcContext {
   runCall(run: Parameters<Machine["run"]>, mayStepAside: boolean): Promise<Execution>;
   /** Passes on what the contracts logged with `console.log`. */
   printConsole(execution: Execution): void;
-  /** Sends an `eth_subscribe` notification. */
-  notify(subscription: Hex, result: unknown): void;
+  /** Sends `eth_subscribe` notifications. Each subscription's are made only as they leave, at the end of the turn. */
+  notify<Watch>(
+    subscriptions: ReadonlyMap<Hex, Watch>,
+    resultsFor: (watch: Watch) => readonly unknown[],
+  ): void;
   /** Mines a block every so many milliseconds. 0 stops. */
   mineEvery(milliseconds: number): void;
 }

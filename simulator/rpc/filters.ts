@@ -30,13 +30,12 @@ export function filterMethods(context: RpcContext): Methods {
   const subscriptions = new Map<Hex, Watch>();
   let lastId = 0;
 
-  node.events.on("block", ({ block }) => {
-    for (const [id, { select }] of subscriptions)
-      for (const item of select?.([block]) ?? []) context.notify(id, item);
-  });
+  node.events.on("block", ({ block }) =>
+    context.notify(subscriptions, ({ select }) => select?.([block]) ?? []),
+  );
   node.events.on("transaction", ({ hash }) => {
     dropIdleFilters();
-    for (const [id, { select }] of subscriptions) if (!select) context.notify(id, hash);
+    context.notify(subscriptions, ({ select }) => (select ? [] : [hash]));
     for (const { select, transactionHashes } of filters.values()) if (!select) transactionHashes.push(hash);
   });
   node.events.on("rewind", (head) => {

@@ -1,12 +1,18 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer, type RequestListener, type Server } from "node:http";
+import { createServer as createTlsServer, globalAgent } from "node:https";
 import type { AddressInfo } from "node:net";
+import path from "node:path";
 import { text } from "node:stream/consumers";
 import { gzipSync } from "node:zlib";
 
 import { expect } from "chai";
 
 import { sendRequest } from "../../base/http";
+import { scratchFolder } from "../support/cli";
+import { describeWith } from "../support/operations";
 import { rejectionOf } from "../support/simulator";
 
 describe("an HTTP request", () => {
@@ -45,4 +51,35 @@ describe("an HTTP request", () => {
       expect((await rejectionOf(stuck)).code).to.be.oneOf(["ABORT_ERR", "ECONNRESET"]);
     });
   }
+});
+
+describeWith("openssl", "an HTTPS request", () => {
+  const folder = scratchFolder();
+  let server: Server;
+  afterEach(() => {
+    delete globalAgent.options.ca;
+    server.close().closeAllConnections();
+  });
+
+  it("is answered by a server whose certificate is trusted and is for that host, and by no other", async () => {
+    const words =
+      "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=node -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert";
+    execFileSync("openssl", words.split(" "), { cwd: folder, stdio: "pipe" });
+    const [key, cert] = ["key", "cert"].map((name) => readFileSync(path.join(folder, name)));
+    server = createTlsServer({ key, cert }, async (request, response) =>
+      response.setHeader("content-encoding", "gzip").end(gzipSync(`${request.url} ${await text(request)}`)),
+    );
+    await once(server.listen(0, "127.0.0.1"), "listening");
+    const url = new URL(`https://127.0.0.1:${(server.address() as AddressInfo).port}/rpc`);
+    const send = (headers = {}) =>
+      sendRequest(url, { body: "Zürich", headers, maxBytes: 100, signal: AbortSignal.timeout(10_000) });
+
+    expect(await rejectionOf(send())).to.include({ code: "DEPTH_ZERO_SELF_SIGNED_CERT" });
+    globalAgent.options.ca = cert;
+    const { status, body } = await send();
+    expect([status, await text(body)]).to.deep.equal([200, "/rpc Zürich"]);
+    expect(await rejectionOf(send({ host: "other.test" }))).to.include({
+      code: "ERR_TLS_CERT_ALTNAME_INVALID",
+    });
+  });
 });

@@ -6,6 +6,7 @@ import { createGenesis, createSimulator } from "../../../index";
 import { judgeAgreement } from "../../../live/doctor/agreement";
 import { doctor } from "../../../live/doctor/doctor";
 import { readMetrics } from "../../../live/doctor/metrics";
+import { factsInBlocks } from "../../../live/doctor/recent-turns";
 import { surveyNodes } from "../../../live/doctor/survey";
 import { RpcClient, RpcRefusal } from "../../../live/rpc-client";
 import { callKey, checksThatAre, RECORDING } from "../../support/doctor";
@@ -73,10 +74,75 @@ describe("the survey, on what Besu 26.8.0 answered", () => {
     expect(findings.map(({ code }) => code)).to.include("CLOCK_SKEW");
   });
 
+  it("names a node whose clock puts it on the other side of its fork, past a tolerance of 2 s", async () => {
+    const clockOfWest = async (seconds: number, nodes = clients()) => {
+      const diagnosis = await doctor(nodes, { now: () => (recording.osakaTime + seconds) * 1000, roster });
+      const wrong = checksThatAre("error", diagnosis).filter((check) => check.endsWith("clock"));
+      const told = diagnosis.findings.find(({ problem }) => problem.startsWith("The clock of West"));
+      return [wrong, /\d+ s \w+/.exec(told?.problem ?? "")?.[0]];
+    };
+    expect(await clockOfWest(2)).to.deep.equal([[], undefined]);
+    expect(await clockOfWest(40)).to.deep.equal([["West clock"], "40 s behind"]);
+
+    const { answers } = recording.nodes[3];
+    const key = callKey("eth_config", []);
+    const forked = {
+      ...answers,
+      [key]: { result: { current: answers[key].result.next, next: null, last: null } },
+    };
+    const early = () => [...clients().slice(0, 3), new Replay(4, forked)];
+    expect(await clockOfWest(-2, early())).to.deep.equal([[], undefined]);
+    expect(await clockOfWest(-30, early())).to.deep.equal([["West clock"], "30 s ahead"]);
+  });
+
   it("reads the metrics", () => {
     const facts = readMetrics(recording.metrics.join("\n"));
     expect(facts).to.include({ peerCount: 3, peerLimit: 25, minGasPrice: "0", isSyncing: false });
     expect(facts.startedAt).to.be.within(recording.osakaTime - 3610, recording.at / 1000);
+  });
+});
+
+describe("a clock that is behind, in the headers", () => {
+  /** Four validators take turns, and `gapAfter` gives the seconds that follow a block of each. */
+  function lateness(gapAfter: (proposer: number, turn: number) => number, emptyBlockPeriodSeconds = 0) {
+    let timestamp = 0;
+    const headers = Array.from({ length: 14 }, (_, number) => {
+      timestamp += gapAfter((number + 3) % 4, Math.floor((number - 1) / 4));
+      return {
+        number,
+        timestamp,
+        round: 0,
+        proposer: `0x${number % 4}`,
+        gasLimit: 1n,
+        format: "qbft",
+        extraData: "0x",
+      };
+    });
+    const steps = headers
+      .slice(1)
+      .map((header, index) => ({ header, parent: headers[index] }))
+      .reverse();
+    return [0, 1, 2, 3].map((index) => {
+      const validator = { address: `0x${index}`, status: "online" };
+      return factsInBlocks(validator as never, steps as never, { emptyBlockPeriodSeconds } as never).blocks!
+        .lateSeconds;
+    });
+  }
+  const nobody = Array(4).fill(undefined);
+
+  it("is laid to the proposer that each long gap follows", () => {
+    expect(lateness((proposer) => (proposer === 2 ? 9 : 2))).to.deep.equal([
+      undefined,
+      undefined,
+      9,
+      undefined,
+    ]);
+  });
+
+  it("is not read into one long gap, a slow chain, or one that waits with empty blocks", () => {
+    expect(lateness((proposer, turn) => (proposer === 2 && turn === 2 ? 9 : 2))).to.deep.equal(nobody);
+    expect(lateness(() => 9)).to.deep.equal(nobody);
+    expect(lateness((proposer) => (proposer === 2 ? 9 : 2), 9)).to.deep.equal(nobody);
   });
 });
 

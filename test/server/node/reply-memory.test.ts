@@ -5,7 +5,7 @@ import { json } from "node:stream/consumers";
 import { expect } from "chai";
 
 import { ReplyMemory } from "../../../server/rpc/reply-memory";
-import { connect, message, nodes, post } from "../../support/node";
+import { connect, eventually, message, nodes, post } from "../../support/node";
 import { ALICE, rejectionOf, STRANGER } from "../../support/simulator";
 
 const MIB = 2 ** 20;
@@ -17,7 +17,7 @@ const LONG_LOG = "0x620100006000a0";
 const CALL = [{ to: STRANGER }, "latest", { [STRANGER]: { code: LONG_ANSWER } }];
 
 describe("the memory of replies that clients have not read", () => {
-  const { start } = nodes();
+  const { start, launch } = nodes();
 
   /** Resolves when the reply begins, and reads none of it. */
   async function begin(url: string, body: unknown): Promise<IncomingMessage> {
@@ -66,6 +66,50 @@ describe("the memory of replies that clients have not read", () => {
     expect((await rejectionOf(rpc("eth_getLogs", { fromBlock: "0x1" }))).code).to.equal(LIMIT_EXCEEDED);
     expect(await rpc("eth_getFilterChanges", filter)).to.have.length(2);
     expect(await rpc("eth_getFilterChanges", filter)).to.have.length(1);
+  });
+
+  it("outlives subscriptions whose notifications of one block are several times its heap", async () => {
+    const { rpc, wsUrl } = await launch([], ["env", "NODE_OPTIONS=--max-old-space-size=128"]);
+    // Logs 16 KiB, 32 times: 1 MiB as text, for each of 600 subscriptions.
+    await rpc("hardhat_setCode", STRANGER, `0x${"6140006000a0".repeat(32)}`);
+    for (let count = 0; count < 6; count++) {
+      const greedy = await connect(wsUrl);
+      await Promise.all(Array.from({ length: 100 }, () => greedy.rpc("eth_subscribe", "logs", {})));
+      greedy.socket.pause();
+    }
+    const reader = await connect(wsUrl);
+    await reader.rpc("eth_subscribe", "logs", {});
+    await rpc("eth_sendTransaction", { from: ALICE, to: STRANGER, gas: "0x500000" });
+    expect(await reader.rpc("eth_blockNumber")).to.equal("0x1");
+    expect(reader.notifications.map(({ result }) => Number(result.logIndex))).to.deep.equal([
+      ...Array(32).keys(),
+    ]);
+  });
+
+  it("shares one limit among the requests that are arriving, over HTTP and WebSocket", async () => {
+    const { url, wsUrl, rpc } = await start({ limits: { totalUnreadBytes: 4 * MIB } });
+    const long = JSON.stringify(message("eth_chainId")).padEnd(2 * MIB);
+    const statusIs = (status: number) => eventually(async () => (await post(url, long)).status === status);
+    // It is twice the limit, and is served while it is alone.
+    expect((await post(url, long)).json.result).to.equal("0x539");
+
+    const upload = request(url, { method: "POST", agent: false }).on("error", () => undefined);
+    await new Promise((sent) => upload.write(long, sent));
+    await eventually(async () => (await post(url, long.slice(0, 100_000))).status === 503);
+    expect((await post(url, long)).json.error.code).to.equal(LIMIT_EXCEEDED);
+    const late = await connect(wsUrl);
+    expect([await rpc("eth_chainId"), await late.rpc("eth_chainId")]).to.deep.equal(["0x539", "0x539"]);
+    late.socket.send(long);
+    await once(late.socket, "close");
+    upload.destroy();
+    await statusIs(200);
+
+    const { socket } = await connect(wsUrl);
+    await new Promise((sent) => socket.send(long, { fin: false }, sent));
+    await eventually(async () => (await post(url, long.slice(0, 100_000))).status === 503);
+    socket.send(" ", { fin: true });
+    expect(String((await once(socket, "message"))[0])).to.include("0x539");
+    await statusIs(200);
   });
 
   it("drops whoever has been behind for longest, to hold what cannot be made again", () => {
