@@ -73,8 +73,9 @@ export function reportUnknownNames(
   const known = new Set([...validators, ...plan.grouped, ...allFollowers.flatMap(({ seen }) => [...seen])]);
   const accounts = new Set(plan.accounts.values());
   for (const step of plan.steps) {
-    // A fork or a release is for every node, and not only for validators.
-    const named = nodesNamedIn(step).filter((node) => !(isNodeChange(step) && folderNodes.includes(node)));
+    // Any node can be changed or restarted, and not only a validator.
+    const isForAnyNode = isNodeChange(step) || step.kind === "restart";
+    const named = nodesNamedIn(step).filter((node) => !(isForAnyNode && folderNodes.includes(node)));
     const strangers = named.filter((node) => !known.has(node) && !known.has(plan.accounts.get(node) ?? node));
     for (const stranger of strangers) known.add(stranger);
     // No typing slip gives a member's account, so that is surely a mistake.

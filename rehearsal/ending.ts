@@ -4,7 +4,7 @@ import { countOf, formatNumber } from "../base/count";
 import { repeatsIn } from "../base/repeats";
 import { byzantineTolerance } from "../consensus/quorum";
 import type { Stage } from "./stage";
-import { ONE_MORE_FAILURE } from "./verdict";
+import { ONE_MORE_FAILURE, UNTIL_SYNCED } from "./verdict";
 import { formatDuration, formatWait, sentences } from "./words";
 
 export function reportEnding(stage: Stage): void {
@@ -15,6 +15,14 @@ export function reportEnding(stage: Stage): void {
   for (const stall of chronicle.stalls) {
     const { afterBlock, step, reason, startedAt, healedBy, healedAt, waitRangeSeconds } = stall;
     if (healedAt === undefined) continue;
+    // No other step both stops the chain and lets it go on.
+    if (stage.haltingWipe && healedBy === step) {
+      journal.report("warning", "HALT_HEALED", step, {
+        problem: sentences(reason, UNTIL_SYNCED),
+        fix: "Wipe a node only while the others are a quorum",
+      });
+      continue;
+    }
     const length = healedAt > startedAt ? `, ${formatDuration(healedAt - startedAt)} later` : "";
     const stop = `The chain stops after block ${formatNumber(afterBlock)} until ${journal.wording.step(healedBy ?? 0)}${length}.`;
     const wait = waitRangeSeconds && `Real nodes then make the next block ${formatWait(waitRangeSeconds)}.`;

@@ -181,8 +181,10 @@ async function runWipe(stage: Stage, step: StepOf<"wipe">): Promise<void> {
   const cause = causeOf(stage, step, (who) => `wipes the data of ${who}`);
   const lastBlock = node.chain.genesis.number;
   const isSyncing = stage.head.number > 0;
+  const wasHalted = stage.chronicle.isHalted;
   await restart(stage, step, (fleet) => wiped.forEach((one) => fleet.change(one, { lastBlock, isSyncing })));
   await stage.look(cause);
+  if (stage.chronicle.isHalted && !wasHalted) stage.haltingWipe ??= cause;
   await changeNodes(node, (fleet) => wiped.forEach((one) => fleet.change(one, { isSyncing: false })));
   const stuck = wiped.filter((one) => stage.conditions.reach?.lagging.has(one));
   if (stuck.length > 0) stage.chronicle.noteIncident(cause, stuck);

@@ -33,6 +33,8 @@ export class Stage {
   lastTransitionStep: number | undefined;
   /** The last step that scheduled a fork. */
   lastFork: Cause | undefined;
+  /** The first step that left no quorum while wiped nodes synced. */
+  haltingWipe: Cause | undefined;
   /** The blocks in which the validators were not all under one fork. */
   unlikeBlocks: { readonly first: number; count: number } | undefined;
   readonly releases: Releases;

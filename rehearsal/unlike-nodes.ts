@@ -144,7 +144,9 @@ export function reportUnlikeNodes(stage: Stage): void {
     journal.report("warning", codeAmong(set.members), lastFork?.step, { problem: unlike, fix: SAME_GENESIS });
 
   const followers = [...fleet.state.keys()].filter((one) => !set.members.includes(one));
-  const [usual] = set.members.filter((one) => fleet.setupOf(one).genesis === fleet.usualGenesis);
+  // If every validator has been given a new genesis, the usual one is what the others were left with.
+  const usual =
+    set.members.find((one) => fleet.setupOf(one).genesis === fleet.usualGenesis) ?? set.members[0];
   const unlikeFollowers = followers.filter((one) => usual !== undefined && areUnlike(fleet, [usual, one]));
   if (unlikeFollowers.length > 0) {
     const problem = `The genesis of ${journal.names.list(unlikeFollowers)} is not that of the validators. Such a node stops following the chain where that first matters`;

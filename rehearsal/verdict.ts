@@ -22,6 +22,9 @@ interface Delay {
 
 export const ONE_MORE_FAILURE = "One more failure would stop the chain.";
 
+export const UNTIL_SYNCED =
+  "The chain stops until enough of the wiped nodes have synced, which can take hours.";
+
 export function judge(stage: Stage): Judgement {
   const { chronicle, head } = stage;
   const [worst] = chronicle.accounts;
@@ -48,6 +51,11 @@ export function judge(stage: Stage): Judgement {
     return { verdict: "degraded", reason, causeStep: worst.cause?.step };
   }
   const slack = `${formatNumber(margin)} more may fail.`;
+  const { haltingWipe } = stage;
+  if (haltingWipe) {
+    const reason = sentences(haltingWipe.sentence, UNTIL_SYNCED, delay?.effect, need, supply, slack);
+    return { verdict: "degraded", reason, causeStep: haltingWipe.step };
+  }
   const mix = stage.releases.describeRisk(stage.journal, chronicle.periods.at(-1));
   if (mix)
     return { verdict: "degraded", reason: sentences(mix, delay?.effect, need, supply), causeStep: undefined };

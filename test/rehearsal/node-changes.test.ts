@@ -34,6 +34,17 @@ describe("a fork step", () => {
     }
   });
 
+  it("names a node that is left out when every validator gets the fork", async () => {
+    const { folder } = await simulatedNetwork({
+      validators: ALL.map((name) => ({ name })),
+      rpcNodes: [{ name: "Gateway" }],
+    });
+    const steps = [fork("osaka", ALL), { mine: 10 }, { restart: ["Gateway"] }, { mine: 2 }];
+    const result = await rehearse({ steps } as never, { genesis: folder }).finally(stopSimulatedNetworks);
+    expect(findingOf(result, "FORKS_DIFFER").problem).to.include("The genesis of Gateway");
+    expect(codesOf(result)).not.to.include("NOT_A_VALIDATOR");
+  });
+
   it("says that a fork was not reached, since a chain can stop at one that all have", async () => {
     const genesis = londonGenesis({ zeroBaseFee: false, fixedBaseFee: true });
     expect(codesOf(await run([fork("prague"), { mine: 1 }], {}, genesis))).to.include("TRANSITION_AHEAD");
@@ -217,6 +228,12 @@ describe("a wipe step", () => {
     expect(codesOf(await run([{ mine: 3 }, { wipe: ["South", "West"] }, { mine: 4 }]))).to.deep.equal([
       "HALT_HEALED",
     ]);
+  });
+
+  it("is not safe if the chain has to wait for the sync", async () => {
+    const result = await run([{ mine: 3 }, { wipe: ["South", "West"] }, { mine: 4 }]);
+    expect(result).to.include({ verdict: "degraded", causeStep: 2 });
+    expect(findingOf(result, "HALT_HEALED").problem).to.include("can take hours");
   });
 
   it("loses the chain with the last copy of its data", async () => {
