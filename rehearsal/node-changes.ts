@@ -39,6 +39,16 @@ function changedBy({ node, set, folderNodes }: Stage, { validators }: NodeChange
   return [...new Set([...set.members, ...(node.fleet?.state.keys() ?? []), ...folderNodes])];
 }
 
+/** A folder's nodes that are alike have not been told apart. Those that do not validate have a genesis and data too. */
+function meetFolderNodes({ node, folderNodes, conditions }: Stage): Promise<void> {
+  // Nothing has noted where one that is offline stopped, so it is not counted on for any block.
+  const dataOf = (one: Address) =>
+    conditions.offline.has(one) ? { lastBlock: node.chain.genesis.number } : {};
+  return changeNodes(node, (fleet) => {
+    for (const one of folderNodes) if (!fleet.state.has(one)) fleet.change(one, dataOf(one));
+  });
+}
+
 /** As in a restart step, a node that is named comes up, and "all" leaves those that are offline so. */
 function restart(stage: Stage, step: NodeChangeStep, whileDown?: (fleet: Fleet) => void): Promise<void> {
   const { offline } = stage.conditions;
@@ -86,6 +96,7 @@ function forkStartOf(stage: Stage, fleet: Fleet, step: StepOf<"fork">): number |
 async function runFork(stage: Stage, step: StepOf<"fork">): Promise<void> {
   const { node, journal } = stage;
   const { fork, number } = step;
+  await meetFolderNodes(stage);
   const fleet = await node.tellNodesApart();
   const at = forkStartOf(stage, fleet, step);
   if (typeof at !== "number") {
@@ -177,6 +188,7 @@ async function runGasLimit(stage: Stage, step: StepOf<"gasLimit">): Promise<void
 /** Syncing takes no time here. The nodes are seen to be absent first, so that a halt meanwhile is reported. */
 async function runWipe(stage: Stage, step: StepOf<"wipe">): Promise<void> {
   const { node } = stage;
+  await meetFolderNodes(stage);
   const wiped = changedBy(stage, step);
   const cause = causeOf(stage, step, (who) => `wipes the data of ${who}`);
   const lastBlock = node.chain.genesis.number;

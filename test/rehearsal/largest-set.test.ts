@@ -1,9 +1,13 @@
 import { expect } from "chai";
 import { encodeRlp } from "ethers";
 
+import { createSimulator } from "../../index";
+import { rehearseLive } from "../../live/rehearse-live";
+import { guard, headerVote } from "../../live/write/guard";
 import { planChanges } from "../../rehearsal/planning/plan-changes";
 import { recoverChain } from "../../rehearsal/recovery/recover";
 import { rehearse } from "../../rehearsal/rehearse";
+import { serve, stopServing } from "../support/served-chain";
 import { rejectionOf } from "../support/simulator";
 
 const addressAt = (index: number) => `0x${(0x100000 + index).toString(16).padEnd(40, "a")}`;
@@ -42,6 +46,22 @@ describe("the largest set of a rehearsal", () => {
     const small = chainOf(1000);
     const steps = [{ vote: { by: "all", add: addressAt(1000) } }, { mine: 600 }, ...outageOf(small.tooMany)];
     await expectRefusal(rehearse({ steps } as never, { genesis: small.genesis }), "1,001");
+  });
+
+  describe("on a copy of a running chain", () => {
+    const { genesis, validators, tooMany } = chainOf(1001);
+    afterEach(stopServing);
+
+    it("refuses the rounds of a lost quorum", async () => {
+      const { url } = await serve(await createSimulator({ genesis }));
+      await expectRefusal(rehearseLive(url, { steps: outageOf(tooMany) }, { genesis }), "1,001");
+    });
+
+    it("keeps the guard from clearing a change that it cannot rehearse, whatever is vouched for", async () => {
+      const { url } = await serve(await createSimulator({ genesis }));
+      const change = { ...headerVote(validators[0] as `0x${string}`, false), whenPassed: outageOf(tooMany) };
+      await expectRefusal(guard(url, change, { genesis, assumeYes: true, assumeOnline: true }), "1,001");
+    });
   });
 
   it("still answers what needs no messages", async () => {

@@ -236,6 +236,32 @@ describe("a wipe step", () => {
     expect(findingOf(result, "HALT_HEALED").problem).to.include("can take hours");
   });
 
+  it("syncs the validators from a folder's RPC node, unless that is down", async () => {
+    const { folder } = await simulatedNetwork({
+      validators: ALL.map((name) => ({ name })),
+      rpcNodes: [{ name: "Gateway" }],
+    });
+    const verdictAfter = async (...first: object[]) =>
+      (
+        await rehearse({ steps: [{ mine: 3 }, ...first, { wipe: ALL }, { mine: 4 }] } as never, {
+          genesis: folder,
+        })
+      ).verdict;
+    await stopSimulatedNetworks();
+    expect([await verdictAfter(), await verdictAfter({ offline: ["Gateway"] })]).to.deep.equal([
+      "degraded",
+      "halts",
+    ]);
+    const steps = [
+      { offline: ["Gateway"] },
+      { mine: 3 },
+      { wipe: ALL },
+      { online: ["Gateway"] },
+      { mine: 1 },
+    ];
+    expect((await rehearse({ steps } as never, { genesis: folder })).verdict).to.equal("halts");
+  });
+
   it("loses the chain with the last copy of its data", async () => {
     const result = await run([{ mine: 3 }, { wipe: "all" }, { mine: 1 }]);
     expect(result.verdict).to.equal("halts");
