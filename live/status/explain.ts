@@ -57,8 +57,12 @@ export function explain(evidence: Evidence, judgement: Judgement): Finding[] {
       fix: "Add one that is in sync",
     });
   } else if (isLate) {
+    const lack =
+      chain.failuresTolerated < 0
+        ? `, and too few can be counted on: a block needs ${describeQuorum(chain)}`
+        : "";
     add("warning", "BLOCK_LATE", {
-      problem: `${since} At least one round has run out`,
+      problem: `${since} At least one round has run out${lack}`,
       fix: "If that goes on, the chain has stalled",
     });
   } else if (chain.failuresTolerated <= 0) {

@@ -25,6 +25,7 @@ export function observedIn({ stall, nodes, validators, findings, chain }: ChainS
   return {
     up: validators.flatMap(({ address }) => (answering.includes(address) ? address : [])),
     missing: stall?.suspects ?? [],
+    mayHaveStopped: !stall && chain !== undefined && chain.failuresTolerated < 0,
     cause: kind && stated && { kind, problem: stated.problem },
     findings: findings.filter(({ code }) => OF_NODES.includes(code)).map(asWarning),
   };

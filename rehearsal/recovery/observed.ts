@@ -17,6 +17,8 @@ export interface Observed {
   readonly up: readonly Address[];
   /** Those that are missing, or are taken to be. */
   readonly missing: readonly Address[];
+  /** Too few validators can be counted on, although the next block is not yet overdue. */
+  readonly mayHaveStopped?: boolean;
   /** What stops a chain that has its quorum. "genesis" is something in the nodes' file that ours may lack. */
   readonly cause?:
     { readonly kind: "forks" | "genesis" | "unexplained"; readonly problem: string } | undefined;
@@ -100,6 +102,14 @@ export function estimateWarning(headNumber: number): Finding {
       "The logs show only when the last block came, so the transition is dated to suit each timestamp that it is likely to have",
     fix: `If the nodes make no block with it, run this again with ${option("head", `${headNumber}@TIME`)}`,
   });
+}
+
+/** The copy goes by the blocks, which do not yet show who has just gone. */
+export function tooEarlyToTell(recovery: Recovery): Recovery {
+  const step = `Ask again in a minute, or name those that are down with ${option("offline")}.`;
+  const diagnosis =
+    "The chain may have stopped: too few validators can be counted on, but the next block is not yet overdue.";
+  return { ...recovery, remedy: "none", diagnosis, steps: [step] };
 }
 
 /** A node that is killed logs nothing more, so a quiet log must not pass for a chain that goes on. */

@@ -23,7 +23,14 @@ import { type ChainCopy, withOptionAdvice } from "../planning/start";
 import { chainToRehearse, rehearseOn } from "../rehearse";
 import { Names } from "../words";
 import { type HeadDescription, moveToHead, stall } from "./described";
-import { describedByLogs, estimateWarning, withoutVerdict, type Observed, observedInLogs } from "./observed";
+import {
+  describedByLogs,
+  estimateWarning,
+  tooEarlyToTell,
+  withoutVerdict,
+  type Observed,
+  observedInLogs,
+} from "./observed";
 import type { Recovery } from "./recovery";
 import { remedyFor } from "./remedies";
 
@@ -167,7 +174,8 @@ export async function recoverChainOn(
   const isDated = recovery.genesis?.added.some(({ block }) => window && block >= window.earliest);
   if (isDated) findings.push(estimateWarning(recovery.head.number));
   const result = { ...recovery, findings: [...findings, ...recovery.findings] };
-  return logged && !isHalted && down.length === 0 ? withoutVerdict(result) : result;
+  if (isHalted || down.length > 0) return result;
+  return logged ? withoutVerdict(result) : observed?.mayHaveStopped ? tooEarlyToTell(result) : result;
 }
 
 async function startFrom(

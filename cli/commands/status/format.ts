@@ -67,7 +67,11 @@ function formatHeadline(
 ): string {
   const headline = {
     healthy: colours.green(chain?.isIdle ? "The chain is healthy, and idle." : "The chain is healthy."),
-    degraded: colours.yellow("The chain goes on, but is degraded."),
+    degraded: colours.yellow(
+      chain && chain.failuresTolerated < 0
+        ? "The chain may have stopped."
+        : "The chain goes on, but is degraded.",
+    ),
     stalled: colours.red("The chain has stopped."),
     unknown: colours.yellow(`These ${logs && !chain ? "logs" : "nodes"} cannot tell how the chain is.`),
   }[verdict];

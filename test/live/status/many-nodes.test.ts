@@ -157,6 +157,17 @@ describe("a diagnosis from many nodes", () => {
     expect(recovery.json.bringBack.from).to.have.members(["North", "South"].map(network.addressOf));
   });
 
+  it("does not say that the chain goes on while a block is late and half the validators are gone", async () => {
+    const network = await simulatedNetwork({ ageSeconds: 30 });
+    await network.mine(8);
+    await network.stop("North", "South");
+    await network.waitUntilNow();
+    const { stdout } = await quorateIn(network.folder, "status --network .");
+    expect(stdout).to.include("The chain may have stopped.").and.include("too few can be counted on");
+    const recovery = await run(network, "recover --network .");
+    expect([recovery.status, recovery.json.remedy]).to.deep.equal([1, "none"]);
+  });
+
   it("warns against a restart while the contract fails, and keeps a URL's secret out of the command", async () => {
     const network = await simulatedNetwork({ ageSeconds: 20 });
     await network.mine(4);
