@@ -42,7 +42,7 @@ function changedBy({ node, set, folderNodes }: Stage, { validators }: NodeChange
 /** A folder's nodes that are alike have not been told apart. Those that do not validate have a genesis and data too. */
 function meetFolderNodes({ node, folderNodes, conditions }: Stage): Promise<void> {
   // Nothing has noted where one that is offline stopped, so it is not counted on for any block.
-  const dataOf = (one: Address) =>
+  const dataOf = (one: Address): { lastBlock?: number } =>
     conditions.offline.has(one) ? { lastBlock: node.chain.genesis.number } : {};
   return changeNodes(node, (fleet) => {
     for (const one of folderNodes) if (!fleet.state.has(one)) fleet.change(one, dataOf(one));

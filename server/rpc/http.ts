@@ -104,7 +104,7 @@ export function httpHandler(
       if (body === NO_ROOM)
         return refuse(503, "Not run: the node's memory for requests is full. Send less, or try again.");
       const permit = await authenticator?.permitFor(headers.authorization);
-      return dispatcher.answer(body, {
+      return await dispatcher.answer(body, {
         permit,
         validator,
         share: shareOf(socket),
