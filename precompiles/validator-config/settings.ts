@@ -54,7 +54,8 @@ function readOwner(value: unknown): Address {
   if (owner === undefined)
     throw refusal({ problem: "validatorConfig.owner must be an address", fix: addressAdvice(value) });
   const doubt = checksumDoubt(text);
-  if (doubt) throw refusal({ problem: `validatorConfig.owner fails its checksum. ${doubt}` });
+  if (doubt)
+    throw refusal({ ...doubt, problem: `validatorConfig.owner fails its checksum. ${doubt.problem}` });
   return owner;
 }
 
