@@ -43,6 +43,7 @@ export const GROUPS = {
   "validator-config": "Read and govern Validator Config V1 and V2",
   vote: "Add and drop validators by header vote",
   proposal: "Propose, approve and execute what a policy owner does for a consortium",
+  member: "List, admit, retire and rotate members, wherever a membership is kept",
   network: "Create, check and run the folder of a Besu network",
   org: "Make one organisation's keys, and the public file that it hands over",
   template: "Export, validate and import portable network templates",

@@ -1,5 +1,5 @@
 /** Changes values in a user's YAML, and keeps its comments and order. */
-import { isMap, isScalar, parseDocument } from "yaml";
+import { type Document, isMap, isScalar, parseDocument } from "yaml";
 
 export interface YamlEdit {
   /** Each key matches in any letter case, and is added if it is absent. */
@@ -8,10 +8,14 @@ export interface YamlEdit {
   readonly value: string;
 }
 
+/** With every scalar as text, so that an address is not rewritten as a number. */
+export function openForEditing(text: string): Document {
+  return parseDocument(text, { schema: "failsafe" });
+}
+
 /** @param text A mapping, which has been read without fault. */
 export function editYaml(text: string, edits: readonly YamlEdit[]): string {
-  // With every scalar as text, an address is not rewritten as a number.
-  const document = parseDocument(text, { schema: "failsafe" });
+  const document = openForEditing(text);
   for (const { path, value } of edits) {
     const spelt: string[] = [];
     for (const key of path) {

@@ -28,6 +28,7 @@ export const NETWORK_CODES = {
   LOCK_DAMAGED: "`network.lock.json` is damaged. Restore it.",
   NAME_REPEATED: "Two nodes, hosts, accounts or organisations have one name.",
   NAME_UNKNOWN: "A name refers to a host, node or organisation that is not described.",
+  MEMBERSHIP_DRIFT: "The validators, the policy owner and the network's folder disagree about a member.",
   NETWORKS_CLASH: "The network shares ports, a subnet or its name with one beside it.",
   NETWORK_RENAMED:
     "Containers, volumes and services are named after the network. Stop the old ones and move their data.",

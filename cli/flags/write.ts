@@ -34,6 +34,15 @@ export function addKeyFlags(command: Command): Command {
     .option("--from <address>", "the sender: chooses among a signer's keys, or stands in for a key");
 }
 
+/** For a command that acts for several accounts: makes its flags {@link ManyKeyFlags}. */
+export function allowManyKeys(command: Command): Command {
+  for (const option of command.options) {
+    if (option.long !== "--key-file" && option.long !== "--keystore") continue;
+    option.argParser(collect).description += "; may be repeated";
+  }
+  return command;
+}
+
 export interface GuardFlags extends RpcFlags, RulesOptions {
   readonly genesis?: string;
   readonly candidateRpc?: readonly string[];

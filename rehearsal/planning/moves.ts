@@ -92,6 +92,7 @@ export async function allowlistMoves(
   order: readonly MemberChange[],
   offline: ReadonlySet<Address>,
   { refer }: Labelling,
+  firstVoters: readonly Address[] = [],
 ): Promise<Move[]> {
   const validatorOf = new Map(roster.members.map(({ account, validator }) => [account, validator]));
   const expelled = order.filter(({ election }) => election === "expel").map(({ account }) => account);
@@ -104,6 +105,7 @@ export async function allowlistMoves(
     const validator = validatorOf.get(voter);
     const isDown = validator !== undefined && offline.has(validator);
     return (
+      16 * Number(!firstVoters.includes(voter)) +
       8 * Number(isDown) +
       4 * Number(voter === subject) +
       2 * Number(expelled.includes(voter)) +

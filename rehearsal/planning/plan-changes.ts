@@ -28,6 +28,8 @@ export interface PlanChangesOptions extends ChainOptions, Wishes {
   /** In place of `offline`: all whose nodes are running. */
   readonly online?: readonly string[] | undefined;
   readonly onProgress?: OnProgress | undefined;
+  /** @internal Members of the allowlist whose keys are at hand, and who are therefore asked to vote first. */
+  readonly firstVoters?: readonly Address[] | undefined;
 }
 
 export interface ChangePlan {
@@ -126,7 +128,7 @@ export async function planChangesOn(
     moves = commits.moves(safestOrder(current, commits.paired(changes, offline), offline), naming);
   } else if (roster) {
     const order = safestOrder(current, memberChanges, offline, MOST_IN_CONTRACT);
-    moves = await allowlistMoves(roster, order, offline, naming);
+    moves = await allowlistMoves(roster, order, offline, naming, options.firstVoters);
   } else {
     const start = node.snapshot();
     await applyFault(node, { kind: "online", validators: revived });

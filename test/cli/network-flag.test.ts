@@ -61,6 +61,8 @@ const WITH_POLICY_OWNER: Record<string, string> = {
 };
 /** They end their own process, and have tests of their own below. */
 const SPAWNED = ["status", "monitor"];
+/** It needs a second node of one member, which test/cli/member.test.ts has. */
+const ELSEWHERE = ["member rotate"];
 
 describe("--network", () => {
   afterEach(stopSimulatedNetworks);
@@ -98,7 +100,7 @@ describe("--network", () => {
     for (const { name, command } of commands) {
       const flags = command.options.map(({ long }) => long);
       expect(flags, name).to.include("--network");
-      if ([...inTables, ...SPAWNED].includes(name)) continue;
+      if ([...inTables, ...SPAWNED, ...ELSEWHERE].includes(name)) continue;
       // The rest get an answer from the chain, if only that it lacks their contract or that nobody has voted.
       const words = command.registeredArguments.filter(({ required }) => required).map(() => "West");
       const { json, output } = await run(

@@ -78,6 +78,7 @@ const HARDHAT = "test/installed runs it in a Hardhat project";
 
 export const SET_UPS: Record<string, Page> = {
   "docs/admit-and-retire.md": { except: { "": "test/cli/admit-and-retire.test.ts follows it with a node" } },
+  "docs/members.md": { except: { "": "test/cli/member.test.ts runs them beside a network" } },
   "docs/allowlist.md": {
     async prepare({ given }) {
       const [first, bob, carol, dave] = await signers();

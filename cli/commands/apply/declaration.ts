@@ -1,5 +1,5 @@
 import { collect, type CommandDefinition } from "../../command";
-import { addSendFlags } from "../../flags/write";
+import { addSendFlags, allowManyKeys } from "../../flags/write";
 
 export const commands: readonly CommandDefinition[] = [
   {
@@ -22,10 +22,7 @@ export const commands: readonly CommandDefinition[] = [
           "where no key is at hand, write the transaction for a wallet or multisig",
         )
         .option("--force", "replace that file if it has other content");
-      for (const option of command.options) {
-        if (option.long !== "--key-file" && option.long !== "--keystore") continue;
-        option.argParser(collect).description += "; may be repeated";
-      }
+      allowManyKeys(command);
     },
 
     load: () => import("./run"),

@@ -4,6 +4,7 @@ import type { Applied } from "../../../live/apply/apply";
 import type { DoneStep } from "../../../live/apply/journal";
 import { Names } from "../../../rehearsal/words";
 import { type NetworkFolderFlag } from "../../flags/network-folder";
+import { forShell } from "../../format/shell";
 
 export function formatDoneStep({ step, action, detail }: DoneStep): string {
   return printable(`Step ${step}, ${action}. ${detail}`);
@@ -63,8 +64,4 @@ export function formatApplied(applied: Applied, command: string | undefined): st
     `  ${command}`,
     ...(isOwn ? [] : ["Then run your command again."]),
   ];
-}
-
-function forShell(word: string): string {
-  return /^[\w./:@=+-]+$/.test(word) ? word : `'${printable(word).replaceAll("'", "'\\''")}'`;
 }

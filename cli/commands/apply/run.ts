@@ -4,11 +4,12 @@ import { applyPlan } from "../../../live/apply/apply";
 import type { ManyKeyFlags, WriteFlags } from "../../flags/write";
 import { findSigners } from "../../options/key";
 import { rehearsalOptionsFrom } from "../../options/rehearsal";
-import { connectElsewhere, requireRpc } from "../../options/rpc";
+import { requireRpc } from "../../options/rpc";
 import { assertNotUrl, parseBlockFlag } from "../../options/values";
 import { writerOptionsFrom } from "../../options/write";
 import { barForEach, type Output } from "../../output";
 import { commandToGoOn, formatApplied, formatDoneStep } from "./format";
+import { votersOf } from "./voters";
 
 interface Options extends Omit<WriteFlags, "keyFile" | "keystore">, ManyKeyFlags {
   readonly voterRpc?: readonly string[];
@@ -21,15 +22,10 @@ interface Options extends Omit<WriteFlags, "keyFile" | "keystore">, ManyKeyFlags
 export async function run([plan = ""]: readonly string[], flags: Options, output: Output): Promise<0 | 1> {
   assertNotUrl(plan);
   const rpc = await requireRpc(flags);
-  const nodeAt = async (url: string): Promise<typeof rpc> =>
-    url === flags.rpc ? rpc : connectElsewhere(url, flags);
-  const ofFolder = (flags.folder?.answering ?? []).filter(({ role }) => role === "validator");
-  const voters =
-    flags.voterRpc?.map(nodeAt) ?? ofFolder.map(({ rpcUrl }) => requireRpc({ ...flags, rpc: rpcUrl }));
   const applied = await applyPlan(rpc, plan, {
     ...(await writerOptionsFrom(flags, output)),
     members: (await rehearsalOptionsFrom({ list: flags.list }, output)).members,
-    voters: await Promise.all(voters),
+    voters: await votersOf(rpc, flags),
     journalFile: flags.journal,
     sinceBlock: parseBlockFlag(flags.since, "--since"),
     doneStep: flags.done === undefined ? undefined : Number(parseWholeNumber(flags.done, "--done")),
