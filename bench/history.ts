@@ -1,6 +1,7 @@
 /**
  * `quorate history` over a month of 2-second blocks, beside a bare batched fetch of the same headers. It exits with 1
- * if it takes over 1.5 times as long, or if a month takes over 1.25 times the memory of three days.
+ * if it takes over 1.5 times as long, or if a month takes over 1.25 times the memory of three days. Node lets garbage
+ * gather in a longer run, so memory is also measured, and judged, with the heap held to 48 MiB.
  *
  *   npm run build && npx ts-node --transpile-only bench/history.ts [--days 30]
  */
@@ -95,8 +96,9 @@ async function main(): Promise<void> {
   const url = `http://127.0.0.1:${String((await once(node, "message"))[0])}`;
   const genesis = path.join(scratchFolder(), "genesis.json");
   writeFileSync(genesis, JSON.stringify(GENESIS));
-  const history = (to: number, cache: string): ReturnType<typeof measureProcess> =>
+  const history = (to: number, cache: string, ...nodeFlags: string[]): ReturnType<typeof measureProcess> =>
     measureProcess([
+      ...nodeFlags,
       QUORATE,
       "history",
       "--rpc",
@@ -113,7 +115,12 @@ async function main(): Promise<void> {
   const cache = scratchFolder();
   const [bare, whole] = [measureProcess(["-e", BARE_FETCH, url, `${last}`]), history(last, cache)];
   const [again, tenth] = [history(last, cache), history(last / 10, scratchFolder())];
+  const held = (to: number): number => history(to, scratchFolder(), "--max-old-space-size=48").peakMebibytes;
+  const [heldWhole, heldTenth] = [held(last), held(last / 10)];
   await node.terminate();
+  console.log(
+    `With the heap held: ${Math.round(heldWhole)} MiB, and ${Math.round(heldTenth)} MiB for a tenth`,
+  );
   const { validators } = JSON.parse(whole.result) as { validators: { turns: number }[] };
   if (validators.some(({ turns }) => turns !== last / KEYS.length))
     throw new Error("The turns do not add up.");
@@ -128,7 +135,7 @@ async function main(): Promise<void> {
     console.log(
       `${name.padEnd(12)}${formatSeconds(run.wallSeconds)}, ${formatSeconds(run.cpuSeconds)} of CPU, ${Math.round(run.peakMebibytes)} MiB`,
     );
-  const [time, memory] = [whole.wallSeconds / bare.wallSeconds, whole.peakMebibytes / tenth.peakMebibytes];
+  const [time, memory] = [whole.wallSeconds / bare.wallSeconds, heldWhole / heldTenth];
   console.log(`Time beside the fetch ${formatRatio(time)}; memory beside a tenth ${formatRatio(memory)}`);
   process.exitCode = time <= 1.5 && memory <= 1.25 ? 0 : 1;
 }

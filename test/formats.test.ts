@@ -9,6 +9,7 @@ import { expect } from "chai";
 import { verifyTypedData } from "ethers";
 
 import { readOrganisation } from "../index";
+import { formerFileOf, readMemberFolder } from "../live/members/folder";
 import { readApproval } from "../live/proposals/approval-file";
 import { readProposal } from "../live/proposals/file";
 import { proposalId, typedDataOf } from "../live/proposals/proposal";
@@ -70,6 +71,15 @@ describe("a file of version 1", () => {
     const { nodes, policies } = await readOrganisation(path.join(samples().folder, "organisation-1.json"));
     expect(nodes.map(({ address }) => address)).to.deep.equal(NORTH_NODES);
     expect(policies).to.deep.equal({ Admins: "OR('North.admin')" });
+  });
+
+  it("is the record of who has left a network", async () => {
+    const network = path.join(samples().folder, "network-1");
+    cpSync(path.join(__dirname, "fixtures", "former-1.json"), formerFileOf(network));
+    expect((await readMemberFolder(network)).former).to.deep.equal([
+      { name: "West", address: undefined },
+      { name: "north-1", address: NORTH_NODES[0] },
+    ]);
   });
 
   it("is an approval of the first proposal", async () => {

@@ -47,7 +47,7 @@ const CAVEATS = {
     fix: () => "Start it on a network folder that has them",
   },
   SYNC_NEEDS_OLD_GENESIS: {
-    severity: "note",
+    severity: "warning",
     problem:
       "It was made in contract mode, and was checked so. The genesis has since left that mode at this block's time, so a node that lacks the block refuses it under this file",
     fix: () => "Keep the old file, for such a node to sync with",

@@ -107,12 +107,12 @@ describe("a failure of quorate's own exits with 2, and prints one JSON value", (
 
   it("for a lack of file handles, which does not make a node count as away", async () => {
     const body =
-      'return { sendRequest: async () => { throw Object.assign(new Error("connect EMFILE"), { code: "EMFILE" }); } };';
+      'return { ...load(), sendRequest: async () => { throw Object.assign(new Error("connect EMFILE"), { code: "EMFILE" }); } };';
     const { url } = await startChain();
     const { status, json } = await withBroken("base/http", body, ["status", "--rpc", url]).finally(
       stopChains,
     );
     expect([status, json.error.code]).to.deep.equal([2, "INTERNAL"]);
-    expect(json.error.fix).to.include("ulimit");
+    expect(json.error.fix, json.error.message).to.include("ulimit");
   });
 });

@@ -273,7 +273,12 @@ export const SET_UPS: Record<string, Page> = {
     },
   },
   "docs/simulator.md": { prepare: (reader) => exampleGenesis(reader, "out/genesis.json") },
-  "docs/stalled-chain.md": { prepare: fourMembers },
+  "docs/stalled-chain.md": {
+    prepare: fourMembers,
+    except: {
+      "--log north.log": "It needs the logs of a halted Besu, which the tests of the log reader have",
+    },
+  },
   "docs/storage.md": {
     prepare(reader) {
       const output = compileSolidity({ "Token.sol": reader.block("solidity") });

@@ -25,6 +25,8 @@ describe("the guard, among nodes that differ", () => {
       const line = "allowlist activate Spare --network . --key-file accounts/West-admin.key";
       const { status, json, output } = await network.quorate(line);
       expect([status, json.rehearsal?.risk], output).to.deep.equal([0, "none"]);
+      // The metrics leave out the newest block, which may be the one that ended the wait.
+      await network.mine(1);
       const metrics = await network.rpc("North", "qbft_getSignerMetrics", "0x0", "pending");
       const own = metrics.find(({ address }: any) => address === network.addressOf("Spare"));
       expect(Number(own.proposedBlockCount)).to.be.above(0);

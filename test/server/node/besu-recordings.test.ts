@@ -39,7 +39,7 @@ describe("quorate node --besu beside recordings of Besu 26.8.0", () => {
 
     const notServed = exchanges.filter(isNotServed).map(({ step }) => step.request.method);
     expect(notServed).to.have.length(9);
-    const listed = /^### Not served\n([^#]*)/m.exec(read("docs", "node.md"))![1];
+    const listed = /^### Not served\n([^]*?)^#/m.exec(read("docs", "node.md"))![1];
     for (const method of notServed) expect(listed).to.include(`\`${method}\``);
   });
 
