@@ -167,7 +167,8 @@ export class Attendance {
     this.countsOf(validator).missed++;
     (period.turns[validator] ??= { taken: 0, missed: 0 }).missed++;
     const absence = this.absent.get(validator) ?? {
-      since: { number: block.number, timestamp: parent.timestamp },
+      // A genesis can be dated long before its nodes were started.
+      since: { number: block.number, timestamp: (parent.number === 0 ? block : parent).timestamp },
       missedTurns: 0,
     };
     absence.missedTurns++;

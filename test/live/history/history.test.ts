@@ -95,6 +95,20 @@ describe("a chain's history", () => {
     expect(history.haltCount).to.equal(0);
   });
 
+  it("does not count the time before the nodes were started against a late one", async () => {
+    const chain = await startChain("qbft header");
+    await chain.offline(...VALIDATORS.slice(0, 4));
+    await chain.wait(86_400);
+    await chain.online(B, C, D);
+    await chain.wait(8);
+    await chain.online(A);
+    await chain.wait(60);
+    const { validators, haltCount } = await chainHistory(chain.node.url, { genesis: chain.genesis, to: 12 });
+    expect(validators[0].outages[0].from.block).to.equal(1);
+    expect(validators[0].outageSeconds).to.be.below(60);
+    expect(haltCount).to.equal(0);
+  });
+
   it("tells of a chain that stands still now", async () => {
     const chain = await startChain("qbft header");
     await chain.wait(20);
