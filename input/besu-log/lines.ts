@@ -29,7 +29,7 @@ const SYSLOG_ESCAPES = /#033\[[\d;]*m|#011/g;
 const GELF_LEVELS = ["ERROR", "ERROR", "ERROR", "ERROR", "WARN", "INFO", "INFO", "DEBUG"];
 
 export function plainLinesOf(raw: string, source = ""): PlainLines {
-  let line = raw.includes("\u001b") ? stripVTControlCharacters(raw) : raw;
+  let line = (raw.includes("\u001b") ? stripVTControlCharacters(raw) : raw).trimEnd();
   if (line.includes("#0")) line = line.replace(SYSLOG_ESCAPES, (escape) => (escape === "#011" ? "\t" : ""));
   if (LOG_LINE.test(line)) return { source, lines: [line] };
   for (const prefix of PREFIXES) {

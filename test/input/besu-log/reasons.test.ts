@@ -1,5 +1,6 @@
 import { expect } from "chai";
 
+import { plainLinesOf } from "../../../input/besu-log/lines";
 import { exitReasonIn } from "../../../input/besu-log/reasons";
 
 const CAUSE = "Unexpected empty result from validator smart contract call";
@@ -19,6 +20,11 @@ const FAILED_START = [
 describe("why Besu ended", () => {
   it("has the cause that Besu logged before it gave up", () => {
     expect(exitReasonIn(FAILED_START)).to.equal(`Startup failed (${CAUSE})`);
+  });
+
+  it("has it also in a copy from a terminal, which pads its lines", () => {
+    const lines = FAILED_START.flatMap((line) => plainLinesOf(`${line}   `).lines);
+    expect(exitReasonIn(lines)).to.equal(`Startup failed (${CAUSE})`);
   });
 
   it("blames no earlier exception that Besu got over", () => {
