@@ -2,16 +2,18 @@
 import { existsSync } from "node:fs";
 import path from "node:path";
 
-import type { Address } from "../../base/address";
+import { type Address, parseAddress } from "../../base/address";
 import { InputError } from "../../base/errors";
 import { writeFileSafely } from "../../base/write-file";
-import { mkdir } from "node:fs/promises";
+import { mkdir, readdir } from "node:fs/promises";
+import type { ConsortiumMember } from "../../consensus/policy/policy";
 import { readDocument } from "../../input/document/read";
 import { addressField } from "../../input/list/fields";
 import { LOCK_FILE } from "../../network/layout";
 import { readNetworkLock } from "../../network/lock";
 import type { Network, NodeRole } from "../../network/model";
 import { checkName } from "../../network/org/organisation";
+import { readOrganisation } from "../../network/org/public-file";
 
 /** Holds the public files as the network has them, the proposals, and the record of who has left. */
 export const MEMBERS_FOLDER = "members";
@@ -58,6 +60,20 @@ export async function readMemberFolder(folder: string): Promise<MemberFolder> {
   const others = network.genesisValidators.filter(({ address }) => !hasNode(network, address));
   const known = [...network.nodes, ...others.map((one) => ({ ...one, role: "validator" as const }))];
   return { path: folder, network, known, hasOtherSets, former: await readFormer(formerFileOf(folder)) };
+}
+
+/** The accounts that speak for the founders, and for those whose public files the folder has kept since. */
+export async function readMemberAccounts(folder: string): Promise<ConsortiumMember[]> {
+  const kept = path.join(folder, MEMBERS_FOLDER);
+  const files = (existsSync(kept) ? await readdir(kept) : []).filter((file) => file.endsWith(".org.json"));
+  const later = await Promise.all(files.sort().map((file) => readOrganisation(path.join(kept, file))));
+  const founders = (await readNetworkLock(folder))?.founders ?? [];
+  return [...founders, ...later].flatMap(({ name: organisation, members = [] }) =>
+    members.flatMap(({ account: given, roles = [] }) => {
+      const account = parseAddress(given);
+      return account ? [{ account, organisation, roles }] : [];
+    }),
+  );
 }
 
 export function hasNode({ nodes }: Network, node: Address): boolean {

@@ -7,6 +7,7 @@ import { historyPage } from "../../../live/history/page";
 import { historySheet } from "../../../live/history/sheet";
 import type { RpcFlags } from "../../flags/rpc";
 import { rulesOptionsFrom } from "../../flags/rules";
+import { withMemberNames } from "../../options/member-names";
 import { contractAddressFrom, requireRpc } from "../../options/rpc";
 import { assertNotUrl } from "../../options/values";
 import type { Output } from "../../output";
@@ -22,7 +23,11 @@ interface Flags extends RpcFlags, RulesOptions {
   readonly cache?: string;
 }
 
-export async function run(_: readonly string[], flags: Flags, output: Output): Promise<0> {
+export function run(_: readonly string[], flags: Flags, output: Output): Promise<0> {
+  return withMemberNames(flags, () => showHistory(flags, output));
+}
+
+async function showHistory(flags: Flags, output: Output): Promise<0> {
   const { from, to, genesis, csv, html, cache = cachePath("history") } = flags;
   if (
     [csv, html, output.isJson].filter((one) => one === true).length > 1 ||

@@ -7,6 +7,7 @@ import type { MemberPause } from "../../../live/members/step";
 import type { ManyKeyFlags, WriteFlags } from "../../flags/write";
 import { forShell } from "../../format/shell";
 import { findSigners } from "../../options/key";
+import { withMemberNames } from "../../options/member-names";
 import { requireRpc } from "../../options/rpc";
 import { assertNotUrl } from "../../options/values";
 import { writerOptionsFrom } from "../../options/write";
@@ -69,9 +70,8 @@ export async function run(
     lineOf,
   );
   const again = lineOf([...own, ...(flags.file === undefined ? [] : ["--file", flags.file])]);
-  output.result({ ...change, pause: pause && { ...pause, commands, again } }, () =>
-    format(change, commands, again),
-  );
+  const lines = await withMemberNames(flags, () => Promise.resolve(format(change, commands, again)));
+  output.result({ ...change, pause: pause && { ...pause, commands, again } }, () => lines);
   return pause ? 1 : 0;
 }
 
