@@ -79,14 +79,10 @@ function adviceOnLeavers(folder: string, nodes: readonly IdentifiedNode[], previ
   const isFounder = (node: NetworkNode): boolean => founders.some(({ address }) => address === node.address);
   const leavers = previous.nodes.filter((node) => node.role === "validator" && !isValidator(node));
   const findings = leavers.map((node) => {
-    const vote = node.account ? `allowlist removeAccount ${node.account}` : `vote drop ${node.address}`;
-    const command = previous.chain.validatorContract
-      ? `plan --network ${folder} --remove ${node.address}`
-      : vote;
     const counts = isFounder(node) ? "the chain counts it" : "if it was admitted, the chain counts it";
     const words = {
       problem: `${node.name} is no longer described as a validator, but ${counts} until it is voted out`,
-      fix: `Do that before you stop it: quorate ${command}`,
+      fix: `Do that before you stop it: quorate member retire ${node.address} --network ${folder}`,
     };
     return warning("VALIDATOR_STILL_COUNTS", words);
   });
@@ -114,16 +110,17 @@ function howToAdmit(folder: string, network: Network, node: IdentifiedNode): str
   const { name, address, account, organisation = "NAME", proof } = node;
   const start = `${name} is not in the genesis, so it has to be admitted. Once its node is running,`;
   const { validatorContract, chainId, contractAddress = "" } = network.chain;
+  const admit = `run "quorate member admit ${node.organisation ?? name} --network ${folder}".`;
   if (validatorContract) {
     const sign = `its organisation signs for it with "quorate org create ${organisation} --chain-id ${chainId} --contract-address ${contractAddress}" and hands its public file over again. Then`;
-    return `${start}${proof ? "" : ` ${sign}`} "quorate plan --network ${folder} --add ${name}" gives the calls that the members must approve.`;
+    return `${start}${proof ? "" : ` ${sign}`} ${admit}`;
   }
   if (account === undefined)
-    return `${start} a majority of validators votes with "quorate vote add ${address}".`;
+    return `${start} ${admit} By hand, a majority of validators votes with "quorate vote add ${address}".`;
   const own = network.accounts.find((each) => each.address === account);
   const key = own ? ` --${own.isEncrypted ? "keystore" : "key-file"} ${path.join(folder, own.file)}` : "";
   const funds = network.chain.fees === "free" ? "" : " The account needs ether for that.";
-  return `${start} a majority of members runs "quorate allowlist addAccount ${account}", one runs "quorate allowlist countVotes ${account}", and that account runs "quorate allowlist activate ${address}${key}".${funds}`;
+  return `${start} ${admit} By hand, a majority of members runs "quorate allowlist addAccount ${account}", one runs "quorate allowlist countVotes ${account}", and that account runs "quorate allowlist activate ${address}${key}".${funds}`;
 }
 
 export function adviceOnOrganisations(
@@ -132,12 +129,14 @@ export function adviceOnOrganisations(
   previous: Network | undefined,
 ): Finding[] {
   const hasPolicyOwner = network.chain.policyOwnerAddress !== undefined;
-  const propose = 'Propose that with "quorate proposal create"';
   const changed = founders.filter((founder) => {
     const now = organisations.find(({ name }) => name === founder.name);
     return now ? JSON.stringify(founderOf(now)) !== JSON.stringify(founder) : hasPolicyOwner;
   });
   const findings = changed.map(({ name }) => {
+    const propose = organisations.some((one) => one.name === name)
+      ? 'Propose its accounts with "quorate member admit" and its public file, and its policies with "quorate proposal create"'
+      : `Take it out with "quorate member retire ${name}"`;
     const wayOut = hasPolicyOwner ? `${propose}, or add` : "It has no policy owner. Add";
     const words = {
       problem: `${name} has changed its members or policies, or has left, but the genesis keeps it as it was`,
@@ -149,7 +148,7 @@ export function adviceOnOrganisations(
     if (founders.some((founder) => founder.name === name) || previous?.organisations.includes(name)) continue;
     const words = {
       problem: `${name} is not in the genesis's policy owner, so it has to be admitted`,
-      fix: propose,
+      fix: 'Run "quorate member admit" with its public file, or without one "quorate proposal create"',
     };
     findings.push(note("ORGANISATION_NOT_ADMITTED", words));
   }

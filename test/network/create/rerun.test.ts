@@ -70,9 +70,11 @@ describe("creating a network again", () => {
     const { address, account } = grown.network.nodes[4];
     expect(codesOf(grown)).to.deep.equal(["VALIDATOR_NOT_ADMITTED", "RESTART_NEEDED"]);
     expect(grown.findings[0].message).to.include(`addAccount ${account}`).and.include(`activate ${address}`);
+    expect(grown.findings[0].message).to.include("quorate member admit validator5 --network ");
 
     const shrunk = await again({ validators: 3 });
     expect(codesOf(shrunk)).to.include("VALIDATOR_STILL_COUNTS");
+    expect(shrunk.findings.map(({ fix }) => fix).join()).to.include(`quorate member retire ${address} `);
     expect(shrunk.network.genesisHash).to.equal(first.network.genesisHash);
     expect(shrunk.removed).to.include("nodes/validator4/config.toml");
     expect(shrunk.read("nodes/validator4/data/key")).to.equal(original["nodes/validator4/data/key"]);
