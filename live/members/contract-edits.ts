@@ -70,8 +70,8 @@ export function ownRotation(
   const seat = keeper.nodes.find(({ address }) => address === node?.address);
   const admin = keeper.organisations.find(({ name }) => name === seat?.organisation)?.admin ?? ZERO_ADDRESS;
   if (action !== "rotate" || !successor || !node || !seat || admin === ZERO_ADDRESS) return undefined;
-  if (quorumSize(validators.length) === validators.length || validators.includes(successor.address))
-    return undefined;
+  const hasNoSpare = seat.active && quorumSize(validators.length) === validators.length;
+  if (hasNoSpare || validators.includes(successor.address)) return undefined;
   const addresses = [node.address, successor.address];
   if (isSeated(standing, successor.address)) {
     const description = `Let the standby ${successor.name} change places with ${node.name}`;
@@ -87,8 +87,23 @@ export function ownRotation(
   };
 }
 
-/** The edits of one draft, for the contract's owner. */
-export function draftEdits(goal: Goal, standing: Standing, keeper: ConsortiumKeeper): Edit<DraftCall>[] {
+/** Whether the successor in a rotation is a standby. The two then change places, and both stay. */
+function isStandbyNext({ action, joining }: Goal, { nodes }: ConsortiumKeeper): boolean {
+  return (
+    action === "rotate" && nodes.some(({ address, active }) => !active && address === joining[0]?.address)
+  );
+}
+
+/**
+ * The edits of one draft, for the contract's owner.
+ * @param isSwap For a draft that is half made, and no longer shows that the successor was a standby.
+ */
+export function draftEdits(
+  goal: Goal,
+  standing: Standing,
+  keeper: ConsortiumKeeper,
+  isSwap = isStandbyNext(goal, keeper),
+): Edit<DraftCall>[] {
   const { action, isWhole, organisation } = goal;
   const edit = (description: string, name: string, ...args: unknown[]): Edit<DraftCall> => ({
     description,
@@ -149,7 +164,9 @@ export function draftEdits(goal: Goal, standing: Standing, keeper: ConsortiumKee
           ),
     ),
     ...leaving.map((node) =>
-      edit(`Retire ${node.name}`, isActive(node) ? "retireNode" : "retireStandby", node.address),
+      isSwap
+        ? edit(`Keep ${node.name} on standby`, "deactivateNode", node.address)
+        : edit(`Retire ${node.name}`, isActive(node) ? "retireNode" : "retireStandby", node.address),
     ),
   ];
 }
@@ -168,6 +185,7 @@ export function editsLeftInDraft(
   const [admin = ZERO_ADDRESS] = adminsAfter(goal, standing) ?? [];
   const lacking = <Item>(some: readonly Item[], others: readonly Item[]): Item[] =>
     some.filter((one) => !others.some((other) => isDeepStrictEqual(one, other)));
+  const isSwap = isStandbyNext(goal, keeper);
   const isOwn =
     isDeepStrictEqual(keeper.limits, next.limits) &&
     lacking(next.organisations, keeper.organisations).every(
@@ -180,16 +198,23 @@ export function editsLeftInDraft(
         (action === "retire" || next.organisations.some((one) => one.name === name)),
     ) &&
     lacking(next.nodes, keeper.nodes).every(
-      (one) => one.active && one.organisation === organisation && isAmong(joining, one.address),
+      (one) =>
+        one.organisation === organisation &&
+        (one.active ? isAmong(joining, one.address) : isSwap && isAmong(leaving, one.address)),
     ) &&
     lacking(keeper.nodes, next.nodes).every(
       ({ address, active }) =>
-        isAmong(leaving, address) ||
+        (isAmong(leaving, address) && (!isSwap || next.nodes.some((one) => one.address === address))) ||
         (!active && isAmong(joining, address) && validatorsIn(next).includes(address)),
     );
   if (!isOwn) return undefined;
   const drafted = { ...keeper, ...next };
-  const edits = draftEdits(goal, { ...standing, validators: validatorsIn(next), keeper: drafted }, drafted);
+  const edits = draftEdits(
+    goal,
+    { ...standing, validators: validatorsIn(next), keeper: drafted },
+    drafted,
+    isSwap,
+  );
   // A draft that only retires the old node of a rotation would be committed without its successor.
   const isHalfRotation =
     action === "rotate" &&

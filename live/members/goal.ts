@@ -180,6 +180,16 @@ function rotationOf(
       fix: 'Use "quorate member admit"',
     });
   }
+  if (
+    [node, successor].every(
+      ({ address }) => isSeated(standing, address) && !standing.validators.includes(address),
+    )
+  ) {
+    throw new InputError("NOT_A_VALIDATOR", {
+      problem: `${node.name} and ${successor.name} are both on standby, so there is no place to take`,
+      fix: "Name the validator that is to be replaced",
+    });
+  }
   return {
     isWhole: false,
     joining: [successor],

@@ -14,6 +14,8 @@ import { type ProposalReview, reviewProposal } from "../proposals/review";
 import { MEMBERS_FOLDER } from "./folder";
 import { inAdvance, type MemberPause, report, type Situation, type Step } from "./step";
 
+const TITLES = { admit: "Admit", retire: "Retire", rotate: "Replace a node of" } as const;
+
 export function proposalStep(
   situation: Situation,
   owner: Address,
@@ -22,9 +24,10 @@ export function proposalStep(
 ): Step {
   const { rpc, options, folder, goal } = situation;
   const file = path.join(folder.path, MEMBERS_FOLDER, `${goal.action}-${goal.name}.proposal.json`);
+  const title = `${TITLES[goal.action]} ${goal.name}`;
   let created: Promise<CreatedProposal> | undefined;
   const create = (): Promise<CreatedProposal> =>
-    (created ??= createProposal(rpc, { owner, batch }, inAdvance(options)));
+    (created ??= createProposal(rpc, { owner, batch, title }, inAdvance(options)));
   return {
     ...outline,
     rehearse: async () => (await create()).rehearsal.reason,

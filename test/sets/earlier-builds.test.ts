@@ -127,6 +127,28 @@ describe("the contracts of the first release", () => {
     }
   });
 
+  it("are planned for, changed by apply, and recovered", async () => {
+    chain = await startChain({ genesis: await earlierGenesis() });
+    const { account, validator } = ORGS[4]!;
+    await quorate(`plan --add ${account}=${validator} --out plan.yaml`);
+    const keys = [0, 1, 2, 3, 4].map((org) => `--key-file ${chain.keyFile(org)}`).join(" ");
+    const miner = setInterval(() => void chain.control("evm_mine"), 40);
+    const applied = await quorate(`apply plan.yaml ${keys} --assume-online --yes`).finally(() =>
+      clearInterval(miner),
+    );
+    const validators = ORGS.slice(0, 5).map((org) => org.validator);
+    expect(applied.json.status, applied.output).to.equal("done");
+    expect(await chain.control("qbft_getValidatorsByBlockNumber", "pending")).to.have.members(validators);
+
+    const lost = validators.slice(0, 2);
+    await chain.control("quorate_setOffline", lost);
+    const recovered = await quorate(`recover --genesis genesis.json --lost ${lost.join(" ")} --out new.json`);
+    expect(recovered.status, recovered.output).to.equal(0);
+    const read = (file: string) => JSON.parse(readFileSync(path.join(chain.folder, file), "utf8"));
+    expect(read("new.json").config.transitions.qbft[0].validators).to.have.members(validators.slice(2));
+    expect(read("new.json").alloc).to.deep.equal(read("genesis.json").alloc);
+  });
+
   it("stay on record as deployed, and their proxy's admin is handed over after the registry", async () => {
     chain = await startChain();
     const deployed = (await asEarlierRelease(() => quorate("deploy registry @0"))).json;

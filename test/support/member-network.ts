@@ -19,17 +19,34 @@ export const RULES =
   "rules: { validators: MAJORITY Admins, membership: MAJORITY Admins, policies: ALL Admins }";
 
 const running: RunningNode[] = [];
+let miner: NodeJS.Timeout | undefined;
+
+/** Blocks come quickly while a command waits for one, and take no time from it while it works. */
+function mineWhenIdle(mine: () => Promise<unknown>): void {
+  let before = performance.eventLoopUtilization();
+  miner = setInterval(() => {
+    if (performance.eventLoopUtilization(before).utilization < 0.4) mine().catch(() => undefined);
+    before = performance.eventLoopUtilization();
+  }, 25).unref();
+}
 
 export async function stopMemberNetworks(): Promise<void> {
+  clearInterval(miner);
   await Promise.all(running.splice(0).map((node) => node.close()));
 }
 
 /** @param settings Lines of the network file. */
-export async function memberNetwork(...settings: string[]) {
+export function memberNetwork(...settings: string[]) {
+  return memberNetworkOf({}, settings);
+}
+
+/** @param validatorsOf The nodes of those founders that have others than the usual one. */
+export async function memberNetworkOf(validatorsOf: Record<string, string[]>, settings: string[]) {
   const home = scratchFolder();
   const at = (...names: string[]) => path.join(home, ...names);
   const base = 20_000 + 200 * randomInt(60);
-  for (const name of FOUNDERS) await createOrganisation({ name, out: at(name) });
+  for (const name of FOUNDERS)
+    await createOrganisation({ name, out: at(name), validators: validatorsOf[name] });
   const lines = [
     "# Ours.",
     `timestamp: ${Math.floor(Date.now() / 1000) - 20}`,
@@ -44,12 +61,13 @@ export async function memberNetwork(...settings: string[]) {
   let served: RunningNode | undefined;
   /** Starts every node of the folder as it is now, on the same chain. */
   async function restart(): Promise<void> {
+    clearInterval(miner);
     if (served) await running.splice(running.indexOf(served), 1)[0]!.close();
     const options = { genesis: at("network"), mining: "manual", clock: () => 0, stateFolder: at("state") };
     served = await startNode({ ...options, port: base + 199 } as NodeOptions);
     running.push(served);
     await control("quorate_wait", 20);
-    (served.simulator as Provider).mineEvery(250);
+    mineWhenIdle(() => control("evm_mine"));
   }
   const control = (method: string, ...params: unknown[]): Promise<any> =>
     (served!.simulator as Provider).request({ method, params });
