@@ -40,6 +40,7 @@ const COMMAND_LINES: Record<string, RegExp> = {
   "network/read/dockerfile.ts": /^--from$/,
   // Our own, put together from parts.
   "live/deploy/handover.ts": /^--(time|block|head)$/,
+  "live/members/proposal-step.ts": /^--(network|key-file)$/,
   "network/create/advice.ts": /^--(network|remove)$/,
   "network/hosting/monitoring.ts": /^--(genesis|network|rpc|operations-listen-address)$/,
   // CSS variables.
