@@ -31,7 +31,12 @@ export function splitEnode(text: string): EnodeParts | string {
   const discoveryPort = /(?:^|&)discport=([^&]*)/.exec(query ?? "")?.[1] ?? port;
   if (![port, discoveryPort].every((each) => /^\d+$/.test(each) && Number(each) <= 65_535))
     return "has a port that is not from 0 to 65535";
-  return { id: id.toLowerCase(), host: host.toLowerCase(), port: Number(port), discoveryPort: Number(discoveryPort) };
+  return {
+    id: id.toLowerCase(),
+    host: host.toLowerCase(),
+    port: Number(port),
+    discoveryPort: Number(discoveryPort),
+  };
 }
 
 /** Java's URI class takes no underscore in a host. */

@@ -51,7 +51,10 @@ async function start(context: HookContext, connection: Connection): Promise<Proj
   // A project has many networks, and these two kinds stand for a public chain.
   if (networkConfig.forking?.enabled || chainType === "op") return undefined;
   if (globalOptions.coverage || globalOptions.gasStats || globalOptions.gasStatsJson !== undefined)
-    throw badSetting("Coverage and gas statistics need Hardhat's own network. Set QUORATE_SIMULATOR=off.");
+    throw badSetting({
+      problem: "Coverage and gas statistics need Hardhat's own network",
+      fix: "Set QUORATE_SIMULATOR=off",
+    });
 
   const { startNetwork } = await import("./network.js");
   const network = await startNetwork(config.quorate, await settingsOf(networkConfig, artifacts));

@@ -6,7 +6,7 @@ import { POLICY_OWNER } from "./policy-owner/contract";
 import { REGISTRY } from "./registry/contract";
 import { VALIDATOR_CONFIG, VALIDATOR_CONFIG_V2 } from "./validator-config/contract";
 
-const LIST = [ALLOWLIST, CONSORTIUM, REGISTRY, VALIDATOR_CONFIG, VALIDATOR_CONFIG_V2, POLICY_OWNER];
+const LIST = [ALLOWLIST, CONSORTIUM, REGISTRY, VALIDATOR_CONFIG, VALIDATOR_CONFIG_V2, POLICY_OWNER] as const;
 
 /** One of the list, with its own kind and its own type of description. */
 export type ListedContract = (typeof LIST)[number];

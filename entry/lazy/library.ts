@@ -1,7 +1,7 @@
 // Written by `npm run pins` from index.ts.
 import { onDemand } from "../on-demand";
 
-export = onDemand({
+const library = onDemand({
   functions: {
     activeKeysV1: () => require("../../consensus/epochs").activeKeysV1,
     activeKeysV2: () => require("../../consensus/epochs").activeKeysV2,
@@ -121,3 +121,5 @@ export = onDemand({
     stickyProposer: () => require("../../consensus/proposer").stickyProposer,
   },
 });
+
+export = library;

@@ -81,7 +81,11 @@ function checkForks(subject: Subject): void {
   const { config, engines, faults, release } = subject;
   if (engines.length === 0) return;
   const isForkUnread = Object.values(FORK_KEYS).some((key) => key !== undefined && config.isUnread(key));
-  if (!includesFork(startingFork(subject), "byzantium") && behaves(release, "needsByzantium") && !isForkUnread) {
+  if (
+    !includesFork(startingFork(subject), "byzantium") &&
+    behaves(release, "needsByzantium") &&
+    !isForkUnread
+  ) {
     faults.push({
       code: "FORK_TOO_OLD",
       path: config.has("byzantiumBlock") ? config.pathOf("byzantiumBlock") : config.path,
@@ -120,4 +124,3 @@ export function checkTimestamp({ root, genesis, now }: Subject): void {
     });
   }
 }
-

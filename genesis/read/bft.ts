@@ -55,7 +55,12 @@ const GOQUORUM_KEYS = [
   "testQBFTBlock",
 ];
 
-export const ENGINE_KEYS = [...CHANGEABLE_KEYS.qbft, ...COMMON_KEYS, "validatorcontractaddress", "startblock"];
+export const ENGINE_KEYS = [
+  ...CHANGEABLE_KEYS.qbft,
+  ...COMMON_KEYS,
+  "validatorcontractaddress",
+  "startblock",
+];
 
 const QBFT_ONLY = {
   code: "KEY_UNKNOWN",
@@ -78,9 +83,17 @@ const VOCABULARIES: Record<BftEngine, Vocabulary> = {
 };
 
 /** @param configKeys Those that belong one level up. */
-export function readBft(engine: BftEngine, section: Section, transitions: Section | undefined, configKeys: readonly string[]): BftReading {
+export function readBft(
+  engine: BftEngine,
+  section: Section,
+  transitions: Section | undefined,
+  configKeys: readonly string[],
+): BftReading {
   const { mistaken = [], ...vocabulary } = VOCABULARIES[engine];
-  reportUnknownKeys(section, { ...vocabulary, mistaken: new Map([...misplaced(configKeys, "Move it up into config"), ...mistaken]) });
+  reportUnknownKeys(section, {
+    ...vocabulary,
+    mistaken: new Map([...misplaced(configKeys, "Move it up into config"), ...mistaken]),
+  });
   for (const key of TUNING_KEYS) section.read(key, forms.int);
   // IBFT 2.0 shares QBFT's block timer, which reads the value and then makes no use of it.
   const emptyKey = engine === "ibft2" ? EMPTY_PERIOD_KEYS.find((key) => section.has(key)) : undefined;
@@ -91,7 +104,11 @@ export function readBft(engine: BftEngine, section: Section, transitions: Sectio
   const blockPeriodMilliseconds = (engine === "ibft2" ? readMilliseconds(section) : undefined) ?? 0;
   // Besu copies every setting for a transition. Without one, it first looks at the beneficiary in block 1.
   const list = transitions?.raw(engine);
-  const changes = readChanges(engine, section, Array.isArray(list) && list.length > 0 ? undefined : HALTS_ON_VALUE);
+  const changes = readChanges(
+    engine,
+    section,
+    Array.isArray(list) && list.length > 0 ? undefined : HALTS_ON_VALUE,
+  );
   const initial = {
     ...DEFAULTS,
     blockPeriodMilliseconds,

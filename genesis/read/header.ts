@@ -42,7 +42,13 @@ export function readHeader(root: Section, forks: ForkSchedule): Genesis["header"
     });
   }
 
-  const timestamp = Number(root.read("timestamp", forms.long, forms.isNegative(root.raw("timestamp")) ? NEGATIVE_VALUE : undefined) ?? 0);
+  const timestamp = Number(
+    root.read(
+      "timestamp",
+      forms.long,
+      forms.isNegative(root.raw("timestamp")) ? NEGATIVE_VALUE : undefined,
+    ) ?? 0,
+  );
   // Here Besu passes over the forks that change only the blob schedule.
   const named = forks.filter(({ fork }) => !fork.startsWith("bpo"));
   const has = (fork: Fork): boolean => includesFork(forkAt(named, { number: 0, timestamp }), fork);

@@ -62,11 +62,17 @@ const VOCABULARIES: Record<BftEngine, Vocabulary> = {
 };
 
 /** @param ofBeneficiary What follows from a malformed beneficiary, if Besu starts all the same. */
-export function readChanges(engine: BftEngine, section: Section, ofBeneficiary?: FindingKind): Partial<BftSettings> {
+export function readChanges(
+  engine: BftEngine,
+  section: Section,
+  ofBeneficiary?: FindingKind,
+): Partial<BftSettings> {
   const period = section.read("blockperiodseconds", forms.positiveInteger);
   const reward = section.read("blockreward", forms.wei);
   const beneficiary =
-    section.raw("miningbeneficiary") === null ? null : section.read("miningbeneficiary", forms.beneficiary, ofBeneficiary);
+    section.raw("miningbeneficiary") === null
+      ? null
+      : section.read("miningbeneficiary", forms.beneficiary, ofBeneficiary);
   const emptyKey = engine === "qbft" ? EMPTY_PERIOD_KEYS.find((key) => section.has(key)) : undefined;
   const emptyPeriod = emptyKey === undefined ? undefined : section.read(emptyKey, forms.int);
   const milliseconds = engine === "qbft" ? readMilliseconds(section) : undefined;

@@ -28,7 +28,10 @@ export interface Vocabulary {
 
 /** For `mistaken`: keys that Besu reads, but only at another level of the file. */
 export function misplaced(keys: readonly string[], fix: string): [string, Omit<Fault, "path">][] {
-  return keys.map((key) => [key.toLowerCase(), { code: "KEY_UNKNOWN", problem: `"${key}" is at the wrong level`, fix }]);
+  return keys.map((key) => [
+    key.toLowerCase(),
+    { code: "KEY_UNKNOWN", problem: `"${key}" is at the wrong level`, fix },
+  ]);
 }
 
 export function reportUnknownKeys(section: Section, { known, goQuorum = [], mistaken }: Vocabulary): void {

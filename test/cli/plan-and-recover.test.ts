@@ -181,6 +181,10 @@ describe("planning and recovery on a running chain", () => {
     const { qbft } = JSON.parse(readFileSync(out, "utf8")).config.transitions;
     // The new mode by number, the old one just below the genesis timestamp, and the new one just after the head.
     const { timestamp } = JSON.parse(readFileSync(genesis, "utf8"));
-    expect(qbft.map(({ block }: any) => block)).to.deep.equal([10, Number(timestamp) - 1, (await headTime()) + 1]);
+    expect(qbft.map(({ block }: any) => block)).to.deep.equal([
+      10,
+      Number(timestamp) - 1,
+      (await headTime()) + 1,
+    ]);
   });
 });

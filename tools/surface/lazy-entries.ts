@@ -20,7 +20,9 @@ export function lazyEntries(): [file: string, text: string][] {
   const values = all.filter((one) => !functions.includes(one));
   const library = `import { onDemand } from "../on-demand";
 
-    export = onDemand({ functions: { ${loaders(functions)} }, values: { ${loaders(values)} } });`;
+    const library = onDemand({ functions: { ${loaders(functions)} }, values: { ${loaders(values)} } });
+
+    export = library;`;
   return [
     file("library", "index", library),
     ...[...ENTRY_POINTS.values()].map((list) => {

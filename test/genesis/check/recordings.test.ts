@@ -10,7 +10,11 @@ const recording = (name: string): any[] => ownVector(`../recordings/besu/${name}
 
 function check(genesis: string) {
   const hasByteOrderMark = genesis.startsWith("\ufeff");
-  const file = { text: genesis.slice(Number(hasByteOrderMark)), encoding: "utf-8", hasByteOrderMark } as const;
+  const file = {
+    text: genesis.slice(Number(hasByteOrderMark)),
+    encoding: "utf-8",
+    hasByteOrderMark,
+  } as const;
   return checkGenesisText(file, { besuVersion: "26.8.0", now: RECORDED_AT });
 }
 
